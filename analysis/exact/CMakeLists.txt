@@ -1,0 +1,1 @@
+quorumsim_folder(exact quorumsim_model)

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace quorumsim::exact {
+
+/// A computed number, which is right to within ± error. A time may be `never`, with no error.
+struct Value {
+  double value = 0;
+  double error = 0;
+};
+
+struct Latency {
+  Value mean;
+  Value p50;
+  Value p99;
+  Value p999;
+};
+
+/// What the mathematics says of a scenario. Staleness is always there; the rest only where `measure` asks for it and
+/// the method gives it.
+struct Solution {
+  /// "closed_form", "quadrature", "gossip_chain", "erasure_chain", "quorum_overlap", "published" …
+  std::string method;
+  /// One for each listed time.
+  std::vector<Value> staleness;
+  /// One for each target, or none.
+  std::vector<Value> t_visibility;
+  std::optional<Latency> write_latency;
+  std::optional<Latency> read_latency;
+  /// Probabilities laid out as Tally::quorum_size is, or none. Each is right to 1e-9 of itself.
+  std::vector<double> quorum_size;
+  /// The probability that a write never commits.
+  Value failed_writes;
+};
+
+}  // namespace quorumsim::exact

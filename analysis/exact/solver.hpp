@@ -1,0 +1,37 @@
+#pragma once
+
+#include <memory>
+
+#include "analysis/exact/solution.hpp"
+#include "sim/model/scenario.hpp"
+
+namespace quorumsim::exact {
+
+/// `published` is the paper's Theorem 2 as printed, which covers three quorums at N = 3 and is wrong for one of them.
+enum class Reference { corrected, published };
+
+/// Solves scenarios without simulating them. It reuses its tables from one scenario to the next, as in a sweep over
+/// quorums, but no number depends on what it solved before.
+class Solver {
+ public:
+  explicit Solver(Reference reference = Reference::corrected);
+  ~Solver();
+
+  /// Throws Unsupported, with the key in the way, if no method applies or reaches its stated accuracy.
+  Solution solve(const Scenario& scenario);
+
+ private:
+  struct Tables;
+
+  Reference reference_;
+  std::unique_ptr<Tables> tables_;
+};
+
+/// Throws Unsupported if no method applies. Quick: it solves nothing.
+void require_supported(const Scenario& scenario, Reference reference = Reference::corrected);
+
+/// C(n−w, r) / C(n, r), or with erasure coding the chance that fewer than k of r are among w; nothing where it does not
+/// bound the staleness, as with unlike replicas.
+std::optional<double> static_bound(const Scenario& scenario);
+
+}  // namespace quorumsim::exact

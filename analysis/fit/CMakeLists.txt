@@ -1,0 +1,1 @@
+quorumsim_folder(fit quorumsim_input)

@@ -1,0 +1,1 @@
+quorumsim_folder(report quorumsim_fit quorumsim_tune)

@@ -1,0 +1,1 @@
+quorumsim_folder(run quorumsim_batch quorumsim_stats)

@@ -1,0 +1,1 @@
+quorumsim_folder(stats quorumsim_exact)

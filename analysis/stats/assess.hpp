@@ -1,0 +1,26 @@
+#pragma once
+
+#include <span>
+
+#include "analysis/exact/solver.hpp"
+#include "analysis/stats/result.hpp"
+#include "sim/model/tally.hpp"
+
+namespace quorumsim::stats {
+
+/// Turns a tally, which may hold no trials, into estimates, and compares them with the exact values where there are
+/// any. The verdict waits for judge().
+PointResult assess(const Point& point, Engine engine, const Tally& tally, exact::Solver& solver);
+
+/// The result of the exact engine. Throws Unsupported.
+PointResult solve(const Point& point, exact::Solver& solver);
+
+/// Gives each point its verdict, so that a correct run disagrees at most once in 10,000. A run that chose when to stop
+/// passes the number of `looks` that it could have taken at a point.
+void judge(std::span<PointResult> points, std::uint64_t looks = 1);
+
+/// The largest half-width of a 95% interval, as a fraction of its estimate, among the staleness and t-visibility that
+/// the scenario measures. Infinite while one is unresolved. A staleness that cannot be above 0 does not count.
+double relative_error(const Scenario& scenario, const Tally& tally);
+
+}  // namespace quorumsim::stats

@@ -1,0 +1,1 @@
+quorumsim_folder(tune quorumsim_run)

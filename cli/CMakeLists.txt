@@ -1,0 +1,5 @@
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(quorumsim ${sources})
+quorumsim_options(quorumsim)
+target_link_libraries(quorumsim PRIVATE quorumsim_report CLI11::CLI11)
+set_target_properties(quorumsim PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace quorumsim::cli {
+
+enum class ExitStatus { done = 0, disagrees = 1, bad_input = 2, failure = 3 };
+
+struct Option {
+  /// "--trials", or in capitals, "SCENARIO", for a positional argument.
+  std::string name;
+  /// What stands for its value in the help: "N". Empty for a flag or a positional argument.
+  std::string placeholder;
+  std::string help;
+  bool required = false;
+  bool repeatable = false;
+};
+
+/// What the user typed, by Option::name. Each reader throws InputError, naming the option, for a bad value.
+struct Arguments {
+  std::vector<std::string> command_line;
+  std::map<std::string, std::vector<std::string>> values;
+
+  bool has(const std::string& name) const { return values.contains(name); }
+  std::vector<std::string> all(const std::string& name) const;
+  std::optional<std::string> text(const std::string& name) const;
+  std::optional<std::uint64_t> count(const std::string& name, std::uint64_t min, std::uint64_t max) const;
+  /// Above 0 and below 1, as "0.01" or "1%".
+  std::optional<double> fraction(const std::string& name) const;
+  /// The index of the value in `choices`, or 0 if the option is absent.
+  std::size_t choice(const std::string& name, const std::vector<std::string>& choices) const;
+};
+
+/// A command as plain data, from which come its parser, its help, the manual page and the shell completion.
+struct Command {
+  std::string name;
+  /// One line.
+  std::string summary;
+  std::vector<Option> options;
+  /// Whole command lines. The tests run each from the root of the source tree.
+  std::vector<std::string> examples;
+  /// Throws InputError or RunError, which main() turns into a message and an exit status.
+  ExitStatus (*run)(const Arguments& arguments);
+};
+
+Command run_command();
+Command validate_command();
+Command tune_command();
+Command fit_command();
+Command merge_command();
+Command sbatch_command();
+Command report_command();
+
+}  // namespace quorumsim::cli

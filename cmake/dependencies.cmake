@@ -1,0 +1,10 @@
+# Every library comes from a Debian package that scripts/setup installs.
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(SimGrid REQUIRED IMPORTED_TARGET simgrid>=3.32)
+find_package(Boost 1.74 REQUIRED CONFIG COMPONENTS graph)
+find_package(CLI11 REQUIRED CONFIG)
+find_package(fmt REQUIRED CONFIG)
+pkg_check_modules(Highway REQUIRED IMPORTED_TARGET libhwy)
+find_package(nlohmann_json REQUIRED CONFIG)
+find_package(ZLIB REQUIRED)
+find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)

@@ -1,0 +1,1 @@
+quorumsim_folder(batch quorumsim_cluster quorumsim_sampler quorumsim_input ZLIB::ZLIB)

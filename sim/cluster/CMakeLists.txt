@@ -1,0 +1,1 @@
+quorumsim_folder(cluster quorumsim_protocol PkgConfig::SimGrid)

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+/// Delimited text, as programs and spreadsheets save it.
+namespace quorumsim::input {
+
+/// The delimiter that a file's first lines use: what an Excel "sep=" line names, or else the one of tab, semicolon,
+/// comma and bar that splits the most lines evenly. Nothing if none of them splits most lines.
+std::optional<char> detect_delimiter(std::span<const std::string> lines);
+
+/// Splits one line into trimmed, unquoted cells, reusing `cells`. False if a quote is left open, in which case the row
+/// goes on in the next line.
+bool split_row(std::string_view line, char delimiter, std::vector<std::string>& cells);
+
+/// Reads the numbers of one file, whose decimal mark may be a point or a comma, and which may group thousands.
+/// "1,234" could be either, so the cells that are not in doubt settle it, and a file that never does is refused.
+class NumberStyle {
+ public:
+  /// With semicolons as the delimiter, "1,234" has a decimal comma unless other cells show otherwise.
+  explicit NumberStyle(std::optional<char> delimiter = std::nullopt);
+
+  /// Takes a cell as evidence. Show it all cells, or for a stream the first few thousand, before parsing any.
+  void observe(std::string_view cell);
+
+  /// Nothing if the cell is not a number. Throws std::invalid_argument, with the cause and the fix, if it is ambiguous
+  /// or contradicts the file's style; the caller adds the place.
+  std::optional<double> parse(std::string_view cell) const;
+
+ private:
+  std::optional<char> delimiter_;
+  bool saw_decimal_point_ = false;
+  bool saw_decimal_comma_ = false;
+};
+
+}  // namespace quorumsim::input

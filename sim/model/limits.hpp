@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstdint>
+
+/// Past these, input is refused at once with a message that names the limit.
+namespace quorumsim::limits {
+
+inline constexpr std::uint64_t replicas = 10'000;
+inline constexpr std::uint64_t times = 10'000;
+inline constexpr std::uint64_t points = 1'000'000;
+inline constexpr std::uint64_t trials = 1'000'000'000'000'000;
+inline constexpr std::uint64_t nesting = 64;
+/// For a scenario or a platform.
+inline constexpr std::uint64_t file_bytes = std::uint64_t{64} << 20;
+inline constexpr std::uint64_t latency_file_bytes = std::uint64_t{4} << 30;
+/// The counters that `measure: quorum_size` needs: times × (r + 1) × (n + 1).
+inline constexpr std::uint64_t quorum_size_cells = 10'000'000;
+
+}  // namespace quorumsim::limits

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <utility>
+#include <vector>
+
+namespace quorumsim {
+
+/// Who gossips with whom: an undirected graph on the replicas, with no loops or parallel edges. Copies are cheap.
+class PeerGraph {
+ public:
+  using Edge = std::pair<std::size_t, std::size_t>;
+
+  PeerGraph() = default;
+  /// A repeated edge counts once.
+  PeerGraph(std::size_t size, const std::vector<Edge>& edges);
+  /// Takes no memory for its edges.
+  static PeerGraph complete(std::size_t size);
+
+  std::size_t size() const { return size_; }
+  /// However it was built.
+  bool is_complete() const { return !peers_; }
+  std::size_t degree(std::size_t replica) const { return peers_ ? (*peers_)[replica].size() : size_ - 1; }
+  /// The peers of a replica in ascending order, for `index` below its degree.
+  std::size_t peer(std::size_t replica, std::size_t index) const {
+    return peers_ ? (*peers_)[replica][index] : index + (index >= replica ? 1 : 0);
+  }
+
+  /// For each replica, the number (from 0) of its connected part.
+  std::vector<std::size_t> parts() const;
+  /// The most hops between two replicas, or nothing if the graph is not connected.
+  std::optional<std::size_t> diameter() const;
+
+ private:
+  std::size_t size_ = 0;
+  std::shared_ptr<const std::vector<std::vector<std::size_t>>> peers_;
+};
+
+}  // namespace quorumsim

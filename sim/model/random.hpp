@@ -1,0 +1,47 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "sim/support/digest.hpp"
+
+namespace quorumsim {
+
+/// Counter-based random numbers (Philox 4×64). Every (key, stream, substream) is an independent sequence that costs
+/// nothing to start, so a trial's draws need not depend on which process runs it or on what ran before.
+class Random {
+ public:
+  Random(Digest key, std::uint64_t stream, std::uint64_t substream = 0) : key_(key), counter_{0, stream, substream} {}
+
+  std::uint64_t bits() {
+    if (used_ == buffer_.size()) refill();
+    return buffer_[used_++];
+  }
+
+  /// Uniform on (0, 1), in steps of 2^-53.
+  double uniform() { return static_cast<double>((bits() >> 11) | 1) * 0x1p-53; }
+
+  /// Uniform on 0 … count − 1.
+  std::size_t below(std::size_t count) {
+    return static_cast<std::size_t>((static_cast<__uint128_t>(bits()) * count) >> 64);
+  }
+
+  bool chance(double probability) { return uniform() < probability; }
+
+  /// With mean 1. The tail is right down to a probability of 2^-63.
+  double exponential();
+  /// With mean 0 and variance 1.
+  double normal();
+  /// With scale 1.
+  double gamma(double shape);
+
+ private:
+  void refill();
+
+  Digest key_;
+  std::array<std::uint64_t, 3> counter_;
+  std::array<std::uint64_t, 4> buffer_{};
+  std::size_t used_ = buffer_.size();
+};
+
+}  // namespace quorumsim

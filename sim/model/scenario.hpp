@@ -1,0 +1,136 @@
+#pragma once
+
+#include <cstdint>
+#include <initializer_list>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "sim/model/delay.hpp"
+#include "sim/model/network.hpp"
+#include "sim/model/peer_graph.hpp"
+#include "sim/model/production.hpp"
+
+namespace quorumsim {
+
+/// Which replies count toward a quorum: any, or those that a datacenter level names.
+enum class Level { count, local_one, local_quorum, each_quorum };
+
+struct Quorum {
+  std::size_t n = 1;
+  /// Under a datacenter level, the most replies that any client waits for.
+  std::size_t w = 1;
+  std::size_t r = 1;
+  Level write_level = Level::count;
+  Level read_level = Level::count;
+};
+
+struct Legs {
+  Delay write;
+  Delay ack;
+  Delay read;
+  Delay response;
+
+  bool operator==(const Legs&) const = default;
+};
+
+/// Where a replica or a client is.
+struct Location {
+  /// An index into Network::hosts; 0 without a platform.
+  std::size_t host = 0;
+  /// An index into Scenario::datacenters. A client may have none, unless it uses a local level.
+  std::optional<std::size_t> datacenter;
+};
+
+struct ReplicaSpec {
+  Location location;
+  Legs delays;
+};
+
+/// Each operation picks one of its clients uniformly. Neither list is empty.
+struct Clients {
+  std::vector<Location> write{Location{}};
+  std::vector<Location> read{Location{}};
+};
+
+struct AntiEntropy {
+  enum class Mode { push, pull, push_pull };
+
+  Mode mode = Mode::push_pull;
+  /// Its mean is finite and above 0.
+  Delay interval;
+  Delay delay;
+  PeerGraph peers;
+};
+
+enum class ReadFanout { all, quorum };
+
+struct Measures {
+  bool staleness = true;
+  bool t_visibility = true;
+  bool latency = true;
+  bool quorum_size = false;
+};
+
+/// One point of a study: all that an engine needs, already validated.
+struct Scenario {
+  TimeUnit time_unit;
+  Quorum quorum;
+  Legs delays;
+  /// n entries, or none if the replicas are identical and have no place. Prefer legs() and location().
+  std::vector<ReplicaSpec> replicas;
+  std::vector<std::string> datacenters;
+  Clients clients;
+  /// Null without a platform.
+  std::shared_ptr<const Network> network;
+  /// In bytes. Above 0, messages that carry the value are flows.
+  double value_size = 0;
+  /// A read is fresh if this many of its responses are: the erasure code's k.
+  std::size_t k = 1;
+  ReadFanout read_fanout = ReadFanout::all;
+  std::optional<AntiEntropy> anti_entropy;
+  Production production;
+
+  /// In the user's order, which need not ascend. Empty only with a workload.
+  std::vector<double> times;
+  /// Each is above 0 and below 1.
+  std::vector<double> targets;
+  Measures measure;
+  std::uint64_t trials = 100'000;
+  /// Names the seed and all of the above but `trials`. It keys the random numbers and the stored work.
+  Digest key;
+
+  const Legs& legs(std::size_t replica) const { return replicas.empty() ? delays : replicas[replica].delays; }
+  Location location(std::size_t replica) const { return replicas.empty() ? Location{} : replicas[replica].location; }
+  double latency(const Location& from, const Location& to) const {
+    return network ? network->route(from.host, to.host).latency : 0;
+  }
+
+  /// Whether every replica has the same delays, and the same route latencies to and from every client.
+  bool replicas_alike() const;
+
+  /// Whether t-visibility can be read off each trial's events. If not, it comes from the listed times.
+  bool visibility_from_events() const { return value_size == 0 && production.reads_can_be_shifted(); }
+
+  /// The first key in use, beyond delays and placement, that is not among `modelled`. An engine lists what it does
+  /// model, so that a new key is refused rather than ignored. The keys are "anti_entropy", "value_size",
+  /// "erasure_coding", "read_fanout", "quorum.w" and "quorum.r" (for datacenter levels), and those of Production.
+  std::optional<std::string> key_outside(std::initializer_list<std::string_view> modelled) const;
+};
+
+/// A scenario, with the text that a result shows for it.
+struct Point {
+  Scenario scenario;
+  /// The swept values, as a JSON object.
+  std::string parameters = "{}";
+  /// The scenario file of this point alone, with defaults filled in, as JSON.
+  std::string resolved = "{}";
+};
+
+enum class Engine { simgrid, sampler, exact };
+
+std::string_view name_of(Engine engine);
+
+}  // namespace quorumsim

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace quorumsim {
+
+/// Every message of one trial. Times are in the scenario's unit, from the start of the write.
+struct TrialTrace {
+  struct Message {
+    /// "write", "ack", "read", "response", "push", "pull", "hint" and so on.
+    std::string kind;
+    /// Indices into `nodes`.
+    std::size_t from = 0;
+    std::size_t to = 0;
+    double sent = 0;
+    /// For a lost message, when it would have arrived.
+    double arrived = 0;
+    /// Whether it carries the new version.
+    bool fresh = false;
+    bool lost = false;
+  };
+
+  /// A client's write or read.
+  struct Operation {
+    enum class Outcome { committed, fresh, stale, failed };
+
+    bool is_write = false;
+    std::size_t client = 0;
+    double started = 0;
+    double finished = 0;
+    /// For a read, its listed time.
+    double t = 0;
+    Outcome outcome = Outcome::failed;
+  };
+
+  std::uint64_t trial = 0;
+  /// "writer", "reader", then "replica 0" …, each followed by its host where there is a platform.
+  std::vector<std::string> nodes;
+  std::vector<Message> messages;
+  std::vector<Operation> operations;
+};
+
+}  // namespace quorumsim

@@ -1,0 +1,1 @@
+quorumsim_folder(protocol quorumsim_model)

@@ -1,0 +1,1 @@
+quorumsim_folder(sampler quorumsim_model PkgConfig::Highway)

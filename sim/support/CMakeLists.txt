@@ -1,0 +1,1 @@
+quorumsim_folder(support fmt::fmt)

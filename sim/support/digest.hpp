@@ -1,0 +1,35 @@
+#pragma once
+
+#include <compare>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace quorumsim {
+
+/// A 128-bit name for some content.
+struct Digest {
+  std::uint64_t high = 0;
+  std::uint64_t low = 0;
+
+  std::string hex() const;
+  bool operator==(const Digest&) const = default;
+  std::strong_ordering operator<=>(const Digest&) const = default;
+};
+
+/// 128-bit FNV-1a. Stored work is filed under these digests, so the function must never change.
+class Hasher {
+ public:
+  /// Pieces are delimited, so "ab" then "c" differs from "a" then "bc".
+  Hasher& add(std::string_view piece);
+  Hasher& add(double number);
+  Hasher& add(std::uint64_t number);
+  Digest digest() const { return state_; }
+
+ private:
+  void add_byte(unsigned char byte);
+
+  Digest state_{0x6c62272e07bb0142, 0x62b821756295c58d};
+};
+
+}  // namespace quorumsim

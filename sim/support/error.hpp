@@ -1,0 +1,34 @@
+#pragma once
+
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+namespace quorumsim {
+
+/// Bad input or usage: exit status 2. The message gives the file, the place and the cause.
+class InputError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// A valid scenario that one engine cannot model. The message is a clause that names the key and the cause, such as
+/// "the sampler cannot model anti_entropy". The caller adds the place in the file and the engine that can.
+class Unsupported : public InputError {
+ public:
+  Unsupported(std::string key, const std::string& message) : InputError(message), key_(std::move(key)) {}
+
+  /// The dotted path of the key at fault.
+  const std::string& key() const { return key_; }
+
+ private:
+  std::string key_;
+};
+
+/// A failure while running, such as a dead worker or a full disk: exit status 3.
+class RunError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+}  // namespace quorumsim

@@ -1,0 +1,117 @@
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+#include <initializer_list>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <variant>
+#include <vector>
+
+namespace quorumsim {
+
+/// Where a value was written: a file with a line and column, or an option of the command line.
+struct Place {
+  std::shared_ptr<const std::string> source;
+  std::uint32_t line = 0;
+  std::uint32_t column = 0;
+
+  /// "wan.json:7:15"
+  std::string text() const;
+};
+
+/// A JSON value that keeps its keys in order and remembers where it was written. nlohmann/json parses it, behind this
+/// type because its own cannot hold places and is slow to compile.
+class Json {
+ public:
+  struct Member;
+  using Array = std::vector<Json>;
+  using Object = std::vector<Member>;
+
+  Json() = default;
+  Json(std::nullptr_t) {}
+  Json(bool value) : value_(value) {}
+  /// An infinity or a NaN becomes null.
+  Json(double value);
+  template <std::integral Integer>
+  Json(Integer value) : value_(static_cast<std::uint64_t>(value)) {
+    if (std::cmp_less(value, 0)) value_ = static_cast<double>(value);
+  }
+  Json(std::string value) : value_(std::move(value)) {}
+  Json(std::string_view value) : Json(std::string(value)) {}
+  Json(const char* value) : Json(std::string(value)) {}
+  Json(Array items);
+  Json(Object members);
+  template <class T>
+  Json(const std::optional<T>& value) : Json(value ? Json(*value) : Json()) {}
+  template <class T>
+  Json(const std::vector<T>& items) : Json(Array(items.begin(), items.end())) {}
+  Json(const Json& other);
+  Json(Json&& other) noexcept;
+  Json& operator=(const Json& other);
+  Json& operator=(Json&& other) noexcept;
+  ~Json();
+
+  /// Json::object({{"t", 1}, {"p", 0.5}})
+  static Json object(std::initializer_list<std::pair<std::string_view, Json>> members = {});
+
+  /// Accepts comments and trailing commas. Throws InputError, with `source` and the place, for bad syntax, a repeated
+  /// key or nesting deeper than `max_depth`.
+  static Json parse(std::string_view text, const std::string& source, std::size_t max_depth = 64);
+
+  bool is_null() const { return std::holds_alternative<std::monostate>(value_); }
+  bool is_bool() const { return std::holds_alternative<bool>(value_); }
+  bool is_number() const { return std::holds_alternative<double>(value_) || is_integer(); }
+  /// Written as a whole number that is not negative, and held exactly.
+  bool is_integer() const { return std::holds_alternative<std::uint64_t>(value_); }
+  bool is_string() const { return std::holds_alternative<std::string>(value_); }
+  bool is_array() const { return std::holds_alternative<Array>(value_); }
+  bool is_object() const { return std::holds_alternative<Object>(value_); }
+
+  /// Each throws InputError, with the place, if the value is of another type.
+  bool boolean() const;
+  double number() const;
+  std::uint64_t integer() const;
+  const std::string& string() const;
+  const Array& items() const;
+  Array& items();
+  const Object& members() const;
+  Object& members();
+
+  /// Nothing for null.
+  std::optional<double> optional_number() const;
+  /// Null if this is no object or lacks the key.
+  const Json* find(std::string_view key) const;
+  Json* find(std::string_view key);
+  /// A null value if there is no such member, so that lookups chain.
+  const Json& operator[](std::string_view key) const;
+  /// Replaces or appends a member, and returns it.
+  Json& set(std::string_view key, Json value);
+  void erase(std::string_view key);
+
+  /// For a message: `-2`, `"abc"`, `a list`.
+  std::string describe() const;
+  /// On one line, with numbers at full precision.
+  std::string dump() const;
+  /// Indented from `depth`, with each short list or object on one line.
+  std::string pretty(std::size_t depth = 0) const;
+
+  /// Places, and the order of keys, do not count.
+  bool operator==(const Json& other) const;
+
+  Place place;
+
+ private:
+  std::variant<std::monostate, bool, double, std::uint64_t, std::string, Array, Object> value_;
+};
+
+struct Json::Member {
+  std::string key;
+  Json value;
+  Place key_place;
+};
+
+}  // namespace quorumsim

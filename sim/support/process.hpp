@@ -1,0 +1,40 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "sim/support/error.hpp"
+
+namespace quorumsim {
+
+/// Forks a child that the kernel kills when this process ends. Returns as fork() does, but throws RunError on failure.
+pid_t fork_dependent();
+
+/// How a process ended, from its wait status: "was killed by signal 9 (Killed)".
+std::string describe_exit(int wait_status);
+
+/// Writes all of `bytes`, through short writes and signals. On failure, returns false and leaves errno set.
+bool write_all(int descriptor, std::string_view bytes);
+
+/// A child of run_in_child ended without an answer.
+class ChildDied : public RunError {
+ public:
+  ChildDied(const std::string& message, std::string output) : RunError(message), output_(std::move(output)) {}
+
+  /// The start of what it printed, which for SimGrid holds the cause of an abort.
+  const std::string& output() const { return output_; }
+
+ private:
+  std::string output_;
+};
+
+/// Returns what `work` returns, computed in a forked process. SimGrid needs this: a process gets one engine and one
+/// clock, and its errors abort. An InputError or RunError in the child is thrown again here, and nothing that the
+/// child prints reaches the user.
+std::string run_in_child(const std::function<std::string()>& work);
+
+}  // namespace quorumsim

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string_view>
+
+namespace quorumsim {
+
+std::string_view version();
+
+/// The commit that was built, or "unknown" outside a git checkout.
+std::string_view commit();
+
+}  // namespace quorumsim

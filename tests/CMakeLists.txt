@@ -1,0 +1,27 @@
+find_package(Catch2 REQUIRED CONFIG)
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(quorumsim_test_support STATIC ${support_sources})
+target_include_directories(quorumsim_test_support PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(quorumsim_test_support PUBLIC quorumsim_input Catch2::Catch2)
+# Tests spend their time in the libraries under test, so optimising them would only slow the build.
+target_compile_options(quorumsim_test_support PUBLIC -O0)
+set_source_files_properties(support/places.cpp PROPERTIES COMPILE_DEFINITIONS
+  "QUORUMSIM_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";QUORUMSIM_PROGRAM=\"$<TARGET_FILE:quorumsim>\"")
+
+# One test program a folder, named test_<last part of the folder>.
+foreach(folder
+    sim/support sim/model sim/protocol sim/cluster sim/sampler sim/input sim/batch
+    analysis/exact analysis/stats analysis/run analysis/fit analysis/tune analysis/report cli)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  if(NOT sources)
+    continue()
+  endif()
+  cmake_path(GET folder FILENAME name)
+  add_executable(test_${name} ${sources})
+  target_link_libraries(test_${name} PRIVATE quorumsim_test_support quorumsim_report)
+  if(name STREQUAL cli)
+    add_dependencies(test_cli quorumsim)
+  endif()
+  add_test(NAME ${name} COMMAND test_${name})
+endforeach()

@@ -1,0 +1,5 @@
+// PLACEHOLDER
+#include "sim/model/scenario.hpp"
+#include "sim/support/error.hpp"
+namespace quorumsim {
+}

@@ -24,6 +24,8 @@ class Distribution {
   virtual std::string_view name() const = 0;
   /// The parameter that scaling leaves, where there is one: the shape, or the lognormal's sigma.
   virtual double shape() const { return 0; }
+  /// A distribution that its name and shape do not define must override this.
+  virtual bool equals(const Distribution& other) const { return name() == other.name() && shape() == other.shape(); }
 
   virtual double draw(Random& random) const = 0;
   /// Draws x with a chance proportional to x, as the interval that covers a given instant is. Needs 0 < mean() < ∞.

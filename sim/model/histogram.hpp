@@ -23,6 +23,8 @@ class Histogram {
                                dropped_bits);
   }
 
+  static double centre_of(Bucket bucket) { return std::bit_cast<double>(std::uint64_t{bucket} << dropped_bits); }
+
   /// A value below 0 counts as 0.
   void add(double value) {
     value = value > 0 ? value : 0;
@@ -61,6 +63,18 @@ class Histogram {
   std::uint64_t count_above(double value) const;
   std::uint64_t count_below(double value) const;
 
+  /// Calls visit(bucket, count) for the buckets that are not empty, in ascending order.
+  template <class Visit>
+  void for_each(Visit visit) const {
+    for (std::size_t page = 0; page < page_starts_.size(); ++page) {
+      if (page_starts_[page] == no_page) continue;
+      for (std::size_t i = 0; i < page_size; ++i) {
+        const std::uint64_t count = counts_[page_starts_[page] + i];
+        if (count > 0) visit(static_cast<Bucket>(page * page_size + i), count);
+      }
+    }
+  }
+
   void write(ByteWriter& writer) const;
   static Histogram read(ByteReader& reader);
   bool operator==(const Histogram& other) const;
@@ -70,9 +84,6 @@ class Histogram {
   static constexpr std::uint32_t no_page = ~std::uint32_t{0};
 
   void add_page(std::size_t page);
-  /// Visits the buckets that are not empty, in ascending order.
-  template <class Visit>
-  void for_each(Visit visit) const;
 
   /// A page holds one power of two, and exists only once it is used.
   std::vector<std::uint32_t> page_starts_;

@@ -3,13 +3,31 @@
 #include <sys/types.h>
 
 #include <functional>
-#include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "sim/support/error.hpp"
 
 namespace quorumsim {
+
+/// Closes a file descriptor when it goes.
+class Descriptor {
+ public:
+  explicit Descriptor(int value = -1) : value_(value) {}
+  Descriptor(Descriptor&& other) noexcept : value_(std::exchange(other.value_, -1)) {}
+  Descriptor& operator=(Descriptor&& other) noexcept {
+    std::swap(value_, other.value_);
+    return *this;
+  }
+  ~Descriptor();
+
+  /// Negative if there is none.
+  int get() const { return value_; }
+
+ private:
+  int value_;
+};
 
 /// Forks a child that the kernel kills when this process ends. Returns as fork() does, but throws RunError on failure.
 pid_t fork_dependent();

@@ -14,6 +14,8 @@ class QuantileTable final : public Distribution {
   struct Knot {
     double probability;
     double value;
+
+    bool operator==(const Knot&) const = default;
   };
 
   /// Neither column may fall, and the probabilities run from 0 to 1.
@@ -22,6 +24,7 @@ class QuantileTable final : public Distribution {
   std::span<const Knot> knots() const { return knots_; }
 
   std::string_view name() const override { return "table"; }
+  bool equals(const Distribution& other) const override;
   double draw(Random& random) const override { return quantile(random.uniform()); }
   double draw_length_biased(Random& random) const override;
   double cdf(double x) const override;

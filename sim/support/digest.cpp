@@ -1,0 +1,29 @@
+#include "sim/support/digest.hpp"
+
+#include <fmt/format.h>
+
+#include <bit>
+
+namespace quorumsim {
+
+std::string Digest::hex() const { return fmt::format("{:016x}{:016x}", high, low); }
+
+void Hasher::add_byte(unsigned char byte) {
+  constexpr __uint128_t prime = (__uint128_t{1} << 88) + 0x13b;
+  const __uint128_t state = ((__uint128_t{state_.high} << 64) | (state_.low ^ byte)) * prime;
+  state_ = {static_cast<std::uint64_t>(state >> 64), static_cast<std::uint64_t>(state)};
+}
+
+Hasher& Hasher::add(std::uint64_t number) {
+  for (int shift = 0; shift < 64; shift += 8) add_byte(static_cast<unsigned char>(number >> shift));
+  return *this;
+}
+
+Hasher& Hasher::add(double number) { return add(std::bit_cast<std::uint64_t>(number)); }
+
+Hasher& Hasher::add(std::string_view piece) {
+  for (const char byte : piece) add_byte(static_cast<unsigned char>(byte));
+  return add(std::uint64_t{piece.size()});
+}
+
+}  // namespace quorumsim

@@ -1,0 +1,118 @@
+#include "sim/support/process.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <csignal>
+#include <cstring>
+
+namespace quorumsim {
+namespace {
+
+/// The last byte that a child sends. Coming last, it also shows that the rest is whole.
+enum Ending : char { answered = 'A', refused = 'I', failed = 'F' };
+
+[[noreturn]] void fail_to(std::string_view action) {
+  throw RunError(fmt::format("cannot {}: {}", action, std::strerror(errno)));
+}
+
+std::string read_all(int descriptor, std::size_t limit) {
+  std::string bytes;
+  std::array<char, 65536> chunk;
+  while (bytes.size() < limit) {
+    const ssize_t count = read(descriptor, chunk.data(), chunk.size());
+    if (count < 0 && errno == EINTR) continue;
+    if (count <= 0) break;
+    bytes.append(chunk.data(), static_cast<std::size_t>(count));
+  }
+  return bytes;
+}
+
+[[noreturn]] void be_child(const std::function<std::string()>& work, int answer, int output) {
+  dup2(output, STDOUT_FILENO);
+  dup2(output, STDERR_FILENO);
+  const rlimit no_core_file{0, 0};
+  setrlimit(RLIMIT_CORE, &no_core_file);
+  std::string reply;
+  try {
+    reply = work();
+    reply.push_back(answered);
+  } catch (const InputError& error) {
+    reply = error.what() + std::string(1, refused);
+  } catch (const std::bad_alloc&) {
+    reply = "out of memory" + std::string(1, failed);
+  } catch (const std::exception& error) {
+    reply = error.what() + std::string(1, failed);
+  } catch (...) {
+    _exit(1);
+  }
+  // _exit, because the parent's buffers and destructors are not the child's to run.
+  _exit(write_all(answer, reply) ? 0 : 1);
+}
+
+}  // namespace
+
+Descriptor::~Descriptor() {
+  if (value_ >= 0) close(value_);
+}
+
+pid_t fork_dependent() {
+  const pid_t parent = getpid();
+  const pid_t child = fork();
+  if (child < 0) fail_to("start a process");
+  if (child == 0) {
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    if (getppid() != parent) _exit(1);
+  }
+  return child;
+}
+
+std::string describe_exit(int wait_status) {
+  if (!WIFSIGNALED(wait_status)) return fmt::format("exited with status {}", WEXITSTATUS(wait_status));
+  return fmt::format("was killed by signal {} ({})", WTERMSIG(wait_status), strsignal(WTERMSIG(wait_status)));
+}
+
+bool write_all(int descriptor, std::string_view bytes) {
+  while (!bytes.empty()) {
+    const ssize_t count = write(descriptor, bytes.data(), bytes.size());
+    if (count < 0 && errno == EINTR) continue;
+    if (count < 0) return false;
+    bytes.remove_prefix(static_cast<std::size_t>(count));
+  }
+  return true;
+}
+
+std::string run_in_child(const std::function<std::string()>& work) {
+  const Descriptor output(memfd_create("output", MFD_CLOEXEC));
+  std::array<int, 2> ends{};
+  if (output.get() < 0 || pipe2(ends.data(), O_CLOEXEC) != 0) fail_to("open a pipe");
+  const Descriptor reading(ends[0]);
+  pid_t child = 0;
+  {
+    const Descriptor writing(ends[1]);
+    child = fork_dependent();
+    if (child == 0) be_child(work, writing.get(), output.get());
+  }
+  std::string reply = read_all(reading.get(), std::string::npos);
+  int status = 0;
+  while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
+  }
+  if (status != 0 || reply.empty()) {
+    lseek(output.get(), 0, SEEK_SET);
+    throw ChildDied("a simulation process " + describe_exit(status), read_all(output.get(), 1 << 16));
+  }
+  const char ending = reply.back();
+  reply.pop_back();
+  if (ending == refused) throw InputError(reply);
+  if (ending != answered) throw RunError(reply);
+  return reply;
+}
+
+}  // namespace quorumsim

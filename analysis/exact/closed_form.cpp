@@ -1,0 +1,143 @@
+#include "analysis/exact/closed_form.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "analysis/exact/counting.hpp"
+#include "analysis/exact/refusal.hpp"
+#include "sim/model/tally.hpp"
+
+namespace quorumsim::exact {
+namespace {
+
+constexpr double most_erasure_states = 4e8;
+
+/// Allows for a few roundings in each of `steps` steps.
+double rounding(double steps) { return 1e-15 * (steps + 10); }
+
+/// The probabilities that 0 … n − w replicas are still stale, `elapsed` after the write's w-th arrival.
+std::vector<double> still_stale(const PaperModel& model, double elapsed) {
+  const double exponent = -model.write_rate * elapsed;
+  return binomial_pmf(model.quorum.n - model.quorum.w, std::exp(exponent), -std::expm1(exponent));
+}
+
+/// The chance that the next request arrives before any of `stale` replicas turns fresh, and its complement.
+std::pair<double, double> race(const PaperModel& model, std::size_t arrived, std::size_t stale) {
+  const double odds = static_cast<double>(stale) * model.write_rate / model.request_rate(arrived);
+  return {1 / (1 + odds), 1 / (1 + 1 / odds)};
+}
+
+/// For each number of replicas that are stale when the requests begin to arrive, the chance of a stale read.
+std::vector<double> erasure_outcomes(const PaperModel& model) {
+  const std::size_t most_stale = model.quorum.n - model.quorum.w;
+  // Indexed by the fresh responses so far, then by the stale replicas yet to answer. Row k stays 0.
+  std::vector outcome(model.k, std::vector(most_stale + 1, 1.0));
+  outcome.emplace_back(most_stale + 1, 0.0);
+  for (std::size_t answered = model.quorum.r; answered-- > 0;) {
+    const std::size_t waiting = model.quorum.n - answered;
+    for (std::size_t fresh = 0; fresh < model.k && fresh <= answered; ++fresh) {
+      const std::vector<double> later = outcome[fresh];
+      for (std::size_t stale = 0; stale <= std::min(most_stale, waiting); ++stale) {
+        const auto [request_first, write_first] = race(model, answered, stale);
+        double after_answer = static_cast<double>(waiting - stale) * outcome[fresh + 1][stale];
+        if (stale > 0) after_answer += static_cast<double>(stale) * later[stale - 1];
+        outcome[fresh][stale] = request_first * after_answer / static_cast<double>(waiting) +
+                                (stale > 0 ? write_first * outcome[fresh][stale - 1] : 0);
+      }
+    }
+  }
+  return outcome.front();
+}
+
+/// Of the `rank`-th smallest of n exponentials, plus a shift.
+Latency order_statistic(std::size_t rank, std::size_t n, double rate, double shift) {
+  if (rate == never) return {{shift, 0}, {shift, 0}, {shift, 0}, {shift, 0}};
+  double mean = 0;
+  for (std::size_t i = 0; i < rank; ++i) mean += 1 / (static_cast<double>(n - i) * rate);
+  const Curve later_than = [&](double x) {
+    return with_relative_error(binomial_at_least(n - rank + 1, n, std::exp(-rate * x)),
+                               rounding(static_cast<double>(n)));
+  };
+  const auto shifted = [&](Value x) { return Value{x.value + shift, x.error + rounding(0) * shift}; };
+  const auto quantile = [&](double tail) { return shifted(first_time_at_most(later_than, tail, mean)); };
+  return {shifted({mean, mean * rounding(static_cast<double>(rank))}), quantile(0.5), quantile(0.01), quantile(0.001)};
+}
+
+}  // namespace
+
+Curve closed_form_staleness(const PaperModel& model) {
+  const Quorum& quorum = model.quorum;
+  long double log_at_zero = 0;
+  for (std::size_t j = 0; j < quorum.r; ++j) {
+    const double among_stale = static_cast<double>(quorum.n - quorum.w - j) / static_cast<double>(quorum.n - j);
+    log_at_zero += std::log(among_stale * race(model, j, quorum.r - j).first);
+  }
+  return [model, start = static_cast<double>(log_at_zero)](double t) {
+    const auto r = static_cast<double>(model.quorum.r);
+    const double exponent = start - r * model.write_rate * model.head_start(t);
+    return with_relative_error(std::exp(exponent), rounding(r + std::min(-exponent, 750.0)));
+  };
+}
+
+Curve erasure_staleness(const PaperModel& model) {
+  const Quorum& quorum = model.quorum;
+  if (static_cast<double>(quorum.r * model.k * (quorum.n - quorum.w)) > most_erasure_states) {
+    refuse("erasure_coding", "erasure_coding with so large an n, r and k");
+  }
+  return [model, outcomes = erasure_outcomes(model)](double t) {
+    const std::vector<double> stale = still_stale(model, model.head_start(t));
+    return with_relative_error(std::inner_product(stale.begin(), stale.end(), outcomes.begin(), 0.0),
+                               rounding(2 * static_cast<double>(model.quorum.n) + 750));
+  };
+}
+
+std::optional<Curve> published_staleness(const PaperModel& model) {
+  const Quorum& quorum = model.quorum;
+  if (quorum.n != 3 || quorum.w + quorum.r > 3 || model.k != 1 || model.asked != 3 || model.reads_are_instant() ||
+      model.head_start(0) != 0) {
+    return std::nullopt;
+  }
+  // Each formula depends only on λt and on the ratio of the rates, so λ is 1 here.
+  return [quorum, rate = model.write_rate, xi = model.read_rate / model.write_rate](double t) {
+    const double decay = std::exp(-rate * t);
+    if (quorum.r == 1) return with_relative_error((quorum.w == 1 ? 2 : 1) * xi * decay / (1 + 3 * xi), 1e-12);
+    const double both = (1 + 2 * xi) * (1 + 3 * xi);
+    const double bracket = 2 / both - (1 - xi) * decay / ((1 + xi) * (2 + 3 * xi));
+    return with_relative_error(6 * xi * xi * xi * decay * decay / both * bracket, 1e-12);
+  };
+}
+
+std::vector<double> closed_form_quorum_size(const PaperModel& model, std::span<const double> times) {
+  const Quorum& quorum = model.quorum;
+  std::vector<double> pmfs(Tally::quorum_size_index(quorum, times.size(), 0, 0));
+  for (std::size_t i = 0; i < times.size(); ++i) {
+    const auto store = [&](std::size_t j, const std::vector<double>& stale) {
+      std::reverse_copy(stale.begin(), stale.end(), &pmfs[Tally::quorum_size_index(quorum, i, j, quorum.w)]);
+    };
+    store(0, still_stale(model, times[i] + model.shift.ack));
+    std::vector<double> stale = still_stale(model, model.head_start(times[i]));
+    for (std::size_t j = 0; j < quorum.r; ++j) {
+      double passing = 0;
+      for (std::size_t count = stale.size(); count-- > 0;) {
+        const auto [request_first, write_first] = race(model, j, count);
+        const double reached = stale[count] + passing;
+        stale[count] = reached * request_first;
+        passing = reached * write_first;
+      }
+      store(j + 1, stale);
+    }
+  }
+  return pmfs;
+}
+
+Latency closed_form_write_latency(const PaperModel& model) {
+  return order_statistic(model.quorum.w, model.quorum.n, model.write_rate, model.shift.write + model.shift.ack);
+}
+
+Latency closed_form_read_latency(const PaperModel& model) {
+  return order_statistic(model.quorum.r, model.asked, model.read_rate, model.shift.read + model.shift.response);
+}
+
+}  // namespace quorumsim::exact

@@ -1,0 +1,44 @@
+#include "analysis/exact/paper_model.hpp"
+
+#include <string_view>
+
+namespace quorumsim::exact {
+
+std::optional<double> exponential_mean(const Delay& delay) {
+  if (delay.components().size() != 1) return std::nullopt;
+  const Delay::Component& only = delay.components().front();
+  const std::string_view name = only.distribution->name();
+  const bool special_case = (name == "weibull" || name == "gamma") && only.distribution->shape() == 1;
+  return name == "exponential" || special_case ? std::optional(only.scale) : std::nullopt;
+}
+
+std::variant<PaperModel, Misfit> as_paper_model(const Scenario& scenario, std::span<const Placement> placements) {
+  if (placements.front().groups.size() > 1) return Misfit{"replicas", "replicas that differ in delays or routes"};
+  if (placements.size() > 1) return Misfit{"clients", "clients that differ in their routes"};
+  const Group& group = placements.front().groups.front();
+  const Legs& legs = *group.legs;
+
+  const auto write_mean = exponential_mean(legs.write);
+  const auto read_mean = exponential_mean(legs.read);
+  const auto ack = legs.ack.constant_value();
+  const auto read = legs.read.constant_value();
+  const auto response = legs.response.constant_value();
+  if (!write_mean) return Misfit{"delays.write", "a delays.write that is not exponential"};
+  if (!read_mean && !read) return Misfit{"delays.read", "a delays.read that is neither exponential nor constant"};
+  if (!ack) return Misfit{"delays.ack", "a delays.ack that is not constant"};
+  if (!response) return Misfit{"delays.response", "a delays.response that is not constant"};
+
+  return PaperModel{
+      .quorum = scenario.quorum,
+      .k = scenario.k,
+      .asked = scenario.read_fanout == ReadFanout::all ? scenario.quorum.n : scenario.quorum.r,
+      .write_rate = 1 / *write_mean,
+      .read_rate = read ? never : 1 / *read_mean,
+      .shift = {.write = group.routes.write + legs.write.components().front().shift,
+                .ack = group.routes.ack + *ack,
+                .read = group.routes.read + read.value_or(legs.read.components().front().shift),
+                .response = group.routes.response + *response},
+  };
+}
+
+}  // namespace quorumsim::exact

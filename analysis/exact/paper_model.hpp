@@ -1,0 +1,47 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <variant>
+
+#include "analysis/exact/placement.hpp"
+#include "sim/model/scenario.hpp"
+
+namespace quorumsim::exact {
+
+/// The paper's model, with any constant added to each leg: identical replicas, exponential writes, exponential or
+/// constant reads, and constant replies.
+struct PaperModel {
+  Quorum quorum;
+  std::size_t k = 1;
+  /// How many replicas a read goes to.
+  std::size_t asked = 1;
+  /// λ.
+  double write_rate = 1;
+  /// ξ, which is infinite if the read's delay is constant.
+  double read_rate = 1;
+  /// The constant part of each leg, its route included.
+  Routes shift;
+
+  /// The rate at which the next read request arrives, once `arrived` have.
+  double request_rate(std::size_t arrived) const { return static_cast<double>(asked - arrived) * read_rate; }
+  bool reads_are_instant() const { return read_rate == never; }
+  /// The time from the write's w-th arrival to the earliest arrival of a read that starts t after the commit.
+  double head_start(double t) const { return t + shift.ack + shift.read; }
+};
+
+/// What keeps a scenario from being of the paper's model.
+struct Misfit {
+  std::string key;
+  /// Such as "delays.write that is not exponential".
+  std::string what;
+};
+
+/// It looks only at the delays and their placement.
+std::variant<PaperModel, Misfit> as_paper_model(const Scenario& scenario, std::span<const Placement> placements);
+
+/// The mean, if the delay is a constant plus an exponential.
+std::optional<double> exponential_mean(const Delay& delay);
+
+}  // namespace quorumsim::exact

@@ -1,0 +1,73 @@
+#include "analysis/exact/placement.hpp"
+
+#include <algorithm>
+#include <map>
+#include <string>
+#include <utility>
+
+#include "analysis/exact/refusal.hpp"
+
+namespace quorumsim::exact {
+namespace {
+
+constexpr std::size_t most_kinds = 128;
+constexpr std::size_t most_routes = 2'000'000;
+
+/// How many replicas have each (kind of delays, host). It adds each new kind to `kinds`.
+std::map<std::pair<std::size_t, std::size_t>, std::size_t> census(const Scenario& scenario,
+                                                                  std::vector<const Legs*>& kinds) {
+  std::map<std::pair<std::size_t, std::size_t>, std::size_t> counts;
+  for (std::size_t replica = 0; replica < scenario.quorum.n; ++replica) {
+    const Legs& legs = scenario.legs(replica);
+    const auto same = [&](const Legs* kind) { return kind == &legs || *kind == legs; };
+    const auto kind = static_cast<std::size_t>(std::find_if(kinds.begin(), kinds.end(), same) - kinds.begin());
+    if (kind == most_kinds) refuse("replicas", "replicas of more than " + std::to_string(most_kinds) + " kinds");
+    if (kind == kinds.size()) kinds.push_back(&legs);
+    ++counts[{kind, scenario.location(replica).host}];
+  }
+  return counts;
+}
+
+std::map<std::size_t, double> share_by_host(std::span<const Location> clients) {
+  std::map<std::size_t, double> shares;
+  for (const Location& client : clients) ++shares[client.host];
+  for (auto& entry : shares) entry.second /= static_cast<double>(clients.size());
+  return shares;
+}
+
+}  // namespace
+
+std::vector<Placement> placements(const Scenario& scenario, std::span<const Location> writers,
+                                  std::span<const Location> readers) {
+  std::vector<const Legs*> kinds;
+  const auto counts = census(scenario, kinds);
+  const auto writer_shares = share_by_host(writers);
+  const auto reader_shares = share_by_host(readers);
+  if (writer_shares.size() * reader_shares.size() * counts.size() > most_routes) {
+    refuse("clients", "clients on so many hosts");
+  }
+
+  using Groups = std::map<std::pair<std::size_t, Routes>, std::size_t>;
+  const auto latency = [&](std::size_t from, std::size_t to) { return scenario.latency({from}, {to}); };
+  std::map<Groups, double> weights;
+  for (const auto& [writer, writer_share] : writer_shares) {
+    for (const auto& [reader, reader_share] : reader_shares) {
+      Groups groups;
+      for (const auto& [replica, count] : counts) {
+        const auto [kind, host] = replica;
+        groups[{kind, {latency(writer, host), latency(host, writer), latency(reader, host), latency(host, reader)}}] +=
+            count;
+      }
+      weights[groups] += writer_share * reader_share;
+    }
+  }
+
+  std::vector<Placement> result;
+  for (const auto& [groups, weight] : weights) {
+    result.push_back({weights.size() == 1 ? 1 : weight, {}});
+    for (const auto& [key, count] : groups) result.back().groups.push_back({kinds[key.first], key.second, count});
+  }
+  return result;
+}
+
+}  // namespace quorumsim::exact

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <compare>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "sim/model/scenario.hpp"
+
+namespace quorumsim::exact {
+
+/// The route latency that each of a replica's four messages takes beside its drawn delay.
+struct Routes {
+  double write = 0;
+  double ack = 0;
+  double read = 0;
+  double response = 0;
+
+  auto operator<=>(const Routes&) const = default;
+};
+
+/// Replicas that one writer and one reader cannot tell apart.
+struct Group {
+  /// Points into the scenario. Groups with equal delays have the same pointer.
+  const Legs* legs = nullptr;
+  Routes routes;
+  std::size_t count = 0;
+
+  bool operator==(const Group&) const = default;
+};
+
+/// The cluster as one writer and one reader see it.
+struct Placement {
+  /// The share of the pairs of clients that see it so.
+  double weight = 0;
+  std::vector<Group> groups;
+};
+
+/// The distinct placements among all pairs of these clients. Throws Unsupported if there are too many to list.
+std::vector<Placement> placements(const Scenario& scenario, std::span<const Location> writers,
+                                  std::span<const Location> readers);
+
+inline std::vector<Placement> placements(const Scenario& scenario) {
+  return placements(scenario, scenario.clients.write, scenario.clients.read);
+}
+
+}  // namespace quorumsim::exact

@@ -1,8 +1,50 @@
-// PLACEHOLDER
 #include "sim/sampler/sampler.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <stdexcept>
+
+#include "sim/sampler/batch.hpp"
+#include "sim/sampler/recorder.hpp"
 #include "sim/support/error.hpp"
+
 namespace quorumsim::sampler {
-void require_supported(const Scenario&) { throw Unsupported("quorum", "not built yet"); }
-std::uint64_t block_size(const Scenario&) { throw RunError("not built yet"); }
-Tally simulate(const Scenario&, TrialRange) { throw RunError("not built yet"); }
+
+void require_supported(const Scenario& scenario) {
+  if (const auto key = scenario.key_outside({"erasure_coding", "read_fanout"})) {
+    throw Unsupported(
+        *key, "the sampler cannot model " + (key->starts_with("quorum.") ? "a datacenter level in " + *key : *key));
+  }
+  chosen_target();
 }
+
+std::uint64_t block_size(const Scenario& scenario) {
+  constexpr std::uint64_t replica_trials = 1 << 18;
+  constexpr std::uint64_t most = 1 << 14;
+  return std::clamp<std::uint64_t>(std::bit_floor(replica_trials / scenario.quorum.n), batch_size(scenario), most);
+}
+
+Tally simulate(const Scenario& scenario, TrialRange trials) { return simulate(scenario, trials, chosen_target()); }
+
+Tally simulate(const Scenario& scenario, TrialRange trials, Target target) {
+  const std::uint64_t per_block = block_size(scenario);
+  const std::uint64_t per_batch = batch_size(scenario);
+  if (trials.first % per_block != 0) throw std::invalid_argument("the sampler's trials must start at a block");
+
+  Batch batch(scenario, target);
+  Recorder recorder(scenario, target);
+  for (std::uint64_t first = trials.first; first < trials.end(); first += per_block) {
+    const std::uint64_t block = first / per_block;
+    const std::uint64_t end = std::min(first + per_block, trials.end());
+    batch.start_block(block);
+    Random response_order(scenario.key, block, 1);
+    // A last batch is run whole and recorded in part, so no trial depends on how many follow it.
+    for (std::uint64_t trial = first; trial < end; trial += per_batch) {
+      batch.run();
+      recorder.record(batch, std::min(per_batch, end - trial), response_order);
+    }
+  }
+  return recorder.finish();
+}
+
+}  // namespace quorumsim::sampler

@@ -1,0 +1,131 @@
+#include "sim/sampler/batch.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <optional>
+
+#include "sim/model/time.hpp"
+
+namespace quorumsim::sampler {
+namespace {
+
+/// The shift that all write delays share. Taking it out keeps their digits, however large it is. It stays in if a
+/// write can tie with a read, because ties are judged against the size of whole instants.
+std::optional<double> common_write_shift(const Scenario& scenario) {
+  double shift = never;
+  for (std::size_t replica = 0; replica < std::max<std::size_t>(scenario.replicas.size(), 1); ++replica) {
+    const Delay& delay = scenario.legs(replica).write;
+    if (!is_continuous(delay)) return std::nullopt;
+    for (const Delay::Component& component : delay.components()) shift = std::min(shift, component.shift);
+  }
+  return shift;
+}
+
+}  // namespace
+
+std::size_t batch_size(const Scenario& scenario) {
+  const std::size_t n = scenario.quorum.n;
+  return std::clamp<std::size_t>(std::bit_floor(512 / n), n <= 512 ? 32 : max_lanes, 256);
+}
+
+Batch::Batch(const Scenario& scenario, Target target)
+    : scenario_(scenario),
+      variates_(variates_for(target)),
+      columns_(columns_for(target)),
+      drawer_(target, Random(scenario.key, 0)),
+      origin_(common_write_shift(scenario).value_or(0)),
+      write_factor_(common_write_shift(scenario) ? 1 : 1 - tie_tolerance),
+      write_(scenario, &Legs::write, target, drawer_, -origin_),
+      ack_(scenario, &Legs::ack, target, drawer_),
+      read_(scenario, &Legs::read, target, drawer_),
+      response_(scenario, &Legs::response, target, drawer_),
+      wth_(scenario.quorum.n, scenario.quorum.w),
+      rth_(scenario.quorum.n, scenario.quorum.r),
+      kth_(scenario.quorum.n, scenario.k),
+      written_(scenario.quorum.n, batch_size(scenario)),
+      requested_(scenario.quorum.n, batch_size(scenario)),
+      received_(scenario.quorum.n, batch_size(scenario)),
+      lags_(scenario.quorum.n, batch_size(scenario)),
+      marks_(scenario.quorum.n, batch_size(scenario)),
+      scratch_(scenario.quorum.n, batch_size(scenario)),
+      rows_(row_count, batch_size(scenario)) {}
+
+void Batch::start_block(std::uint64_t block) { drawer_.restart(Random(scenario_.key, block)); }
+
+void Batch::run() {
+  run_write();
+  run_read();
+  // The read is fresh once k of the responses that it takes are.
+  select(kth_, lags_.all(), visibility_row);
+  columns_.subtract(1, visibility(), rows_.row(commit_row), visibility());
+}
+
+void Batch::run_write() {
+  const Row clients = rows_.row(clients_row);
+  if (scenario_.clients.write.size() > 1) drawer_.uniform(clients);
+  write_.draw(drawer_, clients, rows_.row(scratch_row), written_);
+  ack_.draw(drawer_, clients, rows_.row(scratch_row), scratch_);
+  columns_.add(written_.all(), scratch_.all(), scratch_.all());
+  select(wth_, scratch_.all(), commit_row);
+}
+
+void Batch::run_read() {
+  const Row clients = rows_.row(clients_row);
+  if (scenario_.clients.read.size() > 1) drawer_.uniform(clients);
+  read_.draw(drawer_, clients, rows_.row(scratch_row), requested_);
+  response_.draw(drawer_, clients, rows_.row(scratch_row), received_);
+  columns_.add(requested_.all(), received_.all(), received_.all());
+  if (scenario_.read_fanout == ReadFanout::all) {
+    take_first_responses();
+    return;
+  }
+  take_by_marks(false);
+  columns_.keep_first(marks_.all(), 1, rows_.row(cutoff_row), received_.all(), scratch_.all());
+  select(rth_, scratch_.all(), read_latency_row);
+}
+
+void Batch::take_first_responses() {
+  select(rth_, received_.all(), read_latency_row);
+  columns_.subtract(write_factor_, written_.all(), requested_.all(), lags_.all());
+  const std::size_t taken =
+      columns_.keep_first(received_.all(), 1 + tie_tolerance, read_latency(), lags_.all(), lags_.all());
+  if (taken > scenario_.quorum.r * read_latency().size()) take_by_marks(true);
+}
+
+// Takes the r responses with the lowest random marks. If two marks are equal, so that more qualify, it starts again.
+void Batch::take_by_marks(bool among_ties) {
+  const Row cutoffs = rows_.row(cutoff_row);
+  std::size_t taken = 0;
+  do {
+    drawer_.uniform(marks_.all());
+    if (among_ties) columns_.mark_ties(received_.all(), read_latency(), marks_.all());
+    select(rth_, marks_.all(), cutoff_row);
+    columns_.subtract(write_factor_, written_.all(), requested_.all(), lags_.all());
+    taken = columns_.keep_first(marks_.all(), 1, cutoffs, lags_.all(), lags_.all());
+  } while (taken > scenario_.quorum.r * cutoffs.size());
+}
+
+void Batch::select(const Selection& selection, ConstRow matrix, RowName result) {
+  if (matrix.data() != scratch_.all().data()) std::copy(matrix.begin(), matrix.end(), scratch_.all().begin());
+  const Row selected = selection.apply(columns_, scratch_);
+  std::copy(selected.begin(), selected.end(), rows_.row(result).begin());
+}
+
+Row Batch::write_latency() {
+  if (origin_ == 0) return rows_.row(commit_row);
+  variates_.transform(rows_.row(commit_row), {origin_, 1}, rows_.row(scratch_row));
+  return rows_.row(scratch_row);
+}
+
+void Batch::describe(std::size_t column, Trial& trial) const {
+  trial.commit = rows_.at(commit_row, column);
+  trial.written.clear();
+  trial.responses.clear();
+  for (std::size_t replica = 0; replica < scenario_.quorum.n; ++replica) {
+    trial.written.push_back(write_factor_ * written_.at(replica, column));
+    if (lags_.at(replica, column) == never) continue;
+    trial.responses.push_back({requested_.at(replica, column), received_.at(replica, column)});
+  }
+}
+
+}  // namespace quorumsim::sampler

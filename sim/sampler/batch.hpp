@@ -1,0 +1,85 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "sim/model/scenario.hpp"
+#include "sim/sampler/drawer.hpp"
+#include "sim/sampler/kernels/columns.hpp"
+#include "sim/sampler/leg.hpp"
+#include "sim/sampler/row.hpp"
+#include "sim/sampler/selection.hpp"
+
+namespace quorumsim::sampler {
+
+/// The trials in a batch: as many as keep its matrices in the processor's cache. A power of two.
+std::size_t batch_size(const Scenario& scenario);
+
+/// Runs batch_size() trials side by side, one in each column.
+class Batch {
+ public:
+  Batch(const Scenario& scenario, Target target);
+
+  /// Goes to the first batch of a block.
+  void start_block(std::uint64_t block);
+  /// Runs the block's next batch, whose results the functions below then give.
+  void run();
+
+  /// The read is stale at any t below this, which may be negative.
+  Row visibility() { return rows_.row(visibility_row); }
+  Row write_latency();
+  Row read_latency() { return rows_.row(read_latency_row); }
+
+  /// A response that the client took. Both instants count from the start of the read.
+  struct Response {
+    double requested;
+    double received;
+  };
+  /// One trial in full. A request finds a replica fresh if written − requested − commit ≤ t.
+  struct Trial {
+    double commit = 0;
+    /// By replica.
+    std::vector<double> written;
+    /// In no particular order.
+    std::vector<Response> responses;
+  };
+  void describe(std::size_t column, Trial& trial) const;
+
+ private:
+  enum RowName : std::size_t {
+    clients_row,
+    scratch_row,
+    commit_row,
+    cutoff_row,
+    read_latency_row,
+    visibility_row,
+    row_count
+  };
+
+  void run_write();
+  void run_read();
+  void take_first_responses();
+  void take_by_marks(bool among_ties);
+  void select(const Selection& selection, ConstRow matrix, RowName result);
+
+  const Scenario& scenario_;
+  const Variates& variates_;
+  const Columns& columns_;
+  Drawer drawer_;
+
+  /// The write's instants count from here, not from its start.
+  double origin_;
+  /// Makes a write's arrival just early enough to come before all that it ties with.
+  double write_factor_;
+  Leg write_, ack_, read_, response_;
+  Selection wth_, rth_, kth_;
+
+  /// When each replica got the write, got the read request, and had its response received.
+  Matrix written_, requested_, received_;
+  /// How long after its read request each replica got the write, as if both were sent at once; `never` if its response
+  /// was not taken.
+  Matrix lags_;
+  Matrix marks_, scratch_, rows_;
+};
+
+}  // namespace quorumsim::sampler

@@ -1,0 +1,202 @@
+#include "sim/sampler/drawer.hpp"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+#include <string_view>
+#include <utility>
+
+#include "sim/model/delays/samples.hpp"
+#include "sim/model/delays/table.hpp"
+#include "sim/sampler/segment_table.hpp"
+
+namespace quorumsim::sampler {
+namespace {
+
+using Kind = Drawer::Kind;
+
+/// Rows are drawn in pieces of this length, which stay in the first-level cache from one kernel to the next.
+constexpr std::size_t piece = 512;
+/// Up to this many components, it is quicker to draw them all than to sort the columns by component.
+constexpr std::size_t most_blended = 8;
+
+/// The scratch rows, by what they hold.
+enum Scratch : std::size_t { choices, shared_exponentials, component, normals, candidates, scratch_rows };
+
+Kind kind_of(const Distribution& distribution) {
+  constexpr std::array<std::pair<std::string_view, Kind>, 7> families{{{"constant", Kind::constant},
+                                                                       {"uniform", Kind::uniform},
+                                                                       {"exponential", Kind::exponential},
+                                                                       {"pareto", Kind::pareto},
+                                                                       {"weibull", Kind::weibull},
+                                                                       {"lognormal", Kind::lognormal},
+                                                                       {"gamma", Kind::gamma}}};
+  for (const auto& [name, kind] : families) {
+    if (name == distribution.name()) return kind;
+  }
+  if (dynamic_cast<const Samples*>(&distribution) != nullptr) return Kind::samples;
+  if (dynamic_cast<const QuantileTable*>(&distribution) != nullptr) return Kind::table;
+  return Kind::unknown;
+}
+
+bool comes_from_exponentials(Kind kind) {
+  return kind == Kind::exponential || kind == Kind::pareto || kind == Kind::weibull;
+}
+
+}  // namespace
+
+bool is_continuous(const Delay& delay) {
+  return std::all_of(delay.components().begin(), delay.components().end(), [](const Delay::Component& source) {
+    const Kind kind = kind_of(*source.distribution);
+    return comes_from_exponentials(kind) || kind == Kind::uniform || kind == Kind::lognormal || kind == Kind::gamma;
+  });
+}
+
+Drawer::Drawer(Target target, const Random& random)
+    : variates_(variates_for(target)), random_(random), generator_(random_), scratch_(scratch_rows, piece) {}
+
+void Drawer::restart(const Random& random) {
+  random_ = random;
+  generator_ = Generator(random_);
+}
+
+Drawer::Plan Drawer::prepare(const Delay& delay, double offset) {
+  Plan plan;
+  double threshold = 0;
+  for (const Delay::Component& source : delay.components()) {
+    const Distribution& distribution = *source.distribution;
+    Part part{kind_of(distribution), {source.shift + offset, source.scale}, threshold, &distribution};
+    if (part.kind == Kind::table) {
+      const auto [entry, is_new] = tables_.try_emplace(&distribution);
+      if (is_new) entry->second = segment_table_of(static_cast<const QuantileTable&>(distribution));
+      part.table = &entry->second;
+    }
+    plan.push_back(part);
+    threshold += source.weight;
+  }
+  return plan;
+}
+
+void Drawer::draw(const Plan& plan, Row out) {
+  for (std::size_t first = 0; first < out.size(); first += piece) {
+    const Row row = out.subspan(first, std::min(piece, out.size() - first));
+    if (plan.size() == 1) {
+      draw_part(plan.front(), row);
+    } else if (plan.size() <= most_blended) {
+      draw_blended(plan, row);
+    } else {
+      draw_grouped(plan, row);
+    }
+  }
+}
+
+void Drawer::draw_part(const Part& part, Row out) {
+  if (part.kind == Kind::exponential && part.affine.scale < Variates::longest / 100) {
+    variates_.exponential(generator_, part.affine, out);
+    return;
+  }
+  draw_standard(part, out);
+  variates_.transform(out, part.affine, out);
+}
+
+// Draws every component in every column, and keeps the chosen one. As only one is kept, they can share their variates.
+void Drawer::draw_blended(const Plan& plan, Row out) {
+  const Row uniforms = scratch_.row(choices).first(out.size());
+  const Row exponentials = scratch_.row(shared_exponentials).first(out.size());
+  const Row values = scratch_.row(component).first(out.size());
+  uniform(uniforms);
+  if (std::any_of(plan.begin(), plan.end(), [](const Part& part) { return comes_from_exponentials(part.kind); })) {
+    variates_.exponential(generator_, {}, exponentials);
+  }
+  for (const Part& part : plan) {
+    ConstRow standard = values;
+    if (comes_from_exponentials(part.kind)) {
+      standard = from_exponentials(part, exponentials, values);
+    } else {
+      draw_standard(part, values);
+    }
+    variates_.transform_where(uniforms, part.threshold, standard, part.affine, out);
+  }
+}
+
+// Draws each component only for the columns that chose it.
+void Drawer::draw_grouped(const Plan& plan, Row out) {
+  const Row uniforms = scratch_.row(choices).first(out.size());
+  uniform(uniforms);
+  std::array<std::size_t, piece> columns{};
+  const auto end = columns.begin() + static_cast<std::ptrdiff_t>(out.size());
+  std::iota(columns.begin(), end, 0);
+  std::stable_sort(columns.begin(), end, [&](std::size_t a, std::size_t b) { return uniforms[a] < uniforms[b]; });
+  for (auto first = columns.begin(); first != end;) {
+    const auto next = std::partition_point(plan.begin(), plan.end(),
+                                           [&](const Part& part) { return part.threshold < uniforms[*first]; });
+    const double limit = next == plan.end() ? 1 : next->threshold;
+    const auto last = std::find_if(first, end, [&](std::size_t column) { return uniforms[column] > limit; });
+    const Row values = scratch_.row(component).first(round_up_to_lanes(static_cast<std::size_t>(last - first)));
+    draw_part(*(next - 1), values);
+    for (std::size_t i = 0; first != last; ++first, ++i) out[*first] = values[i];
+  }
+}
+
+void Drawer::draw_standard(const Part& part, Row out) {
+  switch (part.kind) {
+    case Kind::constant:
+      std::fill(out.begin(), out.end(), 0.0);
+      break;
+    case Kind::uniform:
+      uniform(out);
+      break;
+    case Kind::exponential:
+    case Kind::pareto:
+    case Kind::weibull:
+      variates_.exponential(generator_, {}, out);
+      from_exponentials(part, out, out);
+      break;
+    case Kind::lognormal:
+      variates_.normal(generator_, out);
+      variates_.exp(out, part.distribution->shape(), out);
+      break;
+    case Kind::gamma:
+      draw_gamma(part.distribution->shape(), out);
+      break;
+    case Kind::samples:
+      uniform(out);
+      variates_.pick(out, static_cast<const Samples*>(part.distribution)->values(), out);
+      break;
+    case Kind::table:
+      variates_.segments(generator_, *part.table, out);
+      break;
+    case Kind::unknown:
+      for (double& value : out) value = part.distribution->draw(random_);
+      break;
+  }
+}
+
+// Returns the row that holds the result: one of the two given.
+ConstRow Drawer::from_exponentials(const Part& part, ConstRow exponentials, Row scratch) const {
+  if (part.kind == Kind::exponential) return exponentials;
+  if (part.kind == Kind::weibull) variates_.log(exponentials, scratch);
+  variates_.exp(part.kind == Kind::weibull ? scratch : exponentials, 1 / part.distribution->shape(), scratch);
+  return scratch;
+}
+
+void Drawer::draw_gamma(double shape, Row out) {
+  for (std::size_t filled = 0; filled < out.size();) {
+    const std::size_t missing = out.size() - filled;
+    const Row x = scratch_.row(normals).first(round_up_to_lanes(missing));
+    const Row tried = scratch_.row(candidates).first(x.size());
+    variates_.normal(generator_, x);
+    const std::size_t accepted =
+        std::min(missing, variates_.gamma(generator_, shape < 1 ? shape + 1 : shape, x, tried));
+    std::copy_n(tried.begin(), accepted, out.subspan(filled).begin());
+    filled += accepted;
+  }
+  if (shape >= 1) return;
+  // Gamma(a) is Gamma(a + 1) × uniform^(1/a).
+  const Row factors = scratch_.row(candidates).first(out.size());
+  variates_.exponential(generator_, {}, factors);
+  variates_.exp(factors, -1 / shape, factors);
+  variates_.multiply(factors, out);
+}
+
+}  // namespace quorumsim::sampler

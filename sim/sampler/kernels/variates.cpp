@@ -1,0 +1,163 @@
+#include "sim/sampler/kernels/variates.hpp"
+
+#include <cmath>
+#include <numbers>
+
+#include "sim/sampler/kernels/highway.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "sim/sampler/kernels/variates.cpp"
+#include <hwy/foreach_target.h>
+
+#include "sim/sampler/kernels/vector_inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace quorumsim::sampler::HWY_NAMESPACE {
+namespace {
+
+/// As many of a Generator's streams as fit in a vector, held in registers until they are saved.
+class Streams {
+ public:
+  HWY_INLINE Streams(const Generator& generator, std::size_t first)
+      : a_(hn::LoadU(WordTag{}, &generator.state[0][first])),
+        b_(hn::LoadU(WordTag{}, &generator.state[1][first])),
+        c_(hn::LoadU(WordTag{}, &generator.state[2][first])),
+        d_(hn::LoadU(WordTag{}, &generator.state[3][first])) {}
+
+  HWY_INLINE void save(Generator& generator, std::size_t first) const {
+    hn::StoreU(a_, WordTag{}, &generator.state[0][first]);
+    hn::StoreU(b_, WordTag{}, &generator.state[1][first]);
+    hn::StoreU(c_, WordTag{}, &generator.state[2][first]);
+    hn::StoreU(d_, WordTag{}, &generator.state[3][first]);
+  }
+
+  /// The middle of one of 2^52 equal steps. It drops the low bits, which are this generator's weak ones.
+  HWY_INLINE Reals uniform() {
+    const Words bits = a_ + d_;
+    const Words carried = hn::ShiftLeft<17>(b_);
+    c_ = c_ ^ a_;
+    d_ = d_ ^ b_;
+    b_ = b_ ^ c_;
+    a_ = a_ ^ d_;
+    c_ = c_ ^ carried;
+    d_ = hn::RotateRight<64 - 45>(d_);
+    return from_bits(hn::ShiftRight<12>(bits) | bits_of(all(1))) - all(1 - 0x1p-53);
+  }
+
+ private:
+  Words a_, b_, c_, d_;
+};
+
+/// Stores make(streams, column) at each vector of `out`.
+template <class Make>
+HWY_INLINE void generate(Generator& generator, Row out, Make make) {
+  for (std::size_t first = 0; first < max_lanes; first += lanes) {
+    Streams streams(generator, first);
+    for (std::size_t i = first; i < out.size(); i += max_lanes) store(make(streams, i), out, i);
+    streams.save(generator, first);
+  }
+}
+
+/// The largest uniform variate is far enough below 1 that the product never rounds up to `count`.
+HWY_INLINE Indices index_below(std::size_t count, Reals uniforms) {
+  return hn::ConvertTo(IndexTag{}, uniforms * all(static_cast<double>(count)));
+}
+
+HWY_INLINE Reals gather(std::span<const double> values, Indices indices) {
+  return hn::GatherIndex(RealTag{}, values.data(), indices);
+}
+
+HWY_INLINE Reals transformed(Reals values, Affine affine) {
+  return hn::Min(all(affine.shift) + all(affine.scale) * values, all(Variates::longest));
+}
+
+class Kernels final : public Variates {
+ public:
+  void uniform(Generator& generator, Row out) const override {
+    generate(generator, out, [](Streams& streams, std::size_t) HWY_ATTR { return streams.uniform(); });
+  }
+
+  void exponential(Generator& generator, Affine affine, Row out) const override {
+    generate(generator, out, [=](Streams& streams, std::size_t) HWY_ATTR {
+      return all(affine.shift) - all(affine.scale) * HWY_NAMESPACE::log(streams.uniform());
+    });
+  }
+
+  // Box and Muller's method. The sine over half a turn is distributed as it is over a whole one.
+  void normal(Generator& generator, Row out) const override {
+    exponential(generator, {0, 2}, out);
+    generate(generator, out, [=](Streams& streams, std::size_t i) HWY_ATTR {
+      return hn::Sqrt(load(out, i)) * sin((streams.uniform() - all(0.5)) * all(std::numbers::pi));
+    });
+  }
+
+  // Marsaglia and Tsang's method, with its letters.
+  std::size_t gamma(Generator& generator, double shape, ConstRow normals, Row out) const override {
+    const double d = shape - 1.0 / 3;
+    const double c = 1 / std::sqrt(9 * d);
+    exponential(generator, {}, out);
+    std::size_t count = 0;
+    for (std::size_t i = 0; i < out.size(); i += lanes) {
+      const Reals x = load(normals, i);
+      const Reals root = all(1) + all(c) * x;
+      const Reals v = root * root * root;
+      const Reals margin = load(out, i) + all(0.5) * x * x + all(d) * (all(1) - v + HWY_NAMESPACE::log(hn::Abs(v)));
+      count = append(all(d) * v, hn::And(v > all(0), margin > all(0)), out, count);
+    }
+    return count;
+  }
+
+  void segments(Generator& generator, const SegmentTable& table, Row out) const override {
+    generate(generator, out, [&](Streams& streams, std::size_t) HWY_ATTR {
+      const Indices cell = index_below(table.keep.size(), streams.uniform());
+      const auto aliased = hn::RebindMask(IndexTag{}, streams.uniform() > gather(table.keep, cell));
+      const Indices segment = cell + cell + hn::IfThenElseZero(aliased, hn::Set(IndexTag{}, 1));
+      return gather(table.start, segment) + gather(table.width, segment) * streams.uniform();
+    });
+  }
+
+  void pick(ConstRow uniforms, std::span<const double> values, Row out) const override {
+    for (std::size_t i = 0; i < out.size(); i += lanes) {
+      store(gather(values, index_below(values.size(), load(uniforms, i))), out, i);
+    }
+  }
+
+  void log(ConstRow in, Row out) const override {
+    for (std::size_t i = 0; i < out.size(); i += lanes) store(HWY_NAMESPACE::log(load(in, i)), out, i);
+  }
+
+  void exp(ConstRow in, double factor, Row out) const override {
+    for (std::size_t i = 0; i < out.size(); i += lanes) store(HWY_NAMESPACE::exp(all(factor) * load(in, i)), out, i);
+  }
+
+  void multiply(ConstRow in, Row out) const override {
+    for (std::size_t i = 0; i < out.size(); i += lanes) store(load(in, i) * load(out, i), out, i);
+  }
+
+  void transform(ConstRow in, Affine affine, Row out) const override {
+    for (std::size_t i = 0; i < out.size(); i += lanes) store(transformed(load(in, i), affine), out, i);
+  }
+
+  void transform_where(ConstRow uniforms, double threshold, ConstRow in, Affine affine, Row out) const override {
+    for (std::size_t i = 0; i < out.size(); i += lanes) {
+      store(hn::IfThenElse(load(uniforms, i) > all(threshold), transformed(load(in, i), affine), load(out, i)), out, i);
+    }
+  }
+};
+
+const Variates& variates() {
+  static const Kernels kernels;
+  return kernels;
+}
+
+}  // namespace
+}  // namespace quorumsim::sampler::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace quorumsim::sampler {
+
+const Variates& variates_for(Target target) { return QUORUMSIM_FOR_TARGET(target, variates)(); }
+
+}  // namespace quorumsim::sampler
+#endif

@@ -1,0 +1,98 @@
+// Vector types and elementary functions. Highway includes this once for each target, hence the toggling guard.
+//
+// Only correctly rounded operations are used, and no fused multiply-add, so every target gives the same bits.
+#if defined(QUORUMSIM_VECTOR_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef QUORUMSIM_VECTOR_INL
+#undef QUORUMSIM_VECTOR_INL
+#else
+#define QUORUMSIM_VECTOR_INL
+#endif
+
+#include <hwy/highway.h>
+
+#include <bit>
+#include <cstdint>
+#include <numbers>
+
+#include "sim/sampler/row.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace quorumsim::sampler::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using RealTag = hn::ScalableTag<double>;
+using WordTag = hn::RebindToUnsigned<RealTag>;
+using IndexTag = hn::RebindToSigned<RealTag>;
+using Reals = hn::Vec<RealTag>;
+using Words = hn::Vec<WordTag>;
+using Indices = hn::Vec<IndexTag>;
+
+inline constexpr std::size_t lanes = hn::MaxLanes(RealTag{});
+static_assert(max_lanes % lanes == 0);
+
+HWY_INLINE Reals all(double value) { return hn::Set(RealTag{}, value); }
+HWY_INLINE Words all_words(std::uint64_t value) { return hn::Set(WordTag{}, value); }
+HWY_INLINE Reals load(ConstRow row, std::size_t at) { return hn::LoadU(RealTag{}, row.data() + at); }
+HWY_INLINE void store(Reals values, Row row, std::size_t at) { hn::StoreU(values, RealTag{}, row.data() + at); }
+HWY_INLINE Words bits_of(Reals values) { return hn::BitCast(WordTag{}, values); }
+HWY_INLINE Reals from_bits(Words bits) { return hn::BitCast(RealTag{}, bits); }
+
+/// c0 + c1·x + c2·x² + …
+template <class... Rest>
+HWY_INLINE Reals polynomial(Reals x, double c0, Rest... rest) {
+  if constexpr (sizeof...(rest) == 0) {
+    return all(c0);
+  } else {
+    return all(c0) + x * polynomial(x, rest...);
+  }
+}
+
+/// The natural logarithm, to 2e-15 of itself. For 0 it gives about −709.
+HWY_INLINE Reals log(Reals x) {
+  // x = 2^exponent × m, with m between √½ and √2.
+  constexpr std::uint64_t root_half = std::bit_cast<std::uint64_t>(std::numbers::sqrt2 / 2);
+  constexpr std::uint64_t one = std::bit_cast<std::uint64_t>(1.0);
+  const Words moved = bits_of(x) + all_words(one - root_half);
+  const Reals exponent = from_bits(hn::ShiftRight<52>(moved) | bits_of(all(0x1p52))) - all(0x1p52 + 1023);
+  const Reals m = from_bits((moved & all_words((std::uint64_t{1} << 52) - 1)) + all_words(root_half));
+  // log m = 2 atanh s. The coefficients interpolate its series at Chebyshev nodes.
+  const Reals s = (m - all(1)) / (m + all(1));
+  const Reals series = polynomial(s * s, 2, 0.6666666666666208, 0.40000000011206505, 0.2857142413832416,
+                                  0.22222862280108716, 0.18140193802865992, 0.16621817152858928);
+  return exponent * all(std::numbers::ln2) + s * series;
+}
+
+/// e^x, to 1e-15 of itself. Beyond ±708, x counts as ±708, so the result is never 0 or infinite.
+HWY_INLINE Reals exp(Reals x) {
+  x = hn::Min(hn::Max(x, all(-708)), all(708));
+  // x = k log 2 + r. Adding `rounder` leaves k in the low bits; the short part of log 2 has an exact product with k.
+  constexpr double rounder = 0x1.8p52;
+  constexpr double ln2_short = 0x1.62e42fep-1;
+  constexpr double ln2_rest = 0x1.f473de6af278fp-30;
+  const Reals rounded = x * all(std::numbers::log2e) + all(rounder);
+  const Reals k = rounded - all(rounder);
+  const Reals r = x - k * all(ln2_short) - k * all(ln2_rest);
+  // The Padé approximant of order 6.
+  const Reals even = polynomial(r * r, 665280, 75600, 840, 1);
+  const Reals odd = r * polynomial(r * r, 332640, 10080, 42);
+  return from_bits(bits_of((even + odd) / (even - odd)) + hn::ShiftLeft<52>(bits_of(rounded)));
+}
+
+/// For |x| ≤ π/2, to 1e-15 of itself: the Taylor series.
+HWY_INLINE Reals sin(Reals x) {
+  return x * polynomial(x * x, 1, -1 / 6.0, 1 / 120.0, -1 / 5040.0, 1 / 362880.0, -1 / 39916800.0, 1 / 6227020800.0,
+                        -1 / 1307674368000.0, 1 / 355687428096000.0, -1 / 121645100408832000.0);
+}
+
+/// Appends the chosen lanes to `out`, in order, and returns its new size. `out` needs room for a whole vector.
+HWY_INLINE std::size_t append(Reals values, hn::Mask<RealTag> chosen, Row out, std::size_t size) {
+  // Compressing straight to memory is slow on some processors.
+  store(hn::Compress(values, chosen), out, size);
+  return size + hn::CountTrue(RealTag{}, chosen);
+}
+
+}  // namespace quorumsim::sampler::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

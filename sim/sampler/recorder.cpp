@@ -1,0 +1,70 @@
+#include "sim/sampler/recorder.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace quorumsim::sampler {
+namespace {
+
+/// Up to this many times, comparing whole vectors with each is quicker than a search for each trial.
+constexpr std::size_t most_compared = 8;
+
+}  // namespace
+
+Recorder::Recorder(const Scenario& scenario, Target target)
+    : scenario_(scenario),
+      columns_(columns_for(target)),
+      tally_(scenario),
+      timeline_(scenario.times),
+      quorum_sizes_(scenario.quorum, timeline_, tally_.quorum_size),
+      stale_until_(scenario.times.size() + 1),
+      scratch_(1, batch_size(scenario)) {}
+
+void Recorder::record(Batch& batch, std::size_t trials, Random& random) {
+  tally_.trials += trials;
+  // Columns past the last trial are made fresh at once, which nothing below counts.
+  const Row visibility = batch.visibility();
+  std::fill(visibility.subspan(trials).begin(), visibility.end(), 0.0);
+  count_stale_reads(visibility);
+
+  if (scenario_.measure.t_visibility) {
+    const std::size_t late = columns_.copy_above(visibility, 0, scratch_.all());
+    columns_.record(scratch_.all().first(late), tally_.visibility);
+  }
+  if (scenario_.measure.latency) {
+    columns_.record(batch.write_latency().first(trials), tally_.write_latency);
+    columns_.record(batch.read_latency().first(trials), tally_.read_latency);
+  }
+  if (scenario_.measure.quorum_size) quorum_sizes_.add(batch, trials, random);
+}
+
+void Recorder::count_stale_reads(ConstRow visibility) {
+  if (timeline_.size() > most_compared) {
+    const std::size_t stale = columns_.copy_above(visibility, timeline_.at(0), scratch_.all());
+    for (const double value : scratch_.all().first(stale)) ++stale_until_[timeline_.count_below(value)];
+    return;
+  }
+  std::size_t stale_later = 0;
+  for (std::size_t count = timeline_.size(); count > 0; --count) {
+    const std::size_t stale = columns_.count_above(visibility, timeline_.at(count - 1));
+    stale_until_[count] += stale - stale_later;
+    stale_later = stale;
+  }
+}
+
+Tally Recorder::finish() {
+  tally_.writes = tally_.trials;
+  std::uint64_t stale = 0;
+  for (std::size_t count = timeline_.size(); count > 0; --count) {
+    stale += stale_until_[count];
+    tally_.reads[timeline_.listed(count - 1)] = {.completed = tally_.trials, .stale = stale};
+  }
+  if (scenario_.measure.t_visibility && tally_.visibility.count() < tally_.trials) {
+    tally_.visibility.add_to_bucket(Histogram::bucket_of(0), tally_.trials - tally_.visibility.count());
+    tally_.visibility.include_extremes(0, 0);
+  }
+  if (scenario_.measure.quorum_size) quorum_sizes_.finish();
+  return std::move(tally_);
+}
+
+}  // namespace quorumsim::sampler

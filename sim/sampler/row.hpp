@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <vector>
+
+namespace quorumsim::sampler {
+
+/// The most doubles in a vector, on any target. The length of every row is a multiple of it.
+inline constexpr std::size_t max_lanes = 8;
+
+/// One quantity in each of many trials.
+using Row = std::span<double>;
+using ConstRow = std::span<const double>;
+
+inline std::size_t round_up_to_lanes(std::size_t count) { return (count + max_lanes - 1) / max_lanes * max_lanes; }
+
+/// Rows of one length, end to end and aligned for vectors. Typically a row is a replica and a column is a trial.
+class Matrix {
+ public:
+  Matrix(std::size_t rows, std::size_t columns) : columns_(columns), storage_(rows * columns + max_lanes) {
+    void* start = storage_.data();
+    std::size_t bytes = storage_.size() * sizeof(double);
+    std::align(max_lanes * sizeof(double), rows * columns * sizeof(double), start, bytes);
+    cells_ = {static_cast<double*>(start), rows * columns};
+  }
+  Matrix(const Matrix&) = delete;
+  Matrix& operator=(const Matrix&) = delete;
+
+  Row all() { return cells_; }
+  ConstRow all() const { return cells_; }
+  Row row(std::size_t index) { return rows(index, 1); }
+  Row rows(std::size_t first, std::size_t count) { return cells_.subspan(first * columns_, count * columns_); }
+  double at(std::size_t row, std::size_t column) const { return cells_[row * columns_ + column]; }
+
+ private:
+  std::size_t columns_;
+  std::vector<double> storage_;
+  Row cells_;
+};
+
+}  // namespace quorumsim::sampler

@@ -18,6 +18,8 @@ struct Option {
   std::string help;
   bool required = false;
   bool repeatable = false;
+
+  bool is_positional() const { return !name.starts_with('-'); }
 };
 
 /// What the user typed, by Option::name. Each reader throws InputError, naming the option, for a bad value.

@@ -7,6 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "sim/support/json.hpp"
+
 /// How numbers and tables look, wherever a person reads them.
 namespace quorumsim::report {
 
@@ -21,6 +23,9 @@ std::string grouped(std::uint64_t count);
 
 /// 0.999 as "99.9%", with every digit that it has.
 std::string percent(double fraction);
+
+/// A swept value, safe for a terminal: text without its quotes, and a long list or object cut short.
+std::string value_text(const Json& value);
 
 /// Aligned columns under a heading row. A column with nothing in it is left out.
 class TextTable {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -78,6 +79,10 @@ struct WorkloadSummary {
 
 enum class Verdict { agrees, disagrees, no_reference };
 
+inline std::string_view name_of(Verdict verdict) {
+  return verdict == Verdict::agrees ? "agrees" : verdict == Verdict::disagrees ? "disagrees" : "no_reference";
+}
+
 struct Check {
   Verdict verdict = Verdict::no_reference;
   /// How the exact values were computed, or why there are none.
@@ -135,7 +140,9 @@ struct Result {
   std::optional<TrialTrace> stale_trial;
   std::size_t stale_trial_point = 0;
 
-  bool disagrees() const;
+  bool disagrees() const {
+    return std::ranges::any_of(points, [](const PointResult& point) { return point.check.verdict == Verdict::disagrees; });
+  }
 };
 
 }  // namespace quorumsim

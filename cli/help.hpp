@@ -1,0 +1,17 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "cli/command.hpp"
+
+namespace quorumsim::cli {
+
+/// "quorumsim run SCENARIO [options]"
+std::string usage_of(const Command& command);
+
+std::string program_help(std::span<const Command> commands);
+
+std::string command_help(const Command& command);
+
+}  // namespace quorumsim::cli

@@ -56,8 +56,18 @@ void Batch::run() {
   run_write();
   run_read();
   // The read is fresh once k of the responses that it takes are.
-  select(kth_, lags_.all(), visibility_row);
-  columns_.subtract(1, visibility(), rows_.row(commit_row), visibility());
+  select(kth_, lags_.all(), cutoff_row);
+  columns_.subtract(1, rows_.row(cutoff_row), rows_.row(commit_row), stale_before());
+}
+
+Row Batch::visibility() {
+  if (write_factor_ == 1) return stale_before();
+  const Row visibility = rows_.row(visibility_row);
+  columns_.subtract(1, written_.all(), requested_.all(), scratch_.all());
+  columns_.keep_first(lags_.all(), 1, rows_.row(cutoff_row), scratch_.all(), scratch_.all());
+  select(kth_, scratch_.all(), visibility_row);
+  columns_.subtract(1, visibility, rows_.row(commit_row), visibility);
+  return visibility;
 }
 
 void Batch::run_write() {

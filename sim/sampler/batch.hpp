@@ -26,7 +26,9 @@ class Batch {
   void run();
 
   /// The read is stale at any t below this, which may be negative.
-  Row visibility() { return rows_.row(visibility_row); }
+  Row stale_before() { return rows_.row(stale_before_row); }
+  /// The same without the allowance for ties, so that round delays give round values.
+  Row visibility();
   Row write_latency();
   Row read_latency() { return rows_.row(read_latency_row); }
 
@@ -52,6 +54,7 @@ class Batch {
     commit_row,
     cutoff_row,
     read_latency_row,
+    stale_before_row,
     visibility_row,
     row_count
   };

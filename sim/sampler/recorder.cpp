@@ -23,12 +23,12 @@ Recorder::Recorder(const Scenario& scenario, Target target)
 void Recorder::record(Batch& batch, std::size_t trials, Random& random) {
   tally_.trials += trials;
   // Columns past the last trial are made fresh at once, which nothing below counts.
-  const Row visibility = batch.visibility();
-  std::fill(visibility.subspan(trials).begin(), visibility.end(), 0.0);
-  count_stale_reads(visibility);
+  const Row stale_before = batch.stale_before();
+  std::fill(stale_before.subspan(trials).begin(), stale_before.end(), 0.0);
+  count_stale_reads(stale_before);
 
   if (scenario_.measure.t_visibility) {
-    const std::size_t late = columns_.copy_above(visibility, 0, scratch_.all());
+    const std::size_t late = columns_.copy_above(stale_before, 0, batch.visibility(), scratch_.all());
     columns_.record(scratch_.all().first(late), tally_.visibility);
   }
   if (scenario_.measure.latency) {
@@ -38,15 +38,15 @@ void Recorder::record(Batch& batch, std::size_t trials, Random& random) {
   if (scenario_.measure.quorum_size) quorum_sizes_.add(batch, trials, random);
 }
 
-void Recorder::count_stale_reads(ConstRow visibility) {
+void Recorder::count_stale_reads(ConstRow stale_before) {
   if (timeline_.size() > most_compared) {
-    const std::size_t stale = columns_.copy_above(visibility, timeline_.at(0), scratch_.all());
+    const std::size_t stale = columns_.copy_above(stale_before, timeline_.at(0), stale_before, scratch_.all());
     for (const double value : scratch_.all().first(stale)) ++stale_until_[timeline_.count_below(value)];
     return;
   }
   std::size_t stale_later = 0;
   for (std::size_t count = timeline_.size(); count > 0; --count) {
-    const std::size_t stale = columns_.count_above(visibility, timeline_.at(count - 1));
+    const std::size_t stale = columns_.count_above(stale_before, timeline_.at(count - 1));
     stale_until_[count] += stale - stale_later;
     stale_later = stale;
   }

@@ -22,7 +22,7 @@ class Recorder {
   Tally finish();
 
  private:
-  void count_stale_reads(ConstRow visibility);
+  void count_stale_reads(ConstRow stale_before);
 
   const Scenario& scenario_;
   const Columns& columns_;

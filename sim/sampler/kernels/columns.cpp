@@ -68,11 +68,10 @@ class Kernels final : public Columns {
     return count;
   }
 
-  std::size_t copy_above(ConstRow values, double threshold, Row out) const override {
+  std::size_t copy_above(ConstRow tested, double threshold, ConstRow values, Row out) const override {
     std::size_t count = 0;
     for (std::size_t i = 0; i < values.size(); i += lanes) {
-      const Reals value = load(values, i);
-      count = append(value, value > all(threshold), out, count);
+      count = append(load(values, i), load(tested, i) > all(threshold), out, count);
     }
     return count;
   }

@@ -34,8 +34,8 @@ class Columns {
   virtual void mark_ties(ConstRow instants, ConstRow cutoffs, Row marks) const = 0;
 
   virtual std::size_t count_above(ConstRow values, double threshold) const = 0;
-  /// Copies the values above `threshold` to the front of `out`, and returns how many.
-  virtual std::size_t copy_above(ConstRow values, double threshold, Row out) const = 0;
+  /// Copies to the front of `out` the values in whose columns `tested` is above `threshold`. Returns how many.
+  virtual std::size_t copy_above(ConstRow tested, double threshold, ConstRow values, Row out) const = 0;
   /// `values` may have any length.
   virtual void record(std::span<const double> values, Histogram& histogram) const = 0;
 };

@@ -39,9 +39,9 @@ Batch::Batch(const Scenario& scenario, Target target)
       ack_(scenario, &Legs::ack, target, drawer_),
       read_(scenario, &Legs::read, target, drawer_),
       response_(scenario, &Legs::response, target, drawer_),
-      wth_(scenario.quorum.n, scenario.quorum.w),
-      rth_(scenario.quorum.n, scenario.quorum.r),
-      kth_(scenario.quorum.n, scenario.k),
+      wth_(columns_, scenario.quorum.n, scenario.quorum.w),
+      rth_(columns_, scenario.quorum.n, scenario.quorum.r),
+      kth_(columns_, scenario.quorum.n, scenario.k),
       written_(scenario.quorum.n, batch_size(scenario)),
       requested_(scenario.quorum.n, batch_size(scenario)),
       received_(scenario.quorum.n, batch_size(scenario)),
@@ -116,9 +116,7 @@ void Batch::take_by_marks(bool among_ties) {
 }
 
 void Batch::select(const Selection& selection, ConstRow matrix, RowName result) {
-  if (matrix.data() != scratch_.all().data()) std::copy(matrix.begin(), matrix.end(), scratch_.all().begin());
-  const Row selected = selection.apply(columns_, scratch_);
-  std::copy(selected.begin(), selected.end(), rows_.row(result).begin());
+  selection.apply(matrix, scratch_.all(), rows_.row(result));
 }
 
 Row Batch::write_latency() {

@@ -18,10 +18,10 @@ using Kind = Drawer::Kind;
 /// Rows are drawn in pieces of this length, which stay in the first-level cache from one kernel to the next.
 constexpr std::size_t piece = 512;
 /// Up to this many components, it is quicker to draw them all than to sort the columns by component.
-constexpr std::size_t most_blended = 8;
+constexpr std::size_t most_blended = 48;
 
 /// The scratch rows, by what they hold.
-enum Scratch : std::size_t { choices, shared_exponentials, component, normals, candidates, scratch_rows };
+enum Scratch : std::size_t { choices, shared_exponentials, component, candidates, scratch_rows };
 
 Kind kind_of(const Distribution& distribution) {
   constexpr std::array<std::pair<std::string_view, Kind>, 7> families{{{"constant", Kind::constant},
@@ -91,7 +91,7 @@ void Drawer::draw(const Plan& plan, Row out) {
 }
 
 void Drawer::draw_part(const Part& part, Row out) {
-  if (part.kind == Kind::exponential && part.affine.scale < Variates::longest / 100) {
+  if (part.kind == Kind::exponential) {
     variates_.exponential(generator_, part.affine, out);
     return;
   }
@@ -183,12 +183,10 @@ ConstRow Drawer::from_exponentials(const Part& part, ConstRow exponentials, Row 
 void Drawer::draw_gamma(double shape, Row out) {
   for (std::size_t filled = 0; filled < out.size();) {
     const std::size_t missing = out.size() - filled;
-    const Row x = scratch_.row(normals).first(round_up_to_lanes(missing));
-    const Row tried = scratch_.row(candidates).first(x.size());
-    variates_.normal(generator_, x);
-    const std::size_t accepted =
-        std::min(missing, variates_.gamma(generator_, shape < 1 ? shape + 1 : shape, x, tried));
-    std::copy_n(tried.begin(), accepted, out.subspan(filled).begin());
+    const Row tried = scratch_.row(candidates).first(round_up_to_lanes(missing));
+    variates_.gamma(generator_, shape < 1 ? shape + 1 : shape, tried);
+    const std::size_t accepted = std::min(missing, copy_above(tried, 0, tried, tried).size());
+    std::copy_n(tried.begin(), accepted, &out[filled]);
     filled += accepted;
   }
   if (shape >= 1) return;

@@ -7,7 +7,7 @@ namespace quorumsim::sampler {
 namespace {
 
 /// Up to this many times, comparing whole vectors with each is quicker than a search for each trial.
-constexpr std::size_t most_compared = 8;
+constexpr std::size_t most_compared = 24;
 
 }  // namespace
 
@@ -28,20 +28,30 @@ void Recorder::record(Batch& batch, std::size_t trials, Random& random) {
   count_stale_reads(stale_before);
 
   if (scenario_.measure.t_visibility) {
-    const std::size_t late = columns_.copy_above(stale_before, 0, batch.visibility(), scratch_.all());
-    columns_.record(scratch_.all().first(late), tally_.visibility);
+    add(copy_above(stale_before, 0, batch.visibility(), scratch_.all()), tally_.visibility);
   }
   if (scenario_.measure.latency) {
-    columns_.record(batch.write_latency().first(trials), tally_.write_latency);
-    columns_.record(batch.read_latency().first(trials), tally_.read_latency);
+    add(batch.write_latency().first(trials), tally_.write_latency);
+    add(batch.read_latency().first(trials), tally_.read_latency);
   }
   if (scenario_.measure.quorum_size) quorum_sizes_.add(batch, trials, random);
 }
 
+void Recorder::add(std::span<const double> values, Histogram& histogram) const {
+  const std::size_t whole = values.size() / max_lanes * max_lanes;
+  double low = never;
+  double high = 0;
+  columns_.include_extremes(values.first(whole), low, high);
+  histogram.include_extremes(low, high);
+  for (const double value : values.first(whole)) histogram.add_to_bucket(Histogram::bucket_of(value), 1);
+  for (const double value : values.subspan(whole)) histogram.add(value);
+}
+
 void Recorder::count_stale_reads(ConstRow stale_before) {
   if (timeline_.size() > most_compared) {
-    const std::size_t stale = columns_.copy_above(stale_before, timeline_.at(0), stale_before, scratch_.all());
-    for (const double value : scratch_.all().first(stale)) ++stale_until_[timeline_.count_below(value)];
+    for (const double value : copy_above(stale_before, timeline_.at(0), stale_before, scratch_.all())) {
+      ++stale_until_[timeline_.count_below(value)];
+    }
     return;
   }
   std::size_t stale_later = 0;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "sim/model/tally.hpp"
@@ -22,6 +23,8 @@ class Recorder {
   Tally finish();
 
  private:
+  /// Any number of values, none negative.
+  void add(std::span<const double> values, Histogram& histogram) const;
   void count_stale_reads(ConstRow stale_before);
 
   const Scenario& scenario_;

@@ -7,7 +7,7 @@
 
 namespace quorumsim::sampler {
 
-/// The most doubles in a vector, on any target. The length of every row is a multiple of it.
+/// The most doubles in a vector, on any target. The length of every row is a multiple of it, and not 0.
 inline constexpr std::size_t max_lanes = 8;
 
 /// One quantity in each of many trials.
@@ -15,6 +15,18 @@ using Row = std::span<double>;
 using ConstRow = std::span<const double>;
 
 inline std::size_t round_up_to_lanes(std::size_t count) { return (count + max_lanes - 1) / max_lanes * max_lanes; }
+
+/// Copies to the front of `out` the values in whose columns `tested` is above `threshold`, and returns those.
+inline std::span<double> copy_above(ConstRow tested, double threshold, ConstRow values, Row out) {
+  // No branch, since it would often be mispredicted. Highway's Compress is slower: in release 1.0 it copies a table.
+  std::size_t count = 0;
+  for (std::size_t i = 0; i < tested.size(); ++i) {
+    const bool kept = tested[i] > threshold;
+    out[count] = values[i];
+    count += static_cast<std::size_t>(kept);
+  }
+  return out.first(count);
+}
 
 /// Rows of one length, end to end and aligned for vectors. Typically a row is a replica and a column is a trial.
 class Matrix {

@@ -3,58 +3,121 @@
 #include <algorithm>
 #include <bit>
 #include <cstdint>
+#include <numeric>
 #include <utility>
 
-namespace quorumsim::sampler {
+#include "sim/model/time.hpp"
 
-Selection::Selection(std::size_t rows, std::size_t rank) : rows_(rows), result_(std::min(rank - 1, rows - rank)) {
-  sort(0, std::bit_ceil(rows));
-  prune();
-  const bool from_the_top = result_ != rank - 1;
+namespace quorumsim::sampler {
+namespace {
+
+/// For a rank further than this from both ends, a network has more steps than bisection.
+constexpr std::size_t deepest_network = 64;
+
+/// Batcher's odd-even merge sort, less the steps that cannot affect what ends in row `result`.
+class NetworkBuilder {
+ public:
+  NetworkBuilder(std::size_t rows, std::size_t result) : rows_(rows), result_(result) {}
+
+  std::vector<Comparator> build() && {
+    sort(0, std::bit_ceil(rows_));
+    prune();
+    return std::move(network_);
+  }
+
+ private:
+  // Orders the smallest of `count` rows, a power of two. Rows past the last act as infinities, which never move.
+  void sort(std::size_t first, std::size_t count) {
+    if (count == 1 || first >= rows_) return;
+    const std::size_t half = count / 2;
+    sort(first, half);
+    sort(first + half, half);
+    if (first + half < rows_) merge(first, first + half, std::min(half, std::bit_ceil(result_ + 1)));
+  }
+
+  // Merges two sorted runs of `count` rows each, as if they lay end to end.
+  void merge(std::size_t left, std::size_t right, std::size_t count) {
+    const auto row = [&](std::size_t i) {
+      return static_cast<std::uint32_t>(i < count ? left + i : right + i - count);
+    };
+    for (std::size_t gap = count; gap > 0; gap /= 2) {
+      for (std::size_t group = gap % count; group + gap < 2 * count; group += 2 * gap) {
+        for (std::size_t i = group; i < group + gap && row(i + gap) < rows_; ++i) {
+          network_.push_back({row(i), row(i + gap)});
+        }
+      }
+    }
+  }
+
+  // Works back from the result, keeping the steps that feed it.
+  void prune() {
+    std::vector<char> needed(rows_, 0);
+    needed[result_] = 1;
+    auto kept = network_.rbegin();
+    for (auto step = network_.rbegin(); step != network_.rend(); ++step) {
+      if (needed[step->low] == 0 && needed[step->high] == 0) continue;
+      needed[step->low] = needed[step->high] = 1;
+      *kept++ = *step;
+    }
+    network_.erase(network_.begin(), kept.base());
+  }
+
+  std::size_t rows_;
+  std::size_t result_;
+  std::vector<Comparator> network_;
+};
+
+/// Numbers the doubles in ascending order.
+std::int64_t ordinal_of(double value) {
+  return value < 0 ? -std::bit_cast<std::int64_t>(-value) : std::bit_cast<std::int64_t>(value);
+}
+
+double value_at(std::int64_t ordinal) {
+  return ordinal < 0 ? -std::bit_cast<double>(-ordinal) : std::bit_cast<double>(ordinal);
+}
+
+}  // namespace
+
+Selection::Selection(const Columns& columns, std::size_t rows, std::size_t rank)
+    : columns_(columns), rank_(rank), result_row_(std::min(rank - 1, rows - rank)) {
+  if (rank == 1 || result_row_ >= deepest_network) return;
+  network_ = NetworkBuilder(rows, result_row_).build();
+  const bool from_the_top = result_row_ != rank - 1;
   if (from_the_top) {
     for (Comparator& comparator : network_) std::swap(comparator.low, comparator.high);
   }
 }
 
-Row Selection::apply(const Columns& columns, Matrix& matrix) const {
-  const Row result = matrix.row(result_);
-  columns.sort(network_, result.size(), matrix.all());
-  return result;
+void Selection::apply(ConstRow matrix, Row scratch, Row out) const {
+  if (rank_ == 1) {
+    columns_.smallest(matrix, out);
+  } else if (network_.empty()) {
+    bisect(matrix, out);
+    columns_.smallest_above(matrix, out);
+  } else {
+    if (matrix.data() != scratch.data()) std::copy(matrix.begin(), matrix.end(), scratch.begin());
+    columns_.sort(network_, out.size(), scratch);
+    std::copy_n(&scratch[result_row_ * out.size()], out.size(), out.begin());
+  }
 }
 
-// Puts the smallest of `count` rows in order, as far as the result's rank. `count` is a power of two; rows past the
-// last act as infinities, which never move.
-void Selection::sort(std::size_t first, std::size_t count) {
-  if (count == 1 || first >= rows_) return;
-  const std::size_t half = count / 2;
-  sort(first, half);
-  sort(first + half, half);
-  if (first + half < rows_) merge(first, first + half, std::min(half, std::bit_ceil(result_ + 1)));
-}
-
-// The odd-even merge of two sorted runs of `count` rows each, as if they lay end to end.
-void Selection::merge(std::size_t left, std::size_t right, std::size_t count) {
-  const auto row = [&](std::size_t i) { return static_cast<std::uint32_t>(i < count ? left + i : right + i - count); };
-  for (std::size_t gap = count; gap > 0; gap /= 2) {
-    for (std::size_t group = gap % count; group + gap < 2 * count; group += 2 * gap) {
-      for (std::size_t i = group; i < group + gap && row(i + gap) < rows_; ++i) {
-        network_.push_back({row(i), row(i + gap)});
-      }
+// Finds for each column a floor such that the next value above it has the rank. There are under 2^64 doubles, so it
+// takes at most 64 passes whatever the values; about half as many if none are equal.
+void Selection::bisect(ConstRow matrix, Row floors) const {
+  const std::size_t width = floors.size();
+  const auto rank = static_cast<double>(rank_);
+  std::fill(floors.begin(), floors.end(), -never);
+  std::vector<double> ceilings(width, never);
+  std::vector<double> pivots(width, 0);
+  std::vector<double> counts(width);
+  while (!std::equal(floors.begin(), floors.end(), pivots.begin())) {
+    columns_.count_at_most(matrix, pivots, counts);
+    for (std::size_t i = 0; i < width; ++i) {
+      (counts[i] < rank ? floors[i] : ceilings[i]) = pivots[i];
+      // A pivot stays on its floor once that has the right count, or no double lies between floor and ceiling.
+      if (counts[i] != rank - 1) pivots[i] = value_at(std::midpoint(ordinal_of(floors[i]), ordinal_of(ceilings[i])));
     }
   }
-}
-
-// Works back from the result, keeping the steps that feed it.
-void Selection::prune() {
-  std::vector<char> needed(rows_, 0);
-  needed[result_] = 1;
-  auto kept = network_.rbegin();
-  for (auto step = network_.rbegin(); step != network_.rend(); ++step) {
-    if (needed[step->low] == 0 && needed[step->high] == 0) continue;
-    needed[step->low] = needed[step->high] = 1;
-    *kept++ = *step;
-  }
-  network_.erase(network_.begin(), kept.base());
 }
 
 }  // namespace quorumsim::sampler

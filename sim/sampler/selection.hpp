@@ -7,27 +7,24 @@
 
 namespace quorumsim::sampler {
 
-/// Finds the value of one rank in every column of a matrix, such as each trial's W-th ack. It is Batcher's sorting
-/// network less the steps that cannot affect that rank: about n log² m steps, for a rank that is m from either end.
+/// Finds the value of one rank in every column of a matrix, such as each trial's W-th ack, in time linear in the rows.
+/// A rank near either end comes from a sorting network, and any other from bisection.
 class Selection {
  public:
   /// Rank 1 is the smallest of the `rows`.
-  Selection(std::size_t rows, std::size_t rank);
+  Selection(const Columns& columns, std::size_t rows, std::size_t rank);
 
-  /// Scrambles the matrix, and returns the row of it that holds the result.
-  Row apply(const Columns& columns, Matrix& matrix) const;
-
-  std::size_t steps() const { return network_.size(); }
+  /// `scratch` is as large as `matrix`, and may be the matrix itself. No value is −∞.
+  void apply(ConstRow matrix, Row scratch, Row out) const;
 
  private:
-  void sort(std::size_t first, std::size_t count);
-  void merge(std::size_t left, std::size_t right, std::size_t count);
-  void prune();
+  void bisect(ConstRow matrix, Row floors) const;
 
-  std::size_t rows_;
-  /// The result's row, which is also its distance from the nearer end.
-  std::size_t result_;
+  const Columns& columns_;
+  std::size_t rank_;
+  /// Empty for the smallest, and where bisection is used.
   std::vector<Comparator> network_;
+  std::size_t result_row_;
 };
 
 }  // namespace quorumsim::sampler

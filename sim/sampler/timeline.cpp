@@ -19,7 +19,7 @@ Timeline::Timeline(std::span<const double> times) : listed_(times.size()) {
     lowest_bits_ = std::bit_cast<std::int64_t>(*positive / 2);
     highest_bits_ = std::bit_cast<std::int64_t>(ascending_.back());
   }
-  constexpr std::size_t cells_per_time = 16;
+  constexpr std::size_t cells_per_time = 8;
   while (cell_of(never) > cells_per_time * size()) ++dropped_bits_;
 
   guide_.assign(cell_of(never) + 2, 0);

@@ -36,6 +36,37 @@ class Kernels final : public Columns {
     }
   }
 
+  void smallest(ConstRow matrix, Row out) const override {
+    for (std::size_t column = 0; column < out.size(); column += lanes) {
+      Reals least = load(matrix, column);
+      for (std::size_t i = column + out.size(); i < matrix.size(); i += out.size())
+        least = hn::Min(least, load(matrix, i));
+      store(least, out, column);
+    }
+  }
+
+  void smallest_above(ConstRow matrix, Row floors) const override {
+    for (std::size_t column = 0; column < floors.size(); column += lanes) {
+      const Reals floor = load(floors, column);
+      Reals least = all(never);
+      for (std::size_t i = column; i < matrix.size(); i += floors.size()) {
+        least = hn::Min(least, hn::IfThenElse(load(matrix, i) > floor, load(matrix, i), all(never)));
+      }
+      store(least, floors, column);
+    }
+  }
+
+  void count_at_most(ConstRow matrix, ConstRow cutoffs, Row counts) const override {
+    for (std::size_t column = 0; column < counts.size(); column += lanes) {
+      const Reals cutoff = load(cutoffs, column);
+      Reals count = all(0);
+      for (std::size_t i = column; i < matrix.size(); i += counts.size()) {
+        count = count + hn::IfThenElseZero(load(matrix, i) <= cutoff, all(1));
+      }
+      store(count, counts, column);
+    }
+  }
+
   std::size_t keep_first(ConstRow order, double factor, ConstRow cutoffs, ConstRow matrix, Row out) const override {
     std::size_t count = 0;
     for (std::size_t row = 0; row < out.size(); row += cutoffs.size()) {
@@ -68,16 +99,15 @@ class Kernels final : public Columns {
     return count;
   }
 
-  std::size_t copy_above(ConstRow tested, double threshold, ConstRow values, Row out) const override {
-    std::size_t count = 0;
+  void include_extremes(ConstRow values, double& low, double& high) const override {
+    Reals lows = all(low);
+    Reals highs = all(high);
     for (std::size_t i = 0; i < values.size(); i += lanes) {
-      count = append(load(values, i), load(tested, i) > all(threshold), out, count);
+      lows = hn::Min(lows, load(values, i));
+      highs = hn::Max(highs, load(values, i));
     }
-    return count;
-  }
-
-  void record(std::span<const double> values, Histogram& histogram) const override {
-    for (const double value : values) histogram.add(value);
+    low = hn::GetLane(hn::MinOfLanes(RealTag{}, lows));
+    high = hn::GetLane(hn::MaxOfLanes(RealTag{}, highs));
   }
 };
 

@@ -3,7 +3,6 @@
 #include <cstdint>
 #include <span>
 
-#include "sim/model/histogram.hpp"
 #include "sim/sampler/row.hpp"
 #include "sim/sampler/target.hpp"
 
@@ -16,7 +15,7 @@ struct Comparator {
 };
 
 /// Kernels that work on each column, which is a trial, apart from the others. A `matrix` is rows end to end, each as
-/// long as `cutoffs` or `columns`.
+/// long as the single rows that come with it.
 class Columns {
  public:
   virtual ~Columns() = default;
@@ -25,6 +24,10 @@ class Columns {
   /// factor × a − b.
   virtual void subtract(double factor, ConstRow a, ConstRow b, Row out) const = 0;
   virtual void sort(std::span<const Comparator> network, std::size_t columns, Row matrix) const = 0;
+  virtual void smallest(ConstRow matrix, Row out) const = 0;
+  /// Replaces each column's floor with the smallest value above it.
+  virtual void smallest_above(ConstRow matrix, Row floors) const = 0;
+  virtual void count_at_most(ConstRow matrix, ConstRow cutoffs, Row counts) const = 0;
 
   /// Where `order` is at most factor × its column's cutoff, copies `matrix` to `out`; elsewhere writes `never`.
   /// Returns how many it copied.
@@ -34,10 +37,8 @@ class Columns {
   virtual void mark_ties(ConstRow instants, ConstRow cutoffs, Row marks) const = 0;
 
   virtual std::size_t count_above(ConstRow values, double threshold) const = 0;
-  /// Copies to the front of `out` the values in whose columns `tested` is above `threshold`. Returns how many.
-  virtual std::size_t copy_above(ConstRow tested, double threshold, ConstRow values, Row out) const = 0;
-  /// `values` may have any length.
-  virtual void record(std::span<const double> values, Histogram& histogram) const = 0;
+  /// Widens `low` … `high` to include the values.
+  virtual void include_extremes(ConstRow values, double& low, double& high) const = 0;
 };
 
 /// `target` is one of available_targets().

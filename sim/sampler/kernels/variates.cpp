@@ -77,34 +77,43 @@ class Kernels final : public Variates {
     generate(generator, out, [](Streams& streams, std::size_t) HWY_ATTR { return streams.uniform(); });
   }
 
+  // Most of the sampler's time is spent here. Each step starts the next logarithm before it finishes its own, so that
+  // the processor has work while it divides.
   void exponential(Generator& generator, Affine affine, Row out) const override {
-    generate(generator, out, [=](Streams& streams, std::size_t) HWY_ATTR {
-      return all(affine.shift) - all(affine.scale) * HWY_NAMESPACE::log(streams.uniform());
-    });
+    for (std::size_t first = 0; first < max_lanes; first += lanes) {
+      Streams streams(generator, first);
+      Reduced next = reduce(streams.uniform());
+      std::size_t i = first;
+      for (; i + max_lanes < out.size(); i += max_lanes) {
+        const Reduced current = next;
+        next = reduce(streams.uniform());
+        store(all(affine.shift) - all(affine.scale) * log_of(current), out, i);
+      }
+      store(all(affine.shift) - all(affine.scale) * log_of(next), out, i);
+      streams.save(generator, first);
+    }
   }
 
   // Box and Muller's method. The sine over half a turn is distributed as it is over a whole one.
   void normal(Generator& generator, Row out) const override {
     exponential(generator, {0, 2}, out);
     generate(generator, out, [=](Streams& streams, std::size_t i) HWY_ATTR {
-      return hn::Sqrt(load(out, i)) * sin((streams.uniform() - all(0.5)) * all(std::numbers::pi));
+      return hn::Sqrt(load(out, i)) * sin_of((streams.uniform() - all(0.5)) * all(std::numbers::pi));
     });
   }
 
   // Marsaglia and Tsang's method, with its letters.
-  std::size_t gamma(Generator& generator, double shape, ConstRow normals, Row out) const override {
+  void gamma(Generator& generator, double shape, Row out) const override {
     const double d = shape - 1.0 / 3;
     const double c = 1 / std::sqrt(9 * d);
-    exponential(generator, {}, out);
-    std::size_t count = 0;
-    for (std::size_t i = 0; i < out.size(); i += lanes) {
-      const Reals x = load(normals, i);
+    normal(generator, out);
+    generate(generator, out, [=](Streams& streams, std::size_t i) HWY_ATTR {
+      const Reals x = load(out, i);
       const Reals root = all(1) + all(c) * x;
       const Reals v = root * root * root;
-      const Reals margin = load(out, i) + all(0.5) * x * x + all(d) * (all(1) - v + HWY_NAMESPACE::log(hn::Abs(v)));
-      count = append(all(d) * v, hn::And(v > all(0), margin > all(0)), out, count);
-    }
-    return count;
+      const Reals limit = all(0.5) * x * x + all(d) * (all(1) - v + log_of(hn::Abs(v)));
+      return hn::IfThenElseZero(log_of(streams.uniform()) < limit, all(d) * v);
+    });
   }
 
   void segments(Generator& generator, const SegmentTable& table, Row out) const override {
@@ -123,11 +132,11 @@ class Kernels final : public Variates {
   }
 
   void log(ConstRow in, Row out) const override {
-    for (std::size_t i = 0; i < out.size(); i += lanes) store(HWY_NAMESPACE::log(load(in, i)), out, i);
+    for (std::size_t i = 0; i < out.size(); i += lanes) store(log_of(load(in, i)), out, i);
   }
 
   void exp(ConstRow in, double factor, Row out) const override {
-    for (std::size_t i = 0; i < out.size(); i += lanes) store(HWY_NAMESPACE::exp(all(factor) * load(in, i)), out, i);
+    for (std::size_t i = 0; i < out.size(); i += lanes) store(exp_of(all(factor) * load(in, i)), out, i);
   }
 
   void multiply(ConstRow in, Row out) const override {

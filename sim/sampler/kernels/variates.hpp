@@ -49,9 +49,8 @@ class Variates {
   /// Of an exponential with mean 1.
   virtual void exponential(Generator& generator, Affine affine, Row out) const = 0;
   virtual void normal(Generator& generator, Row out) const = 0;
-  /// Tries one gamma variate, of a shape of at least 1, for each of `normals`. Those accepted go to the front of `out`,
-  /// and their number is returned.
-  virtual std::size_t gamma(Generator& generator, double shape, ConstRow normals, Row out) const = 0;
+  /// For a shape of at least 1. A few tries are rejected: those are not above 0.
+  virtual void gamma(Generator& generator, double shape, Row out) const = 0;
   virtual void segments(Generator& generator, const SegmentTable& table, Row out) const = 0;
 
   /// The value that each uniform variate picks; all are equally likely.

@@ -48,23 +48,35 @@ HWY_INLINE Reals polynomial(Reals x, double c0, Rest... rest) {
   }
 }
 
-/// The natural logarithm, to 2e-15 of itself. For 0 it gives about −709.
-HWY_INLINE Reals log(Reals x) {
-  // x = 2^exponent × m, with m between √½ and √2.
+/// x = 2^exponent × (1 + s) / (1 − s), with |s| below 0.172: the first half of a logarithm.
+struct Reduced {
+  Reals exponent;
+  Reals s;
+};
+
+HWY_INLINE Reduced reduce(Reals x) {
+  // The mantissa m is taken between √½ and √2.
   constexpr std::uint64_t root_half = std::bit_cast<std::uint64_t>(std::numbers::sqrt2 / 2);
   constexpr std::uint64_t one = std::bit_cast<std::uint64_t>(1.0);
   const Words moved = bits_of(x) + all_words(one - root_half);
   const Reals exponent = from_bits(hn::ShiftRight<52>(moved) | bits_of(all(0x1p52))) - all(0x1p52 + 1023);
   const Reals m = from_bits((moved & all_words((std::uint64_t{1} << 52) - 1)) + all_words(root_half));
-  // log m = 2 atanh s. The coefficients interpolate its series at Chebyshev nodes.
-  const Reals s = (m - all(1)) / (m + all(1));
-  const Reals series = polynomial(s * s, 2, 0.6666666666666208, 0.40000000011206505, 0.2857142413832416,
-                                  0.22222862280108716, 0.18140193802865992, 0.16621817152858928);
-  return exponent * all(std::numbers::ln2) + s * series;
+  return {exponent, (m - all(1)) / (m + all(1))};
 }
 
+/// The natural logarithm, to 2e-15 of itself. For 0 it gives about −709.
+HWY_INLINE Reals log_of(Reduced x) {
+  // log m = 2 atanh s. The coefficients interpolate its series at Chebyshev nodes; two short chains beat one long one.
+  const Reals s2 = x.s * x.s;
+  const Reals even = polynomial(s2 * s2, 2, 0.40000000011206505, 0.22222862280108716, 0.16621817152858928);
+  const Reals odd = polynomial(s2 * s2, 0.6666666666666208, 0.2857142413832416, 0.18140193802865992);
+  return x.exponent * all(std::numbers::ln2) + x.s * (even + s2 * odd);
+}
+
+HWY_INLINE Reals log_of(Reals x) { return log_of(reduce(x)); }
+
 /// e^x, to 1e-15 of itself. Beyond ±708, x counts as ±708, so the result is never 0 or infinite.
-HWY_INLINE Reals exp(Reals x) {
+HWY_INLINE Reals exp_of(Reals x) {
   x = hn::Min(hn::Max(x, all(-708)), all(708));
   // x = k log 2 + r. Adding `rounder` leaves k in the low bits; the short part of log 2 has an exact product with k.
   constexpr double rounder = 0x1.8p52;
@@ -80,16 +92,9 @@ HWY_INLINE Reals exp(Reals x) {
 }
 
 /// For |x| ≤ π/2, to 1e-15 of itself: the Taylor series.
-HWY_INLINE Reals sin(Reals x) {
+HWY_INLINE Reals sin_of(Reals x) {
   return x * polynomial(x * x, 1, -1 / 6.0, 1 / 120.0, -1 / 5040.0, 1 / 362880.0, -1 / 39916800.0, 1 / 6227020800.0,
                         -1 / 1307674368000.0, 1 / 355687428096000.0, -1 / 121645100408832000.0);
-}
-
-/// Appends the chosen lanes to `out`, in order, and returns its new size. `out` needs room for a whole vector.
-HWY_INLINE std::size_t append(Reals values, hn::Mask<RealTag> chosen, Row out, std::size_t size) {
-  // Compressing straight to memory is slow on some processors.
-  store(hn::Compress(values, chosen), out, size);
-  return size + hn::CountTrue(RealTag{}, chosen);
 }
 
 }  // namespace quorumsim::sampler::HWY_NAMESPACE

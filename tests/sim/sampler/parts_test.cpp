@@ -80,7 +80,7 @@ Delay long_table() {
 
 Delay long_mixture() {
   std::vector<std::pair<double, Delay>> parts;
-  for (int i = 1; i <= 40; ++i) parts.emplace_back(i, i % 2 == 0 ? Delay::constant(i) : gamma_delay(i, 0.1 * i));
+  for (int i = 1; i <= 60; ++i) parts.emplace_back(i, i % 2 == 0 ? Delay::constant(i) : gamma_delay(i, 0.1 * i));
   return Delay::mixture(parts);
 }
 
@@ -210,8 +210,15 @@ TEST_CASE("A tail too heavy for a double is cut off, not infinite") {
   }
 }
 
+/// Often equal to another, and sometimes negative or infinite.
+double awkward_value(Random& random) {
+  if (random.chance(0.2)) return never;
+  return random.chance(0.4) ? static_cast<double>(random.below(5)) - 2 : 3 * random.normal();
+}
+
 TEST_CASE("A selection finds the value that sorting puts at its rank") {
-  std::vector<std::pair<std::size_t, std::size_t>> cases{{100, 10}, {100, 51}, {100, 97}, {1025, 513}, {1025, 33}};
+  std::vector<std::pair<std::size_t, std::size_t>> cases{{100, 10},  {100, 51},  {100, 97},  {1025, 513},
+                                                         {1025, 33}, {1025, 64}, {1025, 65}, {1025, 961}};
   for (std::size_t rows = 1; rows <= 20; ++rows) {
     for (std::size_t rank = 1; rank <= rows; ++rank) cases.emplace_back(rows, rank);
   }
@@ -221,7 +228,7 @@ TEST_CASE("A selection finds the value that sorting puts at its rank") {
     for (const Target target : available_targets()) {
       CAPTURE(rows, rank, name_of(target));
       Matrix matrix(rows, width);
-      for (double& value : matrix.all()) value = static_cast<double>(random.below(3 * rows));
+      for (double& value : matrix.all()) value = awkward_value(random);
       Values expected;
       for (std::size_t column = 0; column < width; ++column) {
         Values sorted;
@@ -229,16 +236,11 @@ TEST_CASE("A selection finds the value that sorting puts at its rank") {
         std::sort(sorted.begin(), sorted.end());
         expected.push_back(sorted[rank - 1]);
       }
-      const Row selected = Selection(rows, rank).apply(columns_for(target), matrix);
-      CHECK(Values(selected.begin(), selected.end()) == expected);
+      Values selected(width);
+      Selection(columns_for(target), rows, rank).apply(matrix.all(), matrix.all(), selected);
+      CHECK(selected == expected);
     }
   }
-}
-
-TEST_CASE("A selection's steps are far fewer than the square of its rows") {
-  CHECK(Selection(10'000, 1).steps() == 9'999);
-  CHECK(Selection(10'000, 10'000).steps() == 9'999);
-  CHECK(Selection(10'000, 5'001).steps() < 50 * 10'000);
 }
 
 TEST_CASE("A timeline counts the times below a value") {

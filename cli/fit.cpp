@@ -1,6 +1,51 @@
-// PLACEHOLDER
+#include "analysis/report/fit.hpp"
+
+#include <iostream>
+
 #include "cli/command.hpp"
+#include "cli/options.hpp"
+#include "sim/input/latency/latency_file.hpp"
+#include "sim/input/text.hpp"
+#include "sim/input/units.hpp"
 #include "sim/support/error.hpp"
+
 namespace quorumsim::cli {
-Command fit_command() { return {"fit", "", {}, {}, [](const Arguments&) -> ExitStatus { throw RunError("not built yet"); }}; }
+namespace {
+
+input::SeriesRequest request_of(const Arguments& arguments) {
+  input::SeriesRequest request{arguments.text("--select")};
+  if (const std::optional<std::string> name = arguments.text("--unit")) {
+    request.unit = input::parse_time_unit(*name);
+    if (!request.unit) throw InputError("--unit must be ns, us, ms or s, but is " + input::quote(*name));
+  }
+  return request;
 }
+
+ExitStatus run(const Arguments& arguments) {
+  const report::Format format = format_of(arguments);
+  const std::string file = arguments.text("FILE").value_or("");
+  const fit::Fitting fitting =
+      fit::fit_delays(input::read_series(file == "-" ? "/dev/stdin" : file, request_of(arguments)));
+  for (const std::string& notice : fitting.notices) notify(notice);
+  report::write_fitting(std::cout, fitting, file, format);
+  return ExitStatus::done;
+}
+
+}  // namespace
+
+Command fit_command() {
+  return {"fit",
+          "Read measured latencies and fit delays to them",
+          {{"FILE", "",
+            "A list, CSV or TSV; an HdrHistogram table or log; Prometheus histograms; or the output of wrk, YCSB, "
+            "nodetool or ping. - is standard input",
+            true},
+           {"--select", "SERIES", "The column, tag, operation or metric to read, if the file has several"},
+           {"--unit", "UNIT", "ns, us, ms or s, if the file does not name its unit"},
+           format_option()},
+          {"quorumsim fit scenarios/data/round-trips.csv --select write",
+           "quorumsim fit scenarios/data/round-trips.csv --select read --format json"},
+          run};
+}
+
+}  // namespace quorumsim::cli

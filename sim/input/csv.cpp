@@ -95,6 +95,10 @@ bool split_row(std::string_view line, char delimiter, std::vector<std::string>& 
   return true;
 }
 
+bool is_number_in_any_style(std::string_view cell) {
+  return parse_number(cell) || read_with(cell, '.') || read_with(cell, ',');
+}
+
 NumberStyle::NumberStyle(std::optional<char> delimiter) : delimiter_(delimiter) {}
 
 void NumberStyle::observe(std::string_view cell) {
@@ -116,9 +120,9 @@ std::optional<double> NumberStyle::parse(std::string_view cell) const {
   } else if (!saw_decimal_point_) {
     if (!with_point || delimiter_ == ';') return with_comma ? with_comma : with_point;
     if (!with_comma) return with_point;
-    throw std::invalid_argument(fmt::format(
-        "{} could be {} or {}; write numbers with a decimal point and without thousands separators", quote(cell),
-        *with_comma, *with_point));
+    throw std::invalid_argument(
+        fmt::format("{} could be {} or {}; write numbers with a decimal point and without thousands separators",
+                    quote(cell), *with_comma, *with_point));
   }
   throw std::invalid_argument(
       fmt::format("{} is in a file that mixes decimal points and decimal commas; use one of them", quote(cell)));

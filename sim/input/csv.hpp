@@ -17,6 +17,9 @@ std::optional<char> detect_delimiter(std::span<const std::string> lines);
 /// goes on in the next line.
 bool split_row(std::string_view line, char delimiter, std::vector<std::string>& cells);
 
+/// Whether a cell is a number with either decimal mark, grouped in thousands or not.
+bool is_number_in_any_style(std::string_view cell);
+
 /// Reads the numbers of one file, whose decimal mark may be a point or a comma, and which may group thousands.
 /// "1,234" could be either, so the cells that are not in doubt settle it, and a file that never does is refused.
 class NumberStyle {

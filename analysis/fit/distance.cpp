@@ -1,0 +1,154 @@
+#include "analysis/fit/distance.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace quorumsim::fit {
+namespace {
+
+using input::Figure;
+using input::Series;
+
+/// The percentiles that a fit is judged on.
+constexpr double lowest_judged = 0.001;
+constexpr double highest_judged = 0.9999;
+constexpr std::size_t most_judged = 80;
+/// A percentile with this many measurements beyond it gets half its weight.
+constexpr double half_trusted = 100;
+/// What is assumed of figures that come without their sampling error.
+constexpr double summary_noise = 0.02;
+
+double log_odds(double p) { return std::log(p / (1 - p)); }
+
+/// Where the smallest of n measurements is expected; the largest is as far from 1.
+double extreme_of(const Series& series) { return 0.5 / std::max(static_cast<double>(*series.count), 1.0); }
+
+/// Between neighbours, with the i-th of n samples at probability (i − ½) / n.
+double sample_quantile(const std::vector<double>& samples, double p) {
+  const auto last = static_cast<double>(samples.size() - 1);
+  const double rank = std::clamp(p * (last + 1) - 0.5, 0.0, last);
+  const auto below = static_cast<std::size_t>(rank);
+  return std::lerp(samples[below], samples[std::min(below + 1, samples.size() - 1)], rank - std::floor(rank));
+}
+
+std::vector<Figure> spread_points(const Series& series, double lowest, double highest, std::size_t count) {
+  const QuantileTable table(series.samples.empty() ? input::completed(series.figures)
+                                                   : std::vector<Figure>{{0, 0}, {1, 0}});
+  std::vector<Figure> points;
+  for (std::size_t i = 0; i < count; ++i) {
+    const double odds =
+        std::lerp(log_odds(lowest), log_odds(highest), static_cast<double>(i) / static_cast<double>(count - 1));
+    const double p = 1 / (1 + std::exp(-odds));
+    points.push_back({p, series.samples.empty() ? table.quantile(p) : sample_quantile(series.samples, p)});
+  }
+  return points;
+}
+
+/// The file's own figures. A summary's minimum and maximum have a probability only if its count is known.
+std::vector<Figure> stated_points(const Series& series, double lowest, double highest) {
+  std::vector<Figure> points;
+  for (const Figure& figure : series.figures) {
+    if (figure.probability >= lowest && figure.probability <= highest) points.push_back(figure);
+  }
+  if (series.form != Series::Form::summary) return points;
+  const Figure& first = series.figures.front();
+  const Figure& last = series.figures.back();
+  const double extreme = std::max(series.count ? extreme_of(series) : lowest_judged, 1e-12);
+  if (first.probability == 0 && (points.empty() || extreme < points.front().probability)) {
+    points.insert(points.begin(), {extreme, first.value});
+  }
+  if (last.probability == 1 && series.count && (points.empty() || 1 - extreme > points.back().probability)) {
+    points.push_back({1 - extreme, last.value});
+  }
+  return points;
+}
+
+std::vector<Figure> points_between(const Series& series, double lowest, double highest, std::size_t most) {
+  std::vector<Figure> points;
+  if (series.form == Series::Form::samples && series.samples.size() <= most) {
+    const auto count = static_cast<double>(series.samples.size());
+    for (const double sample : series.samples)
+      points.push_back({(static_cast<double>(points.size()) + 0.5) / count, sample});
+    return points;
+  }
+  if (series.form == Series::Form::curve || series.form == Series::Form::summary) {
+    points = stated_points(series, lowest, highest);
+    // A histogram with nearly all in one bucket says too little by its edges alone.
+    const bool bare = series.form == Series::Form::curve ? points.size() < 3 : points.empty();
+    if (!bare && points.size() <= most) return points;
+  }
+  const double extreme = series.count ? std::min(extreme_of(series), 0.25) : 0;
+  return spread_points(series, std::max(lowest, extreme), std::min(highest, 1 - extreme), most);
+}
+
+double weight_of(const Series& series, const std::vector<Figure>& points, std::size_t i) {
+  const double p = points[i].probability;
+  if (series.form == Series::Form::summary) {
+    // The extremes are single measurements.
+    if (points[i].value == series.figures.back().value && series.figures.back().probability == 1 &&
+        i + 1 == points.size() && series.count)
+      return 0.02;
+    return p < 0.01 ? 0.2 : 1;
+  }
+  const double span = log_odds(points[std::min(i + 1, points.size() - 1)].probability) -
+                      log_odds(points[i > 0 ? i - 1 : 0].probability);
+  const double beyond = series.count ? static_cast<double>(*series.count) * std::min(p, 1 - p) : never;
+  // The fastest messages matter less than the slowest.
+  return std::clamp(span, 0.01, 3.0) * std::min(1.0, std::sqrt(2 * p)) / (1 + half_trusted / beyond);
+}
+
+}  // namespace
+
+std::vector<Figure> measured_points(const Series& series, std::size_t most) {
+  return points_between(series, 1e-9, 1 - 1e-9, most);
+}
+
+Distance::Distance(const Series& series) {
+  const bool summary = series.form == Series::Form::summary;
+  const std::vector<Figure> points = summary ? measured_points(series, most_judged)
+                                             : points_between(series, lowest_judged, highest_judged, most_judged);
+  double total = 0;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    targets_.push_back({points[i].probability, points[i].value, weight_of(series, points, i)});
+    total += targets_.back().weight;
+    if (typical_ == 0 || points[i].probability <= 0.5) typical_ = points[i].value;
+  }
+  for (Target& target : targets_) target.weight /= total;
+  if (all_equal()) return;
+  noise_squared_ = summary || !series.count ? summary_noise * summary_noise : sampling_noise(series);
+}
+
+double Distance::scaled(double value) const { return std::log1p(std::min(value / (typical_ / 20), 1e300)); }
+
+/// The mean square by which the percentiles of another sample of this size would differ from the true ones.
+double Distance::sampling_noise(const Series& series) const {
+  const Delay data = series.delay();
+  double sum = 0;
+  for (const Target& target : targets_) {
+    const double p = target.probability;
+    const double error = std::sqrt(p * (1 - p) / static_cast<double>(*series.count));
+    const double spread =
+        scaled(data.quantile(std::min(p + error, 1.0))) - scaled(data.quantile(std::max(p - error, 0.0)));
+    sum += target.weight * spread * spread / 4;
+  }
+  // Large samples are held in buckets, and thinned.
+  constexpr double resolution = 2e-4;
+  return sum + resolution * resolution;
+}
+
+std::vector<double> Distance::residuals(const std::function<double(double)>& quantile) const {
+  std::vector<double> errors;
+  errors.reserve(targets_.size());
+  for (const Target& target : targets_) {
+    errors.push_back(std::sqrt(target.weight) * (scaled(quantile(target.probability)) - scaled(target.value)));
+  }
+  return errors;
+}
+
+double Distance::of(const std::vector<double>& residuals, std::size_t parameters) const {
+  const double misfit = std::inner_product(residuals.begin(), residuals.end(), residuals.begin(), 0.0);
+  return std::sqrt(misfit + static_cast<double>(parameters - 1) * noise_squared_);
+}
+
+}  // namespace quorumsim::fit

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "sim/input/latency/series.hpp"
+
+namespace quorumsim::fit {
+
+/// At most `most` points of a series' CDF, none at probability 0 or 1, and dense in the tails.
+std::vector<input::Figure> measured_points(const input::Series& series, std::size_t most);
+
+/// How far a distribution is from measured data: about the root mean square of the relative errors of its percentiles.
+/// They are spread evenly in log odds, so 99% to 99.9% counts as much as 50% to 90%, where the data reaches that far.
+class Distance {
+ public:
+  explicit Distance(const input::Series& series);
+
+  /// How many different percentiles it compares, and whether they all have one value.
+  std::size_t figures() const { return targets_.size(); }
+  bool all_equal() const { return targets_.front().value == targets_.back().value; }
+  /// The median, or what stands in for it where that is 0.
+  double typical() const { return typical_; }
+
+  /// The weighted errors of a quantile function.
+  std::vector<double> residuals(const std::function<double(double)>& quantile) const;
+
+  /// Each parameter after the first is charged the data's own noise, which is more than it could gain by fitting noise.
+  double of(const std::vector<double>& residuals, std::size_t parameters) const;
+
+ private:
+  struct Target {
+    double probability;
+    double value;
+    /// These sum to 1.
+    double weight;
+  };
+
+  /// A logarithm that turns straight well below the typical value, where relative errors no longer matter.
+  double scaled(double value) const;
+  double sampling_noise(const input::Series& series) const;
+
+  std::vector<Target> targets_;
+  double typical_ = 0;
+  double noise_squared_ = 0;
+};
+
+}  // namespace quorumsim::fit

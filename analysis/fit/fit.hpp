@@ -1,0 +1,34 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "sim/input/latency/series.hpp"
+#include "sim/support/json.hpp"
+
+namespace quorumsim::fit {
+
+struct Fit {
+  std::string name;
+  /// As a scenario takes it, with its unit.
+  Json delay;
+  /// See Distance.
+  double distance = 0;
+  /// In milliseconds, for a probability above 0 and below 1.
+  std::function<double(double)> quantile;
+};
+
+struct Fitting {
+  /// In milliseconds.
+  input::Series series;
+  /// At least one, the best first.
+  std::vector<Fit> fits;
+  /// The series' own, and any doubts about the fits.
+  std::vector<std::string> notices;
+};
+
+/// Fits every family of delay that the data has enough figures for.
+Fitting fit_delays(input::Series series);
+
+}  // namespace quorumsim::fit

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "sim/model/delay.hpp"
+#include "sim/support/json.hpp"
+
+namespace quorumsim::fit {
+
+/// A family of delays that can be fitted. Its durations are in milliseconds.
+struct Model {
+  /// Decides the range of a parameter, and the scale on which it is searched.
+  enum class Kind { offset, duration, shape, weight };
+  using Parameters = std::vector<double>;
+
+  std::string_view name;
+  std::vector<Kind> kinds;
+  double (*quantile)(const Parameters& parameters, double p);
+  /// Where to search from, given the data and a typical value of it that is above 0.
+  std::vector<Parameters> (*starts)(const Delay& data, double typical);
+  /// As a scenario has it, but for its unit.
+  Json (*delay)(const Parameters& parameters);
+};
+
+/// The simpler come first.
+std::span<const Model> models();
+
+/// To the six digits that a fitted delay shows.
+double rounded(double value);
+
+}  // namespace quorumsim::fit

@@ -1,0 +1,65 @@
+// HdrHistogram interval logs: a line for each interval, "[Tag=name,]start,length,maximum,histogram". Each tag is a
+// series, and its intervals are summed.
+
+#include <map>
+#include <stdexcept>
+#include <string>
+
+#include "sim/input/latency/formats/formats.hpp"
+#include "sim/input/latency/formats/hdr_encoding.hpp"
+#include "sim/input/latency/words.hpp"
+#include "sim/input/text.hpp"
+#include "sim/model/limits.hpp"
+
+namespace quorumsim::input {
+namespace {
+
+/// Beside the comma, what a spreadsheet may have put between the fields.
+constexpr std::string_view separators = ",;\t\"";
+
+bool recognises(std::string_view line) {
+  if (line.starts_with("#[histogram log format") || contains(line, "interval_compressed_histogram")) return true;
+  const std::string_view last = line.substr(line.find_last_of(separators) + 1);
+  return last.size() > 40 && (last.starts_with("hist") || last.starts_with("dhistw")) &&
+         last.find_first_of(" _-.") == std::string_view::npos;
+}
+
+Series read(Reading& reading) {
+  std::map<std::string, Counter> counters;
+  bool started = false;
+  std::uint64_t expanded = 0;
+  for (std::string_view line; reading.next(line);) {
+    const std::vector<std::string_view> fields = words(line, separators);
+    if (fields.empty() || fields.front().starts_with('#') || lower(fields.front()) == "starttimestamp") continue;
+    const bool tagged = lower(fields.front()).starts_with("tag=");
+    const bool interval = tagged || parse_number(fields.front());
+    if (!interval && !started) continue;
+    started = true;
+    if (!interval || fields.size() < (tagged ? 5 : 4)) {
+      reading.fail("expected an interval's start, length, maximum and histogram, but found " + quote(line));
+    }
+    const std::string tag(tagged ? fields.front().substr(4) : "untagged");
+    if (!reading.offer(tag, {tagged ? "Tag=" + tag : "default"})) continue;
+    try {
+      expanded += add_encoded_histogram(fields.back(), counters[tag]);
+    } catch (const std::invalid_argument& error) {
+      reading.fail(error.what());
+    }
+    if (expanded > limits::latency_file_bytes) reading.fail("the log expands past the limit of 4 GiB");
+  }
+  if (!started) reading.refuse("no latency measurements: the log has no intervals");
+
+  const std::string tag = reading.chosen();
+  if (counters[tag].empty()) reading.refuse("no latency measurements: every interval is empty");
+  Series series = counters[tag].series();
+  series.name = tag;
+  // The maximum in each line is scaled by a ratio that the log does not record, so it says nothing of the unit.
+  series.unit = reading.unit(std::nullopt);
+  return series;
+}
+
+}  // namespace
+
+const LatencyFormat hlog_format{"hlog", recognises, read};
+
+}  // namespace quorumsim::input

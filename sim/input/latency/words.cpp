@@ -1,0 +1,55 @@
+#include "sim/input/latency/words.hpp"
+
+#include <algorithm>
+#include <string>
+
+#include "sim/input/text.hpp"
+#include "sim/input/units.hpp"
+
+namespace quorumsim::input {
+
+std::vector<std::string_view> words(std::string_view line, std::string_view separators) {
+  std::vector<std::string_view> found;
+  for (std::size_t start = 0; start < line.size();) {
+    const std::size_t end = std::min(line.find_first_of(separators, start), line.size());
+    if (const std::string_view word = trim(line.substr(start, end - start)); !word.empty()) found.push_back(word);
+    start = end + 1;
+  }
+  return found;
+}
+
+std::optional<double> parse_printed(std::string_view text) {
+  if (!contains(text, ",")) return parse_number(text);
+  std::string with_point(text);
+  std::replace(with_point.begin(), with_point.end(), ',', '.');
+  return parse_number(with_point);
+}
+
+Quantity split_unit(std::string_view text) {
+  if (text.empty() || is_digit(text.back())) return {text, std::nullopt};
+  const std::size_t end = text.find_last_of("0123456789.") + 1;
+  const std::optional<TimeUnit> unit = end == 0 ? std::nullopt : parse_time_unit(text.substr(end));
+  return {unit ? text.substr(0, end) : text, unit};
+}
+
+std::optional<TimeUnit> unit_in_name(std::string_view name) {
+  std::string spaced;
+  for (const char c : name) {
+    if (c >= 'A' && c <= 'Z' && !spaced.empty() && spaced.back() >= 'a' && spaced.back() <= 'z') spaced += ' ';
+    spaced += c;
+  }
+  spaced = lower(spaced);
+  const std::vector<std::string_view> parts = words(spaced, " \t_-./:,()[]");
+  for (std::size_t i = parts.size(); i-- > 0;) {
+    const std::optional<TimeUnit> unit = parse_time_unit(parts[i]);
+    // "min" is a minimum, and "h" or "d" could be anything.
+    if (!unit || unit->nanoseconds > seconds.nanoseconds) continue;
+    const bool rate = (i > 0 && parts[i - 1] == "per") || contains(spaced, "/s");
+    // Inside a name these are more often a region, a namespace or a plural.
+    const bool doubtful = i + 1 < parts.size() && (parts[i] == "us" || parts[i] == "ns" || parts[i] == "s");
+    if (!rate && !doubtful) return unit;
+  }
+  return std::nullopt;
+}
+
+}  // namespace quorumsim::input

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "sim/model/time.hpp"
+
+/// Picking apart the lines that measuring tools print.
+namespace quorumsim::input {
+
+inline bool contains(std::string_view text, std::string_view part) { return text.find(part) != std::string_view::npos; }
+
+inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+/// The pieces between any of the separators, trimmed, without the empty ones.
+std::vector<std::string_view> words(std::string_view line, std::string_view separators = " \t");
+
+/// A number whose decimal mark is a point or a comma, and which does not group thousands.
+std::optional<double> parse_printed(std::string_view text);
+
+/// "1.5ms" or "250 us" as its number and its unit. Without a unit, the number is the whole text.
+struct Quantity {
+  std::string_view number;
+  std::optional<TimeUnit> unit;
+};
+Quantity split_unit(std::string_view text);
+
+/// The unit in a name such as "latency_ms", "Latency (µs)", "rttMicros" or "request_duration_seconds".
+std::optional<TimeUnit> unit_in_name(std::string_view name);
+
+}  // namespace quorumsim::input

@@ -92,6 +92,8 @@ Json list_of(const std::vector<Item>& items, Extra... extra) {
 
 Json to_json(const LatencySummary& latency) {
   Json json = to_json(latency.value);
+  json.set("low", to_json(latency.low));
+  json.set("high", to_json(latency.high));
   if (latency.exact) json.set("exact", to_json(*latency.exact));
   if (!latency.note.empty()) json.set("note", latency.note);
   return json;

@@ -104,4 +104,11 @@ std::string csv_number(std::optional<double> value) {
   return value && std::isfinite(*value) ? fmt::to_string(*value) : "";
 }
 
+std::string csv_cell(const Json& value) {
+  if (value.is_null() || value.is_number()) return value.is_null() ? "" : value.dump();
+  // pandas and R both read these two as booleans.
+  if (value.is_bool()) return value.boolean() ? "TRUE" : "FALSE";
+  return csv_text(value.is_string() ? value.string() : value.dump());
+}
+
 }  // namespace quorumsim::report

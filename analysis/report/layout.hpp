@@ -46,4 +46,7 @@ std::string csv_text(std::string_view text);
 /// At full precision; empty if missing.
 std::string csv_number(std::optional<double> value);
 
+/// Any JSON value as one cell: empty for null, and a list or object as its JSON text.
+std::string csv_cell(const Json& value);
+
 }  // namespace quorumsim::report

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -36,6 +37,8 @@ struct Visibility {
   std::optional<double> exact;
   /// Why `t` is missing.
   std::string note;
+  /// Even the low end of the interval is never, or past the last listed time, so more trials would not help.
+  bool out_of_reach = false;
 };
 
 struct LatencyFigures {
@@ -45,8 +48,22 @@ struct LatencyFigures {
   std::optional<double> p999;
 };
 
+struct LatencyPercentile {
+  std::string_view name;
+  double probability;
+  std::optional<double> LatencyFigures::*figure;
+  exact::Value exact::Latency::*exact_figure;
+};
+
+inline constexpr std::array<LatencyPercentile, 3> latency_percentiles{{{"p50", 0.5, &LatencyFigures::p50, &exact::Latency::p50},
+                                                        {"p99", 0.99, &LatencyFigures::p99, &exact::Latency::p99},
+                                                        {"p99.9", 0.999, &LatencyFigures::p999, &exact::Latency::p999}}};
+
 struct LatencySummary {
   LatencyFigures value;
+  /// The 95% intervals of simulated percentiles, or the bounds of the numerical error.
+  LatencyFigures low;
+  LatencyFigures high;
   std::optional<LatencyFigures> exact;
   /// Why figures are missing.
   std::string note;
@@ -59,6 +76,11 @@ struct SizeDistribution {
 };
 
 struct QuorumSize {
+  QuorumSize(double time, std::size_t r) : t(time), at_response(r) {}
+
+  /// As Tally numbers them: 0 for the start of the read.
+  SizeDistribution& at(std::size_t j) { return j == 0 ? at_start : at_response[j - 1]; }
+
   double t = 0;
   SizeDistribution at_start;
   /// For j = 1 … r.

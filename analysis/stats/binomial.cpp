@@ -1,0 +1,89 @@
+#include "analysis/stats/binomial.hpp"
+
+#include <algorithm>
+#include <boost/math/distributions/students_t.hpp>
+#include <boost/math/special_functions/beta.hpp>
+#include <cmath>
+#include <numbers>
+
+namespace quorumsim::stats {
+namespace {
+
+using Policy = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+
+/// The incomplete beta function takes about √variance steps. From here on, the normal limit has the same first three
+/// digits out to a tail of 1e-12.
+constexpr double normal_from_variance = 1e9;
+
+/// P(X ≥ count) if `upper`, or else P(X < count), for 1 ≤ count ≤ total and 0 < p < 1.
+double tail(double count, double total, double p, bool upper) {
+  const double variance = total * p * (1 - p);
+  if (variance > normal_from_variance) {
+    const double z = (count - 0.5 - total * p) / std::sqrt(variance);
+    return std::erfc((upper ? z : -z) / std::numbers::sqrt2) / 2;
+  }
+  return upper ? boost::math::ibeta(count, total - count + 1, p, Policy())
+               : boost::math::ibetac(count, total - count + 1, p, Policy());
+}
+
+/// The smallest integer in first … last at which `holds` does, given that it holds from there on.
+template <class Holds>
+std::uint64_t first_where(std::uint64_t first, std::uint64_t last, Holds holds) {
+  while (first < last) {
+    const std::uint64_t middle = first + (last - first) / 2;
+    if (holds(middle)) {
+      last = middle;
+    } else {
+      first = middle + 1;
+    }
+  }
+  return first;
+}
+
+}  // namespace
+
+double chance_of_at_least(std::uint64_t count, std::uint64_t total, double p) {
+  if (count == 0 || count > total) return count == 0 ? 1 : 0;
+  if (p <= 0 || p >= 1) return p <= 0 ? 0 : 1;
+  return tail(static_cast<double>(count), static_cast<double>(total), p, true);
+}
+
+double chance_of_at_most(std::uint64_t count, std::uint64_t total, double p) {
+  if (count >= total) return 1;
+  if (p <= 0 || p >= 1) return p <= 0 ? 1 : 0;
+  return tail(static_cast<double>(count + 1), static_cast<double>(total), p, false);
+}
+
+Interval proportion_interval(double count, double total) {
+  if (count > total / 2) {
+    const Interval others = proportion_interval(total - count, total);
+    return {1 - others.high, 1 - others.low};
+  }
+  if (count > normal_from_variance) {
+    const double p = count / total;
+    const double half_width = student_multiplier(static_cast<std::uint64_t>(total)) * std::sqrt(p * (1 - p) / total);
+    return {p - half_width, p + half_width};
+  }
+  if (count <= 0) return {0, -std::expm1(std::log(interval_tail) / total)};
+  return {boost::math::ibeta_inv(count, total - count + 1, interval_tail, Policy()),
+          boost::math::ibetac_inv(count + 1, total - count, interval_tail, Policy())};
+}
+
+Ranks quantile_ranks(double probability, std::uint64_t total) {
+  // The number of values below the quantile is binomial, and both ranks lie well within this reach of its mean.
+  const double mean = static_cast<double>(total) * probability;
+  const double reach = 3 * std::sqrt(mean * (1 - probability)) + 5;
+  const auto first = static_cast<std::uint64_t>(std::max(0.0, mean - reach));
+  const std::uint64_t last = std::min(total + 1, static_cast<std::uint64_t>(mean + reach));
+  return {first_where(first, last, [&](std::uint64_t rank) { return chance_of_at_most(rank, total, probability) > interval_tail; }),
+          first_where(first, last, [&](std::uint64_t rank) { return chance_of_at_least(rank, total, probability) <= interval_tail; })};
+}
+
+double sample_needed(double probability) { return std::ceil(std::log(interval_tail) / std::log(probability)); }
+
+double student_multiplier(std::uint64_t values) {
+  const boost::math::students_t_distribution<double, Policy> student(static_cast<double>(values - 1));
+  return boost::math::quantile(student, 1 - interval_tail);
+}
+
+}  // namespace quorumsim::stats

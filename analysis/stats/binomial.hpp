@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+
+/// Exact inference on counts.
+namespace quorumsim::stats {
+
+/// The chance, on each side, that a 95% interval misses.
+inline constexpr double interval_tail = 0.025;
+
+/// P(X ≥ count), for X ~ Binomial(total, p).
+double chance_of_at_least(std::uint64_t count, std::uint64_t total, double p);
+
+/// P(X ≤ count).
+double chance_of_at_most(std::uint64_t count, std::uint64_t total, double p);
+
+struct Interval {
+  double low;
+  double high;
+};
+
+/// Clopper and Pearson's 95% interval, which holds at a count of 0. The counts may be effective ones, not whole.
+Interval proportion_interval(double count, double total);
+
+/// The ranks, from 1, between which a quantile lies with 95% confidence, whatever the distribution. `low` is 0, or
+/// `high` is total + 1, if the sample is too small to bound that side.
+struct Ranks {
+  std::uint64_t low;
+  std::uint64_t high;
+};
+Ranks quantile_ranks(double probability, std::uint64_t total);
+
+/// The smallest sample that bounds this quantile from above.
+double sample_needed(double probability);
+
+/// The multiple of a standard error that gives a 95% interval from this many independent values, at least 2.
+double student_multiplier(std::uint64_t values);
+
+}  // namespace quorumsim::stats

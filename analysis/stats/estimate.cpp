@@ -1,0 +1,213 @@
+#include "analysis/stats/estimate.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "analysis/stats/binomial.hpp"
+
+namespace quorumsim::stats {
+namespace {
+
+double real(std::uint64_t count) { return static_cast<double>(count); }
+
+double fraction(std::uint64_t part, std::uint64_t whole) { return whole == 0 ? 0 : real(part) / real(whole); }
+
+Estimate proportion(std::uint64_t count, std::uint64_t total) {
+  if (total == 0) return {};
+  const Interval interval = proportion_interval(real(count), real(total));
+  return {fraction(count, total), interval.low, interval.high};
+}
+
+/// Empty if the sample is too small to bound the quantile. Any of the three may be `never`.
+Estimate quantile(const Histogram& histogram, double probability) {
+  const std::uint64_t total = histogram.count();
+  const Ranks ranks = quantile_ranks(probability, total);
+  if (total == 0 || ranks.high > total) return {};
+  // The tolerance keeps 0.9 × 100 from rounding up to rank 91.
+  const auto rank = static_cast<std::uint64_t>(std::ceil(probability * real(total) * (1 - 1e-15)));
+  return {histogram.at_rank(rank).value, ranks.low == 0 ? 0 : histogram.at_rank(ranks.low).low,
+          histogram.at_rank(ranks.high).high};
+}
+
+/// Only `observed` of the trials gave a value, so the advice is scaled up to match.
+std::string needs_trials(double probability, std::uint64_t observed, std::uint64_t trials) {
+  if (observed == 0) return trials == 0 ? "no trial has been run" : "no operation completed";
+  return fmt::format("needs {} trials or more", about(sample_needed(probability) * real(trials) / real(observed)));
+}
+
+Visibility visibility_from_events(const Tally& tally, double target) {
+  Visibility visibility{target, quantile(tally.visibility, target)};
+  if (!visibility.t.value) {
+    visibility.note = needs_trials(target, tally.visibility.count(), tally.trials);
+  } else if (visibility.t.high == never) {
+    const std::uint64_t total = tally.visibility.count();
+    const double stuck = fraction(total - tally.visibility.count_below(never), total);
+    visibility.out_of_reach = visibility.t.low == never;
+    visibility.note = fmt::format("{}: {:.3g}% of reads would never be fresh",
+                                  visibility.out_of_reach ? "unreachable" : "perhaps unreachable", 100 * stuck);
+    for (auto* figure : {&visibility.t.value, &visibility.t.low, &visibility.t.high}) {
+      if (*figure == never) figure->reset();
+    }
+  }
+  return visibility;
+}
+
+/// The first listed time from which one figure of the staleness stays within the target.
+std::optional<double> met_from(const std::vector<Staleness>& curve, std::optional<double> Estimate::*figure, double target) {
+  double last_missed = -1;
+  for (const Staleness& at : curve) {
+    const std::optional<double>& p = at.p.*figure;
+    if (!p || !not_after(*p + target, 1)) last_missed = std::max(last_missed, at.t);
+  }
+  std::optional<double> first;
+  for (const Staleness& at : curve) {
+    if (at.t > last_missed) first = std::min(first.value_or(never), at.t);
+  }
+  return first;
+}
+
+Visibility visibility_from_times(const std::vector<Staleness>& curve, double target, std::uint64_t trials) {
+  const Staleness& last = *std::ranges::max_element(curve, {}, &Staleness::t);
+  if (real(last.reads) < sample_needed(target)) return {.target = target, .note = needs_trials(target, last.reads, trials)};
+  Visibility visibility{target,
+                        {met_from(curve, &Estimate::value, target), met_from(curve, &Estimate::low, target),
+                         met_from(curve, &Estimate::high, target)}};
+  visibility.out_of_reach = !visibility.t.low;
+  if (!visibility.t.value) {
+    visibility.note = "not met by the last listed time";
+  } else if (!visibility.t.high) {
+    visibility.note = "met at the last listed time, but not by all of its interval";
+  }
+  return visibility;
+}
+
+/// Whether the wait for `needed` replies over these two legs may have no finite mean. A sample's mean would then be a
+/// plausible wrong number.
+bool mean_may_be_infinite(const Scenario& scenario, Delay Legs::*out, Delay Legs::*back, std::size_t needed) {
+  std::vector<double> indices;
+  for (std::size_t i = 0; i < scenario.quorum.n; ++i) {
+    indices.push_back(std::min((scenario.legs(i).*out).tail_index(), (scenario.legs(i).*back).tail_index()));
+  }
+  std::ranges::sort(indices);
+  // A long wait takes n − needed + 1 slow replicas at once, and their tail indices add. If replies can go missing or
+  // not count, one can be enough.
+  const bool all_count = !scenario.key_outside({"anti_entropy", "value_size", "erasure_coding"});
+  const auto slow = static_cast<std::ptrdiff_t>(all_count ? scenario.quorum.n - needed + 1 : 1);
+  return not_after(std::accumulate(indices.begin(), indices.begin() + slow, 0.0), 1);
+}
+
+/// `trials` is 0 for a workload, whose values are correlated and so get no intervals.
+LatencySummary summarise(const Histogram& histogram, std::uint64_t trials, bool mean_is_doubtful) {
+  LatencySummary summary;
+  if (histogram.count() == 0) return {.note = "none was observed"};
+  for (const LatencyPercentile& percentile : latency_percentiles) {
+    const Estimate figure = quantile(histogram, percentile.probability);
+    summary.value.*percentile.figure = figure.value;
+    if (trials > 0) {
+      summary.low.*percentile.figure = figure.low;
+      summary.high.*percentile.figure = figure.high;
+    }
+    if (figure.value) continue;
+    summary.note = fmt::format("{} {}", percentile.name,
+                               trials > 0 ? needs_trials(percentile.probability, histogram.count(), trials)
+                                          : "needs a longer workload");
+  }
+  if (mean_is_doubtful) {
+    summary.note += summary.note.empty() ? "" : "; ";
+    summary.note += "the tail is too heavy for a mean";
+  } else {
+    summary.value.mean = histogram.mean();
+  }
+  return summary;
+}
+
+/// Korn and Graubard's interval: Clopper and Pearson's, on as many independent reads as the spread between segments
+/// is worth. Where there is no spread to go by, reads count as independent only as far as they follow different writes.
+Estimate correlated_proportion(const SegmentSums& sums, std::uint64_t writes) {
+  if (sums.total == 0) return {};
+  const double p = fraction(sums.hits, sums.total);
+  if (sums.segments < 2) return {.value = p};
+  const double residuals =
+      real(sums.hits_squared) - 2 * p * real(sums.hits_times_total) + p * p * real(sums.total_squared);
+  const double variance = residuals / real(sums.total) / real(sums.total) / (1 - 1 / real(sums.segments));
+  const double worth = variance > 0 && sums.hits < sums.total ? p * (1 - p) / variance : real(std::max<std::uint64_t>(writes, 1));
+  const double widening = student_multiplier(sums.segments) / student_multiplier(std::max(sums.total, sums.segments));
+  const double effective = std::min(worth / (widening * widening), real(sums.total));
+  const Interval interval = proportion_interval(p * effective, effective);
+  return {p, interval.low, interval.high};
+}
+
+std::vector<double> normalised(std::span<const std::uint64_t> counts) {
+  const std::uint64_t total = std::accumulate(counts.begin(), counts.end(), std::uint64_t{0});
+  std::vector<double> shares;
+  if (total == 0) return shares;
+  for (const std::uint64_t count : counts) shares.push_back(fraction(count, total));
+  return shares;
+}
+
+WorkloadSummary summarise_workload(const Tally& tally) {
+  const WorkloadTally& load = tally.workload;
+  return {.reads = load.stale.total,
+          .writes = tally.writes,
+          .stale_fraction = correlated_proportion(load.stale, tally.writes),
+          .monotonic_read_violations = correlated_proportion(load.monotonic_read_violations, tally.writes),
+          .read_your_writes_violations = correlated_proportion(load.read_your_writes_violations, tally.writes),
+          .versions_behind = normalised(load.versions_behind),
+          .age = summarise(load.age, 0, false)};
+}
+
+std::vector<QuorumSize> quorum_sizes(const Scenario& scenario, const Tally& tally) {
+  std::vector<QuorumSize> sizes;
+  for (std::size_t i = 0; i < scenario.times.size(); ++i) {
+    sizes.emplace_back(scenario.times[i], scenario.quorum.r);
+    for (std::size_t j = 0; j <= scenario.quorum.r && !tally.quorum_size.empty(); ++j) {
+      sizes[i].at(j).pmf = normalised(quorum_size_row(tally.quorum_size, scenario.quorum, i, j));
+    }
+  }
+  return sizes;
+}
+
+void estimate_latency(const Scenario& scenario, const Tally& tally, PointResult& result) {
+  const std::uint64_t trials = scenario.production.workload ? 0 : tally.trials;
+  result.write_latency = summarise(tally.write_latency, trials, mean_may_be_infinite(scenario, &Legs::write, &Legs::ack, scenario.quorum.w));
+  result.read_latency = summarise(tally.read_latency, trials, mean_may_be_infinite(scenario, &Legs::read, &Legs::response, scenario.quorum.r));
+}
+
+}  // namespace
+
+std::string about(double trials) {
+  const double step = std::pow(10, std::max(0.0, std::floor(std::log10(trials)) - 1));
+  const double rounded = std::ceil(trials / step) * step;
+  return rounded < 1e7 ? fmt::format("about {:.0f}", rounded) : fmt::format("about {:.2g}", rounded);
+}
+
+void estimate(const Scenario& scenario, const Tally& tally, PointResult& result) {
+  std::vector<Staleness> curve;
+  std::uint64_t completed = tally.workload.stale.total;
+  std::uint64_t failed = tally.workload.failed_reads;
+  for (std::size_t i = 0; i < scenario.times.size(); ++i) {
+    const ReadCounts reads = i < tally.reads.size() ? tally.reads[i] : ReadCounts{};
+    curve.push_back({scenario.times[i], proportion(reads.stale, reads.completed), {}, reads.stale, reads.completed, reads.failed});
+    completed += reads.completed;
+    failed += reads.failed;
+  }
+  result.trials = tally.trials;
+  result.failed_writes = fraction(tally.failed_writes, tally.writes);
+  result.failed_reads = fraction(failed, completed + failed);
+
+  if (scenario.measure.t_visibility) {
+    for (const double target : scenario.targets) {
+      result.t_visibility.push_back(scenario.visibility_from_events() ? visibility_from_events(tally, target)
+                                                                      : visibility_from_times(curve, target, tally.trials));
+    }
+  }
+  if (scenario.measure.staleness) result.staleness = std::move(curve);
+  if (scenario.measure.latency) estimate_latency(scenario, tally, result);
+  if (scenario.measure.quorum_size) result.quorum_size = quorum_sizes(scenario, tally);
+  if (scenario.production.workload) result.workload = summarise_workload(tally);
+}
+
+}  // namespace quorumsim::stats

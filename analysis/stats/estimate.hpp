@@ -1,0 +1,23 @@
+#pragma once
+
+#include <span>
+
+#include "analysis/stats/result.hpp"
+#include "sim/model/tally.hpp"
+
+/// From counts to estimates with intervals. Nothing here knows an exact value.
+namespace quorumsim::stats {
+
+/// Fills in all that a tally measures, as far as the scenario's `measure` asks.
+void estimate(const Scenario& scenario, const Tally& tally, PointResult& result);
+
+/// The entries s = 0 … n of a list that is laid out as Tally::quorum_size is.
+template <class Cell>
+std::span<const Cell> quorum_size_row(const std::vector<Cell>& cells, const Quorum& quorum, std::size_t time_index, std::size_t j) {
+  return std::span(cells).subspan(Tally::quorum_size_index(quorum, time_index, j, 0), quorum.n + 1);
+}
+
+/// "about 40000": a number of trials for advice, rounded up to two digits.
+std::string about(double trials);
+
+}  // namespace quorumsim::stats

@@ -1,0 +1,61 @@
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/stats/assess.hpp"
+#include "analysis/stats/estimate.hpp"
+#include "sim/support/error.hpp"
+
+namespace quorumsim::stats {
+namespace {
+
+/// Whether mathematics says that no read at this listed time can be stale, so that no number of trials would see one.
+std::vector<bool> never_stale(const Scenario& scenario) {
+  std::vector<bool> impossible(scenario.times.size());
+  try {
+    Scenario staleness_only = scenario;
+    staleness_only.measure = {true, false, false, false};
+    const exact::Solution solution = exact::Solver().solve(staleness_only);
+    for (std::size_t i = 0; i < impossible.size(); ++i) impossible[i] = solution.staleness[i].value == 0;
+  } catch (const Unsupported&) {
+    impossible.assign(impossible.size(), exact::static_bound(scenario) == 0.0);
+  }
+  return impossible;
+}
+
+double relative_half_width(const Estimate& estimate) {
+  if (!estimate.value || !estimate.low || !estimate.high) return never;
+  return *estimate.high == *estimate.low ? 0 : (*estimate.high - *estimate.low) / 2 / *estimate.value;
+}
+
+/// More trials cannot narrow a quantile below its histogram's buckets.
+double quantile_error(const Estimate& estimate) {
+  const double error = relative_half_width(estimate);
+  return error <= std::ldexp(1, -Histogram::mantissa_bits) ? 0 : error;
+}
+
+}  // namespace
+
+double relative_error(const Scenario& scenario, const Tally& tally) {
+  PointResult result;
+  estimate(scenario, tally, result);
+  if (result.workload) return relative_half_width(result.workload->stale_fraction);
+  double error = 0;
+  const bool has_zeros = std::ranges::count(result.staleness, std::uint64_t{0}, &Staleness::count) > 0;
+  const std::vector<bool> impossible = has_zeros ? never_stale(scenario) : std::vector<bool>(scenario.times.size());
+  for (std::size_t i = 0; i < result.staleness.size(); ++i) {
+    if (!impossible[i]) error = std::max(error, relative_half_width(result.staleness[i].p));
+  }
+  for (const Visibility& visibility : result.t_visibility) {
+    if (!visibility.out_of_reach) error = std::max(error, quantile_error(visibility.t));
+  }
+  if (scenario.measure.staleness || scenario.measure.t_visibility || !scenario.measure.latency) return error;
+  for (const LatencySummary& latency : {*result.write_latency, *result.read_latency}) {
+    for (const LatencyPercentile& percentile : latency_percentiles) {
+      const auto figure = percentile.figure;
+      error = std::max(error, quantile_error({latency.value.*figure, latency.low.*figure, latency.high.*figure}));
+    }
+  }
+  return error;
+}
+
+}  // namespace quorumsim::stats

@@ -62,9 +62,7 @@ Edges random_edges(std::size_t n, double degree, std::uint64_t seed) {
   using Generator = boost::sorted_erdos_renyi_iterator<boost::rand48, Undirected>;
   boost::rand48 engine = engine_for(seed);
   Edges edges;
-  // The generator tries each pair in both orders, and one try is enough.
-  std::copy_if(Generator(engine, n, degree / static_cast<double>(n - 1)), Generator(), std::back_inserter(edges),
-               [](const PeerGraph::Edge& edge) { return edge.first < edge.second; });
+  std::copy(Generator(engine, n, degree / static_cast<double>(n - 1)), Generator(), std::back_inserter(edges));
   return edges;
 }
 

@@ -47,7 +47,8 @@ bool stands_as_unit(std::string_view before, const std::string& previous_word, s
 
 }  // namespace
 
-void FileUnit::observe(std::string_view caption) {
+bool FileUnit::observe(std::string_view caption) {
+  bool names_one = false;
   std::string previous_word;
   for (std::size_t start = 0; start < caption.size(); ++start) {
     if (!is_letter(caption[start])) continue;
@@ -60,6 +61,7 @@ void FileUnit::observe(std::string_view caption) {
     const bool plain = word != "s" && word != "us" && word != "second";
     const std::optional<TimeUnit> unit = latency_unit(word);
     if (unit && !counted && (plain || stands_as_unit(before, previous_word, caption.substr(end)))) {
+      names_one = true;
       note(*unit, caption);
       // "Latency (US)" may be about the United States.
       if (written == "US") note(milliseconds, caption);
@@ -67,6 +69,7 @@ void FileUnit::observe(std::string_view caption) {
     previous_word = word;
     start = end - 1;
   }
+  return names_one;
 }
 
 void FileUnit::note(TimeUnit unit, std::string_view caption) {

@@ -13,7 +13,8 @@ namespace quorumsim::input {
 class FileUnit {
  public:
   /// Notes the units that a text names, as "RTT (µs)", "latency_ms" and "in seconds" do and "US regions" does not.
-  void observe(std::string_view caption);
+  /// Returns whether it names any.
+  bool observe(std::string_view caption);
 
   /// The file's unit, else `given` (which is `platform.unit`), else ms. Throws InputError if the two differ, or if the
   /// file leaves a doubt that `given` does not settle.

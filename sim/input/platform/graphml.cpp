@@ -148,8 +148,8 @@ class GraphmlReader {
 
 }  // namespace
 
-Graphml parse_graphml(std::string_view text, const std::string& file) {
-  return GraphmlReader(XmlFile(text, file)).read();
-}
+Graphml read_graphml(const XmlFile& xml) { return GraphmlReader(xml).read(); }
+
+Graphml parse_graphml(std::string_view text, const std::string& file) { return read_graphml(XmlFile(text, file)); }
 
 }  // namespace quorumsim::input

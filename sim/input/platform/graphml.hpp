@@ -11,6 +11,8 @@
 
 namespace quorumsim::input {
 
+class XmlFile;
+
 /// What quorumsim reads from a GraphML file. Values are as written, and empty if absent: a peer graph needs none.
 struct Graphml {
   struct Node {
@@ -35,7 +37,8 @@ struct Graphml {
   FileUnit unit;
 };
 
-/// `file` is for messages. Throws InputError.
+/// Both throw InputError. `file` is for messages.
+Graphml read_graphml(const XmlFile& xml);
 Graphml parse_graphml(std::string_view text, const std::string& file);
 
 struct GraphOptions {

@@ -1,9 +1,11 @@
 #include "sim/input/platform/matrix.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
-#include <array>
 
 #include "sim/input/text.hpp"
+#include "sim/support/error.hpp"
 
 namespace quorumsim::input {
 namespace {
@@ -91,10 +93,18 @@ std::size_t Matrix::row(const std::string& name) {
   return found->second;
 }
 
-bool is_gap(std::string_view cell) {
-  static constexpr std::array<std::string_view, 13> gaps{"",     "-",   "--",   "–",    "—", "n/a", "na",
-                                                         "#n/a", "nan", "null", "none", "x", "?"};
-  return cell.size() <= 4 && std::find(gaps.begin(), gaps.end(), lower(cell)) != gaps.end();
+void Matrix::sort_entries() {
+  for (std::size_t from = 0; from < rows.size(); ++from) {
+    std::vector<Entry>& entries = rows[from];
+    std::sort(entries.begin(), entries.end());
+    const auto twice = std::adjacent_find(entries.begin(), entries.end(), [](const Entry& one, const Entry& next) {
+      return one.first == next.first && one.second != next.second;
+    });
+    if (twice == entries.end()) continue;
+    throw InputError(fmt::format("{}: the latency from {} to {} is given twice, as {} and as {}; keep one", file,
+                                 quote(row_names[from]), quote(column_names[twice->first]), twice->second,
+                                 std::next(twice)->second));
+  }
 }
 
 std::unique_ptr<Platform> matrix_platform(std::shared_ptr<const Matrix> matrix, const MatrixOptions& options) {

@@ -27,6 +27,8 @@ struct Matrix {
   std::size_t column(const std::string& name);
   /// The same for a row.
   std::size_t row(const std::string& name);
+  /// Puts entries that came in any order into that of `rows`. Throws InputError if a pair has two latencies.
+  void sort_entries();
 
  private:
   std::map<std::string, std::size_t> columns_by_name_;
@@ -36,9 +38,6 @@ struct Matrix {
 /// `file` is for messages, and `unit` is `platform.unit`. Both throw InputError.
 Matrix parse_csv_matrix(std::string_view text, const std::string& file, std::optional<TimeUnit> unit);
 Matrix parse_json_matrix(std::string_view text, const std::string& file, std::optional<TimeUnit> unit);
-
-/// Whether a cell says that there is no value, as "", "-" and "n/a" do.
-bool is_gap(std::string_view cell);
 
 struct MatrixOptions {
   /// The scenario's.

@@ -4,6 +4,8 @@
 
 #include "sim/input/platform/graphml.hpp"
 #include "sim/input/platform/matrix.hpp"
+#include "sim/input/platform/simgrid_xml.hpp"
+#include "sim/input/platform/xml.hpp"
 #include "sim/input/text.hpp"
 #include "sim/input/text_file.hpp"
 #include "sim/model/limits.hpp"
@@ -64,8 +66,68 @@ Platform& read_sites(const Section& section, Context& context) {
   return shared_platform(section, context, [&] { return matrix_platform(matrix, options); });
 }
 
-// PLACEHOLDER
-Platform& read_file(const Section&, Context&) { throw RunError("not built yet"); }
+/// A platform file, known by its content first, since its name may end in anything.
+struct File {
+  std::string name;
+  /// Of a matrix.
+  std::string text;
+  bool is_json = false;
+  /// Of GraphML or a SimGrid platform.
+  std::shared_ptr<const XmlFile> xml;
+};
+
+File load(const std::filesystem::path& path) {
+  File file{printable(path.string()), read_text(path, limits::file_bytes)};
+  const std::string_view text = trim(file.text);
+  if (text.empty()) throw InputError(file.name + ": the file is empty");
+  const std::string extension = lower(path.extension().string());
+  // The title or the corner of a table may start with a bracket.
+  const bool table = (extension == ".csv" || extension == ".tsv") && !text.ends_with('>') && !text.ends_with(']');
+  file.is_json =
+      text.starts_with('{') || (text.starts_with('[') && !table) || (extension == ".json" && text.starts_with('/'));
+  if (text.starts_with('<') && !table) file.xml = std::make_shared<XmlFile>(std::exchange(file.text, {}), file.name);
+  return file;
+}
+
+Platform& read_matrix_file(const Section& section, const File& file, Context& context) {
+  refuse_keys(section, {"default_latency"}, "a matrix, whose entries are used as given");
+  const std::optional<TimeUnit> unit = read_unit(section);
+  const auto matrix = context.once(fmt::format("matrix {} {}", unit ? unit->name : "", file.name), [&] {
+    const auto parse = file.is_json ? parse_json_matrix : parse_csv_matrix;
+    return std::make_shared<const Matrix>(parse(file.text, file.name, unit));
+  });
+  if (!section.find("values")) {
+    section.field().fail(R"(must say what the matrix holds; add "values": "round_trip" (as ping reports; they are )"
+                         R"(halved) or "values": "one_way")");
+  }
+  const MatrixOptions options{context.time_unit, is_round_trip(section.required("values")), read_bandwidth(section)};
+  return shared_platform(section, context, [&] { return matrix_platform(matrix, options); });
+}
+
+Platform& read_graphml_file(const Section& section, const File& file, Context& context) {
+  refuse_keys(section, {"values"}, "GraphML, whose latencies are one way");
+  GraphOptions options{context.time_unit, read_unit(section), std::nullopt, read_bandwidth(section)};
+  if (const auto field = section.find("default_latency")) {
+    if (field->json().is_number() && options.file_unit.value_or(context.time_unit) != context.time_unit) {
+      context.warn(fmt::format("{} is in {}, the scenario's time_unit; platform.unit applies only to the file",
+                               field->path(), context.time_unit.name));
+    }
+    options.default_latency = field->duration(context.time_unit);
+  }
+  const Graphml& graph = context.once("graphml " + file.name, [&] { return read_graphml(*file.xml); });
+  return shared_platform(section, context, [&] { return graph_platform(graph, options); });
+}
+
+Platform& read_file(const Section& section, Context& context) {
+  refuse_keys(section, {"sites", "latency"}, "a platform that has a file");
+  const std::filesystem::path path = context.locate(section.required("file"));
+  const File& file = context.once("platform file " + path.string(), [&] { return load(path); });
+  if (!file.xml) return read_matrix_file(section, file, context);
+  if (tag_of(file.xml->root()) == "graphml") return read_graphml_file(section, file, context);
+  refuse_keys(section, {"values", "unit", "default_latency", "bandwidth"},
+              "SimGrid XML, which describes its own links");
+  return shared_platform(section, context, [&] { return simgrid_platform(*file.xml, context); });
+}
 
 }  // namespace
 

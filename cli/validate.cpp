@@ -4,6 +4,7 @@
 
 #include "analysis/exact/solver.hpp"
 #include "analysis/report/layout.hpp"
+#include "analysis/report/topology.hpp"
 #include "cli/options.hpp"
 #include "sim/input/text.hpp"
 #include "sim/sampler/sampler.hpp"
@@ -29,10 +30,13 @@ std::vector<std::string> engines_for(const Scenario& scenario) {
   return engines;
 }
 
-Json describe(const Point& point) {
-  return Json::object({{"parameters", Json::parse(point.parameters, "parameters")},
-                       {"scenario", Json::parse(point.resolved, "scenario")},
-                       {"engines", engines_for(point.scenario)}});
+Json describe(const Point& point, report::PeerSummaries& summaries) {
+  Json json = Json::object({{"parameters", Json::parse(point.parameters, "parameters")},
+                            {"scenario", Json::parse(point.resolved, "scenario")},
+                            {"engines", engines_for(point.scenario)}});
+  if (point.scenario.network) json.set("network", report::network_json(point.scenario));
+  if (const report::PeerSummary* peers = summaries.of(point.scenario)) json.set("peer_graph", peers->to_json());
+  return json;
 }
 
 void write_json(const input::Study& study) {
@@ -41,7 +45,9 @@ void write_json(const input::Study& study) {
   head.set("description", study.description);
   head.set("time_unit", study.points[0].scenario.time_unit.name);
   head.set("notices", study.notices);
-  report::write_document(std::cout, head, study.points.size(), [&](std::size_t i) { return describe(study.points[i]); });
+  report::PeerSummaries summaries;
+  report::write_document(std::cout, head, study.points.size(),
+                         [&](std::size_t i) { return describe(study.points[i], summaries); });
 }
 
 void write_points(const input::Study& study) {
@@ -49,13 +55,20 @@ void write_points(const input::Study& study) {
   std::vector<std::string> headings{"point"};
   const Json first = Json::parse(study.points[0].parameters, "parameters");
   for (const Json::Member& parameter : first.members()) headings.push_back(input::printable(parameter.key));
-  headings.emplace_back("<engines");
+  headings.insert(headings.end(), {fmt::format("route latency ({})", study.points[0].scenario.time_unit.name),
+                                   "peer degree", "peer diameter", "<engines"});
+  report::PeerSummaries summaries;
   report::TextTable table(headings);
   for (std::size_t i = 0; i < std::min(study.points.size(), most_shown); ++i) {
     std::vector<std::string> row{std::to_string(i + 1)};
     const Json parameters = Json::parse(study.points[i].parameters, "parameters");
     for (const Json::Member& parameter : parameters.members()) row.push_back(report::value_text(parameter.value));
-    row.push_back(input::join(engines_for(study.points[i].scenario), ", "));
+    const Scenario& scenario = study.points[i].scenario;
+    const report::PeerSummary* peers = summaries.of(scenario);
+    row.push_back(scenario.network ? report::latency_range(*scenario.network) : "");
+    row.push_back(peers != nullptr ? peers->degree_text() : "");
+    row.push_back(peers != nullptr ? peers->diameter_text() : "");
+    row.push_back(input::join(engines_for(scenario), ", "));
     table.add_row(std::move(row));
   }
   table.write(std::cout);
@@ -69,6 +82,10 @@ void write_table(const input::Study& study, const std::string& file) {
   const std::size_t count = study.points.size();
   std::cout << fmt::format("{} is valid: {} point{}.\n\n", file, report::grouped(count), count == 1 ? "" : "s");
   write_points(study);
+  if (study.points[0].scenario.network) {
+    std::cout << (count == 1 ? "\nHosts in use:\n" : "\nHosts in use at point 1:\n");
+    report::write_network(std::cout, study.points[0].scenario);
+  }
   std::cout << fmt::format("\n{}, with defaults filled in:\n{}\n", count == 1 ? "The scenario" : "Point 1",
                            Json::parse(study.points[0].resolved, "scenario").pretty());
 }

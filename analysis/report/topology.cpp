@@ -160,14 +160,16 @@ void write_network(std::ostream& out, const Scenario& scenario) {
   const std::size_t shown = std::min(network.hosts.size(), hosts_in_table);
   const std::vector<Residents> residents = residents_by_host(scenario);
   TextTable hosts({"", "<host", "<datacenter", "<replicas", "<clients"});
-  for (std::size_t host = 0; host < shown; ++host) hosts.add_row(host_row(host + 1, network.hosts[host], residents[host]));
+  for (std::size_t host = 0; host < shown; ++host)
+    hosts.add_row(host_row(host + 1, network.hosts[host], residents[host]));
   hosts.write(out);
   if (shown < network.hosts.size()) {
     out << fmt::format("  ... and {} more; --format json lists them all\n", grouped(network.hosts.size() - shown));
   }
 
   const bool has_gaps = network.routes.size() < network.hosts.size() * network.hosts.size();
-  out << fmt::format("\nOne-way latency in {}{}:\n", scenario.time_unit.name, has_gaps ? " (- where no message goes)" : "");
+  out << fmt::format("\nOne-way latency in {}{}:\n", scenario.time_unit.name,
+                     has_gaps ? " (- where no message goes)" : "");
   write_routes(out, network, shown, [](const Route& route) { return significant(route.latency); });
   if (shown < network.hosts.size()) {
     out << fmt::format("  All {} routes in use: {} {}\n", grouped(network.routes.size()), latency_range(network),

@@ -74,8 +74,7 @@ void Batch::run_write() {
   const Row clients = rows_.row(clients_row);
   if (scenario_.clients.write.size() > 1) drawer_.uniform(clients);
   write_.draw(drawer_, clients, rows_.row(scratch_row), written_);
-  ack_.draw(drawer_, clients, rows_.row(scratch_row), scratch_);
-  columns_.add(written_.all(), scratch_.all(), scratch_.all());
+  ack_.draw_after(written_.all(), drawer_, clients, rows_.row(scratch_row), scratch_);
   select(wth_, scratch_.all(), commit_row);
 }
 
@@ -83,8 +82,7 @@ void Batch::run_read() {
   const Row clients = rows_.row(clients_row);
   if (scenario_.clients.read.size() > 1) drawer_.uniform(clients);
   read_.draw(drawer_, clients, rows_.row(scratch_row), requested_);
-  response_.draw(drawer_, clients, rows_.row(scratch_row), received_);
-  columns_.add(requested_.all(), received_.all(), received_.all());
+  response_.draw_after(requested_.all(), drawer_, clients, rows_.row(scratch_row), received_);
   if (scenario_.read_fanout == ReadFanout::all) {
     take_first_responses();
     return;

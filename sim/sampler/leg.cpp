@@ -1,11 +1,16 @@
 #include "sim/sampler/leg.hpp"
 
+#include <algorithm>
+
 namespace quorumsim::sampler {
 
 Leg::Leg(const Scenario& scenario, Delay Legs::*leg, Target target, Drawer& drawer, double offset)
     : scenario_(scenario), variates_(variates_for(target)), columns_(columns_for(target)) {
   group_replicas(leg, drawer, offset);
   if (scenario.network) find_routes(leg);
+  const Drawer::Plan& plan = groups_.front().plan;
+  is_instant_ = !scenario.network && groups_.size() == 1 && plan.size() == 1 &&
+                plan.front().kind == Drawer::Kind::constant && plan.front().affine.shift == 0;
 }
 
 void Leg::group_replicas(Delay Legs::*leg, Drawer& drawer, double offset) {
@@ -46,6 +51,15 @@ void Leg::draw(Drawer& drawer, ConstRow clients, Row scratch, Matrix& out) const
       columns_.add(row, scratch, row);
     }
   }
+}
+
+void Leg::draw_after(ConstRow sent, Drawer& drawer, ConstRow clients, Row scratch, Matrix& out) const {
+  if (is_instant_) {
+    std::copy(sent.begin(), sent.end(), out.all().begin());
+    return;
+  }
+  draw(drawer, clients, scratch, out);
+  columns_.add(sent, out.all(), out.all());
 }
 
 }  // namespace quorumsim::sampler

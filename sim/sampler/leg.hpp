@@ -18,6 +18,8 @@ class Leg {
   /// Fills a row for each replica. `clients` holds a uniform variate for each trial, which picks its client; it is not
   /// read if there is only one. `scratch` is as long.
   void draw(Drawer& drawer, ConstRow clients, Row scratch, Matrix& out) const;
+  /// The same, plus the instants at which the messages were `sent`.
+  void draw_after(ConstRow sent, Drawer& drawer, ConstRow clients, Row scratch, Matrix& out) const;
 
  private:
   /// Neighbouring replicas with the same delay, which are drawn together.
@@ -36,6 +38,7 @@ class Leg {
   std::vector<Group> groups_;
   /// By the replica's host, then by client. Empty without a platform.
   std::vector<std::vector<double>> latencies_;
+  bool is_instant_ = false;
 };
 
 }  // namespace quorumsim::sampler

@@ -19,9 +19,13 @@ void require_supported(const Scenario& scenario) {
 }
 
 std::uint64_t block_size(const Scenario& scenario) {
-  constexpr std::uint64_t replica_trials = 1 << 18;
+  // Work is counted in replicas drawn, which take a few nanoseconds each.
+  constexpr std::uint64_t work_per_block = 1 << 18;
   constexpr std::uint64_t most = 1 << 14;
-  return std::clamp<std::uint64_t>(std::bit_floor(replica_trials / scenario.quorum.n), batch_size(scenario), most);
+  const Quorum& quorum = scenario.quorum;
+  std::uint64_t work = quorum.n;
+  if (scenario.measure.quorum_size) work += 8 * (quorum.n + (quorum.r + 1) * std::min(quorum.n, scenario.times.size()));
+  return std::clamp<std::uint64_t>(std::bit_floor(work_per_block / work), batch_size(scenario), most);
 }
 
 Tally simulate(const Scenario& scenario, TrialRange trials) { return simulate(scenario, trials, chosen_target()); }

@@ -45,8 +45,7 @@ Target target_within(std::string_view cap) {
       if (target >= entry.target) return target;
     }
   }
-  throw InputError(std::string(cap_variable) + " must be avx512, avx2, neon or portable, but is \"" + std::string(cap) +
-                   "\"");
+  throw InputError(std::string("the environment variable ") + cap_variable + " must be avx512, avx2, neon or portable");
 }
 
 Target chosen_target() {

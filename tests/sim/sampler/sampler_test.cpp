@@ -88,6 +88,8 @@ TEST_CASE("The reference cases match at five million trials") {
   }
 }
 
+// These two run billions of trials, which would take many minutes under a sanitizer and show it nothing new.
+#ifndef __SANITIZE_ADDRESS__
 TEST_CASE("A staleness of 2e-8 comes out right") {
   const Scenario scenario = paper(3, 1, 1, R"("times": [12, 14, 17], "measure": ["staleness"])");
   const Tally tally = run(scenario, 1'000'000'000);
@@ -103,6 +105,7 @@ TEST_CASE("Counts pass 2^32") {
   CHECK(tally.trials == trials);
   CHECK(tally.reads[0] == ReadCounts{.completed = trials, .stale = trials});
 }
+#endif
 
 TEST_CASE("Blocks far apart have their own random numbers") {
   const Scenario scenario = paper(3, 1, 1, R"("times": [0])");

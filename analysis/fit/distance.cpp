@@ -85,11 +85,11 @@ std::vector<Figure> points_between(const Series& series, double lowest, double h
 double weight_of(const Series& series, const std::vector<Figure>& points, std::size_t i) {
   const double p = points[i].probability;
   if (series.form == Series::Form::summary) {
-    // The extremes are single measurements.
-    if (points[i].value == series.figures.back().value && series.figures.back().probability == 1 &&
-        i + 1 == points.size() && series.count)
-      return 0.02;
-    return p < 0.01 ? 0.2 : 1;
+    // The minimum and the maximum are single measurements, and the maximum is often a stray one.
+    const auto at_or_above = std::partition_point(series.figures.begin(), series.figures.end(),
+                                                  [&](const Figure& figure) { return figure.probability < p; });
+    const bool stated = at_or_above != series.figures.end() && at_or_above->probability == p;
+    return stated ? 1 : p < 0.5 ? 0.05 : 0.002;
   }
   const double span = log_odds(points[std::min(i + 1, points.size() - 1)].probability) -
                       log_odds(points[i > 0 ? i - 1 : 0].probability);
@@ -116,12 +116,11 @@ Distance::Distance(const Series& series) {
   }
   for (Target& target : targets_) target.weight /= total;
   if (all_equal()) return;
-  noise_squared_ = summary || !series.count ? summary_noise * summary_noise : sampling_noise(series);
+  noise_ = summary || !series.count ? summary_noise : sampling_noise(series);
 }
 
 double Distance::scaled(double value) const { return std::log1p(std::min(value / (typical_ / 20), 1e300)); }
 
-/// The mean square by which the percentiles of another sample of this size would differ from the true ones.
 double Distance::sampling_noise(const Series& series) const {
   const Delay data = series.delay();
   double sum = 0;
@@ -134,10 +133,10 @@ double Distance::sampling_noise(const Series& series) const {
   }
   // Large samples are held in buckets, and thinned.
   constexpr double resolution = 2e-4;
-  return sum + resolution * resolution;
+  return std::sqrt(sum + resolution * resolution);
 }
 
-std::vector<double> Distance::residuals(const std::function<double(double)>& quantile) const {
+std::vector<double> Distance::residuals(const Quantile& quantile) const {
   std::vector<double> errors;
   errors.reserve(targets_.size());
   for (const Target& target : targets_) {
@@ -146,9 +145,34 @@ std::vector<double> Distance::residuals(const std::function<double(double)>& qua
   return errors;
 }
 
-double Distance::of(const std::vector<double>& residuals, std::size_t parameters) const {
-  const double misfit = std::inner_product(residuals.begin(), residuals.end(), residuals.begin(), 0.0);
-  return std::sqrt(misfit + static_cast<double>(parameters - 1) * noise_squared_);
+double Distance::of(const Quantile& quantile) const {
+  const std::vector<double> errors = residuals(quantile);
+  return std::sqrt(std::inner_product(errors.begin(), errors.end(), errors.begin(), 0.0));
+}
+
+/// Times the density, the errors of sample quantiles form a Brownian bridge, whose steps are what is independent.
+Residuals Distance::decorrelated(const Quantile& near) const {
+  std::vector<double> densities;
+  for (const Target& target : targets_) {
+    const double step = 0.1 * std::min(target.probability, 1 - target.probability);
+    const double rise = scaled(near(target.probability + step)) - scaled(near(target.probability - step));
+    densities.push_back(rise > 0 ? 2 * step / rise : 0);
+  }
+  return [this, densities](const Quantile& quantile) {
+    std::vector<double> steps;
+    double last_probability = 0;
+    double last_error = 0;
+    for (std::size_t i = 0; i < targets_.size(); ++i) {
+      const double p = targets_[i].probability;
+      if (p == last_probability) continue;
+      const double error = densities[i] * (scaled(quantile(p)) - scaled(targets_[i].value));
+      steps.push_back((error - last_error) / std::sqrt(p - last_probability));
+      last_probability = p;
+      last_error = error;
+    }
+    steps.push_back(last_error / std::sqrt(1 - last_probability));
+    return steps;
+  };
 }
 
 }  // namespace quorumsim::fit

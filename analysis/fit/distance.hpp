@@ -7,6 +7,10 @@
 
 namespace quorumsim::fit {
 
+using Quantile = std::function<double(double)>;
+/// Errors of a quantile function, whose sum of squares a fit makes least.
+using Residuals = std::function<std::vector<double>(const Quantile&)>;
+
 /// At most `most` points of a series' CDF, none at probability 0 or 1, and dense in the tails.
 std::vector<input::Figure> measured_points(const input::Series& series, std::size_t most);
 
@@ -22,11 +26,14 @@ class Distance {
   /// The median, or what stands in for it where that is 0.
   double typical() const { return typical_; }
 
-  /// The weighted errors of a quantile function.
-  std::vector<double> residuals(const std::function<double(double)>& quantile) const;
+  /// How far chance alone puts data like this from its true distribution.
+  double noise() const { return noise_; }
 
-  /// Each parameter after the first is charged the data's own noise, which is more than it could gain by fitting noise.
-  double of(const std::vector<double>& residuals, std::size_t parameters) const;
+  std::vector<double> residuals(const Quantile& quantile) const;
+  double of(const Quantile& quantile) const;
+
+  /// Residuals that are independent and equally precise if the data comes from a distribution close to `near`.
+  Residuals decorrelated(const Quantile& near) const;
 
  private:
   struct Target {
@@ -42,7 +49,7 @@ class Distance {
 
   std::vector<Target> targets_;
   double typical_ = 0;
-  double noise_squared_ = 0;
+  double noise_ = 0;
 };
 
 }  // namespace quorumsim::fit

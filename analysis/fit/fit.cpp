@@ -16,6 +16,8 @@ namespace {
 using Kind = Model::Kind;
 using Parameters = Model::Parameters;
 
+constexpr std::uint64_t few_samples = 100;
+
 /// A parameter on the scale on which it is searched.
 double coordinate_of(Kind kind, double value, double typical) {
   if (kind == Kind::offset) return value / typical;
@@ -35,46 +37,68 @@ std::pair<double, double> range_of(Kind kind, double typical) {
   return kind == Kind::duration ? std::pair(1e-9 * typical, 1e12 * typical) : std::pair(0.05, 1e5);
 }
 
-/// Tries every start for a few steps, and follows the most promising to the end.
-std::vector<double> search(const LeastSquares& problem, const std::vector<std::vector<double>>& starts) {
-  constexpr std::size_t finalists = 5;
-  const auto lower = [](const Minimum& a, const Minimum& b) { return a.sum_of_squares < b.sum_of_squares; };
-  std::vector<Minimum> minima;
-  minima.reserve(starts.size());
-  for (const std::vector<double>& start : starts) minima.push_back(minimise(problem, start, 15));
-  std::stable_sort(minima.begin(), minima.end(), lower);
-  minima.resize(std::min(minima.size(), finalists));
-  for (Minimum& minimum : minima) minimum = minimise(problem, minimum.x, 100);
-  return std::min_element(minima.begin(), minima.end(), lower)->x;
-}
+/// Finds the parameters of one model that make some residuals least.
+class Search {
+ public:
+  Search(const Model& model, double typical) : model_(model), typical_(typical) {}
+
+  /// Tries every start for a few steps, and follows the most promising to the end.
+  Parameters best(const Residuals& residuals, const std::vector<Parameters>& starts) const {
+    constexpr std::size_t finalists = 5;
+    const LeastSquares problem = problem_of(residuals);
+    const auto lower = [](const Minimum& a, const Minimum& b) { return a.sum_of_squares < b.sum_of_squares; };
+    std::vector<Minimum> minima;
+    minima.reserve(starts.size());
+    for (const Parameters& start : starts) minima.push_back(minimise(problem, each(coordinate_of, start), 20));
+    std::stable_sort(minima.begin(), minima.end(), lower);
+    minima.resize(std::min(minima.size(), finalists));
+    for (Minimum& minimum : minima) minimum = minimise(problem, minimum.x, 100);
+    Parameters found = each(parameter_at, std::min_element(minima.begin(), minima.end(), lower)->x);
+    for (double& parameter : found) parameter = rounded(parameter);
+    return found;
+  }
+
+  Quantile quantile_with(const Parameters& parameters) const {
+    return [parameters, quantile = model_.quantile](double p) { return quantile(parameters, p); };
+  }
+
+ private:
+  std::vector<double> each(double (*convert)(Kind, double, double), std::vector<double> values) const {
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] = convert(model_.kinds[i], values[i], typical_);
+    return values;
+  }
+
+  LeastSquares problem_of(const Residuals& residuals) const {
+    LeastSquares problem{[&](const std::vector<double>& x) { return residuals(quantile_with(each(parameter_at, x))); }};
+    for (const Kind kind : model_.kinds) {
+      problem.lowest.push_back(coordinate_of(kind, range_of(kind, typical_).first, typical_));
+      problem.highest.push_back(coordinate_of(kind, range_of(kind, typical_).second, typical_));
+    }
+    return problem;
+  }
+
+  const Model& model_;
+  double typical_;
+};
 
 Json with_unit(Json delay) {
   delay.set("unit", milliseconds.name);
   return delay;
 }
 
-Fit fit_model(const Model& model, const Distance& distance, const Delay& data) {
-  const double typical = distance.typical();
-  const auto each = [&](double (*convert)(Kind, double, double), std::vector<double> values) {
-    for (std::size_t i = 0; i < values.size(); ++i) values[i] = convert(model.kinds[i], values[i], typical);
-    return values;
-  };
-  LeastSquares problem{[&](const std::vector<double>& x) {
-    const Parameters parameters = each(parameter_at, x);
-    return distance.residuals([&](double p) { return model.quantile(parameters, p); });
-  }};
-  for (const Kind kind : model.kinds) {
-    problem.lowest.push_back(coordinate_of(kind, range_of(kind, typical).first, typical));
-    problem.highest.push_back(coordinate_of(kind, range_of(kind, typical).second, typical));
+Fit fit_model(const Model& model, const Distance& distance, const Delay& data, bool sampled) {
+  const Search search(model, distance.typical());
+  Parameters best = search.best([&](const Quantile& quantile) { return distance.residuals(quantile); },
+                                model.starts(data, distance.typical()));
+  const double least = distance.of(search.quantile_with(best));
+  if (sampled && least <= 2 * distance.noise()) {
+    // The distance leans on the noisy tail, so where the data cannot tell them apart, sharper estimates are better.
+    const Parameters sharper = search.best(distance.decorrelated(search.quantile_with(best)), {best});
+    if (distance.of(search.quantile_with(sharper)) <= std::hypot(least, 2 * distance.noise())) best = sharper;
   }
-  std::vector<Parameters> starts = model.starts(data, typical);
-  for (Parameters& start : starts) start = each(coordinate_of, start);
-
-  Parameters best = each(parameter_at, search(problem, starts));
-  for (double& parameter : best) parameter = rounded(parameter);
-  const auto quantile = [best, of = model.quantile](double p) { return of(best, p); };
-  return {std::string(model.name), with_unit(model.delay(best)), distance.of(distance.residuals(quantile), best.size()),
-          quantile};
+  // Each further parameter is charged more than it could gain by following the noise.
+  const double charge = distance.noise() * std::sqrt(static_cast<double>(best.size() - 1));
+  return {std::string(model.name), with_unit(model.delay(best)), std::hypot(least, charge), search.quantile_with(best)};
 }
 
 Fit constant_fit(double value) {
@@ -83,7 +107,6 @@ Fit constant_fit(double value) {
 }
 
 void add_doubts(Fitting& fitting, const Distance& distance) {
-  constexpr std::uint64_t few_samples = 100;
   constexpr double poor_distance = 0.2;
   const input::Series& series = fitting.series;
   if (series.count && *series.count < few_samples) {
@@ -97,7 +120,7 @@ void add_doubts(Fitting& fitting, const Distance& distance) {
   }
   if (distance.all_equal()) {
     fitting.notices.emplace_back("all the percentiles that a fit compares are equal; was the clock too coarse?");
-  } else if (fitting.fits.front().distance > poor_distance) {
+  } else if (fitting.fits.front().distance > std::max(poor_distance, 2.5 * distance.noise())) {
     fitting.notices.emplace_back("no family fits well; a delay of type empirical uses the file as it is");
   }
 }
@@ -108,6 +131,7 @@ Fitting fit_delays(input::Series series) {
   series.convert_to(milliseconds);
   const Distance distance(series);
   const Delay data = series.delay();
+  const bool sampled = series.count >= few_samples && series.form != input::Series::Form::summary;
   Fitting fitting{.notices = series.notices};
   fitting.series = std::move(series);
   if (distance.all_equal()) {
@@ -116,7 +140,7 @@ Fitting fit_delays(input::Series series) {
     for (const Model& model : models()) {
       // With no figure to spare, a model would pass through them all whatever the data.
       if (model.kinds.size() > 2 && model.kinds.size() >= distance.figures()) continue;
-      fitting.fits.push_back(fit_model(model, distance, data));
+      fitting.fits.push_back(fit_model(model, distance, data, sampled));
     }
   }
   std::stable_sort(fitting.fits.begin(), fitting.fits.end(),

@@ -1,0 +1,182 @@
+#include "analysis/report/html/chart/space_time.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "analysis/report/html/chart/scale.hpp"
+#include "analysis/report/html/chart/svg.hpp"
+#include "analysis/report/layout.hpp"
+#include "sim/model/time.hpp"
+
+namespace quorumsim::report::html {
+namespace {
+
+using Message = TrialTrace::Message;
+
+constexpr double right = chart_width - 22;
+constexpr double name_width = 110;
+constexpr std::size_t max_background_messages = 60;
+constexpr std::string_view fresh_colour = "#0072b2";
+constexpr std::string_view stale_colour = "#d55e00";
+constexpr std::string_view fresh_tint = "#b5dcf2";
+constexpr std::string_view background_colour = "#b8bec6";
+
+bool is_client_traffic(const Message& message) {
+  return message.kind == "write" || message.kind == "ack" || message.kind == "read" || message.kind == "response";
+}
+
+Style style_of(const Message& message) {
+  if (message.kind == "read" || message.kind == "ack") return {grey, Shape::none, Stroke::thin};
+  if (message.fresh) return {fresh_colour, Shape::none, is_client_traffic(message) ? Stroke::solid : Stroke::thin};
+  if (message.kind == "response") return {stale_colour, Shape::none, Stroke::dashed};
+  return {background_colour, Shape::none, Stroke::thin};
+}
+
+Markup arrow_head(Pixel from, Pixel to, std::string_view colour) {
+  const double angle = std::atan2(to.y - from.y, to.x - from.x);
+  const auto barb = [&](double turn) { return markup("{} {}", to.x - 8 * std::cos(angle + turn), to.y - 8 * std::sin(angle + turn)); };
+  return markup(R"(<path d="M{} {}L{}L{}Z" fill="{}"/>)", to.x, to.y, barb(0.38), barb(-0.38), colour);
+}
+
+double left_edge(const SpaceTime& diagram) {
+  double widest = 0;
+  for (const std::size_t node : diagram.lanes) widest = std::max(widest, text_width(diagram.nodes[node]));
+  return 22 + std::min(widest, name_width);
+}
+
+class Painter {
+ public:
+  Painter(const SpaceTime& diagram, Picture& picture)
+      : diagram_(diagram), picture_(picture), left_(left_edge(diagram)), x_({}, {0, diagram.end}, left_, right, 44) {
+    const double pitch = diagram.lanes.size() <= 6 ? 52 : 34;
+    const double top = picture.reserve(pitch * static_cast<double>(diagram.lanes.size() - 1) + 112) + 36;
+    for (const std::size_t node : diagram.lanes) y_[node] = top + pitch * static_cast<double>(y_.size());
+  }
+
+  void lanes() {
+    std::map<std::size_t, double> fresh_from;
+    for (const Message& message : diagram_.messages) {
+      if (!message.fresh || message.lost || message.to == diagram_.read.client || message.to == diagram_.write.client) continue;
+      double& since = fresh_from.emplace(message.to, never).first->second;
+      since = std::min(since, message.arrived);
+    }
+    for (const auto& [node, y] : y_) {
+      const auto rows = wrap(diagram_.nodes[node], name_width, 2);
+      Markup name;
+      for (std::size_t i = 0; i < rows.size(); ++i) {
+        const double offset = 14 * static_cast<double>(i) - 7 * static_cast<double>(rows.size() - 1);
+        name += label({left_ - 10, y + offset}, rows[i], Anchor::end);
+      }
+      picture_.add(with_tip(name, diagram_.nodes[node]));
+      picture_.add(line({{left_, y}, {right, y}}, background_colour));
+      const auto since = fresh_from.find(node);
+      if (since == fresh_from.end() || x_(since->second) >= right) continue;
+      picture_.add(with_tip(box({x_(since->second), y - 4}, right - x_(since->second), 8, fresh_tint),
+                            fmt::format("{} is fresh from {}", diagram_.nodes[node], time(since->second))));
+    }
+  }
+
+  void operation(const TrialTrace::Operation& operation, const char* name, std::string_view colour) {
+    const double y = y_.at(operation.client);
+    const double from = x_(operation.started);
+    const double to = x_(operation.finished);
+    picture_.add(with_tip(box({from - 1, y - 4}, to - from + 2, 8, colour),
+                          fmt::format("{} to {}", time(operation.started), time(operation.finished))));
+    const double half = text_width(name) / 2;
+    picture_.add(label({std::clamp(to, left_ + half, right - half), y + (operation.is_write ? -16 : 17)}, name,
+                       Anchor::middle, colour));
+  }
+
+  /// Returns false if the message is out of view.
+  bool message(const Message& message) {
+    if (!y_.contains(message.from) || !y_.contains(message.to)) return false;
+    const Pixel from{x_(message.sent), y_[message.from]};
+    const Pixel to{x_(message.arrived), y_[message.to]};
+    if (from.x > right || to.x < left_) return false;
+    const auto along = [&](double part) { return Pixel{std::lerp(from.x, to.x, part), std::lerp(from.y, to.y, part)}; };
+    const double enters = from.x < left_ ? (left_ - from.x) / (to.x - from.x) : 0;
+    const double leaves = to.x > right ? (right - from.x) / (to.x - from.x) : 1;
+    const double stops = message.lost ? std::lerp(enters, leaves, 0.6) : leaves;
+    const Style style = style_of(message);
+    Markup arrow = line({along(enters), along(stops)}, style.colour, style.stroke);
+    if (message.lost) {
+      arrow += marker(along(stops), {ink, Shape::cross});
+    } else if (leaves == 1) {
+      arrow += arrow_head(from, to, style.colour);
+    }
+    // A reply that comes after its operation has ended changes nothing.
+    const auto& operation = message.kind == "ack" ? diagram_.write : diagram_.read;
+    const bool is_late = message.to == operation.client && message.arrived > operation.finished * (1 + 1e-9);
+    picture_.add(markup("<g{}><title>{}</title>{}</g>", markup(is_late ? R"( opacity=".3")" : ""), tip(message), arrow));
+    return true;
+  }
+
+  void axis() {
+    const double y = y_.at(diagram_.lanes.back()) + 32;
+    picture_.add(line({{left_, y}, {right, y}}, grey));
+    for (const Tick& tick : x_.ticks()) {
+      picture_.add(line({{tick.pixel, y}, {tick.pixel, y + 5}}, grey));
+      picture_.add(label({tick.pixel, y + 15}, tick.label, Anchor::middle));
+    }
+    const std::string title = fmt::format("Time from the start of the write ({})", diagram_.unit);
+    picture_.add(label({(left_ + right) / 2, y + 33}, title, Anchor::middle));
+  }
+
+ private:
+  std::string time(double t) const { return std::isfinite(t) ? significant(t) + " " + diagram_.unit : "never"; }
+
+  std::string tip(const Message& message) const {
+    return fmt::format("{}{}: {} → {}\nsent at {}, {}", message.kind, message.fresh ? " (new version)" : "",
+                       diagram_.nodes[message.from], diagram_.nodes[message.to], time(message.sent),
+                       message.lost ? "lost" : "arrives at " + time(message.arrived));
+  }
+
+  const SpaceTime& diagram_;
+  Picture& picture_;
+  double left_;
+  Scale x_;
+  std::map<std::size_t, double> y_;
+};
+
+}  // namespace
+
+Markup draw(const SpaceTime& diagram) {
+  Picture picture(diagram.title);
+  Painter painter(diagram, picture);
+  painter.lanes();
+  painter.axis();
+  std::size_t background = 0;
+  bool any_lost = false;
+  for (const bool on_top : {false, true}) {
+    for (const Message& message : diagram.messages) {
+      if (is_client_traffic(message) != on_top || (!on_top && background == max_background_messages)) continue;
+      if (!painter.message(message)) continue;
+      background += on_top ? 0 : 1;
+      any_lost = any_lost || message.lost;
+    }
+  }
+  painter.operation(diagram.write, "write commits", fresh_colour);
+  painter.operation(diagram.read, "read is stale", stale_colour);
+
+  std::vector<LegendEntry> legend{{"new version", {fresh_colour, Shape::none, Stroke::solid}},
+                                  {"old version", {stale_colour, Shape::none, Stroke::dashed}},
+                                  {"request or ack", {grey, Shape::none, Stroke::thin}},
+                                  {"replica is fresh", {fresh_tint, Shape::bar}}};
+  if (background > 0) legend.push_back({"other traffic", {background_colour, Shape::none, Stroke::thin}});
+  if (any_lost) legend.push_back({"lost", {ink, Shape::cross}});
+  legend.push_back({"A pale reply came after its operation had ended."});
+  if (diagram.lanes.size() < diagram.nodes.size()) {
+    legend.push_back({fmt::format("Showing {} of the {} replicas: the first to reply.", diagram.lanes.size() - 2,
+                                  grouped(diagram.nodes.size() - 2))});
+  }
+  if (background == max_background_messages) {
+    legend.push_back({fmt::format("Showing the first {} messages between replicas.", background)});
+  }
+  picture.add_legend(legend);
+  return picture.finish();
+}
+
+}  // namespace quorumsim::report::html

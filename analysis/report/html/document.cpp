@@ -117,10 +117,9 @@ Kind kind_of(const Json& document) {
 }  // namespace
 
 Kind checked_kind(const Json& document) {
-  const std::uint64_t newest = document_header("run")["format"].integer();
-  if (const Json& format = document["format"]; format.is_number() && format.number() > static_cast<double>(newest)) {
+  if (const Json& format = document["format"]; format.is_number() && format.number() > result_format) {
     refuse(format, fmt::format("this result has format {}, and this quorumsim reads up to {}; use a newer release",
-                               format.describe(), newest));
+                               format.describe(), result_format));
   }
   const Kind kind = kind_of(document);
   if (const Json& format = document["format"]; !format.is_null() && (!format.is_number() || format.number() < 1)) {
@@ -142,11 +141,6 @@ std::string text_of(const Json& text, std::string_view fallback) {
 }
 
 std::string unit_of(const Json& document) { return text_of(document["time_unit"], "ms"); }
-
-std::string shown(const Json& value) {
-  if (value.is_string()) return value.string();
-  return value.is_number() && !value.is_integer() ? significant(value.number(), 6) : value.dump();
-}
 
 std::string figure(std::optional<double> value) { return value ? significant(*value) : "unknown"; }
 

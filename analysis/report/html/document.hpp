@@ -20,9 +20,6 @@ const Json::Array& items_of(const Json& list);
 std::string text_of(const Json& text, std::string_view fallback = {});
 std::string unit_of(const Json& document);
 
-/// Any value as a person would write it: text without its quotes, and a number to six digits.
-std::string shown(const Json& value);
-
 /// To four digits, or "unknown".
 std::string figure(std::optional<double> value);
 

@@ -5,6 +5,7 @@
 #include "analysis/report/html/document.hpp"
 #include "analysis/report/html/pages.hpp"
 #include "analysis/report/layout.hpp"
+#include "analysis/report/shell.hpp"
 
 namespace quorumsim::report {
 namespace html {

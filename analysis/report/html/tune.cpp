@@ -13,7 +13,7 @@ namespace {
 constexpr std::size_t max_rows = 60;
 
 std::string name_of(const Json& candidate) {
-  return fmt::format("N={} W={} R={}", shown(candidate["n"]), shown(candidate["w"]), shown(candidate["r"]));
+  return fmt::format("N={} W={} R={}", value_text(candidate["n"]), value_text(candidate["w"]), value_text(candidate["r"]));
 }
 
 bool is_set(const Json& flag) { return flag.is_bool() && flag.boolean(); }

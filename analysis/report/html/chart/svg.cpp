@@ -167,6 +167,10 @@ void Picture::add_legend(const std::vector<LegendEntry>& entries) {
   double x = width_;
   double y = 0;
   for (const auto& [name, style] : entries) {
+    if (name.empty()) {
+      x = width_;
+      continue;
+    }
     const bool is_note = style.shape == Shape::none && style.stroke == Stroke::none;
     const double sample = is_note ? 0 : style.stroke == Stroke::none ? 18 : 31;
     if (is_note || x + sample + text_width(name) > width_ - margin) {

@@ -67,7 +67,7 @@ class Picture {
   /// Takes the next `height` pixels, and returns where they start.
   double reserve(double height);
   void add(const Markup& content) { content_ += content; }
-  /// Entries flow in rows. One with no shape and no stroke is a note.
+  /// Entries flow in rows. One with no shape and no stroke is a note, and one with no name ends the row.
   void add_legend(const std::vector<LegendEntry>& entries);
   Markup finish() const;
 

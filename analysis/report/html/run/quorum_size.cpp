@@ -36,7 +36,7 @@ Markup draw_distributions(const std::string& title, const Distributions& distrib
   for (std::size_t i = 0; i < distributions.size(); ++i) {
     const auto& [name, entry] = distributions[i];
     const Json::Array& pmf = items_of((*entry)["pmf"]);
-    const Json::Array& exact = items_of(simulated ? (*entry)["exact"] : (*entry)["none"]);
+    const Json::Array exact = simulated ? items_of((*entry)["exact"]) : Json::Array();
     as_bars = std::max(pmf.size(), exact.size()) <= 11;
     has_exact = has_exact || !exact.empty();
 

@@ -56,7 +56,7 @@ Dimension dimension_of(const Run& run, const std::string& path) {
       continue;
     }
     const auto [entry, is_new] = seen.emplace(value.dump(), dimension.size());
-    if (is_new) dimension.labels.push_back(shown(value));
+    if (is_new) dimension.labels.push_back(value_text(value));
     dimension.of_point.push_back(entry->second);
   }
   return dimension;

@@ -57,13 +57,14 @@ ExitStatus draw_report(const Arguments& arguments) {
   if (charts) {
     for (auto& chart : drawn.charts) files.emplace_back(fs::path(*charts) / chart.file_name, std::move(chart.svg));
   }
+  // First, since a new folder can change where a path such as new/../result.json leads.
+  if (charts) batch::make_writable_folder(*charts);
   for (const auto& file : files) {
     if (std::error_code ignored; fs::equivalent(file.first, source, ignored)) {
       throw InputError(input::printable(file.first.string()) + " is the result itself, which drawing would overwrite");
     }
   }
 
-  if (charts) batch::make_writable_folder(*charts);
   if (output == "-") std::cout << drawn.html;
   for (const auto& [path, content] : files) {
     write_file(path, content);

@@ -19,7 +19,8 @@ using Curve = std::map<double, double>;
 Curve listed_curve(const Json& point) {
   Curve curve;
   for (const Json& entry : items_of(point["staleness"])) {
-    if (const auto p = entry[is_simulated(point) ? "exact" : "p"].optional_number()) curve[entry["t"].number()] = *p;
+    const Json& p = entry["exact"].is_null() && !is_simulated(point) ? entry["p"] : entry["exact"];
+    if (!p.is_null()) curve[entry["t"].number()] = p.number();
   }
   return curve;
 }

@@ -83,7 +83,7 @@ void add_alerts(Page& page, const Run& run) {
   if (!wrong.empty()) {
     const bool published = text_of(run.document["reference"]) == "published";
     page.alert(Tone::bad,
-               fmt::format("The simulation disagrees with {} at {}.",
+               fmt::format("This result disagrees with {} at {}.",
                            published ? "Theorem 2 as printed" : "the exact values", counted(wrong.size(), "point")),
                wrong);
   }

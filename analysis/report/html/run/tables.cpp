@@ -103,8 +103,11 @@ void add_figures(Page& page, const Run& run) {
 
 void add_checks(Page& page, const Run& run) {
   page.section("Checks");
-  if (std::none_of(run.points.begin(), run.points.end(), is_simulated)) {
-    page.paragraph("These figures were computed, not simulated, so there is nothing to check them against.");
+  if (std::none_of(run.points.begin(), run.points.end(), [](const Json& point) { return is_simulated(point) || disagrees(point); })) {
+    std::set<std::string> sentences;
+    for (const Json& point : run.points) sentences.insert(check_sentence(point));
+    page.paragraph("These figures were computed, not simulated.");
+    page.list({sentences.begin(), sentences.end()});
     return;
   }
   // Those that disagree, then the closest calls.

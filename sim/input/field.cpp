@@ -7,13 +7,11 @@
 
 #include "sim/input/text.hpp"
 #include "sim/input/units.hpp"
+#include "sim/model/limits.hpp"
 #include "sim/support/error.hpp"
 
 namespace quorumsim::input {
 namespace {
-
-/// Far enough below the largest double that sums of durations cannot overflow.
-constexpr double longest_duration = 1e100;
 
 std::string path_of(const std::string& parent, std::string_view key) {
   return parent.empty() ? std::string(key) : fmt::format("{}.{}", parent, key);
@@ -76,7 +74,7 @@ double Field::duration(TimeUnit unit) const {
   const auto value = quantity_of(*value_, [unit](std::string_view text) { return parse_duration(text, unit); });
   if (!value) must_be(fmt::format("a duration: a number of {}, or text such as \"250us\" (ns, us, ms, s, min, h, d)", unit.name));
   if (*value < 0) must_be("0 or more");
-  if (*value > longest_duration) must_be(fmt::format("at most {}", longest_duration));
+  if (*value > limits::duration) must_be(fmt::format("at most the limit of {}", limits::duration));
   rewrite(*value);
   return *value;
 }

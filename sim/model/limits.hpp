@@ -10,6 +10,8 @@ inline constexpr std::uint64_t times = 10'000;
 inline constexpr std::uint64_t points = 1'000'000;
 inline constexpr std::uint64_t trials = 1'000'000'000'000'000;
 inline constexpr std::uint64_t nesting = 64;
+/// Far enough below the largest double that sums of durations cannot overflow.
+inline constexpr double duration = 1e100;
 /// For a scenario or a platform.
 inline constexpr std::uint64_t file_bytes = std::uint64_t{64} << 20;
 inline constexpr std::uint64_t latency_file_bytes = std::uint64_t{4} << 30;

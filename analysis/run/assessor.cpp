@@ -16,7 +16,8 @@ void Assessor::assess(unsigned job, std::size_t point, const Tally& tally, std::
   results_[point] = stats::assess(points_[point], options_.engine, tally, solvers_[job]);
   if (!options_.until) return;
   looks_[job] = std::max(looks_[job], options_.until->looks(block));
-  if (const auto note = options_.until->shortfall(points_[point].scenario, tally)) results_[point].notes.push_back(*note);
+  if (const auto note = options_.until->shortfall(points_[point].scenario, tally))
+    results_[point].notes.push_back(*note);
 }
 
 void Assessor::solve(unsigned job, std::size_t point) { results_[point] = stats::solve(points_[point], solvers_[job]); }

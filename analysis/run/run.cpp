@@ -2,9 +2,9 @@
 
 #include "analysis/run/assessor.hpp"
 #include "sim/batch/cores.hpp"
-#include "sim/batch/engines.hpp"
 #include "sim/batch/jobs.hpp"
 #include "sim/batch/measure.hpp"
+#include "sim/batch/shards.hpp"
 #include "sim/sampler/sampler.hpp"
 
 namespace quorumsim {
@@ -15,13 +15,12 @@ void measure_points(std::span<const Point> points, const RunOptions& options, As
   const auto& until = options.until;
   batch::Work work{.points = points,
                    .engine = options.engine,
+                   .assignments = batch::whole_assignments(points, options.engine),
                    .open_ended = until.has_value(),
                    .stored = options.stored,
                    .log = options.log};
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    const Scenario& scenario = points[i].scenario;
-    const std::uint64_t block = batch::block_size(options.engine, scenario);
-    work.assignments.push_back({i, scenario.key, {0, until ? until->checkpoint_after(0, block) : scenario.trials}, block});
+  for (batch::Assignment& whole : work.assignments) {
+    if (until) whole.trials.count = until->checkpoint_after(0, whole.block);
   }
   work.on_tally = [&](unsigned job, const batch::Assignment& assignment, const Tally& tally) {
     const auto next = until ? until->next(points[assignment.point].scenario, tally, assignment.block) : std::nullopt;

@@ -6,6 +6,7 @@
 namespace quorumsim::batch {
 
 std::uint64_t block_size(Engine engine, const Scenario& scenario) {
+  if (engine == Engine::exact) return 1;
   return engine == Engine::sampler ? sampler::block_size(scenario) : cluster::block_size(scenario);
 }
 

@@ -46,7 +46,7 @@ void do_tasks(const Work& work, Schedule& schedule, unsigned job, Worker& worker
     const Tally* whole = schedule.finish(*task, std::move(tally), seconds);
     if (whole == nullptr) continue;
     if (work.log != nullptr) work.log->flush(assignment.point);
-    if (const auto end = work.on_tally(job, assignment, *whole)) {
+    if (const auto end = work.on_tally ? work.on_tally(job, assignment, *whole) : std::nullopt) {
       schedule.extend(assignment, *end);
     } else {
       schedule.close(assignment);

@@ -16,7 +16,7 @@ struct Work {
   Engine engine = Engine::simgrid;
   /// None is empty, and no two are of one point.
   std::vector<Assignment> assignments;
-  /// Called on a job's thread when an assignment's trials are all in. To go on, it returns how many it wants in all.
+  /// If set, called on a job's thread when an assignment's trials are all in. To go on, it returns a new total.
   std::function<std::optional<std::uint64_t>(unsigned job, const Assignment&, const Tally&)> on_tally;
   /// Whether on_tally may ask for more.
   bool open_ended = false;

@@ -15,10 +15,6 @@ constexpr double task_seconds = 0.4;
 constexpr double first_task_seconds = 0.05;
 constexpr double min_task_seconds = 0.02;
 
-double blocks_of(TrialRange trials, const Assignment& assignment) {
-  return static_cast<double>(trials.count) / static_cast<double>(assignment.block);
-}
-
 }  // namespace
 
 Schedule::Schedule(std::span<const Assignment> assignments, StoredWork& stored, unsigned jobs,
@@ -30,7 +26,7 @@ Schedule::Schedule(std::span<const Assignment> assignments, StoredWork& stored, 
     const StoredWork::Cover cover = stored.cover(assignment.key, assignment.trials, assignment.block);
     wanted += static_cast<double>(assignment.trials.count);
     for (const StoredWork::Record& record : cover.records) found += static_cast<double>(record.trials.count);
-    for (const TrialRange& gap : cover.missing) blocks_to_do_ += blocks_of(gap, assignment);
+    for (const TrialRange& gap : cover.missing) blocks_to_do_ += assignment.blocks_of(gap);
   }
   if (wanted > 0) stored_fraction_ = found / wanted;
 }
@@ -61,7 +57,7 @@ double Schedule::queue(const Assignment& assignment, TrialRange trials) {
   point.to_simulate.assign(cover.missing.begin(), cover.missing.end());
   changed_.notify_all();
   double blocks = 0;
-  for (const TrialRange& gap : cover.missing) blocks += blocks_of(gap, assignment);
+  for (const TrialRange& gap : cover.missing) blocks += assignment.blocks_of(gap);
   return blocks;
 }
 
@@ -78,7 +74,7 @@ Schedule::Task Schedule::cut_task(const Assignment& assignment, OpenPoint& point
   if (partial_blocks_apart_ && blocks > 1) trials.count -= trials.count % assignment.block;
   gap = {trials.end(), gap.count - trials.count};
   if (gap.count == 0) point.to_simulate.pop_front();
-  blocks_taken_ += blocks_of(trials, assignment);
+  blocks_taken_ += assignment.blocks_of(trials);
   return {&assignment, trials, std::nullopt};
 }
 
@@ -103,7 +99,7 @@ const Tally* Schedule::finish(const Task& task, Tally tally, double seconds) {
     point.tally.merge(tally);
   }
   if (!task.stored) {
-    const double blocks = blocks_of(task.trials, *task.assignment);
+    const double blocks = task.assignment->blocks_of(task.trials);
     blocks_done_ += blocks;
     trials_done_ += task.trials.count;
     // A partial block's time is mostly overhead.

@@ -20,6 +20,11 @@ struct Assignment {
   Digest key;
   TrialRange trials;
   std::uint64_t block = 1;
+
+  /// The measure of work. A partial block counts as its fraction.
+  double blocks_of(TrialRange part) const { return static_cast<double>(part.count) / static_cast<double>(block); }
+  double blocks() const { return blocks_of(trials); }
+  bool operator==(const Assignment&) const = default;
 };
 
 /// Hands the jobs runs of consecutive blocks, sized by how long blocks have been taking, and adds up what comes back.
@@ -46,7 +51,7 @@ class Schedule {
   void stop();
 
   Status status();
-  /// Of the assignments as first given.
+  /// How much of the assignments, as first given, was found stored.
   double stored_fraction() const { return stored_fraction_; }
 
  private:

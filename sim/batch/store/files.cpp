@@ -12,7 +12,7 @@
 #include <system_error>
 
 #include "sim/input/text.hpp"
-#include "sim/support/error.hpp"
+#include "sim/support/process.hpp"
 
 namespace quorumsim::batch {
 namespace {
@@ -70,13 +70,9 @@ void make_writable_folder(const fs::path& folder) {
 }
 
 void sync_path(const fs::path& path) {
-  const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
-  if (descriptor < 0) fail_to_write(path);
+  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
   // Some file systems cannot flush a folder.
-  const int cause = fsync(descriptor) == 0 || errno == EINVAL ? 0 : errno;
-  close(descriptor);
-  errno = cause;
-  if (cause != 0) fail_to_write(path);
+  if (file.get() < 0 || (fsync(file.get()) != 0 && errno != EINVAL)) fail_to_write(path);
 }
 
 void replace_file(const fs::path& path, const WriteContent& write) {

@@ -11,13 +11,8 @@
 
 #include "sim/batch/store/files.hpp"
 #include "sim/batch/store/record.hpp"
-#include "sim/support/process.hpp"
 
 namespace quorumsim::batch {
-
-LogWriter::~LogWriter() {
-  if (descriptor_ >= 0) close(descriptor_);
-}
 
 void LogWriter::add(std::size_t point, Digest key, TrialRange trials, const Tally& tally) {
   const std::lock_guard lock(waiting_mutex_);
@@ -36,12 +31,12 @@ void LogWriter::add(std::size_t point, Digest key, TrialRange trials, const Tall
 void LogWriter::write(Digest key, TrialRange trials, const Tally& tally) {
   const std::string record = encode_record(origin_, key, trials, tally);
   const std::lock_guard lock(file_mutex_);
-  if (descriptor_ < 0) {
-    descriptor_ = open(path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    if (descriptor_ < 0) fail_to_write(path_);
+  if (file_.get() < 0) {
+    file_ = Descriptor(open(path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
+    if (file_.get() < 0) fail_to_write(path_);
     sync_path(path_.parent_path());
   }
-  if (!write_all(descriptor_, record)) fail_to_write(path_);
+  if (!write_all(file_.get(), record)) fail_to_write(path_);
 }
 
 void LogWriter::flush(std::size_t point) { flush({point, 0}, {point + 1, 0}); }
@@ -61,7 +56,7 @@ void LogWriter::flush(Start from, Start to) {
 void LogWriter::save() {
   flush({0, 0}, {std::numeric_limits<std::size_t>::max(), 0});
   std::unique_lock lock(file_mutex_);
-  const int descriptor = descriptor_;
+  const int descriptor = file_.get();
   lock.unlock();  // The jobs go on while the disk catches up.
   if (descriptor >= 0 && fdatasync(descriptor) != 0) fail_to_write(path_);
 }

@@ -8,6 +8,7 @@
 
 #include "sim/batch/progress.hpp"
 #include "sim/model/tally.hpp"
+#include "sim/support/process.hpp"
 
 namespace quorumsim::batch {
 
@@ -17,9 +18,6 @@ class LogWriter {
  public:
   /// The file is created with the first record.
   LogWriter(std::filesystem::path path, std::uint64_t origin) : path_(std::move(path)), origin_(origin) {}
-  ~LogWriter();
-  LogWriter(const LogWriter&) = delete;
-  LogWriter& operator=(const LogWriter&) = delete;
 
   /// Holds whole blocks of one point back, to be joined with their neighbours.
   void add(std::size_t point, Digest key, TrialRange trials, const Tally& tally);
@@ -53,7 +51,7 @@ class LogWriter {
   std::map<Start, Waiting> waiting_;
 
   std::mutex file_mutex_;
-  int descriptor_ = -1;
+  Descriptor file_;
 };
 
 }  // namespace quorumsim::batch

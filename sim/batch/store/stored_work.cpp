@@ -22,7 +22,8 @@ class LogReader {
   explicit LogReader(const std::filesystem::path& path) {
     file_.rdbuf()->pubsetbuf(nullptr, 0);
     file_.open(path, std::ios::binary | std::ios::ate);
-    if (!file_) throw RunError(fmt::format("cannot read {}: {}", input::printable(path.string()), std::strerror(errno)));
+    if (!file_)
+      throw RunError(fmt::format("cannot read {}: {}", input::printable(path.string()), std::strerror(errno)));
     size_ = static_cast<std::uint64_t>(file_.tellg());
   }
 
@@ -80,6 +81,7 @@ void StoredWork::index(std::size_t log, std::uint64_t origin) {
       offset = reader.find_magic(offset + 1);
       continue;
     }
+    empty_ = false;
     if (header->origin == origin) {
       records_[header->key].push_back({header->trials, log, body, header->tally_size, header->tally_checksum});
     }

@@ -44,6 +44,10 @@ class StoredWork {
   bool holds(Digest key, TrialRange trials, std::uint64_t block);
   Tally load(const Record& record) const;
 
+  bool has_any(Digest key) const { return records_.contains(key); }
+  /// Whether the logs hold no record of any origin.
+  bool empty() const { return empty_; }
+
   /// A sentence on the logs found torn or corrupt so far, if there are any.
   std::optional<std::string> damage();
 
@@ -54,6 +58,7 @@ class StoredWork {
   std::vector<Record*> choose(Digest key, TrialRange trials, std::uint64_t block);
 
   std::vector<std::filesystem::path> logs_;
+  bool empty_ = true;
   std::mutex mutex_;
   /// Each list is sorted by its ranges' ends.
   std::map<Digest, std::vector<Record>> records_;

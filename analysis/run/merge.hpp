@@ -1,0 +1,40 @@
+#pragma once
+
+#include <filesystem>
+#include <span>
+#include <vector>
+
+#include "analysis/run/run.hpp"
+#include "sim/batch/store/folder.hpp"
+
+namespace quorumsim {
+
+/// The work stored in one output folder or several, as one study.
+class MergedWork {
+ public:
+  /// Throws InputError unless the folders differ only in labels, trials and swept values.
+  explicit MergedWork(std::span<const std::filesystem::path> paths);
+
+  /// That of the folder that asks for the most, which gives the labels and the order of the points.
+  const batch::Manifest& manifest() const { return folders_.front().manifest(); }
+
+  /// What one plain run would give. Unless `allow_partial`, missing work is an InputError that says what to resubmit.
+  /// The engine and the stopping rule are the folders' own.
+  Result result(RunOptions options, bool allow_partial) const;
+
+  /// Makes `destination` hold all of the work, under manifest().
+  void copy_to(batch::Folder& destination) const;
+
+ private:
+  void add_points_of(const batch::Folder& folder, const input::Study& study);
+  std::vector<std::filesystem::path> logs() const;
+  void require_all_shards(batch::StoredWork& stored) const;
+
+  std::vector<batch::Folder> folders_;
+  /// With the points of all the folders.
+  input::Study study_;
+  /// One for each point.
+  std::vector<batch::Assignment> wholes_;
+};
+
+}  // namespace quorumsim

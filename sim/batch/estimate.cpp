@@ -1,0 +1,47 @@
+#include "sim/batch/estimate.hpp"
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+#include "sim/batch/engines.hpp"
+#include "sim/batch/progress.hpp"
+#include "sim/batch/shards.hpp"
+#include "sim/model/random.hpp"
+
+namespace quorumsim::batch {
+namespace {
+
+constexpr std::size_t most_points_timed = 16;
+constexpr double sample_seconds = 0.04;
+
+double seconds_for(const Scenario& scenario, Engine engine) {
+  for (std::uint64_t trials = block_size(engine, scenario);; trials *= 3) {
+    trials = std::min(trials, scenario.trials);
+    const Stopwatch stopwatch;
+    simulate(engine, scenario, {0, trials});
+    const double seconds = stopwatch.seconds();
+    if (seconds >= sample_seconds || trials == scenario.trials) {
+      return seconds * static_cast<double>(scenario.trials) / static_cast<double>(trials);
+    }
+  }
+}
+
+}  // namespace
+
+CostEstimate estimate_cost(std::span<const Point> points, Engine engine) {
+  CostEstimate estimate{0, std::min(points.size(), most_points_timed)};
+  const std::vector<Assignment> wholes = whole_assignments(points, engine);
+  // One point stands for each stretch of the sweep. A fixed stride could always land on the same inner value.
+  Random random({}, 0);
+  for (std::size_t i = 0; i < estimate.points_timed; ++i) {
+    const std::size_t first = points.size() * i / estimate.points_timed;
+    const std::size_t end = points.size() * (i + 1) / estimate.points_timed;
+    const std::size_t timed = first + random.below(end - first);
+    const double seconds_per_block = seconds_for(points[timed].scenario, engine) / wholes[timed].blocks();
+    for (std::size_t j = first; j < end; ++j) estimate.core_seconds += seconds_per_block * wholes[j].blocks();
+  }
+  return estimate;
+}
+
+}  // namespace quorumsim::batch

@@ -1,0 +1,10 @@
+# Writes to OUTPUT a header with a digest of the C++ files under FOLDER. It is rewritten only when that changes.
+file(GLOB_RECURSE sources RELATIVE ${FOLDER} ${FOLDER}/*.cpp ${FOLDER}/*.hpp)
+set(digests "")
+foreach(source IN LISTS sources)
+  file(SHA256 ${FOLDER}/${source} digest)
+  string(APPEND digests ${digest})
+endforeach()
+string(SHA256 digest "${digests}")
+string(SUBSTRING ${digest} 0 16 digest)
+file(CONFIGURE OUTPUT ${OUTPUT} CONTENT "#define QUORUMSIM_SOURCES_DIGEST \"${digest}\"\n")

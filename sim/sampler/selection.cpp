@@ -53,13 +53,14 @@ class NetworkBuilder {
   void prune() {
     std::vector<char> needed(rows_, 0);
     needed[result_] = 1;
-    auto kept = network_.rbegin();
-    for (auto step = network_.rbegin(); step != network_.rend(); ++step) {
-      if (needed[step->low] == 0 && needed[step->high] == 0) continue;
-      needed[step->low] = needed[step->high] = 1;
-      *kept++ = *step;
+    std::size_t first_kept = network_.size();
+    for (std::size_t i = network_.size(); i > 0; --i) {
+      const Comparator step = network_[i - 1];
+      if (needed[step.low] == 0 && needed[step.high] == 0) continue;
+      needed[step.low] = needed[step.high] = 1;
+      network_[--first_kept] = step;
     }
-    network_.erase(network_.begin(), kept.base());
+    network_.erase(network_.begin(), network_.begin() + static_cast<std::ptrdiff_t>(first_kept));
   }
 
   std::size_t rows_;

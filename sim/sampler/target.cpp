@@ -1,9 +1,8 @@
 #include "sim/sampler/target.hpp"
 
+#include <algorithm>
 #include <array>
-#include <cstdint>
 #include <cstdlib>
-#include <string>
 
 #include "sim/sampler/kernels/highway.hpp"
 #include "sim/support/error.hpp"
@@ -11,45 +10,41 @@
 namespace quorumsim::sampler {
 namespace {
 
-constexpr const char* cap_variable = "QUORUMSIM_VECTOR_TARGET";
-
-struct Entry {
-  Target target;
-  std::string_view name;
-  std::int64_t highway_bit;
-};
-
-constexpr std::array<Entry, 4> entries{{{Target::avx512, "avx512", HWY_AVX3},
-                                        {Target::avx2, "avx2", HWY_AVX2},
-                                        {Target::neon, "neon", HWY_NEON},
-                                        {Target::portable, "portable", 0}}};
+/// In the order of Target.
+constexpr std::array<std::string_view, 4> names{"avx512", "avx2", "neon", "portable"};
 
 }  // namespace
 
-std::string_view name_of(Target target) { return entries.at(static_cast<std::size_t>(target)).name; }
+std::string_view name_of(Target target) { return names.at(static_cast<std::size_t>(target)); }
 
 std::vector<Target> available_targets() {
-  // Asking the processor is slow in a virtual machine.
-  static const std::int64_t usable = hwy::SupportedTargets() & HWY_TARGETS;
   std::vector<Target> targets;
-  for (const Entry& entry : entries) {
-    if ((usable & entry.highway_bit) == entry.highway_bit) targets.push_back(entry.target);
+#if HWY_TARGETS & HWY_AVX2
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2") &&
+      __builtin_cpu_supports("fma")) {
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq") &&
+        __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512cd")) {
+      targets.push_back(Target::avx512);
+    }
+    targets.push_back(Target::avx2);
   }
+#elif HWY_TARGETS & HWY_NEON
+  targets.push_back(Target::neon);
+#endif
+  targets.push_back(Target::portable);
   return targets;
 }
 
 Target target_within(std::string_view cap) {
-  for (const Entry& entry : entries) {
-    if (!cap.empty() && cap != entry.name) continue;
-    for (const Target target : available_targets()) {
-      if (target >= entry.target) return target;
-    }
+  const auto widest = cap.empty() ? 0 : std::find(names.begin(), names.end(), cap) - names.begin();
+  for (const Target target : available_targets()) {
+    if (target >= static_cast<Target>(widest)) return target;
   }
-  throw InputError(std::string("the environment variable ") + cap_variable + " must be avx512, avx2, neon or portable");
+  throw InputError("the environment variable QUORUMSIM_VECTOR_TARGET must be avx512, avx2, neon or portable");
 }
 
 Target chosen_target() {
-  const char* cap = std::getenv(cap_variable);
+  const char* cap = std::getenv("QUORUMSIM_VECTOR_TARGET");
   return target_within(cap != nullptr ? cap : "");
 }
 

@@ -17,7 +17,8 @@ std::uint64_t block_size(const Scenario& scenario);
 /// are identical. Throws RunError if the simulation dies or ends early.
 Tally simulate(const Scenario& scenario, TrialRange trials);
 
-/// The messages of the first `count` trials that simulate() runs.
+/// The messages of the first `count` trials that simulate() runs. Where each listed time gets its own write, each
+/// write has a trace of its own. A segment of a workload shows its first 100 operations.
 std::vector<TrialTrace> trace(const Scenario& scenario, std::uint64_t count);
 
 /// The first trial with a stale read, if there is one among the first `limit`.

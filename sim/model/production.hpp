@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "sim/model/delay.hpp"
+
 namespace quorumsim {
 
 /// The probability that a message of each leg is lost.
@@ -12,10 +14,66 @@ struct Loss {
   double ack = 0;
   double read = 0;
   double response = 0;
+  double gossip = 0;
+};
+
+/// A crash, a pause or a partition: once at a set time, or again and again at random.
+struct Outage {
+  /// Each of them crashes or pauses on its own. A partition cuts them off together.
+  std::vector<std::size_t> replicas;
+  /// Who else is on their side of a partition. Clients::write is numbered first, then Clients::read.
+  std::vector<std::size_t> spares;
+  std::vector<std::size_t> clients;
+
+  /// From the start of the write, or the end of a workload's warm-up. It may be negative.
+  double at = 0;
+  /// From the end of one outage to the start of the next. It replaces `at`.
+  std::optional<Delay> uptime;
+  /// Nothing if it never ends.
+  std::optional<Delay> duration;
+  /// Whether a crashed replica comes back empty.
+  bool lose_data = false;
 };
 
 struct Faults {
   Loss loss;
+  std::vector<Outage> crashes;
+  std::vector<Outage> pauses;
+  std::vector<Outage> partitions;
+
+  bool has_outages() const { return !crashes.empty() || !pauses.empty() || !partitions.empty(); }
+};
+
+struct Timeouts {
+  double write = never;
+  double read = never;
+};
+
+/// Cassandra's hints: a writer keeps what a replica missed, and sends it later.
+struct HintedHandoff {
+  /// No hint is kept for a replica that has been out of reach for longer.
+  double window = 0;
+  double replay_interval = 0;
+  /// How long a writer waits for an ack before it keeps a hint.
+  double ack_timeout = 0;
+};
+
+/// Riak's fallbacks: spare nodes stand in for replicas that are out of reach.
+struct SloppyQuorum {
+  std::size_t spares = 0;
+  double handoff_interval = 0;
+};
+
+enum class ReadRepair { none, blocking, background };
+
+/// Whom a read asks when it does not ask all.
+enum class ReplicaSelection { uniform, nearest };
+
+/// A slow read asks one more replica.
+struct SpeculativeRetry {
+  double delay = 0;
+  /// A fraction. The delay is then this quantile of a read's latency.
+  std::optional<double> quantile;
 };
 
 /// Poisson writes and reads on one key. It runs as independent segments, and Scenario::trials counts those.
@@ -23,11 +81,27 @@ struct Workload {
   double write_rate = 0;
   double read_rate = 0;
   double duration = 0;
+  /// Each segment runs for `warm_up`, and is then measured for `segment_duration`.
+  double warm_up = 0;
+  double segment_duration = 0;
+  /// Reads that affect nothing else need only the end of the warm-up, and start at this time.
+  double reads_from = 0;
+  /// A replica serves one request at a time, and drops those that find `queue_limit` others there.
+  std::optional<Delay> service_time;
+  std::size_t queue_limit = 0;
+  /// On each client host.
+  std::size_t sessions = 1;
 };
 
 /// What production stores add to the paper's model. Everything is off by default.
 struct Production {
   Faults faults;
+  Timeouts timeouts;
+  std::optional<HintedHandoff> hinted_handoff;
+  SloppyQuorum sloppy_quorum;
+  ReadRepair read_repair = ReadRepair::none;
+  ReplicaSelection replica_selection = ReplicaSelection::uniform;
+  std::optional<SpeculativeRetry> speculative_retry;
   std::optional<Workload> workload;
 
   /// The dotted path of each key that is in use, such as "faults.loss.write".

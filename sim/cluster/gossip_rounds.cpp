@@ -1,0 +1,157 @@
+#include "sim/cluster/gossip_rounds.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace quorumsim::cluster {
+namespace {
+
+/// After this many random intervals, the time of the next round is taken to owe nothing to the last one.
+constexpr double intervals_remembered = 1000;
+
+bool is_memoryless(const Delay& delay) {
+  const auto parts = delay.components();
+  return parts.size() == 1 && parts[0].shift == 0 && parts[0].distribution->name() == "exponential";
+}
+
+double longest_latency(const Scenario& scenario) {
+  double longest = 0;
+  if (!scenario.network) return longest;
+  for (const auto& [ends, route] : scenario.network->routes) longest = std::max(longest, route.latency);
+  return longest;
+}
+
+}  // namespace
+
+GossipRounds::GossipRounds(const Scenario& scenario, const protocol::Store& store, const Outages& outages,
+                           Transport& transport, Timeline& timeline, Random& random)
+    : anti_entropy_(*scenario.anti_entropy),
+      store_(store),
+      outages_(outages),
+      transport_(transport),
+      timeline_(timeline),
+      random_(random),
+      mean_interval_(anti_entropy_.interval.mean()),
+      all_lost_(scenario.production.faults.loss.gossip == 1),
+      schedules_(scenario.quorum.n) {
+  // A push from a round of no use stays of no use, unless an outage ends or a replica loses its data.
+  const bool pulls = anti_entropy_.mode != AntiEntropy::Mode::push;
+  if (!pulls && !scenario.production.faults.has_outages()) return;
+  const double longest = anti_entropy_.delay.quantile(1 - 1e-9);
+  const double affordable = std::max(64 * mean_interval_, 4 * anti_entropy_.delay.quantile(0.5));
+  lookback_ = std::min(longest, affordable) + longest_latency(scenario);
+  has_stragglers_ = pulls && longest > affordable;
+}
+
+void GossipRounds::reset() {
+  stopped_ = false;
+  sleepers_.clear();
+  for (Node replica = 0; replica < schedules_.size(); ++replica) {
+    schedules_[replica] = Schedule();
+    if (anti_entropy_.peers.degree(replica) > 0 && !all_lost_) sleepers_.push_back(replica);
+  }
+  if (outages_.any_paused()) before_change();
+}
+
+void GossipRounds::before_change() {
+  rounds_since_change_ = 0;
+  all_agree_ = false;
+  if (stopped_) return;
+  for (const Node replica : sleepers_) wake(replica);
+  sleepers_.clear();
+}
+
+void GossipRounds::on_round(Node replica) {
+  if (stopped_) return;
+  if (may_sleep(replica)) {
+    schedules_[replica].asleep = true;
+    schedules_[replica].missed = timeline_.now();
+    sleepers_.push_back(replica);
+    return;
+  }
+  if (can_gossip(replica)) transport_.send(message_from(replica));
+  schedule(Event::Type::round, replica, timeline_.now() + anti_entropy_.interval.draw(random_));
+}
+
+/// A long-tailed delay keeps requests in flight from further back than waking looks. So few come from any one round
+/// that they arrive as a Poisson process: candidates come at the rate of the rounds, and one is real if its delay puts
+/// its sending in a gap.
+void GossipRounds::on_straggler(Node replica) {
+  Schedule& schedule = schedules_[replica];
+  schedule.straggler_due = false;
+  if (stopped_ || schedule.asleep) return;
+  Message request = message_from(replica);
+  request.version = 0;
+  const double sent = timeline_.now() - transport_.latency(request) - anti_entropy_.delay.draw(random_);
+  const auto gap = std::partition_point(schedule.gaps.begin(), schedule.gaps.end(),
+                                        [&](const auto& span) { return span.second <= sent; });
+  if (gap != schedule.gaps.end() && gap->first <= sent) transport_.arrive_now(request, sent);
+  schedule_straggler(replica);
+}
+
+void GossipRounds::wake(Node replica) {
+  Schedule& state = schedules_[replica];
+  state.asleep = false;
+  const double start = timeline_.now() - lookback_;
+  double round = first_round_from(start, state.missed);
+  while (round < timeline_.now()) {
+    timeline_.spend();
+    if (can_gossip(replica)) transport_.send_since(message_from(replica), round);
+    round += anti_entropy_.interval.draw(random_);
+  }
+  schedule(Event::Type::round, replica, round);
+
+  if (!has_stragglers_) return;
+  if (state.missed < start) state.gaps.emplace_back(state.missed, start);
+  if (!state.straggler_due) schedule_straggler(replica);
+}
+
+double GossipRounds::first_round_from(double time, double missed) {
+  const Delay& interval = anti_entropy_.interval;
+  double behind = time - missed;
+  if (behind <= 0) return missed;
+  if (behind < never && interval.constant_value()) return time + (mean_interval_ - std::fmod(behind, mean_interval_));
+  if (behind < intervals_remembered * mean_interval_ && !is_memoryless(interval)) {
+    while (behind > 0) behind -= interval.draw(random_);
+    return time - behind;
+  }
+  const double covering_interval = interval.draw_length_biased(random_);
+  return time + random_.uniform() * covering_interval;
+}
+
+/// Each test waits for enough idle rounds to pay for it, which keeps the cost of a round independent of n.
+bool GossipRounds::may_sleep(Node replica) {
+  // A pause collects messages, so even one of no use now may be answered later.
+  if (outages_.any_paused()) return false;
+  const std::size_t n = schedules_.size();
+  if (++rounds_since_change_ == n) {
+    all_agree_ = true;
+    for (Node other = 1; other < n && all_agree_; ++other) {
+      all_agree_ = store_.replica(other).version() == store_.replica(0).version();
+    }
+  }
+  return all_agree_ || (rounds_since_change_ > 32 * n && !has_use(replica));
+}
+
+bool GossipRounds::has_use(Node replica) const {
+  if (outages_.is_down(replica)) return false;
+  const Version own = store_.replica(replica).version();
+  for (std::size_t index = 0; index < anti_entropy_.peers.degree(replica); ++index) {
+    const auto peer = static_cast<Node>(anti_entropy_.peers.peer(replica, index));
+    const Version theirs = store_.replica(peer).version();
+    const auto useless_mode = theirs > own ? AntiEntropy::Mode::push : AntiEntropy::Mode::pull;
+    if (theirs != own && anti_entropy_.mode != useless_mode && !outages_.out_of_reach_for(replica, peer)) return true;
+  }
+  return false;
+}
+
+void GossipRounds::schedule(Event::Type type, Node replica, double at) {
+  timeline_.schedule({.type = type, .rank = Rank::gossip, .index = replica, .at = at});
+}
+
+void GossipRounds::schedule_straggler(Node replica) {
+  schedules_[replica].straggler_due = true;
+  schedule(Event::Type::straggler, replica, timeline_.now() + mean_interval_ * random_.exponential());
+}
+
+}  // namespace quorumsim::cluster

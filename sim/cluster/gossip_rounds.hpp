@@ -1,0 +1,69 @@
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "sim/cluster/outages.hpp"
+#include "sim/cluster/timeline.hpp"
+#include "sim/cluster/transport.hpp"
+#include "sim/protocol/store.hpp"
+
+namespace quorumsim::cluster {
+
+/// Times each replica's rounds of anti-entropy.
+///
+/// The rounds have no beginning and no end, but most can change nothing. So a replica whose rounds are of no use
+/// sleeps, as all do at first. Just before a version or an outage changes, it wakes, finds its place in its rounds,
+/// and sends the messages of those rounds that would still be on their way.
+class GossipRounds {
+ public:
+  /// The scenario has anti-entropy.
+  GossipRounds(const Scenario& scenario, const protocol::Store& store, const Outages& outages, Transport& transport,
+               Timeline& timeline, Random& random);
+
+  void reset();
+  void before_change();
+  void on_round(Node replica);
+  void on_straggler(Node replica);
+  /// No more rounds in this run.
+  void stop() { stopped_ = true; }
+
+ private:
+  struct Schedule {
+    bool asleep = true;
+    /// The first round that it slept through.
+    double missed = -never;
+    /// The spans of time whose rounds were never played.
+    std::vector<std::pair<double, double>> gaps;
+    bool straggler_due = false;
+  };
+
+  void wake(Node replica);
+  double first_round_from(double time, double missed);
+  bool can_gossip(Node replica) const { return !outages_.is_down(replica) && !outages_.is_paused(replica); }
+  bool may_sleep(Node replica);
+  bool has_use(Node replica) const;
+  Message message_from(Node replica) { return store_.replica(replica).gossip(replica, anti_entropy_, random_); }
+  void schedule(Event::Type type, Node replica, double at);
+  void schedule_straggler(Node replica);
+
+  const AntiEntropy& anti_entropy_;
+  const protocol::Store& store_;
+  const Outages& outages_;
+  Transport& transport_;
+  Timeline& timeline_;
+  Random& random_;
+  double mean_interval_;
+  bool all_lost_;
+  /// How far back waking replays rounds, and whether a message can take longer than that.
+  double lookback_ = 0;
+  bool has_stragglers_ = false;
+
+  std::vector<Schedule> schedules_;
+  std::vector<Node> sleepers_;
+  std::size_t rounds_since_change_ = 0;
+  bool all_agree_ = false;
+  bool stopped_ = false;
+};
+
+}  // namespace quorumsim::cluster

@@ -1,0 +1,105 @@
+#include "sim/cluster/inboxes.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace quorumsim::cluster {
+namespace {
+
+/// The same event, later.
+Event postponed(Event event, double at) {
+  event.age += std::max(0.0, at - event.at);
+  event.at = at;
+  return event;
+}
+
+}  // namespace
+
+Inboxes::Inboxes(const Scenario& scenario, const Outages& outages, Transport& transport, Timeline& timeline,
+                 Random& random)
+    : outages_(outages), transport_(transport), timeline_(timeline), random_(random) {
+  const auto& workload = scenario.production.workload;
+  if (workload && workload->service_time) service_ = &*workload;
+}
+
+void Inboxes::reset() {
+  held_.clear();
+  queues_.clear();
+}
+
+bool Inboxes::on_arrival(const Event& event) {
+  const Message& message = event.message;
+  // A message that a pause held has crossed the network already.
+  const bool cut_off = event.type == Event::Type::arrival && outages_.are_separated(message.from, message.to);
+  if (cut_off || outages_.is_down(message.to)) {
+    transport_.lose(event);
+    return false;
+  }
+  if (outages_.is_paused(message.to)) {
+    hold(event);
+    return false;
+  }
+  transport_.note_arrival(event);
+  if (service_ == nullptr || !is_request(message.kind)) return true;
+  enqueue(event);
+  return false;
+}
+
+bool Inboxes::on_served(const Event& event) {
+  Queue& queue = queues_[event.message.to];
+  if (event.index != queue.crashes) return false;
+  if (outages_.is_paused(event.message.to)) {
+    hold(event);
+    return false;
+  }
+  queue.requests.pop_front();
+  if (!queue.requests.empty()) serve(queue);
+  return true;
+}
+
+void Inboxes::on_resume(Node node) {
+  for (Event event : std::exchange(held_[node], {})) {
+    if (event.type == Event::Type::arrival) event.type = Event::Type::release;
+    // One rank keeps them in the order that they came.
+    event.rank = Rank::update;
+    event.order = 0;
+    timeline_.schedule(postponed(event, timeline_.now()));
+  }
+}
+
+void Inboxes::on_crash(Node node) {
+  for (const Event& event : std::exchange(held_[node], {})) {
+    if (event.type != Event::Type::served) transport_.lose(event);
+  }
+  if (service_ == nullptr) return;
+  Queue& queue = queues_[node];
+  for (const Event& event : queue.requests) transport_.drop(event.message);
+  queue.requests.clear();
+  ++queue.crashes;
+}
+
+void Inboxes::hold(const Event& event) {
+  std::vector<Event>& held = held_[event.message.to];
+  Timeline::require_room(held.size());
+  held.push_back(event);
+}
+
+void Inboxes::enqueue(const Event& event) {
+  Queue& queue = queues_[event.message.to];
+  if (queue.requests.size() >= service_->queue_limit) return transport_.drop(event.message);
+  queue.requests.push_back(event);
+  if (queue.requests.size() == 1) serve(queue);
+}
+
+void Inboxes::serve(const Queue& queue) {
+  Event event = postponed(queue.requests.front(), timeline_.now());
+  const double service_time = service_->service_time->draw(random_);
+  event.type = Event::Type::served;
+  event.index = queue.crashes;
+  event.at += service_time;
+  event.age += service_time;
+  event.order = 0;
+  timeline_.schedule(event);
+}
+
+}  // namespace quorumsim::cluster

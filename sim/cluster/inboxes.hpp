@@ -1,0 +1,51 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <vector>
+
+#include "sim/cluster/outages.hpp"
+#include "sim/cluster/timeline.hpp"
+#include "sim/cluster/transport.hpp"
+
+namespace quorumsim::cluster {
+
+/// What stands between a message's arrival and its handling: a crash, a partition, a pause, or a queue.
+class Inboxes {
+ public:
+  Inboxes(const Scenario& scenario, const Outages& outages, Transport& transport, Timeline& timeline, Random& random);
+
+  void reset();
+
+  /// Each returns whether the message is to be handled now.
+  bool on_arrival(const Event& event);
+  bool on_served(const Event& event);
+
+  /// Lets through what a pause held.
+  void on_resume(Node node);
+  /// Drops all that the node had received and not handled.
+  void on_crash(Node node);
+
+ private:
+  struct Queue {
+    /// The first is being served.
+    std::deque<Event> requests;
+    /// Tells a service that a crash cut short from a later one.
+    std::uint32_t crashes = 0;
+  };
+
+  void hold(const Event& event);
+  void enqueue(const Event& event);
+  void serve(const Queue& queue);
+
+  const Outages& outages_;
+  Transport& transport_;
+  Timeline& timeline_;
+  Random& random_;
+  /// Null unless requests take time to serve.
+  const Workload* service_ = nullptr;
+  std::map<Node, std::vector<Event>> held_;
+  std::map<Node, Queue> queues_;
+};
+
+}  // namespace quorumsim::cluster

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "sim/cluster/event.hpp"
+#include "sim/model/trace.hpp"
+#include "sim/protocol/coordinator.hpp"
+#include "sim/support/bytes.hpp"
+
+namespace quorumsim::cluster {
+
+/// Writes down the messages and operations of one run.
+class Recorder {
+ public:
+  Recorder(const Scenario& scenario, std::uint64_t trial);
+
+  /// Returns the index that on_end() takes. Throws RunError if the trace grows too long to be of use.
+  std::uint32_t on_send(const Message& message, double at);
+  void on_end(std::uint32_t index, double at, bool lost);
+  std::size_t messages_in_flight() const { return in_flight_; }
+
+  void on_finish(const protocol::Operation& operation, double started, double finished, double t, bool stale);
+
+  const TrialTrace& trace() const { return trace_; }
+
+ private:
+  std::size_t lane(Node node) const;
+
+  const Scenario& scenario_;
+  protocol::Roster roster_;
+  TrialTrace trace_;
+  Version newest_ = 1;
+  std::size_t in_flight_ = 0;
+};
+
+void write_trace(const TrialTrace& trace, ByteWriter& writer);
+TrialTrace read_trace(ByteReader& reader);
+
+}  // namespace quorumsim::cluster

@@ -1,0 +1,134 @@
+#include "sim/cluster/segment.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "sim/support/error.hpp"
+
+namespace quorumsim::cluster {
+namespace {
+
+using protocol::Operation;
+
+enum Cue : std::uint32_t { write_cue, read_cue, closing_cue };
+
+/// A trace shows this many operations from the start of the warm-up.
+constexpr std::uint64_t traced_operations = 100;
+
+}  // namespace
+
+Segment::Segment(const Scenario& scenario, World& world)
+    : scenario_(scenario), workload_(*scenario.production.workload), world_(world), roster_(scenario) {}
+
+void Segment::run(std::uint64_t trial, std::size_t /*part*/, Tally& tally, Recorder* recorder) {
+  tally_ = &tally;
+  recorder_ = recorder;
+  log_ = CommitLog();
+  sessions_.assign((scenario_.network ? scenario_.network->hosts.size() : 1) * workload_.sessions, Session());
+  counts_ = Counts();
+  started_ = unfinished_ = 0;
+  closed_ = false;
+
+  world_.reset(*this, Random(scenario_.key, trial), false, recorder);
+  cue_next(write_cue, 0);
+  cue_next(read_cue, workload_.reads_from);
+  world_.set_cue(closing_cue, workload_.warm_up + workload_.segment_duration);
+  world_.run();
+
+  if (unfinished_ > 0 && recorder == nullptr) throw RunError("a workload ended before its operations did");
+  ++tally.trials;
+  tally.workload.stale.add_segment(counts_.stale, counts_.reads);
+  tally.workload.monotonic_read_violations.add_segment(counts_.not_monotonic, counts_.reads);
+  tally.workload.read_your_writes_violations.add_segment(counts_.not_own_write, counts_.reads);
+}
+
+void Segment::on_cue(std::uint32_t cue) {
+  if (cue == closing_cue) {
+    closed_ = true;
+    if (unfinished_ == 0) world_.finish();
+    return;
+  }
+  world_.timeline().renew_budget();
+  start_operation(cue == write_cue);
+  cue_next(cue, world_.timeline().now());
+  if (recorder_ != nullptr && ++started_ == traced_operations) world_.finish();
+}
+
+void Segment::cue_next(std::uint32_t cue, double after) {
+  const double at = after + world_.random().exponential() / (cue == write_cue ? workload_.write_rate : workload_.read_rate);
+  // The load goes on while the last measured operations finish, but not for as long as a heavy tail might take.
+  if (at < 2 * (workload_.warm_up + workload_.segment_duration)) world_.set_cue(cue, at);
+}
+
+void Segment::start_operation(bool is_write) {
+  Random& random = world_.random();
+  const Node client = is_write ? roster_.pick_writer(random) : roster_.pick_reader(random);
+  const std::size_t session =
+      roster_.client_location(scenario_, client).host * workload_.sessions + random.below(workload_.sessions);
+  if (log_.needs_trimming()) trim_log();
+
+  protocol::Coordinator& coordinator = world_.store().coordinator();
+  const std::uint32_t id = is_write ? coordinator.start_write(client, log_.begin_write(), session)
+                                    : coordinator.start_read(client, session, random);
+  const double now = world_.timeline().now();
+  if (id >= starts_.size()) starts_.resize(id + 1);
+  starts_[id] = {now, now >= workload_.warm_up && !closed_, log_.newest_committed(), sessions_[session]};
+  if (starts_[id].measured) ++unfinished_;
+}
+
+void Segment::on_finish(const Operation& operation) {
+  const Start& start = starts_[operation.id];
+  const double now = world_.timeline().now();
+  if (operation.state == Operation::State::succeeded) {
+    Session& session = sessions_[operation.tag];
+    Version& newest = operation.is_write ? session.newest_written : session.newest_read;
+    newest = std::max(newest, operation.version);
+    if (operation.is_write) log_.commit(operation.version, now);
+  }
+  if (recorder_ != nullptr) recorder_->on_finish(operation, start.at, now, 0, operation.version < start.newest_committed);
+  if (!start.measured) return;
+
+  if (operation.is_write) {
+    count_write(operation);
+  } else {
+    count_read(operation, start);
+  }
+  if (--unfinished_ == 0 && closed_) world_.finish();
+}
+
+void Segment::count_write(const Operation& write) {
+  ++tally_->writes;
+  if (write.state == Operation::State::failed) {
+    ++tally_->failed_writes;
+  } else if (scenario_.measure.latency) {
+    tally_->write_latency.add(world_.timeline().age());
+  }
+}
+
+void Segment::count_read(const Operation& read, const Start& start) {
+  WorkloadTally& tally = tally_->workload;
+  if (read.state == Operation::State::failed) {
+    ++tally.failed_reads;
+    return;
+  }
+  ++counts_.reads;
+  if (scenario_.measure.latency) tally_->read_latency.add(world_.timeline().age());
+  if (read.version < start.session.newest_read) ++counts_.not_monotonic;
+  if (read.version < start.session.newest_written) ++counts_.not_own_write;
+
+  const std::size_t behind = log_.versions_behind(read.version, start.newest_committed, start.at);
+  if (behind >= tally.versions_behind.size()) tally.versions_behind.resize(behind + 1);
+  ++tally.versions_behind[behind];
+  if (behind == 0) return;
+  ++counts_.stale;
+  tally.age.add(start.at - log_.superseded_at(read.version));
+}
+
+void Segment::trim_log() {
+  std::vector<Version> held;
+  held.reserve(roster_.first_writer);
+  for (Node node = 0; node < roster_.first_writer; ++node) held.push_back(world_.store().replica(node).version());
+  log_.trim(std::move(held));
+}
+
+}  // namespace quorumsim::cluster

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "sim/cluster/commit_log.hpp"
+#include "sim/cluster/world.hpp"
+
+namespace quorumsim::cluster {
+
+/// One segment of a workload: Poisson writes and reads, of which those that start after the warm-up are measured.
+class Segment final : public Experiment {
+ public:
+  Segment(const Scenario& scenario, World& world);
+
+  void run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* recorder) override;
+
+ private:
+  struct Session {
+    Version newest_written = 0;
+    Version newest_read = 0;
+  };
+
+  /// What was so when an operation began.
+  struct Start {
+    double at = 0;
+    bool measured = false;
+    Version newest_committed = 0;
+    Session session;
+  };
+
+  struct Counts {
+    std::uint64_t reads = 0;
+    std::uint64_t stale = 0;
+    std::uint64_t not_monotonic = 0;
+    std::uint64_t not_own_write = 0;
+  };
+
+  void on_cue(std::uint32_t cue) override;
+  void on_finish(const protocol::Operation& operation) override;
+
+  void start_operation(bool is_write);
+  void cue_next(std::uint32_t cue, double after);
+  void count_write(const protocol::Operation& write);
+  void count_read(const protocol::Operation& read, const Start& start);
+  void trim_log();
+
+  const Scenario& scenario_;
+  const Workload& workload_;
+  World& world_;
+  protocol::Roster roster_;
+
+  Tally* tally_ = nullptr;
+  Recorder* recorder_ = nullptr;
+  CommitLog log_;
+  /// By client host, and then by number.
+  std::vector<Session> sessions_;
+  /// By the operation's id.
+  std::vector<Start> starts_;
+  Counts counts_;
+  std::uint64_t started_ = 0;
+  std::uint64_t unfinished_ = 0;
+  bool closed_ = false;
+};
+
+}  // namespace quorumsim::cluster

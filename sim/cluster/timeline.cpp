@@ -1,0 +1,191 @@
+#include "sim/cluster/timeline.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+
+#include "sim/support/error.hpp"
+
+namespace quorumsim::cluster {
+namespace {
+
+constexpr std::uint32_t closing_token = ~std::uint32_t{0};
+/// A draw can overflow, and SimGrid needs finite dates.
+constexpr double latest_time = 1e290;
+
+bool comes_later(const Event& a, const Event& b) {
+  if (a.rank != b.rank) return a.rank > b.rank;
+  if (a.rank == Rank::client && !tied(a.age, b.age)) return a.age > b.age;
+  return a.order > b.order;
+}
+
+bool has_flows(const Scenario& scenario) { return scenario.network && scenario.value_size > 0; }
+
+/// The shortest time that matters, in seconds: the quickest transfer, or the narrowest spread of a delay.
+double finest_time(const Scenario& scenario) {
+  double finest = never;
+  for (const Link& link : scenario.network->links) {
+    finest = std::min(finest, scenario.value_size / static_cast<double>(scenario.k) / link.bytes_per_second);
+  }
+  for (std::size_t replica = 0; replica < scenario.quorum.n; ++replica) {
+    const Legs& legs = scenario.legs(replica);
+    if (replica > 0 && legs == scenario.legs(replica - 1)) continue;
+    for (const Delay* delay : {&legs.write, &legs.ack, &legs.read, &legs.response}) {
+      const double spread = delay->quantile(0.75) - delay->quantile(0.25);
+      if (spread > 0) finest = std::min(finest, scenario.time_unit.in(seconds, spread));
+    }
+  }
+  return finest;
+}
+
+}  // namespace
+
+Timeline::Timeline(SimGrid& simgrid, const Scenario& scenario)
+    : simgrid_(simgrid),
+      seconds_per_unit_(scenario.time_unit.in(seconds, 1)),
+      clock_limit_(has_flows(scenario) ? 1e9 * finest_time(scenario) : never),
+      step_limit_(20'000'000 + 4 * scenario.quorum.n * scenario.times.size()),
+      flow_limit_(2000 + 4 * scenario.quorum.n) {}
+
+void Timeline::reset() {
+  origin_ = SimGrid::clock();
+  clock_slack_ = clock_limit_ < never ? tie_tolerance * origin_ / seconds_per_unit_ : 0;
+  now_ = age_ = 0;
+  instant_end_ = end_of_instant(0);
+  stopped_ = false;
+  scheduled_ = steps_ = 0;
+  slots_.clear();
+  free_slots_.clear();
+}
+
+void Timeline::run(Handler& handler) {
+  handler_ = &handler;
+  play_instant();
+  simgrid_.run(*this);
+  if (simgrid_.flows() > 0 || (!stopped_ && free_slots_.size() < slots_.size())) {
+    throw RunError("SimGrid stopped while messages were still on their way");
+  }
+}
+
+void Timeline::stop() {
+  // Flows are left to end unheard, before run() returns, so that they do not slow the next run.
+  stopped_ = true;
+  instant_.clear();
+  for (Slot& slot : slots_) {
+    if (slot.timer != nullptr) simgrid_.cancel(slot.timer);
+    slot.timer = nullptr;
+  }
+}
+
+void Timeline::schedule(Event event) {
+  spend();
+  event.at = std::min(event.at, latest_time);
+  if (event.order == 0) event.order = ++scheduled_ | (event.type == Event::Type::alarm ? std::uint64_t{1} << 63 : 0);
+  if (event.at <= instant_end_) {
+    add_to_instant(event);
+  } else {
+    set_timer(event);
+  }
+}
+
+void Timeline::schedule_after_flow(const Event& event, std::size_t from, std::size_t to) {
+  if (simgrid_.flows() >= flow_limit_) {
+    throw RunError("the links are overloaded: " + std::to_string(flow_limit_) +
+                   " values were in transit at once. Lower value_size or the rate of messages, or add bandwidth");
+  }
+  // SimGrid updates every flow at every event.
+  steps_ += simgrid_.flows() / 64;
+  spend();
+  simgrid_.start_flow(from, to, occupy(event));
+}
+
+void Timeline::require_room(std::size_t messages) {
+  if (messages < 2'000'000) return;
+  throw RunError(
+      "more than 2,000,000 messages were on their way at once. Use fewer times, a lower rate, or an anti-entropy "
+      "interval that is not so far below its delay");
+}
+
+bool Timeline::is_worn() const { return blurred_ > 10'000 || SimGrid::clock() > std::min(clock_limit_, latest_time); }
+
+void Timeline::on_timer(std::uint32_t token) {
+  if (token == closing_token) {
+    closing_timer_ = nullptr;
+    return open_instant();
+  }
+  slots_[token].timer = nullptr;
+  free_slots_.push_back(token);
+  due_.push_back(slots_[token].event);
+  earliest_due_ = std::min(earliest_due_, due_.back().at);
+
+  const double last_tie = date_of(end_of_instant(earliest_due_));
+  if (simgrid_.is_quiet_until(last_tie)) return open_instant();
+  if (closing_timer_ == nullptr) closing_timer_ = simgrid_.set_timer(std::nextafter(last_tie, never), closing_token);
+}
+
+void Timeline::on_flow_end(std::uint32_t token) {
+  if (stopped_) return;
+  Event& event = slots_[token].event;
+  const double at = std::max(event.at, (SimGrid::clock() - origin_) / seconds_per_unit_);
+  event.age += at - event.at;
+  event.at = at;
+  slots_[token].timer = simgrid_.set_timer(SimGrid::clock(), token);
+}
+
+std::uint32_t Timeline::occupy(const Event& event) {
+  if (free_slots_.empty()) {
+    require_room(slots_.size());
+    slots_.push_back({event});
+    return static_cast<std::uint32_t>(slots_.size() - 1);
+  }
+  const std::uint32_t token = free_slots_.back();
+  free_slots_.pop_back();
+  slots_[token].event = event;
+  return token;
+}
+
+void Timeline::set_timer(const Event& event) {
+  const std::uint32_t token = occupy(event);
+  slots_[token].timer = simgrid_.set_timer(date_of(event.at), token);
+}
+
+void Timeline::open_instant() {
+  if (closing_timer_ != nullptr) simgrid_.cancel(closing_timer_);
+  closing_timer_ = nullptr;
+  instant_end_ = end_of_instant(earliest_due_);
+  earliest_due_ = never;
+  for (const Event& event : due_) {
+    if (event.at <= instant_end_) {
+      add_to_instant(event);
+    } else {
+      ++blurred_;
+      set_timer(event);
+    }
+  }
+  due_.clear();
+  play_instant();
+}
+
+void Timeline::add_to_instant(const Event& event) {
+  instant_.push_back(event);
+  if (instant_.size() > 1) std::push_heap(instant_.begin(), instant_.end(), comes_later);
+}
+
+void Timeline::play_instant() {
+  while (!instant_.empty()) {
+    std::pop_heap(instant_.begin(), instant_.end(), comes_later);
+    const Event event = instant_.back();
+    instant_.pop_back();
+    now_ = event.at;
+    age_ = event.age;
+    handler_->handle(event);
+  }
+}
+
+void Timeline::give_up() const {
+  throw RunError("one write took more than " + std::to_string(step_limit_ / 1'000'000) +
+                 " million events to follow. Something repeats far faster than the times being measured: lengthen the "
+                 "interval of anti-entropy or hints or the uptime of a fault, or shorten the times");
+}
+
+}  // namespace quorumsim::cluster

@@ -1,0 +1,101 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "sim/cluster/event.hpp"
+#include "sim/cluster/simgrid.hpp"
+#include "sim/model/scenario.hpp"
+
+namespace quorumsim::cluster {
+
+/// Puts one run's events on SimGrid's timers and flows, and applies the tie rules to those that come due together.
+///
+/// SimGrid's clock only grows, so each event carries its own time from the start of its run. Without flows, the order
+/// of events and all that is measured depend on those times alone, and not on what the process ran before.
+class Timeline final : SimGrid::Listener {
+ public:
+  class Handler {
+   public:
+    virtual ~Handler() = default;
+    virtual void handle(const Event& event) = 0;
+  };
+
+  Timeline(SimGrid& simgrid, const Scenario& scenario);
+
+  /// Starts a run at time 0.
+  void reset();
+  /// Returns after stop(), or when no event is left.
+  void run(Handler& handler);
+  /// Cancels every event.
+  void stop();
+
+  /// Of the event being handled.
+  double now() const { return now_; }
+  double age() const { return age_; }
+
+  void schedule(Event event);
+  /// The event comes due when a flow between these hosts ends.
+  void schedule_after_flow(const Event& event, std::size_t from, std::size_t to);
+
+  /// Counts one step, and throws RunError if there have been too many since reset() or renew_budget().
+  void spend() {
+    if (++steps_ > step_limit_) give_up();
+  }
+  void renew_budget() { steps_ = 0; }
+  /// Throws RunError if so many messages would exhaust memory.
+  static void require_room(std::size_t messages);
+
+  /// Whether SimGrid's clock has grown too coarse, so that the next run needs a new process.
+  bool is_worn() const;
+
+ private:
+  struct Slot {
+    Event event;
+    SimGrid::Timer* timer = nullptr;
+  };
+
+  void on_timer(std::uint32_t token) override;
+  void on_flow_end(std::uint32_t token) override;
+
+  double date_of(double at) const { return origin_ + at * seconds_per_unit_; }
+  double end_of_instant(double at) const { return at + tie_tolerance * at + clock_slack_; }
+  std::uint32_t occupy(const Event& event);
+  void set_timer(const Event& event);
+  void open_instant();
+  void add_to_instant(const Event& event);
+  void play_instant();
+  [[noreturn]] void give_up() const;
+
+  SimGrid& simgrid_;
+  double seconds_per_unit_;
+  /// The clock may not pass this between runs. It is finite only with flows.
+  double clock_limit_;
+  std::uint64_t step_limit_;
+  std::size_t flow_limit_;
+  Handler* handler_ = nullptr;
+
+  double origin_ = 0;
+  /// The end of a flow is read off SimGrid's clock, so with flows a tie must allow for that clock's rounding too.
+  double clock_slack_ = 0;
+  double now_ = 0;
+  double age_ = 0;
+  bool stopped_ = false;
+  std::uint64_t scheduled_ = 0;
+  std::uint64_t steps_ = 0;
+  /// How many events SimGrid's clock could not tell from an earlier one.
+  std::uint64_t blurred_ = 0;
+
+  /// The events that SimGrid holds, by token.
+  std::vector<Slot> slots_;
+  std::vector<std::uint32_t> free_slots_;
+  /// Those that have come due, while SimGrid may hold others that tie with the earliest of them.
+  std::vector<Event> due_;
+  double earliest_due_ = never;
+  SimGrid::Timer* closing_timer_ = nullptr;
+  /// The tied events being handled, as a heap in the order of the tie rules.
+  std::vector<Event> instant_;
+  double instant_end_ = 0;
+};
+
+}  // namespace quorumsim::cluster

@@ -1,0 +1,145 @@
+#include "sim/cluster/transport.hpp"
+
+#include <algorithm>
+
+namespace quorumsim::cluster {
+namespace {
+
+Rank rank_of(Kind kind) {
+  if (is_update(kind)) return Rank::update;
+  if (kind == Kind::pull) return Rank::gossip;
+  return kind == Kind::read ? Rank::read : Rank::client;
+}
+
+bool may_carry_value(Kind kind) { return is_update(kind) || kind == Kind::response; }
+
+}  // namespace
+
+Transport::Transport(const Scenario& scenario, const protocol::Store& store, const Outages& outages, Timeline& timeline,
+                     Random& random)
+    : scenario_(scenario), roster_(scenario), store_(store), outages_(outages), timeline_(timeline), random_(random) {}
+
+void Transport::reset(bool share_reads, Recorder* recorder) {
+  recorder_ = recorder;
+  shared_.assign(share_reads ? 2 * scenario_.quorum.n : 0, Fate());
+}
+
+void Transport::send(const Message& message) { launch(message, timeline_.now(), fate_of(message)); }
+
+void Transport::send_since(const Message& message, double sent) {
+  const Fate fate = draw_fate(message);
+  if (sent + fate.delay + latency(message) > timeline_.now()) launch(message, sent, fate);
+}
+
+void Transport::arrive_now(const Message& message, double sent) {
+  Event event = arrival_of(message, sent);
+  event.at = timeline_.now();
+  if (random_.chance(scenario_.production.faults.loss.gossip)) return lose(event);
+  timeline_.schedule(event);
+}
+
+void Transport::on_departure(Event event) {
+  const Message& message = event.message;
+  event.type = Event::Type::arrival;
+  if (is_gossip(message.kind)) {
+    // Anti-entropy compares digests, and moves the value only to a replica that lacks it.
+    const bool lacks_it = store_.replica(message.to).version() < message.version;
+    const bool reachable = !outages_.out_of_reach_for(message.from, message.to);
+    if (!lacks_it || !reachable) {
+      event.at += latency(message);
+      return lacks_it ? lose(event) : timeline_.schedule(event);
+    }
+  }
+  timeline_.schedule_after_flow(event, host_of(message.from, message), host_of(message.to, message));
+}
+
+void Transport::lose(const Event& event) {
+  if (recorder_ != nullptr) recorder_->on_end(event.index, event.at, true);
+  drop(event.message);
+}
+
+void Transport::drop(const Message& message) {
+  if (!is_part_of_operation(message.kind)) return;
+  timeline_.schedule({.type = Event::Type::loss,
+                      .rank = Rank::client,
+                      .at = timeline_.now(),
+                      .age = timeline_.age(),
+                      .message = message});
+}
+
+double Transport::latency(const Message& message) const {
+  const Route* route = route_of(message);
+  return route != nullptr ? route->latency : 0;
+}
+
+Transport::Fate Transport::draw_fate(const Message& message) {
+  const Legs& legs = scenario_.legs(message.replica);
+  const Loss& loss = scenario_.production.faults.loss;
+  const auto draw = [&](const Delay& delay, double chance_of_loss) {
+    return Fate{delay.draw(random_), chance_of_loss > 0 && random_.chance(chance_of_loss)};
+  };
+  switch (message.kind) {
+    case Kind::write:
+    case Kind::repair:
+    case Kind::hint:
+      return draw(legs.write, loss.write);
+    case Kind::ack:
+    case Kind::repair_ack:
+    case Kind::hint_ack:
+      return draw(legs.ack, loss.ack);
+    case Kind::read:
+      return draw(legs.read, loss.read);
+    case Kind::response: {
+      Fate fate = draw(legs.response, loss.response);
+      fate.mark = random_.bits() >> 2 | 1;
+      return fate;
+    }
+    default:
+      return draw(scenario_.anti_entropy->delay, loss.gossip);
+  }
+}
+
+Transport::Fate Transport::fate_of(const Message& message) {
+  if (shared_.empty() || (message.kind != Kind::read && message.kind != Kind::response)) return draw_fate(message);
+  Fate& fate = shared_[2 * message.replica + (message.kind == Kind::read ? 0 : 1)];
+  if (fate.delay < 0) fate = draw_fate(message);
+  return fate;
+}
+
+Event Transport::arrival_of(const Message& message, double sent) {
+  return {.type = Event::Type::arrival,
+          .rank = rank_of(message.kind),
+          .index = recorder_ != nullptr ? recorder_->on_send(message, sent) : 0,
+          .message = message};
+}
+
+void Transport::launch(const Message& message, double sent, const Fate& fate) {
+  const Route* route = route_of(message);
+  const bool lost = fate.lost || outages_.are_separated(message.from, message.to);
+  const bool is_flow =
+      scenario_.value_size > 0 && route != nullptr && !route->links.empty() && may_carry_value(message.kind) && !lost;
+  // A flow pays its route's latency in SimGrid.
+  const double delay = fate.delay + (route != nullptr && !is_flow ? route->latency : 0);
+
+  Event event = arrival_of(message, sent);
+  event.at = std::max(sent + delay, timeline_.now());
+  event.age = timeline_.age() + delay;
+  event.order = fate.mark;
+  if (lost) return lose(event);
+  if (is_flow) event.type = Event::Type::departure;
+  timeline_.schedule(event);
+}
+
+std::size_t Transport::host_of(Node node, const Message& message) const {
+  if (roster_.is_client(node)) return roster_.client_location(scenario_, node).host;
+  // A spare sits beside the replica that it stands in for.
+  return scenario_.location(roster_.is_spare(node) ? message.replica : node).host;
+}
+
+const Route* Transport::route_of(const Message& message) const {
+  if (!scenario_.network) return nullptr;
+  const bool is_handoff = !is_gossip(message.kind) && !roster_.is_client(message.from) && !roster_.is_client(message.to);
+  return is_handoff ? nullptr : &scenario_.network->route(host_of(message.from, message), host_of(message.to, message));
+}
+
+}  // namespace quorumsim::cluster

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "sim/cluster/outages.hpp"
+#include "sim/cluster/recorder.hpp"
+#include "sim/cluster/timeline.hpp"
+#include "sim/protocol/store.hpp"
+
+namespace quorumsim::cluster {
+
+/// Carries a message from its sender to its receiver: its drawn delay, its route, its flow, or its loss.
+class Transport {
+ public:
+  Transport(const Scenario& scenario, const protocol::Store& store, const Outages& outages, Timeline& timeline,
+            Random& random);
+
+  /// With `share_reads`, every read of the run has the same delays and losses. The recorder may be null.
+  void reset(bool share_reads, Recorder* recorder);
+
+  void send(const Message& message);
+  /// Sends gossip as of an earlier time, if it would still be on its way.
+  void send_since(const Message& message, double sent);
+  /// Makes gossip that left long ago arrive now.
+  void arrive_now(const Message& message, double sent);
+  void on_departure(Event event);
+
+  /// Each message ends in one of these.
+  void note_arrival(const Event& event) const {
+    if (recorder_ != nullptr) recorder_->on_end(event.index, event.at, false);
+  }
+  void lose(const Event& event);
+  /// For a message that arrived, and that its replica will never handle.
+  void drop(const Message& message);
+
+  double latency(const Message& message) const;
+
+ private:
+  /// What chance decides about one message.
+  struct Fate {
+    double delay = -1;
+    bool lost = false;
+    std::uint64_t mark = 0;
+  };
+
+  Fate draw_fate(const Message& message);
+  Fate fate_of(const Message& message);
+  Event arrival_of(const Message& message, double sent);
+  void launch(const Message& message, double sent, const Fate& fate);
+  std::size_t host_of(Node node, const Message& message) const;
+  /// Null if the message crosses no network.
+  const Route* route_of(const Message& message) const;
+
+  const Scenario& scenario_;
+  protocol::Roster roster_;
+  const protocol::Store& store_;
+  const Outages& outages_;
+  Timeline& timeline_;
+  Random& random_;
+  Recorder* recorder_ = nullptr;
+  /// Each replica's read and response, drawn when first needed. Empty if reads do not share them.
+  std::vector<Fate> shared_;
+};
+
+}  // namespace quorumsim::cluster

@@ -1,0 +1,168 @@
+#include "sim/cluster/trial.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "sim/support/error.hpp"
+
+namespace quorumsim::cluster {
+namespace {
+
+using protocol::Operation;
+
+constexpr Version new_version = 1;
+
+}  // namespace
+
+std::size_t runs_per_trial(const Scenario& scenario) {
+  const Production& production = scenario.production;
+  const bool reads_interfere = scenario.value_size > 0 || production.read_repair != ReadRepair::none;
+  return reads_interfere && !production.workload ? scenario.times.size() : 1;
+}
+
+Trial::Trial(const Scenario& scenario, World& world)
+    : scenario_(scenario),
+      world_(world),
+      roster_(scenario),
+      runs_per_trial_(runs_per_trial(scenario)),
+      measures_visibility_(scenario.measure.t_visibility && scenario.visibility_from_events()),
+      by_time_(scenario.times.size()),
+      read_choices_(scenario.key, 0),
+      fresh_seen_(scenario.measure.quorum_size ? seen_index(scenario.times.size(), 0) : 0),
+      request_age_(scenario.quorum.n),
+      awaited_(scenario.quorum.n) {
+  std::iota(by_time_.begin(), by_time_.end(), std::size_t{0});
+  std::stable_sort(by_time_.begin(), by_time_.end(),
+                   [&](std::size_t a, std::size_t b) { return scenario.times[a] < scenario.times[b]; });
+}
+
+void Trial::run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* recorder) {
+  tally_ = &tally;
+  recorder_ = recorder;
+  read_choices_ = Random(scenario_.key, trial, 2 * part + 1);
+  first_read_ = part;
+  end_read_ = runs_per_trial_ == 1 ? by_time_.size() : part + 1;
+  reads_left_ = end_read_ - first_read_;
+  // The reads of a run share their delays, so only one adds its latency. They take turns, as outages may slow some.
+  timed_read_ = scenario_.production.faults.has_outages() ? first_read_ + trial % reads_left_ : first_read_;
+  fresh_at_.assign(scenario_.quorum.n, never);
+  fresh_count_ = 0;
+  for (const Node replica : responders_) awaited_[replica] = false;
+  responders_.clear();
+  awaited_count_ = 0;
+
+  world_.reset(*this, Random(scenario_.key, trial, 2 * part), reads_left_ > 1, recorder);
+  world_.store().coordinator().start_write(roster_.pick_writer(world_.random()), new_version, 0);
+  world_.run();
+
+  if (reads_left_ > 0) throw RunError("a trial ended before its reads did");
+  if (!responders_.empty()) tally.visibility.add(visibility());
+  ++tally.writes;
+  if (part + 1 == runs_per_trial_) ++tally.trials;
+}
+
+void Trial::on_cue(std::uint32_t cue) {
+  if (scenario_.measure.quorum_size) fresh_seen_[seen_index(cue, scenario_.quorum.n)] = fresh_count_;
+  Random choices = read_choices_;
+  const Node reader = roster_.pick_reader(choices);
+  world_.store().coordinator().start_read(reader, cue, choices);
+  if (cue + 1 < end_read_) world_.set_cue(cue + 1, commit_ + time_of(cue + 1));
+}
+
+void Trial::on_finish(const Operation& operation) {
+  if (operation.is_write) {
+    on_write_finish(operation);
+  } else {
+    on_read_finish(operation);
+  }
+  finish_if_measured();
+}
+
+void Trial::on_new_version(Node replica, Version version) {
+  if (version < new_version) {
+    if (fresh_at_[replica] < never) --fresh_count_;
+    fresh_at_[replica] = never;
+    return;
+  }
+  fresh_at_[replica] = world_.timeline().now();
+  ++fresh_count_;
+  if (awaited_[replica]) {
+    --awaited_count_;
+    finish_if_measured();
+  }
+}
+
+void Trial::on_read(const Message& request) {
+  const std::size_t read = world_.store().coordinator().operation(request.operation).tag;
+  if (read == 0) request_age_[request.replica] = world_.timeline().age();
+  if (scenario_.measure.quorum_size) fresh_seen_[seen_index(read, request.replica)] = fresh_count_;
+}
+
+void Trial::on_write_finish(const Operation& write) {
+  commit_ = world_.timeline().now();
+  if (recorder_ != nullptr) recorder_->on_finish(write, 0, commit_, 0, false);
+  if (write.state == Operation::State::failed) {
+    ++tally_->failed_writes;
+    reads_left_ = 0;
+    return;
+  }
+  if (scenario_.measure.latency) tally_->write_latency.add(world_.timeline().age());
+  world_.set_cue(static_cast<std::uint32_t>(first_read_), commit_ + time_of(first_read_));
+}
+
+void Trial::on_read_finish(const Operation& read) {
+  --reads_left_;
+  const bool stale = read.version < new_version;
+  const double t = time_of(read.tag);
+  if (recorder_ != nullptr) recorder_->on_finish(read, commit_ + t, world_.timeline().now(), t, stale);
+  ReadCounts& counts = tally_->reads[by_time_[read.tag]];
+  if (read.state == Operation::State::failed) {
+    ++counts.failed;
+    return;
+  }
+  ++counts.completed;
+  if (stale) ++counts.stale;
+
+  if (scenario_.measure.latency && read.tag == timed_read_) tally_->read_latency.add(world_.timeline().age());
+  if (scenario_.measure.quorum_size) count_quorum_sizes(read);
+  if (measures_visibility_ && read.tag == 0) watch_responders(read);
+}
+
+void Trial::count_quorum_sizes(const Operation& read) {
+  for (std::size_t j = 0; j <= read.taken.size(); ++j) {
+    const std::size_t fresh = fresh_seen_[seen_index(read.tag, j == 0 ? scenario_.quorum.n : read.taken[j - 1].replica)];
+    ++tally_->quorum_size[Tally::quorum_size_index(scenario_.quorum, by_time_[read.tag], j, fresh)];
+  }
+}
+
+void Trial::watch_responders(const Operation& read) {
+  for (const Message& response : read.taken) responders_.push_back(response.replica);
+  // If it was fresh, those who made it so tell how much sooner it could have been.
+  if (read.version == new_version) return;
+  // Had it started later, it would not have repaired anything by now.
+  world_.suppress_repairs();
+  for (const Node replica : responders_) {
+    if (fresh_at_[replica] < never) continue;
+    awaited_[replica] = true;
+    ++awaited_count_;
+  }
+}
+
+/// The smallest t at which read 0 would have found k of its responders fresh.
+double Trial::visibility() {
+  if (responders_.size() < scenario_.k) return never;
+  waits_.clear();
+  for (const Node replica : responders_) {
+    const double reached = commit_ + request_age_[replica];
+    waits_.push_back(not_after(fresh_at_[replica], reached) ? 0 : fresh_at_[replica] - reached);
+  }
+  const auto kth = waits_.begin() + static_cast<std::ptrdiff_t>(scenario_.k - 1);
+  std::nth_element(waits_.begin(), kth, waits_.end());
+  return *kth;
+}
+
+void Trial::finish_if_measured() {
+  if (reads_left_ == 0 && awaited_count_ == 0) world_.finish();
+}
+
+}  // namespace quorumsim::cluster

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "sim/cluster/world.hpp"
+
+namespace quorumsim::cluster {
+
+/// How many runs make a trial: one, or one for each listed time where a read could affect other messages.
+std::size_t runs_per_trial(const Scenario& scenario);
+
+/// One write, and a read at each listed time after its commit.
+class Trial final : public Experiment {
+ public:
+  Trial(const Scenario& scenario, World& world);
+
+  void run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* recorder) override;
+
+ private:
+  void on_cue(std::uint32_t cue) override;
+  void on_finish(const protocol::Operation& operation) override;
+  void on_new_version(Node replica, Version version) override;
+  void on_read(const Message& request) override;
+
+  void on_write_finish(const protocol::Operation& write);
+  void on_read_finish(const protocol::Operation& read);
+  void count_quorum_sizes(const protocol::Operation& read);
+  void watch_responders(const protocol::Operation& read);
+  double visibility();
+  void finish_if_measured();
+
+  double time_of(std::size_t read) const { return scenario_.times[by_time_[read]]; }
+  /// Where fresh_seen_ holds what a read found at a replica, or with n for the replica, at its start.
+  std::size_t seen_index(std::size_t read, std::size_t replica) const {
+    return read * (scenario_.quorum.n + 1) + replica;
+  }
+
+  const Scenario& scenario_;
+  World& world_;
+  protocol::Roster roster_;
+  std::size_t runs_per_trial_;
+  bool measures_visibility_;
+  /// Indices into Scenario::times, the earliest first. A read's number is its place in this.
+  std::vector<std::size_t> by_time_;
+
+  Tally* tally_ = nullptr;
+  Recorder* recorder_ = nullptr;
+  /// Every read of a run starts from a copy, and so picks the same client and replicas.
+  Random read_choices_;
+  std::size_t first_read_ = 0;
+  std::size_t end_read_ = 0;
+  std::size_t reads_left_ = 0;
+  std::size_t timed_read_ = 0;
+  double commit_ = 0;
+
+  /// When each replica became fresh.
+  std::vector<double> fresh_at_;
+  std::uint32_t fresh_count_ = 0;
+  std::vector<std::uint32_t> fresh_seen_;
+
+  /// Read 0 gives t-visibility: when its request reached each replica, and whose responses it took.
+  std::vector<double> request_age_;
+  std::vector<Node> responders_;
+  std::vector<bool> awaited_;
+  std::size_t awaited_count_ = 0;
+  std::vector<double> waits_;
+};
+
+}  // namespace quorumsim::cluster

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "sim/cluster/gossip_rounds.hpp"
+#include "sim/cluster/inboxes.hpp"
+#include "sim/cluster/outages.hpp"
+#include "sim/cluster/recorder.hpp"
+#include "sim/cluster/timeline.hpp"
+#include "sim/cluster/transport.hpp"
+#include "sim/model/tally.hpp"
+#include "sim/protocol/store.hpp"
+
+namespace quorumsim::cluster {
+
+/// Starts writes and reads, and measures what becomes of them.
+class Experiment {
+ public:
+  virtual ~Experiment() = default;
+
+  /// Adds one run to the tally: a write with its reads, or a segment of a workload. The recorder may be null.
+  virtual void run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* recorder) = 0;
+
+  /// Only here, and in run(), may operations be started.
+  virtual void on_cue(std::uint32_t cue) = 0;
+  virtual void on_finish(const protocol::Operation& operation) = 0;
+  /// Of a replica, and not a spare.
+  virtual void on_new_version(Node /*replica*/, Version /*version*/) {}
+  /// A read's request is about to be answered.
+  virtual void on_read(const Message& /*request*/) {}
+};
+
+/// The protocol's nodes, joined by a network and beset by faults.
+class World final : protocol::Outbox, Timeline::Handler {
+ public:
+  World(SimGrid& simgrid, const Scenario& scenario, double speculation_delay);
+
+  /// Starts a run in which every replica holds version 0. See Transport for `share_reads`.
+  void reset(Experiment& experiment, const Random& random, bool share_reads, Recorder* recorder);
+  /// Returns after finish(), or when nothing more can happen.
+  void run() { timeline_.run(*this); }
+  /// Nothing more is to be measured. A recorded run goes on until its messages have arrived.
+  void finish();
+
+  void set_cue(std::uint32_t cue, double at) { timeline_.schedule({.index = cue, .at = at}); }
+  /// From now on, reads repair nothing.
+  void suppress_repairs() { repairs_suppressed_ = true; }
+
+  Timeline& timeline() { return timeline_; }
+  Random& random() { return random_; }
+  protocol::Store& store() { return store_; }
+
+ private:
+  void send(const Message& message) override;
+  void set_alarm(const Message& alarm, double delay) override;
+  void report(const protocol::Operation& operation) override { experiment_->on_finish(operation); }
+  std::optional<double> out_of_reach_for(Node from, Node to) const override {
+    return outages_.out_of_reach_for(from, to);
+  }
+
+  void handle(const Event& event) override;
+  void deliver(const Message& message);
+  void change_outage(const Event& event);
+
+  protocol::Roster roster_;
+  Random random_;
+  Timeline timeline_;
+  protocol::Store store_;
+  Outages outages_;
+  Transport transport_;
+  Inboxes inboxes_;
+  std::optional<GossipRounds> gossip_;
+
+  Experiment* experiment_ = nullptr;
+  Recorder* recorder_ = nullptr;
+  bool finished_ = false;
+  bool repairs_suppressed_ = false;
+};
+
+}  // namespace quorumsim::cluster

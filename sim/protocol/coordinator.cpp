@@ -1,0 +1,219 @@
+#include "sim/protocol/coordinator.hpp"
+
+#include <algorithm>
+#include <functional>
+
+namespace quorumsim::protocol {
+
+using State = Operation::State;
+
+Coordinator::Coordinator(const Scenario& scenario, double speculation_delay, Hints& hints, Outbox& outbox)
+    : scenario_(scenario),
+      production_(scenario.production),
+      roster_(scenario),
+      speculation_delay_(speculation_delay),
+      hints_(hints),
+      outbox_(outbox) {
+  for (Node client = roster_.first_writer; client < roster_.size; ++client) rules_.emplace_back(scenario, client);
+}
+
+void Coordinator::reset() {
+  opened_ = 0;
+  free_.clear();
+}
+
+std::uint32_t Coordinator::start_write(Node client, Version version, std::size_t tag) {
+  Operation& write = open(true, client, tag);
+  write.version = version;
+  const auto& handoff = production_.hinted_handoff;
+  for (Node replica = 0; replica < roster_.replicas(); ++replica) {
+    const Node asked = ask(write, replica);
+    if (handoff && !outbox_.can_reach(client, asked)) keep_hint(write, replica);
+  }
+  set_alarm(write, Kind::timeout, production_.timeouts.write);
+  if (handoff) {
+    write.acknowledged.assign(roster_.replicas(), false);
+    set_alarm(write, Kind::ack_timeout, handoff->ack_timeout);
+  }
+  return write.id;
+}
+
+std::uint32_t Coordinator::start_read(Node client, std::size_t tag, Random& random) {
+  Operation& read = open(false, client, tag);
+  if (scenario_.read_fanout == ReadFanout::all) {
+    for (Node replica = 0; replica < roster_.replicas(); ++replica) ask(read, replica);
+  } else {
+    ask_a_quorum(read, random);
+    set_alarm(read, Kind::speculate, speculation_delay_);
+  }
+  set_alarm(read, Kind::timeout, production_.timeouts.read);
+  return read.id;
+}
+
+void Coordinator::on_message(const Message& message) {
+  Operation& operation = operations_[message.operation];
+  switch (message.kind) {
+    case Kind::ack:
+      on_ack(operation, message);
+      break;
+    case Kind::response:
+      on_response(operation, message);
+      break;
+    case Kind::repair_ack:
+      if (operation.state == State::repairing && --operation.repairs_missing == 0) finish(operation, State::succeeded);
+      break;
+    case Kind::speculate:
+      if (operation.state == State::waiting) speculate(operation);
+      break;
+    case Kind::ack_timeout:
+      for (Node replica = 0; replica < roster_.replicas(); ++replica) {
+        if (!operation.acknowledged[replica]) keep_hint(operation, replica);
+      }
+      break;
+    case Kind::timeout:
+      if (!operation.is_over()) finish(operation, State::failed);
+      break;
+    default:
+      break;
+  }
+  settle(operation);
+}
+
+Operation& Coordinator::open(bool is_write, Node client, std::size_t tag) {
+  if (free_.empty()) free_.push_back(opened_++);
+  const std::uint32_t id = free_.back();
+  free_.pop_back();
+  if (id == operations_.size()) operations_.emplace_back();
+
+  Operation& operation = operations_[id];
+  operation.is_write = is_write;
+  operation.state = State::waiting;
+  operation.client = client;
+  operation.id = id;
+  operation.tag = tag;
+  operation.version = 0;
+  operation.taken.clear();
+  operation.missing = rule(operation).needed();
+  operation.repairs_missing = 0;
+  operation.outstanding = 0;
+  operation.next_spare = roster_.first_spare;
+  operation.heard.clear();
+  return operation;
+}
+
+Node Coordinator::ask(Operation& operation, Node replica) {
+  Node asked = replica;
+  while (roster_.is_spare(operation.next_spare) && !outbox_.can_reach(operation.client, asked)) {
+    const Node spare = operation.next_spare++;
+    if (outbox_.can_reach(operation.client, spare)) asked = spare;
+  }
+  ++operation.outstanding;
+  const Kind kind = operation.is_write ? Kind::write : Kind::read;
+  outbox_.send({kind, operation.client, asked, replica, operation.id, operation.version});
+  return asked;
+}
+
+void Coordinator::ask_a_quorum(Operation& read, Random& random) {
+  std::vector<Node>& order = read.reserves;
+  rule(read).rank(order, random);
+  if (production_.faults.has_outages()) {
+    std::stable_partition(order.begin(), order.end(), [&](Node node) { return outbox_.can_reach(read.client, node); });
+  }
+  std::size_t reserves = 0;
+  for (const Node replica : order) {
+    if (rule(read).take(read.missing, replica)) {
+      ask(read, replica);
+    } else {
+      order[reserves++] = replica;
+    }
+  }
+  order.resize(reserves);
+  read.missing = rule(read).needed();
+}
+
+void Coordinator::set_alarm(Operation& operation, Kind kind, double delay) {
+  if (delay == never) return;
+  ++operation.outstanding;
+  outbox_.set_alarm({.kind = kind, .from = operation.client, .to = operation.client, .operation = operation.id}, delay);
+}
+
+void Coordinator::on_ack(Operation& write, const Message& ack) {
+  if (production_.hinted_handoff) write.acknowledged[ack.replica] = true;
+  if (write.state == State::waiting && rule(write).take(write.missing, ack.replica) && write.missing.total == 0) {
+    finish(write, State::succeeded);
+  }
+}
+
+void Coordinator::keep_hint(const Operation& write, Node replica) {
+  if (not_after(outbox_.out_of_reach_for(write.client, replica).value_or(0), production_.hinted_handoff->window)) {
+    hints_.keep(write.client, replica, write.version);
+  }
+}
+
+void Coordinator::on_response(Operation& read, const Message& response) {
+  if (read.state == State::waiting && rule(read).take(read.missing, response.replica)) {
+    read.taken.push_back(response);
+    if (read.missing.total == 0) conclude(read);
+  }
+  if (production_.read_repair == ReadRepair::background) {
+    read.heard.push_back(response);
+    if (read.is_over()) repair_in_background(read);
+  }
+}
+
+void Coordinator::conclude(Operation& read) {
+  // A value takes k fragments to decode, so the read is as new as the k-th newest of its responses.
+  versions_.clear();
+  for (const Message& response : read.taken) versions_.push_back(response.version);
+  if (versions_.size() >= scenario_.k) {
+    const auto kth = versions_.begin() + static_cast<std::ptrdiff_t>(scenario_.k - 1);
+    std::nth_element(versions_.begin(), kth, versions_.end(), std::greater<>());
+    read.version = *kth;
+  }
+
+  if (production_.read_repair == ReadRepair::blocking) {
+    for (const Message& response : read.taken) {
+      if (response.version == read.version) continue;
+      repair(read, response, read.version);
+      ++read.repairs_missing;
+    }
+  }
+  if (read.repairs_missing > 0) {
+    read.state = State::repairing;
+  } else {
+    finish(read, State::succeeded);
+  }
+}
+
+void Coordinator::speculate(Operation& read) {
+  const auto reserve = std::find_if(read.reserves.begin(), read.reserves.end(),
+                                    [&](Node replica) { return rule(read).wants(read.missing, replica); });
+  if (reserve != read.reserves.end()) ask(read, *reserve);
+}
+
+void Coordinator::repair(Operation& read, const Message& response, Version version) {
+  ++read.outstanding;
+  outbox_.send(response.reply(Kind::repair, version));
+}
+
+void Coordinator::repair_in_background(Operation& read) {
+  Version newest = 0;
+  for (const Message& response : read.heard) newest = std::max(newest, response.version);
+  for (Message& response : read.heard) {
+    if (response.version < newest) repair(read, response, newest);
+    response.version = newest;
+  }
+}
+
+void Coordinator::finish(Operation& operation, State state) {
+  operation.state = state;
+  outbox_.report(operation);
+}
+
+void Coordinator::settle(Operation& operation) {
+  if (--operation.outstanding > 0) return;
+  if (!operation.is_over()) finish(operation, State::failed);
+  free_.push_back(operation.id);
+}
+
+}  // namespace quorumsim::protocol

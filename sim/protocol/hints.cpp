@@ -1,0 +1,50 @@
+#include "sim/protocol/hints.hpp"
+
+#include <algorithm>
+
+namespace quorumsim::protocol {
+
+void Hints::keep(Node holder, Node replica, Version version) {
+  Version& kept = holders_[holder].hints[replica];
+  kept = std::max(kept, version);
+  if (outbox_.can_reach(holder, replica)) resume(holder);
+}
+
+void Hints::on_message(const Message& message) {
+  if (message.kind == Kind::replay) return replay(message.to);
+  auto& hints = holders_[message.to].hints;
+  const auto hint = hints.find(message.replica);
+  if (hint != hints.end() && hint->second <= message.version) hints.erase(hint);
+}
+
+void Hints::on_recovery() {
+  for (const auto& [node, holder] : holders_) {
+    for (const auto& [replica, version] : holder.hints) {
+      if (outbox_.can_reach(node, replica)) resume(node);
+    }
+  }
+}
+
+void Hints::replay(Node node) {
+  Holder& holder = holders_[node];
+  holder.alarm_set = false;
+  for (const auto& [replica, version] : holder.hints) {
+    if (!outbox_.can_reach(node, replica)) continue;
+    outbox_.send({.kind = Kind::hint, .from = node, .to = replica, .replica = replica, .version = version});
+    if (!holder.alarm_set) set_alarm(node, 1);
+  }
+}
+
+void Hints::resume(Node node) {
+  // The holder's periodic task knows nothing of this key, so it is at a random point of its period.
+  if (!holders_[node].alarm_set) set_alarm(node, random_.uniform());
+}
+
+void Hints::set_alarm(Node node, double fraction_of_interval) {
+  const double interval =
+      roster_.is_spare(node) ? production_.sloppy_quorum.handoff_interval : production_.hinted_handoff->replay_interval;
+  holders_[node].alarm_set = true;
+  outbox_.set_alarm({.kind = Kind::replay, .from = node, .to = node}, fraction_of_interval * interval);
+}
+
+}  // namespace quorumsim::protocol

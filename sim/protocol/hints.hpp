@@ -1,0 +1,42 @@
+#pragma once
+
+#include <map>
+
+#include "sim/model/scenario.hpp"
+#include "sim/protocol/message.hpp"
+#include "sim/protocol/roster.hpp"
+
+namespace quorumsim::protocol {
+
+/// The writes that writers and spares hold for replicas that missed them. Each is sent until it is acknowledged.
+class Hints {
+ public:
+  Hints(const Scenario& scenario, Outbox& outbox, Random& random)
+      : production_(scenario.production), roster_(scenario), outbox_(outbox), random_(random) {}
+
+  void reset() { holders_.clear(); }
+  void keep(Node holder, Node replica, Version version);
+  /// Takes a replay alarm or a hint's ack.
+  void on_message(const Message& message);
+  /// A holder sets no alarm while all of its replicas are out of reach, so it must hear when that may have changed.
+  void on_recovery();
+
+ private:
+  struct Holder {
+    /// Only the newest version matters to each replica.
+    std::map<Node, Version> hints;
+    bool alarm_set = false;
+  };
+
+  void replay(Node node);
+  void resume(Node node);
+  void set_alarm(Node node, double fraction_of_interval);
+
+  const Production& production_;
+  Roster roster_;
+  Outbox& outbox_;
+  Random& random_;
+  std::map<Node, Holder> holders_;
+};
+
+}  // namespace quorumsim::protocol

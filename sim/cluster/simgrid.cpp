@@ -1,8 +1,6 @@
 // The differences between SimGrid 3.32 and 4.0 that running the protocol meets end here.
 #include "sim/cluster/simgrid.hpp"
 
-#include <simgrid/version.h>
-
 #include <algorithm>
 #include <array>
 #include <csignal>
@@ -19,6 +17,9 @@
 #include <simgrid/s4u/Link.hpp>
 #include <simgrid/s4u/NetZone.hpp>
 #pragma GCC visibility pop
+
+// It needs the macros of those above.
+#include <simgrid/version.h>
 
 #include "sim/cluster/cluster.hpp"
 

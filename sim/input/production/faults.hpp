@@ -1,0 +1,13 @@
+#pragma once
+
+#include "sim/input/context.hpp"
+#include "sim/model/scenario.hpp"
+
+namespace quorumsim::input {
+
+inline constexpr std::size_t most_spares = 10'000;
+
+/// The scenario has its replicas, clients and spares.
+Faults read_faults(const Field& field, Context& context, const Scenario& scenario);
+
+}  // namespace quorumsim::input

@@ -30,7 +30,7 @@ using Pairs = std::vector<std::pair<std::size_t, std::size_t>>;
 
 /// In processor time. SimGrid's Dijkstra zones can search for ever when there is no route.
 constexpr int seconds_to_load = 60;
-constexpr int seconds_to_route = 3;
+constexpr int seconds_to_route = 1;
 constexpr rlim_t max_bytes = rlim_t{4} << 30;
 
 /// SimGrid loads only from a path.
@@ -64,7 +64,7 @@ std::shared_ptr<std::size_t> shared_counter() {
 
 void die_after(int seconds) {
   const itimerval timer{{0, 0}, {seconds, 0}};
-  setitimer(ITIMER_VIRTUAL, &timer, nullptr);
+  setitimer(ITIMER_PROF, &timer, nullptr);
 }
 
 void limit_memory() {
@@ -152,7 +152,7 @@ XmlRoutes decode(std::string_view bytes) {
 
 /// SimGrid's last words, or else what its manner of death tells.
 std::string cause_of(const ChildDied& death, bool routing) {
-  if (std::string_view(death.what()).find(fmt::format("signal {} ", SIGVTALRM)) != std::string_view::npos) {
+  if (std::string_view(death.what()).find(fmt::format("signal {} ", SIGPROF)) != std::string_view::npos) {
     return routing ? "SimGrid searched without finding one"
                    : fmt::format("SimGrid passed the limit of {} s for loading it", seconds_to_load);
   }
@@ -162,7 +162,7 @@ std::string cause_of(const ChildDied& death, bool routing) {
     output = output.substr(0, output.find(noise));
   }
   if (output.find_first_not_of(" \n=") != std::string_view::npos) return std::string(output);
-  return routing ? "SimGrid crashed looking for one; check the routes and gateways that join them"
+  return routing ? "SimGrid failed to find one; check the routes and gateways that join them"
                  : "SimGrid crashed loading it";
 }
 
@@ -180,8 +180,16 @@ XmlFault fault_of(std::string message, const std::string& path) {
   };
   take_line("Parse error at " + path + ":", ':');
   take_line(path + ":", ':');
-  for (std::size_t at = 0; (at = message.find(path)) != std::string::npos;)
-    message.replace(at, path.size(), "the file");
+  take_line("(XML input line ", ')');
+  const auto reword = [&](const std::string& theirs, std::string_view ours) {
+    for (std::size_t at = 0; (at = message.find(theirs, at)) != std::string::npos; at += ours.size()) {
+      message.replace(at, theirs.size(), ours);
+    }
+  };
+  reword("Invalid XML :", "broken XML:");
+  reword("does name a node", "names no host or router");
+  reword("There can't be route in an Empty zone", "the zone has routing None");
+  reword(path, "the file");
   std::replace(message.begin(), message.end(), '\n', ' ');
   message.erase(std::unique(message.begin(), message.end(), [](char a, char b) { return a == ' ' && b == ' '; }),
                 message.end());

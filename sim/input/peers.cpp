@@ -140,6 +140,9 @@ Edges read_edges(const Field& list, std::size_t n) {
   for (const Field& edge : list.items(0)) {
     if (!edge.json().is_array() || edge.json().items().size() != 2) edge.must_be("two replicas, such as [0, 1]");
     const std::vector<Field> ends = edge.items();
+    for (const Field& end : ends) {
+      if (end.number() >= static_cast<double>(n)) end.must_be(fmt::format("a replica from 0 to {}", n - 1));
+    }
     const std::size_t one = ends[0].count(0, n - 1);
     const std::size_t other = ends[1].count(0, n - 1);
     if (one == other) edge.fail(fmt::format("joins replica {} to itself, but a replica is not its own peer", one));

@@ -35,14 +35,20 @@ std::size_t word_end(std::string_view text, std::size_t start) {
   return end;
 }
 
+/// Whether a unit would be no surprise after this word.
+bool leads_to_unit(std::string_view word) {
+  static constexpr std::array<std::string_view, 19> leads{
+      "in",  "unit",   "units", "latency", "latencies", "rtt", "time", "delay", "ping",  "trip",
+      "way", "median", "mean",  "avg",     "average",   "min", "p",    "value", "values"};
+  return std::find(leads.begin(), leads.end(), word) != leads.end();
+}
+
 /// Whether the text around a word such as "us" or "second", which has other meanings, makes it a unit.
 bool stands_as_unit(std::string_view before, const std::string& previous_word, std::string_view after) {
-  static constexpr std::array<std::string_view, 12> leads{"in",   "unit",  "units", "latency", "latencies", "rtt",
-                                                          "time", "delay", "ping",  "trip",    "way",       "median"};
   const bool ends = trim(after).empty() || std::string_view(")],;.:").find(trim(after).front()) != std::string::npos;
   const bool set_apart = trim(before).empty() || before == "(" || before.ends_with(" (") || before.ends_with('[') ||
                          before.ends_with('_') || before.ends_with(", ");
-  return ends && (set_apart || std::find(leads.begin(), leads.end(), previous_word) != leads.end());
+  return ends && (set_apart || leads_to_unit(previous_word));
 }
 
 }  // namespace
@@ -58,13 +64,14 @@ bool FileUnit::observe(std::string_view caption) {
     const std::string word = lower(written);
     // "every 10 s" is a quantity, and not the unit of the table.
     const bool counted = !trim(before).empty() && is_digit(trim(before).back()) && previous_word != "p";
-    const bool plain = word != "s" && word != "us" && word != "second";
+    const bool plain = word != "s" && word != "us" && word != "second" && written != "NS" && written != "SEC";
     const std::optional<TimeUnit> unit = latency_unit(word);
     if (unit && !counted && (plain || stands_as_unit(before, previous_word, caption.substr(end)))) {
       names_one = true;
       note(*unit, caption);
-      // "Latency (US)" may be about the United States.
-      if (written == "US") note(milliseconds, caption);
+      // "Latency (US)" and "aws_us" may be about the United States.
+      const bool ends_a_name = before.ends_with('_') && !previous_word.empty() && !leads_to_unit(previous_word);
+      if (written == "US" || (word == "us" && ends_a_name)) note(milliseconds, caption);
     }
     previous_word = word;
     start = end - 1;

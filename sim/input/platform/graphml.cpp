@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "sim/input/platform/matrix_cells.hpp"
 #include "sim/input/platform/xml.hpp"
 #include "sim/input/text.hpp"
 
@@ -66,6 +67,7 @@ class GraphmlReader {
       }
       if (!meanings_.emplace(std::pair(kind, id), meaning).second) xml_.fail(key, "repeated key id " + quote(id));
       if (kind == "edge" && meaning == "latency") graph_.unit.observe(name);
+      if (kind == "edge" && meaning.empty() && names_latency(name)) graph_.unread.push_back(name);
       for (const pugi::xml_node child : key.children()) {
         if (tag_of(child) == "default" && !meaning.empty()) defaults_[kind][meaning] = text_of(child);
       }

@@ -35,6 +35,8 @@ struct Graphml {
   std::vector<Node> nodes;
   std::vector<Edge> edges;
   FileUnit unit;
+  /// Attributes of edges that are named like a latency, but not `latency`.
+  std::vector<std::string> unread;
 };
 
 /// Both throw InputError. `file` is for messages.

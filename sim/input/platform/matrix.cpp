@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "sim/input/platform/matrix_cells.hpp"
 #include "sim/input/text.hpp"
 #include "sim/support/error.hpp"
 
@@ -16,7 +17,7 @@ class MatrixPlatform : public Platform {
       : matrix_(std::move(matrix)), options_(options) {
     // A host's number is that of its row. Hosts that have only a column follow.
     std::multimap<std::string, std::size_t> rows;
-    for (const std::string& name : matrix_->row_names) rows.emplace(lower(name), hosts_.add(name));
+    for (const std::string& name : matrix_->row_names) rows.emplace(folded(name), hosts_.add(name));
     column_of_.resize(hosts_.size());
     for (std::size_t column = 0; column < matrix_->column_names.size(); ++column) {
       const std::string& name = matrix_->column_names[column];
@@ -49,7 +50,7 @@ class MatrixPlatform : public Platform {
   /// A heading may differ from its row's label in letter case.
   std::optional<std::size_t> row_named(const std::string& name,
                                        const std::multimap<std::string, std::size_t>& rows) const {
-    const auto [first, last] = rows.equal_range(lower(name));
+    const auto [first, last] = rows.equal_range(folded(name));
     if (first != last && std::next(first) == last) return first->second;
     const auto exact =
         std::find_if(first, last, [&](const auto& row) { return matrix_->row_names[row.second] == name; });

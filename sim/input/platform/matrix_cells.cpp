@@ -26,6 +26,21 @@ std::string first_word(std::string_view heading) { return lower(heading.substr(0
 
 }  // namespace
 
+std::string folded(std::string_view name) {
+  std::string text;
+  for (const char letter : lower(trim(name))) {
+    const bool no_break_space = letter == '\xa0' && text.ends_with('\xc2');
+    if (no_break_space) text.pop_back();
+    if (no_break_space || letter == ' ' || letter == '\t' || letter == '\n') {
+      if (!text.ends_with(' ')) text += ' ';
+    } else {
+      // In UTF-8, this bit is all that tells À to Þ from à to þ.
+      text += text.ends_with('\xc3') ? static_cast<char>(letter | 0x20) : letter;
+    }
+  }
+  return text;
+}
+
 std::string_view number_in(std::string_view cell) { return trim(cell.substr(0, cell.find_last_of("0123456789") + 1)); }
 
 std::optional<double> read_latency(std::string_view cell, const NumberStyle& style, TimeUnit unit) {

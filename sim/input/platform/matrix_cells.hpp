@@ -11,6 +11,9 @@
 /// What the words and numbers of a latency table mean, in CSV and JSON alike.
 namespace quorumsim::input {
 
+/// A name without what often differs between a heading and its row's label: letter case, and the kind of spaces.
+std::string folded(std::string_view name);
+
 /// A cell without the unit that ends it, if one does: "12,5 ms" gives "12,5".
 std::string_view number_in(std::string_view cell);
 

@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "sim/input/platform/file_unit.hpp"
+#include "sim/input/platform/grid.hpp"
 #include "sim/input/platform/matrix.hpp"
 #include "sim/input/platform/matrix_cells.hpp"
 #include "sim/input/platform/sheet.hpp"
@@ -15,66 +16,6 @@ namespace quorumsim::input {
 namespace {
 
 using Cells = std::vector<std::string>;
-
-/// How far down the header may be, and how far right the rows' labels.
-constexpr std::size_t header_rows = 50;
-constexpr std::size_t label_columns = 3;
-
-/// Where the grid is in a sheet.
-struct Grid {
-  std::size_t header = 0;
-  /// The column of the first latency in each row. The row's label is just before it, unless this is 0.
-  std::size_t first = 0;
-  /// The column of the first heading. It is below `first` if the header has no corner cell, as R writes it.
-  std::size_t first_heading = 0;
-};
-
-bool is_number(const std::string& cell) {
-  return !cell.empty() && cell.find_first_not_of("+-.0123456789") != 0 && !number_in(cell).empty() &&
-         number_in(cell).find_first_not_of("+-.,'0123456789eE \u00a0\u202f") == std::string_view::npos;
-}
-
-/// The header is the row that names the most rows below it, which no title does.
-std::optional<Grid> find_labelled_grid(const Sheet& sheet, std::size_t label_column) {
-  std::map<std::string, std::size_t> last_row_of;
-  for (std::size_t row = 0; row < sheet.size(); ++row) {
-    const Cells cells = sheet.cells(row);
-    if (cells.size() > label_column && !cells[label_column].empty()) last_row_of[lower(cells[label_column])] = row;
-  }
-  std::optional<Grid> best;
-  std::size_t most = 0;
-  for (std::size_t row = 0; row + 1 < std::min(sheet.size(), header_rows); ++row) {
-    const auto names_row = [&](const std::string& heading) {
-      auto found = last_row_of.find(lower(heading));
-      if (found == last_row_of.end()) found = last_row_of.find(lower(without_unit(heading)));
-      return found != last_row_of.end() && found->second > row;
-    };
-    const Cells cells = sheet.cells(row);
-    if (cells.size() <= label_column) continue;
-    const bool no_corner = names_row(cells[label_column]) && sheet.cells(row + 1).size() == cells.size() + 1;
-    if (!no_corner && is_number(cells[label_column])) continue;
-    const std::size_t first_heading = no_corner ? label_column : label_column + 1;
-    std::set<std::string> named;
-    for (std::size_t i = first_heading; i < cells.size(); ++i) {
-      if (names_row(cells[i])) named.insert(cells[i]);
-    }
-    if (named.size() <= most) continue;
-    most = named.size();
-    best = Grid{row, label_column + 1, first_heading};
-  }
-  return best;
-}
-
-/// A header of names over as many rows of bare numbers, which are then in the same order.
-std::optional<Grid> find_bare_grid(const Sheet& sheet) {
-  for (std::size_t row = 0; row + 1 < std::min(sheet.size(), header_rows); ++row) {
-    const Cells cells = sheet.cells(row);
-    if (cells.size() != sheet.size() - row - 1 || cells.size() < 2) continue;
-    const auto is_name = [](const std::string& cell) { return !cell.empty() && !is_number(cell); };
-    if (std::all_of(cells.begin(), cells.end(), is_name) && is_number(sheet.cells(row + 2)[0])) return Grid{row, 0, 0};
-  }
-  return std::nullopt;
-}
 
 class CsvMatrixReader {
  public:
@@ -88,33 +29,43 @@ class CsvMatrixReader {
     if (!fields.latency) sheet_.fail(header, "it is ambiguous which column holds the latency; keep only that one");
     observe_title(header);
     unit_.observe(headings[*fields.latency]);
+    std::vector<std::size_t> rows;
     for (std::size_t row = header + 1; row < sheet_.size(); ++row) {
       const Cells cells = sheet_.cells(row);
-      check_width(row, cells, 0, headings.size());
+      if (std::all_of(cells.begin() + 1, cells.end(), [](const std::string& cell) { return cell.empty(); })) {
+        observe_note(cells);
+        continue;
+      }
+      check_width(row, cells, headings.size());
       style_.observe(number_in(cells[*fields.latency]));
       if (fields.unit) unit_.observe(cells[*fields.unit]);
+      rows.push_back(row);
     }
     matrix_.unit = unit_.settle(given_unit_, matrix_.file);
-    for (std::size_t row = header + 1; row < sheet_.size(); ++row) {
+    for (const std::size_t row : rows) {
       const Cells cells = sheet_.cells(row);
       add(row, matrix_.row(cells[fields.from]), matrix_.column(cells[fields.to]), cells[*fields.latency]);
     }
+    if (rows.empty()) sheet_.fail(header, "no latencies follow this header");
     matrix_.sort_entries();
     return std::move(matrix_);
   }
 
   Matrix read_grid(const Grid& grid) {
     observe_title(grid.header);
-    const std::vector<std::size_t> rows = survey_rows(grid);
+    const std::vector<std::size_t> columns = read_header(grid);
+    const std::vector<std::size_t> rows = survey_rows(grid, columns);
     matrix_.unit = unit_.settle(given_unit_, matrix_.file);
     for (const std::size_t row : rows) {
       const Cells cells = sheet_.cells(row);
       const std::size_t from = matrix_.rows.size();
-      if (grid.first == 0 && from == matrix_.column_names.size()) sheet_.fail(row, "this row has no name");
-      matrix_.row_names.push_back(grid.first == 0 ? matrix_.column_names[from] : cells[grid.first - 1]);
+      matrix_.row_names.push_back(grid.labels ? cells[*grid.labels] : matrix_.column_names[from]);
       if (matrix_.row_names.back().empty()) sheet_.fail(row, "this row has no name");
       matrix_.rows.emplace_back();
-      for (std::size_t to = 0; to < matrix_.column_names.size(); ++to) add(row, from, to, cells[grid.first + to]);
+      for (std::size_t to = 0; to < columns.size(); ++to) {
+        // A column without a row may hold remarks, and no answer could come back from it anyway.
+        if (grid.names_row[columns[to]] || is_number(cells[columns[to]])) add(row, from, to, cells[columns[to]]);
+      }
     }
     return std::move(matrix_);
   }
@@ -128,53 +79,68 @@ class CsvMatrixReader {
     for (const std::string& cell : cells) unit_.observe(cell);
   }
 
-  void read_header(const Grid& grid) {
-    Cells headings = sheet_.cells(grid.header);
-    const auto first = headings.begin() + static_cast<std::ptrdiff_t>(grid.first_heading);
-    observe_note({headings.begin(), first});
-    headings.erase(headings.begin(), first);
-    while (headings.back().empty()) headings.pop_back();
-    // Hosts may be called "site_us" and "site_eu", so a unit counts only if every heading has one and no row does.
-    const Cells last_row = sheet_.cells(sheet_.size() - 1);
-    const bool with_units = std::all_of(headings.begin(), headings.end(), [&](const std::string& heading) {
-      return without_unit(heading) != heading && std::find(last_row.begin(), last_row.end(), heading) == last_row.end();
-    });
-    for (const std::string& heading : headings) {
-      const std::string name(with_units ? without_unit(heading) : heading);
-      unit_.observe(std::string_view(heading).substr(name.size()));
-      matrix_.column_names.push_back(name);
+  /// Returns the sheet's column for each of the matrix's.
+  std::vector<std::size_t> read_header(const Grid& grid) {
+    // A host may be called "site_us", so a heading ends in a unit only if its row's label does not.
+    std::set<std::string> labels;
+    for (std::size_t row = grid.header + 1; grid.labels && row < sheet_.size(); ++row) {
+      const Cells cells = sheet_.cells(row);
+      if (*grid.labels < cells.size()) labels.insert(folded(cells[*grid.labels]));
     }
+    std::vector<std::size_t> columns;
+    for (std::size_t column = 0; column < grid.headings.size(); ++column) {
+      const std::string& heading = grid.headings[column];
+      if (grid.labels && column <= *grid.labels && !grid.names_row[column]) {
+        unit_.observe(heading);
+      } else if (!heading.empty()) {
+        const bool has_unit = grid.names_row[column] && !labels.contains(folded(heading)) &&
+                              (grid.labels || heading.ends_with(')') || heading.ends_with(']'));
+        const std::string name(has_unit ? without_unit(heading) : heading);
+        unit_.observe(std::string_view(heading).substr(name.size()));
+        matrix_.column_names.push_back(name);
+        columns.push_back(column);
+      }
+    }
+    return columns;
   }
 
   /// Returns the rows that hold latencies, having looked at all of them for the unit and the decimal mark.
-  std::vector<std::size_t> survey_rows(const Grid& grid) {
-    read_header(grid);
+  std::vector<std::size_t> survey_rows(const Grid& grid, const std::vector<std::size_t>& columns) {
     std::set<std::string> hosts;
-    for (const std::string& name : matrix_.column_names) hosts.insert(lower(name));
-    hosts.erase("");
+    for (const std::string& name : matrix_.column_names) hosts.insert(folded(name));
+    const auto is_host = [&](const std::string& cell) { return hosts.contains(folded(cell)); };
     std::vector<std::size_t> rows;
-    for (std::size_t row = grid.header + 1; row < sheet_.size(); ++row) {
+    for (std::size_t row = 0; row < sheet_.size(); ++row) {
+      if (sheet_.text(row) == sheet_.text(grid.header)) continue;
       const Cells cells = sheet_.cells(row);
-      const auto first = cells.begin() + static_cast<std::ptrdiff_t>(std::min(grid.first, cells.size()));
-      const bool of_host = grid.first == 0 || (cells.size() >= grid.first && hosts.contains(lower(first[-1])));
-      if (!of_host && (sheet_.text(row).starts_with('#') || std::none_of(first, cells.end(), is_number))) {
+      const bool of_host =
+          grid.labels ? *grid.labels < cells.size() && is_host(cells[*grid.labels]) : row > grid.header;
+      const bool has_numbers = std::any_of(cells.begin() + 1, cells.end(), is_number);
+      if (row < grid.header) {
+        if (of_host && has_numbers)
+          sheet_.fail(row, "these latencies are above the header; keep one table in the file");
+        continue;
+      }
+      if (!has_numbers && std::count_if(cells.begin(), cells.end(), is_host) > 1) {
+        sheet_.fail(row, "this looks like a second header; keep one table in the file");
+      }
+      if (!of_host && (!has_numbers || sheet_.text(row).starts_with('#'))) {
         observe_note(cells);
         continue;
       }
-      check_width(row, cells, grid.first, matrix_.column_names.size());
-      for (auto cell = first; cell != cells.end(); ++cell) style_.observe(number_in(*cell));
+      check_width(row, cells, grid.headings.size());
+      for (const std::size_t column : columns) style_.observe(number_in(cells[column]));
       rows.push_back(row);
     }
     return rows;
   }
 
   /// A cell too few or too many may have shifted all the others.
-  void check_width(std::size_t row, const Cells& cells, std::size_t first, std::size_t width) const {
+  void check_width(std::size_t row, const Cells& cells, std::size_t width) const {
     std::size_t size = cells.size();
-    while (size > first + width && cells[size - 1].empty()) --size;
-    if (size == first + width) return;
-    sheet_.fail(row, fmt::format("the matrix is ragged: the header names {} columns, but this row has {}", width,
-                                 size - std::min(size, first)));
+    while (size > width && cells[size - 1].empty()) --size;
+    if (size == width) return;
+    sheet_.fail(row, fmt::format("the matrix is ragged: the header has {} columns, but this row has {}", width, size));
   }
 
   void add(std::size_t row, std::size_t from, std::size_t to, const std::string& cell) {
@@ -198,19 +164,13 @@ class CsvMatrixReader {
 Matrix parse_csv_matrix(std::string_view text, const std::string& file, std::optional<TimeUnit> unit) {
   const Sheet sheet(text, file);
   CsvMatrixReader reader(sheet, unit);
+  const std::optional<Grid> grid = find_grid(sheet);
   for (std::size_t row = 0; row + 1 < std::min(sheet.size(), header_rows); ++row) {
-    const auto fields = find_pair_fields(sheet.cells(row));
-    if (!fields) continue;
-    // A grid has numbers here, whatever its hosts are called.
-    const Cells next = sheet.cells(row + 1);
-    const std::optional<Grid> grid = find_labelled_grid(sheet, 0);
-    if (grid && grid->header == row && fields->to < next.size() && is_number(next[fields->to])) break;
-    return reader.read_pairs(row, *fields);
+    const std::optional<PairFields> fields = find_pair_fields(sheet.cells(row));
+    // The hosts of a grid may be called "source" and "target".
+    if (fields && !(grid && grid->header == row)) return reader.read_pairs(row, *fields);
   }
-  for (std::size_t column = 0; column < label_columns; ++column) {
-    if (const std::optional<Grid> grid = find_labelled_grid(sheet, column)) return reader.read_grid(*grid);
-  }
-  if (const std::optional<Grid> grid = find_bare_grid(sheet)) return reader.read_grid(*grid);
+  if (grid) return reader.read_grid(*grid);
   throw InputError(file +
                    ": this is not SimGrid XML, GraphML or a latency matrix. A matrix needs a header that names its "
                    "columns and the same names at the start of its rows, or the three columns from, to and latency");

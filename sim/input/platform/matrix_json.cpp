@@ -53,12 +53,12 @@ std::vector<std::string> keys_of(const Json& object) {
 bool is_nested(const Json& object) {
   std::set<std::string> rows;
   for (const Json::Member& row : object.members()) {
-    if (row.value.is_object()) rows.insert(lower(trim(row.key)));
+    if (row.value.is_object()) rows.insert(folded(row.key));
   }
   for (const Json::Member& row : object.members()) {
     if (!row.value.is_object()) continue;
     for (const Json::Member& cell : row.value.members()) {
-      if (is_scalar(cell.value) && rows.contains(lower(trim(cell.key)))) return true;
+      if (is_scalar(cell.value) && rows.contains(folded(cell.key))) return true;
     }
   }
   return false;
@@ -84,7 +84,8 @@ class JsonMatrixReader {
   Matrix read(const Json& document) {
     search(document, nullptr, "");
     const Candidate& found = choose();
-    unit_.observe(found.path);
+    // Alone, this key may be the country as well as the unit, as it is in capitals anywhere.
+    unit_.observe(found.path == "us" ? "US" : found.path);
     if (found.shape == Candidate::Shape::nested) read_nested(*found.value);
     if (found.shape == Candidate::Shape::rows) read_rows(*found.value, *found.parent);
     if (found.shape == Candidate::Shape::pairs) read_pairs(*found.value);

@@ -115,6 +115,10 @@ Platform& read_graphml_file(const Section& section, const File& file, Context& c
     options.default_latency = field->duration(context.time_unit);
   }
   const Graphml& graph = context.once("graphml " + file.name, [&] { return read_graphml(*file.xml); });
+  for (const std::string& attribute : graph.unread) {
+    context.warn(fmt::format(R"({}: the attribute {} is not read; an edge's latency must be called "latency")",
+                             file.name, quote(attribute)));
+  }
   return shared_platform(section, context, [&] { return graph_platform(graph, options); });
 }
 

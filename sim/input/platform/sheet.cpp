@@ -49,7 +49,8 @@ Sheet::Sheet(std::string_view text, std::string file) : file_(std::move(file)), 
       if (end == text.size() || line - row.line == max_lines_in_row) fail(size() - 1, "a quote is never closed");
     }
     start += row.text.size() + 1;
-    if (std::all_of(cells.begin(), cells.end(), [](const std::string& cell) { return cell.empty(); })) rows_.pop_back();
+    const bool blank = std::all_of(cells.begin(), cells.end(), [](const std::string& cell) { return cell.empty(); });
+    if (blank) rows_.pop_back();
   }
 }
 

@@ -18,6 +18,7 @@ class Sheet {
   const std::string& file() const { return file_; }
   std::size_t size() const { return rows_.size(); }
   std::string_view text(std::size_t row) const { return rows_[row].text; }
+  /// At least one.
   std::vector<std::string> cells(std::size_t row) const;
   /// Has seen no cell yet.
   NumberStyle number_style() const { return NumberStyle(delimiter_); }

@@ -49,7 +49,9 @@ class SimgridPlatform : public Platform {
     }
     for (std::size_t i = 0; i < pairs.size(); ++i) {
       Route& route = answer.routes[i];
-      route.latency = seconds.in(time_unit_, route.latency);
+      // SimGrid adds the same links in another order on the way back, and the last digit must not tell the two apart.
+      const double latency = seconds.in(time_unit_, route.latency);
+      route.latency = parse_number(fmt::format("{:.14g}", latency)).value_or(latency);
       for (std::size_t& link : route.links) {
         const auto [numbered, is_new] = link_numbers_.emplace(answer.links[link].name, links_.size());
         if (is_new) links_.push_back(answer.links[link]);
@@ -103,6 +105,10 @@ std::unique_ptr<Platform> simgrid_platform(const XmlFile& xml, Context& context)
   if (!prepared.ignored_settings.empty()) {
     context.warn(fmt::format("{}: <config> sets {}, which quorumsim ignores: it chooses SimGrid's network model itself",
                              xml.name(), join(prepared.ignored_settings, " and ")));
+  }
+  if (prepared.bare_latency_line > 0) {
+    context.warn(fmt::format("{}:{}: this latency has no unit, so SimGrid reads it in seconds", xml.name(),
+                             prepared.bare_latency_line));
   }
   return std::make_unique<SimgridPlatform>(xml.name(), std::move(prepared), context.time_unit);
 }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "sim/input/platform/xml.hpp"
 #include "sim/input/text.hpp"
@@ -54,6 +55,7 @@ class Preparer {
     // Traces act only through <trace_connect>, and actors are a program's, not the platform's.
     if (tag == "trace" || tag == "actor" || tag == "process") return;
     if (tag == "prop" && tag_of(element.parent()) == "config" && !keep_setting(element)) return;
+    check(element);
     if (tag == "host" || tag == "peer") add_host(element, element.attribute("id").value());
     if (tag == "cluster" || tag == "cabinet") add_cluster(element);
 
@@ -70,6 +72,31 @@ class Preparer {
     result_.text += element.first_child() ? ">" : "/>";
     for (const pugi::xml_node child : element.children()) copy(child);
     if (element.first_child()) result_.text += "</" + tag + ">";
+  }
+
+  /// Finds the slips for which SimGrid gives no line, a puzzling cause, or no message at all.
+  void check(pugi::xml_node element) {
+    static const std::vector<std::string> tags{
+        "platform", "config",   "prop",      "zone",    "AS",          "cluster",         "cabinet",
+        "peer",     "host",     "disk",      "router",  "link",        "backbone",        "host_link",
+        "route",    "link_ctn", "zoneRoute", "ASroute", "bypassRoute", "bypassZoneRoute", "bypassASroute"};
+    static const std::vector<std::string> routings{"Full",    "Floyd",   "Dijkstra", "DijkstraCache",
+                                                   "Cluster", "Vivaldi", "Wifi",     "None"};
+    const std::string tag = element.name();
+    if (std::find(tags.begin(), tags.end(), tag) == tags.end()) {
+      xml_.fail(element, "SimGrid has no element " + quote(tag) + suggest(tag, tags));
+    }
+    if (const pugi::xml_attribute routing = element.attribute("routing")) {
+      const auto is_it = [&](const std::string& known) { return lower(known) == lower(routing.value()); };
+      if (std::none_of(routings.begin(), routings.end(), is_it)) {
+        xml_.fail(element, "unknown routing " + quote(routing.value()) + suggest(routing.value(), routings));
+      }
+    }
+    for (const char* name : {"latency", "lat", "bb_lat", "loopback_lat"}) {
+      const std::string_view value = element.attribute(name).value();
+      if (result_.bare_latency_line == 0 && parse_number(value).value_or(0) > 0)
+        result_.bare_latency_line = xml_.line(element);
+    }
   }
 
   /// Only the loopback's settings change a route.
@@ -99,6 +126,7 @@ class Preparer {
 
   void add_host(pugi::xml_node element, std::string name) {
     if (result_.hosts.size() == max_hosts) xml_.fail(element, "the platform passes the limit of 200,000 hosts");
+    if (!names_.insert(name).second) xml_.fail(element, "a second host has the name " + quote(name));
     result_.hosts.add(std::move(name));
   }
 
@@ -122,6 +150,7 @@ class Preparer {
 
   const XmlFile& xml_;
   SimgridXml result_;
+  std::set<std::string> names_;
   std::size_t line_ = 1;
 };
 

@@ -28,6 +28,8 @@ struct SimgridXml {
   std::multimap<std::string, Profile> host_profiles;
   std::multimap<std::string, Profile> link_profiles;
   std::vector<std::string> ignored_settings;
+  /// Of the first latency that has no unit, or 0.
+  std::size_t bare_latency_line = 0;
 };
 
 /// Throws InputError.

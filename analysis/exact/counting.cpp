@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <boost/math/special_functions/beta.hpp>
+#include <boost/math/special_functions/gamma.hpp>
 #include <cmath>
 #include <numeric>
 
@@ -10,11 +11,90 @@ namespace {
 
 /// The terms are far larger than their difference, hence the wider type.
 long double wide_log_choose(std::size_t n, std::size_t k) {
-  const auto log_factorial = [](std::size_t m) { return std::lgamma(static_cast<long double>(m + 1)); };
+  const auto log_factorial = [](std::size_t m) { return boost::math::lgamma(static_cast<long double>(m + 1)); };
   return log_factorial(n) - log_factorial(k) - log_factorial(n - k);
 }
 
+/// Up to this many trials, adding them one by one is quicker than the incomplete beta function.
+constexpr std::size_t few_trials = 16;
+
+/// As at_least(), with each chance moved by `side` times its error.
+Chance moved_at_least(std::size_t k, const Counts& counts, std::span<const Chance> chances, double side) {
+  const auto moved = [side](const Chance& chance) {
+    return Chance{std::clamp(chance.yes + side * chance.error, 0.0, 1.0),
+                  std::clamp(chance.no - side * chance.error, 0.0, 1.0)};
+  };
+  if (counts.size() == 1 && counts[0] > few_trials && counts[0] >= k) {
+    const std::size_t n = counts[0];
+    const Chance each = moved(chances[0]);
+    const bool unlikely = each.yes * static_cast<double>(n + 1) < static_cast<double>(k);
+    const double tail = unlikely ? binomial_at_least(k, n, each.yes) : binomial_at_least(n - k + 1, n, each.no);
+    return unlikely ? Chance{tail, 1 - tail} : Chance{1 - tail, tail};
+  }
+  std::vector<double> exactly(k);
+  exactly[0] = 1;
+  double enough = 0;
+  for (std::size_t group = 0; group < counts.size(); ++group) {
+    const Chance each = moved(chances[group]);
+    for (std::size_t trial = 0; trial < counts[group]; ++trial) {
+      enough += exactly[k - 1] * each.yes;
+      for (std::size_t i = k - 1; i > 0; --i) exactly[i] = exactly[i] * each.no + exactly[i - 1] * each.yes;
+      exactly[0] *= each.no;
+    }
+  }
+  const double too_few = std::accumulate(exactly.begin(), exactly.end(), 0.0);
+  return enough < too_few ? Chance{enough, 1 - enough} : Chance{1 - too_few, too_few};
+}
+
+/// Completes `start` in every way with `size` more replicas, of the `available` in the groups that it has not reached.
+void complete_picks(const Counts& counts, std::size_t size, std::size_t available, const Pick& start,
+                    std::vector<Pick>& all) {
+  const std::size_t group = start.others.size();
+  if (size == 0) {
+    all.push_back(start);
+    all.back().others.insert(all.back().others.end(), counts.begin() + static_cast<std::ptrdiff_t>(group),
+                             counts.end());
+    return;
+  }
+  const std::size_t later = available - counts[group];
+  for (std::size_t taken = size > later ? size - later : 0; taken <= std::min(size, counts[group]); ++taken) {
+    Pick longer = start;
+    if (taken > 0) longer.members.emplace_back(group, taken);
+    longer.others.push_back(counts[group] - taken);
+    longer.log_ways += log_choose(counts[group], taken);
+    complete_picks(counts, size - taken, later, longer, all);
+  }
+}
+
 }  // namespace
+
+std::vector<Pick> picks(const Counts& counts, std::size_t size) {
+  std::vector<Pick> all;
+  complete_picks(counts, size, std::accumulate(counts.begin(), counts.end(), std::size_t{0}), {}, all);
+  return all;
+}
+
+double count_picks(const Counts& counts, std::size_t size) {
+  std::vector<double> ways(size + 1);
+  ways[0] = 1;
+  for (const std::size_t count : counts) {
+    std::partial_sum(ways.begin(), ways.end(), ways.begin());
+    for (std::size_t i = size + 1; i-- > 0;) ways[i] = std::min(1e9, ways[i] - (i > count ? ways[i - count - 1] : 0));
+  }
+  return ways[size];
+}
+
+Chance at_least(std::size_t k, const Counts& counts, std::span<const Chance> chances) {
+  const Chance low = moved_at_least(k, counts, chances, -1);
+  const Chance high = moved_at_least(k, counts, chances, 1);
+  return {(low.yes + high.yes) / 2, (low.no + high.no) / 2,
+          std::abs(low.yes < low.no ? high.yes - low.yes : low.no - high.no) / 2};
+}
+
+double at_least_work(std::size_t k, const Counts& counts) {
+  const std::size_t n = std::accumulate(counts.begin(), counts.end(), std::size_t{0});
+  return counts.size() == 1 && n > few_trials ? 2000 : static_cast<double>(100 + 2 * n * (k + 2));
+}
 
 double log_choose(std::size_t n, std::size_t k) { return static_cast<double>(wide_log_choose(n, k)); }
 

@@ -1,9 +1,40 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
+#include <utility>
 #include <vector>
 
 namespace quorumsim::exact {
+
+/// A probability beside its complement, so that whichever is tiny keeps its digits.
+struct Chance {
+  double yes = 0;
+  double no = 1;
+  double error = 0;
+};
+
+/// A number for each group of replicas.
+using Counts = std::vector<std::size_t>;
+
+/// One way to take some replicas from groups, where those of one group are not told apart.
+struct Pick {
+  /// (group, how many of it), for the groups that give any.
+  std::vector<std::pair<std::size_t, std::size_t>> members;
+  /// What is left of each group.
+  Counts others;
+  /// The logarithm of the number of sets that it stands for.
+  double log_ways = 0;
+};
+
+std::vector<Pick> picks(const Counts& counts, std::size_t size);
+/// How many those are, or 1e9 if more.
+double count_picks(const Counts& counts, std::size_t size);
+
+/// That k or more succeed, where k is above 0 and each of a group does so independently with the group's chance.
+Chance at_least(std::size_t k, const Counts& counts, std::span<const Chance> chances);
+/// The work that this takes.
+double at_least_work(std::size_t k, const Counts& counts);
 
 /// The logarithm of C(n, k), for k ≤ n.
 double log_choose(std::size_t n, std::size_t k);

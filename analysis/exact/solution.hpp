@@ -6,7 +6,8 @@
 
 namespace quorumsim::exact {
 
-/// A computed number, which is right to within ± error. A time may be `never`, with no error.
+/// A computed number, which is right to within ± error. A time may be `never`, with no error. Its error is `never`
+/// if the target may be out of reach.
 struct Value {
   double value = 0;
   double error = 0;
@@ -22,7 +23,7 @@ struct Latency {
 /// What the mathematics says of a scenario. Staleness is always there; the rest only where `measure` asks for it and
 /// the method gives it.
 struct Solution {
-  /// "closed_form", "quadrature", "gossip_chain", "erasure_chain", "quorum_overlap", "published" …
+  /// "closed_form", "quadrature", "gossip_chain", "loss_chain", "erasure_chain", "quorum_overlap" or "published".
   std::string method;
   /// One for each listed time.
   std::vector<Value> staleness;

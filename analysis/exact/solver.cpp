@@ -1,66 +1,202 @@
 #include "analysis/exact/solver.hpp"
 
+#include <utility>
 #include <variant>
 
 #include "analysis/exact/closed_form.hpp"
 #include "analysis/exact/counting.hpp"
+#include "analysis/exact/general/quadrature.hpp"
 #include "analysis/exact/refusal.hpp"
+#include "analysis/exact/write_chain.hpp"
 
 namespace quorumsim::exact {
 namespace {
 
-bool quorums_overlap(const Scenario& scenario) {
-  return scenario.quorum.w + scenario.quorum.r >= scenario.quorum.n + scenario.k;
+/// Quadrature that ends further off than this is refused. It takes measured data with very many steps.
+constexpr double worst_relative_error = 1e-3;
+constexpr double worst_absolute_error = 1e-5;
+
+enum class Method { quorum_overlap, closed_form, erasure_chain, gossip_chain, loss_chain, quadrature };
+
+struct Plan {
+  Method method = Method::quadrature;
+  /// None if they are too many, which only quorum_overlap allows.
+  std::vector<Placement> placements;
+  /// If the delays fit it.
+  std::optional<PaperModel> paper;
+};
+
+const Loss& loss_of(const Scenario& scenario) { return scenario.production.faults.loss; }
+
+bool has_loss(const Scenario& scenario) { return loss_of(scenario).write > 0 || loss_of(scenario).ack > 0; }
+
+std::optional<std::string> unmodelled_key(const Scenario& scenario) {
+  return scenario.key_outside(
+      {"anti_entropy", "erasure_coding", "read_fanout", "faults.loss.write", "faults.loss.ack"});
 }
 
-PaperModel require_model(const Scenario& scenario) {
-  if (const auto key = scenario.key_outside({"erasure_coding", "read_fanout"})) refuse(*key, *key);
-  const auto fit = as_paper_model(scenario, placements(scenario));
-  if (const auto* misfit = std::get_if<Misfit>(&fit)) refuse(misfit->key, misfit->what);
-  return std::get<PaperModel>(fit);
+/// For the parts of a solution that it can do without.
+template <class Compute>
+void if_possible(Compute compute) {
+  try {
+    compute();
+  } catch (const Unsupported&) {
+    return;
+  }
 }
+
+bool chain_fits(const Scenario& scenario) {
+  return WriteChain::is_small_enough(scenario.quorum, Spread(scenario), loss_of(scenario));
+}
+
+Method choose_method(const Scenario& scenario, const Misfit* misfit) {
+  if (scenario.anti_entropy) {
+    const bool fits = chain_fits(scenario);
+    if (scenario.k > 1) refuse("erasure_coding", "erasure_coding with anti_entropy");
+    if (misfit) refuse("anti_entropy", "anti_entropy with " + misfit->what);
+    if (fits) return Method::gossip_chain;
+    refuse("anti_entropy", loss_of(scenario).write > 0
+                               ? "anti_entropy with loss and n above 9, or above 50 on the complete graph"
+                               : "anti_entropy with n above 12, or above 200 on the complete graph");
+  }
+  if (!misfit && !has_loss(scenario)) return scenario.k > 1 ? Method::erasure_chain : Method::closed_form;
+  if (!misfit && chain_fits(scenario)) return Method::loss_chain;
+  if (scenario.k > 1)
+    refuse("erasure_coding", "erasure_coding with " + (misfit ? misfit->what : "loss at so large an n"));
+  return Method::quadrature;
+}
+
+Plan make_plan(const Scenario& scenario, bool by_quadrature) {
+  if (const auto key = unmodelled_key(scenario)) refuse(*key, *key);
+  if (commits(scenario).yes < 1e-100) refuse("faults.loss", "faults.loss so high that no write commits");
+  Plan plan;
+  const bool overlap = scenario.quorum.w + scenario.quorum.r >= scenario.quorum.n + scenario.k;
+  if (overlap) {
+    plan.method = Method::quorum_overlap;
+    if_possible([&] { plan.placements = placements(scenario); });
+    if (plan.placements.empty()) return plan;
+  } else {
+    plan.placements = placements(scenario);
+  }
+  const auto fit = by_quadrature ? Misfit{"delays", "quadrature"} : as_paper_model(scenario, plan.placements);
+  if (const auto* paper = std::get_if<PaperModel>(&fit)) plan.paper = *paper;
+  if (!overlap) plan.method = choose_method(scenario, std::get_if<Misfit>(&fit));
+  if (plan.method == Method::quadrature) Quadrature::require_small_enough(scenario, plan.placements);
+  return plan;
+}
+
+/// Solves one scenario, building only the parts that it needs.
+class Problem {
+ public:
+  Problem(const Scenario& scenario, Plan plan, Cache& cache)
+      : scenario_(scenario), plan_(std::move(plan)), cache_(cache) {}
+
+  Solution solve(Reference reference) {
+    Solution solution;
+    const Curve curve = staleness(reference, solution.method);
+    for (const double t : scenario_.times) {
+      const Value p = solution.staleness.emplace_back(curve(t));
+      if (!(p.error <= worst_relative_error * p.value + worst_absolute_error)) {
+        refuse("delays", "these delays to three digits in reasonable time");
+      }
+    }
+    if (scenario_.measure.t_visibility) solution.t_visibility = t_visibility(curve);
+    if (scenario_.measure.latency && !plan_.placements.empty()) add_latency(solution);
+    if (scenario_.measure.quorum_size && plan_.paper) if_possible([&] { solution.quorum_size = quorum_size(); });
+    if (has_loss(scenario_)) solution.failed_writes = with_relative_error(commits(scenario_).no, 1e-11);
+    return solution;
+  }
+
+ private:
+  Quadrature& quadrature() {
+    if (!quadrature_) quadrature_.emplace(scenario_, plan_.placements, cache_);
+    return *quadrature_;
+  }
+
+  WriteChain& chain() {
+    if (!chain_) chain_.emplace(*plan_.paper, Spread(scenario_), loss_of(scenario_));
+    return *chain_;
+  }
+
+  Curve staleness(Reference reference, std::string& method) {
+    const auto named = [&method](const char* name, Curve curve) {
+      method = name;
+      return curve;
+    };
+    switch (plan_.method) {
+      case Method::quorum_overlap:
+        return named("quorum_overlap", [](double) { return Value{}; });
+      case Method::closed_form:
+        if (const auto printed = published_staleness(*plan_.paper); printed && reference == Reference::published) {
+          return named("published", *printed);
+        }
+        return named("closed_form", closed_form_staleness(*plan_.paper));
+      case Method::erasure_chain:
+        return named("erasure_chain", erasure_staleness(*plan_.paper));
+      case Method::gossip_chain:
+        return named("gossip_chain", chain().staleness());
+      case Method::loss_chain:
+        return named("loss_chain", chain().staleness());
+      case Method::quadrature:
+        break;
+    }
+    return named("quadrature", quadrature().staleness());
+  }
+
+  std::vector<Value> t_visibility(const Curve& curve) const {
+    const Delay& write = scenario_.legs(0).write;
+    const double spread = write.quantile(0.9) - write.quantile(0);
+    const double scale = spread > 0 && spread < 1e290 ? spread : 1;
+    std::vector<Value> times;
+    times.reserve(scenario_.targets.size());
+    for (const double target : scenario_.targets) times.push_back(first_time_at_most(curve, 1 - target, scale));
+    return times;
+  }
+
+  void add_latency(Solution& solution) {
+    if_possible([&] {
+      solution.read_latency = plan_.paper ? closed_form_read_latency(*plan_.paper) : quadrature().read_latency();
+      solution.write_latency =
+          plan_.paper && !has_loss(scenario_) ? closed_form_write_latency(*plan_.paper) : quadrature().write_latency();
+    });
+  }
+
+  std::vector<double> quorum_size() {
+    if (!scenario_.anti_entropy && !has_loss(scenario_)) return closed_form_quorum_size(*plan_.paper, scenario_.times);
+    if (!chain_fits(scenario_) || (scenario_.anti_entropy && scenario_.k > 1)) return {};
+    return chain().quorum_size(scenario_.times);
+  }
+
+  const Scenario& scenario_;
+  Plan plan_;
+  Cache& cache_;
+  std::optional<Quadrature> quadrature_;
+  std::optional<WriteChain> chain_;
+};
 
 }  // namespace
 
-struct Solver::Tables {};
+struct Solver::Tables {
+  Cache cache;
+};
 
-Solver::Solver(Reference reference) : reference_(reference) {}
+Solver::Solver(Reference reference) : reference_(reference), tables_(std::make_unique<Tables>()) {}
 Solver::~Solver() = default;
 
 Solution Solver::solve(const Scenario& scenario) {
-  const PaperModel model = require_model(scenario);
-  const auto printed = reference_ == Reference::published ? published_staleness(model) : std::nullopt;
-  Solution solution;
-  Curve curve = [](double) { return Value{}; };
-  if (quorums_overlap(scenario)) {
-    solution.method = "quorum_overlap";
-  } else if (printed) {
-    solution.method = "published";
-    curve = *printed;
-  } else {
-    solution.method = scenario.k > 1 ? "erasure_chain" : "closed_form";
-    curve = scenario.k > 1 ? erasure_staleness(model) : closed_form_staleness(model);
-  }
-  for (const double t : scenario.times) solution.staleness.push_back(curve(t));
-  if (scenario.measure.t_visibility) {
-    for (const double target : scenario.targets) {
-      solution.t_visibility.push_back(first_time_at_most(curve, 1 - target, 1 / model.write_rate));
-    }
-  }
-  if (scenario.measure.latency) {
-    solution.write_latency = closed_form_write_latency(model);
-    solution.read_latency = closed_form_read_latency(model);
-  }
-  if (scenario.measure.quorum_size) solution.quorum_size = closed_form_quorum_size(model, scenario.times);
-  return solution;
+  tables_->cache.begin_scenario();
+  return Problem(scenario, make_plan(scenario, false), tables_->cache).solve(reference_);
 }
 
-void require_supported(const Scenario& scenario, Reference /*reference*/) { require_model(scenario); }
+Solution Solver::solve_by_quadrature(const Scenario& scenario) {
+  tables_->cache.begin_scenario();
+  return Problem(scenario, make_plan(scenario, true), tables_->cache).solve(reference_);
+}
+
+void require_supported(const Scenario& scenario, Reference /*reference*/) { make_plan(scenario, false); }
 
 std::optional<double> static_bound(const Scenario& scenario) {
-  const bool plain =
-      !scenario.key_outside({"anti_entropy", "erasure_coding", "read_fanout", "faults.loss.write", "faults.loss.ack"});
-  if (!plain || !scenario.replicas_alike()) return std::nullopt;
+  if (unmodelled_key(scenario) || !scenario.replicas_alike()) return std::nullopt;
   return chance_of_fewer(scenario.k, scenario.quorum.r, scenario.quorum.w, scenario.quorum.n);
 }
 

@@ -19,6 +19,8 @@ class Solver {
 
   /// Throws Unsupported, with the key in the way, if no method applies or reaches its stated accuracy.
   Solution solve(const Scenario& scenario);
+  /// Uses the general method even where there is a closed form, so that each can be tested against the other.
+  Solution solve_by_quadrature(const Scenario& scenario);
 
  private:
   struct Tables;

@@ -1,0 +1,111 @@
+#include "analysis/exact/general/breaks.hpp"
+
+#include <algorithm>
+#include <functional>
+#include <optional>
+
+#include "analysis/exact/refusal.hpp"
+
+namespace quorumsim::exact {
+namespace {
+
+using Mark = Leg::Mark;
+using BreakOf = std::function<Break(const Mark&, const Mark&)>;
+
+constexpr std::size_t most_pairs = 4'000'000;
+
+/// `instant` is the same time counted from the start of the operation, which is what ties are relative to.
+Break jump_at(double time, double instant) {
+  const double width = tie_tolerance * instant + 1e-300;
+  return {time - width, time + width};
+}
+
+/// Measured values are mostly rounded, so that their sums coincide, and many pairs make few breaks.
+std::optional<std::vector<Break>> all_breaks(const Leg& first, const Leg& second, const BreakOf& break_of,
+                                             std::size_t most) {
+  if (first.marks().size() * second.marks().size() > most_pairs) return std::nullopt;
+  std::vector<Break> breaks;
+  for (const Mark& a : first.marks()) {
+    for (const Mark& b : second.marks()) breaks.push_back(break_of(a, b));
+    if (breaks.size() <= 4 * most && &a != &first.marks().back()) continue;
+    join(breaks);
+    if (breaks.size() > most) return std::nullopt;
+  }
+  return breaks;
+}
+
+double importance(const Mark& mark) { return mark.edge ? 1 : mark.atom; }
+
+std::vector<Mark> most_important(const Leg& leg, double least) {
+  std::vector<Mark> marks;
+  std::ranges::copy_if(leg.marks(), std::back_inserter(marks), [&](const Mark& m) { return importance(m) >= least; });
+  return marks;
+}
+
+std::vector<Break> list_breaks(const Leg& first, const Leg& second, const BreakOf& break_of, std::size_t most) {
+  if (auto breaks = all_breaks(first, second, break_of, most)) return std::move(*breaks);
+  constexpr double least = 0.01;
+  std::vector<Break> breaks;
+  const std::vector<Mark> seconds = most_important(second, least);
+  for (const Mark& a : most_important(first, least)) {
+    for (const Mark& b : seconds) {
+      if (importance(a) * importance(b) >= least) breaks.push_back(break_of(a, b));
+    }
+  }
+  join(breaks);
+  return breaks;
+}
+
+/// Whether a wide tie, between two long delays, would swallow a jump that is distinct on its own far smaller scale.
+bool swallows(const Break& a, const Break& b) {
+  const double narrower = std::min(a.high - a.low, b.high - b.low);
+  return narrower > 1e-299 && std::abs((a.low + a.high) - (b.low + b.high)) > 1e7 * narrower;
+}
+
+}  // namespace
+
+void join(std::vector<Break>& breaks) {
+  std::ranges::sort(breaks, [](const Break& a, const Break& b) { return a.low < b.low; });
+  std::size_t kept = 0;
+  for (const Break next : breaks) {
+    if (kept == 0 || next.low > breaks[kept - 1].high) {
+      breaks[kept++] = next;
+      continue;
+    }
+    if (swallows(breaks[kept - 1], next)) refuse("delays", "delays whose values lie so many orders of magnitude apart");
+    breaks[kept - 1].high = std::max(breaks[kept - 1].high, next.high);
+  }
+  breaks.resize(kept);
+}
+
+std::vector<Break> breaks_of_sum(const Leg& first, const Leg& second, std::size_t most) {
+  const auto break_of = [origin = first.origin() + second.origin()](const Mark& a, const Mark& b) {
+    const double time = a.value + b.value;
+    return a.atom > 0 && b.atom > 0 ? jump_at(time, origin + time) : Break{time, time};
+  };
+  return list_breaks(first, second, break_of, most);
+}
+
+std::vector<Break> breaks_of_difference(const Leg& first, const Leg& second, double lead, double route,
+                                        std::size_t most) {
+  const auto break_of = [lead, origin = route + first.origin()](const Mark& a, const Mark& b) {
+    const double time = a.value - b.value - lead;
+    // A density that is infinite at its start rises so steeply that, against an atom, it needs a tie's width too.
+    const Break found = a.atom > 0 ? jump_at(time, origin + a.value) : Break{time, time};
+    return found.high < 0 ? Break{-1, -1} : found;
+  };
+  return list_breaks(first, second, break_of, most);
+}
+
+std::vector<Span> gaps_between(std::span<const Break> breaks, Span whole) {
+  std::vector<Span> gaps;
+  double low = whole.low;
+  for (const Break& next : breaks) {
+    if (next.low > low) gaps.push_back({low, next.low});
+    low = std::max(low, next.high);
+  }
+  gaps.push_back({low, std::max({whole.high, 2 * low, 1e-299})});
+  return gaps;
+}
+
+}  // namespace quorumsim::exact

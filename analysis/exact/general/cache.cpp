@@ -1,0 +1,83 @@
+#include "analysis/exact/general/cache.hpp"
+
+#include <algorithm>
+
+#include "analysis/exact/general/stale_reads.hpp"
+
+namespace quorumsim::exact {
+namespace {
+
+constexpr std::size_t most_bytes = std::size_t{32} << 20;
+/// Legs and read tables are found by comparing with each in turn.
+constexpr std::size_t most_listed = 256;
+
+}  // namespace
+
+struct Cache::ReadEntry {
+  ReadModel model;
+  Entry<Table> entry;
+};
+
+Cache::Cache() = default;
+Cache::~Cache() = default;
+
+void Cache::begin_scenario() {
+  ++scenario_;
+  if (bytes_ <= most_bytes && legs_.size() + reads_.size() <= most_listed) return;
+  reads_.clear();
+  expansions_.clear();
+  round_trips_.clear();
+  legs_.clear();
+  bytes_ = expansion_bytes_ = 0;
+}
+
+const Leg& Cache::leg(const Delay& delay) {
+  const auto found = std::ranges::find_if(legs_, [&](const auto& leg) { return leg->delay() == delay; });
+  if (found != legs_.end()) return **found;
+  const Leg& leg = *legs_.emplace_back(std::make_unique<const Leg>(delay));
+  bytes_ += leg.marks().size_bytes() + leg.slices().size_bytes();
+  return leg;
+}
+
+const RoundTrip& Cache::round_trip(const Delay& request, const Delay& reply, double tolerance, Work& work) {
+  const Leg& there = leg(request);
+  const Leg& back = leg(reply);
+  Entry<RoundTrip>& entry = round_trips_[{&there, &back, tolerance}];
+  if (!entry.value) {
+    Work own;
+    entry = {std::make_shared<const RoundTrip>(there, back, tolerance, own), own.spent()};
+    bytes_ += entry.value->bytes();
+  }
+  if (std::exchange(entry.scenario, scenario_) != scenario_) work.add(entry.work);
+  return *entry.value;
+}
+
+std::shared_ptr<const Expansion> Cache::expansion(const Event& event, const Leg& given, double tolerance, Work& work) {
+  if (expansion_bytes_ > most_bytes) {
+    expansions_.clear();
+    expansion_bytes_ = 0;
+  }
+  Entry<Expansion>& entry = expansions_[{event, &given, tolerance}];
+  if (!entry.value) {
+    Work own;
+    entry = {std::make_shared<const Expansion>(expand(event, given, tolerance, own)), own.spent()};
+    expansion_bytes_ +=
+        entry.value->terms.size() * sizeof(double) + entry.value->doubts.size() * sizeof(Expansion::Doubt) + 200;
+  }
+  work.add(entry.work);
+  return entry.value;
+}
+
+const Table& Cache::stale_reads(const ReadModel& model, Work& work) {
+  auto found = std::ranges::find(reads_, model, &ReadEntry::model);
+  if (found == reads_.end()) {
+    Work own;
+    auto table = std::make_shared<const Table>(tabulate_stale_reads(model, *this, own));
+    bytes_ += table->bytes() + model.responses.breaks().size_bytes();
+    found = reads_.insert(reads_.end(), {model, {std::move(table), own.spent()}});
+  }
+  if (std::exchange(found->entry.scenario, scenario_) != scenario_) work.add(found->entry.work);
+  return *found->entry.value;
+}
+
+}  // namespace quorumsim::exact

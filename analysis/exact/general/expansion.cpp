@@ -1,0 +1,330 @@
+#include "analysis/exact/general/expansion.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace quorumsim::exact {
+namespace {
+
+/// One end of a piece: where it is in its slice, the time z there, and the event's probability.
+struct End {
+  double probability;
+  double time;
+  double chance;
+};
+
+/// Part of a slice, on which the event's probability is smooth.
+struct Piece {
+  const Leg::Slice* slice;
+  /// The marks of the event's leg that are passed throughout.
+  std::size_t passed;
+  End first;
+  End last;
+  int depth = 0;
+  /// Until the nodes are sampled, the probability is taken to be straight between the ends.
+  bool sampled = false;
+  Nodes chances{};
+  Estimate estimate{};
+
+  double mass() const { return slice->weight() * std::abs(last.probability - first.probability); }
+  bool is_whole() const { return first.probability == slice->from && last.probability == slice->to; }
+};
+
+/// Adds up the Legendre moments of pieces, cell by cell.
+class Moments {
+ public:
+  explicit Moments(const Leg& given) : cells_(given.cells()) {
+    result_.terms.resize(cells_.back().first_term + cells_.back().terms);
+    result_.doubts.resize(cells_.size());
+  }
+
+  void add_straight(const Leg::Slice& slice, const End& first, const End& last, double mass, double error) {
+    const Leg::Cell& cell = cells_[slice.cell];
+    if (cell.terms > 2 && mass != cell.mass) {
+      Nodes chances{};
+      for (std::size_t i = 0; i < node_count; ++i) {
+        chances[i] = first.chance + (last.chance - first.chance) * (lobatto().position[i] + 1) / 2;
+      }
+      add_nodes(slice, first, last, mass, chances, error);
+      return;
+    }
+    const double mean = (first.chance + last.chance) / 2;
+    const double slope = (last.chance - first.chance) / 2;
+    result_.terms[cell.first_term] += mass * mean;
+    if (cell.terms > 1) {
+      const double half_width = mass / cell.mass;
+      result_.terms[cell.first_term + 1] += mass * (mean * (start(slice, first) + half_width) + slope * half_width / 3);
+    }
+    add_doubt(slice, mass * (mean * mean + slope * slope / 3), error, first.chance);
+  }
+
+  void add_nodes(const Leg::Slice& slice, const End& first, const End& /*last*/, double mass, const Nodes& chances,
+                 double error) {
+    const Leg::Cell& cell = cells_[slice.cell];
+    const Lobatto& rule = lobatto();
+    const double from = start(slice, first);
+    double square = 0;
+    Nodes sums{};
+    for (std::size_t i = 0; i < node_count; ++i) {
+      const double share = mass * rule.weight[i] * chances[i];
+      const Nodes polynomials = legendre(from + mass / cell.mass * (rule.position[i] + 1));
+      for (std::size_t k = 0; k < node_count - 1; ++k) sums[k] += share * polynomials[k];
+      square += share * chances[i];
+    }
+    for (std::size_t k = 0; k < cell.terms; ++k) result_.terms[cell.first_term + k] += sums[k];
+    add_doubt(slice, square, error, first.chance);
+  }
+
+  Expansion finish(Value total) {
+    for (std::size_t c = 0; c < cells_.size(); ++c) {
+      double left_out = result_.doubts[c].residual;
+      for (std::size_t k = 0; k < cells_[c].terms; ++k) {
+        double& term = result_.terms[cells_[c].first_term + k];
+        if (term != 0) term *= std::sqrt(static_cast<double>(2 * k + 1) / cells_[c].mass);
+        left_out -= term * term;
+      }
+      result_.doubts[c].residual = cells_[c].terms == 1 ? 0 : std::sqrt(std::abs(left_out));
+    }
+    result_.total = total;
+    return std::move(result_);
+  }
+
+ private:
+  /// Where in its cell a piece begins, on −1 … 1.
+  double start(const Leg::Slice& slice, const End& first) const {
+    return 2 * (slice.before + slice.weight() * std::abs(first.probability - slice.from)) / cells_[slice.cell].mass - 1;
+  }
+
+  /// Until finish(), the residual holds the integral of the square.
+  void add_doubt(const Leg::Slice& slice, double square, double error, double largest) {
+    Expansion::Doubt& doubt = result_.doubts[slice.cell];
+    doubt.residual += square;
+    doubt.error += error;
+    doubt.largest = std::max(doubt.largest, largest);
+  }
+
+  std::span<const Leg::Cell> cells_;
+  Expansion result_;
+};
+
+/// Integrates an event's probability over the quantiles of the given leg, cut at the marks of the event's own.
+class Integral {
+ public:
+  Integral(const Event& event, const Leg& given, Moments* moments)
+      : event_(event),
+        given_(given),
+        marks_(event.leg->marks()),
+        direction_(event.kind == Event::Kind::outlasts ? 1 : -1),
+        moments_(moments) {}
+
+  Value run(double tolerance, Work& work) {
+    for (const Leg::Slice& slice : given_.slices()) cut(slice);
+    if (moments_) stress_early_cells();
+    refine(pieces_, tolerance, 2 * pieces_.size() + 600,
+           [this](Piece& piece, std::vector<Piece>& added) { piece.sampled ? divide(piece, added) : sample(piece); });
+    for (const Piece& piece : pieces_) {
+      total_ += piece.estimate;
+      if (!moments_ || piece.slice == nullptr) continue;
+      if (piece.sampled) {
+        moments_->add_nodes(*piece.slice, piece.first, piece.last, piece.mass(), piece.chances, piece.estimate.error);
+      } else {
+        moments_->add_straight(*piece.slice, piece.first, piece.last, piece.mass(), piece.estimate.error);
+      }
+    }
+    work.add(work_ + static_cast<double>(pieces_.size()) * (moments_ ? 200 : 80));
+    return {total_.value, total_.error + 1e-14 * total_.value};
+  }
+
+ private:
+  double argument(double time) const { return event_.time + direction_ * time; }
+
+  double chance(double argument, std::size_t passed) {
+    work_ += event_.leg->cdf_work();
+    return event_.kind == Event::Kind::sum_within ? event_.leg->cdf(argument, passed)
+                                                  : event_.leg->survival(argument, passed);
+  }
+
+  /// The number of marks up to `argument`, which is usually close to `guess`.
+  std::size_t marks_passed(double argument, std::size_t guess) const {
+    for (int step = 0; step < 8; ++step) {
+      if (guess > 0 && marks_[guess - 1].value > argument) {
+        --guess;
+      } else if (guess < marks_.size() && marks_[guess].value <= argument) {
+        ++guess;
+      } else {
+        return guess;
+      }
+    }
+    return static_cast<std::size_t>(std::ranges::upper_bound(marks_, argument, {}, &Leg::Mark::value) - marks_.begin());
+  }
+
+  void move_to(double time) {
+    if (time == time_) return;
+    time_ = time;
+    passed_ = marks_passed(argument(time), passed_);
+    chance_ = chance(argument(time), passed_);
+  }
+
+  void cut(const Leg::Slice& slice) {
+    move_to(slice.low);
+    End first{slice.from, slice.low, chance_};
+    std::size_t passed = passed_;
+    move_to(slice.high);
+    while (passed != passed_) {
+      const double mark = marks_[direction_ > 0 ? passed : passed - 1].value;
+      const double time = std::clamp(direction_ * (mark - event_.time), first.time, slice.high);
+      const double probability = std::clamp(slice.probability_at(time), std::min(first.probability, slice.to),
+                                            std::max(first.probability, slice.to));
+      add(slice, passed, first, {probability, time, chance(mark, passed)});
+      passed = direction_ > 0 ? passed + 1 : passed - 1;
+      first = {probability, time, chance(mark, passed)};
+      work_ += given_.cdf_work();
+    }
+    add(slice, passed, first, {slice.to, slice.high, chance_});
+  }
+
+  void add(const Leg::Slice& slice, std::size_t passed, const End& first, const End& last) {
+    const double mass = slice.weight() * std::abs(last.probability - first.probability);
+    work_ += 10;
+    if (mass == 0 || (first.chance == 0 && last.chance == 0)) return;
+    if (first.chance != last.chance && (slice.curved || event_.leg->is_curved())) {
+      pieces_.push_back(from_ends(slice, passed, first, last, 0));
+      return;
+    }
+    // This part is exact. It stays in the list, as one piece, because the tolerance is a share of the whole.
+    pieces_.front().estimate.value += mass * (first.chance + last.chance) / 2;
+    if (moments_) moments_->add_straight(slice, first, last, mass, 0);
+  }
+
+  Piece from_ends(const Leg::Slice& slice, std::size_t passed, const End& first, const End& last, int depth) const {
+    Piece piece{&slice, passed, first, last, depth};
+    const double error = piece.mass() * std::abs(last.chance - first.chance) / 2;
+    piece.estimate = {piece.mass() * (first.chance + last.chance) / 2, error, error * stress(piece)};
+    return piece;
+  }
+
+  /// A joint probability may rest on the earliest values of z alone, so those cells need their own digits.
+  void stress_early_cells() {
+    double total = 0;
+    for (const Piece& piece : pieces_) total += piece.estimate.value;
+    move_to(0);
+    typical_share_ = total > 0 ? std::min(1.0, total / chance_) : 0;
+    for (Piece& piece : pieces_) {
+      if (piece.slice) piece.estimate.reducible *= stress(piece);
+    }
+  }
+
+  double stress(const Piece& piece) const {
+    const Leg::Slice& slice = *piece.slice;
+    return slice.curved && slice.from < slice.to ? std::max(1.0, typical_share_ / std::max(slice.to, 1e-2)) : 1;
+  }
+
+  End end_at(const Piece& piece, double probability, double time) {
+    const double value = chance(argument(time), piece.passed);
+    const auto [least, most] = std::minmax(piece.first.chance, piece.last.chance);
+    return {probability, time, std::clamp(value, least, most)};
+  }
+
+  End end_at(const Piece& piece, double probability) {
+    work_ += given_.quantile_work();
+    return end_at(piece, probability, piece.slice->time_at(probability));
+  }
+
+  void sample(Piece& piece) {
+    const bool known_times = piece.slice->curved && piece.is_whole();
+    piece.sampled = true;
+    piece.chances.front() = piece.first.chance;
+    piece.chances.back() = piece.last.chance;
+    for (std::size_t i = 1; i + 1 < node_count; ++i) {
+      const double share = (lobatto().position[i] + 1) / 2;
+      const double at = piece.first.probability + share * (piece.last.probability - piece.first.probability);
+      piece.chances[i] =
+          (known_times ? end_at(piece, at, given_.node_times(*piece.slice)[i]) : end_at(piece, at)).chance;
+    }
+    const double change = std::abs(piece.last.chance - piece.first.chance);
+    const double error = piece.mass() * std::min(mean_error(piece.chances), change);
+    // Rounding the argument adds noise, which no finer piece removes.
+    const double grain = 1e-15 * (std::abs(event_.time) + piece.first.time);
+    const bool noise = error * (piece.last.time - piece.first.time) <= grain * change * piece.mass();
+    piece.estimate = {piece.mass() * dot(lobatto().weight, piece.chances), error, noise ? 0 : error * stress(piece)};
+  }
+
+  void divide(Piece& piece, std::vector<Piece>& added) {
+    const auto [least, most] = std::minmax(piece.first.probability, piece.last.probability);
+    double middle = (least + most) / 2;
+    if (most > 8 * least) middle = least > 0 ? std::sqrt(least) * std::sqrt(most) : std::ldexp(most, -2 - piece.depth);
+    if (middle <= least || middle >= most) {
+      piece.estimate.reducible = 0;
+      return;
+    }
+    const End cut = end_at(piece, middle);
+    added.push_back(from_ends(*piece.slice, piece.passed, cut, piece.last, piece.depth + 1));
+    piece = from_ends(*piece.slice, piece.passed, piece.first, cut, piece.depth + 1);
+  }
+
+  const Event& event_;
+  const Leg& given_;
+  std::span<const Leg::Mark> marks_;
+  /// How the argument of the event's leg moves with z.
+  double direction_;
+  Moments* moments_;
+
+  /// The last time z that was visited, and what was found there.
+  double time_ = -1;
+  std::size_t passed_ = 0;
+  double chance_ = 0;
+
+  std::vector<Piece> pieces_{Piece{}};
+  double typical_share_ = 0;
+  Estimate total_;
+  double work_ = 0;
+};
+
+}  // namespace
+
+Value probability(const Event& event, const Leg& given, double tolerance, Work& work) {
+  return Integral(event, given, nullptr).run(tolerance, work);
+}
+
+Expansion expand(const Event& event, const Leg& given, double tolerance, Work& work) {
+  Moments moments(given);
+  const Value total = Integral(event, given, &moments).run(tolerance, work);
+  return moments.finish(total);
+}
+
+Value joint_probability(const Expansion& first, const Expansion& second) {
+  // Four sums, so that no addition waits for the one before.
+  std::array<double, 4> sums{};
+  const std::size_t size = first.terms.size();
+  std::size_t i = 0;
+  for (; i + sums.size() <= size; i += sums.size()) {
+#pragma GCC unroll 4
+    for (std::size_t lane = 0; lane < sums.size(); ++lane) sums[lane] += first.terms[i + lane] * second.terms[i + lane];
+  }
+  for (; i < size; ++i) sums[0] += first.terms[i] * second.terms[i];
+  const double value = std::max(0.0, sums[0] + sums[1] + sums[2] + sums[3]);
+
+  // By Cauchy–Schwarz, the parts left out can add no more than the product of their norms.
+  double error = 1e-14 * value;
+  for (std::size_t cell = 0; cell < first.doubts.size(); ++cell) {
+    const Expansion::Doubt& a = first.doubts[cell];
+    const Expansion::Doubt& b = second.doubts[cell];
+    error += a.residual * b.residual + a.error * b.largest + b.error * a.largest;
+  }
+  return {value, error};
+}
+
+Expansion blend(const Expansion& first, const Expansion& second, double share) {
+  const auto mix = [share](double a, double b) { return (1 - share) * a + share * b; };
+  Expansion result = first;
+  result.total = {mix(first.total.value, second.total.value), mix(first.total.error, second.total.error)};
+  for (std::size_t i = 0; i < result.terms.size(); ++i) result.terms[i] = mix(first.terms[i], second.terms[i]);
+  for (std::size_t cell = 0; cell < result.doubts.size(); ++cell) {
+    const Expansion::Doubt& a = first.doubts[cell];
+    const Expansion::Doubt& b = second.doubts[cell];
+    result.doubts[cell] = {mix(a.residual, b.residual), mix(a.error, b.error), mix(a.largest, b.largest)};
+  }
+  return result;
+}
+
+}  // namespace quorumsim::exact

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <compare>
+#include <vector>
+
+#include "analysis/exact/general/leg.hpp"
+#include "analysis/exact/general/work.hpp"
+
+namespace quorumsim::exact {
+
+/// The probability of an event about one leg, as a function of the value z of another.
+struct Event {
+  enum class Kind {
+    /// leg + z ≤ time.
+    sum_within,
+    /// leg + z > time.
+    sum_beyond,
+    /// leg > time + z.
+    outlasts,
+  };
+
+  Kind kind = Kind::sum_within;
+  const Leg* leg = nullptr;
+  double time = 0;
+
+  auto operator<=>(const Event&) const = default;
+};
+
+/// The event's probability when z is drawn from `given`, aiming at a relative error of `tolerance`.
+Value probability(const Event& event, const Leg& given, double tolerance, Work& work);
+
+/// An event's probability, expanded in orthonormal polynomials on the cells of `given`. The joint probability of two
+/// events is then a dot product, so a table of m events against n others takes m + n integrals rather than m × n.
+struct Expansion {
+  /// Bounds on one cell.
+  struct Doubt {
+    /// The norm of what the polynomials leave out.
+    double residual = 0;
+    /// Of the integral.
+    double error = 0;
+    double largest = 0;
+  };
+
+  Value total;
+  std::vector<double> terms;
+  std::vector<Doubt> doubts;
+};
+
+/// For an event that grows less likely with z.
+Expansion expand(const Event& event, const Leg& given, double tolerance, Work& work);
+
+/// The probability of both events, where they are independent given z.
+Value joint_probability(const Expansion& first, const Expansion& second);
+
+/// The first with probability 1 − share, and otherwise the second.
+Expansion blend(const Expansion& first, const Expansion& second, double share);
+
+}  // namespace quorumsim::exact

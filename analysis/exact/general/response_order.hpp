@@ -1,0 +1,44 @@
+#pragma once
+
+#include <vector>
+
+#include "analysis/exact/general/stale_reads.hpp"
+
+namespace quorumsim::exact {
+
+/// Puts all possible responses in the order that the client takes them: by time, and simultaneous ones at random.
+/// A response's rank is the probability that one from a random replica comes before it. Ranks are uniform on 0 … 1
+/// whatever atoms, gaps and tails the delays have, so they are what is integrated over.
+class ResponseOrder {
+ public:
+  /// For one group: that a replica's response comes before some rank.
+  struct Before {
+    Chance chance;
+    /// The same as a function of the request's delay.
+    Expansion expansion;
+  };
+
+  ResponseOrder(const ReadModel& model, Cache& cache, Work& work);
+
+  /// One for each group.
+  std::vector<Before> before(double rank) const;
+  /// Ascending from 0 to 1: the ranks of the bends, and at either end of the larger atoms.
+  std::vector<double> edges() const;
+
+ private:
+  /// From the tables.
+  Value rank_of(double time) const;
+  double rank_of(const std::vector<Before>& groups) const;
+  /// About the first time with this rank, if its error is counted `side` times.
+  double time_of(double rank, double side) const;
+  /// The tie that a time is in, or else the time alone.
+  Break tie_around(double time) const;
+  std::vector<Before> by_time(double time) const;
+
+  const ReadModel& model_;
+  Cache& cache_;
+  Work& work_;
+  std::vector<double> shares_;
+};
+
+}  // namespace quorumsim::exact

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "analysis/exact/general/response_order.hpp"
+
+namespace quorumsim::exact {
+
+/// Integrates over V, the first response from outside a pick. The pick is taken and is all stale if each of its
+/// members is stale and responds before V.
+class ResponseRace {
+ public:
+  ResponseRace(const ReadModel& model, Cache& cache, Work& work);
+
+  /// A value for each pick. `late` has, for each group, the event that the write arrives after the read's request.
+  Table::Row all_stale(std::span<const std::shared_ptr<const Expansion>> late);
+
+ private:
+  struct Node {
+    std::vector<ResponseOrder::Before> before;
+    /// For each group, that a replica is stale and responds before this rank, as of call number `call`.
+    std::vector<Value> stale;
+    std::size_t call = 0;
+  };
+
+  /// What a pick needs on a panel. The integrand is scaled to at most 1 there, as the count of ways can overflow.
+  struct Share {
+    std::size_t pick = 0;
+    double scale = 0;
+    StieltjesRule rule;
+  };
+
+  /// A range of ranks.
+  struct Panel {
+    Span ranks;
+    std::array<Node*, node_count> nodes{};
+    std::vector<Share> shares;
+    /// Whether a scale is too large to work with.
+    bool too_wide = false;
+    std::vector<Panel> halves;
+  };
+
+  struct Piece {
+    Panel* panel = nullptr;
+    bool sampled = false;
+    std::vector<Estimate> by_share;
+    Estimate estimate;
+  };
+
+  Panel make_panel(Span ranks);
+  void add_share(Panel& panel, std::size_t pick);
+  std::vector<Panel>& halves(Panel& panel);
+  void add_roots(Panel& panel);
+
+  const std::vector<Value>& stale_at(Node& node);
+  Piece from_ends(Panel& panel);
+  void sample(Piece& piece);
+  std::vector<Piece> integrate();
+
+  const ReadModel& model_;
+  Work& work_;
+  ResponseOrder order_;
+  std::vector<Pick> picks_;
+  std::map<double, Node> nodes_;
+  std::vector<Panel> tree_;
+  /// The panels that each integral starts from.
+  std::vector<Panel*> roots_;
+  std::span<const std::shared_ptr<const Expansion>> late_;
+  std::size_t call_ = 0;
+};
+
+}  // namespace quorumsim::exact

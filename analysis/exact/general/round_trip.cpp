@@ -1,0 +1,80 @@
+#include "analysis/exact/general/round_trip.hpp"
+
+#include <algorithm>
+#include <tuple>
+#include <utility>
+
+#include "analysis/exact/general/expansion.hpp"
+
+namespace quorumsim::exact {
+namespace {
+
+constexpr double table_work = 5e8;
+constexpr double tail_covered = 1e-20;
+constexpr std::size_t most_bends = 256;
+
+/// Integrating over a leg is cheapest if it has no quantiles to compute, and few slices.
+auto cost_as_given(const Leg& leg) { return std::tuple(leg.quantile_work(), !leg.is_discrete(), leg.slices().size()); }
+
+}  // namespace
+
+RoundTrip::RoundTrip(const Leg& request, const Leg& reply, double tolerance, Work& work)
+    : request_(request), reply_(reply) {
+  const bool given_request = cost_as_given(request) <= cost_as_given(reply);
+  const Leg& given = given_request ? request : reply;
+  const Leg& other = given_request ? reply : request;
+  const auto function = [&](Event::Kind kind) {
+    return [&, kind](double time) { return Table::Row{probability({kind, &other, time}, given, tolerance / 8, work)}; };
+  };
+
+  const double middle = request.median() + reply.median();
+  const double before = work.spent();
+  function(Event::Kind::sum_within)(middle);
+  const double rows_per_gap = request.is_discrete() && reply.is_discrete() ? 1 : 16;
+  const double gap_work = (work.spent() - before) * rows_per_gap + 1000;
+  breaks_ = breaks_of_sum(request, reply, static_cast<std::size_t>(table_work / gap_work));
+
+  std::vector<Break> cuts = breaks_;
+  cuts.push_back({middle, middle});
+  join(cuts);
+  const Span whole{std::max(0.0, breaks_.front().low), 2 * (request.reach(tail_covered) + reply.reach(tail_covered))};
+  const std::vector<Span> gaps = gaps_between(cuts, whole);
+  const auto late = std::ranges::upper_bound(gaps, middle, {}, &Span::high);
+  if (late != gaps.begin()) {
+    early_ = Table(function(Event::Kind::sum_within), {gaps.begin(), late}, {tolerance, 1e-16, table_work / 2}, work);
+    early_end_ = late[-1].high;
+  }
+  late_ = Table(function(Event::Kind::sum_beyond), {late, gaps.end()}, {tolerance, 1e-28, table_work / 2}, work);
+  end_ = gaps.back().high;
+}
+
+Chance RoundTrip::within(double time) const {
+  if (time <= breaks_.front().low) return {0, 1, 0};
+  const bool early = time <= early_end_;
+  const Value found = early ? early_(time) : late_(time);
+  const double tail = std::min(found.value, 1.0);
+  return early ? Chance{tail, 1 - tail, found.error} : Chance{1 - tail, tail, found.error};
+}
+
+RoundTrips::RoundTrips(std::vector<const RoundTrip*> trips, std::span<const double> routes) : trips_(std::move(trips)) {
+  for (std::size_t group = 0; group < size(); ++group) {
+    offsets_.push_back(trip(group).request().origin() + trip(group).reply().origin() + routes[group]);
+    origin_ = std::min(origin_, offsets_.back());
+  }
+  std::vector<Break> bends;
+  for (std::size_t group = 0; group < size(); ++group) {
+    const double offset = offsets_[group] -= origin_;
+    for (const Break& own : trip(group).breaks()) {
+      // The margin outlasts the rounding of the offset, and makes ties relative to the route as well.
+      const double margin = own.is_jump() ? tie_tolerance * (routes[group] + own.high / 8 + offset / 8) : 0;
+      (own.is_jump() ? breaks_ : bends).push_back({own.low + offset - margin, own.high + offset + margin});
+    }
+    extent_.low = std::min(extent_.low, std::max(0.0, offset + trip(group).breaks().front().low));
+    extent_.high = std::max(extent_.high, offset + trip(group).end());
+  }
+  join(bends);
+  if (bends.size() <= most_bends) breaks_.insert(breaks_.end(), bends.begin(), bends.end());
+  join(breaks_);
+}
+
+}  // namespace quorumsim::exact

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <vector>
+
+#include "analysis/exact/counting.hpp"
+#include "analysis/exact/general/cache.hpp"
+
+namespace quorumsim::exact {
+
+/// All that decides whether a read is stale, once its start is known. It has no w, so one table serves them all.
+struct ReadModel {
+  struct Replicas {
+    const Leg* write = nullptr;
+    double write_route = 0;
+    /// One of them is stale for a read that starts at x if write > x + lead + read, each leg from its origin.
+    double lead = 0;
+
+    bool operator==(const Replicas&) const = default;
+  };
+
+  /// These three have an entry for each group.
+  std::vector<Replicas> groups;
+  Counts counts;
+  RoundTrips responses;
+
+  std::size_t r = 1;
+  /// If not, a read goes to r replicas chosen uniformly.
+  bool asks_all = true;
+  double write_loss = 0;
+  /// No read starts before this.
+  double earliest = 0;
+  double tolerance = 0;
+  /// What the table may take.
+  double work = 0;
+
+  bool operator==(const ReadModel&) const = default;
+};
+
+/// A column for each of picks(counts, r): the probability that a read which starts at a given time takes its responses
+/// from that pick, and finds them all stale.
+Table tabulate_stale_reads(const ReadModel& model, Cache& cache, Work& work);
+
+}  // namespace quorumsim::exact

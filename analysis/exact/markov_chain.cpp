@@ -1,0 +1,177 @@
+#include "analysis/exact/markov_chain.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "analysis/exact/curve.hpp"
+#include "analysis/exact/refusal.hpp"
+#include "sim/model/time.hpp"
+
+namespace quorumsim::exact {
+namespace {
+
+using Vector = MarkovChain::Vector;
+
+/// Anything smaller is dropped, as arithmetic near underflow is slow.
+constexpr double vanishing = 1e-290;
+constexpr double most_work = 4e9;
+constexpr std::size_t most_states_to_leap = 520;
+
+double dot(const Vector& a, const Vector& b) { return std::inner_product(a.begin(), a.end(), b.begin(), 0.0); }
+
+struct Poisson {
+  /// The count that the first weight is for.
+  std::size_t first = 0;
+  std::vector<double> weights{1};
+
+  explicit Poisson(double mean) : first(static_cast<std::size_t>(mean)) {
+    const std::size_t mode = first;
+    while (first > 0 && weights.back() > vanishing)
+      weights.push_back(weights.back() * static_cast<double>(first--) / mean);
+    std::ranges::reverse(weights);
+    for (std::size_t count = mode + 1; weights.back() > vanishing; ++count) {
+      weights.push_back(weights.back() * mean / static_cast<double>(count));
+    }
+    const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+    for (double& weight : weights) weight /= total;
+  }
+};
+
+/// For rows that are zero before their own state.
+Vector times_matrix(const Vector& vector, const std::vector<Vector>& rows) {
+  Vector result(vector.size());
+  for (std::size_t from = 0; from < vector.size(); ++from) {
+    if (vector[from] < vanishing) continue;
+    for (std::size_t to = from; to < vector.size(); ++to) result[to] += vector[from] * rows[from][to];
+  }
+  return result;
+}
+
+[[noreturn]] void refuse_as_stiff() { refuse("anti_entropy", "anti_entropy and writes at rates so far apart"); }
+
+}  // namespace
+
+MarkovChain::MarkovChain(std::vector<std::vector<Move>> moves) : moves_(std::move(moves)), slowest_(never) {
+  for (const std::vector<Move>& out : moves_) {
+    double rate = 0;
+    for (const Move& move : out) rate += move.rate;
+    leaving_rate_.push_back(rate);
+    fastest_ = std::max(fastest_, rate);
+    if (rate > 0) slowest_ = std::min(slowest_, rate);
+    work_per_step_ += static_cast<double>(out.size() + 2);
+  }
+  if (fastest_ > 1e18 * slowest_) refuse_as_stiff();
+}
+
+void MarkovChain::step(Vector& distribution) const {
+  if ((work_ += work_per_step_ + 100) > most_work) refuse_as_stiff();
+  // From the last state back, so that nothing moves twice.
+  const double step_time = 1 / fastest_;
+  for (std::size_t state = distribution.size(); state-- > 0;) {
+    const double here = distribution[state];
+    if (here == 0) continue;
+    for (const Move& move : moves_[state]) distribution[move.to] += here * step_time * move.rate;
+    distribution[state] = here < vanishing ? 0 : here * ((fastest_ - leaving_rate_[state]) / fastest_);
+  }
+}
+
+Vector MarkovChain::after_steps(Vector distribution, double mean_steps) const {
+  if (mean_steps * work_per_step_ > most_work) refuse_as_stiff();
+  const Poisson steps(mean_steps);
+  for (std::size_t i = 0; i < steps.first; ++i) step(distribution);
+  Vector result(distribution.size());
+  for (const double weight : steps.weights) {
+    for (std::size_t state = 0; state < result.size(); ++state) result[state] += weight * distribution[state];
+    step(distribution);
+  }
+  return result;
+}
+
+const std::vector<Vector>& MarkovChain::leap(std::size_t level) {
+  while (leaps_.size() <= level) {
+    const double time = std::ldexp(1 / fastest_, static_cast<int>(leaps_.size()));
+    std::vector<Vector> rows;
+    for (std::size_t from = 0; from < moves_.size(); ++from) {
+      Vector here(moves_.size());
+      here[from] = 1;
+      rows.push_back(leaps_.empty() ? after_steps(here, 1) : times_matrix(leaps_.back()[from], leaps_.back()));
+      // Squaring would double this one's error every time.
+      rows.back()[from] = std::exp(-leaving_rate_[from] * time);
+    }
+    leaps_.push_back(std::move(rows));
+  }
+  return leaps_[level];
+}
+
+bool MarkovChain::should_leap(double time) const {
+  return moves_.size() <= most_states_to_leap && fastest_ * time > 1e5;
+}
+
+bool MarkovChain::has_settled_by(double time) const {
+  return fastest_ == 0 || slowest_ * time > 2000 + 4 * static_cast<double>(moves_.size());
+}
+
+Vector MarkovChain::after(Vector distribution, double time) {
+  if (has_settled_by(time)) return after_exponential(std::move(distribution), 0);
+  double steps = fastest_ * time;
+  for (int level = should_leap(time) ? std::ilogb(steps) : -1; level >= 0; --level) {
+    if (steps < std::ldexp(1, level)) continue;
+    steps -= std::ldexp(1, level);
+    distribution = times_matrix(distribution, leap(static_cast<std::size_t>(level)));
+    work_ += static_cast<double>(moves_.size() * moves_.size()) / 4;
+  }
+  return after_steps(std::move(distribution), steps);
+}
+
+Vector MarkovChain::after_exponential(Vector distribution, double rate) const {
+  for (std::size_t state = 0; state < distribution.size() && rate != never; ++state) {
+    if (leaving_rate_[state] == 0) continue;
+    const double per_rate = distribution[state] / (rate + leaving_rate_[state]);
+    for (const Move& move : moves_[state]) distribution[move.to] += per_rate * move.rate;
+    distribution[state] = per_rate * rate;
+  }
+  work_ += work_per_step_;
+  return distribution;
+}
+
+MarkovChain::Expectation::Expectation(MarkovChain& chain, Vector start, Vector values)
+    : chain_(chain),
+      start_(std::move(start)),
+      values_(std::move(values)),
+      limit_(dot(chain.after_exponential(start_, 0), values_)),
+      current_(start_) {}
+
+void MarkovChain::Expectation::take_step() {
+  double moving = 0;
+  for (std::size_t state = 0; state < current_.size(); ++state) {
+    if (chain_.leaving_rate_[state] > 0) moving += current_[state] * values_[state];
+  }
+  settled_ = moving <= 1e-16 * limit_ + vanishing;
+  by_step_.push_back(dot(current_, values_));
+  chain_.step(current_);
+}
+
+Value MarkovChain::Expectation::operator()(double time) {
+  const auto with_error = [](double value, double steps) {
+    const Value result = with_relative_error(std::min(value, 1.0), 1e-11 + 4e-16 * steps);
+    return Value{result.value, result.error + 1e10 * vanishing};
+  };
+  if (chain_.has_settled_by(time)) return with_error(limit_, 0);
+  if (chain_.should_leap(time)) return with_error(dot(chain_.after(start_, time), values_), 0);
+
+  const double mean = chain_.fastest_ * time;
+  const double spread = 40 * std::sqrt(mean) + 300;
+  while (!settled_ && static_cast<double>(by_step_.size()) < mean + spread) take_step();
+  const auto taken = static_cast<double>(by_step_.size());
+  if (taken < mean - spread) return with_error(limit_, 0);
+  const Poisson steps(mean);
+  double sum = 0;
+  for (std::size_t i = 0; i < steps.weights.size(); ++i) {
+    sum += steps.weights[i] * (steps.first + i < by_step_.size() ? by_step_[steps.first + i] : limit_);
+  }
+  return with_error(sum, mean);
+}
+
+}  // namespace quorumsim::exact

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "analysis/exact/solution.hpp"
+
+namespace quorumsim::exact {
+
+/// A Markov chain in continuous time whose every move is to a later state. All its sums have positive terms, so small
+/// probabilities keep their digits.
+class MarkovChain {
+ public:
+  struct Move {
+    std::size_t to;
+    double rate;
+  };
+  /// A number for each state.
+  using Vector = std::vector<double>;
+
+  /// The moves out of each state.
+  explicit MarkovChain(std::vector<std::vector<Move>> moves);
+
+  /// The distribution a time later. Throws Unsupported if that takes too many steps.
+  Vector after(Vector distribution, double time);
+  /// The distribution after an exponential time with this rate, which may be 0 or infinite.
+  Vector after_exponential(Vector distribution, double rate) const;
+
+  /// The expected value of a state, as time passes. No move may raise the value.
+  class Expectation {
+   public:
+    Expectation(MarkovChain& chain, Vector start, Vector values);
+    Value operator()(double time);
+
+   private:
+    void take_step();
+
+    MarkovChain& chain_;
+    Vector start_;
+    Vector values_;
+    double limit_;
+    /// The distribution after the steps taken so far, and the expected value before each of them.
+    Vector current_;
+    std::vector<double> by_step_;
+    bool settled_ = false;
+  };
+
+ private:
+  /// Uniformisation: steps come at the fastest rate of any state, and most may go nowhere.
+  void step(Vector& distribution) const;
+  Vector after_steps(Vector distribution, double mean_steps) const;
+  /// Row by row, where 2^level mean steps lead from each state.
+  const std::vector<Vector>& leap(std::size_t level);
+  bool should_leap(double time) const;
+  bool has_settled_by(double time) const;
+
+  std::vector<std::vector<Move>> moves_;
+  Vector leaving_rate_;
+  double fastest_ = 0;
+  double slowest_;
+  double work_per_step_ = 0;
+  mutable double work_ = 0;
+  std::vector<std::vector<Vector>> leaps_;
+};
+
+}  // namespace quorumsim::exact

@@ -1,0 +1,132 @@
+#include "analysis/exact/write_chain.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <tuple>
+
+#include "analysis/exact/read_chain.hpp"
+#include "sim/model/tally.hpp"
+
+namespace quorumsim::exact {
+
+bool WriteChain::is_small_enough(const Quorum& quorum, const Spread& spread, const Loss& loss) {
+  const bool lossy = loss.write > 0;
+  if (!spread.by_number()) return quorum.n <= (lossy ? 9 : 12);
+  return quorum.n <= (lossy ? 50 : 200);
+}
+
+WriteChain::WriteChain(const PaperModel& model, const Spread& spread, const Loss& loss)
+    : model_(model), spread_(spread), loss_(loss), chain_(make_chain()), at_commit_(at_commit()) {}
+
+void WriteChain::list_states() {
+  const Spread::Set everyone = spread_.everyone();
+  for (Spread::Set waiting = 0; waiting <= everyone; ++waiting) {
+    for (Spread::Set lost = 0; lost <= (loss_.write > 0 ? everyone - waiting : 0); ++lost) {
+      if (spread_.by_number() || (waiting & lost) == 0) states_.push_back({waiting, lost});
+    }
+  }
+  const auto moves_left = [this](const Stale& stale) {
+    return 2 * spread_.size(stale.waiting) + spread_.size(stale.lost);
+  };
+  std::ranges::stable_sort(states_, std::greater<>(), moves_left);
+  for (const Stale& stale : states_) index_.emplace(std::pair(stale.waiting, stale.lost), index_.size());
+}
+
+template <class Visit>
+void WriteChain::for_each_move(const Stale& stale, Visit visit) const {
+  const auto move = [&](const Stale& next, double rate, Cause cause) {
+    if (rate > 0) visit(index_of(next), rate, cause);
+  };
+  const Spread::Set all = stale.waiting + stale.lost;
+  spread_.for_each(stale.waiting, [&](Spread::Set one, double alike) {
+    const Spread::Set rest = stale.waiting - one;
+    move({rest, stale.lost}, alike * model_.write_rate * (1 - loss_.write), Cause::delivery);
+    move({rest, stale.lost + one}, alike * model_.write_rate * loss_.write, Cause::loss);
+    move({rest, stale.lost}, alike * spread_.rate(one, all), Cause::gossip_before_write);
+  });
+  spread_.for_each(stale.lost, [&](Spread::Set one, double alike) {
+    move({stale.waiting, stale.lost - one}, alike * spread_.rate(one, all), Cause::gossip_after_loss);
+  });
+}
+
+MarkovChain WriteChain::make_chain() {
+  list_states();
+  std::vector<std::vector<MarkovChain::Move>> moves(states_.size());
+  for (std::size_t state = 0; state < states_.size(); ++state) {
+    for_each_move(states_[state], [&](std::size_t next, double rate, Cause) { moves[state].push_back({next, rate}); });
+  }
+  return MarkovChain(std::move(moves));
+}
+
+MarkovChain::Vector WriteChain::at_commit() const {
+  // Until the commit, the state also counts the acks, and the writes still on their way to replicas that gossip
+  // reached.
+  const std::size_t w = model_.quorum.w;
+  const std::size_t width = spread_.has_gossip() ? model_.quorum.n : 1;
+  std::vector<double> reached(states_.size() * w * width);
+  MarkovChain::Vector committed(states_.size());
+  const auto at = [&](std::size_t state, std::size_t acks, std::size_t overtaken) -> double& {
+    return acks == w ? committed[state] : reached[(state * w + acks) * width + overtaken];
+  };
+  const double unacked = loss_.write + (1 - loss_.write) * loss_.ack;
+  reached.front() = 1;
+  for (std::size_t state = 0; state < states_.size(); ++state) {
+    std::vector<std::tuple<std::size_t, double, Cause>> moves;
+    double leaving = 0;
+    for_each_move(states_[state], [&](std::size_t next, double rate, Cause cause) {
+      moves.emplace_back(next, rate, cause);
+      leaving += rate;
+    });
+    for (std::size_t overtaken = width; overtaken-- > 0;) {
+      const double late_rate = static_cast<double>(overtaken) * model_.write_rate;
+      for (std::size_t acks = 0; acks < w && leaving + late_rate > 0; ++acks) {
+        const double per_rate = at(state, acks, overtaken) / (leaving + late_rate);
+        if (per_rate == 0) continue;
+        for (const auto& [next, rate, cause] : moves) {
+          const bool delivered = cause == Cause::delivery;
+          if (delivered) at(next, acks + 1, overtaken) += per_rate * rate * (1 - loss_.ack);
+          at(next, acks, overtaken + (cause == Cause::gossip_before_write ? 1 : 0)) +=
+              per_rate * rate * (delivered ? loss_.ack : 1);
+        }
+        if (overtaken == 0) continue;
+        at(state, acks + 1, overtaken - 1) += per_rate * late_rate * (1 - loss_.write) * (1 - loss_.ack);
+        at(state, acks, overtaken - 1) += per_rate * late_rate * unacked;
+      }
+    }
+  }
+  const double total = std::accumulate(committed.begin(), committed.end(), 0.0);
+  for (double& probability : committed) probability /= total;
+  return committed;
+}
+
+Curve WriteChain::staleness() {
+  ReadChain read(model_, spread_, loss_.write);
+  MarkovChain::Vector stale_read;
+  for (const Stale& stale : states_) {
+    const bool possible = spread_.size(stale.waiting + stale.lost) + model_.quorum.w <= model_.quorum.n;
+    stale_read.push_back(possible ? read.chance_of_stale(stale.waiting, stale.lost) : 0);
+  }
+  return [this, expected = MarkovChain::Expectation(chain_, at_commit_, stale_read)](double t) mutable {
+    return expected(model_.head_start(t));
+  };
+}
+
+std::vector<double> WriteChain::quorum_size(std::span<const double> times) {
+  const Quorum& quorum = model_.quorum;
+  std::vector<double> pmfs(Tally::quorum_size_index(quorum, times.size(), 0, 0));
+  for (std::size_t i = 0; i < times.size(); ++i) {
+    MarkovChain::Vector distribution = chain_.after(at_commit_, times[i] + model_.shift.ack);
+    for (std::size_t j = 0; j <= quorum.r; ++j) {
+      if (j == 1) distribution = chain_.after(distribution, model_.shift.read);
+      if (j > 0) distribution = chain_.after_exponential(distribution, model_.request_rate(j - 1));
+      for (std::size_t state = 0; state < states_.size(); ++state) {
+        const std::size_t fresh = quorum.n - spread_.size(states_[state].waiting + states_[state].lost);
+        pmfs[Tally::quorum_size_index(quorum, i, j, fresh)] += distribution[state];
+      }
+    }
+  }
+  return pmfs;
+}
+
+}  // namespace quorumsim::exact

@@ -4,6 +4,8 @@
 
 #include <string_view>
 
+#include "analysis/report/shell.hpp"
+
 namespace quorumsim::cli {
 namespace {
 
@@ -47,24 +49,9 @@ fi
 exec "${{run[@]}}" --shard "$SLURM_ARRAY_TASK_ID/{shards}"
 )bash";
 
-/// Control characters go in $'…', so that a word stays on its line, and sbatch finds no DOS line end to refuse.
-std::string shell_word(std::string_view word) {
-  std::string text = "'";
-  for (const char letter : word) {
-    if (letter == '\'') {
-      text += R"('\'')";
-    } else if (static_cast<unsigned char>(letter) < 0x20 || letter == 0x7f) {
-      text += fmt::format(R"('$'\x{:02x}'')", static_cast<int>(letter));
-    } else {
-      text += letter;
-    }
-  }
-  return text + "'";
-}
-
 std::string shell_words(const std::vector<std::string>& words) {
   std::string text;
-  for (const std::string& word : words) text += (text.empty() ? "" : " ") + shell_word(word);
+  for (const std::string& word : words) text += (text.empty() ? "" : " ") + report::shell_word(word);
   return text;
 }
 
@@ -80,7 +67,7 @@ std::string slurm_script(const SlurmJob& job) {
   return fmt::format(script_template, fmt::arg("last", job.shards - 1), fmt::arg("shards", job.shards),
                      fmt::arg("cores", job.cores), fmt::arg("directives", directives), fmt::arg("options", options),
                      fmt::arg("run", shell_words(job.run)), fmt::arg("merge", shell_words(job.merge)),
-                     fmt::arg("logs", shell_word(job.log_folder)));
+                     fmt::arg("logs", report::shell_word(job.log_folder)));
 }
 
 }  // namespace quorumsim::cli

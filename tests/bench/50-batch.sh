@@ -1,0 +1,55 @@
+# What storing work costs, and how running and merging grow with the points.
+# shellcheck shell=bash disable=SC2154
+
+batch_sweep() {
+  cat >"$scratch/batch-$1.json" <<EOF
+{
+  "quorum": {"n": 3, "w": 1, "r": 1},
+  "delays": {"write": {"type": "exponential", "rate": 1}, "read": {"type": "exponential", "rate": 1}},
+  "times": [0, 1, 2],
+  "sweep": {"delays.write.rate": {"from": 1, "to": 2, "count": $1}}
+}
+EOF
+  echo "$scratch/batch-$1.json"
+}
+
+# batch_stored ARGUMENTS...: runs into a new folder, so that nothing is reused.
+batch_stored() { "$quorumsim" run "$@" --output "$(mktemp -d "$scratch/batch.XXXXXX")"; }
+
+# batch_overhead LABEL ARGUMENTS...: alternates the two runs, so that a drift in the machine's speed falls on both.
+batch_overhead() {
+  local plain=1e9 stored=1e9 once
+  for _ in 1 2 3; do
+    once=$(REPEATS=1 seconds "$quorumsim" run "${@:2}" --jobs 1)
+    plain=$(calc "($once < $plain) ? $once : $plain")
+    once=$(REPEATS=1 seconds batch_stored "${@:2}" --jobs 1)
+    stored=$(calc "($once < $stored) ? $once : $stored")
+  done
+  figure "$1" "100 * ($stored / $plain - 1)" % "under 5"
+  rm -rf "$scratch"/batch.??????
+}
+
+batch_growth() {
+  local points file folder run_time=() run_memory=() merge_time=() merge_memory=()
+  for points in 1000 10000; do
+    file=$(batch_sweep "$points") folder=$scratch/batch-folder
+    run_time+=("$(REPEATS=1 seconds batch_stored "$file" --engine sampler --trials 2000)")
+    run_memory+=("$(peak_mib "$quorumsim" run "$file" --engine sampler --trials 2000 --output "$folder")")
+    merge_time+=("$(REPEATS=1 seconds "$quorumsim" merge "$folder")")
+    merge_memory+=("$(peak_mib "$quorumsim" merge "$folder")")
+    rm -rf "$folder" "$scratch"/batch.??????
+  done
+  figure "run --output, time" "${run_time[1]} / ${run_time[0]}" x "about 10 at most"
+  figure "run --output, peak memory" "${run_memory[1]} / ${run_memory[0]}" x "10 at most"
+  figure "merge, time" "${merge_time[1]} / ${merge_time[0]}" x "about 10 at most"
+  figure "merge, peak memory" "${merge_memory[1]} / ${merge_memory[0]}" x "10 at most"
+}
+
+heading "The time that --output adds, result files and report included (one job)"
+batch_overhead "SimGrid, 2 points of 1e6 trials" "$(batch_sweep 2)" --trials 1e6
+batch_overhead "SimGrid, 20 points of 1e5 trials" "$(batch_sweep 20)" --trials 1e5
+batch_overhead "sampler, 2 points of 5e7 trials" "$(batch_sweep 2)" --trials 5e7 --engine sampler
+batch_overhead "sampler, 100 points of 1e6 trials" "$(batch_sweep 100)" --trials 1e6 --engine sampler
+
+heading "From 1,000 points to 10,000 (sampler, 2,000 trials a point)"
+batch_growth

@@ -2,7 +2,6 @@
 
 #include <unistd.h>
 
-#include <csignal>
 #include <filesystem>
 #include <vector>
 
@@ -13,7 +12,7 @@ namespace quorumsim::cli {
 namespace {
 
 ExitStatus merge(const Arguments& arguments) {
-  std::signal(SIGXFSZ, SIG_IGN);
+  prepare_process();
   const RunClock clock;
   const report::Format format = format_of(arguments);
   RunOptions options{.reference = reference_of(arguments), .jobs = jobs_of(arguments), .show_progress = true};

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <csignal>
 #include <ctime>
 #include <iostream>
 
@@ -12,6 +13,7 @@
 #include "cli/options.hpp"
 #include "sim/batch/store/files.hpp"
 #include "sim/batch/store/folder.hpp"
+#include "sim/batch/worker.hpp"
 #include "sim/cluster/cluster.hpp"
 
 namespace quorumsim::cli {
@@ -45,6 +47,12 @@ Json document_to_draw(const Result& result) {
 }
 
 }  // namespace
+
+void prepare_process() {
+  // Past a limit on file sizes, a write should fail as on a full disk, and not kill the program.
+  std::signal(SIGXFSZ, SIG_IGN);
+  batch::keep_freed_memory();
+}
 
 Option reference_option() {
   return {"--reference", "corrected|published", "With published, check against the paper's Theorem 2 as printed"};

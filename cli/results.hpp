@@ -13,6 +13,9 @@
 /// What `run`, `merge` and `sbatch` share.
 namespace quorumsim::cli {
 
+/// Settings of the whole process, which are not the libraries' to change.
+void prepare_process();
+
 Option reference_option();
 exact::Reference reference_of(const Arguments& arguments);
 

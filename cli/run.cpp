@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <csignal>
 #include <fstream>
 #include <optional>
 
@@ -196,8 +195,7 @@ class Run {
 };
 
 ExitStatus run(const Arguments& arguments) {
-  // Past a limit on file sizes, a write should fail as on a full disk, and not kill the program.
-  std::signal(SIGXFSZ, SIG_IGN);
+  prepare_process();
   return Run(arguments).start();
 }
 

@@ -1,6 +1,7 @@
 #include "sim/batch/worker.hpp"
 
 #include <fmt/core.h>
+#include <malloc.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -54,6 +55,7 @@ bool receive_all(int socket, void* data, std::size_t size) {
 
 [[noreturn]] void serve(int socket, std::span<const Point> points, Engine engine) {
   restore_default_signals();
+  keep_freed_memory();
   for (Request request; receive_all(socket, &request, sizeof request);) {
     Reply reply;
     std::string body;
@@ -78,6 +80,13 @@ bool receive_all(int socket, void* data, std::size_t size) {
 }
 
 }  // namespace
+
+void keep_freed_memory() {
+#ifdef M_TRIM_THRESHOLD
+  mallopt(M_MMAP_THRESHOLD, 4 << 20);
+  mallopt(M_TRIM_THRESHOLD, 16 << 20);
+#endif
+}
 
 Worker::Worker(std::span<const Point> points, Engine engine) {
   std::array<int, 2> ends{};

@@ -9,6 +9,10 @@
 
 namespace quorumsim::batch {
 
+/// Tallies of a megabyte come and go with every task. This stops the process from returning their memory to the kernel
+/// each time, only to fault it in again. Workers call it themselves.
+void keep_freed_memory();
+
 /// A process that simulates trials on request. It is forked once, before results accumulate, so the forks that SimGrid
 /// needs stay cheap however long the run is. Start every worker before any thread.
 class Worker {

@@ -152,8 +152,8 @@ TEST_CASE("merge needs only the folder, and a named file may move but not change
   const std::string plain = desk.points("seq 200 >d.txt; " + run);
   desk.shell(run + " --output out --shard 0/2");
   CHECK_THAT(desk.refusal("seq 201 >d.txt; " + run + " --output out --shard 1/2"), ContainsSubstring("other content"));
-  CHECK(desk.points("seq 200 >e.txt; " + run + " --set delays.read.file=e.txt --output out --shard 1/2; " +
-                    "rm ?.txt s.json; mv out moved; quorumsim merge moved") == plain);
+  CHECK(desk.points("mkdir new; mv s.json new; cd new; seq 200 >d.txt; " + run + " --output ../out --shard 1/2; " +
+                    "cd ..; rm -r new d.txt; mv out moved; quorumsim merge moved") == plain);
   CHECK_THAT(desk.refusal("sed -i 1d moved/*/files/*; quorumsim merge moved"), ContainsSubstring("corrupt"));
 }
 

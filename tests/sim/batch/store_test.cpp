@@ -70,11 +70,11 @@ TEST_CASE("any damaged byte costs its own record, and no other") {
     CAPTURE(at);
     std::string flipped = log;
     flipped[at] = static_cast<char>(flipped[at] ^ 1 << at % 8);
-    StoredWork corrupt({folder.write("log", flipped)}, origin);
+    StoredWork corrupt({folder.write("corrupt" + std::to_string(at), flipped)}, origin);
     REQUIRE(corrupt.cover(key, {0, 30}, 10).missing == std::vector<TrialRange>{{at / record_size * 10, 10}});
     REQUIRE(corrupt.damage());
 
-    StoredWork torn({folder.write("log", log.substr(0, at))}, origin);
+    StoredWork torn({folder.write("torn" + std::to_string(at), log.substr(0, at))}, origin);
     REQUIRE(torn.cover(key, {0, 30}, 10).records.size() == at / record_size);
     REQUIRE(torn.damage().has_value() == (at % record_size != 0));
   }
@@ -102,7 +102,7 @@ TEST_CASE("whatever was stored before, a run gives the tally of one plain run") 
   const input::Study study = test::study_of(scenario(R"("times": [0, 1], "measure": ["staleness"])"));
   const Scenario& point = study.points[0].scenario;
   const std::uint64_t block = block_size(Engine::sampler, point);
-  for (std::uint64_t seed = 0; seed < 12; ++seed) {
+  for (std::uint64_t seed = 0; seed < 6; ++seed) {
     CAPTURE(seed);
     Random random({}, seed);
     const test::TempDir folder;

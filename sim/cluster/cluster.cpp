@@ -27,10 +27,9 @@ std::unique_ptr<Experiment> make_experiment(const Scenario& scenario, World& wor
 }
 
 /// Steps from `next` toward trial `end` for as long as one process may, and returns where another must go on.
-Position run_here(const Scenario& scenario, double speculation_delay, Position next, std::uint64_t end,
-                  const Step& step) {
-  SimGrid simgrid(scenario);
-  World world(simgrid, scenario, speculation_delay);
+Position run_here(SimGrid& simgrid, const Scenario& scenario, Position next, std::uint64_t end, const Step& step) {
+  if (next.trial == end) return next;
+  World world(simgrid, scenario, protocol::speculation_delay(scenario));
   const auto experiment = make_experiment(scenario, world);
   const std::size_t parts = runs_per_trial(scenario);
   // The ends of flows are rounded by the clock, so each block must start from the same one.
@@ -47,10 +46,10 @@ Position run_here(const Scenario& scenario, double speculation_delay, Position n
 /// gathers what `save` then writes, and `load` reads that here.
 void run_in_children(const Scenario& scenario, Position next, std::uint64_t end, const Step& step,
                      const std::function<void(ByteWriter&)>& save, const std::function<void(ByteReader&)>& load) {
-  const double speculation_delay = protocol::speculation_delay(scenario);
   while (next.trial < end) {
     const std::string bytes = run_in_child([&] {
-      const Position reached = run_here(scenario, speculation_delay, next, end, step);
+      SimGrid simgrid(scenario);
+      const Position reached = run_here(simgrid, scenario, next, end, step);
       ByteWriter writer;
       writer.integer(reached.trial);
       writer.integer(reached.part);
@@ -63,6 +62,36 @@ void run_in_children(const Scenario& scenario, Position next, std::uint64_t end,
     load(reader);
   }
 }
+
+Step adding_to(Tally& tally) {
+  return [&tally](Experiment& experiment, Position run) {
+    experiment.run(run.trial, run.part, tally, nullptr);
+    return true;
+  };
+}
+
+/// A job under way, as one child of simulate_each() leaves it for the next.
+struct Progress {
+  Progress(std::span<const Point> points, const Job& new_job)
+      : job(new_job), next{job.trials.first, 0}, tally(points[job.point].scenario) {}
+  explicit Progress(ByteReader reader)
+      : job{reader.integer(), {reader.integer(), reader.integer()}},
+        next{reader.integer(), reader.integer()},
+        tally(Tally::read(reader)) {}
+
+  std::string bytes() const {
+    ByteWriter writer;
+    for (const std::uint64_t number : {job.point, job.trials.first, job.trials.count, next.trial, next.part}) {
+      writer.integer(number);
+    }
+    tally.write(writer);
+    return writer.take();
+  }
+
+  Job job;
+  Position next;
+  Tally tally;
+};
 
 /// The traces of the runs from `first` up to trial `end`, or of `first` alone.
 std::vector<TrialTrace> record(const Scenario& scenario, Position first, std::uint64_t end, bool only_first) {
@@ -99,14 +128,32 @@ Tally simulate(const Scenario& scenario, TrialRange trials) {
   Tally share(scenario);
   Tally total(scenario);
   run_in_children(
-      scenario, {trials.first, 0}, trials.end(),
-      [&](Experiment& experiment, Position run) {
-        experiment.run(run.trial, run.part, share, nullptr);
-        return true;
-      },
+      scenario, {trials.first, 0}, trials.end(), adding_to(share),
       [&](ByteWriter& writer) { share.write(writer); }, [&](ByteReader& reader) { total.merge(Tally::read(reader)); });
   if (total.trials != trials.count) throw RunError("SimGrid ended before it had run every trial");
   return total;
+}
+
+void simulate_each(std::span<const Point> points, const std::function<std::optional<Job>()>& next,
+                   const std::function<void(const Tally&)>& done) {
+  const std::optional<Job> first = next();
+  for (std::string left = first ? Progress(points, *first).bytes() : ""; !left.empty();) {
+    left = run_in_child([&] {
+      Progress progress{ByteReader(left)};
+      SimGrid simgrid(points[progress.job.point].scenario);
+      do {
+        const std::uint64_t end = progress.job.trials.end();
+        const Scenario& scenario = points[progress.job.point].scenario;
+        progress.next = run_here(simgrid, scenario, progress.next, end, adding_to(progress.tally));
+        if (progress.next.trial < end) break;
+        done(progress.tally);
+        const std::optional<Job> job = next();
+        if (!job) return std::string();
+        progress = Progress(points, *job);
+      } while (simgrid.suits(points[progress.job.point].scenario) && !simgrid.is_coarse());
+      return progress.bytes();
+    });
+  }
 }
 
 std::vector<TrialTrace> trace(const Scenario& scenario, std::uint64_t count) {

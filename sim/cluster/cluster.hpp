@@ -1,6 +1,8 @@
 #pragma once
 
+#include <functional>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -16,6 +18,18 @@ std::uint64_t block_size(const Scenario& scenario);
 /// Runs trials that start at a multiple of block_size(). However a range is cut at such multiples, the merged tallies
 /// are identical. Throws RunError if the simulation dies or ends early.
 Tally simulate(const Scenario& scenario, TrialRange trials);
+
+/// Some trials of one of a list of points.
+struct Job {
+  std::size_t point = 0;
+  TrialRange trials;
+};
+
+/// Gives `done` what simulate() would return for each job, until `next` has no more. Starting SimGrid takes far longer
+/// than a small job, so one child process does as many as it can. Both functions are called in those children: they
+/// may use open descriptors, but what they change in memory is lost. If a job throws, this does.
+void simulate_each(std::span<const Point> points, const std::function<std::optional<Job>()>& next,
+                   const std::function<void(const Tally&)>& done);
 
 /// The messages of the first `count` trials that simulate() runs. Where each listed time gets its own write, each
 /// write has a trace of its own. A segment of a workload shows its first 100 operations.

@@ -84,6 +84,10 @@ double least_latency(const Network& network) {
   return least == never ? 0 : least * 1e-6;
 }
 
+std::size_t hosts_of(const Scenario& scenario) {
+  return scenario.network ? scenario.network->hosts.size() : scenario.quorum.n + 1;
+}
+
 }  // namespace
 
 struct SimGrid::Platform {
@@ -131,8 +135,7 @@ void SimGrid::Platform::connect(s4u::NetZone& zone, const Scenario& scenario) {
 SimGrid::SimGrid(const Scenario& scenario) : platform_(std::make_unique<Platform>()) {
   const bool has_flows = scenario.network && scenario.value_size > 0;
   s4u::NetZone& zone = *add_zone(platform_->engine, has_flows);
-  const std::size_t hosts = scenario.network ? scenario.network->hosts.size() : scenario.quorum.n + 1;
-  for (std::size_t host = 0; host < hosts; ++host) {
+  for (std::size_t host = 0; host < hosts_of(scenario); ++host) {
     platform_->hosts.push_back(add_host(zone, "host " + std::to_string(host)));
   }
   if (has_flows) platform_->connect(zone, scenario);
@@ -148,6 +151,10 @@ SimGrid::SimGrid(const Scenario& scenario) : platform_(std::make_unique<Platform
 }
 
 SimGrid::~SimGrid() = default;
+
+bool SimGrid::suits(const Scenario& scenario) const {
+  return scenario.value_size == 0 && hosts_of(scenario) <= platform_->hosts.size();
+}
 
 double SimGrid::clock() { return s4u::Engine::get_clock(); }
 

@@ -23,7 +23,15 @@ class SimGrid {
   explicit SimGrid(const Scenario& scenario);
   ~SimGrid();
 
+  /// Whether it can run this scenario too. Flows need a platform of their own, and a clock at 0.
+  bool suits(const Scenario& scenario) const;
+
   static double clock();
+  /// Counts the events that the clock could not tell from an earlier one. A few are chance; many mean that it has
+  /// grown too coarse.
+  void note_blur() { ++blurs_; }
+  bool is_coarse() const { return blurs_ > 10'000; }
+
   /// Returns when no timer is set and no flow is left.
   void run(Listener& listener);
 
@@ -44,6 +52,7 @@ class SimGrid {
   std::unique_ptr<Platform> platform_;
   Listener* listener_ = nullptr;
   std::size_t timers_ = 0;
+  std::uint64_t blurs_ = 0;
 };
 
 }  // namespace quorumsim::cluster

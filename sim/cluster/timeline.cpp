@@ -106,7 +106,7 @@ void Timeline::require_room(std::size_t messages) {
       "interval that is not so far below its delay");
 }
 
-bool Timeline::is_worn() const { return blurred_ > 10'000 || SimGrid::clock() > std::min(clock_limit_, latest_time); }
+bool Timeline::is_worn() const { return simgrid_.is_coarse() || SimGrid::clock() > std::min(clock_limit_, latest_time); }
 
 void Timeline::on_timer(std::uint32_t token) {
   if (token == closing_token) {
@@ -158,7 +158,7 @@ void Timeline::open_instant() {
     if (event.at <= instant_end_) {
       add_to_instant(event);
     } else {
-      ++blurred_;
+      simgrid_.note_blur();
       set_timer(event);
     }
   }

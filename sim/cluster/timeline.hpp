@@ -83,8 +83,6 @@ class Timeline final : SimGrid::Listener {
   bool stopped_ = false;
   std::uint64_t scheduled_ = 0;
   std::uint64_t steps_ = 0;
-  /// How many events SimGrid's clock could not tell from an earlier one.
-  std::uint64_t blurred_ = 0;
 
   /// The events that SimGrid holds, by token.
   std::vector<Slot> slots_;

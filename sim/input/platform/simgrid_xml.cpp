@@ -59,19 +59,29 @@ class Preparer {
     if (tag == "host" || tag == "peer") add_host(element, element.attribute("id").value());
     if (tag == "cluster" || tag == "cabinet") add_cluster(element);
 
+    // SimGrid 4.0 crashes on a fat tree, torus or dragonfly that is not inside a zone.
+    const bool needs_zone = tag == "cluster" && element.parent() == xml_.root();
+    if (needs_zone) result_.text += R"(<zone id="the whole platform" routing="Full">)";
+    write_start_tag(element);
+    for (const pugi::xml_node child : element.children()) copy(child);
+    if (element.first_child()) result_.text += "</" + tag + ">";
+    if (needs_zone) result_.text += "</zone>";
+  }
+
+  void write_start_tag(pugi::xml_node element) {
     for (const std::size_t line = xml_.line(element); line_ < line; ++line_) result_.text += '\n';
-    result_.text += "<" + tag;
+    result_.text += fmt::format("<{}", element.name());
     for (const pugi::xml_attribute attribute : element.attributes()) {
-      const std::string name = attribute.name();
+      const std::string_view name = attribute.name();
       if (name.ends_with("_file")) {
         note_profile_file(element, attribute);
       } else {
         result_.text += fmt::format(" {}=\"{}\"", name, escaped(attribute.value()));
       }
     }
+    // SimGrid's manual gives this default, but its parser fails without the attribute.
+    if (tag_of(element) == "link" && !element.attribute("latency")) result_.text += R"( latency="0s")";
     result_.text += element.first_child() ? ">" : "/>";
-    for (const pugi::xml_node child : element.children()) copy(child);
-    if (element.first_child()) result_.text += "</" + tag + ">";
   }
 
   /// Finds the slips for which SimGrid gives no line, a puzzling cause, or no message at all.

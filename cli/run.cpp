@@ -132,6 +132,7 @@ class Run {
     const bool repairing = folder.manifest_is_damaged();
     folder.admit(manifest_of(study_, options_, shard ? shard->split : folder.split()), study_);
     if (repairing) notify(fmt::format("the manifest of {} was torn or corrupt, and is written anew", folder.name()));
+    if (options_.engine == Engine::exact) return run_whole(&folder);
     try {
       batch::StoredWork stored(folder.logs(), folder.manifest().origin());
       batch::LogWriter log(folder.new_log(), folder.manifest().origin());
@@ -154,7 +155,7 @@ class Run {
       const batch::StopSignals signals;
       result.points = run_points(study_.points, options_);
     } catch (const RunError& error) {
-      if (folder != nullptr) throw;
+      if (folder != nullptr || options_.engine == Engine::exact) throw;
       throw RunError(std::string(error.what()) +
                      "\nThere is no result. With --output DIR, a run keeps its work and can resume.");
     }

@@ -14,6 +14,7 @@ constexpr double task_seconds = 0.4;
 /// A point's first task is sized by another point's speed, which may be far from its own.
 constexpr double first_task_seconds = 0.05;
 constexpr double min_task_seconds = 0.02;
+constexpr double max_task_seconds = 20;
 
 }  // namespace
 
@@ -81,7 +82,8 @@ Schedule::Task Schedule::cut_task(const Assignment& assignment, OpenPoint& point
 std::uint64_t Schedule::blocks_for_task(const OpenPoint& point) const {
   if (!seconds_per_block_) return 1;
   const double seconds_per_block = point.seconds_per_block.value_or(*seconds_per_block_);
-  double seconds = point.seconds_per_block ? task_seconds : first_task_seconds;
+  double seconds = first_task_seconds;
+  if (point.seconds_per_block) seconds = std::clamp(8 * point.shortest_task_seconds, task_seconds, max_task_seconds);
   if (jobs_ > 1) {
     // Tasks shrink toward the end, so that the jobs finish together.
     const double seconds_left = (blocks_to_do_ - blocks_taken_) * seconds_per_block;
@@ -102,6 +104,7 @@ const Tally* Schedule::finish(const Task& task, Tally tally, double seconds) {
     const double blocks = task.assignment->blocks_of(task.trials);
     blocks_done_ += blocks;
     trials_done_ += task.trials.count;
+    point.shortest_task_seconds = std::min(point.shortest_task_seconds, seconds);
     // A partial block's time is mostly overhead.
     if (blocks >= 1) seconds_per_block_ = point.seconds_per_block = std::max(seconds / blocks, 1e-9);
   }

@@ -61,6 +61,8 @@ class Schedule {
     std::deque<TrialRange> to_simulate;
     unsigned running = 0;
     std::optional<double> seconds_per_block;
+    /// No less than the fixed cost of a task, such as building a large platform.
+    double shortest_task_seconds = never;
     Tally tally;
   };
 

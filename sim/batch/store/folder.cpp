@@ -82,6 +82,8 @@ void Folder::read_manifest() {
 }
 
 void Folder::require_room_for(const Manifest& wanted, const input::Study& study) const {
+  // The exact engine stores nothing but its result, so one that failed has no claim on the folder.
+  if (manifest_ && manifest_->engine == Engine::exact && !is_present(path_ / result_json)) return;
   if (manifest_) return require_same_study(*manifest_, wanted, study);
   for (const std::string_view result : {result_json, result_csv, report_html}) {
     if (is_present(path_ / result) && !is_present(work_)) {

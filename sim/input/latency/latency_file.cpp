@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "sim/input/latency/formats/formats.hpp"
+#include "sim/input/latency/words.hpp"
 #include "sim/input/text.hpp"
 
 namespace quorumsim::input {
@@ -17,7 +18,7 @@ constexpr std::array tool_formats{&hlog_format,     &wrk_format,  &hgrm_format, 
 
 const LatencyFormat& format_of(const Reading& reading) {
   std::vector<std::string> lines;
-  for (const std::string& line : reading.head()) lines.push_back(lower(trim(line)));
+  for (const std::string& line : reading.head()) lines.push_back(lower(trim(as_printed(line))));
   for (const LatencyFormat* format : tool_formats) {
     if (std::any_of(lines.begin(), lines.end(), format->recognises)) return *format;
   }

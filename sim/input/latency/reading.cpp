@@ -18,6 +18,8 @@ namespace {
 
 constexpr std::size_t head_lines = 5000;
 constexpr std::size_t head_bytes = 1 << 20;
+/// Split into cells, a line takes many times its size.
+constexpr std::size_t longest_line = 2 << 20;
 constexpr std::size_t most_held = 500'000;
 constexpr std::size_t longest_name = 1000;
 /// A stream counts each series that matches apart, so a `select` that matches more is known to be ambiguous.
@@ -41,7 +43,9 @@ std::string listed(const std::vector<std::string>& names) {
 }  // namespace
 
 Reading::Reading(const std::filesystem::path& path, SeriesRequest request)
-    : name_(printable(path.string())), request_(std::move(request)), lines_(path, limits::latency_file_bytes) {
+    : name_(printable(path.string())),
+      request_(std::move(request)),
+      lines_(path, limits::latency_file_bytes, longest_line) {
   std::size_t bytes = 0;
   for (std::string_view line; head_.size() < head_lines && bytes < head_bytes && lines_.next(line);) {
     head_.emplace_back(line);
@@ -60,6 +64,14 @@ bool Reading::next(std::string_view& line) {
   } while (trim(line).empty());
   line_number_ = lines_read_;
   return true;
+}
+
+bool Reading::next_printed(std::string_view& line) {
+  while (next(line)) {
+    if (contains(line, "\x1b") || contains(line, "\u00a0")) line = printed_ = as_printed(line);
+    if (!(line = trim(line)).empty()) return true;
+  }
+  return false;
 }
 
 void Reading::fail_at(std::uint64_t line, std::string_view cause) const {

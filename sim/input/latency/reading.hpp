@@ -25,6 +25,8 @@ class Reading {
   std::span<const std::string> head() const { return head_; }
   /// The next line that is not blank, valid until the next call. False at the end of the file.
   bool next(std::string_view& line);
+  /// Likewise, trimmed and as_printed(), for the output of a tool.
+  bool next_printed(std::string_view& line);
   /// Of the line last returned, from 1.
   std::uint64_t line_number() const { return line_number_; }
 
@@ -64,6 +66,7 @@ class Reading {
   SeriesRequest request_;
   LineReader lines_;
   std::vector<std::string> head_;
+  std::string printed_;
   std::uint64_t lines_read_ = 0;
   std::uint64_t line_number_ = 0;
   std::size_t held_ = 0;

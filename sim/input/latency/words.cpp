@@ -18,6 +18,22 @@ std::vector<std::string_view> words(std::string_view line, std::string_view sepa
   return found;
 }
 
+std::string as_printed(std::string_view line) {
+  std::string text;
+  for (std::size_t at = 0; at < line.size(); ++at) {
+    const std::string_view next = line.substr(at, 2);
+    if (next == "\x1b[") {
+      at = std::min(line.find_first_not_of("0123456789;?", at + 2), line.size());
+    } else if (next == "\u00a0") {
+      text += ' ';
+      ++at;
+    } else {
+      text += line[at];
+    }
+  }
+  return text;
+}
+
 std::optional<double> parse_printed(std::string_view text) {
   if (!contains(text, ",")) return parse_number(text);
   std::string with_point(text);

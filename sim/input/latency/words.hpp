@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -15,6 +16,9 @@ inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 /// The pieces between any of the separators, trimmed, without the empty ones.
 std::vector<std::string_view> words(std::string_view line, std::string_view separators = " \t");
+
+/// Without what a terminal or a web page adds to a tool's output: colour codes, and no-break spaces for spaces.
+std::string as_printed(std::string_view line);
 
 /// A number whose decimal mark is a point or a comma, and which does not group thousands.
 std::optional<double> parse_printed(std::string_view text);

@@ -27,10 +27,11 @@ bool is_blank(const Cells& cells) {
 
 /// "1,5" on every line is a list with decimal commas, or else two columns of whole numbers.
 bool has_decimal_commas(const Reading& reading, std::span<const std::string> lines) {
-  const auto first = std::find_if(lines.begin(), lines.end(), is_numeric);
-  if (first == lines.end() || 10 * std::count_if(first, lines.end(), is_numeric) < 9 * (lines.end() - first))
-    return false;
-  if (first != lines.begin()) return words(*(first - 1), ",").size() < 2;
+  const auto one_number = [](const std::string& line) { return is_numeric(trim(line)) && !trim(line).ends_with(','); };
+  const auto first = std::find_if(lines.begin(), lines.end(), one_number);
+  const bool nearly_all = 10 * std::count_if(first, lines.end(), one_number) >= 9 * (lines.end() - first);
+  if (first == lines.end() || !nearly_all) return false;
+  if (first != lines.begin()) return !contains(*(first - 1), ",");
   const auto shows_decimals = [](const std::string& line) {
     const std::size_t zero = line.find(",0");
     return !contains(line, ",") || split_unit(trim(line)).unit ||
@@ -64,55 +65,51 @@ std::optional<char> delimiter_of(const Reading& reading, std::span<const std::st
 
 struct Row {
   std::uint64_t line;
+  bool comment;
   Cells cells;
-  std::size_t numbers = 0;
-  bool comment = false;
 };
 
+/// The rows of the first lines that are not blank. A comment loses its mark, because it may be the header.
 std::vector<Row> rows_of(const Reading& reading, const ColumnLayout& layout) {
+  const std::span<const std::string> lines = reading.head();
   std::vector<Row> rows;
-  std::uint64_t number = 0;
-  for (const std::string& line : reading.head()) {
-    Row row{++number};
-    row.comment = is_comment(line);
-    const std::size_t start = row.comment ? std::min(line.find_first_not_of("#/ \t"), line.size()) : 0;
-    if (!layout.split(std::string_view(line).substr(start), row.cells) || is_blank(row.cells)) continue;
-    row.numbers = static_cast<std::size_t>(std::count_if(row.cells.begin(), row.cells.end(), is_numeric));
-    rows.push_back(std::move(row));
+  for (std::size_t i = 0; i < lines.size(); ++i) {
+    Row row{i + 1, is_comment(lines[i])};
+    std::string text =
+        lines[i].substr(row.comment ? std::min(lines[i].find_first_not_of("#/` \t"), lines[i].size()) : 0);
+    const std::size_t last = row.comment ? i : std::min(i + most_lines_in_a_row, lines.size() - 1);
+    bool closed = layout.split(text, row.cells);
+    while (!closed && i < last) closed = layout.split(text.append(" ").append(lines[++i]), row.cells);
+    if (closed && !is_blank(row.cells)) rows.push_back(std::move(row));
+    // The first lines may end inside a cell, but then there are rows before it.
+    if (!closed && !row.comment && rows.size() < most_lines_in_a_row)
+      reading.fail_at(row.line, "a quote is never closed");
   }
   return rows;
 }
 
-/// As many columns as most rows with a number have. One is numeric if most of its cells in those rows are.
+/// As many columns as most rows with a number have. One is numeric if over a third of its cells in those rows are.
 std::vector<ColumnLayout::Column> columns_of(const std::vector<Row>& rows) {
   std::map<std::size_t, std::size_t> rows_by_width;
-  for (const Row& row : rows) rows_by_width[row.cells.size()] += row.numbers > 0 && !row.comment ? 1 : 0;
-  const auto most = std::max_element(rows_by_width.rbegin(), rows_by_width.rend(),
-                                     [](const auto& a, const auto& b) { return a.second < b.second; });
-  if (most == rows_by_width.rend() || most->second == 0) return {};
-  std::vector<int> lead(most->first);
+  std::vector<int> lead;
+  std::size_t filled_width = 0;
   for (const Row& row : rows) {
-    if (row.numbers == 0 || row.comment) continue;
-    for (std::size_t i = 0; i < std::min(lead.size(), row.cells.size()); ++i) {
-      if (!row.cells[i].empty()) lead[i] += is_numeric(row.cells[i]) ? 2 : -1;
+    if (row.comment) continue;
+    const bool counts = std::any_of(row.cells.begin(), row.cells.end(), is_numeric);
+    if (counts) ++rows_by_width[row.cells.size()];
+    lead.resize(std::max(lead.size(), row.cells.size()));
+    for (std::size_t i = 0; i < row.cells.size(); ++i) {
+      if (row.cells[i].empty()) continue;
+      filled_width = std::max(filled_width, i + 1);
+      if (counts) lead[i] += is_numeric(row.cells[i]) ? 2 : -1;
     }
   }
-  std::vector<ColumnLayout::Column> columns(lead.size());
-  for (std::size_t i = 0; i < lead.size(); ++i) columns[i].numeric = lead[i] > 0;
+  if (rows_by_width.empty()) return {};
+  const auto most = std::max_element(rows_by_width.rbegin(), rows_by_width.rend(),
+                                     [](const auto& a, const auto& b) { return a.second < b.second; });
+  std::vector<ColumnLayout::Column> columns(std::min(most->first, filled_width));
+  for (std::size_t i = 0; i < columns.size(); ++i) columns[i].numeric = lead[i] > 0;
   return columns;
-}
-
-bool has_data(const Row& row, const ColumnLayout& layout) {
-  std::size_t numbers = 0;
-  std::size_t others = 0;
-  for (std::size_t i = 0; i < std::min(row.cells.size(), layout.columns.size()); ++i) {
-    if (layout.columns[i].numeric && !row.cells[i].empty()) ++(is_numeric(row.cells[i]) ? numbers : others);
-  }
-  // "1.2.3" at the top of a list is a mistyped number, and "2024 results" is a title.
-  const bool mistyped = row.cells.size() == 1 && is_digit(row.cells[0].front()) && !contains(row.cells[0], " ") &&
-                        layout.columns.size() == 1;
-  const bool title = layout.delimiter == ' ' && row.cells.size() != layout.columns.size();
-  return !row.comment && !title && (mistyped || (numbers > 0 && numbers >= others));
 }
 
 /// "ms" or "(ms)".
@@ -121,43 +118,81 @@ std::optional<TimeUnit> lone_unit(std::string_view cell) {
   return parts.size() == 1 && parse_time_unit(parts[0]) ? unit_in_name(parts[0]) : std::nullopt;
 }
 
-bool is_units_row(const Row& row) {
-  return std::all_of(row.cells.begin(), row.cells.end(),
-                     [](const std::string& cell) { return cell.empty() || lone_unit(cell); });
+/// Units, or a rule, as may stand between the header and the data.
+bool is_subheading(const Row& row) {
+  return std::all_of(row.cells.begin(), row.cells.end(), [](const std::string& cell) {
+    return cell.find_first_not_of("-=:%") == std::string::npos || lone_unit(cell);
+  });
 }
 
-/// Takes the names from the last row above the data, or from the one before if that holds only units.
-void name_columns(std::span<const Row> above, ColumnLayout& layout) {
+/// Whether a cell is a value, or stands for one that is missing or mistyped. Neither may pass for a name or a title.
+bool is_value(const std::string& cell) {
+  const std::string text = lower(cell);
+  for (const std::string_view missing : {"na", "n/a", "null", "none", "nil", "?", "timeout", "error", "failed"}) {
+    if (text == missing) return true;
+  }
+  const bool mistyped = !text.empty() && is_digit(text[0]) && text.find_first_of(" _%t") == std::string::npos;
+  return mistyped || is_numeric(cell) || (text.starts_with('#') && !is_comment(cell));
+}
+
+enum class Role { title, header, data };
+
+Role role_of(const Row& row, const ColumnLayout& layout) {
   const std::size_t width = layout.columns.size();
-  const bool any_plain = std::any_of(above.begin(), above.end(), [](const Row& row) { return !row.comment; });
-  std::vector<Cells> candidates;
-  bool units_last = false;
-  for (const Row& row : above) {
-    // A header may be commented out, as numpy and gnuplot write it, and R leaves its column of row names unnamed.
-    Cells cells = row.cells;
-    if (cells.size() + 1 == width && width > 2 && layout.delimiter != ' ') cells.insert(cells.begin(), "");
-    const bool rule = cells.back().starts_with("--") || cells.back().starts_with("==");
-    if (cells.size() < width || rule || (row.comment && (any_plain || cells.size() > width || contains(cells[0], " "))))
-      continue;
-    if (cells.size() > width && layout.delimiter == ' ') continue;
-    candidates.push_back(cells);
-    units_last = is_units_row(row);
+  if (layout.delimiter == ' ' && row.cells.size() != width) return Role::title;
+  std::size_t values = 0;
+  std::size_t names = 0;
+  for (std::size_t i = 0; i < std::min(row.cells.size(), width); ++i) {
+    if (layout.columns[i].numeric && !row.cells[i].empty()) ++(is_value(row.cells[i]) ? values : names);
   }
-  if (candidates.empty()) return;
-  layout.header = candidates[candidates.size() - (units_last && candidates.size() > 1 ? 2 : 1)];
+  if (values > 0) return row.comment ? Role::title : Role::data;
+  // R leaves its column of row names out of the header.
+  const bool wide_enough = row.cells.size() >= width || (width > 2 && row.cells.size() + 1 == width);
+  // numpy and gnuplot write the header as a comment.
+  const bool prose = row.comment && (row.cells.size() != width || contains(row.cells[0], " "));
+  return names > 0 && wide_enough && !prose ? Role::header : Role::title;
+}
+
+using RowIterator = std::vector<Row>::const_iterator;
+
+/// The last row above the data that could be the header, or `data` if there is none.
+RowIterator find_header(RowIterator first, RowIterator data, const ColumnLayout& layout) {
+  auto header = data;
+  for (auto row = first; row != data; ++row) {
+    if (role_of(*row, layout) != Role::header) continue;
+    if (header != data && (is_subheading(*row) || (row->comment && !header->comment))) continue;
+    header = row;
+    // No title looks like "latency_ms", so what follows is data, however bad.
+    if (!row->comment && !contains(row->cells[0], " ") && contains(row->cells[0], "_") && unit_in_name(row->cells[0]))
+      break;
+  }
+  return header;
+}
+
+/// Returns the first row after the header and what belongs to it.
+RowIterator name_columns(RowIterator header, RowIterator end, ColumnLayout& layout) {
+  layout.header = header->cells;
+  const std::size_t width = layout.columns.size();
+  if (layout.header.size() < width) layout.header.insert(layout.header.begin(), "");
+  while (layout.header.size() > width && layout.header.back().empty()) layout.header.pop_back();
   for (std::size_t i = 0; i < width; ++i) {
-    ColumnLayout::Column& column = layout.columns[i];
-    column.name = layout.header[i];
-    column.unit =
-        units_last && lone_unit(candidates.back()[i]) ? lone_unit(candidates.back()[i]) : unit_in_name(column.name);
+    layout.columns[i].name = layout.header[i];
+    layout.columns[i].unit = unit_in_name(layout.header[i]);
   }
+  auto row = header + 1;
+  for (; row != end && is_subheading(*row); ++row) {
+    for (std::size_t i = 0; i < std::min(width, row->cells.size()); ++i) {
+      if (const std::optional<TimeUnit> unit = lone_unit(row->cells[i])) layout.columns[i].unit = unit;
+    }
+  }
+  return row;
 }
 
 }  // namespace
 
 bool is_comment(std::string_view line) {
   line = trim(line);
-  if (!line.starts_with('#')) return line.starts_with("//");
+  if (!line.starts_with('#')) return line.starts_with("//") || line.starts_with("```");
   // A spreadsheet's errors, such as #N/A and #DIV/0!, are cells.
   const std::string_view first = words(line, " ,;\t").front();
   return first != "#N/A" && first != "#NAME?" && !(first.ends_with('!') && first.size() > 2);
@@ -188,14 +223,17 @@ ColumnLayout detect_layout(const Reading& reading) {
   layout.delimiter = delimiter_of(reading, lines);
   const std::vector<Row> rows = rows_of(reading, layout);
   layout.columns = columns_of(rows);
-  const auto data = std::find_if(rows.begin(), rows.end(), [&](const Row& row) { return has_data(row, layout); });
+  auto data =
+      std::find_if(rows.begin(), rows.end(), [&](const Row& row) { return role_of(row, layout) == Role::data; });
   if (data == rows.end()) {
     reading.refuse(
         "no latency measurements: expected a list of numbers, CSV, TSV, an HdrHistogram table or log, Prometheus "
         "histograms, or the output of wrk, YCSB, nodetool or ping");
   }
+  if (const auto header = find_header(rows.begin(), data, layout); header != data) {
+    data = name_columns(header, data, layout);
+  }
   layout.first_data_line = data->line;
-  name_columns({rows.begin(), data}, layout);
   for (auto row = data; row != rows.end(); ++row) {
     if (!row->comment) layout.rows.push_back(row->cells);
   }

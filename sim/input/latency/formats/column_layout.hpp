@@ -11,6 +11,9 @@
 
 namespace quorumsim::input {
 
+/// A quoted cell may hold line ends, but no more than this.
+inline constexpr std::size_t most_lines_in_a_row = 100;
+
 /// How a list or a table of samples is laid out, as its first lines show.
 struct ColumnLayout {
   struct Column {

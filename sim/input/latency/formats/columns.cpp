@@ -136,11 +136,10 @@ bool next_row(Reading& reading, const ColumnLayout& layout, std::vector<std::str
   for (std::string_view line; reading.next(line);) {
     if (reading.line_number() < layout.first_data_line || is_comment(line)) continue;
     if (!layout.split(line, cells)) {
-      constexpr std::size_t most_lines = 100;
       const std::uint64_t start = reading.line_number();
       std::string joined(line);
       do {
-        if (!reading.next(line) || reading.line_number() > start + most_lines)
+        if (!reading.next(line) || reading.line_number() > start + most_lines_in_a_row)
           reading.fail_at(start, "a quote is never closed");
       } while (!layout.split(joined.append(" ").append(line), cells));
     }

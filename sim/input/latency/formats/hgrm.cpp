@@ -32,8 +32,8 @@ bool starts_a_row(std::string_view line) {
 Series read(Reading& reading) {
   std::vector<Series> tables;
   std::vector<std::optional<TimeUnit>> units;
-  for (std::string_view line; reading.next(line);) {
-    const std::string text = lower(trim(line));
+  for (std::string_view line; reading.next_printed(line);) {
+    const std::string text = lower(line);
     if (!is_hgrm_heading(text)) continue;
     units.push_back(unit_in_name(words(text.substr(0, text.find("percentile")), ",;\"").front()));
     tables.push_back(read_hgrm_rows(reading));
@@ -61,14 +61,14 @@ Series read_hgrm_rows(Reading& reading) {
   series.form = Series::Form::curve;
   reading.hold();
   std::vector<Figure>& figures = series.figures;
-  for (std::string_view line; reading.next(line);) {
+  for (std::string_view line; reading.next_printed(line);) {
     const std::vector<std::string> cells = cells_of(line);
     if (cells.empty()) continue;
     if (!starts_a_row(line) && contains(lower(line), "[mean")) {
       if (figures.empty()) return series;
       break;
     }
-    if (cells.size() < 3) reading.fail("expected a value, a percentile and a count, but found " + quote(trim(line)));
+    if (cells.size() < 3) reading.fail("expected a value, a percentile and a count, but found " + quote(line));
     const Figure figure{reading.number(cells[1]), reading.number(cells[0])};
     const std::uint64_t count = reading.count(cells[2]);
     if (figure.probability > 1) reading.fail("the percentile " + quote(cells[1]) + " is above 1");

@@ -28,7 +28,7 @@ Series read(Reading& reading) {
   std::map<std::string, Counter> counters;
   bool started = false;
   std::uint64_t expanded = 0;
-  for (std::string_view line; reading.next(line);) {
+  for (std::string_view line; reading.next_printed(line);) {
     const std::vector<std::string_view> fields = words(line, separators);
     if (fields.empty() || fields.front().starts_with('#') || lower(fields.front()) == "starttimestamp") continue;
     const bool tagged = lower(fields.front()).starts_with("tag=");

@@ -199,7 +199,7 @@ class NodetoolOutput {
 
 Series read(Reading& reading) {
   NodetoolOutput output(reading);
-  for (std::string_view line; reading.next(line);) output.take(trim(line));
+  for (std::string_view line; reading.next_printed(line);) output.take(line);
   return output.chosen();
 }
 

@@ -98,8 +98,8 @@ Series read(Reading& reading) {
   std::map<std::string, Host> hosts;
   std::optional<std::string> name;
   bool wanted = false;
-  for (std::string_view written; reading.next(written);) {
-    const std::string line = lower(trim(written));
+  for (std::string_view written; reading.next_printed(written);) {
+    const std::string line = lower(written);
     if (is_heading(line) || (!name && (recognises(line) || is_loss(line)))) {
       name = is_heading(line) ? host_of(line) : "";
       wanted = reading.offer(*name);

@@ -203,7 +203,7 @@ class Exposition {
 
 Series read(Reading& reading) {
   Exposition exposition(reading);
-  for (std::string_view line; reading.next(line);) exposition.take(trim(line));
+  for (std::string_view line; reading.next_printed(line);) exposition.take(line);
   return exposition.chosen();
 }
 

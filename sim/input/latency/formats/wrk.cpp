@@ -113,7 +113,7 @@ class WrkOutput {
 
 Series read(Reading& reading) {
   WrkOutput output(reading);
-  for (std::string_view line; reading.next(line);) output.take(lower(trim(line)));
+  for (std::string_view line; reading.next_printed(line);) output.take(lower(line));
   return output.chosen();
 }
 

@@ -232,7 +232,7 @@ class YcsbOutput {
 
 Series read(Reading& reading) {
   YcsbOutput output(reading);
-  for (std::string_view line; reading.next(line);) output.take(trim(line));
+  for (std::string_view line; reading.next_printed(line);) output.take(line);
   return output.chosen();
 }
 

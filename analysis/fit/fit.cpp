@@ -31,10 +31,11 @@ double parameter_at(Kind kind, double coordinate, double typical) {
   return std::exp(coordinate) * (kind == Kind::duration ? typical : 1);
 }
 
+/// A Pareto with a much smaller shape would overflow, and no scenario would take it.
 std::pair<double, double> range_of(Kind kind, double typical) {
   if (kind == Kind::offset) return {0, 1e3 * typical};
   if (kind == Kind::weight) return {1e-5, 1 - 1e-5};
-  return kind == Kind::duration ? std::pair(1e-9 * typical, 1e12 * typical) : std::pair(0.05, 1e5);
+  return kind == Kind::duration ? std::pair(1e-9 * typical, 1e12 * typical) : std::pair(0.1, 1e5);
 }
 
 /// Finds the parameters of one model that make some residuals least.

@@ -70,6 +70,7 @@ TEST_CASE("a column is chosen by its name or number, and never guessed") {
   for (const char* name : {"write (us)", "WRITE", "3"}) CHECK(series_of(text, {name}).samples == Values{2, 4});
   CHECK_THAT(refusal(text, {"scan"}), ContainsSubstring("no series is named \"scan\""));
   CHECK_THAT(refusal("a,a\n1,2\n", {"a", milliseconds}), ContainsSubstring("a #1\n  a #2"));
+  CHECK(series_of("latency_ms,error\n1,0\n2,1\n", {"latency"}).samples == Values{1, 2});
   CHECK(series_of("1 250\n2 300\n", {"2", milliseconds}).samples == Values{250, 300});
   CHECK_THAT(refusal("1 250\n2 300\n", in_ms), ContainsSubstring("2 series"));
 }
@@ -291,7 +292,7 @@ TEST_CASE("YCSB") {
     const Series series = series_of(text + "[READ], >3, 0\n", reads);
     CHECK(series.percentile(0.25).value() == Approx(0.6));
     CHECK(series.percentile(0.9).value() == Approx(2.4));
-    CHECK_THAT(refusal(text, reads), ContainsSubstring("cut short"));
+    CHECK_THAT(refusal(text.substr(0, text.rfind("[READ]")), reads), ContainsSubstring("cut short"));
   }
   SECTION("counts by microsecond") {
     const Series series = series_of(top + read + percentiles + "[READ], 200, 6.0\n[READ], 2500, 4.0\n", reads);

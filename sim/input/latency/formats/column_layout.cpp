@@ -125,14 +125,14 @@ bool is_subheading(const Row& row) {
   });
 }
 
-/// Whether a cell is a value, or stands for one that is missing or mistyped. Neither may pass for a name or a title.
-bool is_value(const std::string& cell) {
+/// Whether a cell stands for a value that is missing or mistyped, and so must not pass for a title.
+bool is_bad_value(const std::string& cell) {
   const std::string text = lower(cell);
   for (const std::string_view missing : {"na", "n/a", "null", "none", "nil", "?", "timeout", "error", "failed"}) {
     if (text == missing) return true;
   }
   const bool mistyped = !text.empty() && is_digit(text[0]) && text.find_first_of(" _%t") == std::string::npos;
-  return mistyped || is_numeric(cell) || (text.starts_with('#') && !is_comment(cell));
+  return mistyped || (text.starts_with('#') && !is_comment(cell));
 }
 
 enum class Role { title, header, data };
@@ -140,12 +140,16 @@ enum class Role { title, header, data };
 Role role_of(const Row& row, const ColumnLayout& layout) {
   const std::size_t width = layout.columns.size();
   if (layout.delimiter == ' ' && row.cells.size() != width) return Role::title;
-  std::size_t values = 0;
+  std::size_t numbers = 0;
+  std::size_t bad_values = 0;
   std::size_t names = 0;
   for (std::size_t i = 0; i < std::min(row.cells.size(), width); ++i) {
-    if (layout.columns[i].numeric && !row.cells[i].empty()) ++(is_value(row.cells[i]) ? values : names);
+    const std::string& cell = row.cells[i];
+    if (layout.columns[i].numeric && !cell.empty())
+      ++(is_numeric(cell) ? numbers : is_bad_value(cell) ? bad_values : names);
   }
-  if (values > 0) return row.comment ? Role::title : Role::data;
+  // Beside other names, "error" is a name too.
+  if (numbers > 0 || (bad_values > 0 && names == 0)) return row.comment ? Role::title : Role::data;
   // R leaves its column of row names out of the header.
   const bool wide_enough = row.cells.size() >= width || (width > 2 && row.cells.size() + 1 == width);
   // numpy and gnuplot write the header as a comment.

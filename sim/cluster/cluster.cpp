@@ -128,8 +128,8 @@ Tally simulate(const Scenario& scenario, TrialRange trials) {
   Tally share(scenario);
   Tally total(scenario);
   run_in_children(
-      scenario, {trials.first, 0}, trials.end(), adding_to(share),
-      [&](ByteWriter& writer) { share.write(writer); }, [&](ByteReader& reader) { total.merge(Tally::read(reader)); });
+      scenario, {trials.first, 0}, trials.end(), adding_to(share), [&](ByteWriter& writer) { share.write(writer); },
+      [&](ByteReader& reader) { total.merge(Tally::read(reader)); });
   if (total.trials != trials.count) throw RunError("SimGrid ended before it had run every trial");
   return total;
 }

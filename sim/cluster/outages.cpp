@@ -21,7 +21,8 @@ Outages::Outages(const Scenario& scenario, Timeline& timeline, Random& random)
   }
   for (const Type type : {Type::crash, Type::pause}) {
     for (const Outage& outage : type == Type::crash ? faults.crashes : faults.pauses) {
-      for (const std::size_t replica : outage.replicas) processes_.push_back({type, &outage, static_cast<Node>(replica)});
+      for (const std::size_t replica : outage.replicas)
+        processes_.push_back({type, &outage, static_cast<Node>(replica)});
     }
   }
 }

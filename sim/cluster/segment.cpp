@@ -55,7 +55,8 @@ void Segment::on_cue(std::uint32_t cue) {
 }
 
 void Segment::cue_next(std::uint32_t cue, double after) {
-  const double at = after + world_.random().exponential() / (cue == write_cue ? workload_.write_rate : workload_.read_rate);
+  const double at =
+      after + world_.random().exponential() / (cue == write_cue ? workload_.write_rate : workload_.read_rate);
   // The load goes on while the last measured operations finish, but not for as long as a heavy tail might take.
   if (at < 2 * (workload_.warm_up + workload_.segment_duration)) world_.set_cue(cue, at);
 }
@@ -85,7 +86,8 @@ void Segment::on_finish(const Operation& operation) {
     newest = std::max(newest, operation.version);
     if (operation.is_write) log_.commit(operation.version, now);
   }
-  if (recorder_ != nullptr) recorder_->on_finish(operation, start.at, now, 0, operation.version < start.newest_committed);
+  if (recorder_ != nullptr)
+    recorder_->on_finish(operation, start.at, now, 0, operation.version < start.newest_committed);
   if (!start.measured) return;
 
   if (operation.is_write) {

@@ -106,7 +106,9 @@ void Timeline::require_room(std::size_t messages) {
       "interval that is not so far below its delay");
 }
 
-bool Timeline::is_worn() const { return simgrid_.is_coarse() || SimGrid::clock() > std::min(clock_limit_, latest_time); }
+bool Timeline::is_worn() const {
+  return simgrid_.is_coarse() || SimGrid::clock() > std::min(clock_limit_, latest_time);
+}
 
 void Timeline::on_timer(std::uint32_t token) {
   if (token == closing_token) {

@@ -138,7 +138,8 @@ std::size_t Transport::host_of(Node node, const Message& message) const {
 
 const Route* Transport::route_of(const Message& message) const {
   if (!scenario_.network) return nullptr;
-  const bool is_handoff = !is_gossip(message.kind) && !roster_.is_client(message.from) && !roster_.is_client(message.to);
+  const bool is_handoff =
+      !is_gossip(message.kind) && !roster_.is_client(message.from) && !roster_.is_client(message.to);
   return is_handoff ? nullptr : &scenario_.network->route(host_of(message.from, message), host_of(message.to, message));
 }
 

@@ -130,7 +130,8 @@ void Trial::on_read_finish(const Operation& read) {
 
 void Trial::count_quorum_sizes(const Operation& read) {
   for (std::size_t j = 0; j <= read.taken.size(); ++j) {
-    const std::size_t fresh = fresh_seen_[seen_index(read.tag, j == 0 ? scenario_.quorum.n : read.taken[j - 1].replica)];
+    const std::size_t fresh =
+        fresh_seen_[seen_index(read.tag, j == 0 ? scenario_.quorum.n : read.taken[j - 1].replica)];
     ++tally_->quorum_size[Tally::quorum_size_index(scenario_.quorum, by_time_[read.tag], j, fresh)];
   }
 }

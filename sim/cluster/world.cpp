@@ -80,8 +80,8 @@ void World::handle(const Event& event) {
 }
 
 void World::deliver(const Message& message) {
-  const bool is_news =
-      is_update(message.kind) && roster_.is_replica(message.to) && message.version > store_.replica(message.to).version();
+  const bool is_news = is_update(message.kind) && roster_.is_replica(message.to) &&
+                       message.version > store_.replica(message.to).version();
   if (is_news && gossip_) gossip_->before_change();
   if (message.kind == Kind::read) experiment_->on_read(message);
   store_.deliver(message);

@@ -36,7 +36,8 @@ std::optional<HintedHandoff> read_hinted_handoff(const Field& field, const Timeo
 /// The default is Riak's.
 SloppyQuorum read_sloppy_quorum(const Field& field, TimeUnit unit) {
   const Section section = field.section({"spares", "handoff_interval"});
-  return {section.required("spares").count(0, most_spares), section.get("handoff_interval", "60 s").positive_duration(unit)};
+  return {section.required("spares").count(0, most_spares),
+          section.get("handoff_interval", "60 s").positive_duration(unit)};
 }
 
 /// The percentage in "99p", "p99", "99%" or "99percentile".
@@ -98,7 +99,8 @@ void check_combinations(const Section& root, Context& context, const Scenario& s
     root.required("sloppy_quorum")
         .fail("cannot be combined with erasure_coding: one replica's fragment cannot stand in for another's");
   }
-  if (production.sloppy_quorum.spares > 0 && production.faults.crashes.empty() && production.faults.partitions.empty()) {
+  if (production.sloppy_quorum.spares > 0 && production.faults.crashes.empty() &&
+      production.faults.partitions.empty()) {
     context.warn("sloppy_quorum has no effect without faults.crashes or faults.partitions");
   }
   if (production.read_repair != ReadRepair::none && !production.workload) {

@@ -61,10 +61,13 @@ std::vector<std::size_t> clients_where(const Scenario& scenario, Predicate chose
 
 void add_clients(const Field& field, const Scenario& scenario, Outage& outage) {
   std::vector<std::string> known{"write", "read"};
-  const auto host_of = [&](const Location& client) { return scenario.network ? scenario.network->hosts[client.host] : ""; };
+  const auto host_of = [&](const Location& client) {
+    return scenario.network ? scenario.network->hosts[client.host] : "";
+  };
   for (const auto* clients : {&scenario.clients.write, &scenario.clients.read}) {
     for (const Location& client : *clients) {
-      if (scenario.network && std::count(known.begin(), known.end(), host_of(client)) == 0) known.push_back(host_of(client));
+      if (scenario.network && std::count(known.begin(), known.end(), host_of(client)) == 0)
+        known.push_back(host_of(client));
     }
   }
   for (const Field& item : field.json().is_array() ? field.items(0) : std::vector{field}) {
@@ -91,16 +94,19 @@ void add_datacenter(const Field& field, const Scenario& scenario, bool with_clie
     if (scenario.location(replica).datacenter == datacenter) outage.replicas.push_back(replica);
   }
   if (!with_clients) return;
-  outage.clients = clients_where(scenario, [&](const Location& client, bool) { return client.datacenter == datacenter; });
+  outage.clients =
+      clients_where(scenario, [&](const Location& client, bool) { return client.datacenter == datacenter; });
 }
 
 void read_members(const Section& section, const Scenario& scenario, bool is_partition, Outage& outage) {
   const bool names_some =
       section.find("replicas") || section.find("datacenter") || section.find("spares") || section.find("clients");
-  if (!names_some && is_partition) section.field().fail("must say who is cut off: replicas, datacenter, spares or clients");
+  if (!names_some && is_partition)
+    section.field().fail("must say who is cut off: replicas, datacenter, spares or clients");
   if (!names_some) section.get("replicas", "all");
 
-  if (const auto field = section.find("replicas")) outage.replicas = read_numbers(*field, scenario.quorum.n, "replicas");
+  if (const auto field = section.find("replicas"))
+    outage.replicas = read_numbers(*field, scenario.quorum.n, "replicas");
   if (const auto field = section.find("datacenter")) add_datacenter(*field, scenario, is_partition, outage);
   if (const auto field = section.find("clients")) add_clients(*field, scenario, outage);
   if (const auto field = section.find("spares")) {

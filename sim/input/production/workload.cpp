@@ -150,7 +150,8 @@ std::uint64_t plan_segments(const Section& section, Context& context, const Scen
   const double limit = scheduled ? most_replayed_operations : most_operations;
   if (std::max(operations, warm_up_operations) > limit) {
     section.required(operations > limit ? "duration" : "warm_up")
-        .fail(fmt::format("makes {:.3g} operations, above the limit of {:.0e}", std::max(operations, warm_up_operations), limit));
+        .fail(fmt::format("makes {:.3g} operations, above the limit of {:.0e}",
+                          std::max(operations, warm_up_operations), limit));
   }
   // A scheduled fault belongs to one point of the duration, so each segment replays all of it.
   if (scheduled) {
@@ -187,11 +188,14 @@ void read_workload(const Field& field, Context& context, Scenario& scenario) {
   }
 
   if (const double busy = link_load(scenario, load); busy >= 1) {
-    field.fail(fmt::format("needs {:.3g} times the bandwidth of a link, so transfers would pile up without end; lower the "
-                           "rates or value_size", busy));
+    field.fail(
+        fmt::format("needs {:.3g} times the bandwidth of a link, so transfers would pile up without end; lower the "
+                    "rates or value_size",
+                    busy));
   }
   if (replica_load(scenario, load) >= 1) {
-    context.warn("the workload asks more of a replica than it can serve, so its queue will fill and requests will fail");
+    context.warn(
+        "the workload asks more of a replica than it can serve, so its queue will fill and requests will fail");
   }
   plan_warm_up(section, context, scenario, load);
   scenario.trials = plan_segments(section, context, scenario, load);

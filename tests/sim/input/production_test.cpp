@@ -1,0 +1,90 @@
+#include <string>
+#include <vector>
+
+#include "tests/support/catch.hpp"
+#include "tests/support/scenarios.hpp"
+
+namespace quorumsim::test {
+namespace {
+
+std::string with(const std::string& keys) {
+  return R"({"quorum": {"n": 3, "w": 2, "r": 2}, "delays": {"write": 1}, )" + keys + "}";
+}
+
+const std::string rates = R"("workload": {"write_rate": 1, "read_rate": 1, )";
+
+TEST_CASE("production keys are read, named as in use, and resolve to themselves") {
+  const Point point =
+      study_of(with(R"("read_fanout": "quorum", "replica_selection": "NEAREST", "speculative_retry": "p99.9",
+    "read_repair": "blocking", "hinted_handoff": true, "sloppy_quorum": {"spares": 2}, "timeouts": {"write": "1 s", "read": 5},
+    "faults": {"loss": {"gossip": "1%"}, "crashes": [{"replicas": 1, "at": "-2 s"}], "pauses": [{"uptime": 9, "duration": 1}],
+               "partitions": [{"spares": "all", "clients": "read", "at": 3}]}, )" +
+                    rates + R"("duration": "5 s"})"))
+          .points.at(0);
+  const Production& production = point.scenario.production;
+  CHECK(production.keys_in_use() == std::vector<std::string>{"faults.loss.gossip", "faults.crashes", "faults.pauses",
+                                                             "faults.partitions", "timeouts.write", "timeouts.read",
+                                                             "hinted_handoff", "sloppy_quorum", "read_repair",
+                                                             "replica_selection", "speculative_retry", "workload"});
+  CHECK(production.faults.crashes.at(0).at == -2000);
+  CHECK(production.faults.pauses.at(0).replicas.size() == 3);
+  CHECK(production.faults.partitions.at(0).clients == std::vector<std::size_t>{1});
+  CHECK(production.hinted_handoff.value().window == 3 * 3600e3);
+  CHECK(production.hinted_handoff.value().ack_timeout == 1000);
+  CHECK(production.speculative_retry.value().quantile.value() == Approx(0.999));
+  CHECK((scenario_of(point.resolved).key == point.scenario.key));
+}
+
+TEST_CASE("production keys that are turned off are not in use") {
+  CHECK(scenario_of(with(R"("hinted_handoff": {"enabled": false}, "sloppy_quorum": {"spares": 0}, "read_repair": "none",
+    "speculative_retry": "none", "faults": {"loss": {"write": 0}, "pauses": [{"uptime": 5, "duration": 0}]})"))
+            .production.keys_in_use()
+            .empty());
+}
+
+TEST_CASE("a workload is cut into segments, unless a fault is scheduled") {
+  const Scenario cut = scenario_of(with(rates + R"("duration": 1e7})"));
+  CHECK(cut.trials == 400);
+  CHECK(cut.production.workload.value().segment_duration == 25'000);
+  const Scenario replayed = scenario_of(with(rates + R"("duration": 1e4}, "faults": {"crashes": [{"at": 5}]})"));
+  CHECK(replayed.production.workload.value().segment_duration == 1e4);
+}
+
+TEST_CASE("a production key that does nothing, or too much, is pointed out") {
+  const auto [keys, warning] = GENERATE(table<std::string, std::string>({
+      {rates + R"("duration": 9}, "trials": 5)", "trials has no effect"},
+      {rates + R"("duration": 9, "service_time": 1})", "more of a replica than it can serve"},
+      {R"("speculative_retry": 5)", "speculative_retry has no effect"},
+      {R"("read_repair": "background")", "add a workload"},
+  }));
+  CHECK_THAT(study_of(with(keys)).notices.at(0), ContainsSubstring(warning));
+}
+
+TEST_CASE("bad production keys are refused with their place and cause") {
+  const auto [keys, cause] = GENERATE(table<std::string, std::string>({
+      {R"("faults": {"loss": {"write": 2}})", "faults.loss.write must be a probability"},
+      {R"("faults": {"crashs": []})", R"(did you mean "crashes")"},
+      {R"("faults": {"crashes": [{"replicas": [3], "at": 0}]})", "replicas[0] must be below 3"},
+      {R"("faults": {"crashes": [{"duration": 1}]})", R"(needs "at")"},
+      {R"("faults": {"crashes": [{"at": 0, "uptime": 1, "duration": 1}]})", "cannot be given with"},
+      {R"("faults": {"crashes": [{"at": "--1"}]})", "faults.crashes[0].at must be"},
+      {R"("faults": {"crashes": [{"uptime": 0, "duration": 1}]})", "uptime must be above 0"},
+      {R"("faults": {"crashes": [{"uptime": 1, "duration": {"type": "pareto", "scale": 1, "shape": 1}}]})",
+       "infinite mean"},
+      {R"("faults": {"crashes": [{"datacenter": "eu", "at": 0}]})", "needs replicas that have a datacenter"},
+      {R"("faults": {"pauses": [{"at": 0}]})", "faults.pauses[0].duration is missing"},
+      {R"("faults": {"partitions": [{"at": 0}]})", "must say who is cut off"},
+      {R"("faults": {"partitions": [{"clients": ["reed"], "at": 0}]})", R"(did you mean "read")"},
+      {R"("timeouts": {"read": 0})", "timeouts.read must be above 0"},
+      {R"("speculative_retry": "100p")", "at most 99.99"},
+      {R"("speculative_retry": "soon")", "a duration, a percentile"},
+      {R"("erasure_coding": {"k": 2}, "read_repair": "blocking")", "read_repair cannot be combined"},
+      {R"("erasure_coding": {"k": 2}, "sloppy_quorum": {"spares": 1})", "sloppy_quorum cannot be combined"},
+      {rates + R"("duration": 1e14})", "above the limit"},
+      {rates + R"("duration": 9, "queue_limit": 5})", "needs workload.service_time"},
+  }));
+  CHECK_THAT(refusal_of(with(keys)), ContainsSubstring("test.json:1:") && ContainsSubstring(cause));
+}
+
+}  // namespace
+}  // namespace quorumsim::test

@@ -1,0 +1,172 @@
+#include "sim/protocol/store.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "tests/support/catch.hpp"
+#include "tests/support/scenarios.hpp"
+
+namespace quorumsim::protocol {
+namespace {
+
+using Lines = std::vector<std::string>;
+
+/// The protocol with no simulator: the test chooses which message arrives next.
+class ByHand : Outbox {
+ public:
+  explicit ByHand(const std::string& keys)
+      : scenario_(test::scenario_of(R"({"delays": {}, )" + keys + "}")),
+        roster_(scenario_),
+        store_(scenario_, speculation_delay(scenario_), *this, random_) {}
+
+  /// Each returns what the protocol did in answer.
+  Lines write(Version version) {
+    store_.coordinator().start_write(roster_.first_writer, version, 0);
+    return std::exchange(said_, {});
+  }
+  Lines read() {
+    store_.coordinator().start_read(roster_.first_reader, 0, random_);
+    return std::exchange(said_, {});
+  }
+  Lines deliver(const Lines& messages) {
+    for (const std::string& message : messages) store_.deliver(take(message));
+    return std::exchange(said_, {});
+  }
+  Lines lose(const std::string& message) {
+    store_.coordinator().on_lost(take(message));
+    return std::exchange(said_, {});
+  }
+  Lines recover() {
+    down.clear();
+    store_.hints().on_recovery();
+    return std::exchange(said_, {});
+  }
+  Lines gossip(Node replica) {
+    send(store_.replica(replica).gossip(replica, *scenario_.anti_entropy, random_));
+    return std::exchange(said_, {});
+  }
+
+  std::set<Node> down;
+
+ private:
+  std::string name(Node node) const {
+    if (roster_.is_client(node)) return "client";
+    return roster_.is_spare(node) ? "spare" : std::to_string(node);
+  }
+  std::string text(const Message& m) const {
+    if (m.from == m.to) return fmt::format("{} alarm", name_of(m.kind));
+    return fmt::format("{} v{} {}>{}", name_of(m.kind), m.version, name(m.from), name(m.to));
+  }
+  Message take(const std::string& wanted) {
+    const auto found =
+        std::find_if(pending_.begin(), pending_.end(), [&](const Message& m) { return text(m) == wanted; });
+    INFO(wanted);
+    REQUIRE(found != pending_.end());
+    const Message message = *found;
+    pending_.erase(found);
+    return message;
+  }
+
+  void send(const Message& message) override {
+    pending_.push_back(message);
+    said_.push_back(text(message));
+  }
+  void set_alarm(const Message& alarm, double /*delay*/) override { send(alarm); }
+  void report(const Operation& operation) override {
+    const bool failed = operation.state == Operation::State::failed;
+    said_.push_back(failed ? "failed"
+                           : fmt::format("{} v{}", operation.is_write ? "commit" : "return", operation.version));
+  }
+  std::optional<double> out_of_reach_for(Node /*from*/, Node to) const override {
+    return down.contains(to) ? std::optional(0.0) : std::nullopt;
+  }
+
+  Scenario scenario_;
+  Roster roster_;
+  Random random_{Digest{}, 0};
+  Store store_;
+  std::vector<Message> pending_;
+  Lines said_;
+};
+
+TEST_CASE("a write commits at the w-th ack, and a read returns the newest of r responses") {
+  ByHand store(R"("quorum": {"n": 3, "w": 2, "r": 2})");
+  CHECK(store.write(1) == Lines{"write v1 client>0", "write v1 client>1", "write v1 client>2"});
+  CHECK(store.deliver({"write v1 client>0", "write v1 client>1"}) == Lines{"ack v1 0>client", "ack v1 1>client"});
+  CHECK(store.deliver({"ack v1 1>client"}).empty());
+  CHECK(store.deliver({"ack v1 0>client"}) == Lines{"commit v1"});
+  CHECK(store.deliver(store.read()) == Lines{"response v1 0>client", "response v1 1>client", "response v0 2>client"});
+  CHECK(store.deliver({"response v0 2>client", "response v1 1>client"}) == Lines{"return v1"});
+  CHECK(store.deliver({"response v1 0>client"}).empty());
+}
+
+TEST_CASE("a late write does not replace a newer one") {
+  ByHand store(R"("quorum": {"n": 1, "w": 1, "r": 1})");
+  const Lines first = store.write(1);
+  store.deliver(store.write(2));
+  CHECK(store.deliver(first) == Lines{"ack v1 0>client"});
+  CHECK(store.deliver(store.read()) == Lines{"response v2 0>client"});
+}
+
+TEST_CASE("an erasure-coded read needs k fresh responses") {
+  ByHand store(R"("quorum": {"n": 2, "w": 2, "r": 2}, "erasure_coding": {"k": 2})");
+  store.write(1);
+  store.deliver({"write v1 client>0"});
+  CHECK(store.deliver(store.deliver(store.read())) == Lines{"return v0"});
+  store.deliver({"write v1 client>1"});
+  CHECK(store.deliver(store.deliver(store.read())) == Lines{"return v1"});
+}
+
+TEST_CASE("an operation fails once, at its timeout or when no reply can come") {
+  ByHand store(R"("quorum": {"n": 2, "w": 2, "r": 1}, "timeouts": {"write": 1})");
+  const Lines acks = store.deliver({store.write(1).front(), "write v1 client>1"});
+  CHECK(store.deliver({"timeout alarm"}) == Lines{"failed"});
+  CHECK(store.deliver(acks).empty());
+  store.read();
+  CHECK(store.lose("read v0 client>0").empty());
+  CHECK(store.lose("read v0 client>1") == Lines{"failed"});
+}
+
+TEST_CASE("push-pull brings either side up to date, and is not acknowledged") {
+  ByHand store(R"("quorum": {"n": 2, "w": 1, "r": 1}, "anti_entropy": {"interval": 1})");
+  store.deliver({store.write(1).front()});
+  CHECK(store.deliver(store.gossip(1)) == Lines{"pull_reply v1 0>1"});
+  CHECK(store.deliver(store.gossip(0)).empty());
+  CHECK(store.gossip(1) == Lines{"push_pull v1 1>0"});
+}
+
+TEST_CASE("a hint waits for its replica, and is sent until it is acknowledged") {
+  ByHand store(R"("quorum": {"n": 2, "w": 1, "r": 1}, "hinted_handoff": true)");
+  store.down = {1};
+  CHECK(store.write(1) == Lines{"write v1 client>0", "write v1 client>1", "ack_timeout alarm"});
+  store.write(2);
+  CHECK(store.recover() == Lines{"replay alarm"});
+  CHECK(store.deliver({"replay alarm"}) == Lines{"hint v2 client>1", "replay alarm"});
+  CHECK(store.deliver({"replay alarm"}) == Lines{"hint v2 client>1", "replay alarm"});
+  CHECK(store.deliver({"hint v2 client>1", "hint_ack v2 1>client", "replay alarm"}) == Lines{"hint_ack v2 1>client"});
+}
+
+TEST_CASE("a spare stands in for one replica, and hands the write back") {
+  ByHand store(R"("quorum": {"n": 2, "w": 1, "r": 1}, "sloppy_quorum": {"spares": 1})");
+  store.down = {0, 1};
+  CHECK(store.write(1) == Lines{"write v1 client>spare", "write v1 client>1"});
+  CHECK(store.deliver(store.deliver({"write v1 client>spare"})) == Lines{"commit v1"});
+  CHECK(store.deliver(store.recover()) == Lines{"hint v1 spare>0", "replay alarm"});
+}
+
+TEST_CASE("background repair uses responses that come after the read has returned") {
+  ByHand store(R"("quorum": {"n": 3, "w": 1, "r": 1}, "read_repair": "background")");
+  store.deliver({store.write(1).back()});
+  store.deliver(store.read());
+  CHECK(store.deliver({"response v0 0>client"}) == Lines{"return v0"});
+  CHECK(store.deliver({"response v1 2>client"}) == Lines{"repair v1 client>0"});
+  CHECK(store.deliver({"response v0 1>client"}) == Lines{"repair v1 client>1"});
+}
+
+}  // namespace
+}  // namespace quorumsim::protocol

@@ -1,0 +1,26 @@
+# What faults and repair cost a plain scenario, and the speed and memory of a workload.
+# shellcheck shell=bash disable=SC2154
+
+heading "Faults, repair and workloads: N=3, on one core"
+
+cat >"$scratch/store.json" <<'JSON'
+{"quorum": {"n": 3, "w": 1, "r": 1},
+ "delays": {"write": {"type": "exponential", "rate": 1}, "read": {"type": "exponential", "rate": 1}}}
+JSON
+store=("$quorumsim" run "$scratch/store.json" --jobs 1)
+store_trials=("${store[@]}" --trials 1e6 --set 'times=[0]')
+
+plain_seconds=$(seconds "${store_trials[@]}")
+# Every message is checked against this partition, which cuts nobody off from anybody.
+idle_seconds=$(seconds "${store_trials[@]}" --set 'faults={"partitions": [{"replicas": [], "at": 0}]}')
+busy_seconds=$(seconds "${store_trials[@]}" --set hinted_handoff=true --set 'timeouts={"write": 20, "read": 50}' \
+  --set 'faults={"loss": {"write": 0.01}, "crashes": [{"uptime": 1000, "duration": 10}]}')
+figure "Plain scenario" "1e6 / $plain_seconds" trials/s
+figure "With a fault that harms nothing, against plain" "$plain_seconds / $idle_seconds" times "0.9 or more"
+figure "With loss, crashes, timeouts and hints, against plain" "$plain_seconds / $busy_seconds" times
+
+# workload DURATION
+workload() { echo "workload={\"write_rate\": 1, \"read_rate\": 1, \"duration\": $1}"; }
+figure "Workload" "1e6 / $(seconds "${store[@]}" --set "$(workload 5e5)")" ops/s
+figure "Memory for a workload ten times longer" \
+  "$(peak_mib "${store[@]}" --set "$(workload 5e6)") / $(peak_mib "${store[@]}" --set "$(workload 5e5)")" times "about 1"

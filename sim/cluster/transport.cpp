@@ -116,13 +116,14 @@ Event Transport::arrival_of(const Message& message, double sent) {
 void Transport::launch(const Message& message, double sent, const Fate& fate) {
   const Route* route = route_of(message);
   const bool lost = fate.lost || outages_.are_separated(message.from, message.to);
-  const bool is_flow =
-      scenario_.value_size > 0 && route != nullptr && !route->links.empty() && may_carry_value(message.kind) && !lost;
+  const bool is_sized = scenario_.value_size > 0 && route != nullptr && !route->links.empty();
+  // Gossip that left before now did so in a round of no use, and so carried no value.
+  const bool is_flow = is_sized && may_carry_value(message.kind) && !lost && sent + fate.delay >= timeline_.now();
   // A flow pays its route's latency in SimGrid.
   const double delay = fate.delay + (route != nullptr && !is_flow ? route->latency : 0);
 
   Event event = arrival_of(message, sent);
-  event.at = std::max(sent + delay, timeline_.now());
+  event.at = sent + delay;
   event.age = timeline_.age() + delay;
   event.order = fate.mark;
   if (lost) return lose(event);

@@ -7,19 +7,20 @@
 namespace quorumsim::test {
 namespace {
 
-std::string with(const std::string& keys) {
+std::string production_scenario(const std::string& keys) {
   return R"({"quorum": {"n": 3, "w": 2, "r": 2}, "delays": {"write": 1}, )" + keys + "}";
 }
 
-const std::string rates = R"("workload": {"write_rate": 1, "read_rate": 1, )";
+const std::string workload_rates = R"("workload": {"write_rate": 1, "read_rate": 1, )";
 
 TEST_CASE("production keys are read, named as in use, and resolve to themselves") {
   const Point point =
-      study_of(with(R"("read_fanout": "quorum", "replica_selection": "NEAREST", "speculative_retry": "p99.9",
+      study_of(
+          production_scenario(R"("read_fanout": "quorum", "replica_selection": "NEAREST", "speculative_retry": "p99.9",
     "read_repair": "blocking", "hinted_handoff": true, "sloppy_quorum": {"spares": 2}, "timeouts": {"write": "1 s", "read": 5},
     "faults": {"loss": {"gossip": "1%"}, "crashes": [{"replicas": 1, "at": "-2 s"}], "pauses": [{"uptime": 9, "duration": 1}],
                "partitions": [{"spares": "all", "clients": "read", "at": 3}]}, )" +
-                    rates + R"("duration": "5 s"})"))
+                              workload_rates + R"("duration": "5 s"})"))
           .points.at(0);
   const Production& production = point.scenario.production;
   CHECK(production.keys_in_use() == std::vector<std::string>{"faults.loss.gossip", "faults.crashes", "faults.pauses",
@@ -36,28 +37,30 @@ TEST_CASE("production keys are read, named as in use, and resolve to themselves"
 }
 
 TEST_CASE("production keys that are turned off are not in use") {
-  CHECK(scenario_of(with(R"("hinted_handoff": {"enabled": false}, "sloppy_quorum": {"spares": 0}, "read_repair": "none",
+  CHECK(scenario_of(production_scenario(
+                        R"("hinted_handoff": {"enabled": false}, "sloppy_quorum": {"spares": 0}, "read_repair": "none",
     "speculative_retry": "none", "faults": {"loss": {"write": 0}, "pauses": [{"uptime": 5, "duration": 0}]})"))
             .production.keys_in_use()
             .empty());
 }
 
 TEST_CASE("a workload is cut into segments, unless a fault is scheduled") {
-  const Scenario cut = scenario_of(with(rates + R"("duration": 1e7})"));
+  const Scenario cut = scenario_of(production_scenario(workload_rates + R"("duration": 1e7})"));
   CHECK(cut.trials == 400);
   CHECK(cut.production.workload.value().segment_duration == 25'000);
-  const Scenario replayed = scenario_of(with(rates + R"("duration": 1e4}, "faults": {"crashes": [{"at": 5}]})"));
+  const Scenario replayed =
+      scenario_of(production_scenario(workload_rates + R"("duration": 1e4}, "faults": {"crashes": [{"at": 5}]})"));
   CHECK(replayed.production.workload.value().segment_duration == 1e4);
 }
 
 TEST_CASE("a production key that does nothing, or too much, is pointed out") {
   const auto [keys, warning] = GENERATE(table<std::string, std::string>({
-      {rates + R"("duration": 9}, "trials": 5)", "trials has no effect"},
-      {rates + R"("duration": 9, "service_time": 1})", "more of a replica than it can serve"},
+      {workload_rates + R"("duration": 9}, "trials": 5)", "trials has no effect"},
+      {workload_rates + R"("duration": 9, "service_time": 1})", "more of a replica than it can serve"},
       {R"("speculative_retry": 5)", "speculative_retry has no effect"},
       {R"("read_repair": "background")", "add a workload"},
   }));
-  CHECK_THAT(study_of(with(keys)).notices.at(0), ContainsSubstring(warning));
+  CHECK_THAT(study_of(production_scenario(keys)).notices.at(0), ContainsSubstring(warning));
 }
 
 TEST_CASE("bad production keys are refused with their place and cause") {
@@ -80,10 +83,10 @@ TEST_CASE("bad production keys are refused with their place and cause") {
       {R"("speculative_retry": "soon")", "a duration, a percentile"},
       {R"("erasure_coding": {"k": 2}, "read_repair": "blocking")", "read_repair cannot be combined"},
       {R"("erasure_coding": {"k": 2}, "sloppy_quorum": {"spares": 1})", "sloppy_quorum cannot be combined"},
-      {rates + R"("duration": 1e14})", "above the limit"},
-      {rates + R"("duration": 9, "queue_limit": 5})", "needs workload.service_time"},
+      {workload_rates + R"("duration": 1e14})", "above the limit"},
+      {workload_rates + R"("duration": 9, "queue_limit": 5})", "needs workload.service_time"},
   }));
-  CHECK_THAT(refusal_of(with(keys)), ContainsSubstring("test.json:1:") && ContainsSubstring(cause));
+  CHECK_THAT(refusal_of(production_scenario(keys)), ContainsSubstring("test.json:1:") && ContainsSubstring(cause));
 }
 
 }  // namespace

@@ -31,26 +31,27 @@ std::string Reading::full(std::string_view unit) const {
   std::string text = brief();
   if (value && !unit.empty()) text += fmt::format(" {}", unit);
   if (const std::string range = interval(*this); !range.empty()) text += fmt::format(" ({})", range);
-  if (exact) text += ", exact " + significant(*exact);
+  if (exact) text += fmt::format(", {} {}", reference, significant(*exact));
   return value || note.empty() ? text : text + ": " + note;
 }
 
 Markup Reading::cell() const {
   const Markup main = value ? Markup(brief()) : markup(R"(<em title="{}">unknown</em>)", note);
-  return with_detail(with_detail(main, interval(*this)), exact ? "exact " + significant(*exact) : "");
+  return with_detail(with_detail(main, interval(*this)), exact ? fmt::format("{} {}", reference, significant(*exact)) : "");
 }
 
-Reading read_estimate(const Json& object, std::string_view key, bool is_simulated) {
+Reading read_estimate(const Json& object, std::string_view key, const Json& point) {
   Reading reading{.value = object[key].optional_number(), .note = text_of(object["note"])};
-  if (!is_simulated) return reading;
+  if (!is_simulated(point)) return reading;
+  if (point["check"]["method"] == "published") reading.reference = "as printed";
   reading.low = object["low"].optional_number();
   reading.high = object["high"].optional_number();
   reading.exact = object["exact"].optional_number();
   return reading;
 }
 
-Reading read_probability(const Json& object, std::string_view key, bool is_simulated) {
-  Reading reading = read_estimate(object, key, is_simulated);
+Reading read_probability(const Json& object, std::string_view key, const Json& point) {
+  Reading reading = read_estimate(object, key, point);
   reading.is_upper_bound = reading.value == 0.0 && reading.high > 0.0;
   if (!reading.value && reading.note.empty()) reading.note = "no read completed";
   return reading;

@@ -19,6 +19,8 @@ struct Reading {
   bool is_upper_bound = false;
   /// Why `value` is missing.
   std::string note;
+  /// What `exact` is called.
+  std::string_view reference = "exact";
 
   /// Where it goes on a chart.
   std::optional<double> plotted() const { return is_upper_bound ? high : value; }
@@ -32,9 +34,9 @@ struct Reading {
   Markup cell() const;
 };
 
-/// `object[key]`, with the "low", "high", "exact" and "note" beside it. Bounds on a numerical error are left out.
-Reading read_estimate(const Json& object, std::string_view key, bool is_simulated);
-Reading read_probability(const Json& object, std::string_view key, bool is_simulated);
+/// `object[key]`, with the "low", "high", "exact" and "note" beside it, if `point` was simulated.
+Reading read_estimate(const Json& object, std::string_view key, const Json& point);
+Reading read_probability(const Json& object, std::string_view key, const Json& point);
 
 /// One figure, such as "p99", of a latency summary.
 Reading read_latency(const Json& summary, std::string_view key);

@@ -111,7 +111,7 @@ void add_chart(Page& page, const Search& search, const std::string& id, Plot plo
   page.figure(id, draw(plot), "Each mark is a quorum. The best is the leftmost of those that meet the target.");
 }
 
-Reading staleness_of(const Json& candidate) { return read_probability(candidate, "p", is_simulated(candidate)); }
+Reading staleness_of(const Json& candidate) { return read_probability(candidate, "p", candidate); }
 
 Reading visibility_of(const Json& candidate) {
   return {.value = candidate["t_visibility"].optional_number(), .note = "unreachable, or beyond what the trials resolve"};

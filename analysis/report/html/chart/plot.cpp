@@ -29,6 +29,7 @@ std::vector<double> x_values(const Plot& plot) {
 
 std::vector<double> y_values(const Plot& plot) {
   std::vector<double> values;
+  if (plot.y_reach) values.push_back(*plot.y_reach);
   for (const Series& series : plot.series) {
     double largest = 0;
     for (const Datum& datum : series.data) {
@@ -36,10 +37,9 @@ std::vector<double> y_values(const Plot& plot) {
       if (series.is_guide) continue;
       values.push_back(datum.y);
       if (datum.high) values.push_back(*datum.high);
-      // Room for the arrow, or for a bar to rise from the floor of a log scale.
-      const bool is_log_bar = series.style.shape == Shape::bar && plot.y.kind == Axis::Kind::log;
-      if (datum.is_upper_bound || is_log_bar) values.push_back(datum.y / 2);
-      if (series.style.shape == Shape::bar && !is_log_bar) values.insert(values.end(), {0, datum.y * 1.06});
+      // Room for an arrow to hang, and to lift a mark off the floor.
+      if (datum.is_upper_bound || plot.y.kind == Axis::Kind::log) values.push_back(datum.y / (datum.is_upper_bound ? 2 : 1.2));
+      if (series.style.shape == Shape::bar) values.push_back(0);
     }
     if (series.is_guide && !series.data.empty()) values.push_back(largest);
   }
@@ -123,8 +123,7 @@ class Painter {
       const Pixel at = place(series, *datum);
       Markup mark;
       if (series.style.shape == Shape::bar) {
-        const double base = y_.is_log() ? y_.start_pixel() : bottom_;
-        mark = box({at.x - bar_width() / 2, at.y}, bar_width() * 0.94, base - at.y, series.style.colour);
+        mark = box({at.x - bar_width() / 2, at.y}, bar_width() * 0.94, bottom_ - at.y, series.style.colour);
       } else if (datum->is_upper_bound) {
         mark = marker(at, {series.style.colour, Shape::upper_bound});
       } else {
@@ -145,7 +144,7 @@ class Painter {
       const double half = text_width(datum.name) / 2;
       const double aside = half + series.radius + 4;
       std::vector<Pixel> offsets{{aside, 0}, {-aside, 0}, {0, -15}, {0, 16}, {aside, -13}, {aside, 14}, {-aside, -13}};
-      if (series.style.shape == Shape::bar) offsets = {{0, -10}};
+      if (series.style.shape == Shape::bar) offsets = {{0, y_(std::max(datum.y, datum.high.value_or(0))) - at.y - 9}};
       for (const Pixel offset : offsets) {
         const Pixel centre{at.x + offset.x, at.y + offset.y};
         if (!claim({{centre.x - half, centre.y - 6}, {centre.x + half, centre.y + 6}})) continue;
@@ -180,10 +179,12 @@ class Painter {
 
   Markup error_bar(const Datum& datum, double x, const Style& style) const {
     if (!datum.low || !datum.high || datum.is_upper_bound) return {};
-    const double from = std::min(y_(*datum.low), bottom_);
+    // A bar that goes on below the range has no foot.
+    const bool is_cut = y_(*datum.low) > y_.start_pixel() + 0.5;
+    const double from = is_cut ? y_.start_pixel() : y_(*datum.low);
     const double to = y_(*datum.high);
     if (from - to < 4) return {};
-    return markup(R"(<path d="M{} {}h6m-3 0V{}m-3 0h6" fill="none" stroke="{}"/>)", x - 3, from, to,
+    return markup(R"(<path d="M{} {}h6m-3 0V{}{}" fill="none" stroke="{}"/>)", x - 3, to, from, is_cut ? "" : "m-3 0h6",
                   style.shape == Shape::bar ? ink : style.colour);
   }
 

@@ -51,6 +51,8 @@ struct Plot {
   std::vector<Series> series;
   std::vector<Rule> rules;
   std::vector<LegendEntry> legend;
+  /// The y axis goes at least this high.
+  std::optional<double> y_reach;
 };
 
 Markup draw(const Plot& plot);

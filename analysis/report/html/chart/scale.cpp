@@ -117,9 +117,11 @@ void Scale::fit_log(double smallest, double largest, double max_ticks) {
 void Scale::fit_categories(const std::vector<std::string>& names) {
   low_ = -0.5;
   high_ = std::max(static_cast<double>(names.size()), 1.0) - 0.5;
-  double room = font_size + 3;
+  // Many names are numbers, of which a few are enough.
+  const double gap = names.size() > 16 ? 16 : 5;
+  double room = font_size + gap;
   if (last_pixel_ > first_pixel_) {
-    for (const std::string& name : names) room = std::max(room, text_width(name) + 8);
+    for (const std::string& name : names) room = std::max(room, text_width(name) + gap);
   }
   const auto stride = static_cast<std::size_t>(std::ceil(room * (high_ - low_) / std::abs(last_pixel_ - first_pixel_)));
   for (std::size_t i = 0; i < names.size(); i += stride) add_tick(static_cast<double>(i), names[i]);

@@ -45,7 +45,6 @@ class Scale {
   double operator()(double value) const;
   const std::vector<Tick>& ticks() const { return ticks_; }
 
-  bool is_log() const { return log_; }
   /// Whether 0 has a place of its own on a log scale.
   bool has_break() const { return has_break_; }
   /// Where the range starts: past the break, if there is one.

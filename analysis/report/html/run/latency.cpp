@@ -21,7 +21,7 @@ Plot percentile_plot(const Run& run) {
     by_level[level] = {read_latency(point["latency"]["write"], key), read_latency(point["latency"]["read"], key)};
   }
   for (const Json& entry : items_of(point["t_visibility"])) {
-    by_level[entry["target"].number()][2] = read_estimate(entry, "t", is_simulated(point));
+    by_level[entry["target"].number()][2] = read_estimate(entry, "t", point);
   }
 
   Plot plot{"", {"Percentile", Axis::Kind::category}, {fmt::format("Time ({})", run.unit)}};
@@ -33,7 +33,7 @@ Plot percentile_plot(const Run& run) {
       ++x;
       if (!readings[i].value) continue;
       series.data.push_back(readings[i].at(x, fmt::format("{} at {}\n{}", names[i], percent(level), readings[i].full(run.unit))));
-      series.data.back().name = significant(*readings[i].value, 3);
+      series.data.back().name = significant(*readings[i].value, *readings[i].value < 1 ? 2 : 3);
     }
     if (series.data.empty()) continue;
     plot.legend.push_back({names[i], series.style});
@@ -44,9 +44,9 @@ Plot percentile_plot(const Run& run) {
 
 /// Each point's p99 latency of one `side` against its t-visibility. The featured points keep their styles.
 void add_trade_off(Page& page, const Run& run, const std::string& side) {
-  Plot plot{fmt::format("What freshness costs a {}", side), run.visibility->axis,
+  Plot plot{run.titled(fmt::format("What freshness costs a {}", side)), run.visibility->axis,
             {fmt::format("p99 {} latency ({})", side, run.unit), Axis::Kind::automatic}};
-  plot.series.push_back({.style = {"#a9b2bc", Shape::circle}, .max_marks = 300, .radius = 2.5});
+  plot.series.push_back({.style = {"#a9b2bc", Shape::circle}, .max_marks = 1000, .radius = 2.5});
   std::size_t missing = 0;
   for (const Json& point : run.points) {
     const Reading wait = run.visibility->read(point);
@@ -55,8 +55,8 @@ void add_trade_off(Page& page, const Run& run, const std::string& side) {
       ++missing;
       continue;
     }
-    const std::string name = point_label(point);
-    const Datum datum = latency.at(*wait.value, fmt::format("{}\nt-visibility: {} {}\np99 {} latency: {} {}", name,
+    const std::string name = run.label(point);
+    const Datum datum = latency.at(*wait.value, fmt::format("{}\nt-visibility {} {}, {} {} {}", name,
                                                             wait.brief(), run.unit, side, latency.brief(), run.unit));
     const auto featured = std::find(run.featured.begin(), run.featured.end(), &point);
     if (featured == run.featured.end()) {

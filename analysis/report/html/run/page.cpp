@@ -12,16 +12,28 @@
 namespace quorumsim::report::html {
 namespace {
 
-/// The range of the first metric, in a sentence.
-std::string answer_of_sweep(const Run& run) {
+struct Answer {
+  std::string sentence;
+  /// In smaller type.
+  std::string detail;
+};
+
+Answer answer_of_point(const Run& run) {
+  const bool overlaps = run.points[0]["check"]["method"] == "quorum_overlap";
+  return {headline(run.points[0], run.unit),
+          overlaps ? "Every read quorum overlaps every write quorum, so no read can be stale." : ""};
+}
+
+/// The range of the first metric.
+Answer answer_of_sweep(const Run& run) {
   const std::string all = counted(run.points.size(), "point");
-  if (run.metrics.empty()) return fmt::format("None of the {} has a figure to compare.", all);
+  if (run.metrics.empty()) return {fmt::format("None of the {} has a figure to compare.", all)};
   const Metric& metric = run.metrics[0];
   std::vector<std::pair<double, const Json*>> known;
   for (const Json& point : run.points) {
     if (const auto value = metric.read(point).value) known.emplace_back(*value, &point);
   }
-  if (known.empty()) return fmt::format("At all {}, {} is unknown.", all, metric.phrase);
+  if (known.empty()) return {fmt::format("At all {}, {} is unknown.", all, metric.phrase)};
   const auto by_value = [](const auto& a, const auto& b) { return a.first < b.first; };
   const auto least = *std::min_element(known.begin(), known.end(), by_value);
   const auto most = *std::max_element(known.begin(), known.end(), by_value);
@@ -33,10 +45,10 @@ std::string answer_of_sweep(const Run& run) {
   const std::size_t unknown = run.points.size() - known.size();
   const std::string rest = unknown == 0 ? "" : fmt::format("; at {} it is unknown", counted(unknown, "point"));
   if (least.first == most.first) {
-    return fmt::format("Across {}, {} is {}{}.", all, metric.phrase, stated(*most.second), rest);
+    return {fmt::format("Across {}, {} is {}{}.", all, metric.phrase, stated(*most.second), rest)};
   }
-  return fmt::format("Across {}, {} runs from {} ({}) to {} ({}){}.", all, metric.phrase, stated(*least.second),
-                     point_label(*least.second), stated(*most.second), point_label(*most.second), rest);
+  return {fmt::format("Across {}, {} runs from {} to {}{}.", all, metric.phrase, stated(*least.second), stated(*most.second), rest),
+          fmt::format("It is least with {}, and greatest with {}.", run.label(*least.second), run.label(*most.second))};
 }
 
 std::vector<Markup> facts_of(const Run& run) {
@@ -48,7 +60,8 @@ std::vector<Markup> facts_of(const Run& run) {
     if (is_simulated(point) && !point["trials"].is_null()) trials.insert(point["trials"].integer());
     agreeing += text_of(point["check"]["verdict"]) == "agrees" ? 1 : 0;
   }
-  std::vector<Markup> facts{badge(counted(run.points.size(), "point"), Tone::neutral)};
+  std::vector<Markup> facts;
+  if (!run.quorum.empty()) facts.push_back(badge(run.quorum, Tone::neutral));
   for (const std::string& engine : engines) facts.push_back(badge(engine + " engine", Tone::neutral));
   if (!trials.empty()) {
     const std::string from = trials.size() > 1 ? grouped(*trials.begin()) + " to " : "";
@@ -99,8 +112,9 @@ void add_alerts(Page& page, const Run& run) {
 Page run_page(const Json& document) {
   const Run run(document);
   const bool single = run.points.size() == 1;
-  Page page(text_of(document["name"], single ? point_label(run.points[0]) : "Stale reads in a quorum store"),
-            single ? headline(run.points[0], run.unit) : answer_of_sweep(run));
+  const Answer answer = single ? answer_of_point(run) : answer_of_sweep(run);
+  Page page(text_of(document["name"], run.titled("Stale reads")), answer.sentence);
+  page.paragraph(answer.detail);
   page.paragraph(text_of(document["description"]));
   page.badges(facts_of(run));
   add_alerts(page, run);

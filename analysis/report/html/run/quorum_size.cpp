@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "analysis/report/headline.hpp"
 #include "analysis/report/html/document.hpp"
@@ -13,11 +14,25 @@ namespace {
 /// The entries of a list that a chart shows, each with its name.
 using Distributions = std::vector<std::pair<std::string, const Json*>>;
 
-/// Up to four, from the first to the last. They lie closer at the start, since replicas soon all become fresh.
-std::vector<const Json*> a_few(std::vector<const Json*> all) {
-  if (all.size() <= 4) return all;
-  const std::size_t last = all.size() - 1;
-  return {all[0], all[std::max<std::size_t>(1, last / 8)], all[std::max<std::size_t>(2, last / 3)], all[last]};
+constexpr std::size_t most_shown = 4;
+
+/// A few of the entries, with means as evenly spread as can be.
+std::vector<const Json*> a_few(const std::vector<const Json*>& all) {
+  if (all.size() <= most_shown) return all;
+  std::vector<double> means;
+  means.reserve(all.size());
+  for (const Json* entry : all) means.push_back(mean_of((*entry)["pmf"]));
+  std::vector<const Json*> few;
+  for (std::size_t i = 0; i < most_shown; ++i) {
+    // Short of the last, where as a rule every replica is fresh.
+    const double wanted = std::lerp(means.front(), means.back(), 0.9 * static_cast<double>(i) / (most_shown - 1));
+    const auto nearest = std::min_element(means.begin(), means.end(), [&](double a, double b) {
+      return std::abs(a - wanted) < std::abs(b - wanted);
+    });
+    const Json* entry = all[static_cast<std::size_t>(nearest - means.begin())];
+    if (few.empty() || few.back() != entry) few.push_back(entry);
+  }
+  return few;
 }
 
 std::vector<const Json*> sorted_by(const Json& list, std::string_view key) {
@@ -97,7 +112,7 @@ void add_quorum_size(Page& page, const Run& run) {
     if (!sizes.empty() && !items_of(sizes[0]["pmf"]).empty()) points.push_back(point);
   }
   if (points.empty()) return;
-  points = a_few(points);
+  points.resize(std::min(points.size(), most_shown));
   page.section("Quorum size");
   if (points.size() < run.points.size()) {
     page.paragraph(fmt::format("Showing {} of the {}.", points.size(), counted(run.points.size(), "point")));

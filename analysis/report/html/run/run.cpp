@@ -56,7 +56,7 @@ std::optional<Metric> visibility_metric(const Run& run) {
 std::optional<Metric> staleness_metric(const Run& run) {
   if (!run.points[0]["workload"].is_null()) {
     return Metric{"staleness", "the fraction of reads that are stale", {"Stale fraction", Axis::Kind::automatic}, "",
-                  [](const Json& point) { return read_probability(point["workload"], "stale_fraction", true); }};
+                  [](const Json& point) { return read_probability(point["workload"], "stale_fraction", point); }};
   }
   const auto when = earliest_time(run, "staleness");
   if (!when) return {};
@@ -64,15 +64,12 @@ std::optional<Metric> staleness_metric(const Run& run) {
                 "the probability of a stale read " + *when,
                 {"P(stale read) " + *when, Axis::Kind::automatic},
                 "",
-                [](const Json& point) { return read_probability(earliest(point["staleness"]), "p", is_simulated(point)); }};
+                [](const Json& point) { return read_probability(earliest(point["staleness"]), "p", point); }};
 }
 
 Reading mean_fresh_replicas(const Json& point) {
-  const Json::Array& pmf = items_of(earliest(point["quorum_size"])["pmf"]);
-  if (pmf.empty()) return {};
-  double mean = 0;
-  for (std::size_t s = 0; s < pmf.size(); ++s) mean += static_cast<double>(s) * pmf[s].number();
-  return {mean};
+  const Json& pmf = earliest(point["quorum_size"])["pmf"];
+  return items_of(pmf).empty() ? Reading() : Reading{mean_of(pmf)};
 }
 
 std::vector<Metric> metrics_of(const Run& run) {
@@ -119,6 +116,10 @@ std::vector<const Json*> featured_points(const Run& run) {
 }  // namespace
 
 Run::Run(const Json& result) : document(result), points(result["points"].items()), unit(unit_of(result)) {
+  const Json& first = points[0]["scenario"]["quorum"];
+  if (std::all_of(points.begin(), points.end(), [&](const Json& point) { return point["scenario"]["quorum"] == first; })) {
+    quorum = point_label(Json::object({{"scenario", Json::object({{"quorum", first}})}}));
+  }
   visibility = visibility_metric(*this);
   staleness = staleness_metric(*this);
   metrics = metrics_of(*this);
@@ -130,15 +131,27 @@ std::string Run::selection() const {
   return fmt::format("Showing {} of the {}, chosen to span them.", featured.size(), counted(points.size(), "point"));
 }
 
+std::string Run::label(const Json& point) const {
+  const std::string whole = point_label(point);
+  return whole.starts_with(quorum + ", ") ? whole.substr(quorum.size() + 2) : whole;
+}
+
 std::string Run::titled(const std::string& title) const {
-  return points.size() == 1 ? title + ": " + point_label(points[0]) : title;
+  return quorum.empty() ? title : title + ": " + quorum;
 }
 
 bool disagrees(const Json& point) { return text_of(point["check"]["verdict"]) == "disagrees"; }
 
+double mean_of(const Json& pmf) {
+  double mean = 0;
+  double value = 0;
+  for (const Json& probability : items_of(pmf)) mean += value++ * probability.number();
+  return mean;
+}
+
 Reading read_visibility(const Json& point, double target) {
   for (const Json& entry : items_of(point["t_visibility"])) {
-    if (entry["target"].number() == target) return read_estimate(entry, "t", is_simulated(point));
+    if (entry["target"].number() == target) return read_estimate(entry, "t", point);
   }
   return {.note = "not measured at this point"};
 }

@@ -30,6 +30,8 @@ struct Run {
   const Json& document;
   const Json::Array& points;
   std::string unit;
+  /// "N=3 W=1 R=1", or empty if the points differ in that.
+  std::string quorum;
 
   /// Each is there if the run measured it.
   std::optional<Metric> visibility;
@@ -42,11 +44,15 @@ struct Run {
 
   /// A sentence for a caption that says which points are featured, unless all are.
   std::string selection() const;
-  /// `title`, with the point's name if the run has only one.
+  /// A point's name, without what titled() says of all.
+  std::string label(const Json& point) const;
+  /// `title`, with the quorum if every point has the same.
   std::string titled(const std::string& title) const;
 };
 
 bool disagrees(const Json& point);
+/// The mean of a list of the probabilities of 0, 1, 2 …
+double mean_of(const Json& pmf);
 Reading read_visibility(const Json& point, double target);
 
 // Each adds its section, if the run has anything for it.

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <map>
 
-#include "analysis/report/headline.hpp"
 #include "analysis/report/html/document.hpp"
 #include "analysis/report/html/run/exact_curves.hpp"
 #include "analysis/report/html/run/run.hpp"
@@ -46,9 +45,9 @@ std::vector<double> curve_times(const Run& run, const std::vector<double>& liste
 
 Series measured_series(const Json& point, const Run& run, Style style) {
   Series series{style};
-  const std::string name = point_label(point);
+  const std::string name = run.label(point);
   for (const Json& entry : items_of(point["staleness"])) {
-    const Reading reading = read_probability(entry, "p", is_simulated(point));
+    const Reading reading = read_probability(entry, "p", point);
     if (!reading.value) continue;
     const double t = entry["t"].number();
     std::string tip = fmt::format("{}\nt = {} {}\nstale: {}", name, significant(t), run.unit, reading.full());
@@ -71,7 +70,7 @@ std::vector<Rule> static_bounds(const Run& run) {
     const Rule own{{nth_style(i).colour, Shape::none, Stroke::dotted}, *bound, "static bound: " + value};
     const auto [entry, is_first] = by_value.emplace(value, own);
     if (!is_first) entry->second.style.colour = grey;
-    entry->second.tip += "\n" + point_label(*run.featured[i]);
+    entry->second.tip += "\n" + run.label(*run.featured[i]);
   }
   std::vector<Rule> rules;
   for (const auto& entry : by_value) rules.push_back(entry.second);
@@ -98,13 +97,20 @@ void add_point(Plot& plot, Contents& contents, const Run& run, std::size_t index
   const Series measured = measured_series(point, run, nth_style(index, has_curve ? Stroke::none : Stroke::thin));
   plot.series.push_back(measured);
   const std::string lone_name = is_simulated(point) ? "simulated, with 95% interval" : "at the listed times";
-  plot.legend.push_back({run.points.size() == 1 ? lone_name : point_label(point), measured.style});
+  const auto bounds = static_cast<std::size_t>(std::count_if(measured.data.begin(), measured.data.end(),
+                                                             [](const Datum& datum) { return datum.is_upper_bound; }));
+  Style key = measured.style;
+  if (bounds == measured.data.size()) key = {colour, Shape::upper_bound};
+  if (run.points.size() > 1) {
+    plot.legend.push_back({run.label(point), key});
+  } else if (bounds < measured.data.size()) {
+    plot.legend.push_back({lone_name, key});
+  }
 
   contents.simulated |= is_simulated(point);
   contents.corrected |= curves.corrected.size() > 1;
   contents.printed |= curves.printed.size() > 1;
-  contents.upper_bounds |= std::any_of(measured.data.begin(), measured.data.end(),
-                                       [](const Datum& datum) { return datum.is_upper_bound; });
+  contents.upper_bounds |= bounds > 0;
   contents.always_fresh |= !curves.corrected.empty() && curves.corrected[0].y == 0;
   contents.unknown += items_of(point["staleness"]).size() - measured.data.size();
 }
@@ -138,6 +144,7 @@ void add_staleness(Page& page, const Run& run) {
   Contents contents;
   for (std::size_t i = 0; i < run.featured.size(); ++i) add_point(plot, contents, run, i, solver);
   plot.rules = static_bounds(run);
+  plot.y_reach = 1;
 
   const std::string_view key_colour = run.points.size() == 1 ? nth_style(0).colour : grey;
   const auto add_key = [&](const char* name, Stroke stroke) {

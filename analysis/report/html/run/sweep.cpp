@@ -4,7 +4,6 @@
 #include <cmath>
 #include <map>
 
-#include "analysis/report/headline.hpp"
 #include "analysis/report/html/chart/heat_map.hpp"
 #include "analysis/report/html/document.hpp"
 #include "analysis/report/html/run/run.hpp"
@@ -105,8 +104,8 @@ void abbreviate(std::vector<std::string>& labels, double width, char letter, std
   }
 }
 
-std::string tip_of(const Json& point, const Reading& reading, const Metric& metric) {
-  return point_label(point) + "\n" + reading.full(metric.unit);
+std::string tip_of(const Run& run, const Json& point, const Reading& reading, const Metric& metric) {
+  return run.label(point) + "\n" + reading.full(metric.unit);
 }
 
 std::string title_of(const Metric& metric) {
@@ -126,7 +125,7 @@ Axis axis_along(const Dimension& along, std::vector<LegendEntry>& legend) {
 }
 
 Markup draw_lines(const Run& run, const Metric& metric, const Dimension& along, const Dimension& lines) {
-  Plot plot{.title = title_of(metric), .y = metric.axis};
+  Plot plot{.title = run.titled(title_of(metric)), .y = metric.axis};
   for (std::size_t i = 0; i < lines.size(); ++i) {
     plot.series.push_back({nth_style(i, along.numbers.empty() ? Stroke::none : Stroke::solid)});
     if (along.size() > 20) plot.series.back().radius = 3;
@@ -140,7 +139,7 @@ Markup draw_lines(const Run& run, const Metric& metric, const Dimension& along, 
     bounded = bounded || reading.is_upper_bound;
     if (!reading.value) continue;
     const double x = along.numbers.empty() ? static_cast<double>(along.of_point[i]) : along.numbers[along.of_point[i]];
-    plot.series[lines.of_point[i]].data.push_back(reading.at(x, tip_of(run.points[i], reading, metric)));
+    plot.series[lines.of_point[i]].data.push_back(reading.at(x, tip_of(run, run.points[i], reading, metric)));
   }
   for (Series& series : plot.series) {
     std::sort(series.data.begin(), series.data.end(), [](const Datum& a, const Datum& b) { return a.x < b.x; });
@@ -167,7 +166,7 @@ std::map<std::size_t, std::size_t> thinned(const Dimension& dimension, std::size
 }
 
 Markup draw_heat_map(const Run& run, const Metric& metric, const Dimension& x, const Dimension& y, const Dimension& rest) {
-  HeatMap map{title_of(metric), {x.name, Axis::Kind::category}, {y.name, Axis::Kind::category}, metric.axis};
+  HeatMap map{run.titled(title_of(metric)), {x.name, Axis::Kind::category}, {y.name, Axis::Kind::category}, metric.axis};
   const auto panels = thinned(rest, max_panels, map.panels);
   const std::size_t room = max_cells / panels.size();
   const auto rows = thinned(y, static_cast<std::size_t>(std::sqrt(room)), map.y.categories);
@@ -179,7 +178,7 @@ Markup draw_heat_map(const Run& run, const Metric& metric, const Dimension& x, c
     if (panel == panels.end() || column == columns.end() || row == rows.end()) continue;
     const Reading reading = metric.read(run.points[i]);
     map.cells.push_back({panel->second, column->second, row->second, reading.plotted(), reading.is_upper_bound,
-                         tip_of(run.points[i], reading, metric)});
+                         tip_of(run, run.points[i], reading, metric)});
   }
   const double column_width = (panels.size() == 1 ? 420 : 130) / static_cast<double>(columns.size());
   if (x.numbers.empty()) abbreviate(map.x.categories, column_width - 8, 'A', map.legend);
@@ -205,7 +204,7 @@ void add_sweep(Page& page, const Run& run) {
       page.figure("sweep-" + metric.id, draw_lines(run, metric, dimensions[0], lines), "Each mark is one point.");
     } else {
       page.figure("sweep-" + metric.id, draw_heat_map(run, metric, dimensions[0], dimensions[1], combined(dimensions, 2)),
-                  "Each cell is one point. A blank cell is a combination that was not run.");
+                  "Each cell is one point.");
     }
   }
 }

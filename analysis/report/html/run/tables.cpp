@@ -21,8 +21,8 @@ std::vector<const Json*> tabled_points(const Run& run) {
   return points;
 }
 
-/// Each distinct remark, with the points that it concerns.
-std::vector<Markup> notes_of(const Run& run) {
+/// Each distinct remark on a point in the table, with all the points that it concerns. The most widespread come first.
+std::vector<Markup> notes_of(const Run& run, const std::vector<const Json*>& tabled) {
   std::map<std::string, std::vector<const Json*>> notes;
   for (const Json& point : run.points) {
     for (const Json& note : items_of(point["notes"])) notes[note.string()].push_back(&point);
@@ -36,9 +36,12 @@ std::vector<Markup> notes_of(const Run& run) {
       if (!note.empty()) notes[fmt::format("{} latency: {}", side, note)].push_back(&point);
     }
   }
+  std::vector<std::pair<std::string, std::vector<const Json*>>> sorted(notes.begin(), notes.end());
+  std::stable_sort(sorted.begin(), sorted.end(), [](const auto& a, const auto& b) { return a.second.size() > b.second.size(); });
   std::vector<Markup> items;
-  for (const auto& [note, points] : notes) {
-    const std::string where = points.size() == 1 ? point_label(*points[0]) : counted(points.size(), "point");
+  for (const auto& [note, points] : sorted) {
+    if (std::find_first_of(points.begin(), points.end(), tabled.begin(), tabled.end()) == points.end()) continue;
+    const std::string where = points.size() == 1 ? run.label(*points[0]) : counted(points.size(), "point");
     items.push_back(run.points.size() == 1 ? Markup(note) : markup("<b>{}</b>: {}", where, note));
   }
   return items;
@@ -50,15 +53,16 @@ Markup verdict_badge(const Json& point) {
   return disagrees(point) ? badge("✗ disagrees", Tone::bad) : badge("no reference", Tone::neutral);
 }
 
-std::vector<Markup> check_row(const Json& point) {
+std::vector<Markup> check_row(const Run& run, const Json& point) {
   const Json& check = point["check"];
   std::string method = text_of(check["method"]);
   std::replace(method.begin(), method.end(), '_', ' ');
-  std::vector<Markup> row{point_label(point), verdict_badge(point), with_detail(method, text_of(check["reason"]))};
+  std::vector<Markup> row{run.label(point), verdict_badge(point), with_detail(method, text_of(check["reason"]))};
   if (check["comparisons"].optional_number() > 0.0) {
+    const auto p_value = check["p_value"].optional_number();
     const auto threshold = check["threshold"].optional_number();
     row.insert(row.end(), {grouped(check["comparisons"].integer()),
-                           with_detail(significant(check["p_value"].optional_number().value_or(1), 2),
+                           with_detail(p_value == 0.0 ? "< 1e-300" : significant(p_value.value_or(1), 2),
                                        threshold ? "limit " + significant(*threshold, 2) : ""),
                            text_of(check["worst"])});
   }
@@ -80,7 +84,7 @@ void add_figures(Page& page, const Run& run) {
   for (const double target : targets) table.headings.push_back(fmt::format("{} fresh after ({})", percent(target), run.unit));
   for (const char* side : {"Write", "Read"}) table.headings.push_back(fmt::format("{} p99 ({})", side, run.unit));
   for (const Json* point : points) {
-    std::vector<Markup> row{point_label(*point), run.staleness ? run.staleness->read(*point).cell() : Markup()};
+    std::vector<Markup> row{run.label(*point), run.staleness ? run.staleness->read(*point).cell() : Markup()};
     for (const double target : targets) row.push_back(read_visibility(*point, target).cell());
     for (const char* side : {"write", "read"}) {
       const Json& summary = (*point)["latency"][side];
@@ -89,13 +93,14 @@ void add_figures(Page& page, const Run& run) {
     table.rows.push_back(std::move(row));
   }
 
-  const std::vector<Markup> notes = notes_of(run);
+  const std::vector<Markup> notes = notes_of(run, points);
   const bool has_figures = run.staleness || !targets.empty() || !run.points[0]["latency"]["read"].is_null();
   if (!has_figures && notes.empty()) return;
   page.section("The figures");
   if (has_figures) {
-    if (points.size() < run.points.size()) page.paragraph(run.selection() + " The JSON and CSV results have them all.");
-    if (is_simulated(*points[0])) page.paragraph("Ranges are 95% intervals.");
+    std::string text = is_simulated(*points[0]) ? "Ranges are 95% intervals. " : "";
+    if (points.size() < run.points.size()) text += run.selection() + " The JSON and CSV results have them all.";
+    page.paragraph(text);
     page.table(table);
   }
   page.list(notes);
@@ -130,7 +135,7 @@ void add_checks(Page& page, const Run& run) {
   }
   page.paragraph(text);
   Table table{{"<Point", "<Verdict", "<Reference", "Tests", "Smallest p-value", "<Found at"}};
-  for (const auto& entry : ranked) table.rows.push_back(check_row(*entry.second));
+  for (const auto& entry : ranked) table.rows.push_back(check_row(run, *entry.second));
   page.table(table);
 }
 

@@ -15,7 +15,7 @@ Plot versions_plot(const Run& run) {
   for (std::size_t i = 0; i < run.featured.size(); ++i) {
     const Json::Array& pmf = items_of((*run.featured[i])["workload"]["versions_behind"]);
     if (pmf.empty()) continue;
-    const std::string name = point_label(*run.featured[i]);
+    const std::string name = run.label(*run.featured[i]);
     Series series{nth_style(i, Stroke::thin)};
     for (std::size_t k = 0; k < pmf.size(); ++k) {
       const double fraction = pmf[k].number();
@@ -35,9 +35,9 @@ std::vector<Markup> workload_row(const Json& point) {
   for (const char* key : {"writes", "reads"}) {
     row.emplace_back(workload[key].is_null() ? "" : grouped(workload[key].integer()));
   }
-  row.push_back(read_probability(workload, "stale_fraction", true).cell());
+  row.push_back(read_probability(workload, "stale_fraction", point).cell());
   for (const char* key : {"monotonic_read_violations", "read_your_writes_violations"}) {
-    row.push_back(workload[key].is_null() ? Markup() : read_probability(workload[key], "fraction", true).cell());
+    row.push_back(workload[key].is_null() ? Markup() : read_probability(workload[key], "fraction", point).cell());
   }
   for (const char* key : {"p50", "p99"}) {
     row.push_back(workload["age"].is_null() ? Markup() : read_latency(workload["age"], key).cell());

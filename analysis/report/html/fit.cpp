@@ -62,15 +62,15 @@ Plot distribution_plot(const Json& document, bool tail) {
   const std::string unit = unit_of(document);
   Plot plot{tail ? "The tail: measured and fitted" : "The bulk: measured and fitted",
             {fmt::format("Latency ({})", unit), Axis::Kind::automatic},
-            {tail ? "Fraction slower" : "Fraction at least as fast", tail ? Axis::Kind::log : Axis::Kind::linear}};
+            {tail ? "Fraction slower" : "Cumulative probability", tail ? Axis::Kind::log : Axis::Kind::linear}};
   const auto add = [&](const std::string& name, Style style, std::vector<Datum> data) {
-    std::erase_if(data, [&](const Datum& datum) { return tail ? datum.y >= 1 : datum.y > 0.99; });
+    std::erase_if(data, [&](const Datum& datum) { return tail ? datum.y < 0.5 || datum.y >= 1 : datum.y < 0.01 || datum.y > 0.99; });
     if (data.empty()) return;
     for (Datum& datum : data) {
       datum.tip = fmt::format("{}\n{}% within {} {}", name, significant(100 * datum.y, 8), significant(datum.x), unit);
       if (tail) datum.y = 1 - datum.y;
     }
-    plot.series.push_back({.style = style, .data = std::move(data), .radius = 3});
+    plot.series.push_back({.style = style, .data = std::move(data), .max_marks = 80, .radius = 3});
     plot.legend.push_back({name, style});
   };
   add("measured", {ink, Shape::circle}, quantiles_of(document));
@@ -109,14 +109,14 @@ Page fit_page(const Json& document) {
   Page page(file.empty() ? "Measured latencies" : "Latencies in " + file, answer_of(document));
   std::vector<Markup> facts;
   if (!series.empty()) facts.push_back(badge("series: " + series, Tone::neutral));
-  if (!text_of(document["file_format"]).empty()) facts.push_back(badge(document["file_format"].string(), Tone::neutral));
+  if (!text_of(document["file_format"]).empty()) facts.push_back(badge("format: " + document["file_format"].string(), Tone::neutral));
   if (document["count"].is_integer()) facts.push_back(badge(counted(document["count"].integer(), "sample"), Tone::neutral));
   page.badges(facts);
   add_notices(page, document);
 
   page.section("Fits");
   if (const Plot bulk = distribution_plot(document, false); !bulk.series.empty()) {
-    page.figure("fit-bulk", draw(bulk), "The distribution up to its 99th percentile, with the best fits.");
+    page.figure("fit-bulk", draw(bulk), "The distribution from its 1st percentile to its 99th, with the best fits.");
   }
   if (const Plot tail = distribution_plot(document, true); !tail.series.empty()) {
     page.figure("fit-tail", draw(tail), "The slowest operations, which decide t-visibility at a high target.");

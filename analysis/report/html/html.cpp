@@ -38,7 +38,7 @@ void add_provenance(Page& page, const Json& document) {
   if (!run["seconds"].is_null()) made += fmt::format(", in {} s", significant(run["seconds"].number(), 3));
   if (!run["jobs"].is_null()) made += " with " + counted(run["jobs"].integer(), "job");
 
-  page.section("How to reproduce this");
+  page.section(command.empty() ? "How this was made" : "How to reproduce this");
   if (!command.empty()) page.code(command);
   page.paragraph(made + ".");
 }

@@ -77,8 +77,8 @@ std::string answer_of(const Search& search) {
 void add_chart(Page& page, const Search& search, const std::string& id, Plot plot, std::optional<double> limit,
                Reading (*read)(const Json&)) {
   plot.x = {fmt::format("{} ({})", search.cost_name, search.unit), Axis::Kind::automatic};
-  plot.series = {{.style = {"#d55e00", Shape::square, Stroke::none, true}, .max_marks = 300, .radius = 3.5},
-                 {.style = {"#0072b2", Shape::circle}, .max_marks = 300},
+  plot.series = {{.style = {"#d55e00", Shape::square, Stroke::none, true}, .max_marks = 300, .is_cloud = true, .radius = 3.5},
+                 {.style = {"#0072b2", Shape::circle}, .max_marks = 300, .is_cloud = true},
                  {.style = {"#009e73", Shape::star}, .radius = 7}};
   const Json::Array& candidates = search.document["candidates"].items();
   std::size_t missing = 0;

@@ -63,9 +63,7 @@ class Painter {
         y_(plot.y, y_values(plot), bottom_, top_, 34),
         left_(left_edge(y_)),
         x_(plot.x, x_values(plot), left_, right, 56) {
-    for (const Series& series : plot.series) {
-      if (series.style.shape == Shape::bar) slots_ = std::max(slots_, series.slot + 1);
-    }
+    for (const Series& series : plot.series) slots_ = std::max(slots_, series.slot + 1);
   }
 
   Markup axes(const Plot& plot) const {
@@ -98,15 +96,15 @@ class Painter {
     if (series.style.stroke == Stroke::none) return {};
     Markup out;
     std::vector<Pixel> run;
-    const double floor = series.is_guide && series.data.front().y > 0 ? y_.start_pixel() + 0.01 : bottom_ + 0.01;
+    const double floor = y_.start_pixel() + 0.01;
     for (const Datum& datum : series.data) {
       const Pixel at{x_(datum.x), y_(datum.y)};
-      if (!datum.is_upper_bound && at.y <= floor) {
+      if (!datum.is_upper_bound && (at.y <= floor || (datum.y == 0 && y_.has_break()))) {
         const bool is_last = &datum == &series.data.back();
         if (run.empty() || is_last || std::hypot(at.x - run.back().x, at.y - run.back().y) >= 1.5) run.push_back(at);
         continue;
       }
-      if (!datum.is_upper_bound && !run.empty()) {
+      if (!datum.is_upper_bound && !run.empty() && run.back().y < floor) {
         const Pixel last = run.back();
         run.push_back({last.x + (at.x - last.x) * (floor - last.y) / (at.y - last.y), floor});
       }
@@ -172,9 +170,9 @@ class Painter {
   double bar_width() const { return std::min(48.0, 0.84 * (x_(1) - x_(0)) / static_cast<double>(slots_)); }
 
   Pixel place(const Series& series, const Datum& datum) const {
-    const bool in_slot = series.style.shape == Shape::bar || series.style.shape == Shape::tick;
+    const bool is_wide = series.style.shape == Shape::bar || series.style.shape == Shape::tick;
     const double slot = static_cast<double>(series.slot) - static_cast<double>(slots_ - 1) / 2;
-    return {x_(datum.x) + (in_slot ? slot * bar_width() : 0), y_(datum.y)};
+    return {x_(datum.x) + slot * (is_wide ? bar_width() : std::min(bar_width(), 11.0)), y_(datum.y)};
   }
 
   Markup error_bar(const Datum& datum, double x, const Style& style) const {
@@ -188,7 +186,8 @@ class Painter {
                   style.shape == Shape::bar ? ink : style.colour);
   }
 
-  /// One datum from each cell of the finest grid that leaves few enough.
+  /// One datum from each cell of the finest grid that leaves few enough. Along a curve the cells are whole columns, or
+  /// its outliers would be the likeliest to stay.
   std::vector<const Datum*> apart(const Series& series) const {
     std::vector<const Datum*> kept;
     for (const Datum& datum : series.data) kept.push_back(&datum);
@@ -196,7 +195,7 @@ class Painter {
       std::set<std::tuple<long, long, bool>> used;
       std::erase_if(kept, [&](const Datum* datum) {
         const Pixel at = place(series, *datum);
-        return !used.emplace(std::lround(at.x / cell), std::lround(at.y / cell), datum->is_upper_bound).second;
+        return !used.emplace(std::lround(at.x / cell), series.is_cloud ? std::lround(at.y / cell) : 0, datum->is_upper_bound).second;
       });
     }
     return kept;

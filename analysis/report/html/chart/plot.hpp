@@ -30,8 +30,10 @@ struct Series {
   bool is_guide = false;
   /// Of a longer series, only marks that stand apart are drawn. Its line still passes through all the data.
   std::size_t max_marks = 60;
+  /// Scattered over the plot, rather than one value for each x.
+  bool is_cloud = false;
   double radius = 4;
-  /// Bars, and the ticks across them, stand side by side in this order at each whole x.
+  /// Series in different slots stand side by side at each whole x.
   std::size_t slot = 0;
 };
 

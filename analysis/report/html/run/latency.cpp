@@ -46,7 +46,7 @@ Plot percentile_plot(const Run& run) {
 void add_trade_off(Page& page, const Run& run, const std::string& side) {
   Plot plot{run.titled(fmt::format("What freshness costs a {}", side)), run.visibility->axis,
             {fmt::format("p99 {} latency ({})", side, run.unit), Axis::Kind::automatic}};
-  plot.series.push_back({.style = {"#a9b2bc", Shape::circle}, .max_marks = 1000, .radius = 2.5});
+  plot.series.push_back({.style = {"#a9b2bc", Shape::circle}, .max_marks = 1000, .is_cloud = true, .radius = 2.5});
   std::size_t missing = 0;
   for (const Json& point : run.points) {
     const Reading wait = run.visibility->read(point);

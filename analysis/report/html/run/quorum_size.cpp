@@ -43,6 +43,14 @@ std::vector<const Json*> sorted_by(const Json& list, std::string_view key) {
   return entries;
 }
 
+/// Drops the ends that lie along 0, which would hide one another and squeeze the rest.
+void trim_tails(std::vector<Datum>& data) {
+  const auto shows = [](const Datum& datum) { return datum.y >= 1e-5; };
+  const auto first = std::find_if(data.begin(), data.end(), shows);
+  if (first == data.end()) return;
+  data = {first, std::find_if(data.rbegin(), data.rend(), shows).base()};
+}
+
 /// Bars for a small cluster, and curves for a large one.
 Markup draw_distributions(const std::string& title, const Distributions& distributions, bool simulated) {
   Plot plot{title, {"Fresh replicas", Axis::Kind::whole}, {"Probability"}};
@@ -62,11 +70,13 @@ Markup draw_distributions(const std::string& title, const Distributions& distrib
     for (std::size_t s = 0; s < pmf.size(); ++s) {
       Reading reading{pmf[s].number()};
       if (s < exact.size()) reading.exact = exact[s].number();
-      // Rows of marks along 0 would hide one another.
-      if (!as_bars && !exact.empty() && reading.value == 0.0) continue;
       measured.data.push_back(reading.at(static_cast<double>(s), fmt::format("{}\n{} fresh: {}", name, s, reading.full())));
     }
-    measured.slot = reference.slot = i;
+    if (!as_bars) {
+      trim_tails(measured.data);
+      trim_tails(reference.data);
+    }
+    measured.slot = reference.slot = as_bars ? i : 0;
     measured.radius = 3;
     measured.max_marks = 110;
     plot.legend.push_back({name, measured.style});

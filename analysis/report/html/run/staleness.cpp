@@ -22,19 +22,15 @@ std::vector<double> listed_times(const Run& run) {
   return times;
 }
 
-/// Evenly spaced across the chart. A lone listed time spans nothing, so then the chart goes on to the t-visibility.
+/// Evenly spaced across the chart. A lone listed time spans nothing, so then the chart goes on beyond it.
 std::vector<double> curve_times(const Run& run, const std::vector<double>& listed) {
   constexpr int steps = 60;
   const bool is_log = suits_log(listed);
   const double first = is_log ? *std::upper_bound(listed.begin(), listed.end(), 0.0) : listed.front();
   const double from = is_log || (listed.size() > 1 && first >= 0.75 * listed.back()) ? first : 0;
-  double to = listed.back();
-  if (listed.size() == 1) {
-    for (const Json* point : run.featured) {
-      to = std::max({to, 2 * first, run.visibility ? run.visibility->read(*point).value.value_or(0) : 0});
-    }
-    if (to == 0) to = 1;
-  }
+  double to = listed.size() == 1 ? 2 * first : listed.back();
+  if (to == 0 && run.visibility) to = run.visibility->read(*run.featured[run.featured.size() / 2]).value.value_or(0);
+  if (to == 0) to = 1;
   std::vector<double> times{to};
   for (int i = 0; i < steps; ++i) {
     const double fraction = static_cast<double>(i) / steps;

@@ -124,25 +124,42 @@ Axis axis_along(const Dimension& along, std::vector<LegendEntry>& legend) {
   return {along.name, is_whole && !suits_log(along.numbers) ? Axis::Kind::whole : Axis::Kind::automatic};
 }
 
+/// Adds one line of the sweep: marks on the curve of their exact values or, without those, joined to one another.
+/// Returns whether it has that curve.
+bool add_line(Plot& plot, const Run& run, const Metric& metric, const Dimension& along, const Dimension& lines, std::size_t line) {
+  const bool is_numeric = !along.numbers.empty();
+  Series marks{.radius = along.size() > 20 ? 3.0 : 4.0, .slot = is_numeric ? 0 : line};
+  Series exact{{nth_style(line).colour, Shape::none, Stroke::solid}, {}, true};
+  for (std::size_t i = 0; i < run.points.size(); ++i) {
+    if (lines.of_point[i] != line) continue;
+    const Reading reading = metric.read(run.points[i]);
+    if (!reading.value) continue;
+    const double x = is_numeric ? along.numbers[along.of_point[i]] : static_cast<double>(along.of_point[i]);
+    marks.data.push_back(reading.at(x, tip_of(run, run.points[i], reading, metric)));
+    if (reading.exact && reading.reference == "exact") exact.data.push_back({x, *reading.exact});
+  }
+  for (Series* series : {&marks, &exact}) {
+    std::sort(series->data.begin(), series->data.end(), [](const Datum& a, const Datum& b) { return a.x < b.x; });
+  }
+  const bool has_curve = is_numeric && exact.data.size() == marks.data.size();
+  marks.style = nth_style(line, is_numeric && !has_curve ? Stroke::thin : Stroke::none);
+  if (lines.size() > 1) plot.legend.push_back({lines.labels[line], marks.style});
+  if (has_curve) plot.series.push_back(std::move(exact));
+  plot.series.push_back(std::move(marks));
+  return has_curve;
+}
+
 Markup draw_lines(const Run& run, const Metric& metric, const Dimension& along, const Dimension& lines) {
   Plot plot{.title = run.titled(title_of(metric)), .y = metric.axis};
-  for (std::size_t i = 0; i < lines.size(); ++i) {
-    plot.series.push_back({nth_style(i, along.numbers.empty() ? Stroke::none : Stroke::solid)});
-    if (along.size() > 20) plot.series.back().radius = 3;
-    if (lines.size() > 1) plot.legend.push_back({lines.labels[i], plot.series.back().style});
-  }
+  bool has_curve = false;
+  for (std::size_t line = 0; line < lines.size(); ++line) has_curve |= add_line(plot, run, metric, along, lines, line);
+  if (has_curve) plot.legend.push_back({"exact, at the swept values", {grey, Shape::none, Stroke::solid}});
   std::size_t unknown = 0;
   bool bounded = false;
-  for (std::size_t i = 0; i < run.points.size(); ++i) {
-    const Reading reading = metric.read(run.points[i]);
+  for (const Json& point : run.points) {
+    const Reading reading = metric.read(point);
     unknown += reading.value ? 0 : 1;
-    bounded = bounded || reading.is_upper_bound;
-    if (!reading.value) continue;
-    const double x = along.numbers.empty() ? static_cast<double>(along.of_point[i]) : along.numbers[along.of_point[i]];
-    plot.series[lines.of_point[i]].data.push_back(reading.at(x, tip_of(run, run.points[i], reading, metric)));
-  }
-  for (Series& series : plot.series) {
-    std::sort(series.data.begin(), series.data.end(), [](const Datum& a, const Datum& b) { return a.x < b.x; });
+    bounded |= reading.is_upper_bound;
   }
   if (bounded) {
     plot.y.kind = Axis::Kind::log;

@@ -46,7 +46,8 @@ ExitStatus draw_report(const Arguments& arguments) {
   const std::optional<std::string> output = arguments.text("--output");
   const std::optional<std::string> charts = arguments.text("--charts");
   if (!output && !charts) throw InputError("say where to draw: --output FILE.html, --charts DIR, or both");
-  if (output == "" || charts == "") throw InputError(fmt::format("{} is empty", output == "" ? "--output" : "--charts"));
+  if (output == "" || charts == "")
+    throw InputError(fmt::format("{} is empty", output == "" ? "--output" : "--charts"));
 
   const fs::path source = result_file(arguments.text("RESULT").value_or(""));
   report::Report drawn = report::render_report(

@@ -35,8 +35,8 @@ std::vector<std::vector<Slice>> slices_of(const TrialTrace& trial, TimeUnit unit
                        Json details) {
     if (!std::isfinite(from)) return;
     const double duration = std::isfinite(to) ? std::max(0.0, to - from) : 0;
-    slices.at(node).push_back({std::move(name), category, unit.in(microseconds, from), unit.in(microseconds, duration),
-                               std::move(details)});
+    slices.at(node).push_back(
+        {std::move(name), category, unit.in(microseconds, from), unit.in(microseconds, duration), std::move(details)});
   };
   for (const auto& operation : trial.operations) {
     Json details = Json::object({{"outcome", name_of(operation.outcome)}});
@@ -99,7 +99,8 @@ class EventWriter {
   }
 
   void describe(std::string_view what, std::size_t thread, const Json& details) {
-    write(Json::object({{"name", what}, {"ph", "M"}, {"ts", 0}, {"pid", process_}, {"tid", thread}, {"args", details}}));
+    write(
+        Json::object({{"name", what}, {"ph", "M"}, {"ts", 0}, {"pid", process_}, {"tid", thread}, {"args", details}}));
   }
 
   void write(const Json& event) {

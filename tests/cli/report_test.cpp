@@ -81,11 +81,12 @@ TEST_CASE("report never overwrites its input, by any name") {
   const Drawn folder;
   fs::create_symlink("result.json", folder.path() / "link.html");
   fs::create_hard_link(folder.path() / "result.json", folder.path() / "staleness.svg");
-  const std::vector<std::vector<std::string>> commands{{"report", "result.json", "--output", "./result.json"},
-                                                       {"report", ".", "--output", "result.json"},
-                                                       {"report", "result.json", "--output", "link.html"},
-                                                       {"report", "result.json", "--output", "new/../result.json", "--charts", "new"},
-                                                       {"report", "result.json", "--charts", "."}};
+  const std::vector<std::vector<std::string>> commands{
+      {"report", "result.json", "--output", "./result.json"},
+      {"report", ".", "--output", "result.json"},
+      {"report", "result.json", "--output", "link.html"},
+      {"report", "result.json", "--output", "new/../result.json", "--charts", "new"},
+      {"report", "result.json", "--charts", "."}};
   for (const auto& command : commands) {
     CAPTURE(command);
     const Outcome outcome = folder.run(command);
@@ -109,7 +110,8 @@ TEST_CASE("report writes through a link, and fails with status 3 where it cannot
 }
 
 TEST_CASE("a shell reads each quoted word of the command back as it was") {
-  for (const std::string word : {"plain", "", "two words", "it's", "$(echo x) `y` \\ \" * ~ !", "line\nend\t\x1b", "µs"}) {
+  for (const std::string word :
+       {"plain", "", "two words", "it's", "$(echo x) `y` \\ \" * ~ !", "line\nend\t\x1b", "µs"}) {
     CHECK(run_shell("printf '[%s]' " + report::shell_word(word)).out == "[" + word + "]");
   }
 }

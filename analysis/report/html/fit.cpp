@@ -16,7 +16,8 @@ struct Percentile {
   double probability;
 };
 
-constexpr std::array<Percentile, 5> percentiles{{{"p50", 0.5}, {"p90", 0.9}, {"p95", 0.95}, {"p99", 0.99}, {"p999", 0.999}}};
+constexpr std::array<Percentile, 5> percentiles{
+    {{"p50", 0.5}, {"p90", 0.9}, {"p95", 0.95}, {"p99", 0.99}, {"p999", 0.999}}};
 
 std::string name_of(const Json& fit) {
   return text_of(fit["name"], fit["delay"]["type"].is_string() ? fit["delay"]["type"].string() : "constant");
@@ -48,7 +49,8 @@ std::vector<Datum> from_percentiles(const Json& values) {
 std::vector<Datum> quantiles_of(const Json& document, const Json* fit = nullptr) {
   const Json::Array& measured = items_of(document["measured"]);
   const Json::Array& values = fit != nullptr ? items_of((*fit)["curve"]) : measured;
-  if (values.empty() || values.size() != measured.size()) return from_percentiles((fit != nullptr ? *fit : document)["percentiles"]);
+  if (values.empty() || values.size() != measured.size())
+    return from_percentiles((fit != nullptr ? *fit : document)["percentiles"]);
   std::vector<Datum> data;
   for (std::size_t i = 0; i < values.size(); ++i) {
     const auto value = (fit != nullptr ? values[i] : values[i]["value"]).optional_number();
@@ -64,13 +66,15 @@ Plot distribution_plot(const Json& document, bool tail) {
             {fmt::format("Latency ({})", unit), Axis::Kind::automatic},
             {tail ? "Fraction slower" : "Cumulative probability", tail ? Axis::Kind::log : Axis::Kind::linear}};
   const auto add = [&](const std::string& name, Style style, std::vector<Datum> data) {
-    std::erase_if(data, [&](const Datum& datum) { return tail ? datum.y < 0.5 || datum.y >= 1 : datum.y < 0.01 || datum.y > 0.99; });
+    std::erase_if(data, [&](const Datum& datum) {
+      return tail ? datum.y < 0.5 || datum.y >= 1 : datum.y < 0.01 || datum.y > 0.99;
+    });
     if (data.empty()) return;
     for (Datum& datum : data) {
       datum.tip = fmt::format("{}\n{}% within {} {}", name, significant(100 * datum.y, 8), significant(datum.x), unit);
       if (tail) datum.y = 1 - datum.y;
     }
-    plot.series.push_back({.style = style, .data = std::move(data), .max_marks = 80, .radius = 3});
+    plot.series.push_back({.style = style, .data = std::move(data), .max_marks = 45, .radius = 3});
     plot.legend.push_back({name, style});
   };
   add("measured", {ink, Shape::circle}, quantiles_of(document));
@@ -109,8 +113,10 @@ Page fit_page(const Json& document) {
   Page page(file.empty() ? "Measured latencies" : "Latencies in " + file, answer_of(document));
   std::vector<Markup> facts;
   if (!series.empty()) facts.push_back(badge("series: " + series, Tone::neutral));
-  if (!text_of(document["file_format"]).empty()) facts.push_back(badge("format: " + document["file_format"].string(), Tone::neutral));
-  if (document["count"].is_integer()) facts.push_back(badge(counted(document["count"].integer(), "sample"), Tone::neutral));
+  if (!text_of(document["file_format"]).empty())
+    facts.push_back(badge("format: " + document["file_format"].string(), Tone::neutral));
+  if (document["count"].is_integer())
+    facts.push_back(badge(counted(document["count"].integer(), "sample"), Tone::neutral));
   page.badges(facts);
   add_notices(page, document);
 

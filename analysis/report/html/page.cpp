@@ -96,12 +96,14 @@ void Page::table(const Table& table) {
     const bool is_text = heading.starts_with('<');
     const Markup kind = markup(is_text ? R"( class="text")" : "");
     head += markup("<th{}>{}</th>", kind, heading.substr(is_text ? 1 : 0));
-    for (std::size_t row = 0; row < rows.size(); ++row) rows[row] += markup("<td{}>{}</td>", kind, table.rows[row][column]);
+    for (std::size_t row = 0; row < rows.size(); ++row)
+      rows[row] += markup("<td{}>{}</td>", kind, table.rows[row][column]);
   }
   if (head.empty()) return;
   Markup body;
   for (const Markup& row : rows) body += markup("<tr>{}</tr>\n", row);
-  body_ += markup("<div class=\"table\"><table><thead><tr>{}</tr></thead><tbody>\n{}</tbody></table></div>\n", head, body);
+  body_ +=
+      markup("<div class=\"table\"><table><thead><tr>{}</tr></thead><tbody>\n{}</tbody></table></div>\n", head, body);
 }
 
 void Page::code(std::string_view text, std::string_view summary) {

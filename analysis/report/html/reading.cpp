@@ -37,7 +37,8 @@ std::string Reading::full(std::string_view unit) const {
 
 Markup Reading::cell() const {
   const Markup main = value ? Markup(brief()) : markup(R"(<em title="{}">unknown</em>)", note);
-  return with_detail(with_detail(main, interval(*this)), exact ? fmt::format("{} {}", reference, significant(*exact)) : "");
+  return with_detail(with_detail(main, interval(*this)),
+                     exact ? fmt::format("{} {}", reference, significant(*exact)) : "");
 }
 
 Reading read_estimate(const Json& object, std::string_view key, const Json& point) {

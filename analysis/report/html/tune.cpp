@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 
 #include "analysis/report/html/document.hpp"
 #include "analysis/report/html/pages.hpp"
@@ -13,7 +15,8 @@ namespace {
 constexpr std::size_t max_rows = 60;
 
 std::string name_of(const Json& candidate) {
-  return fmt::format("N={} W={} R={}", value_text(candidate["n"]), value_text(candidate["w"]), value_text(candidate["r"]));
+  return fmt::format("N={} W={} R={}", value_text(candidate["n"]), value_text(candidate["w"]),
+                     value_text(candidate["r"]));
 }
 
 bool is_set(const Json& flag) { return flag.is_bool() && flag.boolean(); }
@@ -46,8 +49,9 @@ struct Search {
     if (!within || !probability) return "the target";
     return fmt::format("the target of {} fresh reads within {} {}", percent(*probability), significant(*within), unit);
   }
-  bool is_best(const Json& candidate) const {
-    return !document["best"].is_null() && name_of(candidate) == name_of(document["best"]);
+  /// Whether the candidate is the "best", or the "majority".
+  bool is(std::string_view role, const Json& candidate) const {
+    return !document[role].is_null() && name_of(candidate) == name_of(document[role]);
   }
 
   const Json& document;
@@ -77,9 +81,11 @@ std::string answer_of(const Search& search) {
 void add_chart(Page& page, const Search& search, const std::string& id, Plot plot, std::optional<double> limit,
                Reading (*read)(const Json&)) {
   plot.x = {fmt::format("{} ({})", search.cost_name, search.unit), Axis::Kind::automatic};
-  plot.series = {{.style = {"#d55e00", Shape::square, Stroke::none, true}, .max_marks = 300, .is_cloud = true, .radius = 3.5},
-                 {.style = {"#0072b2", Shape::circle}, .max_marks = 300, .is_cloud = true},
-                 {.style = {"#009e73", Shape::star}, .radius = 7}};
+  plot.series = {
+      {.style = {"#d55e00", Shape::square, Stroke::none, true}, .max_marks = 300, .is_cloud = true, .radius = 3.5},
+      {.style = {"#0072b2", Shape::circle}, .max_marks = 300, .is_cloud = true},
+      {.style = {ink, Shape::diamond}, .radius = 5.5},
+      {.style = {"#009e73", Shape::star}, .radius = 7}};
   const Json::Array& candidates = search.document["candidates"].items();
   std::size_t missing = 0;
   bool bounded = false;
@@ -92,13 +98,19 @@ void add_chart(Page& page, const Search& search, const std::string& id, Plot plo
     }
     Datum datum = reading.at(*cost, fmt::format("{}\n{}: {}\n{}: {}", name_of(candidate), plot.y.title, reading.full(),
                                                 plot.x.title, significant(*cost)));
-    const bool is_best = search.is_best(candidate);
-    if (is_best || candidates.size() <= 12 || is_set(candidate["pareto"])) datum.name = name_of(candidate);
+    if (candidates.size() <= 9 && candidate["n"] == candidates[0]["n"] && candidate["n"] == candidates.back()["n"])
+      datum.name = fmt::format("W={} R={}", value_text(candidate["w"]), value_text(candidate["r"]));
     bounded = bounded || datum.is_upper_bound;
-    plot.series[is_best ? 2 : is_set(candidate["meets"]) ? 1 : 0].data.push_back(std::move(datum));
+    const std::size_t role = search.is("best", candidate)       ? 3
+                             : search.is("majority", candidate) ? 2
+                             : is_set(candidate["meets"])       ? 1
+                                                                : 0;
+    plot.series[role].data.push_back(std::move(datum));
   }
   if (missing == candidates.size()) return;
-  const std::array<const char*, 3> names{"misses the target", "meets it", "best"};
+  const std::array<std::string, 4> names{"misses the target", "meets it",
+                                         "majority: " + name_of(search.document["majority"]),
+                                         "best: " + name_of(search.document["best"])};
   for (std::size_t i = 0; i < names.size(); ++i) {
     if (!plot.series[i].data.empty()) plot.legend.push_back({names[i], plot.series[i].style});
   }
@@ -108,13 +120,14 @@ void add_chart(Page& page, const Search& search, const std::string& id, Plot plo
   }
   if (bounded) plot.legend.push_back(upper_bound_key);
   if (missing > 0) plot.legend.push_back({fmt::format("Unknown, and left out: {}.", counted(missing, "quorum"))});
-  page.figure(id, draw(plot), "Each mark is a quorum. The best is the leftmost of those that meet the target.");
+  page.figure(id, draw(plot), "Each mark is a quorum. The best is the leftmost that meets the target.");
 }
 
 Reading staleness_of(const Json& candidate) { return read_probability(candidate, "p", candidate); }
 
 Reading visibility_of(const Json& candidate) {
-  return {.value = candidate["t_visibility"].optional_number(), .note = "unreachable, or beyond what the trials resolve"};
+  return {.value = candidate["t_visibility"].optional_number(),
+          .note = "unreachable, or beyond what the trials resolve"};
 }
 
 /// Those that meet the target, then the rest, each with the cheapest first.
@@ -124,20 +137,22 @@ void add_candidates(Page& page, const Search& search, const std::string& stale_t
   const auto order = [&](const Json* candidate) {
     return std::pair(!is_set((*candidate)["meets"]), cost_of(*candidate).value_or(HUGE_VAL));
   };
-  std::stable_sort(candidates.begin(), candidates.end(), [&](const Json* a, const Json* b) { return order(a) < order(b); });
+  std::stable_sort(candidates.begin(), candidates.end(),
+                   [&](const Json* a, const Json* b) { return order(a) < order(b); });
 
   const auto timed = [&](const std::string& name) { return fmt::format("{} ({})", name, search.unit); };
   Table table{{"<Quorum", "<Target", stale_title, timed("t-visibility"), timed("Write " + search.figure_name),
                timed("Read " + search.figure_name), timed("Minimised"), "Pareto", "Engine"}};
   for (std::size_t i = 0; i < std::min(candidates.size(), max_rows); ++i) {
     const Json& candidate = *candidates[i];
-    const Markup verdict = search.is_best(candidate)    ? badge("★ best", Tone::good)
+    const Markup verdict = search.is("best", candidate) ? badge("★ best", Tone::good)
                            : is_set(candidate["meets"]) ? badge("meets", Tone::neutral)
                                                         : badge("misses", Tone::bad);
     table.rows.push_back({name_of(candidate), verdict, staleness_of(candidate).cell(), visibility_of(candidate).cell(),
                           read_latency(candidate["latency"]["write"], search.figure_key).brief(),
-                          read_latency(candidate["latency"]["read"], search.figure_key).brief(), figure(cost_of(candidate)),
-                          is_set(candidate["pareto"]) ? "yes" : "", text_of(candidate["engine"])});
+                          read_latency(candidate["latency"]["read"], search.figure_key).brief(),
+                          figure(cost_of(candidate)), is_set(candidate["pareto"]) ? "yes" : "",
+                          text_of(candidate["engine"])});
   }
   page.section("Candidates");
   if (candidates.size() > max_rows) {
@@ -153,7 +168,8 @@ Page tune_page(const Json& document) {
   Page page(text_of(document["name"], "Choosing a quorum"), answer_of(search));
   page.paragraph(text_of(document["description"]));
   const Json::Array& candidates = document["candidates"].items();
-  const auto meeting = std::count_if(candidates.begin(), candidates.end(), [](const Json& c) { return is_set(c["meets"]); });
+  const auto meeting =
+      std::count_if(candidates.begin(), candidates.end(), [](const Json& c) { return is_set(c["meets"]); });
   page.badges({badge(counted(candidates.size(), "quorum") + " tried", Tone::neutral),
                badge(fmt::format("{} on target", meeting), meeting > 0 ? Tone::good : Tone::bad)});
   add_notices(page, document);
@@ -162,9 +178,11 @@ Page tune_page(const Json& document) {
   const std::string level = search.probability ? " at " + percent(*search.probability) : "";
   page.section("What freshness costs");
   add_chart(page, search, "tune-t-visibility",
-            {.title = "t-visibility against latency", .y = {fmt::format("t-visibility{} ({})", level, search.unit), Axis::Kind::automatic}},
+            {.title = "t-visibility against latency",
+             .y = {fmt::format("t-visibility{} ({})", level, search.unit), Axis::Kind::automatic}},
             search.within, visibility_of);
-  add_chart(page, search, "tune-staleness", {.title = "Stale reads against latency", .y = {"P(stale read)" + when, Axis::Kind::log}},
+  add_chart(page, search, "tune-staleness",
+            {.title = "Stale reads against latency", .y = {"P(stale read)" + when, Axis::Kind::log}},
             search.probability ? std::optional(1 - *search.probability) : std::nullopt, staleness_of);
   add_candidates(page, search, "P(stale read)" + when);
   add_provenance(page, document);

@@ -73,7 +73,9 @@ TrialTrace two_reads() {
            {"response", 3, 1, 2.5, 2.75},
            {"read", 1, 3, 6, 6.5},
            {"response", 3, 1, 6.5, 6.75, true}},
-          {{true, 0, 0, 1, 0, Outcome::committed}, {false, 1, 2, 2.75, 1, Outcome::stale}, {false, 1, 6, 6.75, 5, Outcome::fresh}}};
+          {{true, 0, 0, 1, 0, Outcome::committed},
+           {false, 1, 2, 2.75, 1, Outcome::stale},
+           {false, 1, 6, 6.75, 5, Outcome::fresh}}};
 }
 
 Json with_stale_trial(Json result) {
@@ -135,7 +137,8 @@ TEST_CASE("a scale holds its values, and its ticks stand apart") {
   const Scale scale({"", seed % 2 == 0 ? Axis::Kind::log : Axis::Kind::linear}, values, 50, 500, 56);
   for (const double value : values) CHECK_THAT(scale(value), WithinAbs(275, 225.001));
   REQUIRE(scale.ticks().size() >= 2);
-  for (std::size_t i = 1; i < scale.ticks().size(); ++i) CHECK(scale.ticks()[i].pixel > scale.ticks()[i - 1].pixel + 30);
+  for (std::size_t i = 1; i < scale.ticks().size(); ++i)
+    CHECK(scale.ticks()[i].pixel > scale.ticks()[i - 1].pixel + 30);
 }
 
 TEST_CASE("only times that span decades get a log scale") {
@@ -230,8 +233,9 @@ TEST_CASE("the space-time diagram has the messages of the stale read and of no o
 
 TEST_CASE("tune and fit open with their answers") {
   Json tune = tune_result();
-  CHECK_THAT(render_html(tune), ContainsSubstring("N=3 W=all R=1 meets the target of 99.9% fresh reads within 2 ms with "
-                                                  "the lowest p99 read latency: 1.5 ms, 25% less than majority"));
+  CHECK_THAT(render_html(tune),
+             ContainsSubstring("N=3 W=all R=1 meets the target of 99.9% fresh reads within 2 ms with "
+                               "the lowest p99 read latency: 1.5 ms, 25% less than majority"));
   tune.set("best", nullptr);
   CHECK_THAT(render_html(tune), ContainsSubstring("No quorum that was tried meets"));
   CHECK_THAT(render_html(fit_result()), ContainsSubstring("exponential: its p99 is 4.6 ms, against 4.5 ms measured"));
@@ -248,11 +252,13 @@ TEST_CASE("text is escaped, and bytes that XML forbids are replaced") {
 
 TEST_CASE("any one value of a result may be replaced: it is refused, or drawn as well-formed SVG with text as text") {
   Json workload = result_of({paper_point()});
-  workload.find("points")->items()[0].set("workload", parsed(R"({"stale_fraction": 0.3, "versions_behind": [0.7, 0.3]})"));
+  workload.find("points")->items()[0].set("workload",
+                                          parsed(R"({"stale_fraction": 0.3, "versions_behind": [0.7, 0.3]})"));
   const Json replacements = parsed(R"json([null, 0, -1, 1e308, 5e-324, 99, "</svg><img>", [], {}])json");
   std::size_t drawn = 0;
   std::size_t refused = 0;
-  for (Json document : {with_stale_trial(result_of({paper_point()})), workload, sweep_of({2, 2}), sweep_of({2}), tune_result(), fit_result()}) {
+  for (Json document : {with_stale_trial(result_of({paper_point()})), workload, sweep_of({2, 2}), sweep_of({2}),
+                        tune_result(), fit_result()}) {
     std::vector<Json*> values;
     collect(document, values);
     for (Json* value : values) {
@@ -292,8 +298,14 @@ TEST_CASE("a Chrome trace has each message in microseconds, and no slices that o
     if (event["cat"] == "message") CHECK(names.at(event["tid"].integer()) == event["args"]["to"].string());
     if (event["name"] == "stale read") CHECK(std::pair(start, event["dur"].number()) == std::pair(2000.0, 750.0));
   }
-  CHECK(counts == std::map<std::string, int>{{"write", 4}, {"ack", 2}, {"read", 4}, {"read (lost)", 2}, {"response", 4},
-                                             {"committed write", 2}, {"stale read", 2}, {"fresh read", 2}});
+  CHECK(counts == std::map<std::string, int>{{"write", 4},
+                                             {"ack", 2},
+                                             {"read", 4},
+                                             {"read (lost)", 2},
+                                             {"response", 4},
+                                             {"committed write", 2},
+                                             {"stale read", 2},
+                                             {"fresh read", 2}});
   for (auto& thread : threads) {
     auto& slices = thread.second;
     std::sort(slices.begin(), slices.end());

@@ -58,7 +58,8 @@ Markup draw_cell(const HeatMap::Cell& cell, const Scale& x, const Scale& y, cons
   Markup out = box({centre.x - width / 2, centre.y - height / 2}, width - gap, height - gap,
                    cell.value ? shade(fraction) : unknown_colour);
   const std::string_view pen = fraction > 0.55 ? "#fff" : ink;
-  const std::string text = !cell.value ? "?" : (cell.is_upper_bound ? "<" : "") + significant(*cell.value, cell.is_upper_bound ? 2 : 3);
+  const std::string text =
+      !cell.value ? "?" : (cell.is_upper_bound ? "<" : "") + significant(*cell.value, cell.is_upper_bound ? 2 : 3);
   if (width > 44 && height > 16 && text_width(text) < width) {
     out += label(centre, text, Anchor::middle, pen);
   } else if (cell.is_upper_bound) {
@@ -118,7 +119,8 @@ Markup draw(const HeatMap& map) {
   add_panels(picture, map, colour);
   add_colour_bar(picture, colour, map.colour.title);
   std::vector<LegendEntry> legend;
-  if (values.size() < map.cells.size()) legend.push_back({"unknown: hover for the cause", {unknown_colour, Shape::bar}});
+  if (values.size() < map.cells.size())
+    legend.push_back({"unknown: hover for the cause", {unknown_colour, Shape::bar}});
   if (bounded) legend.push_back({"A dot or “<” marks a count of 0, shown at its 95% upper bound."});
   if (map.cells.size() < map.panels.size() * map.x.categories.size() * map.y.categories.size()) {
     legend.push_back({"A blank cell is a combination that was not run."});

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <set>
-#include <tuple>
+#include <utility>
 
 namespace quorumsim::report::html {
 namespace {
@@ -21,9 +21,6 @@ std::vector<double> x_values(const Plot& plot) {
       }
     }
   }
-  for (const Rule& rule : plot.rules) {
-    if (rule.is_vertical) values.push_back(rule.value);
-  }
   return values;
 }
 
@@ -38,14 +35,13 @@ std::vector<double> y_values(const Plot& plot) {
       values.push_back(datum.y);
       if (datum.high) values.push_back(*datum.high);
       // Room for an arrow to hang, and to lift a mark off the floor.
-      if (datum.is_upper_bound || plot.y.kind == Axis::Kind::log) values.push_back(datum.y / (datum.is_upper_bound ? 2 : 1.2));
+      if (datum.is_upper_bound || plot.y.kind == Axis::Kind::log)
+        values.push_back(datum.y / (datum.is_upper_bound ? 2 : 1.2));
       if (series.style.shape == Shape::bar) values.push_back(0);
     }
     if (series.is_guide && !series.data.empty()) values.push_back(largest);
   }
-  for (const Rule& rule : plot.rules) {
-    if (!rule.is_vertical) values.push_back(rule.value);
-  }
+  for (const Rule& rule : plot.rules) values.push_back(rule.value);
   return values;
 }
 
@@ -84,11 +80,10 @@ class Painter {
     return out += upright_label({15, (top_ + bottom_) / 2}, shorten(plot.y.title, plot_height + 20));
   }
 
-  Markup rule(const Rule& rule) const {
-    const double at = rule.is_vertical ? x_(rule.value) : y_(rule.value);
-    const auto ends = rule.is_vertical ? std::vector<Pixel>{{at, top_}, {at, bottom_}}
-                                       : std::vector<Pixel>{{left_, at}, {right, at}};
-    return with_tip(line(ends, rule.style.colour, rule.style.stroke), rule.tip);
+  Markup rule(const Rule& rule) {
+    const double y = y_(rule.value);
+    taken_.push_back({{left_, y}, {right, y}});
+    return with_tip(line({{left_, y}, {right, y}}, rule.style.colour, rule.style.stroke), rule.tip);
   }
 
   /// The line stops at an upper bound, and where it leaves the bottom of the range.
@@ -192,10 +187,10 @@ class Painter {
     std::vector<const Datum*> kept;
     for (const Datum& datum : series.data) kept.push_back(&datum);
     for (int cell = 3; kept.size() > series.max_marks && cell < chart_width; cell += 1 + cell / 4) {
-      std::set<std::tuple<long, long, bool>> used;
+      std::set<std::pair<long, long>> used;
       std::erase_if(kept, [&](const Datum* datum) {
         const Pixel at = place(series, *datum);
-        return !used.emplace(std::lround(at.x / cell), series.is_cloud ? std::lround(at.y / cell) : 0, datum->is_upper_bound).second;
+        return !used.emplace(std::lround(at.x / cell), series.is_cloud ? std::lround(at.y / cell) : 0).second;
       });
     }
     return kept;

@@ -37,12 +37,11 @@ struct Series {
   std::size_t slot = 0;
 };
 
-/// A line across the whole plot.
+/// A level line across the whole plot.
 struct Rule {
   Style style;
   double value = 0;
   std::string tip;
-  bool is_vertical = false;
 };
 
 /// Lines, marks and bars on two axes. Later series lie on top.

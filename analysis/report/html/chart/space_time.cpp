@@ -37,7 +37,9 @@ Style style_of(const Message& message) {
 
 Markup arrow_head(Pixel from, Pixel to, std::string_view colour) {
   const double angle = std::atan2(to.y - from.y, to.x - from.x);
-  const auto barb = [&](double turn) { return markup("{} {}", to.x - 8 * std::cos(angle + turn), to.y - 8 * std::sin(angle + turn)); };
+  const auto barb = [&](double turn) {
+    return markup("{} {}", to.x - 8 * std::cos(angle + turn), to.y - 8 * std::sin(angle + turn));
+  };
   return markup(R"(<path d="M{} {}L{}L{}Z" fill="{}"/>)", to.x, to.y, barb(0.38), barb(-0.38), colour);
 }
 
@@ -59,7 +61,8 @@ class Painter {
   void lanes() {
     std::map<std::size_t, double> fresh_from;
     for (const Message& message : diagram_.messages) {
-      if (!message.fresh || message.lost || message.to == diagram_.read.client || message.to == diagram_.write.client) continue;
+      if (!message.fresh || message.lost || message.to == diagram_.read.client || message.to == diagram_.write.client)
+        continue;
       double& since = fresh_from.emplace(message.to, never).first->second;
       since = std::min(since, message.arrived);
     }
@@ -110,7 +113,8 @@ class Painter {
     // A reply that comes after its operation has ended changes nothing.
     const auto& operation = message.kind == "ack" ? diagram_.write : diagram_.read;
     const bool is_late = message.to == operation.client && message.arrived > operation.finished * (1 + 1e-9);
-    picture_.add(markup("<g{}><title>{}</title>{}</g>", markup(is_late ? R"( opacity=".3")" : ""), tip(message), arrow));
+    picture_.add(
+        markup("<g{}><title>{}</title>{}</g>", markup(is_late ? R"( opacity=".3")" : ""), tip(message), arrow));
     return true;
   }
 

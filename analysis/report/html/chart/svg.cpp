@@ -110,9 +110,8 @@ std::vector<std::string> wrap(std::string_view text, double width, std::size_t m
 }
 
 Markup label(Pixel at, const Markup& text, Anchor anchor, std::string_view colour) {
-  const Markup aligned = anchor == Anchor::start
-                             ? Markup()
-                             : markup(R"( text-anchor="{}")", anchor == Anchor::middle ? "middle" : "end");
+  const Markup aligned =
+      anchor == Anchor::start ? Markup() : markup(R"( text-anchor="{}")", anchor == Anchor::middle ? "middle" : "end");
   return markup(R"(<text x="{}" y="{}" fill="{}"{}>{}</text>)", at.x, at.y + 0.35 * font_size, colour, aligned, text);
 }
 

@@ -32,7 +32,8 @@ Plot percentile_plot(const Run& run) {
     for (const auto& [level, readings] : by_level) {
       ++x;
       if (!readings[i].value) continue;
-      series.data.push_back(readings[i].at(x, fmt::format("{} at {}\n{}", names[i], percent(level), readings[i].full(run.unit))));
+      series.data.push_back(
+          readings[i].at(x, fmt::format("{} at {}\n{}", names[i], percent(level), readings[i].full(run.unit))));
       series.data.back().name = significant(*readings[i].value, *readings[i].value < 1 ? 2 : 3);
     }
     if (series.data.empty()) continue;
@@ -44,7 +45,8 @@ Plot percentile_plot(const Run& run) {
 
 /// Each point's p99 latency of one `side` against its t-visibility. The featured points keep their styles.
 void add_trade_off(Page& page, const Run& run, const std::string& side) {
-  Plot plot{run.titled(fmt::format("What freshness costs a {}", side)), run.visibility->axis,
+  Plot plot{run.titled(fmt::format("What freshness costs a {}", side)),
+            run.visibility->axis,
             {fmt::format("p99 {} latency ({})", side, run.unit), Axis::Kind::automatic}};
   plot.series.push_back({.style = {"#a9b2bc", Shape::circle}, .max_marks = 1000, .is_cloud = true, .radius = 2.5});
   std::size_t missing = 0;
@@ -56,18 +58,21 @@ void add_trade_off(Page& page, const Run& run, const std::string& side) {
       continue;
     }
     const std::string name = run.label(point);
-    const Datum datum = latency.at(*wait.value, fmt::format("{}\nt-visibility {} {}, {} {} {}", name,
-                                                            wait.brief(), run.unit, side, latency.brief(), run.unit));
+    const Datum datum = latency.at(*wait.value, fmt::format("{}\nt-visibility {} {}, {} {} {}", name, wait.brief(),
+                                                            run.unit, side, latency.brief(), run.unit));
     const auto featured = std::find(run.featured.begin(), run.featured.end(), &point);
     if (featured == run.featured.end()) {
       plot.series[0].data.push_back(datum);
       continue;
     }
-    plot.series.push_back({.style = nth_style(static_cast<std::size_t>(featured - run.featured.begin())), .data = {datum}, .radius = 5.5});
+    plot.series.push_back({.style = nth_style(static_cast<std::size_t>(featured - run.featured.begin())),
+                           .data = {datum},
+                           .radius = 5.5});
     plot.legend.push_back({name, plot.series.back().style});
   }
   if (!plot.series[0].data.empty()) plot.legend.push_back({"the other points", plot.series[0].style});
-  if (missing > 0) plot.legend.push_back({fmt::format("Left out, since a figure is unknown: {}.", counted(missing, "point"))});
+  if (missing > 0)
+    plot.legend.push_back({fmt::format("Left out, since a figure is unknown: {}.", counted(missing, "point"))});
   if (missing == run.points.size()) return;
   page.figure(side + "-latency-against-t-visibility", draw(plot),
               fmt::format("Points toward the lower left have quick {}s and are soon fresh.", side));
@@ -75,14 +80,16 @@ void add_trade_off(Page& page, const Run& run, const std::string& side) {
 
 Table latency_table(const Run& run) {
   Table table{{"<Point", "<Operation"}};
-  for (const NamedFigure& named : latency_figures) table.headings.push_back(fmt::format("{} ({})", named.name, run.unit));
+  for (const NamedFigure& named : latency_figures)
+    table.headings.push_back(fmt::format("{} ({})", named.name, run.unit));
   for (const Json* point : run.featured) {
     Markup name = run.points.size() == 1 ? "" : point_label(*point);
     for (const char* side : {"write", "read"}) {
       const Json& summary = (*point)["latency"][side];
       if (summary.is_null()) continue;
       table.rows.push_back({std::exchange(name, {}), side});
-      for (const NamedFigure& named : latency_figures) table.rows.back().push_back(read_latency(summary, named.key).cell());
+      for (const NamedFigure& named : latency_figures)
+        table.rows.back().push_back(read_latency(summary, named.key).cell());
     }
   }
   return table;
@@ -99,7 +106,8 @@ void add_latency(Page& page, const Run& run) {
   if (run.points.size() == 1) {
     Plot plot = percentile_plot(run);
     plot.title = run.titled(title);
-    std::string caption = has_latency ? "Latency is the time within which that share of writes or reads completes. " : "";
+    std::string caption =
+        has_latency ? "Latency is the time within which that share of writes or reads completes. " : "";
     if (run.visibility) caption += "t-visibility is the wait, after a commit, until that share of reads is fresh.";
     if (!plot.series.empty()) page.figure(has_latency ? "latency" : "t-visibility", draw(plot), caption);
   } else if (run.visibility) {

@@ -47,7 +47,8 @@ Answer answer_of_sweep(const Run& run) {
   if (least.first == most.first) {
     return {fmt::format("Across {}, {} is {}{}.", all, metric.phrase, stated(*most.second), rest)};
   }
-  return {fmt::format("Across {}, {} runs from {} to {}{}.", all, metric.phrase, stated(*least.second), stated(*most.second), rest),
+  return {fmt::format("Across {}, {} runs from {} to {}{}.", all, metric.phrase, stated(*least.second),
+                      stated(*most.second), rest),
           fmt::format("It is least with {}, and greatest with {}.", run.label(*least.second), run.label(*most.second))};
 }
 
@@ -101,10 +102,11 @@ void add_alerts(Page& page, const Run& run) {
                wrong);
   }
   if (run.document["partial"] == Json(true)) {
-    page.alert(Tone::warning, "This result is partial: some work is missing, so points have fewer trials than they ask for.",
-               {});
+    page.alert(Tone::warning,
+               "This result is partial: some work is missing, so points have fewer trials than they ask for.", {});
   }
-  if (!failing.empty()) page.alert(Tone::warning, "Some operations failed, and the staleness leaves them out.", failing);
+  if (!failing.empty())
+    page.alert(Tone::warning, "Some operations failed, and the staleness leaves them out.", failing);
 }
 
 }  // namespace
@@ -133,8 +135,8 @@ Page run_page(const Json& document) {
   add_checks(page, run);
 
   add_provenance(page, document);
-  page.code(run.points[0]["scenario"].pretty(),
-            single ? "The scenario, with its defaults filled in" : "The scenario of the first point, with its defaults");
+  page.code(run.points[0]["scenario"].pretty(), single ? "The scenario, with its defaults filled in"
+                                                       : "The scenario of the first point, with its defaults");
   return page;
 }
 

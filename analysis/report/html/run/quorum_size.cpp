@@ -26,9 +26,8 @@ std::vector<const Json*> a_few(const std::vector<const Json*>& all) {
   for (std::size_t i = 0; i < most_shown; ++i) {
     // Short of the last, where as a rule every replica is fresh.
     const double wanted = std::lerp(means.front(), means.back(), 0.9 * static_cast<double>(i) / (most_shown - 1));
-    const auto nearest = std::min_element(means.begin(), means.end(), [&](double a, double b) {
-      return std::abs(a - wanted) < std::abs(b - wanted);
-    });
+    const auto nearest = std::min_element(
+        means.begin(), means.end(), [&](double a, double b) { return std::abs(a - wanted) < std::abs(b - wanted); });
     const Json* entry = all[static_cast<std::size_t>(nearest - means.begin())];
     if (few.empty() || few.back() != entry) few.push_back(entry);
   }
@@ -66,11 +65,13 @@ Markup draw_distributions(const std::string& title, const Distributions& distrib
     const std::string_view colour = nth_style(i).colour;
     Series measured{as_bars ? Style{colour, Shape::bar} : nth_style(i, exact.empty() ? Stroke::thin : Stroke::none)};
     Series reference{as_bars ? Style{ink, Shape::tick} : Style{colour, Shape::none, Stroke::solid}};
-    for (std::size_t s = 0; s < exact.size(); ++s) reference.data.push_back({static_cast<double>(s), exact[s].number()});
+    for (std::size_t s = 0; s < exact.size(); ++s)
+      reference.data.push_back({static_cast<double>(s), exact[s].number()});
     for (std::size_t s = 0; s < pmf.size(); ++s) {
       Reading reading{pmf[s].number()};
       if (s < exact.size()) reading.exact = exact[s].number();
-      measured.data.push_back(reading.at(static_cast<double>(s), fmt::format("{}\n{} fresh: {}", name, s, reading.full())));
+      measured.data.push_back(
+          reading.at(static_cast<double>(s), fmt::format("{}\n{} fresh: {}", name, s, reading.full())));
     }
     if (!as_bars) {
       trim_tails(measured.data);
@@ -82,7 +83,8 @@ Markup draw_distributions(const std::string& title, const Distributions& distrib
     plot.legend.push_back({name, measured.style});
     plot.series.insert(plot.series.end(), {measured, reference});
   }
-  if (has_exact) plot.legend.push_back({"exact", as_bars ? Style{ink, Shape::tick} : Style{grey, Shape::none, Stroke::solid}});
+  if (has_exact)
+    plot.legend.push_back({"exact", as_bars ? Style{ink, Shape::tick} : Style{grey, Shape::none, Stroke::solid}});
   return draw(plot);
 }
 
@@ -95,10 +97,11 @@ void add_point(Page& page, const Run& run, const Json& point, const std::string&
   const std::vector<const Json*> times = a_few(all);
   Distributions at_start;
   for (const Json* entry : times) at_start.emplace_back(time_name(*entry, run), entry);
-  page.figure("quorum-size" + suffix,
-              draw_distributions("Fresh replicas as the read starts: " + point_label(point), at_start, is_simulated(point)),
-              "How many replicas hold the new version, t after the commit." +
-                  (times.size() < all.size() ? fmt::format(" Showing {} of the {} times.", times.size(), all.size()) : ""));
+  page.figure(
+      "quorum-size" + suffix,
+      draw_distributions("Fresh replicas as the read starts: " + point_label(point), at_start, is_simulated(point)),
+      "How many replicas hold the new version, t after the commit." +
+          (times.size() < all.size() ? fmt::format(" Showing {} of the {} times.", times.size(), all.size()) : ""));
 
   const Json& entry = *times[times.size() > 1 && (*times[0])["t"].number() == 0 ? 1 : 0];
   Distributions at_response;

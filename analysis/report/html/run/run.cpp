@@ -55,7 +55,10 @@ std::optional<Metric> visibility_metric(const Run& run) {
 
 std::optional<Metric> staleness_metric(const Run& run) {
   if (!run.points[0]["workload"].is_null()) {
-    return Metric{"staleness", "the fraction of reads that are stale", {"Stale fraction", Axis::Kind::automatic}, "",
+    return Metric{"staleness",
+                  "the fraction of reads that are stale",
+                  {"Stale fraction", Axis::Kind::automatic},
+                  "",
                   [](const Json& point) { return read_probability(point["workload"], "stale_fraction", point); }};
   }
   const auto when = earliest_time(run, "staleness");
@@ -86,8 +89,11 @@ std::vector<Metric> metrics_of(const Run& run) {
                        [side](const Json& point) { return read_latency(point["latency"][side], "p99"); }});
   }
   if (const auto when = earliest_time(run, "quorum_size")) {
-    metrics.push_back({"quorum-size", "the mean number of fresh replicas " + *when, {"Mean fresh replicas " + *when},
-                       "", mean_fresh_replicas});
+    metrics.push_back({"quorum-size",
+                       "the mean number of fresh replicas " + *when,
+                       {"Mean fresh replicas " + *when},
+                       "",
+                       mean_fresh_replicas});
   }
   return metrics;
 }
@@ -117,7 +123,8 @@ std::vector<const Json*> featured_points(const Run& run) {
 
 Run::Run(const Json& result) : document(result), points(result["points"].items()), unit(unit_of(result)) {
   const Json& first = points[0]["scenario"]["quorum"];
-  if (std::all_of(points.begin(), points.end(), [&](const Json& point) { return point["scenario"]["quorum"] == first; })) {
+  if (std::all_of(points.begin(), points.end(),
+                  [&](const Json& point) { return point["scenario"]["quorum"] == first; })) {
     quorum = point_label(Json::object({{"scenario", Json::object({{"quorum", first}})}}));
   }
   visibility = visibility_metric(*this);
@@ -136,9 +143,7 @@ std::string Run::label(const Json& point) const {
   return whole.starts_with(quorum + ", ") ? whole.substr(quorum.size() + 2) : whole;
 }
 
-std::string Run::titled(const std::string& title) const {
-  return quorum.empty() ? title : title + ": " + quorum;
-}
+std::string Run::titled(const std::string& title) const { return quorum.empty() ? title : title + ": " + quorum; }
 
 bool disagrees(const Json& point) { return text_of(point["check"]["verdict"]) == "disagrees"; }
 

@@ -32,8 +32,9 @@ TrialTrace trace_of(const Json& json) {
   const auto node = [&](const Json& index) { return checked_index(index, trace.nodes.size(), "node"); };
   const auto time = [](const Json& value) { return value.optional_number().value_or(never); };
   for (const Json& message : json["messages"].items()) {
-    trace.messages.push_back({message["kind"].string(), node(message["from"]), node(message["to"]), time(message["sent"]),
-                              time(message["arrived"]), message["fresh"].boolean(), message["lost"].boolean()});
+    trace.messages.push_back({message["kind"].string(), node(message["from"]), node(message["to"]),
+                              time(message["sent"]), time(message["arrived"]), message["fresh"].boolean(),
+                              message["lost"].boolean()});
   }
   for (const Json& operation : json["operations"].items()) {
     const std::string& outcome = operation["outcome"].string();
@@ -85,7 +86,8 @@ std::vector<std::size_t> lanes_of(const TrialTrace& trace, const Operation& writ
     }
   }
   for (std::size_t node = 0; node < trace.nodes.size(); ++node) {
-    if (node != write.client && node != read.client) ranked.emplace_back(rank.contains(node) ? rank[node] : never, node);
+    if (node != write.client && node != read.client)
+      ranked.emplace_back(rank.contains(node) ? rank[node] : never, node);
   }
   std::sort(ranked.begin(), ranked.end());
   ranked.resize(std::min(ranked.size(), max_nodes - 2));
@@ -110,7 +112,8 @@ double end_of_view(const std::vector<Message>& messages, const Operation& read) 
 void add_stale_trial(Page& page, const Run& run) {
   const Json& json = run.document["stale_trial"];
   if (json.is_null()) return;
-  const Json& point = run.points[json["point"].is_null() ? 0 : checked_index(json["point"], run.points.size(), "point")];
+  const Json& point =
+      run.points[json["point"].is_null() ? 0 : checked_index(json["point"], run.points.size(), "point")];
   TrialTrace trace = trace_of(json);
   // The last stale read stands furthest from the write, which makes the clearest picture.
   const Operation* write = nullptr;
@@ -122,8 +125,9 @@ void add_stale_trial(Page& page, const Run& run) {
   if (write == nullptr || read == nullptr) return;
   keep_one_read(trace.messages, *read);
 
-  SpaceTime diagram{"One stale read: " + point_label(point), run.unit, trace.nodes, lanes_of(trace, *write, *read),
-                    *write, *read, end_of_view(trace.messages, *read), trace.messages};
+  SpaceTime diagram{"One stale read: " + point_label(point), run.unit,      trace.nodes,
+                    lanes_of(trace, *write, *read),          *write,        *read,
+                    end_of_view(trace.messages, *read),      trace.messages};
   page.section("Why a read was stale");
   page.figure("stale-trial", draw(diagram),
               fmt::format("Trial {0}. The write committed at {1} {4}. The read started {2} {4} later and ended at {3} "

@@ -113,7 +113,8 @@ void add_point(Plot& plot, Contents& contents, const Run& run, std::size_t index
 
 std::string caption_of(const Contents& contents, const Plot& plot) {
   std::string caption = "The probability that a read returns the old value, if it starts t after the write commits.";
-  if (contents.simulated) caption += " Marks are simulated; their 95% intervals show where they are wider than the mark.";
+  if (contents.simulated)
+    caption += " Marks are simulated; their 95% intervals show where they are wider than the mark.";
   if (contents.printed && contents.corrected) {
     caption += " Where only a solid curve shows, the printed formula and the corrected one are the same.";
   }
@@ -134,9 +135,10 @@ void add_staleness(Page& page, const Run& run) {
   const bool published = text_of(run.document["reference"]) == "published";
   CurveSolver solver(published ? exact::Reference::published : exact::Reference::corrected, curve_times(run, times));
 
-  Plot plot{run.titled("Stale reads after a write"),
-            {fmt::format("Time after the commit, t ({})", run.unit), suits_log(times) ? Axis::Kind::log : Axis::Kind::linear},
-            {"Probability of a stale read", Axis::Kind::log}};
+  Plot plot{
+      run.titled("Stale reads after a write"),
+      {fmt::format("Time after the commit, t ({})", run.unit), suits_log(times) ? Axis::Kind::log : Axis::Kind::linear},
+      {"Probability of a stale read", Axis::Kind::log}};
   Contents contents;
   for (std::size_t i = 0; i < run.featured.size(); ++i) add_point(plot, contents, run, i, solver);
   plot.rules = static_bounds(run);

@@ -69,7 +69,8 @@ std::vector<Dimension> dimensions_of(const Run& run) {
     Dimension dimension = dimension_of(run, member.key);
     if (dimension.size() > 1) dimensions.push_back(std::move(dimension));
   }
-  std::stable_sort(dimensions.begin(), dimensions.end(), [](const auto& a, const auto& b) { return a.size() > b.size(); });
+  std::stable_sort(dimensions.begin(), dimensions.end(),
+                   [](const auto& a, const auto& b) { return a.size() > b.size(); });
   return dimensions;
 }
 
@@ -86,7 +87,8 @@ Dimension combined(const std::vector<Dimension>& dimensions, std::size_t first) 
     index = rest.size();
     std::string& text = rest.labels.emplace_back();
     for (std::size_t i = 0; i < key.size(); ++i) {
-      text += fmt::format("{}{}={}", i == 0 ? "" : ", ", dimensions[first + i].name, dimensions[first + i].labels[key[i]]);
+      text +=
+          fmt::format("{}{}={}", i == 0 ? "" : ", ", dimensions[first + i].name, dimensions[first + i].labels[key[i]]);
     }
   }
   for (const auto& key : keys) rest.of_point.push_back(indices[key]);
@@ -120,13 +122,15 @@ Axis axis_along(const Dimension& along, std::vector<LegendEntry>& legend) {
     abbreviate(axis.categories, std::max(40.0, 430 / static_cast<double>(along.size()) - 8), 'A', legend);
     return axis;
   }
-  const bool is_whole = std::all_of(along.numbers.begin(), along.numbers.end(), [](double x) { return x == std::floor(x); });
+  const bool is_whole =
+      std::all_of(along.numbers.begin(), along.numbers.end(), [](double x) { return x == std::floor(x); });
   return {along.name, is_whole && !suits_log(along.numbers) ? Axis::Kind::whole : Axis::Kind::automatic};
 }
 
 /// Adds one line of the sweep: marks on the curve of their exact values or, without those, joined to one another.
 /// Returns whether it has that curve.
-bool add_line(Plot& plot, const Run& run, const Metric& metric, const Dimension& along, const Dimension& lines, std::size_t line) {
+bool add_line(Plot& plot, const Run& run, const Metric& metric, const Dimension& along, const Dimension& lines,
+              std::size_t line) {
   const bool is_numeric = !along.numbers.empty();
   Series marks{.radius = along.size() > 20 ? 3.0 : 4.0, .slot = is_numeric ? 0 : line};
   Series exact{{nth_style(line).colour, Shape::none, Stroke::solid}, {}, true};
@@ -171,7 +175,8 @@ Markup draw_lines(const Run& run, const Metric& metric, const Dimension& along, 
 }
 
 /// At most `count` of a dimension's values, evenly spread. Fills `labels`, and maps old indices to new.
-std::map<std::size_t, std::size_t> thinned(const Dimension& dimension, std::size_t count, std::vector<std::string>& labels) {
+std::map<std::size_t, std::size_t> thinned(const Dimension& dimension, std::size_t count,
+                                           std::vector<std::string>& labels) {
   count = std::min(count, dimension.size());
   std::map<std::size_t, std::size_t> kept;
   for (std::size_t i = 0; i < count; ++i) {
@@ -182,8 +187,10 @@ std::map<std::size_t, std::size_t> thinned(const Dimension& dimension, std::size
   return kept;
 }
 
-Markup draw_heat_map(const Run& run, const Metric& metric, const Dimension& x, const Dimension& y, const Dimension& rest) {
-  HeatMap map{run.titled(title_of(metric)), {x.name, Axis::Kind::category}, {y.name, Axis::Kind::category}, metric.axis};
+Markup draw_heat_map(const Run& run, const Metric& metric, const Dimension& x, const Dimension& y,
+                     const Dimension& rest) {
+  HeatMap map{
+      run.titled(title_of(metric)), {x.name, Axis::Kind::category}, {y.name, Axis::Kind::category}, metric.axis};
   const auto panels = thinned(rest, max_panels, map.panels);
   const std::size_t room = max_cells / panels.size();
   const auto rows = thinned(y, static_cast<std::size_t>(std::sqrt(room)), map.y.categories);
@@ -214,13 +221,15 @@ void add_sweep(Page& page, const Run& run) {
   const std::vector<Dimension> dimensions = dimensions_of(run);
   if (dimensions.empty() || run.metrics.empty()) return;
   const Dimension lines = combined(dimensions, 1);
-  const bool as_lines = dimensions.size() == 1 || (lines.size() <= max_lines && dimensions[0].size() > lines.size() + 1);
+  const bool as_lines =
+      dimensions.size() == 1 || (lines.size() <= max_lines && dimensions[0].size() > lines.size() + 1);
   page.section("The sweep");
   for (const Metric& metric : run.metrics) {
     if (as_lines) {
       page.figure("sweep-" + metric.id, draw_lines(run, metric, dimensions[0], lines), "Each mark is one point.");
     } else {
-      page.figure("sweep-" + metric.id, draw_heat_map(run, metric, dimensions[0], dimensions[1], combined(dimensions, 2)),
+      page.figure("sweep-" + metric.id,
+                  draw_heat_map(run, metric, dimensions[0], dimensions[1], combined(dimensions, 2)),
                   "Each cell is one point.");
     }
   }

@@ -37,7 +37,8 @@ std::vector<Markup> notes_of(const Run& run, const std::vector<const Json*>& tab
     }
   }
   std::vector<std::pair<std::string, std::vector<const Json*>>> sorted(notes.begin(), notes.end());
-  std::stable_sort(sorted.begin(), sorted.end(), [](const auto& a, const auto& b) { return a.second.size() > b.second.size(); });
+  std::stable_sort(sorted.begin(), sorted.end(),
+                   [](const auto& a, const auto& b) { return a.second.size() > b.second.size(); });
   std::vector<Markup> items;
   for (const auto& [note, points] : sorted) {
     if (std::find_first_of(points.begin(), points.end(), tabled.begin(), tabled.end()) == points.end()) continue;
@@ -81,7 +82,8 @@ void add_figures(Page& page, const Run& run) {
   while (targets.size() > 6) targets.erase(targets.begin());
 
   Table table{{"<Point", run.staleness ? run.staleness->axis.title : ""}};
-  for (const double target : targets) table.headings.push_back(fmt::format("{} fresh after ({})", percent(target), run.unit));
+  for (const double target : targets)
+    table.headings.push_back(fmt::format("{} fresh after ({})", percent(target), run.unit));
   for (const char* side : {"Write", "Read"}) table.headings.push_back(fmt::format("{} p99 ({})", side, run.unit));
   for (const Json* point : points) {
     std::vector<Markup> row{run.label(*point), run.staleness ? run.staleness->read(*point).cell() : Markup()};
@@ -108,7 +110,8 @@ void add_figures(Page& page, const Run& run) {
 
 void add_checks(Page& page, const Run& run) {
   page.section("Checks");
-  if (std::none_of(run.points.begin(), run.points.end(), [](const Json& point) { return is_simulated(point) || disagrees(point); })) {
+  if (std::none_of(run.points.begin(), run.points.end(),
+                   [](const Json& point) { return is_simulated(point) || disagrees(point); })) {
     std::set<std::string> sentences;
     for (const Json& point : run.points) sentences.insert(check_sentence(point));
     page.paragraph("These figures were computed, not simulated.");
@@ -124,8 +127,9 @@ void add_checks(Page& page, const Run& run) {
     disagreeing += disagrees(point) ? 1 : 0;
     ranked.emplace_back(disagrees(point) ? -1 : point["check"]["p_value"].optional_number().value_or(1), &point);
   }
-  std::string text = "Each simulated figure is tested against its exact value, where there is one. A correct run "
-                     "disagrees at most once in 10,000 runs.";
+  std::string text =
+      "Each simulated figure is tested against its exact value, where there is one. A correct run "
+      "disagrees at most once in 10,000 runs.";
   if (run.points.size() > max_rows) {
     std::sort(ranked.begin(), ranked.end());
     ranked.resize(std::clamp<std::size_t>(disagreeing, 5, max_rows));

@@ -19,7 +19,8 @@ Plot versions_plot(const Run& run) {
     Series series{nth_style(i, Stroke::thin)};
     for (std::size_t k = 0; k < pmf.size(); ++k) {
       const double fraction = pmf[k].number();
-      const std::string tip = fmt::format("{}\n{} behind: {} of reads", name, counted(k, "version"), significant(fraction));
+      const std::string tip =
+          fmt::format("{}\n{} behind: {} of reads", name, counted(k, "version"), significant(fraction));
       series.data.push_back({static_cast<double>(k), fraction, tip});
     }
     if (run.points.size() > 1) plot.legend.push_back({name, series.style});

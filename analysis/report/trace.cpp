@@ -12,7 +12,7 @@
 namespace quorumsim::report {
 namespace {
 
-std::string_view name_of(TrialTrace::Operation::Outcome outcome) {
+std::string_view outcome_name(TrialTrace::Operation::Outcome outcome) {
   using enum TrialTrace::Operation::Outcome;
   if (outcome == committed) return "committed";
   if (outcome == fresh) return "fresh";
@@ -39,9 +39,9 @@ std::vector<std::vector<Slice>> slices_of(const TrialTrace& trial, TimeUnit unit
         {std::move(name), category, unit.in(microseconds, from), unit.in(microseconds, duration), std::move(details)});
   };
   for (const auto& operation : trial.operations) {
-    Json details = Json::object({{"outcome", name_of(operation.outcome)}});
+    Json details = Json::object({{"outcome", outcome_name(operation.outcome)}});
     if (!operation.is_write) details.set("t", operation.t);
-    add(operation.client, fmt::format("{} {}", name_of(operation.outcome), operation.is_write ? "write" : "read"),
+    add(operation.client, fmt::format("{} {}", outcome_name(operation.outcome), operation.is_write ? "write" : "read"),
         "operation", operation.started, operation.finished, std::move(details));
   }
   for (const auto& message : trial.messages) {
@@ -142,7 +142,7 @@ Json to_json(const TrialTrace& trial) {
                                        {"started", operation.started},
                                        {"finished", operation.finished},
                                        {"t", operation.is_write ? Json() : Json(operation.t)},
-                                       {"outcome", name_of(operation.outcome)}}));
+                                       {"outcome", outcome_name(operation.outcome)}}));
   }
   return Json::object({{"trial", trial.trial},
                        {"nodes", trial.nodes},

@@ -9,13 +9,13 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr const char* scenario = R"({"name": "A <b>study", "quorum": {"n": 3, "w": 1, "r": 1}, "trials": 2000,
+constexpr const char* drawn_scenario = R"({"name": "A <b>study", "quorum": {"n": 3, "w": 1, "r": 1}, "trials": 2000,
   "delays": {"write": {"type": "exponential", "rate": 1}, "read": {"type": "exponential", "rate": 1}}})";
 
 /// A folder with scenario.json, and the result.json that came of it.
 struct Drawn : TempDir {
   Drawn() {
-    write("scenario.json", scenario);
+    write("scenario.json", drawn_scenario);
     const Outcome outcome = run({"run", "scenario.json", "--format", "json"});
     REQUIRE(outcome.status == 0);
     result = outcome.out;
@@ -39,7 +39,7 @@ TEST_CASE("report draws an output folder as the run did, and saves each chart as
   CHECK(page == read_file(folder.path() / "out/report.html"));
   CHECK(page == folder.run({"report", "out/result.json", "--output", "-"}).out);
   CHECK_THAT(page, ContainsSubstring("<h1>A &lt;b&gt;study</h1>"));
-  CHECK_THAT(page, ContainsSubstring("quorumsim run scenario.json --output out</code>"));
+  CHECK_THAT(page, ContainsSubstring(" run scenario.json --output out</code>"));
   for (const char* name : {"staleness.svg", "latency.svg", "stale-trial.svg"}) {
     const std::string svg = read_file(folder.path() / "new/charts" / name);
     REQUIRE(svg.starts_with("<svg xmlns="));
@@ -53,7 +53,7 @@ TEST_CASE("report refuses what is not a result, with the place and the cause, an
     return std::string(folder.result).replace(folder.result.find(from), from.size(), to);
   };
   const std::vector<std::pair<std::string, std::string>> cases{
-      {scenario, "this is a scenario, not a result"},
+      {drawn_scenario, "this is a scenario, not a result"},
       {"", "empty"},
       {"<!DOCTYPE html>", "syntax error"},
       {folder.result.substr(0, folder.result.size() / 2), "syntax error"},

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include "analysis/report/layout.hpp"
 #include "analysis/report/output.hpp"
 #include "sim/support/error.hpp"
@@ -21,15 +23,15 @@ constexpr std::string_view run_shape = R"({
   "points!": [{
     "parameters": {}, "scenario!": {"quorum!": {"n!": "count"}}, "engine": "text", "trials": "count",
     "bound": "probability", "notes": ["text"], "t_visibility_from": "text",
-    "staleness": [{"t!": "amount", "p": "probability", "low": "probability", "high": "probability",
+    "staleness": [{"t!": "amount", "p": "probability", "low": "number", "high": "number",
                    "exact": "probability", "count": "count", "reads": "count"}],
-    "t_visibility": [{"target!": "probability", "t": "amount", "low": "amount", "high": "amount", "exact": "amount",
+    "t_visibility": [{"target!": "probability", "t": "amount", "low": "number", "high": "amount", "exact": "amount",
                       "note": "text"}],
     "latency": {"write": "latency", "read": "latency"},
     "quorum_size": [{"t!": "amount", "pmf": ["probability"], "exact": ["probability"],
                      "at_response": [{"j!": "count", "pmf": ["probability"], "exact": ["probability"]}]}],
     "failed": {"write": "probability", "read": "probability"},
-    "workload": {"stale_fraction": "probability", "low": "probability", "high": "probability", "reads": "count",
+    "workload": {"stale_fraction": "probability", "low": "number", "high": "number", "reads": "count",
                  "writes": "count", "versions_behind": ["probability"], "age": "latency",
                  "monotonic_read_violations": "fraction", "read_your_writes_violations": "fraction"},
     "check": {"verdict!": "text", "method": "text", "reason": "text", "comparisons": "count", "p_value": "amount",
@@ -53,10 +55,10 @@ constexpr std::string_view fit_shape = R"({
 constexpr std::string_view named_shapes = R"({
   "latency": {"mean": "amount", "p50": "amount", "p99": "amount", "p999": "amount", "note": "text",
               "exact": {"mean": "amount", "p50": "amount", "p99": "amount", "p999": "amount"}},
-  "fraction": {"fraction": "probability", "low": "probability", "high": "probability"},
+  "fraction": {"fraction": "probability", "low": "number", "high": "number"},
   "percentiles": {"p50": "amount", "p90": "amount", "p95": "amount", "p99": "amount", "p999": "amount"},
-  "candidate": {"n!": "count", "w!": "any", "r!": "any", "p": "probability", "low": "probability",
-                "high": "probability", "t_visibility": "amount", "latency": {"write": "latency", "read": "latency"},
+  "candidate": {"n!": "count", "w!": "any", "r!": "any", "p": "probability", "low": "number",
+                "high": "number", "t_visibility": "amount", "latency": {"write": "latency", "read": "latency"},
                 "cost": "amount", "meets!": "flag", "pareto": "flag", "engine": "text"}})";
 
 [[noreturn]] void refuse(const Json& value, const std::string& cause) {
@@ -66,7 +68,8 @@ constexpr std::string_view named_shapes = R"({
 /// What `value` would have to be, or nothing if it is of that type.
 std::string_view unmet(const Json& value, std::string_view type) {
   if (type == "probability") {
-    return value.is_number() && value.number() >= 0 && value.number() <= 1 + 1e-9 ? "" : "a number from 0 to 1";
+    // A computed probability may stray by a rounding.
+    return value.is_number() && std::abs(value.number() - 0.5) <= 0.5 + 1e-9 ? "" : "a number from 0 to 1";
   }
   if (type == "amount") return value.is_number() && value.number() >= 0 ? "" : "a number that is not negative";
   if (type == "count") return value.is_integer() ? "" : "a whole number";

@@ -16,17 +16,17 @@ struct Percentile {
   double probability;
 };
 
-constexpr std::array<Percentile, 5> percentiles{
+constexpr std::array<Percentile, 5> named_percentiles{
     {{"p50", 0.5}, {"p90", 0.9}, {"p95", 0.95}, {"p99", 0.99}, {"p999", 0.999}}};
 
-std::string name_of(const Json& fit) {
+std::string fit_name(const Json& fit) {
   return text_of(fit["name"], fit["delay"]["type"].is_string() ? fit["delay"]["type"].string() : "constant");
 }
 
-std::string answer_of(const Json& document) {
+std::string fit_answer(const Json& document) {
   const Json::Array& fits = document["fits"].items();
   if (fits.empty()) return "No delay could be fitted to these latencies.";
-  std::string answer = fmt::format("The delay that fits these latencies best is {}", name_of(fits[0]));
+  std::string answer = fmt::format("The delay that fits these latencies best is {}", fit_name(fits[0]));
   const auto measured = document["percentiles"]["p99"].optional_number();
   const auto fitted = fits[0]["percentiles"]["p99"].optional_number();
   if (measured && fitted) {
@@ -39,7 +39,7 @@ std::string answer_of(const Json& document) {
 /// Latency as x and its cumulative probability as y, from the named percentiles.
 std::vector<Datum> from_percentiles(const Json& values) {
   std::vector<Datum> data;
-  for (const auto& [key, probability] : percentiles) {
+  for (const auto& [key, probability] : named_percentiles) {
     if (!values[key].is_null()) data.push_back({values[key].number(), probability});
   }
   return data;
@@ -65,6 +65,7 @@ Plot distribution_plot(const Json& document, bool tail) {
   Plot plot{tail ? "The tail: measured and fitted" : "The bulk: measured and fitted",
             {fmt::format("Latency ({})", unit), Axis::Kind::automatic},
             {tail ? "Fraction slower" : "Cumulative probability", tail ? Axis::Kind::log : Axis::Kind::linear}};
+  plot.x.may_zoom = true;
   const auto add = [&](const std::string& name, Style style, std::vector<Datum> data) {
     std::erase_if(data, [&](const Datum& datum) {
       return tail ? datum.y < 0.5 || datum.y >= 1 : datum.y < 0.01 || datum.y > 0.99;
@@ -81,23 +82,23 @@ Plot distribution_plot(const Json& document, bool tail) {
   const Json::Array& fits = document["fits"].items();
   constexpr std::array strokes{Stroke::solid, Stroke::dashed, Stroke::dotted};
   for (std::size_t i = 0; i < std::min(fits.size(), strokes.size()); ++i) {
-    add(name_of(fits[i]), {nth_style(i).colour, Shape::none, strokes[i]}, quantiles_of(document, &fits[i]));
+    add(fit_name(fits[i]), {nth_style(i).colour, Shape::none, strokes[i]}, quantiles_of(document, &fits[i]));
   }
   return plot;
 }
 
 Table fits_table(const Json& document) {
   Table table{{"<Delay", "Distance"}};
-  for (const Percentile& percentile : percentiles) {
+  for (const Percentile& percentile : named_percentiles) {
     table.headings.push_back(fmt::format("p{} ({})", significant(100 * percentile.probability), unit_of(document)));
   }
   table.rows.push_back({markup("<b>measured</b>"), ""});
-  for (const Percentile& percentile : percentiles) {
+  for (const Percentile& percentile : named_percentiles) {
     table.rows[0].push_back(markup("<b>{}</b>", figure(document["percentiles"][percentile.key].optional_number())));
   }
   for (const Json& fit : document["fits"].items()) {
-    table.rows.push_back({name_of(fit), figure(fit["distance"].optional_number())});
-    for (const Percentile& percentile : percentiles) {
+    table.rows.push_back({fit_name(fit), figure(fit["distance"].optional_number())});
+    for (const Percentile& percentile : named_percentiles) {
       const Json& value = fit["percentiles"][percentile.key];
       table.rows.back().emplace_back(value.is_null() ? "" : significant(value.number()));
     }
@@ -110,7 +111,7 @@ Table fits_table(const Json& document) {
 Page fit_page(const Json& document) {
   const std::string file = text_of(document["file"]);
   const std::string series = text_of(document["series"]);
-  Page page(file.empty() ? "Measured latencies" : "Latencies in " + file, answer_of(document));
+  Page page(file.empty() ? "Measured latencies" : "Latencies in " + file, fit_answer(document));
   std::vector<Markup> facts;
   if (!series.empty()) facts.push_back(badge("series: " + series, Tone::neutral));
   if (!text_of(document["file_format"]).empty())

@@ -9,14 +9,14 @@
 namespace quorumsim::report::html {
 namespace {
 
-constexpr const char* style =
+constexpr const char* page_style =
 #include "report.css.inc"
     ;
-constexpr const char* script =
+constexpr const char* page_script =
 #include "report.js.inc"
     ;
 
-constexpr const char* frame = R"(<!DOCTYPE html>
+constexpr const char* page_frame = R"(<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
@@ -38,7 +38,7 @@ constexpr const char* frame = R"(<!DOCTYPE html>
 </html>
 )";
 
-constexpr const char* policy =
+constexpr const char* page_policy =
     "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:; base-uri 'none'; "
     "form-action 'none'";
 
@@ -120,7 +120,8 @@ void Page::figure(const std::string& name, const Markup& svg, std::string_view c
 }
 
 Report Page::finish() const {
-  return {markup(frame, markup(policy), title_, markup(style), body_, markup(script)).source(), charts_};
+  return {markup(page_frame, markup(page_policy), title_, markup(page_style), body_, markup(page_script)).source(),
+          charts_};
 }
 
 }  // namespace quorumsim::report::html

@@ -12,9 +12,9 @@
 namespace quorumsim::report::html {
 namespace {
 
-constexpr std::size_t max_rows = 60;
+constexpr std::size_t max_candidates = 60;
 
-std::string name_of(const Json& candidate) {
+std::string quorum_name(const Json& candidate) {
   return fmt::format("N={} W={} R={}", value_text(candidate["n"]), value_text(candidate["w"]),
                      value_text(candidate["r"]));
 }
@@ -51,7 +51,7 @@ struct Search {
   }
   /// Whether the candidate is the "best", or the "majority".
   bool is(std::string_view role, const Json& candidate) const {
-    return !document[role].is_null() && name_of(candidate) == name_of(document[role]);
+    return !document[role].is_null() && quorum_name(candidate) == quorum_name(document[role]);
   }
 
   const Json& document;
@@ -64,15 +64,16 @@ struct Search {
   std::string cost_name;
 };
 
-std::string answer_of(const Search& search) {
+std::string tune_answer(const Search& search) {
   const Json& best = search.document["best"];
   if (best.is_null()) return fmt::format("No quorum that was tried meets {}.", search.target());
-  std::string answer = fmt::format("{} meets {} with the lowest {}", name_of(best), search.target(), search.cost_name);
+  std::string answer =
+      fmt::format("{} meets {} with the lowest {}", quorum_name(best), search.target(), search.cost_name);
   if (const auto cost = cost_of(best)) answer += fmt::format(": {} {}", significant(*cost, 3), search.unit);
   const double saving = search.document["saving"].optional_number().value_or(0);
   if (saving > 0 && !search.document["majority"].is_null()) {
     answer += fmt::format(", {}% less than majority quorums ({})", significant(100 * saving, 2),
-                          name_of(search.document["majority"]));
+                          quorum_name(search.document["majority"]));
   }
   return answer + ".";
 }
@@ -96,8 +97,8 @@ void add_chart(Page& page, const Search& search, const std::string& id, Plot plo
       ++missing;
       continue;
     }
-    Datum datum = reading.at(*cost, fmt::format("{}\n{}: {}\n{}: {}", name_of(candidate), plot.y.title, reading.full(),
-                                                plot.x.title, significant(*cost)));
+    Datum datum = reading.at(*cost, fmt::format("{}\n{}: {}\n{}: {}", quorum_name(candidate), plot.y.title,
+                                                reading.full(), plot.x.title, significant(*cost)));
     if (candidates.size() <= 9 && candidate["n"] == candidates[0]["n"] && candidate["n"] == candidates.back()["n"])
       datum.name = fmt::format("W={} R={}", value_text(candidate["w"]), value_text(candidate["r"]));
     bounded = bounded || datum.is_upper_bound;
@@ -109,8 +110,8 @@ void add_chart(Page& page, const Search& search, const std::string& id, Plot plo
   }
   if (missing == candidates.size()) return;
   const std::array<std::string, 4> names{"misses the target", "meets it",
-                                         "majority: " + name_of(search.document["majority"]),
-                                         "best: " + name_of(search.document["best"])};
+                                         "majority: " + quorum_name(search.document["majority"]),
+                                         "best: " + quorum_name(search.document["best"])};
   for (std::size_t i = 0; i < names.size(); ++i) {
     if (!plot.series[i].data.empty()) plot.legend.push_back({names[i], plot.series[i].style});
   }
@@ -143,20 +144,20 @@ void add_candidates(Page& page, const Search& search, const std::string& stale_t
   const auto timed = [&](const std::string& name) { return fmt::format("{} ({})", name, search.unit); };
   Table table{{"<Quorum", "<Target", stale_title, timed("t-visibility"), timed("Write " + search.figure_name),
                timed("Read " + search.figure_name), timed("Minimised"), "Pareto", "Engine"}};
-  for (std::size_t i = 0; i < std::min(candidates.size(), max_rows); ++i) {
+  for (std::size_t i = 0; i < std::min(candidates.size(), max_candidates); ++i) {
     const Json& candidate = *candidates[i];
     const Markup verdict = search.is("best", candidate) ? badge("★ best", Tone::good)
                            : is_set(candidate["meets"]) ? badge("meets", Tone::neutral)
                                                         : badge("misses", Tone::bad);
-    table.rows.push_back({name_of(candidate), verdict, staleness_of(candidate).cell(), visibility_of(candidate).cell(),
-                          read_latency(candidate["latency"]["write"], search.figure_key).brief(),
-                          read_latency(candidate["latency"]["read"], search.figure_key).brief(),
-                          figure(cost_of(candidate)), is_set(candidate["pareto"]) ? "yes" : "",
-                          text_of(candidate["engine"])});
+    table.rows.push_back(
+        {quorum_name(candidate), verdict, staleness_of(candidate).cell(), visibility_of(candidate).cell(),
+         read_latency(candidate["latency"]["write"], search.figure_key).brief(),
+         read_latency(candidate["latency"]["read"], search.figure_key).brief(), figure(cost_of(candidate)),
+         is_set(candidate["pareto"]) ? "yes" : "", text_of(candidate["engine"])});
   }
   page.section("Candidates");
-  if (candidates.size() > max_rows) {
-    page.paragraph(fmt::format("Showing the first {} of {}.", max_rows, counted(candidates.size(), "quorum")));
+  if (candidates.size() > max_candidates) {
+    page.paragraph(fmt::format("Showing the first {} of {}.", max_candidates, counted(candidates.size(), "quorum")));
   }
   page.table(table);
 }
@@ -165,7 +166,7 @@ void add_candidates(Page& page, const Search& search, const std::string& stale_t
 
 Page tune_page(const Json& document) {
   const Search search(document);
-  Page page(text_of(document["name"], "Choosing a quorum"), answer_of(search));
+  Page page(text_of(document["name"], "Choosing a quorum"), tune_answer(search));
   page.paragraph(text_of(document["description"]));
   const Json::Array& candidates = document["candidates"].items();
   const auto meeting =

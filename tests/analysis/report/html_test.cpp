@@ -46,6 +46,7 @@ Json result_of(Json::Array points) { return Json::object({{"format", 1}, {"point
 Json sweep_of(const std::vector<std::size_t>& sizes) {
   Json::Array points{paper_point()};
   points[0].erase("quorum_size");
+  points[0].find("scenario")->erase("delays");
   for (std::size_t d = 0; d < sizes.size(); ++d) {
     Json::Array longer;
     for (const Json& point : points) {

@@ -9,7 +9,7 @@ namespace quorumsim::report::html {
 namespace {
 
 constexpr double plot_height = 270;
-constexpr double right = chart_width - 20;
+constexpr double plot_right = chart_width - 20;
 
 std::vector<double> x_values(const Plot& plot) {
   std::vector<double> values;
@@ -58,14 +58,14 @@ class Painter {
         bottom_(top + plot_height),
         y_(plot.y, y_values(plot), bottom_, top_, 34),
         left_(left_edge(y_)),
-        x_(plot.x, x_values(plot), left_, right, 56) {
+        x_(plot.x, x_values(plot), left_, plot_right, 56) {
     for (const Series& series : plot.series) slots_ = std::max(slots_, series.slot + 1);
   }
 
   Markup axes(const Plot& plot) const {
     Markup out;
     for (const Tick& tick : y_.ticks()) {
-      out += line({{left_, tick.pixel}, {right, tick.pixel}}, faint);
+      out += line({{left_, tick.pixel}, {plot_right, tick.pixel}}, faint);
       out += label({left_ - 7, tick.pixel}, tick.label, Anchor::end);
     }
     for (const Tick& tick : x_.ticks()) {
@@ -73,17 +73,17 @@ class Painter {
       const double centre = std::min(tick.pixel, chart_width - 2 - tick.label_width / 2);
       out += label({centre, bottom_ + 16}, tick.label, Anchor::middle);
     }
-    out += line({{left_, top_}, {left_, bottom_}, {right, bottom_}}, grey);
+    out += line({{left_, top_}, {left_, bottom_}, {plot_right, bottom_}}, grey);
     if (y_.has_break()) out += axis_break({left_, y_.start_pixel() + 12});
     if (x_.has_break()) out += axis_break({x_.start_pixel() - 18, bottom_});
-    out += label({(left_ + right) / 2, bottom_ + 37}, shorten(plot.x.title, right - left_), Anchor::middle);
+    out += label({(left_ + plot_right) / 2, bottom_ + 37}, shorten(plot.x.title, plot_right - left_), Anchor::middle);
     return out += upright_label({15, (top_ + bottom_) / 2}, shorten(plot.y.title, plot_height + 20));
   }
 
   Markup rule(const Rule& rule) {
     const double y = y_(rule.value);
-    taken_.push_back({{left_, y}, {right, y}});
-    return with_tip(line({{left_, y}, {right, y}}, rule.style.colour, rule.style.stroke), rule.tip);
+    taken_.push_back({{left_, y}, {plot_right, y}});
+    return with_tip(line({{left_, y}, {plot_right, y}}, rule.style.colour, rule.style.stroke), rule.tip);
   }
 
   /// The line stops at an upper bound, and where it leaves the bottom of the range.

@@ -12,7 +12,7 @@ namespace quorumsim::report::html {
 namespace {
 
 /// Values are held within this, and its reciprocal on a log scale, so that no range overflows.
-constexpr double extreme = 1e300;
+constexpr double largest_value = 1e300;
 
 /// The smallest of 1, 2 or 5 times a power of ten that is at least `value`.
 double round_up(double value) {
@@ -42,23 +42,25 @@ Scale::Scale(const Axis& axis, const std::vector<double>& values, double first_p
     fit_categories(axis.categories);
     return;
   }
-  double smallest = values.empty() ? 0 : extreme;
-  double largest = values.empty() ? 0 : -extreme;
-  double smallest_positive = extreme;
+  double smallest = values.empty() ? 0 : largest_value;
+  double largest = values.empty() ? 0 : -largest_value;
+  double smallest_positive = largest_value;
   for (double value : values) {
-    value = std::clamp(value, -extreme, extreme);
+    value = std::clamp(value, -largest_value, largest_value);
     smallest = std::min(smallest, value);
     largest = std::max(largest, value);
-    if (value > 0) smallest_positive = std::min(smallest_positive, std::max(value, 1 / extreme));
+    if (value > 0) smallest_positive = std::min(smallest_positive, std::max(value, 1 / largest_value));
   }
   const double max_ticks = std::max(2.0, std::abs(last_pixel - first_pixel) / room);
-  log_ = smallest >= 0 && largest > 0 &&
+  log_ = smallest >= -1e-9 * largest && largest > 0 &&
          (axis.kind == Axis::Kind::log || (axis.kind == Axis::Kind::automatic && suits_log(values)));
   if (!log_) {
-    fit_linear(smallest, largest, max_ticks, axis.kind == Axis::Kind::whole);
+    const bool is_whole = axis.kind == Axis::Kind::whole;
+    const bool zooms = axis.may_zoom && smallest >= 0.75 * largest && largest - smallest > 1e-9 * largest;
+    fit_linear(is_whole || zooms ? smallest : std::min(smallest, 0.0), largest, max_ticks, is_whole);
     return;
   }
-  has_break_ = smallest == 0;
+  has_break_ = smallest <= 0;
   if (has_break_) {
     const double direction = last_pixel > first_pixel ? 1 : -1;
     zero_pixel_ += 10 * direction;
@@ -70,14 +72,12 @@ Scale::Scale(const Axis& axis, const std::vector<double>& values, double first_p
 
 double Scale::operator()(double value) const {
   if (log_ && value <= 0 && has_break_) return zero_pixel_;
-  const double place = log_ ? std::log10(std::max(value, 1 / extreme)) : std::min(value, extreme);
+  const double place = log_ ? std::log10(std::max(value, 1 / largest_value)) : std::min(value, largest_value);
   return first_pixel_ + (last_pixel_ - first_pixel_) * std::clamp((place - low_) / (high_ - low_), -1e3, 1e3);
 }
 
 void Scale::fit_linear(double smallest, double largest, double max_ticks, bool whole) {
-  const bool distinct = largest - smallest > 1e-9 * std::abs(largest);
-  if (!whole && (smallest < 0.75 * largest || !distinct)) smallest = std::min(smallest, 0.0);
-  if (largest - smallest < 1 / extreme && !whole) largest = smallest + std::max(1.0, std::abs(smallest));
+  if (largest - smallest < 1 / largest_value && !whole) largest = smallest + std::max(1.0, std::abs(smallest));
   const double step = round_up(std::max({(largest - smallest) / max_ticks, whole ? 1 : 0.0, 1e-9 * largest}));
   const double spare = std::max(0.5, (largest - smallest) / 50);
   low_ = whole ? smallest - spare : step * std::floor(smallest / step + 1e-9);

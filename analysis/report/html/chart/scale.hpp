@@ -9,7 +9,7 @@ namespace quorumsim::report::html {
 
 struct Axis {
   enum class Kind {
-    /// From 0, or from near the smallest value if that would crowd them.
+    /// From 0, so that noise does not look like a difference.
     linear,
     /// With a place of its own for 0, behind a break, if any value is 0.
     log,
@@ -24,6 +24,8 @@ struct Axis {
   std::string title;
   Kind kind = Kind::linear;
   std::vector<std::string> categories;
+  /// A linear axis may start near the smallest value, if starting from 0 would crowd them.
+  bool may_zoom = false;
 };
 
 struct Tick {

@@ -16,7 +16,7 @@ namespace {
 
 using Message = TrialTrace::Message;
 
-constexpr double right = chart_width - 22;
+constexpr double lane_right = chart_width - 22;
 constexpr double name_width = 110;
 constexpr std::size_t max_background_messages = 60;
 constexpr std::string_view fresh_colour = "#0072b2";
@@ -43,16 +43,19 @@ Markup arrow_head(Pixel from, Pixel to, std::string_view colour) {
   return markup(R"(<path d="M{} {}L{}L{}Z" fill="{}"/>)", to.x, to.y, barb(0.38), barb(-0.38), colour);
 }
 
-double left_edge(const SpaceTime& diagram) {
+double lane_left(const SpaceTime& diagram) {
   double widest = 0;
   for (const std::size_t node : diagram.lanes) widest = std::max(widest, text_width(diagram.nodes[node]));
   return 22 + std::min(widest, name_width);
 }
 
-class Painter {
+class LanePainter {
  public:
-  Painter(const SpaceTime& diagram, Picture& picture)
-      : diagram_(diagram), picture_(picture), left_(left_edge(diagram)), x_({}, {0, diagram.end}, left_, right, 44) {
+  LanePainter(const SpaceTime& diagram, Picture& picture)
+      : diagram_(diagram),
+        picture_(picture),
+        left_(lane_left(diagram)),
+        x_({}, {0, diagram.end}, left_, lane_right, 44) {
     const double pitch = diagram.lanes.size() <= 6 ? 52 : 34;
     const double top = picture.reserve(pitch * static_cast<double>(diagram.lanes.size() - 1) + 112) + 36;
     for (const std::size_t node : diagram.lanes) y_[node] = top + pitch * static_cast<double>(y_.size());
@@ -74,10 +77,10 @@ class Painter {
         name += label({left_ - 10, y + offset}, rows[i], Anchor::end);
       }
       picture_.add(with_tip(name, diagram_.nodes[node]));
-      picture_.add(line({{left_, y}, {right, y}}, background_colour));
+      picture_.add(line({{left_, y}, {lane_right, y}}, background_colour));
       const auto since = fresh_from.find(node);
-      if (since == fresh_from.end() || x_(since->second) >= right) continue;
-      picture_.add(with_tip(box({x_(since->second), y - 4}, right - x_(since->second), 8, fresh_tint),
+      if (since == fresh_from.end() || x_(since->second) >= lane_right) continue;
+      picture_.add(with_tip(box({x_(since->second), y - 4}, lane_right - x_(since->second), 8, fresh_tint),
                             fmt::format("{} is fresh from {}", diagram_.nodes[node], time(since->second))));
     }
   }
@@ -89,7 +92,7 @@ class Painter {
     picture_.add(with_tip(box({from - 1, y - 4}, to - from + 2, 8, colour),
                           fmt::format("{} to {}", time(operation.started), time(operation.finished))));
     const double half = text_width(name) / 2;
-    picture_.add(label({std::clamp(to, left_ + half, right - half), y + (operation.is_write ? -16 : 17)}, name,
+    picture_.add(label({std::clamp(to, left_ + half, lane_right - half), y + (operation.is_write ? -16 : 17)}, name,
                        Anchor::middle, colour));
   }
 
@@ -98,10 +101,10 @@ class Painter {
     if (!y_.contains(message.from) || !y_.contains(message.to)) return false;
     const Pixel from{x_(message.sent), y_[message.from]};
     const Pixel to{x_(message.arrived), y_[message.to]};
-    if (from.x > right || to.x < left_) return false;
+    if (from.x > lane_right || to.x < left_) return false;
     const auto along = [&](double part) { return Pixel{std::lerp(from.x, to.x, part), std::lerp(from.y, to.y, part)}; };
     const double enters = from.x < left_ ? (left_ - from.x) / (to.x - from.x) : 0;
-    const double leaves = to.x > right ? (right - from.x) / (to.x - from.x) : 1;
+    const double leaves = to.x > lane_right ? (lane_right - from.x) / (to.x - from.x) : 1;
     const double stops = message.lost ? std::lerp(enters, leaves, 0.6) : leaves;
     const Style style = style_of(message);
     Markup arrow = line({along(enters), along(stops)}, style.colour, style.stroke);
@@ -120,13 +123,13 @@ class Painter {
 
   void axis() {
     const double y = y_.at(diagram_.lanes.back()) + 32;
-    picture_.add(line({{left_, y}, {right, y}}, grey));
+    picture_.add(line({{left_, y}, {lane_right, y}}, grey));
     for (const Tick& tick : x_.ticks()) {
       picture_.add(line({{tick.pixel, y}, {tick.pixel, y + 5}}, grey));
       picture_.add(label({tick.pixel, y + 15}, tick.label, Anchor::middle));
     }
     const std::string title = fmt::format("Time from the start of the write ({})", diagram_.unit);
-    picture_.add(label({(left_ + right) / 2, y + 33}, title, Anchor::middle));
+    picture_.add(label({(left_ + lane_right) / 2, y + 33}, title, Anchor::middle));
   }
 
  private:
@@ -149,7 +152,7 @@ class Painter {
 
 Markup draw(const SpaceTime& diagram) {
   Picture picture(diagram.title);
-  Painter painter(diagram, picture);
+  LanePainter painter(diagram, picture);
   painter.lanes();
   painter.axis();
   std::size_t background = 0;

@@ -9,7 +9,7 @@
 namespace quorumsim::report::html {
 namespace {
 
-constexpr double margin = 10;
+constexpr double side_margin = 10;
 constexpr double line_height = 19;
 
 /// A character's whole width goes to its first byte.
@@ -154,9 +154,9 @@ Markup with_tip(const Markup& content, std::string_view tip) {
 
 Picture::Picture(std::string title, double width) : title_(std::move(title)), width_(width) {
   // Bold type is about a tenth wider.
-  for (const std::string& row : wrap(title_, (width_ - 2 * margin) / 1.15, 3)) {
+  for (const std::string& row : wrap(title_, (width_ - 2 * side_margin) / 1.15, 3)) {
     const double y = reserve(line_height) + line_height / 2;
-    add(markup(R"(<g font-size="14" font-weight="bold">{}</g>)", label({margin, y}, row)));
+    add(markup(R"(<g font-size="14" font-weight="bold">{}</g>)", label({side_margin, y}, row)));
   }
 }
 
@@ -172,13 +172,13 @@ void Picture::add_legend(const std::vector<LegendEntry>& entries) {
     }
     const bool is_note = style.shape == Shape::none && style.stroke == Stroke::none;
     const double sample = is_note ? 0 : style.stroke == Stroke::none ? 18 : 31;
-    if (is_note || x + sample + text_width(name) > width_ - margin) {
-      x = margin;
+    if (is_note || x + sample + text_width(name) > width_ - side_margin) {
+      x = side_margin;
       y = reserve(line_height) + line_height / 2;
     }
     add(line({{x, y}, {x + 25, y}}, style.colour, style.stroke));
     add(marker({x + sample / 2 - 3, style.shape == Shape::upper_bound ? y - 5 : y}, style));
-    const auto rows = wrap(name, width_ - margin - x - sample + 1, 3);
+    const auto rows = wrap(name, width_ - side_margin - x - sample + 1, 3);
     for (std::size_t i = 0; i < rows.size(); ++i) {
       if (i > 0) y = reserve(line_height) + line_height / 2 - 2;
       add(label({x + sample, y}, rows[i], Anchor::start, is_note ? grey : ink));

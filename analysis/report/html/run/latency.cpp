@@ -1,7 +1,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <map>
+#include <utility>
 
 #include "analysis/report/headline.hpp"
 #include "analysis/report/html/document.hpp"
@@ -26,20 +28,27 @@ Plot percentile_plot(const Run& run) {
 
   Plot plot{"", {"Percentile", Axis::Kind::category}, {fmt::format("Time ({})", run.unit)}};
   for (const auto& entry : by_level) plot.x.categories.push_back(percent(entry.first));
+  bool any_unknown = false;
   for (std::size_t i = 0; i < names.size(); ++i) {
     Series series{.style = {nth_style(i).colour, Shape::bar}, .slot = plot.series.size()};
     double x = -1;
     for (const auto& [level, readings] : by_level) {
       ++x;
-      if (!readings[i].value) continue;
-      series.data.push_back(
-          readings[i].at(x, fmt::format("{} at {}\n{}", names[i], percent(level), readings[i].full(run.unit))));
+      if (!readings[i].value && readings[i].note.empty()) continue;
+      const std::string tip = fmt::format("{} at {}\n{}", names[i], percent(level), readings[i].full(run.unit));
+      if (!readings[i].value) {
+        series.data.push_back({.x = x, .tip = tip, .name = "?"});
+        any_unknown = true;
+        continue;
+      }
+      series.data.push_back(readings[i].at(x, tip));
       series.data.back().name = significant(*readings[i].value, *readings[i].value < 1 ? 2 : 3);
     }
     if (series.data.empty()) continue;
     plot.legend.push_back({names[i], series.style});
     plot.series.push_back(std::move(series));
   }
+  if (any_unknown) plot.legend.push_back({"“?” is unknown: the report's notes say why."});
   return plot;
 }
 

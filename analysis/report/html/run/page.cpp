@@ -47,9 +47,13 @@ Answer answer_of_sweep(const Run& run) {
   if (least.first == most.first) {
     return {fmt::format("Across {}, {} is {}{}.", all, metric.phrase, stated(*most.second), rest)};
   }
+  const auto top_of_least = metric.read(*least.second).high;
+  const auto foot_of_most = metric.read(*most.second).low;
+  const bool overlap = top_of_least && foot_of_most && *top_of_least >= *foot_of_most;
   return {fmt::format("Across {}, {} runs from {} to {}{}.", all, metric.phrase, stated(*least.second),
                       stated(*most.second), rest),
-          fmt::format("It is least with {}, and greatest with {}.", run.label(*least.second), run.label(*most.second))};
+          fmt::format("It is least with {}, and greatest with {}{}.", run.label(*least.second), run.label(*most.second),
+                      overlap ? ", but their 95% intervals overlap" : "")};
 }
 
 std::vector<Markup> facts_of(const Run& run) {
@@ -58,7 +62,8 @@ std::vector<Markup> facts_of(const Run& run) {
   std::size_t agreeing = 0;
   for (const Json& point : run.points) {
     if (!point["engine"].is_null()) engines.insert(point["engine"].string());
-    if (is_simulated(point) && !point["trials"].is_null()) trials.insert(point["trials"].integer());
+    const bool has_trials = is_simulated(point) && point["workload"].is_null() && !point["trials"].is_null();
+    if (has_trials) trials.insert(point["trials"].integer());
     agreeing += text_of(point["check"]["verdict"]) == "agrees" ? 1 : 0;
   }
   std::vector<Markup> facts;

@@ -92,7 +92,7 @@ std::string time_name(const Json& entry, const Run& run) {
   return fmt::format("t = {} {}", significant(entry["t"].number()), run.unit);
 }
 
-void add_point(Page& page, const Run& run, const Json& point, const std::string& suffix) {
+void add_distributions(Page& page, const Run& run, const Json& point, const std::string& suffix) {
   const std::vector<const Json*> all = sorted_by(point["quorum_size"], "t");
   const std::vector<const Json*> times = a_few(all);
   Distributions at_start;
@@ -131,7 +131,8 @@ void add_quorum_size(Page& page, const Run& run) {
     page.paragraph(fmt::format("Showing {} of the {}.", points.size(), counted(run.points.size(), "point")));
   }
   for (const Json* point : points) {
-    add_point(page, run, *point, run.points.size() == 1 ? "" : fmt::format("-{}", point - run.points.data() + 1));
+    add_distributions(page, run, *point,
+                      run.points.size() == 1 ? "" : fmt::format("-{}", point - run.points.data() + 1));
   }
 }
 

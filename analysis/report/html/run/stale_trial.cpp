@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <map>
 #include <set>
@@ -26,6 +27,7 @@ std::size_t checked_index(const Json& index, std::size_t count, std::string_view
   throw InputError(fmt::format("{}: there is no {} {}", index.place.text(), of, index.integer()));
 }
 
+/// Only the outcomes that the diagram needs are told apart.
 TrialTrace trace_of(const Json& json) {
   TrialTrace trace{json["trial"].integer()};
   for (const Json& node : json["nodes"].items()) trace.nodes.push_back(node.string());
@@ -37,11 +39,14 @@ TrialTrace trace_of(const Json& json) {
                               message["lost"].boolean()});
   }
   for (const Json& operation : json["operations"].items()) {
-    const std::string& outcome = operation["outcome"].string();
-    if (outcome != "committed" && outcome != "stale") continue;
+    using enum Operation::Outcome;
+    const Json& outcome = operation["outcome"];
     if (operation["started"].is_null() || operation["finished"].is_null()) continue;
-    trace.operations.push_back({outcome == "committed", node(operation["client"]), time(operation["started"]),
-                                time(operation["finished"]), operation["t"].optional_number().value_or(0)});
+    trace.operations.push_back({operation["kind"] == "write", node(operation["client"]), time(operation["started"]),
+                                time(operation["finished"]), operation["t"].optional_number().value_or(0),
+                                outcome == "committed" ? committed
+                                : outcome == "stale"   ? stale
+                                                       : failed});
   }
   return trace;
 }
@@ -49,15 +54,19 @@ TrialTrace trace_of(const Json& json) {
 bool same_time(double a, double b) { return std::abs(a - b) <= 1e-9 * std::abs(b); }
 
 /// Drops the messages of the trial's other reads. A message names no operation, so they are told apart by their times.
-void keep_one_read(std::vector<Message>& messages, const Operation& read) {
+void keep_one_read(TrialTrace& trace, const Operation& read) {
+  const auto is_retry = [&](double sent) {
+    return sent > read.started && sent <= read.finished &&
+           std::none_of(trace.operations.begin(), trace.operations.end(),
+                        [&](const Operation& other) { return same_time(sent, other.started); });
+  };
+  std::vector<Message>& messages = trace.messages;
   std::vector<Message> kept;
   std::map<std::size_t, double> asked;
   std::set<std::size_t> answered;
   for (const Message& message : messages) {
-    const bool is_request = message.from == read.client && message.kind == "read";
-    if (!is_request || !same_time(message.sent, read.started) || asked.contains(message.to)) continue;
-    asked.emplace(message.to, message.arrived);
-    kept.push_back(message);
+    if (message.kind != "read" || !(same_time(message.sent, read.started) || is_retry(message.sent))) continue;
+    if (asked.emplace(message.to, message.arrived).second) kept.push_back(message);
   }
   for (const Message& message : messages) {
     if (message.kind == "read") continue;
@@ -119,11 +128,12 @@ void add_stale_trial(Page& page, const Run& run) {
   const Operation* write = nullptr;
   const Operation* read = nullptr;
   for (const Operation& operation : trace.operations) {
-    if (operation.is_write && write == nullptr) write = &operation;
-    if (!operation.is_write && (read == nullptr || operation.started > read->started)) read = &operation;
+    if (operation.outcome == Operation::Outcome::committed && write == nullptr) write = &operation;
+    if (operation.outcome == Operation::Outcome::stale && (read == nullptr || operation.started > read->started))
+      read = &operation;
   }
   if (write == nullptr || read == nullptr) return;
-  keep_one_read(trace.messages, *read);
+  keep_one_read(trace, *read);
 
   SpaceTime diagram{"One stale read: " + point_label(point), run.unit,      trace.nodes,
                     lanes_of(trace, *write, *read),          *write,        *read,

@@ -142,6 +142,7 @@ void add_staleness(Page& page, const Run& run) {
   Contents contents;
   for (std::size_t i = 0; i < run.featured.size(); ++i) add_point(plot, contents, run, i, solver);
   plot.rules = static_bounds(run);
+  plot.x.may_zoom = true;
   plot.y_reach = 1;
 
   const std::string_view key_colour = run.points.size() == 1 ? nth_style(0).colour : grey;

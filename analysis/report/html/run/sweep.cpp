@@ -124,7 +124,7 @@ Axis axis_along(const Dimension& along, std::vector<LegendEntry>& legend) {
   }
   const bool is_whole =
       std::all_of(along.numbers.begin(), along.numbers.end(), [](double x) { return x == std::floor(x); });
-  return {along.name, is_whole && !suits_log(along.numbers) ? Axis::Kind::whole : Axis::Kind::automatic};
+  return {along.name, is_whole && !suits_log(along.numbers) ? Axis::Kind::whole : Axis::Kind::automatic, {}, true};
 }
 
 /// Adds one line of the sweep: marks on the curve of their exact values or, without those, joined to one another.

@@ -12,6 +12,7 @@ Plot versions_plot(const Run& run) {
   Plot plot{run.titled("How far behind reads are"),
             {"Versions behind the newest commit", Axis::Kind::whole},
             {"Fraction of reads", Axis::Kind::log}};
+  bool is_long = false;
   for (std::size_t i = 0; i < run.featured.size(); ++i) {
     const Json::Array& pmf = items_of((*run.featured[i])["workload"]["versions_behind"]);
     if (pmf.empty()) continue;
@@ -23,9 +24,11 @@ Plot versions_plot(const Run& run) {
           fmt::format("{}\n{} behind: {} of reads", name, counted(k, "version"), significant(fraction));
       series.data.push_back({static_cast<double>(k), fraction, tip});
     }
+    is_long = is_long || pmf.size() > 1000;
     if (run.points.size() > 1) plot.legend.push_back({name, series.style});
     plot.series.push_back(std::move(series));
   }
+  if (is_long) plot.legend.push_back({"The last value stands for that many versions or more."});
   if (!run.selection().empty()) plot.legend.push_back({run.selection()});
   return plot;
 }

@@ -78,7 +78,8 @@ ExactCurves CurveSolver::curves_of(const Json& point) {
   std::sort(times.begin(), times.end());
   times.erase(std::unique(times.begin(), times.end()), times.end());
 
-  if (reference_ == exact::Reference::corrected) {
+  // A point that the printed theorem does not cover has another method.
+  if (reference_ == exact::Reference::corrected || text_of(point["check"]["method"], "published") != "published") {
     const Curve smooth = is_dense ? listed : solved_curve(corrected_, point["scenario"], times);
     return {.corrected = data_of(passes_through(smooth, listed) ? smooth : listed)};
   }

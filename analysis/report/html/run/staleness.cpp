@@ -154,6 +154,7 @@ void add_staleness(Page& page, const Run& run) {
   if (contents.printed) add_key("Theorem 2 as printed", Stroke::dashed);
   if (!plot.rules.empty()) add_key("static bound", Stroke::dotted);
   if (contents.upper_bounds) plot.legend.push_back({upper_bound_key.name, {key_colour, Shape::upper_bound}});
+  if (contents.simulated && run.points.size() > 1) plot.legend.push_back({"Marks are simulated, with 95% intervals."});
   if (!run.selection().empty()) plot.legend.push_back({run.selection()});
 
   page.section("Staleness");

@@ -63,6 +63,20 @@ void run_in_children(const Scenario& scenario, Position next, std::uint64_t end,
   }
 }
 
+/// About how many come and go before the last listed time.
+double recurring_outages(const Scenario& scenario) {
+  const Faults& faults = scenario.production.faults;
+  double rate = 0;
+  for (const auto* outages : {&faults.crashes, &faults.pauses, &faults.partitions}) {
+    for (const Outage& outage : *outages) {
+      if (!outage.uptime) continue;
+      const double processes = outages == &faults.partitions ? 1 : static_cast<double>(outage.replicas.size());
+      rate += processes / (outage.uptime->mean() + outage.duration->mean());
+    }
+  }
+  return rate * *std::max_element(scenario.times.begin(), scenario.times.end());
+}
+
 Step adding_to(Tally& tally) {
   return [&tally](Experiment& experiment, Position run) {
     experiment.run(run.trial, run.part, tally, nullptr);
@@ -120,8 +134,9 @@ std::uint64_t block_size(const Scenario& scenario) {
   // Some tens of milliseconds of work, going by the number of messages.
   const std::uint64_t writes = runs_per_trial(scenario);
   const std::uint64_t cost = (scenario.value_size > 0 ? 8 : 1) * (scenario.anti_entropy ? 4 : 1);
-  const std::uint64_t messages = scenario.quorum.n * (writes + scenario.times.size()) * cost;
-  return std::bit_floor(std::clamp<std::uint64_t>(200'000 / messages, 1, 8192));
+  const auto messages = static_cast<double>(scenario.quorum.n * (writes + scenario.times.size()) * cost);
+  const double events = messages + static_cast<double>(writes) * recurring_outages(scenario);
+  return std::bit_floor(static_cast<std::uint64_t>(std::clamp(200'000 / events, 1.0, 8192.0)));
 }
 
 Tally simulate(const Scenario& scenario, TrialRange trials) {

@@ -2,7 +2,6 @@
 #include "sim/cluster/simgrid.hpp"
 
 #include <algorithm>
-#include <array>
 #include <csignal>
 #include <string>
 #include <unordered_map>
@@ -30,7 +29,8 @@ namespace s4u = simgrid::s4u;
 using KernelTimer = simgrid::kernel::timer::Timer;
 
 #if SIMGRID_VERSION_MAJOR >= 4
-constexpr std::array precisions{"precision/timing:1e-24", "precision/work-amount:1e-9"};
+constexpr const char* timing_precision = "--cfg=precision/timing:1e-24";
+constexpr const char* sharing_precision = "--cfg=precision/work-amount:1e-9";
 using Completed = s4u::Comm;
 
 s4u::NetZone* add_zone(const s4u::Engine& engine, bool routed) {
@@ -43,7 +43,8 @@ void add_route(s4u::NetZone& zone, s4u::Host* from, s4u::Host* to, const std::ve
   zone.add_route(from, to, links, false);
 }
 #else
-constexpr std::array precisions{"surf/precision:1e-24", "maxmin/precision:1e-9"};
+constexpr const char* timing_precision = "--cfg=surf/precision:1e-24";
+constexpr const char* sharing_precision = "--cfg=maxmin/precision:1e-9";
 using Completed = s4u::Activity;
 
 s4u::NetZone* add_zone(const s4u::Engine& /*engine*/, bool routed) {
@@ -61,16 +62,23 @@ constexpr std::uint64_t flow_size = 1 << 20;
 
 /// Never destroyed: its process ends first.
 s4u::Engine& start_engine() {
+  // As arguments, the settings are in force before any model is made. The default network model scales latency and
+  // bandwidth to mimic TCP, and its lazy updates can miss the end of a flow once the clock is coarser than the
+  // precision.
+  static std::vector<std::string> words{"quorumsim",
+                                        "--cfg=network/model:CM02",
+                                        "--cfg=network/crosstraffic:0",
+                                        "--cfg=network/TCP-gamma:0",
+                                        "--cfg=network/optim:Full",
+                                        timing_precision,
+                                        sharing_precision};
+  std::vector<char*> arguments(words.size() + 1);
+  std::transform(words.begin(), words.end(), arguments.begin(), [](std::string& word) { return word.data(); });
+  auto count = static_cast<int>(words.size());
+
   const auto interrupt_handler = std::signal(SIGINT, SIG_DFL);
-  static auto* const engine = new s4u::Engine("quorumsim");
+  static auto* const engine = new s4u::Engine(&count, arguments.data());
   std::signal(SIGINT, interrupt_handler);
-  // The default model scales latency and bandwidth to mimic TCP. Its lazy updates can miss the end of a flow once the
-  // clock is coarser than the precision.
-  for (const char* setting :
-       {"network/model:CM02", "network/crosstraffic:0", "network/TCP-gamma:0", "network/optim:Full"}) {
-    s4u::Engine::set_config(setting);
-  }
-  for (const char* setting : precisions) s4u::Engine::set_config(setting);
   return *engine;
 }
 

@@ -77,13 +77,13 @@ double speculation_delay(const Scenario& scenario) {
   if (!retry) return never;
   if (!retry->quantile) return retry->delay;
 
-  // As a real coordinator does, take the quantile of past reads: enough of them that 500 lie beyond it. They are the
-  // same for every seed, so that all runs of a scenario simulate one system.
+  // As a real coordinator does, take the quantile of past reads: if it can, so many that 500 lie beyond it. They are
+  // the same for every seed, so that all runs of a scenario simulate one system.
   const Roster roster(scenario);
   std::vector<QuorumRule> rules;
   for (Node reader = roster.first_reader; reader < roster.size; ++reader) rules.emplace_back(scenario, reader);
   Random random(Digest{}, 0);
-  std::vector<double> latencies(static_cast<std::size_t>(std::max(20'000.0, 500 / (1 - *retry->quantile))));
+  std::vector<double> latencies(static_cast<std::size_t>(std::clamp(500 / (1 - *retry->quantile), 2e4, 5e5)));
   for (double& latency : latencies) {
     const std::size_t reader = random.below(rules.size());
     latency = draw_read_latency(scenario, scenario.clients.read[reader], rules[reader], random);

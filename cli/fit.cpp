@@ -12,7 +12,7 @@
 namespace quorumsim::cli {
 namespace {
 
-input::SeriesRequest request_of(const Arguments& arguments) {
+input::SeriesRequest series_request(const Arguments& arguments) {
   input::SeriesRequest request{arguments.text("--select")};
   if (const std::optional<std::string> name = arguments.text("--unit")) {
     request.unit = input::parse_time_unit(*name);
@@ -21,11 +21,11 @@ input::SeriesRequest request_of(const Arguments& arguments) {
   return request;
 }
 
-ExitStatus run(const Arguments& arguments) {
+ExitStatus fit_file(const Arguments& arguments) {
   const report::Format format = format_of(arguments);
   const std::string file = arguments.text("FILE").value_or("");
   const fit::Fitting fitting =
-      fit::fit_delays(input::read_series(file == "-" ? "/dev/stdin" : file, request_of(arguments)));
+      fit::fit_delays(input::read_series(file == "-" ? "/dev/stdin" : file, series_request(arguments)));
   for (const std::string& notice : fitting.notices) notify(notice);
   report::write_fitting(std::cout, fitting, file, format);
   return ExitStatus::done;
@@ -45,7 +45,7 @@ Command fit_command() {
            format_option()},
           {"quorumsim fit scenarios/data/round-trips.csv --select write",
            "quorumsim fit scenarios/data/round-trips.csv --select read --format json"},
-          run};
+          fit_file};
 }
 
 }  // namespace quorumsim::cli

@@ -48,7 +48,7 @@ Json percentiles_json(const input::Series& series, const Quantile& quantile) {
   return values;
 }
 
-void write_table(std::ostream& out, const fit::Fitting& fitting, std::string_view file) {
+void write_fits_table(std::ostream& out, const fit::Fitting& fitting, std::string_view file) {
   const input::Series& series = fitting.series;
   out << input::printable(file) << " (" << series.file_format << ")";
   if (!series.name.empty()) out << ", " << input::printable(series.name);
@@ -78,7 +78,7 @@ void write_table(std::ostream& out, const fit::Fitting& fitting, std::string_vie
   out << "\nThe best fit, to paste into a scenario:\n\n" << fitting.fits.front().delay.dump() << '\n';
 }
 
-void write_csv(std::ostream& out, const fit::Fitting& fitting) {
+void write_fits_csv(std::ostream& out, const fit::Fitting& fitting) {
   const input::Series& series = fitting.series;
   out << "series,count,rank,fit,distance,probability,measured_ms,fitted_ms,delay\n";
   std::size_t rank = 0;
@@ -130,8 +130,8 @@ Json to_json(const fit::Fitting& fitting, std::string_view file) {
 
 void write_fitting(std::ostream& out, const fit::Fitting& fitting, std::string_view file, Format format) {
   if (format == Format::json) out << to_json(fitting, file).pretty() << '\n';
-  if (format == Format::csv) write_csv(out, fitting);
-  if (format == Format::table) write_table(out, fitting, file);
+  if (format == Format::csv) write_fits_csv(out, fitting);
+  if (format == Format::table) write_fits_table(out, fitting, file);
 }
 
 }  // namespace quorumsim::report

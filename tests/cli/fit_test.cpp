@@ -7,17 +7,17 @@
 namespace quorumsim::test {
 namespace {
 
-const std::string example = "scenarios/data/round-trips.csv";
+const std::string round_trips = "scenarios/data/round-trips.csv";
 
 TEST_CASE("fit shows measured beside fitted percentiles, and ends with a delay to paste") {
-  const Outcome outcome = run_program({"fit", example, "--select", "read"});
+  const Outcome outcome = run_program({"fit", round_trips, "--select", "read"});
   REQUIRE(outcome.status == 0);
   CHECK_THAT(outcome.out, ContainsSubstring("read_ms: 2,000 measurements") && ContainsSubstring("\n  measured "));
   const Json delay = Json::parse(outcome.out.substr(outcome.out.find('{')), "the last line");
   CHECK(delay["type"] == Json("lognormal"));
   CHECK(delay["unit"] == Json("ms"));
   CHECK_THAT(delay["sigma"].number(), WithinAbs(0.35, 0.02));
-  CHECK(outcome.out == run_program({"fit", example, "--select", "read"}, source_dir(), {"LC_ALL=de_DE.UTF-8"}).out);
+  CHECK(outcome.out == run_program({"fit", round_trips, "--select", "read"}, source_dir(), {"LC_ALL=de_DE.UTF-8"}).out);
 }
 
 TEST_CASE("fit reads a pipe, and writes JSON in milliseconds") {
@@ -57,7 +57,7 @@ TEST_CASE("a series' name stays text") {
 
 TEST_CASE("fit refuses with status 2 and the cause") {
   const auto [command, message] = GENERATE(table<std::string, std::string>({
-      {"quorumsim fit " + example, "--select:\n  write_ms\n  read_ms"},
+      {"quorumsim fit " + round_trips, "--select:\n  write_ms\n  read_ms"},
       {"seq 5 | quorumsim fit -", "give --unit"},
       {"seq 5 | quorumsim fit - --unit parsecs", "--unit must be"},
       {"quorumsim fit missing.csv", "missing.csv: cannot open"},

@@ -80,7 +80,10 @@ void Reading::fail_at(std::uint64_t line, std::string_view cause) const {
 
 void Reading::refuse(std::string_view cause) const { throw InputError(fmt::format("{}: {}", name_, cause)); }
 
-void Reading::notice(std::string_view message) { notices_.push_back(fmt::format("{}: {}", name_, message)); }
+void Reading::notice(std::string_view message) {
+  std::string text = fmt::format("{}: {}", name_, message);
+  if (std::find(notices_.begin(), notices_.end(), text) == notices_.end()) notices_.push_back(std::move(text));
+}
 
 double Reading::checked(std::optional<double> value, std::string_view text) const {
   if (!value) fail(quote(text) + " is not a finite number");

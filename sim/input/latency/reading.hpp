@@ -34,6 +34,7 @@ class Reading {
   [[noreturn]] void fail(std::string_view cause) const { fail_at(line_number_, cause); }
   [[noreturn]] void fail_at(std::uint64_t line, std::string_view cause) const;
   [[noreturn]] void refuse(std::string_view cause) const;
+  /// Tells the user, once.
   void notice(std::string_view message);
   const std::vector<std::string>& notices() const { return notices_; }
 

@@ -28,7 +28,7 @@ Series series_of(const std::string& text, const SeriesRequest& request = {}) {
   return series;
 }
 
-std::string refusal(const std::string& text, const SeriesRequest& request = {}) {
+std::string file_refusal(const std::string& text, const SeriesRequest& request = {}) {
   try {
     series_of(text, request);
   } catch (const InputError& error) {
@@ -37,13 +37,13 @@ std::string refusal(const std::string& text, const SeriesRequest& request = {}) 
   return "accepted";
 }
 
-std::string all_of(const std::vector<std::string>& notices) {
+std::string as_lines(const std::vector<std::string>& notices) {
   std::string text;
   for (const std::string& notice : notices) text += notice + "\n";
   return text;
 }
 
-std::string utf16(const std::string& ascii) {
+std::string as_utf16(const std::string& ascii) {
   std::string wide = "\xff\xfe";
   for (const char c : ascii) wide += std::string{c, '\0'};
   return wide;
@@ -52,7 +52,7 @@ std::string utf16(const std::string& ascii) {
 TEST_CASE("samples read the same however they were saved") {
   const std::string text = GENERATE(
       as<std::string>(), "latency_ms\n1.5\n0.25\n1200\n", "\xef\xbb\xbflatency_ms\r\n1.5\r\n0.25\r\n1200",
-      utf16("latency_ms\r\n1.5\r\n0.25\r\n1200\r\n"), "Latency (\xb5s)\n1500\n250\n1200000\n",
+      as_utf16("latency_ms\r\n1.5\r\n0.25\r\n1200\r\n"), "Latency (\xb5s)\n1500\n250\n1200000\n",
       "Run 3 of 2024\n\n  Latency [MS] \n 1.5 \n\n 0.25\n1.2e3\n", "latency_ms\n1,5\n0,25\n1200,0\n",
       "latency_ms,\n1.5,\n0.25,\n1200,\n", "# made by numpy\n# latencyMs\n1.5\n0.25\n1200\n", "1.5ms\n250 us\n1.2 s\n",
       "host;latency_ms\nk\xf6ln;1,5\nb;0,25\n;\nc;1.200,0\n", "sep=;\nhost;latency_ms\na;1,5\nb;0,25\nc;1200\n",
@@ -66,23 +66,31 @@ TEST_CASE("samples read the same however they were saved") {
 
 TEST_CASE("a column is chosen by its name or number, and never guessed") {
   const std::string text = "op,Read_ms,write (us)\nget,1,2000\nget,3,4000\n";
-  CHECK_THAT(refusal(text), ContainsSubstring("choose one with --select:\n  Read_ms\n  write (us)"));
+  CHECK_THAT(file_refusal(text), ContainsSubstring("choose one with --select:\n  Read_ms\n  write (us)"));
   for (const char* name : {"write (us)", "WRITE", "3"}) CHECK(series_of(text, {name}).samples == Values{2, 4});
-  CHECK_THAT(refusal(text, {"scan"}), ContainsSubstring("no series is named \"scan\""));
-  CHECK_THAT(refusal("a,a\n1,2\n", {"a", milliseconds}), ContainsSubstring("a #1\n  a #2"));
+  CHECK_THAT(file_refusal(text, {"scan"}), ContainsSubstring("no series is named \"scan\""));
+  CHECK_THAT(file_refusal("a,a\n1,2\n", {"a", milliseconds}), ContainsSubstring("a #1\n  a #2"));
   CHECK(series_of("latency_ms,error\n1,0\n2,1\n", {"latency"}).samples == Values{1, 2});
   CHECK(series_of("1 250\n2 300\n", {"2", milliseconds}).samples == Values{250, 300});
-  CHECK_THAT(refusal("1 250\n2 300\n", in_ms), ContainsSubstring("2 series"));
+  CHECK_THAT(file_refusal("1 250\n2 300\n", in_ms), ContainsSubstring("2 series"));
 }
 
 TEST_CASE("the unit is the file's own, or else must be given") {
   for (const char* header : {"latency", "latency_min", "us_east", "req/s", "ops_per_sec"}) {
-    CHECK_THAT(refusal(std::string(header) + "\n1\n2\n"), ContainsSubstring("give --unit"));
+    CHECK_THAT(file_refusal(std::string(header) + "\n1\n2\n"), ContainsSubstring("give --unit"));
   }
   CHECK(series_of("1\n2\n", {std::nullopt, seconds}).samples == Values{1000, 2000});
   const Series contradicted = series_of("latency_ms\n1\n2\n", {std::nullopt, microseconds});
   CHECK(contradicted.samples == Values{1, 2});
-  CHECK_THAT(all_of(contradicted.notices), ContainsSubstring("--unit says us, but the file says ms"));
+  CHECK_THAT(as_lines(contradicted.notices), ContainsSubstring("--unit says us, but the file says ms"));
+}
+
+TEST_CASE("rows that are left out are reported") {
+  const Series series = series_of("room,latency_ms\na,1\n#general,5\nb,\nc,2\nAverage,1.5\n");
+  CHECK(series.samples == Values{1, 2});
+  CHECK_THAT(as_lines(series.notices), ContainsSubstring("start with #") &&
+                                           ContainsSubstring("empty cells are left out: 1") &&
+                                           ContainsSubstring("line 6 is a total"));
 }
 
 TEST_CASE("a bad sample is named with its line") {
@@ -107,8 +115,8 @@ TEST_CASE("a bad sample is named with its line") {
       {"\n\n", "the file is empty"},
   }));
   CAPTURE(text);
-  CHECK_THAT(refusal(text, in_ms), ContainsSubstring(message));
-  CHECK_THAT(refusal("percentile,ms\n50,1\n99,9\n", {"ms"}), ContainsSubstring("percentiles, not samples"));
+  CHECK_THAT(file_refusal(text, in_ms), ContainsSubstring(message));
+  CHECK_THAT(file_refusal("percentile,ms\n50,1\n99,9\n", {"ms"}), ContainsSubstring("percentiles, not samples"));
 }
 
 TEST_CASE("a large sample becomes a small table that keeps its tail") {
@@ -159,8 +167,8 @@ TEST_CASE("HdrHistogram percentile tables") {
   CHECK(series.count == 100U);
   CHECK(series.percentile(0.5) == 2);
   CHECK(series.percentile(0.9).value() == Approx(7));
-  CHECK_THAT(refusal(text), ContainsSubstring("give --unit"));
-  CHECK_THAT(refusal(text.substr(0, text.find("\n", text.find("75")) + 1), in_ms), ContainsSubstring("cut short"));
+  CHECK_THAT(file_refusal(text), ContainsSubstring("give --unit"));
+  CHECK_THAT(file_refusal(text.substr(0, text.find("\n", text.find("75")) + 1), in_ms), ContainsSubstring("cut short"));
 }
 
 TEST_CASE("wrk and wrk2") {
@@ -179,12 +187,12 @@ TEST_CASE("wrk and wrk2") {
   const std::string both =
       top + "Latency Distribution (HdrHistogram - Recorded Latency)\n" + list + "Detailed Percentile spectrum:\n" +
       spectrum + "Latency Distribution (HdrHistogram - Uncorrected Latency (measured without))\n" + list + end;
-  CHECK_THAT(refusal(both), ContainsSubstring("Recorded Latency\n  Uncorrected Latency"));
+  CHECK_THAT(file_refusal(both), ContainsSubstring("Recorded Latency\n  Uncorrected Latency"));
   CHECK(series_of(both, {"corrected"}).count == 100U);
   CHECK(series_of(both, {"corrected"}).percentile(0.5) == 2);
   CHECK(series_of(both, {"uncorrected"}).percentile(0.5) == 0.25);
-  CHECK_THAT(refusal(top + end), ContainsSubstring("without --latency"));
-  CHECK_THAT(refusal(top + "  Latency Distribution\n     50%  250.00us\n"),
+  CHECK_THAT(file_refusal(top + end), ContainsSubstring("without --latency"));
+  CHECK_THAT(file_refusal(top + "  Latency Distribution\n     50%  250.00us\n"),
              ContainsSubstring(":5: the latency distribution is cut short"));
 }
 
@@ -241,17 +249,17 @@ TEST_CASE("HdrHistogram logs") {
   CHECK(series.percentile(0.75) == 5);
   CHECK(series.percentile(0.76) == 41);
   CHECK(series.delay().cdf(40) == 0.75);
-  CHECK_THAT(refusal(line), ContainsSubstring("give --unit"));
+  CHECK_THAT(file_refusal(line), ContainsSubstring("give --unit"));
 
   const std::string tagged = line + "Tag=A," + line + "Tag=a," + line + "Tag=a," + line;
-  CHECK_THAT(refusal(tagged, in_ms), ContainsSubstring("untagged\n  A\n  a"));
+  CHECK_THAT(file_refusal(tagged, in_ms), ContainsSubstring("untagged\n  A\n  a"));
   CHECK(series_of(tagged, {"A", milliseconds}).count == 400U);
   CHECK(series_of(tagged, {"a", milliseconds}).count == 800U);
-  CHECK_THAT(refusal(line + line.substr(0, line.size() - 9), in_ms),
+  CHECK_THAT(file_refusal(line + line.substr(0, line.size() - 9), in_ms),
              ContainsSubstring(":2: the histogram is cut short"));
   std::string flipped = line;
   flipped[flipped.size() - 8] = flipped[flipped.size() - 8] == 'A' ? 'B' : 'A';
-  CHECK_THAT(refusal(flipped, in_ms), ContainsSubstring(":1: the histogram"));
+  CHECK_THAT(file_refusal(flipped, in_ms), ContainsSubstring(":1: the histogram"));
 }
 
 TEST_CASE("a log of floating-point histograms is scaled") {
@@ -265,7 +273,7 @@ TEST_CASE("a histogram that expands beyond its buckets is refused") {
   for (const std::string& line : {interval(v0, with_header(v0, zeros)), interval(v2, with_header(v2, zeros)),
                                   interval(v2, with_header(v2, zigzag_counts) + zeros),
                                   interval(v2, with_header(v2, std::string(9, '\xff') + "\x02"))}) {
-    CHECK_THAT(refusal(line, in_ms), ContainsSubstring("expands past the limit"));
+    CHECK_THAT(file_refusal(line, in_ms), ContainsSubstring("expands past the limit"));
   }
 }
 
@@ -280,10 +288,10 @@ TEST_CASE("YCSB") {
     CHECK(series.percentile(0.95) == 0.9);
     CHECK(series.percentile(0.999) == 2.4);
     CHECK(!series.percentile(0.5));
-    CHECK_THAT(refusal(top + read + percentiles), ContainsSubstring("CLEANUP\n  READ"));
-    CHECK_THAT(refusal(top + read + percentiles, {"cleanup"}), ContainsSubstring("no latency measurements"));
-    CHECK_THAT(refusal(top + read, reads), ContainsSubstring(":6: no latency distribution"));
-    CHECK_THAT(refusal(top + read + percentiles + top + read + percentiles, reads),
+    CHECK_THAT(file_refusal(top + read + percentiles), ContainsSubstring("CLEANUP\n  READ"));
+    CHECK_THAT(file_refusal(top + read + percentiles, {"cleanup"}), ContainsSubstring("no latency measurements"));
+    CHECK_THAT(file_refusal(top + read, reads), ContainsSubstring(":6: no latency distribution"));
+    CHECK_THAT(file_refusal(top + read + percentiles + top + read + percentiles, reads),
                ContainsSubstring("READ #1\n  READ #2"));
   }
   SECTION("counts by millisecond replace percentiles that were rounded down") {
@@ -292,7 +300,7 @@ TEST_CASE("YCSB") {
     const Series series = series_of(text + "[READ], >3, 0\n", reads);
     CHECK(series.percentile(0.25).value() == Approx(0.6));
     CHECK(series.percentile(0.9).value() == Approx(2.4));
-    CHECK_THAT(refusal(text.substr(0, text.rfind("[READ]")), reads), ContainsSubstring("cut short"));
+    CHECK_THAT(file_refusal(text.substr(0, text.rfind("[READ]")), reads), ContainsSubstring("cut short"));
   }
   SECTION("counts by microsecond") {
     const Series series = series_of(top + read + percentiles + "[READ], 200, 6.0\n[READ], 2500, 4.0\n", reads);
@@ -306,9 +314,9 @@ TEST_CASE("YCSB") {
         "UPDATE latency raw data: op, timestamp(ms), latency(us)\nUPDATE,19,7000\n";
     CHECK(series_of(text, reads).samples == Values{0.25, 0.5});
     CHECK(series_of(text, {"UPDATE"}).samples == Values{7});
-    CHECK_THAT(refusal(text + "UPDATE,2", {"UPDATE"}), ContainsSubstring(":9: expected an operation"));
+    CHECK_THAT(file_refusal(text + "UPDATE,2", {"UPDATE"}), ContainsSubstring(":9: expected an operation"));
   }
-  CHECK_THAT(refusal("YCSB Client 0.17\nLoading workload...\nException\n"),
+  CHECK_THAT(file_refusal("YCSB Client 0.17\nLoading workload...\nException\n"),
              ContainsSubstring("no latency measurements"));
 }
 
@@ -325,11 +333,13 @@ TEST_CASE("nodetool") {
   CHECK(!series.percentile(0.9));
   CHECK(series.delay().quantile(0) == 0.02);
   CHECK(series.delay().unmeasured_tail() == Approx(0.01));
-  CHECK_THAT(refusal(users, {"write"}), ContainsSubstring("is all zeros"));
-  CHECK_THAT(refusal(users.substr(0, users.find("Max")), {"read"}), ContainsSubstring(":6: the table is cut short"));
+  CHECK_THAT(file_refusal(users, {"write"}), ContainsSubstring("is all zeros"));
+  CHECK_THAT(file_refusal(users.substr(0, users.find("Max")), {"read"}),
+             ContainsSubstring(":6: the table is cut short"));
 
   const std::string two = users + table("shop/orders", "(ms)");
-  CHECK_THAT(refusal(two, {"Read Latency"}), ContainsSubstring("shop/users Read Latency\n  shop/orders Read Latency"));
+  CHECK_THAT(file_refusal(two, {"Read Latency"}),
+             ContainsSubstring("shop/users Read Latency\n  shop/orders Read Latency"));
   CHECK(series_of(two, {"shop/orders read"}).percentile(0.99) == 900);
 
   for (const char* old :
@@ -363,16 +373,16 @@ body_bytes_bucket{le="+Inf"} 3
     CHECK(!gets.percentile(0.9));
     CHECK(gets.delay().unmeasured_tail() == Approx(0.2));
   }
-  CHECK_THAT(refusal(text, {"op=scan"}), ContainsSubstring("no series has the labels"));
-  CHECK_THAT(refusal(text, {"{op=~\"g.*\"}"}), ContainsSubstring("cannot select"));
+  CHECK_THAT(file_refusal(text, {"op=scan"}), ContainsSubstring("no series has the labels"));
+  CHECK_THAT(file_refusal(text, {"{op=~\"g.*\"}"}), ContainsSubstring("cannot select"));
 
   const std::string wait = "wait_bucket{le=\"4\"} 2\nwait_bucket{le=\"+Inf\"} 2\n";
-  CHECK_THAT(refusal(text + wait), ContainsSubstring("rpc_seconds\n  wait"));
-  CHECK_THAT(refusal(text + wait, {"wait"}), ContainsSubstring("give --unit"));
+  CHECK_THAT(file_refusal(text + wait), ContainsSubstring("rpc_seconds\n  wait"));
+  CHECK_THAT(file_refusal(text + wait, {"wait"}), ContainsSubstring("give --unit"));
   CHECK(series_of("# UNIT wait milliseconds\n" + wait).percentile(0.5) == 2);
-  CHECK_THAT(refusal("a_bucket{le=\"4\"} 2\n"), ContainsSubstring(":1: the histogram is cut short"));
-  CHECK_THAT(refusal("a_bucket{le=\"4\"} 20\na_bucket{le=\"+Inf\"} 2"), ContainsSubstring(":2: the count falls"));
-  CHECK_THAT(refusal(wait + "wait_bucket{a=\"b\",le=\"5\"} 2\nwait_bucket{a=\"b\",le=\"+Inf\"} 2\n"),
+  CHECK_THAT(file_refusal("a_bucket{le=\"4\"} 2\n"), ContainsSubstring(":1: the histogram is cut short"));
+  CHECK_THAT(file_refusal("a_bucket{le=\"4\"} 20\na_bucket{le=\"+Inf\"} 2"), ContainsSubstring(":2: the count falls"));
+  CHECK_THAT(file_refusal(wait + "wait_bucket{a=\"b\",le=\"5\"} 2\nwait_bucket{a=\"b\",le=\"+Inf\"} 2\n"),
              ContainsSubstring("differ"));
 }
 
@@ -395,17 +405,17 @@ TEST_CASE("ping") {
       "    Minimum = 0ms, Maximum = 12ms, Average = 6ms\n");
   const Series series = series_of(text);
   CHECK(series.samples == Values{0.5, 12});
-  CHECK_THAT(all_of(series.notices), ContainsSubstring("1 of 3 requests got no reply"));
-  CHECK_THAT(refusal(text + "64 bytes from db: icmp_seq=4 ttl=64 time=1"), ContainsSubstring("cut short"));
-  CHECK_THAT(refusal(text + "PING other (10.0.0.4): 56 data bytes\n", {"other"}), ContainsSubstring("no replies"));
+  CHECK_THAT(as_lines(series.notices), ContainsSubstring("1 of 3 requests got no reply"));
+  CHECK_THAT(file_refusal(text + "64 bytes from db: icmp_seq=4 ttl=64 time=1"), ContainsSubstring("cut short"));
+  CHECK_THAT(file_refusal(text + "PING other (10.0.0.4): 56 data bytes\n", {"other"}), ContainsSubstring("no replies"));
 }
 
-std::string scenario_with(const std::string& write, const std::string& more = "") {
+std::string with_write_delay(const std::string& write, const std::string& more = "") {
   return R"({"quorum": {"n": 3, "w": 1, "r": 1}, )" + more + R"("delays": {"write": )" + write + "}}";
 }
 
 std::string with_percentiles(const std::string& values, const std::string& more = "") {
-  return scenario_with(R"({"type": "percentiles", "values": )" + values + "}", more);
+  return with_write_delay(R"({"type": "percentiles", "values": )" + values + "}", more);
 }
 
 TEST_CASE("percentiles are joined by straight lines, and extended at both ends") {
@@ -436,7 +446,7 @@ TEST_CASE("bad percentiles are refused") {
 
 TEST_CASE("an answer that rests on an unmeasured tail gets a warning") {
   const auto notices = [](const std::string& values, const std::string& more) {
-    return all_of(test::study_of(with_percentiles(values, more)).notices);
+    return as_lines(test::study_of(with_percentiles(values, more)).notices);
   };
   const std::string to_p99 = R"({"50": 1, "99": 9})";
   CHECK_THAT(notices(to_p99, ""), ContainsSubstring("beyond percentile 99 (9 ms), so t-visibility for 0.999"));
@@ -450,7 +460,7 @@ TEST_CASE("an answer that rests on an unmeasured tail gets a warning") {
 TEST_CASE("a scenario's key follows a file's data, not how it is saved") {
   const test::TempDir folder;
   const std::string text =
-      scenario_with(R"({"type": "empirical", "file": "a.csv", "factor": 0.5})", R"("time_unit": "us", )");
+      with_write_delay(R"({"type": "empirical", "file": "a.csv", "factor": 0.5})", R"("time_unit": "us", )");
   const auto with_file = [&](const std::string& content) {
     folder.write("a.csv", content);
     return test::scenario_of(text, folder.path());

@@ -80,10 +80,11 @@ std::vector<Row> rows_of(const Reading& reading, const ColumnLayout& layout) {
     const std::size_t last = row.comment ? i : std::min(i + most_lines_in_a_row, lines.size() - 1);
     bool closed = layout.split(text, row.cells);
     while (!closed && i < last) closed = layout.split(text.append(" ").append(lines[++i]), row.cells);
-    if (closed && !is_blank(row.cells)) rows.push_back(std::move(row));
     // The first lines may end inside a cell, but then there are rows before it.
-    if (!closed && !row.comment && rows.size() < most_lines_in_a_row)
+    if (!closed && !row.comment && rows.size() < most_lines_in_a_row) {
       reading.fail_at(row.line, "a quote is never closed");
+    }
+    if (closed && !is_blank(row.cells)) rows.push_back(std::move(row));
   }
   return rows;
 }

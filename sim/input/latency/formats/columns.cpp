@@ -115,7 +115,7 @@ class ColumnReader {
 
   Series series() {
     if (counter_.empty()) reading_.refuse("no latency measurements: the column is empty");
-    if (empty_cells_ > 0) reading_.notice(fmt::format("{} rows have an empty cell and are left out", empty_cells_));
+    if (empty_cells_ > 0) reading_.notice(fmt::format("empty cells are left out: {}", empty_cells_));
     Series series = counter_.series();
     series.unit = unit_;
     return series;
@@ -134,7 +134,13 @@ class ColumnReader {
 /// The next row of data that is not blank, joining the lines that a quoted cell spans.
 bool next_row(Reading& reading, const ColumnLayout& layout, std::vector<std::string>& cells) {
   for (std::string_view line; reading.next(line);) {
-    if (reading.line_number() < layout.first_data_line || is_comment(line)) continue;
+    if (reading.line_number() < layout.first_data_line) continue;
+    if (is_comment(line)) {
+      // "#general,3.5" may be a row that was struck out, or one with an unlucky label.
+      const bool like_a_row = layout.split(line, cells) && cells.size() > 1 && cells.size() == layout.columns.size();
+      if (like_a_row && layout.delimiter != ' ') reading.notice("rows that start with # are left out as comments");
+      continue;
+    }
     if (!layout.split(line, cells)) {
       const std::uint64_t start = reading.line_number();
       std::string joined(line);
@@ -181,7 +187,7 @@ void read_column(Reading& reading, const ColumnLayout& layout, std::size_t colum
   if (total_line != 0) reading.notice(fmt::format("line {} is a total or an average, and is left out", total_line));
 }
 
-Series read(Reading& reading) {
+Series read_columns(Reading& reading) {
   const ColumnLayout layout = detect_layout(reading);
   const bool one_line =
       layout.rows.size() == 1 && layout.header.empty() && !reading.request().select &&
@@ -204,6 +210,6 @@ Series read(Reading& reading) {
 
 }  // namespace
 
-const LatencyFormat columns_format{"samples", nullptr, read};
+const LatencyFormat columns_format{"samples", nullptr, read_columns};
 
 }  // namespace quorumsim::input

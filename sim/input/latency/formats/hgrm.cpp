@@ -29,7 +29,7 @@ bool starts_a_row(std::string_view line) {
   return first != std::string_view::npos && is_digit(line[first]);
 }
 
-Series read(Reading& reading) {
+Series read_hgrm(Reading& reading) {
   std::vector<Series> tables;
   std::vector<std::optional<TimeUnit>> units;
   for (std::string_view line; reading.next_printed(line);) {
@@ -91,6 +91,6 @@ Series read_hgrm_rows(Reading& reading) {
   return series;
 }
 
-const LatencyFormat hgrm_format{"hgrm", is_hgrm_heading, read};
+const LatencyFormat hgrm_format{"hgrm", is_hgrm_heading, read_hgrm};
 
 }  // namespace quorumsim::input

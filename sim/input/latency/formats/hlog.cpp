@@ -15,21 +15,21 @@ namespace quorumsim::input {
 namespace {
 
 /// Beside the comma, what a spreadsheet may have put between the fields.
-constexpr std::string_view separators = ",;\t\"";
+constexpr std::string_view log_separators = ",;\t\"";
 
-bool recognises(std::string_view line) {
+bool is_hlog_line(std::string_view line) {
   if (line.starts_with("#[histogram log format") || contains(line, "interval_compressed_histogram")) return true;
-  const std::string_view last = line.substr(line.find_last_of(separators) + 1);
+  const std::string_view last = line.substr(line.find_last_of(log_separators) + 1);
   return last.size() > 40 && (last.starts_with("hist") || last.starts_with("dhistw")) &&
          last.find_first_of(" _-.") == std::string_view::npos;
 }
 
-Series read(Reading& reading) {
+Series read_hlog(Reading& reading) {
   std::map<std::string, Counter> counters;
   bool started = false;
   std::uint64_t expanded = 0;
   for (std::string_view line; reading.next_printed(line);) {
-    const std::vector<std::string_view> fields = words(line, separators);
+    const std::vector<std::string_view> fields = words(line, log_separators);
     if (fields.empty() || fields.front().starts_with('#') || lower(fields.front()) == "starttimestamp") continue;
     const bool tagged = lower(fields.front()).starts_with("tag=");
     const bool interval = tagged || parse_number(fields.front());
@@ -60,6 +60,6 @@ Series read(Reading& reading) {
 
 }  // namespace
 
-const LatencyFormat hlog_format{"hlog", recognises, read};
+const LatencyFormat hlog_format{"hlog", is_hlog_line, read_hlog};
 
 }  // namespace quorumsim::input

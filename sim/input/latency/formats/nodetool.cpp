@@ -20,14 +20,16 @@ bool is_table_heading(std::string_view line) {
          !contains(line, ";") && contains(line, "read latency") && contains(line, "write latency");
 }
 
-bool is_list_heading(std::string_view line) {
+bool is_bucket_list_heading(std::string_view line) {
   return line == "read latency (microseconds)" || line == "write latency (microseconds)" ||
          line == "range latency (microseconds)";
 }
 
-bool recognises(std::string_view line) { return is_table_heading(line) || line == "write latency (microseconds)"; }
+bool is_nodetool_line(std::string_view line) {
+  return is_table_heading(line) || line == "write latency (microseconds)";
+}
 
-struct Column {
+struct LatencyColumn {
   std::string table;
   std::string name;
   /// Among the cells of a row.
@@ -41,7 +43,7 @@ struct Column {
   std::uint64_t last_line = 0;
 };
 
-Series from_buckets(const Column& column) {
+Series from_buckets(const LatencyColumn& column) {
   // Each bucket's top is 1.2 times that of the one before, rounded, and at least one more.
   Counter counter;
   for (const auto& [top, count] : column.buckets) {
@@ -50,7 +52,7 @@ Series from_buckets(const Column& column) {
   return counter.empty() ? Series() : counter.series();
 }
 
-Series from_percentiles(const Reading& reading, const Column& column) {
+Series from_percentiles(const Reading& reading, const LatencyColumn& column) {
   Series series;
   series.form = Series::Form::summary;
   std::vector<Figure>& figures = series.figures = column.figures;
@@ -85,7 +87,7 @@ class NodetoolOutput {
     const bool in_table = first_open_ < columns_.size();
     if (is_table_heading(text)) {
       open_table(words(line), text.starts_with("offset"));
-    } else if (is_list_heading(text)) {
+    } else if (is_bucket_list_heading(text)) {
       open_table(words("Offset " + std::string(line.substr(0, line.find('(')))), true);
     } else if (in_table && text.starts_with('(')) {
       set_units(words(text, " \t()"));
@@ -101,15 +103,15 @@ class NodetoolOutput {
 
   Series chosen() {
     const bool one_table = std::all_of(columns_.begin(), columns_.end(),
-                                       [&](const Column& column) { return column.table == columns_[0].table; });
+                                       [&](const LatencyColumn& column) { return column.table == columns_[0].table; });
     std::vector<Reading::Candidate> names;
-    for (const Column& column : columns_) {
+    for (const LatencyColumn& column : columns_) {
       const std::string in_table(trim(column.table + " " + column.name));
       const std::string verb = column.name.substr(0, column.name.rfind(' '));
       names.push_back({one_table ? column.name : in_table, {column.name, in_table, verb, column.table + " " + verb}});
     }
     const std::size_t index = reading_.choose(names);
-    const Column& column = columns_[index];
+    const LatencyColumn& column = columns_[index];
     if (!column.by_bucket && column.figures.empty()) reading_.fail_at(column.last_line, "the table is cut short");
     Series series = column.by_bucket ? from_buckets(column) : from_percentiles(reading_, column);
     series.name = names[index].name;
@@ -120,8 +122,8 @@ class NodetoolOutput {
   }
 
  private:
-  void note_if_coordinator(const Column& column) {
-    const auto ranges = [&](const Column& other) {
+  void note_if_coordinator(const LatencyColumn& column) {
+    const auto ranges = [&](const LatencyColumn& other) {
       return other.table == column.table && lower(other.name) == "range latency";
     };
     if (std::none_of(columns_.begin(), columns_.end(), ranges)) return;
@@ -180,7 +182,7 @@ class NodetoolOutput {
                                             : reading_.number(label.substr(0, label.size() - 1));
     if (percent > 100) reading_.fail("a percentile cannot be above 100%");
     for (std::size_t i = first_open_; i < columns_.size(); ++i) {
-      Column& column = columns_[i];
+      LatencyColumn& column = columns_[i];
       // Cassandra prints NaN for a histogram that is empty or has overflowed.
       const std::string_view cell = cells[column.position];
       reading_.hold();
@@ -191,13 +193,13 @@ class NodetoolOutput {
 
   Reading& reading_;
   std::string table_;
-  std::vector<Column> columns_;
+  std::vector<LatencyColumn> columns_;
   /// The columns from here on belong to the table being read.
   std::size_t first_open_ = 0;
   std::size_t width_ = 0;
 };
 
-Series read(Reading& reading) {
+Series read_nodetool(Reading& reading) {
   NodetoolOutput output(reading);
   for (std::string_view line; reading.next_printed(line);) output.take(line);
   return output.chosen();
@@ -205,6 +207,6 @@ Series read(Reading& reading) {
 
 }  // namespace
 
-const LatencyFormat nodetool_format{"nodetool", recognises, read};
+const LatencyFormat nodetool_format{"nodetool", is_nodetool_line, read_nodetool};
 
 }  // namespace quorumsim::input

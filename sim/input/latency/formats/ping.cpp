@@ -14,7 +14,7 @@
 namespace quorumsim::input {
 namespace {
 
-bool is_heading(std::string_view line) {
+bool is_ping_heading(std::string_view line) {
   return (line.starts_with("ping ") || line.starts_with("ping6(") || line.starts_with("pinging ")) &&
          contains(line, "bytes");
 }
@@ -26,8 +26,9 @@ bool is_reply(std::string_view line) {
 
 bool is_loss(std::string_view line) { return contains(line, "request time") || contains(line, "unreachable"); }
 
-bool recognises(std::string_view line) {
-  return is_heading(line) || contains(line, "packets transmitted") || line.starts_with("request timeout for icmp") ||
+bool is_ping_line(std::string_view line) {
+  return is_ping_heading(line) || contains(line, "packets transmitted") ||
+         line.starts_with("request timeout for icmp") ||
          (is_reply(line) && (contains(line, "bytes") || contains(line, "ttl=") || line.starts_with("reply from")));
 }
 
@@ -65,7 +66,7 @@ void add_reply(const Reading& reading, std::string_view line, Host& host) {
   reading.fail("this reply has no time in ms, or is cut short: " + quote(line));
 }
 
-void take(const Reading& reading, std::string_view line, Host& host) {
+void take_ping_line(const Reading& reading, std::string_view line, Host& host) {
   if (contains(line, "dup!")) {
     ++host.duplicates;
   } else if (is_loss(line)) {
@@ -87,24 +88,24 @@ void add_notices(Reading& reading, const Host& host) {
     reading.notice(fmt::format("{} of {} requests got no reply and are left out; model them with faults.loss",
                                sent - host.received, sent));
   }
-  if (host.duplicates > 0) reading.notice(fmt::format("{} duplicate replies are left out", host.duplicates));
+  if (host.duplicates > 0) reading.notice(fmt::format("duplicate replies are left out: {}", host.duplicates));
   if (host.below_resolution > 0) {
     reading.notice(fmt::format("{} of {} replies give only a bound, such as time<1ms, and count as half of it",
                                host.below_resolution, host.received));
   }
 }
 
-Series read(Reading& reading) {
+Series read_ping(Reading& reading) {
   std::map<std::string, Host> hosts;
   std::optional<std::string> name;
   bool wanted = false;
   for (std::string_view written; reading.next_printed(written);) {
     const std::string line = lower(written);
-    if (is_heading(line) || (!name && (recognises(line) || is_loss(line)))) {
-      name = is_heading(line) ? host_of(line) : "";
+    if (is_ping_heading(line) || (!name && (is_ping_line(line) || is_loss(line)))) {
+      name = is_ping_heading(line) ? host_of(line) : "";
       wanted = reading.offer(*name);
     }
-    if (wanted) take(reading, line, hosts[*name]);
+    if (wanted) take_ping_line(reading, line, hosts[*name]);
   }
   name = reading.chosen();
   const Host& host = hosts[*name];
@@ -121,6 +122,6 @@ Series read(Reading& reading) {
 
 }  // namespace
 
-const LatencyFormat ping_format{"ping", recognises, read};
+const LatencyFormat ping_format{"ping", is_ping_line, read_ping};
 
 }  // namespace quorumsim::input

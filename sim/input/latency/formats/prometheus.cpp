@@ -17,17 +17,17 @@
 namespace quorumsim::input {
 namespace {
 
-constexpr std::string_view suffix = "_bucket";
+constexpr std::string_view bucket_suffix = "_bucket";
 
 using Labels = std::map<std::string, std::string>;
 /// The count at or below each bound.
 using Buckets = std::map<double, double>;
 
-bool recognises(std::string_view line) {
+bool is_prometheus_line(std::string_view line) {
   const std::vector<std::string_view> parts = line.starts_with('#') ? words(line) : std::vector<std::string_view>();
   const bool typed = parts.size() == 4 && parts[1] == "type" &&
                      (parts[3] == "histogram" || parts[3] == "summary" || parts[3] == "counter" || parts[3] == "gauge");
-  return typed || (contains(line, suffix) && contains(line, "{") && contains(line, "le="));
+  return typed || (contains(line, bucket_suffix) && contains(line, "{") && contains(line, "le="));
 }
 
 /// Takes `a="x",b="y"` and any closing brace from the front of `text`. People leave out the quotes when they type.
@@ -78,7 +78,7 @@ class Exposition {
   void take(std::string_view line) {
     const std::size_t brace = line.find('{');
     const std::string_view metric = trim(line.substr(0, brace));
-    if (line.starts_with('#') || !lower(metric).ends_with(suffix) || brace == std::string_view::npos) {
+    if (line.starts_with('#') || !lower(metric).ends_with(bucket_suffix) || brace == std::string_view::npos) {
       const std::vector<std::string_view> parts = words(line);
       if (parts.size() == 4 && parts[0] == "#" && lower(parts[1]) == "unit") {
         reading_.hold();
@@ -90,7 +90,7 @@ class Exposition {
     std::optional<Labels> labels = take_labels(rest);
     if (!labels || words(rest).empty()) reading_.fail("this bucket lacks its labels or its count; is it cut short?");
     const auto bound = labels->extract("le");
-    const std::string name(metric.substr(0, metric.size() - suffix.size()));
+    const std::string name(metric.substr(0, metric.size() - bucket_suffix.size()));
     // A timestamp and an exemplar may follow the count.
     if (bound && !name.ends_with("_bytes") && wanted(name, *labels)) add(name, *labels, bound.mapped(), words(rest)[0]);
   }
@@ -127,7 +127,7 @@ class Exposition {
   bool wanted(const std::string& name, const Labels& labels) {
     any_ = true;
     const bool has_labels = std::includes(labels.begin(), labels.end(), filter_.begin(), filter_.end());
-    std::vector<std::string> aliases{name + std::string(suffix)};
+    std::vector<std::string> aliases{name + std::string(bucket_suffix)};
     const bool by_labels_alone = filtered_name_ == "";
     if (by_labels_alone || filtered_name_ == lower(name) || filtered_name_ == lower(aliases[0])) {
       aliases.push_back(select_);
@@ -201,7 +201,7 @@ class Exposition {
   bool rescraped_ = false;
 };
 
-Series read(Reading& reading) {
+Series read_prometheus(Reading& reading) {
   Exposition exposition(reading);
   for (std::string_view line; reading.next_printed(line);) exposition.take(line);
   return exposition.chosen();
@@ -209,6 +209,6 @@ Series read(Reading& reading) {
 
 }  // namespace
 
-const LatencyFormat prometheus_format{"prometheus", recognises, read};
+const LatencyFormat prometheus_format{"prometheus", is_prometheus_line, read_prometheus};
 
 }  // namespace quorumsim::input

@@ -16,7 +16,7 @@ bool is_list_heading(std::string_view line) {
   return line == "latency distribution" || line.starts_with("latency distribution (hdrhistogram");
 }
 
-bool recognises(std::string_view line) {
+bool is_wrk_line(std::string_view line) {
   return line.starts_with("thread stats") || is_list_heading(line) ||
          line.starts_with("detailed percentile spectrum") ||
          (line.starts_with("running ") && contains(line, " test @"));
@@ -111,7 +111,7 @@ class WrkOutput {
   bool timeouts_ = false;
 };
 
-Series read(Reading& reading) {
+Series read_wrk(Reading& reading) {
   WrkOutput output(reading);
   for (std::string_view line; reading.next_printed(line);) output.take(lower(line));
   return output.chosen();
@@ -119,6 +119,6 @@ Series read(Reading& reading) {
 
 }  // namespace
 
-const LatencyFormat wrk_format{"wrk", recognises, read};
+const LatencyFormat wrk_format{"wrk", is_wrk_line, read_wrk};
 
 }  // namespace quorumsim::input

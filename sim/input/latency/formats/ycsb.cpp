@@ -26,7 +26,7 @@ std::vector<std::string_view> report_fields(std::string_view line) {
   return fields;
 }
 
-bool recognises(std::string_view line) {
+bool is_ycsb_line(std::string_view line) {
   const std::vector<std::string_view> fields = report_fields(line);
   if (fields.size() == 3 &&
       (fields[0] == "overall" || fields[1].ends_with("operations") || contains(fields[1], "latency(")))
@@ -230,7 +230,7 @@ class YcsbOutput {
   bool raw_wanted_ = false;
 };
 
-Series read(Reading& reading) {
+Series read_ycsb(Reading& reading) {
   YcsbOutput output(reading);
   for (std::string_view line; reading.next_printed(line);) output.take(line);
   return output.chosen();
@@ -238,6 +238,6 @@ Series read(Reading& reading) {
 
 }  // namespace
 
-const LatencyFormat ycsb_format{"ycsb", recognises, read};
+const LatencyFormat ycsb_format{"ycsb", is_ycsb_line, read_ycsb};
 
 }  // namespace quorumsim::input

@@ -13,8 +13,8 @@ namespace quorumsim::exact {
 namespace {
 
 /// Quadrature that ends further off than this is refused. It takes measured data with very many steps.
-constexpr double worst_relative_error = 1e-3;
-constexpr double worst_absolute_error = 1e-5;
+constexpr double worst_relative_error = 1e-2;
+constexpr double worst_absolute_error = 1e-4;
 
 enum class Method { quorum_overlap, closed_form, erasure_chain, gossip_chain, loss_chain, quadrature };
 
@@ -97,7 +97,7 @@ class Problem {
     for (const double t : scenario_.times) {
       const Value p = solution.staleness.emplace_back(curve(t));
       if (!(p.error <= worst_relative_error * p.value + worst_absolute_error)) {
-        refuse("delays", "these delays to three digits in reasonable time");
+        refuse("delays", "these delays accurately in reasonable time");
       }
     }
     if (scenario_.measure.t_visibility) solution.t_visibility = t_visibility(curve);

@@ -39,13 +39,13 @@ const Leg& Cache::leg(const Delay& delay) {
   return leg;
 }
 
-const RoundTrip& Cache::round_trip(const Delay& request, const Delay& reply, double tolerance, Work& work) {
+const RoundTrip& Cache::round_trip(const Delay& request, const Delay& reply, Effort effort, Work& work) {
   const Leg& there = leg(request);
   const Leg& back = leg(reply);
-  Entry<RoundTrip>& entry = round_trips_[{&there, &back, tolerance}];
+  Entry<RoundTrip>& entry = round_trips_[{&there, &back, effort}];
   if (!entry.value) {
     Work own;
-    entry = {std::make_shared<const RoundTrip>(there, back, tolerance, own), own.spent()};
+    entry = {std::make_shared<const RoundTrip>(there, back, effort, own), own.spent()};
     bytes_ += entry.value->bytes();
   }
   if (std::exchange(entry.scenario, scenario_) != scenario_) work.add(entry.work);
@@ -61,8 +61,7 @@ std::shared_ptr<const Expansion> Cache::expansion(const Event& event, const Leg&
   if (!entry.value) {
     Work own;
     entry = {std::make_shared<const Expansion>(expand(event, given, tolerance, own)), own.spent()};
-    expansion_bytes_ +=
-        entry.value->terms.size() * sizeof(double) + entry.value->doubts.size() * sizeof(Expansion::Doubt) + 200;
+    expansion_bytes_ += entry.value->bytes() + sizeof(*expansions_.begin());
   }
   work.add(entry.work);
   return entry.value;

@@ -24,7 +24,7 @@ class Cache {
   void begin_scenario();
 
   const Leg& leg(const Delay& delay);
-  const RoundTrip& round_trip(const Delay& request, const Delay& reply, double tolerance, Work& work);
+  const RoundTrip& round_trip(const Delay& request, const Delay& reply, Effort effort, Work& work);
   std::shared_ptr<const Expansion> expansion(const Event& event, const Leg& given, double tolerance, Work& work);
   /// See tabulate_stale_reads().
   const Table& stale_reads(const ReadModel& model, Work& work);
@@ -40,7 +40,7 @@ class Cache {
   struct ReadEntry;
 
   std::vector<std::unique_ptr<const Leg>> legs_;
-  std::map<std::tuple<const Leg*, const Leg*, double>, Entry<RoundTrip>> round_trips_;
+  std::map<std::tuple<const Leg*, const Leg*, Effort>, Entry<RoundTrip>> round_trips_;
   std::map<std::tuple<Event, const Leg*, double>, Entry<Expansion>> expansions_;
   std::vector<ReadEntry> reads_;
   std::size_t bytes_ = 0;

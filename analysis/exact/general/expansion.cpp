@@ -118,6 +118,7 @@ class Integral {
         moments_(moments) {}
 
   Value run(double tolerance, Work& work) {
+    tolerance_ = tolerance;
     for (const Leg::Slice& slice : given_.slices()) cut(slice);
     if (moments_) stress_early_cells();
     refine(pieces_, tolerance, 2 * pieces_.size() + 600,
@@ -185,7 +186,7 @@ class Integral {
 
   void add(const Leg::Slice& slice, std::size_t passed, const End& first, const End& last) {
     const double mass = slice.weight() * std::abs(last.probability - first.probability);
-    work_ += 10;
+    work_ += moments_ ? 30 : 15;
     if (mass == 0 || (first.chance == 0 && last.chance == 0)) return;
     if (first.chance != last.chance && (slice.curved || event_.leg->is_curved())) {
       pieces_.push_back(from_ends(slice, passed, first, last, 0));
@@ -193,7 +194,9 @@ class Integral {
     }
     // This part is exact. It stays in the list, as one piece, because the tolerance is a share of the whole.
     pieces_.front().estimate.value += mass * (first.chance + last.chance) / 2;
-    if (moments_) moments_->add_straight(slice, first, last, mass, 0);
+    if (!moments_) return;
+    moments_->add_straight(slice, first, last, mass, 0);
+    if (given_.cells()[slice.cell].terms > 2) work_ += 80;
   }
 
   Piece from_ends(const Leg::Slice& slice, std::size_t passed, const End& first, const End& last, int depth) const {
@@ -226,11 +229,31 @@ class Integral {
   }
 
   End end_at(const Piece& piece, double probability) {
+    const Leg::Slice& slice = *piece.slice;
+    // Measured data cuts a slice into very many pieces, and is solved to fewer digits than the polynomial has.
+    if (slice.curved && event_.leg->is_measured() && given_.quantiles(slice).error < 1e-5) {
+      const double y = 2 * (probability - slice.from) / (slice.to - slice.from) - 1;
+      return end_at(piece, probability, evaluate(given_.quantiles(slice).powers, y));
+    }
     work_ += given_.quantile_work();
     return end_at(piece, probability, piece.slice->time_at(probability));
   }
 
+  /// Measured data makes pieces so short that one point inside may show them to be as good as straight.
+  bool settle_as_straight(Piece& piece) {
+    const double most = std::max(piece.first.chance, piece.last.chance);
+    const double change = piece.last.chance - piece.first.chance;
+    if (!(given_.is_measured() || event_.leg->is_measured()) || std::abs(change) > most / 64) return false;
+    constexpr double share = 0.4;  // Not the middle, which a symmetric curve would pass through.
+    const End inside = end_at(piece, std::lerp(piece.first.probability, piece.last.probability, share));
+    const double bulge = std::abs(inside.chance - piece.first.chance - share * change);
+    if (bulge > tolerance_ * most) return false;
+    piece.estimate = {piece.estimate.value, 2 * bulge * piece.mass(), 0};
+    return true;
+  }
+
   void sample(Piece& piece) {
+    if (settle_as_straight(piece)) return;
     const bool known_times = piece.slice->curved && piece.is_whole();
     piece.sampled = true;
     piece.chances.front() = piece.first.chance;
@@ -239,7 +262,7 @@ class Integral {
       const double share = (lobatto().position[i] + 1) / 2;
       const double at = piece.first.probability + share * (piece.last.probability - piece.first.probability);
       piece.chances[i] =
-          (known_times ? end_at(piece, at, given_.node_times(*piece.slice)[i]) : end_at(piece, at)).chance;
+          (known_times ? end_at(piece, at, given_.quantiles(*piece.slice).at_nodes[i]) : end_at(piece, at)).chance;
     }
     const double change = std::abs(piece.last.chance - piece.first.chance);
     const double error = piece.mass() * std::min(mean_error(piece.chances), change);
@@ -275,6 +298,7 @@ class Integral {
   double chance_ = 0;
 
   std::vector<Piece> pieces_{Piece{}};
+  double tolerance_ = 0;
   double typical_share_ = 0;
   Estimate total_;
   double work_ = 0;

@@ -44,6 +44,10 @@ struct Expansion {
   Value total;
   std::vector<double> terms;
   std::vector<Doubt> doubts;
+
+  std::size_t bytes() const {
+    return sizeof(Expansion) + terms.size() * sizeof(double) + doubts.size() * sizeof(Doubt);
+  }
 };
 
 /// For an event that grows less likely with z.

@@ -121,7 +121,7 @@ void Leg::slice_curved(const Component& component) {
   };
   const auto add_slice = [&](double from, double to) {
     Slice slice{.curved = &component, .from = from, .to = to, .cell = cells_.size()};
-    Nodes& times = node_times_.emplace_back();
+    Nodes times{};
     for (std::size_t i = 0; i < node_count; ++i) {
       const double probability = std::lerp(from, to, (lobatto().position[i] + 1) / 2);
       times[i] = from > to && probability == 0 ? farthest : slice.time_at(probability);
@@ -129,6 +129,8 @@ void Leg::slice_curved(const Component& component) {
     slice.low = times.front();
     slice.high = std::max(times.front(), times.back());
     slices_.push_back(slice);
+    quantiles_.push_back({times, powers_through(times),
+                          slice.high > slice.low ? interpolation_error(times) / (slice.high - slice.low) : 1});
     add_cell(component.weight * std::abs(to - from), smooth_terms);
   };
   const std::vector<double> lower = edges_from(lowest_edge);
@@ -139,7 +141,7 @@ void Leg::slice_curved(const Component& component) {
 
 void Leg::slice_straight() {
   // Measured data has too many marks for a cell each, so light slices share one.
-  const double shared_mass = marks_.size() <= 64 ? 0 : 1.0 / 96;
+  const double shared_mass = is_measured() ? 1.0 / 96 : 0;
   bool sharing = false;
   const auto add = [&](double mass, double low, double high, double below) {
     if (mass <= 0) return;

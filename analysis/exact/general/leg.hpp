@@ -52,6 +52,14 @@ class Leg {
     double probability_at(double time) const;
   };
 
+  /// The times across a curved slice.
+  struct Quantiles {
+    Nodes at_nodes{};
+    /// The polynomial through them, and its error as a share of the slice's width.
+    Nodes powers{};
+    double error = 0;
+  };
+
   explicit Leg(const Delay& delay);
   Leg(const Leg&) = delete;
   Leg& operator=(const Leg&) = delete;
@@ -66,10 +74,11 @@ class Leg {
   std::span<const Cell> cells() const { return cells_; }
   /// Those of the curved components come first, each with a cell of its own.
   std::span<const Slice> slices() const { return slices_; }
-  /// The times at the nodes of a whole curved slice.
-  const Nodes& node_times(const Slice& slice) const { return node_times_[slice.cell]; }
+  const Quantiles& quantiles(const Slice& curved) const { return quantiles_[curved.cell]; }
   bool is_curved() const { return !curved_.empty(); }
   bool is_discrete() const { return discrete_; }
+  /// Whether it has as many marks as measured data does.
+  bool is_measured() const { return marks_.size() > 64; }
 
   /// P(X ≤ time) and P(X > time), given how many marks count as passed. At a mark, that chooses the side.
   double cdf(double time, std::size_t passed) const;
@@ -94,7 +103,7 @@ class Leg {
   std::vector<Mark> marks_;
   std::vector<Cell> cells_;
   std::vector<Slice> slices_;
-  std::vector<Nodes> node_times_;
+  std::vector<Quantiles> quantiles_;
 };
 
 }  // namespace quorumsim::exact

@@ -72,6 +72,17 @@ Nodes legendre(double y) {
   return p;
 }
 
+Nodes powers_through(const Nodes& values) {
+  // Measuring from the middle value keeps the rounding as small as the function's change.
+  const double middle = values[node_count / 2];
+  Nodes centred = values;
+  for (double& value : centred) value -= middle;
+  Nodes powers{};
+  for (std::size_t k = 0; k < node_count; ++k) powers[k] = dot(lobatto().to_powers[k], centred);
+  powers[0] += middle;
+  return powers;
+}
+
 double interpolation_error(const Nodes& values) {
   const auto& rows = lobatto().to_legendre;
   const double highest = std::abs(dot(rows[8], values)) + std::abs(dot(rows[7], values));

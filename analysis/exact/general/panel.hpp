@@ -38,6 +38,16 @@ inline double dot(const Nodes& a, const Nodes& b) {
 /// The Legendre polynomials at y, from degree 0.
 Nodes legendre(double y);
 
+/// The coefficients of the polynomial through the values, from the constant up.
+Nodes powers_through(const Nodes& values);
+
+inline double evaluate(const Nodes& powers, double y) {
+  double value = 0;
+#pragma GCC unroll 9
+  for (std::size_t k = 1; k <= node_count; ++k) value = value * y + powers[node_count - k];
+  return value;
+}
+
 /// How far the polynomial through the values may be from the function, judged by its four highest terms.
 double interpolation_error(const Nodes& values);
 

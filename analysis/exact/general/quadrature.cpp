@@ -4,6 +4,7 @@
 #include <cmath>
 #include <memory>
 #include <numeric>
+#include <set>
 #include <utility>
 
 #include "analysis/exact/general/commit.hpp"
@@ -36,14 +37,17 @@ double tolerance_for(const Scenario& scenario, std::span<const Placement> placem
   for (const Placement& placement : placements) groups += placement.groups.size();
   for (const Group& group : placements.front().groups) {
     std::size_t continuous = 0;
+    double marks = 1;
     for (const Delay* delay : {&group.legs->write, &group.legs->ack, &group.legs->read, &group.legs->response}) {
       const Leg& leg = cache.leg(*delay);
       continuous += leg.is_discrete() ? 0 : delay->components().size();
-      measured |= leg.marks().size() > 64;
+      measured |= leg.is_measured();
+      marks *= static_cast<double>(leg.marks().size());
     }
     simple &= continuous <= 2;
+    measured |= marks > 1e4;
   }
-  if (measured || groups > 16) return 1e-5;
+  if (measured || groups > 8) return 3e-5;
   // A large quorum raises each probability, and its error, to a high power.
   const double allowance = scenario.quorum.n <= 12 ? 1 : scenario.quorum.n <= 200 ? 8 : 64;
   return (simple && groups <= 4 ? 4e-8 : 3e-6) / allowance;
@@ -112,11 +116,17 @@ void Quadrature::require_small_enough(const Scenario& scenario, std::span<const 
   }
 }
 
+Effort Quadrature::trip_effort() const {
+  std::set<const Legs*> kinds;
+  for (const Group& group : placements_.front().groups) kinds.insert(group.legs);
+  return {tolerance_, std::min(8e8, Work::limit / 8 / static_cast<double>(kinds.size()))};
+}
+
 RoundTrips Quadrature::acks(const Placement& placement) {
   std::vector<const RoundTrip*> trips;
   std::vector<double> routes;
   for (const Group& group : placement.groups) {
-    trips.push_back(&cache_.round_trip(group.legs->write, group.legs->ack, tolerance_, work_));
+    trips.push_back(&cache_.round_trip(group.legs->write, group.legs->ack, trip_effort(), work_));
     routes.push_back(group.routes.write + group.routes.ack);
     work_.add(100 * static_cast<double>(trips.back()->breaks().size()));
   }
@@ -127,7 +137,7 @@ RoundTrips Quadrature::responses(const Placement& placement) {
   std::vector<const RoundTrip*> trips;
   std::vector<double> routes;
   for (const Group& group : placement.groups) {
-    trips.push_back(&cache_.round_trip(group.legs->read, group.legs->response, tolerance_, work_));
+    trips.push_back(&cache_.round_trip(group.legs->read, group.legs->response, trip_effort(), work_));
     routes.push_back(group.routes.read + group.routes.response);
     work_.add(100 * static_cast<double>(trips.back()->breaks().size()));
   }
@@ -135,7 +145,7 @@ RoundTrips Quadrature::responses(const Placement& placement) {
 }
 
 ReadModel Quadrature::read_model(const Placement& placement, const RoundTrips& acks) {
-  const double shared_work = Work::limit / 2 / static_cast<double>(placements_.size());
+  const double shared_work = std::max(Work::limit / 2 / static_cast<double>(placements_.size()), 5e8);
   ReadModel model{.counts = counts_of(placement),
                   .responses = responses(placement),
                   .r = scenario_.quorum.r,
@@ -167,6 +177,9 @@ Curve Quadrature::staleness() {
     terms->push_back({placement.weight / commits(scenario_).yes, &stale_reads,
                       Commit(std::move(trips), picks(counts_of(placement), scenario_.quorum.r), scenario_.quorum.w,
                              delivery(scenario_), tolerance_, work_)});
+    // If the rest are like these, better to give up now than at the limit.
+    const double done = static_cast<double>(terms->size()) / static_cast<double>(placements_.size());
+    if (terms->size() > 2 && work_.spent() > (done + 0.05) * Work::limit) Work::give_up();
   }
   return [terms](double t) {
     Value p;

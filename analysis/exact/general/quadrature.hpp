@@ -26,6 +26,7 @@ class Quadrature {
   std::optional<Latency> read_latency();
 
  private:
+  Effort trip_effort() const;
   RoundTrips acks(const Placement& placement);
   RoundTrips responses(const Placement& placement);
   ReadModel read_model(const Placement& placement, const RoundTrips& acks);

@@ -25,12 +25,6 @@ Value ResponseOrder::rank_of(double time) const {
   return rank;
 }
 
-double ResponseOrder::rank_of(const std::vector<Before>& groups) const {
-  double rank = 0;
-  for (std::size_t group = 0; group < shares_.size(); ++group) rank += shares_[group] * groups[group].chance.yes;
-  return rank;
-}
-
 double ResponseOrder::time_of(double rank, double side) const {
   // Doubles that are not negative are ordered as their bits are.
   std::uint64_t first = 0;
@@ -53,54 +47,78 @@ Break ResponseOrder::tie_around(double time) const {
   return found != breaks.end() && found->low <= time ? *found : Break{time, time};
 }
 
-std::vector<ResponseOrder::Before> ResponseOrder::by_time(double time) const {
+std::shared_ptr<const Expansion> ResponseOrder::expansion(std::size_t group, double time) const {
+  const RoundTrip& trip = model_.responses.trip(group);
+  const Event back{Event::Kind::sum_within, &trip.reply(), time - model_.responses.offset(group)};
+  return cache_.expansion(back, trip.request(), model_.tolerance / 16, work_);
+}
+
+ResponseOrder::Moment ResponseOrder::by_time(double time) const {
+  Moment moment{time};
+  for (std::size_t group = 0; group < shares_.size(); ++group) {
+    Chance chance = model_.responses.within(group, time);
+    std::shared_ptr<const Expansion> found;
+    if (!is_settled(chance)) {
+      found = expansion(group, time);
+      // The table is the better of the two only in the upper tail.
+      const Value direct = found->total;
+      const double yes = std::min(direct.value, 1.0);
+      if (direct.error < chance.error) chance = {yes, 1 - yes, direct.error};
+    }
+    moment.groups.push_back({chance, found});
+    moment.rank += shares_[group] * chance.yes;
+  }
+  return moment;
+}
+
+std::vector<ResponseOrder::Before> ResponseOrder::between(const Moment& low, const Moment& high, double rank) const {
+  const double share = high.rank > low.rank ? std::clamp((rank - low.rank) / (high.rank - low.rank), 0.0, 1.0) : 0;
   std::vector<Before> groups;
   for (std::size_t group = 0; group < shares_.size(); ++group) {
-    const RoundTrip& trip = model_.responses.trip(group);
-    const Event back{Event::Kind::sum_within, &trip.reply(), time - model_.responses.offset(group)};
-    Before& before = groups.emplace_back(Before{model_.responses.within(group, time),
-                                                *cache_.expansion(back, trip.request(), model_.tolerance / 16, work_)});
-    // The table is the better of the two in the upper tail.
-    const Value direct = before.expansion.total;
-    const double yes = std::min(direct.value, 1.0);
-    if (direct.error < before.chance.error) before.chance = {yes, 1 - yes, direct.error};
+    const Chance& a = low.groups[group].chance;
+    const Chance& b = high.groups[group].chance;
+    const Chance chance{std::lerp(a.yes, b.yes, share), std::lerp(a.no, b.no, share),
+                        std::lerp(a.error, b.error, share)};
+    groups.push_back({chance, nullptr});
+    if (is_settled(chance)) continue;
+    const auto at = [&](const Moment& moment) {
+      return moment.groups[group].expansion ? moment.groups[group].expansion : expansion(group, moment.time);
+    };
+    groups.back().expansion = share == 0 ? at(low) : std::make_shared<Expansion>(blend(*at(low), *at(high), share));
   }
   return groups;
 }
 
 std::vector<ResponseOrder::Before> ResponseOrder::before(double rank) const {
-  if (rank <= 0 || rank >= 1) return by_time(rank <= 0 ? -1 - model_.responses.origin() : never);
+  if (rank <= 0 || rank >= 1) {
+    const Moment end = by_time(rank <= 0 ? -1 - model_.responses.origin() : never);
+    return between(end, end, rank);
+  }
   const Break tie = tie_around(time_of(rank, 0));
-  std::vector<Before> low = by_time(tie.low);
-  std::vector<Before> high = tie.is_jump() ? by_time(tie.high) : low;
-  // The tables place the time only to within their error, so look that much further for the other side.
-  if (rank_of(low) > rank * (1 + 1e-13)) {
-    high = std::move(low);
-    low = by_time(tie_around(std::nextafter(time_of(rank * (1 - 1e-13), 2), -1)).low);
-  } else if (rank_of(high) < rank * (1 - 1e-13)) {
-    low = std::move(high);
-    high = by_time(tie_around(time_of(rank * (1 + 1e-13), -2)).high);
+  const Moment low = by_time(tie.low);
+  const Moment high = tie.is_jump() ? by_time(tie.high) : low;
+  // The tables place the time only to within their error, so the other side of the rank may be that much further.
+  if (low.rank > rank * (1 + 1e-13)) {
+    return between(by_time(tie_around(std::nextafter(time_of(rank * (1 - 1e-13), 2), -1)).low), low, rank);
   }
-  // Within a tie, this blend is the random order itself.
-  const double between = rank_of(high) - rank_of(low);
-  const double share = between > 0 ? std::clamp((rank - rank_of(low)) / between, 0.0, 1.0) : 0;
-  for (std::size_t group = 0; group < low.size(); ++group) {
-    const Chance a = low[group].chance;
-    const Chance b = high[group].chance;
-    low[group] = {{std::lerp(a.yes, b.yes, share), std::lerp(a.no, b.no, share), std::lerp(a.error, b.error, share)},
-                  blend(low[group].expansion, high[group].expansion, share)};
+  if (high.rank < rank * (1 - 1e-13)) {
+    return between(high, by_time(tie_around(time_of(rank * (1 + 1e-13), -2)).high), rank);
   }
-  return low;
+  return between(low, high, rank);
 }
 
 std::vector<double> ResponseOrder::edges() const {
-  constexpr std::size_t few = 40;
+  // With a few dozen samples on each leg, every atom can have its panel.
+  const RoundTrip& trip = model_.responses.trip(0);
+  const bool small =
+      model_.groups.size() == 1 && model_.groups[0].write->marks().size() * trip.request().marks().size() <= 1600;
+  const std::size_t few = small && trip.request().is_discrete() ? 1600 : 40;
   const std::span<const Break> breaks = model_.responses.breaks();
   std::vector<double> edges{0};
   for (const Break& next : breaks) {
     const double low = rank_of(next.low).value;
     const double high = rank_of(next.high).value;
-    if (breaks.size() > few && high - low < 1.0 / few) continue;
+    if (breaks.size() > few && high - low < 0.025) continue;
     for (const double rank : {low, high}) {
       if (rank > edges.back() * (1 + 1e-12) && rank < 1 - 1e-12) edges.push_back(rank);
     }

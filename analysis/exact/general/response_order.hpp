@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "analysis/exact/general/stale_reads.hpp"
@@ -14,8 +15,8 @@ class ResponseOrder {
   /// For one group: that a replica's response comes before some rank.
   struct Before {
     Chance chance;
-    /// The same as a function of the request's delay.
-    Expansion expansion;
+    /// The same as a function of the request's delay. Null where it is impossible or as good as certain.
+    std::shared_ptr<const Expansion> expansion;
   };
 
   ResponseOrder(const ReadModel& model, Cache& cache, Work& work);
@@ -26,14 +27,25 @@ class ResponseOrder {
   std::vector<double> edges() const;
 
  private:
+  struct Moment {
+    double time = 0;
+    double rank = 0;
+    std::vector<Before> groups;
+  };
+
+  bool is_settled(const Chance& chance) const {
+    return chance.yes + chance.error == 0 || chance.no + chance.error < model_.tolerance / 16;
+  }
   /// From the tables.
   Value rank_of(double time) const;
-  double rank_of(const std::vector<Before>& groups) const;
   /// About the first time with this rank, if its error is counted `side` times.
   double time_of(double rank, double side) const;
   /// The tie that a time is in, or else the time alone.
   Break tie_around(double time) const;
-  std::vector<Before> by_time(double time) const;
+  std::shared_ptr<const Expansion> expansion(std::size_t group, double time) const;
+  Moment by_time(double time) const;
+  /// Part of the way from one to the next. Within a tie, that is the random order itself.
+  std::vector<Before> between(const Moment& low, const Moment& high, double rank) const;
 
   const ReadModel& model_;
   Cache& cache_;

@@ -6,6 +6,8 @@
 namespace quorumsim::exact {
 namespace {
 
+constexpr std::size_t most_bytes = std::size_t{400} << 20;
+
 double power(double base, std::size_t exponent) {
   double result = exponent % 2 == 1 ? base : 1;
   while ((exponent /= 2) > 0) {
@@ -48,10 +50,17 @@ Estimate scaled(Estimate estimate, double scale) {
 }  // namespace
 
 ResponseRace::ResponseRace(const ReadModel& model, Cache& cache, Work& work)
-    : model_(model), work_(work), order_(model, cache, work), picks_(picks(model.counts, model.r)) {
+    : model_(model),
+      cache_(cache),
+      work_(work),
+      order_(model, cache, shared_work_),
+      picks_(picks(model.counts, model.r)) {
   const std::vector<double> edges = order_.edges();
   for (std::size_t i = 1; i < edges.size(); ++i) tree_.push_back(make_panel({edges[i - 1], edges[i]}));
   for (Panel& panel : tree_) add_roots(panel);
+  // Measured data is rough at every scale, and the more there is of it, the more a panel costs and the less it gains.
+  const std::size_t marks = model.responses.trip(0).request().marks().size();
+  most_pieces_ = roots_.size() + (marks > 20'000 ? 16 : marks > 1'000 ? 64 : 160 + 7 * roots_.size());
 }
 
 ResponseRace::Panel ResponseRace::make_panel(Span ranks) {
@@ -61,13 +70,15 @@ ResponseRace::Panel ResponseRace::make_panel(Span ranks) {
     Node& node = nodes_[rank];
     if (node.before.empty()) {
       node.before = order_.before(rank);
-      // Counted at a rate that also keeps the memory within bounds.
-      for (const auto& group : node.before) work_.add(400 * static_cast<double>(group.expansion.terms.size()));
+      for (const auto& group : node.before) bytes_ += group.expansion ? group.expansion->bytes() : 0;
     }
     panel.nodes[i] = &node;
   }
   for (std::size_t pick = 0; pick < picks_.size(); ++pick) add_share(panel, pick);
-  work_.add(static_cast<double>(picks_.size() * (1000 + 100 * model_.counts.size())));
+  shared_work_.add(
+      static_cast<double>(picks_.size() * 40 * model_.r + panel.shares.size() * 60 * model_.counts.size()));
+  bytes_ += panel.shares.size() * sizeof(Share);
+  if (bytes_ > most_bytes) Work::give_up();
   return panel;
 }
 
@@ -117,18 +128,33 @@ void ResponseRace::add_roots(Panel& panel) {
   }
 }
 
+Value ResponseRace::late_and_before(std::size_t group, const ResponseOrder::Before& before) {
+  const Chance& chance = before.chance;
+  if (chance.yes + chance.error == 0) return {};
+  if (!late_[group]) {
+    const Leg& read = model_.responses.trip(group).request();
+    late_[group] = cache_.expansion(model_.write_is_late(group, start_), read, model_.tolerance / 16, work_);
+  }
+  // Both events grow less likely with the request's delay, so this is between their product and the lesser of them.
+  const Value late = late_[group]->total;
+  const double product = late.value * chance.yes;
+  const double doubt = std::max(0.0, std::min(late.value, chance.yes) - product);
+  if (!before.expansion || doubt <= model_.tolerance / 16 * product) {
+    return {product, doubt + late.error * (chance.yes + chance.error) + chance.error * late.value};
+  }
+  work_.add(static_cast<double>(before.expansion->bytes()) / 16);
+  return joint_probability(*late_[group], *before.expansion);
+}
+
 const std::vector<Value>& ResponseRace::stale_at(Node& node) {
   if (node.call == call_) return node.stale;
   node.call = call_;
   node.stale.clear();
+  work_.add(20 * static_cast<double>(late_.size()));
   const double loss = model_.write_loss;
   for (std::size_t group = 0; group < late_.size(); ++group) {
-    const auto& [chance, expansion] = node.before[group];
-    Value late;
-    if (chance.yes > 0 && late_[group]->total.value > 0) {
-      late = joint_probability(*late_[group], expansion);
-      work_.add(static_cast<double>(expansion.terms.size()) / 2 + static_cast<double>(expansion.doubts.size()));
-    }
+    const Chance& chance = node.before[group].chance;
+    const Value late = late_and_before(group, node.before[group]);
     node.stale.push_back({std::min(chance.yes, loss * chance.yes + (1 - loss) * late.value),
                           loss * chance.error + late.error + std::max(0.0, late.value - chance.yes)});
   }
@@ -189,8 +215,7 @@ std::vector<ResponseRace::Piece> ResponseRace::integrate() {
   std::vector<Piece> pieces;
   pieces.reserve(roots_.size());
   for (Panel* root : roots_) pieces.push_back(from_ends(*root));
-  const std::size_t most = 8 * roots_.size() + 120;
-  refine(pieces, model_.tolerance / 4, most, [this](Piece& piece, std::vector<Piece>& added) {
+  refine(pieces, model_.tolerance / 4, most_pieces_, [this](Piece& piece, std::vector<Piece>& added) {
     if (!piece.sampled) {
       sample(piece);
     } else if (piece.panel->ranks.divisible()) {
@@ -204,8 +229,9 @@ std::vector<ResponseRace::Piece> ResponseRace::integrate() {
   return pieces;
 }
 
-Table::Row ResponseRace::all_stale(std::span<const std::shared_ptr<const Expansion>> late) {
-  late_ = late;
+Table::Row ResponseRace::all_stale(double start) {
+  start_ = start;
+  late_.assign(model_.groups.size(), nullptr);
   ++call_;
   Table::Row row(picks_.size());
   for (const Piece& piece : integrate()) {

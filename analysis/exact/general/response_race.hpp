@@ -2,7 +2,6 @@
 
 #include <map>
 #include <memory>
-#include <span>
 #include <vector>
 
 #include "analysis/exact/general/response_order.hpp"
@@ -15,8 +14,10 @@ class ResponseRace {
  public:
   ResponseRace(const ReadModel& model, Cache& cache, Work& work);
 
-  /// A value for each pick. `late` has, for each group, the event that the write arrives after the read's request.
-  Table::Row all_stale(std::span<const std::shared_ptr<const Expansion>> late);
+  /// A value for each pick, for a read that starts at this time.
+  Table::Row all_stale(double start);
+  /// What went into the panels, which all starts share. It is not added to `work`.
+  double shared_work() const { return shared_work_.spent(); }
 
  private:
   struct Node {
@@ -55,20 +56,29 @@ class ResponseRace {
   std::vector<Panel>& halves(Panel& panel);
   void add_roots(Panel& panel);
 
+  /// That a replica's write arrives after the read's request, and that it responds before some rank.
+  Value late_and_before(std::size_t group, const ResponseOrder::Before& before);
   const std::vector<Value>& stale_at(Node& node);
   Piece from_ends(Panel& panel);
   void sample(Piece& piece);
   std::vector<Piece> integrate();
 
   const ReadModel& model_;
+  Cache& cache_;
   Work& work_;
+  Work shared_work_;
   ResponseOrder order_;
   std::vector<Pick> picks_;
   std::map<double, Node> nodes_;
   std::vector<Panel> tree_;
   /// The panels that each integral starts from.
   std::vector<Panel*> roots_;
-  std::span<const std::shared_ptr<const Expansion>> late_;
+  std::size_t most_pieces_ = 0;
+  std::size_t bytes_ = 0;
+
+  double start_ = 0;
+  /// For each group, that the write arrives after the read's request. Null until this call needs it.
+  std::vector<std::shared_ptr<const Expansion>> late_;
   std::size_t call_ = 0;
 };
 

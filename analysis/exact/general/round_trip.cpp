@@ -9,7 +9,6 @@
 namespace quorumsim::exact {
 namespace {
 
-constexpr double table_work = 5e8;
 constexpr double tail_covered = 1e-20;
 constexpr std::size_t most_bends = 256;
 
@@ -18,8 +17,9 @@ auto cost_as_given(const Leg& leg) { return std::tuple(leg.quantile_work(), !leg
 
 }  // namespace
 
-RoundTrip::RoundTrip(const Leg& request, const Leg& reply, double tolerance, Work& work)
+RoundTrip::RoundTrip(const Leg& request, const Leg& reply, Effort effort, Work& work)
     : request_(request), reply_(reply) {
+  const double tolerance = effort.tolerance;
   const bool given_request = cost_as_given(request) <= cost_as_given(reply);
   const Leg& given = given_request ? request : reply;
   const Leg& other = given_request ? reply : request;
@@ -32,7 +32,7 @@ RoundTrip::RoundTrip(const Leg& request, const Leg& reply, double tolerance, Wor
   function(Event::Kind::sum_within)(middle);
   const double rows_per_gap = request.is_discrete() && reply.is_discrete() ? 1 : 16;
   const double gap_work = (work.spent() - before) * rows_per_gap + 1000;
-  breaks_ = breaks_of_sum(request, reply, static_cast<std::size_t>(table_work / gap_work));
+  breaks_ = breaks_of_sum(request, reply, static_cast<std::size_t>(effort.work / gap_work));
 
   std::vector<Break> cuts = breaks_;
   cuts.push_back({middle, middle});
@@ -41,10 +41,10 @@ RoundTrip::RoundTrip(const Leg& request, const Leg& reply, double tolerance, Wor
   const std::vector<Span> gaps = gaps_between(cuts, whole);
   const auto late = std::ranges::upper_bound(gaps, middle, {}, &Span::high);
   if (late != gaps.begin()) {
-    early_ = Table(function(Event::Kind::sum_within), {gaps.begin(), late}, {tolerance, 1e-16, table_work / 2}, work);
+    early_ = Table(function(Event::Kind::sum_within), {gaps.begin(), late}, {tolerance, 1e-16, effort.work / 2}, work);
     early_end_ = late[-1].high;
   }
-  late_ = Table(function(Event::Kind::sum_beyond), {late, gaps.end()}, {tolerance, 1e-28, table_work / 2}, work);
+  late_ = Table(function(Event::Kind::sum_beyond), {late, gaps.end()}, {tolerance, 1e-28, effort.work / 2}, work);
   end_ = gaps.back().high;
 }
 

@@ -10,11 +10,19 @@
 
 namespace quorumsim::exact {
 
+/// What a table aims at, and the work after which it settles for less.
+struct Effort {
+  double tolerance = 0;
+  double work = 0;
+
+  auto operator<=>(const Effort&) const = default;
+};
+
 /// The distribution of a request's delay plus its reply's, measured from the sum of their origins.
 class RoundTrip {
  public:
   /// The legs must outlive it.
-  RoundTrip(const Leg& request, const Leg& reply, double tolerance, Work& work);
+  RoundTrip(const Leg& request, const Leg& reply, Effort effort, Work& work);
 
   const Leg& request() const { return request_; }
   const Leg& reply() const { return reply_; }

@@ -12,10 +12,6 @@ namespace {
 constexpr double tail_covered = 1e-32;
 constexpr double smallest_resolved = 1e-30;
 
-Event write_is_late(const ReadModel& model, std::size_t group, double start) {
-  return {Event::Kind::outlasts, model.groups[group].write, start + model.groups[group].lead};
-}
-
 /// Where a read asks only r replicas, their responses do not race, and each is stale on its own.
 Table::Function without_race(const ReadModel& model, Work& work) {
   const double log_choices = log_choose(std::accumulate(model.counts.begin(), model.counts.end(), 0UL), model.r);
@@ -23,7 +19,7 @@ Table::Function without_race(const ReadModel& model, Work& work) {
     std::vector<Value> stale;
     for (std::size_t group = 0; group < model.groups.size(); ++group) {
       const Leg& read = model.responses.trip(group).request();
-      const Value late = probability(write_is_late(model, group, start), read, model.tolerance / 16, work);
+      const Value late = probability(model.write_is_late(group, start), read, model.tolerance / 16, work);
       stale.push_back({model.write_loss + (1 - model.write_loss) * late.value, late.error});
     }
     Table::Row row;
@@ -44,10 +40,7 @@ Table::Function without_race(const ReadModel& model, Work& work) {
 Table tabulate(const Table::Function& function, const ReadModel& model, Work& work) {
   const double before = work.spent();
   function(model.earliest);
-  const double after_first = work.spent();
-  function(model.earliest);
-  // The first row also pays for what later rows reuse.
-  const double row_work = std::min(after_first - before, work.spent() - after_first) + 500;
+  const double row_work = work.spent() - before + 500;
 
   std::vector<Break> breaks;
   double end = 0;
@@ -70,15 +63,9 @@ Table tabulate(const Table::Function& function, const ReadModel& model, Work& wo
 Table tabulate_stale_reads(const ReadModel& model, Cache& cache, Work& work) {
   if (!model.asks_all) return tabulate(without_race(model, work), model, work);
   ResponseRace race(model, cache, work);
-  const auto function = [&](double start) {
-    std::vector<std::shared_ptr<const Expansion>> late;
-    for (std::size_t group = 0; group < model.groups.size(); ++group) {
-      const Leg& read = model.responses.trip(group).request();
-      late.push_back(cache.expansion(write_is_late(model, group, start), read, model.tolerance / 16, work));
-    }
-    return race.all_stale(late);
-  };
-  return tabulate(function, model, work);
+  Table table = tabulate([&race](double start) { return race.all_stale(start); }, model, work);
+  work.add(race.shared_work());
+  return table;
 }
 
 }  // namespace quorumsim::exact

@@ -33,6 +33,9 @@ struct ReadModel {
   /// What the table may take.
   double work = 0;
 
+  Event write_is_late(std::size_t group, double start) const {
+    return {Event::Kind::outlasts, groups[group].write, start + groups[group].lead};
+  }
   bool operator==(const ReadModel&) const = default;
 };
 

@@ -14,17 +14,6 @@ namespace {
 /// How much interpolation can magnify the errors of the values at the nodes.
 constexpr double lebesgue_constant = 2.1;
 
-Nodes powers_through(const Nodes& values) {
-  // Measuring from the middle value keeps the rounding as small as the function's change.
-  const double middle = values[node_count / 2];
-  Nodes centred = values;
-  for (double& value : centred) value -= middle;
-  Nodes powers{};
-  for (std::size_t k = 0; k < node_count; ++k) powers[k] = dot(lobatto().to_powers[k], centred);
-  powers[0] += middle;
-  return powers;
-}
-
 }  // namespace
 
 struct Table::Panel {
@@ -169,11 +158,9 @@ Table::Table(const Function& function, std::span<const Span> gaps, const Goal& g
 }
 
 Value Table::Fit::at(double position) const {
-  double value = 0;
-#pragma GCC unroll 9
-  for (std::size_t k = 1; k <= node_count; ++k) value = value * position + powers[node_count - k];
-  if (!logarithmic) return {std::max(value, 0.0), error};
-  value = std::exp(value);
+  const double found = evaluate(powers, position);
+  if (!logarithmic) return {std::max(found, 0.0), error};
+  const double value = std::exp(found);
   return {value, value * error};
 }
 

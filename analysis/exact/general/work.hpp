@@ -12,7 +12,10 @@ class Work {
 
   void add(double units) {
     spent_ += units;
-    if (spent_ > limit) refuse("delays", "these delays in reasonable time, with so many replicas, clients or times");
+    if (spent_ > limit) give_up();
+  }
+  [[noreturn]] static void give_up() {
+    refuse("delays", "these delays in reasonable time, with so many replicas, clients or times");
   }
   double spent() const { return spent_; }
 

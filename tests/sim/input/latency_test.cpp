@@ -111,6 +111,7 @@ TEST_CASE("a bad sample is named with its line") {
       {"op,latency,host\nget,1,a\nget,2,b\nget,3", ":4: the last row is cut short"},
       {"op,latency\nget,1\nget,2\nget,3,5\n", ":4: expected 2 cells"},
       {"op,latency\nget,1\n\"get,2\nget,3\n", ":3: a quote is never closed"},
+      {"[1.5, 2, 3]\n", "JSON is not a latency format"},
       {"latency\n", "no latency measurements"},
       {"\n\n", "the file is empty"},
   }));

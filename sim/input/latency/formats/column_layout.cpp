@@ -223,6 +223,12 @@ ColumnLayout detect_layout(const Reading& reading) {
     if (!trim(line).empty() && !is_comment(line)) lines.push_back(line);
   }
   if (lines.empty()) reading.refuse("no latency measurements: the file is empty");
+  // Split at its commas, a JSON list would lose the values next to its brackets.
+  const std::string_view top = trim(lines.front());
+  if (top.starts_with('{') ||
+      (top.starts_with('[') && (top.size() == 1 || top.ends_with(',') || (top.ends_with(']') && contains(top, ","))))) {
+    reading.refuse("JSON is not a latency format; save one number a line, or give a list as a delay's \"samples\"");
+  }
 
   ColumnLayout layout;
   layout.delimiter = delimiter_of(reading, lines);

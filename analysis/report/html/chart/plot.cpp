@@ -122,7 +122,9 @@ class Painter {
       } else {
         mark = marker(at, series.style, series.style.shape == Shape::tick ? bar_width() / 3 : series.radius);
       }
-      out += with_tip(markup("{}{}", error_bar(*datum, at.x, series.style), mark), datum->tip);
+      const Markup interval = error_bar(*datum, at.x, series.style);
+      const bool is_bar = series.style.shape == Shape::bar;
+      out += with_tip(markup("{}{}", is_bar ? mark : interval, is_bar ? interval : mark), datum->tip);
       if (series.style.shape != Shape::tick) taken_.push_back({{at.x - 4, at.y - 1}, {at.x + 4, at.y + 4}});
     }
     return out;

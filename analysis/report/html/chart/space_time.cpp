@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <map>
 
 #include "analysis/report/html/chart/scale.hpp"
@@ -18,7 +19,7 @@ using Message = TrialTrace::Message;
 
 constexpr double lane_right = chart_width - 22;
 constexpr double name_width = 110;
-constexpr std::size_t max_background_messages = 60;
+constexpr std::ptrdiff_t max_background_messages = 20;
 constexpr std::string_view fresh_colour = "#0072b2";
 constexpr std::string_view stale_colour = "#d55e00";
 constexpr std::string_view fresh_tint = "#b5dcf2";
@@ -49,26 +50,42 @@ double lane_left(const SpaceTime& diagram) {
   return 22 + std::min(widest, name_width);
 }
 
+/// When each replica first has the new version.
+std::map<std::size_t, double> fresh_times(const SpaceTime& diagram) {
+  std::map<std::size_t, double> times;
+  for (const Message& message : diagram.messages) {
+    if (!message.fresh || message.lost) continue;
+    double& since = times.emplace(message.to, never).first->second;
+    since = std::min(since, message.arrived);
+  }
+  times.erase(diagram.write.client);
+  times.erase(diagram.read.client);
+  return times;
+}
+
+/// Past the end of the read, far enough to show the other replicas become fresh, unless that takes long.
+double end_of_view(const std::map<std::size_t, double>& fresh_from, double read_end) {
+  double end = 1.1 * read_end;
+  for (const auto& entry : fresh_from) {
+    if (entry.second <= 2.5 * read_end) end = std::max(end, entry.second);
+  }
+  return 1.05 * end;
+}
+
 class LanePainter {
  public:
   LanePainter(const SpaceTime& diagram, Picture& picture)
       : diagram_(diagram),
         picture_(picture),
+        fresh_from_(fresh_times(diagram)),
         left_(lane_left(diagram)),
-        x_({}, {0, diagram.end}, left_, lane_right, 44) {
+        x_({}, {0, end_of_view(fresh_from_, diagram.read.finished)}, left_, lane_right, 44) {
     const double pitch = diagram.lanes.size() <= 6 ? 52 : 34;
     const double top = picture.reserve(pitch * static_cast<double>(diagram.lanes.size() - 1) + 112) + 36;
     for (const std::size_t node : diagram.lanes) y_[node] = top + pitch * static_cast<double>(y_.size());
   }
 
   void lanes() {
-    std::map<std::size_t, double> fresh_from;
-    for (const Message& message : diagram_.messages) {
-      if (!message.fresh || message.lost || message.to == diagram_.read.client || message.to == diagram_.write.client)
-        continue;
-      double& since = fresh_from.emplace(message.to, never).first->second;
-      since = std::min(since, message.arrived);
-    }
     for (const auto& [node, y] : y_) {
       const auto rows = wrap(diagram_.nodes[node], name_width, 2);
       Markup name;
@@ -78,8 +95,8 @@ class LanePainter {
       }
       picture_.add(with_tip(name, diagram_.nodes[node]));
       picture_.add(line({{left_, y}, {lane_right, y}}, background_colour));
-      const auto since = fresh_from.find(node);
-      if (since == fresh_from.end() || x_(since->second) >= lane_right) continue;
+      const auto since = fresh_from_.find(node);
+      if (since == fresh_from_.end() || x_(since->second) >= lane_right) continue;
       picture_.add(with_tip(box({x_(since->second), y - 4}, lane_right - x_(since->second), 8, fresh_tint),
                             fmt::format("{} is fresh from {}", diagram_.nodes[node], time(since->second))));
     }
@@ -94,6 +111,11 @@ class LanePainter {
     const double half = text_width(name) / 2;
     picture_.add(label({std::clamp(to, left_ + half, lane_right - half), y + (operation.is_write ? -16 : 17)}, name,
                        Anchor::middle, colour));
+  }
+
+  bool brings_news(const Message& message) const {
+    const auto since = fresh_from_.find(message.to);
+    return message.fresh && !message.lost && since != fresh_from_.end() && since->second == message.arrived;
   }
 
   /// Returns false if the message is out of view.
@@ -143,6 +165,7 @@ class LanePainter {
 
   const SpaceTime& diagram_;
   Picture& picture_;
+  std::map<std::size_t, double> fresh_from_;
   double left_;
   Scale x_;
   std::map<std::size_t, double> y_;
@@ -155,14 +178,16 @@ Markup draw(const SpaceTime& diagram) {
   LanePainter painter(diagram, picture);
   painter.lanes();
   painter.axis();
-  std::size_t background = 0;
+  const auto others = std::count_if(diagram.messages.begin(), diagram.messages.end(), std::not_fn(is_client_traffic));
+  const bool is_busy = others > max_background_messages;
+  bool any_background = false;
   bool any_lost = false;
   for (const bool on_top : {false, true}) {
     for (const Message& message : diagram.messages) {
-      if (is_client_traffic(message) != on_top || (!on_top && background == max_background_messages)) continue;
+      if (is_client_traffic(message) != on_top || (!on_top && is_busy && !painter.brings_news(message))) continue;
       if (!painter.message(message)) continue;
-      background += on_top ? 0 : 1;
-      any_lost = any_lost || message.lost;
+      any_background |= !on_top && !message.fresh;
+      any_lost |= message.lost;
     }
   }
   painter.operation(diagram.write, "write commits", fresh_colour);
@@ -172,16 +197,14 @@ Markup draw(const SpaceTime& diagram) {
                                   {"old version", {stale_colour, Shape::none, Stroke::dashed}},
                                   {"request or ack", {grey, Shape::none, Stroke::thin}},
                                   {"replica is fresh", {fresh_tint, Shape::bar}}};
-  if (background > 0) legend.push_back({"other traffic", {background_colour, Shape::none, Stroke::thin}});
+  if (any_background) legend.push_back({"other traffic", {background_colour, Shape::none, Stroke::thin}});
   if (any_lost) legend.push_back({"lost", {ink, Shape::cross}});
   legend.push_back({"A pale reply came after its operation had ended."});
   if (diagram.lanes.size() < diagram.nodes.size()) {
     legend.push_back({fmt::format("Showing {} of the {} replicas: the first to reply.", diagram.lanes.size() - 2,
                                   grouped(diagram.nodes.size() - 2))});
   }
-  if (background == max_background_messages) {
-    legend.push_back({fmt::format("Showing the first {} messages between replicas.", background)});
-  }
+  if (is_busy) legend.push_back({"Of the messages between replicas, only those that make one fresh."});
   picture.add_legend(legend);
   return picture.finish();
 }

@@ -17,8 +17,6 @@ struct SpaceTime {
   std::vector<std::size_t> lanes;
   TrialTrace::Operation write;
   TrialTrace::Operation read;
-  /// Time runs from 0 to at least this.
-  double end = 0;
   std::vector<TrialTrace::Message> messages;
 };
 

@@ -101,7 +101,7 @@ std::vector<std::string> wrap(std::string_view text, double width, std::size_t m
   while (lines.size() + 1 < max_lines && fitting(text, width) < text.size()) {
     std::size_t length = fitting(text, width);
     const std::size_t space = text.find_last_of(" ,", length - 1);
-    if (space != std::string_view::npos && space > length / 2) length = space + 1;
+    if (space != std::string_view::npos && space > length / 3) length = space + 1;
     lines.emplace_back(text.substr(0, length));
     text.remove_prefix(length);
   }

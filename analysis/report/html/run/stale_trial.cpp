@@ -107,15 +107,6 @@ std::vector<std::size_t> lanes_of(const TrialTrace& trace, const Operation& writ
   return lanes;
 }
 
-/// Past the end of the read, far enough to show the write reach the replicas that answered, unless that takes long.
-double end_of_view(const std::vector<Message>& messages, const Operation& read) {
-  double end = read.finished;
-  for (const Message& message : messages) {
-    if (message.kind == "write" && message.arrived <= 2.5 * read.finished) end = std::max(end, message.arrived);
-  }
-  return end == read.finished ? 1.3 * end : 1.05 * end;
-}
-
 }  // namespace
 
 void add_stale_trial(Page& page, const Run& run) {
@@ -135,9 +126,13 @@ void add_stale_trial(Page& page, const Run& run) {
   if (write == nullptr || read == nullptr) return;
   keep_one_read(trace, *read);
 
-  SpaceTime diagram{"One stale read: " + point_label(point), run.unit,      trace.nodes,
-                    lanes_of(trace, *write, *read),          *write,        *read,
-                    end_of_view(trace.messages, *read),      trace.messages};
+  SpaceTime diagram{"One stale read: " + point_label(point),
+                    run.unit,
+                    trace.nodes,
+                    lanes_of(trace, *write, *read),
+                    *write,
+                    *read,
+                    trace.messages};
   page.section("Why a read was stale");
   page.figure("stale-trial", draw(diagram),
               fmt::format("Trial {0}. The write committed at {1} {4}. The read started {2} {4} later and ended at {3} "

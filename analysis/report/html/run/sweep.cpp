@@ -97,12 +97,13 @@ Dimension combined(const std::vector<Dimension>& dimensions, std::size_t first) 
 
 /// Replaces labels wider than `width` by A1, A2 and so on, and says in the legend what those stand for.
 void abbreviate(std::vector<std::string>& labels, double width, char letter, std::vector<LegendEntry>& legend) {
-  if (std::all_of(labels.begin(), labels.end(), [&](const auto& text) { return text_width(text) <= width; })) return;
-  for (std::size_t i = 0; i < labels.size(); ++i) {
-    const std::string code = fmt::format("{}{}", letter, i + 1);
-    if (i < max_panels) legend.push_back({code + ": " + labels[i]});
-    if (i == max_panels) legend.push_back({"Hover over the chart for the rest."});
-    labels[i] = code;
+  std::size_t count = 0;
+  for (std::string& text : labels) {
+    if (text_width(text) <= width) continue;
+    const std::string code = fmt::format("{}{}", letter, ++count);
+    if (count <= max_panels) legend.push_back({fmt::format("{}: {}", code, text)});
+    if (count == max_panels + 1) legend.push_back({"Hover over the chart for the rest."});
+    text = code;
   }
 }
 
@@ -112,7 +113,7 @@ std::string tip_of(const Run& run, const Json& point, const Reading& reading, co
 
 std::string title_of(const Metric& metric) {
   std::string title = metric.phrase.substr(std::string_view("the ").size());
-  title[0] = static_cast<char>(title[0] - 'a' + 'A');
+  if (!title.starts_with("p99")) title[0] = static_cast<char>(title[0] - 'a' + 'A');
   return title;
 }
 

@@ -72,7 +72,7 @@ std::string_view unmet(const Json& value, std::string_view type) {
     return value.is_number() && std::abs(value.number() - 0.5) <= 0.5 + 1e-9 ? "" : "a number from 0 to 1";
   }
   if (type == "amount") return value.is_number() && value.number() >= 0 ? "" : "a number that is not negative";
-  if (type == "count") return value.is_integer() ? "" : "a whole number";
+  if (type == "count") return value.is_integer() ? "" : "a whole number, with no decimal point";
   if (type == "number") return value.is_number() ? "" : "a number";
   if (type == "text") return value.is_string() ? "" : "text";
   return type != "flag" || value.is_bool() ? "" : "true or false";

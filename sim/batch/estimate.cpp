@@ -16,15 +16,21 @@ constexpr std::size_t most_points_timed = 16;
 constexpr double sample_seconds = 0.04;
 
 double seconds_for(const Scenario& scenario, Engine engine) {
-  for (std::uint64_t trials = block_size(engine, scenario);; trials *= 3) {
-    trials = std::min(trials, scenario.trials);
+  const auto time = [&](std::uint64_t trials) {
     const Stopwatch stopwatch;
     simulate(engine, scenario, {0, trials});
-    const double seconds = stopwatch.seconds();
-    if (seconds >= sample_seconds || trials == scenario.trials) {
-      return seconds * static_cast<double>(scenario.trials) / static_cast<double>(trials);
+    return stopwatch.seconds();
+  };
+  // One trial's time is mostly the engine's start-up, which a long run does not repeat.
+  const double first = time(1);
+  for (std::uint64_t trials = block_size(engine, scenario) + 1; scenario.trials > 1; trials *= 3) {
+    trials = std::min(trials, scenario.trials);
+    const double rest = std::max(0.0, time(trials) - first);
+    if (rest >= sample_seconds || trials == scenario.trials) {
+      return rest * static_cast<double>(scenario.trials) / static_cast<double>(trials - 1);
     }
   }
+  return first;
 }
 
 }  // namespace

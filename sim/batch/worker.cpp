@@ -10,19 +10,18 @@
 #include <cerrno>
 #include <csignal>
 #include <cstring>
+#include <optional>
 #include <string>
+#include <string_view>
 
 #include "sim/batch/engines.hpp"
 #include "sim/batch/signals.hpp"
+#include "sim/batch/store/record.hpp"
+#include "sim/cluster/cluster.hpp"
 #include "sim/support/process.hpp"
 
 namespace quorumsim::batch {
 namespace {
-
-struct Request {
-  std::uint64_t point = 0;
-  TrialRange trials;
-};
 
 enum class Outcome : std::uint64_t { tally, input_error, run_error };
 
@@ -30,6 +29,8 @@ enum class Outcome : std::uint64_t { tally, input_error, run_error };
 struct Reply {
   Outcome outcome = Outcome::tally;
   std::uint64_t size = 0;
+  /// A SimGrid process may die in mid-reply, and the report of its death must not pass for the rest.
+  std::uint64_t checksum = 0;
 };
 
 /// Repeats `transfer`, which is send or recv, until all the bytes have passed. False if the other end has gone.
@@ -53,30 +54,39 @@ bool receive_all(int socket, void* data, std::size_t size) {
   return transfer_all(recv, socket, static_cast<char*>(data), size);
 }
 
+void send_reply(int socket, Outcome outcome, std::string_view body) {
+  const Reply reply{outcome, body.size(), checksum(body)};
+  if (!send_all(socket, &reply, sizeof reply) || !send_all(socket, body.data(), body.size())) _exit(1);
+}
+
+void answer_requests(int socket, std::span<const Point> points, Engine engine) {
+  const auto next = [socket] {
+    cluster::Job job;
+    return receive_all(socket, &job, sizeof job) ? std::optional(job) : std::nullopt;
+  };
+  const auto done = [socket](const Tally& tally) {
+    ByteWriter writer;
+    tally.write(writer);
+    send_reply(socket, Outcome::tally, writer.take());
+  };
+  if (engine == Engine::simgrid) return cluster::simulate_each(points, next, done);
+  while (const auto job = next()) done(simulate(engine, points[job->point].scenario, job->trials));
+}
+
+/// Serves until its first error, which ends the run.
 [[noreturn]] void serve(int socket, std::span<const Point> points, Engine engine) {
   restore_default_signals();
   keep_freed_memory();
-  for (Request request; receive_all(socket, &request, sizeof request);) {
-    Reply reply;
-    std::string body;
-    try {
-      ByteWriter writer;
-      simulate(engine, points[request.point].scenario, request.trials).write(writer);
-      body = writer.take();
-    } catch (const InputError& error) {
-      reply.outcome = Outcome::input_error;
-      body = error.what();
-    } catch (const std::bad_alloc&) {
-      reply.outcome = Outcome::run_error;
-      body = "a worker ran out of memory";
-    } catch (const std::exception& error) {
-      reply.outcome = Outcome::run_error;
-      body = error.what();
-    }
-    reply.size = body.size();
-    if (!send_all(socket, &reply, sizeof reply) || !send_all(socket, body.data(), body.size())) break;
+  try {
+    answer_requests(socket, points, engine);
+  } catch (const InputError& error) {
+    send_reply(socket, Outcome::input_error, error.what());
+  } catch (const std::bad_alloc&) {
+    send_reply(socket, Outcome::run_error, "a worker ran out of memory");
+  } catch (const std::exception& error) {
+    send_reply(socket, Outcome::run_error, error.what());
   }
-  _exit(0);
+  _exit(1);
 }
 
 }  // namespace
@@ -110,11 +120,14 @@ Worker::~Worker() {
 }
 
 Tally Worker::simulate(std::size_t point, TrialRange trials) {
-  const Request request{point, trials};
+  const cluster::Job job{point, trials};
+  // If this fails, the worker has gone, but it may have left word of why.
+  send_all(socket_, &job, sizeof job);
   Reply reply;
-  bool alive = send_all(socket_, &request, sizeof request) && receive_all(socket_, &reply, sizeof reply);
+  constexpr std::uint64_t max_reply_size = std::uint64_t{1} << 32;
+  bool alive = receive_all(socket_, &reply, sizeof reply) && reply.size <= max_reply_size;
   std::string body(alive ? reply.size : 0, '\0');
-  alive = alive && receive_all(socket_, body.data(), body.size());
+  alive = alive && receive_all(socket_, body.data(), body.size()) && checksum(body) == reply.checksum;
   if (!alive) throw RunError("a worker " + describe_exit(stop()));
   if (reply.outcome == Outcome::input_error) throw InputError(body);
   if (reply.outcome == Outcome::run_error) throw RunError(body);

@@ -215,10 +215,12 @@ TEST_CASE("a run that is killed again and again gives the points of one run") {
 
 TEST_CASE("a worker that dies is exit 3, with no result") {
   const Desk desk;
-  const std::string message = desk.refusal(R"(quorumsim run s.json --engine sampler --trials 1e15 --jobs 2 & parent=$!
-      await has_children $parent; set -- $(children $parent); kill -KILL $1; wait $parent)",
-                                           3);
-  CHECK_THAT(message, ContainsSubstring("a worker was killed by signal 9"));
+  const std::string start = R"(quorumsim run s.json --trials 1e15 --jobs 2 & parent=$!
+      await has_children $parent; set -- $(children $parent); await has_children $1; )";
+  CHECK_THAT(desk.refusal(start + "kill -KILL $1; wait $parent", 3),
+             ContainsSubstring("a worker was killed by signal 9"));
+  CHECK_THAT(desk.refusal(start + "kill -KILL $(children $1); wait $parent", 3),
+             ContainsSubstring("killed by signal 9"));
 }
 
 TEST_CASE("a long SimGrid run names the faster engines, in a plain line") {
@@ -270,6 +272,31 @@ TEST_CASE("the reference, the exact engine and the trace reach the result") {
   const Json traced = desk.shell("quorumsim run s.json --trials 1000 --trace t.json --format json").json();
   CHECK(traced["stale_trial"].is_object());
   CHECK(Json::parse(read_file(desk.path("t.json")), "trace")["traceEvents"].items().size() > 12);
+}
+
+TEST_CASE("a folder of format 1 still opens, and a newer format is refused") {
+  const Desk desk;
+  fs::copy(source_dir() / "tests/fixtures/format-1/folder", desk.path("old"), fs::copy_options::recursive);
+  const Json then = Json::parse(read_file(desk.path("old/result.json")), "result")["points"];
+  const Json now = Json::parse(desk.points("quorumsim merge old"), "points");
+  REQUIRE(now.items().size() == 2);
+  for (std::size_t i = 0; i < 2; ++i) {
+    const Json& was = then.items()[i];
+    const Json& is = now.items()[i];
+    CHECK(is["parameters"] == was["parameters"]);
+    CHECK(is["trials"] == was["trials"]);
+    CHECK(is["latency"]["write"]["p50"].number() == Approx(was["latency"]["write"]["p50"].number()).epsilon(1e-3));
+    for (std::size_t t = 0; t < 2; ++t) {
+      CHECK(is["staleness"].items().at(t)["count"] == was["staleness"].items()[t]["count"]);
+      CHECK(is["quorum_size"].items().at(t)["pmf"] == was["quorum_size"].items()[t]["pmf"]);
+    }
+  }
+
+  desk.shell(R"(sed -i '1s/"format": 1/"format": 2/' old/*/manifest.json)");
+  const auto before = desk.contents("old");
+  CHECK_THAT(desk.refusal("quorumsim merge old"), ContainsSubstring("use a newer quorumsim"));
+  CHECK_THAT(desk.refusal("run --output old"), ContainsSubstring("use a newer quorumsim"));
+  CHECK(desk.contents("old") == before);
 }
 
 TEST_CASE("the Slurm script keeps odd text as text, and merges after its array") {

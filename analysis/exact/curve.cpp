@@ -11,7 +11,7 @@
 namespace quorumsim::exact {
 namespace {
 
-constexpr double smallest = std::numeric_limits<double>::min();
+constexpr double least_normal = std::numeric_limits<double>::min();
 constexpr double resolution = 1e-13;
 
 /// A jump at 2 is found a tie's width early, and should still read as 2.
@@ -75,7 +75,7 @@ Value first_time_at_most(const Curve& curve, double level, double scale) {
     return p.value - p.error > allowed;
   };
   const auto excess = [&](double t) {
-    const double logarithm = std::log(std::max(curve(t).value, smallest) / allowed);
+    const double logarithm = std::log(std::max(curve(t).value, least_normal) / allowed);
     return logarithm > 0 ? logarithm : std::min(logarithm, -1e-17);  // At a zero the search would stop short.
   };
 
@@ -92,7 +92,7 @@ Value first_time_at_most(const Curve& curve, double level, double scale) {
 }
 
 Value with_relative_error(double probability, double relative) {
-  return {probability, relative * probability + smallest};
+  return {probability, relative * probability + least_normal};
 }
 
 }  // namespace quorumsim::exact

@@ -52,7 +52,6 @@ bool chain_fits(const Scenario& scenario) {
 Method choose_method(const Scenario& scenario, const Misfit* misfit) {
   if (scenario.anti_entropy) {
     const bool fits = chain_fits(scenario);
-    if (scenario.k > 1) refuse("erasure_coding", "erasure_coding with anti_entropy");
     if (misfit) refuse("anti_entropy", "anti_entropy with " + misfit->what);
     if (fits) return Method::gossip_chain;
     refuse("anti_entropy", loss_of(scenario).write > 0
@@ -163,7 +162,7 @@ class Problem {
 
   std::vector<double> quorum_size() {
     if (!scenario_.anti_entropy && !has_loss(scenario_)) return closed_form_quorum_size(*plan_.paper, scenario_.times);
-    if (!chain_fits(scenario_) || (scenario_.anti_entropy && scenario_.k > 1)) return {};
+    if (!chain_fits(scenario_)) return {};
     return chain().quorum_size(scenario_.times);
   }
 

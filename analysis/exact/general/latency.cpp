@@ -47,13 +47,13 @@ double tail_index(const Wait& wait, std::size_t rank) {
   return least;
 }
 
-struct Piece {
+struct Area {
   Span times;
   int depth = 0;
   Estimate estimate;
 };
 
-Piece area_under(const Curve& curve, Span times, int depth) {
+Area area_under(const Curve& curve, Span times, int depth) {
   const Value first = curve(times.low);
   const Value last = curve(times.high);
   const double width = times.high - times.low;
@@ -94,10 +94,10 @@ Value mean_of(const Wait& wait, std::size_t rank, double tolerance, Work& work) 
   if (index <= 1 + 1e-12) return {never, 0};
   const Curve curve = [&](double time) { return still_waiting(wait, rank, time, work); };
   const std::vector<Span> gaps = gaps_between(wait.trips.breaks(), wait.trips.extent());
-  std::vector<Piece> pieces;
+  std::vector<Area> pieces;
   pieces.reserve(gaps.size());
   for (const Span& gap : gaps) pieces.push_back(area_under(curve, gap, 0));
-  refine(pieces, tolerance / 2, pieces.size() + 1000, [&](Piece& piece, std::vector<Piece>& added) {
+  refine(pieces, tolerance / 2, pieces.size() + 1000, [&](Area& piece, std::vector<Area>& added) {
     if (!piece.times.divisible()) {
       piece.estimate.reducible = 0;
       return;
@@ -110,7 +110,7 @@ Value mean_of(const Wait& wait, std::size_t rank, double tolerance, Work& work) 
   Value mean = area_beyond(curve, gaps.back().high, index);
   const double weight = curve(-never).value;
   mean.value += weight * (wait.trips.origin() + gaps.front().low);
-  for (const Piece& piece : pieces) {
+  for (const Area& piece : pieces) {
     mean.value += piece.estimate.value;
     mean.error += piece.estimate.error;
   }

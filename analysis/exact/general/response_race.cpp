@@ -6,7 +6,7 @@
 namespace quorumsim::exact {
 namespace {
 
-constexpr std::size_t most_bytes = std::size_t{400} << 20;
+constexpr std::size_t most_panel_bytes = std::size_t{400} << 20;
 
 double power(double base, std::size_t exponent) {
   double result = exponent % 2 == 1 ? base : 1;
@@ -78,7 +78,7 @@ ResponseRace::Panel ResponseRace::make_panel(Span ranks) {
   shared_work_.add(
       static_cast<double>(picks_.size() * 40 * model_.r + panel.shares.size() * 60 * model_.counts.size()));
   bytes_ += panel.shares.size() * sizeof(Share);
-  if (bytes_ > most_bytes) Work::give_up();
+  if (bytes_ > most_panel_bytes) Work::give_up();
   return panel;
 }
 

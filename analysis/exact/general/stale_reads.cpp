@@ -9,7 +9,7 @@
 namespace quorumsim::exact {
 namespace {
 
-constexpr double tail_covered = 1e-32;
+constexpr double write_tail_covered = 1e-32;
 constexpr double smallest_resolved = 1e-30;
 
 /// Where a read asks only r replicas, their responses do not race, and each is stale on its own.
@@ -51,7 +51,7 @@ Table tabulate(const Table::Function& function, const ReadModel& model, Work& wo
     const double most = model.work / (row_work * rows_per_gap * static_cast<double>(model.groups.size()));
     const std::vector<Break> own = breaks_of_difference(*write, read, lead, route, static_cast<std::size_t>(most));
     breaks.insert(breaks.end(), own.begin(), own.end());
-    end = std::max(end, write->reach(tail_covered) - lead);
+    end = std::max(end, write->reach(write_tail_covered) - lead);
   }
   join(breaks);
   return {

@@ -26,7 +26,8 @@ double crossing(const std::function<double(double)>& excess, double scale) {
   double high = scale;
   double at_low = excess(scale);
   double at_high = at_low;
-  for (double factor = 2; at_high > 0; factor *= 2) {
+  // A chain's cost grows with the time asked of it, so the steps stay short until they are far out.
+  for (double factor = 2; at_high > 0; factor *= high > 1e6 * scale ? 2 : 1) {
     low = high;
     at_low = at_high;
     high *= factor;

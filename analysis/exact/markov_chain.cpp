@@ -66,12 +66,13 @@ MarkovChain::MarkovChain(std::vector<std::vector<Move>> moves) : moves_(std::mov
 }
 
 void MarkovChain::step(Vector& distribution) const {
-  if ((work_ += work_per_step_ + 100) > most_work) refuse_as_stiff();
+  if ((work_ += static_cast<double>(2 * distribution.size() + 100)) > most_work) refuse_as_stiff();
   // From the last state back, so that nothing moves twice.
   const double step_time = 1 / fastest_;
   for (std::size_t state = distribution.size(); state-- > 0;) {
     const double here = distribution[state];
     if (here == 0) continue;
+    work_ += static_cast<double>(moves_[state].size());
     for (const Move& move : moves_[state]) distribution[move.to] += here * step_time * move.rate;
     distribution[state] = here < vanishing ? 0 : here * ((fastest_ - leaving_rate_[state]) / fastest_);
   }

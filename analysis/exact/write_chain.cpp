@@ -1,7 +1,7 @@
 #include "analysis/exact/write_chain.hpp"
 
 #include <algorithm>
-#include <cmath>
+#include <functional>
 #include <numeric>
 #include <tuple>
 

@@ -1,7 +1,9 @@
 #include "analysis/exact/general/breaks.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
+#include <iterator>
 #include <optional>
 
 #include "analysis/exact/refusal.hpp"

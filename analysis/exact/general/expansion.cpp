@@ -45,7 +45,7 @@ class Moments {
       for (std::size_t i = 0; i < node_count; ++i) {
         chances[i] = first.chance + (last.chance - first.chance) * (lobatto().position[i] + 1) / 2;
       }
-      add_nodes(slice, first, last, mass, chances, error);
+      add_nodes(slice, first, mass, chances, error);
       return;
     }
     const double mean = (first.chance + last.chance) / 2;
@@ -58,8 +58,7 @@ class Moments {
     add_doubt(slice, mass * (mean * mean + slope * slope / 3), error, first.chance);
   }
 
-  void add_nodes(const Leg::Slice& slice, const End& first, const End& /*last*/, double mass, const Nodes& chances,
-                 double error) {
+  void add_nodes(const Leg::Slice& slice, const End& first, double mass, const Nodes& chances, double error) {
     const Leg::Cell& cell = cells_[slice.cell];
     const Lobatto& rule = lobatto();
     const double from = start(slice, first);
@@ -127,7 +126,7 @@ class Integral {
       total_ += piece.estimate;
       if (!moments_ || piece.slice == nullptr) continue;
       if (piece.sampled) {
-        moments_->add_nodes(*piece.slice, piece.first, piece.last, piece.mass(), piece.chances, piece.estimate.error);
+        moments_->add_nodes(*piece.slice, piece.first, piece.mass(), piece.chances, piece.estimate.error);
       } else {
         moments_->add_straight(*piece.slice, piece.first, piece.last, piece.mass(), piece.estimate.error);
       }

@@ -33,6 +33,7 @@ class ResponseOrder {
     std::vector<Before> groups;
   };
 
+  /// Whether a response by then is impossible or as good as certain, so that it says nothing about the request.
   bool is_settled(const Chance& chance) const {
     return chance.yes + chance.error == 0 || chance.no + chance.error < model_.tolerance / 16;
   }

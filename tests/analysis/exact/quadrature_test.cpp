@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <array>
-#include <numbers>
 #include <numeric>
 #include <random>
 #include <tuple>
@@ -189,8 +188,9 @@ TEST_CASE("t-visibility falls on a jump, and its error spans a flat stretch at t
 }
 
 TEST_CASE("a thousand samples on every leg match a direct sum") {
-  // Coarse ticks tie often, and have few enough sums to list. Fine ones have too many.
-  const auto [per_unit, accuracy] = GENERATE(table<double, double>({{20, 1e-4}, {1e5, 1e-3}}));
+  // Coarse ticks tie often, and have few enough sums to list. Fine ones have too many, so the error that is
+  // stated for them is wider, though the value must be as good.
+  const auto [per_unit, accuracy] = GENERATE(table<double, double>({{20, 1e-4}, {1e5, 1e-2}}));
   std::mt19937 random(7);
   std::array<Ticks, 4> legs;
   for (std::size_t i = 0; i < 4000; ++i) {
@@ -198,8 +198,11 @@ TEST_CASE("a thousand samples on every leg match a direct sum") {
     legs[i % 4].push_back(std::lround(draw * per_unit));
   }
   const exact::Solution found = solve(cluster(2, 1, 1, four_legs(legs, per_unit), R"("times": [0, 6])"));
-  check_value(found.staleness[0], {by_direct_sum(legs, 0), 1e-11}, accuracy);
-  check_value(found.staleness[1], {by_direct_sum(legs, std::lround(6 * per_unit)), 1e-11}, accuracy);
+  for (const auto& [i, t] : {std::pair(0U, 0.0), {1, 6}}) {
+    const double truth = by_direct_sum(legs, std::lround(t * per_unit));
+    check_value(found.staleness[i], {truth, 1e-11}, accuracy);
+    CHECK_THAT(found.staleness[i].value, WithinRel(truth, 1e-4));
+  }
 }
 
 TEST_CASE("twelve unlike replicas, worked by hand") {

@@ -1,11 +1,12 @@
 #include "sim/batch/estimate.hpp"
 
+#include <sys/resource.h>
+
 #include <algorithm>
 #include <cstdint>
 #include <vector>
 
 #include "sim/batch/engines.hpp"
-#include "sim/batch/progress.hpp"
 #include "sim/batch/shards.hpp"
 #include "sim/model/random.hpp"
 
@@ -15,11 +16,24 @@ namespace {
 constexpr std::size_t most_points_timed = 16;
 constexpr double sample_seconds = 0.04;
 
+/// Of this process and its finished children. A clock would also count the other users of a login node.
+double processor_seconds() {
+  double total = 0;
+  for (const auto who : {RUSAGE_SELF, RUSAGE_CHILDREN}) {
+    rusage usage{};
+    getrusage(who, &usage);
+    for (const timeval& time : {usage.ru_utime, usage.ru_stime}) {
+      total += static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_usec) / 1e6;
+    }
+  }
+  return total;
+}
+
 double seconds_for(const Scenario& scenario, Engine engine) {
   const auto time = [&](std::uint64_t trials) {
-    const Stopwatch stopwatch;
+    const double start = processor_seconds();
     simulate(engine, scenario, {0, trials});
-    return stopwatch.seconds();
+    return processor_seconds() - start;
   };
   // One trial's time is mostly the engine's start-up, which a long run does not repeat.
   const double first = time(1);

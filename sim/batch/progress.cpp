@@ -62,10 +62,11 @@ Progress::~Progress() { erase_bar(); }
 
 void Progress::update(const Status& status) {
   const double elapsed = elapsed_.seconds();
-  if (!shown_ || elapsed < quiet_seconds) return;
   const double fraction = status.fraction.value_or(0);
+  if (std::exchange(reported_fraction_, fraction) != fraction) reported_at_seconds_ = elapsed;
+  if (!shown_ || elapsed < quiet_seconds) return;
   std::optional<double> left;
-  if (fraction > 0) left = elapsed * std::max(0.0, 1 - fraction) / fraction;
+  if (fraction > 0 && reported_at_seconds_ / fraction > elapsed) left = reported_at_seconds_ / fraction - elapsed;
 
   if (advise_ && elapsed >= 2 * quiet_seconds && elapsed + left.value_or(0) >= long_run_seconds) {
     const std::string advice = std::exchange(advise_, nullptr)();

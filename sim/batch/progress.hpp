@@ -45,6 +45,9 @@ class Progress {
   bool terminal_;
   bool bar_drawn_ = false;
   double next_line_seconds_ = 5;
+  /// Work is reported a task at a time, so the pace is judged at the moment of the latest report.
+  double reported_fraction_ = 0;
+  double reported_at_seconds_ = 0;
   std::function<std::string()> advise_;
   Stopwatch elapsed_;
 };

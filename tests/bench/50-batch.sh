@@ -29,20 +29,24 @@ batch_overhead() {
   rm -rf "$scratch"/batch.??????
 }
 
+# batch_cost ARGUMENTS...: prints the seconds and the peak MiB of one run.
+batch_cost() {
+  local start=$EPOCHREALTIME memory
+  memory=$(peak_mib "$quorumsim" "$@")
+  echo "$(calc "$EPOCHREALTIME - $start") $memory"
+}
+
 batch_growth() {
-  local points file folder run_time=() run_memory=() merge_time=() merge_memory=()
+  local points costs=() folder=$scratch/batch-folder
   for points in 1000 10000; do
-    file=$(batch_sweep "$points") folder=$scratch/batch-folder
-    run_time+=("$(REPEATS=1 seconds batch_stored "$file" --engine sampler --trials 2000)")
-    run_memory+=("$(peak_mib "$quorumsim" run "$file" --engine sampler --trials 2000 --output "$folder")")
-    merge_time+=("$(REPEATS=1 seconds "$quorumsim" merge "$folder")")
-    merge_memory+=("$(peak_mib "$quorumsim" merge "$folder")")
-    rm -rf "$folder" "$scratch"/batch.??????
+    read -ra costs <<<"${costs[*]} $(batch_cost run "$(batch_sweep "$points")" --engine sampler --trials 2000 \
+      --output "$folder") $(batch_cost merge "$folder")"
+    rm -rf "$folder"
   done
-  figure "run --output, time" "${run_time[1]} / ${run_time[0]}" x "about 10 at most"
-  figure "run --output, peak memory" "${run_memory[1]} / ${run_memory[0]}" x "10 at most"
-  figure "merge, time" "${merge_time[1]} / ${merge_time[0]}" x "about 10 at most"
-  figure "merge, peak memory" "${merge_memory[1]} / ${merge_memory[0]}" x "10 at most"
+  figure "run --output, time" "${costs[4]} / ${costs[0]}" x "about 10 at most"
+  figure "run --output, peak memory" "${costs[5]} / ${costs[1]}" x "10 at most"
+  figure "merge, time" "${costs[6]} / ${costs[2]}" x "about 10 at most"
+  figure "merge, peak memory" "${costs[7]} / ${costs[3]}" x "10 at most"
 }
 
 heading "The time that --output adds, result files and report included (one job)"

@@ -79,6 +79,7 @@ void answer_requests(int socket, std::span<const Point> points, Engine engine) {
   keep_freed_memory();
   try {
     answer_requests(socket, points, engine);
+    _exit(0);
   } catch (const InputError& error) {
     send_reply(socket, Outcome::input_error, error.what());
   } catch (const std::bad_alloc&) {
@@ -115,7 +116,9 @@ Worker::Worker(std::span<const Point> points, Engine engine) {
 }
 
 Worker::~Worker() {
-  stop();
+  // Left to end by itself, an idle worker waits for its SimGrid process, whose time then counts in the run's.
+  shutdown(socket_, SHUT_RDWR);
+  await_exit();
   close(socket_);
 }
 
@@ -142,14 +145,16 @@ Tally Worker::simulate(std::size_t point, TrialRange trials) {
 
 int Worker::stop() {
   const std::lock_guard lock(mutex_);
-  if (process_ != 0) {
-    kill(process_, SIGKILL);
-    while (waitpid(process_, &wait_status_, 0) < 0 && errno == EINTR) {
-    }
-    process_ = 0;
-    shutdown(socket_, SHUT_RDWR);
-  }
+  if (process_ != 0) kill(process_, SIGKILL);
+  await_exit();
+  shutdown(socket_, SHUT_RDWR);
   return wait_status_;
+}
+
+void Worker::await_exit() {
+  while (process_ != 0 && waitpid(process_, &wait_status_, 0) < 0 && errno == EINTR) {
+  }
+  process_ = 0;
 }
 
 }  // namespace quorumsim::batch

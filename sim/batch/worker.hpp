@@ -29,6 +29,8 @@ class Worker {
   int stop();
 
  private:
+  void await_exit();
+
   int socket_ = -1;
   std::mutex mutex_;
   /// 0 once it has been waited for.

@@ -31,21 +31,20 @@ void Cache::begin_scenario() {
   bytes_ = expansion_bytes_ = 0;
 }
 
-const Leg& Cache::leg(const Delay& delay) {
-  const auto found = std::ranges::find_if(legs_, [&](const auto& leg) { return leg->delay() == delay; });
+const Leg& Cache::leg(const Delay& delay, Leg::Cells cells) {
+  const auto found =
+      std::ranges::find_if(legs_, [&](const auto& leg) { return leg->cell_size() == cells && leg->delay() == delay; });
   if (found != legs_.end()) return **found;
-  const Leg& leg = *legs_.emplace_back(std::make_unique<const Leg>(delay));
+  const Leg& leg = *legs_.emplace_back(std::make_unique<const Leg>(delay, cells));
   bytes_ += leg.marks().size_bytes() + leg.slices().size_bytes();
   return leg;
 }
 
-const RoundTrip& Cache::round_trip(const Delay& request, const Delay& reply, Effort effort, Work& work) {
-  const Leg& there = leg(request);
-  const Leg& back = leg(reply);
-  Entry<RoundTrip>& entry = round_trips_[{&there, &back, effort}];
+const RoundTrip& Cache::round_trip(const Leg& request, const Leg& reply, Effort effort, Work& work) {
+  Entry<RoundTrip>& entry = round_trips_[{&request, &reply, effort}];
   if (!entry.value) {
     Work own;
-    entry = {std::make_shared<const RoundTrip>(there, back, effort, own), own.spent()};
+    entry = {std::make_shared<const RoundTrip>(request, reply, effort, own), own.spent()};
     bytes_ += entry.value->bytes();
   }
   if (std::exchange(entry.scenario, scenario_) != scenario_) work.add(entry.work);

@@ -23,8 +23,8 @@ class Cache {
   /// Call it between scenarios. It forgets everything if it has grown large; until then, references stay valid.
   void begin_scenario();
 
-  const Leg& leg(const Delay& delay);
-  const RoundTrip& round_trip(const Delay& request, const Delay& reply, Effort effort, Work& work);
+  const Leg& leg(const Delay& delay, Leg::Cells cells = Leg::Cells::coarse);
+  const RoundTrip& round_trip(const Leg& request, const Leg& reply, Effort effort, Work& work);
   std::shared_ptr<const Expansion> expansion(const Event& event, const Leg& given, double tolerance, Work& work);
   /// See tabulate_stale_reads().
   const Table& stale_reads(const ReadModel& model, Work& work);

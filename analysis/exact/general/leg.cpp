@@ -32,8 +32,9 @@ double standard_of(const Component& component, double time) {
 }
 
 /// The far edge of a cell that begins at this probability. Cells shrink toward a tail, where quantiles are singular.
-double next_edge(double probability, double first) {
+double next_edge(double probability, double first, Leg::Cells cells) {
   if (probability < first) return first;
+  if (cells == Leg::Cells::fine && probability >= 0x1p-12) return probability + std::min(probability / 12, 0x1p-7);
   return probability < 0x1p-8 ? 4 * probability : std::min(2 * probability, probability + 0.125);
 }
 
@@ -54,7 +55,7 @@ double Leg::Slice::probability_at(double time) const {
   return from < to ? curved->distribution->cdf(standard) : curved->distribution->survival(standard);
 }
 
-Leg::Leg(const Delay& delay) : delay_(delay) {
+Leg::Leg(const Delay& delay, Cells cells) : delay_(delay), cell_size_(cells) {
   for (const Component& component : delay.components()) origin_ = std::min(origin_, component.shift);
   std::vector<Component> straight;
   std::vector<std::pair<double, Delay>> from_origin;
@@ -114,9 +115,9 @@ void Leg::slice_curved(const Component& component) {
   cdf_work_ += slow ? 200 : 30;
   quantile_work_ = std::max(quantile_work_, slow ? 1500.0 : 40.0);
 
-  const auto edges_from = [](double first) {
+  const auto edges_from = [this](double first) {
     std::vector<double> edges{0};
-    while (edges.back() < 0.5) edges.push_back(next_edge(edges.back(), first));
+    while (edges.back() < 0.5) edges.push_back(std::min(0.5, next_edge(edges.back(), first, cell_size_)));
     return edges;
   };
   const auto add_slice = [&](double from, double to) {
@@ -153,7 +154,7 @@ void Leg::slice_straight() {
     }
     sharing = mass < room;
     for (double from = 0; !sharing && from < mass;) {
-      const double to = low == high ? mass : std::min(mass, next_edge(below + from, lowest_edge) - below);
+      const double to = low == high ? mass : std::min(mass, next_edge(below + from, lowest_edge, cell_size_) - below);
       const double end = to > from ? to : mass;
       slices_.push_back(
           {nullptr, 0, end - from, std::lerp(low, high, from / mass), std::lerp(low, high, end / mass), cells_.size()});

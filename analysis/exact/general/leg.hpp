@@ -60,11 +60,15 @@ class Leg {
     double error = 0;
   };
 
-  explicit Leg(const Delay& delay);
+  /// Fine cells cost several times as much. They are for two events that may both jump within one cell.
+  enum class Cells { coarse, fine };
+
+  Leg(const Delay& delay, Cells cells);
   Leg(const Leg&) = delete;
   Leg& operator=(const Leg&) = delete;
 
   const Delay& delay() const { return delay_; }
+  Cells cell_size() const { return cell_size_; }
   double origin() const { return origin_; }
   double median() const { return median_; }
   /// A time that is passed with no more than about this probability.
@@ -94,6 +98,7 @@ class Leg {
   void add_cell(double mass, std::size_t terms);
 
   Delay delay_;
+  Cells cell_size_;
   double origin_ = never;
   double median_ = 0;
   bool discrete_ = true;

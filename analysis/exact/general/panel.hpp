@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <utility>
 #include <vector>
@@ -112,7 +113,7 @@ void refine(std::vector<Piece>& pieces, double tolerance, std::size_t most, Impr
       total += piece.estimate;
       worst = std::max(worst, piece.estimate.reducible);
     }
-    const double allowed = tolerance * total.value + negligible;
+    const double allowed = tolerance * std::abs(total.value) + negligible;
     if (!(total.reducible > allowed)) return;
     const double bar = std::max(worst / 8, allowed / static_cast<double>(pieces.size()));
     for (Piece& piece : pieces) {

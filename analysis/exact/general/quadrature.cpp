@@ -44,13 +44,28 @@ double tolerance_for(const Scenario& scenario, std::span<const Placement> placem
       measured |= leg.is_measured();
       marks *= static_cast<double>(leg.marks().size());
     }
-    simple &= continuous <= 2;
+    simple &= continuous <= (cache.leg(group.legs->write).is_discrete() ? 0U : 2U);
     measured |= marks > 1e4;
   }
   if (measured || groups > 8) return 3e-5;
   // A large quorum raises each probability, and its error, to a high power.
   const double allowance = scenario.quorum.n <= 12 ? 1 : scenario.quorum.n <= 200 ? 8 : 64;
   return (simple && groups <= 4 ? 4e-8 : 3e-6) / allowance;
+}
+
+/// Fine cells are needed if both the write's and the response's CDF have steps that are sharp on the read's scale.
+Leg::Cells read_cells(const Legs& legs, Cache& cache) {
+  if (cache.leg(legs.read).is_discrete()) return Leg::Cells::coarse;
+  const auto spread = [](const Delay::Component& c) {
+    return c.scale * (c.distribution->quantile(0.9) - c.distribution->quantile(0.1));
+  };
+  double read_spread = 0;
+  for (const Delay::Component& component : legs.read.components()) read_spread += component.weight * spread(component);
+  const auto has_step = [&](const Delay& delay) {
+    return std::ranges::any_of(cache.leg(delay).marks(), [](const Leg::Mark& mark) { return mark.atom > 0.005; }) ||
+           std::ranges::any_of(delay.components(), [&](const auto& c) { return spread(c) < read_spread / 4; });
+  };
+  return has_step(legs.write) && has_step(legs.response) ? Leg::Cells::fine : Leg::Cells::coarse;
 }
 
 /// The ways in which at least w writes and their acks get through.
@@ -126,7 +141,8 @@ RoundTrips Quadrature::acks(const Placement& placement) {
   std::vector<const RoundTrip*> trips;
   std::vector<double> routes;
   for (const Group& group : placement.groups) {
-    trips.push_back(&cache_.round_trip(group.legs->write, group.legs->ack, trip_effort(), work_));
+    trips.push_back(
+        &cache_.round_trip(cache_.leg(group.legs->write), cache_.leg(group.legs->ack), trip_effort(), work_));
     routes.push_back(group.routes.write + group.routes.ack);
     work_.add(100 * static_cast<double>(trips.back()->breaks().size()));
   }
@@ -137,7 +153,8 @@ RoundTrips Quadrature::responses(const Placement& placement) {
   std::vector<const RoundTrip*> trips;
   std::vector<double> routes;
   for (const Group& group : placement.groups) {
-    trips.push_back(&cache_.round_trip(group.legs->read, group.legs->response, trip_effort(), work_));
+    const Leg& read = cache_.leg(group.legs->read, read_cells(*group.legs, cache_));
+    trips.push_back(&cache_.round_trip(read, cache_.leg(group.legs->response), trip_effort(), work_));
     routes.push_back(group.routes.read + group.routes.response);
     work_.add(100 * static_cast<double>(trips.back()->breaks().size()));
   }

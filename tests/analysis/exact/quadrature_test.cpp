@@ -144,6 +144,25 @@ TEST_CASE("with instant reads at the commit, any continuous write delay gives th
   check_value(solve(cluster(7, 2, 3, R"("write": )" + write)).staleness[0], {10.0 / 35}, 1e-5);
 }
 
+TEST_CASE("a write of two values against a smooth read, worked by hand") {
+  // One write is at once and the other 2 later; that replica's request must then be the earlier, and arrive before it.
+  const Scenario scenario =
+      cluster(2, 1, 1, R"("write": {"type": "empirical", "samples": [0, 2]}, "read": )" + exponential(1),
+              R"("times": [0, 1.3, 1.9])");
+  const exact::Solution found = solve(scenario);
+  for (std::size_t i = 0; i < 3; ++i) {
+    check_value(found.staleness[i], {-std::expm1(-2 * (2 - scenario.times[i])) / 4}, 1e-4);
+  }
+}
+
+TEST_CASE("a total that rounding leaves just below 0 is read as 0") {
+  const exact::Solution found = solve(cluster(3, 1, 1, R"(
+      "write": {"type": "exponential", "mean": 10}, "ack": {"type": "gamma", "scale": 10, "shape": 300})",
+                                              R"(
+      "times": [0, 100], "replicas": [{"delays": {"read": 13}}, {"delays": {"read": 300}}, {}])"));
+  for (const exact::Value& p : found.staleness) CHECK((p.value >= 0 && p.value + p.error < 1e-12));
+}
+
 TEST_CASE("the mean latency of a heavy tail is finite only if few enough replies are needed") {
   const std::string write = R"("write": {"type": "pareto", "scale": 1, "shape": 0.35})";
   check_value(solve(cluster(3, 1, 3, write)).write_latency.value().mean, {1.05 / 0.05}, 1e-5);

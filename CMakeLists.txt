@@ -3,6 +3,7 @@ project(quorumsim VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Simulator of stale reads in Dynamo-style quorum stores")
 
 option(QUORUMSIM_TESTS "Build the tests" OFF)
+option(QUORUMSIM_FUZZERS "Build the libFuzzer targets, which needs clang" OFF)
 option(QUORUMSIM_STRICT "Compile the source with strict warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -14,16 +15,23 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 
+include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
 include(cmake/folder.cmake)
 
 # In the order that data flows. Each folder's CMakeLists.txt names what it may use.
 foreach(folder
     sim/support sim/model sim/protocol sim/cluster sim/sampler sim/input sim/batch
-    analysis/exact analysis/stats analysis/run analysis/fit analysis/tune analysis/report cli)
+    analysis/exact analysis/stats analysis/run analysis/fit analysis/tune analysis/report cli api)
   add_subdirectory(${folder})
 endforeach()
 
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/install.cmake)
+endif()
+if(QUORUMSIM_FUZZERS)
+  add_subdirectory(tests/fuzz)
+endif()
 if(QUORUMSIM_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -56,5 +56,6 @@ Command fit_command();
 Command merge_command();
 Command sbatch_command();
 Command report_command();
+Command examples_command();
 
 }  // namespace quorumsim::cli

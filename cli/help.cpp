@@ -26,12 +26,12 @@ std::string entry(const std::string& term, const std::string& text, std::size_t 
   return done + line + '\n';
 }
 
+}  // namespace
+
 std::string term_of(const Option& option) {
   if (option.is_positional()) return option.name + (option.repeatable ? "..." : "");
   return option.placeholder.empty() ? option.name : option.name + ' ' + option.placeholder;
 }
-
-}  // namespace
 
 std::string usage_of(const Command& command) {
   std::string usage = "quorumsim " + command.name;

@@ -7,6 +7,9 @@
 
 namespace quorumsim::cli {
 
+/// "--trials N"
+std::string term_of(const Option& option);
+
 /// "quorumsim run SCENARIO [options]"
 std::string usage_of(const Command& command);
 

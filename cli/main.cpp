@@ -7,6 +7,7 @@
 
 #include "cli/command.hpp"
 #include "cli/help.hpp"
+#include "cli/manual.hpp"
 #include "cli/parse.hpp"
 #include "sim/cluster/cluster.hpp"
 #include "sim/input/text.hpp"
@@ -32,13 +33,15 @@ const Command& find_command(const std::vector<Command>& commands, const std::str
 
 ExitStatus dispatch(const std::vector<std::string>& words) {
   const std::vector<Command> commands{run_command(),    validate_command(), tune_command(), fit_command(),
-                                      report_command(), sbatch_command(),   merge_command()};
+                                      report_command(), sbatch_command(),   merge_command(), examples_command()};
   if (words.size() < 2) {
     std::cerr << program_help(commands);
     return ExitStatus::bad_input;
   }
   if (words[1] == "--version") {
     std::cout << fmt::format("quorumsim {} (commit {}, SimGrid {})\n", version(), commit(), cluster::simgrid_version());
+  } else if (words[1] == "--manual-page" || words[1] == "--bash-completion") {
+    std::cout << (words[1] == "--manual-page" ? manual_page(commands) : bash_completion(commands));
   } else if (words[1] == "help" || asks_for_help(words[1])) {
     std::cout << (words.size() > 2 ? command_help(find_command(commands, words[2])) : program_help(commands));
   } else if (std::ranges::any_of(words, asks_for_help)) {

@@ -25,3 +25,9 @@ foreach(folder
   endif()
   add_test(NAME ${name} COMMAND test_${name})
 endforeach()
+
+add_executable(consumer consumer/main.cpp)
+target_link_libraries(consumer PRIVATE quorumsim::quorumsim)
+add_test(NAME api COMMAND consumer ${PROJECT_SOURCE_DIR}/scenarios/paper.json)
+add_test(NAME api_refusal COMMAND consumer no-such-file.json)
+set_tests_properties(api_refusal PROPERTIES PASS_REGULAR_EXPRESSION "^no-such-file.json: cannot open")

@@ -66,7 +66,7 @@ TEST_CASE("a bad scenario is refused with its file, line, key and cause") {
       {with(R"("trials": 1e16)"), "trials must be at most the limit of 1000000000000000"},
       {with(R"("time_unit": "h")"), R"(time_unit must be "ns", "us", "ms" or "s")"},
       {with(R"("name": 3)"), "name must be text"},
-      {with(R"("sweep": {"quorum.x": [1]})"), R"(test.json:2:24: unknown key "x" in quorum)"},
+      {with(R"("sweep": {"quorum.x": [1]})"), R"(test.json:2:11: unknown key "x" in quorum)"},
       {with(R"("sweep": {"delays.write.rate": [1, 0]})"), "must be above 0, but is 0 (at the swept point delays.write.rate=0)"},
       {with(R"("sweep": {"quorum.w": [4, 5]})"), "the sweep has no point that can be run"},
       {with(R"("sweep": {"quorum.w": []})"), "must be a list of values"},

@@ -1,0 +1,32 @@
+# A prefix that may be moved: nothing in it names where it is.
+include(CMakePackageConfigHelpers)
+
+set(data ${CMAKE_INSTALL_DATADIR}/quorumsim)
+set(package ${CMAKE_INSTALL_LIBDIR}/cmake/quorumsim)
+
+install(TARGETS quorumsim)
+install(TARGETS quorumsim_api EXPORT quorumsim FILE_SET HEADERS INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+# Libraries that were built without root lie outside the system's folders, and must still be found.
+set_target_properties(quorumsim quorumsim_api PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+install(EXPORT quorumsim NAMESPACE quorumsim:: FILE quorumsim-config.cmake DESTINATION ${package})
+write_basic_package_version_file(quorumsim-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES ${PROJECT_BINARY_DIR}/quorumsim-config-version.cmake DESTINATION ${package})
+
+install(DIRECTORY scenarios platforms schema DESTINATION ${data})
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(FILES README.md CITATION.cff DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)
+install(FILES ${PROJECT_BINARY_DIR}/cli/quorumsim.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES ${PROJECT_BINARY_DIR}/cli/quorumsim.bash RENAME quorumsim
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The quorumsim authors")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "Measures how likely a stale read is after a write, and what larger quorums cost.")
+# dpkg-shlibdeps names the packages, and their versions, from what the binaries really link.
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+include(CPack)

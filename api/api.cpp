@@ -41,9 +41,11 @@ Estimate estimate_of(const quorumsim::Estimate& estimate, std::optional<double> 
 
 Latency latency_of(const LatencySummary& latency) {
   const auto figure = [&latency](std::optional<double> LatencyFigures::*which) {
-    return Estimate{latency.value.*which, latency.low.*which, latency.high.*which, latency.exact.value_or(LatencyFigures{}).*which};
+    return Estimate{latency.value.*which, latency.low.*which, latency.high.*which,
+                    latency.exact.value_or(LatencyFigures{}).*which};
   };
-  return {figure(&LatencyFigures::mean), figure(&LatencyFigures::p50), figure(&LatencyFigures::p99), figure(&LatencyFigures::p999)};
+  return {figure(&LatencyFigures::mean), figure(&LatencyFigures::p50), figure(&LatencyFigures::p99),
+          figure(&LatencyFigures::p999)};
 }
 
 Point point_of(const PointResult& result) {

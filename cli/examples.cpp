@@ -29,7 +29,8 @@ std::map<std::string, fs::path> find_examples() {
     }
     return examples;
   }
-  throw RunError(fmt::format("the examples are not installed at {}", (home / QUORUMSIM_DATA).lexically_normal().string()));
+  throw RunError(
+      fmt::format("the examples are not installed at {}", (home / QUORUMSIM_DATA).lexically_normal().string()));
 }
 
 void list(const std::map<std::string, fs::path>& examples) {
@@ -50,7 +51,8 @@ std::map<std::string, std::string> files_of(const fs::path& example) {
     files[path.filename()] = input::read_text(path, limits::file_bytes);
     const std::string from = Json(written).dump();
     const std::string to = Json(path.filename().string()).dump();
-    for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size()) text.replace(at, from.size(), to);
+    for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size())
+      text.replace(at, from.size(), to);
   }
   files[example.filename()] = text;
   return files;

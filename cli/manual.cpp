@@ -49,7 +49,8 @@ to be stale at a time t after a write, and what waiting for more replicas costs.
 It checks each simulation against an exact value where there is one.
 Results go to standard output, and progress and notices to standard error.
 .SH COMMANDS
-)", version());
+)",
+                                 version());
   for (const Command& command : commands) {
     page += ".SS " + roff(usage_of(command)) + roff(command.summary + '.');
     for (const Option& option : command.options) page += ".TP\n.B " + roff(term_of(option)) + roff(option.help + '.');
@@ -85,7 +86,8 @@ _quorumsim() {{
   mapfile -t COMPREPLY < <(compgen -W "$words" -- "$2")
 }}
 complete -o default -F _quorumsim quorumsim
-)sh", cases, names);
+)sh",
+                     cases, names);
 }
 
 }  // namespace quorumsim::cli

@@ -12,7 +12,10 @@ namespace quorumsim::cli {
 std::vector<Option> with_scenario_options(const std::vector<Option>& others) {
   std::vector<Option> options{
       {.name = "SCENARIO", .help = "A scenario file", .required = true},
-      {.name = "--set", .placeholder = "PATH=VALUE", .help = "Replace a value of the file, as in quorum.w=2; null removes it", .repeatable = true},
+      {.name = "--set",
+       .placeholder = "PATH=VALUE",
+       .help = "Replace a value of the file, as in quorum.w=2; null removes it",
+       .repeatable = true},
       {"--trials", "N", "Trials a point, such as 1e6"},
       {"--seed", "N", "The seed of the random numbers"},
   };

@@ -13,7 +13,8 @@ namespace quorumsim::cli {
 namespace {
 
 [[noreturn]] void refuse(const Command& command, const std::string& cause) {
-  throw InputError(fmt::format("{}\nusage: {}\n`quorumsim {} --help` says more.", cause, usage_of(command), command.name));
+  throw InputError(
+      fmt::format("{}\nusage: {}\n`quorumsim {} --help` says more.", cause, usage_of(command), command.name));
 }
 
 void refuse_extra(const Command& command, const std::string& word) {

@@ -20,7 +20,8 @@ namespace {
 double read_within(const std::string& text, TimeUnit unit) {
   const auto within = input::parse_duration(text, unit);
   if (within && *within >= 0 && *within <= limits::duration) return *within;
-  throw InputError(fmt::format("--within must be a duration of 0 or more, such as 10ms, but is {}", input::quote(text)));
+  throw InputError(
+      fmt::format("--within must be a duration of 0 or more, such as 10ms, but is {}", input::quote(text)));
 }
 
 /// "3,5" or "1-9".
@@ -35,7 +36,8 @@ std::vector<std::size_t> read_sizes(const std::string& text) {
   for (const std::string& entry : entries) {
     const std::size_t dash = entry.find('-');
     const std::uint64_t first = input::parse_count(entry.substr(0, dash)).value_or(0);
-    const std::uint64_t last = dash == std::string::npos ? first : input::parse_count(entry.substr(dash + 1)).value_or(0);
+    const std::uint64_t last =
+        dash == std::string::npos ? first : input::parse_count(entry.substr(dash + 1)).value_or(0);
     if (first < 1 || last < first || last > limits::replicas) {
       refuse(fmt::format("must be numbers from 1 to the limit of {}, as in 3,5 or 1-9", limits::replicas));
     }
@@ -66,7 +68,8 @@ ExitStatus tune(const Arguments& arguments) {
   try {
     tuning = tune::search(source, study, request);
   } catch (const Unsupported& error) {
-    throw InputError(fmt::format("{}: {}; use --engine simgrid, or leave --engine out", study.place_of(error.key()), error.what()));
+    throw InputError(
+        fmt::format("{}: {}; use --engine simgrid, or leave --engine out", study.place_of(error.key()), error.what()));
   }
   for (const std::string& notice : tuning.notices) notify(notice);
   tuning.run = {arguments.command_line, "", stopwatch.seconds(), RunOptions{.jobs = request.jobs}.job_count()};

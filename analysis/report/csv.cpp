@@ -25,15 +25,23 @@ struct Row {
 };
 
 Row estimate_row(std::string quantity, const Json& estimate, std::string_view key) {
-  return {.quantity = std::move(quantity), .value = estimate[key], .low = estimate["low"], .high = estimate["high"],
-          .exact = estimate["exact"], .count = estimate["count"], .reads = estimate["reads"]};
+  return {.quantity = std::move(quantity),
+          .value = estimate[key],
+          .low = estimate["low"],
+          .high = estimate["high"],
+          .exact = estimate["exact"],
+          .count = estimate["count"],
+          .reads = estimate["reads"]};
 }
 
 void add_percentiles(std::vector<Row>& rows, std::string_view name, const Json& latency) {
   if (!latency.is_object()) return;
   for (const std::string_view figure : {"mean", "p50", "p99", "p999"}) {
-    rows.push_back({.quantity = fmt::format("{}_{}", name, figure), .value = latency[figure], .low = latency["low"][figure],
-                    .high = latency["high"][figure], .exact = latency["exact"][figure]});
+    rows.push_back({.quantity = fmt::format("{}_{}", name, figure),
+                    .value = latency[figure],
+                    .low = latency["low"][figure],
+                    .high = latency["high"][figure],
+                    .exact = latency["exact"][figure]});
   }
 }
 
@@ -49,14 +57,16 @@ void add_pmf(std::vector<Row>& rows, const Row& common, const Json& pmf, const J
 std::vector<Row> rows_of(const Json& point) {
   std::vector<Row> rows;
   for (const Json& at : point["staleness"].items()) rows.emplace_back(estimate_row("staleness", at, "p")).t = at["t"];
-  for (const Json& at : point["t_visibility"].items()) rows.emplace_back(estimate_row("t_visibility", at, "t")).target = at["target"];
+  for (const Json& at : point["t_visibility"].items())
+    rows.emplace_back(estimate_row("t_visibility", at, "t")).target = at["target"];
   add_percentiles(rows, "write_latency", point["latency"]["write"]);
   add_percentiles(rows, "read_latency", point["latency"]["read"]);
   if (point["quorum_size"].is_array()) {
     for (const Json& at : point["quorum_size"].items()) {
       add_pmf(rows, {.quantity = "quorum_size", .t = at["t"], .j = 0}, at["pmf"], at["exact"]);
       for (const Json& response : at["at_response"].items()) {
-        add_pmf(rows, {.quantity = "quorum_size", .t = at["t"], .j = response["j"]}, response["pmf"], response["exact"]);
+        add_pmf(rows, {.quantity = "quorum_size", .t = at["t"], .j = response["j"]}, response["pmf"],
+                response["exact"]);
       }
     }
   }
@@ -100,7 +110,8 @@ void write_csv(std::ostream& out, const Result& result) {
     if (index == 0) out << "quantity,t,target,j,s,value,low,high,exact,count,reads\n";
     for (const Row& row : rows_of(point)) {
       std::string line = prefix + row.quantity;
-      for (const Json* cell : {&row.t, &row.target, &row.j, &row.s, &row.value, &row.low, &row.high, &row.exact, &row.count, &row.reads}) {
+      for (const Json* cell :
+           {&row.t, &row.target, &row.j, &row.s, &row.value, &row.low, &row.high, &row.exact, &row.count, &row.reads}) {
         line += ',' + csv_cell(*cell);
       }
       out << line << '\n';

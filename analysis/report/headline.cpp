@@ -68,7 +68,8 @@ std::string estimate_text(const Json& estimate, std::string_view key, double sca
 
 std::string point_label(const Json& point) {
   const Json& quorum = point["scenario"]["quorum"];
-  std::string label = fmt::format("N={} W={} R={}", value_text(quorum["n"]), value_text(quorum["w"]), value_text(quorum["r"]));
+  std::string label =
+      fmt::format("N={} W={} R={}", value_text(quorum["n"]), value_text(quorum["w"]), value_text(quorum["r"]));
   if (!point["parameters"].is_object()) return label;
   for (const Json::Member& parameter : point["parameters"].members()) {
     if (parameter.key == "quorum" || parameter.key.starts_with("quorum.")) continue;
@@ -111,7 +112,8 @@ std::string check_sentence(const Json& point) {
   const bool simulated = point["engine"] != Json("exact");
   if (text("verdict") == "agrees") return fmt::format("Agrees with {}.", method_text(check));
   if (text("verdict") != "disagrees") {
-    return simulated ? fmt::format("Not checked: {}.", text("reason")) : fmt::format("Computed by {}.", method_text(check));
+    return simulated ? fmt::format("Not checked: {}.", text("reason"))
+                     : fmt::format("Computed by {}.", method_text(check));
   }
   const double p_value = check["p_value"].optional_number().value_or(0);
   const std::string odds = p_value > 0 ? significant(p_value, 1) : "below 1e-300";

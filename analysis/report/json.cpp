@@ -69,7 +69,8 @@ Json to_json(const WorkloadSummary& workload) {
 }
 
 Json to_json(const Check& check) {
-  Json json = Json::object({{"verdict", name_of(check.verdict)}, {"method", check.method.empty() ? Json() : Json(check.method)}});
+  Json json = Json::object(
+      {{"verdict", name_of(check.verdict)}, {"method", check.method.empty() ? Json() : Json(check.method)}});
   if (!check.reason.empty()) json.set("reason", check.reason);
   if (check.comparisons > 0) {
     json.set("comparisons", check.comparisons);
@@ -114,7 +115,8 @@ Json to_json(const PointResult& point) {
     json.set("t_visibility_from", !simulated ? "exact" : from_events ? "events" : "listed_times");
   }
   if (point.write_latency && point.read_latency) {
-    json.set("latency", Json::object({{"write", to_json(*point.write_latency)}, {"read", to_json(*point.read_latency)}}));
+    json.set("latency",
+             Json::object({{"write", to_json(*point.write_latency)}, {"read", to_json(*point.read_latency)}}));
   }
   if (!point.quorum_size.empty()) json.set("quorum_size", list_of(point.quorum_size));
   json.set("failed", Json::object({{"write", point.failed_writes}, {"read", point.failed_reads}}));
@@ -125,7 +127,8 @@ Json to_json(const PointResult& point) {
 }
 
 Json document_header(std::string_view kind) {
-  const Json tool = Json::object({{"version", version()}, {"commit", commit()}, {"simgrid", cluster::simgrid_version()}});
+  const Json tool =
+      Json::object({{"version", version()}, {"commit", commit()}, {"simgrid", cluster::simgrid_version()}});
   return Json::object({{"format", result_format}, {"kind", kind}, {"tool", tool}});
 }
 

@@ -11,7 +11,8 @@ void write_result(std::ostream& out, const Result& result, Format format) {
   } else if (format == Format::csv) {
     write_csv(out, result);
   } else {
-    write_document(out, head_of(result), result.points.size(), [&](std::size_t i) { return to_json(result.points[i]); });
+    write_document(out, head_of(result), result.points.size(),
+                   [&](std::size_t i) { return to_json(result.points[i]); });
   }
 }
 

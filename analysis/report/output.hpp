@@ -28,6 +28,7 @@ Json head_of(const Result& result);
 Json document_header(std::string_view kind);
 
 /// Writes `head` with a last member, "points", whose entries are made one at a time.
-void write_document(std::ostream& out, const Json& head, std::size_t points, const std::function<Json(std::size_t)>& point);
+void write_document(std::ostream& out, const Json& head, std::size_t points,
+                    const std::function<Json(std::size_t)>& point);
 
 }  // namespace quorumsim::report

@@ -33,16 +33,20 @@ class Columns {
   bool simulated() const { return simulated_; }
 
   TextTable table(const std::string& row, const std::string& value, const std::string& last) const {
-    return TextTable({row, value, simulated_ ? "95% interval" : "error below", printed_ ? "as printed" : "exact", last, "<"});
+    return TextTable(
+        {row, value, simulated_ ? "95% interval" : "error below", printed_ ? "as printed" : "exact", last, "<"});
   }
 
-  std::vector<std::string> row(std::string label, const Json& estimate, std::string_view key, std::string last = "") const {
+  std::vector<std::string> row(std::string label, const Json& estimate, std::string_view key,
+                               std::string last = "") const {
     const std::string exact = simulated_ || printed_ ? exact_text(estimate["exact"]) : "";
     if (simulated_ || estimate["high"].is_null()) {
-      return {std::move(label), estimate_text(estimate, key), interval_text(estimate), exact, std::move(last), note_of(estimate)};
+      return {std::move(label), estimate_text(estimate, key), interval_text(estimate), exact, std::move(last),
+              note_of(estimate)};
     }
     const double error = (estimate["high"].number() - estimate["low"].number()) / 2;
-    return {std::move(label), supported(estimate[key].number(), error), significant(1.5 * error, 1), exact, std::move(last)};
+    return {std::move(label), supported(estimate[key].number(), error), significant(1.5 * error, 1), exact,
+            std::move(last)};
   }
 
  private:
@@ -73,7 +77,8 @@ void write_visibility(std::ostream& out, const Json& point, std::string_view uni
   if (point["t_visibility"].items().empty()) return;
   const Columns columns(point);
   TextTable table = columns.table("reads fresh", fmt::format("after ({})", unit), "");
-  for (const Json& at : point["t_visibility"].items()) table.add_row(columns.row(percent(at["target"].number()), at, "t"));
+  for (const Json& at : point["t_visibility"].items())
+    table.add_row(columns.row(percent(at["target"].number()), at, "t"));
   write_block(out, table);
 }
 
@@ -112,7 +117,8 @@ void write_latency(std::ostream& out, const Json& point, std::string_view unit) 
                    latency_text(latency, "p99"), latency_text(latency, "p999"), note_of(latency)});
     const Json& exact = latency["exact"];
     if (!exact.is_object() || !Columns(point).simulated()) return;
-    table.add_row({"  exact", exact_text(exact["mean"]), exact_text(exact["p50"]), exact_text(exact["p99"]), exact_text(exact["p999"])});
+    table.add_row({"  exact", exact_text(exact["mean"]), exact_text(exact["p50"]), exact_text(exact["p99"]),
+                   exact_text(exact["p999"])});
   };
   add("write", point["latency"]["write"]);
   add("read", point["latency"]["read"]);
@@ -129,7 +135,8 @@ void add_sizes(TextTable& table, const Json& point, const Json& sizes, std::stri
     const Json exact = sizes["exact"].is_array() && trials > 0 ? sizes["exact"].items()[s] : Json();
     if (std::max(p, exact.optional_number().value_or(0)) < 1e-4) continue;
     const double half_width = trials > 0 ? 2 * std::sqrt(p * (1 - p) / trials) : 0;
-    table.add_row({std::exchange(t, ""), std::exchange(when, ""), std::to_string(s), supported(p, half_width, 4), exact_text(exact)});
+    table.add_row({std::exchange(t, ""), std::exchange(when, ""), std::to_string(s), supported(p, half_width, 4),
+                   exact_text(exact)});
   }
 }
 
@@ -152,7 +159,9 @@ std::string exact_text(const Json& value) { return value.is_null() ? "" : signif
 std::string latency_text(const Json& latency, std::string_view figure) {
   // A simulated mean has no interval, and is about as precise as the median.
   const std::string_view guide = latency["low"][figure].is_null() ? "p50" : figure;
-  return estimate_text(Json::object({{"value", latency[figure]}, {"low", latency["low"][guide]}, {"high", latency["high"][guide]}}), "value");
+  return estimate_text(
+      Json::object({{"value", latency[figure]}, {"low", latency["low"][guide]}, {"high", latency["high"][guide]}}),
+      "value");
 }
 
 void write_point(std::ostream& out, const Json& point, std::string_view unit) {

@@ -22,18 +22,22 @@ constexpr std::size_t most_detailed = 12;
 std::vector<std::pair<std::string, std::string>> summary_row(const Json& point, std::string_view unit) {
   std::vector<std::pair<std::string, std::string>> cells;
   for (const Json::Member& parameter : point["parameters"].members()) {
-    cells.emplace_back((parameter.value.is_number() ? "" : "<") + input::printable(parameter.key), value_text(parameter.value));
+    cells.emplace_back((parameter.value.is_number() ? "" : "<") + input::printable(parameter.key),
+                       value_text(parameter.value));
   }
   const bool simulated = point["engine"] != Json("exact");
   if (const Json::Array& curve = point["staleness"].items(); !curve.empty()) {
     const Json& first = *std::ranges::min_element(curve, {}, [](const Json& at) { return at["t"].number(); });
-    cells.emplace_back(fmt::format("P(stale) at {} {}", significant(first["t"].number()), unit), estimate_text(first, "p"));
+    cells.emplace_back(fmt::format("P(stale) at {} {}", significant(first["t"].number()), unit),
+                       estimate_text(first, "p"));
     if (simulated) cells.emplace_back("exact", exact_text(first["exact"]));
   }
-  if (point["workload"].is_object()) cells.emplace_back("stale fraction", estimate_text(point["workload"], "stale_fraction"));
+  if (point["workload"].is_object())
+    cells.emplace_back("stale fraction", estimate_text(point["workload"], "stale_fraction"));
   if (const Json::Array& targets = point["t_visibility"].items(); !targets.empty()) {
     const Json& last = *std::ranges::max_element(targets, {}, [](const Json& at) { return at["target"].number(); });
-    cells.emplace_back(fmt::format("{} fresh after ({})", percent(last["target"].number()), unit), estimate_text(last, "t"));
+    cells.emplace_back(fmt::format("{} fresh after ({})", percent(last["target"].number()), unit),
+                       estimate_text(last, "t"));
     if (simulated) cells.emplace_back("exact ", exact_text(last["exact"]));
   }
   for (const std::string_view operation : {"write", "read"}) {
@@ -53,16 +57,19 @@ void collect_reasons(const Json& point, std::map<std::string, std::size_t>& reas
   for (const Json& target : point["t_visibility"].items()) {
     if (!target["note"].is_string()) continue;
     const std::string& note = target["note"].string();
-    ++reasons[fmt::format("t-visibility for {}: {}", percent(target["target"].number()), note.substr(0, note.find(':')))];
+    ++reasons[fmt::format("t-visibility for {}: {}", percent(target["target"].number()),
+                          note.substr(0, note.find(':')))];
   }
   for (const std::string_view operation : {"write", "read"}) {
     const Json& latency = point["latency"][operation];
-    if (latency["p99"].is_null() && latency["note"].is_string()) ++reasons[fmt::format("{} latency: {}", operation, latency["note"].string())];
+    if (latency["p99"].is_null() && latency["note"].is_string())
+      ++reasons[fmt::format("{} latency: {}", operation, latency["note"].string())];
   }
   if (point["check"]["verdict"] == Json("no_reference")) ++reasons[check_sentence(point)];
   for (const Json& note : point["notes"].items()) {
     // Notes that quote a figure differ from point to point, and the figure has its own column.
-    if (note.string().find_first_of("0123456789") == std::string::npos || note.string().find("--") != std::string::npos) ++reasons[note.string()];
+    if (note.string().find_first_of("0123456789") == std::string::npos || note.string().find("--") != std::string::npos)
+      ++reasons[note.string()];
   }
 }
 
@@ -90,7 +97,8 @@ void write_summary(std::ostream& out, const Result& result, std::string_view uni
   out << '\n';
   constexpr std::size_t most_reasons = 10;
   while (reasons.size() > most_reasons) reasons.erase(std::prev(reasons.end()));
-  for (const auto& [reason, count] : reasons) out << fmt::format("  At {} of the points: {}\n", grouped(count), input::printable(reason));
+  for (const auto& [reason, count] : reasons)
+    out << fmt::format("  At {} of the points: {}\n", grouped(count), input::printable(reason));
   out << "  Every time, target and interval is in --format csv, --format json, and the report of --output DIR.\n";
 }
 
@@ -101,22 +109,25 @@ std::string closing_line(const Result& result) {
   if (first.engine != Engine::exact) {
     line = fmt::format("{}{} {}{} on {}.", fewest->trials == most->trials ? "" : grouped(fewest->trials) + " to ",
                        grouped(most->trials), first.workload ? "workload segments" : "trials",
-                       result.points.size() > 1 ? " a point" : "", first.engine == Engine::simgrid ? "SimGrid" : "the sampler");
+                       result.points.size() > 1 ? " a point" : "",
+                       first.engine == Engine::simgrid ? "SimGrid" : "the sampler");
   }
   const auto count = [&](Verdict verdict) {
     return std::ranges::count(result.points, verdict, [](const PointResult& point) { return point.check.verdict; });
   };
   const auto checked = count(Verdict::agrees) + count(Verdict::disagrees);
   if (result.points.size() == 1 || checked == 0) return line;
-  return line + (result.disagrees() ? fmt::format(" {} of {} checked points DISAGREE.", count(Verdict::disagrees), checked)
-                                    : fmt::format(" {} of {} points were checked, and all agree.", checked, result.points.size()));
+  return line + (result.disagrees()
+                     ? fmt::format(" {} of {} checked points DISAGREE.", count(Verdict::disagrees), checked)
+                     : fmt::format(" {} of {} points were checked, and all agree.", checked, result.points.size()));
 }
 
 }  // namespace
 
 void write_table(std::ostream& out, const Result& result) {
   const std::string_view unit = result.points.front().point.scenario.time_unit.name;
-  if (result.partial) out << "PARTIAL RESULT: some of the work is missing, so points have fewer trials than asked for.\n\n";
+  if (result.partial)
+    out << "PARTIAL RESULT: some of the work is missing, so points have fewer trials than asked for.\n\n";
   if (!result.name.empty()) out << input::printable(result.name) << "\n\n";
   if (result.points.size() > 1) {
     write_summary(out, result, unit);

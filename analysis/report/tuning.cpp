@@ -52,7 +52,8 @@ void write_csv(std::ostream& out, const Json& tuning) {
   bool first = true;
   for (const Json& candidate : tuning["candidates"].items()) {
     Json row = Json::object();
-    for (const std::string_view key : {"n", "w", "r", "p", "low", "high", "t_visibility", "cost", "meets", "pareto", "engine", "trials"}) {
+    for (const std::string_view key :
+         {"n", "w", "r", "p", "low", "high", "t_visibility", "cost", "meets", "pareto", "engine", "trials"}) {
       row.set(key, candidate[key]);
     }
     row.set("best", candidate == tuning["best"]);
@@ -75,7 +76,8 @@ void write_csv(std::ostream& out, const Json& tuning) {
 }
 
 std::string quorum_text(const Json& candidate) {
-  return fmt::format("N={} W={} R={}", value_text(candidate["n"]), value_text(candidate["w"]), value_text(candidate["r"]));
+  return fmt::format("N={} W={} R={}", value_text(candidate["n"]), value_text(candidate["w"]),
+                     value_text(candidate["r"]));
 }
 
 /// A simulated time or latency is good to about three digits.
@@ -103,17 +105,21 @@ void write_answer(std::ostream& out, const Json& tuning) {
   }
   const std::string& objective = tuning["minimize"].string();
   if (best["cost"].is_null()) {
-    out << fmt::format("{} is the smallest quorum with {}. Its {} latency is infinite or beyond the trials.\n", quorum_text(best), target, objective);
+    out << fmt::format("{} is the smallest quorum with {}. Its {} latency is infinite or beyond the trials.\n",
+                       quorum_text(best), target, objective);
   } else {
-    out << fmt::format("{} is the fastest quorum with {}: its {} latency is {} {}.\n", quorum_text(best), target, objective, figure_text(best, "cost"), unit);
+    out << fmt::format("{} is the fastest quorum with {}: its {} latency is {} {}.\n", quorum_text(best), target,
+                       objective, figure_text(best, "cost"), unit);
   }
   if (const Json& majority = tuning["majority"]; majority == best) {
     out << "That is the strict majority quorum itself.\n";
   } else if (const auto saving = tuning["saving"].optional_number()) {
-    out << fmt::format("That is {}% {} than the {} {} of the strict majority quorum, {}.\n", significant(100 * std::abs(*saving), 2),
-                       *saving < 0 ? "more" : "less", figure_text(majority, "cost"), unit, quorum_text(majority));
+    out << fmt::format("That is {}% {} than the {} {} of the strict majority quorum, {}.\n",
+                       significant(100 * std::abs(*saving), 2), *saving < 0 ? "more" : "less",
+                       figure_text(majority, "cost"), unit, quorum_text(majority));
   }
-  if (!failures_text(best).empty()) out << fmt::format("But {}, and its figures leave them out.\n", failures_text(best));
+  if (!failures_text(best).empty())
+    out << fmt::format("But {}, and its figures leave them out.\n", failures_text(best));
 }
 
 std::string remarks_on(const Json& candidate, const Json& tuning) {
@@ -139,23 +145,30 @@ void write_candidates(std::ostream& out, const Json& tuning) {
     return !all && !candidate["pareto"].boolean() && candidate != tuning["best"] && candidate != tuning["majority"] &&
            candidate["check"]["verdict"] != Json("disagrees");
   });
-  std::ranges::stable_sort(shown, {}, [](const Json& candidate) { return candidate["cost"].optional_number().value_or(never); });
+  std::ranges::stable_sort(shown, {},
+                           [](const Json& candidate) { return candidate["cost"].optional_number().value_or(never); });
 
   const std::string& unit = tuning["time_unit"].string();
   const std::string& objective = tuning["minimize"].string();
   const std::string figure = objective.substr(objective.find('.') + 1);
   TextTable table({"N", "W", "R", fmt::format("P(stale) at {} {}", significant(tuning["within"].number(), 6), unit),
                    fmt::format("{} fresh after ({})", percent(tuning["probability"].number()), unit),
-                   fmt::format("write {} ({})", figure, unit), fmt::format("read {} ({})", figure, unit), "<meets", "<Pareto", "<"});
+                   fmt::format("write {} ({})", figure, unit), fmt::format("read {} ({})", figure, unit), "<meets",
+                   "<Pareto", "<"});
   for (const Json& candidate : shown) {
     table.add_row({value_text(candidate["n"]), value_text(candidate["w"]), value_text(candidate["r"]),
                    estimate_text(candidate, "p"), figure_text(candidate, "t_visibility"),
-                   latency_text(candidate["latency"]["write"], figure), latency_text(candidate["latency"]["read"], figure),
-                   candidate["meets"].boolean() ? "yes" : undecided(candidate, tuning) ? "unsure" : "no",
+                   latency_text(candidate["latency"]["write"], figure),
+                   latency_text(candidate["latency"]["read"], figure),
+                   candidate["meets"].boolean()   ? "yes"
+                   : undecided(candidate, tuning) ? "unsure"
+                                                  : "no",
                    candidate["pareto"].boolean() ? "*" : "", remarks_on(candidate, tuning)});
   }
   table.write(out);
-  if (!all) out << fmt::format("\nThis is the Pareto front of {} candidates; --format csv has them all.", grouped(tuning["candidates"].items().size()));
+  if (!all)
+    out << fmt::format("\nThis is the Pareto front of {} candidates; --format csv has them all.",
+                       grouped(tuning["candidates"].items().size()));
 }
 
 void write_table(std::ostream& out, const Json& tuning) {
@@ -164,13 +177,17 @@ void write_table(std::ostream& out, const Json& tuning) {
   out << '\n';
   write_candidates(out, tuning);
   const Json::Array& candidates = tuning["candidates"].items();
-  const auto simulated = std::ranges::count_if(candidates, [](const Json& candidate) { return !candidate["trials"].is_null(); });
+  const auto simulated =
+      std::ranges::count_if(candidates, [](const Json& candidate) { return !candidate["trials"].is_null(); });
   if (simulated == 0) {
     out << "\nEvery figure is computed by the exact engine.\n";
     return;
   }
-  out << fmt::format("\n{} of {} candidates were simulated. Those meet the target only if their whole 95% interval does.\n", simulated, candidates.size());
-  const auto unsure = std::ranges::count_if(candidates, [&](const Json& candidate) { return undecided(candidate, tuning); });
+  out << fmt::format(
+      "\n{} of {} candidates were simulated. Those meet the target only if their whole 95% interval does.\n", simulated,
+      candidates.size());
+  const auto unsure =
+      std::ranges::count_if(candidates, [&](const Json& candidate) { return undecided(candidate, tuning); });
   if (unsure > 0) {
     out << fmt::format("More --trials could settle {} of them; this target takes {} at the least.\n", unsure,
                        stats::about(stats::sample_needed(tuning["probability"].number())));

@@ -15,7 +15,9 @@ std::optional<double> finite(double value) { return std::isfinite(value) ? std::
 
 /// Each figure moved by `errors` times its error.
 LatencyFigures figures_of(const exact::Latency& latency, double errors = 0) {
-  const auto moved = [errors](exact::Value figure) { return finite(std::max(0.0, figure.value + errors * figure.error)); };
+  const auto moved = [errors](exact::Value figure) {
+    return finite(std::max(0.0, figure.value + errors * figure.error));
+  };
   return {moved(latency.mean), moved(latency.p50), moved(latency.p99), moved(latency.p999)};
 }
 
@@ -38,7 +40,8 @@ void add_exact_values(const Scenario& scenario, const exact::Solution& solution,
 void add_failure_notes(PointResult& result) {
   for (const auto& [operations, failed] : {std::pair{"writes", result.failed_writes}, {"reads", result.failed_reads}}) {
     if (failed == 0) continue;
-    result.notes.push_back(fmt::format("{:.3g}% of {} failed, and the other figures leave them out", 100 * failed, operations));
+    result.notes.push_back(
+        fmt::format("{:.3g}% of {} failed, and the other figures leave them out", 100 * failed, operations));
   }
 }
 
@@ -55,12 +58,16 @@ void add_rarity_note(PointResult& result) {
 
 Estimate bounded(exact::Value figure, double most) {
   if (figure.value == never) return {};
-  return {figure.value, std::max(0.0, figure.value - figure.error), finite(std::min(most, figure.value + figure.error))};
+  return {figure.value, std::max(0.0, figure.value - figure.error),
+          finite(std::min(most, figure.value + figure.error))};
 }
 
 LatencySummary summary_of(const std::optional<exact::Latency>& latency) {
   if (!latency) return {.note = "the exact engine does not give it for this scenario"};
-  return {figures_of(*latency), figures_of(*latency, -1), figures_of(*latency, 1), {},
+  return {figures_of(*latency),
+          figures_of(*latency, -1),
+          figures_of(*latency, 1),
+          {},
           latency->mean.value == never ? "the tail is too heavy for a mean" : ""};
 }
 
@@ -73,7 +80,12 @@ PointResult result_of(const Point& point, const exact::Solution& solution) {
   for (std::size_t i = 0; scenario.measure.t_visibility && i < scenario.targets.size(); ++i) {
     const bool known = i < solution.t_visibility.size();
     const Estimate t = known ? bounded(solution.t_visibility[i], never) : Estimate{};
-    result.t_visibility.push_back({scenario.targets[i], t, {}, t.value ? "" : known ? "unreachable: too many reads are never fresh" : "the exact engine does not give it for this scenario"});
+    result.t_visibility.push_back({scenario.targets[i],
+                                   t,
+                                   {},
+                                   t.value ? ""
+                                   : known ? "unreachable: too many reads are never fresh"
+                                           : "the exact engine does not give it for this scenario"});
   }
   if (scenario.measure.latency) {
     result.write_latency = summary_of(solution.write_latency);

@@ -20,7 +20,8 @@ PointResult solve(const Point& point, exact::Solver& solver);
 void judge(std::span<PointResult> points, std::uint64_t looks = 1);
 
 /// The largest half-width of a 95% interval, as a fraction of its estimate, among the staleness and t-visibility that
-/// the scenario measures (or else its latency). Infinite while one is unresolved. A staleness that cannot be above 0 does not count.
+/// the scenario measures (or else its latency). Infinite while one is unresolved. A staleness that cannot be above 0
+/// does not count.
 double relative_error(const Scenario& scenario, const Tally& tally);
 
 }  // namespace quorumsim::stats

@@ -75,8 +75,11 @@ Ranks quantile_ranks(double probability, std::uint64_t total) {
   const double reach = 3 * std::sqrt(mean * (1 - probability)) + 5;
   const auto first = static_cast<std::uint64_t>(std::max(0.0, mean - reach));
   const std::uint64_t last = std::min(total + 1, static_cast<std::uint64_t>(mean + reach));
-  return {first_where(first, last, [&](std::uint64_t rank) { return chance_of_at_most(rank, total, probability) > interval_tail; }),
-          first_where(first, last, [&](std::uint64_t rank) { return chance_of_at_least(rank, total, probability) <= interval_tail; })};
+  return {first_where(first, last,
+                      [&](std::uint64_t rank) { return chance_of_at_most(rank, total, probability) > interval_tail; }),
+          first_where(first, last, [&](std::uint64_t rank) {
+            return chance_of_at_least(rank, total, probability) <= interval_tail;
+          })};
 }
 
 double sample_needed(double probability) { return std::ceil(std::log(interval_tail) / std::log(probability)); }

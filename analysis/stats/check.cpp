@@ -19,7 +19,8 @@ class Tests {
   template <class Describe>
   void of_count(std::uint64_t count, std::uint64_t total, exact::Value p, Describe describe) {
     if (total == 0) return;
-    record(chance_of_at_least(count, total, p.value + p.error), chance_of_at_most(count, total, p.value - p.error), describe);
+    record(chance_of_at_least(count, total, p.value + p.error), chance_of_at_most(count, total, p.value - p.error),
+           describe);
   }
 
   /// At most 1 − probability of the values lie above a true quantile, and at most `probability` below it. That holds
@@ -45,7 +46,8 @@ class Tests {
   Check& check_;
 };
 
-void test_latency(Tests& tests, std::string_view operation, const Histogram& values, const std::optional<exact::Latency>& exact) {
+void test_latency(Tests& tests, std::string_view operation, const Histogram& values,
+                  const std::optional<exact::Latency>& exact) {
   if (!exact) return;
   for (const LatencyPercentile& percentile : latency_percentiles) {
     tests.of_quantile(values, percentile.probability, (*exact).*percentile.exact_figure,

@@ -56,7 +56,8 @@ Visibility visibility_from_events(const Tally& tally, double target) {
 }
 
 /// The first listed time from which one figure of the staleness stays within the target.
-std::optional<double> met_from(const std::vector<Staleness>& curve, std::optional<double> Estimate::*figure, double target) {
+std::optional<double> met_from(const std::vector<Staleness>& curve, std::optional<double> Estimate::*figure,
+                               double target) {
   double last_missed = -1;
   for (const Staleness& at : curve) {
     const std::optional<double>& p = at.p.*figure;
@@ -71,7 +72,8 @@ std::optional<double> met_from(const std::vector<Staleness>& curve, std::optiona
 
 Visibility visibility_from_times(const std::vector<Staleness>& curve, double target, std::uint64_t trials) {
   const Staleness& last = *std::ranges::max_element(curve, {}, &Staleness::t);
-  if (real(last.reads) < sample_needed(target)) return {.target = target, .note = needs_trials(target, last.reads, trials)};
+  if (real(last.reads) < sample_needed(target))
+    return {.target = target, .note = needs_trials(target, last.reads, trials)};
   Visibility visibility{target,
                         {met_from(curve, &Estimate::value, target), met_from(curve, &Estimate::low, target),
                          met_from(curve, &Estimate::high, target)}};
@@ -111,9 +113,9 @@ LatencySummary summarise(const Histogram& histogram, std::uint64_t trials, bool 
       summary.high.*percentile.figure = figure.high;
     }
     if (figure.value) continue;
-    summary.note = fmt::format("{} {}", percentile.name,
-                               trials > 0 ? needs_trials(percentile.probability, histogram.count(), trials)
-                                          : "needs a longer workload");
+    summary.note = fmt::format(
+        "{} {}", percentile.name,
+        trials > 0 ? needs_trials(percentile.probability, histogram.count(), trials) : "needs a longer workload");
   }
   if (mean_is_doubtful) {
     summary.note += summary.note.empty() ? "" : "; ";
@@ -133,7 +135,8 @@ Estimate correlated_proportion(const SegmentSums& sums, std::uint64_t writes) {
   const double residuals =
       real(sums.hits_squared) - 2 * p * real(sums.hits_times_total) + p * p * real(sums.total_squared);
   const double variance = residuals / real(sums.total) / real(sums.total) / (1 - 1 / real(sums.segments));
-  const double worth = variance > 0 && sums.hits < sums.total ? p * (1 - p) / variance : real(std::max<std::uint64_t>(writes, 1));
+  const double worth =
+      variance > 0 && sums.hits < sums.total ? p * (1 - p) / variance : real(std::max<std::uint64_t>(writes, 1));
   const double widening = student_multiplier(sums.segments) / student_multiplier(std::max(sums.total, sums.segments));
   const double effective = std::min(worth / (widening * widening), real(sums.total));
   const Interval interval = proportion_interval(p * effective, effective);
@@ -172,8 +175,10 @@ std::vector<QuorumSize> quorum_sizes(const Scenario& scenario, const Tally& tall
 
 void estimate_latency(const Scenario& scenario, const Tally& tally, PointResult& result) {
   const std::uint64_t trials = scenario.production.workload ? 0 : tally.trials;
-  result.write_latency = summarise(tally.write_latency, trials, mean_may_be_infinite(scenario, &Legs::write, &Legs::ack, scenario.quorum.w));
-  result.read_latency = summarise(tally.read_latency, trials, mean_may_be_infinite(scenario, &Legs::read, &Legs::response, scenario.quorum.r));
+  result.write_latency = summarise(tally.write_latency, trials,
+                                   mean_may_be_infinite(scenario, &Legs::write, &Legs::ack, scenario.quorum.w));
+  result.read_latency = summarise(tally.read_latency, trials,
+                                  mean_may_be_infinite(scenario, &Legs::read, &Legs::response, scenario.quorum.r));
 }
 
 }  // namespace
@@ -190,7 +195,8 @@ void estimate(const Scenario& scenario, const Tally& tally, PointResult& result)
   std::uint64_t failed = tally.workload.failed_reads;
   for (std::size_t i = 0; i < scenario.times.size(); ++i) {
     const ReadCounts reads = i < tally.reads.size() ? tally.reads[i] : ReadCounts{};
-    curve.push_back({scenario.times[i], proportion(reads.stale, reads.completed), {}, reads.stale, reads.completed, reads.failed});
+    curve.push_back(
+        {scenario.times[i], proportion(reads.stale, reads.completed), {}, reads.stale, reads.completed, reads.failed});
     completed += reads.completed;
     failed += reads.failed;
   }
@@ -200,8 +206,9 @@ void estimate(const Scenario& scenario, const Tally& tally, PointResult& result)
 
   if (scenario.measure.t_visibility) {
     for (const double target : scenario.targets) {
-      result.t_visibility.push_back(scenario.visibility_from_events() ? visibility_from_events(tally, target)
-                                                                      : visibility_from_times(curve, target, tally.trials));
+      result.t_visibility.push_back(scenario.visibility_from_events()
+                                        ? visibility_from_events(tally, target)
+                                        : visibility_from_times(curve, target, tally.trials));
     }
   }
   if (scenario.measure.staleness) result.staleness = std::move(curve);

@@ -13,7 +13,8 @@ void estimate(const Scenario& scenario, const Tally& tally, PointResult& result)
 
 /// The entries s = 0 … n of a list that is laid out as Tally::quorum_size is.
 template <class Cell>
-std::span<const Cell> quorum_size_row(const std::vector<Cell>& cells, const Quorum& quorum, std::size_t time_index, std::size_t j) {
+std::span<const Cell> quorum_size_row(const std::vector<Cell>& cells, const Quorum& quorum, std::size_t time_index,
+                                      std::size_t j) {
   return std::span(cells).subspan(Tally::quorum_size_index(quorum, time_index, j, 0), quorum.n + 1);
 }
 

@@ -55,9 +55,10 @@ struct LatencyPercentile {
   exact::Value exact::Latency::*exact_figure;
 };
 
-inline constexpr std::array<LatencyPercentile, 3> latency_percentiles{{{"p50", 0.5, &LatencyFigures::p50, &exact::Latency::p50},
-                                                        {"p99", 0.99, &LatencyFigures::p99, &exact::Latency::p99},
-                                                        {"p99.9", 0.999, &LatencyFigures::p999, &exact::Latency::p999}}};
+inline constexpr std::array<LatencyPercentile, 3> latency_percentiles{
+    {{"p50", 0.5, &LatencyFigures::p50, &exact::Latency::p50},
+     {"p99", 0.99, &LatencyFigures::p99, &exact::Latency::p99},
+     {"p99.9", 0.999, &LatencyFigures::p999, &exact::Latency::p999}}};
 
 struct LatencySummary {
   LatencyFigures value;
@@ -163,7 +164,8 @@ struct Result {
   std::size_t stale_trial_point = 0;
 
   bool disagrees() const {
-    return std::ranges::any_of(points, [](const PointResult& point) { return point.check.verdict == Verdict::disagrees; });
+    return std::ranges::any_of(points,
+                               [](const PointResult& point) { return point.check.verdict == Verdict::disagrees; });
   }
 };
 

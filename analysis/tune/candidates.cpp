@@ -12,15 +12,18 @@ namespace {
 
 void require_tunable(const input::Study& study) {
   if (study.points[0].scenario.production.workload) {
-    throw InputError(fmt::format("{}: tune needs reads at a known time after a write, which a workload does not have; "
-                                 "remove it with --set workload=null", study.place_of("workload")));
+    throw InputError(
+        fmt::format("{}: tune needs reads at a known time after a write, which a workload does not have; "
+                    "remove it with --set workload=null",
+                    study.place_of("workload")));
   }
   if (!study.document["sweep"].is_object()) return;
   for (const Json::Member& axis : study.document["sweep"].members()) {
     if (axis.key == "quorum" || axis.key.starts_with("quorum.")) continue;
-    throw InputError(fmt::format("{}: tune searches the quorums of one scenario, but this one sweeps {}; choose a "
-                                 "value with --set {}=VALUE",
-                                 axis.key_place.text(), input::quote(axis.key), input::printable(axis.key)));
+    throw InputError(
+        fmt::format("{}: tune searches the quorums of one scenario, but this one sweeps {}; choose a "
+                    "value with --set {}=VALUE",
+                    axis.key_place.text(), input::quote(axis.key), input::printable(axis.key)));
   }
 }
 
@@ -39,7 +42,9 @@ Json::Array choices(std::size_t n, const Scenario& scenario, const std::vector<L
   Json::Array values;
   for (std::size_t size = 1; size <= n; ++size) values.emplace_back(size);
   const auto has_replica = [&](const Location& client) {
-    return std::ranges::any_of(scenario.replicas, [&](const ReplicaSpec& replica) { return replica.location.datacenter == client.datacenter; });
+    return std::ranges::any_of(scenario.replicas, [&](const ReplicaSpec& replica) {
+      return replica.location.datacenter == client.datacenter;
+    });
   };
   if (scenario.datacenters.size() < 2 || has_replica(Location{})) return values;
   if (std::ranges::all_of(clients, has_replica)) values.insert(values.end(), {"local_one", "local_quorum"});
@@ -65,13 +70,16 @@ std::vector<Point> candidate_points(const input::Source& source, const input::St
   for (const std::size_t n : sizes_to_try(study, request)) {
     // Each candidate is a scenario like any other, so `run` with its quorum gives the same numbers.
     input::Source swept = source;
-    const auto set = [&](const char* path, const Json& value) { swept.overrides.push_back({path, value.dump(), fmt::format("--n {}", n)}); };
+    const auto set = [&](const char* path, const Json& value) {
+      swept.overrides.push_back({path, value.dump(), fmt::format("--n {}", n)});
+    };
     set("sweep", nullptr);
     set("quorum", Json::object({{"n", n}}));
     set("times", times_to_try(scenario, request.within));
     set("targets", std::vector{request.probability});
     set("measure", nullptr);
-    set("sweep", Json::object({{"quorum.r", choices(n, scenario, scenario.clients.read)}, {"quorum.w", choices(n, scenario, scenario.clients.write)}}));
+    set("sweep", Json::object({{"quorum.r", choices(n, scenario, scenario.clients.read)},
+                               {"quorum.w", choices(n, scenario, scenario.clients.write)}}));
     input::Study candidates = input::read_study(swept);
     std::ranges::move(candidates.points, std::back_inserter(points));
     for (std::string& notice : candidates.notices) {

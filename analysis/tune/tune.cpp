@@ -98,7 +98,8 @@ std::optional<std::size_t> best_of(const std::vector<Candidate>& candidates) {
   // Among equals, as all w are when only reads count, the fewest replicas win.
   const auto rank = [](const Candidate& candidate) {
     const Quorum& quorum = candidate.result.point.scenario.quorum;
-    return std::tuple(!candidate.meets, candidate.cost.value_or(never), quorum.n, quorum.w + quorum.r, candidate.p.value);
+    return std::tuple(!candidate.meets, candidate.cost.value_or(never), quorum.n, quorum.w + quorum.r,
+                      candidate.p.value);
   };
   const auto best = std::ranges::min_element(candidates, {}, rank);
   return best->meets ? std::optional(static_cast<std::size_t>(best - candidates.begin())) : std::nullopt;
@@ -120,10 +121,13 @@ std::optional<std::size_t> majority_of(const std::vector<Candidate>& candidates,
 Objective Objective::parse(std::string_view text) {
   std::vector<std::string> names;
   for (const std::string side : {"read", "write", "sum"}) {
-    for (const auto& [suffix, figure] : {std::pair{".mean", &LatencyFigures::mean}, {".p50", &LatencyFigures::p50},
-                                         {".p99", &LatencyFigures::p99}, {".p999", &LatencyFigures::p999}}) {
+    for (const auto& [suffix, figure] : {std::pair{".mean", &LatencyFigures::mean},
+                                         {".p50", &LatencyFigures::p50},
+                                         {".p99", &LatencyFigures::p99},
+                                         {".p999", &LatencyFigures::p999}}) {
       names.push_back(side + suffix);
-      if (names.back() == input::lower(input::trim(text))) return {names.back(), side != "read", side != "write", figure};
+      if (names.back() == input::lower(input::trim(text)))
+        return {names.back(), side != "read", side != "write", figure};
     }
   }
   throw InputError("--minimize has the unknown value " + input::quote(text) + input::suggest(text, names));

@@ -104,9 +104,9 @@ std::vector<DelayType> list_types() {
       {"shifted_exponential", {"rate", "mean"}, read_shifted_exponential},
       {"mixture", {"components"}, read_mixture},
       {"empirical", {"samples", "file", "select"}, read_empirical},
-      {"percentiles", {"values"}, [](const Reading& reading) {
-         return read_percentiles(reading.section.required("values"), reading.unit);
-       }},
+      {"percentiles",
+       {"values"},
+       [](const Reading& reading) { return read_percentiles(reading.section.required("values"), reading.unit); }},
   };
   for (const Family& family : families()) {
     types.push_back({std::string(family.type),
@@ -154,7 +154,8 @@ void require_representable(const Delay& delay, const Field& field) {
     const double highest = component.shift + component.scale * standard.upper_quantile(0x1p-63);
     const bool fits = std::isnormal(component.scale) && highest < 1e300 &&
                       standard.cdf(1e-300 / std::min(component.scale, 1.0)) - standard.cdf(0) < 1e-6;
-    if (!fits) field.fail("has values beyond the range 1e-300 to 1e300, which is the limit; its parameters are too extreme");
+    if (!fits)
+      field.fail("has values beyond the range 1e-300 to 1e300, which is the limit; its parameters are too extreme");
   }
 }
 

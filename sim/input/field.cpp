@@ -27,7 +27,8 @@ std::optional<double> quantity_of(const Json& json, Parse parse) {
 }  // namespace
 
 void Field::fail(std::string_view complaint) const {
-  throw InputError(fmt::format("{}: {} {}", value_->place.text(), path_.empty() ? "the scenario" : printable(path_), complaint));
+  throw InputError(
+      fmt::format("{}: {} {}", value_->place.text(), path_.empty() ? "the scenario" : printable(path_), complaint));
 }
 
 void Field::must_be(std::string_view expected) const {
@@ -72,7 +73,8 @@ std::uint64_t Field::count(std::uint64_t min, std::uint64_t max) const {
 
 double Field::duration(TimeUnit unit) const {
   const auto value = quantity_of(*value_, [unit](std::string_view text) { return parse_duration(text, unit); });
-  if (!value) must_be(fmt::format("a duration: a number of {}, or text such as \"250us\" (ns, us, ms, s, min, h, d)", unit.name));
+  if (!value)
+    must_be(fmt::format("a duration: a number of {}, or text such as \"250us\" (ns, us, ms, s, min, h, d)", unit.name));
   if (*value < 0) must_be("0 or more");
   if (*value > limits::duration) must_be(fmt::format("at most the limit of {}", limits::duration));
   rewrite(*value);
@@ -119,7 +121,8 @@ const std::string& Field::text() const {
 std::size_t Field::choice(const std::vector<std::string>& names) const {
   if (!value_->is_string()) must_be("one of " + join(names));
   std::string word = lower(trim(text()));
-  std::ranges::replace_if(word, [](char letter) { return letter == '-' || letter == ' '; }, '_');
+  std::ranges::replace_if(
+      word, [](char letter) { return letter == '-' || letter == ' '; }, '_');
   const auto found = std::ranges::find(names, word);
   if (found == names.end()) fail(fmt::format("has the unknown value {}{}", quote(text()), suggest(text(), names)));
   rewrite(*found);

@@ -37,7 +37,8 @@ std::pair<std::size_t, Level> read_size(const Field& field, std::size_t n) {
 }
 
 /// The most replies that one of `clients` waits for under a datacenter level.
-std::size_t size_under(Level level, const Field& field, const std::vector<Location>& clients, const Scenario& scenario) {
+std::size_t size_under(Level level, const Field& field, const std::vector<Location>& clients,
+                       const Scenario& scenario) {
   std::vector<std::size_t> members(scenario.datacenters.size());
   for (std::size_t i = 0; i < scenario.quorum.n; ++i) {
     const auto datacenter = scenario.location(i).datacenter;

@@ -15,7 +15,8 @@ std::vector<double> read_range(const Field& field, std::uint64_t max_count,
   const double to = read_end(range.required("to"));
   const std::uint64_t count = range.required("count").count(1, max_count);
   const bool logarithmic = range.get("scale", "linear").choice({"linear", "log"}) == 1;
-  if (logarithmic && (from <= 0 || to <= 0)) range.required(from <= 0 ? "from" : "to").must_be("above 0 on a log scale");
+  if (logarithmic && (from <= 0 || to <= 0))
+    range.required(from <= 0 ? "from" : "to").must_be("above 0 on a log scale");
   if (count == 1 && from != to) range.required("count").must_be("at least 2 to reach from one end to the other");
 
   std::vector<double> values{from};

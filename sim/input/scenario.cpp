@@ -129,10 +129,10 @@ Section root_section(Json& document) {
                              version->dump(), scenario_version));
     }
   }
-  std::vector<std::string> keys{"$schema", "version", "name",     "description",  "time_unit", "quorum",
-                                "delays",  "times",   "targets",  "measure",      "trials",    "seed",
-                                "sweep",   "anti_entropy", "replicas", "platform", "clients",  "value_size",
-                                "erasure_coding", "read_fanout"};
+  std::vector<std::string> keys{"$schema",  "version", "name",       "description",    "time_unit",
+                                "quorum",   "delays",  "times",      "targets",        "measure",
+                                "trials",   "seed",    "sweep",      "anti_entropy",   "replicas",
+                                "platform", "clients", "value_size", "erasure_coding", "read_fanout"};
   for (std::string& key : production_keys()) keys.push_back(std::move(key));
   return Field(document, "").section(keys);
 }

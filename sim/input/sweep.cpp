@@ -37,7 +37,8 @@ Sweep::Sweep(const Section& root) {
   if (!sweep) return;
   if (!sweep->json().is_object()) sweep->must_be(R"(an object such as {"quorum.w": [1, 2]})");
   constexpr std::size_t most_paths = 1000;
-  if (sweep->json().members().size() > most_paths) sweep->fail(fmt::format("has more paths than the limit of {}", most_paths));
+  if (sweep->json().members().size() > most_paths)
+    sweep->fail(fmt::format("has more paths than the limit of {}", most_paths));
   const auto unit = root.find("time_unit");
   for (Json::Member& member : sweep->json().members()) {
     const Field field(member.value, "sweep." + member.key);

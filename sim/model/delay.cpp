@@ -89,9 +89,9 @@ std::optional<double> Delay::constant_value() const {
 }
 
 double Delay::draw(Random& random) const {
-  const Component& component =
-      components().size() == 1 ? components()[0]
-                               : pick(components(), random.uniform(), [](const Component& c) { return c.weight; });
+  const Component& component = components().size() == 1
+                                   ? components()[0]
+                                   : pick(components(), random.uniform(), [](const Component& c) { return c.weight; });
   return value_of(component, component.distribution->draw(random));
 }
 

@@ -23,6 +23,13 @@ std::string Place::text() const {
   return line == 0 ? name : fmt::format("{}:{}:{}", name, line, column);
 }
 
+Json::Json() = default;
+Json::Json(std::nullptr_t) {}
+Json::Json(bool value) : value_(value) {}
+Json::Json(std::uint64_t value) : value_(value) {}
+Json::Json(std::string value) : value_(std::move(value)) {}
+Json::Json(std::string_view value) : Json(std::string(value)) {}
+Json::Json(const char* value) : Json(std::string(value)) {}
 Json::Json(double value) {
   // Adding 0 turns −0 into 0.
   if (std::isfinite(value)) value_ = value + 0.0;

@@ -31,18 +31,19 @@ class Json {
   using Array = std::vector<Json>;
   using Object = std::vector<Member>;
 
-  Json() = default;
-  Json(std::nullptr_t) {}
-  Json(bool value) : value_(value) {}
+  // Defined out of line, where Member is complete.
+  Json();
+  Json(std::nullptr_t);
+  Json(bool value);
   /// An infinity or a NaN becomes null.
   Json(double value);
+  Json(std::uint64_t value);
   template <std::integral Integer>
-  Json(Integer value) : value_(static_cast<std::uint64_t>(value)) {
-    if (std::cmp_less(value, 0)) value_ = static_cast<double>(value);
-  }
-  Json(std::string value) : value_(std::move(value)) {}
-  Json(std::string_view value) : Json(std::string(value)) {}
-  Json(const char* value) : Json(std::string(value)) {}
+  Json(Integer value)
+      : Json(std::cmp_less(value, 0) ? Json(static_cast<double>(value)) : Json(static_cast<std::uint64_t>(value))) {}
+  Json(std::string value);
+  Json(std::string_view value);
+  Json(const char* value);
   Json(Array items);
   Json(Object members);
   template <class T>

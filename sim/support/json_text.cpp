@@ -190,9 +190,12 @@ bool is_flat(const Json& json) {
 void append(std::string& out, const Json& json, std::optional<std::size_t> depth) {
   if (json.is_string()) return append_string(out, json.string());
   if (!json.is_array() && !json.is_object()) {
-    if (json.is_integer()) out += fmt::to_string(json.integer());
-    else if (json.is_number()) out += fmt::to_string(json.number());
-    else out += json.is_null() ? "null" : json.boolean() ? "true" : "false";
+    if (json.is_integer())
+      out += fmt::to_string(json.integer());
+    else if (json.is_number())
+      out += fmt::to_string(json.number());
+    else
+      out += json.is_null() ? "null" : json.boolean() ? "true" : "false";
     return;
   }
   if (is_flat(json)) depth.reset();

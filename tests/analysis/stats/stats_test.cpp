@@ -12,9 +12,12 @@ using namespace quorumsim;
 namespace {
 
 /// The paper's N=3, W=R=1, where p(t) = e^−t / 2 for a write rate of 1.
-Point paper(const std::string& more = R"("times": [0, 1, 2])", const std::string& write = R"({"type": "exponential", "rate": 1})") {
-  return test::study_of(R"({"quorum": {"n": 3, "w": 1, "r": 1}, "delays": {"read": {"type": "exponential", "rate": 1}, "write": )" +
-                        write + "}, " + more + "}").points.at(0);
+Point paper(const std::string& more = R"("times": [0, 1, 2])",
+            const std::string& write = R"({"type": "exponential", "rate": 1})") {
+  return test::study_of(
+             R"({"quorum": {"n": 3, "w": 1, "r": 1}, "delays": {"read": {"type": "exponential", "rate": 1}, "write": )" +
+             write + "}, " + more + "}")
+      .points.at(0);
 }
 
 PointResult judged(const Point& point, const Tally& tally) {
@@ -24,7 +27,9 @@ PointResult judged(const Point& point, const Tally& tally) {
   return result;
 }
 
-PointResult sampled(const Point& point, std::uint64_t trials) { return judged(point, sampler::simulate(point.scenario, {0, trials})); }
+PointResult sampled(const Point& point, std::uint64_t trials) {
+  return judged(point, sampler::simulate(point.scenario, {0, trials}));
+}
 
 bool covers(const Estimate& estimate, double truth) { return estimate.low <= truth && truth <= estimate.high; }
 
@@ -37,7 +42,8 @@ TEST_CASE("binomial tails and intervals match values worked out by hand") {
   CHECK_THAT(stats::proportion_interval(0, 100).high, WithinRel(1 - std::pow(0.025, 0.01), 1e-12));
   CHECK_THAT(stats::proportion_interval(10, 10).low, WithinRel(std::pow(0.025, 0.1), 1e-12));
   CHECK_THAT(stats::proportion_interval(1, 10).low, WithinRel(1 - std::pow(0.975, 0.1), 1e-12));
-  // Of 10 values, the median lies between the 2nd and the 9th with probability 1002/1024, and no nearer ranks reach 95%.
+  // Of 10 values, the median lies between the 2nd and the 9th with probability 1002/1024, and no nearer ranks reach
+  // 95%.
   CHECK(stats::quantile_ranks(0.5, 10).low == 2);
   CHECK(stats::quantile_ranks(0.5, 10).high == 9);
   CHECK(stats::quantile_ranks(0.999, 3687).high == 3688);
@@ -55,7 +61,8 @@ TEST_CASE("they hold up to the limit of 1e15 trials") {
     const double sigma = std::sqrt(count * (1 - p));
     const stats::Interval interval = stats::proportion_interval(count, 1e15);
     CHECK_THAT((interval.high - interval.low) * 1e15 / sigma, WithinRel(2 * 1.959964, 1e-3));
-    CHECK_THAT(stats::chance_of_at_least(static_cast<std::uint64_t>(count + 2 * sigma), total, p), WithinRel(0.02275, 1e-2));
+    CHECK_THAT(stats::chance_of_at_least(static_cast<std::uint64_t>(count + 2 * sigma), total, p),
+               WithinRel(0.02275, 1e-2));
   }
   CHECK(stats::quantile_ranks(0.999, total).high < total);
 }
@@ -71,7 +78,8 @@ TEST_CASE("the check catches a model that is off by 2% at a million trials") {
     CHECK(judged(point, tally).check.verdict == Verdict::disagrees);
   }
   SECTION("in the write rate") {
-    const Point faster = paper(R"("times": [0, 1, 2], "measure": ["staleness"])", R"({"type": "exponential", "rate": 1.02})");
+    const Point faster =
+        paper(R"("times": [0, 1, 2], "measure": ["staleness"])", R"({"type": "exponential", "rate": 1.02})");
     CHECK(judged(faster, tally).check.verdict == Verdict::disagrees);
   }
 }
@@ -101,14 +109,16 @@ TEST_CASE("95% intervals cover about 95% of the time, and p-values are honest") 
   std::uint64_t alarms = 0;
   std::vector<PointResult> results;
   for (std::uint64_t seed = 0; seed < runs; ++seed) {
-    const PointResult& result = results.emplace_back(sampled(paper(R"("times": [1], "targets": [0.9], "seed": )" + std::to_string(seed)), 4000));
+    const PointResult& result = results.emplace_back(
+        sampled(paper(R"("times": [1], "targets": [0.9], "seed": )" + std::to_string(seed)), 4000));
     staleness += covers(result.staleness[0].p, std::exp(-1) / 2);
     visibility += covers(result.t_visibility[0].t, std::log(5));
     latency += covers({{}, result.write_latency->low.p50, result.write_latency->high.p50}, std::log(2) / 3);
     alarms += result.check.p_value * static_cast<double>(result.check.comparisons) < 0.05;
   }
   // Whole counts and buckets widen an interval by a little: at this size, to a coverage of up to 96%.
-  for (const std::uint64_t covered : {staleness, visibility, latency}) CHECK(test::plausible(covered, runs, 0.955, 0.005));
+  for (const std::uint64_t covered : {staleness, visibility, latency})
+    CHECK(test::plausible(covered, runs, 0.955, 0.005));
   CHECK(test::plausible(alarms, runs, 0.025, 0.025));
   stats::judge(results);
   CHECK_FALSE(Result{.points = results}.disagrees());
@@ -151,8 +161,10 @@ TEST_CASE("what the trials cannot resolve is missing, with advice") {
 
 TEST_CASE("a latency with no finite mean shows none") {
   // The first of three Pareto draws has three times their shape.
-  CHECK_FALSE(sampled(paper(R"("times": [0])", R"({"type": "pareto", "scale": 1, "shape": 0.3})"), 1000).write_latency->value.mean);
-  CHECK(sampled(paper(R"("times": [0])", R"({"type": "pareto", "scale": 1, "shape": 0.9})"), 1000).write_latency->value.mean);
+  CHECK_FALSE(sampled(paper(R"("times": [0])", R"({"type": "pareto", "scale": 1, "shape": 0.3})"), 1000)
+                  .write_latency->value.mean);
+  CHECK(sampled(paper(R"("times": [0])", R"({"type": "pareto", "scale": 1, "shape": 0.9})"), 1000)
+            .write_latency->value.mean);
 }
 
 TEST_CASE("a target is unreachable when too many reads are never fresh") {

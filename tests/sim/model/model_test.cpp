@@ -31,14 +31,17 @@ const std::vector<Known> known{
      [](double x) { return x < 1 ? 0 : 1 - std::exp(-(x - 1) / 1.5); }, 2.5},
     {R"({"type": "shifted_exponential", "shift": "2ms", "rate": 0.5})",
      [](double x) { return x < 2 ? 0 : 1 - std::exp(-(x - 2) / 2); }, 4},
-    {R"({"type": "uniform", "min": 1, "max": "0.005s"})", [](double x) { return std::clamp((x - 1) / 4, 0.0, 1.0); }, 3},
+    {R"({"type": "uniform", "min": 1, "max": "0.005s"})", [](double x) { return std::clamp((x - 1) / 4, 0.0, 1.0); },
+     3},
     {R"({"type": "pareto", "scale": 2, "shape": 5})", [](double x) { return x < 2 ? 0 : 1 - std::pow(2 / x, 5); }, 2.5},
-    {R"({"type": "pareto", "scale": 1, "shape": 0.3})", [](double x) { return x < 1 ? 0 : 1 - std::pow(x, -0.3); }, never},
+    {R"({"type": "pareto", "scale": 1, "shape": 0.3})", [](double x) { return x < 1 ? 0 : 1 - std::pow(x, -0.3); },
+     never},
     {R"({"type": "lognormal", "mu": -7, "sigma": 0.5, "unit": "s"})",
      [](double x) { return std::erfc(-(std::log(x / 1000) + 7) / 0.5 / std::sqrt(2)) / 2; }, 1000 * std::exp(-6.875)},
     {R"({"type": "weibull", "scale": 2, "shape": 0.5})", [](double x) { return 1 - std::exp(-std::sqrt(x / 2)); }, 4},
     {R"({"type": "gamma", "scale": 2, "shape": 0.5})", [](double x) { return std::erf(std::sqrt(x / 2)); }, 1},
-    {R"({"type": "gamma", "scale": 1, "shape": 3})", [](double x) { return 1 - std::exp(-x) * (1 + x + x * x / 2); }, 3},
+    {R"({"type": "gamma", "scale": 1, "shape": 3})", [](double x) { return 1 - std::exp(-x) * (1 + x + x * x / 2); },
+     3},
     {R"({"type": "empirical", "samples": [3, 1, "1000us", 7]})",
      [](double x) { return step(x, 1) / 2 + step(x, 3) / 4 + step(x, 7) / 4; }, 3},
     {R"({"type": "mixture", "shift": 1, "components": [{"weight": 0.25, "type": "constant", "value": 2},
@@ -87,7 +90,8 @@ TEST_CASE("the goodness-of-fit test notices a rate that is 5% off") {
 }
 
 TEST_CASE("a length-biased draw weights each value by its size") {
-  std::vector<Delay> delays{Delay(std::make_shared<QuantileTable>(std::vector<QuantileTable::Knot>{{0, 0}, {0.5, 1}, {0.7, 1}, {0.7, 2}, {1, 9}}))};
+  std::vector<Delay> delays{Delay(
+      std::make_shared<QuantileTable>(std::vector<QuantileTable::Knot>{{0, 0}, {0.5, 1}, {0.7, 1}, {0.7, 2}, {1, 9}}))};
   for (const Known& each : known) {
     if (each.mean != never) delays.push_back(delay_of(each.json));
   }

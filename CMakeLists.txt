@@ -4,6 +4,7 @@ project(quorumsim VERSION 0.1.0 LANGUAGES CXX
 
 option(QUORUMSIM_TESTS "Build the tests" OFF)
 option(QUORUMSIM_FUZZERS "Build the libFuzzer targets, which needs clang" OFF)
+option(QUORUMSIM_UNITY "Compile each folder as one unit; turn it off to rebuild single files sooner" ON)
 option(QUORUMSIM_STRICT "Compile the source with strict warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -29,7 +30,7 @@ endforeach()
 if(PROJECT_IS_TOP_LEVEL)
   include(cmake/install.cmake)
 endif()
-if(QUORUMSIM_FUZZERS)
+if(QUORUMSIM_FUZZERS OR QUORUMSIM_TESTS)
   add_subdirectory(tests/fuzz)
 endif()
 if(QUORUMSIM_TESTS)

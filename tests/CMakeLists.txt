@@ -19,6 +19,7 @@ foreach(folder
   endif()
   cmake_path(GET folder FILENAME name)
   add_executable(test_${name} ${sources})
+  quorumsim_unite(test_${name})
   target_link_libraries(test_${name} PRIVATE quorumsim_test_support quorumsim_report)
   if(name STREQUAL cli)
     add_dependencies(test_cli quorumsim)
@@ -31,3 +32,7 @@ target_link_libraries(consumer PRIVATE quorumsim::quorumsim)
 add_test(NAME api COMMAND consumer ${PROJECT_SOURCE_DIR}/scenarios/paper.json)
 add_test(NAME api_refusal COMMAND consumer no-such-file.json)
 set_tests_properties(api_refusal PROPERTIES PASS_REGULAR_EXPRESSION "^no-such-file.json: cannot open")
+
+# Debian's own Python, which is the one that sees python3-jsonschema.
+find_program(SYSTEM_PYTHON python3 HINTS /usr/bin REQUIRED)
+add_test(NAME schema COMMAND ${SYSTEM_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/schema_test.py $<TARGET_FILE:quorumsim>)

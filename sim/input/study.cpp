@@ -15,6 +15,16 @@
 namespace quorumsim::input {
 namespace {
 
+/// A list that is far past its limit would fill the memory before the reader came to it.
+void refuse_long_list(const Json& list, std::string_view path) {
+  const std::uint64_t limit = path == "times"              ? limits::times
+                              : path == "replicas"         ? limits::replicas
+                              : path.starts_with("sweep.") ? limits::points
+                                                           : limits::file_bytes;
+  if (list.items().size() <= limit) return;
+  throw InputError(fmt::format("{}: {} has more entries than the limit of {}", list.place.text(), printable(path), limit));
+}
+
 void set_places(Json& json, const Place& place) {
   json.place = place;
   if (json.is_array()) {
@@ -102,11 +112,19 @@ Source read_source(const std::filesystem::path& path) {
   return {printable(path.string()), read_text(path, limits::file_bytes), path.parent_path(), {}, {}};
 }
 
-std::string Study::place_of(std::string_view key) const { return Path(key, {}).nearest(document).place.text(); }
+std::string Study::place_of(std::string_view key) const {
+  const Path path(key, {});
+  if (const Json& sweep = document["sweep"]; sweep.is_object()) {
+    for (const Json::Member& axis : sweep.members()) {
+      if (Path(axis.key, {}).covers(path)) return axis.key_place.text();
+    }
+  }
+  return path.nearest(document).place.text();
+}
 
 Study read_study(const Source& source) {
   Study study;
-  study.document = Json::parse(source.text, source.name, limits::nesting);
+  study.document = Json::parse(source.text, source.name, limits::nesting, refuse_long_list);
   for (const Override& change : source.overrides) apply_override(change, study);
 
   const Section root = root_section(study.document);

@@ -30,6 +30,7 @@ class Json {
   struct Member;
   using Array = std::vector<Json>;
   using Object = std::vector<Member>;
+  using ListWatch = void (*)(const Json& list, std::string_view path);
 
   // Defined out of line, where Member is complete.
   Json();
@@ -61,7 +62,9 @@ class Json {
 
   /// Accepts comments and trailing commas. Throws InputError, with `source` and the place, for bad syntax, a repeated
   /// key or nesting deeper than `max_depth`.
-  static Json parse(std::string_view text, const std::string& source, std::size_t max_depth = 64);
+  /// `watch` is shown a long list now and then as it grows, with its dotted path, so that it can refuse it early.
+  static Json parse(std::string_view text, const std::string& source, std::size_t max_depth = 64,
+                    ListWatch watch = nullptr);
 
   bool is_null() const { return std::holds_alternative<std::monostate>(value_); }
   bool is_bool() const { return std::holds_alternative<bool>(value_); }

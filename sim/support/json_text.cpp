@@ -88,8 +88,8 @@ class Cursor {
 /// Builds a Json from nlohmann's SAX events.
 class Builder {
  public:
-  Builder(std::string_view text, const std::string& source, std::size_t max_depth)
-      : cursor_(text, source), max_depth_(max_depth) {}
+  Builder(std::string_view text, const std::string& source, std::size_t max_depth, Json::ListWatch watch)
+      : cursor_(text, source), max_depth_(max_depth), watch_(watch) {}
 
   Json take() { return std::move(root_); }
 
@@ -141,7 +141,9 @@ class Builder {
     value.place = cursor_.next_token();
     if (open_.empty()) return root_ = std::move(value);
     if (open_.back()->is_object()) return open_.back()->members().back().value = std::move(value);
-    return open_.back()->items().emplace_back(std::move(value));
+    Json& list = *open_.back();
+    if (watch_ && list.items().size() % 4096 == 4095) watch_(list, path().substr(0, path().rfind('.')));
+    return list.items().emplace_back(std::move(value));
   }
 
   bool add(Json value) {
@@ -167,6 +169,7 @@ class Builder {
 
   Cursor cursor_;
   std::size_t max_depth_;
+  Json::ListWatch watch_;
   Json root_;
   std::vector<Json*> open_;
 };
@@ -216,10 +219,10 @@ void append(std::string& out, const Json& json, std::optional<std::size_t> depth
 
 }  // namespace
 
-Json Json::parse(std::string_view text, const std::string& source, std::size_t max_depth) {
+Json Json::parse(std::string_view text, const std::string& source, std::size_t max_depth, ListWatch watch) {
   const std::string standard = standardise(std::string(text));
   if (standard.find_first_not_of(spaces) == std::string::npos) throw InputError(source + ":1:1: the file is empty");
-  Builder builder(standard, source, max_depth);
+  Builder builder(standard, source, max_depth, watch);
   nlohmann::json::sax_parse(standard, &builder);
   return builder.take();
 }

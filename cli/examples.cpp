@@ -24,7 +24,8 @@ std::map<std::string, fs::path> find_examples() {
   for (const fs::path& folder : {home / QUORUMSIM_DATA / "scenarios", home / "scenarios"}) {
     if (!fs::is_directory(folder)) continue;
     std::map<std::string, fs::path> examples;
-    for (const fs::path file : fs::directory_iterator(fs::canonical(folder))) {
+    for (const fs::directory_entry& entry : fs::directory_iterator(fs::canonical(folder))) {
+      const fs::path& file = entry.path();
       if (file.extension() == ".json") examples[file.stem()] = file;
     }
     return examples;

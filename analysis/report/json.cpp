@@ -12,11 +12,11 @@ namespace {
 /// Deep enough for a scenario at its own limit, with a sweep's values set inside it.
 constexpr std::size_t resolved_depth = 256;
 
-Json to_json(const LatencyFigures& figures) {
+Json json_of(const LatencyFigures& figures) {
   return Json::object({{"mean", figures.mean}, {"p50", figures.p50}, {"p99", figures.p99}, {"p999", figures.p999}});
 }
 
-Json to_json(const Staleness& staleness, bool counted) {
+Json json_of(const Staleness& staleness, bool counted) {
   Json json = Json::object({{"t", staleness.t},
                             {"p", staleness.p.value},
                             {"low", staleness.p.low},
@@ -30,7 +30,7 @@ Json to_json(const Staleness& staleness, bool counted) {
   return json;
 }
 
-Json to_json(const Visibility& visibility) {
+Json json_of(const Visibility& visibility) {
   Json json = Json::object({{"target", visibility.target},
                             {"t", visibility.t.value},
                             {"low", visibility.t.low},
@@ -40,35 +40,35 @@ Json to_json(const Visibility& visibility) {
   return json;
 }
 
-Json to_json(std::string_view key, Json value, const SizeDistribution& sizes) {
+Json json_of(std::string_view key, Json value, const SizeDistribution& sizes) {
   const auto list = [](const std::vector<double>& values) { return values.empty() ? Json() : Json(values); };
   return Json::object({{key, std::move(value)}, {"pmf", list(sizes.pmf)}, {"exact", list(sizes.exact)}});
 }
 
-Json to_json(const QuorumSize& size) {
-  Json json = to_json("t", size.t, size.at_start);
+Json json_of(const QuorumSize& size) {
+  Json json = json_of("t", size.t, size.at_start);
   Json::Array responses;
-  for (const SizeDistribution& sizes : size.at_response) responses.push_back(to_json("j", responses.size() + 1, sizes));
+  for (const SizeDistribution& sizes : size.at_response) responses.push_back(json_of("j", responses.size() + 1, sizes));
   json.set("at_response", std::move(responses));
   return json;
 }
 
-Json to_json(std::string_view key, const Estimate& estimate) {
+Json json_of(std::string_view key, const Estimate& estimate) {
   return Json::object({{key, estimate.value}, {"low", estimate.low}, {"high", estimate.high}});
 }
 
-Json to_json(const WorkloadSummary& workload) {
-  Json json = to_json("stale_fraction", workload.stale_fraction);
+Json json_of(const WorkloadSummary& workload) {
+  Json json = json_of("stale_fraction", workload.stale_fraction);
   json.set("reads", workload.reads);
   json.set("writes", workload.writes);
   json.set("versions_behind", workload.versions_behind);
-  json.set("age", report::to_json(workload.age));
-  json.set("monotonic_read_violations", to_json("fraction", workload.monotonic_read_violations));
-  json.set("read_your_writes_violations", to_json("fraction", workload.read_your_writes_violations));
+  json.set("age", to_json(workload.age));
+  json.set("monotonic_read_violations", json_of("fraction", workload.monotonic_read_violations));
+  json.set("read_your_writes_violations", json_of("fraction", workload.read_your_writes_violations));
   return json;
 }
 
-Json to_json(const Check& check) {
+Json json_of(const Check& check) {
   Json json = Json::object(
       {{"verdict", name_of(check.verdict)}, {"method", check.method.empty() ? Json() : Json(check.method)}});
   if (!check.reason.empty()) json.set("reason", check.reason);
@@ -85,17 +85,17 @@ template <class Item, class... Extra>
 Json list_of(const std::vector<Item>& items, Extra... extra) {
   Json::Array list;
   list.reserve(items.size());
-  for (const Item& item : items) list.push_back(to_json(item, extra...));
+  for (const Item& item : items) list.push_back(json_of(item, extra...));
   return {std::move(list)};
 }
 
 }  // namespace
 
 Json to_json(const LatencySummary& latency) {
-  Json json = to_json(latency.value);
-  json.set("low", to_json(latency.low));
-  json.set("high", to_json(latency.high));
-  if (latency.exact) json.set("exact", to_json(*latency.exact));
+  Json json = json_of(latency.value);
+  json.set("low", json_of(latency.low));
+  json.set("high", json_of(latency.high));
+  if (latency.exact) json.set("exact", json_of(*latency.exact));
   if (!latency.note.empty()) json.set("note", latency.note);
   return json;
 }
@@ -120,8 +120,8 @@ Json to_json(const PointResult& point) {
   }
   if (!point.quorum_size.empty()) json.set("quorum_size", list_of(point.quorum_size));
   json.set("failed", Json::object({{"write", point.failed_writes}, {"read", point.failed_reads}}));
-  if (point.workload) json.set("workload", to_json(*point.workload));
-  json.set("check", to_json(point.check));
+  if (point.workload) json.set("workload", json_of(*point.workload));
+  json.set("check", json_of(point.check));
   json.set("notes", point.notes);
   return json;
 }

@@ -19,6 +19,25 @@ namespace {
 
 using namespace std::string_view_literals;
 
+/// The encoding that a file's first bytes show, if it is wider than a byte. The byte-order mark is dropped later.
+const char* wide_encoding(std::string_view start) {
+  if (start.starts_with("\xff\xfe\0\0"sv)) return "UTF-32LE";
+  if (start.starts_with("\0\0\xfe\xff"sv)) return "UTF-32BE";
+  if (start.starts_with("\xff\xfe")) return "UTF-16LE";
+  if (start.starts_with("\xfe\xff")) return "UTF-16BE";
+  if (start.size() < 4) return nullptr;
+  if (start[0] != 0 && start[1] == 0 && start[2] != 0 && start[3] == 0) return "UTF-16LE";
+  if (start[0] == 0 && start[1] != 0 && start[2] == 0 && start[3] != 0) return "UTF-16BE";
+  return nullptr;
+}
+
+std::string size_text(std::uint64_t bytes) {
+  if (bytes >> 20 == 0) return fmt::format("{} bytes", bytes);
+  return bytes >> 30 > 0 ? fmt::format("{} GiB", bytes >> 30) : fmt::format("{} MiB", bytes >> 20);
+}
+
+}  // namespace
+
 /// Converts one encoding to UTF-8.
 class Decoder {
  public:
@@ -47,25 +66,6 @@ class Decoder {
  private:
   iconv_t handle_;
 };
-
-/// The encoding that a file's first bytes show, if it is wider than a byte. The byte-order mark is dropped later.
-const char* wide_encoding(std::string_view start) {
-  if (start.starts_with("\xff\xfe\0\0"sv)) return "UTF-32LE";
-  if (start.starts_with("\0\0\xfe\xff"sv)) return "UTF-32BE";
-  if (start.starts_with("\xff\xfe")) return "UTF-16LE";
-  if (start.starts_with("\xfe\xff")) return "UTF-16BE";
-  if (start.size() < 4) return nullptr;
-  if (start[0] != 0 && start[1] == 0 && start[2] != 0 && start[3] == 0) return "UTF-16LE";
-  if (start[0] == 0 && start[1] != 0 && start[2] == 0 && start[3] != 0) return "UTF-16BE";
-  return nullptr;
-}
-
-std::string size_text(std::uint64_t bytes) {
-  if (bytes >> 20 == 0) return fmt::format("{} bytes", bytes);
-  return bytes >> 30 > 0 ? fmt::format("{} GiB", bytes >> 30) : fmt::format("{} MiB", bytes >> 20);
-}
-
-}  // namespace
 
 class LineReader::State {
  public:

@@ -22,8 +22,8 @@ struct Checkout : TempDir {
 
 std::vector<std::filesystem::path> files_in(const std::string& folder, const std::string& extension) {
   std::vector<std::filesystem::path> files;
-  for (const std::filesystem::path file : std::filesystem::directory_iterator(source_dir() / folder)) {
-    if (file.extension() == extension) files.push_back(file);
+  for (const auto& entry : std::filesystem::directory_iterator(source_dir() / folder)) {
+    if (entry.path().extension() == extension) files.push_back(entry.path());
   }
   std::ranges::sort(files);
   return files;

@@ -22,7 +22,8 @@ void refuse_long_list(const Json& list, std::string_view path) {
                               : path.starts_with("sweep.") ? limits::points
                                                            : limits::file_bytes;
   if (list.items().size() <= limit) return;
-  throw InputError(fmt::format("{}: {} has more entries than the limit of {}", list.place.text(), printable(path), limit));
+  throw InputError(
+      fmt::format("{}: {} has more entries than the limit of {}", list.place.text(), printable(path), limit));
 }
 
 void set_places(Json& json, const Place& place) {

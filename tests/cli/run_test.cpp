@@ -16,14 +16,17 @@ Json tuned(const std::string& options, int status = 0) {
   return outcome.json();
 }
 
-std::string quorum_of(const Json& candidate) { return candidate["n"].dump() + candidate["w"].dump() + candidate["r"].dump(); }
+std::string quorum_of(const Json& candidate) {
+  return candidate["n"].dump() + candidate["w"].dump() + candidate["r"].dump();
+}
 
 }  // namespace
 
 TEST_CASE("the table gives the answer first, with units") {
   // The write reaches replica 0 after 1 ms and replica 1 after 4. Only replica 1 answers first, 1 ms into the read.
   const TempDir folder;
-  folder.write("a.json", R"({"name": "By hand", "quorum": {"n": 2, "w": 1, "r": 1}, "times": [0, 2], "targets": [0.9, 0.999],
+  folder.write("a.json",
+               R"({"name": "By hand", "quorum": {"n": 2, "w": 1, "r": 1}, "times": [0, 2], "targets": [0.9, 0.999],
     "delays": {"write": 1, "read": 3}, "replicas": [{}, {"delays": {"write": 4, "read": 1}}], "trials": 1000})");
   const Outcome outcome = run_program({"run", "a.json"}, folder.path());
   CHECK(outcome.status == 0);
@@ -53,7 +56,8 @@ N=2 W=1 R=1: 100% of reads are stale right after a write, and 90% are fresh afte
 
 TEST_CASE("the printed theorem is rejected for W=1, R=2 and accepted for the other two") {
   const std::string engine = GENERATE("simgrid", "exact");
-  const Outcome outcome = run_program({"run", "scenarios/paper.json", "--reference", "published", "--engine", engine, "--format", "json"});
+  const Outcome outcome =
+      run_program({"run", "scenarios/paper.json", "--reference", "published", "--engine", engine, "--format", "json"});
   CHECK(outcome.status == 1);
   const Json::Array points = outcome.json()["points"].items();
   CHECK(points[0]["check"]["verdict"].string() == "agrees");
@@ -67,7 +71,8 @@ TEST_CASE("the printed theorem is rejected for W=1, R=2 and accepted for the oth
 TEST_CASE("a point's numbers depend on neither the jobs, the locale nor the rest of its sweep") {
   const std::string run = "quorumsim run scenarios/gossip-ring.json --trials 20000 --format json ";
   Json swept = run_shell(run + "--jobs 3").json()["points"].items()[1];
-  Json alone = run_shell("LC_ALL=de_DE.UTF-8 " + run + "--jobs 1 --set anti_entropy.mode=PULL").json()["points"].items()[0];
+  Json alone =
+      run_shell("LC_ALL=de_DE.UTF-8 " + run + "--jobs 1 --set anti_entropy.mode=PULL").json()["points"].items()[0];
   for (Json* point : {&swept, &alone}) {
     point->erase("parameters");
     point->erase("check");
@@ -77,10 +82,13 @@ TEST_CASE("a point's numbers depend on neither the jobs, the locale nor the rest
 
 TEST_CASE("CSV is one table at full precision, whose text cannot become a formula") {
   const TempDir folder;
-  folder.write("a.json", R"({"quorum": {"n": 1, "w": 1, "r": 1}, "delays": {}, "replicas": [{}], "times": [0.1], "measure": ["staleness"],
+  folder.write(
+      "a.json",
+      R"({"quorum": {"n": 1, "w": 1, "r": 1}, "delays": {}, "replicas": [{}], "times": [0.1], "measure": ["staleness"],
     "trials": 1, "sweep": {"replicas.0.datacenter": ["=1+1,\"x\""]}})");
-  CHECK(run_program({"run", "a.json", "--format", "csv"}, folder.path()).out ==
-        R"(point,replicas.0.datacenter,n,w,r,engine,trials,time_unit,verdict,partial,quantity,t,target,j,s,value,low,high,exact,count,reads
+  CHECK(
+      run_program({"run", "a.json", "--format", "csv"}, folder.path()).out ==
+      R"(point,replicas.0.datacenter,n,w,r,engine,trials,time_unit,verdict,partial,quantity,t,target,j,s,value,low,high,exact,count,reads
 0,"'=1+1,""x""",1,1,1,simgrid,1,ms,agrees,FALSE,staleness,0.1,,,,0,0,0.975,0,0,1
 0,"'=1+1,""x""",1,1,1,simgrid,1,ms,agrees,FALSE,bound,,,,,0,,,,,
 0,"'=1+1,""x""",1,1,1,simgrid,1,ms,agrees,FALSE,failed_writes,,,,,0,,,,,
@@ -145,9 +153,11 @@ TEST_CASE("each limit is refused under a memory cap") {
       {"{ " + start + R"("times": ['; yes 0, | head -n 15000000; echo ']}'; } >a.json)", "limit of 10000"},
       {start + R"("times": {"from": 0, "to": 1, "count": 1e12}}' >a.json)", "limit of 10000"},
       {start + R"("sweep": {"seed": {"from": 0, "to": 1, "count": 1e12}}}' >a.json)", "limit of 1000000"},
-      {start + R"("sweep": {"seed": {"from": 1, "to": 1e6, "count": 1e6}, "quorum.w": [1, 2]}}' >a.json)", "limit of 1000000"},
+      {start + R"("sweep": {"seed": {"from": 1, "to": 1e6, "count": 1e6}, "quorum.w": [1, 2]}}' >a.json)",
+       "limit of 1000000"},
       {start + R"("platform": {"file": "big.xml"}}' >a.json; truncate -s 65M big.xml)", "limit of 64 MiB"},
-      {start + R"("anti_entropy": {"interval": {"type": "empirical", "file": "big"}}}' >a.json; truncate -s 5G big)", "limit of 4 GiB"},
+      {start + R"("anti_entropy": {"interval": {"type": "empirical", "file": "big"}}}' >a.json; truncate -s 5G big)",
+       "limit of 4 GiB"},
   }));
   const TempDir folder;
   const Outcome outcome = run_shell(make + "; ulimit -v 500000; quorumsim run a.json", folder.path());
@@ -158,7 +168,8 @@ TEST_CASE("each limit is refused under a memory cap") {
 #endif
 
 TEST_CASE("tune finds the quorum that the closed forms say it should") {
-  // At t = 2, p is 0.068 for W=R=1, 0.034 for W=2, and 0.0024 for R=2. The mean wait for 1 of 3 is 1/3, and for 2 is 5/6.
+  // At t = 2, p is 0.068 for W=R=1, 0.034 for W=2, and 0.0024 for R=2. The mean wait for 1 of 3 is 1/3, and for 2 is
+  // 5/6.
   const Json tuning = tuned("scenarios/paper.json --within 2ms --probability 99% --minimize sum.mean");
   CHECK(quorum_of(tuning["best"]) == "312");
   CHECK(quorum_of(tuning["majority"]) == "322");
@@ -177,12 +188,14 @@ TEST_CASE("a simulated candidate meets the target only if its interval does") {
   const Json few = tuned("scenarios/paper.json --within 20 --probability 0.999 --engine simgrid --trials 1000", 1);
   CHECK(few["best"].is_null());
   CHECK(few["candidates"].items()[0]["p"].number() == 0);
-  CHECK(quorum_of(tuned("scenarios/paper.json --within 20 --probability 0.999 --engine simgrid --trials 4000")["best"]) == "311");
+  CHECK(quorum_of(tuned(
+            "scenarios/paper.json --within 20 --probability 0.999 --engine simgrid --trials 4000")["best"]) == "311");
 }
 
 TEST_CASE("tune chooses among datacenter levels too") {
   const TempDir folder;
-  const std::string file = folder.write("a.json", R"({"quorum": {"n": 4, "w": 1, "r": 1}, "delays": {"write": {"type": "exponential", "mean": 1}},
+  const std::string file = folder.write(
+      "a.json", R"({"quorum": {"n": 4, "w": 1, "r": 1}, "delays": {"write": {"type": "exponential", "mean": 1}},
     "platform": {"sites": ["a", "b"], "latency": [[0, 50], [50, 0]]}, "clients": {"write": ["a"], "read": ["b"]}, "trials": 2000,
     "replicas": [{"host": "a", "datacenter": "A"}, {"host": "a", "datacenter": "A"}, {"host": "b", "datacenter": "B"}, {"host": "b", "datacenter": "B"}]})");
   const Json::Array candidates = tuned(file + " --within 1 --probability 0.9")["candidates"].items();

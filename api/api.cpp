@@ -2,8 +2,8 @@
 #include <sstream>
 
 #include "analysis/report/output.hpp"
+#include "analysis/run/clock.hpp"
 #include "analysis/run/run.hpp"
-#include "sim/batch/progress.hpp"
 #include "sim/input/study.hpp"
 #include "sim/support/error.hpp"
 
@@ -95,7 +95,7 @@ std::string Result::csv() const { return text_of(data_->full, report::Format::cs
 std::string Result::table() const { return text_of(data_->full, report::Format::table); }
 
 Result run(const Scenario& scenario, const Options& options) {
-  const batch::Stopwatch stopwatch;
+  const RunClock clock;
   const input::Study& study = scenario.data_->study;
   const RunOptions run_options{.engine = static_cast<quorumsim::Engine>(options.engine), .jobs = options.jobs};
   auto data = std::make_shared<Result::Data>();
@@ -103,7 +103,7 @@ Result run(const Scenario& scenario, const Options& options) {
                 .description = study.description,
                 .notices = study.notices,
                 .points = with_public_errors([&] { return run_points(study.points, run_options); })};
-  data->full.run = {{}, "", stopwatch.seconds(), run_options.job_count()};
+  data->full.run = clock.record({}, run_options.job_count());
   for (const PointResult& point : data->full.points) data->points.push_back(point_of(point));
   return Result(std::move(data));
 }

@@ -28,7 +28,7 @@ ExitStatus merge(const Arguments& arguments) {
   if (result.partial) notify("this result is partial: some of the work is missing");
   // Another build's first stale trial need not be among the trials that were counted.
   if (work.manifest().build.draws_like(batch::Build::current(Engine::simgrid))) add_stale_trial(result);
-  result.run = clock.record(arguments, options.job_count());
+  result.run = clock.record(arguments.command_line, options.job_count());
 
   if (const auto output = arguments.text("--output")) {
     batch::Folder destination(*output);

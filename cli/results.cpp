@@ -3,9 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <csignal>
-#include <ctime>
 #include <iostream>
 
 #include "analysis/report/html/html.hpp"
@@ -77,17 +75,6 @@ void refuse_engine(const Unsupported& error, const input::Study& study, const Ru
     advice += " or --engine sampler";
   }
   throw InputError(fmt::format("{}: {}; {}", study.place_of(error.key()), error.what(), advice));
-}
-
-RunClock::RunClock() {
-  const std::time_t now = std::time(nullptr);
-  std::tm utc{};
-  std::array<char, 32> text{};
-  start_.assign(text.data(), std::strftime(text.data(), text.size(), "%Y-%m-%dT%H:%M:%SZ", gmtime_r(&now, &utc)));
-}
-
-RunRecord RunClock::record(const Arguments& arguments, unsigned jobs) const {
-  return {arguments.command_line, start_, stopwatch_.seconds(), jobs};
 }
 
 void add_stale_trial(Result& result) {

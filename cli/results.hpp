@@ -4,13 +4,13 @@
 #include <string>
 
 #include "analysis/report/output.hpp"
+#include "analysis/run/clock.hpp"
 #include "analysis/run/run.hpp"
 #include "cli/command.hpp"
-#include "sim/batch/progress.hpp"
 #include "sim/input/study.hpp"
 #include "sim/support/error.hpp"
 
-/// What `run`, `merge` and `sbatch` share.
+/// What the commands that run points share.
 namespace quorumsim::cli {
 
 /// Settings of the whole process, which are not the libraries' to change.
@@ -24,17 +24,6 @@ exact::Reference reference_of(const Arguments& arguments);
 
 /// Whether `engine` can answer every point.
 bool can_answer(Engine engine, const input::Study& study, exact::Reference reference);
-
-/// Notes when a command began.
-class RunClock {
- public:
-  RunClock();
-  RunRecord record(const Arguments& arguments, unsigned jobs) const;
-
- private:
-  std::string start_;
-  batch::Stopwatch stopwatch_;
-};
 
 /// Finds a stale trial for the report to draw, if the result is SimGrid's and one can be found quickly.
 void add_stale_trial(Result& result);

@@ -160,7 +160,7 @@ class Run {
                      "\nThere is no result. With --output DIR, a run keeps its work and can resume.");
     }
     if (folder != nullptr || format_ == report::Format::json) add_stale_trial(result);
-    result.run = clock_.record(arguments_, options_.job_count());
+    result.run = clock_.record(arguments_.command_line, options_.job_count());
     if (folder != nullptr) write_result_files(folder->path(), result);
     return print_result(result, format_);
   }
@@ -182,7 +182,7 @@ class Run {
     // A share alone says little, so a script that asks for a format gets all that the folder holds so far.
     if (arguments_.has("--format")) {
       Result result = MergedWork({&folder.path(), 1}).result(options_, true);
-      result.run = clock_.record(arguments_, options_.job_count());
+      result.run = clock_.record(arguments_.command_line, options_.job_count());
       print_result(result, format_);
     }
     return ExitStatus::done;

@@ -7,7 +7,7 @@
 
 #include "analysis/report/tuning.hpp"
 #include "cli/options.hpp"
-#include "sim/batch/progress.hpp"
+#include "cli/results.hpp"
 #include "sim/input/csv.hpp"
 #include "sim/input/text.hpp"
 #include "sim/input/units.hpp"
@@ -51,7 +51,8 @@ std::vector<std::size_t> read_sizes(const std::string& text) {
 }
 
 ExitStatus tune(const Arguments& arguments) {
-  const batch::Stopwatch stopwatch;
+  prepare_process();
+  const RunClock clock;
   const report::Format format = format_of(arguments);
   const input::Source source = scenario_source(arguments);
   const input::Study study = input::read_study(source);
@@ -68,11 +69,10 @@ ExitStatus tune(const Arguments& arguments) {
   try {
     tuning = tune::search(source, study, request);
   } catch (const Unsupported& error) {
-    throw InputError(
-        fmt::format("{}: {}; use --engine simgrid, or leave --engine out", study.place_of(error.key()), error.what()));
+    refuse_engine(error, study, {.engine = engine_of(arguments)});
   }
   for (const std::string& notice : tuning.notices) notify(notice);
-  tuning.run = {arguments.command_line, "", stopwatch.seconds(), RunOptions{.jobs = request.jobs}.job_count()};
+  tuning.run = clock.record(arguments.command_line, RunOptions{.jobs = request.jobs}.job_count());
   report::write_tuning(std::cout, tuning, format);
   const bool disagrees = std::ranges::any_of(tuning.candidates, [](const tune::Candidate& candidate) {
     return candidate.result.check.verdict == Verdict::disagrees;

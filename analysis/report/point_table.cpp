@@ -20,7 +20,8 @@ std::string interval_text(const Json& estimate) {
   const double low = estimate["low"].number();
   if (estimate["high"].is_null()) return significant(low, 3) + " or more";
   const double high = estimate["high"].number();
-  if (low == 0) return high == 0 ? "0" : "0 to " + significant(high, 2);
+  if (low == high) return significant(low, 6);
+  if (low == 0) return "0 to " + significant(high, 2);
   return fmt::format("{} to {}", supported(low, (high - low) / 2), supported(high, (high - low) / 2));
 }
 

@@ -3,19 +3,22 @@
 
 #include "analysis/stats/assess.hpp"
 #include "analysis/stats/estimate.hpp"
+#include "sim/model/limits.hpp"
 #include "sim/support/error.hpp"
 
 namespace quorumsim::stats {
 namespace {
 
-/// Whether mathematics says that no read at this listed time can be stale, so that no number of trials would see one.
+/// For each listed time, whether a stale read is impossible, or so rare that no run could see one.
 std::vector<bool> never_stale(const Scenario& scenario) {
   std::vector<bool> impossible(scenario.times.size());
   try {
     Scenario staleness_only = scenario;
     staleness_only.measure = {true, false, false, false};
     const exact::Solution solution = exact::Solver().solve(staleness_only);
-    for (std::size_t i = 0; i < impossible.size(); ++i) impossible[i] = solution.staleness[i].value == 0;
+    for (std::size_t i = 0; i < impossible.size(); ++i) {
+      impossible[i] = (solution.staleness[i].value + solution.staleness[i].error) * limits::trials < 1;
+    }
   } catch (const Unsupported&) {
     impossible.assign(impossible.size(), exact::static_bound(scenario) == 0.0);
   }

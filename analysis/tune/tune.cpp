@@ -63,14 +63,13 @@ std::vector<PointResult> evaluate(const std::vector<Point>& points, const Reques
 
 Candidate candidate_of(PointResult result, const Request& request) {
   Candidate candidate{.result = std::move(result), .meets = true};
-  const bool computed = candidate.result.engine == Engine::exact;
   for (const Staleness& at : candidate.result.staleness) {
     if (at.t < request.within) continue;
     // A candidate may be simulated for its latency alone, with a staleness that is known.
-    const bool known = !request.engine && !computed && at.exact == 0.0;
+    const bool known = !request.engine && candidate.result.check.method == "quorum_overlap";
     const Estimate p = known ? Estimate{0, 0, 0} : at.p;
-    const std::optional<double> judged = computed ? p.value : p.high;
-    candidate.meets = candidate.meets && judged && *judged <= (1 - request.probability) * (1 + 1e-12);
+    // The allowance is for a closed form that lands on the target but for its rounding.
+    candidate.meets = candidate.meets && p.high && *p.high <= (1 - request.probability) * (1 + 1e-10);
     if (at.t == request.within || p.value > candidate.p.value) candidate.p = p;
   }
   const Objective& objective = request.objective;

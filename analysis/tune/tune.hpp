@@ -41,7 +41,7 @@ struct Candidate {
   Estimate p;
   /// The objective's latency; missing if that is infinite or beyond the trials.
   std::optional<double> cost;
-  /// A simulated candidate meets the target only if the whole of its interval does.
+  /// A candidate meets the target only if the whole of its interval does.
   bool meets = false;
   /// No other candidate is as good in both cost and p, and better in one.
   bool pareto = false;

@@ -3,6 +3,7 @@
 
 #include "tests/support/catch.hpp"
 #include "tests/support/program.hpp"
+#include "tests/support/scenarios.hpp"
 
 using namespace quorumsim;
 using namespace quorumsim::test;
@@ -39,7 +40,7 @@ N=2 W=1 R=1: 100% of reads are stale right after a write, and 90% are fresh afte
        2         0       0 to 0.0037      0
 
   reads fresh  after (ms)  95% interval  exact
-          90%           2        2 to 2      2
+          90%           2             2      2
         99.9%           -                    2  needs about 3700 trials or more
 
   latency (ms)  mean  p50  p99  p99.9
@@ -134,6 +135,15 @@ TEST_CASE("bad usage gets exit 2, a cause, and nothing on standard output") {
 
 TEST_CASE("output that cannot be written is a failure") {
   CHECK(run_shell("quorumsim run scenarios/paper.json --engine exact >/dev/full").status == 3);
+}
+
+TEST_CASE("a scenario and a result of format 1 still open") {
+  const std::string scenario = "tests/fixtures/format-1/scenario.json";
+  CHECK(run_program({"run", scenario}).status == 0);
+  CHECK(scenario_of(read_file(source_dir() / scenario)).key.hex() == "@KEY@");
+  const Outcome page = run_program({"report", "tests/fixtures/format-1/folder/result.json", "--output", "-"});
+  CHECK(page.status == 0);
+  CHECK_THAT(page.out, ContainsSubstring("<svg"));
 }
 
 TEST_CASE("an example never overwrites a user's edit") {

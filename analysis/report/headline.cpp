@@ -97,7 +97,7 @@ std::string headline(const Json& point, std::string_view time_unit) {
   }
   for (const std::string_view operation : {"write", "read"}) {
     const double failed = point["failed"][operation].optional_number().value_or(0);
-    if (failed > 0) clauses.push_back(fmt::format("{}% of {}s fail", significant(100 * failed, 3), operation));
+    if (failed > 0) clauses.push_back(fmt::format("{} of {}s fail", rough_percent(failed), operation));
   }
   std::erase(clauses, "");
   if (clauses.empty()) return "Staleness was not measured.";

@@ -54,6 +54,12 @@ std::string grouped(std::uint64_t count) {
 
 std::string percent(double fraction) { return significant(100 * fraction, 14) + '%'; }
 
+std::string rough_percent(double fraction) {
+  const double rest = 100 * (1 - fraction);
+  const int digits = rest > 0 && rest < 1 ? 2 - static_cast<int>(std::floor(std::log10(rest))) : 2;
+  return significant(100 * fraction, std::min(digits, 14)) + '%';
+}
+
 std::string value_text(const Json& value) {
   if (value.is_number() && !value.is_integer()) return significant(value.number(), 6);
   const std::string text = value.is_string() ? value.string() : value.dump();

@@ -66,7 +66,7 @@ void write_staleness(std::ostream& out, const Json& point, std::string_view unit
   TextTable table = columns.table(fmt::format("t ({})", unit), "P(stale)", "failed reads");
   for (const Json& at : point["staleness"].items()) {
     const double failed = at["failed"].optional_number().value_or(0);
-    const std::string share = failed > 0 ? significant(100 * failed / (failed + at["reads"].number()), 3) + '%' : "";
+    const std::string share = failed > 0 ? rough_percent(failed / (failed + at["reads"].number())) : "";
     std::vector<std::string> row = columns.row(significant(at["t"].number(), 6), at, "p", share);
     if (at["p"].is_null()) row.back() = "no read completed";
     table.add_row(std::move(row));
@@ -96,13 +96,13 @@ void write_workload(std::ostream& out, const Json& point) {
   constexpr std::size_t most_shown = 8;
   const Json::Array& behind = load["versions_behind"].items();
   std::vector<std::string> headings{"<versions behind"};
-  std::vector<std::string> shares{"fraction of reads"};
+  std::vector<std::string> shares{"share of reads"};
   for (std::size_t k = 0; k < std::min(behind.size(), most_shown); ++k) {
     const bool lumped = k + 1 == most_shown;
     double share = 0;
     for (std::size_t i = k; i < (lumped ? behind.size() : k + 1); ++i) share += behind[i].number();
     headings.push_back(fmt::format("{}{}", k, lumped ? "+" : ""));
-    shares.push_back(significant(share, 2));
+    shares.push_back(rough_percent(share));
   }
   TextTable versions(headings);
   versions.add_row(shares);

@@ -45,7 +45,7 @@ std::vector<std::pair<std::string, std::string>> summary_row(const Json& point, 
       cells.emplace_back(fmt::format("{} p99 ({})", operation, unit), latency_text(point["latency"][operation], "p99"));
     }
     const double failed = point["failed"][operation].number();
-    cells.emplace_back(fmt::format("failed {}s", operation), failed > 0 ? significant(100 * failed, 3) + '%' : "");
+    cells.emplace_back(fmt::format("failed {}s", operation), failed > 0 ? rough_percent(failed) : "");
   }
   const std::string& verdict = point["check"]["verdict"].string();
   cells.emplace_back("<check", verdict == "agrees" ? verdict : verdict == "disagrees" ? "DISAGREES" : "");
@@ -67,9 +67,8 @@ void collect_reasons(const Json& point, std::map<std::string, std::size_t>& reas
   }
   if (point["check"]["verdict"] == Json("no_reference")) ++reasons[check_sentence(point)];
   for (const Json& note : point["notes"].items()) {
-    // Notes that quote a figure differ from point to point, and the figure has its own column.
-    if (note.string().find_first_of("0123456789") == std::string::npos || note.string().find("--") != std::string::npos)
-      ++reasons[note.string()];
+    // Advice on rare staleness differs from point to point, and is about times that the summary does not show.
+    if (!note.string().starts_with("no read was stale")) ++reasons[note.string()];
   }
 }
 
@@ -136,7 +135,8 @@ void write_table(std::ostream& out, const Result& result) {
   if (result.points.size() <= most_detailed) {
     for (const PointResult& point : result.points) write_point(out, to_json(point), unit);
   }
-  out << closing_line(result) << '\n';
+  // A lone computed point has already said how it was computed.
+  if (result.points.size() > 1 || result.points[0].engine != Engine::exact) out << closing_line(result) << '\n';
 }
 
 }  // namespace quorumsim::report

@@ -89,7 +89,7 @@ std::string failures_text(const Json& candidate) {
   std::vector<std::string> parts;
   for (const std::string_view operation : {"write", "read"}) {
     const double failed = candidate["failed"][operation].number();
-    if (failed > 0) parts.push_back(fmt::format("{}% of {}s fail", significant(100 * failed, 2), operation));
+    if (failed > 0) parts.push_back(fmt::format("{} of {}s fail", rough_percent(failed), operation));
   }
   return input::join(parts, " and ");
 }

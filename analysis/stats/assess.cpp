@@ -38,10 +38,8 @@ void add_exact_values(const Scenario& scenario, const exact::Solution& solution,
 }
 
 void add_failure_notes(PointResult& result) {
-  for (const auto& [operations, failed] : {std::pair{"writes", result.failed_writes}, {"reads", result.failed_reads}}) {
-    if (failed == 0) continue;
-    result.notes.push_back(
-        fmt::format("{:.3g}% of {} failed, and the other figures leave them out", 100 * failed, operations));
+  if (result.failed_writes > 0 || result.failed_reads > 0) {
+    result.notes.emplace_back("some operations failed, and the other figures leave them out");
   }
 }
 

@@ -13,11 +13,18 @@ constexpr std::uint32_t closing_token = ~std::uint32_t{0};
 /// A draw can overflow, and SimGrid needs finite dates.
 constexpr double latest_time = 1e290;
 
-bool comes_later(const Event& a, const Event& b) {
-  if (a.rank != b.rank) return a.rank > b.rank;
-  if (a.rank == Rank::client && !tied(a.age, b.age)) return a.age > b.age;
-  return a.order > b.order;
-}
+/// The order of the events of one instant.
+struct ComesLater {
+  /// Ages can tell apart replies that a late instant lumps together. With flows they cannot: they are read off the
+  /// clock, and differ by its rounding.
+  bool by_age;
+
+  bool operator()(const Event& a, const Event& b) const {
+    if (a.rank != b.rank) return a.rank > b.rank;
+    if (by_age && a.rank == Rank::client && !tied(a.age, b.age)) return a.age > b.age;
+    return a.order > b.order;
+  }
+};
 
 bool has_flows(const Scenario& scenario) { return scenario.network && scenario.value_size > 0; }
 
@@ -49,7 +56,7 @@ Timeline::Timeline(SimGrid& simgrid, const Scenario& scenario)
 
 void Timeline::reset() {
   origin_ = SimGrid::clock();
-  clock_slack_ = clock_limit_ < never ? tie_tolerance * origin_ / seconds_per_unit_ : 0;
+  clock_slack_ = reads_clock() ? tie_tolerance * origin_ / seconds_per_unit_ : 0;
   now_ = age_ = 0;
   instant_end_ = end_of_instant(0);
   stopped_ = false;
@@ -170,12 +177,12 @@ void Timeline::open_instant() {
 
 void Timeline::add_to_instant(const Event& event) {
   instant_.push_back(event);
-  if (instant_.size() > 1) std::push_heap(instant_.begin(), instant_.end(), comes_later);
+  if (instant_.size() > 1) std::push_heap(instant_.begin(), instant_.end(), ComesLater{!reads_clock()});
 }
 
 void Timeline::play_instant() {
   while (!instant_.empty()) {
-    std::pop_heap(instant_.begin(), instant_.end(), comes_later);
+    std::pop_heap(instant_.begin(), instant_.end(), ComesLater{!reads_clock()});
     const Event event = instant_.back();
     instant_.pop_back();
     now_ = event.at;

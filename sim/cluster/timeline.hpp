@@ -58,6 +58,8 @@ class Timeline final : SimGrid::Listener {
   void on_timer(std::uint32_t token) override;
   void on_flow_end(std::uint32_t token) override;
 
+  /// Whether some times come from SimGrid's clock, as the ends of flows do.
+  bool reads_clock() const { return clock_limit_ < never; }
   double date_of(double at) const { return origin_ + at * seconds_per_unit_; }
   double end_of_instant(double at) const { return at + tie_tolerance * at + clock_slack_; }
   std::uint32_t occupy(const Event& event);

@@ -225,6 +225,19 @@ TEST_CASE("a read sees a flow that ends as it arrives, however late the clock") 
                   {0, 1.0 / 3});
 }
 
+TEST_CASE("a flow ties with a timeout, or with a response that is no flow, however late the clock") {
+  const Tally timed = simulate(thin_links(0) + on_thin_links + R"("quorum": {"n": 3, "w": 3, "r": 3}, "times": [0],
+    "delays": {"write": 0.1, "read": 0.7}, "timeouts": {"write": 3.1, "read": 3.7})",
+                               1000);
+  CHECK(timed.failed_writes == 0);
+  CHECK(timed.reads[0].failed == 0);
+  // The stale replica is on the client's own host.
+  check_staleness(simulate(thin_links(0) + R"("quorum": {"n": 2, "w": 1, "r": 1}, "delays": {}, "times": [0],
+    "replicas": [{"host": "x", "delays": {"read": 0.1}}, {"host": "c", "delays": {"write": 100, "response": 1.1}}])",
+                           2000),
+                  {0.5});
+}
+
 TEST_CASE("gossip that brings the value is a flow") {
   // The first push leaves within 10 s of the commit, and takes 1 s.
   const Tally tally =

@@ -111,8 +111,8 @@ double time_to_settle(const Scenario& scenario, const Workload& load) {
   const Faults& faults = scenario.production.faults;
   double outages = 0;
   for_each_outage(faults, [&](const Outage& outage) {
-    const double reach = outage.uptime ? 2 * outage.duration->quantile(0.99) : -outage.at;
-    outages = std::max(outages, std::min(reach, load.duration));
+    // How far behind a replica has fallen depends on all of its outage, however short the measured time.
+    outages = std::max(outages, outage.uptime ? 2 * outage.duration->quantile(0.99) : -outage.at);
   });
   const double twenty_writes = 20 / (load.write_rate * std::max(1 - faults.loss.write, 0.01));
   return twenty_writes + time_for_messages(scenario) + time_for_queues(scenario, load) + outages;

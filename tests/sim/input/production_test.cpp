@@ -53,6 +53,17 @@ TEST_CASE("a workload is cut into segments, unless a fault is scheduled") {
   CHECK(replayed.production.workload.value().segment_duration == 1e4);
 }
 
+TEST_CASE("the warm-up reaches back to the start of an outage") {
+  const auto warm_up = [](const std::string& timing) {
+    const std::string faults = R"("faults": {"partitions": [{"replicas": 1, )" + timing + "}]}";
+    return scenario_of(production_scenario(workload_rates + R"("duration": 100}, )" + faults))
+        .production.workload.value()
+        .warm_up;
+  };
+  CHECK(warm_up(R"("at": -5000)") > 5000);
+  CHECK(warm_up(R"("uptime": 9000, "duration": 5000)") > 5000);
+}
+
 TEST_CASE("a production key that does nothing, or too much, is pointed out") {
   const auto [keys, warning] = GENERATE(table<std::string, std::string>({
       {workload_rates + R"("duration": 9}, "trials": 5)", "trials has no effect"},

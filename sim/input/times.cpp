@@ -4,13 +4,20 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
+#include "sim/input/production/faults.hpp"
 #include "sim/input/range.hpp"
 #include "sim/input/text.hpp"
 #include "sim/model/limits.hpp"
 
 namespace quorumsim::input {
 namespace {
+
+constexpr double shortest_span = 1e-100;
+constexpr double longest_span = 1e99;
+/// Of the moments at which outages begin and end, only the last so many get a time of their own.
+constexpr std::size_t most_changes = 16;
 
 /// How long after the earliest possible arrival a write has reached a replica with probability p.
 double write_spread(const Scenario& scenario, double p) {
@@ -53,7 +60,8 @@ std::vector<double> round_series(double first, double last, const std::vector<in
   }
 }
 
-std::vector<double> default_times(const Scenario& scenario) {
+/// The times over which a write spreads by its own messages and by anti-entropy.
+std::vector<double> times_of_spread(const Scenario& scenario) {
   double first = (write_spread(scenario, 0.5) + transfer_time(scenario)) / 10;
   double last = write_spread(scenario, 0.999) + transfer_time(scenario);
   if (scenario.anti_entropy) {
@@ -61,11 +69,73 @@ std::vector<double> default_times(const Scenario& scenario) {
     if (first == 0 || round / 10 < first) first = round / 10;
     if (scenario.production.faults.loss.write > 0) last = std::max(last, 10 * round);
   }
-  last = last > 0 ? std::clamp(last, 1e-100, 1e99) : 1;
+  last = last > 0 ? std::clamp(last, shortest_span, longest_span) : 1;
   first = first > 0 ? std::clamp(first, last * 1e-12, last / 10) : last / 100;
-  std::vector<double> times = round_series(first, last, last / first > 1e5 ? std::vector{1} : std::vector{1, 2, 5});
-  times.insert(times.begin(), 0);
-  return times;
+  return round_series(first, last, last / first > 1e5 ? std::vector{1} : std::vector{1, 2, 5});
+}
+
+/// How long the slowest kind of repair may take to reach a replica that missed the write. 0 if there is none.
+double time_to_repair(const Scenario& scenario) {
+  const Production& production = scenario.production;
+  const double loss = production.faults.loss.write;
+  if (loss == 0 && !production.faults.has_outages()) return 0;
+  // Hints are lost as writes are.
+  const double tries = loss > 0 ? std::ceil(std::log(1e-3) / std::log(std::min(loss, 0.99))) : 1;
+  double time = 0;
+  if (const auto& hints = production.hinted_handoff) time = hints->ack_timeout + tries * hints->replay_interval;
+  if (production.sloppy_quorum.spares > 0) time = std::max(time, tries * production.sloppy_quorum.handoff_interval);
+  if (time > 0) time += write_spread(scenario, 0.999) + transfer_time(scenario);
+  if (const auto& gossip = scenario.anti_entropy) {
+    time = std::max(time, 10 * (gossip->interval.mean() + gossip->delay.quantile(0.5)));
+  }
+  return time > 0 ? std::clamp(time, shortest_span, longest_span) : 0;
+}
+
+/// The moments after the write begins at which a scheduled outage begins, or has probably or almost surely ended.
+std::set<double> outage_changes(const Faults& faults) {
+  std::set<double> changes;
+  const auto add = [&](double at) {
+    if (at > 0) changes.insert(std::min(at, longest_span));
+  };
+  for_each_outage(faults, [&](const Outage& outage) {
+    if (outage.uptime) return;
+    add(outage.at);
+    if (!outage.duration) return;
+    for (const double p : {0.5, 0.999}) add(outage.at + outage.duration->quantile(p));
+  });
+  while (changes.size() > most_changes) changes.erase(changes.begin());
+  return changes;
+}
+
+/// How long a recurring outage takes to show: to end if the write met it, or to come and erase a replica.
+double recurring_span(const Faults& faults) {
+  double span = 0;
+  for_each_outage(faults, [&](const Outage& outage) {
+    if (!outage.uptime) return;
+    span = std::max(span, outage.duration->quantile(0.999) + (outage.lose_data ? outage.uptime->mean() : 0));
+  });
+  return span;
+}
+
+std::vector<double> default_times(const Scenario& scenario) {
+  std::set<double> times{0};
+  const auto add = [&](double start, const std::vector<double>& offsets) {
+    // Fifteen digits drop the rounding of a sum, and still tie with it.
+    for (const double offset : offsets) times.insert(parse_number(fmt::format("{:.15g}", start + offset)).value_or(0));
+  };
+  add(0, times_of_spread(scenario));
+
+  const Faults& faults = scenario.production.faults;
+  const std::set<double> changes = outage_changes(faults);
+  const double last_change = changes.empty() ? 0 : *changes.rbegin();
+  const double repair = time_to_repair(scenario);
+  const double horizon = std::min(std::max(last_change, recurring_span(faults)) + repair, longest_span);
+  if (horizon > *times.rbegin()) add(0, round_series(std::max(*times.rbegin(), horizon / 100), horizon, {1, 2, 5}));
+
+  // Reads may be stale only from a replica's return to its repair, and round times could step over that.
+  for (const double change : changes) add(change, {0.0});
+  if (last_change > 0 && repair > 0) add(last_change, round_series(repair / 20, repair, {1, 2, 5}));
+  return {times.begin(), times.end()};
 }
 
 }  // namespace

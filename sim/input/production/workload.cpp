@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "sim/input/delay.hpp"
+#include "sim/input/production/faults.hpp"
 
 namespace quorumsim::input {
 namespace {
@@ -97,13 +98,6 @@ double time_for_queues(const Scenario& scenario, const Workload& load) {
     time += load.service_time->mean() * std::min(services, 40 + limit * limit);
   }
   return time;
-}
-
-template <class Visit>
-void for_each_outage(const Faults& faults, Visit visit) {
-  for (const auto* outages : {&faults.crashes, &faults.pauses, &faults.partitions}) {
-    for (const Outage& outage : *outages) visit(outage);
-  }
 }
 
 /// Long enough that a segment forgets that it began with all replicas agreeing and idle.

@@ -53,6 +53,23 @@ TEST_CASE("a workload is cut into segments, unless a fault is scheduled") {
   CHECK(replayed.production.workload.value().segment_duration == 1e4);
 }
 
+TEST_CASE("the default times span outages and their repair") {
+  const auto times = [](const std::string& keys) { return scenario_of(production_scenario(keys)).times; };
+  const std::string restart = R"("faults": {"crashes": [{"replicas": 2, "at": "-30 s", "duration": "60 s"}]})";
+  const std::vector<double> hinted = times(restart + R"(, "hinted_handoff": true)");
+  CHECK(std::vector<double>(hinted.end() - 7, hinted.end()) ==
+        std::vector<double>{20'000, 30'000, 31'000, 32'000, 35'000, 40'000, 50'000});
+  CHECK(times(restart).back() == 50'000);
+  CHECK(times(restart + R"(, "sloppy_quorum": {"spares": 1})").back() > 90'000);
+  CHECK(times(restart + R"(, "anti_entropy": {"interval": "1 min"})").back() > 630'000);
+  CHECK(times(R"("faults": {"loss": {"write": 0.01}}, "hinted_handoff": true)").back() > 22'000);
+  CHECK(times(R"("faults": {"crashes": [{"uptime": "1 h", "duration": "1 min"}]})").back() > 60'000);
+  CHECK(times(R"("faults": {"crashes": [{"at": 1e100, "duration": 1e100}]})").back() == 1e99);
+  // Hints have nothing to do here, and an outage that is over has no time of its own.
+  CHECK(times(R"("hinted_handoff": true)").back() == 1);
+  CHECK(times(R"("faults": {"crashes": [{"at": -500, "duration": 100}]})").back() == 1);
+}
+
 TEST_CASE("the warm-up reaches back to the start of an outage") {
   const auto warm_up = [](const std::string& timing) {
     const std::string faults = R"("faults": {"partitions": [{"replicas": 1, )" + timing + "}]}";

@@ -1,19 +1,8 @@
 #include "sim/cluster/inboxes.hpp"
 
-#include <algorithm>
 #include <utility>
 
 namespace quorumsim::cluster {
-namespace {
-
-/// The same event, later.
-Event postponed(Event event, double at) {
-  event.age += std::max(0.0, at - event.at);
-  event.at = at;
-  return event;
-}
-
-}  // namespace
 
 Inboxes::Inboxes(const Scenario& scenario, const Outages& outages, Transport& transport, Timeline& timeline,
                  Random& random)
@@ -63,7 +52,7 @@ void Inboxes::on_resume(Node node) {
     // One rank keeps them in the order that they came.
     event.rank = Rank::update;
     event.order = 0;
-    timeline_.schedule(postponed(event, timeline_.now()));
+    timeline_.schedule(timeline_.postponed(event, timeline_.now()));
   }
 }
 
@@ -92,7 +81,7 @@ void Inboxes::enqueue(const Event& event) {
 }
 
 void Inboxes::serve(const Queue& queue) {
-  Event event = postponed(queue.requests.front(), timeline_.now());
+  Event event = timeline_.postponed(queue.requests.front(), timeline_.now());
   const double service_time = service_->service_time->draw(random_);
   event.type = Event::Type::served;
   event.index = queue.crashes;

@@ -15,13 +15,12 @@ constexpr double latest_time = 1e290;
 
 /// The order of the events of one instant.
 struct ComesLater {
-  /// Ages can tell apart replies that a late instant lumps together. With flows they cannot: they are read off the
-  /// clock, and differ by its rounding.
-  bool by_age;
+  double age_slack;
 
   bool operator()(const Event& a, const Event& b) const {
     if (a.rank != b.rank) return a.rank > b.rank;
-    if (by_age && a.rank == Rank::client && !tied(a.age, b.age)) return a.age > b.age;
+    // Ages tell apart the replies that a late instant lumps together.
+    if (a.rank == Rank::client && !tied(a.age, b.age) && std::abs(a.age - b.age) > age_slack) return a.age > b.age;
     return a.order > b.order;
   }
 };
@@ -56,8 +55,8 @@ Timeline::Timeline(SimGrid& simgrid, const Scenario& scenario)
 
 void Timeline::reset() {
   origin_ = SimGrid::clock();
-  clock_slack_ = reads_clock() ? tie_tolerance * origin_ / seconds_per_unit_ : 0;
-  now_ = age_ = 0;
+  clock_slack_ = clock_limit_ < never ? tie_tolerance * origin_ / seconds_per_unit_ : 0;
+  now_ = age_ = age_slack_ = 0;
   instant_end_ = end_of_instant(0);
   stopped_ = false;
   scheduled_ = steps_ = 0;
@@ -106,6 +105,19 @@ void Timeline::schedule_after_flow(const Event& event, std::size_t from, std::si
   simgrid_.start_flow(from, to, occupy(event));
 }
 
+Event Timeline::postponed(Event event, double at) {
+  if (at > event.at) {
+    // A difference of two times is no more precise than they are, and the replies to this event inherit its age.
+    event.age += at - event.at;
+    if (const double slack = end_of_instant(at) - at; slack > age_slack_) {
+      age_slack_ = slack;
+      std::make_heap(instant_.begin(), instant_.end(), ComesLater{age_slack_});
+    }
+  }
+  event.at = at;
+  return event;
+}
+
 void Timeline::require_room(std::size_t messages) {
   if (messages < 2'000'000) return;
   throw RunError(
@@ -136,8 +148,7 @@ void Timeline::on_flow_end(std::uint32_t token) {
   if (stopped_) return;
   Event& event = slots_[token].event;
   const double at = std::max(event.at, (SimGrid::clock() - origin_) / seconds_per_unit_);
-  event.age += at - event.at;
-  event.at = at;
+  event = postponed(event, at);
   slots_[token].timer = simgrid_.set_timer(SimGrid::clock(), token);
 }
 
@@ -177,12 +188,12 @@ void Timeline::open_instant() {
 
 void Timeline::add_to_instant(const Event& event) {
   instant_.push_back(event);
-  if (instant_.size() > 1) std::push_heap(instant_.begin(), instant_.end(), ComesLater{!reads_clock()});
+  if (instant_.size() > 1) std::push_heap(instant_.begin(), instant_.end(), ComesLater{age_slack_});
 }
 
 void Timeline::play_instant() {
   while (!instant_.empty()) {
-    std::pop_heap(instant_.begin(), instant_.end(), ComesLater{!reads_clock()});
+    std::pop_heap(instant_.begin(), instant_.end(), ComesLater{age_slack_});
     const Event event = instant_.back();
     instant_.pop_back();
     now_ = event.at;

@@ -37,6 +37,8 @@ class Timeline final : SimGrid::Listener {
   void schedule(Event event);
   /// The event comes due when a flow between these hosts ends.
   void schedule_after_flow(const Event& event, std::size_t from, std::size_t to);
+  /// The same event, later.
+  Event postponed(Event event, double at);
 
   /// Counts one step, and throws RunError if there have been too many since reset() or renew_budget().
   void spend() {
@@ -58,8 +60,6 @@ class Timeline final : SimGrid::Listener {
   void on_timer(std::uint32_t token) override;
   void on_flow_end(std::uint32_t token) override;
 
-  /// Whether some times come from SimGrid's clock, as the ends of flows do.
-  bool reads_clock() const { return clock_limit_ < never; }
   double date_of(double at) const { return origin_ + at * seconds_per_unit_; }
   double end_of_instant(double at) const { return at + tie_tolerance * at + clock_slack_; }
   std::uint32_t occupy(const Event& event);
@@ -80,6 +80,8 @@ class Timeline final : SimGrid::Listener {
   double origin_ = 0;
   /// The end of a flow is read off SimGrid's clock, so with flows a tie must allow for that clock's rounding too.
   double clock_slack_ = 0;
+  /// How far the ages of tied events may differ, once an event has been postponed.
+  double age_slack_ = 0;
   double now_ = 0;
   double age_ = 0;
   bool stopped_ = false;

@@ -74,6 +74,13 @@ TEST_CASE("a pause holds messages until it ends") {
                                                  "0-2 committed", "2-8 fresh"});
 }
 
+TEST_CASE("responses that a late pause makes simultaneous are taken in random order") {
+  const std::string keys = quorum(2, 1, 1) + R"("delays": {}, "times": [1000],
+    "replicas": [{"delays": {"read": 0.1}}, {"delays": {"write": 1e6, "read": 0.3}}], "faults": {"pauses": [)";
+  check_staleness(simulate(keys + R"({"replicas": 0, "at": 1000, "duration": 0.3}]})", 2000), {0.5});
+  check_staleness(simulate(keys + R"({"at": 1000, "duration": 0.4}]})", 2000), {0.5});
+}
+
 TEST_CASE("a partition keeps each client with its own side") {
   const std::string split =
       quorum(2, 1, 1) + unit_delays + R"("faults": {"partitions": [{"replicas": [1], "clients": "read", )";

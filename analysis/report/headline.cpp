@@ -32,6 +32,15 @@ std::string staleness_clause(const Json& first, std::string_view unit) {
   return fmt::format("{} stale {}", share_of_reads(first, "p", first["reads"]), when);
 }
 
+/// After an outage, staleness can be worst long after the write. Empty unless it surely rises.
+std::string peak_clause(const Json& curve, const Json& first, std::string_view unit) {
+  const auto p_of = [](const Json& at) { return at["p"].optional_number(); };
+  const Json& peak = *std::ranges::max_element(curve.items(), {}, p_of);
+  if (peak["low"].optional_number() <= first["high"].optional_number()) return "";
+  return fmt::format("{} stale after {} {}", share_of_reads(peak, "p", peak["reads"]),
+                     significant(peak["t"].number(), 6), unit);
+}
+
 std::string visibility_clause(const Json& targets, std::string_view unit, bool follows) {
   // The highest target that has an answer, or else the lowest, for its note.
   Json::Array answered = targets.items();
@@ -62,6 +71,8 @@ std::string method_text(const Json& check) {
 std::string estimate_text(const Json& estimate, std::string_view key, double scale) {
   if (estimate[key].is_null()) return "-";
   const double value = scale * estimate[key].number();
+  // A time at the very end of its interval is a listed one, or a constant, and all its digits are true.
+  if (key == "t" && estimate[key] == estimate["high"]) return significant(value, 6);
   if (estimate["low"].is_null() || estimate["high"].is_null()) return significant(value, 3);
   return supported(value, scale * (estimate["high"].number() - estimate["low"].number()) / 2, 4);
 }
@@ -85,7 +96,10 @@ std::string headline(const Json& point, std::string_view time_unit) {
                           ? "no read completed"
                           : share_of_reads(load, "stale_fraction", load["reads"]) + " stale under this load");
   }
-  if (const Json* first = extreme(point["staleness"], "t", 1)) clauses.push_back(staleness_clause(*first, time_unit));
+  if (const Json* first = extreme(point["staleness"], "t", 1)) {
+    const std::string peak = peak_clause(point["staleness"], *first, time_unit);
+    clauses.push_back(staleness_clause(*first, time_unit) + (peak.empty() ? "" : ", but ") + peak);
+  }
   if (extreme(point["t_visibility"], "target", 1)) {
     clauses.push_back(visibility_clause(point["t_visibility"], time_unit, !clauses.empty()));
   }

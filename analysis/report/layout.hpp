@@ -24,7 +24,8 @@ std::string grouped(std::uint64_t count);
 /// 0.999 as "99.9%", with every digit that it has.
 std::string percent(double fraction);
 
-/// A measured fraction as a percentage, to two digits, or as many as keep it from reading 100%: "0.83%", "19%", "99.96%".
+/// A measured fraction as a percentage, to two digits, or as many as keep it from reading 100%: "0.83%", "19%",
+/// "99.96%".
 std::string rough_percent(double fraction);
 
 /// A swept value, safe for a terminal: text without its quotes, and a long list or object cut short.

@@ -21,6 +21,9 @@ std::string interval_text(const Json& estimate) {
   if (estimate["high"].is_null()) return significant(low, 3) + " or more";
   const double high = estimate["high"].number();
   if (low == high) return significant(low, 6);
+  if (estimate["p"].is_null() && estimate["t"] == estimate["high"]) {
+    return fmt::format("{} to {}", significant(low, 6), significant(high, 6));
+  }
   if (low == 0) return "0 to " + significant(high, 2);
   return fmt::format("{} to {}", supported(low, (high - low) / 2), supported(high, (high - low) / 2));
 }

@@ -55,29 +55,35 @@ Visibility visibility_from_events(const Tally& tally, double target) {
   return visibility;
 }
 
-/// The first listed time from which one figure of the staleness stays within the target.
-std::optional<double> met_from(const std::vector<Staleness>& curve, std::optional<double> Estimate::*figure,
-                               double target) {
-  double last_missed = -1;
+/// The listed times around the moment from which one figure of the staleness stays within a target.
+struct Crossing {
+  std::optional<double> last_missed;
+  std::optional<double> first_met;
+};
+
+Crossing crossing(const std::vector<Staleness>& curve, std::optional<double> Estimate::*figure, double target) {
+  Crossing found;
   for (const Staleness& at : curve) {
     const std::optional<double>& p = at.p.*figure;
-    if (!p || !not_after(*p + target, 1)) last_missed = std::max(last_missed, at.t);
+    if (!p || !not_after(*p + target, 1)) found.last_missed = std::max(found.last_missed.value_or(0), at.t);
   }
-  std::optional<double> first;
   for (const Staleness& at : curve) {
-    if (at.t > last_missed) first = std::min(first.value_or(never), at.t);
+    if (at.t > found.last_missed) found.first_met = std::min(found.first_met.value_or(never), at.t);
   }
-  return first;
+  return found;
 }
 
 Visibility visibility_from_times(const std::vector<Staleness>& curve, double target, std::uint64_t trials) {
   const Staleness& last = *std::ranges::max_element(curve, {}, &Staleness::t);
-  if (real(last.reads) < sample_needed(target))
+  if (real(last.reads) < sample_needed(target)) {
     return {.target = target, .note = needs_trials(target, last.reads, trials)};
+  }
+  // Nothing is known between listed times, so the interval reaches back to the last one that surely misses.
+  const Crossing earliest = crossing(curve, &Estimate::low, target);
   Visibility visibility{target,
-                        {met_from(curve, &Estimate::value, target), met_from(curve, &Estimate::low, target),
-                         met_from(curve, &Estimate::high, target)}};
-  visibility.out_of_reach = !visibility.t.low;
+                        {crossing(curve, &Estimate::value, target).first_met, earliest.last_missed.value_or(0),
+                         crossing(curve, &Estimate::high, target).first_met}};
+  visibility.out_of_reach = !earliest.first_met;
   if (!visibility.t.value) {
     visibility.note = "not met by the last listed time";
   } else if (!visibility.t.high) {
@@ -214,7 +220,15 @@ void estimate(const Scenario& scenario, const Tally& tally, PointResult& result)
   if (scenario.measure.staleness) result.staleness = std::move(curve);
   if (scenario.measure.latency) estimate_latency(scenario, tally, result);
   if (scenario.measure.quorum_size) result.quorum_size = quorum_sizes(scenario, tally);
-  if (scenario.production.workload) result.workload = summarise_workload(tally);
+  if (!scenario.production.workload) return;
+  result.workload = summarise_workload(tally);
+  const auto also_reads = [&](const Location& writer) {
+    return std::ranges::count(scenario.clients.read, writer.host, &Location::host) > 0;
+  };
+  if (std::ranges::none_of(scenario.clients.write, also_reads)) {
+    result.workload->read_your_writes_violations = {};
+    result.notes.emplace_back("read-your-writes is not measured, since no host both writes and reads");
+  }
 }
 
 }  // namespace quorumsim::stats

@@ -49,7 +49,9 @@ double relative_error(const Scenario& scenario, const Tally& tally) {
     if (!impossible[i]) error = std::max(error, relative_half_width(result.staleness[i].p));
   }
   for (const Visibility& visibility : result.t_visibility) {
-    if (!visibility.out_of_reach) error = std::max(error, quantile_error(visibility.t));
+    // Trials cannot narrow the gap between two listed times.
+    const bool settled = visibility.out_of_reach || (!scenario.visibility_from_events() && visibility.t.high);
+    if (!settled) error = std::max(error, quantile_error(visibility.t));
   }
   if (scenario.measure.staleness || scenario.measure.t_visibility || !scenario.measure.latency) return error;
   for (const LatencySummary& latency : {*result.write_latency, *result.read_latency}) {

@@ -141,12 +141,11 @@ void SimGrid::Platform::connect(s4u::NetZone& zone, const Scenario& scenario) {
 }
 
 SimGrid::SimGrid(const Scenario& scenario) : platform_(std::make_unique<Platform>()) {
-  const bool has_flows = scenario.network && scenario.value_size > 0;
-  s4u::NetZone& zone = *add_zone(platform_->engine, has_flows);
+  s4u::NetZone& zone = *add_zone(platform_->engine, scenario.has_flows());
   for (std::size_t host = 0; host < hosts_of(scenario); ++host) {
     platform_->hosts.push_back(add_host(zone, "host " + std::to_string(host)));
   }
-  if (has_flows) platform_->connect(zone, scenario);
+  if (scenario.has_flows()) platform_->connect(zone, scenario);
   zone.seal();
   platform_->engine.seal_platform();
 

@@ -25,8 +25,6 @@ struct ComesLater {
   }
 };
 
-bool has_flows(const Scenario& scenario) { return scenario.network && scenario.value_size > 0; }
-
 /// The shortest time that matters, in seconds: the quickest transfer, or the narrowest spread of a delay.
 double finest_time(const Scenario& scenario) {
   double finest = never;
@@ -49,7 +47,7 @@ double finest_time(const Scenario& scenario) {
 Timeline::Timeline(SimGrid& simgrid, const Scenario& scenario)
     : simgrid_(simgrid),
       seconds_per_unit_(scenario.time_unit.in(seconds, 1)),
-      clock_limit_(has_flows(scenario) ? 1e9 * finest_time(scenario) : never),
+      clock_limit_(scenario.has_flows() ? 1e9 * finest_time(scenario) : never),
       step_limit_(20'000'000 + 4 * scenario.quorum.n * scenario.times.size()),
       flow_limit_(2000 + 4 * scenario.quorum.n) {}
 

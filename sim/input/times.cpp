@@ -42,7 +42,7 @@ double write_spread(const Scenario& scenario, double p) {
 
 /// How long the slowest link would take to carry a write to every replica.
 double transfer_time(const Scenario& scenario) {
-  if (scenario.value_size == 0 || !scenario.network) return 0;
+  if (!scenario.has_flows()) return 0;
   double slowest = never;
   for (const Link& link : scenario.network->links) slowest = std::min(slowest, link.bytes_per_second);
   return seconds.in(scenario.time_unit, scenario.value_size * static_cast<double>(scenario.quorum.n) / slowest);

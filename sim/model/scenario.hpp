@@ -108,6 +108,8 @@ struct Scenario {
     return network ? network->route(from.host, to.host).latency : 0;
   }
 
+  bool has_flows() const { return network && value_size > 0; }
+
   /// Whether every replica has the same delays, and the same route latencies to and from every client.
   bool replicas_alike() const;
 

@@ -47,7 +47,7 @@ double transfer_time(const Scenario& scenario, const Link& link) {
 
 /// The fraction of the busiest link that writes and responses are sure to need.
 double link_load(const Scenario& scenario, const Workload& load) {
-  if (scenario.value_size == 0 || !scenario.network) return 0;
+  if (!scenario.has_flows()) return 0;
   const Network& network = *scenario.network;
   const Loss& loss = scenario.production.faults.loss;
   const Clients& clients = scenario.clients;

@@ -185,5 +185,6 @@ TEST_CASE("with flows, t-visibility is the first listed time from which the targ
   tally.reads = {{1000, 50}, {1000, 500}, {1000, 10}, {1000, 200}};
   const PointResult result = judged(point, tally);
   CHECK(result.t_visibility[0].t.value == 3.0);
+  CHECK(result.t_visibility[0].t.low == 2.0);
   CHECK(result.t_visibility[1].note == "not met by the last listed time");
 }

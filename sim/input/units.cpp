@@ -51,9 +51,11 @@ std::optional<TimeUnit> parse_time_unit(std::string_view name) {
     std::string_view names;
   };
   static constexpr std::array known{
-      Spellings{nanoseconds, " ns nsec nsecs nanos nanosecond nanoseconds "},
-      Spellings{microseconds, " us \u00b5s \u03bcs \u039cs usec usecs \u00b5sec micros microsecond microseconds "},
-      Spellings{milliseconds, " ms msec msecs millis millisecond milliseconds "},
+      Spellings{nanoseconds, " ns nsec nsecs nanos nanosec nanosecs nanosecond nanoseconds "},
+      Spellings{microseconds,
+                " us \u00b5s \u03bcs \u039cs usec usecs \u00b5sec \u03bcsec \u00b5secs \u03bcsecs "
+                " useconds micros microsec microsecs microsecond microseconds "},
+      Spellings{milliseconds, " ms msec msecs mseconds millis millisec millisecs millisecond milliseconds "},
       Spellings{seconds, " s sec secs second seconds "},
       Spellings{{"min", 60e9}, " min mins minute minutes "},
       Spellings{{"h", 3600e9}, " h hr hrs hour hours "},

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <string>
 
+#include "sim/input/caption.hpp"
 #include "sim/input/text.hpp"
 #include "sim/input/units.hpp"
 
@@ -49,21 +50,22 @@ Quantity split_unit(std::string_view text) {
 }
 
 std::optional<TimeUnit> unit_in_name(std::string_view name) {
-  std::string spaced;
-  for (const char c : name) {
-    if (c >= 'A' && c <= 'Z' && !spaced.empty() && spaced.back() >= 'a' && spaced.back() <= 'z') spaced += ' ';
-    spaced += c;
-  }
-  spaced = lower(spaced);
-  const std::vector<std::string_view> parts = words(spaced, " \t_-./:,()[]");
+  if (contains(lower(name), "/s")) return std::nullopt;
+  const std::vector<CaptionWord> parts = caption_words(name);
   for (std::size_t i = parts.size(); i-- > 0;) {
-    const std::optional<TimeUnit> unit = parse_time_unit(parts[i]);
-    // "min" is a minimum, and "h" or "d" could be anything.
-    if (!unit || unit->nanoseconds > seconds.nanoseconds) continue;
-    const bool rate = (i > 0 && parts[i - 1] == "per") || contains(spaced, "/s");
+    const CaptionWord& part = parts[i];
+    if (!part.unit || (i > 0 && lower(parts[i - 1].text) == "per")) continue;
+    const std::string word = lower(part.text);
+    // A possessive, a plural as in "p99s", or a µ that was lost.
+    if (word == "s" && !part.before.empty() && contains("'?0123456789", part.before.substr(part.before.size() - 1))) {
+      continue;
+    }
     // Inside a name these are more often a region, a namespace or a plural.
-    const bool doubtful = i + 1 < parts.size() && (parts[i] == "us" || parts[i] == "ns" || parts[i] == "s");
-    if (!rate && !doubtful) return unit;
+    const bool doubtful = word == "us" || word == "ns" || word == "s";
+    const bool last = std::none_of(part.after.begin(), part.after.end(), is_digit) && i + 1 == parts.size();
+    const bool bracketed = part.before.ends_with(" (") || part.before.ends_with('[');
+    const bool closed = part.after.starts_with(')') || part.after.starts_with(']');
+    if (!doubtful || last || (bracketed && closed && part.text == word)) return part.unit;
   }
   return std::nullopt;
 }

@@ -5,35 +5,12 @@
 #include <algorithm>
 #include <array>
 
+#include "sim/input/caption.hpp"
 #include "sim/input/text.hpp"
-#include "sim/input/units.hpp"
 #include "sim/support/error.hpp"
 
 namespace quorumsim::input {
 namespace {
-
-bool is_lower(char c) { return c >= 'a' && c <= 'z'; }
-bool is_upper(char c) { return c >= 'A' && c <= 'Z'; }
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
-bool is_letter(char c) { return is_lower(c) || is_upper(c) || static_cast<unsigned char>(c) >= 0x80; }
-
-/// "min" in a title is a statistic, and nobody measures a network in hours.
-std::optional<TimeUnit> latency_unit(std::string_view word) {
-  const std::optional<TimeUnit> unit = parse_time_unit(word);
-  return unit && unit->nanoseconds <= seconds.nanoseconds ? unit : std::nullopt;
-}
-
-/// Where the word at `start` ends. A capital starts a new one in "latencyMs", but not in "mSec" or "µS".
-std::size_t word_end(std::string_view text, std::size_t start) {
-  std::size_t end = start + 1;
-  while (end < text.size() && is_letter(text[end])) {
-    if (end > start + 2 && is_upper(text[end]) && is_lower(text[end - 1]) &&
-        !latency_unit(text.substr(start, end - start)))
-      break;
-    ++end;
-  }
-  return end;
-}
 
 /// Whether a unit would be no surprise after this word.
 bool leads_to_unit(std::string_view word) {
@@ -51,30 +28,43 @@ bool stands_as_unit(std::string_view before, const std::string& previous_word, s
   return ends && (set_apart || leads_to_unit(previous_word));
 }
 
+/// What a word of a caption says of the table's unit.
+enum class Evidence { none, doubtful, clear };
+
+Evidence evidence_of(const CaptionWord& word, const std::string& previous_word) {
+  const std::string text = lower(word.text);
+  const bool stands = stands_as_unit(word.before, previous_word, word.after);
+  if (text == "us") {
+    // "Latency (US)", "aws_us" and "in us regions" may be about the United States.
+    const bool ends_a_name = word.before.ends_with('_') && !previous_word.empty() && !leads_to_unit(previous_word);
+    if (stands) return word.text == "US" || ends_a_name ? Evidence::doubtful : Evidence::clear;
+    return word.text == "us" && previous_word == "in" && word.after.starts_with(' ') ? Evidence::doubtful
+                                                                                     : Evidence::none;
+  }
+  if (stands) return Evidence::clear;
+  if (text == "s" || text == "second" || word.text == "NS" || word.text == "SEC") return Evidence::none;
+  // Prose speaks of seconds for other reasons: "updated a few seconds ago", "probes/sec".
+  const bool introduced = leads_to_unit(previous_word) || word.before.ends_with('(');
+  return word.unit == seconds && !introduced ? Evidence::doubtful : Evidence::clear;
+}
+
 }  // namespace
 
 bool FileUnit::observe(std::string_view caption) {
   bool names_one = false;
   std::string previous_word;
-  for (std::size_t start = 0; start < caption.size(); ++start) {
-    if (!is_letter(caption[start])) continue;
-    const std::size_t end = word_end(caption, start);
-    const std::string_view before = caption.substr(0, start);
-    const std::string_view written = caption.substr(start, end - start);
-    const std::string word = lower(written);
-    // "every 10 s" is a quantity, and not the unit of the table.
-    const bool counted = !trim(before).empty() && is_digit(trim(before).back()) && previous_word != "p";
-    const bool plain = word != "s" && word != "us" && word != "second" && written != "NS" && written != "SEC";
-    const std::optional<TimeUnit> unit = latency_unit(word);
-    if (unit && !counted && (plain || stands_as_unit(before, previous_word, caption.substr(end)))) {
-      names_one = true;
-      note(*unit, caption);
-      // "Latency (US)" and "aws_us" may be about the United States.
-      const bool ends_a_name = before.ends_with('_') && !previous_word.empty() && !leads_to_unit(previous_word);
-      if (written == "US" || (word == "us" && ends_a_name)) note(milliseconds, caption);
+  for (const CaptionWord& word : caption_words(caption)) {
+    // An encoding that has no µ leaves a mark in its place.
+    if (word.text == "\ufffds" || (word.text == "s" && word.before.ends_with('?'))) {
+      note(microseconds, caption);
+      note(milliseconds, caption);
+    } else if (word.unit) {
+      const Evidence evidence = evidence_of(word, previous_word);
+      if (evidence != Evidence::none) note(*word.unit, caption);
+      if (evidence == Evidence::doubtful) note(milliseconds, caption);
+      names_one |= evidence != Evidence::none;
     }
-    previous_word = word;
-    start = end - 1;
+    previous_word = lower(word.text);
   }
   return names_one;
 }

@@ -76,13 +76,26 @@ TEST_CASE("a column is chosen by its name or number, and never guessed") {
 }
 
 TEST_CASE("the unit is the file's own, or else must be given") {
-  for (const char* header : {"latency", "latency_min", "us_east", "req/s", "ops_per_sec"}) {
+  for (const char* header : {"latency", "latency_min", "us_east", "req/s", "ops_per_sec", "latency_s3", "p99s",
+                             "Latency (?s)", "Latency (10^-6 s)"}) {
     CHECK_THAT(file_refusal(std::string(header) + "\n1\n2\n"), ContainsSubstring("give --unit"));
   }
   CHECK(series_of("1\n2\n", {std::nullopt, seconds}).samples == Values{1000, 2000});
   const Series contradicted = series_of("latency_ms\n1\n2\n", {std::nullopt, microseconds});
   CHECK(contradicted.samples == Values{1, 2});
   CHECK_THAT(as_lines(contradicted.notices), ContainsSubstring("--unit says us, but the file says ms"));
+}
+
+TEST_CASE("a unit's prefix is never lost") {
+  for (const char* header : {"Latency (uSec)", "Latency (uS)", "Latency (micro seconds)", "latencyMicroSec",
+                             "latency_micro_seconds", "Latency (us) of reads", "Latency (\u00c2\u00b5s)", "p99 us"}) {
+    CAPTURE(header);
+    CHECK(series_of(std::string(header) + "\n1000\n2000\n").samples == Values{1, 2});
+  }
+  for (const char* header : {"Latency (mSec)", "Latency (mS)", "latencyMilliSeconds", "Latency (milli-seconds)"}) {
+    CAPTURE(header);
+    CHECK(series_of(std::string(header) + "\n1\n2\n").samples == Values{1, 2});
+  }
 }
 
 TEST_CASE("rows that are left out are reported") {

@@ -59,7 +59,9 @@ TEST_CASE("samples read the same however they were saved") {
       "Report,,\nid,host,latency_ms\n1,\"a,\nb\",1.5\n2,b,0.25\n3,c,\"1,200\"\nTotal,,1201.75\n",
       "host\tlatency\n-\t(ms)\nrack a\t1.5\nrack b\t0.25\nrack c\t1200\n",
       "host   latency_ms\na  1.5\nb  0.25\nc  1200\n",
-      "timestamp,latency_ms\n1,1.5\n2,0.25\ntimestamp,latency_ms\n3,1200\n", "1.5ms, 0.25ms, 1200ms\n");
+      "timestamp,latency_ms\n1,1.5\n2,0.25\ntimestamp,latency_ms\n3,1200\n", "1.5ms, 0.25ms, 1200ms\n",
+      "op,latency,unit\nget,1.5,ms\nget,250,us\nget,1.2,s\n",
+      "op,latency_ms\nsum,1.5\nmax,0.25\nget,1200\nAverage:,400.6\nMax,1200\nTotal,1201.75\n");
   CAPTURE(text);
   CHECK(series_of(text).samples == Values{0.25, 1.5, 1200});
 }
@@ -71,6 +73,7 @@ TEST_CASE("a column is chosen by its name or number, and never guessed") {
   CHECK_THAT(file_refusal(text, {"scan"}), ContainsSubstring("no series is named \"scan\""));
   CHECK_THAT(file_refusal("a,a\n1,2\n", {"a", milliseconds}), ContainsSubstring("a #1\n  a #2"));
   CHECK(series_of("latency_ms,error\n1,0\n2,1\n", {"latency"}).samples == Values{1, 2});
+  CHECK(series_of(",0\n0,5.5\n1,6.5\n", in_ms).samples == Values{5.5, 6.5});
   CHECK(series_of("1 250\n2 300\n", {"2", milliseconds}).samples == Values{250, 300});
   CHECK_THAT(file_refusal("1 250\n2 300\n", in_ms), ContainsSubstring("2 series"));
 }
@@ -124,6 +127,7 @@ TEST_CASE("a bad sample is named with its line") {
       {"op,latency,host\nget,1,a\nget,2,b\nget,3", ":4: the last row is cut short"},
       {"op,latency\nget,1\nget,2\nget,3,5\n", ":4: expected 2 cells"},
       {"op,latency\nget,1\n\"get,2\nget,3\n", ":3: a quote is never closed"},
+      {"stat,latency\nmin,1\nmedian,5\np99,50\n", "percentiles, not samples"},
       {"[1.5, 2, 3]\n", "JSON is not a latency format"},
       {"latency\n", "no latency measurements"},
       {"\n\n", "the file is empty"},

@@ -174,6 +174,15 @@ RowIterator find_header(RowIterator first, RowIterator data, const ColumnLayout&
   return header;
 }
 
+/// pandas heads unnamed columns ",0,1", over an index that starts at 0.
+bool is_numbered_header(RowIterator row, RowIterator end, std::size_t width) {
+  if (width < 2 || row->cells.size() != width || !row->cells[0].empty()) return false;
+  for (std::size_t i = 1; i < width; ++i) {
+    if (row->cells[i] != std::to_string(i - 1)) return false;
+  }
+  return row + 1 != end && (row + 1)->cells[0] == "0";
+}
+
 /// Returns the first row after the header and what belongs to it.
 RowIterator name_columns(RowIterator header, RowIterator end, ColumnLayout& layout) {
   layout.header = header->cells;
@@ -243,6 +252,8 @@ ColumnLayout detect_layout(const Reading& reading) {
   }
   if (const auto header = find_header(rows.begin(), data, layout); header != data) {
     data = name_columns(header, data, layout);
+  } else if (is_numbered_header(data, rows.end(), layout.columns.size())) {
+    data = name_columns(data, data + 1, layout);
   }
   layout.first_data_line = data->line;
   for (auto row = data; row != rows.end(); ++row) {

@@ -156,39 +156,70 @@ bool next_row(Reading& reading, const ColumnLayout& layout, std::vector<std::str
   return false;
 }
 
-bool is_total(const std::string& label) {
-  return !label.empty() && !is_digit(label[0]) &&
-         is_one_of(label, {"total", "totals", "grand total", "sum", "average", "mean"});
+/// Whether a row's label is that of a statistic, as under a spreadsheet's data.
+bool is_statistic(std::string_view label) {
+  if (label.ends_with(':')) label.remove_suffix(1);
+  return !label.empty() && label.size() < 12 &&
+         is_one_of(label, {"total",   "totals", "grand total", "sum", "count",   "average", "avg",   "mean",
+                           "median",  "min",    "minimum",     "max", "maximum", "std",     "stdev", "stddev",
+                           "std dev", "p50",    "p75",         "p90", "p95",     "p99",     "p99.9", "p999",
+                           "25%",     "50%",    "75%",         "90%", "95%",     "99%",     "99.9%"});
+}
+
+/// Gives a row's value the unit that a column called "unit" has for it.
+void append_unit(std::vector<std::string>& cells, const ColumnLayout& layout, std::size_t column) {
+  if (layout.columns[column].unit || column >= cells.size()) return;
+  std::string& value = cells[column];
+  for (std::size_t i = 0; i < std::min(cells.size(), layout.columns.size()); ++i) {
+    const ColumnLayout::Column& other = layout.columns[i];
+    if (other.numeric || value.empty() || !is_digit(value.back())) continue;
+    if (is_one_of(other.name, {"unit", "units"}) && parse_time_unit(cells[i])) value += " " + cells[i];
+  }
 }
 
 void read_column(Reading& reading, const ColumnLayout& layout, std::size_t column, ColumnReader& reader) {
+  struct Statistic {
+    std::string label;
+    std::string value;
+    std::uint64_t line;
+  };
   const std::size_t width = layout.columns.size();
+  std::uint64_t rows = 0;
   std::uint64_t short_rows = 0;
-  std::uint64_t total_line = 0;
   bool last_is_short = false;
-  std::string total;
-  for (std::vector<std::string> cells; next_row(reading, layout, cells);) {
-    // Only the last row can be a spreadsheet's total. Above that, "sum" is the name of an operation.
-    if (std::exchange(total_line, 0) != 0) reader.add(total);
+  std::vector<Statistic> footer;
+  for (std::vector<std::string> cells; next_row(reading, layout, cells); ++rows) {
     last_is_short = cells.size() < width;
     short_rows += last_is_short ? 1 : 0;
     if (cells.size() > std::max(width, layout.header.size()) || cells.size() <= column ||
         (last_is_short && layout.delimiter == ' ')) {
       reading.fail(fmt::format("expected {} cells, but found {}", width, cells.size()));
     }
-    if (column > 0 && is_total(cells[0])) {
-      total_line = reading.line_number();
-      total = cells[column];
+    append_unit(cells, layout, column);
+    // Statistics come last, and once each. Anywhere else, "sum" is the name of an operation.
+    const bool statistic = column > 0 && is_statistic(cells[0]);
+    const auto repeats = [&](const Statistic& above) { return lower(above.label) == lower(cells[0]); };
+    if (!statistic || std::any_of(footer.begin(), footer.end(), repeats)) {
+      for (const Statistic& above : footer) reader.add(above.value);
+      footer.clear();
+    }
+    if (statistic) {
+      footer.push_back({cells[0], cells[column], reading.line_number()});
     } else {
       reader.add(cells[column]);
     }
   }
-  if (last_is_short && short_rows == 1 && total_line == 0) reading.fail("the last row is cut short");
-  if (total_line != 0) reading.notice(fmt::format("line {} is a total or an average, and is left out", total_line));
+  if (last_is_short && short_rows == 1 && footer.empty()) reading.fail("the last row is cut short");
+  if (!footer.empty() && footer.size() == rows) {
+    reading.refuse("the rows are statistics or percentiles, not samples; give them to a delay of type percentiles");
+  }
+  for (const Statistic& row : footer) {
+    reading.notice(fmt::format("line {} is a total or another statistic, and is left out", row.line));
+  }
 }
 
 Series read_columns(Reading& reading) {
-  const ColumnLayout layout = detect_layout(reading);
+  ColumnLayout layout = detect_layout(reading);
   const bool one_line =
       layout.rows.size() == 1 && layout.header.empty() && !reading.request().select &&
       std::all_of(layout.columns.begin(), layout.columns.end(), [](const auto& column) { return column.numeric; });
@@ -201,6 +232,7 @@ Series read_columns(Reading& reading) {
   }
   const std::size_t column = choose_column(reading, layout);
   check_rows_are_samples(reading, layout, column);
+  for (std::vector<std::string>& cells : layout.rows) append_unit(cells, layout, column);
   ColumnReader reader(reading, layout, column, column);
   read_column(reading, layout, column, reader);
   Series series = reader.series();

@@ -24,6 +24,14 @@ bool is_gap(std::string_view cell) {
 /// "Source region" and "source_region" give "source".
 std::string first_word(std::string_view heading) { return lower(heading.substr(0, heading.find_first_of(" _"))); }
 
+/// What lists of pairs often hold in place of a latency.
+bool names_other_measure(std::string_view heading) {
+  const std::string text = lower(heading);
+  const auto has = [&](const char* word) { return text.find(word) != std::string::npos; };
+  return has("distance") || has("km") || has("miles") || has("bandwidth") || has("throughput") || has("bps") ||
+         has("loss") || has("hops") || has("jitter");
+}
+
 }  // namespace
 
 std::string folded(std::string_view name) {
@@ -86,7 +94,8 @@ std::optional<PairFields> find_pair_fields(std::span<const std::string> headings
     }
   }
   if (from.size() != 1 || to.size() != 1 || others.empty()) return std::nullopt;
-  if (others.size() > 1) std::erase_if(others, [&](std::size_t i) { return !names_latency(headings[i]); });
+  if (others.size() > 1 || names_other_measure(headings[others[0]]))
+    std::erase_if(others, [&](std::size_t i) { return !names_latency(headings[i]); });
   return PairFields{from[0], to[0], others.size() == 1 ? std::optional(others[0]) : std::nullopt, unit};
 }
 

@@ -10,6 +10,7 @@
 #include "sim/input/platform/matrix_cells.hpp"
 #include "sim/input/platform/sheet.hpp"
 #include "sim/input/text.hpp"
+#include "sim/input/units.hpp"
 #include "sim/support/error.hpp"
 
 namespace quorumsim::input {
@@ -26,7 +27,8 @@ class CsvMatrixReader {
 
   Matrix read_pairs(std::size_t header, const PairFields& fields) {
     const Cells headings = sheet_.cells(header);
-    if (!fields.latency) sheet_.fail(header, "it is ambiguous which column holds the latency; keep only that one");
+    if (!fields.latency)
+      sheet_.fail(header, "it is ambiguous which column holds the latency; call it \"latency\", and no other");
     observe_title(header);
     unit_.observe(headings[*fields.latency]);
     std::vector<std::size_t> rows;
@@ -44,7 +46,8 @@ class CsvMatrixReader {
     matrix_.unit = unit_.settle(given_unit_, matrix_.file);
     for (const std::size_t row : rows) {
       const Cells cells = sheet_.cells(row);
-      add(row, matrix_.row(cells[fields.from]), matrix_.column(cells[fields.to]), cells[*fields.latency]);
+      add(row, matrix_.row(cells[fields.from]), matrix_.column(cells[fields.to]), cells[*fields.latency],
+          fields.unit ? parse_time_unit(cells[*fields.unit]) : std::nullopt);
     }
     if (rows.empty()) sheet_.fail(header, "no latencies follow this header");
     matrix_.sort_entries();
@@ -143,9 +146,13 @@ class CsvMatrixReader {
     sheet_.fail(row, fmt::format("the matrix is ragged: the header has {} columns, but this row has {}", width, size));
   }
 
-  void add(std::size_t row, std::size_t from, std::size_t to, const std::string& cell) {
+  void add(std::size_t row, std::size_t from, std::size_t to, const std::string& cell,
+           std::optional<TimeUnit> own_unit = std::nullopt) {
+    const TimeUnit unit = own_unit.value_or(matrix_.unit);
     try {
-      if (const auto latency = read_latency(cell, style_, matrix_.unit)) matrix_.rows[from].emplace_back(to, *latency);
+      if (const auto latency = read_latency(cell, style_, unit)) {
+        matrix_.rows[from].emplace_back(to, unit.in(matrix_.unit, *latency));
+      }
     } catch (const std::invalid_argument& fault) {
       sheet_.fail(row, fmt::format("the latency from {} to {} {}", quote(matrix_.row_names[from]),
                                    quote(matrix_.column_names[to]), fault.what()));

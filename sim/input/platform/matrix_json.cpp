@@ -8,6 +8,7 @@
 #include "sim/input/platform/matrix.hpp"
 #include "sim/input/platform/matrix_cells.hpp"
 #include "sim/input/text.hpp"
+#include "sim/input/units.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/error.hpp"
 
@@ -197,7 +198,7 @@ class JsonMatrixReader {
     const std::vector<std::string> keys = keys_of(list.items()[0]);
     const std::optional<PairFields> fields = find_pair_fields(keys);
     if (!fields || !fields->latency)
-      fail(list.items()[0], "it is ambiguous which key holds the latency; keep only that one");
+      fail(list.items()[0], "it is ambiguous which key holds the latency; call it \"latency\", and no other");
     unit_.observe(keys[*fields->latency]);
     for (const Json& record : list.items()) {
       if (fields->unit && record[keys[*fields->unit]].is_string()) unit_.observe(record[keys[*fields->unit]].string());
@@ -210,25 +211,29 @@ class JsonMatrixReader {
           fail(record, "this record needs a name under " + quote(keys[field]));
         return value.is_string() ? std::string(trim(value.string())) : value.dump();
       };
-      add(matrix_.row(name(fields->from)), matrix_.column(name(fields->to)), record[keys[*fields->latency]]);
+      const bool has_unit = fields->unit && record[keys[*fields->unit]].is_string();
+      add(matrix_.row(name(fields->from)), matrix_.column(name(fields->to)), record[keys[*fields->latency]],
+          has_unit ? parse_time_unit(record[keys[*fields->unit]].string()) : std::nullopt);
     }
   }
 
   /// Nothing for a gap.
-  std::optional<double> latency_in(const Json& cell) {
+  std::optional<double> latency_in(const Json& cell, TimeUnit unit) {
     if (cell.is_null()) return std::nullopt;
     if (cell.is_string()) {
       style_.observe(number_in(cell.string()));
-      return read_latency(cell.string(), style_, matrix_.unit);
+      return read_latency(cell.string(), style_, unit);
     }
     if (!cell.is_number()) throw std::invalid_argument("must be a number, but is " + cell.describe());
     if (cell.number() < 0) throw std::invalid_argument("is negative: " + cell.describe());
     return cell.number();
   }
 
-  void add(std::size_t from, std::size_t to, const Json& cell) {
+  void add(std::size_t from, std::size_t to, const Json& cell, std::optional<TimeUnit> own_unit = std::nullopt) {
+    const TimeUnit unit = own_unit.value_or(matrix_.unit);
     try {
-      if (const auto latency = latency_in(cell)) matrix_.rows[from].emplace_back(to, *latency);
+      if (const auto latency = latency_in(cell, unit))
+        matrix_.rows[from].emplace_back(to, unit.in(matrix_.unit, *latency));
     } catch (const std::invalid_argument& fault) {
       fail(cell, fmt::format("the latency from {} to {} {}", quote(matrix_.row_names[from]),
                              quote(matrix_.column_names[to]), fault.what()));

@@ -242,6 +242,11 @@ TEST_CASE("a matrix's entries are used as given, in the scenario's unit") {
   CHECK(Probe{detour, R"("values": "round_trip")", "a", "a"}.latency() == 2);
   CHECK(Probe{detour, R"("values": "one_way", "unit": "s")"}.latency() == 100'000);
   CHECK(Probe{detour, one_way, "a", "b", R"("time_unit": "us")"}.latency() == 100'000);
+  for (const char* mixed : {"from,to,latency,unit\na,b,3000,us\nb,a,1,ms",
+                            R"([{"from": "a", "to": "b", "latency": 3000, "unit": "us"},
+                                {"from": "b", "to": "a", "latency": 1, "unit": "ms"}])"}) {
+    CHECK(Probe{mixed, R"("values": "one_way", "unit": "ms")"}.latency() == 3);
+  }
   CHECK(Probe{",x_us,x_ns\nx_us,0,3\nx_ns,3,0", one_way, "x_us", "x_ns"}.latency() == 3);
   CHECK(Probe{",0,1\n0,0,3\n1,1,0", one_way, "0", "1"}.latency() == 3);
   CHECK(Probe{",source,target,c\nsource,0,3,1\ntarget,3,0,1\nc,1,1,0", one_way, "source", "target"}.latency() == 3);
@@ -270,6 +275,7 @@ TEST_CASE("a bad matrix is refused with its cause") {
       {{"aws_us,a,b\na,0,1\nb,2,0", one_way}, "set platform.unit"},
       {{"0,1\n1,0", one_way}, "needs a header"},
       {{"from,to,p50,p99\na,b,1,2", one_way}, "which column"},
+      {{"from,to,distance_km\na,b,900\nb,a,900", one_way}, "which column"},
       {{"from,to,ms\na,b,1\na,b,2", one_way}, "given twice"},
       {{",EU (Ireland) eu-west-1\nEU (Ireland) eu-west-1,0", one_way, "a", "eu-west-1"},
        R"(mean "EU (Ireland) eu-west-1")"},

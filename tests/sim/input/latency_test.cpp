@@ -295,6 +295,15 @@ TEST_CASE("a histogram that expands beyond its buckets is refused") {
   }
 }
 
+TEST_CASE("a small log of many huge histograms is refused early") {
+  const std::string five_digits = big_endian(5, 4) + big_endian(1, 8) + big_endian(1000, 8);
+  const std::string header = big_endian(v2, 4) + big_endian(0, 8) + five_digits + big_endian(one, 8);
+  const std::string line = interval(v2, header + std::string(8 << 20, '\0'));
+  std::string log;
+  for (int i = 0; i < 100; ++i) log += line;
+  CHECK_THAT(file_refusal(log, in_ms), ContainsSubstring("200 times its size"));
+}
+
 TEST_CASE("YCSB") {
   const std::string top = "[OVERALL], RunTime(ms), 675\n[CLEANUP], Operations, 0\n[CLEANUP], AverageLatency(us), NaN\n";
   const std::string read = "[READ], Operations, 10\n[READ], MinLatency(us), 200\n[READ], MaxLatency(us), 2500\n";

@@ -17,6 +17,10 @@ namespace {
 /// Beside the comma, what a spreadsheet may have put between the fields.
 constexpr std::string_view log_separators = ",;\t\"";
 
+/// Deflate reaches 1000 to 1 on filler, and a small file could then take a minute to reach the limit of 4 GiB.
+constexpr std::uint64_t free_expansion = 256 << 20;
+constexpr std::uint64_t most_expansion_ratio = 200;
+
 bool is_hlog_line(std::string_view line) {
   if (line.starts_with("#[histogram log format") || contains(line, "interval_compressed_histogram")) return true;
   const std::string_view last = line.substr(line.find_last_of(log_separators) + 1);
@@ -27,6 +31,7 @@ bool is_hlog_line(std::string_view line) {
 Series read_hlog(Reading& reading) {
   std::map<std::string, Counter> counters;
   bool started = false;
+  std::uint64_t encoded = 0;
   std::uint64_t expanded = 0;
   for (std::string_view line; reading.next_printed(line);) {
     const std::vector<std::string_view> fields = words(line, log_separators);
@@ -46,6 +51,10 @@ Series read_hlog(Reading& reading) {
       reading.fail(error.what());
     }
     if (expanded > limits::latency_file_bytes) reading.fail("the log expands past the limit of 4 GiB");
+    encoded += line.size();
+    if (expanded > free_expansion + most_expansion_ratio * encoded) {
+      reading.fail("the log expands past the limit of 256 MiB plus 200 times its size");
+    }
   }
   if (!started) reading.refuse("no latency measurements: the log has no intervals");
 

@@ -17,6 +17,7 @@ using Kind = Model::Kind;
 using Parameters = Model::Parameters;
 
 constexpr std::uint64_t few_samples = 100;
+constexpr double steep_pareto_shape = 20;
 
 /// A parameter on the scale on which it is searched.
 double coordinate_of(Kind kind, double value, double typical) {
@@ -97,8 +98,10 @@ Fit fit_model(const Model& model, const Distance& distance, const Delay& data, b
     const Parameters sharper = search.best(distance.decorrelated(search.quantile_with(best)), {best});
     if (distance.of(search.quantile_with(sharper)) <= std::hypot(least, 2 * distance.noise())) best = sharper;
   }
-  // Each further parameter is charged more than it could gain by following the noise.
-  const double charge = distance.noise() * std::sqrt(static_cast<double>(best.size() - 1));
+  // Each further parameter is charged more than it could gain by following the noise. A steep Pareto is all but a
+  // shifted exponential, so it must earn its heavy tail in the same way.
+  const bool mimics = model.name == "pareto" && best[1] > steep_pareto_shape;
+  const double charge = distance.noise() * std::sqrt(static_cast<double>(best.size() - (mimics ? 0 : 1)));
   return {std::string(model.name), with_unit(model.delay(best)), std::hypot(least, charge), search.quantile_with(best)};
 }
 

@@ -93,6 +93,14 @@ TEST_CASE("families that contain the exponential do not beat it by fitting noise
   }
 }
 
+TEST_CASE("a steep Pareto does not beat the shifted exponential that it mimics") {
+  const Delay far_off = pasted(R"({"type": "shifted_exponential", "shift": 300, "rate": 1, "unit": "ms"})");
+  for (std::uint64_t seed = 1; seed <= 10; ++seed) {
+    CAPTURE(seed);
+    CHECK(fit_delays(drawn_from(far_off, 1000, seed)).fits[0].name == "shifted_exponential");
+  }
+}
+
 TEST_CASE("the distance sees a tail that only one value in 200 is in") {
   const Distance distance(drawn_from(pasted(R"({"type": "exponential", "mean": 1, "unit": "ms"})"), 100'000, 1));
   const auto truth = [](double p) { return -std::log1p(-p); };

@@ -60,7 +60,7 @@ TEST_CASE("samples read the same however they were saved") {
       "host\tlatency\n-\t(ms)\nrack a\t1.5\nrack b\t0.25\nrack c\t1200\n",
       "host   latency_ms\na  1.5\nb  0.25\nc  1200\n",
       "timestamp,latency_ms\n1,1.5\n2,0.25\ntimestamp,latency_ms\n3,1200\n", "1.5ms, 0.25ms, 1200ms\n",
-      "op,latency,unit\nget,1.5,ms\nget,250,us\nget,1.2,s\n",
+      "Latency, ms\n1,5\n0,25\n1200,0\n", "op,latency,unit\nget,1.5,ms\nget,250,us\nget,1.2,s\n",
       "op,latency_ms\nsum,1.5\nmax,0.25\nget,1200\nAverage:,400.6\nMax,1200\nTotal,1201.75\n");
   CAPTURE(text);
   CHECK(series_of(text).samples == Values{0.25, 1.5, 1200});

@@ -25,13 +25,21 @@ bool is_blank(const Cells& cells) {
   return std::all_of(cells.begin(), cells.end(), [](const std::string& cell) { return cell.empty(); });
 }
 
+/// "Latency, ms" heads one column, though "id, ms" heads two.
+bool is_one_heading(std::string_view line) {
+  const std::string text = lower(line);
+  const std::size_t comma = text.find(", ");
+  return comma != std::string::npos && parse_time_unit(text.substr(comma + 1)) &&
+         !contains(text.substr(0, comma), ",") && (contains(text, "latency") || contains(text, "rtt"));
+}
+
 /// "1,5" on every line is a list with decimal commas, or else two columns of whole numbers.
 bool has_decimal_commas(const Reading& reading, std::span<const std::string> lines) {
   const auto one_number = [](const std::string& line) { return is_numeric(trim(line)) && !trim(line).ends_with(','); };
   const auto first = std::find_if(lines.begin(), lines.end(), one_number);
   const bool nearly_all = 10 * std::count_if(first, lines.end(), one_number) >= 9 * (lines.end() - first);
   if (first == lines.end() || !nearly_all) return false;
-  if (first != lines.begin()) return !contains(*(first - 1), ",");
+  if (first != lines.begin()) return !contains(*(first - 1), ",") || is_one_heading(*(first - 1));
   const auto shows_decimals = [](const std::string& line) {
     const std::size_t zero = line.find(",0");
     return !contains(line, ",") || split_unit(trim(line)).unit ||

@@ -99,7 +99,7 @@ std::string csv_text(std::string_view text) {
   const std::string_view start = input::trim(text).substr(0, 1);
   const bool formula = !text.empty() && (text[0] == '\t' || text[0] == '\r' || start.find_first_of("=+-@") == 0);
   // An apostrophe makes a spreadsheet show the cell as text.
-  const std::string cell = (formula ? "'" : "") + std::string(text);
+  std::string cell = (formula ? "'" : "") + std::string(text);
   if (cell.find_first_of(",;\t\"\r\n") == std::string::npos) return cell;
   std::string quoted = "\"";
   for (const char letter : cell) quoted.append(letter == '"' ? 2 : 1, letter);

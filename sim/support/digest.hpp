@@ -14,7 +14,7 @@ struct Digest {
 
   std::string hex() const;
   bool operator==(const Digest&) const = default;
-  std::strong_ordering operator<=>(const Digest&) const = default;  // NOLINT(modernize-use-nullptr)
+  std::strong_ordering operator<=>(const Digest&) const = default;
 };
 
 /// 128-bit FNV-1a. Stored work is filed under these digests, so the function must never change.

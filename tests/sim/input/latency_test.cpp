@@ -186,7 +186,7 @@ TEST_CASE("HdrHistogram percentile tables") {
   CHECK(series.percentile(0.5) == 2);
   CHECK(series.percentile(0.9).value() == Approx(7));
   CHECK_THAT(file_refusal(text), ContainsSubstring("give --unit"));
-  CHECK_THAT(file_refusal(text.substr(0, text.find("\n", text.find("75")) + 1), in_ms), ContainsSubstring("cut short"));
+  CHECK_THAT(file_refusal(text.substr(0, text.find('\n', text.find("75")) + 1), in_ms), ContainsSubstring("cut short"));
 }
 
 TEST_CASE("wrk and wrk2") {

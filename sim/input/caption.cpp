@@ -1,5 +1,7 @@
 #include "sim/input/caption.hpp"
 
+#include <algorithm>
+#include <array>
 #include <string>
 
 #include "sim/input/text.hpp"
@@ -33,6 +35,22 @@ std::size_t whole_word_end(std::string_view text, std::size_t start) {
   return latency_unit(text.substr(start, next_end - start)) ? next_end : end;
 }
 
+/// Whether a unit would be no surprise after this word.
+bool leads_to_unit(std::string_view word) {
+  static constexpr std::array<std::string_view, 19> leads{
+      "in",  "unit",   "units", "latency", "latencies", "rtt", "time", "delay", "ping",  "trip",
+      "way", "median", "mean",  "avg",     "average",   "min", "p",    "value", "values"};
+  return std::find(leads.begin(), leads.end(), word) != leads.end();
+}
+
+/// Whether the text around a word such as "us" or "second", which has other meanings, makes it a unit.
+bool stands_as_unit(std::string_view before, const std::string& previous_word, std::string_view after) {
+  const bool ends = trim(after).empty() || std::string_view(")],;.:").find(trim(after).front()) != std::string::npos;
+  const bool set_apart = trim(before).empty() || before == "(" || before.ends_with(" (") || before.ends_with('[') ||
+                         before.ends_with('_') || before.ends_with(", ");
+  return ends && (set_apart || leads_to_unit(previous_word));
+}
+
 }  // namespace
 
 std::optional<TimeUnit> latency_unit(std::string_view word) {
@@ -62,6 +80,23 @@ std::vector<CaptionWord> caption_words(std::string_view caption) {
     start = end - 1;
   }
   return found;
+}
+
+Evidence evidence_of(const CaptionWord& word, const std::string& previous_word) {
+  const std::string text = lower(word.text);
+  const bool stands = stands_as_unit(word.before, previous_word, word.after);
+  if (text == "us") {
+    // "Latency (US)", "aws_us" and "in us regions" may be about the United States.
+    const bool ends_a_name = word.before.ends_with('_') && !previous_word.empty() && !leads_to_unit(previous_word);
+    if (stands) return word.text == "US" || ends_a_name ? Evidence::doubtful : Evidence::clear;
+    return word.text == "us" && previous_word == "in" && word.after.starts_with(' ') ? Evidence::doubtful
+                                                                                     : Evidence::none;
+  }
+  if (stands) return Evidence::clear;
+  if (text == "s" || text == "second" || word.text == "NS" || word.text == "SEC") return Evidence::none;
+  // Prose speaks of seconds for other reasons: "updated a few seconds ago", "probes/sec".
+  const bool introduced = leads_to_unit(previous_word) || word.before.ends_with('(');
+  return word.unit == seconds && !introduced ? Evidence::doubtful : Evidence::clear;
 }
 
 }  // namespace quorumsim::input

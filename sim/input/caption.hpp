@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -23,5 +24,11 @@ std::vector<CaptionWord> caption_words(std::string_view caption);
 
 /// ns, us, ms or s in any spelling. "min" in a caption is a statistic, and nobody measures a latency in hours.
 std::optional<TimeUnit> latency_unit(std::string_view word);
+
+/// What a word of a caption says of the table's unit.
+enum class Evidence { none, doubtful, clear };
+
+/// For a word that has a `unit`. `previous_word` is in small letters.
+Evidence evidence_of(const CaptionWord& word, const std::string& previous_word);
 
 }  // namespace quorumsim::input

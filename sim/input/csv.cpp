@@ -106,11 +106,29 @@ void NumberStyle::observe(std::string_view cell) {
   const bool with_comma = read_with(cell, ',').has_value();
   saw_decimal_point_ |= with_point && !with_comma;
   saw_decimal_comma_ |= with_comma && !with_point;
+  if (trim(cell).find_first_not_of("0123456789") == std::string_view::npos) {
+    largest_whole_ = std::max(largest_whole_, parse_number(cell).value_or(0));
+  }
+}
+
+bool NumberStyle::may_group_with_point(std::string_view cell) const {
+  // A file that groups thousands has no "1200", and a 0 is written bare in any style.
+  if (saw_decimal_point_ || largest_whole_ == 0 || largest_whole_ >= 1000) return false;
+  // Without semicolons it takes more: what writes "950" would write "1.5", and not "1.500".
+  const bool suspect = delimiter_ == ';' || (delimiter_ != ',' && largest_whole_ >= 100 && trim(cell).ends_with('0'));
+  return suspect && is_grouped(trim(cell), '.');
 }
 
 std::optional<double> NumberStyle::parse(std::string_view cell) const {
   if (!saw_decimal_comma_) {
-    if (const auto plain = parse_number(cell)) return plain;
+    const auto plain = parse_number(cell);
+    if (plain && may_group_with_point(cell)) {
+      throw std::invalid_argument(
+          fmt::format("{} could be {} or {}, beside whole numbers such as {}; remove the thousands separators, or give "
+                      "a whole number decimals, as in {}.0",
+                      quote(cell), *plain, read_with(cell, ',').value_or(0), largest_whole_, largest_whole_));
+    }
+    if (plain) return plain;
   }
   const auto with_point = read_with(cell, '.');
   const auto with_comma = read_with(cell, ',');

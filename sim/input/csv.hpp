@@ -24,7 +24,8 @@ bool is_number_in_any_style(std::string_view cell);
 /// "1,234" could be either, so the cells that are not in doubt settle it, and a file that never does is refused.
 class NumberStyle {
  public:
-  /// With semicolons as the delimiter, "1,234" has a decimal comma unless other cells show otherwise.
+  /// With semicolons as the delimiter, "1,234" has a decimal comma unless other cells show otherwise, and "1.234"
+  /// is in doubt beside a whole number such as "950".
   explicit NumberStyle(std::optional<char> delimiter = std::nullopt);
 
   /// Takes a cell as evidence. Show it all cells, or for a stream the first few thousand, before parsing any.
@@ -35,7 +36,11 @@ class NumberStyle {
   std::optional<double> parse(std::string_view cell) const;
 
  private:
+  bool may_group_with_point(std::string_view cell) const;
+
   std::optional<char> delimiter_;
+  /// Of the cells that have only digits.
+  double largest_whole_ = 0;
   bool saw_decimal_point_ = false;
   bool saw_decimal_comma_ = false;
 };

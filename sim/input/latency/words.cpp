@@ -60,8 +60,9 @@ std::optional<TimeUnit> unit_in_name(std::string_view name) {
     if (word == "s" && !part.before.empty() && contains("'?0123456789", part.before.substr(part.before.size() - 1))) {
       continue;
     }
-    // Inside a name these are more often a region, a namespace or a plural.
-    const bool doubtful = word == "us" || word == "ns" || word == "s";
+    // Inside a name these are more often a region, a namespace, a plural or "second_try".
+    const bool doubtful =
+        word == "us" || word == "ns" || word == "s" || (i == 0 && (word == "sec" || word == "second"));
     const bool last = std::none_of(part.after.begin(), part.after.end(), is_digit) && i + 1 == parts.size();
     const bool bracketed = part.before.ends_with(" (") || part.before.ends_with('[');
     const bool closed = part.after.starts_with(')') || part.after.starts_with(']');

@@ -3,52 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 
 #include "sim/input/caption.hpp"
 #include "sim/input/text.hpp"
 #include "sim/support/error.hpp"
 
 namespace quorumsim::input {
-namespace {
-
-/// Whether a unit would be no surprise after this word.
-bool leads_to_unit(std::string_view word) {
-  static constexpr std::array<std::string_view, 19> leads{
-      "in",  "unit",   "units", "latency", "latencies", "rtt", "time", "delay", "ping",  "trip",
-      "way", "median", "mean",  "avg",     "average",   "min", "p",    "value", "values"};
-  return std::find(leads.begin(), leads.end(), word) != leads.end();
-}
-
-/// Whether the text around a word such as "us" or "second", which has other meanings, makes it a unit.
-bool stands_as_unit(std::string_view before, const std::string& previous_word, std::string_view after) {
-  const bool ends = trim(after).empty() || std::string_view(")],;.:").find(trim(after).front()) != std::string::npos;
-  const bool set_apart = trim(before).empty() || before == "(" || before.ends_with(" (") || before.ends_with('[') ||
-                         before.ends_with('_') || before.ends_with(", ");
-  return ends && (set_apart || leads_to_unit(previous_word));
-}
-
-/// What a word of a caption says of the table's unit.
-enum class Evidence { none, doubtful, clear };
-
-Evidence evidence_of(const CaptionWord& word, const std::string& previous_word) {
-  const std::string text = lower(word.text);
-  const bool stands = stands_as_unit(word.before, previous_word, word.after);
-  if (text == "us") {
-    // "Latency (US)", "aws_us" and "in us regions" may be about the United States.
-    const bool ends_a_name = word.before.ends_with('_') && !previous_word.empty() && !leads_to_unit(previous_word);
-    if (stands) return word.text == "US" || ends_a_name ? Evidence::doubtful : Evidence::clear;
-    return word.text == "us" && previous_word == "in" && word.after.starts_with(' ') ? Evidence::doubtful
-                                                                                     : Evidence::none;
-  }
-  if (stands) return Evidence::clear;
-  if (text == "s" || text == "second" || word.text == "NS" || word.text == "SEC") return Evidence::none;
-  // Prose speaks of seconds for other reasons: "updated a few seconds ago", "probes/sec".
-  const bool introduced = leads_to_unit(previous_word) || word.before.ends_with('(');
-  return word.unit == seconds && !introduced ? Evidence::doubtful : Evidence::clear;
-}
-
-}  // namespace
 
 bool FileUnit::observe(std::string_view caption) {
   bool names_one = false;

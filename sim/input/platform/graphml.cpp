@@ -1,7 +1,9 @@
 #include "sim/input/platform/graphml.hpp"
 
+#include <algorithm>
 #include <map>
 
+#include "sim/input/caption.hpp"
 #include "sim/input/platform/matrix_cells.hpp"
 #include "sim/input/platform/xml.hpp"
 #include "sim/input/text.hpp"
@@ -23,9 +25,16 @@ std::string text_of(pugi::xml_node node) {
 /// The attribute that a <key> declares, if it is one that matters here, under one spelling.
 std::string meaning_of(const std::string& declared) {
   std::string name = lower(without_unit(declared));
+  if (name == "unit" || name == "units" || name == "latency_unit") return "unit";
   if (name == "lat") return "latitude";
   if (name == "lon" || name == "lng" || name == "long") return "longitude";
   return name == "label" || name == "latitude" || name == "longitude" || name == "latency" ? name : "";
+}
+
+/// What graph tools route by, and so may hold the latency.
+bool names_weight(const std::string& declared) {
+  const std::string name = lower(without_unit(declared));
+  return name == "weight" || name == "cost" || name == "length" || name == "distance" || name == "time";
 }
 
 /// Boost's read_graphml drops the nodes' ids and knows no line numbers, so pugixml reads the file.
@@ -47,6 +56,9 @@ class GraphmlReader {
     if (graph_.nodes.empty()) xml_.fail(xml_.root(), "the file has no <graph> with a <node>");
     // An edge may come before its nodes.
     for (const pugi::xml_node edge : edges_) read_edge(edge);
+    if (std::any_of(graph_.edges.begin(), graph_.edges.end(), [](const auto& edge) { return edge.latency.empty(); })) {
+      graph_.unread.insert(graph_.unread.end(), weights_.begin(), weights_.end());
+    }
     return std::move(graph_);
   }
 
@@ -61,13 +73,11 @@ class GraphmlReader {
     const bool for_all = domain.empty() || domain == "all";
     for (const std::string kind : {"graph", "node", "edge"}) {
       if (!for_all && domain != kind) continue;
-      if (kind == "graph") {
-        if (lower(name) == "unit" || lower(name) == "latency_unit") meanings_[{kind, id}] = "unit";
-        continue;
-      }
+      if (kind == "graph" && meaning != "unit") continue;
       if (!meanings_.emplace(std::pair(kind, id), meaning).second) xml_.fail(key, "repeated key id " + quote(id));
       if (kind == "edge" && meaning == "latency") graph_.unit.observe(name);
       if (kind == "edge" && meaning.empty() && names_latency(name)) graph_.unread.push_back(name);
+      if (kind == "edge" && names_weight(name)) weights_.push_back(name);
       for (const pugi::xml_node child : key.children()) {
         if (tag_of(child) == "default" && !meaning.empty()) defaults_[kind][meaning] = text_of(child);
       }
@@ -128,7 +138,21 @@ class GraphmlReader {
     const std::size_t to = end_of(edge, "target");
     const bool by_default = lower(attribute_of(edge.parent(), "edgedefault")) == "directed";
     const bool directed = edge.attribute("directed").as_bool(by_default);
-    graph_.edges.push_back({from, to, directed, values_of(edge)["latency"], xml_.line(edge)});
+    graph_.edges.push_back({from, to, directed, latency_of(edge), xml_.line(edge)});
+  }
+
+  /// As written, with the edge's `unit` after a bare number.
+  std::string latency_of(pugi::xml_node edge) {
+    Values values = values_of(edge);
+    const std::string& latency = values["latency"];
+    if (values["unit"].empty() || !parse_number(latency)) return latency;
+    const std::optional<TimeUnit> unit = latency_unit(values["unit"]);
+    if (!unit) {
+      graph_.unread_unit = values["unit"];
+      return latency;
+    }
+    graph_.unit.observe(unit->name);
+    return latency + " " + std::string(unit->name);
   }
 
   std::size_t end_of(pugi::xml_node edge, const char* end) const {
@@ -146,6 +170,7 @@ class GraphmlReader {
   std::map<std::string, Values> defaults_;
   std::map<std::string, std::size_t> by_id_;
   std::vector<pugi::xml_node> edges_;
+  std::vector<std::string> weights_;
 };
 
 }  // namespace

@@ -35,8 +35,10 @@ struct Graphml {
   std::vector<Node> nodes;
   std::vector<Edge> edges;
   FileUnit unit;
-  /// Attributes of edges that are named like a latency, but not `latency`.
+  /// Attributes of edges that are named like a latency, but not `latency`, or like a weight if an edge has no latency.
   std::vector<std::string> unread;
+  /// The `unit` of an edge that has a latency, if it is no unit of time.
+  std::string unread_unit;
 };
 
 /// Both throw InputError. `file` is for messages.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "sim/input/caption.hpp"
 #include "sim/input/platform/matrix_cells.hpp"
 #include "sim/input/text.hpp"
 #include "sim/support/error.hpp"
@@ -106,6 +107,26 @@ void Matrix::sort_entries() {
                                  quote(row_names[from]), quote(column_names[twice->first]), twice->second,
                                  std::next(twice)->second));
   }
+}
+
+void Matrix::transpose() {
+  std::vector<std::vector<Entry>> columns(column_names.size());
+  for (std::size_t from = 0; from < rows.size(); ++from) {
+    for (const Entry& entry : rows[from]) columns[entry.first].emplace_back(from, entry.second);
+  }
+  rows = std::move(columns);
+  row_names.swap(column_names);
+  rows_by_name_.swap(columns_by_name_);
+}
+
+void Matrix::observe_kind(std::string_view caption) {
+  std::string text = " ";
+  for (const CaptionWord& word : caption_words(caption)) text += lower(word.text) + ' ';
+  const auto has = [&](const char* words) { return text.find(words) != std::string::npos; };
+  const bool round_trip = has(" round trip") || has(" roundtrip") || has(" rtt") || has(" two way ");
+  const bool halved = has(" half ") || has(" halved ") || lower(caption).find("rtt/2") != std::string::npos;
+  if (round_trip && !halved) round_trip_caption = trim(caption);
+  if (has(" one way ") || has(" oneway ") || has(" owd ") || (round_trip && halved)) one_way_caption = trim(caption);
 }
 
 std::unique_ptr<Platform> matrix_platform(std::shared_ptr<const Matrix> matrix, const MatrixOptions& options) {

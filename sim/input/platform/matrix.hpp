@@ -22,6 +22,12 @@ struct Matrix {
   std::vector<std::string> column_names;
   /// For each row, by ascending column.
   std::vector<std::vector<Entry>> rows;
+  /// A title or a heading that says the entries are round trips, and one that says they are one way. Empty if none
+  /// does.
+  std::string round_trip_caption;
+  std::string one_way_caption;
+  /// What the user should know of how the file was read.
+  std::vector<std::string> notices;
 
   /// Adds a column, unless one has this name. Returns its index.
   std::size_t column(const std::string& name);
@@ -29,6 +35,10 @@ struct Matrix {
   std::size_t row(const std::string& name);
   /// Puts entries that came in any order into that of `rows`. Throws InputError if a pair has two latencies.
   void sort_entries();
+  /// Swaps the rows and the columns, once all entries are in.
+  void transpose();
+  /// Keeps a caption that says whether the entries are round trips.
+  void observe_kind(std::string_view caption);
 
  private:
   std::map<std::string, std::size_t> columns_by_name_;

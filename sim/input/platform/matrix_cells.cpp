@@ -76,6 +76,12 @@ bool names_latency(std::string_view heading) {
          parse_time_unit(text) == milliseconds;
 }
 
+bool names_source(std::string_view word) { return is_among(lower(word), {"from", "source", "src", "origin"}); }
+
+bool names_destination(std::string_view word) {
+  return is_among(lower(word), {"to", "destination", "dest", "dst", "target"});
+}
+
 std::optional<PairFields> find_pair_fields(std::span<const std::string> headings) {
   std::vector<std::size_t> from;
   std::vector<std::size_t> to;
@@ -83,9 +89,9 @@ std::optional<PairFields> find_pair_fields(std::span<const std::string> headings
   std::optional<std::size_t> unit;
   for (std::size_t i = 0; i < headings.size(); ++i) {
     const std::string word = first_word(headings[i]);
-    if (is_among(word, {"from", "source", "src", "origin"})) {
+    if (names_source(word)) {
       from.push_back(i);
-    } else if (is_among(word, {"to", "destination", "dest", "dst", "target"})) {
+    } else if (names_destination(word)) {
       to.push_back(i);
     } else if (is_among(word, {"unit", "units"})) {
       unit = i;

@@ -24,6 +24,10 @@ std::optional<double> read_latency(std::string_view cell, const NumberStyle& sty
 /// Whether a heading or a key is one such as "latency", "rtt_ms" or "Ping (ms)".
 bool names_latency(std::string_view heading);
 
+/// Whether a word is one such as "from" or "Source", and one such as "to" or "dst".
+bool names_source(std::string_view word);
+bool names_destination(std::string_view word);
+
 /// The fields of a list that has one pair of hosts in each record.
 struct PairFields {
   std::size_t from = 0;

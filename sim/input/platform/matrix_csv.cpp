@@ -4,6 +4,7 @@
 #include <set>
 #include <stdexcept>
 
+#include "sim/input/caption.hpp"
 #include "sim/input/platform/file_unit.hpp"
 #include "sim/input/platform/grid.hpp"
 #include "sim/input/platform/matrix.hpp"
@@ -30,7 +31,7 @@ class CsvMatrixReader {
     if (!fields.latency)
       sheet_.fail(header, "it is ambiguous which column holds the latency; call it \"latency\", and no other");
     observe_title(header);
-    unit_.observe(headings[*fields.latency]);
+    observe_caption(headings[*fields.latency]);
     std::vector<std::size_t> rows;
     for (std::size_t row = header + 1; row < sheet_.size(); ++row) {
       const Cells cells = sheet_.cells(row);
@@ -70,16 +71,41 @@ class CsvMatrixReader {
         if (grid.names_row[columns[to]] || is_number(cells[columns[to]])) add(row, from, to, cells[columns[to]]);
       }
     }
+    if (grid.labels) follow_corner(grid.headings[*grid.labels]);
     return std::move(matrix_);
   }
 
  private:
+  /// A corner names the rows before its backslash. People write "to/from" and the like with no such care.
+  void follow_corner(const std::string& corner) {
+    const std::vector<CaptionWord> words = caption_words(corner);
+    const auto to =
+        std::find_if(words.begin(), words.end(), [](const auto& word) { return names_destination(word.text); });
+    const auto from =
+        std::find_if(words.begin(), words.end(), [](const auto& word) { return names_source(word.text); });
+    if (from <= to || (from == words.end() && words.size() > 2)) return;
+    if (from != words.end() && from->before.find('\\', to->before.size()) != std::string_view::npos) {
+      matrix_.transpose();
+      matrix_.notices.push_back(
+          fmt::format("the corner says {}, so the columns are read as the sources", quote(corner)));
+    } else {
+      matrix_.notices.push_back(fmt::format(
+          R"(the corner says {}, but the rows are read as the sources; if they are the destinations, write to\from there)",
+          quote(corner)));
+    }
+  }
+
+  void observe_caption(std::string_view caption) {
+    unit_.observe(caption);
+    matrix_.observe_kind(caption);
+  }
+
   void observe_title(std::size_t header) {
     for (std::size_t row = 0; row < header; ++row) observe_note(sheet_.cells(row));
   }
 
   void observe_note(const Cells& cells) {
-    for (const std::string& cell : cells) unit_.observe(cell);
+    for (const std::string& cell : cells) observe_caption(cell);
   }
 
   /// Returns the sheet's column for each of the matrix's.
@@ -94,7 +120,7 @@ class CsvMatrixReader {
     for (std::size_t column = 0; column < grid.headings.size(); ++column) {
       const std::string& heading = grid.headings[column];
       if (grid.labels && column <= *grid.labels && !grid.names_row[column]) {
-        unit_.observe(heading);
+        observe_caption(heading);
       } else if (!heading.empty()) {
         const bool has_unit = grid.names_row[column] && !labels.contains(folded(heading)) &&
                               (grid.labels || heading.ends_with(')') || heading.ends_with(']'));

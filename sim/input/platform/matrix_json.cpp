@@ -87,6 +87,7 @@ class JsonMatrixReader {
     const Candidate& found = choose();
     // Alone, this key may be the country as well as the unit, as it is in capitals anywhere.
     unit_.observe(found.path == "us" ? "US" : found.path);
+    matrix_.observe_kind(found.path);
     if (found.shape == Candidate::Shape::nested) read_nested(*found.value);
     if (found.shape == Candidate::Shape::rows) read_rows(*found.value, *found.parent);
     if (found.shape == Candidate::Shape::pairs) read_pairs(*found.value);
@@ -111,6 +112,7 @@ class JsonMatrixReader {
 
   void observe(const Json::Member& member) {
     const std::string key = lower(trim(member.key));
+    matrix_.observe_kind(member.value.string());
     if (key == "unit" || key == "units") {
       if (!unit_.observe(lower(member.value.string()))) {
         fail(member.value, "the unit must be ns, us, ms or s, but is " + quote(member.value.string()));
@@ -200,6 +202,7 @@ class JsonMatrixReader {
     if (!fields || !fields->latency)
       fail(list.items()[0], "it is ambiguous which key holds the latency; call it \"latency\", and no other");
     unit_.observe(keys[*fields->latency]);
+    matrix_.observe_kind(keys[*fields->latency]);
     for (const Json& record : list.items()) {
       if (fields->unit && record[keys[*fields->unit]].is_string()) unit_.observe(record[keys[*fields->unit]].string());
     }

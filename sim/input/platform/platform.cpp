@@ -101,6 +101,13 @@ Platform& read_matrix_file(const Section& section, const File& file, Context& co
                          R"(halved) or "values": "one_way")");
   }
   const MatrixOptions options{context.time_unit, is_round_trip(section.required("values")), read_bandwidth(section)};
+  for (const std::string& notice : matrix->notices) context.warn(file.name + ": " + notice);
+  if (const std::string& caption = options.round_trip ? matrix->one_way_caption : matrix->round_trip_caption;
+      !caption.empty()) {
+    context.warn(fmt::format(
+        "{}: the file says {}, but platform.values is {}", file.name, quote(caption),
+        options.round_trip ? "round_trip, so the entries are halved" : "one_way, so the entries are not halved"));
+  }
   return shared_platform(section, context, [&] { return matrix_platform(matrix, options); });
 }
 
@@ -118,6 +125,10 @@ Platform& read_graphml_file(const Section& section, const File& file, Context& c
   for (const std::string& attribute : graph.unread) {
     context.warn(fmt::format(R"({}: the attribute {} is not read; an edge's latency must be called "latency")",
                              file.name, quote(attribute)));
+  }
+  if (!graph.unread_unit.empty()) {
+    context.warn(fmt::format("{}: an edge's unit, {}, is not ns, us, ms or s, so it is not applied to the latency",
+                             file.name, quote(graph.unread_unit)));
   }
   return shared_platform(section, context, [&] { return graph_platform(graph, options); });
 }

@@ -89,6 +89,68 @@ TEST_CASE("the unit is the file's own, or else must be given") {
   CHECK_THAT(as_lines(contradicted.notices), ContainsSubstring("--unit says us, but the file says ms"));
 }
 
+TEST_CASE("a title or a comment may give the unit") {
+  for (const char* text :
+       {"# unit: us\n1000\n2000\n", "Read latency (us)\nvalue\n1000\n2000\n", "1000\n2000\n# in microseconds\n",
+        "Response time in us,\nid,read\n1,1000\n2,2000\n", "# timestamps in seconds, latency in us\n1000\n2000\n"}) {
+    CAPTURE(text);
+    CHECK(series_of(text).samples == Values{1, 2});
+    CHECK_THAT(as_lines(series_of(text, in_ms).notices), ContainsSubstring("--unit says ms, but the file says us"));
+  }
+  for (const char* title : {"# timestamps in seconds", "# latency (US)", "# read latency in us, write in ns"}) {
+    const std::string text = std::string(title) + "\n1\n2\n";
+    CAPTURE(text);
+    CHECK_THAT(file_refusal(text), ContainsSubstring("in doubt; give --unit"));
+    CHECK(series_of(text, in_ms).samples == Values{1, 2});
+    CHECK_THAT(as_lines(series_of(text, in_ms).notices), ContainsSubstring("but the latencies are read in ms"));
+  }
+  CHECK(series_of("# us-east, every 10 s\n1\n2\n", in_ms).notices.empty());
+  CHECK_THAT(as_lines(series_of("# unit: us\nlatency_ms\n1\n2\n").notices), ContainsSubstring("speaks of us"));
+}
+
+TEST_CASE("the United States is not taken for microseconds") {
+  for (const char* header : {"rtt_eu_us", "Latency (US)", "ping to us", "rtt_ms_us"}) {
+    const std::string text = std::string(header) + "\n1\n2\n";
+    CAPTURE(text);
+    CHECK_THAT(file_refusal(text), ContainsSubstring("or the United States; give --unit"));
+    CHECK(series_of(text, in_ms).samples == Values{1, 2});
+  }
+  CHECK_THAT(file_refusal("rtt_eu,rtt_us\n1,2\n3,4\n", {"rtt_us"}), ContainsSubstring("United States"));
+  for (const char* header : {"latency_us", "LATENCY_US", "read_us", "EU to US (us)"}) {
+    const Series series = series_of(std::string(header) + "\n1000\n2000\n");
+    CAPTURE(header);
+    CHECK(series.samples == Values{1, 2});
+    CHECK(series.notices.empty());
+  }
+  CHECK_THAT(as_lines(series_of("paris_us\n1\n2\n").notices), ContainsSubstring("read as microseconds"));
+}
+
+TEST_CASE("a metric's unit is its suffix") {
+  const auto histogram = [](const char* name) {
+    return fmt::format("{0}_bucket{{le=\"2\"}} 4\n{0}_bucket{{le=\"+Inf\"}} 4\n", name);
+  };
+  for (const char* name : {"ms_sql_latency", "sec_gateway_latency", "app_ms_latency"}) {
+    CHECK_THAT(file_refusal(histogram(name)), ContainsSubstring("give --unit"));
+  }
+  CHECK(series_of(histogram("ms_sql_latency_seconds")).percentile(1) == 2000);
+  CHECK(series_of(histogram("sec_latency_ms_histogram")).percentile(1) == 2);
+}
+
+TEST_CASE("a point that may group thousands is not guessed") {
+  CHECK_THAT(file_refusal("op;latency_ms\na;950\nb;1.500\n"), ContainsSubstring(":3: \"1.500\" could be 1.5 or 1500"));
+  CHECK_THAT(file_refusal("latency_ms\n950\n1.500\n"), ContainsSubstring("could be 1.5 or 1500"));
+  CHECK(series_of("op;latency_ms\na;950.0\nb;1.500\n").samples == Values{1.5, 950});
+  CHECK(series_of("op;latency_ms\na;0\nb;1.500\n").samples == Values{0, 1.5});
+  CHECK(series_of("op,latency_ms\na,950\nb,1.500\n").samples == Values{1.5, 950});
+}
+
+TEST_CASE("ping replies from several hosts are not pooled silently") {
+  const std::string first = "64 bytes from 10.0.0.1: icmp_seq=1 ttl=64 time=1 ms\n";
+  CHECK(series_of(first + "64 bytes from db (10.0.0.1): icmp_seq=2 ttl=64 time=2 ms\n").notices.empty());
+  CHECK_THAT(as_lines(series_of(first + "64 bytes from 10.0.0.2: icmp_seq=1 ttl=64 time=90 ms\n").notices),
+             ContainsSubstring(R"("10.0.0.1" and "10.0.0.2", are pooled)"));
+}
+
 TEST_CASE("a unit's prefix is never lost") {
   for (const char* header : {"Latency (uSec)", "Latency (uS)", "Latency (micro seconds)", "latencyMicroSec",
                              "latency_micro_seconds", "Latency (us) of reads", "Latency (\u00c2\u00b5s)", "p99 us"}) {
@@ -182,6 +244,7 @@ TEST_CASE("HdrHistogram percentile tables") {
       "Value;Percentile;TotalCount;1/(1-Percentile)\n1,0;0;1;1\n2,0;0,5;50;2\n4,0;0,75;75;4\n9,0;1;100;Infinity\n");
   const Series series = series_of(text, in_ms);
   CHECK(series.file_format == "hgrm");
+  CHECK(series_of("# unit: s\n" + text).percentile(0.5) == 2000);
   CHECK(series.count == 100U);
   CHECK(series.percentile(0.5) == 2);
   CHECK(series.percentile(0.9).value() == Approx(7));
@@ -264,6 +327,8 @@ TEST_CASE("HdrHistogram logs") {
   const std::string top = "#[StartTime: 1.0 (seconds since epoch)]\n#[BaseTime: 0.0 (seconds since epoch)]\n";
   const Series series = series_of(top + line + line, in_ms);
   CHECK(series.count == 800U);
+  CHECK(series.notices.empty());
+  CHECK(series_of(top + "# unit: s\n" + line).percentile(0.75) == 5000);
   CHECK(series.percentile(0.75) == 5);
   CHECK(series.percentile(0.76) == 41);
   CHECK(series.delay().cdf(40) == 0.75);

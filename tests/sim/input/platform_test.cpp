@@ -253,6 +253,48 @@ TEST_CASE("a matrix's entries are used as given, in the scenario's unit") {
   CHECK(Probe{",SÃO\u00a0PAULO,b\nSão Paulo,0,3\nb,4,0", one_way, "b", "São Paulo"}.latency() == 4);
 }
 
+TEST_CASE("a matrix's corner may say that its rows are destinations") {
+  const std::string body = ",b,a\na,2,0\nb,0,1";
+  CHECK(Probe{"To \\ From (ms)" + body, one_way}.latency() == 1);
+  CHECK_THAT((Probe{"dst\\src" + body, one_way}.study().notices.at(0)),
+             ContainsSubstring("columns are read as the sources"));
+  CHECK(Probe{"to/from" + body, one_way}.latency() == 2);
+  CHECK_THAT((Probe{"to/from" + body, one_way}.study().notices.at(0)),
+             ContainsSubstring("rows are read as the sources"));
+  CHECK(Probe{"from\\to" + body, one_way}.latency() == 2);
+  CHECK(Probe{"from\\to" + body, one_way}.study().notices.empty());
+}
+
+TEST_CASE("a caption that contradicts platform.values gets a warning") {
+  const char* round_trip = R"("values": "round_trip")";
+  for (const char* content : {"Round-trip times\n,a,b\na,0,1\nb,2,0", "from,to,rtt_ms\na,b,1\nb,a,2",
+                              R"({"rtt": {"a": {"b": 1}, "b": {"a": 2}}})"}) {
+    CAPTURE(content);
+    CHECK_THAT((Probe{content, one_way}.study().notices.at(0)), ContainsSubstring("platform.values is one_way"));
+    CHECK(Probe{content, round_trip}.study().notices.empty());
+  }
+  for (const char* content : {"one way,a,b\na,0,1\nb,2,0", "RTT/2,a,b\na,0,1\nb,2,0"}) {
+    CAPTURE(content);
+    CHECK_THAT((Probe{content, round_trip}.study().notices.at(0)), ContainsSubstring("platform.values is round_trip"));
+    CHECK(Probe{content, one_way}.study().notices.empty());
+  }
+}
+
+TEST_CASE("a GraphML edge's unit is read, and a weight in place of its latency gets a warning") {
+  const std::string nodes = R"(<node id="a"/><node id="b"/>)";
+  const auto with_unit = [&](const char* unit) {
+    return graphml(
+               nodes +
+               fmt::format(R"(<edge source="a" target="b"><data key="w">2</data><data key="u">{}</data></edge>)", unit))
+        .insert(std::string("<graphml>").size(), R"(<key id="u" for="edge" attr.name="unit"/>)");
+  };
+  CHECK(Probe{with_unit("s"), ""}.latency() == 2000);
+  CHECK_THAT((Probe{with_unit("s"), R"("unit": "ms")"}.refusal()), ContainsSubstring("but platform.unit is ms"));
+  CHECK_THAT((Probe{with_unit("Gbps"), ""}.study().notices.at(0)), ContainsSubstring("is not applied"));
+  const Probe weighted{graphml(nodes + edge("a", "b", "7"), "weight"), R"("default_latency": 1)"};
+  CHECK_THAT(weighted.study().notices.at(0), ContainsSubstring(R"(attribute "weight" is not read)"));
+}
+
 TEST_CASE("a bad matrix is refused with its cause") {
   const std::vector<std::pair<Probe, std::string>> cases{
       {{",a,b\na,0,1\nb,2,0", ""}, R"(add "values": "round_trip")"},
@@ -261,6 +303,7 @@ TEST_CASE("a bad matrix is refused with its cause") {
       {{",a,b\na,0,-1\nb,2,0", one_way}, R"(platform:2: the latency from "a" to "b" is negative)"},
       {{",a,b\na,0,<1\nb,2,0", one_way}, "must be a number"},
       {{",a,b\na,0,\"1,234\"\nb,2,0", one_way}, "could be 1.234 or 1234"},
+      {{";a;b\na;0;1.500\nb;950;0", one_way}, "could be 1.5 or 1500"},
       {{",a,b\na,0,\nb,2,0", one_way}, R"(no route from "a" to "b")"},
       {{",a,b\na,0,1\nb,2,0\na,0,3", one_way}, "is ambiguous"},
       {{",a,b\na,0,\"1\nb,2,0", one_way}, "a quote is never closed"},

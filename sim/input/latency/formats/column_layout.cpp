@@ -197,10 +197,7 @@ RowIterator name_columns(RowIterator header, RowIterator end, ColumnLayout& layo
   const std::size_t width = layout.columns.size();
   if (layout.header.size() < width) layout.header.insert(layout.header.begin(), "");
   while (layout.header.size() > width && layout.header.back().empty()) layout.header.pop_back();
-  for (std::size_t i = 0; i < width; ++i) {
-    layout.columns[i].name = layout.header[i];
-    layout.columns[i].unit = unit_in_name(layout.header[i]);
-  }
+  for (std::size_t i = 0; i < width; ++i) layout.columns[i].name = layout.header[i];
   auto row = header + 1;
   for (; row != end && is_subheading(*row); ++row) {
     for (std::size_t i = 0; i < std::min(width, row->cells.size()); ++i) {
@@ -258,7 +255,11 @@ ColumnLayout detect_layout(const Reading& reading) {
         "no latency measurements: expected a list of numbers, CSV, TSV, an HdrHistogram table or log, Prometheus "
         "histograms, or the output of wrk, YCSB, nodetool or ping");
   }
-  if (const auto header = find_header(rows.begin(), data, layout); header != data) {
+  const auto header = find_header(rows.begin(), data, layout);
+  for (auto row = rows.begin(); row != rows.end(); ++row) {
+    if (row < header || (row > header && row->comment)) layout.titles.push_back(reading.head()[row->line - 1]);
+  }
+  if (header != data) {
     data = name_columns(header, data, layout);
   } else if (is_numbered_header(data, rows.end(), layout.columns.size())) {
     data = name_columns(data, data + 1, layout);

@@ -19,6 +19,7 @@ struct ColumnLayout {
   struct Column {
     /// Empty without a header.
     std::string name;
+    /// From a row of units under the header. The reader adds that of the name, for the column that it reads.
     std::optional<TimeUnit> unit;
     bool numeric = false;
   };
@@ -28,6 +29,8 @@ struct ColumnLayout {
   std::vector<Column> columns;
   /// As written, to know it if it comes again.
   std::vector<std::string> header;
+  /// The comments, and the lines above the header.
+  std::vector<std::string> titles;
   /// Titles and the header are above this line.
   std::uint64_t first_data_line = 0;
   /// The cells of the first rows of data.

@@ -11,6 +11,7 @@
 #include "sim/input/latency/counter.hpp"
 #include "sim/input/latency/formats/column_layout.hpp"
 #include "sim/input/latency/formats/formats.hpp"
+#include "sim/input/latency/stated_unit.hpp"
 #include "sim/input/latency/words.hpp"
 #include "sim/input/text.hpp"
 #include "sim/input/units.hpp"
@@ -90,7 +91,7 @@ class ColumnReader {
         any |= !row[i].empty();
       }
     }
-    unit_ = reading.unit(own_unit_);
+    unit_ = cells_name_units_ ? reading.unit(own_unit_) : unit_under_titles(reading, own_unit_, layout.titles);
   }
 
   void add(std::string_view cell) {
@@ -232,6 +233,9 @@ Series read_columns(Reading& reading) {
   }
   const std::size_t column = choose_column(reading, layout);
   check_rows_are_samples(reading, layout, column);
+  if (ColumnLayout::Column& chosen = layout.columns[column]; !chosen.unit) {
+    chosen.unit = heading_unit(reading, chosen.name, layout.header);
+  }
   for (std::vector<std::string>& cells : layout.rows) append_unit(cells, layout, column);
   ColumnReader reader(reading, layout, column, column);
   read_column(reading, layout, column, reader);

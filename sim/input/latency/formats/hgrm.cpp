@@ -8,6 +8,7 @@
 
 #include "sim/input/csv.hpp"
 #include "sim/input/latency/formats/formats.hpp"
+#include "sim/input/latency/stated_unit.hpp"
 #include "sim/input/latency/words.hpp"
 #include "sim/input/text.hpp"
 
@@ -29,12 +30,21 @@ bool starts_a_row(std::string_view line) {
   return first != std::string_view::npos && is_digit(line[first]);
 }
 
+constexpr std::size_t most_title_bytes = 1 << 20;
+
 Series read_hgrm(Reading& reading) {
   std::vector<Series> tables;
   std::vector<std::optional<TimeUnit>> units;
+  std::vector<std::vector<std::string>> titles(1);
+  std::size_t title_bytes = 0;
   for (std::string_view line; reading.next_printed(line);) {
     const std::string text = lower(line);
-    if (!is_hgrm_heading(text)) continue;
+    if (!is_hgrm_heading(text)) {
+      if (!line.starts_with("#[") && (title_bytes += line.size() + 1) < most_title_bytes)
+        titles.back().emplace_back(line);
+      continue;
+    }
+    titles.emplace_back();
     units.push_back(unit_in_name(words(text.substr(0, text.find("percentile")), ",;\"").front()));
     tables.push_back(read_hgrm_rows(reading));
   }
@@ -43,7 +53,7 @@ Series read_hgrm(Reading& reading) {
   Series& series = tables[chosen];
   if (series.figures.empty()) reading.refuse("no latency measurements: the histogram is empty");
   series.name = names[chosen].name;
-  series.unit = reading.unit(units[chosen]);
+  series.unit = unit_under_titles(reading, units[chosen], titles[chosen]);
   return series;
 }
 

@@ -4,9 +4,11 @@
 #include <map>
 #include <stdexcept>
 #include <string>
+#include <vector>
 
 #include "sim/input/latency/formats/formats.hpp"
 #include "sim/input/latency/formats/hdr_encoding.hpp"
+#include "sim/input/latency/stated_unit.hpp"
 #include "sim/input/latency/words.hpp"
 #include "sim/input/text.hpp"
 #include "sim/model/limits.hpp"
@@ -26,6 +28,18 @@ bool is_hlog_line(std::string_view line) {
   const std::string_view last = line.substr(line.find_last_of(log_separators) + 1);
   return last.size() > 40 && (last.starts_with("hist") || last.starts_with("dhistw")) &&
          last.find_first_of(" _-.") == std::string_view::npos;
+}
+
+/// What people wrote above the first interval. The log's own comments give its start "in seconds since epoch".
+std::vector<std::string> log_titles(const Reading& reading) {
+  std::vector<std::string> titles;
+  for (const std::string& line : reading.head()) {
+    const std::string text = lower(trim(line));
+    if (contains(text, "starttime") || contains(text, "basetime")) continue;
+    if (!text.starts_with('#') && is_hlog_line(text)) break;
+    titles.push_back(line);
+  }
+  return titles;
 }
 
 Series read_hlog(Reading& reading) {
@@ -63,7 +77,7 @@ Series read_hlog(Reading& reading) {
   Series series = counters[tag].series();
   series.name = tag;
   // The maximum in each line is scaled by a ratio that the log does not record, so it says nothing of the unit.
-  series.unit = reading.unit(std::nullopt);
+  series.unit = unit_under_titles(reading, std::nullopt, log_titles(reading));
   return series;
 }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 #include <string>
+#include <vector>
 
 #include "sim/input/latency/counter.hpp"
 #include "sim/input/latency/formats/formats.hpp"
@@ -39,7 +40,22 @@ std::string host_of(std::string_view heading) {
   return std::string(words(heading, " (")[1]);
 }
 
+/// The address after "from", in the commoner languages of Windows too. Empty if there is none.
+std::string_view sender_of(std::string_view reply) {
+  for (const std::string_view from : {" from ", " von ", " desde ", " de ", " da ", " van ", " от "}) {
+    const std::size_t at = reply.find(from);
+    if (at == std::string_view::npos) continue;
+    std::string_view sender = reply.substr(at + from.size());
+    sender = sender.substr(0, std::min(sender.find(": "), sender.find(", ")));
+    if (const std::size_t open = sender.find('('); open != std::string_view::npos) sender.remove_prefix(open + 1);
+    return sender.substr(0, sender.find_first_of(" )"));
+  }
+  return {};
+}
+
 struct Host {
+  /// The first two addresses that replied.
+  std::vector<std::string> senders;
   Counter replies;
   std::uint64_t received = 0;
   std::uint64_t duplicates = 0;
@@ -73,6 +89,10 @@ void take_ping_line(const Reading& reading, std::string_view line, Host& host) {
     ++host.reported_lost;
   } else if (is_reply(line)) {
     add_reply(reading, line, host);
+    const std::string_view sender = sender_of(line);
+    if (!sender.empty() && (host.senders.empty() || (host.senders.size() == 1 && host.senders[0] != sender))) {
+      host.senders.emplace_back(sender);
+    }
   } else if (contains(line, "min/avg/max")) {
     host.summarised_replies = true;
   } else if (contains(line, "packets transmitted")) {
@@ -87,6 +107,12 @@ void add_notices(Reading& reading, const Host& host) {
   if (sent > host.received) {
     reading.notice(fmt::format("{} of {} requests got no reply and are left out; model them with faults.loss",
                                sent - host.received, sent));
+  }
+  if (host.senders.size() > 1) {
+    reading.notice(
+        fmt::format("replies from several hosts, such as {} and {}, are pooled; to keep them apart, put each host's "
+                    "under its own PING line or in its own file",
+                    quote(host.senders[0]), quote(host.senders[1])));
   }
   if (host.duplicates > 0) reading.notice(fmt::format("duplicate replies are left out: {}", host.duplicates));
   if (host.below_resolution > 0) {

@@ -9,7 +9,9 @@
 #include <string>
 #include <vector>
 
+#include "sim/input/caption.hpp"
 #include "sim/input/latency/formats/formats.hpp"
+#include "sim/input/latency/stated_unit.hpp"
 #include "sim/input/latency/words.hpp"
 #include "sim/input/text.hpp"
 #include "sim/input/units.hpp"
@@ -58,6 +60,17 @@ std::string text_of(const Labels& labels) {
   std::string text;
   for (const auto& [name, value] : labels) text += fmt::format("{}{}=\"{}\"", text.empty() ? "" : ",", name, value);
   return "{" + text + "}";
+}
+
+/// A metric's unit ends its name. At the start, "ms_" and "sec_" are the names of products.
+std::optional<TimeUnit> suffix_unit(Reading& reading, std::string_view metric) {
+  std::vector<std::string_view> parts = words(metric, "_:.");
+  if (!parts.empty() && (lower(parts.back()) == "histogram" || lower(parts.back()) == "hist")) parts.pop_back();
+  if (parts.empty()) return std::nullopt;
+  // The word before can change its sense: "micro_seconds", "per_second", "eu_us".
+  const std::string end = fmt::format("{}_{}", parts.size() > 1 ? parts[parts.size() - 2] : "", parts.back());
+  const std::vector<CaptionWord> found = caption_words(end);
+  return !found.empty() && found.back().unit ? heading_unit(reading, end) : std::nullopt;
 }
 
 class Exposition {
@@ -109,7 +122,7 @@ class Exposition {
     const std::map<Labels, Set>& sets = histograms_[name];
     Series series = series_of(sum(sets));
     series.name = filter_.empty() ? name : name + text_of(filter_);
-    series.unit = reading_.unit(units_[name] ? units_[name] : unit_in_name(name));
+    series.unit = reading_.unit(units_[name] ? units_[name] : suffix_unit(reading_, name));
     if (sets.size() > 1) {
       reading_.notice(fmt::format("{} sets of labels are summed; for one, select {}", sets.size(),
                                   printable(name + text_of(sets.begin()->first))));

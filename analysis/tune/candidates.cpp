@@ -67,7 +67,13 @@ std::vector<Point> candidate_points(const input::Source& source, const input::St
   require_tunable(study);
   const Scenario& scenario = study.points[0].scenario;
   std::vector<Point> points;
-  for (const std::size_t n : sizes_to_try(study, request)) {
+  const std::vector<std::size_t> sizes = sizes_to_try(study, request);
+  if (sizes.back() < scenario.k) {
+    throw InputError(fmt::format("--n must include a size of at least erasure_coding.k ({})", scenario.k));
+  }
+  if (sizes.front() < scenario.k) notices.push_back(fmt::format("skipped n below erasure_coding.k ({})", scenario.k));
+  for (const std::size_t n : sizes) {
+    if (n < scenario.k) continue;
     // Each candidate is a scenario like any other, so `run` with its quorum gives the same numbers.
     input::Source swept = source;
     const auto set = [&](const char* path, const Json& value) {

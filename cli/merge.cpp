@@ -34,6 +34,11 @@ ExitStatus merge(const Arguments& arguments) {
     batch::Folder destination(*output);
     work.copy_to(destination);
     write_result_files(destination.path(), result);
+    if (!work.manifest_asks_for_all()) {
+      notify(destination.name() +
+             " has all the work, but the scenario of only the largest folder, so merging it alone gives fewer points "
+             "or trials than this; to get them all again, run a scenario that asks for them into it");
+    }
   } else if (paths.size() == 1 && !result.partial) {
     if (access(paths[0].c_str(), W_OK) == 0) {
       write_result_files(paths[0], result);

@@ -18,6 +18,9 @@ class MergedWork {
   /// That of the folder that asks for the most, which gives the labels and the order of the points.
   const batch::Manifest& manifest() const { return folders_.front().manifest(); }
 
+  /// False if the other folders add points or trials to it.
+  bool manifest_asks_for_all() const { return wholes_ == manifest().points; }
+
   /// What one plain run would give. Unless `allow_partial`, missing work is an InputError that says what to resubmit.
   /// The engine and the stopping rule are the folders' own.
   Result result(RunOptions options, bool allow_partial) const;

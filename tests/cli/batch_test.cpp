@@ -110,6 +110,9 @@ TEST_CASE("any shards merge to the points of one run") {
   SECTION("with the sweep divided by hand") {
     CHECK(desk.points(R"(for r in 1 2; do run --output r$r --set "sweep={\"quorum.r\": [$r]}" >/dev/null; done
                          quorumsim merge r1 r2)") == plain);
+    CHECK_THAT(desk.shell("quorumsim merge r1 r2 --output both").err, ContainsSubstring("gives fewer points"));
+    CHECK_THAT(desk.shell("run --output both").err, ContainsSubstring("all the trials are already stored"));
+    CHECK_THAT(desk.shell("quorumsim merge r1 a --output all").err, !ContainsSubstring("gives fewer points"));
   }
 }
 
@@ -170,6 +173,25 @@ TEST_CASE("torn or corrupt files are noticed and redone") {
   CHECK_THAT(again.err, ContainsSubstring("torn or corrupt"));
   CHECK(again.json()["points"].dump() == plain);
   CHECK(desk.points("quorumsim merge out") == plain);
+}
+
+TEST_CASE("a lost manifest does not pass for lost work") {
+  const Desk desk;
+  const std::string plain = desk.points("run --output out");
+  CHECK_THAT(desk.refusal("rm out/*/manifest.json; quorumsim merge out"), ContainsSubstring("manifest.json is lost"));
+  CHECK_THAT(desk.shell("run --output out").err, ContainsSubstring("all the trials are already stored"));
+  CHECK(desk.points("quorumsim merge out") == plain);
+}
+
+TEST_CASE("tune skips the sizes that cannot hold k fragments") {
+  const Desk desk;
+  const std::string tune =
+      "quorumsim tune s.json --within 1 --probability 0.9 --set quorum.r=3 --set erasure_coding.k=3 --format json ";
+  const Outcome range = desk.shell(tune + "--n 1-4");
+  REQUIRE(range.status == 0);
+  CHECK_THAT(range.err, ContainsSubstring("skipped n below erasure_coding.k (3)"));
+  CHECK(range.json()["candidates"] == desk.shell(tune + "--n 3,4").json()["candidates"]);
+  CHECK_THAT(desk.refusal(tune + "--n 1,2"), ContainsSubstring("--n must include"));
 }
 
 TEST_CASE("a full disk or an unwritable folder is exit 3, and loses nothing") {

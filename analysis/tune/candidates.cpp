@@ -66,6 +66,9 @@ std::vector<Point> candidate_points(const input::Source& source, const input::St
                                     std::vector<std::string>& notices) {
   require_tunable(study);
   const Scenario& scenario = study.points[0].scenario;
+  if (!scenario.visibility_from_events()) {
+    notices.emplace_back("t-visibility is the first listed time from which the target stays met");
+  }
   std::vector<Point> points;
   const std::vector<std::size_t> sizes = sizes_to_try(study, request);
   if (sizes.back() < scenario.k) {

@@ -100,6 +100,7 @@ void MergedWork::add_points_of(const batch::Folder& folder, const input::Study& 
   std::map<std::pair<Digest, std::uint64_t>, std::size_t> known;
   for (const batch::Assignment& whole : wholes_) known.emplace(identity(whole), whole.point);
 
+  const std::size_t points_before = wholes_.size();
   const bool same_paths = swept_paths(study) == paths;
   for (const batch::Assignment& other : folder.manifest().points) {
     const auto [entry, is_new] = known.try_emplace(identity(other), wholes_.size());
@@ -107,6 +108,12 @@ void MergedWork::add_points_of(const batch::Folder& folder, const input::Study& 
     if (is_new && !same_paths) {
       throw InputError(fmt::format("{} and {} sweep different paths, so their points do not make one result",
                                    folders_.front().name(), folder.name()));
+    }
+    if (is_new && index == points_before) {
+      // A shared point is no proof: w = 2 and w = "quorum" agree at n = 3 and differ at n = 5.
+      input::Study from_here = study;
+      from_here.points = {study.points[other.point]};
+      folders_.front().require_same_scenario(from_here);
     }
     if (is_new) {
       study_.points.push_back(study.points[other.point]);

@@ -149,6 +149,17 @@ TEST_CASE("another scenario's folder is refused and left as it was") {
   CHECK_THAT(desk.refusal("quorumsim merge nowhere"), ContainsSubstring("does not exist"));
 }
 
+TEST_CASE("merge refuses scenarios that agree at only some points, or were never finished") {
+  const Desk desk;
+  desk.shell(R"(sweep() { run --trials 1000 --output $1 --set quorum.w=$2 --set "sweep={\"quorum.n\": $3}"; }
+      sweep two 2 '[3, 5]'; sweep quorum quorum '[3, 5]'; sweep more 2 '[3, 7]'
+      for n in 3 5; do run --engine exact --set quorum.n=$n --output exact$n; done; rm exact5/result.json)");
+  CHECK_THAT(desk.refusal("quorumsim merge two quorum"), ContainsSubstring("quorum.w"));
+  CHECK_THAT(desk.refusal("quorumsim merge exact3 exact5"), ContainsSubstring("quorum.n is 3 there, but 5 here"));
+  CHECK(desk.points("quorumsim merge two more") ==
+        desk.points(R"(run --trials 1000 --set quorum.w=2 --set 'sweep={"quorum.n": [3, 5, 7]}')"));
+}
+
 TEST_CASE("merge needs only the folder, and a named file may move but not change") {
   const Desk desk;
   const std::string run = R"(run --set 'delays.read={"type": "empirical", "file": "d.txt", "unit": "ms"}')";
@@ -192,6 +203,14 @@ TEST_CASE("tune skips the sizes that cannot hold k fragments") {
   CHECK_THAT(range.err, ContainsSubstring("skipped n below erasure_coding.k (3)"));
   CHECK(range.json()["candidates"] == desk.shell(tune + "--n 3,4").json()["candidates"]);
   CHECK_THAT(desk.refusal(tune + "--n 1,2"), ContainsSubstring("--n must include"));
+}
+
+TEST_CASE("tune says when t-visibility is only a listed time") {
+  const Desk desk;
+  const std::string tune = "quorumsim tune s.json --within 1 --probability 0.9 --trials 100 ";
+  const std::string crash = R"(--set 'faults.crashes=[{"replicas": [2], "at": 0, "duration": 5}]')";
+  CHECK_THAT(desk.shell(tune + crash).err, ContainsSubstring("first listed time"));
+  CHECK_THAT(desk.shell(tune).err, !ContainsSubstring("first listed time"));
 }
 
 TEST_CASE("a full disk or an unwritable folder is exit 3, and loses nothing") {

@@ -106,20 +106,22 @@ void Folder::require_same_study(const Manifest& stored, const Manifest& wanted, 
     throw InputError(fmt::format("{} holds the work of --engine {}, not {}; each engine needs a folder of its own",
                                  name(), name_of(stored.engine), name_of(wanted.engine)));
   }
-  if (!share_a_point(stored, wanted)) {
-    if (const auto found = difference(stored.scenario, intact_copies(stored), study)) {
-      throw InputError(
-          fmt::format("{} holds the work of another scenario: {}; work in one folder may differ only in labels, trials "
-                      "and swept values",
-                      name(), *found));
-    }
-  }
+  if (!share_a_point(stored, wanted)) require_same_scenario(study);
   if (stored.engine != Engine::exact && !stored.build.draws_like(wanted.build)) {
     throw InputError(
         fmt::format("{} holds the work of an incompatible build, {}, which may draw other numbers than {}; merge can "
                     "still read that folder by itself",
                     name(), stored.build.describe(), wanted.build.describe()));
   }
+}
+
+void Folder::require_same_scenario(const input::Study& study) const {
+  const auto found = difference(manifest().scenario, intact_copies(manifest()), study);
+  if (!found) return;
+  throw InputError(
+      fmt::format("{} holds the work of another scenario: {}; work in one folder may differ only in labels, trials "
+                  "and swept values",
+                  name(), *found));
 }
 
 void Folder::admit(const Manifest& wanted, const input::Study& study) {

@@ -32,6 +32,8 @@ class Folder {
 
   /// Throws InputError unless the work that `wanted` describes belongs with what is here.
   void require_room_for(const Manifest& wanted, const input::Study& study) const;
+  /// Throws InputError unless this folder's scenario, with the swept values of the study's first point, is that point.
+  void require_same_scenario(const input::Study& study) const;
   /// Makes `wanted` the folder's manifest, and copies the files that the study names. A refusal changes nothing.
   void admit(const Manifest& wanted, const input::Study& study);
 

@@ -113,6 +113,8 @@ void write_answer(std::ostream& out, const Json& tuning) {
   }
   if (const Json& majority = tuning["majority"]; majority == best) {
     out << "That is the strict majority quorum itself.\n";
+  } else if (std::abs(tuning["saving"].optional_number().value_or(1)) < 1e-9) {
+    out << fmt::format("The strict majority quorum, {}, is as fast.\n", quorum_text(majority));
   } else if (const auto saving = tuning["saving"].optional_number()) {
     out << fmt::format("That is {}% {} than the {} {} of the strict majority quorum, {}.\n",
                        significant(100 * std::abs(*saving), 2), *saving < 0 ? "more" : "less",
@@ -134,7 +136,8 @@ std::string remarks_on(const Json& candidate, const Json& tuning) {
 /// Its interval holds the target, so more trials would settle it.
 bool undecided(const Json& candidate, const Json& tuning) {
   return !candidate["meets"].boolean() && !candidate["trials"].is_null() && !candidate["low"].is_null() &&
-         candidate["low"].number() <= 1 - tuning["probability"].number();
+         candidate["low"].number() <= 1 - tuning["probability"].number() &&
+         candidate["high"].number() > 1 - tuning["probability"].number();
 }
 
 void write_candidates(std::ostream& out, const Json& tuning) {

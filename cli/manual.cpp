@@ -26,7 +26,8 @@ std::string completion_cases(const Command& command) {
     if (option.is_positional()) continue;
     options += ' ' + option.name;
     std::string choices = option.placeholder;
-    if (choices.find('|') == std::string::npos) continue;
+    // "I/N|auto" is a pattern, not a list of words.
+    if (choices.find('|') == std::string::npos || choices.find('/') != std::string::npos) continue;
     std::ranges::replace(choices, '|', ' ');
     cases += fmt::format("    '{} {} '*) words='{}' ;;\n", command.name, option.name, choices);
   }

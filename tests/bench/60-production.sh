@@ -8,14 +8,15 @@ cat >"$scratch/store.json" <<'JSON'
  "delays": {"write": {"type": "exponential", "rate": 1}, "read": {"type": "exponential", "rate": 1}}}
 JSON
 store=("$quorumsim" run "$scratch/store.json" --jobs 1)
-store_trials=("${store[@]}" --trials 1e6 --set 'times=[0]')
+# Staleness alone, since an outage changes how t-visibility is measured and so how long a trial lasts.
+store_trials=("${store[@]}" --trials 5e5 --set 'times=[0]' --set 'measure=["staleness"]')
 
 plain_seconds=$(seconds "${store_trials[@]}")
 # Every message is checked against this partition, which cuts nobody off from anybody.
 idle_seconds=$(seconds "${store_trials[@]}" --set 'faults={"partitions": [{"replicas": [], "at": 0}]}')
 busy_seconds=$(seconds "${store_trials[@]}" --set hinted_handoff=true --set 'timeouts={"write": 20, "read": 50}' \
   --set 'faults={"loss": {"write": 0.01}, "crashes": [{"uptime": 1000, "duration": 10}]}')
-figure "Plain scenario" "1e6 / $plain_seconds" trials/s
+figure "Plain scenario" "5e5 / $plain_seconds" trials/s
 figure "With a fault that harms nothing, against plain" "$plain_seconds / $idle_seconds" times "0.9 or more"
 figure "With loss, crashes, timeouts and hints, against plain" "$plain_seconds / $busy_seconds" times
 

@@ -22,8 +22,8 @@ include(cmake/folder.cmake)
 
 # In the order that data flows. Each folder's CMakeLists.txt names what it may use.
 foreach(folder
-    sim/support sim/model sim/protocol sim/cluster sim/sampler sim/input sim/batch
-    analysis/exact analysis/stats analysis/run analysis/fit analysis/tune analysis/report cli api)
+    sim/support sim/model sim/protocol sim/cluster sim/sampler analysis/exact analysis/stats analysis/fit
+    app/input app/report app/study app/cli app/api)
   add_subdirectory(${folder})
 endforeach()
 

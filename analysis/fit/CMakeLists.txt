@@ -1,1 +1,1 @@
-quorumsim_folder(fit quorumsim_input)
+quorumsim_folder(fit quorumsim_model)

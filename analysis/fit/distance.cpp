@@ -7,9 +7,6 @@
 namespace quorumsim::fit {
 namespace {
 
-using input::Figure;
-using input::Series;
-
 /// The percentiles that a fit is judged on.
 constexpr double lowest_judged = 0.001;
 constexpr double highest_judged = 0.9999;
@@ -33,8 +30,7 @@ double sample_quantile(const std::vector<double>& samples, double p) {
 }
 
 std::vector<Figure> spread_points(const Series& series, double lowest, double highest, std::size_t count) {
-  const QuantileTable table(series.samples.empty() ? input::completed(series.figures)
-                                                   : std::vector<Figure>{{0, 0}, {1, 0}});
+  const QuantileTable table(series.samples.empty() ? completed(series.figures) : std::vector<Figure>{{0, 0}, {1, 0}});
   std::vector<Figure> points;
   for (std::size_t i = 0; i < count; ++i) {
     const double odds =

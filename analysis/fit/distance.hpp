@@ -3,7 +3,7 @@
 #include <functional>
 #include <vector>
 
-#include "sim/input/latency/series.hpp"
+#include "analysis/fit/series.hpp"
 
 namespace quorumsim::fit {
 
@@ -12,13 +12,13 @@ using Quantile = std::function<double(double)>;
 using Residuals = std::function<std::vector<double>(const Quantile&)>;
 
 /// At most `most` points of a series' CDF, none at probability 0 or 1, and dense in the tails.
-std::vector<input::Figure> measured_points(const input::Series& series, std::size_t most);
+std::vector<Figure> measured_points(const Series& series, std::size_t most);
 
 /// How far a distribution is from measured data: about the root mean square of the relative errors of its percentiles.
 /// They are spread evenly in log odds, so 99% to 99.9% counts as much as 50% to 90%, where the data reaches that far.
 class Distance {
  public:
-  explicit Distance(const input::Series& series);
+  explicit Distance(const Series& series);
 
   /// How many different percentiles it compares, and whether they all have one value.
   std::size_t figures() const { return targets_.size(); }
@@ -45,7 +45,7 @@ class Distance {
 
   /// A logarithm that turns straight well below the typical value, where relative errors no longer matter.
   double scaled(double value) const;
-  double sampling_noise(const input::Series& series) const;
+  double sampling_noise(const Series& series) const;
 
   std::vector<Target> targets_;
   double typical_ = 0;

@@ -112,13 +112,13 @@ Fit constant_fit(double value) {
 
 void add_doubts(Fitting& fitting, const Distance& distance) {
   constexpr double poor_distance = 0.2;
-  const input::Series& series = fitting.series;
+  const Series& series = fitting.series;
   if (series.count && *series.count < few_samples) {
     fitting.notices.push_back(fmt::format("only {} {}: too few to tell the fits apart, or to know the tail",
                                           *series.count, *series.count == 1 ? "sample" : "samples"));
     return;
   }
-  if (series.form == input::Series::Form::summary) {
+  if (series.form == Series::Form::summary) {
     fitting.notices.push_back(fmt::format(
         "the file gives only {} figures, so the fits are guesses between and beyond them", series.figures.size()));
   }
@@ -131,11 +131,11 @@ void add_doubts(Fitting& fitting, const Distance& distance) {
 
 }  // namespace
 
-Fitting fit_delays(input::Series series) {
+Fitting fit_delays(Series series) {
   series.convert_to(milliseconds);
   const Distance distance(series);
   const Delay data = series.delay();
-  const bool sampled = series.count >= few_samples && series.form != input::Series::Form::summary;
+  const bool sampled = series.count >= few_samples && series.form != Series::Form::summary;
   Fitting fitting{.notices = series.notices};
   fitting.series = std::move(series);
   if (distance.all_equal()) {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "sim/input/latency/series.hpp"
+#include "analysis/fit/series.hpp"
 #include "sim/support/json.hpp"
 
 namespace quorumsim::fit {
@@ -21,7 +21,7 @@ struct Fit {
 
 struct Fitting {
   /// In milliseconds.
-  input::Series series;
+  Series series;
   /// At least one, the best first.
   std::vector<Fit> fits;
   /// The series' own, and any doubts about the fits.
@@ -29,6 +29,6 @@ struct Fitting {
 };
 
 /// Fits every family of delay that the data has enough figures for.
-Fitting fit_delays(input::Series series);
+Fitting fit_delays(Series series);
 
 }  // namespace quorumsim::fit

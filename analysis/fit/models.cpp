@@ -8,8 +8,8 @@
 #include <cstdint>
 #include <utility>
 
-#include "sim/input/text.hpp"
 #include "sim/model/delays/families.hpp"
+#include "sim/support/text.hpp"
 
 namespace quorumsim::fit {
 namespace {
@@ -18,9 +18,7 @@ using Parameters = Model::Parameters;
 using Starts = std::vector<Parameters>;
 using enum Model::Kind;
 
-double to_digits(double value, int digits) {
-  return input::parse_number(fmt::format("{:.{}g}", value, digits)).value();
-}
+double to_digits(double value, int digits) { return parse_number(fmt::format("{:.{}g}", value, digits)).value(); }
 
 Json exponential_json(double mean) { return Json::object({{"type", "exponential"}, {"rate", rounded(1 / mean)}}); }
 

@@ -1,4 +1,4 @@
-#include "sim/input/latency/latency_file.hpp"
+#include "app/input/latency/latency_file.hpp"
 #include "tests/fuzz/fuzz.hpp"
 
 using namespace quorumsim;

@@ -1,12 +1,12 @@
-#include "sim/input/platform/graphml.hpp"
-#include "sim/input/platform/matrix.hpp"
-#include "sim/input/text.hpp"
+#include "app/input/platform/graphml.hpp"
+#include "app/input/platform/matrix.hpp"
+#include "sim/support/text.hpp"
 #include "tests/fuzz/fuzz.hpp"
 
 using namespace quorumsim;
 
 void read_input(std::string_view bytes) {
-  const std::string_view start = input::trim(bytes).substr(0, 1);
+  const std::string_view start = trim(bytes).substr(0, 1);
   if (start == "<") {
     const input::Graphml graph = input::parse_graphml(bytes, "input");
     const auto platform = input::graph_platform(graph, {milliseconds, {}, 1.0, 1e6});

@@ -1,6 +1,6 @@
 #include <cstdlib>
 
-#include "sim/input/study.hpp"
+#include "app/input/study.hpp"
 #include "tests/fuzz/fuzz.hpp"
 
 using namespace quorumsim;

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "sim/input/study.hpp"
+#include "app/input/study.hpp"
 
 namespace quorumsim::test {
 

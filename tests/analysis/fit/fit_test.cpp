@@ -7,14 +7,13 @@
 
 #include "analysis/fit/distance.hpp"
 #include "analysis/fit/least_squares.hpp"
-#include "sim/input/latency/counter.hpp"
+#include "app/input/latency/counter.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/scenarios.hpp"
 
 namespace quorumsim::fit {
 namespace {
 
-using input::Series;
 
 /// In a scenario of another unit, so that a delay without its own would be wrong.
 Delay pasted(const std::string& delay) {

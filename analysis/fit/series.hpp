@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "sim/model/delay.hpp"
+#include "sim/model/delays/table.hpp"
+#include "sim/model/time.hpp"
+
+namespace quorumsim {
+
+/// A point of a CDF: this fraction of the measurements is at or below this value.
+using Figure = QuantileTable::Knot;
+
+/// What a latency file says of one measured quantity.
+struct Series {
+  enum class Form {
+    /// Every measurement is in `samples`.
+    samples,
+    /// Narrow buckets, each as two figures: its lowest value and its highest.
+    buckets,
+    /// Enough figures that the percentiles between them are interpolated.
+    curve,
+    /// A few percentiles, and the file says nothing of the others.
+    summary,
+  };
+
+  /// Empty if the file has one series and does not name it.
+  std::string name;
+  std::string file_format;
+  Form form = Form::samples;
+  /// Of `samples` and `figures`.
+  TimeUnit unit;
+  std::optional<std::uint64_t> count;
+  /// In ascending order.
+  std::vector<double> samples;
+  /// Neither column falls. The probabilities need not start at 0 or reach 1.
+  std::vector<Figure> figures;
+  /// What the user should know of how the file was read.
+  std::vector<std::string> notices;
+
+  void convert_to(TimeUnit other);
+
+  /// The data's own percentile, for p from 0 to 1. Nothing where the file does not give it.
+  std::optional<double> percentile(double p) const;
+
+  /// The probability beyond what was measured.
+  double unmeasured_tail() const;
+
+  /// The distribution that the engines draw from.
+  Delay delay() const;
+};
+
+/// Extends at least two figures of different probability to the knots of a whole distribution. Below the first, the
+/// first segment goes on, down to no less than 0. Beyond the last, the tail is the exponential through the last two.
+std::vector<Figure> completed(std::vector<Figure> figures);
+
+}  // namespace quorumsim

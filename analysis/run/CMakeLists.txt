@@ -1,1 +1,0 @@
-quorumsim_folder(run quorumsim_batch quorumsim_stats)

@@ -1,1 +1,0 @@
-quorumsim_folder(tune quorumsim_run)

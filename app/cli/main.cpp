@@ -1,0 +1,78 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+#include <iostream>
+
+#include "app/cli/command.hpp"
+#include "app/cli/help.hpp"
+#include "app/cli/manual.hpp"
+#include "app/cli/parse.hpp"
+#include "sim/cluster/cluster.hpp"
+#include "sim/support/error.hpp"
+#include "sim/support/text.hpp"
+#include "sim/support/version.hpp"
+
+namespace quorumsim::cli {
+namespace {
+
+bool asks_for_help(const std::string& word) { return word == "--help" || word == "-h"; }
+
+const Command& find_command(const std::vector<Command>& commands, const std::string& name) {
+  std::vector<std::string> names;
+  for (const Command& command : commands) {
+    if (command.name == name) return command;
+    names.push_back(command.name);
+  }
+  const std::string advice = name.ends_with(".json")
+                                 ? fmt::format("; did you mean `quorumsim run {}`?", printable(name))
+                                 : suggest(name, names);
+  throw InputError("unknown command " + quote(name) + advice);
+}
+
+ExitStatus dispatch(const std::vector<std::string>& words) {
+  const std::vector<Command> commands{run_command(),    validate_command(), tune_command(),  fit_command(),
+                                      report_command(), sbatch_command(),   merge_command(), examples_command()};
+  if (words.size() < 2) {
+    std::cerr << program_help(commands);
+    return ExitStatus::bad_input;
+  }
+  if (words[1] == "--version") {
+    std::cout << fmt::format("quorumsim {} (commit {}, SimGrid {})\n", version(), commit(), cluster::simgrid_version());
+  } else if (words[1] == "--manual-page" || words[1] == "--bash-completion") {
+    std::cout << (words[1] == "--manual-page" ? manual_page(commands) : bash_completion(commands));
+  } else if (words[1] == "help" || asks_for_help(words[1])) {
+    std::cout << (words.size() > 2 ? command_help(find_command(commands, words[2])) : program_help(commands));
+  } else if (std::ranges::any_of(words, asks_for_help)) {
+    std::cout << command_help(find_command(commands, words[1]));
+  } else {
+    const Command& command = find_command(commands, words[1]);
+    return command.run(parse_arguments(command, words));
+  }
+  return ExitStatus::done;
+}
+
+ExitStatus report_failure(std::string_view message, ExitStatus status) {
+  std::cerr << "error: " << message << '\n';
+  return status;
+}
+
+ExitStatus run_program(const std::vector<std::string>& words) {
+  try {
+    const ExitStatus status = dispatch(words);
+    if (!std::cout.flush()) throw RunError(fmt::format("cannot write to standard output: {}", std::strerror(errno)));
+    return status;
+  } catch (const InputError& error) {
+    return report_failure(error.what(), ExitStatus::bad_input);
+  } catch (const std::bad_alloc&) {
+    return report_failure("out of memory", ExitStatus::failure);
+  } catch (const std::exception& error) {
+    return report_failure(error.what(), ExitStatus::failure);
+  }
+}
+
+}  // namespace
+}  // namespace quorumsim::cli
+
+int main(int argc, char** argv) { return static_cast<int>(quorumsim::cli::run_program({argv, argv + argc})); }

@@ -1,0 +1,66 @@
+// The only file that includes CLI11, which is slow to compile.
+#include "app/cli/parse.hpp"
+
+#include <fmt/format.h>
+
+#include <CLI/CLI.hpp>
+
+#include "app/cli/help.hpp"
+#include "sim/support/error.hpp"
+#include "sim/support/text.hpp"
+
+namespace quorumsim::cli {
+namespace {
+
+[[noreturn]] void refuse(const Command& command, const std::string& cause) {
+  throw InputError(
+      fmt::format("{}\nusage: {}\n`quorumsim {} --help` says more.", cause, usage_of(command), command.name));
+}
+
+void refuse_extra(const Command& command, const std::string& word) {
+  if (!word.starts_with('-')) refuse(command, "unexpected argument " + quote(word));
+  std::vector<std::string> names;
+  for (const Option& option : command.options) {
+    if (!option.is_positional()) names.push_back(option.name);
+  }
+  const std::string name = word.substr(0, word.find('='));
+  refuse(command, "unknown option " + quote(name) + suggest(name, names));
+}
+
+}  // namespace
+
+Arguments parse_arguments(const Command& command, const std::vector<std::string>& command_line) {
+  CLI::App app;
+  app.set_help_flag();
+  app.allow_extras();
+  std::vector<const CLI::Option*> parsed;
+  for (const Option& option : command.options) {
+    const bool is_flag = !option.is_positional() && option.placeholder.empty();
+    CLI::Option* added = is_flag ? app.add_flag(option.name)->disable_flag_override() : app.add_option(option.name);
+    if (option.repeatable) added->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+    if (option.repeatable && option.is_positional()) added->expected(1, -1)->allow_extra_args();
+    // As is usual, the last of a repeated option counts, so a script can append to a command line.
+    if (!option.repeatable && !option.is_positional()) added->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
+    parsed.push_back(added);
+  }
+  try {
+    app.parse(std::vector(command_line.rbegin(), command_line.rend() - 2));
+  } catch (const CLI::ParseError& error) {
+    const std::string cause = error.what();
+    const bool no_value = cause.find("required") != std::string::npos;
+    refuse(command, no_value ? cause.substr(0, cause.find(':')) + " needs a value" : printable(cause));
+  }
+  for (const std::string& word : app.remaining()) {
+    if (word != "--") refuse_extra(command, word);
+  }
+
+  Arguments arguments{command_line, {}};
+  for (std::size_t i = 0; i < parsed.size(); ++i) {
+    const Option& option = command.options[i];
+    if (parsed[i]->count() > 0) arguments.values[option.name] = parsed[i]->results();
+    if (option.required && !arguments.has(option.name)) refuse(command, option.name + " is missing");
+  }
+  return arguments;
+}
+
+}  // namespace quorumsim::cli

@@ -1,0 +1,102 @@
+#include "app/study/tune.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <iostream>
+
+#include "app/cli/options.hpp"
+#include "app/cli/results.hpp"
+#include "app/input/csv.hpp"
+#include "app/input/units.hpp"
+#include "app/report/tuning.hpp"
+#include "sim/model/limits.hpp"
+#include "sim/support/error.hpp"
+#include "sim/support/text.hpp"
+
+namespace quorumsim::cli {
+namespace {
+
+double read_within(const std::string& text, TimeUnit unit) {
+  const auto within = input::parse_duration(text, unit);
+  if (within && *within >= 0 && *within <= limits::duration) return *within;
+  throw InputError(fmt::format("--within must be a duration of 0 or more, such as 10ms, but is {}", quote(text)));
+}
+
+/// "3,5" or "1-9".
+std::vector<std::size_t> read_sizes(const std::string& text) {
+  const auto refuse = [&text](std::string_view cause) {
+    throw InputError(fmt::format("--n {} {}", quote(text), cause));
+  };
+  std::vector<std::string> entries;
+  if (!input::split_row(text, ',', entries)) refuse("has an open quote");
+  std::vector<std::size_t> sizes;
+  std::uint64_t quorums = 0;
+  for (const std::string& entry : entries) {
+    const std::size_t dash = entry.find('-');
+    const std::uint64_t first = parse_count(entry.substr(0, dash)).value_or(0);
+    const std::uint64_t last = dash == std::string::npos ? first : parse_count(entry.substr(dash + 1)).value_or(0);
+    if (first < 1 || last < first || last > limits::replicas) {
+      refuse(fmt::format("must be numbers from 1 to the limit of {}, as in 3,5 or 1-9", limits::replicas));
+    }
+    for (std::uint64_t n = first; n <= last; ++n) {
+      sizes.push_back(n);
+      quorums += n * n;
+    }
+    if (quorums > limits::points) refuse(fmt::format("has more quorums than the limit of {} points", limits::points));
+  }
+  return sizes;
+}
+
+ExitStatus tune(const Arguments& arguments) {
+  prepare_process();
+  const RunClock clock;
+  const report::Format format = format_of(arguments);
+  const input::Source source = scenario_source(arguments);
+  const input::Study study = input::read_study(source);
+  const tune::Request request{
+      .within = read_within(arguments.all("--within").back(), study.points[0].scenario.time_unit),
+      .probability = *arguments.fraction("--probability"),
+      .objective = tune::Objective::parse(arguments.text("--minimize").value_or("sum.p99")),
+      .sizes = arguments.has("--n") ? read_sizes(*arguments.text("--n")) : std::vector<std::size_t>{},
+      .engine = arguments.has("--engine") ? std::optional(engine_of(arguments)) : std::nullopt,
+      .jobs = jobs_of(arguments),
+      .show_progress = true};
+
+  tune::Tuning tuning;
+  try {
+    tuning = tune::search(source, study, request);
+  } catch (const Unsupported& error) {
+    refuse_engine(error, study, {.engine = engine_of(arguments)});
+  }
+  for (const std::string& notice : tuning.notices) notify(notice);
+  tuning.run = clock.record(arguments.command_line, RunOptions{.jobs = request.jobs}.job_count());
+  report::write_tuning(std::cout, tuning, format);
+  const bool disagrees = std::ranges::any_of(tuning.candidates, [](const tune::Candidate& candidate) {
+    return candidate.result.check.verdict == Verdict::disagrees;
+  });
+  return tuning.best && !disagrees ? ExitStatus::done : ExitStatus::disagrees;
+}
+
+}  // namespace
+
+Command tune_command() {
+  Option engine = engine_option();
+  engine.help = "Use only this engine (default: exact where it applies, or else the faster simulator)";
+  return {"tune",
+          "Find the quorums that meet a target for freshness with the lowest latency",
+          with_scenario_options({
+              {"--within", "T", "How soon after a write a read is to be fresh, such as 10ms", true},
+              {"--probability", "P", "How likely that is to be, such as 0.999 or 99.9%", true},
+              {"--minimize", "LATENCY", "read, write or sum, with .mean, .p50, .p99 or .p999 (default: sum.p99)"},
+              {"--n", "LIST", "The numbers of replicas to try, such as 3,5 or 1-9 (default: the scenario's)"},
+              engine,
+              format_option(),
+              jobs_option(),
+          }),
+          {"quorumsim tune scenarios/pbs-lnkd-disk.json --within 10ms --probability 99.9%",
+           "quorumsim tune scenarios/pbs-lnkd-ssd.json --within 1ms --probability 0.999 --n 3,5 --minimize read.p99"},
+          tune};
+}
+
+}  // namespace quorumsim::cli

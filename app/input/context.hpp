@@ -1,0 +1,52 @@
+#pragma once
+
+#include <any>
+#include <filesystem>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "app/input/field.hpp"
+#include "sim/support/digest.hpp"
+
+namespace quorumsim::input {
+
+/// Each file that a scenario names, as written there, and where it is.
+using NamedFiles = std::map<std::string, std::filesystem::path>;
+
+/// What the readers of a scenario's parts share, across all the points of its sweep.
+class Context {
+ public:
+  Context(std::filesystem::path folder, NamedFiles files) : folder_(std::move(folder)), files_(std::move(files)) {}
+
+  /// Of the point being read.
+  TimeUnit time_unit;
+
+  /// Of the point being read. A key named "file" is left out of Scenario::key, so that a file may move or be saved
+  /// another way. Its reader must add here what it took from the file, as parsed.
+  Hasher content;
+
+  /// Finds the file that a field names, relative to the scenario. Refuses one that does not exist.
+  std::filesystem::path locate(const Field& name);
+  const NamedFiles& files() const { return files_; }
+
+  /// Returns what `load` returned the first time that `key` was asked for, so a sweep reads a file once.
+  template <class Load>
+  auto& once(const std::string& key, Load load) {
+    auto found = loaded_.find(key);
+    if (found == loaded_.end()) found = loaded_.emplace(key, load()).first;
+    return std::any_cast<decltype(load())&>(found->second);
+  }
+
+  /// Tells the user, once however many points say it.
+  void warn(std::string message);
+  const std::vector<std::string>& warnings() const { return warnings_; }
+
+ private:
+  std::filesystem::path folder_;
+  NamedFiles files_;
+  std::map<std::string, std::any> loaded_;
+  std::vector<std::string> warnings_;
+};
+
+}  // namespace quorumsim::input

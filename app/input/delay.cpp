@@ -1,0 +1,179 @@
+#include "app/input/delay.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <functional>
+
+#include "app/input/latency/measured.hpp"
+#include "sim/model/delays/families.hpp"
+#include "sim/model/delays/samples.hpp"
+
+namespace quorumsim::input {
+namespace {
+
+/// A delay object being read. Its numbers, and the delay that is returned for it, are in `unit`.
+struct Reading {
+  const Section& section;
+  TimeUnit unit;
+  Context& context;
+};
+
+struct DelayType {
+  std::string name;
+  std::vector<std::string> keys;
+  std::function<Delay(const Reading&)> read;
+};
+
+Delay read_in(const Field& field, TimeUnit unit, Context& context, bool weighted);
+
+Delay read_constant(const Reading& reading) {
+  return Delay::constant(reading.section.required("value").duration(reading.unit));
+}
+
+Delay read_exponential(const Reading& reading) {
+  const auto rate = reading.section.find("rate");
+  const auto mean = reading.section.find("mean");
+  if (rate && mean) reading.section.field().fail("has both a rate and a mean; give only one");
+  if (!rate && !mean) reading.section.field().fail("needs a rate or a mean");
+  return exponential_delay(rate ? 1 / rate->positive() : mean->positive_duration(reading.unit));
+}
+
+Delay read_shifted_exponential(const Reading& reading) {
+  reading.section.required("shift");
+  return read_exponential(reading);
+}
+
+Delay read_mixture(const Reading& reading) {
+  const Field components = reading.section.required("components");
+  std::vector<std::pair<double, Delay>> parts;
+  double total = 0;
+  for (const Field& component : components.items()) {
+    if (!component.json().is_object()) {
+      component.must_be(R"(a delay with a weight, such as {"weight": 0.5, "type": "constant", "value": 2})");
+    }
+    const Delay delay = read_in(component, reading.unit, reading.context, true);
+    Json* weight = component.json().find("weight");
+    if (!weight) component.fail("needs a weight");
+    parts.emplace_back(Field(*weight, component.path() + ".weight").non_negative(), delay);
+    total += parts.back().first;
+  }
+  if (!std::isnormal(total)) components.fail("must have weights whose sum is above 0 and finite");
+  if (std::abs(total - 1) > 1e-6) {
+    reading.context.warn(fmt::format("the weights of {} sum to {:.6g}, not 1, so each is taken as its share of that",
+                                     components.path(), total));
+  }
+  return Delay::mixture(parts);
+}
+
+Delay read_empirical(const Reading& reading) {
+  const Section& section = reading.section;
+  const auto samples = section.find("samples");
+  if (samples.has_value() == section.find("file").has_value()) section.field().fail("needs either samples or a file");
+  if (!samples) {
+    const auto declared = section.find("unit") ? std::optional(reading.unit) : std::nullopt;
+    return read_latency_file(section, declared, reading.unit, reading.context);
+  }
+  if (const auto select = section.find("select")) select->fail("applies only to a file");
+  std::vector<double> values;
+  for (const Field& sample : samples->items()) values.push_back(sample.duration(reading.unit));
+  return Delay(std::make_shared<Samples>(std::move(values)));
+}
+
+double read_parameter(const Reading& reading, const Family::Parameter& parameter) {
+  const Field field = reading.section.required(parameter.name);
+  if (parameter.kind == Family::Kind::duration) return field.duration(reading.unit);
+  if (parameter.kind == Family::Kind::positive_duration) return field.positive_duration(reading.unit);
+  return parameter.kind == Family::Kind::positive ? field.positive() : field.number();
+}
+
+Delay read_family(const Family& family, const Reading& reading) {
+  const double first = read_parameter(reading, family.first);
+  const double second = read_parameter(reading, family.second);
+  try {
+    return family.make(first, second);
+  } catch (const std::invalid_argument& error) {
+    reading.section.field().fail(fmt::format("is not a valid {} delay: {}", family.type, error.what()));
+  }
+}
+
+std::vector<DelayType> list_types() {
+  std::vector<DelayType> types{
+      {"constant", {"value"}, read_constant},
+      {"exponential", {"rate", "mean"}, read_exponential},
+      {"shifted_exponential", {"rate", "mean"}, read_shifted_exponential},
+      {"mixture", {"components"}, read_mixture},
+      {"empirical", {"samples", "file", "select"}, read_empirical},
+      {"percentiles",
+       {"values"},
+       [](const Reading& reading) { return read_percentiles(reading.section.required("values"), reading.unit); }},
+  };
+  for (const Family& family : families()) {
+    types.push_back({std::string(family.type),
+                     {std::string(family.first.name), std::string(family.second.name)},
+                     [&family](const Reading& reading) { return read_family(family, reading); }});
+  }
+  return types;
+}
+
+const DelayType& type_of(const Field& field) {
+  static const std::vector<DelayType> types = list_types();
+  std::vector<std::string> names;
+  std::vector<std::string> any_key{"type", "factor", "shift", "unit", "weight"};
+  for (const DelayType& type : types) names.push_back(type.name);
+  if (Json* name = field.json().find("type")) return types[Field(*name, field.path() + ".type").choice(names)];
+  // A misspelt "type" is better reported as that than as missing.
+  for (const DelayType& type : types) any_key.insert(any_key.end(), type.keys.begin(), type.keys.end());
+  field.section(any_key);
+  field.fail(R"(needs a type, such as "type": "exponential")");
+}
+
+/// The result is in `outer_unit`. Only a mixture's component is `weighted`.
+Delay read_in(const Field& field, TimeUnit outer_unit, Context& context, bool weighted) {
+  if (field.json().is_number() || field.json().is_string()) return Delay::constant(field.duration(outer_unit));
+  if (!field.json().is_object()) field.must_be("a duration or an object with a type");
+  const DelayType& type = type_of(field);
+  std::vector<std::string> keys = type.keys;
+  keys.insert(keys.end(), {"type", "factor", "shift", "unit"});
+  if (weighted) keys.emplace_back("weight");
+  const Section section = field.section(keys);
+
+  const auto own_unit = section.find("unit");
+  const TimeUnit unit = own_unit ? own_unit->time_unit() : outer_unit;
+  const Delay drawn = type.read({section, unit, context});
+  const auto factor = section.find("factor");
+  const auto shift = section.find("shift");
+  return drawn.transformed(unit.in(outer_unit, factor ? factor->non_negative() : 1),
+                           unit.in(outer_unit, shift ? shift->duration(unit) : 0));
+}
+
+/// Draws that overflow, or underflow to 0, would tie where the model says that they do not.
+void require_representable(const Delay& delay, const Field& field) {
+  for (const Delay::Component& component : delay.components()) {
+    const Distribution& standard = *component.distribution;
+    const double highest = component.shift + component.scale * standard.upper_quantile(0x1p-63);
+    const bool fits = std::isnormal(component.scale) && highest < 1e300 &&
+                      standard.cdf(1e-300 / std::min(component.scale, 1.0)) - standard.cdf(0) < 1e-6;
+    if (!fits)
+      field.fail("has values beyond the range 1e-300 to 1e300, which is the limit; its parameters are too extreme");
+  }
+}
+
+}  // namespace
+
+Delay read_delay(const Field& field, Context& context) {
+  Delay delay = read_in(field, context.time_unit, context, false);
+  require_representable(delay, field);
+  return delay;
+}
+
+Legs read_legs(const Field& field, Context& context, Legs legs) {
+  const Section section = field.section({"write", "ack", "read", "response"});
+  if (const auto leg = section.find("write")) legs.write = read_delay(*leg, context);
+  if (const auto leg = section.find("ack")) legs.ack = read_delay(*leg, context);
+  if (const auto leg = section.find("read")) legs.read = read_delay(*leg, context);
+  if (const auto leg = section.find("response")) legs.response = read_delay(*leg, context);
+  return legs;
+}
+
+}  // namespace quorumsim::input

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "app/input/context.hpp"
+#include "sim/model/scenario.hpp"
+
+namespace quorumsim::input {
+
+/// A bare duration or an object with a `type`, in the scenario's time unit.
+Delay read_delay(const Field& field, Context& context);
+
+/// An object of `write`, `ack`, `read` and `response`, each replacing its leg of `legs`.
+Legs read_legs(const Field& field, Context& context, Legs legs = {});
+
+}  // namespace quorumsim::input

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "app/input/csv.hpp"
+#include "app/input/latency/reading.hpp"
+
+namespace quorumsim::input {
+
+/// A quoted cell may hold line ends, but no more than this.
+inline constexpr std::size_t most_lines_in_a_row = 100;
+
+/// How a list or a table of samples is laid out, as its first lines show.
+struct ColumnLayout {
+  struct Column {
+    /// Empty without a header.
+    std::string name;
+    /// From a row of units under the header. The reader adds that of the name, for the column that it reads.
+    std::optional<TimeUnit> unit;
+    bool numeric = false;
+  };
+
+  /// A space stands for any run of blanks. Nothing for a list.
+  std::optional<char> delimiter;
+  std::vector<Column> columns;
+  /// As written, to know it if it comes again.
+  std::vector<std::string> header;
+  /// The comments, and the lines above the header.
+  std::vector<std::string> titles;
+  /// Titles and the header are above this line.
+  std::uint64_t first_data_line = 0;
+  /// The cells of the first rows of data.
+  std::vector<std::vector<std::string>> rows;
+
+  /// False if a quote is left open, so that the row goes on in the next line.
+  bool split(std::string_view line, std::vector<std::string>& cells) const;
+};
+
+/// Refuses a file that has no numbers, or whose commas could be delimiters or decimal marks.
+ColumnLayout detect_layout(const Reading& reading);
+
+bool is_comment(std::string_view line);
+
+}  // namespace quorumsim::input

@@ -1,0 +1,166 @@
+#include "app/input/latency/reading.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <utility>
+
+#include "app/input/latency/counter.hpp"
+#include "app/input/latency/words.hpp"
+#include "sim/model/limits.hpp"
+#include "sim/support/error.hpp"
+#include "sim/support/text.hpp"
+
+namespace quorumsim::input {
+namespace {
+
+constexpr std::size_t head_lines = 5000;
+constexpr std::size_t head_bytes = 1 << 20;
+/// Split into cells, a line takes many times its size.
+constexpr std::size_t longest_line = 2 << 20;
+constexpr std::size_t most_held = 500'000;
+constexpr std::size_t longest_name = 1000;
+/// A stream counts each series that matches apart, so a `select` that matches more is known to be ambiguous.
+constexpr std::size_t most_matches = 16;
+
+/// A name without what people type differently: letter case, spaces and separators.
+std::string loosely(std::string_view name) {
+  std::string key = lower(name);
+  std::erase_if(key, [](char c) { return contains(" \t_-/:", std::string_view(&c, 1)); });
+  return key;
+}
+
+std::string listed(const std::vector<std::string>& names) {
+  constexpr std::size_t most_listed = 60;
+  std::string text;
+  for (std::size_t i = 0; i < std::min(names.size(), most_listed); ++i) text += "\n  " + printable(names[i]);
+  if (names.size() > most_listed) text += fmt::format("\n  and {} more", names.size() - most_listed);
+  return text;
+}
+
+}  // namespace
+
+Reading::Reading(const std::filesystem::path& path, SeriesRequest request)
+    : name_(printable(path.string())),
+      request_(std::move(request)),
+      lines_(path, limits::latency_file_bytes, longest_line) {
+  std::size_t bytes = 0;
+  for (std::string_view line; head_.size() < head_lines && bytes < head_bytes && lines_.next(line);) {
+    head_.emplace_back(line);
+    bytes += line.size();
+  }
+}
+
+bool Reading::next(std::string_view& line) {
+  do {
+    if (lines_read_ < head_.size()) {
+      line = head_[lines_read_];
+    } else if (!lines_.next(line)) {
+      return false;
+    }
+    ++lines_read_;
+  } while (trim(line).empty());
+  line_number_ = lines_read_;
+  return true;
+}
+
+bool Reading::next_printed(std::string_view& line) {
+  while (next(line)) {
+    if (contains(line, "\x1b") || contains(line, "\u00a0")) line = printed_ = as_printed(line);
+    if (!(line = trim(line)).empty()) return true;
+  }
+  return false;
+}
+
+void Reading::fail_at(std::uint64_t line, std::string_view cause) const {
+  throw InputError(fmt::format("{}:{}: {}", name_, line, cause));
+}
+
+void Reading::refuse(std::string_view cause) const { throw InputError(fmt::format("{}: {}", name_, cause)); }
+
+void Reading::notice(std::string_view message) {
+  std::string text = fmt::format("{}: {}", name_, message);
+  if (std::find(notices_.begin(), notices_.end(), text) == notices_.end()) notices_.push_back(std::move(text));
+}
+
+double Reading::checked(std::optional<double> value, std::string_view text) const {
+  if (!value) fail(quote(text) + " is not a finite number");
+  if (*value < 0) fail(quote(text) + " is negative, which a measurement cannot be");
+  if (*value > Counter::largest) fail(quote(text) + " is too large to be a measurement");
+  // Makes −0 into 0, and keeps reciprocals finite.
+  return *value < 1e-30 ? 0 : *value;
+}
+
+double Reading::number(std::string_view text) const { return checked(parse_printed(text), text); }
+
+std::uint64_t Reading::count(std::string_view text) const {
+  const double value = number(text);
+  if (value != std::floor(value) || value > 0x1p63) fail(quote(text) + " is not a count");
+  return static_cast<std::uint64_t>(value);
+}
+
+void Reading::hold() {
+  if (++held_ > most_held) fail(fmt::format("the file has more than the limit of {} figures and series", most_held));
+}
+
+bool Reading::offer(const std::string& name, const std::vector<std::string>& aliases) {
+  if (offered_.insert(name).second) {
+    hold();
+    if (name.size() > longest_name) fail(fmt::format("a series' name is over the limit of {} bytes", longest_name));
+    names_.push_back(name);
+    const auto selected = [&](const std::string& known) { return loosely(known) == loosely(*request_.select); };
+    const bool matches =
+        request_.select ? selected(name) || std::any_of(aliases.begin(), aliases.end(), selected) : names_.size() == 1;
+    if (matches && (matches_.size() < most_matches || name == request_.select)) matches_.push_back(name);
+  }
+  return std::find(matches_.begin(), matches_.end(), name) != matches_.end();
+}
+
+std::string Reading::chosen() const {
+  if (!request_.select) {
+    if (names_.size() == 1) return names_.front();
+    refuse(fmt::format("it holds {} series; choose one with {}:{}", names_.size(), request_.select_option,
+                       listed(names_)));
+  }
+  const std::string& select = *request_.select;
+  if (std::find(matches_.begin(), matches_.end(), select) != matches_.end()) return select;
+  if (matches_.size() == 1) return matches_.front();
+  if (!matches_.empty()) refuse(fmt::format("{} could be any of these series:{}", quote(select), listed(matches_)));
+  if (names_.size() == 1 && names_.front().empty()) {
+    refuse(fmt::format("no series is named {}: the file holds only one, so leave out {}", quote(select),
+                       request_.select_option));
+  }
+  refuse(fmt::format("no series is named {}; the file holds:{}", quote(select), listed(names_)));
+}
+
+std::size_t Reading::choose(std::vector<Candidate>& candidates) {
+  std::map<std::string, std::size_t> uses;
+  for (const Candidate& candidate : candidates) ++uses[candidate.name];
+  std::map<std::string, std::size_t> seen;
+  for (Candidate& candidate : candidates) {
+    if (uses[candidate.name] > 1) {
+      candidate.aliases.push_back(candidate.name);
+      candidate.name = trim(fmt::format("{} #{}", candidate.name, ++seen[candidate.name]));
+    }
+    offer(candidate.name, candidate.aliases);
+  }
+  const std::string name = chosen();
+  std::size_t index = 0;
+  while (candidates[index].name != name) ++index;
+  return index;
+}
+
+TimeUnit Reading::unit(std::optional<TimeUnit> own) {
+  if (!own && !request_.unit) {
+    refuse(fmt::format("the file does not name its unit; give {} as ns, us, ms or s", request_.unit_option));
+  }
+  if (own && request_.unit && own->nanoseconds != request_.unit->nanoseconds) {
+    notice(fmt::format("{} says {}, but the file says {}; it is read in {}", request_.unit_option, request_.unit->name,
+                       own->name, own->name));
+  }
+  return own ? *own : *request_.unit;
+}
+
+}  // namespace quorumsim::input

@@ -1,0 +1,136 @@
+#include "app/input/platform/network.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <set>
+
+#include "sim/support/text.hpp"
+
+namespace quorumsim::input {
+namespace {
+
+/// Enough for 1,500 hosts that all gossip with each other. A route takes about 150 bytes.
+constexpr std::size_t max_routes = 2'500'000;
+
+/// Numbers things from 0, in the order in which they are first met.
+class Renumbering {
+ public:
+  std::size_t operator()(std::size_t original) {
+    const auto [entry, is_new] = numbers_.emplace(original, originals_.size());
+    if (is_new) originals_.push_back(original);
+    return entry->second;
+  }
+  const std::vector<std::size_t>& originals() const { return originals_; }
+
+ private:
+  std::map<std::size_t, std::size_t> numbers_;
+  std::vector<std::size_t> originals_;
+};
+
+/// The ordered pairs of hosts that can exchange a message, ascending.
+std::vector<HostPair> pairs_in_use(const Scenario& scenario, const Field& field) {
+  std::map<std::size_t, std::size_t> replicas_on;
+  for (const ReplicaSpec& replica : scenario.replicas) ++replicas_on[replica.location.host];
+  std::set<std::size_t> clients;
+  for (const Location& client : scenario.clients.write) clients.insert(client.host);
+  for (const Location& client : scenario.clients.read) clients.insert(client.host);
+  const PeerGraph* peers = scenario.anti_entropy ? &scenario.anti_entropy->peers : nullptr;
+  const bool all_gossip = peers != nullptr && peers->is_complete();
+
+  std::vector<HostPair> pairs;
+  const auto add = [&](std::size_t from, std::size_t to) {
+    if (pairs.size() == max_routes) field.fail("passes the limit of 2,500,000 routes in use; use fewer hosts");
+    pairs.emplace_back(from, to);
+  };
+  // Each step below leaves out what an earlier one added.
+  const auto serves = [&](std::size_t one, std::size_t other) {
+    return (clients.contains(one) && replicas_on.contains(other)) ||
+           (clients.contains(other) && replicas_on.contains(one));
+  };
+  for (const auto& [host, count] : replicas_on) {
+    for (const std::size_t client : clients) {
+      add(client, host);
+      if (!clients.contains(host) || !replicas_on.contains(client)) add(host, client);
+    }
+    if (!all_gossip) continue;
+    for (const auto& other : replicas_on) {
+      if ((other.first != host || count > 1) && !serves(host, other.first)) add(host, other.first);
+    }
+  }
+  std::set<HostPair> gossip;
+  for (std::size_t replica = 0; peers != nullptr && !all_gossip && replica < peers->size(); ++replica) {
+    for (std::size_t i = 0; i < peers->degree(replica); ++i) {
+      const HostPair pair{scenario.location(replica).host, scenario.location(peers->peer(replica, i)).host};
+      if (!serves(pair.first, pair.second) && gossip.insert(pair).second) add(pair.first, pair.second);
+    }
+  }
+  std::sort(pairs.begin(), pairs.end());
+  return pairs;
+}
+
+/// `hosts` gives the platform's number for each of the network's hosts, which `pairs` refer to.
+Network cut_out(Platform& platform, const std::vector<std::size_t>& hosts, const std::vector<HostPair>& pairs,
+                bool flows) {
+  Network network;
+  for (const std::size_t host : hosts) network.hosts.push_back(platform.hosts().name(host));
+  std::vector<HostPair> wanted;
+  wanted.reserve(pairs.size());
+  for (const auto& [from, to] : pairs) wanted.emplace_back(hosts[from], hosts[to]);
+  std::vector<Route> routes = platform.routes(wanted, flows);
+  Renumbering links;
+  for (std::size_t i = 0; i < pairs.size(); ++i) {
+    if (!flows) routes[i].links = {};
+    for (std::size_t& link : routes[i].links) link = links(link);
+    network.routes.emplace_hint(network.routes.end(), pairs[i], std::move(routes[i]));
+  }
+  for (const std::size_t link : links.originals()) network.links.push_back(platform.link(link));
+  return network;
+}
+
+void check_finite(const Network& network, const Field& field) {
+  for (const auto& [pair, route] : network.routes) {
+    if (std::isfinite(route.latency) && route.latency >= 0) continue;
+    field.fail(fmt::format("gives a latency of {} from {} to {}, but it must be finite and not negative", route.latency,
+                           quote(network.hosts[pair.first]), quote(network.hosts[pair.second])));
+  }
+}
+
+Digest digest_of(const Network& network) {
+  Hasher hasher;
+  for (const Link& link : network.links) hasher.add(link.bytes_per_second).add(std::uint64_t{link.shared ? 1U : 0U});
+  for (const auto& [pair, route] : network.routes) {
+    hasher.add(std::uint64_t{pair.first}).add(std::uint64_t{pair.second}).add(route.latency);
+    hasher.add(std::uint64_t{route.links.size()});
+    for (const std::size_t link : route.links) hasher.add(std::uint64_t{link});
+  }
+  return hasher.digest();
+}
+
+}  // namespace
+
+void attach_network(Platform& platform, const Field& field, Context& context, Scenario& scenario) {
+  Renumbering hosts;
+  for (ReplicaSpec& replica : scenario.replicas) replica.location.host = hosts(replica.location.host);
+  for (Location& client : scenario.clients.write) client.host = hosts(client.host);
+  for (Location& client : scenario.clients.read) client.host = hosts(client.host);
+  const std::vector<HostPair> pairs = pairs_in_use(scenario, field);
+  const bool flows = scenario.value_size > 0;
+
+  Hasher use;
+  for (const std::size_t host : hosts.originals()) use.add(std::uint64_t{host});
+  use.add("pairs");
+  for (const auto& [from, to] : pairs) use.add(std::uint64_t{from * hosts.originals().size() + to});
+  const auto& [network, digest] =
+      context.once(fmt::format("network {} {} {}", fmt::ptr(&platform), flows, use.digest().hex()), [&] {
+        auto built = std::make_shared<const Network>(cut_out(platform, hosts.originals(), pairs, flows));
+        check_finite(*built, field);
+        return std::pair(built, digest_of(*built));
+      });
+  scenario.network = network;
+  context.content.add(digest.high).add(digest.low);
+}
+
+}  // namespace quorumsim::input

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "app/input/context.hpp"
+#include "app/input/platform/host_names.hpp"
+#include "sim/model/network.hpp"
+
+namespace quorumsim::input {
+
+/// A source and a destination.
+using HostPair = std::pair<std::size_t, std::size_t>;
+
+/// All the hosts that a `platform` describes, whatever its source, and the way between any two.
+class Platform {
+ public:
+  virtual ~Platform() = default;
+
+  virtual const HostNames& hosts() const = 0;
+  virtual bool has_bandwidths() const = 0;
+
+  /// A route for each pair, in the scenario's time unit. Its links, which matter only with `flows`, are numbers for
+  /// link(). Throws InputError if a pair has no route, or one that a Network cannot describe.
+  virtual std::vector<Route> routes(const std::vector<HostPair>& pairs, bool flows) = 0;
+  virtual Link link(std::size_t number) const = 0;
+
+ protected:
+  /// Throws "FILE: no route from "a" to "b": cause".
+  [[noreturn]] void fail_route(const std::string& file, HostPair pair, const std::string& cause) const;
+};
+
+/// Reads `platform`. The result lasts as long as the context, and equal fields get the same one.
+Platform& read_platform(const Field& field, Context& context);
+
+}  // namespace quorumsim::input

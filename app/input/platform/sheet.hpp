@@ -1,0 +1,40 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "app/input/csv.hpp"
+
+namespace quorumsim::input {
+
+/// The rows of a delimited file that are not blank. A row is split when it is asked for, as cells take many times the
+/// memory of their text.
+class Sheet {
+ public:
+  /// `text` must outlive the sheet. Throws InputError for a quote that is never closed.
+  Sheet(std::string_view text, std::string file);
+
+  const std::string& file() const { return file_; }
+  std::size_t size() const { return rows_.size(); }
+  std::string_view text(std::size_t row) const { return rows_[row].text; }
+  /// At least one.
+  std::vector<std::string> cells(std::size_t row) const;
+  /// Has seen no cell yet.
+  NumberStyle number_style() const { return NumberStyle(delimiter_); }
+
+  /// Throws "FILE:LINE: cause".
+  [[noreturn]] void fail(std::size_t row, std::string_view cause) const;
+
+ private:
+  struct Row {
+    std::string_view text;
+    std::size_t line = 0;
+  };
+
+  std::string file_;
+  char delimiter_;
+  std::vector<Row> rows_;
+};
+
+}  // namespace quorumsim::input

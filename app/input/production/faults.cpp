@@ -1,0 +1,189 @@
+#include "app/input/production/faults.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "app/input/delay.hpp"
+#include "sim/support/text.hpp"
+
+namespace quorumsim::input {
+namespace {
+
+constexpr std::size_t most_outages = 1000;
+
+Loss read_loss(const Field& field, Context& context, const Scenario& scenario) {
+  const Section section = field.section({"write", "ack", "read", "response", "gossip"});
+  const auto leg = [&](std::string_view name) {
+    const auto found = section.find(name);
+    return found ? found->probability() : 0;
+  };
+  const Loss loss{leg("write"), leg("ack"), leg("read"), leg("response"), leg("gossip")};
+  if (loss.gossip > 0 && !scenario.anti_entropy) context.warn("faults.loss.gossip has no effect without anti_entropy");
+  return loss;
+}
+
+void sort_and_dedupe(std::vector<std::size_t>& numbers) {
+  std::sort(numbers.begin(), numbers.end());
+  numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
+}
+
+/// "all", one number or a list of them, each below `count`.
+std::vector<std::size_t> read_numbers(const Field& field, std::size_t count, std::string_view what) {
+  std::vector<std::size_t> numbers;
+  if (field.json().is_string()) {
+    field.choice({"all"});
+    numbers.resize(count);
+    std::iota(numbers.begin(), numbers.end(), std::size_t{0});
+    return numbers;
+  }
+  for (const Field& item : field.json().is_array() ? field.items(0) : std::vector{field}) {
+    numbers.push_back(item.count(0, ~std::uint64_t{0}));
+    if (numbers.back() >= count) item.must_be(fmt::format("below {}, as {} are numbered from 0", count, what));
+  }
+  return numbers;
+}
+
+/// The places, writers first, of the clients that `chosen` accepts.
+template <class Predicate>
+std::vector<std::size_t> clients_where(const Scenario& scenario, Predicate chosen) {
+  std::vector<std::size_t> found;
+  std::size_t place = 0;
+  for (const bool writes : {true, false}) {
+    for (const Location& client : writes ? scenario.clients.write : scenario.clients.read) {
+      if (chosen(client, writes)) found.push_back(place);
+      ++place;
+    }
+  }
+  return found;
+}
+
+void add_clients(const Field& field, const Scenario& scenario, Outage& outage) {
+  std::vector<std::string> known{"write", "read"};
+  const auto host_of = [&](const Location& client) {
+    return scenario.network ? scenario.network->hosts[client.host] : "";
+  };
+  for (const auto* clients : {&scenario.clients.write, &scenario.clients.read}) {
+    for (const Location& client : *clients) {
+      if (scenario.network && std::count(known.begin(), known.end(), host_of(client)) == 0)
+        known.push_back(host_of(client));
+    }
+  }
+  for (const Field& item : field.json().is_array() ? field.items(0) : std::vector{field}) {
+    const std::string& name = item.text();
+    if (std::count(known.begin(), known.end(), name) == 0) {
+      item.fail(fmt::format("names no client: {}{}", quote(name), suggest(name, known)));
+    }
+    const auto named = clients_where(scenario, [&](const Location& client, bool writes) {
+      return name == "write" ? writes : name == "read" ? !writes : host_of(client) == name;
+    });
+    outage.clients.insert(outage.clients.end(), named.begin(), named.end());
+  }
+}
+
+void add_datacenter(const Field& field, const Scenario& scenario, bool with_clients, Outage& outage) {
+  const auto& names = scenario.datacenters;
+  if (names.empty()) field.fail("needs replicas that have a datacenter");
+  const auto found = std::find(names.begin(), names.end(), field.text());
+  if (found == names.end()) {
+    field.fail(fmt::format("names no datacenter: {}{}", quote(field.text()), suggest(field.text(), names)));
+  }
+  const auto datacenter = static_cast<std::size_t>(found - names.begin());
+  for (std::size_t replica = 0; replica < scenario.quorum.n; ++replica) {
+    if (scenario.location(replica).datacenter == datacenter) outage.replicas.push_back(replica);
+  }
+  if (!with_clients) return;
+  outage.clients =
+      clients_where(scenario, [&](const Location& client, bool) { return client.datacenter == datacenter; });
+}
+
+void read_members(const Section& section, const Scenario& scenario, bool is_partition, Outage& outage) {
+  const bool names_some =
+      section.find("replicas") || section.find("datacenter") || section.find("spares") || section.find("clients");
+  if (!names_some && is_partition)
+    section.field().fail("must say who is cut off: replicas, datacenter, spares or clients");
+  if (!names_some) section.get("replicas", "all");
+
+  if (const auto field = section.find("replicas"))
+    outage.replicas = read_numbers(*field, scenario.quorum.n, "replicas");
+  if (const auto field = section.find("datacenter")) add_datacenter(*field, scenario, is_partition, outage);
+  if (const auto field = section.find("clients")) add_clients(*field, scenario, outage);
+  if (const auto field = section.find("spares")) {
+    // A sweep may turn the spares off, and the partition is then the same without them.
+    const std::size_t spares = scenario.production.sloppy_quorum.spares;
+    outage.spares = read_numbers(*field, spares > 0 || field->json().is_string() ? spares : most_spares, "spares");
+    if (spares == 0) outage.spares.clear();
+  }
+  sort_and_dedupe(outage.replicas);
+}
+
+/// A duration that may have a minus sign.
+double read_instant(const Field& field, TimeUnit unit) {
+  const Json& json = field.json();
+  if (json.is_number() && json.number() < 0) {
+    field.rewrite(-json.number());
+  } else if (json.is_string() && trim(json.string()).starts_with('-')) {
+    field.rewrite(std::string(trim(json.string()).substr(1)));
+  } else {
+    return field.duration(unit);
+  }
+  const double instant = 0 - field.duration(unit);
+  field.rewrite(instant);
+  return instant;
+}
+
+void read_timing(const Section& section, Context& context, Outage& outage) {
+  if (const auto duration = section.find("duration")) outage.duration = read_delay(*duration, context);
+  const auto uptime = section.find("uptime");
+  if (!uptime) {
+    if (!section.find("at")) section.field().fail(R"(needs "at", to happen once, or "uptime", to recur at random)");
+    outage.at = read_instant(section.required("at"), context.time_unit);
+    return;
+  }
+  if (section.find("at")) uptime->fail(R"(cannot be given with "at": an outage happens once, or recurs at random)");
+  outage.uptime = read_delay(*uptime, context);
+  if (outage.uptime->mean() == 0) uptime->fail("must be above 0");
+  const Field duration = section.required("duration");
+  if (outage.uptime->mean() == never || outage.duration->mean() == never) {
+    (outage.uptime->mean() == never ? *uptime : duration).fail("has an infinite mean, so there is no steady state");
+  }
+}
+
+std::vector<Outage> read_outages(const Section& faults, const std::string& key, Context& context,
+                                 const Scenario& scenario) {
+  std::vector<Outage> outages;
+  const auto list = faults.find(key);
+  if (!list) return outages;
+  std::vector<std::string> keys{"replicas", "datacenter", "at", "uptime", "duration"};
+  if (key == "crashes") keys.emplace_back("lose_data");
+  if (key == "partitions") keys.insert(keys.end(), {"spares", "clients"});
+
+  const std::vector<Field> items = list->items(0);
+  if (items.size() > most_outages) list->fail(fmt::format("has more entries than the limit of {}", most_outages));
+  for (const Field& item : items) {
+    const Section section = item.section(keys);
+    Outage outage;
+    read_members(section, scenario, key == "partitions", outage);
+    read_timing(section, context, outage);
+    if (key == "pauses") section.required("duration");
+    if (key == "crashes") outage.lose_data = section.get("lose_data", false).flag();
+    // A sweep may well start from outages of no length.
+    if (outage.lose_data || !outage.duration || !outage.duration->is_zero()) outages.push_back(std::move(outage));
+  }
+  return outages;
+}
+
+}  // namespace
+
+Faults read_faults(const Field& field, Context& context, const Scenario& scenario) {
+  const Section section = field.section({"loss", "crashes", "pauses", "partitions"});
+  Faults faults;
+  if (const auto loss = section.find("loss")) faults.loss = read_loss(*loss, context, scenario);
+  faults.crashes = read_outages(section, "crashes", context, scenario);
+  faults.pauses = read_outages(section, "pauses", context, scenario);
+  faults.partitions = read_outages(section, "partitions", context, scenario);
+  return faults;
+}
+
+}  // namespace quorumsim::input

@@ -1,0 +1,199 @@
+#include "app/input/production/workload.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "app/input/delay.hpp"
+#include "app/input/production/faults.hpp"
+
+namespace quorumsim::input {
+namespace {
+
+/// Enough for an interval from the spread between them.
+constexpr double fewest_segments = 32;
+constexpr double fewest_replays = 10;
+constexpr double operations_per_segment = 50'000;
+constexpr double most_warm_up_operations = 1e6;
+/// So that the squares of a run's counts add up within 64 bits.
+constexpr double most_operations = 1e12;
+constexpr double most_replayed_operations = 1e9;
+
+/// The share of reads that reach one replica, if they are spread evenly.
+double read_share(const Scenario& scenario) {
+  const Quorum& quorum = scenario.quorum;
+  return scenario.read_fanout == ReadFanout::all ? 1 : static_cast<double>(quorum.r) / static_cast<double>(quorum.n);
+}
+
+bool reads_favour_some(const Scenario& scenario) {
+  return scenario.read_fanout == ReadFanout::quorum &&
+         (scenario.production.replica_selection == ReplicaSelection::nearest ||
+          scenario.quorum.read_level != Level::count);
+}
+
+/// The fraction of its time that the busiest replica would need to spend serving.
+double replica_load(const Scenario& scenario, const Workload& load) {
+  const Loss& loss = scenario.production.faults.loss;
+  const double reads = load.read_rate * (1 - loss.read) * (reads_favour_some(scenario) ? 1 : read_share(scenario));
+  const double requests = load.write_rate * (1 - loss.write) + reads;
+  return load.service_time && requests > 0 ? requests * load.service_time->mean() : 0;
+}
+
+/// The time that one value takes on a link, in the scenario's unit.
+double transfer_time(const Scenario& scenario, const Link& link) {
+  return seconds.in(scenario.time_unit, scenario.value_size / static_cast<double>(scenario.k) / link.bytes_per_second);
+}
+
+/// The fraction of the busiest link that writes and responses are sure to need.
+double link_load(const Scenario& scenario, const Workload& load) {
+  if (!scenario.has_flows()) return 0;
+  const Network& network = *scenario.network;
+  const Loss& loss = scenario.production.faults.loss;
+  const Clients& clients = scenario.clients;
+  const double writes = load.write_rate * (1 - loss.write) / static_cast<double>(clients.write.size());
+  const double responses = (reads_favour_some(scenario) ? 0 : read_share(scenario)) * load.read_rate * (1 - loss.read) *
+                           (1 - loss.response) / static_cast<double>(clients.read.size());
+  std::vector<double> loads(network.links.size());
+  double busiest = 0;
+  const auto add = [&](std::size_t from, std::size_t to, double rate) {
+    for (const std::size_t link : network.route(from, to).links) {
+      if (network.links[link].shared) loads[link] += rate * transfer_time(scenario, network.links[link]);
+      busiest = std::max(busiest, loads[link]);
+    }
+  };
+  for (std::size_t replica = 0; replica < scenario.quorum.n; ++replica) {
+    for (const Location& writer : clients.write) add(writer.host, scenario.location(replica).host, writes);
+    for (const Location& reader : clients.read) add(scenario.location(replica).host, reader.host, responses);
+  }
+  return busiest;
+}
+
+/// Long enough for ten slow writes and reads, one after another.
+double time_for_messages(const Scenario& scenario) {
+  double legs_time = 0;
+  for (std::size_t replica = 0; replica < scenario.quorum.n; ++replica) {
+    const Legs& legs = scenario.legs(replica);
+    if (replica > 0 && legs == scenario.legs(replica - 1)) continue;
+    legs_time = std::max(legs_time, legs.write.quantile(0.9) + legs.ack.quantile(0.9) + legs.read.quantile(0.9) +
+                                        legs.response.quantile(0.9));
+  }
+  double latency = 0;
+  if (scenario.network) {
+    for (const auto& [ends, route] : scenario.network->routes) latency = std::max(latency, route.latency);
+  }
+  return 10 * (legs_time + 4 * latency);
+}
+
+/// Long enough for an empty queue to reach its usual length, or to fill.
+double time_for_queues(const Scenario& scenario, const Workload& load) {
+  double time = 0;
+  if (const double busy = link_load(scenario, load); busy > 0) {
+    for (const Link& link : scenario.network->links) time = std::max(time, transfer_time(scenario, link));
+    time *= 40 * static_cast<double>(scenario.quorum.n) / ((1 - busy) * (1 - busy));
+  }
+  if (const double busy = replica_load(scenario, load); busy > 0) {
+    const auto limit = static_cast<double>(load.queue_limit);
+    const double services = busy < 1 ? 40 / ((1 - busy) * (1 - busy)) : 2 * limit * (1 + 1 / (busy - 1));
+    time += load.service_time->mean() * std::min(services, 40 + limit * limit);
+  }
+  return time;
+}
+
+/// Long enough that a segment forgets that it began with all replicas agreeing and idle.
+double time_to_settle(const Scenario& scenario, const Workload& load) {
+  const Faults& faults = scenario.production.faults;
+  double outages = 0;
+  for_each_outage(faults, [&](const Outage& outage) {
+    // How far behind a replica has fallen depends on all of its outage, however short the measured time.
+    outages = std::max(outages, outage.uptime ? 2 * outage.duration->quantile(0.99) : -outage.at);
+  });
+  const double twenty_writes = 20 / (load.write_rate * std::max(1 - faults.loss.write, 0.01));
+  return twenty_writes + time_for_messages(scenario) + time_for_queues(scenario, load) + outages;
+}
+
+void plan_warm_up(const Section& section, Context& context, const Scenario& scenario, Workload& load) {
+  const bool reads_matter =
+      load.service_time || scenario.value_size > 0 || scenario.production.read_repair != ReadRepair::none;
+  if (!section.find("warm_up")) {
+    const double wanted = time_to_settle(scenario, load);
+    const double affordable = most_warm_up_operations / (load.write_rate + (reads_matter ? load.read_rate : 0));
+    if (wanted > affordable) {
+      context.warn("the warm-up is cut to a million operations, and may be too short; set workload.warm_up for more");
+    }
+    // Three digits, so that it reads well and does not hang on how a library rounds.
+    const Json rounded = Json::parse(fmt::format("{:.2e}", std::min({wanted, affordable, 1e99})), "workload.warm_up");
+    section.get("warm_up", rounded.number());
+  }
+  load.warm_up = section.required("warm_up").duration(context.time_unit);
+  if (reads_matter) return;
+  // Each session needs only some earlier reads, to go back in time from.
+  const double sessions = static_cast<double>(load.sessions * scenario.clients.read.size());
+  load.reads_from = std::max(0.0, load.warm_up - time_for_messages(scenario) - 100 * sessions / load.read_rate);
+}
+
+/// Returns the number of segments.
+std::uint64_t plan_segments(const Section& section, Context& context, const Scenario& scenario, Workload& load) {
+  bool scheduled = false;
+  for_each_outage(scenario.production.faults, [&](const Outage& outage) {
+    scheduled = scheduled || !outage.uptime;
+    if (!outage.uptime && outage.at >= load.duration) context.warn("a fault begins after the workload has ended");
+  });
+  const double operations = (load.write_rate + load.read_rate) * load.duration;
+  const double warm_up_operations = load.write_rate * load.warm_up + load.read_rate * (load.warm_up - load.reads_from);
+  const double limit = scheduled ? most_replayed_operations : most_operations;
+  if (std::max(operations, warm_up_operations) > limit) {
+    section.required(operations > limit ? "duration" : "warm_up")
+        .fail(fmt::format("makes {:.3g} operations, above the limit of {:.0e}",
+                          std::max(operations, warm_up_operations), limit));
+  }
+  // A scheduled fault belongs to one point of the duration, so each segment replays all of it.
+  if (scheduled) {
+    load.segment_duration = load.duration;
+    return static_cast<std::uint64_t>(fewest_replays);
+  }
+  const double size = std::max(operations_per_segment, 10 * std::min(warm_up_operations, most_warm_up_operations));
+  const double segments = std::max(fewest_segments, std::floor(operations / size));
+  load.segment_duration = load.duration / segments;
+  return static_cast<std::uint64_t>(segments);
+}
+
+double read_rate(const Field& field) {
+  if (field.positive() < 1e-90) field.must_be("at least 1e-90");
+  return field.number();
+}
+
+}  // namespace
+
+void read_workload(const Field& field, Context& context, Scenario& scenario) {
+  const Section section =
+      field.section({"write_rate", "read_rate", "duration", "warm_up", "service_time", "queue_limit", "sessions"});
+  Workload load;
+  load.write_rate = read_rate(section.required("write_rate"));
+  load.read_rate = read_rate(section.required("read_rate"));
+  load.duration = section.required("duration").positive_duration(context.time_unit);
+  load.sessions = section.get("sessions", 1).count(1, 10'000);
+  if (const auto service_time = section.find("service_time")) {
+    const Delay delay = read_delay(*service_time, context);
+    if (!delay.is_zero()) load.service_time = delay;
+    load.queue_limit = section.get("queue_limit", 1000).count(1, 100'000);
+  } else if (const auto limit = section.find("queue_limit")) {
+    limit->fail("needs workload.service_time, without which nothing queues");
+  }
+
+  if (const double busy = link_load(scenario, load); busy >= 1) {
+    field.fail(
+        fmt::format("needs {:.3g} times the bandwidth of a link, so transfers would pile up without end; lower the "
+                    "rates or value_size",
+                    busy));
+  }
+  if (replica_load(scenario, load) >= 1) {
+    context.warn(
+        "the workload asks more of a replica than it can serve, so its queue will fill and requests will fail");
+  }
+  plan_warm_up(section, context, scenario, load);
+  scenario.trials = plan_segments(section, context, scenario, load);
+  scenario.production.workload = load;
+}
+
+}  // namespace quorumsim::input

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "app/input/context.hpp"
+#include "sim/model/scenario.hpp"
+
+namespace quorumsim::input {
+
+/// The newest `version` of scenario that this build reads.
+inline constexpr std::uint64_t scenario_version = 1;
+
+/// Checks the version and the top-level keys of a scenario, its sweep included.
+Section root_section(Json& document);
+
+/// Reads a scenario that has no sweep, and leaves `document` resolved: in canonical form, with defaults filled in.
+Scenario read_scenario(Json& document, Context& context);
+
+}  // namespace quorumsim::input

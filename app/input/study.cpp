@@ -1,0 +1,145 @@
+#include "app/input/study.hpp"
+
+#include <fmt/format.h>
+
+#include <map>
+
+#include "app/input/path.hpp"
+#include "app/input/quorum.hpp"
+#include "app/input/scenario.hpp"
+#include "app/input/sweep.hpp"
+#include "app/input/text_file.hpp"
+#include "sim/model/limits.hpp"
+#include "sim/support/text.hpp"
+
+namespace quorumsim::input {
+namespace {
+
+/// A list that is far past its limit would fill the memory before the reader came to it.
+void refuse_long_list(const Json& list, std::string_view path) {
+  const std::uint64_t limit = path == "times"              ? limits::times
+                              : path == "replicas"         ? limits::replicas
+                              : path.starts_with("sweep.") ? limits::points
+                                                           : limits::file_bytes;
+  if (list.items().size() <= limit) return;
+  throw InputError(
+      fmt::format("{}: {} has more entries than the limit of {}", list.place.text(), printable(path), limit));
+}
+
+void set_places(Json& json, const Place& place) {
+  json.place = place;
+  if (json.is_array()) {
+    for (Json& item : json.items()) set_places(item, place);
+  } else if (json.is_object()) {
+    for (Json::Member& member : json.members()) set_places(member.value, member.key_place = place);
+  }
+}
+
+Json value_of(const Override& change) {
+  try {
+    return Json::parse(change.value, change.origin, limits::nesting);
+  } catch (const InputError&) {
+    if (trim(change.value).find_first_of("[{\"") == 0) throw;
+    return change.value;
+  }
+}
+
+void apply_override(const Override& change, Study& study) {
+  const Place place{std::make_shared<const std::string>(printable(change.origin))};
+  const Path path(change.path, place);
+  Json value = value_of(change);
+  set_places(value, place);
+  path.assign(study.document, std::move(value));
+
+  // The sweep would otherwise overwrite what the user has just asked for.
+  Json* sweep = study.document.find("sweep");
+  if (!sweep || !sweep->is_object()) return;
+  std::erase_if(sweep->members(), [&](const Json::Member& axis) {
+    const Path swept(axis.key, axis.key_place);
+    if (path.covers(swept)) {
+      study.notices.push_back(fmt::format("{} replaces the sweep over {}", place.text(), printable(axis.key)));
+    } else if (swept.covers(path)) {
+      throw InputError(fmt::format("{}: the sweep over {} would overwrite this", place.text(), quote(axis.key)));
+    }
+    return path.covers(swept);
+  });
+}
+
+std::string label_of(const Json& parameters) {
+  std::vector<std::string> values;
+  for (const Json::Member& member : parameters.members()) {
+    values.push_back(printable(fmt::format("{}={}", member.key, member.value.describe())));
+  }
+  return join(values, ", ");
+}
+
+/// The points of a sweep that break one rule.
+struct Skipped {
+  std::uint64_t count = 0;
+  std::string first_point;
+  std::string first_message;
+};
+
+void read_points(const Sweep& sweep, Context& context, Study& study) {
+  Json base = study.document;
+  base.erase("sweep");
+  std::map<std::string, Skipped> skipped;
+  for (std::uint64_t i = 0; i < sweep.size(); ++i) {
+    Json document = base;
+    const Json parameters = sweep.apply(i, document);
+    try {
+      Scenario scenario = read_scenario(document, context);
+      study.points.push_back({std::move(scenario), parameters.dump(), document.dump()});
+    } catch (const ImpossibleQuorum& error) {
+      if (parameters.members().empty()) throw;
+      ++skipped.try_emplace(error.rule(), Skipped{0, label_of(parameters), error.what()}).first->second.count;
+    } catch (const InputError& error) {
+      if (parameters.members().empty()) throw;
+      throw InputError(fmt::format("{} (at the swept point {})", error.what(), label_of(parameters)));
+    }
+  }
+  if (study.points.empty()) {
+    throw InputError(skipped.begin()->second.first_message + ", and the sweep has no point that can be run");
+  }
+  for (const auto& [rule, points] : skipped) {
+    study.notices.push_back(fmt::format("skipped {} of {} points, where {} ({}{})", points.count, sweep.size(), rule,
+                                        points.count > 1 ? "the first is " : "", points.first_point));
+  }
+}
+
+}  // namespace
+
+Source read_source(const std::filesystem::path& path) {
+  return {printable(path.string()), read_text(path, limits::file_bytes), path.parent_path(), {}, {}};
+}
+
+std::string Study::place_of(std::string_view key) const {
+  const Path path(key, {});
+  if (const Json& sweep = document["sweep"]; sweep.is_object()) {
+    for (const Json::Member& axis : sweep.members()) {
+      if (Path(axis.key, {}).covers(path)) return axis.key_place.text();
+    }
+  }
+  return path.nearest(document).place.text();
+}
+
+Study read_study(const Source& source) {
+  Study study;
+  study.document = Json::parse(source.text, source.name, limits::nesting, refuse_long_list);
+  for (const Override& change : source.overrides) apply_override(change, study);
+
+  const Section root = root_section(study.document);
+  if (const auto name = root.find("name")) study.name = name->text();
+  if (const auto description = root.find("description")) study.description = description->text();
+  // Reading a range rewrites it, and Study::document is to stay as the user wrote it.
+  Json scratch = study.document;
+  const Sweep sweep(root_section(scratch));
+
+  Context context(source.folder, source.relocated);
+  read_points(sweep, context, study);
+  study.notices.insert(study.notices.end(), context.warnings().begin(), context.warnings().end());
+  study.files = context.files();
+  return study;
+}
+
+}  // namespace quorumsim::input

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "app/input/context.hpp"
+#include "sim/model/scenario.hpp"
+
+namespace quorumsim::input {
+
+/// Replaces one value of a scenario from the command line.
+struct Override {
+  /// Dotted, as in a sweep: "delays.write.rate" or "replicas.0.host".
+  std::string path;
+  /// JSON, or else taken as a string.
+  std::string value;
+  /// For messages: "--set quorum.w=2".
+  std::string origin;
+};
+
+/// All that a study is read from.
+struct Source {
+  /// For messages.
+  std::string name;
+  std::string text;
+  /// Where the files that it names are.
+  std::filesystem::path folder;
+  std::vector<Override> overrides;
+  /// Files that are here rather than where the scenario says, such as the copies in an output folder.
+  NamedFiles relocated;
+};
+
+Source read_source(const std::filesystem::path& path);
+
+/// A scenario file, validated and expanded into the points of its sweep.
+struct Study {
+  /// The scenario's `name` and `description`, which may be empty.
+  std::string name;
+  std::string description;
+  /// At least one, and all have the same time unit.
+  std::vector<Point> points;
+  /// Warnings and skipped points, for the user.
+  std::vector<std::string> notices;
+  /// The file after its overrides, with its sweep.
+  Json document;
+  NamedFiles files;
+
+  /// The place of a dotted key, or of the nearest key around it that the file has: "wan.json:7:15".
+  std::string place_of(std::string_view key) const;
+};
+
+/// Throws InputError, with the file, line, key and cause.
+Study read_study(const Source& source);
+
+}  // namespace quorumsim::input

@@ -1,0 +1,134 @@
+#include "app/report/html/chart/scale.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "app/report/html/chart/svg.hpp"
+#include "app/report/layout.hpp"
+
+namespace quorumsim::report::html {
+namespace {
+
+/// Values are held within this, and its reciprocal on a log scale, so that no range overflows.
+constexpr double largest_value = 1e300;
+
+/// The smallest of 1, 2 or 5 times a power of ten that is at least `value`.
+double round_up(double value) {
+  const double power = std::pow(10, std::floor(std::log10(value)));
+  for (const double digit : {1, 2, 5}) {
+    if (digit * power >= value * (1 - 1e-9)) return digit * power;
+  }
+  return 10 * power;
+}
+
+/// The reciprocals of 1, 2 and 5 are 1, 5 and 2, times a power of ten.
+double round_down(double value) { return 1 / round_up(1 / value); }
+
+}  // namespace
+
+bool suits_log(std::vector<double> values) {
+  std::erase_if(values, [](double value) { return value <= 0; });
+  std::sort(values.begin(), values.end());
+  values.erase(std::unique(values.begin(), values.end()), values.end());
+  return values.size() >= 3 && values.back() >= 50 * values.front() &&
+         values[(values.size() - 1) / 2] < values.back() / 6;
+}
+
+Scale::Scale(const Axis& axis, const std::vector<double>& values, double first_pixel, double last_pixel, double room)
+    : zero_pixel_(first_pixel), first_pixel_(first_pixel), last_pixel_(last_pixel) {
+  if (axis.kind == Axis::Kind::category) {
+    fit_categories(axis.categories);
+    return;
+  }
+  double smallest = values.empty() ? 0 : largest_value;
+  double largest = values.empty() ? 0 : -largest_value;
+  double smallest_positive = largest_value;
+  for (double value : values) {
+    value = std::clamp(value, -largest_value, largest_value);
+    smallest = std::min(smallest, value);
+    largest = std::max(largest, value);
+    if (value > 0) smallest_positive = std::min(smallest_positive, std::max(value, 1 / largest_value));
+  }
+  const double max_ticks = std::max(2.0, std::abs(last_pixel - first_pixel) / room);
+  log_ = smallest >= -1e-9 * largest && largest > 0 &&
+         (axis.kind == Axis::Kind::log || (axis.kind == Axis::Kind::automatic && suits_log(values)));
+  if (!log_) {
+    const bool is_whole = axis.kind == Axis::Kind::whole;
+    const bool zooms = axis.may_zoom && smallest >= 0.75 * largest && largest - smallest > 1e-9 * largest;
+    fit_linear(is_whole || zooms ? smallest : std::min(smallest, 0.0), largest, max_ticks, is_whole);
+    return;
+  }
+  has_break_ = smallest <= 0;
+  if (has_break_) {
+    const double direction = last_pixel > first_pixel ? 1 : -1;
+    zero_pixel_ += 10 * direction;
+    first_pixel_ += (direction > 0 ? 44 : 34) * direction;
+    add_tick(0, "0");
+  }
+  fit_log(smallest_positive, std::max(largest, smallest_positive), max_ticks);
+}
+
+double Scale::operator()(double value) const {
+  if (log_ && value <= 0 && has_break_) return zero_pixel_;
+  const double place = log_ ? std::log10(std::max(value, 1 / largest_value)) : std::min(value, largest_value);
+  return first_pixel_ + (last_pixel_ - first_pixel_) * std::clamp((place - low_) / (high_ - low_), -1e3, 1e3);
+}
+
+void Scale::fit_linear(double smallest, double largest, double max_ticks, bool whole) {
+  if (largest - smallest < 1 / largest_value && !whole) largest = smallest + std::max(1.0, std::abs(smallest));
+  const double step = round_up(std::max({(largest - smallest) / max_ticks, whole ? 1 : 0.0, 1e-9 * largest}));
+  const double spare = std::max(0.5, (largest - smallest) / 50);
+  low_ = whole ? smallest - spare : step * std::floor(smallest / step + 1e-9);
+  high_ = whole ? largest + spare : step * std::ceil(largest / step - 1e-9);
+  const double first = std::ceil(low_ / step - 1e-6);
+  for (int i = 0; i <= max_ticks + 2 && (first + i) * step <= high_ + 1e-6 * step; ++i) {
+    add_tick((first + i) * step, significant((first + i) * step + 0.0, 10));
+  }
+}
+
+void Scale::fit_log(double smallest, double largest, double max_ticks) {
+  if (largest < 2 * smallest) smallest /= 2;
+  const bool short_range = std::log10(largest / smallest) <= (max_ticks - 1) / 3;
+  low_ = std::log10(round_down(smallest));
+  high_ = std::log10(round_up(largest));
+  if (!short_range) high_ = high_ > -1 && high_ < 0 ? 0 : high_;
+  const auto first = static_cast<int>(std::floor(low_ + 1e-9));
+  const auto last = static_cast<int>(std::floor(high_ + 1e-9));
+  const auto stride = static_cast<int>(round_up(std::max(1.0, (high_ - low_) / (max_ticks + 1))));
+  const bool as_powers = low_ < -3.99 || high_ > 4.99;
+  for (int exponent = first; exponent <= last; ++exponent) {
+    if (exponent % stride != 0) continue;
+    for (const double digit : {1, 2, 5}) {
+      const double place = exponent + std::log10(digit);
+      if (place < low_ - 1e-9 || place > high_ + 1e-9 || (digit > 1 && !short_range)) continue;
+      const double value = digit * std::pow(10, exponent);
+      add_tick(value, significant(value));
+      if (!as_powers || exponent == 0) continue;
+      const std::string base = digit > 1 ? fmt::format("{}×10", digit) : "10";
+      const std::string power = fmt::format("{}{}", exponent < 0 ? "−" : "", std::abs(exponent));
+      ticks_.back().label = markup(R"(<tspan>{}</tspan><tspan dy="-5" font-size="10">{}</tspan>)", base, power);
+      ticks_.back().label_width = text_width(base) + 0.75 * text_width(power);
+    }
+  }
+}
+
+void Scale::fit_categories(const std::vector<std::string>& names) {
+  low_ = -0.5;
+  high_ = std::max(static_cast<double>(names.size()), 1.0) - 0.5;
+  // Many names are numbers, of which a few are enough.
+  const double gap = names.size() > 16 ? 16 : 5;
+  double room = font_size + gap;
+  if (last_pixel_ > first_pixel_) {
+    for (const std::string& name : names) room = std::max(room, text_width(name) + gap);
+  }
+  const auto stride = static_cast<std::size_t>(std::ceil(room * (high_ - low_) / std::abs(last_pixel_ - first_pixel_)));
+  for (std::size_t i = 0; i < names.size(); i += stride) add_tick(static_cast<double>(i), names[i]);
+}
+
+void Scale::add_tick(double value, const std::string& text) {
+  ticks_.push_back({(*this)(value), text, text_width(text)});
+}
+
+}  // namespace quorumsim::report::html

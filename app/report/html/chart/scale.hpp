@@ -1,0 +1,72 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "app/report/html/markup.hpp"
+
+namespace quorumsim::report::html {
+
+struct Axis {
+  enum class Kind {
+    /// From 0, so that noise does not look like a difference.
+    linear,
+    /// With a place of its own for 0, behind a break, if any value is 0.
+    log,
+    /// Log if the values crowd toward 0 over several decades, and otherwise linear.
+    automatic,
+    /// Linear, with ticks at whole numbers and half a step of room at each end.
+    whole,
+    /// The values are indices into `categories`.
+    category
+  };
+
+  std::string title;
+  Kind kind = Kind::linear;
+  std::vector<std::string> categories;
+  /// A linear axis may start near the smallest value, if starting from 0 would crowd them.
+  bool may_zoom = false;
+};
+
+struct Tick {
+  double pixel = 0;
+  Markup label;
+  double label_width = 0;
+};
+
+/// Whether these values are better seen on a log scale.
+bool suits_log(std::vector<double> values);
+
+/// Maps values to pixels, over a round range that holds them all.
+class Scale {
+ public:
+  /// `room` is the fewest pixels from one tick to the next.
+  Scale(const Axis& axis, const std::vector<double>& values, double first_pixel, double last_pixel, double room);
+
+  /// A value outside the range lands outside the pixels.
+  double operator()(double value) const;
+  const std::vector<Tick>& ticks() const { return ticks_; }
+
+  /// Whether 0 has a place of its own on a log scale.
+  bool has_break() const { return has_break_; }
+  /// Where the range starts: past the break, if there is one.
+  double start_pixel() const { return first_pixel_; }
+
+ private:
+  void fit_linear(double smallest, double largest, double max_ticks, bool whole);
+  void fit_log(double smallest, double largest, double max_ticks);
+  void fit_categories(const std::vector<std::string>& names);
+  void add_tick(double value, const std::string& text);
+
+  bool log_ = false;
+  bool has_break_ = false;
+  /// Logarithms, on a log scale.
+  double low_ = 0;
+  double high_ = 1;
+  double zero_pixel_;
+  double first_pixel_;
+  double last_pixel_;
+  std::vector<Tick> ticks_;
+};
+
+}  // namespace quorumsim::report::html

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "app/report/html/markup.hpp"
+
+/// What all charts are drawn with. They use attributes alone, no style sheet, so each looks the same when saved.
+namespace quorumsim::report::html {
+
+/// With 13-pixel type, this stays readable in one column of a paper and on a phone.
+inline constexpr double chart_width = 520;
+inline constexpr double font_size = 13;
+
+inline constexpr std::string_view ink = "#1f2933";
+inline constexpr std::string_view grey = "#66717e";
+inline constexpr std::string_view faint = "#e4e7eb";
+
+enum class Shape { none, circle, square, triangle, diamond, cross, plus, star, hexagon, bar, tick, upper_bound };
+enum class Stroke { none, solid, thin, dashed, dotted };
+
+struct Style {
+  std::string_view colour = ink;
+  Shape shape = Shape::none;
+  Stroke stroke = Stroke::none;
+  bool hollow = false;
+};
+
+/// Styles that differ in shape and in colour, from Okabe and Ito's palette for colour-blind readers.
+inline constexpr std::size_t distinct_styles = 8;
+Style nth_style(std::size_t index, Stroke stroke = Stroke::none);
+
+struct Pixel {
+  double x = 0;
+  double y = 0;
+};
+
+enum class Anchor { start, middle, end };
+
+/// An estimate, since the reader's font is unknown.
+double text_width(std::string_view text);
+/// Lines no wider than `width`. If there would be more than `max_lines`, the last ends in an ellipsis.
+std::vector<std::string> wrap(std::string_view text, double width, std::size_t max_lines);
+std::string shorten(std::string_view text, double width);
+
+/// Centred vertically on `at`.
+Markup label(Pixel at, const Markup& text, Anchor anchor = Anchor::start, std::string_view colour = ink);
+/// Reads upwards, centred on `at`.
+Markup upright_label(Pixel at, const Markup& text);
+Markup line(const std::vector<Pixel>& through, std::string_view colour, Stroke stroke = Stroke::thin);
+Markup marker(Pixel at, const Style& style, double radius = 4);
+Markup box(Pixel corner, double width, double height, std::string_view colour);
+/// Shows `tip` while the pointer is over `content`.
+Markup with_tip(const Markup& content, std::string_view tip);
+
+struct LegendEntry {
+  std::string name;
+  Style style;
+};
+
+/// One SVG picture, built from the top down: its title, its drawing, its legend.
+class Picture {
+ public:
+  explicit Picture(std::string title, double width = chart_width);
+
+  /// Takes the next `height` pixels, and returns where they start.
+  double reserve(double height);
+  void add(const Markup& content) { content_ += content; }
+  /// Entries flow in rows. One with no shape and no stroke is a note, and one with no name ends the row.
+  void add_legend(const std::vector<LegendEntry>& entries);
+  Markup finish() const;
+
+ private:
+  std::string title_;
+  double width_;
+  double height_ = 6;
+  Markup content_;
+};
+
+}  // namespace quorumsim::report::html

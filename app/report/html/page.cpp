@@ -1,0 +1,127 @@
+#include "app/report/html/page.hpp"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "app/report/layout.hpp"
+
+namespace quorumsim::report::html {
+namespace {
+
+constexpr const char* page_style =
+#include "report.css.inc"
+    ;
+constexpr const char* page_script =
+#include "report.js.inc"
+    ;
+
+constexpr const char* page_frame = R"(<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="{}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,">
+<title>{} · quorumsim</title>
+<style>
+{}</style>
+</head>
+<body>
+<main>
+<section>
+{}</section>
+</main>
+<script>
+{}</script>
+</body>
+</html>
+)";
+
+constexpr const char* page_policy =
+    "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:; base-uri 'none'; "
+    "form-action 'none'";
+
+const char* class_of(Tone tone) {
+  constexpr std::array names{"good", "neutral", "warning", "bad"};
+  return names[static_cast<std::size_t>(tone)];
+}
+
+Markup list_of(const std::vector<Markup>& items) {
+  constexpr std::size_t most = 8;
+  Markup out;
+  for (std::size_t i = 0; i < std::min(items.size(), most); ++i) out += markup("<li>{}</li>", items[i]);
+  if (items.size() > most) out += markup("<li>… and {} more, in the JSON result.</li>", grouped(items.size() - most));
+  return out.empty() ? out : markup("<ul>{}</ul>\n", out);
+}
+
+}  // namespace
+
+Markup with_detail(const Markup& figure, const Markup& detail) {
+  return detail.empty() ? figure : markup("{}<small>{}</small>", figure, detail);
+}
+
+Markup badge(std::string_view text, Tone tone) {
+  return markup(R"(<span class="badge {}">{}</span>)", class_of(tone), text);
+}
+
+Page::Page(std::string title, std::string_view answer)
+    : title_(std::move(title)), body_(markup("<h1>{}</h1>\n<p class=\"answer\">{}</p>\n", title_, answer)) {}
+
+void Page::section(std::string_view heading) { body_ += markup("</section>\n<section>\n<h2>{}</h2>\n", heading); }
+
+void Page::paragraph(const Markup& text) {
+  if (!text.empty()) body_ += markup("<p>{}</p>\n", text);
+}
+
+void Page::badges(const std::vector<Markup>& badges) {
+  Markup row;
+  for (const Markup& item : badges) row += item;
+  body_ += markup("<div class=\"badges\">{}</div>\n", row);
+}
+
+void Page::list(const std::vector<Markup>& items) { body_ += list_of(items); }
+
+void Page::alert(Tone tone, std::string_view heading, const std::vector<Markup>& items) {
+  body_ += markup("<div class=\"alert {}\"><strong>{}</strong>{}</div>\n", class_of(tone), heading, list_of(items));
+}
+
+void Page::table(const Table& table) {
+  Markup head;
+  std::vector<Markup> rows(table.rows.size());
+  for (std::size_t column = 0; column < table.headings.size(); ++column) {
+    const auto is_blank = [&](const std::vector<Markup>& row) { return row.at(column).empty(); };
+    if (std::all_of(table.rows.begin(), table.rows.end(), is_blank)) continue;
+    const std::string_view heading = table.headings[column];
+    const bool is_text = heading.starts_with('<');
+    const Markup kind = markup(is_text ? R"( class="text")" : "");
+    head += markup("<th{}>{}</th>", kind, heading.substr(is_text ? 1 : 0));
+    for (std::size_t row = 0; row < rows.size(); ++row)
+      rows[row] += markup("<td{}>{}</td>", kind, table.rows[row][column]);
+  }
+  if (head.empty()) return;
+  Markup body;
+  for (const Markup& row : rows) body += markup("<tr>{}</tr>\n", row);
+  body_ +=
+      markup("<div class=\"table\"><table><thead><tr>{}</tr></thead><tbody>\n{}</tbody></table></div>\n", head, body);
+}
+
+void Page::code(std::string_view text, std::string_view summary) {
+  const Markup block = markup("<pre><code>{}</code></pre>\n", text);
+  body_ += summary.empty() ? block : markup("<details><summary>{}</summary>{}</details>\n", summary, block);
+}
+
+void Page::figure(const std::string& name, const Markup& svg, std::string_view caption) {
+  charts_.push_back({name + ".svg", svg.source() + "\n"});
+  body_ += markup(
+      "<figure id=\"{}\"><div class=\"chart\">{}</div>\n<figcaption><p>{}</p>"
+      "<button type=\"button\" hidden>Save SVG</button></figcaption></figure>\n",
+      name, svg, caption);
+}
+
+Report Page::finish() const {
+  return {markup(page_frame, markup(page_policy), title_, markup(page_style), body_, markup(page_script)).source(),
+          charts_};
+}
+
+}  // namespace quorumsim::report::html

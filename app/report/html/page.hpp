@@ -1,0 +1,52 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "app/report/html/html.hpp"
+#include "app/report/html/markup.hpp"
+
+namespace quorumsim::report::html {
+
+struct Table {
+  /// As in a TextTable: a heading that starts with "<" is aligned left, and an empty column is left out.
+  std::vector<std::string> headings;
+  std::vector<std::vector<Markup>> rows;
+};
+
+/// A figure with a smaller remark under it, for a table.
+Markup with_detail(const Markup& figure, const Markup& detail);
+
+enum class Tone { good, neutral, warning, bad };
+
+Markup badge(std::string_view text, Tone tone);
+
+/// A report, built from the top down.
+class Page {
+ public:
+  /// Opens with the answer.
+  Page(std::string title, std::string_view answer);
+
+  void section(std::string_view heading);
+  void paragraph(const Markup& text);
+  /// Short facts in a row.
+  void badges(const std::vector<Markup>& badges);
+  /// The first few of `items`, and a count of the rest.
+  void list(const std::vector<Markup>& items);
+  void alert(Tone tone, std::string_view heading, const std::vector<Markup>& items);
+  void table(const Table& table);
+  /// Folded away under `summary`, if there is one.
+  void code(std::string_view text, std::string_view summary = {});
+  /// `name` is that of the file which the chart is saved as, without ".svg".
+  void figure(const std::string& name, const Markup& svg, std::string_view caption);
+
+  Report finish() const;
+
+ private:
+  std::string title_;
+  Markup body_;
+  std::vector<Report::Chart> charts_;
+};
+
+}  // namespace quorumsim::report::html

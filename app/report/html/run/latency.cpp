@@ -1,0 +1,129 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <map>
+#include <utility>
+
+#include "app/report/headline.hpp"
+#include "app/report/html/document.hpp"
+#include "app/report/html/run/run.hpp"
+#include "app/report/layout.hpp"
+
+namespace quorumsim::report::html {
+namespace {
+
+/// One point's latencies and t-visibility, side by side at each percentile.
+Plot percentile_plot(const Run& run) {
+  const Json& point = run.points[0];
+  const std::array<std::string, 3> names{"write latency", "read latency", "t-visibility"};
+  std::map<double, std::array<Reading, 3>> by_level;
+  for (const auto& [level, key] : {std::pair{0.5, "p50"}, {0.99, "p99"}, {0.999, "p999"}}) {
+    if (point["latency"]["read"].is_null() && point["latency"]["write"].is_null()) break;
+    by_level[level] = {read_latency(point["latency"]["write"], key), read_latency(point["latency"]["read"], key)};
+  }
+  for (const Json& entry : items_of(point["t_visibility"])) {
+    by_level[entry["target"].number()][2] = read_estimate(entry, "t", point);
+  }
+
+  Plot plot{"", {"Percentile", Axis::Kind::category}, {fmt::format("Time ({})", run.unit)}};
+  for (const auto& entry : by_level) plot.x.categories.push_back(percent(entry.first));
+  bool any_unknown = false;
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    Series series{.style = {nth_style(i).colour, Shape::bar}, .slot = plot.series.size()};
+    double x = -1;
+    for (const auto& [level, readings] : by_level) {
+      ++x;
+      if (!readings[i].value && readings[i].note.empty()) continue;
+      const std::string tip = fmt::format("{} at {}\n{}", names[i], percent(level), readings[i].full(run.unit));
+      if (!readings[i].value) {
+        series.data.push_back({.x = x, .tip = tip, .name = "?"});
+        any_unknown = true;
+        continue;
+      }
+      series.data.push_back(readings[i].at(x, tip));
+      series.data.back().name = significant(*readings[i].value, *readings[i].value < 1 ? 2 : 3);
+    }
+    if (series.data.empty()) continue;
+    plot.legend.push_back({names[i], series.style});
+    plot.series.push_back(std::move(series));
+  }
+  if (any_unknown) plot.legend.push_back({"“?” is unknown: the report's notes say why."});
+  return plot;
+}
+
+/// Each point's p99 latency of one `side` against its t-visibility. The featured points keep their styles.
+void add_trade_off(Page& page, const Run& run, const std::string& side) {
+  Plot plot{run.titled(fmt::format("What freshness costs a {}", side)),
+            run.visibility->axis,
+            {fmt::format("p99 {} latency ({})", side, run.unit), Axis::Kind::automatic}};
+  plot.series.push_back({.style = {"#a9b2bc", Shape::circle}, .max_marks = 1000, .is_cloud = true, .radius = 2.5});
+  std::size_t missing = 0;
+  for (const Json& point : run.points) {
+    const Reading wait = run.visibility->read(point);
+    const Reading latency = read_latency(point["latency"][side], "p99");
+    if (!wait.value || !latency.value) {
+      ++missing;
+      continue;
+    }
+    const std::string name = run.label(point);
+    const Datum datum = latency.at(*wait.value, fmt::format("{}\nt-visibility {} {}, {} {} {}", name, wait.brief(),
+                                                            run.unit, side, latency.brief(), run.unit));
+    const auto featured = std::find(run.featured.begin(), run.featured.end(), &point);
+    if (featured == run.featured.end()) {
+      plot.series[0].data.push_back(datum);
+      continue;
+    }
+    plot.series.push_back({.style = nth_style(static_cast<std::size_t>(featured - run.featured.begin())),
+                           .data = {datum},
+                           .radius = 5.5});
+    plot.legend.push_back({name, plot.series.back().style});
+  }
+  if (!plot.series[0].data.empty()) plot.legend.push_back({"the other points", plot.series[0].style});
+  if (missing > 0)
+    plot.legend.push_back({fmt::format("Left out, since a figure is unknown: {}.", counted(missing, "point"))});
+  if (missing == run.points.size()) return;
+  page.figure(side + "-latency-against-t-visibility", draw(plot),
+              fmt::format("Points toward the lower left have quick {}s and are soon fresh.", side));
+}
+
+Table latency_table(const Run& run) {
+  Table table{{"<Point", "<Operation"}};
+  for (const NamedFigure& named : latency_figures)
+    table.headings.push_back(fmt::format("{} ({})", named.name, run.unit));
+  for (const Json* point : run.featured) {
+    Markup name = run.points.size() == 1 ? "" : point_label(*point);
+    for (const char* side : {"write", "read"}) {
+      const Json& summary = (*point)["latency"][side];
+      if (summary.is_null()) continue;
+      table.rows.push_back({std::exchange(name, {}), side});
+      for (const NamedFigure& named : latency_figures)
+        table.rows.back().push_back(read_latency(summary, named.key).cell());
+    }
+  }
+  return table;
+}
+
+}  // namespace
+
+void add_latency(Page& page, const Run& run) {
+  const Table table = latency_table(run);
+  const bool has_latency = !table.rows.empty();
+  if (!has_latency && !(run.visibility && run.points.size() == 1)) return;
+  const std::string title = !has_latency ? "t-visibility" : run.visibility ? "Latency against t-visibility" : "Latency";
+  page.section(title);
+  if (run.points.size() == 1) {
+    Plot plot = percentile_plot(run);
+    plot.title = run.titled(title);
+    std::string caption =
+        has_latency ? "Latency is the time within which that share of writes or reads completes. " : "";
+    if (run.visibility) caption += "t-visibility is the wait, after a commit, until that share of reads is fresh.";
+    if (!plot.series.empty()) page.figure(has_latency ? "latency" : "t-visibility", draw(plot), caption);
+  } else if (run.visibility) {
+    for (const char* side : {"write", "read"}) add_trade_off(page, run, side);
+  }
+  if (!run.visibility) page.paragraph(run.selection());
+  if (run.points.size() == 1 || !run.visibility) page.table(table);
+}
+
+}  // namespace quorumsim::report::html

@@ -1,0 +1,148 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "app/report/headline.hpp"
+#include "app/report/html/document.hpp"
+#include "app/report/html/pages.hpp"
+#include "app/report/html/run/run.hpp"
+#include "app/report/layout.hpp"
+
+namespace quorumsim::report::html {
+namespace {
+
+struct Answer {
+  std::string sentence;
+  /// In smaller type.
+  std::string detail;
+};
+
+Answer answer_of_point(const Run& run) {
+  const bool overlaps = run.points[0]["check"]["method"] == "quorum_overlap";
+  return {headline(run.points[0], run.unit),
+          overlaps ? "Every read quorum overlaps every write quorum, so no read can be stale." : ""};
+}
+
+/// The range of the first metric.
+Answer answer_of_sweep(const Run& run) {
+  const std::string all = counted(run.points.size(), "point");
+  if (run.metrics.empty()) return {fmt::format("None of the {} has a figure to compare.", all)};
+  const Metric& metric = run.metrics[0];
+  std::vector<std::pair<double, const Json*>> known;
+  for (const Json& point : run.points) {
+    if (const auto value = metric.read(point).value) known.emplace_back(*value, &point);
+  }
+  if (known.empty()) return {fmt::format("At all {}, {} is unknown.", all, metric.phrase)};
+  const auto by_value = [](const auto& a, const auto& b) { return a.first < b.first; };
+  const auto least = *std::min_element(known.begin(), known.end(), by_value);
+  const auto most = *std::max_element(known.begin(), known.end(), by_value);
+  const auto stated = [&](const Json& point) {
+    const Reading reading = metric.read(point);
+    if (reading.is_upper_bound) return "below " + significant(*reading.high, 2);
+    return metric.unit.empty() ? reading.brief() : reading.brief() + " " + metric.unit;
+  };
+  const std::size_t unknown = run.points.size() - known.size();
+  const std::string rest = unknown == 0 ? "" : fmt::format("; at {} it is unknown", counted(unknown, "point"));
+  if (least.first == most.first) {
+    return {fmt::format("Across {}, {} is {}{}.", all, metric.phrase, stated(*most.second), rest)};
+  }
+  const auto top_of_least = metric.read(*least.second).high;
+  const auto foot_of_most = metric.read(*most.second).low;
+  const bool overlap = top_of_least && foot_of_most && *top_of_least >= *foot_of_most;
+  return {fmt::format("Across {}, {} runs from {} to {}{}.", all, metric.phrase, stated(*least.second),
+                      stated(*most.second), rest),
+          fmt::format("It is least with {}, and greatest with {}{}.", run.label(*least.second), run.label(*most.second),
+                      overlap ? ", but their 95% intervals overlap" : "")};
+}
+
+std::vector<Markup> facts_of(const Run& run) {
+  std::set<std::string> engines;
+  std::set<std::uint64_t> trials;
+  std::size_t agreeing = 0;
+  for (const Json& point : run.points) {
+    if (!point["engine"].is_null()) engines.insert(point["engine"].string());
+    const bool has_trials = is_simulated(point) && point["workload"].is_null() && !point["trials"].is_null();
+    if (has_trials) trials.insert(point["trials"].integer());
+    agreeing += text_of(point["check"]["verdict"]) == "agrees" ? 1 : 0;
+  }
+  std::vector<Markup> facts;
+  if (!run.quorum.empty()) facts.push_back(badge(run.quorum, Tone::neutral));
+  for (const std::string& engine : engines) facts.push_back(badge(engine + " engine", Tone::neutral));
+  if (!trials.empty()) {
+    const std::string from = trials.size() > 1 ? grouped(*trials.begin()) + " to " : "";
+    const char* each = run.points.size() > 1 ? " each" : "";
+    facts.push_back(badge(from + counted(*trials.rbegin(), "trial") + each, Tone::neutral));
+  }
+  if (agreeing == run.points.size()) {
+    facts.push_back(badge("✓ agrees with the exact values", Tone::good));
+  } else if (agreeing > 0) {
+    const char* verb = agreeing == 1 ? "agrees" : "agree";
+    facts.push_back(badge(fmt::format("{} {} with the exact values", counted(agreeing, "point"), verb), Tone::neutral));
+  }
+  return facts;
+}
+
+/// All that must be known before a figure is trusted.
+void add_alerts(Page& page, const Run& run) {
+  std::vector<Markup> wrong;
+  std::vector<Markup> failing;
+  for (const Json& point : run.points) {
+    if (disagrees(point)) {
+      wrong.push_back(markup("<b>{}</b>: {}", point_label(point), text_of(point["check"]["worst"], "disagrees")));
+    }
+    std::string failures;
+    for (const char* side : {"write", "read"}) {
+      const double fraction = point["failed"][side].optional_number().value_or(0);
+      if (fraction == 0) continue;
+      failures += fmt::format("{}{}% of {}s", failures.empty() ? "" : " and ", significant(100 * fraction, 3), side);
+    }
+    if (!failures.empty()) failing.push_back(markup("<b>{}</b>: {} failed", point_label(point), failures));
+  }
+  if (!wrong.empty()) {
+    const bool published = text_of(run.document["reference"]) == "published";
+    page.alert(Tone::bad,
+               fmt::format("This result disagrees with {} at {}.",
+                           published ? "Theorem 2 as printed" : "the exact values", counted(wrong.size(), "point")),
+               wrong);
+  }
+  if (run.document["partial"] == Json(true)) {
+    page.alert(Tone::warning,
+               "This result is partial: some work is missing, so points have fewer trials than they ask for.", {});
+  }
+  if (!failing.empty())
+    page.alert(Tone::warning, "Some operations failed, and the staleness leaves them out.", failing);
+}
+
+}  // namespace
+
+Page run_page(const Json& document) {
+  const Run run(document);
+  const bool single = run.points.size() == 1;
+  const Answer answer = single ? answer_of_point(run) : answer_of_sweep(run);
+  Page page(text_of(document["name"], run.titled("Stale reads")), answer.sentence);
+  page.paragraph(answer.detail);
+  page.paragraph(text_of(document["description"]));
+  page.badges(facts_of(run));
+  add_alerts(page, run);
+  add_notices(page, document);
+
+  // Of a large sweep, the few featured points are only examples, so the whole comes first.
+  const bool is_large = run.featured.size() < run.points.size();
+  if (is_large) add_sweep(page, run);
+  add_staleness(page, run);
+  add_workload(page, run);
+  add_quorum_size(page, run);
+  add_latency(page, run);
+  if (!is_large) add_sweep(page, run);
+  add_stale_trial(page, run);
+  add_figures(page, run);
+  add_checks(page, run);
+
+  add_provenance(page, document);
+  page.code(run.points[0]["scenario"].pretty(), single ? "The scenario, with its defaults filled in"
+                                                       : "The scenario of the first point, with its defaults");
+  return page;
+}
+
+}  // namespace quorumsim::report::html

@@ -1,0 +1,144 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <map>
+#include <set>
+
+#include "app/report/headline.hpp"
+#include "app/report/html/chart/space_time.hpp"
+#include "app/report/html/document.hpp"
+#include "app/report/html/run/run.hpp"
+#include "app/report/layout.hpp"
+#include "sim/model/time.hpp"
+#include "sim/support/error.hpp"
+
+namespace quorumsim::report::html {
+namespace {
+
+using Message = TrialTrace::Message;
+using Operation = TrialTrace::Operation;
+
+constexpr std::size_t max_nodes = 12;
+
+std::size_t checked_index(const Json& index, std::size_t count, std::string_view of) {
+  if (index.integer() < count) return index.integer();
+  throw InputError(fmt::format("{}: there is no {} {}", index.place.text(), of, index.integer()));
+}
+
+/// Only the outcomes that the diagram needs are told apart.
+TrialTrace trace_of(const Json& json) {
+  TrialTrace trace{json["trial"].integer()};
+  for (const Json& node : json["nodes"].items()) trace.nodes.push_back(node.string());
+  const auto node = [&](const Json& index) { return checked_index(index, trace.nodes.size(), "node"); };
+  const auto time = [](const Json& value) { return value.optional_number().value_or(never); };
+  for (const Json& message : json["messages"].items()) {
+    trace.messages.push_back({message["kind"].string(), node(message["from"]), node(message["to"]),
+                              time(message["sent"]), time(message["arrived"]), message["fresh"].boolean(),
+                              message["lost"].boolean()});
+  }
+  for (const Json& operation : json["operations"].items()) {
+    using enum Operation::Outcome;
+    const Json& outcome = operation["outcome"];
+    if (operation["started"].is_null() || operation["finished"].is_null()) continue;
+    trace.operations.push_back({operation["kind"] == "write", node(operation["client"]), time(operation["started"]),
+                                time(operation["finished"]), operation["t"].optional_number().value_or(0),
+                                outcome == "committed" ? committed
+                                : outcome == "stale"   ? stale
+                                                       : failed});
+  }
+  return trace;
+}
+
+bool same_time(double a, double b) { return std::abs(a - b) <= 1e-9 * std::abs(b); }
+
+/// Drops the messages of the trial's other reads. A message names no operation, so they are told apart by their times.
+void keep_one_read(TrialTrace& trace, const Operation& read) {
+  const auto is_retry = [&](double sent) {
+    return sent > read.started && sent <= read.finished &&
+           std::none_of(trace.operations.begin(), trace.operations.end(),
+                        [&](const Operation& other) { return same_time(sent, other.started); });
+  };
+  std::vector<Message>& messages = trace.messages;
+  std::vector<Message> kept;
+  std::map<std::size_t, double> asked;
+  std::set<std::size_t> answered;
+  for (const Message& message : messages) {
+    if (message.kind != "read" || !(same_time(message.sent, read.started) || is_retry(message.sent))) continue;
+    if (asked.emplace(message.to, message.arrived).second) kept.push_back(message);
+  }
+  for (const Message& message : messages) {
+    if (message.kind == "read") continue;
+    if (message.kind == "response") {
+      const auto request = asked.find(message.from);
+      if (request == asked.end() || !same_time(message.sent, request->second)) continue;
+      if (!answered.insert(message.from).second) continue;
+    }
+    kept.push_back(message);
+  }
+  messages = std::move(kept);
+}
+
+/// The writer, the replicas and the reader. Of many replicas, those that the two clients heard from first.
+std::vector<std::size_t> lanes_of(const TrialTrace& trace, const Operation& write, const Operation& read) {
+  std::vector<std::pair<double, std::size_t>> ranked;
+  std::map<std::size_t, double> rank;
+  std::array<double, 2> heard{};
+  std::vector<Message> replies = trace.messages;
+  std::stable_sort(replies.begin(), replies.end(), [](const auto& a, const auto& b) { return a.arrived < b.arrived; });
+  for (const Message& message : replies) {
+    if (!message.lost && (message.to == write.client || message.to == read.client)) {
+      const double place = ++heard[message.to == read.client ? 1 : 0];
+      double& best = rank.emplace(message.from, place).first->second;
+      best = std::min(best, place);
+    }
+  }
+  for (std::size_t node = 0; node < trace.nodes.size(); ++node) {
+    if (node != write.client && node != read.client)
+      ranked.emplace_back(rank.contains(node) ? rank[node] : never, node);
+  }
+  std::sort(ranked.begin(), ranked.end());
+  ranked.resize(std::min(ranked.size(), max_nodes - 2));
+  std::vector<std::size_t> lanes{write.client};
+  for (const auto& entry : ranked) lanes.push_back(entry.second);
+  std::sort(lanes.begin() + 1, lanes.end());
+  if (read.client != write.client) lanes.push_back(read.client);
+  return lanes;
+}
+
+}  // namespace
+
+void add_stale_trial(Page& page, const Run& run) {
+  const Json& json = run.document["stale_trial"];
+  if (json.is_null()) return;
+  const Json& point =
+      run.points[json["point"].is_null() ? 0 : checked_index(json["point"], run.points.size(), "point")];
+  TrialTrace trace = trace_of(json);
+  // The last stale read stands furthest from the write, which makes the clearest picture.
+  const Operation* write = nullptr;
+  const Operation* read = nullptr;
+  for (const Operation& operation : trace.operations) {
+    if (operation.outcome == Operation::Outcome::committed && write == nullptr) write = &operation;
+    if (operation.outcome == Operation::Outcome::stale && (read == nullptr || operation.started > read->started))
+      read = &operation;
+  }
+  if (write == nullptr || read == nullptr) return;
+  keep_one_read(trace, *read);
+
+  SpaceTime diagram{"One stale read: " + point_label(point),
+                    run.unit,
+                    trace.nodes,
+                    lanes_of(trace, *write, *read),
+                    *write,
+                    *read,
+                    trace.messages};
+  page.section("Why a read was stale");
+  page.figure("stale-trial", draw(diagram),
+              fmt::format("Trial {0}. The write committed at {1} {4}. The read started {2} {4} later and ended at {3} "
+                          "{4}, before enough of the replicas that it heard from had the new version.",
+                          trace.trial, significant(write->finished, 3), significant(read->t, 3),
+                          significant(read->finished, 3), run.unit));
+}
+
+}  // namespace quorumsim::report::html

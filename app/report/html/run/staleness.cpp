@@ -1,0 +1,164 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "app/report/html/document.hpp"
+#include "app/report/html/run/exact_curves.hpp"
+#include "app/report/html/run/run.hpp"
+#include "app/report/layout.hpp"
+
+namespace quorumsim::report::html {
+namespace {
+
+std::vector<double> listed_times(const Run& run) {
+  std::vector<double> times;
+  for (const Json* point : run.featured) {
+    for (const Json& entry : items_of((*point)["staleness"])) times.push_back(entry["t"].number());
+  }
+  std::sort(times.begin(), times.end());
+  times.erase(std::unique(times.begin(), times.end()), times.end());
+  return times;
+}
+
+/// Evenly spaced across the chart. A lone listed time spans nothing, so then the chart goes on beyond it.
+std::vector<double> curve_times(const Run& run, const std::vector<double>& listed) {
+  constexpr int steps = 60;
+  const bool is_log = suits_log(listed);
+  const double first = is_log ? *std::upper_bound(listed.begin(), listed.end(), 0.0) : listed.front();
+  const double from = is_log || (listed.size() > 1 && first >= 0.75 * listed.back()) ? first : 0;
+  double to = listed.size() == 1 ? 2 * first : listed.back();
+  if (to == 0 && run.visibility) to = run.visibility->read(*run.featured[run.featured.size() / 2]).value.value_or(0);
+  if (to == 0) to = 1;
+  std::vector<double> times{to};
+  for (int i = 0; i < steps; ++i) {
+    const double fraction = static_cast<double>(i) / steps;
+    times.push_back(is_log ? from * std::pow(to / from, fraction) : std::lerp(from, to, fraction));
+  }
+  return times;
+}
+
+Series measured_series(const Json& point, const Run& run, Style style) {
+  Series series{style};
+  const std::string name = run.label(point);
+  for (const Json& entry : items_of(point["staleness"])) {
+    const Reading reading = read_probability(entry, "p", point);
+    if (!reading.value) continue;
+    const double t = entry["t"].number();
+    std::string tip = fmt::format("{}\nt = {} {}\nstale: {}", name, significant(t), run.unit, reading.full());
+    if (!entry["count"].is_null() && !entry["reads"].is_null()) {
+      tip += fmt::format("\n{} of {}", grouped(entry["count"].integer()), counted(entry["reads"].integer(), "read"));
+    }
+    series.data.push_back(reading.at(t, std::move(tip)));
+  }
+  std::sort(series.data.begin(), series.data.end(), [](const Datum& a, const Datum& b) { return a.x < b.x; });
+  return series;
+}
+
+/// A bound that several points share is drawn once, in grey.
+std::vector<Rule> static_bounds(const Run& run) {
+  std::map<std::string, Rule> by_value;
+  for (std::size_t i = 0; i < run.featured.size(); ++i) {
+    const auto bound = (*run.featured[i])["bound"].optional_number();
+    if (!bound || *bound == 0) continue;
+    const std::string value = significant(*bound);
+    const Rule own{{nth_style(i).colour, Shape::none, Stroke::dotted}, *bound, "static bound: " + value};
+    const auto [entry, is_first] = by_value.emplace(value, own);
+    if (!is_first) entry->second.style.colour = grey;
+    entry->second.tip += "\n" + run.label(*run.featured[i]);
+  }
+  std::vector<Rule> rules;
+  for (const auto& entry : by_value) rules.push_back(entry.second);
+  return rules;
+}
+
+/// What the chart turned out to hold, which decides its legend and caption.
+struct Contents {
+  bool simulated = false;
+  bool corrected = false;
+  bool printed = false;
+  bool upper_bounds = false;
+  bool always_fresh = false;
+  std::size_t unknown = 0;
+};
+
+void add_point(Plot& plot, Contents& contents, const Run& run, std::size_t index, CurveSolver& solver) {
+  const Json& point = *run.featured[index];
+  const ExactCurves curves = solver.curves_of(point);
+  const std::string_view colour = nth_style(index).colour;
+  plot.series.push_back({{colour, Shape::none, Stroke::solid}, curves.corrected, true});
+  plot.series.push_back({{colour, Shape::none, Stroke::dashed}, curves.printed, true});
+  const bool has_curve = curves.corrected.size() > 1 || curves.printed.size() > 1;
+  const Series measured = measured_series(point, run, nth_style(index, has_curve ? Stroke::none : Stroke::thin));
+  plot.series.push_back(measured);
+  const std::string lone_name = is_simulated(point) ? "simulated, with 95% interval" : "at the listed times";
+  const auto bounds = static_cast<std::size_t>(std::count_if(measured.data.begin(), measured.data.end(),
+                                                             [](const Datum& datum) { return datum.is_upper_bound; }));
+  Style key = measured.style;
+  if (bounds == measured.data.size()) key = {colour, Shape::upper_bound};
+  if (run.points.size() > 1) {
+    plot.legend.push_back({run.label(point), key});
+  } else if (bounds < measured.data.size()) {
+    plot.legend.push_back({lone_name, key});
+  }
+
+  contents.simulated |= is_simulated(point);
+  contents.corrected |= curves.corrected.size() > 1;
+  contents.printed |= curves.printed.size() > 1;
+  contents.upper_bounds |= bounds > 0;
+  contents.always_fresh |= !curves.corrected.empty() && curves.corrected[0].y == 0;
+  contents.unknown += items_of(point["staleness"]).size() - measured.data.size();
+}
+
+std::string caption_of(const Contents& contents, const Plot& plot) {
+  std::string caption = "The probability that a read returns the old value, if it starts t after the write commits.";
+  if (contents.simulated)
+    caption += " Marks are simulated; their 95% intervals show where they are wider than the mark.";
+  if (contents.printed && contents.corrected) {
+    caption += " Where only a solid curve shows, the printed formula and the corrected one are the same.";
+  }
+  if (contents.upper_bounds) caption += " An arrow means that no read was stale: the probability lies below its top.";
+  if (contents.always_fresh) caption += " A line along 0 means that the probability is exactly 0.";
+  if (!plot.rules.empty()) caption += " The static bound is what the probability would be if the write never spread.";
+  if (contents.unknown > 0) {
+    caption += fmt::format(" No read completed at {}, so there is no mark.", counted(contents.unknown, "listed time"));
+  }
+  return caption;
+}
+
+}  // namespace
+
+void add_staleness(Page& page, const Run& run) {
+  const std::vector<double> times = listed_times(run);
+  if (times.empty()) return;
+  const bool published = text_of(run.document["reference"]) == "published";
+  CurveSolver solver(published ? exact::Reference::published : exact::Reference::corrected, curve_times(run, times));
+
+  Plot plot{
+      run.titled("Stale reads after a write"),
+      {fmt::format("Time after the commit, t ({})", run.unit), suits_log(times) ? Axis::Kind::log : Axis::Kind::linear},
+      {"Probability of a stale read", Axis::Kind::log}};
+  Contents contents;
+  for (std::size_t i = 0; i < run.featured.size(); ++i) add_point(plot, contents, run, i, solver);
+  plot.rules = static_bounds(run);
+  plot.x.may_zoom = true;
+  plot.y_reach = 1;
+
+  const std::string_view key_colour = run.points.size() == 1 ? nth_style(0).colour : grey;
+  const auto add_key = [&](const char* name, Stroke stroke) {
+    plot.legend.push_back({name, {key_colour, Shape::none, stroke}});
+  };
+  if (run.points.size() > 1) plot.legend.emplace_back();
+  if (contents.corrected) add_key(published ? "exact, corrected" : "exact", Stroke::solid);
+  if (contents.printed) add_key("Theorem 2 as printed", Stroke::dashed);
+  if (!plot.rules.empty()) add_key("static bound", Stroke::dotted);
+  if (contents.upper_bounds) plot.legend.push_back({upper_bound_key.name, {key_colour, Shape::upper_bound}});
+  if (contents.simulated && run.points.size() > 1) plot.legend.push_back({"Marks are simulated, with 95% intervals."});
+  if (!run.selection().empty()) plot.legend.push_back({run.selection()});
+
+  page.section("Staleness");
+  page.figure("staleness", draw(plot), caption_of(contents, plot));
+}
+
+}  // namespace quorumsim::report::html

@@ -1,0 +1,239 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "app/report/html/chart/heat_map.hpp"
+#include "app/report/html/document.hpp"
+#include "app/report/html/run/run.hpp"
+#include "app/report/layout.hpp"
+
+namespace quorumsim::report::html {
+namespace {
+
+// These keep the page small however large the sweep.
+constexpr std::size_t max_lines = 6;
+constexpr std::size_t max_panels = 12;
+constexpr std::size_t max_cells = 1600;
+
+/// One swept path, or several taken together.
+struct Dimension {
+  std::string name;
+  /// Its distinct values: numbers ascend, and others keep the order of the sweep.
+  std::vector<std::string> labels;
+  /// Empty unless every value is a number.
+  std::vector<double> numbers;
+  /// For each point, an index into `labels`.
+  std::vector<std::size_t> of_point;
+
+  std::size_t size() const { return labels.size(); }
+};
+
+Dimension dimension_of(const Run& run, const std::string& path) {
+  const bool is_numeric = std::all_of(run.points.begin(), run.points.end(),
+                                      [&](const Json& point) { return point["parameters"][path].is_number(); });
+  Dimension dimension{path};
+  if (is_numeric) {
+    std::vector<double>& numbers = dimension.numbers;
+    for (const Json& point : run.points) numbers.push_back(point["parameters"][path].number());
+    std::sort(numbers.begin(), numbers.end());
+    numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
+    // The fewest digits that tell the values apart.
+    for (int digits = 3; digits <= 17; ++digits) {
+      dimension.labels.clear();
+      for (const double number : numbers) dimension.labels.push_back(significant(number, digits));
+      if (std::adjacent_find(dimension.labels.begin(), dimension.labels.end()) == dimension.labels.end()) break;
+    }
+  }
+  std::map<std::string, std::size_t> seen;
+  for (const Json& point : run.points) {
+    const Json& value = point["parameters"][path];
+    if (is_numeric) {
+      const auto found = std::lower_bound(dimension.numbers.begin(), dimension.numbers.end(), value.number());
+      dimension.of_point.push_back(static_cast<std::size_t>(found - dimension.numbers.begin()));
+      continue;
+    }
+    const auto [entry, is_new] = seen.emplace(value.dump(), dimension.size());
+    if (is_new) dimension.labels.push_back(value_text(value));
+    dimension.of_point.push_back(entry->second);
+  }
+  return dimension;
+}
+
+/// Those that vary, with the most values first.
+std::vector<Dimension> dimensions_of(const Run& run) {
+  std::vector<Dimension> dimensions;
+  if (run.points[0]["parameters"].is_null()) return dimensions;
+  for (const Json::Member& member : run.points[0]["parameters"].members()) {
+    Dimension dimension = dimension_of(run, member.key);
+    if (dimension.size() > 1) dimensions.push_back(std::move(dimension));
+  }
+  std::stable_sort(dimensions.begin(), dimensions.end(),
+                   [](const auto& a, const auto& b) { return a.size() > b.size(); });
+  return dimensions;
+}
+
+/// The combinations that occur of all the dimensions from `first` on, labelled "quorum.w=1, quorum.r=2".
+Dimension combined(const std::vector<Dimension>& dimensions, std::size_t first) {
+  std::vector<std::vector<std::size_t>> keys(dimensions[0].of_point.size());
+  std::map<std::vector<std::size_t>, std::size_t> indices;
+  for (std::size_t point = 0; point < keys.size(); ++point) {
+    for (std::size_t d = first; d < dimensions.size(); ++d) keys[point].push_back(dimensions[d].of_point[point]);
+    indices.emplace(keys[point], 0);
+  }
+  Dimension rest;
+  for (auto& [key, index] : indices) {
+    index = rest.size();
+    std::string& text = rest.labels.emplace_back();
+    for (std::size_t i = 0; i < key.size(); ++i) {
+      text +=
+          fmt::format("{}{}={}", i == 0 ? "" : ", ", dimensions[first + i].name, dimensions[first + i].labels[key[i]]);
+    }
+  }
+  for (const auto& key : keys) rest.of_point.push_back(indices[key]);
+  return rest;
+}
+
+/// Replaces labels wider than `width` by A1, A2 and so on, and says in the legend what those stand for.
+void abbreviate(std::vector<std::string>& labels, double width, char letter, std::vector<LegendEntry>& legend) {
+  std::size_t count = 0;
+  for (std::string& text : labels) {
+    if (text_width(text) <= width) continue;
+    const std::string code = fmt::format("{}{}", letter, ++count);
+    if (count <= max_panels) legend.push_back({fmt::format("{}: {}", code, text)});
+    if (count == max_panels + 1) legend.push_back({"Hover over the chart for the rest."});
+    text = code;
+  }
+}
+
+std::string tip_of(const Run& run, const Json& point, const Reading& reading, const Metric& metric) {
+  return run.label(point) + "\n" + reading.full(metric.unit);
+}
+
+std::string title_of(const Metric& metric) {
+  std::string title = metric.phrase.substr(std::string_view("the ").size());
+  if (!title.starts_with("p99")) title[0] = static_cast<char>(title[0] - 'a' + 'A');
+  return title;
+}
+
+Axis axis_along(const Dimension& along, std::vector<LegendEntry>& legend) {
+  if (along.numbers.empty()) {
+    Axis axis{along.name, Axis::Kind::category, along.labels};
+    abbreviate(axis.categories, std::max(40.0, 430 / static_cast<double>(along.size()) - 8), 'A', legend);
+    return axis;
+  }
+  const bool is_whole =
+      std::all_of(along.numbers.begin(), along.numbers.end(), [](double x) { return x == std::floor(x); });
+  return {along.name, is_whole && !suits_log(along.numbers) ? Axis::Kind::whole : Axis::Kind::automatic, {}, true};
+}
+
+/// Adds one line of the sweep: marks on the curve of their exact values or, without those, joined to one another.
+/// Returns whether it has that curve.
+bool add_line(Plot& plot, const Run& run, const Metric& metric, const Dimension& along, const Dimension& lines,
+              std::size_t line) {
+  const bool is_numeric = !along.numbers.empty();
+  Series marks{.radius = along.size() > 20 ? 3.0 : 4.0, .slot = is_numeric ? 0 : line};
+  Series exact{{nth_style(line).colour, Shape::none, Stroke::solid}, {}, true};
+  for (std::size_t i = 0; i < run.points.size(); ++i) {
+    if (lines.of_point[i] != line) continue;
+    const Reading reading = metric.read(run.points[i]);
+    if (!reading.value) continue;
+    const double x = is_numeric ? along.numbers[along.of_point[i]] : static_cast<double>(along.of_point[i]);
+    marks.data.push_back(reading.at(x, tip_of(run, run.points[i], reading, metric)));
+    if (reading.exact && reading.reference == "exact") exact.data.push_back({x, *reading.exact});
+  }
+  for (Series* series : {&marks, &exact}) {
+    std::sort(series->data.begin(), series->data.end(), [](const Datum& a, const Datum& b) { return a.x < b.x; });
+  }
+  const bool has_curve = is_numeric && exact.data.size() == marks.data.size();
+  marks.style = nth_style(line, is_numeric && !has_curve ? Stroke::thin : Stroke::none);
+  if (lines.size() > 1) plot.legend.push_back({lines.labels[line], marks.style});
+  if (has_curve) plot.series.push_back(std::move(exact));
+  plot.series.push_back(std::move(marks));
+  return has_curve;
+}
+
+Markup draw_lines(const Run& run, const Metric& metric, const Dimension& along, const Dimension& lines) {
+  Plot plot{.title = run.titled(title_of(metric)), .y = metric.axis};
+  bool has_curve = false;
+  for (std::size_t line = 0; line < lines.size(); ++line) has_curve |= add_line(plot, run, metric, along, lines, line);
+  if (has_curve) plot.legend.push_back({"exact, at the swept values", {grey, Shape::none, Stroke::solid}});
+  std::size_t unknown = 0;
+  bool bounded = false;
+  for (const Json& point : run.points) {
+    const Reading reading = metric.read(point);
+    unknown += reading.value ? 0 : 1;
+    bounded |= reading.is_upper_bound;
+  }
+  if (bounded) {
+    plot.y.kind = Axis::Kind::log;
+    plot.legend.push_back(upper_bound_key);
+  }
+  plot.x = axis_along(along, plot.legend);
+  if (unknown > 0) plot.legend.push_back({fmt::format("Unknown, and left out: {}.", counted(unknown, "point"))});
+  return draw(plot);
+}
+
+/// At most `count` of a dimension's values, evenly spread. Fills `labels`, and maps old indices to new.
+std::map<std::size_t, std::size_t> thinned(const Dimension& dimension, std::size_t count,
+                                           std::vector<std::string>& labels) {
+  count = std::min(count, dimension.size());
+  std::map<std::size_t, std::size_t> kept;
+  for (std::size_t i = 0; i < count; ++i) {
+    const std::size_t index = count == 1 ? 0 : i * (dimension.size() - 1) / (count - 1);
+    kept[index] = i;
+    labels.push_back(dimension.labels[index]);
+  }
+  return kept;
+}
+
+Markup draw_heat_map(const Run& run, const Metric& metric, const Dimension& x, const Dimension& y,
+                     const Dimension& rest) {
+  HeatMap map{
+      run.titled(title_of(metric)), {x.name, Axis::Kind::category}, {y.name, Axis::Kind::category}, metric.axis};
+  const auto panels = thinned(rest, max_panels, map.panels);
+  const std::size_t room = max_cells / panels.size();
+  const auto rows = thinned(y, static_cast<std::size_t>(std::sqrt(room)), map.y.categories);
+  const auto columns = thinned(x, room / rows.size(), map.x.categories);
+  for (std::size_t i = 0; i < run.points.size(); ++i) {
+    const auto panel = panels.find(rest.of_point[i]);
+    const auto column = columns.find(x.of_point[i]);
+    const auto row = rows.find(y.of_point[i]);
+    if (panel == panels.end() || column == columns.end() || row == rows.end()) continue;
+    const Reading reading = metric.read(run.points[i]);
+    map.cells.push_back({panel->second, column->second, row->second, reading.plotted(), reading.is_upper_bound,
+                         tip_of(run, run.points[i], reading, metric)});
+  }
+  const double column_width = (panels.size() == 1 ? 420 : 130) / static_cast<double>(columns.size());
+  if (x.numbers.empty()) abbreviate(map.x.categories, column_width - 8, 'A', map.legend);
+  abbreviate(map.y.categories, 100, 'B', map.legend);
+  abbreviate(map.panels, 190, 'C', map.legend);
+  if (map.cells.size() < run.points.size()) {
+    map.legend.push_back({fmt::format("Showing {} of the {}, evenly spread.", grouped(map.cells.size()),
+                                      counted(run.points.size(), "point"))});
+  }
+  return draw(map);
+}
+
+}  // namespace
+
+void add_sweep(Page& page, const Run& run) {
+  const std::vector<Dimension> dimensions = dimensions_of(run);
+  if (dimensions.empty() || run.metrics.empty()) return;
+  const Dimension lines = combined(dimensions, 1);
+  const bool as_lines =
+      dimensions.size() == 1 || (lines.size() <= max_lines && dimensions[0].size() > lines.size() + 1);
+  page.section("The sweep");
+  for (const Metric& metric : run.metrics) {
+    if (as_lines) {
+      page.figure("sweep-" + metric.id, draw_lines(run, metric, dimensions[0], lines), "Each mark is one point.");
+    } else {
+      page.figure("sweep-" + metric.id,
+                  draw_heat_map(run, metric, dimensions[0], dimensions[1], combined(dimensions, 2)),
+                  "Each cell is one point.");
+    }
+  }
+}
+
+}  // namespace quorumsim::report::html

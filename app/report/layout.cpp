@@ -1,0 +1,120 @@
+#include "app/report/layout.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <ostream>
+
+#include "sim/support/text.hpp"
+
+namespace quorumsim::report {
+namespace {
+
+/// To exactly `digits` significant digits, trailing zeros included.
+std::string with_digits(double value, int digits) {
+  if (value == 0) return "0";
+  if (!std::isfinite(value)) return std::isnan(value) ? "-" : "inf";
+  const std::string scientific = fmt::format("{:.{}e}", value, digits - 1);
+  const std::size_t mark = scientific.find('e');
+  const int exponent = std::stoi(scientific.substr(mark + 1));
+  if (exponent < -4 || exponent > 8) return fmt::format("{}e{}", scientific.substr(0, mark), exponent);
+  return fmt::format("{:.{}f}", parse_number(scientific).value_or(value), std::max(0, digits - 1 - exponent));
+}
+
+/// The columns that UTF-8 text takes, counting one for each character.
+std::size_t width_of(std::string_view text) {
+  return static_cast<std::size_t>(std::ranges::count_if(text, [](char byte) { return (byte & 0xc0) != 0x80; }));
+}
+
+}  // namespace
+
+std::string significant(double value, int digits) {
+  std::string text = with_digits(value, digits);
+  if (text.find('.') == std::string::npos) return text;
+  const std::size_t end = std::min(text.find('e'), text.size());
+  const std::size_t last = text.find_last_not_of('0', end - 1);
+  const std::size_t kept = text[last] == '.' ? last : last + 1;
+  return text.erase(kept, end - kept);
+}
+
+std::string supported(double value, double half_width, int max_digits) {
+  if (!(half_width > 0) || value == 0 || !std::isfinite(value)) return significant(value, max_digits);
+  // The last digit shown is the first that the uncertainty reaches, or the next if it only just does.
+  const double digits = std::floor(std::log10(std::abs(value))) - std::floor(std::log10(half_width / 2)) + 1;
+  if (digits > max_digits) return significant(value, max_digits);
+  return with_digits(value, static_cast<int>(std::max(digits, 1.0)));
+}
+
+std::string grouped(std::uint64_t count) {
+  std::string text = std::to_string(count);
+  for (std::size_t at = text.size(); at > 3; at -= 3) text.insert(at - 3, 1, ',');
+  return text;
+}
+
+std::string percent(double fraction) { return significant(100 * fraction, 14) + '%'; }
+
+std::string rough_percent(double fraction) {
+  const double rest = 100 * (1 - fraction);
+  const int digits = rest > 0 && rest < 1 ? 2 - static_cast<int>(std::floor(std::log10(rest))) : 2;
+  return significant(100 * fraction, std::min(digits, 14)) + '%';
+}
+
+std::string value_text(const Json& value) {
+  if (value.is_number() && !value.is_integer()) return significant(value.number(), 6);
+  const std::string text = value.is_string() ? value.string() : value.dump();
+  std::size_t length = std::min<std::size_t>(text.size(), 100);
+  while (length < text.size() && (text[length] & 0xc0) == 0x80) ++length;
+  return printable(text.substr(0, length)) + (length < text.size() ? "..." : "");
+}
+
+TextTable::TextTable(std::vector<std::string> headings) { rows_.push_back(std::move(headings)); }
+
+void TextTable::add_row(std::vector<std::string> cells) {
+  cells.resize(rows_[0].size());
+  rows_.push_back(std::move(cells));
+}
+
+void TextTable::write(std::ostream& out, std::string_view indent) const {
+  std::vector<std::string> lines(rows_.size());
+  bool first = true;
+  for (std::size_t column = 0; column < rows_[0].size(); ++column) {
+    std::size_t width = 0;
+    for (std::size_t row = 1; row < rows_.size(); ++row) width = std::max(width, width_of(rows_[row][column]));
+    if (width == 0) continue;
+    const bool left = rows_[0][column].starts_with('<');
+    const std::string heading = rows_[0][column].substr(left ? 1 : 0);
+    width = std::max(width, width_of(heading));
+    for (std::size_t row = 0; row < rows_.size(); ++row) {
+      const std::string& cell = row == 0 ? heading : rows_[row][column];
+      const std::string padding(width - width_of(cell), ' ');
+      lines[row].append(first ? "" : "  ").append(left ? cell : padding).append(left ? padding : cell);
+    }
+    first = false;
+  }
+  for (std::string& line : lines) out << indent << line.erase(line.find_last_not_of(' ') + 1) << '\n';
+}
+
+std::string csv_text(std::string_view text) {
+  const std::string_view start = trim(text).substr(0, 1);
+  const bool formula = !text.empty() && (text[0] == '\t' || text[0] == '\r' || start.find_first_of("=+-@") == 0);
+  // An apostrophe makes a spreadsheet show the cell as text.
+  std::string cell = (formula ? "'" : "") + std::string(text);
+  if (cell.find_first_of(",;\t\"\r\n") == std::string::npos) return cell;
+  std::string quoted = "\"";
+  for (const char letter : cell) quoted.append(letter == '"' ? 2 : 1, letter);
+  return quoted + '"';
+}
+
+std::string csv_number(std::optional<double> value) {
+  return value && std::isfinite(*value) ? fmt::to_string(*value) : "";
+}
+
+std::string csv_cell(const Json& value) {
+  if (value.is_null() || value.is_number()) return value.is_null() ? "" : value.dump();
+  // pandas and R both read these two as booleans.
+  if (value.is_bool()) return value.boolean() ? "TRUE" : "FALSE";
+  return csv_text(value.is_string() ? value.string() : value.dump());
+}
+
+}  // namespace quorumsim::report

@@ -1,0 +1,101 @@
+#include "app/study/candidates.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "sim/support/error.hpp"
+#include "sim/support/text.hpp"
+
+namespace quorumsim::tune {
+namespace {
+
+void require_tunable(const input::Study& study) {
+  if (study.points[0].scenario.production.workload) {
+    throw InputError(
+        fmt::format("{}: tune needs reads at a known time after a write, which a workload does not have; "
+                    "remove it with --set workload=null",
+                    study.place_of("workload")));
+  }
+  if (!study.document["sweep"].is_object()) return;
+  for (const Json::Member& axis : study.document["sweep"].members()) {
+    if (axis.key == "quorum" || axis.key.starts_with("quorum.")) continue;
+    throw InputError(
+        fmt::format("{}: tune searches the quorums of one scenario, but this one sweeps {}; choose a "
+                    "value with --set {}=VALUE",
+                    axis.key_place.text(), quote(axis.key), printable(axis.key)));
+  }
+}
+
+std::vector<std::size_t> sizes_to_try(const input::Study& study, const Request& request) {
+  std::vector<std::size_t> sizes = request.sizes;
+  if (sizes.empty()) {
+    for (const Point& point : study.points) sizes.push_back(point.scenario.quorum.n);
+  }
+  std::ranges::sort(sizes);
+  sizes.erase(std::unique(sizes.begin(), sizes.end()), sizes.end());
+  return sizes;
+}
+
+/// 1 … n, and the levels that these clients can use.
+Json::Array choices(std::size_t n, const Scenario& scenario, const std::vector<Location>& clients) {
+  Json::Array values;
+  for (std::size_t size = 1; size <= n; ++size) values.emplace_back(size);
+  const auto has_replica = [&](const Location& client) {
+    return std::ranges::any_of(scenario.replicas, [&](const ReplicaSpec& replica) {
+      return replica.location.datacenter == client.datacenter;
+    });
+  };
+  if (scenario.datacenters.size() < 2 || has_replica(Location{})) return values;
+  if (std::ranges::all_of(clients, has_replica)) values.insert(values.end(), {"local_one", "local_quorum"});
+  values.emplace_back("each_quorum");
+  return values;
+}
+
+/// Where t-visibility comes from the listed times, it needs the scenario's own too.
+std::vector<double> times_to_try(const Scenario& scenario, double within) {
+  std::vector<double> times{within};
+  if (scenario.visibility_from_events()) return times;
+  std::ranges::copy_if(scenario.times, std::back_inserter(times), [within](double t) { return t != within; });
+  return times;
+}
+
+}  // namespace
+
+std::vector<Point> candidate_points(const input::Source& source, const input::Study& study, const Request& request,
+                                    std::vector<std::string>& notices) {
+  require_tunable(study);
+  const Scenario& scenario = study.points[0].scenario;
+  if (!scenario.visibility_from_events()) {
+    notices.emplace_back("t-visibility is the first listed time from which the target stays met");
+  }
+  std::vector<Point> points;
+  const std::vector<std::size_t> sizes = sizes_to_try(study, request);
+  if (sizes.back() < scenario.k) {
+    throw InputError(fmt::format("--n must include a size of at least erasure_coding.k ({})", scenario.k));
+  }
+  if (sizes.front() < scenario.k) notices.push_back(fmt::format("skipped n below erasure_coding.k ({})", scenario.k));
+  for (const std::size_t n : sizes) {
+    if (n < scenario.k) continue;
+    // Each candidate is a scenario like any other, so `run` with its quorum gives the same numbers.
+    input::Source swept = source;
+    const auto set = [&](const char* path, const Json& value) {
+      swept.overrides.push_back({path, value.dump(), fmt::format("--n {}", n)});
+    };
+    set("sweep", nullptr);
+    set("quorum", Json::object({{"n", n}}));
+    set("times", times_to_try(scenario, request.within));
+    set("targets", std::vector{request.probability});
+    set("measure", nullptr);
+    set("sweep", Json::object({{"quorum.r", choices(n, scenario, scenario.clients.read)},
+                               {"quorum.w", choices(n, scenario, scenario.clients.write)}}));
+    input::Study candidates = input::read_study(swept);
+    std::ranges::move(candidates.points, std::back_inserter(points));
+    for (std::string& notice : candidates.notices) {
+      if (std::ranges::count(notices, notice) == 0) notices.push_back(std::move(notice));
+    }
+  }
+  return points;
+}
+
+}  // namespace quorumsim::tune

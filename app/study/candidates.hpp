@@ -1,0 +1,11 @@
+#pragma once
+
+#include "app/study/tune.hpp"
+
+namespace quorumsim::tune {
+
+/// A point for each quorum to try, in the order of n, then r, then w, which lets the exact engine reuse its tables.
+std::vector<Point> candidate_points(const input::Source& source, const input::Study& study, const Request& request,
+                                    std::vector<std::string>& notices);
+
+}  // namespace quorumsim::tune

@@ -1,0 +1,101 @@
+#include "app/study/shards.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <queue>
+#include <set>
+#include <tuple>
+
+#include "app/study/engines.hpp"
+#include "sim/model/random.hpp"
+
+namespace quorumsim::study {
+namespace {
+
+/// More pieces even out the shards, but each costs a stored tally.
+constexpr double pieces_per_shard = 16;
+
+/// The `index`-th of `count` runs of blocks whose lengths differ by at most one.
+Assignment piece_of(Assignment whole, std::uint64_t index, std::uint64_t count) {
+  const std::uint64_t blocks = blocks_in(whole.trials.count, whole.block);
+  const auto start = [&](std::uint64_t i) {
+    return std::min(whole.trials.count, (blocks / count * i + std::min(i, blocks % count)) * whole.block);
+  };
+  whole.trials = {start(index), start(index + 1) - start(index)};
+  return whole;
+}
+
+}  // namespace
+
+std::string Split::task_list(std::span<const std::uint64_t> chosen) const {
+  std::string list;
+  for (std::size_t first = 0, last = 0; first < chosen.size(); first = ++last) {
+    while (last + 1 < chosen.size() && task_of(chosen[last + 1]) == task_of(chosen[last]) + 1) ++last;
+    list += (first > 0 ? "," : "") + std::to_string(task_of(chosen[first]));
+    if (last > first) list += "-" + std::to_string(task_of(chosen[last]));
+  }
+  return list;
+}
+
+std::vector<Assignment> whole_assignments(std::span<const Point> points, Engine engine) {
+  std::vector<Assignment> wholes;
+  wholes.reserve(points.size());
+  for (const Point& point : points) {
+    const Scenario& scenario = point.scenario;
+    wholes.push_back({wholes.size(), scenario.key, {0, scenario.trials}, block_size(engine, scenario)});
+  }
+  return wholes;
+}
+
+void deal(std::span<const Assignment> wholes, std::uint64_t shards,
+          const std::function<void(std::uint64_t, const Assignment&)>& give) {
+  double total = 0;
+  for (const Assignment& whole : wholes) total += whole.blocks();
+  const double blocks_per_piece = total / (pieces_per_shard * static_cast<double>(shards));
+
+  // Blocks so far, a tie-break, and the shard. Taking turns instead could give one shard every costly point of a sweep.
+  using Load = std::tuple<double, std::uint64_t, std::uint64_t>;
+  std::priority_queue<Load, std::vector<Load>, std::greater<>> lightest;
+  for (std::uint64_t shard = 0; shard < shards; ++shard) lightest.emplace(0, shard, shard);
+  Random tie_breaks({}, 0);
+
+  std::vector<Load> served;
+  for (const Assignment& whole : wholes) {
+    const auto wanted = static_cast<std::uint64_t>(std::ceil(whole.blocks() / blocks_per_piece));
+    const std::uint64_t count = std::min({wanted, shards, blocks_in(whole.trials.count, whole.block)});
+    served.clear();
+    for (std::uint64_t index = 0; index < count; ++index) {
+      const auto [blocks, tie_break, shard] = lightest.top();
+      lightest.pop();
+      const Assignment piece = piece_of(whole, index, count);
+      give(shard, piece);
+      served.emplace_back(blocks + piece.blocks(), tie_breaks.bits(), shard);
+    }
+    for (const Load& load : served) lightest.push(load);
+  }
+}
+
+std::vector<Assignment> share_of(std::span<const Assignment> wholes, std::uint64_t shard, std::uint64_t shards,
+                                 StoredWork& stored) {
+  const auto held = [&](const Assignment& work) { return stored.holds(work.key, work.trials, work.block); };
+  std::vector<Assignment> share;
+  deal(wholes, shards, [&](std::uint64_t owner, const Assignment& piece) {
+    if (owner == shard && !held(piece) && !held(wholes[piece.point])) share.push_back(piece);
+  });
+  return share;
+}
+
+std::vector<std::uint64_t> missing_shards(std::span<const Assignment> wholes, std::uint64_t shards,
+                                          StoredWork& stored) {
+  const auto held = [&](const Assignment& work) { return stored.holds(work.key, work.trials, work.block); };
+  std::vector<bool> complete;
+  complete.reserve(wholes.size());
+  for (const Assignment& whole : wholes) complete.push_back(held(whole));
+  std::set<std::uint64_t> missing;
+  deal(wholes, shards, [&](std::uint64_t owner, const Assignment& piece) {
+    if (!complete[piece.point] && !held(piece)) missing.insert(owner);
+  });
+  return {missing.begin(), missing.end()};
+}
+
+}  // namespace quorumsim::study

@@ -1,0 +1,83 @@
+#include "app/study/store/difference.hpp"
+
+#include <fmt/core.h>
+
+#include <string_view>
+#include <utility>
+
+#include "app/input/path.hpp"
+#include "sim/support/error.hpp"
+#include "sim/support/text.hpp"
+
+namespace quorumsim::study {
+namespace {
+
+/// Null if the document has nothing there.
+Json value_at(const Json& document, const input::Path& path) {
+  Json without = document;
+  path.assign(without, nullptr);
+  return without == document ? Json() : path.nearest(document);
+}
+
+/// The stored scenario, with the values of the study's first point at every path that either of them sweeps.
+Json at_first_point_of(const input::Study& study, Json stored) {
+  const Json parameters = Json::parse(study.points[0].parameters, "parameters");
+  const Json resolved = Json::parse(study.points[0].resolved, "scenario");
+  Json written = study.document;
+  for (const Json::Member& swept : parameters.members()) input::Path(swept.key, {}).assign(written, swept.value);
+
+  const Json sweep = stored["sweep"].is_object() ? stored["sweep"] : Json::object();
+  stored.erase("sweep");
+  for (const Json* axes : {&sweep, &parameters}) {
+    for (const Json::Member& axis : axes->members()) {
+      const input::Path path(axis.key, {});
+      const Json value = value_at(written, path);
+      path.assign(stored, value.is_null() && axes == &sweep ? value_at(resolved, path) : value);
+    }
+  }
+  return stored;
+}
+
+std::string show(const Json& value) { return value.is_null() ? "absent" : printable(value.describe()); }
+
+std::optional<std::string> first_difference(const Json& there, const Json& here, const std::string& path) {
+  if (there == here) return std::nullopt;
+  if (there.is_array() && here.is_array()) return path + " differs";
+  if (!there.is_object() || !here.is_object())
+    return fmt::format("{} is {} there, but {} here", path, show(there), show(here));
+  for (const Json* side : {&there, &here}) {
+    for (const Json::Member& member : side->members()) {
+      if (member.key == "file") continue;
+      const std::string inner = (path.empty() ? "" : path + ".") + printable(member.key);
+      if (auto found = first_difference(there[member.key], here[member.key], inner)) return found;
+    }
+  }
+  return std::nullopt;
+}
+
+/// Default times follow from all the rest, so they are not to be blamed.
+Json comparable(const Point& point, bool times_are_listed) {
+  Json resolved = Json::parse(point.resolved, "scenario");
+  for (const std::string_view key : {"$schema", "name", "description", "trials"}) resolved.erase(key);
+  if (!times_are_listed) resolved.erase("times");
+  return resolved;
+}
+
+}  // namespace
+
+std::optional<std::string> difference(const Json& stored, input::NamedFiles files, const input::Study& study) {
+  files.insert(study.files.begin(), study.files.end());
+  Point there;
+  try {
+    there = input::read_study({"stored", at_first_point_of(study, stored).dump(), {}, {}, std::move(files)}).points[0];
+  } catch (const InputError&) {
+    return "the values that are swept in one do not fit the other";
+  }
+  const Point& here = study.points[0];
+  if (there.scenario.key == here.scenario.key) return std::nullopt;
+  const bool listed = stored.find("times") != nullptr || study.document.find("times") != nullptr;
+  return first_difference(comparable(there, listed), comparable(here, listed), "")
+      .value_or("a file that it names has other content");
+}
+
+}  // namespace quorumsim::study

@@ -1,0 +1,202 @@
+#include "app/study/store/folder.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+#include <fstream>
+#include <iterator>
+#include <set>
+#include <system_error>
+#include <utility>
+
+#include "app/study/store/difference.hpp"
+#include "app/study/store/files.hpp"
+#include "app/study/store/stored_work.hpp"
+#include "sim/support/error.hpp"
+#include "sim/support/text.hpp"
+
+namespace quorumsim::study {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view manifest_name = "manifest.json";
+constexpr std::string_view how_to_repair = "run the scenario into that folder again to repair it";
+
+bool is_present(const fs::path& path) {
+  std::error_code error;
+  return fs::exists(fs::symlink_status(path, error));
+}
+
+std::ifstream open_to_read(const fs::path& path) {
+  std::ifstream file(path, std::ios::binary);
+  if (!file) throw RunError(fmt::format("cannot read {}: {}", printable(path.string()), std::strerror(errno)));
+  return file;
+}
+
+void copy_whole(const fs::path& from, const fs::path& to) {
+  std::ifstream file = open_to_read(from);
+  replace_file(to, [&](std::ostream& out) {
+    std::string chunk(std::size_t{1} << 16, '\0');
+    while (out && file.read(chunk.data(), static_cast<std::streamsize>(chunk.size())).gcount() > 0) {
+      out.write(chunk.data(), file.gcount());
+    }
+    if (file.bad()) throw RunError("cannot read " + printable(from.string()));
+  });
+}
+
+bool share_a_point(const Manifest& a, const Manifest& b) {
+  std::set<Digest> keys;
+  for (const Assignment& point : a.points) keys.insert(point.key);
+  return std::any_of(b.points.begin(), b.points.end(),
+                     [&](const Assignment& point) { return keys.contains(point.key); });
+}
+
+/// Gives a point the key and the times that it was run with, should this version's defaults differ.
+void restore(Point& point, Digest key, const std::vector<double>& times) {
+  point.scenario.key = key;
+  if (point.scenario.times == times) return;
+  point.scenario.times = times;
+  Json resolved = Json::parse(point.resolved, "scenario");
+  resolved.set("times", times);
+  point.resolved = resolved.dump();
+}
+
+}  // namespace
+
+Folder::Folder(fs::path path) : path_(std::move(path)), work_(path_ / "quorumsim-work") {
+  if (path_.empty()) throw InputError("the name of an output folder is empty");
+  read_manifest();
+}
+
+std::string Folder::name() const { return printable(path_.string()); }
+
+void Folder::read_manifest() {
+  const fs::path path = work_ / manifest_name;
+  if (!is_present(path)) return;
+  std::ifstream file = open_to_read(path);
+  manifest_text_.emplace(std::istreambuf_iterator<char>(file), std::istreambuf_iterator<char>());
+  manifest_ = Manifest::decode(*manifest_text_, printable(path.string()));
+}
+
+void Folder::require_room_for(const Manifest& wanted, const input::Study& study) const {
+  // The exact engine stores nothing but its result, so one that failed has no claim on the folder.
+  if (manifest_ && manifest_->engine == Engine::exact && !is_present(path_ / result_json)) return;
+  if (manifest_) return require_same_study(*manifest_, wanted, study);
+  for (const std::string_view result : {result_json, result_csv, report_html}) {
+    if (is_present(path_ / result) && !is_present(work_)) {
+      throw InputError(fmt::format("{} is not an output folder, and its {} would be overwritten; choose another folder",
+                                   name(), result));
+    }
+  }
+  // Without a manifest, only the logs can say whose folder this is.
+  const StoredWork stored(logs(), wanted.origin());
+  const auto is_stored = [&](const Assignment& point) { return stored.has_any(point.key); };
+  if (stored.empty() || std::any_of(wanted.points.begin(), wanted.points.end(), is_stored)) return;
+  // Another shard may have begun in the meantime.
+  const Folder now(path_);
+  if (now.manifest_) return now.require_same_study(*now.manifest_, wanted, study);
+  throw InputError(name() + " holds the work of another scenario, engine or build; choose another folder");
+}
+
+void Folder::require_same_study(const Manifest& stored, const Manifest& wanted, const input::Study& study) const {
+  if (stored.engine != wanted.engine) {
+    throw InputError(fmt::format("{} holds the work of --engine {}, not {}; each engine needs a folder of its own",
+                                 name(), name_of(stored.engine), name_of(wanted.engine)));
+  }
+  if (!share_a_point(stored, wanted)) require_same_scenario(study);
+  if (stored.engine != Engine::exact && !stored.build.draws_like(wanted.build)) {
+    throw InputError(
+        fmt::format("{} holds the work of an incompatible build, {}, which may draw other numbers than {}; merge can "
+                    "still read that folder by itself",
+                    name(), stored.build.describe(), wanted.build.describe()));
+  }
+}
+
+void Folder::require_same_scenario(const input::Study& study) const {
+  const auto found = difference(manifest().scenario, intact_copies(manifest()), study);
+  if (!found) return;
+  throw InputError(
+      fmt::format("{} holds the work of another scenario: {}; work in one folder may differ only in labels, trials "
+                  "and swept values",
+                  name(), *found));
+}
+
+void Folder::admit(const Manifest& wanted, const input::Study& study) {
+  require_room_for(wanted, study);
+  make_writable_folder(path_);
+  make_writable_folder(work_ / "logs");
+  if (!wanted.files.empty()) make_writable_folder(work_ / "files");
+  for (const auto& [name, copy] : wanted.files) {
+    if (content_name(work_ / "files" / copy) != copy) copy_whole(study.files.at(name), work_ / "files" / copy);
+  }
+
+  const std::string text = wanted.encode();
+  const auto write = [&](std::ostream& out) { out << text; };
+  if (!manifest_text_ && !create_file(work_ / manifest_name, write)) {
+    read_manifest();
+    require_room_for(wanted, study);
+  }
+  if (manifest_text_ && text != *manifest_text_) replace_file(work_ / manifest_name, write);
+  for (const fs::path& folder : {work_, path_}) sync_path(folder);
+  manifest_text_ = text;
+  manifest_ = wanted;
+}
+
+input::NamedFiles Folder::intact_copies(const Manifest& stored) const {
+  input::NamedFiles copies;
+  for (const auto& [file, copy] : stored.files) {
+    copies[file] = work_ / "files" / copy;
+    if (content_name(copies[file]) != copy) {
+      throw InputError(fmt::format("{}: its copy of {} is lost or corrupt; {}", name(), quote(file), how_to_repair));
+    }
+  }
+  return copies;
+}
+
+const Manifest& Folder::manifest() const {
+  if (manifest_) return *manifest_;
+  if (manifest_text_)
+    throw InputError(fmt::format("{}: its {} is torn or corrupt; {}", name(), manifest_name, how_to_repair));
+  if (!logs().empty()) throw InputError(fmt::format("{}: its {} is lost; {}", name(), manifest_name, how_to_repair));
+  throw InputError(name() + (is_present(path_) ? " holds no work stored by `run --output`" : " does not exist"));
+}
+
+input::Study Folder::study() const {
+  const Manifest& recorded = manifest();
+  const std::string source = printable((work_ / manifest_name).string());
+  input::Study study = input::read_study({source, recorded.scenario.dump(), work_, {}, intact_copies(recorded)});
+  study.notices = recorded.notices;
+  const bool same_build = recorded.build.draws_like(Build::current(recorded.engine));
+  const auto same_key = [&](const Point& point, const Assignment& stored) {
+    return !same_build || point.scenario.key == stored.key;
+  };
+  if (!std::equal(study.points.begin(), study.points.end(), recorded.points.begin(), recorded.points.end(), same_key)) {
+    throw InputError(source + ": its scenario no longer gives the points that were run");
+  }
+  for (const Assignment& stored : recorded.points) {
+    restore(study.points[stored.point], stored.key, recorded.times[stored.point]);
+  }
+  return study;
+}
+
+std::vector<fs::path> Folder::logs() const {
+  std::vector<fs::path> found;
+  if (!is_present(work_ / "logs")) return found;
+  for (const fs::directory_entry& entry : fs::directory_iterator(work_ / "logs")) {
+    if (entry.path().extension() == ".qslog" && entry.is_regular_file()) found.push_back(entry.path());
+  }
+  std::sort(found.begin(), found.end());
+  return found;
+}
+
+fs::path Folder::new_log() const { return work_ / "logs" / (unique_name() + ".qslog"); }
+
+void Folder::import_log(const fs::path& log) const {
+  const fs::path copy = work_ / "logs" / log.filename();
+  if (!is_present(copy) || fs::file_size(copy) < fs::file_size(log)) copy_whole(log, copy);
+}
+
+}  // namespace quorumsim::study

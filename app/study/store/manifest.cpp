@@ -1,0 +1,170 @@
+#include "app/study/store/manifest.hpp"
+
+#include <fmt/core.h>
+
+#include <charconv>
+#include <fstream>
+#include <utility>
+
+#include "app/study/store/record.hpp"
+#include "sim/model/limits.hpp"
+#include "sim/support/error.hpp"
+#include "sim/support/text.hpp"
+
+namespace quorumsim::study {
+namespace {
+
+/// The first line holds the checksum of all that follows it, and the file is still one JSON object.
+std::string first_line(std::string_view rest) {
+  return fmt::format("{{\"format\": {}, \"checksum\": \"{:08x}\",\n", folder_format, checksum(rest));
+}
+
+void require(bool condition) {
+  if (!condition) throw InputError("malformed manifest");
+}
+
+std::uint64_t count_of(const Json& json, std::uint64_t min, std::uint64_t max) {
+  require(json.integer() >= min && json.integer() <= max);
+  return json.integer();
+}
+
+Digest digest_of(const std::string& hex) {
+  require(hex.size() == 32);
+  Digest digest;
+  std::from_chars(hex.data(), hex.data() + 16, digest.high, 16);
+  std::from_chars(hex.data() + 16, hex.data() + 32, digest.low, 16);
+  return digest;
+}
+
+Engine engine_of(const std::string& name) {
+  for (const Engine engine : {Engine::simgrid, Engine::sampler}) {
+    if (name == name_of(engine)) return engine;
+  }
+  require(name == name_of(Engine::exact));
+  return Engine::exact;
+}
+
+void read_points(const Json& json, Manifest& manifest) {
+  for (const Json& point : json["points"].items()) {
+    const Json::Array& fields = point.items();
+    require(fields.size() == 4);
+    manifest.points.push_back({manifest.points.size(),
+                               digest_of(fields[0].string()),
+                               {0, count_of(fields[1], 1, limits::trials)},
+                               count_of(fields[2], 1, limits::trials)});
+    const Json::Array& lists = json["times"].items();
+    require(fields[3].integer() < lists.size());
+    std::vector<double>& times = manifest.times.emplace_back();
+    for (const Json& time : lists[fields[3].integer()].items()) times.push_back(time.number());
+  }
+  require(!manifest.points.empty());
+}
+
+Manifest read_manifest(const Json& json) {
+  const Json& build = json["build"];
+  Manifest manifest{
+      {build["version"].string(), build["commit"].string(), build["sources"].string(), build["simgrid"].string()},
+      engine_of(json["engine"].string()),
+      json["scenario"]};
+  for (const Json& notice : json["notices"].items()) manifest.notices.push_back(printable(notice.string()));
+  for (const Json::Member& file : json["files"].members()) {
+    require(file.value.string().find('/') == std::string::npos);
+    manifest.files[file.key] = file.value.string();
+  }
+  read_points(json, manifest);
+  if (const Json& split = json["split"]; !split.is_null()) {
+    manifest.split = {count_of(split["shards"], 1, max_shards), split["first_task"].integer(),
+                      count_of(split["task_step"], 1, limits::trials)};
+  }
+  manifest.published_reference = json["reference"].string() == "published";
+  manifest.until_error = json["until_error"].optional_number();
+  return manifest;
+}
+
+/// The members "points" and "times". Points mostly share their times, so each list is written once.
+std::string encode_points(const Manifest& manifest) {
+  std::map<std::vector<double>, std::size_t> indices;
+  std::string lists;
+  std::string points;
+  for (const Assignment& point : manifest.points) {
+    const auto [entry, is_new] = indices.try_emplace(manifest.times[point.point], indices.size());
+    if (is_new) lists += (lists.empty() ? "\n  " : ",\n  ") + Json(entry->first).dump();
+    points += fmt::format("{}\n  [\"{}\", {}, {}, {}]", points.empty() ? "" : ",", point.key.hex(), point.trials.count,
+                          point.block, entry->second);
+  }
+  return " \"times\": [" + lists + "],\n \"points\": [" + points + "]";
+}
+
+}  // namespace
+
+Manifest Manifest::of(const input::Study& study, Engine engine) {
+  Manifest manifest{Build::current(engine), engine, study.document, study.notices};
+  for (const auto& [name, path] : study.files) {
+    manifest.files[name] = content_name(path);
+    if (manifest.files[name].empty()) {
+      throw InputError(fmt::format("--output keeps a copy of {}, which must be a plain file", quote(name)));
+    }
+  }
+  manifest.points = whole_assignments(study.points, engine);
+  for (const Point& point : study.points) manifest.times.push_back(point.scenario.times);
+  return manifest;
+}
+
+std::uint64_t Manifest::origin() const {
+  const Digest digest = Hasher().add(name_of(engine)).add(build.sources).add(build.simgrid).digest();
+  return digest.high ^ digest.low;
+}
+
+std::string Manifest::encode() const {
+  Json copies = Json::object();
+  for (const auto& [name, copy] : files) copies.set(name, copy);
+  const Json head = Json::object({{"build", Json::object({{"version", build.version},
+                                                          {"commit", build.commit},
+                                                          {"sources", build.sources},
+                                                          {"simgrid", build.simgrid}})},
+                                  {"engine", name_of(engine)},
+                                  {"reference", published_reference ? "published" : "corrected"},
+                                  {"until_error", until_error},
+                                  {"split", split ? Json::object({{"shards", split->shards},
+                                                                  {"first_task", split->first_task},
+                                                                  {"task_step", split->task_step}})
+                                                  : Json()},
+                                  {"scenario", scenario},
+                                  {"notices", notices},
+                                  {"files", copies}});
+  std::string rest;
+  for (const Json::Member& member : head.members())
+    rest += fmt::format(" \"{}\": {},\n", member.key, member.value.dump());
+  rest += encode_points(*this) + "}\n";
+  return first_line(rest) + rest;
+}
+
+std::optional<Manifest> Manifest::decode(const std::string& text, const std::string& source) {
+  std::uint64_t format = 0;
+  try {
+    const Json json = Json::parse(text, source, limits::nesting + 1);
+    format = json["format"].integer();
+    const std::string_view rest = std::string_view(text).substr(text.find('\n') + 1);
+    if (format == folder_format && text.starts_with(first_line(rest))) return read_manifest(json);
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+  if (format <= folder_format) return std::nullopt;
+  throw InputError(
+      fmt::format("{} has format {}, but this quorumsim reads folders up to format {}; use a newer quorumsim", source,
+                  format, folder_format));
+}
+
+std::string content_name(const std::filesystem::path& path) {
+  std::error_code error;
+  if (!std::filesystem::is_regular_file(path, error)) return "";
+  std::ifstream file(path, std::ios::binary);
+  Hasher hasher;
+  std::string chunk(std::size_t{1} << 16, '\0');
+  while (file.read(chunk.data(), static_cast<std::streamsize>(chunk.size())).gcount() > 0) {
+    hasher.add(std::string_view(chunk.data(), static_cast<std::size_t>(file.gcount())));
+  }
+  return file.eof() ? hasher.digest().hex() + path.extension().string() : "";
+}
+
+}  // namespace quorumsim::study

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "app/input/study.hpp"
+#include "app/study/shards.hpp"
+#include "app/study/store/build.hpp"
+
+namespace quorumsim::study {
+
+inline constexpr std::uint64_t folder_format = 1;
+
+/// What an output folder was last asked for: all that `merge` needs besides the logs.
+struct Manifest {
+  Build build;
+  Engine engine = Engine::simgrid;
+  /// Study::document
+  Json scenario;
+  std::vector<std::string> notices;
+  /// Each file that the scenario names, and the name of its copy.
+  std::map<std::string, std::string> files;
+  /// Each point's key, trials, block size and times are recorded rather than worked out again, so that a later version
+  /// reads the logs as they were meant, whatever defaults it has.
+  std::vector<Assignment> points;
+  std::vector<std::vector<double>> times;
+
+  std::optional<Split> split;
+  bool published_reference = false;
+  /// With these, each point's trials are the cap.
+  std::optional<double> until_error;
+
+  /// Reads each file that the study names. Throws InputError for one that cannot be read twice, such as a pipe.
+  static Manifest of(const input::Study& study, Engine engine);
+
+  /// RecordHeader::origin
+  std::uint64_t origin() const;
+
+  std::string encode() const;
+  /// Nothing if the text is torn or corrupt. Throws InputError, naming `source`, for a newer format.
+  static std::optional<Manifest> decode(const std::string& text, const std::string& source);
+};
+
+/// A file name made from the content and the extension of a file. Empty if it cannot be read.
+std::string content_name(const std::filesystem::path& path);
+
+}  // namespace quorumsim::study

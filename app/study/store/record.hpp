@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "sim/model/tally.hpp"
+
+namespace quorumsim::study {
+
+/// A log is a series of records, each this header followed by an encoded Tally. docs/batch.md gives the layout.
+struct RecordHeader {
+  static constexpr std::string_view magic = "QSWORK01";
+  static constexpr std::size_t size = 72;
+
+  /// Names the engine and the build, whose trials never mix with another's.
+  std::uint64_t origin = 0;
+  /// Scenario::key
+  Digest key;
+  TrialRange trials;
+  std::uint64_t tally_size = 0;
+  std::uint64_t tally_checksum = 0;
+
+  /// Nothing unless `bytes` is an intact header.
+  static std::optional<RecordHeader> decode(std::string_view bytes);
+};
+
+std::string encode_record(std::uint64_t origin, Digest key, TrialRange trials, const Tally& tally);
+
+/// CRC-32
+std::uint64_t checksum(std::string_view bytes);
+
+}  // namespace quorumsim::study

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+#include "app/study/progress.hpp"
+
+namespace quorumsim::study {
+
+/// Runs `job` on `count` threads, while this thread calls `watch` ten times a second. When either throws or a stop
+/// signal comes, `stop` must make the jobs return; the first error is then thrown from here. No thread is left behind.
+void run_jobs(unsigned count, const std::function<void(unsigned job)>& job, const std::function<void()>& watch,
+              const std::function<void()>& stop);
+
+/// Calls `visit` for the points 0 … count − 1, on at most `jobs` threads.
+void for_each_point(std::size_t count, unsigned jobs, Progress& progress,
+                    const std::function<void(unsigned job, std::size_t point)>& visit);
+
+}  // namespace quorumsim::study

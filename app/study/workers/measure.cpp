@@ -1,0 +1,102 @@
+#include "app/study/workers/measure.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <deque>
+#include <utility>
+
+#include "app/study/engines.hpp"
+#include "app/study/workers/jobs.hpp"
+#include "app/study/workers/worker.hpp"
+#include "sim/support/error.hpp"
+
+namespace quorumsim::study {
+namespace {
+
+/// No more jobs than there are blocks.
+unsigned useful_jobs(const Work& work, unsigned jobs) {
+  if (work.open_ended) return jobs;
+  std::uint64_t blocks = 0;
+  for (const Assignment& assignment : work.assignments) {
+    blocks = std::min<std::uint64_t>(jobs, blocks + blocks_in(assignment.trials.count, assignment.block));
+  }
+  return static_cast<unsigned>(blocks);
+}
+
+void keep(LogWriter& log, const Schedule::Task& task, const Tally& tally) {
+  const Assignment& assignment = *task.assignment;
+  // A run with more trials must redo a partial block, and should not have to redo its neighbours with it.
+  if (task.trials.count % assignment.block != 0) {
+    log.write(assignment.key, task.trials, tally);
+  } else {
+    log.add(assignment.point, assignment.key, task.trials, tally);
+  }
+}
+
+void do_tasks(const Work& work, Schedule& schedule, unsigned job, Worker& worker) {
+  while (const auto task = schedule.take()) {
+    const Assignment& assignment = *task->assignment;
+    const Stopwatch stopwatch;
+    Tally tally = task->stored ? work.stored->load(*task->stored) : worker.simulate(assignment.point, task->trials);
+    const double seconds = stopwatch.seconds();
+    if (work.log != nullptr && !task->stored) keep(*work.log, *task, tally);
+
+    const Tally* whole = schedule.finish(*task, std::move(tally), seconds);
+    if (whole == nullptr) continue;
+    if (work.log != nullptr) work.log->flush(assignment.point);
+    if (const auto end = work.on_tally ? work.on_tally(job, assignment, *whole) : std::nullopt) {
+      schedule.extend(assignment, *end);
+    } else {
+      schedule.close(assignment);
+    }
+  }
+}
+
+void tell_what_is_reused(const Work& work, double fraction, Progress& progress) {
+  if (work.stored == nullptr) return;
+  const auto damage = work.stored->damage();
+  if (damage && (fraction < 1 || work.open_ended)) progress.note(*damage + "; any work lost there is redone");
+  if (fraction == 0) return;
+  if (work.open_ended) {
+    progress.note("resuming from stored work");
+  } else if (fraction < 1) {
+    progress.note(fmt::format("resuming: {:g}% of the trials are already stored", std::floor(fraction * 1000) / 10));
+  } else {
+    progress.note("all the trials are already stored");
+  }
+}
+
+}  // namespace
+
+void measure(const Work& work, unsigned jobs, Progress& progress) {
+  jobs = useful_jobs(work, jobs);
+  StoredWork nothing;
+  Schedule schedule(work.assignments, work.stored != nullptr ? *work.stored : nothing, jobs, work.log != nullptr);
+  tell_what_is_reused(work, schedule.stored_fraction(), progress);
+
+  std::deque<Worker> workers;
+  for (unsigned job = 0; job < jobs; ++job) workers.emplace_back(work.points, work.engine);
+
+  const auto watch = [&] {
+    Status status = schedule.status();
+    if (work.open_ended) status.fraction.reset();
+    progress.update(status);
+    if (work.log != nullptr) work.log->save_if_due();
+  };
+  const auto stop = [&] {
+    schedule.stop();
+    for (Worker& worker : workers) worker.stop();
+    try {
+      if (work.log != nullptr) work.log->save();
+    } catch (const RunError& error) {
+      progress.note(std::string("the latest work could not be saved: ") + error.what());
+    }
+  };
+  run_jobs(
+      jobs, [&](unsigned job) { do_tasks(work, schedule, job, workers[job]); }, watch, stop);
+  if (work.log != nullptr) work.log->save();
+}
+
+}  // namespace quorumsim::study

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "app/study/store/log_writer.hpp"
+#include "app/study/workers/schedule.hpp"
+
+namespace quorumsim::study {
+
+/// What to simulate, and where it goes.
+struct Work {
+  std::span<const Point> points;
+  Engine engine = Engine::simgrid;
+  /// None is empty, and no two are of one point.
+  std::vector<Assignment> assignments;
+  /// If set, called on a job's thread when an assignment's trials are all in. To go on, it returns a new total.
+  std::function<std::optional<std::uint64_t>(unsigned job, const Assignment&, const Tally&)> on_tally;
+  /// Whether on_tally may ask for more.
+  bool open_ended = false;
+  /// Earlier work to reuse, and where to keep new work. Either may be null.
+  StoredWork* stored = nullptr;
+  LogWriter* log = nullptr;
+};
+
+/// Does the work on at most `jobs` worker processes. However it ends, finished trials are saved and the workers gone.
+void measure(const Work& work, unsigned jobs, Progress& progress);
+
+}  // namespace quorumsim::study

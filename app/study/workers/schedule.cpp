@@ -1,0 +1,141 @@
+#include "app/study/workers/schedule.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "app/study/engines.hpp"
+
+namespace quorumsim::study {
+namespace {
+
+/// Long enough to hide the cost of a task, and short enough that an interruption loses little.
+constexpr double task_seconds = 0.4;
+/// A point's first task is sized by another point's speed, which may be far from its own.
+constexpr double first_task_seconds = 0.05;
+constexpr double min_task_seconds = 0.02;
+constexpr double max_task_seconds = 20;
+
+}  // namespace
+
+Schedule::Schedule(std::span<const Assignment> assignments, StoredWork& stored, unsigned jobs,
+                   bool partial_blocks_apart)
+    : assignments_(assignments), stored_(stored), jobs_(jobs), partial_blocks_apart_(partial_blocks_apart) {
+  double wanted = 0;
+  double found = 0;
+  for (const Assignment& assignment : assignments) {
+    const StoredWork::Cover cover = stored.cover(assignment.key, assignment.trials, assignment.block);
+    wanted += static_cast<double>(assignment.trials.count);
+    for (const StoredWork::Record& record : cover.records) found += static_cast<double>(record.trials.count);
+    for (const TrialRange& gap : cover.missing) blocks_to_do_ += assignment.blocks_of(gap);
+  }
+  if (wanted > 0) stored_fraction_ = found / wanted;
+}
+
+std::optional<Schedule::Task> Schedule::take() {
+  std::unique_lock lock(mutex_);
+  while (!stopped_) {
+    for (auto& [assignment, point] : open_) {
+      if (!point.to_load.empty() || !point.to_simulate.empty()) return cut_task(*assignment, point);
+    }
+    if (opened_ < assignments_.size()) {
+      const Assignment& next = assignments_[opened_++];
+      queue(next, next.trials);
+    } else if (open_.empty()) {
+      break;
+    } else {
+      changed_.wait(lock);
+    }
+  }
+  return std::nullopt;
+}
+
+double Schedule::queue(const Assignment& assignment, TrialRange trials) {
+  StoredWork::Cover cover = stored_.cover(assignment.key, trials, assignment.block);
+  OpenPoint& point = open_[&assignment];
+  point.end = trials.end();
+  point.to_load = std::move(cover.records);
+  point.to_simulate.assign(cover.missing.begin(), cover.missing.end());
+  changed_.notify_all();
+  double blocks = 0;
+  for (const TrialRange& gap : cover.missing) blocks += assignment.blocks_of(gap);
+  return blocks;
+}
+
+Schedule::Task Schedule::cut_task(const Assignment& assignment, OpenPoint& point) {
+  ++point.running;
+  if (point.to_simulate.empty()) {
+    const StoredWork::Record record = point.to_load.back();
+    point.to_load.pop_back();
+    return {&assignment, record.trials, record};
+  }
+  TrialRange& gap = point.to_simulate.front();
+  const std::uint64_t blocks = std::min(blocks_for_task(point), blocks_in(gap.count, assignment.block));
+  TrialRange trials{gap.first, std::min(gap.count, blocks * assignment.block)};
+  if (partial_blocks_apart_ && blocks > 1) trials.count -= trials.count % assignment.block;
+  gap = {trials.end(), gap.count - trials.count};
+  if (gap.count == 0) point.to_simulate.pop_front();
+  blocks_taken_ += assignment.blocks_of(trials);
+  return {&assignment, trials, std::nullopt};
+}
+
+std::uint64_t Schedule::blocks_for_task(const OpenPoint& point) const {
+  if (!seconds_per_block_) return 1;
+  const double seconds_per_block = point.seconds_per_block.value_or(*seconds_per_block_);
+  double seconds = first_task_seconds;
+  if (point.seconds_per_block) seconds = std::clamp(8 * point.shortest_task_seconds, task_seconds, max_task_seconds);
+  if (jobs_ > 1) {
+    // Tasks shrink toward the end, so that the jobs finish together.
+    const double seconds_left = (blocks_to_do_ - blocks_taken_) * seconds_per_block;
+    seconds = std::clamp(seconds_left / (2 * jobs_), min_task_seconds, seconds);
+  }
+  return static_cast<std::uint64_t>(std::clamp(std::round(seconds / seconds_per_block), 1.0, 1e9));
+}
+
+const Tally* Schedule::finish(const Task& task, Tally tally, double seconds) {
+  const std::lock_guard lock(mutex_);
+  OpenPoint& point = open_.at(task.assignment);
+  if (point.tally.trials == 0) {
+    point.tally = std::move(tally);
+  } else {
+    point.tally.merge(tally);
+  }
+  if (!task.stored) {
+    const double blocks = task.assignment->blocks_of(task.trials);
+    blocks_done_ += blocks;
+    trials_done_ += task.trials.count;
+    point.shortest_task_seconds = std::min(point.shortest_task_seconds, seconds);
+    // A partial block's time is mostly overhead.
+    if (blocks >= 1) seconds_per_block_ = point.seconds_per_block = std::max(seconds / blocks, 1e-9);
+  }
+  const bool last = --point.running == 0 && point.to_load.empty() && point.to_simulate.empty();
+  return last ? &point.tally : nullptr;
+}
+
+void Schedule::extend(const Assignment& assignment, std::uint64_t end) {
+  const std::lock_guard lock(mutex_);
+  const std::uint64_t first = open_.at(&assignment).end;
+  blocks_to_do_ += queue(assignment, {first, end - first});
+}
+
+void Schedule::close(const Assignment& assignment) {
+  const std::lock_guard lock(mutex_);
+  open_.erase(&assignment);
+  if (open_.empty()) changed_.notify_all();
+}
+
+void Schedule::stop() {
+  const std::lock_guard lock(mutex_);
+  stopped_ = true;
+  changed_.notify_all();
+}
+
+Status Schedule::status() {
+  const std::lock_guard lock(mutex_);
+  const std::size_t closed = opened_ - open_.size();
+  const double fraction = blocks_to_do_ > 0 ? blocks_done_ / blocks_to_do_
+                                            : static_cast<double>(closed) / static_cast<double>(assignments_.size());
+  return {fraction, closed, assignments_.size(), trials_done_};
+}
+
+}  // namespace quorumsim::study

@@ -1,0 +1,160 @@
+#include "app/study/workers/worker.hpp"
+
+#include <fmt/core.h>
+#include <malloc.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <csignal>
+#include <cstring>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "app/study/engines.hpp"
+#include "app/study/signals.hpp"
+#include "app/study/store/record.hpp"
+#include "sim/cluster/cluster.hpp"
+#include "sim/support/process.hpp"
+
+namespace quorumsim::study {
+namespace {
+
+enum class Outcome : std::uint64_t { tally, input_error, run_error };
+
+/// Followed by `size` bytes: a tally or a message.
+struct Reply {
+  Outcome outcome = Outcome::tally;
+  std::uint64_t size = 0;
+  /// A SimGrid process may die in mid-reply, and the report of its death must not pass for the rest.
+  std::uint64_t checksum = 0;
+};
+
+/// Repeats `transfer`, which is send or recv, until all the bytes have passed. False if the other end has gone.
+template <class Transfer, class Byte>
+bool transfer_all(Transfer transfer, int socket, Byte* bytes, std::size_t size) {
+  while (size > 0) {
+    const ssize_t count = transfer(socket, bytes, size, MSG_NOSIGNAL);
+    if (count < 0 && errno == EINTR) continue;
+    if (count <= 0) return false;
+    bytes += count;
+    size -= static_cast<std::size_t>(count);
+  }
+  return true;
+}
+
+bool send_all(int socket, const void* data, std::size_t size) {
+  return transfer_all(send, socket, static_cast<const char*>(data), size);
+}
+
+bool receive_all(int socket, void* data, std::size_t size) {
+  return transfer_all(recv, socket, static_cast<char*>(data), size);
+}
+
+void send_reply(int socket, Outcome outcome, std::string_view body) {
+  const Reply reply{outcome, body.size(), checksum(body)};
+  if (!send_all(socket, &reply, sizeof reply) || !send_all(socket, body.data(), body.size())) _exit(1);
+}
+
+void answer_requests(int socket, std::span<const Point> points, Engine engine) {
+  const auto next = [socket] {
+    cluster::Job job;
+    return receive_all(socket, &job, sizeof job) ? std::optional(job) : std::nullopt;
+  };
+  const auto done = [socket](const Tally& tally) {
+    ByteWriter writer;
+    tally.write(writer);
+    send_reply(socket, Outcome::tally, writer.take());
+  };
+  if (engine == Engine::simgrid) return cluster::simulate_each(points, next, done);
+  while (const auto job = next()) done(simulate(engine, points[job->point].scenario, job->trials));
+}
+
+/// Serves until its first error, which ends the run.
+[[noreturn]] void serve(int socket, std::span<const Point> points, Engine engine) {
+  restore_default_signals();
+  keep_freed_memory();
+  try {
+    answer_requests(socket, points, engine);
+    _exit(0);
+  } catch (const InputError& error) {
+    send_reply(socket, Outcome::input_error, error.what());
+  } catch (const std::bad_alloc&) {
+    send_reply(socket, Outcome::run_error, "a worker ran out of memory");
+  } catch (const std::exception& error) {
+    send_reply(socket, Outcome::run_error, error.what());
+  }
+  _exit(1);
+}
+
+}  // namespace
+
+void keep_freed_memory() {
+#ifdef M_TRIM_THRESHOLD
+  mallopt(M_MMAP_THRESHOLD, 4 << 20);
+  mallopt(M_TRIM_THRESHOLD, 16 << 20);
+#endif
+}
+
+Worker::Worker(std::span<const Point> points, Engine engine) {
+  std::array<int, 2> ends{};
+  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
+    throw RunError(fmt::format("cannot start a worker: {}; try fewer --jobs", std::strerror(errno)));
+  }
+  try {
+    process_ = fork_dependent();
+  } catch (const RunError&) {
+    for (const int end : ends) close(end);
+    throw;
+  }
+  close(ends[process_ == 0 ? 0 : 1]);
+  if (process_ == 0) serve(ends[1], points, engine);
+  socket_ = ends[0];
+}
+
+Worker::~Worker() {
+  // Left to end by itself, an idle worker waits for its SimGrid process, whose time then counts in the run's.
+  shutdown(socket_, SHUT_RDWR);
+  await_exit();
+  close(socket_);
+}
+
+Tally Worker::simulate(std::size_t point, TrialRange trials) {
+  const cluster::Job job{point, trials};
+  // If this fails, the worker has gone, but it may have left word of why.
+  send_all(socket_, &job, sizeof job);
+  Reply reply;
+  constexpr std::uint64_t max_reply_size = std::uint64_t{1} << 32;
+  bool alive = receive_all(socket_, &reply, sizeof reply) && reply.size <= max_reply_size;
+  std::string body(alive ? reply.size : 0, '\0');
+  alive = alive && receive_all(socket_, body.data(), body.size()) && checksum(body) == reply.checksum;
+  if (!alive) throw RunError("a worker " + describe_exit(stop()));
+  if (reply.outcome == Outcome::input_error) throw InputError(body);
+  if (reply.outcome == Outcome::run_error) throw RunError(body);
+
+  ByteReader reader(body);
+  Tally tally = Tally::read(reader);
+  if (tally.trials != trials.count) {
+    throw RunError(fmt::format("a worker finished {} of its {} trials", tally.trials, trials.count));
+  }
+  return tally;
+}
+
+int Worker::stop() {
+  const std::lock_guard lock(mutex_);
+  if (process_ != 0) kill(process_, SIGKILL);
+  await_exit();
+  shutdown(socket_, SHUT_RDWR);
+  return wait_status_;
+}
+
+void Worker::await_exit() {
+  while (process_ != 0 && waitpid(process_, &wait_status_, 0) < 0 && errno == EINTR) {
+  }
+  process_ = 0;
+}
+
+}  // namespace quorumsim::study

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <mutex>
+#include <span>
+
+#include "sim/model/tally.hpp"
+
+namespace quorumsim::study {
+
+/// Tallies of a megabyte come and go with every task. This stops the process from returning their memory to the kernel
+/// each time, only to fault it in again. Workers call it themselves.
+void keep_freed_memory();
+
+/// A process that simulates trials on request. It is forked once, before results accumulate, so the forks that SimGrid
+/// needs stay cheap however long the run is. Start every worker before any thread.
+class Worker {
+ public:
+  Worker(std::span<const Point> points, Engine engine);
+  ~Worker();
+  Worker(const Worker&) = delete;
+  Worker& operator=(const Worker&) = delete;
+
+  /// Throws what the engine threw, or RunError if the process dies.
+  Tally simulate(std::size_t point, TrialRange trials);
+
+  /// Ends the process, and so any simulate() that another thread is waiting in. Returns its wait status.
+  int stop();
+
+ private:
+  void await_exit();
+
+  int socket_ = -1;
+  std::mutex mutex_;
+  /// 0 once it has been waited for.
+  pid_t process_ = 0;
+  int wait_status_ = 0;
+};
+
+}  // namespace quorumsim::study

@@ -1,0 +1,119 @@
+#include <filesystem>
+
+#include "app/report/shell.hpp"
+#include "tests/support/catch.hpp"
+#include "tests/support/program.hpp"
+
+namespace quorumsim::test {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* drawn_scenario = R"({"name": "A <b>study", "quorum": {"n": 3, "w": 1, "r": 1}, "trials": 2000,
+  "delays": {"write": {"type": "exponential", "rate": 1}, "read": {"type": "exponential", "rate": 1}}})";
+
+/// A folder with scenario.json, and the result.json that came of it.
+struct Drawn : TempDir {
+  Drawn() {
+    write("scenario.json", drawn_scenario);
+    const Outcome outcome = run({"run", "scenario.json", "--format", "json"});
+    REQUIRE(outcome.status == 0);
+    result = outcome.out;
+    write("result.json", result);
+  }
+
+  Outcome run(const std::vector<std::string>& arguments) const { return run_program(arguments, path()); }
+
+  std::string result;
+};
+
+}  // namespace
+
+TEST_CASE("report draws an output folder as the run did, and saves each chart as it is on the page") {
+  const Drawn folder;
+  REQUIRE(folder.run({"run", "scenario.json", "--output", "out"}).status == 0);
+  const Outcome outcome = folder.run({"report", "out", "--output", "page.html", "--charts", "new/charts"});
+  REQUIRE(outcome.status == 0);
+  CHECK(outcome.out.empty());
+  const std::string page = read_file(folder.path() / "page.html");
+  CHECK(page == read_file(folder.path() / "out/report.html"));
+  CHECK(page == folder.run({"report", "out/result.json", "--output", "-"}).out);
+  CHECK_THAT(page, ContainsSubstring("<h1>A &lt;b&gt;study</h1>"));
+  CHECK_THAT(page, ContainsSubstring(" run scenario.json --output out</code>"));
+  for (const char* name : {"staleness.svg", "latency.svg", "stale-trial.svg"}) {
+    const std::string svg = read_file(folder.path() / "new/charts" / name);
+    REQUIRE(svg.starts_with("<svg xmlns="));
+    CHECK(page.find(svg.substr(0, svg.size() - 1)) != std::string::npos);
+  }
+}
+
+TEST_CASE("report refuses what is not a result, with the place and the cause, and writes nothing") {
+  const Drawn folder;
+  const auto edited = [&](const std::string& from, const std::string& to) {
+    return std::string(folder.result).replace(folder.result.find(from), from.size(), to);
+  };
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {drawn_scenario, "this is a scenario, not a result"},
+      {"", "empty"},
+      {"<!DOCTYPE html>", "syntax error"},
+      {folder.result.substr(0, folder.result.size() / 2), "syntax error"},
+      {"[1, 2]", "not a result"},
+      {R"({"points": []})", "no points"},
+      {R"({"points": [{"x": 1}]})", "needs \"scenario\""},
+      {edited("\"format\": 1", "\"format\": 2"), "use a newer release"},
+      {edited("\"p\": ", "\"p\": \"high\", \"was\": "), "p must be a number from 0 to 1, but is \"high\""},
+      {folder.run({"validate", "scenario.json", "--format", "json"}).out, "not \"validate\""}};
+  for (const auto& refused : cases) {
+    folder.write("bad.json", refused.first);
+    const Outcome outcome = folder.run({"report", "bad.json", "--output", "page.html", "--charts", "charts"});
+    CHECK(outcome.status == 2);
+    CHECK_THAT(outcome.err, ContainsSubstring("bad.json:") && ContainsSubstring(refused.second));
+    CHECK_FALSE(fs::exists(folder.path() / "page.html"));
+    CHECK_FALSE(fs::exists(folder.path() / "charts"));
+  }
+  fs::create_directory(folder.path() / "empty");
+  CHECK_THAT(folder.run({"report", "empty", "--output", "page.html"}).err, ContainsSubstring("has no result.json"));
+  CHECK(folder.run({"report", "missing.json", "--output", "page.html"}).status == 2);
+  CHECK(folder.run({"report", "result.json"}).status == 2);
+}
+
+TEST_CASE("report never overwrites its input, by any name") {
+  const Drawn folder;
+  fs::create_symlink("result.json", folder.path() / "link.html");
+  fs::create_hard_link(folder.path() / "result.json", folder.path() / "staleness.svg");
+  const std::vector<std::vector<std::string>> commands{
+      {"report", "result.json", "--output", "./result.json"},
+      {"report", ".", "--output", "result.json"},
+      {"report", "result.json", "--output", "link.html"},
+      {"report", "result.json", "--output", "new/../result.json", "--charts", "new"},
+      {"report", "result.json", "--charts", "."}};
+  for (const auto& command : commands) {
+    CAPTURE(command);
+    const Outcome outcome = folder.run(command);
+    CHECK(outcome.status == 2);
+    CHECK_THAT(outcome.err, ContainsSubstring("is the result itself"));
+    CHECK(read_file(folder.path() / "result.json") == folder.result);
+  }
+}
+
+TEST_CASE("report writes through a link, and fails with status 3 where it cannot write") {
+  const Drawn folder;
+  fs::create_symlink("target.html", folder.path() / "link.html");
+  CHECK(folder.run({"report", "result.json", "--output", "link.html"}).status == 0);
+  CHECK(read_file(folder.path() / "target.html").starts_with("<!DOCTYPE html>"));
+  for (const char* option : {"--output", "--charts"}) {
+    const Outcome outcome = folder.run({"report", "result.json", option, "scenario.json/inside"});
+    CHECK(outcome.status == 3);
+    CHECK_THAT(outcome.err, ContainsSubstring("cannot write scenario.json/inside"));
+  }
+  CHECK(folder.run({"report", "result.json", "--output", "."}).status == 3);
+}
+
+TEST_CASE("a shell reads each quoted word of the command back as it was") {
+  for (const std::string word :
+       {"plain", "", "two words", "it's", "$(echo x) `y` \\ \" * ~ !", "line\nend\t\x1b", "µs"}) {
+    CHECK(run_shell("printf '[%s]' " + report::shell_word(word)).out == "[" + word + "]");
+  }
+}
+
+}  // namespace quorumsim::test

@@ -37,11 +37,9 @@ std::vector<Residents> residents_by_host(const Scenario& scenario) {
 }
 
 std::pair<double, double> latency_bounds(const Network& network) {
-  std::pair<double, double> bounds{never, 0};
-  for (const auto& [pair, route] : network.routes) {
-    bounds = {std::min(bounds.first, route.latency), std::max(bounds.second, route.latency)};
-  }
-  return bounds;
+  double least = never;
+  for (const auto& [pair, route] : network.routes) least = std::min(least, route.latency);
+  return {least, network.longest_latency()};
 }
 
 /// What one flow alone would get; infinite if no link limits it.

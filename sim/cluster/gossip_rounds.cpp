@@ -14,13 +14,6 @@ bool is_memoryless(const Delay& delay) {
   return parts.size() == 1 && parts[0].shift == 0 && parts[0].distribution->name() == "exponential";
 }
 
-double longest_latency(const Scenario& scenario) {
-  double longest = 0;
-  if (!scenario.network) return longest;
-  for (const auto& [ends, route] : scenario.network->routes) longest = std::max(longest, route.latency);
-  return longest;
-}
-
 }  // namespace
 
 GossipRounds::GossipRounds(const Scenario& scenario, const protocol::Store& store, const Outages& outages,
@@ -39,7 +32,7 @@ GossipRounds::GossipRounds(const Scenario& scenario, const protocol::Store& stor
   if (!pulls && !scenario.production.faults.has_outages()) return;
   const double longest = anti_entropy_.delay.quantile(1 - 1e-9);
   const double affordable = std::max(64 * mean_interval_, 4 * anti_entropy_.delay.quantile(0.5));
-  lookback_ = std::min(longest, affordable) + longest_latency(scenario);
+  lookback_ = std::min(longest, affordable) + (scenario.network ? scenario.network->longest_latency() : 0);
   has_stragglers_ = pulls && longest > affordable;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <string>
 #include <utility>
@@ -30,6 +31,12 @@ struct Network {
   std::map<std::pair<std::size_t, std::size_t>, Route> routes;
 
   const Route& route(std::size_t from, std::size_t to) const { return routes.at({from, to}); }
+
+  double longest_latency() const {
+    double longest = 0;
+    for (const auto& [ends, route] : routes) longest = std::max(longest, route.latency);
+    return longest;
+  }
 };
 
 }  // namespace quorumsim

@@ -78,10 +78,7 @@ double time_for_messages(const Scenario& scenario) {
     legs_time = std::max(legs_time, legs.write.quantile(0.9) + legs.ack.quantile(0.9) + legs.read.quantile(0.9) +
                                         legs.response.quantile(0.9));
   }
-  double latency = 0;
-  if (scenario.network) {
-    for (const auto& [ends, route] : scenario.network->routes) latency = std::max(latency, route.latency);
-  }
+  const double latency = scenario.network ? scenario.network->longest_latency() : 0;
   return 10 * (legs_time + 4 * latency);
 }
 

@@ -2,7 +2,6 @@
 
 #include <functional>
 #include <optional>
-#include <span>
 #include <string>
 #include <vector>
 
@@ -19,17 +18,25 @@ std::uint64_t block_size(const Scenario& scenario);
 /// are identical. Throws RunError if the simulation dies or ends early.
 Tally simulate(const Scenario& scenario, TrialRange trials);
 
-/// Some trials of one of a list of points.
+/// How long a read waits before its speculative retry: `never` if it makes none. For a percentile this draws up to
+/// half a million reads, so work it out once for a point, and give it to each of the point's jobs.
+double speculation_delay(const Scenario& scenario);
+
+/// One or more trials of one of a list of points.
 struct Job {
   std::size_t point = 0;
   TrialRange trials;
+  double speculation_delay = never;
 };
 
-/// Gives `done` what simulate() would return for each job, until `next` has no more. Starting SimGrid takes far longer
-/// than a small job, so one child process does as many as it can. Both functions are called in those children: they
-/// may use open descriptors, but what they change in memory is lost. If a job throws, this does.
-void simulate_each(std::span<const Point> points, const std::function<std::optional<Job>()>& next,
-                   const std::function<void(const Tally&)>& done);
+using ScenarioOf = std::function<const Scenario&(std::size_t point)>;
+/// Takes the tally of the job that has just ended, and returns the job to do next, if any.
+using NextJob = std::function<std::optional<Job>(const Tally&)>;
+
+/// Does what simulate() would for each job. Starting SimGrid takes far longer than a small job, so one child process
+/// does as many as it can. `next` is called in those children: it may use open descriptors, but what it changes in
+/// memory is lost. If a job throws, this does.
+void simulate_each(const ScenarioOf& scenario_of, const Job& first, const NextJob& next);
 
 /// The messages of the first `count` trials that simulate() runs. Where each listed time gets its own write, each
 /// write has a trace of its own. A segment of a workload shows its first 100 operations.

@@ -1,12 +1,10 @@
 #pragma once
 
 #include <cstdint>
-#include <vector>
 
 #include "sim/cluster/event.hpp"
 #include "sim/model/trace.hpp"
 #include "sim/protocol/coordinator.hpp"
-#include "sim/support/bytes.hpp"
 
 namespace quorumsim::cluster {
 
@@ -33,8 +31,5 @@ class Recorder {
   Version newest_ = 1;
   std::size_t in_flight_ = 0;
 };
-
-void write_trace(const TrialTrace& trace, ByteWriter& writer);
-TrialTrace read_trace(ByteReader& reader);
 
 }  // namespace quorumsim::cluster

@@ -123,7 +123,7 @@ void Timeline::require_room(std::size_t messages) {
       "interval that is not so far below its delay");
 }
 
-bool Timeline::is_worn() const {
+bool Timeline::needs_new_clock() const {
   return simgrid_.is_coarse() || SimGrid::clock() > std::min(clock_limit_, latest_time);
 }
 

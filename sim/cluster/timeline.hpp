@@ -49,7 +49,7 @@ class Timeline final : SimGrid::Listener {
   static void require_room(std::size_t messages);
 
   /// Whether SimGrid's clock has grown too coarse, so that the next run needs a new process.
-  bool is_worn() const;
+  bool needs_new_clock() const;
 
  private:
   struct Slot {

@@ -46,7 +46,7 @@ struct Operation {
 /// Runs the writes and reads of all the clients.
 class Coordinator {
  public:
-  /// `speculation_delay` is that of quorum_rule.hpp.
+  /// A read that is not done after `speculation_delay` asks one more replica.
   Coordinator(const Scenario& scenario, double speculation_delay, Hints& hints, Outbox& outbox);
 
   void reset();

@@ -42,7 +42,7 @@ class QuorumRule {
   std::vector<double> distances_;
 };
 
-/// How long a read waits before its speculative retry: `never` if it makes none.
-double speculation_delay(const Scenario& scenario);
+/// The latency of the routes to a replica and back, without any drawn delay.
+double round_trip(const Scenario& scenario, const Location& from, Node replica);
 
 }  // namespace quorumsim::protocol

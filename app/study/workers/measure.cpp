@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 #include <deque>
+#include <map>
+#include <mutex>
 #include <utility>
 
 #include "app/study/engines.hpp"
@@ -14,6 +16,26 @@
 
 namespace quorumsim::study {
 namespace {
+
+/// Each open point's cluster::speculation_delay(), worked out by the first thread that needs it.
+class SpeculationDelays {
+ public:
+  double of(const Point& point) {
+    std::unique_lock lock(mutex_);
+    std::pair<std::once_flag, double>& entry = entries_[&point];
+    lock.unlock();
+    std::call_once(entry.first, [&] { entry.second = cluster::speculation_delay(point.scenario); });
+    return entry.second;
+  }
+  void forget(const Point& point) {
+    const std::lock_guard lock(mutex_);
+    entries_.erase(&point);
+  }
+
+ private:
+  std::mutex mutex_;
+  std::map<const Point*, std::pair<std::once_flag, double>> entries_;
+};
 
 /// No more jobs than there are blocks.
 unsigned useful_jobs(const Work& work, unsigned jobs) {
@@ -35,11 +57,13 @@ void keep(LogWriter& log, const Schedule::Task& task, const Tally& tally) {
   }
 }
 
-void do_tasks(const Work& work, Schedule& schedule, unsigned job, Worker& worker) {
+void do_tasks(const Work& work, Schedule& schedule, SpeculationDelays& delays, unsigned job, Worker& worker) {
   while (const auto task = schedule.take()) {
     const Assignment& assignment = *task->assignment;
+    const Point& point = work.points[assignment.point];
+    const cluster::Job request{assignment.point, task->trials, task->stored ? never : delays.of(point)};
     const Stopwatch stopwatch;
-    Tally tally = task->stored ? work.stored->load(*task->stored) : worker.simulate(assignment.point, task->trials);
+    Tally tally = task->stored ? work.stored->load(*task->stored) : worker.simulate(request);
     const double seconds = stopwatch.seconds();
     if (work.log != nullptr && !task->stored) keep(*work.log, *task, tally);
 
@@ -49,6 +73,7 @@ void do_tasks(const Work& work, Schedule& schedule, unsigned job, Worker& worker
     if (const auto end = work.on_tally ? work.on_tally(job, assignment, *whole) : std::nullopt) {
       schedule.extend(assignment, *end);
     } else {
+      delays.forget(point);
       schedule.close(assignment);
     }
   }
@@ -76,6 +101,7 @@ void measure(const Work& work, unsigned jobs, Progress& progress) {
   Schedule schedule(work.assignments, work.stored != nullptr ? *work.stored : nothing, jobs, work.log != nullptr);
   tell_what_is_reused(work, schedule.stored_fraction(), progress);
 
+  SpeculationDelays delays;
   std::deque<Worker> workers;
   for (unsigned job = 0; job < jobs; ++job) workers.emplace_back(work.points, work.engine);
 
@@ -95,7 +121,7 @@ void measure(const Work& work, unsigned jobs, Progress& progress) {
     }
   };
   run_jobs(
-      jobs, [&](unsigned job) { do_tasks(work, schedule, job, workers[job]); }, watch, stop);
+      jobs, [&](unsigned job) { do_tasks(work, schedule, delays, job, workers[job]); }, watch, stop);
   if (work.log != nullptr) work.log->save();
 }
 

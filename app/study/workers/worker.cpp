@@ -17,8 +17,6 @@
 #include "app/study/engines.hpp"
 #include "app/study/signals.hpp"
 #include "app/study/store/record.hpp"
-#include "sim/cluster/cluster.hpp"
-#include "sim/support/process.hpp"
 
 namespace quorumsim::study {
 namespace {
@@ -60,17 +58,20 @@ void send_reply(int socket, Outcome outcome, std::string_view body) {
 }
 
 void answer_requests(int socket, std::span<const Point> points, Engine engine) {
-  const auto next = [socket] {
+  const auto scenario_of = [points](std::size_t point) -> const Scenario& { return points[point].scenario; };
+  const auto receive = [socket] {
     cluster::Job job;
     return receive_all(socket, &job, sizeof job) ? std::optional(job) : std::nullopt;
   };
-  const auto done = [socket](const Tally& tally) {
+  const auto answer = [&](const Tally& tally) {
     ByteWriter writer;
     tally.write(writer);
     send_reply(socket, Outcome::tally, writer.take());
+    return receive();
   };
-  if (engine == Engine::simgrid) return cluster::simulate_each(points, next, done);
-  while (const auto job = next()) done(simulate(engine, points[job->point].scenario, job->trials));
+  std::optional<cluster::Job> job = receive();
+  if (job && engine == Engine::simgrid) return cluster::simulate_each(scenario_of, *job, answer);
+  while (job) job = answer(simulate(engine, scenario_of(job->point), job->trials));
 }
 
 /// Serves until its first error, which ends the run.
@@ -104,41 +105,36 @@ Worker::Worker(std::span<const Point> points, Engine engine) {
   if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
     throw RunError(fmt::format("cannot start a worker: {}; try fewer --jobs", std::strerror(errno)));
   }
-  try {
-    process_ = fork_dependent();
-  } catch (const RunError&) {
-    for (const int end : ends) close(end);
-    throw;
-  }
-  close(ends[process_ == 0 ? 0 : 1]);
-  if (process_ == 0) serve(ends[1], points, engine);
-  socket_ = ends[0];
+  socket_ = Descriptor(ends[0]);
+  const Descriptor workers_end(ends[1]);
+  process_ = fork_dependent();
+  if (process_ != 0) return;
+  close(socket_.get());
+  serve(workers_end.get(), points, engine);
 }
 
 Worker::~Worker() {
   // Left to end by itself, an idle worker waits for its SimGrid process, whose time then counts in the run's.
-  shutdown(socket_, SHUT_RDWR);
+  shutdown(socket_.get(), SHUT_RDWR);
   await_exit();
-  close(socket_);
 }
 
-Tally Worker::simulate(std::size_t point, TrialRange trials) {
-  const cluster::Job job{point, trials};
+Tally Worker::simulate(const cluster::Job& job) {
   // If this fails, the worker has gone, but it may have left word of why.
-  send_all(socket_, &job, sizeof job);
+  send_all(socket_.get(), &job, sizeof job);
   Reply reply;
   constexpr std::uint64_t max_reply_size = std::uint64_t{1} << 32;
-  bool alive = receive_all(socket_, &reply, sizeof reply) && reply.size <= max_reply_size;
+  bool alive = receive_all(socket_.get(), &reply, sizeof reply) && reply.size <= max_reply_size;
   std::string body(alive ? reply.size : 0, '\0');
-  alive = alive && receive_all(socket_, body.data(), body.size()) && checksum(body) == reply.checksum;
+  alive = alive && receive_all(socket_.get(), body.data(), body.size()) && checksum(body) == reply.checksum;
   if (!alive) throw RunError("a worker " + describe_exit(stop()));
   if (reply.outcome == Outcome::input_error) throw InputError(body);
   if (reply.outcome == Outcome::run_error) throw RunError(body);
 
   ByteReader reader(body);
   Tally tally = Tally::read(reader);
-  if (tally.trials != trials.count) {
-    throw RunError(fmt::format("a worker finished {} of its {} trials", tally.trials, trials.count));
+  if (tally.trials != job.trials.count) {
+    throw RunError(fmt::format("a worker finished {} of its {} trials", tally.trials, job.trials.count));
   }
   return tally;
 }
@@ -147,7 +143,7 @@ int Worker::stop() {
   const std::lock_guard lock(mutex_);
   if (process_ != 0) kill(process_, SIGKILL);
   await_exit();
-  shutdown(socket_, SHUT_RDWR);
+  shutdown(socket_.get(), SHUT_RDWR);
   return wait_status_;
 }
 

@@ -5,7 +5,8 @@
 #include <mutex>
 #include <span>
 
-#include "sim/model/tally.hpp"
+#include "sim/cluster/cluster.hpp"
+#include "sim/support/process.hpp"
 
 namespace quorumsim::study {
 
@@ -23,7 +24,7 @@ class Worker {
   Worker& operator=(const Worker&) = delete;
 
   /// Throws what the engine threw, or RunError if the process dies.
-  Tally simulate(std::size_t point, TrialRange trials);
+  Tally simulate(const cluster::Job& job);
 
   /// Ends the process, and so any simulate() that another thread is waiting in. Returns its wait status.
   int stop();
@@ -31,7 +32,7 @@ class Worker {
  private:
   void await_exit();
 
-  int socket_ = -1;
+  Descriptor socket_;
   std::mutex mutex_;
   /// 0 once it has been waited for.
   pid_t process_ = 0;

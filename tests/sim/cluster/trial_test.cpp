@@ -109,12 +109,12 @@ TEST_CASE("a Pareto shape of 0.3 does not coarsen later trials") {
 }
 
 TEST_CASE("a tally does not depend on where its trials are cut, or on what its process ran before") {
-  std::vector<Point> points;
+  std::vector<Scenario> points;
   for (const std::string& keys :
        {heavy_tail + R"("times": [0, 1])", three + exponential_delays(1, 1e11) + R"("times": [0, 1])",
         three + exponential_delays(1) + thin_links(0.1) + on_thin_links + R"("times": [0, 1])",
         three + exponential_delays(1) + R"("times": [0, 1], "anti_entropy": {"interval": 0.3, "delay": 0.2})"}) {
-    points.push_back({scenario_with(keys)});
+    points.push_back(scenario_with(keys));
   }
   // Files, because the children's memory is their own.
   const TempDir folder;
@@ -124,19 +124,19 @@ TEST_CASE("a tally does not depend on where its trials are cut, or on what its p
     while (std::filesystem::exists(file_of(count))) ++count;
     return count;
   };
-  cluster::simulate_each(
-      points,
-      [&]() -> std::optional<cluster::Job> {
-        const std::size_t job = jobs_done();
-        if (job == 2 * points.size()) return std::nullopt;
-        const std::uint64_t block = cluster::block_size(points[job / 2].scenario);
-        return cluster::Job{job / 2, {job % 2 == 0 ? block : 0, block}};
-      },
-      [&](const Tally& tally) {
-        ByteWriter writer;
-        tally.write(writer);
-        std::ofstream(file_of(jobs_done()), std::ios::binary) << writer.take();
-      });
+  const auto next_job = [&]() -> std::optional<cluster::Job> {
+    const std::size_t job = jobs_done();
+    if (job == 2 * points.size()) return std::nullopt;
+    const std::uint64_t block = cluster::block_size(points[job / 2]);
+    return cluster::Job{job / 2, {job % 2 == 0 ? block : 0, block}};
+  };
+  const auto save = [&](const Tally& tally) {
+    ByteWriter writer;
+    tally.write(writer);
+    std::ofstream(file_of(jobs_done()), std::ios::binary) << writer.take();
+    return next_job();
+  };
+  cluster::simulate_each([&](std::size_t point) -> const Scenario& { return points[point]; }, next_job().value(), save);
 
   for (std::size_t point = 0; point < points.size(); ++point) {
     Tally merged;
@@ -145,7 +145,7 @@ TEST_CASE("a tally does not depend on where its trials are cut, or on what its p
       ByteReader reader(bytes);
       merged.merge(Tally::read(reader));
     }
-    const Scenario& scenario = points[point].scenario;
+    const Scenario& scenario = points[point];
     INFO("point " << point);
     CHECK((merged == cluster::simulate(scenario, {0, 2 * cluster::block_size(scenario)})));
   }

@@ -22,7 +22,7 @@ class ByHand : Outbox {
   explicit ByHand(const std::string& keys)
       : scenario_(test::scenario_of(R"({"delays": {}, )" + keys + "}")),
         roster_(scenario_),
-        store_(scenario_, speculation_delay(scenario_), *this, random_) {}
+        store_(scenario_, never, *this, random_) {}
 
   /// Each returns what the protocol did in answer.
   Lines write(Version version) {

@@ -1,0 +1,53 @@
+#include <algorithm>
+
+#include "sim/cluster/cluster.hpp"
+#include "sim/protocol/quorum_rule.hpp"
+#include "sim/protocol/roster.hpp"
+
+namespace quorumsim::cluster {
+namespace {
+
+/// A quantile is estimated from so many reads that `reads_in_tail` lie beyond it, within these bounds.
+constexpr double reads_in_tail = 500, fewest_reads = 20'000, most_reads = 500'000;
+
+/// The latency of a read that meets no fault and makes no retry.
+double draw_read_latency(const Scenario& scenario, const Location& from, const protocol::QuorumRule& rule,
+                         Random& random) {
+  std::vector<protocol::Node> order;
+  rule.rank(order, random);
+  protocol::QuorumRule::Missing missing = rule.needed();
+  double slowest = 0;
+  for (const protocol::Node replica : order) {
+    if (!rule.take(missing, replica)) continue;
+    const double there = scenario.legs(replica).read.draw(random);
+    const double back = scenario.legs(replica).response.draw(random);
+    slowest = std::max(slowest, protocol::round_trip(scenario, from, replica) + there + back);
+  }
+  return slowest;
+}
+
+}  // namespace
+
+double speculation_delay(const Scenario& scenario) {
+  const auto& retry = scenario.production.speculative_retry;
+  if (!retry) return never;
+  if (!retry->quantile) return retry->delay;
+
+  // As a real coordinator does, take the quantile of past reads. They are the same for every seed, so that all runs of
+  // a scenario simulate one system.
+  const protocol::Roster roster(scenario);
+  std::vector<protocol::QuorumRule> rules;
+  for (auto reader = roster.first_reader; reader < roster.size; ++reader) rules.emplace_back(scenario, reader);
+  Random random(Digest{}, 0);
+  const double reads = std::clamp(reads_in_tail / (1 - *retry->quantile), fewest_reads, most_reads);
+  std::vector<double> latencies(static_cast<std::size_t>(reads));
+  for (double& latency : latencies) {
+    const std::size_t reader = random.below(rules.size());
+    latency = draw_read_latency(scenario, scenario.clients.read[reader], rules[reader], random);
+  }
+  const auto rank = static_cast<std::ptrdiff_t>(*retry->quantile * static_cast<double>(latencies.size()));
+  std::nth_element(latencies.begin(), latencies.begin() + rank, latencies.end());
+  return *(latencies.begin() + rank);
+}
+
+}  // namespace quorumsim::cluster

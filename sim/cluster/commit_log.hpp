@@ -15,22 +15,22 @@ class CommitLog {
   static constexpr std::size_t most_behind = 1000;
 
   /// Numbers the next write.
-  Version begin_write();
-  void commit(Version version, double at);
-  Version newest_committed() const { return newest_committed_; }
+  WriteId begin_write();
+  void commit(WriteId id, double at);
+  WriteId newest_committed() const { return newest_committed_; }
 
   /// How many of the versions after `version`, up to `newest`, had committed by the time `at`.
-  std::size_t versions_behind(Version version, Version newest, double at) const;
+  std::size_t versions_behind(WriteId id, WriteId newest, double at) const;
   /// When a version newer than this one first committed.
-  double superseded_at(Version version) const { return entries_[find(version)].superseded_at; }
+  double superseded_at(WriteId id) const { return entries_[find(id)].superseded_at; }
 
   bool needs_trimming() const { return entries_.size() >= trim_at_; }
   /// Forgets versions long superseded, but for those that replicas hold.
-  void trim(std::vector<Version> held);
+  void trim(std::vector<WriteId> held);
 
  private:
   struct Entry {
-    Version version = 0;
+    WriteId id = 0;
     double committed_at = never;
     double superseded_at = never;
   };
@@ -38,10 +38,10 @@ class CommitLog {
   static constexpr std::size_t recent_versions = 16 * most_behind;
 
   /// The place of this version, or of the next one if it has been forgotten.
-  std::size_t find(Version version) const;
+  std::size_t find(WriteId id) const;
 
   std::vector<Entry> entries_{Entry()};
-  Version newest_committed_ = 0;
+  WriteId newest_committed_ = 0;
   std::size_t trim_at_ = 2 * recent_versions;
 };
 

@@ -2,14 +2,16 @@
 
 #include <cstdint>
 
-#include "sim/protocol/message.hpp"
+#include "sim/protocol/roster.hpp"
 
 namespace quorumsim::cluster {
 
+using protocol::Client;
 using protocol::Kind;
+using protocol::Leg;
 using protocol::Message;
 using protocol::Node;
-using protocol::Version;
+using protocol::WriteId;
 
 /// The order of events that tie.
 enum class Rank : std::uint8_t {
@@ -19,7 +21,7 @@ enum class Rank : std::uint8_t {
   gossip,
   read,
   /// Replies, and then alarms: a reply that ties with its timeout is in time.
-  client,
+  reply,
 };
 
 struct Event {

@@ -74,7 +74,7 @@ void GossipRounds::on_straggler(Node replica) {
   schedule.straggler_due = false;
   if (stopped_ || schedule.asleep) return;
   Message request = message_from(replica);
-  request.version = 0;
+  request.version = {};
   const double sent = timeline_.now() - transport_.latency(request) - anti_entropy_.delay.draw(random_);
   const auto gap = std::partition_point(schedule.gaps.begin(), schedule.gaps.end(),
                                         [&](const auto& span) { return span.second <= sent; });
@@ -128,11 +128,11 @@ bool GossipRounds::may_sleep(Node replica) {
 
 bool GossipRounds::has_use(Node replica) const {
   if (outages_.is_down(replica)) return false;
-  const Version own = store_.replica(replica).version();
+  const protocol::Version own = store_.replica(replica).version();
   for (std::size_t index = 0; index < anti_entropy_.peers.degree(replica); ++index) {
     const auto peer = static_cast<Node>(anti_entropy_.peers.peer(replica, index));
-    const Version theirs = store_.replica(peer).version();
-    const auto useless_mode = theirs > own ? AntiEntropy::Mode::push : AntiEntropy::Mode::pull;
+    const protocol::Version theirs = store_.replica(peer).version();
+    const auto useless_mode = theirs.beats(own) ? AntiEntropy::Mode::push : AntiEntropy::Mode::pull;
     if (theirs != own && anti_entropy_.mode != useless_mode && !outages_.out_of_reach_for(replica, peer)) return true;
   }
   return false;

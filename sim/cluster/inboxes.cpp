@@ -29,7 +29,9 @@ bool Inboxes::on_arrival(const Event& event) {
     return false;
   }
   transport_.note_arrival(event);
-  if (service_ == nullptr || !is_request(message.kind)) return true;
+  // Only writes and reads take time to serve.
+  const Leg leg = traits(message.kind).leg;
+  if (service_ == nullptr || (leg != Leg::write && leg != Leg::read)) return true;
   enqueue(event);
   return false;
 }

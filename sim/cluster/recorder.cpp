@@ -32,13 +32,13 @@ Recorder::Recorder(const Scenario& scenario, std::uint64_t trial) : scenario_(sc
 
 std::uint32_t Recorder::on_send(const Message& message, double at) {
   if (trace_.messages.size() == 1'000'000) throw RunError("a trial has over 1,000,000 messages: too many to trace");
-  newest_ = std::max(newest_, message.version);
-  trace_.messages.push_back({.kind = std::string(name_of(message.kind)),
+  newest_ = std::max(newest_, message.version.id);
+  trace_.messages.push_back({.kind = std::string(traits(message.kind).name),
                              .from = lane(message.from),
                              .to = lane(message.to),
                              .sent = at,
                              .arrived = at,
-                             .fresh = message.version == newest_ && message.kind != Kind::pull});
+                             .fresh = message.version.id == newest_ && message.kind != Kind::pull});
   ++in_flight_;
   return static_cast<std::uint32_t>(trace_.messages.size() - 1);
 }
@@ -53,12 +53,13 @@ void Recorder::on_finish(const protocol::Operation& operation, double started, d
   Outcome outcome = stale ? Outcome::stale : Outcome::fresh;
   if (operation.is_write) outcome = Outcome::committed;
   if (operation.state == protocol::Operation::State::failed) outcome = Outcome::failed;
-  trace_.operations.push_back({operation.is_write, lane(operation.client), started, finished, t, outcome});
+  const Node client = roster_.node_of(operation.client);
+  trace_.operations.push_back({operation.is_write, lane(client), started, finished, t, outcome});
 
   // In a workload, a lane stands for all the writers or all the readers.
   if (scenario_.production.workload) return;
-  trace_.nodes[lane(operation.client)] =
-      label(scenario_, operation.is_write ? "writer" : "reader", roster_.client_location(scenario_, operation.client));
+  trace_.nodes[lane(client)] =
+      label(scenario_, operation.is_write ? "writer" : "reader", roster_.client_location(scenario_, client));
 }
 
 std::size_t Recorder::lane(Node node) const {

@@ -28,7 +28,8 @@ class Recorder {
   const Scenario& scenario_;
   protocol::Roster roster_;
   TrialTrace trace_;
-  Version newest_ = 1;
+  /// A message is fresh if it carries this write. In a trial, that is write 1 even before it is first sent.
+  WriteId newest_ = 1;
   std::size_t in_flight_ = 0;
 };
 

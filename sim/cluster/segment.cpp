@@ -63,14 +63,13 @@ void Segment::cue_next(std::uint32_t cue, double after) {
 
 void Segment::start_operation(bool is_write) {
   Random& random = world_.random();
-  const Node client = is_write ? roster_.pick_writer(random) : roster_.pick_reader(random);
-  const std::size_t session =
-      roster_.client_location(scenario_, client).host * workload_.sessions + random.below(workload_.sessions);
+  const Client client = is_write ? roster_.pick_writer(random) : roster_.pick_reader(random);
+  const std::size_t session = roster_.client_location(scenario_, roster_.node_of(client)).host * workload_.sessions +
+                              random.below(workload_.sessions);
   if (log_.needs_trimming()) trim_log();
 
-  protocol::Coordinator& coordinator = world_.store().coordinator();
-  const std::uint32_t id = is_write ? coordinator.start_write(client, log_.begin_write(), session)
-                                    : coordinator.start_read(client, session, random);
+  const std::uint32_t id =
+      is_write ? world_.start_write(client, log_.begin_write(), session) : world_.start_read(client, session, random);
   const double now = world_.timeline().now();
   if (id >= starts_.size()) starts_.resize(id + 1);
   starts_[id] = {now, now >= workload_.warm_up && !closed_, log_.newest_committed(), sessions_[session]};
@@ -82,12 +81,12 @@ void Segment::on_finish(const Operation& operation) {
   const double now = world_.timeline().now();
   if (operation.state == Operation::State::succeeded) {
     Session& session = sessions_[operation.tag];
-    Version& newest = operation.is_write ? session.newest_written : session.newest_read;
-    newest = std::max(newest, operation.version);
-    if (operation.is_write) log_.commit(operation.version, now);
+    WriteId& newest = operation.is_write ? session.newest_written : session.newest_read;
+    newest = std::max(newest, operation.version.id);
+    if (operation.is_write) log_.commit(operation.version.id, now);
   }
   if (recorder_ != nullptr)
-    recorder_->on_finish(operation, start.at, now, 0, operation.version < start.newest_committed);
+    recorder_->on_finish(operation, start.at, now, 0, operation.version.id < start.newest_committed);
   if (!start.measured) return;
 
   if (operation.is_write) {
@@ -115,21 +114,21 @@ void Segment::count_read(const Operation& read, const Start& start) {
   }
   ++counts_.reads;
   if (scenario_.measure.latency) tally_->read_latency.add(world_.timeline().age());
-  if (read.version < start.session.newest_read) ++counts_.not_monotonic;
-  if (read.version < start.session.newest_written) ++counts_.not_own_write;
+  if (read.version.id < start.session.newest_read) ++counts_.not_monotonic;
+  if (read.version.id < start.session.newest_written) ++counts_.not_own_write;
 
-  const std::size_t behind = log_.versions_behind(read.version, start.newest_committed, start.at);
+  const std::size_t behind = log_.versions_behind(read.version.id, start.newest_committed, start.at);
   if (behind >= tally.versions_behind.size()) tally.versions_behind.resize(behind + 1);
   ++tally.versions_behind[behind];
   if (behind == 0) return;
   ++counts_.stale;
-  tally.age.add(start.at - log_.superseded_at(read.version));
+  tally.age.add(start.at - log_.superseded_at(read.version.id));
 }
 
 void Segment::trim_log() {
-  std::vector<Version> held;
+  std::vector<WriteId> held;
   held.reserve(roster_.first_writer);
-  for (Node node = 0; node < roster_.first_writer; ++node) held.push_back(world_.store().replica(node).version());
+  for (Node node = 0; node < roster_.first_writer; ++node) held.push_back(world_.store().replica(node).version().id);
   log_.trim(std::move(held));
 }
 

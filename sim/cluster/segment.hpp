@@ -17,15 +17,15 @@ class Segment final : public Experiment {
 
  private:
   struct Session {
-    Version newest_written = 0;
-    Version newest_read = 0;
+    WriteId newest_written = 0;
+    WriteId newest_read = 0;
   };
 
   /// What was so when an operation began.
   struct Start {
     double at = 0;
     bool measured = false;
-    Version newest_committed = 0;
+    WriteId newest_committed = 0;
     Session session;
   };
 

@@ -2,7 +2,6 @@
 
 #include "sim/cluster/cluster.hpp"
 #include "sim/protocol/quorum_rule.hpp"
-#include "sim/protocol/roster.hpp"
 
 namespace quorumsim::cluster {
 namespace {
@@ -35,9 +34,8 @@ double speculation_delay(const Scenario& scenario) {
 
   // As a real coordinator does, take the quantile of past reads. They are the same for every seed, so that all runs of
   // a scenario simulate one system.
-  const protocol::Roster roster(scenario);
   std::vector<protocol::QuorumRule> rules;
-  for (auto reader = roster.first_reader; reader < roster.size; ++reader) rules.emplace_back(scenario, reader);
+  for (const Location& reader : scenario.clients.read) rules.emplace_back(scenario, /*writes=*/false, reader);
   Random random(Digest{}, 0);
   const double reads = std::clamp(reads_in_tail / (1 - *retry->quantile), fewest_reads, most_reads);
   std::vector<double> latencies(static_cast<std::size_t>(reads));

@@ -20,7 +20,7 @@ struct ComesLater {
   bool operator()(const Event& a, const Event& b) const {
     if (a.rank != b.rank) return a.rank > b.rank;
     // Ages tell apart the replies that a late instant lumps together.
-    if (a.rank == Rank::client && !tied(a.age, b.age) && std::abs(a.age - b.age) > age_slack) return a.age > b.age;
+    if (a.rank == Rank::reply && !tied(a.age, b.age) && std::abs(a.age - b.age) > age_slack) return a.age > b.age;
     return a.order > b.order;
   }
 };

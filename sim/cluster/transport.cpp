@@ -1,17 +1,17 @@
 #include "sim/cluster/transport.hpp"
 
-#include <algorithm>
+#include <stdexcept>
 
 namespace quorumsim::cluster {
 namespace {
 
 Rank rank_of(Kind kind) {
-  if (is_update(kind)) return Rank::update;
-  if (kind == Kind::pull) return Rank::gossip;
-  return kind == Kind::read ? Rank::read : Rank::client;
+  if (traits(kind).is_update) return Rank::update;
+  if (traits(kind).leg == Leg::gossip) return Rank::gossip;
+  return traits(kind).leg == Leg::read ? Rank::read : Rank::reply;
 }
 
-bool may_carry_value(Kind kind) { return is_update(kind) || kind == Kind::response; }
+bool may_carry_value(Kind kind) { return traits(kind).is_update || traits(kind).leg == Leg::response; }
 
 }  // namespace
 
@@ -41,9 +41,9 @@ void Transport::arrive_now(const Message& message, double sent) {
 void Transport::on_departure(Event event) {
   const Message& message = event.message;
   event.type = Event::Type::arrival;
-  if (is_gossip(message.kind)) {
+  if (traits(message.kind).leg == Leg::gossip) {
     // Anti-entropy compares digests, and moves the value only to a replica that lacks it.
-    const bool lacks_it = store_.replica(message.to).version() < message.version;
+    const bool lacks_it = message.version.beats(store_.replica(message.to).version());
     const bool reachable = !outages_.out_of_reach_for(message.from, message.to);
     if (!lacks_it || !reachable) {
       event.at += latency(message);
@@ -59,9 +59,9 @@ void Transport::lose(const Event& event) {
 }
 
 void Transport::drop(const Message& message) {
-  if (!is_part_of_operation(message.kind)) return;
+  if (!traits(message.kind).is_awaited) return;
   timeline_.schedule({.type = Event::Type::loss,
-                      .rank = Rank::client,
+                      .rank = Rank::reply,
                       .at = timeline_.now(),
                       .age = timeline_.age(),
                       .message = message});
@@ -78,30 +78,30 @@ Transport::Fate Transport::draw_fate(const Message& message) {
   const auto draw = [&](const Delay& delay, double chance_of_loss) {
     return Fate{delay.draw(random_), chance_of_loss > 0 && random_.chance(chance_of_loss)};
   };
-  switch (message.kind) {
-    case Kind::write:
-    case Kind::repair:
-    case Kind::hint:
+  switch (traits(message.kind).leg) {
+    case Leg::write:
       return draw(legs.write, loss.write);
-    case Kind::ack:
-    case Kind::repair_ack:
-    case Kind::hint_ack:
+    case Leg::ack:
       return draw(legs.ack, loss.ack);
-    case Kind::read:
+    case Leg::read:
       return draw(legs.read, loss.read);
-    case Kind::response: {
+    case Leg::response: {
       Fate fate = draw(legs.response, loss.response);
-      fate.mark = random_.bits() >> 2 | 1;
+      fate.order = random_.bits() >> 2 | 1;
       return fate;
     }
-    default:
+    case Leg::gossip:
       return draw(scenario_.anti_entropy->delay, loss.gossip);
+    case Leg::none:
+      break;
   }
+  throw std::logic_error("an alarm was sent as a message");
 }
 
 Transport::Fate Transport::fate_of(const Message& message) {
-  if (shared_.empty() || (message.kind != Kind::read && message.kind != Kind::response)) return draw_fate(message);
-  Fate& fate = shared_[2 * message.replica + (message.kind == Kind::read ? 0 : 1)];
+  const Leg leg = traits(message.kind).leg;
+  if (shared_.empty() || (leg != Leg::read && leg != Leg::response)) return draw_fate(message);
+  Fate& fate = shared_[2 * message.replica + (leg == Leg::read ? 0 : 1)];
   if (fate.delay < 0) fate = draw_fate(message);
   return fate;
 }
@@ -125,7 +125,7 @@ void Transport::launch(const Message& message, double sent, const Fate& fate) {
   Event event = arrival_of(message, sent);
   event.at = sent + delay;
   event.age = timeline_.age() + delay;
-  event.order = fate.mark;
+  event.order = fate.order;
   if (lost) return lose(event);
   if (is_flow) event.type = Event::Type::departure;
   timeline_.schedule(event);
@@ -139,8 +139,9 @@ std::size_t Transport::host_of(Node node, const Message& message) const {
 
 const Route* Transport::route_of(const Message& message) const {
   if (!scenario_.network) return nullptr;
-  const bool is_handoff =
-      !is_gossip(message.kind) && !roster_.is_client(message.from) && !roster_.is_client(message.to);
+  // A spare hands a write back to the replica beside it.
+  const bool is_handoff = (message.kind == Kind::hint && roster_.is_spare(message.from)) ||
+                          (message.kind == Kind::hint_ack && roster_.is_spare(message.to));
   return is_handoff ? nullptr : &scenario_.network->route(host_of(message.from, message), host_of(message.to, message));
 }
 

@@ -39,9 +39,11 @@ class Transport {
  private:
   /// What chance decides about one message.
   struct Fate {
+    /// Negative until it is drawn.
     double delay = -1;
     bool lost = false;
-    std::uint64_t mark = 0;
+    /// See Event::order.
+    std::uint64_t order = 0;
   };
 
   Fate draw_fate(const Message& message);

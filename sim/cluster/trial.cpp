@@ -10,7 +10,8 @@ namespace {
 
 using protocol::Operation;
 
-constexpr Version new_version = 1;
+/// The trial's only write. A replica that holds it is fresh.
+constexpr WriteId the_write = 1;
 
 }  // namespace
 
@@ -52,7 +53,7 @@ void Trial::run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* r
   awaited_count_ = 0;
 
   world_.reset(*this, Random(scenario_.key, trial, 2 * part), reads_left_ > 1, recorder);
-  world_.store().coordinator().start_write(roster_.pick_writer(world_.random()), new_version, 0);
+  world_.start_write(roster_.pick_writer(world_.random()), the_write, 0);
   world_.run();
 
   if (reads_left_ > 0) throw RunError("a trial ended before its reads did");
@@ -64,8 +65,8 @@ void Trial::run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* r
 void Trial::on_cue(std::uint32_t cue) {
   if (scenario_.measure.quorum_size) fresh_seen_[seen_index(cue, scenario_.quorum.n)] = fresh_count_;
   Random choices = read_choices_;
-  const Node reader = roster_.pick_reader(choices);
-  world_.store().coordinator().start_read(reader, cue, choices);
+  const Client reader = roster_.pick_reader(choices);
+  world_.start_read(reader, cue, choices);
   if (cue + 1 < end_read_) world_.set_cue(cue + 1, commit_ + time_of(cue + 1));
 }
 
@@ -78,8 +79,8 @@ void Trial::on_finish(const Operation& operation) {
   finish_if_measured();
 }
 
-void Trial::on_new_version(Node replica, Version version) {
-  if (version < new_version) {
+void Trial::on_new_version(Node replica, WriteId id) {
+  if (id != the_write) {
     if (fresh_at_[replica] < never) --fresh_count_;
     fresh_at_[replica] = never;
     return;
@@ -112,7 +113,7 @@ void Trial::on_write_finish(const Operation& write) {
 
 void Trial::on_read_finish(const Operation& read) {
   --reads_left_;
-  const bool stale = read.version < new_version;
+  const bool stale = read.version.id != the_write;
   const double t = time_of(read.tag);
   if (recorder_ != nullptr) recorder_->on_finish(read, commit_ + t, world_.timeline().now(), t, stale);
   ReadCounts& counts = tally_->reads[by_time_[read.tag]];
@@ -139,7 +140,7 @@ void Trial::count_quorum_sizes(const Operation& read) {
 void Trial::watch_responders(const Operation& read) {
   for (const Message& response : read.taken) responders_.push_back(response.replica);
   // If it was fresh, those who made it so tell how much sooner it could have been.
-  if (read.version == new_version) return;
+  if (read.version.id == the_write) return;
   // Had it started later, it would not have repaired anything by now.
   world_.suppress_repairs();
   for (const Node replica : responders_) {

@@ -20,7 +20,7 @@ class Trial final : public Experiment {
  private:
   void on_cue(std::uint32_t cue) override;
   void on_finish(const protocol::Operation& operation) override;
-  void on_new_version(Node replica, Version version) override;
+  void on_new_version(Node replica, WriteId id) override;
   void on_read(const Message& request) override;
 
   void on_write_finish(const protocol::Operation& write);

@@ -39,7 +39,7 @@ void World::send(const Message& message) {
 void World::set_alarm(const Message& alarm, double delay) {
   if (finished_) return;
   timeline_.schedule({.type = Event::Type::alarm,
-                      .rank = Rank::client,
+                      .rank = Rank::reply,
                       .at = timeline_.now() + delay,
                       .age = timeline_.age() + delay,
                       .message = alarm});
@@ -80,12 +80,12 @@ void World::handle(const Event& event) {
 }
 
 void World::deliver(const Message& message) {
-  const bool is_news = is_update(message.kind) && roster_.is_replica(message.to) &&
-                       message.version > store_.replica(message.to).version();
+  const bool is_news = traits(message.kind).is_update && roster_.is_replica(message.to) &&
+                       message.version.beats(store_.replica(message.to).version());
   if (is_news && gossip_) gossip_->before_change();
   if (message.kind == Kind::read) experiment_->on_read(message);
   store_.deliver(message);
-  if (is_news) experiment_->on_new_version(message.to, message.version);
+  if (is_news) experiment_->on_new_version(message.to, message.version.id);
 }
 
 void World::change_outage(const Event& event) {

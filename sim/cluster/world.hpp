@@ -26,7 +26,7 @@ class Experiment {
   virtual void on_cue(std::uint32_t cue) = 0;
   virtual void on_finish(const protocol::Operation& operation) = 0;
   /// Of a replica, and not a spare.
-  virtual void on_new_version(Node /*replica*/, Version /*version*/) {}
+  virtual void on_new_version(Node /*replica*/, WriteId /*id*/) {}
   /// A read's request is about to be answered.
   virtual void on_read(const Message& /*request*/) {}
 };
@@ -42,6 +42,14 @@ class World final : protocol::Outbox, Timeline::Handler {
   void run() { timeline_.run(*this); }
   /// Nothing more is to be measured. A recorded run goes on until its messages have arrived.
   void finish();
+
+  /// Each returns the operation's id. A write is stamped with the true time.
+  std::uint32_t start_write(Client client, WriteId id, std::size_t tag) {
+    return store_.coordinator().start_write(client, roster_.coordinator_for(client), {id, timeline_.now()}, tag);
+  }
+  std::uint32_t start_read(Client client, std::size_t tag, Random& random) {
+    return store_.coordinator().start_read(client, roster_.coordinator_for(client), tag, random);
+  }
 
   void set_cue(std::uint32_t cue, double at) { timeline_.schedule({.index = cue, .at = at}); }
   /// From now on, reads repair nothing.

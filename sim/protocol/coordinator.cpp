@@ -1,7 +1,6 @@
 #include "sim/protocol/coordinator.hpp"
 
 #include <algorithm>
-#include <functional>
 
 namespace quorumsim::protocol {
 
@@ -14,7 +13,8 @@ Coordinator::Coordinator(const Scenario& scenario, double speculation_delay, Hin
       speculation_delay_(speculation_delay),
       hints_(hints),
       outbox_(outbox) {
-  for (Node client = roster_.first_writer; client < roster_.size; ++client) rules_.emplace_back(scenario, client);
+  for (const Location& writer : scenario.clients.write) rules_.emplace_back(scenario, /*writes=*/true, writer);
+  for (const Location& reader : scenario.clients.read) rules_.emplace_back(scenario, /*writes=*/false, reader);
 }
 
 void Coordinator::reset() {
@@ -22,13 +22,13 @@ void Coordinator::reset() {
   free_.clear();
 }
 
-std::uint32_t Coordinator::start_write(Node client, Version version, std::size_t tag) {
-  Operation& write = open(true, client, tag);
+std::uint32_t Coordinator::start_write(Client client, Node coordinator, Version version, std::size_t tag) {
+  Operation& write = open(true, client, coordinator, tag);
   write.version = version;
   const auto& handoff = production_.hinted_handoff;
   for (Node replica = 0; replica < roster_.replicas(); ++replica) {
     const Node asked = ask(write, replica);
-    if (handoff && !outbox_.can_reach(client, asked)) keep_hint(write, replica);
+    if (handoff && !outbox_.can_reach(coordinator, asked)) keep_hint(write, replica);
   }
   set_alarm(write, Kind::timeout, production_.timeouts.write);
   if (handoff) {
@@ -38,8 +38,8 @@ std::uint32_t Coordinator::start_write(Node client, Version version, std::size_t
   return write.id;
 }
 
-std::uint32_t Coordinator::start_read(Node client, std::size_t tag, Random& random) {
-  Operation& read = open(false, client, tag);
+std::uint32_t Coordinator::start_read(Client client, Node coordinator, std::size_t tag, Random& random) {
+  Operation& read = open(false, client, coordinator, tag);
   if (scenario_.read_fanout == ReadFanout::all) {
     for (Node replica = 0; replica < roster_.replicas(); ++replica) ask(read, replica);
   } else {
@@ -50,36 +50,7 @@ std::uint32_t Coordinator::start_read(Node client, std::size_t tag, Random& rand
   return read.id;
 }
 
-void Coordinator::on_message(const Message& message) {
-  Operation& operation = operations_[message.operation];
-  switch (message.kind) {
-    case Kind::ack:
-      on_ack(operation, message);
-      break;
-    case Kind::response:
-      on_response(operation, message);
-      break;
-    case Kind::repair_ack:
-      if (operation.state == State::repairing && --operation.repairs_missing == 0) finish(operation, State::succeeded);
-      break;
-    case Kind::speculate:
-      if (operation.state == State::waiting) speculate(operation);
-      break;
-    case Kind::ack_timeout:
-      for (Node replica = 0; replica < roster_.replicas(); ++replica) {
-        if (!operation.acknowledged[replica]) keep_hint(operation, replica);
-      }
-      break;
-    case Kind::timeout:
-      if (!operation.is_over()) finish(operation, State::failed);
-      break;
-    default:
-      break;
-  }
-  settle(operation);
-}
-
-Operation& Coordinator::open(bool is_write, Node client, std::size_t tag) {
+Operation& Coordinator::open(bool is_write, Client client, Node coordinator, std::size_t tag) {
   if (free_.empty()) free_.push_back(opened_++);
   const std::uint32_t id = free_.back();
   free_.pop_back();
@@ -89,9 +60,10 @@ Operation& Coordinator::open(bool is_write, Node client, std::size_t tag) {
   operation.is_write = is_write;
   operation.state = State::waiting;
   operation.client = client;
+  operation.coordinator = coordinator;
   operation.id = id;
   operation.tag = tag;
-  operation.version = 0;
+  operation.version = {};
   operation.taken.clear();
   operation.missing = rule(operation).needed();
   operation.repairs_missing = 0;
@@ -103,13 +75,13 @@ Operation& Coordinator::open(bool is_write, Node client, std::size_t tag) {
 
 Node Coordinator::ask(Operation& operation, Node replica) {
   Node asked = replica;
-  while (roster_.is_spare(operation.next_spare) && !outbox_.can_reach(operation.client, asked)) {
+  while (roster_.is_spare(operation.next_spare) && !outbox_.can_reach(operation.coordinator, asked)) {
     const Node spare = operation.next_spare++;
-    if (outbox_.can_reach(operation.client, spare)) asked = spare;
+    if (outbox_.can_reach(operation.coordinator, spare)) asked = spare;
   }
   ++operation.outstanding;
   const Kind kind = operation.is_write ? Kind::write : Kind::read;
-  outbox_.send({kind, operation.client, asked, replica, operation.id, operation.version});
+  outbox_.send({kind, operation.coordinator, asked, replica, operation.id, operation.version});
   return asked;
 }
 
@@ -117,7 +89,8 @@ void Coordinator::ask_a_quorum(Operation& read, Random& random) {
   std::vector<Node>& order = read.reserves;
   rule(read).rank(order, random);
   if (production_.faults.has_outages()) {
-    std::stable_partition(order.begin(), order.end(), [&](Node node) { return outbox_.can_reach(read.client, node); });
+    std::stable_partition(order.begin(), order.end(),
+                          [&](Node node) { return outbox_.can_reach(read.coordinator, node); });
   }
   std::size_t reserves = 0;
   for (const Node replica : order) {
@@ -134,23 +107,35 @@ void Coordinator::ask_a_quorum(Operation& read, Random& random) {
 void Coordinator::set_alarm(Operation& operation, Kind kind, double delay) {
   if (delay == never) return;
   ++operation.outstanding;
-  outbox_.set_alarm({.kind = kind, .from = operation.client, .to = operation.client, .operation = operation.id}, delay);
+  outbox_.set_alarm(
+      {.kind = kind, .from = operation.coordinator, .to = operation.coordinator, .operation = operation.id}, delay);
 }
 
-void Coordinator::on_ack(Operation& write, const Message& ack) {
+void Coordinator::on_ack(const Message& ack) {
+  Operation& write = operations_[ack.operation];
   if (production_.hinted_handoff) write.acknowledged[ack.replica] = true;
   if (write.state == State::waiting && rule(write).take(write.missing, ack.replica) && write.missing.total == 0) {
     finish(write, State::succeeded);
   }
+  settle(write);
+}
+
+void Coordinator::on_ack_timeout(const Message& alarm) {
+  Operation& write = operations_[alarm.operation];
+  for (Node replica = 0; replica < roster_.replicas(); ++replica) {
+    if (!write.acknowledged[replica]) keep_hint(write, replica);
+  }
+  settle(write);
 }
 
 void Coordinator::keep_hint(const Operation& write, Node replica) {
-  if (not_after(outbox_.out_of_reach_for(write.client, replica).value_or(0), production_.hinted_handoff->window)) {
-    hints_.keep(write.client, replica, write.version);
+  if (not_after(outbox_.out_of_reach_for(write.coordinator, replica).value_or(0), production_.hinted_handoff->window)) {
+    hints_.keep(write.coordinator, replica, write.version);
   }
 }
 
-void Coordinator::on_response(Operation& read, const Message& response) {
+void Coordinator::on_response(const Message& response) {
+  Operation& read = operations_[response.operation];
   if (read.state == State::waiting && rule(read).take(read.missing, response.replica)) {
     read.taken.push_back(response);
     if (read.missing.total == 0) conclude(read);
@@ -159,15 +144,16 @@ void Coordinator::on_response(Operation& read, const Message& response) {
     read.heard.push_back(response);
     if (read.is_over()) repair_in_background(read);
   }
+  settle(read);
 }
 
 void Coordinator::conclude(Operation& read) {
-  // A value takes k fragments to decode, so the read is as new as the k-th newest of its responses.
+  // A value takes k fragments to decode, so the read returns the k-th best of its responses.
   versions_.clear();
   for (const Message& response : read.taken) versions_.push_back(response.version);
   if (versions_.size() >= scenario_.k) {
     const auto kth = versions_.begin() + static_cast<std::ptrdiff_t>(scenario_.k - 1);
-    std::nth_element(versions_.begin(), kth, versions_.end(), std::greater<>());
+    std::nth_element(versions_.begin(), kth, versions_.end(), [](Version a, Version b) { return a.beats(b); });
     read.version = *kth;
   }
 
@@ -185,10 +171,24 @@ void Coordinator::conclude(Operation& read) {
   }
 }
 
-void Coordinator::speculate(Operation& read) {
+void Coordinator::on_repair_ack(const Message& ack) {
+  Operation& read = operations_[ack.operation];
+  if (read.state == State::repairing && --read.repairs_missing == 0) finish(read, State::succeeded);
+  settle(read);
+}
+
+void Coordinator::on_timeout(const Message& alarm) {
+  Operation& operation = operations_[alarm.operation];
+  if (!operation.is_over()) finish(operation, State::failed);
+  settle(operation);
+}
+
+void Coordinator::on_speculate(const Message& alarm) {
+  Operation& read = operations_[alarm.operation];
   const auto reserve = std::find_if(read.reserves.begin(), read.reserves.end(),
                                     [&](Node replica) { return rule(read).wants(read.missing, replica); });
-  if (reserve != read.reserves.end()) ask(read, *reserve);
+  if (read.state == State::waiting && reserve != read.reserves.end()) ask(read, *reserve);
+  settle(read);
 }
 
 void Coordinator::repair(Operation& read, const Message& response, Version version) {
@@ -197,11 +197,11 @@ void Coordinator::repair(Operation& read, const Message& response, Version versi
 }
 
 void Coordinator::repair_in_background(Operation& read) {
-  Version newest = 0;
-  for (const Message& response : read.heard) newest = std::max(newest, response.version);
+  Version best;
+  for (const Message& response : read.heard) best = winner(best, response.version);
   for (Message& response : read.heard) {
-    if (response.version < newest) repair(read, response, newest);
-    response.version = newest;
+    if (best.beats(response.version)) repair(read, response, best);
+    response.version = best;
   }
 }
 

@@ -17,13 +17,15 @@ struct Operation {
 
   bool is_write = false;
   State state = State::waiting;
-  Node client = 0;
+  Client client{};
+  /// The node that asks the replicas, counts their replies and keeps the hints.
+  Node coordinator = 0;
   /// Stays its own until the last of its messages has arrived or been lost.
   std::uint32_t id = 0;
   /// The caller's, who gets it back.
   std::size_t tag = 0;
   /// What a write stores, or what a read returns.
-  Version version = 0;
+  Version version;
   /// The responses that made up a read's quorum, in the order taken.
   std::vector<Message> taken;
 
@@ -35,7 +37,7 @@ struct Operation {
   Node next_spare = 0;
   /// The replicas that a read has not asked, the first choice first.
   std::vector<Node> reserves;
-  /// For background repair: every response, each with the newest version that its sender has had or been sent.
+  /// For background repair: every response, each with the best version that its sender has had or been sent.
   std::vector<Message> heard;
   /// For hints: whether each replica has acknowledged.
   std::vector<bool> acknowledged;
@@ -43,7 +45,7 @@ struct Operation {
   bool is_over() const { return state == State::succeeded || state == State::failed; }
 };
 
-/// Runs the writes and reads of all the clients.
+/// What a node does when it coordinates a write or a read. One object holds the operations of all nodes.
 class Coordinator {
  public:
   /// A read that is not done after `speculation_delay` asks one more replica.
@@ -51,33 +53,35 @@ class Coordinator {
 
   void reset();
   /// Each returns the operation's id.
-  std::uint32_t start_write(Node client, Version version, std::size_t tag);
-  std::uint32_t start_read(Node client, std::size_t tag, Random& random);
+  std::uint32_t start_write(Client client, Node coordinator, Version version, std::size_t tag);
+  std::uint32_t start_read(Client client, Node coordinator, std::size_t tag, Random& random);
 
-  /// Takes a reply or an alarm.
-  void on_message(const Message& message);
-  /// A real client would wait for ever for a lost message. Knowing of it lets that operation be counted as failed.
+  void on_ack(const Message& ack);
+  void on_response(const Message& response);
+  void on_repair_ack(const Message& ack);
+  void on_timeout(const Message& alarm);
+  void on_speculate(const Message& alarm);
+  void on_ack_timeout(const Message& alarm);
+  /// A real coordinator would wait for ever for a lost message. Knowing of it lets that operation be counted as failed.
   void on_lost(const Message& message) { settle(operations_[message.operation]); }
 
   const Operation& operation(std::uint32_t id) const { return operations_[id]; }
 
  private:
-  const QuorumRule& rule(const Operation& operation) const { return rules_[operation.client - roster_.first_writer]; }
-  Operation& open(bool is_write, Node client, std::size_t tag);
+  const QuorumRule& rule(const Operation& operation) const { return rules_[static_cast<Node>(operation.client)]; }
+  Operation& open(bool is_write, Client client, Node coordinator, std::size_t tag);
   /// Returns who was asked: the replica, or a spare.
   Node ask(Operation& operation, Node replica);
   void ask_a_quorum(Operation& read, Random& random);
   void set_alarm(Operation& operation, Kind kind, double delay);
 
-  void on_ack(Operation& write, const Message& ack);
   void keep_hint(const Operation& write, Node replica);
-  void on_response(Operation& read, const Message& response);
   void conclude(Operation& read);
-  void speculate(Operation& read);
   void repair(Operation& read, const Message& response, Version version);
   void repair_in_background(Operation& read);
 
   void finish(Operation& operation, Operation::State state);
+  /// One of its outstanding requests or alarms is over. After the last, it has failed unless it has succeeded.
   void settle(Operation& operation);
 
   const Scenario& scenario_;
@@ -86,6 +90,7 @@ class Coordinator {
   double speculation_delay_;
   Hints& hints_;
   Outbox& outbox_;
+  /// By client.
   std::vector<QuorumRule> rules_;
   /// Reused, so that a trial allocates nothing. Those from `opened_` on, and those in `free_`, are not in use.
   std::vector<Operation> operations_;

@@ -1,20 +1,17 @@
 #include "sim/protocol/hints.hpp"
 
-#include <algorithm>
-
 namespace quorumsim::protocol {
 
 void Hints::keep(Node holder, Node replica, Version version) {
   Version& kept = holders_[holder].hints[replica];
-  kept = std::max(kept, version);
+  kept = winner(kept, version);
   if (outbox_.can_reach(holder, replica)) resume(holder);
 }
 
-void Hints::on_message(const Message& message) {
-  if (message.kind == Kind::replay) return replay(message.to);
-  auto& hints = holders_[message.to].hints;
-  const auto hint = hints.find(message.replica);
-  if (hint != hints.end() && hint->second <= message.version) hints.erase(hint);
+void Hints::on_ack(const Message& ack) {
+  auto& hints = holders_[ack.to].hints;
+  const auto hint = hints.find(ack.replica);
+  if (hint != hints.end() && !hint->second.beats(ack.version)) hints.erase(hint);
 }
 
 void Hints::on_recovery() {

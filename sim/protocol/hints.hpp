@@ -8,7 +8,7 @@
 
 namespace quorumsim::protocol {
 
-/// The writes that writers and spares hold for replicas that missed them. Each is sent until it is acknowledged.
+/// The writes that coordinators and spares hold for replicas that missed them. Each is sent until it is acknowledged.
 class Hints {
  public:
   Hints(const Scenario& scenario, Outbox& outbox, Random& random)
@@ -16,19 +16,19 @@ class Hints {
 
   void reset() { holders_.clear(); }
   void keep(Node holder, Node replica, Version version);
-  /// Takes a replay alarm or a hint's ack.
-  void on_message(const Message& message);
+  /// Sends a holder's hints to the replicas that it can reach.
+  void replay(Node node);
+  void on_ack(const Message& ack);
   /// A holder sets no alarm while all of its replicas are out of reach, so it must hear when that may have changed.
   void on_recovery();
 
  private:
   struct Holder {
-    /// Only the newest version matters to each replica.
+    /// Only the winning version matters to each replica.
     std::map<Node, Version> hints;
     bool alarm_set = false;
   };
 
-  void replay(Node node);
   void resume(Node node);
   void set_alarm(Node node, double fraction_of_interval);
 

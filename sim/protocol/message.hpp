@@ -4,13 +4,28 @@
 #include <optional>
 #include <string_view>
 
-/// What replicas and clients do. It has no clock and does no I/O: a message comes in, and messages go out.
+#include "sim/model/time.hpp"
+
+/// What replicas and coordinators do. It has no clock and does no I/O: a message comes in, and messages go out.
 namespace quorumsim::protocol {
 
-/// Writes are numbered from 1 in the order that they begin. Every replica starts with version 0.
-using Version = std::uint64_t;
+/// Writes are numbered from 1 in the order that they really begin. Every replica starts with write 0.
+using WriteId = std::uint64_t;
 
-/// A replica, a spare or a client; see Roster.
+/// A value of the key. The protocol chooses between two with beats(); measurements judge the outcome by `id`.
+struct Version {
+  WriteId id = 0;
+  /// What the writer's clock said, which need not be the truth.
+  double stamp = -never;
+
+  /// The id only makes all replicas settle equal stamps in the same way.
+  bool beats(Version other) const { return stamp > other.stamp || (stamp == other.stamp && id > other.id); }
+  bool operator==(Version other) const { return id == other.id; }
+};
+
+inline Version winner(Version a, Version b) { return b.beats(a) ? b : a; }
+
+/// What sends and receives messages: a replica, a spare, or the machine of a client. See Roster.
 using Node = std::uint32_t;
 
 enum class Kind : std::uint8_t {
@@ -35,21 +50,55 @@ enum class Kind : std::uint8_t {
   replay,
 };
 
-std::string_view name_of(Kind kind);
+/// Which of the scenario's delays and losses a message meets.
+enum class Leg : std::uint8_t { write, ack, read, response, gossip, none };
 
-constexpr bool is_gossip(Kind kind) { return kind >= Kind::push && kind <= Kind::pull_reply; }
+struct KindTraits {
+  std::string_view name;
+  Leg leg = Leg::none;
+  /// Whether its receiver keeps the version that it carries.
+  bool is_update = false;
+  /// Whether it is part of an operation, whose coordinator waits for it or for its reply.
+  bool is_awaited = false;
+};
 
-/// Whether a client's write or read is waiting on it.
-constexpr bool is_part_of_operation(Kind kind) { return kind <= Kind::repair_ack; }
-
-/// Whether its receiver keeps the version that it carries.
-constexpr bool is_update(Kind kind) {
-  return kind == Kind::write || kind == Kind::repair || kind == Kind::hint || (is_gossip(kind) && kind != Kind::pull);
-}
-
-/// Whether a replica spends its service time on it.
-constexpr bool is_request(Kind kind) {
-  return kind == Kind::write || kind == Kind::read || kind == Kind::repair || kind == Kind::hint;
+/// What the network needs to know of a kind. It is asked several times a message, and inlined it costs a few bit tests.
+[[gnu::always_inline]] constexpr KindTraits traits(Kind kind) {
+  switch (kind) {
+    case Kind::write:
+      return {.name = "write", .leg = Leg::write, .is_update = true, .is_awaited = true};
+    case Kind::ack:
+      return {.name = "ack", .leg = Leg::ack, .is_awaited = true};
+    case Kind::read:
+      return {.name = "read", .leg = Leg::read, .is_awaited = true};
+    case Kind::response:
+      return {.name = "response", .leg = Leg::response, .is_awaited = true};
+    case Kind::repair:
+      return {.name = "repair", .leg = Leg::write, .is_update = true, .is_awaited = true};
+    case Kind::repair_ack:
+      return {.name = "repair_ack", .leg = Leg::ack, .is_awaited = true};
+    case Kind::hint:
+      return {.name = "hint", .leg = Leg::write, .is_update = true};
+    case Kind::hint_ack:
+      return {.name = "hint_ack", .leg = Leg::ack};
+    case Kind::push:
+      return {.name = "push", .leg = Leg::gossip, .is_update = true};
+    case Kind::pull:
+      return {.name = "pull", .leg = Leg::gossip};
+    case Kind::push_pull:
+      return {.name = "push_pull", .leg = Leg::gossip, .is_update = true};
+    case Kind::pull_reply:
+      return {.name = "pull_reply", .leg = Leg::gossip, .is_update = true};
+    case Kind::timeout:
+      return {.name = "timeout"};
+    case Kind::speculate:
+      return {.name = "speculate"};
+    case Kind::ack_timeout:
+      return {.name = "ack_timeout"};
+    case Kind::replay:
+      return {.name = "replay"};
+  }
+  return {};
 }
 
 struct Message {
@@ -59,7 +108,7 @@ struct Message {
   /// The replica that the exchange is with, or that a spare stands in for.
   Node replica = 0;
   std::uint32_t operation = 0;
-  Version version = 0;
+  Version version;
 
   Message reply(Kind reply_kind, Version reply_version) const {
     return {reply_kind, to, from, replica, operation, reply_version};
@@ -75,7 +124,7 @@ class Outbox {
 
   virtual void send(const Message& message) = 0;
   virtual void set_alarm(const Message& alarm, double delay) = 0;
-  /// A write has committed, a read has completed, or either has failed.
+  /// Tells the client that its write has committed, its read has completed, or either has failed.
   virtual void report(const Operation& operation) = 0;
   /// A perfect failure detector: for how long `to` has been down or cut off from `from`, if it is.
   virtual std::optional<double> out_of_reach_for(Node from, Node to) const = 0;

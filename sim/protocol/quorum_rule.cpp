@@ -4,18 +4,13 @@
 #include <numeric>
 #include <utility>
 
-#include "sim/protocol/roster.hpp"
-
 namespace quorumsim::protocol {
 
 double round_trip(const Scenario& scenario, const Location& from, Node replica) {
   return scenario.latency(from, scenario.location(replica)) + scenario.latency(scenario.location(replica), from);
 }
 
-QuorumRule::QuorumRule(const Scenario& scenario, Node client) : replicas_(scenario.quorum.n) {
-  const Roster roster(scenario);
-  const Location& location = roster.client_location(scenario, client);
-  const bool writes = client < roster.first_reader;
+QuorumRule::QuorumRule(const Scenario& scenario, bool writes, const Location& location) : replicas_(scenario.quorum.n) {
   const Level level = writes ? scenario.quorum.write_level : scenario.quorum.read_level;
 
   if (level == Level::count) {

@@ -7,7 +7,7 @@
 
 namespace quorumsim::protocol {
 
-/// Which replies one client waits for, and which replicas it would rather ask.
+/// Which replies a write or a read waits for, and which replicas it would rather ask.
 class QuorumRule {
  public:
   /// The replies still missing from each group of replicas: one group a datacenter, or one for all.
@@ -16,7 +16,8 @@ class QuorumRule {
     std::size_t total = 0;
   };
 
-  QuorumRule(const Scenario& scenario, Node client);
+  /// `location` decides which datacenter is local, and which replicas are near.
+  QuorumRule(const Scenario& scenario, bool writes, const Location& location);
 
   const Missing& needed() const { return needed_; }
   bool wants(const Missing& missing, Node replica) const { return missing.by_group[group(replica)] > 0; }

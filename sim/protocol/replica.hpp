@@ -5,18 +5,32 @@
 
 namespace quorumsim::protocol {
 
-/// One copy of the key. It keeps the newest version that it has heard of.
+/// One copy of the key. Of the versions that it has heard of, it keeps the one with the highest stamp.
 class Replica {
  public:
   Version version() const { return version_; }
 
-  void on_message(const Message& message, Outbox& outbox);
+  void keep(Version version) { version_ = winner(version_, version); }
+
+  void on_read(const Message& request, Outbox& outbox) const { outbox.send(request.reply(Kind::response, version_)); }
+
+  void on_pull(const Message& request, Outbox& outbox) const {
+    // The request says what its sender has, and a reply with nothing better would change nothing.
+    if (version_.beats(request.version)) outbox.send(request.reply(Kind::pull_reply, version_));
+  }
 
   /// What replica `self` sends in one round of anti-entropy. It must have a peer.
-  Message gossip(Node self, const AntiEntropy& anti_entropy, Random& random) const;
+  Message gossip(Node self, const AntiEntropy& anti_entropy, Random& random) const {
+    const PeerGraph& peers = anti_entropy.peers;
+    const auto peer = static_cast<Node>(peers.peer(self, random.below(peers.degree(self))));
+    const Kind kind = anti_entropy.mode == AntiEntropy::Mode::push   ? Kind::push
+                      : anti_entropy.mode == AntiEntropy::Mode::pull ? Kind::pull
+                                                                     : Kind::push_pull;
+    return {.kind = kind, .from = self, .to = peer, .replica = peer, .version = version_};
+  }
 
  private:
-  Version version_ = 0;
+  Version version_;
 };
 
 }  // namespace quorumsim::protocol

@@ -5,7 +5,10 @@
 
 namespace quorumsim::protocol {
 
-/// Numbers the nodes: the replicas from 0, then the spares, the writers and the readers.
+/// Who issues an operation and is told its outcome. The writers are numbered first, and then the readers.
+enum class Client : std::uint32_t {};
+
+/// Numbers the nodes: the replicas from 0, then the spares, and then one node for each client.
 struct Roster {
   explicit Roster(const Scenario& scenario)
       : first_spare(static_cast<Node>(scenario.quorum.n)),
@@ -18,13 +21,16 @@ struct Roster {
   bool is_spare(Node node) const { return node >= first_spare && node < first_writer; }
   bool is_client(Node node) const { return node >= first_writer; }
 
-  const Location& client_location(const Scenario& scenario, Node client) const {
-    return client < first_reader ? scenario.clients.write[client - first_writer]
-                                 : scenario.clients.read[client - first_reader];
+  Node node_of(Client client) const { return first_writer + static_cast<Node>(client); }
+  /// The node that runs a client's operations. It is the client's own, so no message passes between the two.
+  Node coordinator_for(Client client) const { return node_of(client); }
+  const Location& client_location(const Scenario& scenario, Node node) const {
+    return node < first_reader ? scenario.clients.write[node - first_writer]
+                               : scenario.clients.read[node - first_reader];
   }
 
-  Node pick_writer(Random& random) const { return pick(first_writer, first_reader, random); }
-  Node pick_reader(Random& random) const { return pick(first_reader, size, random); }
+  Client pick_writer(Random& random) const { return pick(first_writer, first_reader, random); }
+  Client pick_reader(Random& random) const { return pick(first_reader, size, random); }
 
   Node first_spare;
   Node first_writer;
@@ -32,8 +38,8 @@ struct Roster {
   Node size;
 
  private:
-  static Node pick(Node first, Node end, Random& random) {
-    return end - first == 1 ? first : first + static_cast<Node>(random.below(end - first));
+  Client pick(Node first, Node end, Random& random) const {
+    return static_cast<Client>(first - first_writer + (end - first == 1 ? 0 : random.below(end - first)));
   }
 };
 

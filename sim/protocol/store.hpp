@@ -20,7 +20,7 @@ class Store {
         hints_(scenario, outbox, random),
         coordinator_(scenario, speculation_delay, hints_, outbox) {}
 
-  /// Back to version 0 everywhere, with nothing under way.
+  /// Back to the first version everywhere, with nothing under way.
   void reset() {
     std::fill(replicas_.begin(), replicas_.end(), Replica());
     hints_.reset();
@@ -28,11 +28,39 @@ class Store {
   }
 
   void deliver(const Message& message) {
-    if (message.kind == Kind::replay || message.kind == Kind::hint_ack) return hints_.on_message(message);
-    if (roster_.is_client(message.to)) return coordinator_.on_message(message);
-    replicas_[message.to].on_message(message, outbox_);
-    if (roster_.is_spare(message.to) && is_update(message.kind)) {
-      hints_.keep(message.to, message.replica, message.version);
+    switch (message.kind) {
+      case Kind::write:
+        return store(message, Kind::ack);
+      case Kind::repair:
+        return store(message, Kind::repair_ack);
+      case Kind::hint:
+        return store(message, Kind::hint_ack);
+      case Kind::read:
+        return replicas_[message.to].on_read(message, outbox_);
+      case Kind::push:
+      case Kind::pull_reply:
+        return replicas_[message.to].keep(message.version);
+      case Kind::push_pull:
+        replicas_[message.to].keep(message.version);
+        [[fallthrough]];
+      case Kind::pull:
+        return replicas_[message.to].on_pull(message, outbox_);
+      case Kind::ack:
+        return coordinator_.on_ack(message);
+      case Kind::response:
+        return coordinator_.on_response(message);
+      case Kind::repair_ack:
+        return coordinator_.on_repair_ack(message);
+      case Kind::timeout:
+        return coordinator_.on_timeout(message);
+      case Kind::speculate:
+        return coordinator_.on_speculate(message);
+      case Kind::ack_timeout:
+        return coordinator_.on_ack_timeout(message);
+      case Kind::hint_ack:
+        return hints_.on_ack(message);
+      case Kind::replay:
+        return hints_.replay(message.to);
     }
   }
 
@@ -44,6 +72,12 @@ class Store {
   Hints& hints() { return hints_; }
 
  private:
+  void store(const Message& request, Kind ack) {
+    replicas_[request.to].keep(request.version);
+    outbox_.send(request.reply(ack, request.version));
+    if (roster_.is_spare(request.to)) hints_.keep(request.to, request.replica, request.version);
+  }
+
   Roster roster_;
   Outbox& outbox_;
   std::vector<Replica> replicas_;

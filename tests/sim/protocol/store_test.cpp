@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <optional>
 #include <set>
 #include <string>
 #include <utility>
@@ -25,12 +26,15 @@ class ByHand : Outbox {
         store_(scenario_, never, *this, random_) {}
 
   /// Each returns what the protocol did in answer.
-  Lines write(Version version) {
-    store_.coordinator().start_write(roster_.first_writer, version, 0);
+  Lines write(WriteId id) { return write(id, static_cast<double>(id)); }
+  Lines write(WriteId id, double stamp) {
+    const Client writer = roster_.pick_writer(random_);
+    store_.coordinator().start_write(writer, coordinator.value_or(roster_.coordinator_for(writer)), {id, stamp}, 0);
     return std::exchange(said_, {});
   }
   Lines read() {
-    store_.coordinator().start_read(roster_.first_reader, 0, random_);
+    const Client reader = roster_.pick_reader(random_);
+    store_.coordinator().start_read(reader, coordinator.value_or(roster_.coordinator_for(reader)), 0, random_);
     return std::exchange(said_, {});
   }
   Lines deliver(const Lines& messages) {
@@ -52,6 +56,8 @@ class ByHand : Outbox {
   }
 
   std::set<Node> down;
+  /// In place of the usual one.
+  std::optional<Node> coordinator;
 
  private:
   std::string name(Node node) const {
@@ -59,8 +65,8 @@ class ByHand : Outbox {
     return roster_.is_spare(node) ? "spare" : std::to_string(node);
   }
   std::string text(const Message& m) const {
-    if (m.from == m.to) return fmt::format("{} alarm", name_of(m.kind));
-    return fmt::format("{} v{} {}>{}", name_of(m.kind), m.version, name(m.from), name(m.to));
+    if (traits(m.kind).leg == Leg::none) return fmt::format("{} alarm", traits(m.kind).name);
+    return fmt::format("{} v{} {}>{}", traits(m.kind).name, m.version.id, name(m.from), name(m.to));
   }
   Message take(const std::string& wanted) {
     const auto found =
@@ -80,7 +86,7 @@ class ByHand : Outbox {
   void report(const Operation& operation) override {
     const bool failed = operation.state == Operation::State::failed;
     said_.push_back(failed ? "failed"
-                           : fmt::format("{} v{}", operation.is_write ? "commit" : "return", operation.version));
+                           : fmt::format("{} v{}", operation.is_write ? "commit" : "return", operation.version.id));
   }
   std::optional<double> out_of_reach_for(Node /*from*/, Node to) const override {
     return down.contains(to) ? std::optional(0.0) : std::nullopt;
@@ -111,6 +117,48 @@ TEST_CASE("a late write does not replace a newer one") {
   store.deliver(store.write(2));
   CHECK(store.deliver(first) == Lines{"ack v1 0>client"});
   CHECK(store.deliver(store.read()) == Lines{"response v2 0>client"});
+}
+
+TEST_CASE("the higher stamp wins, even if its write began first") {
+  ByHand store(R"("quorum": {"n": 2, "w": 1, "r": 2}, "read_repair": "blocking", "anti_entropy": {"interval": 1})");
+  store.deliver({store.write(1, 50).front()});
+  CHECK(store.deliver(store.write(2, 40)) == Lines{"ack v2 0>client", "ack v2 1>client"});
+  const Lines responses = store.deliver(store.read());
+  CHECK(responses == Lines{"response v1 0>client", "response v2 1>client"});
+  CHECK(store.deliver(responses) == Lines{"repair v1 client>1"});
+  CHECK(store.deliver(store.gossip(1)) == Lines{"pull_reply v1 0>1"});
+  CHECK(store.deliver(store.deliver({"repair v1 client>1"})) == Lines{"return v1"});
+  CHECK(store.gossip(1) == Lines{"push_pull v1 1>0"});
+}
+
+TEST_CASE("hints and background repair go by the stamp too") {
+  ByHand store(R"("quorum": {"n": 2, "w": 1, "r": 1}, "hinted_handoff": true, "read_repair": "background")");
+  store.down = {1};
+  store.deliver({store.write(1, 50).front()});
+  store.write(2, 40);
+  CHECK(store.deliver(store.recover()) == Lines{"hint v1 client>1", "replay alarm"});
+  store.deliver({"write v2 client>1"});
+  CHECK(store.deliver(store.deliver(store.read())) == Lines{"return v1", "repair v1 client>1"});
+}
+
+TEST_CASE("replicas agree between equal stamps, in whichever order they come") {
+  ByHand store(R"("quorum": {"n": 2, "w": 1, "r": 2})");
+  store.write(1, 50);
+  store.write(2, 50);
+  store.deliver({"write v1 client>0", "write v2 client>0", "write v2 client>1", "write v1 client>1"});
+  CHECK(store.deliver(store.read()) == Lines{"response v2 0>client", "response v2 1>client"});
+}
+
+TEST_CASE("the coordinator, and not the client, asks the replicas and keeps the hints") {
+  ByHand store(R"("quorum": {"n": 2, "w": 1, "r": 1}, "hinted_handoff": true)");
+  store.coordinator = 0;
+  store.down = {1};
+  CHECK(store.write(1) == Lines{"write v1 0>0", "write v1 0>1", "ack_timeout alarm"});
+  CHECK(store.deliver(store.deliver({"write v1 0>0"})) == Lines{"commit v1"});
+  CHECK(store.deliver(store.recover()) == Lines{"hint v1 0>1", "replay alarm"});
+  store.coordinator = 1;
+  CHECK(store.deliver(store.read()) == Lines{"response v1 0>1", "response v0 1>1"});
+  CHECK(store.deliver({"response v0 1>1"}) == Lines{"return v0"});
 }
 
 TEST_CASE("an erasure-coded read needs k fresh responses") {

@@ -32,10 +32,10 @@ std::size_t CommitLog::versions_behind(WriteId id, WriteId newest, double at) co
 void CommitLog::trim(std::vector<WriteId> held) {
   std::sort(held.begin(), held.end());
   std::erase_if(entries_, [&](const Entry& entry) {
-    return entry.id > 0 && entry.id + recent_versions < newest_committed_ &&
+    return entry.id > 0 && entry.id + recent_writes < newest_committed_ &&
            !std::binary_search(held.begin(), held.end(), entry.id);
   });
-  trim_at_ = entries_.size() + std::max(recent_versions, entries_.size() / 2);
+  trim_at_ = entries_.size() + std::max(recent_writes, entries_.size() / 2);
 }
 
 std::size_t CommitLog::find(WriteId id) const {

@@ -8,7 +8,7 @@
 
 namespace quorumsim::cluster {
 
-/// When each version of a workload committed, kept for as long as a read may need it.
+/// When each write of a workload committed, kept for as long as a read may need it. Newer means begun later.
 class CommitLog {
  public:
   /// Reads that are further behind count as this far.
@@ -19,13 +19,13 @@ class CommitLog {
   void commit(WriteId id, double at);
   WriteId newest_committed() const { return newest_committed_; }
 
-  /// How many of the versions after `version`, up to `newest`, had committed by the time `at`.
+  /// How many of the writes after `id`, up to `newest`, had committed by the time `at`.
   std::size_t versions_behind(WriteId id, WriteId newest, double at) const;
-  /// When a version newer than this one first committed.
+  /// When a write newer than this one first committed.
   double superseded_at(WriteId id) const { return entries_[find(id)].superseded_at; }
 
   bool needs_trimming() const { return entries_.size() >= trim_at_; }
-  /// Forgets versions long superseded, but for those that replicas hold.
+  /// Forgets writes long superseded, except those that replicas hold.
   void trim(std::vector<WriteId> held);
 
  private:
@@ -35,14 +35,15 @@ class CommitLog {
     double superseded_at = never;
   };
 
-  static constexpr std::size_t recent_versions = 16 * most_behind;
+  /// So many writes before the newest committed one are always kept.
+  static constexpr std::size_t recent_writes = 16 * most_behind;
 
-  /// The place of this version, or of the next one if it has been forgotten.
+  /// The place of this write, or of the next one if it has been forgotten.
   std::size_t find(WriteId id) const;
 
   std::vector<Entry> entries_{Entry()};
   WriteId newest_committed_ = 0;
-  std::size_t trim_at_ = 2 * recent_versions;
+  std::size_t trim_at_ = 2 * recent_writes;
 };
 
 }  // namespace quorumsim::cluster

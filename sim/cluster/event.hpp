@@ -13,14 +13,14 @@ using protocol::Message;
 using protocol::Node;
 using protocol::WriteId;
 
-/// The order of events that tie.
+/// Events that fall at the same time are handled in this order.
 enum class Rank : std::uint8_t {
   outage,
   /// Before reads, so that a read sees a write that arrives with it.
   update,
   gossip,
   read,
-  /// Replies, and then alarms: a reply that ties with its timeout is in time.
+  /// Replies to coordinators, and then alarms: a reply that ties with its timeout is in time.
   reply,
 };
 
@@ -33,26 +33,27 @@ struct Event {
     release,
     /// A replica has spent its service time on a message.
     served,
+    /// A coordinator learns that a message will never be answered.
     loss,
     alarm,
     /// An outage begins or ends.
     outage,
-    /// A round of anti-entropy, or a pull request from a round long past.
+    /// A round of anti-entropy, or a pull request from a round long past; see GossipRounds.
     round,
     straggler,
-    /// A write or a read is due to start.
+    /// A time that the experiment asked for, usually to start a write or a read.
     cue,
   };
 
   Type type = Type::cue;
   Rank rank = Rank::read;
-  /// Which outage, replica or cue; for a message, its place in the trace.
+  /// Which outage, replica or cue. For a message, its place in the trace; once served, its replica's count of crashes.
   std::uint32_t index = 0;
   /// In the scenario's unit, from the start of the run.
   double at = 0;
-  /// From the start of its write or read. Latencies come from this, which keeps its digits however late that was.
+  /// Time since its write or read began. Latencies come from this, as subtracting two large `at`s would lose digits.
   double age = 0;
-  /// The last tie-break: a random mark below 2^62 for a response, and otherwise 0, for the order of scheduling.
+  /// Breaks the ties that `rank` leaves, the lowest first. Left at 0, it becomes the order of scheduling.
   std::uint64_t order = 0;
   Message message;
 };

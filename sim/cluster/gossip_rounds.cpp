@@ -8,6 +8,11 @@ namespace {
 
 /// After this many random intervals, the time of the next round is taken to owe nothing to the last one.
 constexpr double intervals_remembered = 1000;
+/// Waking looks back as far as all but `negligible` of the delays reach, but at most so many intervals or median
+/// delays.
+constexpr double negligible = 1e-9, lookback_intervals = 64, lookback_medians = 4;
+/// While replicas differ, none may sleep until each has had about this many rounds without a change.
+constexpr std::size_t idle_rounds_before_sleep = 32;
 
 bool is_memoryless(const Delay& delay) {
   const auto parts = delay.components();
@@ -25,13 +30,13 @@ GossipRounds::GossipRounds(const Scenario& scenario, const protocol::Store& stor
       timeline_(timeline),
       random_(random),
       mean_interval_(anti_entropy_.interval.mean()),
-      all_lost_(scenario.production.faults.loss.gossip == 1),
       schedules_(scenario.quorum.n) {
-  // A push from a round of no use stays of no use, unless an outage ends or a replica loses its data.
+  // A push sent while asleep holds nothing new, so it matters only if an outage ends or a replica loses its data.
   const bool pulls = anti_entropy_.mode != AntiEntropy::Mode::push;
   if (!pulls && !scenario.production.faults.has_outages()) return;
-  const double longest = anti_entropy_.delay.quantile(1 - 1e-9);
-  const double affordable = std::max(64 * mean_interval_, 4 * anti_entropy_.delay.quantile(0.5));
+  const double longest = anti_entropy_.delay.quantile(1 - negligible);
+  const double affordable =
+      std::max(lookback_intervals * mean_interval_, lookback_medians * anti_entropy_.delay.quantile(0.5));
   lookback_ = std::min(longest, affordable) + (scenario.network ? scenario.network->longest_latency() : 0);
   has_stragglers_ = pulls && longest > affordable;
 }
@@ -41,7 +46,7 @@ void GossipRounds::reset() {
   sleepers_.clear();
   for (Node replica = 0; replica < schedules_.size(); ++replica) {
     schedules_[replica] = Schedule();
-    if (anti_entropy_.peers.degree(replica) > 0 && !all_lost_) sleepers_.push_back(replica);
+    if (anti_entropy_.peers.degree(replica) > 0) sleepers_.push_back(replica);
   }
   if (outages_.any_paused()) before_change();
 }
@@ -66,9 +71,8 @@ void GossipRounds::on_round(Node replica) {
   schedule(Event::Type::round, replica, timeline_.now() + anti_entropy_.interval.draw(random_));
 }
 
-/// A long-tailed delay keeps requests in flight from further back than waking looks. So few come from any one round
-/// that they arrive as a Poisson process: candidates come at the rate of the rounds, and one is real if its delay puts
-/// its sending in a gap.
+/// Any one round is unlikely to leave a straggler, so they arrive as a Poisson process. Candidates come at the rate of
+/// the rounds, and one is real if the delay drawn for it means that it was sent in a span that was skipped.
 void GossipRounds::on_straggler(Node replica) {
   Schedule& schedule = schedules_[replica];
   schedule.straggler_due = false;
@@ -76,9 +80,9 @@ void GossipRounds::on_straggler(Node replica) {
   Message request = message_from(replica);
   request.version = {};
   const double sent = timeline_.now() - transport_.latency(request) - anti_entropy_.delay.draw(random_);
-  const auto gap = std::partition_point(schedule.gaps.begin(), schedule.gaps.end(),
-                                        [&](const auto& span) { return span.second <= sent; });
-  if (gap != schedule.gaps.end() && gap->first <= sent) transport_.arrive_now(request, sent);
+  const auto span = std::partition_point(schedule.skipped.begin(), schedule.skipped.end(),
+                                         [&](const auto& skipped) { return skipped.second <= sent; });
+  if (span != schedule.skipped.end() && span->first <= sent) transport_.arrive_now(request, sent);
   schedule_straggler(replica);
 }
 
@@ -88,17 +92,18 @@ void GossipRounds::wake(Node replica) {
   const double start = timeline_.now() - lookback_;
   double round = first_round_from(start, state.missed);
   while (round < timeline_.now()) {
-    timeline_.spend();
+    timeline_.count_step();
     if (can_gossip(replica)) transport_.send_since(message_from(replica), round);
     round += anti_entropy_.interval.draw(random_);
   }
   schedule(Event::Type::round, replica, round);
 
   if (!has_stragglers_) return;
-  if (state.missed < start) state.gaps.emplace_back(state.missed, start);
+  if (state.missed < start) state.skipped.emplace_back(state.missed, start);
   if (!state.straggler_due) schedule_straggler(replica);
 }
 
+/// The first round at or after `time`, given that there was one at `missed`.
 double GossipRounds::first_round_from(double time, double missed) {
   const Delay& interval = anti_entropy_.interval;
   double behind = time - missed;
@@ -108,11 +113,12 @@ double GossipRounds::first_round_from(double time, double missed) {
     while (behind > 0) behind -= interval.draw(random_);
     return time - behind;
   }
+  // An arbitrary time is likelier to fall in a long interval than in a short one.
   const double covering_interval = interval.draw_length_biased(random_);
   return time + random_.uniform() * covering_interval;
 }
 
-/// Each test waits for enough idle rounds to pay for it, which keeps the cost of a round independent of n.
+/// Both checks look at up to n replicas. They wait for n or more idle rounds, so that busy rounds stay cheap.
 bool GossipRounds::may_sleep(Node replica) {
   // A pause collects messages, so even one of no use now may be answered later.
   if (outages_.any_paused()) return false;
@@ -123,10 +129,10 @@ bool GossipRounds::may_sleep(Node replica) {
       all_agree_ = store_.replica(other).version() == store_.replica(0).version();
     }
   }
-  return all_agree_ || (rounds_since_change_ > 32 * n && !has_use(replica));
+  return all_agree_ || (rounds_since_change_ > idle_rounds_before_sleep * n && !can_change_anything(replica));
 }
 
-bool GossipRounds::has_use(Node replica) const {
+bool GossipRounds::can_change_anything(Node replica) const {
   if (outages_.is_down(replica)) return false;
   const protocol::Version own = store_.replica(replica).version();
   for (std::size_t index = 0; index < anti_entropy_.peers.degree(replica); ++index) {

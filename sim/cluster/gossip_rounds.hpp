@@ -12,12 +12,13 @@ namespace quorumsim::cluster {
 
 /// Times each replica's rounds of anti-entropy.
 ///
-/// The rounds have no beginning and no end, but most can change nothing. So a replica whose rounds are of no use
-/// sleeps, as all do at first. Just before a version or an outage changes, it wakes, finds its place in its rounds,
-/// and sends the messages of those rounds that would still be on their way.
+/// Rounds go on for ever, before the write and after it, but most can change nothing and are not played. A replica
+/// whose rounds are of no use *sleeps*, as all do at first. Just before a version or an outage changes, it *wakes*: it
+/// works out when its last few rounds were, and sends those of their messages that would still be on their way. A pull
+/// request that is still on its way from an even earlier round is a *straggler*.
 class GossipRounds {
  public:
-  /// The scenario has anti-entropy.
+  /// The scenario must have anti-entropy.
   GossipRounds(const Scenario& scenario, const protocol::Store& store, const Outages& outages, Transport& transport,
                Timeline& timeline, Random& random);
 
@@ -33,8 +34,8 @@ class GossipRounds {
     bool asleep = true;
     /// The first round that it slept through.
     double missed = -never;
-    /// The spans of time whose rounds were never played.
-    std::vector<std::pair<double, double>> gaps;
+    /// The spans of time whose rounds were not played even on waking. Stragglers come from these.
+    std::vector<std::pair<double, double>> skipped;
     bool straggler_due = false;
   };
 
@@ -42,7 +43,7 @@ class GossipRounds {
   double first_round_from(double time, double missed);
   bool can_gossip(Node replica) const { return !outages_.is_down(replica) && !outages_.is_paused(replica); }
   bool may_sleep(Node replica);
-  bool has_use(Node replica) const;
+  bool can_change_anything(Node replica) const;
   Message message_from(Node replica) { return store_.replica(replica).gossip(replica, anti_entropy_, random_); }
   void schedule(Event::Type type, Node replica, double at);
   void schedule_straggler(Node replica);
@@ -54,7 +55,6 @@ class GossipRounds {
   Timeline& timeline_;
   Random& random_;
   double mean_interval_;
-  bool all_lost_;
   /// How far back waking replays rounds, and whether a message can take longer than that.
   double lookback_ = 0;
   bool has_stragglers_ = false;

@@ -8,7 +8,7 @@ Inboxes::Inboxes(const Scenario& scenario, const Outages& outages, Transport& tr
                  Random& random)
     : outages_(outages), transport_(transport), timeline_(timeline), random_(random) {
   const auto& workload = scenario.production.workload;
-  if (workload && workload->service_time) service_ = &*workload;
+  if (workload && workload->service_time) workload_ = &*workload;
 }
 
 void Inboxes::reset() {
@@ -31,7 +31,7 @@ bool Inboxes::on_arrival(const Event& event) {
   transport_.note_arrival(event);
   // Only writes and reads take time to serve.
   const Leg leg = traits(message.kind).leg;
-  if (service_ == nullptr || (leg != Leg::write && leg != Leg::read)) return true;
+  if (workload_ == nullptr || (leg != Leg::write && leg != Leg::read)) return true;
   enqueue(event);
   return false;
 }
@@ -51,7 +51,7 @@ bool Inboxes::on_served(const Event& event) {
 void Inboxes::on_resume(Node node) {
   for (Event event : std::exchange(held_[node], {})) {
     if (event.type == Event::Type::arrival) event.type = Event::Type::release;
-    // One rank keeps them in the order that they came.
+    // They all tie now. With equal ranks, they are handled in the order that they came.
     event.rank = Rank::update;
     event.order = 0;
     timeline_.schedule(timeline_.postponed(event, timeline_.now()));
@@ -62,7 +62,7 @@ void Inboxes::on_crash(Node node) {
   for (const Event& event : std::exchange(held_[node], {})) {
     if (event.type != Event::Type::served) transport_.lose(event);
   }
-  if (service_ == nullptr) return;
+  if (workload_ == nullptr) return;
   Queue& queue = queues_[node];
   for (const Event& event : queue.requests) transport_.drop(event.message);
   queue.requests.clear();
@@ -77,14 +77,14 @@ void Inboxes::hold(const Event& event) {
 
 void Inboxes::enqueue(const Event& event) {
   Queue& queue = queues_[event.message.to];
-  if (queue.requests.size() >= service_->queue_limit) return transport_.drop(event.message);
+  if (queue.requests.size() >= workload_->queue_limit) return transport_.drop(event.message);
   queue.requests.push_back(event);
   if (queue.requests.size() == 1) serve(queue);
 }
 
 void Inboxes::serve(const Queue& queue) {
   Event event = timeline_.postponed(queue.requests.front(), timeline_.now());
-  const double service_time = service_->service_time->draw(random_);
+  const double service_time = workload_->service_time->draw(random_);
   event.type = Event::Type::served;
   event.index = queue.crashes;
   event.at += service_time;

@@ -30,7 +30,7 @@ class Inboxes {
   struct Queue {
     /// The first is being served.
     std::deque<Event> requests;
-    /// Tells a service that a crash cut short from a later one.
+    /// A `served` event carries this count, and is void if the replica has crashed since.
     std::uint32_t crashes = 0;
   };
 
@@ -43,7 +43,7 @@ class Inboxes {
   Timeline& timeline_;
   Random& random_;
   /// Null unless requests take time to serve.
-  const Workload* service_ = nullptr;
+  const Workload* workload_ = nullptr;
   std::map<Node, std::vector<Event>> held_;
   std::map<Node, Queue> queues_;
 };

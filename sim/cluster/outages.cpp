@@ -7,7 +7,7 @@ namespace quorumsim::cluster {
 Outages::Outages(const Scenario& scenario, Timeline& timeline, Random& random)
     : timeline_(timeline),
       random_(random),
-      zero_(scenario.production.workload ? scenario.production.workload->warm_up : 0),
+      origin_(scenario.production.workload ? scenario.production.workload->warm_up : 0),
       partitions_(scenario.production.faults.partitions.size()) {
   const protocol::Roster roster(scenario);
   const Faults& faults = scenario.production.faults;
@@ -17,39 +17,38 @@ Outages::Outages(const Scenario& scenario, Timeline& timeline, Random& random)
     for (const std::size_t replica : partition.replicas) cut_off[replica] = true;
     for (const std::size_t spare : partition.spares) cut_off[roster.first_spare + spare] = true;
     for (const std::size_t client : partition.clients) cut_off[roster.first_writer + client] = true;
-    processes_.push_back({Type::partition, &partition, 0, cut_off});
+    sources_.push_back({Type::partition, &partition, 0, cut_off});
   }
   for (const Type type : {Type::crash, Type::pause}) {
     for (const Outage& outage : type == Type::crash ? faults.crashes : faults.pauses) {
-      for (const std::size_t replica : outage.replicas)
-        processes_.push_back({type, &outage, static_cast<Node>(replica)});
+      for (const std::size_t replica : outage.replicas) sources_.push_back({type, &outage, static_cast<Node>(replica)});
     }
   }
 }
 
 void Outages::reset() {
-  for (Process& process : processes_) {
-    if (process.active) end(process);
+  for (Source& source : sources_) {
+    if (source.active) end(source);
   }
-  for (Process& process : processes_) {
-    if (process.outage->uptime) {
-      start_at_random(process);
+  for (Source& source : sources_) {
+    if (source.outage->uptime) {
+      start_at_random(source);
     } else {
-      start_on_schedule(process);
+      start_on_schedule(source);
     }
   }
 }
 
-const Outages::Process& Outages::on_event(const Event& event) {
-  Process& process = processes_[event.index];
-  if (process.active) {
-    end(process);
-    if (process.outage->uptime) schedule_change(process, event.at + process.outage->uptime->draw(random_));
+const Outages::Source& Outages::on_event(const Event& event) {
+  Source& source = sources_[event.index];
+  if (source.active) {
+    end(source);
+    if (source.outage->uptime) schedule_change(source, event.at + source.outage->uptime->draw(random_));
   } else {
-    begin(process, event.at);
-    schedule_change(process, event.at + draw_duration(process));
+    begin(source, event.at);
+    schedule_change(source, event.at + draw_duration(source));
   }
-  return process;
+  return source;
 }
 
 std::optional<double> Outages::out_of_reach_for(Node from, Node to) const {
@@ -59,67 +58,67 @@ std::optional<double> Outages::out_of_reach_for(Node from, Node to) const {
   return std::max(0.0, timeline_.now() - since);
 }
 
-/// These outages have been coming and going for long, so time 0 falls at a uniform point of a length-biased spell.
-void Outages::start_at_random(Process& process) {
-  const Delay& uptime = *process.outage->uptime;
-  const Delay& duration = *process.outage->duration;
+/// These outages began long before the run, so time 0 falls anywhere in a spell, and likelier in a long one.
+void Outages::start_at_random(Source& source) {
+  const Delay& uptime = *source.outage->uptime;
+  const Delay& duration = *source.outage->duration;
   const bool active = random_.chance(duration.mean() / (duration.mean() + uptime.mean()));
   const double spell = (active ? duration : uptime).draw_length_biased(random_);
   const double past = random_.uniform();
-  if (active) begin(process, -past * spell);
-  schedule_change(process, (1 - past) * spell);
+  if (active) begin(source, -past * spell);
+  schedule_change(source, (1 - past) * spell);
 }
 
-void Outages::start_on_schedule(Process& process) {
-  const double start = zero_ + process.outage->at;
-  if (start > 0) return schedule_change(process, start);
-  const double duration = draw_duration(process);
+void Outages::start_on_schedule(Source& source) {
+  const double start = origin_ + source.outage->at;
+  if (start > 0) return schedule_change(source, start);
+  const double duration = draw_duration(source);
   if (not_after(duration, -start)) return;
-  begin(process, start);
-  schedule_change(process, start + duration);
+  begin(source, start);
+  schedule_change(source, start + duration);
 }
 
-void Outages::begin(Process& process, double since) {
-  process.active = true;
-  process.since = since;
+void Outages::begin(Source& source, double since) {
+  source.active = true;
+  source.since = since;
   ++active_;
-  NodeState& node = nodes_[process.replica];
-  if (process.type == Type::crash) {
+  NodeState& node = nodes_[source.replica];
+  if (source.type == Type::crash) {
     node.down_since = node.crashes++ == 0 ? since : std::min(node.down_since, since);
-  } else if (process.type == Type::pause) {
+  } else if (source.type == Type::pause) {
     ++node.pauses;
     ++active_pauses_;
   }
 }
 
-void Outages::end(Process& process) {
-  process.active = false;
+void Outages::end(Source& source) {
+  source.active = false;
   --active_;
-  NodeState& node = nodes_[process.replica];
-  if (process.type == Type::crash) {
+  NodeState& node = nodes_[source.replica];
+  if (source.type == Type::crash) {
     --node.crashes;
-  } else if (process.type == Type::pause) {
+  } else if (source.type == Type::pause) {
     --node.pauses;
     --active_pauses_;
   }
 }
 
-void Outages::schedule_change(const Process& process, double at) {
+void Outages::schedule_change(const Source& source, double at) {
   if (at == never) return;
-  const auto index = static_cast<std::uint32_t>(&process - processes_.data());
+  const auto index = static_cast<std::uint32_t>(&source - sources_.data());
   // Beginnings come before the ends that tie with them, so that back-to-back outages leave no gap.
-  const std::uint64_t order = (std::uint64_t{process.active ? 2U : 1U} << 32) + index;
+  const std::uint64_t order = (std::uint64_t{source.active ? 2U : 1U} << 32) + index;
   timeline_.schedule({.type = Event::Type::outage, .rank = Rank::outage, .index = index, .at = at, .order = order});
 }
 
-double Outages::draw_duration(const Process& process) {
-  return process.outage->duration ? process.outage->duration->draw(random_) : never;
+double Outages::draw_duration(const Source& source) {
+  return source.outage->duration ? source.outage->duration->draw(random_) : never;
 }
 
 double Outages::separated_since(Node a, Node b) const {
   double since = never;
   for (std::size_t index = 0; index < partitions_; ++index) {
-    const Process& partition = processes_[index];
+    const Source& partition = sources_[index];
     if (partition.active && partition.cut_off[a] != partition.cut_off[b]) since = std::min(since, partition.since);
   }
   return since;

@@ -13,12 +13,12 @@ class Outages {
  public:
   enum class Type { crash, pause, partition };
 
-  /// One replica's crashes or pauses from one entry of the scenario, or one partition.
-  struct Process {
+  /// Something that turns on and off: one partition, or one replica's crashes or pauses from one entry of the scenario.
+  struct Source {
     Type type;
     const Outage* outage;
     Node replica = 0;
-    /// For a partition, the side of each node.
+    /// For a partition, which side each node is on.
     std::vector<bool> cut_off;
     bool active = false;
     double since = 0;
@@ -29,7 +29,7 @@ class Outages {
   /// Draws the state at time 0, and schedules the first changes.
   void reset();
   /// Begins or ends an outage.
-  const Process& on_event(const Event& event);
+  const Source& on_event(const Event& event);
 
   bool any() const { return active_ > 0; }
   bool any_paused() const { return active_pauses_ > 0; }
@@ -40,26 +40,27 @@ class Outages {
   std::optional<double> out_of_reach_for(Node from, Node to) const;
 
  private:
+  /// Outages may overlap, so those in force are counted.
   struct NodeState {
     std::size_t crashes = 0;
     std::size_t pauses = 0;
     double down_since = 0;
   };
 
-  void start_at_random(Process& process);
-  void start_on_schedule(Process& process);
-  void begin(Process& process, double since);
-  void end(Process& process);
-  void schedule_change(const Process& process, double at);
-  double draw_duration(const Process& process);
+  void start_at_random(Source& source);
+  void start_on_schedule(Source& source);
+  void begin(Source& source, double since);
+  void end(Source& source);
+  void schedule_change(const Source& source, double at);
+  double draw_duration(const Source& source);
   double separated_since(Node a, Node b) const;
 
   Timeline& timeline_;
   Random& random_;
-  /// What Outage::at counts from.
-  double zero_;
+  /// What Outage::at counts from: the start of the run, or the end of a workload's warm-up.
+  double origin_;
   /// The partitions come first.
-  std::vector<Process> processes_;
+  std::vector<Source> sources_;
   std::size_t partitions_;
   std::vector<NodeState> nodes_;
   std::size_t active_ = 0;

@@ -8,6 +8,8 @@
 namespace quorumsim::cluster {
 namespace {
 
+constexpr std::size_t most_traced_messages = 1'000'000;
+/// Lanes are indices into TrialTrace::nodes.
 constexpr std::size_t writer_lane = 0;
 constexpr std::size_t reader_lane = 1;
 constexpr std::size_t first_replica_lane = 2;
@@ -31,7 +33,8 @@ Recorder::Recorder(const Scenario& scenario, std::uint64_t trial) : scenario_(sc
 }
 
 std::uint32_t Recorder::on_send(const Message& message, double at) {
-  if (trace_.messages.size() == 1'000'000) throw RunError("a trial has over 1,000,000 messages: too many to trace");
+  if (trace_.messages.size() == most_traced_messages)
+    throw RunError("a trial has over 1,000,000 messages: too many to trace");
   newest_ = std::max(newest_, message.version.id);
   trace_.messages.push_back({.kind = std::string(traits(message.kind).name),
                              .from = lane(message.from),

@@ -48,7 +48,7 @@ void Segment::on_cue(std::uint32_t cue) {
     if (unfinished_ == 0) world_.finish();
     return;
   }
-  world_.timeline().renew_budget();
+  world_.timeline().restart_step_count();
   start_operation(cue == write_cue);
   cue_next(cue, world_.timeline().now());
   if (recorder_ != nullptr && ++started_ == traced_operations) world_.finish();
@@ -57,7 +57,8 @@ void Segment::on_cue(std::uint32_t cue) {
 void Segment::cue_next(std::uint32_t cue, double after) {
   const double at =
       after + world_.random().exponential() / (cue == write_cue ? workload_.write_rate : workload_.read_rate);
-  // The load goes on while the last measured operations finish, but not for as long as a heavy tail might take.
+  // The load goes on while the last measured operations finish. One may take almost for ever, so it stops at twice
+  // the segment's length.
   if (at < 2 * (workload_.warm_up + workload_.segment_duration)) world_.set_cue(cue, at);
 }
 
@@ -127,7 +128,6 @@ void Segment::count_read(const Operation& read, const Start& start) {
 
 void Segment::trim_log() {
   std::vector<WriteId> held;
-  held.reserve(roster_.first_writer);
   for (Node node = 0; node < roster_.first_writer; ++node) held.push_back(world_.store().replica(node).version().id);
   log_.trim(std::move(held));
 }

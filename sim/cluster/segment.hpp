@@ -16,6 +16,7 @@ class Segment final : public Experiment {
   void run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* recorder) override;
 
  private:
+  /// One user of the store, whose reads should not go back on what it has written or read.
   struct Session {
     WriteId newest_written = 0;
     WriteId newest_read = 0;
@@ -60,6 +61,7 @@ class Segment final : public Experiment {
   Counts counts_;
   std::uint64_t started_ = 0;
   std::uint64_t unfinished_ = 0;
+  /// Whether the measured period is over. `unfinished_` counts its operations that are still under way.
   bool closed_ = false;
 };
 

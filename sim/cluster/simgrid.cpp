@@ -1,4 +1,4 @@
-// The differences between SimGrid 3.32 and 4.0 that running the protocol meets end here.
+// Hides the differences between SimGrid 3.32 and 4.0 from the rest of the simulation.
 #include "sim/cluster/simgrid.hpp"
 
 #include <algorithm>
@@ -82,8 +82,8 @@ s4u::Engine& start_engine() {
   return *engine;
 }
 
-/// SimGrid shares a link in inverse proportion to latency, but weighs no latency as a whole second. Where that would
-/// starve the nearest flows, they get this latency instead.
+/// SimGrid shares a link in inverse proportion to latency, but treats a latency of 0 as a whole second, which would
+/// starve the nearest flows. They get this negligible latency instead.
 double least_latency(const Network& network) {
   double least = never;
   for (const auto& [ends, route] : network.routes) {

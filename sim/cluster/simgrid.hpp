@@ -11,6 +11,7 @@ namespace quorumsim::cluster {
 /// can make only one, and must leave by _exit().
 class SimGrid {
  public:
+  /// A token is the number that was given to set_timer() or start_flow().
   class Listener {
    public:
     virtual ~Listener() = default;
@@ -27,10 +28,10 @@ class SimGrid {
   bool suits(const Scenario& scenario) const;
 
   static double clock();
-  /// Counts the events that the clock could not tell from an earlier one. A few are chance; many mean that it has
-  /// grown too coarse.
-  void note_blur() { ++blurs_; }
-  bool is_coarse() const { return blurs_ > 10'000; }
+  /// Counts a timer that fired early, because the clock could not tell its date from another's. A few are chance;
+  /// many mean that the clock has grown too coarse.
+  void note_early_timer() { ++early_timers_; }
+  bool is_coarse() const { return early_timers_ > most_early_timers; }
 
   /// Returns when no timer is set and no flow is left.
   void run(Listener& listener);
@@ -48,11 +49,12 @@ class SimGrid {
 
  private:
   struct Platform;
+  static constexpr std::uint64_t most_early_timers = 10'000;
 
   std::unique_ptr<Platform> platform_;
   Listener* listener_ = nullptr;
   std::size_t timers_ = 0;
-  std::uint64_t blurs_ = 0;
+  std::uint64_t early_timers_ = 0;
 };
 
 }  // namespace quorumsim::cluster

@@ -9,9 +9,16 @@
 namespace quorumsim::cluster {
 namespace {
 
-constexpr std::uint32_t closing_token = ~std::uint32_t{0};
+/// Other tokens are indices into `slots_`.
+constexpr std::uint32_t instant_token = ~std::uint32_t{0};
 /// A draw can overflow, and SimGrid needs finite dates.
 constexpr double latest_time = 1e290;
+/// A double has 16 digits, so a clock this many times the finest time that matters still gives that time 7 of them.
+constexpr double clock_range = 1e9;
+/// Set in Event::order, it puts alarms after the replies that they tie with.
+constexpr std::uint64_t alarm_bit = std::uint64_t{1} << 63;
+/// A run that passes these is given up. The first two grow by the four messages that each replica may have to handle.
+constexpr std::uint64_t most_steps = 20'000'000, most_flows = 2000, most_messages = 2'000'000;
 
 /// The order of the events of one instant.
 struct ComesLater {
@@ -19,7 +26,7 @@ struct ComesLater {
 
   bool operator()(const Event& a, const Event& b) const {
     if (a.rank != b.rank) return a.rank > b.rank;
-    // Ages tell apart the replies that a late instant lumps together.
+    // Late in a run, `at` is too large to show which of two close replies came first. `age` is small, and shows it.
     if (a.rank == Rank::reply && !tied(a.age, b.age) && std::abs(a.age - b.age) > age_slack) return a.age > b.age;
     return a.order > b.order;
   }
@@ -47,9 +54,9 @@ double finest_time(const Scenario& scenario) {
 Timeline::Timeline(SimGrid& simgrid, const Scenario& scenario)
     : simgrid_(simgrid),
       seconds_per_unit_(scenario.time_unit.in(seconds, 1)),
-      clock_limit_(scenario.has_flows() ? 1e9 * finest_time(scenario) : never),
-      step_limit_(20'000'000 + 4 * scenario.quorum.n * scenario.times.size()),
-      flow_limit_(2000 + 4 * scenario.quorum.n) {}
+      clock_limit_(scenario.has_flows() ? clock_range * finest_time(scenario) : never),
+      step_limit_(most_steps + 4 * scenario.quorum.n * scenario.times.size()),
+      flow_limit_(most_flows + 4 * scenario.quorum.n) {}
 
 void Timeline::reset() {
   origin_ = SimGrid::clock();
@@ -72,7 +79,8 @@ void Timeline::run(Handler& handler) {
 }
 
 void Timeline::stop() {
-  // Flows are left to end unheard, before run() returns, so that they do not slow the next run.
+  // Flows are not cancelled. run() waits for them, ignoring their ends, so that they take no bandwidth from the next
+  // run.
   stopped_ = true;
   instant_.clear();
   for (Slot& slot : slots_) {
@@ -82,9 +90,9 @@ void Timeline::stop() {
 }
 
 void Timeline::schedule(Event event) {
-  spend();
+  count_step();
   event.at = std::min(event.at, latest_time);
-  if (event.order == 0) event.order = ++scheduled_ | (event.type == Event::Type::alarm ? std::uint64_t{1} << 63 : 0);
+  if (event.order == 0) event.order = ++scheduled_ | (event.type == Event::Type::alarm ? alarm_bit : 0);
   if (event.at <= instant_end_) {
     add_to_instant(event);
   } else {
@@ -97,15 +105,16 @@ void Timeline::schedule_after_flow(const Event& event, std::size_t from, std::si
     throw RunError("the links are overloaded: " + std::to_string(flow_limit_) +
                    " values were in transit at once. Lower value_size or the rate of messages, or add bandwidth");
   }
-  // SimGrid updates every flow at every event.
-  steps_ += simgrid_.flows() / 64;
-  spend();
-  simgrid_.start_flow(from, to, occupy(event));
+  // SimGrid updates every flow at every event, and this many updates cost about as much as a step.
+  constexpr std::size_t flows_per_step = 64;
+  steps_ += simgrid_.flows() / flows_per_step;
+  count_step();
+  simgrid_.start_flow(from, to, fill_slot(event));
 }
 
 Event Timeline::postponed(Event event, double at) {
   if (at > event.at) {
-    // A difference of two times is no more precise than they are, and the replies to this event inherit its age.
+    // The age now has the rounding error of `at`, and passes it on to replies, so ages must be compared more loosely.
     event.age += at - event.at;
     if (const double slack = end_of_instant(at) - at; slack > age_slack_) {
       age_slack_ = slack;
@@ -117,7 +126,7 @@ Event Timeline::postponed(Event event, double at) {
 }
 
 void Timeline::require_room(std::size_t messages) {
-  if (messages < 2'000'000) return;
+  if (messages < most_messages) return;
   throw RunError(
       "more than 2,000,000 messages were on their way at once. Use fewer times, a lower rate, or an anti-entropy "
       "interval that is not so far below its delay");
@@ -128,8 +137,8 @@ bool Timeline::needs_new_clock() const {
 }
 
 void Timeline::on_timer(std::uint32_t token) {
-  if (token == closing_token) {
-    closing_timer_ = nullptr;
+  if (token == instant_token) {
+    instant_timer_ = nullptr;
     return open_instant();
   }
   slots_[token].timer = nullptr;
@@ -139,7 +148,7 @@ void Timeline::on_timer(std::uint32_t token) {
 
   const double last_tie = date_of(end_of_instant(earliest_due_));
   if (simgrid_.is_quiet_until(last_tie)) return open_instant();
-  if (closing_timer_ == nullptr) closing_timer_ = simgrid_.set_timer(std::nextafter(last_tie, never), closing_token);
+  if (instant_timer_ == nullptr) instant_timer_ = simgrid_.set_timer(std::nextafter(last_tie, never), instant_token);
 }
 
 void Timeline::on_flow_end(std::uint32_t token) {
@@ -150,7 +159,7 @@ void Timeline::on_flow_end(std::uint32_t token) {
   slots_[token].timer = simgrid_.set_timer(SimGrid::clock(), token);
 }
 
-std::uint32_t Timeline::occupy(const Event& event) {
+std::uint32_t Timeline::fill_slot(const Event& event) {
   if (free_slots_.empty()) {
     require_room(slots_.size());
     slots_.push_back({event});
@@ -163,20 +172,21 @@ std::uint32_t Timeline::occupy(const Event& event) {
 }
 
 void Timeline::set_timer(const Event& event) {
-  const std::uint32_t token = occupy(event);
+  const std::uint32_t token = fill_slot(event);
   slots_[token].timer = simgrid_.set_timer(date_of(event.at), token);
 }
 
 void Timeline::open_instant() {
-  if (closing_timer_ != nullptr) simgrid_.cancel(closing_timer_);
-  closing_timer_ = nullptr;
+  if (instant_timer_ != nullptr) simgrid_.cancel(instant_timer_);
+  instant_timer_ = nullptr;
   instant_end_ = end_of_instant(earliest_due_);
   earliest_due_ = never;
   for (const Event& event : due_) {
     if (event.at <= instant_end_) {
       add_to_instant(event);
     } else {
-      simgrid_.note_blur();
+      // It is a later event, which SimGrid's clock rounded to the same date.
+      simgrid_.note_early_timer();
       set_timer(event);
     }
   }

@@ -9,10 +9,13 @@
 
 namespace quorumsim::cluster {
 
-/// Puts one run's events on SimGrid's timers and flows, and applies the tie rules to those that come due together.
+/// Puts one run's events on SimGrid's timers and flows, and hands them back in order.
 ///
 /// SimGrid's clock only grows, so each event carries its own time from the start of its run. Without flows, the order
 /// of events and all that is measured depend on those times alone, and not on what the process ran before.
+///
+/// Events whose times differ only by rounding form one *instant*. SimGrid fires their timers in no set order, so they
+/// are collected until none is left, and only then sorted and handled.
 class Timeline final : SimGrid::Listener {
  public:
   class Handler {
@@ -35,16 +38,20 @@ class Timeline final : SimGrid::Listener {
   double age() const { return age_; }
 
   void schedule(Event event);
+  /// Schedules an alarm or a loss for a coordinator, `delay` after the event being handled.
+  void schedule_in(double delay, Event::Type type, const Message& message) {
+    schedule({.type = type, .rank = Rank::reply, .at = now_ + delay, .age = age_ + delay, .message = message});
+  }
   /// The event comes due when a flow between these hosts ends.
   void schedule_after_flow(const Event& event, std::size_t from, std::size_t to);
   /// The same event, later.
   Event postponed(Event event, double at);
 
-  /// Counts one step, and throws RunError if there have been too many since reset() or renew_budget().
-  void spend() {
+  /// Guards against endless runs: throws RunError after too many calls since reset() or restart_step_count().
+  void count_step() {
     if (++steps_ > step_limit_) give_up();
   }
-  void renew_budget() { steps_ = 0; }
+  void restart_step_count() { steps_ = 0; }
   /// Throws RunError if so many messages would exhaust memory.
   static void require_room(std::size_t messages);
 
@@ -62,7 +69,7 @@ class Timeline final : SimGrid::Listener {
 
   double date_of(double at) const { return origin_ + at * seconds_per_unit_; }
   double end_of_instant(double at) const { return at + tie_tolerance * at + clock_slack_; }
-  std::uint32_t occupy(const Event& event);
+  std::uint32_t fill_slot(const Event& event);
   void set_timer(const Event& event);
   void open_instant();
   void add_to_instant(const Event& event);
@@ -71,12 +78,13 @@ class Timeline final : SimGrid::Listener {
 
   SimGrid& simgrid_;
   double seconds_per_unit_;
-  /// The clock may not pass this between runs. It is finite only with flows.
+  /// Past this, SimGrid's clock is too coarse to time a flow. Without flows it is infinite.
   double clock_limit_;
   std::uint64_t step_limit_;
   std::size_t flow_limit_;
   Handler* handler_ = nullptr;
 
+  /// SimGrid's clock when this run began.
   double origin_ = 0;
   /// The end of a flow is read off SimGrid's clock, so with flows a tie must allow for that clock's rounding too.
   double clock_slack_ = 0;
@@ -91,11 +99,11 @@ class Timeline final : SimGrid::Listener {
   /// The events that SimGrid holds, by token.
   std::vector<Slot> slots_;
   std::vector<std::uint32_t> free_slots_;
-  /// Those that have come due, while SimGrid may hold others that tie with the earliest of them.
+  /// The events of the next instant that have come due. `instant_timer_` fires once any others have.
   std::vector<Event> due_;
   double earliest_due_ = never;
-  SimGrid::Timer* closing_timer_ = nullptr;
-  /// The tied events being handled, as a heap in the order of the tie rules.
+  SimGrid::Timer* instant_timer_ = nullptr;
+  /// The events of this instant that are still to be handled, as a heap.
   std::vector<Event> instant_;
   double instant_end_ = 0;
 };

@@ -59,12 +59,7 @@ void Transport::lose(const Event& event) {
 }
 
 void Transport::drop(const Message& message) {
-  if (!traits(message.kind).is_awaited) return;
-  timeline_.schedule({.type = Event::Type::loss,
-                      .rank = Rank::reply,
-                      .at = timeline_.now(),
-                      .age = timeline_.age(),
-                      .message = message});
+  if (traits(message.kind).is_awaited) timeline_.schedule_in(0, Event::Type::loss, message);
 }
 
 double Transport::latency(const Message& message) const {
@@ -87,6 +82,7 @@ Transport::Fate Transport::draw_fate(const Message& message) {
       return draw(legs.read, loss.read);
     case Leg::response: {
       Fate fate = draw(legs.response, loss.response);
+      // Tied responses are taken in random order. It is never 0, and stays below the order of any alarm.
       fate.order = random_.bits() >> 2 | 1;
       return fate;
     }
@@ -117,9 +113,9 @@ void Transport::launch(const Message& message, double sent, const Fate& fate) {
   const Route* route = route_of(message);
   const bool lost = fate.lost || outages_.are_separated(message.from, message.to);
   const bool is_sized = scenario_.value_size > 0 && route != nullptr && !route->links.empty();
-  // Gossip that left before now did so in a round of no use, and so carried no value.
+  // Gossip from send_since() that is already past its delay left when its peer needed nothing, so it carries no value.
   const bool is_flow = is_sized && may_carry_value(message.kind) && !lost && sent + fate.delay >= timeline_.now();
-  // A flow pays its route's latency in SimGrid.
+  // SimGrid adds the route's latency to a flow.
   const double delay = fate.delay + (route != nullptr && !is_flow ? route->latency : 0);
 
   Event event = arrival_of(message, sent);

@@ -24,14 +24,15 @@ class Transport {
   void send_since(const Message& message, double sent);
   /// Makes gossip that left long ago arrive now.
   void arrive_now(const Message& message, double sent);
+  /// A message that may carry the value has waited its drawn delay.
   void on_departure(Event event);
 
-  /// Each message ends in one of these.
+  /// Each message ends in note_arrival() or lose().
   void note_arrival(const Event& event) const {
     if (recorder_ != nullptr) recorder_->on_end(event.index, event.at, false);
   }
   void lose(const Event& event);
-  /// For a message that arrived, and that its replica will never handle.
+  /// The message will never be handled. Tells its coordinator, if one is waiting.
   void drop(const Message& message);
 
   double latency(const Message& message) const;

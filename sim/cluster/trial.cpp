@@ -40,6 +40,7 @@ Trial::Trial(const Scenario& scenario, World& world)
 void Trial::run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* recorder) {
   tally_ = &tally;
   recorder_ = recorder;
+  // Each part has two random streams: the odd one for the reads' choices, and the even one for all else.
   read_choices_ = Random(scenario_.key, trial, 2 * part + 1);
   first_read_ = part;
   end_read_ = runs_per_trial_ == 1 ? by_time_.size() : part + 1;
@@ -67,7 +68,7 @@ void Trial::on_cue(std::uint32_t cue) {
   Random choices = read_choices_;
   const Client reader = roster_.pick_reader(choices);
   world_.start_read(reader, cue, choices);
-  if (cue + 1 < end_read_) world_.set_cue(cue + 1, commit_ + time_of(cue + 1));
+  if (cue + 1 < end_read_) world_.set_cue(cue + 1, committed_at_ + time_of(cue + 1));
 }
 
 void Trial::on_finish(const Operation& operation) {
@@ -100,22 +101,22 @@ void Trial::on_read(const Message& request) {
 }
 
 void Trial::on_write_finish(const Operation& write) {
-  commit_ = world_.timeline().now();
-  if (recorder_ != nullptr) recorder_->on_finish(write, 0, commit_, 0, false);
+  committed_at_ = world_.timeline().now();
+  if (recorder_ != nullptr) recorder_->on_finish(write, 0, committed_at_, 0, false);
   if (write.state == Operation::State::failed) {
     ++tally_->failed_writes;
     reads_left_ = 0;
     return;
   }
   if (scenario_.measure.latency) tally_->write_latency.add(world_.timeline().age());
-  world_.set_cue(static_cast<std::uint32_t>(first_read_), commit_ + time_of(first_read_));
+  world_.set_cue(static_cast<std::uint32_t>(first_read_), committed_at_ + time_of(first_read_));
 }
 
 void Trial::on_read_finish(const Operation& read) {
   --reads_left_;
   const bool stale = read.version.id != the_write;
   const double t = time_of(read.tag);
-  if (recorder_ != nullptr) recorder_->on_finish(read, commit_ + t, world_.timeline().now(), t, stale);
+  if (recorder_ != nullptr) recorder_->on_finish(read, committed_at_ + t, world_.timeline().now(), t, stale);
   ReadCounts& counts = tally_->reads[by_time_[read.tag]];
   if (read.state == Operation::State::failed) {
     ++counts.failed;
@@ -139,9 +140,9 @@ void Trial::count_quorum_sizes(const Operation& read) {
 
 void Trial::watch_responders(const Operation& read) {
   for (const Message& response : read.taken) responders_.push_back(response.replica);
-  // If it was fresh, those who made it so tell how much sooner it could have been.
+  // A fresh read needs no waiting: enough of its responders are fresh already.
   if (read.version.id == the_write) return;
-  // Had it started later, it would not have repaired anything by now.
+  // The question is when a later read would have been fresh in place of this one, so this one must repair nothing.
   world_.suppress_repairs();
   for (const Node replica : responders_) {
     if (fresh_at_[replica] < never) continue;
@@ -155,7 +156,7 @@ double Trial::visibility() {
   if (responders_.size() < scenario_.k) return never;
   waits_.clear();
   for (const Node replica : responders_) {
-    const double reached = commit_ + request_age_[replica];
+    const double reached = committed_at_ + request_age_[replica];
     waits_.push_back(not_after(fresh_at_[replica], reached) ? 0 : fresh_at_[replica] - reached);
   }
   const auto kth = waits_.begin() + static_cast<std::ptrdiff_t>(scenario_.k - 1);

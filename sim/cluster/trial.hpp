@@ -31,7 +31,7 @@ class Trial final : public Experiment {
   void finish_if_measured();
 
   double time_of(std::size_t read) const { return scenario_.times[by_time_[read]]; }
-  /// Where fresh_seen_ holds what a read found at a replica, or with n for the replica, at its start.
+  /// Where `fresh_seen_` holds how many replicas were fresh when a read reached `replica`, or for n, when it began.
   std::size_t seen_index(std::size_t read, std::size_t replica) const {
     return read * (scenario_.quorum.n + 1) + replica;
   }
@@ -48,18 +48,20 @@ class Trial final : public Experiment {
   Recorder* recorder_ = nullptr;
   /// Every read of a run starts from a copy, and so picks the same client and replicas.
   Random read_choices_;
+  /// This run makes the reads from here up to `end_read_`. Only `timed_read_` adds its latency to the tally.
   std::size_t first_read_ = 0;
   std::size_t end_read_ = 0;
   std::size_t reads_left_ = 0;
   std::size_t timed_read_ = 0;
-  double commit_ = 0;
+  double committed_at_ = 0;
 
   /// When each replica became fresh.
   std::vector<double> fresh_at_;
   std::uint32_t fresh_count_ = 0;
   std::vector<std::uint32_t> fresh_seen_;
 
-  /// Read 0 gives t-visibility: when its request reached each replica, and whose responses it took.
+  /// t-visibility comes from read 0: how long its request took to each replica, and whose responses it took. If it was
+  /// stale, the run goes on until the `awaited_` among them are fresh.
   std::vector<double> request_age_;
   std::vector<Node> responders_;
   std::vector<bool> awaited_;

@@ -10,7 +10,8 @@ World::World(SimGrid& simgrid, const Scenario& scenario, double speculation_dela
       outages_(scenario, timeline_, random_),
       transport_(scenario, store_, outages_, timeline_, random_),
       inboxes_(scenario, outages_, transport_, timeline_, random_) {
-  if (scenario.anti_entropy) gossip_.emplace(scenario, store_, outages_, transport_, timeline_, random_);
+  if (scenario.anti_entropy && scenario.production.faults.loss.gossip < 1)
+    gossip_.emplace(scenario, store_, outages_, transport_, timeline_, random_);
 }
 
 void World::reset(Experiment& experiment, const Random& random, bool share_reads, Recorder* recorder) {
@@ -37,46 +38,38 @@ void World::send(const Message& message) {
 }
 
 void World::set_alarm(const Message& alarm, double delay) {
-  if (finished_) return;
-  timeline_.schedule({.type = Event::Type::alarm,
-                      .rank = Rank::reply,
-                      .at = timeline_.now() + delay,
-                      .age = timeline_.age() + delay,
-                      .message = alarm});
+  if (!finished_) timeline_.schedule_in(delay, Event::Type::alarm, alarm);
 }
 
 void World::handle(const Event& event) {
+  dispatch(event);
+  if (finished_ && (recorder_ == nullptr || recorder_->messages_in_flight() == 0)) timeline_.stop();
+}
+
+void World::dispatch(const Event& event) {
   switch (event.type) {
     case Event::Type::departure:
-      transport_.on_departure(event);
-      break;
+      return transport_.on_departure(event);
     case Event::Type::arrival:
     case Event::Type::release:
       if (inboxes_.on_arrival(event)) deliver(event.message);
-      break;
+      return;
     case Event::Type::served:
       if (inboxes_.on_served(event)) deliver(event.message);
-      break;
+      return;
     case Event::Type::loss:
-      store_.coordinator().on_lost(event.message);
-      break;
+      return store_.coordinator().on_lost(event.message);
     case Event::Type::alarm:
-      store_.deliver(event.message);
-      break;
+      return store_.deliver(event.message);
     case Event::Type::outage:
-      change_outage(event);
-      break;
+      return change_outage(event);
     case Event::Type::round:
-      gossip_->on_round(event.index);
-      break;
+      return gossip_->on_round(event.index);
     case Event::Type::straggler:
-      gossip_->on_straggler(event.index);
-      break;
+      return gossip_->on_straggler(event.index);
     case Event::Type::cue:
       if (!finished_) experiment_->on_cue(event.index);
-      break;
   }
-  if (finished_ && (recorder_ == nullptr || recorder_->messages_in_flight() == 0)) timeline_.stop();
 }
 
 void World::deliver(const Message& message) {
@@ -90,16 +83,16 @@ void World::deliver(const Message& message) {
 
 void World::change_outage(const Event& event) {
   if (gossip_) gossip_->before_change();
-  const Outages::Process& process = outages_.on_event(event);
-  if (process.type == Outages::Type::pause) {
-    if (!outages_.is_paused(process.replica)) inboxes_.on_resume(process.replica);
-  } else if (!process.active) {
+  const Outages::Source& source = outages_.on_event(event);
+  if (source.type == Outages::Type::pause) {
+    if (!outages_.is_paused(source.replica)) inboxes_.on_resume(source.replica);
+  } else if (!source.active) {
     store_.hints().on_recovery();
-  } else if (process.type == Outages::Type::crash) {
-    inboxes_.on_crash(process.replica);
-    if (process.outage->lose_data) {
-      store_.erase(process.replica);
-      experiment_->on_new_version(process.replica, 0);
+  } else if (source.type == Outages::Type::crash) {
+    inboxes_.on_crash(source.replica);
+    if (source.outage->lose_data) {
+      store_.erase(source.replica);
+      experiment_->on_new_version(source.replica, 0);
     }
   }
 }

@@ -22,16 +22,16 @@ class Experiment {
   /// Adds one run to the tally: a write with its reads, or a segment of a workload. The recorder may be null.
   virtual void run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* recorder) = 0;
 
-  /// Only here, and in run(), may operations be started.
+  /// A time given to World::set_cue() has come. Only here, and in run(), may operations be started.
   virtual void on_cue(std::uint32_t cue) = 0;
   virtual void on_finish(const protocol::Operation& operation) = 0;
-  /// Of a replica, and not a spare.
+  /// A replica now holds this write: 0 if it has lost its data. Spares are not reported.
   virtual void on_new_version(Node /*replica*/, WriteId /*id*/) {}
   /// A read's request is about to be answered.
   virtual void on_read(const Message& /*request*/) {}
 };
 
-/// The protocol's nodes, joined by a network and beset by faults.
+/// The protocol's nodes, with the network between them and the faults that they meet.
 class World final : protocol::Outbox, Timeline::Handler {
  public:
   World(SimGrid& simgrid, const Scenario& scenario, double speculation_delay);
@@ -68,6 +68,7 @@ class World final : protocol::Outbox, Timeline::Handler {
   }
 
   void handle(const Event& event) override;
+  void dispatch(const Event& event);
   void deliver(const Message& message);
   void change_outage(const Event& event);
 

@@ -32,6 +32,7 @@ using Pairs = std::vector<std::pair<std::size_t, std::size_t>>;
 constexpr int seconds_to_load = 60;
 constexpr int seconds_to_route = 1;
 constexpr rlim_t max_bytes = rlim_t{4} << 30;
+constexpr std::size_t max_message_length = 600;
 
 /// SimGrid loads only from a path.
 class TemporaryFile {
@@ -39,7 +40,7 @@ class TemporaryFile {
   explicit TemporaryFile(std::string_view content) {
     const char* folder = std::getenv("TMPDIR");
     path_ = fmt::format("{}/quorumsim-XXXXXX.xml", folder != nullptr && folder[0] == '/' ? folder : "/tmp");
-    const Descriptor file(mkstemps(path_.data(), 4));
+    const Descriptor file(mkstemps(path_.data(), /*suffixlen=*/4));
     if (file.get() >= 0 && write_all(file.get(), content)) return;
     const std::string cause = std::strerror(errno);
     if (file.get() >= 0) unlink(path_.c_str());
@@ -69,6 +70,7 @@ void die_after(int seconds) {
 
 void limit_memory() {
   // AddressSanitizer maps terabytes before the program starts, and a limit below that would refuse every allocation.
+  // So the limit is lifted again if a trial allocation fails.
   rlimit limit{};
   getrlimit(RLIMIT_DATA, &limit);
   const rlimit lowered{std::min(limit.rlim_cur, max_bytes), limit.rlim_max};
@@ -150,7 +152,7 @@ XmlRoutes decode_routes(std::string_view bytes) {
   return answer;
 }
 
-/// SimGrid's last words, or else what its manner of death tells.
+/// What SimGrid printed before it died, or else what the way that it died suggests.
 std::string cause_of(const ChildDied& death, bool routing) {
   if (std::string_view(death.what()).find(fmt::format("signal {} ", SIGPROF)) != std::string_view::npos) {
     return routing ? "SimGrid searched without finding one"
@@ -195,7 +197,7 @@ XmlFault fault_of(std::string message, const std::string& path) {
                 message.end());
   message.erase(0, message.find_first_not_of(' '));
   message.erase(message.find_last_not_of(" .") + 1);
-  XmlFault fault(message.substr(0, 600));
+  XmlFault fault(message.substr(0, max_message_length));
   fault.line = line;
   return fault;
 }

@@ -26,50 +26,35 @@ struct Progress {
   bool is_over() const { return stopped_early || trial == job.trials.end(); }
 };
 
-/// A child is a copy of its parent, so values without pointers can pass between them as they lie in memory.
-void put(ByteWriter& writer, const auto&... values) {
-  (writer.text({reinterpret_cast<const char*>(&values), sizeof values}), ...);
-}
-void get(ByteReader& reader, auto&... values) { (std::memcpy(&values, reader.text().data(), sizeof values), ...); }
+// pass() writes a value if given a writer, and reads it if given a reader, so one list of fields serves both ends of
+// the pipe. A child is a copy of its parent, so plain values can go as they lie in memory.
+template <class T>
+concept Plain = std::is_trivially_copyable_v<T>;
+void pass(ByteWriter& writer, Plain auto& value) { writer.text({reinterpret_cast<char*>(&value), sizeof value}); }
+void pass(ByteReader& reader, Plain auto& value) { std::memcpy(&value, reader.text().data(), sizeof value); }
+void pass(ByteWriter& writer, std::string& text) { writer.text(text); }
+void pass(ByteReader& reader, std::string& text) { text = reader.text(); }
+void pass(ByteWriter& writer, Tally& tally) { tally.write(writer); }
+void pass(ByteReader& reader, Tally& tally) { tally = Tally::read(reader); }
+void pass_each(auto& pipe, auto&... values) { (pass(pipe, values), ...); }
 
-std::string encode(const Progress& progress) {
-  ByteWriter writer;
-  put(writer, progress.job, progress.trial, progress.part, progress.stopped_early);
-  progress.tally.write(writer);
-  for (const TrialTrace& trace : progress.traces) {
-    put(writer, trace.trial);
-    writer.integer(trace.nodes.size());
-    for (const std::string& node : trace.nodes) writer.text(node);
-    writer.integer(trace.messages.size());
-    for (const TrialTrace::Message& message : trace.messages) {
-      writer.text(message.kind);
-      put(writer, message.from, message.to, message.sent, message.arrived, message.fresh, message.lost);
-    }
-    writer.integer(trace.operations.size());
-    for (const TrialTrace::Operation& operation : trace.operations) put(writer, operation);
-  }
-  return writer.take();
+auto& pass_size(auto& pipe, auto& list) {
+  std::size_t size = list.size();
+  pass(pipe, size);
+  list.resize(size);
+  return list;
 }
 
-Progress decode(std::string_view bytes) {
-  ByteReader reader(bytes);
-  Progress progress;
-  get(reader, progress.job, progress.trial, progress.part, progress.stopped_early);
-  progress.tally = Tally::read(reader);
-  while (!reader.done()) {
-    TrialTrace& trace = progress.traces.emplace_back();
-    get(reader, trace.trial);
-    trace.nodes.resize(reader.length());
-    for (std::string& node : trace.nodes) node = reader.text();
-    trace.messages.resize(reader.length());
-    for (TrialTrace::Message& message : trace.messages) {
-      message.kind = reader.text();
-      get(reader, message.from, message.to, message.sent, message.arrived, message.fresh, message.lost);
+void pass_progress(auto& pipe, Progress& progress) {
+  pass_each(pipe, progress.job, progress.trial, progress.part, progress.stopped_early, progress.tally);
+  for (TrialTrace& trace : pass_size(pipe, progress.traces)) {
+    pass(pipe, trace.trial);
+    for (std::string& node : pass_size(pipe, trace.nodes)) pass(pipe, node);
+    for (TrialTrace::Operation& operation : pass_size(pipe, trace.operations)) pass(pipe, operation);
+    for (auto& [kind, from, to, sent, arrived, fresh, lost] : pass_size(pipe, trace.messages)) {
+      pass_each(pipe, kind, from, to, sent, arrived, fresh, lost);
     }
-    trace.operations.resize(reader.length());
-    for (TrialTrace::Operation& operation : trace.operations) get(reader, operation);
   }
-  return progress;
 }
 
 /// What to do with each run, besides adding it to the tally.
@@ -89,7 +74,7 @@ void run_here(SimGrid& simgrid, const Scenario& scenario, Goal goal, Progress& p
     experiment = std::make_unique<Trial>(scenario, world);
   }
   const std::size_t parts = runs_per_trial(scenario);
-  // When a flow ends is rounded by SimGrid's clock. So that the rounding does not depend on how the trials were
+  // SimGrid's clock rounds the end of each flow. So that the rounding does not depend on how the trials were
   // divided into jobs, each block starts in a new process, with the clock at 0.
   const std::uint64_t block = block_size(scenario);
   std::uint64_t end = progress.job.trials.end();
@@ -122,10 +107,16 @@ Progress drive(const ScenarioOf& scenario_of, Goal goal, Progress progress, cons
       if (!job) break;
       progress = {.job = *job, .tally = Tally(scenario_of(job->point))};
     } while (simgrid.suits(scenario()) && !simgrid.is_coarse());
-    return encode(progress);
+    ByteWriter writer;
+    pass_progress(writer, progress);
+    return writer.take();
   };
   progress.tally = Tally(scenario());
-  while (!progress.is_over()) progress = decode(run_in_child(in_child));
+  while (!progress.is_over()) {
+    const std::string bytes = run_in_child(in_child);
+    ByteReader reader(bytes);
+    pass_progress(reader, progress);
+  }
   return progress;
 }
 
@@ -143,8 +134,8 @@ double recurring_outages(const Scenario& scenario) {
   for (const auto* outages : {&faults.crashes, &faults.pauses, &faults.partitions}) {
     for (const Outage& outage : *outages) {
       if (!outage.uptime) continue;
-      const double processes = outages == &faults.partitions ? 1 : static_cast<double>(outage.replicas.size());
-      rate += processes / (outage.uptime->mean() + outage.duration->mean());
+      const double sources = outages == &faults.partitions ? 1 : static_cast<double>(outage.replicas.size());
+      rate += sources / (outage.uptime->mean() + outage.duration->mean());
     }
   }
   return rate * *std::max_element(scenario.times.begin(), scenario.times.end());

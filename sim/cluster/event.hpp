@@ -11,6 +11,7 @@ using protocol::Kind;
 using protocol::Leg;
 using protocol::Message;
 using protocol::Node;
+using protocol::Operation;
 using protocol::WriteId;
 
 /// Events that fall at the same time are handled in this order.

@@ -8,8 +8,7 @@ namespace {
 
 /// After this many random intervals, the time of the next round is taken to owe nothing to the last one.
 constexpr double intervals_remembered = 1000;
-/// Waking looks back as far as all but `negligible` of the delays reach, but at most so many intervals or median
-/// delays.
+/// Waking looks back over all but a negligible share of delays, but no further than so many intervals or medians.
 constexpr double negligible = 1e-9, lookback_intervals = 64, lookback_medians = 4;
 /// While replicas differ, none may sleep until each has had about this many rounds without a change.
 constexpr std::size_t idle_rounds_before_sleep = 32;
@@ -42,7 +41,6 @@ GossipRounds::GossipRounds(const Scenario& scenario, const protocol::Store& stor
 }
 
 void GossipRounds::reset() {
-  stopped_ = false;
   sleepers_.clear();
   for (Node replica = 0; replica < schedules_.size(); ++replica) {
     schedules_[replica] = Schedule();
@@ -54,13 +52,11 @@ void GossipRounds::reset() {
 void GossipRounds::before_change() {
   rounds_since_change_ = 0;
   all_agree_ = false;
-  if (stopped_) return;
   for (const Node replica : sleepers_) wake(replica);
   sleepers_.clear();
 }
 
 void GossipRounds::on_round(Node replica) {
-  if (stopped_) return;
   if (may_sleep(replica)) {
     schedules_[replica].asleep = true;
     schedules_[replica].missed = timeline_.now();
@@ -76,7 +72,7 @@ void GossipRounds::on_round(Node replica) {
 void GossipRounds::on_straggler(Node replica) {
   Schedule& schedule = schedules_[replica];
   schedule.straggler_due = false;
-  if (stopped_ || schedule.asleep) return;
+  if (schedule.asleep) return;
   Message request = message_from(replica);
   request.version = {};
   const double sent = timeline_.now() - transport_.latency(request) - anti_entropy_.delay.draw(random_);

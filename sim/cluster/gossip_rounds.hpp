@@ -26,8 +26,6 @@ class GossipRounds {
   void before_change();
   void on_round(Node replica);
   void on_straggler(Node replica);
-  /// No more rounds in this run.
-  void stop() { stopped_ = true; }
 
  private:
   struct Schedule {
@@ -63,7 +61,6 @@ class GossipRounds {
   std::vector<Node> sleepers_;
   std::size_t rounds_since_change_ = 0;
   bool all_agree_ = false;
-  bool stopped_ = false;
 };
 
 }  // namespace quorumsim::cluster

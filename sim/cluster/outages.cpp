@@ -28,7 +28,7 @@ Outages::Outages(const Scenario& scenario, Timeline& timeline, Random& random)
 
 void Outages::reset() {
   for (Source& source : sources_) {
-    if (source.active) end(source);
+    if (source.active) toggle(source, 0);
   }
   for (Source& source : sources_) {
     if (source.outage->uptime) {
@@ -41,13 +41,9 @@ void Outages::reset() {
 
 const Outages::Source& Outages::on_event(const Event& event) {
   Source& source = sources_[event.index];
-  if (source.active) {
-    end(source);
-    if (source.outage->uptime) schedule_change(source, event.at + source.outage->uptime->draw(random_));
-  } else {
-    begin(source, event.at);
-    schedule_change(source, event.at + draw_duration(source));
-  }
+  toggle(source, event.at);
+  const std::optional<Delay>& spell = source.active ? source.outage->duration : source.outage->uptime;
+  if (spell) schedule_change(source, event.at + spell->draw(random_));
   return source;
 }
 
@@ -65,41 +61,31 @@ void Outages::start_at_random(Source& source) {
   const bool active = random_.chance(duration.mean() / (duration.mean() + uptime.mean()));
   const double spell = (active ? duration : uptime).draw_length_biased(random_);
   const double past = random_.uniform();
-  if (active) begin(source, -past * spell);
+  if (active) toggle(source, -past * spell);
   schedule_change(source, (1 - past) * spell);
 }
 
 void Outages::start_on_schedule(Source& source) {
   const double start = origin_ + source.outage->at;
   if (start > 0) return schedule_change(source, start);
-  const double duration = draw_duration(source);
+  const double duration = source.outage->duration ? source.outage->duration->draw(random_) : never;
   if (not_after(duration, -start)) return;
-  begin(source, start);
+  toggle(source, start);
   schedule_change(source, start + duration);
 }
 
-void Outages::begin(Source& source, double since) {
-  source.active = true;
-  source.since = since;
-  ++active_;
+void Outages::toggle(Source& source, double at) {
+  source.active = !source.active;
+  source.since = at;
+  const int change = source.active ? 1 : -1;
+  active_ += change;
   NodeState& node = nodes_[source.replica];
   if (source.type == Type::crash) {
-    node.down_since = node.crashes++ == 0 ? since : std::min(node.down_since, since);
+    if (source.active) node.down_since = node.crashes == 0 ? at : std::min(node.down_since, at);
+    node.crashes += change;
   } else if (source.type == Type::pause) {
-    ++node.pauses;
-    ++active_pauses_;
-  }
-}
-
-void Outages::end(Source& source) {
-  source.active = false;
-  --active_;
-  NodeState& node = nodes_[source.replica];
-  if (source.type == Type::crash) {
-    --node.crashes;
-  } else if (source.type == Type::pause) {
-    --node.pauses;
-    --active_pauses_;
+    node.pauses += change;
+    active_pauses_ += change;
   }
 }
 
@@ -109,10 +95,6 @@ void Outages::schedule_change(const Source& source, double at) {
   // Beginnings come before the ends that tie with them, so that back-to-back outages leave no gap.
   const std::uint64_t order = (std::uint64_t{source.active ? 2U : 1U} << 32) + index;
   timeline_.schedule({.type = Event::Type::outage, .rank = Rank::outage, .index = index, .at = at, .order = order});
-}
-
-double Outages::draw_duration(const Source& source) {
-  return source.outage->duration ? source.outage->duration->draw(random_) : never;
 }
 
 double Outages::separated_since(Node a, Node b) const {

@@ -42,17 +42,16 @@ class Outages {
  private:
   /// Outages may overlap, so those in force are counted.
   struct NodeState {
-    std::size_t crashes = 0;
-    std::size_t pauses = 0;
+    int crashes = 0;
+    int pauses = 0;
     double down_since = 0;
   };
 
   void start_at_random(Source& source);
   void start_on_schedule(Source& source);
-  void begin(Source& source, double since);
-  void end(Source& source);
+  /// Begins its outage, or ends it.
+  void toggle(Source& source, double at);
   void schedule_change(const Source& source, double at);
-  double draw_duration(const Source& source);
   double separated_since(Node a, Node b) const;
 
   Timeline& timeline_;
@@ -63,8 +62,8 @@ class Outages {
   std::vector<Source> sources_;
   std::size_t partitions_;
   std::vector<NodeState> nodes_;
-  std::size_t active_ = 0;
-  std::size_t active_pauses_ = 0;
+  int active_ = 0;
+  int active_pauses_ = 0;
 };
 
 }  // namespace quorumsim::cluster

@@ -52,10 +52,10 @@ void Recorder::on_end(std::uint32_t index, double at, bool lost) {
   --in_flight_;
 }
 
-void Recorder::on_finish(const protocol::Operation& operation, double started, double finished, double t, bool stale) {
+void Recorder::on_finish(const Operation& operation, double started, double finished, double t, bool stale) {
   Outcome outcome = stale ? Outcome::stale : Outcome::fresh;
   if (operation.is_write) outcome = Outcome::committed;
-  if (operation.state == protocol::Operation::State::failed) outcome = Outcome::failed;
+  if (operation.state == Operation::State::failed) outcome = Outcome::failed;
   const Node client = roster_.node_of(operation.client);
   trace_.operations.push_back({operation.is_write, lane(client), started, finished, t, outcome});
 

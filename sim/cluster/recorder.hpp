@@ -18,7 +18,7 @@ class Recorder {
   void on_end(std::uint32_t index, double at, bool lost);
   std::size_t messages_in_flight() const { return in_flight_; }
 
-  void on_finish(const protocol::Operation& operation, double started, double finished, double t, bool stale);
+  void on_finish(const Operation& operation, double started, double finished, double t, bool stale);
 
   const TrialTrace& trace() const { return trace_; }
 

@@ -8,8 +8,6 @@
 namespace quorumsim::cluster {
 namespace {
 
-using protocol::Operation;
-
 enum Cue : std::uint32_t { write_cue, read_cue, closing_cue };
 
 /// A trace shows this many operations from the start of the warm-up.
@@ -18,11 +16,10 @@ constexpr std::uint64_t traced_operations = 100;
 }  // namespace
 
 Segment::Segment(const Scenario& scenario, World& world)
-    : scenario_(scenario), workload_(*scenario.production.workload), world_(world), roster_(scenario) {}
+    : scenario_(scenario), workload_(*scenario.production.workload), world_(world) {}
 
 void Segment::run(std::uint64_t trial, std::size_t /*part*/, Tally& tally, Recorder* recorder) {
   tally_ = &tally;
-  recorder_ = recorder;
   log_ = CommitLog();
   sessions_.assign((scenario_.network ? scenario_.network->hosts.size() : 1) * workload_.sessions, Session());
   counts_ = Counts();
@@ -51,21 +48,21 @@ void Segment::on_cue(std::uint32_t cue) {
   world_.timeline().restart_step_count();
   start_operation(cue == write_cue);
   cue_next(cue, world_.timeline().now());
-  if (recorder_ != nullptr && ++started_ == traced_operations) world_.finish();
+  if (world_.recorder() != nullptr && ++started_ == traced_operations) world_.finish();
 }
 
 void Segment::cue_next(std::uint32_t cue, double after) {
   const double at =
       after + world_.random().exponential() / (cue == write_cue ? workload_.write_rate : workload_.read_rate);
-  // The load goes on while the last measured operations finish. One may take almost for ever, so it stops at twice
-  // the segment's length.
+  // The load goes on while the last measured operations finish. One may take almost for ever, so there is a limit.
   if (at < 2 * (workload_.warm_up + workload_.segment_duration)) world_.set_cue(cue, at);
 }
 
 void Segment::start_operation(bool is_write) {
   Random& random = world_.random();
-  const Client client = is_write ? roster_.pick_writer(random) : roster_.pick_reader(random);
-  const std::size_t session = roster_.client_location(scenario_, roster_.node_of(client)).host * workload_.sessions +
+  const protocol::Roster& roster = world_.roster();
+  const Client client = is_write ? roster.pick_writer(random) : roster.pick_reader(random);
+  const std::size_t session = roster.client_location(scenario_, roster.node_of(client)).host * workload_.sessions +
                               random.below(workload_.sessions);
   if (log_.needs_trimming()) trim_log();
 
@@ -86,8 +83,8 @@ void Segment::on_finish(const Operation& operation) {
     newest = std::max(newest, operation.version.id);
     if (operation.is_write) log_.commit(operation.version.id, now);
   }
-  if (recorder_ != nullptr)
-    recorder_->on_finish(operation, start.at, now, 0, operation.version.id < start.newest_committed);
+  const bool stale = operation.version.id < start.newest_committed;
+  if (world_.recorder() != nullptr) world_.recorder()->on_finish(operation, start.at, now, 0, stale);
   if (!start.measured) return;
 
   if (operation.is_write) {
@@ -127,8 +124,8 @@ void Segment::count_read(const Operation& read, const Start& start) {
 }
 
 void Segment::trim_log() {
-  std::vector<WriteId> held;
-  for (Node node = 0; node < roster_.first_writer; ++node) held.push_back(world_.store().replica(node).version().id);
+  std::vector<WriteId> held(world_.roster().first_writer);
+  for (Node node = 0; node < held.size(); ++node) held[node] = world_.store().replica(node).version().id;
   log_.trim(std::move(held));
 }
 

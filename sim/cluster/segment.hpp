@@ -38,21 +38,19 @@ class Segment final : public Experiment {
   };
 
   void on_cue(std::uint32_t cue) override;
-  void on_finish(const protocol::Operation& operation) override;
+  void on_finish(const Operation& operation) override;
 
   void start_operation(bool is_write);
   void cue_next(std::uint32_t cue, double after);
-  void count_write(const protocol::Operation& write);
-  void count_read(const protocol::Operation& read, const Start& start);
+  void count_write(const Operation& write);
+  void count_read(const Operation& read, const Start& start);
   void trim_log();
 
   const Scenario& scenario_;
   const Workload& workload_;
   World& world_;
-  protocol::Roster roster_;
 
   Tally* tally_ = nullptr;
-  Recorder* recorder_ = nullptr;
   CommitLog log_;
   /// By client host, and then by number.
   std::vector<Session> sessions_;

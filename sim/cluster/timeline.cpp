@@ -69,8 +69,8 @@ void Timeline::reset() {
   free_slots_.clear();
 }
 
-void Timeline::run(Handler& handler) {
-  handler_ = &handler;
+void Timeline::run(std::function<void(const Event&)> handle) {
+  handle_ = std::move(handle);
   play_instant();
   simgrid_.run(*this);
   if (simgrid_.flows() > 0 || (!stopped_ && free_slots_.size() < slots_.size())) {
@@ -79,8 +79,7 @@ void Timeline::run(Handler& handler) {
 }
 
 void Timeline::stop() {
-  // Flows are not cancelled. run() waits for them, ignoring their ends, so that they take no bandwidth from the next
-  // run.
+  // Flows go on. run() waits for them, ignoring their ends, so that they take no bandwidth from the next run.
   stopped_ = true;
   instant_.clear();
   for (Slot& slot : slots_) {
@@ -206,7 +205,7 @@ void Timeline::play_instant() {
     instant_.pop_back();
     now_ = event.at;
     age_ = event.age;
-    handler_->handle(event);
+    handle_(event);
   }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "sim/cluster/event.hpp"
@@ -18,18 +19,12 @@ namespace quorumsim::cluster {
 /// are collected until none is left, and only then sorted and handled.
 class Timeline final : SimGrid::Listener {
  public:
-  class Handler {
-   public:
-    virtual ~Handler() = default;
-    virtual void handle(const Event& event) = 0;
-  };
-
   Timeline(SimGrid& simgrid, const Scenario& scenario);
 
   /// Starts a run at time 0.
   void reset();
-  /// Returns after stop(), or when no event is left.
-  void run(Handler& handler);
+  /// Gives `handle` each event in turn. Returns after stop(), or when no event is left.
+  void run(std::function<void(const Event&)> handle);
   /// Cancels every event.
   void stop();
 
@@ -82,7 +77,7 @@ class Timeline final : SimGrid::Listener {
   double clock_limit_;
   std::uint64_t step_limit_;
   std::size_t flow_limit_;
-  Handler* handler_ = nullptr;
+  std::function<void(const Event&)> handle_;
 
   /// SimGrid's clock when this run began.
   double origin_ = 0;

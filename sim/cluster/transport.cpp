@@ -11,8 +11,6 @@ Rank rank_of(Kind kind) {
   return traits(kind).leg == Leg::read ? Rank::read : Rank::reply;
 }
 
-bool may_carry_value(Kind kind) { return traits(kind).is_update || traits(kind).leg == Leg::response; }
-
 }  // namespace
 
 Transport::Transport(const Scenario& scenario, const protocol::Store& store, const Outages& outages, Timeline& timeline,
@@ -113,8 +111,9 @@ void Transport::launch(const Message& message, double sent, const Fate& fate) {
   const Route* route = route_of(message);
   const bool lost = fate.lost || outages_.are_separated(message.from, message.to);
   const bool is_sized = scenario_.value_size > 0 && route != nullptr && !route->links.empty();
+  const bool may_carry_value = traits(message.kind).is_update || traits(message.kind).leg == Leg::response;
   // Gossip from send_since() that is already past its delay left when its peer needed nothing, so it carries no value.
-  const bool is_flow = is_sized && may_carry_value(message.kind) && !lost && sent + fate.delay >= timeline_.now();
+  const bool is_flow = is_sized && may_carry_value && !lost && sent + fate.delay >= timeline_.now();
   // SimGrid adds the route's latency to a flow.
   const double delay = fate.delay + (route != nullptr && !is_flow ? route->latency : 0);
 

@@ -8,8 +8,6 @@
 namespace quorumsim::cluster {
 namespace {
 
-using protocol::Operation;
-
 /// The trial's only write. A replica that holds it is fresh.
 constexpr WriteId the_write = 1;
 
@@ -24,7 +22,6 @@ std::size_t runs_per_trial(const Scenario& scenario) {
 Trial::Trial(const Scenario& scenario, World& world)
     : scenario_(scenario),
       world_(world),
-      roster_(scenario),
       runs_per_trial_(runs_per_trial(scenario)),
       measures_visibility_(scenario.measure.t_visibility && scenario.visibility_from_events()),
       by_time_(scenario.times.size()),
@@ -39,7 +36,6 @@ Trial::Trial(const Scenario& scenario, World& world)
 
 void Trial::run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* recorder) {
   tally_ = &tally;
-  recorder_ = recorder;
   // Each part has two random streams: the odd one for the reads' choices, and the even one for all else.
   read_choices_ = Random(scenario_.key, trial, 2 * part + 1);
   first_read_ = part;
@@ -54,7 +50,7 @@ void Trial::run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* r
   awaited_count_ = 0;
 
   world_.reset(*this, Random(scenario_.key, trial, 2 * part), reads_left_ > 1, recorder);
-  world_.start_write(roster_.pick_writer(world_.random()), the_write, 0);
+  world_.start_write(world_.roster().pick_writer(world_.random()), the_write, 0);
   world_.run();
 
   if (reads_left_ > 0) throw RunError("a trial ended before its reads did");
@@ -66,7 +62,7 @@ void Trial::run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* r
 void Trial::on_cue(std::uint32_t cue) {
   if (scenario_.measure.quorum_size) fresh_seen_[seen_index(cue, scenario_.quorum.n)] = fresh_count_;
   Random choices = read_choices_;
-  const Client reader = roster_.pick_reader(choices);
+  const Client reader = world_.roster().pick_reader(choices);
   world_.start_read(reader, cue, choices);
   if (cue + 1 < end_read_) world_.set_cue(cue + 1, committed_at_ + time_of(cue + 1));
 }
@@ -102,7 +98,7 @@ void Trial::on_read(const Message& request) {
 
 void Trial::on_write_finish(const Operation& write) {
   committed_at_ = world_.timeline().now();
-  if (recorder_ != nullptr) recorder_->on_finish(write, 0, committed_at_, 0, false);
+  if (world_.recorder() != nullptr) world_.recorder()->on_finish(write, 0, committed_at_, 0, false);
   if (write.state == Operation::State::failed) {
     ++tally_->failed_writes;
     reads_left_ = 0;
@@ -116,7 +112,8 @@ void Trial::on_read_finish(const Operation& read) {
   --reads_left_;
   const bool stale = read.version.id != the_write;
   const double t = time_of(read.tag);
-  if (recorder_ != nullptr) recorder_->on_finish(read, committed_at_ + t, world_.timeline().now(), t, stale);
+  if (world_.recorder() != nullptr)
+    world_.recorder()->on_finish(read, committed_at_ + t, world_.timeline().now(), t, stale);
   ReadCounts& counts = tally_->reads[by_time_[read.tag]];
   if (read.state == Operation::State::failed) {
     ++counts.failed;

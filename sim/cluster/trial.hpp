@@ -19,14 +19,14 @@ class Trial final : public Experiment {
 
  private:
   void on_cue(std::uint32_t cue) override;
-  void on_finish(const protocol::Operation& operation) override;
+  void on_finish(const Operation& operation) override;
   void on_new_version(Node replica, WriteId id) override;
   void on_read(const Message& request) override;
 
-  void on_write_finish(const protocol::Operation& write);
-  void on_read_finish(const protocol::Operation& read);
-  void count_quorum_sizes(const protocol::Operation& read);
-  void watch_responders(const protocol::Operation& read);
+  void on_write_finish(const Operation& write);
+  void on_read_finish(const Operation& read);
+  void count_quorum_sizes(const Operation& read);
+  void watch_responders(const Operation& read);
   double visibility();
   void finish_if_measured();
 
@@ -38,14 +38,12 @@ class Trial final : public Experiment {
 
   const Scenario& scenario_;
   World& world_;
-  protocol::Roster roster_;
   std::size_t runs_per_trial_;
   bool measures_visibility_;
   /// Indices into Scenario::times, the earliest first. A read's number is its place in this.
   std::vector<std::size_t> by_time_;
 
   Tally* tally_ = nullptr;
-  Recorder* recorder_ = nullptr;
   /// Every read of a run starts from a copy, and so picks the same client and replicas.
   Random read_choices_;
   /// This run makes the reads from here up to `end_read_`. Only `timed_read_` adds its latency to the tally.

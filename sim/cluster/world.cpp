@@ -10,8 +10,8 @@ World::World(SimGrid& simgrid, const Scenario& scenario, double speculation_dela
       outages_(scenario, timeline_, random_),
       transport_(scenario, store_, outages_, timeline_, random_),
       inboxes_(scenario, outages_, transport_, timeline_, random_) {
-  if (scenario.anti_entropy && scenario.production.faults.loss.gossip < 1)
-    gossip_.emplace(scenario, store_, outages_, transport_, timeline_, random_);
+  const bool gossips = scenario.anti_entropy && scenario.production.faults.loss.gossip < 1;
+  if (gossips) gossip_.emplace(scenario, store_, outages_, transport_, timeline_, random_);
 }
 
 void World::reset(Experiment& experiment, const Random& random, bool share_reads, Recorder* recorder) {
@@ -27,9 +27,11 @@ void World::reset(Experiment& experiment, const Random& random, bool share_reads
   if (gossip_) gossip_->reset();
 }
 
-void World::finish() {
-  finished_ = true;
-  if (gossip_) gossip_->stop();
+void World::run() {
+  timeline_.run([this](const Event& event) {
+    handle(event);
+    if (finished_ && (recorder_ == nullptr || recorder_->messages_in_flight() == 0)) timeline_.stop();
+  });
 }
 
 void World::send(const Message& message) {
@@ -42,11 +44,6 @@ void World::set_alarm(const Message& alarm, double delay) {
 }
 
 void World::handle(const Event& event) {
-  dispatch(event);
-  if (finished_ && (recorder_ == nullptr || recorder_->messages_in_flight() == 0)) timeline_.stop();
-}
-
-void World::dispatch(const Event& event) {
   switch (event.type) {
     case Event::Type::departure:
       return transport_.on_departure(event);
@@ -64,9 +61,11 @@ void World::dispatch(const Event& event) {
     case Event::Type::outage:
       return change_outage(event);
     case Event::Type::round:
-      return gossip_->on_round(event.index);
+      if (!finished_) gossip_->on_round(event.index);
+      return;
     case Event::Type::straggler:
-      return gossip_->on_straggler(event.index);
+      if (!finished_) gossip_->on_straggler(event.index);
+      return;
     case Event::Type::cue:
       if (!finished_) experiment_->on_cue(event.index);
   }
@@ -75,14 +74,14 @@ void World::dispatch(const Event& event) {
 void World::deliver(const Message& message) {
   const bool is_news = traits(message.kind).is_update && roster_.is_replica(message.to) &&
                        message.version.beats(store_.replica(message.to).version());
-  if (is_news && gossip_) gossip_->before_change();
+  if (is_news && gossip_ && !finished_) gossip_->before_change();
   if (message.kind == Kind::read) experiment_->on_read(message);
   store_.deliver(message);
   if (is_news) experiment_->on_new_version(message.to, message.version.id);
 }
 
 void World::change_outage(const Event& event) {
-  if (gossip_) gossip_->before_change();
+  if (gossip_ && !finished_) gossip_->before_change();
   const Outages::Source& source = outages_.on_event(event);
   if (source.type == Outages::Type::pause) {
     if (!outages_.is_paused(source.replica)) inboxes_.on_resume(source.replica);

@@ -24,7 +24,7 @@ class Experiment {
 
   /// A time given to World::set_cue() has come. Only here, and in run(), may operations be started.
   virtual void on_cue(std::uint32_t cue) = 0;
-  virtual void on_finish(const protocol::Operation& operation) = 0;
+  virtual void on_finish(const Operation& operation) = 0;
   /// A replica now holds this write: 0 if it has lost its data. Spares are not reported.
   virtual void on_new_version(Node /*replica*/, WriteId /*id*/) {}
   /// A read's request is about to be answered.
@@ -32,16 +32,16 @@ class Experiment {
 };
 
 /// The protocol's nodes, with the network between them and the faults that they meet.
-class World final : protocol::Outbox, Timeline::Handler {
+class World final : protocol::Outbox {
  public:
   World(SimGrid& simgrid, const Scenario& scenario, double speculation_delay);
 
   /// Starts a run in which every replica holds version 0. See Transport for `share_reads`.
   void reset(Experiment& experiment, const Random& random, bool share_reads, Recorder* recorder);
   /// Returns after finish(), or when nothing more can happen.
-  void run() { timeline_.run(*this); }
+  void run();
   /// Nothing more is to be measured. A recorded run goes on until its messages have arrived.
-  void finish();
+  void finish() { finished_ = true; }
 
   /// Each returns the operation's id. A write is stamped with the true time.
   std::uint32_t start_write(Client client, WriteId id, std::size_t tag) {
@@ -55,6 +55,8 @@ class World final : protocol::Outbox, Timeline::Handler {
   /// From now on, reads repair nothing.
   void suppress_repairs() { repairs_suppressed_ = true; }
 
+  const protocol::Roster& roster() const { return roster_; }
+  Recorder* recorder() { return recorder_; }
   Timeline& timeline() { return timeline_; }
   Random& random() { return random_; }
   protocol::Store& store() { return store_; }
@@ -62,13 +64,12 @@ class World final : protocol::Outbox, Timeline::Handler {
  private:
   void send(const Message& message) override;
   void set_alarm(const Message& alarm, double delay) override;
-  void report(const protocol::Operation& operation) override { experiment_->on_finish(operation); }
+  void report(const Operation& operation) override { experiment_->on_finish(operation); }
   std::optional<double> out_of_reach_for(Node from, Node to) const override {
     return outages_.out_of_reach_for(from, to);
   }
 
-  void handle(const Event& event) override;
-  void dispatch(const Event& event);
+  void handle(const Event& event);
   void deliver(const Message& message);
   void change_outage(const Event& event);
 

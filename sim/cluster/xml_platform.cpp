@@ -132,7 +132,7 @@ std::string route_in_child(const std::string& path, const std::vector<std::strin
   return reply.take();
 }
 
-XmlRoutes decode_routes(std::string_view bytes) {
+XmlRoutes decode(std::string_view bytes) {
   ByteReader reply(bytes);
   XmlRoutes answer;
   while (!reply.done()) {
@@ -209,7 +209,7 @@ XmlRoutes route_xml_platform(std::string_view xml, const std::vector<std::string
   const std::shared_ptr<std::size_t> begun = shared_counter();
   std::string cause;
   try {
-    return decode_routes(run_in_child([&] {
+    return decode(run_in_child([&] {
       try {
         return route_in_child(file.path(), hosts, pairs, *begun);
       } catch (const std::bad_alloc&) {

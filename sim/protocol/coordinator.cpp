@@ -92,15 +92,12 @@ void Coordinator::ask_a_quorum(Operation& read, Random& random) {
     std::stable_partition(order.begin(), order.end(),
                           [&](Node node) { return outbox_.can_reach(read.coordinator, node); });
   }
-  std::size_t reserves = 0;
-  for (const Node replica : order) {
-    if (rule(read).take(read.missing, replica)) {
-      ask(read, replica);
-    } else {
-      order[reserves++] = replica;
-    }
-  }
-  order.resize(reserves);
+  // Those that make up a quorum are asked now, and the rest stay in reserve.
+  std::erase_if(order, [&](Node replica) {
+    if (!rule(read).take(read.missing, replica)) return false;
+    ask(read, replica);
+    return true;
+  });
   read.missing = rule(read).needed();
 }
 
@@ -164,11 +161,8 @@ void Coordinator::conclude(Operation& read) {
       ++read.repairs_missing;
     }
   }
-  if (read.repairs_missing > 0) {
-    read.state = State::repairing;
-  } else {
-    finish(read, State::succeeded);
-  }
+  read.state = State::repairing;
+  if (read.repairs_missing == 0) finish(read, State::succeeded);
 }
 
 void Coordinator::on_repair_ack(const Message& ack) {

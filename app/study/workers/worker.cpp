@@ -12,7 +12,6 @@
 #include <cstring>
 #include <optional>
 #include <string>
-#include <string_view>
 
 #include "app/study/engines.hpp"
 #include "app/study/signals.hpp"
@@ -32,9 +31,8 @@ struct Reply {
 };
 
 /// Repeats `transfer`, which is send or recv, until all the bytes have passed. False if the other end has gone.
-template <class Transfer, class Byte>
-bool transfer_all(Transfer transfer, int socket, Byte* bytes, std::size_t size) {
-  while (size > 0) {
+bool transfer_all(auto transfer, int socket, void* data, std::size_t size) {
+  for (char* bytes = static_cast<char*>(data); size > 0;) {
     const ssize_t count = transfer(socket, bytes, size, MSG_NOSIGNAL);
     if (count < 0 && errno == EINTR) continue;
     if (count <= 0) return false;
@@ -44,24 +42,17 @@ bool transfer_all(Transfer transfer, int socket, Byte* bytes, std::size_t size) 
   return true;
 }
 
-bool send_all(int socket, const void* data, std::size_t size) {
-  return transfer_all(send, socket, static_cast<const char*>(data), size);
-}
-
-bool receive_all(int socket, void* data, std::size_t size) {
-  return transfer_all(recv, socket, static_cast<char*>(data), size);
-}
-
-void send_reply(int socket, Outcome outcome, std::string_view body) {
-  const Reply reply{outcome, body.size(), checksum(body)};
-  if (!send_all(socket, &reply, sizeof reply) || !send_all(socket, body.data(), body.size())) _exit(1);
+void send_reply(int socket, Outcome outcome, std::string body) {
+  Reply reply{outcome, body.size(), checksum(body)};
+  if (!transfer_all(send, socket, &reply, sizeof reply)) _exit(1);
+  if (!transfer_all(send, socket, body.data(), body.size())) _exit(1);
 }
 
 void answer_requests(int socket, std::span<const Point> points, Engine engine) {
   const auto scenario_of = [points](std::size_t point) -> const Scenario& { return points[point].scenario; };
   const auto receive = [socket] {
     cluster::Job job;
-    return receive_all(socket, &job, sizeof job) ? std::optional(job) : std::nullopt;
+    return transfer_all(recv, socket, &job, sizeof job) ? std::optional(job) : std::nullopt;
   };
   const auto answer = [&](const Tally& tally) {
     ByteWriter writer;
@@ -119,14 +110,14 @@ Worker::~Worker() {
   await_exit();
 }
 
-Tally Worker::simulate(const cluster::Job& job) {
+Tally Worker::simulate(cluster::Job job) {
   // If this fails, the worker has gone, but it may have left word of why.
-  send_all(socket_.get(), &job, sizeof job);
+  transfer_all(send, socket_.get(), &job, sizeof job);
   Reply reply;
   constexpr std::uint64_t max_reply_size = std::uint64_t{1} << 32;
-  bool alive = receive_all(socket_.get(), &reply, sizeof reply) && reply.size <= max_reply_size;
+  bool alive = transfer_all(recv, socket_.get(), &reply, sizeof reply) && reply.size <= max_reply_size;
   std::string body(alive ? reply.size : 0, '\0');
-  alive = alive && receive_all(socket_.get(), body.data(), body.size()) && checksum(body) == reply.checksum;
+  alive = alive && transfer_all(recv, socket_.get(), body.data(), body.size()) && checksum(body) == reply.checksum;
   if (!alive) throw RunError("a worker " + describe_exit(stop()));
   if (reply.outcome == Outcome::input_error) throw InputError(body);
   if (reply.outcome == Outcome::run_error) throw RunError(body);

@@ -24,7 +24,7 @@ class Worker {
   Worker& operator=(const Worker&) = delete;
 
   /// Throws what the engine threw, or RunError if the process dies.
-  Tally simulate(const cluster::Job& job);
+  Tally simulate(cluster::Job job);
 
   /// Ends the process, and so any simulate() that another thread is waiting in. Returns its wait status.
   int stop();

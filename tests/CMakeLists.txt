@@ -27,6 +27,14 @@ foreach(folder
   add_test(NAME ${name} COMMAND test_${name})
 endforeach()
 
+# The tests of other people's files. Passing takes the summary line, as Catch2 2 exits with 0 if no test has the tag.
+foreach(kind latency platforms)
+  add_test(NAME corpus_${kind} COMMAND test_input [corpus_${kind}])
+  set_tests_properties(corpus_${kind} PROPERTIES
+    SKIP_REGULAR_EXPRESSION "QUORUMSIM_CORPUS is not set"
+    PASS_REGULAR_EXPRESSION "All tests passed")
+endforeach()
+
 add_executable(consumer consumer/main.cpp)
 target_link_libraries(consumer PRIVATE quorumsim::quorumsim)
 add_test(NAME api COMMAND consumer ${PROJECT_SOURCE_DIR}/scenarios/paper.json)

@@ -9,6 +9,7 @@
 #include "app/input/latency/latency_file.hpp"
 #include "app/input/units.hpp"
 #include "sim/support/error.hpp"
+#include "tests/app/input/corpus.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/places.hpp"
 #include "tests/support/scenarios.hpp"
@@ -566,12 +567,10 @@ TEST_CASE("a scenario's key follows a file's data, not how it is saved") {
              ContainsSubstring("a.csv: the file does not name its unit; give \"unit\""));
 }
 
-TEST_CASE("other people's latency files") {
-  if (!test::corpus_dir()) return;
-  const std::filesystem::path folder = *test::corpus_dir() / "latency";
-  const Json entries = Json::parse(test::read_file(folder / "expected.json"), "expected.json");
-  for (const Json& entry : entries.items()) {
-    const std::filesystem::path file = folder / entry["file"].string();
+TEST_CASE("other people's latency files", "[.corpus_latency]") {
+  const test::Corpus corpus("latency");
+  for (const Json& entry : corpus.entries) {
+    const std::filesystem::path file = corpus.folder / entry["file"].string();
     CAPTURE(file.string());
     SeriesRequest request;
     if (entry.find("select")) request.select = entry["select"].string();

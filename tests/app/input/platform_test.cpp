@@ -7,6 +7,7 @@
 #include "app/input/platform/matrix.hpp"
 #include "sim/model/random.hpp"
 #include "sim/support/error.hpp"
+#include "tests/app/input/corpus.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/places.hpp"
 #include "tests/support/scenarios.hpp"
@@ -500,13 +501,11 @@ TEST_CASE("a damaged matrix or GraphML file is read or refused, and nothing wors
   CHECK(refused < 5000);
 }
 
-TEST_CASE("the corpus of platforms reads right, or is refused for its cause") {
-  const std::optional<std::filesystem::path> corpus = corpus_dir();
-  if (!corpus) return;
-  const Json entries = Json::parse(read_file(*corpus / "platforms/expected.json"), "expected.json");
-  for (const Json& entry : entries.items()) {
+TEST_CASE("the corpus of platforms reads right, or is refused for its cause", "[.corpus_platforms]") {
+  const Corpus corpus("platforms");
+  for (const Json& entry : corpus.entries) {
     const std::string options = entry["options"].dump();
-    const Probe probe{read_file(*corpus / "platforms" / entry["file"].string()), options.substr(1, options.size() - 2),
+    const Probe probe{read_file(corpus.folder / entry["file"].string()), options.substr(1, options.size() - 2),
                       entry["from"].string(), entry["to"].string()};
     CAPTURE(entry.dump());
     if (const Json* cause = entry.find("refuse")) {

@@ -1,0 +1,55 @@
+"""Holds the program to a file of independently computed answers. Usage: reference_test.py PROGRAM FILE
+
+Each case gives a `scenario`, its `trials`, and the `engines` to run it on (SimGrid if it names none). Each entry of its
+`expect` has a dotted `path` into the result's point, a `value`, and a `tolerance` of about 4.5 standard errors.
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+
+PROGRAM = sys.argv.pop(1)
+CASES = json.loads(Path(sys.argv.pop(1)).read_text(encoding="utf-8"))
+
+
+def follow(value, path):
+    for step in path.split("."):
+        value = value[int(step) if isinstance(value, list) else step]
+    return value
+
+
+class Reference(unittest.TestCase):
+    def point_of(self, case, engine):
+        with tempfile.TemporaryDirectory() as folder:
+            scenario = Path(folder) / "case.json"
+            scenario.write_text(json.dumps(case["scenario"]), encoding="utf-8")
+            command = [PROGRAM, "run", scenario, "--engine", engine, "--trials", str(case["trials"]), "--format", "json"]
+            outcome = subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
+        self.assertEqual(outcome.returncode, 0, outcome.stderr)
+        (point,) = json.loads(outcome.stdout)["points"]
+        return point
+
+    def check(self, case, engine):
+        self.assertTrue(case["expect"], "the case expects nothing")
+        point = self.point_of(case, engine)
+        for expected in case["expect"]:
+            with self.subTest(path=expected["path"]):
+                found = follow(point, expected["path"])
+                if expected["value"] is None:
+                    self.assertIsNone(found)
+                else:
+                    self.assertAlmostEqual(found, expected["value"], delta=expected["tolerance"])
+
+    def test_every_case_matches_on_each_of_its_engines(self):
+        self.assertTrue(CASES, "the file has no cases")
+        for case in CASES:
+            for engine in case.get("engines") or ["simgrid"]:
+                with self.subTest(case=case["name"], engine=engine):
+                    self.check(case, engine)
+
+
+if __name__ == "__main__":
+    unittest.main()

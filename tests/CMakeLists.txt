@@ -46,3 +46,4 @@ find_program(SYSTEM_PYTHON python3 HINTS /usr/bin REQUIRED)
 add_test(NAME schema COMMAND ${SYSTEM_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/schema_test.py $<TARGET_FILE:quorumsim>)
 add_test(NAME reference_production COMMAND ${SYSTEM_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/reference_test.py
   $<TARGET_FILE:quorumsim> ${CMAKE_CURRENT_SOURCE_DIR}/reference/production.json)
+add_test(NAME layout COMMAND ${SYSTEM_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/layout_test.py)

@@ -13,9 +13,8 @@ namespace quorumsim::exact {
 namespace {
 
 constexpr double most_erasure_states = 4e8;
-
-/// Allows for a few roundings in each of `steps` steps.
-double rounding(double steps) { return 1e-15 * (steps + 10); }
+/// The exp() of anything below minus this is 0.
+constexpr double largest_exponent = 750;
 
 /// The probabilities that 0 … n − w replicas are still stale, `elapsed` after the write's w-th arrival.
 std::vector<double> still_stale(const PaperModel& model, double elapsed) {
@@ -77,7 +76,7 @@ Curve closed_form_staleness(const PaperModel& model) {
   return [model, start = static_cast<double>(log_at_zero)](double t) {
     const auto r = static_cast<double>(model.quorum.r);
     const double exponent = start - r * model.write_rate * model.head_start(t);
-    return with_relative_error(std::exp(exponent), rounding(r + std::min(-exponent, 750.0)));
+    return with_relative_error(std::exp(exponent), rounding(r + std::min(-exponent, largest_exponent)));
   };
 }
 
@@ -89,7 +88,7 @@ Curve erasure_staleness(const PaperModel& model) {
   return [model, outcomes = erasure_outcomes(model)](double t) {
     const std::vector<double> stale = still_stale(model, model.head_start(t));
     return with_relative_error(std::inner_product(stale.begin(), stale.end(), outcomes.begin(), 0.0),
-                               rounding(2 * static_cast<double>(model.quorum.n) + 750));
+                               rounding(2 * static_cast<double>(model.quorum.n) + largest_exponent));
   };
 }
 

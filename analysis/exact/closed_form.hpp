@@ -7,7 +7,7 @@
 #include "analysis/exact/curve.hpp"
 #include "analysis/exact/paper_model.hpp"
 
-/// The paper's model with no gossip and no loss, for any n, w and r.
+/// PaperModel with no gossip and no loss, for any n, w and r. The theorems are those of R. E. Ali, arXiv:2002.06098.
 namespace quorumsim::exact {
 
 /// For k = 1 and w + r ≤ n.

@@ -31,6 +31,7 @@ Chance moved_at_least(std::size_t k, const Counts& counts, std::span<const Chanc
     const double tail = unlikely ? binomial_at_least(k, n, each.yes) : binomial_at_least(n - k + 1, n, each.no);
     return unlikely ? Chance{tail, 1 - tail} : Chance{1 - tail, tail};
   }
+  // The chances of exactly 0 … k − 1 successes so far, and of enough.
   std::vector<double> exactly(k);
   exactly[0] = 1;
   double enough = 0;
@@ -70,7 +71,7 @@ void complete_picks(const Counts& counts, std::size_t size, std::size_t availabl
 
 std::vector<Pick> picks(const Counts& counts, std::size_t size) {
   std::vector<Pick> all;
-  complete_picks(counts, size, std::accumulate(counts.begin(), counts.end(), std::size_t{0}), {}, all);
+  complete_picks(counts, size, total_of(counts), {}, all);
   return all;
 }
 
@@ -92,8 +93,10 @@ Chance at_least(std::size_t k, const Counts& counts, std::span<const Chance> cha
 }
 
 double at_least_work(std::size_t k, const Counts& counts) {
-  const std::size_t n = std::accumulate(counts.begin(), counts.end(), std::size_t{0});
-  return counts.size() == 1 && n > few_trials ? 2000 : static_cast<double>(100 + 2 * n * (k + 2));
+  const std::size_t n = total_of(counts);
+  constexpr double beta_function_work = 2000;
+  constexpr std::size_t call_work = 100;
+  return counts.size() == 1 && n > few_trials ? beta_function_work : static_cast<double>(call_work + 2 * n * (k + 2));
 }
 
 double log_choose(std::size_t n, std::size_t k) { return static_cast<double>(wide_log_choose(n, k)); }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <numeric>
 #include <span>
 #include <utility>
 #include <vector>
@@ -14,8 +15,13 @@ struct Chance {
   double error = 0;
 };
 
-/// A number for each group of replicas.
+/// The relative error to allow for a few roundings in each of `steps` steps, or for the exp() of a value that large.
+inline double rounding(double steps) { return 1e-15 * (steps + 10); }
+
+/// A number for each group of like replicas.
 using Counts = std::vector<std::size_t>;
+
+inline std::size_t total_of(const Counts& counts) { return std::accumulate(counts.begin(), counts.end(), 0UL); }
 
 /// One way to take some replicas from groups, where those of one group are not told apart.
 struct Pick {
@@ -27,13 +33,14 @@ struct Pick {
   double log_ways = 0;
 };
 
+/// All the ways to take `size` replicas.
 std::vector<Pick> picks(const Counts& counts, std::size_t size);
 /// How many those are, or 1e9 if more.
 double count_picks(const Counts& counts, std::size_t size);
 
 /// That k or more succeed, where k is above 0 and each of a group does so independently with the group's chance.
 Chance at_least(std::size_t k, const Counts& counts, std::span<const Chance> chances);
-/// The work that this takes.
+/// Its price, in units of Work.
 double at_least_work(std::size_t k, const Counts& counts);
 
 /// The logarithm of C(n, k), for k ≤ n.

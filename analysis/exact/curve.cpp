@@ -26,7 +26,7 @@ double crossing(const std::function<double(double)>& excess, double scale) {
   double high = scale;
   double at_low = excess(scale);
   double at_high = at_low;
-  // A chain's cost grows with the time asked of it, so the steps stay short until they are far out.
+  // A Markov chain's curve costs more the later the time, so the steps stay short until they are far out.
   for (double factor = 2; at_high > 0; factor *= high > 1e6 * scale ? 2 : 1) {
     low = high;
     at_low = at_high;
@@ -46,7 +46,8 @@ double crossing(const std::function<double(double)>& excess, double scale) {
   return boost::math::tools::toms748_solve(excess, low, high, at_low, at_high, close, steps).second;
 }
 
-/// Roughly the least distance, from `first` up to `most`, at which the doubt has ended.
+/// Roughly the least distance from a crossing, between `first` and `most`, at which the curve is clear of the level by
+/// more than its error. `ended` says whether it is so at a distance.
 double reach_of_doubt(const std::function<bool(double)>& ended, double first, double most) {
   double inside = 0;
   double outside = first;

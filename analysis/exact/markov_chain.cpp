@@ -16,7 +16,9 @@ using Vector = MarkovChain::Vector;
 
 /// Anything smaller is dropped, as arithmetic near underflow is slow.
 constexpr double vanishing = 1e-290;
+/// Work is counted in states and moves visited, so that a refusal is the same on every machine.
 constexpr double most_work = 4e9;
+/// A leap keeps a square matrix for each power of two, so only small chains can afford it.
 constexpr std::size_t most_states_to_leap = 520;
 
 double dot(const Vector& a, const Vector& b) { return std::inner_product(a.begin(), a.end(), b.begin(), 0.0); }
@@ -39,7 +41,7 @@ struct Poisson {
   }
 };
 
-/// For rows that are zero before their own state.
+/// The matrix is upper triangular, as no move goes back.
 Vector times_matrix(const Vector& vector, const std::vector<Vector>& rows) {
   Vector result(vector.size());
   for (std::size_t from = 0; from < vector.size(); ++from) {
@@ -98,7 +100,7 @@ const std::vector<Vector>& MarkovChain::leap(std::size_t level) {
       Vector here(moves_.size());
       here[from] = 1;
       rows.push_back(leaps_.empty() ? after_steps(here, 1) : times_matrix(leaps_.back()[from], leaps_.back()));
-      // Squaring would double this one's error every time.
+      // The chance of staying put has a closed form, whereas squaring would double its error every time.
       rows.back()[from] = std::exp(-leaving_rate_[from] * time);
     }
     leaps_.push_back(std::move(rows));
@@ -163,6 +165,7 @@ Value MarkovChain::Expectation::operator()(double time) {
   if (chain_.should_leap(time)) return with_error(dot(chain_.after(start_, time), values_), 0);
 
   const double mean = chain_.fastest_ * time;
+  // The number of steps is Poisson, and all but never further than this from its mean.
   const double spread = 40 * std::sqrt(mean) + 300;
   while (!settled_ && static_cast<double>(by_step_.size()) < mean + spread) take_step();
   const auto taken = static_cast<double>(by_step_.size());

@@ -52,6 +52,7 @@ class MarkovChain {
   /// Row by row, where 2^level mean steps lead from each state.
   const std::vector<Vector>& leap(std::size_t level);
   bool should_leap(double time) const;
+  /// Whether the chance that any move is still to come has underflowed.
   bool has_settled_by(double time) const;
 
   std::vector<std::vector<Move>> moves_;

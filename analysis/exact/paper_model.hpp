@@ -10,8 +10,8 @@
 
 namespace quorumsim::exact {
 
-/// The paper's model, with any constant added to each leg: identical replicas, exponential writes, exponential or
-/// constant reads, and constant replies.
+/// The model of R. E. Ali's paper (arXiv:2002.06098), with any constant added to each leg: identical replicas,
+/// exponential writes, exponential or constant reads, and constant replies.
 struct PaperModel {
   Quorum quorum;
   std::size_t k = 1;

@@ -4,9 +4,10 @@ namespace quorumsim::exact {
 
 double ReadChain::chance_from(const State& state) {
   const Quorum& quorum = model_.quorum;
-  const std::size_t may_answer_stale = spread_.size(state.stale[0].waiting + state.stale[0].lost);
+  const std::size_t may_answer_stale = spread_.size(state.stale[0].all());
   if (state.fresh_answers >= model_.k) return 0;
   if (state.answers == quorum.r) return 1;
+  // Too few are left stale to keep k fresh responses out of the r.
   if (state.answers - state.fresh_answers + may_answer_stale + model_.k <= quorum.r) return 0;
 
   std::uint64_t key = state.answers << 8 | state.fresh_answers;
@@ -36,14 +37,14 @@ double ReadChain::after_request(const State& state) {
       sum += alike * chance_from(next);
     });
   }
-  const std::size_t fresh = unanswered - spread_.size(state.stale[0].waiting + state.stale[0].lost);
+  const std::size_t fresh = unanswered - spread_.size(state.stale[0].all());
   if (fresh > 0)
     sum += static_cast<double>(fresh) * chance_from({state.stale, state.answers + 1, state.fresh_answers + 1});
   return sum / static_cast<double>(unanswered);
 }
 
 double ReadChain::after_spreading(const State& state, double& total_rate) {
-  const Spread::Set all = state.stale[0].waiting + state.stale[0].lost + state.stale[1].waiting + state.stale[1].lost;
+  const Spread::Set all = state.stale[0].all() + state.stale[1].all();
   double sum = 0;
   const auto move = [&](const State& next, double rate) {
     total_rate += rate;

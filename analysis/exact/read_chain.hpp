@@ -15,14 +15,11 @@ class ReadChain {
   ReadChain(const PaperModel& model, const Spread& spread, double write_loss)
       : model_(model), spread_(spread), write_loss_(write_loss) {}
 
-  /// That the read is stale, given which replicas are as its requests begin to arrive. See WriteChain::Stale.
-  double chance_of_stale(Spread::Set waiting, Spread::Set lost) { return chance_from({{{{waiting, lost}, {}}}}); }
+  /// That the read is stale, given the replicas that are stale as its requests begin to arrive.
+  double chance_of_stale(Spread::Stale stale) { return chance_from({{stale, {}}}); }
 
  private:
-  struct Stale {
-    Spread::Set waiting = 0;
-    Spread::Set lost = 0;
-  };
+  using Stale = Spread::Stale;
   struct State {
     /// Those yet to answer, then those that have: they still gossip once they turn fresh.
     std::array<Stale, 2> stale;

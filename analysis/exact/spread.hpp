@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bit>
+#include <compare>
 #include <cstddef>
 #include <optional>
 
@@ -14,6 +15,17 @@ class Spread {
   /// Some replicas: a bit for each, or just their number if only that matters, as on the complete graph. Either way,
   /// disjoint sets are joined by adding, and a member is removed by subtracting.
   using Set = std::size_t;
+
+  /// The stale replicas. A write that will be lost counts as on its way until it would have arrived, which changes
+  /// nothing observable.
+  struct Stale {
+    /// Those whose write is on its way, and those whose write was lost.
+    Set waiting = 0;
+    Set lost = 0;
+
+    Set all() const { return waiting + lost; }
+    auto operator<=>(const Stale&) const = default;
+  };
 
   /// Throws Unsupported if the scenario's gossip is of any other kind.
   explicit Spread(const Scenario& scenario);

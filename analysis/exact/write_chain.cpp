@@ -19,7 +19,23 @@ bool WriteChain::is_small_enough(const Quorum& quorum, const Spread& spread, con
 WriteChain::WriteChain(const PaperModel& model, const Spread& spread, const Loss& loss)
     : model_(model), spread_(spread), loss_(loss), chain_(make_chain()), at_commit_(at_commit()) {}
 
-void WriteChain::list_states() {
+template <class Visit>
+void WriteChain::for_each_move(const Stale& stale, Visit visit) const {
+  const auto move = [&](const Stale& next, double rate, Cause cause) {
+    if (rate > 0) visit(index_.at(next), rate, cause);
+  };
+  spread_.for_each(stale.waiting, [&](Spread::Set one, double alike) {
+    const Spread::Set rest = stale.waiting - one;
+    move({rest, stale.lost}, alike * model_.write_rate * (1 - loss_.write), Cause::delivery);
+    move({rest, stale.lost + one}, alike * model_.write_rate * loss_.write, Cause::loss);
+    move({rest, stale.lost}, alike * spread_.rate(one, stale.all()), Cause::gossip_before_write);
+  });
+  spread_.for_each(stale.lost, [&](Spread::Set one, double alike) {
+    move({stale.waiting, stale.lost - one}, alike * spread_.rate(one, stale.all()), Cause::gossip_after_loss);
+  });
+}
+
+MarkovChain WriteChain::make_chain() {
   const Spread::Set everyone = spread_.everyone();
   for (Spread::Set waiting = 0; waiting <= everyone; ++waiting) {
     for (Spread::Set lost = 0; lost <= (loss_.write > 0 ? everyone - waiting : 0); ++lost) {
@@ -30,28 +46,8 @@ void WriteChain::list_states() {
     return 2 * spread_.size(stale.waiting) + spread_.size(stale.lost);
   };
   std::ranges::stable_sort(states_, std::greater<>(), moves_left);
-  for (const Stale& stale : states_) index_.emplace(std::pair(stale.waiting, stale.lost), index_.size());
-}
+  for (const Stale& stale : states_) index_.emplace(stale, index_.size());
 
-template <class Visit>
-void WriteChain::for_each_move(const Stale& stale, Visit visit) const {
-  const auto move = [&](const Stale& next, double rate, Cause cause) {
-    if (rate > 0) visit(index_of(next), rate, cause);
-  };
-  const Spread::Set all = stale.waiting + stale.lost;
-  spread_.for_each(stale.waiting, [&](Spread::Set one, double alike) {
-    const Spread::Set rest = stale.waiting - one;
-    move({rest, stale.lost}, alike * model_.write_rate * (1 - loss_.write), Cause::delivery);
-    move({rest, stale.lost + one}, alike * model_.write_rate * loss_.write, Cause::loss);
-    move({rest, stale.lost}, alike * spread_.rate(one, all), Cause::gossip_before_write);
-  });
-  spread_.for_each(stale.lost, [&](Spread::Set one, double alike) {
-    move({stale.waiting, stale.lost - one}, alike * spread_.rate(one, all), Cause::gossip_after_loss);
-  });
-}
-
-MarkovChain WriteChain::make_chain() {
-  list_states();
   std::vector<std::vector<MarkovChain::Move>> moves(states_.size());
   for (std::size_t state = 0; state < states_.size(); ++state) {
     for_each_move(states_[state], [&](std::size_t next, double rate, Cause) { moves[state].push_back({next, rate}); });
@@ -60,8 +56,8 @@ MarkovChain WriteChain::make_chain() {
 }
 
 MarkovChain::Vector WriteChain::at_commit() const {
-  // Until the commit, the state also counts the acks, and the writes still on their way to replicas that gossip
-  // reached.
+  // Until the commit, the state also counts the acks, and the writes that gossip has overtaken: their replicas are
+  // fresh, but ack only when the write itself arrives.
   const std::size_t w = model_.quorum.w;
   const std::size_t width = spread_.has_gossip() ? model_.quorum.n : 1;
   std::vector<double> reached(states_.size() * w * width);
@@ -104,8 +100,8 @@ Curve WriteChain::staleness() {
   ReadChain read(model_, spread_, loss_.write);
   MarkovChain::Vector stale_read;
   for (const Stale& stale : states_) {
-    const bool possible = spread_.size(stale.waiting + stale.lost) + model_.quorum.w <= model_.quorum.n;
-    stale_read.push_back(possible ? read.chance_of_stale(stale.waiting, stale.lost) : 0);
+    const bool possible = spread_.size(stale.all()) + model_.quorum.w <= model_.quorum.n;
+    stale_read.push_back(possible ? read.chance_of_stale(stale) : 0);
   }
   return [this, expected = MarkovChain::Expectation(chain_, at_commit_, stale_read)](double t) mutable {
     return expected(model_.head_start(t));
@@ -121,7 +117,7 @@ std::vector<double> WriteChain::quorum_size(std::span<const double> times) {
       if (j == 1) distribution = chain_.after(distribution, model_.shift.read);
       if (j > 0) distribution = chain_.after_exponential(distribution, model_.request_rate(j - 1));
       for (std::size_t state = 0; state < states_.size(); ++state) {
-        const std::size_t fresh = quorum.n - spread_.size(states_[state].waiting + states_[state].lost);
+        const std::size_t fresh = quorum.n - spread_.size(states_[state].all());
         pmfs[Tally::quorum_size_index(quorum, i, j, fresh)] += distribution[state];
       }
     }

@@ -2,7 +2,6 @@
 
 #include <map>
 #include <span>
-#include <utility>
 #include <vector>
 
 #include "analysis/exact/curve.hpp"
@@ -15,13 +14,6 @@ namespace quorumsim::exact {
 /// The paper's model with gossip, loss or both. Which replicas are stale is then a Markov chain.
 class WriteChain {
  public:
-  /// A write that will be lost counts as on its way until it would have arrived, which changes nothing observable.
-  struct Stale {
-    /// Those whose write is on its way.
-    Spread::Set waiting = 0;
-    Spread::Set lost = 0;
-  };
-
   WriteChain(const PaperModel& model, const Spread& spread, const Loss& loss);
 
   static bool is_small_enough(const Quorum& quorum, const Spread& spread, const Loss& loss);
@@ -32,14 +24,14 @@ class WriteChain {
   std::vector<double> quorum_size(std::span<const double> times);
 
  private:
+  using Stale = Spread::Stale;
   enum class Cause { delivery, loss, gossip_before_write, gossip_after_loss };
 
   /// Calls visit(the next state's index, rate, cause).
   template <class Visit>
   void for_each_move(const Stale& stale, Visit visit) const;
-  std::size_t index_of(const Stale& stale) const { return index_.at({stale.waiting, stale.lost}); }
-  void list_states();
   MarkovChain make_chain();
+  /// The distribution of the state when the w-th ack is sent, given that it is.
   MarkovChain::Vector at_commit() const;
 
   PaperModel model_;
@@ -47,7 +39,7 @@ class WriteChain {
   Loss loss_;
   /// Every move is to a later one.
   std::vector<Stale> states_;
-  std::map<std::pair<Spread::Set, Spread::Set>, std::size_t> index_;
+  std::map<Stale, std::size_t> index_;
   MarkovChain chain_;
   MarkovChain::Vector at_commit_;
 };

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <iterator>
-#include <optional>
 
 #include "analysis/exact/refusal.hpp"
 
@@ -12,50 +10,45 @@ namespace quorumsim::exact {
 namespace {
 
 using Mark = Leg::Mark;
+/// The break that a jump or bend of one leg makes with one of the other.
 using BreakOf = std::function<Break(const Mark&, const Mark&)>;
 
 constexpr std::size_t most_pairs = 4'000'000;
 
-/// `instant` is the same time counted from the start of the operation, which is what ties are relative to.
+/// A tie's width is a share of the `instant`, which is the same time counted from the start of the operation. Even at 0
+/// it has some width, which is what tells a jump from a bend.
 Break jump_at(double time, double instant) {
   const double width = tie_tolerance * instant + 1e-300;
   return {time - width, time + width};
 }
 
-/// Measured values are mostly rounded, so that their sums coincide, and many pairs make few breaks.
-std::optional<std::vector<Break>> all_breaks(const Leg& first, const Leg& second, const BreakOf& break_of,
-                                             std::size_t most) {
-  if (first.marks().size() * second.marks().size() > most_pairs) return std::nullopt;
-  std::vector<Break> breaks;
-  for (const Mark& a : first.marks()) {
-    for (const Mark& b : second.marks()) breaks.push_back(break_of(a, b));
-    if (breaks.size() <= 4 * most && &a != &first.marks().back()) continue;
-    join(breaks);
-    if (breaks.size() > most) return std::nullopt;
-  }
-  return breaks;
-}
-
+/// An atom matters by its probability, and the end of a component's range always does.
 double importance(const Mark& mark) { return mark.edge ? 1 : mark.atom; }
 
-std::vector<Mark> most_important(const Leg& leg, double least) {
-  std::vector<Mark> marks;
-  std::ranges::copy_if(leg.marks(), std::back_inserter(marks), [&](const Mark& m) { return importance(m) >= least; });
-  return marks;
-}
-
-std::vector<Break> list_breaks(const Leg& first, const Leg& second, const BreakOf& break_of, std::size_t most) {
-  if (auto breaks = all_breaks(first, second, break_of, most)) return std::move(*breaks);
-  constexpr double least = 0.01;
+/// The breaks of the pairs of marks that matter at least so much. It stops once it has more than `most`, which shows
+/// only on joining them: measured values are mostly rounded, so that their sums coincide and make few breaks.
+std::vector<Break> breaks_from(double least, const Leg& first, const Leg& second, const BreakOf& break_of,
+                               std::size_t most) {
   std::vector<Break> breaks;
-  const std::vector<Mark> seconds = most_important(second, least);
-  for (const Mark& a : most_important(first, least)) {
-    for (const Mark& b : seconds) {
+  for (const Mark& a : first.marks()) {
+    if (importance(a) < least) continue;
+    for (const Mark& b : second.marks()) {
       if (importance(a) * importance(b) >= least) breaks.push_back(break_of(a, b));
     }
+    if (breaks.size() <= 4 * most) continue;
+    join(breaks);
+    if (breaks.size() > most) return breaks;
   }
   join(breaks);
   return breaks;
+}
+
+std::vector<Break> list_breaks(const Leg& first, const Leg& second, const BreakOf& break_of, std::size_t most) {
+  if (first.marks().size() * second.marks().size() <= most_pairs) {
+    std::vector<Break> all = breaks_from(0, first, second, break_of, most);
+    if (all.size() <= most) return all;
+  }
+  return breaks_from(0.01, first, second, break_of, most_pairs);
 }
 
 /// Whether a wide tie, between two long delays, would swallow a jump that is distinct on its own far smaller scale.
@@ -94,6 +87,7 @@ std::vector<Break> breaks_of_difference(const Leg& first, const Leg& second, dou
     const double time = a.value - b.value - lead;
     // A density that is infinite at its start rises so steeply that, against an atom, it needs a tie's width too.
     const Break found = a.atom > 0 ? jump_at(time, origin + a.value) : Break{time, time};
+    // All those before 0 become one, so that they do not count against `most`.
     return found.high < 0 ? Break{-1, -1} : found;
   };
   return list_breaks(first, second, break_of, most);

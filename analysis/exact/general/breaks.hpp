@@ -8,8 +8,9 @@
 
 namespace quorumsim::exact {
 
-/// Where a function of time bends or jumps. A bend is a point. A jump is as wide as a tie, so that the function is
-/// safely on one side of it at `low`, and on the other at `high`; instants in between count as after it.
+/// Where a function of time bends or jumps, and so where a panel of polynomials must end. A bend is a point. A jump
+/// spans all the instants that tie with it (see tie_tolerance), so that in spite of rounding the function is on one
+/// side of it at `low`, and on the other at `high`. Instants in between count as after it.
 struct Break {
   double low = 0;
   double high = 0;
@@ -24,11 +25,15 @@ void join(std::vector<Break>& breaks);
 /// otherwise only the largest, which leaves the others to show as roughness.
 std::vector<Break> breaks_of_sum(const Leg& first, const Leg& second, std::size_t most);
 
-/// The same for first − second − lead. `route` is the latency that the first leg takes beside its delay.
+/// The same for first − second − lead, where only times from 0 matter. `route` is the latency that the first leg takes
+/// beside its delay: it makes the instants later, and so the ties wider.
 std::vector<Break> breaks_of_difference(const Leg& first, const Leg& second, double lead, double route,
                                         std::size_t most);
 
-/// What joined breaks leave of `whole`. The last gap reaches past the last break.
+/// About how often a table evaluates a function of two legs in each gap. If both have only atoms, it is constant there.
+inline double rows_per_gap(const Leg& a, const Leg& b) { return a.is_discrete() && b.is_discrete() ? 1 : 16; }
+
+/// The smooth stretches that joined breaks leave of `whole`. The last gap reaches past the last break.
 std::vector<Span> gaps_between(std::span<const Break> breaks, Span whole);
 
 }  // namespace quorumsim::exact

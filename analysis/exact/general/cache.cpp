@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "analysis/exact/general/stale_reads.hpp"
-
 namespace quorumsim::exact {
 namespace {
 
@@ -13,22 +11,9 @@ constexpr std::size_t most_listed = 256;
 
 }  // namespace
 
-struct Cache::ReadEntry {
-  ReadModel model;
-  Entry<Table> entry;
-};
-
-Cache::Cache() = default;
-Cache::~Cache() = default;
-
 void Cache::begin_scenario() {
+  if (bytes_ > most_bytes || legs_.size() + reads_.size() > most_listed) *this = Cache();
   ++scenario_;
-  if (bytes_ <= most_bytes && legs_.size() + reads_.size() <= most_listed) return;
-  reads_.clear();
-  expansions_.clear();
-  round_trips_.clear();
-  legs_.clear();
-  bytes_ = expansion_bytes_ = 0;
 }
 
 const Leg& Cache::leg(const Delay& delay, Leg::Cells cells) {
@@ -67,15 +52,15 @@ std::shared_ptr<const Expansion> Cache::expansion(const Event& event, const Leg&
 }
 
 const Table& Cache::stale_reads(const ReadModel& model, Work& work) {
-  auto found = std::ranges::find(reads_, model, &ReadEntry::model);
+  auto found = std::ranges::find_if(reads_, [&](const auto& known) { return known.first == model; });
   if (found == reads_.end()) {
     Work own;
     auto table = std::make_shared<const Table>(tabulate_stale_reads(model, *this, own));
     bytes_ += table->bytes() + model.responses.breaks().size_bytes();
     found = reads_.insert(reads_.end(), {model, {std::move(table), own.spent()}});
   }
-  if (std::exchange(found->entry.scenario, scenario_) != scenario_) work.add(found->entry.work);
-  return *found->entry.value;
+  if (std::exchange(found->second.scenario, scenario_) != scenario_) work.add(found->second.work);
+  return *found->second.value;
 }
 
 }  // namespace quorumsim::exact

@@ -6,25 +6,22 @@
 #include <utility>
 #include <vector>
 
-#include "analysis/exact/general/expansion.hpp"
-#include "analysis/exact/general/round_trip.hpp"
+#include "analysis/exact/general/stale_reads.hpp"
 
 namespace quorumsim::exact {
 
-struct ReadModel;
-
-/// Keeps what one scenario computed for the next. Each entry depends only on its key, and remembers the work that it
-/// took, so finding one differs from computing it only in speed.
+/// Keeps what one scenario computed for the next, as the points of a sweep share most of their tables. Each entry
+/// depends only on its key, and is charged to `work` as if it were computed again, so that a result never depends on
+/// what was solved before it.
 class Cache {
  public:
-  Cache();
-  ~Cache();
-
   /// Call it between scenarios. It forgets everything if it has grown large; until then, references stay valid.
   void begin_scenario();
 
+  /// Equal delays get the same Leg, so its address can stand for the delay in the other keys.
   const Leg& leg(const Delay& delay, Leg::Cells cells = Leg::Cells::coarse);
   const RoundTrip& round_trip(const Leg& request, const Leg& reply, Effort effort, Work& work);
+  /// These are so many that any call may drop them all, hence the shared pointer. Every call is charged.
   std::shared_ptr<const Expansion> expansion(const Event& event, const Leg& given, double tolerance, Work& work);
   /// See tabulate_stale_reads().
   const Table& stale_reads(const ReadModel& model, Work& work);
@@ -34,15 +31,14 @@ class Cache {
   struct Entry {
     std::shared_ptr<const T> value;
     double work = 0;
-    /// The last scenario that it was counted for.
+    /// The last scenario that was charged for it. One that uses a table twice pays once.
     std::size_t scenario = 0;
   };
-  struct ReadEntry;
 
   std::vector<std::unique_ptr<const Leg>> legs_;
   std::map<std::tuple<const Leg*, const Leg*, Effort>, Entry<RoundTrip>> round_trips_;
   std::map<std::tuple<Event, const Leg*, double>, Entry<Expansion>> expansions_;
-  std::vector<ReadEntry> reads_;
+  std::vector<std::pair<ReadModel, Entry<Table>>> reads_;
   std::size_t bytes_ = 0;
   std::size_t expansion_bytes_ = 0;
   std::size_t scenario_ = 0;

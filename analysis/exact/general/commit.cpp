@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <utility>
 
 namespace quorumsim::exact {
@@ -9,148 +10,194 @@ namespace {
 
 constexpr std::size_t most_rules_kept = 300'000;
 
+/// The price of a step, which has a fixed part and a part for each pick.
+struct Price {
+  std::size_t fixed;
+  std::size_t per_pick;
+
+  double of(const std::vector<Pick>& picks) const { return static_cast<double>(fixed + per_pick * picks.size()); }
+};
+/// Far above the time that it takes, so that the limit on work also bounds the memory.
+constexpr Price keep_jump_work{0, 1000};
+/// Reading the table of stale reads at a jump, at a panel's two ends, and at all its nodes.
+constexpr Price jump_work{60, 15};
+constexpr Price ends_work{100, 30};
+constexpr Price nodes_work{400, 150};
+
 bool differ(std::span<const Value> a, std::span<const Value> b) {
   return !std::ranges::equal(a, b, {}, &Value::value, &Value::value);
 }
 
+/// A pick is a way to take the r replicas that answer the read. If all of them are stale, none had acked, so the write
+/// committed at U, the w-th ack from the other replicas, which is independent of the pick's own delays. So
+/// p(t) = Σ over the picks of ∫ stale_reads(u + t) dP(U ≤ u). Only the table moves with t, so the panels are kept.
+class Commit {
+ public:
+  Commit(WriteModel write, const Table& stale_reads, Work& work)
+      : write_(std::move(write)), stale_reads_(stale_reads), work_(work), rows_(node_count * write_.picks.size()) {
+    // Walks along the CDF of U. What it gains between two gaps is a jump, and what it gains within one needs a panel.
+    std::vector<Value> so_far(write_.picks.size());
+    const auto jump_to = [&](Span times) {
+      std::vector<Value> after = committed_by(times.high);
+      if (differ(so_far, after)) {
+        Jump& jump = jumps_.emplace_back(Jump{times});
+        for (std::size_t pick = 0; pick < after.size(); ++pick)
+          jump.masses.push_back(after[pick].value - so_far[pick].value);
+        work_.add(keep_jump_work.of(write_.picks));
+      }
+      so_far = std::move(after);
+    };
+    const std::vector<Span> gaps = gaps_between(write_.acks.breaks(), write_.acks.extent());
+    double reached = -never;
+    for (const Span& gap : gaps) {
+      if (gap.low != reached) jump_to({gap.low, gap.low});
+      std::vector<Value> after = committed_by(gap.high);
+      // Equal values at both ends prove that nothing lies between only if they are exact.
+      const bool unsure = std::ranges::any_of(after, [](const Value& v) { return v.error > 1e-12 * v.value; });
+      if (unsure || differ(so_far, after)) roots_.push_back(make_panel(gap));
+      so_far = std::move(after);
+      reached = gap.high;
+    }
+    jump_to({reached, never});
+  }
+
+  Value stale_after(double t) {
+    if (rules_kept_ > most_rules_kept) {
+      for (Panel& root : roots_) root.halves.clear();
+      rules_kept_ = 0;
+    }
+    std::vector<Piece> pieces{{.estimate = over_jumps(t)}};
+    for (Panel& root : roots_) pieces.push_back(from_ends(root, t));
+    const auto improve = [&](Piece& piece, std::vector<Piece>& added) {
+      Panel& panel = *piece.panel;
+      if (!piece.sampled) {
+        sample(piece, t);
+      } else if (panel.times.divisible()) {
+        if (panel.halves.empty()) {
+          const auto [left, right] = panel.times.halves();
+          panel.halves.push_back(make_panel(left));
+          panel.halves.push_back(make_panel(right));
+        }
+        piece = from_ends(panel.halves.front(), t);
+        added.push_back(from_ends(panel.halves.back(), t));
+      }
+    };
+    const Estimate total = refine(pieces, write_.tolerance / 2, pieces.size() + most_added_pieces, improve);
+    return {total.value, total.error + 1e-13 * std::abs(total.value)};
+  }
+
+ private:
+  /// An atom of U, where `times` is one instant, or all that is left beyond the tables, where it ends at `never`.
+  struct Jump {
+    Span times;
+    /// One for each pick.
+    std::vector<double> masses;
+  };
+
+  /// A range of U without atoms.
+  struct Panel {
+    Span times;
+    Nodes nodes{};
+    /// One for each pick.
+    std::vector<StieltjesRule> rules;
+    /// Empty until some t needs them.
+    std::vector<Panel> halves;
+  };
+
+  /// A panel's part in the integral for one t: from the table at its two ends, or once `sampled`, at all its nodes.
+  struct Piece {
+    Panel* panel = nullptr;
+    bool sampled = false;
+    Estimate estimate;
+  };
+
+  /// For each pick, the probability that U is no later.
+  std::vector<Value> committed_by(double time) const {
+    const auto& [acks, w, delivery, picks, tolerance] = write_;
+    std::vector<Chance> acked;
+    for (std::size_t group = 0; group < acks.size(); ++group) {
+      const Chance back = acks.within(group, time);
+      acked.push_back({delivery * back.yes, (1 - delivery) + delivery * back.no, delivery * back.error});
+    }
+    std::vector<Value> committed;
+    committed.reserve(picks.size());
+    for (const Pick& pick : picks) {
+      const Chance enough = at_least(w, pick.others, acked);
+      committed.push_back({enough.yes, enough.error});
+    }
+    work_.add(static_cast<double>(picks.size()) * at_least_work(w, picks.front().others));
+    return committed;
+  }
+
+  Panel make_panel(Span times) {
+    Panel panel{times, times.nodes()};
+    std::array<std::vector<Value>, node_count> committed;
+    for (std::size_t i = 0; i < node_count; ++i) committed[i] = committed_by(panel.nodes[i]);
+    for (std::size_t pick = 0; pick < write_.picks.size(); ++pick) {
+      const Sampled cdf = sample_nodes([&](std::size_t i) { return committed[i][pick]; });
+      panel.rules.emplace_back(cdf.values, std::ranges::max(cdf.errors));
+    }
+    rules_kept_ += write_.picks.size() + 1;
+    return panel;
+  }
+
+  Estimate over_jumps(double t) {
+    Estimate total;
+    const std::span<Value> stale = row(0);
+    const std::span<Value> limit = row(1);
+    stale_reads_.look_up(never, limit);
+    for (const Jump& jump : jumps_) {
+      stale_reads_.look_up(jump.times.low + t, stale);
+      for (std::size_t pick = 0; pick < write_.picks.size(); ++pick) {
+        const double mass = jump.masses[pick];
+        // Beyond the tables, the chance of a stale read is known only to lie between its last value and its limit.
+        const double fall = jump.times.high == never ? std::abs(stale[pick].value - limit[pick].value) : 0;
+        total.value += mass * (stale[pick].value - fall / 2);
+        total.error += std::abs(mass) * (stale[pick].error + fall / 2);
+      }
+    }
+    work_.add(static_cast<double>(jumps_.size()) * jump_work.of(write_.picks));
+    return total;
+  }
+
+  Piece from_ends(Panel& panel, double t) {
+    stale_reads_.look_up(panel.times.low + t, row(0));
+    stale_reads_.look_up(panel.times.high + t, row(1));
+    Piece piece{&panel};
+    for (std::size_t pick = 0; pick < write_.picks.size(); ++pick) {
+      piece.estimate += panel.rules[pick].from_ends(row(0)[pick], row(1)[pick]);
+    }
+    work_.add(ends_work.of(write_.picks));
+    return piece;
+  }
+
+  void sample(Piece& piece, double t) {
+    for (std::size_t i = 0; i < node_count; ++i) stale_reads_.look_up(piece.panel->nodes[i] + t, row(i));
+    piece.sampled = true;
+    piece.estimate = {};
+    for (std::size_t pick = 0; pick < write_.picks.size(); ++pick) {
+      piece.estimate += piece.panel->rules[pick].from_nodes(sample_nodes([&](std::size_t i) { return row(i)[pick]; }));
+    }
+    work_.add(nodes_work.of(write_.picks));
+  }
+
+  std::span<Value> row(std::size_t node) { return {&rows_[node * write_.picks.size()], write_.picks.size()}; }
+
+  WriteModel write_;
+  const Table& stale_reads_;
+  Work& work_;
+  std::vector<Jump> jumps_;
+  std::vector<Panel> roots_;
+  /// A measure of the memory that the panels take.
+  std::size_t rules_kept_ = 0;
+  /// Room for a row of the table at each node.
+  std::vector<Value> rows_;
+};
+
 }  // namespace
 
-Commit::Commit(RoundTrips acks, std::vector<Pick> picks, std::size_t w, double delivery, double tolerance, Work& work)
-    : acks_(std::move(acks)),
-      picks_(std::move(picks)),
-      w_(w),
-      delivery_(delivery),
-      tolerance_(tolerance),
-      work_(work),
-      rows_(node_count * picks_.size()) {
-  std::vector<Value> so_far(picks_.size());
-  const auto jump_to = [&](Span times) {
-    std::vector<Value> after = committed_by(times.high);
-    if (differ(so_far, after)) {
-      Jump& jump = jumps_.emplace_back(Jump{times});
-      for (std::size_t pick = 0; pick < after.size(); ++pick)
-        jump.masses.push_back(after[pick].value - so_far[pick].value);
-      work_.add(1000 * static_cast<double>(picks_.size()));  // At a rate that also keeps the memory within bounds.
-    }
-    so_far = std::move(after);
-  };
-  const std::vector<Span> gaps = gaps_between(acks_.breaks(), acks_.extent());
-  double reached = -never;
-  for (const Span& gap : gaps) {
-    if (gap.low != reached) jump_to({gap.low, gap.low});
-    std::vector<Value> after = committed_by(gap.high);
-    const bool unsure = std::ranges::any_of(after, [](const Value& v) { return v.error > 1e-12 * v.value; });
-    if (unsure || differ(so_far, after)) roots_.push_back(make_panel(gap, 0));
-    so_far = std::move(after);
-    reached = gap.high;
-  }
-  jump_to({reached, never});
-}
-
-std::vector<Value> Commit::committed_by(double time) const {
-  std::vector<Chance> acked;
-  for (std::size_t group = 0; group < acks_.size(); ++group) {
-    const Chance back = acks_.within(group, time);
-    acked.push_back({delivery_ * back.yes, (1 - delivery_) + delivery_ * back.no, delivery_ * back.error});
-  }
-  std::vector<Value> committed;
-  committed.reserve(picks_.size());
-  for (const Pick& pick : picks_) {
-    const Chance enough = at_least(w_, pick.others, acked);
-    committed.push_back({enough.yes, enough.error});
-  }
-  work_.add(static_cast<double>(picks_.size()) * at_least_work(w_, picks_.front().others));
-  return committed;
-}
-
-Commit::Panel Commit::make_panel(Span times, int depth) {
-  Panel panel{times, depth, times.nodes()};
-  std::array<std::vector<Value>, node_count> committed;
-  for (std::size_t i = 0; i < node_count; ++i) committed[i] = committed_by(panel.nodes[i]);
-  for (std::size_t pick = 0; pick < picks_.size(); ++pick) {
-    Nodes values{};
-    double error = 0;
-    for (std::size_t i = 0; i < node_count; ++i) {
-      values[i] = committed[i][pick].value;
-      error = std::max(error, committed[i][pick].error);
-    }
-    panel.rules.emplace_back(values, error);
-  }
-  rules_kept_ += picks_.size() + 1;
-  return panel;
-}
-
-Estimate Commit::over_jumps(double t, const Table& stale_reads) {
-  Estimate total;
-  const std::span<Value> stale = row(0);
-  const std::span<Value> limit = row(1);
-  stale_reads.look_up(never, limit);
-  for (const Jump& jump : jumps_) {
-    stale_reads.look_up(jump.times.low + t, stale);
-    for (std::size_t pick = 0; pick < picks_.size(); ++pick) {
-      const double mass = jump.masses[pick];
-      const double fall = jump.times.high == never ? std::abs(stale[pick].value - limit[pick].value) : 0;
-      total.value += mass * (stale[pick].value - fall / 2);
-      total.error += std::abs(mass) * (stale[pick].error + fall / 2);
-    }
-  }
-  work_.add(static_cast<double>(jumps_.size() * (60 + 15 * picks_.size())));
-  return total;
-}
-
-Commit::Piece Commit::from_ends(Panel& panel, double t, const Table& stale_reads) {
-  stale_reads.look_up(panel.times.low + t, row(0));
-  stale_reads.look_up(panel.times.high + t, row(1));
-  Piece piece{&panel};
-  for (std::size_t pick = 0; pick < picks_.size(); ++pick) {
-    piece.estimate += panel.rules[pick].from_ends(row(0)[pick], row(1)[pick]);
-  }
-  work_.add(static_cast<double>(100 + 30 * picks_.size()));
-  return piece;
-}
-
-void Commit::sample(Piece& piece, double t, const Table& stale_reads) {
-  for (std::size_t i = 0; i < node_count; ++i) stale_reads.look_up(piece.panel->nodes[i] + t, row(i));
-  piece.sampled = true;
-  piece.estimate = {};
-  for (std::size_t pick = 0; pick < picks_.size(); ++pick) {
-    Nodes values{};
-    Nodes errors{};
-    for (std::size_t i = 0; i < node_count; ++i) {
-      values[i] = row(i)[pick].value;
-      errors[i] = row(i)[pick].error;
-    }
-    piece.estimate += piece.panel->rules[pick].from_nodes(values, errors);
-  }
-  work_.add(static_cast<double>(400 + 150 * picks_.size()));
-}
-
-Value Commit::stale_after(double t, const Table& stale_reads) {
-  if (rules_kept_ > most_rules_kept) {
-    for (Panel& root : roots_) root.halves.clear();
-    rules_kept_ = 0;
-  }
-  std::vector<Piece> pieces{{.estimate = over_jumps(t, stale_reads)}};
-  for (Panel& root : roots_) pieces.push_back(from_ends(root, t, stale_reads));
-  refine(pieces, tolerance_ / 2, pieces.size() + 600, [&](Piece& piece, std::vector<Piece>& added) {
-    Panel& panel = *piece.panel;
-    if (!piece.sampled) {
-      sample(piece, t, stale_reads);
-    } else if (panel.times.divisible()) {
-      if (panel.halves.empty()) {
-        const auto [left, right] = panel.times.halves(panel.depth);
-        panel.halves.push_back(make_panel(left, panel.depth + 1));
-        panel.halves.push_back(make_panel(right, panel.depth + 1));
-      }
-      piece = from_ends(panel.halves.front(), t, stale_reads);
-      added.push_back(from_ends(panel.halves.back(), t, stale_reads));
-    } else {
-      piece.estimate.reducible = 0;
-    }
-  });
-  Estimate total;
-  for (const Piece& piece : pieces) total += piece.estimate;
-  return {total.value, total.error + 1e-13 * std::abs(total.value)};
+Curve stale_after_commit(WriteModel write, const Table& stale_reads, Work& work) {
+  return std::bind_front(&Commit::stale_after, std::make_shared<Commit>(std::move(write), stale_reads, work));
 }
 
 }  // namespace quorumsim::exact

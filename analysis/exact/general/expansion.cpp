@@ -6,22 +6,32 @@
 namespace quorumsim::exact {
 namespace {
 
-/// One end of a piece: where it is in its slice, the time z there, and the event's probability.
+/// The price of cutting out one part of a slice, and of refining one piece. Both are higher for an expansion.
+struct Prices {
+  double cut;
+  double piece;
+};
+constexpr Prices probability_work{15, 80};
+constexpr Prices expansion_work{30, 200};
+/// Evaluating the Legendre polynomials at the nodes of one part.
+constexpr double polynomials_work = 80;
+
+/// One end of a piece: the given leg's probability there (as in Leg::Slice), its value z, and the event's chance at z.
 struct End {
   double probability;
   double time;
   double chance;
 };
 
-/// Part of a slice, on which the event's probability is smooth.
+/// Part of a slice of the given leg, on which the event's chance is smooth.
 struct Piece {
   const Leg::Slice* slice;
-  /// The marks of the event's leg that are passed throughout.
+  /// For Leg::cdf() of the event's leg. It is the same throughout, since pieces end at that leg's marks.
   std::size_t passed;
   End first;
   End last;
   int depth = 0;
-  /// Until the nodes are sampled, the probability is taken to be straight between the ends.
+  /// Until the nodes are sampled, the chance is taken to be straight between the ends.
   bool sampled = false;
   Nodes chances{};
   Estimate estimate{};
@@ -30,7 +40,7 @@ struct Piece {
   bool is_whole() const { return first.probability == slice->from && last.probability == slice->to; }
 };
 
-/// Adds up the Legendre moments of pieces, cell by cell.
+/// Builds an Expansion: adds up ∫ chance × each Legendre polynomial over the pieces, cell by cell.
 class Moments {
  public:
   explicit Moments(const Leg& given) : cells_(given.cells()) {
@@ -38,6 +48,8 @@ class Moments {
     result_.doubts.resize(cells_.size());
   }
 
+  /// For a piece whose chance is a straight line. The first two moments have a formula. The higher ones are 0 if the
+  /// piece fills its cell, and otherwise need the nodes.
   void add_straight(const Leg::Slice& slice, const End& first, const End& last, double mass, double error) {
     const Leg::Cell& cell = cells_[slice.cell];
     if (cell.terms > 2 && mass != cell.mass) {
@@ -74,6 +86,7 @@ class Moments {
     add_doubt(slice, square, error, first.chance);
   }
 
+  /// Makes the terms orthonormal. By Parseval, what their squares lack of ∫ chance² is the square of the residual.
   Expansion finish(Value total) {
     for (std::size_t c = 0; c < cells_.size(); ++c) {
       double left_out = result_.doubts[c].residual;
@@ -106,7 +119,8 @@ class Moments {
   Expansion result_;
 };
 
-/// Integrates an event's probability over the quantiles of the given leg, cut at the marks of the event's own.
+/// Integrates an event's chance over the quantiles of the given leg, so that atoms and tails need no special care.
+/// Each slice is cut where the event's own leg has a mark, and the pieces are then refined. `moments` may be null.
 class Integral {
  public:
   Integral(const Event& event, const Leg& given, Moments* moments)
@@ -114,16 +128,17 @@ class Integral {
         given_(given),
         marks_(event.leg->marks()),
         direction_(event.kind == Event::Kind::outlasts ? 1 : -1),
-        moments_(moments) {}
+        moments_(moments),
+        prices_(moments ? expansion_work : probability_work) {}
 
   Value run(double tolerance, Work& work) {
     tolerance_ = tolerance;
     for (const Leg::Slice& slice : given_.slices()) cut(slice);
     if (moments_) stress_early_cells();
-    refine(pieces_, tolerance, 2 * pieces_.size() + 600,
-           [this](Piece& piece, std::vector<Piece>& added) { piece.sampled ? divide(piece, added) : sample(piece); });
+    const Estimate total = refine(
+        pieces_, tolerance, 2 * pieces_.size() + most_added_pieces,
+        [this](Piece& piece, std::vector<Piece>& added) { piece.sampled ? divide(piece, added) : sample(piece); });
     for (const Piece& piece : pieces_) {
-      total_ += piece.estimate;
       if (!moments_ || piece.slice == nullptr) continue;
       if (piece.sampled) {
         moments_->add_nodes(*piece.slice, piece.first, piece.mass(), piece.chances, piece.estimate.error);
@@ -131,11 +146,12 @@ class Integral {
         moments_->add_straight(*piece.slice, piece.first, piece.last, piece.mass(), piece.estimate.error);
       }
     }
-    work.add(work_ + static_cast<double>(pieces_.size()) * (moments_ ? 200 : 80));
-    return {total_.value, total_.error + 1e-14 * total_.value};
+    work.add(work_ + static_cast<double>(pieces_.size()) * prices_.piece);
+    return {total.value, total.error + 1e-14 * total.value};
   }
 
  private:
+  /// Where the CDF of the event's leg is read, when z is `time`.
   double argument(double time) const { return event_.time + direction_ * time; }
 
   double chance(double argument, std::size_t passed) {
@@ -158,6 +174,7 @@ class Integral {
     return static_cast<std::size_t>(std::ranges::upper_bound(marks_, argument, {}, &Leg::Mark::value) - marks_.begin());
   }
 
+  /// Slices mostly begin where the one before ended, so the last answer is kept.
   void move_to(double time) {
     if (time == time_) return;
     time_ = time;
@@ -165,6 +182,7 @@ class Integral {
     chance_ = chance(argument(time), passed_);
   }
 
+  /// Each mark is evaluated on both of its sides: as the end of one piece, and as the start of the next.
   void cut(const Leg::Slice& slice) {
     move_to(slice.low);
     End first{slice.from, slice.low, chance_};
@@ -185,17 +203,17 @@ class Integral {
 
   void add(const Leg::Slice& slice, std::size_t passed, const End& first, const End& last) {
     const double mass = slice.weight() * std::abs(last.probability - first.probability);
-    work_ += moments_ ? 30 : 15;
+    work_ += prices_.cut;
     if (mass == 0 || (first.chance == 0 && last.chance == 0)) return;
     if (first.chance != last.chance && (slice.curved || event_.leg->is_curved())) {
       pieces_.push_back(from_ends(slice, passed, first, last, 0));
       return;
     }
-    // This part is exact. It stays in the list, as one piece, because the tolerance is a share of the whole.
+    // The chance is constant or straight here, so the mean of its ends is exact.
     pieces_.front().estimate.value += mass * (first.chance + last.chance) / 2;
     if (!moments_) return;
     moments_->add_straight(slice, first, last, mass, 0);
-    if (given_.cells()[slice.cell].terms > 2) work_ += 80;
+    if (given_.cells()[slice.cell].terms > 2) work_ += polynomials_work;
   }
 
   Piece from_ends(const Leg::Slice& slice, std::size_t passed, const End& first, const End& last, int depth) const {
@@ -205,7 +223,8 @@ class Integral {
     return piece;
   }
 
-  /// A joint probability may rest on the earliest values of z alone, so those cells need their own digits.
+  /// An expansion will be multiplied by another, which may be 0 for all but the smallest z. So the cells there must be
+  /// accurate for their own small mass, and their errors are made to count for more.
   void stress_early_cells() {
     double total = 0;
     for (const Piece& piece : pieces_) total += piece.estimate.value;
@@ -218,9 +237,10 @@ class Integral {
 
   double stress(const Piece& piece) const {
     const Leg::Slice& slice = *piece.slice;
-    return slice.curved && slice.from < slice.to ? std::max(1.0, typical_share_ / std::max(slice.to, 1e-2)) : 1;
+    return slice.curved && slice.in_lower_half() ? std::max(1.0, typical_share_ / std::max(slice.to, 1e-2)) : 1;
   }
 
+  /// A point inside a piece. Rounding must not take its chance outside those of the ends.
   End end_at(const Piece& piece, double probability, double time) {
     const double value = chance(argument(time), piece.passed);
     const auto [least, most] = std::minmax(piece.first.chance, piece.last.chance);
@@ -229,7 +249,7 @@ class Integral {
 
   End end_at(const Piece& piece, double probability) {
     const Leg::Slice& slice = *piece.slice;
-    // Measured data cuts a slice into very many pieces, and is solved to fewer digits than the polynomial has.
+    // Measured data cuts a slice into very many pieces, and is solved to few digits, so interpolated quantiles will do.
     if (slice.curved && event_.leg->is_measured() && given_.quantiles(slice).error < 1e-5) {
       const double y = 2 * (probability - slice.from) / (slice.to - slice.from) - 1;
       return end_at(piece, probability, evaluate(given_.quantiles(slice).powers, y));
@@ -258,8 +278,8 @@ class Integral {
     piece.chances.front() = piece.first.chance;
     piece.chances.back() = piece.last.chance;
     for (std::size_t i = 1; i + 1 < node_count; ++i) {
-      const double share = (lobatto().position[i] + 1) / 2;
-      const double at = piece.first.probability + share * (piece.last.probability - piece.first.probability);
+      const double at =
+          piece.first.probability + lobatto().fraction(i) * (piece.last.probability - piece.first.probability);
       piece.chances[i] =
           (known_times ? end_at(piece, at, given_.quantiles(*piece.slice).at_nodes[i]) : end_at(piece, at)).chance;
     }
@@ -274,11 +294,9 @@ class Integral {
   void divide(Piece& piece, std::vector<Piece>& added) {
     const auto [least, most] = std::minmax(piece.first.probability, piece.last.probability);
     double middle = (least + most) / 2;
+    // In a tail the cut is geometric, and next to 0 ever closer to it, to reach any scale in a few cuts.
     if (most > 8 * least) middle = least > 0 ? std::sqrt(least) * std::sqrt(most) : std::ldexp(most, -2 - piece.depth);
-    if (middle <= least || middle >= most) {
-      piece.estimate.reducible = 0;
-      return;
-    }
+    if (middle <= least || middle >= most) return;
     const End cut = end_at(piece, middle);
     added.push_back(from_ends(*piece.slice, piece.passed, cut, piece.last, piece.depth + 1));
     piece = from_ends(*piece.slice, piece.passed, piece.first, cut, piece.depth + 1);
@@ -287,19 +305,21 @@ class Integral {
   const Event& event_;
   const Leg& given_;
   std::span<const Leg::Mark> marks_;
-  /// How the argument of the event's leg moves with z.
+  /// 1 if argument() rises with z, and −1 if it falls.
   double direction_;
   Moments* moments_;
+  Prices prices_;
 
   /// The last time z that was visited, and what was found there.
   double time_ = -1;
   std::size_t passed_ = 0;
   double chance_ = 0;
 
+  /// The first has no slice. It sums the exact parts, which count because the tolerance is a share of the whole.
   std::vector<Piece> pieces_{Piece{}};
   double tolerance_ = 0;
+  /// The event's mean chance as a share of its largest, which is at z = 0. It stays 0 unless this is an expansion.
   double typical_share_ = 0;
-  Estimate total_;
   double work_ = 0;
 };
 

@@ -8,7 +8,8 @@
 
 namespace quorumsim::exact {
 
-/// The probability of an event about one leg, as a function of the value z of another.
+/// An event about two independent delays: `leg`, and another, the *given* leg, whose value is z. For each z, its
+/// probability is one value of the CDF or the survival function of `leg`.
 struct Event {
   enum class Kind {
     /// leg + z ≤ time.
@@ -32,16 +33,19 @@ Value probability(const Event& event, const Leg& given, double tolerance, Work& 
 /// An event's probability, expanded in orthonormal polynomials on the cells of `given`. The joint probability of two
 /// events is then a dot product, so a table of m events against n others takes m + n integrals rather than m × n.
 struct Expansion {
-  /// Bounds on one cell.
+  /// What bounds the error on one cell.
   struct Doubt {
     /// The norm of what the polynomials leave out.
     double residual = 0;
-    /// Of the integral.
+    /// The error of the integral over the cell.
     double error = 0;
+    /// The event's largest probability in the cell.
     double largest = 0;
   };
 
+  /// The event's probability over all z.
   Value total;
+  /// The coefficients of each cell in turn.
   std::vector<double> terms;
   std::vector<Doubt> doubts;
 
@@ -50,10 +54,10 @@ struct Expansion {
   }
 };
 
-/// For an event that grows less likely with z.
+/// Only for an event that grows less likely with z, which `sum_beyond` does not.
 Expansion expand(const Event& event, const Leg& given, double tolerance, Work& work);
 
-/// The probability of both events, where they are independent given z.
+/// The probability of both events, where they are independent given z. Both must have the same given leg.
 Value joint_probability(const Expansion& first, const Expansion& second);
 
 /// The first with probability 1 − share, and otherwise the second.

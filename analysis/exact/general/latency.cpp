@@ -2,13 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "analysis/exact/curve.hpp"
 
 namespace quorumsim::exact {
 namespace {
+
+constexpr std::size_t most_added_areas = 1000;
 
 /// The probability that the wait goes on past a time on its own clock, times its weight.
 Value still_waiting(const Wait& wait, std::size_t rank, double time, Work& work) {
@@ -17,14 +18,14 @@ Value still_waiting(const Wait& wait, std::size_t rank, double time, Work& work)
   Value total;
   for (const auto& [weight, repliers] : wait.cases) {
     const Chance done = at_least(rank, repliers, back);
-    total.value += weight * done.no;
-    total.error += weight * (done.error + 1e-13 * done.no);
+    total += weight * Value{done.no, done.error + 1e-13 * done.no};
     work.add(at_least_work(rank, repliers));
   }
   return total;
 }
 
-/// The power of time with which that probability falls. A long wait needs all but rank − 1 of the replies to be slow.
+/// The power of time with which that probability falls in the end; the mean is finite only if it is above 1. A long
+/// wait needs all but rank − 1 of the replies to be slow, which is likeliest for those with the heaviest tails.
 double tail_index(const Wait& wait, std::size_t rank) {
   std::vector<std::pair<double, std::size_t>> heaviest_first;
   for (std::size_t group = 0; group < wait.trips.size(); ++group) {
@@ -35,7 +36,7 @@ double tail_index(const Wait& wait, std::size_t rank) {
   std::ranges::sort(heaviest_first);
   double least = never;
   for (const Wait::Case& next : wait.cases) {
-    std::size_t slow = std::accumulate(next.repliers.begin(), next.repliers.end(), 0UL) - rank + 1;
+    std::size_t slow = total_of(next.repliers) - rank + 1;
     double index = 0;
     for (const auto& [own, group] : heaviest_first) {
       const std::size_t count = std::min(slow, next.repliers[group]);
@@ -47,38 +48,34 @@ double tail_index(const Wait& wait, std::size_t rank) {
   return least;
 }
 
+/// The mean of a wait is the area under the probability that it is still going on.
 struct Area {
   Span times;
-  int depth = 0;
   Estimate estimate;
 };
 
-Area area_under(const Curve& curve, Span times, int depth) {
+Area area_under(const Curve& curve, Span times) {
   const Value first = curve(times.low);
   const Value last = curve(times.high);
   const double width = times.high - times.low;
   const double unknown = std::abs(first.value - last.value) * width / 2;
   const Estimate from_ends{(first.value + last.value) / 2 * width, unknown + std::max(first.error, last.error) * width,
                            unknown};
-  if (unknown == 0) return {times, depth, from_ends};
+  if (unknown == 0) return {times, from_ends};
 
   const Nodes nodes = times.nodes();
-  Nodes values{};
-  Nodes errors{};
-  for (std::size_t i = 0; i < node_count; ++i) {
-    const double stretch = times.logarithmic() ? nodes[i] * (std::log(times.high) - std::log(times.low)) : width;
-    const Value found = curve(nodes[i]);
-    values[i] = stretch * found.value;
-    errors[i] = stretch * found.error;
-  }
-  // Stretched, the integrand is not monotone, and over many decades its peak could hide between the nodes.
-  const double error = mean_error(values);
-  if (error > unknown || (times.low > 0 && times.high > 100 * times.low)) return {times, depth, from_ends};
-  const double inherited = dot(lobatto().weight, errors);
-  return {times, depth, {dot(lobatto().weight, values), error + inherited, std::max(0.0, error - inherited / 4)}};
+  const Sampled f = sample_nodes([&](std::size_t i) {
+    // On a logarithmic scale, dt = t d(log t).
+    return (times.logarithmic() ? nodes[i] * (std::log(times.high) - std::log(times.low)) : width) * curve(nodes[i]);
+  });
+  // Multiplied by t, the curve is not monotone, and over many decades its peak could hide between the nodes.
+  const double error = mean_error(f.values);
+  if (error > unknown || (times.low > 0 && times.high > 100 * times.low)) return {times, from_ends};
+  return {times, from_noisy_values(dot(lobatto().weight, f.values), error, dot(lobatto().weight, f.errors))};
 }
 
-/// The area past the end of the tables, from the slope that the tail has there and the one that it tends to.
+/// The area past the end of the tables, if the tail falls as t^−index. The error is what it would change to use
+/// instead the power with which the tail falls at that end.
 Value area_beyond(const Curve& curve, double end, double index) {
   const Value last = curve(end);
   if (last.value <= last.error) return {0, 2 * last.error * end * std::max(1.0, 1 / (index - 1))};
@@ -96,25 +93,19 @@ Value mean_of(const Wait& wait, std::size_t rank, double tolerance, Work& work) 
   const std::vector<Span> gaps = gaps_between(wait.trips.breaks(), wait.trips.extent());
   std::vector<Area> pieces;
   pieces.reserve(gaps.size());
-  for (const Span& gap : gaps) pieces.push_back(area_under(curve, gap, 0));
-  refine(pieces, tolerance / 2, pieces.size() + 1000, [&](Area& piece, std::vector<Area>& added) {
-    if (!piece.times.divisible()) {
-      piece.estimate.reducible = 0;
-      return;
-    }
-    const auto [left, right] = piece.times.halves(piece.depth);
-    added.push_back(area_under(curve, right, piece.depth + 1));
-    piece = area_under(curve, left, piece.depth + 1);
+  for (const Span& gap : gaps) pieces.push_back(area_under(curve, gap));
+  refine(pieces, tolerance / 2, pieces.size() + most_added_areas, [&](Area& piece, std::vector<Area>& added) {
+    if (!piece.times.divisible()) return;
+    const auto [left, right] = piece.times.halves();
+    added.push_back(area_under(curve, right));
+    piece = area_under(curve, left);
   });
 
   Value mean = area_beyond(curve, gaps.back().high, index);
-  const double weight = curve(-never).value;
-  mean.value += weight * (wait.trips.origin() + gaps.front().low);
-  for (const Area& piece : pieces) {
-    mean.value += piece.estimate.value;
-    mean.error += piece.estimate.error;
-  }
-  // The ties between the gaps are left out.
+  // Before the first gap no reply can be back, so the curve is flat at the wait's whole weight.
+  mean.value += curve(-never).value * (wait.trips.origin() + gaps.front().low);
+  for (const Area& piece : pieces) mean += {piece.estimate.value, piece.estimate.error};
+  // The slivers between the gaps, each a few ties wide, were left out.
   mean.error += 8 * tie_tolerance * static_cast<double>(gaps.size()) * mean.value;
   return mean;
 }
@@ -124,25 +115,22 @@ Value mean_of(const Wait& wait, std::size_t rank, double tolerance, Work& work) 
 Latency latency_of(std::span<const Wait> waits, std::size_t rank, double tolerance, Work& work) {
   Value mean;
   double origin = never;
-  double scale = 1e-290;
   for (const Wait& wait : waits) {
-    const Value share = mean_of(wait, rank, tolerance, work);
-    mean = {mean.value + share.value, mean.error + share.error};
+    mean += mean_of(wait, rank, tolerance, work);
     origin = std::min(origin, wait.trips.origin());
   }
   if (mean.value == never) mean.error = 0;
+
+  // The search for a percentile starts from a typical round trip, on a clock whose zero is the earliest origin.
+  double scale = 1e-290;
   for (const Wait& wait : waits) {
     const RoundTrip& trip = wait.trips.trip(0);
     scale = std::max(
         scale, wait.trips.origin() - origin + wait.trips.offset(0) + trip.request().median() + trip.reply().median());
   }
-
   const Curve curve = [&](double time) {
     Value total;
-    for (const Wait& wait : waits) {
-      const Value share = still_waiting(wait, rank, time - (wait.trips.origin() - origin), work);
-      total = {total.value + share.value, total.error + share.error};
-    }
+    for (const Wait& wait : waits) total += still_waiting(wait, rank, time - (wait.trips.origin() - origin), work);
     return total;
   };
   const auto quantile = [&](double tail) {

@@ -13,16 +13,28 @@ namespace {
 using Component = Delay::Component;
 
 constexpr std::size_t most_continuous_components = 64;
+/// The terms of a cell that is one atom, of one that many light slices share, and of any other.
+constexpr std::size_t atom_terms = 1;
+constexpr std::size_t shared_terms = 2;
 constexpr std::size_t smooth_terms = 8;
+/// The probability in the outermost cell of each tail. The lower is finer, since a rare event, such as a very quick
+/// round trip, may rest on the shortest delays alone.
+constexpr double lower_tail_cell = 0x1p-44;
+constexpr double upper_tail_cell = 0x1p-20;
+/// The price of a curved component's CDF and of its quantile. The gamma's have no closed form.
+constexpr double curved_cdf_work = 30;
+constexpr double curved_quantile_work = 40;
+constexpr double gamma_cdf_work = 200;
+constexpr double gamma_quantile_work = 1500;
 /// Beyond every time that a table covers, and still finite.
 constexpr double farthest = 1e305;
 
-/// Whether the CDF is straight between its atoms and kinks.
 bool is_straight(const Component& component) {
   const std::string_view name = component.distribution->name();
   return name == "constant" || name == "samples" || name == "uniform" || name == "table";
 }
 
+/// From a value of the component's standard distribution to a time, and back.
 double time_of(const Component& component, double standard) {
   return std::min(component.shift + component.scale * standard, farthest);
 }
@@ -31,28 +43,26 @@ double standard_of(const Component& component, double time) {
   return std::min((time - component.shift) / component.scale, farthest);
 }
 
-/// The far edge of a cell that begins at this probability. Cells shrink toward a tail, where quantiles are singular.
+/// The far edge of a cell that begins this much probability from the end of a tail, where the outermost holds `first`.
+/// Cells shrink geometrically toward the tail, since quantiles are singular there.
 double next_edge(double probability, double first, Leg::Cells cells) {
   if (probability < first) return first;
   if (cells == Leg::Cells::fine && probability >= 0x1p-12) return probability + std::min(probability / 12, 0x1p-7);
   return probability < 0x1p-8 ? 4 * probability : std::min(2 * probability, probability + 0.125);
 }
 
-constexpr double lowest_edge = 0x1p-44;
-constexpr double highest_edge = 0x1p-20;
-
 }  // namespace
 
 double Leg::Slice::time_at(double probability) const {
   if (!curved) return low + (high - low) * (probability - from) / (to - from);
   const Distribution& shape = *curved->distribution;
-  return time_of(*curved, from < to ? shape.quantile(probability) : shape.upper_quantile(probability));
+  return time_of(*curved, in_lower_half() ? shape.quantile(probability) : shape.upper_quantile(probability));
 }
 
 double Leg::Slice::probability_at(double time) const {
   if (!curved) return from + (to - from) * (time - low) / (high - low);
   const double standard = standard_of(*curved, time);
-  return from < to ? curved->distribution->cdf(standard) : curved->distribution->survival(standard);
+  return in_lower_half() ? curved->distribution->cdf(standard) : curved->distribution->survival(standard);
 }
 
 Leg::Leg(const Delay& delay, Cells cells) : delay_(delay), cell_size_(cells) {
@@ -85,6 +95,7 @@ void Leg::place_marks(std::span<const Component> straight) {
   if (spreading.size() + curved_.size() > most_continuous_components) refuse("delays", "a mixture of so many delays");
   discrete_ = spreading.empty() && curved_.empty();
 
+  // One mark for each distinct time.
   std::ranges::stable_sort(all, {}, &Mark::value);
   for (const Mark& mark : all) {
     if (marks_.empty() || marks_.back().value != mark.value) marks_.push_back({mark.value});
@@ -93,6 +104,7 @@ void Leg::place_marks(std::span<const Component> straight) {
   }
   marks_.front().edge = marks_.back().edge = true;
 
+  // Each tail is summed from its own end, so that neither is 1 − something.
   for (std::size_t i = 1; i < marks_.size(); ++i) {
     Mark& left = marks_[i - 1];
     const double width = marks_[i].value - left.value;
@@ -111,9 +123,9 @@ void Leg::add_cell(double mass, std::size_t terms) {
 }
 
 void Leg::slice_curved(const Component& component) {
-  const bool slow = component.distribution->name() == "gamma";
-  cdf_work_ += slow ? 200 : 30;
-  quantile_work_ = std::max(quantile_work_, slow ? 1500.0 : 40.0);
+  const bool gamma = component.distribution->name() == "gamma";
+  cdf_work_ += gamma ? gamma_cdf_work : curved_cdf_work;
+  quantile_work_ = std::max(quantile_work_, gamma ? gamma_quantile_work : curved_quantile_work);
 
   const auto edges_from = [this](double first) {
     std::vector<double> edges{0};
@@ -124,7 +136,7 @@ void Leg::slice_curved(const Component& component) {
     Slice slice{.curved = &component, .from = from, .to = to, .cell = cells_.size()};
     Nodes times{};
     for (std::size_t i = 0; i < node_count; ++i) {
-      const double probability = std::lerp(from, to, (lobatto().position[i] + 1) / 2);
+      const double probability = std::lerp(from, to, lobatto().fraction(i));
       times[i] = from > to && probability == 0 ? farthest : slice.time_at(probability);
     }
     slice.low = times.front();
@@ -134,31 +146,35 @@ void Leg::slice_curved(const Component& component) {
                           slice.high > slice.low ? interpolation_error(times) / (slice.high - slice.low) : 1});
     add_cell(component.weight * std::abs(to - from), smooth_terms);
   };
-  const std::vector<double> lower = edges_from(lowest_edge);
+  const std::vector<double> lower = edges_from(lower_tail_cell);
   for (std::size_t i = 1; i < lower.size(); ++i) add_slice(lower[i - 1], lower[i]);
-  const std::vector<double> upper = edges_from(highest_edge);
+  const std::vector<double> upper = edges_from(upper_tail_cell);
   for (std::size_t i = upper.size() - 1; i > 0; --i) add_slice(upper[i], upper[i - 1]);
 }
 
 void Leg::slice_straight() {
-  // Measured data has too many marks for a cell each, so light slices share one.
+  // Measured data has too many marks for a cell each, so light slices share one, up to this mass.
   const double shared_mass = is_measured() ? 1.0 / 96 : 0;
-  bool sharing = false;
+  bool last_is_shared = false;
+  // Adds an atom or a spread that has the probability `below` before it.
   const auto add = [&](double mass, double low, double high, double below) {
     if (mass <= 0) return;
+    // Shared cells too shrink toward the lower tail.
     const double room = std::min(shared_mass, below / 2);
     if (mass < room) {
-      if (!sharing || cells_.back().mass + mass > room) add_cell(0, 2);
+      if (!last_is_shared || cells_.back().mass + mass > room) add_cell(0, shared_terms);
       slices_.push_back({nullptr, 0, mass, low, high, cells_.size() - 1, cells_.back().mass});
       cells_.back().mass += mass;
     }
-    sharing = mass < room;
-    for (double from = 0; !sharing && from < mass;) {
-      const double to = low == high ? mass : std::min(mass, next_edge(below + from, lowest_edge, cell_size_) - below);
+    last_is_shared = mass < room;
+    // A heavy atom gets one cell, and a heavy spread as many as a curved component would.
+    for (double from = 0; !last_is_shared && from < mass;) {
+      const double to =
+          low == high ? mass : std::min(mass, next_edge(below + from, lower_tail_cell, cell_size_) - below);
       const double end = to > from ? to : mass;
       slices_.push_back(
           {nullptr, 0, end - from, std::lerp(low, high, from / mass), std::lerp(low, high, end / mass), cells_.size()});
-      add_cell(end - from, low == high ? 1 : smooth_terms);
+      add_cell(end - from, low == high ? atom_terms : smooth_terms);
       from = end;
     }
   };

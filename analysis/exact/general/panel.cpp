@@ -23,7 +23,7 @@ Nodes lobatto_positions() {
   return position;
 }
 
-/// Row k has the coefficients of the k-th Legendre polynomial.
+/// Row k has the coefficients of the k-th Legendre polynomial, from the constant up, by Bonnet's recurrence.
 std::array<Nodes, node_count> legendre_powers() {
   std::array<Nodes, node_count> powers{Nodes{1}, Nodes{0, 1}};
   for (std::size_t k = 2; k < node_count; ++k) {
@@ -42,9 +42,11 @@ Lobatto make_lobatto() {
     const Nodes p = legendre(rule.position[i]);
     rule.weight[i] = 1 / (degree * node_count * p[degree] * p[degree]);
     for (std::size_t k = 0; k < node_count; ++k) {
+      // The rule is not exact for the square of the highest polynomial, which so gets a norm of its own.
       rule.to_legendre[k][i] = rule.weight[i] * p[k] * static_cast<double>(k == degree ? degree : 2 * k + 1);
       for (std::size_t j = 0; j <= k; ++j) rule.to_powers[j][i] += powers[k][j] * rule.to_legendre[k][i];
     }
+    // ∫ f dg = ∫ f g′. The slope of g at node i is a sum over its values, whose factors add up to 0.
     for (std::size_t j = 0; j < node_count; ++j) {
       if (j == i) continue;
       const double slope = p[degree] / (legendre(rule.position[j])[degree] * (rule.position[i] - rule.position[j]));
@@ -85,6 +87,7 @@ Nodes powers_through(const Nodes& values) {
 
 double interpolation_error(const Nodes& values) {
   const auto& rows = lobatto().to_legendre;
+  // The terms go in pairs, since a symmetric function lacks every other one.
   const double highest = std::abs(dot(rows[8], values)) + std::abs(dot(rows[7], values));
   const double next = std::abs(dot(rows[6], values)) + std::abs(dot(rows[5], values));
   // Where the terms fall slowly the function is rough, and the many that are missing add up to more.
@@ -112,9 +115,9 @@ double Span::position(double x) const {
   return 2 * (std::log(x) - std::log(low)) / (std::log(high) - std::log(low)) - 1;
 }
 
-std::pair<Span, Span> Span::halves(int depth) const {
+std::pair<Span, Span> Span::halves() const {
   const double middle = low == 0 ? std::ldexp(high, -std::min(2 + depth, 50)) : nodes()[degree / 2];
-  return {{low, middle}, {middle, high}};
+  return {{low, middle, depth + 1}, {middle, high, depth + 1}};
 }
 
 StieltjesRule::StieltjesRule(const Nodes& g, double g_error) : mass_(g.back() - g.front()), g_error_(g_error) {
@@ -131,15 +134,16 @@ Estimate StieltjesRule::from_ends(Value first, Value last) const {
           unknown + std::abs(mass_) * std::max(first.error, last.error) + g_error_ * change, unknown};
 }
 
-Estimate StieltjesRule::from_nodes(const Nodes& f, const Nodes& f_error) const {
-  const double change = std::abs(f.back() - f.front());
-  const double unknown = mean_error(f) * std::abs(mass_) + roughness_ * change;
+Estimate StieltjesRule::from_nodes(const Sampled& f) const {
+  const double change = std::abs(f.values.back() - f.values.front());
+  const double unknown = mean_error(f.values) * std::abs(mass_) + roughness_ * change;
+  // Across a jump, polynomials can do worse than the bound from the ends.
   if (unknown > std::abs(mass_) * change / 2) {
-    return from_ends({f.front(), f_error.front()}, {f.back(), f_error.back()});
+    return from_ends({f.values.front(), f.errors.front()}, {f.values.back(), f.errors.back()});
   }
   double inherited = g_error_ * change;
-  for (std::size_t i = 0; i < node_count; ++i) inherited += std::abs(weight_[i]) * f_error[i];
-  return {dot(weight_, f), unknown + inherited, std::max(0.0, unknown - inherited / 4)};
+  for (std::size_t i = 0; i < node_count; ++i) inherited += std::abs(weight_[i]) * f.errors[i];
+  return from_noisy_values(dot(weight_, f.values), unknown, inherited);
 }
 
 }  // namespace quorumsim::exact

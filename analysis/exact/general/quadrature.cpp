@@ -2,21 +2,28 @@
 
 #include <algorithm>
 #include <cmath>
-#include <memory>
-#include <numeric>
 #include <set>
 #include <utility>
 
 #include "analysis/exact/general/commit.hpp"
 #include "analysis/exact/general/latency.hpp"
-#include "analysis/exact/general/stale_reads.hpp"
 
 namespace quorumsim::exact {
 namespace {
 
+/// A pick is a way to take r replicas from the groups, and each is a column of a table. The first limit is for one
+/// placement of the clients, and the others for all of them together.
 constexpr double most_picks = 5'000;
 constexpr double most_picks_in_all = 150'000;
 constexpr double most_groups_in_all = 2'000;
+/// The units of Work that one table may take before it settles for a larger error: one of round trips, and one of stale
+/// reads among like or unlike replicas. Many placements share half the limit, but each is allowed the last of these.
+constexpr double most_trip_work = 8e8;
+constexpr double most_like_reads_work = 1.5e9;
+constexpr double most_unlike_reads_work = 5e9;
+constexpr double least_reads_work = 5e8;
+/// Moving one break of a round trip onto the client's clock.
+constexpr double break_work = 100;
 
 Counts counts_of(const Placement& placement) {
   Counts counts;
@@ -24,12 +31,14 @@ Counts counts_of(const Placement& placement) {
   return counts;
 }
 
+/// The probability that neither a write nor its ack is lost.
 double delivery(const Scenario& scenario) {
   const Loss& loss = scenario.production.faults.loss;
   return (1 - loss.write) * (1 - loss.ack);
 }
 
-/// What each table aims at. The simpler the delays, the more digits are cheap.
+/// The relative error that each table aims at. The simpler the delays, the more digits are cheap: most with few
+/// continuous components, and fewest with the many steps of measured data.
 double tolerance_for(const Scenario& scenario, std::span<const Placement> placements, Cache& cache) {
   bool simple = true;
   bool measured = false;
@@ -53,7 +62,8 @@ double tolerance_for(const Scenario& scenario, std::span<const Placement> placem
   return (simple && groups <= 4 ? 4e-8 : 3e-6) / allowance;
 }
 
-/// Fine cells are needed if both the write's and the response's CDF have steps that are sharp on the read's scale.
+/// Whether the write is late, and whether the response is early, are both expanded on the cells of the read's delay.
+/// The error of their product is small if either is smooth, so fine cells are needed only if both have sharp steps.
 Leg::Cells read_cells(const Legs& legs, Cache& cache) {
   if (cache.leg(legs.read).is_discrete()) return Leg::Cells::coarse;
   const auto spread = [](const Delay::Component& c) {
@@ -68,7 +78,7 @@ Leg::Cells read_cells(const Legs& legs, Cache& cache) {
   return has_step(legs.write) && has_step(legs.response) ? Leg::Cells::fine : Leg::Cells::coarse;
 }
 
-/// The ways in which at least w writes and their acks get through.
+/// The ways in which at least w writes and their acks get through, given that they do. Nothing if they are too many.
 std::optional<std::vector<Wait::Case>> delivered_cases(const Scenario& scenario, const Counts& counts, double weight) {
   if (delivery(scenario) == 1) return std::vector<Wait::Case>{{weight, counts}};
   std::vector<Wait::Case> cases{{weight / commits(scenario).yes, {}}};
@@ -84,9 +94,8 @@ std::optional<std::vector<Wait::Case>> delivered_cases(const Scenario& scenario,
     }
     cases = std::move(longer);
   }
-  std::erase_if(cases, [&](const Wait::Case& next) {
-    return next.weight == 0 || std::accumulate(next.repliers.begin(), next.repliers.end(), 0UL) < scenario.quorum.w;
-  });
+  std::erase_if(
+      cases, [&](const Wait::Case& next) { return next.weight == 0 || total_of(next.repliers) < scenario.quorum.w; });
   return cases;
 }
 
@@ -131,49 +140,39 @@ void Quadrature::require_small_enough(const Scenario& scenario, std::span<const 
   }
 }
 
-Effort Quadrature::trip_effort() const {
+RoundTrips Quadrature::round_trips(const Placement& placement, Operation operation) {
+  // Each kind of delays needs tables of its own, so the kinds share a part of the limit.
   std::set<const Legs*> kinds;
   for (const Group& group : placements_.front().groups) kinds.insert(group.legs);
-  return {tolerance_, std::min(8e8, Work::limit / 8 / static_cast<double>(kinds.size()))};
-}
+  const Effort effort{tolerance_, std::min(most_trip_work, Work::limit / 8 / static_cast<double>(kinds.size()))};
 
-RoundTrips Quadrature::acks(const Placement& placement) {
+  const bool write = operation == Operation::write;
   std::vector<const RoundTrip*> trips;
-  std::vector<double> routes;
-  for (const Group& group : placement.groups) {
-    trips.push_back(
-        &cache_.round_trip(cache_.leg(group.legs->write), cache_.leg(group.legs->ack), trip_effort(), work_));
-    routes.push_back(group.routes.write + group.routes.ack);
-    work_.add(100 * static_cast<double>(trips.back()->breaks().size()));
+  std::vector<double> latencies;
+  for (const auto& [legs, routes, count] : placement.groups) {
+    const Leg& request = write ? cache_.leg(legs->write) : cache_.leg(legs->read, read_cells(*legs, cache_));
+    trips.push_back(&cache_.round_trip(request, cache_.leg(write ? legs->ack : legs->response), effort, work_));
+    latencies.push_back(write ? routes.write + routes.ack : routes.read + routes.response);
+    work_.add(break_work * static_cast<double>(trips.back()->breaks().size()));
   }
-  return {std::move(trips), routes};
-}
-
-RoundTrips Quadrature::responses(const Placement& placement) {
-  std::vector<const RoundTrip*> trips;
-  std::vector<double> routes;
-  for (const Group& group : placement.groups) {
-    const Leg& read = cache_.leg(group.legs->read, read_cells(*group.legs, cache_));
-    trips.push_back(&cache_.round_trip(read, cache_.leg(group.legs->response), trip_effort(), work_));
-    routes.push_back(group.routes.read + group.routes.response);
-    work_.add(100 * static_cast<double>(trips.back()->breaks().size()));
-  }
-  return {std::move(trips), routes};
+  return {std::move(trips), latencies};
 }
 
 ReadModel Quadrature::read_model(const Placement& placement, const RoundTrips& acks) {
-  const double shared_work = std::max(Work::limit / 2 / static_cast<double>(placements_.size()), 5e8);
+  const double shared_work = std::max(Work::limit / 2 / static_cast<double>(placements_.size()), least_reads_work);
+  const double own_work = placement.groups.size() == 1 ? most_like_reads_work : most_unlike_reads_work;
   ReadModel model{.counts = counts_of(placement),
-                  .responses = responses(placement),
+                  .responses = round_trips(placement, Operation::read),
                   .r = scenario_.quorum.r,
                   .asks_all = scenario_.read_fanout == ReadFanout::all,
                   .write_loss = scenario_.production.faults.loss.write,
                   .earliest = acks.extent().low,
                   .tolerance = tolerance_,
-                  .work = std::min(placement.groups.size() == 1 ? 1.5e9 : 5e9, shared_work)};
+                  .work = std::min(own_work, shared_work)};
   for (std::size_t group = 0; group < acks.size(); ++group) {
     const Routes& routes = placement.groups[group].routes;
-    // The write's own origin and route cancel, so they are never added and taken away again.
+    // The constant part of the write's delay and route postpones its arrival and its ack alike. It is left out of both,
+    // since adding and subtracting a large one would cost digits.
     const double lead = acks.trip(group).reply().origin() + routes.ack +
                         model.responses.trip(group).request().origin() + routes.read - acks.offset(group);
     model.groups.push_back({&acks.trip(group).request(), routes.write, lead});
@@ -182,51 +181,39 @@ ReadModel Quadrature::read_model(const Placement& placement, const RoundTrips& a
 }
 
 Curve Quadrature::staleness() {
-  struct Term {
-    double weight;
-    const Table* stale_reads;
-    Commit commit;
-  };
-  const auto terms = std::make_shared<std::vector<Term>>();
+  std::vector<std::pair<double, Curve>> terms;
   for (const Placement& placement : placements_) {
-    RoundTrips trips = acks(placement);
+    RoundTrips trips = round_trips(placement, Operation::write);
     const Table& stale_reads = cache_.stale_reads(read_model(placement, trips), work_);
-    terms->push_back({placement.weight / commits(scenario_).yes, &stale_reads,
-                      Commit(std::move(trips), picks(counts_of(placement), scenario_.quorum.r), scenario_.quorum.w,
-                             delivery(scenario_), tolerance_, work_)});
-    // If the rest are like these, better to give up now than at the limit.
-    const double done = static_cast<double>(terms->size()) / static_cast<double>(placements_.size());
-    if (terms->size() > 2 && work_.spent() > (done + 0.05) * Work::limit) Work::give_up();
+    WriteModel write{std::move(trips), scenario_.quorum.w, delivery(scenario_),
+                     picks(counts_of(placement), scenario_.quorum.r), tolerance_};
+    terms.emplace_back(placement.weight / commits(scenario_).yes,
+                       stale_after_commit(std::move(write), stale_reads, work_));
+    // If the other placements will cost as much as these did, better to give up now than at the limit.
+    const double done = static_cast<double>(terms.size()) / static_cast<double>(placements_.size());
+    if (terms.size() > 2 && work_.spent() > (done + 0.05) * Work::limit) Work::give_up();
   }
   return [terms](double t) {
     Value p;
-    for (Term& term : *terms) {
-      const Value share = term.commit.stale_after(t, *term.stale_reads);
-      p = {p.value + term.weight * share.value, p.error + term.weight * share.error};
-    }
+    for (const auto& [weight, curve] : terms) p += weight * curve(t);
     // A value that is lost in its own error has no digits to show.
     return p.value > p.error ? Value{std::min(p.value, 1.0), p.error} : Value{0, std::abs(p.value) + p.error};
   };
 }
 
-std::optional<Latency> Quadrature::write_latency() {
+std::optional<Latency> Quadrature::latency(Operation operation) {
+  // Where the clients of the other operation are does not matter, so the first stands for them all.
+  const bool write = operation == Operation::write;
+  const std::span<const Location> writers = scenario_.clients.write;
+  const std::span<const Location> readers = scenario_.clients.read;
   std::vector<Wait> waits;
-  for (const Placement& placement : placements(scenario_, scenario_.clients.write, {&scenario_.clients.read[0], 1})) {
-    auto cases = delivered_cases(scenario_, counts_of(placement), placement.weight);
+  for (const Placement& placement :
+       placements(scenario_, write ? writers : writers.first(1), write ? readers.first(1) : readers)) {
+    auto cases = (write ? delivered_cases : asked_cases)(scenario_, counts_of(placement), placement.weight);
     if (!cases) return std::nullopt;
-    waits.push_back({acks(placement), std::move(*cases)});
+    waits.push_back({round_trips(placement, operation), std::move(*cases)});
   }
-  return latency_of(waits, scenario_.quorum.w, tolerance_, work_);
-}
-
-std::optional<Latency> Quadrature::read_latency() {
-  std::vector<Wait> waits;
-  for (const Placement& placement : placements(scenario_, {&scenario_.clients.write[0], 1}, scenario_.clients.read)) {
-    auto cases = asked_cases(scenario_, counts_of(placement), placement.weight);
-    if (!cases) return std::nullopt;
-    waits.push_back({responses(placement), std::move(*cases)});
-  }
-  return latency_of(waits, scenario_.quorum.r, tolerance_, work_);
+  return latency_of(waits, write ? scenario_.quorum.w : scenario_.quorum.r, tolerance_, work_);
 }
 
 }  // namespace quorumsim::exact

@@ -4,29 +4,28 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
-#include <numeric>
 
 namespace quorumsim::exact {
 
 ResponseOrder::ResponseOrder(const ReadModel& model, Cache& cache, Work& work)
     : model_(model), cache_(cache), work_(work) {
-  const auto n = static_cast<double>(std::accumulate(model.counts.begin(), model.counts.end(), 0UL));
+  const auto n = static_cast<double>(total_of(model.counts));
   for (const std::size_t count : model.counts) shares_.push_back(static_cast<double>(count) / n);
 }
 
 Value ResponseOrder::rank_of(double time) const {
+  constexpr double look_up_work = 40;
   Value rank;
   for (std::size_t group = 0; group < shares_.size(); ++group) {
     const Chance chance = model_.responses.within(group, time);
-    rank.value += shares_[group] * chance.yes;
-    rank.error += shares_[group] * chance.error;
+    rank += shares_[group] * Value{chance.yes, chance.error};
   }
-  work_.add(40 * static_cast<double>(shares_.size()));
+  work_.add(look_up_work * static_cast<double>(shares_.size()));
   return rank;
 }
 
 double ResponseOrder::time_of(double rank, double side) const {
-  // Doubles that are not negative are ordered as their bits are.
+  // Doubles that are not negative are ordered as their bits are, so bisecting the bits takes 64 steps at any scale.
   std::uint64_t first = 0;
   auto last = std::bit_cast<std::uint64_t>(never);
   while (first < last) {
@@ -60,7 +59,7 @@ ResponseOrder::Moment ResponseOrder::by_time(double time) const {
     std::shared_ptr<const Expansion> found;
     if (!is_settled(chance)) {
       found = expansion(group, time);
-      // The table is the better of the two only in the upper tail.
+      // The expansion gives the same chance afresh, and more accurately than the table except in the upper tail.
       const Value direct = found->total;
       const double yes = std::min(direct.value, 1.0);
       if (direct.error < chance.error) chance = {yes, 1 - yes, direct.error};
@@ -97,7 +96,8 @@ std::vector<ResponseOrder::Before> ResponseOrder::before(double rank) const {
   const Break tie = tie_around(time_of(rank, 0));
   const Moment low = by_time(tie.low);
   const Moment high = tie.is_jump() ? by_time(tie.high) : low;
-  // The tables place the time only to within their error, so the other side of the rank may be that much further.
+  // The tables place the time only to within their error, so both moments may be on one side of the rank. A time
+  // that allows twice that error is then on the other.
   if (low.rank > rank * (1 + 1e-13)) {
     return between(by_time(tie_around(std::nextafter(time_of(rank * (1 - 1e-13), 2), -1)).low), low, rank);
   }
@@ -108,17 +108,20 @@ std::vector<ResponseOrder::Before> ResponseOrder::before(double rank) const {
 }
 
 std::vector<double> ResponseOrder::edges() const {
-  // With a few dozen samples on each leg, every atom can have its panel.
-  const RoundTrip& trip = model_.responses.trip(0);
+  // Every break gets a panel if they are few. Small samples, of some 40 values a leg, are cheap enough to allow more.
+  constexpr std::size_t few_marks = 40;
+  constexpr std::size_t few_pairs = few_marks * few_marks;
+  constexpr double large_atom = 0.025;
+  const Leg& request = model_.responses.trip(0).request();
   const bool small =
-      model_.groups.size() == 1 && model_.groups[0].write->marks().size() * trip.request().marks().size() <= 1600;
-  const std::size_t few = small && trip.request().is_discrete() ? 1600 : 40;
+      model_.groups.size() == 1 && model_.groups[0].write->marks().size() * request.marks().size() <= few_pairs;
+  const std::size_t few = small && request.is_discrete() ? few_pairs : few_marks;
   const std::span<const Break> breaks = model_.responses.breaks();
   std::vector<double> edges{0};
   for (const Break& next : breaks) {
     const double low = rank_of(next.low).value;
     const double high = rank_of(next.high).value;
-    if (breaks.size() > few && high - low < 0.025) continue;
+    if (breaks.size() > few && high - low < large_atom) continue;
     for (const double rank : {low, high}) {
       if (rank > edges.back() * (1 + 1e-12) && rank < 1 - 1e-12) edges.push_back(rank);
     }

@@ -3,7 +3,7 @@
 #include <memory>
 #include <vector>
 
-#include "analysis/exact/general/stale_reads.hpp"
+#include "analysis/exact/general/cache.hpp"
 
 namespace quorumsim::exact {
 
@@ -12,7 +12,7 @@ namespace quorumsim::exact {
 /// whatever atoms, gaps and tails the delays have, so they are what is integrated over.
 class ResponseOrder {
  public:
-  /// For one group: that a replica's response comes before some rank.
+  /// For one group of like replicas: that a replica's response comes before some rank.
   struct Before {
     Chance chance;
     /// The same as a function of the request's delay. Null where it is impossible or as good as certain.
@@ -23,10 +23,12 @@ class ResponseOrder {
 
   /// One for each group.
   std::vector<Before> before(double rank) const;
-  /// Ascending from 0 to 1: the ranks of the bends, and at either end of the larger atoms.
+  /// The ranks at which before() bends, and so at which panels should end, ascending from 0 to 1. If there are many,
+  /// only those at either end of the larger atoms.
   std::vector<double> edges() const;
 
  private:
+  /// The responses that are back by one time.
   struct Moment {
     double time = 0;
     double rank = 0;
@@ -37,20 +39,21 @@ class ResponseOrder {
   bool is_settled(const Chance& chance) const {
     return chance.yes + chance.error == 0 || chance.no + chance.error < model_.tolerance / 16;
   }
-  /// From the tables.
+  /// The chance that a random replica has responded by this time, from the tables of round trips.
   Value rank_of(double time) const;
-  /// About the first time with this rank, if its error is counted `side` times.
+  /// The first time at which rank_of(), plus `side` times its error, reaches this rank.
   double time_of(double rank, double side) const;
   /// The tie that a time is in, or else the time alone.
   Break tie_around(double time) const;
   std::shared_ptr<const Expansion> expansion(std::size_t group, double time) const;
   Moment by_time(double time) const;
-  /// Part of the way from one to the next. Within a tie, that is the random order itself.
+  /// Interpolates to a rank between two moments. Across a tie that is exact, since tied responses are in random order.
   std::vector<Before> between(const Moment& low, const Moment& high, double rank) const;
 
   const ReadModel& model_;
   Cache& cache_;
   Work& work_;
+  /// Each group's share of the replicas.
   std::vector<double> shares_;
 };
 

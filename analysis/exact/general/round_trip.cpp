@@ -9,30 +9,38 @@
 namespace quorumsim::exact {
 namespace {
 
+/// The tables reach past the time that each leg exceeds with this probability.
 constexpr double tail_covered = 1e-20;
+/// Errors below these are not worth refining, in the CDF and in the survival function.
+constexpr double early_floor = 1e-16;
+constexpr double late_floor = 1e-28;
+/// What a gap between two breaks costs a table, besides its rows.
+constexpr double gap_work = 1000;
 constexpr std::size_t most_bends = 256;
 
-/// Integrating over a leg is cheapest if it has no quantiles to compute, and few slices.
+/// P(sum ≤ time) is the integral, over the values of one leg (the given one), of the other's CDF. That is cheapest if
+/// the given leg has no quantiles to compute, and few slices.
 auto cost_as_given(const Leg& leg) { return std::tuple(leg.quantile_work(), !leg.is_discrete(), leg.slices().size()); }
 
 }  // namespace
 
 RoundTrip::RoundTrip(const Leg& request, const Leg& reply, Effort effort, Work& work)
     : request_(request), reply_(reply) {
-  const double tolerance = effort.tolerance;
   const bool given_request = cost_as_given(request) <= cost_as_given(reply);
   const Leg& given = given_request ? request : reply;
   const Leg& other = given_request ? reply : request;
   const auto function = [&](Event::Kind kind) {
-    return [&, kind](double time) { return Table::Row{probability({kind, &other, time}, given, tolerance / 8, work)}; };
+    return [&, kind](double time) {
+      return Table::Row{probability({kind, &other, time}, given, effort.tolerance / 8, work)};
+    };
   };
 
+  // The price of one row, found by trying, says how many breaks the tables can afford to follow.
   const double middle = request.median() + reply.median();
   const double before = work.spent();
   function(Event::Kind::sum_within)(middle);
-  const double rows_per_gap = request.is_discrete() && reply.is_discrete() ? 1 : 16;
-  const double gap_work = (work.spent() - before) * rows_per_gap + 1000;
-  breaks_ = breaks_of_sum(request, reply, static_cast<std::size_t>(effort.work / gap_work));
+  const double per_gap = (work.spent() - before) * rows_per_gap(request, reply) + gap_work;
+  breaks_ = breaks_of_sum(request, reply, static_cast<std::size_t>(effort.work / per_gap));
 
   std::vector<Break> cuts = breaks_;
   cuts.push_back({middle, middle});
@@ -40,18 +48,20 @@ RoundTrip::RoundTrip(const Leg& request, const Leg& reply, Effort effort, Work& 
   const Span whole{std::max(0.0, breaks_.front().low), 2 * (request.reach(tail_covered) + reply.reach(tail_covered))};
   const std::vector<Span> gaps = gaps_between(cuts, whole);
   const auto late = std::ranges::upper_bound(gaps, middle, {}, &Span::high);
+  const Effort half{effort.tolerance, effort.work / 2};
   if (late != gaps.begin()) {
-    early_ = Table(function(Event::Kind::sum_within), {gaps.begin(), late}, {tolerance, 1e-16, effort.work / 2}, work);
+    early_ = Table(function(Event::Kind::sum_within), {gaps.begin(), late}, half, early_floor, work);
     early_end_ = late[-1].high;
   }
-  late_ = Table(function(Event::Kind::sum_beyond), {late, gaps.end()}, {tolerance, 1e-28, effort.work / 2}, work);
+  late_ = Table(function(Event::Kind::sum_beyond), {late, gaps.end()}, half, late_floor, work);
   end_ = gaps.back().high;
 }
 
 Chance RoundTrip::within(double time) const {
   if (time <= breaks_.front().low) return {0, 1, 0};
   const bool early = time <= early_end_;
-  const Value found = early ? early_(time) : late_(time);
+  Value found;
+  (early ? early_ : late_).look_up(time, {&found, 1});
   const double tail = std::min(found.value, 1.0);
   return early ? Chance{tail, 1 - tail, found.error} : Chance{1 - tail, tail, found.error};
 }
@@ -65,7 +75,7 @@ RoundTrips::RoundTrips(std::vector<const RoundTrip*> trips, std::span<const doub
   for (std::size_t group = 0; group < size(); ++group) {
     const double offset = offsets_[group] -= origin_;
     for (const Break& own : trip(group).breaks()) {
-      // The margin outlasts the rounding of the offset, and makes ties relative to the route as well.
+      // A jump widens by more than adding the offset can round, and by a tie's share of the route, which it left out.
       const double margin = own.is_jump() ? tie_tolerance * (routes[group] + own.high / 8 + offset / 8) : 0;
       (own.is_jump() ? breaks_ : bends).push_back({own.low + offset - margin, own.high + offset + margin});
     }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <compare>
 #include <span>
 #include <vector>
 
@@ -10,15 +9,8 @@
 
 namespace quorumsim::exact {
 
-/// What a table aims at, and the work after which it settles for less.
-struct Effort {
-  double tolerance = 0;
-  double work = 0;
-
-  auto operator<=>(const Effort&) const = default;
-};
-
-/// The distribution of a request's delay plus its reply's, measured from the sum of their origins.
+/// The distribution of a request's delay plus its reply's, as tables. Its times leave out the constant part of both
+/// delays: they are measured from the sum of the two legs' origins.
 class RoundTrip {
  public:
   /// The legs must outlive it.
@@ -45,7 +37,8 @@ class RoundTrip {
   double end_ = 0;
 };
 
-/// The round trips from one client to each group of replicas, on one clock. Its zero is the earliest of their origins.
+/// The round trips from one client to each group of like replicas, on one clock. The clock's zero is the least, over
+/// the groups, of the constant part of a round trip: the legs' origins and the routes' latency.
 class RoundTrips {
  public:
   /// `routes` has each group's route latency, there and back.

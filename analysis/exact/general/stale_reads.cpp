@@ -2,19 +2,23 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "analysis/exact/general/response_race.hpp"
 
 namespace quorumsim::exact {
 namespace {
 
+/// The table ends when a write is this unlikely to be still on its way, just below the least error that it aims at.
 constexpr double write_tail_covered = 1e-32;
 constexpr double smallest_resolved = 1e-30;
+/// Multiplying in one group's chance of being stale, for one pick.
+constexpr double member_work = 50;
+/// What a row costs the table, besides computing it.
+constexpr double row_keeping_work = 500;
 
 /// Where a read asks only r replicas, their responses do not race, and each is stale on its own.
 Table::Function without_race(const ReadModel& model, Work& work) {
-  const double log_choices = log_choose(std::accumulate(model.counts.begin(), model.counts.end(), 0UL), model.r);
+  const double log_choices = log_choose(total_of(model.counts), model.r);
   return [&model, &work, log_choices, all = picks(model.counts, model.r)](double start) {
     std::vector<Value> stale;
     for (std::size_t group = 0; group < model.groups.size(); ++group) {
@@ -25,46 +29,44 @@ Table::Function without_race(const ReadModel& model, Work& work) {
     Table::Row row;
     for (const Pick& pick : all) {
       double value = std::exp(pick.log_ways - log_choices);
-      double most = value * (1 + 1e-15 * (log_choices + 10));
+      // The product is taken again with every factor at the top of its error.
+      double most = value * (1 + rounding(log_choices));
       for (const auto& [group, count] : pick.members) {
         value *= std::pow(stale[group].value, count);
         most *= std::pow(stale[group].value + stale[group].error, count);
       }
       row.push_back({value, most - value});
     }
-    work.add(50 * static_cast<double>(all.size() * all.front().members.size()));
+    work.add(member_work * static_cast<double>(all.size() * all.front().members.size()));
     return row;
   };
 }
 
-Table tabulate(const Table::Function& function, const ReadModel& model, Work& work) {
+}  // namespace
+
+Table tabulate_stale_reads(const ReadModel& model, Cache& cache, Work& work) {
+  Work panel_work;
+  const Table::Function function =
+      model.asks_all ? with_race(model, cache, work, panel_work) : without_race(model, work);
+  // The price of one row, found by trying, says how many breaks the table can afford to follow.
   const double before = work.spent();
   function(model.earliest);
-  const double row_work = work.spent() - before + 500;
+  const double row_work = work.spent() - before + row_keeping_work;
 
   std::vector<Break> breaks;
   double end = 0;
   for (std::size_t group = 0; group < model.groups.size(); ++group) {
     const auto& [write, route, lead] = model.groups[group];
     const Leg& read = model.responses.trip(group).request();
-    const double rows_per_gap = write->is_discrete() && read.is_discrete() ? 1 : 16;
-    const double most = model.work / (row_work * rows_per_gap * static_cast<double>(model.groups.size()));
+    const double most = model.work / (row_work * rows_per_gap(*write, read) * static_cast<double>(model.groups.size()));
     const std::vector<Break> own = breaks_of_difference(*write, read, lead, route, static_cast<std::size_t>(most));
     breaks.insert(breaks.end(), own.begin(), own.end());
     end = std::max(end, write->reach(write_tail_covered) - lead);
   }
   join(breaks);
-  return {
-      function, gaps_between(breaks, {model.earliest, end}), {model.tolerance, smallest_resolved, model.work}, work};
-}
-
-}  // namespace
-
-Table tabulate_stale_reads(const ReadModel& model, Cache& cache, Work& work) {
-  if (!model.asks_all) return tabulate(without_race(model, work), model, work);
-  ResponseRace race(model, cache, work);
-  Table table = tabulate([&race](double start) { return race.all_stale(start); }, model, work);
-  work.add(race.shared_work());
+  Table table(function, gaps_between(breaks, {model.earliest, end}), {model.tolerance, model.work}, smallest_resolved,
+              work);
+  work.add(panel_work.spent());
   return table;
 }
 

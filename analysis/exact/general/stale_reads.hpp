@@ -2,12 +2,15 @@
 
 #include <vector>
 
-#include "analysis/exact/counting.hpp"
-#include "analysis/exact/general/cache.hpp"
+#include "analysis/exact/general/expansion.hpp"
+#include "analysis/exact/general/round_trip.hpp"
 
 namespace quorumsim::exact {
 
-/// All that decides whether a read is stale, once its start is known. It has no w, so one table serves them all.
+class Cache;
+
+/// All that decides whether a read is stale, once its start is known. Neither w nor the time since the commit is part
+/// of it, so one table serves them all. A start is on the clock of the write's round trips (see RoundTrips).
 struct ReadModel {
   struct Replicas {
     const Leg* write = nullptr;
@@ -18,7 +21,7 @@ struct ReadModel {
     bool operator==(const Replicas&) const = default;
   };
 
-  /// These three have an entry for each group.
+  /// These three have an entry for each group of like replicas.
   std::vector<Replicas> groups;
   Counts counts;
   RoundTrips responses;
@@ -30,17 +33,18 @@ struct ReadModel {
   /// No read starts before this.
   double earliest = 0;
   double tolerance = 0;
-  /// What the table may take.
+  /// The units of Work after which the table settles for a larger error.
   double work = 0;
 
+  /// That the write reaches a replica after the read's request does, as a function of the request's delay.
   Event write_is_late(std::size_t group, double start) const {
     return {Event::Kind::outlasts, groups[group].write, start + groups[group].lead};
   }
   bool operator==(const ReadModel&) const = default;
 };
 
-/// A column for each of picks(counts, r): the probability that a read which starts at a given time takes its responses
-/// from that pick, and finds them all stale.
+/// A column for each of picks(counts, r), the ways to take r replicas from the groups. It holds the probability that a
+/// read which starts at a given time takes its responses from such replicas, and finds them all stale.
 Table tabulate_stale_reads(const ReadModel& model, Cache& cache, Work& work);
 
 }  // namespace quorumsim::exact

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <compare>
 #include <functional>
 #include <span>
 #include <vector>
@@ -9,29 +10,29 @@
 
 namespace quorumsim::exact {
 
-/// Monotone probabilities of one time, side by side in columns, held as polynomials on panels with their errors.
+/// The relative error that a table aims at, and the units of Work after which it settles for more.
+struct Effort {
+  double tolerance = 0;
+  double work = 0;
+
+  auto operator<=>(const Effort&) const = default;
+};
+
+/// A costly function of time, held as polynomials on panels so that it is cheap to look up. Its value is a row of
+/// probabilities, each monotone in time and each with its error.
 class Table {
  public:
   using Row = std::vector<Value>;
   using Function = std::function<Row(double)>;
 
-  struct Goal {
-    /// The error to aim at is tolerance × the sum of a row + floor.
-    double tolerance = 0;
-    double floor = 0;
-    /// Once this much work is done, the table stays as coarse as it is.
-    double work = 0;
-  };
-
   Table() = default;
-  /// The function must be defined on the ascending `gaps` and at `never`, and add its effort to `work`.
-  Table(const Function& function, std::span<const Span> gaps, const Goal& goal, Work& work);
+  /// `gaps` are the ascending spans between the function's jumps and bends. It must be defined on those and at `never`,
+  /// and charge `work`. The error aimed at is tolerance × the sum of a row + floor.
+  Table(const Function& function, std::span<const Span> gaps, Effort effort, double floor, Work& work);
 
-  /// Before a gap, the value is that at its start. After the last it is the limit, and the error says how far off
-  /// that may be.
+  /// Before a gap, the value is that at its start. After the last it is the value at `never`, and the error says how
+  /// far off that may be.
   void look_up(double time, std::span<Value> row) const;
-  /// For a table of one column.
-  Value operator()(double time) const;
 
   std::size_t bytes() const { return fits_.size() * sizeof(Fit); }
 
@@ -42,15 +43,13 @@ class Table {
     double error = 0;
     /// Whether the polynomial gives the logarithm, and the error is relative. Tails then keep their digits.
     bool logarithmic = false;
-
-    Value at(double position) const;
   };
-  struct Panel;
   class Builder;
 
   std::vector<Span> spans_;
+  /// A whole row for each span in turn.
   std::vector<Fit> fits_;
-  Row limit_;
+  Row at_never_;
   Row after_last_;
 };
 

@@ -4,12 +4,14 @@
 
 namespace quorumsim::exact {
 
-/// Effort is counted, not timed, so that a result or a refusal is the same on every machine. A unit is very roughly a
-/// nanosecond. What is found in a cache counts as if it were computed again.
+/// The effort that one scenario has taken. It is counted, not timed, so that a result or a refusal is the same on every
+/// machine. A unit is very roughly a nanosecond, and each constant named `…_work` is the price of one step in units.
+/// Prices also decide how fine a table gets, so changing one changes the last digits of results.
 class Work {
  public:
   static constexpr double limit = 2e10;
 
+  /// Throws Unsupported once the total passes the limit.
   void add(double units) {
     spent_ += units;
     if (spent_ > limit) give_up();

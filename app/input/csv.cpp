@@ -99,8 +99,6 @@ bool is_number_in_any_style(std::string_view cell) {
   return parse_number(cell) || read_with(cell, '.') || read_with(cell, ',');
 }
 
-NumberStyle::NumberStyle(std::optional<char> delimiter) : delimiter_(delimiter) {}
-
 void NumberStyle::observe(std::string_view cell) {
   const bool with_point = read_with(cell, '.').has_value();
   const bool with_comma = read_with(cell, ',').has_value();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <span>
 #include <string>
@@ -17,6 +18,10 @@ std::optional<char> detect_delimiter(std::span<const std::string> lines);
 /// goes on in the next line.
 bool split_row(std::string_view line, char delimiter, std::vector<std::string>& cells);
 
+inline bool is_blank(std::span<const std::string> cells) {
+  return std::ranges::all_of(cells, [](const std::string& cell) { return cell.empty(); });
+}
+
 /// Whether a cell is a number with either decimal mark, grouped in thousands or not.
 bool is_number_in_any_style(std::string_view cell);
 
@@ -26,7 +31,7 @@ class NumberStyle {
  public:
   /// With semicolons as the delimiter, "1,234" has a decimal comma unless other cells show otherwise, and "1.234"
   /// is in doubt beside a whole number such as "950".
-  explicit NumberStyle(std::optional<char> delimiter = std::nullopt);
+  explicit NumberStyle(std::optional<char> delimiter = std::nullopt) : delimiter_(delimiter) {}
 
   /// Takes a cell as evidence. Show it all cells, or for a stream the first few thousand, before parsing any.
   void observe(std::string_view cell);

@@ -82,6 +82,7 @@ class LineReader::State {
   }
 
   bool next(std::string_view& line) {
+    ++line_number_;
     std::size_t length = 0;
     unsigned char all_bits = 0;
     do {
@@ -90,33 +91,22 @@ class LineReader::State {
       for (; length < available && text[length] != '\n' && text[length] != '\r' && text[length] != 0; ++length) {
         all_bits |= static_cast<unsigned char>(text[length]);
       }
-      if (length > max_line_bytes_) fail_next("the line is longer than the limit of " + size_text(max_line_bytes_));
+      if (length > max_line_bytes_) fail("the line is longer than the limit of " + size_text(max_line_bytes_));
       // One byte more than the line's end is needed to tell CR from CR LF.
     } while (start_ + length + 1 >= text_.size() && fill());
     if (start_ == text_.size()) return false;
 
     line = std::string_view(text_).substr(start_, length);
     const std::string_view end = std::string_view(text_).substr(start_ + length, 2);
-    if (end.starts_with('\0')) fail_next("this is not a text file: it holds a NUL byte");
+    if (end.starts_with('\0')) fail("this is not a text file: it holds a NUL byte");
     start_ += length + (end == "\r\n" ? 2 : std::min<std::size_t>(end.size(), 1));
-    ++line_number;
     if (all_bits >= 0x80 && !wide_) line = as_utf8(line);
     return true;
   }
 
-  [[noreturn]] void fail(std::string_view cause) const {
-    throw InputError(fmt::format("{}:{}: {}", name_, line_number, cause));
-  }
-
-  std::uint64_t line_number = 0;
-
  private:
+  [[noreturn]] void fail(std::string_view cause) const { fail_in(name_, line_number_, cause); }
   [[noreturn]] void refuse(std::string_view cause) const { throw InputError(fmt::format("{}: {}", name_, cause)); }
-
-  [[noreturn]] void fail_next(std::string_view cause) {
-    ++line_number;
-    fail(cause);
-  }
 
   void require_within_limit(std::uint64_t bytes) const {
     if (bytes > max_bytes_) refuse("the file is larger than the limit of " + size_text(max_bytes_));
@@ -178,6 +168,7 @@ class LineReader::State {
   std::uint64_t max_bytes_;
   std::size_t max_line_bytes_;
   std::uint64_t bytes_read_ = 0;
+  std::uint64_t line_number_ = 0;
   bool ended_ = false;
   std::optional<Decoder> wide_;
   Decoder utf8_{"UTF-8"};
@@ -195,9 +186,9 @@ LineReader::~LineReader() = default;
 
 bool LineReader::next(std::string_view& line) { return state_->next(line); }
 
-std::uint64_t LineReader::line_number() const { return state_->line_number; }
-
-void LineReader::fail(std::string_view cause) const { state_->fail(cause); }
+void fail_in(std::string_view file, std::uint64_t line, std::string_view cause) {
+  throw InputError(fmt::format("{}:{}: {}", file, line, cause));
+}
 
 std::string read_text(const std::filesystem::path& path, std::uint64_t max_bytes) {
   LineReader reader(path, max_bytes, max_bytes);

@@ -14,22 +14,19 @@ namespace quorumsim::input {
 class LineReader {
  public:
   /// Refuses more than `max_bytes`, and a line longer than `max_line_bytes`.
-  LineReader(const std::filesystem::path& path, std::uint64_t max_bytes, std::size_t max_line_bytes = 16 << 20);
+  LineReader(const std::filesystem::path& path, std::uint64_t max_bytes, std::size_t max_line_bytes);
   ~LineReader();
 
   /// The next line without its end, valid until the next call. False at the end of the file.
   bool next(std::string_view& line);
 
-  /// Of the line last returned, from 1.
-  std::uint64_t line_number() const;
-
-  /// Throws "FILE:LINE: cause".
-  [[noreturn]] void fail(std::string_view cause) const;
-
  private:
   class State;
   std::unique_ptr<State> state_;
 };
+
+/// Throws InputError("FILE:LINE: cause").
+[[noreturn]] void fail_in(std::string_view file, std::uint64_t line, std::string_view cause);
 
 /// The whole of a file. Refuses more than `max_bytes`.
 std::string read_text(const std::filesystem::path& path, std::uint64_t max_bytes);

@@ -40,7 +40,7 @@ Series Counter::series() const {
   Series series;
   if (buckets_.empty()) {
     series.samples = samples_;
-    std::sort(series.samples.begin(), series.samples.end());
+    std::ranges::sort(series.samples);
     series.count = samples_.size();
     return series;
   }

@@ -20,7 +20,7 @@ const LatencyFormat& format_of(const Reading& reading) {
   std::vector<std::string> lines;
   for (const std::string& line : reading.head()) lines.push_back(lower(trim(as_printed(line))));
   for (const LatencyFormat* format : tool_formats) {
-    if (std::any_of(lines.begin(), lines.end(), format->recognises)) return *format;
+    if (std::ranges::any_of(lines, format->recognises)) return *format;
   }
   return columns_format;
 }

@@ -74,15 +74,11 @@ bool Reading::next_printed(std::string_view& line) {
   return false;
 }
 
-void Reading::fail_at(std::uint64_t line, std::string_view cause) const {
-  throw InputError(fmt::format("{}:{}: {}", name_, line, cause));
-}
-
 void Reading::refuse(std::string_view cause) const { throw InputError(fmt::format("{}: {}", name_, cause)); }
 
 void Reading::notice(std::string_view message) {
   std::string text = fmt::format("{}: {}", name_, message);
-  if (std::find(notices_.begin(), notices_.end(), text) == notices_.end()) notices_.push_back(std::move(text));
+  if (std::ranges::find(notices_, text) == notices_.end()) notices_.push_back(std::move(text));
 }
 
 double Reading::checked(std::optional<double> value, std::string_view text) const {
@@ -112,10 +108,10 @@ bool Reading::offer(const std::string& name, const std::vector<std::string>& ali
     names_.push_back(name);
     const auto selected = [&](const std::string& known) { return loosely(known) == loosely(*request_.select); };
     const bool matches =
-        request_.select ? selected(name) || std::any_of(aliases.begin(), aliases.end(), selected) : names_.size() == 1;
+        request_.select ? selected(name) || std::ranges::any_of(aliases, selected) : names_.size() == 1;
     if (matches && (matches_.size() < most_matches || name == request_.select)) matches_.push_back(name);
   }
-  return std::find(matches_.begin(), matches_.end(), name) != matches_.end();
+  return std::ranges::find(matches_, name) != matches_.end();
 }
 
 std::string Reading::chosen() const {
@@ -125,7 +121,7 @@ std::string Reading::chosen() const {
                        listed(names_)));
   }
   const std::string& select = *request_.select;
-  if (std::find(matches_.begin(), matches_.end(), select) != matches_.end()) return select;
+  if (std::ranges::find(matches_, select) != matches_.end()) return select;
   if (matches_.size() == 1) return matches_.front();
   if (!matches_.empty()) refuse(fmt::format("{} could be any of these series:{}", quote(select), listed(matches_)));
   if (names_.size() == 1 && names_.front().empty()) {
@@ -146,10 +142,7 @@ std::size_t Reading::choose(std::vector<Candidate>& candidates) {
     }
     offer(candidate.name, candidate.aliases);
   }
-  const std::string name = chosen();
-  std::size_t index = 0;
-  while (candidates[index].name != name) ++index;
-  return index;
+  return static_cast<std::size_t>(std::ranges::find(candidates, chosen(), &Candidate::name) - candidates.begin());
 }
 
 TimeUnit Reading::unit(std::optional<TimeUnit> own) {

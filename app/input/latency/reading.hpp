@@ -32,7 +32,7 @@ class Reading {
 
   /// Throw "FILE:LINE: cause", for the line last returned or for another, and "FILE: cause".
   [[noreturn]] void fail(std::string_view cause) const { fail_at(line_number_, cause); }
-  [[noreturn]] void fail_at(std::uint64_t line, std::string_view cause) const;
+  [[noreturn]] void fail_at(std::uint64_t line, std::string_view cause) const { fail_in(name_, line, cause); }
   [[noreturn]] void refuse(std::string_view cause) const;
   /// Tells the user, once.
   void notice(std::string_view message);

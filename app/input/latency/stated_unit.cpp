@@ -47,8 +47,8 @@ bool may_be_country(const std::string& name, const std::vector<CaptionWord>& par
     return !theirs.empty() && !theirs.back().unit && names_place(theirs.back().text) &&
            lower(theirs.back().before) == lower(last.before);
   };
-  if (std::any_of(neighbours.begin(), neighbours.end(), ends_in_place)) return true;
-  const bool has_small_letters = std::any_of(name.begin(), name.end(), [](char c) { return c >= 'a' && c <= 'z'; });
+  if (std::ranges::any_of(neighbours, ends_in_place)) return true;
+  const bool has_small_letters = std::ranges::any_of(name, [](char c) { return c >= 'a' && c <= 'z'; });
   if (last.text == "US" && (parts.size() == 1 || (has_small_letters && !last.before.ends_with('_')))) return true;
   if (parts.size() == 1 || !last.after.empty()) return false;
   const std::string_view previous = parts[parts.size() - 2].text;
@@ -114,12 +114,12 @@ TimeUnit unit_under_titles(Reading& reading, std::optional<TimeUnit> own, std::s
   std::vector<TitleUnit> named;
   for (const std::string& title : titles) add_title_units(trim(title), named);
   const auto is_clear = [](const TitleUnit& one) { return one.clear; };
-  const bool any_clear = std::any_of(named.begin(), named.end(), is_clear);
+  const bool any_clear = std::ranges::any_of(named, is_clear);
   if (any_clear || own) std::erase_if(named, [](const TitleUnit& one) { return !one.clear; });
   if (named.empty()) return reading.unit(own);
 
   const auto all_in = [&](TimeUnit unit) {
-    return std::all_of(named.begin(), named.end(), [&](const TitleUnit& one) { return one.unit == unit; });
+    return std::ranges::all_of(named, [&](const TitleUnit& one) { return one.unit == unit; });
   };
   if (!own && any_clear && all_in(named[0].unit)) own = named[0].unit;
   if (!own && !reading.request().unit) {
@@ -127,7 +127,7 @@ TimeUnit unit_under_titles(Reading& reading, std::optional<TimeUnit> own, std::s
                                quote(named[0].title), reading.request().unit_option));
   }
   const TimeUnit unit = reading.unit(own);
-  if (std::none_of(named.begin(), named.end(), [&](const TitleUnit& one) { return one.unit == unit; })) {
+  if (std::ranges::none_of(named, [&](const TitleUnit& one) { return one.unit == unit; })) {
     reading.notice(fmt::format("{} speaks of {}, but the latencies are read in {}", quote(named[0].title),
                                named[0].unit.name, unit.name));
   }

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <boost/math/special_functions/beta.hpp>
-#include <cmath>
 #include <string>
 #include <string_view>
 
@@ -58,7 +57,7 @@ void warn_of_staleness(const Scenario& scenario, Context& context) {
   const bool met = chance * static_cast<double>(scenario.trials) >= 1;
   const double last_measured = write.quantile(1 - write.unmeasured_tail());
   if (scenario.measure.staleness && met &&
-      std::any_of(scenario.times.begin(), scenario.times.end(), [&](double t) { return t > last_measured; })) {
+      std::ranges::any_of(scenario.times, [&](double t) { return t > last_measured; })) {
     context.warn(cause + ", so staleness at later times rests on an assumed tail");
   }
 }

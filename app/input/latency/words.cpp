@@ -9,6 +9,10 @@
 
 namespace quorumsim::input {
 
+bool is_one_of(std::string_view word, std::initializer_list<std::string_view> known) {
+  return std::ranges::find(known, lower(word)) != known.end();
+}
+
 std::vector<std::string_view> words(std::string_view line, std::string_view separators) {
   std::vector<std::string_view> found;
   for (std::size_t start = 0; start < line.size();) {
@@ -38,7 +42,7 @@ std::string as_printed(std::string_view line) {
 std::optional<double> parse_printed(std::string_view text) {
   if (!contains(text, ",")) return parse_number(text);
   std::string with_point(text);
-  std::replace(with_point.begin(), with_point.end(), ',', '.');
+  std::ranges::replace(with_point, ',', '.');
   return parse_number(with_point);
 }
 
@@ -63,7 +67,7 @@ std::optional<TimeUnit> unit_in_name(std::string_view name) {
     // Inside a name these are more often a region, a namespace, a plural or "second_try".
     const bool doubtful =
         word == "us" || word == "ns" || word == "s" || (i == 0 && (word == "sec" || word == "second"));
-    const bool last = std::none_of(part.after.begin(), part.after.end(), is_digit) && i + 1 == parts.size();
+    const bool last = std::ranges::none_of(part.after, is_digit) && i + 1 == parts.size();
     const bool bracketed = part.before.ends_with(" (") || part.before.ends_with('[');
     const bool closed = part.after.starts_with(')') || part.after.starts_with(']');
     if (!doubtful || last || (bracketed && closed && part.text == word)) return part.unit;

@@ -7,10 +7,13 @@
 
 #include "sim/model/time.hpp"
 
-/// Picking apart the lines that measuring tools print.
+/// Picking apart headings, and the lines that measuring tools print.
 namespace quorumsim::input {
 
 inline bool contains(std::string_view text, std::string_view part) { return text.find(part) != std::string_view::npos; }
+
+/// In any letter case; `known` are in small letters.
+bool is_one_of(std::string_view word, std::initializer_list<std::string_view> known);
 
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 

@@ -30,8 +30,7 @@ bool FileUnit::observe(std::string_view caption) {
 }
 
 void FileUnit::note(TimeUnit unit, std::string_view caption) {
-  const auto same = [&](TimeUnit other) { return other.nanoseconds == unit.nanoseconds; };
-  if (std::any_of(named_.begin(), named_.end(), same)) return;
+  if (std::ranges::count(named_, unit) > 0) return;
   named_.push_back(unit);
   const std::string quoted = quote(trim(caption));
   if (!evidence_.ends_with(quoted)) evidence_ += (evidence_.empty() ? "" : " and ") + quoted;
@@ -43,9 +42,7 @@ TimeUnit FileUnit::settle(std::optional<TimeUnit> given, const std::string& file
     if (named_.size() == 1) return named_[0];
     throw InputError(fmt::format("{}: the unit is ambiguous, as the file says {}; set platform.unit", file, evidence_));
   }
-  for (const TimeUnit unit : named_) {
-    if (unit.nanoseconds == given->nanoseconds) return *given;
-  }
+  if (std::ranges::count(named_, *given) > 0) return *given;
   throw InputError(
       fmt::format("{}: the file says {}, but platform.unit is {}; remove one", file, evidence_, given->name));
 }

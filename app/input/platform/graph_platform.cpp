@@ -8,8 +8,8 @@
 #include <numbers>
 
 #include "app/input/platform/graphml.hpp"
+#include "app/input/text_file.hpp"
 #include "app/input/units.hpp"
-#include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
@@ -74,7 +74,7 @@ class GraphPlatform : public Platform {
       for (std::size_t node = to; flows && node != from; node = previous_[node]) {
         route.links.push_back(boost::get(boost::edge_index, graph_, boost::edge(previous_[node], node, graph_).first));
       }
-      std::reverse(route.links.begin(), route.links.end());
+      std::ranges::reverse(route.links);
     }
     return found;
   }
@@ -130,9 +130,7 @@ class GraphPlatform : public Platform {
     return Position{radians("latitude", node.latitude, 90), radians("longitude", node.longitude, 360)};
   }
 
-  [[noreturn]] void fail(std::size_t line, const std::string& cause) const {
-    throw InputError(fmt::format("{}:{}: {}", source_.file, line, cause));
-  }
+  [[noreturn]] void fail(std::size_t line, const std::string& cause) const { fail_in(source_.file, line, cause); }
 
   const Graphml& source_;
   GraphOptions options_;

@@ -56,7 +56,7 @@ class GraphmlReader {
     if (graph_.nodes.empty()) xml_.fail(xml_.root(), "the file has no <graph> with a <node>");
     // An edge may come before its nodes.
     for (const pugi::xml_node edge : edges_) read_edge(edge);
-    if (std::any_of(graph_.edges.begin(), graph_.edges.end(), [](const auto& edge) { return edge.latency.empty(); })) {
+    if (std::ranges::any_of(graph_.edges, [](const auto& edge) { return edge.latency.empty(); })) {
       graph_.unread.insert(graph_.unread.end(), weights_.begin(), weights_.end());
     }
     return std::move(graph_);

@@ -49,7 +49,7 @@ std::optional<Grid> find_bare_grid(const Sheet& sheet) {
   for (std::size_t row = 0; row + 2 < sheet.size() && row < header_rows; ++row) {
     const std::vector<std::string> cells = sheet.cells(row);
     const auto is_name = [](const std::string& cell) { return !cell.empty() && !is_number(cell); };
-    if (cells.size() == sheet.size() - row - 1 && std::all_of(cells.begin(), cells.end(), is_name) &&
+    if (cells.size() == sheet.size() - row - 1 && std::ranges::all_of(cells, is_name) &&
         is_number(sheet.cells(row + 2)[0])) {
       return Grid{row, cells, std::nullopt, std::vector<bool>(cells.size(), true)};
     }

@@ -13,8 +13,8 @@ namespace {
 std::string suggest_host(const std::string& unknown, const std::vector<std::string>& names) {
   const std::string part = lower(unknown);
   const auto holds_part = [&](const std::string& name) { return lower(name).find(part) != std::string::npos; };
-  if (part.size() < 3 || std::count_if(names.begin(), names.end(), holds_part) != 1) return suggest(unknown, names);
-  return "; did you mean " + quote(*std::find_if(names.begin(), names.end(), holds_part)) + "?";
+  if (part.size() < 3 || std::ranges::count_if(names, holds_part) != 1) return suggest(unknown, names);
+  return "; did you mean " + quote(*std::ranges::find_if(names, holds_part)) + "?";
 }
 
 }  // namespace
@@ -35,7 +35,7 @@ std::size_t HostNames::find(const Field& field) const {
   const std::string wanted = read_name(field);
   const auto [first, last] = by_name_.equal_range(wanted);
   if (first == last) {
-    const auto by_id = std::find(ids_.begin(), ids_.end(), wanted);
+    const auto by_id = std::ranges::find(ids_, wanted);
     if (by_id == ids_.end()) field.fail("names an unknown host " + quote(wanted) + suggest_host(wanted, names_));
     return static_cast<std::size_t>(by_id - ids_.begin());
   }

@@ -98,8 +98,8 @@ std::size_t Matrix::row(const std::string& name) {
 void Matrix::sort_entries() {
   for (std::size_t from = 0; from < rows.size(); ++from) {
     std::vector<Entry>& entries = rows[from];
-    std::sort(entries.begin(), entries.end());
-    const auto twice = std::adjacent_find(entries.begin(), entries.end(), [](const Entry& one, const Entry& next) {
+    std::ranges::sort(entries);
+    const auto twice = std::ranges::adjacent_find(entries, [](const Entry& one, const Entry& next) {
       return one.first == next.first && one.second != next.second;
     });
     if (twice == entries.end()) continue;

@@ -6,7 +6,8 @@
 #include <string_view>
 
 #include "app/input/csv.hpp"
-#include "sim/model/time.hpp"
+#include "app/input/platform/file_unit.hpp"
+#include "app/input/platform/matrix.hpp"
 
 /// What the words and numbers of a latency table mean, in CSV and JSON alike.
 namespace quorumsim::input {
@@ -16,10 +17,6 @@ std::string folded(std::string_view name);
 
 /// A cell without the unit that ends it, if one does: "12,5 ms" gives "12,5".
 std::string_view number_in(std::string_view cell);
-
-/// A cell's latency in `unit`, or nothing for a gap such as "", "-" or "n/a". Throws std::invalid_argument with a
-/// clause such as `is negative: "-3"`.
-std::optional<double> read_latency(std::string_view cell, const NumberStyle& style, TimeUnit unit);
 
 /// Whether a heading or a key is one such as "latency", "rtt_ms" or "Ping (ms)".
 bool names_latency(std::string_view heading);
@@ -39,5 +36,28 @@ struct PairFields {
 
 /// Nothing unless the headings have a source and a destination.
 std::optional<PairFields> find_pair_fields(std::span<const std::string> headings);
+
+/// A matrix in the making, with what its file has shown so far of its unit and of its style of numbers.
+class MatrixReader {
+ protected:
+  MatrixReader(const std::string& file, std::optional<TimeUnit> given_unit, NumberStyle style);
+
+  /// Notes what a title or a heading says of the unit, and of round trips.
+  void observe_caption(std::string_view caption);
+  /// Call it after the last caption, and before the first add().
+  void settle_unit() { matrix_.unit = unit_.settle(given_unit_, matrix_.file); }
+
+  /// Enters a cell, unless it is a gap such as null, "" or "n/a". Returns what is wrong with it, if anything is, for
+  /// the caller to give a place.
+  [[nodiscard]] std::optional<std::string> add(std::size_t from, std::size_t to, const Json& cell,
+                                               std::optional<TimeUnit> own_unit);
+
+  Matrix matrix_;
+  FileUnit unit_;
+  NumberStyle style_;
+
+ private:
+  std::optional<TimeUnit> given_unit_;
+};
 
 }  // namespace quorumsim::input

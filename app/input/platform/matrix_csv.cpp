@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <set>
-#include <stdexcept>
 
 #include "app/input/caption.hpp"
 #include "app/input/platform/file_unit.hpp"
@@ -19,12 +18,10 @@ namespace {
 
 using Cells = std::vector<std::string>;
 
-class CsvMatrixReader {
+class CsvMatrixReader : MatrixReader {
  public:
   CsvMatrixReader(const Sheet& sheet, std::optional<TimeUnit> given_unit)
-      : sheet_(sheet), given_unit_(given_unit), style_(sheet.number_style()) {
-    matrix_.file = sheet.file();
-  }
+      : MatrixReader(sheet.file(), given_unit, sheet.number_style()), sheet_(sheet) {}
 
   Matrix read_pairs(std::size_t header, const PairFields& fields) {
     const Cells headings = sheet_.cells(header);
@@ -35,7 +32,7 @@ class CsvMatrixReader {
     std::vector<std::size_t> rows;
     for (std::size_t row = header + 1; row < sheet_.size(); ++row) {
       const Cells cells = sheet_.cells(row);
-      if (std::all_of(cells.begin() + 1, cells.end(), [](const std::string& cell) { return cell.empty(); })) {
+      if (is_blank(std::span(cells).subspan(1))) {
         observe_note(cells);
         continue;
       }
@@ -44,11 +41,11 @@ class CsvMatrixReader {
       if (fields.unit) unit_.observe(cells[*fields.unit]);
       rows.push_back(row);
     }
-    matrix_.unit = unit_.settle(given_unit_, matrix_.file);
+    settle_unit();
     for (const std::size_t row : rows) {
       const Cells cells = sheet_.cells(row);
-      add(row, matrix_.row(cells[fields.from]), matrix_.column(cells[fields.to]), cells[*fields.latency],
-          fields.unit ? parse_time_unit(cells[*fields.unit]) : std::nullopt);
+      add_cell(row, matrix_.row(cells[fields.from]), matrix_.column(cells[fields.to]), cells[*fields.latency],
+               fields.unit ? parse_time_unit(cells[*fields.unit]) : std::nullopt);
     }
     if (rows.empty()) sheet_.fail(header, "no latencies follow this header");
     matrix_.sort_entries();
@@ -59,7 +56,7 @@ class CsvMatrixReader {
     observe_title(grid.header);
     const std::vector<std::size_t> columns = read_header(grid);
     const std::vector<std::size_t> rows = survey_rows(grid, columns);
-    matrix_.unit = unit_.settle(given_unit_, matrix_.file);
+    settle_unit();
     for (const std::size_t row : rows) {
       const Cells cells = sheet_.cells(row);
       const std::size_t from = matrix_.rows.size();
@@ -68,7 +65,7 @@ class CsvMatrixReader {
       matrix_.rows.emplace_back();
       for (std::size_t to = 0; to < columns.size(); ++to) {
         // A column without a row may hold remarks, and no answer could come back from it anyway.
-        if (grid.names_row[columns[to]] || is_number(cells[columns[to]])) add(row, from, to, cells[columns[to]]);
+        if (grid.names_row[columns[to]] || is_number(cells[columns[to]])) add_cell(row, from, to, cells[columns[to]]);
       }
     }
     if (grid.labels) follow_corner(grid.headings[*grid.labels]);
@@ -79,10 +76,8 @@ class CsvMatrixReader {
   /// A corner names the rows before its backslash. People write "to/from" and the like with no such care.
   void follow_corner(const std::string& corner) {
     const std::vector<CaptionWord> words = caption_words(corner);
-    const auto to =
-        std::find_if(words.begin(), words.end(), [](const auto& word) { return names_destination(word.text); });
-    const auto from =
-        std::find_if(words.begin(), words.end(), [](const auto& word) { return names_source(word.text); });
+    const auto to = std::ranges::find_if(words, [](const auto& word) { return names_destination(word.text); });
+    const auto from = std::ranges::find_if(words, [](const auto& word) { return names_source(word.text); });
     if (from <= to || (from == words.end() && words.size() > 2)) return;
     if (from != words.end() && from->before.find('\\', to->before.size()) != std::string_view::npos) {
       matrix_.transpose();
@@ -93,11 +88,6 @@ class CsvMatrixReader {
           R"(the corner says {}, but the rows are read as the sources; if they are the destinations, write to\from there)",
           quote(corner)));
     }
-  }
-
-  void observe_caption(std::string_view caption) {
-    unit_.observe(caption);
-    matrix_.observe_kind(caption);
   }
 
   void observe_title(std::size_t header) {
@@ -150,7 +140,7 @@ class CsvMatrixReader {
           sheet_.fail(row, "these latencies are above the header; keep one table in the file");
         continue;
       }
-      if (!has_numbers && std::count_if(cells.begin(), cells.end(), is_host) > 1) {
+      if (!has_numbers && std::ranges::count_if(cells, is_host) > 1) {
         sheet_.fail(row, "this looks like a second header; keep one table in the file");
       }
       if (!of_host && (!has_numbers || sheet_.text(row).starts_with('#'))) {
@@ -172,24 +162,12 @@ class CsvMatrixReader {
     sheet_.fail(row, fmt::format("the matrix is ragged: the header has {} columns, but this row has {}", width, size));
   }
 
-  void add(std::size_t row, std::size_t from, std::size_t to, const std::string& cell,
-           std::optional<TimeUnit> own_unit = std::nullopt) {
-    const TimeUnit unit = own_unit.value_or(matrix_.unit);
-    try {
-      if (const auto latency = read_latency(cell, style_, unit)) {
-        matrix_.rows[from].emplace_back(to, unit.in(matrix_.unit, *latency));
-      }
-    } catch (const std::invalid_argument& fault) {
-      sheet_.fail(row, fmt::format("the latency from {} to {} {}", quote(matrix_.row_names[from]),
-                                   quote(matrix_.column_names[to]), fault.what()));
-    }
+  void add_cell(std::size_t row, std::size_t from, std::size_t to, const std::string& cell,
+                std::optional<TimeUnit> own_unit = std::nullopt) {
+    if (const auto fault = add(from, to, cell, own_unit)) sheet_.fail(row, *fault);
   }
 
   const Sheet& sheet_;
-  std::optional<TimeUnit> given_unit_;
-  NumberStyle style_;
-  FileUnit unit_;
-  Matrix matrix_;
 };
 
 }  // namespace

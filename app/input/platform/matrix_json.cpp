@@ -2,9 +2,8 @@
 
 #include <algorithm>
 #include <set>
-#include <stdexcept>
 
-#include "app/input/platform/file_unit.hpp"
+#include "app/input/latency/words.hpp"
 #include "app/input/platform/matrix.hpp"
 #include "app/input/platform/matrix_cells.hpp"
 #include "app/input/units.hpp"
@@ -41,7 +40,7 @@ bool is_scalar(const Json& value) { return !value.is_object() && !value.is_array
 
 bool is_list_of_names(const Json& value) {
   return value.is_array() && !value.items().empty() &&
-         std::all_of(value.items().begin(), value.items().end(), [](const Json& item) { return item.is_string(); });
+         std::ranges::all_of(value.items(), [](const Json& item) { return item.is_string(); });
 }
 
 std::vector<std::string> keys_of(const Json& object) {
@@ -70,17 +69,17 @@ std::optional<Candidate::Shape> shape_of(const Json& value, const Json* parent) 
   if (is_scalar(value) || (value.is_array() ? value.items().empty() : value.members().empty())) return std::nullopt;
   const Json& first = value.is_array() ? value.items()[0] : value.members()[0].value;
   if (value.is_array() && first.is_object() && find_pair_fields(keys_of(first))) return Candidate::Shape::pairs;
-  const bool has_names = parent != nullptr && std::any_of(parent->members().begin(), parent->members().end(),
-                                                          [](const auto& one) { return is_list_of_names(one.value); });
+  const bool has_names = parent != nullptr && std::ranges::any_of(parent->members(), [](const auto& one) {
+                           return is_list_of_names(one.value);
+                         });
   if (has_names && first.is_array()) return Candidate::Shape::rows;
   return std::nullopt;
 }
 
-class JsonMatrixReader {
+class JsonMatrixReader : MatrixReader {
  public:
-  JsonMatrixReader(const std::string& file, std::optional<TimeUnit> given_unit) : given_unit_(given_unit) {
-    matrix_.file = file;
-  }
+  JsonMatrixReader(const std::string& file, std::optional<TimeUnit> given_unit)
+      : MatrixReader(file, given_unit, NumberStyle()) {}
 
   Matrix read(const Json& document) {
     search(document, nullptr, "");
@@ -117,8 +116,7 @@ class JsonMatrixReader {
       if (!unit_.observe(lower(member.value.string()))) {
         fail(member.value, "the unit must be ns, us, ms or s, but is " + quote(member.value.string()));
       }
-    } else if (key.find("unit") != std::string::npos || key == "title" || key == "description" || key == "note" ||
-               key == "comment" || key == "metric") {
+    } else if (contains(key, "unit") || is_one_of(key, {"title", "description", "note", "comment", "metric"})) {
       unit_.observe(member.value.string());
     }
   }
@@ -130,8 +128,8 @@ class JsonMatrixReader {
     }
     const auto is_latency = [](const Candidate& candidate) { return names_latency(candidate.path); };
     if (candidates_.size() == 1) return candidates_[0];
-    if (std::count_if(candidates_.begin(), candidates_.end(), is_latency) == 1) {
-      return *std::find_if(candidates_.begin(), candidates_.end(), is_latency);
+    if (std::ranges::count_if(candidates_, is_latency) == 1) {
+      return *std::ranges::find_if(candidates_, is_latency);
     }
     fail(*candidates_[1].value, fmt::format("the file is ambiguous: both {} and {} are matrices; keep one",
                                             quote(candidates_[0].path), quote(candidates_[1].path)));
@@ -141,18 +139,18 @@ class JsonMatrixReader {
     for (const Json::Member& member : object.members()) {
       if (member.value.is_string()) observe(member);
     }
-    matrix_.unit = unit_.settle(given_unit_, matrix_.file);
+    settle_unit();
     for (const Json::Member& row : object.members()) {
       if (!row.value.is_object()) continue;
       const std::size_t from = matrix_.row(std::string(trim(row.key)));
       for (const Json::Member& cell : row.value.members()) {
-        add(from, matrix_.column(std::string(trim(cell.key))), cell.value);
+        add_cell(from, matrix_.column(std::string(trim(cell.key))), cell.value);
       }
     }
   }
 
   void read_rows(const Json& rows, const Json& parent) {
-    matrix_.unit = unit_.settle(given_unit_, matrix_.file);
+    settle_unit();
     matrix_.column_names = names_in(parent, {"columns", "to", "destinations", "targets"});
     std::vector<const Json*> lists;
     if (rows.is_object()) {
@@ -169,7 +167,7 @@ class JsonMatrixReader {
     for (std::size_t from = 0; from < lists.size(); ++from) {
       const Json::Array& cells = lists[from]->items();
       check_size(*lists[from], cells.size(), matrix_.column_names.size(), "entries in this row");
-      for (std::size_t to = 0; to < cells.size(); ++to) add(from, to, cells[to]);
+      for (std::size_t to = 0; to < cells.size(); ++to) add_cell(from, to, cells[to]);
     }
   }
 
@@ -179,8 +177,7 @@ class JsonMatrixReader {
     for (const Json::Member& member : object.members()) {
       if (is_list_of_names(member.value)) lists.push_back(&member);
     }
-    const auto keyed =
-        std::find_if(lists.begin(), lists.end(), [&](auto* list) { return keys.contains(lower(list->key)); });
+    const auto keyed = std::ranges::find_if(lists, [&](auto* list) { return keys.contains(lower(list->key)); });
     if (keyed == lists.end() && lists.size() > 1) {
       fail(lists[1]->value, fmt::format("it is ambiguous whether {} or {} names the hosts; keep one",
                                         quote(lists[0]->key), quote(lists[1]->key)));
@@ -201,12 +198,11 @@ class JsonMatrixReader {
     const std::optional<PairFields> fields = find_pair_fields(keys);
     if (!fields || !fields->latency)
       fail(list.items()[0], "it is ambiguous which key holds the latency; call it \"latency\", and no other");
-    unit_.observe(keys[*fields->latency]);
-    matrix_.observe_kind(keys[*fields->latency]);
+    observe_caption(keys[*fields->latency]);
     for (const Json& record : list.items()) {
       if (fields->unit && record[keys[*fields->unit]].is_string()) unit_.observe(record[keys[*fields->unit]].string());
     }
-    matrix_.unit = unit_.settle(given_unit_, matrix_.file);
+    settle_unit();
     for (const Json& record : list.items()) {
       const auto name = [&](std::size_t field) {
         const Json& value = record[keys[field]];
@@ -215,39 +211,17 @@ class JsonMatrixReader {
         return value.is_string() ? std::string(trim(value.string())) : value.dump();
       };
       const bool has_unit = fields->unit && record[keys[*fields->unit]].is_string();
-      add(matrix_.row(name(fields->from)), matrix_.column(name(fields->to)), record[keys[*fields->latency]],
-          has_unit ? parse_time_unit(record[keys[*fields->unit]].string()) : std::nullopt);
+      add_cell(matrix_.row(name(fields->from)), matrix_.column(name(fields->to)), record[keys[*fields->latency]],
+               has_unit ? parse_time_unit(record[keys[*fields->unit]].string()) : std::nullopt);
     }
   }
 
-  /// Nothing for a gap.
-  std::optional<double> latency_in(const Json& cell, TimeUnit unit) {
-    if (cell.is_null()) return std::nullopt;
-    if (cell.is_string()) {
-      style_.observe(number_in(cell.string()));
-      return read_latency(cell.string(), style_, unit);
-    }
-    if (!cell.is_number()) throw std::invalid_argument("must be a number, but is " + cell.describe());
-    if (cell.number() < 0) throw std::invalid_argument("is negative: " + cell.describe());
-    return cell.number();
+  void add_cell(std::size_t from, std::size_t to, const Json& cell, std::optional<TimeUnit> own_unit = std::nullopt) {
+    if (cell.is_string()) style_.observe(number_in(cell.string()));
+    if (const auto fault = add(from, to, cell, own_unit)) fail(cell, *fault);
   }
 
-  void add(std::size_t from, std::size_t to, const Json& cell, std::optional<TimeUnit> own_unit = std::nullopt) {
-    const TimeUnit unit = own_unit.value_or(matrix_.unit);
-    try {
-      if (const auto latency = latency_in(cell, unit))
-        matrix_.rows[from].emplace_back(to, unit.in(matrix_.unit, *latency));
-    } catch (const std::invalid_argument& fault) {
-      fail(cell, fmt::format("the latency from {} to {} {}", quote(matrix_.row_names[from]),
-                             quote(matrix_.column_names[to]), fault.what()));
-    }
-  }
-
-  std::optional<TimeUnit> given_unit_;
   std::vector<Candidate> candidates_;
-  NumberStyle style_;
-  FileUnit unit_;
-  Matrix matrix_;
 };
 
 }  // namespace

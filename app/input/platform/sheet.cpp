@@ -1,10 +1,7 @@
 #include "app/input/platform/sheet.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
-#include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
@@ -28,7 +25,7 @@ char delimiter_of(std::string_view text) {
   // The table is ragged, or small beside its title.
   for (const char delimiter : {'\t', ';', '|', ','}) {
     const auto splits = [&](const std::string& line) { return line.find(delimiter) != std::string::npos; };
-    if (std::count_if(lines.begin(), lines.end(), splits) > 1) return delimiter;
+    if (std::ranges::count_if(lines, splits) > 1) return delimiter;
   }
   return ' ';
 }
@@ -42,15 +39,14 @@ Sheet::Sheet(std::string_view text, std::string file) : file_(std::move(file)), 
     if (rows_.size() > max_rows) fail(size() - 1, "the table passes the limit of 3,000,000 rows");
     for (std::size_t end = line_end(text, start);; end = line_end(text, end + 1), ++line) {
       row.text = text.substr(start, end - start);
-      if (std::count(row.text.begin(), row.text.end(), delimiter_) > max_columns) {
+      if (std::ranges::count(row.text, delimiter_) > max_columns) {
         fail(size() - 1, "the table passes the limit of 100,000 columns");
       }
       if (split_row(row.text, delimiter_, cells)) break;
       if (end == text.size() || line - row.line == max_lines_in_row) fail(size() - 1, "a quote is never closed");
     }
     start += row.text.size() + 1;
-    const bool blank = std::all_of(cells.begin(), cells.end(), [](const std::string& cell) { return cell.empty(); });
-    if (blank) rows_.pop_back();
+    if (is_blank(cells)) rows_.pop_back();
   }
 }
 
@@ -60,10 +56,6 @@ std::vector<std::string> Sheet::cells(std::size_t row) const {
   // Spaces align columns, so a run of them is one delimiter.
   if (delimiter_ == ' ') std::erase(cells, "");
   return cells;
-}
-
-void Sheet::fail(std::size_t row, std::string_view cause) const {
-  throw InputError(fmt::format("{}:{}: {}", file_, rows_[row].line, cause));
 }
 
 }  // namespace quorumsim::input

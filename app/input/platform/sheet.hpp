@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "app/input/csv.hpp"
+#include "app/input/text_file.hpp"
 
 namespace quorumsim::input {
 
@@ -24,7 +25,7 @@ class Sheet {
   NumberStyle number_style() const { return NumberStyle(delimiter_); }
 
   /// Throws "FILE:LINE: cause".
-  [[noreturn]] void fail(std::size_t row, std::string_view cause) const;
+  [[noreturn]] void fail(std::size_t row, std::string_view cause) const { fail_in(file_, rows_[row].line, cause); }
 
  private:
   struct Row {

@@ -23,13 +23,12 @@ class SimgridPlatform : public Platform {
 
   std::vector<Route> routes(const std::vector<HostPair>& pairs, bool flows) override {
     std::vector<HostPair> unknown;
-    std::copy_if(pairs.begin(), pairs.end(), std::back_inserter(unknown),
-                 [&](HostPair pair) { return !known_.contains(pair); });
+    std::ranges::copy_if(pairs, std::back_inserter(unknown), [&](HostPair pair) { return !known_.contains(pair); });
     if (!unknown.empty()) ask_simgrid(unknown);
     std::vector<Route> found;
     for (const HostPair& pair : pairs) {
       found.push_back(known_.at(pair));
-      refuse_profile(xml_.host_profiles, "host", hosts().name(pair.first), flows);
+      refuse_profile("host", hosts().name(pair.first), flows);
       for (const std::size_t link : found.back().links) check(links_[link], flows);
     }
     return found;
@@ -62,10 +61,10 @@ class SimgridPlatform : public Platform {
   }
 
   void check(const cluster::XmlLink& link, bool flows) const {
-    refuse_profile(xml_.link_profiles, "link", link.name, flows);
+    refuse_profile("link", link.name, flows);
     // SimGrid makes two links of a split-duplex one.
     if (link.name.ends_with("_UP") || link.name.ends_with("_DOWN")) {
-      refuse_profile(xml_.link_profiles, "link", link.name.substr(0, link.name.rfind('_')), flows);
+      refuse_profile("link", link.name.substr(0, link.name.rfind('_')), flows);
     }
     const auto refuse = [&](const char* cause) {
       throw InputError(fmt::format("{}: link {} is on a route in use, and {}", file_, quote(link.name), cause));
@@ -77,15 +76,14 @@ class SimgridPlatform : public Platform {
     }
   }
 
-  void refuse_profile(const std::multimap<std::string, SimgridXml::Profile>& profiles, const char* kind,
-                      const std::string& name, bool flows) const {
-    for (auto [entry, end] = profiles.equal_range(name); entry != end; ++entry) {
+  void refuse_profile(const char* kind, const std::string& name, bool flows) const {
+    for (auto [entry, end] = xml_.profiles.equal_range({kind, name}); entry != end; ++entry) {
       const SimgridXml::Profile& profile = entry->second;
       if (profile.of_bandwidth && !flows) continue;
-      throw InputError(
-          fmt::format("{}:{}: {} {} is in use and has a {}, but quorumsim does not model a platform that "
-                      "changes over time; remove it, and describe outages under faults",
-                      file_, profile.line, kind, quote(name), printable(profile.name)));
+      fail_in(file_, profile.line,
+              fmt::format("{} {} is in use and has a {}, but quorumsim does not model a platform that "
+                          "changes over time; remove it, and describe outages under faults",
+                          kind, quote(name), printable(profile.name)));
     }
   }
 

@@ -15,18 +15,9 @@ namespace {
 constexpr std::uint64_t max_hosts = 200'000;
 
 std::string escaped(std::string_view value) {
+  static const std::map<char, std::string> escapes{{'&', "&amp;"}, {'<', "&lt;"}, {'"', "&quot;"}, {'\n', " "}};
   std::string text;
-  for (const char letter : value) {
-    if (letter == '&') {
-      text += "&amp;";
-    } else if (letter == '<') {
-      text += "&lt;";
-    } else if (letter == '"') {
-      text += "&quot;";
-    } else {
-      text += letter == '\n' ? ' ' : letter;
-    }
-  }
+  for (const char letter : value) text += escapes.contains(letter) ? escapes.at(letter) : std::string(1, letter);
   return text;
 }
 
@@ -93,12 +84,12 @@ class Preparer {
     static const std::vector<std::string> routings{"Full",    "Floyd",   "Dijkstra", "DijkstraCache",
                                                    "Cluster", "Vivaldi", "Wifi",     "None"};
     const std::string tag = element.name();
-    if (std::find(tags.begin(), tags.end(), tag) == tags.end()) {
+    if (std::ranges::find(tags, tag) == tags.end()) {
       xml_.fail(element, "SimGrid has no element " + quote(tag) + suggest(tag, tags));
     }
     if (const pugi::xml_attribute routing = element.attribute("routing")) {
       const auto is_it = [&](const std::string& known) { return lower(known) == lower(routing.value()); };
-      if (std::none_of(routings.begin(), routings.end(), is_it)) {
+      if (std::ranges::none_of(routings, is_it)) {
         xml_.fail(element, "unknown routing " + quote(routing.value()) + suggest(routing.value(), routings));
       }
     }
@@ -121,17 +112,15 @@ class Preparer {
     const std::string name = attribute.name();
     // A processor's speed changes nothing here.
     if (name == "speed_file" || name == "availability_file" || attribute.value()[0] == '\0') return;
-    auto& profiles = tag_of(element) == "link" ? result_.link_profiles : result_.host_profiles;
-    profiles.emplace(element.attribute("id").value(),
-                     SimgridXml::Profile{name, xml_.line(element), name == "bandwidth_file"});
+    result_.profiles.insert({{tag_of(element) == "link" ? "link" : "host", element.attribute("id").value()},
+                             {name, xml_.line(element), name == "bandwidth_file"}});
   }
 
   void note_trace(pugi::xml_node connection) {
     const std::string kind = connection.attribute("kind").as_string("HOST_AVAIL");
     if (kind == "SPEED" || kind == "POWER") return;
-    auto& profiles = kind == "HOST_AVAIL" ? result_.host_profiles : result_.link_profiles;
-    profiles.emplace(connection.attribute("element").value(),
-                     SimgridXml::Profile{kind + " trace", xml_.line(connection), kind == "BANDWIDTH"});
+    result_.profiles.insert({{kind == "HOST_AVAIL" ? "host" : "link", connection.attribute("element").value()},
+                             {kind + " trace", xml_.line(connection), kind == "BANDWIDTH"}});
   }
 
   void add_host(pugi::xml_node element, std::string name) {

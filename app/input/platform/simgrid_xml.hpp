@@ -25,8 +25,8 @@ struct SimgridXml {
   /// its line, so that SimGrid's messages point into the user's file.
   std::string text;
   HostNames hosts;
-  std::multimap<std::string, Profile> host_profiles;
-  std::multimap<std::string, Profile> link_profiles;
+  /// By "host" or "link", and its name.
+  std::multimap<std::pair<std::string, std::string>, Profile> profiles;
   std::vector<std::string> ignored_settings;
   /// Of the first latency that has no unit, or 0.
   std::size_t bare_latency_line = 0;

@@ -6,7 +6,6 @@
 #include <set>
 
 #include "sim/model/limits.hpp"
-#include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
@@ -19,16 +18,11 @@ XmlFile::XmlFile(std::string_view text, std::string name) : name_(std::move(name
       document_.load_buffer(text.data(), text.size(), pugi::parse_default, pugi::encoding_utf8);
   if (!result) {
     const bool cut_short = static_cast<std::size_t>(result.offset) + 1 >= text.size();
-    throw InputError(
-        fmt::format("{}:{}: broken XML: {}", name_, line_at(result.offset),
-                    cut_short ? "the file ends before its elements are closed" : lower(result.description())));
+    const std::string cause = cut_short ? "the file ends before its elements are closed" : lower(result.description());
+    fail_in(name_, line_at(result.offset), "broken XML: " + cause);
   }
   if (const pugi::xml_node second = root().next_sibling()) fail(second, "broken XML: more follows the root element");
   check(document_, 0);
-}
-
-void XmlFile::fail(pugi::xml_node node, std::string_view cause) const {
-  throw InputError(fmt::format("{}:{}: {}", name_, line(node), cause));
 }
 
 std::size_t XmlFile::line_at(std::ptrdiff_t offset) const {

@@ -6,6 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "app/input/text_file.hpp"
+
 namespace quorumsim::input {
 
 /// A parsed XML file that can say on which line an element is. Nothing that the file refers to is ever fetched or
@@ -21,7 +23,7 @@ class XmlFile {
   std::size_t line(pugi::xml_node node) const { return line_at(node.offset_debug()); }
 
   /// Throws "FILE:LINE: cause".
-  [[noreturn]] void fail(pugi::xml_node node, std::string_view cause) const;
+  [[noreturn]] void fail(pugi::xml_node node, std::string_view cause) const { fail_in(name_, line(node), cause); }
 
  private:
   std::size_t line_at(std::ptrdiff_t offset) const;

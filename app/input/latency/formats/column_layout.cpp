@@ -17,12 +17,7 @@ using Cells = std::vector<std::string>;
 bool is_numeric(std::string_view cell) {
   const std::string text = lower(trim(split_unit(cell).number));
   const std::string_view bare = std::string_view(text).substr(std::min(text.find_first_not_of("+-"), text.size()));
-  if (bare == "nan" || bare == "inf" || bare == "infinity") return true;
-  return is_number_in_any_style(bare);
-}
-
-bool is_blank(const Cells& cells) {
-  return std::all_of(cells.begin(), cells.end(), [](const std::string& cell) { return cell.empty(); });
+  return is_one_of(bare, {"nan", "inf", "infinity"}) || is_number_in_any_style(bare);
 }
 
 /// "Latency, ms" heads one column, though "id, ms" heads two.
@@ -36,7 +31,7 @@ bool is_one_heading(std::string_view line) {
 /// "1,5" on every line is a list with decimal commas, or else two columns of whole numbers.
 bool has_decimal_commas(const Reading& reading, std::span<const std::string> lines) {
   const auto one_number = [](const std::string& line) { return is_numeric(trim(line)) && !trim(line).ends_with(','); };
-  const auto first = std::find_if(lines.begin(), lines.end(), one_number);
+  const auto first = std::ranges::find_if(lines, one_number);
   const bool nearly_all = 10 * std::count_if(first, lines.end(), one_number) >= 9 * (lines.end() - first);
   if (first == lines.end() || !nearly_all) return false;
   if (first != lines.begin()) return !contains(*(first - 1), ",") || is_one_heading(*(first - 1));
@@ -45,7 +40,7 @@ bool has_decimal_commas(const Reading& reading, std::span<const std::string> lin
     return !contains(line, ",") || split_unit(trim(line)).unit ||
            (zero != std::string::npos && trim(line.substr(zero)).size() > 2);
   };
-  if (std::any_of(lines.begin(), lines.end(), shows_decimals)) return true;
+  if (std::ranges::any_of(lines, shows_decimals)) return true;
   if (reading.request().select) return false;
   reading.refuse(quote(trim(*first)) +
                  " could be one number with a decimal comma, or two columns; add a header line, " +
@@ -55,13 +50,11 @@ bool has_decimal_commas(const Reading& reading, std::span<const std::string> lin
 /// "1 250" counts, though it could be one number: taken for two columns, it is at worst refused.
 bool has_spaced_numbers(const std::string& line) {
   const std::vector<std::string_view> parts = words(split_unit(trim(line)).number);
-  return parts.size() > 1 && std::any_of(parts.begin(), parts.end(), is_numeric);
+  return parts.size() > 1 && std::ranges::any_of(parts, is_numeric);
 }
 
 std::optional<char> delimiter_of(const Reading& reading, std::span<const std::string> lines) {
-  const auto most = [&](auto holds) {
-    return 2 * std::count_if(lines.begin(), lines.end(), holds) > std::ssize(lines);
-  };
+  const auto most = [&](auto holds) { return 2 * std::ranges::count_if(lines, holds) > std::ssize(lines); };
   const auto lone_number = [](const std::string& line) {
     return !contains(line, ",") && !contains(line, "\t") && !has_spaced_numbers(line) && is_numeric(trim(line));
   };
@@ -104,7 +97,7 @@ std::vector<ColumnLayout::Column> columns_of(const std::vector<Row>& rows) {
   std::size_t filled_width = 0;
   for (const Row& row : rows) {
     if (row.comment) continue;
-    const bool counts = std::any_of(row.cells.begin(), row.cells.end(), is_numeric);
+    const bool counts = std::ranges::any_of(row.cells, is_numeric);
     if (counts) ++rows_by_width[row.cells.size()];
     lead.resize(std::max(lead.size(), row.cells.size()));
     for (std::size_t i = 0; i < row.cells.size(); ++i) {
@@ -129,7 +122,7 @@ std::optional<TimeUnit> lone_unit(std::string_view cell) {
 
 /// Units, or a rule, as may stand between the header and the data.
 bool is_subheading(const Row& row) {
-  return std::all_of(row.cells.begin(), row.cells.end(), [](const std::string& cell) {
+  return std::ranges::all_of(row.cells, [](const std::string& cell) {
     return cell.find_first_not_of("-=:%") == std::string::npos || lone_unit(cell);
   });
 }
@@ -137,9 +130,7 @@ bool is_subheading(const Row& row) {
 /// Whether a cell stands for a value that is missing or mistyped, and so must not pass for a title.
 bool is_bad_value(const std::string& cell) {
   const std::string text = lower(cell);
-  for (const std::string_view missing : {"na", "n/a", "null", "none", "nil", "?", "timeout", "error", "failed"}) {
-    if (text == missing) return true;
-  }
+  if (is_one_of(text, {"na", "n/a", "null", "none", "nil", "?", "timeout", "error", "failed"})) return true;
   const bool mistyped = !text.empty() && is_digit(text[0]) && text.find_first_of(" _%t") == std::string::npos;
   return mistyped || (text.starts_with('#') && !is_comment(cell));
 }
@@ -248,8 +239,7 @@ ColumnLayout detect_layout(const Reading& reading) {
   layout.delimiter = delimiter_of(reading, lines);
   const std::vector<Row> rows = rows_of(reading, layout);
   layout.columns = columns_of(rows);
-  auto data =
-      std::find_if(rows.begin(), rows.end(), [&](const Row& row) { return role_of(row, layout) == Role::data; });
+  auto data = std::ranges::find_if(rows, [&](const Row& row) { return role_of(row, layout) == Role::data; });
   if (data == rows.end()) {
     reading.refuse(
         "no latency measurements: expected a list of numbers, CSV, TSV, an HdrHistogram table or log, Prometheus "

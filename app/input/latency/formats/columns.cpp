@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <stdexcept>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "app/input/latency/counter.hpp"
@@ -18,10 +17,6 @@
 
 namespace quorumsim::input {
 namespace {
-
-bool is_one_of(std::string_view name, std::initializer_list<std::string_view> known) {
-  return std::find(known.begin(), known.end(), lower(name)) != known.end();
-}
 
 bool is_row_label(const std::string& name) {
   return lower(name).starts_with("timestamp") ||
@@ -57,7 +52,7 @@ std::size_t choose_column(Reading& reading, const ColumnLayout& layout) {
   const auto measures = [&](const ColumnLayout::Column& column) {
     return column.numeric && !(named && is_row_label(column.name));
   };
-  const bool any_measures = std::any_of(layout.columns.begin(), layout.columns.end(), measures);
+  const bool any_measures = std::ranges::any_of(layout.columns, measures);
   std::vector<std::size_t> indices;
   std::vector<Reading::Candidate> candidates;
   for (std::size_t i = 0; i < layout.columns.size(); ++i) {
@@ -151,8 +146,7 @@ bool next_row(Reading& reading, const ColumnLayout& layout, std::vector<std::str
       } while (!layout.split(joined.append(" ").append(line), cells));
     }
     while (!cells.empty() && cells.size() > layout.columns.size() && cells.back().empty()) cells.pop_back();
-    const bool blank = std::all_of(cells.begin(), cells.end(), [](const std::string& cell) { return cell.empty(); });
-    if (!blank && cells != layout.header) return true;
+    if (!is_blank(cells) && cells != layout.header) return true;
   }
   return false;
 }
@@ -200,7 +194,7 @@ void read_column(Reading& reading, const ColumnLayout& layout, std::size_t colum
     // Statistics come last, and once each. Anywhere else, "sum" is the name of an operation.
     const bool statistic = column > 0 && is_statistic(cells[0]);
     const auto repeats = [&](const Statistic& above) { return lower(above.label) == lower(cells[0]); };
-    if (!statistic || std::any_of(footer.begin(), footer.end(), repeats)) {
+    if (!statistic || std::ranges::any_of(footer, repeats)) {
       for (const Statistic& above : footer) reader.add(above.value);
       footer.clear();
     }
@@ -221,9 +215,8 @@ void read_column(Reading& reading, const ColumnLayout& layout, std::size_t colum
 
 Series read_columns(Reading& reading) {
   ColumnLayout layout = detect_layout(reading);
-  const bool one_line =
-      layout.rows.size() == 1 && layout.header.empty() && !reading.request().select &&
-      std::all_of(layout.columns.begin(), layout.columns.end(), [](const auto& column) { return column.numeric; });
+  const bool one_line = layout.rows.size() == 1 && layout.header.empty() && !reading.request().select &&
+                        std::ranges::all_of(layout.columns, [](const auto& column) { return column.numeric; });
   if (one_line) {
     ColumnReader reader(reading, layout, 0, layout.columns.size() - 1);
     for (std::vector<std::string> cells; next_row(reading, layout, cells);) {

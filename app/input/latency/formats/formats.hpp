@@ -17,6 +17,19 @@ struct LatencyFormat {
   Series (*read)(Reading& reading);
 };
 
+/// A `read` for a class that is made from the Reading, is given each line to take(), and then returns the one chosen().
+template <class Output>
+Series read_printed(Reading& reading) {
+  Output output(reading);
+  for (std::string_view line; reading.next_printed(line);) output.take(line);
+  return output.chosen();
+}
+
+/// For the formats that hold an HdrHistogram percentile table: whether a line in lower case is its heading, and the
+/// rows under that, as far as the 100th percentile. The figures are empty if the histogram is.
+bool is_hgrm_heading(std::string_view line);
+Series read_hgrm_rows(Reading& reading);
+
 extern const LatencyFormat hgrm_format;
 extern const LatencyFormat hlog_format;
 extern const LatencyFormat nodetool_format;

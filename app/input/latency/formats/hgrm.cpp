@@ -1,7 +1,5 @@
 // HdrHistogram percentile tables, as text or CSV: rows of value, percentile, total count and 1/(1−percentile).
 
-#include "app/input/latency/formats/hgrm.hpp"
-
 #include <algorithm>
 #include <string>
 #include <vector>
@@ -67,8 +65,7 @@ bool is_hgrm_heading(std::string_view line) {
 }
 
 Series read_hgrm_rows(Reading& reading) {
-  Series series;
-  series.form = Series::Form::curve;
+  Series series{.form = Series::Form::curve};
   reading.hold();
   std::vector<Figure>& figures = series.figures;
   for (std::string_view line; reading.next_printed(line);) {

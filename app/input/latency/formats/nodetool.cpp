@@ -53,14 +53,12 @@ Series from_buckets(const LatencyColumn& column) {
 }
 
 Series from_percentiles(const Reading& reading, const LatencyColumn& column) {
-  Series series;
-  series.form = Series::Form::summary;
+  Series series{.form = Series::Form::summary};
   std::vector<Figure>& figures = series.figures = column.figures;
-  if (std::all_of(figures.begin(), figures.end(), [](const Figure& f) { return f.probability == 1 || f.value == 0; })) {
+  if (std::ranges::all_of(figures, [](const Figure& f) { return f.probability == 1 || f.value == 0; })) {
     return {};
   }
-  std::sort(figures.begin(), figures.end(),
-            [](const Figure& a, const Figure& b) { return a.probability < b.probability; });
+  std::ranges::sort(figures, {}, &Figure::probability);
   if (figures.size() < 3 || figures.front().probability > 0 || figures.back().probability < 1) {
     reading.fail_at(column.last_line, "the table is cut short: it needs its percentiles, Min and Max");
   }
@@ -70,7 +68,7 @@ Series from_percentiles(const Reading& reading, const LatencyColumn& column) {
   const auto out_of_order = [](const Figure& a, const Figure& b) {
     return a.probability == b.probability || a.value > b.value;
   };
-  if (std::adjacent_find(figures.begin(), figures.end(), out_of_order) != figures.end()) {
+  if (std::ranges::adjacent_find(figures, out_of_order) != figures.end()) {
     reading.fail_at(column.last_line, "the percentiles of " + quote(column.name) + " repeat or fall");
   }
   return series;
@@ -102,8 +100,8 @@ class NodetoolOutput {
   }
 
   Series chosen() {
-    const bool one_table = std::all_of(columns_.begin(), columns_.end(),
-                                       [&](const LatencyColumn& column) { return column.table == columns_[0].table; });
+    const bool one_table =
+        std::ranges::all_of(columns_, [&](const LatencyColumn& column) { return column.table == columns_[0].table; });
     std::vector<Reading::Candidate> names;
     for (const LatencyColumn& column : columns_) {
       const std::string in_table(trim(column.table + " " + column.name));
@@ -126,7 +124,7 @@ class NodetoolOutput {
     const auto ranges = [&](const LatencyColumn& other) {
       return other.table == column.table && lower(other.name) == "range latency";
     };
-    if (std::none_of(columns_.begin(), columns_.end(), ranges)) return;
+    if (std::ranges::none_of(columns_, ranges)) return;
     reading_.notice("proxyhistograms times a coordinator's wait for a whole quorum, not the delay of one replica");
   }
 
@@ -138,7 +136,7 @@ class NodetoolOutput {
     for (std::size_t i = 1; i < heading.size(); ++i) {
       name += (name.empty() ? "" : " ") + std::string(heading[i]);
       const std::string word = lower(heading[i]);
-      if (word != "latency" && word != "sstables" && word != "size" && word != "count") continue;
+      if (!is_one_of(word, {"latency", "sstables", "size", "count"})) continue;
       if (word == "latency") {
         reading_.hold();
         columns_.push_back({.table = table_,
@@ -199,14 +197,8 @@ class NodetoolOutput {
   std::size_t width_ = 0;
 };
 
-Series read_nodetool(Reading& reading) {
-  NodetoolOutput output(reading);
-  for (std::string_view line; reading.next_printed(line);) output.take(line);
-  return output.chosen();
-}
-
 }  // namespace
 
-const LatencyFormat nodetool_format{"nodetool", is_nodetool_line, read_nodetool};
+const LatencyFormat nodetool_format{"nodetool", is_nodetool_line, read_printed<NodetoolOutput>};
 
 }  // namespace quorumsim::input

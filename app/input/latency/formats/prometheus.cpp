@@ -27,8 +27,8 @@ using Buckets = std::map<double, double>;
 
 bool is_prometheus_line(std::string_view line) {
   const std::vector<std::string_view> parts = line.starts_with('#') ? words(line) : std::vector<std::string_view>();
-  const bool typed = parts.size() == 4 && parts[1] == "type" &&
-                     (parts[3] == "histogram" || parts[3] == "summary" || parts[3] == "counter" || parts[3] == "gauge");
+  const bool typed =
+      parts.size() == 4 && parts[1] == "type" && is_one_of(parts[3], {"histogram", "summary", "counter", "gauge"});
   return typed || (contains(line, bucket_suffix) && contains(line, "{") && contains(line, "le="));
 }
 
@@ -189,8 +189,7 @@ class Exposition {
   Series series_of(const Buckets& buckets) const {
     const double total = buckets.empty() ? 0 : buckets.rbegin()->second;
     if (total == 0) reading_.refuse("no latency measurements: the histogram is empty");
-    Series series;
-    series.form = Series::Form::curve;
+    Series series{.form = Series::Form::curve};
     if (total == std::floor(total) && total < 0x1p63) series.count = static_cast<std::uint64_t>(total);
     std::vector<Figure>& figures = series.figures = {{0, 0}};
     for (const auto& [bound, count] : buckets) {
@@ -214,14 +213,8 @@ class Exposition {
   bool rescraped_ = false;
 };
 
-Series read_prometheus(Reading& reading) {
-  Exposition exposition(reading);
-  for (std::string_view line; reading.next_printed(line);) exposition.take(line);
-  return exposition.chosen();
-}
-
 }  // namespace
 
-const LatencyFormat prometheus_format{"prometheus", is_prometheus_line, read_prometheus};
+const LatencyFormat prometheus_format{"prometheus", is_prometheus_line, read_printed<Exposition>};
 
 }  // namespace quorumsim::input

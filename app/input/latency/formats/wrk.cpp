@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "app/input/latency/formats/formats.hpp"
-#include "app/input/latency/formats/hgrm.hpp"
 #include "app/input/latency/words.hpp"
 #include "sim/support/text.hpp"
 
@@ -40,7 +39,8 @@ class WrkOutput {
  public:
   explicit WrkOutput(Reading& reading) : reading_(reading) {}
 
-  void take(std::string_view line) {
+  void take(std::string_view written) {
+    const std::string line = lower(written);
     const std::vector<std::string_view> cells = words(line);
     if (is_list_heading(line)) {
       start(line);
@@ -111,14 +111,8 @@ class WrkOutput {
   bool timeouts_ = false;
 };
 
-Series read_wrk(Reading& reading) {
-  WrkOutput output(reading);
-  for (std::string_view line; reading.next_printed(line);) output.take(lower(line));
-  return output.chosen();
-}
-
 }  // namespace
 
-const LatencyFormat wrk_format{"wrk", is_wrk_line, read_wrk};
+const LatencyFormat wrk_format{"wrk", is_wrk_line, read_printed<WrkOutput>};
 
 }  // namespace quorumsim::input

@@ -120,8 +120,7 @@ std::vector<Figure> stated_figures(const Block& block) {
 
 /// Puts figures from several sources in one order, between the minimum and the maximum.
 std::vector<Figure> bounded(std::vector<Figure> figures, double min, double max) {
-  std::stable_sort(figures.begin(), figures.end(),
-                   [](const Figure& a, const Figure& b) { return a.probability < b.probability; });
+  std::ranges::stable_sort(figures, {}, &Figure::probability);
   std::vector<Figure> result{{0, min}};
   for (const Figure& figure : figures) {
     if (figure.probability == 0 || figure.probability == 1) continue;
@@ -201,7 +200,7 @@ class YcsbOutput {
  private:
   void add_raw(std::string_view line) {
     if (!raw_wanted_) return;
-    if (std::count(line.begin(), line.end(), ',') != 2) {
+    if (std::ranges::count(line, ',') != 2) {
       reading_.fail("expected an operation, a timestamp and a latency, but found " + quote(line));
     }
     raw_[raw_operation_].add(reading_.number(line.substr(line.rfind(',') + 1)));
@@ -230,14 +229,8 @@ class YcsbOutput {
   bool raw_wanted_ = false;
 };
 
-Series read_ycsb(Reading& reading) {
-  YcsbOutput output(reading);
-  for (std::string_view line; reading.next_printed(line);) output.take(line);
-  return output.chosen();
-}
-
 }  // namespace
 
-const LatencyFormat ycsb_format{"ycsb", is_ycsb_line, read_ycsb};
+const LatencyFormat ycsb_format{"ycsb", is_ycsb_line, read_printed<YcsbOutput>};
 
 }  // namespace quorumsim::input

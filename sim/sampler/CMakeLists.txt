@@ -1,6 +1,4 @@
 quorumsim_folder(sampler quorumsim_model)
-# Only Highway's headers are used. On loading, its shared library (release 1.0) calibrates a timer for some
-# milliseconds, with an instruction that not every virtual machine or Valgrind has.
-target_include_directories(quorumsim_sampler SYSTEM PRIVATE ${Highway_INCLUDE_DIRS})
-# Highway compiles each of these by including it once for each target, which works for only one file in a unit.
-set_source_files_properties(kernels/columns.cpp kernels/variates.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+#Only Highway's headers are used. On loading, its shared library (release 1.0) calibrates a timer for some
+#milliseconds, with an instruction that not every virtual machine or Valgrind has.
+    target_include_directories(quorumsim_sampler SYSTEM PRIVATE ${Highway_INCLUDE_DIRS})

@@ -8,14 +8,6 @@
 #include "sim/support/error.hpp"
 
 namespace quorumsim::sampler {
-namespace {
-
-/// In the order of Target.
-constexpr std::array<std::string_view, 4> names{"avx512", "avx2", "neon", "portable"};
-
-}  // namespace
-
-std::string_view name_of(Target target) { return names.at(static_cast<std::size_t>(target)); }
 
 std::vector<Target> available_targets() {
   std::vector<Target> targets;
@@ -36,6 +28,8 @@ std::vector<Target> available_targets() {
 }
 
 Target target_within(std::string_view cap) {
+  // In the order of Target.
+  constexpr std::array<std::string_view, 4> names{"avx512", "avx2", "neon", "portable"};
   const auto widest = cap.empty() ? 0 : std::find(names.begin(), names.end(), cap) - names.begin();
   for (const Target target : available_targets()) {
     if (target >= static_cast<Target>(widest)) return target;

@@ -8,8 +8,6 @@ namespace quorumsim::sampler {
 /// The instruction sets that the kernels are compiled for, widest first. All give the same bits.
 enum class Target { avx512, avx2, neon, portable };
 
-std::string_view name_of(Target target);
-
 /// Those that this machine can run, widest first. The last is always the portable one.
 std::vector<Target> available_targets();
 

@@ -13,15 +13,3 @@
 #define HWY_IS_DEBUG_BUILD 0
 
 #include <hwy/detect_targets.h>
-
-#include <array>
-#include <cstddef>
-
-#include "sim/sampler/target.hpp"
-
-/// The copy of `function` that was compiled for `target`. Highway's own dispatch would need its shared library, and
-/// keeps its choice in global state that a host program may be using too.
-#define QUORUMSIM_FOR_TARGET(target, function)                                                                      \
-  (std::array<decltype(HWY_CHOOSE_FALLBACK(function)), 4>{HWY_CHOOSE_AVX3(function), HWY_CHOOSE_AVX2(function),     \
-                                                          HWY_CHOOSE_NEON(function), HWY_CHOOSE_FALLBACK(function)} \
-       .at(static_cast<std::size_t>(target)))

@@ -1,12 +1,6 @@
-// Vector types and elementary functions. Highway includes this once for each target, hence the toggling guard.
+// Vector types and elementary functions. kernels.cpp includes this once for each target, so it has no guard.
 //
 // Only correctly rounded operations are used, and no fused multiply-add, so every target gives the same bits.
-#if defined(QUORUMSIM_VECTOR_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef QUORUMSIM_VECTOR_INL
-#undef QUORUMSIM_VECTOR_INL
-#else
-#define QUORUMSIM_VECTOR_INL
-#endif
 
 #include <hwy/highway.h>
 
@@ -99,5 +93,3 @@ HWY_INLINE Reals sin_of(Reals x) {
 
 }  // namespace quorumsim::sampler::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
-
-#endif

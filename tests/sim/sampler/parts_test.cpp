@@ -2,6 +2,7 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <numbers>
 #include <string>
@@ -121,7 +122,7 @@ Values draws_of(const Delay& delay, Target target, std::size_t count) {
 
 TEST_CASE("The generator is xoshiro256+ in each of eight lanes, on every target") {
   for (const Target target : available_targets()) {
-    INFO(name_of(target));
+    CAPTURE(target);
     Random seeds = random_of(1);
     Generator generator(seeds);
     Generator reference = generator;
@@ -143,7 +144,7 @@ TEST_CASE("log and exp agree with the C library over their whole range") {
     positive[i] = i % 2 == 0 ? 1 + small + std::copysign(0x1p-52, small) : std::exp(any[i]);
   }
   for (const Target target : available_targets()) {
-    INFO(name_of(target));
+    CAPTURE(target);
     Values out(positive.size());
     variates_for(target).log(positive, out);
     CHECK(worst_error(out, [&](std::size_t i) { return std::log(positive[i]); }) < 2e-15);
@@ -155,7 +156,7 @@ TEST_CASE("log and exp agree with the C library over their whole range") {
 TEST_CASE("Exponential and normal variates are their formulas to 14 digits") {
   constexpr std::size_t count = 40'000;
   for (const Target target : available_targets()) {
-    INFO(name_of(target));
+    CAPTURE(target);
     Random seeds = random_of(3);
     Generator generator(seeds);
     // The first two draws are the smallest and the largest uniform variates.
@@ -196,7 +197,7 @@ TEST_CASE("Every kind of delay fits its distribution, with the same bits on ever
       CHECK(test::plausible(above, count, std::min(delay.survival(x), 1.0)));
     }
     for (const Target target : available_targets()) {
-      INFO(name_of(target));
+      CAPTURE(target);
       if (target != Target::portable) CHECK((draws_of(delay, target, count) == draws));
     }
   }
@@ -226,7 +227,7 @@ TEST_CASE("A selection finds the value that sorting puts at its rank") {
   Random random = random_of(4);
   for (const auto& [rows, rank] : cases) {
     for (const Target target : available_targets()) {
-      CAPTURE(rows, rank, name_of(target));
+      CAPTURE(rows, rank, target);
       Matrix matrix(rows, width);
       for (double& value : matrix.all()) value = awkward_value(random);
       Values expected;
@@ -265,7 +266,9 @@ TEST_CASE("A cap picks the widest target within it") {
   CHECK(target_within("") == available_targets().front());
   CHECK(target_within("avx512") == available_targets().front());
   CHECK(target_within("avx2") != Target::avx512);
-  for (const Target target : available_targets()) CHECK(target_within(name_of(target)) == target);
+  const std::map<Target, std::string> names{
+      {Target::avx512, "avx512"}, {Target::avx2, "avx2"}, {Target::neon, "neon"}, {Target::portable, "portable"}};
+  for (const Target target : available_targets()) CHECK(target_within(names.at(target)) == target);
   CHECK_THROWS_AS(target_within("sse2"), InputError);
 }
 

@@ -331,7 +331,7 @@ TEST_CASE("A tally is the same on every target, however its trials are divided")
     CHECK(whole.visibility.count() == block + rest);
     CHECK(whole.read_latency.count() == block + rest);
     for (const Target target : available_targets()) {
-      INFO(name_of(target));
+      CAPTURE(target);
       Tally parts = simulate(scenario, {block, rest}, target);
       parts.merge(simulate(scenario, {0, block}, target));
       CHECK(parts == whole);

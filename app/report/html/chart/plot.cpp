@@ -200,7 +200,7 @@ class Painter {
 
   bool claim(const Area& area) {
     if (area.from.x < left_ + 2 || area.to.x > chart_width - 2 || area.to.y > bottom_) return false;
-    const bool is_free = std::none_of(taken_.begin(), taken_.end(), [&](const Area& other) {
+    const bool is_free = std::ranges::none_of(taken_, [&](const Area& other) {
       return area.from.x < other.to.x && other.from.x < area.to.x && area.from.y < other.to.y &&
              other.from.y < area.to.y;
     });
@@ -227,7 +227,7 @@ Markup draw(const Plot& plot) {
   std::vector<LegendEntry> legend = plot.legend;
   bool thinned = false;
   for (const Series& series : plot.series) {
-    if (!series.data.empty()) picture.add(painter.curve(series));
+    picture.add(painter.curve(series));
     thinned = thinned || (series.style.shape != Shape::none && series.data.size() > series.max_marks);
   }
   for (const Series& series : plot.series) picture.add(painter.marks(series));

@@ -30,7 +30,7 @@ double round_down(double value) { return 1 / round_up(1 / value); }
 
 bool suits_log(std::vector<double> values) {
   std::erase_if(values, [](double value) { return value <= 0; });
-  std::sort(values.begin(), values.end());
+  std::ranges::sort(values);
   values.erase(std::unique(values.begin(), values.end()), values.end());
   return values.size() >= 3 && values.back() >= 50 * values.front() &&
          values[(values.size() - 1) / 2] < values.back() / 6;

@@ -178,7 +178,7 @@ Markup draw(const SpaceTime& diagram) {
   LanePainter painter(diagram, picture);
   painter.lanes();
   painter.axis();
-  const auto others = std::count_if(diagram.messages.begin(), diagram.messages.end(), std::not_fn(is_client_traffic));
+  const auto others = std::ranges::count_if(diagram.messages, std::not_fn(is_client_traffic));
   const bool is_busy = others > max_background_messages;
   bool any_background = false;
   bool any_lost = false;

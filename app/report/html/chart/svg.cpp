@@ -37,36 +37,30 @@ Markup path_through(const std::vector<Pixel>& points) {
   return path;
 }
 
-/// A polygon whose corners are alternately `outer` and `inner` from its centre, the first `turn` turns from the top.
-Markup polygon(Pixel at, int corners, double turn, double outer, double inner) {
+/// Its corners are alternately `outer` and `inner` radii from its centre, the first `turn` turns from the top.
+struct Polygon {
+  Shape shape;
+  int corners;
+  double turn, outer, inner;
+};
+constexpr std::array<Polygon, 8> polygons{{{Shape::square, 4, 0.125, 1.25, 1.25},
+                                           {Shape::bar, 4, 0.125, 2, 2},
+                                           {Shape::triangle, 3, 0, 1.3, 1.3},
+                                           {Shape::diamond, 4, 0, 1.25, 1.25},
+                                           {Shape::cross, 8, 0.125, 1.45, 0.55},
+                                           {Shape::plus, 8, 0, 1.45, 0.55},
+                                           {Shape::star, 10, 0, 1.45, 0.65},
+                                           {Shape::hexagon, 6, 0.25, 1.1, 1.1}}};
+
+Markup outline(Pixel at, Shape shape, double radius) {
+  const Polygon& polygon = *std::ranges::find(polygons, shape, &Polygon::shape);
   std::vector<Pixel> points;
-  for (int i = 0; i < corners; ++i) {
-    const double angle = 2 * std::numbers::pi * (turn + static_cast<double>(i) / corners);
-    const double radius = i % 2 == 0 ? outer : inner;
-    points.push_back({at.x + radius * std::sin(angle), at.y - radius * std::cos(angle)});
+  for (int i = 0; i < polygon.corners; ++i) {
+    const double angle = 2 * std::numbers::pi * (polygon.turn + static_cast<double>(i) / polygon.corners);
+    const double reach = radius * (i % 2 == 0 ? polygon.outer : polygon.inner);
+    points.push_back({at.x + reach * std::sin(angle), at.y - reach * std::cos(angle)});
   }
   return markup("{}Z", path_through(points));
-}
-
-Markup outline(Pixel at, Shape shape, double r) {
-  switch (shape) {
-    case Shape::square:
-      return polygon(at, 4, 0.125, 1.25 * r, 1.25 * r);
-    case Shape::bar:
-      return polygon(at, 4, 0.125, 2 * r, 2 * r);
-    case Shape::triangle:
-      return polygon(at, 3, 0, 1.3 * r, 1.3 * r);
-    case Shape::diamond:
-      return polygon(at, 4, 0, 1.25 * r, 1.25 * r);
-    case Shape::cross:
-      return polygon(at, 8, 0.125, 1.45 * r, 0.55 * r);
-    case Shape::plus:
-      return polygon(at, 8, 0, 1.45 * r, 0.55 * r);
-    case Shape::star:
-      return polygon(at, 10, 0, 1.45 * r, 0.65 * r);
-    default:
-      return polygon(at, 6, 0.25, 1.1 * r, 1.1 * r);
-  }
 }
 
 }  // namespace
@@ -152,9 +146,9 @@ Markup with_tip(const Markup& content, std::string_view tip) {
   return tip.empty() ? content : markup("<g><title>{}</title>{}</g>", tip, content);
 }
 
-Picture::Picture(std::string title, double width) : title_(std::move(title)), width_(width) {
+Picture::Picture(std::string title) : title_(std::move(title)) {
   // Bold type is about a tenth wider.
-  for (const std::string& row : wrap(title_, (width_ - 2 * side_margin) / 1.15, 3)) {
+  for (const std::string& row : wrap(title_, (chart_width - 2 * side_margin) / 1.15, 3)) {
     const double y = reserve(line_height) + line_height / 2;
     add(markup(R"(<g font-size="14" font-weight="bold">{}</g>)", label({side_margin, y}, row)));
   }
@@ -163,27 +157,27 @@ Picture::Picture(std::string title, double width) : title_(std::move(title)), wi
 double Picture::reserve(double height) { return std::exchange(height_, height_ + height); }
 
 void Picture::add_legend(const std::vector<LegendEntry>& entries) {
-  double x = width_;
+  double x = chart_width;
   double y = 0;
   for (const auto& [name, style] : entries) {
     if (name.empty()) {
-      x = width_;
+      x = chart_width;
       continue;
     }
     const bool is_note = style.shape == Shape::none && style.stroke == Stroke::none;
     const double sample = is_note ? 0 : style.stroke == Stroke::none ? 18 : 31;
-    if (is_note || x + sample + text_width(name) > width_ - side_margin) {
+    if (is_note || x + sample + text_width(name) > chart_width - side_margin) {
       x = side_margin;
       y = reserve(line_height) + line_height / 2;
     }
     add(line({{x, y}, {x + 25, y}}, style.colour, style.stroke));
     add(marker({x + sample / 2 - 3, style.shape == Shape::upper_bound ? y - 5 : y}, style));
-    const auto rows = wrap(name, width_ - side_margin - x - sample + 1, 3);
+    const auto rows = wrap(name, chart_width - side_margin - x - sample + 1, 3);
     for (std::size_t i = 0; i < rows.size(); ++i) {
       if (i > 0) y = reserve(line_height) + line_height / 2 - 2;
       add(label({x + sample, y}, rows[i], Anchor::start, is_note ? grey : ink));
     }
-    x += is_note ? width_ : sample + text_width(name) + 14;
+    x += is_note ? chart_width : sample + text_width(name) + 14;
   }
 }
 
@@ -192,7 +186,8 @@ Markup Picture::finish() const {
   return markup(R"(<svg xmlns="http://www.w3.org/2000/svg" width="{}" height="{}" viewBox="0 0 {} {}" role="img" )"
                 R"(aria-label="{}" font-family="Helvetica, Arial, sans-serif" font-size="{}" stroke-linejoin="round">)"
                 "\n{}{}\n</svg>",
-                width_, height, width_, height, title_, font_size, box({}, width_, height, "#fff"), content_);
+                chart_width, height, chart_width, height, title_, font_size, box({}, chart_width, height, "#fff"),
+                content_);
 }
 
 }  // namespace quorumsim::report::html

@@ -62,7 +62,7 @@ struct LegendEntry {
 /// One SVG picture, built from the top down: its title, its drawing, its legend.
 class Picture {
  public:
-  explicit Picture(std::string title, double width = chart_width);
+  explicit Picture(std::string title);
 
   /// Takes the next `height` pixels, and returns where they start.
   double reserve(double height);
@@ -73,7 +73,6 @@ class Picture {
 
  private:
   std::string title_;
-  double width_;
   double height_ = 6;
   Markup content_;
 };

@@ -1,14 +1,110 @@
 #include "analysis/exact/write_chain.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cstdint>
 #include <functional>
 #include <numeric>
 #include <tuple>
+#include <unordered_map>
 
-#include "analysis/exact/read_chain.hpp"
 #include "sim/model/tally.hpp"
 
 namespace quorumsim::exact {
+namespace {
+
+/// A read's requests, racing the write and the gossip. For up to 255 replicas, or 12 that are told apart.
+class ReadChain {
+ public:
+  ReadChain(const PaperModel& model, const Spread& spread, double write_loss)
+      : model_(model), spread_(spread), write_loss_(write_loss) {}
+
+  /// That the read is stale, given the replicas that are stale as its requests begin to arrive.
+  double chance_of_stale(Spread::Stale stale) { return chance_from({{stale, {}}}); }
+
+ private:
+  using Stale = Spread::Stale;
+  struct State {
+    /// Those yet to answer, then those that have: they still gossip once they turn fresh.
+    std::array<Stale, 2> stale;
+    std::size_t answers = 0;
+    std::size_t fresh_answers = 0;
+  };
+
+  double chance_from(const State& state) {
+    const Quorum& quorum = model_.quorum;
+    const std::size_t may_answer_stale = spread_.size(state.stale[0].all());
+    if (state.fresh_answers >= model_.k) return 0;
+    if (state.answers == quorum.r) return 1;
+    // Too few are left stale to keep k fresh responses out of the r.
+    if (state.answers - state.fresh_answers + may_answer_stale + model_.k <= quorum.r) return 0;
+
+    std::uint64_t key = state.answers << 8 | state.fresh_answers;
+    for (const Stale& stale : state.stale) key = (key << 12 | stale.waiting) << 12 | stale.lost;
+    if (const auto found = known_.find(key); found != known_.end()) return found->second;
+
+    double chance = after_request(state);
+    if (!model_.reads_are_instant()) {
+      double total_rate = model_.request_rate(state.answers);
+      chance *= total_rate;
+      chance += after_spreading(state, total_rate);
+      chance /= total_rate;
+    }
+    return known_[key] = chance;
+  }
+
+  /// Given that the next event is a request's arrival.
+  double after_request(const State& state) {
+    const std::size_t unanswered = model_.quorum.n - state.answers;
+    const bool answered_matter = spread_.has_gossip() && !model_.reads_are_instant();
+    double sum = 0;
+    for (Spread::Set Stale::*kind : {&Stale::waiting, &Stale::lost}) {
+      spread_.for_each(state.stale[0].*kind, [&](Spread::Set one, double alike) {
+        State next = state;
+        ++next.answers;
+        next.stale[0].*kind -= one;
+        if (answered_matter) next.stale[1].*kind += one;
+        sum += alike * chance_from(next);
+      });
+    }
+    const std::size_t fresh = unanswered - spread_.size(state.stale[0].all());
+    if (fresh > 0)
+      sum += static_cast<double>(fresh) * chance_from({state.stale, state.answers + 1, state.fresh_answers + 1});
+    return sum / static_cast<double>(unanswered);
+  }
+
+  /// The sum over all other events of rate × chance. It adds their rates to `total_rate`.
+  double after_spreading(const State& state, double& total_rate) {
+    const Spread::Set all = state.stale[0].all() + state.stale[1].all();
+    double sum = 0;
+    const auto move = [&](const State& next, double rate) {
+      total_rate += rate;
+      if (rate > 0) sum += rate * chance_from(next);
+    };
+    for (std::size_t side = 0; side < state.stale.size(); ++side) {
+      spread_.for_each(state.stale[side].waiting, [&](Spread::Set one, double alike) {
+        State next = state;
+        next.stale[side].waiting -= one;
+        move(next, alike * (model_.write_rate * (1 - write_loss_) + spread_.rate(one, all)));
+        next.stale[side].lost += one;
+        move(next, alike * model_.write_rate * write_loss_);
+      });
+      spread_.for_each(state.stale[side].lost, [&](Spread::Set one, double alike) {
+        State next = state;
+        next.stale[side].lost -= one;
+        move(next, alike * spread_.rate(one, all));
+      });
+    }
+    return sum;
+  }
+
+  const PaperModel& model_;
+  const Spread& spread_;
+  double write_loss_;
+  std::unordered_map<std::uint64_t, double> known_;
+};
+
+}  // namespace
 
 bool WriteChain::is_small_enough(const Quorum& quorum, const Spread& spread, const Loss& loss) {
   const bool lossy = loss.write > 0;

@@ -5,7 +5,6 @@
 
 #include "app/input/caption.hpp"
 #include "app/input/platform/file_unit.hpp"
-#include "app/input/platform/grid.hpp"
 #include "app/input/platform/matrix.hpp"
 #include "app/input/platform/matrix_cells.hpp"
 #include "app/input/platform/sheet.hpp"

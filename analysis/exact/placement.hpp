@@ -25,8 +25,6 @@ struct Group {
   const Legs* legs = nullptr;
   Routes routes;
   std::size_t count = 0;
-
-  bool operator==(const Group&) const = default;
 };
 
 /// The cluster as one writer and one reader see it.

@@ -21,8 +21,17 @@ class NetworkBuilder {
 
   std::vector<Comparator> build() && {
     sort(0, std::bit_ceil(rows_));
-    prune();
-    return std::move(network_);
+    // Works back from the result, keeping the steps that feed it.
+    std::vector<char> needed(rows_, 0);
+    needed[result_] = 1;
+    std::vector<Comparator> kept;
+    std::ranges::reverse(network_);
+    for (const Comparator step : network_) {
+      if (needed[step.low] == 0 && needed[step.high] == 0) continue;
+      needed[step.low] = needed[step.high] = 1;
+      kept.push_back(step);
+    }
+    return {kept.rbegin(), kept.rend()};
   }
 
  private:
@@ -47,20 +56,6 @@ class NetworkBuilder {
         }
       }
     }
-  }
-
-  // Works back from the result, keeping the steps that feed it.
-  void prune() {
-    std::vector<char> needed(rows_, 0);
-    needed[result_] = 1;
-    std::size_t first_kept = network_.size();
-    for (std::size_t i = network_.size(); i > 0; --i) {
-      const Comparator step = network_[i - 1];
-      if (needed[step.low] == 0 && needed[step.high] == 0) continue;
-      needed[step.low] = needed[step.high] = 1;
-      network_[--first_kept] = step;
-    }
-    network_.erase(network_.begin(), network_.begin() + static_cast<std::ptrdiff_t>(first_kept));
   }
 
   std::size_t rows_;

@@ -15,6 +15,8 @@ constexpr Prices probability_work{15, 80};
 constexpr Prices expansion_work{30, 200};
 /// Evaluating the Legendre polynomials at the nodes of one part.
 constexpr double polynomials_work = 80;
+/// A straight line needs no more polynomials than these.
+constexpr std::size_t straight_terms = 2;
 
 /// One end of a piece: the given leg's probability there (as in Leg::Slice), its value z, and the event's chance at z.
 struct End {
@@ -52,7 +54,7 @@ class Moments {
   /// piece fills its cell, and otherwise need the nodes.
   void add_straight(const Leg::Slice& slice, const End& first, const End& last, double mass, double error) {
     const Leg::Cell& cell = cells_[slice.cell];
-    if (cell.terms > 2 && mass != cell.mass) {
+    if (cell.terms > straight_terms && mass != cell.mass) {
       Nodes chances{};
       for (std::size_t i = 0; i < node_count; ++i) {
         chances[i] = first.chance + (last.chance - first.chance) * (lobatto().position[i] + 1) / 2;
@@ -213,7 +215,7 @@ class Integral {
     pieces_.front().estimate.value += mass * (first.chance + last.chance) / 2;
     if (!moments_) return;
     moments_->add_straight(slice, first, last, mass, 0);
-    if (given_.cells()[slice.cell].terms > 2) work_ += polynomials_work;
+    if (given_.cells()[slice.cell].terms > straight_terms) work_ += polynomials_work;
   }
 
   Piece from_ends(const Leg::Slice& slice, std::size_t passed, const End& first, const End& last, int depth) const {

@@ -51,15 +51,13 @@ RoundTrip::RoundTrip(const Leg& request, const Leg& reply, Effort effort, Work& 
   const Effort half{effort.tolerance, effort.work / 2};
   if (late != gaps.begin()) {
     early_ = Table(function(Event::Kind::sum_within), {gaps.begin(), late}, half, early_floor, work);
-    early_end_ = late[-1].high;
   }
   late_ = Table(function(Event::Kind::sum_beyond), {late, gaps.end()}, half, late_floor, work);
-  end_ = gaps.back().high;
 }
 
 Chance RoundTrip::within(double time) const {
   if (time <= breaks_.front().low) return {0, 1, 0};
-  const bool early = time <= early_end_;
+  const bool early = time <= early_.end();
   Value found;
   (early ? early_ : late_).look_up(time, {&found, 1});
   const double tail = std::min(found.value, 1.0);

@@ -20,7 +20,7 @@ class RoundTrip {
   const Leg& reply() const { return reply_; }
   std::span<const Break> breaks() const { return breaks_; }
   /// Where the table ends, far out in the tail.
-  double end() const { return end_; }
+  double end() const { return late_.end(); }
   std::size_t bytes() const { return early_.bytes() + late_.bytes(); }
 
   /// Whether the reply is back by this time.
@@ -33,8 +33,6 @@ class RoundTrip {
   /// The CDF up to a time near the median, and the survival function after it: each is accurate in its own tail.
   Table early_;
   Table late_;
-  double early_end_ = -never;
-  double end_ = 0;
 };
 
 /// The round trips from one client to each group of like replicas, on one clock. The clock's zero is the least, over

@@ -6,8 +6,6 @@
 #include <queue>
 #include <utility>
 
-#include "sim/model/time.hpp"
-
 namespace quorumsim::exact {
 namespace {
 
@@ -164,7 +162,7 @@ Table::Table(const Function& function, std::span<const Span> gaps, Effort effort
 }
 
 void Table::look_up(double time, std::span<Value> row) const {
-  if (time > spans_.back().high) {
+  if (time > end()) {
     std::ranges::copy(time == never ? at_never_ : after_last_, row.begin());
     return;
   }

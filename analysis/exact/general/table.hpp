@@ -7,6 +7,7 @@
 
 #include "analysis/exact/general/panel.hpp"
 #include "analysis/exact/general/work.hpp"
+#include "sim/model/time.hpp"
 
 namespace quorumsim::exact {
 
@@ -34,6 +35,7 @@ class Table {
   /// far off that may be.
   void look_up(double time, std::span<Value> row) const;
 
+  double end() const { return spans_.empty() ? -never : spans_.back().high; }
   std::size_t bytes() const { return fits_.size() * sizeof(Fit); }
 
  private:

@@ -128,9 +128,7 @@ class JsonMatrixReader : MatrixReader {
     }
     const auto is_latency = [](const Candidate& candidate) { return names_latency(candidate.path); };
     if (candidates_.size() == 1) return candidates_[0];
-    if (std::ranges::count_if(candidates_, is_latency) == 1) {
-      return *std::ranges::find_if(candidates_, is_latency);
-    }
+    if (std::ranges::count_if(candidates_, is_latency) == 1) return *std::ranges::find_if(candidates_, is_latency);
     fail(*candidates_[1].value, fmt::format("the file is ambiguous: both {} and {} are matrices; keep one",
                                             quote(candidates_[0].path), quote(candidates_[1].path)));
   }

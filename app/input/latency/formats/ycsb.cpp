@@ -151,9 +151,7 @@ Series series_of(Reading& reading, const Block& block) {
     reading.fail_at(block.last_line, "the histogram of " + operation + " is cut short: it does not sum to Operations");
   }
 
-  Series series;
-  series.count = block.count;
-  series.form = counted ? Series::Form::curve : Series::Form::summary;
+  Series series{.form = counted ? Series::Form::curve : Series::Form::summary, .count = block.count};
   std::vector<Figure> figures = counted && block.rounded_down ? std::vector<Figure>() : stated_figures(block);
   if (counted) {
     const std::vector<Figure> edges = bucket_figures(block);

@@ -108,10 +108,8 @@ void add_panels(Picture& picture, const HeatMap& map, const Scale& colour) {
 
 Markup draw(const HeatMap& map) {
   std::vector<double> values;
-  bool bounded = false;
   for (const HeatMap::Cell& cell : map.cells) {
     if (cell.value) values.push_back(*cell.value);
-    bounded = bounded || cell.is_upper_bound;
   }
   const Scale colour(map.colour, values, bar_left, bar_right, 56);
 
@@ -121,7 +119,8 @@ Markup draw(const HeatMap& map) {
   std::vector<LegendEntry> legend;
   if (values.size() < map.cells.size())
     legend.push_back({"unknown: hover for the cause", {unknown_colour, Shape::bar}});
-  if (bounded) legend.push_back({"A dot or “<” marks a count of 0, shown at its 95% upper bound."});
+  if (std::ranges::any_of(map.cells, &HeatMap::Cell::is_upper_bound))
+    legend.push_back({"A dot or “<” marks a count of 0, shown at its 95% upper bound."});
   if (map.cells.size() < map.panels.size() * map.x.categories.size() * map.y.categories.size()) {
     legend.push_back({"A blank cell is a combination that was not run."});
   }

@@ -20,7 +20,7 @@ foreach(folder
   cmake_path(GET folder FILENAME name)
   add_executable(test_${name} ${sources})
   quorumsim_unite(test_${name})
-  target_link_libraries(test_${name} PRIVATE quorumsim_test_support quorumsim_report)
+  target_link_libraries(test_${name} PRIVATE quorumsim_test_support quorumsim_study)
   if(name STREQUAL cli)
     add_dependencies(test_cli quorumsim)
   endif()

@@ -1,10 +1,15 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string>
 #include <vector>
 
 namespace quorumsim::exact {
+
+/// `published` is the paper's Theorem 2 as printed, which covers three quorums at N = 3 and is wrong for one of them.
+enum class Reference { corrected, published };
+constexpr std::array<std::string_view, 2> names_of(Reference /*any*/) { return {"corrected", "published"}; }
 
 /// A computed number, which is right to within ± error. A time may be `never`, with no error. Its error is `never`
 /// if the target may be out of reach.

@@ -35,13 +35,14 @@ std::optional<std::string> unmodelled_key(const Scenario& scenario) {
       {"anti_entropy", "erasure_coding", "read_fanout", "faults.loss.write", "faults.loss.ack"});
 }
 
-/// For the parts of a solution that it can do without.
+/// For what a solution can do without. Returns what was in the way.
 template <class Compute>
-void if_possible(Compute compute) {
+std::optional<Unsupported> if_possible(Compute compute) {
   try {
     compute();
-  } catch (const Unsupported&) {
-    return;
+    return std::nullopt;
+  } catch (const Unsupported& refusal) {
+    return refusal;
   }
 }
 
@@ -192,7 +193,9 @@ Solution Solver::solve_by_quadrature(const Scenario& scenario) {
   return Problem(scenario, make_plan(scenario, true), tables_->cache).solve(reference_);
 }
 
-void require_supported(const Scenario& scenario, Reference /*reference*/) { make_plan(scenario, false); }
+std::optional<Unsupported> obstacle(const Scenario& scenario) {
+  return if_possible([&] { make_plan(scenario, false); });
+}
 
 std::optional<double> static_bound(const Scenario& scenario) {
   if (unmodelled_key(scenario) || !scenario.replicas_alike()) return std::nullopt;

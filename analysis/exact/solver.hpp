@@ -4,11 +4,9 @@
 
 #include "analysis/exact/solution.hpp"
 #include "sim/model/scenario.hpp"
+#include "sim/support/error.hpp"
 
 namespace quorumsim::exact {
-
-/// `published` is the paper's Theorem 2 as printed, which covers three quorums at N = 3 and is wrong for one of them.
-enum class Reference { corrected, published };
 
 /// Solves scenarios without simulating them. It reuses its tables from one scenario to the next, as in a sweep over
 /// quorums, but no number depends on what it solved before.
@@ -29,8 +27,8 @@ class Solver {
   std::unique_ptr<Tables> tables_;
 };
 
-/// Throws Unsupported if no method applies. Quick: it solves nothing.
-void require_supported(const Scenario& scenario, Reference reference = Reference::corrected);
+/// Why no method applies, if none does. Quick: it solves nothing.
+std::optional<Unsupported> obstacle(const Scenario& scenario);
 
 /// C(n−w, r) / C(n, r), or with erasure coding the chance that fewer than k of r are among w; nothing where it does not
 /// bound the staleness, as with unlike replicas.

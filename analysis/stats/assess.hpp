@@ -3,17 +3,17 @@
 #include <span>
 
 #include "analysis/exact/solver.hpp"
-#include "analysis/stats/result.hpp"
+#include "analysis/stats/point_result.hpp"
 #include "sim/model/tally.hpp"
 
 namespace quorumsim::stats {
 
 /// Turns a tally, which may hold no trials, into estimates, and compares them with the exact values where there are
 /// any. The verdict waits for judge().
-PointResult assess(const Point& point, Engine engine, const Tally& tally, exact::Solver& solver);
+PointResult assess(const Scenario& scenario, Engine engine, const Tally& tally, exact::Solver& solver);
 
 /// The result of the exact engine. Throws Unsupported.
-PointResult solve(const Point& point, exact::Solver& solver);
+PointResult solve(const Scenario& scenario, exact::Solver& solver);
 
 /// Gives each point its verdict, so that a correct run disagrees at most once in 10,000. A run that chose when to stop
 /// passes the number of `looks` that it could have taken at a point.

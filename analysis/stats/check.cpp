@@ -49,7 +49,7 @@ class Tests {
 void test_latency(Tests& tests, std::string_view operation, const Histogram& values,
                   const std::optional<exact::Latency>& exact) {
   if (!exact) return;
-  for (const LatencyPercentile& percentile : latency_percentiles) {
+  for (const Statistic& percentile : latency_percentiles) {
     tests.of_quantile(values, percentile.probability, (*exact).*percentile.exact_figure,
                       [&] { return fmt::format("{} latency {}", operation, percentile.name); });
   }
@@ -86,12 +86,12 @@ Check compare(const Scenario& scenario, const Tally& tally, const exact::Solutio
                       [&] { return fmt::format("t-visibility for {}", scenario.targets[i]); });
   }
   if (scenario.measure.latency) {
-    test_latency(tests, "write", tally.write_latency, solution.write_latency);
-    test_latency(tests, "read", tally.read_latency, solution.read_latency);
+    test_latency(tests, "write", tally.durations["write_latency"], solution.write_latency);
+    test_latency(tests, "read", tally.durations["read_latency"], solution.read_latency);
   }
   if (scenario.measure.quorum_size) test_quorum_sizes(tests, scenario, tally, solution);
-  if (tally.failed_writes > 0 || solution.failed_writes.value > 0) {
-    tests.of_count(tally.failed_writes, tally.writes, solution.failed_writes, [] { return "failed writes"; });
+  if (const Fraction& failed = tally.fractions["failed_writes"]; failed.hits > 0 || solution.failed_writes.value > 0) {
+    tests.of_count(failed.hits, failed.total, solution.failed_writes, [] { return "failed writes"; });
   }
   if (check.comparisons == 0) check.reason = "nothing that was measured has an exact value";
   return check;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "analysis/exact/solution.hpp"
-#include "analysis/stats/result.hpp"
+#include "analysis/stats/point_result.hpp"
 #include "sim/model/tally.hpp"
 
 namespace quorumsim::stats {

@@ -75,9 +75,8 @@ Crossing crossing(const std::vector<Staleness>& curve, std::optional<double> Est
 
 Visibility visibility_from_times(const std::vector<Staleness>& curve, double target, std::uint64_t trials) {
   const Staleness& last = *std::ranges::max_element(curve, {}, &Staleness::t);
-  if (real(last.reads) < sample_needed(target)) {
-    return {.target = target, .note = needs_trials(target, last.reads, trials)};
-  }
+  const std::uint64_t reads = last.reads.value_or(0);
+  if (real(reads) < sample_needed(target)) return {.target = target, .note = needs_trials(target, reads, trials)};
   // Nothing is known between listed times, so the interval reaches back to the last one that surely misses.
   const Crossing earliest = crossing(curve, &Estimate::low, target);
   Visibility visibility{target,
@@ -111,13 +110,9 @@ bool mean_may_be_infinite(const Scenario& scenario, Delay Legs::*out, Delay Legs
 LatencySummary summarise(const Histogram& histogram, std::uint64_t trials, bool mean_is_doubtful) {
   LatencySummary summary;
   if (histogram.count() == 0) return {.note = "none was observed"};
-  for (const LatencyPercentile& percentile : latency_percentiles) {
+  for (const Statistic& percentile : latency_percentiles) {
     const Estimate figure = quantile(histogram, percentile.probability);
-    summary.value.*percentile.figure = figure.value;
-    if (trials > 0) {
-      summary.low.*percentile.figure = figure.low;
-      summary.high.*percentile.figure = figure.high;
-    }
+    summary.*percentile.figure = trials > 0 ? figure : Estimate{figure.value};
     if (figure.value) continue;
     summary.note = fmt::format(
         "{} {}", percentile.name,
@@ -127,14 +122,14 @@ LatencySummary summarise(const Histogram& histogram, std::uint64_t trials, bool 
     summary.note += summary.note.empty() ? "" : "; ";
     summary.note += "the tail is too heavy for a mean";
   } else {
-    summary.value.mean = histogram.mean();
+    summary.mean.value = histogram.mean();
   }
   return summary;
 }
 
 /// Korn and Graubard's interval: Clopper and Pearson's, on as many independent reads as the spread between segments
 /// is worth. Where there is no spread to go by, reads count as independent only as far as they follow different writes.
-Estimate correlated_proportion(const SegmentSums& sums, std::uint64_t writes) {
+Estimate correlated_proportion(const Fraction& sums, std::uint64_t writes) {
   if (sums.total == 0) return {};
   const double p = fraction(sums.hits, sums.total);
   if (sums.segments < 2) return {.value = p};
@@ -157,17 +152,6 @@ std::vector<double> normalised(std::span<const std::uint64_t> counts) {
   return shares;
 }
 
-WorkloadSummary summarise_workload(const Tally& tally) {
-  const WorkloadTally& load = tally.workload;
-  return {.reads = load.stale.total,
-          .writes = tally.writes,
-          .stale_fraction = correlated_proportion(load.stale, tally.writes),
-          .monotonic_read_violations = correlated_proportion(load.monotonic_read_violations, tally.writes),
-          .read_your_writes_violations = correlated_proportion(load.read_your_writes_violations, tally.writes),
-          .versions_behind = normalised(load.versions_behind),
-          .age = summarise(load.age, 0, false)};
-}
-
 std::vector<QuorumSize> quorum_sizes(const Scenario& scenario, const Tally& tally) {
   std::vector<QuorumSize> sizes;
   for (std::size_t i = 0; i < scenario.times.size(); ++i) {
@@ -179,12 +163,30 @@ std::vector<QuorumSize> quorum_sizes(const Scenario& scenario, const Tally& tall
   return sizes;
 }
 
-void estimate_latency(const Scenario& scenario, const Tally& tally, PointResult& result) {
-  const std::uint64_t trials = scenario.production.workload ? 0 : tally.trials;
-  result.write_latency = summarise(tally.write_latency, trials,
-                                   mean_may_be_infinite(scenario, &Legs::write, &Legs::ack, scenario.quorum.w));
-  result.read_latency = summarise(tally.read_latency, trials,
-                                  mean_may_be_infinite(scenario, &Legs::read, &Legs::response, scenario.quorum.r));
+bool applies(const figures::Figure& figure, const Scenario& scenario, std::uint64_t count) {
+  using enum figures::When;
+  return figure.when == always || (figure.when == counted && count > 0) ||
+         (figure.when == measuring_latency && scenario.measure.latency) ||
+         (figure.when == with_workload && scenario.production.workload);
+}
+
+void estimate_figures(const Scenario& scenario, const Tally& tally, PointResult& result) {
+  const bool in_segments = scenario.production.workload.has_value();
+  for (const figures::Figure& figure : figures::fractions) {
+    const Fraction& counts = tally.fractions[figure];
+    if (!applies(figure, scenario, counts.total)) continue;
+    result.fractions[figure] = figure.of.empty() ? Estimate{fraction(counts.hits, counts.total)}
+                               : in_segments     ? correlated_proportion(counts, tally.fractions["failed_writes"].total)
+                                                 : proportion(counts.hits, counts.total);
+  }
+  figures::Each<figures::durations, bool> mean_is_doubtful{};
+  mean_is_doubtful["write_latency"] = mean_may_be_infinite(scenario, &Legs::write, &Legs::ack, scenario.quorum.w);
+  mean_is_doubtful["read_latency"] = mean_may_be_infinite(scenario, &Legs::read, &Legs::response, scenario.quorum.r);
+  for (const figures::Figure& figure : figures::durations) {
+    if (!applies(figure, scenario, tally.durations[figure].count())) continue;
+    result.durations[figure] =
+        summarise(tally.durations[figure], in_segments ? 0 : tally.trials, mean_is_doubtful[figure]);
+  }
 }
 
 }  // namespace
@@ -197,18 +199,13 @@ std::string about(double trials) {
 
 void estimate(const Scenario& scenario, const Tally& tally, PointResult& result) {
   std::vector<Staleness> curve;
-  std::uint64_t completed = tally.workload.stale.total;
-  std::uint64_t failed = tally.workload.failed_reads;
   for (std::size_t i = 0; i < scenario.times.size(); ++i) {
     const ReadCounts reads = i < tally.reads.size() ? tally.reads[i] : ReadCounts{};
     curve.push_back(
-        {scenario.times[i], proportion(reads.stale, reads.completed), {}, reads.stale, reads.completed, reads.failed});
-    completed += reads.completed;
-    failed += reads.failed;
+        {scenario.times[i], proportion(reads.stale, reads.completed), reads.stale, reads.completed, reads.failed});
   }
   result.trials = tally.trials;
-  result.failed_writes = fraction(tally.failed_writes, tally.writes);
-  result.failed_reads = fraction(failed, completed + failed);
+  estimate_figures(scenario, tally, result);
 
   if (scenario.measure.t_visibility) {
     for (const double target : scenario.targets) {
@@ -218,15 +215,15 @@ void estimate(const Scenario& scenario, const Tally& tally, PointResult& result)
     }
   }
   if (scenario.measure.staleness) result.staleness = std::move(curve);
-  if (scenario.measure.latency) estimate_latency(scenario, tally, result);
   if (scenario.measure.quorum_size) result.quorum_size = quorum_sizes(scenario, tally);
   if (!scenario.production.workload) return;
-  result.workload = summarise_workload(tally);
+  result.workload = {tally.fractions["stale_fraction"].total, tally.fractions["failed_writes"].total,
+                     normalised(tally.versions_behind)};
   const auto also_reads = [&](const Location& writer) {
     return std::ranges::count(scenario.clients.read, writer.host, &Location::host) > 0;
   };
   if (std::ranges::none_of(scenario.clients.write, also_reads)) {
-    result.workload->read_your_writes_violations = {};
+    result.fractions["read_your_writes_violations"] = Estimate();
     result.notes.emplace_back("read-your-writes is not measured, since no host both writes and reads");
   }
 }

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "analysis/stats/result.hpp"
+#include "analysis/stats/point_result.hpp"
 #include "sim/model/tally.hpp"
 
 /// From counts to estimates with intervals. Nothing here knows an exact value.

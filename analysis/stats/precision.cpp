@@ -41,9 +41,9 @@ double quantile_error(const Estimate& estimate) {
 double relative_error(const Scenario& scenario, const Tally& tally) {
   PointResult result;
   estimate(scenario, tally, result);
-  if (result.workload) return relative_half_width(result.workload->stale_fraction);
+  if (result.workload) return relative_half_width(result.fraction("stale_fraction"));
   double error = 0;
-  const bool has_zeros = std::ranges::count(result.staleness, std::uint64_t{0}, &Staleness::count) > 0;
+  const bool has_zeros = std::ranges::any_of(result.staleness, [](const Staleness& at) { return at.count == 0U; });
   const std::vector<bool> impossible = has_zeros ? never_stale(scenario) : std::vector<bool>(scenario.times.size());
   for (std::size_t i = 0; i < result.staleness.size(); ++i) {
     if (!impossible[i]) error = std::max(error, relative_half_width(result.staleness[i].p));
@@ -54,10 +54,9 @@ double relative_error(const Scenario& scenario, const Tally& tally) {
     if (!settled) error = std::max(error, quantile_error(visibility.t));
   }
   if (scenario.measure.staleness || scenario.measure.t_visibility || !scenario.measure.latency) return error;
-  for (const LatencySummary& latency : {*result.write_latency, *result.read_latency}) {
-    for (const LatencyPercentile& percentile : latency_percentiles) {
-      const auto figure = percentile.figure;
-      error = std::max(error, quantile_error({latency.value.*figure, latency.low.*figure, latency.high.*figure}));
+  for (const Side& side : sides) {
+    for (const Statistic& percentile : latency_percentiles) {
+      error = std::max(error, quantile_error(result.duration(side.latency).*percentile.figure));
     }
   }
   return error;

@@ -4,7 +4,7 @@ add_library(quorumsim::quorumsim ALIAS quorumsim_api)
 quorumsim_options(quorumsim_api)
 target_sources(quorumsim_api PUBLIC FILE_SET HEADERS BASE_DIRS include FILES include/quorumsim/quorumsim.hpp)
 target_compile_features(quorumsim_api PUBLIC cxx_std_17)
-target_link_libraries(quorumsim_api PRIVATE quorumsim_report)
+target_link_libraries(quorumsim_api PRIVATE quorumsim_study)
 target_link_options(quorumsim_api PRIVATE LINKER:--exclude-libs,ALL)
 set_target_properties(quorumsim_api PROPERTIES
   OUTPUT_NAME quorumsim

@@ -1,11 +1,8 @@
 #include <quorumsim/quorumsim.hpp>
 #include <sstream>
 
-#include "app/input/study.hpp"
 #include "app/report/output.hpp"
-#include "app/study/clock.hpp"
-#include "app/study/run.hpp"
-#include "sim/support/error.hpp"
+#include "app/study/commands.hpp"
 
 namespace quorumsim::api {
 
@@ -35,30 +32,25 @@ auto with_public_errors(Work work) {
   }
 }
 
-Estimate estimate_of(const quorumsim::Estimate& estimate, std::optional<double> exact = std::nullopt) {
-  return {estimate.value, estimate.low, estimate.high, exact};
+Estimate estimate_of(const quorumsim::Estimate& figure) {
+  return {figure.value, figure.low, figure.high, figure.exact};
 }
 
 Latency latency_of(const LatencySummary& latency) {
-  const auto figure = [&latency](std::optional<double> LatencyFigures::*which) {
-    return Estimate{latency.value.*which, latency.low.*which, latency.high.*which,
-                    latency.exact.value_or(LatencyFigures{}).*which};
-  };
-  return {figure(&LatencyFigures::mean), figure(&LatencyFigures::p50), figure(&LatencyFigures::p99),
-          figure(&LatencyFigures::p999)};
+  return {estimate_of(latency.mean), estimate_of(latency.p50), estimate_of(latency.p99), estimate_of(latency.p999)};
 }
 
 Point point_of(const PointResult& result) {
-  Point point{.parameters = result.point.parameters,
-              .trials = result.trials,
-              .write_latency = latency_of(result.write_latency.value_or(LatencySummary{})),
-              .read_latency = latency_of(result.read_latency.value_or(LatencySummary{})),
-              .failed_writes = result.failed_writes,
-              .failed_reads = result.failed_reads,
-              .stale_fraction = result.workload ? estimate_of(result.workload->stale_fraction) : Estimate{},
+  Point point{.parameters = result.parameters.dump(),
+              .trials = result.trials.value_or(0),
+              .write_latency = latency_of(result.duration("write_latency")),
+              .read_latency = latency_of(result.duration("read_latency")),
+              .failed_writes = result.failed(write_side),
+              .failed_reads = result.failed(read_side),
+              .stale_fraction = estimate_of(result.fraction("stale_fraction")),
               .verdict = static_cast<Verdict>(result.check.verdict)};
-  for (const auto& at : result.staleness) point.staleness.push_back({at.t, estimate_of(at.p, at.exact)});
-  for (const auto& at : result.t_visibility) point.t_visibility.push_back({at.target, estimate_of(at.t, at.exact)});
+  for (const auto& at : result.staleness) point.staleness.push_back({at.t, estimate_of(at.p)});
+  for (const auto& at : result.t_visibility) point.t_visibility.push_back({at.target, estimate_of(at.t)});
   return point;
 }
 
@@ -88,22 +80,17 @@ Scenario Scenario::with(const std::string& path, const std::string& value) const
 
 Result::Result(std::shared_ptr<const Data> data) : data_(std::move(data)) {}
 const std::vector<Point>& Result::points() const { return data_->points; }
-std::string Result::time_unit() const { return std::string(data_->full.points[0].point.scenario.time_unit.name); }
+std::string Result::time_unit() const { return data_->full.time_unit; }
 const std::vector<std::string>& Result::notices() const { return data_->full.notices; }
 std::string Result::json() const { return text_of(data_->full, report::Format::json); }
 std::string Result::csv() const { return text_of(data_->full, report::Format::csv); }
 std::string Result::table() const { return text_of(data_->full, report::Format::table); }
 
 Result run(const Scenario& scenario, const Options& options) {
-  const RunClock clock;
-  const input::Study& study = scenario.data_->study;
-  const RunOptions run_options{.engine = static_cast<quorumsim::Engine>(options.engine), .jobs = options.jobs};
+  const study::RunRequest request{{options.jobs}, static_cast<quorumsim::Engine>(options.engine)};
+  study::Observer silent;
   auto data = std::make_shared<Result::Data>();
-  data->full = {.name = study.name,
-                .description = study.description,
-                .notices = study.notices,
-                .points = with_public_errors([&] { return run_points(study.points, run_options); })};
-  data->full.run = clock.record({}, run_options.job_count());
+  data->full = with_public_errors([&] { return study::run(scenario.data_->study, request, silent).value(); });
   for (const PointResult& point : data->full.points) data->points.push_back(point_of(point));
   return Result(std::move(data));
 }

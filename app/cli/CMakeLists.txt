@@ -1,7 +1,7 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(quorumsim ${sources})
 quorumsim_options(quorumsim)
-target_link_libraries(quorumsim PRIVATE quorumsim_report CLI11::CLI11)
+target_link_libraries(quorumsim PRIVATE quorumsim_study CLI11::CLI11)
 set_target_properties(quorumsim PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 # The program finds the examples relative to itself: in the prefix, or through this link in the build folder.

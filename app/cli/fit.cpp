@@ -1,10 +1,6 @@
-#include "app/report/fit.hpp"
-
 #include <iostream>
 
-#include "app/cli/command.hpp"
 #include "app/cli/options.hpp"
-#include "app/input/latency/latency_file.hpp"
 #include "app/input/units.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
@@ -23,11 +19,9 @@ input::SeriesRequest series_request(const Arguments& arguments) {
 
 ExitStatus fit_file(const Arguments& arguments) {
   const report::Format format = format_of(arguments);
-  const std::string file = arguments.text("FILE").value_or("");
-  const fit::Fitting fitting =
-      fit::fit_delays(input::read_series(file == "-" ? "/dev/stdin" : file, series_request(arguments)));
-  for (const std::string& notice : fitting.notices) notify(notice);
-  report::write_fitting(std::cout, fitting, file, format);
+  const FitResult result = study::fit(arguments.all("FILE").at(0), series_request(arguments));
+  for (const std::string& notice : result.notices) notify(notice);
+  report::write_result(std::cout, result, format);
   return ExitStatus::done;
 }
 

@@ -9,10 +9,9 @@
 #include "app/cli/help.hpp"
 #include "app/cli/manual.hpp"
 #include "app/cli/parse.hpp"
-#include "sim/cluster/cluster.hpp"
+#include "app/study/commands.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
-#include "sim/support/version.hpp"
 
 namespace quorumsim::cli {
 namespace {
@@ -39,7 +38,8 @@ ExitStatus dispatch(const std::vector<std::string>& words) {
     return ExitStatus::bad_input;
   }
   if (words[1] == "--version") {
-    std::cout << fmt::format("quorumsim {} (commit {}, SimGrid {})\n", version(), commit(), cluster::simgrid_version());
+    const Tool tool = study::this_tool();
+    std::cout << fmt::format("quorumsim {} (commit {}, SimGrid {})\n", tool.version, tool.commit, tool.simgrid);
   } else if (words[1] == "--manual-page" || words[1] == "--bash-completion") {
     std::cout << (words[1] == "--manual-page" ? manual_page(commands) : bash_completion(commands));
   } else if (words[1] == "help" || asks_for_help(words[1])) {

@@ -8,6 +8,15 @@
 #include "sim/support/text.hpp"
 
 namespace quorumsim::cli {
+namespace {
+
+template <class Enum>
+Enum chosen(const Arguments& arguments, const std::string& option) {
+  const auto names = names_of(Enum());
+  return static_cast<Enum>(arguments.choice(option, {names.begin(), names.end()}));
+}
+
+}  // namespace
 
 std::vector<Option> with_scenario_options(const std::vector<Option>& others) {
   std::vector<Option> options{
@@ -58,16 +67,23 @@ Option engine_option() {
   return {"--engine", "simgrid|sampler|exact", "Simulate events, draw trials directly, or compute (default: simgrid)"};
 }
 
-Engine engine_of(const Arguments& arguments) {
-  return static_cast<Engine>(arguments.choice("--engine", {"simgrid", "sampler", "exact"}));
+Engine engine_of(const Arguments& arguments) { return chosen<Engine>(arguments, "--engine"); }
+
+Option reference_option() {
+  return {"--reference", "corrected|published", "With published, check against the paper's Theorem 2 as printed"};
 }
+
+exact::Reference reference_of(const Arguments& arguments) { return chosen<exact::Reference>(arguments, "--reference"); }
 
 Option jobs_option() { return {"--jobs", "N", "Worker processes (default: the cores that this process may use)"}; }
 
-unsigned jobs_of(const Arguments& arguments) {
-  return static_cast<unsigned>(arguments.count("--jobs", 1, 4096).value_or(0));
+study::Request request_of(const Arguments& arguments) {
+  return {static_cast<unsigned>(arguments.count("--jobs", 1, 4096).value_or(0)), arguments.command_line};
 }
 
-void notify(std::string_view message) { std::cerr << fmt::format("note: {}\n", message); }
+ExitStatus print_result(const Result& result, report::Format format) {
+  report::write_result(std::cout, result, format);
+  return result.disagrees() ? ExitStatus::disagrees : ExitStatus::done;
+}
 
 }  // namespace quorumsim::cli

@@ -1,10 +1,9 @@
 #pragma once
 
-#include <string_view>
-
 #include "app/cli/command.hpp"
-#include "app/input/study.hpp"
+#include "app/cli/terminal.hpp"
 #include "app/report/output.hpp"
+#include "app/study/commands.hpp"
 
 /// The options that several commands share.
 namespace quorumsim::cli {
@@ -22,11 +21,14 @@ report::Format format_of(const Arguments& arguments);
 Option engine_option();
 Engine engine_of(const Arguments& arguments);
 
-Option jobs_option();
-/// 0 if absent.
-unsigned jobs_of(const Arguments& arguments);
+Option reference_option();
+exact::Reference reference_of(const Arguments& arguments);
 
-/// Prints "note: …" on standard error.
-void notify(std::string_view message);
+Option jobs_option();
+/// The jobs and the command line.
+study::Request request_of(const Arguments& arguments);
+
+/// Writes to standard output, and returns the status that the checks call for.
+ExitStatus print_result(const Result& result, report::Format format);
 
 }  // namespace quorumsim::cli

@@ -5,12 +5,9 @@
 #include <iostream>
 
 #include "app/cli/options.hpp"
-#include "app/cli/results.hpp"
 #include "app/cli/slurm_script.hpp"
 #include "app/report/layout.hpp"
-#include "app/study/engines.hpp"
-#include "app/study/estimate.hpp"
-#include "app/study/store/folder.hpp"
+#include "sim/model/limits.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::cli {
@@ -22,18 +19,15 @@ namespace fs = std::filesystem;
 constexpr std::uint64_t max_array_tasks = 1001;
 constexpr std::uint64_t default_shards = 100;
 
-std::uint64_t shard_count(const Arguments& arguments, const study::Manifest& manifest) {
-  std::uint64_t asked = arguments.count("--shards", 1, study::max_shards).value_or(default_shards);
+std::uint64_t shard_count(const Arguments& arguments, const input::Study& study) {
+  std::uint64_t asked = arguments.count("--shards", 1, limits::shards).value_or(default_shards);
   if (asked > max_array_tasks) {
     notify(fmt::format("the array has {} tasks, Slurm's default limit; --jobs gives each more cores", max_array_tasks));
     asked = max_array_tasks;
   }
-  std::uint64_t blocks = 0;
-  for (const study::Assignment& point : manifest.points) {
-    blocks = std::min(asked, blocks + study::blocks_in(point.trials.count, point.block));
-  }
-  if (blocks < asked && arguments.has("--shards")) notify(fmt::format("there is work for only {} tasks", blocks));
-  return blocks;
+  const std::uint64_t shards = study::plan_shards(study, engine_of(arguments), arguments.all("--output").at(0), asked);
+  if (shards < asked && arguments.has("--shards")) notify(fmt::format("there is work for only {} tasks", shards));
+  return shards;
 }
 
 std::vector<std::string> slurm_options(const Arguments& arguments) {
@@ -50,12 +44,12 @@ std::vector<std::string> slurm_options(const Arguments& arguments) {
   return options;
 }
 
-SlurmJob job_of(const Arguments& arguments, const study::Folder& folder, std::uint64_t shards) {
+SlurmJob job_of(const Arguments& arguments, std::uint64_t shards) {
   const fs::path scenario = fs::absolute(arguments.all("SCENARIO").at(0));
   if (!fs::is_regular_file(scenario)) throw InputError("every task reads the scenario, so it must be a plain file");
   const std::string program = fs::read_symlink("/proc/self/exe");
-  const fs::path output = fs::absolute(folder.path());
-  const unsigned cores = std::max(1U, jobs_of(arguments));
+  const fs::path output = fs::absolute(arguments.all("--output").at(0));
+  const unsigned cores = std::max(1U, request_of(arguments).jobs);
   SlurmJob job{{program, "run", scenario, "--output", output, "--jobs", std::to_string(cores)},
                {program, "merge", output, "--jobs", std::to_string(cores)},
                output / "slurm",
@@ -72,41 +66,31 @@ void show_plan(const input::Study& study, Engine engine, const SlurmJob& job) {
   constexpr std::size_t most_shown = 20;
   report::TextTable table({"point", "<parameters", "trials"});
   for (std::size_t i = 0; i < std::min(study.points.size(), most_shown); ++i) {
-    const Point& point = study.points[i];
-    table.add_row({std::to_string(i + 1), point.parameters == "{}" ? "" : printable(point.parameters),
+    const input::Point& point = study.points[i];
+    table.add_row({std::to_string(i + 1), point.parameters.members().empty() ? "" : printable(point.parameters.dump()),
                    report::grouped(point.scenario.trials)});
   }
   table.write(std::cout);
   if (study.points.size() > most_shown) {
     std::cout << fmt::format("  ... and {} more\n", report::grouped(study.points.size() - most_shown));
   }
-  const study::CostEstimate cost = study::estimate_cost(study.points, engine);
+  const study::CostEstimate cost = study::estimate_cost(study, engine);
   std::cout << fmt::format(
       "\nPoints:    {}, on --engine {}\nTasks:     {}, with --cpus-per-task={}\nEstimate:  {} core-hours, or about {} "
       "a task\n"
       "\nThe estimate is from a short sample of {} of the points on this machine, and counts stored work too.\n",
       report::grouped(study.points.size()), name_of(engine), job.shards, job.cores,
       report::significant(cost.core_seconds / 3600, 2),
-      study::rough_duration(cost.core_seconds / static_cast<double>(job.shards * job.cores)), cost.points_timed);
+      rough_duration(cost.core_seconds / static_cast<double>(job.shards * job.cores)), cost.points_timed);
 }
 
 ExitStatus sbatch(const Arguments& arguments) {
-  const RunOptions options{engine_of(arguments), reference_of(arguments)};
-  if (options.engine == Engine::exact) throw InputError("sbatch splits trials, but --engine exact runs none; use run");
+  // Better to hear of a wrong value now than from every task, after the queue.
+  reference_of(arguments);
   const input::Study study = load_study(scenario_source(arguments));
-  try {
-    require_supported(study.points, options.engine, options.reference);
-  } catch (const Unsupported& error) {
-    refuse_engine(error, study, options);
-  }
-  // Better to hear of a wrong folder now than from every task, after the queue.
-  const study::Folder folder(arguments.all("--output").at(0));
-  const study::Manifest manifest = study::Manifest::of(study, options.engine);
-  folder.require_room_for(manifest, study);
-
-  const SlurmJob job = job_of(arguments, folder, shard_count(arguments, manifest));
+  const SlurmJob job = job_of(arguments, shard_count(arguments, study));
   if (arguments.has("--dry-run")) {
-    show_plan(study, options.engine, job);
+    show_plan(study, engine_of(arguments), job);
   } else {
     std::cout << slurm_script(job);
   }

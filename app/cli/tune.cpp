@@ -1,15 +1,11 @@
-#include "app/study/tune.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <iostream>
 
 #include "app/cli/options.hpp"
-#include "app/cli/results.hpp"
 #include "app/input/csv.hpp"
 #include "app/input/units.hpp"
-#include "app/report/tuning.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
@@ -49,32 +45,22 @@ std::vector<std::size_t> read_sizes(const std::string& text) {
 }
 
 ExitStatus tune(const Arguments& arguments) {
-  prepare_process();
-  const RunClock clock;
+  study::prepare_process();
   const report::Format format = format_of(arguments);
   const input::Source source = scenario_source(arguments);
   const input::Study study = input::read_study(source);
-  const tune::Request request{
-      .within = read_within(arguments.all("--within").back(), study.points[0].scenario.time_unit),
-      .probability = *arguments.fraction("--probability"),
-      .objective = tune::Objective::parse(arguments.text("--minimize").value_or("sum.p99")),
-      .sizes = arguments.has("--n") ? read_sizes(*arguments.text("--n")) : std::vector<std::size_t>{},
-      .engine = arguments.has("--engine") ? std::optional(engine_of(arguments)) : std::nullopt,
-      .jobs = jobs_of(arguments),
-      .show_progress = true};
+  study::TuneRequest request{request_of(arguments)};
+  request.within = read_within(arguments.all("--within").back(), study.points[0].scenario.time_unit);
+  request.probability = *arguments.fraction("--probability");
+  request.minimize = arguments.text("--minimize").value_or(request.minimize);
+  if (const auto sizes = arguments.text("--n")) request.sizes = read_sizes(*sizes);
+  if (arguments.has("--engine")) request.engine = engine_of(arguments);
 
-  tune::Tuning tuning;
-  try {
-    tuning = tune::search(source, study, request);
-  } catch (const Unsupported& error) {
-    refuse_engine(error, study, {.engine = engine_of(arguments)});
-  }
+  Terminal terminal;
+  const TuneResult tuning = study::tune(source, study, request, terminal);
   for (const std::string& notice : tuning.notices) notify(notice);
-  tuning.run = clock.record(arguments.command_line, RunOptions{.jobs = request.jobs}.job_count());
-  report::write_tuning(std::cout, tuning, format);
-  const bool disagrees = std::ranges::any_of(tuning.candidates, [](const tune::Candidate& candidate) {
-    return candidate.result.check.verdict == Verdict::disagrees;
-  });
+  report::write_result(std::cout, tuning, format);
+  const bool disagrees = std::ranges::any_of(tuning.candidates, &Candidate::disagrees);
   return tuning.best && !disagrees ? ExitStatus::done : ExitStatus::disagrees;
 }
 

@@ -63,6 +63,12 @@ void Path::assign(Json& document, Json value) const {
   *at = std::move(value);
 }
 
+Json Path::value_in(const Json& document) const {
+  const Json* at = &document;
+  for (const std::string& step : steps_) at = at ? child_of(*at, step) : nullptr;
+  return at ? *at : Json();
+}
+
 const Json& Path::nearest(const Json& document) const {
   const Json* at = &document;
   for (const std::string& step : steps_) {

@@ -22,6 +22,8 @@ class Path {
   /// Sets the value, making any object on the way. Null removes the key instead.
   void assign(Json& document, Json value) const;
 
+  /// Null if the document has nothing there.
+  Json value_in(const Json& document) const;
   /// The deepest value on the path that the document has.
   const Json& nearest(const Json& document) const;
 

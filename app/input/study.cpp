@@ -89,7 +89,7 @@ void read_points(const Sweep& sweep, Context& context, Study& study) {
     const Json parameters = sweep.apply(i, document);
     try {
       Scenario scenario = read_scenario(document, context);
-      study.points.push_back({std::move(scenario), parameters.dump(), document.dump()});
+      study.points.push_back({std::move(scenario), parameters, PackedJson(document)});
     } catch (const ImpossibleQuorum& error) {
       if (parameters.members().empty()) throw;
       ++skipped.try_emplace(error.rule(), Skipped{0, label_of(parameters), error.what()}).first->second.count;
@@ -111,6 +111,12 @@ void read_points(const Sweep& sweep, Context& context, Study& study) {
 
 Source read_source(const std::filesystem::path& path) {
   return {printable(path.string()), read_text(path, limits::file_bytes), path.parent_path(), {}, {}};
+}
+
+void Point::show(std::string_view key, Json value) {
+  Json document = resolved.unpack();
+  document.set(key, std::move(value));
+  resolved = PackedJson(document);
 }
 
 std::string Study::place_of(std::string_view key) const {

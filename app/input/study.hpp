@@ -6,6 +6,7 @@
 
 #include "app/input/context.hpp"
 #include "sim/model/scenario.hpp"
+#include "sim/support/packed_json.hpp"
 
 namespace quorumsim::input {
 
@@ -32,6 +33,18 @@ struct Source {
 };
 
 Source read_source(const std::filesystem::path& path);
+
+/// One point of a sweep: the model, and what a result shows of it.
+struct Point {
+  Scenario scenario;
+  /// The swept values, by their paths.
+  Json parameters;
+  /// The scenario file of this point alone, with defaults filled in.
+  PackedJson resolved;
+
+  /// Changes what `resolved` shows, to follow a change to `scenario`.
+  void show(std::string_view key, Json value);
+};
 
 /// A scenario file, validated and expanded into the points of its sweep.
 struct Study {

@@ -1,4 +1,4 @@
-quorumsim_folder(report quorumsim_fit quorumsim_study)
+quorumsim_folder(report quorumsim_support)
 
 # The page's style and script are compiled in, each as one raw string literal.
 foreach(asset report.css report.js)

@@ -3,21 +3,28 @@
 #include <string>
 #include <string_view>
 
-#include "sim/support/json.hpp"
+#include "analysis/stats/point_result.hpp"
 
-/// The words for one point of a JSON result, which the terminal and the page share.
+/// The words for one point, which the terminal and the page share.
 namespace quorumsim::report {
 
+/// "N=3 W=1 R=2"
+std::string quorum_label(const QuorumName& quorum);
+
 /// "N=3 W=1 R=2, delays.write.rate=2"
-std::string point_label(const Json& point);
+std::string point_label(const PointResult& point);
 
 /// The answer in a sentence.
-std::string headline(const Json& point, std::string_view time_unit);
+std::string headline(const PointResult& point, std::string_view time_unit);
+
+/// "2% of writes fail", and the same for reads, where any do.
+std::vector<std::string> failure_clauses(const PointResult& point);
 
 /// The verdict in a sentence, with its method or its reason.
-std::string check_sentence(const Json& point);
+std::string check_sentence(const PointResult& point);
 
-/// The member `key` of an object with `low` and `high`, times `scale`, to the digits that they support. "-" if null.
-std::string estimate_text(const Json& estimate, std::string_view key, double scale = 1);
+/// The value times `scale`, to the digits that its interval supports. "-" if there is none.
+std::string estimate_text(const Estimate& estimate, double scale = 1);
+std::string time_text(const Estimate& time);
 
 }  // namespace quorumsim::report

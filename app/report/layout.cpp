@@ -52,6 +52,15 @@ std::string grouped(std::uint64_t count) {
   return text;
 }
 
+std::string counted(std::size_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", grouped(count), noun, count == 1 ? "" : "s");
+}
+
+std::string capitalised(std::string text) {
+  if (text[0] >= 'a' && text[0] <= 'z') text[0] = static_cast<char>(text[0] - 'a' + 'A');
+  return text;
+}
+
 std::string percent(double fraction) { return significant(100 * fraction, 14) + '%'; }
 
 std::string rough_percent(double fraction) {
@@ -95,26 +104,24 @@ void TextTable::write(std::ostream& out, std::string_view indent) const {
   for (std::string& line : lines) out << indent << line.erase(line.find_last_not_of(' ') + 1) << '\n';
 }
 
-std::string csv_text(std::string_view text) {
-  const std::string_view start = trim(text).substr(0, 1);
-  const bool formula = !text.empty() && (text[0] == '\t' || text[0] == '\r' || start.find_first_of("=+-@") == 0);
+std::string csv_cell(const Json& value) {
+  if (value.is_null() || value.is_number()) return value.is_null() ? "" : value.dump();
+  // pandas and R both read these two as booleans.
+  if (value.is_bool()) return value.boolean() ? "TRUE" : "FALSE";
+  const std::string text = value.is_string() ? value.string() : value.dump();
+  const bool formula = text[0] == '\t' || text[0] == '\r' || trim(text).substr(0, 1).find_first_of("=+-@") == 0;
   // An apostrophe makes a spreadsheet show the cell as text.
-  std::string cell = (formula ? "'" : "") + std::string(text);
+  std::string cell = (formula ? "'" : "") + text;
   if (cell.find_first_of(",;\t\"\r\n") == std::string::npos) return cell;
   std::string quoted = "\"";
   for (const char letter : cell) quoted.append(letter == '"' ? 2 : 1, letter);
   return quoted + '"';
 }
 
-std::string csv_number(std::optional<double> value) {
-  return value && std::isfinite(*value) ? fmt::to_string(*value) : "";
-}
-
-std::string csv_cell(const Json& value) {
-  if (value.is_null() || value.is_number()) return value.is_null() ? "" : value.dump();
-  // pandas and R both read these two as booleans.
-  if (value.is_bool()) return value.boolean() ? "TRUE" : "FALSE";
-  return csv_text(value.is_string() ? value.string() : value.dump());
+std::string csv_line(const Json::Array& cells) {
+  std::string line;
+  for (const Json& cell : cells) line.append(csv_cell(cell)).push_back(&cell == &cells.back() ? '\n' : ',');
+  return line;
 }
 
 }  // namespace quorumsim::report

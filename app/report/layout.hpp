@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <iosfwd>
-#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -21,6 +20,16 @@ std::string supported(double value, double half_width, int max_digits = 6);
 /// "1,000,000"
 std::string grouped(std::uint64_t count);
 
+/// "1 point", "1,000 points"
+std::string counted(std::size_t count, std::string_view noun);
+
+/// With a first letter from a to z in upper case.
+std::string capitalised(std::string text);
+
+inline std::string or_else(const std::string& text, const std::string& fallback) {
+  return text.empty() ? fallback : text;
+}
+
 /// 0.999 as "99.9%", with every digit that it has.
 std::string percent(double fraction);
 
@@ -38,19 +47,18 @@ class TextTable {
   explicit TextTable(std::vector<std::string> headings);
 
   void add_row(std::vector<std::string> cells);
+  bool empty() const { return rows_.size() == 1; }
   void write(std::ostream& out, std::string_view indent = "  ") const;
 
  private:
   std::vector<std::vector<std::string>> rows_;
 };
 
-/// A user's text as one CSV cell: quoted where it must be, and never a spreadsheet formula.
-std::string csv_text(std::string_view text);
-
-/// At full precision; empty if missing.
-std::string csv_number(std::optional<double> value);
-
-/// Any JSON value as one cell: empty for null, and a list or object as its JSON text.
+/// Any JSON value as one cell: empty for null, and a list or object as its JSON text. A user's text is quoted where it
+/// must be, and is never a spreadsheet formula.
 std::string csv_cell(const Json& value);
+
+/// Cells with commas between, and the end of the line.
+std::string csv_line(const Json::Array& cells);
 
 }  // namespace quorumsim::report

@@ -1,19 +1,13 @@
 #include "app/report/output.hpp"
 
-#include "app/report/csv.hpp"
-#include "app/report/table.hpp"
+#include "app/report/json/json.hpp"
 
 namespace quorumsim::report {
 
 void write_result(std::ostream& out, const Result& result, Format format) {
-  if (format == Format::table) {
-    write_table(out, result);
-  } else if (format == Format::csv) {
-    write_csv(out, result);
-  } else {
-    write_document(out, head_of(result), result.points.size(),
-                   [&](std::size_t i) { return to_json(result.points[i]); });
-  }
+  if (format == Format::table) return write_table(out, result);
+  if (format == Format::csv) return write_csv(out, result);
+  write_document(out, head_of(result), result.points.size(), [&](std::size_t i) { return to_json(result.points[i]); });
 }
 
 }  // namespace quorumsim::report

@@ -1,5 +1,3 @@
-#include "app/report/table.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -19,56 +17,50 @@ namespace {
 constexpr std::size_t most_detailed = 12;
 
 /// One row of the summary, by heading. Points of one sweep may differ in their times and targets.
-std::vector<std::pair<std::string, std::string>> summary_row(const Json& point, std::string_view unit) {
+std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& point, std::string_view unit) {
   std::vector<std::pair<std::string, std::string>> cells;
-  for (const Json::Member& parameter : point["parameters"].members()) {
+  for (const Json::Member& parameter : point.parameters.members()) {
     cells.emplace_back((parameter.value.is_number() ? "" : "<") + printable(parameter.key),
                        value_text(parameter.value));
   }
-  const bool simulated = point["engine"] != Json("exact");
-  if (const Json::Array& curve = point["staleness"].items(); !curve.empty()) {
-    const Json& first = *std::ranges::min_element(curve, {}, [](const Json& at) { return at["t"].number(); });
-    cells.emplace_back(fmt::format("P(stale) at {} {}", significant(first["t"].number()), unit),
-                       estimate_text(first, "p"));
-    if (simulated) cells.emplace_back("exact", exact_text(first["exact"]));
+  if (!point.staleness.empty()) {
+    const Staleness& first = *std::ranges::min_element(point.staleness, {}, &Staleness::t);
+    cells.emplace_back(fmt::format("P(stale) at {} {}", significant(first.t), unit), estimate_text(first.p));
+    if (point.is_simulated()) cells.emplace_back("exact", exact_text(first.p.exact));
   }
-  if (point["workload"].is_object())
-    cells.emplace_back("stale fraction", estimate_text(point["workload"], "stale_fraction"));
-  if (const Json::Array& targets = point["t_visibility"].items(); !targets.empty()) {
-    const Json& last = *std::ranges::max_element(targets, {}, [](const Json& at) { return at["target"].number(); });
-    cells.emplace_back(fmt::format("{} fresh after ({})", percent(last["target"].number()), unit),
-                       estimate_text(last, "t"));
-    if (simulated) cells.emplace_back("exact ", exact_text(last["exact"]));
+  if (point.workload) cells.emplace_back("stale fraction", estimate_text(point.fraction("stale_fraction")));
+  if (!point.t_visibility.empty()) {
+    const Visibility& last = *std::ranges::max_element(point.t_visibility, {}, &Visibility::target);
+    cells.emplace_back(fmt::format("{} fresh after ({})", percent(last.target), unit), time_text(last.t));
+    if (point.is_simulated()) cells.emplace_back("exact ", exact_text(last.t.exact));
   }
-  for (const std::string_view operation : {"write", "read"}) {
-    if (point["latency"].is_object()) {
-      cells.emplace_back(fmt::format("{} p99 ({})", operation, unit), latency_text(point["latency"][operation], "p99"));
+  for (const Side& side : sides) {
+    if (const auto& latency = point.durations[side.latency]) {
+      cells.emplace_back(fmt::format("{} p99 ({})", side.name, unit), latency_text(*latency, &LatencySummary::p99));
     }
-    const double failed = point["failed"][operation].number();
-    cells.emplace_back(fmt::format("failed {}s", operation), failed > 0 ? rough_percent(failed) : "");
+    const double failed = point.failed(side);
+    cells.emplace_back(fmt::format("failed {}s", side.name), failed > 0 ? rough_percent(failed) : "");
   }
-  const std::string& verdict = point["check"]["verdict"].string();
-  cells.emplace_back("<check", verdict == "agrees" ? verdict : verdict == "disagrees" ? "DISAGREES" : "");
+  cells.emplace_back("<check", point.check.verdict == Verdict::agrees ? "agrees"
+                               : point.disagrees()                    ? "DISAGREES"
+                                                                      : "");
   return cells;
 }
 
 /// The distinct reasons for what the summary leaves blank.
-void collect_reasons(const Json& point, std::map<std::string, std::size_t>& reasons) {
-  for (const Json& target : point["t_visibility"].items()) {
-    if (!target["note"].is_string()) continue;
-    const std::string& note = target["note"].string();
-    ++reasons[fmt::format("t-visibility for {}: {}", percent(target["target"].number()),
-                          note.substr(0, note.find(':')))];
+void collect_reasons(const PointResult& point, std::map<std::string, std::size_t>& reasons) {
+  for (const Visibility& at : point.t_visibility) {
+    if (at.note.empty()) continue;
+    ++reasons[fmt::format("t-visibility for {}: {}", percent(at.target), at.note.substr(0, at.note.find(':')))];
   }
-  for (const std::string_view operation : {"write", "read"}) {
-    const Json& latency = point["latency"][operation];
-    if (latency["p99"].is_null() && latency["note"].is_string())
-      ++reasons[fmt::format("{} latency: {}", operation, latency["note"].string())];
+  for (const Side& side : sides) {
+    const LatencySummary latency = point.duration(side.latency);
+    if (!latency.p99.value && !latency.note.empty()) ++reasons[fmt::format("{} latency: {}", side.name, latency.note)];
   }
-  if (point["check"]["verdict"] == Json("no_reference")) ++reasons[check_sentence(point)];
-  for (const Json& note : point["notes"].items()) {
+  if (point.check.verdict == Verdict::no_reference) ++reasons[check_sentence(point)];
+  for (const std::string& note : point.notes) {
     // Advice on rare staleness differs from point to point, and is about times that the summary does not show.
-    if (!note.string().starts_with("no read was stale")) ++reasons[note.string()];
+    if (!note.starts_with("no read was stale")) ++reasons[note];
   }
 }
 
@@ -77,9 +69,8 @@ void write_summary(std::ostream& out, const Result& result, std::string_view uni
   std::vector<std::vector<std::string>> rows;
   std::map<std::string, std::size_t> reasons;
   for (const PointResult& point : result.points) {
-    const Json json = to_json(point);
     std::vector<std::string>& row = rows.emplace_back();
-    for (auto& [heading, cell] : summary_row(json, unit)) {
+    for (auto& [heading, cell] : summary_row(point, unit)) {
       // Alignment is the first row's to choose.
       const auto bare = [](const std::string& text) { return text.substr(text.starts_with('<') ? 1 : 0); };
       const auto column = static_cast<std::size_t>(std::ranges::find(headings, bare(heading), bare) - headings.begin());
@@ -87,7 +78,7 @@ void write_summary(std::ostream& out, const Result& result, std::string_view uni
       row.resize(headings.size());
       row[column] = std::move(cell);
     }
-    collect_reasons(json, reasons);
+    collect_reasons(point, reasons);
   }
   TextTable table(headings);
   for (std::vector<std::string>& row : rows) table.add_row(std::move(row));
@@ -106,10 +97,10 @@ std::string closing_line(const Result& result) {
   const PointResult& first = result.points.front();
   std::string line = "Computed by the exact engine.";
   if (first.engine != Engine::exact) {
-    line = fmt::format("{}{} {}{} on {}.", fewest->trials == most->trials ? "" : grouped(fewest->trials) + " to ",
-                       grouped(most->trials), first.workload ? "workload segments" : "trials",
-                       result.points.size() > 1 ? " a point" : "",
-                       first.engine == Engine::simgrid ? "SimGrid" : "the sampler");
+    line = fmt::format(
+        "{}{} {}{} on {}.", fewest->trials == most->trials ? "" : grouped(fewest->trials.value_or(0)) + " to ",
+        grouped(most->trials.value_or(0)), first.workload ? "workload segments" : "trials",
+        result.points.size() > 1 ? " a point" : "", first.engine == Engine::simgrid ? "SimGrid" : "the sampler");
   }
   const auto count = [&](Verdict verdict) {
     return std::ranges::count(result.points, verdict, [](const PointResult& point) { return point.check.verdict; });
@@ -124,7 +115,7 @@ std::string closing_line(const Result& result) {
 }  // namespace
 
 void write_table(std::ostream& out, const Result& result) {
-  const std::string_view unit = result.points.front().point.scenario.time_unit.name;
+  const std::string_view unit = result.time_unit;
   if (result.partial)
     out << "PARTIAL RESULT: some of the work is missing, so points have fewer trials than asked for.\n\n";
   if (!result.name.empty()) out << printable(result.name) << "\n\n";
@@ -133,7 +124,7 @@ void write_table(std::ostream& out, const Result& result) {
     out << '\n';
   }
   if (result.points.size() <= most_detailed) {
-    for (const PointResult& point : result.points) write_point(out, to_json(point), unit);
+    for (const PointResult& point : result.points) write_point(out, point, unit);
   }
   // A lone computed point has already said how it was computed.
   if (result.points.size() > 1 || result.points[0].engine != Engine::exact) out << closing_line(result) << '\n';

@@ -9,15 +9,10 @@
 #include <string_view>
 #include <vector>
 
+#include "analysis/stats/point_result.hpp"
+
 namespace quorumsim::report {
 namespace {
-
-std::string_view outcome_name(TrialTrace::Operation::Outcome outcome) {
-  using enum TrialTrace::Operation::Outcome;
-  if (outcome == committed) return "committed";
-  if (outcome == fresh) return "fresh";
-  return outcome == stale ? "stale" : "failed";
-}
 
 /// An operation on its client's track, or a message in flight on its receiver's. Times are in microseconds.
 struct Slice {
@@ -39,9 +34,9 @@ std::vector<std::vector<Slice>> slices_of(const TrialTrace& trial, TimeUnit unit
         {std::move(name), category, unit.in(microseconds, from), unit.in(microseconds, duration), std::move(details)});
   };
   for (const auto& operation : trial.operations) {
-    Json details = Json::object({{"outcome", outcome_name(operation.outcome)}});
+    Json details = Json::object({{"outcome", name_of(operation.outcome)}});
     if (!operation.is_write) details.set("t", operation.t);
-    add(operation.client, fmt::format("{} {}", outcome_name(operation.outcome), operation.is_write ? "write" : "read"),
+    add(operation.client, fmt::format("{} {}", name_of(operation.outcome), operation.is_write ? "write" : "read"),
         "operation", operation.started, operation.finished, std::move(details));
   }
   for (const auto& message : trial.messages) {
@@ -122,32 +117,6 @@ void write_chrome_trace(std::ostream& out, std::span<const TrialTrace> trials, T
   EventWriter writer(out);
   for (const TrialTrace& trial : trials) writer.write_trial(trial, unit);
   out << "\n]}\n";
-}
-
-Json to_json(const TrialTrace& trial) {
-  Json::Array messages;
-  for (const auto& message : trial.messages) {
-    messages.push_back(Json::object({{"kind", message.kind},
-                                     {"from", message.from},
-                                     {"to", message.to},
-                                     {"sent", message.sent},
-                                     {"arrived", message.arrived},
-                                     {"fresh", message.fresh},
-                                     {"lost", message.lost}}));
-  }
-  Json::Array operations;
-  for (const auto& operation : trial.operations) {
-    operations.push_back(Json::object({{"kind", operation.is_write ? "write" : "read"},
-                                       {"client", operation.client},
-                                       {"started", operation.started},
-                                       {"finished", operation.finished},
-                                       {"t", operation.is_write ? Json() : Json(operation.t)},
-                                       {"outcome", outcome_name(operation.outcome)}}));
-  }
-  return Json::object({{"trial", trial.trial},
-                       {"nodes", trial.nodes},
-                       {"messages", std::move(messages)},
-                       {"operations", std::move(operations)}});
 }
 
 }  // namespace quorumsim::report

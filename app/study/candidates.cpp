@@ -7,7 +7,7 @@
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
-namespace quorumsim::tune {
+namespace quorumsim::study {
 namespace {
 
 void require_tunable(const input::Study& study) {
@@ -27,7 +27,7 @@ void require_tunable(const input::Study& study) {
   }
 }
 
-std::vector<std::size_t> sizes_to_try(const input::Study& study, const Request& request) {
+std::vector<std::size_t> sizes_to_try(const input::Study& study, const TuneRequest& request) {
   std::vector<std::size_t> sizes = request.sizes;
   if (sizes.empty()) {
     for (const Point& point : study.points) sizes.push_back(point.scenario.quorum.n);
@@ -62,7 +62,7 @@ std::vector<double> times_to_try(const Scenario& scenario, double within) {
 
 }  // namespace
 
-std::vector<Point> candidate_points(const input::Source& source, const input::Study& study, const Request& request,
+std::vector<Point> candidate_points(const input::Source& source, const input::Study& study, const TuneRequest& request,
                                     std::vector<std::string>& notices) {
   require_tunable(study);
   const Scenario& scenario = study.points[0].scenario;
@@ -98,4 +98,4 @@ std::vector<Point> candidate_points(const input::Source& source, const input::St
   return points;
 }
 
-}  // namespace quorumsim::tune
+}  // namespace quorumsim::study

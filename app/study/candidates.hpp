@@ -1,11 +1,12 @@
 #pragma once
 
-#include "app/study/tune.hpp"
+#include "app/study/commands.hpp"
+#include "app/study/engines.hpp"
 
-namespace quorumsim::tune {
+namespace quorumsim::study {
 
 /// A point for each quorum to try, in the order of n, then r, then w, which lets the exact engine reuse its tables.
-std::vector<Point> candidate_points(const input::Source& source, const input::Study& study, const Request& request,
+std::vector<Point> candidate_points(const input::Source& source, const input::Study& study, const TuneRequest& request,
                                     std::vector<std::string>& notices);
 
-}  // namespace quorumsim::tune
+}  // namespace quorumsim::study

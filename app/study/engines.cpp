@@ -1,17 +1,48 @@
 #include "app/study/engines.hpp"
 
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "analysis/exact/solver.hpp"
 #include "sim/cluster/cluster.hpp"
 #include "sim/sampler/sampler.hpp"
+#include "sim/support/text.hpp"
 
 namespace quorumsim::study {
 
-std::uint64_t block_size(Engine engine, const Scenario& scenario) {
-  if (engine == Engine::exact) return 1;
-  return engine == Engine::sampler ? sampler::block_size(scenario) : cluster::block_size(scenario);
+const EngineRow& row_of(Engine engine) {
+  const auto models_all = [](const Scenario& /*scenario*/) { return std::optional<Unsupported>(); };
+  const auto one = [](const Scenario& /*scenario*/) { return std::uint64_t{1}; };
+  static const std::array<EngineRow, names_of(Engine()).size()> table{{
+      {models_all, cluster::block_size, cluster::simulate, 10'000'000, "322ffd27c9ecb171b5ecdf22105f40f0"},
+      {sampler::obstacle, sampler::block_size, sampler::simulate, 1'000'000'000, "caa1e57923ce686de7783bb1da6b3bb9"},
+      {exact::obstacle, one, nullptr, 0, ""},
+  }};
+  return table[static_cast<std::size_t>(engine)];
 }
 
-Tally simulate(Engine engine, const Scenario& scenario, TrialRange trials) {
-  return engine == Engine::sampler ? sampler::simulate(scenario, trials) : cluster::simulate(scenario, trials);
+std::vector<Engine> engines_for(std::span<const Point> points) {
+  std::vector<Engine> engines{Engine::simgrid, Engine::sampler, Engine::exact};
+  std::erase_if(engines, [&](Engine engine) {
+    return std::ranges::any_of(points,
+                               [&](const Point& point) { return row_of(engine).obstacle(point.scenario).has_value(); });
+  });
+  return engines;
+}
+
+void refuse(const Unsupported& obstacle, const input::Study& study, std::span<const Point> points) {
+  std::vector<std::string> others;
+  for (const Engine engine : engines_for(points)) {
+    if (row_of(engine).simulate != nullptr) others.push_back(fmt::format("--engine {}", name_of(engine)));
+  }
+  throw InputError(fmt::format("{}: {}; use {}", study.place_of(obstacle.key()), obstacle.what(), join(others)));
+}
+
+void require_engine(Engine engine, const input::Study& study, std::span<const Point> points) {
+  for (const Point& point : points) {
+    if (const auto obstacle = row_of(engine).obstacle(point.scenario)) refuse(*obstacle, study, points);
+  }
 }
 
 }  // namespace quorumsim::study

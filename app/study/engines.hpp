@@ -1,16 +1,42 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 
+#include "analysis/stats/point_result.hpp"
+#include "app/input/study.hpp"
 #include "sim/model/tally.hpp"
+#include "sim/support/error.hpp"
 
-/// The two simulating engines behind one face.
 namespace quorumsim::study {
 
-/// The trials in a block: the smallest unit of work.
-std::uint64_t block_size(Engine engine, const Scenario& scenario);
+using input::Point;
 
-Tally simulate(Engine engine, const Scenario& scenario, TrialRange trials);
+/// A row of the table of engines.
+struct EngineRow {
+  /// Which key keeps it from modelling a scenario, and why. Quick: it runs nothing.
+  std::optional<Unsupported> (*obstacle)(const Scenario& scenario);
+  /// The trials in a block: the smallest unit of work.
+  std::uint64_t (*block_size)(const Scenario& scenario);
+  /// Null for an engine that runs no trials.
+  Tally (*simulate)(const Scenario& scenario, TrialRange trials);
+  /// Where a run to a given error stops, unless the user says.
+  std::uint64_t default_max_trials;
+  /// A digest of the keys, blocks and tallies that it gives for the scenarios of tests/app/study/draws_test.cpp, which
+  /// fails until this is right. Builds may add to one folder only if they agree on it, for then they draw alike.
+  std::string_view draws;
+};
+
+const EngineRow& row_of(Engine engine);
+
+/// Those that can model every one of the points.
+std::vector<Engine> engines_for(std::span<const Point> points);
+
+/// Throws InputError with the place of the key, the cause, and the simulators that can model the points.
+[[noreturn]] void refuse(const Unsupported& obstacle, const input::Study& study, std::span<const Point> points);
+
+/// Refuses, unless the engine can model every one of the points, which are the study's or are made from it.
+void require_engine(Engine engine, const input::Study& study, std::span<const Point> points);
 
 /// The blocks that `trials` take, the last of which may be partial.
 inline std::uint64_t blocks_in(std::uint64_t trials, std::uint64_t block) { return (trials + block - 1) / block; }

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include "sim/model/limits.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
@@ -151,8 +152,9 @@ Environment process_environment() {
 Shard choose_shard(std::string_view text, const std::optional<Split>& recorded, const Environment& environment) {
   Shard shard =
       lower(trim(text)) == "auto" ? from_launcher(Variables(environment), recorded) : from_fraction(text, recorded);
-  if (shard.split.shards > max_shards) {
-    throw InputError(fmt::format("--shard: {} shards are more than the limit of {}", shard.split.shards, max_shards));
+  if (shard.split.shards > limits::shards) {
+    throw InputError(
+        fmt::format("--shard: {} shards are more than the limit of {}", shard.split.shards, limits::shards));
   }
   return shard;
 }

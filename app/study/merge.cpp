@@ -1,39 +1,41 @@
-#include "app/study/merge.hpp"
-
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <map>
 #include <string>
 #include <utility>
 
-#include "app/study/assessor.hpp"
+#include "app/input/path.hpp"
+#include "app/study/draw.hpp"
+#include "app/study/points.hpp"
+#include "app/study/store/folder.hpp"
 #include "app/study/workers/jobs.hpp"
-#include "sim/support/error.hpp"
 
-namespace quorumsim {
+namespace quorumsim::study {
 namespace {
 
 /// Points first, then trials.
-std::pair<std::size_t, double> size_of(const study::Folder& folder) {
+std::pair<std::size_t, double> size_of(const Folder& folder) {
   double trials = 0;
-  for (const study::Assignment& point : folder.manifest().points) trials += static_cast<double>(point.trials.count);
+  for (const Assignment& point : folder.manifest().points) trials += static_cast<double>(point.trials.count);
   return {folder.manifest().points.size(), trials};
 }
 
 std::vector<std::string> swept_paths(const input::Study& study) {
-  const Json parameters = Json::parse(study.points[0].parameters, "parameters");
   std::vector<std::string> paths;
-  for (const Json::Member& member : parameters.members()) paths.push_back(member.key);
+  for (const Json::Member& member : study.points[0].parameters.members()) paths.push_back(member.key);
   std::sort(paths.begin(), paths.end());
   return paths;
 }
 
-void set_trials(Point& point, std::uint64_t trials) {
-  point.scenario.trials = trials;
-  Json resolved = Json::parse(point.resolved, "scenario");
-  resolved.set("trials", trials);
-  point.resolved = resolved.dump();
+/// What makes the points of two folders one. Two swept values may give one model, and are still two points.
+std::pair<Digest, std::string> identity(const Assignment& work, const Point& point,
+                                        std::span<const std::string> paths) {
+  const Json resolved = point.resolved.unpack();
+  Json::Array values;
+  for (const std::string& path : paths) values.push_back(input::Path(path, {}).value_in(resolved));
+  return {work.key, Json(values).dump()};
 }
 
 struct Gathered {
@@ -42,46 +44,73 @@ struct Gathered {
 };
 
 /// Adds up a point's records, taking the same looks as the run did.
-Gathered gather(const Scenario& scenario, const study::Assignment& whole, const std::optional<StoppingRule>& until,
-                study::StoredWork& stored) {
+Gathered gather(const Scenario& scenario, const Assignment& whole, const std::optional<StoppingRule>& until,
+                StoredWork& stored) {
   Tally tally(scenario);
   std::optional<std::uint64_t> end = until ? until->checkpoint_after(0, whole.block) : whole.trials.count;
   while (end) {
     const auto cover = stored.cover(whole.key, {tally.trials, *end - tally.trials}, whole.block);
-    for (const study::StoredWork::Record& record : cover.records) tally.merge(stored.load(record));
+    for (const StoredWork::Record& record : cover.records) tally.merge(stored.load(record));
     if (!cover.missing.empty()) return {std::move(tally), false};
     end = until ? until->next(scenario, tally, whole.block) : std::nullopt;
   }
   return {std::move(tally), true};
 }
 
-[[noreturn]] void refuse_unfinished(const std::string& what, study::StoredWork& stored) {
+[[noreturn]] void refuse_unfinished(const std::string& what, StoredWork& stored) {
   const auto damage = stored.damage();
   throw InputError(what + (damage ? "\n" + *damage + "." : "") + "\n`merge --partial` gives what there is.");
 }
 
-std::string describe_missing(const study::Folder& folder, const std::vector<std::uint64_t>& shards) {
+std::string describe_missing(const Folder& folder, const std::vector<std::uint64_t>& shards) {
   const auto split = folder.split();
   if (!split) return folder.name() + " is unfinished; run the same command again";
   const std::string tasks = split->task_list(shards);
-  const std::string indices = study::Split().task_list(shards);
+  const std::string indices = Split().task_list(shards);
   return fmt::format("{} is missing {} of {} shards{}; resubmit with sbatch --array={}", folder.name(), shards.size(),
                      split->shards, tasks == indices ? "" : fmt::format(" (--shard I/N with I in {})", indices), tasks);
 }
 
-}  // namespace
+/// The work stored in one output folder or several, as one study.
+class MergedWork {
+ public:
+  /// Throws InputError unless the folders differ only in labels, trials and swept values.
+  explicit MergedWork(std::span<const std::filesystem::path> paths);
+
+  /// That of the folder that asks for the most, which gives the labels and the order of the points.
+  const Manifest& manifest() const { return folders_.front().manifest(); }
+  bool draws_like_this_build() const { return manifest().build.draws_like(Build::current(manifest().engine)); }
+  std::span<const Point> points() const { return study_.points; }
+
+  /// The engine and the stopping rule are the folders' own.
+  Result result(RunOptions options, bool allow_partial, Observer& observer) const;
+
+  /// Makes `destination` hold all of the work, under manifest().
+  void copy_to(Folder destination, Observer& observer) const;
+
+ private:
+  void add_points_of(const Folder& folder, const input::Study& study);
+  std::vector<std::filesystem::path> logs() const;
+  void require_all_shards(StoredWork& stored) const;
+
+  std::vector<Folder> folders_;
+  /// With the points of all the folders.
+  input::Study study_;
+  /// One for each point.
+  std::vector<Assignment> wholes_;
+};
 
 MergedWork::MergedWork(std::span<const std::filesystem::path> paths) : folders_(paths.begin(), paths.end()) {
-  const auto smaller = [](const study::Folder& a, const study::Folder& b) { return size_of(a) < size_of(b); };
+  const auto smaller = [](const Folder& a, const Folder& b) { return size_of(a) < size_of(b); };
   const auto largest = std::max_element(folders_.begin(), folders_.end(), smaller);
   std::rotate(folders_.begin(), largest, largest + 1);
   study_ = folders_.front().study();
   wholes_ = manifest().points;
 
   const input::Study leading = folders_.size() > 1 ? study_ : input::Study();
-  for (const study::Folder& folder : std::span(folders_).subspan(1)) {
+  for (const Folder& folder : std::span(folders_).subspan(1)) {
     folder.require_room_for(manifest(), leading);
-    const study::Manifest& other = folder.manifest();
+    const Manifest& other = folder.manifest();
     if (other.until_error != manifest().until_error ||
         (other.until_error && other.points[0].trials != wholes_[0].trials)) {
       throw InputError(fmt::format("{} and {} were run with different --until-error or --max-trials",
@@ -91,19 +120,16 @@ MergedWork::MergedWork(std::span<const std::filesystem::path> paths) : folders_(
   }
 }
 
-void MergedWork::add_points_of(const study::Folder& folder, const input::Study& study) {
+void MergedWork::add_points_of(const Folder& folder, const input::Study& study) {
   const std::vector<std::string> paths = swept_paths(study_);
-  const bool trials_are_swept = std::binary_search(paths.begin(), paths.end(), "trials");
-  const auto identity = [&](const study::Assignment& point) {
-    return std::pair(point.key, trials_are_swept ? point.trials.count : 0);
-  };
-  std::map<std::pair<Digest, std::uint64_t>, std::size_t> known;
-  for (const study::Assignment& whole : wholes_) known.emplace(identity(whole), whole.point);
+  std::map<std::pair<Digest, std::string>, std::size_t> known;
+  for (const Assignment& whole : wholes_)
+    known.emplace(identity(whole, study_.points[whole.point], paths), whole.point);
 
   const std::size_t points_before = wholes_.size();
   const bool same_paths = swept_paths(study) == paths;
-  for (const study::Assignment& other : folder.manifest().points) {
-    const auto [entry, is_new] = known.try_emplace(identity(other), wholes_.size());
+  for (const Assignment& other : folder.manifest().points) {
+    const auto [entry, is_new] = known.try_emplace(identity(other, study.points[other.point], paths), wholes_.size());
     const std::size_t index = entry->second;
     if (is_new && !same_paths) {
       throw InputError(fmt::format("{} and {} sweep different paths, so their points do not make one result",
@@ -119,7 +145,8 @@ void MergedWork::add_points_of(const study::Folder& folder, const input::Study& 
       study_.points.push_back(study.points[other.point]);
       wholes_.push_back({index, other.key, other.trials, other.block});
     } else if (other.trials.count > wholes_[index].trials.count) {
-      set_trials(study_.points[index], other.trials.count);
+      study_.points[index].scenario.trials = other.trials.count;
+      study_.points[index].show("trials", other.trials.count);
       wholes_[index].trials = other.trials;
     }
   }
@@ -127,40 +154,35 @@ void MergedWork::add_points_of(const study::Folder& folder, const input::Study& 
 
 std::vector<std::filesystem::path> MergedWork::logs() const {
   std::vector<std::filesystem::path> all;
-  for (const study::Folder& folder : folders_) {
+  for (const Folder& folder : folders_) {
     for (std::filesystem::path& log : folder.logs()) all.push_back(std::move(log));
   }
   return all;
 }
 
-void MergedWork::require_all_shards(study::StoredWork& stored) const {
-  for (const study::Folder& folder : folders_) {
+void MergedWork::require_all_shards(StoredWork& stored) const {
+  for (const Folder& folder : folders_) {
     const bool checked = &folder != &folders_.front() && folder.manifest().points == manifest().points;
     if (checked) continue;
-    const auto missing =
-        missing_shards(folder.manifest().points, folder.split().value_or(study::Split()).shards, stored);
+    const auto missing = missing_shards(folder.manifest().points, folder.split().value_or(Split()).shards, stored);
     if (!missing.empty()) refuse_unfinished(describe_missing(folder, missing), stored);
   }
 }
 
-Result MergedWork::result(RunOptions options, bool allow_partial) const {
+Result MergedWork::result(RunOptions options, bool allow_partial, Observer& observer) const {
   options.engine = manifest().engine;
   if (const auto error = manifest().until_error) options.until = {*error, wholes_[0].trials.count};
-  Result result{.name = study_.name,
-                .description = study_.description,
-                .reference = options.reference,
-                .notices = study_.notices};
+  Result result{header_of(study_), options.reference};
   if (options.engine == Engine::exact) {
-    result.points = run_points(study_.points, options);
+    result.points = run_points(study_, study_.points, options, observer);
     return result;
   }
 
-  study::StoredWork stored(logs(), manifest().origin());
+  StoredWork stored(logs(), manifest().origin());
   if (!allow_partial && !options.until) require_all_shards(stored);
   Assessor assessor(study_.points, options);
   std::vector<char> complete(wholes_.size());
-  study::Progress progress(options.show_progress);
-  study::for_each_point(wholes_.size(), assessor.jobs(), progress, [&](unsigned job, std::size_t i) {
+  for_each_point(wholes_.size(), options.jobs, observer, [&](unsigned job, std::size_t i) {
     const Gathered gathered = gather(study_.points[i].scenario, wholes_[i], options.until, stored);
     if (!gathered.complete && !allow_partial) {
       refuse_unfinished(folders_.front().name() + " is unfinished; run the same command again", stored);
@@ -174,16 +196,43 @@ Result MergedWork::result(RunOptions options, bool allow_partial) const {
     result.partial = true;
     result.points[i].notes.emplace_back("partial: some of this point's trials are missing");
   }
-  if (const auto damage = stored.damage(); damage && result.partial) progress.note(*damage);
-  if (!manifest().build.draws_like(study::Build::current(options.engine))) {
-    result.notices.push_back("the trials were run by " + manifest().build.describe());
+  if (const auto damage = stored.damage(); damage && result.partial) observer.on_note(*damage);
+  if (!draws_like_this_build()) result.notices.push_back("the trials were run by " + manifest().build.describe());
+  return result;
+}
+
+void MergedWork::copy_to(Folder destination, Observer& observer) const {
+  destination.admit(manifest(), study_);
+  for (const std::filesystem::path& log : logs()) destination.import_log(log);
+  if (wholes_ == manifest().points) return;
+  observer.on_note(
+      destination.name() +
+      " has all the work, but the scenario of only the largest folder, so merging it alone gives fewer points "
+      "or trials than this; to get them all again, run a scenario that asks for them into it");
+}
+
+}  // namespace
+
+Result merge(const MergeRequest& request, Observer& observer) {
+  const RunClock clock(request);
+  const MergedWork work(request.folders);
+  const RunOptions options{.reference = request.reference.value_or(work.manifest().reference), .jobs = clock.jobs()};
+  Result result = work.result(options, request.allow_partial, observer);
+  // Another build's first stale trial need not be among the trials that were counted.
+  if (!request.figures_only && work.draws_like_this_build()) add_stale_trial(result, work.points(), observer);
+  result.run = clock.record();
+
+  if (request.output) {
+    work.copy_to(Folder(*request.output), observer);
+    write_result_files(*request.output, result, observer);
+  } else if (request.folders.size() == 1 && !result.partial && !request.figures_only) {
+    if (access(request.folders[0].c_str(), W_OK) == 0) {
+      write_result_files(request.folders[0], result, observer);
+    } else {
+      observer.on_note("the folder is read-only, so no result is written there; --output names another");
+    }
   }
   return result;
 }
 
-void MergedWork::copy_to(study::Folder& destination) const {
-  destination.admit(manifest(), study_);
-  for (const std::filesystem::path& log : logs()) destination.import_log(log);
-}
-
-}  // namespace quorumsim
+}  // namespace quorumsim::study

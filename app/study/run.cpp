@@ -1,57 +1,158 @@
-#include "app/study/run.hpp"
+#include <fmt/core.h>
 
-#include "app/study/assessor.hpp"
-#include "app/study/shards.hpp"
-#include "app/study/workers/cores.hpp"
-#include "app/study/workers/jobs.hpp"
-#include "app/study/workers/measure.hpp"
-#include "sim/sampler/sampler.hpp"
+#include <algorithm>
+#include <csignal>
+#include <fstream>
 
-namespace quorumsim {
+#include "app/report/layout.hpp"
+#include "app/report/trace.hpp"
+#include "app/study/draw.hpp"
+#include "app/study/launcher.hpp"
+#include "app/study/points.hpp"
+#include "app/study/store/files.hpp"
+#include "app/study/store/folder.hpp"
+#include "app/study/workers/worker.hpp"
+#include "sim/cluster/cluster.hpp"
+#include "sim/support/text.hpp"
+
+namespace quorumsim::study {
 namespace {
 
-void measure_points(std::span<const Point> points, const RunOptions& options, Assessor& assessor,
-                    study::Progress& progress) {
-  const auto& until = options.until;
-  study::Work work{.points = points,
-                   .engine = options.engine,
-                   .assignments = study::whole_assignments(points, options.engine),
-                   .open_ended = until.has_value(),
-                   .stored = options.stored,
-                   .log = options.log};
-  for (study::Assignment& whole : work.assignments) {
-    if (until) whole.trials.count = until->checkpoint_after(0, whole.block);
-  }
-  work.on_tally = [&](unsigned job, const study::Assignment& assignment, const Tally& tally) {
-    const auto next = until ? until->next(points[assignment.point].scenario, tally, assignment.block) : std::nullopt;
-    if (!next) assessor.assess(job, assignment.point, tally, assignment.block);
-    return next;
+constexpr std::uint64_t traced_trials = 10;
+
+/// An option that would have no effect is refused, so that nobody believes that it had one.
+void refuse_idle_options(const RunRequest& request) {
+  const auto refuse_if = [](bool condition, const char* message) {
+    if (condition) throw InputError(message);
   };
-  study::measure(work, assessor.jobs(), progress);
+  const bool exact = request.engine == Engine::exact;
+  refuse_if(request.until_error && request.shard,
+            "--until-error cannot be combined with --shard, since no shard sees the whole estimate");
+  refuse_if(request.until_error && exact, "--until-error needs trials, but --engine exact runs none");
+  refuse_if(request.max_trials && !request.until_error, "--max-trials is the cap of --until-error; use --trials");
+  refuse_if(request.shard && !request.output, "--shard needs --output, the folder where the shards keep their work");
+  refuse_if(request.shard && exact, "--shard splits trials, but --engine exact runs none");
+  refuse_if(request.trace && request.engine != Engine::simgrid,
+            "--trace needs --engine simgrid, the one that sends messages");
+  refuse_if(request.trace && request.shard, "--trace cannot be combined with --shard; trace a short run instead");
 }
+
+std::optional<StoppingRule> stopping_rule(const input::Study& study, const RunRequest& request, Observer& observer) {
+  if (!request.until_error) return std::nullopt;
+  std::uint64_t cap = row_of(request.engine).default_max_trials;
+  for (const Point& point : study.points) {
+    const Scenario& scenario = point.scenario;
+    if (scenario.production.workload) {
+      throw InputError(study.place_of("workload") + ": --until-error does not apply to a workload; raise its duration");
+    }
+    if (!scenario.measure.staleness && !scenario.measure.t_visibility) {
+      throw InputError(study.place_of("measure") + ": --until-error needs staleness or t_visibility to be measured");
+    }
+    cap = std::max(cap, scenario.trials);
+  }
+  if (study.document["sweep"].find("trials") != nullptr) {
+    throw InputError(study.place_of("sweep.trials") + ": --until-error chooses the trials, so they cannot be swept");
+  }
+  const StoppingRule rule{*request.until_error, request.max_trials.value_or(cap)};
+  observer.on_note(fmt::format("each point runs to a relative error of {}, or to a cap of {} trials (--max-trials)",
+                               report::percent(rule.relative_error), report::grouped(rule.max_trials)));
+  return rule;
+}
+
+/// One `run`, from its study to its result.
+class Run {
+ public:
+  Run(const input::Study& study, const RunRequest& request, Observer& observer)
+      : study_(study),
+        request_(request),
+        observer_(observer),
+        clock_(request),
+        options_{request.engine, request.reference, clock_.jobs(), stopping_rule(study, request, observer)} {}
+
+  Result whole() {
+    if (request_.trace) write_trace(*request_.trace);
+    Result result{header_of(study_), options_.reference};
+    try {
+      result.points = run_points(study_, study_.points, options_, observer_);
+    } catch (const RunError& error) {
+      if (request_.output || options_.engine == Engine::exact) throw;
+      throw RunError(std::string(error.what()) +
+                     "\nThere is no result. With --output DIR, a run keeps its work and can resume.");
+    }
+    if (request_.output || request_.with_stale_trial) add_stale_trial(result, study_.points, observer_);
+    result.run = clock_.record();
+    if (request_.output) write_result_files(*request_.output, result, observer_);
+    return result;
+  }
+
+  std::optional<Result> into(Folder folder) {
+    std::optional<Shard> shard;
+    if (request_.shard) shard = choose_shard(*request_.shard, folder.split(), process_environment());
+    if (shard && !shard->note.empty()) observer_.on_note(shard->note);
+    const bool repairing = folder.manifest_is_damaged();
+    folder.admit(manifest_for(shard ? shard->split : folder.split()), study_);
+    if (repairing) observer_.on_note("the manifest of " + folder.name() + " was torn or corrupt, and is written anew");
+    if (options_.engine == Engine::exact) return whole();
+    try {
+      StoredWork stored(folder.logs(), folder.manifest().origin());
+      LogWriter log(folder.new_log(), folder.manifest().origin());
+      options_.stored = &stored;
+      options_.log = &log;
+      if (!shard || shard->split.shards == 1) return whole();
+      const auto share = share_of(folder.manifest().points, shard->index, shard->split.shards, stored);
+      measure({study_.points, options_.engine, share, {}, false, &stored, &log}, options_.jobs, observer_);
+    } catch (const RunError& error) {
+      throw RunError(fmt::format("{}\nFinished work is kept in {}; run the same command again to resume.", error.what(),
+                                 folder.name()));
+    }
+    observer_.on_note(fmt::format("shard {}/{} is done; when all are, `quorumsim merge` joins the work in {}",
+                                  shard->index, shard->split.shards, folder.name()));
+    return std::nullopt;
+  }
+
+ private:
+  Manifest manifest_for(std::optional<Split> split) const {
+    Manifest manifest = Manifest::of(study_, options_.engine);
+    manifest.split = split;
+    manifest.reference = options_.reference;
+    if (options_.until) {
+      manifest.until_error = options_.until->relative_error;
+      for (Assignment& point : manifest.points) point.trials.count = options_.until->max_trials;
+    }
+    return manifest;
+  }
+
+  void write_trace(const std::filesystem::path& path) const {
+    const Point& first = study_.points[0];
+    const std::vector<TrialTrace> trials = cluster::trace(first.scenario, traced_trials);
+    std::ofstream file(path, std::ios::binary);
+    if (file) report::write_chrome_trace(file, trials, first.scenario.time_unit);
+    if (file) file.close();
+    if (!file) fail_to_write(path);
+    if (study_.points.size() > 1)
+      observer_.on_note("the trace is of the first point, " + printable(first.parameters.dump()));
+  }
+
+  const input::Study& study_;
+  const RunRequest& request_;
+  Observer& observer_;
+  RunClock clock_;
+  RunOptions options_;
+};
 
 }  // namespace
 
-unsigned RunOptions::job_count() const { return jobs > 0 ? jobs : study::usable_cores(); }
-
-void require_supported(std::span<const Point> points, Engine engine, exact::Reference reference) {
-  for (const Point& point : points) {
-    if (engine == Engine::sampler) sampler::require_supported(point.scenario);
-    if (engine == Engine::exact) exact::require_supported(point.scenario, reference);
-  }
+std::optional<Result> run(const input::Study& study, const RunRequest& request, Observer& observer) {
+  refuse_idle_options(request);
+  require_engine(request.engine, study, study.points);
+  Run one(study, request, observer);
+  return request.output ? one.into(Folder(*request.output)) : one.whole();
 }
 
-std::vector<PointResult> run_points(std::span<const Point> points, const RunOptions& options) {
-  require_supported(points, options.engine, options.reference);
-  Assessor assessor(points, options);
-  study::Progress progress(options.show_progress, options.advise);
-  if (options.engine == Engine::exact) {
-    study::for_each_point(points.size(), assessor.jobs(), progress,
-                          [&](unsigned job, std::size_t point) { assessor.solve(job, point); });
-  } else {
-    measure_points(points, options, assessor, progress);
-  }
-  return assessor.judge();
+void prepare_process() {
+  // Past a limit on file sizes, a write should fail as on a full disk, and not kill the program.
+  std::signal(SIGXFSZ, SIG_IGN);
+  keep_freed_memory();
 }
 
-}  // namespace quorumsim
+}  // namespace quorumsim::study

@@ -6,7 +6,6 @@
 #include <set>
 #include <tuple>
 
-#include "app/study/engines.hpp"
 #include "sim/model/random.hpp"
 
 namespace quorumsim::study {
@@ -42,7 +41,7 @@ std::vector<Assignment> whole_assignments(std::span<const Point> points, Engine 
   wholes.reserve(points.size());
   for (const Point& point : points) {
     const Scenario& scenario = point.scenario;
-    wholes.push_back({wholes.size(), scenario.key, {0, scenario.trials}, block_size(engine, scenario)});
+    wholes.push_back({wholes.size(), scenario.key, {0, scenario.trials}, row_of(engine).block_size(scenario)});
   }
   return wholes;
 }

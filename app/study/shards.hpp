@@ -10,8 +10,6 @@
 
 namespace quorumsim::study {
 
-inline constexpr std::uint64_t max_shards = 100'000;
-
 /// How many shards share a study, and how a job array numbers them.
 struct Split {
   std::uint64_t shards = 1;

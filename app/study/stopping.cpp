@@ -8,7 +8,7 @@
 #include "analysis/stats/assess.hpp"
 #include "app/study/engines.hpp"
 
-namespace quorumsim {
+namespace quorumsim::study {
 namespace {
 
 constexpr std::uint64_t first_checkpoint = 10'000;
@@ -17,7 +17,7 @@ constexpr std::uint64_t first_checkpoint = 10'000;
 
 std::uint64_t StoppingRule::checkpoint_after(std::uint64_t trials, std::uint64_t block) const {
   const std::uint64_t wanted = std::max(first_checkpoint, trials + trials / 2);
-  return std::min(study::blocks_in(wanted, block) * block, max_trials);
+  return std::min(blocks_in(wanted, block) * block, max_trials);
 }
 
 std::uint64_t StoppingRule::looks(std::uint64_t block) const {
@@ -41,4 +41,4 @@ std::optional<std::string> StoppingRule::shortfall(const Scenario& scenario, con
                      max_trials, relative_error * 100, state);
 }
 
-}  // namespace quorumsim
+}  // namespace quorumsim::study

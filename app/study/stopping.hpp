@@ -6,7 +6,7 @@
 
 #include "sim/model/tally.hpp"
 
-namespace quorumsim {
+namespace quorumsim::study {
 
 /// Runs a point until its estimates are precise enough. It looks only at checkpoints that the block size fixes, so
 /// where it stops does not depend on the jobs or on interruptions.
@@ -26,4 +26,4 @@ struct StoppingRule {
   std::optional<std::string> shortfall(const Scenario& scenario, const Tally& tally) const;
 };
 
-}  // namespace quorumsim
+}  // namespace quorumsim::study

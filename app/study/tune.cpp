@@ -1,58 +1,41 @@
-#include "app/study/tune.hpp"
-
 #include <algorithm>
 #include <tuple>
 
 #include "analysis/stats/assess.hpp"
+#include "analysis/stats/binomial.hpp"
+#include "analysis/stats/estimate.hpp"
 #include "app/study/candidates.hpp"
-#include "sim/sampler/sampler.hpp"
-#include "sim/support/error.hpp"
+#include "app/study/points.hpp"
+#include "app/study/workers/jobs.hpp"
 #include "sim/support/text.hpp"
 
-namespace quorumsim::tune {
+namespace quorumsim::study {
 namespace {
 
-/// Nothing unless the exact engine gives both the staleness and the latency.
-std::optional<PointResult> try_to_solve(const Point& point, exact::Solver& solver) {
-  try {
-    PointResult result = stats::solve(point, solver);
-    if (result.write_latency->value.p50 && result.read_latency->value.p50) return result;
-  } catch (const Unsupported&) {
-    // It is simulated instead.
-  }
-  return std::nullopt;
-}
-
-Engine fastest_simulator(const Scenario& scenario) {
-  try {
-    sampler::require_supported(scenario);
-    return Engine::sampler;
-  } catch (const Unsupported&) {
-    return Engine::simgrid;
-  }
-}
-
-std::vector<PointResult> evaluate(const std::vector<Point>& points, const Request& request) {
-  const auto run = [&](const std::vector<Point>& some, Engine engine) {
-    return run_points(some, {.engine = engine, .jobs = request.jobs, .show_progress = request.show_progress});
-  };
-  if (request.engine) return run(points, *request.engine);
-
-  std::vector<PointResult> results(points.size());
-  std::vector<Engine> engines;
-  exact::Solver solver;
-  for (std::size_t i = 0; i < points.size(); ++i) {
-    auto solved = try_to_solve(points[i], solver);
-    engines.push_back(solved ? Engine::exact : fastest_simulator(points[i].scenario));
-    if (solved) results[i] = *std::move(solved);
-  }
+/// Solves each point for which that gives both the staleness and the latency, and simulates the rest.
+std::vector<PointResult> on_fastest_engines(const input::Study& study, std::span<const Point> points, unsigned jobs,
+                                            Observer& observer) {
+  const RunOptions solving{.engine = Engine::exact, .jobs = jobs};
+  Assessor assessor(points, solving);
+  std::vector<Engine> engines(points.size());
+  for_each_point(points.size(), jobs, observer, [&](unsigned job, std::size_t i) {
+    engines[i] = row_of(Engine::sampler).obstacle(points[i].scenario) ? Engine::simgrid : Engine::sampler;
+    try {
+      const PointResult& solved = assessor.solve(job, i);
+      if (solved.duration("write_latency").p50.value && solved.duration("read_latency").p50.value)
+        engines[i] = Engine::exact;
+    } catch (const Unsupported&) {
+      // Only solving shows whether the answer is accurate enough. This one is simulated instead.
+    }
+  });
+  std::vector<PointResult> results = assessor.judge();
   for (const Engine engine : {Engine::sampler, Engine::simgrid}) {
     std::vector<Point> share;
     for (std::size_t i = 0; i < points.size(); ++i) {
       if (engines[i] == engine) share.push_back(points[i]);
     }
     if (share.empty()) continue;
-    std::vector<PointResult> simulated = run(share, engine);
+    std::vector<PointResult> simulated = run_points(study, share, {.engine = engine, .jobs = jobs}, observer);
     for (std::size_t i = 0, next = 0; i < points.size(); ++i) {
       if (engines[i] == engine) results[i] = std::move(simulated[next++]);
     }
@@ -61,21 +44,24 @@ std::vector<PointResult> evaluate(const std::vector<Point>& points, const Reques
   return results;
 }
 
-Candidate candidate_of(PointResult result, const Request& request) {
-  Candidate candidate{.result = std::move(result), .meets = true};
-  for (const Staleness& at : candidate.result.staleness) {
+Candidate candidate_of(PointResult result, const TuneRequest& request, const TuneResult& tuning) {
+  Candidate candidate{std::move(result)};
+  candidate.wait = candidate.t_visibility[0].t.value;
+  candidate.meets = true;
+  for (const Staleness& at : candidate.staleness) {
     if (at.t < request.within) continue;
     // A candidate may be simulated for its latency alone, with a staleness that is known.
-    const bool known = !request.engine && candidate.result.check.method == "quorum_overlap";
-    const Estimate p = known ? Estimate{0, 0, 0} : at.p;
+    const bool known = !request.engine && candidate.check.method == "quorum_overlap";
+    const Estimate p = known ? Estimate{0, 0, 0} : Estimate{at.p.value, at.p.low, at.p.high};
     // The allowance is for a closed form that lands on the target but for its rounding.
     candidate.meets = candidate.meets && p.high && *p.high <= (1 - request.probability) * (1 + 1e-10);
     if (at.t == request.within || p.value > candidate.p.value) candidate.p = p;
   }
-  const Objective& objective = request.objective;
-  const auto write = objective.counts_write ? candidate.result.write_latency->value.*objective.figure : 0;
-  const auto read = objective.counts_read ? candidate.result.read_latency->value.*objective.figure : 0;
-  if (write && read) candidate.cost = *write + *read;
+  const auto cost_of = [&](const Side& side) {
+    const bool counts = tuning.side() == "sum" || tuning.side() == side.name;
+    return counts ? (candidate.duration(side.latency).*tuning.statistic().figure).value : 0;
+  };
+  if (cost_of(write_side) && cost_of(read_side)) candidate.cost = *cost_of(write_side) + *cost_of(read_side);
   return candidate;
 }
 
@@ -93,59 +79,51 @@ void mark_pareto_front(std::vector<Candidate>& candidates) {
   }
 }
 
-std::optional<std::size_t> best_of(const std::vector<Candidate>& candidates) {
+/// Picks the best, and the majority of its n: the smallest w = r that always overlaps in k replicas.
+void choose(TuneResult& tuning, std::span<const Point> points) {
   // Among equals, as all w are when only reads count, the fewest replicas win.
-  const auto rank = [](const Candidate& candidate) {
-    const Quorum& quorum = candidate.result.point.scenario.quorum;
-    return std::tuple(!candidate.meets, candidate.cost.value_or(never), quorum.n, quorum.w + quorum.r,
-                      candidate.p.value);
+  const auto rank = [&](const Candidate& one) {
+    const Quorum& quorum = points[static_cast<std::size_t>(&one - tuning.candidates.data())].scenario.quorum;
+    return std::tuple(!one.meets, one.cost.value_or(never), quorum.n, quorum.w + quorum.r, one.p.value);
   };
-  const auto best = std::ranges::min_element(candidates, {}, rank);
-  return best->meets ? std::optional(static_cast<std::size_t>(best - candidates.begin())) : std::nullopt;
+  if (const auto best = std::ranges::min_element(tuning.candidates, {}, rank); best->meets) tuning.best = *best;
+  const std::uint64_t n = tuning.best.value_or(tuning.candidates[0]).quorum.n;
+  const std::uint64_t size = (n + points[0].scenario.k + 1) / 2;
+  const auto majority = std::ranges::find(tuning.candidates, QuorumName{n, size, size}, &Candidate::quorum);
+  if (majority == tuning.candidates.end()) return;
+  tuning.majority = *majority;
+  if (tuning.best && tuning.best->cost && majority->cost > 0.0)
+    tuning.saving = 1 - *tuning.best->cost / *majority->cost;
 }
 
-/// The smallest w = r that always overlaps in k replicas: with k = 1, a majority.
-std::optional<std::size_t> majority_of(const std::vector<Candidate>& candidates, std::size_t n) {
-  for (std::size_t i = 0; i < candidates.size(); ++i) {
-    const Scenario& scenario = candidates[i].result.point.scenario;
-    const Quorum& quorum = scenario.quorum;
-    const bool counted = quorum.write_level == Level::count && quorum.read_level == Level::count;
-    if (counted && quorum.n == n && quorum.w == quorum.r && quorum.w == (n + scenario.k + 1) / 2) return i;
+std::string objective_of(const std::string& text) {
+  std::vector<std::string> names;
+  for (const std::string side : {"read.", "write.", "sum."}) {
+    for (const Statistic& statistic : statistics) names.push_back(side + std::string(statistic.key));
   }
-  return std::nullopt;
+  if (std::ranges::count(names, lower(trim(text))) > 0) return lower(trim(text));
+  throw InputError("--minimize has the unknown value " + quote(text) + suggest(text, names));
 }
 
 }  // namespace
 
-Objective Objective::parse(std::string_view text) {
-  std::vector<std::string> names;
-  for (const std::string side : {"read", "write", "sum"}) {
-    for (const auto& [suffix, figure] : {std::pair{".mean", &LatencyFigures::mean},
-                                         {".p50", &LatencyFigures::p50},
-                                         {".p99", &LatencyFigures::p99},
-                                         {".p999", &LatencyFigures::p999}}) {
-      names.push_back(side + suffix);
-      if (names.back() == lower(trim(text))) return {names.back(), side != "read", side != "write", figure};
-    }
-  }
-  throw InputError("--minimize has the unknown value " + quote(text) + suggest(text, names));
-}
-
-std::optional<double> Tuning::saving() const {
-  if (!best || !majority || !candidates[*best].cost || !(candidates[*majority].cost > 0.0)) return std::nullopt;
-  return 1 - *candidates[*best].cost / *candidates[*majority].cost;
-}
-
-Tuning search(const input::Source& source, const input::Study& study, const Request& request) {
-  Tuning tuning{.request = request, .name = study.name};
-  for (PointResult& result : evaluate(candidate_points(source, study, request, tuning.notices), request)) {
-    tuning.candidates.push_back(candidate_of(std::move(result), request));
-  }
+TuneResult tune(const input::Source& source, const input::Study& study, const TuneRequest& request,
+                Observer& observer) {
+  const RunClock clock(request);
+  TuneResult tuning{header_of(study), request.within, request.probability, objective_of(request.minimize)};
+  // Those of the scenario as written may be about a quorum or a sweep that the search replaces.
+  tuning.notices.clear();
+  const std::vector<Point> points = candidate_points(source, study, request, tuning.notices);
+  if (request.engine) require_engine(*request.engine, study, points);
+  std::vector<PointResult> results =
+      request.engine ? run_points(study, points, {.engine = *request.engine, .jobs = clock.jobs()}, observer)
+                     : on_fastest_engines(study, points, clock.jobs(), observer);
+  for (PointResult& result : results) tuning.candidates.push_back(candidate_of(std::move(result), request, tuning));
   mark_pareto_front(tuning.candidates);
-  tuning.best = best_of(tuning.candidates);
-  const Candidate& sized = tuning.candidates[tuning.best.value_or(0)];
-  tuning.majority = majority_of(tuning.candidates, sized.result.point.scenario.quorum.n);
+  choose(tuning, points);
+  tuning.trials_needed = stats::about(stats::sample_needed(request.probability));
+  tuning.run = clock.record();
   return tuning;
 }
 
-}  // namespace quorumsim::tune
+}  // namespace quorumsim::study

@@ -22,7 +22,7 @@ void Segment::run(std::uint64_t trial, std::size_t /*part*/, Tally& tally, Recor
   tally_ = &tally;
   log_ = CommitLog();
   sessions_.assign((scenario_.network ? scenario_.network->hosts.size() : 1) * workload_.sessions, Session());
-  counts_ = Counts();
+  const auto before = tally.fractions;
   started_ = unfinished_ = 0;
   closed_ = false;
 
@@ -34,9 +34,7 @@ void Segment::run(std::uint64_t trial, std::size_t /*part*/, Tally& tally, Recor
 
   if (unfinished_ > 0 && recorder == nullptr) throw RunError("a workload ended before its operations did");
   ++tally.trials;
-  tally.workload.stale.add_segment(counts_.stale, counts_.reads);
-  tally.workload.monotonic_read_violations.add_segment(counts_.not_monotonic, counts_.reads);
-  tally.workload.read_your_writes_violations.add_segment(counts_.not_own_write, counts_.reads);
+  for (const figures::Figure& figure : figures::fractions) tally.fractions[figure].end_segment(before[figure]);
 }
 
 void Segment::on_cue(std::uint32_t cue) {
@@ -96,31 +94,24 @@ void Segment::on_finish(const Operation& operation) {
 }
 
 void Segment::count_write(const Operation& write) {
-  ++tally_->writes;
-  if (write.state == Operation::State::failed) {
-    ++tally_->failed_writes;
-  } else if (scenario_.measure.latency) {
-    tally_->write_latency.add(world_.timeline().age());
-  }
+  const bool failed = write.state == Operation::State::failed;
+  tally_->fractions["failed_writes"].add(failed);
+  if (!failed && scenario_.measure.latency) tally_->durations["write_latency"].add(world_.timeline().age());
 }
 
 void Segment::count_read(const Operation& read, const Start& start) {
-  WorkloadTally& tally = tally_->workload;
-  if (read.state == Operation::State::failed) {
-    ++tally.failed_reads;
-    return;
-  }
-  ++counts_.reads;
-  if (scenario_.measure.latency) tally_->read_latency.add(world_.timeline().age());
-  if (read.version.id < start.session.newest_read) ++counts_.not_monotonic;
-  if (read.version.id < start.session.newest_written) ++counts_.not_own_write;
+  Tally& tally = *tally_;
+  tally.fractions["failed_reads"].add(read.state == Operation::State::failed);
+  if (read.state == Operation::State::failed) return;
+  if (scenario_.measure.latency) tally.durations["read_latency"].add(world_.timeline().age());
+  tally.fractions["monotonic_read_violations"].add(read.version.id < start.session.newest_read);
+  tally.fractions["read_your_writes_violations"].add(read.version.id < start.session.newest_written);
 
   const std::size_t behind = log_.versions_behind(read.version.id, start.newest_committed, start.at);
   if (behind >= tally.versions_behind.size()) tally.versions_behind.resize(behind + 1);
   ++tally.versions_behind[behind];
-  if (behind == 0) return;
-  ++counts_.stale;
-  tally.age.add(start.at - log_.superseded_at(read.version.id));
+  tally.fractions["stale_fraction"].add(behind > 0);
+  if (behind > 0) tally.durations["age"].add(start.at - log_.superseded_at(read.version.id));
 }
 
 void Segment::trim_log() {

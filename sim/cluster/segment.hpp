@@ -30,13 +30,6 @@ class Segment final : public Experiment {
     Session session;
   };
 
-  struct Counts {
-    std::uint64_t reads = 0;
-    std::uint64_t stale = 0;
-    std::uint64_t not_monotonic = 0;
-    std::uint64_t not_own_write = 0;
-  };
-
   void on_cue(std::uint32_t cue) override;
   void on_finish(const Operation& operation) override;
 
@@ -56,7 +49,6 @@ class Segment final : public Experiment {
   std::vector<Session> sessions_;
   /// By the operation's id.
   std::vector<Start> starts_;
-  Counts counts_;
   std::uint64_t started_ = 0;
   std::uint64_t unfinished_ = 0;
   /// Whether the measured period is over. `unfinished_` counts its operations that are still under way.

@@ -55,7 +55,6 @@ void Trial::run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* r
 
   if (reads_left_ > 0) throw RunError("a trial ended before its reads did");
   if (!responders_.empty()) tally.visibility.add(visibility());
-  ++tally.writes;
   if (part + 1 == runs_per_trial_) ++tally.trials;
 }
 
@@ -99,12 +98,12 @@ void Trial::on_read(const Message& request) {
 void Trial::on_write_finish(const Operation& write) {
   committed_at_ = world_.timeline().now();
   if (world_.recorder() != nullptr) world_.recorder()->on_finish(write, 0, committed_at_, 0, false);
+  tally_->fractions["failed_writes"].add(write.state == Operation::State::failed);
   if (write.state == Operation::State::failed) {
-    ++tally_->failed_writes;
     reads_left_ = 0;
     return;
   }
-  if (scenario_.measure.latency) tally_->write_latency.add(world_.timeline().age());
+  if (scenario_.measure.latency) tally_->durations["write_latency"].add(world_.timeline().age());
   world_.set_cue(static_cast<std::uint32_t>(first_read_), committed_at_ + time_of(first_read_));
 }
 
@@ -115,6 +114,7 @@ void Trial::on_read_finish(const Operation& read) {
   if (world_.recorder() != nullptr)
     world_.recorder()->on_finish(read, committed_at_ + t, world_.timeline().now(), t, stale);
   ReadCounts& counts = tally_->reads[by_time_[read.tag]];
+  tally_->fractions["failed_reads"].add(read.state == Operation::State::failed);
   if (read.state == Operation::State::failed) {
     ++counts.failed;
     return;
@@ -122,7 +122,8 @@ void Trial::on_read_finish(const Operation& read) {
   ++counts.completed;
   if (stale) ++counts.stale;
 
-  if (scenario_.measure.latency && read.tag == timed_read_) tally_->read_latency.add(world_.timeline().age());
+  if (scenario_.measure.latency && read.tag == timed_read_)
+    tally_->durations["read_latency"].add(world_.timeline().age());
   if (scenario_.measure.quorum_size) count_quorum_sizes(read);
   if (measures_visibility_ && read.tag == 0) watch_responders(read);
 }

@@ -9,6 +9,7 @@ inline constexpr std::uint64_t replicas = 10'000;
 inline constexpr std::uint64_t times = 10'000;
 inline constexpr std::uint64_t points = 1'000'000;
 inline constexpr std::uint64_t trials = 1'000'000'000'000'000;
+inline constexpr std::uint64_t shards = 100'000;
 inline constexpr std::uint64_t nesting = 64;
 /// Far enough below the largest double that sums of durations cannot overflow.
 inline constexpr double duration = 1e100;

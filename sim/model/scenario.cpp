@@ -30,8 +30,4 @@ std::optional<std::string> Scenario::key_outside(std::initializer_list<std::stri
   return std::nullopt;
 }
 
-std::string_view name_of(Engine engine) {
-  return engine == Engine::simgrid ? "simgrid" : engine == Engine::sampler ? "sampler" : "exact";
-}
-
 }  // namespace quorumsim

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <initializer_list>
 #include <memory>
@@ -17,6 +18,9 @@ namespace quorumsim {
 
 /// Which replies count toward a quorum: any, or those that a datacenter level names.
 enum class Level { count, local_one, local_quorum, each_quorum };
+constexpr std::array<std::string_view, 4> names_of(Level /*any*/) {
+  return {"count", "local_one", "local_quorum", "each_quorum"};
+}
 
 struct Quorum {
   std::size_t n = 1;
@@ -121,18 +125,5 @@ struct Scenario {
   /// "erasure_coding", "read_fanout", "quorum.w" and "quorum.r" (for datacenter levels), and those of Production.
   std::optional<std::string> key_outside(std::initializer_list<std::string_view> modelled) const;
 };
-
-/// A scenario, with the text that a result shows for it.
-struct Point {
-  Scenario scenario;
-  /// The swept values, as a JSON object.
-  std::string parameters = "{}";
-  /// The scenario file of this point alone, with defaults filled in, as JSON.
-  std::string resolved = "{}";
-};
-
-enum class Engine { simgrid, sampler, exact };
-
-std::string_view name_of(Engine engine);
 
 }  // namespace quorumsim

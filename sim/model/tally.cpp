@@ -1,53 +1,123 @@
 #include "sim/model/tally.hpp"
 
-#include "sim/model/counts.hpp"
+#include <map>
 
 namespace quorumsim {
+namespace {
+
+/// In the order in which they are stored.
+constexpr std::array fraction_sums{&Fraction::segments,     &Fraction::hits,          &Fraction::total,
+                                   &Fraction::hits_squared, &Fraction::total_squared, &Fraction::hits_times_total};
+constexpr std::array read_sums{&ReadCounts::completed, &ReadCounts::stale, &ReadCounts::failed};
+
+/// Calls visit(tag, part...) with each part of one tally, or with the like parts of several.
+template <class Visit, class... Tallies>
+void for_each_part(Visit visit, Tallies&... tally) {
+  visit("trials", tally.trials...);
+  visit("reads", tally.reads...);
+  visit("visibility", tally.visibility...);
+  visit("quorum_size", tally.quorum_size...);
+  visit("versions_behind", tally.versions_behind...);
+  for (const figures::Figure& figure : figures::fractions) visit(figure.name, tally.fractions[figure]...);
+  for (const figures::Figure& figure : figures::durations) visit(figure.name, tally.durations[figure]...);
+}
+
+void add_part(std::uint64_t& sum, std::uint64_t count) { sum += count; }
+void add_part(Histogram& sum, const Histogram& other) { sum.merge(other); }
+void add_part(Fraction& sum, const Fraction& other) {
+  for (const auto member : fraction_sums) sum.*member += other.*member;
+}
+void add_part(ReadCounts& sum, const ReadCounts& other) {
+  for (const auto member : read_sums) sum.*member += other.*member;
+}
+template <class Item>
+void add_part(std::vector<Item>& sum, const std::vector<Item>& other) {
+  if (sum.size() < other.size()) sum.resize(other.size());
+  for (std::size_t i = 0; i < other.size(); ++i) add_part(sum[i], other[i]);
+}
+
+void write_part(ByteWriter& writer, std::uint64_t count) { writer.integer(count); }
+void write_part(ByteWriter& writer, const Histogram& histogram) { histogram.write(writer); }
+void write_part(ByteWriter& writer, const Fraction& fraction) {
+  for (const auto member : fraction_sums) writer.integer(fraction.*member);
+}
+void write_part(ByteWriter& writer, const ReadCounts& counts) {
+  for (const auto member : read_sums) writer.integer(counts.*member);
+}
+template <class Item>
+void write_part(ByteWriter& writer, const std::vector<Item>& items) {
+  writer.integer(items.size());
+  for (const Item& item : items) write_part(writer, item);
+}
+
+void read_part(ByteReader& reader, std::uint64_t& count) { count = reader.integer(); }
+void read_part(ByteReader& reader, Histogram& histogram) { histogram = Histogram::read(reader); }
+void read_part(ByteReader& reader, Fraction& fraction) {
+  for (const auto member : fraction_sums) fraction.*member = reader.integer();
+}
+void read_part(ByteReader& reader, ReadCounts& counts) {
+  for (const auto member : read_sums) counts.*member = reader.integer();
+}
+template <class Item>
+void read_part(ByteReader& reader, std::vector<Item>& items) {
+  items.resize(reader.length());
+  for (Item& item : items) read_part(reader, item);
+}
+
+}  // namespace
+
+void Fraction::end_segment(const Fraction& before) {
+  const std::uint64_t new_hits = hits - before.hits;
+  const std::uint64_t new_total = total - before.total;
+  add_part(*this, {0, 0, 1, new_hits * new_hits, new_total * new_total, new_hits * new_total});
+}
 
 Tally::Tally(const Scenario& scenario) : reads(scenario.times.size()) {
   if (scenario.measure.quorum_size) quorum_size.resize(quorum_size_index(scenario.quorum, reads.size(), 0, 0));
 }
 
 void Tally::merge(const Tally& other) {
-  trials += other.trials;
-  writes += other.writes;
-  failed_writes += other.failed_writes;
-  if (reads.size() < other.reads.size()) reads.resize(other.reads.size());
-  for (std::size_t i = 0; i < other.reads.size(); ++i) {
-    reads[i].completed += other.reads[i].completed;
-    reads[i].stale += other.reads[i].stale;
-    reads[i].failed += other.reads[i].failed;
-  }
-  visibility.merge(other.visibility);
-  write_latency.merge(other.write_latency);
-  read_latency.merge(other.read_latency);
-  add_counts(quorum_size, other.quorum_size);
-  workload.merge(other.workload);
+  for_each_part([](std::string_view /*tag*/, auto& sum, const auto& part) { add_part(sum, part); }, *this, other);
 }
 
 void Tally::write(ByteWriter& writer) const {
-  for (const std::uint64_t count : {trials, writes, failed_writes}) writer.integer(count);
-  writer.integer(reads.size());
-  for (const ReadCounts& counts : reads) {
-    for (const std::uint64_t count : {counts.completed, counts.stale, counts.failed}) writer.integer(count);
-  }
-  for (const Histogram* histogram : {&visibility, &write_latency, &read_latency}) histogram->write(writer);
-  write_counts(writer, quorum_size);
-  workload.write(writer);
+  const auto encoded = [](const auto& part) {
+    ByteWriter content;
+    write_part(content, part);
+    return content.take();
+  };
+  const auto write_if_used = [&]<class Part>(std::string_view tag, const Part& part) {
+    if (const std::string content = encoded(part); content != encoded(Part())) writer.text(tag).text(content);
+  };
+  for_each_part(write_if_used, *this);
+  writer.text("");
 }
 
 Tally Tally::read(ByteReader& reader) {
+  std::map<std::string_view, std::string_view> contents;
+  for (std::string_view tag = reader.text(); !tag.empty(); tag = reader.text()) contents[tag] = reader.text();
   Tally tally;
-  for (std::uint64_t* count : {&tally.trials, &tally.writes, &tally.failed_writes}) *count = reader.integer();
-  tally.reads.resize(reader.length());
-  for (ReadCounts& counts : tally.reads) {
-    for (std::uint64_t* count : {&counts.completed, &counts.stale, &counts.failed}) *count = reader.integer();
-  }
-  for (Histogram* histogram : {&tally.visibility, &tally.write_latency, &tally.read_latency}) {
-    *histogram = Histogram::read(reader);
-  }
-  tally.quorum_size = read_counts(reader);
-  tally.workload = WorkloadTally::read(reader);
+  const auto read_if_there = [&](std::string_view tag, auto& part) {
+    if (ByteReader content(contents[tag]); !content.done()) read_part(content, part);
+  };
+  for_each_part(read_if_there, tally);
+  return tally;
+}
+
+Tally Tally::read_format_1(ByteReader& reader) {
+  Tally tally;
+  auto& fractions = tally.fractions;
+  Fraction& failed_reads = fractions["failed_reads"];
+  const auto read_parts = [&](auto&... part) { (read_part(reader, part), ...); };
+  read_parts(tally.trials, fractions["failed_writes"].total, fractions["failed_writes"].hits, tally.reads,
+             tally.visibility, tally.durations["write_latency"], tally.durations["read_latency"], tally.quorum_size,
+             fractions["stale_fraction"], fractions["monotonic_read_violations"],
+             fractions["read_your_writes_violations"], failed_reads.hits, tally.versions_behind,
+             tally.durations["age"]);
+  // That format counted only a workload's failed reads, and no total.
+  failed_reads.total = failed_reads.hits + fractions["stale_fraction"].total;
+  for (const ReadCounts& counts : tally.reads)
+    add_part(failed_reads, {counts.failed, counts.completed + counts.failed});
   return tally;
 }
 

@@ -3,9 +3,9 @@
 #include <cstdint>
 #include <vector>
 
+#include "sim/model/figures.hpp"
 #include "sim/model/histogram.hpp"
 #include "sim/model/scenario.hpp"
-#include "sim/model/workload_tally.hpp"
 
 namespace quorumsim {
 
@@ -28,6 +28,26 @@ struct ReadCounts {
   bool operator==(const ReadCounts&) const = default;
 };
 
+/// How often something happened, out of the times that it could have.
+struct Fraction {
+  std::uint64_t hits = 0;
+  std::uint64_t total = 0;
+  /// Operations within one segment of a workload are correlated, so there the interval comes from the spread between
+  /// segments. These sums over the segments give it exactly. Trials leave them 0.
+  std::uint64_t segments = 0;
+  std::uint64_t hits_squared = 0;
+  std::uint64_t total_squared = 0;
+  std::uint64_t hits_times_total = 0;
+
+  void add(bool hit) {
+    hits += hit ? 1 : 0;
+    ++total;
+  }
+  /// Makes one segment of all that was added since this was `before`.
+  void end_segment(const Fraction& before);
+  bool operator==(const Fraction&) const = default;
+};
+
 /// All that an engine observed. Merging is exact and ignores order, so a result does not depend on how its trials were
 /// divided among jobs, shards and restarts.
 ///
@@ -39,21 +59,20 @@ struct Tally {
   explicit Tally(const Scenario& scenario);
 
   std::uint64_t trials = 0;
-  /// Writes started, which is more than `trials` where each listed time gets its own write.
-  std::uint64_t writes = 0;
-  std::uint64_t failed_writes = 0;
+  /// Of a workload, these leave out the warm-up.
+  figures::Each<figures::fractions, Fraction> fractions;
+  figures::Each<figures::durations, Histogram> durations;
   /// One for each of Scenario::times.
   std::vector<ReadCounts> reads;
 
   /// For each trial whose write commits and whose read completes, the smallest t at which that read would have been
   /// fresh: 0 if at once, `never` if never. Empty unless Scenario::visibility_from_events().
   Histogram visibility;
-  Histogram write_latency;
-  Histogram read_latency;
 
   /// How often s replicas were fresh; see quorum_size_index().
   std::vector<std::uint64_t> quorum_size;
-  WorkloadTally workload;
+  /// Entry k counts a workload's completed reads that were k committed versions behind. The last may stand for more.
+  std::vector<std::uint64_t> versions_behind;
 
   /// With j = 0, s is S(t): the replicas fresh when the read starts. With j = 1 … r, it is S(t + Z(j)): those fresh
   /// when the request reaches the replica whose response is the j-th to be taken.
@@ -64,9 +83,12 @@ struct Tally {
   /// `other` is of the same scenario. A default-constructed tally takes its sizes.
   void merge(const Tally& other);
 
-  /// This encoding is part of the stored format of output folders.
+  /// Output folders store this encoding. Each part has a tag, and a reader passes over those that it does not know, so
+  /// a new figure needs no new format.
   void write(ByteWriter& writer) const;
   static Tally read(ByteReader& reader);
+  /// The untagged encoding that folders of format 1 have.
+  static Tally read_format_1(ByteReader& reader);
   bool operator==(const Tally&) const = default;
 };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -41,5 +42,9 @@ struct TrialTrace {
   std::vector<Message> messages;
   std::vector<Operation> operations;
 };
+
+constexpr std::array<std::string_view, 4> names_of(TrialTrace::Operation::Outcome /*any*/) {
+  return {"committed", "fresh", "stale", "failed"};
+}
 
 }  // namespace quorumsim

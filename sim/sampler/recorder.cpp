@@ -31,8 +31,8 @@ void Recorder::record(Batch& batch, std::size_t trials, Random& random) {
     add(copy_above(stale_before, 0, batch.visibility(), scratch_.all()), tally_.visibility);
   }
   if (scenario_.measure.latency) {
-    add(batch.write_latency().first(trials), tally_.write_latency);
-    add(batch.read_latency().first(trials), tally_.read_latency);
+    add(batch.write_latency().first(trials), tally_.durations["write_latency"]);
+    add(batch.read_latency().first(trials), tally_.durations["read_latency"]);
   }
   if (scenario_.measure.quorum_size) quorum_sizes_.add(batch, trials, random);
 }
@@ -63,7 +63,8 @@ void Recorder::count_stale_reads(ConstRow stale_before) {
 }
 
 Tally Recorder::finish() {
-  tally_.writes = tally_.trials;
+  tally_.fractions["failed_writes"].total = tally_.trials;
+  tally_.fractions["failed_reads"].total = tally_.trials * timeline_.size();
   std::uint64_t stale = 0;
   for (std::size_t count = timeline_.size(); count > 0; --count) {
     stale += stale_until_[count];

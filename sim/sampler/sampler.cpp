@@ -6,16 +6,16 @@
 
 #include "sim/sampler/batch.hpp"
 #include "sim/sampler/recorder.hpp"
-#include "sim/support/error.hpp"
 
 namespace quorumsim::sampler {
 
-void require_supported(const Scenario& scenario) {
+std::optional<Unsupported> obstacle(const Scenario& scenario) {
   if (const auto key = scenario.key_outside({"erasure_coding", "read_fanout"})) {
-    throw Unsupported(
+    return Unsupported(
         *key, "the sampler cannot model " + (key->starts_with("quorum.") ? "a datacenter level in " + *key : *key));
   }
   chosen_target();
+  return std::nullopt;
 }
 
 std::uint64_t block_size(const Scenario& scenario) {

@@ -2,12 +2,13 @@
 
 #include "sim/model/tally.hpp"
 #include "sim/sampler/target.hpp"
+#include "sim/support/error.hpp"
 
 /// The vectorised engine, for scenarios whose messages do not interact.
 namespace quorumsim::sampler {
 
-/// Throws Unsupported for a key that needs an event queue, and InputError for a bad QUORUMSIM_VECTOR_TARGET.
-void require_supported(const Scenario& scenario);
+/// The first key that needs an event queue, if there is one. Throws InputError for a bad QUORUMSIM_VECTOR_TARGET.
+std::optional<Unsupported> obstacle(const Scenario& scenario);
 
 /// The trials in a block: the smallest unit of work. It does not depend on Scenario::trials.
 std::uint64_t block_size(const Scenario& scenario);

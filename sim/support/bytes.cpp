@@ -6,16 +6,17 @@
 
 namespace quorumsim {
 
-void ByteWriter::integer(std::uint64_t value) {
+ByteWriter& ByteWriter::integer(std::uint64_t value) {
   for (; value >= 0x80; value >>= 7) bytes_.push_back(static_cast<char>(value | 0x80));
   bytes_.push_back(static_cast<char>(value));
+  return *this;
 }
 
-void ByteWriter::number(double value) { integer(std::bit_cast<std::uint64_t>(value)); }
+ByteWriter& ByteWriter::number(double value) { return integer(std::bit_cast<std::uint64_t>(value)); }
 
-void ByteWriter::text(std::string_view value) {
-  integer(value.size());
-  bytes_.append(value);
+ByteWriter& ByteWriter::text(std::string_view value) {
+  integer(value.size()).bytes_.append(value);
+  return *this;
 }
 
 std::string_view ByteReader::take(std::size_t count) {

@@ -11,9 +11,9 @@ namespace quorumsim {
 class ByteWriter {
  public:
   /// LEB128, so that small counts take one byte.
-  void integer(std::uint64_t value);
-  void number(double value);
-  void text(std::string_view value);
+  ByteWriter& integer(std::uint64_t value);
+  ByteWriter& number(double value);
+  ByteWriter& text(std::string_view value);
   std::string take() { return std::move(bytes_); }
 
  private:

@@ -12,7 +12,7 @@ void read_input(std::string_view bytes) {
     if (bytes.starts_with('{')) study::Manifest::decode(std::string(bytes), "input");
     // Directly, since a changed tally would not pass its checksum.
     ByteReader reader(bytes.substr(std::min(bytes.size(), study::RecordHeader::size)));
-    Tally::read(reader);
+    header && !header->tagged ? Tally::read_format_1(reader) : Tally::read(reader);
   } catch (const RunError&) {
     return;
   }

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "sim/support/json.hpp"
+#include "app/report/result.hpp"
 
 namespace quorumsim::report {
 
@@ -19,10 +19,16 @@ struct Report {
   std::vector<Chart> charts;
 };
 
-/// Draws the JSON result of `run`, `merge`, `tune` or `fit`. Throws InputError for any other document.
-Report render_report(const Json& document);
+Report render(const Result& result);
+Report render(const TuneResult& search);
+Report render(const FitResult& result);
 
-/// Its page alone.
-std::string render_html(const Json& document);
+/// The points whose staleness a report shows, and times across its chart. With Result::curves for these, its exact
+/// curves are smooth; without, they join the listed times.
+struct CurvesWanted {
+  std::vector<std::size_t> points;
+  std::vector<double> times;
+};
+CurvesWanted curves_wanted(const Result& result);
 
 }  // namespace quorumsim::report

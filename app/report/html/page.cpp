@@ -1,10 +1,13 @@
 #include "app/report/html/page.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <utility>
 
 #include "app/report/layout.hpp"
+#include "app/report/shell.hpp"
 
 namespace quorumsim::report::html {
 namespace {
@@ -117,6 +120,28 @@ void Page::figure(const std::string& name, const Markup& svg, std::string_view c
       "<figure id=\"{}\"><div class=\"chart\">{}</div>\n<figcaption><p>{}</p>"
       "<button type=\"button\" hidden>Save SVG</button></figcaption></figure>\n",
       name, svg, caption);
+}
+
+void Page::notices(const Header& header) {
+  if (!header.notices.empty()) alert(Tone::neutral, "Notices", {header.notices.begin(), header.notices.end()});
+}
+
+void Page::provenance(const Header& header) {
+  const RunRecord run = header.run.value_or(RunRecord());
+  const Tool& tool = header.tool;
+  std::string made = "Made by quorumsim";
+  if (!tool.version.empty()) made += " " + tool.version;
+  if (!tool.commit.empty()) made += fmt::format(" (commit {})", tool.commit);
+  if (!tool.simgrid.empty()) made += " with SimGrid " + tool.simgrid;
+  if (!run.start.empty()) made += ", at " + run.start;
+  if (run.seconds) made += fmt::format(", in {} s", significant(*run.seconds, 3));
+  if (run.jobs) made += " with " + counted(*run.jobs, "job");
+
+  std::string command;
+  for (const std::string& word : run.command) command += (command.empty() ? "" : " ") + shell_word(word);
+  section(command.empty() ? "How this was made" : "How to reproduce this");
+  if (!command.empty()) code(command);
+  paragraph(made + ".");
 }
 
 Report Page::finish() const {

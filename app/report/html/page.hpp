@@ -41,6 +41,11 @@ class Page {
   /// `name` is that of the file which the chart is saved as, without ".svg".
   void figure(const std::string& name, const Markup& svg, std::string_view caption);
 
+  /// The result's warnings, if it has any.
+  void notices(const Header& header);
+  /// The command that made the result, and the versions that it ran with.
+  void provenance(const Header& header);
+
   Report finish() const;
 
  private:

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "app/report/html/document.hpp"
 #include "app/report/html/page.hpp"
 #include "app/report/layout.hpp"
 
@@ -41,29 +40,23 @@ Markup Reading::cell() const {
                      exact ? fmt::format("{} {}", reference, significant(*exact)) : "");
 }
 
-Reading read_estimate(const Json& object, std::string_view key, const Json& point) {
-  Reading reading{.value = object[key].optional_number(), .note = text_of(object["note"])};
-  if (!is_simulated(point)) return reading;
-  if (point["check"]["method"] == "published") reading.reference = "as printed";
-  reading.low = object["low"].optional_number();
-  reading.high = object["high"].optional_number();
-  reading.exact = object["exact"].optional_number();
-  return reading;
+Reading read_estimate(const Estimate& estimate, const PointResult& point, const std::string& note) {
+  if (!point.is_simulated()) return {{estimate.value}, note};
+  return {estimate, note, false, point.checked_as_printed() ? "as printed" : "exact"};
 }
 
-Reading read_probability(const Json& object, std::string_view key, const Json& point) {
-  Reading reading = read_estimate(object, key, point);
+Reading read_probability(const Estimate& estimate, const PointResult& point) {
+  Reading reading = read_estimate(estimate, point, estimate.value ? "" : "no read completed");
   reading.is_upper_bound = reading.value == 0.0 && reading.high > 0.0;
-  if (!reading.value && reading.note.empty()) reading.note = "no read completed";
   return reading;
 }
 
-Reading read_latency(const Json& summary, std::string_view key) {
-  Reading reading{.value = summary[key].optional_number(), .note = text_of(summary["note"])};
-  if (const auto exact = summary["exact"][key].optional_number(); exact != reading.value) reading.exact = exact;
-  return reading;
+Reading read_duration(const PointResult& point, figures::Id<figures::durations> id, Estimate LatencySummary::*figure) {
+  const LatencySummary summary = point.duration(id);
+  const Estimate& estimate = summary.*figure;
+  return {{estimate.value, {}, {}, estimate.exact != estimate.value ? estimate.exact : std::nullopt}, summary.note};
 }
 
-bool is_simulated(const Json& point) { return text_of(point["engine"]) != "exact"; }
+std::string figure(std::optional<double> value) { return value ? significant(*value) : "unknown"; }
 
 }  // namespace quorumsim::report::html

@@ -4,21 +4,17 @@
 #include <string>
 #include <string_view>
 
+#include "analysis/stats/point_result.hpp"
 #include "app/report/html/chart/plot.hpp"
-#include "sim/support/json.hpp"
 
 namespace quorumsim::report::html {
 
-/// One figure of a result, with all that is known about it.
-struct Reading {
-  std::optional<double> value;
-  std::optional<double> low;
-  std::optional<double> high;
-  std::optional<double> exact;
-  /// A probability whose event was never seen, so that only `high` says anything of it.
-  bool is_upper_bound = false;
+/// One figure of a result, as the page shows it.
+struct Reading : Estimate {
   /// Why `value` is missing.
   std::string note;
+  /// A probability whose event was never seen, so that only `high` says anything of it.
+  bool is_upper_bound = false;
   /// What `exact` is called.
   std::string_view reference = "exact";
 
@@ -34,15 +30,15 @@ struct Reading {
   Markup cell() const;
 };
 
-/// `object[key]`, with the "low", "high", "exact" and "note" beside it, if `point` was simulated.
-Reading read_estimate(const Json& object, std::string_view key, const Json& point);
-Reading read_probability(const Json& object, std::string_view key, const Json& point);
+/// Each has its interval and its exact value only if `point` was simulated.
+Reading read_estimate(const Estimate& estimate, const PointResult& point, const std::string& note);
+Reading read_probability(const Estimate& estimate, const PointResult& point);
 
-/// One figure, such as "p99", of a latency summary.
-Reading read_latency(const Json& summary, std::string_view key);
+Reading read_duration(const PointResult& point, figures::Id<figures::durations> id,
+                      Estimate LatencySummary::*figure = &LatencySummary::p99);
 
-/// Of a point or a candidate: whether its figures come from trials.
-bool is_simulated(const Json& point);
+/// To four digits, or "unknown".
+std::string figure(std::optional<double> value);
 
 inline const LegendEntry upper_bound_key{"none seen: 95% upper bound", {grey, Shape::upper_bound}};
 

@@ -2,121 +2,84 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 
-#include "app/report/html/document.hpp"
-#include "app/report/html/pages.hpp"
+#include "app/report/headline.hpp"
+#include "app/report/html/page.hpp"
 #include "app/report/html/reading.hpp"
 #include "app/report/layout.hpp"
 
-namespace quorumsim::report::html {
+namespace quorumsim::report {
+namespace html {
 namespace {
 
 constexpr std::size_t max_candidates = 60;
 
-std::string quorum_name(const Json& candidate) {
-  return fmt::format("N={} W={} R={}", value_text(candidate["n"]), value_text(candidate["w"]),
-                     value_text(candidate["r"]));
+/// "p99.9 read latency"
+std::string cost_name(const TuneResult& search) {
+  return fmt::format("{} {} latency", search.statistic().name, search.side() == "sum" ? "write + read" : search.side());
 }
 
-bool is_set(const Json& flag) { return flag.is_bool() && flag.boolean(); }
-
-/// The latency that is minimised. Without that, the default: the sum of the two p99 latencies.
-std::optional<double> cost_of(const Json& candidate) {
-  if (candidate.find("cost") != nullptr) return candidate["cost"].optional_number();
-  const auto write = candidate["latency"]["write"]["p99"].optional_number();
-  const auto read = candidate["latency"]["read"]["p99"].optional_number();
-  return write && read ? std::optional(*write + *read) : std::nullopt;
+std::string target_of(const TuneResult& search) {
+  if (!search.within || !search.probability) return "the target";
+  return fmt::format("the target of {} fresh reads within {} {}", percent(*search.probability),
+                     significant(*search.within), search.time_unit);
 }
 
-/// A search for a quorum, in the words of the page.
-struct Search {
-  explicit Search(const Json& result)
-      : document(result),
-        unit(unit_of(result)),
-        within(result["within"].optional_number()),
-        probability(result["probability"].optional_number()) {
-    const std::string minimize = text_of(result["minimize"], "sum.p99");
-    const std::size_t dot = std::min(minimize.find('.'), minimize.size());
-    const std::string side = minimize.substr(0, dot);
-    const std::string key = minimize.substr(std::min(dot + 1, minimize.size()));
-    figure_key = key.starts_with('p') || key == "mean" ? key : "p99";
-    figure_name = key == "p999" ? "p99.9" : key;
-    cost_name = fmt::format("{} {} latency", figure_name, side == "sum" ? "write + read" : side);
-  }
+std::string label_of(const std::optional<Candidate>& candidate) {
+  return candidate ? quorum_label(candidate->quorum) : "";
+}
 
-  std::string target() const {
-    if (!within || !probability) return "the target";
-    return fmt::format("the target of {} fresh reads within {} {}", percent(*probability), significant(*within), unit);
-  }
-  /// Whether the candidate is the "best", or the "majority".
-  bool is(std::string_view role, const Json& candidate) const {
-    return !document[role].is_null() && quorum_name(candidate) == quorum_name(document[role]);
-  }
-
-  const Json& document;
-  std::string unit;
-  std::optional<double> within;
-  std::optional<double> probability;
-  /// "p999", "p99.9" and "p99.9 read latency".
-  std::string figure_key;
-  std::string figure_name;
-  std::string cost_name;
-};
-
-std::string tune_answer(const Search& search) {
-  const Json& best = search.document["best"];
-  if (best.is_null()) return fmt::format("No quorum that was tried meets {}.", search.target());
+std::string tune_answer(const TuneResult& search) {
+  if (!search.best) return fmt::format("No quorum that was tried meets {}.", target_of(search));
   std::string answer =
-      fmt::format("{} meets {} with the lowest {}", quorum_name(best), search.target(), search.cost_name);
-  if (const auto cost = cost_of(best)) answer += fmt::format(": {} {}", significant(*cost, 3), search.unit);
-  const double saving = search.document["saving"].optional_number().value_or(0);
-  if (saving > 0 && !search.document["majority"].is_null()) {
-    answer += fmt::format(", {}% less than majority quorums ({})", significant(100 * saving, 2),
-                          quorum_name(search.document["majority"]));
+      fmt::format("{} meets {} with the lowest {}", label_of(search.best), target_of(search), cost_name(search));
+  if (const auto cost = search.best->cost) answer += fmt::format(": {} {}", significant(*cost, 3), search.time_unit);
+  if (const double saving = search.saving.value_or(0); saving > 0 && search.majority) {
+    answer +=
+        fmt::format(", {}% less than majority quorums ({})", significant(100 * saving, 2), label_of(search.majority));
   }
   return answer + ".";
 }
 
 /// Every candidate's `reading` against its cost, with a line at the `limit` that the target sets.
-void add_chart(Page& page, const Search& search, const std::string& id, Plot plot, std::optional<double> limit,
-               Reading (*read)(const Json&)) {
-  plot.x = {fmt::format("{} ({})", search.cost_name, search.unit), Axis::Kind::automatic};
+void add_chart(Page& page, const TuneResult& search, const std::string& id, Plot plot, std::optional<double> limit,
+               Reading (*read)(const Candidate&)) {
+  plot.x = {fmt::format("{} ({})", cost_name(search), search.time_unit), Axis::Kind::automatic};
   plot.series = {
       {.style = {"#d55e00", Shape::square, Stroke::none, true}, .max_marks = 300, .is_cloud = true, .radius = 3.5},
       {.style = {"#0072b2", Shape::circle}, .max_marks = 300, .is_cloud = true},
       {.style = {ink, Shape::diamond}, .radius = 5.5},
       {.style = {"#009e73", Shape::star}, .radius = 7}};
-  const Json::Array& candidates = search.document["candidates"].items();
+  const std::vector<Candidate>& candidates = search.candidates;
   std::size_t missing = 0;
   bool bounded = false;
-  for (const Json& candidate : candidates) {
+  for (const Candidate& candidate : candidates) {
     const Reading reading = read(candidate);
-    const auto cost = cost_of(candidate);
+    const auto cost = candidate.cost;
     if (!reading.value || !cost) {
       ++missing;
       continue;
     }
-    Datum datum = reading.at(*cost, fmt::format("{}\n{}: {}\n{}: {}", quorum_name(candidate), plot.y.title,
+    Datum datum = reading.at(*cost, fmt::format("{}\n{}: {}\n{}: {}", quorum_label(candidate.quorum), plot.y.title,
                                                 reading.full(), plot.x.title, significant(*cost)));
-    if (candidates.size() <= 9 && candidate["n"] == candidates[0]["n"] && candidate["n"] == candidates.back()["n"])
-      datum.name = fmt::format("W={} R={}", value_text(candidate["w"]), value_text(candidate["r"]));
+    const auto& [n, w, r] = candidate.quorum;
+    if (candidates.size() <= 9 && n == candidates[0].quorum.n && n == candidates.back().quorum.n)
+      datum.name = fmt::format("W={} R={}", value_text(w), value_text(r));
     bounded = bounded || datum.is_upper_bound;
-    const std::size_t role = search.is("best", candidate)       ? 3
-                             : search.is("majority", candidate) ? 2
-                             : is_set(candidate["meets"])       ? 1
-                                                                : 0;
+    const std::size_t role = candidate.is(search.best)       ? 3
+                             : candidate.is(search.majority) ? 2
+                             : candidate.meets               ? 1
+                                                             : 0;
     plot.series[role].data.push_back(std::move(datum));
   }
   if (missing == candidates.size()) return;
-  const std::array<std::string, 4> names{"misses the target", "meets it",
-                                         "majority: " + quorum_name(search.document["majority"]),
-                                         "best: " + quorum_name(search.document["best"])};
+  const std::array<std::string, 4> names{"misses the target", "meets it", "majority: " + label_of(search.majority),
+                                         "best: " + label_of(search.best)};
   for (std::size_t i = 0; i < names.size(); ++i) {
     if (!plot.series[i].data.empty()) plot.legend.push_back({names[i], plot.series[i].style});
   }
   if (limit) {
-    plot.rules.push_back({{grey, Shape::none, Stroke::dashed}, *limit, search.target()});
+    plot.rules.push_back({{grey, Shape::none, Stroke::dashed}, *limit, target_of(search)});
     plot.legend.push_back({"target", plot.rules[0].style});
   }
   if (bounded) plot.legend.push_back(upper_bound_key);
@@ -124,36 +87,32 @@ void add_chart(Page& page, const Search& search, const std::string& id, Plot plo
   page.figure(id, draw(plot), "Each mark is a quorum. The best is the leftmost that meets the target.");
 }
 
-Reading staleness_of(const Json& candidate) { return read_probability(candidate, "p", candidate); }
+Reading staleness_of(const Candidate& candidate) { return read_probability(candidate.p, candidate); }
 
-Reading visibility_of(const Json& candidate) {
-  return {.value = candidate["t_visibility"].optional_number(),
-          .note = "unreachable, or beyond what the trials resolve"};
+Reading visibility_of(const Candidate& candidate) {
+  return {{candidate.wait}, "unreachable, or beyond what the trials resolve"};
 }
 
 /// Those that meet the target, then the rest, each with the cheapest first.
-void add_candidates(Page& page, const Search& search, const std::string& stale_title) {
-  std::vector<const Json*> candidates;
-  for (const Json& candidate : search.document["candidates"].items()) candidates.push_back(&candidate);
-  const auto order = [&](const Json* candidate) {
-    return std::pair(!is_set((*candidate)["meets"]), cost_of(*candidate).value_or(HUGE_VAL));
-  };
-  std::stable_sort(candidates.begin(), candidates.end(),
-                   [&](const Json* a, const Json* b) { return order(a) < order(b); });
+void add_candidates(Page& page, const TuneResult& search, const std::string& stale_title) {
+  std::vector<Candidate> candidates = search.candidates;
+  std::ranges::stable_sort(candidates, {},
+                           [](const Candidate& one) { return std::pair(!one.meets, one.cost.value_or(never)); });
 
-  const auto timed = [&](const std::string& name) { return fmt::format("{} ({})", name, search.unit); };
-  Table table{{"<Quorum", "<Target", stale_title, timed("t-visibility"), timed("Write " + search.figure_name),
-               timed("Read " + search.figure_name), timed("Minimised"), "Pareto", "Engine"}};
+  const std::string statistic(search.statistic().name);
+  const auto timed = [&](const std::string& name) { return fmt::format("{} ({})", name, search.time_unit); };
+  Table table{{"<Quorum", "<Target", stale_title, timed("t-visibility"), timed("Write " + statistic),
+               timed("Read " + statistic), timed("Minimised"), "Pareto", "Engine"}};
   for (std::size_t i = 0; i < std::min(candidates.size(), max_candidates); ++i) {
-    const Json& candidate = *candidates[i];
-    const Markup verdict = search.is("best", candidate) ? badge("★ best", Tone::good)
-                           : is_set(candidate["meets"]) ? badge("meets", Tone::neutral)
-                                                        : badge("misses", Tone::bad);
-    table.rows.push_back(
-        {quorum_name(candidate), verdict, staleness_of(candidate).cell(), visibility_of(candidate).cell(),
-         read_latency(candidate["latency"]["write"], search.figure_key).brief(),
-         read_latency(candidate["latency"]["read"], search.figure_key).brief(), figure(cost_of(candidate)),
-         is_set(candidate["pareto"]) ? "yes" : "", text_of(candidate["engine"])});
+    const Candidate& candidate = candidates[i];
+    const Markup verdict = candidate.is(search.best) ? badge("★ best", Tone::good)
+                           : candidate.meets         ? badge("meets", Tone::neutral)
+                                                     : badge("misses", Tone::bad);
+    table.rows.push_back({quorum_label(candidate.quorum), verdict, staleness_of(candidate).cell(),
+                          visibility_of(candidate).cell(),
+                          read_duration(candidate, "write_latency", search.statistic().figure).brief(),
+                          read_duration(candidate, "read_latency", search.statistic().figure).brief(),
+                          figure(candidate.cost), candidate.pareto ? "yes" : "", candidate.engine_name()});
   }
   page.section("Candidates");
   if (candidates.size() > max_candidates) {
@@ -163,31 +122,31 @@ void add_candidates(Page& page, const Search& search, const std::string& stale_t
 }
 
 }  // namespace
+}  // namespace html
 
-Page tune_page(const Json& document) {
-  const Search search(document);
-  Page page(text_of(document["name"], "Choosing a quorum"), tune_answer(search));
-  page.paragraph(text_of(document["description"]));
-  const Json::Array& candidates = document["candidates"].items();
-  const auto meeting =
-      std::count_if(candidates.begin(), candidates.end(), [](const Json& c) { return is_set(c["meets"]); });
-  page.badges({badge(counted(candidates.size(), "quorum") + " tried", Tone::neutral),
+Report render(const TuneResult& search) {
+  using namespace html;
+  Page page(or_else(search.name, "Choosing a quorum"), tune_answer(search));
+  page.paragraph(search.description);
+  const auto meeting = std::ranges::count_if(search.candidates, &Candidate::meets);
+  page.badges({badge(counted(search.candidates.size(), "quorum") + " tried", Tone::neutral),
                badge(fmt::format("{} on target", meeting), meeting > 0 ? Tone::good : Tone::bad)});
-  add_notices(page, document);
+  page.notices(search);
 
-  const std::string when = search.within ? fmt::format(" at t = {} {}", significant(*search.within), search.unit) : "";
+  const std::string when =
+      search.within ? fmt::format(" at t = {} {}", significant(*search.within), search.time_unit) : "";
   const std::string level = search.probability ? " at " + percent(*search.probability) : "";
   page.section("What freshness costs");
   add_chart(page, search, "tune-t-visibility",
             {.title = "t-visibility against latency",
-             .y = {fmt::format("t-visibility{} ({})", level, search.unit), Axis::Kind::automatic}},
+             .y = {fmt::format("t-visibility{} ({})", level, search.time_unit), Axis::Kind::automatic}},
             search.within, visibility_of);
   add_chart(page, search, "tune-staleness",
             {.title = "Stale reads against latency", .y = {"P(stale read)" + when, Axis::Kind::log}},
             search.probability ? std::optional(1 - *search.probability) : std::nullopt, staleness_of);
   add_candidates(page, search, "P(stale read)" + when);
-  add_provenance(page, document);
-  return page;
+  page.provenance(search);
+  return page.finish();
 }
 
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

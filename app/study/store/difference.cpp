@@ -12,17 +12,10 @@
 namespace quorumsim::study {
 namespace {
 
-/// Null if the document has nothing there.
-Json value_at(const Json& document, const input::Path& path) {
-  Json without = document;
-  path.assign(without, nullptr);
-  return without == document ? Json() : path.nearest(document);
-}
-
 /// The stored scenario, with the values of the study's first point at every path that either of them sweeps.
 Json at_first_point_of(const input::Study& study, Json stored) {
-  const Json parameters = Json::parse(study.points[0].parameters, "parameters");
-  const Json resolved = Json::parse(study.points[0].resolved, "scenario");
+  const Json& parameters = study.points[0].parameters;
+  const Json resolved = study.points[0].resolved.unpack();
   Json written = study.document;
   for (const Json::Member& swept : parameters.members()) input::Path(swept.key, {}).assign(written, swept.value);
 
@@ -31,8 +24,8 @@ Json at_first_point_of(const input::Study& study, Json stored) {
   for (const Json* axes : {&sweep, &parameters}) {
     for (const Json::Member& axis : axes->members()) {
       const input::Path path(axis.key, {});
-      const Json value = value_at(written, path);
-      path.assign(stored, value.is_null() && axes == &sweep ? value_at(resolved, path) : value);
+      const Json value = path.value_in(written);
+      path.assign(stored, value.is_null() && axes == &sweep ? path.value_in(resolved) : value);
     }
   }
   return stored;
@@ -56,8 +49,8 @@ std::optional<std::string> first_difference(const Json& there, const Json& here,
 }
 
 /// Default times follow from all the rest, so they are not to be blamed.
-Json comparable(const Point& point, bool times_are_listed) {
-  Json resolved = Json::parse(point.resolved, "scenario");
+Json comparable(const input::Point& point, bool times_are_listed) {
+  Json resolved = point.resolved.unpack();
   for (const std::string_view key : {"$schema", "name", "description", "trials"}) resolved.erase(key);
   if (!times_are_listed) resolved.erase("times");
   return resolved;
@@ -67,13 +60,13 @@ Json comparable(const Point& point, bool times_are_listed) {
 
 std::optional<std::string> difference(const Json& stored, input::NamedFiles files, const input::Study& study) {
   files.insert(study.files.begin(), study.files.end());
-  Point there;
+  input::Point there;
   try {
     there = input::read_study({"stored", at_first_point_of(study, stored).dump(), {}, {}, std::move(files)}).points[0];
   } catch (const InputError&) {
     return "the values that are swept in one do not fit the other";
   }
-  const Point& here = study.points[0];
+  const input::Point& here = study.points[0];
   if (there.scenario.key == here.scenario.key) return std::nullopt;
   const bool listed = stored.find("times") != nullptr || study.document.find("times") != nullptr;
   return first_difference(comparable(there, listed), comparable(here, listed), "")

@@ -54,16 +54,6 @@ bool share_a_point(const Manifest& a, const Manifest& b) {
                      [&](const Assignment& point) { return keys.contains(point.key); });
 }
 
-/// Gives a point the key and the times that it was run with, should this version's defaults differ.
-void restore(Point& point, Digest key, const std::vector<double>& times) {
-  point.scenario.key = key;
-  if (point.scenario.times == times) return;
-  point.scenario.times = times;
-  Json resolved = Json::parse(point.resolved, "scenario");
-  resolved.set("times", times);
-  point.resolved = resolved.dump();
-}
-
 }  // namespace
 
 Folder::Folder(fs::path path) : path_(std::move(path)), work_(path_ / "quorumsim-work") {
@@ -176,8 +166,11 @@ input::Study Folder::study() const {
   if (!std::equal(study.points.begin(), study.points.end(), recorded.points.begin(), recorded.points.end(), same_key)) {
     throw InputError(source + ": its scenario no longer gives the points that were run");
   }
-  for (const Assignment& stored : recorded.points) {
-    restore(study.points[stored.point], stored.key, recorded.times[stored.point]);
+  // Each point gets the times that it was run with, should this version's defaults differ.
+  for (std::size_t i = 0; i < study.points.size(); ++i) {
+    if (study.points[i].scenario.times == recorded.times[i]) continue;
+    study.points[i].scenario.times = recorded.times[i];
+    study.points[i].show("times", recorded.times[i]);
   }
   return study;
 }

@@ -37,7 +37,8 @@ class Folder {
   /// Makes `wanted` the folder's manifest, and copies the files that the study names. A refusal changes nothing.
   void admit(const Manifest& wanted, const input::Study& study);
 
-  /// The manifest's study, read from the folder alone. Throws InputError if a part of it is lost or damaged.
+  /// The manifest's study, read from the folder alone. Throws InputError if a part of it is lost or damaged. Its keys
+  /// are this build's; those that the work is filed under are in the manifest.
   input::Study study() const;
 
   std::vector<std::filesystem::path> logs() const;

@@ -6,7 +6,7 @@
 #include <mutex>
 #include <utility>
 
-#include "app/study/progress.hpp"
+#include "app/study/observer.hpp"
 #include "sim/model/tally.hpp"
 #include "sim/support/process.hpp"
 

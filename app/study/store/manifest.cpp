@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <charconv>
 #include <fstream>
 #include <utility>
@@ -15,8 +16,8 @@ namespace quorumsim::study {
 namespace {
 
 /// The first line holds the checksum of all that follows it, and the file is still one JSON object.
-std::string first_line(std::string_view rest) {
-  return fmt::format("{{\"format\": {}, \"checksum\": \"{:08x}\",\n", folder_format, checksum(rest));
+std::string first_line(std::uint64_t format, std::string_view rest) {
+  return fmt::format("{{\"format\": {}, \"checksum\": \"{:08x}\",\n", format, checksum(rest));
 }
 
 void require(bool condition) {
@@ -36,12 +37,12 @@ Digest digest_of(const std::string& hex) {
   return digest;
 }
 
-Engine engine_of(const std::string& name) {
-  for (const Engine engine : {Engine::simgrid, Engine::sampler}) {
-    if (name == name_of(engine)) return engine;
-  }
-  require(name == name_of(Engine::exact));
-  return Engine::exact;
+template <class Enum>
+Enum named(const Json& name) {
+  const auto names = names_of(Enum());
+  const auto found = std::ranges::find(names, name.string());
+  require(found != names.end());
+  return static_cast<Enum>(found - names.begin());
 }
 
 void read_points(const Json& json, Manifest& manifest) {
@@ -62,10 +63,10 @@ void read_points(const Json& json, Manifest& manifest) {
 
 Manifest read_manifest(const Json& json) {
   const Json& build = json["build"];
-  Manifest manifest{
-      {build["version"].string(), build["commit"].string(), build["sources"].string(), build["simgrid"].string()},
-      engine_of(json["engine"].string()),
-      json["scenario"]};
+  Manifest manifest{{{build["version"].string(), build["commit"].string(), build["simgrid"].string()},
+                     build[json["format"] == 1 ? "sources" : "draws"].string()},
+                    named<Engine>(json["engine"]),
+                    json["scenario"]};
   for (const Json& notice : json["notices"].items()) manifest.notices.push_back(printable(notice.string()));
   for (const Json::Member& file : json["files"].members()) {
     require(file.value.string().find('/') == std::string::npos);
@@ -73,10 +74,10 @@ Manifest read_manifest(const Json& json) {
   }
   read_points(json, manifest);
   if (const Json& split = json["split"]; !split.is_null()) {
-    manifest.split = {count_of(split["shards"], 1, max_shards), split["first_task"].integer(),
+    manifest.split = {count_of(split["shards"], 1, limits::shards), split["first_task"].integer(),
                       count_of(split["task_step"], 1, limits::trials)};
   }
-  manifest.published_reference = json["reference"].string() == "published";
+  manifest.reference = named<exact::Reference>(json["reference"]);
   manifest.until_error = json["until_error"].optional_number();
   return manifest;
 }
@@ -97,6 +98,17 @@ std::string encode_points(const Manifest& manifest) {
 
 }  // namespace
 
+Build Build::current(Engine engine) {
+  Build build{this_tool(), std::string(row_of(engine).draws)};
+  if (engine != Engine::simgrid) build.simgrid.clear();
+  return build;
+}
+
+std::string Build::describe() const {
+  return printable("quorumsim " + version + " (commit " + commit + ", draws " + draws +
+                   (simgrid.empty() ? "" : ", SimGrid " + simgrid) + ")");
+}
+
 Manifest Manifest::of(const input::Study& study, Engine engine) {
   Manifest manifest{Build::current(engine), engine, study.document, study.notices};
   for (const auto& [name, path] : study.files) {
@@ -111,7 +123,7 @@ Manifest Manifest::of(const input::Study& study, Engine engine) {
 }
 
 std::uint64_t Manifest::origin() const {
-  const Digest digest = Hasher().add(name_of(engine)).add(build.sources).add(build.simgrid).digest();
+  const Digest digest = Hasher().add(name_of(engine)).add(build.draws).add(build.simgrid).digest();
   return digest.high ^ digest.low;
 }
 
@@ -120,10 +132,10 @@ std::string Manifest::encode() const {
   for (const auto& [name, copy] : files) copies.set(name, copy);
   const Json head = Json::object({{"build", Json::object({{"version", build.version},
                                                           {"commit", build.commit},
-                                                          {"sources", build.sources},
+                                                          {"draws", build.draws},
                                                           {"simgrid", build.simgrid}})},
                                   {"engine", name_of(engine)},
-                                  {"reference", published_reference ? "published" : "corrected"},
+                                  {"reference", name_of(reference)},
                                   {"until_error", until_error},
                                   {"split", split ? Json::object({{"shards", split->shards},
                                                                   {"first_task", split->first_task},
@@ -136,7 +148,7 @@ std::string Manifest::encode() const {
   for (const Json::Member& member : head.members())
     rest += fmt::format(" \"{}\": {},\n", member.key, member.value.dump());
   rest += encode_points(*this) + "}\n";
-  return first_line(rest) + rest;
+  return first_line(folder_format, rest) + rest;
 }
 
 std::optional<Manifest> Manifest::decode(const std::string& text, const std::string& source) {
@@ -145,7 +157,8 @@ std::optional<Manifest> Manifest::decode(const std::string& text, const std::str
     const Json json = Json::parse(text, source, limits::nesting + 1);
     format = json["format"].integer();
     const std::string_view rest = std::string_view(text).substr(text.find('\n') + 1);
-    if (format == folder_format && text.starts_with(first_line(rest))) return read_manifest(json);
+    if (format >= 1 && format <= folder_format && text.starts_with(first_line(format, rest)))
+      return read_manifest(json);
   } catch (const InputError&) {
     return std::nullopt;
   }

@@ -6,13 +6,24 @@
 #include <string>
 #include <vector>
 
-#include "app/input/study.hpp"
+#include "app/study/commands.hpp"
 #include "app/study/shards.hpp"
-#include "app/study/store/build.hpp"
 
 namespace quorumsim::study {
 
-inline constexpr std::uint64_t folder_format = 1;
+inline constexpr std::uint64_t folder_format = 2;
+
+/// The program that made some stored work. It has no SimGrid version if the engine does not use SimGrid.
+struct Build : Tool {
+  /// EngineRow::draws. Format 1 has a digest of the source files here, which matches no later build.
+  std::string draws;
+
+  static Build current(Engine engine);
+
+  /// Only then may their trials be added together.
+  bool draws_like(const Build& other) const { return draws == other.draws && simgrid == other.simgrid; }
+  std::string describe() const;
+};
 
 /// What an output folder was last asked for: all that `merge` needs besides the logs.
 struct Manifest {
@@ -29,7 +40,7 @@ struct Manifest {
   std::vector<std::vector<double>> times;
 
   std::optional<Split> split;
-  bool published_reference = false;
+  exact::Reference reference = exact::Reference::corrected;
   /// With these, each point's trials are the cap.
   std::optional<double> until_error;
 

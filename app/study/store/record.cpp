@@ -25,17 +25,19 @@ std::uint64_t word_at(std::string_view bytes, std::size_t index) {
 
 std::optional<RecordHeader> RecordHeader::decode(std::string_view bytes) {
   if (bytes.size() != size || !bytes.starts_with(magic)) return std::nullopt;
+  const char format = bytes[magic.size()];
+  if (format != '1' && format != '2') return std::nullopt;
   const auto word = [&](std::size_t index) { return word_at(bytes, index); };
   if (word(8) != checksum(bytes.substr(0, size - word_size))) return std::nullopt;
   if (word(4) > limits::trials || word(5) > limits::trials || word(5) == 0) return std::nullopt;
-  return RecordHeader{word(1), {word(2), word(3)}, {word(4), word(5)}, word(6), word(7)};
+  return RecordHeader{word(1), {word(2), word(3)}, {word(4), word(5)}, word(6), word(7), format == '2'};
 }
 
 std::string encode_record(std::uint64_t origin, Digest key, TrialRange trials, const Tally& tally) {
   ByteWriter writer;
   tally.write(writer);
   const std::string body = writer.take();
-  std::string bytes(RecordHeader::magic);
+  std::string bytes = std::string(RecordHeader::magic) + '2';
   for (const std::uint64_t word :
        {origin, key.high, key.low, trials.first, trials.count, std::uint64_t{body.size()}, checksum(body)}) {
     append_word(bytes, word);

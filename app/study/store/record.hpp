@@ -11,7 +11,8 @@ namespace quorumsim::study {
 
 /// A log is a series of records, each this header followed by an encoded Tally. docs/batch.md gives the layout.
 struct RecordHeader {
-  static constexpr std::string_view magic = "QSWORK01";
+  /// Followed by the digit of the folder format that it was written in.
+  static constexpr std::string_view magic = "QSWORK0";
   static constexpr std::size_t size = 72;
 
   /// Names the engine and the build, whose trials never mix with another's.
@@ -21,6 +22,8 @@ struct RecordHeader {
   TrialRange trials;
   std::uint64_t tally_size = 0;
   std::uint64_t tally_checksum = 0;
+  /// False in format 1.
+  bool tagged = true;
 
   /// Nothing unless `bytes` is an intact header.
   static std::optional<RecordHeader> decode(std::string_view bytes);

@@ -8,7 +8,6 @@
 #include <fstream>
 #include <utility>
 
-#include "app/study/signals.hpp"
 #include "app/study/store/cover.hpp"
 #include "app/study/store/record.hpp"
 #include "sim/support/error.hpp"
@@ -72,7 +71,6 @@ StoredWork::StoredWork(std::vector<std::filesystem::path> logs, std::uint64_t or
 void StoredWork::index(std::size_t log, std::uint64_t origin) {
   LogReader reader(logs_[log]);
   for (std::uint64_t offset = 0; offset < reader.size();) {
-    throw_if_stopped();
     const auto header = RecordHeader::decode(reader.read(offset, RecordHeader::size));
     const std::uint64_t body = offset + RecordHeader::size;
     if (!header || body > reader.size() || header->tally_size > reader.size() - body) {
@@ -82,7 +80,8 @@ void StoredWork::index(std::size_t log, std::uint64_t origin) {
     }
     empty_ = false;
     if (header->origin == origin) {
-      records_[header->key].push_back({header->trials, log, body, header->tally_size, header->tally_checksum});
+      records_[header->key].push_back(
+          {header->trials, log, body, header->tally_size, header->tally_checksum, header->tagged});
     }
     offset = body + header->tally_size;
   }
@@ -111,7 +110,6 @@ StoredWork::Cover StoredWork::cover(Digest key, TrialRange trials, std::uint64_t
     const std::vector<Record*> chosen = choose(key, trials, block);
     Cover cover{{}, gaps(trials, ranges_of(chosen))};
     for (Record* record : chosen) {
-      throw_if_stopped();
       record->verified = record->verified || read_intact(*record).has_value();
       if (record->verified) {
         cover.records.push_back(*record);
@@ -143,7 +141,7 @@ Tally StoredWork::load(const Record& record) const {
   const auto bytes = read_intact(record);
   if (!bytes) throw RunError(printable(logs_[record.log].string()) + " changed while it was being read");
   ByteReader reader(*bytes);
-  return Tally::read(reader);
+  return record.tagged ? Tally::read(reader) : Tally::read_format_1(reader);
 }
 
 std::optional<std::string> StoredWork::damage() {

@@ -24,6 +24,7 @@ class StoredWork {
     std::uint64_t offset = 0;
     std::uint64_t size = 0;
     std::uint64_t checksum = 0;
+    bool tagged = true;
     bool verified = false;
   };
 

@@ -10,9 +10,6 @@
 #include <thread>
 #include <vector>
 
-#include "app/study/signals.hpp"
-#include "sim/support/error.hpp"
-
 namespace quorumsim::study {
 namespace {
 
@@ -60,8 +57,8 @@ std::thread start_job(const std::function<void(unsigned)>& job, unsigned index, 
 
 }  // namespace
 
-void run_jobs(unsigned count, const std::function<void(unsigned)>& job, const std::function<void()>& watch,
-              const std::function<void()>& stop) {
+void run_jobs(unsigned count, Observer& observer, const std::function<void(unsigned)>& job,
+              const std::function<void()>& watch, const std::function<void()>& stop) {
   Outcomes outcomes(count);
   std::vector<std::thread> threads;
   threads.reserve(count);
@@ -69,7 +66,7 @@ void run_jobs(unsigned count, const std::function<void(unsigned)>& job, const st
   try {
     for (unsigned index = 0; index < count; ++index) threads.push_back(start_job(job, index, outcomes));
     while (!outcomes.all_ended()) {
-      throw_if_stopped();
+      observer.throw_if_stopped();
       watch();
     }
   } catch (...) {
@@ -78,19 +75,22 @@ void run_jobs(unsigned count, const std::function<void(unsigned)>& job, const st
   }
   for (std::thread& thread : threads) thread.join();
   // A signal to the whole process group also kills the workers, whose deaths are then not the cause.
-  throw_if_stopped();
+  observer.throw_if_stopped();
   if (error) std::rethrow_exception(error);
 }
 
-void for_each_point(std::size_t count, unsigned jobs, Progress& progress,
+void for_each_point(std::size_t count, unsigned jobs, Observer& observer,
                     const std::function<void(unsigned, std::size_t)>& visit) {
+  const Stage stage(observer);
   std::atomic<std::size_t> next{0};
   std::atomic<std::size_t> done{0};
   const auto job = [&](unsigned index) {
     for (std::size_t point = next++; point < count; point = next++, ++done) visit(index, point);
   };
-  const auto watch = [&] { progress.update({static_cast<double>(done) / static_cast<double>(count), done, count}); };
-  run_jobs(static_cast<unsigned>(std::min<std::size_t>(jobs, count)), job, watch, [&] { next = count; });
+  const auto watch = [&] {
+    observer.on_progress({static_cast<double>(done) / static_cast<double>(count), done, count});
+  };
+  run_jobs(static_cast<unsigned>(std::min<std::size_t>(jobs, count)), observer, job, watch, [&] { next = count; });
 }
 
 }  // namespace quorumsim::study

@@ -3,17 +3,18 @@
 #include <cstddef>
 #include <functional>
 
-#include "app/study/progress.hpp"
+#include "app/study/observer.hpp"
 
 namespace quorumsim::study {
 
-/// Runs `job` on `count` threads, while this thread calls `watch` ten times a second. When either throws or a stop
-/// signal comes, `stop` must make the jobs return; the first error is then thrown from here. No thread is left behind.
-void run_jobs(unsigned count, const std::function<void(unsigned job)>& job, const std::function<void()>& watch,
-              const std::function<void()>& stop);
+/// Runs `job` on `count` threads, while this thread calls `watch` ten times a second. When either throws or the
+/// observer cancels, `stop` must make the jobs return; the first error is then thrown from here. No thread is left
+/// behind.
+void run_jobs(unsigned count, Observer& observer, const std::function<void(unsigned job)>& job,
+              const std::function<void()>& watch, const std::function<void()>& stop);
 
-/// Calls `visit` for the points 0 … count − 1, on at most `jobs` threads.
-void for_each_point(std::size_t count, unsigned jobs, Progress& progress,
+/// Calls `visit` for the points 0 … count − 1, on at most `jobs` threads, as one stage.
+void for_each_point(std::size_t count, unsigned jobs, Observer& observer,
                     const std::function<void(unsigned job, std::size_t point)>& visit);
 
 }  // namespace quorumsim::study

@@ -9,7 +9,6 @@
 #include <mutex>
 #include <utility>
 
-#include "app/study/engines.hpp"
 #include "app/study/workers/jobs.hpp"
 #include "app/study/workers/worker.hpp"
 #include "sim/support/error.hpp"
@@ -36,16 +35,6 @@ class SpeculationDelays {
   std::mutex mutex_;
   std::map<const Point*, std::pair<std::once_flag, double>> entries_;
 };
-
-/// No more jobs than there are blocks.
-unsigned useful_jobs(const Work& work, unsigned jobs) {
-  if (work.open_ended) return jobs;
-  std::uint64_t blocks = 0;
-  for (const Assignment& assignment : work.assignments) {
-    blocks = std::min<std::uint64_t>(jobs, blocks + blocks_in(assignment.trials.count, assignment.block));
-  }
-  return static_cast<unsigned>(blocks);
-}
 
 void keep(LogWriter& log, const Schedule::Task& task, const Tally& tally) {
   const Assignment& assignment = *task.assignment;
@@ -79,27 +68,28 @@ void do_tasks(const Work& work, Schedule& schedule, SpeculationDelays& delays, u
   }
 }
 
-void tell_what_is_reused(const Work& work, double fraction, Progress& progress) {
+void tell_what_is_reused(const Work& work, double fraction, Observer& observer) {
   if (work.stored == nullptr) return;
   const auto damage = work.stored->damage();
-  if (damage && (fraction < 1 || work.open_ended)) progress.note(*damage + "; any work lost there is redone");
+  if (damage && (fraction < 1 || work.open_ended)) observer.on_note(*damage + "; any work lost there is redone");
   if (fraction == 0) return;
   if (work.open_ended) {
-    progress.note("resuming from stored work");
+    observer.on_note("resuming from stored work");
   } else if (fraction < 1) {
-    progress.note(fmt::format("resuming: {:g}% of the trials are already stored", std::floor(fraction * 1000) / 10));
+    observer.on_note(fmt::format("resuming: {:g}% of the trials are already stored", std::floor(fraction * 1000) / 10));
   } else {
-    progress.note("all the trials are already stored");
+    observer.on_note("all the trials are already stored");
   }
 }
 
 }  // namespace
 
-void measure(const Work& work, unsigned jobs, Progress& progress) {
-  jobs = useful_jobs(work, jobs);
+void measure(const Work& work, unsigned jobs, Observer& observer) {
+  const Stage stage(observer);
+  if (!work.open_ended) jobs = static_cast<unsigned>(blocks_up_to(jobs, work.assignments));
   StoredWork nothing;
   Schedule schedule(work.assignments, work.stored != nullptr ? *work.stored : nothing, jobs, work.log != nullptr);
-  tell_what_is_reused(work, schedule.stored_fraction(), progress);
+  tell_what_is_reused(work, schedule.stored_fraction(), observer);
 
   SpeculationDelays delays;
   std::deque<Worker> workers;
@@ -108,7 +98,7 @@ void measure(const Work& work, unsigned jobs, Progress& progress) {
   const auto watch = [&] {
     Status status = schedule.status();
     if (work.open_ended) status.fraction.reset();
-    progress.update(status);
+    observer.on_progress(status);
     if (work.log != nullptr) work.log->save_if_due();
   };
   const auto stop = [&] {
@@ -117,11 +107,11 @@ void measure(const Work& work, unsigned jobs, Progress& progress) {
     try {
       if (work.log != nullptr) work.log->save();
     } catch (const RunError& error) {
-      progress.note(std::string("the latest work could not be saved: ") + error.what());
+      observer.on_note(std::string("the latest work could not be saved: ") + error.what());
     }
   };
   run_jobs(
-      jobs, [&](unsigned job) { do_tasks(work, schedule, delays, job, workers[job]); }, watch, stop);
+      jobs, observer, [&](unsigned job) { do_tasks(work, schedule, delays, job, workers[job]); }, watch, stop);
   if (work.log != nullptr) work.log->save();
 }
 

@@ -26,6 +26,6 @@ struct Work {
 };
 
 /// Does the work on at most `jobs` worker processes. However it ends, finished trials are saved and the workers gone.
-void measure(const Work& work, unsigned jobs, Progress& progress);
+void measure(const Work& work, unsigned jobs, Observer& observer);
 
 }  // namespace quorumsim::study

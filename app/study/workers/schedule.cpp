@@ -4,8 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "app/study/engines.hpp"
-
 namespace quorumsim::study {
 namespace {
 
@@ -17,6 +15,12 @@ constexpr double min_task_seconds = 0.02;
 constexpr double max_task_seconds = 20;
 
 }  // namespace
+
+std::uint64_t blocks_up_to(std::uint64_t most, std::span<const Assignment> assignments) {
+  std::uint64_t blocks = 0;
+  for (const Assignment& one : assignments) blocks = std::min(most, blocks + blocks_in(one.trials.count, one.block));
+  return blocks;
+}
 
 Schedule::Schedule(std::span<const Assignment> assignments, StoredWork& stored, unsigned jobs,
                    bool partial_blocks_apart)

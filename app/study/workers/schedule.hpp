@@ -9,7 +9,8 @@
 #include <span>
 #include <vector>
 
-#include "app/study/progress.hpp"
+#include "app/study/engines.hpp"
+#include "app/study/observer.hpp"
 #include "app/study/store/stored_work.hpp"
 
 namespace quorumsim::study {
@@ -26,6 +27,9 @@ struct Assignment {
   double blocks() const { return blocks_of(trials); }
   bool operator==(const Assignment&) const = default;
 };
+
+/// The blocks of all the assignments, or `most` if that is fewer.
+std::uint64_t blocks_up_to(std::uint64_t most, std::span<const Assignment> assignments);
 
 /// Hands the jobs runs of consecutive blocks, sized by how long blocks have been taking, and adds up what comes back.
 /// Only the points in progress have a tally. Any thread may call it.

@@ -13,8 +13,6 @@
 #include <optional>
 #include <string>
 
-#include "app/study/engines.hpp"
-#include "app/study/signals.hpp"
 #include "app/study/store/record.hpp"
 
 namespace quorumsim::study {
@@ -62,12 +60,13 @@ void answer_requests(int socket, std::span<const Point> points, Engine engine) {
   };
   std::optional<cluster::Job> job = receive();
   if (job && engine == Engine::simgrid) return cluster::simulate_each(scenario_of, *job, answer);
-  while (job) job = answer(simulate(engine, scenario_of(job->point), job->trials));
+  while (job) job = answer(row_of(engine).simulate(scenario_of(job->point), job->trials));
 }
 
 /// Serves until its first error, which ends the run.
 [[noreturn]] void serve(int socket, std::span<const Point> points, Engine engine) {
-  restore_default_signals();
+  // The parent may catch these to save its work. A worker has none, and should simply die.
+  for (const int signal : {SIGINT, SIGTERM, SIGUSR1}) std::signal(signal, SIG_DFL);
   keep_freed_memory();
   try {
     answer_requests(socket, points, engine);

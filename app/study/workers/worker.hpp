@@ -5,6 +5,7 @@
 #include <mutex>
 #include <span>
 
+#include "app/study/engines.hpp"
 #include "sim/cluster/cluster.hpp"
 #include "sim/support/process.hpp"
 

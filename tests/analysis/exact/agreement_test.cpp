@@ -111,12 +111,13 @@ void check_tally(const Scenario& scenario, const Tally& tally, const exact::Solu
     CAPTURE(i, tally.reads[i].stale, tally.reads[i].completed, p.value);
     CHECK(plausible(tally.reads[i].stale, tally.reads[i].completed, p.value, p.error));
   }
-  CHECK(plausible(tally.failed_writes, tally.writes, solution.failed_writes.value));
+  CHECK(plausible(tally.fractions["failed_writes"].hits, tally.fractions["failed_writes"].total,
+                  solution.failed_writes.value));
   check_quantile(tally.visibility, solution.t_visibility.at(0), scenario.targets.at(0));
-  check_quantile(tally.write_latency, solution.write_latency.value().p50, 0.5);
-  check_quantile(tally.write_latency, solution.write_latency.value().p99, 0.99);
-  check_quantile(tally.read_latency, solution.read_latency.value().p50, 0.5);
-  check_quantile(tally.read_latency, solution.read_latency.value().p99, 0.99);
+  check_quantile(tally.durations["write_latency"], solution.write_latency.value().p50, 0.5);
+  check_quantile(tally.durations["write_latency"], solution.write_latency.value().p99, 0.99);
+  check_quantile(tally.durations["read_latency"], solution.read_latency.value().p50, 0.5);
+  check_quantile(tally.durations["read_latency"], solution.read_latency.value().p99, 0.99);
 }
 
 TEST_CASE("on random scenarios, both simulating engines agree with the exact one") {

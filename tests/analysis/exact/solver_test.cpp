@@ -39,12 +39,10 @@ std::string gossip(const std::string& mode, double rate, const std::string& peer
 }
 
 std::string refused_key(const Scenario& scenario) {
-  try {
-    exact::require_supported(scenario);
-  } catch (const Unsupported& refusal) {
-    CHECK_THAT(refusal.what(), ContainsSubstring("the exact engine cannot solve "));
+  if (const auto refusal = exact::obstacle(scenario)) {
+    CHECK_THAT(refusal->what(), ContainsSubstring("the exact engine cannot solve "));
     CHECK_THROWS_AS(solve(scenario), Unsupported);
-    return refusal.key();
+    return refusal->key();
   }
   return "none";
 }

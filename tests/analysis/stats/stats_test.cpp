@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 
 #include "analysis/stats/assess.hpp"
@@ -12,23 +13,22 @@ using namespace quorumsim;
 namespace {
 
 /// The paper's N=3, W=R=1, where p(t) = e^−t / 2 for a write rate of 1.
-Point paper(const std::string& more = R"("times": [0, 1, 2])",
-            const std::string& write = R"({"type": "exponential", "rate": 1})") {
-  return test::study_of(
-             R"({"quorum": {"n": 3, "w": 1, "r": 1}, "delays": {"read": {"type": "exponential", "rate": 1}, "write": )" +
-             write + "}, " + more + "}")
-      .points.at(0);
+Scenario paper(const std::string& more = R"("times": [0, 1, 2])",
+               const std::string& write = R"({"type": "exponential", "rate": 1})") {
+  return test::scenario_of(
+      R"({"quorum": {"n": 3, "w": 1, "r": 1}, "delays": {"read": {"type": "exponential", "rate": 1}, "write": )" +
+      write + "}, " + more + "}");
 }
 
-PointResult judged(const Point& point, const Tally& tally) {
+PointResult judged(const Scenario& point, const Tally& tally) {
   exact::Solver solver;
   PointResult result = stats::assess(point, Engine::simgrid, tally, solver);
   stats::judge({&result, 1});
   return result;
 }
 
-PointResult sampled(const Point& point, std::uint64_t trials) {
-  return judged(point, sampler::simulate(point.scenario, {0, trials}));
+PointResult sampled(const Scenario& point, std::uint64_t trials) {
+  return judged(point, sampler::simulate(point, {0, trials}));
 }
 
 bool covers(const Estimate& estimate, double truth) { return estimate.low <= truth && truth <= estimate.high; }
@@ -68,8 +68,8 @@ TEST_CASE("they hold up to the limit of 1e15 trials") {
 }
 
 TEST_CASE("the check catches a model that is off by 2% at a million trials") {
-  const Point point = paper(R"("times": [0, 1, 2], "measure": ["staleness"])");
-  Tally tally = cluster::simulate(point.scenario, {0, 1'000'000});
+  const Scenario point = paper(R"("times": [0, 1, 2], "measure": ["staleness"])");
+  Tally tally = cluster::simulate(point, {0, 1'000'000});
   CHECK(judged(point, tally).check.verdict == Verdict::agrees);
 
   SECTION("in the staleness") {
@@ -78,7 +78,7 @@ TEST_CASE("the check catches a model that is off by 2% at a million trials") {
     CHECK(judged(point, tally).check.verdict == Verdict::disagrees);
   }
   SECTION("in the write rate") {
-    const Point faster =
+    const Scenario faster =
         paper(R"("times": [0, 1, 2], "measure": ["staleness"])", R"({"type": "exponential", "rate": 1.02})");
     CHECK(judged(faster, tally).check.verdict == Verdict::disagrees);
   }
@@ -87,15 +87,15 @@ TEST_CASE("the check catches a model that is off by 2% at a million trials") {
 TEST_CASE("every measure is checked, by itself") {
   const std::string measure = GENERATE("t_visibility", "latency", "quorum_size");
   const std::string more = R"("times": [1], "measure": [")" + measure + "\"]";
-  const Tally tally = sampler::simulate(paper(more).scenario, {0, 1'000'000});
+  const Tally tally = sampler::simulate(paper(more), {0, 1'000'000});
   INFO(measure);
   CHECK(judged(paper(more), tally).check.verdict == Verdict::agrees);
   CHECK(judged(paper(more, R"({"type": "exponential", "rate": 1.02})"), tally).check.verdict == Verdict::disagrees);
 }
 
 TEST_CASE("one stale read disagrees with a strict quorum") {
-  const Point strict = paper(R"("times": [0], "sweep": {"quorum.w": [3]})");
-  Tally tally = sampler::simulate(strict.scenario, {0, 1000});
+  const Scenario strict = paper(R"("times": [0], "sweep": {"quorum.w": [3]})");
+  Tally tally = sampler::simulate(strict, {0, 1000});
   CHECK(judged(strict, tally).check.verdict == Verdict::agrees);
   tally.reads[0].stale = 1;
   CHECK(judged(strict, tally).check.verdict == Verdict::disagrees);
@@ -113,7 +113,7 @@ TEST_CASE("95% intervals cover about 95% of the time, and p-values are honest") 
         sampled(paper(R"("times": [1], "targets": [0.9], "seed": )" + std::to_string(seed)), 4000));
     staleness += covers(result.staleness[0].p, std::exp(-1) / 2);
     visibility += covers(result.t_visibility[0].t, std::log(5));
-    latency += covers({{}, result.write_latency->low.p50, result.write_latency->high.p50}, std::log(2) / 3);
+    latency += covers(result.duration("write_latency").p50, std::log(2) / 3);
     alarms += result.check.p_value * static_cast<double>(result.check.comparisons) < 0.05;
   }
   // Whole counts and buckets widen an interval by a little: at this size, to a coverage of up to 96%.
@@ -121,25 +121,28 @@ TEST_CASE("95% intervals cover about 95% of the time, and p-values are honest") 
     CHECK(test::plausible(covered, runs, 0.955, 0.005));
   CHECK(test::plausible(alarms, runs, 0.025, 0.025));
   stats::judge(results);
-  CHECK_FALSE(Result{.points = results}.disagrees());
+  CHECK(std::ranges::none_of(results, &PointResult::disagrees));
   CHECK(results[0].check.threshold == Approx(1e-4 / static_cast<double>(runs * results[0].check.comparisons)));
 }
 
 TEST_CASE("a workload's interval allows for correlated reads") {
-  const Point point = paper(R"("workload": {"write_rate": 1, "read_rate": 1, "duration": 1000})");
+  const Scenario point = paper(R"("workload": {"write_rate": 1, "read_rate": 1, "duration": 1000})");
   constexpr std::uint64_t runs = 1000;
   std::uint64_t covered = 0;
   Random random({1, 1}, 1);
   for (std::uint64_t run = 0; run < runs; ++run) {
-    Tally tally(point.scenario);
+    Tally tally(point);
     for (int segment = 0; segment < 16; ++segment) {
       // Reads come in bursts of 50 that are all stale or all fresh.
       std::uint64_t stale = 0;
       const std::uint64_t bursts = 20 + random.below(20);
       for (std::uint64_t burst = 0; burst < bursts; ++burst) stale += random.chance(0.3) ? 50 : 0;
-      tally.workload.stale.add_segment(stale, 50 * bursts);
+      Tally part;
+      part.fractions["stale_fraction"] = {stale, 50 * bursts};
+      part.fractions["stale_fraction"].end_segment({});
+      tally.merge(part);
     }
-    covered += covers(judged(point, tally).workload->stale_fraction, 0.3);
+    covered += covers(judged(point, tally).fraction("stale_fraction"), 0.3);
   }
   CHECK(test::plausible(covered, runs, 0.955, 0.005));
 }
@@ -149,7 +152,7 @@ TEST_CASE("what the trials cannot resolve is missing, with advice") {
   CHECK(result.t_visibility[1].t.value);
   CHECK_FALSE(result.t_visibility[2].t.value);
   CHECK(result.t_visibility[2].note == "needs about 3700 trials or more");
-  CHECK_FALSE(result.write_latency->value.p999);
+  CHECK_FALSE(result.duration("write_latency").p999.value);
   CHECK(result.staleness[0].p.value == 0.0);
   CHECK(result.staleness[0].p.high > 0.003);
   CHECK_THAT(result.notes.at(0), ContainsSubstring("seeing ten would take about 9.8e+09 trials"));
@@ -162,14 +165,16 @@ TEST_CASE("what the trials cannot resolve is missing, with advice") {
 TEST_CASE("a latency with no finite mean shows none") {
   // The first of three Pareto draws has three times their shape.
   CHECK_FALSE(sampled(paper(R"("times": [0])", R"({"type": "pareto", "scale": 1, "shape": 0.3})"), 1000)
-                  .write_latency->value.mean);
+                  .duration("write_latency")
+                  .mean.value);
   CHECK(sampled(paper(R"("times": [0])", R"({"type": "pareto", "scale": 1, "shape": 0.9})"), 1000)
-            .write_latency->value.mean);
+            .duration("write_latency")
+            .mean.value);
 }
 
 TEST_CASE("a target is unreachable when too many reads are never fresh") {
-  const Point point = paper(R"("times": [0], "targets": [0.5, 0.99])");
-  Tally tally(point.scenario);
+  const Scenario point = paper(R"("times": [0], "targets": [0.5, 0.99])");
+  Tally tally(point);
   for (tally.trials = 0; tally.trials < 1000; ++tally.trials) tally.visibility.add(tally.trials < 900 ? 2 : never);
   const PointResult result = judged(point, tally);
   CHECK(result.t_visibility[0].t.value == 2.0);
@@ -178,9 +183,9 @@ TEST_CASE("a target is unreachable when too many reads are never fresh") {
 }
 
 TEST_CASE("with flows, t-visibility is the first listed time from which the target stays met") {
-  Point point = paper(R"("times": [3, 0, 1, 2], "targets": [0.9, 0.99])");
-  point.scenario.value_size = 1;
-  Tally tally(point.scenario);
+  Scenario point = paper(R"("times": [3, 0, 1, 2], "targets": [0.9, 0.99])");
+  point.value_size = 1;
+  Tally tally(point);
   tally.trials = 1000;
   tally.reads = {{1000, 50}, {1000, 500}, {1000, 10}, {1000, 200}};
   const PointResult result = judged(point, tally);

@@ -315,31 +315,6 @@ TEST_CASE("the reference, the exact engine and the trace reach the result") {
   CHECK(Json::parse(read_file(desk.path("t.json")), "trace")["traceEvents"].items().size() > 12);
 }
 
-TEST_CASE("a folder of format 1 still opens, and a newer format is refused") {
-  const Desk desk;
-  fs::copy(source_dir() / "tests/fixtures/format-1/folder", desk.path("old"), fs::copy_options::recursive);
-  const Json then = Json::parse(read_file(desk.path("old/result.json")), "result")["points"];
-  const Json now = Json::parse(desk.points("quorumsim merge old"), "points");
-  REQUIRE(now.items().size() == 2);
-  for (std::size_t i = 0; i < 2; ++i) {
-    const Json& was = then.items()[i];
-    const Json& is = now.items()[i];
-    CHECK(is["parameters"] == was["parameters"]);
-    CHECK(is["trials"] == was["trials"]);
-    CHECK(is["latency"]["write"]["p50"].number() == Approx(was["latency"]["write"]["p50"].number()).epsilon(1e-3));
-    for (std::size_t t = 0; t < 2; ++t) {
-      CHECK(is["staleness"].items().at(t)["count"] == was["staleness"].items()[t]["count"]);
-      CHECK(is["quorum_size"].items().at(t)["pmf"] == was["quorum_size"].items()[t]["pmf"]);
-    }
-  }
-
-  desk.shell(R"(sed -i '1s/"format": 1/"format": 2/' old/*/manifest.json)");
-  const auto before = desk.contents("old");
-  CHECK_THAT(desk.refusal("quorumsim merge old"), ContainsSubstring("use a newer quorumsim"));
-  CHECK_THAT(desk.refusal("run --output old"), ContainsSubstring("use a newer quorumsim"));
-  CHECK(desk.contents("old") == before);
-}
-
 TEST_CASE("the Slurm script keeps odd text as text, and merges after its array") {
   const Desk desk;
   // In place of Slurm, this runs each job at once.

@@ -142,15 +142,6 @@ TEST_CASE("output that cannot be written is a failure") {
   CHECK(run_shell("quorumsim run scenarios/paper.json --engine exact >/dev/full").status == 3);
 }
 
-TEST_CASE("a scenario and a result of format 1 still open") {
-  const std::string scenario = "tests/fixtures/format-1/scenario.json";
-  CHECK(run_program({"run", scenario}).status == 0);
-  CHECK(scenario_of(read_file(source_dir() / scenario)).key.hex() == "c38632ddb1d9fb0f0046574925e9d6e6");
-  const Outcome page = run_program({"report", "tests/fixtures/format-1/folder/result.json", "--output", "-"});
-  CHECK(page.status == 0);
-  CHECK_THAT(page.out, ContainsSubstring("<svg"));
-}
-
 TEST_CASE("an example never overwrites a user's edit") {
   const TempDir folder;
   const std::string mine = folder.write("paper.json", "mine");

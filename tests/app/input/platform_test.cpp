@@ -143,7 +143,7 @@ TEST_CASE("points of a sweep share a network unless it changes") {
 TEST_CASE("clients default to the replicas' hosts, with a warning") {
   const input::Study study =
       study_of(with_keys(3, std::string(two_sites) + R"(, "replicas": [{"host": "b"}, {"host": "a"}, {"host": "b"}])"));
-  CHECK(Json::parse(study.points[0].resolved, "")["clients"].dump() ==
+  CHECK(study.points[0].resolved.unpack()["clients"].dump() ==
         Json::parse(R"({"write":["b","a"],"read":["b","a"]})", "").dump());
   REQUIRE(study.notices.size() == 2);
   CHECK_THAT(study.notices[0], ContainsSubstring("clients.write is not given"));

@@ -14,7 +14,7 @@ std::string production_scenario(const std::string& keys) {
 const std::string workload_rates = R"("workload": {"write_rate": 1, "read_rate": 1, )";
 
 TEST_CASE("production keys are read, named as in use, and resolve to themselves") {
-  const Point point =
+  const input::Point point =
       study_of(
           production_scenario(R"("read_fanout": "quorum", "replica_selection": "NEAREST", "speculative_retry": "p99.9",
     "read_repair": "blocking", "hinted_handoff": true, "sloppy_quorum": {"spares": 2}, "timeouts": {"write": "1 s", "read": 5},
@@ -33,7 +33,7 @@ TEST_CASE("production keys are read, named as in use, and resolve to themselves"
   CHECK(production.hinted_handoff.value().window == 3 * 3600e3);
   CHECK(production.hinted_handoff.value().ack_timeout == 1000);
   CHECK(production.speculative_retry.value().quantile.value() == Approx(0.999));
-  CHECK((scenario_of(point.resolved).key == point.scenario.key));
+  CHECK((scenario_of(point.resolved.unpack().dump()).key == point.scenario.key));
 }
 
 TEST_CASE("production keys that are turned off are not in use") {

@@ -89,15 +89,15 @@ TEST_CASE("a bad scenario is refused with its file, line, key and cause") {
 }
 
 TEST_CASE("the resolved scenario has its defaults, and reads back as the same point") {
-  const Point point = study_of(with(R"("anti_entropy": {"interval": "1 s"})")).points.at(0);
-  CHECK(Json::parse(point.resolved, "") == Json::parse(R"({
+  const input::Point point = study_of(with(R"("anti_entropy": {"interval": "1 s"})")).points.at(0);
+  CHECK(point.resolved.unpack() == Json::parse(R"({
     "version": 1, "time_unit": "ms", "quorum": {"n": 3, "w": 1, "r": 1},
     "delays": {"write": {"type": "exponential", "rate": 1}, "ack": 0, "read": 0, "response": 0},
     "anti_entropy": {"mode": "push_pull", "interval": 1000, "delay": 0, "peers": "complete"}, "read_fanout": "all",
     "times": [0, 0.1, 0.2, 0.5, 1, 2, 5, 10], "targets": [0.9, 0.99, 0.999],
     "measure": ["staleness", "t_visibility", "latency"], "trials": 100000, "seed": 1})",
-                                                       ""));
-  CHECK(scenario_of(point.resolved).key == point.scenario.key);
+                                               ""));
+  CHECK(scenario_of(point.resolved.unpack().dump()).key == point.scenario.key);
 }
 
 TEST_CASE("the key follows what a scenario means, not how it is written") {
@@ -116,7 +116,7 @@ TEST_CASE("a sweep is a product, first path slowest, without the quorums that ca
   const input::Study study =
       study_of(with(R"("sweep": {"quorum.n": [1, 2], "quorum.w": {"from": 1, "to": 2, "count": 2}})"));
   REQUIRE(study.points.size() == 3);
-  CHECK(study.points[1].parameters == R"({"quorum.n": 2, "quorum.w": 1})");
+  CHECK(study.points[1].parameters.dump() == R"({"quorum.n": 2, "quorum.w": 1})");
   CHECK(study.points[2].scenario.quorum.w == 2);
   CHECK(study.notices ==
         std::vector<std::string>{"skipped 1 of 4 points, where quorum.w is above quorum.n (quorum.n=1, quorum.w=2)"});

@@ -8,7 +8,7 @@
 #include <sstream>
 
 #include "app/report/html/chart/scale.hpp"
-#include "app/report/html/run/exact_curves.hpp"
+#include "app/report/json/json.hpp"
 #include "app/report/shell.hpp"
 #include "app/report/trace.hpp"
 #include "sim/support/error.hpp"
@@ -21,6 +21,12 @@ using html::Axis;
 using html::Scale;
 
 Json parsed(const std::string& text) { return Json::parse(text, "result.json"); }
+
+Report render_report(const Json& document) {
+  return std::visit([](const auto& typed) { return render(typed); }, from_json(document));
+}
+
+std::string render_html(const Json& document) { return render_report(document).html; }
 
 /// The paper's model with W = R = 1, whose staleness is exp(−t) / 2. It has only the fields that every result has.
 Json paper_point() {
@@ -80,7 +86,7 @@ TrialTrace two_reads() {
 }
 
 Json with_stale_trial(Json result) {
-  result.set("stale_trial", to_json(two_reads())).set("point", 0);
+  result.set("stale_trial", head_of(Result{.stale_trial = StaleTrial{two_reads()}})["stale_trial"]);
   return result;
 }
 
@@ -162,32 +168,14 @@ TEST_CASE("a mark stands where the axes' labels say, and a count of 0 at its upp
   CHECK(number("count(//text[contains(., 'upper bound')])") == 1);
 }
 
-TEST_CASE("the exact curve is smooth only where solving again gives the result's own values") {
-  const std::vector<double> times{0, 1, 2, 3, 4, 5, 10};
-  html::CurveSolver solver(exact::Reference::corrected, times);
-  Json point = paper_point();
-  const html::ExactCurves curves = solver.curves_of(point);
-  REQUIRE(curves.corrected.size() == times.size());
-  for (const html::Datum& datum : curves.corrected) CHECK_THAT(datum.y, WithinRel(std::exp(-datum.x) / 2, 1e-9));
-  CHECK(curves.printed.empty());
-
-  SECTION("other values") { point.find("staleness")->items()[2].set("exact", 3e-5); }
-  SECTION("a scenario that cannot be read") { point.find("scenario")->set("key_of_a_later_release", 1); }
-  SECTION("a named file") { point.find("scenario")->set("platform", Json::object({{"file", "wan.xml"}})); }
-  const std::vector<html::Datum> listed = solver.curves_of(point).corrected;
-  REQUIRE(listed.size() == 3);
-  CHECK(listed[2].y == point["staleness"].items()[2]["exact"].number());
-}
-
-TEST_CASE("against the published theorem, both curves are drawn") {
-  Json point = paper_point();
-  point.find("scenario")->find("quorum")->set("r", 2);
-  point.set("staleness", Json::Array{Json::object({{"t", 0}, {"p", 0.133}, {"exact", 1.0 / 12}})});
-  const html::ExactCurves curves = html::CurveSolver(exact::Reference::published, {0, 1, 2}).curves_of(point);
-  REQUIRE(curves.printed.size() == 3);
-  REQUIRE(curves.corrected.size() == 3);
-  CHECK_THAT(curves.printed[0].y, WithinRel(1.0 / 12, 1e-9));
-  CHECK_THAT(curves.corrected[0].y, WithinRel(2.0 / 15, 1e-9));
+TEST_CASE("an exact curve joins the listed times, unless the result has a smooth one") {
+  Result result = std::get<Result>(from_json(result_of({paper_point()})));
+  const CurvesWanted wanted = curves_wanted(result);
+  REQUIRE(wanted.points == std::vector<std::size_t>{0});
+  const std::string listed = chart_of(render(result), "staleness");
+  CHECK_THAT(listed, ContainsSubstring(">exact<"));
+  for (const double t : wanted.times) result.curves[0].corrected[t] = std::exp(-t) / 2;
+  CHECK(chart_of(render(result), "staleness").size() > listed.size() + 4 * wanted.times.size());
 }
 
 TEST_CASE("doubts come before the first chart, and unknown values are explained") {

@@ -101,7 +101,7 @@ TEST_CASE("a log joins the adjacent ranges of a point") {
 TEST_CASE("whatever was stored before, a run gives the tally of one plain run") {
   const input::Study study = test::study_of(scenario(R"("times": [0, 1], "measure": ["staleness"])"));
   const Scenario& point = study.points[0].scenario;
-  const std::uint64_t block = block_size(Engine::sampler, point);
+  const std::uint64_t block = row_of(Engine::sampler).block_size(point);
   for (std::uint64_t seed = 0; seed < 6; ++seed) {
     CAPTURE(seed);
     Random random({}, seed);
@@ -117,10 +117,10 @@ TEST_CASE("whatever was stored before, a run gives the tally of one plain run") 
         tally = whole;
         return std::optional<std::uint64_t>();
       };
-      Progress progress(false);
+      Observer silent;
       measure({study.points, Engine::sampler, {{0, point.key, trials, block}}, keep, false, &stored, &log},
-              static_cast<unsigned>(1 + random.below(3)), progress);
-      REQUIRE(tally == simulate(Engine::sampler, point, trials));
+              static_cast<unsigned>(1 + random.below(3)), silent);
+      REQUIRE(tally == row_of(Engine::sampler).simulate(point, trials));
       if (std::filesystem::exists(path)) logs.push_back(path);
       REQUIRE(StoredWork(logs, origin).holds(point.key, trials, block));
     }
@@ -153,7 +153,7 @@ TEST_CASE("a folder refuses another engine or build, but can still be read") {
   const test::TempDir place;
   const input::Study study = test::study_of(scenario());
   Manifest older = Manifest::of(study, Engine::sampler);
-  older.build.sources = "older";
+  older.build.draws = "older";
   older.points[0].key = key;
   older.times[0] = {0.25};
   Folder(place.path()).admit(older, study);
@@ -161,9 +161,8 @@ TEST_CASE("a folder refuses another engine or build, but can still be read") {
   Folder folder(place.path());
   CHECK_THROWS_WITH(folder.admit(Manifest::of(study, Engine::sampler), study), ContainsSubstring("incompatible build"));
   CHECK_THROWS_WITH(folder.admit(Manifest::of(study, Engine::exact), study), ContainsSubstring("--engine sampler"));
-  const Scenario as_run = folder.study().points[0].scenario;
-  CHECK(as_run.key == key);
-  CHECK(as_run.times == std::vector{0.25});
+  CHECK(folder.manifest().points[0].key == key);
+  CHECK(folder.study().points[0].scenario.times == std::vector{0.25});
 }
 
 TEST_CASE("of two runs that both found a folder empty, the second is still checked") {
@@ -183,10 +182,13 @@ TEST_CASE("a manifest is read whole or not at all") {
     CAPTURE(at);
     std::string flipped = text;
     flipped[at] = static_cast<char>(flipped[at] ^ 1);
-    REQUIRE_FALSE(Manifest::decode(flipped, "manifest"));
+    if (flipped.starts_with(R"({"format": 3)")) {
+      CHECK_THROWS_WITH(Manifest::decode(flipped, "manifest"), ContainsSubstring("use a newer quorumsim"));
+    } else {
+      REQUIRE_FALSE(Manifest::decode(flipped, "manifest"));
+    }
     REQUIRE_FALSE(Manifest::decode(text.substr(0, at), "manifest"));
   }
-  CHECK_THROWS_WITH(Manifest::decode(R"({"format": 2})", "manifest"), ContainsSubstring("use a newer quorumsim"));
 }
 
 }  // namespace

@@ -20,15 +20,18 @@ Tally run_workload(const std::string& keys) {
 double fraction(std::uint64_t part, std::uint64_t whole) {
   return static_cast<double>(part) / static_cast<double>(whole);
 }
-double fraction(const SegmentSums& sums) { return fraction(sums.hits, sums.total); }
+double fraction(const Fraction& sums) { return fraction(sums.hits, sums.total); }
 
 TEST_CASE("lost messages fail writes and reads, which are counted apart from staleness") {
   const Tally tally = simulate(quorum(3, 3, 3) + unit_delays + R"("times": [0],
     "faults": {"loss": {"write": 0.1, "ack": 0.2, "read": 0.05, "response": 0.15}})",
                                10'000);
-  CHECK(plausible(tally.failed_writes, tally.writes, 1 - std::pow(0.9 * 0.8, 3)));
-  CHECK(tally.reads[0].failed + tally.reads[0].completed == tally.writes - tally.failed_writes);
-  CHECK(plausible(tally.reads[0].failed, tally.writes - tally.failed_writes, 1 - std::pow(0.95 * 0.85, 3)));
+  CHECK(plausible(tally.fractions["failed_writes"].hits, tally.fractions["failed_writes"].total,
+                  1 - std::pow(0.9 * 0.8, 3)));
+  CHECK(tally.reads[0].failed + tally.reads[0].completed ==
+        tally.fractions["failed_writes"].total - tally.fractions["failed_writes"].hits);
+  CHECK(plausible(tally.reads[0].failed, tally.fractions["failed_writes"].total - tally.fractions["failed_writes"].hits,
+                  1 - std::pow(0.95 * 0.85, 3)));
   CHECK(tally.reads[0].stale == 0);
 }
 
@@ -38,7 +41,7 @@ TEST_CASE("a timeout fails what is later, but not what ties with it") {
   const Tally tally = simulate(quorum(2, 1, 1) + R"("delays": {"write": {"type": "exponential", "mean": 1}},
                                                     "timeouts": {"write": 0.5})",
                                10'000);
-  CHECK(plausible(tally.failed_writes, tally.writes, std::exp(-1)));
+  CHECK(plausible(tally.fractions["failed_writes"].hits, tally.fractions["failed_writes"].total, std::exp(-1)));
 }
 
 TEST_CASE("a crashed replica misses the write, and is stale once it is back") {
@@ -60,10 +63,10 @@ TEST_CASE("a crash that loses data makes even a strict quorum stale") {
 TEST_CASE("random outages are in their steady state when the write begins") {
   const std::string outage = R"([{"uptime": {"type": "uniform", "min": 0, "max": 16}, "duration": 2}]})";
   const std::string keys = quorum(1, 1, 1) + R"("delays": {}, "times": [0], "faults": {)";
-  CHECK(plausible(simulate(keys + R"("crashes": )" + outage, 10'000).failed_writes, 10'000, 0.2));
+  CHECK(plausible(simulate(keys + R"("crashes": )" + outage, 10'000).fractions["failed_writes"].hits, 10'000, 0.2));
   // A fifth of the writes meet a pause, and a quarter of those wait over 1.5.
-  CHECK(
-      plausible(simulate(keys + R"("pauses": )" + outage, 10'000).write_latency.count_above(1.5), 10'000, 0.05, 1e-4));
+  CHECK(plausible(simulate(keys + R"("pauses": )" + outage, 10'000).durations["write_latency"].count_above(1.5), 10'000,
+                  0.05, 1e-4));
 }
 
 TEST_CASE("a pause holds messages until it ends") {
@@ -135,7 +138,7 @@ TEST_CASE("a trial's read gains nothing from its own repair") {
   const Tally tally = simulate(quorum(3, 1, 1) + R"("read_repair": "background", "times": [0, 1],
     "delays": {"write": {"type": "exponential", "mean": 1}, "read": {"type": "exponential", "mean": 1}})",
                                10'000);
-  CHECK(tally.writes == 20'000);
+  CHECK(tally.fractions["failed_writes"].total == 20'000);
   check_staleness(tally, {0.5, 0.5 * std::exp(-1)});
   CHECK(plausible(tally.visibility.count_above(2), 10'000, 0.5 * std::exp(-2), 1e-4));
 }
@@ -157,7 +160,8 @@ TEST_CASE("a retry at a percentile doubles the rate at which slow reads end") {
                                "read_fanout": "quorum", "speculative_retry": "50p")",
                20'000);
   // The error allows for the median being an estimate.
-  CHECK(plausible(tally.read_latency.count_above(std::log(2) + 0.5), tally.trials, 0.5 * std::exp(-1), 0.006));
+  CHECK(plausible(tally.durations["read_latency"].count_above(std::log(2) + 0.5), tally.trials, 0.5 * std::exp(-1),
+                  0.006));
 }
 
 TEST_CASE("datacenter levels count only the replies that they name") {
@@ -182,31 +186,32 @@ TEST_CASE("the reference workload matches") {
   const Scenario scenario = scenario_of(reference["scenario"].dump());
   const Tally tally = cluster::simulate(scenario, {0, scenario.trials});
   // Its standard error is about 0.0015, with the correlation between reads.
-  CHECK_THAT(fraction(tally.workload.stale), WithinAbs(reference["stale_fraction"].number(), 0.007));
-  CHECK_THAT(static_cast<double>(tally.workload.stale.total), WithinAbs(200'000, 2300));
-  CHECK(tally.workload.read_your_writes_violations == tally.workload.stale);
-  CHECK(tally.workload.monotonic_read_violations.hits > 0);
+  CHECK_THAT(fraction(tally.fractions["stale_fraction"]), WithinAbs(reference["stale_fraction"].number(), 0.007));
+  CHECK_THAT(static_cast<double>(tally.fractions["stale_fraction"].total), WithinAbs(200'000, 2300));
+  CHECK(tally.fractions["read_your_writes_violations"] == tally.fractions["stale_fraction"]);
+  CHECK(tally.fractions["monotonic_read_violations"].hits > 0);
 }
 
 TEST_CASE("a replica that lags by a constant is a Poisson number of versions behind") {
   const Tally tally = run_workload(quorum(2, 1, 1) + R"("delays": {}, "replicas": [{"delays": {"response": 1}},
     {"delays": {"write": 2}}], "workload": {"write_rate": 1, "read_rate": 1, "duration": 60000, "sessions": 4})");
-  const WorkloadTally& load = tally.workload;
-  CHECK_THAT(fraction(load.stale), WithinAbs(1 - std::exp(-2), 0.012));
-  CHECK_THAT(fraction(load.versions_behind.at(3), load.stale.total), WithinAbs(std::exp(-2) * 8 / 6, 0.012));
-  CHECK_THAT(fraction(load.read_your_writes_violations), WithinAbs(1 - std::exp(-0.5), 0.018));
+  CHECK_THAT(fraction(tally.fractions["stale_fraction"]), WithinAbs(1 - std::exp(-2), 0.012));
+  CHECK_THAT(fraction(tally.versions_behind.at(3), tally.fractions["stale_fraction"].total),
+             WithinAbs(std::exp(-2) * 8 / 6, 0.012));
+  CHECK_THAT(fraction(tally.fractions["read_your_writes_violations"]), WithinAbs(1 - std::exp(-0.5), 0.018));
   // The age is over 1 if a write began in the older half of the lag.
-  CHECK_THAT(fraction(load.age.count_above(1), load.stale.total), WithinAbs(1 - std::exp(-1), 0.015));
-  CHECK(load.monotonic_read_violations.hits == 0);
+  CHECK_THAT(fraction(tally.durations["age"].count_above(1), tally.fractions["stale_fraction"].total),
+             WithinAbs(1 - std::exp(-1), 0.015));
+  CHECK(tally.fractions["monotonic_read_violations"].hits == 0);
 }
 
 TEST_CASE("a replica that is cut off for good falls ever further behind") {
   const Scenario scenario =
       scenario_with(quorum(2, 1, 1) + R"("delays": {}, "workload": {"write_rate": 1, "read_rate": 0.1,
     "duration": 60000}, "faults": {"partitions": [{"replicas": 1, "clients": "read", "at": 0}]})");
-  const WorkloadTally load = cluster::simulate(scenario, {0, 1}).workload;
-  CHECK(load.versions_behind.size() == 1001);
-  CHECK(load.age.mean() == Approx(30'000).epsilon(0.04));
+  const Tally tally = cluster::simulate(scenario, {0, 1});
+  CHECK(tally.versions_behind.size() == 1001);
+  CHECK(tally.durations["age"].mean() == Approx(30'000).epsilon(0.04));
 }
 
 TEST_CASE("replicas with a service time queue as M/M/1 does, and shed what is too much") {
@@ -217,20 +222,21 @@ TEST_CASE("replicas with a service time queue as M/M/1 does, and shed what is to
                                     rate, limit));
   };
   const Tally half = loaded(0.25, 1000);
-  CHECK(half.read_latency.mean() == Approx(2).epsilon(0.1));
-  CHECK(half.failed_writes == 0);
+  CHECK(half.durations["read_latency"].mean() == Approx(2).epsilon(0.1));
+  CHECK(half.fractions["failed_writes"].hits == 0);
   const Tally twice = loaded(1, 20);
-  CHECK_THAT(fraction(twice.failed_writes, twice.writes), WithinAbs(0.5, 0.02));
-  CHECK(twice.write_latency.mean() == Approx(19).epsilon(0.05));
+  CHECK_THAT(fraction(twice.fractions["failed_writes"].hits, twice.fractions["failed_writes"].total),
+             WithinAbs(0.5, 0.02));
+  CHECK(twice.durations["write_latency"].mean() == Approx(19).epsilon(0.05));
 }
 
 TEST_CASE("a workload ends though no write can commit") {
   const Tally tally =
       run_workload(quorum(3, 3, 1) + random_delays + R"("faults": {"crashes": [{"replicas": 0, "at": -1}]},
     "anti_entropy": {"interval": 1}, "hinted_handoff": true, "workload": {"write_rate": 1, "read_rate": 1, "duration": 100})");
-  CHECK(tally.writes > 0);
-  CHECK(tally.failed_writes == tally.writes);
-  CHECK(tally.workload.stale.hits == 0);
+  CHECK(tally.fractions["failed_writes"].total > 0);
+  CHECK(tally.fractions["failed_writes"].hits == tally.fractions["failed_writes"].total);
+  CHECK(tally.fractions["stale_fraction"].hits == 0);
 }
 
 /// Faults and repairs, drawn from a seed.
@@ -280,13 +286,14 @@ TEST_CASE("under any faults, quorums that overlap by k are never stale") {
   keys += k > 1 ? R"("erasure_coding": {"k": 2}, )" : faults.either(R"("anti_entropy": {"interval": 2}, )");
   INFO("seed " << seed << ": " << keys);
   const Tally trials = simulate(keys + R"("times": [0, 3, 30])", 400);
-  const WorkloadTally load = run_workload(keys + short_workload).workload;
+  const Tally tally = run_workload(keys + short_workload);
   for (const ReadCounts& reads : trials.reads) {
     CHECK(reads.stale == 0);
-    CHECK(reads.completed + reads.failed == trials.writes - trials.failed_writes);
+    CHECK(reads.completed + reads.failed ==
+          trials.fractions["failed_writes"].total - trials.fractions["failed_writes"].hits);
   }
-  CHECK(load.stale.total > 0);
-  CHECK(load.stale.hits == 0);
+  CHECK(tally.fractions["stale_fraction"].total > 0);
+  CHECK(tally.fractions["stale_fraction"].hits == 0);
 }
 
 TEST_CASE("under any faults, majority reads with blocking repair never go back in time") {
@@ -295,11 +302,11 @@ TEST_CASE("under any faults, majority reads with blocking repair never go back i
     RandomFaults faults(seed);
     const std::string keys = quorum(faults.n, 1, faults.n / 2 + 1) + faults.keys(false) + short_workload;
     INFO("seed " << seed << ": " << keys);
-    const SegmentSums violations =
-        run_workload(keys + R"(, "read_repair": "blocking")").workload.monotonic_read_violations;
+    const Fraction violations =
+        run_workload(keys + R"(, "read_repair": "blocking")").fractions["monotonic_read_violations"];
     CHECK(violations.total > 0);
     CHECK(violations.hits == 0);
-    without_repair += run_workload(keys).workload.monotonic_read_violations.hits;
+    without_repair += run_workload(keys).fractions["monotonic_read_violations"].hits;
   }
   CHECK(without_repair > 0);
 }

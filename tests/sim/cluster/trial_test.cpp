@@ -38,7 +38,7 @@ TEST_CASE("every reference case of trials matches") {
     INFO(reference["name"].string());
     const Scenario scenario = scenario_of(reference["scenario"].dump());
     const Tally tally = cluster::simulate(scenario, {0, scenario.quorum.n > 10 ? 4000U : 30'000U});
-    CHECK(tally.visibility.count() == tally.writes - tally.failed_writes);
+    CHECK(tally.visibility.count() == tally.fractions["failed_writes"].total - tally.fractions["failed_writes"].hits);
     for (std::size_t i = 0; i < scenario.times.size(); ++i) {
       const ReadCounts& reads = tally.reads[i];
       INFO("t = " << scenario.times[i] << ": " << reads.stale << " of " << reads.completed);
@@ -49,7 +49,8 @@ TEST_CASE("every reference case of trials matches") {
       CHECK(tally.visibility.count_below(scenario.times[i]) <= reads.completed - reads.stale);
     }
     if (!reference["latency"].is_object()) continue;
-    for (const auto& [name, latency] : {std::pair{"write", &tally.write_latency}, {"read", &tally.read_latency}}) {
+    for (const auto& [name, latency] :
+         {std::pair{"write", &tally.durations["write_latency"]}, {"read", &tally.durations["read_latency"]}}) {
       CHECK(latency->count() == tally.trials);
       // The error allows for the reference's four digits and the bucket's width.
       CHECK(plausible(latency->count_above(reference["latency"][name]["p99"].number()), tally.trials, 0.01, 0.001));
@@ -91,10 +92,10 @@ TEST_CASE("the scale of time distorts nothing") {
     const Tally tally =
         simulate(three + exponential_delays(mean, shift) + fmt::format(R"("times": [0, {}])", mean), 30'000);
     check_staleness(tally, {0.5, 0.5 * std::exp(-1)});
-    CHECK(tally.read_latency.mean() == Approx(mean / 3).epsilon(0.03));
+    CHECK(tally.durations["read_latency"].mean() == Approx(mean / 3).epsilon(0.03));
   }
   const Tally late = simulate(three + exponential_delays(1e-7) + R"("times": [1e12])", 10'000);
-  CHECK(late.read_latency.mean() == Approx(1e-7 / 3).epsilon(0.05));
+  CHECK(late.durations["read_latency"].mean() == Approx(1e-7 / 3).epsilon(0.05));
 }
 
 TEST_CASE("a Pareto shape of 0.3 does not coarsen later trials") {
@@ -183,7 +184,9 @@ TEST_CASE("pull requests from long before the write are still in flight") {
 TEST_CASE("rounds that can change nothing are not played") {
   const std::string tiny = R"("anti_entropy": {"interval": 1e-9}, )";
   check_staleness(simulate(three + exponential_delays(1, 1e3) + tiny + R"("times": [0.001, 1e9])", 500), {0, 0});
-  CHECK(simulate(three + exponential_delays(1) + tiny + R"("faults": {"loss": {"ack": 1}})", 100).failed_writes == 100);
+  CHECK(simulate(three + exponential_delays(1) + tiny + R"("faults": {"loss": {"ack": 1}})", 100)
+            .fractions["failed_writes"]
+            .hits == 100);
 
   // Replica 2 has no peer. It stays stale if its write is lost and the other two are not both lost.
   const Tally apart = simulate(three + exponential_delays(1) + R"("faults": {"loss": {"write": 0.5}}, "times": [1e9],
@@ -204,9 +207,9 @@ TEST_CASE("flows share a link") {
                                              "0-3 write: writer to replica 2", "0-3 committed", "3-6 fresh"});
   // Neither another trial nor another time's read slows them.
   const Tally tally = simulate(keys, 300);
-  CHECK(tally.writes == 600);
-  CHECK(tally.write_latency.at_rank(600).value == Approx(3));
-  CHECK(tally.read_latency.at_rank(600).value == Approx(3));
+  CHECK(tally.fractions["failed_writes"].total == 600);
+  CHECK(tally.durations["write_latency"].at_rank(600).value == Approx(3));
+  CHECK(tally.durations["read_latency"].at_rank(600).value == Approx(3));
   check_staleness(tally, {0, 0});
 }
 
@@ -229,7 +232,7 @@ TEST_CASE("a flow ties with a timeout, or with a response that is no flow, howev
   const Tally timed = simulate(thin_links(0) + on_thin_links + R"("quorum": {"n": 3, "w": 3, "r": 3}, "times": [0],
     "delays": {"write": 0.1, "read": 0.7}, "timeouts": {"write": 3.1, "read": 3.7})",
                                1000);
-  CHECK(timed.failed_writes == 0);
+  CHECK(timed.fractions["failed_writes"].hits == 0);
   CHECK(timed.reads[0].failed == 0);
   // The stale replica is on the client's own host.
   check_staleness(simulate(thin_links(0) + R"("quorum": {"n": 2, "w": 1, "r": 1}, "delays": {}, "times": [0],

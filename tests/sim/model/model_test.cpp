@@ -145,7 +145,12 @@ TEST_CASE("tallies merge in any order, and read back from their encoding") {
     part.trials = std::uint64_t{3} << 31;
     part.reads = {{random.below(99), random.below(9), random.below(9)}};
     part.quorum_size = {random.below(9), 2};
-    part.workload.stale.add_segment(random.below(9), 10);
+    for (const figures::Figure& figure : figures::fractions) {
+      part.fractions[figure] = {random.below(9), 10};
+      part.fractions[figure].end_segment({});
+    }
+    for (const figures::Figure& figure : figures::durations) part.durations[figure].add(random.exponential());
+    part.versions_behind = {1, random.below(9)};
     for (int i = 0; i < 100; ++i) part.visibility.add(random.exponential());
   }
   Tally forward;
@@ -164,4 +169,23 @@ TEST_CASE("tallies merge in any order, and read back from their encoding") {
   const std::string bytes = writer.take();
   ByteReader reader(bytes);
   CHECK(Tally::read(reader) == forward);
+}
+
+TEST_CASE("a stored tally may have figures that this build lacks, and lack those that it has") {
+  const std::string age = [] {
+    Histogram histogram;
+    histogram.add(3);
+    ByteWriter writer;
+    histogram.write(writer);
+    return writer.take();
+  }();
+  ByteWriter writer;
+  writer.text("of_a_later_release").text("\xff\xff").text("age").text(age).text("trials").text("\x07").text("");
+  const std::string bytes = writer.take();
+  ByteReader reader(bytes);
+  Tally expected;
+  expected.trials = 7;
+  expected.durations["age"].add(3);
+  CHECK(Tally::read(reader) == expected);
+  CHECK(reader.done());
 }

@@ -67,7 +67,8 @@ void check_reference(const Json& reference) {
     CHECK(plausible(tally.reads[i].stale, tally.reads[i].completed, reference["staleness"].items()[i].number(),
                     reference["error"].items()[i].number()));
   }
-  for (const Histogram* histogram : {&tally.visibility, &tally.write_latency, &tally.read_latency}) {
+  for (const Histogram* histogram :
+       {&tally.visibility, &tally.durations["write_latency"], &tally.durations["read_latency"]}) {
     CHECK(histogram->count() == 5'000'000);
   }
   if (const Json* visibility = reference.find("t_visibility")) {
@@ -75,8 +76,8 @@ void check_reference(const Json& reference) {
   }
   if (const Json* latency = reference.find("latency")) {
     for (const auto& [name, level] : {std::pair{"p50", 0.5}, {"p99", 0.99}, {"p999", 0.999}}) {
-      check_quantile(tally.write_latency, level, (*latency)["write"][name].number());
-      check_quantile(tally.read_latency, level, (*latency)["read"][name].number());
+      check_quantile(tally.durations["write_latency"], level, (*latency)["write"][name].number());
+      check_quantile(tally.durations["read_latency"], level, (*latency)["read"][name].number());
     }
   }
 }
@@ -121,7 +122,7 @@ TEST_CASE("A shift of the write changes nothing but the write's latency") {
     const Tally tally = run(shifted, 200'000);
     CHECK(tally.reads == expected.reads);
     CHECK(tally.visibility == expected.visibility);
-    CHECK_THAT(tally.write_latency.mean(), WithinRel(shift, 1e-3));
+    CHECK_THAT(tally.durations["write_latency"].mean(), WithinRel(shift, 1e-3));
   }
 }
 
@@ -233,8 +234,8 @@ void add_plain_trial(const Scenario& scenario, Random& random, Tally& tally) {
                    [](const Reply& a, const Reply& b) { return a.received < b.received; });
 
   const double commit = acks[scenario.quorum.w - 1];
-  tally.write_latency.add(commit);
-  tally.read_latency.add((taken - 1)->received);
+  tally.durations["write_latency"].add(commit);
+  tally.durations["read_latency"].add((taken - 1)->received);
   for (std::size_t time = 0; time < scenario.times.size(); ++time) {
     const double start = commit + scenario.times[time];
     std::size_t fresh = 0;
@@ -312,8 +313,8 @@ TEST_CASE("Random scenarios agree with a plain simulation") {
     }
     for (std::size_t i = 0; i < plain.quorum_size.size(); ++i) CHECK(alike(tally.quorum_size[i], plain.quorum_size[i]));
     for (const double x : {0.5, 2.0, 4.0, 8.0, 16.0}) {
-      CHECK(alike(tally.write_latency.count_above(x), plain.write_latency.count_above(x)));
-      CHECK(alike(tally.read_latency.count_above(x), plain.read_latency.count_above(x)));
+      CHECK(alike(tally.durations["write_latency"].count_above(x), plain.durations["write_latency"].count_above(x)));
+      CHECK(alike(tally.durations["read_latency"].count_above(x), plain.durations["read_latency"].count_above(x)));
     }
   }
 }
@@ -327,9 +328,9 @@ TEST_CASE("A tally is the same on every target, however its trials are divided")
     const std::uint64_t rest = 1 + random.below(block);
     const Tally whole = run(scenario, block + rest);
     CHECK(whole.trials == block + rest);
-    CHECK(whole.writes == block + rest);
+    CHECK(whole.fractions["failed_writes"].total == block + rest);
     CHECK(whole.visibility.count() == block + rest);
-    CHECK(whole.read_latency.count() == block + rest);
+    CHECK(whole.durations["read_latency"].count() == block + rest);
     for (const Target target : available_targets()) {
       CAPTURE(target);
       Tally parts = simulate(scenario, {block, rest}, target);
@@ -340,21 +341,18 @@ TEST_CASE("A tally is the same on every target, however its trials are divided")
 }
 
 TEST_CASE("The sampler refuses what needs an event queue, by its key") {
-  const Scenario plain = paper(3, 1, 2, R"("erasure_coding": {"k": 2}, "read_fanout": "quorum")");
-  CHECK_NOTHROW(require_supported(plain));
-
-  Scenario scenario = plain;
-  scenario.anti_entropy.emplace();
-  CHECK_THROWS_WITH(require_supported(scenario), "the sampler cannot model anti_entropy");
-  scenario = plain;
-  scenario.value_size = 100;
-  CHECK_THROWS_WITH(require_supported(scenario), "the sampler cannot model value_size");
-  scenario = plain;
-  scenario.production.faults.loss.write = 0.1;
-  CHECK_THROWS_AS(require_supported(scenario), Unsupported);
-  scenario = plain;
-  scenario.quorum.read_level = Level::local_one;
-  CHECK_THROWS_WITH(require_supported(scenario), "the sampler cannot model a datacenter level in quorum.r");
+  const auto refusal = [](const std::string& keys) {
+    const auto found = obstacle(paper(2, 1, 2, keys));
+    return found ? found->key() + ": " + found->what() : "none";
+  };
+  CHECK(refusal(R"("erasure_coding": {"k": 2}, "read_fanout": "quorum", "faults": {}, "hinted_handoff": false)") ==
+        "none");
+  CHECK(refusal(R"("anti_entropy": {"interval": 1})") == "anti_entropy: the sampler cannot model anti_entropy");
+  CHECK(refusal(R"("faults": {"loss": {"ack": 0.1}})") == "faults.loss.ack: the sampler cannot model faults.loss.ack");
+  CHECK(refusal(R"("platform": {"sites": ["a"], "latency": [[1]], "bandwidth": 1}, "value_size": 1,
+                   "replicas": [{"host": "a"}, {"host": "a"}])") == "value_size: the sampler cannot model value_size");
+  CHECK(refusal(R"("replicas": [{"datacenter": 1}, {"datacenter": 2}], "sweep": {"quorum.r": ["each_quorum"]})") ==
+        "quorum.r: the sampler cannot model a datacenter level in quorum.r");
 }
 
 }  // namespace

@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "app/report/headline.hpp"
-#include "app/report/html/document.hpp"
 #include "app/report/html/run/run.hpp"
 #include "app/report/layout.hpp"
 
@@ -15,16 +14,15 @@ namespace {
 
 /// One point's latencies and t-visibility, side by side at each percentile.
 Plot percentile_plot(const Run& run) {
-  const Json& point = run.points[0];
+  const PointResult& point = run.points[0];
   const std::array<std::string, 3> names{"write latency", "read latency", "t-visibility"};
   std::map<double, std::array<Reading, 3>> by_level;
-  for (const auto& [level, key] : {std::pair{0.5, "p50"}, {0.99, "p99"}, {0.999, "p999"}}) {
-    if (point["latency"]["read"].is_null() && point["latency"]["write"].is_null()) break;
-    by_level[level] = {read_latency(point["latency"]["write"], key), read_latency(point["latency"]["read"], key)};
+  for (const Statistic& percentile : latency_percentiles) {
+    if (!point.durations["read_latency"] && !point.durations["write_latency"]) break;
+    by_level[percentile.probability] = {read_duration(point, "write_latency", percentile.figure),
+                                        read_duration(point, "read_latency", percentile.figure)};
   }
-  for (const Json& entry : items_of(point["t_visibility"])) {
-    by_level[entry["target"].number()][2] = read_estimate(entry, "t", point);
-  }
+  for (const Visibility& at : point.t_visibility) by_level[at.target][2] = read_estimate(at.t, point, at.note);
 
   Plot plot{"", {"Percentile", Axis::Kind::category}, {fmt::format("Time ({})", run.unit)}};
   for (const auto& entry : by_level) plot.x.categories.push_back(percent(entry.first));
@@ -53,22 +51,22 @@ Plot percentile_plot(const Run& run) {
 }
 
 /// Each point's p99 latency of one `side` against its t-visibility. The featured points keep their styles.
-void add_trade_off(Page& page, const Run& run, const std::string& side) {
-  Plot plot{run.titled(fmt::format("What freshness costs a {}", side)),
+void add_trade_off(Page& page, const Run& run, const Side& side) {
+  Plot plot{run.titled(fmt::format("What freshness costs a {}", side.name)),
             run.visibility->axis,
-            {fmt::format("p99 {} latency ({})", side, run.unit), Axis::Kind::automatic}};
+            {fmt::format("p99 {} latency ({})", side.name, run.unit), Axis::Kind::automatic}};
   plot.series.push_back({.style = {"#a9b2bc", Shape::circle}, .max_marks = 1000, .is_cloud = true, .radius = 2.5});
   std::size_t missing = 0;
-  for (const Json& point : run.points) {
+  for (const PointResult& point : run.points) {
     const Reading wait = run.visibility->read(point);
-    const Reading latency = read_latency(point["latency"][side], "p99");
+    const Reading latency = read_duration(point, side.latency);
     if (!wait.value || !latency.value) {
       ++missing;
       continue;
     }
     const std::string name = run.label(point);
     const Datum datum = latency.at(*wait.value, fmt::format("{}\nt-visibility {} {}, {} {} {}", name, wait.brief(),
-                                                            run.unit, side, latency.brief(), run.unit));
+                                                            run.unit, side.name, latency.brief(), run.unit));
     const auto featured = std::find(run.featured.begin(), run.featured.end(), &point);
     if (featured == run.featured.end()) {
       plot.series[0].data.push_back(datum);
@@ -83,22 +81,21 @@ void add_trade_off(Page& page, const Run& run, const std::string& side) {
   if (missing > 0)
     plot.legend.push_back({fmt::format("Left out, since a figure is unknown: {}.", counted(missing, "point"))});
   if (missing == run.points.size()) return;
-  page.figure(side + "-latency-against-t-visibility", draw(plot),
-              fmt::format("Points toward the lower left have quick {}s and are soon fresh.", side));
+  page.figure(fmt::format("{}-latency-against-t-visibility", side.name), draw(plot),
+              fmt::format("Points toward the lower left have quick {}s and are soon fresh.", side.name));
 }
 
 Table latency_table(const Run& run) {
   Table table{{"<Point", "<Operation"}};
-  for (const NamedFigure& named : latency_figures)
-    table.headings.push_back(fmt::format("{} ({})", named.name, run.unit));
-  for (const Json* point : run.featured) {
+  for (const Statistic& statistic : statistics)
+    table.headings.push_back(fmt::format("{} ({})", statistic.name, run.unit));
+  for (const PointResult* point : run.featured) {
     Markup name = run.points.size() == 1 ? "" : point_label(*point);
-    for (const char* side : {"write", "read"}) {
-      const Json& summary = (*point)["latency"][side];
-      if (summary.is_null()) continue;
-      table.rows.push_back({std::exchange(name, {}), side});
-      for (const NamedFigure& named : latency_figures)
-        table.rows.back().push_back(read_latency(summary, named.key).cell());
+    for (const Side& side : sides) {
+      if (!point->durations[side.latency]) continue;
+      table.rows.push_back({std::exchange(name, {}), side.name});
+      for (const Statistic& statistic : statistics)
+        table.rows.back().push_back(read_duration(*point, side.latency, statistic.figure).cell());
     }
   }
   return table;
@@ -120,7 +117,7 @@ void add_latency(Page& page, const Run& run) {
     if (run.visibility) caption += "t-visibility is the wait, after a commit, until that share of reads is fresh.";
     if (!plot.series.empty()) page.figure(has_latency ? "latency" : "t-visibility", draw(plot), caption);
   } else if (run.visibility) {
-    for (const char* side : {"write", "read"}) add_trade_off(page, run, side);
+    for (const Side& side : sides) add_trade_off(page, run, side);
   }
   if (!run.visibility) page.paragraph(run.selection());
   if (run.points.size() == 1 || !run.visibility) page.table(table);

@@ -4,12 +4,11 @@
 #include <set>
 
 #include "app/report/headline.hpp"
-#include "app/report/html/document.hpp"
-#include "app/report/html/pages.hpp"
 #include "app/report/html/run/run.hpp"
 #include "app/report/layout.hpp"
 
-namespace quorumsim::report::html {
+namespace quorumsim::report {
+namespace html {
 namespace {
 
 struct Answer {
@@ -19,7 +18,7 @@ struct Answer {
 };
 
 Answer answer_of_point(const Run& run) {
-  const bool overlaps = run.points[0]["check"]["method"] == "quorum_overlap";
+  const bool overlaps = run.points[0].check.method == "quorum_overlap";
   return {headline(run.points[0], run.unit),
           overlaps ? "Every read quorum overlaps every write quorum, so no read can be stale." : ""};
 }
@@ -29,15 +28,15 @@ Answer answer_of_sweep(const Run& run) {
   const std::string all = counted(run.points.size(), "point");
   if (run.metrics.empty()) return {fmt::format("None of the {} has a figure to compare.", all)};
   const Metric& metric = run.metrics[0];
-  std::vector<std::pair<double, const Json*>> known;
-  for (const Json& point : run.points) {
+  std::vector<std::pair<double, const PointResult*>> known;
+  for (const PointResult& point : run.points) {
     if (const auto value = metric.read(point).value) known.emplace_back(*value, &point);
   }
   if (known.empty()) return {fmt::format("At all {}, {} is unknown.", all, metric.phrase)};
   const auto by_value = [](const auto& a, const auto& b) { return a.first < b.first; };
   const auto least = *std::min_element(known.begin(), known.end(), by_value);
   const auto most = *std::max_element(known.begin(), known.end(), by_value);
-  const auto stated = [&](const Json& point) {
+  const auto stated = [&](const PointResult& point) {
     const Reading reading = metric.read(point);
     if (reading.is_upper_bound) return "below " + significant(*reading.high, 2);
     return metric.unit.empty() ? reading.brief() : reading.brief() + " " + metric.unit;
@@ -60,11 +59,10 @@ std::vector<Markup> facts_of(const Run& run) {
   std::set<std::string> engines;
   std::set<std::uint64_t> trials;
   std::size_t agreeing = 0;
-  for (const Json& point : run.points) {
-    if (!point["engine"].is_null()) engines.insert(point["engine"].string());
-    const bool has_trials = is_simulated(point) && point["workload"].is_null() && !point["trials"].is_null();
-    if (has_trials) trials.insert(point["trials"].integer());
-    agreeing += text_of(point["check"]["verdict"]) == "agrees" ? 1 : 0;
+  for (const PointResult& point : run.points) {
+    if (point.engine) engines.emplace(point.engine_name());
+    if (point.trials && !point.workload) trials.insert(*point.trials);
+    agreeing += point.check.verdict == Verdict::agrees ? 1 : 0;
   }
   std::vector<Markup> facts;
   if (!run.quorum.empty()) facts.push_back(badge(run.quorum, Tone::neutral));
@@ -87,26 +85,27 @@ std::vector<Markup> facts_of(const Run& run) {
 void add_alerts(Page& page, const Run& run) {
   std::vector<Markup> wrong;
   std::vector<Markup> failing;
-  for (const Json& point : run.points) {
-    if (disagrees(point)) {
-      wrong.push_back(markup("<b>{}</b>: {}", point_label(point), text_of(point["check"]["worst"], "disagrees")));
+  for (const PointResult& point : run.points) {
+    if (point.disagrees()) {
+      wrong.push_back(markup("<b>{}</b>: {}", point_label(point), or_else(point.check.worst, "disagrees")));
     }
     std::string failures;
-    for (const char* side : {"write", "read"}) {
-      const double fraction = point["failed"][side].optional_number().value_or(0);
+    for (const Side& side : sides) {
+      const double fraction = point.failed(side);
       if (fraction == 0) continue;
-      failures += fmt::format("{}{}% of {}s", failures.empty() ? "" : " and ", significant(100 * fraction, 3), side);
+      failures +=
+          fmt::format("{}{}% of {}s", failures.empty() ? "" : " and ", significant(100 * fraction, 3), side.name);
     }
     if (!failures.empty()) failing.push_back(markup("<b>{}</b>: {} failed", point_label(point), failures));
   }
   if (!wrong.empty()) {
-    const bool published = text_of(run.document["reference"]) == "published";
+    const bool published = run.result.reference == exact::Reference::published;
     page.alert(Tone::bad,
                fmt::format("This result disagrees with {} at {}.",
                            published ? "Theorem 2 as printed" : "the exact values", counted(wrong.size(), "point")),
                wrong);
   }
-  if (run.document["partial"] == Json(true)) {
+  if (run.result.partial) {
     page.alert(Tone::warning,
                "This result is partial: some work is missing, so points have fewer trials than they ask for.", {});
   }
@@ -115,17 +114,19 @@ void add_alerts(Page& page, const Run& run) {
 }
 
 }  // namespace
+}  // namespace html
 
-Page run_page(const Json& document) {
-  const Run run(document);
+Report render(const Result& result) {
+  using namespace html;
+  const Run run(result);
   const bool single = run.points.size() == 1;
   const Answer answer = single ? answer_of_point(run) : answer_of_sweep(run);
-  Page page(text_of(document["name"], run.titled("Stale reads")), answer.sentence);
+  Page page(or_else(result.name, run.titled("Stale reads")), answer.sentence);
   page.paragraph(answer.detail);
-  page.paragraph(text_of(document["description"]));
+  page.paragraph(result.description);
   page.badges(facts_of(run));
   add_alerts(page, run);
-  add_notices(page, document);
+  page.notices(result);
 
   // Of a large sweep, the few featured points are only examples, so the whole comes first.
   const bool is_large = run.featured.size() < run.points.size();
@@ -139,10 +140,10 @@ Page run_page(const Json& document) {
   add_figures(page, run);
   add_checks(page, run);
 
-  add_provenance(page, document);
-  page.code(run.points[0]["scenario"].pretty(), single ? "The scenario, with its defaults filled in"
-                                                       : "The scenario of the first point, with its defaults");
-  return page;
+  page.provenance(result);
+  page.code(run.points[0].scenario.unpack().pretty(), single ? "The scenario, with its defaults filled in"
+                                                             : "The scenario of the first point, with its defaults");
+  return page.finish();
 }
 
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "app/report/headline.hpp"
-#include "app/report/html/document.hpp"
 #include "app/report/html/run/run.hpp"
 #include "app/report/layout.hpp"
 
@@ -12,34 +11,27 @@ namespace quorumsim::report::html {
 namespace {
 
 /// The entries of a list that a chart shows, each with its name.
-using Distributions = std::vector<std::pair<std::string, const Json*>>;
+using Distributions = std::vector<std::pair<std::string, const SizeDistribution*>>;
 
 constexpr std::size_t most_shown = 4;
 
-/// A few of the entries, with means as evenly spread as can be.
-std::vector<const Json*> a_few(const std::vector<const Json*>& all) {
+/// A few of the entries, in the order of `key`, with the means of their `sizes` as evenly spread as can be.
+template <class Entry, class Key, class Sizes>
+std::vector<Entry> a_few(std::vector<Entry> all, Key key, Sizes sizes) {
+  std::ranges::stable_sort(all, {}, key);
   if (all.size() <= most_shown) return all;
-  std::vector<double> means;
-  means.reserve(all.size());
-  for (const Json* entry : all) means.push_back(mean_of((*entry)["pmf"]));
-  std::vector<const Json*> few;
+  const auto mean = [&](const Entry& entry) { return mean_of(std::invoke(sizes, entry).pmf); };
+  std::vector<Entry> few;
+  auto last = all.end();
   for (std::size_t i = 0; i < most_shown; ++i) {
     // Short of the last, where as a rule every replica is fresh.
-    const double wanted = std::lerp(means.front(), means.back(), 0.9 * static_cast<double>(i) / (most_shown - 1));
-    const auto nearest = std::min_element(
-        means.begin(), means.end(), [&](double a, double b) { return std::abs(a - wanted) < std::abs(b - wanted); });
-    const Json* entry = all[static_cast<std::size_t>(nearest - means.begin())];
-    if (few.empty() || few.back() != entry) few.push_back(entry);
+    const double wanted =
+        std::lerp(mean(all.front()), mean(all.back()), 0.9 * static_cast<double>(i) / (most_shown - 1));
+    const auto nearest =
+        std::ranges::min_element(all, {}, [&](const Entry& entry) { return std::abs(mean(entry) - wanted); });
+    if (std::exchange(last, nearest) != nearest) few.push_back(*nearest);
   }
   return few;
-}
-
-std::vector<const Json*> sorted_by(const Json& list, std::string_view key) {
-  std::vector<const Json*> entries;
-  for (const Json& entry : items_of(list)) entries.push_back(&entry);
-  std::stable_sort(entries.begin(), entries.end(),
-                   [&](const Json* a, const Json* b) { return (*a)[key].number() < (*b)[key].number(); });
-  return entries;
 }
 
 /// Drops the ends that lie along 0, which would hide one another and squeeze the rest.
@@ -57,19 +49,18 @@ Markup draw_distributions(const std::string& title, const Distributions& distrib
   bool has_exact = false;
   for (std::size_t i = 0; i < distributions.size(); ++i) {
     const auto& [name, entry] = distributions[i];
-    const Json::Array& pmf = items_of((*entry)["pmf"]);
-    const Json::Array exact = simulated ? items_of((*entry)["exact"]) : Json::Array();
+    const std::vector<double>& pmf = entry->pmf;
+    const std::vector<double> exact = simulated ? entry->exact : std::vector<double>();
     as_bars = std::max(pmf.size(), exact.size()) <= 11;
     has_exact = has_exact || !exact.empty();
 
     const std::string_view colour = nth_style(i).colour;
     Series measured{as_bars ? Style{colour, Shape::bar} : nth_style(i, exact.empty() ? Stroke::thin : Stroke::none)};
     Series reference{as_bars ? Style{ink, Shape::tick} : Style{colour, Shape::none, Stroke::solid}};
-    for (std::size_t s = 0; s < exact.size(); ++s)
-      reference.data.push_back({static_cast<double>(s), exact[s].number()});
+    for (std::size_t s = 0; s < exact.size(); ++s) reference.data.push_back({static_cast<double>(s), exact[s]});
     for (std::size_t s = 0; s < pmf.size(); ++s) {
-      Reading reading{pmf[s].number()};
-      if (s < exact.size()) reading.exact = exact[s].number();
+      Reading reading{{pmf[s]}};
+      if (s < exact.size()) reading.exact = exact[s];
       measured.data.push_back(
           reading.at(static_cast<double>(s), fmt::format("{}\n{} fresh: {}", name, s, reading.full())));
     }
@@ -88,41 +79,40 @@ Markup draw_distributions(const std::string& title, const Distributions& distrib
   return draw(plot);
 }
 
-std::string time_name(const Json& entry, const Run& run) {
-  return fmt::format("t = {} {}", significant(entry["t"].number()), run.unit);
+std::string time_name(const QuorumSize& entry, const Run& run) {
+  return fmt::format("t = {} {}", significant(entry.t), run.unit);
 }
 
-void add_distributions(Page& page, const Run& run, const Json& point, const std::string& suffix) {
-  const std::vector<const Json*> all = sorted_by(point["quorum_size"], "t");
-  const std::vector<const Json*> times = a_few(all);
+void add_distributions(Page& page, const Run& run, const PointResult& point, const std::string& suffix) {
+  const std::vector<QuorumSize>& all = point.quorum_size;
+  const std::vector<QuorumSize> times = a_few(all, &QuorumSize::t, &QuorumSize::at_start);
   Distributions at_start;
-  for (const Json* entry : times) at_start.emplace_back(time_name(*entry, run), entry);
+  for (const QuorumSize& entry : times) at_start.emplace_back(time_name(entry, run), &entry.at_start);
   page.figure(
       "quorum-size" + suffix,
-      draw_distributions("Fresh replicas as the read starts: " + point_label(point), at_start, is_simulated(point)),
+      draw_distributions("Fresh replicas as the read starts: " + point_label(point), at_start, point.is_simulated()),
       "How many replicas hold the new version, t after the commit." +
           (times.size() < all.size() ? fmt::format(" Showing {} of the {} times.", times.size(), all.size()) : ""));
 
-  const Json& entry = *times[times.size() > 1 && (*times[0])["t"].number() == 0 ? 1 : 0];
+  const QuorumSize& entry = times[times.size() > 1 && times[0].t == 0 ? 1 : 0];
+  const std::vector<SizeDistribution> responses = a_few(entry.at_response, &SizeDistribution::j, std::identity());
   Distributions at_response;
-  for (const Json* response : a_few(sorted_by(entry["at_response"], "j"))) {
-    at_response.emplace_back(fmt::format("responder {}", (*response)["j"].integer()), response);
-  }
+  for (const SizeDistribution& sizes : responses)
+    at_response.emplace_back(fmt::format("responder {}", sizes.j), &sizes);
   if (at_response.empty()) return;
   page.figure("quorum-size-at-response" + suffix,
               draw_distributions(fmt::format("Fresh replicas as the read is answered, {}: {}", time_name(entry, run),
                                              point_label(point)),
-                                 at_response, is_simulated(point)),
+                                 at_response, point.is_simulated()),
               "The same count at the moment that each responder, in the order that the client hears them, answers.");
 }
 
 }  // namespace
 
 void add_quorum_size(Page& page, const Run& run) {
-  std::vector<const Json*> points;
-  for (const Json* point : run.featured) {
-    const Json::Array& sizes = items_of((*point)["quorum_size"]);
-    if (!sizes.empty() && !items_of(sizes[0]["pmf"]).empty()) points.push_back(point);
+  std::vector<const PointResult*> points;
+  for (const PointResult* point : run.featured) {
+    if (!point->quorum_size.empty() && !point->quorum_size[0].at_start.pmf.empty()) points.push_back(point);
   }
   if (points.empty()) return;
   points.resize(std::min(points.size(), most_shown));
@@ -130,9 +120,8 @@ void add_quorum_size(Page& page, const Run& run) {
   if (points.size() < run.points.size()) {
     page.paragraph(fmt::format("Showing {} of the {}.", points.size(), counted(run.points.size(), "point")));
   }
-  for (const Json* point : points) {
-    add_distributions(page, run, *point,
-                      run.points.size() == 1 ? "" : fmt::format("-{}", point - run.points.data() + 1));
+  for (const PointResult* point : points) {
+    add_distributions(page, run, *point, run.points.size() == 1 ? "" : fmt::format("-{}", run.index_of(*point) + 1));
   }
 }
 

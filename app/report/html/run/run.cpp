@@ -7,26 +7,24 @@
 #include <set>
 
 #include "app/report/headline.hpp"
-#include "app/report/html/document.hpp"
 #include "app/report/layout.hpp"
 
 namespace quorumsim::report::html {
 namespace {
 
-/// The entry of `list` with the smallest "t", or null.
-const Json& earliest(const Json& list) {
-  static const Json none;
-  const Json::Array& items = items_of(list);
-  const auto found = std::min_element(items.begin(), items.end(),
-                                      [](const Json& a, const Json& b) { return a["t"].number() < b["t"].number(); });
-  return found == items.end() ? none : *found;
+/// The entry of `list` with the smallest t, or an empty one.
+template <class Entry>
+const Entry& earliest(const std::vector<Entry>& list) {
+  static const Entry none;
+  return list.empty() ? none : *std::ranges::min_element(list, {}, &Entry::t);
 }
 
 /// "at t = 0 ms", for the earliest entry of each point's list; nothing if no point has any.
-std::optional<std::string> earliest_time(const Run& run, std::string_view list) {
+template <class Entry>
+std::optional<std::string> earliest_time(const Run& run, std::vector<Entry> PointResult::*list) {
   std::set<double> times;
-  for (const Json& point : run.points) {
-    if (const Json& entry = earliest(point[list]); !entry.is_null()) times.insert(entry["t"].number());
+  for (const PointResult& point : run.points) {
+    if (!(point.*list).empty()) times.insert(earliest(point.*list).t);
   }
   if (times.empty()) return {};
   return times.size() == 1 ? fmt::format("at t = {} {}", significant(*times.begin()), run.unit) : "at the first time";
@@ -36,10 +34,8 @@ std::optional<std::string> earliest_time(const Run& run, std::string_view list) 
 std::optional<Metric> visibility_metric(const Run& run) {
   std::map<double, std::size_t> known;
   std::size_t most = 0;
-  for (const Json& point : run.points) {
-    for (const Json& entry : items_of(point["t_visibility"])) {
-      most = std::max(most, known[entry["target"].number()] += entry["t"].is_null() ? 0 : 1);
-    }
+  for (const PointResult& point : run.points) {
+    for (const Visibility& at : point.t_visibility) most = std::max(most, known[at.target] += at.t.value ? 1 : 0);
   }
   if (most == 0) return {};
   double target = 0;
@@ -50,29 +46,29 @@ std::optional<Metric> visibility_metric(const Run& run) {
                 fmt::format("the wait until {} of reads are fresh", percent(target)),
                 {fmt::format("t-visibility at {} ({})", percent(target), run.unit), Axis::Kind::automatic},
                 run.unit,
-                [target](const Json& point) { return read_visibility(point, target); }};
+                [target](const PointResult& point) { return read_visibility(point, target); }};
 }
 
 std::optional<Metric> staleness_metric(const Run& run) {
-  if (!run.points[0]["workload"].is_null()) {
+  if (run.points[0].workload) {
     return Metric{"staleness",
                   "the fraction of reads that are stale",
                   {"Stale fraction", Axis::Kind::automatic},
                   "",
-                  [](const Json& point) { return read_probability(point["workload"], "stale_fraction", point); }};
+                  [](const PointResult& point) { return read_probability(point.fraction("stale_fraction"), point); }};
   }
-  const auto when = earliest_time(run, "staleness");
+  const auto when = earliest_time(run, &PointResult::staleness);
   if (!when) return {};
   return Metric{"staleness",
                 "the probability of a stale read " + *when,
                 {"P(stale read) " + *when, Axis::Kind::automatic},
                 "",
-                [](const Json& point) { return read_probability(earliest(point["staleness"]), "p", point); }};
+                [](const PointResult& point) { return read_probability(earliest(point.staleness).p, point); }};
 }
 
-Reading mean_fresh_replicas(const Json& point) {
-  const Json& pmf = earliest(point["quorum_size"])["pmf"];
-  return items_of(pmf).empty() ? Reading() : Reading{mean_of(pmf)};
+Reading mean_fresh_replicas(const PointResult& point) {
+  const std::vector<double>& pmf = earliest(point.quorum_size).at_start.pmf;
+  return pmf.empty() ? Reading() : Reading{{mean_of(pmf)}};
 }
 
 std::vector<Metric> metrics_of(const Run& run) {
@@ -80,15 +76,15 @@ std::vector<Metric> metrics_of(const Run& run) {
   if (run.visibility) metrics.push_back(*run.visibility);
   if (run.staleness) metrics.push_back(*run.staleness);
   if (!metrics.empty()) return metrics;
-  for (const std::string side : {"write", "read"}) {
-    if (run.points[0]["latency"][side].is_null()) continue;
-    metrics.push_back({side + "-latency",
-                       fmt::format("the p99 latency of a {}", side),
-                       {fmt::format("p99 {} latency ({})", side, run.unit), Axis::Kind::automatic},
+  for (const Side& side : sides) {
+    if (!run.points[0].durations[side.latency]) continue;
+    metrics.push_back({fmt::format("{}-latency", side.name),
+                       fmt::format("the p99 latency of a {}", side.name),
+                       {fmt::format("p99 {} latency ({})", side.name, run.unit), Axis::Kind::automatic},
                        run.unit,
-                       [side](const Json& point) { return read_latency(point["latency"][side], "p99"); }});
+                       [side](const PointResult& point) { return read_duration(point, side.latency); }});
   }
-  if (const auto when = earliest_time(run, "quorum_size")) {
+  if (const auto when = earliest_time(run, &PointResult::quorum_size)) {
     metrics.push_back({"quorum-size",
                        "the mean number of fresh replicas " + *when,
                        {"Mean fresh replicas " + *when},
@@ -99,34 +95,31 @@ std::vector<Metric> metrics_of(const Run& run) {
 }
 
 /// The first point that disagrees, and others spread evenly over the distinct values of the first metric.
-std::vector<const Json*> featured_points(const Run& run) {
+std::vector<const PointResult*> featured_points(const Run& run) {
   constexpr std::size_t count = 5;
-  std::set<const Json*> chosen;
+  std::set<const PointResult*> chosen;
   if (run.points.size() <= distinct_styles) {
-    for (const Json& point : run.points) chosen.insert(&point);
+    for (const PointResult& point : run.points) chosen.insert(&point);
     return {chosen.begin(), chosen.end()};
   }
-  std::map<double, const Json*> by_value;
-  for (const Json& point : run.points) {
+  std::map<double, const PointResult*> by_value;
+  for (const PointResult& point : run.points) {
     by_value.emplace(run.metrics.empty() ? 0 : run.metrics[0].read(point).value.value_or(-1), &point);
   }
   for (std::size_t i = 0; i < count; ++i) {
     const auto rank = static_cast<std::ptrdiff_t>(i * (by_value.size() - 1) / (count - 1));
     chosen.insert(std::next(by_value.begin(), rank)->second);
   }
-  const auto wrong = std::find_if(run.points.begin(), run.points.end(), disagrees);
+  const auto wrong = std::ranges::find_if(run.points, &PointResult::disagrees);
   if (wrong != run.points.end()) chosen.insert(&*wrong);
   return {chosen.begin(), chosen.end()};
 }
 
 }  // namespace
 
-Run::Run(const Json& result) : document(result), points(result["points"].items()), unit(unit_of(result)) {
-  const Json& first = points[0]["scenario"]["quorum"];
-  if (std::all_of(points.begin(), points.end(),
-                  [&](const Json& point) { return point["scenario"]["quorum"] == first; })) {
-    quorum = point_label(Json::object({{"scenario", Json::object({{"quorum", first}})}}));
-  }
+Run::Run(const Result& found) : result(found), points(found.points), unit(found.time_unit) {
+  const auto as_first = [&](const PointResult& point) { return point.quorum == points[0].quorum; };
+  if (std::ranges::all_of(points, as_first)) quorum = quorum_label(points[0].quorum);
   visibility = visibility_metric(*this);
   staleness = staleness_metric(*this);
   metrics = metrics_of(*this);
@@ -138,27 +131,24 @@ std::string Run::selection() const {
   return fmt::format("Showing {} of the {}, chosen to span them.", featured.size(), counted(points.size(), "point"));
 }
 
-std::string Run::label(const Json& point) const {
+std::string Run::label(const PointResult& point) const {
   const std::string whole = point_label(point);
   return whole.starts_with(quorum + ", ") ? whole.substr(quorum.size() + 2) : whole;
 }
 
 std::string Run::titled(const std::string& title) const { return quorum.empty() ? title : title + ": " + quorum; }
 
-bool disagrees(const Json& point) { return text_of(point["check"]["verdict"]) == "disagrees"; }
-
-double mean_of(const Json& pmf) {
+double mean_of(const std::vector<double>& pmf) {
   double mean = 0;
   double value = 0;
-  for (const Json& probability : items_of(pmf)) mean += value++ * probability.number();
+  for (const double probability : pmf) mean += value++ * probability;
   return mean;
 }
 
-Reading read_visibility(const Json& point, double target) {
-  for (const Json& entry : items_of(point["t_visibility"])) {
-    if (entry["target"].number() == target) return read_estimate(entry, "t", point);
-  }
-  return {.note = "not measured at this point"};
+Reading read_visibility(const PointResult& point, double target) {
+  const auto found = std::ranges::find(point.t_visibility, target, &Visibility::target);
+  if (found == point.t_visibility.end()) return {{}, "not measured at this point"};
+  return read_estimate(found->t, point, found->note);
 }
 
 }  // namespace quorumsim::report::html

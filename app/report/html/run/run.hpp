@@ -7,7 +7,6 @@
 
 #include "app/report/html/page.hpp"
 #include "app/report/html/reading.hpp"
-#include "sim/support/json.hpp"
 
 /// The report on a result of `run` or `merge`.
 namespace quorumsim::report::html {
@@ -20,16 +19,16 @@ struct Metric {
   std::string phrase;
   Axis axis;
   std::string unit;
-  std::function<Reading(const Json& point)> read;
+  std::function<Reading(const PointResult& point)> read;
 };
 
 /// What the sections of the report share.
 struct Run {
-  explicit Run(const Json& result);
+  explicit Run(const Result& found);
 
-  const Json& document;
-  const Json::Array& points;
-  std::string unit;
+  const Result& result;
+  const std::vector<PointResult>& points;
+  const std::string& unit;
   /// "N=3 W=1 R=1", or empty if the points differ in that.
   std::string quorum;
 
@@ -40,20 +39,20 @@ struct Run {
   std::vector<Metric> metrics;
 
   /// All the points or, of too many for one chart, a few that span them.
-  std::vector<const Json*> featured;
+  std::vector<const PointResult*> featured;
 
+  std::size_t index_of(const PointResult& point) const { return static_cast<std::size_t>(&point - points.data()); }
   /// A sentence for a caption that says which points are featured, unless all are.
   std::string selection() const;
   /// A point's name, without what titled() says of all.
-  std::string label(const Json& point) const;
+  std::string label(const PointResult& point) const;
   /// `title`, with the quorum if every point has the same.
   std::string titled(const std::string& title) const;
 };
 
-bool disagrees(const Json& point);
 /// The mean of a list of the probabilities of 0, 1, 2 …
-double mean_of(const Json& pmf);
-Reading read_visibility(const Json& point, double target);
+double mean_of(const std::vector<double>& pmf);
+Reading read_visibility(const PointResult& point, double target);
 
 // Each adds its section, if the run has anything for it.
 void add_staleness(Page& page, const Run& run);

@@ -8,11 +8,8 @@
 
 #include "app/report/headline.hpp"
 #include "app/report/html/chart/space_time.hpp"
-#include "app/report/html/document.hpp"
 #include "app/report/html/run/run.hpp"
 #include "app/report/layout.hpp"
-#include "sim/model/time.hpp"
-#include "sim/support/error.hpp"
 
 namespace quorumsim::report::html {
 namespace {
@@ -21,35 +18,6 @@ using Message = TrialTrace::Message;
 using Operation = TrialTrace::Operation;
 
 constexpr std::size_t max_nodes = 12;
-
-std::size_t checked_index(const Json& index, std::size_t count, std::string_view of) {
-  if (index.integer() < count) return index.integer();
-  throw InputError(fmt::format("{}: there is no {} {}", index.place.text(), of, index.integer()));
-}
-
-/// Only the outcomes that the diagram needs are told apart.
-TrialTrace trace_of(const Json& json) {
-  TrialTrace trace{json["trial"].integer()};
-  for (const Json& node : json["nodes"].items()) trace.nodes.push_back(node.string());
-  const auto node = [&](const Json& index) { return checked_index(index, trace.nodes.size(), "node"); };
-  const auto time = [](const Json& value) { return value.optional_number().value_or(never); };
-  for (const Json& message : json["messages"].items()) {
-    trace.messages.push_back({message["kind"].string(), node(message["from"]), node(message["to"]),
-                              time(message["sent"]), time(message["arrived"]), message["fresh"].boolean(),
-                              message["lost"].boolean()});
-  }
-  for (const Json& operation : json["operations"].items()) {
-    using enum Operation::Outcome;
-    const Json& outcome = operation["outcome"];
-    if (operation["started"].is_null() || operation["finished"].is_null()) continue;
-    trace.operations.push_back({operation["kind"] == "write", node(operation["client"]), time(operation["started"]),
-                                time(operation["finished"]), operation["t"].optional_number().value_or(0),
-                                outcome == "committed" ? committed
-                                : outcome == "stale"   ? stale
-                                                       : failed});
-  }
-  return trace;
-}
 
 bool same_time(double a, double b) { return std::abs(a - b) <= 1e-9 * std::abs(b); }
 
@@ -110,11 +78,9 @@ std::vector<std::size_t> lanes_of(const TrialTrace& trace, const Operation& writ
 }  // namespace
 
 void add_stale_trial(Page& page, const Run& run) {
-  const Json& json = run.document["stale_trial"];
-  if (json.is_null()) return;
-  const Json& point =
-      run.points[json["point"].is_null() ? 0 : checked_index(json["point"], run.points.size(), "point")];
-  TrialTrace trace = trace_of(json);
+  if (!run.result.stale_trial) return;
+  StaleTrial trace = *run.result.stale_trial;
+  std::erase_if(trace.operations, [](const Operation& one) { return one.started == never || one.finished == never; });
   // The last stale read stands furthest from the write, which makes the clearest picture.
   const Operation* write = nullptr;
   const Operation* read = nullptr;
@@ -126,7 +92,7 @@ void add_stale_trial(Page& page, const Run& run) {
   if (write == nullptr || read == nullptr) return;
   keep_one_read(trace, *read);
 
-  SpaceTime diagram{"One stale read: " + point_label(point),
+  SpaceTime diagram{"One stale read: " + point_label(run.points.at(trace.point)),
                     run.unit,
                     trace.nodes,
                     lanes_of(trace, *write, *read),

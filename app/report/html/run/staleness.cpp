@@ -4,18 +4,17 @@
 #include <cmath>
 #include <map>
 
-#include "app/report/html/document.hpp"
-#include "app/report/html/run/exact_curves.hpp"
 #include "app/report/html/run/run.hpp"
 #include "app/report/layout.hpp"
 
-namespace quorumsim::report::html {
+namespace quorumsim::report {
+namespace html {
 namespace {
 
 std::vector<double> listed_times(const Run& run) {
   std::vector<double> times;
-  for (const Json* point : run.featured) {
-    for (const Json& entry : items_of((*point)["staleness"])) times.push_back(entry["t"].number());
+  for (const PointResult* point : run.featured) {
+    for (const Staleness& at : point->staleness) times.push_back(at.t);
   }
   std::sort(times.begin(), times.end());
   times.erase(std::unique(times.begin(), times.end()), times.end());
@@ -39,18 +38,15 @@ std::vector<double> curve_times(const Run& run, const std::vector<double>& liste
   return times;
 }
 
-Series measured_series(const Json& point, const Run& run, Style style) {
+Series measured_series(const PointResult& point, const Run& run, Style style) {
   Series series{style};
   const std::string name = run.label(point);
-  for (const Json& entry : items_of(point["staleness"])) {
-    const Reading reading = read_probability(entry, "p", point);
+  for (const Staleness& at : point.staleness) {
+    const Reading reading = read_probability(at.p, point);
     if (!reading.value) continue;
-    const double t = entry["t"].number();
-    std::string tip = fmt::format("{}\nt = {} {}\nstale: {}", name, significant(t), run.unit, reading.full());
-    if (!entry["count"].is_null() && !entry["reads"].is_null()) {
-      tip += fmt::format("\n{} of {}", grouped(entry["count"].integer()), counted(entry["reads"].integer(), "read"));
-    }
-    series.data.push_back(reading.at(t, std::move(tip)));
+    std::string tip = fmt::format("{}\nt = {} {}\nstale: {}", name, significant(at.t), run.unit, reading.full());
+    if (at.count && at.reads) tip += fmt::format("\n{} of {}", grouped(*at.count), counted(*at.reads, "read"));
+    series.data.push_back(reading.at(at.t, std::move(tip)));
   }
   std::sort(series.data.begin(), series.data.end(), [](const Datum& a, const Datum& b) { return a.x < b.x; });
   return series;
@@ -60,7 +56,7 @@ Series measured_series(const Json& point, const Run& run, Style style) {
 std::vector<Rule> static_bounds(const Run& run) {
   std::map<std::string, Rule> by_value;
   for (std::size_t i = 0; i < run.featured.size(); ++i) {
-    const auto bound = (*run.featured[i])["bound"].optional_number();
+    const auto bound = run.featured[i]->bound;
     if (!bound || *bound == 0) continue;
     const std::string value = significant(*bound);
     const Rule own{{nth_style(i).colour, Shape::none, Stroke::dotted}, *bound, "static bound: " + value};
@@ -83,16 +79,19 @@ struct Contents {
   std::size_t unknown = 0;
 };
 
-void add_point(Plot& plot, Contents& contents, const Run& run, std::size_t index, CurveSolver& solver) {
-  const Json& point = *run.featured[index];
-  const ExactCurves curves = solver.curves_of(point);
+void add_point(Plot& plot, Contents& contents, const Run& run, std::size_t index) {
+  const PointResult& point = *run.featured[index];
+  const auto smooth = run.result.curves.find(run.index_of(point));
+  const ExactCurves curves = smooth != run.result.curves.end() ? smooth->second : ExactCurves::listed_in(point);
   const std::string_view colour = nth_style(index).colour;
-  plot.series.push_back({{colour, Shape::none, Stroke::solid}, curves.corrected, true});
-  plot.series.push_back({{colour, Shape::none, Stroke::dashed}, curves.printed, true});
+  for (const auto& [curve, stroke] : {std::pair(curves.corrected, Stroke::solid), {curves.printed, Stroke::dashed}}) {
+    plot.series.push_back({{colour, Shape::none, stroke}, {}, true});
+    for (const auto& [t, p] : curve) plot.series.back().data.push_back({t, p});
+  }
   const bool has_curve = curves.corrected.size() > 1 || curves.printed.size() > 1;
   const Series measured = measured_series(point, run, nth_style(index, has_curve ? Stroke::none : Stroke::thin));
   plot.series.push_back(measured);
-  const std::string lone_name = is_simulated(point) ? "simulated, with 95% interval" : "at the listed times";
+  const std::string lone_name = point.is_simulated() ? "simulated, with 95% interval" : "at the listed times";
   const auto bounds = static_cast<std::size_t>(std::count_if(measured.data.begin(), measured.data.end(),
                                                              [](const Datum& datum) { return datum.is_upper_bound; }));
   Style key = measured.style;
@@ -103,12 +102,12 @@ void add_point(Plot& plot, Contents& contents, const Run& run, std::size_t index
     plot.legend.push_back({lone_name, key});
   }
 
-  contents.simulated |= is_simulated(point);
+  contents.simulated |= point.is_simulated();
   contents.corrected |= curves.corrected.size() > 1;
   contents.printed |= curves.printed.size() > 1;
   contents.upper_bounds |= bounds > 0;
-  contents.always_fresh |= !curves.corrected.empty() && curves.corrected[0].y == 0;
-  contents.unknown += items_of(point["staleness"]).size() - measured.data.size();
+  contents.always_fresh |= !curves.corrected.empty() && curves.corrected.begin()->second == 0;
+  contents.unknown += point.staleness.size() - measured.data.size();
 }
 
 std::string caption_of(const Contents& contents, const Plot& plot) {
@@ -132,15 +131,14 @@ std::string caption_of(const Contents& contents, const Plot& plot) {
 void add_staleness(Page& page, const Run& run) {
   const std::vector<double> times = listed_times(run);
   if (times.empty()) return;
-  const bool published = text_of(run.document["reference"]) == "published";
-  CurveSolver solver(published ? exact::Reference::published : exact::Reference::corrected, curve_times(run, times));
+  const bool published = run.result.reference == exact::Reference::published;
 
   Plot plot{
       run.titled("Stale reads after a write"),
       {fmt::format("Time after the commit, t ({})", run.unit), suits_log(times) ? Axis::Kind::log : Axis::Kind::linear},
       {"Probability of a stale read", Axis::Kind::log}};
   Contents contents;
-  for (std::size_t i = 0; i < run.featured.size(); ++i) add_point(plot, contents, run, i, solver);
+  for (std::size_t i = 0; i < run.featured.size(); ++i) add_point(plot, contents, run, i);
   plot.rules = static_bounds(run);
   plot.x.may_zoom = true;
   plot.y_reach = 1;
@@ -161,4 +159,15 @@ void add_staleness(Page& page, const Run& run) {
   page.figure("staleness", draw(plot), caption_of(contents, plot));
 }
 
-}  // namespace quorumsim::report::html
+}  // namespace html
+
+CurvesWanted curves_wanted(const Result& result) {
+  const html::Run run(result);
+  const std::vector<double> listed = html::listed_times(run);
+  if (listed.empty()) return {};
+  CurvesWanted wanted{.times = html::curve_times(run, listed)};
+  for (const PointResult* point : run.featured) wanted.points.push_back(run.index_of(*point));
+  return wanted;
+}
+
+}  // namespace quorumsim::report

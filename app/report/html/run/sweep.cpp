@@ -5,7 +5,6 @@
 #include <map>
 
 #include "app/report/html/chart/heat_map.hpp"
-#include "app/report/html/document.hpp"
 #include "app/report/html/run/run.hpp"
 #include "app/report/layout.hpp"
 
@@ -32,11 +31,11 @@ struct Dimension {
 
 Dimension dimension_of(const Run& run, const std::string& path) {
   const bool is_numeric = std::all_of(run.points.begin(), run.points.end(),
-                                      [&](const Json& point) { return point["parameters"][path].is_number(); });
+                                      [&](const PointResult& point) { return point.parameters[path].is_number(); });
   Dimension dimension{path};
   if (is_numeric) {
     std::vector<double>& numbers = dimension.numbers;
-    for (const Json& point : run.points) numbers.push_back(point["parameters"][path].number());
+    for (const PointResult& point : run.points) numbers.push_back(point.parameters[path].number());
     std::sort(numbers.begin(), numbers.end());
     numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
     // The fewest digits that tell the values apart.
@@ -47,8 +46,8 @@ Dimension dimension_of(const Run& run, const std::string& path) {
     }
   }
   std::map<std::string, std::size_t> seen;
-  for (const Json& point : run.points) {
-    const Json& value = point["parameters"][path];
+  for (const PointResult& point : run.points) {
+    const Json& value = point.parameters[path];
     if (is_numeric) {
       const auto found = std::lower_bound(dimension.numbers.begin(), dimension.numbers.end(), value.number());
       dimension.of_point.push_back(static_cast<std::size_t>(found - dimension.numbers.begin()));
@@ -64,8 +63,7 @@ Dimension dimension_of(const Run& run, const std::string& path) {
 /// Those that vary, with the most values first.
 std::vector<Dimension> dimensions_of(const Run& run) {
   std::vector<Dimension> dimensions;
-  if (run.points[0]["parameters"].is_null()) return dimensions;
-  for (const Json::Member& member : run.points[0]["parameters"].members()) {
+  for (const Json::Member& member : run.points[0].parameters.members()) {
     Dimension dimension = dimension_of(run, member.key);
     if (dimension.size() > 1) dimensions.push_back(std::move(dimension));
   }
@@ -107,14 +105,13 @@ void abbreviate(std::vector<std::string>& labels, double width, char letter, std
   }
 }
 
-std::string tip_of(const Run& run, const Json& point, const Reading& reading, const Metric& metric) {
+std::string tip_of(const Run& run, const PointResult& point, const Reading& reading, const Metric& metric) {
   return run.label(point) + "\n" + reading.full(metric.unit);
 }
 
 std::string title_of(const Metric& metric) {
-  std::string title = metric.phrase.substr(std::string_view("the ").size());
-  if (!title.starts_with("p99")) title[0] = static_cast<char>(title[0] - 'a' + 'A');
-  return title;
+  const std::string title = metric.phrase.substr(std::string_view("the ").size());
+  return title.starts_with("p99") ? title : capitalised(title);
 }
 
 Axis axis_along(const Dimension& along, std::vector<LegendEntry>& legend) {
@@ -161,7 +158,7 @@ Markup draw_lines(const Run& run, const Metric& metric, const Dimension& along, 
   if (has_curve) plot.legend.push_back({"exact, at the swept values", {grey, Shape::none, Stroke::solid}});
   std::size_t unknown = 0;
   bool bounded = false;
-  for (const Json& point : run.points) {
+  for (const PointResult& point : run.points) {
     const Reading reading = metric.read(point);
     unknown += reading.value ? 0 : 1;
     bounded |= reading.is_upper_bound;

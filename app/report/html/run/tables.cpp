@@ -5,7 +5,6 @@
 #include <set>
 
 #include "app/report/headline.hpp"
-#include "app/report/html/document.hpp"
 #include "app/report/html/run/run.hpp"
 #include "app/report/layout.hpp"
 
@@ -14,29 +13,27 @@ namespace {
 
 constexpr std::size_t max_rows = 40;
 
-std::vector<const Json*> tabled_points(const Run& run) {
+std::vector<const PointResult*> tabled_points(const Run& run) {
   if (run.points.size() > max_rows) return run.featured;
-  std::vector<const Json*> points;
-  for (const Json& point : run.points) points.push_back(&point);
+  std::vector<const PointResult*> points;
+  for (const PointResult& point : run.points) points.push_back(&point);
   return points;
 }
 
 /// Each distinct remark on a point in the table, with all the points that it concerns. The most widespread come first.
-std::vector<Markup> notes_of(const Run& run, const std::vector<const Json*>& tabled) {
-  std::map<std::string, std::vector<const Json*>> notes;
-  for (const Json& point : run.points) {
-    for (const Json& note : items_of(point["notes"])) notes[note.string()].push_back(&point);
-    for (const Json& entry : items_of(point["t_visibility"])) {
-      const std::string note = text_of(entry["note"]);
-      if (note.empty()) continue;
-      notes[fmt::format("t-visibility at {}: {}", percent(entry["target"].number()), note)].push_back(&point);
+std::vector<Markup> notes_of(const Run& run, const std::vector<const PointResult*>& tabled) {
+  std::map<std::string, std::vector<const PointResult*>> notes;
+  for (const PointResult& point : run.points) {
+    for (const std::string& note : point.notes) notes[note].push_back(&point);
+    for (const Visibility& at : point.t_visibility) {
+      if (!at.note.empty()) notes[fmt::format("t-visibility at {}: {}", percent(at.target), at.note)].push_back(&point);
     }
-    for (const char* side : {"write", "read"}) {
-      const std::string note = text_of(point["latency"][side]["note"]);
-      if (!note.empty()) notes[fmt::format("{} latency: {}", side, note)].push_back(&point);
+    for (const Side& side : sides) {
+      const std::string note = point.duration(side.latency).note;
+      if (!note.empty()) notes[fmt::format("{} latency: {}", side.name, note)].push_back(&point);
     }
   }
-  std::vector<std::pair<std::string, std::vector<const Json*>>> sorted(notes.begin(), notes.end());
+  std::vector<std::pair<std::string, std::vector<const PointResult*>>> sorted(notes.begin(), notes.end());
   std::stable_sort(sorted.begin(), sorted.end(),
                    [](const auto& a, const auto& b) { return a.second.size() > b.second.size(); });
   std::vector<Markup> items;
@@ -48,24 +45,20 @@ std::vector<Markup> notes_of(const Run& run, const std::vector<const Json*>& tab
   return items;
 }
 
-Markup verdict_badge(const Json& point) {
-  const std::string verdict = text_of(point["check"]["verdict"]);
-  if (verdict == "agrees") return badge("✓ agrees", Tone::good);
-  return disagrees(point) ? badge("✗ disagrees", Tone::bad) : badge("no reference", Tone::neutral);
+Markup verdict_badge(const PointResult& point) {
+  if (point.check.verdict == Verdict::agrees) return badge("✓ agrees", Tone::good);
+  return point.disagrees() ? badge("✗ disagrees", Tone::bad) : badge("no reference", Tone::neutral);
 }
 
-std::vector<Markup> check_row(const Run& run, const Json& point) {
-  const Json& check = point["check"];
-  std::string method = text_of(check["method"]);
+std::vector<Markup> check_row(const Run& run, const PointResult& point) {
+  const Check& check = point.check;
+  std::string method = check.method;
   std::replace(method.begin(), method.end(), '_', ' ');
-  std::vector<Markup> row{run.label(point), verdict_badge(point), with_detail(method, text_of(check["reason"]))};
-  if (check["comparisons"].optional_number() > 0.0) {
-    const auto p_value = check["p_value"].optional_number();
-    const auto threshold = check["threshold"].optional_number();
-    row.insert(row.end(), {grouped(check["comparisons"].integer()),
-                           with_detail(p_value == 0.0 ? "< 1e-300" : significant(p_value.value_or(1), 2),
-                                       threshold ? "limit " + significant(*threshold, 2) : ""),
-                           text_of(check["worst"])});
+  std::vector<Markup> row{run.label(point), verdict_badge(point), with_detail(method, check.reason)};
+  if (check.comparisons > 0) {
+    const std::string p_value = check.p_value == 0 ? "< 1e-300" : significant(check.p_value, 2);
+    const std::string limit = check.threshold > 0 ? "limit " + significant(check.threshold, 2) : "";
+    row.insert(row.end(), {grouped(check.comparisons), with_detail(p_value, limit), check.worst});
   }
   row.resize(6);
   return row;
@@ -74,10 +67,10 @@ std::vector<Markup> check_row(const Run& run, const Json& point) {
 }  // namespace
 
 void add_figures(Page& page, const Run& run) {
-  const std::vector<const Json*> points = tabled_points(run);
+  const std::vector<const PointResult*> points = tabled_points(run);
   std::set<double> targets;
-  for (const Json* point : points) {
-    for (const Json& entry : items_of((*point)["t_visibility"])) targets.insert(entry["target"].number());
+  for (const PointResult* point : points) {
+    for (const Visibility& at : point->t_visibility) targets.insert(at.target);
   }
   while (targets.size() > 6) targets.erase(targets.begin());
 
@@ -85,22 +78,21 @@ void add_figures(Page& page, const Run& run) {
   for (const double target : targets)
     table.headings.push_back(fmt::format("{} fresh after ({})", percent(target), run.unit));
   for (const char* side : {"Write", "Read"}) table.headings.push_back(fmt::format("{} p99 ({})", side, run.unit));
-  for (const Json* point : points) {
+  for (const PointResult* point : points) {
     std::vector<Markup> row{run.label(*point), run.staleness ? run.staleness->read(*point).cell() : Markup()};
     for (const double target : targets) row.push_back(read_visibility(*point, target).cell());
-    for (const char* side : {"write", "read"}) {
-      const Json& summary = (*point)["latency"][side];
-      row.push_back(summary.is_null() ? Markup() : read_latency(summary, "p99").cell());
+    for (const Side& side : sides) {
+      row.push_back(point->durations[side.latency] ? read_duration(*point, side.latency).cell() : Markup());
     }
     table.rows.push_back(std::move(row));
   }
 
   const std::vector<Markup> notes = notes_of(run, points);
-  const bool has_figures = run.staleness || !targets.empty() || !run.points[0]["latency"]["read"].is_null();
+  const bool has_figures = run.staleness || !targets.empty() || run.points[0].durations["read_latency"];
   if (!has_figures && notes.empty()) return;
   page.section("The figures");
   if (has_figures) {
-    std::string text = is_simulated(*points[0]) ? "Ranges are 95% intervals. " : "";
+    std::string text = points[0]->is_simulated() ? "Ranges are 95% intervals. " : "";
     if (points.size() < run.points.size()) text += run.selection() + " The JSON and CSV results have them all.";
     page.paragraph(text);
     page.table(table);
@@ -111,21 +103,21 @@ void add_figures(Page& page, const Run& run) {
 void add_checks(Page& page, const Run& run) {
   page.section("Checks");
   if (std::none_of(run.points.begin(), run.points.end(),
-                   [](const Json& point) { return is_simulated(point) || disagrees(point); })) {
+                   [](const PointResult& point) { return point.is_simulated() || point.disagrees(); })) {
     std::set<std::string> sentences;
-    for (const Json& point : run.points) sentences.insert(check_sentence(point));
+    for (const PointResult& point : run.points) sentences.insert(check_sentence(point));
     page.paragraph("These figures were computed, not simulated.");
     page.list({sentences.begin(), sentences.end()});
     return;
   }
   // Those that disagree, then the closest calls.
-  std::vector<std::pair<double, const Json*>> ranked;
+  std::vector<std::pair<double, const PointResult*>> ranked;
   std::size_t agreeing = 0;
   std::size_t disagreeing = 0;
-  for (const Json& point : run.points) {
-    agreeing += text_of(point["check"]["verdict"]) == "agrees" ? 1 : 0;
-    disagreeing += disagrees(point) ? 1 : 0;
-    ranked.emplace_back(disagrees(point) ? -1 : point["check"]["p_value"].optional_number().value_or(1), &point);
+  for (const PointResult& point : run.points) {
+    agreeing += point.check.verdict == Verdict::agrees ? 1 : 0;
+    disagreeing += point.disagrees() ? 1 : 0;
+    ranked.emplace_back(point.disagrees() ? -1 : point.check.p_value, &point);
   }
   std::string text =
       "Each simulated figure is tested against its exact value, where there is one. A correct run "

@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include "app/report/headline.hpp"
-#include "app/report/html/document.hpp"
 #include "app/report/html/run/run.hpp"
 #include "app/report/layout.hpp"
 
@@ -14,15 +13,14 @@ Plot versions_plot(const Run& run) {
             {"Fraction of reads", Axis::Kind::log}};
   bool is_long = false;
   for (std::size_t i = 0; i < run.featured.size(); ++i) {
-    const Json::Array& pmf = items_of((*run.featured[i])["workload"]["versions_behind"]);
+    const std::vector<double> pmf = run.featured[i]->workload.value_or(WorkloadSummary()).versions_behind;
     if (pmf.empty()) continue;
     const std::string name = run.label(*run.featured[i]);
     Series series{nth_style(i, Stroke::thin)};
     for (std::size_t k = 0; k < pmf.size(); ++k) {
-      const double fraction = pmf[k].number();
       const std::string tip =
-          fmt::format("{}\n{} behind: {} of reads", name, counted(k, "version"), significant(fraction));
-      series.data.push_back({static_cast<double>(k), fraction, tip});
+          fmt::format("{}\n{} behind: {} of reads", name, counted(k, "version"), significant(pmf[k]));
+      series.data.push_back({static_cast<double>(k), pmf[k], tip});
     }
     is_long = is_long || pmf.size() > 1000;
     if (run.points.size() > 1) plot.legend.push_back({name, series.style});
@@ -33,18 +31,15 @@ Plot versions_plot(const Run& run) {
   return plot;
 }
 
-std::vector<Markup> workload_row(const Json& point) {
-  const Json& workload = point["workload"];
+std::vector<Markup> workload_row(const PointResult& point, const WorkloadSummary& workload) {
   std::vector<Markup> row{point_label(point)};
-  for (const char* key : {"writes", "reads"}) {
-    row.emplace_back(workload[key].is_null() ? "" : grouped(workload[key].integer()));
+  for (const auto count : {workload.writes, workload.reads}) row.emplace_back(count ? grouped(*count) : "");
+  for (const figures::Figure& figure : figures::fractions) {
+    const bool shown = !figure.of.empty() && point.fractions[figure];
+    row.push_back(shown ? read_probability(point.fraction(figure), point).cell() : Markup());
   }
-  row.push_back(read_probability(workload, "stale_fraction", point).cell());
-  for (const char* key : {"monotonic_read_violations", "read_your_writes_violations"}) {
-    row.push_back(workload[key].is_null() ? Markup() : read_probability(workload[key], "fraction", point).cell());
-  }
-  for (const char* key : {"p50", "p99"}) {
-    row.push_back(workload["age"].is_null() ? Markup() : read_latency(workload["age"], key).cell());
+  for (const auto percentile : {&LatencySummary::p50, &LatencySummary::p99}) {
+    row.push_back(point.durations["age"] ? read_duration(point, "age", percentile).cell() : Markup());
   }
   return row;
 }
@@ -52,10 +47,13 @@ std::vector<Markup> workload_row(const Json& point) {
 }  // namespace
 
 void add_workload(Page& page, const Run& run) {
-  Table table{{"<Point", "Writes", "Reads", "Stale", "Not monotonic", "Missed own write",
-               fmt::format("Age if stale, p50 ({})", run.unit), fmt::format("Age if stale, p99 ({})", run.unit)}};
-  for (const Json* point : run.featured) {
-    if (!(*point)["workload"].is_null()) table.rows.push_back(workload_row(*point));
+  Table table{{"<Point", "Writes", "Reads"}};
+  for (const figures::Figure& figure : figures::fractions)
+    table.headings.push_back(capitalised(std::string(figure.label)));
+  for (const char* name : {"p50", "p99"})
+    table.headings.push_back(fmt::format("Age if stale, {} ({})", name, run.unit));
+  for (const PointResult* point : run.featured) {
+    if (point->workload) table.rows.push_back(workload_row(*point, *point->workload));
   }
   if (table.rows.empty()) return;
   page.section("Workload");

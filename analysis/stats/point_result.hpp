@@ -1,0 +1,180 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "analysis/exact/solution.hpp"
+#include "sim/model/figures.hpp"
+#include "sim/support/packed_json.hpp"
+
+/// What was found at one point, as plain values. A missing value is unknown, unreachable or beyond the trials, and a
+/// note beside it says which.
+namespace quorumsim {
+
+enum class Engine { simgrid, sampler, exact };
+enum class Verdict { agrees, disagrees, no_reference };
+
+/// As users write and read them, in the order of the enumerators.
+constexpr std::array<std::string_view, 3> names_of(Engine /*any*/) { return {"simgrid", "sampler", "exact"}; }
+constexpr std::array<std::string_view, 3> names_of(Verdict /*any*/) { return {"agrees", "disagrees", "no_reference"}; }
+
+template <class Enum>
+constexpr std::string_view name_of(Enum value) {
+  return names_of(value)[static_cast<std::size_t>(value)];
+}
+
+struct Estimate {
+  std::optional<double> value;
+  /// Its 95% interval or, from the exact engine, the bounds of its numerical error.
+  std::optional<double> low;
+  std::optional<double> high;
+  /// What it is checked against.
+  std::optional<double> exact;
+};
+
+struct Staleness {
+  double t = 0;
+  Estimate p;
+  /// Stale, completed and failed reads. The exact engine has none.
+  std::optional<std::uint64_t> count;
+  std::optional<std::uint64_t> reads;
+  std::optional<std::uint64_t> failed;
+};
+
+struct Visibility {
+  double target = 0;
+  Estimate t;
+  /// Why `t` is missing.
+  std::string note;
+  /// Even the low end of the interval is never, or past the last listed time, so more trials would not help.
+  bool out_of_reach = false;
+};
+
+/// A simulated mean has no interval, and nor has anything that a workload measures.
+struct LatencySummary {
+  Estimate mean;
+  Estimate p50;
+  Estimate p99;
+  Estimate p999;
+  bool has_exact = false;
+  /// Why figures are missing.
+  std::string note;
+};
+
+/// The mean or a percentile.
+struct Statistic {
+  /// In JSON and CSV, and for a person.
+  std::string_view key;
+  std::string_view name;
+  double probability;
+  Estimate LatencySummary::*figure;
+  exact::Value exact::Latency::*exact_figure;
+};
+
+inline constexpr std::array statistics{Statistic{"mean", "mean", 0, &LatencySummary::mean, &exact::Latency::mean},
+                                       Statistic{"p50", "p50", 0.5, &LatencySummary::p50, &exact::Latency::p50},
+                                       Statistic{"p99", "p99", 0.99, &LatencySummary::p99, &exact::Latency::p99},
+                                       Statistic{"p999", "p99.9", 0.999, &LatencySummary::p999, &exact::Latency::p999}};
+inline constexpr std::span latency_percentiles = std::span(statistics).subspan<1>();
+
+/// The probability that 0 … n replicas are fresh. Either list may be empty.
+struct SizeDistribution {
+  /// As Tally numbers them: 0 when the read starts, and otherwise when it reaches its j-th responder.
+  std::uint64_t j = 0;
+  std::vector<double> pmf;
+  std::vector<double> exact;
+};
+
+struct QuorumSize {
+  QuorumSize() = default;
+  QuorumSize(double time, std::size_t r) : t(time) {
+    for (std::uint64_t j = 1; j <= r; ++j) at_response.push_back({j});
+  }
+  SizeDistribution& at(std::size_t j) { return j == 0 ? at_start : at_response[j - 1]; }
+
+  double t = 0;
+  SizeDistribution at_start;
+  std::vector<SizeDistribution> at_response;
+};
+
+struct WorkloadSummary {
+  /// Completed reads, and started writes.
+  std::optional<std::uint64_t> reads;
+  std::optional<std::uint64_t> writes;
+  /// Entry k is the fraction of reads that were k versions behind.
+  std::vector<double> versions_behind;
+};
+
+struct Check {
+  Verdict verdict = Verdict::no_reference;
+  /// How the exact values were computed, or why there are none.
+  std::string method;
+  std::string reason;
+  /// The exact tests made at this point, the smallest p-value among them, and what that test compared.
+  std::uint64_t comparisons = 0;
+  double p_value = 1;
+  std::string worst;
+  /// The p-value below which a test disagrees, given all the comparisons of the run.
+  double threshold = 0;
+};
+
+/// A quorum as a scenario gives it: `w` and `r` are numbers, or the names of datacenter levels.
+struct QuorumName {
+  std::uint64_t n = 0;
+  Json w;
+  Json r;
+
+  bool operator==(const QuorumName&) const = default;
+};
+
+/// Writes or reads, with the figures that each has.
+struct Side {
+  std::string_view name;
+  figures::Id<figures::durations> latency;
+  figures::Id<figures::fractions> failed;
+};
+
+inline constexpr Side write_side{"write", "write_latency", "failed_writes"};
+inline constexpr Side read_side{"read", "read_latency", "failed_reads"};
+inline constexpr std::array sides{write_side, read_side};
+
+struct PointResult {
+  /// The swept values, and the whole point as a scenario file.
+  Json parameters = Json::object();
+  PackedJson scenario;
+  QuorumName quorum;
+  /// Only a result that another program wrote can lack it.
+  std::optional<Engine> engine;
+  /// Those that were run, which may differ from those asked for. The exact engine has none.
+  std::optional<std::uint64_t> trials;
+  std::optional<double> bound;
+  std::vector<Staleness> staleness;
+  std::vector<Visibility> t_visibility;
+  /// "events", "listed_times" or "exact".
+  std::string t_visibility_from;
+  std::vector<QuorumSize> quorum_size;
+  figures::Each<figures::fractions, std::optional<Estimate>> fractions;
+  figures::Each<figures::durations, std::optional<LatencySummary>> durations;
+  std::optional<WorkloadSummary> workload;
+  Check check;
+  /// What a reader must know about this point's figures.
+  std::vector<std::string> notes;
+
+  std::string_view engine_name() const { return engine ? name_of(*engine) : ""; }
+  bool is_simulated() const { return engine != Engine::exact; }
+  bool disagrees() const { return check.verdict == Verdict::disagrees; }
+  /// Whether `exact` values are the paper's Theorem 2 as printed.
+  bool checked_as_printed() const { return check.method == "published"; }
+
+  /// Each is empty where the point lacks the figure.
+  Estimate fraction(figures::Id<figures::fractions> id) const { return fractions[id].value_or(Estimate()); }
+  LatencySummary duration(figures::Id<figures::durations> id) const { return durations[id].value_or(LatencySummary()); }
+  /// As a fraction of those started.
+  double failed(const Side& side) const { return fraction(side.failed).value.value_or(0); }
+};
+
+}  // namespace quorumsim

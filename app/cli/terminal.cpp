@@ -1,0 +1,141 @@
+#include "app/cli/terminal.hpp"
+
+#include <fmt/core.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <cmath>
+#include <cstdlib>
+#include <iostream>
+#include <string_view>
+#include <utility>
+
+namespace quorumsim::cli {
+namespace {
+
+/// A shorter run shows nothing, and an earlier estimate would mostly measure the start-up.
+constexpr double quiet_seconds = 0.5;
+constexpr double long_run_seconds = 10;
+constexpr double max_seconds_between_lines = 600;
+
+constexpr std::array stop_signals{std::pair(SIGINT, "SIGINT"), std::pair(SIGTERM, "SIGTERM"),
+                                  std::pair(SIGUSR1, "SIGUSR1")};
+/// An exact solution cannot be interrupted. The work is saved long before SIGALRM ends the wait for one.
+constexpr unsigned grace_seconds = 8;
+
+std::atomic<int> caught_signal{0};
+
+void on_signal(int number) {
+  if (caught_signal.exchange(number) == 0) alarm(grace_seconds);
+}
+
+bool can_redraw() {
+  const char* terminal = std::getenv("TERM");
+  return isatty(STDERR_FILENO) != 0 && (terminal == nullptr || std::string_view(terminal) != "dumb");
+}
+
+std::size_t terminal_columns() {
+  winsize size{};
+  return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
+}
+
+std::string rough_count(std::uint64_t count) {
+  auto value = static_cast<double>(count);
+  for (const char* scale : {"", " thousand", " million", " billion"}) {
+    if (value < 999.5) return fmt::format("{:.3g}{}", value, scale);
+    value /= 1000;
+  }
+  return fmt::format("{:.1f} trillion", value);
+}
+
+std::string describe(const study::Status& status, std::optional<double> seconds_left, double elapsed) {
+  std::string text;
+  if (status.fraction) text += fmt::format("{:.0f}%, ", std::floor(*status.fraction * 100));
+  if (status.points > 1) text += fmt::format("{}/{} points, ", status.points_done, status.points);
+  if (status.trials > 0) text += rough_count(status.trials) + " trials, ";
+  return text + (seconds_left ? rough_duration(*seconds_left) + " left" : rough_duration(elapsed) + " so far");
+}
+
+std::string bar(double fraction) {
+  constexpr std::size_t width = 20;
+  std::string cells(static_cast<std::size_t>(std::clamp(fraction, 0.0, 1.0) * width), '#');
+  cells.resize(width, '.');
+  return "[" + cells + "] ";
+}
+
+}  // namespace
+
+void Terminal::on_begin() {
+  pace_ = Pace();
+  if (!catches_signals) return;
+  struct sigaction action {};
+  action.sa_handler = on_signal;
+  action.sa_flags = SA_RESTART;
+  for (const auto& signal : stop_signals) sigaction(signal.first, &action, &previous_actions_.emplace_back());
+}
+
+void Terminal::on_progress(const study::Status& status) {
+  const double elapsed = pace_.elapsed.seconds();
+  const double fraction = status.fraction.value_or(0);
+  if (std::exchange(pace_.reported_fraction, fraction) != fraction) pace_.reported_at_seconds = elapsed;
+  if (elapsed < quiet_seconds) return;
+  std::optional<double> left;
+  if (fraction > 0 && pace_.reported_at_seconds / fraction > elapsed)
+    left = pace_.reported_at_seconds / fraction - elapsed;
+
+  if (advise && elapsed >= 2 * quiet_seconds && elapsed + left.value_or(0) >= long_run_seconds) {
+    const std::string advice = std::exchange(advise, nullptr)();
+    const std::string length = left ? "will take about " + rough_duration(elapsed + *left) : "is a long one";
+    if (!advice.empty()) on_note(fmt::format("this run {}; {}", length, advice));
+  }
+  if (can_redraw()) {
+    const std::string line = (status.fraction ? bar(fraction) : "") + describe(status, left, elapsed);
+    std::cerr << "\r" + line.substr(0, terminal_columns() - 1) + "\033[K";
+    bar_drawn_ = true;
+  } else if (elapsed >= pace_.next_line_seconds) {
+    std::cerr << "progress: " + describe(status, left, elapsed) + "\n";
+    pace_.next_line_seconds = elapsed + std::min(2 * elapsed, max_seconds_between_lines);
+  }
+}
+
+void Terminal::on_end() {
+  erase_bar();
+  // A launcher may repeat its signal, which must not cut short the message on how to resume.
+  if (caught_signal != 0) return;
+  for (std::size_t i = 0; i < previous_actions_.size(); ++i)
+    sigaction(stop_signals[i].first, &previous_actions_[i], nullptr);
+  previous_actions_.clear();
+}
+
+void Terminal::on_note(const std::string& note) {
+  erase_bar();
+  notify(note);
+}
+
+std::optional<std::string> Terminal::stop_reason() {
+  for (const auto& [number, name] : stop_signals) {
+    if (caught_signal == number) return std::string("stopped by ") + name;
+  }
+  return std::nullopt;
+}
+
+void Terminal::erase_bar() {
+  if (std::exchange(bar_drawn_, false)) std::cerr << "\r\033[K";
+}
+
+void notify(std::string_view message) { std::cerr << fmt::format("note: {}\n", message); }
+
+std::string rough_duration(double seconds) {
+  constexpr double hour = 3600;
+  constexpr double day = 24 * hour;
+  if (seconds < 90) return fmt::format("{:.0f} s", std::ceil(seconds));
+  if (seconds < 1.5 * hour) return fmt::format("{:.0f} min", seconds / 60);
+  if (seconds < 2 * day) return fmt::format("{:.1f} h", seconds / hour);
+  if (seconds < 730 * day) return fmt::format("{:.0f} days", seconds / day);
+  return fmt::format("{:.0f} years", seconds / (365 * day));
+}
+
+}  // namespace quorumsim::cli

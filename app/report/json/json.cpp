@@ -1,0 +1,85 @@
+#include "app/report/json/json.hpp"
+
+#include <fmt/format.h>
+
+#include <ostream>
+
+#include "app/report/json/names.hpp"
+
+namespace quorumsim::report {
+namespace {
+
+template <class Document>
+Json document_of(const Document& document, std::string_view kind) {
+  Json json = Fields::write(document);
+  json.members().insert(json.members().begin(), {{"format", result_format, {}}, {"kind", kind, {}}});
+  return json;
+}
+
+AnyResult empty_result_like(const Json& document) {
+  const Json& kind = document["kind"];
+  if (kind.is_null() ? document.find("points") != nullptr : kind == "run") return Result();
+  if (kind.is_null() ? document.find("candidates") != nullptr : kind == "tune") return TuneResult();
+  if (kind.is_null() ? document.find("fits") != nullptr : kind == "fit") return FitResult();
+  if (!kind.is_null()) {
+    Fields::refuse(kind, "the report draws results of run, merge, tune and fit, not " + kind.describe());
+  }
+  Fields::refuse(
+      document, document.find("quorum") != nullptr
+                    ? "this is a scenario, not a result; `quorumsim run` with --output or --format json makes one"
+                    : R"(this is not a result of run, merge, tune or fit: it has no "points", "candidates" or "fits")");
+}
+
+/// Refuses an index that leads nowhere.
+void check_indices(const Result& result, const Json& document) {
+  if (result.points.empty()) Fields::refuse(document["points"], "this result has no points");
+  if (!result.stale_trial) return;
+  const Json& trial = document["stale_trial"];
+  const auto check = [](const Json& index, std::size_t count, std::string_view of) {
+    if (index.is_null() || index.integer() < count) return;
+    Fields::refuse(index, fmt::format("there is no {} {}", of, index.integer()));
+  };
+  check(trial["point"], result.points.size(), "point");
+  const std::size_t nodes = result.stale_trial->nodes.size();
+  for (const Json& operation : trial["operations"].items()) check(operation["client"], nodes, "node");
+  for (const Json& message : trial["messages"].items()) {
+    for (const char* end : {"from", "to"}) check(message[end], nodes, "node");
+  }
+}
+
+}  // namespace
+
+Json to_json(const PointResult& point) { return Fields::write(point); }
+Json to_json(const TuneResult& result) { return document_of(result, "tune"); }
+Json to_json(const FitResult& result) { return document_of(result, "fit"); }
+Json head_of(const Result& result) { return document_of(result, "run"); }
+Json head_of(const Header& header, std::string_view kind) { return document_of(header, kind); }
+
+void write_document(std::ostream& out, const Json& head, std::size_t points,
+                    const std::function<Json(std::size_t)>& point) {
+  out << "{\n";
+  for (const Json::Member& member : head.members()) {
+    out << "  " << Json(member.key).dump() << ": " << member.value.pretty(1) << ",\n";
+  }
+  out << "  \"points\": [";
+  for (std::size_t i = 0; i < points; ++i) out << (i == 0 ? "\n    " : ",\n    ") << point(i).pretty(2);
+  out << "\n  ]\n}\n";
+}
+
+AnyResult from_json(const Json& document) {
+  const Json& format = document["format"];
+  if (format.is_number() && format.number() > result_format) {
+    Fields::refuse(format,
+                   fmt::format("this result has format {}, and this quorumsim reads up to {}; use a newer release",
+                               format.describe(), result_format));
+  }
+  AnyResult result = empty_result_like(document);
+  if (!format.is_null() && (!format.is_number() || format.number() < 1)) {
+    Fields::refuse(format, "format must be a whole number from 1, but is " + format.describe());
+  }
+  std::visit([&](auto& typed) { Fields::read(document, typed, "a result"); }, result);
+  if (const Result* run = std::get_if<Result>(&result)) check_indices(*run, document);
+  return result;
+}
+
+}  // namespace quorumsim::report

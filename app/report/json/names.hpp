@@ -1,0 +1,235 @@
+#pragma once
+
+#include "app/report/json/fields.hpp"
+#include "app/report/result.hpp"
+
+/// The name in JSON of each field of a result. These are promised to users: add to them, but never change one.
+namespace quorumsim::report {
+
+inline void interval_fields(Fields& f, std::string_view key, Estimate& estimate, Range range) {
+  f(key, estimate.value, range);
+  f("low", estimate.low, Range::any);
+  f("high", estimate.high, Range::any);
+}
+
+inline void fields(Fields& f, Staleness& at) {
+  f.required("t", at.t);
+  interval_fields(f, "p", at.p, Range::probability);
+  f("exact", at.p.exact, Range::probability);
+  f.if_any("count", at.count);
+  f.if_any("reads", at.reads);
+  f.if_any("failed", at.failed);
+}
+
+inline void fields(Fields& f, Visibility& visibility) {
+  f.required("target", visibility.target, Range::probability);
+  interval_fields(f, "t", visibility.t, Range::amount);
+  f("exact", visibility.t.exact);
+  f.if_any("note", visibility.note);
+}
+
+inline void fields(Fields& f, LatencySummary& latency) {
+  const auto each = [&](Fields part, std::optional<double> Estimate::*member) {
+    for (const Statistic& statistic : statistics) part(statistic.key, latency.*statistic.figure.*member);
+  };
+  each(f, &Estimate::value);
+  each(f.inside("low"), &Estimate::low);
+  each(f.inside("high"), &Estimate::high);
+  if (f.found("exact") != nullptr) latency.has_exact = true;
+  if (latency.has_exact) each(f.inside("exact"), &Estimate::exact);
+  f.if_any("note", latency.note);
+}
+
+inline void size_fields(Fields& f, SizeDistribution& sizes) {
+  f.or_null("pmf", sizes.pmf, Range::probability);
+  f.or_null("exact", sizes.exact, Range::probability);
+}
+
+inline void fields(Fields& f, SizeDistribution& sizes) {
+  f.required("j", sizes.j);
+  size_fields(f, sizes);
+}
+
+inline void fields(Fields& f, QuorumSize& size) {
+  f.required("t", size.t);
+  size_fields(f, size.at_start);
+  f("at_response", size.at_response);
+}
+
+inline void fields(Fields& f, WorkloadSummary& workload) {
+  f("reads", workload.reads);
+  f("writes", workload.writes);
+  f("versions_behind", workload.versions_behind, Range::probability);
+}
+
+inline void fields(Fields& f, Check& check) {
+  f.required("verdict", check.verdict);
+  f.or_null("method", check.method);
+  f.if_any("reason", check.reason);
+  if (!f.reading() && check.comparisons == 0) return;
+  f("comparisons", check.comparisons);
+  f("p_value", check.p_value);
+  f("threshold", check.threshold);
+  f("worst", check.worst);
+}
+
+inline void fields(Fields& f, QuorumName& quorum) {
+  f.required("n", quorum.n);
+  f("w", quorum.w);
+  f("r", quorum.r);
+}
+
+/// Those of sim/model/figures.hpp.
+inline void figure_fields(Fields& f, PointResult& point) {
+  for (const figures::Figure& figure : figures::durations) f.if_any(figure.path, point.durations[figure]);
+  for (const figures::Figure& figure : figures::fractions) {
+    std::optional<Estimate>& fraction = point.fractions[figure];
+    if (f.found(figure.path) != nullptr) fraction.emplace();
+    if (!fraction) continue;
+    auto [parent, key] = f.around(figure.path);
+    if (figure.of.empty()) parent(key, fraction->value, Range::probability);
+    if (!figure.of.empty()) interval_fields(parent, key, *fraction, Range::probability);
+  }
+}
+
+inline void fields(Fields& f, PointResult& point) {
+  if (f.reading()) f.inside("parameters");  // Refuses all but an object.
+  f("parameters", point.parameters);
+  f.required("scenario", point.scenario);
+  if (f.reading()) f.inside("scenario").required("quorum", point.quorum);
+  f("engine", point.engine);
+  f("trials", point.trials);
+  f("bound", point.bound, Range::probability);
+  f("staleness", point.staleness);
+  f("t_visibility", point.t_visibility);
+  f.if_any("t_visibility_from", point.t_visibility_from);
+  f.if_any("quorum_size", point.quorum_size);
+  f.if_any("workload", point.workload);
+  figure_fields(f, point);
+  f("check", point.check);
+  f("notes", point.notes);
+}
+
+inline void fields(Fields& f, TrialTrace::Message& message) {
+  // JSON has null for a time that never comes.
+  if (f.reading()) message.sent = message.arrived = never;
+  f.required("kind", message.kind);
+  f.required("from", message.from);
+  f.required("to", message.to);
+  f("sent", message.sent, Range::any);
+  f("arrived", message.arrived, Range::any);
+  f.required("fresh", message.fresh);
+  f.required("lost", message.lost);
+}
+
+inline void fields(Fields& f, TrialTrace::Operation& operation) {
+  std::string kind = operation.is_write ? "write" : "read";
+  std::optional<double> t = operation.is_write ? std::nullopt : std::optional(operation.t);
+  if (f.reading()) operation.started = operation.finished = never;
+  f.required("kind", kind);
+  f.required("client", operation.client);
+  f("started", operation.started);
+  f("finished", operation.finished);
+  f("t", t);
+  f.required("outcome", operation.outcome);
+  if (f.reading()) std::tie(operation.is_write, operation.t) = std::pair(kind == "write", t.value_or(0));
+}
+
+inline void fields(Fields& f, StaleTrial& trial) {
+  f.required("trial", trial.trial);
+  f.required("nodes", trial.nodes);
+  f.required("messages", trial.messages);
+  f.required("operations", trial.operations);
+  f("point", trial.point);
+}
+
+inline void fields(Fields& f, RunRecord& run) {
+  if (const Json* command = f.found("command"); command != nullptr && command->is_string()) {
+    run.command = {command->string()};
+  } else {
+    f("command", run.command);
+  }
+  f("start", run.start);
+  f("seconds", run.seconds);
+  f("jobs", run.jobs);
+}
+
+inline void fields(Fields& f, Header& header, bool of_a_scenario = true) {
+  f("tool.version", header.tool.version);
+  f("tool.commit", header.tool.commit);
+  f("tool.simgrid", header.tool.simgrid);
+  if (of_a_scenario) f("name", header.name);
+  if (of_a_scenario) f("description", header.description);
+  f("time_unit", header.time_unit);
+  f("notices", header.notices);
+  f.if_any("run", header.run);
+}
+
+inline void fields(Fields& f, Result& result) {
+  fields(f, static_cast<Header&>(result));
+  f("reference", result.reference);
+  f("partial", result.partial);
+  f.if_any("stale_trial", result.stale_trial);
+  // They are written one at a time, since a million as JSON would fill the memory.
+  if (f.reading()) f.required("points", result.points);
+}
+
+inline void fields(Fields& f, Candidate& candidate) {
+  fields(f, candidate.quorum);
+  interval_fields(f, "p", candidate.p, Range::probability);
+  f("t_visibility", candidate.wait);
+  f("cost", candidate.cost);
+  f.required("meets", candidate.meets);
+  f("pareto", candidate.pareto);
+  figure_fields(f, candidate);
+  f("engine", candidate.engine);
+  f("trials", candidate.trials);
+  f("check", candidate.check);
+  if (!f.reading() || f.found("cost") != nullptr) return;
+  // Without a word on it, the cost is the default: the sum of the two p99 latencies.
+  const auto p99 = [&](const Side& side) { return candidate.duration(side.latency).p99.value; };
+  if (p99(write_side) && p99(read_side)) candidate.cost = *p99(write_side) + *p99(read_side);
+}
+
+inline void fields(Fields& f, TuneResult& result) {
+  fields(f, static_cast<Header&>(result));
+  f("within", result.within);
+  f("probability", result.probability, Range::probability);
+  f("minimize", result.minimize);
+  f("best", result.best);
+  f("majority", result.majority);
+  f("saving", result.saving, Range::any);
+  f.required("candidates", result.candidates);
+}
+
+inline void fields(Fields& f, Percentiles& percentiles) {
+  for (const auto& [key, probability] : percentile_keys) {
+    if (percentiles.contains(probability) || f.found(key) != nullptr) f(key, percentiles[probability]);
+  }
+}
+
+inline void fields(Fields& f, FitResult::Measured& measured) {
+  f.required("probability", measured.probability, Range::probability);
+  f.required("value", measured.value);
+}
+
+inline void fields(Fields& f, FitResult::Fit& fit) {
+  f("name", fit.name);
+  f.required("delay", fit.delay);
+  f("distance", fit.distance);
+  f("percentiles", fit.percentiles);
+  f("curve", fit.curve);
+}
+
+inline void fields(Fields& f, FitResult& result) {
+  fields(f, static_cast<Header&>(result), false);
+  f("file", result.file);
+  f.or_null("series", result.series);
+  f("file_format", result.file_format);
+  f("count", result.count);
+  f("percentiles", result.percentiles);
+  f("measured", result.measured);
+  f.required("fits", result.fits);
+}
+
+}  // namespace quorumsim::report

@@ -1,0 +1,157 @@
+#pragma once
+
+#include <algorithm>
+#include <map>
+#include <variant>
+
+#include "analysis/stats/point_result.hpp"
+#include "sim/model/time.hpp"
+#include "sim/model/trace.hpp"
+
+/// What each command finds, as plain values. Every output is made from these, and from nothing else.
+namespace quorumsim {
+
+struct Tool {
+  std::string version;
+  std::string commit;
+  std::string simgrid;
+};
+
+/// All that may differ between equal runs.
+struct RunRecord {
+  std::vector<std::string> command;
+  /// UTC, in ISO 8601.
+  std::string start;
+  std::optional<double> seconds;
+  std::optional<std::uint64_t> jobs;
+};
+
+/// What every kind of result begins with.
+struct Header {
+  Tool tool;
+  std::string name;
+  std::string description;
+  std::string time_unit{milliseconds.name};
+  /// Warnings and skipped points.
+  std::vector<std::string> notices;
+  std::optional<RunRecord> run;
+};
+
+struct StaleTrial : TrialTrace {
+  /// An index into Result::points.
+  std::uint64_t point = 0;
+};
+
+/// A point's exact staleness by time. Either curve may be empty.
+struct ExactCurves {
+  std::map<double, double> corrected;
+  /// Theorem 2 as printed, if the point was checked against that.
+  std::map<double, double> printed;
+
+  /// What the point itself says, at its listed times.
+  static ExactCurves listed_in(const PointResult& point) {
+    ExactCurves curves;
+    for (const Staleness& at : point.staleness) {
+      const std::optional<double> p = at.p.exact || point.is_simulated() ? at.p.exact : at.p.value;
+      if (p) (point.checked_as_printed() ? curves.printed : curves.corrected)[at.t] = *p;
+    }
+    return curves;
+  }
+};
+
+/// Of `run` and `merge`.
+struct Result : Header {
+  exact::Reference reference = exact::Reference::corrected;
+  /// Some of the work is missing, so points have fewer trials than they ask for.
+  bool partial = false;
+  std::vector<PointResult> points;
+
+  std::optional<StaleTrial> stale_trial;
+  /// At more times than were listed, by the index of the point. They are only for drawing, and are not in the JSON.
+  std::map<std::size_t, ExactCurves> curves;
+
+  bool disagrees() const { return std::ranges::any_of(points, &PointResult::disagrees); }
+};
+
+/// One quorum that `tune` tried. Its JSON has only some of the point's figures.
+struct Candidate : PointResult {
+  /// The probability of a stale read at TuneResult::within or, where it may rise again, the worst from there on.
+  Estimate p;
+  /// The t-visibility for TuneResult::probability.
+  std::optional<double> wait;
+  /// The latency that is minimised; missing if that is infinite or beyond the trials.
+  std::optional<double> cost;
+  /// A candidate meets the target only if the whole of its interval does.
+  bool meets = false;
+  /// No other candidate is as good in both cost and p, and better in one.
+  bool pareto = false;
+
+  bool is(const std::optional<Candidate>& other) const { return other && other->quorum == quorum; }
+};
+
+/// Of `tune`, whose target is: with this probability, a read that starts `within` after a write is fresh.
+struct TuneResult : Header {
+  std::optional<double> within;
+  std::optional<double> probability;
+  /// "read", "write" or "sum", then a dot and the key of a Statistic.
+  std::string minimize = "sum.p99";
+  std::vector<Candidate> candidates;
+  /// The cheapest that meets the target, the strict majority quorum of the same n, and the fraction of the second's
+  /// latency that the first saves.
+  std::optional<Candidate> best;
+  std::optional<Candidate> majority;
+  std::optional<double> saving;
+  /// In words, the fewest trials that could show the target to be met. It is not in the JSON.
+  std::string trials_needed;
+
+  std::string_view side() const { return std::string_view(minimize).substr(0, minimize.find('.')); }
+  const Statistic& statistic() const {
+    const auto found = std::ranges::find(statistics, minimize.substr(minimize.find('.') + 1), &Statistic::key);
+    return found != statistics.end() ? *found : statistics[2];
+  }
+};
+
+/// Values by their probabilities, each of which is among `percentile_keys`.
+struct Percentiles : std::map<double, std::optional<double>> {
+  std::optional<double> of(double probability) const { return contains(probability) ? at(probability) : std::nullopt; }
+};
+
+inline constexpr std::array<std::pair<std::string_view, double>, 9> percentile_keys{{{"p50", 0.5},
+                                                                                     {"p75", 0.75},
+                                                                                     {"p90", 0.9},
+                                                                                     {"p95", 0.95},
+                                                                                     {"p98", 0.98},
+                                                                                     {"p99", 0.99},
+                                                                                     {"p999", 0.999},
+                                                                                     {"p9999", 0.9999},
+                                                                                     {"p99999", 0.99999}}};
+
+/// Of `fit`.
+struct FitResult : Header {
+  struct Measured {
+    double probability = 0;
+    double value = 0;
+  };
+  struct Fit {
+    std::string name;
+    /// As a scenario takes it.
+    Json delay;
+    std::optional<double> distance;
+    Percentiles percentiles;
+    /// Its value at each probability of `measured`.
+    std::vector<std::optional<double>> curve;
+  };
+
+  std::string file;
+  std::string series;
+  std::string file_format;
+  std::optional<std::uint64_t> count;
+  Percentiles percentiles;
+  std::vector<Measured> measured;
+  /// The best first.
+  std::vector<Fit> fits;
+};
+
+using AnyResult = std::variant<Result, TuneResult, FitResult>;
+
+}  // namespace quorumsim

@@ -1,0 +1,102 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "app/input/latency/latency_file.hpp"
+#include "app/input/study.hpp"
+#include "app/report/html/html.hpp"
+#include "app/study/observer.hpp"
+
+/// All that quorumsim does, a function for each command. The program and the library only call these. Each throws
+/// InputError, with the place and the cause, or RunError.
+namespace quorumsim::study {
+
+/// What any command that runs points takes.
+struct Request {
+  /// Worker processes; 0 for as many as this process has cores.
+  unsigned jobs = 0;
+  /// What the result records as its command line.
+  std::vector<std::string> command;
+};
+
+struct RunRequest : Request {
+  Engine engine = Engine::simgrid;
+  exact::Reference reference = exact::Reference::corrected;
+  /// In place of each point's trials, run until its intervals are within this fraction of it, or to the cap.
+  std::optional<double> until_error;
+  std::optional<std::uint64_t> max_trials;
+  /// A folder to resume from, and to keep the work and the result files in.
+  std::optional<std::filesystem::path> output;
+  /// "I/N" or "auto": the share of the work to do into `output`.
+  std::optional<std::string> shard;
+  /// A file for the messages of the first trials.
+  std::optional<std::filesystem::path> trace;
+  /// Whether to look for a stale trial even without `output`, as for a result that may be drawn later.
+  bool with_stale_trial = false;
+};
+
+/// Measures or solves every point, and judges the checks. One shard of several has no result.
+std::optional<Result> run(const input::Study& study, const RunRequest& request, Observer& observer);
+
+struct MergeRequest : Request {
+  /// They may differ only in labels, trials and swept values.
+  std::vector<std::filesystem::path> folders;
+  /// Without one, that of the run.
+  std::optional<exact::Reference> reference;
+  /// Without this, missing work is an InputError that says what to resubmit.
+  bool allow_partial = false;
+  /// Gets all the work, and the result files. Without it, a single folder whose work is whole gets those.
+  std::optional<std::filesystem::path> output;
+  /// Only add up the figures: write nothing, and look for no stale trial.
+  bool figures_only = false;
+};
+
+/// What one plain run would give, from stored work.
+Result merge(const MergeRequest& request, Observer& observer);
+
+/// See TuneResult.
+struct TuneRequest : Request {
+  /// In the scenario's time unit.
+  double within = 0;
+  double probability = 0;
+  std::string minimize = TuneResult().minimize;
+  /// The values of n to try; none for the scenario's own.
+  std::vector<std::size_t> sizes;
+  /// Without one, each candidate is solved if it can be, and otherwise simulated by the fastest engine that can.
+  std::optional<Engine> engine;
+};
+
+/// Tries every w and r, and the datacenter levels if replicas have datacenters. `study` is `source`, as read.
+TuneResult tune(const input::Source& source, const input::Study& study, const TuneRequest& request, Observer& observer);
+
+/// Fits delays to the latencies in a file, or with "-" on standard input.
+FitResult fit(const std::string& file, const input::SeriesRequest& request);
+
+/// Draws a JSON result, or that of an output folder, and writes the page and the charts where there is a place for
+/// them.
+report::Report draw(const std::filesystem::path& result, const std::optional<std::filesystem::path>& page,
+                    const std::optional<std::filesystem::path>& charts, Observer& observer);
+
+/// Refuses, before any shard starts, what run() would refuse in each. Returns `wanted`, or as many as would have work.
+std::uint64_t plan_shards(const input::Study& study, Engine engine, const std::filesystem::path& output,
+                          std::uint64_t wanted);
+
+struct CostEstimate {
+  /// To simulate every trial on one core like this one.
+  double core_seconds = 0;
+  std::size_t points_timed = 0;
+};
+
+/// Times a few trials of a few points, for a second or two.
+CostEstimate estimate_cost(const input::Study& study, Engine engine);
+
+Tool this_tool();
+Header header_of(const input::Study& study);
+
+/// Settings of the whole process, which only a program of its own should ask for.
+void prepare_process();
+
+}  // namespace quorumsim::study

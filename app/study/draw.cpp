@@ -1,0 +1,166 @@
+#include "app/study/draw.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <fstream>
+#include <set>
+
+#include "analysis/exact/solver.hpp"
+#include "app/input/text_file.hpp"
+#include "app/report/headline.hpp"
+#include "app/report/json/json.hpp"
+#include "app/report/output.hpp"
+#include "app/study/store/files.hpp"
+#include "app/study/store/folder.hpp"
+#include "sim/cluster/cluster.hpp"
+#include "sim/support/text.hpp"
+
+namespace quorumsim::study {
+namespace {
+
+namespace fs = std::filesystem;
+
+using Curve = std::map<double, double>;
+
+/// The whole result is held in memory, at several times this size.
+constexpr std::uint64_t max_result_bytes = std::uint64_t{1} << 30;
+/// A result holds scenarios, which may themselves be nested to the limit.
+constexpr std::size_t max_result_depth = 256;
+
+/// A report opens no file but the result: one that a scenario names may have changed, or be on another machine.
+bool names_a_file(const Json& value) {
+  if (value.is_array()) return std::ranges::any_of(value.items(), names_a_file);
+  return value.is_object() && std::ranges::any_of(value.members(), [](const Json::Member& member) {
+           return member.key == "file" || names_a_file(member.value);
+         });
+}
+
+Curve solved_curve(exact::Solver& solver, Json scenario, const std::set<double>& times) {
+  scenario.erase("sweep");
+  scenario.set("times", std::vector(times.begin(), times.end()));
+  scenario.set("measure", Json::Array{"staleness"});
+  const exact::Solution solution =
+      solver.solve(input::read_study({"its scenario", scenario.dump()}).points[0].scenario);
+  Curve curve;
+  for (const double t : times) curve.emplace(t, solution.staleness.at(curve.size()).value);
+  return curve;
+}
+
+/// To well within a pixel. A method's tables may depend on the times, so its last digits can differ.
+bool passes_through(const Curve& curve, const Curve& points) {
+  return std::ranges::all_of(points, [&](const auto& point) {
+    return std::abs(curve.at(point.first) - point.second) <= 1e-3 * point.second + 1e-15;
+  });
+}
+
+fs::path result_file(const fs::path& given) {
+  std::error_code ignored;
+  if (!fs::is_directory(given, ignored)) return given;
+  if (fs::exists(given / Folder::result_json, ignored)) return given / Folder::result_json;
+  throw InputError(fmt::format("{} has no result.json; finish the run, or join its shards with `quorumsim merge`",
+                               printable(given.string())));
+}
+
+void write_file(const fs::path& path, const std::string& content) {
+  std::error_code ignored;
+  const fs::file_status status = fs::symlink_status(path, ignored);
+  if (!fs::exists(status) || fs::is_regular_file(status)) {
+    replace_file(path, [&](std::ostream& out) { out << content; });
+  } else if (!(std::ofstream(path, std::ios::binary) << content << std::flush)) {
+    // A link, a pipe or a device is written through, since replacing it would destroy it.
+    fail_to_write(path);
+  }
+}
+
+}  // namespace
+
+void add_stale_trial(Result& result, std::span<const Point> points, Observer& observer) {
+  // Few enough to take about a second at worst.
+  const auto trials_to_search = [&](std::size_t i) {
+    return std::min(result.points[i].trials.value_or(0), 4 * cluster::block_size(points[i].scenario));
+  };
+  // The first point that is small enough to draw and all but sure to show a stale trial, or else the likeliest.
+  constexpr std::size_t most_replicas = 16;
+  constexpr double sure = 10;
+  double most_expected = 0;
+  std::size_t chosen = 0;
+  for (std::size_t i = 0; i < points.size() && most_expected < sure; ++i) {
+    if (result.points[i].engine != Engine::simgrid || points[i].scenario.quorum.n > most_replicas) continue;
+    for (const Staleness& at : result.points[i].staleness) {
+      const double expected = at.p.value.value_or(0) * static_cast<double>(trials_to_search(i));
+      if (expected > most_expected) std::tie(most_expected, chosen) = std::pair(expected, i);
+    }
+  }
+  if (most_expected == 0) return;
+  try {
+    const auto trace = cluster::trace_stale_trial(points[chosen].scenario, trials_to_search(chosen));
+    if (trace) result.stale_trial = {*trace, chosen};
+  } catch (const RunError& error) {
+    observer.on_note(fmt::format("the result has no stale trial to draw: {}", error.what()));
+  }
+}
+
+void add_curves(Result& result, Observer& observer) {
+  const report::CurvesWanted wanted = report::curves_wanted(result);
+  exact::Solver corrected(exact::Reference::corrected);
+  exact::Solver published(exact::Reference::published);
+  for (const std::size_t index : wanted.points) {
+    const PointResult& point = result.points[index];
+    const Json scenario = point.scenario.unpack();
+    const bool printed = point.checked_as_printed();
+    const Curve listed = ExactCurves::listed_in(point).*(printed ? &ExactCurves::printed : &ExactCurves::corrected);
+    const bool is_dense = listed.size() >= wanted.times.size();
+    if (listed.empty() || (is_dense && !printed) || names_a_file(scenario)) continue;
+    std::set<double> times;
+    if (!is_dense) times.insert(wanted.times.begin(), wanted.times.end());
+    for (const auto& entry : listed) times.insert(entry.first);
+    std::string failure = "solving it again gives other values";
+    try {
+      ExactCurves curves{solved_curve(corrected, scenario, times)};
+      if (printed) curves.printed = solved_curve(published, scenario, times);
+      if (passes_through(printed ? curves.printed : curves.corrected, listed)) result.curves[index] = std::move(curves);
+    } catch (const InputError& error) {
+      failure = error.what();
+    }
+    if (result.curves.contains(index)) continue;
+    observer.on_note(
+        fmt::format("the exact curve of {} joins only its listed times: {}", report::point_label(point), failure));
+  }
+}
+
+void write_result_files(const fs::path& folder, Result& result, Observer& observer) {
+  replace_file(folder / Folder::result_json,
+               [&](std::ostream& out) { write_result(out, result, report::Format::json); });
+  replace_file(folder / Folder::result_csv, [&](std::ostream& out) { report::write_csv(out, result); });
+  add_curves(result, observer);
+  replace_file(folder / Folder::report_html, [&](std::ostream& out) { out << report::render(result).html; });
+  sync_path(folder);
+}
+
+report::Report draw(const fs::path& result, const std::optional<fs::path>& page, const std::optional<fs::path>& charts,
+                    Observer& observer) {
+  const fs::path source = result_file(result);
+  AnyResult read = report::from_json(
+      Json::parse(input::read_text(source, max_result_bytes), printable(source.string()), max_result_depth));
+  if (Result* of_run = std::get_if<Result>(&read)) add_curves(*of_run, observer);
+  report::Report drawn = std::visit([](const auto& typed) { return report::render(typed); }, read);
+
+  std::vector<std::pair<fs::path, std::string>> files;
+  if (page) files.emplace_back(*page, drawn.html);
+  if (charts) {
+    for (const auto& chart : drawn.charts) files.emplace_back(*charts / chart.file_name, chart.svg);
+    // First, since a new folder can change where a path such as new/../result.json leads.
+    make_writable_folder(*charts);
+  }
+  for (const auto& file : files) {
+    if (std::error_code ignored; fs::equivalent(file.first, source, ignored)) {
+      throw InputError(printable(file.first.string()) + " is the result itself, which drawing would overwrite");
+    }
+  }
+  for (const auto& [path, content] : files) write_file(path, content);
+  return drawn;
+}
+
+}  // namespace quorumsim::study

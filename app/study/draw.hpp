@@ -1,0 +1,19 @@
+#pragma once
+
+#include "app/study/commands.hpp"
+#include "app/study/engines.hpp"
+
+/// What a report shows beyond the figures is found here, before it is drawn.
+namespace quorumsim::study {
+
+/// Finds a stale trial, if the result is SimGrid's and one can be found quickly. `points` are those that gave it.
+void add_stale_trial(Result& result, std::span<const Point> points, Observer& observer);
+
+/// Solves the points that a report shows again, at more times. The result has the last word: a point gets no curve
+/// unless that passes through its own exact values.
+void add_curves(Result& result, Observer& observer);
+
+/// Writes result.json, result.csv and report.html.
+void write_result_files(const std::filesystem::path& folder, Result& result, Observer& observer);
+
+}  // namespace quorumsim::study

@@ -1,0 +1,75 @@
+#include <sys/resource.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+#include "app/study/commands.hpp"
+#include "app/study/store/folder.hpp"
+#include "sim/model/random.hpp"
+
+namespace quorumsim::study {
+namespace {
+
+constexpr std::size_t most_points_timed = 16;
+constexpr double sample_seconds = 0.04;
+
+/// Of this process and its finished children. A clock would also count the other users of a login node.
+double processor_seconds() {
+  double total = 0;
+  for (const auto who : {RUSAGE_SELF, RUSAGE_CHILDREN}) {
+    rusage usage{};
+    getrusage(who, &usage);
+    for (const timeval& time : {usage.ru_utime, usage.ru_stime}) {
+      total += static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_usec) / 1e6;
+    }
+  }
+  return total;
+}
+
+double seconds_for(const Scenario& scenario, Engine engine) {
+  const auto time = [&](std::uint64_t trials) {
+    const double start = processor_seconds();
+    row_of(engine).simulate(scenario, {0, trials});
+    return processor_seconds() - start;
+  };
+  // One trial's time is mostly the engine's start-up, which a long run does not repeat.
+  const double first = time(1);
+  for (std::uint64_t trials = row_of(engine).block_size(scenario) + 1; scenario.trials > 1; trials *= 3) {
+    trials = std::min(trials, scenario.trials);
+    const double rest = std::max(0.0, time(trials) - first);
+    if (rest >= sample_seconds || trials == scenario.trials) {
+      return rest * static_cast<double>(scenario.trials) / static_cast<double>(trials - 1);
+    }
+  }
+  return first;
+}
+
+}  // namespace
+
+std::uint64_t plan_shards(const input::Study& study, Engine engine, const std::filesystem::path& output,
+                          std::uint64_t wanted) {
+  if (engine == Engine::exact) throw InputError("sbatch splits trials, but --engine exact runs none; use run");
+  require_engine(engine, study, study.points);
+  const Manifest manifest = Manifest::of(study, engine);
+  Folder(output).require_room_for(manifest, study);
+  return blocks_up_to(wanted, manifest.points);
+}
+
+CostEstimate estimate_cost(const input::Study& study, Engine engine) {
+  const std::vector<Point>& points = study.points;
+  CostEstimate estimate{0, std::min(points.size(), most_points_timed)};
+  const std::vector<Assignment> wholes = whole_assignments(points, engine);
+  // One point stands for each stretch of the sweep. A fixed stride could always land on the same inner value.
+  Random random({}, 0);
+  for (std::size_t i = 0; i < estimate.points_timed; ++i) {
+    const std::size_t first = points.size() * i / estimate.points_timed;
+    const std::size_t end = points.size() * (i + 1) / estimate.points_timed;
+    const std::size_t timed = first + random.below(end - first);
+    const double seconds_per_block = seconds_for(points[timed].scenario, engine) / wholes[timed].blocks();
+    for (std::size_t j = first; j < end; ++j) estimate.core_seconds += seconds_per_block * wholes[j].blocks();
+  }
+  return estimate;
+}
+
+}  // namespace quorumsim::study

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "sim/support/json.hpp"
+
+namespace quorumsim {
+
+/// A JSON value that is only kept to be shown, in a tenth of the memory and without its places. Copies share it.
+class PackedJson {
+ public:
+  PackedJson() = default;
+  explicit PackedJson(const Json& value);
+
+  Json unpack() const;
+
+ private:
+  std::shared_ptr<const std::string> bytes_;
+};
+
+}  // namespace quorumsim

@@ -2,7 +2,6 @@
 
 import copy
 import json
-import re
 import subprocess
 import sys
 import unittest
@@ -14,7 +13,6 @@ ROOT = Path(__file__).resolve().parent.parent
 PROGRAM = sys.argv.pop(1)
 SCHEMA = json.loads((ROOT / "schema/scenario.json").read_text(encoding="utf-8"))
 VALIDATOR = jsonschema.Draft202012Validator(SCHEMA)
-PLAIN = {"quorum": {"n": 3, "w": 1, "r": 1}, "delays": {}}
 
 
 def parse(scenario):
@@ -62,17 +60,9 @@ class SchemaTest(unittest.TestCase):
                 for point in json.loads(outcome.stdout)["points"]:
                     VALIDATOR.validate(point["scenario"])
 
-    def test_names_the_keys_and_delay_types_that_the_parser_does(self):
-        def expected(scenario):
-            return set(re.findall(r'"([^"]+)"', parse(scenario).stderr.split("; expected")[1]))
-
-        self.assertEqual(expected({**PLAIN, "zzzzzzzz": 1}), set(SCHEMA["properties"]))
-        for key, section in SCHEMA["properties"].items():
-            if "properties" in section and key != "clients":
-                with self.subTest(key):
-                    self.assertEqual(expected({**PLAIN, key: {"zzzzzzzz": 1}}), set(section["properties"]))
-        types = SCHEMA["$defs"]["distribution"]["properties"]["type"]["enum"]
-        self.assertEqual(expected({**PLAIN, "delays": {"write": {"type": "zzzzzzzz"}}}), set(types))
+    def test_is_what_the_declarations_give(self):
+        printed = subprocess.run([PROGRAM, "--schema"], capture_output=True, encoding="utf-8", check=True).stdout
+        self.assertTrue(json.loads(printed) == SCHEMA, "run: build/quorumsim --schema > schema/scenario.json")
 
     def test_agrees_with_the_parser_on_damaged_scenarios(self):
         seen = set()

@@ -9,6 +9,7 @@
 #include "app/cli/help.hpp"
 #include "app/cli/manual.hpp"
 #include "app/cli/parse.hpp"
+#include "app/input/keys.hpp"
 #include "app/study/commands.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
@@ -42,6 +43,8 @@ ExitStatus dispatch(const std::vector<std::string>& words) {
     std::cout << fmt::format("quorumsim {} (commit {}, SimGrid {})\n", tool.version, tool.commit, tool.simgrid);
   } else if (words[1] == "--manual-page" || words[1] == "--bash-completion") {
     std::cout << (words[1] == "--manual-page" ? manual_page(commands) : bash_completion(commands));
+  } else if (words[1] == "--schema") {
+    std::cout << input::scenario_schema().pretty() << '\n';
   } else if (words[1] == "help" || asks_for_help(words[1])) {
     std::cout << (words.size() > 2 ? command_help(find_command(commands, words[2])) : program_help(commands));
   } else if (std::ranges::any_of(words, asks_for_help)) {

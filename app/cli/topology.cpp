@@ -118,13 +118,7 @@ Json PeerSummary::to_json() const {
 const PeerSummary* PeerSummaries::of(const Scenario& scenario) {
   if (!scenario.anti_entropy) return nullptr;
   const PeerGraph& peers = scenario.anti_entropy->peers;
-  Hasher edges;
-  edges.add(std::uint64_t{peers.size()});
-  for (std::size_t replica = 0; replica < peers.size() && !peers.is_complete(); ++replica) {
-    edges.add(std::uint64_t{peers.degree(replica)});
-    for (std::size_t i = 0; i < peers.degree(replica); ++i) edges.add(std::uint64_t{peers.peer(replica, i)});
-  }
-  const auto [entry, is_new] = known_.try_emplace(edges.digest());
+  const auto [entry, is_new] = known_.try_emplace({peers.size(), peers.digest()});
   if (is_new) entry->second = summarise(peers);
   return &entry->second;
 }

@@ -33,7 +33,7 @@ class PeerSummaries {
   const PeerSummary* of(const Scenario& scenario);
 
  private:
-  std::map<Digest, PeerSummary> known_;
+  std::map<std::pair<std::size_t, Digest>, PeerSummary> known_;
 };
 
 /// "0.05 to 75", in the scenario's time unit.

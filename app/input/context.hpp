@@ -22,10 +22,6 @@ class Context {
   /// Of the point being read.
   TimeUnit time_unit;
 
-  /// Of the point being read. A key named "file" is left out of Scenario::key, so that a file may move or be saved
-  /// another way. Its reader must add here what it took from the file, as parsed.
-  Hasher content;
-
   /// Finds the file that a field names, relative to the scenario. Refuses one that does not exist.
   std::filesystem::path locate(const Field& name);
   const NamedFiles& files() const { return files_; }

@@ -2,10 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <functional>
 
 #include "app/input/latency/measured.hpp"
+#include "app/input/shape.hpp"
 #include "sim/model/delays/families.hpp"
 #include "sim/model/delays/samples.hpp"
 
@@ -21,7 +23,8 @@ struct Reading {
 
 struct DelayType {
   std::string name;
-  std::vector<std::string> keys;
+  /// Of its own keys.
+  Json shape;
   std::function<Delay(const Reading&)> read;
 };
 
@@ -53,9 +56,9 @@ Delay read_mixture(const Reading& reading) {
       component.must_be(R"(a delay with a weight, such as {"weight": 0.5, "type": "constant", "value": 2})");
     }
     const Delay delay = read_in(component, reading.unit, reading.context, true);
-    Json* weight = component.json().find("weight");
+    const auto weight = component.member("weight");
     if (!weight) component.fail("needs a weight");
-    parts.emplace_back(Field(*weight, component.path() + ".weight").non_negative(), delay);
+    parts.emplace_back(weight->non_negative(), delay);
     total += parts.back().first;
   }
   if (!std::isnormal(total)) components.fail("must have weights whose sum is above 0 and finite");
@@ -98,32 +101,49 @@ Delay read_family(const Family& family, const Reading& reading) {
 }
 
 std::vector<DelayType> list_types() {
+  using namespace shape;
+  const auto either = [](const Json& object, const char* one, const char* other) {
+    return with(object, fmt::format(R"("oneOf": [{{"required": ["{}"]}}, {{"required": ["{}"]}}])", one, other));
+  };
+  const Json exponential = either(object({{"rate", positive}, {"mean", positive_duration}}), "rate", "mean");
+  const Json component = of(R"("$ref": "#/$defs/distribution", "required": ["weight"])");
+  const Json column = of(R"("type": ["string", "integer"], "minimum": 1)");
+  const Json values = Json::object({{"type", "object"}, {"additionalProperties", duration}, {"minProperties", 2}});
   std::vector<DelayType> types{
-      {"constant", {"value"}, read_constant},
-      {"exponential", {"rate", "mean"}, read_exponential},
-      {"shifted_exponential", {"rate", "mean"}, read_shifted_exponential},
-      {"mixture", {"components"}, read_mixture},
-      {"empirical", {"samples", "file", "select"}, read_empirical},
-      {"percentiles",
-       {"values"},
+      {"constant", object({{"value", duration}}, {"value"}), read_constant},
+      {"exponential", exponential, read_exponential},
+      {"shifted_exponential", with(exponential, R"("required": ["shift"])"), read_shifted_exponential},
+      {"mixture", object({{"components", list(component, 1)}}, {"components"}), read_mixture},
+      {"empirical",
+       either(object({{"samples", list(duration, 1)}, {"file", text}, {"select", column}}), "samples", "file"),
+       read_empirical},
+      {"percentiles", object({{"values", values}}, {"values"}),
        [](const Reading& reading) { return read_percentiles(reading.section.required("values"), reading.unit); }},
+  };
+  const auto declared = [](const Family::Parameter& parameter) {
+    const std::array by_kind{duration, positive_duration, positive, number};
+    return std::pair(parameter.name, by_kind.at(static_cast<std::size_t>(parameter.kind)));
   };
   for (const Family& family : families()) {
     types.push_back({std::string(family.type),
-                     {std::string(family.first.name), std::string(family.second.name)},
+                     object({declared(family.first), declared(family.second)}, {family.first.name, family.second.name}),
                      [&family](const Reading& reading) { return read_family(family, reading); }});
   }
   return types;
 }
 
-const DelayType& type_of(const Field& field) {
+const std::vector<DelayType>& delay_types() {
   static const std::vector<DelayType> types = list_types();
-  std::vector<std::string> names;
-  std::vector<std::string> any_key{"type", "factor", "shift", "unit", "weight"};
-  for (const DelayType& type : types) names.push_back(type.name);
-  if (Json* name = field.json().find("type")) return types[Field(*name, field.path() + ".type").choice(names)];
+  return types;
+}
+
+const DelayType& type_of(const Field& field) {
+  if (const auto name = Field(field.json(), field.path(), distribution_shape()).member("type"))
+    return delay_types()[name->choice()];
   // A misspelt "type" is better reported as that than as missing.
-  for (const DelayType& type : types) any_key.insert(any_key.end(), type.keys.begin(), type.keys.end());
+  std::vector<std::string> any_key = shape::keys_of(distribution_shape());
+  for (const DelayType& type : delay_types())
+    std::ranges::move(shape::keys_of(type.shape), std::back_inserter(any_key));
   field.section(any_key);
   field.fail(R"(needs a type, such as "type": "exponential")");
 }
@@ -133,9 +153,9 @@ Delay read_in(const Field& field, TimeUnit outer_unit, Context& context, bool we
   if (field.json().is_number() || field.json().is_string()) return Delay::constant(field.duration(outer_unit));
   if (!field.json().is_object()) field.must_be("a duration or an object with a type");
   const DelayType& type = type_of(field);
-  std::vector<std::string> keys = type.keys;
-  keys.insert(keys.end(), {"type", "factor", "shift", "unit"});
-  if (weighted) keys.emplace_back("weight");
+  std::vector<std::string> keys = shape::keys_of(type.shape);
+  std::ranges::move(shape::keys_of(distribution_shape()), std::back_inserter(keys));
+  if (!weighted) std::erase(keys, "weight");
   const Section section = field.section(keys);
 
   const auto own_unit = section.find("unit");
@@ -161,6 +181,29 @@ void require_representable(const Delay& delay, const Field& field) {
 
 }  // namespace
 
+const Json& distribution_shape() {
+  static const Json whole = [] {
+    Json::Array names;
+    for (const DelayType& type : delay_types()) names.emplace_back(type.name);
+    Json common = shape::object({{"type", shape::choice(names)},
+                                 {"factor", shape::non_negative},
+                                 {"shift", shape::duration},
+                                 {"unit", shape::unit},
+                                 {"weight", shape::non_negative}},
+                                {"type"});
+    Json::Array by_type;
+    for (DelayType type : delay_types()) {
+      for (const std::string& key : shape::keys_of(common)) type.shape.find("properties")->set(key, true);
+      by_type.push_back(shape::of(R"("if": {"properties": {"type": {"const": ")" + type.name + R"("}}})"));
+      by_type.back().set("then", type.shape);
+    }
+    common.set("allOf", by_type);
+    return shape::with(common,
+                       R"("additionalProperties": true, "description": "The delay is shift + factor × a draw.")");
+  }();
+  return whole;
+}
+
 Delay read_delay(const Field& field, Context& context) {
   Delay delay = read_in(field, context.time_unit, context, false);
   require_representable(delay, field);
@@ -168,7 +211,7 @@ Delay read_delay(const Field& field, Context& context) {
 }
 
 Legs read_legs(const Field& field, Context& context, Legs legs) {
-  const Section section = field.section({"write", "ack", "read", "response"});
+  const Section section = field.section();
   if (const auto leg = section.find("write")) legs.write = read_delay(*leg, context);
   if (const auto leg = section.find("ack")) legs.ack = read_delay(*leg, context);
   if (const auto leg = section.find("read")) legs.read = read_delay(*leg, context);

@@ -5,6 +5,9 @@
 
 namespace quorumsim::input {
 
+/// The shape of a delay that is an object, with the keys of each type.
+const Json& distribution_shape();
+
 /// A bare duration or an object with a `type`, in the scenario's time unit.
 Delay read_delay(const Field& field, Context& context);
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "app/input/shape.hpp"
 #include "app/input/units.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/error.hpp"
@@ -60,6 +61,11 @@ double Field::probability() const {
   if (!value || *value < 0 || *value > 1) must_be("a probability from 0 to 1");
   rewrite(*value);
   return *value;
+}
+
+std::uint64_t Field::count() const {
+  const Json& most = shape::keyword(*shape_, "maximum");
+  return count(shape::keyword(*shape_, "minimum").integer(), most.is_null() ? ~std::uint64_t{0} : most.integer());
 }
 
 std::uint64_t Field::count(std::uint64_t min, std::uint64_t max) const {
@@ -118,7 +124,9 @@ const std::string& Field::text() const {
   return value_->string();
 }
 
-std::size_t Field::choice(const std::vector<std::string>& names) const {
+std::size_t Field::choice() const {
+  std::vector<std::string> names;
+  for (const Json& name : shape::keyword(*shape_, "enum").items()) names.push_back(name.string());
   if (!value_->is_string()) must_be("one of " + join(names));
   std::string word = lower(trim(text()));
   std::ranges::replace_if(
@@ -137,12 +145,14 @@ std::vector<Field> Field::items(std::size_t min_size) const {
   }
   std::vector<Field> fields;
   fields.reserve(value_->items().size());
-  for (Json& item : value_->items()) fields.emplace_back(item, fmt::format("{}[{}]", path_, fields.size()));
+  for (Json& item : value_->items())
+    fields.emplace_back(item, fmt::format("{}[{}]", path_, fields.size()), shape::keyword(*shape_, "items"));
   return fields;
 }
 
-Section Field::section(const std::vector<std::string>& keys) const {
+Section Field::section(const std::vector<std::string>& only) const {
   if (!value_->is_object()) must_be("an object");
+  const std::vector<std::string> keys = only.empty() ? shape::keys_of(*shape_) : only;
   for (const Json::Member& member : value_->members()) {
     if (std::ranges::find(keys, member.key) != keys.end()) continue;
     throw InputError(fmt::format("{}: unknown key {}{}{}", member.key_place.text(), quote(member.key),
@@ -153,14 +163,19 @@ Section Field::section(const std::vector<std::string>& keys) const {
   return Section(*this);
 }
 
-std::optional<Field> Section::find(std::string_view key) const {
-  Json* value = field_.json().find(key);
-  return value ? std::optional(Field(*value, path_of(field_.path(), key))) : std::nullopt;
+std::optional<Field> Field::member(std::string_view key) const {
+  Json* value = value_->find(key);
+  if (!value) return std::nullopt;
+  return Field(*value, path_of(path_, key), shape::keyword(*shape_, "properties")[key]);
 }
 
 Field Section::required(std::string_view key) const {
   if (auto field = find(key)) return *std::move(field);
   throw InputError(fmt::format("{}: {} is missing", field_.json().place.text(), path_of(field_.path(), key)));
+}
+
+Field Section::get(std::string_view key) const {
+  return get(key, shape::keyword(field_.shape(), "properties")[key]["default"]);
 }
 
 Field Section::get(std::string_view key, Json fallback) const {

@@ -14,13 +14,17 @@ namespace quorumsim::input {
 class Section;
 
 /// One value of a scenario. Reading it checks it, and rewrites it in canonical form ("250us" as 0.25, "PUSH" as
-/// "push"), so that the document ends up as the resolved scenario and equal scenarios get equal keys.
+/// "push"), so that the document ends up as the resolved scenario.
 class Field {
  public:
-  Field(Json& value, std::string path) : value_(&value), path_(std::move(path)) {}
+  /// Without a shape, it can be read only by the functions that need none.
+  Field(Json& value, std::string path, const Json& shape = no_shape)
+      : value_(&value), path_(std::move(path)), shape_(&shape) {}
 
   Json& json() const { return *value_; }
   const std::string& path() const { return path_; }
+  /// As its key is declared.
+  const Json& shape() const { return *shape_; }
 
   /// Throws "wan.json:7:15: delays.write.rate " + complaint.
   [[noreturn]] void fail(std::string_view complaint) const;
@@ -32,7 +36,8 @@ class Field {
   double non_negative() const;
   /// From 0 to 1, also as "20%".
   double probability() const;
-  /// A whole number from `min` to `max`, also as 1e6.
+  /// A whole number, also as 1e6, within the bounds of its shape or from `min` to `max`.
+  std::uint64_t count() const;
   std::uint64_t count(std::uint64_t min, std::uint64_t max) const;
   /// Not negative, in `unit`.
   double duration(TimeUnit unit) const;
@@ -45,20 +50,26 @@ class Field {
   bool flag() const;
   /// As written.
   const std::string& text() const;
-  /// The index of one of `names`, whatever its letter case, spaces, or hyphens for underscores.
-  std::size_t choice(const std::vector<std::string>& names) const;
+  /// The index of one of its shape's choices, whatever its letter case, spaces, or hyphens for underscores.
+  std::size_t choice() const;
 
   /// The entries of a list that has at least `min_size`.
   std::vector<Field> items(std::size_t min_size = 1) const;
-  /// An object with no keys but these. Read every key that you list: one that is listed and not read is ignored.
-  Section section(const std::vector<std::string>& keys) const;
+  /// An object with no keys but those of its shape, or but `only` those. Read them all: one that is not read is
+  /// ignored.
+  Section section(const std::vector<std::string>& only = {}) const;
+  /// One value of an object, whatever other keys it has.
+  std::optional<Field> member(std::string_view key) const;
 
   /// Replaces the value and keeps its place.
   void rewrite(Json value) const;
 
  private:
+  static inline const Json no_shape;
+
   Json* value_;
   std::string path_;
+  const Json* shape_;
 };
 
 /// An object of a scenario whose keys are all known.
@@ -66,9 +77,10 @@ class Section {
  public:
   const Field& field() const { return field_; }
 
-  std::optional<Field> find(std::string_view key) const;
+  std::optional<Field> find(std::string_view key) const { return field_.member(key); }
   Field required(std::string_view key) const;
-  /// A missing key gets `fallback`, which the resolved scenario then shows.
+  /// A missing key gets its declared default or `fallback`, which the resolved scenario then shows.
+  Field get(std::string_view key) const;
   Field get(std::string_view key, Json fallback) const;
 
  private:

@@ -8,10 +8,10 @@
 #include <boost/graph/small_world_generator.hpp>
 #include <boost/random/linear_congruential.hpp>
 #include <cmath>
-#include <limits>
 #include <numeric>
 
 #include "app/input/platform/graphml.hpp"
+#include "app/input/shape.hpp"
 #include "app/input/text_file.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/model/random.hpp"
@@ -27,10 +27,6 @@ constexpr std::uint64_t max_generated_edges = 2'000'000;
 using Undirected = boost::adjacency_list<boost::vecS, boost::vecS, boost::undirectedS>;
 
 enum class Shape { complete, ring, star, grid, random, small_world };
-
-Shape read_shape(const Field& field) {
-  return static_cast<Shape>(field.choice({"complete", "ring", "star", "grid", "random", "small_world"}));
-}
 
 /// Rows of `columns` replicas, of which the last may be short. `wrap` joins the two ends of each row and column.
 Edges grid(std::size_t n, std::size_t columns, bool wrap) {
@@ -95,8 +91,8 @@ PeerGraph shared_graph(const Field& field, std::size_t n, Context& context, Buil
 PeerGraph read_grid(const Field& field, std::size_t n, Context& context) {
   const Section section = field.section({"type", "columns", "wrap"});
   const auto square = static_cast<std::uint64_t>(std::ceil(std::sqrt(static_cast<double>(n))));
-  const std::size_t columns = section.get("columns", square).count(1, limits::replicas);
-  const bool wrap = section.get("wrap", false).flag();
+  const std::size_t columns = section.get("columns", square).count();
+  const bool wrap = section.get("wrap").flag();
   return shared_graph(field, n, context, [&] { return grid(n, columns, wrap); });
 }
 
@@ -104,8 +100,8 @@ PeerGraph read_seeded(const Field& field, Shape shape, std::size_t n, Context& c
   const bool random = shape == Shape::random;
   const Section section =
       random ? field.section({"type", "degree", "seed"}) : field.section({"type", "degree", "rewire", "seed"});
-  const double rewire = random ? 0 : section.get("rewire", 0.1).probability();
-  const std::uint64_t seed = section.get("seed", 1).count(0, std::numeric_limits<std::uint64_t>::max());
+  const double rewire = random ? 0 : section.get("rewire").probability();
+  const std::uint64_t seed = section.get("seed").count();
   const Field degree_field = section.required("degree");
   const double degree = degree_field.number();
   if (random && degree < 1e-3) degree_field.must_be("at least 0.001");
@@ -120,8 +116,8 @@ PeerGraph read_seeded(const Field& field, Shape shape, std::size_t n, Context& c
 }
 
 PeerGraph read_named(const Field& field, std::size_t n, Context& context) {
-  const Shape shape =
-      read_shape(field.json().is_string() ? field : Field(*field.json().find("type"), field.path() + ".type"));
+  const Field bare(field.json(), field.path(), shape::keyword(field.shape(), "properties")["type"]);
+  const auto shape = static_cast<Shape>(field.member("type").value_or(bare).choice());
   if (shape == Shape::grid || shape == Shape::random || shape == Shape::small_world) {
     if (field.json().is_string()) {
       Json type = field.json();
@@ -195,12 +191,7 @@ PeerGraph read_peers(const Field& field, std::size_t n, Context& context) {
     return shared_graph(field, n, context, [&]() -> const Edges& { return edges; });
   }
   const std::filesystem::path path = context.locate(*file);
-  PeerGraph graph = shared_graph(field, n, context, [&] { return read_graph_file(*file, path, n, context); });
-  for (std::size_t replica = 0; replica < n && !graph.is_complete(); ++replica) {
-    context.content.add(std::uint64_t{graph.degree(replica)});
-    for (std::size_t i = 0; i < graph.degree(replica); ++i) context.content.add(std::uint64_t{graph.peer(replica, i)});
-  }
-  return graph;
+  return shared_graph(field, n, context, [&] { return read_graph_file(*file, path, n, context); });
 }
 
 }  // namespace quorumsim::input

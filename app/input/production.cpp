@@ -7,37 +7,34 @@
 #include "app/input/production/faults.hpp"
 #include "app/input/production/workload.hpp"
 #include "app/input/units.hpp"
-#include "sim/model/limits.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
 namespace {
 
 Timeouts read_timeouts(const Field& field, TimeUnit unit) {
-  const Section section = field.section({"write", "read"});
+  const Section section = field.section();
   Timeouts timeouts;
   if (const auto write = section.find("write")) timeouts.write = write->positive_duration(unit);
   if (const auto read = section.find("read")) timeouts.read = read->positive_duration(unit);
   return timeouts;
 }
 
-/// The defaults are Cassandra's.
 std::optional<HintedHandoff> read_hinted_handoff(const Field& field, const Timeouts& timeouts, TimeUnit unit) {
   if (field.json().is_bool()) field.rewrite(Json::object({{"enabled", field.flag()}}));
-  const Section section = field.section({"enabled", "window", "replay_interval"});
-  const bool enabled = section.get("enabled", true).flag();
+  const Section section = field.section();
+  const bool enabled = section.get("enabled").flag();
   HintedHandoff handoff;
-  handoff.window = section.get("window", "3 h").duration(unit);
-  handoff.replay_interval = section.get("replay_interval", "10 s").positive_duration(unit);
+  handoff.window = section.get("window").duration(unit);
+  handoff.replay_interval = section.get("replay_interval").positive_duration(unit);
+  // Cassandra's write timeout, if the scenario has none.
   handoff.ack_timeout = timeouts.write < never ? timeouts.write : seconds.in(unit, 2);
   return enabled ? std::optional(handoff) : std::nullopt;
 }
 
-/// The default is Riak's.
 SloppyQuorum read_sloppy_quorum(const Field& field, TimeUnit unit) {
-  const Section section = field.section({"spares", "handoff_interval"});
-  return {section.required("spares").count(0, most_spares),
-          section.get("handoff_interval", "60 s").positive_duration(unit)};
+  const Section section = field.section();
+  return {section.required("spares").count(), section.get("handoff_interval").positive_duration(unit)};
 }
 
 /// The percentage in "99p", "p99", "99%" or "99percentile".
@@ -71,10 +68,10 @@ std::optional<SpeculativeRetry> read_speculative_retry(const Field& field, TimeU
 void read_how_to_read(const Section& root, Context& context, Scenario& scenario) {
   Production& production = scenario.production;
   if (const auto field = root.find("read_repair")) {
-    production.read_repair = static_cast<ReadRepair>(field->choice({"none", "blocking", "background"}));
+    production.read_repair = static_cast<ReadRepair>(field->choice());
   }
   if (const auto field = root.find("replica_selection")) {
-    production.replica_selection = static_cast<ReplicaSelection>(field->choice({"uniform", "nearest"}));
+    production.replica_selection = static_cast<ReplicaSelection>(field->choice());
   }
   if (const auto field = root.find("speculative_retry")) {
     production.speculative_retry = read_speculative_retry(*field, context.time_unit);
@@ -110,11 +107,6 @@ void check_combinations(const Section& root, Context& context, const Scenario& s
 
 }  // namespace
 
-std::vector<std::string> production_keys() {
-  return {"faults",      "timeouts",          "hinted_handoff",    "sloppy_quorum",
-          "read_repair", "replica_selection", "speculative_retry", "workload"};
-}
-
 void read_production(const Section& root, Context& context, Scenario& scenario) {
   Production& production = scenario.production;
   const TimeUnit unit = context.time_unit;
@@ -129,7 +121,7 @@ void read_production(const Section& root, Context& context, Scenario& scenario) 
   if (const auto field = root.find("workload")) {
     read_workload(*field, context, scenario);
     if (const auto trials = root.find("trials")) {
-      trials->count(1, limits::trials);
+      trials->count();
       context.warn("trials has no effect with a workload; lengthen workload.duration for narrower intervals");
       root.field().json().erase("trials");
     }

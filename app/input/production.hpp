@@ -5,9 +5,6 @@
 
 namespace quorumsim::input {
 
-/// The top-level keys that read_production() reads.
-std::vector<std::string> production_keys();
-
 /// Reads faults, timeouts, repair and the workload. The scenario has all else but its times, targets and measures.
 /// With a workload, it sets Scenario::trials to the number of segments.
 void read_production(const Section& root, Context& context, Scenario& scenario);

@@ -4,13 +4,12 @@
 
 #include <algorithm>
 
-#include "sim/model/limits.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
 namespace {
 
-Section quorum_section(const Section& root) { return root.required("quorum").section({"n", "w", "r"}); }
+Section quorum_section(const Section& root) { return root.required("quorum").section(); }
 
 void require_at_most(const Field& field, std::size_t value, std::string_view bound_name, std::size_t bound) {
   if (value <= bound) return;
@@ -22,15 +21,14 @@ void require_at_most(const Field& field, std::size_t value, std::string_view bou
 std::pair<std::size_t, Level> read_size(const Field& field, std::size_t n) {
   std::size_t size = 0;
   if (field.json().is_string()) {
-    const std::size_t name =
-        field.choice({"one", "two", "three", "quorum", "all", "local_one", "local_quorum", "each_quorum"});
+    const std::size_t name = field.choice();
     const std::vector<std::size_t> sizes{1, 2, 3, n / 2 + 1, n};
     const std::vector<Level> levels{Level::local_one, Level::local_quorum, Level::each_quorum};
     if (name >= sizes.size()) return {1, levels[name - sizes.size()]};
     size = sizes[name];
     field.rewrite(size);
   } else {
-    size = field.count(1, limits::replicas);
+    size = field.count();
   }
   require_at_most(field, size, "quorum.n", n);
   return {size, Level::count};
@@ -70,7 +68,7 @@ std::size_t size_under(Level level, const Field& field, const std::vector<Locati
 Quorum read_quorum(const Section& root) {
   const Section section = quorum_section(root);
   Quorum quorum;
-  quorum.n = section.required("n").count(1, limits::replicas);
+  quorum.n = section.required("n").count();
   std::tie(quorum.w, quorum.write_level) = read_size(section.required("w"), quorum.n);
   std::tie(quorum.r, quorum.read_level) = read_size(section.required("r"), quorum.n);
   return quorum;
@@ -90,8 +88,8 @@ void resolve_levels(const Section& root, Scenario& scenario) {
 std::size_t read_erasure_coding(const Section& root, const Scenario& scenario) {
   const auto coding = root.find("erasure_coding");
   if (!coding) return 1;
-  const Field field = coding->section({"k"}).required("k");
-  const std::size_t k = field.count(1, limits::replicas);
+  const Field field = coding->section().required("k");
+  const std::size_t k = field.count();
   require_at_most(field, k, "quorum.r", scenario.quorum.r);
   if (k > 1 && scenario.anti_entropy) {
     coding->fail("cannot be combined with anti_entropy: one peer's fragment is not enough to rebuild another's");

@@ -4,17 +4,18 @@
 
 #include <cmath>
 
+#include "app/input/shape.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
 
 std::vector<double> read_range(const Field& field, std::uint64_t max_count,
                                const std::function<double(const Field&)>& read_end) {
-  const Section range = field.section({"from", "to", "count", "scale"});
+  const Section range = Field(field.json(), field.path(), shape::range).section();
   const double from = read_end(range.required("from"));
   const double to = read_end(range.required("to"));
   const std::uint64_t count = range.required("count").count(1, max_count);
-  const bool logarithmic = range.get("scale", "linear").choice({"linear", "log"}) == 1;
+  const bool logarithmic = range.get("scale").choice() == 1;
   if (logarithmic && (from <= 0 || to <= 0))
     range.required(from <= 0 ? "from" : "to").must_be("above 0 on a log scale");
   if (count == 1 && from != to) range.required("count").must_be("at least 2 to reach from one end to the other");

@@ -5,9 +5,6 @@
 
 namespace quorumsim::input {
 
-/// The newest `version` of scenario that this build reads.
-inline constexpr std::uint64_t scenario_version = 1;
-
 /// Checks the version and the top-level keys of a scenario, its sweep included.
 Section root_section(Json& document);
 

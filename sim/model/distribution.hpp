@@ -24,7 +24,9 @@ class Distribution {
   virtual std::string_view name() const = 0;
   /// The parameter that scaling leaves, where there is one: the shape, or the lognormal's sigma.
   virtual double shape() const { return 0; }
-  /// A distribution that its name and shape do not define must override this.
+  /// Measured data, which its name and shape do not define, overrides these three. Its data is any list that does.
+  virtual bool is_measured() const { return false; }
+  virtual std::vector<Atom> data() const { return {}; }
   virtual bool equals(const Distribution& other) const { return name() == other.name() && shape() == other.shape(); }
 
   virtual double draw(Random& random) const = 0;

@@ -50,12 +50,17 @@ PeerGraph::PeerGraph(std::size_t size, const std::vector<Edge>& edges) : size_(s
     peers.at(other).push_back(one);
   }
   bool lacks_an_edge = false;
+  Hasher hasher;
   for (auto& list : peers) {
     std::sort(list.begin(), list.end());
     list.erase(std::unique(list.begin(), list.end()), list.end());
     lacks_an_edge = lacks_an_edge || list.size() + 1 < size;
+    hasher.add(std::string_view(";"));
+    for (const std::uint64_t peer : list) hasher.add(peer);
   }
-  if (lacks_an_edge) peers_ = std::make_shared<const Peers>(std::move(peers));
+  if (!lacks_an_edge) return;
+  peers_ = std::make_shared<const Peers>(std::move(peers));
+  digest_ = hasher.digest();
 }
 
 PeerGraph PeerGraph::complete(std::size_t size) {

@@ -5,6 +5,8 @@
 #include <utility>
 #include <vector>
 
+#include "sim/support/digest.hpp"
+
 namespace quorumsim {
 
 /// Who gossips with whom: an undirected graph on the replicas, with no loops or parallel edges. Copies are cheap.
@@ -27,6 +29,10 @@ class PeerGraph {
     return peers_ ? (*peers_)[replica][index] : index + (index >= replica ? 1 : 0);
   }
 
+  /// Names the edges of a graph of this size.
+  Digest digest() const { return digest_; }
+  bool operator==(const PeerGraph& other) const { return size_ == other.size_ && digest_ == other.digest_; }
+
   /// For each replica, the number (from 0) of its connected part.
   std::vector<std::size_t> parts() const;
   /// The most hops between two replicas, or nothing if the graph is not connected.
@@ -34,6 +40,7 @@ class PeerGraph {
 
  private:
   std::size_t size_ = 0;
+  Digest digest_;
   std::shared_ptr<const std::vector<std::vector<std::size_t>>> peers_;
 };
 

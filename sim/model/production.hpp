@@ -1,7 +1,6 @@
 #pragma once
 
 #include <optional>
-#include <string>
 #include <vector>
 
 #include "sim/model/delay.hpp"
@@ -74,6 +73,8 @@ struct SpeculativeRetry {
   double delay = 0;
   /// A fraction. The delay is then this quantile of a read's latency.
   std::optional<double> quantile;
+
+  bool operator==(const SpeculativeRetry&) const = default;
 };
 
 /// Poisson writes and reads on one key. It runs as independent segments, and Scenario::trials counts those.
@@ -104,8 +105,6 @@ struct Production {
   std::optional<SpeculativeRetry> speculative_retry;
   std::optional<Workload> workload;
 
-  /// The dotted path of each key that is in use, such as "faults.loss.write".
-  std::vector<std::string> keys_in_use() const;
   /// Whether a trial's own events show how a read at any other time would have fared. Not so if the read's fate or
   /// timing depends on when it starts.
   bool reads_can_be_shifted() const;

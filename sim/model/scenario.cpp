@@ -17,15 +17,8 @@ bool Scenario::replicas_alike() const {
 }
 
 std::optional<std::string> Scenario::key_outside(std::initializer_list<std::string_view> modelled) const {
-  std::vector<std::string> keys = production.keys_in_use();
-  if (anti_entropy) keys.emplace_back("anti_entropy");
-  if (value_size > 0) keys.emplace_back("value_size");
-  if (k > 1) keys.emplace_back("erasure_coding");
-  if (read_fanout != ReadFanout::all) keys.emplace_back("read_fanout");
-  if (quorum.write_level != Level::count) keys.emplace_back("quorum.w");
-  if (quorum.read_level != Level::count) keys.emplace_back("quorum.r");
-  for (std::string& in_use : keys) {
-    if (std::ranges::find(modelled, in_use) == modelled.end()) return std::move(in_use);
+  for (const std::string& feature : features) {
+    if (std::ranges::find(modelled, feature) == modelled.end()) return feature;
   }
   return std::nullopt;
 }

@@ -46,6 +46,8 @@ struct Location {
   std::size_t host = 0;
   /// An index into Scenario::datacenters. A client may have none, unless it uses a local level.
   std::optional<std::size_t> datacenter;
+
+  bool operator==(const Location&) const = default;
 };
 
 struct ReplicaSpec {
@@ -76,6 +78,8 @@ struct Measures {
   bool t_visibility = true;
   bool latency = true;
   bool quorum_size = false;
+
+  bool operator==(const Measures&) const = default;
 };
 
 /// One point of a study: all that an engine needs, already validated.
@@ -103,8 +107,14 @@ struct Scenario {
   std::vector<double> targets;
   Measures measure;
   std::uint64_t trials = 100'000;
-  /// Names the seed and all of the above but `trials`. It keys the random numbers and the stored work.
+  std::uint64_t seed = 1;
+
+  /// Names all of the above but `trials`, and the names of hosts and datacenters. It keys the random numbers and the
+  /// stored work.
   Digest key;
+  /// The dotted path of each key in use that not every engine models, such as "faults.loss.write". "quorum.w" and
+  /// "quorum.r" stand for datacenter levels.
+  std::vector<std::string> features;
 
   const Legs& legs(std::size_t replica) const { return replicas.empty() ? delays : replicas[replica].delays; }
   Location location(std::size_t replica) const { return replicas.empty() ? Location{} : replicas[replica].location; }
@@ -120,9 +130,8 @@ struct Scenario {
   /// Whether t-visibility can be read off each trial's events. If not, it comes from the listed times.
   bool visibility_from_events() const { return value_size == 0 && production.reads_can_be_shifted(); }
 
-  /// The first key in use, beyond delays and placement, that is not among `modelled`. An engine lists what it does
-  /// model, so that a new key is refused rather than ignored. The keys are "anti_entropy", "value_size",
-  /// "erasure_coding", "read_fanout", "quorum.w" and "quorum.r" (for datacenter levels), and those of Production.
+  /// The first of `features` that is not among `modelled`. An engine lists what it does model, so that a new key is
+  /// refused rather than ignored.
   std::optional<std::string> key_outside(std::initializer_list<std::string_view> modelled) const;
 };
 

@@ -50,23 +50,14 @@ std::vector<Percentile> sorted_percentiles(const Field& values, TimeUnit unit) {
   return percentiles;
 }
 
-/// All that a sweep needs of a file.
-struct LoadedFile {
-  Delay delay;
-  Digest content;
-};
-
-LoadedFile load(const std::filesystem::path& path, const SeriesRequest& request, TimeUnit unit, Context& context) {
+Delay load(const std::filesystem::path& path, const SeriesRequest& request, TimeUnit unit, Context& context) {
   Series series = read_series(path, request);
   series.convert_to(unit);
   for (const std::string& notice : series.notices) context.warn(notice);
   if (series.form == Series::Form::summary && !series.percentile(0.5)) {
     context.warn(printable(path.string()) + ": the file gives no median, so most of this delay is interpolated");
   }
-  Hasher content;
-  for (const double sample : series.samples) content.add(sample);
-  for (const Figure& figure : series.figures) content.add(figure.probability).add(figure.value);
-  return {series.delay(), content.digest()};
+  return series.delay();
 }
 
 }  // namespace
@@ -105,15 +96,13 @@ Delay read_latency_file(const Section& delay, std::optional<TimeUnit> declared, 
   const std::filesystem::path path = context.locate(file);
   const std::string key =
       Json(Json::Array{"latency", path.string(), request.select, declared ? declared->name : "", unit.name}).dump();
-  const LoadedFile& loaded = context.once(key, [&] {
+  return context.once(key, [&] {
     try {
       return load(path, request, unit, context);
     } catch (const InputError& error) {
       file.fail(std::string("cannot be used: ") + error.what());
     }
   });
-  context.content.add(loaded.content.high).add(loaded.content.low);
-  return loaded.delay;
 }
 
 }  // namespace quorumsim::input

@@ -98,17 +98,6 @@ void check_finite(const Network& network, const Field& field) {
   }
 }
 
-Digest digest_of(const Network& network) {
-  Hasher hasher;
-  for (const Link& link : network.links) hasher.add(link.bytes_per_second).add(std::uint64_t{link.shared ? 1U : 0U});
-  for (const auto& [pair, route] : network.routes) {
-    hasher.add(std::uint64_t{pair.first}).add(std::uint64_t{pair.second}).add(route.latency);
-    hasher.add(std::uint64_t{route.links.size()});
-    for (const std::size_t link : route.links) hasher.add(std::uint64_t{link});
-  }
-  return hasher.digest();
-}
-
 }  // namespace
 
 void attach_network(Platform& platform, const Field& field, Context& context, Scenario& scenario) {
@@ -123,14 +112,11 @@ void attach_network(Platform& platform, const Field& field, Context& context, Sc
   for (const std::size_t host : hosts.originals()) use.add(std::uint64_t{host});
   use.add("pairs");
   for (const auto& [from, to] : pairs) use.add(std::uint64_t{from * hosts.originals().size() + to});
-  const auto& [network, digest] =
-      context.once(fmt::format("network {} {} {}", fmt::ptr(&platform), flows, use.digest().hex()), [&] {
-        auto built = std::make_shared<const Network>(cut_out(platform, hosts.originals(), pairs, flows));
-        check_finite(*built, field);
-        return std::pair(built, digest_of(*built));
-      });
-  scenario.network = network;
-  context.content.add(digest.high).add(digest.low);
+  scenario.network = context.once(fmt::format("network {} {} {}", fmt::ptr(&platform), flows, use.digest().hex()), [&] {
+    auto built = std::make_shared<const Network>(cut_out(platform, hosts.originals(), pairs, flows));
+    check_finite(*built, field);
+    return built;
+  });
 }
 
 }  // namespace quorumsim::input

@@ -53,7 +53,7 @@ class PlacementReader {
 
  private:
   void read_replica(const Field& entry) {
-    const Section section = entry.section({"host", "datacenter", "delays"});
+    const Section section = entry.section();
     ReplicaSpec replica{{read_host(section), std::nullopt}, scenario_.delays};
     if (const auto field = section.find("datacenter")) {
       const auto [found, is_new] = datacenters_.emplace(read_name(*field), scenario_.datacenters.size());
@@ -81,7 +81,7 @@ class PlacementReader {
       const std::size_t host = find_host(client);
       return {host, datacenter_on(host)};
     }
-    const Section section = client.section({"host", "datacenter"});
+    const Section section = client.section();
     const std::size_t host = read_host(section);
     const std::optional<Field> field = section.find("datacenter");
     if (!field) return {host, datacenter_on(host)};
@@ -150,11 +150,14 @@ void read_placement(const Section& root, Context& context, Scenario& scenario) {
   }
 
   std::optional<Section> clients;
-  if (platform != nullptr || root.find("clients"))
-    clients = root.get("clients", Json::object()).section({"write", "read"});
+  if (platform != nullptr || root.find("clients")) clients = root.get("clients", Json::object()).section();
   scenario.clients.write = reader.read_clients(clients, "write", scenario.quorum.write_level);
   scenario.clients.read = reader.read_clients(clients, "read", scenario.quorum.read_level);
   if (platform != nullptr) attach_network(*platform, root.required("platform"), context, scenario);
+
+  // Each model has one form, whether its replicas are listed or not, and whichever of them give their own delays.
+  scenario.delays = scenario.legs(0);
+  if (platform == nullptr && scenario.datacenters.empty() && scenario.replicas_alike()) scenario.replicas.clear();
 }
 
 }  // namespace quorumsim::input

@@ -24,7 +24,7 @@ std::optional<TimeUnit> read_unit(const Section& section) {
   return field ? std::optional(field->time_unit()) : std::nullopt;
 }
 
-bool is_round_trip(const Field& values) { return values.choice({"one_way", "round_trip"}) == 1; }
+bool is_round_trip(const Field& values) { return values.choice() == 1; }
 
 /// Refuses the keys that mean nothing for this kind of platform.
 void refuse_keys(const Section& section, std::initializer_list<const char*> keys, const std::string& kind) {
@@ -152,7 +152,7 @@ void Platform::fail_route(const std::string& file, HostPair pair, const std::str
 }
 
 Platform& read_platform(const Field& field, Context& context) {
-  const Section section = field.section({"sites", "latency", "file", "values", "unit", "default_latency", "bandwidth"});
+  const Section section = field.section();
   if (section.find("file")) return read_file(section, context);
   if (!section.find("sites")) field.fail("must have either a file, or sites and latency");
   return read_sites(section, context);

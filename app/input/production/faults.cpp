@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "app/input/delay.hpp"
+#include "sim/model/limits.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
@@ -14,7 +15,7 @@ namespace {
 constexpr std::size_t most_outages = 1000;
 
 Loss read_loss(const Field& field, Context& context, const Scenario& scenario) {
-  const Section section = field.section({"write", "ack", "read", "response", "gossip"});
+  const Section section = field.section();
   const auto leg = [&](std::string_view name) {
     const auto found = section.find(name);
     return found ? found->probability() : 0;
@@ -33,7 +34,7 @@ void sort_and_dedupe(std::vector<std::size_t>& numbers) {
 std::vector<std::size_t> read_numbers(const Field& field, std::size_t count, std::string_view what) {
   std::vector<std::size_t> numbers;
   if (field.json().is_string()) {
-    field.choice({"all"});
+    field.choice();
     numbers.resize(count);
     std::iota(numbers.begin(), numbers.end(), std::size_t{0});
     return numbers;
@@ -112,10 +113,10 @@ void read_members(const Section& section, const Scenario& scenario, bool is_part
   if (const auto field = section.find("spares")) {
     // A sweep may turn the spares off, and the partition is then the same without them.
     const std::size_t spares = scenario.production.sloppy_quorum.spares;
-    outage.spares = read_numbers(*field, spares > 0 || field->json().is_string() ? spares : most_spares, "spares");
+    outage.spares = read_numbers(*field, spares > 0 || field->json().is_string() ? spares : limits::spares, "spares");
     if (spares == 0) outage.spares.clear();
   }
-  sort_and_dedupe(outage.replicas);
+  for (auto* numbers : {&outage.replicas, &outage.spares, &outage.clients}) sort_and_dedupe(*numbers);
 }
 
 /// A duration that may have a minus sign.
@@ -155,19 +156,15 @@ std::vector<Outage> read_outages(const Section& faults, const std::string& key, 
   std::vector<Outage> outages;
   const auto list = faults.find(key);
   if (!list) return outages;
-  std::vector<std::string> keys{"replicas", "datacenter", "at", "uptime", "duration"};
-  if (key == "crashes") keys.emplace_back("lose_data");
-  if (key == "partitions") keys.insert(keys.end(), {"spares", "clients"});
-
   const std::vector<Field> items = list->items(0);
   if (items.size() > most_outages) list->fail(fmt::format("has more entries than the limit of {}", most_outages));
   for (const Field& item : items) {
-    const Section section = item.section(keys);
+    const Section section = item.section();
     Outage outage;
     read_members(section, scenario, key == "partitions", outage);
     read_timing(section, context, outage);
     if (key == "pauses") section.required("duration");
-    if (key == "crashes") outage.lose_data = section.get("lose_data", false).flag();
+    if (key == "crashes") outage.lose_data = section.get("lose_data").flag();
     // A sweep may well start from outages of no length.
     if (outage.lose_data || !outage.duration || !outage.duration->is_zero()) outages.push_back(std::move(outage));
   }
@@ -177,7 +174,7 @@ std::vector<Outage> read_outages(const Section& faults, const std::string& key, 
 }  // namespace
 
 Faults read_faults(const Field& field, Context& context, const Scenario& scenario) {
-  const Section section = field.section({"loss", "crashes", "pauses", "partitions"});
+  const Section section = field.section();
   Faults faults;
   if (const auto loss = section.find("loss")) faults.loss = read_loss(*loss, context, scenario);
   faults.crashes = read_outages(section, "crashes", context, scenario);

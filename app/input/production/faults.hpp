@@ -5,8 +5,6 @@
 
 namespace quorumsim::input {
 
-inline constexpr std::size_t most_spares = 10'000;
-
 /// The scenario has its replicas, clients and spares.
 Faults read_faults(const Field& field, Context& context, const Scenario& scenario);
 

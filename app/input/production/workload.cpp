@@ -163,17 +163,16 @@ double read_rate(const Field& field) {
 }  // namespace
 
 void read_workload(const Field& field, Context& context, Scenario& scenario) {
-  const Section section =
-      field.section({"write_rate", "read_rate", "duration", "warm_up", "service_time", "queue_limit", "sessions"});
+  const Section section = field.section();
   Workload load;
   load.write_rate = read_rate(section.required("write_rate"));
   load.read_rate = read_rate(section.required("read_rate"));
   load.duration = section.required("duration").positive_duration(context.time_unit);
-  load.sessions = section.get("sessions", 1).count(1, 10'000);
+  load.sessions = section.get("sessions").count();
   if (const auto service_time = section.find("service_time")) {
     const Delay delay = read_delay(*service_time, context);
-    if (!delay.is_zero()) load.service_time = delay;
-    load.queue_limit = section.get("queue_limit", 1000).count(1, 100'000);
+    const std::size_t limit = section.get("queue_limit").count();
+    if (!delay.is_zero()) std::tie(load.service_time, load.queue_limit) = std::pair(delay, limit);
   } else if (const auto limit = section.find("queue_limit")) {
     limit->fail("needs workload.service_time, without which nothing queues");
   }

@@ -19,6 +19,13 @@ std::size_t QuantileTable::knot_above(double x) const {
   return static_cast<std::size_t>(std::ranges::upper_bound(knots_, x, {}, &Knot::value) - knots_.begin());
 }
 
+std::vector<Atom> QuantileTable::data() const {
+  std::vector<Atom> figures;
+  figures.reserve(knots_.size());
+  for (const Knot& knot : knots_) figures.push_back({knot.value, knot.probability});
+  return figures;
+}
+
 bool QuantileTable::equals(const Distribution& other) const {
   const auto* twin = dynamic_cast<const QuantileTable*>(&other);
   return twin && twin->knots_ == knots_;

@@ -23,10 +23,13 @@ TEST_CASE("production keys are read, named as in use, and resolve to themselves"
                               workload_rates + R"("duration": "5 s"})"))
           .points.at(0);
   const Production& production = point.scenario.production;
-  CHECK(production.keys_in_use() == std::vector<std::string>{"faults.loss.gossip", "faults.crashes", "faults.pauses",
-                                                             "faults.partitions", "timeouts.write", "timeouts.read",
-                                                             "hinted_handoff", "sloppy_quorum", "read_repair",
-                                                             "replica_selection", "speculative_retry", "workload"});
+  std::vector<std::string> features = point.scenario.features;
+  std::erase_if(features, [](const std::string& path) { return std::ranges::count(path, '.') > 0 && path[0] != 't'; });
+  CHECK(features == std::vector<std::string>{"timeouts.write", "timeouts.read", "hinted_handoff", "sloppy_quorum",
+                                             "read_repair", "replica_selection", "speculative_retry", "workload",
+                                             "read_fanout"});
+  CHECK(point.scenario.key_outside({}) == "faults.loss.gossip");
+  CHECK(point.scenario.key_outside({"faults.loss.gossip", "faults.crashes"}) == "faults.crashes.replicas");
   CHECK(production.faults.crashes.at(0).at == -2000);
   CHECK(production.faults.pauses.at(0).replicas.size() == 3);
   CHECK(production.faults.partitions.at(0).clients == std::vector<std::size_t>{1});
@@ -40,8 +43,7 @@ TEST_CASE("production keys that are turned off are not in use") {
   CHECK(scenario_of(production_scenario(
                         R"("hinted_handoff": {"enabled": false}, "sloppy_quorum": {"spares": 0}, "read_repair": "none",
     "speculative_retry": "none", "faults": {"loss": {"write": 0}, "pauses": [{"uptime": 5, "duration": 0}]})"))
-            .production.keys_in_use()
-            .empty());
+            .features.empty());
 }
 
 TEST_CASE("a workload is cut into segments, unless a fault is scheduled") {

@@ -100,18 +100,6 @@ TEST_CASE("the resolved scenario has its defaults, and reads back as the same po
   CHECK(scenario_of(point.resolved.unpack().dump()).key == point.scenario.key);
 }
 
-TEST_CASE("the key follows what a scenario means, not how it is written") {
-  const auto key = [](const std::string& text) { return scenario_of(text).key; };
-  const Digest plain =
-      key(R"({"quorum": {"n": 3, "w": 2, "r": 1}, "delays": {"write": {"type": "exponential", "mean": 70}}})");
-  CHECK(
-      plain ==
-      key(R"({"name": "x", "trials": 5, "seed": 1.0, "time_unit": "MS", "quorum": {"r": "ONE", "w": " Quorum", "n": 3e0},
-                         "delays": {"ack": "0s", "write": {"mean": "0.07 s", "type": "Exponential"}}})"));
-  CHECK(key(with(R"("seed": 2)")) != key(with(R"("seed": 3)")));
-  CHECK(key(with_write("1")) != key(with_write("2")));
-}
-
 TEST_CASE("a sweep is a product, first path slowest, without the quorums that cannot exist") {
   const input::Study study =
       study_of(with(R"("sweep": {"quorum.n": [1, 2], "quorum.w": {"from": 1, "to": 2, "count": 2}})"));

@@ -1,0 +1,220 @@
+// Every key of a scenario, declared once: its name, the field of the model that it fills, and its shape. From these
+// come the schema, the checks and suggestions of a Field, a point's key, and what the engines refuse.
+#include "app/input/keys.hpp"
+
+#include "app/input/delay.hpp"
+#include "app/input/key.hpp"
+#include "sim/model/limits.hpp"
+
+namespace quorumsim::input {
+namespace declared {
+namespace {
+
+using namespace shape;
+
+const Json name = of(R"("type": ["string", "integer"], "minimum": 0)");
+
+Json one_or_more(const Json& item, std::size_t min_items) {
+  Json::Array shapes = item["anyOf"].is_array() ? item["anyOf"].items() : Json::Array{item};
+  shapes.push_back(list(item, min_items));
+  return any_of(shapes);
+}
+
+Json any_number_of(const Json& object) { return list(object); }
+
+Keys<Quorum> quorum() {
+  const Json::Array words{"one", "two", "three", "quorum", "all", "local_one", "local_quorum", "each_quorum"};
+  // Users copy Cassandra's names, which are in capitals.
+  std::string pattern;
+  for (const Json& word : words) {
+    pattern += pattern.empty() ? "^(" : "|";
+    for (const char c : word.string())
+      pattern += c == '_' ? "_" : std::string{'[', c, static_cast<char>(c - 'a' + 'A'), ']'};
+  }
+  const Json level =
+      any_of({count(1, limits::replicas), choice(words), with(text, R"("pattern": ")" + pattern + ")$\"")});
+  return {{"n", &Quorum::n, count(1, limits::replicas), basic | required, "The number of replicas."},
+          {"w", &Quorum::w, level, basic | required, "The acks that a write waits for."},
+          {"r", &Quorum::r, level, basic | required, "The responses that a read waits for."},
+          {"w", &Quorum::write_level, nullptr},
+          {"r", &Quorum::read_level, nullptr}};
+}
+
+const Keys<Legs> legs{{"write", &Legs::write, delay, basic},
+                      {"ack", &Legs::ack, delay, basic},
+                      {"read", &Legs::read, delay, basic},
+                      {"response", &Legs::response, delay, basic}};
+
+const Keys<ReplicaSpec> replica{
+    {"host", [](const ReplicaSpec& one) { return one.location.host; }, name, basic},
+    {"datacenter", [](const ReplicaSpec& one) { return one.location.datacenter; }, name, basic},
+    {"delays", &ReplicaSpec::delays, legs}};
+
+const Json some_clients = one_or_more(any_of({name, object({{"host", name}, {"datacenter", name}})}), 1);
+const Keys<Clients> clients{{"write", &Clients::write, some_clients, basic},
+                            {"read", &Clients::read, some_clients, basic}};
+
+const Json platform =
+    object({{"sites", list(name, 1)},
+            {"latency", list(list(of(R"("type": ["number", "string", "null"], "minimum": 0)"), 1), 1)},
+            {"file", text},
+            {"values", choice({"one_way", "round_trip"})},
+            {"unit", unit},
+            {"default_latency", duration},
+            {"bandwidth", with(quantity, R"("exclusiveMinimum": 0)")}});
+
+const Json peers = any_of({choice({"complete", "ring", "star", "grid"}),
+                           object({{"type", choice({"complete", "ring", "star", "grid", "random", "small_world"})},
+                                   {"edges", list(with(list(count(0), 2), R"("maxItems": 2)"))},
+                                   {"file", text},
+                                   {"columns", count(1, limits::replicas)},
+                                   {"wrap", with_default(flag, false)},
+                                   {"degree", non_negative},
+                                   {"rewire", with_default(probability, 0.1)},
+                                   {"seed", with_default(count(0), 1)}})});
+
+const Keys<AntiEntropy> anti_entropy{
+    {"mode", &AntiEntropy::mode, with_default(choice({"push", "pull", "push_pull"}), "push_pull"), basic},
+    {"interval", &AntiEntropy::interval, delay, basic | required},
+    {"delay", &AntiEntropy::delay, with_default(delay, 0), basic},
+    {"peers", &AntiEntropy::peers, with_default(peers, "complete"), basic}};
+
+const Keys<Loss> loss{{"write", &Loss::write, probability},
+                      {"ack", &Loss::ack, probability},
+                      {"read", &Loss::read, probability},
+                      {"response", &Loss::response, probability},
+                      {"gossip", &Loss::gossip, probability}};
+
+const Json all_or_members = any_of({choice({"all"}), count(0), list(count(0))});
+
+Keys<Outage> outage(Keys<Outage> own) {
+  own.insert(own.begin(), {{"replicas", &Outage::replicas, all_or_members},
+                           {"datacenter", NoField(), text},
+                           {"at", &Outage::at, quantity},
+                           {"uptime", &Outage::uptime, delay},
+                           {"duration", &Outage::duration, delay}});
+  return own;
+}
+
+const Keys<Outage> crash = outage({{"lose_data", &Outage::lose_data, with_default(flag, false)}});
+const Keys<Outage> partition =
+    outage({{"spares", &Outage::spares, all_or_members}, {"clients", &Outage::clients, one_or_more(text, 0)}});
+const Keys<Faults> faults{{"loss", &Faults::loss, loss},
+                          {"crashes", &Faults::crashes, crash, feature, nullptr, any_number_of},
+                          {"pauses", &Faults::pauses, outage({}), feature, nullptr, any_number_of},
+                          {"partitions", &Faults::partitions, partition, feature, nullptr, any_number_of}};
+
+const Keys<Timeouts> timeouts{{"write", &Timeouts::write, positive_duration},
+                              {"read", &Timeouts::read, positive_duration}};
+
+/// The defaults are Cassandra's.
+const Keys<HintedHandoff> hinted_handoff{
+    {"enabled", NoField(), with_default(flag, true)},
+    {"window", &HintedHandoff::window, with_default(duration, "3 h")},
+    {"replay_interval", &HintedHandoff::replay_interval, with_default(positive_duration, "10 s")}};
+
+/// The default is Riak's.
+const Keys<SloppyQuorum> sloppy_quorum{
+    {"spares", &SloppyQuorum::spares, count(0, limits::spares), required},
+    {"handoff_interval", &SloppyQuorum::handoff_interval, with_default(positive_duration, "60 s")}};
+
+const Keys<Workload> workload{{"write_rate", &Workload::write_rate, positive, required},
+                              {"read_rate", &Workload::read_rate, positive, required},
+                              {"duration", &Workload::duration, positive_duration, required},
+                              {"warm_up", &Workload::warm_up, duration},
+                              {"service_time", &Workload::service_time, delay},
+                              {"queue_limit", &Workload::queue_limit, with_default(count(1, 100'000), 1000)},
+                              {"sessions", &Workload::sessions, with_default(count(1, 10'000), 1)}};
+
+template <class Value>
+auto production(Value Production::*member) {
+  return [member](const Scenario& scenario) -> const Value& { return scenario.production.*member; };
+}
+
+std::optional<SloppyQuorum> spares_if_any(const Scenario& scenario) {
+  const SloppyQuorum& sloppy = scenario.production.sloppy_quorum;
+  return sloppy.spares > 0 ? std::optional(sloppy) : std::nullopt;
+}
+
+const Keys<Scenario> scenario{
+    {"$schema", NoField(), text},
+    {"version", NoField(), Json::object({{"const", scenario_version}, {"default", scenario_version}})},
+    {"name", NoField(), text},
+    {"description", NoField(), text},
+    {"time_unit", &Scenario::time_unit, with_default(unit, "ms"), basic,
+     "The unit of bare numbers, rates and results."},
+    {"quorum", &Scenario::quorum, quorum(), required},
+    {"delays", &Scenario::delays, legs, required, "The delay of each message. A missing leg is 0."},
+    {"times", &Scenario::times,
+     any_of({with(list(duration, 1), "\"maxItems\": " + std::to_string(limits::times)), range}), basic,
+     "How long after the commit each read starts."},
+    {"targets", &Scenario::targets, with_default(list(probability, 1), std::vector{0.9, 0.99, 0.999}), basic,
+     "Probabilities of a fresh read, for t-visibility."},
+    {"measure", &Scenario::measure,
+     with_default(list(choice({"staleness", "t_visibility", "latency", "quorum_size"}), 1),
+                  Json::Array{"staleness", "t_visibility", "latency"}),
+     basic},
+    // More trials of a point add to its work, so they are no part of its key.
+    {"trials", NoField(), with_default(count(1, limits::trials), Scenario().trials), basic, "For each point."},
+    {"seed", &Scenario::seed, with_default(count(0), Scenario().seed), basic},
+    {"sweep", NoField(), Json::object({{"type", "object"}, {"additionalProperties", any_of({list(true, 1), range})}}),
+     basic, "For each dotted path, its values. The points are their product."},
+    {"replicas", &Scenario::replicas, replica, basic, "One entry for each of the n replicas.",
+     [](const Json& object) { return list(object, 1); }},
+    {"platform", &Scenario::network, platform, basic,
+     "Inline sites, or a file of SimGrid XML, GraphML or a latency matrix."},
+    {"clients", &Scenario::clients, clients, basic, "Each operation picks one of its clients uniformly."},
+    {"faults", production(&Production::faults), faults},
+    {"timeouts", production(&Production::timeouts), timeouts},
+    {"hinted_handoff", production(&Production::hinted_handoff), hinted_handoff, feature, nullptr,
+     [](const Json& object) {
+       return any_of({flag, object});
+     }},
+    {"sloppy_quorum", spares_if_any, sloppy_quorum},
+    {"read_repair", production(&Production::read_repair), choice({"none", "blocking", "background"})},
+    {"replica_selection", production(&Production::replica_selection), choice({"uniform", "nearest"})},
+    {"speculative_retry", production(&Production::speculative_retry), with(quantity, R"("minimum": 0)"), feature,
+     R"(A duration, a percentile such as "99p", "always" or "none".)"},
+    {"workload", production(&Production::workload), workload, feature,
+     "Poisson writes and reads on one key, in place of trials."},
+    {"anti_entropy", &Scenario::anti_entropy, anti_entropy, feature, "Replicas gossip their version to peers."},
+    {"value_size", &Scenario::value_size, with(quantity, R"("minimum": 0)"), feature,
+     R"(Bytes, or text such as "4MB". Above 0, values travel as flows that share links.)"},
+    {"erasure_coding", &Scenario::k, object({{"k", count(1, limits::replicas)}}, {"k"}), feature,
+     "A read needs k fresh responses."},
+    {"read_fanout", &Scenario::read_fanout, with_default(choice({"all", "quorum"}), "all"), feature,
+     "Whether a read asks every replica, or only r."}};
+
+Json whole_schema() {
+  Json schema = with(object_of(scenario), R"json(
+    "$schema": "https://json-schema.org/draft/2020-12/schema", "title": "quorumsim scenario",
+    "$defs": {
+      "duration": {"description": "A number of time units, or text such as \"250us\".", "type": ["number", "string"],
+                   "minimum": 0, "pattern": "^\\s*\\+?(\\d+\\.?\\d*|\\.\\d+)([eE][+-]?\\d+)?\\s*[^\\d\\s]*\\s*$"},
+      "probability": {"type": ["number", "string"], "minimum": 0, "maximum": 1,
+                      "pattern": "^\\s*\\+?(\\d+\\.?\\d*|\\.\\d+)([eE][+-]?\\d+)?\\s*%?\\s*$"},
+      "delay": {"if": {"type": "object"}, "then": {"$ref": "#/$defs/distribution", "not": {"required": ["weight"]}},
+                "else": {"$ref": "#/$defs/duration"}}})json");
+  schema.find("$defs")->set("distribution", distribution_shape());
+  return schema;
+}
+
+}  // namespace
+}  // namespace declared
+
+const Json& scenario_schema() {
+  static const Json schema = declared::whole_schema();
+  return schema;
+}
+
+void identify(Scenario& scenario, Context& context) {
+  Usage usage{Fingerprint(context)};
+  walk_keys(declared::scenario, scenario, "", usage);
+  scenario.key = usage.fingerprint.digest();
+  scenario.features = std::move(usage.features);
+  // A refusal names the first feature in its way, and a datacenter level is seldom the one that matters.
+  std::ranges::stable_partition(scenario.features,
+                                [](const std::string& path) { return !path.starts_with("quorum."); });
+}
+
+}  // namespace quorumsim::input

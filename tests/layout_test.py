@@ -26,7 +26,7 @@ USERS = {
     "analysis/exact/solver.hpp": "analysis/stats app/study",
     "analysis/fit/fit.hpp": "app/study",
     "analysis/fit/series.hpp": "app/input app/study",
-    "analysis/stats/check.hpp": "app/study",
+    "analysis/stats/assess.hpp": "app/study",
     "analysis/stats/point_result.hpp": f"app/report app/study {FACES}",
     "app/input/study.hpp": f"app/study {FACES}",
     "app/report/output.hpp": f"app/study {FACES}",

@@ -1,4 +1,5 @@
 #include "analysis/exact/closed_form.hpp"
+#include "analysis/exact/solution.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,7 +7,6 @@
 #include <utility>
 
 #include "analysis/exact/counting.hpp"
-#include "analysis/exact/refusal.hpp"
 #include "sim/model/tally.hpp"
 
 namespace quorumsim::exact {

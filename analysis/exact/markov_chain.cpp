@@ -1,4 +1,5 @@
 #include "analysis/exact/markov_chain.hpp"
+#include "analysis/exact/solution.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,7 +7,6 @@
 #include <utility>
 
 #include "analysis/exact/curve.hpp"
-#include "analysis/exact/refusal.hpp"
 #include "sim/model/time.hpp"
 
 namespace quorumsim::exact {

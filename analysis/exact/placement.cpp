@@ -1,11 +1,10 @@
 #include "analysis/exact/placement.hpp"
+#include "analysis/exact/solution.hpp"
 
 #include <algorithm>
 #include <map>
 #include <string>
 #include <utility>
-
-#include "analysis/exact/refusal.hpp"
 
 namespace quorumsim::exact {
 namespace {

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "sim/support/error.hpp"
+
 namespace quorumsim::exact {
 
 /// `published` is the paper's Theorem 2 as printed, which covers three quorums at N = 3 and is wrong for one of them.
@@ -41,5 +43,10 @@ struct Solution {
   /// The probability that a write never commits.
   Value failed_writes;
 };
+
+/// `what` names the key, and says what about it is in the way.
+[[noreturn]] inline void refuse(const std::string& key, const std::string& what) {
+  throw Unsupported(key, "the exact engine cannot solve " + what);
+}
 
 }  // namespace quorumsim::exact

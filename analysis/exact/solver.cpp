@@ -1,4 +1,5 @@
 #include "analysis/exact/solver.hpp"
+#include "analysis/exact/solution.hpp"
 
 #include <utility>
 #include <variant>
@@ -6,7 +7,6 @@
 #include "analysis/exact/closed_form.hpp"
 #include "analysis/exact/counting.hpp"
 #include "analysis/exact/general/quadrature.hpp"
-#include "analysis/exact/refusal.hpp"
 #include "analysis/exact/write_chain.hpp"
 
 namespace quorumsim::exact {

@@ -4,7 +4,6 @@
 
 #include "analysis/exact/solution.hpp"
 #include "sim/model/scenario.hpp"
-#include "sim/support/error.hpp"
 
 namespace quorumsim::exact {
 

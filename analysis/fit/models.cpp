@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <boost/math/tools/roots.hpp>
 #include <cmath>
-#include <cstdint>
 #include <utility>
 
 #include "sim/model/delays/families.hpp"

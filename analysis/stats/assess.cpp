@@ -4,7 +4,6 @@
 
 #include <cmath>
 
-#include "analysis/stats/check.hpp"
 #include "analysis/stats/estimate.hpp"
 #include "sim/support/error.hpp"
 

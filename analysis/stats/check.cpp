@@ -1,5 +1,3 @@
-#include "analysis/stats/check.hpp"
-
 #include <fmt/format.h>
 
 #include <numeric>

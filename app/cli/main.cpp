@@ -7,9 +7,7 @@
 
 #include "app/cli/command.hpp"
 #include "app/cli/help.hpp"
-#include "app/cli/manual.hpp"
-#include "app/cli/parse.hpp"
-#include "app/input/keys.hpp"
+#include "app/input/scenario.hpp"
 #include "app/study/commands.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"

@@ -1,5 +1,3 @@
-#include "app/cli/manual.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>

@@ -1,6 +1,4 @@
 // The only file that includes CLI11, which is slow to compile.
-#include "app/cli/parse.hpp"
-
 #include <fmt/format.h>
 
 #include <CLI/CLI.hpp>

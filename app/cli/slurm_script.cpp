@@ -49,12 +49,6 @@ fi
 exec "${{run[@]}}" --shard "$SLURM_ARRAY_TASK_ID/{shards}"
 )bash";
 
-std::string shell_words(const std::vector<std::string>& words) {
-  std::string text;
-  for (const std::string& word : words) text += (text.empty() ? "" : " ") + report::shell_word(word);
-  return text;
-}
-
 }  // namespace
 
 std::string slurm_script(const SlurmJob& job) {
@@ -66,7 +60,7 @@ std::string slurm_script(const SlurmJob& job) {
   }
   return fmt::format(script_template, fmt::arg("last", job.shards - 1), fmt::arg("shards", job.shards),
                      fmt::arg("cores", job.cores), fmt::arg("directives", directives), fmt::arg("options", options),
-                     fmt::arg("run", shell_words(job.run)), fmt::arg("merge", shell_words(job.merge)),
+                     fmt::arg("run", report::shell_words(job.run)), fmt::arg("merge", report::shell_words(job.merge)),
                      fmt::arg("logs", report::shell_word(job.log_folder)));
 }
 

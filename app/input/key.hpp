@@ -15,6 +15,8 @@ enum Traits : unsigned {
   /// Every engine that models the key around it, or for a top-level key every engine, models this one.
   basic = 1,
   required = 2,
+  /// An object that may also be written as true or false.
+  or_flag = 4,
 };
 
 /// In place of a field: the key is a label, or its reader folds it into the fields of other keys.
@@ -55,8 +57,11 @@ struct Key {
   /// With keys of its own. The field is a `Part`, an optional one, or a list of them.
   template <class Part>
   Key(const char* key, auto field, const std::vector<Key<Part>>& keys, unsigned marks = feature,
-      const char* about = nullptr, Json (*form)(const Json& object) = nullptr)
-      : Key(key, NoField(), form != nullptr ? form(object_of(keys)) : object_of(keys), marks, about) {
+      const char* about = nullptr)
+      : Key(key, NoField(), object_of(keys), marks, about) {
+    constexpr bool is_list = requires { std::invoke(field, Owner()).size(); };
+    if (is_list) shape = shape::list(shape);
+    if ((marks & or_flag) != 0) shape = shape::any_of({shape::flag, shape});
     walk = [field, keys, marks](const Owner& owner, const std::string& path, Usage& usage) {
       const auto& value = std::invoke(field, owner);
       const auto walk_present = [&](const Part& part) {
@@ -65,7 +70,7 @@ struct Key {
       };
       if constexpr (requires { value.has_value(); }) {
         if (value) walk_present(*value);
-      } else if constexpr (requires { value.size(); }) {
+      } else if constexpr (is_list) {
         std::ranges::for_each(value, walk_present);
       } else {
         walk_keys(keys, value, path + '.', usage);

@@ -1,9 +1,8 @@
 // Every key of a scenario, declared once: its name, the field of the model that it fills, and its shape. From these
 // come the schema, the checks and suggestions of a Field, a point's key, and what the engines refuse.
-#include "app/input/keys.hpp"
-
 #include "app/input/delay.hpp"
 #include "app/input/key.hpp"
+#include "app/input/scenario.hpp"
 #include "sim/model/limits.hpp"
 
 namespace quorumsim::input {
@@ -19,8 +18,6 @@ Json one_or_more(const Json& item, std::size_t min_items) {
   shapes.push_back(list(item, min_items));
   return any_of(shapes);
 }
-
-Json any_number_of(const Json& object) { return list(object); }
 
 Keys<Quorum> quorum() {
   const Json::Array words{"one", "two", "three", "quorum", "all", "local_one", "local_quorum", "each_quorum"};
@@ -100,9 +97,9 @@ const Keys<Outage> crash = outage({{"lose_data", &Outage::lose_data, with_defaul
 const Keys<Outage> partition =
     outage({{"spares", &Outage::spares, all_or_members}, {"clients", &Outage::clients, one_or_more(text, 0)}});
 const Keys<Faults> faults{{"loss", &Faults::loss, loss},
-                          {"crashes", &Faults::crashes, crash, feature, nullptr, any_number_of},
-                          {"pauses", &Faults::pauses, outage({}), feature, nullptr, any_number_of},
-                          {"partitions", &Faults::partitions, partition, feature, nullptr, any_number_of}};
+                          {"crashes", &Faults::crashes, crash},
+                          {"pauses", &Faults::pauses, outage({})},
+                          {"partitions", &Faults::partitions, partition}};
 
 const Keys<Timeouts> timeouts{{"write", &Timeouts::write, positive_duration},
                               {"read", &Timeouts::read, positive_duration}};
@@ -159,17 +156,13 @@ const Keys<Scenario> scenario{
     {"seed", &Scenario::seed, with_default(count(0), Scenario().seed), basic},
     {"sweep", NoField(), Json::object({{"type", "object"}, {"additionalProperties", any_of({list(true, 1), range})}}),
      basic, "For each dotted path, its values. The points are their product."},
-    {"replicas", &Scenario::replicas, replica, basic, "One entry for each of the n replicas.",
-     [](const Json& object) { return list(object, 1); }},
+    {"replicas", &Scenario::replicas, replica, basic, "One entry for each of the n replicas."},
     {"platform", &Scenario::network, platform, basic,
      "Inline sites, or a file of SimGrid XML, GraphML or a latency matrix."},
     {"clients", &Scenario::clients, clients, basic, "Each operation picks one of its clients uniformly."},
     {"faults", production(&Production::faults), faults},
     {"timeouts", production(&Production::timeouts), timeouts},
-    {"hinted_handoff", production(&Production::hinted_handoff), hinted_handoff, feature, nullptr,
-     [](const Json& object) {
-       return any_of({flag, object});
-     }},
+    {"hinted_handoff", production(&Production::hinted_handoff), hinted_handoff, or_flag},
     {"sloppy_quorum", spares_if_any, sloppy_quorum},
     {"read_repair", production(&Production::read_repair), choice({"none", "blocking", "background"})},
     {"replica_selection", production(&Production::replica_selection), choice({"uniform", "nearest"})},

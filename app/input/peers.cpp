@@ -1,5 +1,3 @@
-#include "app/input/peers.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -10,6 +8,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "app/input/parts.hpp"
 #include "app/input/platform/graphml.hpp"
 #include "app/input/shape.hpp"
 #include "app/input/text_file.hpp"

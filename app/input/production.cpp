@@ -1,11 +1,6 @@
-#include "app/input/production.hpp"
-
 #include <fmt/core.h>
 
-#include <algorithm>
-
-#include "app/input/production/faults.hpp"
-#include "app/input/production/workload.hpp"
+#include "app/input/parts.hpp"
 #include "app/input/units.hpp"
 #include "sim/support/text.hpp"
 

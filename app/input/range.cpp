@@ -1,9 +1,8 @@
-#include "app/input/range.hpp"
-
 #include <fmt/format.h>
 
 #include <cmath>
 
+#include "app/input/parts.hpp"
 #include "app/input/shape.hpp"
 #include "sim/support/text.hpp"
 

@@ -1,16 +1,12 @@
 #include "app/input/scenario.hpp"
+#include "app/input/parts.hpp"
 
 #include <fmt/format.h>
 
 #include "app/input/delay.hpp"
-#include "app/input/keys.hpp"
 #include "app/input/latency/measured.hpp"
-#include "app/input/peers.hpp"
-#include "app/input/platform/placement.hpp"
-#include "app/input/production.hpp"
 #include "app/input/quorum.hpp"
 #include "app/input/shape.hpp"
-#include "app/input/times.hpp"
 #include "sim/model/limits.hpp"
 
 namespace quorumsim::input {

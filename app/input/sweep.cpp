@@ -1,8 +1,8 @@
 #include "app/input/sweep.hpp"
+#include "app/input/parts.hpp"
 
 #include <fmt/format.h>
 
-#include "app/input/range.hpp"
 #include "app/input/units.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/text.hpp"

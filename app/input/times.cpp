@@ -1,13 +1,10 @@
-#include "app/input/times.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <set>
 
-#include "app/input/production/faults.hpp"
-#include "app/input/range.hpp"
+#include "app/input/parts.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/text.hpp"
 
@@ -97,7 +94,7 @@ std::set<double> outage_changes(const Faults& faults) {
   const auto add = [&](double at) {
     if (at > 0) changes.insert(std::min(at, longest_span));
   };
-  for_each_outage(faults, [&](const Outage& outage) {
+  faults.for_each_outage([&](const Outage& outage) {
     if (outage.uptime) return;
     add(outage.at);
     if (!outage.duration) return;
@@ -110,7 +107,7 @@ std::set<double> outage_changes(const Faults& faults) {
 /// How long a recurring outage takes to show: to end if the write met it, or to come and erase a replica.
 double recurring_span(const Faults& faults) {
   double span = 0;
-  for_each_outage(faults, [&](const Outage& outage) {
+  faults.for_each_outage([&](const Outage& outage) {
     if (!outage.uptime) return;
     span = std::max(span, outage.duration->quantile(0.999) + (outage.lose_data ? outage.uptime->mean() : 0));
   });

@@ -66,6 +66,14 @@ std::string time_text(const Estimate& time) {
   return time.value && time.value == time.high ? significant(*time.value, 6) : estimate_text(time);
 }
 
+std::string exact_text(std::optional<double> value) { return value ? significant(*value) : ""; }
+
+std::string latency_text(const LatencySummary& latency, Estimate LatencySummary::*figure) {
+  // A simulated mean has no interval, and is about as precise as the median.
+  const Estimate& guide = (latency.*figure).low ? latency.*figure : latency.p50;
+  return estimate_text({(latency.*figure).value, guide.low, guide.high});
+}
+
 std::string quorum_label(const QuorumName& quorum) {
   return fmt::format("N={} W={} R={}", quorum.n, value_text(quorum.w), value_text(quorum.r));
 }

@@ -26,5 +26,8 @@ std::string check_sentence(const PointResult& point);
 /// The value times `scale`, to the digits that its interval supports. "-" if there is none.
 std::string estimate_text(const Estimate& estimate, double scale = 1);
 std::string time_text(const Estimate& time);
+std::string latency_text(const LatencySummary& latency, Estimate LatencySummary::*figure);
+/// Empty if there is none.
+std::string exact_text(std::optional<double> value);
 
 }  // namespace quorumsim::report

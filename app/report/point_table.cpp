@@ -1,5 +1,3 @@
-#include "app/report/point_table.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -9,6 +7,7 @@
 
 #include "app/report/headline.hpp"
 #include "app/report/layout.hpp"
+#include "app/report/output.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::report {
@@ -135,14 +134,6 @@ void write_quorum_sizes(std::ostream& out, const PointResult& point, std::string
 }
 
 }  // namespace
-
-std::string exact_text(std::optional<double> value) { return value ? significant(*value) : ""; }
-
-std::string latency_text(const LatencySummary& latency, Estimate LatencySummary::*figure) {
-  // A simulated mean has no interval, and is about as precise as the median.
-  const Estimate& guide = (latency.*figure).low ? latency.*figure : latency.p50;
-  return estimate_text({(latency.*figure).value, guide.low, guide.high});
-}
 
 void write_point(std::ostream& out, const PointResult& point, std::string_view unit) {
   out << fmt::format("{}: {}\n\n", point_label(point), headline(point, unit));

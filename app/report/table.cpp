@@ -5,9 +5,9 @@
 #include <ostream>
 
 #include "app/report/headline.hpp"
+#include "app/report/json/json.hpp"
 #include "app/report/layout.hpp"
 #include "app/report/output.hpp"
-#include "app/report/point_table.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::report {
@@ -128,6 +128,12 @@ void write_table(std::ostream& out, const Result& result) {
   }
   // A lone computed point has already said how it was computed.
   if (result.points.size() > 1 || result.points[0].engine != Engine::exact) out << closing_line(result) << '\n';
+}
+
+void write_result(std::ostream& out, const Result& result, Format format) {
+  if (format == Format::table) return write_table(out, result);
+  if (format == Format::csv) return write_csv(out, result);
+  write_document(out, head_of(result), result.points.size(), [&](std::size_t i) { return to_json(result.points[i]); });
 }
 
 }  // namespace quorumsim::report

@@ -1,5 +1,3 @@
-#include "app/report/trace.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -9,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "analysis/stats/point_result.hpp"
+#include "app/report/output.hpp"
 
 namespace quorumsim::report {
 namespace {

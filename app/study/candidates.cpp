@@ -1,9 +1,8 @@
-#include "app/study/candidates.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 
+#include "app/study/points.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 

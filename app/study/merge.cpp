@@ -75,7 +75,25 @@ std::string describe_missing(const Folder& folder, const std::vector<std::uint64
 class MergedWork {
  public:
   /// Throws InputError unless the folders differ only in labels, trials and swept values.
-  explicit MergedWork(std::span<const std::filesystem::path> paths);
+  explicit MergedWork(std::span<const std::filesystem::path> paths) : folders_(paths.begin(), paths.end()) {
+    const auto smaller = [](const Folder& a, const Folder& b) { return size_of(a) < size_of(b); };
+    const auto largest = std::max_element(folders_.begin(), folders_.end(), smaller);
+    std::rotate(folders_.begin(), largest, largest + 1);
+    study_ = folders_.front().study();
+    wholes_ = manifest().points;
+
+    const input::Study leading = folders_.size() > 1 ? study_ : input::Study();
+    for (const Folder& folder : std::span(folders_).subspan(1)) {
+      folder.require_room_for(manifest(), leading);
+      const Manifest& other = folder.manifest();
+      if (other.until_error != manifest().until_error ||
+          (other.until_error && other.points[0].trials != wholes_[0].trials)) {
+        throw InputError(fmt::format("{} and {} were run with different --until-error or --max-trials",
+                                     folders_.front().name(), folder.name()));
+      }
+      if (other.points != manifest().points) add_points_of(folder, folder.study());
+    }
+  }
 
   /// That of the folder that asks for the most, which gives the labels and the order of the points.
   const Manifest& manifest() const { return folders_.front().manifest(); }
@@ -83,15 +101,98 @@ class MergedWork {
   std::span<const Point> points() const { return study_.points; }
 
   /// The engine and the stopping rule are the folders' own.
-  Result result(RunOptions options, bool allow_partial, Observer& observer) const;
+  Result result(RunOptions options, bool allow_partial, Observer& observer) const {
+    options.engine = manifest().engine;
+    if (const auto error = manifest().until_error) options.until = {*error, wholes_[0].trials.count};
+    Result result{header_of(study_), options.reference};
+    if (options.engine == Engine::exact) {
+      result.points = run_points(study_, study_.points, options, observer);
+      return result;
+    }
+
+    StoredWork stored(logs(), manifest().origin());
+    if (!allow_partial && !options.until) require_all_shards(stored);
+    Assessor assessor(study_.points, options);
+    std::vector<char> complete(wholes_.size());
+    for_each_point(wholes_.size(), options.jobs, observer, [&](unsigned job, std::size_t i) {
+      const Gathered gathered = gather(study_.points[i].scenario, wholes_[i], options.until, stored);
+      if (!gathered.complete && !allow_partial) {
+        refuse_unfinished(folders_.front().name() + " is unfinished; run the same command again", stored);
+      }
+      complete[i] = static_cast<char>(gathered.complete);
+      assessor.assess(job, i, gathered.tally, wholes_[i].block);
+    });
+    result.points = assessor.judge();
+    for (std::size_t i = 0; i < complete.size(); ++i) {
+      if (complete[i] != 0) continue;
+      result.partial = true;
+      result.points[i].notes.emplace_back("partial: some of this point's trials are missing");
+    }
+    if (const auto damage = stored.damage(); damage && result.partial) observer.on_note(*damage);
+    if (!draws_like_this_build()) result.notices.push_back("the trials were run by " + manifest().build.describe());
+    return result;
+  }
 
   /// Makes `destination` hold all of the work, under manifest().
-  void copy_to(Folder destination, Observer& observer) const;
+  void copy_to(Folder destination, Observer& observer) const {
+    destination.admit(manifest(), study_);
+    for (const std::filesystem::path& log : logs()) destination.import_log(log);
+    if (wholes_ == manifest().points) return;
+    observer.on_note(
+        destination.name() +
+        " has all the work, but the scenario of only the largest folder, so merging it alone gives fewer points "
+        "or trials than this; to get them all again, run a scenario that asks for them into it");
+  }
 
  private:
-  void add_points_of(const Folder& folder, const input::Study& study);
-  std::vector<std::filesystem::path> logs() const;
-  void require_all_shards(StoredWork& stored) const;
+  void add_points_of(const Folder& folder, const input::Study& study) {
+    const std::vector<std::string> paths = swept_paths(study_);
+    std::map<std::pair<Digest, std::string>, std::size_t> known;
+    for (const Assignment& whole : wholes_)
+      known.emplace(identity(whole, study_.points[whole.point], paths), whole.point);
+
+    const std::size_t points_before = wholes_.size();
+    const bool same_paths = swept_paths(study) == paths;
+    for (const Assignment& other : folder.manifest().points) {
+      const auto [entry, is_new] = known.try_emplace(identity(other, study.points[other.point], paths), wholes_.size());
+      const std::size_t index = entry->second;
+      if (is_new && !same_paths) {
+        throw InputError(fmt::format("{} and {} sweep different paths, so their points do not make one result",
+                                     folders_.front().name(), folder.name()));
+      }
+      if (is_new && index == points_before) {
+        // A shared point is no proof: w = 2 and w = "quorum" agree at n = 3 and differ at n = 5.
+        input::Study from_here = study;
+        from_here.points = {study.points[other.point]};
+        folders_.front().require_same_scenario(from_here);
+      }
+      if (is_new) {
+        study_.points.push_back(study.points[other.point]);
+        wholes_.push_back({index, other.key, other.trials, other.block});
+      } else if (other.trials.count > wholes_[index].trials.count) {
+        study_.points[index].scenario.trials = other.trials.count;
+        study_.points[index].show("trials", other.trials.count);
+        wholes_[index].trials = other.trials;
+      }
+    }
+  }
+
+  std::vector<std::filesystem::path> logs() const {
+    std::vector<std::filesystem::path> all;
+    for (const Folder& folder : folders_) {
+      for (std::filesystem::path& log : folder.logs()) all.push_back(std::move(log));
+    }
+    return all;
+  }
+
+  void require_all_shards(StoredWork& stored) const {
+    for (const Folder& folder : folders_) {
+      const bool checked = &folder != &folders_.front() && folder.manifest().points == manifest().points;
+      if (checked) continue;
+      const auto missing = missing_shards(folder.manifest().points, folder.split().value_or(Split()).shards, stored);
+      if (!missing.empty()) refuse_unfinished(describe_missing(folder, missing), stored);
+    }
+  }
 
   std::vector<Folder> folders_;
   /// With the points of all the folders.
@@ -99,117 +200,6 @@ class MergedWork {
   /// One for each point.
   std::vector<Assignment> wholes_;
 };
-
-MergedWork::MergedWork(std::span<const std::filesystem::path> paths) : folders_(paths.begin(), paths.end()) {
-  const auto smaller = [](const Folder& a, const Folder& b) { return size_of(a) < size_of(b); };
-  const auto largest = std::max_element(folders_.begin(), folders_.end(), smaller);
-  std::rotate(folders_.begin(), largest, largest + 1);
-  study_ = folders_.front().study();
-  wholes_ = manifest().points;
-
-  const input::Study leading = folders_.size() > 1 ? study_ : input::Study();
-  for (const Folder& folder : std::span(folders_).subspan(1)) {
-    folder.require_room_for(manifest(), leading);
-    const Manifest& other = folder.manifest();
-    if (other.until_error != manifest().until_error ||
-        (other.until_error && other.points[0].trials != wholes_[0].trials)) {
-      throw InputError(fmt::format("{} and {} were run with different --until-error or --max-trials",
-                                   folders_.front().name(), folder.name()));
-    }
-    if (other.points != manifest().points) add_points_of(folder, folder.study());
-  }
-}
-
-void MergedWork::add_points_of(const Folder& folder, const input::Study& study) {
-  const std::vector<std::string> paths = swept_paths(study_);
-  std::map<std::pair<Digest, std::string>, std::size_t> known;
-  for (const Assignment& whole : wholes_)
-    known.emplace(identity(whole, study_.points[whole.point], paths), whole.point);
-
-  const std::size_t points_before = wholes_.size();
-  const bool same_paths = swept_paths(study) == paths;
-  for (const Assignment& other : folder.manifest().points) {
-    const auto [entry, is_new] = known.try_emplace(identity(other, study.points[other.point], paths), wholes_.size());
-    const std::size_t index = entry->second;
-    if (is_new && !same_paths) {
-      throw InputError(fmt::format("{} and {} sweep different paths, so their points do not make one result",
-                                   folders_.front().name(), folder.name()));
-    }
-    if (is_new && index == points_before) {
-      // A shared point is no proof: w = 2 and w = "quorum" agree at n = 3 and differ at n = 5.
-      input::Study from_here = study;
-      from_here.points = {study.points[other.point]};
-      folders_.front().require_same_scenario(from_here);
-    }
-    if (is_new) {
-      study_.points.push_back(study.points[other.point]);
-      wholes_.push_back({index, other.key, other.trials, other.block});
-    } else if (other.trials.count > wholes_[index].trials.count) {
-      study_.points[index].scenario.trials = other.trials.count;
-      study_.points[index].show("trials", other.trials.count);
-      wholes_[index].trials = other.trials;
-    }
-  }
-}
-
-std::vector<std::filesystem::path> MergedWork::logs() const {
-  std::vector<std::filesystem::path> all;
-  for (const Folder& folder : folders_) {
-    for (std::filesystem::path& log : folder.logs()) all.push_back(std::move(log));
-  }
-  return all;
-}
-
-void MergedWork::require_all_shards(StoredWork& stored) const {
-  for (const Folder& folder : folders_) {
-    const bool checked = &folder != &folders_.front() && folder.manifest().points == manifest().points;
-    if (checked) continue;
-    const auto missing = missing_shards(folder.manifest().points, folder.split().value_or(Split()).shards, stored);
-    if (!missing.empty()) refuse_unfinished(describe_missing(folder, missing), stored);
-  }
-}
-
-Result MergedWork::result(RunOptions options, bool allow_partial, Observer& observer) const {
-  options.engine = manifest().engine;
-  if (const auto error = manifest().until_error) options.until = {*error, wholes_[0].trials.count};
-  Result result{header_of(study_), options.reference};
-  if (options.engine == Engine::exact) {
-    result.points = run_points(study_, study_.points, options, observer);
-    return result;
-  }
-
-  StoredWork stored(logs(), manifest().origin());
-  if (!allow_partial && !options.until) require_all_shards(stored);
-  Assessor assessor(study_.points, options);
-  std::vector<char> complete(wholes_.size());
-  for_each_point(wholes_.size(), options.jobs, observer, [&](unsigned job, std::size_t i) {
-    const Gathered gathered = gather(study_.points[i].scenario, wholes_[i], options.until, stored);
-    if (!gathered.complete && !allow_partial) {
-      refuse_unfinished(folders_.front().name() + " is unfinished; run the same command again", stored);
-    }
-    complete[i] = static_cast<char>(gathered.complete);
-    assessor.assess(job, i, gathered.tally, wholes_[i].block);
-  });
-  result.points = assessor.judge();
-  for (std::size_t i = 0; i < complete.size(); ++i) {
-    if (complete[i] != 0) continue;
-    result.partial = true;
-    result.points[i].notes.emplace_back("partial: some of this point's trials are missing");
-  }
-  if (const auto damage = stored.damage(); damage && result.partial) observer.on_note(*damage);
-  if (!draws_like_this_build()) result.notices.push_back("the trials were run by " + manifest().build.describe());
-  return result;
-}
-
-void MergedWork::copy_to(Folder destination, Observer& observer) const {
-  destination.admit(manifest(), study_);
-  for (const std::filesystem::path& log : logs()) destination.import_log(log);
-  if (wholes_ == manifest().points) return;
-  observer.on_note(
-      destination.name() +
-      " has all the work, but the scenario of only the largest folder, so merging it alone gives fewer points "
-      "or trials than this; to get them all again, run a scenario that asks for them into it");
-}
 
 }  // namespace
 

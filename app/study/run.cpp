@@ -5,7 +5,7 @@
 #include <fstream>
 
 #include "app/report/layout.hpp"
-#include "app/report/trace.hpp"
+#include "app/report/output.hpp"
 #include "app/study/draw.hpp"
 #include "app/study/launcher.hpp"
 #include "app/study/points.hpp"

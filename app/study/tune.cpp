@@ -4,7 +4,6 @@
 #include "analysis/stats/assess.hpp"
 #include "analysis/stats/binomial.hpp"
 #include "analysis/stats/estimate.hpp"
-#include "app/study/candidates.hpp"
 #include "app/study/points.hpp"
 #include "app/study/workers/jobs.hpp"
 #include "sim/support/text.hpp"

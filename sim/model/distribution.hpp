@@ -12,6 +12,8 @@ namespace quorumsim {
 struct Atom {
   double value;
   double probability;
+
+  bool operator==(const Atom&) const = default;
 };
 
 /// A distribution on [0, ∞) in standard form: a Delay scales and shifts it. Each kind is one file in delays/.
@@ -24,10 +26,13 @@ class Distribution {
   virtual std::string_view name() const = 0;
   /// The parameter that scaling leaves, where there is one: the shape, or the lognormal's sigma.
   virtual double shape() const { return 0; }
-  /// Measured data, which its name and shape do not define, overrides these three. Its data is any list that does.
+  /// Measured data, which its name and shape do not define, overrides both. Its data is any list that does.
   virtual bool is_measured() const { return false; }
   virtual std::vector<Atom> data() const { return {}; }
-  virtual bool equals(const Distribution& other) const { return name() == other.name() && shape() == other.shape(); }
+  bool equals(const Distribution& other) const {
+    // The mean tells most data apart without a copy of it.
+    return name() == other.name() && shape() == other.shape() && mean() == other.mean() && data() == other.data();
+  }
 
   virtual double draw(Random& random) const = 0;
   /// Draws x with a chance proportional to x, as the interval that covers a given instant is. Needs 0 < mean() < ∞.

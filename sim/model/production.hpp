@@ -41,6 +41,11 @@ struct Faults {
   std::vector<Outage> partitions;
 
   bool has_outages() const { return !crashes.empty() || !pauses.empty() || !partitions.empty(); }
+  void for_each_outage(auto visit) const {
+    for (const auto* outages : {&crashes, &pauses, &partitions}) {
+      for (const Outage& outage : *outages) visit(outage);
+    }
+  }
 };
 
 struct Timeouts {
@@ -104,10 +109,6 @@ struct Production {
   ReplicaSelection replica_selection = ReplicaSelection::uniform;
   std::optional<SpeculativeRetry> speculative_retry;
   std::optional<Workload> workload;
-
-  /// Whether a trial's own events show how a read at any other time would have fared. Not so if the read's fate or
-  /// timing depends on when it starts.
-  bool reads_can_be_shifted() const;
 };
 
 }  // namespace quorumsim

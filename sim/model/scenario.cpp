@@ -16,6 +16,14 @@ bool Scenario::replicas_alike() const {
   });
 }
 
+bool Scenario::visibility_from_events() const {
+  // Whether a read needs repair depends on when it starts, so a repair that can fail makes its fate depend on that too.
+  const Loss& loss = production.faults.loss;
+  const bool repair_can_fail = production.read_repair == ReadRepair::blocking &&
+                               (loss.write > 0 || loss.ack > 0 || production.timeouts.read < never);
+  return value_size == 0 && !production.workload && !production.faults.has_outages() && !repair_can_fail;
+}
+
 std::optional<std::string> Scenario::key_outside(std::initializer_list<std::string_view> modelled) const {
   for (const std::string& feature : features) {
     if (std::ranges::find(modelled, feature) == modelled.end()) return feature;

@@ -127,8 +127,9 @@ struct Scenario {
   /// Whether every replica has the same delays, and the same route latencies to and from every client.
   bool replicas_alike() const;
 
-  /// Whether t-visibility can be read off each trial's events. If not, it comes from the listed times.
-  bool visibility_from_events() const { return value_size == 0 && production.reads_can_be_shifted(); }
+  /// Whether a trial's own events show how a read at any other time would have fared, and so give t-visibility. Not so
+  /// if the read's fate or timing depends on when it starts; t-visibility then comes from the listed times.
+  bool visibility_from_events() const;
 
   /// The first of `features` that is not among `modelled`. An engine lists what it does model, so that a new key is
   /// refused rather than ignored.

@@ -60,8 +60,6 @@ Json::Array& Json::items() { return as<Array>(value_, *this, "a list"); }
 const Json::Object& Json::members() const { return as<Object>(value_, *this, "an object"); }
 Json::Object& Json::members() { return as<Object>(value_, *this, "an object"); }
 
-std::optional<double> Json::optional_number() const { return is_null() ? std::nullopt : std::optional(number()); }
-
 const Json* Json::find(std::string_view key) const {
   if (!is_object()) return nullptr;
   const auto found = std::ranges::find(members(), key, &Member::key);

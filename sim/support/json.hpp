@@ -85,8 +85,6 @@ class Json {
   const Object& members() const;
   Object& members();
 
-  /// Nothing for null.
-  std::optional<double> optional_number() const;
   /// Null if this is no object or lacks the key.
   const Json* find(std::string_view key) const;
   Json* find(std::string_view key);

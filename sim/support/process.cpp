@@ -16,7 +16,7 @@
 namespace quorumsim {
 namespace {
 
-/// The last byte that a child sends. Coming last, it also shows that the rest is whole.
+/// The last byte of a reply. Coming last, it also shows that the rest is whole.
 enum Ending : char { answered = 'A', refused = 'I', failed = 'F' };
 
 [[noreturn]] void fail_to(std::string_view action) {
@@ -40,19 +40,7 @@ std::string read_all(int descriptor, std::size_t limit) {
   dup2(output, STDERR_FILENO);
   const rlimit no_core_file{0, 0};
   setrlimit(RLIMIT_CORE, &no_core_file);
-  std::string reply;
-  try {
-    reply = work();
-    reply.push_back(answered);
-  } catch (const InputError& error) {
-    reply = error.what() + std::string(1, refused);
-  } catch (const std::bad_alloc&) {
-    reply = "out of memory" + std::string(1, failed);
-  } catch (const std::exception& error) {
-    reply = error.what() + std::string(1, failed);
-  } catch (...) {
-    _exit(1);
-  }
+  const std::string reply = reply_of(work);
   // _exit, because the parent's buffers and destructors are not the child's to run.
   _exit(write_all(answer, reply) ? 0 : 1);
 }
@@ -89,6 +77,28 @@ bool write_all(int descriptor, std::string_view bytes) {
   return true;
 }
 
+std::string reply_of(const std::function<std::string()>& work) {
+  try {
+    return work() + static_cast<char>(answered);
+  } catch (const InputError& error) {
+    return error.what() + std::string(1, refused);
+  } catch (const std::bad_alloc&) {
+    return "out of memory" + std::string(1, failed);
+  } catch (const std::exception& error) {
+    return error.what() + std::string(1, failed);
+  } catch (...) {
+    _exit(1);
+  }
+}
+
+std::string open_reply(std::string reply) {
+  const char ending = reply.back();
+  reply.pop_back();
+  if (ending == refused) throw InputError(reply);
+  if (ending != answered) throw RunError(reply);
+  return reply;
+}
+
 std::string run_in_child(const std::function<std::string()>& work) {
   const Descriptor output(memfd_create("output", MFD_CLOEXEC));
   std::array<int, 2> ends{};
@@ -108,11 +118,7 @@ std::string run_in_child(const std::function<std::string()>& work) {
     lseek(output.get(), 0, SEEK_SET);
     throw ChildDied("a simulation process " + describe_exit(status), read_all(output.get(), 1 << 16));
   }
-  const char ending = reply.back();
-  reply.pop_back();
-  if (ending == refused) throw InputError(reply);
-  if (ending != answered) throw RunError(reply);
-  return reply;
+  return open_reply(std::move(reply));
 }
 
 }  // namespace quorumsim

@@ -38,6 +38,10 @@ std::string describe_exit(int wait_status);
 /// Writes all of `bytes`, through short writes and signals. On failure, returns false and leaves errno set.
 bool write_all(int descriptor, std::string_view bytes);
 
+/// For a child to send: what `work` returns or throws. Opening it returns the one, or throws the other again.
+std::string reply_of(const std::function<std::string()>& work);
+std::string open_reply(std::string reply);
+
 /// A child of run_in_child ended without an answer.
 class ChildDied : public RunError {
  public:

@@ -1,10 +1,9 @@
 #include "analysis/exact/general/breaks.hpp"
+#include "analysis/exact/solution.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <functional>
-
-#include "analysis/exact/refusal.hpp"
 
 namespace quorumsim::exact {
 namespace {

@@ -1,11 +1,10 @@
 #include "analysis/exact/general/leg.hpp"
+#include "analysis/exact/solution.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <string_view>
 #include <utility>
-
-#include "analysis/exact/refusal.hpp"
 
 namespace quorumsim::exact {
 namespace {

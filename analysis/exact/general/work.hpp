@@ -1,6 +1,6 @@
 #pragma once
 
-#include "analysis/exact/refusal.hpp"
+#include "analysis/exact/solution.hpp"
 
 namespace quorumsim::exact {
 

@@ -1,5 +1,3 @@
-#include "app/input/platform/network.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -7,6 +5,7 @@
 #include <map>
 #include <set>
 
+#include "app/input/platform/platform.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {

@@ -1,13 +1,10 @@
-#include "app/input/platform/placement.hpp"
-
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <map>
 #include <set>
 
 #include "app/input/delay.hpp"
-#include "app/input/platform/network.hpp"
+#include "app/input/parts.hpp"
 #include "app/input/platform/platform.hpp"
 #include "sim/support/text.hpp"
 

@@ -1,13 +1,12 @@
 #pragma once
 
-#include <memory>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "app/input/context.hpp"
 #include "app/input/platform/host_names.hpp"
-#include "sim/model/network.hpp"
+#include "sim/model/scenario.hpp"
 
 namespace quorumsim::input {
 
@@ -34,5 +33,9 @@ class Platform {
 
 /// Reads `platform`. The result lasts as long as the context, and equal fields get the same one.
 Platform& read_platform(const Field& field, Context& context);
+
+/// Gives the scenario the part of the platform that it uses. Its replicas and clients come with the platform's host
+/// numbers, and leave with the network's. `field` is `platform`.
+void attach_network(Platform& platform, const Field& field, Context& context, Scenario& scenario);
 
 }  // namespace quorumsim::input

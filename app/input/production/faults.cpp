@@ -1,11 +1,10 @@
-#include "app/input/production/faults.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <numeric>
 
 #include "app/input/delay.hpp"
+#include "app/input/parts.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/text.hpp"
 

@@ -1,12 +1,10 @@
-#include "app/input/production/workload.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "app/input/delay.hpp"
-#include "app/input/production/faults.hpp"
+#include "app/input/parts.hpp"
 
 namespace quorumsim::input {
 namespace {
@@ -101,7 +99,7 @@ double time_for_queues(const Scenario& scenario, const Workload& load) {
 double time_to_settle(const Scenario& scenario, const Workload& load) {
   const Faults& faults = scenario.production.faults;
   double outages = 0;
-  for_each_outage(faults, [&](const Outage& outage) {
+  faults.for_each_outage([&](const Outage& outage) {
     // How far behind a replica has fallen depends on all of its outage, however short the measured time.
     outages = std::max(outages, outage.uptime ? 2 * outage.duration->quantile(0.99) : -outage.at);
   });
@@ -132,7 +130,7 @@ void plan_warm_up(const Section& section, Context& context, const Scenario& scen
 /// Returns the number of segments.
 std::uint64_t plan_segments(const Section& section, Context& context, const Scenario& scenario, Workload& load) {
   bool scheduled = false;
-  for_each_outage(scenario.production.faults, [&](const Outage& outage) {
+  scenario.production.faults.for_each_outage([&](const Outage& outage) {
     scheduled = scheduled || !outage.uptime;
     if (!outage.uptime && outage.at >= load.duration) context.warn("a fault begins after the workload has ended");
   });

@@ -137,8 +137,7 @@ void Page::provenance(const Header& header) {
   if (run.seconds) made += fmt::format(", in {} s", significant(*run.seconds, 3));
   if (run.jobs) made += " with " + counted(*run.jobs, "job");
 
-  std::string command;
-  for (const std::string& word : run.command) command += (command.empty() ? "" : " ") + shell_word(word);
+  const std::string command = shell_words(run.command);
   section(command.empty() ? "How this was made" : "How to reproduce this");
   if (!command.empty()) code(command);
   paragraph(made + ".");

@@ -1,11 +1,10 @@
-#include "app/study/store/difference.hpp"
-
 #include <fmt/core.h>
 
 #include <string_view>
 #include <utility>
 
 #include "app/input/path.hpp"
+#include "app/study/store/manifest.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 

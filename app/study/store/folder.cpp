@@ -1,4 +1,5 @@
 #include "app/study/store/folder.hpp"
+#include "app/study/store/manifest.hpp"
 
 #include <fmt/core.h>
 
@@ -11,7 +12,6 @@
 #include <system_error>
 #include <utility>
 
-#include "app/study/store/difference.hpp"
 #include "app/study/store/files.hpp"
 #include "app/study/store/stored_work.hpp"
 #include "sim/support/error.hpp"

@@ -2,17 +2,37 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <charconv>
 #include <fstream>
-#include <utility>
 
+#include "app/report/json/fields.hpp"
 #include "app/study/store/record.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::study {
+
+void fields(report::Fields& f, Split& split) {
+  f.required("shards", split.shards);
+  f.required("first_task", split.first_task);
+  f.required("task_step", split.task_step);
+}
+
+/// All but the files, the points and their times.
+void fields(report::Fields& f, Manifest& manifest) {
+  f("build.version", manifest.build.version);
+  f("build.commit", manifest.build.commit);
+  f("build.draws", manifest.build.draws);
+  f("build.simgrid", manifest.build.simgrid);
+  f.required("engine", manifest.engine);
+  f.required("reference", manifest.reference);
+  f("until_error", manifest.until_error);
+  f("split", manifest.split);
+  f.required("scenario", manifest.scenario);
+  f("notices", manifest.notices);
+}
+
 namespace {
 
 /// The first line holds the checksum of all that follows it, and the file is still one JSON object.
@@ -37,14 +57,6 @@ Digest digest_of(const std::string& hex) {
   return digest;
 }
 
-template <class Enum>
-Enum named(const Json& name) {
-  const auto names = names_of(Enum());
-  const auto found = std::ranges::find(names, name.string());
-  require(found != names.end());
-  return static_cast<Enum>(found - names.begin());
-}
-
 void read_points(const Json& json, Manifest& manifest) {
   for (const Json& point : json["points"].items()) {
     const Json::Array& fields = point.items();
@@ -62,23 +74,17 @@ void read_points(const Json& json, Manifest& manifest) {
 }
 
 Manifest read_manifest(const Json& json) {
-  const Json& build = json["build"];
-  Manifest manifest{{{build["version"].string(), build["commit"].string(), build["simgrid"].string()},
-                     build[json["format"] == 1 ? "sources" : "draws"].string()},
-                    named<Engine>(json["engine"]),
-                    json["scenario"]};
-  for (const Json& notice : json["notices"].items()) manifest.notices.push_back(printable(notice.string()));
+  Manifest manifest;
+  report::Fields::read(json, manifest, "manifest");
+  if (json["format"] == 1) manifest.build.draws = json["build"]["sources"].string();
+  for (std::string& notice : manifest.notices) notice = printable(notice);
   for (const Json::Member& file : json["files"].members()) {
     require(file.value.string().find('/') == std::string::npos);
     manifest.files[file.key] = file.value.string();
   }
+  if (const auto& split = manifest.split)
+    require(split->shards >= 1 && split->shards <= limits::shards && split->task_step >= 1);
   read_points(json, manifest);
-  if (const Json& split = json["split"]; !split.is_null()) {
-    manifest.split = {count_of(split["shards"], 1, limits::shards), split["first_task"].integer(),
-                      count_of(split["task_step"], 1, limits::trials)};
-  }
-  manifest.reference = named<exact::Reference>(json["reference"]);
-  manifest.until_error = json["until_error"].optional_number();
   return manifest;
 }
 
@@ -128,22 +134,9 @@ std::uint64_t Manifest::origin() const {
 }
 
 std::string Manifest::encode() const {
-  Json copies = Json::object();
+  Json head = report::Fields::write(*this);
+  Json& copies = head.set("files", Json::object());
   for (const auto& [name, copy] : files) copies.set(name, copy);
-  const Json head = Json::object({{"build", Json::object({{"version", build.version},
-                                                          {"commit", build.commit},
-                                                          {"draws", build.draws},
-                                                          {"simgrid", build.simgrid}})},
-                                  {"engine", name_of(engine)},
-                                  {"reference", name_of(reference)},
-                                  {"until_error", until_error},
-                                  {"split", split ? Json::object({{"shards", split->shards},
-                                                                  {"first_task", split->first_task},
-                                                                  {"task_step", split->task_step}})
-                                                  : Json()},
-                                  {"scenario", scenario},
-                                  {"notices", notices},
-                                  {"files", copies}});
   std::string rest;
   for (const Json::Member& member : head.members())
     rest += fmt::format(" \"{}\": {},\n", member.key, member.value.dump());

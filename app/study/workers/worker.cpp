@@ -18,11 +18,8 @@
 namespace quorumsim::study {
 namespace {
 
-enum class Outcome : std::uint64_t { tally, input_error, run_error };
-
-/// Followed by `size` bytes: a tally or a message.
+/// Followed by `size` bytes, which open_reply() makes a tally or an error of.
 struct Reply {
-  Outcome outcome = Outcome::tally;
   std::uint64_t size = 0;
   /// A SimGrid process may die in mid-reply, and the report of its death must not pass for the rest.
   std::uint64_t checksum = 0;
@@ -40,8 +37,8 @@ bool transfer_all(auto transfer, int socket, void* data, std::size_t size) {
   return true;
 }
 
-void send_reply(int socket, Outcome outcome, std::string body) {
-  Reply reply{outcome, body.size(), checksum(body)};
+void send_reply(int socket, std::string body) {
+  Reply reply{body.size(), checksum(body)};
   if (!transfer_all(send, socket, &reply, sizeof reply)) _exit(1);
   if (!transfer_all(send, socket, body.data(), body.size())) _exit(1);
 }
@@ -55,7 +52,7 @@ void answer_requests(int socket, std::span<const Point> points, Engine engine) {
   const auto answer = [&](const Tally& tally) {
     ByteWriter writer;
     tally.write(writer);
-    send_reply(socket, Outcome::tally, writer.take());
+    send_reply(socket, reply_of([&] { return writer.take(); }));
     return receive();
   };
   std::optional<cluster::Job> job = receive();
@@ -68,16 +65,10 @@ void answer_requests(int socket, std::span<const Point> points, Engine engine) {
   // The parent may catch these to save its work. A worker has none, and should simply die.
   for (const int signal : {SIGINT, SIGTERM, SIGUSR1}) std::signal(signal, SIG_DFL);
   keep_freed_memory();
-  try {
-    answer_requests(socket, points, engine);
-    _exit(0);
-  } catch (const InputError& error) {
-    send_reply(socket, Outcome::input_error, error.what());
-  } catch (const std::bad_alloc&) {
-    send_reply(socket, Outcome::run_error, "a worker ran out of memory");
-  } catch (const std::exception& error) {
-    send_reply(socket, Outcome::run_error, error.what());
-  }
+  send_reply(socket, reply_of([&]() -> std::string {
+               answer_requests(socket, points, engine);
+               _exit(0);
+             }));
   _exit(1);
 }
 
@@ -114,13 +105,12 @@ Tally Worker::simulate(cluster::Job job) {
   transfer_all(send, socket_.get(), &job, sizeof job);
   Reply reply;
   constexpr std::uint64_t max_reply_size = std::uint64_t{1} << 32;
-  bool alive = transfer_all(recv, socket_.get(), &reply, sizeof reply) && reply.size <= max_reply_size;
+  bool alive =
+      transfer_all(recv, socket_.get(), &reply, sizeof reply) && reply.size > 0 && reply.size <= max_reply_size;
   std::string body(alive ? reply.size : 0, '\0');
   alive = alive && transfer_all(recv, socket_.get(), body.data(), body.size()) && checksum(body) == reply.checksum;
   if (!alive) throw RunError("a worker " + describe_exit(stop()));
-  if (reply.outcome == Outcome::input_error) throw InputError(body);
-  if (reply.outcome == Outcome::run_error) throw RunError(body);
-
+  body = open_reply(std::move(body));
   ByteReader reader(body);
   Tally tally = Tally::read(reader);
   if (tally.trials != job.trials.count) {

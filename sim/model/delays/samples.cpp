@@ -12,11 +12,6 @@ Samples::Samples(std::vector<double> values, double unmeasured_tail)
   std::partial_sum(values_.begin(), values_.end(), running_sums_.begin());
 }
 
-bool Samples::equals(const Distribution& other) const {
-  const auto* twin = dynamic_cast<const Samples*>(&other);
-  return twin && twin->values_ == values_;
-}
-
 double Samples::draw_length_biased(Random& random) const {
   const auto found = std::ranges::lower_bound(running_sums_, random.uniform() * running_sums_.back());
   return values_[static_cast<std::size_t>(found - running_sums_.begin())];

@@ -19,7 +19,6 @@ class Samples final : public Distribution {
   std::string_view name() const override { return "samples"; }
   bool is_measured() const override { return true; }
   std::vector<Atom> data() const override { return atoms(); }
-  bool equals(const Distribution& other) const override;
   double draw(Random& random) const override { return values_[random.below(values_.size())]; }
   double draw_length_biased(Random& random) const override;
   double cdf(double x) const override;

@@ -26,11 +26,6 @@ std::vector<Atom> QuantileTable::data() const {
   return figures;
 }
 
-bool QuantileTable::equals(const Distribution& other) const {
-  const auto* twin = dynamic_cast<const QuantileTable*>(&other);
-  return twin && twin->knots_ == knots_;
-}
-
 double QuantileTable::draw_length_biased(Random& random) const {
   const auto found = std::lower_bound(running_means_.begin() + 1, running_means_.end(), random.uniform() * mean());
   const auto segment = static_cast<std::size_t>(found - running_means_.begin());

@@ -26,7 +26,6 @@ class QuantileTable final : public Distribution {
   std::string_view name() const override { return "table"; }
   bool is_measured() const override { return true; }
   std::vector<Atom> data() const override;
-  bool equals(const Distribution& other) const override;
   double draw(Random& random) const override { return quantile(random.uniform()); }
   double draw_length_biased(Random& random) const override;
   double cdf(double x) const override;

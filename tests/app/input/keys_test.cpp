@@ -1,7 +1,6 @@
-#include "app/input/keys.hpp"
-
 #include <set>
 
+#include "app/input/scenario.hpp"
 #include "app/input/shape.hpp"
 #include "sim/cluster/cluster.hpp"
 #include "sim/sampler/sampler.hpp"

@@ -1,4 +1,5 @@
 #include "app/report/html/html.hpp"
+#include "app/report/output.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -10,7 +11,6 @@
 #include "app/report/html/chart/scale.hpp"
 #include "app/report/json/json.hpp"
 #include "app/report/shell.hpp"
-#include "app/report/trace.hpp"
 #include "sim/support/error.hpp"
 #include "tests/support/catch.hpp"
 

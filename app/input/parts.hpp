@@ -1,0 +1,31 @@
+#pragma once
+
+#include <functional>
+
+#include "app/input/context.hpp"
+#include "sim/model/scenario.hpp"
+
+/// The readers of a scenario's larger parts, in the order in which they run: each may use what those before it read.
+namespace quorumsim::input {
+
+/// Reads `anti_entropy.peers` for n replicas, and warns if the graph is not connected.
+PeerGraph read_peers(const Field& field, std::size_t n, Context& context);
+
+/// Reads `platform`, `replicas`, `clients` and `value_size`.
+void read_placement(const Section& root, Context& context, Scenario& scenario);
+
+/// Reads timeouts, repair, and with the next two, faults and the workload.
+void read_production(const Section& root, Context& context, Scenario& scenario);
+Faults read_faults(const Field& field, Context& context, const Scenario& scenario);
+/// Also sets Scenario::trials, to the number of segments.
+void read_workload(const Field& field, Context& context, Scenario& scenario);
+
+/// Reads `times`. Without it, chooses round times that span the curve, with its outages and their repair. They do not
+/// depend on w or r, so the points of a sweep over those share them.
+std::vector<double> read_times(const Section& root, const Scenario& scenario);
+
+/// The values of {"from", "to", "count", "scale"}, whose ends `read_end` reads.
+std::vector<double> read_range(const Field& field, std::uint64_t max_count,
+                               const std::function<double(const Field&)>& read_end);
+
+}  // namespace quorumsim::input

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "app/input/field.hpp"
-#include "sim/support/digest.hpp"
+#include "sim/model/delay.hpp"
 
 namespace quorumsim::input {
 
@@ -21,6 +21,8 @@ class Context {
 
   /// Of the point being read.
   TimeUnit time_unit;
+  /// Its delays so far, by their fingerprints.
+  std::map<Digest, Delay> delays;
 
   /// Finds the file that a field names, relative to the scenario. Refuses one that does not exist.
   std::filesystem::path locate(const Field& name);

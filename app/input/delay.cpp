@@ -6,6 +6,7 @@
 #include <cmath>
 #include <functional>
 
+#include "app/input/fingerprint.hpp"
 #include "app/input/latency/measured.hpp"
 #include "app/input/shape.hpp"
 #include "sim/model/delays/families.hpp"
@@ -205,9 +206,12 @@ const Json& distribution_shape() {
 }
 
 Delay read_delay(const Field& field, Context& context) {
-  Delay delay = read_in(field, context.time_unit, context, false);
+  const Delay delay = read_in(field, context.time_unit, context, false);
   require_representable(delay, field);
-  return delay;
+  // Engines treat equal delays together, so two that differ only by a rounding must be equal.
+  Fingerprint fingerprint(context);
+  fingerprint.add(delay);
+  return context.delays.emplace(fingerprint.digest(), delay).first->second;
 }
 
 Legs read_legs(const Field& field, Context& context, Legs legs) {

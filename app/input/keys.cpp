@@ -206,8 +206,8 @@ void identify(Scenario& scenario, Context& context) {
   scenario.key = usage.fingerprint.digest();
   scenario.features = std::move(usage.features);
   // A refusal names the first feature in its way, and a datacenter level is seldom the one that matters.
-  std::ranges::stable_partition(scenario.features,
-                                [](const std::string& path) { return !path.starts_with("quorum."); });
+  std::stable_partition(scenario.features.begin(), scenario.features.end(),
+                        [](const std::string& path) { return !path.starts_with("quorum."); });
 }
 
 }  // namespace quorumsim::input

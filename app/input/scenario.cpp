@@ -102,6 +102,7 @@ Scenario read_scenario(Json& document, Context& context) {
     if (const auto field = root.find(label)) field->text();
   }
   root.get("version");
+  context.delays.clear();
 
   Scenario scenario;
   scenario.time_unit = context.time_unit = root.get("time_unit").time_unit();

@@ -14,7 +14,6 @@
 namespace quorumsim::fit {
 namespace {
 
-
 /// In a scenario of another unit, so that a delay without its own would be wrong.
 Delay pasted(const std::string& delay) {
   const std::string text =

@@ -81,6 +81,7 @@ TEST_CASE("two ways to write one model have one key, and draw the same counts") 
        R"("hinted_handoff": false, "sloppy_quorum": {"spares": 0, "handoff_interval": 3}, "speculative_retry": "none")"},
       {"", R"("replicas": [{}, {}, {"delays": {"read": "300us"}}], "clients": {}, "replica_selection": "uniform")"},
       {"", R"("times": {"from": 0, "to": 1, "count": 2}, "measure": ["latency", "t_visibility", "staleness"])"},
+      {"", R"("replicas": [{}, {"delays": {"read": {"type": "constant", "value": 0.1, "shift": 0.2}}}, {}])"},
       {writing("1"), R"("replicas": [{"delays": {"write": 1}}, {"delays": {"write": 1}}, {"delays": {"write": 1}}])"},
       {writing(R"({"type": "empirical", "samples": [0.7, 3.1, 10]})"),
        writing(R"({"type": "empirical", "samples": [10000, 700, 3100], "unit": "us"})")},

@@ -146,19 +146,21 @@ TEST_CASE("a point that the cap ends says so") {
 }
 
 TEST_CASE("intervals cover 95% of the time although the run chose when to stop") {
-  // A loose goal on a rare event: few counts decide, so stopping has its largest effect.
+  // A loose goal on a rare event: few counts decide, so stopping has its largest effect. The goal takes about 47
+  // stale reads, which is also what the checkpoint at 49,152 trials expects, so about half of the points go on.
   const input::Study study = paper_case(
-      R"("times": [6.5], "measure": ["staleness"], "sweep": {"seed": {"from": 1, "to": 1000, "count": 1000}})");
-  const double exact = std::exp(-6.5) / 2;
+      R"("times": [6.25], "measure": ["staleness"], "sweep": {"seed": {"from": 1, "to": 1000, "count": 1000}})");
+  const double exact = std::exp(-6.25) / 2;
   const auto points = result_of(study, until(Engine::sampler, 0.3, 10'000'000)).points;
   int covered = 0;
   int later = 0;
   for (const PointResult& point : points) {
     covered += point.staleness[0].p.low <= exact && exact <= point.staleness[0].p.high ? 1 : 0;
-    later += point.trials != points[0].trials ? 1 : 0;
+    later += point.trials > 49'152U ? 1 : 0;
     REQUIRE(point.check.verdict == Verdict::agrees);
   }
   REQUIRE(later > 100);
+  REQUIRE(later < 900);
   // 950, less three standard deviations.
   CHECK(covered >= 929);
   CHECK(covered < 1000);

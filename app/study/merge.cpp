@@ -91,7 +91,8 @@ class MergedWork {
         throw InputError(fmt::format("{} and {} were run with different --until-error or --max-trials",
                                      folders_.front().name(), folder.name()));
       }
-      if (other.points != manifest().points) add_points_of(folder, folder.study());
+      if (other.points != manifest().points || other.scenario != manifest().scenario)
+        add_points_of(folder, folder.study());
     }
   }
 
@@ -146,13 +147,15 @@ class MergedWork {
 
  private:
   void add_points_of(const Folder& folder, const input::Study& study) {
-    const std::vector<std::string> paths = swept_paths(study_);
+    std::vector<std::string> paths = swept_paths(study_);
+    const bool same_paths = swept_paths(study) == paths;
+    // Across different sweeps only the model can be compared, and the trials, which are no part of it.
+    if (!same_paths) std::erase_if(paths, [](const std::string& path) { return path != "trials"; });
     std::map<std::pair<Digest, std::string>, std::size_t> known;
     for (const Assignment& whole : wholes_)
       known.emplace(identity(whole, study_.points[whole.point], paths), whole.point);
 
     const std::size_t points_before = wholes_.size();
-    const bool same_paths = swept_paths(study) == paths;
     for (const Assignment& other : folder.manifest().points) {
       const auto [entry, is_new] = known.try_emplace(identity(other, study.points[other.point], paths), wholes_.size());
       const std::size_t index = entry->second;

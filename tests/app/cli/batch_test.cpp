@@ -160,6 +160,17 @@ TEST_CASE("merge refuses scenarios that agree at only some points, or were never
         desk.points(R"(run --trials 1000 --set quorum.w=2 --set 'sweep={"quorum.n": [3, 5, 7]}')"));
 }
 
+TEST_CASE("merge knows a point however it is spelt, and keeps swept values that give one model") {
+  const Desk desk;
+  const std::string by_rate = R"(--set 'sweep={"delays.write.rate": [0.5, 1]}')";
+  CHECK(desk.points("run --output a " + by_rate + R"( >/dev/null
+                     run --output b --set sweep=null --set 'delays.write={"type": "exponential", "mean": 2}' >/dev/null
+                     quorumsim merge a b)") == desk.points("run " + by_rate));
+  const std::string idle = R"(idle() { run --set "sweep={\"replica_selection\": [$1]}" "${@:2}"; }; )";
+  CHECK(desk.points(idle + R"(idle '"uniform"' --output c >/dev/null; idle '"nearest"' --output d >/dev/null
+                              quorumsim merge c d)") == desk.points(idle + R"(idle '"uniform", "nearest"')"));
+}
+
 TEST_CASE("merge needs only the folder, and a named file may move but not change") {
   const Desk desk;
   const std::string run = R"(run --set 'delays.read={"type": "empirical", "file": "d.txt", "unit": "ms"}')";

@@ -58,10 +58,11 @@ struct Key {
   template <class Part>
   Key(const char* key, auto field, const std::vector<Key<Part>>& keys, unsigned marks = feature,
       const char* about = nullptr)
-      : Key(key, NoField(), object_of(keys), marks, about) {
+      : Key(key, NoField(), object_of(keys), marks) {
     constexpr bool is_list = requires { std::invoke(field, Owner()).size(); };
     if (is_list) shape = shape::list(shape);
     if ((marks & or_flag) != 0) shape = shape::any_of({shape::flag, shape});
+    if (about != nullptr) shape.set("description", about);
     walk = [field, keys, marks](const Owner& owner, const std::string& path, Usage& usage) {
       const auto& value = std::invoke(field, owner);
       const auto walk_present = [&](const Part& part) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <tuple>
 
 namespace quorumsim {
 namespace {
@@ -70,6 +71,11 @@ Delay Delay::mixture(const std::vector<std::pair<double, Delay>>& parts) {
       if (component.weight > 0) components.push_back(std::move(component));
     }
   }
+  // One order, heaviest tail first, so that the order in which they were listed does not change what is drawn.
+  std::ranges::stable_sort(components, {}, [](const Component& c) {
+    const Distribution& standard = *c.distribution;
+    return std::tuple(standard.tail_index(), standard.name(), c.shift, standard.shape(), mean_of(c), c.scale, c.weight);
+  });
   return Delay(std::move(components));
 }
 

@@ -6,7 +6,8 @@
 namespace quorumsim::study {
 namespace {
 
-/// Each adds to a plain scenario, and between them they use every kind of delay and every feature.
+/// Each adds to a plain scenario, and between them they use every kind of delay and every feature. Adding to this list
+/// would change the digest and close older folders, so pin a new feature in a test of its own.
 constexpr std::array pinned_cases{
     R"("measure": ["staleness", "t_visibility", "latency", "quorum_size"], "sweep": {"quorum.r": [1, 2], "seed": [1, 2]})",
     R"("sweep": {"delays.write": [
@@ -50,11 +51,9 @@ void add_counts(Hasher& hasher, const Tally& tally) {
   for (const std::uint64_t count : tally.versions_behind) hasher.add(count);
 }
 
-TEST_CASE("each simulator draws the numbers that the table of engines says") {
-  const Engine engine = GENERATE(Engine::simgrid, Engine::sampler);
-  const EngineRow& row = row_of(engine);
+std::string digest_of(const EngineRow& row, std::span<const char* const> cases) {
   Hasher hasher;
-  for (const std::string keys : pinned_cases) {
+  for (const std::string keys : cases) {
     const input::Study study = test::study_of(R"({"quorum": {"n": 3, "w": 1, "r": 1}, "times": [0, 1, 3], "delays": {
         "write": {"type": "exponential", "mean": 2}, "ack": {"type": "exponential", "mean": 0.5},
         "read": {"type": "exponential", "mean": 1}, "response": {"type": "exponential", "mean": 0.25}}, )" +
@@ -69,9 +68,14 @@ TEST_CASE("each simulator draws the numbers that the table of engines says") {
         add_counts(hasher, row.simulate(scenario, {first, trials}));
     }
   }
+  return hasher.digest().hex();
+}
+
+TEST_CASE("each simulator draws the numbers that the table of engines says") {
+  const Engine engine = GENERATE(Engine::simgrid, Engine::sampler);
   INFO("If " << name_of(engine) << " is meant to draw other numbers, put the new digest in app/study/engines.cpp. "
              << "Folders of earlier builds then still merge, but take no more work.");
-  CHECK(hasher.digest().hex() == row.draws);
+  CHECK(digest_of(row_of(engine), pinned_cases) == row_of(engine).draws);
 }
 
 }  // namespace

@@ -31,16 +31,31 @@ class Browser:
         program = shutil.which(os.environ.get("CHROMIUM", "chromium"))
         if program is None:
             sys.exit("test-browser: no browser; install Debian's chromium, or name one in CHROMIUM")
-        flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
-                 "--disable-component-update", "--disable-sync", "--disable-dev-shm-usage", "--hide-scrollbars",
-                 "--remote-debugging-pipe", f"--user-data-dir={folder / 'profile'}"]
+        flags = [
+            "--headless",
+            "--disable-gpu",
+            "--disable-quic",
+            "--no-first-run",
+            "--disable-background-networking",
+            "--disable-component-update",
+            "--disable-sync",
+            "--disable-dev-shm-usage",
+            "--hide-scrollbars",
+            "--remote-debugging-pipe",
+            f"--user-data-dir={folder / 'profile'}",
+        ]
         if os.geteuid() == 0:
             flags.append("--no-sandbox")  # Chromium will not start as root with its sandbox.
         self.log = folder / "browser.log"
         with open(self.log, "wb") as log:
             # Chromium reads commands from descriptor 3 and answers on 4.
-            self.process = subprocess.Popen(["sh", "-c", 'exec "$@" 3<&0 4>&1 </dev/null >&2', "sh", program, *flags],
-                                            stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log, bufsize=0)
+            self.process = subprocess.Popen(
+                ["sh", "-c", 'exec "$@" 3<&0 4>&1 </dev/null >&2', "sh", program, *flags],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                bufsize=0,
+            )
         self.unread, self.events, self.calls, self.session = b"", [], 0, None
 
     def start(self, downloads):
@@ -187,6 +202,7 @@ def prove_able_to_fail(browser, folder):
 
 def cases(folder):
     """The arguments that make each result."""
+
     def scenario(file, **keys):
         path = folder / f"{file}.json"
         path.write_text(json.dumps({"quorum": {"n": 3, "w": 1, "r": 1}, "delays": PAPER, "trials": 5000, **keys}))
@@ -194,12 +210,18 @@ def cases(folder):
 
     sites = [HOSTILE, "b", "c"]
     hostile = scenario(
-        "it's a <b>file", name=HOSTILE, description=HOSTILE, replicas=[{"host": site} for site in sites],
+        "it's a <b>file",
+        name=HOSTILE,
+        description=HOSTILE,
+        replicas=[{"host": site} for site in sites],
         platform={"sites": sites, "latency": [[0, 0.1, 0.2], [0.1, 0, 0.3], [0.2, 0.3, 0]]},
-        clients={"write": [HOSTILE], "read": ["b"]}, sweep={"clients.read.0": sites})
+        clients={"write": [HOSTILE], "read": ["b"]},
+        sweep={"clients.read.0": sites},
+    )
     rates = {"from": 0.1, "to": 10, "scale": "log"}
-    sweep = scenario("sweep", sweep={"delays.write.rate": {**rates, "count": 40},
-                                     "delays.read.rate": {**rates, "count": 25}})
+    sweep = scenario(
+        "sweep", sweep={"delays.write.rate": {**rates, "count": 40}, "delays.read.rate": {**rates, "count": 25}}
+    )
     workload = scenario("workload", workload={"write_rate": 1, "read_rate": 2, "duration": 2000})
     latencies = folder / "latencies.csv"
     column = HOSTILE.replace('"', '""')

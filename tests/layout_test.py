@@ -67,26 +67,38 @@ class Layout(unittest.TestCase):
                     self.assertEqual([list(USERS)[int(line.split(":")[1]) - 1] for line in lines], barred)
 
     def test_a_crossing_is_reported_with_its_place_and_rule(self):
-        status, lines = lint({
-            "app/report/a.cpp": '#include "sim/model/tally.hpp"\n',
-            "sim/model/a.hpp": '#pragma once\n\n#include "app/input/csv.hpp"\n',
-        })
+        status, lines = lint(
+            {
+                "app/report/a.cpp": '#include "sim/model/tally.hpp"\n',
+                "sim/model/a.hpp": '#pragma once\n\n#include "app/input/csv.hpp"\n',
+            }
+        )
         self.assertEqual(status, 1)
-        self.assertEqual(lines, [
-            "app/report/a.cpp:1: includes sim/model/tally.hpp, but app/report/ may not include "
-            "sim/model/scenario.hpp, sim/model/tally.hpp",
-            "sim/model/a.hpp:3: includes app/input/csv.hpp, but sim/model/ may include only itself, sim/support/",
-        ])
+        self.assertEqual(
+            lines,
+            [
+                "app/report/a.cpp:1: includes sim/model/tally.hpp, but app/report/ may not include "
+                "sim/model/scenario.hpp, sim/model/tally.hpp",
+                "sim/model/a.hpp:3: includes app/input/csv.hpp, but sim/model/ may include only itself, sim/support/",
+            ],
+        )
 
     def test_a_roundabout_path_is_judged_by_where_it_leads(self):
-        for path in ('"../cluster/b.hpp"', '"./../../sim/cluster/b.hpp"', "<sim/model/../cluster/b.hpp>",
-                     '"sim/sampler/../cluster/b.hpp"', '"kernels/../../cluster/b.hpp"'):
+        for path in (
+            '"../cluster/b.hpp"',
+            '"./../../sim/cluster/b.hpp"',
+            "<sim/model/../cluster/b.hpp>",
+            '"sim/sampler/../cluster/b.hpp"',
+            '"kernels/../../cluster/b.hpp"',
+        ):
             with self.subTest(path=path):
-                status, lines = lint({
-                    "sim/sampler/a.cpp": f"#include {path}\n",
-                    "sim/sampler/kernels/c.hpp": "",
-                    "sim/cluster/b.hpp": "",
-                })
+                status, lines = lint(
+                    {
+                        "sim/sampler/a.cpp": f"#include {path}\n",
+                        "sim/sampler/kernels/c.hpp": "",
+                        "sim/cluster/b.hpp": "",
+                    }
+                )
                 self.assertEqual(status, 1)
                 self.assertIn("sim/sampler/a.cpp:1: includes sim/cluster/b.hpp", lines[0])
 

@@ -26,7 +26,17 @@ class Reference(unittest.TestCase):
         with tempfile.TemporaryDirectory() as folder:
             scenario = Path(folder) / "case.json"
             scenario.write_text(json.dumps(case["scenario"]), encoding="utf-8")
-            command = [PROGRAM, "run", scenario, "--engine", engine, "--trials", str(case["trials"]), "--format", "json"]
+            command = [
+                PROGRAM,
+                "run",
+                scenario,
+                "--engine",
+                engine,
+                "--trials",
+                str(case["trials"]),
+                "--format",
+                "json",
+            ]
             outcome = subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
         self.assertEqual(outcome.returncode, 0, outcome.stderr)
         (point,) = json.loads(outcome.stdout)["points"]

@@ -20,11 +20,16 @@ def parse(scenario):
 
     def anchored(value):
         if isinstance(value, dict):
-            return {k: str(ROOT / "scenarios" / v) if k == "file" and isinstance(v, str) else anchored(v) for k, v in value.items()}
+            return {
+                k: str(ROOT / "scenarios" / v) if k == "file" and isinstance(v, str) else anchored(v)
+                for k, v in value.items()
+            }
         return [anchored(item) for item in value] if isinstance(value, list) else value
 
     command = [PROGRAM, "validate", "/dev/stdin", "--format", "json"]
-    return subprocess.run(command, input=json.dumps(anchored(scenario)), capture_output=True, encoding="utf-8", check=False)
+    return subprocess.run(
+        command, input=json.dumps(anchored(scenario)), capture_output=True, encoding="utf-8", check=False
+    )
 
 
 def scenarios():
@@ -38,7 +43,7 @@ def paths(value, path=()):
     yield path, value
     children = value.items() if isinstance(value, dict) else enumerate(value[:1]) if isinstance(value, list) else ()
     for key, child in children:
-        yield from paths(child, path + (key,))
+        yield from paths(child, (*path, key))
 
 
 def replaced(scenario, path, value):
@@ -72,7 +77,9 @@ class SchemaTest(unittest.TestCase):
                 if path in seen:
                     continue
                 seen.add(path)
-                for damage in [{**value, "zzzzzzzz": 1}] if isinstance(value, dict) and path[-1:] != ("values",) else [-1, [[]]]:
+                for damage in (
+                    [{**value, "zzzzzzzz": 1}] if isinstance(value, dict) and path[-1:] != ("values",) else [-1, [[]]]
+                ):
                     with self.subTest(name=name, path=path, damage=damage):
                         damaged = replaced(scenario, path, damage)
                         self.assertEqual(parse(damaged).returncode, 0 if VALIDATOR.is_valid(damaged) else 2)

@@ -94,8 +94,8 @@ Curve erasure_staleness(const PaperModel& model) {
 
 std::optional<Curve> published_staleness(const PaperModel& model) {
   const Quorum& quorum = model.quorum;
-  if (quorum.n != 3 || quorum.w + quorum.r > 3 || model.k != 1 || model.asked != 3 || model.reads_are_instant() ||
-      model.head_start(0) != 0) {
+  if (quorum.n != 3 || quorum.w == 0 || quorum.w + quorum.r > 3 || model.k != 1 || model.asked != 3 ||
+      model.reads_are_instant() || model.head_start(0) != 0) {
     return std::nullopt;
   }
   // Each formula depends only on λt and on the ratio of the rates, so λ is 1 here.

@@ -20,13 +20,19 @@ std::variant<PaperModel, Misfit> as_paper_model(const Scenario& scenario, std::s
 
   const auto write_mean = exponential_mean(legs.write);
   const auto read_mean = exponential_mean(legs.read);
-  const auto ack = legs.ack.constant_value();
+  const bool awaits_acks = scenario.quorum.w > 0;
+  const auto ack = awaits_acks ? legs.ack.constant_value() : 0;
   const auto read = legs.read.constant_value();
   const auto response = legs.response.constant_value();
   if (!write_mean) return Misfit{"delays.write", "a delays.write that is not exponential"};
   if (!read_mean && !read) return Misfit{"delays.read", "a delays.read that is neither exponential nor constant"};
   if (!ack) return Misfit{"delays.ack", "a delays.ack that is not constant"};
   if (!response) return Misfit{"delays.response", "a delays.response that is not constant"};
+
+  // The formulas count from the w-th arrival. With no such arrival, the exponential must begin as the write does.
+  if (!awaits_acks && group.routes.write + legs.write.quantile(0) > 0) {
+    return Misfit{"delays.write", "w = 0 and a write that has a shift or a route"};
+  }
 
   return PaperModel{
       .quorum = scenario.quorum,
@@ -35,7 +41,7 @@ std::variant<PaperModel, Misfit> as_paper_model(const Scenario& scenario, std::s
       .write_rate = 1 / *write_mean,
       .read_rate = read ? never : 1 / *read_mean,
       .shift = {.write = group.routes.write + legs.write.components().front().shift,
-                .ack = group.routes.ack + *ack,
+                .ack = awaits_acks ? group.routes.ack + *ack : 0,
                 .read = group.routes.read + read.value_or(legs.read.components().front().shift),
                 .response = group.routes.response + *response},
   };

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "sim/model/stretch.hpp"
 #include "sim/support/error.hpp"
 
 namespace quorumsim::exact {
@@ -30,7 +31,8 @@ struct Latency {
 /// What the mathematics says of a scenario. Staleness is always there; the rest only where `measure` asks for it and
 /// the method gives it.
 struct Solution {
-  /// "closed_form", "quadrature", "gossip_chain", "loss_chain", "erasure_chain", "quorum_overlap" or "published".
+  /// "closed_form", "quadrature", "gossip_chain", "loss_chain", "erasure_chain", "sum_over_rows",
+  /// "quorum_overlap" or "published".
   std::string method;
   /// One for each listed time.
   std::vector<Value> staleness;
@@ -40,8 +42,11 @@ struct Solution {
   std::optional<Latency> read_latency;
   /// Probabilities laid out as Tally::quorum_size is, or none. Each is right to 1e-9 of itself.
   std::vector<double> quorum_size;
-  /// The probability that a write never commits.
+  /// The probability that a write never commits, and that the read after a commit never completes.
   Value failed_writes;
+  Value failed_reads;
+  /// With a recording, as Tally::stretches. Only the ratios of their counts have a meaning.
+  std::vector<Stretch> stretches;
 };
 
 /// `what` names the key, and says what about it is in the way.

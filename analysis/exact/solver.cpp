@@ -7,6 +7,7 @@
 #include "analysis/exact/closed_form.hpp"
 #include "analysis/exact/counting.hpp"
 #include "analysis/exact/general/quadrature.hpp"
+#include "analysis/exact/replay.hpp"
 #include "analysis/exact/write_chain.hpp"
 
 namespace quorumsim::exact {
@@ -70,7 +71,7 @@ Plan make_plan(const Scenario& scenario, bool by_quadrature) {
   if (const auto key = unmodelled_key(scenario)) refuse(*key, *key);
   if (commits(scenario).yes < 1e-100) refuse("faults.loss", "faults.loss so high that no write commits");
   Plan plan;
-  const bool overlap = scenario.quorum.w + scenario.quorum.r >= scenario.quorum.n + scenario.k;
+  const bool overlap = scenario.quorums_overlap();
   if (overlap) {
     plan.method = Method::quorum_overlap;
     if_possible([&] { plan.placements = placements(scenario); });
@@ -156,8 +157,9 @@ class Problem {
   void add_latency(Solution& solution) {
     if_possible([&] {
       solution.read_latency = plan_.paper ? closed_form_read_latency(*plan_.paper) : quadrature().read_latency();
-      solution.write_latency =
-          plan_.paper && !has_loss(scenario_) ? closed_form_write_latency(*plan_.paper) : quadrature().write_latency();
+      solution.write_latency = scenario_.quorum.w == 0               ? Latency()
+                               : plan_.paper && !has_loss(scenario_) ? closed_form_write_latency(*plan_.paper)
+                                                                     : quadrature().write_latency();
     });
   }
 
@@ -184,6 +186,7 @@ Solver::Solver(Reference reference) : reference_(reference), tables_(std::make_u
 Solver::~Solver() = default;
 
 Solution Solver::solve(const Scenario& scenario) {
+  if (scenario.recording) return replay(scenario);
   tables_->cache.begin_scenario();
   return Problem(scenario, make_plan(scenario, false), tables_->cache).solve(reference_);
 }
@@ -194,6 +197,7 @@ Solution Solver::solve_by_quadrature(const Scenario& scenario) {
 }
 
 std::optional<Unsupported> obstacle(const Scenario& scenario) {
+  if (scenario.recording) return if_possible([&] { require_replayable(scenario); });
   return if_possible([&] { make_plan(scenario, false); });
 }
 

@@ -162,7 +162,7 @@ MarkovChain::Vector WriteChain::at_commit() const {
     return acks == w ? committed[state] : reached[(state * w + acks) * width + overtaken];
   };
   const double unacked = loss_.write + (1 - loss_.write) * loss_.ack;
-  reached.front() = 1;
+  at(0, 0, 0) = 1;
   for (std::size_t state = 0; state < states_.size(); ++state) {
     std::vector<std::tuple<std::size_t, double, Cause>> moves;
     double leaving = 0;

@@ -4,6 +4,8 @@
 
 #include <cmath>
 
+#include "analysis/exact/replay.hpp"
+#include "analysis/stats/data_error.hpp"
 #include "analysis/stats/estimate.hpp"
 #include "sim/support/error.hpp"
 
@@ -111,7 +113,8 @@ PointResult result_of(const Scenario& scenario, const exact::Solution& solution)
     }
   }
   result.fractions["failed_writes"] = Estimate{solution.failed_writes.value};
-  result.fractions["failed_reads"] = Estimate{0};
+  result.fractions["failed_reads"] = Estimate{solution.failed_reads.value};
+  add_data_error(scenario, solution.stretches, result);
   add_failure_notes(result);
   return result;
 }
@@ -128,12 +131,26 @@ Check compare_curves(const Scenario& scenario, const exact::Solution& computed, 
   return check;
 }
 
+/// Summing over a long recording, again at each point of a sweep, must not dwarf a short simulation.
+void require_cheap_check(const Scenario& scenario, Engine engine, const Tally& tally) {
+  if (!scenario.recording) return;
+  exact::require_replayable(scenario);
+  constexpr double always_affordable = 200'000;
+  const double trials_per_case = engine == Engine::sampler ? 20 : 1;
+  const double cases = exact::replay_cases(scenario);
+  if (cases <= always_affordable || cases * trials_per_case <= static_cast<double>(tally.trials)) return;
+  throw Unsupported("recording",
+                    "summing over the recording would take longer than these trials; --engine exact does it");
+}
+
 }  // namespace
 
 PointResult assess(const Scenario& scenario, Engine engine, const Tally& tally, exact::Solver& solver) {
   PointResult result = empty_result(scenario, engine);
   estimate(scenario, tally, result);
+  add_data_error(scenario, tally.stretches, result);
   try {
+    require_cheap_check(scenario, engine, tally);
     const exact::Solution solution = solver.solve(scenario);
     add_exact_values(scenario, solution, result);
     result.check = compare(scenario, tally, solution);

@@ -69,6 +69,13 @@ Interval proportion_interval(double count, double total) {
           boost::math::ibetac_inv(count + 1, total - count, interval_tail, Policy())};
 }
 
+Interval effective_interval(double p, double effective, std::uint64_t groups, double most) {
+  const double widening =
+      student_multiplier(groups) / student_multiplier(std::max(static_cast<std::uint64_t>(most), groups));
+  const double total = std::min(effective / (widening * widening), most);
+  return proportion_interval(p * total, total);
+}
+
 Ranks quantile_ranks(double probability, std::uint64_t total) {
   // The number of values below the quantile is binomial, and both ranks lie well within this reach of its mean.
   const double mean = static_cast<double>(total) * probability;
@@ -87,6 +94,14 @@ double sample_needed(double probability) { return std::ceil(std::log(interval_ta
 double student_multiplier(std::uint64_t values) {
   const boost::math::students_t_distribution<double, Policy> student(static_cast<double>(values - 1));
   return boost::math::quantile(student, 1 - interval_tail);
+}
+
+double student_tail(double t, double degrees_of_freedom) {
+  return boost::math::cdf(boost::math::students_t_distribution<double, Policy>(degrees_of_freedom), -t);
+}
+
+double student_quantile(double tail, double degrees_of_freedom) {
+  return -boost::math::quantile(boost::math::students_t_distribution<double, Policy>(degrees_of_freedom), tail);
 }
 
 }  // namespace quorumsim::stats

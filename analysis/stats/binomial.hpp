@@ -22,6 +22,10 @@ struct Interval {
 /// Clopper and Pearson's 95% interval, which holds at a count of 0. The counts may be effective ones, not whole.
 Interval proportion_interval(double count, double total);
 
+/// Korn and Graubard's: the same for a fraction `p` that is worth `effective` independent values, as judged by the
+/// spread between a few `groups`, at least 2. `most` caps what it is worth.
+Interval effective_interval(double p, double effective, std::uint64_t groups, double most = 1e15);
+
 /// The ranks, from 1, between which a quantile lies with 95% confidence, whatever the distribution. `low` is 0, or
 /// `high` is total + 1, if the sample is too small to bound that side.
 struct Ranks {
@@ -35,5 +39,8 @@ double sample_needed(double probability);
 
 /// The multiple of a standard error that gives a 95% interval from this many independent values, at least 2.
 double student_multiplier(std::uint64_t values);
+/// The chance that Student's t is above `t`, and the t that it is above with the chance `tail`.
+double student_tail(double t, double degrees_of_freedom);
+double student_quantile(double tail, double degrees_of_freedom);
 
 }  // namespace quorumsim::stats

@@ -55,24 +55,6 @@ Visibility visibility_from_events(const Tally& tally, double target) {
   return visibility;
 }
 
-/// The listed times around the moment from which one figure of the staleness stays within a target.
-struct Crossing {
-  std::optional<double> last_missed;
-  std::optional<double> first_met;
-};
-
-Crossing crossing(const std::vector<Staleness>& curve, std::optional<double> Estimate::*figure, double target) {
-  Crossing found;
-  for (const Staleness& at : curve) {
-    const std::optional<double>& p = at.p.*figure;
-    if (!p || !not_after(*p + target, 1)) found.last_missed = std::max(found.last_missed.value_or(0), at.t);
-  }
-  for (const Staleness& at : curve) {
-    if (at.t > found.last_missed) found.first_met = std::min(found.first_met.value_or(never), at.t);
-  }
-  return found;
-}
-
 Visibility visibility_from_times(const std::vector<Staleness>& curve, double target, std::uint64_t trials) {
   const Staleness& last = *std::ranges::max_element(curve, {}, &Staleness::t);
   const std::uint64_t reads = last.reads.value_or(0);
@@ -94,6 +76,7 @@ Visibility visibility_from_times(const std::vector<Staleness>& curve, double tar
 /// Whether the wait for `needed` replies over these two legs may have no finite mean. A sample's mean would then be a
 /// plausible wrong number.
 bool mean_may_be_infinite(const Scenario& scenario, Delay Legs::*out, Delay Legs::*back, std::size_t needed) {
+  if (needed == 0) return false;
   std::vector<double> indices;
   for (std::size_t i = 0; i < scenario.quorum.n; ++i) {
     indices.push_back(std::min((scenario.legs(i).*out).tail_index(), (scenario.legs(i).*back).tail_index()));
@@ -138,9 +121,7 @@ Estimate correlated_proportion(const Fraction& sums, std::uint64_t writes) {
   const double variance = residuals / real(sums.total) / real(sums.total) / (1 - 1 / real(sums.segments));
   const double worth =
       variance > 0 && sums.hits < sums.total ? p * (1 - p) / variance : real(std::max<std::uint64_t>(writes, 1));
-  const double widening = student_multiplier(sums.segments) / student_multiplier(std::max(sums.total, sums.segments));
-  const double effective = std::min(worth / (widening * widening), real(sums.total));
-  const Interval interval = proportion_interval(p * effective, effective);
+  const Interval interval = effective_interval(p, worth, sums.segments, real(sums.total));
   return {p, interval.low, interval.high};
 }
 
@@ -190,6 +171,18 @@ void estimate_figures(const Scenario& scenario, const Tally& tally, PointResult&
 }
 
 }  // namespace
+
+Crossing crossing(const std::vector<Staleness>& curve, std::optional<double> Estimate::*figure, double target) {
+  Crossing found;
+  for (const Staleness& at : curve) {
+    const std::optional<double>& p = at.p.*figure;
+    if (!p || !not_after(*p + target, 1)) found.last_missed = std::max(found.last_missed.value_or(0), at.t);
+  }
+  for (const Staleness& at : curve) {
+    if (at.t > found.last_missed) found.first_met = std::min(found.first_met.value_or(never), at.t);
+  }
+  return found;
+}
 
 std::string about(double trials) {
   const double step = std::pow(10, std::max(0.0, std::floor(std::log10(trials)) - 1));

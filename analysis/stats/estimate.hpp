@@ -18,6 +18,14 @@ std::span<const Cell> quorum_size_row(const std::vector<Cell>& cells, const Quor
   return std::span(cells).subspan(Tally::quorum_size_index(quorum, time_index, j, 0), quorum.n + 1);
 }
 
+/// The listed times around the moment from which one figure of the staleness stays within a target.
+struct Crossing {
+  std::optional<double> last_missed;
+  std::optional<double> first_met;
+};
+
+Crossing crossing(const std::vector<Staleness>& curve, std::optional<double> Estimate::*figure, double target);
+
 /// "about 40000": a number of trials for advice, rounded up to two digits.
 std::string about(double trials);
 

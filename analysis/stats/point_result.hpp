@@ -34,6 +34,13 @@ struct Estimate {
   std::optional<double> high;
   /// What it is checked against.
   std::optional<double> exact;
+  /// With a recording, a 95% interval that also allows for how few its rows are. A time may have no upper end.
+  bool from_recording = false;
+  std::optional<double> data_low;
+  std::optional<double> data_high;
+
+  /// With the wider interval, where there are two, as `low` and `high`.
+  Estimate widest() const { return data_low ? Estimate{value, data_low, data_high, exact} : *this; }
 };
 
 struct Staleness {
@@ -48,7 +55,7 @@ struct Staleness {
 struct Visibility {
   double target = 0;
   Estimate t;
-  /// Why `t` is missing.
+  /// Why `t`, or an end of its interval, is missing.
   std::string note;
   /// Even the low end of the interval is never, or past the last listed time, so more trials would not help.
   bool out_of_reach = false;
@@ -131,6 +138,15 @@ struct QuorumName {
   bool operator==(const QuorumName&) const = default;
 };
 
+/// The recording that a point replayed.
+struct Replayed {
+  std::uint64_t rows = 0;
+  /// Of its cells.
+  std::string digest;
+  /// How its two halves disagree, if they do.
+  std::string drift;
+};
+
 /// Writes or reads, with the figures that each has.
 struct Side {
   std::string_view name;
@@ -152,6 +168,7 @@ struct PointResult {
   /// Those that were run, which may differ from those asked for. The exact engine has none.
   std::optional<std::uint64_t> trials;
   std::optional<double> bound;
+  std::optional<Replayed> recording;
   std::vector<Staleness> staleness;
   std::vector<Visibility> t_visibility;
   /// "events", "listed_times" or "exact".

@@ -53,6 +53,7 @@ Command run_command();
 Command validate_command();
 Command tune_command();
 Command fit_command();
+Command compare_command();
 Command merge_command();
 Command sbatch_command();
 Command report_command();

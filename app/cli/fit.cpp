@@ -1,25 +1,13 @@
 #include <iostream>
 
 #include "app/cli/options.hpp"
-#include "app/input/units.hpp"
-#include "sim/support/error.hpp"
-#include "sim/support/text.hpp"
 
 namespace quorumsim::cli {
 namespace {
 
-input::SeriesRequest series_request(const Arguments& arguments) {
-  input::SeriesRequest request{arguments.text("--select")};
-  if (const std::optional<std::string> name = arguments.text("--unit")) {
-    request.unit = input::parse_time_unit(*name);
-    if (!request.unit) throw InputError("--unit must be ns, us, ms or s, but is " + quote(*name));
-  }
-  return request;
-}
-
 ExitStatus fit_file(const Arguments& arguments) {
   const report::Format format = format_of(arguments);
-  const FitResult result = study::fit(arguments.all("FILE").at(0), series_request(arguments));
+  const FitResult result = study::fit(arguments.all("FILE").at(0), {arguments.text("--select"), unit_of(arguments)});
   for (const std::string& notice : result.notices) notify(notice);
   report::write_result(std::cout, result, format);
   return ExitStatus::done;

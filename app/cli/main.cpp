@@ -30,8 +30,9 @@ const Command& find_command(const std::vector<Command>& commands, const std::str
 }
 
 ExitStatus dispatch(const std::vector<std::string>& words) {
-  const std::vector<Command> commands{run_command(),    validate_command(), tune_command(),  fit_command(),
-                                      report_command(), sbatch_command(),   merge_command(), examples_command()};
+  const std::vector<Command> commands{run_command(),    validate_command(), tune_command(),
+                                      fit_command(),    compare_command(),  report_command(),
+                                      sbatch_command(), merge_command(),    examples_command()};
   if (words.size() < 2) {
     std::cerr << program_help(commands);
     return ExitStatus::bad_input;

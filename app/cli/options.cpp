@@ -4,6 +4,7 @@
 
 #include <iostream>
 
+#include "app/input/units.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
@@ -74,6 +75,13 @@ Option reference_option() {
 }
 
 exact::Reference reference_of(const Arguments& arguments) { return chosen<exact::Reference>(arguments, "--reference"); }
+
+std::optional<TimeUnit> unit_of(const Arguments& arguments) {
+  const std::optional<std::string> name = arguments.text("--unit");
+  const std::optional<TimeUnit> unit = name ? input::parse_time_unit(*name) : std::nullopt;
+  if (name && !unit) throw InputError("--unit must be ns, us, ms or s, but is " + quote(*name));
+  return unit;
+}
 
 Option jobs_option() { return {"--jobs", "N", "Worker processes (default: the cores that this process may use)"}; }
 

@@ -24,6 +24,9 @@ Engine engine_of(const Arguments& arguments);
 Option reference_option();
 exact::Reference reference_of(const Arguments& arguments);
 
+/// Of --unit.
+std::optional<TimeUnit> unit_of(const Arguments& arguments);
+
 Option jobs_option();
 /// The jobs and the command line.
 study::Request request_of(const Arguments& arguments);

@@ -31,7 +31,7 @@ ExitStatus draw_report(const Arguments& arguments) {
 Command report_command() {
   return {"report",
           "Draw a JSON result as one HTML page, or as SVG charts",
-          {{"RESULT", "", "The JSON that run, merge, tune or fit wrote, or an output folder", true},
+          {{"RESULT", "", "The JSON that run, merge, tune, fit or compare wrote, or an output folder", true},
            {"--output", "FILE.html", "Write the page there, or with - to standard output"},
            {"--charts", "DIR", "Write each chart there, as an SVG file"}},
           {"quorumsim run scenarios/paper.json --format json > paper-result.json",

@@ -1,8 +1,10 @@
 #include <fmt/format.h>
 
 #include <iostream>
+#include <map>
 
 #include "app/cli/options.hpp"
+#include "app/cli/recording_summary.hpp"
 #include "app/cli/topology.hpp"
 #include "app/report/json/json.hpp"
 #include "app/report/layout.hpp"
@@ -18,18 +20,24 @@ std::vector<std::string> engine_names(const input::Point& point) {
   return names;
 }
 
-Json describe(const input::Point& point, PeerSummaries& summaries) {
+Json describe(const input::Point& point, PeerSummaries& summaries, std::map<const Recording*, Json>& recordings) {
   Json json = Json::object(
       {{"parameters", point.parameters}, {"scenario", point.resolved.unpack()}, {"engines", engine_names(point)}});
   if (point.scenario.network) json.set("network", network_json(point.scenario));
   if (const PeerSummary* peers = summaries.of(point.scenario)) json.set("peer_graph", peers->to_json());
+  if (const Recording* recording = point.scenario.recording.get()) {
+    Json& summary = recordings[recording];
+    if (summary.is_null()) summary = RecordingSummary(*recording).to_json();
+    json.set("recording", summary);
+  }
   return json;
 }
 
 void write_json(const input::Study& study) {
   PeerSummaries summaries;
+  std::map<const Recording*, Json> recordings;
   report::write_document(std::cout, report::head_of(study::header_of(study), "validate"), study.points.size(),
-                         [&](std::size_t i) { return describe(study.points[i], summaries); });
+                         [&](std::size_t i) { return describe(study.points[i], summaries, recordings); });
 }
 
 void write_points(const input::Study& study) {
@@ -67,6 +75,10 @@ void write_table(const input::Study& study, const std::string& file) {
   if (study.points[0].scenario.network) {
     std::cout << (count == 1 ? "\nHosts in use:\n" : "\nHosts in use at point 1:\n");
     write_network(std::cout, study.points[0].scenario);
+  }
+  if (const auto& recording = study.points[0].scenario.recording) {
+    std::cout << (count == 1 ? "\nThe recording has " : "\nThe recording of point 1 has ");
+    RecordingSummary(*recording).write(std::cout);
   }
   std::cout << fmt::format("\n{}, with defaults filled in:\n{}\n", count == 1 ? "The scenario" : "Point 1",
                            study.points[0].resolved.unpack().pretty());

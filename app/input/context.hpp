@@ -14,10 +14,16 @@ namespace quorumsim::input {
 /// Each file that a scenario names, as written there, and where it is.
 using NamedFiles = std::map<std::string, std::filesystem::path>;
 
+struct RecordingFile;
+/// Those read so far, by their file and what was asked of it.
+using Recordings = std::map<std::string, std::shared_ptr<const RecordingFile>>;
+
 /// What the readers of a scenario's parts share, across all the points of its sweep.
 class Context {
  public:
-  Context(std::filesystem::path folder, NamedFiles files) : folder_(std::move(folder)), files_(std::move(files)) {}
+  Context(std::filesystem::path folder, NamedFiles files,
+          std::shared_ptr<Recordings> recordings = std::make_shared<Recordings>())
+      : folder_(std::move(folder)), files_(std::move(files)), recordings_(std::move(recordings)) {}
 
   /// Of the point being read.
   TimeUnit time_unit;
@@ -27,6 +33,7 @@ class Context {
   /// Finds the file that a field names, relative to the scenario. Refuses one that does not exist.
   std::filesystem::path locate(const Field& name);
   const NamedFiles& files() const { return files_; }
+  Recordings& recordings() { return *recordings_; }
 
   /// Returns what `load` returned the first time that `key` was asked for, so a sweep reads a file once.
   template <class Load>
@@ -43,6 +50,7 @@ class Context {
  private:
   std::filesystem::path folder_;
   NamedFiles files_;
+  std::shared_ptr<Recordings> recordings_;
   std::map<std::string, std::any> loaded_;
   std::vector<std::string> warnings_;
 };

@@ -20,6 +20,7 @@ class Fingerprint {
   void add(double number);
   void add(const Delay& delay);
   void add(const Network& network);
+  void add(const Recording& recording) { add(recording.digest().hex()); }
   void add(const PeerGraph& peers) { add(peers.digest().hex()); }
   void add(const TimeUnit& unit) { add(unit.name); }
   void add(const Location& location) { add_each(location.host, location.datacenter); }

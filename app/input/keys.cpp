@@ -28,11 +28,13 @@ Keys<Quorum> quorum() {
     for (const char c : word.string())
       pattern += c == '_' ? "_" : std::string{'[', c, static_cast<char>(c - 'a' + 'A'), ']'};
   }
-  const Json level =
-      any_of({count(1, limits::replicas), choice(words), with(text, R"("pattern": ")" + pattern + ")$\"")});
+  const auto level = [&](std::uint64_t least) {
+    return any_of({count(least, limits::replicas), choice(words), with(text, R"("pattern": ")" + pattern + ")$\"")});
+  };
   return {{"n", &Quorum::n, count(1, limits::replicas), basic | required, "The number of replicas."},
-          {"w", &Quorum::w, level, basic | required, "The acks that a write waits for."},
-          {"r", &Quorum::r, level, basic | required, "The responses that a read waits for."},
+          {"w", &Quorum::w, level(0), basic | required,
+           "The acks that a write waits for. With 0, it commits as it starts."},
+          {"r", &Quorum::r, level(1), basic | required, "The responses that a read waits for."},
           {"w", &Quorum::write_level, nullptr},
           {"r", &Quorum::read_level, nullptr}};
 }
@@ -41,6 +43,22 @@ const Keys<Legs> legs{{"write", &Legs::write, delay, basic},
                       {"ack", &Legs::ack, delay, basic},
                       {"read", &Legs::read, delay, basic},
                       {"response", &Legs::response, delay, basic}};
+
+const Json columns = any_of({text, list(text, 1), Json::object({{"const", false}})});
+const Json recording = object({{"file", text},
+                               {"unit", unit},
+                               {"independent", flag},
+                               {"write", columns},
+                               {"ack", columns},
+                               {"read", columns},
+                               {"response", columns}},
+                              {"file"});
+
+const Json coefficient = with(non_negative, R"("maximum": 1)");
+const Keys<PerLeg<double>> correlation{{"write", &PerLeg<double>::write, coefficient},
+                                       {"ack", &PerLeg<double>::ack, coefficient},
+                                       {"read", &PerLeg<double>::read, coefficient},
+                                       {"response", &PerLeg<double>::response, coefficient}};
 
 const Keys<ReplicaSpec> replica{
     {"host", [](const ReplicaSpec& one) { return one.location.host; }, name, basic},
@@ -141,7 +159,13 @@ const Keys<Scenario> scenario{
     {"time_unit", &Scenario::time_unit, with_default(unit, "ms"), basic,
      "The unit of bare numbers, rates and results."},
     {"quorum", &Scenario::quorum, quorum(), required},
-    {"delays", &Scenario::delays, legs, required, "The delay of each message. A missing leg is 0."},
+    {"delays", &Scenario::delays, legs, feature, "The delay of each message. A missing leg is 0."},
+    {"recording", &Scenario::recording, recording, feature,
+     "A table of delays that were measured together, a row for each operation."},
+    {"correlation", &Scenario::correlation, correlation, feature,
+     "For each leg, how alike the replicas' delays are within one operation."},
+    {"ordered_links", &Scenario::ordered_links, flag, feature,
+     "Messages from one node to another arrive in the order sent."},
     {"times", &Scenario::times,
      any_of({with(list(duration, 1), "\"maxItems\": " + std::to_string(limits::times)), range}), basic,
      "How long after the commit each read starts."},
@@ -181,6 +205,7 @@ const Keys<Scenario> scenario{
 Json whole_schema() {
   Json schema = with(object_of(scenario), R"json(
     "$schema": "https://json-schema.org/draft/2020-12/schema", "title": "quorumsim scenario",
+    "anyOf": [{"required": ["delays"]}, {"required": ["recording"]}],
     "$defs": {
       "duration": {"description": "A number of time units, or text such as \"250us\".", "type": ["number", "string"],
                    "minimum": 0, "pattern": "^\\s*\\+?(\\d+\\.?\\d*|\\.\\d+)([eE][+-]?\\d+)?\\s*[^\\d\\s]*\\s*$"},

@@ -8,11 +8,17 @@
 /// The readers of a scenario's larger parts, in the order in which they run: each may use what those before it read.
 namespace quorumsim::input {
 
+/// Null without a `recording`. Refuses a leg that is both in it and in any `delays`.
+std::shared_ptr<const Recording> read_recording(const Section& root, std::size_t n, Context& context);
+
 /// Reads `anti_entropy.peers` for n replicas, and warns if the graph is not connected.
 PeerGraph read_peers(const Field& field, std::size_t n, Context& context);
 
 /// Reads `platform`, `replicas`, `clients` and `value_size`.
 void read_placement(const Section& root, Context& context, Scenario& scenario);
+
+/// Reads `correlation` and `ordered_links`, and gives each recorded leg its outline.
+void read_dependence(const Section& root, Context& context, Scenario& scenario);
 
 /// Reads timeouts, repair, and with the next two, faults and the workload.
 void read_production(const Section& root, Context& context, Scenario& scenario);

@@ -6,15 +6,16 @@
 #include "app/input/delay.hpp"
 #include "app/input/latency/measured.hpp"
 #include "app/input/quorum.hpp"
-#include "app/input/shape.hpp"
 #include "sim/model/limits.hpp"
 
 namespace quorumsim::input {
 namespace {
 
-Legs read_default_legs(const Section& root, Context& context) {
-  const Section delays = root.required("delays").section();
-  for (const std::string& leg : shape::keys_of(delays.field().shape())) delays.get(leg, 0);
+Legs read_default_legs(const Section& root, Context& context, const Scenario& scenario) {
+  const Section delays = (scenario.recording ? root.get("delays", Json::object()) : root.required("delays")).section();
+  for (const LegName leg : all_legs) {
+    if (!scenario.is_recorded(leg)) delays.get(name_of(leg), 0);
+  }
   return read_legs(delays.field(), context);
 }
 
@@ -107,11 +108,13 @@ Scenario read_scenario(Json& document, Context& context) {
   Scenario scenario;
   scenario.time_unit = context.time_unit = root.get("time_unit").time_unit();
   scenario.quorum = read_quorum(root);
-  scenario.delays = read_default_legs(root, context);
+  scenario.recording = read_recording(root, scenario.quorum.n, context);
+  scenario.delays = read_default_legs(root, context, scenario);
   if (const auto gossip = root.find("anti_entropy")) {
     scenario.anti_entropy = read_anti_entropy(*gossip, scenario.quorum.n, context);
   }
   read_placement(root, context, scenario);
+  read_dependence(root, context, scenario);
   resolve_levels(root, scenario);
   scenario.k = read_erasure_coding(root, scenario);
   scenario.read_fanout = static_cast<ReadFanout>(root.get("read_fanout").choice());

@@ -141,7 +141,7 @@ Study read_study(const Source& source) {
   Json scratch = study.document;
   const Sweep sweep(root_section(scratch));
 
-  Context context(source.folder, source.relocated);
+  Context context(source.folder, source.relocated, source.recordings);
   read_points(sweep, context, study);
   study.notices.insert(study.notices.end(), context.warnings().begin(), context.warnings().end());
   study.files = context.files();

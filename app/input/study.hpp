@@ -30,6 +30,8 @@ struct Source {
   std::vector<Override> overrides;
   /// Files that are here rather than where the scenario says, such as the copies in an output folder.
   NamedFiles relocated;
+  /// Copies of a source share these, so that a long file is read once however many studies are made from it.
+  std::shared_ptr<Recordings> recordings = std::make_shared<Recordings>();
 };
 
 Source read_source(const std::filesystem::path& path);

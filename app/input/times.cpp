@@ -16,7 +16,7 @@ constexpr double longest_span = 1e99;
 /// Of the moments at which outages begin and end, only the last so many get a time of their own.
 constexpr std::size_t most_changes = 16;
 
-/// How long after the earliest possible arrival a write has reached a replica with probability p.
+/// How long after the earliest possible commit a write has reached a replica with probability p.
 double write_spread(const Scenario& scenario, double p) {
   double earliest = never;
   double latest = 0;
@@ -34,7 +34,7 @@ double write_spread(const Scenario& scenario, double p) {
       latest = std::max(latest, own_latest + route);
     }
   }
-  return latest - earliest;
+  return latest - (scenario.quorum.w == 0 ? 0 : earliest);
 }
 
 /// How long the slowest link would take to carry a write to every replica.

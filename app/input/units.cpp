@@ -26,9 +26,6 @@ std::optional<Quantity> split_quantity(std::string_view text) {
   return Quantity{number + 0.0, trim(text.substr(static_cast<std::size_t>(end - text.data())))};
 }
 
-/// Rounds to 15 digits, so that "0.07s" is the same double as 70 ms, and "99.9%" as 0.999.
-std::optional<double> as_written(double converted) { return parse_number(fmt::format("{:.15g}", converted)); }
-
 /// The bytes in one "MB", "KiB" or "Gbit". A lone "b" is a bit only if `b_is_bit`: nobody gives a value's size in bits.
 std::optional<double> bytes_in(std::string_view unit, bool b_is_bit) {
   std::string rest = lower(unit);
@@ -44,6 +41,8 @@ std::optional<double> bytes_in(std::string_view unit, bool b_is_bit) {
 }
 
 }  // namespace
+
+std::optional<double> as_written(double converted) { return parse_number(fmt::format("{:.15g}", converted)); }
 
 std::optional<TimeUnit> parse_time_unit(std::string_view name) {
   struct Spellings {

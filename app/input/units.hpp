@@ -8,6 +8,9 @@
 /// Quantities written with their units. Letter case and spaces do not matter, but for b (bits) against B (bytes).
 namespace quorumsim::input {
 
+/// Rounds to 15 digits, so that "0.07s" is the same double as 70 ms, and "99.9%" as 0.999. Nothing if it is not finite.
+std::optional<double> as_written(double converted);
+
 /// "ns", "us", "µs", "ms", "s", "min", "h" and "d", or spelt out: "micros", "msec", "seconds" and the like.
 std::optional<TimeUnit> parse_time_unit(std::string_view name);
 

@@ -89,6 +89,8 @@ Json point_columns(const Result& result, std::size_t index) {
 }  // namespace
 
 void write_csv(std::ostream& out, const Result& result) {
+  const bool replays =
+      std::ranges::any_of(result.points, [](const PointResult& point) { return point.recording.has_value(); });
   for (std::size_t index = 0; index < result.points.size(); ++index) {
     const Json columns = point_columns(result, index);
     std::string prefix;
@@ -96,11 +98,14 @@ void write_csv(std::ostream& out, const Result& result) {
       if (index == 0) out << csv_cell(column.key) << ',';
       prefix += csv_cell(column.value) + ',';
     }
-    if (index == 0) out << "quantity,t,target,j,s,value,low,high,exact,count,reads\n";
+    if (index == 0)
+      out << "quantity,t,target,j,s,value,low,high,exact,count,reads" << (replays ? ",data_low,data_high\n" : "\n");
     for (const Row& row : rows_of(result.points[index])) {
-      const auto& [value, low, high, exact] = row.estimate;
-      out << prefix << row.quantity << ','
-          << csv_line({row.t, row.target, row.j, row.s, value, low, high, exact, row.count, row.reads});
+      const Estimate& figure = row.estimate;
+      Json::Array cells{row.t,      row.target,  row.j,        row.s,     figure.value,
+                        figure.low, figure.high, figure.exact, row.count, row.reads};
+      if (replays) cells.insert(cells.end(), {figure.data_low, figure.data_high});
+      out << prefix << row.quantity << ',' << csv_line(cells);
     }
   }
 }

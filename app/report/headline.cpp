@@ -14,6 +14,8 @@ namespace {
 /// "49.9% of reads are", "no read is" and the like.
 std::string share_of_reads(const Estimate& share, std::optional<std::uint64_t> reads) {
   const double p = share.value.value_or(0);
+  if (p == 0 && share.data_high > 0.0)
+    return fmt::format("under {}% of reads are", significant(100 * *share.data_high, 2));
   if (p == 0) return reads ? fmt::format("none of {} reads was", grouped(*reads)) : "no read is";
   if (p < 1e-5) return fmt::format("1 read in {} is", significant(1 / p, 2));
   return estimate_text(share, 100) + "% of reads are";
@@ -27,22 +29,24 @@ std::string staleness_clause(const std::vector<Staleness>& curve, std::string_vi
       first.p.value ? share_of_reads(first.p, first.reads) + " stale " + when : "no read completed " + when;
   // After an outage, staleness can be worst long after the write. That is said only if it surely rises.
   const Staleness& peak = *std::ranges::max_element(curve, {}, [](const Staleness& at) { return at.p.value; });
-  if (peak.p.low <= first.p.high) return clause;
+  if (peak.p.widest().low <= first.p.widest().high) return clause;
   return fmt::format("{}, but {} stale after {} {}", clause, share_of_reads(peak.p, peak.reads), significant(peak.t, 6),
                      unit);
 }
 
 std::string visibility_clause(const std::vector<Visibility>& targets, std::string_view unit, bool follows) {
-  // The highest target that has an answer, or else the lowest, for its note.
+  // The highest target that has an answer which its recording supports, or else the lowest, for its note.
+  const auto is_known = [](const Visibility& at) { return at.t.value && (!at.t.from_recording || at.t.data_high); };
   const Visibility& best = *std::ranges::max_element(
-      targets, {}, [](const Visibility& at) { return at.t.value ? 2 + at.target : -at.target; });
-  if (!best.t.value) {
+      targets, {}, [&](const Visibility& at) { return is_known(at) ? 2 + at.target : -at.target; });
+  if (!is_known(best)) {
     return fmt::format("the time until {} of reads are fresh is not known ({})", percent(best.target),
                        or_else(best.note, "unresolved"));
   }
   const std::string share = percent(best.target) + (follows ? "" : " of reads");
   if (best.t.value == 0.0) return follows ? "" : fmt::format("at least {} are fresh at once", share);
-  return fmt::format("{} are fresh after {} {}", share, time_text(best.t), unit);
+  const std::string range = best.t.data_high ? fmt::format(" ({})", interval_text(best.t.widest(), true)) : "";
+  return fmt::format("{} are fresh after {} {}{}", share, time_text(best.t), unit, range);
 }
 
 std::string method_text(const Check& check) {
@@ -55,7 +59,8 @@ std::string method_text(const Check& check) {
 
 }  // namespace
 
-std::string estimate_text(const Estimate& estimate, double scale) {
+std::string estimate_text(const Estimate& whole, double scale) {
+  const Estimate estimate = whole.widest();
   if (!estimate.value) return "-";
   if (!estimate.low || !estimate.high) return significant(scale * *estimate.value, 3);
   return supported(scale * *estimate.value, scale * (*estimate.high - *estimate.low) / 2, 4);
@@ -63,7 +68,18 @@ std::string estimate_text(const Estimate& estimate, double scale) {
 
 std::string time_text(const Estimate& time) {
   // A time at the very end of its interval is a listed one, or a constant, and all its digits are true.
-  return time.value && time.value == time.high ? significant(*time.value, 6) : estimate_text(time);
+  return time.value && time.value == time.widest().high ? significant(*time.value, 6) : estimate_text(time);
+}
+
+std::string interval_text(const Estimate& estimate, bool is_time) {
+  if (!estimate.low) return "";
+  const double low = *estimate.low;
+  if (!estimate.high) return significant(low, 3) + " or more";
+  const double high = *estimate.high;
+  if (low == high) return significant(low, 6);
+  if (is_time && estimate.value == high) return fmt::format("{} to {}", significant(low, 6), significant(high, 6));
+  if (low == 0) return "0 to " + significant(high, 2);
+  return fmt::format("{} to {}", supported(low, (high - low) / 2), supported(high, (high - low) / 2));
 }
 
 std::string exact_text(std::optional<double> value) { return value ? significant(*value) : ""; }
@@ -119,7 +135,7 @@ std::string headline(const PointResult& point, std::string_view time_unit) {
 
 std::string check_sentence(const PointResult& point) {
   const Check& check = point.check;
-  if (check.verdict == Verdict::agrees) return fmt::format("Agrees with {}.", method_text(check));
+  if (check.verdict == Verdict::agrees) return fmt::format("Agrees with {}. {}", method_text(check), agreement_caveat);
   if (check.verdict == Verdict::no_reference) {
     return point.is_simulated() ? fmt::format("Not checked: {}.", or_else(check.reason, "unknown"))
                                 : fmt::format("Computed by {}.", method_text(check));

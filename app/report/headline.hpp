@@ -20,12 +20,16 @@ std::string headline(const PointResult& point, std::string_view time_unit);
 /// "2% of writes fail", and the same for reads, where any do.
 std::vector<std::string> failure_clauses(const PointResult& point);
 
+/// Goes wherever a check is said to agree.
+inline constexpr std::string_view agreement_caveat = "That tests the model's mathematics, not your store.";
 /// The verdict in a sentence, with its method or its reason.
 std::string check_sentence(const PointResult& point);
 
 /// The value times `scale`, to the digits that its interval supports. "-" if there is none.
 std::string estimate_text(const Estimate& estimate, double scale = 1);
 std::string time_text(const Estimate& time);
+/// "0.28 to 0.31", or what there is of it.
+std::string interval_text(const Estimate& estimate, bool is_time = false);
 std::string latency_text(const LatencySummary& latency, Estimate LatencySummary::*figure);
 /// Empty if there is none.
 std::string exact_text(std::optional<double> value);

@@ -11,6 +11,7 @@ enum class Format { table, json, csv };
 void write_result(std::ostream& out, const Result& result, Format format);
 void write_result(std::ostream& out, const TuneResult& result, Format format);
 void write_result(std::ostream& out, const FitResult& result, Format format);
+void write_result(std::ostream& out, const Comparison& result, Format format);
 
 /// For a person: the answer first, with units, and with no more digits than the trials support.
 void write_table(std::ostream& out, const Result& result);

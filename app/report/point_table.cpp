@@ -13,32 +13,23 @@
 namespace quorumsim::report {
 namespace {
 
-std::string interval_text(const Estimate& estimate, bool is_time) {
-  if (!estimate.low) return "";
-  const double low = *estimate.low;
-  if (!estimate.high) return significant(low, 3) + " or more";
-  const double high = *estimate.high;
-  if (low == high) return significant(low, 6);
-  if (is_time && estimate.value == high) return fmt::format("{} to {}", significant(low, 6), significant(high, 6));
-  if (low == 0) return "0 to " + significant(high, 2);
-  return fmt::format("{} to {}", supported(low, (high - low) / 2), supported(high, (high - low) / 2));
-}
-
 /// A computed value has an error bound where a simulated one has an interval and an exact value.
 TextTable estimate_table(const PointResult& point, const std::string& row, const std::string& value) {
-  return TextTable({row, value, point.is_simulated() ? "95% interval" : "error below",
-                    point.checked_as_printed() ? "as printed" : "exact", "failed reads", "<"});
+  return TextTable({row, value,
+                    point.is_simulated() ? (point.recording ? "95%: trials alone" : "95% interval") : "error below",
+                    "95%: given the rows", point.checked_as_printed() ? "as printed" : "exact", "failed reads", "<"});
 }
 
 std::vector<std::string> estimate_row(const PointResult& point, std::string label, const Estimate& estimate,
                                       bool is_time = false) {
   const std::string exact = point.is_simulated() || point.checked_as_printed() ? exact_text(estimate.exact) : "";
-  if (point.is_simulated() || !estimate.value || !estimate.low || !estimate.high) {
-    return {std::move(label), is_time ? time_text(estimate) : estimate_text(estimate), interval_text(estimate, is_time),
-            exact};
+  const std::string of_data = estimate.data_low ? interval_text(estimate.widest(), is_time) : "";
+  if (point.is_simulated() || point.recording || !estimate.value || !estimate.low || !estimate.high) {
+    return {std::move(label), is_time ? time_text(estimate) : estimate_text(estimate),
+            point.is_simulated() ? interval_text(estimate, is_time) : "", of_data, exact};
   }
   const double error = (*estimate.high - *estimate.low) / 2;
-  return {std::move(label), supported(*estimate.value, error), significant(1.5 * error, 1), exact};
+  return {std::move(label), supported(*estimate.value, error), significant(1.5 * error, 1), "", exact};
 }
 
 void write_block(std::ostream& out, const TextTable& table) {
@@ -144,6 +135,10 @@ void write_point(std::ostream& out, const PointResult& point, std::string_view u
   write_durations(out, point, unit);
   write_quorum_sizes(out, point, unit);
   if (point.bound > 0.0) out << fmt::format("  The static bound on P(stale) is {}.\n", exact_text(point.bound));
+  if (point.recording) {
+    out << fmt::format("  The recording has {}. More trials cannot narrow the intervals given the rows.\n",
+                       counted(point.recording->rows, "row"));
+  }
   for (const std::string& note : point.notes) out << fmt::format("  Note: {}.\n", printable(note));
   out << fmt::format("  {}\n\n", printable(check_sentence(point)));
 }

@@ -152,6 +152,61 @@ struct FitResult : Header {
   std::vector<Fit> fits;
 };
 
-using AnyResult = std::variant<Result, TuneResult, FitResult>;
+/// Of `compare`: two results, or a result and measured staleness.
+struct Comparison : Header {
+  enum class Verdict { agrees, differs };
+
+  struct Source {
+    std::string file;
+    /// Whether it is of a real store, and not a result.
+    bool measured = false;
+    std::uint64_t points = 1;
+  };
+  /// A point of one side against a point of the other.
+  struct Pair {
+    std::string label;
+    Verdict verdict = Verdict::agrees;
+    /// The root mean square of the differences in staleness, and what chance alone would make it.
+    double rmse = 0;
+    double noise_floor = 0;
+  };
+  struct Row {
+    /// An index into `pairs`.
+    std::uint64_t pair = 0;
+    /// As in a result's CSV.
+    std::string quantity;
+    std::optional<double> t;
+    std::optional<double> target;
+    Estimate a;
+    Estimate b;
+    /// b − a. In `rows` its interval holds for all the rows at once.
+    Estimate difference;
+    bool differs = false;
+  };
+  struct Change {
+    std::string path;
+    Json a;
+    Json b;
+  };
+
+  Source a;
+  Source b;
+  /// Over all the pairs. Its label is empty.
+  Pair whole;
+  /// How often two sides that are truly equal would be said to differ, at most.
+  double false_alarm = 0;
+  std::vector<Pair> pairs;
+  /// The staleness, on which the verdict rests.
+  std::vector<Row> rows;
+  /// The other figures of two results. One differs if its two intervals do not meet.
+  std::vector<Row> figures;
+  /// Between the scenarios of the first pair.
+  std::vector<Change> changes;
+
+  bool differs() const { return whole.verdict == Verdict::differs; }
+};
+constexpr std::array<std::string_view, 2> names_of(Comparison::Verdict /*any*/) { return {"agrees", "differs"}; }
+
+using AnyResult = std::variant<Result, TuneResult, FitResult, Comparison>;
 
 }  // namespace quorumsim

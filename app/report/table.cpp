@@ -26,12 +26,14 @@ std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& 
   if (!point.staleness.empty()) {
     const Staleness& first = *std::ranges::min_element(point.staleness, {}, &Staleness::t);
     cells.emplace_back(fmt::format("P(stale) at {} {}", significant(first.t), unit), estimate_text(first.p));
+    if (first.p.data_low) cells.emplace_back("given the rows", interval_text(first.p.widest()));
     if (point.is_simulated()) cells.emplace_back("exact", exact_text(first.p.exact));
   }
   if (point.workload) cells.emplace_back("stale fraction", estimate_text(point.fraction("stale_fraction")));
   if (!point.t_visibility.empty()) {
     const Visibility& last = *std::ranges::max_element(point.t_visibility, {}, &Visibility::target);
     cells.emplace_back(fmt::format("{} fresh after ({})", percent(last.target), unit), time_text(last.t));
+    if (last.t.data_low) cells.emplace_back("given the rows ", interval_text(last.t.widest(), true));
     if (point.is_simulated()) cells.emplace_back("exact ", exact_text(last.t.exact));
   }
   for (const Side& side : sides) {
@@ -109,7 +111,8 @@ std::string closing_line(const Result& result) {
   if (result.points.size() == 1 || checked == 0) return line;
   return line + (result.disagrees()
                      ? fmt::format(" {} of {} checked points DISAGREE.", count(Verdict::disagrees), checked)
-                     : fmt::format(" {} of {} points were checked, and all agree.", checked, result.points.size()));
+                     : fmt::format(" {} of {} points were checked, and all agree. {}", checked, result.points.size(),
+                                   agreement_caveat));
 }
 
 }  // namespace

@@ -18,7 +18,8 @@ void write_candidates_csv(std::ostream& out, const TuneResult& tuning) {
     for (const Statistic& statistic : statistics) out << ',' << side.name << '_' << statistic.key;
     out << ",failed_" << side.name << 's';
   }
-  out << ",within,probability,minimize,time_unit\n";
+  const bool replays = tuning.candidates[0].recording.has_value();
+  out << ",within,probability,minimize,time_unit" << (replays ? ",data_low,data_high\n" : "\n");
   for (const Candidate& one : tuning.candidates) {
     Json::Array row{one.quorum.n, one.quorum.w, one.quorum.r, one.p.value, one.p.low, one.p.high, one.wait, one.cost};
     row.insert(row.end(), {one.meets, one.pareto, one.engine_name(), one.trials, one.is(tuning.best)});
@@ -28,6 +29,7 @@ void write_candidates_csv(std::ostream& out, const TuneResult& tuning) {
       row.emplace_back(one.failed(side));
     }
     row.insert(row.end(), {tuning.within, tuning.probability, tuning.minimize, tuning.time_unit});
+    if (replays) row.insert(row.end(), {one.p.data_low, one.p.data_high});
     out << csv_line(row);
   }
 }
@@ -75,10 +77,11 @@ std::string remarks_on(const Candidate& candidate, const TuneResult& tuning) {
   return join(remarks, ", ");
 }
 
-/// Its interval holds the target, so more trials would settle it.
+/// Its interval holds the target, so more trials, or more rows of its recording, would settle it.
 bool undecided(const Candidate& candidate, const TuneResult& tuning) {
   const double allowed = 1 - tuning.probability.value_or(0);
-  return !candidate.meets && candidate.is_simulated() && candidate.p.low <= allowed && candidate.p.high > allowed;
+  const Estimate p = candidate.p.widest();
+  return !candidate.meets && (candidate.is_simulated() || candidate.recording) && p.low <= allowed && p.high > allowed;
 }
 
 void write_candidates(std::ostream& out, const TuneResult& tuning) {
@@ -93,14 +96,14 @@ void write_candidates(std::ostream& out, const TuneResult& tuning) {
   const std::string& unit = tuning.time_unit;
   const Statistic& statistic = tuning.statistic();
   TextTable table({"N", "W", "R", fmt::format("P(stale) at {} {}", significant(tuning.within.value_or(0), 6), unit),
-                   fmt::format("{} fresh after ({})", percent(tuning.probability.value_or(0)), unit),
+                   "given the rows", fmt::format("{} fresh after ({})", percent(tuning.probability.value_or(0)), unit),
                    fmt::format("write {} ({})", statistic.key, unit), fmt::format("read {} ({})", statistic.key, unit),
                    "<meets", "<Pareto", "<"});
   for (const Candidate& one : shown) {
     const char* missed = undecided(one, tuning) ? "unsure" : "no";
     table.add_row({std::to_string(one.quorum.n), value_text(one.quorum.w), value_text(one.quorum.r),
-                   estimate_text(one.p), figure_text(one, one.wait),
-                   latency_text(one.duration("write_latency"), statistic.figure),
+                   estimate_text(one.p), one.p.data_low ? interval_text(one.p.widest()) : "",
+                   figure_text(one, one.wait), latency_text(one.duration("write_latency"), statistic.figure),
                    latency_text(one.duration("read_latency"), statistic.figure), one.meets ? "yes" : missed,
                    one.pareto ? "*" : "", remarks_on(one, tuning)});
   }
@@ -115,6 +118,14 @@ void write_tuning_table(std::ostream& out, const TuneResult& tuning) {
   write_answer(out, tuning);
   out << '\n';
   write_candidates(out, tuning);
+  const auto unsure = std::ranges::count_if(tuning.candidates, [&](const auto& one) { return undecided(one, tuning); });
+  if (const auto& recording = tuning.candidates[0].recording) {
+    out << fmt::format(
+        "\nThe recording has {}. A candidate meets the target only if its whole 95% interval given the rows does.\n",
+        counted(recording->rows, "row"));
+    if (unsure > 0) out << fmt::format("A longer recording could settle {} of them.\n", unsure);
+    return;
+  }
   const auto simulated = std::ranges::count_if(tuning.candidates, &Candidate::is_simulated);
   if (simulated == 0) {
     out << "\nEvery figure is computed by the exact engine.\n";
@@ -123,7 +134,6 @@ void write_tuning_table(std::ostream& out, const TuneResult& tuning) {
   out << fmt::format(
       "\n{} of {} candidates were simulated. Those meet the target only if their whole 95% interval does.\n", simulated,
       tuning.candidates.size());
-  const auto unsure = std::ranges::count_if(tuning.candidates, [&](const auto& one) { return undecided(one, tuning); });
   if (unsure == 0) return;
   out << fmt::format("More --trials could settle {} of them; this target takes {} at the least.\n", unsure,
                      tuning.trials_needed);

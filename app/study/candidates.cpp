@@ -36,10 +36,10 @@ std::vector<std::size_t> sizes_to_try(const input::Study& study, const TuneReque
   return sizes;
 }
 
-/// 1 … n, and the levels that these clients can use.
-Json::Array choices(std::size_t n, const Scenario& scenario, const std::vector<Location>& clients) {
+/// `least` … n, and the levels that these clients can use.
+Json::Array choices(std::size_t least, std::size_t n, const Scenario& scenario, const std::vector<Location>& clients) {
   Json::Array values;
-  for (std::size_t size = 1; size <= n; ++size) values.emplace_back(size);
+  for (std::size_t size = least; size <= n; ++size) values.emplace_back(size);
   const auto has_replica = [&](const Location& client) {
     return std::ranges::any_of(scenario.replicas, [&](const ReplicaSpec& replica) {
       return replica.location.datacenter == client.datacenter;
@@ -68,6 +68,9 @@ std::vector<Point> candidate_points(const input::Source& source, const input::St
   if (!scenario.visibility_from_events()) {
     notices.emplace_back("t-visibility is the first listed time from which the target stays met");
   }
+  // A write that waits for nobody is always the fastest, and may be lost outright, so it is tried only if asked for.
+  const bool asynchronous =
+      std::ranges::any_of(study.points, [](const Point& one) { return one.scenario.quorum.w == 0; });
   std::vector<Point> points;
   const std::vector<std::size_t> sizes = sizes_to_try(study, request);
   if (sizes.back() < scenario.k) {
@@ -86,8 +89,8 @@ std::vector<Point> candidate_points(const input::Source& source, const input::St
     set("times", times_to_try(scenario, request.within));
     set("targets", std::vector{request.probability});
     set("measure", nullptr);
-    set("sweep", Json::object({{"quorum.r", choices(n, scenario, scenario.clients.read)},
-                               {"quorum.w", choices(n, scenario, scenario.clients.write)}}));
+    set("sweep", Json::object({{"quorum.r", choices(1, n, scenario, scenario.clients.read)},
+                               {"quorum.w", choices(asynchronous ? 0 : 1, n, scenario, scenario.clients.write)}}));
     input::Study candidates = input::read_study(swept);
     std::ranges::move(candidates.points, std::back_inserter(points));
     for (std::string& notice : candidates.notices) {

@@ -75,6 +75,23 @@ TuneResult tune(const input::Source& source, const input::Study& study, const Tu
 /// Fits delays to the latencies in a file, or with "-" on standard input.
 FitResult fit(const std::string& file, const input::SeriesRequest& request);
 
+struct CompareRequest : Request {
+  /// Each is a JSON result, an output folder, or a table of measured staleness.
+  std::filesystem::path a;
+  std::filesystem::path b;
+  /// Of the times in a table that names no unit.
+  std::optional<TimeUnit> unit;
+  /// A folder for comparison.json, .csv, .html and .svg.
+  std::optional<std::filesystem::path> output;
+};
+
+/// Tests whether the staleness of the two differs by more than chance, at the times that both have.
+Comparison compare(const CompareRequest& request);
+
+/// Spearman's correlation between each two of a recording's columns. Nothing where a column is constant.
+using RankCorrelations = std::vector<std::vector<std::optional<double>>>;
+RankCorrelations rank_correlations(const Recording& recording, std::span<const std::size_t> columns);
+
 /// Draws a JSON result, or that of an output folder, and writes the page and the charts where there is a place for
 /// them.
 report::Report draw(const std::filesystem::path& result, const std::optional<std::filesystem::path>& page,

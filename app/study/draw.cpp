@@ -55,14 +55,6 @@ bool passes_through(const Curve& curve, const Curve& points) {
   });
 }
 
-fs::path result_file(const fs::path& given) {
-  std::error_code ignored;
-  if (!fs::is_directory(given, ignored)) return given;
-  if (fs::exists(given / Folder::result_json, ignored)) return given / Folder::result_json;
-  throw InputError(fmt::format("{} has no result.json; finish the run, or join its shards with `quorumsim merge`",
-                               printable(given.string())));
-}
-
 void write_file(const fs::path& path, const std::string& content) {
   std::error_code ignored;
   const fs::file_status status = fs::symlink_status(path, ignored);
@@ -75,6 +67,19 @@ void write_file(const fs::path& path, const std::string& content) {
 }
 
 }  // namespace
+
+fs::path result_file(const fs::path& given) {
+  std::error_code ignored;
+  if (!fs::is_directory(given, ignored)) return given;
+  if (fs::exists(given / Folder::result_json, ignored)) return given / Folder::result_json;
+  throw InputError(fmt::format("{} has no result.json; finish the run, or join its shards with `quorumsim merge`",
+                               printable(given.string())));
+}
+
+AnyResult read_result(const fs::path& file) {
+  return report::from_json(
+      Json::parse(input::read_text(file, max_result_bytes), printable(file.string()), max_result_depth));
+}
 
 void add_stale_trial(Result& result, std::span<const Point> points, Observer& observer) {
   // Few enough to take about a second at worst.
@@ -142,8 +147,7 @@ void write_result_files(const fs::path& folder, Result& result, Observer& observ
 report::Report draw(const fs::path& result, const std::optional<fs::path>& page, const std::optional<fs::path>& charts,
                     Observer& observer) {
   const fs::path source = result_file(result);
-  AnyResult read = report::from_json(
-      Json::parse(input::read_text(source, max_result_bytes), printable(source.string()), max_result_depth));
+  AnyResult read = read_result(source);
   if (Result* of_run = std::get_if<Result>(&read)) add_curves(*of_run, observer);
   report::Report drawn = std::visit([](const auto& typed) { return report::render(typed); }, read);
 

@@ -6,6 +6,10 @@
 /// What a report shows beyond the figures is found here, before it is drawn.
 namespace quorumsim::study {
 
+/// The file itself, or the result in an output folder.
+std::filesystem::path result_file(const std::filesystem::path& given);
+AnyResult read_result(const std::filesystem::path& file);
+
 /// Finds a stale trial, if the result is SimGrid's and one can be found quickly. `points` are those that gave it.
 void add_stale_trial(Result& result, std::span<const Point> points, Observer& observer);
 

@@ -1,6 +1,10 @@
 #include "analysis/fit/fit.hpp"
 
+#include <algorithm>
+#include <numeric>
+
 #include "analysis/fit/distance.hpp"
+#include "analysis/stats/ranks.hpp"
 #include "app/study/commands.hpp"
 
 namespace quorumsim::study {
@@ -30,6 +34,20 @@ FitResult fit(const std::string& file, const input::SeriesRequest& request) {
       shown.curve.emplace_back(found.quantile(point.probability));
   }
   return result;
+}
+
+RankCorrelations rank_correlations(const Recording& recording, std::span<const std::size_t> columns) {
+  std::vector<std::vector<double>> ranks;
+  for (const std::size_t column : columns) ranks.push_back(stats::standard_ranks(recording.column(column)));
+  RankCorrelations matrix(ranks.size(), RankCorrelations::value_type(ranks.size()));
+  for (std::size_t i = 0; i < ranks.size(); ++i) {
+    for (std::size_t j = 0; j <= i && !ranks[i].empty(); ++j) {
+      if (ranks[j].empty()) continue;
+      const double product = std::inner_product(ranks[i].begin(), ranks[i].end(), ranks[j].begin(), 0.0);
+      matrix[i][j] = matrix[j][i] = i == j ? 1 : std::clamp(product, -1.0, 1.0);
+    }
+  }
+  return matrix;
 }
 
 }  // namespace quorumsim::study

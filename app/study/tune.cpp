@@ -4,6 +4,7 @@
 #include "analysis/stats/assess.hpp"
 #include "analysis/stats/binomial.hpp"
 #include "analysis/stats/estimate.hpp"
+#include "app/report/headline.hpp"
 #include "app/study/points.hpp"
 #include "app/study/workers/jobs.hpp"
 #include "sim/support/text.hpp"
@@ -51,9 +52,12 @@ Candidate candidate_of(PointResult result, const TuneRequest& request, const Tun
     if (at.t < request.within) continue;
     // A candidate may be simulated for its latency alone, with a staleness that is known.
     const bool known = !request.engine && candidate.check.method == "quorum_overlap";
-    const Estimate p = known ? Estimate{0, 0, 0} : Estimate{at.p.value, at.p.low, at.p.high};
+    Estimate p = at.p;
+    p.exact.reset();
+    if (known) p.value = p.low = p.high = 0;
     // The allowance is for a closed form that lands on the target but for its rounding.
-    candidate.meets = candidate.meets && p.high && *p.high <= (1 - request.probability) * (1 + 1e-10);
+    const double allowed = (1 - request.probability) * (1 + 1e-10);
+    candidate.meets = candidate.meets && p.high && std::max(p.high, p.data_high) <= allowed;
     if (at.t == request.within || p.value > candidate.p.value) candidate.p = p;
   }
   const auto cost_of = [&](const Side& side) {
@@ -95,6 +99,21 @@ void choose(TuneResult& tuning, std::span<const Point> points) {
     tuning.saving = 1 - *tuning.best->cost / *majority->cost;
 }
 
+/// A candidate's notes are not shown, so those on its recording become notices.
+void note_recording(TuneResult& tuning) {
+  for (const Candidate& one : tuning.candidates) {
+    const std::string& note = one.t_visibility[0].note;
+    const std::size_t start = note.find("beyond the recording");
+    if (start == std::string::npos) continue;
+    tuning.notices.push_back("the target is " + note.substr(start));
+    break;
+  }
+  const auto of_halves = std::ranges::find_if(
+      tuning.candidates, [](const Candidate& one) { return one.recording && !one.recording->drift.empty(); });
+  if (of_halves == tuning.candidates.end()) return;
+  tuning.notices.push_back(report::quorum_label(of_halves->quorum) + ": " + of_halves->recording->drift);
+}
+
 std::string objective_of(const std::string& text) {
   std::vector<std::string> names;
   for (const std::string side : {"read.", "write.", "sum."}) {
@@ -120,6 +139,7 @@ TuneResult tune(const input::Source& source, const input::Study& study, const Tu
   for (PointResult& result : results) tuning.candidates.push_back(candidate_of(std::move(result), request, tuning));
   mark_pareto_front(tuning.candidates);
   choose(tuning, points);
+  note_recording(tuning);
   tuning.trials_needed = stats::about(stats::sample_needed(request.probability));
   tuning.run = clock.record();
   return tuning;

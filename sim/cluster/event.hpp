@@ -57,6 +57,8 @@ struct Event {
   /// Breaks the ties that `rank` leaves, the lowest first. Left at 0, it becomes the order of scheduling.
   std::uint64_t order = 0;
   Message message;
+  /// On an ordered link, the message's number there, from 1.
+  std::uint32_t place = 0;
 };
 
 }  // namespace quorumsim::cluster

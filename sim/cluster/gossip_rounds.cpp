@@ -29,14 +29,21 @@ GossipRounds::GossipRounds(const Scenario& scenario, const protocol::Store& stor
       timeline_(timeline),
       random_(random),
       mean_interval_(anti_entropy_.interval.mean()),
+      ordered_(scenario.ordered_links),
+      stays_awake_(ordered_ && scenario.production.workload),
       schedules_(scenario.quorum.n) {
   // A push sent while asleep holds nothing new, so it matters only if an outage ends or a replica loses its data.
   const bool pulls = anti_entropy_.mode != AntiEntropy::Mode::push;
-  if (!pulls && !scenario.production.faults.has_outages()) return;
+  if (!pulls && !scenario.production.faults.has_outages() && !ordered_) return;
   const double longest = anti_entropy_.delay.quantile(1 - negligible);
+  const double route = scenario.network ? scenario.network->longest_latency() : 0;
+  if (ordered_) {
+    lookback_ = (pulls ? 2 : 1) * (longest + route);
+    return;
+  }
   const double affordable =
       std::max(lookback_intervals * mean_interval_, lookback_medians * anti_entropy_.delay.quantile(0.5));
-  lookback_ = std::min(longest, affordable) + (scenario.network ? scenario.network->longest_latency() : 0);
+  lookback_ = std::min(longest, affordable) + route;
   has_stragglers_ = pulls && longest > affordable;
 }
 
@@ -54,6 +61,7 @@ void GossipRounds::before_change() {
   all_agree_ = false;
   for (const Node replica : sleepers_) wake(replica);
   sleepers_.clear();
+  replay_in_order();
 }
 
 void GossipRounds::on_round(Node replica) {
@@ -89,7 +97,7 @@ void GossipRounds::wake(Node replica) {
   double round = first_round_from(start, state.missed);
   while (round < timeline_.now()) {
     timeline_.count_step();
-    if (can_gossip(replica)) transport_.send_since(message_from(replica), round);
+    if (can_gossip(replica)) replay(message_from(replica), round);
     round += anti_entropy_.interval.draw(random_);
   }
   schedule(Event::Type::round, replica, round);
@@ -97,6 +105,28 @@ void GossipRounds::wake(Node replica) {
   if (!has_stragglers_) return;
   if (state.missed < start) state.skipped.emplace_back(state.missed, start);
   if (!state.straggler_due) schedule_straggler(replica);
+}
+
+void GossipRounds::replay(const Message& message, double sent) {
+  if (ordered_) {
+    backlog_.emplace(sent, message);
+  } else {
+    transport_.send_since(message, sent);
+  }
+}
+
+void GossipRounds::replay_in_order() {
+  std::map<std::pair<Node, Node>, double> last_arrivals;
+  while (!backlog_.empty()) {
+    const auto [sent, message] = *backlog_.begin();
+    backlog_.erase(backlog_.begin());
+    const std::optional<double> arrival = transport_.send_since(message, sent);
+    if (!arrival || outages_.out_of_reach_for(message.from, message.to)) continue;
+    double& last = last_arrivals.try_emplace({message.from, message.to}, *arrival).first->second;
+    last = std::max(last, *arrival);
+    if (message.kind != Kind::pull && message.kind != Kind::push_pull) continue;
+    backlog_.emplace(last, message.reply(Kind::pull_reply, store_.replica(message.to).version()));
+  }
 }
 
 /// The first round at or after `time`, given that there was one at `missed`.
@@ -117,7 +147,7 @@ double GossipRounds::first_round_from(double time, double missed) {
 /// Both checks look at up to n replicas. They wait for n or more idle rounds, so that busy rounds stay cheap.
 bool GossipRounds::may_sleep(Node replica) {
   // A pause collects messages, so even one of no use now may be answered later.
-  if (outages_.any_paused()) return false;
+  if (outages_.any_paused() || stays_awake_) return false;
   const std::size_t n = schedules_.size();
   if (++rounds_since_change_ == n) {
     all_agree_ = true;

@@ -3,6 +3,7 @@
 #include <utility>
 #include <vector>
 
+#include <map>
 #include "sim/cluster/outages.hpp"
 #include "sim/cluster/timeline.hpp"
 #include "sim/cluster/transport.hpp"
@@ -16,6 +17,8 @@ namespace quorumsim::cluster {
 /// whose rounds are of no use *sleeps*, as all do at first. Just before a version or an outage changes, it *wakes*: it
 /// works out when its last few rounds were, and sends those of their messages that would still be on their way. A pull
 /// request that is still on its way from an even earlier round is a *straggler*.
+///
+/// On ordered links even a message with no news holds back the next, so waking also replays the replies to pulls.
 class GossipRounds {
  public:
   /// The scenario must have anti-entropy.
@@ -38,6 +41,8 @@ class GossipRounds {
   };
 
   void wake(Node replica);
+  void replay(const Message& message, double sent);
+  void replay_in_order();
   double first_round_from(double time, double missed);
   bool can_gossip(Node replica) const { return !outages_.is_down(replica) && !outages_.is_paused(replica); }
   bool may_sleep(Node replica);
@@ -53,12 +58,18 @@ class GossipRounds {
   Timeline& timeline_;
   Random& random_;
   double mean_interval_;
+  bool ordered_;
+  /// Waking knows nothing of the order between replayed messages and real ones, so under load nobody goes back to
+  /// sleep.
+  bool stays_awake_;
   /// How far back waking replays rounds, and whether a message can take longer than that.
   double lookback_ = 0;
   bool has_stragglers_ = false;
 
   std::vector<Schedule> schedules_;
   std::vector<Node> sleepers_;
+  /// On ordered links, the messages that waking has yet to replay, by when they were sent.
+  std::multimap<double, Message> backlog_;
   std::size_t rounds_since_change_ = 0;
   bool all_agree_ = false;
 };

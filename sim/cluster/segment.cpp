@@ -27,6 +27,7 @@ void Segment::run(std::uint64_t trial, std::size_t /*part*/, Tally& tally, Recor
   closed_ = false;
 
   world_.reset(*this, Random(scenario_.key, trial), false, recorder);
+  if (scenario_.recording) row_ = world_.random().below(scenario_.recording->rows());
   cue_next(write_cue, 0);
   cue_next(read_cue, workload_.reads_from);
   world_.set_cue(closing_cue, workload_.warm_up + workload_.segment_duration);
@@ -56,6 +57,16 @@ void Segment::cue_next(std::uint32_t cue, double after) {
   if (at < 2 * (workload_.warm_up + workload_.segment_duration)) world_.set_cue(cue, at);
 }
 
+/// As in a trial, a row is one write and the reads that follow it. If no part of a write is recorded, it is one read.
+Conditions Segment::next_conditions(bool is_write) {
+  Conditions conditions = Conditions::draw(scenario_, world_.random());
+  if (!scenario_.recording) return conditions;
+  const bool rows_are_writes = scenario_.is_recorded(LegName::write) || scenario_.is_recorded(LegName::ack);
+  if (is_write == rows_are_writes) row_ = (row_ + 1) % scenario_.recording->rows();
+  conditions.row = row_;
+  return conditions;
+}
+
 void Segment::start_operation(bool is_write) {
   Random& random = world_.random();
   const protocol::Roster& roster = world_.roster();
@@ -64,11 +75,12 @@ void Segment::start_operation(bool is_write) {
                               random.below(workload_.sessions);
   if (log_.needs_trimming()) trim_log();
 
-  const std::uint32_t id =
-      is_write ? world_.start_write(client, log_.begin_write(), session) : world_.start_read(client, session, random);
+  const Conditions conditions = next_conditions(is_write);
+  const std::uint32_t id = is_write ? world_.start_write(client, log_.begin_write(), session, conditions)
+                                    : world_.start_read(client, session, conditions, random);
   const double now = world_.timeline().now();
   if (id >= starts_.size()) starts_.resize(id + 1);
-  starts_[id] = {now, now >= workload_.warm_up && !closed_, log_.newest_committed(), sessions_[session]};
+  starts_[id] = {now, now >= workload_.warm_up && !closed_, log_.newest_committed(), sessions_[session], row_};
   if (starts_[id].measured) ++unfinished_;
 }
 
@@ -111,6 +123,8 @@ void Segment::count_read(const Operation& read, const Start& start) {
   if (behind >= tally.versions_behind.size()) tally.versions_behind.resize(behind + 1);
   ++tally.versions_behind[behind];
   tally.fractions["stale_fraction"].add(behind > 0);
+  if (scenario_.recording)
+    tally.stretches[scenario_.recording->stretch_of(start.row)].reads[0].add_completed(behind > 0);
   if (behind > 0) tally.durations["age"].add(start.at - log_.superseded_at(read.version.id));
 }
 

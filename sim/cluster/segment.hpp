@@ -28,11 +28,14 @@ class Segment final : public Experiment {
     bool measured = false;
     WriteId newest_committed = 0;
     Session session;
+    /// Of the recording.
+    std::size_t row = 0;
   };
 
   void on_cue(std::uint32_t cue) override;
   void on_finish(const Operation& operation) override;
 
+  Conditions next_conditions(bool is_write);
   void start_operation(bool is_write);
   void cue_next(std::uint32_t cue, double after);
   void count_write(const Operation& write);
@@ -49,6 +52,8 @@ class Segment final : public Experiment {
   std::vector<Session> sessions_;
   /// By the operation's id.
   std::vector<Start> starts_;
+  /// The row of the recording that is in use.
+  std::size_t row_ = 0;
   std::uint64_t started_ = 0;
   std::uint64_t unfinished_ = 0;
   /// Whether the measured period is over. `unfinished_` counts its operations that are still under way.

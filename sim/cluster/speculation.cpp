@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "sim/cluster/cluster.hpp"
+#include "sim/cluster/conditions.hpp"
 #include "sim/protocol/quorum_rule.hpp"
 
 namespace quorumsim::cluster {
@@ -9,17 +10,18 @@ namespace {
 /// A quantile is estimated from so many reads that `reads_in_tail` lie beyond it, within these bounds.
 constexpr double reads_in_tail = 500, fewest_reads = 20'000, most_reads = 500'000;
 
-/// The latency of a read that meets no fault and makes no retry.
+/// The latency of a read that meets no fault and makes no retry. `never` if the recording lost a message.
 double draw_read_latency(const Scenario& scenario, const Location& from, const protocol::QuorumRule& rule,
                          Random& random) {
   std::vector<protocol::Node> order;
   rule.rank(order, random);
   protocol::QuorumRule::Missing missing = rule.needed();
+  const Conditions conditions = Conditions::draw(scenario, random);
   double slowest = 0;
   for (const protocol::Node replica : order) {
     if (!rule.take(missing, replica)) continue;
-    const double there = scenario.legs(replica).read.draw(random);
-    const double back = scenario.legs(replica).response.draw(random);
+    const double there = conditions.delay(scenario, LegName::read, replica, random);
+    const double back = conditions.delay(scenario, LegName::response, replica, random);
     slowest = std::max(slowest, protocol::round_trip(scenario, from, replica) + there + back);
   }
   return slowest;
@@ -43,6 +45,8 @@ double speculation_delay(const Scenario& scenario) {
     const std::size_t reader = random.below(rules.size());
     latency = draw_read_latency(scenario, scenario.clients.read[reader], rules[reader], random);
   }
+  std::erase(latencies, never);
+  if (latencies.empty()) return never;
   const auto rank = static_cast<std::ptrdiff_t>(*retry->quantile * static_cast<double>(latencies.size()));
   std::nth_element(latencies.begin(), latencies.begin() + rank, latencies.end());
   return *(latencies.begin() + rank);

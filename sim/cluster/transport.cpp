@@ -15,18 +15,40 @@ Rank rank_of(Kind kind) {
 
 Transport::Transport(const Scenario& scenario, const protocol::Store& store, const Outages& outages, Timeline& timeline,
                      Random& random)
-    : scenario_(scenario), roster_(scenario), store_(store), outages_(outages), timeline_(timeline), random_(random) {}
+    : scenario_(scenario),
+      roster_(scenario),
+      store_(store),
+      outages_(outages),
+      timeline_(timeline),
+      random_(random),
+      conditions_matter_(Conditions::matter_in(scenario)),
+      links_(timeline) {}
 
 void Transport::reset(bool share_reads, Recorder* recorder) {
   recorder_ = recorder;
   shared_.assign(share_reads ? 2 * scenario_.quorum.n : 0, Fate());
+  links_.reset();
+}
+
+void Transport::set_conditions(std::uint32_t operation, const Conditions& conditions) {
+  if (!conditions_matter_) return;
+  if (operation >= conditions_.size()) conditions_.resize(operation + 1);
+  conditions_[operation] = conditions;
 }
 
 void Transport::send(const Message& message) { launch(message, timeline_.now(), fate_of(message)); }
 
-void Transport::send_since(const Message& message, double sent) {
-  const Fate fate = draw_fate(message);
-  if (sent + fate.delay + latency(message) > timeline_.now()) launch(message, sent, fate);
+std::optional<double> Transport::send_since(const Message& message, double sent) {
+  Fate fate = draw_fate(message);
+  const double arrival = sent + fate.delay + latency(message);
+  if (arrival <= timeline_.now()) {
+    if (fate.lost) return std::nullopt;
+    if (!links_.is_busy(message.from, message.to)) return arrival;
+    // It is waiting behind an earlier one.
+    fate.delay += timeline_.now() - arrival;
+  }
+  launch(message, sent, fate);
+  return std::nullopt;
 }
 
 void Transport::arrive_now(const Message& message, double sent) {
@@ -45,7 +67,9 @@ void Transport::on_departure(Event event) {
     const bool reachable = !outages_.out_of_reach_for(message.from, message.to);
     if (!lacks_it || !reachable) {
       event.at += latency(message);
-      return lacks_it ? lose(event) : timeline_.schedule(event);
+      if (!lacks_it) return timeline_.schedule(event);
+      if (event.place > 0) links_.abandon(event);
+      return lose(event);
     }
   }
   timeline_.schedule_after_flow(event, host_of(message.from, message), host_of(message.to, message));
@@ -65,31 +89,26 @@ double Transport::latency(const Message& message) const {
   return route != nullptr ? route->latency : 0;
 }
 
+double Transport::draw_delay(const Message& message) {
+  if (traits(message.kind).leg == Leg::gossip) return scenario_.anti_entropy->delay.draw(random_);
+  const auto leg = static_cast<LegName>(traits(message.kind).leg);
+  if (!conditions_matter_) return scenario_.legs(message.replica)[leg].draw(random_);
+  // A hint or a repair is a new try at another time, so it does not share the fate of the write that went missing.
+  const bool is_own = message.kind <= Kind::response;
+  const Conditions conditions = is_own ? conditions_[message.operation] : Conditions::draw(scenario_, random_);
+  return conditions.delay(scenario_, leg, message.replica, random_);
+}
+
 Transport::Fate Transport::draw_fate(const Message& message) {
-  const Legs& legs = scenario_.legs(message.replica);
-  const Loss& loss = scenario_.production.faults.loss;
-  const auto draw = [&](const Delay& delay, double chance_of_loss) {
-    return Fate{delay.draw(random_), chance_of_loss > 0 && random_.chance(chance_of_loss)};
-  };
-  switch (traits(message.kind).leg) {
-    case Leg::write:
-      return draw(legs.write, loss.write);
-    case Leg::ack:
-      return draw(legs.ack, loss.ack);
-    case Leg::read:
-      return draw(legs.read, loss.read);
-    case Leg::response: {
-      Fate fate = draw(legs.response, loss.response);
-      // Tied responses are taken in random order. It is never 0, and stays below the order of any alarm.
-      fate.order = random_.bits() >> 2 | 1;
-      return fate;
-    }
-    case Leg::gossip:
-      return draw(scenario_.anti_entropy->delay, loss.gossip);
-    case Leg::none:
-      break;
-  }
-  throw std::logic_error("an alarm was sent as a message");
+  const Leg leg = traits(message.kind).leg;
+  if (leg == Leg::none) throw std::logic_error("an alarm was sent as a message");
+  constexpr std::array chances{&Loss::write, &Loss::ack, &Loss::read, &Loss::response, &Loss::gossip};
+  const double chance_of_loss = scenario_.production.faults.loss.*chances[static_cast<std::size_t>(leg)];
+  Fate fate{draw_delay(message), chance_of_loss > 0 && random_.chance(chance_of_loss)};
+  if (fate.delay == never && conditions_matter_) fate = {0, true};
+  // Tied responses are taken in random order. It is never 0, and stays below the order of any alarm.
+  if (leg == Leg::response) fate.order = random_.bits() >> 2 | 1;
+  return fate;
 }
 
 Transport::Fate Transport::fate_of(const Message& message) {
@@ -123,6 +142,7 @@ void Transport::launch(const Message& message, double sent, const Fate& fate) {
   event.order = fate.order;
   if (lost) return lose(event);
   if (is_flow) event.type = Event::Type::departure;
+  if (scenario_.ordered_links) links_.enter(event);
   timeline_.schedule(event);
 }
 

@@ -3,6 +3,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "sim/cluster/conditions.hpp"
+#include "sim/cluster/ordered_links.hpp"
 #include "sim/cluster/outages.hpp"
 #include "sim/cluster/recorder.hpp"
 #include "sim/cluster/timeline.hpp"
@@ -19,13 +21,20 @@ class Transport {
   /// With `share_reads`, every read of the run has the same delays and losses. The recorder may be null.
   void reset(bool share_reads, Recorder* recorder);
 
+  /// For the requests of the operation that is about to get this id, and their replies.
+  void set_conditions(std::uint32_t operation, const Conditions& conditions);
+
   void send(const Message& message);
-  /// Sends gossip as of an earlier time, if it would still be on its way.
-  void send_since(const Message& message, double sent);
+  /// Sends gossip as of an earlier time, if it would still be on its way. If not, returns when it arrived, unless it
+  /// was lost. Calls for one link must come in the order of `sent`.
+  std::optional<double> send_since(const Message& message, double sent);
   /// Makes gossip that left long ago arrive now.
   void arrive_now(const Message& message, double sent);
   /// A message that may carry the value has waited its drawn delay.
   void on_departure(Event event);
+
+  /// False if an ordered link holds the message back, to arrive again later.
+  bool has_turn(const Event& event) { return event.place == 0 || links_.arrive(event); }
 
   /// Each message ends in note_arrival() or lose().
   void note_arrival(const Event& event) const {
@@ -47,6 +56,7 @@ class Transport {
     std::uint64_t order = 0;
   };
 
+  double draw_delay(const Message& message);
   Fate draw_fate(const Message& message);
   Fate fate_of(const Message& message);
   Event arrival_of(const Message& message, double sent);
@@ -62,6 +72,10 @@ class Transport {
   Timeline& timeline_;
   Random& random_;
   Recorder* recorder_ = nullptr;
+  bool conditions_matter_;
+  /// By the operation's id.
+  std::vector<Conditions> conditions_;
+  OrderedLinks links_;
   /// Each replica's read and response, drawn when first needed. Empty if reads do not share them.
   std::vector<Fate> shared_;
 };

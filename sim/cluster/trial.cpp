@@ -50,11 +50,17 @@ void Trial::run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* r
   awaited_count_ = 0;
 
   world_.reset(*this, Random(scenario_.key, trial, 2 * part), reads_left_ > 1, recorder);
-  world_.start_write(world_.roster().pick_writer(world_.random()), the_write, 0);
+  conditions_ = Conditions::draw(scenario_, world_.random());
+  if (scenario_.recording) stretch_ = &tally.stretches[scenario_.recording->stretch_of(conditions_.row)];
+  world_.start_write(world_.roster().pick_writer(world_.random()), the_write, 0, conditions_);
   world_.run();
 
   if (reads_left_ > 0) throw RunError("a trial ended before its reads did");
-  if (!responders_.empty()) tally.visibility.add(visibility());
+  if (!responders_.empty()) {
+    const double wait = visibility();
+    tally.visibility.add(wait);
+    if (stretch_ != nullptr) stretch_->visibility.add(wait);
+  }
   if (part + 1 == runs_per_trial_) ++tally.trials;
 }
 
@@ -62,7 +68,7 @@ void Trial::on_cue(std::uint32_t cue) {
   if (scenario_.measure.quorum_size) fresh_seen_[seen_index(cue, scenario_.quorum.n)] = fresh_count_;
   Random choices = read_choices_;
   const Client reader = world_.roster().pick_reader(choices);
-  world_.start_read(reader, cue, choices);
+  world_.start_read(reader, cue, conditions_, choices);
   if (cue + 1 < end_read_) world_.set_cue(cue + 1, committed_at_ + time_of(cue + 1));
 }
 
@@ -119,8 +125,8 @@ void Trial::on_read_finish(const Operation& read) {
     ++counts.failed;
     return;
   }
-  ++counts.completed;
-  if (stale) ++counts.stale;
+  counts.add_completed(stale);
+  if (stretch_ != nullptr) stretch_->reads[by_time_[read.tag]].add_completed(stale);
 
   if (scenario_.measure.latency && read.tag == timed_read_)
     tally_->durations["read_latency"].add(world_.timeline().age());

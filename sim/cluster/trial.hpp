@@ -44,6 +44,9 @@ class Trial final : public Experiment {
   std::vector<std::size_t> by_time_;
 
   Tally* tally_ = nullptr;
+  /// The write and its reads share these. With a recording, they also count toward the stretch that their row is in.
+  Conditions conditions_;
+  Stretch* stretch_ = nullptr;
   /// Every read of a run starts from a copy, and so picks the same client and replicas.
   Random read_choices_;
   /// This run makes the reads from here up to `end_read_`. Only `timed_read_` adds its latency to the tally.

@@ -48,6 +48,8 @@ void World::handle(const Event& event) {
     case Event::Type::departure:
       return transport_.on_departure(event);
     case Event::Type::arrival:
+      if (!transport_.has_turn(event)) return;
+      [[fallthrough]];
     case Event::Type::release:
       if (inboxes_.on_arrival(event)) deliver(event.message);
       return;

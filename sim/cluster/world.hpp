@@ -44,10 +44,12 @@ class World final : protocol::Outbox {
   void finish() { finished_ = true; }
 
   /// Each returns the operation's id. A write is stamped with the true time.
-  std::uint32_t start_write(Client client, WriteId id, std::size_t tag) {
+  std::uint32_t start_write(Client client, WriteId id, std::size_t tag, const Conditions& conditions) {
+    transport_.set_conditions(store_.coordinator().next_id(), conditions);
     return store_.coordinator().start_write(client, roster_.coordinator_for(client), {id, timeline_.now()}, tag);
   }
-  std::uint32_t start_read(Client client, std::size_t tag, Random& random) {
+  std::uint32_t start_read(Client client, std::size_t tag, const Conditions& conditions, Random& random) {
+    transport_.set_conditions(store_.coordinator().next_id(), conditions);
     return store_.coordinator().start_read(client, roster_.coordinator_for(client), tag, random);
   }
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
+#include <numbers>
 #include <tuple>
 
 namespace quorumsim {
@@ -44,6 +46,33 @@ double weighted_sum(std::span<const Component> components, Value value) {
   double sum = 0;
   for (const Component& component : components) sum += component.weight * value(component);
   return sum;
+}
+
+/// The value with probability `below` under it and `above` over it. `standard_quantile` finds it for one distribution.
+template <class Quantile>
+double quantile_of(const Delay& delay, double below, double above, Quantile standard_quantile) {
+  // A mixture's quantile lies between those of its components.
+  double low = never;
+  double high = 0;
+  for (const Component& component : delay.components()) {
+    const double value = value_of(component, standard_quantile(*component.distribution));
+    low = std::min(low, value);
+    high = std::max(high, value);
+  }
+  if (below <= 0 || above <= 0) return below <= 0 ? low : high;
+  // Doubles that are not negative are ordered as their bits are, so bisecting the bits finds the very double.
+  auto first = std::bit_cast<std::uint64_t>(low + 0.0);
+  auto last = std::bit_cast<std::uint64_t>(high);
+  while (first < last) {
+    const std::uint64_t middle = first + (last - first) / 2;
+    const auto x = std::bit_cast<double>(middle);
+    if (below > 0.5 ? delay.survival(x) <= above : delay.cdf(x) >= below) {
+      last = middle;
+    } else {
+      first = middle + 1;
+    }
+  }
+  return std::bit_cast<double>(first);
 }
 
 }  // namespace
@@ -119,28 +148,14 @@ double Delay::survival(double x) const {
 }
 
 double Delay::quantile(double p) const {
-  // A mixture's quantile lies between those of its components.
-  double low = never;
-  double high = 0;
-  for (const Component& component : components()) {
-    const double value = value_of(component, component.distribution->quantile(p));
-    low = std::min(low, value);
-    high = std::max(high, value);
-  }
-  if (p <= 0 || p >= 1) return p <= 0 ? low : high;
-  // Doubles that are not negative are ordered as their bits are, so bisecting the bits finds the very double.
-  auto first = std::bit_cast<std::uint64_t>(low + 0.0);
-  auto last = std::bit_cast<std::uint64_t>(high);
-  while (first < last) {
-    const std::uint64_t middle = first + (last - first) / 2;
-    const auto x = std::bit_cast<double>(middle);
-    if (p > 0.5 ? survival(x) <= 1 - p : cdf(x) >= p) {
-      last = middle;
-    } else {
-      first = middle + 1;
-    }
-  }
-  return std::bit_cast<double>(first);
+  return quantile_of(*this, p, 1 - p, [p](const Distribution& standard) { return standard.quantile(p); });
+}
+
+double Delay::at_normal_score(double score) const {
+  const double tail = std::erfc(std::abs(score) / std::numbers::sqrt2) / 2;
+  if (score <= 0) return quantile(tail);
+  return quantile_of(*this, 1 - tail, tail,
+                     [tail](const Distribution& standard) { return standard.upper_quantile(tail); });
 }
 
 double Delay::mean() const { return weighted_sum(components(), mean_of); }

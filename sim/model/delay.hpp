@@ -43,6 +43,8 @@ class Delay {
   double cdf(double x) const;
   double survival(double x) const;
   double quantile(double p) const;
+  /// The quantile at which a standard normal is `score`. It keeps its digits far out in either tail.
+  double at_normal_score(double score) const;
   double mean() const;
   double tail_index() const;
   double unmeasured_tail() const;

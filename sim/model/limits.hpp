@@ -17,6 +17,7 @@ inline constexpr double duration = 1e100;
 /// For a scenario or a platform.
 inline constexpr std::uint64_t file_bytes = std::uint64_t{64} << 20;
 inline constexpr std::uint64_t latency_file_bytes = std::uint64_t{4} << 30;
+inline constexpr std::uint64_t recording_cells = 100'000'000;
 /// The counters that `measure: quorum_size` needs: times × (r + 1) × (n + 1).
 inline constexpr std::uint64_t quorum_size_cells = 10'000'000;
 

@@ -10,9 +10,11 @@
 #include <vector>
 
 #include "sim/model/delay.hpp"
+#include "sim/model/legs.hpp"
 #include "sim/model/network.hpp"
 #include "sim/model/peer_graph.hpp"
 #include "sim/model/production.hpp"
+#include "sim/model/recording.hpp"
 
 namespace quorumsim {
 
@@ -24,21 +26,15 @@ constexpr std::array<std::string_view, 4> names_of(Level /*any*/) {
 
 struct Quorum {
   std::size_t n = 1;
-  /// Under a datacenter level, the most replies that any client waits for.
+  /// Under a datacenter level, the most replies that any client waits for. With a `w` of 0, a write commits as
+  /// it starts.
   std::size_t w = 1;
   std::size_t r = 1;
   Level write_level = Level::count;
   Level read_level = Level::count;
 };
 
-struct Legs {
-  Delay write;
-  Delay ack;
-  Delay read;
-  Delay response;
-
-  bool operator==(const Legs&) const = default;
-};
+using Legs = PerLeg<Delay>;
 
 /// Where a replica or a client is.
 struct Location {
@@ -86,7 +82,14 @@ struct Measures {
 struct Scenario {
   TimeUnit time_unit;
   Quorum quorum;
+  /// For a leg that is recorded, this and `replicas` have only Recording::outline().
   Legs delays;
+  /// Null without one.
+  std::shared_ptr<const Recording> recording;
+  /// Between the normal scores of the replicas' draws in one operation. It is 0 for a leg that is recorded.
+  PerLeg<double> correlation;
+  /// Whether messages from one node to another arrive in the order sent.
+  bool ordered_links = false;
   /// n entries, or none if the replicas are identical and have no place. Prefer legs() and location().
   std::vector<ReplicaSpec> replicas;
   std::vector<std::string> datacenters;
@@ -122,10 +125,14 @@ struct Scenario {
     return network ? network->route(from.host, to.host).latency : 0;
   }
 
+  bool is_recorded(LegName leg) const { return recording && recording->has(leg); }
   bool has_flows() const { return network && value_size > 0; }
 
   /// Whether every replica has the same delays, and the same route latencies to and from every client.
   bool replicas_alike() const;
+
+  /// Whether every read meets k replicas that acknowledged the write and still hold it, so that none can be stale.
+  bool quorums_overlap() const;
 
   /// Whether a trial's own events show how a read at any other time would have fared, and so give t-visibility. Not so
   /// if the read's fate or timing depends on when it starts; t-visibility then comes from the listed times.

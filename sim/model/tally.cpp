@@ -1,5 +1,6 @@
 #include "sim/model/tally.hpp"
 
+#include <algorithm>
 #include <map>
 
 namespace quorumsim {
@@ -16,6 +17,7 @@ void for_each_part(Visit visit, Tallies&... tally) {
   visit("trials", tally.trials...);
   visit("reads", tally.reads...);
   visit("visibility", tally.visibility...);
+  visit("stretches", tally.stretches...);
   visit("quorum_size", tally.quorum_size...);
   visit("versions_behind", tally.versions_behind...);
   for (const figures::Figure& figure : figures::fractions) visit(figure.name, tally.fractions[figure]...);
@@ -30,10 +32,15 @@ void add_part(Fraction& sum, const Fraction& other) {
 void add_part(ReadCounts& sum, const ReadCounts& other) {
   for (const auto member : read_sums) sum.*member += other.*member;
 }
+void add_part(Stretch& sum, const Stretch& other);
 template <class Item>
 void add_part(std::vector<Item>& sum, const std::vector<Item>& other) {
   if (sum.size() < other.size()) sum.resize(other.size());
   for (std::size_t i = 0; i < other.size(); ++i) add_part(sum[i], other[i]);
+}
+void add_part(Stretch& sum, const Stretch& other) {
+  add_part(sum.reads, other.reads);
+  add_part(sum.visibility, other.visibility);
 }
 
 void write_part(ByteWriter& writer, std::uint64_t count) { writer.integer(count); }
@@ -44,10 +51,15 @@ void write_part(ByteWriter& writer, const Fraction& fraction) {
 void write_part(ByteWriter& writer, const ReadCounts& counts) {
   for (const auto member : read_sums) writer.integer(counts.*member);
 }
+void write_part(ByteWriter& writer, const Stretch& stretch);
 template <class Item>
 void write_part(ByteWriter& writer, const std::vector<Item>& items) {
   writer.integer(items.size());
   for (const Item& item : items) write_part(writer, item);
+}
+void write_part(ByteWriter& writer, const Stretch& stretch) {
+  write_part(writer, stretch.reads);
+  write_part(writer, stretch.visibility);
 }
 
 void read_part(ByteReader& reader, std::uint64_t& count) { count = reader.integer(); }
@@ -58,10 +70,15 @@ void read_part(ByteReader& reader, Fraction& fraction) {
 void read_part(ByteReader& reader, ReadCounts& counts) {
   for (const auto member : read_sums) counts.*member = reader.integer();
 }
+void read_part(ByteReader& reader, Stretch& stretch);
 template <class Item>
 void read_part(ByteReader& reader, std::vector<Item>& items) {
   items.resize(reader.length());
   for (Item& item : items) read_part(reader, item);
+}
+void read_part(ByteReader& reader, Stretch& stretch) {
+  read_part(reader, stretch.reads);
+  read_part(reader, stretch.visibility);
 }
 
 }  // namespace
@@ -74,6 +91,8 @@ void Fraction::end_segment(const Fraction& before) {
 
 Tally::Tally(const Scenario& scenario) : reads(scenario.times.size()) {
   if (scenario.measure.quorum_size) quorum_size.resize(quorum_size_index(scenario.quorum, reads.size(), 0, 0));
+  if (!scenario.recording) return;
+  stretches.assign(scenario.recording->stretches(), {std::vector<ReadCounts>(std::max<std::size_t>(reads.size(), 1))});
 }
 
 void Tally::merge(const Tally& other) {

@@ -6,6 +6,7 @@
 #include "sim/model/figures.hpp"
 #include "sim/model/histogram.hpp"
 #include "sim/model/scenario.hpp"
+#include "sim/model/stretch.hpp"
 
 namespace quorumsim {
 
@@ -16,16 +17,6 @@ struct TrialRange {
 
   std::uint64_t end() const { return first + count; }
   bool operator==(const TrialRange&) const = default;
-};
-
-/// The reads at one listed time.
-struct ReadCounts {
-  std::uint64_t completed = 0;
-  /// Of the completed.
-  std::uint64_t stale = 0;
-  std::uint64_t failed = 0;
-
-  bool operator==(const ReadCounts&) const = default;
 };
 
 /// How often something happened, out of the times that it could have.
@@ -68,6 +59,8 @@ struct Tally {
   /// For each trial whose write commits and whose read completes, the smallest t at which that read would have been
   /// fresh: 0 if at once, `never` if never. Empty unless Scenario::visibility_from_events().
   Histogram visibility;
+  /// With a recording, `reads` and `visibility` again for each of its stretches.
+  std::vector<Stretch> stretches;
 
   /// How often s replicas were fresh; see quorum_size_index().
   std::vector<std::uint64_t> quorum_size;

@@ -30,7 +30,8 @@ std::uint32_t Coordinator::start_write(Client client, Node coordinator, Version 
     const Node asked = ask(write, replica);
     if (handoff && !outbox_.can_reach(coordinator, asked)) keep_hint(write, replica);
   }
-  set_alarm(write, Kind::timeout, production_.timeouts.write);
+  // With no ack to wait for, the write's time is up at once, and it has all that it needs.
+  set_alarm(write, Kind::timeout, write.missing.total == 0 ? 0 : production_.timeouts.write);
   if (handoff) {
     write.acknowledged.assign(roster_.replicas(), false);
     set_alarm(write, Kind::ack_timeout, handoff->ack_timeout);
@@ -173,7 +174,8 @@ void Coordinator::on_repair_ack(const Message& ack) {
 
 void Coordinator::on_timeout(const Message& alarm) {
   Operation& operation = operations_[alarm.operation];
-  if (!operation.is_over()) finish(operation, State::failed);
+  const bool awaits_nothing = operation.is_write && operation.missing.total == 0;
+  if (!operation.is_over()) finish(operation, awaits_nothing ? State::succeeded : State::failed);
   settle(operation);
 }
 

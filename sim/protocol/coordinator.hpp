@@ -52,6 +52,8 @@ class Coordinator {
   Coordinator(const Scenario& scenario, double speculation_delay, Hints& hints, Outbox& outbox);
 
   void reset();
+  /// The id that the next operation will get.
+  std::uint32_t next_id() const { return free_.empty() ? opened_ : free_.back(); }
   /// Each returns the operation's id.
   std::uint32_t start_write(Client client, Node coordinator, Version version, std::size_t tag);
   std::uint32_t start_read(Client client, Node coordinator, std::size_t tag, Random& random);

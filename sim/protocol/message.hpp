@@ -29,7 +29,7 @@ inline Version winner(Version a, Version b) { return b.beats(a) ? b : a; }
 using Node = std::uint32_t;
 
 enum class Kind : std::uint8_t {
-  // Each request, and then its reply.
+  // Each request, and then its reply. The first four are an operation's own.
   write,
   ack,
   read,
@@ -50,7 +50,7 @@ enum class Kind : std::uint8_t {
   replay,
 };
 
-/// Which of the scenario's delays and losses a message meets.
+/// Which of the scenario's delays and losses a message meets. The first four are numbered as LegName is.
 enum class Leg : std::uint8_t { write, ack, read, response, gossip, none };
 
 struct KindTraits {

@@ -14,9 +14,9 @@ class Replica {
 
   void on_read(const Message& request, Outbox& outbox) const { outbox.send(request.reply(Kind::response, version_)); }
 
-  void on_pull(const Message& request, Outbox& outbox) const {
-    // The request says what its sender has, and a reply with nothing better would change nothing.
-    if (version_.beats(request.version)) outbox.send(request.reply(Kind::pull_reply, version_));
+  /// The request says what its sender has. A reply with nothing better can be left out, unless `always`.
+  void on_pull(const Message& request, bool always, Outbox& outbox) const {
+    if (always || version_.beats(request.version)) outbox.send(request.reply(Kind::pull_reply, version_));
   }
 
   /// What replica `self` sends in one round of anti-entropy. It must have a peer.

@@ -16,6 +16,7 @@ class Store {
   Store(const Scenario& scenario, double speculation_delay, Outbox& outbox, Random& random)
       : roster_(scenario),
         outbox_(outbox),
+        answers_every_pull_(scenario.ordered_links),
         replicas_(roster_.first_writer),
         hints_(scenario, outbox, random),
         coordinator_(scenario, speculation_delay, hints_, outbox) {}
@@ -44,7 +45,7 @@ class Store {
         replicas_[message.to].keep(message.version);
         [[fallthrough]];
       case Kind::pull:
-        return replicas_[message.to].on_pull(message, outbox_);
+        return replicas_[message.to].on_pull(message, answers_every_pull_, outbox_);
       case Kind::ack:
         return coordinator_.on_ack(message);
       case Kind::response:
@@ -80,6 +81,8 @@ class Store {
 
   Roster roster_;
   Outbox& outbox_;
+  /// A reply with no news still holds back what follows it on an ordered link.
+  bool answers_every_pull_;
   std::vector<Replica> replicas_;
   Hints hints_;
   Coordinator coordinator_;

@@ -12,6 +12,7 @@ namespace {
 /// The shift that all write delays share. Taking it out keeps their digits, however large it is. It stays in if a
 /// write can tie with a read, because ties are judged against the size of whole instants.
 std::optional<double> common_write_shift(const Scenario& scenario) {
+  if (scenario.recording || scenario.correlation.write > 0 || scenario.quorum.w == 0) return std::nullopt;
   double shift = never;
   for (std::size_t replica = 0; replica < std::max<std::size_t>(scenario.replicas.size(), 1); ++replica) {
     const Delay& delay = scenario.legs(replica).write;
@@ -35,11 +36,11 @@ Batch::Batch(const Scenario& scenario, Target target)
       drawer_(target, Random(scenario.key, 0)),
       origin_(common_write_shift(scenario).value_or(0)),
       write_factor_(common_write_shift(scenario) ? 1 : 1 - tie_tolerance),
-      write_(scenario, &Legs::write, target, drawer_, -origin_),
-      ack_(scenario, &Legs::ack, target, drawer_),
-      read_(scenario, &Legs::read, target, drawer_),
-      response_(scenario, &Legs::response, target, drawer_),
-      wth_(columns_, scenario.quorum.n, scenario.quorum.w),
+      write_(scenario, LegName::write, target, drawer_, -origin_),
+      ack_(scenario, LegName::ack, target, drawer_),
+      read_(scenario, LegName::read, target, drawer_),
+      response_(scenario, LegName::response, target, drawer_),
+      wth_(columns_, scenario.quorum.n, std::max<std::size_t>(scenario.quorum.w, 1)),
       rth_(columns_, scenario.quorum.n, scenario.quorum.r),
       kth_(columns_, scenario.quorum.n, scenario.k),
       written_(scenario.quorum.n, batch_size(scenario)),
@@ -50,9 +51,35 @@ Batch::Batch(const Scenario& scenario, Target target)
       scratch_(scenario.quorum.n, batch_size(scenario)),
       rows_(row_count, batch_size(scenario)) {}
 
-void Batch::start_block(std::uint64_t block) { drawer_.restart(Random(scenario_.key, block)); }
+void Batch::start_block(std::uint64_t block) {
+  drawer_.restart(Random(scenario_.key, block));
+  if (scenario_.recording) pick_rows();
+}
+
+void Batch::pick_rows() {
+  const Recording& recording = *scenario_.recording;
+  const Row uniforms = rows_.row(scratch_row);
+  drawer_.uniform(uniforms);
+  std::swap(replayed_, upcoming_);
+  upcoming_.rows.resize(uniforms.size());
+  upcoming_.stretches.resize(uniforms.size());
+  for (std::size_t i = 0; i < uniforms.size(); ++i) {
+    const auto index = static_cast<std::uint32_t>(uniforms[i] * static_cast<double>(recording.rows()));
+    const std::span<const double> row = recording.row(index);
+    __builtin_prefetch(&row.front());
+    __builtin_prefetch(&row.back());
+    upcoming_.rows[i] = row.data();
+    upcoming_.stretches[i] = static_cast<std::uint32_t>(recording.stretch_of(index));
+  }
+}
+
+Choices Batch::choose(const std::vector<Location>& clients) {
+  if (clients.size() > 1) drawer_.uniform(rows_.row(clients_row));
+  return {rows_.row(clients_row), replayed_.rows, rows_.row(scratch_row)};
+}
 
 void Batch::run() {
+  if (scenario_.recording) pick_rows();
   run_write();
   run_read();
   // The read is fresh once k of the responses that it takes are.
@@ -71,18 +98,18 @@ Row Batch::visibility() {
 }
 
 void Batch::run_write() {
-  const Row clients = rows_.row(clients_row);
-  if (scenario_.clients.write.size() > 1) drawer_.uniform(clients);
-  write_.draw(drawer_, clients, rows_.row(scratch_row), written_);
-  ack_.draw_after(written_.all(), drawer_, clients, rows_.row(scratch_row), scratch_);
+  const Choices choices = choose(scenario_.clients.write);
+  write_.draw(drawer_, choices, written_);
+  // With no ack to wait for, the commit stays at 0.
+  if (scenario_.quorum.w == 0) return;
+  ack_.draw_after(written_.all(), drawer_, choices, scratch_);
   select(wth_, scratch_.all(), commit_row);
 }
 
 void Batch::run_read() {
-  const Row clients = rows_.row(clients_row);
-  if (scenario_.clients.read.size() > 1) drawer_.uniform(clients);
-  read_.draw(drawer_, clients, rows_.row(scratch_row), requested_);
-  response_.draw_after(requested_.all(), drawer_, clients, rows_.row(scratch_row), received_);
+  const Choices choices = choose(scenario_.clients.read);
+  read_.draw(drawer_, choices, requested_);
+  response_.draw_after(requested_.all(), drawer_, choices, received_);
   if (scenario_.read_fanout == ReadFanout::all) {
     take_first_responses();
     return;

@@ -31,6 +31,12 @@ class Batch {
   Row write_latency();
   Row read_latency() { return rows_.row(read_latency_row); }
 
+  /// Only a recording's lost messages make these so. The results above then mean nothing.
+  bool write_failed(std::size_t column) const { return is_lost(rows_.at(commit_row, column)); }
+  bool read_failed(std::size_t column) const { return is_lost(rows_.at(read_latency_row, column)); }
+  /// The stretch of the recording that each trial's row is in.
+  std::span<const std::uint32_t> stretches() const { return replayed_.stretches; }
+
   /// A response that the client took. Both instants count from the start of the read.
   struct Response {
     double requested;
@@ -58,6 +64,14 @@ class Batch {
     row_count
   };
 
+  /// For each trial, a row of the recording.
+  struct Picked {
+    std::vector<const double*> rows;
+    std::vector<std::uint32_t> stretches;
+  };
+
+  void pick_rows();
+  Choices choose(const std::vector<Location>& clients);
   void run_write();
   void run_read();
   void take_first_responses();
@@ -82,6 +96,8 @@ class Batch {
   /// was not taken.
   Matrix lags_;
   Matrix marks_, scratch_, rows_;
+  /// Rows are picked a batch early, so that they have come from memory by the time that they are needed.
+  Picked replayed_, upcoming_;
 };
 
 }  // namespace quorumsim::sampler

@@ -37,6 +37,7 @@ class Drawer {
 
   void draw(const Plan& plan, Row out);
   void uniform(Row out) { variates_.uniform(generator_, out); }
+  void normal(Row out) { variates_.normal(generator_, out); }
 
  private:
   void draw_part(const Part& part, Row out);

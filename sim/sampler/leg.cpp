@@ -1,22 +1,23 @@
 #include "sim/sampler/leg.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace quorumsim::sampler {
 
-Leg::Leg(const Scenario& scenario, Delay Legs::*leg, Target target, Drawer& drawer, double offset)
-    : scenario_(scenario), variates_(variates_for(target)), columns_(columns_for(target)) {
-  group_replicas(leg, drawer, offset);
-  if (scenario.network) find_routes(leg);
+Leg::Leg(const Scenario& scenario, LegName leg, Target target, Drawer& drawer, double offset)
+    : scenario_(scenario), leg_(leg), variates_(variates_for(target)), columns_(columns_for(target)) {
+  group_replicas(drawer, offset);
+  if (scenario.network) find_routes();
   const Drawer::Plan& plan = groups_.front().plan;
-  is_instant_ = !scenario.network && groups_.size() == 1 && plan.size() == 1 &&
+  is_instant_ = !scenario.network && !scenario.is_recorded(leg) && groups_.size() == 1 && plan.size() == 1 &&
                 plan.front().kind == Drawer::Kind::constant && plan.front().affine.shift == 0;
 }
 
-void Leg::group_replicas(Delay Legs::*leg, Drawer& drawer, double offset) {
+void Leg::group_replicas(Drawer& drawer, double offset) {
   for (std::size_t replica = 0; replica < scenario_.quorum.n; ++replica) {
-    const Delay& delay = scenario_.legs(replica).*leg;
-    if (replica > 0 && (scenario_.replicas.empty() || delay == scenario_.legs(replica - 1).*leg)) {
+    const Delay& delay = scenario_.legs(replica)[leg_];
+    if (replica > 0 && (scenario_.replicas.empty() || delay == scenario_.legs(replica - 1)[leg_])) {
       ++groups_.back().count;
     } else {
       groups_.push_back({replica, 1, drawer.prepare(delay, offset)});
@@ -24,9 +25,9 @@ void Leg::group_replicas(Delay Legs::*leg, Drawer& drawer, double offset) {
   }
 }
 
-void Leg::find_routes(Delay Legs::*leg) {
-  const bool of_write = leg == &Legs::write || leg == &Legs::ack;
-  const bool outward = leg == &Legs::write || leg == &Legs::read;
+void Leg::find_routes() {
+  const bool of_write = leg_ == LegName::write || leg_ == LegName::ack;
+  const bool outward = leg_ == LegName::write || leg_ == LegName::read;
   latencies_.resize(scenario_.network->hosts.size());
   for (std::size_t replica = 0; replica < scenario_.quorum.n; ++replica) {
     const Location place = scenario_.location(replica);
@@ -38,8 +39,40 @@ void Leg::find_routes(Delay Legs::*leg) {
   }
 }
 
-void Leg::draw(Drawer& drawer, ConstRow clients, Row scratch, Matrix& out) const {
-  for (const Group& group : groups_) drawer.draw(group.plan, out.rows(group.first, group.count));
+void Leg::replay(std::span<const double* const> rows, Matrix& out) const {
+  const Recording::Columns recorded = scenario_.recording->columns(leg_);
+  for (std::size_t replica = 0; replica < scenario_.quorum.n; ++replica) {
+    const Row delays = out.row(replica);
+    if (replica >= recorded.count) {
+      std::ranges::copy(out.row(0), delays.begin());
+      continue;
+    }
+    for (std::size_t i = 0; i < rows.size(); ++i) delays[i] = std::min(rows[i][recorded.first + replica], lost);
+  }
+}
+
+void Leg::draw_correlated(Drawer& drawer, Row shared_scores, Matrix& out) const {
+  const double shared = std::sqrt(scenario_.correlation[leg_]);
+  const double own = std::sqrt(1 - scenario_.correlation[leg_]);
+  drawer.normal(shared_scores);
+  drawer.normal(out.all());
+  for (std::size_t replica = 0; replica < scenario_.quorum.n; ++replica) {
+    const Delay& delay = scenario_.legs(replica)[leg_];
+    const Row row = out.row(replica);
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      row[i] = std::min(delay.at_normal_score(shared * shared_scores[i] + own * row[i]), Variates::longest);
+    }
+  }
+}
+
+void Leg::draw(Drawer& drawer, const Choices& choices, Matrix& out) const {
+  if (scenario_.is_recorded(leg_)) {
+    replay(choices.rows, out);
+  } else if (scenario_.correlation[leg_] > 0) {
+    draw_correlated(drawer, choices.scratch, out);
+  } else {
+    for (const Group& group : groups_) drawer.draw(group.plan, out.rows(group.first, group.count));
+  }
   if (latencies_.empty()) return;
   for (std::size_t replica = 0; replica < scenario_.quorum.n; ++replica) {
     const std::vector<double>& latencies = latencies_[scenario_.location(replica).host];
@@ -47,18 +80,18 @@ void Leg::draw(Drawer& drawer, ConstRow clients, Row scratch, Matrix& out) const
     if (latencies.size() == 1) {
       variates_.transform(row, {latencies.front(), 1}, row);
     } else {
-      variates_.pick(clients, latencies, scratch);
-      columns_.add(row, scratch, row);
+      variates_.pick(choices.clients, latencies, choices.scratch);
+      columns_.add(row, choices.scratch, row);
     }
   }
 }
 
-void Leg::draw_after(ConstRow sent, Drawer& drawer, ConstRow clients, Row scratch, Matrix& out) const {
+void Leg::draw_after(ConstRow sent, Drawer& drawer, const Choices& choices, Matrix& out) const {
   if (is_instant_) {
     std::copy(sent.begin(), sent.end(), out.all().begin());
     return;
   }
-  draw(drawer, clients, scratch, out);
+  draw(drawer, choices, out);
   columns_.add(sent, out.all(), out.all());
 }
 

@@ -9,17 +9,31 @@
 
 namespace quorumsim::sampler {
 
-/// One of the four legs, for every replica: its drawn delay plus the latency of its route.
+/// The delay of a message that the recording lost. It is finite, so that differences are numbers, and far above any
+/// sum of real delays.
+inline constexpr double lost = 1e305;
+inline bool is_lost(double instant) { return instant > lost / 2; }
+
+/// What each trial of a batch has drawn, that its legs share.
+struct Choices {
+  /// A uniform variate, which picks its client. It is not read if there is only one.
+  ConstRow clients;
+  /// Its row of the recording.
+  std::span<const double* const> rows;
+  /// As long as `clients`.
+  Row scratch;
+};
+
+/// One of the four legs, for every replica: its drawn or recorded delay plus the latency of its route.
 class Leg {
  public:
-  /// `offset` is added to every delay.
-  Leg(const Scenario& scenario, Delay Legs::*leg, Target target, Drawer& drawer, double offset = 0);
+  /// `offset` is added to every delay. It must be 0 for a leg that is recorded or correlated.
+  Leg(const Scenario& scenario, LegName leg, Target target, Drawer& drawer, double offset = 0);
 
-  /// Fills a row for each replica. `clients` holds a uniform variate for each trial, which picks its client; it is not
-  /// read if there is only one. `scratch` is as long.
-  void draw(Drawer& drawer, ConstRow clients, Row scratch, Matrix& out) const;
+  /// Fills a row for each replica.
+  void draw(Drawer& drawer, const Choices& choices, Matrix& out) const;
   /// The same, plus the instants at which the messages were `sent`.
-  void draw_after(ConstRow sent, Drawer& drawer, ConstRow clients, Row scratch, Matrix& out) const;
+  void draw_after(ConstRow sent, Drawer& drawer, const Choices& choices, Matrix& out) const;
 
  private:
   /// Neighbouring replicas with the same delay, which are drawn together.
@@ -29,10 +43,13 @@ class Leg {
     Drawer::Plan plan;
   };
 
-  void group_replicas(Delay Legs::*leg, Drawer& drawer, double offset);
-  void find_routes(Delay Legs::*leg);
+  void group_replicas(Drawer& drawer, double offset);
+  void find_routes();
+  void replay(std::span<const double* const> rows, Matrix& out) const;
+  void draw_correlated(Drawer& drawer, Row shared_scores, Matrix& out) const;
 
   const Scenario& scenario_;
+  LegName leg_;
   const Variates& variates_;
   const Columns& columns_;
   std::vector<Group> groups_;

@@ -11,6 +11,7 @@ namespace quorumsim::sampler {
 
 void QuorumSizes::add(const Batch& batch, std::size_t trials, Random& random) {
   for (std::size_t column = 0; column < trials; ++column) {
+    if (batch.write_failed(column) || batch.read_failed(column)) continue;
     batch.describe(column, trial_);
     std::sort(trial_.written.begin(), trial_.written.end());
     order_responses(random);

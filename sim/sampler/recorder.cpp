@@ -17,24 +17,73 @@ Recorder::Recorder(const Scenario& scenario, Target target)
       tally_(scenario),
       timeline_(scenario.times),
       quorum_sizes_(scenario.quorum, timeline_, tally_.quorum_size),
-      stale_until_(scenario.times.size() + 1),
+      has_losses_(scenario.recording && scenario.recording->has_losses()),
+      reads_(scenario.recording ? scenario.recording->stretches() : 1,
+             {.stale_until = std::vector<std::uint64_t>(scenario.times.size() + 1)}),
+      stale_columns_(batch_size(scenario)),
       scratch_(1, batch_size(scenario)) {}
 
 void Recorder::record(Batch& batch, std::size_t trials, Random& random) {
   tally_.trials += trials;
-  // Columns past the last trial are made fresh at once, which nothing below counts.
-  const Row stale_before = batch.stale_before();
-  std::fill(stale_before.subspan(trials).begin(), stale_before.end(), 0.0);
-  count_stale_reads(stale_before);
-
-  if (scenario_.measure.t_visibility) {
-    add(copy_above(stale_before, 0, batch.visibility(), scratch_.all()), tally_.visibility);
-  }
-  if (scenario_.measure.latency) {
-    add(batch.write_latency().first(trials), tally_.durations["write_latency"]);
-    add(batch.read_latency().first(trials), tally_.durations["read_latency"]);
-  }
   if (scenario_.measure.quorum_size) quorum_sizes_.add(batch, trials, random);
+  // Columns past the last trial are made fresh at once, which nothing below counts.
+  std::ranges::fill(batch.stale_before().subspan(trials), 0.0);
+  if (has_losses_) set_failures_aside(batch, trials);
+
+  if (scenario_.recording) {
+    count_by_stretch(batch, trials);
+  } else {
+    count_together(batch, trials);
+  }
+  if (!scenario_.measure.latency) return;
+  add_latencies(batch.write_latency().first(trials), tally_.durations["write_latency"]);
+  add_latencies(batch.read_latency().first(trials), tally_.durations["read_latency"]);
+}
+
+void Recorder::set_failures_aside(Batch& batch, std::size_t trials) {
+  for (std::size_t column = 0; column < trials; ++column) {
+    if (!batch.write_failed(column) && !batch.read_failed(column)) continue;
+    tally_.fractions["failed_writes"].hits += batch.write_failed(column) ? 1 : 0;
+    // A write that never commits has no read.
+    batch.read_latency()[column] = lost;
+    batch.stale_before()[column] = 0;
+    // count_by_stretch() counts every trial. This may wrap below zero; the sum wraps back.
+    --reads_[batch.stretches()[column]].count;
+  }
+}
+
+void Recorder::count_together(Batch& batch, std::size_t trials) {
+  Reads& reads = reads_.front();
+  reads.count += trials;
+  count_stale_reads(batch.stale_before(), reads.stale_until);
+  if (!scenario_.measure.t_visibility) return;
+  add(copy_above(batch.stale_before(), 0, batch.visibility(), scratch_.all()), reads.visibility);
+}
+
+void Recorder::count_by_stretch(Batch& batch, std::size_t trials) {
+  const std::span<const std::uint32_t> stretches = batch.stretches();
+  const ConstRow stale_before = batch.stale_before();
+  std::size_t stale = 0;
+  for (std::uint32_t column = 0; column < trials; ++column) {
+    ++reads_[stretches[column]].count;
+    stale_columns_[stale] = column;
+    stale += stale_before[column] > 0 ? 1 : 0;
+  }
+  const std::span<const std::uint32_t> columns = std::span(stale_columns_).first(stale);
+  for (const std::uint32_t column : columns) {
+    ++reads_[stretches[column]].stale_until[timeline_.count_below(stale_before[column])];
+  }
+  if (!scenario_.measure.t_visibility) return;
+  const ConstRow visibility = batch.visibility();
+  for (const std::uint32_t column : columns) {
+    reads_[stretches[column]].visibility.add(is_lost(visibility[column]) ? never : visibility[column]);
+  }
+}
+
+void Recorder::add_latencies(std::span<const double> values, Histogram& histogram) {
+  if (!has_losses_) return add(values, histogram);
+  const Row kept = scratch_.all();
+  add({kept.begin(), std::remove_copy_if(values.begin(), values.end(), kept.begin(), is_lost)}, histogram);
 }
 
 void Recorder::add(std::span<const double> values, Histogram& histogram) const {
@@ -47,32 +96,51 @@ void Recorder::add(std::span<const double> values, Histogram& histogram) const {
   for (const double value : values.subspan(whole)) histogram.add(value);
 }
 
-void Recorder::count_stale_reads(ConstRow stale_before) {
+void Recorder::count_stale_reads(ConstRow stale_before, std::vector<std::uint64_t>& stale_until) {
   if (timeline_.size() > most_compared) {
     for (const double value : copy_above(stale_before, timeline_.at(0), stale_before, scratch_.all())) {
-      ++stale_until_[timeline_.count_below(value)];
+      ++stale_until[timeline_.count_below(value)];
     }
     return;
   }
   std::size_t stale_later = 0;
   for (std::size_t count = timeline_.size(); count > 0; --count) {
     const std::size_t stale = columns_.count_above(stale_before, timeline_.at(count - 1));
-    stale_until_[count] += stale - stale_later;
+    stale_until[count] += stale - stale_later;
     stale_later = stale;
   }
 }
 
-Tally Recorder::finish() {
-  tally_.fractions["failed_writes"].total = tally_.trials;
-  tally_.fractions["failed_reads"].total = tally_.trials * timeline_.size();
+Stretch Recorder::summed(Reads& reads) const {
+  Stretch sums{std::vector<ReadCounts>(timeline_.size()), std::move(reads.visibility)};
   std::uint64_t stale = 0;
   for (std::size_t count = timeline_.size(); count > 0; --count) {
-    stale += stale_until_[count];
-    tally_.reads[timeline_.listed(count - 1)] = {.completed = tally_.trials, .stale = stale};
+    stale += reads.stale_until[count];
+    sums.reads[timeline_.listed(count - 1)] = {.completed = reads.count, .stale = stale};
   }
-  if (scenario_.measure.t_visibility && tally_.visibility.count() < tally_.trials) {
-    tally_.visibility.add_to_bucket(Histogram::bucket_of(0), tally_.trials - tally_.visibility.count());
-    tally_.visibility.include_extremes(0, 0);
+  if (scenario_.measure.t_visibility && sums.visibility.count() < reads.count) {
+    sums.visibility.add_to_bucket(Histogram::bucket_of(0), reads.count - sums.visibility.count());
+    sums.visibility.include_extremes(0, 0);
+  }
+  return sums;
+}
+
+Tally Recorder::finish() {
+  for (std::size_t index = 0; index < reads_.size(); ++index) {
+    Stretch sums = summed(reads_[index]);
+    tally_.visibility.merge(sums.visibility);
+    for (std::size_t i = 0; i < timeline_.size(); ++i) {
+      tally_.reads[i].completed += sums.reads[i].completed;
+      tally_.reads[i].stale += sums.reads[i].stale;
+    }
+    if (scenario_.recording) tally_.stretches[index] = std::move(sums);
+  }
+  tally_.fractions["failed_writes"].total = tally_.trials;
+  const std::uint64_t committed = tally_.trials - tally_.fractions["failed_writes"].hits;
+  for (ReadCounts& counts : tally_.reads) {
+    counts.failed = committed - counts.completed;
+    tally_.fractions["failed_reads"].hits += counts.failed;
+    tally_.fractions["failed_reads"].total += committed;
   }
   if (scenario_.measure.quorum_size) quorum_sizes_.finish();
   return std::move(tally_);

@@ -23,17 +23,32 @@ class Recorder {
   Tally finish();
 
  private:
+  /// The completed reads of one stretch of the recording or, without one, of all the trials.
+  struct Reads {
+    std::uint64_t count = 0;
+    /// Entry i counts those that were stale at just the i earliest times. Entry 0 is not kept up.
+    std::vector<std::uint64_t> stale_until;
+    /// Those that were fresh at once are added last.
+    Histogram visibility;
+  };
+
   /// Any number of values, none negative.
   void add(std::span<const double> values, Histogram& histogram) const;
-  void count_stale_reads(ConstRow stale_before);
+  void add_latencies(std::span<const double> values, Histogram& histogram);
+  void set_failures_aside(Batch& batch, std::size_t trials);
+  void count_together(Batch& batch, std::size_t trials);
+  void count_by_stretch(Batch& batch, std::size_t trials);
+  void count_stale_reads(ConstRow stale_before, std::vector<std::uint64_t>& stale_until);
+  Stretch summed(Reads& reads) const;
 
   const Scenario& scenario_;
   const Columns& columns_;
   Tally tally_;
   Timeline timeline_;
   QuorumSizes quorum_sizes_;
-  /// Entry i counts the trials whose read was stale at just the i earliest times. Entry 0 is not kept up.
-  std::vector<std::uint64_t> stale_until_;
+  bool has_losses_;
+  std::vector<Reads> reads_;
+  std::vector<std::uint32_t> stale_columns_;
   Matrix scratch_;
 };
 

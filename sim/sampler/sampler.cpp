@@ -10,7 +10,8 @@
 namespace quorumsim::sampler {
 
 std::optional<Unsupported> obstacle(const Scenario& scenario) {
-  if (const auto key = scenario.key_outside({"erasure_coding", "read_fanout"})) {
+  if (const auto key = scenario.key_outside({"erasure_coding", "read_fanout", "recording", "correlation.write",
+                                             "correlation.ack", "correlation.read", "correlation.response"})) {
     return Unsupported(
         *key, "the sampler cannot model " + (key->starts_with("quorum.") ? "a datacenter level in " + *key : *key));
   }

@@ -197,6 +197,16 @@ class Commit {
 }  // namespace
 
 Curve stale_after_commit(WriteModel write, const Table& stale_reads, Work& work) {
+  if (write.w == 0) {
+    // The write commits as it starts, which is before the zero of its round trips' clock.
+    return [&stale_reads, start = -write.acks.origin(), columns = write.picks.size()](double t) {
+      std::vector<Value> row(columns);
+      stale_reads.look_up(start + t, row);
+      Value sum;
+      for (const Value& pick : row) sum += pick;
+      return Value{sum.value, sum.error + 1e-13 * sum.value};
+    };
+  }
   return std::bind_front(&Commit::stale_after, std::make_shared<Commit>(std::move(write), stale_reads, work));
 }
 

@@ -115,6 +115,7 @@ std::optional<std::vector<Wait::Case>> asked_cases(const Scenario& scenario, con
 }  // namespace
 
 Chance commits(const Scenario& scenario) {
+  if (scenario.quorum.w == 0) return {1, 0, 0};
   const Loss& loss = scenario.production.faults.loss;
   const Chance delivered{delivery(scenario), loss.write + (1 - loss.write) * loss.ack, 0};
   return at_least(scenario.quorum.w, {scenario.quorum.n}, {&delivered, 1});
@@ -166,7 +167,7 @@ ReadModel Quadrature::read_model(const Placement& placement, const RoundTrips& a
                   .r = scenario_.quorum.r,
                   .asks_all = scenario_.read_fanout == ReadFanout::all,
                   .write_loss = scenario_.production.faults.loss.write,
-                  .earliest = acks.extent().low,
+                  .earliest = scenario_.quorum.w == 0 ? -acks.origin() : acks.extent().low,
                   .tolerance = tolerance_,
                   .work = std::min(own_work, shared_work)};
   for (std::size_t group = 0; group < acks.size(); ++group) {

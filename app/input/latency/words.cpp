@@ -53,6 +53,12 @@ Quantity split_unit(std::string_view text) {
   return {unit ? text.substr(0, end) : text, unit};
 }
 
+std::string without_unit(const std::string& name) {
+  const std::vector<std::string_view> parts = words(name, " _-()[]");
+  if (parts.size() < 2 || !parse_time_unit(parts.back())) return name;
+  return name.substr(0, name.find_last_not_of(" _-([", name.rfind(parts.back()) - 1) + 1);
+}
+
 std::optional<TimeUnit> unit_in_name(std::string_view name) {
   if (contains(lower(name), "/s")) return std::nullopt;
   const std::vector<CaptionWord> parts = caption_words(name);

@@ -33,6 +33,9 @@ struct Quantity {
 };
 Quantity split_unit(std::string_view text);
 
+/// "latency" for "latency_ms" or "latency (ms)".
+std::string without_unit(const std::string& name);
+
 /// The unit in a name such as "latency_ms", "Latency (µs)", "rttMicros" or "request_duration_seconds".
 std::optional<TimeUnit> unit_in_name(std::string_view name);
 

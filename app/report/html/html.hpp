@@ -22,6 +22,7 @@ struct Report {
 Report render(const Result& result);
 Report render(const TuneResult& search);
 Report render(const FitResult& result);
+Report render(const Comparison& result);
 
 /// The points whose staleness a report shows, and times across its chart. With Result::curves for these, its exact
 /// curves are smooth; without, they join the listed times.

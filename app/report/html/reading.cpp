@@ -41,8 +41,8 @@ Markup Reading::cell() const {
 }
 
 Reading read_estimate(const Estimate& estimate, const PointResult& point, const std::string& note) {
-  if (!point.is_simulated()) return {{estimate.value}, note};
-  return {estimate, note, false, point.checked_as_printed() ? "as printed" : "exact"};
+  if (!point.is_simulated()) return {{estimate.value, estimate.data_low, estimate.data_high}, note};
+  return {estimate.widest(), note, false, point.checked_as_printed() ? "as printed" : "exact"};
 }
 
 Reading read_probability(const Estimate& estimate, const PointResult& point) {

@@ -30,7 +30,7 @@ struct Reading : Estimate {
   Markup cell() const;
 };
 
-/// Each has its interval and its exact value only if `point` was simulated.
+/// Each has its exact value only if `point` was simulated, and an interval only then or with a recording.
 Reading read_estimate(const Estimate& estimate, const PointResult& point, const std::string& note);
 Reading read_probability(const Estimate& estimate, const PointResult& point);
 

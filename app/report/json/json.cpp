@@ -21,8 +21,9 @@ AnyResult empty_result_like(const Json& document) {
   if (kind.is_null() ? document.find("points") != nullptr : kind == "run") return Result();
   if (kind.is_null() ? document.find("candidates") != nullptr : kind == "tune") return TuneResult();
   if (kind.is_null() ? document.find("fits") != nullptr : kind == "fit") return FitResult();
+  if (kind == "compare") return Comparison();
   if (!kind.is_null()) {
-    Fields::refuse(kind, "the report draws results of run, merge, tune and fit, not " + kind.describe());
+    Fields::refuse(kind, "the report draws results of run, merge, tune, fit and compare, not " + kind.describe());
   }
   Fields::refuse(
       document, document.find("quorum") != nullptr
@@ -47,11 +48,20 @@ void check_indices(const Result& result, const Json& document) {
   }
 }
 
+void check_indices(const Comparison& result, const Json& document) {
+  if (result.rows.empty()) Fields::refuse(document["rows"], "this comparison has no rows");
+  const auto is_lost = [&](const Comparison::Row& row) { return row.pair >= result.pairs.size(); };
+  if (std::ranges::any_of(result.rows, is_lost) || std::ranges::any_of(result.figures, is_lost)) {
+    Fields::refuse(document["pairs"], "a row belongs to a pair that is not here");
+  }
+}
+
 }  // namespace
 
 Json to_json(const PointResult& point) { return Fields::write(point); }
 Json to_json(const TuneResult& result) { return document_of(result, "tune"); }
 Json to_json(const FitResult& result) { return document_of(result, "fit"); }
+Json to_json(const Comparison& result) { return document_of(result, "compare"); }
 Json head_of(const Result& result) { return document_of(result, "run"); }
 Json head_of(const Header& header, std::string_view kind) { return document_of(header, kind); }
 
@@ -79,6 +89,7 @@ AnyResult from_json(const Json& document) {
   }
   std::visit([&](auto& typed) { Fields::read(document, typed, "a result"); }, result);
   if (const Result* run = std::get_if<Result>(&result)) check_indices(*run, document);
+  if (const Comparison* comparison = std::get_if<Comparison>(&result)) check_indices(*comparison, document);
   return result;
 }
 

@@ -14,6 +14,7 @@ inline constexpr std::uint64_t result_format = 1;
 Json to_json(const PointResult& point);
 Json to_json(const TuneResult& result);
 Json to_json(const FitResult& result);
+Json to_json(const Comparison& result);
 
 /// All of a document but its points: that of a run, or of another `kind` that has only a header.
 Json head_of(const Result& result);
@@ -23,8 +24,8 @@ Json head_of(const Header& header, std::string_view kind);
 void write_document(std::ostream& out, const Json& head, std::size_t points,
                     const std::function<Json(std::size_t)>& point);
 
-/// Reads the result of `run`, `merge`, `tune` or `fit`, which may lack any field that a report can do without. Throws
-/// InputError, with the place and the cause, for any other document.
+/// Reads the result of `run`, `merge`, `tune`, `fit` or `compare`, which may lack any field that a report can do
+/// without. Throws InputError, with the place and the cause, for any other document.
 AnyResult from_json(const Json& document);
 
 }  // namespace quorumsim::report

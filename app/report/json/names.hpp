@@ -10,6 +10,10 @@ inline void interval_fields(Fields& f, std::string_view key, Estimate& estimate,
   f(key, estimate.value, range);
   f("low", estimate.low, Range::any);
   f("high", estimate.high, Range::any);
+  if (f.found("data_low") != nullptr) estimate.from_recording = true;
+  if (!estimate.from_recording) return;
+  f("data_low", estimate.data_low);
+  f("data_high", estimate.data_high);
 }
 
 inline void fields(Fields& f, Staleness& at) {
@@ -73,6 +77,12 @@ inline void fields(Fields& f, Check& check) {
   f("worst", check.worst);
 }
 
+inline void fields(Fields& f, Replayed& recording) {
+  f.required("rows", recording.rows);
+  f("digest", recording.digest);
+  f.if_any("drift", recording.drift);
+}
+
 inline void fields(Fields& f, QuorumName& quorum) {
   f.required("n", quorum.n);
   f("w", quorum.w);
@@ -100,6 +110,7 @@ inline void fields(Fields& f, PointResult& point) {
   f("engine", point.engine);
   f("trials", point.trials);
   f("bound", point.bound, Range::probability);
+  f.if_any("recording", point.recording);
   f("staleness", point.staleness);
   f("t_visibility", point.t_visibility);
   f.if_any("t_visibility_from", point.t_visibility_from);
@@ -184,6 +195,7 @@ inline void fields(Fields& f, Candidate& candidate) {
   figure_fields(f, candidate);
   f("engine", candidate.engine);
   f("trials", candidate.trials);
+  f.if_any("recording", candidate.recording);
   f("check", candidate.check);
   if (!f.reading() || f.found("cost") != nullptr) return;
   // Without a word on it, the cost is the default: the sum of the two p99 latencies.
@@ -230,6 +242,49 @@ inline void fields(Fields& f, FitResult& result) {
   f("percentiles", result.percentiles);
   f("measured", result.measured);
   f.required("fits", result.fits);
+}
+
+inline void fields(Fields& f, Comparison::Source& source) {
+  f("file", source.file);
+  f("measured", source.measured);
+  f("points", source.points);
+}
+
+inline void fields(Fields& f, Comparison::Pair& pair) {
+  f.if_any("label", pair.label);
+  f.required("verdict", pair.verdict);
+  f.required("rmse", pair.rmse);
+  f.required("noise_floor", pair.noise_floor);
+}
+
+inline void fields(Fields& f, Comparison::Row& row) {
+  f("pair", row.pair);
+  f("quantity", row.quantity);
+  f.if_any("t", row.t);
+  f.if_any("target", row.target, Range::probability);
+  for (const auto& [key, estimate] : {std::pair("a", &row.a), {"b", &row.b}, {"difference", &row.difference}}) {
+    Fields side = f.inside(key);
+    interval_fields(side, "value", *estimate, estimate == &row.difference ? Range::any : Range::amount);
+  }
+  f("differs", row.differs);
+}
+
+inline void fields(Fields& f, Comparison::Change& change) {
+  f.required("path", change.path);
+  f("a", change.a);
+  f("b", change.b);
+}
+
+inline void fields(Fields& f, Comparison& result) {
+  fields(f, static_cast<Header&>(result), false);
+  f("a", result.a);
+  f("b", result.b);
+  fields(f, result.whole);
+  f("false_alarm", result.false_alarm, Range::probability);
+  f("changes", result.changes);
+  f.required("pairs", result.pairs);
+  f.required("rows", result.rows);
+  f("figures", result.figures);
 }
 
 }  // namespace quorumsim::report

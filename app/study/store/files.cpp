@@ -69,6 +69,14 @@ void make_writable_folder(const fs::path& folder) {
   if (!(std::ofstream(probe.path()) << '\n' << std::flush)) fail_to_write(folder);
 }
 
+void refuse_to_overwrite(const std::filesystem::path& output, std::span<const std::filesystem::path> inputs) {
+  for (const std::filesystem::path& input : inputs) {
+    if (std::error_code ignored; std::filesystem::equivalent(output, input, ignored)) {
+      throw InputError(printable(output.string()) + " is an input of this command, and would be overwritten");
+    }
+  }
+}
+
 void sync_path(const fs::path& path) {
   const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
   // Some file systems cannot flush a folder.

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <functional>
 #include <iosfwd>
+#include <span>
 #include <string>
 
 /// Writing that survives a crash, a full disk and other writers on a shared file system. Failures are RunErrors.
@@ -16,6 +17,9 @@ std::string unique_name();
 
 /// Creates the folder if need be, and proves that a file can be written in it.
 void make_writable_folder(const std::filesystem::path& folder);
+
+/// Throws InputError if `output` is one of the `inputs`, under any name.
+void refuse_to_overwrite(const std::filesystem::path& output, std::span<const std::filesystem::path> inputs);
 
 /// Flushes a file, or a folder's list of names, to the disk.
 void sync_path(const std::filesystem::path& path);

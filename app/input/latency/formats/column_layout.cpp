@@ -130,7 +130,7 @@ bool is_subheading(const Row& row) {
 /// Whether a cell stands for a value that is missing or mistyped, and so must not pass for a title.
 bool is_bad_value(const std::string& cell) {
   const std::string text = lower(cell);
-  if (is_one_of(text, {"na", "n/a", "null", "none", "nil", "?", "timeout", "error", "failed"})) return true;
+  if (is_one_of(text, {"na", "n/a", "null", "none", "nil", "?", "timeout", "error", "failed", "lost"})) return true;
   const bool mistyped = !text.empty() && is_digit(text[0]) && text.find_first_of(" _%t") == std::string::npos;
   return mistyped || (text.starts_with('#') && !is_comment(cell));
 }
@@ -185,8 +185,10 @@ bool is_numbered_header(RowIterator row, RowIterator end, std::size_t width) {
 /// Returns the first row after the header and what belongs to it.
 RowIterator name_columns(RowIterator header, RowIterator end, ColumnLayout& layout) {
   layout.header = header->cells;
+  layout.header_line = header->line;
   const std::size_t width = layout.columns.size();
-  if (layout.header.size() < width) layout.header.insert(layout.header.begin(), "");
+  layout.header_is_short = layout.header.size() < width;
+  if (layout.header_is_short) layout.header.insert(layout.header.begin(), "");
   while (layout.header.size() > width && layout.header.back().empty()) layout.header.pop_back();
   for (std::size_t i = 0; i < width; ++i) layout.columns[i].name = layout.header[i];
   auto row = header + 1;
@@ -222,17 +224,21 @@ bool ColumnLayout::split(std::string_view line, Cells& cells) const {
   return true;
 }
 
-ColumnLayout detect_layout(const Reading& reading) {
+ColumnLayout detect_layout(const Reading& reading, std::string_view expected) {
+  const auto refuse = [&](std::string_view cause, std::string_view as_latencies) {
+    reading.refuse(expected.empty() ? std::string(as_latencies) : std::string(cause) + "; " + std::string(expected));
+  };
   std::vector<std::string> lines;
   for (const std::string& line : reading.head()) {
     if (!trim(line).empty() && !is_comment(line)) lines.push_back(line);
   }
-  if (lines.empty()) reading.refuse("no latency measurements: the file is empty");
+  if (lines.empty()) refuse("the file is empty", "no latency measurements: the file is empty");
   // Split at its commas, a JSON list would lose the values next to its brackets.
   const std::string_view top = trim(lines.front());
   if (top.starts_with('{') ||
       (top.starts_with('[') && (top.size() == 1 || top.ends_with(',') || (top.ends_with(']') && contains(top, ","))))) {
-    reading.refuse("JSON is not a latency format; save one number a line, or give a list as a delay's \"samples\"");
+    refuse("this is JSON",
+           "JSON is not a latency format; save one number a line, or give a list as a delay's \"samples\"");
   }
 
   ColumnLayout layout;
@@ -241,9 +247,9 @@ ColumnLayout detect_layout(const Reading& reading) {
   layout.columns = columns_of(rows);
   auto data = std::ranges::find_if(rows, [&](const Row& row) { return role_of(row, layout) == Role::data; });
   if (data == rows.end()) {
-    reading.refuse(
-        "no latency measurements: expected a list of numbers, CSV, TSV, an HdrHistogram table or log, Prometheus "
-        "histograms, or the output of wrk, YCSB, nodetool or ping");
+    refuse("no row has a number",
+           "no latency measurements: expected a list of numbers, CSV, TSV, an HdrHistogram table or log, Prometheus "
+           "histograms, or the output of wrk, YCSB, nodetool or ping");
   }
   const auto header = find_header(rows.begin(), data, layout);
   for (auto row = rows.begin(); row != rows.end(); ++row) {

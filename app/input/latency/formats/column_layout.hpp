@@ -29,6 +29,9 @@ struct ColumnLayout {
   std::vector<Column> columns;
   /// As written, to know it if it comes again.
   std::vector<std::string> header;
+  std::uint64_t header_line = 0;
+  /// Whether it had one name too few, so that an empty one was put in front.
+  bool header_is_short = false;
   /// The comments, and the lines above the header.
   std::vector<std::string> titles;
   /// Titles and the header are above this line.
@@ -40,8 +43,9 @@ struct ColumnLayout {
   bool split(std::string_view line, std::vector<std::string>& cells) const;
 };
 
-/// Refuses a file that has no numbers, or whose commas could be delimiters or decimal marks.
-ColumnLayout detect_layout(const Reading& reading);
+/// Refuses a file that has no numbers, or whose commas could be delimiters or decimal marks. For a file that is not
+/// one of latencies, `expected` says what it should be.
+ColumnLayout detect_layout(const Reading& reading, std::string_view expected = {});
 
 bool is_comment(std::string_view line);
 

@@ -58,10 +58,12 @@ Answer answer_of_sweep(const Run& run) {
 std::vector<Markup> facts_of(const Run& run) {
   std::set<std::string> engines;
   std::set<std::uint64_t> trials;
+  std::set<std::uint64_t> rows;
   std::size_t agreeing = 0;
   for (const PointResult& point : run.points) {
     if (point.engine) engines.emplace(point.engine_name());
     if (point.trials && !point.workload) trials.insert(*point.trials);
+    if (point.recording) rows.insert(point.recording->rows);
     agreeing += point.check.verdict == Verdict::agrees ? 1 : 0;
   }
   std::vector<Markup> facts;
@@ -72,11 +74,13 @@ std::vector<Markup> facts_of(const Run& run) {
     const char* each = run.points.size() > 1 ? " each" : "";
     facts.push_back(badge(from + counted(*trials.rbegin(), "trial") + each, Tone::neutral));
   }
+  for (const std::uint64_t count : rows) facts.push_back(badge("recording of " + counted(count, "row"), Tone::neutral));
   if (agreeing == run.points.size()) {
-    facts.push_back(badge("✓ agrees with the exact values", Tone::good));
+    facts.push_back(badge("✓ agrees with the model's exact values", Tone::good));
   } else if (agreeing > 0) {
     const char* verb = agreeing == 1 ? "agrees" : "agree";
-    facts.push_back(badge(fmt::format("{} {} with the exact values", counted(agreeing, "point"), verb), Tone::neutral));
+    facts.push_back(
+        badge(fmt::format("{} {} with the model's exact values", counted(agreeing, "point"), verb), Tone::neutral));
   }
   return facts;
 }
@@ -85,10 +89,13 @@ std::vector<Markup> facts_of(const Run& run) {
 void add_alerts(Page& page, const Run& run) {
   std::vector<Markup> wrong;
   std::vector<Markup> failing;
+  std::vector<Markup> drifting;
   for (const PointResult& point : run.points) {
     if (point.disagrees()) {
       wrong.push_back(markup("<b>{}</b>: {}", point_label(point), or_else(point.check.worst, "disagrees")));
     }
+    if (point.recording && !point.recording->drift.empty())
+      drifting.push_back(markup("<b>{}</b>: {}", point_label(point), point.recording->drift));
     std::string failures;
     for (const Side& side : sides) {
       const double fraction = point.failed(side);
@@ -109,6 +116,7 @@ void add_alerts(Page& page, const Run& run) {
     page.alert(Tone::warning,
                "This result is partial: some work is missing, so points have fewer trials than they ask for.", {});
   }
+  if (!drifting.empty()) page.alert(Tone::warning, "The recording is not steady.", drifting);
   if (!failing.empty())
     page.alert(Tone::warning, "Some operations failed, and the staleness leaves them out.", failing);
 }

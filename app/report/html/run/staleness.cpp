@@ -72,6 +72,7 @@ std::vector<Rule> static_bounds(const Run& run) {
 /// What the chart turned out to hold, which decides its legend and caption.
 struct Contents {
   bool simulated = false;
+  bool replayed = false;
   bool corrected = false;
   bool printed = false;
   bool upper_bounds = false;
@@ -103,6 +104,7 @@ void add_point(Plot& plot, Contents& contents, const Run& run, std::size_t index
   }
 
   contents.simulated |= point.is_simulated();
+  contents.replayed |= point.recording.has_value();
   contents.corrected |= curves.corrected.size() > 1;
   contents.printed |= curves.printed.size() > 1;
   contents.upper_bounds |= bounds > 0;
@@ -114,6 +116,7 @@ std::string caption_of(const Contents& contents, const Plot& plot) {
   std::string caption = "The probability that a read returns the old value, if it starts t after the write commits.";
   if (contents.simulated)
     caption += " Marks are simulated; their 95% intervals show where they are wider than the mark.";
+  if (contents.replayed) caption += " The bars allow for how few rows the recording has.";
   if (contents.printed && contents.corrected) {
     caption += " Where only a solid curve shows, the printed formula and the corrected one are the same.";
   }

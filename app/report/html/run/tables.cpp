@@ -93,6 +93,7 @@ void add_figures(Page& page, const Run& run) {
   page.section("The figures");
   if (has_figures) {
     std::string text = points[0]->is_simulated() ? "Ranges are 95% intervals. " : "";
+    if (points[0]->recording) text = "Ranges are 95% intervals that allow for how few rows the recording has. ";
     if (points.size() < run.points.size()) text += run.selection() + " The JSON and CSV results have them all.";
     page.paragraph(text);
     page.table(table);
@@ -121,7 +122,8 @@ void add_checks(Page& page, const Run& run) {
   }
   std::string text =
       "Each simulated figure is tested against its exact value, where there is one. A correct run "
-      "disagrees at most once in 10,000 runs.";
+      "disagrees at most once in 10,000 runs. " +
+      std::string(agreement_caveat);
   if (run.points.size() > max_rows) {
     std::sort(ranked.begin(), ranked.end());
     ranked.resize(std::clamp<std::size_t>(disagreeing, 5, max_rows));

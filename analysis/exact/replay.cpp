@@ -1,0 +1,272 @@
+#include "analysis/exact/replay.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+
+#include "analysis/exact/counting.hpp"
+#include "analysis/exact/curve.hpp"
+#include "analysis/exact/weighted_values.hpp"
+#include "sim/support/text.hpp"
+
+namespace quorumsim::exact {
+namespace {
+
+/// Cases times replicas. Each may take 48 bytes.
+constexpr double most_replayed_messages = 3e7;
+/// A Stretch holds whole counts, so there a case counts as this many reads.
+constexpr double reads_per_case = 1 << 30;
+constexpr double summing_error = 1e-11;
+
+/// One replica, in one case.
+struct Exchange {
+  /// When it gets the write, from the start of the write.
+  double written = 0;
+  /// When it gets the read's request, and when its response is back, from the start of the read.
+  double requested = 0;
+  double received = 0;
+  /// It answers stale at any t below this, which allows for ties.
+  double stale_before = 0;
+  /// Whether its response is taken however ties fall.
+  bool surely_taken = false;
+};
+
+class Replay {
+ public:
+  explicit Replay(const Scenario& scenario)
+      : scenario_(scenario),
+        recording_(*scenario.recording),
+        quorum_(scenario.quorum),
+        ascending_(scenario.times),
+        sums_(recording_.stretches(), {.stale_until = std::vector<long double>(scenario.times.size() + 1)}),
+        constants_(quorum_.n),
+        written_(quorum_.n),
+        acks_(quorum_.n) {
+    std::ranges::sort(ascending_);
+    for (std::size_t i = 0; i < quorum_.n; ++i) {
+      for (const LegName leg : all_legs) constants_[i][leg] = scenario.legs(i)[leg].quantile(0);
+      // A read that asks r at random ends with the i-th fastest if it asks that one and r − 1 faster ones.
+      const bool can_be_last = i + 1 >= quorum_.r;
+      chance_of_last_.push_back(can_be_last ? std::exp(log_choose(i, quorum_.r - 1) - log_choose(quorum_.n, quorum_.r))
+                                            : 0);
+    }
+  }
+
+  Solution solve() {
+    for (std::size_t row = 0; row < recording_.rows(); ++row) {
+      row_ = recording_.row(row);
+      stretch_ = &sums_[recording_.stretch_of(row)];
+      for (const Location& writer : scenario_.clients.write) add_write(writer);
+    }
+    if (visibility_.empty()) refuse("recording", "a recording that loses so much that no write is ever read");
+    Solution solution{scenario_.quorums_overlap() ? "quorum_overlap" : "sum_over_rows"};
+    add_staleness(solution);
+    for (std::size_t i = 0; scenario_.measure.t_visibility && i < scenario_.targets.size(); ++i) {
+      solution.t_visibility.push_back(as_time(visibility_.quantile(scenario_.targets[i])));
+    }
+    if (scenario_.measure.latency) {
+      solution.write_latency = latency_of(write_latency_);
+      solution.read_latency = latency_of(read_latency_);
+    }
+    const auto share = [](long double part, long double whole) {
+      return part == 0 ? Value{} : with_relative_error(static_cast<double>(part / whole), summing_error);
+    };
+    solution.failed_writes = share(failed_writes_, recording_.rows() * scenario_.clients.write.size());
+    solution.failed_reads = share(failed_reads_, reads_);
+    return solution;
+  }
+
+ private:
+  /// The weight of the reads that complete, and of those that are stale at just the i earliest times.
+  struct Sums {
+    long double completed = 0;
+    std::vector<long double> stale_until;
+    Histogram visibility;
+  };
+
+  double delay(LegName leg, std::size_t replica, const Location& client) const {
+    const Location place = scenario_.location(replica);
+    const bool outward = leg == LegName::write || leg == LegName::read;
+    const double own = recording_.has(leg) ? row_[recording_.columns(leg).of(replica)] : constants_[replica][leg];
+    return own + (outward ? scenario_.latency(client, place) : scenario_.latency(place, client));
+  }
+
+  void add_write(const Location& writer) {
+    for (std::size_t i = 0; i < quorum_.n; ++i) {
+      written_[i] = delay(LegName::write, i, writer);
+      acks_[i] = written_[i] + delay(LegName::ack, i, writer);
+    }
+    std::ranges::sort(acks_);
+    commit_ = quorum_.w == 0 ? 0 : acks_[quorum_.w - 1];
+    if (commit_ == never) {
+      ++failed_writes_;
+      return;
+    }
+    if (scenario_.measure.latency) write_latency_.add(commit_, 1);
+    for (const Location& reader : scenario_.clients.read) add_read(reader);
+  }
+
+  void add_read(const Location& reader) {
+    exchanges_.clear();
+    for (std::size_t i = 0; i < quorum_.n; ++i) {
+      const double requested = delay(LegName::read, i, reader);
+      const double received = requested + delay(LegName::response, i, reader);
+      if (received == never) continue;
+      exchanges_.push_back({written_[i], requested, received, written_[i] * (1 - tie_tolerance) - requested - commit_});
+    }
+    std::ranges::sort(exchanges_, {}, &Exchange::received);
+    const double completes = exchanges_.size() < quorum_.r              ? 0
+                             : scenario_.read_fanout == ReadFanout::all ? take_first_responses()
+                                                                        : take_any_responses();
+    ++reads_;
+    failed_reads_ += 1 - completes;
+    stretch_->completed += completes;
+    if (completes > 0) add_outcomes(completes);
+  }
+
+  /// Each leaves in `exchanges_` those that may be taken, and returns the chance that the read completes.
+  double take_first_responses() {
+    const double last = exchanges_[quorum_.r - 1].received;
+    while (!not_after(exchanges_.back().received, last)) exchanges_.pop_back();
+    for (Exchange& one : exchanges_) one.surely_taken = exchanges_.size() == quorum_.r || !tied(one.received, last);
+    if (scenario_.measure.latency) read_latency_.add(last, 1);
+    return 1;
+  }
+
+  double take_any_responses() {
+    double completes = 0;
+    for (std::size_t i = quorum_.r - 1; i < exchanges_.size(); ++i) {
+      if (scenario_.measure.latency) read_latency_.add(exchanges_[i].received, chance_of_last_[i]);
+      completes += chance_of_last_[i];
+    }
+    return exchanges_.size() == quorum_.n ? 1 : completes;
+  }
+
+  /// Lets the replicas turn fresh one by one. The read turns fresh with the k-th that it takes.
+  void add_outcomes(double weight) {
+    std::ranges::sort(exchanges_, {}, &Exchange::stale_before);
+    const auto sure = static_cast<std::size_t>(std::ranges::count(exchanges_, true, &Exchange::surely_taken));
+    std::size_t lacking = scenario_.k;
+    std::size_t fresh_in_pool = 0;
+    double still_stale = 1;
+    for (const Exchange& one : exchanges_) {
+      one.surely_taken ? --lacking : ++fresh_in_pool;
+      const double after =
+          lacking == 0 ? 0 : chance_of_lacking({lacking, quorum_.r - sure, fresh_in_pool, exchanges_.size() - sure});
+      if (after < still_stale) add_outcome(one, weight * (still_stale - after));
+      still_stale = after;
+      if (still_stale == 0) return;
+    }
+  }
+
+  /// chance_of_fewer(), remembered.
+  double chance_of_lacking(const std::array<std::size_t, 4>& counts) {
+    if (counts[2] == 0) return 1;
+    const auto [known, is_new] = chances_.try_emplace(counts);
+    if (is_new) known->second = std::apply(chance_of_fewer, counts);
+    return known->second;
+  }
+
+  void add_outcome(const Exchange& deciding, double weight) {
+    const double wait = deciding.stale_before > 0 ? deciding.written - deciding.requested - commit_ : 0;
+    const auto times_stale = std::ranges::lower_bound(ascending_, deciding.stale_before) - ascending_.begin();
+    stretch_->stale_until[static_cast<std::size_t>(times_stale)] += weight;
+    visibility_.add(scenario_.measure.t_visibility ? wait : 0, weight);
+    if (!scenario_.measure.t_visibility) return;
+    stretch_->visibility.add_to_bucket(Histogram::bucket_of(wait), as_reads(weight));
+    stretch_->visibility.include_extremes(wait, wait);
+    if (wait > 0 && wait < never) latest_write_ = std::max(latest_write_, deciding.written);
+  }
+
+  static std::uint64_t as_reads(long double weight) { return static_cast<std::uint64_t>(weight * reads_per_case); }
+
+  void add_staleness(Solution& solution) {
+    long double completed = 0;
+    for (Sums& sums : sums_) {
+      completed += sums.completed;
+      std::partial_sum(sums.stale_until.rbegin(), sums.stale_until.rend(), sums.stale_until.rbegin());
+      solution.stretches.push_back({{}, std::move(sums.visibility)});
+    }
+    for (const double t : scenario_.times) {
+      const auto times_stale = static_cast<std::size_t>(std::ranges::upper_bound(ascending_, t) - ascending_.begin());
+      long double stale = 0;
+      for (std::size_t i = 0; i < sums_.size(); ++i) {
+        const long double own = std::min(sums_[i].stale_until[times_stale], sums_[i].completed);
+        stale += own;
+        solution.stretches[i].reads.push_back({as_reads(sums_[i].completed), as_reads(own)});
+      }
+      solution.staleness.push_back(
+          stale == 0 ? Value{} : with_relative_error(static_cast<double>(stale / completed), summing_error));
+    }
+  }
+
+  /// To twelve digits, so that 35.34 − 18.78 reads 16.56. A difference has the rounding of its larger term.
+  Value as_time(double value) const {
+    if (value == 0 || value == never) return {value, 0};
+    return {parse_number(fmt::format("{:.12g}", value)).value_or(value),
+            summing_error * value + tie_tolerance * latest_write_};
+  }
+
+  Latency latency_of(WeightedValues& values) const {
+    return {as_time(values.mean()), as_time(values.quantile(0.5)), as_time(values.quantile(0.99)),
+            as_time(values.quantile(0.999))};
+  }
+
+  const Scenario& scenario_;
+  const Recording& recording_;
+  const Quorum& quorum_;
+  std::vector<double> ascending_;
+  std::vector<Sums> sums_;
+  /// By replica, the legs that are not recorded.
+  std::vector<PerLeg<double>> constants_;
+  std::vector<double> chance_of_last_;
+  std::map<std::array<std::size_t, 4>, double> chances_;
+
+  /// The case in hand.
+  std::span<const double> row_;
+  Sums* stretch_ = nullptr;
+  std::vector<double> written_;
+  std::vector<double> acks_;
+  double commit_ = 0;
+  std::vector<Exchange> exchanges_;
+
+  WeightedValues visibility_, write_latency_, read_latency_;
+  std::uint64_t failed_writes_ = 0;
+  std::uint64_t reads_ = 0;
+  long double failed_reads_ = 0;
+  double latest_write_ = 0;
+};
+
+}  // namespace
+
+double replay_cases(const Scenario& scenario) {
+  const Clients& clients = scenario.clients;
+  return static_cast<double>(scenario.recording->rows()) *
+         static_cast<double>(clients.write.size() * clients.read.size());
+}
+
+void require_replayable(const Scenario& scenario) {
+  if (const auto key = scenario.key_outside({"recording", "erasure_coding", "read_fanout"})) {
+    refuse(*key, "a recording with " + *key);
+  }
+  for (const LegName leg : all_legs) {
+    for (std::size_t i = 0; i < scenario.quorum.n && !scenario.is_recorded(leg); ++i) {
+      if (scenario.legs(i)[leg].constant_value()) continue;
+      const std::string key = fmt::format("delays.{}", name_of(leg));
+      refuse(key, "a recording with a " + key + " that is not constant");
+    }
+  }
+  if (replay_cases(scenario) * static_cast<double>(scenario.quorum.n) > most_replayed_messages) {
+    refuse("recording", "a recording whose rows × replicas × pairs of clients pass 30 million");
+  }
+}
+
+Solution replay(const Scenario& scenario) {
+  require_replayable(scenario);
+  return Replay(scenario).solve();
+}
+
+}  // namespace quorumsim::exact

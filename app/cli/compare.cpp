@@ -1,0 +1,35 @@
+#include <iostream>
+
+#include "app/cli/options.hpp"
+#include "sim/support/error.hpp"
+
+namespace quorumsim::cli {
+namespace {
+
+ExitStatus compare_files(const Arguments& arguments) {
+  const report::Format format = format_of(arguments);
+  if (arguments.text("--output") == "") throw InputError("--output is empty");
+  const Comparison result = study::compare({request_of(arguments), arguments.all("A").at(0), arguments.all("B").at(0),
+                                            unit_of(arguments), arguments.text("--output")});
+  for (const std::string& notice : result.notices) notify(notice);
+  report::write_result(std::cout, result, format);
+  return result.differs() ? ExitStatus::disagrees : ExitStatus::done;
+}
+
+}  // namespace
+
+Command compare_command() {
+  return {
+      "compare",
+      "Test a result against another, or against the staleness measured on a store",
+      {{"A", "", "The JSON that run or merge wrote, or an output folder", true},
+       {"B", "", "Another; or a table with t_ms and one of: p, low and high; stale and reads; stale as 0 or 1", true},
+       {"--output", "DIR", "Also write the comparison there, with its chart, as JSON, CSV, HTML and SVG"},
+       {"--unit", "UNIT", "ns, us, ms or s, if the table does not name the unit of its times"},
+       format_option()},
+      {"quorumsim run scenarios/postgres-recording.json --output postgres",
+       "quorumsim compare postgres scenarios/data/postgres-w1-r1-measured.csv --output postgres"},
+      compare_files};
+}
+
+}  // namespace quorumsim::cli

@@ -1,0 +1,78 @@
+#include "app/cli/recording_summary.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <numbers>
+#include <ostream>
+
+#include "app/report/layout.hpp"
+
+namespace quorumsim::cli {
+namespace {
+
+constexpr std::size_t most_replicas_shown = 9;
+
+/// The `correlation` that gives this rank correlation.
+double copula_correlation(double spearman) { return 2 * std::sin(std::numbers::pi * spearman / 6); }
+
+}  // namespace
+
+RecordingSummary::RecordingSummary(const Recording& recording) : recording_(recording) {
+  std::vector<std::size_t> columns;
+  for (const LegName leg : all_legs) {
+    const auto [first, count] = recording.columns(leg);
+    for (std::size_t i = 0; i < std::min(count, most_replicas_shown); ++i) {
+      columns.push_back(first + i);
+      legs_.push_back(leg);
+      names_.push_back(fmt::format("{}{}", name_of(leg), count > 1 ? fmt::format("_{}", i) : ""));
+    }
+  }
+  matrix_ = study::rank_correlations(recording, columns);
+}
+
+std::optional<double> RecordingSummary::within(LegName leg) const {
+  double sum = 0;
+  double pairs = 0;
+  for (std::size_t i = 0; i < legs_.size(); ++i) {
+    for (std::size_t j = 0; j < i; ++j) {
+      if (legs_[i] != leg || legs_[j] != leg || !matrix_[i][j]) continue;
+      sum += *matrix_[i][j];
+      ++pairs;
+    }
+  }
+  return pairs > 0 ? std::optional(sum / pairs) : std::nullopt;
+}
+
+Json RecordingSummary::to_json() const {
+  Json between = Json::object();
+  for (const LegName leg : all_legs) {
+    if (const auto mean = within(leg)) between.set(name_of(leg), *mean);
+  }
+  return Json::object({{"rows", recording_.rows()},
+                       {"columns", names_},
+                       {"rank_correlations", matrix_},
+                       {"between_replicas", between}});
+}
+
+void RecordingSummary::write(std::ostream& out) const {
+  out << fmt::format("{}. Rank correlations:\n", report::counted(recording_.rows(), "row"));
+  std::vector<std::string> headings{"<"};
+  headings.insert(headings.end(), names_.begin(), names_.end());
+  report::TextTable table(headings);
+  for (std::size_t i = 0; i < names_.size(); ++i) {
+    std::vector<std::string> row{names_[i]};
+    for (std::size_t j = 0; j <= i; ++j) row.push_back(matrix_[i][j] ? fmt::format("{:.2f}", *matrix_[i][j]) : "-");
+    table.add_row(std::move(row));
+  }
+  table.write(out);
+  for (const LegName leg : all_legs) {
+    const auto mean = within(leg);
+    if (!mean) continue;
+    out << fmt::format(
+        "  Between the replicas' {} delays it is {:.2f}, which a \"correlation\" of {:.2f} comes nearest to.\n",
+        name_of(leg), *mean, std::max(0.0, copula_correlation(*mean)));
+  }
+}
+
+}  // namespace quorumsim::cli

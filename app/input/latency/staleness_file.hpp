@@ -1,0 +1,34 @@
+#pragma once
+
+#include <array>
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "sim/model/stretch.hpp"
+
+namespace quorumsim::input {
+
+/// How often a real store's reads were stale, by how long after a write they began.
+struct MeasuredStaleness {
+  struct At {
+    /// p, low and high, if the file gives those.
+    std::optional<std::array<double, 3>> stated;
+    /// Otherwise the counts of consecutive runs of its rows. Each run but the last has `rows_per_part` of them.
+    std::vector<ReadCounts> parts;
+    std::uint64_t rows = 0;
+    std::uint64_t rows_per_part = 1;
+  };
+
+  /// Of the times.
+  TimeUnit unit;
+  std::map<double, At> by_time;
+  std::vector<std::string> notices;
+};
+
+/// `declared` is for a file that names no unit. Throws InputError, with the line and the cause.
+MeasuredStaleness read_measured_staleness(const std::filesystem::path& path, std::optional<TimeUnit> declared);
+
+}  // namespace quorumsim::input

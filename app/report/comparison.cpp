@@ -1,0 +1,135 @@
+#include "app/report/comparison.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <ostream>
+
+#include "app/report/headline.hpp"
+#include "app/report/json/json.hpp"
+#include "app/report/layout.hpp"
+#include "app/report/output.hpp"
+#include "sim/support/text.hpp"
+
+namespace quorumsim::report {
+namespace {
+
+/// Of more pairs than this, only the summary is shown.
+constexpr std::size_t most_pairs_detailed = 12;
+
+std::string row_name(const Comparison::Row& row, std::string_view unit) {
+  if (row.t) return fmt::format("P(stale) at {} {}", significant(*row.t, 6), unit);
+  if (row.target) return fmt::format("{} fresh after ({})", percent(*row.target), unit);
+  std::string name = row.quantity;
+  std::ranges::replace(name, '_', ' ');
+  if (name.ends_with("p999")) name.insert(name.size() - 1, ".");
+  return name.find("latency") == std::string::npos ? name : fmt::format("{} ({})", name, unit);
+}
+
+std::string difference_text(const Estimate& difference) {
+  if (!difference.value) return "";
+  return (*difference.value > 0 ? "+" : "") + significant(*difference.value, 2);
+}
+
+ComparisonTable table_of_pair(const Comparison& result, std::size_t pair) {
+  const auto [a, b] = side_names(result);
+  ComparisonTable table{result.pairs[pair].label, {"<", a, "95% interval", b, "95% interval", "difference", "<"}};
+  for (const auto* rows : {&result.rows, &result.figures}) {
+    for (const Comparison::Row& row : *rows) {
+      if (row.pair != pair) continue;
+      const char* remark = rows == &result.rows ? "DIFFERS" : "intervals apart";
+      table.rows.push_back({row_name(row, result.time_unit), estimate_text(row.a), interval_text(row.a),
+                            estimate_text(row.b), interval_text(row.b), difference_text(row.difference),
+                            row.differs ? remark : ""});
+    }
+  }
+  return table;
+}
+
+void write_comparison_table(std::ostream& out, const Comparison& result) {
+  const auto [a, b] = side_names(result);
+  out << fmt::format("{}\n{}\n\n", comparison_headline(result), comparison_detail(result));
+  for (ComparisonTable& table : comparison_tables(result)) {
+    if (!table.title.empty()) out << printable(table.title) << '\n';
+    TextTable text(std::move(table.headings));
+    for (std::vector<std::string>& row : table.rows) text.add_row(std::move(row));
+    text.write(out);
+    out << '\n';
+  }
+  if (result.pairs.size() > most_pairs_detailed) out << "Every time is in --format csv and --format json.\n";
+  out << fmt::format("{}: {}\n{}: {}\n", capitalised(a), printable(result.a.file), capitalised(b),
+                     printable(result.b.file));
+}
+
+void write_comparison_csv(std::ostream& out, const Comparison& result) {
+  out << "pair,label,time_unit,quantity,t,target,a,a_low,a_high,b,b_low,b_high,difference,low,high,differs\n";
+  for (const auto* rows : {&result.rows, &result.figures}) {
+    for (const Comparison::Row& row : *rows) {
+      Json::Array cells{row.pair, result.pairs[row.pair].label, result.time_unit, row.quantity, row.t, row.target};
+      for (const Estimate* side : {&row.a, &row.b, &row.difference})
+        cells.insert(cells.end(), {side->value, side->low, side->high});
+      cells.emplace_back(row.differs);
+      out << csv_line(cells);
+    }
+  }
+}
+
+}  // namespace
+
+std::pair<std::string, std::string> side_names(const Comparison& result) {
+  if (result.a.measured == result.b.measured) return {"A", "B"};
+  return result.a.measured ? std::pair("measured", "predicted") : std::pair("predicted", "measured");
+}
+
+std::string comparison_headline(const Comparison& result) {
+  const bool predicts = result.a.measured != result.b.measured;
+  const bool by_pair = result.pairs.size() > 1;
+  const auto differing =
+      by_pair ? std::ranges::count(result.pairs, Comparison::Verdict::differs, &Comparison::Pair::verdict)
+              : std::ranges::count(result.rows, true, &Comparison::Row::differs);
+  const std::string all = by_pair ? counted(result.pairs.size(), "point") : counted(result.rows.size(), "time");
+  const bool is_lone = result.rows.size() == 1;
+  if (!result.differs()) {
+    return fmt::format("{}{}.",
+                       predicts ? "The prediction agrees with the measurements, to within chance"
+                                : "The staleness agrees, to within chance",
+                       is_lone ? "" : ", at all " + all);
+  }
+  return fmt::format("{} by more than chance{}.",
+                     predicts ? "The prediction differs from the measurements" : "The staleness differs",
+                     is_lone ? "" : fmt::format(", at {} of {}", differing, all));
+}
+
+std::string comparison_detail(const Comparison& result) {
+  std::string text = fmt::format("The RMSE is {}, where chance alone would give {}.", rough_percent(result.whole.rmse),
+                                 rough_percent(result.whole.noise_floor));
+  if (!result.differs() && std::ranges::any_of(result.figures, &Comparison::Row::differs))
+    text += " But other figures are apart.";
+  return text;
+}
+
+std::vector<ComparisonTable> comparison_tables(const Comparison& result) {
+  std::vector<ComparisonTable> tables{{"What changed", {"<", "<A", "<B"}}, {"", {"<point", "RMSE", "by chance", "<"}}};
+  const auto shown = [](const Json& value) { return value.is_null() ? "none" : value_text(value); };
+  for (const Comparison::Change& change : result.changes) {
+    tables[0].rows.push_back({printable(change.path), shown(change.a), shown(change.b)});
+  }
+  for (std::size_t i = 0; i < result.pairs.size(); ++i) {
+    const Comparison::Pair& pair = result.pairs[i];
+    if (result.pairs.size() > 1) {
+      tables[1].rows.push_back(
+          {pair.label, rough_percent(pair.rmse), rough_percent(pair.noise_floor), std::string(name_of(pair.verdict))});
+    }
+    if (result.pairs.size() <= most_pairs_detailed) tables.push_back(table_of_pair(result, i));
+  }
+  std::erase_if(tables, [](const ComparisonTable& table) { return table.rows.empty(); });
+  return tables;
+}
+
+void write_result(std::ostream& out, const Comparison& result, Format format) {
+  if (format == Format::json) out << to_json(result).pretty() << '\n';
+  if (format == Format::csv) write_comparison_csv(out, result);
+  if (format == Format::table) write_comparison_table(out, result);
+}
+
+}  // namespace quorumsim::report

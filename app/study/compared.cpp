@@ -1,0 +1,118 @@
+#include "app/study/compared.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "analysis/stats/blocks.hpp"
+#include "app/input/latency/staleness_file.hpp"
+#include "app/input/text_file.hpp"
+#include "app/input/units.hpp"
+#include "app/study/draw.hpp"
+#include "sim/model/limits.hpp"
+#include "sim/support/text.hpp"
+
+namespace quorumsim::study {
+namespace {
+
+bool holds_json(const std::filesystem::path& path) {
+  // A pipe can be read only once, and a result is seldom sent through one.
+  if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) return path.extension() == ".json";
+  input::LineReader lines(path, limits::latency_file_bytes, limits::latency_file_bytes);
+  for (std::string_view line; lines.next(line);) {
+    if (!trim(line).empty()) return trim(line).starts_with('{');
+  }
+  return false;
+}
+
+void take_result(Compared& side) {
+  AnyResult read = read_result(side.path);
+  Result* result = std::get_if<Result>(&read);
+  const std::string name = printable(side.source.file);
+  if (result == nullptr) throw InputError(name + " is not a result of run or merge, and only those can be compared");
+  const std::optional<TimeUnit> unit = input::parse_time_unit(result->time_unit);
+  if (!unit)
+    throw InputError(fmt::format("{}: time_unit must be ns, us, ms or s, but is {}", name, quote(result->time_unit)));
+  side.unit = *unit;
+  if (result->partial) side.notices.push_back(name + " is a partial result");
+  side.points = std::move(result->points);
+  side.source.points = side.points.size();
+  const auto drifts = [](const PointResult& point) { return point.recording && !point.recording->drift.empty(); };
+  if (const auto point = std::ranges::find_if(side.points, drifts); point != side.points.end()) {
+    side.notices.push_back(name + ": " + printable(point->recording->drift));
+  }
+}
+
+void take_measurements(Compared& side, std::optional<TimeUnit> declared) {
+  input::MeasuredStaleness table = input::read_measured_staleness(side.path, declared);
+  side.source.measured = true;
+  side.unit = table.unit;
+  side.notices = std::move(table.notices);
+  side.points.resize(1);
+
+  // Where few reads were stale, they cannot show how alike they are. The other times can.
+  double clustering = 1;
+  for (const auto& [t, at] : table.by_time) {
+    if (at.parts.size() < stats::block_count) continue;
+    clustering =
+        std::max(clustering, static_cast<double>(stats::pooled(at.parts).completed) / stats::effective_reads(at.parts));
+  }
+  bool taken_as_independent = false;
+  for (const auto& [t, at] : table.by_time) {
+    const ReadCounts all = stats::pooled(at.parts);
+    if (at.stated) {
+      side.measured[t] = stats::Uncertain::of_interval((*at.stated)[0], (*at.stated)[1], (*at.stated)[2]);
+    } else if (at.parts.size() >= stats::block_count) {
+      side.measured[t] =
+          stats::Uncertain::of_parts(at.parts, std::max(1.0, static_cast<double>(all.completed) / clustering));
+    } else {
+      side.measured[t] = stats::Uncertain::of_counts(all);
+      taken_as_independent = true;
+    }
+  }
+  if (!taken_as_independent) return;
+  side.notices.push_back(
+      printable(side.source.file) +
+      ": its reads are taken as independent; if stale ones come in runs, give a row for each read, in time order");
+}
+
+std::optional<stats::Uncertain> uncertain(const Estimate& whole, const PointResult& point, bool shares_recording) {
+  const bool by_blocks = whole.data_low && !shares_recording;
+  const Estimate estimate = by_blocks ? whole.widest() : whole;
+  if (!estimate.value || !estimate.low || !estimate.high) return std::nullopt;
+  const double groups = by_blocks        ? stats::block_count
+                        : point.workload ? static_cast<double>(std::max<std::uint64_t>(point.trials.value_or(2), 2))
+                                         : stats::Uncertain::many;
+  return stats::Uncertain::of_interval(*estimate.value, *estimate.low, *estimate.high, groups - 1);
+}
+
+}  // namespace
+
+Compared Compared::read(const std::filesystem::path& given, std::optional<TimeUnit> declared) {
+  Compared side{{given.string()}, result_file(given)};
+  if (holds_json(side.path)) {
+    take_result(side);
+  } else {
+    take_measurements(side, declared);
+  }
+  return side;
+}
+
+Compared::Curve Compared::curve(const PointResult& point, TimeUnit wanted, bool shares_recording) const {
+  Curve curve;
+  const auto add = [&](double t, const stats::Uncertain& p) {
+    curve.emplace(input::as_written(unit.in(wanted, t)).value_or(t), p);
+  };
+  for (const auto& [t, p] : measured) add(*t, p);
+  for (const Staleness& at : point.staleness) {
+    std::optional<stats::Uncertain> p = uncertain(at.p, point, shares_recording);
+    // An interval around a small count is wider than its variance.
+    if (p && at.reads > 0U && (!at.p.data_low || shares_recording))
+      p->variance = p->p * (1 - p->p) / static_cast<double>(*at.reads);
+    if (p) add(at.t, *p);
+  }
+  if (const auto p = uncertain(point.fraction("stale_fraction"), point, shares_recording)) curve[std::nullopt] = *p;
+  return curve;
+}
+
+}  // namespace quorumsim::study

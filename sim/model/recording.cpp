@@ -1,0 +1,85 @@
+#include "sim/model/recording.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "sim/model/delays/table.hpp"
+
+namespace quorumsim {
+namespace {
+
+/// Moves the value of this probability into its place, given that none of those before `from` is larger.
+std::vector<double>::iterator place_quantile(std::vector<double>& values, std::vector<double>::iterator from,
+                                             double p) {
+  const auto at = values.begin() + std::lround(p * static_cast<double>(values.size() - 1));
+  std::nth_element(from, at, values.end());
+  return at;
+}
+
+Delay outline_of(std::vector<double> values) {
+  if (values.empty()) return {};
+  std::vector<QuantileTable::Knot> knots{{0, std::ranges::min(values)}};
+  auto from = values.begin();
+  for (const double p : {0.5, 0.9, 0.999, 1.0}) {
+    from = place_quantile(values, from, p);
+    knots.push_back({p, *from});
+  }
+  return Delay(std::make_shared<QuantileTable>(std::move(knots)));
+}
+
+/// How many times more the share of slow rows varies along the recording than it would among independent rows. A row is
+/// slow if its slowest cell is in the top fortieth.
+double clustering_of(const Recording& recording) {
+  constexpr std::size_t parts = 50;
+  // Independent rows pass this about once in a hundred recordings.
+  constexpr double beyond_chance = 1.5;
+  const std::size_t length = recording.rows() / parts;
+  if (length < 2) return 1;
+  std::vector<double> slowest(parts * length);
+  for (std::size_t row = 0; row < slowest.size(); ++row) slowest[row] = std::ranges::max(recording.row(row));
+  std::vector<double> ranked = slowest;
+  const double threshold = *place_quantile(ranked, ranked.begin(), 0.975);
+  // If so many of the rows tie for the slowest, those are the slow ones.
+  const bool at_top = threshold == std::ranges::max(ranked);
+
+  std::array<double, parts> slow{};
+  for (std::size_t row = 0; row < slowest.size(); ++row) {
+    slow[row / length] += (at_top ? slowest[row] >= threshold : slowest[row] > threshold) ? 1 : 0;
+  }
+  const double mean = std::accumulate(slow.begin(), slow.end(), 0.0) / parts;
+  double variance = 0;
+  for (const double count : slow) variance += (count - mean) * (count - mean) / (parts - 1);
+  const double by_chance = mean * (1 - mean / static_cast<double>(length));
+  return variance > beyond_chance * by_chance ? variance / by_chance : 1;
+}
+
+}  // namespace
+
+Recording::Recording(const PerLeg<std::size_t>& counts, std::vector<double> cells) : cells_(std::move(cells)) {
+  Hasher hasher;
+  for (const LegName leg : all_legs) {
+    columns_[leg] = {width_, counts[leg]};
+    width_ += counts[leg];
+    hasher.add(std::uint64_t{counts[leg]});
+  }
+  for (const double cell : cells_) hasher.add(cell);
+  digest_ = hasher.digest();
+  rows_ = cells_.size() / width_;
+  stretches_per_row_ = static_cast<double>(stretches()) / static_cast<double>(rows_);
+  independent_rows_ = static_cast<double>(rows_) / clustering_of(*this);
+
+  for (std::size_t index = 0; index < width_; ++index) {
+    std::vector<double> delivered = column(index);
+    has_losses_ |= std::erase(delivered, never) > 0;
+    has_dead_replica_ |= delivered.empty() && index < counts.write;
+    outlines_.push_back(outline_of(std::move(delivered)));
+  }
+}
+
+std::vector<double> Recording::column(std::size_t index) const {
+  std::vector<double> values(rows_);
+  for (std::size_t at = 0; at < rows_; ++at) values[at] = row(at)[index];
+  return values;
+}
+
+}  // namespace quorumsim

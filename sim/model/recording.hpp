@@ -1,0 +1,65 @@
+#pragma once
+
+#include <algorithm>
+#include <span>
+#include <vector>
+
+#include "sim/model/delay.hpp"
+#include "sim/model/legs.hpp"
+#include "sim/support/digest.hpp"
+
+namespace quorumsim {
+
+/// Delays that were measured together: a row for each real operation, in the order that they happened. A cell is
+/// `never` if its message was lost.
+class Recording {
+ public:
+  /// Where a leg is in a row. Its count is 0 if it is not recorded, 1 if one cell serves all replicas, and otherwise n.
+  struct Columns {
+    std::size_t first = 0;
+    std::size_t count = 0;
+
+    std::size_t of(std::size_t replica) const { return first + (count == 1 ? 0 : replica); }
+  };
+
+  /// `cells` has at least one row, and the rows lie end to end. Within a row, the legs are in their usual order.
+  Recording(const PerLeg<std::size_t>& counts, std::vector<double> cells);
+
+  std::size_t rows() const { return rows_; }
+  std::size_t width() const { return width_; }
+  Columns columns(LegName leg) const { return columns_[leg]; }
+  bool has(LegName leg) const { return columns_[leg].count > 0; }
+  std::span<const double> row(std::size_t index) const { return {&cells_[index * width_], width_}; }
+  std::vector<double> column(std::size_t index) const;
+
+  /// Runs of consecutive rows, of equal length. How the answer varies between them shows the recording's own error.
+  std::size_t stretches() const { return std::min(rows_, most_stretches); }
+  std::size_t stretch_of(std::size_t row) const {
+    return static_cast<std::size_t>((static_cast<double>(row) + 0.5) * stretches_per_row_);
+  }
+  /// As many independent rows as would show its slow spells equally well: fewer than rows() if those come in runs.
+  double independent_rows() const { return independent_rows_; }
+
+  bool has_losses() const { return has_losses_; }
+  /// Whether some replica never got a write.
+  bool has_dead_replica() const { return has_dead_replica_; }
+  /// A few percentiles of a column, for choosing times and the like. No message is timed by it.
+  const Delay& outline(std::size_t column) const { return outlines_[column]; }
+  Digest digest() const { return digest_; }
+
+ private:
+  static constexpr std::size_t most_stretches = 20;
+
+  PerLeg<Columns> columns_;
+  std::vector<double> cells_;
+  std::size_t width_ = 0;
+  std::size_t rows_ = 0;
+  double stretches_per_row_ = 0;
+  double independent_rows_ = 0;
+  bool has_losses_ = false;
+  bool has_dead_replica_ = false;
+  std::vector<Delay> outlines_;
+  Digest digest_;
+};
+
+}  // namespace quorumsim

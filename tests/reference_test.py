@@ -12,7 +12,15 @@ import unittest
 from pathlib import Path
 
 PROGRAM = sys.argv.pop(1)
-CASES = json.loads(Path(sys.argv.pop(1)).read_text(encoding="utf-8"))
+FILE = Path(sys.argv.pop(1)).resolve()
+CASES = json.loads(FILE.read_text(encoding="utf-8"))
+
+
+def anchored(value):
+    """The files that a case names are found from the file of cases."""
+    if not isinstance(value, dict):
+        return value
+    return {key: str(FILE.parent / item) if key == "file" else anchored(item) for key, item in value.items()}
 
 
 def follow(value, path):
@@ -25,7 +33,7 @@ class Reference(unittest.TestCase):
     def point_of(self, case, engine):
         with tempfile.TemporaryDirectory() as folder:
             scenario = Path(folder) / "case.json"
-            scenario.write_text(json.dumps(case["scenario"]), encoding="utf-8")
+            scenario.write_text(json.dumps(anchored(case["scenario"])), encoding="utf-8")
             command = [
                 PROGRAM,
                 "run",

@@ -31,6 +31,12 @@ std::string difference_text(const Estimate& difference) {
   return (*difference.value > 0 ? "+" : "") + significant(*difference.value, 2);
 }
 
+/// A computed value has only a rounding around it, which is not worth showing.
+std::string range_text(const Estimate& estimate) {
+  const bool is_point = estimate.low && estimate.high && *estimate.high - *estimate.low <= 1e-6 * *estimate.high;
+  return is_point ? "" : interval_text(estimate);
+}
+
 ComparisonTable table_of_pair(const Comparison& result, std::size_t pair) {
   const auto [a, b] = side_names(result);
   ComparisonTable table{result.pairs[pair].label, {"<", a, "95% interval", b, "95% interval", "difference", "<"}};
@@ -38,8 +44,8 @@ ComparisonTable table_of_pair(const Comparison& result, std::size_t pair) {
     for (const Comparison::Row& row : *rows) {
       if (row.pair != pair) continue;
       const char* remark = rows == &result.rows ? "DIFFERS" : "intervals apart";
-      table.rows.push_back({row_name(row, result.time_unit), estimate_text(row.a), interval_text(row.a),
-                            estimate_text(row.b), interval_text(row.b), difference_text(row.difference),
+      table.rows.push_back({row_name(row, result.time_unit), estimate_text(row.a), range_text(row.a),
+                            estimate_text(row.b), range_text(row.b), difference_text(row.difference),
                             row.differs ? remark : ""});
     }
   }

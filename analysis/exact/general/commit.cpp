@@ -198,10 +198,10 @@ class Commit {
 
 Curve stale_after_commit(WriteModel write, const Table& stale_reads, Work& work) {
   if (write.w == 0) {
-    // The write commits as it starts, which is before the zero of its round trips' clock.
-    return [&stale_reads, start = -write.acks.origin(), columns = write.picks.size()](double t) {
+    // The write commits as it starts, so there is nothing to average over.
+    return [&stale_reads, columns = write.picks.size()](double t) {
       std::vector<Value> row(columns);
-      stale_reads.look_up(start + t, row);
+      stale_reads.look_up(t, row);
       Value sum;
       for (const Value& pick : row) sum += pick;
       return Value{sum.value, sum.error + 1e-13 * sum.value};

@@ -162,20 +162,23 @@ RoundTrips Quadrature::round_trips(const Placement& placement, Operation operati
 ReadModel Quadrature::read_model(const Placement& placement, const RoundTrips& acks) {
   const double shared_work = std::max(Work::limit / 2 / static_cast<double>(placements_.size()), least_reads_work);
   const double own_work = placement.groups.size() == 1 ? most_like_reads_work : most_unlike_reads_work;
+  const bool awaits_acks = scenario_.quorum.w > 0;
   ReadModel model{.counts = counts_of(placement),
                   .responses = round_trips(placement, Operation::read),
                   .r = scenario_.quorum.r,
                   .asks_all = scenario_.read_fanout == ReadFanout::all,
                   .write_loss = scenario_.production.faults.loss.write,
-                  .earliest = scenario_.quorum.w == 0 ? -acks.origin() : acks.extent().low,
+                  .earliest = awaits_acks ? acks.extent().low : 0,
                   .tolerance = tolerance_,
                   .work = std::min(own_work, shared_work)};
   for (std::size_t group = 0; group < acks.size(); ++group) {
     const Routes& routes = placement.groups[group].routes;
     // The constant part of the write's delay and route postpones its arrival and its ack alike. It is left out of both,
     // since adding and subtracting a large one would cost digits.
-    const double lead = acks.trip(group).reply().origin() + routes.ack +
-                        model.responses.trip(group).request().origin() + routes.read - acks.offset(group);
+    const Leg& read = model.responses.trip(group).request();
+    const double lead =
+        awaits_acks ? acks.trip(group).reply().origin() + routes.ack + read.origin() + routes.read - acks.offset(group)
+                    : read.origin() + routes.read - (acks.trip(group).request().origin() + routes.write);
     model.groups.push_back({&acks.trip(group).request(), routes.write, lead});
   }
   return model;

@@ -10,7 +10,8 @@ namespace quorumsim::exact {
 class Cache;
 
 /// All that decides whether a read is stale, once its start is known. Neither w nor the time since the commit is part
-/// of it, so one table serves them all. A start is on the clock of the write's round trips (see RoundTrips).
+/// of it, so one table serves them all. A start is on the clock of the write's round trips (see RoundTrips), or
+/// with w = 0 counts from the start of the write.
 struct ReadModel {
   struct Replicas {
     const Leg* write = nullptr;

@@ -95,7 +95,7 @@ TEST_CASE("every link in the manual leads to a file") {
 
 TEST_CASE("every example in the help works") {
   const Checkout checkout;
-  for (const char* command : {"run", "validate", "tune", "fit", "report", "sbatch", "merge", "examples"}) {
+  for (const char* command : {"run", "validate", "tune", "fit", "compare", "report", "sbatch", "merge", "examples"}) {
     INFO(command);
     const Outcome help = run_program({command, "--help"});
     REQUIRE(help.status == 0);

@@ -49,7 +49,7 @@ N=2 W=1 R=1: 100% of reads are stale right after a write, and 90% are fresh afte
   read             1    1    1      -  p99.9 needs about 3700 trials or more
     exact          1    1    1      1
 
-  Agrees with numerical integration.
+  Agrees with numerical integration. That tests the model's mathematics, not your store.
 
 1,000 trials on SimGrid.
 )");

@@ -170,7 +170,10 @@ TEST_CASE("every declared key is part of a point's key, but for labels and trial
           R"("anti_entropy": {"interval": 2, "peers": {"type": "small_world", "degree": 2, "rewire": 0.9, "seed": 1}})",
           R"("anti_entropy": {"interval": 2, "peers": {"type": "random", "degree": 2}})",
           R"("anti_entropy": {"interval": 2, "peers": {"edges": [[0, 2]]}})",
-          R"("anti_entropy": {"interval": 2, "peers": {"type": "ring"}})",
+          R"("anti_entropy": {"interval": 2, "peers": {"type": "ring"}}, "ordered_links": true)",
+          R"("correlation": {"write": 1, "ack": 1, "read": 1, "response": 1}, "replicas": [{}, {}, {}, {}, {}, {"delays": {
+              "write": {"type": "uniform", "min": 0, "max": 1}, "ack": {"type": "uniform", "min": 0, "max": 1},
+              "read": {"type": "uniform", "min": 0, "max": 1}, "response": {"type": "uniform", "min": 0, "max": 1}}}])",
           R"("platform": {"sites": ["a", "b"], "latency": [[0, 1], [2, 0]], "values": "one_way", "unit": "ms", "bandwidth": 9},
               "value_size": 1, "clients": {"write": {"host": "a", "datacenter": "a"}, "read": {"host": "a", "datacenter": "a"}},
               "replicas": [{"host": "a", "datacenter": "a", "delays": )" +
@@ -192,6 +195,7 @@ TEST_CASE("every declared key is part of a point's key, but for labels and trial
   for (const std::string& path : changing) idle.erase(path);
   // The readers of files have tests of their own for these: a file's content counts, and its name does not.
   for (const char* path : {"platform.file", "platform.default_latency", "anti_entropy.peers.file"}) idle.erase(path);
+  std::erase_if(idle, [](const std::string& path) { return path.starts_with("recording."); });
   CHECK(idle ==
         std::set<std::string>{"$schema", "version", "name", "description", "trials", "sweep", "platform.sites"});
 }

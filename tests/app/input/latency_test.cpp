@@ -539,7 +539,7 @@ TEST_CASE("bad percentiles are refused") {
 
 TEST_CASE("an answer that rests on an unmeasured tail gets a warning") {
   const auto notices = [](const std::string& values, const std::string& more) {
-    return as_lines(test::study_of(with_percentiles(values, more)).notices);
+    return as_lines(test::study_of(with_percentiles(values, more + R"("correlation": {}, )")).notices);
   };
   const std::string to_p99 = R"({"50": 1, "99": 9})";
   CHECK_THAT(notices(to_p99, ""), ContainsSubstring("beyond percentile 99 (9 ms), so t-visibility for 0.999"));

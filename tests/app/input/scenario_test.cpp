@@ -36,7 +36,7 @@ TEST_CASE("a bad scenario is refused with its file, line, key and cause") {
        "test.json:2:12: version is 2, but this quorumsim reads scenarios up to version 1"},
       {with_quorum(R"("n": 3, "w": 4, "r": 1)"), "test.json:2:15: quorum.w must be at most quorum.n (3), but is 4"},
       {with_quorum(R"("n": 2, "w": 1, "r": "three")"), "quorum.r must be at most quorum.n (2), but is 3"},
-      {with_quorum(R"("n": 3, "w": 0, "r": 1)"), "quorum.w must be at least 1, but is 0"},
+      {with_quorum(R"("n": 3, "w": 1, "r": 0)"), "quorum.r must be at least 1, but is 0"},
       {with_quorum(R"("n": 2.5, "w": 1, "r": 1)"), "quorum.n must be a whole number, but is 2.5"},
       {with_quorum(R"("n": "3", "w": 1, "r": 1)"), R"(quorum.n must be a whole number, but is "3")"},
       {with_quorum(R"("n": 10001, "w": 1, "r": 1)"), "quorum.n must be at most the limit of 10000"},

@@ -1,6 +1,7 @@
 // Pins the numbers that each simulator draws, since builds that draw alike may add to one output folder.
 #include "app/study/engines.hpp"
 #include "tests/support/catch.hpp"
+#include "tests/support/places.hpp"
 #include "tests/support/scenarios.hpp"
 
 namespace quorumsim::study {
@@ -57,7 +58,8 @@ std::string digest_of(const EngineRow& row, std::span<const char* const> cases) 
     const input::Study study = test::study_of(R"({"quorum": {"n": 3, "w": 1, "r": 1}, "times": [0, 1, 3], "delays": {
         "write": {"type": "exponential", "mean": 2}, "ack": {"type": "exponential", "mean": 0.5},
         "read": {"type": "exponential", "mean": 1}, "response": {"type": "exponential", "mean": 0.25}}, )" +
-                                              keys + "}");
+                                                  keys + "}",
+                                              test::source_dir() / "scenarios");
     for (const Point& point : study.points) {
       const Scenario& scenario = point.scenario;
       if (row.obstacle(scenario)) continue;
@@ -76,6 +78,17 @@ TEST_CASE("each simulator draws the numbers that the table of engines says") {
   INFO("If " << name_of(engine) << " is meant to draw other numbers, put the new digest in app/study/engines.cpp. "
              << "Folders of earlier builds then still merge, but take no more work.");
   CHECK(digest_of(row_of(engine), pinned_cases) == row_of(engine).draws);
+}
+
+TEST_CASE("each simulator draws the same numbers for dependent delays") {
+  constexpr std::array cases{
+      R"("correlation": {"write": 0.8, "response": 1}, "sweep": {"quorum.w": [0, 2]})",
+      R"("ordered_links": true, "anti_entropy": {"interval": 1, "delay": {"type": "exponential", "mean": 0.5}})",
+      R"("recording": {"file": "data/postgres-w1.csv"}, "sweep": {"delays": [{}],
+           "workload": [null, {"write_rate": 0.1, "read_rate": 0.2, "duration": 3000}]})",
+  };
+  CHECK(digest_of(row_of(Engine::simgrid), cases) == "bdeb48ea069e17652d5b302e3bcc683c");
+  CHECK(digest_of(row_of(Engine::sampler), cases) == "c99d57b075b6789eb9eff843a919beb8");
 }
 
 }  // namespace

@@ -226,6 +226,8 @@ def cases(folder):
     latencies = folder / "latencies.csv"
     column = HOSTILE.replace('"', '""')
     latencies.write_text(f'other,"{column}"\n' + "".join(f"1,{0.5 + (2000 / i) ** 0.5}\n" for i in range(1, 2001)))
+    measured = folder / "measured.csv"
+    measured.write_text("t_ms,stale,reads\n0,290,1000\n4,35,1000\n32,0,100\n")
     return {
         "paper": ["run", str(ROOT / "scenarios/paper.json"), "--reference", "published", "--trials", "20000"],
         "one-point": ["run", scenario("one", measure=["staleness", "t_visibility", "latency", "quorum_size"])],
@@ -235,6 +237,10 @@ def cases(folder):
         "workload": ["run", workload],
         "tune": ["tune", scenario("tune"), "--within", "3", "--probability", "0.999", "--n", "3,5"],
         "hostile-fit": ["fit", str(latencies), "--select", HOSTILE, "--unit", "ms"],
+        "recording": ["run", str(ROOT / "scenarios/postgres-recording.json"), "--engine", "exact"],
+        # These use the results of cases above.
+        "prediction": ["compare", str(folder / "recording.result.json"), str(measured)],
+        "hostile-comparison": ["compare", str(folder / "hostile-run.result.json"), str(folder / "strict.result.json")],
     }
 
 

@@ -136,11 +136,11 @@ void require_cheap_check(const Scenario& scenario, Engine engine, const Tally& t
   if (!scenario.recording) return;
   exact::require_replayable(scenario);
   constexpr double always_affordable = 200'000;
-  const double trials_per_case = engine == Engine::sampler ? 20 : 1;
+  // With so many trials for each case, the sum adds about a tenth to the time.
+  const double trials_per_case = engine == Engine::sampler ? 200 : 3;
   const double cases = exact::replay_cases(scenario);
   if (cases <= always_affordable || cases * trials_per_case <= static_cast<double>(tally.trials)) return;
-  throw Unsupported("recording",
-                    "summing over the recording would take longer than these trials; --engine exact does it");
+  throw Unsupported("recording", "summing over so long a recording would slow this run; --engine exact does it");
 }
 
 }  // namespace

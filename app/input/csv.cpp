@@ -74,7 +74,8 @@ bool split_row(std::string_view line, char delimiter, std::vector<std::string>& 
     if (count == cells.size()) cells.emplace_back();
     std::string& cell = cells[count];
     std::size_t end = std::min(line.find(delimiter, at), line.size());
-    if (trim(line.substr(at, end - at)).starts_with('"')) {
+    const std::string_view bare = trim(line.substr(at, end - at));
+    if (bare.starts_with('"')) {
       std::string text;
       for (at = line.find('"', at) + 1;; at += 2) {
         const std::size_t close = line.find('"', at);
@@ -87,7 +88,7 @@ bool split_row(std::string_view line, char delimiter, std::vector<std::string>& 
       end = std::min(line.find(delimiter, at + 1), line.size());
       cell = trim(text.append(line.substr(at + 1, end - at - 1)));
     } else {
-      cell = trim(line.substr(at, end - at));
+      cell = bare;
     }
     at = end + 1;
   }

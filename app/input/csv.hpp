@@ -36,6 +36,9 @@ class NumberStyle {
   /// Takes a cell as evidence. Show it all cells, or for a stream the first few thousand, before parsing any.
   void observe(std::string_view cell);
 
+  /// Whether digits with a decimal point are sure to mean what they say.
+  bool is_plain() const { return !saw_decimal_comma_ && (saw_decimal_point_ || delimiter_ == ','); }
+
   /// Nothing if the cell is not a number. Throws std::invalid_argument, with the cause and the fix, if it is ambiguous
   /// or contradicts the file's style; the caller adds the place.
   std::optional<double> parse(std::string_view cell) const;

@@ -1,12 +1,27 @@
 #include "sim/model/recording.hpp"
 
+#include <sys/mman.h>
+
+#include <bit>
 #include <cmath>
+#include <new>
 #include <numeric>
 
 #include "sim/model/delays/table.hpp"
 
 namespace quorumsim {
 namespace {
+
+/// Trials read rows at random, so their speed is that of memory. Huge pages spare each a walk of the page table.
+double* allocate_cells(std::size_t count) {
+  constexpr std::size_t cache_line = 64, huge_page = std::size_t{2} << 20;
+  const std::size_t alignment = count * sizeof(double) > huge_page ? huge_page : cache_line;
+  const std::size_t bytes = (count * sizeof(double) + alignment - 1) / alignment * alignment;
+  void* memory = std::aligned_alloc(alignment, bytes);
+  if (memory == nullptr) throw std::bad_alloc();
+  if (alignment == huge_page) madvise(memory, bytes, MADV_HUGEPAGE);
+  return static_cast<double*>(memory);
+}
 
 /// Moves the value of this probability into its place, given that none of those before `from` is larger.
 std::vector<double>::iterator place_quantile(std::vector<double>& values, std::vector<double>::iterator from,
@@ -55,25 +70,36 @@ double clustering_of(const Recording& recording) {
 
 }  // namespace
 
-Recording::Recording(const PerLeg<std::size_t>& counts, std::vector<double> cells) : cells_(std::move(cells)) {
+Recording::Recording(const PerLeg<std::size_t>& counts, const std::vector<double>& cells) {
   Hasher hasher;
   for (const LegName leg : all_legs) {
     columns_[leg] = {width_, counts[leg]};
     width_ += counts[leg];
     hasher.add(std::uint64_t{counts[leg]});
   }
-  for (const double cell : cells_) hasher.add(cell);
-  digest_ = hasher.digest();
-  rows_ = cells_.size() / width_;
-  stretches_per_row_ = static_cast<double>(stretches()) / static_cast<double>(rows_);
-  independent_rows_ = static_cast<double>(rows_) / clustering_of(*this);
+  digest_ = hasher.add(std::span(cells)).digest();
+  rows_ = cells.size() / width_;
+  // A short row is padded so that it lies in one cache line.
+  stride_ = width_ < 8 ? std::bit_ceil(width_) : width_;
+  cells_.reset(allocate_cells(rows_ * stride_));
 
-  for (std::size_t index = 0; index < width_; ++index) {
-    std::vector<double> delivered = column(index);
-    has_losses_ |= std::erase(delivered, never) > 0;
-    has_dead_replica_ |= delivered.empty() && index < counts.write;
-    outlines_.push_back(outline_of(std::move(delivered)));
+  // An outline needs only some of the rows, and one delivered message if there is any.
+  constexpr std::size_t outlined_rows = 50'000;
+  const std::size_t step = (rows_ / outlined_rows) | 1;
+  std::vector<std::vector<double>> delivered(width_);
+  for (std::size_t index = 0; index < rows_; ++index) {
+    const bool is_outlined = index % step == 0;
+    for (std::size_t column = 0; column < width_; ++column) {
+      const double cell = cells_[index * stride_ + column] = cells[index * width_ + column];
+      has_losses_ |= cell == never;
+      if (cell < never && (is_outlined || delivered[column].empty())) delivered[column].push_back(cell);
+    }
   }
+  for (std::size_t column = 0; column < width_; ++column) {
+    has_dead_replica_ |= delivered[column].empty() && column < counts.write;
+    outlines_.push_back(outline_of(std::move(delivered[column])));
+  }
+  independent_rows_ = static_cast<double>(rows_) / clustering_of(*this);
 }
 
 std::vector<double> Recording::column(std::size_t index) const {

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdlib>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -23,20 +25,20 @@ class Recording {
   };
 
   /// `cells` has at least one row, and the rows lie end to end. Within a row, the legs are in their usual order.
-  Recording(const PerLeg<std::size_t>& counts, std::vector<double> cells);
+  Recording(const PerLeg<std::size_t>& counts, const std::vector<double>& cells);
 
   std::size_t rows() const { return rows_; }
   std::size_t width() const { return width_; }
   Columns columns(LegName leg) const { return columns_[leg]; }
   bool has(LegName leg) const { return columns_[leg].count > 0; }
-  std::span<const double> row(std::size_t index) const { return {&cells_[index * width_], width_}; }
+  std::span<const double> row(std::size_t index) const { return {&cells_[index * stride_], width_}; }
   std::vector<double> column(std::size_t index) const;
 
   /// Runs of consecutive rows, of equal length. How the answer varies between them shows the recording's own error.
   std::size_t stretches() const { return std::min(rows_, most_stretches); }
-  std::size_t stretch_of(std::size_t row) const {
-    return static_cast<std::size_t>((static_cast<double>(row) + 0.5) * stretches_per_row_);
-  }
+  /// For `stretch` up to stretches(), whose first row is the end.
+  std::size_t first_row_of(std::size_t stretch) const { return (stretch * rows_ + stretches() - 1) / stretches(); }
+  std::size_t stretch_of(std::size_t row) const { return row * stretches() / rows_; }
   /// As many independent rows as would show its slow spells equally well: fewer than rows() if those come in runs.
   double independent_rows() const { return independent_rows_; }
 
@@ -51,10 +53,10 @@ class Recording {
   static constexpr std::size_t most_stretches = 20;
 
   PerLeg<Columns> columns_;
-  std::vector<double> cells_;
+  std::unique_ptr<double[], decltype(&std::free)> cells_{nullptr, std::free};
   std::size_t width_ = 0;
+  std::size_t stride_ = 0;
   std::size_t rows_ = 0;
-  double stretches_per_row_ = 0;
   double independent_rows_ = 0;
   bool has_losses_ = false;
   bool has_dead_replica_ = false;

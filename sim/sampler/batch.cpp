@@ -51,35 +51,27 @@ Batch::Batch(const Scenario& scenario, Target target)
       scratch_(scenario.quorum.n, batch_size(scenario)),
       rows_(row_count, batch_size(scenario)) {}
 
-void Batch::start_block(std::uint64_t block) {
-  drawer_.restart(Random(scenario_.key, block));
-  if (scenario_.recording) pick_rows();
-}
+void Batch::start_block(std::uint64_t block) { drawer_.restart(Random(scenario_.key, block)); }
 
-void Batch::pick_rows() {
+void Batch::pick_rows(std::size_t stretch) {
   const Recording& recording = *scenario_.recording;
+  const std::size_t first = recording.first_row_of(stretch);
+  const auto length = static_cast<double>(recording.first_row_of(stretch + 1) - first);
   const Row uniforms = rows_.row(scratch_row);
   drawer_.uniform(uniforms);
-  std::swap(replayed_, upcoming_);
-  upcoming_.rows.resize(uniforms.size());
-  upcoming_.stretches.resize(uniforms.size());
+  replayed_.resize(uniforms.size());
   for (std::size_t i = 0; i < uniforms.size(); ++i) {
-    const auto index = static_cast<std::uint32_t>(uniforms[i] * static_cast<double>(recording.rows()));
-    const std::span<const double> row = recording.row(index);
-    __builtin_prefetch(&row.front());
-    __builtin_prefetch(&row.back());
-    upcoming_.rows[i] = row.data();
-    upcoming_.stretches[i] = static_cast<std::uint32_t>(recording.stretch_of(index));
+    replayed_[i] = recording.row(first + static_cast<std::uint32_t>(uniforms[i] * length)).data();
   }
 }
 
 Choices Batch::choose(const std::vector<Location>& clients) {
   if (clients.size() > 1) drawer_.uniform(rows_.row(clients_row));
-  return {rows_.row(clients_row), replayed_.rows, rows_.row(scratch_row)};
+  return {rows_.row(clients_row), replayed_, rows_.row(scratch_row)};
 }
 
-void Batch::run() {
-  if (scenario_.recording) pick_rows();
+void Batch::run(std::size_t stretch) {
+  if (scenario_.recording) pick_rows(stretch);
   run_write();
   run_read();
   // The read is fresh once k of the responses that it takes are.

@@ -21,8 +21,9 @@ class Batch {
 
   /// Goes to the first batch of a block.
   void start_block(std::uint64_t block);
-  /// Runs the block's next batch, whose results the functions below then give.
-  void run();
+  /// Runs the block's next batch, whose results the functions below then give. With a recording, its rows are from
+  /// this stretch.
+  void run(std::size_t stretch = 0);
 
   /// The read is stale at any t below this, which may be negative.
   Row stale_before() { return rows_.row(stale_before_row); }
@@ -34,8 +35,6 @@ class Batch {
   /// Only a recording's lost messages make these so. The results above then mean nothing.
   bool write_failed(std::size_t column) const { return is_lost(rows_.at(commit_row, column)); }
   bool read_failed(std::size_t column) const { return is_lost(rows_.at(read_latency_row, column)); }
-  /// The stretch of the recording that each trial's row is in.
-  std::span<const std::uint32_t> stretches() const { return replayed_.stretches; }
 
   /// A response that the client took. Both instants count from the start of the read.
   struct Response {
@@ -64,13 +63,7 @@ class Batch {
     row_count
   };
 
-  /// For each trial, a row of the recording.
-  struct Picked {
-    std::vector<const double*> rows;
-    std::vector<std::uint32_t> stretches;
-  };
-
-  void pick_rows();
+  void pick_rows(std::size_t stretch);
   Choices choose(const std::vector<Location>& clients);
   void run_write();
   void run_read();
@@ -96,8 +89,8 @@ class Batch {
   /// was not taken.
   Matrix lags_;
   Matrix marks_, scratch_, rows_;
-  /// Rows are picked a batch early, so that they have come from memory by the time that they are needed.
-  Picked replayed_, upcoming_;
+  /// Each trial's row of the recording.
+  std::vector<const double*> replayed_;
 };
 
 }  // namespace quorumsim::sampler

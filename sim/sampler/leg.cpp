@@ -41,13 +41,14 @@ void Leg::find_routes() {
 
 void Leg::replay(std::span<const double* const> rows, Matrix& out) const {
   const Recording::Columns recorded = scenario_.recording->columns(leg_);
-  for (std::size_t replica = 0; replica < scenario_.quorum.n; ++replica) {
-    const Row delays = out.row(replica);
-    if (replica >= recorded.count) {
-      std::ranges::copy(out.row(0), delays.begin());
-      continue;
-    }
-    for (std::size_t i = 0; i < rows.size(); ++i) delays[i] = std::min(rows[i][recorded.first + replica], lost);
+  for (std::size_t replica = 0; replica < recorded.count; ++replica) {
+    double* delay = out.row(replica).data();
+#pragma GCC unroll 8
+    for (const double* row : rows) *delay++ = row[recorded.first + replica];
+  }
+  if (scenario_.recording->has_losses()) std::ranges::replace(out.rows(0, recorded.count), never, lost);
+  for (std::size_t replica = recorded.count; replica < scenario_.quorum.n; ++replica) {
+    std::ranges::copy(out.row(0), out.row(replica).begin());
   }
 }
 

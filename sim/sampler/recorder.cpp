@@ -20,64 +20,38 @@ Recorder::Recorder(const Scenario& scenario, Target target)
       has_losses_(scenario.recording && scenario.recording->has_losses()),
       reads_(scenario.recording ? scenario.recording->stretches() : 1,
              {.stale_until = std::vector<std::uint64_t>(scenario.times.size() + 1)}),
-      stale_columns_(batch_size(scenario)),
       scratch_(1, batch_size(scenario)) {}
 
-void Recorder::record(Batch& batch, std::size_t trials, Random& random) {
+void Recorder::record(Batch& batch, std::size_t trials, std::size_t stretch, Random& random) {
   tally_.trials += trials;
   if (scenario_.measure.quorum_size) quorum_sizes_.add(batch, trials, random);
   // Columns past the last trial are made fresh at once, which nothing below counts.
   std::ranges::fill(batch.stale_before().subspan(trials), 0.0);
-  if (has_losses_) set_failures_aside(batch, trials);
+  Reads& reads = reads_[stretch];
+  reads.count += trials - (has_losses_ ? set_failures_aside(batch, trials) : 0);
+  count_stale_reads(batch.stale_before(), reads.stale_until);
 
-  if (scenario_.recording) {
-    count_by_stretch(batch, trials);
-  } else {
-    count_together(batch, trials);
+  if (scenario_.measure.t_visibility) {
+    const Row waits = copy_above(batch.stale_before(), 0, batch.visibility(), scratch_.all());
+    if (has_losses_) std::ranges::replace_if(waits, is_lost, never);
+    add(waits, reads.visibility);
   }
   if (!scenario_.measure.latency) return;
   add_latencies(batch.write_latency().first(trials), tally_.durations["write_latency"]);
   add_latencies(batch.read_latency().first(trials), tally_.durations["read_latency"]);
 }
 
-void Recorder::set_failures_aside(Batch& batch, std::size_t trials) {
+std::size_t Recorder::set_failures_aside(Batch& batch, std::size_t trials) {
+  std::size_t failures = 0;
   for (std::size_t column = 0; column < trials; ++column) {
     if (!batch.write_failed(column) && !batch.read_failed(column)) continue;
+    ++failures;
     tally_.fractions["failed_writes"].hits += batch.write_failed(column) ? 1 : 0;
     // A write that never commits has no read.
     batch.read_latency()[column] = lost;
     batch.stale_before()[column] = 0;
-    // count_by_stretch() counts every trial. This may wrap below zero; the sum wraps back.
-    --reads_[batch.stretches()[column]].count;
   }
-}
-
-void Recorder::count_together(Batch& batch, std::size_t trials) {
-  Reads& reads = reads_.front();
-  reads.count += trials;
-  count_stale_reads(batch.stale_before(), reads.stale_until);
-  if (!scenario_.measure.t_visibility) return;
-  add(copy_above(batch.stale_before(), 0, batch.visibility(), scratch_.all()), reads.visibility);
-}
-
-void Recorder::count_by_stretch(Batch& batch, std::size_t trials) {
-  const std::span<const std::uint32_t> stretches = batch.stretches();
-  const ConstRow stale_before = batch.stale_before();
-  std::size_t stale = 0;
-  for (std::uint32_t column = 0; column < trials; ++column) {
-    ++reads_[stretches[column]].count;
-    stale_columns_[stale] = column;
-    stale += stale_before[column] > 0 ? 1 : 0;
-  }
-  const std::span<const std::uint32_t> columns = std::span(stale_columns_).first(stale);
-  for (const std::uint32_t column : columns) {
-    ++reads_[stretches[column]].stale_until[timeline_.count_below(stale_before[column])];
-  }
-  if (!scenario_.measure.t_visibility) return;
-  const ConstRow visibility = batch.visibility();
-  for (const std::uint32_t column : columns) {
-    reads_[stretches[column]].visibility.add(is_lost(visibility[column]) ? never : visibility[column]);
-  }
+  return failures;
 }
 
 void Recorder::add_latencies(std::span<const double> values, Histogram& histogram) {

@@ -17,8 +17,9 @@ class Recorder {
  public:
   Recorder(const Scenario& scenario, Target target);
 
-  /// Records the batch's first `trials`. `random` orders simultaneous responses.
-  void record(Batch& batch, std::size_t trials, Random& random);
+  /// Records the batch's first `trials`, whose rows are from one stretch of any recording. `random` orders simultaneous
+  /// responses.
+  void record(Batch& batch, std::size_t trials, std::size_t stretch, Random& random);
   /// Call it once, last.
   Tally finish();
 
@@ -35,9 +36,8 @@ class Recorder {
   /// Any number of values, none negative.
   void add(std::span<const double> values, Histogram& histogram) const;
   void add_latencies(std::span<const double> values, Histogram& histogram);
-  void set_failures_aside(Batch& batch, std::size_t trials);
-  void count_together(Batch& batch, std::size_t trials);
-  void count_by_stretch(Batch& batch, std::size_t trials);
+  /// Returns how many trials have no completed read.
+  std::size_t set_failures_aside(Batch& batch, std::size_t trials);
   void count_stale_reads(ConstRow stale_before, std::vector<std::uint64_t>& stale_until);
   Stretch summed(Reads& reads) const;
 
@@ -48,7 +48,6 @@ class Recorder {
   QuorumSizes quorum_sizes_;
   bool has_losses_;
   std::vector<Reads> reads_;
-  std::vector<std::uint32_t> stale_columns_;
   Matrix scratch_;
 };
 

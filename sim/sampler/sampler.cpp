@@ -9,6 +9,34 @@
 
 namespace quorumsim::sampler {
 
+namespace {
+
+/// Of so many trials, how many succeed. It halves them by a middle order statistic, as in Knuth's section 3.4.1.
+std::uint64_t draw_binomial(std::uint64_t trials, double p, Random& random) {
+  if (trials == 0) return 0;
+  const std::uint64_t rank = trials / 2 + 1;
+  const double below = random.gamma(static_cast<double>(rank));
+  const double middle = below / (below + random.gamma(static_cast<double>(trials + 1 - rank)));
+  return middle >= p ? draw_binomial(rank - 1, p / middle, random)
+                     : rank + draw_binomial(trials - rank, (p - middle) / (1 - middle), random);
+}
+
+/// How many of the trials, each with a row chosen uniformly, fall in each stretch. Taking one stretch at a time lets a
+/// batch be counted as a whole.
+std::vector<std::uint64_t> deal_to_stretches(const Recording& recording, std::uint64_t trials, Random& random) {
+  std::vector<std::uint64_t> counts;
+  for (std::size_t stretch = 0; stretch + 1 < recording.stretches(); ++stretch) {
+    const std::size_t first = recording.first_row_of(stretch);
+    const double share = static_cast<double>(recording.first_row_of(stretch + 1) - first) /
+                         static_cast<double>(recording.rows() - first);
+    trials -= counts.emplace_back(draw_binomial(trials, share, random));
+  }
+  counts.push_back(trials);
+  return counts;
+}
+
+}  // namespace
+
 std::optional<Unsupported> obstacle(const Scenario& scenario) {
   if (const auto key = scenario.key_outside({"erasure_coding", "read_fanout", "recording", "correlation.write",
                                              "correlation.ack", "correlation.read", "correlation.response"})) {
@@ -26,7 +54,11 @@ std::uint64_t block_size(const Scenario& scenario) {
   const Quorum& quorum = scenario.quorum;
   std::uint64_t work = quorum.n;
   if (scenario.measure.quorum_size) work += 8 * (quorum.n + (quorum.r + 1) * std::min(quorum.n, scenario.times.size()));
-  return std::clamp<std::uint64_t>(std::bit_floor(work_per_block / work), batch_size(scenario), most);
+  const std::uint64_t block =
+      std::clamp<std::uint64_t>(std::bit_floor(work_per_block / work), batch_size(scenario), most);
+  // Each stretch of a recording ends in a batch that is partly wasted, so it should have several.
+  constexpr std::uint64_t fewest_replayed_batches = 256;
+  return scenario.recording ? std::max(block, fewest_replayed_batches * batch_size(scenario)) : block;
 }
 
 Tally simulate(const Scenario& scenario, TrialRange trials) { return simulate(scenario, trials, chosen_target()); }
@@ -42,11 +74,15 @@ Tally simulate(const Scenario& scenario, TrialRange trials, Target target) {
     const std::uint64_t block = first / per_block;
     const std::uint64_t end = std::min(first + per_block, trials.end());
     batch.start_block(block);
-    Random response_order(scenario.key, block, 1);
-    // A last batch is run whole and recorded in part, so no trial depends on how many follow it.
-    for (std::uint64_t trial = first; trial < end; trial += per_batch) {
-      batch.run();
-      recorder.record(batch, std::min(per_batch, end - trial), response_order);
+    Random random(scenario.key, block, 1);
+    const std::vector<std::uint64_t> counts =
+        scenario.recording ? deal_to_stretches(*scenario.recording, end - first, random) : std::vector{end - first};
+    for (std::size_t stretch = 0; stretch < counts.size(); ++stretch) {
+      // A last batch is run whole and recorded in part.
+      for (std::uint64_t done = 0; done < counts[stretch]; done += per_batch) {
+        batch.run(stretch);
+        recorder.record(batch, std::min(per_batch, counts[stretch] - done), stretch, random);
+      }
     }
   }
   return recorder.finish();

@@ -21,6 +21,17 @@ Hasher& Hasher::add(std::uint64_t number) {
 
 Hasher& Hasher::add(double number) { return add(std::bit_cast<std::uint64_t>(number)); }
 
+Hasher& Hasher::add(std::span<const double> numbers) {
+  constexpr __uint128_t odd = (__uint128_t{0x2360ed051fc65da4} << 64) | 0x4385df649fccf645;
+  for (const double number : numbers) {
+    // A product carries only upward, so the halves change places at each step.
+    const __uint128_t state =
+        ((__uint128_t{state_.low} << 64) | (state_.high ^ std::bit_cast<std::uint64_t>(number))) * odd;
+    state_ = {static_cast<std::uint64_t>(state >> 64), static_cast<std::uint64_t>(state)};
+  }
+  return add(std::uint64_t{numbers.size()});
+}
+
 Hasher& Hasher::add(std::string_view piece) {
   for (const char byte : piece) add_byte(static_cast<unsigned char>(byte));
   return add(std::uint64_t{piece.size()});

@@ -2,6 +2,7 @@
 
 #include <compare>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -24,6 +25,8 @@ class Hasher {
   Hasher& add(std::string_view piece);
   Hasher& add(double number);
   Hasher& add(std::uint64_t number);
+  /// For millions of numbers: it takes a word a step, so it differs from adding each.
+  Hasher& add(std::span<const double> numbers);
   Digest digest() const { return state_; }
 
  private:

@@ -144,7 +144,7 @@ RecordingFile read_recording_file(const std::filesystem::path& path, const Recor
     }
   });
   if (cells.empty()) reading.refuse("the recording has no rows");
-  file.recording = std::make_shared<const Recording>(counts, std::move(cells));
+  file.recording = std::make_shared<const Recording>(counts, cells);
   file.notices = reading.notices();
   return file;
 }

@@ -87,8 +87,8 @@ TEST_CASE("each simulator draws the same numbers for dependent delays") {
       R"("recording": {"file": "data/postgres-w1.csv"}, "sweep": {"delays": [{}],
            "workload": [null, {"write_rate": 0.1, "read_rate": 0.2, "duration": 3000}]})",
   };
-  CHECK(digest_of(row_of(Engine::simgrid), cases) == "bdeb48ea069e17652d5b302e3bcc683c");
-  CHECK(digest_of(row_of(Engine::sampler), cases) == "c99d57b075b6789eb9eff843a919beb8");
+  CHECK(digest_of(row_of(Engine::simgrid), cases) == "380fc4a2ad969531d8ccea2743c8ee2e");
+  CHECK(digest_of(row_of(Engine::sampler), cases) == "ac9d6a87835e0eedf4def38599f59be4");
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <stdexcept>
+#include <utility>
 
 #include "app/input/latency/stated_unit.hpp"
 #include "app/input/latency/words.hpp"
@@ -21,6 +22,24 @@ bool is_statistic(std::string_view label) {
                            "median",  "min",    "minimum",     "max", "maximum", "std",     "stdev", "stddev",
                            "std dev", "p50",    "p75",         "p90", "p95",     "p99",     "p99.9", "p999",
                            "25%",     "50%",    "75%",         "90%", "95%",     "99%",     "99.9%"});
+}
+
+/// The value of a short cell of digits and at most one point, or else −1. Nearly every cell of a long file is one.
+double plain_decimal(std::string_view cell) {
+  // Both the digits and their power of ten are then exact, so their quotient is correctly rounded.
+  constexpr std::size_t longest = 15;
+  if (cell.empty() || cell.size() > longest || !is_digit(cell.front())) return -1;
+  std::int64_t digits = 0;
+  std::int64_t power = 0;
+  for (const char letter : cell) {
+    if (is_digit(letter)) {
+      digits = 10 * digits + (letter - '0');
+      power *= 10;
+    } else if (letter != '.' || std::exchange(power, 1) != 0) {
+      return -1;
+    }
+  }
+  return static_cast<double>(digits) / static_cast<double>(std::max<std::int64_t>(power, 1));
 }
 
 /// The unit of the first cell that has a number, if it names one.
@@ -155,6 +174,7 @@ CellReader::CellReader(Reading& reading, const ColumnLayout& layout, std::span<c
 }
 
 double CellReader::duration(std::string_view cell) const {
+  if (const double plain = style_.is_plain() && !cells_name_units_ ? plain_decimal(cell) : -1; plain >= 0) return plain;
   const Quantity quantity = split_unit(cell);
   if (!quantity.unit && cells_name_units_ && !reading_.request().unit && parse_printed(cell) > 0) {
     reading_.fail(fmt::format("{} has no unit, though the first value has; give {}", quote(cell),

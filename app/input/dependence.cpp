@@ -140,7 +140,7 @@ void warn_of_independence(const Scenario& scenario, Context& context) {
 std::shared_ptr<const Recording> read_recording(const Section& root, std::size_t n, Context& context) {
   const auto field = root.find("recording");
   if (!field) return nullptr;
-  const std::shared_ptr<const Recording> recording = load_recording(field->section(), n, context).recording;
+  std::shared_ptr<const Recording> recording = load_recording(field->section(), n, context).recording;
   refuse_second_delay(root.find("delays"), *recording);
   if (const auto replicas = root.find("replicas")) {
     for (const Field& replica : replicas->items(0)) refuse_second_delay(replica.member("delays"), *recording);

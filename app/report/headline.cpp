@@ -59,11 +59,11 @@ std::string method_text(const Check& check) {
 
 }  // namespace
 
-std::string estimate_text(const Estimate& whole, double scale) {
-  const Estimate estimate = whole.widest();
+std::string estimate_text(const Estimate& estimate, double scale) {
   if (!estimate.value) return "-";
-  if (!estimate.low || !estimate.high) return significant(scale * *estimate.value, 3);
-  return supported(scale * *estimate.value, scale * (*estimate.high - *estimate.low) / 2, 4);
+  const Estimate widest = estimate.widest();
+  if (!widest.low || !widest.high) return significant(scale * *estimate.value, 3);
+  return supported(scale * *estimate.value, scale * (*widest.high - *widest.low) / 2, 4);
 }
 
 std::string time_text(const Estimate& time) {

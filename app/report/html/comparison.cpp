@@ -30,7 +30,7 @@ void add_side(Plot& plot, const Comparison& result, std::size_t pair, Estimate C
 
 /// A side with one point is drawn once, on top.
 Plot comparison_plot(const Comparison& result) {
-  const auto [a, b] = side_names(result);
+  const auto names = side_names(result);
   Plot plot{result.a.measured == result.b.measured ? "Stale reads, compared" : "Stale reads, predicted and measured",
             {fmt::format("Time after the commit, t ({})", result.time_unit), Axis::Kind::automatic},
             {"Probability of a stale read", Axis::Kind::log}};
@@ -38,7 +38,7 @@ Plot comparison_plot(const Comparison& result) {
   const bool b_is_shared = result.b.points == 1 && (result.a.points > 1 || !result.a.measured);
   const bool a_is_shared = result.a.points == 1 && !b_is_shared;
   const auto add = [&](std::size_t pair, bool first, Style style, bool labelled) {
-    const std::string& name = first ? a : b;
+    const std::string& name = first ? names.first : names.second;
     add_side(plot, result, pair, first ? &Comparison::Row::a : &Comparison::Row::b,
              labelled ? name + ": " + result.pairs[pair].label : name, style);
   };

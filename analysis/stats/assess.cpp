@@ -7,6 +7,7 @@
 #include "analysis/exact/replay.hpp"
 #include "analysis/stats/data_error.hpp"
 #include "analysis/stats/estimate.hpp"
+#include "analysis/stats/workload_doubts.hpp"
 #include "sim/support/error.hpp"
 
 namespace quorumsim::stats {
@@ -149,6 +150,7 @@ PointResult assess(const Scenario& scenario, Engine engine, const Tally& tally, 
   PointResult result = empty_result(scenario, engine);
   estimate(scenario, tally, result);
   add_data_error(scenario, tally.stretches, result);
+  add_workload_doubts(scenario, tally, result);
   try {
     require_cheap_check(scenario, engine, tally);
     const exact::Solution solution = solver.solve(scenario);

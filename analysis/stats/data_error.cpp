@@ -159,7 +159,7 @@ void add_data_error(const Scenario& scenario, std::span<const Stretch> stretches
     error.widen_from_times(result.t_visibility);
   }
   for (Visibility& at : result.t_visibility) error.explain_open_end(at);
-  if (const auto note = error.halves_note()) result.notes.push_back(result.recording->drift = *note);
+  if (const auto note = error.halves_note()) result.doubt(*note);
 }
 
 }  // namespace quorumsim::stats

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "analysis/stats/binomial.hpp"
+#include "analysis/stats/tail_index.hpp"
 
 namespace quorumsim::stats {
 namespace {
@@ -55,38 +56,72 @@ Visibility visibility_from_events(const Tally& tally, double target) {
   return visibility;
 }
 
-Visibility visibility_from_times(const std::vector<Staleness>& curve, double target, std::uint64_t trials) {
+/// Until when, after the write begins, outages may change what reads find. `wipes` asks only about those that erase
+/// data.
+double last_outage_change(const Faults& faults, double probability, bool wipes) {
+  double last = 0;
+  faults.for_each_outage([&](const Outage& outage) {
+    if (wipes && !outage.lose_data) return;
+    const double start = !outage.uptime ? outage.at : outage.lose_data ? outage.uptime->mean() : 0;
+    last = std::max(last, start + (outage.duration ? outage.duration->quantile(probability) : 0));
+  });
+  return last;
+}
+
+/// Whether a replica that lacks the write at `t` will lack it for good, since nothing more is on its way to it.
+bool has_stopped_spreading(const Scenario& scenario, double t, double target) {
+  const Production& production = scenario.production;
+  if (scenario.anti_entropy || production.hinted_handoff || production.sloppy_quorum.spares > 0 || scenario.has_flows())
+    return false;
+  if (!not_after(last_outage_change(production.faults, 1, false), t)) return false;
+  const double route = scenario.network ? scenario.network->longest_latency() : 0;
+  constexpr double negligible = 0.01;
+  for (std::size_t i = 0; i < scenario.quorum.n; ++i) {
+    if (scenario.legs(i).write.survival(t - route) > negligible * (1 - target)) return false;
+  }
+  bool is_steady = true;
+  production.faults.for_each_outage([&](const Outage& outage) { is_steady = is_steady && !outage.uptime; });
+  return is_steady;
+}
+
+/// The time until which reads must be followed, if that is past the last listed one.
+std::optional<double> unseen_change(const Scenario& scenario, const Tally& tally, double last_time, double target) {
+  if (scenario.quorums_overlap()) return std::nullopt;
+  // Once the write is everywhere, only a loss of data can make a read stale again.
+  const bool is_everywhere =
+      tally.unspread.total > 0 && fraction(tally.unspread.hits, tally.unspread.total) <= 1 - target;
+  const double change = last_outage_change(scenario.production.faults, target, is_everywhere);
+  return not_after(change, last_time) ? std::nullopt : std::optional(change);
+}
+
+Visibility visibility_from_times(const Scenario& scenario, const Tally& tally, const std::vector<Staleness>& curve,
+                                 double target) {
   const Staleness& last = *std::ranges::max_element(curve, {}, &Staleness::t);
   const std::uint64_t reads = last.reads.value_or(0);
-  if (real(reads) < sample_needed(target)) return {.target = target, .note = needs_trials(target, reads, trials)};
+  if (real(reads) < sample_needed(target)) return {.target = target, .note = needs_trials(target, reads, tally.trials)};
   // Nothing is known between listed times, so the interval reaches back to the last one that surely misses.
   const Crossing earliest = crossing(curve, &Estimate::low, target);
   Visibility visibility{target,
                         {crossing(curve, &Estimate::value, target).first_met, earliest.last_missed.value_or(0),
                          crossing(curve, &Estimate::high, target).first_met}};
   visibility.out_of_reach = !earliest.first_met;
-  if (!visibility.t.value) {
+  const std::optional<double> change = unseen_change(scenario, tally, last.t, target);
+  if (visibility.out_of_reach && has_stopped_spreading(scenario, last.t, target)) {
+    visibility.note =
+        fmt::format("unreachable: {:.3g}% of reads stay stale, and nothing repairs them", 100 * *last.p.value);
+  } else if (!visibility.t.value) {
     visibility.note = "not met by the last listed time";
+  } else if (change) {
+    visibility.t.value = visibility.t.high = std::nullopt;
+    visibility.is_cut_short = true;
+    visibility.note = fmt::format(
+        "not known: the listed times end before an outage does, and reads may turn stale again; list times up to "
+        "{:.6g} {}",
+        *change, scenario.time_unit.name);
   } else if (!visibility.t.high) {
     visibility.note = "met at the last listed time, but not by all of its interval";
   }
   return visibility;
-}
-
-/// Whether the wait for `needed` replies over these two legs may have no finite mean. A sample's mean would then be a
-/// plausible wrong number.
-bool mean_may_be_infinite(const Scenario& scenario, Delay Legs::*out, Delay Legs::*back, std::size_t needed) {
-  if (needed == 0) return false;
-  std::vector<double> indices;
-  for (std::size_t i = 0; i < scenario.quorum.n; ++i) {
-    indices.push_back(std::min((scenario.legs(i).*out).tail_index(), (scenario.legs(i).*back).tail_index()));
-  }
-  std::ranges::sort(indices);
-  // A long wait takes n − needed + 1 slow replicas at once, and their tail indices add. If replies can go missing or
-  // not count, one can be enough.
-  const bool all_count = !scenario.key_outside({"anti_entropy", "value_size", "erasure_coding"});
-  const auto slow = static_cast<std::ptrdiff_t>(all_count ? scenario.quorum.n - needed + 1 : 1);
-  return not_after(std::accumulate(indices.begin(), indices.begin() + slow, 0.0), 1);
 }
 
 /// `trials` is 0 for a workload, whose values are correlated and so get no intervals.
@@ -156,13 +191,15 @@ void estimate_figures(const Scenario& scenario, const Tally& tally, PointResult&
   for (const figures::Figure& figure : figures::fractions) {
     const Fraction& counts = tally.fractions[figure];
     if (!applies(figure, scenario, counts.total)) continue;
-    result.fractions[figure] = figure.of.empty() ? Estimate{fraction(counts.hits, counts.total)}
-                               : in_segments     ? correlated_proportion(counts, tally.fractions["failed_writes"].total)
-                                                 : proportion(counts.hits, counts.total);
+    result.fractions[figure] = counts.total == 0   ? Estimate()
+                               : figure.of.empty() ? Estimate{fraction(counts.hits, counts.total)}
+                               : in_segments ? correlated_proportion(counts, tally.fractions["failed_writes"].total)
+                                             : proportion(counts.hits, counts.total);
   }
   figures::Each<figures::durations, bool> mean_is_doubtful{};
-  mean_is_doubtful["write_latency"] = mean_may_be_infinite(scenario, &Legs::write, &Legs::ack, scenario.quorum.w);
-  mean_is_doubtful["read_latency"] = mean_may_be_infinite(scenario, &Legs::read, &Legs::response, scenario.quorum.r);
+  mean_is_doubtful["write_latency"] = write_latency_tail(scenario) <= 1 + tie_tolerance;
+  mean_is_doubtful["read_latency"] = read_latency_tail(scenario) <= 1 + tie_tolerance;
+  mean_is_doubtful["age"] = age_tail(scenario) <= 1 + tie_tolerance;
   for (const figures::Figure& figure : figures::durations) {
     if (!applies(figure, scenario, tally.durations[figure].count())) continue;
     result.durations[figure] =
@@ -204,7 +241,7 @@ void estimate(const Scenario& scenario, const Tally& tally, PointResult& result)
     for (const double target : scenario.targets) {
       result.t_visibility.push_back(scenario.visibility_from_events()
                                         ? visibility_from_events(tally, target)
-                                        : visibility_from_times(curve, target, tally.trials));
+                                        : visibility_from_times(scenario, tally, curve, target));
     }
   }
   if (scenario.measure.staleness) result.staleness = std::move(curve);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <optional>
@@ -59,6 +60,11 @@ struct Visibility {
   std::string note;
   /// Even the low end of the interval is never, or past the last listed time, so more trials would not help.
   bool out_of_reach = false;
+  /// The listed times end while an outage could still make reads stale.
+  bool is_cut_short = false;
+
+  /// Whether `t` is missing because the target is never met, and not because it is unknown.
+  bool is_never() const { return !t.value && note.starts_with("unreachable"); }
 };
 
 /// A simulated mean has no interval, and nor has anything that a workload measures.
@@ -143,8 +149,6 @@ struct Replayed {
   std::uint64_t rows = 0;
   /// Of its cells.
   std::string digest;
-  /// How its two halves disagree, if they do.
-  std::string drift;
 };
 
 /// Writes or reads, with the figures that each has.
@@ -180,6 +184,21 @@ struct PointResult {
   Check check;
   /// What a reader must know about this point's figures.
   std::vector<std::string> notes;
+  /// Those of the notes that say why the intervals may not hold the truth.
+  std::vector<std::string> doubts;
+
+  void doubt(const std::string& note) {
+    notes.push_back(note);
+    doubts.push_back(note);
+  }
+
+  /// The listed time at which reads are likeliest to be stale, if they surely are so more often than at the first.
+  const Staleness* later_peak() const {
+    if (staleness.empty()) return nullptr;
+    const Staleness& first = *std::ranges::min_element(staleness, {}, &Staleness::t);
+    const Staleness& peak = *std::ranges::max_element(staleness, {}, [](const Staleness& at) { return at.p.value; });
+    return peak.p.widest().low > first.p.widest().high ? &peak : nullptr;
+  }
 
   std::string_view engine_name() const { return engine ? name_of(*engine) : ""; }
   bool is_simulated() const { return engine != Engine::exact; }
@@ -190,7 +209,7 @@ struct PointResult {
   /// Each is empty where the point lacks the figure.
   Estimate fraction(figures::Id<figures::fractions> id) const { return fractions[id].value_or(Estimate()); }
   LatencySummary duration(figures::Id<figures::durations> id) const { return durations[id].value_or(LatencySummary()); }
-  /// As a fraction of those started.
+  /// As a fraction of those started; 0 if none was.
   double failed(const Side& side) const { return fraction(side.failed).value.value_or(0); }
 };
 

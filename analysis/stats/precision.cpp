@@ -50,7 +50,8 @@ double relative_error(const Scenario& scenario, const Tally& tally) {
   }
   for (const Visibility& visibility : result.t_visibility) {
     // Trials cannot narrow the gap between two listed times.
-    const bool settled = visibility.out_of_reach || (!scenario.visibility_from_events() && visibility.t.high);
+    const bool settled =
+        visibility.out_of_reach || visibility.is_cut_short || (!scenario.visibility_from_events() && visibility.t.high);
     if (!settled) error = std::max(error, quantile_error(visibility.t));
   }
   if (scenario.measure.staleness || scenario.measure.t_visibility || !scenario.measure.latency) return error;

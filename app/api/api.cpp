@@ -1,8 +1,10 @@
+#include <cmath>
 #include <quorumsim/quorumsim.hpp>
 #include <sstream>
 
 #include "app/report/output.hpp"
 #include "app/study/commands.hpp"
+#include "sim/support/process.hpp"
 
 namespace quorumsim::api {
 
@@ -23,6 +25,7 @@ namespace {
 /// A caller cannot name the private exception types.
 template <class Work>
 auto with_public_errors(Work work) {
+  reserve_standard_descriptors();
   try {
     return work();
   } catch (const quorumsim::InputError& error) {
@@ -45,8 +48,8 @@ Point point_of(const PointResult& result) {
               .trials = result.trials.value_or(0),
               .write_latency = latency_of(result.duration("write_latency")),
               .read_latency = latency_of(result.duration("read_latency")),
-              .failed_writes = result.failed(write_side),
-              .failed_reads = result.failed(read_side),
+              .failed_writes = result.fraction("failed_writes").value.value_or(NAN),
+              .failed_reads = result.fraction("failed_reads").value.value_or(NAN),
               .stale_fraction = estimate_of(result.fraction("stale_fraction")),
               .verdict = static_cast<Verdict>(result.check.verdict)};
   for (const auto& at : result.staleness) point.staleness.push_back({at.t, estimate_of(at.p)});

@@ -10,6 +10,7 @@
 #include "app/input/scenario.hpp"
 #include "app/study/commands.hpp"
 #include "sim/support/error.hpp"
+#include "sim/support/process.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::cli {
@@ -61,6 +62,7 @@ ExitStatus report_failure(std::string_view message, ExitStatus status) {
 }
 
 ExitStatus run_program(const std::vector<std::string>& words) {
+  reserve_standard_descriptors();
   try {
     const ExitStatus status = dispatch(words);
     if (!std::cout.flush()) throw RunError(fmt::format("cannot write to standard output: {}", std::strerror(errno)));

@@ -12,6 +12,7 @@ ExitStatus merge(const Arguments& arguments) {
   request.allow_partial = arguments.has("--partial");
   request.output = arguments.text("--output");
 
+  request.replace = arguments.has("--replace");
   Terminal terminal;
   const Result result = study::merge(request, terminal);
   for (const std::string& notice : result.notices) notify(notice);
@@ -28,6 +29,7 @@ Command merge_command() {
       {{.name = "DIR", .help = "One or more folders that `run --output` filled", .required = true, .repeatable = true},
        {"--partial", "", "If work is missing, give what there is, marked as partial"},
        {"--output", "DIR", "Copy all the work there, with the result files (default: a single DIR gets them)"},
+       replace_option(),
        format_option(),
        reference_option(),
        jobs_option()},

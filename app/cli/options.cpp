@@ -83,6 +83,8 @@ std::optional<TimeUnit> unit_of(const Arguments& arguments) {
   return unit;
 }
 
+Option replace_option() { return {"--replace", "", "Take the place of a larger request that the --output folder has"}; }
+
 Option jobs_option() { return {"--jobs", "N", "Worker processes (default: the cores that this process may use)"}; }
 
 study::Request request_of(const Arguments& arguments) {

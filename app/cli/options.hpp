@@ -27,6 +27,8 @@ exact::Reference reference_of(const Arguments& arguments);
 /// Of --unit.
 std::optional<TimeUnit> unit_of(const Arguments& arguments);
 
+Option replace_option();
+
 Option jobs_option();
 /// The jobs and the command line.
 study::Request request_of(const Arguments& arguments);

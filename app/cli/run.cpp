@@ -23,6 +23,7 @@ ExitStatus run(const Arguments& arguments) {
   request.until_error = arguments.fraction("--until-error");
   request.max_trials = arguments.count("--max-trials", 1, limits::trials);
   request.output = arguments.text("--output");
+  request.replace = arguments.has("--replace");
   request.shard = arguments.text("--shard");
   request.trace = arguments.text("--trace");
   request.with_stale_trial = format == report::Format::json;
@@ -57,6 +58,7 @@ Command run_command() {
           format_option(),
           jobs_option(),
           {"--output", "DIR", "Keep finished work, result.json, result.csv and report.html there, and resume from it"},
+          replace_option(),
           {"--shard", "I/N|auto", "Do share I (from 0) of N into --output; auto asks Slurm or the MPI launcher"},
           {"--until-error", "FRACTION", "Run each point until its 95% intervals are within this of it, such as 1%"},
           {"--max-trials", "N", "The cap of --until-error (default: 1e7, or 1e9 with the sampler)"},

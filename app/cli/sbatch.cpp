@@ -25,7 +25,8 @@ std::uint64_t shard_count(const Arguments& arguments, const input::Study& study)
     notify(fmt::format("the array has {} tasks, Slurm's default limit; --jobs gives each more cores", max_array_tasks));
     asked = max_array_tasks;
   }
-  const std::uint64_t shards = study::plan_shards(study, engine_of(arguments), arguments.all("--output").at(0), asked);
+  const std::uint64_t shards = study::plan_shards(study, engine_of(arguments), arguments.all("--output").at(0), asked,
+                                                  arguments.has("--replace"));
   if (shards < asked && arguments.has("--shards")) notify(fmt::format("there is work for only {} tasks", shards));
   return shards;
 }
@@ -59,6 +60,7 @@ SlurmJob job_of(const Arguments& arguments, std::uint64_t shards) {
   for (const std::string name : {"--engine", "--trials", "--seed", "--reference", "--set"}) {
     for (const std::string& value : arguments.all(name)) job.run.insert(job.run.end(), {name, value});
   }
+  if (arguments.has("--replace")) job.run.emplace_back("--replace");
   return job;
 }
 
@@ -110,6 +112,7 @@ Command sbatch_command() {
               {"--shards", "N", "Tasks in the array, at most 1001 (default: 100)"},
               {"--jobs", "N", "Cores a task (default: 1)"},
               {"--dry-run", "", "Show the points and estimate the core-hours, instead of writing the script"},
+              replace_option(),
               engine_option(),
               reference_option(),
               {"--time", "LIMIT", "Slurm's time limit for a task, such as 2:00:00"},

@@ -19,6 +19,12 @@ double read_within(const std::string& text, TimeUnit unit) {
   throw InputError(fmt::format("--within must be a duration of 0 or more, such as 10ms, but is {}", quote(text)));
 }
 
+double read_max_failed(const std::string& text) {
+  const auto fraction = input::parse_fraction(text);
+  if (fraction && *fraction >= 0 && *fraction <= 1) return *fraction;
+  throw InputError(fmt::format("--max-failed must be from 0 to 1, or a percentage with its %, but is {}", quote(text)));
+}
+
 /// "3,5" or "1-9".
 std::vector<std::size_t> read_sizes(const std::string& text) {
   const auto refuse = [&text](std::string_view cause) {
@@ -53,12 +59,15 @@ ExitStatus tune(const Arguments& arguments) {
   request.within = read_within(arguments.all("--within").back(), study.points[0].scenario.time_unit);
   request.probability = *arguments.fraction("--probability");
   request.minimize = arguments.text("--minimize").value_or(request.minimize);
+  request.survive = arguments.count("--survive", 0, limits::replicas);
+  if (const auto text = arguments.text("--max-failed")) request.max_failed = read_max_failed(*text);
   if (const auto sizes = arguments.text("--n")) request.sizes = read_sizes(*sizes);
   if (arguments.has("--engine")) request.engine = engine_of(arguments);
 
   Terminal terminal;
   const TuneResult tuning = study::tune(source, study, request, terminal);
   for (const std::string& notice : tuning.notices) notify(notice);
+  if (!tuning.warning.empty()) notify(tuning.warning);
   report::write_result(std::cout, tuning, format);
   const bool disagrees = std::ranges::any_of(tuning.candidates, &Candidate::disagrees);
   return tuning.best && !disagrees ? ExitStatus::done : ExitStatus::disagrees;
@@ -75,6 +84,9 @@ Command tune_command() {
               {"--within", "T", "How soon after a write a read is to be fresh, such as 10ms", true},
               {"--probability", "P", "How likely that is to be, such as 0.999 or 99.9%", true},
               {"--minimize", "LATENCY", "read, write or sum, with .mean, .p50, .p99 or .p999 (default: sum.p99)"},
+              {"--survive", "K", "Writes and reads must still complete with any K replicas down"},
+              {"--max-failed", "P",
+               "How often writes or reads may fail (default: 1 - probability, or as often as the majority's)"},
               {"--n", "LIST", "The numbers of replicas to try, such as 3,5 or 1-9 (default: the scenario's)"},
               engine,
               format_option(),

@@ -25,6 +25,9 @@ class Context {
           std::shared_ptr<Recordings> recordings = std::make_shared<Recordings>())
       : folder_(std::move(folder)), files_(std::move(files)), recordings_(std::move(recordings)) {}
 
+  /// See Source.
+  bool defaults_of_format_1 = false;
+
   /// Of the point being read.
   TimeUnit time_unit;
   /// Its delays so far, by their fingerprints.

@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "app/input/scenario.hpp"
 #include "app/input/shape.hpp"
+#include "app/input/store_words.hpp"
 #include "app/input/units.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/error.hpp"
@@ -23,6 +25,31 @@ template <class Parse>
 std::optional<double> quantity_of(const Json& json, Parse parse) {
   if (json.is_number()) return json.number();
   return json.is_string() ? parse(json.string()) : std::nullopt;
+}
+
+/// The dotted paths of the keys with this name, in the sections that lie inside `shape`.
+void find_keys(const Json& shape, const std::string& path, const std::string& name, std::vector<std::string>& found) {
+  const Json& keys = shape::keyword(shape, "properties");
+  if (!keys.is_object()) return;
+  for (const Json::Member& key : keys.members()) {
+    if (key.key == name) found.push_back(path_of(path, name));
+    find_keys(key.value, path_of(path, key.key), name, found);
+  }
+}
+
+/// The end of the message about an unknown key.
+std::string advise_on_key(const std::string& key, const std::vector<std::string>& known) {
+  if (const auto advice = advice_on_key(key)) return "; " + std::string(*advice);
+  const std::optional<std::string> meant = misspelling_of(key, known);
+  std::vector<std::string> elsewhere;
+  find_keys(scenario_schema(), "", lower(key), elsewhere);
+  // In a short list, as of a delay's parameters, the choices say more than a namesake would.
+  const bool is_many = known.size() > most_choices_listed;
+  const bool is_top_level = elsewhere.size() == 1 && elsewhere[0].find('.') == std::string::npos;
+  if (!elsewhere.empty() && meant != lower(key) && (is_many || (is_top_level && !meant))) {
+    return is_top_level ? "; it belongs at the top level" : "; did you mean " + join(elsewhere) + "?";
+  }
+  return meant || !is_many ? suggest(key, known) : "; docs/scenarios.md lists the keys, as does `quorumsim --schema`";
 }
 
 }  // namespace
@@ -132,7 +159,11 @@ std::size_t Field::choice() const {
   std::ranges::replace_if(
       word, [](char letter) { return letter == '-' || letter == ' '; }, '_');
   const auto found = std::ranges::find(names, word);
-  if (found == names.end()) fail(fmt::format("has the unknown value {}{}", quote(text()), suggest(text(), names)));
+  if (found == names.end()) {
+    const auto advice = path_.starts_with("quorum.") ? advice_on_level(word) : std::nullopt;
+    fail(fmt::format("has the unknown value {}{}", quote(text()),
+                     advice ? "; " + std::string(*advice) : suggest(text(), names)));
+  }
   rewrite(*found);
   return static_cast<std::size_t>(found - names.begin());
 }
@@ -156,7 +187,7 @@ Section Field::section(const std::vector<std::string>& only) const {
   for (const Json::Member& member : value_->members()) {
     if (std::ranges::find(keys, member.key) != keys.end()) continue;
     throw InputError(fmt::format("{}: unknown key {}{}{}", member.key_place.text(), quote(member.key),
-                                 path_.empty() ? "" : " in " + printable(path_), suggest(member.key, keys)));
+                                 path_.empty() ? "" : " in " + printable(path_), advise_on_key(member.key, keys)));
   }
   // Fields point into the members, so adding a default must not move them.
   value_->members().reserve(keys.size());

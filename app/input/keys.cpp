@@ -104,7 +104,8 @@ const Json all_or_members = any_of({choice({"all"}), count(0), list(count(0))});
 
 Keys<Outage> outage(Keys<Outage> own) {
   own.insert(own.begin(), {{"replicas", &Outage::replicas, all_or_members},
-                           {"datacenter", NoField(), text},
+                           {"datacenter", &Outage::datacenter, text},
+                           {"together", &Outage::together, flag},
                            {"at", &Outage::at, quantity},
                            {"uptime", &Outage::uptime, delay},
                            {"duration", &Outage::duration, delay}});

@@ -26,8 +26,7 @@ Faults read_faults(const Field& field, Context& context, const Scenario& scenari
 /// Also sets Scenario::trials, to the number of segments.
 void read_workload(const Field& field, Context& context, Scenario& scenario);
 
-/// Reads `times`. Without it, chooses round times that span the curve, with its outages and their repair. They do not
-/// depend on w or r, so the points of a sweep over those share them.
+/// Reads `times`. The default does not depend on r, nor on w unless that is 0, so the points of a sweep share it.
 std::vector<double> read_times(const Section& root, const Scenario& scenario);
 
 /// The values of {"from", "to", "count", "scale"}, whose ends `read_end` reads.

@@ -110,7 +110,7 @@ void read_points(const Sweep& sweep, Context& context, Study& study) {
 }  // namespace
 
 Source read_source(const std::filesystem::path& path) {
-  return {printable(path.string()), read_text(path, limits::file_bytes), path.parent_path(), {}, {}};
+  return {printable(path.string()), read_text(path, limits::file_bytes), path.parent_path(), {}, {}, false, path};
 }
 
 void Point::show(std::string_view key, Json value) {
@@ -142,9 +142,12 @@ Study read_study(const Source& source) {
   const Sweep sweep(root_section(scratch));
 
   Context context(source.folder, source.relocated, source.recordings);
+  context.defaults_of_format_1 = source.defaults_of_format_1;
   read_points(sweep, context, study);
   study.notices.insert(study.notices.end(), context.warnings().begin(), context.warnings().end());
   study.files = context.files();
+  study.inputs = {source.path};
+  for (const auto& file : study.files) study.inputs.push_back(file.second);
   return study;
 }
 

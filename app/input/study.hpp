@@ -30,6 +30,10 @@ struct Source {
   std::vector<Override> overrides;
   /// Files that are here rather than where the scenario says, such as the copies in an output folder.
   NamedFiles relocated;
+  /// For the scenario of a folder of that format, which records no warm-ups: they are worked out as they were for it.
+  bool defaults_of_format_1 = false;
+  /// The file that `text` is from, if any.
+  std::filesystem::path path;
   /// Copies of a source share these, so that a long file is read once however many studies are made from it.
   std::shared_ptr<Recordings> recordings = std::make_shared<Recordings>();
 };
@@ -60,6 +64,8 @@ struct Study {
   /// The file after its overrides, with its sweep.
   Json document;
   NamedFiles files;
+  /// Those, and the scenario's own file: what no output may overwrite.
+  std::vector<std::filesystem::path> inputs;
 
   /// The place of a dotted key, or of the nearest key around it that the file has: "wan.json:7:15".
   std::string place_of(std::string_view key) const;

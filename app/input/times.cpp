@@ -5,6 +5,7 @@
 #include <set>
 
 #include "app/input/parts.hpp"
+#include "app/input/scenario.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/text.hpp"
 
@@ -114,6 +115,8 @@ double recurring_span(const Faults& faults) {
   return span;
 }
 
+}  // namespace
+
 std::vector<double> default_times(const Scenario& scenario) {
   std::set<double> times{0};
   const auto add = [&](double start, const std::vector<double>& offsets) {
@@ -134,8 +137,6 @@ std::vector<double> default_times(const Scenario& scenario) {
   if (last_change > 0 && repair > 0) add(last_change, round_series(repair / 20, repair, {1, 2, 5}));
   return {times.begin(), times.end()};
 }
-
-}  // namespace
 
 std::vector<double> read_times(const Section& root, const Scenario& scenario) {
   if (!root.find("times")) root.get("times", default_times(scenario));

@@ -21,17 +21,16 @@ std::string share_of_reads(const Estimate& share, std::optional<std::uint64_t> r
   return estimate_text(share, 100) + "% of reads are";
 }
 
-std::string staleness_clause(const std::vector<Staleness>& curve, std::string_view unit) {
-  const Staleness& first = *std::ranges::min_element(curve, {}, &Staleness::t);
+std::string staleness_clause(const PointResult& point, std::string_view unit) {
+  const Staleness& first = *std::ranges::min_element(point.staleness, {}, &Staleness::t);
   const std::string when =
       first.t == 0 ? "right after a write" : fmt::format("{} {} after a write", significant(first.t), unit);
   std::string clause =
       first.p.value ? share_of_reads(first.p, first.reads) + " stale " + when : "no read completed " + when;
-  // After an outage, staleness can be worst long after the write. That is said only if it surely rises.
-  const Staleness& peak = *std::ranges::max_element(curve, {}, [](const Staleness& at) { return at.p.value; });
-  if (peak.p.widest().low <= first.p.widest().high) return clause;
-  return fmt::format("{}, but {} stale after {} {}", clause, share_of_reads(peak.p, peak.reads), significant(peak.t, 6),
-                     unit);
+  const Staleness* peak = point.later_peak();
+  if (peak == nullptr) return clause;
+  return fmt::format("{}, but {} stale after {} {}", clause, share_of_reads(peak->p, peak->reads),
+                     significant(peak->t, 6), unit);
 }
 
 std::string visibility_clause(const std::vector<Visibility>& targets, std::string_view unit, bool follows) {
@@ -39,9 +38,11 @@ std::string visibility_clause(const std::vector<Visibility>& targets, std::strin
   const auto is_known = [](const Visibility& at) { return at.t.value && (!at.t.from_recording || at.t.data_high); };
   const Visibility& best = *std::ranges::max_element(
       targets, {}, [&](const Visibility& at) { return is_known(at) ? 2 + at.target : -at.target; });
+  if (best.is_never()) return fmt::format("reads are never {} fresh", percent(best.target));
   if (!is_known(best)) {
-    return fmt::format("the time until {} of reads are fresh is not known ({})", percent(best.target),
-                       or_else(best.note, "unresolved"));
+    return fmt::format(
+        "the time until {} of reads are fresh is not known ({})", percent(best.target),
+        or_else(best.note.substr(best.note.starts_with("not known: ") ? best.note.find(": ") + 2 : 0), "unresolved"));
   }
   const std::string share = percent(best.target) + (follows ? "" : " of reads");
   if (best.t.value == 0.0) return follows ? "" : fmt::format("at least {} are fresh at once", share);
@@ -69,6 +70,12 @@ std::string estimate_text(const Estimate& estimate, double scale) {
 std::string time_text(const Estimate& time) {
   // A time at the very end of its interval is a listed one, or a constant, and all its digits are true.
   return time.value && time.value == time.widest().high ? significant(*time.value, 6) : estimate_text(time);
+}
+
+std::string visibility_text(const Visibility& visibility) {
+  if (visibility.t.value) return time_text(visibility.t);
+  if (visibility.is_never()) return "never";
+  return visibility.t.low > 0.0 ? "over " + significant(*visibility.t.low, 6) : "not known";
 }
 
 std::string interval_text(const Estimate& estimate, bool is_time) {
@@ -119,7 +126,7 @@ std::string headline(const PointResult& point, std::string_view time_unit) {
     clauses.push_back(stale.value ? share_of_reads(stale, point.workload->reads) + " stale under this load"
                                   : "no read completed");
   }
-  if (!point.staleness.empty()) clauses.push_back(staleness_clause(point.staleness, time_unit));
+  if (!point.staleness.empty()) clauses.push_back(staleness_clause(point, time_unit));
   if (!point.t_visibility.empty())
     clauses.push_back(visibility_clause(point.t_visibility, time_unit, !clauses.empty()));
   const std::optional<double> write = point.duration("write_latency").p50.value;

@@ -28,6 +28,8 @@ std::string check_sentence(const PointResult& point);
 /// The value times `scale`, to the digits that its interval supports. "-" if there is none.
 std::string estimate_text(const Estimate& estimate, double scale = 1);
 std::string time_text(const Estimate& time);
+/// Its time, or else "never", "over 60000" or "not known".
+std::string visibility_text(const Visibility& visibility);
 /// "0.28 to 0.31", or what there is of it.
 std::string interval_text(const Estimate& estimate, bool is_time = false);
 std::string latency_text(const LatencySummary& latency, Estimate LatencySummary::*figure);

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <ostream>
 
+#include <tuple>
 #include "app/report/headline.hpp"
 #include "app/report/layout.hpp"
 #include "app/report/output.hpp"
@@ -54,6 +55,7 @@ void write_visibility(std::ostream& out, const PointResult& point, std::string_v
   TextTable table = estimate_table(point, "reads fresh", fmt::format("after ({})", unit));
   for (const Visibility& at : point.t_visibility) {
     std::vector<std::string> row = estimate_row(point, percent(at.target), at.t, true);
+    if (at.is_never() || at.is_cut_short) std::tie(row[1], row[2]) = std::pair(at.is_never() ? "never" : "-", "");
     row.insert(row.end(), {"", at.note});
     table.add_row(std::move(row));
   }

@@ -83,6 +83,10 @@ struct Candidate : PointResult {
   std::optional<double> cost;
   /// A candidate meets the target only if the whole of its interval does.
   bool meets = false;
+  /// How many replicas may be down, whichever they are, with its writes and reads still completing.
+  std::optional<std::uint64_t> survives;
+  /// Why it misses the target, where that is not for its staleness.
+  std::string unavailable;
   /// No other candidate is as good in both cost and p, and better in one.
   bool pareto = false;
 
@@ -95,6 +99,11 @@ struct TuneResult : Header {
   std::optional<double> probability;
   /// "read", "write" or "sum", then a dot and the key of a Statistic.
   std::string minimize = "sum.p99";
+  /// What was asked of its availability, if anything.
+  std::optional<std::uint64_t> survive;
+  std::optional<double> max_failed;
+  /// What speaks against the best candidate, though nothing that was asked rules it out.
+  std::string warning;
   std::vector<Candidate> candidates;
   /// The cheapest that meets the target, the strict majority quorum of the same n, and the fraction of the second's
   /// latency that the first saves.

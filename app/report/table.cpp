@@ -17,7 +17,8 @@ namespace {
 constexpr std::size_t most_detailed = 12;
 
 /// One row of the summary, by heading. Points of one sweep may differ in their times and targets.
-std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& point, std::string_view unit) {
+std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& point, std::string_view unit,
+                                                             bool with_worst) {
   std::vector<std::pair<std::string, std::string>> cells;
   for (const Json::Member& parameter : point.parameters.members()) {
     cells.emplace_back((parameter.value.is_number() ? "" : "<") + printable(parameter.key),
@@ -28,11 +29,16 @@ std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& 
     cells.emplace_back(fmt::format("P(stale) at {} {}", significant(first.t), unit), estimate_text(first.p));
     if (first.p.data_low) cells.emplace_back("given the rows", interval_text(first.p.widest()));
     if (point.is_simulated()) cells.emplace_back("exact", exact_text(first.p.exact));
+    if (with_worst) {
+      const Staleness& worst = point.later_peak() != nullptr ? *point.later_peak() : first;
+      cells.emplace_back("worst P(stale)", estimate_text(worst.p));
+      cells.emplace_back(fmt::format("at ({})", unit), significant(worst.t, 6));
+    }
   }
   if (point.workload) cells.emplace_back("stale fraction", estimate_text(point.fraction("stale_fraction")));
   if (!point.t_visibility.empty()) {
     const Visibility& last = *std::ranges::max_element(point.t_visibility, {}, &Visibility::target);
-    cells.emplace_back(fmt::format("{} fresh after ({})", percent(last.target), unit), time_text(last.t));
+    cells.emplace_back(fmt::format("{} fresh after ({})", percent(last.target), unit), visibility_text(last));
     if (last.t.data_low) cells.emplace_back("given the rows ", interval_text(last.t.widest(), true));
     if (point.is_simulated()) cells.emplace_back("exact ", exact_text(last.t.exact));
   }
@@ -43,6 +49,7 @@ std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& 
     const double failed = point.failed(side);
     cells.emplace_back(fmt::format("failed {}s", side.name), failed > 0 ? rough_percent(failed) : "");
   }
+  cells.emplace_back("<intervals", point.doubts.empty() ? "" : "IN DOUBT");
   cells.emplace_back("<check", point.check.verdict == Verdict::agrees ? "agrees"
                                : point.disagrees()                    ? "DISAGREES"
                                                                       : "");
@@ -70,9 +77,11 @@ void write_summary(std::ostream& out, const Result& result, std::string_view uni
   std::vector<std::string> headings;
   std::vector<std::vector<std::string>> rows;
   std::map<std::string, std::size_t> reasons;
+  const bool with_worst =
+      std::ranges::any_of(result.points, [](const PointResult& point) { return point.later_peak() != nullptr; });
   for (const PointResult& point : result.points) {
     std::vector<std::string>& row = rows.emplace_back();
-    for (auto& [heading, cell] : summary_row(point, unit)) {
+    for (auto& [heading, cell] : summary_row(point, unit, with_worst)) {
       // Alignment is the first row's to choose.
       const auto bare = [](const std::string& text) { return text.substr(text.starts_with('<') ? 1 : 0); };
       const auto column = static_cast<std::size_t>(std::ranges::find(headings, bare(heading), bare) - headings.begin());

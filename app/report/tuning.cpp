@@ -19,16 +19,16 @@ void write_candidates_csv(std::ostream& out, const TuneResult& tuning) {
     out << ",failed_" << side.name << 's';
   }
   const bool replays = tuning.candidates[0].recording.has_value();
-  out << ",within,probability,minimize,time_unit" << (replays ? ",data_low,data_high\n" : "\n");
+  out << ",within,probability,minimize,time_unit,survives" << (replays ? ",data_low,data_high\n" : "\n");
   for (const Candidate& one : tuning.candidates) {
     Json::Array row{one.quorum.n, one.quorum.w, one.quorum.r, one.p.value, one.p.low, one.p.high, one.wait, one.cost};
     row.insert(row.end(), {one.meets, one.pareto, one.engine_name(), one.trials, one.is(tuning.best)});
     for (const Side& side : sides) {
       for (const Statistic& statistic : statistics)
         row.emplace_back((one.duration(side.latency).*statistic.figure).value);
-      row.emplace_back(one.failed(side));
+      row.emplace_back(one.fraction(side.failed).value);
     }
-    row.insert(row.end(), {tuning.within, tuning.probability, tuning.minimize, tuning.time_unit});
+    row.insert(row.end(), {tuning.within, tuning.probability, tuning.minimize, tuning.time_unit, one.survives});
     if (replays) row.insert(row.end(), {one.p.data_low, one.p.data_high});
     out << csv_line(row);
   }
@@ -43,7 +43,10 @@ void write_answer(std::ostream& out, const TuneResult& tuning) {
   const std::string target = fmt::format("{} of reads fresh within {} {}", percent(tuning.probability.value_or(0)),
                                          significant(tuning.within.value_or(0), 6), tuning.time_unit);
   if (!tuning.best) {
-    out << fmt::format("No quorum is shown to have {}.\n", target);
+    const bool for_failures =
+        std::ranges::any_of(tuning.candidates, [](const Candidate& one) { return !one.unavailable.empty(); });
+    out << fmt::format("No quorum is shown to have {}{}.\n", target,
+                       for_failures ? ", and to be available enough" : "");
     return;
   }
   const Candidate& best = *tuning.best;
@@ -67,12 +70,14 @@ void write_answer(std::ostream& out, const TuneResult& tuning) {
   }
   const std::string failures = join(failure_clauses(best), " and ");
   if (!failures.empty()) out << fmt::format("But {}, and its figures leave them out.\n", failures);
+  if (best.survives == 0U) out << "It stops with one replica down.\n";
 }
 
 std::string remarks_on(const Candidate& candidate, const TuneResult& tuning) {
-  std::vector<std::string> remarks{
-      candidate.is(tuning.best) ? "best" : "", candidate.is(tuning.majority) ? "majority" : "",
-      candidate.disagrees() ? "DISAGREES with its exact value" : "", join(failure_clauses(candidate), " and ")};
+  std::vector<std::string> remarks{candidate.is(tuning.best) ? "best" : "",
+                                   candidate.is(tuning.majority) ? "majority" : "",
+                                   candidate.disagrees() ? "DISAGREES with its exact value" : "",
+                                   join(failure_clauses(candidate), " and "), candidate.unavailable};
   std::erase(remarks, "");
   return join(remarks, ", ");
 }
@@ -81,7 +86,8 @@ std::string remarks_on(const Candidate& candidate, const TuneResult& tuning) {
 bool undecided(const Candidate& candidate, const TuneResult& tuning) {
   const double allowed = 1 - tuning.probability.value_or(0);
   const Estimate p = candidate.p.widest();
-  return !candidate.meets && (candidate.is_simulated() || candidate.recording) && p.low <= allowed && p.high > allowed;
+  return !candidate.meets && candidate.unavailable.empty() && (candidate.is_simulated() || candidate.recording) &&
+         p.low <= allowed && p.high > allowed;
 }
 
 void write_candidates(std::ostream& out, const TuneResult& tuning) {
@@ -98,14 +104,16 @@ void write_candidates(std::ostream& out, const TuneResult& tuning) {
   TextTable table({"N", "W", "R", fmt::format("P(stale) at {} {}", significant(tuning.within.value_or(0), 6), unit),
                    "given the rows", fmt::format("{} fresh after ({})", percent(tuning.probability.value_or(0)), unit),
                    fmt::format("write {} ({})", statistic.key, unit), fmt::format("read {} ({})", statistic.key, unit),
-                   "<meets", "<Pareto", "<"});
+                   "survives", "<meets", "<Pareto", "<"});
   for (const Candidate& one : shown) {
     const char* missed = undecided(one, tuning) ? "unsure" : "no";
     table.add_row({std::to_string(one.quorum.n), value_text(one.quorum.w), value_text(one.quorum.r),
                    estimate_text(one.p), one.p.data_low ? interval_text(one.p.widest()) : "",
-                   figure_text(one, one.wait), latency_text(one.duration("write_latency"), statistic.figure),
-                   latency_text(one.duration("read_latency"), statistic.figure), one.meets ? "yes" : missed,
-                   one.pareto ? "*" : "", remarks_on(one, tuning)});
+                   one.wait ? figure_text(one, one.wait) : visibility_text(one.t_visibility[0]),
+                   latency_text(one.duration("write_latency"), statistic.figure),
+                   latency_text(one.duration("read_latency"), statistic.figure),
+                   std::to_string(one.survives.value_or(0)), one.meets ? "yes" : missed, one.pareto ? "*" : "",
+                   remarks_on(one, tuning)});
   }
   table.write(out);
   if (all) return;

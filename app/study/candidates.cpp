@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "app/input/scenario.hpp"
 #include "app/study/points.hpp"
+#include "sim/model/limits.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
@@ -51,11 +53,17 @@ Json::Array choices(std::size_t least, std::size_t n, const Scenario& scenario, 
   return values;
 }
 
-/// Where t-visibility comes from the listed times, it needs the scenario's own too.
+/// Where t-visibility comes from the listed times, it needs the scenario's own too, and enough more to see its
+/// outages end.
 std::vector<double> times_to_try(const Scenario& scenario, double within) {
   std::vector<double> times{within};
   if (scenario.visibility_from_events()) return times;
   std::ranges::copy_if(scenario.times, std::back_inserter(times), [within](double t) { return t != within; });
+  const double last = std::ranges::max(times);
+  for (const double t :
+       scenario.production.faults.has_outages() ? input::default_times(scenario) : std::vector<double>()) {
+    if (t > last && times.size() < limits::times) times.push_back(t);
+  }
   return times;
 }
 

@@ -30,6 +30,8 @@ struct RunRequest : Request {
   std::optional<std::uint64_t> max_trials;
   /// A folder to resume from, and to keep the work and the result files in.
   std::optional<std::filesystem::path> output;
+  /// Whether this may take the place of a larger request that `output` has. If not, that and its result files stay.
+  bool replace = false;
   /// "I/N" or "auto": the share of the work to do into `output`.
   std::optional<std::string> shard;
   /// A file for the messages of the first trials.
@@ -50,6 +52,8 @@ struct MergeRequest : Request {
   bool allow_partial = false;
   /// Gets all the work, and the result files. Without it, a single folder whose work is whole gets those.
   std::optional<std::filesystem::path> output;
+  /// Whether it may take the place of a larger request that `output` has.
+  bool replace = false;
   /// Only add up the figures: write nothing, and look for no stale trial.
   bool figures_only = false;
 };
@@ -63,6 +67,9 @@ struct TuneRequest : Request {
   double within = 0;
   double probability = 0;
   std::string minimize = TuneResult().minimize;
+  /// How many replicas may be down with writes and reads still completing, and how often either may fail.
+  std::optional<std::uint64_t> survive;
+  std::optional<double> max_failed;
   /// The values of n to try; none for the scenario's own.
   std::vector<std::size_t> sizes;
   /// Without one, each candidate is solved if it can be, and otherwise simulated by the fastest engine that can.
@@ -99,7 +106,7 @@ report::Report draw(const std::filesystem::path& result, const std::optional<std
 
 /// Refuses, before any shard starts, what run() would refuse in each. Returns `wanted`, or as many as would have work.
 std::uint64_t plan_shards(const input::Study& study, Engine engine, const std::filesystem::path& output,
-                          std::uint64_t wanted);
+                          std::uint64_t wanted, bool replace);
 
 struct CostEstimate {
   /// To simulate every trial on one core like this one.

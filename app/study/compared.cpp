@@ -37,10 +37,10 @@ void take_result(Compared& side) {
   if (result->partial) side.notices.push_back(name + " is a partial result");
   side.points = std::move(result->points);
   side.source.points = side.points.size();
-  const auto drifts = [](const PointResult& point) { return point.recording && !point.recording->drift.empty(); };
-  if (const auto point = std::ranges::find_if(side.points, drifts); point != side.points.end()) {
-    side.notices.push_back(name + ": " + printable(point->recording->drift));
-  }
+  const auto doubted =
+      std::ranges::find_if(side.points, [](const PointResult& point) { return !point.doubts.empty(); });
+  if (doubted == side.points.end()) return;
+  for (const std::string& doubt : doubted->doubts) side.notices.push_back(name + ": " + printable(doubt));
 }
 
 void take_measurements(Compared& side, std::optional<TimeUnit> declared) {

@@ -158,11 +158,10 @@ report::Report draw(const fs::path& result, const std::optional<fs::path>& page,
     // First, since a new folder can change where a path such as new/../result.json leads.
     make_writable_folder(*charts);
   }
-  for (const auto& file : files) {
-    if (std::error_code ignored; fs::equivalent(file.first, source, ignored)) {
-      throw InputError(printable(file.first.string()) + " is the result itself, which drawing would overwrite");
-    }
-  }
+  // The page of an output folder may be drawn anew, but its other files are the run's.
+  const std::array inputs{
+      source, source.filename() == Folder::result_json ? source.parent_path() / Folder::result_csv : source};
+  for (const auto& file : files) refuse_to_overwrite(file.first, inputs);
   for (const auto& [path, content] : files) write_file(path, content);
   return drawn;
 }

@@ -15,7 +15,7 @@ const EngineRow& row_of(Engine engine) {
   const auto models_all = [](const Scenario& /*scenario*/) { return std::optional<Unsupported>(); };
   const auto one = [](const Scenario& /*scenario*/) { return std::uint64_t{1}; };
   static const std::array<EngineRow, names_of(Engine()).size()> table{{
-      {models_all, cluster::block_size, cluster::simulate, 10'000'000, "9f6fedfe6c0b9249b3071a9b38539cb5"},
+      {models_all, cluster::block_size, cluster::simulate, 10'000'000, "848cc490ae6e9365e684584286f47449"},
       {sampler::obstacle, sampler::block_size, sampler::simulate, 1'000'000'000, "8970b7e0d87b123f31b86ab84986979d"},
       {exact::obstacle, one, nullptr, 0, ""},
   }};

@@ -94,6 +94,12 @@ Shard from_slurm_array(const Variables& variables, const std::optional<Split>& r
   if (split.shards == 0) refuse("SLURM_ARRAY_TASK_COUNT is 0");
   if (split.task_step == 0 || split.shards == 1) split.task_step = 1;
   const std::uint64_t last = variables.get_or("SLURM_ARRAY_TASK_MAX", split.task_of(split.shards - 1));
+  // Slurm gives a list such as 0,2,4,6 a step of 1. An uneven list with the same ends has a task that this then
+  // refuses.
+  if (split.task_step == 1 && split.shards > 1 && last > split.first_task &&
+      (last - split.first_task) % (split.shards - 1) == 0) {
+    split.task_step = (last - split.first_task) / (split.shards - 1);
+  }
 
   if (recorded && split != *recorded) {
     // The array's ends decide, so that all of its tasks decide alike.

@@ -135,7 +135,9 @@ class MergedWork {
   }
 
   /// Makes `destination` hold all of the work, under manifest().
-  void copy_to(Folder destination, Observer& observer) const {
+  void copy_to(Folder destination, bool replace, Observer& observer) const {
+    destination.require_room_for(manifest(), study_);
+    if (!replace) destination.refuse_smaller(manifest());
     destination.admit(manifest(), study_);
     for (const std::filesystem::path& log : logs()) destination.import_log(log);
     if (wholes_ == manifest().points) return;
@@ -207,6 +209,7 @@ class MergedWork {
 }  // namespace
 
 Result merge(const MergeRequest& request, Observer& observer) {
+  if (request.replace && !request.output) throw InputError("--replace is about the folder of --output");
   const RunClock clock(request);
   const MergedWork work(request.folders);
   const RunOptions options{.reference = request.reference.value_or(work.manifest().reference), .jobs = clock.jobs()};
@@ -216,7 +219,7 @@ Result merge(const MergeRequest& request, Observer& observer) {
   result.run = clock.record();
 
   if (request.output) {
-    work.copy_to(Folder(*request.output), observer);
+    work.copy_to(Folder(*request.output), request.replace, observer);
     write_result_files(*request.output, result, observer);
   } else if (request.folders.size() == 1 && !result.partial && !request.figures_only) {
     if (access(request.folders[0].c_str(), W_OK) == 0) {

@@ -48,11 +48,13 @@ double seconds_for(const Scenario& scenario, Engine engine) {
 }  // namespace
 
 std::uint64_t plan_shards(const input::Study& study, Engine engine, const std::filesystem::path& output,
-                          std::uint64_t wanted) {
+                          std::uint64_t wanted, bool replace) {
   if (engine == Engine::exact) throw InputError("sbatch splits trials, but --engine exact runs none; use run");
   require_engine(engine, study, study.points);
   const Manifest manifest = Manifest::of(study, engine);
-  Folder(output).require_room_for(manifest, study);
+  const Folder folder(output);
+  folder.require_room_for(manifest, study);
+  if (!replace) folder.refuse_smaller(manifest);
   return blocks_up_to(wanted, manifest.points);
 }
 

@@ -31,6 +31,7 @@ void refuse_idle_options(const RunRequest& request) {
   refuse_if(request.until_error && exact, "--until-error needs trials, but --engine exact runs none");
   refuse_if(request.max_trials && !request.until_error, "--max-trials is the cap of --until-error; use --trials");
   refuse_if(request.shard && !request.output, "--shard needs --output, the folder where the shards keep their work");
+  refuse_if(request.replace && !request.output, "--replace is about the folder of --output");
   refuse_if(request.shard && exact, "--shard splits trials, but --engine exact runs none");
   refuse_if(request.trace && request.engine != Engine::simgrid,
             "--trace needs --engine simgrid, the one that sends messages");
@@ -81,7 +82,7 @@ class Run {
     }
     if (request_.output || request_.with_stale_trial) add_stale_trial(result, study_.points, observer_);
     result.run = clock_.record();
-    if (request_.output) write_result_files(*request_.output, result, observer_);
+    if (request_.output && !is_side_run_) write_result_files(*request_.output, result, observer_);
     return result;
   }
 
@@ -90,7 +91,7 @@ class Run {
     if (request_.shard) shard = choose_shard(*request_.shard, folder.split(), process_environment());
     if (shard && !shard->note.empty()) observer_.on_note(shard->note);
     const bool repairing = folder.manifest_is_damaged();
-    folder.admit(manifest_for(shard ? shard->split : folder.split()), study_);
+    admit(folder, manifest_for(shard ? shard->split : folder.split()));
     if (repairing) observer_.on_note("the manifest of " + folder.name() + " was torn or corrupt, and is written anew");
     if (options_.engine == Engine::exact) return whole();
     try {
@@ -111,6 +112,25 @@ class Run {
   }
 
  private:
+  void admit(Folder& folder, const Manifest& wanted) {
+    folder.require_room_for(wanted, study_);
+    // A shard has no result of its own to show, so all that it could do is spoil the merge.
+    if (request_.shard && !request_.replace) folder.refuse_smaller(wanted);
+    is_side_run_ = !request_.replace && folder.asks_for_more_than(wanted);
+    if (is_side_run_) {
+      return observer_.on_note(
+          fmt::format("{} was asked for more ({}), so that request and its result files stay as they are; --replace "
+                      "puts this run in their place",
+                      folder.name(), folder.manifest().describe_size()));
+    }
+    if (folder.has_manifest() && wanted.lacks_some_of(folder.manifest())) {
+      observer_.on_note(fmt::format(
+          "this replaces what {} was asked for ({}); the stored work stays, for a run that asks for it again",
+          folder.name(), folder.manifest().describe_size()));
+    }
+    folder.admit(wanted, study_);
+  }
+
   Manifest manifest_for(std::optional<Split> split) const {
     Manifest manifest = Manifest::of(study_, options_.engine);
     manifest.split = split;
@@ -138,12 +158,27 @@ class Run {
   Observer& observer_;
   RunClock clock_;
   RunOptions options_;
+  /// Whether it only shares the work of a folder that was asked for more.
+  bool is_side_run_ = false;
 };
+
+void check_trace_path(const input::Study& study, const RunRequest& request) {
+  refuse_to_overwrite(*request.trace, study.inputs);
+  for (const std::string_view name : {Folder::result_json, Folder::result_csv, Folder::report_html}) {
+    std::error_code ignored;
+    const auto resolved = [&](const std::filesystem::path& path) {
+      return weakly_canonical(absolute(path, ignored), ignored);
+    };
+    if (!request.output || resolved(*request.trace) != resolved(*request.output / name)) continue;
+    throw InputError(fmt::format("--trace names the {} of --output; give it another name", name));
+  }
+}
 
 }  // namespace
 
 std::optional<Result> run(const input::Study& study, const RunRequest& request, Observer& observer) {
   refuse_idle_options(request);
+  if (request.trace) check_trace_path(study, request);
   require_engine(request.engine, study, study.points);
   Run one(study, request, observer);
   return request.output ? one.into(Folder(*request.output)) : one.whole();

@@ -5,6 +5,7 @@
 #include "analysis/stats/binomial.hpp"
 #include "analysis/stats/estimate.hpp"
 #include "app/report/headline.hpp"
+#include "app/study/availability.hpp"
 #include "app/study/points.hpp"
 #include "app/study/workers/jobs.hpp"
 #include "sim/support/text.hpp"
@@ -47,7 +48,7 @@ std::vector<PointResult> on_fastest_engines(const input::Study& study, std::span
 Candidate candidate_of(PointResult result, const TuneRequest& request, const TuneResult& tuning) {
   Candidate candidate{std::move(result)};
   candidate.wait = candidate.t_visibility[0].t.value;
-  candidate.meets = true;
+  candidate.meets = !candidate.t_visibility[0].is_cut_short;
   for (const Staleness& at : candidate.staleness) {
     if (at.t < request.within) continue;
     // A candidate may be simulated for its latency alone, with a staleness that is known.
@@ -82,7 +83,7 @@ void mark_pareto_front(std::vector<Candidate>& candidates) {
   }
 }
 
-/// Picks the best, and the majority of its n: the smallest w = r that always overlaps in k replicas.
+/// Picks the best, and the majority of its n.
 void choose(TuneResult& tuning, std::span<const Point> points) {
   // Among equals, as all w are when only reads count, the fewest replicas win.
   const auto rank = [&](const Candidate& one) {
@@ -91,8 +92,7 @@ void choose(TuneResult& tuning, std::span<const Point> points) {
   };
   if (const auto best = std::ranges::min_element(tuning.candidates, {}, rank); best->meets) tuning.best = *best;
   const std::uint64_t n = tuning.best.value_or(tuning.candidates[0]).quorum.n;
-  const std::uint64_t size = (n + points[0].scenario.k + 1) / 2;
-  const auto majority = std::ranges::find(tuning.candidates, QuorumName{n, size, size}, &Candidate::quorum);
+  const auto majority = std::ranges::find(tuning.candidates, majority_of(n, points[0].scenario.k), &Candidate::quorum);
   if (majority == tuning.candidates.end()) return;
   tuning.majority = *majority;
   if (tuning.best && tuning.best->cost && majority->cost > 0.0)
@@ -108,10 +108,11 @@ void note_recording(TuneResult& tuning) {
     tuning.notices.push_back("the target is " + note.substr(start));
     break;
   }
-  const auto of_halves = std::ranges::find_if(
-      tuning.candidates, [](const Candidate& one) { return one.recording && !one.recording->drift.empty(); });
-  if (of_halves == tuning.candidates.end()) return;
-  tuning.notices.push_back(report::quorum_label(of_halves->quorum) + ": " + of_halves->recording->drift);
+  const auto doubted =
+      std::ranges::find_if(tuning.candidates, [](const Candidate& one) { return !one.doubts.empty(); });
+  if (doubted == tuning.candidates.end()) return;
+  for (const std::string& doubt : doubted->doubts)
+    tuning.notices.push_back(report::quorum_label(doubted->quorum) + ": " + doubt);
 }
 
 std::string objective_of(const std::string& text) {
@@ -128,7 +129,8 @@ std::string objective_of(const std::string& text) {
 TuneResult tune(const input::Source& source, const input::Study& study, const TuneRequest& request,
                 Observer& observer) {
   const RunClock clock(request);
-  TuneResult tuning{header_of(study), request.within, request.probability, objective_of(request.minimize)};
+  TuneResult tuning{header_of(study), request.within,    request.probability, objective_of(request.minimize),
+                    request.survive,  request.max_failed};
   // Those of the scenario as written may be about a quorum or a sweep that the search replaces.
   tuning.notices.clear();
   const std::vector<Point> points = candidate_points(source, study, request, tuning.notices);
@@ -137,9 +139,14 @@ TuneResult tune(const input::Source& source, const input::Study& study, const Tu
       request.engine ? run_points(study, points, {.engine = *request.engine, .jobs = clock.jobs()}, observer)
                      : on_fastest_engines(study, points, clock.jobs(), observer);
   for (PointResult& result : results) tuning.candidates.push_back(candidate_of(std::move(result), request, tuning));
+  judge_availability(tuning, points);
   mark_pareto_front(tuning.candidates);
   choose(tuning, points);
   note_recording(tuning);
+  if (tuning.best && tuning.best->survives == 0U && !request.survive) {
+    tuning.warning = report::quorum_label(tuning.best->quorum) +
+                     " stops with one replica down; --survive 1 asks for a quorum that does not";
+  }
   tuning.trials_needed = stats::about(stats::sample_needed(request.probability));
   tuning.run = clock.record();
   return tuning;

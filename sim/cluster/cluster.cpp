@@ -129,15 +129,11 @@ Job job_of(const Scenario& scenario, TrialRange trials) { return {0, trials, spe
 
 /// About how many outages come and go before the last listed time.
 double recurring_outages(const Scenario& scenario) {
-  const Faults& faults = scenario.production.faults;
   double rate = 0;
-  for (const auto* outages : {&faults.crashes, &faults.pauses, &faults.partitions}) {
-    for (const Outage& outage : *outages) {
-      if (!outage.uptime) continue;
-      const double sources = outages == &faults.partitions ? 1 : static_cast<double>(outage.replicas.size());
-      rate += sources / (outage.uptime->mean() + outage.duration->mean());
-    }
-  }
+  scenario.production.faults.for_each_outage([&](const Outage& outage) {
+    if (outage.uptime)
+      rate += static_cast<double>(outage.sources()) / (outage.uptime->mean() + outage.duration->mean());
+  });
   return rate * *std::max_element(scenario.times.begin(), scenario.times.end());
 }
 

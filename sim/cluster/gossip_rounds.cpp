@@ -30,6 +30,7 @@ GossipRounds::GossipRounds(const Scenario& scenario, const protocol::Store& stor
       random_(random),
       mean_interval_(anti_entropy_.interval.mean()),
       ordered_(scenario.ordered_links),
+      replays_replies_(scenario.every_pull_matters()),
       stays_awake_(ordered_ && scenario.production.workload),
       schedules_(scenario.quorum.n) {
   // A push sent while asleep holds nothing new, so it matters only if an outage ends or a replica loses its data.
@@ -37,13 +38,10 @@ GossipRounds::GossipRounds(const Scenario& scenario, const protocol::Store& stor
   if (!pulls && !scenario.production.faults.has_outages() && !ordered_) return;
   const double longest = anti_entropy_.delay.quantile(1 - negligible);
   const double route = scenario.network ? scenario.network->longest_latency() : 0;
-  if (ordered_) {
-    lookback_ = (pulls ? 2 : 1) * (longest + route);
-    return;
-  }
   const double affordable =
-      std::max(lookback_intervals * mean_interval_, lookback_medians * anti_entropy_.delay.quantile(0.5));
-  lookback_ = std::min(longest, affordable) + route;
+      ordered_ ? never
+               : std::max(lookback_intervals * mean_interval_, lookback_medians * anti_entropy_.delay.quantile(0.5));
+  lookback_ = (pulls && replays_replies_ ? 2 : 1) * (std::min(longest, affordable) + route);
   has_stragglers_ = pulls && longest > affordable;
 }
 
@@ -108,7 +106,7 @@ void GossipRounds::wake(Node replica) {
 }
 
 void GossipRounds::replay(const Message& message, double sent) {
-  if (ordered_) {
+  if (replays_replies_) {
     backlog_.emplace(sent, message);
   } else {
     transport_.send_since(message, sent);
@@ -121,9 +119,9 @@ void GossipRounds::replay_in_order() {
     const auto [sent, message] = *backlog_.begin();
     backlog_.erase(backlog_.begin());
     const std::optional<double> arrival = transport_.send_since(message, sent);
-    if (!arrival || outages_.out_of_reach_for(message.from, message.to)) continue;
+    if (!arrival || !outages_.can_reach(message.from, message.to)) continue;
     double& last = last_arrivals.try_emplace({message.from, message.to}, *arrival).first->second;
-    last = std::max(last, *arrival);
+    last = ordered_ ? std::max(last, *arrival) : *arrival;
     if (message.kind != Kind::pull && message.kind != Kind::push_pull) continue;
     backlog_.emplace(last, message.reply(Kind::pull_reply, store_.replica(message.to).version()));
   }
@@ -165,7 +163,7 @@ bool GossipRounds::can_change_anything(Node replica) const {
     const auto peer = static_cast<Node>(anti_entropy_.peers.peer(replica, index));
     const protocol::Version theirs = store_.replica(peer).version();
     const auto useless_mode = theirs.beats(own) ? AntiEntropy::Mode::push : AntiEntropy::Mode::pull;
-    if (theirs != own && anti_entropy_.mode != useless_mode && !outages_.out_of_reach_for(replica, peer)) return true;
+    if (theirs != own && anti_entropy_.mode != useless_mode && outages_.can_reach(replica, peer)) return true;
   }
   return false;
 }

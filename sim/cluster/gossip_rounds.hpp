@@ -18,7 +18,7 @@ namespace quorumsim::cluster {
 /// works out when its last few rounds were, and sends those of their messages that would still be on their way. A pull
 /// request that is still on its way from an even earlier round is a *straggler*.
 ///
-/// On ordered links even a message with no news holds back the next, so waking also replays the replies to pulls.
+/// Where even a reply with no news can count (see Scenario::every_pull_matters), waking also replays the replies.
 class GossipRounds {
  public:
   /// The scenario must have anti-entropy.
@@ -59,6 +59,7 @@ class GossipRounds {
   Random& random_;
   double mean_interval_;
   bool ordered_;
+  bool replays_replies_;
   /// Waking knows nothing of the order between replayed messages and real ones, so under load nobody goes back to
   /// sleep.
   bool stays_awake_;
@@ -68,7 +69,7 @@ class GossipRounds {
 
   std::vector<Schedule> schedules_;
   std::vector<Node> sleepers_;
-  /// On ordered links, the messages that waking has yet to replay, by when they were sent.
+  /// With `replays_replies_`, the messages that waking has yet to replay, by when they were sent.
   std::multimap<double, Message> backlog_;
   std::size_t rounds_since_change_ = 0;
   bool all_agree_ = false;

@@ -19,7 +19,7 @@ void Inboxes::reset() {
 bool Inboxes::on_arrival(const Event& event) {
   const Message& message = event.message;
   // A message that a pause held has crossed the network already.
-  const bool cut_off = event.type == Event::Type::arrival && outages_.are_separated(message.from, message.to);
+  const bool cut_off = event.type == Event::Type::arrival && outages_.cut_off(message);
   if (cut_off || outages_.is_down(message.to)) {
     transport_.lose(event);
     return false;

@@ -5,23 +5,27 @@
 namespace quorumsim::cluster {
 
 Outages::Outages(const Scenario& scenario, Timeline& timeline, Random& random)
-    : timeline_(timeline),
+    : scenario_(scenario),
+      roster_(scenario),
+      timeline_(timeline),
       random_(random),
       origin_(scenario.production.workload ? scenario.production.workload->warm_up : 0),
       partitions_(scenario.production.faults.partitions.size()) {
-  const protocol::Roster roster(scenario);
   const Faults& faults = scenario.production.faults;
-  nodes_.resize(roster.size);
+  nodes_.resize(roster_.size);
   for (const Outage& partition : faults.partitions) {
-    std::vector<bool> cut_off(roster.size);
+    std::vector<bool> cut_off(roster_.size);
     for (const std::size_t replica : partition.replicas) cut_off[replica] = true;
-    for (const std::size_t spare : partition.spares) cut_off[roster.first_spare + spare] = true;
-    for (const std::size_t client : partition.clients) cut_off[roster.first_writer + client] = true;
-    sources_.push_back({Type::partition, &partition, 0, cut_off});
+    for (const std::size_t spare : partition.spares) cut_off[roster_.first_spare + spare] = true;
+    for (const std::size_t client : partition.clients) cut_off[roster_.first_writer + client] = true;
+    sources_.push_back({Type::partition, &partition, {}, cut_off});
   }
   for (const Type type : {Type::crash, Type::pause}) {
     for (const Outage& outage : type == Type::crash ? faults.crashes : faults.pauses) {
-      for (const std::size_t replica : outage.replicas) sources_.push_back({type, &outage, static_cast<Node>(replica)});
+      for (std::size_t i = 0; i < outage.sources(); ++i) {
+        sources_.push_back(
+            {type, &outage, std::span(outage.replicas).subspan(i, outage.together ? outage.replicas.size() : 1)});
+      }
     }
   }
 }
@@ -47,9 +51,9 @@ const Outages::Source& Outages::on_event(const Event& event) {
   return source;
 }
 
-std::optional<double> Outages::out_of_reach_for(Node from, Node to) const {
+std::optional<double> Outages::out_of_reach_for(Node from, Node to, Node replica) const {
   if (!any()) return std::nullopt;
-  const double since = std::min(separated_since(from, to), is_down(to) ? nodes_[to].down_since : never);
+  const double since = std::min(separated_since(from, to, replica), is_down(to) ? nodes_[to].down_since : never);
   if (since == never) return std::nullopt;
   return std::max(0.0, timeline_.now() - since);
 }
@@ -79,13 +83,15 @@ void Outages::toggle(Source& source, double at) {
   source.since = at;
   const int change = source.active ? 1 : -1;
   active_ += change;
-  NodeState& node = nodes_[source.replica];
-  if (source.type == Type::crash) {
-    if (source.active) node.down_since = node.crashes == 0 ? at : std::min(node.down_since, at);
-    node.crashes += change;
-  } else if (source.type == Type::pause) {
-    node.pauses += change;
-    active_pauses_ += change;
+  for (const std::size_t replica : source.replicas) {
+    NodeState& node = nodes_[replica];
+    if (source.type == Type::crash) {
+      if (source.active) node.down_since = node.crashes == 0 ? at : std::min(node.down_since, at);
+      node.crashes += change;
+    } else {
+      node.pauses += change;
+      active_pauses_ += change;
+    }
   }
 }
 
@@ -97,11 +103,16 @@ void Outages::schedule_change(const Source& source, double at) {
   timeline_.schedule({.type = Event::Type::outage, .rank = Rank::outage, .index = index, .at = at, .order = order});
 }
 
-double Outages::separated_since(Node a, Node b) const {
+double Outages::separated_since(Node a, Node b, Node replica) const {
   double since = never;
   for (std::size_t index = 0; index < partitions_; ++index) {
     const Source& partition = sources_[index];
-    if (partition.active && partition.cut_off[a] != partition.cut_off[b]) since = std::min(since, partition.since);
+    const auto is_cut_off = [&](Node node) {
+      const std::optional<std::size_t>& datacenter = partition.outage->datacenter;
+      return partition.cut_off[node] ||
+             (datacenter && roster_.is_spare(node) && scenario_.location(replica).datacenter == datacenter);
+    };
+    if (partition.active && is_cut_off(a) != is_cut_off(b)) since = std::min(since, partition.since);
   }
   return since;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "sim/cluster/timeline.hpp"
@@ -13,11 +14,13 @@ class Outages {
  public:
   enum class Type { crash, pause, partition };
 
-  /// Something that turns on and off: one partition, or one replica's crashes or pauses from one entry of the scenario.
+  /// Something that turns on and off: one partition, or one entry's crashes or pauses of one replica or of several as
+  /// one.
   struct Source {
     Type type;
     const Outage* outage;
-    Node replica = 0;
+    /// Those that it crashes or pauses.
+    std::span<const std::size_t> replicas;
     /// For a partition, which side each node is on.
     std::vector<bool> cut_off;
     bool active = false;
@@ -35,9 +38,12 @@ class Outages {
   bool any_paused() const { return active_pauses_ > 0; }
   bool is_down(Node node) const { return any() && nodes_[node].crashes > 0; }
   bool is_paused(Node node) const { return any() && nodes_[node].pauses > 0; }
-  bool are_separated(Node a, Node b) const { return any() && separated_since(a, b) < never; }
+  bool cut_off(const Message& message) const {
+    return any() && separated_since(message.from, message.to, message.replica) < never;
+  }
   /// See protocol::Outbox.
-  std::optional<double> out_of_reach_for(Node from, Node to) const;
+  std::optional<double> out_of_reach_for(Node from, Node to, Node replica) const;
+  bool can_reach(Node from, Node replica) const { return !out_of_reach_for(from, replica, replica); }
 
  private:
   /// Outages may overlap, so those in force are counted.
@@ -52,8 +58,10 @@ class Outages {
   /// Begins its outage, or ends it.
   void toggle(Source& source, double at);
   void schedule_change(const Source& source, double at);
-  double separated_since(Node a, Node b) const;
+  double separated_since(Node a, Node b, Node replica) const;
 
+  const Scenario& scenario_;
+  protocol::Roster roster_;
   Timeline& timeline_;
   Random& random_;
   /// What Outage::at counts from: the start of the run, or the end of a workload's warm-up.

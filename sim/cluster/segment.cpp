@@ -16,7 +16,10 @@ constexpr std::uint64_t traced_operations = 100;
 }  // namespace
 
 Segment::Segment(const Scenario& scenario, World& world)
-    : scenario_(scenario), workload_(*scenario.production.workload), world_(world) {}
+    : scenario_(scenario),
+      workload_(*scenario.production.workload),
+      world_(world),
+      loses_data_(scenario.production.faults.loses_data()) {}
 
 void Segment::run(std::uint64_t trial, std::size_t /*part*/, Tally& tally, Recorder* recorder) {
   tally_ = &tally;
@@ -25,6 +28,7 @@ void Segment::run(std::uint64_t trial, std::size_t /*part*/, Tally& tally, Recor
   const auto before = tally.fractions;
   started_ = unfinished_ = 0;
   closed_ = false;
+  open_windows();
 
   world_.reset(*this, Random(scenario_.key, trial), false, recorder);
   if (scenario_.recording) row_ = world_.random().below(scenario_.recording->rows());
@@ -36,6 +40,29 @@ void Segment::run(std::uint64_t trial, std::size_t /*part*/, Tally& tally, Recor
   if (unfinished_ > 0 && recorder == nullptr) throw RunError("a workload ended before its operations did");
   ++tally.trials;
   for (const figures::Figure& figure : figures::fractions) tally.fractions[figure].end_segment(before[figure]);
+  close_windows();
+}
+
+/// They are the halves of the measured time, or if that is short, the last two quarters of the whole run. After a
+/// scheduled outage the figures are meant to change, so the windows end where the first begins.
+void Segment::open_windows() {
+  double end = workload_.warm_up + workload_.segment_duration;
+  scenario_.production.faults.for_each_outage([&](const Outage& outage) {
+    if (!outage.uptime) end = std::min(end, workload_.warm_up + outage.at);
+  });
+  const double length = std::max((end - workload_.warm_up) / 2, end / 4);
+  early_ = {end - 2 * length, end - length};
+  late_ = {end - length, end};
+}
+
+void Segment::close_windows() {
+  const auto add = [](Trend& trend, Mean early, Mean late) {
+    if (early.count > 0 && late.count > 0) trend.add(early.sum / early.count, late.sum / late.count);
+  };
+  for (const figures::Figure& figure : figures::fractions)
+    add(tally_->fraction_trends[figure], early_.fractions[figure], late_.fractions[figure]);
+  for (const figures::Figure& figure : figures::durations)
+    add(tally_->duration_trends[figure], early_.durations[figure], late_.durations[figure]);
 }
 
 void Segment::on_cue(std::uint32_t cue) {
@@ -80,7 +107,8 @@ void Segment::start_operation(bool is_write) {
                                     : world_.start_read(client, session, conditions, random);
   const double now = world_.timeline().now();
   if (id >= starts_.size()) starts_.resize(id + 1);
-  starts_[id] = {now, now >= workload_.warm_up && !closed_, log_.newest_committed(), sessions_[session], row_};
+  Window* window = now < early_.from || now >= late_.until ? nullptr : now < early_.until ? &early_ : &late_;
+  starts_[id] = {now, now >= workload_.warm_up && !closed_, window, log_.newest_committed(), sessions_[session], row_};
   if (starts_[id].measured) ++unfinished_;
 }
 
@@ -95,37 +123,59 @@ void Segment::on_finish(const Operation& operation) {
   }
   const bool stale = operation.version.id < start.newest_committed;
   if (world_.recorder() != nullptr) world_.recorder()->on_finish(operation, start.at, now, 0, stale);
-  if (!start.measured) return;
+  if (!start.measured && start.window == nullptr) return;
 
   if (operation.is_write) {
-    count_write(operation);
+    count_write(operation, start);
   } else {
     count_read(operation, start);
   }
-  if (--unfinished_ == 0 && closed_) world_.finish();
+  if (start.measured && --unfinished_ == 0 && closed_) world_.finish();
 }
 
-void Segment::count_write(const Operation& write) {
+void Segment::count(figures::Id<figures::fractions> figure, bool hit, const Start& start) {
+  if (start.measured) tally_->fractions[figure].add(hit);
+  if (start.window == nullptr) return;
+  start.window->fractions[figure].sum += hit ? 1 : 0;
+  ++start.window->fractions[figure].count;
+}
+
+void Segment::time(figures::Id<figures::durations> figure, double duration, const Start& start) {
+  if (start.measured) tally_->durations[figure].add(duration);
+  if (start.window == nullptr) return;
+  start.window->durations[figure].sum += std::max(duration, 0.0);
+  ++start.window->durations[figure].count;
+}
+
+void Segment::count_write(const Operation& write, const Start& start) {
   const bool failed = write.state == Operation::State::failed;
-  tally_->fractions["failed_writes"].add(failed);
-  if (!failed && scenario_.measure.latency) tally_->durations["write_latency"].add(world_.timeline().age());
+  count("failed_writes", failed, start);
+  if (!failed && scenario_.measure.latency) time("write_latency", world_.timeline().age(), start);
 }
 
 void Segment::count_read(const Operation& read, const Start& start) {
-  Tally& tally = *tally_;
-  tally.fractions["failed_reads"].add(read.state == Operation::State::failed);
+  count("failed_reads", read.state == Operation::State::failed, start);
   if (read.state == Operation::State::failed) return;
-  if (scenario_.measure.latency) tally.durations["read_latency"].add(world_.timeline().age());
-  tally.fractions["monotonic_read_violations"].add(read.version.id < start.session.newest_read);
-  tally.fractions["read_your_writes_violations"].add(read.version.id < start.session.newest_written);
+  if (scenario_.measure.latency) time("read_latency", world_.timeline().age(), start);
+  // Where reads begin late in the warm-up, this figure is meant to rise until it ends.
+  if (start.measured || workload_.reads_from == 0)
+    count("monotonic_read_violations", read.version.id < start.session.newest_read, start);
+  count("read_your_writes_violations", read.version.id < start.session.newest_written, start);
 
-  const std::size_t behind = log_.versions_behind(read.version.id, start.newest_committed, start.at);
+  // A replica that has lost its data holds write 0 again. How far behind that is says only how long the run has been.
+  const bool is_empty = loses_data_ && read.version.id == 0 && start.newest_committed > 0;
+  const std::size_t behind =
+      is_empty ? CommitLog::most_behind : log_.versions_behind(read.version.id, start.newest_committed, start.at);
+  count("stale_fraction", behind > 0, start);
+  if (loses_data_) count("empty_reads", is_empty, start);
+  if (behind > 0 && !is_empty) time("age", start.at - log_.superseded_at(read.version.id), start);
+  if (!start.measured) return;
+
+  Tally& tally = *tally_;
   if (behind >= tally.versions_behind.size()) tally.versions_behind.resize(behind + 1);
   ++tally.versions_behind[behind];
-  tally.fractions["stale_fraction"].add(behind > 0);
   if (scenario_.recording)
     tally.stretches[scenario_.recording->stretch_of(start.row)].reads[0].add_completed(behind > 0);
-  if (behind > 0) tally.durations["age"].add(start.at - log_.superseded_at(read.version.id));
 }
 
 void Segment::trim_log() {

@@ -22,10 +22,24 @@ class Segment final : public Experiment {
     WriteId newest_read = 0;
   };
 
+  struct Mean {
+    double sum = 0;
+    double count = 0;
+  };
+  /// The figures of the operations that begin in one stretch of time. Two of these show whether the run has settled.
+  struct Window {
+    double from = 0;
+    double until = 0;
+    figures::Each<figures::fractions, Mean> fractions;
+    figures::Each<figures::durations, Mean> durations;
+  };
+
   /// What was so when an operation began.
   struct Start {
     double at = 0;
     bool measured = false;
+    /// Null if it is in neither.
+    Window* window = nullptr;
     WriteId newest_committed = 0;
     Session session;
     /// Of the recording.
@@ -38,16 +52,23 @@ class Segment final : public Experiment {
   Conditions next_conditions(bool is_write);
   void start_operation(bool is_write);
   void cue_next(std::uint32_t cue, double after);
-  void count_write(const Operation& write);
+  void open_windows();
+  void close_windows();
+  void count(figures::Id<figures::fractions> figure, bool hit, const Start& start);
+  void time(figures::Id<figures::durations> figure, double duration, const Start& start);
+  void count_write(const Operation& write, const Start& start);
   void count_read(const Operation& read, const Start& start);
   void trim_log();
 
   const Scenario& scenario_;
   const Workload& workload_;
   World& world_;
+  bool loses_data_;
 
   Tally* tally_ = nullptr;
   CommitLog log_;
+  Window early_;
+  Window late_;
   /// By client host, and then by number.
   std::vector<Session> sessions_;
   /// By the operation's id.

@@ -64,7 +64,7 @@ void Transport::on_departure(Event event) {
   if (traits(message.kind).leg == Leg::gossip) {
     // Anti-entropy compares digests, and moves the value only to a replica that lacks it.
     const bool lacks_it = message.version.beats(store_.replica(message.to).version());
-    const bool reachable = !outages_.out_of_reach_for(message.from, message.to);
+    const bool reachable = outages_.can_reach(message.from, message.to);
     if (!lacks_it || !reachable) {
       event.at += latency(message);
       if (!lacks_it) return timeline_.schedule(event);
@@ -128,7 +128,7 @@ Event Transport::arrival_of(const Message& message, double sent) {
 
 void Transport::launch(const Message& message, double sent, const Fate& fate) {
   const Route* route = route_of(message);
-  const bool lost = fate.lost || outages_.are_separated(message.from, message.to);
+  const bool lost = fate.lost || outages_.cut_off(message);
   const bool is_sized = scenario_.value_size > 0 && route != nullptr && !route->links.empty();
   const bool may_carry_value = traits(message.kind).is_update || traits(message.kind).leg == Leg::response;
   // Gossip from send_since() that is already past its delay left when its peer needed nothing, so it carries no value.

@@ -66,6 +66,8 @@ void Trial::run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* r
 
 void Trial::on_cue(std::uint32_t cue) {
   if (scenario_.measure.quorum_size) fresh_seen_[seen_index(cue, scenario_.quorum.n)] = fresh_count_;
+  const bool is_last = cue + 1 == by_time_.size();
+  if (is_last && scenario_.production.faults.has_outages()) tally_->unspread.add(fresh_count_ < scenario_.quorum.n);
   Random choices = read_choices_;
   const Client reader = world_.roster().pick_reader(choices);
   world_.start_read(reader, cue, conditions_, choices);

@@ -85,16 +85,17 @@ void World::deliver(const Message& message) {
 void World::change_outage(const Event& event) {
   if (gossip_ && !finished_) gossip_->before_change();
   const Outages::Source& source = outages_.on_event(event);
-  if (source.type == Outages::Type::pause) {
-    if (!outages_.is_paused(source.replica)) inboxes_.on_resume(source.replica);
-  } else if (!source.active) {
-    store_.hints().on_recovery();
-  } else if (source.type == Outages::Type::crash) {
-    inboxes_.on_crash(source.replica);
-    if (source.outage->lose_data) {
-      store_.erase(source.replica);
-      experiment_->on_new_version(source.replica, 0);
+  if (source.type != Outages::Type::pause && !source.active) return store_.hints().on_recovery();
+  for (const std::size_t index : source.replicas) {
+    const auto replica = static_cast<Node>(index);
+    if (source.type == Outages::Type::pause) {
+      if (!outages_.is_paused(replica)) inboxes_.on_resume(replica);
+      continue;
     }
+    inboxes_.on_crash(replica);
+    if (!source.outage->lose_data) continue;
+    store_.erase(replica);
+    experiment_->on_new_version(replica, 0);
   }
 }
 

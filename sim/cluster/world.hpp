@@ -67,8 +67,8 @@ class World final : protocol::Outbox {
   void send(const Message& message) override;
   void set_alarm(const Message& alarm, double delay) override;
   void report(const Operation& operation) override { experiment_->on_finish(operation); }
-  std::optional<double> out_of_reach_for(Node from, Node to) const override {
-    return outages_.out_of_reach_for(from, to);
+  std::optional<double> out_of_reach_for(Node from, Node to, Node replica) const override {
+    return outages_.out_of_reach_for(from, to, replica);
   }
 
   void handle(const Event& event);

@@ -20,7 +20,7 @@ struct Figure {
   When when = When::counted;
   /// Its row in the table.
   std::string_view label;
-  /// A fraction is of "reads" or of "writes". Without either it is a bare number, which is 0 if nothing was counted.
+  /// A fraction is of "reads" or of "writes". Without either it is a bare number, with no interval.
   std::string_view of;
 };
 
@@ -32,6 +32,8 @@ inline constexpr std::array fractions{
            "older than an earlier read", "reads"},
     Figure{"read_your_writes_violations", "workload.read_your_writes_violations.fraction", When::with_workload,
            "older than the client's own write", "reads"},
+    // These have no age, and are further behind than any number of versions.
+    Figure{"empty_reads", "workload.empty_reads.fraction", When::counted, "empty, after a loss of data", "reads"},
 };
 
 inline constexpr std::array durations{

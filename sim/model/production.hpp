@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <vector>
 
@@ -18,8 +19,11 @@ struct Loss {
 
 /// A crash, a pause or a partition: once at a set time, or again and again at random.
 struct Outage {
-  /// Each of them crashes or pauses on its own. A partition cuts them off together.
   std::vector<std::size_t> replicas;
+  /// Whether they crash or pause as one, and not each on its own. A partition always has it.
+  bool together = false;
+  /// The one that a partition cuts off, if there are spares: one that stands in for a replica there is cut off too.
+  std::optional<std::size_t> datacenter;
   /// Who else is on their side of a partition. Clients::write is numbered first, then Clients::read.
   std::vector<std::size_t> spares;
   std::vector<std::size_t> clients;
@@ -32,6 +36,9 @@ struct Outage {
   std::optional<Delay> duration;
   /// Whether a crashed replica comes back empty.
   bool lose_data = false;
+
+  /// How many series of crashes or pauses it makes, each with draws of its own.
+  std::size_t sources() const { return together ? 1 : replicas.size(); }
 };
 
 struct Faults {
@@ -41,6 +48,7 @@ struct Faults {
   std::vector<Outage> partitions;
 
   bool has_outages() const { return !crashes.empty() || !pauses.empty() || !partitions.empty(); }
+  bool loses_data() const { return std::ranges::any_of(crashes, &Outage::lose_data); }
   void for_each_outage(auto visit) const {
     for (const auto* outages : {&crashes, &pauses, &partitions}) {
       for (const Outage& outage : *outages) visit(outage);
@@ -84,6 +92,9 @@ struct SpeculativeRetry {
 
 /// Poisson writes and reads on one key. It runs as independent segments, and Scenario::trials counts those.
 struct Workload {
+  /// A session that expects this many operations has had none once in a thousand times.
+  static constexpr double turns_to_settle = 7;
+
   double write_rate = 0;
   double read_rate = 0;
   double duration = 0;

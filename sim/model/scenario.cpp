@@ -19,7 +19,7 @@ bool Scenario::replicas_alike() const {
 bool Scenario::quorums_overlap() const {
   const bool counted = quorum.write_level == Level::count && quorum.read_level == Level::count;
   return counted && quorum.w + quorum.r >= quorum.n + k && production.sloppy_quorum.spares == 0 &&
-         std::ranges::none_of(production.faults.crashes, &Outage::lose_data);
+         !production.faults.loses_data();
 }
 
 bool Scenario::visibility_from_events() const {

@@ -126,6 +126,9 @@ struct Scenario {
   }
 
   bool is_recorded(LegName leg) const { return recording && recording->has(leg); }
+  /// Whether even the reply to a pull that has no news for its asker can count: it holds back an ordered link, and its
+  /// asker may have lost its data by the time that it arrives.
+  bool every_pull_matters() const { return ordered_links || production.faults.loses_data(); }
   bool has_flows() const { return network && value_size > 0; }
 
   /// Whether every replica has the same delays, and the same route latencies to and from every client.

@@ -1,15 +1,27 @@
 #include "sim/model/tally.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 
 namespace quorumsim {
 namespace {
 
-/// In the order in which they are stored.
-constexpr std::array fraction_sums{&Fraction::segments,     &Fraction::hits,          &Fraction::total,
-                                   &Fraction::hits_squared, &Fraction::total_squared, &Fraction::hits_times_total};
-constexpr std::array read_sums{&ReadCounts::completed, &ReadCounts::stale, &ReadCounts::failed};
+/// The members of each part that is only sums, in the order in which they are stored.
+constexpr auto sums_of(const Fraction& /*any*/) {
+  return std::array{&Fraction::segments,     &Fraction::hits,          &Fraction::total,
+                    &Fraction::hits_squared, &Fraction::total_squared, &Fraction::hits_times_total};
+}
+constexpr auto sums_of(const ReadCounts& /*any*/) {
+  return std::array{&ReadCounts::completed, &ReadCounts::stale, &ReadCounts::failed};
+}
+constexpr auto sums_of(const Trend& /*any*/) {
+  return std::array{&Trend::segments, &Trend::rise, &Trend::fall, &Trend::squares};
+}
+template <class Part>
+concept Sums = requires(Part part) {
+  sums_of(part);
+};
 
 /// Calls visit(tag, part...) with each part of one tally, or with the like parts of several.
 template <class Visit, class... Tallies>
@@ -20,17 +32,22 @@ void for_each_part(Visit visit, Tallies&... tally) {
   visit("stretches", tally.stretches...);
   visit("quorum_size", tally.quorum_size...);
   visit("versions_behind", tally.versions_behind...);
-  for (const figures::Figure& figure : figures::fractions) visit(figure.name, tally.fractions[figure]...);
-  for (const figures::Figure& figure : figures::durations) visit(figure.name, tally.durations[figure]...);
+  visit("unspread", tally.unspread...);
+  for (const figures::Figure& figure : figures::fractions) {
+    visit(figure.name, tally.fractions[figure]...);
+    visit(std::string(figure.name) + " trend", tally.fraction_trends[figure]...);
+  }
+  for (const figures::Figure& figure : figures::durations) {
+    visit(figure.name, tally.durations[figure]...);
+    visit(std::string(figure.name) + " trend", tally.duration_trends[figure]...);
+  }
 }
 
 void add_part(std::uint64_t& sum, std::uint64_t count) { sum += count; }
 void add_part(Histogram& sum, const Histogram& other) { sum.merge(other); }
-void add_part(Fraction& sum, const Fraction& other) {
-  for (const auto member : fraction_sums) sum.*member += other.*member;
-}
-void add_part(ReadCounts& sum, const ReadCounts& other) {
-  for (const auto member : read_sums) sum.*member += other.*member;
+template <Sums Part>
+void add_part(Part& sum, const Part& other) {
+  for (const auto member : sums_of(sum)) sum.*member += other.*member;
 }
 void add_part(Stretch& sum, const Stretch& other);
 template <class Item>
@@ -45,11 +62,8 @@ void add_part(Stretch& sum, const Stretch& other) {
 
 void write_part(ByteWriter& writer, std::uint64_t count) { writer.integer(count); }
 void write_part(ByteWriter& writer, const Histogram& histogram) { histogram.write(writer); }
-void write_part(ByteWriter& writer, const Fraction& fraction) {
-  for (const auto member : fraction_sums) writer.integer(fraction.*member);
-}
-void write_part(ByteWriter& writer, const ReadCounts& counts) {
-  for (const auto member : read_sums) writer.integer(counts.*member);
+void write_part(ByteWriter& writer, const Sums auto& part) {
+  for (const auto member : sums_of(part)) writer.integer(part.*member);
 }
 void write_part(ByteWriter& writer, const Stretch& stretch);
 template <class Item>
@@ -64,11 +78,8 @@ void write_part(ByteWriter& writer, const Stretch& stretch) {
 
 void read_part(ByteReader& reader, std::uint64_t& count) { count = reader.integer(); }
 void read_part(ByteReader& reader, Histogram& histogram) { histogram = Histogram::read(reader); }
-void read_part(ByteReader& reader, Fraction& fraction) {
-  for (const auto member : fraction_sums) fraction.*member = reader.integer();
-}
-void read_part(ByteReader& reader, ReadCounts& counts) {
-  for (const auto member : read_sums) counts.*member = reader.integer();
+void read_part(ByteReader& reader, Sums auto& part) {
+  for (const auto member : sums_of(part)) part.*member = reader.integer();
 }
 void read_part(ByteReader& reader, Stretch& stretch);
 template <class Item>
@@ -87,6 +98,12 @@ void Fraction::end_segment(const Fraction& before) {
   const std::uint64_t new_hits = hits - before.hits;
   const std::uint64_t new_total = total - before.total;
   add_part(*this, {0, 0, 1, new_hits * new_hits, new_total * new_total, new_hits * new_total});
+}
+
+void Trend::add(double early, double late) {
+  const double change = early == late ? 0 : (late - early) / (late + early);
+  const auto size = static_cast<std::uint64_t>(std::lround(std::abs(change) * steps));
+  add_part(*this, {1, change > 0 ? size : 0, change < 0 ? size : 0, size * size});
 }
 
 Tally::Tally(const Scenario& scenario) : reads(scenario.times.size()) {
@@ -117,7 +134,9 @@ Tally Tally::read(ByteReader& reader) {
   for (std::string_view tag = reader.text(); !tag.empty(); tag = reader.text()) contents[tag] = reader.text();
   Tally tally;
   const auto read_if_there = [&](std::string_view tag, auto& part) {
-    if (ByteReader content(contents[tag]); !content.done()) read_part(content, part);
+    const auto found = contents.find(tag);
+    if (found == contents.end()) return;
+    if (ByteReader content(found->second); !content.done()) read_part(content, part);
   };
   for_each_part(read_if_there, tally);
   return tally;

@@ -39,6 +39,22 @@ struct Fraction {
   bool operator==(const Fraction&) const = default;
 };
 
+/// Whether a figure is higher late in a workload's segments than early in them: sums, over the segments, of
+/// (late − early) / (late + early). That is bounded, so a heavy tail cannot swamp it.
+struct Trend {
+  /// A change is counted in whole steps, of which this many make 1.
+  static constexpr double steps = 1024;
+
+  std::uint64_t segments = 0;
+  std::uint64_t rise = 0;
+  std::uint64_t fall = 0;
+  std::uint64_t squares = 0;
+
+  /// Neither mean is negative.
+  void add(double early, double late);
+  bool operator==(const Trend&) const = default;
+};
+
 /// All that an engine observed. Merging is exact and ignores order, so a result does not depend on how its trials were
 /// divided among jobs, shards and restarts.
 ///
@@ -53,6 +69,10 @@ struct Tally {
   /// Of a workload, these leave out the warm-up.
   figures::Each<figures::fractions, Fraction> fractions;
   figures::Each<figures::durations, Histogram> durations;
+  figures::Each<figures::fractions, Trend> fraction_trends;
+  figures::Each<figures::durations, Trend> duration_trends;
+  /// With outages: the committed writes that some replica lacked when the read at the last listed time began.
+  Fraction unspread;
   /// One for each of Scenario::times.
   std::vector<ReadCounts> reads;
 

@@ -26,16 +26,16 @@ std::uint32_t Coordinator::start_write(Client client, Node coordinator, Version 
   Operation& write = open(true, client, coordinator, tag);
   write.version = version;
   const auto& handoff = production_.hinted_handoff;
+  write.owed_hint.clear();
   for (Node replica = 0; replica < roster_.replicas(); ++replica) {
-    const Node asked = ask(write, replica);
-    if (handoff && !outbox_.can_reach(coordinator, asked)) keep_hint(write, replica);
+    const bool in_reach = ask(write, replica);
+    if (!handoff) continue;
+    write.owed_hint.push_back(is_within_window(write, replica));
+    if (!in_reach && write.owed_hint.back()) hints_.keep(coordinator, replica, version);
   }
   // With no ack to wait for, the write's time is up at once, and it has all that it needs.
   set_alarm(write, Kind::timeout, write.missing.total == 0 ? 0 : production_.timeouts.write);
-  if (handoff) {
-    write.acknowledged.assign(roster_.replicas(), false);
-    set_alarm(write, Kind::ack_timeout, handoff->ack_timeout);
-  }
+  if (handoff) set_alarm(write, Kind::ack_timeout, handoff->ack_timeout);
   return write.id;
 }
 
@@ -69,36 +69,43 @@ Operation& Coordinator::open(bool is_write, Client client, Node coordinator, std
   operation.missing = rule(operation).needed();
   operation.repairs_missing = 0;
   operation.outstanding = 0;
-  operation.next_spare = roster_.first_spare;
+  if (roster_.first_writer > roster_.first_spare)
+    operation.spare_taken.assign(roster_.first_writer - roster_.first_spare, false);
   operation.heard.clear();
   return operation;
 }
 
-Node Coordinator::ask(Operation& operation, Node replica) {
-  Node asked = replica;
-  while (roster_.is_spare(operation.next_spare) && !outbox_.can_reach(operation.coordinator, asked)) {
-    const Node spare = operation.next_spare++;
-    if (outbox_.can_reach(operation.coordinator, spare)) asked = spare;
+std::optional<Node> Coordinator::answerer(const Operation& operation, Node replica) const {
+  if (outbox_.can_reach(operation.coordinator, replica)) return replica;
+  for (Node spare = roster_.first_spare; roster_.is_spare(spare); ++spare) {
+    if (operation.spare_taken[spare - roster_.first_spare]) continue;
+    if (!outbox_.out_of_reach_for(operation.coordinator, spare, replica)) return spare;
   }
+  return std::nullopt;
+}
+
+bool Coordinator::ask(Operation& operation, Node replica) {
+  const std::optional<Node> in_reach = answerer(operation, replica);
+  const Node asked = in_reach.value_or(replica);
+  if (asked != replica) operation.spare_taken[asked - roster_.first_spare] = true;
   ++operation.outstanding;
   const Kind kind = operation.is_write ? Kind::write : Kind::read;
   outbox_.send({kind, operation.coordinator, asked, replica, operation.id, operation.version});
-  return asked;
+  return in_reach.has_value();
 }
 
 void Coordinator::ask_a_quorum(Operation& read, Random& random) {
-  std::vector<Node>& order = read.reserves;
-  rule(read).rank(order, random);
-  if (production_.faults.has_outages()) {
-    std::stable_partition(order.begin(), order.end(),
-                          [&](Node node) { return outbox_.can_reach(read.coordinator, node); });
+  rule(read).rank(read.reserves, random);
+  // Those that make up a quorum are asked now, the ones in reach first. The rest stay in reserve.
+  for (const bool only_in_reach : {true, false}) {
+    std::erase_if(read.reserves, [&](Node replica) {
+      if (!rule(read).wants(read.missing, replica)) return false;
+      if (only_in_reach && !outbox_.can_reach(read.coordinator, replica)) return false;
+      rule(read).take(read.missing, replica);
+      ask(read, replica);
+      return true;
+    });
   }
-  // Those that make up a quorum are asked now, and the rest stay in reserve.
-  std::erase_if(order, [&](Node replica) {
-    if (!rule(read).take(read.missing, replica)) return false;
-    ask(read, replica);
-    return true;
-  });
   read.missing = rule(read).needed();
 }
 
@@ -111,7 +118,7 @@ void Coordinator::set_alarm(Operation& operation, Kind kind, double delay) {
 
 void Coordinator::on_ack(const Message& ack) {
   Operation& write = operations_[ack.operation];
-  if (production_.hinted_handoff) write.acknowledged[ack.replica] = true;
+  if (production_.hinted_handoff) write.owed_hint[ack.replica] = false;
   if (write.state == State::waiting && rule(write).take(write.missing, ack.replica) && write.missing.total == 0) {
     finish(write, State::succeeded);
   }
@@ -121,15 +128,15 @@ void Coordinator::on_ack(const Message& ack) {
 void Coordinator::on_ack_timeout(const Message& alarm) {
   Operation& write = operations_[alarm.operation];
   for (Node replica = 0; replica < roster_.replicas(); ++replica) {
-    if (!write.acknowledged[replica]) keep_hint(write, replica);
+    if (write.owed_hint[replica] && is_within_window(write, replica))
+      hints_.keep(write.coordinator, replica, write.version);
   }
   settle(write);
 }
 
-void Coordinator::keep_hint(const Operation& write, Node replica) {
-  if (not_after(outbox_.out_of_reach_for(write.coordinator, replica).value_or(0), production_.hinted_handoff->window)) {
-    hints_.keep(write.coordinator, replica, write.version);
-  }
+bool Coordinator::is_within_window(const Operation& write, Node replica) const {
+  const double absence = outbox_.out_of_reach_for(write.coordinator, replica, replica).value_or(0);
+  return not_after(absence, production_.hinted_handoff->window);
 }
 
 void Coordinator::on_response(const Message& response) {
@@ -181,8 +188,14 @@ void Coordinator::on_timeout(const Message& alarm) {
 
 void Coordinator::on_speculate(const Message& alarm) {
   Operation& read = operations_[alarm.operation];
-  const auto reserve = std::find_if(read.reserves.begin(), read.reserves.end(),
-                                    [&](Node replica) { return rule(read).wants(read.missing, replica); });
+  const auto first_reserve = [&](auto can_answer) {
+    return std::ranges::find_if(
+        read.reserves, [&](Node replica) { return rule(read).wants(read.missing, replica) && can_answer(replica); });
+  };
+  // Who is in reach may have changed since the read began.
+  auto reserve = first_reserve([&](Node replica) { return outbox_.can_reach(read.coordinator, replica); });
+  if (reserve == read.reserves.end())
+    reserve = first_reserve([&](Node replica) { return answerer(read, replica).has_value(); });
   if (read.state == State::waiting && reserve != read.reserves.end()) ask(read, *reserve);
   settle(read);
 }

@@ -33,14 +33,14 @@ struct Operation {
   std::size_t repairs_missing = 0;
   /// Its requests that may yet be answered, and its alarms.
   std::size_t outstanding = 0;
-  /// The next spare that may stand in for a replica.
-  Node next_spare = 0;
+  /// Whether each spare stands in for a replica already.
+  std::vector<bool> spare_taken;
   /// The replicas that a read has not asked, the first choice first.
   std::vector<Node> reserves;
   /// For background repair: every response, each with the best version that its sender has had or been sent.
   std::vector<Message> heard;
-  /// For hints: whether each replica has acknowledged.
-  std::vector<bool> acknowledged;
+  /// Whether each replica is to get a hint at the ack timeout: it has not acknowledged, and was within its window.
+  std::vector<bool> owed_hint;
 
   bool is_over() const { return state == State::succeeded || state == State::failed; }
 };
@@ -72,12 +72,14 @@ class Coordinator {
  private:
   const QuorumRule& rule(const Operation& operation) const { return rules_[static_cast<Node>(operation.client)]; }
   Operation& open(bool is_write, Client client, Node coordinator, std::size_t tag);
-  /// Returns who was asked: the replica, or a spare.
-  Node ask(Operation& operation, Node replica);
+  /// The replica if it is in reach, or else the first spare that is free and in reach.
+  std::optional<Node> answerer(const Operation& operation, Node replica) const;
+  /// Returns whether whoever was asked is in reach.
+  bool ask(Operation& operation, Node replica);
   void ask_a_quorum(Operation& read, Random& random);
   void set_alarm(Operation& operation, Kind kind, double delay);
 
-  void keep_hint(const Operation& write, Node replica);
+  bool is_within_window(const Operation& write, Node replica) const;
   void conclude(Operation& read);
   void repair(Operation& read, const Message& response, Version version);
   void repair_in_background(Operation& read);

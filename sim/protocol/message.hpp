@@ -126,10 +126,11 @@ class Outbox {
   virtual void set_alarm(const Message& alarm, double delay) = 0;
   /// Tells the client that its write has committed, its read has completed, or either has failed.
   virtual void report(const Operation& operation) = 0;
-  /// A perfect failure detector: for how long `to` has been down or cut off from `from`, if it is.
-  virtual std::optional<double> out_of_reach_for(Node from, Node to) const = 0;
+  /// A perfect failure detector: for how long `to` has been down or cut off from `from`, if it is. If either is a
+  /// spare, it stands in for `replica`.
+  virtual std::optional<double> out_of_reach_for(Node from, Node to, Node replica) const = 0;
 
-  bool can_reach(Node from, Node to) const { return !out_of_reach_for(from, to); }
+  bool can_reach(Node from, Node replica) const { return !out_of_reach_for(from, replica, replica); }
 };
 
 }  // namespace quorumsim::protocol

@@ -16,8 +16,9 @@ class Store {
   Store(const Scenario& scenario, double speculation_delay, Outbox& outbox, Random& random)
       : roster_(scenario),
         outbox_(outbox),
-        answers_every_pull_(scenario.ordered_links),
-        replicas_(roster_.first_writer),
+        answers_every_pull_(scenario.every_pull_matters()),
+        places_(places_of(scenario)),
+        replicas_(roster_.first_writer + spares() * (places_.empty() ? 0 : scenario.datacenters.size())),
         hints_(scenario, outbox, random),
         coordinator_(scenario, speculation_delay, hints_, outbox) {}
 
@@ -37,7 +38,7 @@ class Store {
       case Kind::hint:
         return store(message, Kind::hint_ack);
       case Kind::read:
-        return replicas_[message.to].on_read(message, outbox_);
+        return copy_for(message).on_read(message, outbox_);
       case Kind::push:
       case Kind::pull_reply:
         return replicas_[message.to].keep(message.version);
@@ -73,16 +74,34 @@ class Store {
   Hints& hints() { return hints_; }
 
  private:
+  /// A spare is on the side of whichever datacenter it stands in for, so one copy would carry writes across a cut
+  /// between datacenters. A spare that a partition names has one place, and so one copy.
+  static std::vector<std::size_t> places_of(const Scenario& scenario) {
+    const std::vector<Outage>& partitions = scenario.production.faults.partitions;
+    std::vector<std::size_t> places;
+    if (std::ranges::none_of(partitions, [](const Outage& cut) { return cut.datacenter && cut.spares.empty(); }))
+      return places;
+    for (const ReplicaSpec& replica : scenario.replicas)
+      places.push_back(replica.location.datacenter ? *replica.location.datacenter + 1 : 0);
+    return places;
+  }
+  std::size_t spares() const { return roster_.first_writer - roster_.first_spare; }
+  Replica& copy_for(const Message& request) {
+    return replicas_[request.to +
+                     (places_.empty() || !roster_.is_spare(request.to) ? 0 : spares() * places_[request.replica])];
+  }
+
   void store(const Message& request, Kind ack) {
-    replicas_[request.to].keep(request.version);
+    copy_for(request).keep(request.version);
     outbox_.send(request.reply(ack, request.version));
     if (roster_.is_spare(request.to)) hints_.keep(request.to, request.replica, request.version);
   }
 
   Roster roster_;
   Outbox& outbox_;
-  /// A reply with no news still holds back what follows it on an ordered link.
   bool answers_every_pull_;
+  /// Each replica's datacenter, from 1, if a spare keeps a copy for each. Otherwise it is empty.
+  std::vector<std::size_t> places_;
   std::vector<Replica> replicas_;
   Hints hints_;
   Coordinator coordinator_;

@@ -89,7 +89,7 @@ class Cursor {
 class Builder {
  public:
   Builder(std::string_view text, const std::string& source, std::size_t max_depth, Json::ListWatch watch)
-      : cursor_(text, source), max_depth_(max_depth), watch_(watch) {}
+      : cursor_(text, source), last_character_(text.find_last_not_of(spaces)), max_depth_(max_depth), watch_(watch) {}
 
   Json take() { return std::move(root_); }
 
@@ -133,7 +133,11 @@ class Builder {
     cause = cause.substr(syntax != std::string::npos ? syntax : cause.find("] ") + 2, 200);
     cause = cause.substr(0, cause.find("; last read"));
     const std::string near = path().empty() ? "" : fmt::format(" (at or after {})", Json(path()).describe());
-    throw InputError(fmt::format("{}: {}{}", cursor_.place_at(offset - 1).text(), cause, near));
+    // A file that is cut short ends at its last character, not after the blank space that follows.
+    if (offset > last_character_ + 1 && cause.find("unexpected end of input") != std::string::npos)
+      cause = "the file is cut short: " + cause;
+    throw InputError(
+        fmt::format("{}: {}{}", cursor_.place_at(std::min(offset - 1, last_character_)).text(), cause, near));
   }
 
  private:
@@ -168,6 +172,7 @@ class Builder {
   }
 
   Cursor cursor_;
+  std::size_t last_character_;
   std::size_t max_depth_;
   Json::ListWatch watch_;
   Json root_;

@@ -51,6 +51,13 @@ Descriptor::~Descriptor() {
   if (value_ >= 0) close(value_);
 }
 
+void reserve_standard_descriptors() {
+  for (const int standard : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    // Each new descriptor is the lowest that is free. A result that is written to a closed output must still fail.
+    if (fcntl(standard, F_GETFD) < 0) open("/dev/null", standard == STDERR_FILENO ? O_WRONLY : O_RDONLY);
+  }
+}
+
 pid_t fork_dependent() {
   const pid_t parent = getpid();
   const pid_t child = fork();

@@ -59,4 +59,8 @@ class ChildDied : public RunError {
 /// child prints reaches the user.
 std::string run_in_child(const std::function<std::string()>& work);
 
+/// Fills the places of standard input, output and error if they are closed. A pipe or a log that got such a place
+/// would be taken for that stream.
+void reserve_standard_descriptors();
+
 }  // namespace quorumsim

@@ -109,27 +109,31 @@ std::string join(std::span<const std::string> items, std::string_view last_separ
   return joined;
 }
 
-std::string suggest(std::string_view unknown, std::span<const std::string> known) {
+std::optional<std::string> misspelling_of(std::string_view unknown, std::span<const std::string> known) {
   constexpr std::size_t longest_compared = 100;
   const std::string typed = lower(trim(unknown).substr(0, longest_compared));
-  const std::string* nearest = nullptr;
-  std::size_t nearest_distance = 0;
+  std::optional<std::string> nearest;
+  std::size_t least = 0;
   for (const std::string& name : known) {
     const std::string candidate = lower(std::string_view(name).substr(0, longest_compared));
-    std::size_t distance = edit_distance(typed, candidate);
-    // A name cut short, such as "exp", is nearer than its missing letters make it look.
-    if (typed.size() >= 3 && candidate.find(typed) != std::string::npos) distance = std::min<std::size_t>(distance, 2);
-    if (nearest && distance >= nearest_distance) continue;
-    nearest = &name;
-    nearest_distance = distance;
+    const std::size_t distance = edit_distance(typed, candidate);
+    // A slip in one letter of three, or a name cut short, such as "exp". In a shorter word, any change makes another.
+    const bool is_close =
+        distance <= typed.size() / 3 || (typed.size() >= 3 && candidate.find(typed) != std::string::npos);
+    if (is_close && (!nearest || distance < least)) std::tie(nearest, least) = std::pair(name, distance);
   }
-  if (!nearest) return "";
-  const bool close = nearest_distance < typed.size() && nearest_distance <= std::max<std::size_t>(2, typed.size() / 3);
-  constexpr std::size_t most_listed = 32;
-  if (close || known.size() > most_listed) return fmt::format("; did you mean {}?", quote(*nearest));
+  return nearest;
+}
+
+std::string suggest(std::string_view unknown, std::span<const std::string> known) {
+  if (const auto meant = misspelling_of(unknown, known)) return fmt::format("; did you mean {}?", quote(*meant));
+  if (known.empty()) return "";
+  constexpr std::size_t shown_of_many = 3;
   std::vector<std::string> names;
-  for (const std::string& name : known) names.push_back(quote(name));
-  return "; expected " + join(names);
+  for (const std::string& name : known.first(known.size() > most_choices_listed ? shown_of_many : known.size()))
+    names.push_back(quote(name));
+  if (names.size() == known.size()) return "; expected " + join(names);
+  return fmt::format("; expected one of {} names, such as {}", known.size(), join(names));
 }
 
 }  // namespace quorumsim

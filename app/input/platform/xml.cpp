@@ -17,9 +17,10 @@ XmlFile::XmlFile(std::string_view text, std::string name) : name_(std::move(name
   const pugi::xml_parse_result result =
       document_.load_buffer(text.data(), text.size(), pugi::parse_default, pugi::encoding_utf8);
   if (!result) {
-    const bool cut_short = static_cast<std::size_t>(result.offset) + 1 >= text.size();
-    const std::string cause = cut_short ? "the file ends before its elements are closed" : lower(result.description());
-    fail_in(name_, line_at(result.offset), "broken XML: " + cause);
+    const auto last = static_cast<std::ptrdiff_t>(text.find_last_not_of(" \t\n"));
+    const std::string cause =
+        result.offset >= last ? "the file ends before its elements are closed" : lower(result.description());
+    fail_in(name_, line_at(std::min(result.offset, last)), "broken XML: " + cause);
   }
   if (const pugi::xml_node second = root().next_sibling()) fail(second, "broken XML: more follows the root element");
   check(document_, 0);

@@ -82,7 +82,7 @@ void add_clients(const Field& field, const Scenario& scenario, Outage& outage) {
   }
 }
 
-void add_datacenter(const Field& field, const Scenario& scenario, bool with_clients, Outage& outage) {
+void add_datacenter(const Field& field, const Scenario& scenario, bool is_partition, Outage& outage) {
   const auto& names = scenario.datacenters;
   if (names.empty()) field.fail("needs replicas that have a datacenter");
   const auto found = std::find(names.begin(), names.end(), field.text());
@@ -93,7 +93,8 @@ void add_datacenter(const Field& field, const Scenario& scenario, bool with_clie
   for (std::size_t replica = 0; replica < scenario.quorum.n; ++replica) {
     if (scenario.location(replica).datacenter == datacenter) outage.replicas.push_back(replica);
   }
-  if (!with_clients) return;
+  if (!is_partition) return;
+  if (scenario.production.sloppy_quorum.spares > 0) outage.datacenter = datacenter;
   outage.clients =
       clients_where(scenario, [&](const Location& client, bool) { return client.datacenter == datacenter; });
 }
@@ -116,6 +117,13 @@ void read_members(const Section& section, const Scenario& scenario, bool is_part
     if (spares == 0) outage.spares.clear();
   }
   for (auto* numbers : {&outage.replicas, &outage.spares, &outage.clients}) sort_and_dedupe(*numbers);
+
+  const auto together = section.find("together");
+  outage.together = together ? together->flag() : is_partition || section.find("datacenter");
+  if (is_partition && !outage.together)
+    together->fail("cannot be false in a partition; list one for each replica instead");
+  // One replica is the same either way, and so must have one key.
+  if (!is_partition && outage.replicas.size() < 2) outage.together = false;
 }
 
 /// A duration that may have a minus sign.

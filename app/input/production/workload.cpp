@@ -18,10 +18,11 @@ constexpr double most_warm_up_operations = 1e6;
 constexpr double most_operations = 1e12;
 constexpr double most_replayed_operations = 1e9;
 
-/// The share of reads that reach one replica, if they are spread evenly.
-double read_share(const Scenario& scenario) {
+/// The share of reads that reach one replica, if they are spread evenly and this share of them is retried.
+double read_share(const Scenario& scenario, double retried) {
   const Quorum& quorum = scenario.quorum;
-  return scenario.read_fanout == ReadFanout::all ? 1 : static_cast<double>(quorum.r) / static_cast<double>(quorum.n);
+  if (scenario.read_fanout == ReadFanout::all) return 1;
+  return std::min(1.0, (static_cast<double>(quorum.r) + retried) / static_cast<double>(quorum.n));
 }
 
 bool reads_favour_some(const Scenario& scenario) {
@@ -31,9 +32,10 @@ bool reads_favour_some(const Scenario& scenario) {
 }
 
 /// The fraction of its time that the busiest replica would need to spend serving.
-double replica_load(const Scenario& scenario, const Workload& load) {
+double replica_load(const Scenario& scenario, const Workload& load, double retried) {
   const Loss& loss = scenario.production.faults.loss;
-  const double reads = load.read_rate * (1 - loss.read) * (reads_favour_some(scenario) ? 1 : read_share(scenario));
+  const double reads =
+      load.read_rate * (1 - loss.read) * (reads_favour_some(scenario) ? 1 : read_share(scenario, retried));
   const double requests = load.write_rate * (1 - loss.write) + reads;
   return load.service_time && requests > 0 ? requests * load.service_time->mean() : 0;
 }
@@ -43,15 +45,44 @@ double transfer_time(const Scenario& scenario, const Link& link) {
   return seconds.in(scenario.time_unit, scenario.value_size / static_cast<double>(scenario.k) / link.bytes_per_second);
 }
 
+/// The share of reads that are retried even on an idle cluster, at the least. Under load, all may be.
+double surely_retried(const Scenario& scenario, const Workload& load) {
+  const auto& retry = scenario.production.speculative_retry;
+  if (!retry) return 0;
+  if (retry->quantile) return 1 - *retry->quantile;
+  double share = 1;
+  for (std::size_t replica = 0; replica < scenario.quorum.n; ++replica) {
+    const Legs& legs = scenario.legs(replica);
+    const Location place = scenario.location(replica);
+    for (const Location& reader : scenario.clients.read) {
+      double quickest = scenario.latency(reader, place) + scenario.latency(place, reader) + legs.read.quantile(0) +
+                        legs.response.quantile(0) + load.service_time.value_or(Delay()).quantile(0);
+      if (scenario.has_flows()) {
+        double transfer = 0;
+        for (const std::size_t link : scenario.network->route(place.host, reader.host).links) {
+          transfer = std::max(transfer, transfer_time(scenario, scenario.network->links[link]));
+        }
+        quickest += transfer;
+      }
+      const auto outlasts = [&](const Delay& delay) {
+        return delay.survival(delay.quantile(0) + retry->delay - quickest);
+      };
+      share = std::min(share, std::max({outlasts(legs.read), outlasts(legs.response),
+                                        outlasts(load.service_time.value_or(Delay()))}));
+    }
+  }
+  return share;
+}
+
 /// The fraction of the busiest link that writes and responses are sure to need.
-double link_load(const Scenario& scenario, const Workload& load) {
+double link_load(const Scenario& scenario, const Workload& load, double retried) {
   if (!scenario.has_flows()) return 0;
   const Network& network = *scenario.network;
   const Loss& loss = scenario.production.faults.loss;
   const Clients& clients = scenario.clients;
   const double writes = load.write_rate * (1 - loss.write) / static_cast<double>(clients.write.size());
-  const double responses = (reads_favour_some(scenario) ? 0 : read_share(scenario)) * load.read_rate * (1 - loss.read) *
-                           (1 - loss.response) / static_cast<double>(clients.read.size());
+  const double responses = (reads_favour_some(scenario) ? 0 : read_share(scenario, retried)) * load.read_rate *
+                           (1 - loss.read) * (1 - loss.response) / static_cast<double>(clients.read.size());
   std::vector<double> loads(network.links.size());
   double busiest = 0;
   const auto add = [&](std::size_t from, std::size_t to, double rate) {
@@ -81,13 +112,13 @@ double time_for_messages(const Scenario& scenario) {
 }
 
 /// Long enough for an empty queue to reach its usual length, or to fill.
-double time_for_queues(const Scenario& scenario, const Workload& load) {
+double time_for_queues(const Scenario& scenario, const Workload& load, double retried) {
   double time = 0;
-  if (const double busy = link_load(scenario, load); busy > 0) {
+  if (const double busy = link_load(scenario, load, retried); busy > 0 && busy < 1) {
     for (const Link& link : scenario.network->links) time = std::max(time, transfer_time(scenario, link));
     time *= 40 * static_cast<double>(scenario.quorum.n) / ((1 - busy) * (1 - busy));
   }
-  if (const double busy = replica_load(scenario, load); busy > 0) {
+  if (const double busy = replica_load(scenario, load, retried); busy > 0) {
     const auto limit = static_cast<double>(load.queue_limit);
     const double services = busy < 1 ? 40 / ((1 - busy) * (1 - busy)) : 2 * limit * (1 + 1 / (busy - 1));
     time += load.service_time->mean() * std::min(services, 40 + limit * limit);
@@ -104,14 +135,32 @@ double time_to_settle(const Scenario& scenario, const Workload& load) {
     outages = std::max(outages, outage.uptime ? 2 * outage.duration->quantile(0.99) : -outage.at);
   });
   const double twenty_writes = 20 / (load.write_rate * std::max(1 - faults.loss.write, 0.01));
-  return twenty_writes + time_for_messages(scenario) + time_for_queues(scenario, load) + outages;
+  return twenty_writes + time_for_messages(scenario) + time_for_queues(scenario, load, 0) + outages;
+}
+
+/// Long enough for all but a thousandth of the sessions to have written and read, and for the queues that retries make.
+double time_for_sessions_and_retries(const Scenario& scenario, const Workload& load) {
+  // What may not be needed at all is given no more operations than this.
+  constexpr double most_in_case = 50'000;
+  const double in_case = most_in_case / (load.write_rate + load.read_rate);
+  const auto until_all_have = [&](const std::vector<Location>& clients, double rate) {
+    return Workload::turns_to_settle * static_cast<double>(load.sessions * clients.size()) / rate;
+  };
+  const double sessions =
+      std::max(until_all_have(scenario.clients.write, load.write_rate),
+               std::min(until_all_have(scenario.clients.read, load.read_rate), load.sessions > 1 ? never : in_case));
+  if (!scenario.production.speculative_retry) return sessions;
+  // A retry adds load, which slows reads, which are then retried.
+  return std::max({sessions, time_for_queues(scenario, load, surely_retried(scenario, load)),
+                   std::min(time_for_queues(scenario, load, 1), in_case)});
 }
 
 void plan_warm_up(const Section& section, Context& context, const Scenario& scenario, Workload& load) {
   const bool reads_matter =
       load.service_time || scenario.value_size > 0 || scenario.production.read_repair != ReadRepair::none;
   if (!section.find("warm_up")) {
-    const double wanted = time_to_settle(scenario, load);
+    const double wanted = std::max(time_to_settle(scenario, load),
+                                   context.defaults_of_format_1 ? 0 : time_for_sessions_and_retries(scenario, load));
     const double affordable = most_warm_up_operations / (load.write_rate + (reads_matter ? load.read_rate : 0));
     if (wanted > affordable) {
       context.warn("the warm-up is cut to a million operations, and may be too short; set workload.warm_up for more");
@@ -124,7 +173,8 @@ void plan_warm_up(const Section& section, Context& context, const Scenario& scen
   if (reads_matter) return;
   // Each session needs only some earlier reads, to go back in time from.
   const double sessions = static_cast<double>(load.sessions * scenario.clients.read.size());
-  load.reads_from = std::max(0.0, load.warm_up - time_for_messages(scenario) - 100 * sessions / load.read_rate);
+  const double reads = 100 + Workload::turns_to_settle * (sessions - 1);
+  load.reads_from = std::max(0.0, load.warm_up - time_for_messages(scenario) - reads / load.read_rate);
 }
 
 /// Returns the number of segments.
@@ -175,13 +225,22 @@ void read_workload(const Field& field, Context& context, Scenario& scenario) {
     limit->fail("needs workload.service_time, without which nothing queues");
   }
 
-  if (const double busy = link_load(scenario, load); busy >= 1) {
+  const double retried = context.defaults_of_format_1 ? 0 : surely_retried(scenario, load);
+  if (const double busy = link_load(scenario, load, retried); busy >= 1) {
     field.fail(
-        fmt::format("needs {:.3g} times the bandwidth of a link, so transfers would pile up without end; lower the "
+        fmt::format("needs {:.3g} times the bandwidth of a link{}, so transfers would pile up without end; lower the "
                     "rates or value_size",
-                    busy));
+                    busy, retried > 0 ? ", with its retries" : ""));
   }
-  if (replica_load(scenario, load) >= 1) {
+  const auto overloads = [&](double share) {
+    return link_load(scenario, load, share) >= 1 || replica_load(scenario, load, share) >= 1;
+  };
+  if (scenario.production.speculative_retry && overloads(1) && !overloads(retried)) {
+    context.warn(
+        "if every read were retried, the workload would need more than a link's bandwidth or a replica's time; one "
+        "slow spell can then start an overload that never ends, and a longer run is likelier to meet one");
+  }
+  if (replica_load(scenario, load, retried) >= 1) {
     context.warn(
         "the workload asks more of a replica than it can serve, so its queue will fill and requests will fail");
   }

@@ -22,6 +22,7 @@ std::string interval(const Reading& reading) {
 }  // namespace
 
 std::string Reading::brief() const {
+  if (!value) return missing;
   if (is_upper_bound) return "< " + significant(*high, 2);
   return value && low && high && *low < *high ? supported(*value, (*high - *low) / 2) : figure(value);
 }
@@ -35,7 +36,7 @@ std::string Reading::full(std::string_view unit) const {
 }
 
 Markup Reading::cell() const {
-  const Markup main = value ? Markup(brief()) : markup(R"(<em title="{}">unknown</em>)", note);
+  const Markup main = value ? Markup(brief()) : markup(R"(<em title="{}">{}</em>)", note, missing);
   return with_detail(with_detail(main, interval(*this)),
                      exact ? fmt::format("{} {}", reference, significant(*exact)) : "");
 }

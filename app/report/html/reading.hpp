@@ -17,6 +17,8 @@ struct Reading : Estimate {
   bool is_upper_bound = false;
   /// What `exact` is called.
   std::string_view reference = "exact";
+  /// What stands in place of a missing value.
+  std::string missing = "unknown";
 
   /// Where it goes on a chart.
   std::optional<double> plotted() const { return is_upper_bound ? high : value; }

@@ -7,6 +7,7 @@
 #include "app/report/html/page.hpp"
 #include "app/report/html/reading.hpp"
 #include "app/report/layout.hpp"
+#include "sim/support/text.hpp"
 
 namespace quorumsim::report {
 namespace html {
@@ -102,17 +103,18 @@ void add_candidates(Page& page, const TuneResult& search, const std::string& sta
   const std::string statistic(search.statistic().name);
   const auto timed = [&](const std::string& name) { return fmt::format("{} ({})", name, search.time_unit); };
   Table table{{"<Quorum", "<Target", stale_title, timed("t-visibility"), timed("Write " + statistic),
-               timed("Read " + statistic), timed("Minimised"), "Pareto", "Engine"}};
+               timed("Read " + statistic), timed("Minimised"), "Survives", "Failed", "Pareto", "Engine"}};
   for (std::size_t i = 0; i < std::min(candidates.size(), max_candidates); ++i) {
     const Candidate& candidate = candidates[i];
     const Markup verdict = candidate.is(search.best) ? badge("★ best", Tone::good)
                            : candidate.meets         ? badge("meets", Tone::neutral)
                                                      : badge("misses", Tone::bad);
-    table.rows.push_back({quorum_label(candidate.quorum), verdict, staleness_of(candidate).cell(),
-                          visibility_of(candidate).cell(),
-                          read_duration(candidate, "write_latency", search.statistic().figure).brief(),
-                          read_duration(candidate, "read_latency", search.statistic().figure).brief(),
-                          figure(candidate.cost), candidate.pareto ? "yes" : "", candidate.engine_name()});
+    table.rows.push_back(
+        {quorum_label(candidate.quorum), with_detail(verdict, candidate.unavailable), staleness_of(candidate).cell(),
+         visibility_of(candidate).cell(), read_duration(candidate, "write_latency", search.statistic().figure).brief(),
+         read_duration(candidate, "read_latency", search.statistic().figure).brief(), figure(candidate.cost),
+         candidate.survives ? counted(*candidate.survives, "replica") + " down" : "",
+         join(failure_clauses(candidate), " and "), candidate.pareto ? "yes" : "", candidate.engine_name()});
   }
   page.section("Candidates");
   if (candidates.size() > max_candidates) {
@@ -131,6 +133,7 @@ Report render(const TuneResult& search) {
   const auto meeting = std::ranges::count_if(search.candidates, &Candidate::meets);
   page.badges({badge(counted(search.candidates.size(), "quorum") + " tried", Tone::neutral),
                badge(fmt::format("{} on target", meeting), meeting > 0 ? Tone::good : Tone::bad)});
+  if (!search.warning.empty()) page.alert(Tone::bad, "Availability", {search.warning});
   page.notices(search);
 
   const std::string when =

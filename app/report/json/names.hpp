@@ -80,7 +80,6 @@ inline void fields(Fields& f, Check& check) {
 inline void fields(Fields& f, Replayed& recording) {
   f.required("rows", recording.rows);
   f("digest", recording.digest);
-  f.if_any("drift", recording.drift);
 }
 
 inline void fields(Fields& f, QuorumName& quorum) {
@@ -119,6 +118,7 @@ inline void fields(Fields& f, PointResult& point) {
   figure_fields(f, point);
   f("check", point.check);
   f("notes", point.notes);
+  f.if_any("doubts", point.doubts);
 }
 
 inline void fields(Fields& f, TrialTrace::Message& message) {
@@ -192,6 +192,8 @@ inline void fields(Fields& f, Candidate& candidate) {
   f("cost", candidate.cost);
   f.required("meets", candidate.meets);
   f("pareto", candidate.pareto);
+  f("survives", candidate.survives);
+  f.if_any("unavailable", candidate.unavailable);
   figure_fields(f, candidate);
   f("engine", candidate.engine);
   f("trials", candidate.trials);
@@ -208,7 +210,10 @@ inline void fields(Fields& f, TuneResult& result) {
   f("within", result.within);
   f("probability", result.probability, Range::probability);
   f("minimize", result.minimize);
+  f("survive", result.survive);
+  f("max_failed", result.max_failed, Range::probability);
   f("best", result.best);
+  f.if_any("warning", result.warning);
   f("majority", result.majority);
   f("saving", result.saving, Range::any);
   f.required("candidates", result.candidates);

@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
@@ -69,11 +70,19 @@ void make_writable_folder(const fs::path& folder) {
   if (!(std::ofstream(probe.path()) << '\n' << std::flush)) fail_to_write(folder);
 }
 
-void refuse_to_overwrite(const std::filesystem::path& output, std::span<const std::filesystem::path> inputs) {
-  for (const std::filesystem::path& input : inputs) {
-    if (std::error_code ignored; std::filesystem::equivalent(output, input, ignored)) {
-      throw InputError(printable(output.string()) + " is an input of this command, and would be overwritten");
-    }
+void refuse_to_overwrite(const fs::path& output, std::span<const fs::path> inputs) {
+  std::error_code ignored;
+  // A path may lead through a folder that is yet to be made, as new/../input does.
+  const fs::path target = fs::weakly_canonical(fs::absolute(output, ignored), ignored);
+  const auto is_target = [&](const fs::path& input) {
+    return fs::is_regular_file(input, ignored) &&
+           (fs::equivalent(output, input, ignored) || fs::equivalent(target, input, ignored));
+  };
+  if (std::ranges::any_of(inputs, is_target)) {
+    throw InputError(printable(output.string()) + " is an input of this command, and would be overwritten");
+  }
+  if (std::ranges::count(target, work_folder_name) > 0) {
+    throw InputError(printable(output.string()) + " is among the stored work of an output folder; write it elsewhere");
   }
 }
 

@@ -18,7 +18,10 @@ std::string unique_name();
 /// Creates the folder if need be, and proves that a file can be written in it.
 void make_writable_folder(const std::filesystem::path& folder);
 
-/// Throws InputError if `output` is one of the `inputs`, under any name.
+/// Inside an output folder, it has all but the results.
+inline constexpr std::string_view work_folder_name = "quorumsim-work";
+
+/// Throws InputError if `output` is one of the `inputs`, under any name, or is among a folder's stored work.
 void refuse_to_overwrite(const std::filesystem::path& output, std::span<const std::filesystem::path> inputs);
 
 /// Flushes a file, or a folder's list of names, to the disk.

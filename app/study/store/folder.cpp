@@ -56,7 +56,7 @@ bool share_a_point(const Manifest& a, const Manifest& b) {
 
 }  // namespace
 
-Folder::Folder(fs::path path) : path_(std::move(path)), work_(path_ / "quorumsim-work") {
+Folder::Folder(fs::path path) : path_(std::move(path)), work_(path_ / work_folder_name) {
   if (path_.empty()) throw InputError("the name of an output folder is empty");
   read_manifest();
 }
@@ -72,6 +72,8 @@ void Folder::read_manifest() {
 }
 
 void Folder::require_room_for(const Manifest& wanted, const input::Study& study) const {
+  for (const std::string_view result : {result_json, result_csv, report_html})
+    refuse_to_overwrite(path_ / result, study.inputs);
   // The exact engine stores nothing but its result, so one that failed has no claim on the folder.
   if (manifest_ && manifest_->engine == Engine::exact && !is_present(path_ / result_json)) return;
   if (manifest_) return require_same_study(*manifest_, wanted, study);
@@ -112,6 +114,17 @@ void Folder::require_same_scenario(const input::Study& study) const {
       fmt::format("{} holds the work of another scenario: {}; work in one folder may differ only in labels, trials "
                   "and swept values",
                   name(), *found));
+}
+
+bool Folder::asks_for_more_than(const Manifest& wanted) const {
+  if (!manifest_ || (manifest_->engine == Engine::exact && !is_present(path_ / result_json))) return false;
+  return wanted.is_smaller_than(*manifest_);
+}
+
+void Folder::refuse_smaller(const Manifest& wanted) const {
+  if (!asks_for_more_than(wanted)) return;
+  throw InputError(fmt::format("{} was asked for {}, and this is only {}; choose another folder, or give --replace",
+                               name(), manifest_->describe_size(), wanted.describe_size()));
 }
 
 void Folder::admit(const Manifest& wanted, const input::Study& study) {
@@ -157,7 +170,8 @@ const Manifest& Folder::manifest() const {
 input::Study Folder::study() const {
   const Manifest& recorded = manifest();
   const std::string source = printable((work_ / manifest_name).string());
-  input::Study study = input::read_study({source, recorded.scenario.dump(), work_, {}, intact_copies(recorded)});
+  input::Study study =
+      input::read_study({source, recorded.scenario.dump(), work_, {}, intact_copies(recorded), recorded.from_format_1});
   study.notices = recorded.notices;
   const bool same_build = recorded.build.draws_like(Build::current(recorded.engine));
   const auto same_key = [&](const Point& point, const Assignment& stored) {

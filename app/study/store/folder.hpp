@@ -34,6 +34,12 @@ class Folder {
   void require_room_for(const Manifest& wanted, const input::Study& study) const;
   /// Throws InputError unless this folder's scenario, with the swept values of the study's first point, is that point.
   void require_same_scenario(const input::Study& study) const;
+  /// Whether admitting `wanted` would put a smaller request, and its results, in the place of a larger one.
+  bool asks_for_more_than(const Manifest& wanted) const;
+  /// Throws InputError if so.
+  void refuse_smaller(const Manifest& wanted) const;
+  bool has_manifest() const { return manifest_.has_value(); }
+
   /// Makes `wanted` the folder's manifest, and copies the files that the study names. A refusal changes nothing.
   void admit(const Manifest& wanted, const input::Study& study);
 

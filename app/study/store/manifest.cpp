@@ -2,10 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <charconv>
 #include <fstream>
 
 #include "app/report/json/fields.hpp"
+#include "app/report/layout.hpp"
 #include "app/study/store/record.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/error.hpp"
@@ -28,6 +30,7 @@ void fields(report::Fields& f, Manifest& manifest) {
   f.required("engine", manifest.engine);
   f.required("reference", manifest.reference);
   f("until_error", manifest.until_error);
+  if (f.reading() || manifest.from_format_1) f("from_format_1", manifest.from_format_1);
   f("split", manifest.split);
   f.required("scenario", manifest.scenario);
   f("notices", manifest.notices);
@@ -76,7 +79,10 @@ void read_points(const Json& json, Manifest& manifest) {
 Manifest read_manifest(const Json& json) {
   Manifest manifest;
   report::Fields::read(json, manifest, "manifest");
-  if (json["format"] == 1) manifest.build.draws = json["build"]["sources"].string();
+  if (json["format"] == 1) {
+    manifest.build.draws = json["build"]["sources"].string();
+    manifest.from_format_1 = true;
+  }
   for (std::string& notice : manifest.notices) notice = printable(notice);
   for (const Json::Member& file : json["files"].members()) {
     require(file.value.string().find('/') == std::string::npos);
@@ -100,6 +106,14 @@ std::string encode_points(const Manifest& manifest) {
                           point.block, entry->second);
   }
   return " \"times\": [" + lists + "],\n \"points\": [" + points + "]";
+}
+
+/// The exact engine's work is the same whatever the trials.
+double work_of(const Manifest& manifest) {
+  double work = 0;
+  for (const Assignment& point : manifest.points)
+    work += manifest.engine == Engine::exact ? 1 : static_cast<double>(point.trials.count);
+  return work;
 }
 
 }  // namespace
@@ -126,6 +140,27 @@ Manifest Manifest::of(const input::Study& study, Engine engine) {
   manifest.points = whole_assignments(study.points, engine);
   for (const Point& point : study.points) manifest.times.push_back(point.scenario.times);
   return manifest;
+}
+
+bool Manifest::lacks_some_of(const Manifest& other) const {
+  if (until_error && other.until_error && *until_error > *other.until_error) return true;
+  std::map<Digest, std::uint64_t> asked;
+  for (const Assignment& point : points) asked[point.key] = std::max(asked[point.key], point.trials.count);
+  return std::ranges::any_of(other.points, [&](const Assignment& point) {
+    return asked[point.key] < (engine == Engine::exact ? 1 : point.trials.count);
+  });
+}
+
+bool Manifest::is_smaller_than(const Manifest& other) const {
+  const bool looser = until_error && other.until_error && *until_error > *other.until_error;
+  return looser || (lacks_some_of(other) && work_of(*this) < work_of(other));
+}
+
+std::string Manifest::describe_size() const {
+  const std::string all = report::counted(points.size(), "point");
+  if (engine == Engine::exact) return all;
+  if (until_error) return fmt::format("{} to an error of {}", all, report::percent(*until_error));
+  return fmt::format("{} with {:.6g} trials in all", all, work_of(*this));
 }
 
 std::uint64_t Manifest::origin() const {

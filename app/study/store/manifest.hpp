@@ -43,9 +43,18 @@ struct Manifest {
   exact::Reference reference = exact::Reference::corrected;
   /// With these, each point's trials are the cap.
   std::optional<double> until_error;
+  /// Whether the work was first stored in format 1, which is so of a copy too.
+  bool from_format_1 = false;
 
   /// Reads each file that the study names. Throws InputError for one that cannot be read twice, such as a pipe.
   static Manifest of(const input::Study& study, Engine engine);
+
+  /// Whether `other` asks for some of the points, trials or precision that this does not.
+  bool lacks_some_of(const Manifest& other) const;
+  /// Whether it also asks for less work in all.
+  bool is_smaller_than(const Manifest& other) const;
+  /// "6 points with 600000 trials in all"
+  std::string describe_size() const;
 
   /// RecordHeader::origin
   std::uint64_t origin() const;

@@ -78,9 +78,69 @@ TEST_CASE("run --output keeps results, and does only what is missing") {
   for (const std::string change : {"--trials 3e5", "--trials 70000", R"(--set 'sweep={"quorum.r": [3, 2]}')"}) {
     CAPTURE(change);
     const std::string expected = desk.points("run " + change);
-    CHECK(desk.points("run --output out " + change) == expected);
+    CHECK(desk.points("run --output out --replace " + change) == expected);
     CHECK(desk.points("quorumsim merge out") == expected);
   }
+}
+
+TEST_CASE("a smaller run leaves a folder's larger request and its results, unless told to replace them") {
+  const Desk desk;
+  const std::string large = desk.points("run --output out");
+  const auto before = desk.contents("out");
+  for (const std::string smaller : {"--trials 1000", R"(--set 'sweep={"quorum.r": [1]}')"}) {
+    CAPTURE(smaller);
+    CHECK(desk.points("run --output out " + smaller) == desk.points("run " + smaller));
+    CHECK_THAT(desk.shell("run --output out " + smaller).err, ContainsSubstring("was asked for more"));
+    CHECK_THAT(desk.refusal("run --output out --shard 0/2 " + smaller), ContainsSubstring("--replace"));
+    CHECK_THAT(desk.refusal("quorumsim sbatch s.json --engine sampler --output out " + smaller),
+               ContainsSubstring("--replace"));
+    for (const std::string name : {"out/result.json", "out/result.csv", "out/report.html"})
+      CHECK(read_file(desk.path(name)) == before.at(desk.path(name)));
+  }
+  CHECK_THAT(desk.refusal("run --output small --trials 1000 >/dev/null; quorumsim merge small --output out"),
+             ContainsSubstring("--replace"));
+  CHECK(desk.points("quorumsim merge out") == large);
+
+  // Work that is yet to be done is a request too.
+  CHECK(desk.shell("run --output half --shard 0/2; run --output half --trials 1000").status == 0);
+  CHECK(desk.shell("quorumsim merge half").status != 0);
+  CHECK(desk.points("run --output half --shard 1/2; quorumsim merge half") == large);
+}
+
+TEST_CASE("no output overwrites an input, by any name") {
+  const Desk desk;
+  desk.write("delays.txt", "1\n2\n3\n");
+  const std::string measured = R"( --set 'delays.write={"type": "empirical", "file": "delays.txt", "unit": "ms"}')";
+  REQUIRE(desk.shell("ln -s s.json link; ln s.json hard; cp s.json result.json; run --output out").status == 0);
+  const auto before = desk.contents("");
+  for (const std::string& command : std::vector<std::string>{
+           "quorumsim run s.json --trace s.json", "quorumsim run s.json --trace link",
+           "quorumsim run link --trace hard", "quorumsim run s.json --output new --trace new/../s.json",
+           "quorumsim run s.json --trace delays.txt" + measured, "quorumsim run result.json --output ."}) {
+    CAPTURE(command);
+    CHECK_THAT(desk.refusal(command), ContainsSubstring("is an input of this command"));
+  }
+  CHECK_THAT(desk.refusal("quorumsim run s.json --trace out/quorumsim-work/manifest.json"),
+             ContainsSubstring("stored work"));
+  CHECK_THAT(desk.refusal("quorumsim run s.json --output new --trace new/result.json"),
+             ContainsSubstring("give it another name"));
+  CHECK(desk.contents("") == before);
+}
+
+TEST_CASE("a Slurm array may be an evenly spaced list") {
+  const Desk desk;
+  const std::string task = R"(task() { SLURM_ARRAY_TASK_ID=$1 SLURM_ARRAY_TASK_MIN=0 SLURM_ARRAY_TASK_MAX=6 \
+      SLURM_ARRAY_TASK_COUNT=4 SLURM_ARRAY_TASK_STEP=1 run --output out --shard auto; }; )";
+  CHECK(desk.points(task + "for id in 0 2 4 6; do task $id; done; quorumsim merge out") == desk.points("run"));
+  CHECK_THAT(desk.refusal(task + "task 3"), ContainsSubstring("3"));
+}
+
+TEST_CASE("a run needs no standard input or error, but fails without standard output") {
+  const Desk desk;
+  const std::string plain = desk.points("run");
+  for (const std::string closed : {"<&-", "2>&-", "<&- 2>&-"}) CHECK(desk.points("run --jobs 2 " + closed) == plain);
+  CHECK(desk.points("run --output out --shard 0/1 <&- >&- 2>&-; quorumsim merge out") == plain);
+  CHECK_THAT(desk.refusal("run >&-", 3), ContainsSubstring("cannot write to standard output"));
 }
 
 TEST_CASE("any shards merge to the points of one run") {
@@ -288,8 +348,8 @@ TEST_CASE("--until-error stops at the same trial after any earlier work") {
   const Desk desk;
   const std::string plain = desk.points("run --set measure='[\"staleness\"]' --until-error 1% --jobs 1");
   const std::string run = "run --set measure='[\"staleness\"]' --output out";
-  CHECK(desk.points(run + " >/dev/null; " + run + " --until-error 0.5% >/dev/null; " + run + " --until-error 1%") ==
-        plain);
+  CHECK(desk.points(run + " >/dev/null; " + run + " --until-error 0.5% >/dev/null; " + run +
+                    " --until-error 1% --replace") == plain);
   CHECK(desk.points("quorumsim merge out") == plain);
   for (const std::string cap : {"--max-trials", "--trials"}) {
     const Outcome capped = desk.shell("run --until-error 0.1% --format json " + cap + " 2e4");

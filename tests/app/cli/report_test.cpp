@@ -91,7 +91,7 @@ TEST_CASE("report never overwrites its input, by any name") {
     CAPTURE(command);
     const Outcome outcome = folder.run(command);
     CHECK(outcome.status == 2);
-    CHECK_THAT(outcome.err, ContainsSubstring("is the result itself"));
+    CHECK_THAT(outcome.err, ContainsSubstring("is an input of this command"));
     CHECK(read_file(folder.path() / "result.json") == folder.result);
   }
 }

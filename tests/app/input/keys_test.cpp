@@ -156,7 +156,7 @@ TEST_CASE("models that are nearly alike have different keys") {
 TEST_CASE("every declared key is part of a point's key, but for labels and trials") {
   const std::string legs = R"({"write": 1, "ack": 1, "read": 1, "response": 1})";
   const std::string outages =
-      R"([{"replicas": 0, "at": 2, "duration": 2 EXTRA}, {"datacenter": "a", "uptime": 9, "duration": 2}])";
+      R"([{"replicas": 0, "at": 2, "duration": 2 EXTRA}, {"datacenter": "a", "together": true, "uptime": 9, "duration": 2}])";
   const auto with_extra = [&](const std::string& extra) {
     return std::string(outages).replace(outages.find("EXTRA"), 5, extra);
   };
@@ -196,6 +196,8 @@ TEST_CASE("every declared key is part of a point's key, but for labels and trial
   // The readers of files have tests of their own for these: a file's content counts, and its name does not.
   for (const char* path : {"platform.file", "platform.default_latency", "anti_entropy.peers.file"}) idle.erase(path);
   std::erase_if(idle, [](const std::string& path) { return path.starts_with("recording."); });
+  // It can only be true.
+  idle.erase("faults.partitions.together");
   CHECK(idle ==
         std::set<std::string>{"$schema", "version", "name", "description", "trials", "sweep", "platform.sites"});
 }

@@ -176,7 +176,7 @@ TEST_CASE("a bad placement is refused with its cause") {
   const std::vector<std::pair<std::string, std::string>> cases{
       {two_sites, R"(add "replicas": [{"host": "a"})"},
       {sites + R"("replicas": [{}])", "replicas[0] needs a host"},
-      {sites + R"("replicas": [{"host": "aa"}])", R"(unknown host "aa"; did you mean "a"?)"},
+      {sites + R"("replicas": [{"host": "aa"}])", R"(unknown host "aa"; expected "a" or "b")"},
       {sites + R"("replicas": [{"host": "a"}], "value_size": "1MB")", "add platform.bandwidth"},
       {sites + R"("replicas": [{"host": "a"}], "clients": {"write": []})", "clients.write needs at least 1"},
       {R"("replicas": [{}, {}])", "n = 1 replicas, but has 2"},

@@ -61,9 +61,10 @@ TEST_CASE("a cancelled run keeps its work, and resumes to the points of one run"
   CHECK(waitpid(-1, nullptr, WNOHANG) == -1);
 
   Watcher resumed;
+  request.replace = true;
   const input::Study shorter = paper_case(keys + "[1e5]}");
   CHECK(points_of(run(shorter, request, resumed).value()) == points_of(result_of(shorter, {{}, Engine::sampler})));
-  CHECK(resumed.notes == "all the trials are already stored\n");
+  CHECK_THAT(resumed.notes, ContainsSubstring("all the trials are already stored"));
 }
 
 TEST_CASE("shards have no result, and merge to the points of one run") {

@@ -88,7 +88,7 @@ class ByHand : Outbox {
     said_.push_back(failed ? "failed"
                            : fmt::format("{} v{}", operation.is_write ? "commit" : "return", operation.version.id));
   }
-  std::optional<double> out_of_reach_for(Node /*from*/, Node to) const override {
+  std::optional<double> out_of_reach_for(Node /*from*/, Node to, Node /*replica*/) const override {
     return down.contains(to) ? std::optional(0.0) : std::nullopt;
   }
 

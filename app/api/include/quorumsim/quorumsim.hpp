@@ -70,7 +70,7 @@ struct Point {
   std::vector<Visibility> t_visibility;
   Latency write_latency;
   Latency read_latency;
-  /// As fractions of those started. The other figures leave them out.
+  /// As fractions of those started, or NaN if none was. The other figures leave them out.
   double failed_writes = 0;
   double failed_reads = 0;
   /// With a workload.

@@ -127,10 +127,14 @@ class LanePainter {
     const auto along = [&](double part) { return Pixel{std::lerp(from.x, to.x, part), std::lerp(from.y, to.y, part)}; };
     const double enters = from.x < left_ ? (left_ - from.x) / (to.x - from.x) : 0;
     const double leaves = to.x > lane_right ? (lane_right - from.x) / (to.x - from.x) : 1;
-    const double stops = message.lost ? std::lerp(enters, leaves, 0.6) : leaves;
+    // A loss is marked just short of its receiver. Anywhere earlier, it could sit on another node's lane.
+    constexpr double short_by = 7;
+    const bool shows_loss = message.lost && leaves == 1;
+    const double stops =
+        shows_loss ? std::max(enters, 1 - short_by / std::max(std::abs(to.y - from.y), short_by)) : leaves;
     const Style style = style_of(message);
     Markup arrow = line({along(enters), along(stops)}, style.colour, style.stroke);
-    if (message.lost) {
+    if (shows_loss) {
       arrow += marker(along(stops), {ink, Shape::cross});
     } else if (leaves == 1) {
       arrow += arrow_head(from, to, style.colour);

@@ -41,10 +41,14 @@ Answer answer_of_sweep(const Run& run) {
     if (reading.is_upper_bound) return "below " + significant(*reading.high, 2);
     return metric.unit.empty() ? reading.brief() : reading.brief() + " " + metric.unit;
   };
-  const std::size_t unknown = run.points.size() - known.size();
-  const std::string rest = unknown == 0 ? "" : fmt::format("; at {} it is unknown", counted(unknown, "point"));
+  const auto endless = static_cast<std::size_t>(std::ranges::count_if(
+      run.points, [&](const PointResult& point) { return metric.read(point).missing == "never"; }));
+  const std::size_t unknown = run.points.size() - known.size() - endless;
+  std::string rest = endless == 0 ? "" : fmt::format("; at {} it never ends", counted(endless, "point"));
+  if (unknown > 0) rest += fmt::format("; at {} it is unknown", counted(unknown, "point"));
   if (least.first == most.first) {
-    return {fmt::format("Across {}, {} is {}{}.", all, metric.phrase, stated(*most.second), rest)};
+    return {fmt::format("{} {}, {} is {}{}.", rest.empty() ? "Across" : fmt::format("At {} of", known.size()), all,
+                        metric.phrase, stated(*most.second), rest)};
   }
   const auto top_of_least = metric.read(*least.second).high;
   const auto foot_of_most = metric.read(*most.second).low;
@@ -89,13 +93,12 @@ std::vector<Markup> facts_of(const Run& run) {
 void add_alerts(Page& page, const Run& run) {
   std::vector<Markup> wrong;
   std::vector<Markup> failing;
-  std::vector<Markup> drifting;
+  std::vector<Markup> doubts;
   for (const PointResult& point : run.points) {
     if (point.disagrees()) {
       wrong.push_back(markup("<b>{}</b>: {}", point_label(point), or_else(point.check.worst, "disagrees")));
     }
-    if (point.recording && !point.recording->drift.empty())
-      drifting.push_back(markup("<b>{}</b>: {}", point_label(point), point.recording->drift));
+    for (const std::string& doubt : point.doubts) doubts.push_back(markup("<b>{}</b>: {}", point_label(point), doubt));
     std::string failures;
     for (const Side& side : sides) {
       const double fraction = point.failed(side);
@@ -116,7 +119,7 @@ void add_alerts(Page& page, const Run& run) {
     page.alert(Tone::warning,
                "This result is partial: some work is missing, so points have fewer trials than they ask for.", {});
   }
-  if (!drifting.empty()) page.alert(Tone::warning, "The recording is not steady.", drifting);
+  if (!doubts.empty()) page.alert(Tone::warning, "The intervals may not hold the truth.", doubts);
   if (!failing.empty())
     page.alert(Tone::warning, "Some operations failed, and the staleness leaves them out.", failing);
 }

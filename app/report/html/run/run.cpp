@@ -57,6 +57,16 @@ std::optional<Metric> staleness_metric(const Run& run) {
                   "",
                   [](const PointResult& point) { return read_probability(point.fraction("stale_fraction"), point); }};
   }
+  if (std::ranges::any_of(run.points, [](const PointResult& point) { return point.later_peak() != nullptr; })) {
+    return Metric{"staleness",
+                  "the worst probability of a stale read",
+                  {"P(stale read) at its worst", Axis::Kind::automatic},
+                  "",
+                  [](const PointResult& point) {
+                    return read_probability(
+                        (point.later_peak() != nullptr ? *point.later_peak() : earliest(point.staleness)).p, point);
+                  }};
+  }
   const auto when = earliest_time(run, &PointResult::staleness);
   if (!when) return {};
   return Metric{"staleness",
@@ -148,6 +158,7 @@ double mean_of(const std::vector<double>& pmf) {
 Reading read_visibility(const PointResult& point, double target) {
   const auto found = std::ranges::find(point.t_visibility, target, &Visibility::target);
   if (found == point.t_visibility.end()) return {{}, "not measured at this point"};
+  if (found->is_never()) return {{}, found->note, false, "exact", "never"};
   return read_estimate(found->t, point, found->note);
 }
 

@@ -1,0 +1,195 @@
+#include "analysis/stats/tail_index.hpp"
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+
+namespace quorumsim::stats {
+namespace {
+
+/// A long wait takes several slow replicas at once, and the indices of independent causes add. So the index of the wait
+/// is that of the cheapest way to hold up enough replies, where one that goes missing costs nothing.
+class Wait {
+ public:
+  Wait(const Scenario& scenario, bool writes)
+      : scenario_(scenario),
+        production_(scenario.production),
+        writes_(writes),
+        out_(writes ? LegName::write : LegName::read),
+        back_(writes ? LegName::ack : LegName::response),
+        may_be_missing_(scenario.quorum.n, any_may_be_missing()) {
+    for (std::size_t i = 0; i < scenario.quorum.n; ++i) own_.push_back(index_of_messages(scenario.legs(i)));
+    for (const Outage& pause : production_.faults.pauses) add_pause(pause);
+    for (const Outage& crash : production_.faults.crashes) {
+      for (const std::size_t i : crash.replicas) may_be_missing_[i] = may_be_missing_[i] || !is_over_before(crash);
+    }
+    for (const Outage& cut : production_.faults.partitions) {
+      if (is_over_before(cut)) continue;
+      for (const std::size_t i : cut.replicas) may_be_missing_[i] = true;
+      if (!cut.clients.empty()) may_be_missing_.assign(scenario.quorum.n, true);
+    }
+  }
+
+  /// Of the slowest single reply.
+  double of_any_one() const { return of_group(all_replicas(), 1); }
+
+  double of_quorum() const {
+    const Quorum& quorum = scenario_.quorum;
+    const Level level = writes_ ? quorum.write_level : quorum.read_level;
+    std::map<std::optional<std::size_t>, std::vector<std::size_t>> groups;
+    for (const std::size_t i : all_replicas())
+      groups[level == Level::count ? std::nullopt : scenario_.location(i).datacenter].push_back(i);
+    double index = never;
+    for (const Location& client : writes_ ? scenario_.clients.write : scenario_.clients.read) {
+      for (const auto& [datacenter, members] : groups) {
+        if (level != Level::count && level != Level::each_quorum && datacenter != client.datacenter) continue;
+        const std::size_t needed = level == Level::count       ? (writes_ ? quorum.w : quorum.r)
+                                   : level == Level::local_one ? 1
+                                                               : members.size() / 2 + 1;
+        if (needed == 0) continue;
+        const bool asks_all = writes_ || scenario_.read_fanout == ReadFanout::all;
+        const std::size_t asked =
+            asks_all ? members.size() : std::min(members.size(), needed + (production_.speculative_retry ? 1 : 0));
+        index = std::min(index, of_group(asks_all ? members : askable(members, asked, client), asked - needed + 1));
+      }
+    }
+    return index;
+  }
+
+ private:
+  std::vector<std::size_t> all_replicas() const {
+    std::vector<std::size_t> all(scenario_.quorum.n);
+    std::iota(all.begin(), all.end(), std::size_t{0});
+    return all;
+  }
+
+  bool any_may_be_missing() const {
+    const Loss& loss = production_.faults.loss;
+    if ((writes_ ? loss.write + loss.ack : loss.read + loss.response) > 0) return true;
+    if (scenario_.recording && scenario_.recording->has_losses()) return true;
+    const auto& load = production_.workload;
+    if (!load || !load->service_time) return false;
+    // A queue drops requests if it can fill. A long one under a light load all but never does.
+    constexpr std::size_t long_queue = 100;
+    return load->service_time->tail_index() < never || load->queue_limit < long_queue ||
+           (load->write_rate + load->read_rate) * load->service_time->mean() >= 1;
+  }
+
+  double index_of_messages(const Legs& legs) const {
+    const auto& load = production_.workload;
+    const double index = std::min(legs[out_].tail_index(), legs[back_].tail_index());
+    // Under load, a slow message on an ordered link delays as many others as are sent meanwhile.
+    return std::min(index - (load && scenario_.ordered_links ? 1 : 0),
+                    load && load->service_time ? load->service_time->tail_index() : never);
+  }
+
+  static bool is_over_before(const Outage& outage) {
+    return !outage.uptime && outage.duration && outage.at + outage.duration->quantile(1) <= 0;
+  }
+
+  /// Whether a trial's operation can arrive during a scheduled pause.
+  bool can_meet(const Outage& pause, std::size_t replica) const {
+    if (pause.uptime || production_.workload) return true;
+    const double route = scenario_.network ? scenario_.network->longest_latency() : 0;
+    if (writes_) return scenario_.has_flows() || pause.at <= scenario_.legs(replica).write.quantile(1) + route;
+    // A write that every replica has acknowledged has outlasted a pause that began before it.
+    return pause.at > 0 || scenario_.quorum.w < scenario_.quorum.n;
+  }
+
+  void add_pause(const Outage& pause) {
+    // An instant that is chosen at random is likelier to fall in a long pause than in a short one.
+    const double index = pause.duration->tail_index() - (pause.uptime ? 1 : 0);
+    if (index == never) return;
+    std::vector<bool> stopped(scenario_.quorum.n);
+    for (const std::size_t i : pause.replicas) {
+      stopped[i] = can_meet(pause, i);
+      if (stopped[i]) own_[i] = std::min(own_[i], index);
+    }
+    if (pause.together) joint_pauses_.emplace_back(index, std::move(stopped));
+  }
+
+  /// Those of `members` that a read may ask.
+  std::vector<std::size_t> askable(std::vector<std::size_t> members, std::size_t asked, const Location& client) const {
+    const bool are_in_reach = production_.faults.crashes.empty() && production_.faults.partitions.empty();
+    if (production_.replica_selection != ReplicaSelection::nearest || !are_in_reach) return members;
+    std::map<std::size_t, double> distances;
+    for (const std::size_t i : members) {
+      distances[i] = scenario_.latency(client, scenario_.location(i)) +
+                     scenario_.latency(scenario_.location(i), client) + scenario_.legs(i).read.quantile(0.5) +
+                     scenario_.legs(i).response.quantile(0.5);
+    }
+    std::ranges::sort(members, {}, [&](std::size_t i) { return distances[i]; });
+    const double furthest = distances[members[asked - 1]];
+    std::erase_if(members, [&](std::size_t i) { return !not_after(distances[i], furthest); });
+    return members;
+  }
+
+  /// Of `slow` of the members all being held up.
+  double of_group(const std::vector<std::size_t>& members, std::size_t slow) const {
+    double slowest = never;
+    for (const std::size_t i : members) slowest = std::min(slowest, own_[i]);
+    // If all that hold it up are missing, the operation fails and does not count. So at least one is slow.
+    double index = std::max(slowest, of_cheapest(members, slow, may_be_missing_));
+    for (auto [of_pause, excused] : joint_pauses_) {
+      if (std::ranges::none_of(members, [&stopped = excused](std::size_t i) -> bool { return stopped[i]; })) continue;
+      for (const std::size_t i : members) excused[i] = excused[i] || may_be_missing_[i];
+      index = std::min(index, of_pause + of_cheapest(members, slow, excused));
+    }
+    return index;
+  }
+
+  double of_cheapest(const std::vector<std::size_t>& members, std::size_t slow,
+                     const std::vector<bool>& excused) const {
+    std::vector<double> indices;
+    for (const std::size_t i : members) {
+      if (!excused[i]) indices.push_back(own_[i]);
+    }
+    if (members.size() - indices.size() >= slow) return 0;
+    slow -= members.size() - indices.size();
+    std::ranges::sort(indices);
+    indices.resize(slow);
+    // Under a Gaussian copula, k like tails have the index k α / (1 + (k − 1) ρ) together.
+    const double correlation = std::max(scenario_.correlation[out_], scenario_.correlation[back_]);
+    const double sum = std::accumulate(indices.begin(), indices.end(), 0.0);
+    return std::max(indices.back(), sum / (1 + static_cast<double>(slow - 1) * correlation));
+  }
+
+  const Scenario& scenario_;
+  const Production& production_;
+  bool writes_;
+  LegName out_;
+  LegName back_;
+  /// By replica.
+  std::vector<bool> may_be_missing_;
+  std::vector<double> own_;
+  /// Each one's index, and whether it stops each replica.
+  std::vector<std::pair<double, std::vector<bool>>> joint_pauses_;
+};
+
+}  // namespace
+
+double write_latency_tail(const Scenario& scenario) {
+  return scenario.production.timeouts.write < never ? never : Wait(scenario, true).of_quorum();
+}
+
+double read_latency_tail(const Scenario& scenario) {
+  const Production& production = scenario.production;
+  if (production.timeouts.read < never) return never;
+  // A blocking repair waits for a write to whichever responder was stale.
+  const bool repairs = production.read_repair == ReadRepair::blocking && scenario.quorum.r > 1;
+  return std::min(Wait(scenario, false).of_quorum(), repairs ? Wait(scenario, true).of_any_one() : never);
+}
+
+double age_tail(const Scenario& scenario) {
+  double index = never;
+  // Reads grow older for as long as a replica can answer them and gets no writes.
+  for (const Outage& cut : scenario.production.faults.partitions) {
+    if (cut.uptime) index = std::min(index, cut.duration->tail_index() - 1);
+  }
+  for (std::size_t i = 0; scenario.ordered_links && i < scenario.quorum.n; ++i) {
+    index = std::min(index, scenario.legs(i).write.tail_index() - 1);
+  }
+  return index;
+}
+
+}  // namespace quorumsim::stats

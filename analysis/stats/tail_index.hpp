@@ -1,0 +1,15 @@
+#pragma once
+
+#include "sim/model/scenario.hpp"
+
+/// The α for which the chance that a duration passes x falls as x^−α; infinite for a lighter tail. At 1 or below there
+/// is no finite mean, and that of a sample would be a plausible wrong number.
+namespace quorumsim::stats {
+
+/// Of the operations that complete.
+double write_latency_tail(const Scenario& scenario);
+double read_latency_tail(const Scenario& scenario);
+/// Of a workload's stale reads.
+double age_tail(const Scenario& scenario);
+
+}  // namespace quorumsim::stats

@@ -16,7 +16,7 @@ constexpr double member_work = 50;
 /// What a row costs the table, besides computing it.
 constexpr double row_keeping_work = 500;
 
-/// Where a read asks only r replicas, their responses do not race, and each is stale on its own.
+/// Where a read waits for every replica that it asks, their responses do not race, and each is stale on its own.
 Table::Function without_race(const ReadModel& model, Work& work) {
   const double log_choices = log_choose(total_of(model.counts), model.r);
   return [&model, &work, log_choices, all = picks(model.counts, model.r)](double start) {
@@ -46,8 +46,8 @@ Table::Function without_race(const ReadModel& model, Work& work) {
 
 Table tabulate_stale_reads(const ReadModel& model, Cache& cache, Work& work) {
   Work panel_work;
-  const Table::Function function =
-      model.asks_all ? with_race(model, cache, work, panel_work) : without_race(model, work);
+  const bool races = model.asks_all && model.r < total_of(model.counts);
+  const Table::Function function = races ? with_race(model, cache, work, panel_work) : without_race(model, work);
   // The price of one row, found by trying, says how many breaks the table can afford to follow.
   const double before = work.spent();
   function(model.earliest);

@@ -123,6 +123,15 @@ TEST_CASE("the three engines agree on a write that waits for nobody") {
   check_both_simulators(scenario);
 }
 
+TEST_CASE("a write that waits for nobody can be stale at any r, even all") {
+  const auto [n, r] = GENERATE(table<std::size_t, std::size_t>({{1, 1}, {2, 2}, {3, 2}, {3, 3}}));
+  const std::string others = GENERATE("", R"(, "read": {"type": "uniform", "min": 0, "max": 1}, "response": 1)");
+  const Scenario scenario =
+      cluster(n, 0, r, R"("write": {"type": "weibull", "scale": 2, "shape": 1.5})" + others, R"("times": [0, 1])");
+  CHECK(solve(scenario).staleness[1].value > 0.05);
+  check_both_simulators(scenario);
+}
+
 TEST_CASE("correlated draws keep their distribution, and are both slow as often as two such normals are") {
   const std::string delay = GENERATE(
       as<std::string>(), R"({"type": "pareto", "scale": 1, "shape": 1.5})",

@@ -1,6 +1,12 @@
 # Every library comes from a Debian package that scripts/setup installs.
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(SimGrid REQUIRED IMPORTED_TARGET simgrid>=3.32)
+find_package(PkgConfig)
+if(PkgConfig_FOUND)
+  pkg_check_modules(SimGrid IMPORTED_TARGET simgrid>=3.32)
+endif()
+if(NOT SimGrid_FOUND)
+  message(FATAL_ERROR "quorumsim needs pkg-config, SimGrid 3.32 or later, and a few more libraries. "
+                      "scripts/setup, in a clone, installs or lists them. A wheel from scripts/wheel needs none.")
+endif()
 find_package(Boost 1.74 REQUIRED CONFIG COMPONENTS graph)
 find_package(CLI11 REQUIRED CONFIG)
 find_package(fmt REQUIRED CONFIG)

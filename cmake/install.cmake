@@ -4,7 +4,8 @@ include(CMakePackageConfigHelpers)
 set(data ${CMAKE_INSTALL_DATADIR}/quorumsim)
 set(package ${CMAKE_INSTALL_LIBDIR}/cmake/quorumsim)
 
-install(TARGETS quorumsim)
+# The Python package takes only this component.
+install(TARGETS quorumsim COMPONENT program)
 install(TARGETS quorumsim_api EXPORT quorumsim FILE_SET HEADERS INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 # Libraries that were built without root lie outside the system's folders, and must still be found.
 set_target_properties(quorumsim quorumsim_api PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
@@ -12,7 +13,7 @@ install(EXPORT quorumsim NAMESPACE quorumsim:: FILE quorumsim-config.cmake DESTI
 write_basic_package_version_file(quorumsim-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/quorumsim-config-version.cmake DESTINATION ${package})
 
-install(DIRECTORY scenarios platforms schema DESTINATION ${data})
+install(DIRECTORY scenarios platforms schema DESTINATION ${data} COMPONENT program)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES README.md CITATION.cff DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)

@@ -35,6 +35,11 @@ foreach(kind latency platforms)
     PASS_REGULAR_EXPRESSION "All tests passed")
 endforeach()
 
+add_executable(test_api app/api/api_test.cpp)
+target_link_libraries(test_api PRIVATE quorumsim_test_support quorumsim::quorumsim)
+add_dependencies(test_api quorumsim)
+add_test(NAME library COMMAND test_api)
+
 add_executable(consumer consumer/main.cpp)
 target_link_libraries(consumer PRIVATE quorumsim::quorumsim)
 add_test(NAME api COMMAND consumer ${PROJECT_SOURCE_DIR}/scenarios/paper.json)

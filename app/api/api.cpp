@@ -2,9 +2,14 @@
 #include <quorumsim/quorumsim.hpp>
 #include <sstream>
 
+#include <algorithm>
+#include "app/input/units.hpp"
+#include "app/report/layout.hpp"
 #include "app/report/output.hpp"
 #include "app/study/commands.hpp"
+#include "sim/model/limits.hpp"
 #include "sim/support/process.hpp"
+#include "sim/support/text.hpp"
 
 namespace quorumsim::api {
 
@@ -15,9 +20,17 @@ struct Scenario::Data {
   input::Study study;
 };
 
-struct Result::Data {
-  quorumsim::Result full;
-  std::vector<Point> points;
+struct Document::Data {
+  AnyResult full;
+
+  const Header& header() const {
+    return std::visit([](const Header& header) -> const Header& { return header; }, full);
+  }
+  std::string text(report::Format format) const {
+    std::ostringstream out;
+    std::visit([&](const auto& result) { report::write_result(out, result, format); }, full);
+    return out.str();
+  }
 };
 
 namespace {
@@ -33,6 +46,54 @@ auto with_public_errors(Work work) {
   } catch (const quorumsim::RunError& error) {
     throw RunError(error.what());
   }
+}
+
+class Relay final : public study::Observer {
+ public:
+  explicit Relay(const Monitor& monitor) : monitor_(monitor) {}
+
+  /// Does the work with this as its observer.
+  template <class Work>
+  auto follow(Work work) try {
+    return with_public_errors(work);
+  } catch (const RunError& error) {
+    if (has_stopped_) throw Cancelled(error.what());
+    throw;
+  }
+
+  void on_progress(const study::Status& status) override {
+    if (monitor_.on_progress) monitor_.on_progress({status.fraction, status.points_done, status.points, status.trials});
+  }
+  void on_note(const std::string& note) override {
+    if (monitor_.on_note) monitor_.on_note(note);
+  }
+  std::optional<std::string> stop_reason() override {
+    has_stopped_ = has_stopped_ || (monitor_.should_stop && monitor_.should_stop());
+    return has_stopped_ ? std::optional<std::string>("cancelled") : std::nullopt;
+  }
+
+ private:
+  const Monitor& monitor_;
+  bool has_stopped_ = false;
+};
+
+std::optional<TimeUnit> unit_named(const std::optional<std::string>& name) {
+  const std::optional<TimeUnit> unit = name ? input::parse_time_unit(*name) : std::nullopt;
+  if (name && !unit) throw InputError("unit must be ns, us, ms or s, but is " + quote(*name));
+  return unit;
+}
+
+void check(const Target& target) {
+  const auto require = [](bool holds, const char* rule) {
+    if (!holds) throw InputError(rule);
+  };
+  require(target.within >= 0 && target.within <= limits::duration, "within must be a duration of 0 or more");
+  require(target.probability > 0 && target.probability < 1, "probability must be above 0 and below 1");
+  require(!target.max_failed || (target.max_failed >= 0 && target.max_failed <= 1), "max_failed must be from 0 to 1");
+  double quorums = 0;
+  for (const std::size_t n : target.n) quorums += std::pow(static_cast<double>(n), 2);
+  require(std::ranges::count(target.n, 0U) == 0 && quorums <= limits::points,
+          "n must be 1 or more, and give no more quorums than a sweep may have points");
 }
 
 Estimate estimate_of(const quorumsim::Estimate& figure) {
@@ -54,16 +115,48 @@ Point point_of(const PointResult& result) {
               .verdict = static_cast<Verdict>(result.check.verdict)};
   for (const auto& at : result.staleness) point.staleness.push_back({at.t, estimate_of(at.p)});
   for (const auto& at : result.t_visibility) point.t_visibility.push_back({at.target, estimate_of(at.t)});
+  point.doubts = result.doubts;
+  if (!result.recording) return point;
+  for (const auto& at : result.staleness) point.staleness_given_rows.push_back({at.t, estimate_of(at.p.widest())});
+  for (const auto& at : result.t_visibility)
+    point.t_visibility_given_rows.push_back({at.target, estimate_of(at.t.widest())});
   return point;
 }
 
-std::string text_of(const quorumsim::Result& result, report::Format format) {
-  std::ostringstream out;
-  report::write_result(out, result, format);
-  return out.str();
+Candidate candidate_of(const quorumsim::Candidate& one) {
+  return {one.quorum.n,
+          report::value_text(one.quorum.w),
+          report::value_text(one.quorum.r),
+          estimate_of(one.p.widest()),
+          one.wait,
+          one.cost,
+          one.survives.value_or(0),
+          one.meets,
+          one.pareto};
 }
 
 }  // namespace
+
+/// The way in to the private parts of the public classes.
+struct Internals {
+  static const Scenario::Data& of(const Scenario& scenario) { return *scenario.data_; }
+
+  static Document document(AnyResult full) {
+    Document document;
+    document.data_ = std::make_shared<Document::Data>(Document::Data{std::move(full)});
+    return document;
+  }
+
+  static Result result(quorumsim::Result full) {
+    auto points = std::make_shared<std::vector<Point>>();
+    for (const PointResult& point : full.points) points->push_back(point_of(point));
+    Result result;
+    result.points_ = std::move(points);
+    result.is_partial_ = full.partial;
+    static_cast<Document&>(result) = document(std::move(full));
+    return result;
+  }
+};
 
 Scenario::Scenario(std::shared_ptr<const Data> data) : data_(std::move(data)) {}
 
@@ -81,21 +174,65 @@ Scenario Scenario::with(const std::string& path, const std::string& value) const
   return with_public_errors([&] { return Scenario(std::make_shared<Data>(std::move(source))); });
 }
 
-Result::Result(std::shared_ptr<const Data> data) : data_(std::move(data)) {}
-const std::vector<Point>& Result::points() const { return data_->points; }
-std::string Result::time_unit() const { return data_->full.time_unit; }
-const std::vector<std::string>& Result::notices() const { return data_->full.notices; }
-std::string Result::json() const { return text_of(data_->full, report::Format::json); }
-std::string Result::csv() const { return text_of(data_->full, report::Format::csv); }
-std::string Result::table() const { return text_of(data_->full, report::Format::table); }
+std::string Document::time_unit() const { return data_->header().time_unit; }
+const std::vector<std::string>& Document::notices() const { return data_->header().notices; }
+std::string Document::json() const { return data_->text(report::Format::json); }
+std::string Document::csv() const { return data_->text(report::Format::csv); }
+std::string Document::table() const { return data_->text(report::Format::table); }
+std::string Document::html() const {
+  return with_public_errors([&] { return study::draw(data_->full).html; });
+}
 
-Result run(const Scenario& scenario, const Options& options) {
-  const study::RunRequest request{{options.jobs}, static_cast<quorumsim::Engine>(options.engine)};
-  study::Observer silent;
-  auto data = std::make_shared<Result::Data>();
-  data->full = with_public_errors([&] { return study::run(scenario.data_->study, request, silent).value(); });
-  for (const PointResult& point : data->full.points) data->points.push_back(point_of(point));
-  return Result(std::move(data));
+Result run(const Scenario& scenario, const Options& options, const Monitor& monitor) {
+  study::RunRequest request{{options.jobs}, static_cast<quorumsim::Engine>(options.engine)};
+  request.output = options.output;
+  request.shard = options.shard;
+  request.replace = options.replace;
+  Relay relay(monitor);
+  return Internals::result(relay.follow([&] {
+    if (auto whole = study::run(Internals::of(scenario).study, request, relay)) return std::move(*whole);
+    study::MergeRequest so_far{{options.jobs}, {options.output.value_or("")}};
+    so_far.allow_partial = so_far.figures_only = true;
+    return study::merge(so_far, relay);
+  }));
+}
+
+Result merge(const std::vector<std::filesystem::path>& folders, bool allow_partial, const Monitor& monitor) {
+  if (folders.empty()) throw InputError("merge needs a folder");
+  study::MergeRequest request{{}, folders};
+  request.allow_partial = allow_partial;
+  Relay relay(monitor);
+  return Internals::result(relay.follow([&] { return study::merge(request, relay); }));
+}
+
+Tuning tune(const Scenario& scenario, const Target& target, const Monitor& monitor) {
+  check(target);
+  study::TuneRequest request{{target.jobs},     target.within, target.probability, target.minimize, target.survive,
+                             target.max_failed, target.n};
+  if (target.engine) request.engine = static_cast<quorumsim::Engine>(*target.engine);
+  request.output = target.output;
+  Relay relay(monitor);
+  const auto& data = Internals::of(scenario);
+  const TuneResult full = relay.follow([&] { return study::tune(data.source, data.study, request, relay); });
+  if (!full.warning.empty()) relay.on_note(full.warning);
+  Tuning tuning{Internals::document(full)};
+  if (full.best) tuning.best = candidate_of(*full.best);
+  for (const quorumsim::Candidate& one : full.candidates) tuning.candidates.push_back(candidate_of(one));
+  return tuning;
+}
+
+Fitting fit(const std::filesystem::path& file, const FitOptions& options) {
+  const study::FitRequest request{file, {options.select, unit_named(options.unit), "select", "unit"}, options.output};
+  const FitResult full = with_public_errors([&] { return study::fit(request); });
+  Fitting fitting{Internals::document(full)};
+  for (const FitResult::Fit& one : full.fits) fitting.fits.push_back({one.name, one.delay.dump(), one.distance});
+  return fitting;
+}
+
+Comparison compare(const std::filesystem::path& a, const std::filesystem::path& b, const CompareOptions& options) {
+  const study::CompareRequest request{{}, a, b, unit_named(options.unit), options.output};
+  const quorumsim::Comparison full = with_public_errors([&] { return study::compare(request); });
+  return {Internals::document(full), full.differs(), full.whole.rmse, full.whole.noise_floor};
 }
 
 }  // namespace quorumsim::api

@@ -9,8 +9,9 @@ namespace {
 ExitStatus compare_files(const Arguments& arguments) {
   const report::Format format = format_of(arguments);
   if (arguments.text("--output") == "") throw InputError("--output is empty");
-  const Comparison result = study::compare({request_of(arguments), arguments.all("A").at(0), arguments.all("B").at(0),
-                                            unit_of(arguments), arguments.text("--output")});
+  const study::CompareRequest request{request_of(arguments), arguments.all("A").at(0), arguments.all("B").at(0),
+                                      unit_of(arguments), arguments.text("--output")};
+  const Comparison result = with_heartbeat([&] { return study::compare(request); });
   for (const std::string& notice : result.notices) notify(notice);
   report::write_result(std::cout, result, format);
   return result.differs() ? ExitStatus::disagrees : ExitStatus::done;

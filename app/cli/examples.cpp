@@ -1,3 +1,5 @@
+#include "app/cli/examples.hpp"
+
 #include <fmt/format.h>
 
 #include <filesystem>
@@ -18,29 +20,13 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// The scenario files that come with the program, by name.
-std::map<std::string, fs::path> find_examples() {
-  const fs::path home = fs::read_symlink("/proc/self/exe").parent_path();
-  for (const fs::path& folder : {home / QUORUMSIM_DATA / "scenarios", home / "scenarios"}) {
-    if (!fs::is_directory(folder)) continue;
-    std::map<std::string, fs::path> examples;
-    for (const fs::directory_entry& entry : fs::directory_iterator(fs::canonical(folder))) {
-      const fs::path& file = entry.path();
-      if (file.extension() == ".json") examples[file.stem()] = file;
-    }
-    return examples;
-  }
-  throw RunError(
-      fmt::format("the examples are not installed at {}", (home / QUORUMSIM_DATA).lexically_normal().string()));
-}
-
 void list(const std::map<std::string, fs::path>& examples) {
   report::TextTable table({"<example", "<what it shows"});
   for (const auto& [name, file] : examples) {
     table.add_row({name, Json::parse(input::read_source(file).text, file)["name"].string()});
   }
   table.write(std::cout, "");
-  std::cout << "\n`quorumsim examples NAME` copies one here, to run or to edit.\n";
+  std::cout << "\n`quorumsim run NAME` runs one, and `quorumsim examples NAME` copies it here to edit.\n";
 }
 
 /// The scenario and the files that it names, by their names in one flat folder.
@@ -77,6 +63,7 @@ void copy_example(const fs::path& example, const fs::path& folder) {
 
 ExitStatus examples(const Arguments& arguments) {
   const auto known = find_examples();
+  if (known.empty()) throw RunError("the examples are not installed at " QUORUMSIM_DATA ", from the program's folder");
   const auto name = arguments.text("NAME");
   if (!name && arguments.has("--output")) throw InputError("--output needs the NAME of an example to copy");
   if (!name) {
@@ -95,6 +82,20 @@ ExitStatus examples(const Arguments& arguments) {
 }
 
 }  // namespace
+
+std::map<std::string, fs::path> find_examples() {
+  const fs::path home = fs::read_symlink("/proc/self/exe").parent_path();
+  for (const fs::path& folder : {home / QUORUMSIM_DATA / "scenarios", home / "scenarios"}) {
+    if (!fs::is_directory(folder)) continue;
+    std::map<std::string, fs::path> examples;
+    for (const fs::directory_entry& entry : fs::directory_iterator(fs::canonical(folder))) {
+      const fs::path& file = entry.path();
+      if (file.extension() == ".json") examples[file.stem()] = file;
+    }
+    return examples;
+  }
+  return {};
+}
 
 Command examples_command() {
   return {"examples",

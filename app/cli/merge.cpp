@@ -11,10 +11,10 @@ ExitStatus merge(const Arguments& arguments) {
   if (arguments.has("--reference")) request.reference = reference_of(arguments);
   request.allow_partial = arguments.has("--partial");
   request.output = arguments.text("--output");
-
   request.replace = arguments.has("--replace");
+
   Terminal terminal;
-  const Result result = study::merge(request, terminal);
+  const Result result = with_heartbeat([&] { return study::merge(request, terminal); });
   for (const std::string& notice : result.notices) notify(notice);
   if (result.partial) notify("this result is partial: some of the work is missing");
   return print_result(result, format);
@@ -31,6 +31,7 @@ Command merge_command() {
        {"--output", "DIR", "Copy all the work there, with the result files (default: a single DIR gets them)"},
        replace_option(),
        format_option(),
+       detail_option(),
        reference_option(),
        jobs_option()},
       {"quorumsim run scenarios/paper.json --engine sampler --output results/shards --shard 0/2",

@@ -4,6 +4,7 @@
 
 #include <iostream>
 
+#include "app/cli/examples.hpp"
 #include "app/input/units.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
@@ -17,14 +18,42 @@ Enum chosen(const Arguments& arguments, const std::string& option) {
   return static_cast<Enum>(arguments.choice(option, {names.begin(), names.end()}));
 }
 
+input::Source bare_source(const Arguments& arguments) {
+  if (const auto file = scenario_file(arguments)) return input::read_source(*file);
+  if (arguments.has("SCENARIO"))
+    return {.name = "standard input", .text = input::read_source("/dev/stdin").text, .path = "/dev/stdin"};
+  if (arguments.has("--set")) return {"the command line", "{}"};
+  throw InputError(
+      "SCENARIO is missing: give a file, an example such as paper, or its values, as in\n"
+      "  --set n=3 --set w=ONE --set r=ONE --set 'write=exponential(mean=1ms)'");
+}
+
 }  // namespace
+
+std::optional<std::filesystem::path> scenario_file(const Arguments& arguments) {
+  const std::optional<std::string> name = arguments.text("SCENARIO");
+  if (!name || name == "-") return std::nullopt;
+  // A folder of this name is likely to hold the example's results.
+  std::error_code ignored;
+  const bool is_there = std::filesystem::exists(*name, ignored);
+  if ((is_there && !std::filesystem::is_directory(*name, ignored)) || name->find_first_of("/.") != std::string::npos)
+    return *name;
+  std::vector<std::string> names;
+  for (const auto& [example, file] : find_examples()) {
+    if (example == name) return file;
+    names.push_back(example);
+  }
+  if (const auto meant = misspelling_of(*name, names); meant && !is_there)
+    throw InputError(fmt::format("there is no file or example {}; did you mean {}?", quote(*name), quote(*meant)));
+  return *name;
+}
 
 std::vector<Option> with_scenario_options(const std::vector<Option>& others) {
   std::vector<Option> options{
-      {.name = "SCENARIO", .help = "A scenario file", .required = true},
+      {"SCENARIO", "", "A scenario file, an example's name, or - for standard input; --set alone can make one"},
       {.name = "--set",
        .placeholder = "PATH=VALUE",
-       .help = "Replace a value of the file, as in quorum.w=2; null removes it",
+       .help = "Set a value, as in w=2 or 'write=exponential(mean=1ms)'; null removes it",
        .repeatable = true},
       {"--trials", "N", "Trials a point, such as 1e6"},
       {"--seed", "N", "The seed of the random numbers"},
@@ -34,7 +63,7 @@ std::vector<Option> with_scenario_options(const std::vector<Option>& others) {
 }
 
 input::Source scenario_source(const Arguments& arguments) {
-  input::Source source = input::read_source(arguments.all("SCENARIO").at(0));
+  input::Source source = bare_source(arguments);
   for (const std::string& setting : arguments.all("--set")) {
     const std::size_t equals = setting.find('=');
     if (equals == std::string::npos) {
@@ -53,7 +82,7 @@ input::Source scenario_source(const Arguments& arguments) {
 }
 
 input::Study load_study(const input::Source& source) {
-  input::Study study = input::read_study(source);
+  input::Study study = with_heartbeat([&] { return input::read_study(source); });
   for (const std::string& notice : study.notices) notify(notice);
   return study;
 }
@@ -61,8 +90,13 @@ input::Study load_study(const input::Source& source) {
 Option format_option() { return {"--format", "table|json|csv", "What goes to standard output (default: table)"}; }
 
 report::Format format_of(const Arguments& arguments) {
-  return static_cast<report::Format>(arguments.choice("--format", {"table", "json", "csv"}));
+  const auto format = static_cast<report::Format>(arguments.choice("--format", {"table", "json", "csv"}));
+  return format == report::Format::table && arguments.has("--detail") ? report::Format::detailed_table : format;
 }
+
+Option detail_option() { return {"--detail", "", "Follow a sweep's summary with the tables of each point"}; }
+
+Option result_files_option() { return {"--output", "DIR", "Also write result.json, result.csv and report.html there"}; }
 
 Option engine_option() {
   return {"--engine", "simgrid|sampler|exact", "Simulate events, draw trials directly, or compute (default: simgrid)"};

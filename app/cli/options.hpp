@@ -10,13 +10,19 @@ namespace quorumsim::cli {
 
 /// SCENARIO, --set, --trials and --seed, followed by `others`.
 std::vector<Option> with_scenario_options(const std::vector<Option>& others);
+/// Nothing if the scenario comes from standard input, or from --set alone.
+std::optional<std::filesystem::path> scenario_file(const Arguments& arguments);
 input::Source scenario_source(const Arguments& arguments);
 
 /// Reads the study, and shows its notices on standard error.
 input::Study load_study(const input::Source& source);
 
 Option format_option();
+Option detail_option();
+/// Of those two.
 report::Format format_of(const Arguments& arguments);
+
+Option result_files_option();
 
 Option engine_option();
 Engine engine_of(const Arguments& arguments);

@@ -11,13 +11,24 @@ namespace {
 ExitStatus draw_report(const Arguments& arguments) {
   const std::optional<std::string> output = arguments.text("--output");
   const std::optional<std::filesystem::path> charts = arguments.text("--charts");
-  if (!output && !charts) throw InputError("say where to draw: --output FILE.html, --charts DIR, or both");
+  const bool prints = arguments.has("--format") || arguments.has("--detail");
+  const report::Format format = format_of(arguments);
+  if (!output && !charts && !prints)
+    throw InputError("say where to draw: --output FILE.html, --charts DIR, or both; or print it with --format");
+  if (prints && output == "-") throw InputError("--output - and --format would both write to standard output");
   if (output == "" || charts == "")
     throw InputError(fmt::format("{} is empty", output == "" ? "--output" : "--charts"));
 
   Terminal terminal;
   const std::optional<std::string> page = output == "-" ? std::nullopt : output;
-  const report::Report drawn = study::draw(arguments.all("RESULT").at(0), page, charts, terminal);
+  const std::string file = arguments.all("RESULT").at(0);
+  if (prints) {
+    const AnyResult result =
+        with_heartbeat([&] { return study::recall(file, format == report::Format::json, terminal); });
+    std::visit([&](const auto& typed) { report::write_result(std::cout, typed, format); }, result);
+  }
+  if (!output && !charts) return ExitStatus::done;
+  const report::Report drawn = with_heartbeat([&] { return study::draw(file, page, charts, terminal); });
   if (output == "-") std::cout << drawn.html;
   if (page) std::cerr << "wrote " << printable(*page) << '\n';
   for (const report::Report::Chart& chart : drawn.charts) {
@@ -30,10 +41,12 @@ ExitStatus draw_report(const Arguments& arguments) {
 
 Command report_command() {
   return {"report",
-          "Draw a JSON result as one HTML page, or as SVG charts",
+          "Draw a JSON result as an HTML page or SVG charts, or print it in another form",
           {{"RESULT", "", "The JSON that run, merge, tune, fit or compare wrote, or an output folder", true},
            {"--output", "FILE.html", "Write the page there, or with - to standard output"},
-           {"--charts", "DIR", "Write each chart there, as an SVG file"}},
+           {"--charts", "DIR", "Write each chart there, as an SVG file"},
+           {"--format", "table|json|csv", "Print the result in this form; json adds the smooth exact curves"},
+           detail_option()},
           {"quorumsim run scenarios/paper.json --format json > paper-result.json",
            "quorumsim report paper-result.json --output paper.html --charts figures"},
           draw_report};

@@ -36,13 +36,14 @@ ExitStatus run(const Arguments& arguments) {
   Terminal terminal;
   terminal.catches_signals = true;
   if (request.engine == Engine::simgrid) terminal.advise = [&study] { return faster_engines(study); };
-  if (const auto result = study::run(study, request, terminal)) return print_result(*result, format);
+  if (const auto result = with_heartbeat([&] { return study::run(study, request, terminal); }))
+    return print_result(*result, format);
   // A share alone says little, so a script that asks for a format gets all that the folder holds so far.
   if (request.output && arguments.has("--format")) {
     study::MergeRequest so_far{request_of(arguments), {*request.output}, request.reference};
     so_far.allow_partial = so_far.figures_only = true;
     terminal = Terminal();
-    print_result(study::merge(so_far, terminal), format);
+    print_result(with_heartbeat([&] { return study::merge(so_far, terminal); }), format);
   }
   return ExitStatus::done;
 }
@@ -56,6 +57,7 @@ Command run_command() {
       with_scenario_options({
           engine_option(),
           format_option(),
+          detail_option(),
           jobs_option(),
           {"--output", "DIR", "Keep finished work, result.json, result.csv and report.html there, and resume from it"},
           replace_option(),
@@ -65,8 +67,8 @@ Command run_command() {
           reference_option(),
           {"--trace", "FILE", "Write every message of the first trials as Chrome trace events, for Perfetto"},
       }),
-      {"quorumsim run scenarios/paper.json --trials 1e4",
-       "quorumsim run scenarios/paper.json --engine exact --format csv",
+      {"quorumsim run --set n=3 --set w=ONE --set r=ONE --set 'write=exponential(mean=1ms)' --set 'times=[0ms,5ms]'",
+       "quorumsim run paper --trials 1e4 --detail", "quorumsim run scenarios/paper.json --engine exact --format csv",
        "quorumsim run scenarios/paper.json --engine sampler --set times=[0,1] --until-error 2%",
        "quorumsim run scenarios/paper.json --engine sampler --output results/paper"},
       run};

@@ -46,17 +46,19 @@ std::vector<std::string> slurm_options(const Arguments& arguments) {
 }
 
 SlurmJob job_of(const Arguments& arguments, std::uint64_t shards) {
-  const fs::path scenario = fs::absolute(arguments.all("SCENARIO").at(0));
-  if (!fs::is_regular_file(scenario)) throw InputError("every task reads the scenario, so it must be a plain file");
+  const std::optional<fs::path> scenario = scenario_file(arguments);
+  if (arguments.has("SCENARIO") && !fs::is_regular_file(scenario.value_or("")))
+    throw InputError("every task reads the scenario, so it must be a plain file");
   const std::string program = fs::read_symlink("/proc/self/exe");
   const fs::path output = fs::absolute(arguments.all("--output").at(0));
   const unsigned cores = std::max(1U, request_of(arguments).jobs);
-  SlurmJob job{{program, "run", scenario, "--output", output, "--jobs", std::to_string(cores)},
+  SlurmJob job{{program, "run", "--output", output, "--jobs", std::to_string(cores)},
                {program, "merge", output, "--jobs", std::to_string(cores)},
                output / "slurm",
                shards,
                cores,
                slurm_options(arguments)};
+  if (scenario) job.run.insert(job.run.begin() + 2, fs::absolute(*scenario));
   for (const std::string name : {"--engine", "--trials", "--seed", "--reference", "--set"}) {
     for (const std::string& value : arguments.all(name)) job.run.insert(job.run.end(), {name, value});
   }
@@ -76,7 +78,7 @@ void show_plan(const input::Study& study, Engine engine, const SlurmJob& job) {
   if (study.points.size() > most_shown) {
     std::cout << fmt::format("  ... and {} more\n", report::grouped(study.points.size() - most_shown));
   }
-  const study::CostEstimate cost = study::estimate_cost(study, engine);
+  const study::CostEstimate cost = with_heartbeat([&] { return study::estimate_cost(study, engine); });
   std::cout << fmt::format(
       "\nPoints:    {}, on --engine {}\nTasks:     {}, with --cpus-per-task={}\nEstimate:  {} core-hours, or about {} "
       "a task\n"
@@ -90,6 +92,8 @@ ExitStatus sbatch(const Arguments& arguments) {
   // Better to hear of a wrong value now than from every task, after the queue.
   reference_of(arguments);
   const input::Study study = load_study(scenario_source(arguments));
+  if (!arguments.has("SCENARIO") && !study.files.empty())
+    throw InputError("tasks may start in another folder, so a scenario that names files must be in a file itself");
   const SlurmJob job = job_of(arguments, shard_count(arguments, study));
   if (arguments.has("--dry-run")) {
     show_plan(study, engine_of(arguments), job);

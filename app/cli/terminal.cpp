@@ -1,16 +1,11 @@
 #include "app/cli/terminal.hpp"
 
 #include <fmt/core.h>
-#include <sys/ioctl.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <array>
 #include <atomic>
 #include <cmath>
-#include <cstdlib>
-#include <iostream>
-#include <string_view>
 #include <utility>
 
 namespace quorumsim::cli {
@@ -19,7 +14,6 @@ namespace {
 /// A shorter run shows nothing, and an earlier estimate would mostly measure the start-up.
 constexpr double quiet_seconds = 0.5;
 constexpr double long_run_seconds = 10;
-constexpr double max_seconds_between_lines = 600;
 
 constexpr std::array stop_signals{std::pair(SIGINT, "SIGINT"), std::pair(SIGTERM, "SIGTERM"),
                                   std::pair(SIGUSR1, "SIGUSR1")};
@@ -30,16 +24,6 @@ std::atomic<int> caught_signal{0};
 
 void on_signal(int number) {
   if (caught_signal.exchange(number) == 0) alarm(grace_seconds);
-}
-
-bool can_redraw() {
-  const char* terminal = std::getenv("TERM");
-  return isatty(STDERR_FILENO) != 0 && (terminal == nullptr || std::string_view(terminal) != "dumb");
-}
-
-std::size_t terminal_columns() {
-  winsize size{};
-  return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
 }
 
 std::string rough_count(std::uint64_t count) {
@@ -57,13 +41,6 @@ std::string describe(const study::Status& status, std::optional<double> seconds_
   if (status.points > 1) text += fmt::format("{}/{} points, ", status.points_done, status.points);
   if (status.trials > 0) text += rough_count(status.trials) + " trials, ";
   return text + (seconds_left ? rough_duration(*seconds_left) + " left" : rough_duration(elapsed) + " so far");
-}
-
-std::string bar(double fraction) {
-  constexpr std::size_t width = 20;
-  std::string cells(static_cast<std::size_t>(std::clamp(fraction, 0.0, 1.0) * width), '#');
-  cells.resize(width, '.');
-  return "[" + cells + "] ";
 }
 
 }  // namespace
@@ -91,18 +68,11 @@ void Terminal::on_progress(const study::Status& status) {
     const std::string length = left ? "will take about " + rough_duration(elapsed + *left) : "is a long one";
     if (!advice.empty()) on_note(fmt::format("this run {}; {}", length, advice));
   }
-  if (can_redraw()) {
-    const std::string line = (status.fraction ? bar(fraction) : "") + describe(status, left, elapsed);
-    std::cerr << "\r" + line.substr(0, terminal_columns() - 1) + "\033[K";
-    bar_drawn_ = true;
-  } else if (elapsed >= pace_.next_line_seconds) {
-    std::cerr << "progress: " + describe(status, left, elapsed) + "\n";
-    pace_.next_line_seconds = elapsed + std::min(2 * elapsed, max_seconds_between_lines);
-  }
+  show_progress(describe(status, left, elapsed), status.fraction);
 }
 
 void Terminal::on_end() {
-  erase_bar();
+  erase_progress();
   // A launcher may repeat its signal, which must not cut short the message on how to resume.
   if (caught_signal != 0) return;
   for (std::size_t i = 0; i < previous_actions_.size(); ++i)
@@ -110,10 +80,7 @@ void Terminal::on_end() {
   previous_actions_.clear();
 }
 
-void Terminal::on_note(const std::string& note) {
-  erase_bar();
-  notify(note);
-}
+void Terminal::on_note(const std::string& note) { notify(note); }
 
 std::optional<std::string> Terminal::stop_reason() {
   for (const auto& [number, name] : stop_signals) {
@@ -121,12 +88,6 @@ std::optional<std::string> Terminal::stop_reason() {
   }
   return std::nullopt;
 }
-
-void Terminal::erase_bar() {
-  if (std::exchange(bar_drawn_, false)) std::cerr << "\r\033[K";
-}
-
-void notify(std::string_view message) { std::cerr << fmt::format("note: {}\n", message); }
 
 std::string rough_duration(double seconds) {
   constexpr double hour = 3600;

@@ -54,7 +54,7 @@ ExitStatus tune(const Arguments& arguments) {
   study::prepare_process();
   const report::Format format = format_of(arguments);
   const input::Source source = scenario_source(arguments);
-  const input::Study study = input::read_study(source);
+  const input::Study study = with_heartbeat([&] { return input::read_study(source); });
   study::TuneRequest request{request_of(arguments)};
   request.within = read_within(arguments.all("--within").back(), study.points[0].scenario.time_unit);
   request.probability = *arguments.fraction("--probability");
@@ -63,9 +63,10 @@ ExitStatus tune(const Arguments& arguments) {
   if (const auto text = arguments.text("--max-failed")) request.max_failed = read_max_failed(*text);
   if (const auto sizes = arguments.text("--n")) request.sizes = read_sizes(*sizes);
   if (arguments.has("--engine")) request.engine = engine_of(arguments);
+  request.output = arguments.text("--output");
 
   Terminal terminal;
-  const TuneResult tuning = study::tune(source, study, request, terminal);
+  const TuneResult tuning = with_heartbeat([&] { return study::tune(source, study, request, terminal); });
   for (const std::string& notice : tuning.notices) notify(notice);
   if (!tuning.warning.empty()) notify(tuning.warning);
   report::write_result(std::cout, tuning, format);
@@ -89,6 +90,7 @@ Command tune_command() {
                "How often writes or reads may fail (default: 1 - probability, or as often as the majority's)"},
               {"--n", "LIST", "The numbers of replicas to try, such as 3,5 or 1-9 (default: the scenario's)"},
               engine,
+              result_files_option(),
               format_option(),
               jobs_option(),
           }),

@@ -9,6 +9,7 @@
 #include "app/input/fingerprint.hpp"
 #include "app/input/latency/measured.hpp"
 #include "app/input/shape.hpp"
+#include "app/input/short_forms.hpp"
 #include "sim/model/delays/families.hpp"
 #include "sim/model/delays/samples.hpp"
 
@@ -40,7 +41,7 @@ Delay read_exponential(const Reading& reading) {
   const auto mean = reading.section.find("mean");
   if (rate && mean) reading.section.field().fail("has both a rate and a mean; give only one");
   if (!rate && !mean) reading.section.field().fail("needs a rate or a mean");
-  return exponential_delay(rate ? 1 / rate->positive() : mean->positive_duration(reading.unit));
+  return exponential_delay(rate ? 1 / rate->rate(reading.unit) : mean->positive_duration(reading.unit));
 }
 
 Delay read_shifted_exponential(const Reading& reading) {
@@ -53,6 +54,7 @@ Delay read_mixture(const Reading& reading) {
   std::vector<std::pair<double, Delay>> parts;
   double total = 0;
   for (const Field& component : components.items()) {
+    expand_delay(component.json());
     if (!component.json().is_object()) {
       component.must_be(R"(a delay with a weight, such as {"weight": 0.5, "type": "constant", "value": 2})");
     }
@@ -106,8 +108,9 @@ std::vector<DelayType> list_types() {
   const auto either = [](const Json& object, const char* one, const char* other) {
     return with(object, fmt::format(R"("oneOf": [{{"required": ["{}"]}}, {{"required": ["{}"]}}])", one, other));
   };
-  const Json exponential = either(object({{"rate", positive}, {"mean", positive_duration}}), "rate", "mean");
-  const Json component = of(R"("$ref": "#/$defs/distribution", "required": ["weight"])");
+  const Json exponential = either(object({{"rate", rate}, {"mean", positive_duration}}), "rate", "mean");
+  const Json component = of(R"("if": {"type": "string"}, "then": {"$ref": "#/$defs/short_delay"},
+                              "else": {"$ref": "#/$defs/distribution", "required": ["weight"]})");
   const Json column = of(R"("type": ["string", "integer"], "minimum": 1)");
   const Json values = Json::object({{"type", "object"}, {"additionalProperties", duration}, {"minProperties", 2}});
   std::vector<DelayType> types{
@@ -151,6 +154,7 @@ const DelayType& type_of(const Field& field) {
 
 /// The result is in `outer_unit`. Only a mixture's component is `weighted`.
 Delay read_in(const Field& field, TimeUnit outer_unit, Context& context, bool weighted) {
+  expand_delay(field.json());
   if (field.json().is_number() || field.json().is_string()) return Delay::constant(field.duration(outer_unit));
   if (!field.json().is_object()) field.must_be("a duration or an object with a type");
   const DelayType& type = type_of(field);

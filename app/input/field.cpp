@@ -104,6 +104,14 @@ std::uint64_t Field::count(std::uint64_t min, std::uint64_t max) const {
   return *count;
 }
 
+double Field::rate(TimeUnit unit) const {
+  const auto value = quantity_of(*value_, [unit](std::string_view text) { return parse_rate(text, unit); });
+  if (!value) must_be(fmt::format("a rate: a number for each {}, or text such as \"1000/s\"", unit.name));
+  if (*value <= 0) must_be("above 0");
+  rewrite(*value);
+  return *value;
+}
+
 double Field::duration(TimeUnit unit) const {
   const auto value = quantity_of(*value_, [unit](std::string_view text) { return parse_duration(text, unit); });
   if (!value)
@@ -166,6 +174,11 @@ std::size_t Field::choice() const {
   }
   rewrite(*found);
   return static_cast<std::size_t>(found - names.begin());
+}
+
+std::vector<Field> Field::one_or_more() const {
+  if (value_->is_number() || value_->is_string()) rewrite(Json::Array(1, *value_));
+  return items();
 }
 
 std::vector<Field> Field::items(std::size_t min_size) const {

@@ -42,6 +42,8 @@ class Field {
   /// Not negative, in `unit`.
   double duration(TimeUnit unit) const;
   double positive_duration(TimeUnit unit) const;
+  /// Above 0, for each `unit`.
+  double rate(TimeUnit unit) const;
   /// One of ns, us, ms and s.
   TimeUnit time_unit() const;
   double bytes() const;
@@ -55,6 +57,8 @@ class Field {
 
   /// The entries of a list that has at least `min_size`.
   std::vector<Field> items(std::size_t min_size = 1) const;
+  /// Likewise, but a lone number or word stands for a list of one.
+  std::vector<Field> one_or_more() const;
   /// An object with no keys but those of its shape, or but `only` those. Read them all: one that is not read is
   /// ignored.
   Section section(const std::vector<std::string>& only = {}) const;

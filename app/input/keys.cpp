@@ -134,8 +134,8 @@ const Keys<SloppyQuorum> sloppy_quorum{
     {"spares", &SloppyQuorum::spares, count(0, limits::spares), required},
     {"handoff_interval", &SloppyQuorum::handoff_interval, with_default(positive_duration, "60 s")}};
 
-const Keys<Workload> workload{{"write_rate", &Workload::write_rate, positive, required},
-                              {"read_rate", &Workload::read_rate, positive, required},
+const Keys<Workload> workload{{"write_rate", &Workload::write_rate, rate, required},
+                              {"read_rate", &Workload::read_rate, rate, required},
                               {"duration", &Workload::duration, positive_duration, required},
                               {"warm_up", &Workload::warm_up, duration},
                               {"service_time", &Workload::service_time, delay},
@@ -168,9 +168,10 @@ const Keys<Scenario> scenario{
     {"ordered_links", &Scenario::ordered_links, flag, feature,
      "Messages from one node to another arrive in the order sent."},
     {"times", &Scenario::times,
-     any_of({with(list(duration, 1), "\"maxItems\": " + std::to_string(limits::times)), range}), basic,
+     any_of({with(list(duration, 1), "\"maxItems\": " + std::to_string(limits::times)), range, duration}), basic,
      "How long after the commit each read starts."},
-    {"targets", &Scenario::targets, with_default(list(probability, 1), std::vector{0.9, 0.99, 0.999}), basic,
+    {"targets", &Scenario::targets,
+     with_default(any_of({list(probability, 1), probability}), std::vector{0.9, 0.99, 0.999}), basic,
      "Probabilities of a fresh read, for t-visibility."},
     {"measure", &Scenario::measure,
      with_default(list(choice({"staleness", "t_visibility", "latency", "quorum_size"}), 1),
@@ -212,8 +213,11 @@ Json whole_schema() {
                    "minimum": 0, "pattern": "^\\s*\\+?(\\d+\\.?\\d*|\\.\\d+)([eE][+-]?\\d+)?\\s*[^\\d\\s]*\\s*$"},
       "probability": {"type": ["number", "string"], "minimum": 0, "maximum": 1,
                       "pattern": "^\\s*\\+?(\\d+\\.?\\d*|\\.\\d+)([eE][+-]?\\d+)?\\s*%?\\s*$"},
+      "rate": {"description": "A number for each time unit, or text such as \"1000/s\".", "type": ["number", "string"],
+               "exclusiveMinimum": 0, "pattern": "^\\s*\\+?(\\d+\\.?\\d*|\\.\\d+)([eE][+-]?\\d+)?\\s*(/\\s*\\S+|k?Hz)?\\s*$"},
+      "short_delay": {"description": "Such as \"exponential(mean=1ms)\".", "type": "string", "pattern": "^[\\w -]+\\(.*\\)\\s*$"},
       "delay": {"if": {"type": "object"}, "then": {"$ref": "#/$defs/distribution", "not": {"required": ["weight"]}},
-                "else": {"$ref": "#/$defs/duration"}}})json");
+                "else": {"anyOf": [{"$ref": "#/$defs/duration"}, {"$ref": "#/$defs/short_delay"}]}}})json");
   schema.find("$defs")->set("distribution", distribution_shape());
   return schema;
 }

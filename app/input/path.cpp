@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "app/input/short_forms.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
@@ -20,7 +21,17 @@ Value* child_of(Value& parent, const std::string& step) {
 
 }  // namespace
 
-Path::Path(std::string_view text, Place place) : text_(trim(text)), place_(std::move(place)), steps_(1) {
+std::string Path::spelt_out(std::string_view text) {
+  text = trim(text);
+  const std::string sweep = text.starts_with("sweep.") ? "sweep." : "";
+  text.remove_prefix(sweep.size());
+  const std::string_view first = text.substr(0, text.find_first_of(".["));
+  const bool is_size = first == "n" || first == "w" || first == "r";
+  const bool is_leg = first == "write" || first == "ack" || first == "read" || first == "response";
+  return sweep + (is_size ? "quorum." : is_leg ? "delays." : "") + std::string(text);
+}
+
+Path::Path(std::string_view text, Place place) : text_(spelt_out(text)), place_(std::move(place)), steps_(1) {
   for (const char letter : text_) {
     // Two keys hold dots of their own: a percentile such as "99.9", and a path inside the sweep.
     const bool literal = steps_.size() >= 2 && (steps_[steps_.size() - 2] == "values" || steps_[0] == "sweep");
@@ -47,6 +58,7 @@ void Path::assign(Json& document, Json value) const {
   for (std::size_t i = 0; i < steps_.size(); ++i) {
     const std::string& step = steps_[i];
     const bool last = i + 1 == steps_.size();
+    expand_delay(*at);
     if (last && value.is_null() && at->is_object()) return at->erase(step);
     if (Json* child = child_of(*at, step)) {
       at = child;

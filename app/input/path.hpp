@@ -11,6 +11,9 @@ namespace quorumsim::input {
 /// The way to one value of a scenario: "delays.write.rate", "replicas.2.host" or "replicas[2].host".
 class Path {
  public:
+  /// "quorum.w" for "w", and "sweep.delays.write.mean" for "sweep.write.mean".
+  static std::string spelt_out(std::string_view text);
+
   /// `place` is where the path was written, for messages. Throws InputError if it is malformed.
   Path(std::string_view text, Place place);
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include <utility>
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
@@ -74,15 +75,21 @@ Quorum read_quorum(const Section& root) {
   return quorum;
 }
 
-void resolve_levels(const Section& root, Scenario& scenario) {
+void resolve_levels(const Section& root, Context& context, Scenario& scenario) {
+  const auto resolve = [&](const Field& field, std::size_t& size, Level& level, const std::vector<Location>& clients) {
+    if (level == Level::count) return;
+    if (!scenario.datacenters.empty()) {
+      size = size_under(level, field, clients, scenario);
+      return;
+    }
+    if (scenario.network)
+      context.warn(fmt::format("no replica has a datacenter, so {} counts those of every host", quote(field.text())));
+    size = std::exchange(level, Level::count) == Level::local_one ? 1 : scenario.quorum.n / 2 + 1;
+    field.rewrite(size);
+  };
   const Section section = quorum_section(root);
-  Quorum& quorum = scenario.quorum;
-  if (quorum.write_level != Level::count) {
-    quorum.w = size_under(quorum.write_level, section.required("w"), scenario.clients.write, scenario);
-  }
-  if (quorum.read_level != Level::count) {
-    quorum.r = size_under(quorum.read_level, section.required("r"), scenario.clients.read, scenario);
-  }
+  resolve(section.required("w"), scenario.quorum.w, scenario.quorum.write_level, scenario.clients.write);
+  resolve(section.required("r"), scenario.quorum.r, scenario.quorum.read_level, scenario.clients.read);
 }
 
 std::size_t read_erasure_coding(const Section& root, const Scenario& scenario) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "app/input/context.hpp"
 #include "app/input/field.hpp"
 #include "sim/model/scenario.hpp"
 #include "sim/support/error.hpp"
@@ -22,7 +23,7 @@ class ImpossibleQuorum : public InputError {
 Quorum read_quorum(const Section& root);
 
 /// Once replicas and clients have their datacenters, checks the levels against them and sets w and r.
-void resolve_levels(const Section& root, Scenario& scenario);
+void resolve_levels(const Section& root, Context& context, Scenario& scenario);
 
 /// The k of `erasure_coding`, or 1.
 std::size_t read_erasure_coding(const Section& root, const Scenario& scenario);

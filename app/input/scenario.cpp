@@ -38,7 +38,7 @@ std::vector<double> read_targets(const Section& root) {
   const Field field = root.get("targets");
   constexpr std::size_t most = 1000;
   std::vector<double> targets;
-  for (const Field& target : field.items()) {
+  for (const Field& target : field.one_or_more()) {
     if (targets.size() == most) field.fail(fmt::format("has more entries than the limit of {}", most));
     targets.push_back(target.probability());
     if (targets.back() == 0 || targets.back() == 1) target.must_be("above 0 and below 1");
@@ -115,7 +115,7 @@ Scenario read_scenario(Json& document, Context& context) {
   }
   read_placement(root, context, scenario);
   read_dependence(root, context, scenario);
-  resolve_levels(root, scenario);
+  resolve_levels(root, context, scenario);
   scenario.k = read_erasure_coding(root, scenario);
   scenario.read_fanout = static_cast<ReadFanout>(root.get("read_fanout").choice());
   read_production(root, context, scenario);

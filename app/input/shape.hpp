@@ -32,6 +32,7 @@ inline const Json quantity = of(R"("type": ["number", "string"])");
 inline const Json unit = choice({"ns", "us", "ms", "s"});
 inline const Json duration = of(R"("$ref": "#/$defs/duration")");
 inline const Json positive_duration = with(duration, R"("exclusiveMinimum": 0)");
+inline const Json rate = of(R"("$ref": "#/$defs/rate")");
 inline const Json probability = of(R"("$ref": "#/$defs/probability")");
 inline const Json delay = of(R"("$ref": "#/$defs/delay")");
 inline const Json range = object({{"from", quantity},

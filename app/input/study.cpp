@@ -7,6 +7,7 @@
 #include "app/input/path.hpp"
 #include "app/input/quorum.hpp"
 #include "app/input/scenario.hpp"
+#include "app/input/short_forms.hpp"
 #include "app/input/sweep.hpp"
 #include "app/input/text_file.hpp"
 #include "sim/model/limits.hpp"
@@ -26,30 +27,18 @@ void refuse_long_list(const Json& list, std::string_view path) {
       fmt::format("{}: {} has more entries than the limit of {}", list.place.text(), printable(path), limit));
 }
 
-void set_places(Json& json, const Place& place) {
-  json.place = place;
-  if (json.is_array()) {
-    for (Json& item : json.items()) set_places(item, place);
-  } else if (json.is_object()) {
-    for (Json::Member& member : json.members()) set_places(member.value, member.key_place = place);
-  }
-}
-
-Json value_of(const Override& change) {
-  try {
-    return Json::parse(change.value, change.origin, limits::nesting);
-  } catch (const InputError&) {
-    if (trim(change.value).find_first_of("[{\"") == 0) throw;
-    return change.value;
-  }
+/// So that each swept path has one spelling, by which all else may know it.
+void spell_out_sweep(Json& document) {
+  Json* sweep = document.find("sweep");
+  if (sweep == nullptr || !sweep->is_object()) return;
+  for (Json::Member& axis : sweep->members()) axis.key = Path::spelt_out(axis.key);
 }
 
 void apply_override(const Override& change, Study& study) {
   const Place place{std::make_shared<const std::string>(printable(change.origin))};
   const Path path(change.path, place);
-  Json value = value_of(change);
-  set_places(value, place);
-  path.assign(study.document, std::move(value));
+  path.assign(study.document, read_loosely(change.value, place));
+  spell_out_sweep(study.document);
 
   // The sweep would otherwise overwrite what the user has just asked for.
   Json* sweep = study.document.find("sweep");
@@ -132,6 +121,7 @@ std::string Study::place_of(std::string_view key) const {
 Study read_study(const Source& source) {
   Study study;
   study.document = Json::parse(source.text, source.name, limits::nesting, refuse_long_list);
+  spell_out_sweep(study.document);
   for (const Override& change : source.overrides) apply_override(change, study);
 
   const Section root = root_section(study.document);

@@ -10,21 +10,24 @@
 namespace quorumsim::input {
 namespace {
 
-/// The ends of a range may be numbers, or both be durations, sizes or bandwidths with units.
+/// The ends of a range may be numbers, or both be durations, rates, sizes or bandwidths with units.
 Json::Array read_swept_range(const Field& field, TimeUnit unit) {
-  int durations = 0;
+  // With its unit, a duration or a rate stays right inside a delay that has a unit of its own.
+  std::string suffix;
   const std::vector<double> numbers = read_range(field, limits::points, [&](const Field& end) {
     if (!end.json().is_string()) return end.number();
     if (parse_bytes(end.text())) return end.bytes();
     if (parse_bandwidth(end.text())) return end.bandwidth();
     if (trim(end.text()).ends_with('%')) return end.probability();
-    ++durations;
-    return end.duration(unit);
+    const bool is_rate = !parse_duration(end.text(), unit) && parse_rate(end.text(), unit);
+    const std::string own = (is_rate ? "/" : "") + std::string(unit.name);
+    if (!suffix.empty() && suffix != own) field.fail("runs between a duration and a rate");
+    suffix = own;
+    return is_rate ? end.rate(unit) : end.duration(unit);
   });
   Json::Array values;
   for (const double number : numbers) {
-    // With its unit, a duration stays right inside a delay that has a unit of its own.
-    values.push_back(durations > 0 ? Json(fmt::format("{}{}", number, unit.name)) : Json(number));
+    values.push_back(suffix.empty() ? Json(number) : Json(fmt::format("{}{}", number, suffix)));
     values.back().place = field.json().place;
   }
   return values;

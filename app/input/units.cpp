@@ -76,6 +76,18 @@ std::optional<double> parse_duration(std::string_view text, TimeUnit unit) {
   return *own == unit ? quantity->number : as_written(own->in(unit, quantity->number));
 }
 
+std::optional<double> parse_rate(std::string_view text, TimeUnit unit) {
+  const auto quantity = split_quantity(text);
+  if (!quantity) return std::nullopt;
+  if (quantity->unit.empty()) return quantity->number;
+  const std::string per = lower(quantity->unit);
+  const auto period = per.starts_with('/') ? parse_time_unit(per.substr(1))
+                      : per == "hz"        ? std::optional(seconds)
+                      : per == "khz"       ? std::optional(milliseconds)
+                                           : std::nullopt;
+  return period ? as_written(unit.in(*period, quantity->number)) : std::nullopt;
+}
+
 std::optional<double> parse_bytes(std::string_view text) {
   const auto quantity = split_quantity(text);
   if (!quantity) return std::nullopt;

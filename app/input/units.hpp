@@ -17,6 +17,9 @@ std::optional<TimeUnit> parse_time_unit(std::string_view name);
 /// "250us" or "3 h", in `unit`. A bare number is in that unit already.
 std::optional<double> parse_duration(std::string_view text, TimeUnit unit);
 
+/// "1000/s", "5 / min" or "2 kHz", for each `unit`. A bare number is that already.
+std::optional<double> parse_rate(std::string_view text, TimeUnit unit);
+
 /// "4MB" (4 × 10^6) or "64 KiB", in bytes. A bare number is bytes.
 std::optional<double> parse_bytes(std::string_view text);
 

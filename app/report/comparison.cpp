@@ -135,7 +135,7 @@ std::vector<ComparisonTable> comparison_tables(const Comparison& result) {
 void write_result(std::ostream& out, const Comparison& result, Format format) {
   if (format == Format::json) out << to_json(result).pretty() << '\n';
   if (format == Format::csv) write_comparison_csv(out, result);
-  if (format == Format::table) write_comparison_table(out, result);
+  if (is_table(format)) write_comparison_table(out, result);
 }
 
 }  // namespace quorumsim::report

@@ -52,7 +52,7 @@ void write_fits_csv(std::ostream& out, const FitResult& result) {
 void write_result(std::ostream& out, const FitResult& result, Format format) {
   if (format == Format::json) out << to_json(result).pretty() << '\n';
   if (format == Format::csv) write_fits_csv(out, result);
-  if (format == Format::table) write_fits_table(out, result);
+  if (is_table(format)) write_fits_table(out, result);
 }
 
 }  // namespace quorumsim::report

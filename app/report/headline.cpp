@@ -24,13 +24,13 @@ std::string share_of_reads(const Estimate& share, std::optional<std::uint64_t> r
 std::string staleness_clause(const PointResult& point, std::string_view unit) {
   const Staleness& first = *std::ranges::min_element(point.staleness, {}, &Staleness::t);
   const std::string when =
-      first.t == 0 ? "right after a write" : fmt::format("{} {} after a write", significant(first.t), unit);
+      first.t == 0 ? "right after a write" : with_unit(significant(first.t), unit) + " after a write";
   std::string clause =
       first.p.value ? share_of_reads(first.p, first.reads) + " stale " + when : "no read completed " + when;
   const Staleness* peak = point.later_peak();
   if (peak == nullptr) return clause;
-  return fmt::format("{}, but {} stale after {} {}", clause, share_of_reads(peak->p, peak->reads),
-                     significant(peak->t, 6), unit);
+  return fmt::format("{}, but {} stale after {}", clause, share_of_reads(peak->p, peak->reads),
+                     with_unit(significant(peak->t, 6), unit));
 }
 
 std::string visibility_clause(const std::vector<Visibility>& targets, std::string_view unit, bool follows) {
@@ -46,8 +46,9 @@ std::string visibility_clause(const std::vector<Visibility>& targets, std::strin
   }
   const std::string share = percent(best.target) + (follows ? "" : " of reads");
   if (best.t.value == 0.0) return follows ? "" : fmt::format("at least {} are fresh at once", share);
-  const std::string range = best.t.data_high ? fmt::format(" ({})", interval_text(best.t.widest(), true)) : "";
-  return fmt::format("{} are fresh after {} {}{}", share, time_text(best.t), unit, range);
+  const std::string range =
+      best.t.data_high ? fmt::format(" ({})", readable(interval_text(best.t.widest(), true), unit)) : "";
+  return fmt::format("{} are fresh after {}{}", share, with_unit(time_text(best.t), unit), range);
 }
 
 std::string method_text(const Check& check) {
@@ -132,8 +133,9 @@ std::string headline(const PointResult& point, std::string_view time_unit) {
   const std::optional<double> write = point.duration("write_latency").p50.value;
   const std::optional<double> read = point.duration("read_latency").p50.value;
   if (clauses.empty() && write && read) {
-    clauses.push_back(fmt::format("the median write takes {1} {0}, and the median read {2} {0}", time_unit,
-                                  significant(*write, 3), significant(*read, 3)));
+    clauses.push_back(fmt::format("the median write takes {}, and the median read {}",
+                                  with_unit(significant(*write, 3), time_unit),
+                                  with_unit(significant(*read, 3), time_unit)));
   }
   std::ranges::move(failure_clauses(point), std::back_inserter(clauses));
   std::erase(clauses, "");

@@ -6,6 +6,9 @@
 #include <cmath>
 #include <ostream>
 
+#include <array>
+#include <sstream>
+#include "sim/model/time.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::report {
@@ -27,7 +30,47 @@ std::size_t width_of(std::string_view text) {
   return static_cast<std::size_t>(std::ranges::count_if(text, [](char byte) { return (byte & 0xc0) != 0x80; }));
 }
 
+constexpr std::array known_units{nanoseconds,           microseconds,          milliseconds,          seconds,
+                                 TimeUnit{"min", 60e9}, TimeUnit{"h", 3600e9}, TimeUnit{"d", 86400e9}};
+constexpr double least_long_time = 10'000;
+
+/// In the longest unit in which it is round; or else in the longest that keeps it from being a fraction.
+std::string long_time_text(double time, TimeUnit unit) {
+  int digits = 3;
+  while (digits < 15 && parse_number(significant(time, digits)) != time) ++digits;
+  std::string inexact;
+  for (auto longer = known_units.rbegin(); *longer != unit; ++longer) {
+    const double value = unit.in(*longer, time);
+    if (value < 1) continue;
+    std::string text = fmt::format("{} {}", significant(value, digits), longer->name);
+    const bool is_round = significant(value, 3) == significant(value, 14);
+    if (is_round || (value < 1000 && longer->nanoseconds <= seconds.nanoseconds)) return text;
+    if (inexact.empty() && value >= 2) inexact = text;
+    if (value >= 100) break;
+  }
+  return inexact;
+}
+
 }  // namespace
+
+std::string readable(const std::string& text, std::string_view unit) {
+  const auto* const own = std::ranges::find(known_units, unit, &TimeUnit::name);
+  if (own == known_units.end() || *own == known_units.back()) return text;
+  std::vector<std::string> words;
+  bool any_is_long = false;
+  std::istringstream stream(text);
+  for (std::string word; stream >> word; words.push_back(word)) {
+    const std::optional<double> time = parse_number(word);
+    if (time) word = *time < least_long_time ? fmt::format("{} {}", word, unit) : long_time_text(*time, *own);
+    any_is_long = any_is_long || time >= least_long_time;
+  }
+  return any_is_long ? fmt::format("{}", fmt::join(words, " ")) : text;
+}
+
+std::string with_unit(const std::string& text, std::string_view unit) {
+  const std::string longer = readable(text, unit);
+  return longer != text || unit.empty() ? longer : fmt::format("{} {}", text, unit);
+}
 
 std::string significant(double value, int digits) {
   std::string text = with_digits(value, digits);

@@ -30,6 +30,12 @@ inline std::string or_else(const std::string& text, const std::string& fallback)
   return text.empty() ? fallback : text;
 }
 
+/// Text about times in `unit`, such as "41000" or "9000 to 11000". If one is long, all get units that a person would
+/// choose: "41 s", "9000 ms to 11 s".
+std::string readable(const std::string& text, std::string_view unit);
+/// Likewise, but short times get their unit too.
+std::string with_unit(const std::string& text, std::string_view unit);
+
 /// 0.999 as "99.9%", with every digit that it has.
 std::string percent(double fraction);
 

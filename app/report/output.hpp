@@ -6,7 +6,9 @@
 
 namespace quorumsim::report {
 
-enum class Format { table, json, csv };
+/// A sweep's table is its summary. The detailed one goes on with each point.
+enum class Format { table, json, csv, detailed_table };
+constexpr bool is_table(Format format) { return format == Format::table || format == Format::detailed_table; }
 
 void write_result(std::ostream& out, const Result& result, Format format);
 void write_result(std::ostream& out, const TuneResult& result, Format format);
@@ -14,7 +16,7 @@ void write_result(std::ostream& out, const FitResult& result, Format format);
 void write_result(std::ostream& out, const Comparison& result, Format format);
 
 /// For a person: the answer first, with units, and with no more digits than the trials support.
-void write_table(std::ostream& out, const Result& result);
+void write_table(std::ostream& out, const Result& result, bool detailed = false);
 void write_point(std::ostream& out, const PointResult& point, std::string_view unit);
 
 /// One tidy table: a row for each observation, with the point's own columns repeated on it.

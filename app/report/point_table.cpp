@@ -43,7 +43,7 @@ void write_staleness(std::ostream& out, const PointResult& point, std::string_vi
   TextTable table = estimate_table(point, fmt::format("t ({})", unit), "P(stale)");
   for (const Staleness& at : point.staleness) {
     const auto failed = static_cast<double>(at.failed.value_or(0));
-    std::vector<std::string> row = estimate_row(point, significant(at.t, 6), at.p);
+    std::vector<std::string> row = estimate_row(point, readable(significant(at.t, 6), unit), at.p);
     row.push_back(failed > 0 ? rough_percent(failed / (failed + static_cast<double>(at.reads.value_or(0)))) : "");
     row.emplace_back(at.p.value ? "" : "no read completed");
     table.add_row(std::move(row));
@@ -56,6 +56,7 @@ void write_visibility(std::ostream& out, const PointResult& point, std::string_v
   for (const Visibility& at : point.t_visibility) {
     std::vector<std::string> row = estimate_row(point, percent(at.target), at.t, true);
     if (at.is_never() || at.is_cut_short) std::tie(row[1], row[2]) = std::pair(at.is_never() ? "never" : "-", "");
+    for (std::string& cell : row) cell = readable(cell, unit);
     row.insert(row.end(), {"", at.note});
     table.add_row(std::move(row));
   }
@@ -93,8 +94,8 @@ void write_durations(std::ostream& out, const PointResult& point, std::string_vi
     std::vector<std::string> values{std::string(figure.label)};
     std::vector<std::string> exact{"  exact"};
     for (const Statistic& statistic : statistics) {
-      values.push_back(latency_text(latency, statistic.figure));
-      exact.push_back(exact_text((latency.*statistic.figure).exact));
+      values.push_back(readable(latency_text(latency, statistic.figure), unit));
+      exact.push_back(readable(exact_text((latency.*statistic.figure).exact), unit));
     }
     values.push_back(latency.note);
     table.add_row(std::move(values));
@@ -120,7 +121,7 @@ void add_sizes(TextTable& table, const PointResult& point, const SizeDistributio
 void write_quorum_sizes(std::ostream& out, const PointResult& point, std::string_view unit) {
   TextTable table({fmt::format("t ({})", unit), "<when the read", "fresh replicas", "probability", "exact"});
   for (const QuorumSize& at : point.quorum_size) {
-    add_sizes(table, point, at.at_start, significant(at.t, 6));
+    add_sizes(table, point, at.at_start, readable(significant(at.t, 6), unit));
     for (const SizeDistribution& sizes : at.at_response) add_sizes(table, point, sizes, "");
   }
   write_block(out, table);

@@ -67,7 +67,7 @@ struct Result : Header {
   std::vector<PointResult> points;
 
   std::optional<StaleTrial> stale_trial;
-  /// At more times than were listed, by the index of the point. They are only for drawing, and are not in the JSON.
+  /// At more times than were listed, by the index of the point. They are for drawing, and are never read back.
   std::map<std::size_t, ExactCurves> curves;
 
   bool disagrees() const { return std::ranges::any_of(points, &PointResult::disagrees); }
@@ -110,7 +110,7 @@ struct TuneResult : Header {
   std::optional<Candidate> best;
   std::optional<Candidate> majority;
   std::optional<double> saving;
-  /// In words, the fewest trials that could show the target to be met. It is not in the JSON.
+  /// In words, the fewest trials that could show the target to be met.
   std::string trials_needed;
 
   std::string_view side() const { return std::string_view(minimize).substr(0, minimize.find('.')); }

@@ -13,8 +13,8 @@
 namespace quorumsim::report {
 namespace {
 
-/// A sweep of more points shows only its summary.
-constexpr std::size_t most_detailed = 12;
+/// Of more listed times than this, the summary shows only the first.
+constexpr std::size_t most_times_shown = 3;
 
 /// One row of the summary, by heading. Points of one sweep may differ in their times and targets.
 std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& point, std::string_view unit,
@@ -26,25 +26,32 @@ std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& 
   }
   if (!point.staleness.empty()) {
     const Staleness& first = *std::ranges::min_element(point.staleness, {}, &Staleness::t);
-    cells.emplace_back(fmt::format("P(stale) at {} {}", significant(first.t), unit), estimate_text(first.p));
-    if (first.p.data_low) cells.emplace_back("given the rows", interval_text(first.p.widest()));
-    if (point.is_simulated()) cells.emplace_back("exact", exact_text(first.p.exact));
+    const bool shows_all = point.staleness.size() <= most_times_shown;
+    for (const Staleness& at : shows_all ? std::span(point.staleness) : std::span(&first, 1)) {
+      // What follows the line break tells a column from its namesakes, and is not shown.
+      const std::string when = with_unit(significant(at.t, 6), unit);
+      cells.emplace_back("P(stale) at " + when, estimate_text(at.p));
+      if (at.p.data_low) cells.emplace_back("given the rows\n" + when, interval_text(at.p.widest()));
+      if (point.is_simulated()) cells.emplace_back("exact\n" + when, exact_text(at.p.exact));
+    }
     if (with_worst) {
       const Staleness& worst = point.later_peak() != nullptr ? *point.later_peak() : first;
       cells.emplace_back("worst P(stale)", estimate_text(worst.p));
-      cells.emplace_back(fmt::format("at ({})", unit), significant(worst.t, 6));
+      cells.emplace_back(fmt::format("at ({})", unit), readable(significant(worst.t, 6), unit));
     }
   }
   if (point.workload) cells.emplace_back("stale fraction", estimate_text(point.fraction("stale_fraction")));
   if (!point.t_visibility.empty()) {
     const Visibility& last = *std::ranges::max_element(point.t_visibility, {}, &Visibility::target);
-    cells.emplace_back(fmt::format("{} fresh after ({})", percent(last.target), unit), visibility_text(last));
-    if (last.t.data_low) cells.emplace_back("given the rows ", interval_text(last.t.widest(), true));
-    if (point.is_simulated()) cells.emplace_back("exact ", exact_text(last.t.exact));
+    cells.emplace_back(fmt::format("{} fresh after ({})", percent(last.target), unit),
+                       readable(visibility_text(last), unit));
+    if (last.t.data_low) cells.emplace_back("given the rows", readable(interval_text(last.t.widest(), true), unit));
+    if (point.is_simulated()) cells.emplace_back("exact", readable(exact_text(last.t.exact), unit));
   }
   for (const Side& side : sides) {
     if (const auto& latency = point.durations[side.latency]) {
-      cells.emplace_back(fmt::format("{} p99 ({})", side.name, unit), latency_text(*latency, &LatencySummary::p99));
+      cells.emplace_back(fmt::format("{} p99 ({})", side.name, unit),
+                         readable(latency_text(*latency, &LatencySummary::p99), unit));
     }
     const double failed = point.failed(side);
     cells.emplace_back(fmt::format("failed {}s", side.name), failed > 0 ? rough_percent(failed) : "");
@@ -73,7 +80,7 @@ void collect_reasons(const PointResult& point, std::map<std::string, std::size_t
   }
 }
 
-void write_summary(std::ostream& out, const Result& result, std::string_view unit) {
+void write_summary(std::ostream& out, const Result& result, std::string_view unit, bool detailed) {
   std::vector<std::string> headings;
   std::vector<std::vector<std::string>> rows;
   std::map<std::string, std::size_t> reasons;
@@ -91,16 +98,22 @@ void write_summary(std::ostream& out, const Result& result, std::string_view uni
     }
     collect_reasons(point, reasons);
   }
+  for (std::string& heading : headings) heading = heading.substr(0, heading.find('\n'));
   TextTable table(headings);
   for (std::vector<std::string>& row : rows) table.add_row(std::move(row));
   table.write(out);
-  if (result.points.size() <= most_detailed) return;
+  if (detailed) return;
   out << '\n';
   constexpr std::size_t most_reasons = 10;
+  std::size_t disagreeing = 0;
+  for (const PointResult& point : result.points) {
+    if (point.disagrees() && ++disagreeing <= most_reasons)
+      out << fmt::format("  {}: {}\n", point_label(point), printable(check_sentence(point)));
+  }
   while (reasons.size() > most_reasons) reasons.erase(std::prev(reasons.end()));
   for (const auto& [reason, count] : reasons)
     out << fmt::format("  At {} of the points: {}\n", grouped(count), printable(reason));
-  out << "  Every time, target and interval is in --format csv, --format json, and the report of --output DIR.\n";
+  out << "  --detail shows every time, target and interval, as do --format csv and the report of --output DIR.\n";
 }
 
 std::string closing_line(const Result& result) {
@@ -126,16 +139,16 @@ std::string closing_line(const Result& result) {
 
 }  // namespace
 
-void write_table(std::ostream& out, const Result& result) {
+void write_table(std::ostream& out, const Result& result, bool detailed) {
   const std::string_view unit = result.time_unit;
   if (result.partial)
     out << "PARTIAL RESULT: some of the work is missing, so points have fewer trials than asked for.\n\n";
   if (!result.name.empty()) out << printable(result.name) << "\n\n";
   if (result.points.size() > 1) {
-    write_summary(out, result, unit);
+    write_summary(out, result, unit, detailed);
     out << '\n';
   }
-  if (result.points.size() <= most_detailed) {
+  if (result.points.size() == 1 || detailed) {
     for (const PointResult& point : result.points) write_point(out, point, unit);
   }
   // A lone computed point has already said how it was computed.
@@ -143,7 +156,7 @@ void write_table(std::ostream& out, const Result& result) {
 }
 
 void write_result(std::ostream& out, const Result& result, Format format) {
-  if (format == Format::table) return write_table(out, result);
+  if (is_table(format)) return write_table(out, result, format == Format::detailed_table);
   if (format == Format::csv) return write_csv(out, result);
   write_document(out, head_of(result), result.points.size(), [&](std::size_t i) { return to_json(result.points[i]); });
 }

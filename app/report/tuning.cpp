@@ -40,8 +40,8 @@ std::string figure_text(const Candidate& candidate, std::optional<double> figure
 }
 
 void write_answer(std::ostream& out, const TuneResult& tuning) {
-  const std::string target = fmt::format("{} of reads fresh within {} {}", percent(tuning.probability.value_or(0)),
-                                         significant(tuning.within.value_or(0), 6), tuning.time_unit);
+  const std::string target = fmt::format("{} of reads fresh within {}", percent(tuning.probability.value_or(0)),
+                                         with_unit(significant(tuning.within.value_or(0), 6), tuning.time_unit));
   if (!tuning.best) {
     const bool for_failures =
         std::ranges::any_of(tuning.candidates, [](const Candidate& one) { return !one.unavailable.empty(); });
@@ -90,6 +90,11 @@ bool undecided(const Candidate& candidate, const TuneResult& tuning) {
          p.low <= allowed && p.high > allowed;
 }
 
+std::string wait_text(const Candidate& one) {
+  // A result that was read back does not say why a time is missing.
+  return one.wait || one.t_visibility.empty() ? figure_text(one, one.wait) : visibility_text(one.t_visibility[0]);
+}
+
 void write_candidates(std::ostream& out, const TuneResult& tuning) {
   constexpr std::size_t most_shown = 16;
   const bool all = tuning.candidates.size() <= most_shown;
@@ -101,7 +106,7 @@ void write_candidates(std::ostream& out, const TuneResult& tuning) {
 
   const std::string& unit = tuning.time_unit;
   const Statistic& statistic = tuning.statistic();
-  TextTable table({"N", "W", "R", fmt::format("P(stale) at {} {}", significant(tuning.within.value_or(0), 6), unit),
+  TextTable table({"N", "W", "R", "P(stale) at " + with_unit(significant(tuning.within.value_or(0), 6), unit),
                    "given the rows", fmt::format("{} fresh after ({})", percent(tuning.probability.value_or(0)), unit),
                    fmt::format("write {} ({})", statistic.key, unit), fmt::format("read {} ({})", statistic.key, unit),
                    "survives", "<meets", "<Pareto", "<"});
@@ -109,8 +114,7 @@ void write_candidates(std::ostream& out, const TuneResult& tuning) {
     const char* missed = undecided(one, tuning) ? "unsure" : "no";
     table.add_row({std::to_string(one.quorum.n), value_text(one.quorum.w), value_text(one.quorum.r),
                    estimate_text(one.p), one.p.data_low ? interval_text(one.p.widest()) : "",
-                   one.wait ? figure_text(one, one.wait) : visibility_text(one.t_visibility[0]),
-                   latency_text(one.duration("write_latency"), statistic.figure),
+                   readable(wait_text(one), unit), latency_text(one.duration("write_latency"), statistic.figure),
                    latency_text(one.duration("read_latency"), statistic.figure),
                    std::to_string(one.survives.value_or(0)), one.meets ? "yes" : missed, one.pareto ? "*" : "",
                    remarks_on(one, tuning)});
@@ -144,7 +148,7 @@ void write_tuning_table(std::ostream& out, const TuneResult& tuning) {
       tuning.candidates.size());
   if (unsure == 0) return;
   out << fmt::format("More --trials could settle {} of them; this target takes {} at the least.\n", unsure,
-                     tuning.trials_needed);
+                     or_else(tuning.trials_needed, "many"));
 }
 
 }  // namespace
@@ -152,7 +156,7 @@ void write_tuning_table(std::ostream& out, const TuneResult& tuning) {
 void write_result(std::ostream& out, const TuneResult& result, Format format) {
   if (format == Format::json) out << to_json(result).pretty() << '\n';
   if (format == Format::csv) write_candidates_csv(out, result);
-  if (format == Format::table) write_tuning_table(out, result);
+  if (is_table(format)) write_tuning_table(out, result);
 }
 
 }  // namespace quorumsim::report

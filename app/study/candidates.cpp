@@ -70,7 +70,7 @@ std::vector<double> times_to_try(const Scenario& scenario, double within) {
 }  // namespace
 
 std::vector<Point> candidate_points(const input::Source& source, const input::Study& study, const TuneRequest& request,
-                                    std::vector<std::string>& notices) {
+                                    std::vector<std::string>& notices, Observer& observer) {
   require_tunable(study);
   const Scenario& scenario = study.points[0].scenario;
   if (!scenario.visibility_from_events()) {
@@ -87,6 +87,7 @@ std::vector<Point> candidate_points(const input::Source& source, const input::St
   if (sizes.front() < scenario.k) notices.push_back(fmt::format("skipped n below erasure_coding.k ({})", scenario.k));
   for (const std::size_t n : sizes) {
     if (n < scenario.k) continue;
+    observer.throw_if_stopped();
     // Each candidate is a scenario like any other, so `run` with its quorum gives the same numbers.
     input::Source swept = source;
     const auto set = [&](const char* path, const Json& value) {

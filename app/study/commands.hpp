@@ -74,13 +74,23 @@ struct TuneRequest : Request {
   std::vector<std::size_t> sizes;
   /// Without one, each candidate is solved if it can be, and otherwise simulated by the fastest engine that can.
   std::optional<Engine> engine;
+  /// A folder for the result files.
+  std::optional<std::filesystem::path> output;
 };
 
 /// Tries every w and r, and the datacenter levels if replicas have datacenters. `study` is `source`, as read.
 TuneResult tune(const input::Source& source, const input::Study& study, const TuneRequest& request, Observer& observer);
 
-/// Fits delays to the latencies in a file, or with "-" on standard input.
-FitResult fit(const std::string& file, const input::SeriesRequest& request);
+struct FitRequest {
+  /// "-" is standard input.
+  std::string file;
+  input::SeriesRequest series;
+  /// A folder for the result files.
+  std::optional<std::filesystem::path> output;
+};
+
+/// Fits delays to measured latencies.
+FitResult fit(const FitRequest& request);
 
 struct CompareRequest : Request {
   /// Each is a JSON result, an output folder, or a table of measured staleness.
@@ -98,6 +108,12 @@ Comparison compare(const CompareRequest& request);
 /// Spearman's correlation between each two of a recording's columns. Nothing where a column is constant.
 using RankCorrelations = std::vector<std::vector<std::optional<double>>>;
 RankCorrelations rank_correlations(const Recording& recording, std::span<const std::size_t> columns);
+
+/// Reads a JSON result, or that of an output folder. The smooth exact curves of a run are solved if they are wanted.
+AnyResult recall(const std::filesystem::path& result, bool with_curves, Observer& observer);
+
+/// The page and its charts, with the smooth exact curves.
+report::Report draw(AnyResult result);
 
 /// Draws a JSON result, or that of an output folder, and writes the page and the charts where there is a place for
 /// them.

@@ -66,6 +66,24 @@ void write_file(const fs::path& path, const std::string& content) {
   }
 }
 
+/// The figures are safe on the disk before `prepare_page`, which may take long.
+void write_files(const fs::path& folder, const auto& result, const auto& prepare_page) {
+  replace_file(folder / Folder::result_json,
+               [&](std::ostream& out) { write_result(out, result, report::Format::json); });
+  replace_file(folder / Folder::result_csv, [&](std::ostream& out) { write_result(out, result, report::Format::csv); });
+  prepare_page();
+  replace_file(folder / Folder::report_html, [&](std::ostream& out) { out << report::render(result).html; });
+  sync_path(folder);
+}
+
+bool is_result_of(std::string_view kind, const fs::path& file) try {
+  if (std::error_code ignored; !fs::is_regular_file(file, ignored)) return false;
+  const Json result = Json::parse(input::read_text(file, max_result_bytes), "", max_result_depth);
+  return result["kind"] == kind && result["tool"].is_object();
+} catch (const InputError&) {
+  return false;
+}
+
 }  // namespace
 
 fs::path result_file(const fs::path& given) {
@@ -136,19 +154,47 @@ void add_curves(Result& result, Observer& observer) {
 }
 
 void write_result_files(const fs::path& folder, Result& result, Observer& observer) {
-  replace_file(folder / Folder::result_json,
-               [&](std::ostream& out) { write_result(out, result, report::Format::json); });
-  replace_file(folder / Folder::result_csv, [&](std::ostream& out) { report::write_csv(out, result); });
-  add_curves(result, observer);
-  replace_file(folder / Folder::report_html, [&](std::ostream& out) { out << report::render(result).html; });
-  sync_path(folder);
+  write_files(folder, result, [&] { add_curves(result, observer); });
+  // They are no part of what was asked for, and would be printed with it.
+  result.curves.clear();
+}
+
+void prepare_result_files(const fs::path& folder, std::string_view kind, std::span<const fs::path> inputs) {
+  if (folder.empty()) throw InputError("the name of an output folder is empty");
+  std::error_code ignored;
+  bool is_taken = false;
+  for (const std::string_view name : {Folder::result_json, Folder::result_csv, Folder::report_html}) {
+    refuse_to_overwrite(folder / name, inputs);
+    is_taken = is_taken || fs::exists(fs::symlink_status(folder / name, ignored));
+  }
+  if (fs::exists(folder / work_folder_name, ignored) ||
+      (is_taken && !is_result_of(kind, folder / Folder::result_json))) {
+    throw InputError(
+        fmt::format("{} holds results that are not from {}; choose another folder", printable(folder.string()), kind));
+  }
+  make_writable_folder(folder);
+}
+
+void write_result_files(const fs::path& folder, const AnyResult& result) {
+  std::visit([&](const auto& typed) { write_files(folder, typed, [] {}); }, result);
+}
+
+AnyResult recall(const fs::path& result, bool with_curves, Observer& observer) {
+  AnyResult read = read_result(result_file(result));
+  if (Result* of_run = std::get_if<Result>(&read); of_run != nullptr && with_curves) add_curves(*of_run, observer);
+  return read;
+}
+
+report::Report draw(AnyResult result) {
+  Observer silent;
+  if (Result* of_run = std::get_if<Result>(&result)) add_curves(*of_run, silent);
+  return std::visit([](const auto& typed) { return report::render(typed); }, result);
 }
 
 report::Report draw(const fs::path& result, const std::optional<fs::path>& page, const std::optional<fs::path>& charts,
                     Observer& observer) {
   const fs::path source = result_file(result);
-  AnyResult read = read_result(source);
-  if (Result* of_run = std::get_if<Result>(&read)) add_curves(*of_run, observer);
+  const AnyResult read = recall(source, /*with_curves=*/true, observer);
   report::Report drawn = std::visit([](const auto& typed) { return report::render(typed); }, read);
 
   std::vector<std::pair<fs::path, std::string>> files;

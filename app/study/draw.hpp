@@ -20,4 +20,10 @@ void add_curves(Result& result, Observer& observer);
 /// Writes result.json, result.csv and report.html.
 void write_result_files(const std::filesystem::path& folder, Result& result, Observer& observer);
 
+/// Likewise for a command that stores no work. It first asks whether the folder has nothing that this would destroy,
+/// but an earlier result of the same kind.
+void prepare_result_files(const std::filesystem::path& folder, std::string_view kind,
+                          std::span<const std::filesystem::path> inputs);
+void write_result_files(const std::filesystem::path& folder, const AnyResult& result);
+
 }  // namespace quorumsim::study

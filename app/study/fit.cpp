@@ -6,15 +6,18 @@
 #include "analysis/fit/distance.hpp"
 #include "analysis/stats/ranks.hpp"
 #include "app/study/commands.hpp"
+#include "app/study/draw.hpp"
 
 namespace quorumsim::study {
 
-FitResult fit(const std::string& file, const input::SeriesRequest& request) {
+FitResult fit(const FitRequest& request) {
   constexpr std::size_t most_points = 200;
-  const fit::Fitting fitting = fit::fit_delays(input::read_series(file == "-" ? "/dev/stdin" : file, request));
+  const std::filesystem::path file = request.file == "-" ? "/dev/stdin" : request.file;
+  if (request.output) prepare_result_files(*request.output, "fit", {&file, 1});
+  const fit::Fitting fitting = fit::fit_delays(input::read_series(file, request.series));
   const Series& series = fitting.series;
   FitResult result{{.tool = this_tool(), .time_unit = std::string(series.unit.name), .notices = fitting.notices},
-                   file,
+                   request.file,
                    series.name,
                    series.file_format,
                    series.count};
@@ -33,6 +36,7 @@ FitResult fit(const std::string& file, const input::SeriesRequest& request) {
     for (const FitResult::Measured& point : result.measured)
       shown.curve.emplace_back(found.quantile(point.probability));
   }
+  if (request.output) write_result_files(*request.output, result);
   return result;
 }
 

@@ -69,6 +69,6 @@ std::vector<PointResult> run_points(const input::Study& study, std::span<const P
 
 /// A point for each quorum to try, in the order of n, then r, then w, which lets the exact engine reuse its tables.
 std::vector<Point> candidate_points(const input::Source& source, const input::Study& study, const TuneRequest& request,
-                                    std::vector<std::string>& notices);
+                                    std::vector<std::string>& notices, Observer& observer);
 
 }  // namespace quorumsim::study

@@ -6,6 +6,7 @@
 #include "analysis/stats/estimate.hpp"
 #include "app/report/headline.hpp"
 #include "app/study/availability.hpp"
+#include "app/study/draw.hpp"
 #include "app/study/points.hpp"
 #include "app/study/workers/jobs.hpp"
 #include "sim/support/text.hpp"
@@ -133,7 +134,8 @@ TuneResult tune(const input::Source& source, const input::Study& study, const Tu
                     request.survive,  request.max_failed};
   // Those of the scenario as written may be about a quorum or a sweep that the search replaces.
   tuning.notices.clear();
-  const std::vector<Point> points = candidate_points(source, study, request, tuning.notices);
+  const std::vector<Point> points = candidate_points(source, study, request, tuning.notices, observer);
+  if (request.output) prepare_result_files(*request.output, "tune", study.inputs);
   if (request.engine) require_engine(*request.engine, study, points);
   std::vector<PointResult> results =
       request.engine ? run_points(study, points, {.engine = *request.engine, .jobs = clock.jobs()}, observer)
@@ -149,6 +151,7 @@ TuneResult tune(const input::Source& source, const input::Study& study, const Tu
   }
   tuning.trials_needed = stats::about(stats::sample_needed(request.probability));
   tuning.run = clock.record();
+  if (request.output) write_result_files(*request.output, tuning);
   return tuning;
 }
 

@@ -6,6 +6,7 @@
 
 #include <cstdlib>
 
+#include <sstream>
 #include "sim/support/process.hpp"
 
 namespace quorumsim::test {
@@ -26,8 +27,11 @@ Outcome run(std::vector<std::string> words, const std::filesystem::path& folder,
   }
   int status = 0;
   waitpid(child, &status, 0);
-  return {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), read_file(streams.path() / "out"),
-          read_file(streams.path() / "err")};
+  Outcome outcome{WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status), read_file(streams.path() / "out")};
+  std::istringstream lines(read_file(streams.path() / "err"));
+  for (std::string line; std::getline(lines, line);)
+    (line.starts_with("progress: ") ? outcome.progress : outcome.err) += line + '\n';
+  return outcome;
 }
 
 }  // namespace

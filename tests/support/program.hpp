@@ -14,6 +14,8 @@ struct Outcome {
   int status = 0;
   std::string out;
   std::string err;
+  /// Those lines of standard error, kept apart since they depend on the speed of the machine.
+  std::string progress;
 
   Json json() const { return Json::parse(out, "standard output", 128); }
 };

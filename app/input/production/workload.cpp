@@ -203,9 +203,10 @@ std::uint64_t plan_segments(const Section& section, Context& context, const Scen
   return static_cast<std::uint64_t>(segments);
 }
 
-double read_rate(const Field& field) {
-  if (field.positive() < 1e-90) field.must_be("at least 1e-90");
-  return field.number();
+double read_rate(const Field& field, TimeUnit unit) {
+  const double rate = field.rate(unit);
+  if (rate < 1e-90) field.must_be("at least 1e-90");
+  return rate;
 }
 
 }  // namespace
@@ -213,8 +214,8 @@ double read_rate(const Field& field) {
 void read_workload(const Field& field, Context& context, Scenario& scenario) {
   const Section section = field.section();
   Workload load;
-  load.write_rate = read_rate(section.required("write_rate"));
-  load.read_rate = read_rate(section.required("read_rate"));
+  load.write_rate = read_rate(section.required("write_rate"), scenario.time_unit);
+  load.read_rate = read_rate(section.required("read_rate"), scenario.time_unit);
   load.duration = section.required("duration").positive_duration(context.time_unit);
   load.sessions = section.get("sessions").count();
   if (const auto service_time = section.find("service_time")) {

@@ -68,7 +68,7 @@ Report render(const Comparison& result) {
   page.notices(result);
   page.section("Staleness");
   if (const Plot plot = comparison_plot(result); !plot.series.empty()) {
-    page.figure("comparison", draw(plot),
+    page.figure("comparison", plot,
                 "Bars are 95% intervals. An arrow means that no read was stale: the probability lies below its top.");
   }
   for (const ComparisonTable& text : comparison_tables(result)) {

@@ -114,6 +114,10 @@ void Page::code(std::string_view text, std::string_view summary) {
   body_ += summary.empty() ? block : markup("<details><summary>{}</summary>{}</details>\n", summary, block);
 }
 
+void Page::figure(const std::string& name, const Plot& plot, std::string_view caption) {
+  if (plot.is_worth_drawing()) figure(name, draw(plot), caption);
+}
+
 void Page::figure(const std::string& name, const Markup& svg, std::string_view caption) {
   charts_.push_back({name + ".svg", svg.source() + "\n"});
   body_ += markup(

@@ -4,6 +4,7 @@
 #include <string_view>
 #include <vector>
 
+#include "app/report/html/chart/plot.hpp"
 #include "app/report/html/html.hpp"
 #include "app/report/html/markup.hpp"
 
@@ -40,6 +41,8 @@ class Page {
   void code(std::string_view text, std::string_view summary = {});
   /// `name` is that of the file which the chart is saved as, without ".svg".
   void figure(const std::string& name, const Markup& svg, std::string_view caption);
+  /// Leaves it out unless it is worth drawing.
+  void figure(const std::string& name, const Plot& plot, std::string_view caption);
 
   /// The result's warnings, if it has any.
   void notices(const Header& header);

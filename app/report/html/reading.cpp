@@ -28,17 +28,17 @@ std::string Reading::brief() const {
 }
 
 std::string Reading::full(std::string_view unit) const {
-  std::string text = brief();
-  if (value && !unit.empty()) text += fmt::format(" {}", unit);
-  if (const std::string range = interval(*this); !range.empty()) text += fmt::format(" ({})", range);
-  if (exact) text += fmt::format(", {} {}", reference, significant(*exact));
+  std::string text = value ? with_unit(brief(), unit) : brief();
+  if (const std::string range = interval(*this); !range.empty()) text += fmt::format(" ({})", readable(range, unit));
+  if (exact) text += fmt::format(", {} {}", reference, readable(significant(*exact), unit));
   return value || note.empty() ? text : text + ": " + note;
 }
 
-Markup Reading::cell() const {
-  const Markup main = value ? Markup(brief()) : markup(R"(<em title="{}">{}</em>)", note, missing);
-  return with_detail(with_detail(main, interval(*this)),
-                     exact ? fmt::format("{} {}", reference, significant(*exact)) : "");
+Markup Reading::cell(std::string_view unit) const {
+  const std::string text = readable(brief(), unit);
+  const Markup main = value ? Markup(text) : markup(R"(<em title="{}">{}</em>)", note, text);
+  return with_detail(with_detail(main, readable(interval(*this), unit)),
+                     exact ? fmt::format("{} {}", reference, readable(significant(*exact), unit)) : "");
 }
 
 Reading read_estimate(const Estimate& estimate, const PointResult& point, const std::string& note) {

@@ -29,7 +29,8 @@ struct Reading : Estimate {
   std::string brief() const;
   /// "6.19 ms (6.01 to 6.41), exact 6.215"
   std::string full(std::string_view unit = {}) const;
-  Markup cell() const;
+  /// With the unit of a time, a long one is shown in a longer unit.
+  Markup cell(std::string_view unit = {}) const;
 };
 
 /// Each has its exact value only if `point` was simulated, and an interval only then or with a recording.

@@ -85,7 +85,7 @@ void add_chart(Page& page, const TuneResult& search, const std::string& id, Plot
   }
   if (bounded) plot.legend.push_back(upper_bound_key);
   if (missing > 0) plot.legend.push_back({fmt::format("Unknown, and left out: {}.", counted(missing, "quorum"))});
-  page.figure(id, draw(plot), "Each mark is a quorum. The best is the leftmost that meets the target.");
+  page.figure(id, plot, "Each mark is a quorum. The best is the leftmost that meets the target.");
 }
 
 Reading staleness_of(const Candidate& candidate) { return read_probability(candidate.p, candidate); }
@@ -111,7 +111,8 @@ void add_candidates(Page& page, const TuneResult& search, const std::string& sta
                                                      : badge("misses", Tone::bad);
     table.rows.push_back(
         {quorum_label(candidate.quorum), with_detail(verdict, candidate.unavailable), staleness_of(candidate).cell(),
-         visibility_of(candidate).cell(), read_duration(candidate, "write_latency", search.statistic().figure).brief(),
+         visibility_of(candidate).cell(search.time_unit),
+         read_duration(candidate, "write_latency", search.statistic().figure).brief(),
          read_duration(candidate, "read_latency", search.statistic().figure).brief(), figure(candidate.cost),
          candidate.survives ? counted(*candidate.survives, "replica") + " down" : "",
          join(failure_clauses(candidate), " and "), candidate.pareto ? "yes" : "", candidate.engine_name()});

@@ -62,7 +62,22 @@ Json to_json(const PointResult& point) { return Fields::write(point); }
 Json to_json(const TuneResult& result) { return document_of(result, "tune"); }
 Json to_json(const FitResult& result) { return document_of(result, "fit"); }
 Json to_json(const Comparison& result) { return document_of(result, "compare"); }
-Json head_of(const Result& result) { return document_of(result, "run"); }
+Json head_of(const Result& result) {
+  Json::Array curves;
+  for (const auto& [point, exact] : result.curves) {
+    Json::Array times;
+    Json::Array values;
+    for (const auto& [t, p] : exact.printed.empty() ? exact.corrected : exact.printed) {
+      times.emplace_back(t);
+      values.emplace_back(p);
+    }
+    curves.push_back(Json::object({{"point", point}, {"t", times}, {"exact", values}}));
+  }
+  Json head = document_of(result, "run");
+  if (!curves.empty()) head.set("curves", curves);
+  return head;
+}
+
 Json head_of(const Header& header, std::string_view kind) { return document_of(header, kind); }
 
 void write_document(std::ostream& out, const Json& head, std::size_t points,

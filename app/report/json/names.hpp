@@ -214,6 +214,7 @@ inline void fields(Fields& f, TuneResult& result) {
   f("max_failed", result.max_failed, Range::probability);
   f("best", result.best);
   f.if_any("warning", result.warning);
+  f.if_any("trials_needed", result.trials_needed);
   f("majority", result.majority);
   f("saving", result.saving, Range::any);
   f.required("candidates", result.candidates);

@@ -49,8 +49,8 @@ TEST_CASE("tune does not recommend a quorum that fails more often than it may") 
 TEST_CASE("a sweep's summary shows the worst staleness and its time, and tells never from a time") {
   const std::string table = run_shell("quorumsim run scenarios/node-restart.json --trials 10000").out;
   CHECK_THAT(table, ContainsSubstring("worst P(stale)"));
-  CHECK(std::regex_search(table, std::regex(R"(false +0 +0\.3\d+ +31000 +never)")));
-  CHECK(std::regex_search(table, std::regex(R"(true +0 +0\.[23]\d+ +31000 +41000)")));
+  CHECK(std::regex_search(table, std::regex(R"(false +0 +0\.3\d+ +31 s +never)")));
+  CHECK(std::regex_search(table, std::regex(R"(true +0 +0\.[23]\d+ +31 s +41 s)")));
 }
 
 TEST_CASE("a store's own words are explained, and never taken for a slip") {

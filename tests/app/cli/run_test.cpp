@@ -56,7 +56,7 @@ N=2 W=1 R=1: 100% of reads are stale right after a write, and 90% are fresh afte
 }
 
 TEST_CASE("the answer mentions staleness that rises later") {
-  const Outcome outcome = run_program({"run", "scenarios/node-restart.json", "--trials", "1000"});
+  const Outcome outcome = run_program({"run", "scenarios/node-restart.json", "--detail", "--trials", "1000"});
   CHECK_THAT(outcome.out, ContainsSubstring("was stale right after a write, but 3"));
 }
 

@@ -41,7 +41,6 @@ TEST_CASE("a bad scenario is refused with its file, line, key and cause") {
       {with_quorum(R"("n": "3", "w": 1, "r": 1)"), R"(quorum.n must be a whole number, but is "3")"},
       {with_quorum(R"("n": 10001, "w": 1, "r": 1)"), "quorum.n must be at most the limit of 10000"},
       {with_quorum(R"("n": 3, "w": "qourum", "r": 1)"), R"(did you mean "quorum"?)"},
-      {with_quorum(R"("n": 3, "w": "local_one", "r": 1)"), "datacenter"},
       {with_write(R"({"type": "exponential", "rate": -2})"),
        "test.json:2:33: delays.write.rate must be above 0, but is -2"},
       {with_write(R"({"type": "exponential", "rate": 1, "mean": 1})"), "has both a rate and a mean"},
@@ -130,7 +129,7 @@ TEST_CASE("an override beats the file and its sweep, and is blamed for its own f
   CHECK(overridden(swept, "sweep.quorum.r", "[1, 2, 3]").points.size() == 6);
   CHECK(overridden(swept, "times[1]", "2s").points[0].scenario.times[1] == 2000);
   CHECK_THROWS_WITH(overridden(swept, "times.2", "1"), ContainsSubstring("is a list of 2"));
-  CHECK_THROWS_WITH(overridden(swept, "times", "[1,"), ContainsSubstring("syntax error"));
+  CHECK_THROWS_WITH(overridden(swept, "times", "[1,"), ContainsSubstring("lacks a closing ]"));
   CHECK_THROWS_WITH(overridden(with(""), "quorum.r", "9"),
                     "--set quorum.r=9: quorum.r must be at most quorum.n (3), but is 9");
 }

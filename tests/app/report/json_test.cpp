@@ -49,7 +49,7 @@ TEST_CASE("so do the results of tune and fit") {
   const input::Source source{"test.json", study::paper_text(R"("name": "tuned")")};
   study::Observer silent;
   check_reads_back(study::tune(source, input::read_study(source), {{}, 1, 0.9, "read.p999"}, silent));
-  check_reads_back(study::fit(test::source_dir() / "scenarios/data/round-trips.csv", {"write"}));
+  check_reads_back(study::fit({test::source_dir() / "scenarios/data/round-trips.csv", {"write"}}));
 }
 
 }  // namespace quorumsim::report

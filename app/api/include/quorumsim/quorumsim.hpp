@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <stdexcept>
@@ -10,7 +11,7 @@
 
 #pragma GCC visibility push(default)
 
-/// Load a scenario, run it, read the result. The numbers are those that the `quorumsim` program gives.
+/// Run, tune, fit and compare. The numbers are those that the `quorumsim` program gives.
 namespace quorumsim::api {
 
 /// Bad input, with the file, place and cause; or a scenario that the chosen engine cannot model.
@@ -25,12 +26,43 @@ class RunError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// Monitor::should_stop asked for it. Work that was finished is kept, if there is an output folder.
+class Cancelled : public RunError {
+ public:
+  using RunError::RunError;
+};
+
 enum class Engine { simgrid, sampler, exact };
 
 struct Options {
   Engine engine = Engine::simgrid;
   /// Worker processes; 0 for as many as this process has cores.
   unsigned jobs = 0;
+  /// A folder to resume from, and to keep the work and the result files in.
+  std::optional<std::filesystem::path> output{};
+  /// "I/N" or "auto": the share of the work to do into `output`. The result is then of all that it holds so far.
+  std::optional<std::string> shard{};
+  /// Whether this may take the place of a larger request that `output` has.
+  bool replace = false;
+};
+
+/// How far a stage of work has come. A command may have several.
+struct Progress {
+  /// Nothing if it is not known.
+  std::optional<double> fraction;
+  std::size_t points_done = 0;
+  std::size_t points = 0;
+  std::uint64_t trials = 0;
+};
+
+/// Follows a command. Each member may be empty, and is called only on the thread that began the command.
+struct Monitor {
+  /// Ten times a second, and at the end of each stage.
+  std::function<void(const Progress&)> on_progress{};
+  /// As often. If it returns true, the workers end and the command throws Cancelled.
+  std::function<bool()> should_stop{};
+  /// What the program would print as a note, apart from the result's own notices.
+  std::function<void(const std::string&)> on_note{};
 };
 
 /// A figure, its 95% interval (or the bounds of its numerical error), and its exact value. Each may be unknown.
@@ -76,29 +108,46 @@ struct Point {
   /// With a workload.
   Estimate stale_fraction;
   Verdict verdict = Verdict::no_reference;
+  /// With a recording: the same figures, with intervals that allow for how few rows it has.
+  std::vector<Staleness> staleness_given_rows{};
+  std::vector<Visibility> t_visibility_given_rows{};
+  /// Why the intervals may not hold the truth.
+  std::vector<std::string> doubts{};
 };
 
-class Scenario;
-
-class Result {
+/// What the result of every command has.
+class Document {
  public:
-  const std::vector<Point>& points() const;
   /// Of every time and latency: "ns", "us", "ms" or "s".
   std::string time_unit() const;
   /// Warnings and skipped points.
   const std::vector<std::string>& notices() const;
 
-  /// As `quorumsim run --format` prints them.
+  /// As the program's `--format` prints them.
   std::string json() const;
   std::string csv() const;
   std::string table() const;
+  /// The report, as one page.
+  std::string html() const;
 
  private:
-  friend Result run(const Scenario& scenario, const Options& options);
+  friend struct Internals;
   struct Data;
-  explicit Result(std::shared_ptr<const Data> data);
-
   std::shared_ptr<const Data> data_;
+};
+
+class Result : public Document {
+ public:
+  const std::vector<Point>& points() const { return *points_; }
+  /// Whether some of a folder's work is missing, so that points have fewer trials than they ask for.
+  bool is_partial() const { return is_partial_; }
+
+ private:
+  friend struct Internals;
+  Result() = default;
+
+  std::shared_ptr<const std::vector<Point>> points_;
+  bool is_partial_ = false;
 };
 
 /// A valid scenario. Each way of making one throws InputError if it is not.
@@ -112,7 +161,7 @@ class Scenario {
   [[nodiscard]] Scenario with(const std::string& path, const std::string& value) const;
 
  private:
-  friend Result run(const Scenario& scenario, const Options& options);
+  friend struct Internals;
   struct Data;
   explicit Scenario(std::shared_ptr<const Data> data);
 
@@ -120,7 +169,91 @@ class Scenario {
 };
 
 /// Simulates in forked worker processes, and leaves none behind. Throws InputError or RunError.
-Result run(const Scenario& scenario, const Options& options = {});
+Result run(const Scenario& scenario, const Options& options = {}, const Monitor& monitor = {});
+
+/// Joins the work that output folders hold. Work that is missing is an InputError, unless a partial result will do.
+Result merge(const std::vector<std::filesystem::path>& folders, bool allow_partial = false,
+             const Monitor& monitor = {});
+
+/// With this probability, a read that starts `within` after a write is to be fresh. The rest is as for `quorumsim
+/// tune`.
+struct Target {
+  /// In the scenario's time unit.
+  double within = 0;
+  double probability = 0.999;
+  std::string minimize = "sum.p99";
+  /// The numbers of replicas to try; none for the scenario's own.
+  std::vector<std::size_t> n{};
+  std::optional<std::uint64_t> survive{};
+  std::optional<double> max_failed{};
+  /// Without one, each quorum is solved if it can be, and otherwise simulated.
+  std::optional<Engine> engine{};
+  unsigned jobs = 0;
+  std::optional<std::filesystem::path> output{};
+};
+
+struct Candidate {
+  std::uint64_t n = 0;
+  /// A number or the name of a level, as Scenario::with takes it.
+  std::string w;
+  std::string r;
+  /// Of a stale read at the target time. With a recording, its interval is that given the rows.
+  Estimate p;
+  std::optional<double> t_visibility;
+  /// The latency that is minimised.
+  std::optional<double> cost;
+  std::uint64_t survives = 0;
+  bool meets = false;
+  bool pareto = false;
+};
+
+struct Tuning : Document {
+  /// Nothing if no quorum meets the target.
+  std::optional<Candidate> best;
+  std::vector<Candidate> candidates;
+};
+
+Tuning tune(const Scenario& scenario, const Target& target, const Monitor& monitor = {});
+
+struct FitOptions {
+  /// The series to read, if the file has several.
+  std::optional<std::string> select{};
+  /// If the file does not name its own.
+  std::optional<std::string> unit{};
+  std::optional<std::filesystem::path> output{};
+};
+
+struct Fit {
+  std::string name;
+  /// JSON, as Scenario::with takes it.
+  std::string delay;
+  std::optional<double> distance;
+};
+
+struct Fitting : Document {
+  /// The best first.
+  std::vector<Fit> fits;
+};
+
+/// Fits delays to a file of measured latencies.
+Fitting fit(const std::filesystem::path& file, const FitOptions& options = {});
+
+struct CompareOptions {
+  /// Of the times in a table that does not name it.
+  std::optional<std::string> unit{};
+  std::optional<std::filesystem::path> output{};
+};
+
+struct Comparison : Document {
+  /// By more than chance.
+  bool differs = false;
+  /// Of the differences in staleness, and what chance alone would make it.
+  double rmse = 0;
+  double noise_floor = 0;
+};
+
+/// Each side is a file with a result's JSON, an output folder, or a table of measured staleness.
+Comparison compare(const std::filesystem::path& a, const std::filesystem::path& b, const CompareOptions& options = {});
 
 }  // namespace quorumsim::api
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <set>
 #include <utility>
+#include "app/report/layout.hpp"
 
 namespace quorumsim::report::html {
 namespace {
@@ -24,7 +25,7 @@ std::vector<double> x_values(const Plot& plot) {
   return values;
 }
 
-std::vector<double> y_values(const Plot& plot) {
+std::vector<double> all_y_values(const Plot& plot) {
   std::vector<double> values;
   if (plot.y_reach) values.push_back(*plot.y_reach);
   for (const Series& series : plot.series) {
@@ -45,6 +46,24 @@ std::vector<double> y_values(const Plot& plot) {
   return values;
 }
 
+/// Values above 0 and below this are left off a log axis, where they would squeeze the rest into a corner.
+double lowest_shown(const Plot& plot) {
+  constexpr double most_decades = 15;
+  const std::vector<double> values = all_y_values(plot);
+  if (plot.y.kind != Axis::Kind::log || values.empty()) return 0;
+  return std::ranges::max(values) * std::pow(10, -most_decades);
+}
+
+bool is_too_small(double value, double lowest) { return value > 0 && value < lowest; }
+
+std::vector<double> y_values(const Plot& plot) {
+  std::vector<double> values = all_y_values(plot);
+  const double lowest = lowest_shown(plot);
+  std::ranges::replace_if(
+      values, [&](double value) { return is_too_small(value, lowest); }, lowest);
+  return values;
+}
+
 double left_edge(const Scale& y) {
   double widest = 0;
   for (const Tick& tick : y.ticks()) widest = std::max(widest, tick.label_width);
@@ -54,7 +73,8 @@ double left_edge(const Scale& y) {
 class Painter {
  public:
   Painter(const Plot& plot, double top)
-      : top_(top),
+      : lowest_(lowest_shown(plot)),
+        top_(top),
         bottom_(top + plot_height),
         y_(plot.y, y_values(plot), bottom_, top_, 34),
         left_(left_edge(y_)),
@@ -80,7 +100,16 @@ class Painter {
     return out += upright_label({15, (top_ + bottom_) / 2}, shorten(plot.y.title, plot_height + 20));
   }
 
+  Markup band(const Band& band) const {
+    const auto edge = [&](double value) { return std::max(left_, x_(std::max(value, 0.0))); };
+    const double from = band.from <= 0 ? left_ : edge(band.from);
+    if (from > plot_right) return {};
+    const double width = std::max(2.0, std::min(edge(band.to), plot_right) - from);
+    return with_tip(box({from, top_}, width, plot_height, band_colour), band.tip);
+  }
+
   Markup rule(const Rule& rule) {
+    if (is_too_small(rule.value, lowest_)) return {};
     const double y = y_(rule.value);
     taken_.push_back({{left_, y}, {plot_right, y}});
     return with_tip(line({{left_, y}, {plot_right, y}}, rule.style.colour, rule.style.stroke), rule.tip);
@@ -134,7 +163,7 @@ class Painter {
   Markup names(const Series& series) {
     Markup out;
     for (const Datum& datum : series.data) {
-      if (datum.name.empty()) continue;
+      if (datum.name.empty() || is_too_small(datum.y, lowest_)) continue;
       const Pixel at = place(series, datum);
       const double half = text_width(datum.name) / 2;
       const double aside = half + series.radius + 4;
@@ -187,7 +216,9 @@ class Painter {
   /// its outliers would be the likeliest to stay.
   std::vector<const Datum*> apart(const Series& series) const {
     std::vector<const Datum*> kept;
-    for (const Datum& datum : series.data) kept.push_back(&datum);
+    for (const Datum& datum : series.data) {
+      if (!is_too_small(datum.y, lowest_)) kept.push_back(&datum);
+    }
     for (int cell = 3; kept.size() > series.max_marks && cell < chart_width; cell += 1 + cell / 4) {
       std::set<std::pair<long, long>> used;
       std::erase_if(kept, [&](const Datum* datum) {
@@ -208,6 +239,7 @@ class Painter {
     return is_free;
   }
 
+  double lowest_;
   double top_;
   double bottom_;
   Scale y_;
@@ -219,9 +251,24 @@ class Painter {
 
 }  // namespace
 
+bool Plot::is_worth_drawing() const {
+  const double lowest = lowest_shown(*this);
+  std::optional<std::pair<double, double>> first;
+  for (const Series& one : series) {
+    for (const Datum& datum : one.data) {
+      // A reference that has one value is not drawn, since it makes no line.
+      if (is_too_small(datum.y, lowest) || (one.style.shape == Shape::none && one.data.size() == 1)) continue;
+      if (first && first != std::pair(datum.x, datum.y)) return true;
+      first = {datum.x, datum.y};
+    }
+  }
+  return false;
+}
+
 Markup draw(const Plot& plot) {
   Picture picture(plot.title);
   Painter painter(plot, picture.reserve(plot_height + 68) + 16);
+  for (const Band& band : plot.bands) picture.add(painter.band(band));
   picture.add(painter.axes(plot));
   for (const Rule& rule : plot.rules) picture.add(painter.rule(rule));
   std::vector<LegendEntry> legend = plot.legend;
@@ -234,6 +281,9 @@ Markup draw(const Plot& plot) {
   // The series on top have the first choice of places.
   for (std::size_t i = plot.series.size(); i-- > 0;) picture.add(painter.names(plot.series[i]));
   if (thinned) legend.push_back({"Where marks would crowd, one stands for its neighbours."});
+  const double lowest = lowest_shown(plot);
+  if (std::ranges::any_of(all_y_values(plot), [&](double value) { return is_too_small(value, lowest); }))
+    legend.push_back({"Values below " + significant(lowest, 1) + " lie off the chart."});
   picture.add_legend(legend);
   return picture.finish();
 }

@@ -44,6 +44,14 @@ struct Rule {
   std::string tip;
 };
 
+/// A shaded range of x. One with no width is a line.
+struct Band {
+  double from = 0;
+  double to = 0;
+  std::string tip;
+};
+inline constexpr std::string_view band_colour = "#f6e3c5";
+
 /// Lines, marks and bars on two axes. Later series lie on top.
 struct Plot {
   std::string title;
@@ -54,6 +62,10 @@ struct Plot {
   std::vector<LegendEntry> legend;
   /// The y axis goes at least this high.
   std::optional<double> y_reach;
+  std::vector<Band> bands;
+
+  /// Whether it would show more than one dot, which a sentence says better.
+  bool is_worth_drawing() const;
 };
 
 Markup draw(const Plot& plot);

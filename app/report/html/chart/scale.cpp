@@ -5,8 +5,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include <utility>
 #include "app/report/html/chart/svg.hpp"
 #include "app/report/layout.hpp"
+#include "sim/model/time.hpp"
 
 namespace quorumsim::report::html {
 namespace {
@@ -58,6 +60,7 @@ Scale::Scale(const Axis& axis, const std::vector<double>& values, double first_p
     const bool is_whole = axis.kind == Axis::Kind::whole;
     const bool zooms = axis.may_zoom && smallest >= 0.75 * largest && largest - smallest > 1e-9 * largest;
     fit_linear(is_whole || zooms ? smallest : std::min(smallest, 0.0), largest, max_ticks, is_whole);
+    label_long_times(axis.time_unit, room);
     return;
   }
   has_break_ = smallest <= 0;
@@ -68,6 +71,33 @@ Scale::Scale(const Axis& axis, const std::vector<double>& values, double first_p
     add_tick(0, "0");
   }
   fit_log(smallest_positive, std::max(largest, smallest_positive), max_ticks);
+  label_long_times(axis.time_unit, room);
+}
+
+void Scale::label_long_times(std::string_view unit, double room) {
+  const std::string longest = significant(log_ ? std::pow(10, high_) : high_);
+  if (readable(longest, unit) == longest) return;
+  std::vector<double> values;
+  for (const Tick& tick : std::exchange(ticks_, {})) values.push_back(tick.value);
+  const double second = seconds.in(unit == "s"    ? seconds
+                                   : unit == "ms" ? milliseconds
+                                   : unit == "us" ? microseconds
+                                                  : nanoseconds,
+                                   1);
+  if (log_ && high_ - low_ > 2) {
+    // Powers of ten are not round in minutes, hours or days.
+    std::erase_if(values, [&](double value) { return value > 10 * second; });
+    for (const double count : {60.0, 600.0, 3600.0, 21600.0}) values.push_back(count * second);
+    for (int power = 0; power <= high_; ++power) values.push_back(86400 * std::pow(10, power) * second);
+  }
+  for (const double value : values) {
+    const double pixel = (*this)(value);
+    const bool is_inside = (pixel - first_pixel_) * (last_pixel_ - pixel) >= -1 || value == 0;
+    if (!is_inside ||
+        (!ticks_.empty() && ticks_.back().value > 0 && std::abs(pixel - ticks_.back().pixel) < 0.7 * room))
+      continue;
+    add_tick(value, value == 0 ? "0" : with_unit(significant(value, 10), unit));
+  }
 }
 
 double Scale::operator()(double value) const {
@@ -128,7 +158,7 @@ void Scale::fit_categories(const std::vector<std::string>& names) {
 }
 
 void Scale::add_tick(double value, const std::string& text) {
-  ticks_.push_back({(*this)(value), text, text_width(text)});
+  ticks_.push_back({value, (*this)(value), text, text_width(text)});
 }
 
 }  // namespace quorumsim::report::html

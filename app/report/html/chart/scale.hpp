@@ -26,9 +26,12 @@ struct Axis {
   std::vector<std::string> categories;
   /// A linear axis may start near the smallest value, if starting from 0 would crowd them.
   bool may_zoom = false;
+  /// If the values are times in this unit, long ones are labelled in longer units.
+  std::string time_unit;
 };
 
 struct Tick {
+  double value = 0;
   double pixel = 0;
   Markup label;
   double label_width = 0;
@@ -55,6 +58,7 @@ class Scale {
  private:
   void fit_linear(double smallest, double largest, double max_ticks, bool whole);
   void fit_log(double smallest, double largest, double max_ticks);
+  void label_long_times(std::string_view unit, double room);
   void fit_categories(const std::vector<std::string>& names);
   void add_tick(double value, const std::string& text);
 

@@ -81,7 +81,7 @@ void add_trade_off(Page& page, const Run& run, const Side& side) {
   if (missing > 0)
     plot.legend.push_back({fmt::format("Left out, since a figure is unknown: {}.", counted(missing, "point"))});
   if (missing == run.points.size()) return;
-  page.figure(fmt::format("{}-latency-against-t-visibility", side.name), draw(plot),
+  page.figure(fmt::format("{}-latency-against-t-visibility", side.name), plot,
               fmt::format("Points toward the lower left have quick {}s and are soon fresh.", side.name));
 }
 
@@ -95,7 +95,7 @@ Table latency_table(const Run& run) {
       if (!point->durations[side.latency]) continue;
       table.rows.push_back({std::exchange(name, {}), side.name});
       for (const Statistic& statistic : statistics)
-        table.rows.back().push_back(read_duration(*point, side.latency, statistic.figure).cell());
+        table.rows.back().push_back(read_duration(*point, side.latency, statistic.figure).cell(run.unit));
     }
   }
   return table;
@@ -115,7 +115,7 @@ void add_latency(Page& page, const Run& run) {
     std::string caption =
         has_latency ? "Latency is the time within which that share of writes or reads completes. " : "";
     if (run.visibility) caption += "t-visibility is the wait, after a commit, until that share of reads is fresh.";
-    if (!plot.series.empty()) page.figure(has_latency ? "latency" : "t-visibility", draw(plot), caption);
+    page.figure(has_latency ? "latency" : "t-visibility", plot, caption);
   } else if (run.visibility) {
     for (const Side& side : sides) add_trade_off(page, run, side);
   }

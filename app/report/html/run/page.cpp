@@ -39,7 +39,7 @@ Answer answer_of_sweep(const Run& run) {
   const auto stated = [&](const PointResult& point) {
     const Reading reading = metric.read(point);
     if (reading.is_upper_bound) return "below " + significant(*reading.high, 2);
-    return metric.unit.empty() ? reading.brief() : reading.brief() + " " + metric.unit;
+    return with_unit(reading.brief(), metric.unit);
   };
   const auto endless = static_cast<std::size_t>(std::ranges::count_if(
       run.points, [&](const PointResult& point) { return metric.read(point).missing == "never"; }));

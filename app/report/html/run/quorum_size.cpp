@@ -43,7 +43,7 @@ void trim_tails(std::vector<Datum>& data) {
 }
 
 /// Bars for a small cluster, and curves for a large one.
-Markup draw_distributions(const std::string& title, const Distributions& distributions, bool simulated) {
+Plot distributions_plot(const std::string& title, const Distributions& distributions, bool simulated) {
   Plot plot{title, {"Fresh replicas", Axis::Kind::whole}, {"Probability"}};
   bool as_bars = true;
   bool has_exact = false;
@@ -76,11 +76,11 @@ Markup draw_distributions(const std::string& title, const Distributions& distrib
   }
   if (has_exact)
     plot.legend.push_back({"exact", as_bars ? Style{ink, Shape::tick} : Style{grey, Shape::none, Stroke::solid}});
-  return draw(plot);
+  return plot;
 }
 
 std::string time_name(const QuorumSize& entry, const Run& run) {
-  return fmt::format("t = {} {}", significant(entry.t), run.unit);
+  return "t = " + with_unit(significant(entry.t), run.unit);
 }
 
 void add_distributions(Page& page, const Run& run, const PointResult& point, const std::string& suffix) {
@@ -90,7 +90,7 @@ void add_distributions(Page& page, const Run& run, const PointResult& point, con
   for (const QuorumSize& entry : times) at_start.emplace_back(time_name(entry, run), &entry.at_start);
   page.figure(
       "quorum-size" + suffix,
-      draw_distributions("Fresh replicas as the read starts: " + point_label(point), at_start, point.is_simulated()),
+      distributions_plot("Fresh replicas as the read starts: " + point_label(point), at_start, point.is_simulated()),
       "How many replicas hold the new version, t after the commit." +
           (times.size() < all.size() ? fmt::format(" Showing {} of the {} times.", times.size(), all.size()) : ""));
 
@@ -101,7 +101,7 @@ void add_distributions(Page& page, const Run& run, const PointResult& point, con
     at_response.emplace_back(fmt::format("responder {}", sizes.j), &sizes);
   if (at_response.empty()) return;
   page.figure("quorum-size-at-response" + suffix,
-              draw_distributions(fmt::format("Fresh replicas as the read is answered, {}: {}", time_name(entry, run),
+              distributions_plot(fmt::format("Fresh replicas as the read is answered, {}: {}", time_name(entry, run),
                                              point_label(point)),
                                  at_response, point.is_simulated()),
               "The same count at the moment that each responder, in the order that the client hears them, answers.");

@@ -27,7 +27,7 @@ std::optional<std::string> earliest_time(const Run& run, std::vector<Entry> Poin
     if (!(point.*list).empty()) times.insert(earliest(point.*list).t);
   }
   if (times.empty()) return {};
-  return times.size() == 1 ? fmt::format("at t = {} {}", significant(*times.begin()), run.unit) : "at the first time";
+  return times.size() == 1 ? "at t = " + with_unit(significant(*times.begin()), run.unit) : "at the first time";
 }
 
 /// For the highest target that leaves few more points unknown than any other.
@@ -44,7 +44,9 @@ std::optional<Metric> visibility_metric(const Run& run) {
   }
   return Metric{"t-visibility",
                 fmt::format("the wait until {} of reads are fresh", percent(target)),
-                {fmt::format("t-visibility at {} ({})", percent(target), run.unit), Axis::Kind::automatic},
+                {.title = fmt::format("t-visibility at {} ({})", percent(target), run.unit),
+                 .kind = Axis::Kind::automatic,
+                 .time_unit = run.unit},
                 run.unit,
                 [target](const PointResult& point) { return read_visibility(point, target); }};
 }

@@ -44,7 +44,8 @@ Series measured_series(const PointResult& point, const Run& run, Style style) {
   for (const Staleness& at : point.staleness) {
     const Reading reading = read_probability(at.p, point);
     if (!reading.value) continue;
-    std::string tip = fmt::format("{}\nt = {} {}\nstale: {}", name, significant(at.t), run.unit, reading.full());
+    std::string tip =
+        fmt::format("{}\nt = {}\nstale: {}", name, with_unit(significant(at.t, 6), run.unit), reading.full());
     if (at.count && at.reads) tip += fmt::format("\n{} of {}", grouped(*at.count), counted(*at.reads, "read"));
     series.data.push_back(reading.at(at.t, std::move(tip)));
   }
@@ -67,6 +68,31 @@ std::vector<Rule> static_bounds(const Run& run) {
   std::vector<Rule> rules;
   for (const auto& entry : by_value) rules.push_back(entry.second);
   return rules;
+}
+
+/// Those that every point on the chart has. One of random length is marked only where it begins.
+std::vector<Band> scheduled_outages(const Run& run, double last_time) {
+  constexpr std::size_t most = 50;
+  std::vector<Json> faults;
+  for (const PointResult* point : run.featured) faults.push_back(point->scenario.unpack()["faults"]);
+  std::vector<Band> bands;
+  for (const auto& [key, kind] : {std::pair("crashes", "crash"), {"pauses", "pause"}, {"partitions", "partition"}}) {
+    if (!faults[0][key].is_array()) continue;
+    for (const Json& outage : faults[0][key].items()) {
+      const auto has_it = [&outage, name = key](const Json& other) {
+        return other[name].is_array() && std::ranges::count(other[name].items(), outage) > 0;
+      };
+      if (bands.size() == most || !outage["at"].is_number() || !std::ranges::all_of(faults, has_it)) continue;
+      const double at = outage["at"].number();
+      const Json& duration = outage["duration"];
+      const double end = duration.is_null() ? never : at + (duration.is_number() ? duration.number() : 0);
+      if (end <= 0 || at > last_time) continue;
+      const auto text = [&](double time) { return with_unit(significant(time, 6), run.unit); };
+      const std::string until = end == never ? "for good" : end == at ? "for a random time" : "to " + text(end);
+      bands.push_back({at, end, fmt::format("{} from {} {}", kind, text(at), until)});
+    }
+  }
+  return bands;
 }
 
 /// What the chart turned out to hold, which decides its legend and caption.
@@ -123,6 +149,7 @@ std::string caption_of(const Contents& contents, const Plot& plot) {
   if (contents.upper_bounds) caption += " An arrow means that no read was stale: the probability lies below its top.";
   if (contents.always_fresh) caption += " A line along 0 means that the probability is exactly 0.";
   if (!plot.rules.empty()) caption += " The static bound is what the probability would be if the write never spread.";
+  if (!plot.bands.empty()) caption += " Outages are timed from the start of the write, just before its commit.";
   if (contents.unknown > 0) {
     caption += fmt::format(" No read completed at {}, so there is no mark.", counted(contents.unknown, "listed time"));
   }
@@ -143,7 +170,9 @@ void add_staleness(Page& page, const Run& run) {
   Contents contents;
   for (std::size_t i = 0; i < run.featured.size(); ++i) add_point(plot, contents, run, i);
   plot.rules = static_bounds(run);
+  plot.bands = scheduled_outages(run, times.back());
   plot.x.may_zoom = true;
+  plot.x.time_unit = run.unit;
   plot.y_reach = 1;
 
   const std::string_view key_colour = run.points.size() == 1 ? nth_style(0).colour : grey;
@@ -154,12 +183,14 @@ void add_staleness(Page& page, const Run& run) {
   if (contents.corrected) add_key(published ? "exact, corrected" : "exact", Stroke::solid);
   if (contents.printed) add_key("Theorem 2 as printed", Stroke::dashed);
   if (!plot.rules.empty()) add_key("static bound", Stroke::dotted);
+  if (!plot.bands.empty()) plot.legend.push_back({"outage", {band_colour, Shape::bar}});
   if (contents.upper_bounds) plot.legend.push_back({upper_bound_key.name, {key_colour, Shape::upper_bound}});
   if (contents.simulated && run.points.size() > 1) plot.legend.push_back({"Marks are simulated, with 95% intervals."});
   if (!run.selection().empty()) plot.legend.push_back({run.selection()});
 
+  if (!plot.is_worth_drawing()) return;
   page.section("Staleness");
-  page.figure("staleness", draw(plot), caption_of(contents, plot));
+  page.figure("staleness", plot, caption_of(contents, plot));
 }
 
 }  // namespace html

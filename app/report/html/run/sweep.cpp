@@ -151,7 +151,7 @@ bool add_line(Plot& plot, const Run& run, const Metric& metric, const Dimension&
   return has_curve;
 }
 
-Markup draw_lines(const Run& run, const Metric& metric, const Dimension& along, const Dimension& lines) {
+Plot lines_plot(const Run& run, const Metric& metric, const Dimension& along, const Dimension& lines) {
   Plot plot{.title = run.titled(title_of(metric)), .y = metric.axis};
   bool has_curve = false;
   for (std::size_t line = 0; line < lines.size(); ++line) has_curve |= add_line(plot, run, metric, along, lines, line);
@@ -169,7 +169,7 @@ Markup draw_lines(const Run& run, const Metric& metric, const Dimension& along, 
   }
   plot.x = axis_along(along, plot.legend);
   if (unknown > 0) plot.legend.push_back({fmt::format("Unknown, and left out: {}.", counted(unknown, "point"))});
-  return draw(plot);
+  return plot;
 }
 
 /// At most `count` of a dimension's values, evenly spread. Fills `labels`, and maps old indices to new.
@@ -224,7 +224,7 @@ void add_sweep(Page& page, const Run& run) {
   page.section("The sweep");
   for (const Metric& metric : run.metrics) {
     if (as_lines) {
-      page.figure("sweep-" + metric.id, draw_lines(run, metric, dimensions[0], lines), "Each mark is one point.");
+      page.figure("sweep-" + metric.id, lines_plot(run, metric, dimensions[0], lines), "Each mark is one point.");
     } else {
       page.figure("sweep-" + metric.id,
                   draw_heat_map(run, metric, dimensions[0], dimensions[1], combined(dimensions, 2)),

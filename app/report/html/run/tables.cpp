@@ -80,9 +80,9 @@ void add_figures(Page& page, const Run& run) {
   for (const char* side : {"Write", "Read"}) table.headings.push_back(fmt::format("{} p99 ({})", side, run.unit));
   for (const PointResult* point : points) {
     std::vector<Markup> row{run.label(*point), run.staleness ? run.staleness->read(*point).cell() : Markup()};
-    for (const double target : targets) row.push_back(read_visibility(*point, target).cell());
+    for (const double target : targets) row.push_back(read_visibility(*point, target).cell(run.unit));
     for (const Side& side : sides) {
-      row.push_back(point->durations[side.latency] ? read_duration(*point, side.latency).cell() : Markup());
+      row.push_back(point->durations[side.latency] ? read_duration(*point, side.latency).cell(run.unit) : Markup());
     }
     table.rows.push_back(std::move(row));
   }

@@ -1,0 +1,127 @@
+#include "app/cli/status_line.hpp"
+
+#include <fmt/format.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <iterator>
+#include <mutex>
+#include <system_error>
+#include <utility>
+
+#include "app/study/observer.hpp"
+
+namespace quorumsim::cli {
+namespace {
+
+/// Workers may be forked while the heartbeat draws. So drawing takes no lock that they use: it neither allocates nor
+/// touches a stream.
+class StatusLine {
+ public:
+  void show(std::string_view text, std::optional<double> fraction) {
+    constexpr double most_seconds_between_lines = 600;
+    fmt::memory_buffer line;
+    if (redraws_) {
+      constexpr std::size_t width = 20;
+      const auto done = static_cast<std::size_t>(std::clamp(fraction.value_or(0), 0.0, 1.0) * width);
+      line.push_back('\r');
+      if (fraction) fmt::format_to(std::back_inserter(line), "[{:#<{}}{:.<{}}] ", "", done, "", width - done);
+      line.append(text);
+      line.resize(std::min(line.size(), columns()));
+      line.append(std::string_view("\033[K"));
+      is_drawn_ = true;
+    } else if (const double now = age.seconds(); now >= next_line_seconds_ || shows_every_update_) {
+      fmt::format_to(std::back_inserter(line), "progress: {}\n", text);
+      next_line_seconds_ = now + std::min(2 * now, most_seconds_between_lines);
+    }
+    put({line.data(), line.size()});
+  }
+
+  void erase() {
+    if (std::exchange(is_drawn_, false)) put("\r\033[K");
+  }
+
+  static void put(std::string_view text) {
+    while (!text.empty()) {
+      const ssize_t written = write(STDERR_FILENO, text.data(), text.size());
+      if (written <= 0) return;
+      text.remove_prefix(static_cast<std::size_t>(written));
+    }
+  }
+
+  std::mutex mutex;
+  study::Stopwatch age;
+  /// When the work itself last reported.
+  double reported_at_seconds = 0;
+
+ private:
+  static bool is_set_to(const char* variable, std::string_view value) {
+    const char* set = std::getenv(variable);
+    return set != nullptr && set == value;
+  }
+  static std::size_t columns() {
+    winsize size{};
+    return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
+  }
+
+  bool shows_every_update_ = is_set_to("QUORUMSIM_PROGRESS", "lines");
+  bool redraws_ = isatty(STDERR_FILENO) != 0 && !is_set_to("TERM", "dumb") && !shows_every_update_;
+  bool is_drawn_ = false;
+  double next_line_seconds_ = 1.5;
+};
+
+StatusLine status_line;
+
+}  // namespace
+
+void show_progress(std::string_view text, std::optional<double> fraction) {
+  const std::lock_guard lock(status_line.mutex);
+  status_line.show(text, fraction);
+  status_line.reported_at_seconds = status_line.age.seconds();
+}
+
+void erase_progress() {
+  const std::lock_guard lock(status_line.mutex);
+  status_line.erase();
+}
+
+void notify(std::string_view message) {
+  const std::lock_guard lock(status_line.mutex);
+  status_line.erase();
+  StatusLine::put(fmt::format("note: {}\n", message));
+}
+
+Heartbeat::Heartbeat() {
+  try {
+    thread_ = std::thread(&Heartbeat::beat, this);
+  } catch (const std::system_error&) {
+    // The work matters more than the sign of it.
+    has_ended_ = true;
+  }
+}
+
+Heartbeat::~Heartbeat() {
+  {
+    const std::lock_guard lock(status_line.mutex);
+    has_ended_ = true;
+    status_line.erase();
+  }
+  ending_.notify_one();
+  if (thread_.joinable()) thread_.join();
+}
+
+void Heartbeat::beat() {
+  constexpr double longest_silence_seconds = 1;
+  std::unique_lock lock(status_line.mutex);
+  while (!ending_.wait_for(lock, std::chrono::milliseconds(250), [this] { return has_ended_; })) {
+    const double now = status_line.age.seconds();
+    if (now - status_line.reported_at_seconds < longest_silence_seconds) continue;
+    fmt::memory_buffer text;
+    fmt::format_to(std::back_inserter(text), "working, {} s so far", static_cast<long>(now));
+    status_line.show({text.data(), text.size()}, std::nullopt);
+  }
+}
+
+}  // namespace quorumsim::cli

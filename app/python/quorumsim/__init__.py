@@ -1,0 +1,11 @@
+"""How likely is a stale read in a quorum store, and what does waiting for more replicas cost?
+
+Each function runs the quorumsim program, so its numbers are the program's. Keywords are the program's options, with
+underscores for hyphens: `until_error="1%"` is `--until-error 1%`.
+"""
+
+from quorumsim._commands import compare, fit, load, run, tune
+from quorumsim._program import InputError, RunError
+from quorumsim._result import Result
+
+__all__ = ["InputError", "Result", "RunError", "compare", "fit", "load", "run", "tune"]

@@ -1,0 +1,138 @@
+"""A function for each of the program's commands."""
+
+import json
+import os
+import sys
+import tempfile
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from quorumsim._inputs import Inputs, is_frame, samples_of, scalar
+from quorumsim._program import InputError, call
+from quorumsim._result import Result
+
+File = str | os.PathLike[str]
+Scenario = Mapping[str, Any] | File
+
+
+def run(scenario: Scenario | None = None, *, progress: bool | None = None, **options: Any) -> Result:
+    """Measures each point of a scenario: a dict, a file, or the name of an example.
+
+    In a dict, a delay may be an array of samples or a frozen scipy.stats distribution, and a recording a DataFrame.
+    Options include engine, trials, seed, jobs, output and until_error; `set` maps paths to values, as in
+    `set={"w": 2}`. `progress` shows or hides the bar, which by default shows in terminals and notebooks.
+    """
+    return with_scenario("run", scenario, options, progress)
+
+
+def tune(
+    scenario: Scenario | None = None,
+    *,
+    within: Any,
+    probability: float | str,
+    progress: bool | None = None,
+    **options: Any,
+) -> Result:
+    """Finds the fastest quorum with which a read `within` after a write is fresh with this probability.
+
+    That is `result["best"]`, which is None if no quorum will do. Options include n, minimize, survive and max_failed.
+    """
+    return with_scenario("tune", scenario, {"within": within, "probability": probability, **options}, progress)
+
+
+def fit(latencies: Any, *, progress: bool | None = None, **options: Any) -> Result:
+    """Fits delays to measured latencies: a file, a DataFrame, or an array of samples in `unit`, by default ms.
+
+    The best is `result["fits"][0]["delay"]`, ready for a scenario. Options are select, unit and output.
+    """
+    with fresh_inputs() as inputs:
+        if isinstance(latencies, str | os.PathLike):
+            file = os.fsdecode(latencies)
+        elif is_frame(latencies):
+            file = inputs.table_file(latencies)
+        else:
+            samples, unit = samples_of(latencies, "latencies")
+            file = inputs.samples_file(samples)
+            options["unit"] = unit or options.get("unit") or "ms"
+        return result_of("fit", [file], options, inputs, progress)
+
+
+def compare(a: Any, b: Any, *, progress: bool | None = None, **options: Any) -> Result:
+    """Tests whether two sides differ in staleness by more than chance, which `result["verdict"]` says.
+
+    Each is a Result, a file or an output folder; or measured staleness, as a file or a DataFrame.
+    """
+    with fresh_inputs() as inputs:
+        return result_of("compare", [side_file(side, inputs) for side in (a, b)], options, inputs, progress)
+
+
+def load(result: File) -> Result:
+    """Opens a JSON result, or that of an output folder."""
+    path = Path(result)
+    # The program says what is wrong with a file that is no result.
+    call(["report", "--format=table", "--", os.fsdecode(path)])
+    return Result(json.loads((path / "result.json" if path.is_dir() else path).read_bytes()))
+
+
+@contextmanager
+def fresh_inputs() -> Iterator[Inputs]:
+    with tempfile.TemporaryDirectory(prefix="quorumsim-") as folder:
+        yield Inputs(Path(folder))
+
+
+def side_file(side: Any, inputs: Inputs) -> str:
+    if isinstance(side, Result):
+        return inputs.file("result.json", json.dumps(side.to_dict()))
+    if is_frame(side):
+        return inputs.table_file(side)
+    if not isinstance(side, str | os.PathLike):
+        raise InputError(f"compare needs a Result, a path or a DataFrame, but got a {type(side).__name__}")
+    return os.fsdecode(side)
+
+
+def with_scenario(command: str, scenario: Scenario | None, options: dict[str, Any], progress: bool | None) -> Result:
+    with fresh_inputs() as inputs:
+        if isinstance(scenario, Mapping):
+            changes = options.get("set") if isinstance(options.get("set"), Mapping) else None
+            inputs.time_unit = {**scenario, **(changes or {})}.get("time_unit", "ms")
+            return result_of(command, ["-"], options, inputs, progress, json.dumps(inputs.plain(scenario)))
+        if scenario is not None and not isinstance(scenario, str | os.PathLike):
+            raise InputError(f"a scenario is a dict, a path or an example's name, but got a {type(scenario).__name__}")
+        # Only the program knows a file's time unit, so large arrays and DataFrames in `set` must name their own.
+        inputs.time_unit = None
+        return result_of(command, [] if scenario is None else [os.fsdecode(scenario)], options, inputs, progress)
+
+
+def flags_of(options: Mapping[str, Any], inputs: Inputs) -> Iterator[str]:
+    for name, value in options.items():
+        flag = "--" + name.replace("_", "-")
+        if name in ("format", "detail", "help"):
+            raise InputError(f"{name} is no option here; a Result has every form")
+        if name == "set" and isinstance(value, Mapping):
+            yield from (f"--set={path}={json.dumps(inputs.plain(item, str(path)))}" for path, item in value.items())
+        elif name == "set" and isinstance(value, list | tuple):
+            yield from (f"--set={setting}" for setting in value)
+        elif isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0:
+            yield f"{flag}={','.join(str(scalar(item, name)) for item in value)}"
+        elif value is True:
+            yield flag
+        elif value is not None and (value is not False or name != "replace"):
+            # As two words, since the program takes an empty --name= for a flag without its value.
+            yield from (flag, str(scalar(value, name)))
+
+
+def result_of(
+    command: str, files: list[str], options: Mapping[str, Any], inputs: Inputs, progress: bool | None, text: str = ""
+) -> Result:
+    words = [f"./{file}" if file.startswith("-") and not text else file for file in files]
+    printed = call([command, *words, *flags_of(options, inputs), "--format", "json"], text, progress)
+    result = json.loads(printed)
+    for notice in dict.fromkeys(inputs.notices):
+        print(f"note: {notice}", file=sys.stderr)
+        result["notices"].append(notice)
+    if any(one["check"]["verdict"] == "disagrees" for one in result.get("points") or result.get("candidates") or ()):
+        warnings.warn("a simulation disagrees with its exact value; see `check`", RuntimeWarning, stacklevel=4)
+    return Result(result)

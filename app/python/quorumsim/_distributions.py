@@ -1,0 +1,106 @@
+"""A frozen scipy.stats distribution as a scenario's delay."""
+
+import math
+from typing import Any
+
+from quorumsim._program import InputError
+
+# Percentiles have 15 digits, so this is about as far as a table can go.
+TAIL = 1e-13
+TAIL_KNOTS_A_DECADE = 60
+BODY_KNOTS = 500
+MOST_DISCRETE_VALUES = 2000
+
+
+def is_distribution(value: object) -> bool:
+    return hasattr(value, "dist") and hasattr(value, "isf")
+
+
+def parameters_of(frozen: Any) -> dict[str, float]:
+    names = [*(frozen.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    given = {**dict(zip(names, frozen.args, strict=False)), **frozen.kwds}
+    return {"loc": 0.0, "scale": 1.0} | {name: float(value) for name, value in given.items()}
+
+
+def own_family(frozen: Any) -> dict[str, Any] | None:
+    """The same distribution, if quorumsim has its family."""
+    import scipy.stats
+
+    name = frozen.dist.name
+    known = ("expon", "uniform", "pareto", "lognorm", "weibull_min", "gamma", "erlang", "chi2")
+    # A user's own class may have any name.
+    if name not in known or type(frozen.dist) is not type(getattr(scipy.stats, name)):
+        return None
+    given = parameters_of(frozen)
+    shift, scale = given.pop("loc"), given.pop("scale")
+    shape = next(iter(given.values()), 1.0)
+    if shift < 0:
+        return None
+    families: dict[str, dict[str, Any]] = {
+        "expon": {"type": "exponential", "mean": scale},
+        "pareto": {"type": "pareto", "scale": scale, "shape": shape},
+        "lognorm": {"type": "lognormal", "mu": math.log(scale), "sigma": shape},
+        "weibull_min": {"type": "weibull", "scale": scale, "shape": shape},
+        "gamma": {"type": "gamma", "scale": scale, "shape": shape},
+        "erlang": {"type": "gamma", "scale": scale, "shape": shape},
+        "chi2": {"type": "gamma", "scale": 2 * scale, "shape": shape / 2},
+    }
+    if name == "uniform":
+        return {"type": "uniform", "min": shift, "max": shift + scale}
+    return families[name] | ({"shift": shift} if shift else {})
+
+
+def table_of(frozen: Any, place: str) -> tuple[dict[str, Any], float, float]:
+    """The delay, the value at which it ends, and the share of draws that would pass that."""
+    import numpy as np
+
+    tail = np.geomspace(0.1, TAIL, round(-math.log10(TAIL * 10) * TAIL_KNOTS_A_DECADE) + 1)
+    low = np.unique(np.round([0, *np.geomspace(1e-9, 0.01, 8 * 15), *np.linspace(0, 0.5, BODY_KNOTS // 2 + 1)], 15))
+    high = np.unique(np.round([*tail, *np.linspace(0.1, 0.5, BODY_KNOTS * 2 // 5, endpoint=False)], 15))[::-1]
+    with np.errstate(all="ignore"):
+        values = np.concatenate([np.maximum(frozen.ppf(low), 0), frozen.isf(high)])
+    levels = np.concatenate([low, 1 - high])
+    # scipy's numerical inverses can give up far out in a tail.
+    sound = np.isfinite(values) & (values >= np.fmax.accumulate(values) * (1 - 1e-9))
+    count = len(sound) if sound.all() else int(np.argmin(sound))
+    if count <= len(low):
+        raise InputError(f"{place}: scipy cannot give the percentiles of this {frozen.dist.name}")
+    values = np.maximum.accumulate(values[:count])
+    percentiles = {f"{100 * level:.13f}": float(value) for level, value in zip(levels, values, strict=False)}
+    return {"type": "percentiles", "values": percentiles}, float(values[-1]), float(high[count - len(low) - 1])
+
+
+def mixture_of(frozen: Any, place: str) -> tuple[dict[str, Any], float, float]:
+    """Likewise for a discrete distribution."""
+    first, last = float(frozen.ppf(TAIL)), float(frozen.isf(TAIL))
+    if hasattr(frozen.dist, "xk"):
+        values = [float(value) + first - float(frozen.dist.ppf(TAIL)) for value in frozen.dist.xk]
+        weights = list(frozen.dist.pk)
+    elif last - first < MOST_DISCRETE_VALUES:
+        values = [first + step for step in range(round(last - first) + 1)]
+        weights = list(frozen.pmf(values))
+    else:
+        raise InputError(f"{place}: this {frozen.dist.name} has over {MOST_DISCRETE_VALUES} values; give samples of it")
+    parts = [
+        {"type": "constant", "value": x, "weight": float(p)} for x, p in zip(values, weights, strict=True) if p > 0
+    ]
+    return {"type": "mixture", "components": parts}, values[-1], float(frozen.sf(values[-1]))
+
+
+def delay_of(frozen: Any, place: str, notices: list[str]) -> dict[str, Any]:
+    """Adds to `notices` where the delay ends, if the distribution does not."""
+    name = frozen.dist.name
+    median = frozen.median()
+    if getattr(median, "ndim", 0) > 0 or math.isnan(median):
+        raise InputError(f"{place}: this {name} needs one valid value for each parameter")
+    if (negative := float(frozen.cdf(-1e-300))) > TAIL:
+        raise InputError(f"{place}: a delay cannot be negative, but {negative:.2g} of this {name}'s draws are")
+    if delay := own_family(frozen):
+        return delay
+    delay, end, beyond = (mixture_of if hasattr(frozen.dist, "pmf") else table_of)(frozen, place)
+    if end < frozen.support()[1]:
+        notices.append(
+            f"{place}: scipy's {name} is a table here, which follows it up to {end:.6g}; {beyond:.2g} of its draws lie "
+            "beyond, so rarer events, and a mean that rests on them, are not its own"
+        )
+    return delay

@@ -1,0 +1,176 @@
+"""A result's main figure, in matplotlib. Colours, fonts and sizes are left to the user's style."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib import pyplot
+from matplotlib.axes import Axes
+
+from quorumsim._program import InputError
+
+Fields = dict[str, Any]
+
+MARKERS = "os^Dv<>PX*"
+MOST_POINTS = 12
+LOWEST_PROBABILITY = 1e-15
+STALE = "Probability of a stale read"
+
+
+def draw(result: Fields, ax: Axes | None, points: Sequence[int] | None) -> Axes:
+    if result["kind"] == "run":
+        chosen = chosen_points(result, points)
+    elif points is not None:
+        raise InputError(f"points are a run's, but this is a result of {result['kind']}")
+    ax = ax or pyplot.subplots(layout="constrained")[1]
+    if result["kind"] != "run":
+        {"tune": draw_tuning, "fit": draw_fits, "compare": draw_comparison}[result["kind"]](result, ax)
+    elif any(point.get("workload") for point in chosen.values()):
+        draw_workloads(chosen, ax)
+    else:
+        draw_staleness(result, chosen, ax)
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(frameon=False)
+    return ax
+
+
+def chosen_points(result: Fields, indices: Sequence[int] | None) -> dict[int, Fields]:
+    count = len(result["points"])
+    if indices is None and count > MOST_POINTS:
+        indices = [round(i * (count - 1) / 7) for i in range(8)]
+    if indices is not None and not all(0 <= index < count for index in indices):
+        raise InputError(f"points must be from 0 to {count - 1}")
+    chosen = {index: result["points"][index] for index in (range(count) if indices is None else indices)}
+    if not any(point.get("staleness") or point.get("workload") for point in chosen.values()):
+        raise InputError("there is no staleness to plot; to_pandas() has what was measured")
+    return chosen
+
+
+def as_text(label: str) -> str:
+    """Keeps matplotlib from reading a user's text as mathematics."""
+    return label.replace("$", r"\$")
+
+
+def quorum_label(quorum: Fields) -> str:
+    return f"N={quorum['n']} W={quorum['w']} R={quorum['r']}"
+
+
+def point_label(point: Fields, index: int) -> str:
+    words = [quorum_label(point["scenario"]["quorum"])]
+    for path, value in point["parameters"].items():
+        text = value if isinstance(value, str) else json.dumps(value)
+        if path.split(".")[0] != "quorum":
+            words.append(f"{path}={text}" if len(text) <= 40 else f"{path} of point {index}")
+    return as_text(", ".join(words))
+
+
+def interval_of(estimate: Fields, key: str) -> tuple[float, float, float]:
+    """The value and the ends of its interval: with a recording, those given its rows."""
+    value, prefix = estimate[key], "data_" if estimate.get("data_low") is not None else ""
+    low, high = estimate.get(prefix + "low"), estimate.get(prefix + "high")
+    return value, value if low is None else min(low, value), value if high is None else max(high, value)
+
+
+def draw_estimates(ax: Axes, rows: list[tuple[Any, float, float, float]], label: str, series: int, joined: bool) -> Any:
+    """Rows are (x, value, low, high). A count of 0 is an arrow from its upper bound. Returns the colour used."""
+    seen = [row for row in rows if row[1] > 0]
+    unseen = [row for row in rows if row[1] == 0 and row[3] > 0]
+    if not seen:
+        label += " (none seen)" if unseen else " (never stale)" if rows else " (no read completed)"
+    marks = ax.errorbar(
+        [row[0] for row in seen],
+        [row[1] for row in seen],
+        yerr=([row[1] - row[2] for row in seen], [row[3] - row[1] for row in seen]) if seen else None,
+        label=label,
+        marker=MARKERS[series % len(MARKERS)],
+        markersize=4,
+        linestyle=":" if joined else "none",
+        capsize=2,
+    )
+    colour = marks.lines[0].get_color()
+    if unseen:
+        bounds = [row[3] for row in unseen]
+        ax.errorbar([row[0] for row in unseen], bounds, [b / 3 for b in bounds], uplims=True, fmt="none", color=colour)
+    return colour
+
+
+def use_probability_axis(ax: Axes, label: str = STALE) -> None:
+    ax.set_ylabel(label)
+    if ax.dataLim.ymax > 0:
+        ax.set_yscale("log")
+        bottom, top = ax.get_ylim()
+        ax.set_ylim(max(bottom, LOWEST_PROBABILITY * min(top, 1)), min(top, 1.5))
+
+
+def use_time_axis(ax: Axes, times: list[float], unit: str) -> None:
+    ax.set_xlabel(f"Time after the commit, t ({unit})")
+    positive = sorted({t for t in times if t > 0})
+    if len(positive) >= 3 and positive[-1] >= 50 * positive[0] and positive[len(positive) // 2] < positive[-1] / 6:
+        ax.set_xscale("symlog", linthresh=positive[0], linscale=0.5)
+        ax.set_xlim(-0.3 * positive[0] if 0 in times else 0.8 * positive[0], 1.3 * positive[-1])
+
+
+def draw_staleness(result: Fields, points: dict[int, Fields], ax: Axes) -> None:
+    curves = {curve["point"]: list(zip(curve["t"], curve["exact"], strict=True)) for curve in result.get("curves", ())}
+    lowest = 1.0
+    exact_label = "exact" if result.get("reference") != "published" else "as published"
+    for series, (index, point) in enumerate(points.items()):
+        listed = sorted((at for at in point["staleness"] if at["p"] is not None), key=lambda at: at["t"])
+        curve = curves.get(index) or [(at["t"], at["exact"]) for at in listed if at.get("exact") is not None]
+        rows = [(at["t"], *interval_of(at, "p")) for at in listed]
+        colour = draw_estimates(ax, rows, point_label(point, index), series, joined=len(curve) < 2)
+        if len(curve := [(t, p) for t, p in curve if p > 0]) > 1:
+            ax.plot(*zip(*curve, strict=True), color=colour, linewidth=1, label=f"_{exact_label}")
+        lowest = min([lowest, *(row[1] or row[3] for row in rows if row[3] > 0)])
+    use_probability_axis(ax)
+    if ax.get_yscale() == "log":
+        # An exact curve may fall far below all that was measured.
+        ax.set_ylim(bottom=max(ax.get_ylim()[0], lowest / 10))
+    use_time_axis(ax, [at["t"] for point in points.values() for at in point["staleness"]], result["time_unit"])
+
+
+def draw_workloads(points: dict[int, Fields], ax: Axes) -> None:
+    for series, (index, point) in enumerate(points.items()):
+        workload = point.get("workload") or {}
+        known = workload.get("stale_fraction") is not None
+        rows = [(index, *interval_of(workload, "stale_fraction"))] if known else []
+        draw_estimates(ax, rows, point_label(point, index), series, joined=False)
+    ax.set(xlabel="Point", xticks=list(points), ylabel="Fraction of reads that are stale")
+    ax.set_ylim(bottom=0)
+
+
+def draw_tuning(result: Fields, ax: Axes) -> None:
+    known = [one for one in result["candidates"] if one["cost"] is not None and one["t_visibility"] is not None]
+    for label, meets, marker in (("misses the target", False, "x"), ("meets it", True, "o")):
+        if group := [one for one in known if one["meets"] == meets]:
+            ax.plot([one["cost"] for one in group], [one["t_visibility"] for one in group], marker, label=label)
+    for role, marker in (("best", "*"), ("majority", "s")):
+        if (one := result[role]) in known:
+            label = f"{role}: {quorum_label(one)}"
+            ax.plot(
+                one["cost"], one["t_visibility"], marker, color="black", fillstyle="none", markersize=14, label=label
+            )
+    ax.axhline(result["within"], color="grey", linestyle="--", linewidth=1, label="target")
+    unit = result["time_unit"]
+    ax.set_xlabel(f"Latency, {result['minimize']} ({unit})")
+    ax.set_ylabel(f"Wait until {100 * result['probability']:.12g}% of reads are fresh ({unit})")
+
+
+def draw_fits(result: Fields, ax: Axes) -> None:
+    slower = [1 - point["probability"] for point in result["measured"]]
+    ax.plot([point["value"] for point in result["measured"]], slower, ".", color="black", label="measured")
+    for one in result["fits"][:3]:
+        ax.plot([float("nan") if x is None else x for x in one["curve"]], slower, linewidth=1, label=one["name"])
+    ax.set(xlabel=f"Latency ({result['time_unit']})", xscale="log" if ax.dataLim.xmax > 0 else "linear")
+    use_probability_axis(ax, "Fraction that is slower")
+
+
+def draw_comparison(result: Fields, ax: Axes) -> None:
+    for pair, described in enumerate(result["pairs"][: MOST_POINTS // 2]):
+        for series, side in enumerate("ab", 2 * pair):
+            own = [row for row in result["rows"] if row["pair"] == pair and row[side]["value"] is not None]
+            label = "measured" if result[side]["measured"] else f"{side.upper()}: {described['label']}"
+            rows = [(row.get("t") or 0, *interval_of(row[side], "value")) for row in own]
+            draw_estimates(ax, rows, as_text(label), series, joined=not result[side]["measured"])
+    use_probability_axis(ax)
+    use_time_axis(ax, [row.get("t") or 0 for row in result["rows"]], result["time_unit"])

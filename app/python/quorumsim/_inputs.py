@@ -1,0 +1,135 @@
+"""Python's values as the program's input. The program alone judges whether a scenario is valid."""
+
+import datetime
+import hashlib
+import math
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from quorumsim._distributions import delay_of, is_distribution
+from quorumsim._program import InputError
+
+# Paths at which a list of numbers is samples of a delay, and not a list.
+DELAY = re.compile(
+    r"((.*\.)?delays\.)?(write|ack|read|response)|anti_entropy\.(interval|delay)|faults\..*\.(uptime|duration)"
+    r"|workload\.service_time"
+)
+# More go in a file, since a scenario has a limit on its size, and every point of a result repeats it.
+MOST_SAMPLES_INLINE = 1_000_000
+DEEPEST = 64
+NAMES_UNIT = re.compile(r"[_ (\[](ns|us|ms|s)[)\]]?$")
+
+
+def is_frame(value: object) -> bool:
+    return hasattr(value, "columns") and hasattr(value, "to_csv")
+
+
+def is_timedelta(values: Any) -> bool:
+    return getattr(getattr(values, "dtype", None), "kind", "") == "m"
+
+
+def nanoseconds(values: Any) -> Any:
+    import numpy as np
+
+    return np.asarray(values) / np.timedelta64(1, "ns")
+
+
+def samples_of(values: Any, place: str) -> tuple[list[float], str | None]:
+    """The numbers, and their unit if they have one."""
+    unit = "ns" if is_timedelta(values) else None
+    values = nanoseconds(values) if unit else values
+    listed = values.tolist() if hasattr(values, "tolist") else values
+    if not isinstance(listed, list | tuple | range) or not listed:
+        raise InputError(f"{place} must be one or more samples, but is {type(values).__name__} with none")
+    for index, sample in enumerate(listed):
+        is_number = hasattr(sample, "__float__") and not isinstance(sample, bool) and not is_timedelta(sample)
+        if not is_number or not 0 <= sample < math.inf:
+            raise InputError(f"{place}[{index}] must be a finite number of 0 or more, but is {sample!r:.60}")
+    return [float(sample) for sample in listed], unit
+
+
+class Inputs:
+    """Converts the values of one call, and keeps the files that they need in `folder`."""
+
+    def __init__(self, folder: Path, time_unit: object = "ms") -> None:
+        self.folder = folder
+        self.time_unit = time_unit
+        self.notices: list[str] = []
+
+    def file(self, name: str, text: str) -> str:
+        """Equal content gets an equal name, so that a resumed run finds what it had."""
+        path = self.folder / hashlib.sha256(text.encode()).hexdigest()[:12] / name
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+        return str(path)
+
+    def samples_file(self, samples: list[float]) -> str:
+        return self.file("samples.txt", "".join(f"{sample!r}\n" for sample in samples))
+
+    def table_file(self, frame: Any) -> str:
+        columns = {}
+        for name, column in frame.items():
+            if is_timedelta(column):
+                columns[re.sub(r"(_(ns|us|ms|s))?$", "_ns", str(name), count=1)] = nanoseconds(column)
+            else:
+                columns[str(name)] = column.to_numpy(dtype=int if column.dtype == bool else None)
+        if len(columns) < len(frame.columns):
+            raise InputError("the DataFrame has two columns of one name")
+        text = type(frame)(columns).to_csv(index=False, na_rep="nan")
+        # An infinite delay is a message that never arrived.
+        return self.file("table.csv", re.sub(r"(?<![^,\n])inf(?![^,\n])", "lost", text))
+
+    def plain(self, value: Any, path: str = "", depth: int = 0) -> Any:
+        """The value at this dotted path of a scenario, as JSON can hold it."""
+        if depth > DEEPEST:
+            raise InputError(f"the scenario nests deeper than the limit of {DEEPEST}")
+        if path == "recording" and is_frame(value):
+            value = {"file": value}
+        if path == "recording" and isinstance(value, Mapping) and is_frame(value.get("file")):
+            is_bare = any(not NAMES_UNIT.search(str(name)) and not is_timedelta(c) for name, c in value["file"].items())
+            unit = {"unit": self.time_unit} if is_bare and self.time_unit else {}
+            value = {**unit, **value, "file": self.table_file(value["file"])}
+        if path == "sweep" and isinstance(value, Mapping):
+            return {key: self.swept(values, str(key), depth + 1) for key, values in value.items()}
+        if path.startswith("sweep."):
+            return self.swept(value, path.removeprefix("sweep."), depth + 1)
+        if isinstance(value, Mapping):
+            return {str(key): self.plain(item, f"{path}.{key}".lstrip("."), depth + 1) for key, item in value.items()}
+        if is_distribution(value):
+            return delay_of(value, path, self.notices)
+        if isinstance(value, list | tuple | range) or (getattr(value, "ndim", 0) > 0 and not is_frame(value)):
+            if DELAY.fullmatch(path):
+                return self.empirical(value, path)
+            return [self.plain(item, f"{path}.{index}", depth + 1) for index, item in enumerate(value)]
+        return scalar(value, path)
+
+    def swept(self, values: Any, path: str, depth: int) -> Any:
+        if isinstance(values, Mapping | str) or not hasattr(values, "__len__"):
+            return self.plain(values, f"the sweep over {path}", depth + 1)
+        return [self.plain(value, path, depth + 1) for value in values]
+
+    def empirical(self, values: Any, path: str) -> dict[str, Any]:
+        samples, unit = samples_of(values, path)
+        if len(samples) > MOST_SAMPLES_INLINE:
+            return {"type": "empirical", "file": self.samples_file(samples), "unit": unit or self.time_unit}
+        return {"type": "empirical", "samples": samples} | ({"unit": unit} if unit else {})
+
+
+def scalar(value: Any, place: str) -> Any:
+    if isinstance(value, datetime.timedelta):
+        return f"{value / datetime.timedelta(microseconds=1)}us"
+    if is_timedelta(value):
+        return f"{float(nanoseconds(value))}ns"
+    if isinstance(value, os.PathLike):
+        return os.fsdecode(value)
+    if getattr(value, "ndim", None) == 0:
+        value = value.item()
+    if isinstance(value, float) and not math.isfinite(value):
+        raise InputError(f"{place} must be finite, but is {value}")
+    if value is None or isinstance(value, bool | int | float | str):
+        return value
+    hint = "; freeze it with its parameters, as in expon(scale=2)" if hasattr(value, "freeze") else ""
+    raise InputError(f"{place} cannot be a {type(value).__name__}{hint}")

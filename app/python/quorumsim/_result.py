@@ -1,0 +1,82 @@
+"""A result, in each of the forms that the program gives."""
+
+from __future__ import annotations
+
+import copy
+import html
+import importlib
+import io
+import json
+from collections.abc import Sequence
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+from quorumsim._program import call
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
+
+
+def import_extra(name: str) -> ModuleType:
+    try:
+        return importlib.import_module(name)
+    except ImportError as missing:
+        raise ImportError(f"this needs {missing.name}: pip install pandas matplotlib, or the extra [plot]") from None
+
+
+class Result:
+    """Of run, tune, fit or compare. `result["points"]` is a field of its JSON, and printing it gives its table."""
+
+    def __init__(self, fields: dict[str, Any]) -> None:
+        self._fields = fields
+        self._forms: dict[tuple[str, ...], str] = {}
+
+    def __getitem__(self, field: str) -> Any:
+        return copy.deepcopy(self._fields[field])
+
+    def __contains__(self, field: str) -> bool:
+        return field in self._fields
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--format json` prints."""
+        return copy.deepcopy(self._fields)
+
+    def to_pandas(self) -> DataFrame:
+        """The table that `--format csv` prints, with one observation a row."""
+        frame: DataFrame = import_extra("pandas").read_csv(io.StringIO(self._as("--format=csv")))
+        return frame
+
+    def to_table(self, detail: bool = False) -> str:
+        """The text that the program prints. With `detail`, a sweep's summary is followed by each point."""
+        return self._as("--detail" if detail else "--format=table")
+
+    def to_html(self) -> str:
+        """The report, as one page that needs no network."""
+        return self._as("--output=-")
+
+    def plot(self, ax: Axes | None = None, points: Sequence[int] | None = None) -> Axes:
+        """Draws the main figure on `ax`, or on new axes, and returns them. `points` picks some of a sweep's."""
+        import_extra("matplotlib")
+        from quorumsim._figures import draw
+
+        # That form of a run has the smooth exact curves too.
+        return draw(
+            json.loads(self._as("--format=json")) if self._fields["kind"] == "run" else self._fields, ax, points
+        )
+
+    def __repr__(self) -> str:
+        return self.to_table().rstrip()
+
+    def _repr_html_(self) -> str:
+        # In a frame, the report's style and the notebook's leave each other alone.
+        return (
+            '<iframe title="quorumsim report" sandbox="allow-scripts allow-downloads"'
+            ' style="width: 100%; height: 44em; border: 1px solid #ccc; resize: vertical"'
+            f' srcdoc="{html.escape(self.to_html())}"></iframe>'
+        )
+
+    def _as(self, *options: str) -> str:
+        if options not in self._forms:
+            self._forms[options] = call(["report", "/dev/stdin", *options], json.dumps(self._fields))
+        return self._forms[options]

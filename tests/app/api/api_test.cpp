@@ -1,0 +1,78 @@
+#include <sys/wait.h>
+
+#include <quorumsim/quorumsim.hpp>
+
+#include "tests/support/catch.hpp"
+#include "tests/support/program.hpp"
+
+namespace qs = quorumsim::api;
+using namespace quorumsim::test;
+
+namespace {
+
+qs::Scenario example(const std::string& name) {
+  return qs::Scenario::load(source_dir() / "scenarios" / (name + ".json"));
+}
+
+std::string csv_of(const std::string& arguments) { return run_shell("quorumsim " + arguments + " --format csv").out; }
+
+}  // namespace
+
+TEST_CASE("the library tunes as the program does") {
+  const qs::Tuning tuning = qs::tune(example("pbs-lnkd-disk"), {.within = 10, .probability = 0.999, .n = {3, 5}});
+  CHECK(tuning.csv() == csv_of("tune pbs-lnkd-disk --within 10 --probability 0.999 --n 3,5"));
+  CHECK(tuning.candidates.size() == 9 + 25);
+  REQUIRE(tuning.best);
+  CHECK(tuning.best->p.high <= 0.001);
+  CHECK_THAT(tuning.html(), ContainsSubstring("W=" + tuning.best->w + " R=" + tuning.best->r));
+  for (const qs::Target& bad : {qs::Target{-1, 0.9}, {1, 1}, {1, 0.9, "fast"}, {1, 0.9, "sum.p99", {0}}})
+    CHECK_THROWS_AS(qs::tune(example("paper"), bad), qs::InputError);
+}
+
+TEST_CASE("the library fits as the program does, and a scenario takes the fit") {
+  const auto file = source_dir() / "scenarios/data/round-trips.csv";
+  const qs::Fitting fitting = qs::fit(file, {"write"});
+  CHECK(fitting.csv() == csv_of("fit scenarios/data/round-trips.csv --select write"));
+  const qs::Result result = qs::run(example("paper").with("write", fitting.fits.at(0).delay), {qs::Engine::exact});
+  CHECK(result.points()[0].staleness[0].p.value > 0);
+  CHECK_THROWS_AS(qs::fit(file), qs::InputError);
+  CHECK_THROWS_AS(qs::fit(file, {"write", "fortnights"}), qs::InputError);
+}
+
+TEST_CASE("the library keeps a folder, and compares it with measurements") {
+  const TempDir place;
+  const auto measured = source_dir() / "scenarios/data/postgres-w1-r1-measured.csv";
+  const qs::Scenario replay = example("postgres-recording");
+  const qs::Result result = qs::run(replay, {.engine = qs::Engine::exact, .output = place.path() / "replay"});
+  const qs::Point& point = result.points()[0];
+  CHECK(point.staleness_given_rows.at(0).p.high > point.staleness[0].p.high);
+  CHECK_FALSE(qs::compare(place.path() / "replay", measured).differs);
+  qs::run(replay.with("recording.independent", "true"),
+          {.engine = qs::Engine::sampler, .output = place.path() / "apart"});
+  CHECK(qs::compare(place.path() / "apart", measured).differs);
+}
+
+TEST_CASE("the library's shards merge to one run") {
+  const TempDir place;
+  const qs::Scenario scenario = example("paper").with("trials", "1e6");
+  qs::Options options{.engine = qs::Engine::sampler, .output = place.path(), .shard = "0/2"};
+  CHECK(qs::run(scenario, options).is_partial());
+  CHECK_THROWS_AS(qs::merge({place.path()}), qs::InputError);
+  options.shard = "1/2";
+  qs::run(scenario, options);
+  CHECK(qs::merge({place.path()}).csv() == qs::run(scenario, {qs::Engine::sampler}).csv());
+}
+
+TEST_CASE("a monitor follows a run and cancels it, and no process is left") {
+  std::uint64_t trials = 0;
+  const qs::Monitor monitor{[&](const qs::Progress& progress) { trials = progress.trials; },
+                            [&] { return trials > 0; }};
+  CHECK_THROWS_AS(qs::run(example("paper").with("trials", "1e14"), {}, monitor), qs::Cancelled);
+  CHECK(trials > 0);
+  CHECK_THROWS_AS(qs::tune(example("pbs-lnkd-disk"), {.within = 1}, monitor), qs::Cancelled);
+
+  struct Own {};
+  const qs::Monitor throws{[](const qs::Progress&) { throw Own(); }};
+  CHECK_THROWS_AS(qs::run(example("paper").with("trials", "1e14"), {}, throws), Own);
+  CHECK(waitpid(-1, nullptr, WNOHANG) == -1);
+}

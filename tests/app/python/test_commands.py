@@ -1,0 +1,133 @@
+import io
+import json
+import re
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import nbclient
+import nbformat
+import pandas as pd
+import pytest
+
+import quorumsim
+
+
+def program(*arguments):
+    return subprocess.run([sys.executable, "-m", "quorumsim", *arguments], capture_output=True, text=True).stdout
+
+
+def assert_as_the_program(result, *arguments):
+    expected = json.loads(program(*arguments, "--format", "json"))
+    assert result.to_dict() | {"run": None} == expected | {"run": None}
+    table = pd.read_csv(io.StringIO(program(*arguments, "--format", "csv")))
+    pd.testing.assert_frame_equal(result.to_pandas(), table, check_exact=True)
+    assert result.to_table() == program(*arguments)
+
+
+@pytest.mark.parametrize("example", ["paper", "node-restart", "postgres-recording", "read-repair"])
+def test_run_gives_what_the_program_does(example):
+    assert_as_the_program(quorumsim.run(example, trials=2e3, seed=7), "run", example, "--trials=2000", "--seed=7")
+
+
+def test_tune_fit_and_compare_give_what_the_program_does(root):
+    tuning = quorumsim.tune("pbs-lnkd-disk", within="10ms", probability=0.999, n=[3, 5])
+    assert_as_the_program(tuning, "tune", "pbs-lnkd-disk", "--within=10ms", "--probability=0.999", "--n=3,5")
+
+    latencies = root / "scenarios/data/round-trips.csv"
+    assert_as_the_program(quorumsim.fit(latencies, select="write"), "fit", latencies, "--select=write")
+
+    measured = root / "scenarios/data/postgres-w1-r1-measured.csv"
+    replay = quorumsim.run("postgres-recording", engine="exact", output="replay")
+    comparison = quorumsim.compare("replay", measured)
+    assert_as_the_program(comparison, "compare", "replay", measured)
+    assert quorumsim.compare(replay, pd.read_csv(measured, comment="#"))["rows"] == comparison["rows"]
+    assert quorumsim.load("replay")["points"] == replay["points"]
+
+
+def test_an_unmet_target_is_a_result(scenario):
+    assert quorumsim.tune(scenario, within=0, probability=0.999, survive=2)["best"] is None
+
+
+def test_a_disagreement_is_a_warning():
+    with pytest.warns(RuntimeWarning, match="disagrees"):
+        quorumsim.run("paper", engine="sampler", reference="published")
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda s: quorumsim.run(s | {"trails": 5}), 'did you mean "trials"'),
+        (lambda s: quorumsim.run(s, trails=5), 'did you mean "--trials"'),
+        (lambda s: quorumsim.run(s, engine="fast"), "--engine"),
+        (lambda s: quorumsim.run(s, format="csv"), "no option"),
+        (lambda s: quorumsim.run(s | {"times": [float("nan")]}), "times.0 must be finite"),
+        (lambda s: quorumsim.run(s | {"name": object()}), "name cannot be"),
+        (lambda s: quorumsim.run("-h"), "cannot open"),
+        (lambda s: quorumsim.run([s]), "a scenario is a dict"),
+        (lambda s: quorumsim.tune(s, within="soon", probability=0.9), "--within"),
+        (lambda s: quorumsim.fit([1, -2]), r"latencies\[1\]"),
+        (lambda s: quorumsim.compare(s, s), "compare needs"),
+        (lambda s: quorumsim.load("nowhere"), "nowhere"),
+    ],
+)
+def test_bad_input_raises_with_its_cause(scenario, call, cause):
+    with pytest.raises(quorumsim.InputError, match=cause):
+        call(scenario)
+
+
+def test_threads_may_run_at_once(scenario):
+    with ThreadPoolExecutor(4) as pool:
+        results = list(pool.map(lambda _: quorumsim.run(scenario, trials=5000)["points"], range(4)))
+    assert results == [results[0]] * 4
+
+
+def test_the_inline_report_keeps_text_as_text(scenario):
+    page = quorumsim.run(scenario | {"name": '"></iframe><b>'}, engine="exact")._repr_html_()
+    assert page.count("<") == 2
+    assert "&lt;svg" in page
+
+
+def test_an_interrupt_leaves_no_process_behind():
+    def members(session):
+        found = []
+        for stat in Path("/proc").glob("[0-9]*/stat"):
+            try:
+                state, _, _, own = stat.read_text().rpartition(")")[2].split()[:4]
+            except OSError:
+                continue
+            found += [stat] if int(own) == session and state != "Z" else []
+        return found
+
+    script = """
+import sys, quorumsim
+try:
+    quorumsim.run("paper", trials=1e13, jobs=2, progress=True)
+except KeyboardInterrupt:
+    print("interrupted", flush=True)
+    sys.stdin.read()
+"""
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    with subprocess.Popen([sys.executable, "-c", script], **pipes, text=True, start_new_session=True) as python:
+        try:
+            assert any(re.match(r"\[\.+\] 0%", line) for line in python.stderr)
+            assert len(members(python.pid)) >= 4
+            # To Python alone, as a notebook's button may send it.
+            python.send_signal(signal.SIGINT)
+            assert python.stdout.readline() == "interrupted\n"
+            assert len(members(python.pid)) == 1
+        finally:
+            python.send_signal(signal.SIGINT)
+
+
+def test_the_notebook_goes_from_a_file_to_a_quorum_and_a_figure(root, tmp_path):
+    (tmp_path / "scenarios").symlink_to(root / "scenarios")
+    (folder := tmp_path / "notebooks").mkdir()
+    notebook = nbformat.read(root / "notebooks/choose-a-quorum.ipynb", as_version=4)
+    nbclient.NotebookClient(notebook, timeout=300, resources={"metadata": {"path": folder}}).execute()
+    outputs = json.dumps([cell.get("outputs") for cell in notebook.cells])
+    assert "is the fastest quorum" in outputs
+    assert "<iframe" in outputs
+    assert (folder / "staleness.pdf").read_bytes().startswith(b"%PDF")

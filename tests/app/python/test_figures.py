@@ -1,0 +1,42 @@
+import math
+
+import pytest
+from matplotlib import pyplot
+
+import quorumsim
+
+
+def test_the_figure_has_the_marks_the_intervals_and_a_smooth_exact_curve(scenario):
+    result = quorumsim.run(scenario | {"times": [0, 1, 30]}, engine="sampler", trials=1000)
+    ax = pyplot.subplots()[1]
+    assert result.plot(ax) is ax
+    listed = result["points"][0]["staleness"]
+    marks, unseen = ax.containers
+    assert list(marks.lines[0].get_ydata()) == [at["p"] for at in listed[:2]]
+    for bar, at in zip(marks.lines[2][0].get_segments(), listed, strict=False):
+        assert list(bar[:, 1]) == pytest.approx([at["low"], at["high"]])
+    assert unseen.lines[2][0].get_segments()[0][:, 1].max() == listed[2]["high"]
+    (curve,) = [line for line in ax.lines if line.get_label() == "_exact"]
+    assert len(curve.get_xdata()) > 50
+    assert list(curve.get_ydata()) == pytest.approx([2 / 3 * math.exp(-t) for t in curve.get_xdata()])
+
+
+def test_every_kind_of_result_has_a_figure(root, scenario, tmp_path):
+    replay = quorumsim.run("postgres-recording", engine="exact")
+    for result, label in [
+        (quorumsim.run("node-restart", trials=1000), "hinted_handoff.enabled=true"),
+        (quorumsim.run("read-repair"), "read_repair="),
+        (quorumsim.run(scenario, set={"w": 3}, engine="exact"), "never stale"),
+        (quorumsim.run(scenario, set={"sweep.seed": range(20)}, trials=100), "seed=19"),
+        (quorumsim.tune(scenario, within=2, probability=0.99), "best: N=3"),
+        (quorumsim.fit([1.0, 1.5, 2.0, 4.0, 9.0] * 20), "measured"),
+        (quorumsim.compare(replay, root / "scenarios/data/postgres-w1-r1-measured.csv"), "measured"),
+    ]:
+        ax = result.plot()
+        assert any(label in text.get_text() for text in ax.get_legend().get_texts())
+        ax.figure.savefig(tmp_path / "figure.pdf")
+
+
+def test_a_result_without_staleness_says_so(scenario):
+    with pytest.raises(quorumsim.InputError, match="no staleness"):
+        quorumsim.run(scenario | {"measure": ["latency"]}, engine="exact").plot()

@@ -1,0 +1,95 @@
+import datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import quorumsim
+
+
+def figures(result):
+    return [(point["staleness"], point["latency"]) for point in result["points"]]
+
+
+def test_arrays_are_samples_where_a_delay_goes_and_lists_elsewhere(scenario):
+    samples = np.array([0.5, 1.25, 4.0])
+    expected = figures(quorumsim.run(scenario | {"delays": {"write": "empirical(samples=[0.5, 1.25, 4])"}}))
+    for write in (samples, list(samples), pd.Series(samples, index=[7, 8, 9]), pd.to_timedelta(samples, unit="ms")):
+        changed = scenario | {"delays": {"write": write}, "times": np.array([0, 1, 5]), "seed": np.int64(1)}
+        assert figures(quorumsim.run(changed)) == expected
+    assert figures(quorumsim.run(scenario, set={"write": samples})) == expected
+    assert figures(quorumsim.run(scenario | {"sweep": {"write": [samples]}})) == expected
+    swept = quorumsim.run(scenario | {"sweep": {"read": np.array([1, 2])}}, engine="exact")
+    assert [point["scenario"]["delays"]["read"] for point in swept["points"]] == [1, 2]
+    timed = quorumsim.run(scenario | {"times": [datetime.timedelta(seconds=1), np.timedelta64(2, "s")]}, engine="exact")
+    assert [at["t"] for at in timed["points"][0]["staleness"]] == [1000, 2000]
+
+
+def test_a_large_array_keeps_its_unit_and_resumes(scenario, monkeypatch):
+    monkeypatch.setattr("quorumsim._inputs.MOST_SAMPLES_INLINE", 100)
+    samples = np.random.default_rng(1).exponential(2, 500)
+    large = scenario | {"time_unit": "s", "delays": {"write": samples}, "quorum": {"n": 1, "w": 1, "r": 1}}
+    quorumsim.run(large, engine="sampler", output="out")
+    latency = quorumsim.run(large, engine="sampler", trials=2e5, output="out")["points"][0]["latency"]["write"]
+    assert latency["exact"]["mean"] == pytest.approx(samples.mean())
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        np.array([1, np.nan]),
+        np.array([]),
+        np.ones((2, 2)),
+        np.ma.array([1, 2], mask=[0, 1]),
+        stats.norm(1),
+        stats.expon,
+    ],
+)
+def test_what_is_no_delay_is_refused(scenario, write):
+    with pytest.raises(quorumsim.InputError, match=r"delays\.write"):
+        quorumsim.run(scenario | {"delays": {"write": write}})
+
+
+def test_a_dataframe_is_a_recording(root, scenario):
+    file = root / "scenarios/data/postgres-w1.csv"
+    del scenario["delays"]
+    expected = figures(quorumsim.run(scenario | {"recording": {"file": file}}, engine="exact"))
+    frame = pd.read_csv(file, comment="#")
+    assert figures(quorumsim.run(scenario | {"recording": frame}, engine="exact")) == expected
+    bare = frame.rename(columns=lambda name: name.removesuffix("_ms"))
+    assert figures(quorumsim.run(scenario | {"recording": bare}, engine="exact")) == expected
+
+    lossy = pd.DataFrame({"write": [1, np.inf] * 50, "ack": pd.to_timedelta([2] * 100, unit="s")})
+    point = quorumsim.run(scenario | {"recording": lossy}, engine="exact")["points"][0]
+    assert (point["failed"]["write"], point["latency"]["write"]["p50"]) == (0.5, 2001)
+    with pytest.raises(quorumsim.InputError):
+        quorumsim.run(scenario | {"recording": pd.DataFrame({"write": [1, np.nan, 2]})})
+
+
+@pytest.mark.parametrize(
+    ("frozen", "is_table"),
+    [
+        (stats.expon(0.5, 2), False),
+        (stats.uniform(1, scale=3), False),
+        (stats.pareto(b=1.5, scale=2, loc=1), False),
+        (stats.lognorm(0.8, scale=3), False),
+        (stats.weibull_min(0.7, 0, 2), False),
+        (stats.gamma(2.5, scale=0.5), False),
+        (stats.chi2(3), False),
+        (stats.lomax(1.5), True),
+        (stats.fisk(3, scale=2), True),
+        (stats.halfnorm(), True),
+        (stats.poisson(4, loc=1), True),
+    ],
+    ids=lambda value: getattr(getattr(value, "dist", None), "name", ""),
+)
+def test_a_scipy_distribution_keeps_its_tail(frozen, is_table):
+    # With one replica and no wait for it, the staleness is the write's survival function.
+    times = frozen.isf([0.9, 0.5, 1e-3, 1e-7, 1e-12]) if frozen.dist.name != "uniform" else np.array([1.5, 3.9])
+    scenario = {"quorum": {"n": 1, "w": 0, "r": 1}, "delays": {"write": frozen}, "times": times}
+    result = quorumsim.run(scenario, engine="exact")
+    assert [at["p"] for at in result["points"][0]["staleness"]] == pytest.approx(
+        frozen.sf(times), rel=1e-3, abs=1e-13 if frozen.dist.name == "poisson" else 1e-15
+    )
+    assert any("follows it up to" in notice for notice in result["notices"]) == is_table

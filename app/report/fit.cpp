@@ -32,6 +32,7 @@ void write_fits_table(std::ostream& out, const FitResult& result) {
   if (std::ranges::any_of(result.percentiles, [](const auto& entry) { return !entry.second; })) {
     out << "A dash is a percentile that the file does not give.\n";
   }
+  if (result.fits.empty()) return;
   out << "\nThe best fit, to paste into a scenario:\n\n" << result.fits.front().delay.dump() << '\n';
 }
 

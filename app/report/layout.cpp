@@ -8,7 +8,6 @@
 
 #include <array>
 #include <sstream>
-#include "sim/model/time.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::report {
@@ -53,9 +52,14 @@ std::string long_time_text(double time, TimeUnit unit) {
 
 }  // namespace
 
+std::optional<TimeUnit> unit_called(std::string_view name) {
+  const auto* const found = std::ranges::find(known_units, name, &TimeUnit::name);
+  return found == known_units.end() ? std::nullopt : std::optional(*found);
+}
+
 std::string readable(const std::string& text, std::string_view unit) {
-  const auto* const own = std::ranges::find(known_units, unit, &TimeUnit::name);
-  if (own == known_units.end() || *own == known_units.back()) return text;
+  const std::optional<TimeUnit> own = unit_called(unit);
+  if (!own || own->nanoseconds > seconds.nanoseconds) return text;
   std::vector<std::string> words;
   bool any_is_long = false;
   std::istringstream stream(text);

@@ -6,6 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include <optional>
+#include "sim/model/time.hpp"
 #include "sim/support/json.hpp"
 
 /// How numbers and tables look, wherever a person reads them.
@@ -30,6 +32,7 @@ inline std::string or_else(const std::string& text, const std::string& fallback)
   return text.empty() ? fallback : text;
 }
 
+std::optional<TimeUnit> unit_called(std::string_view name);
 /// Text about times in `unit`, such as "41000" or "9000 to 11000". If one is long, all get units that a person would
 /// choose: "41 s", "9000 ms to 11 s".
 std::string readable(const std::string& text, std::string_view unit);

@@ -65,9 +65,10 @@ std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& 
 
 /// The distinct reasons for what the summary leaves blank.
 void collect_reasons(const PointResult& point, std::map<std::string, std::size_t>& reasons) {
-  for (const Visibility& at : point.t_visibility) {
-    if (at.note.empty()) continue;
-    ++reasons[fmt::format("t-visibility for {}: {}", percent(at.target), at.note.substr(0, at.note.find(':')))];
+  const auto shown = std::ranges::max_element(point.t_visibility, {}, &Visibility::target);
+  if (shown != point.t_visibility.end() && !shown->note.empty()) {
+    ++reasons[fmt::format("t-visibility for {}: {}", percent(shown->target),
+                          shown->note.substr(0, shown->note.find(':')))];
   }
   for (const Side& side : sides) {
     const LatencySummary latency = point.duration(side.latency);

@@ -13,7 +13,9 @@ MOST_DISCRETE_VALUES = 2000
 
 
 def is_distribution(value: object) -> bool:
-    return hasattr(value, "dist") and hasattr(value, "isf")
+    """One that is made from data has no parameters to freeze."""
+    is_of_data = type(value).__name__ in ("rv_histogram", "rv_sample")
+    return hasattr(value, "isf") and (hasattr(value, "dist") or is_of_data)
 
 
 def parameters_of(frozen: Any) -> dict[str, float]:
@@ -89,6 +91,7 @@ def mixture_of(frozen: Any, place: str) -> tuple[dict[str, Any], float, float]:
 
 def delay_of(frozen: Any, place: str, notices: list[str]) -> dict[str, Any]:
     """Adds to `notices` where the delay ends, if the distribution does not."""
+    frozen = frozen if hasattr(frozen, "dist") else frozen.freeze()
     name = frozen.dist.name
     median = frozen.median()
     if getattr(median, "ndim", 0) > 0 or math.isnan(median):

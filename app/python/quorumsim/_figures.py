@@ -55,13 +55,20 @@ def quorum_label(quorum: Fields) -> str:
     return f"N={quorum['n']} W={quorum['w']} R={quorum['r']}"
 
 
-def point_label(point: Fields, index: int) -> str:
-    words = [quorum_label(point["scenario"]["quorum"])]
-    for path, value in point["parameters"].items():
-        text = value if isinstance(value, str) else json.dumps(value)
-        if path.split(".")[0] != "quorum":
-            words.append(f"{path}={text}" if len(text) <= 40 else f"{path} of point {index}")
-    return as_text(", ".join(words))
+def point_labels(points: dict[int, Fields]) -> list[str]:
+    """What tells each point from the others."""
+    labels = []
+    is_one_quorum = len({quorum_label(point["scenario"]["quorum"]) for point in points.values()}) == 1
+    for index, point in points.items():
+        words = []
+        for path, value in point["parameters"].items():
+            text = value if isinstance(value, str) else json.dumps(value)
+            if path.split(".")[0] != "quorum":
+                words.append(f"{path}={text}" if len(text) <= 40 else f"{path} of point {index}")
+        if not is_one_quorum or not words:
+            words.insert(0, quorum_label(point["scenario"]["quorum"]))
+        labels.append(as_text(", ".join(words)))
+    return labels
 
 
 def interval_of(estimate: Fields, key: str) -> tuple[float, float, float]:
@@ -113,14 +120,17 @@ def use_time_axis(ax: Axes, times: list[float], unit: str) -> None:
 def draw_staleness(result: Fields, points: dict[int, Fields], ax: Axes) -> None:
     curves = {curve["point"]: list(zip(curve["t"], curve["exact"], strict=True)) for curve in result.get("curves", ())}
     lowest = 1.0
-    exact_label = "exact" if result.get("reference") != "published" else "as published"
     for series, (index, point) in enumerate(points.items()):
         listed = sorted((at for at in point["staleness"] if at["p"] is not None), key=lambda at: at["t"])
         curve = curves.get(index) or [(at["t"], at["exact"]) for at in listed if at.get("exact") is not None]
         rows = [(at["t"], *interval_of(at, "p")) for at in listed]
-        colour = draw_estimates(ax, rows, point_label(point, index), series, joined=len(curve) < 2)
+        # Where the probability is known to be 0, an upper bound says nothing.
+        rows = [
+            (at["t"], 0, 0, 0) if at["p"] == at.get("exact") == 0 else row for at, row in zip(listed, rows, strict=True)
+        ]
+        colour = draw_estimates(ax, rows, point_labels(points)[series], series, joined=len(curve) < 2)
         if len(curve := [(t, p) for t, p in curve if p > 0]) > 1:
-            ax.plot(*zip(*curve, strict=True), color=colour, linewidth=1, label=f"_{exact_label}")
+            ax.plot(*zip(*curve, strict=True), color=colour, linewidth=1, label="_exact")
         lowest = min([lowest, *(row[1] or row[3] for row in rows if row[3] > 0)])
     use_probability_axis(ax)
     if ax.get_yscale() == "log":
@@ -134,7 +144,7 @@ def draw_workloads(points: dict[int, Fields], ax: Axes) -> None:
         workload = point.get("workload") or {}
         known = workload.get("stale_fraction") is not None
         rows = [(index, *interval_of(workload, "stale_fraction"))] if known else []
-        draw_estimates(ax, rows, point_label(point, index), series, joined=False)
+        draw_estimates(ax, rows, point_labels(points)[series], series, joined=False)
     ax.set(xlabel="Point", xticks=list(points), ylabel="Fraction of reads that are stale")
     ax.set_ylim(bottom=0)
 

@@ -71,22 +71,24 @@ Markup badge(std::string_view text, Tone tone) {
 Page::Page(std::string title, std::string_view answer)
     : title_(std::move(title)), body_(markup("<h1>{}</h1>\n<p class=\"answer\">{}</p>\n", title_, answer)) {}
 
-void Page::section(std::string_view heading) { body_ += markup("</section>\n<section>\n<h2>{}</h2>\n", heading); }
+void Page::section(std::string_view heading) { heading_ = markup("</section>\n<section>\n<h2>{}</h2>\n", heading); }
+
+Markup& Page::body() { return body_ += std::exchange(heading_, {}); }
 
 void Page::paragraph(const Markup& text) {
-  if (!text.empty()) body_ += markup("<p>{}</p>\n", text);
+  if (!text.empty()) body() += markup("<p>{}</p>\n", text);
 }
 
 void Page::badges(const std::vector<Markup>& badges) {
   Markup row;
   for (const Markup& item : badges) row += item;
-  body_ += markup("<div class=\"badges\">{}</div>\n", row);
+  body() += markup("<div class=\"badges\">{}</div>\n", row);
 }
 
-void Page::list(const std::vector<Markup>& items) { body_ += list_of(items); }
+void Page::list(const std::vector<Markup>& items) { body() += list_of(items); }
 
 void Page::alert(Tone tone, std::string_view heading, const std::vector<Markup>& items) {
-  body_ += markup("<div class=\"alert {}\"><strong>{}</strong>{}</div>\n", class_of(tone), heading, list_of(items));
+  body() += markup("<div class=\"alert {}\"><strong>{}</strong>{}</div>\n", class_of(tone), heading, list_of(items));
 }
 
 void Page::table(const Table& table) {
@@ -103,15 +105,15 @@ void Page::table(const Table& table) {
       rows[row] += markup("<td{}>{}</td>", kind, table.rows[row][column]);
   }
   if (head.empty()) return;
-  Markup body;
-  for (const Markup& row : rows) body += markup("<tr>{}</tr>\n", row);
-  body_ +=
-      markup("<div class=\"table\"><table><thead><tr>{}</tr></thead><tbody>\n{}</tbody></table></div>\n", head, body);
+  Markup lines;
+  for (const Markup& row : rows) lines += markup("<tr>{}</tr>\n", row);
+  body() +=
+      markup("<div class=\"table\"><table><thead><tr>{}</tr></thead><tbody>\n{}</tbody></table></div>\n", head, lines);
 }
 
 void Page::code(std::string_view text, std::string_view summary) {
   const Markup block = markup("<pre><code>{}</code></pre>\n", text);
-  body_ += summary.empty() ? block : markup("<details><summary>{}</summary>{}</details>\n", summary, block);
+  body() += summary.empty() ? block : markup("<details><summary>{}</summary>{}</details>\n", summary, block);
 }
 
 void Page::figure(const std::string& name, const Plot& plot, std::string_view caption) {
@@ -120,7 +122,7 @@ void Page::figure(const std::string& name, const Plot& plot, std::string_view ca
 
 void Page::figure(const std::string& name, const Markup& svg, std::string_view caption) {
   charts_.push_back({name + ".svg", svg.source() + "\n"});
-  body_ += markup(
+  body() += markup(
       "<figure id=\"{}\"><div class=\"chart\">{}</div>\n<figcaption><p>{}</p>"
       "<button type=\"button\" hidden>Save SVG</button></figcaption></figure>\n",
       name, svg, caption);

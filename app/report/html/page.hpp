@@ -52,8 +52,12 @@ class Page {
   Report finish() const;
 
  private:
+  Markup& body();
+
   std::string title_;
   Markup body_;
+  /// It waits for content, so that an empty section is left out.
+  Markup heading_;
   std::vector<Report::Chart> charts_;
 };
 

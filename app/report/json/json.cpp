@@ -105,6 +105,8 @@ AnyResult from_json(const Json& document) {
   std::visit([&](auto& typed) { Fields::read(document, typed, "a result"); }, result);
   if (const Result* run = std::get_if<Result>(&result)) check_indices(*run, document);
   if (const Comparison* comparison = std::get_if<Comparison>(&result)) check_indices(*comparison, document);
+  if (const TuneResult* tuning = std::get_if<TuneResult>(&result); tuning != nullptr && tuning->candidates.empty())
+    Fields::refuse(document["candidates"], "this result has no candidates");
   return result;
 }
 

@@ -85,6 +85,9 @@ TEST_CASE("tune and fit keep their results in a folder, and destroy nothing ther
   CHECK(shell("quorumsim report out --format csv").out == read_file(place.path() / "out/result.csv"));
   CHECK_THAT(read_file(place.path() / "out/report.html"), ContainsSubstring("<svg"));
 
+  const std::string emptied = R"(sed -E 's/^  "(fits|candidates)": \[/"\1": [], "unused": [/' out/result.json)";
+  CHECK(shell(emptied + " | quorumsim report /dev/stdin --format table").status <= 2);
+
   CHECK(shell("quorumsim run paper --engine exact --output out").status == 2);
   CHECK(shell("quorumsim run paper --engine exact --output run && " + command + " --output run").status == 2);
   CHECK(shell("echo mine > result.csv; " + command + " --output .").status == 2);
@@ -120,7 +123,7 @@ TEST_CASE("the report marks outages, bounds its log axis, and draws no lone dot"
   CHECK_THAT(steep, ContainsSubstring("lie off the chart"));
   CHECK_FALSE(std::regex_search(steep, std::regex(">−[2-9][0-9]</tspan>")));
   const std::string lone = page(quick + "--trials 1000 --set times=1 --set correlation.write=0.5");
-  CHECK_THAT(lone, ContainsSubstring("of reads are stale") && !ContainsSubstring(R"(<figure id="staleness")"));
+  CHECK_THAT(lone, ContainsSubstring("of reads are stale") && !ContainsSubstring("<h2>Staleness</h2>"));
 }
 
 }  // namespace

@@ -51,6 +51,15 @@ def test_what_is_no_delay_is_refused(scenario, write):
         quorumsim.run(scenario | {"delays": {"write": write}})
 
 
+def test_distributions_made_from_data_need_no_freezing(scenario):
+    for write, mean in [
+        (stats.rv_histogram(([1, 3], [0, 1, 2])), 1.25),
+        (stats.rv_discrete(values=([1, 2.5], [0.8, 0.2])), 1.3),
+    ]:
+        alone = scenario | {"quorum": {"n": 1, "w": 1, "r": 1}, "delays": {"write": write}}
+        assert quorumsim.run(alone, engine="exact")["points"][0]["latency"]["write"]["mean"] == pytest.approx(mean)
+
+
 def test_a_dataframe_is_a_recording(root, scenario):
     file = root / "scenarios/data/postgres-w1.csv"
     del scenario["delays"]

@@ -82,7 +82,7 @@ class Painter {
     for (const Series& series : plot.series) slots_ = std::max(slots_, series.slot + 1);
   }
 
-  Markup axes(const Plot& plot) const {
+  Markup axes() const {
     Markup out;
     for (const Tick& tick : y_.ticks()) {
       out += line({{left_, tick.pixel}, {plot_right, tick.pixel}}, faint);
@@ -96,8 +96,8 @@ class Painter {
     out += line({{left_, top_}, {left_, bottom_}, {plot_right, bottom_}}, grey);
     if (y_.has_break()) out += axis_break({left_, y_.start_pixel() + 12});
     if (x_.has_break()) out += axis_break({x_.start_pixel() - 18, bottom_});
-    out += label({(left_ + plot_right) / 2, bottom_ + 37}, shorten(plot.x.title, plot_right - left_), Anchor::middle);
-    return out += upright_label({15, (top_ + bottom_) / 2}, shorten(plot.y.title, plot_height + 20));
+    out += label({(left_ + plot_right) / 2, bottom_ + 37}, shorten(x_.title(), plot_right - left_), Anchor::middle);
+    return out += upright_label({15, (top_ + bottom_) / 2}, shorten(y_.title(), plot_height + 20));
   }
 
   Markup band(const Band& band) const {
@@ -269,7 +269,7 @@ Markup draw(const Plot& plot) {
   Picture picture(plot.title);
   Painter painter(plot, picture.reserve(plot_height + 68) + 16);
   for (const Band& band : plot.bands) picture.add(painter.band(band));
-  picture.add(painter.axes(plot));
+  picture.add(painter.axes());
   for (const Rule& rule : plot.rules) picture.add(painter.rule(rule));
   std::vector<LegendEntry> legend = plot.legend;
   bool thinned = false;

@@ -8,7 +8,6 @@
 #include <utility>
 #include "app/report/html/chart/svg.hpp"
 #include "app/report/layout.hpp"
-#include "sim/model/time.hpp"
 
 namespace quorumsim::report::html {
 namespace {
@@ -39,7 +38,7 @@ bool suits_log(std::vector<double> values) {
 }
 
 Scale::Scale(const Axis& axis, const std::vector<double>& values, double first_pixel, double last_pixel, double room)
-    : zero_pixel_(first_pixel), first_pixel_(first_pixel), last_pixel_(last_pixel) {
+    : title_(axis.title), zero_pixel_(first_pixel), first_pixel_(first_pixel), last_pixel_(last_pixel) {
   if (axis.kind == Axis::Kind::category) {
     fit_categories(axis.categories);
     return;
@@ -77,13 +76,10 @@ Scale::Scale(const Axis& axis, const std::vector<double>& values, double first_p
 void Scale::label_long_times(std::string_view unit, double room) {
   const std::string longest = significant(log_ ? std::pow(10, high_) : high_);
   if (readable(longest, unit) == longest) return;
+  title_ = title_.substr(0, title_.rfind(" ("));
   std::vector<double> values;
   for (const Tick& tick : std::exchange(ticks_, {})) values.push_back(tick.value);
-  const double second = seconds.in(unit == "s"    ? seconds
-                                   : unit == "ms" ? milliseconds
-                                   : unit == "us" ? microseconds
-                                                  : nanoseconds,
-                                   1);
+  const double second = seconds.in(unit_called(unit).value_or(seconds), 1);
   if (log_ && high_ - low_ > 2) {
     // Powers of ten are not round in minutes, hours or days.
     std::erase_if(values, [&](double value) { return value > 10 * second; });

@@ -50,6 +50,9 @@ class Scale {
   double operator()(double value) const;
   const std::vector<Tick>& ticks() const { return ticks_; }
 
+  /// The axis's own, without its unit if each tick has one.
+  const std::string& title() const { return title_; }
+
   /// Whether 0 has a place of its own on a log scale.
   bool has_break() const { return has_break_; }
   /// Where the range starts: past the break, if there is one.
@@ -62,6 +65,7 @@ class Scale {
   void fit_categories(const std::vector<std::string>& names);
   void add_tick(double value, const std::string& text);
 
+  std::string title_;
   bool log_ = false;
   bool has_break_ = false;
   /// Logarithms, on a log scale.

@@ -188,7 +188,6 @@ void add_staleness(Page& page, const Run& run) {
   if (contents.simulated && run.points.size() > 1) plot.legend.push_back({"Marks are simulated, with 95% intervals."});
   if (!run.selection().empty()) plot.legend.push_back({run.selection()});
 
-  if (!plot.is_worth_drawing()) return;
   page.section("Staleness");
   page.figure("staleness", plot, caption_of(contents, plot));
 }

@@ -85,7 +85,7 @@ TEST_CASE("tune and fit keep their results in a folder, and destroy nothing ther
   CHECK(shell("quorumsim report out --format csv").out == read_file(place.path() / "out/result.csv"));
   CHECK_THAT(read_file(place.path() / "out/report.html"), ContainsSubstring("<svg"));
 
-  const std::string emptied = R"(sed -E 's/^  "(fits|candidates)": \[/"\1": [], "unused": [/' out/result.json)";
+  const std::string emptied = R"x(sed -E 's/^  "(fits|candidates)": \[/"\1": [], "unused": [/' out/result.json)x";
   CHECK(shell(emptied + " | quorumsim report /dev/stdin --format table").status <= 2);
 
   CHECK(shell("quorumsim run paper --engine exact --output out").status == 2);

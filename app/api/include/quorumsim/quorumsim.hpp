@@ -57,7 +57,7 @@ struct Progress {
 
 /// Follows a command. Each member may be empty, and is called only on the thread that began the command.
 struct Monitor {
-  /// Ten times a second, and at the end of each stage.
+  /// Ten times a second.
   std::function<void(const Progress&)> on_progress{};
   /// As often. If it returns true, the workers end and the command throws Cancelled.
   std::function<bool()> should_stop{};

@@ -43,9 +43,8 @@ class Wait {
     for (const Location& client : writes_ ? scenario_.clients.write : scenario_.clients.read) {
       for (const auto& [datacenter, members] : groups) {
         if (level != Level::count && level != Level::each_quorum && datacenter != client.datacenter) continue;
-        const std::size_t needed = level == Level::count       ? (writes_ ? quorum.w : quorum.r)
-                                   : level == Level::local_one ? 1
-                                                               : members.size() / 2 + 1;
+        const std::size_t needed =
+            level == Level::count ? (writes_ ? quorum.w : quorum.r) : needed_among(members.size(), level);
         if (needed == 0) continue;
         const bool asks_all = writes_ || scenario_.read_fanout == ReadFanout::all;
         const std::size_t asked =
@@ -113,11 +112,7 @@ class Wait {
     const bool are_in_reach = production_.faults.crashes.empty() && production_.faults.partitions.empty();
     if (production_.replica_selection != ReplicaSelection::nearest || !are_in_reach) return members;
     std::map<std::size_t, double> distances;
-    for (const std::size_t i : members) {
-      distances[i] = scenario_.latency(client, scenario_.location(i)) +
-                     scenario_.latency(scenario_.location(i), client) + scenario_.legs(i).read.quantile(0.5) +
-                     scenario_.legs(i).response.quantile(0.5);
-    }
+    for (const std::size_t i : members) distances[i] = scenario_.read_distance(client, i);
     std::ranges::sort(members, {}, [&](std::size_t i) { return distances[i]; });
     const double furthest = distances[members[asked - 1]];
     std::erase_if(members, [&](std::size_t i) { return !not_after(distances[i], furthest); });

@@ -46,7 +46,7 @@ std::size_t size_under(Level level, const Field& field, const std::vector<Locati
   }
   std::size_t size = 0;
   if (level == Level::each_quorum) {
-    for (const std::size_t count : members) size += count > 0 ? count / 2 + 1 : 0;
+    for (const std::size_t count : members) size += count > 0 ? needed_among(count, level) : 0;
     return size;
   }
   for (const Location& client : clients) {
@@ -59,7 +59,7 @@ std::size_t size_under(Level level, const Field& field, const std::vector<Locati
       field.fail(fmt::format("is {}, but a client's datacenter, {}, has no replica", quote(field.text()),
                              quote(scenario.datacenters[*client.datacenter])));
     }
-    size = std::max(size, level == Level::local_one ? 1 : local / 2 + 1);
+    size = std::max(size, needed_among(local, level));
   }
   return size;
 }
@@ -84,7 +84,7 @@ void resolve_levels(const Section& root, Context& context, Scenario& scenario) {
     }
     if (scenario.network)
       context.warn(fmt::format("no replica has a datacenter, so {} counts those of every host", quote(field.text())));
-    size = std::exchange(level, Level::count) == Level::local_one ? 1 : scenario.quorum.n / 2 + 1;
+    size = needed_among(scenario.quorum.n, std::exchange(level, Level::count));
     field.rewrite(size);
   };
   const Section section = quorum_section(root);

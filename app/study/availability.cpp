@@ -20,7 +20,7 @@ std::size_t can_lose(const Scenario& scenario, std::size_t needed, Level level, 
   std::size_t fewest = n;
   for (const auto& [datacenter, size] : sizes) {
     if (level != Level::each_quorum && std::ranges::count(clients, datacenter, &Location::datacenter) == 0) continue;
-    fewest = std::min(fewest, size - (level == Level::local_one ? 1 : size / 2 + 1));
+    fewest = std::min(fewest, size - needed_among(size, level));
   }
   return fewest;
 }

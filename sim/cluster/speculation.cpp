@@ -22,7 +22,7 @@ double draw_read_latency(const Scenario& scenario, const Location& from, const p
     if (!rule.take(missing, replica)) continue;
     const double there = conditions.delay(scenario, LegName::read, replica, random);
     const double back = conditions.delay(scenario, LegName::response, replica, random);
-    slowest = std::max(slowest, protocol::round_trip(scenario, from, replica) + there + back);
+    slowest = std::max(slowest, scenario.round_trip(from, replica) + there + back);
   }
   return slowest;
 }

@@ -23,6 +23,10 @@ enum class Level { count, local_one, local_quorum, each_quorum };
 constexpr std::array<std::string_view, 4> names_of(Level /*any*/) {
   return {"count", "local_one", "local_quorum", "each_quorum"};
 }
+/// Under a datacenter level, the replies that are needed from a datacenter that counts and has this many replicas.
+constexpr std::size_t needed_among(std::size_t replicas, Level level) {
+  return level == Level::local_one ? 1 : replicas / 2 + 1;
+}
 
 struct Quorum {
   std::size_t n = 1;
@@ -123,6 +127,15 @@ struct Scenario {
   Location location(std::size_t replica) const { return replicas.empty() ? Location{} : replicas[replica].location; }
   double latency(const Location& from, const Location& to) const {
     return network ? network->route(from.host, to.host).latency : 0;
+  }
+
+  /// The latency of the routes to a replica and back, without any drawn delay.
+  double round_trip(const Location& client, std::size_t replica) const {
+    return latency(client, location(replica)) + latency(location(replica), client);
+  }
+  /// What ReplicaSelection::nearest goes by.
+  double read_distance(const Location& reader, std::size_t replica) const {
+    return round_trip(reader, replica) + legs(replica).read.quantile(0.5) + legs(replica).response.quantile(0.5);
   }
 
   bool is_recorded(LegName leg) const { return recording && recording->has(leg); }

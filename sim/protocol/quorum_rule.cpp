@@ -6,10 +6,6 @@
 
 namespace quorumsim::protocol {
 
-double round_trip(const Scenario& scenario, const Location& from, Node replica) {
-  return scenario.latency(from, scenario.location(replica)) + scenario.latency(scenario.location(replica), from);
-}
-
 QuorumRule::QuorumRule(const Scenario& scenario, bool writes, const Location& location) : replicas_(scenario.quorum.n) {
   const Level level = writes ? scenario.quorum.write_level : scenario.quorum.read_level;
 
@@ -25,7 +21,7 @@ QuorumRule::QuorumRule(const Scenario& scenario, bool writes, const Location& lo
     needed_.by_group.resize(sizes.size());
     for (std::size_t datacenter = 0; datacenter < nowhere; ++datacenter) {
       if (level == Level::each_quorum ? sizes[datacenter] > 0 : location.datacenter == datacenter) {
-        needed_.by_group[datacenter] = level == Level::local_one ? 1 : sizes[datacenter] / 2 + 1;
+        needed_.by_group[datacenter] = needed_among(sizes[datacenter], level);
       }
     }
   }
@@ -33,9 +29,7 @@ QuorumRule::QuorumRule(const Scenario& scenario, bool writes, const Location& lo
 
   if (writes || scenario.production.replica_selection != ReplicaSelection::nearest) return;
   for (Node replica = 0; replica < replicas_; ++replica) {
-    const Legs& legs = scenario.legs(replica);
-    const double distance =
-        round_trip(scenario, location, replica) + legs.read.quantile(0.5) + legs.response.quantile(0.5);
+    const double distance = scenario.read_distance(location, replica);
     const auto same = std::find_if(distances_.begin(), distances_.end(), [&](double d) { return tied(d, distance); });
     distances_.push_back(same == distances_.end() ? distance : *same);
   }

@@ -43,7 +43,4 @@ class QuorumRule {
   std::vector<double> distances_;
 };
 
-/// The latency of the routes to a replica and back, without any drawn delay.
-double round_trip(const Scenario& scenario, const Location& from, Node replica);
-
 }  // namespace quorumsim::protocol

@@ -55,8 +55,8 @@ double surely_retried(const Scenario& scenario, const Workload& load) {
     const Legs& legs = scenario.legs(replica);
     const Location place = scenario.location(replica);
     for (const Location& reader : scenario.clients.read) {
-      double quickest = scenario.latency(reader, place) + scenario.latency(place, reader) + legs.read.quantile(0) +
-                        legs.response.quantile(0) + load.service_time.value_or(Delay()).quantile(0);
+      double quickest = scenario.round_trip(reader, replica) + legs.read.quantile(0) + legs.response.quantile(0) +
+                        load.service_time.value_or(Delay()).quantile(0);
       if (scenario.has_flows()) {
         double transfer = 0;
         for (const std::size_t link : scenario.network->route(place.host, reader.host).links) {

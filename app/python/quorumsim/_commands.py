@@ -102,7 +102,6 @@ def with_scenario(command: str, scenario: Scenario | None, options: dict[str, An
         if scenario is not None and not isinstance(scenario, str | os.PathLike):
             raise InputError(f"a scenario is a dict, a path or an example's name, but got a {type(scenario).__name__}")
         # Only the program knows a file's time unit, so large arrays and DataFrames in `set` must name their own.
-        inputs.time_unit = None
         return result_of(command, [] if scenario is None else [os.fsdecode(scenario)], options, inputs, progress)
 
 

@@ -119,16 +119,14 @@ def use_time_axis(ax: Axes, times: list[float], unit: str) -> None:
 
 def draw_staleness(result: Fields, points: dict[int, Fields], ax: Axes) -> None:
     curves = {curve["point"]: list(zip(curve["t"], curve["exact"], strict=True)) for curve in result.get("curves", ())}
+    labels = point_labels(points)
     lowest = 1.0
     for series, (index, point) in enumerate(points.items()):
         listed = sorted((at for at in point["staleness"] if at["p"] is not None), key=lambda at: at["t"])
         curve = curves.get(index) or [(at["t"], at["exact"]) for at in listed if at.get("exact") is not None]
-        rows = [(at["t"], *interval_of(at, "p")) for at in listed]
         # Where the probability is known to be 0, an upper bound says nothing.
-        rows = [
-            (at["t"], 0, 0, 0) if at["p"] == at.get("exact") == 0 else row for at, row in zip(listed, rows, strict=True)
-        ]
-        colour = draw_estimates(ax, rows, point_labels(points)[series], series, joined=len(curve) < 2)
+        rows = [(at["t"], *((0, 0, 0) if at["p"] == at.get("exact") == 0 else interval_of(at, "p"))) for at in listed]
+        colour = draw_estimates(ax, rows, labels[series], series, joined=len(curve) < 2)
         if len(curve := [(t, p) for t, p in curve if p > 0]) > 1:
             ax.plot(*zip(*curve, strict=True), color=colour, linewidth=1, label="_exact")
         lowest = min([lowest, *(row[1] or row[3] for row in rows if row[3] > 0)])
@@ -140,11 +138,12 @@ def draw_staleness(result: Fields, points: dict[int, Fields], ax: Axes) -> None:
 
 
 def draw_workloads(points: dict[int, Fields], ax: Axes) -> None:
+    labels = point_labels(points)
     for series, (index, point) in enumerate(points.items()):
         workload = point.get("workload") or {}
         known = workload.get("stale_fraction") is not None
         rows = [(index, *interval_of(workload, "stale_fraction"))] if known else []
-        draw_estimates(ax, rows, point_labels(points)[series], series, joined=False)
+        draw_estimates(ax, rows, labels[series], series, joined=False)
     ax.set(xlabel="Point", xticks=list(points), ylabel="Fraction of reads that are stale")
     ax.set_ylim(bottom=0)
 

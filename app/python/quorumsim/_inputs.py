@@ -54,9 +54,9 @@ def samples_of(values: Any, place: str) -> tuple[list[float], str | None]:
 class Inputs:
     """Converts the values of one call, and keeps the files that they need in `folder`."""
 
-    def __init__(self, folder: Path, time_unit: object = "ms") -> None:
+    def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.time_unit = time_unit
+        self.time_unit: object = None
         self.notices: list[str] = []
 
     def file(self, name: str, text: str) -> str:

@@ -67,10 +67,8 @@ Report render(const Comparison& result) {
                result.differs() ? badge("✗ differs", Tone::bad) : badge("✓ agrees", Tone::good)});
   page.notices(result);
   page.section("Staleness");
-  if (const Plot plot = comparison_plot(result); !plot.series.empty()) {
-    page.figure("comparison", plot,
-                "Bars are 95% intervals. An arrow means that no read was stale: the probability lies below its top.");
-  }
+  page.figure("comparison", comparison_plot(result),
+              "Bars are 95% intervals. An arrow means that no read was stale: the probability lies below its top.");
   for (const ComparisonTable& text : comparison_tables(result)) {
     Table table{text.headings};
     for (const std::vector<std::string>& row : text.rows) table.rows.emplace_back(row.begin(), row.end());

@@ -57,11 +57,9 @@ void add_workload(Page& page, const Run& run) {
   }
   if (table.rows.empty()) return;
   page.section("Workload");
-  if (const Plot plot = versions_plot(run); !plot.series.empty()) {
-    page.figure("versions-behind", plot,
-                "A read is 0 versions behind if it returns the newest version that was committed before it began, or a "
-                "later one.");
-  }
+  page.figure("versions-behind", versions_plot(run),
+              "A read is 0 versions behind if it returns the newest version that was committed before it began, or a "
+              "later one.");
   page.table(table);
 }
 

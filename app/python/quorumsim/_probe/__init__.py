@@ -1,0 +1,1 @@
+"""quorumsim-probe: records a real store's replication delays, and measures its staleness."""

@@ -1,0 +1,94 @@
+"""What the experiments with injected delays share: the delays, the times, and the verdict."""
+
+import json
+import math
+import random
+from dataclasses import dataclass, field
+
+import numpy
+import quorumsim
+
+QUORUMS = [(1, 1), (1, 2), (2, 1)]
+LEGS = ["write", "ack", "read", "response"]
+# The RMSE that Bailis et al. (VLDB 2012) report against Cassandra, and half of it for chance.
+GOAL = 0.0028
+NOISE = GOAL / 2
+# A run must end, so no injected delay is longer than this many of the write leg's scale. The model has no such limit.
+LONGEST = 60
+
+
+def delays(family, write_ms, other_ms):
+    """Exponential delays with these means, or Pareto ones with no finite variance and about the same medians."""
+    means = {leg: write_ms if leg == "write" else other_ms for leg in LEGS}
+    if family == "exponential":
+        return {leg: {"type": family, "mean": mean} for leg, mean in means.items()}
+    return {leg: {"type": family, "scale": mean / 2, "shape": 1.5} for leg, mean in means.items()}
+
+
+def with_limit(legs):
+    if legs["write"]["type"] != "pareto":
+        return legs
+    return {leg: delay | {"longest": LONGEST * legs["write"]["scale"]} for leg, delay in legs.items()}
+
+
+def draw_seconds(delay):
+    if delay["type"] == "exponential":
+        return random.expovariate(1000 / delay["mean"])
+    return min(delay["scale"] * random.paretovariate(delay["shape"]), delay["longest"]) / 1000
+
+
+def predict(scenario, **options):
+    return quorumsim.run(scenario, trials=4_000_000, progress=False, **options)
+
+
+@dataclass
+class Case:
+    """One quorum under one set of delays. All of it is fixed from the model before anything is measured."""
+
+    name: str
+    scenario: dict
+    writes: int = 0
+    stale: list = field(default_factory=list)
+    latencies_ms: dict = field(default_factory=lambda: {"write": [], "read": []})
+
+    def __post_init__(self):
+        start = predict(self.scenario | {"times": [0]})["points"][0]["staleness"][0]["p"]
+        end = predict(self.scenario | {"times": [0], "targets": [1 - start / 20]})["points"][0]["t_visibility"][0]["t"]
+        self.scenario["times"] = self.times_ms = [round(end / 9) * i for i in range(10)]
+        self.prediction = predict(self.scenario)
+        variances = [entry["p"] * (1 - entry["p"]) for entry in self.prediction["points"][0]["staleness"]]
+        self.writes = math.ceil(numpy.mean(variances) / NOISE**2)
+        self.stale = [[] for _ in self.times_ms]
+        self.w, self.r = self.scenario["quorum"]["w"], self.scenario["quorum"]["r"]
+
+    def judge(self, folder):
+        """Keeps both sides in `folder`, and returns the case's row."""
+        folder = folder / self.name.replace(", ", "-").replace(" ", "-").lower()
+        folder.mkdir(parents=True, exist_ok=True)
+        rows = [f"{t},{sum(reads)},{len(reads)}\n" for t, reads in zip(self.times_ms, self.stale, strict=True)]
+        (folder / "measured.csv").write_text("t_ms,stale,reads\n" + "".join(rows))
+        (folder / "scenario.json").write_text(json.dumps(self.scenario, indent=2))
+        comparison = quorumsim.compare(self.prediction, folder / "measured.csv")
+        (folder / "comparison.json").write_text(json.dumps(comparison.to_dict()))
+        row = {
+            "Case": self.name,
+            "Writes": f"{len(self.stale[0]):,}",
+            "RMSE": f"{comparison['rmse']:.2%}",
+            "By chance": f"{comparison['noise_floor']:.2%}",
+            "`compare`": comparison["verdict"],
+        }
+        for side, measured in self.latencies_ms.items():
+            predicted = self.prediction["points"][0]["latency"][side]
+            row[f"{side.capitalize()} p50, p99: predicted"] = f"{predicted['p50']:.0f}, {predicted['p99']:.0f}"
+            row[f"{side.capitalize()}: measured"] = "{:.0f}, {:.0f}".format(*numpy.percentile(measured, [50, 99]))
+        return row | {"passed": comparison["rmse"] < GOAL}
+
+
+def cases(store, write_ms, other_ms, share, **keys):
+    """`share` scales the number of writes, for a quick look."""
+    for family in ("exponential", "pareto"):
+        for w, r in QUORUMS:
+            scenario = {"quorum": {"n": 3, "w": w, "r": r}, "delays": delays(family, write_ms, other_ms), **keys}
+            case = Case(f"{store}, {family}, W={w} R={r}", scenario)
+            case.writes = math.ceil(case.writes * share)
+            yield case

@@ -1,0 +1,82 @@
+import com.sun.jna.Function;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStreamReader;
+import java.io.PrintStream;
+import java.util.Arrays;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
+import java.util.function.DoubleSupplier;
+import org.apache.cassandra.locator.InetAddressAndPort;
+import org.apache.cassandra.net.Message;
+import org.apache.cassandra.net.MessagingService;
+import org.apache.cassandra.net.Verb;
+import org.apache.cassandra.service.CassandraDaemon;
+
+/**
+ * An unchanged Cassandra node, whose outgoing messages each wait for a delay of their own.
+ *
+ * <p>Each line of standard input sets the delay of one verb, in milliseconds, and is answered with "ok":
+ * "MUTATION_REQ exponential MEAN", "READ_RSP pareto SCALE SHAPE LONGEST" or "READ_REQ none". The node ends with its
+ * input, so that it never outlives the test.
+ */
+public final class DelayedNode {
+  private static final Map<Verb, DoubleSupplier> delays = new ConcurrentHashMap<>();
+  private static final ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor();
+  /** Marks the timer's thread, whose messages have had their delay. */
+  private static final ThreadLocal<Boolean> releasing = ThreadLocal.withInitial(() -> false);
+
+  public static void main(String[] arguments) throws IOException {
+    widenFutexTable();
+    PrintStream answers = System.out;
+    System.setOut(System.err);
+    CassandraDaemon.main(arguments);
+    timer.execute(() -> releasing.set(true));
+    MessagingService.instance().outboundSink.add(DelayedNode::sendsAtOnce);
+    answers.println("ok");
+
+    BufferedReader commands = new BufferedReader(new InputStreamReader(System.in));
+    for (String line; (line = commands.readLine()) != null; answers.println("ok")) {
+      String[] words = line.split(" ");
+      delays.compute(Verb.valueOf(words[0]), (verb, old) -> delayOf(words));
+    }
+    Runtime.getRuntime().halt(0);
+  }
+
+  /**
+   * Each waiting request parks a thread. Recent Linux sizes a process's table of parked threads by the cores, and with
+   * a thousand threads spends most of its time searching that. Older kernels refuse the call, and do not need it.
+   */
+  private static void widenFutexTable() {
+    final int futexHash = 78;
+    final long setSlots = 1;
+    Function.getFunction("c", "prctl").invokeInt(new Object[] {futexHash, setSlots, 16384L, 0L, 0L});
+  }
+
+  private static boolean sendsAtOnce(Message<?> message, InetAddressAndPort to) {
+    DoubleSupplier delay = delays.get(message.verb());
+    if (delay == null || releasing.get()) return true;
+    long nanoseconds = (long) (delay.getAsDouble() * 1e6);
+    timer.schedule(() -> MessagingService.instance().send(message, to), nanoseconds, TimeUnit.NANOSECONDS);
+    return false;
+  }
+
+  private static DoubleSupplier delayOf(String[] words) {
+    double[] numbers = Arrays.stream(words).skip(2).mapToDouble(Double::parseDouble).toArray();
+    return switch (words[1]) {
+      case "none" -> null;
+      case "exponential" -> () -> -numbers[0] * Math.log(uniform());
+      case "pareto" -> () -> Math.min(numbers[0] * Math.pow(uniform(), -1 / numbers[1]), numbers[2]);
+      default -> throw new IllegalArgumentException("unknown delay " + words[1]);
+    };
+  }
+
+  /** Above 0, and at most 1. */
+  private static double uniform() {
+    return 1 - ThreadLocalRandom.current().nextDouble();
+  }
+}

@@ -1,0 +1,1 @@
+"""Private servers on loopback, which are stopped by their process ids."""

@@ -3,10 +3,13 @@
 import asyncio
 import random
 import time
+from collections import defaultdict
 
 from cassandra import ConsistencyLevel
 
 LEVELS = {1: ConsistencyLevel.ONE, 2: ConsistencyLevel.QUORUM, 3: ConsistencyLevel.ALL}
+# A read starts at the nearest tick, so it is as often early as late.
+TICKS_BETWEEN_READS = 30
 
 
 def new_key():
@@ -32,10 +35,14 @@ class Table:
         self.session = session
         self.insert = session.prepare(f"INSERT INTO test.{name} (key, version) VALUES (?, ?)")
         self.select = session.prepare(f"SELECT version FROM test.{name} WHERE key = ?")
+        self.select_many = session.prepare(f"SELECT key FROM test.{name} WHERE key IN ?")
+        # A paged query would read its keys one after another.
+        self.select_many.fetch_size = None
 
     async def execute(self, statement, values, replies):
         """The rows, and when they arrived."""
         bound = statement.bind(values)
+        bound.fetch_size = statement.fetch_size
         bound.consistency_level = LEVELS[replies]
         loop = asyncio.get_running_loop()
         answer = loop.create_future()
@@ -57,22 +64,35 @@ class Table:
         rows, end = await self.execute(self.select, (key,), r)
         return rows[0][0] if rows else 0, (end - start) * 1000
 
-    async def measure(self, writes, operations_per_second, w, r, times_ms):
-        """Returns, for each time, whether each read was stale; and the latencies of writes and of reads."""
-        stale = [[] for _ in times_ms]
-        latencies_ms = {"write": [], "read": []}
+    async def read_together(self, instant, reads, r):
+        await sleep_until(instant)
+        rows, _ = await self.execute(self.select_many, ([key for key, _ in reads],), r)
+        found = {key for (key,) in rows}
+        for key, stale in reads:
+            stale.append(key not in found)
+        reads.clear()
 
-        async def read_at(key, instant, outcomes):
-            await sleep_until(instant)
-            version, latency = await self.read(key, r)
-            outcomes.append(version == 0)
-            latencies_ms["read"].append(latency)
+    async def measure(self, case, seconds):
+        """Spreads the case's writes over that long, each to a new key, and fills in its staleness and latencies.
+
+        Reads that are due at nearly the same time share a query, which is several times cheaper. Each key still has
+        its own messages and delays. The read at t = 0 goes alone, and gives the latency.
+        """
+        tick_seconds = case.times_ms[1] / 1000 / TICKS_BETWEEN_READS
+        due = defaultdict(list)
 
         async def trial():
             key = new_key()
-            commit, latency = await self.write(key, w)
-            latencies_ms["write"].append(latency)
-            await asyncio.gather(*(read_at(key, commit + t / 1000, reads) for t, reads in zip(times_ms, stale, strict=True)))
+            commit, latency = await self.write(key, case.w)
+            case.latencies_ms["write"].append(latency)
+            for t_ms, stale in zip(case.times_ms[1:], case.stale[1:], strict=True):
+                tick = round((commit + t_ms / 1000) / tick_seconds)
+                if tick not in due:
+                    queries.create_task(self.read_together(tick * tick_seconds, due[tick], case.r))
+                due[tick].append((key, stale))
+            version, latency = await self.read(key, case.r)
+            case.stale[0].append(version == 0)
+            case.latencies_ms["read"].append(latency)
 
-        await at_a_steady_rate(writes, operations_per_second / (1 + len(times_ms)), trial)
-        return stale, latencies_ms
+        async with asyncio.TaskGroup() as queries:
+            await at_a_steady_rate(case.writes, case.writes / seconds, trial)

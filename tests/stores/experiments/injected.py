@@ -1,12 +1,15 @@
 """What the experiments with injected delays share: the delays, the times, and the verdict."""
 
-import json
+import contextlib
+import gc
 import math
 import random
 from dataclasses import dataclass, field
 
 import numpy
+
 import quorumsim
+from experiments.verdict import judge
 
 QUORUMS = [(1, 1), (1, 2), (2, 1)]
 LEGS = ["write", "ack", "read", "response"]
@@ -37,6 +40,17 @@ def draw_seconds(delay):
     return min(delay["scale"] * random.paretovariate(delay["shape"]), delay["longest"]) / 1000
 
 
+@contextlib.contextmanager
+def without_pauses():
+    """A full collection of garbage would make reads late."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(20_000, 10**9, 10**9)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+
+
 def predict(scenario, **options):
     return quorumsim.run(scenario, trials=4_000_000, progress=False, **options)
 
@@ -61,34 +75,23 @@ class Case:
         self.stale = [[] for _ in self.times_ms]
         self.w, self.r = self.scenario["quorum"]["w"], self.scenario["quorum"]["r"]
 
-    def judge(self, folder):
-        """Keeps both sides in `folder`, and returns the case's row."""
-        folder = folder / self.name.replace(", ", "-").replace(" ", "-").lower()
-        folder.mkdir(parents=True, exist_ok=True)
+    def row(self, folder):
         rows = [f"{t},{sum(reads)},{len(reads)}\n" for t, reads in zip(self.times_ms, self.stale, strict=True)]
-        (folder / "measured.csv").write_text("t_ms,stale,reads\n" + "".join(rows))
-        (folder / "scenario.json").write_text(json.dumps(self.scenario, indent=2))
-        comparison = quorumsim.compare(self.prediction, folder / "measured.csv")
-        (folder / "comparison.json").write_text(json.dumps(comparison.to_dict()))
-        row = {
-            "Case": self.name,
-            "Writes": f"{len(self.stale[0]):,}",
-            "RMSE": f"{comparison['rmse']:.2%}",
-            "By chance": f"{comparison['noise_floor']:.2%}",
-            "`compare`": comparison["verdict"],
-        }
+        row, comparison = judge(self.name, self.prediction, "t_ms,stale,reads\n" + "".join(rows), folder)
+        row["Writes"] = f"{len(self.stale[0]):,}"
         for side, measured in self.latencies_ms.items():
+            if not measured:
+                continue
             predicted = self.prediction["points"][0]["latency"][side]
             row[f"{side.capitalize()} p50, p99: predicted"] = f"{predicted['p50']:.0f}, {predicted['p99']:.0f}"
             row[f"{side.capitalize()}: measured"] = "{:.0f}, {:.0f}".format(*numpy.percentile(measured, [50, 99]))
         return row | {"passed": comparison["rmse"] < GOAL}
 
 
-def cases(store, write_ms, other_ms, share, **keys):
+def cases(store, family, write_ms, other_ms, share, **keys):
     """`share` scales the number of writes, for a quick look."""
-    for family in ("exponential", "pareto"):
-        for w, r in QUORUMS:
-            scenario = {"quorum": {"n": 3, "w": w, "r": r}, "delays": delays(family, write_ms, other_ms), **keys}
-            case = Case(f"{store}, {family}, W={w} R={r}", scenario)
-            case.writes = math.ceil(case.writes * share)
-            yield case
+    for w, r in QUORUMS:
+        scenario = {"quorum": {"n": 3, "w": w, "r": r}, "delays": delays(family, write_ms, other_ms), **keys}
+        case = Case(f"{store}, {family}, W={w} R={r}", scenario)
+        case.writes = math.ceil(case.writes * share)
+        yield case

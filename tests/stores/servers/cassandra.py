@@ -19,7 +19,7 @@ REPLICAS = ["127.0.0.2", "127.0.0.3", "127.0.0.4"]
 COORDINATOR = "127.0.0.1"
 VERBS = {"write": "MUTATION_REQ", "ack": "MUTATION_RSP", "read": "READ_REQ", "response": "READ_RSP"}
 # Longer than any delay that is injected.
-PATIENCE_SECONDS = 120
+PATIENCE_SECONDS = 400
 
 # Cassandra reaches into these parts of the JDK.
 OPENED = [
@@ -130,7 +130,9 @@ class Cassandra:
                 self.await_answer(address)
 
     def nodetool(self, *arguments, address=COORDINATOR):
-        tool = java(self.logging, "org.apache.cassandra.tools.NodeTool", "-h", "127.0.0.1", "-p", str(self.jmx_ports[address]))
+        tool = java(
+            self.logging, "org.apache.cassandra.tools.NodeTool", "-h", "127.0.0.1", "-p", str(self.jmx_ports[address])
+        )
         return subprocess.run([*tool, *arguments], check=True, capture_output=True, text=True, timeout=120).stdout
 
     def cqlsh(self, statement):
@@ -151,7 +153,9 @@ class Cassandra:
 
     def is_everywhere(self, table):
         with contextlib.suppress(Exception):
-            self.session.execute(SimpleStatement(f"SELECT * FROM test.{table} WHERE key = 0", consistency_level=ConsistencyLevel.ALL))
+            self.session.execute(
+                SimpleStatement(f"SELECT * FROM test.{table} WHERE key = 0", consistency_level=ConsistencyLevel.ALL)
+            )
             return True
         return False
 

@@ -48,7 +48,14 @@ class Processes:
             process.kill()
             process.wait()
 
+    def start_servers(self):
+        """For a subclass to fill the folder."""
+
     def __enter__(self):
+        with contextlib.ExitStack() as on_failure:
+            on_failure.push(self)
+            self.start_servers()
+            on_failure.pop_all()
         return self
 
     def __exit__(self, kind, *_):

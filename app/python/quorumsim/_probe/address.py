@@ -47,6 +47,9 @@ def parse_address(url: str, role: str) -> Address:
         raise InputError(f"the URL of {role} must name one host; there is no default")
     place = f"{unquote(host)}:{options.get('port', port)}".removesuffix(":None")
 
-    written = [parts.password, *(item.partition("=")[2] for item in parts.query.split("&") if "password" in item.lower())]
+    written = [
+        parts.password,
+        *(item.partition("=")[2] for item in parts.query.split("&") if "password" in item.lower()),
+    ]
     secrets = {form for secret in written if secret for form in (secret, unquote(secret))}
     return Address(role, STORES[scheme], place, url, tuple(sorted(secrets, key=len, reverse=True)))

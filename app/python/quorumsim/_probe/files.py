@@ -91,7 +91,9 @@ class Findings:
                 doubts.append(f"{address} never showed the last {lost:,} of the writes, which are recorded as lost")
         tried = Counter(read.t_ms for read in self.reads)
         skipped = Counter(read.t_ms for read in self.reads if read.stale is None)
-        if shares := [f"{n / tried[t]:.0%} at {t:g} ms" for t, n in sorted(skipped.items()) if n > MOST_SKIPPED * tried[t]]:
+        if shares := [
+            f"{n / tried[t]:.0%} at {t:g} ms" for t, n in sorted(skipped.items()) if n > MOST_SKIPPED * tried[t]
+        ]:
             doubts.append(
                 f"reads that could not start on time were not made ({', '.join(shares)}), so the rest may be a biased "
                 "sample; lower --rate, or run the probe on an idle machine near the replicas"

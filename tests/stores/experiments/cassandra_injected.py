@@ -9,8 +9,8 @@ from servers.cassandra import cassandra_cluster
 # Long beside the few milliseconds that four JVMs on two cores add to a request.
 WRITE_MS = 5000
 OTHER_MS = 500
-WRITES_PER_SECOND = 150
-WARM_UP_SECONDS = 90
+WRITES_PER_SECOND = 200
+WARM_UP_SECONDS = 60
 
 
 async def measure(table, all_cases, writes_per_second):

@@ -51,8 +51,8 @@ def without_pauses():
         gc.set_threshold(*thresholds)
 
 
-def predict(scenario, **options):
-    return quorumsim.run(scenario, trials=4_000_000, progress=False, **options)
+def predict(scenario):
+    return quorumsim.run(scenario, engine="sampler", trials=10**7, progress=False)
 
 
 @dataclass

@@ -26,9 +26,10 @@ std::vector<std::string> read_column_names(const Field& field, std::size_t n) {
 const RecordingFile& load_recording(const Section& section, std::size_t n, Context& context) {
   RecordingRequest request;
   if (const auto unit = section.find("unit")) request.unit = unit->time_unit();
+  if (const auto table = section.find("table")) request.table = table->text();
   const Field name = section.required("file");
   const std::filesystem::path path = context.locate(name);
-  Json::Array identity{path.string(), context.time_unit.name, request.unit ? request.unit->name : ""};
+  Json::Array identity{path.string(), context.time_unit.name, request.unit ? request.unit->name : "", request.table};
   for (const LegName leg : all_legs) {
     if (const auto field = section.find(name_of(leg))) request.columns[leg] = read_column_names(*field, n);
     identity.emplace_back(request.columns[leg]);
@@ -47,6 +48,8 @@ const RecordingFile& load_recording(const Section& section, std::size_t n, Conte
     const bool serves_all =
         count == 1 && (request.columns[leg] || file->headings[first].find('0') == std::string::npos);
     if (count == 0 || count == n || serves_all) continue;
+    if (file->header_line == 0)
+      name.fail(fmt::format("has traces of writes to {} replicas, but quorum.n is {}", count, n));
     name.fail(fmt::format("cannot be used: {}:{}: it has {} {} {}, but quorum.n is {}", printable(path.string()),
                           file->header_line, count, name_of(leg), count == 1 ? "column" : "columns", n));
   }

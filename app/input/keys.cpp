@@ -47,6 +47,7 @@ const Keys<Legs> legs{{"write", &Legs::write, delay, basic},
 const Json columns = any_of({text, list(text, 1), Json::object({{"const", false}})});
 const Json recording = object({{"file", text},
                                {"unit", unit},
+                               {"table", text},
                                {"independent", flag},
                                {"write", columns},
                                {"ack", columns},

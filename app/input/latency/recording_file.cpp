@@ -6,6 +6,8 @@
 #include <map>
 
 #include "app/input/caption.hpp"
+#include "app/input/latency/cassandra/events.hpp"
+#include "app/input/latency/cassandra/trace_recording.hpp"
 #include "app/input/latency/formats/table_rows.hpp"
 #include "app/input/latency/stated_unit.hpp"
 #include "app/input/latency/words.hpp"
@@ -117,6 +119,8 @@ std::vector<std::size_t> find_columns(Reading& reading, ColumnLayout& layout, co
 
 RecordingFile read_recording_file(const std::filesystem::path& path, const RecordingRequest& request, TimeUnit unit) {
   Reading reading(path, {.unit = request.unit, .unit_option = "recording.unit"});
+  if (is_cassandra_trace(reading)) return read_trace_recording(reading, request, unit);
+  if (request.table) reading.refuse("recording.table is for Cassandra's traces, which these are not");
   ColumnLayout layout = detect_layout(reading, "a recording is a table with a row for each operation");
   require_header(reading, layout, "write_0_ms,write_1_ms,write_2_ms");
   layout.columns.resize(layout.header.size());

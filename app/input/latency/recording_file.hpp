@@ -16,11 +16,13 @@ struct RecordingRequest {
   PerLeg<std::optional<std::vector<std::string>>> columns;
   /// For a file that names no unit.
   std::optional<TimeUnit> unit;
+  /// For Cassandra's traces.
+  std::optional<std::string> table;
 };
 
 struct RecordingFile {
   std::shared_ptr<const Recording> recording;
-  /// The heading of each of its columns, and the line that those are on.
+  /// The heading of each of its columns, and the line that those are on, which is 0 for Cassandra's traces.
   std::vector<std::string> headings;
   std::uint64_t header_line = 0;
   std::vector<std::string> notices;

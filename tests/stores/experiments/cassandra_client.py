@@ -9,7 +9,7 @@ from cassandra import ConsistencyLevel
 
 LEVELS = {1: ConsistencyLevel.ONE, 2: ConsistencyLevel.QUORUM, 3: ConsistencyLevel.ALL}
 # A read starts at the nearest tick, so it is as often early as late.
-TICKS_BETWEEN_READS = 30
+TICKS_BETWEEN_READS = 60
 
 
 def new_key():

@@ -7,8 +7,8 @@ from experiments.injected import cases, with_limit, without_pauses
 from servers.cassandra import cassandra_cluster
 
 # Long beside the few milliseconds that four JVMs on two cores add to a request.
-WRITE_MS = 5000
-OTHER_MS = 500
+WRITE_MS = 10_000
+OTHER_MS = 1000
 WRITES_PER_SECOND = 200
 WARM_UP_SECONDS = 60
 

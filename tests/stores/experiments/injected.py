@@ -17,7 +17,7 @@ LEGS = ["write", "ack", "read", "response"]
 GOAL = 0.0028
 NOISE = GOAL / 2
 # A run must end, so no injected delay is longer than this many of the write leg's scale. The model has no such limit.
-LONGEST = 60
+LONGEST = 30
 
 
 def delays(family, write_ms, other_ms):

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "app/input/latency/reading.hpp"
+#include "app/input/latency/recording_file.hpp"
+
+namespace quorumsim::input {
+
+/// A row for each traced write to one table. Its read legs come from the reads that were traced nearest in time.
+RecordingFile read_trace_recording(Reading& reading, const RecordingRequest& request, TimeUnit unit);
+
+}  // namespace quorumsim::input

@@ -233,6 +233,9 @@ void estimate(const Scenario& scenario, const Tally& tally, PointResult& result)
     const ReadCounts reads = i < tally.reads.size() ? tally.reads[i] : ReadCounts{};
     curve.push_back(
         {scenario.times[i], proportion(reads.stale, reads.completed), reads.stale, reads.completed, reads.failed});
+    if (i >= tally.reads_after_failure.size()) continue;
+    const ReadCounts after = tally.reads_after_failure[i];
+    curve.back().failed_write_seen = proportion(after.completed - after.stale, after.completed);
   }
   result.trials = tally.trials;
   estimate_figures(scenario, tally, result);

@@ -51,6 +51,8 @@ struct Staleness {
   std::optional<std::uint64_t> count;
   std::optional<std::uint64_t> reads;
   std::optional<std::uint64_t> failed;
+  /// Of the reads that completed after a write had failed, those that returned it. Missing if none was tried.
+  std::optional<Estimate> failed_write_seen;
 };
 
 struct Visibility {
@@ -156,10 +158,11 @@ struct Side {
   std::string_view name;
   figures::Id<figures::durations> latency;
   figures::Id<figures::fractions> failed;
+  figures::Id<figures::fractions> retried;
 };
 
-inline constexpr Side write_side{"write", "write_latency", "failed_writes"};
-inline constexpr Side read_side{"read", "read_latency", "failed_reads"};
+inline constexpr Side write_side{"write", "write_latency", "failed_writes", "retried_writes"};
+inline constexpr Side read_side{"read", "read_latency", "failed_reads", "retried_reads"};
 inline constexpr std::array sides{write_side, read_side};
 
 struct PointResult {
@@ -198,6 +201,13 @@ struct PointResult {
     const Staleness& first = *std::ranges::min_element(staleness, {}, &Staleness::t);
     const Staleness& peak = *std::ranges::max_element(staleness, {}, [](const Staleness& at) { return at.p.value; });
     return peak.p.widest().low > first.p.widest().high ? &peak : nullptr;
+  }
+
+  /// The listed time at which a failed write is likeliest to be read, if any read followed one.
+  const Staleness* failed_write_peak() const {
+    const auto seen = [](const Staleness& at) { return at.failed_write_seen.value_or(Estimate()).value; };
+    const auto peak = std::ranges::max_element(staleness, {}, seen);
+    return peak != staleness.end() && seen(*peak) ? &*peak : nullptr;
   }
 
   std::string_view engine_name() const { return engine ? name_of(*engine) : ""; }

@@ -34,17 +34,13 @@ class Wait {
   double of_any_one() const { return of_group(all_replicas(), 1); }
 
   double of_quorum() const {
-    const Quorum& quorum = scenario_.quorum;
-    const Level level = writes_ ? quorum.write_level : quorum.read_level;
-    std::map<std::optional<std::size_t>, std::vector<std::size_t>> groups;
-    for (const std::size_t i : all_replicas())
-      groups[level == Level::count ? std::nullopt : scenario_.location(i).datacenter].push_back(i);
+    const Need need = writes_ ? scenario_.quorum.write() : scenario_.quorum.read();
+    if (may_rest_on_one()) return of_any_one();
     double index = never;
     for (const Location& client : writes_ ? scenario_.clients.write : scenario_.clients.read) {
-      for (const auto& [datacenter, members] : groups) {
-        if (level != Level::count && level != Level::each_quorum && datacenter != client.datacenter) continue;
+      for (const std::vector<std::size_t>& members : scenario_.counted_groups(need, client)) {
         const std::size_t needed =
-            level == Level::count ? (writes_ ? quorum.w : quorum.r) : needed_among(members.size(), level);
+            std::max(need.among(members.size()), (writes_ ? scenario_.quorum.pw : scenario_.quorum.pr).size);
         if (needed == 0) continue;
         const bool asks_all = writes_ || scenario_.read_fanout == ReadFanout::all;
         const std::size_t asked =
@@ -60,6 +56,14 @@ class Wait {
     std::vector<std::size_t> all(scenario_.quorum.n);
     std::iota(all.begin(), all.end(), std::size_t{0});
     return all;
+  }
+
+  /// Whether one slow replica can hold up the operation, whatever its quorum.
+  bool may_rest_on_one() const {
+    const Retries& retries = production_.retries;
+    if (!production_.faults.joins.empty()) return true;
+    if (writes_) return production_.habits.coordinator_writes_first || retries.on_failure.w;
+    return retries.change_reads() || production_.habits.digest_reads;
   }
 
   bool any_may_be_missing() const {
@@ -161,18 +165,33 @@ class Wait {
   std::vector<std::pair<double, std::vector<bool>>> joint_pauses_;
 };
 
+/// A coordinator that is paused holds up its operations, and their timeouts too.
+double coordinator_tail(const Production& production) {
+  double index = never;
+  if (production.coordinator == CoordinatedBy::client) return index;
+  for (const Outage& pause : production.faults.pauses) {
+    // Unless long pauses are detected, and so avoided, a client is likelier to meet a long one than a short one.
+    const bool favours_long = pause.uptime && production.habits.failure_detection == 0;
+    index = std::min(index, pause.duration->tail_index() - (favours_long ? 1 : 0));
+  }
+  return index;
+}
+
 }  // namespace
 
 double write_latency_tail(const Scenario& scenario) {
-  return scenario.production.timeouts.write < never ? never : Wait(scenario, true).of_quorum();
+  const Production& production = scenario.production;
+  return std::min(coordinator_tail(production),
+                  production.timeouts.write < never ? never : Wait(scenario, true).of_quorum());
 }
 
 double read_latency_tail(const Scenario& scenario) {
   const Production& production = scenario.production;
-  if (production.timeouts.read < never) return never;
+  if (production.timeouts.read < never) return coordinator_tail(production);
   // A blocking repair waits for a write to whichever responder was stale.
   const bool repairs = production.read_repair == ReadRepair::blocking && scenario.quorum.r > 1;
-  return std::min(Wait(scenario, false).of_quorum(), repairs ? Wait(scenario, true).of_any_one() : never);
+  return std::min({coordinator_tail(production), Wait(scenario, false).of_quorum(),
+                   repairs ? Wait(scenario, true).of_any_one() : never});
 }
 
 double age_tail(const Scenario& scenario) {

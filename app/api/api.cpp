@@ -116,6 +116,12 @@ Point point_of(const PointResult& result) {
   for (const auto& at : result.staleness) point.staleness.push_back({at.t, estimate_of(at.p)});
   for (const auto& at : result.t_visibility) point.t_visibility.push_back({at.target, estimate_of(at.t)});
   point.doubts = result.doubts;
+  point.lost_writes = estimate_of(result.fraction("lost_writes"));
+  point.retried_writes = result.fraction("retried_writes").value.value_or(0);
+  point.retried_reads = result.fraction("retried_reads").value.value_or(0);
+  for (const auto& at : result.staleness) {
+    if (at.failed_write_seen) point.failed_write_seen.push_back({at.t, estimate_of(*at.failed_write_seen)});
+  }
   if (!result.recording) return point;
   for (const auto& at : result.staleness) point.staleness_given_rows.push_back({at.t, estimate_of(at.p.widest())});
   for (const auto& at : result.t_visibility)

@@ -122,6 +122,18 @@ double Field::duration(TimeUnit unit) const {
   return *value;
 }
 
+double Field::signed_duration(TimeUnit unit) const {
+  if (value_->is_number() && value_->number() < 0) {
+    rewrite(-value_->number());
+  } else if (value_->is_string() && trim(value_->string()).starts_with('-')) {
+    rewrite(std::string(trim(value_->string()).substr(1)));
+  } else {
+    return duration(unit);
+  }
+  rewrite(0 - duration(unit));
+  return value_->number();
+}
+
 double Field::positive_duration(TimeUnit unit) const {
   if (value_->is_number()) positive();
   if (duration(unit) == 0) must_be("above 0");
@@ -168,7 +180,7 @@ std::size_t Field::choice() const {
       word, [](char letter) { return letter == '-' || letter == ' '; }, '_');
   const auto found = std::ranges::find(names, word);
   if (found == names.end()) {
-    const auto advice = path_.starts_with("quorum.") ? advice_on_level(word) : std::nullopt;
+    const auto advice = path_.starts_with("quorum.") || path_.starts_with("on_") ? advice_on_level(word) : std::nullopt;
     fail(fmt::format("has the unknown value {}{}", quote(text()),
                      advice ? "; " + std::string(*advice) : suggest(text(), names)));
   }

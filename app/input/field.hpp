@@ -41,6 +41,8 @@ class Field {
   std::uint64_t count(std::uint64_t min, std::uint64_t max) const;
   /// Not negative, in `unit`.
   double duration(TimeUnit unit) const;
+  /// Likewise, but it may have a minus sign.
+  double signed_duration(TimeUnit unit) const;
   double positive_duration(TimeUnit unit) const;
   /// Above 0, for each `unit`.
   double rate(TimeUnit unit) const;

@@ -25,6 +25,7 @@ class Fingerprint {
   void add(const TimeUnit& unit) { add(unit.name); }
   void add(const Location& location) { add_each(location.host, location.datacenter); }
   void add(const SpeculativeRetry& retry) { add_each(retry.delay, retry.quantile); }
+  void add(const Need& need) { add_each(need.size, need.level); }
   void add(const Measures& on) { add_each(on.staleness, on.t_visibility, on.latency, on.quorum_size); }
 
   template <class T>

@@ -19,8 +19,10 @@ Json one_or_more(const Json& item, std::size_t min_items) {
   return any_of(shapes);
 }
 
-Keys<Quorum> quorum() {
-  const Json::Array words{"one", "two", "three", "quorum", "all", "local_one", "local_quorum", "each_quorum"};
+const Json::Array counting_words{"one", "two", "three", "quorum", "all"};
+
+/// A number of replies from `least` up, or one of the words.
+Json replies(std::uint64_t least, const Json::Array& words) {
   // Users copy Cassandra's names, which are in capitals.
   std::string pattern;
   for (const Json& word : words) {
@@ -28,16 +30,26 @@ Keys<Quorum> quorum() {
     for (const char c : word.string())
       pattern += c == '_' ? "_" : std::string{'[', c, static_cast<char>(c - 'a' + 'A'), ']'};
   }
-  const auto level = [&](std::uint64_t least) {
-    return any_of({count(least, limits::replicas), choice(words), with(text, R"("pattern": ")" + pattern + ")$\"")});
-  };
-  return {{"n", &Quorum::n, count(1, limits::replicas), basic | required, "The number of replicas."},
-          {"w", &Quorum::w, level(0), basic | required,
-           "The acks that a write waits for. With 0, it commits as it starts."},
-          {"r", &Quorum::r, level(1), basic | required, "The responses that a read waits for."},
-          {"w", &Quorum::write_level, nullptr},
-          {"r", &Quorum::read_level, nullptr}};
+  return any_of({count(least, limits::replicas), choice(words), with(text, R"("pattern": ")" + pattern + ")$\"")});
 }
+
+Json level(std::uint64_t least, const char* own_word = nullptr) {
+  Json::Array words = counting_words;
+  words.insert(words.end(), {"local_one", "local_quorum", "each_quorum"});
+  if (own_word != nullptr) words.emplace_back(own_word);
+  return replies(least, words);
+}
+
+const Keys<Quorum> quorum{
+    {"n", &Quorum::n, count(1, limits::replicas), basic | required, "The number of replicas."},
+    {"w", &Quorum::w, level(0, "any"), basic | required,
+     "The acks that a write waits for. With 0, it commits as it starts."},
+    {"r", &Quorum::r, level(1), basic | required, "The responses that a read waits for."},
+    {"w", &Quorum::write_level, nullptr},
+    {"r", &Quorum::read_level, nullptr},
+    {"pw", &Quorum::pw, replies(0, counting_words), feature, "The acks that must come from replicas, not spares."},
+    {"pr", &Quorum::pr, replies(0, counting_words), feature,
+     "The responses that must come from replicas, not spares."}};
 
 const Keys<Legs> legs{{"write", &Legs::write, delay, basic},
                       {"ack", &Legs::ack, delay, basic},
@@ -64,11 +76,14 @@ const Keys<PerLeg<double>> correlation{{"write", &PerLeg<double>::write, coeffic
 const Keys<ReplicaSpec> replica{
     {"host", [](const ReplicaSpec& one) { return one.location.host; }, name, basic},
     {"datacenter", [](const ReplicaSpec& one) { return one.location.datacenter; }, name, basic},
-    {"delays", &ReplicaSpec::delays, legs}};
+    {"delays", &ReplicaSpec::delays, legs},
+    {"joins", NoField(), duration, feature, "The time from which it is a replica. It starts empty."},
+    {"clock_offset", NoField(), quantity, feature, "How far its clock is ahead, for the writes that it coordinates."}};
 
-const Json some_clients = one_or_more(any_of({name, object({{"host", name}, {"datacenter", name}})}), 1);
-const Keys<Clients> clients{{"write", &Clients::write, some_clients, basic},
-                            {"read", &Clients::read, some_clients, basic}};
+const Json writers =
+    one_or_more(any_of({name, object({{"host", name}, {"datacenter", name}, {"clock_offset", quantity}})}), 1);
+const Json readers = one_or_more(any_of({name, object({{"host", name}, {"datacenter", name}})}), 1);
+const Keys<Clients> clients{{"write", &Clients::write, writers, basic}, {"read", &Clients::read, readers, basic}};
 
 const Json platform =
     object({{"sites", list(name, 1)},
@@ -106,6 +121,8 @@ const Json all_or_members = any_of({choice({"all"}), count(0), list(count(0))});
 Keys<Outage> outage(Keys<Outage> own) {
   own.insert(own.begin(), {{"replicas", &Outage::replicas, all_or_members},
                            {"datacenter", &Outage::datacenter, text},
+                           {"nodes", &Outage::nodes, all_or_members},
+                           {"zone", NoField(), all_or_members},
                            {"together", &Outage::together, flag},
                            {"at", &Outage::at, quantity},
                            {"uptime", &Outage::uptime, delay},
@@ -143,6 +160,35 @@ const Keys<Workload> workload{{"write_rate", &Workload::write_rate, rate, requir
                               {"queue_limit", &Workload::queue_limit, with_default(count(1, 100'000), 1000)},
                               {"sessions", &Workload::sessions, with_default(count(1, 10'000), 1)}};
 
+const Keys<Ring> ring{{"nodes", &Ring::nodes, count(1, limits::ring_nodes), required},
+                      {"zones", &Ring::zones, with_default(count(1, limits::ring_nodes), 1)}};
+
+const Keys<OnFailure> on_failure{{"w", &OnFailure::w, level(1, "any")}, {"r", &OnFailure::r, level(1)}};
+
+const Keys<Habits> habits{{"failure_detection", &Habits::failure_detection, duration},
+                          {"refuses_unavailable", &Habits::refuses_unavailable, flag},
+                          {"drops_late_requests", &Habits::drops_late_requests, flag},
+                          {"digest_reads", &Habits::digest_reads, flag},
+                          {"coordinator_writes_first", &Habits::coordinator_writes_first, flag},
+                          {"idle_handoff", &Habits::idle_handoff, flag}};
+
+/// The replicas and the time of each, end to end.
+auto changes(std::vector<Outage> Faults::*member) {
+  return [member](const Scenario& scenario) {
+    std::vector<double> numbers;
+    for (const Outage& change : scenario.production.faults.*member) {
+      for (const std::size_t index : change.replicas) numbers.push_back(static_cast<double>(index));
+      numbers.push_back(change.at);
+    }
+    return numbers;
+  };
+}
+
+template <class Part, class Value>
+auto production(Part Production::*part, Value Part::*member) {
+  return [part, member](const Scenario& scenario) -> const Value& { return scenario.production.*part.*member; };
+}
+
 template <class Value>
 auto production(Value Production::*member) {
   return [member](const Scenario& scenario) -> const Value& { return scenario.production.*member; };
@@ -160,7 +206,7 @@ const Keys<Scenario> scenario{
     {"description", NoField(), text},
     {"time_unit", &Scenario::time_unit, with_default(unit, "ms"), basic,
      "The unit of bare numbers, rates and results."},
-    {"quorum", &Scenario::quorum, quorum(), required},
+    {"quorum", &Scenario::quorum, quorum, required},
     {"delays", &Scenario::delays, legs, feature, "The delay of each message. A missing leg is 0."},
     {"recording", &Scenario::recording, recording, feature,
      "A table of delays that were measured together, a row for each operation."},
@@ -203,7 +249,23 @@ const Keys<Scenario> scenario{
     {"erasure_coding", &Scenario::k, object({{"k", count(1, limits::replicas)}}, {"k"}), feature,
      "A read needs k fresh responses."},
     {"read_fanout", &Scenario::read_fanout, with_default(choice({"all", "quorum"}), "all"), feature,
-     "Whether a read asks every replica, or only r."}};
+     "Whether a read asks every replica, or only r."},
+    {"store", NoField(), choice({"cassandra", "riak"}), feature,
+     "That store's defaults, for the keys that are not given."},
+    {"habits", production(&Production::habits), habits, feature, "Where a real store departs from the plain protocol."},
+    {"coordinator", production(&Production::coordinator), choice({"client", "replica"}), feature,
+     "Who runs an operation and keeps its hints."},
+    {"on_miss", production(&Production::retries, &Retries::on_miss), level(1, "wait"), feature,
+     R"(A read that finds nothing is made again at this level, or with "wait", waits for other answers.)"},
+    {"on_miss", production(&Production::retries, &Retries::waits_on_miss), nullptr},
+    {"on_failure", production(&Production::retries, &Retries::on_failure), on_failure, feature,
+     "A failed write or read is made again at this level."},
+    {"ring", production(&Production::ring), ring, feature, "Each trial's key is on n of these nodes."},
+    {"delete", changes(&Faults::purges), object({{"gc_grace", with_default(positive_duration, "10 d")}}), feature,
+     "The write is a delete, which every replica forgets after gc_grace."},
+    {"replicas.joins", changes(&Faults::joins), nullptr},
+    {"replicas.clock_offset", production(&Production::clocks, &ClockOffsets::of_replicas), nullptr},
+    {"clients.write.clock_offset", production(&Production::clocks, &ClockOffsets::of_writers), nullptr}};
 
 Json whole_schema() {
   Json schema = with(object_of(scenario), R"json(

@@ -73,24 +73,33 @@ void read_how_to_read(const Section& root, Context& context, Scenario& scenario)
   }
   if (scenario.read_fanout == ReadFanout::quorum) return;
   // Not an error, so that read_fanout can be swept.
-  if (production.replica_selection != ReplicaSelection::uniform) {
-    context.warn(R"(replica_selection has no effect unless read_fanout is "quorum")");
-  }
-  if (production.speculative_retry) context.warn(R"(speculative_retry has no effect unless read_fanout is "quorum")");
+  const auto warn = [&](bool is_set, const std::string& key) {
+    if (is_set && !root.find("store")) context.warn(key + R"( has no effect unless read_fanout is "quorum")");
+  };
+  warn(production.replica_selection != ReplicaSelection::uniform, "replica_selection");
+  warn(production.speculative_retry.has_value(), "speculative_retry");
   production.replica_selection = ReplicaSelection::uniform;
   production.speculative_retry.reset();
 }
 
-void check_combinations(const Section& root, Context& context, const Scenario& scenario) {
+Ring read_ring(const Field& field, std::size_t n) {
+  const Section section = field.section();
+  const Ring ring{section.required("nodes").count(), section.get("zones").count()};
+  if (ring.nodes < n) section.required("nodes").must_be(fmt::format("at least quorum.n ({})", n));
+  if (ring.zones > ring.nodes) section.required("zones").must_be(fmt::format("at most ring.nodes ({})", ring.nodes));
+  return ring;
+}
+
+/// One response is never compared with another, and without repair a trial's events give t-visibility at any time.
+void drop_idle_repair(Scenario& scenario) {
+  Production& production = scenario.production;
+  if (scenario.quorum.r > 1 || scenario.quorum.pr.size > 1 || production.retries.change_reads()) return;
+  if (production.read_repair == ReadRepair::blocking) production.read_repair = ReadRepair::none;
+  production.habits.digest_reads = false;
+}
+
+void warn_of_idle_keys(Context& context, const Scenario& scenario) {
   const Production& production = scenario.production;
-  if (scenario.k > 1 && production.read_repair != ReadRepair::none) {
-    root.required("read_repair")
-        .fail("cannot be combined with erasure_coding: rebuilding a replica's fragment is not modelled");
-  }
-  if (scenario.k > 1 && production.sloppy_quorum.spares > 0) {
-    root.required("sloppy_quorum")
-        .fail("cannot be combined with erasure_coding: one replica's fragment cannot stand in for another's");
-  }
   if (production.sloppy_quorum.spares > 0 && production.faults.crashes.empty() &&
       production.faults.partitions.empty()) {
     context.warn("sloppy_quorum has no effect without faults.crashes or faults.partitions");
@@ -98,6 +107,12 @@ void check_combinations(const Section& root, Context& context, const Scenario& s
   if (production.read_repair != ReadRepair::none && !production.workload) {
     context.warn("read_repair helps only later reads, and a trial's write has none; add a workload to see it work");
   }
+  if (production.habits.drops_late_requests && std::min(production.timeouts.write, production.timeouts.read) == never)
+    context.warn("habits.drops_late_requests has no effect without timeouts");
+  if (production.habits.coordinator_writes_first && production.coordinator != CoordinatedBy::replica)
+    context.warn(R"(habits.coordinator_writes_first has no effect unless coordinator is "replica")");
+  if (production.habits.idle_handoff && production.sloppy_quorum.spares == 0)
+    context.warn("habits.idle_handoff has no effect without sloppy_quorum");
 }
 
 }  // namespace
@@ -110,8 +125,14 @@ void read_production(const Section& root, Context& context, Scenario& scenario) 
     production.hinted_handoff = read_hinted_handoff(*field, production.timeouts, unit);
   }
   if (const auto field = root.find("sloppy_quorum")) production.sloppy_quorum = read_sloppy_quorum(*field, unit);
+  if (const auto field = root.find("ring")) production.ring = read_ring(*field, scenario.quorum.n);
   if (const auto field = root.find("faults")) production.faults = read_faults(*field, context, scenario);
+  if (const auto field = root.find("habits")) production.habits = read_habits(*field, unit);
+  production.retries = read_retries(root, context, scenario);
+  read_changes_and_clocks(root, context, scenario);
   read_how_to_read(root, context, scenario);
+  const bool has_store = root.find("store").has_value();
+  if (has_store) drop_idle_repair(scenario);
 
   if (const auto field = root.find("workload")) {
     read_workload(*field, context, scenario);
@@ -121,7 +142,10 @@ void read_production(const Section& root, Context& context, Scenario& scenario) 
       root.field().json().erase("trials");
     }
   }
-  check_combinations(root, context, scenario);
+  // A store's defaults are not the user's wishes.
+  if (!has_store) warn_of_idle_keys(context, scenario);
+  if (scenario.quorum.write_level == Level::any && !production.hinted_handoff)
+    context.warn(R"(without hinted_handoff, "any" in quorum.w is the same as "one")");
 }
 
 }  // namespace quorumsim::input

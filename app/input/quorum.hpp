@@ -28,4 +28,8 @@ void resolve_levels(const Section& root, Context& context, Scenario& scenario);
 /// The k of `erasure_coding`, or 1.
 std::size_t read_erasure_coding(const Section& root, const Scenario& scenario);
 
+/// Any other count or level, for these clients, once the replicas are placed.
+Need read_level(const Section& root, const Field& field, const std::vector<Location>& clients, Context& context,
+                const Scenario& scenario);
+
 }  // namespace quorumsim::input

@@ -35,7 +35,9 @@ double write_spread(const Scenario& scenario, double p) {
       latest = std::max(latest, own_latest + route);
     }
   }
-  return latest - (scenario.quorum.w == 0 ? 0 : earliest);
+  if (scenario.production.coordinator == CoordinatedBy::replica && scenario.network)
+    latest += scenario.network->longest_latency();
+  return latest - (scenario.quorum.w == 0 || scenario.quorum.write_level == Level::any ? 0 : earliest);
 }
 
 /// How long the slowest link would take to carry a write to every replica.
@@ -81,7 +83,8 @@ double time_to_repair(const Scenario& scenario) {
   const double tries = loss > 0 ? std::ceil(std::log(1e-3) / std::log(std::min(loss, 0.99))) : 1;
   double time = 0;
   if (const auto& hints = production.hinted_handoff) time = hints->ack_timeout + tries * hints->replay_interval;
-  if (production.sloppy_quorum.spares > 0) time = std::max(time, tries * production.sloppy_quorum.handoff_interval);
+  const double handoffs = tries + (production.habits.idle_handoff ? 1 : 0);
+  if (production.sloppy_quorum.spares > 0) time = std::max(time, handoffs * production.sloppy_quorum.handoff_interval);
   if (time > 0) time += write_spread(scenario, 0.999) + transfer_time(scenario);
   if (const auto& gossip = scenario.anti_entropy) {
     time = std::max(time, 10 * (gossip->interval.mean() + gossip->delay.quantile(0.5)));

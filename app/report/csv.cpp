@@ -65,6 +65,9 @@ std::vector<Row> rows_of(const PointResult& point) {
   if (point.bound) rows.push_back({"bound", {point.bound}});
   add_figures(rows, point, figures::When::always);
   add_figures(rows, point, figures::When::counted);
+  for (const Staleness& at : point.staleness) {
+    if (at.failed_write_seen) rows.push_back({"failed_write_seen", *at.failed_write_seen, at.t});
+  }
   return rows;
 }
 

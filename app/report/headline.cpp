@@ -51,6 +51,23 @@ std::string visibility_clause(const std::vector<Visibility>& targets, std::strin
   return fmt::format("{} are fresh after {}{}", share, with_unit(time_text(best.t), unit), range);
 }
 
+/// Failed writes that are read all the same, and operations that are made twice.
+std::vector<std::string> aftermath_clauses(const PointResult& point, std::string_view unit) {
+  std::vector<std::string> clauses;
+  if (const Staleness* peak = point.failed_write_peak()) {
+    const double seen = peak->failed_write_seen->value.value_or(0);
+    clauses.push_back(
+        seen == 0 ? "no read returned a failed write"
+                  : fmt::format("{} of reads return a failed write {}", rough_percent(seen),
+                                peak->t == 0 ? "at once" : with_unit(significant(peak->t, 6), unit) + " later"));
+  }
+  for (const Side& side : sides) {
+    if (const double retried = point.fraction(side.retried).value.value_or(0); retried > 0)
+      clauses.push_back(fmt::format("{} of {}s are made again", rough_percent(retried), side.name));
+  }
+  return clauses;
+}
+
 std::string method_text(const Check& check) {
   if (check.method == "published") return "the formula as printed in the paper";
   if (check.method == "quadrature") return "numerical integration";
@@ -105,7 +122,8 @@ std::string quorum_label(const QuorumName& quorum) {
 std::string point_label(const PointResult& point) {
   std::string label = quorum_label(point.quorum);
   for (const Json::Member& parameter : point.parameters.members()) {
-    if (parameter.key == "quorum" || parameter.key.starts_with("quorum.")) continue;
+    if (parameter.key == "quorum" || (parameter.key.starts_with("quorum.") && !parameter.key.starts_with("quorum.p")))
+      continue;
     label += fmt::format(", {}={}", printable(parameter.key), value_text(parameter.value));
   }
   return label;
@@ -122,13 +140,16 @@ std::vector<std::string> failure_clauses(const PointResult& point) {
 
 std::string headline(const PointResult& point, std::string_view time_unit) {
   std::vector<std::string> clauses;
+  if (const Estimate lost = point.fraction("lost_writes"); lost.value > 0.0)
+    clauses.push_back(estimate_text(lost, 100) + "% of committed writes are lost to a higher stamp");
   if (point.workload) {
     const Estimate stale = point.fraction("stale_fraction");
     clauses.push_back(stale.value ? share_of_reads(stale, point.workload->reads) + " stale under this load"
                                   : "no read completed");
   }
-  if (!point.staleness.empty()) clauses.push_back(staleness_clause(point, time_unit));
-  if (!point.t_visibility.empty())
+  const bool some_commit = point.failed(write_side) < 1;
+  if (some_commit && !point.staleness.empty()) clauses.push_back(staleness_clause(point, time_unit));
+  if (some_commit && !point.t_visibility.empty())
     clauses.push_back(visibility_clause(point.t_visibility, time_unit, !clauses.empty()));
   const std::optional<double> write = point.duration("write_latency").p50.value;
   const std::optional<double> read = point.duration("read_latency").p50.value;
@@ -137,7 +158,11 @@ std::string headline(const PointResult& point, std::string_view time_unit) {
                                   with_unit(significant(*write, 3), time_unit),
                                   with_unit(significant(*read, 3), time_unit)));
   }
-  std::ranges::move(failure_clauses(point), std::back_inserter(clauses));
+  // Where no read is stale, failures are the news.
+  const bool none_stale =
+      !point.workload && std::ranges::none_of(point.staleness, [](const Staleness& at) { return at.p.value > 0.0; });
+  std::ranges::move(failure_clauses(point), std::inserter(clauses, none_stale ? clauses.begin() : clauses.end()));
+  std::ranges::move(aftermath_clauses(point, time_unit), std::back_inserter(clauses));
   std::erase(clauses, "");
   return clauses.empty() ? "Staleness was not measured." : capitalised(join(clauses, ", and ")) + '.';
 }

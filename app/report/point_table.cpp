@@ -51,6 +51,15 @@ void write_staleness(std::ostream& out, const PointResult& point, std::string_vi
   write_block(out, table);
 }
 
+void write_failed_write_seen(std::ostream& out, const PointResult& point, std::string_view unit) {
+  TextTable table = estimate_table(point, fmt::format("after a failed write ({})", unit), "P(read returns it)");
+  for (const Staleness& at : point.staleness) {
+    if (at.failed_write_seen && point.failed_write_peak() != nullptr)
+      table.add_row(estimate_row(point, readable(significant(at.t, 6), unit), *at.failed_write_seen));
+  }
+  write_block(out, table);
+}
+
 void write_visibility(std::ostream& out, const PointResult& point, std::string_view unit) {
   TextTable table = estimate_table(point, "reads fresh", fmt::format("after ({})", unit));
   for (const Visibility& at : point.t_visibility) {
@@ -133,6 +142,7 @@ void write_point(std::ostream& out, const PointResult& point, std::string_view u
   out << fmt::format("{}: {}\n\n", point_label(point), headline(point, unit));
   write_staleness(out, point, unit);
   write_visibility(out, point, unit);
+  write_failed_write_seen(out, point, unit);
   for (const char* of : {"reads", "writes"}) write_fractions(out, point, of);
   if (point.workload) write_versions_behind(out, point.workload->versions_behind);
   write_durations(out, point, unit);

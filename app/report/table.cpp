@@ -18,7 +18,7 @@ constexpr std::size_t most_times_shown = 3;
 
 /// One row of the summary, by heading. Points of one sweep may differ in their times and targets.
 std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& point, std::string_view unit,
-                                                             bool with_worst) {
+                                                             bool with_worst, bool with_lost) {
   std::vector<std::pair<std::string, std::string>> cells;
   for (const Json::Member& parameter : point.parameters.members()) {
     cells.emplace_back((parameter.value.is_number() ? "" : "<") + printable(parameter.key),
@@ -40,6 +40,7 @@ std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& 
       cells.emplace_back(fmt::format("at ({})", unit), readable(significant(worst.t, 6), unit));
     }
   }
+  if (with_lost) cells.emplace_back("lost writes", estimate_text(point.fraction("lost_writes")));
   if (point.workload) cells.emplace_back("stale fraction", estimate_text(point.fraction("stale_fraction")));
   if (!point.t_visibility.empty()) {
     const Visibility& last = *std::ranges::max_element(point.t_visibility, {}, &Visibility::target);
@@ -55,7 +56,11 @@ std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& 
     }
     const double failed = point.failed(side);
     cells.emplace_back(fmt::format("failed {}s", side.name), failed > 0 ? rough_percent(failed) : "");
+    const double retried = point.fraction(side.retried).value.value_or(0);
+    cells.emplace_back(fmt::format("retried {}s", side.name), retried > 0 ? rough_percent(retried) : "");
   }
+  const Staleness* seen = point.failed_write_peak();
+  cells.emplace_back("failed write read", seen != nullptr ? rough_percent(*seen->failed_write_seen->value) : "");
   cells.emplace_back("<intervals", point.doubts.empty() ? "" : "IN DOUBT");
   cells.emplace_back("<check", point.check.verdict == Verdict::agrees ? "agrees"
                                : point.disagrees()                    ? "DISAGREES"
@@ -87,9 +92,11 @@ void write_summary(std::ostream& out, const Result& result, std::string_view uni
   std::map<std::string, std::size_t> reasons;
   const bool with_worst =
       std::ranges::any_of(result.points, [](const PointResult& point) { return point.later_peak() != nullptr; });
+  const bool with_lost = std::ranges::any_of(
+      result.points, [](const PointResult& point) { return point.fraction("lost_writes").value > 0.0; });
   for (const PointResult& point : result.points) {
     std::vector<std::string>& row = rows.emplace_back();
-    for (auto& [heading, cell] : summary_row(point, unit, with_worst)) {
+    for (auto& [heading, cell] : summary_row(point, unit, with_worst, with_lost)) {
       // Alignment is the first row's to choose.
       const auto bare = [](const std::string& text) { return text.substr(text.starts_with('<') ? 1 : 0); };
       const auto column = static_cast<std::size_t>(std::ranges::find(headings, bare(heading), bare) - headings.begin());

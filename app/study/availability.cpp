@@ -11,25 +11,39 @@
 namespace quorumsim::study {
 namespace {
 
-/// How many replicas one kind of operation can do without, in the datacenter where they would be missed most.
-std::size_t can_lose(const Scenario& scenario, std::size_t needed, Level level, const std::vector<Location>& clients) {
-  const std::size_t n = scenario.quorum.n;
-  if (level == Level::count) return n - needed;
-  std::map<std::optional<std::size_t>, std::size_t> sizes;
-  for (const ReplicaSpec& replica : scenario.replicas) ++sizes[replica.location.datacenter];
-  std::size_t fewest = n;
-  for (const auto& [datacenter, size] : sizes) {
-    if (level != Level::each_quorum && std::ranges::count(clients, datacenter, &Location::datacenter) == 0) continue;
-    fewest = std::min(fewest, size - needed_among(size, level));
+/// How many replicas an operation can do without, in the datacenter where they would be missed most, and while the
+/// fewest have joined.
+std::size_t can_lose(const Scenario& scenario, Need need, Need primaries, const std::vector<Location>& clients) {
+  const Production& production = scenario.production;
+  const auto beyond = [](std::size_t members, std::size_t needed) { return members - std::min(members, needed); };
+  std::size_t fewest = scenario.quorum.n;
+  for (const Location& client : clients) {
+    for (const std::vector<std::size_t>& group : scenario.counted_groups(need, client)) {
+      const auto is_in_group = [&](const Outage& join) { return std::ranges::binary_search(group, join.replicas[0]); };
+      const std::size_t members =
+          group.size() - static_cast<std::size_t>(std::ranges::count_if(production.faults.joins, is_in_group));
+      const bool hint_will_do = need.level == Level::any && production.hinted_handoff;
+      const std::size_t coordinators = production.coordinator == CoordinatedBy::replica ? 1 : 0;
+      const std::size_t needed = hint_will_do ? coordinators : std::max(need.among(members), coordinators);
+      fewest = std::min(fewest, beyond(members + production.sloppy_quorum.spares, needed));
+      if (primaries.size > 0) fewest = std::min(fewest, beyond(members, primaries.among(members)));
+    }
   }
   return fewest;
 }
 
 std::size_t survives(const Scenario& scenario) {
+  const auto with_retry = [&](Need need, Need primaries, std::optional<Need> retry,
+                              const std::vector<Location>& clients) {
+    return std::max(can_lose(scenario, need, primaries, clients), retry ? can_lose(scenario, *retry, {}, clients) : 0);
+  };
   const Quorum& quorum = scenario.quorum;
-  const std::size_t without_spares = std::min(can_lose(scenario, quorum.w, quorum.write_level, scenario.clients.write),
-                                              can_lose(scenario, quorum.r, quorum.read_level, scenario.clients.read));
-  return std::min(quorum.n, without_spares + scenario.production.sloppy_quorum.spares);
+  const Retries& retries = scenario.production.retries;
+  const std::size_t writes = with_retry(quorum.write(), quorum.pw, retries.on_failure.w, scenario.clients.write);
+  const std::size_t reads = with_retry(quorum.read(), quorum.pr, retries.on_failure.r, scenario.clients.read);
+  const std::size_t misses =
+      retries.on_miss ? with_retry(*retries.on_miss, {}, retries.on_failure.r, scenario.clients.read) : reads;
+  return std::min({writes, reads, misses});
 }
 
 /// The reads of one trial mostly fail together, so they count as one.

@@ -20,7 +20,7 @@ void require_tunable(const input::Study& study) {
   }
   if (!study.document["sweep"].is_object()) return;
   for (const Json::Member& axis : study.document["sweep"].members()) {
-    if (axis.key == "quorum" || axis.key.starts_with("quorum.")) continue;
+    if (axis.key == "quorum" || (axis.key.starts_with("quorum.") && !axis.key.starts_with("quorum.p"))) continue;
     throw InputError(
         fmt::format("{}: tune searches the quorums of one scenario, but this one sweeps {}; choose a "
                     "value with --set {}=VALUE",
@@ -94,7 +94,11 @@ std::vector<Point> candidate_points(const input::Source& source, const input::St
       swept.overrides.push_back({path, value.dump(), fmt::format("--n {}", n)});
     };
     set("sweep", nullptr);
-    set("quorum", Json::object({{"n", n}}));
+    Json quorum = Json::object({{"n", n}});
+    for (const char* key : {"pw", "pr"}) {
+      if (const Json& primaries = study.document["quorum"][key]; !primaries.is_null()) quorum.set(key, primaries);
+    }
+    set("quorum", quorum);
     set("times", times_to_try(scenario, request.within));
     set("targets", std::vector{request.probability});
     set("measure", nullptr);

@@ -54,6 +54,8 @@ struct Event {
   double at = 0;
   /// Time since its write or read began. Latencies come from this, as subtracting two large `at`s would lose digits.
   double age = 0;
+  /// When a message left its sender.
+  double sent = 0;
   /// Breaks the ties that `rank` leaves, the lowest first. Left at 0, it becomes the order of scheduling.
   std::uint64_t order = 0;
   Message message;

@@ -168,6 +168,21 @@ bool GossipRounds::can_change_anything(Node replica) const {
   return false;
 }
 
+bool GossipRounds::has_peer(Node replica) const {
+  for (std::size_t index = 0; index < anti_entropy_.peers.degree(replica); ++index) {
+    if (outages_.is_member(static_cast<Node>(anti_entropy_.peers.peer(replica, index)))) return true;
+  }
+  return false;
+}
+
+/// Nobody picks a peer that has yet to join.
+Message GossipRounds::message_from(Node replica) {
+  for (;;) {
+    const Message message = store_.replica(replica).gossip(replica, anti_entropy_, random_);
+    if (outages_.is_member(message.to) || !has_peer(replica)) return message;
+  }
+}
+
 void GossipRounds::schedule(Event::Type type, Node replica, double at) {
   timeline_.schedule({.type = type, .rank = Rank::gossip, .index = replica, .at = at});
 }

@@ -44,10 +44,13 @@ class GossipRounds {
   void replay(const Message& message, double sent);
   void replay_in_order();
   double first_round_from(double time, double missed);
-  bool can_gossip(Node replica) const { return !outages_.is_down(replica) && !outages_.is_paused(replica); }
+  bool can_gossip(Node replica) const {
+    return !outages_.any() || (!outages_.is_down(replica) && !outages_.is_paused(replica) && has_peer(replica));
+  }
+  bool has_peer(Node replica) const;
   bool may_sleep(Node replica);
   bool can_change_anything(Node replica) const;
-  Message message_from(Node replica) { return store_.replica(replica).gossip(replica, anti_entropy_, random_); }
+  Message message_from(Node replica);
   void schedule(Event::Type type, Node replica, double at);
   void schedule_straggler(Node replica);
 

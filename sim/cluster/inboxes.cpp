@@ -9,6 +9,7 @@ Inboxes::Inboxes(const Scenario& scenario, const Outages& outages, Transport& tr
     : outages_(outages), transport_(transport), timeline_(timeline), random_(random) {
   const auto& workload = scenario.production.workload;
   if (workload && workload->service_time) workload_ = &*workload;
+  if (scenario.production.habits.drops_late_requests) timeouts_ = &scenario.production.timeouts;
 }
 
 void Inboxes::reset() {
@@ -28,6 +29,10 @@ bool Inboxes::on_arrival(const Event& event) {
     hold(event);
     return false;
   }
+  if (is_late(event)) {
+    transport_.lose(event);
+    return false;
+  }
   transport_.note_arrival(event);
   // Only writes and reads take time to serve.
   const Leg leg = traits(message.kind).leg;
@@ -44,6 +49,8 @@ bool Inboxes::on_served(const Event& event) {
     return false;
   }
   queue.requests.pop_front();
+  for (; !queue.requests.empty() && is_late(queue.requests.front()); queue.requests.pop_front())
+    transport_.drop(queue.requests.front().message);
   if (!queue.requests.empty()) serve(queue);
   return true;
 }
@@ -60,13 +67,22 @@ void Inboxes::on_resume(Node node) {
 
 void Inboxes::on_crash(Node node) {
   for (const Event& event : std::exchange(held_[node], {})) {
-    if (event.type != Event::Type::served) transport_.lose(event);
+    // An alarm still has to ring, for its operation to be over.
+    if (event.type == Event::Type::alarm) timeline_.schedule(timeline_.postponed(event, timeline_.now()));
+    if (event.type == Event::Type::arrival || event.type == Event::Type::release) transport_.lose(event);
   }
   if (workload_ == nullptr) return;
   Queue& queue = queues_[node];
   for (const Event& event : queue.requests) transport_.drop(event.message);
   queue.requests.clear();
   ++queue.crashes;
+}
+
+bool Inboxes::is_late(const Event& event) const {
+  if (timeouts_ == nullptr) return false;
+  const Leg leg = traits(event.message.kind).leg;
+  const double timeout = leg == Leg::write ? timeouts_->write : leg == Leg::read ? timeouts_->read : never;
+  return !not_after(timeline_.now(), event.sent + timeout);
 }
 
 void Inboxes::hold(const Event& event) {

@@ -10,7 +10,7 @@
 
 namespace quorumsim::cluster {
 
-/// What stands between a message's arrival and its handling: a crash, a partition, a pause, or a queue.
+/// What stands between a message's arrival and its handling: a crash, a partition, a pause, a queue, or its age.
 class Inboxes {
  public:
   Inboxes(const Scenario& scenario, const Outages& outages, Transport& transport, Timeline& timeline, Random& random);
@@ -20,6 +20,11 @@ class Inboxes {
   /// Each returns whether the message is to be handled now.
   bool on_arrival(const Event& event);
   bool on_served(const Event& event);
+  bool on_alarm(const Event& event) {
+    if (!outages_.is_paused(event.message.to)) return true;
+    hold(event);
+    return false;
+  }
 
   /// Lets through what a pause held.
   void on_resume(Node node);
@@ -34,6 +39,7 @@ class Inboxes {
     std::uint32_t crashes = 0;
   };
 
+  bool is_late(const Event& event) const;
   void hold(const Event& event);
   void enqueue(const Event& event);
   void serve(const Queue& queue);
@@ -42,6 +48,8 @@ class Inboxes {
   Transport& transport_;
   Timeline& timeline_;
   Random& random_;
+  /// Null unless late requests are dropped.
+  const Timeouts* timeouts_ = nullptr;
   /// Null unless requests take time to serve.
   const Workload* workload_ = nullptr;
   std::map<Node, std::vector<Event>> held_;

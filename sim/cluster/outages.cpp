@@ -18,29 +18,64 @@ Outages::Outages(const Scenario& scenario, Timeline& timeline, Random& random)
     for (const std::size_t replica : partition.replicas) cut_off[replica] = true;
     for (const std::size_t spare : partition.spares) cut_off[roster_.first_spare + spare] = true;
     for (const std::size_t client : partition.clients) cut_off[roster_.first_writer + client] = true;
-    sources_.push_back({Type::partition, &partition, {}, cut_off});
+    sources_.push_back({Type::partition, &partition, partition.replicas, {}, cut_off});
   }
-  for (const Type type : {Type::crash, Type::pause}) {
-    for (const Outage& outage : type == Type::crash ? faults.crashes : faults.pauses) {
+  for (const auto& [type, outages] : {std::pair(Type::crash, &faults.crashes), std::pair(Type::pause, &faults.pauses),
+                                      std::pair(Type::join, &faults.joins), std::pair(Type::purge, &faults.purges)}) {
+    for (const Outage& outage : *outages) {
       for (std::size_t i = 0; i < outage.sources(); ++i) {
-        sources_.push_back(
-            {type, &outage, std::span(outage.replicas).subspan(i, outage.together ? outage.replicas.size() : 1)});
+        const auto struck = std::span(outage.replicas).subspan(i, outage.together ? outage.replicas.size() : 1);
+        sources_.push_back({type, &outage, struck, {struck.begin(), struck.end()}});
       }
     }
   }
+  for (const Outage& join : faults.joins) {
+    nodes_[join.replicas[0]].is_absent = true;
+    ++active_;
+  }
+  if (const auto& ring = scenario.production.ring) placer_.emplace(*ring, scenario.quorum.n);
 }
 
 void Outages::reset() {
   for (Source& source : sources_) {
     if (source.active) toggle(source, 0);
   }
+  if (placer_) place_key();
   for (Source& source : sources_) {
+    if (!source.outage->nodes.empty() && source.type != Type::partition && source.replicas.empty()) continue;
     if (source.outage->uptime) {
       start_at_random(source);
     } else {
       start_on_schedule(source);
     }
   }
+}
+
+void Outages::place_key() {
+  const std::vector<std::size_t>& placed = placer_->place(random_);
+  for (Source& source : sources_) {
+    if (source.outage->nodes.empty()) continue;
+    source.replicas.clear();
+    for (const std::size_t replica : source.candidates) {
+      const bool is_struck = std::ranges::binary_search(source.outage->nodes, placed[replica]);
+      if (source.type == Type::partition) {
+        source.cut_off[replica] = is_struck;
+      } else if (is_struck) {
+        source.replicas.push_back(replica);
+      }
+    }
+  }
+}
+
+std::vector<Node> Outages::empty_at_first() const {
+  std::vector<Node> empty;
+  for (const Source& source : sources_) {
+    const Outage& outage = *source.outage;
+    const bool has_begun = source.active || (!outage.uptime && origin_ + outage.at <= 0);
+    if (!outage.lose_data || (!has_begun && source.type != Type::join)) continue;
+    for (const std::size_t replica : source.replicas) empty.push_back(static_cast<Node>(replica));
+  }
+  return empty;
 }
 
 const Outages::Source& Outages::on_event(const Event& event) {
@@ -53,8 +88,15 @@ const Outages::Source& Outages::on_event(const Event& event) {
 
 std::optional<double> Outages::out_of_reach_for(Node from, Node to, Node replica) const {
   if (!any()) return std::nullopt;
-  const double since = std::min(separated_since(from, to, replica), is_down(to) ? nodes_[to].down_since : never);
-  if (since == never) return std::nullopt;
+  if (is_down(from) || nodes_[to].is_absent) return 0;
+  const Production& production = scenario_.production;
+  const double detection = production.habits.failure_detection;
+  // A client that only picks coordinators sees at once that a connection is broken.
+  const bool is_driver = production.coordinator == CoordinatedBy::replica && roster_.is_client(from);
+  double since = std::min(separated_since(from, to, replica), is_down(to) ? nodes_[to].down_since : never);
+  if (!is_driver) since += detection;
+  if (detection > 0 && is_paused(to)) since = std::min(since, nodes_[to].paused_since + detection);
+  if (since == never || (detection > 0 && since > timeline_.now())) return std::nullopt;
   return std::max(0.0, timeline_.now() - since);
 }
 
@@ -82,13 +124,17 @@ void Outages::toggle(Source& source, double at) {
   source.active = !source.active;
   source.since = at;
   const int change = source.active ? 1 : -1;
-  active_ += change;
+  // A replica is out until it joins.
+  active_ += source.type == Type::join ? -change : change;
   for (const std::size_t replica : source.replicas) {
     NodeState& node = nodes_[replica];
     if (source.type == Type::crash) {
       if (source.active) node.down_since = node.crashes == 0 ? at : std::min(node.down_since, at);
       node.crashes += change;
+    } else if (source.type == Type::join) {
+      node.is_absent = !source.active;
     } else {
+      if (source.active) node.paused_since = node.pauses == 0 ? at : std::min(node.paused_since, at);
       node.pauses += change;
       active_pauses_ += change;
     }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "sim/cluster/timeline.hpp"
+#include "sim/protocol/ring.hpp"
 #include "sim/protocol/roster.hpp"
 
 namespace quorumsim::cluster {
@@ -12,15 +13,16 @@ namespace quorumsim::cluster {
 /// Which replicas are down or paused, and which nodes are cut off from each other, as a run goes on.
 class Outages {
  public:
-  enum class Type { crash, pause, partition };
+  enum class Type { crash, pause, partition, join, purge };
 
   /// Something that turns on and off: one partition, or one entry's crashes or pauses of one replica or of several as
-  /// one.
+  /// one. A join or a purge turns on once.
   struct Source {
     Type type;
     const Outage* outage;
-    /// Those that it crashes or pauses.
-    std::span<const std::size_t> replicas;
+    /// Those that it may strike, and those that it does in this run. They differ only on a ring.
+    std::span<const std::size_t> candidates;
+    std::vector<std::size_t> replicas;
     /// For a partition, which side each node is on.
     std::vector<bool> cut_off;
     bool active = false;
@@ -34,16 +36,22 @@ class Outages {
   /// Begins or ends an outage.
   const Source& on_event(const Event& event);
 
+  /// The replicas that are empty at time 0: those that have lost their data, or have yet to join.
+  std::vector<Node> empty_at_first() const;
+
   bool any() const { return active_ > 0; }
   bool any_paused() const { return active_pauses_ > 0; }
-  bool is_down(Node node) const { return any() && nodes_[node].crashes > 0; }
+  bool is_down(Node node) const { return any() && (nodes_[node].crashes > 0 || nodes_[node].is_absent); }
+  bool is_member(Node node) const { return !any() || !nodes_[node].is_absent; }
   bool is_paused(Node node) const { return any() && nodes_[node].pauses > 0; }
   bool cut_off(const Message& message) const {
     return any() && separated_since(message.from, message.to, message.replica) < never;
   }
-  /// See protocol::Outbox.
+  /// What is so, and what `from` believes; see protocol::Outbox.
+  bool can_reach(Node from, Node replica) const {
+    return !any() || (!is_down(replica) && separated_since(from, replica, replica) == never);
+  }
   std::optional<double> out_of_reach_for(Node from, Node to, Node replica) const;
-  bool can_reach(Node from, Node replica) const { return !out_of_reach_for(from, replica, replica); }
 
  private:
   /// Outages may overlap, so those in force are counted.
@@ -51,8 +59,12 @@ class Outages {
     int crashes = 0;
     int pauses = 0;
     double down_since = 0;
+    double paused_since = 0;
+    /// It has yet to join.
+    bool is_absent = false;
   };
 
+  void place_key();
   void start_at_random(Source& source);
   void start_on_schedule(Source& source);
   /// Begins its outage, or ends it.
@@ -66,6 +78,7 @@ class Outages {
   Random& random_;
   /// What Outage::at counts from: the start of the run, or the end of a workload's warm-up.
   double origin_;
+  std::optional<protocol::KeyPlacer> placer_;
   /// The partitions come first.
   std::vector<Source> sources_;
   std::size_t partitions_;

@@ -62,7 +62,7 @@ void Recorder::on_finish(const Operation& operation, double started, double fini
   // In a workload, a lane stands for all the writers or all the readers.
   if (scenario_.production.workload) return;
   trace_.nodes[lane(client)] =
-      label(scenario_, operation.is_write ? "writer" : "reader", roster_.client_location(scenario_, client));
+      label(scenario_, operation.is_write ? "writer" : "reader", roster_.location(scenario_, client));
 }
 
 std::size_t Recorder::lane(Node node) const {

@@ -24,6 +24,7 @@ Segment::Segment(const Scenario& scenario, World& world)
 void Segment::run(std::uint64_t trial, std::size_t /*part*/, Tally& tally, Recorder* recorder) {
   tally_ = &tally;
   log_ = CommitLog();
+  highest_stamp_ = -never;
   sessions_.assign((scenario_.network ? scenario_.network->hosts.size() : 1) * workload_.sessions, Session());
   const auto before = tally.fractions;
   started_ = unfinished_ = 0;
@@ -98,8 +99,8 @@ void Segment::start_operation(bool is_write) {
   Random& random = world_.random();
   const protocol::Roster& roster = world_.roster();
   const Client client = is_write ? roster.pick_writer(random) : roster.pick_reader(random);
-  const std::size_t session = roster.client_location(scenario_, roster.node_of(client)).host * workload_.sessions +
-                              random.below(workload_.sessions);
+  const std::size_t session =
+      roster.location(scenario_, roster.node_of(client)).host * workload_.sessions + random.below(workload_.sessions);
   if (log_.needs_trimming()) trim_log();
 
   const Conditions conditions = next_conditions(is_write);
@@ -108,8 +109,15 @@ void Segment::start_operation(bool is_write) {
   const double now = world_.timeline().now();
   if (id >= starts_.size()) starts_.resize(id + 1);
   Window* window = now < early_.from || now >= late_.until ? nullptr : now < early_.until ? &early_ : &late_;
-  starts_[id] = {now, now >= workload_.warm_up && !closed_, window, log_.newest_committed(), sessions_[session], row_};
+  starts_[id] = {
+      now, now >= workload_.warm_up && !closed_, window, log_.newest_committed(), highest_stamp_, sessions_[session],
+      row_};
   if (starts_[id].measured) ++unfinished_;
+}
+
+void Segment::on_retry(std::uint32_t old_id, std::uint32_t new_id) {
+  if (new_id >= starts_.size()) starts_.resize(new_id + 1);
+  starts_[new_id] = starts_[old_id];
 }
 
 void Segment::on_finish(const Operation& operation) {
@@ -119,7 +127,10 @@ void Segment::on_finish(const Operation& operation) {
     Session& session = sessions_[operation.tag];
     WriteId& newest = operation.is_write ? session.newest_written : session.newest_read;
     newest = std::max(newest, operation.version.id);
-    if (operation.is_write) log_.commit(operation.version.id, now);
+    if (operation.is_write) {
+      log_.commit(operation.version.id, now);
+      highest_stamp_ = std::max(highest_stamp_, operation.version.stamp);
+    }
   }
   const bool stale = operation.version.id < start.newest_committed;
   if (world_.recorder() != nullptr) world_.recorder()->on_finish(operation, start.at, now, 0, stale);
@@ -150,13 +161,17 @@ void Segment::time(figures::Id<figures::durations> figure, double duration, cons
 void Segment::count_write(const Operation& write, const Start& start) {
   const bool failed = write.state == Operation::State::failed;
   count("failed_writes", failed, start);
-  if (!failed && scenario_.measure.latency) time("write_latency", world_.timeline().age(), start);
+  if (scenario_.production.retries.any()) count("retried_writes", write.is_retry(), start);
+  if (failed) return;
+  count("lost_writes", write.version.stamp < start.highest_stamp, start);
+  if (scenario_.measure.latency) time("write_latency", world_.latency_of(write), start);
 }
 
 void Segment::count_read(const Operation& read, const Start& start) {
   count("failed_reads", read.state == Operation::State::failed, start);
+  if (scenario_.production.retries.any()) count("retried_reads", read.is_retry(), start);
   if (read.state == Operation::State::failed) return;
-  if (scenario_.measure.latency) time("read_latency", world_.timeline().age(), start);
+  if (scenario_.measure.latency) time("read_latency", world_.latency_of(read), start);
   // Where reads begin late in the warm-up, this figure is meant to rise until it ends.
   if (start.measured || workload_.reads_from == 0)
     count("monotonic_read_violations", read.version.id < start.session.newest_read, start);

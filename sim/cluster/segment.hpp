@@ -41,6 +41,7 @@ class Segment final : public Experiment {
     /// Null if it is in neither.
     Window* window = nullptr;
     WriteId newest_committed = 0;
+    double highest_stamp = -never;
     Session session;
     /// Of the recording.
     std::size_t row = 0;
@@ -48,6 +49,7 @@ class Segment final : public Experiment {
 
   void on_cue(std::uint32_t cue) override;
   void on_finish(const Operation& operation) override;
+  void on_retry(std::uint32_t old_id, std::uint32_t new_id) override;
 
   Conditions next_conditions(bool is_write);
   void start_operation(bool is_write);
@@ -67,6 +69,8 @@ class Segment final : public Experiment {
 
   Tally* tally_ = nullptr;
   CommitLog log_;
+  /// Of the writes that have committed.
+  double highest_stamp_ = -never;
   Window early_;
   Window late_;
   /// By client host, and then by number.

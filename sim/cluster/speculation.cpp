@@ -3,6 +3,7 @@
 #include "sim/cluster/cluster.hpp"
 #include "sim/cluster/conditions.hpp"
 #include "sim/protocol/quorum_rule.hpp"
+#include "sim/protocol/snitch.hpp"
 
 namespace quorumsim::cluster {
 namespace {
@@ -11,10 +12,17 @@ namespace {
 constexpr double reads_in_tail = 500, fewest_reads = 20'000, most_reads = 500'000;
 
 /// The latency of a read that meets no fault and makes no retry. `never` if the recording lost a message.
-double draw_read_latency(const Scenario& scenario, const Location& from, const protocol::QuorumRule& rule,
-                         Random& random) {
+double draw_read_latency(const Scenario& scenario, protocol::Node reader, const protocol::QuorumRule& rule,
+                         protocol::Snitch& snitch, Random& random) {
+  protocol::Node coordinator = reader;
+  if (scenario.production.coordinator == CoordinatedBy::replica) {
+    do {
+      coordinator = static_cast<protocol::Node>(random.below(scenario.quorum.n));
+    } while (!rule.counts(coordinator));
+  }
+  const Location from = protocol::Roster(scenario).location(scenario, coordinator);
   std::vector<protocol::Node> order;
-  rule.rank(order, random);
+  snitch.rank(order, coordinator, random);
   protocol::QuorumRule::Missing missing = rule.needed();
   const Conditions conditions = Conditions::draw(scenario, random);
   double slowest = 0;
@@ -22,7 +30,7 @@ double draw_read_latency(const Scenario& scenario, const Location& from, const p
     if (!rule.take(missing, replica)) continue;
     const double there = conditions.delay(scenario, LegName::read, replica, random);
     const double back = conditions.delay(scenario, LegName::response, replica, random);
-    slowest = std::max(slowest, scenario.round_trip(from, replica) + there + back);
+    slowest = std::max(slowest, (replica == coordinator ? 0 : scenario.round_trip(from, replica)) + there + back);
   }
   return slowest;
 }
@@ -37,13 +45,17 @@ double speculation_delay(const Scenario& scenario) {
   // As a real coordinator does, take the quantile of past reads. They are the same for every seed, so that all runs of
   // a scenario simulate one system.
   std::vector<protocol::QuorumRule> rules;
-  for (const Location& reader : scenario.clients.read) rules.emplace_back(scenario, /*writes=*/false, reader);
+  for (const Location& reader : scenario.clients.read)
+    rules.emplace_back(scenario, scenario.quorum.read(), scenario.quorum.pr, reader);
+  protocol::Snitch snitch(scenario);
+  const protocol::Node first_reader = protocol::Roster(scenario).first_reader;
   Random random(Digest{}, 0);
   const double reads = std::clamp(reads_in_tail / (1 - *retry->quantile), fewest_reads, most_reads);
   std::vector<double> latencies(static_cast<std::size_t>(reads));
   for (double& latency : latencies) {
     const std::size_t reader = random.below(rules.size());
-    latency = draw_read_latency(scenario, scenario.clients.read[reader], rules[reader], random);
+    latency =
+        draw_read_latency(scenario, first_reader + static_cast<protocol::Node>(reader), rules[reader], snitch, random);
   }
   std::erase(latencies, never);
   if (latencies.empty()) return never;

@@ -22,6 +22,7 @@ Transport::Transport(const Scenario& scenario, const protocol::Store& store, con
       timeline_(timeline),
       random_(random),
       conditions_matter_(Conditions::matter_in(scenario)),
+      retries_reads_(scenario.production.retries.change_reads()),
       links_(timeline) {}
 
 void Transport::reset(bool share_reads, Recorder* recorder) {
@@ -102,6 +103,7 @@ double Transport::draw_delay(const Message& message) {
 Transport::Fate Transport::draw_fate(const Message& message) {
   const Leg leg = traits(message.kind).leg;
   if (leg == Leg::none) throw std::logic_error("an alarm was sent as a message");
+  if (leg == Leg::hop) return {0};
   constexpr std::array chances{&Loss::write, &Loss::ack, &Loss::read, &Loss::response, &Loss::gossip};
   const double chance_of_loss = scenario_.production.faults.loss.*chances[static_cast<std::size_t>(leg)];
   Fate fate{draw_delay(message), chance_of_loss > 0 && random_.chance(chance_of_loss)};
@@ -112,9 +114,9 @@ Transport::Fate Transport::draw_fate(const Message& message) {
 }
 
 Transport::Fate Transport::fate_of(const Message& message) {
-  const Leg leg = traits(message.kind).leg;
-  if (shared_.empty() || (leg != Leg::read && leg != Leg::response)) return draw_fate(message);
-  Fate& fate = shared_[2 * message.replica + (leg == Leg::read ? 0 : 1)];
+  if (shared_.empty() || (message.kind != Kind::read && message.kind != Kind::response)) return draw_fate(message);
+  if (retries_reads_ && store_.coordinator().operation(message.operation).is_retry()) return draw_fate(message);
+  Fate& fate = shared_[2 * message.replica + (message.kind == Kind::read ? 0 : 1)];
   if (fate.delay < 0) fate = draw_fate(message);
   return fate;
 }
@@ -123,6 +125,7 @@ Event Transport::arrival_of(const Message& message, double sent) {
   return {.type = Event::Type::arrival,
           .rank = rank_of(message.kind),
           .index = recorder_ != nullptr ? recorder_->on_send(message, sent) : 0,
+          .sent = sent,
           .message = message};
 }
 
@@ -147,13 +150,12 @@ void Transport::launch(const Message& message, double sent, const Fate& fate) {
 }
 
 std::size_t Transport::host_of(Node node, const Message& message) const {
-  if (roster_.is_client(node)) return roster_.client_location(scenario_, node).host;
   // A spare sits beside the replica that it stands in for.
-  return scenario_.location(roster_.is_spare(node) ? message.replica : node).host;
+  return roster_.location(scenario_, roster_.is_spare(node) ? message.replica : node).host;
 }
 
 const Route* Transport::route_of(const Message& message) const {
-  if (!scenario_.network) return nullptr;
+  if (!scenario_.network || message.from == message.to) return nullptr;
   // A spare hands a write back to the replica beside it.
   const bool is_handoff = (message.kind == Kind::hint && roster_.is_spare(message.from)) ||
                           (message.kind == Kind::hint_ack && roster_.is_spare(message.to));

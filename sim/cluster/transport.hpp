@@ -18,7 +18,8 @@ class Transport {
   Transport(const Scenario& scenario, const protocol::Store& store, const Outages& outages, Timeline& timeline,
             Random& random);
 
-  /// With `share_reads`, every read of the run has the same delays and losses. The recorder may be null.
+  /// With `share_reads`, every read of the run has the same delays and losses, at its first try. The recorder may be
+  /// null.
   void reset(bool share_reads, Recorder* recorder);
 
   /// For the requests of the operation that is about to get this id, and their replies.
@@ -73,6 +74,7 @@ class Transport {
   Random& random_;
   Recorder* recorder_ = nullptr;
   bool conditions_matter_;
+  bool retries_reads_;
   /// By the operation's id.
   std::vector<Conditions> conditions_;
   OrderedLinks links_;

@@ -6,22 +6,18 @@
 #include "sim/support/error.hpp"
 
 namespace quorumsim::cluster {
-namespace {
-
-/// The trial's only write. A replica that holds it is fresh.
-constexpr WriteId the_write = 1;
-
-}  // namespace
 
 std::size_t runs_per_trial(const Scenario& scenario) {
   const Production& production = scenario.production;
-  const bool reads_interfere = scenario.value_size > 0 || production.read_repair != ReadRepair::none;
+  const bool reads_interfere =
+      scenario.value_size > 0 || production.read_repair != ReadRepair::none || production.habits.digest_reads;
   return reads_interfere && !production.workload ? scenario.times.size() : 1;
 }
 
 Trial::Trial(const Scenario& scenario, World& world)
     : scenario_(scenario),
       world_(world),
+      the_write_(scenario.production.deletes() ? protocol::tombstone : 1),
       runs_per_trial_(runs_per_trial(scenario)),
       measures_visibility_(scenario.measure.t_visibility && scenario.visibility_from_events()),
       by_time_(scenario.times.size()),
@@ -41,18 +37,21 @@ void Trial::run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* r
   first_read_ = part;
   end_read_ = runs_per_trial_ == 1 ? by_time_.size() : part + 1;
   reads_left_ = end_read_ - first_read_;
-  // The reads of a run share their delays, so only one adds its latency. They take turns, as outages may slow some.
-  timed_read_ = scenario_.production.faults.has_outages() ? first_read_ + trial % reads_left_ : first_read_;
+  // The reads of a run share their delays, so only one adds its latency. They take turns if some may be slower.
+  const Production& production = scenario_.production;
+  timed_read_ = production.faults.has_outages() || production.retries.change_reads() ? first_read_ + trial % reads_left_
+                                                                                     : first_read_;
   fresh_at_.assign(scenario_.quorum.n, never);
   fresh_count_ = 0;
   for (const Node replica : responders_) awaited_[replica] = false;
   responders_.clear();
   awaited_count_ = 0;
+  write_failed_ = false;
 
   world_.reset(*this, Random(scenario_.key, trial, 2 * part), reads_left_ > 1, recorder);
   conditions_ = Conditions::draw(scenario_, world_.random());
   if (scenario_.recording) stretch_ = &tally.stretches[scenario_.recording->stretch_of(conditions_.row)];
-  world_.start_write(world_.roster().pick_writer(world_.random()), the_write, 0, conditions_);
+  world_.start_write(world_.roster().pick_writer(world_.random()), the_write_, 0, conditions_);
   world_.run();
 
   if (reads_left_ > 0) throw RunError("a trial ended before its reads did");
@@ -67,7 +66,8 @@ void Trial::run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* r
 void Trial::on_cue(std::uint32_t cue) {
   if (scenario_.measure.quorum_size) fresh_seen_[seen_index(cue, scenario_.quorum.n)] = fresh_count_;
   const bool is_last = cue + 1 == by_time_.size();
-  if (is_last && scenario_.production.faults.has_outages()) tally_->unspread.add(fresh_count_ < scenario_.quorum.n);
+  if (is_last && !write_failed_ && scenario_.production.faults.has_outages())
+    tally_->unspread.add(fresh_count_ < scenario_.quorum.n);
   Random choices = read_choices_;
   const Client reader = world_.roster().pick_reader(choices);
   world_.start_read(reader, cue, conditions_, choices);
@@ -84,11 +84,12 @@ void Trial::on_finish(const Operation& operation) {
 }
 
 void Trial::on_new_version(Node replica, WriteId id) {
-  if (id != the_write) {
+  if (!is_fresh(id)) {
     if (fresh_at_[replica] < never) --fresh_count_;
     fresh_at_[replica] = never;
     return;
   }
+  if (fresh_at_[replica] < never) return;
   fresh_at_[replica] = world_.timeline().now();
   ++fresh_count_;
   if (awaited_[replica]) {
@@ -106,21 +107,25 @@ void Trial::on_read(const Message& request) {
 void Trial::on_write_finish(const Operation& write) {
   committed_at_ = world_.timeline().now();
   if (world_.recorder() != nullptr) world_.recorder()->on_finish(write, 0, committed_at_, 0, false);
-  tally_->fractions["failed_writes"].add(write.state == Operation::State::failed);
-  if (write.state == Operation::State::failed) {
-    reads_left_ = 0;
-    return;
-  }
-  if (scenario_.measure.latency) tally_->durations["write_latency"].add(world_.timeline().age());
+  write_failed_ = write.state == Operation::State::failed;
+  tally_->fractions["failed_writes"].add(write_failed_);
+  if (scenario_.production.retries.any()) tally_->fractions["retried_writes"].add(write.is_retry());
+  if (scenario_.measure.latency && !write_failed_) tally_->durations["write_latency"].add(world_.latency_of(write));
   world_.set_cue(static_cast<std::uint32_t>(first_read_), committed_at_ + time_of(first_read_));
 }
 
 void Trial::on_read_finish(const Operation& read) {
   --reads_left_;
-  const bool stale = read.version.id != the_write;
+  const bool stale = !is_fresh(read.version.id);
   const double t = time_of(read.tag);
   if (world_.recorder() != nullptr)
     world_.recorder()->on_finish(read, committed_at_ + t, world_.timeline().now(), t, stale);
+  if (write_failed_) {
+    tally_->reads_after_failure.resize(by_time_.size());
+    if (read.state != Operation::State::failed) tally_->reads_after_failure[by_time_[read.tag]].add_completed(stale);
+    return;
+  }
+  if (scenario_.production.retries.any()) tally_->fractions["retried_reads"].add(read.is_retry());
   ReadCounts& counts = tally_->reads[by_time_[read.tag]];
   tally_->fractions["failed_reads"].add(read.state == Operation::State::failed);
   if (read.state == Operation::State::failed) {
@@ -131,7 +136,7 @@ void Trial::on_read_finish(const Operation& read) {
   if (stretch_ != nullptr) stretch_->reads[by_time_[read.tag]].add_completed(stale);
 
   if (scenario_.measure.latency && read.tag == timed_read_)
-    tally_->durations["read_latency"].add(world_.timeline().age());
+    tally_->durations["read_latency"].add(world_.latency_of(read));
   if (scenario_.measure.quorum_size) count_quorum_sizes(read);
   if (measures_visibility_ && read.tag == 0) watch_responders(read);
 }
@@ -147,7 +152,7 @@ void Trial::count_quorum_sizes(const Operation& read) {
 void Trial::watch_responders(const Operation& read) {
   for (const Message& response : read.taken) responders_.push_back(response.replica);
   // A fresh read needs no waiting: enough of its responders are fresh already.
-  if (read.version.id == the_write) return;
+  if (is_fresh(read.version.id)) return;
   // The question is when a later read would have been fresh in place of this one, so this one must repair nothing.
   world_.suppress_repairs();
   for (const Node replica : responders_) {

@@ -10,7 +10,7 @@ namespace quorumsim::cluster {
 /// How many runs make a trial: one, or one for each listed time where a read could affect other messages.
 std::size_t runs_per_trial(const Scenario& scenario);
 
-/// One write, and a read at each listed time after its commit.
+/// One write, and a read at each listed time after it commits or fails.
 class Trial final : public Experiment {
  public:
   Trial(const Scenario& scenario, World& world);
@@ -30,6 +30,8 @@ class Trial final : public Experiment {
   double visibility();
   void finish_if_measured();
 
+  /// After a delete, holding nothing is as good as holding the delete.
+  bool is_fresh(WriteId id) const { return id == the_write_ || (id == 0 && the_write_ == protocol::tombstone); }
   double time_of(std::size_t read) const { return scenario_.times[by_time_[read]]; }
   /// Where `fresh_seen_` holds how many replicas were fresh when a read reached `replica`, or for n, when it began.
   std::size_t seen_index(std::size_t read, std::size_t replica) const {
@@ -38,6 +40,7 @@ class Trial final : public Experiment {
 
   const Scenario& scenario_;
   World& world_;
+  WriteId the_write_;
   std::size_t runs_per_trial_;
   bool measures_visibility_;
   /// Indices into Scenario::times, the earliest first. A read's number is its place in this.
@@ -54,7 +57,9 @@ class Trial final : public Experiment {
   std::size_t end_read_ = 0;
   std::size_t reads_left_ = 0;
   std::size_t timed_read_ = 0;
+  /// Or when it failed.
   double committed_at_ = 0;
+  bool write_failed_ = false;
 
   /// When each replica became fresh.
   std::vector<double> fresh_at_;

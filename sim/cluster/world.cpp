@@ -3,7 +3,8 @@
 namespace quorumsim::cluster {
 
 World::World(SimGrid& simgrid, const Scenario& scenario, double speculation_delay)
-    : roster_(scenario),
+    : scenario_(scenario),
+      roster_(scenario),
       random_(scenario.key, 0),
       timeline_(simgrid, scenario),
       store_(scenario, speculation_delay, *this, random_),
@@ -24,6 +25,9 @@ void World::reset(Experiment& experiment, const Random& random, bool share_reads
   outages_.reset();
   transport_.reset(share_reads, recorder);
   inboxes_.reset();
+  if (scenario_.production.deletes()) {
+    for (const Node replica : outages_.empty_at_first()) erase(replica);
+  }
   if (gossip_) gossip_->reset();
 }
 
@@ -43,6 +47,11 @@ void World::set_alarm(const Message& alarm, double delay) {
   if (!finished_) timeline_.schedule_in(delay, Event::Type::alarm, alarm);
 }
 
+void World::on_retry(std::uint32_t old_id, std::uint32_t new_id) {
+  transport_.set_conditions(new_id, Conditions::draw(scenario_, random_));
+  experiment_->on_retry(old_id, new_id);
+}
+
 void World::handle(const Event& event) {
   switch (event.type) {
     case Event::Type::departure:
@@ -57,9 +66,10 @@ void World::handle(const Event& event) {
       if (inboxes_.on_served(event)) deliver(event.message);
       return;
     case Event::Type::loss:
-      return store_.coordinator().on_lost(event.message);
+      return store_.on_lost(event.message);
     case Event::Type::alarm:
-      return store_.deliver(event.message);
+      if (inboxes_.on_alarm(event)) store_.deliver(event.message);
+      return;
     case Event::Type::outage:
       return change_outage(event);
     case Event::Type::round:
@@ -74,8 +84,7 @@ void World::handle(const Event& event) {
 }
 
 void World::deliver(const Message& message) {
-  const bool is_news = traits(message.kind).is_update && roster_.is_replica(message.to) &&
-                       message.version.beats(store_.replica(message.to).version());
+  const bool is_news = store_.is_news(message);
   if (is_news && gossip_ && !finished_) gossip_->before_change();
   if (message.kind == Kind::read) experiment_->on_read(message);
   store_.deliver(message);
@@ -85,18 +94,28 @@ void World::deliver(const Message& message) {
 void World::change_outage(const Event& event) {
   if (gossip_ && !finished_) gossip_->before_change();
   const Outages::Source& source = outages_.on_event(event);
-  if (source.type != Outages::Type::pause && !source.active) return store_.hints().on_recovery();
+  if (source.type == Outages::Type::purge) return purge();
+  const bool is_pause = source.type == Outages::Type::pause;
   for (const std::size_t index : source.replicas) {
     const auto replica = static_cast<Node>(index);
-    if (source.type == Outages::Type::pause) {
-      if (!outages_.is_paused(replica)) inboxes_.on_resume(replica);
-      continue;
-    }
+    if (is_pause && !outages_.is_paused(replica)) inboxes_.on_resume(replica);
+    if (is_pause || !source.active) continue;
     inboxes_.on_crash(replica);
-    if (!source.outage->lose_data) continue;
-    store_.erase(replica);
-    experiment_->on_new_version(replica, 0);
+    store_.coordinator().on_crash(replica);
+    if (source.outage->lose_data) erase(replica);
   }
+  if (!source.active && (!is_pause || scenario_.production.habits.failure_detection > 0)) store_.hints().on_recovery();
+}
+
+void World::erase(Node replica) {
+  store_.erase(replica);
+  experiment_->on_new_version(replica, 0);
+}
+
+void World::purge() {
+  store_.purge();
+  for (Node replica = 0; replica < roster_.replicas(); ++replica)
+    experiment_->on_new_version(replica, store_.replica(replica).version().id);
 }
 
 }  // namespace quorumsim::cluster

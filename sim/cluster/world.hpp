@@ -25,7 +25,9 @@ class Experiment {
   /// A time given to World::set_cue() has come. Only here, and in run(), may operations be started.
   virtual void on_cue(std::uint32_t cue) = 0;
   virtual void on_finish(const Operation& operation) = 0;
-  /// A replica now holds this write: 0 if it has lost its data. Spares are not reported.
+  /// The operation goes on under a new id.
+  virtual void on_retry(std::uint32_t /*old_id*/, std::uint32_t /*new_id*/) {}
+  /// A replica now holds this write: 0 if it is empty. Spares are not reported.
   virtual void on_new_version(Node /*replica*/, WriteId /*id*/) {}
   /// A read's request is about to be answered.
   virtual void on_read(const Message& /*request*/) {}
@@ -43,14 +45,20 @@ class World final : protocol::Outbox {
   /// Nothing more is to be measured. A recorded run goes on until its messages have arrived.
   void finish() { finished_ = true; }
 
-  /// Each returns the operation's id. A write is stamped with the true time.
+  /// Each returns the id of the operation's first try.
   std::uint32_t start_write(Client client, WriteId id, std::size_t tag, const Conditions& conditions) {
     transport_.set_conditions(store_.coordinator().next_id(), conditions);
-    return store_.coordinator().start_write(client, roster_.coordinator_for(client), {id, timeline_.now()}, tag);
+    return store_.driver().start_write(client, id, timeline_.now(), tag);
   }
   std::uint32_t start_read(Client client, std::size_t tag, const Conditions& conditions, Random& random) {
     transport_.set_conditions(store_.coordinator().next_id(), conditions);
-    return store_.coordinator().start_read(client, roster_.coordinator_for(client), tag, random);
+    return store_.driver().start_read(client, timeline_.now(), tag, random);
+  }
+  /// Of the operation that is finishing. The age of the event has more digits, but if another node's crash is what
+  /// moved the operation on, it is the age of something else.
+  double latency_of(const Operation& operation) const {
+    const bool age_is_own = !operation.is_retry() && operation.misses.empty();
+    return age_is_own ? timeline_.age() : timeline_.now() - operation.began;
   }
 
   void set_cue(std::uint32_t cue, double at) { timeline_.schedule({.index = cue, .at = at}); }
@@ -70,11 +78,16 @@ class World final : protocol::Outbox {
   std::optional<double> out_of_reach_for(Node from, Node to, Node replica) const override {
     return outages_.out_of_reach_for(from, to, replica);
   }
+  bool is_member(Node replica) const override { return outages_.is_member(replica); }
+  void on_retry(std::uint32_t old_id, std::uint32_t new_id) override;
 
   void handle(const Event& event);
   void deliver(const Message& message);
   void change_outage(const Event& event);
+  void erase(Node replica);
+  void purge();
 
+  const Scenario& scenario_;
   protocol::Roster roster_;
   Random random_;
   Timeline timeline_;

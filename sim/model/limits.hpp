@@ -7,6 +7,7 @@ namespace quorumsim::limits {
 
 inline constexpr std::uint64_t replicas = 10'000;
 inline constexpr std::uint64_t spares = 10'000;
+inline constexpr std::uint64_t ring_nodes = 100'000;
 inline constexpr std::uint64_t times = 10'000;
 inline constexpr std::uint64_t points = 1'000'000;
 inline constexpr std::uint64_t trials = 1'000'000'000'000'000;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "sim/model/delay.hpp"
+#include "sim/model/quorum.hpp"
 
 namespace quorumsim {
 
@@ -20,6 +21,8 @@ struct Loss {
 /// A crash, a pause or a partition: once at a set time, or again and again at random.
 struct Outage {
   std::vector<std::size_t> replicas;
+  /// Of a ring, ascending. If there are any, it strikes only those of `replicas` that a trial places on them.
+  std::vector<std::size_t> nodes;
   /// Whether they crash or pause as one, and not each on its own. A partition always has it.
   bool together = false;
   /// The one that a partition cuts off, if there are spares: one that stands in for a replica there is cut off too.
@@ -46,11 +49,17 @@ struct Faults {
   std::vector<Outage> crashes;
   std::vector<Outage> pauses;
   std::vector<Outage> partitions;
+  /// These are no faults, but are timed as outages are, and change what reads find as those do. At each join, a replica
+  /// becomes a member, with no data. At a purge, every replica forgets the delete.
+  std::vector<Outage> joins;
+  std::vector<Outage> purges;
 
-  bool has_outages() const { return !crashes.empty() || !pauses.empty() || !partitions.empty(); }
-  bool loses_data() const { return std::ranges::any_of(crashes, &Outage::lose_data); }
+  bool has_outages() const {
+    return !crashes.empty() || !pauses.empty() || !partitions.empty() || !joins.empty() || !purges.empty();
+  }
+  bool loses_data() const { return !joins.empty() || std::ranges::any_of(crashes, &Outage::lose_data); }
   void for_each_outage(auto visit) const {
-    for (const auto* outages : {&crashes, &pauses, &partitions}) {
+    for (const auto* outages : {&crashes, &pauses, &partitions, &joins, &purges}) {
       for (const Outage& outage : *outages) visit(outage);
     }
   }
@@ -90,6 +99,58 @@ struct SpeculativeRetry {
   bool operator==(const SpeculativeRetry&) const = default;
 };
 
+/// A cluster of more nodes than a key has replicas. Node i is in zone i mod `zones`.
+struct Ring {
+  std::size_t nodes = 0;
+  std::size_t zones = 1;
+};
+
+enum class CoordinatedBy { client, replica };
+
+/// How far clocks are ahead of the true time. A list is empty if all its clocks are right, and at least one is empty.
+struct ClockOffsets {
+  std::vector<double> of_writers;
+  std::vector<double> of_replicas;
+
+  bool differ() const { return !of_writers.empty() || !of_replicas.empty(); }
+};
+
+/// The level at which a failed write or read is made once more.
+struct OnFailure {
+  std::optional<Need> w;
+  std::optional<Need> r;
+
+  bool operator==(const OnFailure&) const = default;
+};
+
+/// What a client does about a failure, or about a read that finds nothing.
+struct Retries {
+  OnFailure on_failure;
+  std::optional<Need> on_miss;
+  /// In place of `on_miss`: "not found" counts toward a read only when no other answer can come.
+  bool waits_on_miss = false;
+
+  bool any() const { return on_failure.w || on_failure.r || on_miss; }
+  bool change_reads() const { return on_failure.r || on_miss || waits_on_miss; }
+};
+
+/// Where a real store departs from the plain protocol.
+struct Habits {
+  /// How long a replica is silent, crashed, cut off or paused, before it is taken to be down. With 0, crashes and
+  /// partitions are known at once, and pauses never.
+  double failure_detection = 0;
+  /// Replicas that are taken to be down are not asked, and if the rest are too few, nobody is.
+  bool refuses_unavailable = false;
+  /// A replica drops a request that is older than its timeout.
+  bool drops_late_requests = false;
+  /// Responses that differ are read again in full. A blocking repair that is slow also goes to replicas not asked.
+  bool digest_reads = false;
+  /// A replica that coordinates a write applies it before it sends it on.
+  bool coordinator_writes_first = false;
+  /// A spare hands back only after one to two intervals, and then deletes its copy.
+  bool idle_handoff = false;
+};
+
 /// Poisson writes and reads on one key. It runs as independent segments, and Scenario::trials counts those.
 struct Workload {
   /// A session that expects this many operations has had none once in a thousand times.
@@ -120,6 +181,14 @@ struct Production {
   ReplicaSelection replica_selection = ReplicaSelection::uniform;
   std::optional<SpeculativeRetry> speculative_retry;
   std::optional<Workload> workload;
+  std::optional<Ring> ring;
+  CoordinatedBy coordinator = CoordinatedBy::client;
+  ClockOffsets clocks;
+  Retries retries;
+  Habits habits;
+
+  /// Whether a trial's write is a delete.
+  bool deletes() const { return !faults.purges.empty(); }
 };
 
 }  // namespace quorumsim

@@ -4,6 +4,18 @@
 
 namespace quorumsim {
 
+std::vector<std::vector<std::size_t>> Scenario::counted_groups(Need need, const Location& client) const {
+  const bool by_datacenter = is_by_datacenter(need.level);
+  std::vector<std::vector<std::size_t>> groups(by_datacenter ? datacenters.size() : 1);
+  for (std::size_t replica = 0; replica < quorum.n; ++replica) {
+    const std::optional<std::size_t> datacenter = by_datacenter ? location(replica).datacenter : 0;
+    if (datacenter && (!is_local(need.level) || datacenter == client.datacenter))
+      groups[*datacenter].push_back(replica);
+  }
+  std::erase_if(groups, [](const std::vector<std::size_t>& group) { return group.empty(); });
+  return groups;
+}
+
 bool Scenario::replicas_alike() const {
   return std::ranges::all_of(replicas, [this](const ReplicaSpec& replica) {
     const ReplicaSpec& first = replicas.front();
@@ -19,20 +31,26 @@ bool Scenario::replicas_alike() const {
 bool Scenario::quorums_overlap() const {
   const bool counted = quorum.write_level == Level::count && quorum.read_level == Level::count;
   return counted && quorum.w + quorum.r >= quorum.n + k && production.sloppy_quorum.spares == 0 &&
-         !production.faults.loses_data();
+         !production.faults.loses_data() && !production.deletes() && production.retries.on_failure == OnFailure() &&
+         !production.clocks.differ();
 }
 
 bool Scenario::visibility_from_events() const {
   // Whether a read needs repair depends on when it starts, so a repair that can fail makes its fate depend on that too.
   const Loss& loss = production.faults.loss;
   const bool loses = loss.write > 0 || loss.ack > 0 || (recording && recording->has_losses());
-  const bool repair_can_fail =
-      production.read_repair == ReadRepair::blocking && (loses || production.timeouts.read < never);
+  const bool has_second_round = production.read_repair == ReadRepair::blocking || production.habits.digest_reads;
+  const bool repair_can_fail = (has_second_round && (loses || production.timeouts.read < never)) ||
+                               (production.habits.digest_reads && loss.read + loss.response > 0);
   // A trial cannot wait for a hint that is lost every time.
-  const bool hints_never_end =
-      production.hinted_handoff && ((loss.write == 1 && quorum.w == 0) || (recording && recording->has_dead_replica()));
+  bool hints_never_end = (loss.write == 1 && (quorum.w == 0 || quorum.write_level == Level::any)) ||
+                         (recording && recording->has_dead_replica());
+  for (std::size_t i = 0; production.habits.drops_late_requests && i < quorum.n; ++i) {
+    const double route = network ? network->longest_latency() : 0;
+    hints_never_end = hints_never_end || legs(i).write.quantile(0.01) + route > production.timeouts.write;
+  }
   return value_size == 0 && !production.workload && !production.faults.has_outages() && !repair_can_fail &&
-         !hints_never_end;
+         !(production.hinted_handoff && hints_never_end) && !production.retries.change_reads();
 }
 
 std::optional<std::string> Scenario::key_outside(std::initializer_list<std::string_view> modelled) const {

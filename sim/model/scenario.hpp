@@ -14,29 +14,10 @@
 #include "sim/model/network.hpp"
 #include "sim/model/peer_graph.hpp"
 #include "sim/model/production.hpp"
+#include "sim/model/quorum.hpp"
 #include "sim/model/recording.hpp"
 
 namespace quorumsim {
-
-/// Which replies count toward a quorum: any, or those that a datacenter level names.
-enum class Level { count, local_one, local_quorum, each_quorum };
-constexpr std::array<std::string_view, 4> names_of(Level /*any*/) {
-  return {"count", "local_one", "local_quorum", "each_quorum"};
-}
-/// Under a datacenter level, the replies that are needed from a datacenter that counts and has this many replicas.
-constexpr std::size_t needed_among(std::size_t replicas, Level level) {
-  return level == Level::local_one ? 1 : replicas / 2 + 1;
-}
-
-struct Quorum {
-  std::size_t n = 1;
-  /// Under a datacenter level, the most replies that any client waits for. With a `w` of 0, a write commits as
-  /// it starts.
-  std::size_t w = 1;
-  std::size_t r = 1;
-  Level write_level = Level::count;
-  Level read_level = Level::count;
-};
 
 using Legs = PerLeg<Delay>;
 
@@ -120,7 +101,7 @@ struct Scenario {
   /// stored work.
   Digest key;
   /// The dotted path of each key in use that not every engine models, such as "faults.loss.write". "quorum.w" and
-  /// "quorum.r" stand for datacenter levels.
+  /// "quorum.r" stand for levels that are not counts.
   std::vector<std::string> features;
 
   const Legs& legs(std::size_t replica) const { return replicas.empty() ? delays : replicas[replica].delays; }
@@ -141,8 +122,12 @@ struct Scenario {
   bool is_recorded(LegName leg) const { return recording && recording->has(leg); }
   /// Whether even the reply to a pull that has no news for its asker can count: it holds back an ordered link, and its
   /// asker may have lost its data by the time that it arrives.
-  bool every_pull_matters() const { return ordered_links || production.faults.loses_data(); }
+  bool every_pull_matters() const { return ordered_links || production.faults.loses_data() || production.deletes(); }
   bool has_flows() const { return network && value_size > 0; }
+
+  /// The replicas of each group whose replies `need` counts for this client: all as one group, or those of a
+  /// datacenter.
+  std::vector<std::vector<std::size_t>> counted_groups(Need need, const Location& client) const;
 
   /// Whether every replica has the same delays, and the same route latencies to and from every client.
   bool replicas_alike() const;

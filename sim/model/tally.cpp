@@ -28,6 +28,7 @@ template <class Visit, class... Tallies>
 void for_each_part(Visit visit, Tallies&... tally) {
   visit("trials", tally.trials...);
   visit("reads", tally.reads...);
+  visit("reads_after_failure", tally.reads_after_failure...);
   visit("visibility", tally.visibility...);
   visit("stretches", tally.stretches...);
   visit("quorum_size", tally.quorum_size...);

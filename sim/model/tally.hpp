@@ -75,6 +75,8 @@ struct Tally {
   Fraction unspread;
   /// One for each of Scenario::times.
   std::vector<ReadCounts> reads;
+  /// Likewise for the reads that follow a failed write, which count toward nothing else. Empty until one has failed.
+  std::vector<ReadCounts> reads_after_failure;
 
   /// For each trial whose write commits and whose read completes, the smallest t at which that read would have been
   /// fresh: 0 if at once, `never` if never. Empty unless Scenario::visibility_from_events().

@@ -1,6 +1,5 @@
+// What writes and reads have in common: an operation's beginning, its requests, and its end.
 #include "sim/protocol/coordinator.hpp"
-
-#include <algorithm>
 
 namespace quorumsim::protocol {
 
@@ -11,68 +10,45 @@ Coordinator::Coordinator(const Scenario& scenario, double speculation_delay, Hin
       production_(scenario.production),
       roster_(scenario),
       speculation_delay_(speculation_delay),
+      has_joins_(!production_.faults.joins.empty()),
+      answers_(production_.coordinator == CoordinatedBy::replica || production_.retries.any()),
       hints_(hints),
-      outbox_(outbox) {
-  for (const Location& writer : scenario.clients.write) rules_.emplace_back(scenario, /*writes=*/true, writer);
-  for (const Location& reader : scenario.clients.read) rules_.emplace_back(scenario, /*writes=*/false, reader);
-}
+      outbox_(outbox),
+      snitch_(scenario) {}
 
 void Coordinator::reset() {
   opened_ = 0;
   free_.clear();
 }
 
-std::uint32_t Coordinator::start_write(Client client, Node coordinator, Version version, std::size_t tag) {
-  Operation& write = open(true, client, coordinator, tag);
-  write.version = version;
-  const auto& handoff = production_.hinted_handoff;
-  write.owed_hint.clear();
-  for (Node replica = 0; replica < roster_.replicas(); ++replica) {
-    const bool in_reach = ask(write, replica);
-    if (!handoff) continue;
-    write.owed_hint.push_back(is_within_window(write, replica));
-    if (!in_reach && write.owed_hint.back()) hints_.keep(coordinator, replica, version);
-  }
-  // With no ack to wait for, the write's time is up at once, and it has all that it needs.
-  set_alarm(write, Kind::timeout, write.missing.total == 0 ? 0 : production_.timeouts.write);
-  if (handoff) set_alarm(write, Kind::ack_timeout, handoff->ack_timeout);
-  return write.id;
-}
-
-std::uint32_t Coordinator::start_read(Client client, Node coordinator, std::size_t tag, Random& random) {
-  Operation& read = open(false, client, coordinator, tag);
-  if (scenario_.read_fanout == ReadFanout::all) {
-    for (Node replica = 0; replica < roster_.replicas(); ++replica) ask(read, replica);
-  } else {
-    ask_a_quorum(read, random);
-    set_alarm(read, Kind::speculate, speculation_delay_);
-  }
-  set_alarm(read, Kind::timeout, production_.timeouts.read);
-  return read.id;
-}
-
-Operation& Coordinator::open(bool is_write, Client client, Node coordinator, std::size_t tag) {
+Operation& Coordinator::open(const Request& request) {
   if (free_.empty()) free_.push_back(opened_++);
   const std::uint32_t id = free_.back();
   free_.pop_back();
   if (id == operations_.size()) operations_.emplace_back();
 
   Operation& operation = operations_[id];
-  operation.is_write = is_write;
+  static_cast<Request&>(operation) = request;
   operation.state = State::waiting;
-  operation.client = client;
-  operation.coordinator = coordinator;
+  operation.is_running = false;
   operation.id = id;
-  operation.tag = tag;
-  operation.version = {};
   operation.taken.clear();
-  operation.missing = rule(operation).needed();
-  operation.repairs_missing = 0;
-  operation.outstanding = 0;
+  operation.awaited = operation.outstanding = operation.unanswered = 0;
   if (roster_.first_writer > roster_.first_spare)
     operation.spare_taken.assign(roster_.first_writer - roster_.first_spare, false);
+  operation.misses.clear();
   operation.heard.clear();
   return operation;
+}
+
+void Coordinator::begin(Operation& operation, Random& random) {
+  operation.is_running = true;
+  operation.missing = operation.rule->needed();
+  if (has_joins_) operation.missing = operation.rule->needed_now(outbox_);
+  if (!production_.habits.refuses_unavailable || is_available(operation))
+    operation.is_write ? begin_write(operation) : begin_read(operation, random);
+  // Nobody was asked, so its time is up at once.
+  if (operation.unanswered == 0) set_alarm(operation, Kind::timeout, 0);
 }
 
 std::optional<Node> Coordinator::answerer(const Operation& operation, Node replica) const {
@@ -84,145 +60,81 @@ std::optional<Node> Coordinator::answerer(const Operation& operation, Node repli
   return std::nullopt;
 }
 
+/// Whether it would succeed if all those answered that are taken to be in reach.
+bool Coordinator::is_available(Operation& operation) const {
+  QuorumRule::Missing missing = operation.missing;
+  for (Node replica = 0; replica < roster_.replicas() && !missing.none(); ++replica) {
+    if (!is_member(replica)) continue;
+    const std::optional<Node> node = answerer(operation, replica);
+    if (node && *node != replica) operation.spare_taken[*node - roster_.first_spare] = true;
+    if (node || operation.rule->level() == Level::any) operation.rule->take(missing, replica, node == replica);
+  }
+  operation.spare_taken.assign(operation.spare_taken.size(), false);
+  return missing.none();
+}
+
 bool Coordinator::ask(Operation& operation, Node replica) {
   const std::optional<Node> in_reach = answerer(operation, replica);
+  if (!in_reach && production_.habits.refuses_unavailable) return false;
   const Node asked = in_reach.value_or(replica);
   if (asked != replica) operation.spare_taken[asked - roster_.first_spare] = true;
-  ++operation.outstanding;
+  ++operation.unanswered;
   const Kind kind = operation.is_write ? Kind::write : Kind::read;
-  outbox_.send({kind, operation.coordinator, asked, replica, operation.id, operation.version});
+  send(operation, kind, operation.coordinator, asked, replica, operation.version);
   return in_reach.has_value();
 }
 
-void Coordinator::ask_a_quorum(Operation& read, Random& random) {
-  rule(read).rank(read.reserves, random);
-  // Those that make up a quorum are asked now, the ones in reach first. The rest stay in reserve.
-  for (const bool only_in_reach : {true, false}) {
-    std::erase_if(read.reserves, [&](Node replica) {
-      if (!rule(read).wants(read.missing, replica)) return false;
-      if (only_in_reach && !outbox_.can_reach(read.coordinator, replica)) return false;
-      rule(read).take(read.missing, replica);
-      ask(read, replica);
-      return true;
-    });
-  }
-  read.missing = rule(read).needed();
+void Coordinator::send(Operation& operation, Kind kind, Node from, Node to, Node replica, Version version) {
+  ++operation.outstanding;
+  outbox_.send({kind, from, to, replica, operation.id, version});
 }
 
 void Coordinator::set_alarm(Operation& operation, Kind kind, double delay) {
   if (delay == never) return;
   ++operation.outstanding;
-  outbox_.set_alarm(
-      {.kind = kind, .from = operation.coordinator, .to = operation.coordinator, .operation = operation.id}, delay);
-}
-
-void Coordinator::on_ack(const Message& ack) {
-  Operation& write = operations_[ack.operation];
-  if (production_.hinted_handoff) write.owed_hint[ack.replica] = false;
-  if (write.state == State::waiting && rule(write).take(write.missing, ack.replica) && write.missing.total == 0) {
-    finish(write, State::succeeded);
-  }
-  settle(write);
-}
-
-void Coordinator::on_ack_timeout(const Message& alarm) {
-  Operation& write = operations_[alarm.operation];
-  for (Node replica = 0; replica < roster_.replicas(); ++replica) {
-    if (write.owed_hint[replica] && is_within_window(write, replica))
-      hints_.keep(write.coordinator, replica, write.version);
-  }
-  settle(write);
-}
-
-bool Coordinator::is_within_window(const Operation& write, Node replica) const {
-  const double absence = outbox_.out_of_reach_for(write.coordinator, replica, replica).value_or(0);
-  return not_after(absence, production_.hinted_handoff->window);
-}
-
-void Coordinator::on_response(const Message& response) {
-  Operation& read = operations_[response.operation];
-  if (read.state == State::waiting && rule(read).take(read.missing, response.replica)) {
-    read.taken.push_back(response);
-    if (read.missing.total == 0) conclude(read);
-  }
-  if (production_.read_repair == ReadRepair::background) {
-    read.heard.push_back(response);
-    if (read.is_over()) repair_in_background(read);
-  }
-  settle(read);
-}
-
-void Coordinator::conclude(Operation& read) {
-  // A value takes k fragments to decode, so the read returns the k-th best of its responses.
-  versions_.clear();
-  for (const Message& response : read.taken) versions_.push_back(response.version);
-  if (versions_.size() >= scenario_.k) {
-    const auto kth = versions_.begin() + static_cast<std::ptrdiff_t>(scenario_.k - 1);
-    std::nth_element(versions_.begin(), kth, versions_.end(), [](Version a, Version b) { return a.beats(b); });
-    read.version = *kth;
-  }
-
-  if (production_.read_repair == ReadRepair::blocking) {
-    for (const Message& response : read.taken) {
-      if (response.version == read.version) continue;
-      repair(read, response, read.version);
-      ++read.repairs_missing;
-    }
-  }
-  read.state = State::repairing;
-  if (read.repairs_missing == 0) finish(read, State::succeeded);
-}
-
-void Coordinator::on_repair_ack(const Message& ack) {
-  Operation& read = operations_[ack.operation];
-  if (read.state == State::repairing && --read.repairs_missing == 0) finish(read, State::succeeded);
-  settle(read);
+  const Node node = operation.is_running ? operation.coordinator : roster_.node_of(operation.client);
+  outbox_.set_alarm({.kind = kind, .from = node, .to = node, .operation = operation.id}, delay);
 }
 
 void Coordinator::on_timeout(const Message& alarm) {
   Operation& operation = operations_[alarm.operation];
-  const bool awaits_nothing = operation.is_write && operation.missing.total == 0;
-  if (!operation.is_over()) finish(operation, awaits_nothing ? State::succeeded : State::failed);
+  if (!operation.is_over()) {
+    if (operation.rule->level() == Level::any && operation.unanswered > 0) keep_owed_hints(operation);
+    finish(operation, operation.is_write && operation.missing.none() ? State::succeeded : State::failed);
+  }
   settle(operation);
 }
 
-void Coordinator::on_speculate(const Message& alarm) {
-  Operation& read = operations_[alarm.operation];
-  const auto first_reserve = [&](auto can_answer) {
-    return std::ranges::find_if(
-        read.reserves, [&](Node replica) { return rule(read).wants(read.missing, replica) && can_answer(replica); });
-  };
-  // Who is in reach may have changed since the read began.
-  auto reserve = first_reserve([&](Node replica) { return outbox_.can_reach(read.coordinator, replica); });
-  if (reserve == read.reserves.end())
-    reserve = first_reserve([&](Node replica) { return answerer(read, replica).has_value(); });
-  if (read.state == State::waiting && reserve != read.reserves.end()) ask(read, *reserve);
-  settle(read);
+void Coordinator::on_lost(const Message& message) {
+  Operation& operation = operations_[message.operation];
+  if (message.kind == Kind::read || message.kind == Kind::response) {
+    --operation.unanswered;
+    take_misses_if_last(operation);
+  }
+  settle(operation);
 }
 
-void Coordinator::repair(Operation& read, const Message& response, Version version) {
-  ++read.outstanding;
-  outbox_.send(response.reply(Kind::repair, version));
-}
-
-void Coordinator::repair_in_background(Operation& read) {
-  Version best;
-  for (const Message& response : read.heard) best = winner(best, response.version);
-  for (Message& response : read.heard) {
-    if (best.beats(response.version)) repair(read, response, best);
-    response.version = best;
+void Coordinator::on_crash(Node node) {
+  for (std::uint32_t id = 0; production_.coordinator == CoordinatedBy::replica && id < opened_; ++id) {
+    Operation& operation = operations_[id];
+    if (operation.coordinator != node || !operation.is_running) continue;
+    operation.is_running = false;
+    if (!operation.is_over()) finish(operation, State::failed);
   }
 }
 
 void Coordinator::finish(Operation& operation, State state) {
   operation.state = state;
-  outbox_.report(operation);
+  if (!answers_) return outbox_.report(operation);
+  const Node client = roster_.node_of(operation.client);
+  // A client needs no message to learn of its own work, or of a broken connection.
+  if (operation.coordinator == client || !operation.is_running) return set_alarm(operation, Kind::answer, 0);
+  send(operation, Kind::answer, operation.coordinator, client, operation.coordinator, operation.version);
 }
 
 void Coordinator::settle(Operation& operation) {
-  if (--operation.outstanding > 0) return;
-  if (!operation.is_over()) finish(operation, State::failed);
-  free_.push_back(operation.id);
+  if (operation.outstanding == 1 && !operation.is_over()) finish(operation, State::failed);
+  if (--operation.outstanding == 0) free_.push_back(operation.id);
 }
 
 }  // namespace quorumsim::protocol

@@ -5,45 +5,10 @@
 
 #include "sim/model/scenario.hpp"
 #include "sim/protocol/hints.hpp"
-#include "sim/protocol/message.hpp"
-#include "sim/protocol/quorum_rule.hpp"
-#include "sim/protocol/roster.hpp"
+#include "sim/protocol/operation.hpp"
+#include "sim/protocol/snitch.hpp"
 
 namespace quorumsim::protocol {
-
-/// A client's write or read.
-struct Operation {
-  enum class State { waiting, repairing, succeeded, failed };
-
-  bool is_write = false;
-  State state = State::waiting;
-  Client client{};
-  /// The node that asks the replicas, counts their replies and keeps the hints.
-  Node coordinator = 0;
-  /// Stays its own until the last of its messages has arrived or been lost.
-  std::uint32_t id = 0;
-  /// The caller's, who gets it back.
-  std::size_t tag = 0;
-  /// What a write stores, or what a read returns.
-  Version version;
-  /// The responses that made up a read's quorum, in the order taken.
-  std::vector<Message> taken;
-
-  QuorumRule::Missing missing;
-  std::size_t repairs_missing = 0;
-  /// Its requests that may yet be answered, and its alarms.
-  std::size_t outstanding = 0;
-  /// Whether each spare stands in for a replica already.
-  std::vector<bool> spare_taken;
-  /// The replicas that a read has not asked, the first choice first.
-  std::vector<Node> reserves;
-  /// For background repair: every response, each with the best version that its sender has had or been sent.
-  std::vector<Message> heard;
-  /// Whether each replica is to get a hint at the ack timeout: it has not acknowledged, and was within its window.
-  std::vector<bool> owed_hint;
-
-  bool is_over() const { return state == State::succeeded || state == State::failed; }
-};
 
 /// What a node does when it coordinates a write or a read. One object holds the operations of all nodes.
 class Coordinator {
@@ -54,53 +19,76 @@ class Coordinator {
   void reset();
   /// The id that the next operation will get.
   std::uint32_t next_id() const { return free_.empty() ? opened_ : free_.back(); }
-  /// Each returns the operation's id.
-  std::uint32_t start_write(Client client, Node coordinator, Version version, std::size_t tag);
-  std::uint32_t start_read(Client client, Node coordinator, std::size_t tag, Random& random);
-
-  void on_ack(const Message& ack);
-  void on_response(const Message& response);
-  void on_repair_ack(const Message& ack);
-  void on_timeout(const Message& alarm);
-  void on_speculate(const Message& alarm);
-  void on_ack_timeout(const Message& alarm);
-  /// A real coordinator would wait for ever for a lost message. Knowing of it lets that operation be counted as failed.
-  void on_lost(const Message& message) { settle(operations_[message.operation]); }
-
+  /// This moves the other operations in memory.
+  Operation& open(const Request& request);
+  Operation& operation(std::uint32_t id) { return operations_[id]; }
   const Operation& operation(std::uint32_t id) const { return operations_[id]; }
 
+  /// The request has reached its coordinator. A read chooses its replicas with `random`.
+  void begin(Operation& operation, Random& random);
+  void finish(Operation& operation, Operation::State state);
+  /// Sends one of an operation's messages, which is outstanding until settle().
+  void send(Operation& operation, Kind kind, Node from, Node to, Node replica, Version version);
+  /// One of its outstanding messages or alarms is over. After the last, it has failed unless it has succeeded.
+  void settle(Operation& operation);
+
+  void on_timeout(const Message& alarm);
+  /// A real coordinator would wait for ever for a lost message. Knowing of it lets that operation be counted as failed.
+  void on_lost(const Message& message);
+  /// What the node was coordinating fails, and it forgets the hints that it had yet to store.
+  void on_crash(Node node);
+
+  // In coordinator_writes.cpp.
+  void on_ack(const Message& ack);
+  void on_ack_timeout(const Message& alarm);
+
+  // In coordinator_reads.cpp.
+  void on_response(const Message& response);
+  void on_reread_response(const Message& response);
+  void on_repair_ack(const Message& ack);
+  void on_speculate(const Message& alarm);
+  void on_speculate_repair(const Message& alarm);
+
  private:
-  const QuorumRule& rule(const Operation& operation) const { return rules_[static_cast<Node>(operation.client)]; }
-  Operation& open(bool is_write, Client client, Node coordinator, std::size_t tag);
+  bool is_member(Node replica) const { return !has_joins_ || outbox_.is_member(replica); }
   /// The replica if it is in reach, or else the first spare that is free and in reach.
   std::optional<Node> answerer(const Operation& operation, Node replica) const;
+  bool is_available(Operation& operation) const;
   /// Returns whether whoever was asked is in reach.
   bool ask(Operation& operation, Node replica);
-  void ask_a_quorum(Operation& read, Random& random);
   void set_alarm(Operation& operation, Kind kind, double delay);
 
+  void begin_write(Operation& write);
+  bool writes_first(const Operation& write) const;
+  void spread(Operation& write);
   bool is_within_window(const Operation& write, Node replica) const;
-  void conclude(Operation& read);
-  void repair(Operation& read, const Message& response, Version version);
-  void repair_in_background(Operation& read);
+  void keep_hint(Operation& write, Node replica);
+  void keep_owed_hints(Operation& write);
 
-  void finish(Operation& operation, Operation::State state);
-  /// One of its outstanding requests or alarms is over. After the last, it has failed unless it has succeeded.
-  void settle(Operation& operation);
+  void begin_read(Operation& read, Random& random);
+  void ask_a_quorum(Operation& read, Random& random);
+  void take(Operation& read, const Message& response);
+  void take_misses_if_last(Operation& read);
+  bool rereads(Operation& read);
+  void conclude(Operation& read);
+  void repair_in_background(Operation& read);
 
   const Scenario& scenario_;
   const Production& production_;
   Roster roster_;
   double speculation_delay_;
+  bool has_joins_;
+  /// Whether an outcome goes to the client's Driver. If not, it is reported at once.
+  bool answers_;
   Hints& hints_;
   Outbox& outbox_;
-  /// By client.
-  std::vector<QuorumRule> rules_;
+  Snitch snitch_;
   /// Reused, so that a trial allocates nothing. Those from `opened_` on, and those in `free_`, are not in use.
   std::vector<Operation> operations_;
   std::uint32_t opened_ = 0;
   std::vector<std::uint32_t> free_;
   std::vector<Version> versions_;
+  QuorumRule::Missing unasked_;
 };
 
 }  // namespace quorumsim::protocol

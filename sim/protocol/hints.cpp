@@ -8,10 +8,15 @@ void Hints::keep(Node holder, Node replica, Version version) {
   if (outbox_.can_reach(holder, replica)) resume(holder);
 }
 
-void Hints::on_ack(const Message& ack) {
+bool Hints::on_ack(const Message& ack) {
   auto& hints = holders_[ack.to].hints;
   const auto hint = hints.find(ack.replica);
   if (hint != hints.end() && !hint->second.beats(ack.version)) hints.erase(hint);
+  return hints.empty();
+}
+
+void Hints::erase(Node holder) {
+  if (const auto found = holders_.find(holder); found != holders_.end()) found->second.hints.clear();
 }
 
 void Hints::on_recovery() {
@@ -33,8 +38,10 @@ void Hints::replay(Node node) {
 }
 
 void Hints::resume(Node node) {
-  // The holder's periodic task knows nothing of this key, so it is at a random point of its period.
-  if (!holders_[node].alarm_set) set_alarm(node, random_.uniform());
+  // The holder's periodic task knows nothing of this key, so it is at a random point of its period. A spare that waits
+  // to be idle is kept busy by other keys until now.
+  const double idle = production_.habits.idle_handoff && roster_.is_spare(node) ? 1 : 0;
+  if (!holders_[node].alarm_set) set_alarm(node, idle + random_.uniform());
 }
 
 void Hints::set_alarm(Node node, double fraction_of_interval) {

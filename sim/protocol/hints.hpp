@@ -18,7 +18,10 @@ class Hints {
   void keep(Node holder, Node replica, Version version);
   /// Sends a holder's hints to the replicas that it can reach.
   void replay(Node node);
-  void on_ack(const Message& ack);
+  /// Returns whether the holder now has no hints left.
+  bool on_ack(const Message& ack);
+  /// The holder has lost its data.
+  void erase(Node holder);
   /// A holder sets no alarm while all of its replicas are out of reach, so it must hear when that may have changed.
   void on_recovery();
 

@@ -9,7 +9,8 @@
 /// What replicas and coordinators do. It has no clock and does no I/O: a message comes in, and messages go out.
 namespace quorumsim::protocol {
 
-/// Writes are numbered from 1 in the order that they really begin. Every replica starts with write 0.
+/// Writes are numbered from 1 in the order that they really begin. Write 0 is what a replica holds at first, or when it
+/// is empty.
 using WriteId = std::uint64_t;
 
 /// A value of the key. The protocol chooses between two with beats(); measurements judge the outcome by `id`.
@@ -38,6 +39,11 @@ enum class Kind : std::uint8_t {
   repair_ack,
   hint,
   hint_ack,
+  reread,
+  reread_response,
+  // Between a client and its coordinator.
+  request,
+  answer,
   // Anti-entropy.
   push,
   pull,
@@ -46,12 +52,14 @@ enum class Kind : std::uint8_t {
   // Alarms, which a node sends to itself.
   timeout,
   speculate,
+  speculate_repair,
   ack_timeout,
   replay,
 };
 
-/// Which of the scenario's delays and losses a message meets. The first four are numbered as LegName is.
-enum class Leg : std::uint8_t { write, ack, read, response, gossip, none };
+/// Which of the scenario's delays and losses a message meets. The first four are numbered as LegName is. A hop
+/// takes only its route's latency.
+enum class Leg : std::uint8_t { write, ack, read, response, gossip, hop, none };
 
 struct KindTraits {
   std::string_view name;
@@ -81,6 +89,14 @@ struct KindTraits {
       return {.name = "hint", .leg = Leg::write, .is_update = true};
     case Kind::hint_ack:
       return {.name = "hint_ack", .leg = Leg::ack};
+    case Kind::reread:
+      return {.name = "reread", .leg = Leg::read, .is_awaited = true};
+    case Kind::reread_response:
+      return {.name = "reread_response", .leg = Leg::response, .is_awaited = true};
+    case Kind::request:
+      return {.name = "request", .leg = Leg::hop, .is_awaited = true};
+    case Kind::answer:
+      return {.name = "answer", .leg = Leg::hop, .is_awaited = true};
     case Kind::push:
       return {.name = "push", .leg = Leg::gossip, .is_update = true};
     case Kind::pull:
@@ -93,6 +109,8 @@ struct KindTraits {
       return {.name = "timeout"};
     case Kind::speculate:
       return {.name = "speculate"};
+    case Kind::speculate_repair:
+      return {.name = "speculate_repair"};
     case Kind::ack_timeout:
       return {.name = "ack_timeout"};
     case Kind::replay:
@@ -126,9 +144,13 @@ class Outbox {
   virtual void set_alarm(const Message& alarm, double delay) = 0;
   /// Tells the client that its write has committed, its read has completed, or either has failed.
   virtual void report(const Operation& operation) = 0;
-  /// A perfect failure detector: for how long `to` has been down or cut off from `from`, if it is. If either is a
-  /// spare, it stands in for `replica`.
+  /// The client is about to make an operation again, under a new id. Only the last try is reported.
+  virtual void on_retry(std::uint32_t old_id, std::uint32_t new_id) = 0;
+  /// The failure detector: for how long `from` has taken `to` to be down or cut off, if it does. If either is a spare,
+  /// it stands in for `replica`.
   virtual std::optional<double> out_of_reach_for(Node from, Node to, Node replica) const = 0;
+  /// False until the replica has joined.
+  virtual bool is_member(Node replica) const = 0;
 
   bool can_reach(Node from, Node replica) const { return !out_of_reach_for(from, replica, replica); }
 };

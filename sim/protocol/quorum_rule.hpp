@@ -7,40 +7,54 @@
 
 namespace quorumsim::protocol {
 
-/// Which replies a write or a read waits for, and which replicas it would rather ask.
+/// Which replies a write or a read waits for.
 class QuorumRule {
  public:
   /// The replies still missing from each group of replicas: one group a datacenter, or one for all.
   struct Missing {
     std::vector<std::size_t> by_group;
     std::size_t total = 0;
+    /// Those that a spare cannot give.
+    std::size_t primaries = 0;
+
+    bool none() const { return total == 0 && primaries == 0; }
   };
 
-  /// `location` decides which datacenter is local, and which replicas are near.
-  QuorumRule(const Scenario& scenario, bool writes, const Location& location);
+  /// `client` decides which datacenter is local.
+  QuorumRule(const Scenario& scenario, Need need, Need primaries, const Location& client);
 
+  Level level() const { return need_.level; }
+  /// Once every replica has joined, and with the members as they are now.
   const Missing& needed() const { return needed_; }
-  bool wants(const Missing& missing, Node replica) const { return missing.by_group[group(replica)] > 0; }
+  Missing needed_now(const Outbox& outbox) const;
 
-  /// Counts a replica's reply, if it is wanted.
-  bool take(Missing& missing, Node replica) const {
+  /// Whether the replica is in a datacenter that the level listens to.
+  bool counts(Node replica) const { return wants(needed_, replica); }
+  bool wants(const Missing& missing, Node replica) const {
+    return missing.by_group[group(replica)] > 0 || missing.primaries > 0;
+  }
+
+  /// Counts the reply of a replica, or of its stand-in, if it is wanted.
+  bool take(Missing& missing, Node replica, bool is_primary = true) const {
     if (!wants(missing, replica)) return false;
-    --missing.by_group[group(replica)];
-    --missing.total;
+    if (is_primary && missing.primaries > 0) --missing.primaries;
+    if (std::size_t& of_group = missing.by_group[group(replica)]; of_group > 0) {
+      --of_group;
+      --missing.total;
+    }
     return true;
   }
 
-  /// Puts every replica in `order`, the first choice first. Equals are in random order.
-  void rank(std::vector<Node>& order, Random& random) const;
-
  private:
-  std::size_t group(Node replica) const { return groups_.empty() ? 0 : groups_[replica]; }
+  std::size_t group(Node replica) const { return group_of_.empty() ? 0 : group_of_[replica]; }
+  Missing needed_among(auto is_member) const;
 
-  std::size_t replicas_;
-  std::vector<std::size_t> groups_;
+  Need need_;
+  Need primaries_;
+  std::vector<std::vector<std::size_t>> groups_;
+  /// Empty if there is one group of all. Otherwise, the replicas that do not count are in a group past the last.
+  std::vector<std::size_t> group_of_;
   Missing needed_;
-  /// A typical round trip to each replica. Empty unless the nearest come first.
-  std::vector<double> distances_;
 };
 
 }  // namespace quorumsim::protocol

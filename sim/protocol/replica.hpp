@@ -12,8 +12,6 @@ class Replica {
 
   void keep(Version version) { version_ = winner(version_, version); }
 
-  void on_read(const Message& request, Outbox& outbox) const { outbox.send(request.reply(Kind::response, version_)); }
-
   /// The request says what its sender has. A reply with nothing better can be left out, unless `always`.
   void on_pull(const Message& request, bool always, Outbox& outbox) const {
     if (always || version_.beats(request.version)) outbox.send(request.reply(Kind::pull_reply, version_));

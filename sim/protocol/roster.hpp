@@ -22,9 +22,9 @@ struct Roster {
   bool is_client(Node node) const { return node >= first_writer; }
 
   Node node_of(Client client) const { return first_writer + static_cast<Node>(client); }
-  /// The node that runs a client's operations. It is the client's own, so no message passes between the two.
-  Node coordinator_for(Client client) const { return node_of(client); }
-  const Location& client_location(const Scenario& scenario, Node node) const {
+  /// Of a replica or a client.
+  Location location(const Scenario& scenario, Node node) const {
+    if (is_replica(node)) return scenario.location(node);
     return node < first_reader ? scenario.clients.write[node - first_writer]
                                : scenario.clients.read[node - first_reader];
   }

@@ -4,27 +4,38 @@
 #include <vector>
 
 #include "sim/protocol/coordinator.hpp"
+#include "sim/protocol/driver.hpp"
 #include "sim/protocol/hints.hpp"
 #include "sim/protocol/replica.hpp"
 #include "sim/protocol/roster.hpp"
 
 namespace quorumsim::protocol {
 
+/// Where the write is a delete, every replica starts with the value that it is to remove. Holding nothing loses to
+/// that.
+inline constexpr WriteId old_value = 1;
+inline constexpr WriteId tombstone = 2;
+
 /// The state of every node, and which part of the protocol takes which message.
 class Store {
  public:
   Store(const Scenario& scenario, double speculation_delay, Outbox& outbox, Random& random)
-      : roster_(scenario),
+      : production_(scenario.production),
+        roster_(scenario),
         outbox_(outbox),
+        random_(random),
         answers_every_pull_(scenario.every_pull_matters()),
         places_(places_of(scenario)),
         replicas_(roster_.first_writer + spares() * (places_.empty() ? 0 : scenario.datacenters.size())),
         hints_(scenario, outbox, random),
-        coordinator_(scenario, speculation_delay, hints_, outbox) {}
+        coordinator_(scenario, speculation_delay, hints_, outbox),
+        driver_(scenario, coordinator_, outbox, random) {}
 
   /// Back to the first version everywhere, with nothing under way.
   void reset() {
     std::fill(replicas_.begin(), replicas_.end(), Replica());
+    for (Node node = 0; production_.deletes() && node < roster_.replicas(); ++node) replicas_[node].keep({old_value});
+    is_purged_ = false;
     hints_.reset();
     coordinator_.reset();
   }
@@ -38,12 +49,14 @@ class Store {
       case Kind::hint:
         return store(message, Kind::hint_ack);
       case Kind::read:
-        return copy_for(message).on_read(message, outbox_);
+        return outbox_.send(message.reply(Kind::response, copy_for(message).version()));
+      case Kind::reread:
+        return outbox_.send(message.reply(Kind::reread_response, copy_for(message).version()));
       case Kind::push:
       case Kind::pull_reply:
-        return replicas_[message.to].keep(message.version);
+        return replicas_[message.to].keep(as_kept(message.version));
       case Kind::push_pull:
-        replicas_[message.to].keep(message.version);
+        replicas_[message.to].keep(as_kept(message.version));
         [[fallthrough]];
       case Kind::pull:
         return replicas_[message.to].on_pull(message, answers_every_pull_, outbox_);
@@ -51,6 +64,15 @@ class Store {
         return coordinator_.on_ack(message);
       case Kind::response:
         return coordinator_.on_response(message);
+      case Kind::reread_response:
+        return coordinator_.on_reread_response(message);
+      case Kind::request:
+        coordinator_.begin(coordinator_.operation(message.operation), random_);
+        return coordinator_.settle(coordinator_.operation(message.operation));
+      case Kind::answer:
+        return driver_.on_answer(message, /*is_lost=*/false);
+      case Kind::speculate_repair:
+        return coordinator_.on_speculate_repair(message);
       case Kind::repair_ack:
         return coordinator_.on_repair_ack(message);
       case Kind::timeout:
@@ -60,17 +82,43 @@ class Store {
       case Kind::ack_timeout:
         return coordinator_.on_ack_timeout(message);
       case Kind::hint_ack:
-        return hints_.on_ack(message);
+        if (hints_.on_ack(message) && production_.habits.idle_handoff && roster_.is_spare(message.to))
+          copy_for(message) = Replica();
+        return;
       case Kind::replay:
         return hints_.replay(message.to);
     }
   }
 
+  /// A message that an operation waits for will never arrive.
+  void on_lost(const Message& message) {
+    if (message.kind == Kind::answer) return driver_.on_answer(message, /*is_lost=*/true);
+    coordinator_.on_lost(message);
+  }
+
+  /// Whether the message would change the replica that it is for.
+  bool is_news(const Message& message) const {
+    return traits(message.kind).is_update && roster_.is_replica(message.to) &&
+           as_kept(message.version).beats(replicas_[message.to].version());
+  }
+
   /// Of a replica or a spare.
   const Replica& replica(Node node) const { return replicas_[node]; }
-  void erase(Node node) { replicas_[node] = Replica(); }
+  void erase(Node node) {
+    replicas_[node] = Replica();
+    hints_.erase(node);
+  }
+  /// Every node forgets the delete, and will not take it from a late message or hint.
+  void purge() {
+    is_purged_ = true;
+    for (Replica& copy : replicas_) {
+      if (copy.version().id == tombstone) copy = Replica();
+    }
+  }
 
+  Driver& driver() { return driver_; }
   Coordinator& coordinator() { return coordinator_; }
+  const Coordinator& coordinator() const { return coordinator_; }
   Hints& hints() { return hints_; }
 
  private:
@@ -85,6 +133,7 @@ class Store {
       places.push_back(replica.location.datacenter ? *replica.location.datacenter + 1 : 0);
     return places;
   }
+  Version as_kept(Version version) const { return is_purged_ && version.id == tombstone ? Version() : version; }
   std::size_t spares() const { return roster_.first_writer - roster_.first_spare; }
   Replica& copy_for(const Message& request) {
     return replicas_[request.to +
@@ -92,19 +141,23 @@ class Store {
   }
 
   void store(const Message& request, Kind ack) {
-    copy_for(request).keep(request.version);
+    copy_for(request).keep(as_kept(request.version));
     outbox_.send(request.reply(ack, request.version));
     if (roster_.is_spare(request.to)) hints_.keep(request.to, request.replica, request.version);
   }
 
+  const Production& production_;
   Roster roster_;
   Outbox& outbox_;
+  Random& random_;
+  bool is_purged_ = false;
   bool answers_every_pull_;
   /// Each replica's datacenter, from 1, if a spare keeps a copy for each. Otherwise it is empty.
   std::vector<std::size_t> places_;
   std::vector<Replica> replicas_;
   Hints hints_;
   Coordinator coordinator_;
+  Driver driver_;
 };
 
 }  // namespace quorumsim::protocol

@@ -40,8 +40,8 @@ std::vector<std::uint64_t> deal_to_stretches(const Recording& recording, std::ui
 std::optional<Unsupported> obstacle(const Scenario& scenario) {
   if (const auto key = scenario.key_outside({"erasure_coding", "read_fanout", "recording", "correlation.write",
                                              "correlation.ack", "correlation.read", "correlation.response"})) {
-    return Unsupported(
-        *key, "the sampler cannot model " + (key->starts_with("quorum.") ? "a datacenter level in " + *key : *key));
+    return Unsupported(*key, "the sampler cannot model " +
+                                 (*key == "quorum.w" || *key == "quorum.r" ? "this level in " + *key : *key));
   }
   chosen_target();
   return std::nullopt;

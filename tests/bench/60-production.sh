@@ -20,6 +20,13 @@ figure "Plain scenario" "5e5 / $plain_seconds" trials/s
 figure "With a fault that harms nothing, against plain" "$plain_seconds / $idle_seconds" times "0.9 or more"
 figure "With loss, crashes, timeouts and hints, against plain" "$plain_seconds / $busy_seconds" times
 
+# down WHO: recurring crashes.
+down() { echo "faults={\"crashes\": [{$1, \"uptime\": 1000, \"duration\": 10}]}"; }
+replicas_seconds=$(seconds "${store_trials[@]}" --set "$(down '"replicas": "all"')")
+ring_seconds=$(seconds "${store_trials[@]}" --set "$(down '"nodes": "all"')" --set 'ring={"nodes": 10000, "zones": 3}')
+figure "A trial on a ring of 10,000 nodes, against 3 replicas" "$ring_seconds / $replicas_seconds" times "at most 2"
+figure "With store=cassandra, against plain" "$plain_seconds / $(seconds "${store_trials[@]}" --set store=cassandra)" times
+
 # workload DURATION
 workload() { echo "workload={\"write_rate\": 1, \"read_rate\": 1, \"duration\": $1}"; }
 figure "Workload" "1e6 / $(seconds "${store[@]}" --set "$(workload 5e5)")" ops/s

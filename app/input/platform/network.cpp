@@ -36,6 +36,9 @@ std::vector<HostPair> pairs_in_use(const Scenario& scenario, const Field& field)
   std::set<std::size_t> clients;
   for (const Location& client : scenario.clients.write) clients.insert(client.host);
   for (const Location& client : scenario.clients.read) clients.insert(client.host);
+  if (scenario.production.coordinator == CoordinatedBy::replica) {
+    for (const auto& entry : replicas_on) clients.insert(entry.first);
+  }
   const PeerGraph* peers = scenario.anti_entropy ? &scenario.anti_entropy->peers : nullptr;
   const bool all_gossip = peers != nullptr && peers->is_complete();
 

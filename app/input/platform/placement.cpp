@@ -25,7 +25,7 @@ class PlacementReader {
     }
     for (const Field& entry : entries) read_replica(entry);
     const bool by_datacenter =
-        scenario_.quorum.write_level != Level::count || scenario_.quorum.read_level != Level::count;
+        is_by_datacenter(scenario_.quorum.write_level) || is_by_datacenter(scenario_.quorum.read_level);
     for (std::size_t i = 0; by_datacenter && i < entries.size(); ++i) {
       if (!scenario_.location(i).datacenter) entries[i].fail("needs a datacenter, as the quorum counts by datacenter");
     }
@@ -86,7 +86,7 @@ class PlacementReader {
     if (const auto found = datacenters_.find(name); found != datacenters_.end()) return {host, found->second};
     const std::string complaint = "is " + quote(name) + ", but no replica is in that datacenter" +
                                   (datacenters_.empty() ? "" : suggest(name, scenario_.datacenters));
-    if (level == Level::local_one || level == Level::local_quorum) field->fail(complaint);
+    if (is_local(level)) field->fail(complaint);
     context_.warn(field->path() + " " + complaint);
     return {host, std::nullopt};
   }

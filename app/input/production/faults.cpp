@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 
 #include "app/input/delay.hpp"
@@ -99,16 +100,35 @@ void add_datacenter(const Field& field, const Scenario& scenario, bool is_partit
       clients_where(scenario, [&](const Location& client, bool) { return client.datacenter == datacenter; });
 }
 
+/// Which replicas those nodes hold differs from trial to trial, so any of them may be struck.
+void add_ring_nodes(const Section& section, const Scenario& scenario, Outage& outage) {
+  const auto nodes = section.find("nodes");
+  const auto zone = section.find("zone");
+  if (!nodes && !zone) return;
+  const Field& named = nodes ? *nodes : *zone;
+  const auto& ring = scenario.production.ring;
+  if (!ring) named.fail(R"(needs a ring, such as "ring": {"nodes": 12, "zones": 3})");
+  if (section.find("replicas")) named.fail("cannot be combined with replicas; list an outage for each");
+  if (nodes) outage.nodes = read_numbers(*nodes, ring->nodes, "nodes");
+  for (const std::size_t first : zone ? read_numbers(*zone, ring->zones, "zones") : std::vector<std::size_t>()) {
+    for (std::size_t node = first; node < ring->nodes; node += ring->zones) outage.nodes.push_back(node);
+  }
+  outage.replicas.resize(outage.nodes.empty() ? 0 : scenario.quorum.n);
+  std::iota(outage.replicas.begin(), outage.replicas.end(), std::size_t{0});
+}
+
 void read_members(const Section& section, const Scenario& scenario, bool is_partition, Outage& outage) {
   const bool names_some =
-      section.find("replicas") || section.find("datacenter") || section.find("spares") || section.find("clients");
+      std::ranges::any_of(std::array{"replicas", "datacenter", "nodes", "zone", "spares", "clients"},
+                          [&](const char* key) { return section.find(key).has_value(); });
   if (!names_some && is_partition)
-    section.field().fail("must say who is cut off: replicas, datacenter, spares or clients");
+    section.field().fail("must say who is cut off: replicas, datacenter, nodes, zone, spares or clients");
   if (!names_some) section.get("replicas", "all");
 
   if (const auto field = section.find("replicas"))
     outage.replicas = read_numbers(*field, scenario.quorum.n, "replicas");
   if (const auto field = section.find("datacenter")) add_datacenter(*field, scenario, is_partition, outage);
+  add_ring_nodes(section, scenario, outage);
   if (const auto field = section.find("clients")) add_clients(*field, scenario, outage);
   if (const auto field = section.find("spares")) {
     // A sweep may turn the spares off, and the partition is then the same without them.
@@ -116,29 +136,14 @@ void read_members(const Section& section, const Scenario& scenario, bool is_part
     outage.spares = read_numbers(*field, spares > 0 || field->json().is_string() ? spares : limits::spares, "spares");
     if (spares == 0) outage.spares.clear();
   }
-  for (auto* numbers : {&outage.replicas, &outage.spares, &outage.clients}) sort_and_dedupe(*numbers);
+  for (auto* numbers : {&outage.replicas, &outage.nodes, &outage.spares, &outage.clients}) sort_and_dedupe(*numbers);
 
   const auto together = section.find("together");
-  outage.together = together ? together->flag() : is_partition || section.find("datacenter");
+  outage.together = together ? together->flag() : is_partition || section.find("datacenter") || section.find("zone");
   if (is_partition && !outage.together)
     together->fail("cannot be false in a partition; list one for each replica instead");
   // One replica is the same either way, and so must have one key.
   if (!is_partition && outage.replicas.size() < 2) outage.together = false;
-}
-
-/// A duration that may have a minus sign.
-double read_instant(const Field& field, TimeUnit unit) {
-  const Json& json = field.json();
-  if (json.is_number() && json.number() < 0) {
-    field.rewrite(-json.number());
-  } else if (json.is_string() && trim(json.string()).starts_with('-')) {
-    field.rewrite(std::string(trim(json.string()).substr(1)));
-  } else {
-    return field.duration(unit);
-  }
-  const double instant = 0 - field.duration(unit);
-  field.rewrite(instant);
-  return instant;
 }
 
 void read_timing(const Section& section, Context& context, Outage& outage) {
@@ -146,7 +151,7 @@ void read_timing(const Section& section, Context& context, Outage& outage) {
   const auto uptime = section.find("uptime");
   if (!uptime) {
     if (!section.find("at")) section.field().fail(R"(needs "at", to happen once, or "uptime", to recur at random)");
-    outage.at = read_instant(section.required("at"), context.time_unit);
+    outage.at = section.required("at").signed_duration(context.time_unit);
     return;
   }
   if (section.find("at")) uptime->fail(R"(cannot be given with "at": an outage happens once, or recurs at random)");

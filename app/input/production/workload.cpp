@@ -28,7 +28,7 @@ double read_share(const Scenario& scenario, double retried) {
 bool reads_favour_some(const Scenario& scenario) {
   return scenario.read_fanout == ReadFanout::quorum &&
          (scenario.production.replica_selection == ReplicaSelection::nearest ||
-          scenario.quorum.read_level != Level::count);
+          is_by_datacenter(scenario.quorum.read_level));
 }
 
 /// The fraction of its time that the busiest replica would need to spend serving.

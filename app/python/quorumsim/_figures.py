@@ -63,7 +63,7 @@ def point_labels(points: dict[int, Fields]) -> list[str]:
         words = []
         for path, value in point["parameters"].items():
             text = value if isinstance(value, str) else json.dumps(value)
-            if path.split(".")[0] != "quorum":
+            if path.split(".")[0] != "quorum" or path in ("quorum.pw", "quorum.pr"):
                 words.append(f"{path}={text}" if len(text) <= 40 else f"{path} of point {index}")
         if not is_one_quorum or not words:
             words.insert(0, quorum_label(point["scenario"]["quorum"]))

@@ -23,6 +23,11 @@ inline void fields(Fields& f, Staleness& at) {
   f.if_any("count", at.count);
   f.if_any("reads", at.reads);
   f.if_any("failed", at.failed);
+  if (f.found("failed_write_seen") != nullptr) at.failed_write_seen.emplace();
+  if (!at.failed_write_seen) return;
+  f("failed_write_seen", at.failed_write_seen->value, Range::probability);
+  f("failed_write_seen_low", at.failed_write_seen->low, Range::probability);
+  f("failed_write_seen_high", at.failed_write_seen->high, Range::probability);
 }
 
 inline void fields(Fields& f, Visibility& visibility) {

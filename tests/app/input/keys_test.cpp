@@ -38,7 +38,8 @@ void collect_leaves(const Json& shape, const std::string& path, std::set<std::st
 Json::Array others_for(const Json& value) {
   if (value.is_bool()) return {!value.boolean()};
   if (value.is_number()) return {value.number() + 1, value.number() - 1, value.number() / 2};
-  return {"a", "b", "us", "pull", "all", "uniform", "background", "round_trip", "read", "staleness", "star", "log"};
+  return {"a",          "b",    "us",        "pull", "all", "uniform", "background",
+          "round_trip", "read", "staleness", "star", "log", "riak",    "replica"};
 }
 
 /// Changes each value of `document` in turn, and notes the paths of those that change its key.
@@ -160,7 +161,8 @@ TEST_CASE("every declared key is part of a point's key, but for labels and trial
   const auto with_extra = [&](const std::string& extra) {
     return std::string(outages).replace(outages.find("EXTRA"), 5, extra);
   };
-  const std::string start = R"({"name": "x", "trials": 5, "quorum": {"n": 6, "w": 2, "r": 2}, "delays": )" + legs;
+  const std::string start =
+      R"({"name": "x", "trials": 5, "quorum": {"n": 6, "w": 2, "r": 2, "pw": 1, "pr": 1}, "delays": )" + legs;
   std::set<std::string> changing;
   for (
       const std::string& keys : std::vector<std::string>{
@@ -183,6 +185,14 @@ TEST_CASE("every declared key is part of a point's key, but for labels and trial
               with_extra("") + R"(, "crashes": )" + with_extra(R"(, "lose_data": true)") + R"(, "partitions": )" +
               with_extra(R"(, "spares": 0, "clients": "write")") +
               R"(}, "sloppy_quorum": {"spares": 2, "handoff_interval": 1})",
+          R"("store": "cassandra", "coordinator": "client", "on_miss": 2, "on_failure": {"w": 2, "r": 2})",
+          R"("delete": {"gc_grace": 5}, "ring": {"nodes": 9, "zones": 2}, "coordinator": "replica",
+              "replicas": [{}, {}, {}, {}, {"joins": 2}, {"clock_offset": 1}],
+              "faults": {"crashes": [{"nodes": 0, "zone": 0, "at": 0}], "pauses": [{"nodes": 0, "zone": 0, "at": 0, "duration": 1}],
+                         "partitions": [{"nodes": 0, "zone": 0, "at": 0}]},
+              "habits": {"failure_detection": 1, "refuses_unavailable": true, "drops_late_requests": true,
+                         "digest_reads": true, "coordinator_writes_first": true, "idle_handoff": true})",
+          R"("clients": {"write": {"clock_offset": 1}})",
           R"("timeouts": {"write": 1, "read": 1}, "hinted_handoff": {"enabled": true, "window": 1, "replay_interval": 1},
               "read_repair": "blocking", "read_fanout": "quorum", "replica_selection": "nearest", "speculative_retry": 1,
               "workload": {"write_rate": 1, "read_rate": 1, "duration": 9, "warm_up": 1, "service_time": 0.1,

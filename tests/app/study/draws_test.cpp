@@ -45,7 +45,10 @@ void add_counts(Hasher& hasher, const Tally& tally) {
   add_histogram(tally.visibility);
   for (const Histogram& histogram : tally.durations.values) add_histogram(histogram);
   for (const ReadCounts& reads : tally.reads) hasher.add(reads.completed).add(reads.stale).add(reads.failed);
-  for (const Fraction& fraction : tally.fractions.values) {
+  for (const figures::Figure& figure : figures::fractions) {
+    // Every workload counts this one, and it takes no draws.
+    if (figure.name == "lost_writes") continue;
+    const Fraction& fraction = tally.fractions[figure];
     if (fraction.total > 0) hasher.add(fraction.hits).add(fraction.total).add(fraction.hits_squared);
   }
   for (const std::uint64_t count : tally.quorum_size) hasher.add(count);
@@ -89,6 +92,15 @@ TEST_CASE("each simulator draws the same numbers for dependent delays") {
   };
   CHECK(digest_of(row_of(Engine::simgrid), cases) == "380fc4a2ad969531d8ccea2743c8ee2e");
   CHECK(digest_of(row_of(Engine::sampler), cases) == "ac9d6a87835e0eedf4def38599f59be4");
+}
+
+TEST_CASE("SimGrid draws the same numbers for the habits of stores") {
+  constexpr std::array cases{
+      R"("ring": {"nodes": 7, "zones": 2}, "faults": {"crashes": [{"zone": 0, "uptime": 9, "duration": 3}]},
+         "on_failure": {"w": "any"}, "on_miss": "all", "sweep": {"store": ["cassandra", "riak"], "quorum.w": [2]})",
+      R"("delete": {"gc_grace": 2}, "replicas": [{}, {}, {"joins": 1}], "anti_entropy": {"interval": 1})",
+  };
+  CHECK(digest_of(row_of(Engine::simgrid), cases) == "75ad51241ae6f3b758915d3e67a06726");
 }
 
 }  // namespace

@@ -1,104 +1,7 @@
-#include "sim/protocol/store.hpp"
-
-#include <fmt/core.h>
-
-#include <algorithm>
-#include <optional>
-#include <set>
-#include <string>
-#include <utility>
-#include <vector>
-
-#include "tests/support/catch.hpp"
-#include "tests/support/scenarios.hpp"
+#include "tests/sim/protocol/by_hand.hpp"
 
 namespace quorumsim::protocol {
 namespace {
-
-using Lines = std::vector<std::string>;
-
-/// The protocol with no simulator: the test chooses which message arrives next.
-class ByHand : Outbox {
- public:
-  explicit ByHand(const std::string& keys)
-      : scenario_(test::scenario_of(R"({"delays": {}, )" + keys + "}")),
-        roster_(scenario_),
-        store_(scenario_, never, *this, random_) {}
-
-  /// Each returns what the protocol did in answer.
-  Lines write(WriteId id) { return write(id, static_cast<double>(id)); }
-  Lines write(WriteId id, double stamp) {
-    const Client writer = roster_.pick_writer(random_);
-    store_.coordinator().start_write(writer, coordinator.value_or(roster_.coordinator_for(writer)), {id, stamp}, 0);
-    return std::exchange(said_, {});
-  }
-  Lines read() {
-    const Client reader = roster_.pick_reader(random_);
-    store_.coordinator().start_read(reader, coordinator.value_or(roster_.coordinator_for(reader)), 0, random_);
-    return std::exchange(said_, {});
-  }
-  Lines deliver(const Lines& messages) {
-    for (const std::string& message : messages) store_.deliver(take(message));
-    return std::exchange(said_, {});
-  }
-  Lines lose(const std::string& message) {
-    store_.coordinator().on_lost(take(message));
-    return std::exchange(said_, {});
-  }
-  Lines recover() {
-    down.clear();
-    store_.hints().on_recovery();
-    return std::exchange(said_, {});
-  }
-  Lines gossip(Node replica) {
-    send(store_.replica(replica).gossip(replica, *scenario_.anti_entropy, random_));
-    return std::exchange(said_, {});
-  }
-
-  std::set<Node> down;
-  /// In place of the usual one.
-  std::optional<Node> coordinator;
-
- private:
-  std::string name(Node node) const {
-    if (roster_.is_client(node)) return "client";
-    return roster_.is_spare(node) ? "spare" : std::to_string(node);
-  }
-  std::string text(const Message& m) const {
-    if (traits(m.kind).leg == Leg::none) return fmt::format("{} alarm", traits(m.kind).name);
-    return fmt::format("{} v{} {}>{}", traits(m.kind).name, m.version.id, name(m.from), name(m.to));
-  }
-  Message take(const std::string& wanted) {
-    const auto found =
-        std::find_if(pending_.begin(), pending_.end(), [&](const Message& m) { return text(m) == wanted; });
-    INFO(wanted);
-    REQUIRE(found != pending_.end());
-    const Message message = *found;
-    pending_.erase(found);
-    return message;
-  }
-
-  void send(const Message& message) override {
-    pending_.push_back(message);
-    said_.push_back(text(message));
-  }
-  void set_alarm(const Message& alarm, double /*delay*/) override { send(alarm); }
-  void report(const Operation& operation) override {
-    const bool failed = operation.state == Operation::State::failed;
-    said_.push_back(failed ? "failed"
-                           : fmt::format("{} v{}", operation.is_write ? "commit" : "return", operation.version.id));
-  }
-  std::optional<double> out_of_reach_for(Node /*from*/, Node to, Node /*replica*/) const override {
-    return down.contains(to) ? std::optional(0.0) : std::nullopt;
-  }
-
-  Scenario scenario_;
-  Roster roster_;
-  Random random_{Digest{}, 0};
-  Store store_;
-  std::vector<Message> pending_;
-  Lines said_;
-};
 
 TEST_CASE("a write commits at the w-th ack, and a read returns the newest of r responses") {
   ByHand store(R"("quorum": {"n": 3, "w": 2, "r": 2})");
@@ -147,18 +50,6 @@ TEST_CASE("replicas agree between equal stamps, in whichever order they come") {
   store.write(2, 50);
   store.deliver({"write v1 client>0", "write v2 client>0", "write v2 client>1", "write v1 client>1"});
   CHECK(store.deliver(store.read()) == Lines{"response v2 0>client", "response v2 1>client"});
-}
-
-TEST_CASE("the coordinator, and not the client, asks the replicas and keeps the hints") {
-  ByHand store(R"("quorum": {"n": 2, "w": 1, "r": 1}, "hinted_handoff": true)");
-  store.coordinator = 0;
-  store.down = {1};
-  CHECK(store.write(1) == Lines{"write v1 0>0", "write v1 0>1", "ack_timeout alarm"});
-  CHECK(store.deliver(store.deliver({"write v1 0>0"})) == Lines{"commit v1"});
-  CHECK(store.deliver(store.recover()) == Lines{"hint v1 0>1", "replay alarm"});
-  store.coordinator = 1;
-  CHECK(store.deliver(store.read()) == Lines{"response v1 0>1", "response v0 1>1"});
-  CHECK(store.deliver({"response v0 1>1"}) == Lines{"return v0"});
 }
 
 TEST_CASE("an erasure-coded read needs k fresh responses") {

@@ -352,7 +352,7 @@ TEST_CASE("The sampler refuses what needs an event queue, by its key") {
   CHECK(refusal(R"("platform": {"sites": ["a"], "latency": [[1]], "bandwidth": 1}, "value_size": 1,
                    "replicas": [{"host": "a"}, {"host": "a"}])") == "value_size: the sampler cannot model value_size");
   CHECK(refusal(R"("replicas": [{"datacenter": 1}, {"datacenter": 2}], "sweep": {"quorum.r": ["each_quorum"]})") ==
-        "quorum.r: the sampler cannot model a datacenter level in quorum.r");
+        "quorum.r: the sampler cannot model this level in quorum.r");
 }
 
 }  // namespace

@@ -6,11 +6,14 @@ import signal
 import sys
 from pathlib import Path
 
+from experiments import figure
+
 EXPERIMENTS = {
     "cassandra": "cassandra_injected",
     "redis": "redis_injected",
     "postgres": "postgres_load",
     "tuning": "cassandra_tuning",
+    "faults": "cassandra_faults",
 }
 
 
@@ -38,6 +41,7 @@ def main():
         (given.output / f"{name}.md").write_text(table_of(rows))
         print(table_of(rows), flush=True)
         failed += [row["Case"] for row in rows if not row["passed"]]
+    figure.draw(given.output)
     return f"These missed their goals: {'; '.join(failed)}" if failed else 0
 
 

@@ -33,7 +33,7 @@ async def at_a_steady_rate(count, per_second, trial):
 class Table:
     def __init__(self, session, name):
         self.session = session
-        self.insert = session.prepare(f"INSERT INTO test.{name} (key, version) VALUES (?, ?)")
+        self.insert = session.prepare(f"INSERT INTO test.{name} (key, version) VALUES (?, ?) USING TIMESTAMP ?")
         self.select = session.prepare(f"SELECT version FROM test.{name} WHERE key = ?")
         self.select_many = session.prepare(f"SELECT key FROM test.{name} WHERE key IN ?")
         # A paged query would read its keys one after another.
@@ -52,10 +52,11 @@ class Table:
         )
         return await answer
 
-    async def write(self, key, w, version=1):
+    async def write(self, key, w, version=1, clock_offset_ms=0):
         """Returns when it committed, and its latency in ms."""
         start = time.monotonic()
-        _, end = await self.execute(self.insert, (key, version), w)
+        stamp_us = time.time_ns() // 1000 + clock_offset_ms * 1000
+        _, end = await self.execute(self.insert, (key, version, stamp_us), w)
         return end, (end - start) * 1000
 
     async def read(self, key, r):

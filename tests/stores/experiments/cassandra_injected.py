@@ -35,5 +35,5 @@ def run(folder, share):
             quorums = list(cases("Cassandra", family, WRITE_MS, OTHER_MS, share, read_fanout="quorum"))
             store.delay(with_limit(quorums[0].scenario["delays"]))
             asyncio.run(measure(table, quorums, WRITES_PER_SECOND))
-            rows += [case.row(folder) for case in quorums]
+            rows += [case.row(folder, digest_reads=True) for case in quorums]
     return rows

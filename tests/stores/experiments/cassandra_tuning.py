@@ -5,8 +5,8 @@ import shutil
 import time
 
 import numpy
-import quorumsim
 
+import quorumsim
 from experiments.cassandra_client import Table, at_a_steady_rate, new_key, sleep_until
 from experiments.injected import without_pauses
 from servers.cassandra import cassandra_cluster
@@ -19,12 +19,13 @@ DELAYS = {
 TARGET = {"within": "100ms", "probability": 0.98}
 WITHIN_SECONDS = 0.1
 QUORUM = (2, 2)
-TRACED_SHARE = 0.25
-WRITES = 20_000
+TRACED_WRITES = 2500
+TRACED_PER_SECOND = 15
+WRITES = 10_000
 WRITES_PER_SECOND = 150
 
 
-def run_at(table, quorum, writes):
+def run_at(table, quorum, writes, per_second=WRITES_PER_SECOND):
     """Reads each write at the target's time. Returns whether each read was stale, and the latencies."""
     outcomes = []
 
@@ -35,16 +36,15 @@ def run_at(table, quorum, writes):
         version, read_ms = await table.read(key, quorum[1])
         outcomes.append((version == 0, write_ms, read_ms))
 
-    asyncio.run(at_a_steady_rate(writes, WRITES_PER_SECOND, trial))
+    asyncio.run(at_a_steady_rate(writes, per_second, trial))
     return numpy.array(outcomes).T
 
 
 def export_traces(store, table, writes, path):
-    store.nodetool("settraceprobability", str(TRACED_SHARE))
-    run_at(table, QUORUM, writes)
+    store.nodetool("settraceprobability", "1")
+    run_at(table, QUORUM, writes, TRACED_PER_SECOND)
     store.nodetool("settraceprobability", "0")
-    # Events are stored by writes, which are delayed too.
-    time.sleep(3 * DELAYS["write"]["longest"] / 1000)
+    time.sleep(2 * DELAYS["write"]["longest"] / 1000)
     store.delay({})
     store.cqlsh(f"COPY system_traces.events TO '{store.processes.folder}/events.csv'")
     shutil.copy(store.processes.folder / "events.csv", path)
@@ -72,7 +72,7 @@ def run(folder, share):
         table = Table(store.session, "tuned")
         store.delay(DELAYS)
         run_at(table, QUORUM, 30 * WRITES_PER_SECOND)  # Java is slow until it has compiled its code.
-        export_traces(store, table, writes, folder / "events.csv")
+        export_traces(store, table, round(TRACED_WRITES * share), folder / "events.csv")
 
         recording = {"file": str(folder / "events.csv")}
         scenario = {"quorum": {"n": 3, "w": 2, "r": 2}, "recording": recording, "read_fanout": "quorum"}

@@ -75,14 +75,16 @@ class Case:
         self.stale = [[] for _ in self.times_ms]
         self.w, self.r = self.scenario["quorum"]["w"], self.scenario["quorum"]["r"]
 
-    def row(self, folder):
+    def row(self, folder, **habits):
+        """`habits` of the store bear on latency but not on staleness, and only SimGrid models them."""
         rows = [f"{t},{sum(reads)},{len(reads)}\n" for t, reads in zip(self.times_ms, self.stale, strict=True)]
         row, comparison = judge(self.name, self.prediction, "t_ms,stale,reads\n" + "".join(rows), folder)
         row["Writes"] = f"{len(self.stale[0]):,}"
+        timed = quorumsim.run(self.scenario | {"times": [0], "habits": habits}, trials=10**6, progress=False)
         for side, measured in self.latencies_ms.items():
             if not measured:
                 continue
-            predicted = self.prediction["points"][0]["latency"][side]
+            predicted = timed["points"][0]["latency"][side]
             row[f"{side.capitalize()} p50, p99: predicted"] = f"{predicted['p50']:.0f}, {predicted['p99']:.0f}"
             row[f"{side.capitalize()}: measured"] = "{:.0f}, {:.0f}".format(*numpy.percentile(measured, [50, 99]))
         return row | {"passed": comparison["rmse"] < GOAL}

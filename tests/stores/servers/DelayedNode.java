@@ -5,12 +5,14 @@ import java.io.InputStreamReader;
 import java.io.PrintStream;
 import java.util.Arrays;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.function.DoubleSupplier;
+import org.apache.cassandra.db.Mutation;
 import org.apache.cassandra.locator.InetAddressAndPort;
 import org.apache.cassandra.net.Message;
 import org.apache.cassandra.net.MessagingService;
@@ -29,6 +31,8 @@ public final class DelayedNode {
   private static final ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor();
   /** Marks the timer's thread, whose messages have had their delay. */
   private static final ThreadLocal<Boolean> releasing = ThreadLocal.withInitial(() -> false);
+  /** Those that have yet to be acknowledged, by sender and id. */
+  private static final Set<String> traceEvents = ConcurrentHashMap.newKeySet();
 
   public static void main(String[] arguments) throws IOException {
     widenFutexTable();
@@ -37,6 +41,7 @@ public final class DelayedNode {
     CassandraDaemon.main(arguments);
     timer.execute(() -> releasing.set(true));
     MessagingService.instance().outboundSink.add(DelayedNode::sendsAtOnce);
+    MessagingService.instance().inboundSink.add(DelayedNode::notesTraceEvent);
     answers.println("ok");
 
     BufferedReader commands = new BufferedReader(new InputStreamReader(System.in));
@@ -59,10 +64,21 @@ public final class DelayedNode {
 
   private static boolean sendsAtOnce(Message<?> message, InetAddressAndPort to) {
     DoubleSupplier delay = delays.get(message.verb());
-    if (delay == null || releasing.get()) return true;
+    if (message.verb() == Verb.MUTATION_RSP && traceEvents.remove(to + " " + message.id())) return true;
+    if (delay == null || releasing.get() || isTraceEvent(message)) return true;
     long nanoseconds = (long) (delay.getAsDouble() * 1e6);
     timer.schedule(() -> MessagingService.instance().send(message, to), nanoseconds, TimeUnit.NANOSECONDS);
     return false;
+  }
+
+  /** One thread stores these, and waits for each ack. If they were delayed, it would fall behind and drop most. */
+  private static boolean isTraceEvent(Message<?> message) {
+    return message.payload instanceof Mutation mutation && mutation.getKeyspaceName().equals("system_traces");
+  }
+
+  private static boolean notesTraceEvent(Message<?> message) {
+    if (isTraceEvent(message)) traceEvents.add(message.from() + " " + message.id());
+    return true;
   }
 
   private static DoubleSupplier delayOf(String[] words) {

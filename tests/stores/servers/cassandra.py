@@ -7,9 +7,10 @@ import select
 import subprocess
 from pathlib import Path
 
-from cassandra import ConsistencyLevel
-from cassandra.cluster import EXEC_PROFILE_DEFAULT, Cluster, ExecutionProfile
+from cassandra import ConsistencyLevel, DriverException, Unavailable
+from cassandra.cluster import EXEC_PROFILE_DEFAULT, Cluster, ExecutionProfile, NoHostAvailable
 from cassandra.policies import FallthroughRetryPolicy, WhiteListRoundRobinPolicy
+from cassandra.protocol import ErrorMessage
 from cassandra.query import SimpleStatement, tuple_factory
 
 from servers.processes import Processes, free_ports, wait_until
@@ -17,7 +18,12 @@ from servers.processes import Processes, free_ports, wait_until
 # Nodes share their ports, so each takes a loopback address of its own.
 REPLICAS = ["127.0.0.2", "127.0.0.3", "127.0.0.4"]
 COORDINATOR = "127.0.0.1"
-VERBS = {"write": "MUTATION_REQ", "ack": "MUTATION_RSP", "read": "READ_REQ", "response": "READ_RSP"}
+LEG_OF_VERB = {
+    **{f"{verb}_REQ": "write" for verb in ("MUTATION", "READ_REPAIR", "HINT")},
+    **{f"{verb}_RSP": "ack" for verb in ("MUTATION", "READ_REPAIR", "HINT")},
+    "READ_REQ": "read",
+    "READ_RSP": "response",
+}
 # Longer than any delay that is injected.
 PATIENCE_SECONDS = 400
 
@@ -125,7 +131,7 @@ class Cassandra:
     def delay(self, delays):
         """Gives each leg its delay, as a scenario writes it, and the other legs none."""
         for address, node in self.nodes.items():
-            for leg, verb in VERBS.items():
+            for verb, leg in LEG_OF_VERB.items():
                 print(verb, *delays.get(leg, {"type": "none"}).values(), file=node.stdin, flush=True)
                 self.await_answer(address)
 
@@ -151,13 +157,20 @@ class Cassandra:
         )
         wait_until(lambda: self.is_everywhere(name), f"the table {name}")
 
+    def error_of_read_at_all(self, table, seconds):
+        query = SimpleStatement(f"SELECT * FROM test.{table} WHERE key = 0", consistency_level=ConsistencyLevel.ALL)
+        try:
+            self.session.execute(query, timeout=seconds)
+        except (DriverException, ErrorMessage, NoHostAvailable) as error:
+            return error
+        return None
+
     def is_everywhere(self, table):
-        with contextlib.suppress(Exception):
-            self.session.execute(
-                SimpleStatement(f"SELECT * FROM test.{table} WHERE key = 0", consistency_level=ConsistencyLevel.ALL)
-            )
-            return True
-        return False
+        return self.error_of_read_at_all(table, 5) is None
+
+    def refuses_reads_at_all(self, table):
+        """As it does once it takes a replica to be down."""
+        return isinstance(self.error_of_read_at_all(table, 0.3), Unavailable)
 
 
 @contextlib.contextmanager

@@ -27,7 +27,7 @@ def wait_until(holds, what, seconds=60):
 
 
 class Processes:
-    """A temporary folder and the servers in it. Leaving the `with` block ends them, and shows their logs on a failure."""
+    """A temporary folder and the servers in it. The end of a `with` block stops them, and on a failure shows logs."""
 
     def __init__(self, stop_signal=signal.SIGKILL):
         self.folder = Path(tempfile.mkdtemp(prefix="quorumsim-stores-"))

@@ -113,6 +113,13 @@ struct Point {
   std::vector<Visibility> t_visibility_given_rows{};
   /// Why the intervals may not hold the truth.
   std::vector<std::string> doubts{};
+  /// With a workload: committed writes that were stamped below an earlier one.
+  Estimate lost_writes{};
+  /// The fractions that `on_failure` and `on_miss` made again.
+  double retried_writes = 0;
+  double retried_reads = 0;
+  /// If any write failed: for each time, `p` is the probability that a read so long after the failure returns it.
+  std::vector<Staleness> failed_write_seen{};
 };
 
 /// What the result of every command has.

@@ -67,8 +67,9 @@ std::size_t keep_whole_requests(Reading& reading, Traces& traces) {
   std::map<std::size_t, std::size_t> widths;
   for (const TracedRequest& request : traces.requests) widths[request.replicas.size()] += request.is_write ? 1 : 0;
   const std::size_t n = commonest(widths);
-  leave_out(fmt::format("did not go to {} replicas; if a node was down, add that outage under faults", n),
-            [&](const TracedRequest& request) { return request.is_write && request.replicas.size() != n; });
+  leave_out(
+      fmt::format("do not show {} replicas, so events were dropped or a node was down; add any outage under faults", n),
+      [&](const TracedRequest& request) { return request.is_write && request.replicas.size() != n; });
   return n;
 }
 

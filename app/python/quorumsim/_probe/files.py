@@ -2,10 +2,12 @@
 
 import json
 import math
+import random
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
+from quorumsim._probe.arrivals import Arrivals, Gap
 from quorumsim._probe.watch import Plan, Write
 
 NAMES = ("recording.csv", "measured.csv", "scenario.json")
@@ -22,16 +24,20 @@ def is_explained(write: Write, commit: float, w: int) -> bool:
     return sum(1 for sighting in write.sightings if sighting and sighting.missed <= commit) >= w
 
 
-def row_of(write: Write, commit: float, w: int) -> list[float]:
-    """The write legs and, unless w is 0, the ack that makes the model commit when the store did."""
-    arrivals = [(one.missed + one.seen) / 2 if one else math.inf for one in write.sightings]
-    if w == 0:
-        return [max(arrival - commit, 0) for arrival in arrivals]
+def gaps_of(write: Write, commit: float, w: int) -> list[Gap | None]:
+    gaps = [(one.missed - commit, one.seen - commit) if one else None for one in write.sightings]
     # The first w had it by the commit, even if the next poll came later.
-    possible = [(arrivals[i], i, one) for i, one in enumerate(write.sightings) if one and one.missed <= commit]
-    for _, i, one in sorted(possible)[:w]:
-        arrivals[i] = (one.missed + min(one.seen, commit)) / 2
-    return [*(arrival - write.start for arrival in arrivals), commit - sorted(arrivals)[w - 1]]
+    possible = [(sum(gap), i, gap) for i, gap in enumerate(gaps) if gap and gap[0] <= 0]
+    for _, i, (missed, seen) in sorted(possible)[:w]:
+        gaps[i] = (missed, min(seen, 0))
+    return gaps
+
+
+def row_of(arrivals: list[float], latency: float, w: int) -> list[float]:
+    """From times after the commit: the write legs and, unless w is 0, the ack that makes the model commit then too."""
+    if w == 0:
+        return [max(arrival, 0) for arrival in arrivals]
+    return [*(max(latency + arrival, 0) for arrival in arrivals), abs(sorted(arrivals)[w - 1])]
 
 
 @dataclass
@@ -50,8 +56,14 @@ class Findings:
     def recording(self) -> str:
         columns = [f"write_{i}_ms" for i in range(len(self.plan.replicas))] + ["ack_ms"] * (self.modelled_w > 0)
         lines = [",".join(columns)]
-        for write, commit in self.commits:
-            row = row_of(write, commit, self.modelled_w)
+        gaps = [gaps_of(write, commit, self.modelled_w) for write, commit in self.commits]
+        spreads = [Arrivals([gap for gap in column if gap] or [(0, 0)]) for column in zip(*gaps, strict=True)]
+        shares = random.Random(0)
+        for (write, commit), own in zip(self.commits, gaps, strict=True):
+            # One draw for the row, since one for each replica would make them less alike than they are.
+            share = shares.random()
+            arrivals = [one.within(gap, share) if gap else math.inf for one, gap in zip(spreads, own, strict=True)]
+            row = row_of(arrivals, commit - write.start, self.modelled_w)
             lines.append(",".join("lost" if cell == math.inf else f"{cell * 1000:.3f}" for cell in row))
         return "\n".join(lines) + "\n"
 

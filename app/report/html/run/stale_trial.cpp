@@ -37,7 +37,10 @@ void keep_one_read(TrialTrace& trace, const Operation& read) {
     if (asked.emplace(message.to, message.arrived).second) kept.push_back(message);
   }
   for (const Message& message : messages) {
-    if (message.kind == "read") continue;
+    const bool is_readers = message.from == read.client || message.to == read.client;
+    const bool is_during = not_after(read.started, message.sent) && not_after(message.arrived, read.finished);
+    const bool is_hop = message.kind == "request" || message.kind == "answer";
+    if (message.kind == "read" || (is_hop && is_readers && !is_during)) continue;
     if (message.kind == "response") {
       const auto request = asked.find(message.from);
       if (request == asked.end() || !same_time(message.sent, request->second)) continue;

@@ -64,6 +64,27 @@ std::vector<Markup> check_row(const Run& run, const PointResult& point) {
   return row;
 }
 
+/// A column for each kind of failure or retry that some point has.
+void add_failures(Table& table, const std::vector<const PointResult*>& points) {
+  const auto add_column = [&](const std::string& heading, auto share_of) {
+    if (std::ranges::none_of(points, [&](const PointResult* point) { return share_of(*point) > 0.0; })) return;
+    table.headings.push_back(heading);
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      const std::optional<double> share = share_of(*points[i]);
+      table.rows[i].emplace_back(share ? rough_percent(*share) : "");
+    }
+  };
+  for (const Side& side : sides) {
+    add_column(fmt::format("Failed {}s", side.name),
+               [&](const PointResult& one) { return one.fraction(side.failed).value; });
+    add_column(fmt::format("Retried {}s", side.name),
+               [&](const PointResult& one) { return one.fraction(side.retried).value; });
+  }
+  add_column("Reads of a failed write, at most", [](const PointResult& one) {
+    return one.failed_write_peak() != nullptr ? one.failed_write_peak()->failed_write_seen->value : std::nullopt;
+  });
+}
+
 }  // namespace
 
 void add_figures(Page& page, const Run& run) {
@@ -86,6 +107,7 @@ void add_figures(Page& page, const Run& run) {
     }
     table.rows.push_back(std::move(row));
   }
+  add_failures(table, points);
 
   const std::vector<Markup> notes = notes_of(run, points);
   const bool has_figures = run.staleness || !targets.empty() || run.points[0].durations["read_latency"];

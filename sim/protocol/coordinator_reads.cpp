@@ -1,0 +1,148 @@
+// A read: whom it asks, which responses it takes, and how it repairs those that are behind.
+#include <algorithm>
+
+#include "sim/protocol/coordinator.hpp"
+
+namespace quorumsim::protocol {
+
+void Coordinator::begin_read(Operation& read, Random& random) {
+  if (scenario_.read_fanout == ReadFanout::all) {
+    for (Node replica = 0; replica < roster_.replicas(); ++replica) {
+      if (is_member(replica)) ask(read, replica);
+    }
+  } else {
+    ask_a_quorum(read, random);
+    set_alarm(read, Kind::speculate, speculation_delay_);
+  }
+  set_alarm(read, Kind::timeout, production_.timeouts.read);
+}
+
+void Coordinator::ask_a_quorum(Operation& read, Random& random) {
+  snitch_.rank(read.reserves, read.coordinator, random);
+  if (has_joins_) std::erase_if(read.reserves, [&](Node replica) { return !is_member(replica); });
+  unasked_ = read.missing;
+  // Those that make up a quorum are asked now, the ones in reach first. The rest stay in reserve.
+  for (const bool only_in_reach : {true, false}) {
+    std::erase_if(read.reserves, [&](Node replica) {
+      if (!read.rule->wants(unasked_, replica)) return false;
+      if (only_in_reach && !outbox_.can_reach(read.coordinator, replica)) return false;
+      read.rule->take(unasked_, replica);
+      ask(read, replica);
+      return true;
+    });
+  }
+}
+
+void Coordinator::on_speculate(const Message& alarm) {
+  Operation& read = operations_[alarm.operation];
+  const auto first_reserve = [&](auto can_answer) {
+    return std::ranges::find_if(
+        read.reserves, [&](Node replica) { return read.rule->wants(read.missing, replica) && can_answer(replica); });
+  };
+  // Who is in reach may have changed since the read began.
+  auto reserve = first_reserve([&](Node replica) { return outbox_.can_reach(read.coordinator, replica); });
+  if (reserve == read.reserves.end())
+    reserve = first_reserve([&](Node replica) { return answerer(read, replica).has_value(); });
+  if (read.state == Operation::State::waiting && reserve != read.reserves.end()) {
+    ask(read, *reserve);
+    read.reserves.erase(reserve);
+  }
+  settle(read);
+}
+
+void Coordinator::on_response(const Message& response) {
+  Operation& read = operations_[response.operation];
+  --read.unanswered;
+  if (production_.retries.waits_on_miss && response.version.id == 0) {
+    read.misses.push_back(response);
+  } else {
+    take(read, response);
+  }
+  if (!read.misses.empty()) take_misses_if_last(read);
+  if (production_.read_repair == ReadRepair::background && read.is_running) {
+    read.heard.push_back(response);
+    if (read.is_over()) repair_in_background(read);
+  }
+  settle(read);
+}
+
+void Coordinator::take(Operation& read, const Message& response) {
+  if (read.state != Operation::State::waiting) return;
+  if (!read.rule->take(read.missing, response.replica, response.from == response.replica)) return;
+  read.taken.push_back(response);
+  if (read.missing.none() && !(production_.habits.digest_reads && rereads(read))) conclude(read);
+}
+
+void Coordinator::take_misses_if_last(Operation& read) {
+  if (read.unanswered > 0) return;
+  for (const Message& miss : read.misses) take(read, miss);
+}
+
+/// All but one of the responses were only digests. If they differ, nobody knows which is newer without asking again.
+bool Coordinator::rereads(Operation& read) {
+  if (std::ranges::all_of(read.taken, [&](const Message& one) { return one.version == read.taken[0].version; }))
+    return false;
+  read.state = Operation::State::rereading;
+  read.awaited = read.taken.size();
+  for (const Message& response : read.taken) send(read, Kind::reread, response.to, response.from, response.replica, {});
+  return true;
+}
+
+void Coordinator::on_reread_response(const Message& response) {
+  Operation& read = operations_[response.operation];
+  if (read.state == Operation::State::rereading) {
+    std::ranges::find(read.taken, response.replica, &Message::replica)->version = response.version;
+    if (--read.awaited == 0) conclude(read);
+  }
+  settle(read);
+}
+
+void Coordinator::conclude(Operation& read) {
+  // A value takes k fragments to decode, so the read returns the k-th best of its responses.
+  versions_.clear();
+  for (const Message& response : read.taken) versions_.push_back(response.version);
+  if (versions_.size() >= scenario_.k) {
+    const auto kth = versions_.begin() + static_cast<std::ptrdiff_t>(scenario_.k - 1);
+    std::nth_element(versions_.begin(), kth, versions_.end(), [](Version a, Version b) { return a.beats(b); });
+    read.version = *kth;
+  }
+
+  if (production_.read_repair == ReadRepair::blocking) {
+    for (const Message& response : read.taken) {
+      if (response.version == read.version) continue;
+      send(read, Kind::repair, response.to, response.from, response.replica, read.version);
+      ++read.awaited;
+    }
+  }
+  if (read.awaited == 0) return finish(read, Operation::State::succeeded);
+  read.state = Operation::State::repairing;
+  if (production_.habits.digest_reads) set_alarm(read, Kind::speculate_repair, speculation_delay_);
+}
+
+/// Any replica's ack will do in place of the slow one's, since the value is then on a quorum all the same.
+void Coordinator::on_speculate_repair(const Message& alarm) {
+  Operation& read = operations_[alarm.operation];
+  for (const Node replica : read.reserves) {
+    if (read.state == Operation::State::repairing && read.rule->counts(replica) &&
+        outbox_.can_reach(read.coordinator, replica))
+      send(read, Kind::repair, read.coordinator, replica, replica, read.version);
+  }
+  settle(read);
+}
+
+void Coordinator::on_repair_ack(const Message& ack) {
+  Operation& read = operations_[ack.operation];
+  if (read.state == Operation::State::repairing && --read.awaited == 0) finish(read, Operation::State::succeeded);
+  settle(read);
+}
+
+void Coordinator::repair_in_background(Operation& read) {
+  Version best;
+  for (const Message& response : read.heard) best = winner(best, response.version);
+  for (Message& response : read.heard) {
+    if (best.beats(response.version)) send(read, Kind::repair, response.to, response.from, response.replica, best);
+    response.version = best;
+  }
+}
+
+}  // namespace quorumsim::protocol

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "sim/protocol/message.hpp"
+#include "sim/protocol/quorum_rule.hpp"
+#include "sim/protocol/roster.hpp"
+
+namespace quorumsim::protocol {
+
+/// What a client asks for.
+struct Request {
+  bool is_write = false;
+  /// Why it is being made again, if it is.
+  bool follows_failure = false;
+  bool follows_miss = false;
+  Client client{};
+  /// The node that asks the replicas, counts their replies and keeps the hints.
+  Node coordinator = 0;
+  /// The caller's, who gets it back.
+  std::size_t tag = 0;
+  /// The true time of the first try.
+  double began = 0;
+  /// What a write stores, or what a read returns.
+  Version version;
+  const QuorumRule* rule = nullptr;
+
+  bool is_retry() const { return follows_failure || follows_miss; }
+};
+
+/// One try at a write or a read.
+struct Operation : Request {
+  enum class State { waiting, rereading, repairing, succeeded, failed };
+
+  State state = State::waiting;
+  /// Whether its coordinator has begun it, and has not crashed since.
+  bool is_running = false;
+  /// Stays its own until the last of its messages has arrived or been lost.
+  std::uint32_t id = 0;
+  /// The responses that made up a read's quorum, in the order taken.
+  std::vector<Message> taken;
+
+  QuorumRule::Missing missing;
+  /// The replies that a read's second round, or its blocking repair, still waits for.
+  std::size_t awaited = 0;
+  /// Its messages that are on their way or may yet be answered, and its alarms.
+  std::size_t outstanding = 0;
+  /// Of those, the first requests to replicas and spares.
+  std::size_t unanswered = 0;
+  /// Whether each spare stands in for a replica already.
+  std::vector<bool> spare_taken;
+  /// The replicas that a read has not asked, the first choice first.
+  std::vector<Node> reserves;
+  /// The "not found" responses that do not count yet.
+  std::vector<Message> misses;
+  /// For background repair: every response, each with the best version that its sender has had or been sent.
+  std::vector<Message> heard;
+  /// Whether each replica is to get a hint at the ack timeout: it has not acknowledged, and was within its window.
+  std::vector<bool> owed_hint;
+
+  bool is_over() const { return state == State::succeeded || state == State::failed; }
+};
+
+}  // namespace quorumsim::protocol

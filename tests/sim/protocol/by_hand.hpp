@@ -1,0 +1,126 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <optional>
+#include <set>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "sim/protocol/store.hpp"
+#include "tests/support/catch.hpp"
+#include "tests/support/scenarios.hpp"
+
+namespace quorumsim::protocol {
+
+using Lines = std::vector<std::string>;
+
+/// The protocol with no simulator: the test chooses which message arrives next.
+class ByHand : Outbox {
+ public:
+  explicit ByHand(const std::string& keys, double speculation_delay = never)
+      : scenario_(test::scenario_of(R"({"delays": {}, )" + keys + "}")),
+        roster_(scenario_),
+        store_(scenario_, speculation_delay, *this, random_) {
+    store_.reset();
+  }
+
+  /// Each returns what the protocol did in answer.
+  Lines write(WriteId id) { return write(id, static_cast<double>(id)); }
+  Lines write(WriteId id, double now) {
+    store_.driver().start_write(roster_.pick_writer(random_), id, now, 0);
+    return std::exchange(said_, {});
+  }
+  Lines read() {
+    store_.driver().start_read(roster_.pick_reader(random_), 0, 0, random_);
+    return std::exchange(said_, {});
+  }
+  Lines deliver(const Lines& messages) {
+    for (const std::string& message : messages) store_.deliver(take(message));
+    return std::exchange(said_, {});
+  }
+  Lines lose(const std::string& message) {
+    store_.on_lost(take(message));
+    return std::exchange(said_, {});
+  }
+  Lines recover() {
+    down.clear();
+    store_.hints().on_recovery();
+    return std::exchange(said_, {});
+  }
+  Lines crash(Node node, bool lose_data = false) {
+    down.insert(node);
+    store_.coordinator().on_crash(node);
+    if (lose_data) store_.erase(node);
+    return std::exchange(said_, {});
+  }
+  void purge() { store_.purge(); }
+  /// Delivers messages and their consequences, in order, and returns what the client was told. Only the alarm that
+  /// stands for an answer rings.
+  Lines play(Lines messages) {
+    Lines told;
+    for (std::size_t i = 0; i < messages.size(); ++i) {
+      const std::string line = messages[i];
+      if (line.find('>') != std::string::npos || line == "answer alarm") {
+        for (const std::string& next : deliver({line})) messages.push_back(next);
+      } else if (!line.ends_with(" alarm")) {
+        told.push_back(line);
+      }
+    }
+    return told;
+  }
+  Lines gossip(Node replica) {
+    send(store_.replica(replica).gossip(replica, *scenario_.anti_entropy, random_));
+    return std::exchange(said_, {});
+  }
+
+  std::set<Node> down;
+  std::set<Node> absent;
+
+ private:
+  std::string name(Node node) const {
+    if (roster_.is_client(node)) return "client";
+    return roster_.is_spare(node) ? "spare" : std::to_string(node);
+  }
+  std::string text(const Message& m) const {
+    if (traits(m.kind).leg == Leg::none || (m.kind == Kind::answer && m.from == m.to))
+      return fmt::format("{} alarm", traits(m.kind).name);
+    return fmt::format("{} v{} {}>{}", traits(m.kind).name, m.version.id, name(m.from), name(m.to));
+  }
+  Message take(const std::string& wanted) {
+    const auto found =
+        std::find_if(pending_.begin(), pending_.end(), [&](const Message& m) { return text(m) == wanted; });
+    INFO(wanted);
+    REQUIRE(found != pending_.end());
+    const Message message = *found;
+    pending_.erase(found);
+    return message;
+  }
+
+  void send(const Message& message) override {
+    pending_.push_back(message);
+    said_.push_back(text(message));
+  }
+  void set_alarm(const Message& alarm, double /*delay*/) override { send(alarm); }
+  void report(const Operation& operation) override {
+    const bool failed = operation.state == Operation::State::failed;
+    said_.push_back(failed ? "failed"
+                           : fmt::format("{} v{}", operation.is_write ? "commit" : "return", operation.version.id));
+  }
+  void on_retry(std::uint32_t /*old_id*/, std::uint32_t /*new_id*/) override { said_.emplace_back("retry"); }
+  bool is_member(Node replica) const override { return !absent.contains(replica); }
+  std::optional<double> out_of_reach_for(Node from, Node to, Node /*replica*/) const override {
+    return down.contains(from) || down.contains(to) || absent.contains(to) ? std::optional(0.0) : std::nullopt;
+  }
+
+  Scenario scenario_;
+  Roster roster_;
+  Random random_{Digest{}, 0};
+  Store store_;
+  std::vector<Message> pending_;
+  Lines said_;
+};
+
+}  // namespace quorumsim::protocol

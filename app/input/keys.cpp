@@ -169,6 +169,8 @@ const Keys<Habits> habits{{"failure_detection", &Habits::failure_detection, dura
                           {"refuses_unavailable", &Habits::refuses_unavailable, flag},
                           {"drops_late_requests", &Habits::drops_late_requests, flag},
                           {"digest_reads", &Habits::digest_reads, flag},
+                          {"fixed_replica_order", &Habits::fixed_replica_order, flag},
+                          {"two_step_replay", &Habits::two_step_replay, flag},
                           {"coordinator_writes_first", &Habits::coordinator_writes_first, flag},
                           {"idle_handoff", &Habits::idle_handoff, flag}};
 

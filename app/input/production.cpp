@@ -107,12 +107,18 @@ void warn_of_idle_keys(Context& context, const Scenario& scenario) {
   if (production.read_repair != ReadRepair::none && !production.workload) {
     context.warn("read_repair helps only later reads, and a trial's write has none; add a workload to see it work");
   }
-  if (production.habits.drops_late_requests && std::min(production.timeouts.write, production.timeouts.read) == never)
-    context.warn("habits.drops_late_requests has no effect without timeouts");
-  if (production.habits.coordinator_writes_first && production.coordinator != CoordinatedBy::replica)
-    context.warn(R"(habits.coordinator_writes_first has no effect unless coordinator is "replica")");
-  if (production.habits.idle_handoff && production.sloppy_quorum.spares == 0)
-    context.warn("habits.idle_handoff has no effect without sloppy_quorum");
+  const Habits& habits = production.habits;
+  const auto needs = [&](bool habit, std::string_view key, bool has, std::string_view what) {
+    if (habit && !has) context.warn(fmt::format("habits.{} has no effect without {}", key, what));
+  };
+  needs(habits.drops_late_requests, "drops_late_requests",
+        std::min(production.timeouts.write, production.timeouts.read) < never, "timeouts");
+  needs(habits.fixed_replica_order, "fixed_replica_order", production.replica_selection == ReplicaSelection::nearest,
+        R"("replica_selection": "nearest")");
+  needs(habits.two_step_replay, "two_step_replay", production.hinted_handoff.has_value(), "hinted_handoff");
+  needs(habits.coordinator_writes_first, "coordinator_writes_first", production.coordinator == CoordinatedBy::replica,
+        R"("coordinator": "replica")");
+  needs(habits.idle_handoff, "idle_handoff", production.sloppy_quorum.spares > 0, "sloppy_quorum");
 }
 
 }  // namespace

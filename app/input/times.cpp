@@ -82,7 +82,8 @@ double time_to_repair(const Scenario& scenario) {
   // Hints are lost as writes are.
   const double tries = loss > 0 ? std::ceil(std::log(1e-3) / std::log(std::min(loss, 0.99))) : 1;
   double time = 0;
-  if (const auto& hints = production.hinted_handoff) time = hints->ack_timeout + tries * hints->replay_interval;
+  if (const auto& hints = production.hinted_handoff)
+    time = hints->ack_timeout + (tries + (production.habits.two_step_replay ? 1 : 0)) * hints->replay_interval;
   const double handoffs = tries + (production.habits.idle_handoff ? 1 : 0);
   if (production.sloppy_quorum.spares > 0) time = std::max(time, handoffs * production.sloppy_quorum.handoff_interval);
   if (time > 0) time += write_spread(scenario, 0.999) + transfer_time(scenario);

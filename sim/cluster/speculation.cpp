@@ -22,6 +22,7 @@ double draw_read_latency(const Scenario& scenario, protocol::Node reader, const 
   }
   const Location from = protocol::Roster(scenario).location(scenario, coordinator);
   std::vector<protocol::Node> order;
+  snitch.reset();
   snitch.rank(order, coordinator, random);
   protocol::QuorumRule::Missing missing = rule.needed();
   const Conditions conditions = Conditions::draw(scenario, random);

@@ -145,6 +145,10 @@ struct Habits {
   bool drops_late_requests = false;
   /// Responses that differ are read again in full. A blocking repair that is slow also goes to replicas not asked.
   bool digest_reads = false;
+  /// Replicas that are equally near are asked in an order that belongs to the key, and is not drawn for each read.
+  bool fixed_replica_order = false;
+  /// The first replay after a replica's return only closes the file of hints, and the next one sends it.
+  bool two_step_replay = false;
   /// A replica that coordinates a write applies it before it sends it on.
   bool coordinator_writes_first = false;
   /// A spare hands back only after one to two intervals, and then deletes its copy.

@@ -19,6 +19,7 @@ Coordinator::Coordinator(const Scenario& scenario, double speculation_delay, Hin
 void Coordinator::reset() {
   opened_ = 0;
   free_.clear();
+  snitch_.reset();
 }
 
 Operation& Coordinator::open(const Request& request) {

@@ -38,10 +38,10 @@ void Hints::replay(Node node) {
 }
 
 void Hints::resume(Node node) {
-  // The holder's periodic task knows nothing of this key, so it is at a random point of its period. A spare that waits
-  // to be idle is kept busy by other keys until now.
-  const double idle = production_.habits.idle_handoff && roster_.is_spare(node) ? 1 : 0;
-  if (!holders_[node].alarm_set) set_alarm(node, idle + random_.uniform());
+  // The holder's periodic task knows nothing of this key, so it is at a random point of its period. Before that may
+  // come a whole period, in which a spare becomes idle or a coordinator closes its file.
+  const bool waits = roster_.is_spare(node) ? production_.habits.idle_handoff : production_.habits.two_step_replay;
+  if (!holders_[node].alarm_set) set_alarm(node, (waits ? 1 : 0) + random_.uniform());
 }
 
 void Hints::set_alarm(Node node, double fraction_of_interval) {

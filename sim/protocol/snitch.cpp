@@ -12,7 +12,12 @@ void Snitch::rank(std::vector<Node>& order, Node coordinator, Random& random) {
   for (std::size_t left = order.size(); left > 1; --left) std::swap(order[left - 1], order[random.below(left)]);
   if (scenario_.production.replica_selection != ReplicaSelection::nearest) return;
 
-  if (roster_.is_replica(coordinator)) std::swap(order[0], *std::ranges::find(order, coordinator));
+  if (scenario_.production.habits.fixed_replica_order) {
+    if (key_order_.empty()) key_order_ = order;
+    order = key_order_;
+  }
+  if (const auto own = std::ranges::find(order, coordinator); own != order.end())
+    std::rotate(order.begin(), own, own + 1);
   const std::vector<double>& distances = distances_from(roster_.location(scenario_, coordinator));
   std::stable_sort(order.begin(), order.end(), [&](Node a, Node b) { return distances[a] < distances[b]; });
 }

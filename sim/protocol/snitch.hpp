@@ -13,6 +13,8 @@ class Snitch {
  public:
   explicit Snitch(const Scenario& scenario) : scenario_(scenario), roster_(scenario) {}
 
+  /// For a new key.
+  void reset() { key_order_.clear(); }
   /// Puts every replica in `order`, the first choice first. Equals are in random order, but among the nearest, a
   /// coordinator that is a replica comes first.
   void rank(std::vector<Node>& order, Node coordinator, Random& random);
@@ -22,6 +24,8 @@ class Snitch {
 
   const Scenario& scenario_;
   Roster roster_;
+  /// With Habits::fixed_replica_order: that of the key's first read.
+  std::vector<Node> key_order_;
   /// By host: a typical round trip to each replica.
   std::map<std::size_t, std::vector<double>> distances_;
 };

@@ -10,7 +10,7 @@ constexpr std::array store_defaults{
     R"({"coordinator": "replica", "timeouts": {"write": "2 s", "read": "5 s"}, "hinted_handoff": true,
         "read_fanout": "quorum", "replica_selection": "nearest", "speculative_retry": "99p", "read_repair": "blocking",
         "habits": {"failure_detection": "19 s", "refuses_unavailable": true, "drops_late_requests": true,
-                   "digest_reads": true}})",
+                   "digest_reads": true, "fixed_replica_order": true, "two_step_replay": true}})",
     R"({"coordinator": "replica", "timeouts": {"write": "60 s", "read": "60 s"}, "sloppy_quorum": {},
         "read_fanout": "all", "read_repair": "background",
         "habits": {"refuses_unavailable": true, "coordinator_writes_first": true, "idle_handoff": true}})"};
@@ -46,6 +46,8 @@ Habits read_habits(const Field& field, TimeUnit unit) {
           .refuses_unavailable = flag("refuses_unavailable"),
           .drops_late_requests = flag("drops_late_requests"),
           .digest_reads = flag("digest_reads"),
+          .fixed_replica_order = flag("fixed_replica_order"),
+          .two_step_replay = flag("two_step_replay"),
           .coordinator_writes_first = flag("coordinator_writes_first"),
           .idle_handoff = flag("idle_handoff")};
 }

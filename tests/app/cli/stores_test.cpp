@@ -10,7 +10,7 @@ namespace {
 TEST_CASE("each example's table opens with the answer to its question") {
   const auto [example, answer] = GENERATE(table<std::string, std::string>({
       {"clock-skew", R"(: 1[56]\.\d+% of committed writes are lost)"},
-      {"retry-on-miss", R"(: None of .* was stale.*, and (29|30|31)% of reads are made again)"},
+      {"retry-on-miss", R"(: None of .* was stale.*, and 3[34]% of reads are made again)"},
       {"fall-back", R"(: \d+\.\d+% of reads are stale.*100% of writes are made again)"},
       {"two-nodes-down", R"(: 0\.0\d+% of writes fail)"},
       {"more-replicas", R"(but (39|40)\.\d+% of reads are stale after 2 min)"},

@@ -191,6 +191,7 @@ TEST_CASE("every declared key is part of a point's key, but for labels and trial
               "faults": {"crashes": [{"nodes": 0, "zone": 0, "at": 0}], "pauses": [{"nodes": 0, "zone": 0, "at": 0, "duration": 1}],
                          "partitions": [{"nodes": 0, "zone": 0, "at": 0}]},
               "habits": {"failure_detection": 1, "refuses_unavailable": true, "drops_late_requests": true,
+                         "fixed_replica_order": true, "two_step_replay": true,
                          "digest_reads": true, "coordinator_writes_first": true, "idle_handoff": true})",
           R"("clients": {"write": {"clock_offset": 1}})",
           R"("timeouts": {"write": 1, "read": 1}, "hinted_handoff": {"enabled": true, "window": 1, "replay_interval": 1},

@@ -1,6 +1,7 @@
 import random
 
 import pytest
+
 from quorumsim._probe.arrivals import Arrivals
 
 

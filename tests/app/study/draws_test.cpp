@@ -100,7 +100,7 @@ TEST_CASE("SimGrid draws the same numbers for the habits of stores") {
          "on_failure": {"w": "any"}, "on_miss": "all", "sweep": {"store": ["cassandra", "riak"], "quorum.w": [2]})",
       R"("delete": {"gc_grace": 2}, "replicas": [{}, {}, {"joins": 1}], "anti_entropy": {"interval": 1})",
   };
-  CHECK(digest_of(row_of(Engine::simgrid), cases) == "75ad51241ae6f3b758915d3e67a06726");
+  CHECK(digest_of(row_of(Engine::simgrid), cases) == "7b780e76ef6732bd52936059e6760de4");
 }
 
 }  // namespace

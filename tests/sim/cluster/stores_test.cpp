@@ -75,6 +75,24 @@ TEST_CASE("a read that is made again draws its delays anew") {
                   {0.25, 0.25});
 }
 
+TEST_CASE("Cassandra's hints arrive 10 to 20 s after a replica returns") {
+  check_staleness(simulate(R"("quorum": {"n": 2, "w": 1, "r": 1}, "delays": {}, "store": "cassandra",
+      "faults": {"crashes": [{"replicas": 1, "at": "-1 min", "duration": "65 s"}]}, "times": ["14 s", "20 s", "26 s"])",
+                           4000),
+                  {0.5, 0.25, 0});
+}
+
+TEST_CASE("reads that always ask the same replica never go back in time") {
+  const std::string keys =
+      R"("quorum": {"n": 3, "w": 1, "r": 1}, "delays": {"write": {"type": "exponential", "mean": 1}},
+      "store": "cassandra", "coordinator": "client", "speculative_retry": "none",
+      "workload": {"write_rate": 1, "read_rate": 2, "duration": 3200})";
+  CHECK(simulate(keys, 8).fractions["monotonic_read_violations"].hits == 0);
+  CHECK(
+      simulate(keys + R"(, "habits": {"fixed_replica_order": false})", 8).fractions["monotonic_read_violations"].hits >
+      0);
+}
+
 TEST_CASE("Riak hands back between one and two minutes after a replica returns") {
   check_staleness(simulate(R"("quorum": {"n": 2, "w": 2, "r": 1}, "delays": {}, "store": "riak", "read_repair": "none",
       "faults": {"crashes": [{"replicas": 1, "at": -1, "duration": "10 s"}]}, "times": ["69 s", "100 s", "131 s"])",

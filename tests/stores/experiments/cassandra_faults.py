@@ -1,6 +1,7 @@
 """Crashes, pauses, slow clocks and read repair on a real Cassandra, beside what "store": "cassandra" says of them."""
 
 import asyncio
+import random
 import signal
 import time
 
@@ -16,9 +17,9 @@ from servers.processes import wait_until
 KEYS = 1000
 VICTIM = REPLICAS[2]
 RESTARTS_WITH_HINTS = 3
-WORKLOAD_SECONDS = 80
+WORKLOAD_SECONDS = 50
 # How the test cluster is set up differently from a usual one.
-CLUSTER = {"store": "cassandra", "coordinator": "client", "replica_selection": "uniform", "speculative_retry": "none"}
+CLUSTER = {"store": "cassandra", "coordinator": "client", "speculative_retry": "none"}
 LOOPBACK = dict.fromkeys(["write", "ack", "read", "response"], 0.5)
 
 
@@ -114,21 +115,25 @@ def restart_without_hints(store, table, detections):
 
 
 def restarts_with_hints(store, table, detections):
+    """Between the two times, the outcome rests on where one timer stood, and a few restarts cannot give a fraction."""
     store.nodetool("enablehandoff")
-    waits, outcomes = [], []
+    outcomes = {8: [], 22: []}
     for _ in range(RESTARTS_WITH_HINTS):
         crash = Crash(store)
         detections.append(crash.await_detection())
         keys = write_keys(table, 2)
+        time.sleep(random.uniform(0, 10))  # Or each restart would meet the timer at the same point.
         back = crash.end()
-        wait_until(lambda sample=keys[:100]: not any(misses(table, sample)), "the hints")
-        waits.append(time.monotonic() - back)
-        time.sleep(max(back + 15 - time.monotonic(), 0))
-        outcomes += misses(table, keys)
+        for seconds, stale in outcomes.items():
+            time.sleep(max(back + seconds - time.monotonic(), 0))
+            stale += misses(table, keys)
     store.nodetool("disablehandoff")
-    predicted = predict(2, 1, faults=outage("crashes", "-30 s", "60 s"), hinted_handoff=True, times=["45 s"])
-    print("Hints arrived this long after the replica's return:", ", ".join(f"{wait:.1f} s" for wait in waits))
-    return [row_of_keys("A restart with hints: stale 15 s later", predicted["staleness"][0]["p"], outcomes)]
+    times = [f"{30 + seconds} s" for seconds in outcomes]
+    predicted = predict(2, 1, faults=outage("crashes", "-30 s", "60 s"), hinted_handoff=True, times=times)
+    return [
+        row_of_keys(f"A restart with hints: stale {seconds} s later", at["p"], stale)
+        for (seconds, stale), at in zip(outcomes.items(), predicted["staleness"], strict=True)
+    ]
 
 
 def pause(store, table, seconds):
@@ -145,7 +150,7 @@ def pause(store, table, seconds):
 
 
 def workload(table, name, figures, w, r, **keys):
-    keys["workload"] = {"write_rate": 0.001, "read_rate": 0.002, "duration": "50 h"}
+    keys["workload"] = {"write_rate": 0.001, "read_rate": 0.002, "duration": "100 h"}
     measured = asyncio.run(run_workload(table, keys | {"quorum": {"w": w, "r": r}}, WORKLOAD_SECONDS))
     predicted = predict(w, r, **keys)["workload"]
     shares = {figure: one["fraction"] if isinstance(one := predicted[figure], dict) else one for figure in figures}
@@ -166,9 +171,15 @@ def run(_folder, _share):
 
         delays = {leg: {"type": "exponential", "mean": 700 if leg == "write" else 50} for leg in LOOPBACK}
         store.delay(delays)
-        for one, repair in ((table, "none"), (repaired, "blocking")):
-            figures = ["monotonic_read_violations", "stale_fraction"]
-            rows += workload(one, f"Repair {repair}", figures, 1, 2, delays=delays, read_repair=repair)
+        for selection, repair in (("nearest", "none"), ("uniform", "none"), ("uniform", "blocking")):
+            store.shuffle_reads(selection == "uniform")
+            keys = {"delays": delays, "read_repair": repair, "replica_selection": selection}
+            name, figures = (
+                f"{selection.capitalize()}, repair {repair}",
+                ["monotonic_read_violations", "stale_fraction"],
+            )
+            rows += workload(table if repair == "none" else repaired, name, figures, 1, 2, **keys)
+        store.shuffle_reads(False)
         store.delay({})
 
         rows += [pause(store, table, seconds) for seconds in (1.5, 5)]

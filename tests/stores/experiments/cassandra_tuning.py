@@ -19,9 +19,10 @@ DELAYS = {
 TARGET = {"within": "100ms", "probability": 0.98}
 WITHIN_SECONDS = 0.1
 QUORUM = (2, 2)
-TRACED_WRITES = 2500
-TRACED_PER_SECOND = 15
-WRITES = 10_000
+TRACED_WRITES = 1200
+# Tracing twice as many would overload four nodes on two cores, and they would drop events.
+TRACED_PER_SECOND = 10
+WRITES = 6000
 WRITES_PER_SECOND = 150
 
 
@@ -42,6 +43,9 @@ def run_at(table, quorum, writes, per_second=WRITES_PER_SECOND):
 
 def export_traces(store, table, writes, path):
     store.nodetool("settraceprobability", "1")
+    run_at(table, QUORUM, 20 * TRACED_PER_SECOND, TRACED_PER_SECOND)  # Tracing has its own code to compile.
+    time.sleep(DELAYS["write"]["longest"] / 1000)
+    store.session.execute("TRUNCATE system_traces.events")
     run_at(table, QUORUM, writes, TRACED_PER_SECOND)
     store.nodetool("settraceprobability", "0")
     time.sleep(2 * DELAYS["write"]["longest"] / 1000)
@@ -71,7 +75,7 @@ def run(folder, share):
         store.create_table("tuned")
         table = Table(store.session, "tuned")
         store.delay(DELAYS)
-        run_at(table, QUORUM, 30 * WRITES_PER_SECOND)  # Java is slow until it has compiled its code.
+        run_at(table, QUORUM, 20 * WRITES_PER_SECOND)  # Java is slow until it has compiled its code.
         export_traces(store, table, round(TRACED_WRITES * share), folder / "events.csv")
 
         recording = {"file": str(folder / "events.csv")}

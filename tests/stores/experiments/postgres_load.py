@@ -9,9 +9,9 @@ from quorumsim._probe import command
 from quorumsim._probe.options import read_options
 from servers.postgres import PostgreSQL
 
-WRITES = 8000
+WRITES = 5000
 BLOCK = 125
-TIMES = "0,1,2,3,5,8,12,20,35,60"
+TIMES = "0,1,2,5,10,20"
 LOAD_PER_SECOND = 300
 
 

@@ -1,9 +1,13 @@
+package servers;
+
 import com.sun.jna.Function;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
 import java.io.PrintStream;
 import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -14,6 +18,9 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.DoubleSupplier;
 import org.apache.cassandra.db.Mutation;
 import org.apache.cassandra.locator.InetAddressAndPort;
+import org.apache.cassandra.locator.Replica;
+import org.apache.cassandra.locator.ReplicaCollection;
+import org.apache.cassandra.locator.SimpleSnitch;
 import org.apache.cassandra.net.Message;
 import org.apache.cassandra.net.MessagingService;
 import org.apache.cassandra.net.Verb;
@@ -23,7 +30,8 @@ import org.apache.cassandra.service.CassandraDaemon;
  * An unchanged Cassandra node, whose outgoing messages each wait for a delay of their own.
  *
  * <p>Each line of standard input sets the delay of one verb, in milliseconds, and is answered with "ok":
- * "MUTATION_REQ exponential MEAN", "READ_RSP pareto SCALE SHAPE LONGEST" or "READ_REQ none". The node ends with its
+ * "MUTATION_REQ exponential MEAN", "READ_RSP pareto SCALE SHAPE LONGEST" or "READ_REQ none". "shuffle true"
+ * makes each read choose its replicas at random. The node ends with its
  * input, so that it never outlives the test.
  */
 public final class DelayedNode {
@@ -33,6 +41,18 @@ public final class DelayedNode {
   private static final ThreadLocal<Boolean> releasing = ThreadLocal.withInitial(() -> false);
   /** Those that have yet to be acknowledged, by sender and id. */
   private static final Set<String> traceEvents = ConcurrentHashMap.newKeySet();
+
+  /** Cassandra's simplest snitch, which keeps the order of the ring, unless it is told to shuffle. */
+  public static final class Snitch extends SimpleSnitch {
+    static volatile boolean shuffles;
+
+    @Override
+    public <C extends ReplicaCollection<? extends C>> C sortedByProximity(InetAddressAndPort from, C replicas) {
+      if (!shuffles) return replicas;
+      Map<Replica, Double> places = new HashMap<>();
+      return replicas.sorted(Comparator.comparing(replica -> places.computeIfAbsent(replica, any -> uniform())));
+    }
+  }
 
   public static void main(String[] arguments) throws IOException {
     widenFutexTable();
@@ -47,7 +67,11 @@ public final class DelayedNode {
     BufferedReader commands = new BufferedReader(new InputStreamReader(System.in));
     for (String line; (line = commands.readLine()) != null; answers.println("ok")) {
       String[] words = line.split(" ");
-      delays.compute(Verb.valueOf(words[0]), (verb, old) -> delayOf(words));
+      if (words[0].equals("shuffle")) {
+        Snitch.shuffles = Boolean.parseBoolean(words[1]);
+      } else {
+        delays.compute(Verb.valueOf(words[0]), (verb, old) -> delayOf(words));
+      }
     }
     Runtime.getRuntime().halt(0);
   }

@@ -85,7 +85,7 @@ class Cassandra:
             ],
             # With evenly spaced tokens and no dynamic snitch, a key's read goes to uniformly chosen replicas.
             **({"initial_token": str((REPLICAS.index(address) - 1) * (2**64 // 3))} if address in REPLICAS else {}),
-            "endpoint_snitch": "SimpleSnitch",
+            "endpoint_snitch": "servers.DelayedNode$Snitch",
             "dynamic_snitch": False,
             "commitlog_sync": "periodic",
             "commitlog_sync_period": "10s",
@@ -113,7 +113,7 @@ class Cassandra:
             "java.net.preferIPv4Stack": "true",
         }
         options = ["-Xmx1500m", "-Xmn400m", "-Xss512k", "-XX:+UseSerialGC", "-XX:-UsePerfData", self.logging]
-        command = java(*options, *(f"-D{name}={value}" for name, value in properties.items()), "DelayedNode")
+        command = java(*options, *(f"-D{name}={value}" for name, value in properties.items()), "servers.DelayedNode")
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         self.nodes[address] = self.processes.start(address, command, **pipes)
 
@@ -134,6 +134,10 @@ class Cassandra:
             for verb, leg in LEG_OF_VERB.items():
                 print(verb, *delays.get(leg, {"type": "none"}).values(), file=node.stdin, flush=True)
                 self.await_answer(address)
+
+    def shuffle_reads(self, shuffles):
+        print("shuffle", shuffles, file=self.nodes[COORDINATOR].stdin, flush=True)
+        self.await_answer(COORDINATOR)
 
     def nodetool(self, *arguments, address=COORDINATOR):
         tool = java(

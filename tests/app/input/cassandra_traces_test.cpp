@@ -137,6 +137,9 @@ TEST_CASE("a write that a replica never saw is lost, but one whose event is miss
   CHECK(dropped.file.recording->rows() == 5);
   CHECK_THAT(dropped.notices, ContainsSubstring("lack events"));
 
+  CHECK_THAT(without([](const std::string& event) { return event.find("Determining") != std::string::npos; }).notices,
+             ContainsSubstring("lack events"));
+
   const Traced lost = without([](const std::string& event) {
     return event.find("127.0.0.3") != std::string::npos && event.find("Sending MUTATION_REQ") == std::string::npos;
   });
@@ -154,7 +157,7 @@ TEST_CASE("traces that cannot be used are refused for their cause") {
   CHECK_THAT(refusal(read_file(trace_fixture("node-down.txt"))), ContainsSubstring("writes to 2 replicas"));
   CHECK_THAT(refusal(whole.substr(0, 200)), ContainsSubstring("t.csv:2: an event must have 7 cells"));
   CHECK_THAT(refusal(replaced(whole, ",127.0.0.4,", ",db4,")), ContainsSubstring("not the address of a node"));
-  CHECK_THAT(refusal(replaced(whole, "Determining", "Finding")), ContainsSubstring("no plain write"));
+  CHECK_THAT(refusal(replaced(whole, "Adding to", "Storing in")), ContainsSubstring("no plain write"));
   CHECK_THAT(refusal(whole, R"(, "table": "user")"), ContainsSubstring(R"(did you mean "users")"));
   CHECK_THAT(refusal(whole, R"(, "unit": "ms")"), ContainsSubstring("remove recording.unit"));
   CHECK_THAT(refusal(whole, R"(, "write": "a")"), ContainsSubstring("no columns"));

@@ -75,7 +75,7 @@ std::size_t event_column(const Reading& reading, const EventLayout& layout, std:
 
 /// What SELECT prints around and between its pages.
 bool is_table_furniture(std::string_view line) {
-  return line.starts_with("---") || line.starts_with("cqlsh") ||
+  return line.starts_with("---") || line.starts_with("cqlsh") || line.starts_with("```") ||
          (line.starts_with('(') && (line.ends_with(" rows)") || line.ends_with(" row)")));
 }
 
@@ -121,7 +121,7 @@ void for_each_event(Reading& reading, const std::function<void(const TraceEvent&
 
   std::vector<std::string> cells;
   for (std::string_view line; reading.next(line);) {
-    const std::string printed = contains(line, "\x1b") ? as_printed(line) : std::string(line);
+    const std::string printed = as_printed(line);
     if (reading.line_number() < layout.line || is_table_furniture(trim(printed))) continue;
     split_event(reading, printed, layout, activity, cells);
     if (width == 0) width = cells.size();

@@ -39,6 +39,11 @@ class TraceSession {
 
   TracedRequest finish(TimeUuid session) && {
     request_.start_ms = session.ms();
+    // A write whose first event was dropped has no coordinator to time it from.
+    if (!request_.is_write && request_.is_plain && reads_.empty() && !request_.table.empty()) {
+      request_.is_write = true;
+      request_.replicas.clear();
+    }
     if (!request_.is_write) finish_read();
     // A coordinator's own write needs no answer.
     if (const auto own = request_.replicas.find(request_.coordinator); own != request_.replicas.end()) {

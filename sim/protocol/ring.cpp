@@ -25,7 +25,8 @@ KeyPlacer::KeyPlacer(Ring ring, std::size_t n)
       deck_(std::max(ring.zones, ring.nodes / ring.zones + 1)) {
   std::iota(deck_.begin(), deck_.end(), std::size_t{0});
   // An extra replica multiplies the sets of a zone in proportion to the nodes that it has left.
-  const auto left = static_cast<double>(ring.nodes / ring.zones - each_);
+  const std::size_t small_zone = ring.nodes / ring.zones;
+  const auto left = static_cast<double>(small_zone - each_);
   const auto log_power = [](double base, std::size_t times) {
     return times == 0 ? 0 : static_cast<double>(times) * std::log(base);
   };

@@ -149,7 +149,7 @@ std::optional<std::string> node_named_in(std::string_view activity) {
   std::string_view address = activity.substr(slash + 1);
   address = address.substr(0, address.find_first_of(" ,"));
   if (address.starts_with('[')) return canonical_address(address.substr(1, address.find(']') - 1));
-  if (const auto whole = canonical_address(address)) return whole;
+  if (auto whole = canonical_address(address)) return whole;
   return canonical_address(address.substr(0, address.rfind(':')));
 }
 

@@ -228,8 +228,11 @@ Tuning tune(const Scenario& scenario, const Target& target, const Monitor& monit
 }
 
 Fitting fit(const std::filesystem::path& file, const FitOptions& options) {
-  const study::FitRequest request{file, {options.select, unit_named(options.unit), "select", "unit"}, options.output};
-  const FitResult full = with_public_errors([&] { return study::fit(request); });
+  const FitResult full = with_public_errors([&] {
+    const auto rows = options.rows ? std::optional(input::rows_named(*options.rows, "rows")) : std::nullopt;
+    return study::fit(
+        {file, {options.select, unit_named(options.unit), rows, "select", "unit", "rows"}, options.output});
+  });
   Fitting fitting{Internals::document(full)};
   for (const FitResult::Fit& one : full.fits) fitting.fits.push_back({one.name, one.delay.dump(), one.distance});
   return fitting;

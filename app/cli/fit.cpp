@@ -1,14 +1,25 @@
 #include <iostream>
 
 #include "app/cli/options.hpp"
+#include "sim/support/error.hpp"
 
 namespace quorumsim::cli {
 namespace {
 
 ExitStatus fit_file(const Arguments& arguments) {
   const report::Format format = format_of(arguments);
-  const study::FitRequest request{
+  study::FitRequest request{
       arguments.all("FILE").at(0), {arguments.text("--select"), unit_of(arguments)}, arguments.text("--output")};
+  if (const auto rows = arguments.text("--rows")) request.series.rows = input::rows_named(*rows, "--rows");
+  if (arguments.has("--list")) {
+    if (request.output || request.series.select || (arguments.has("--format") && format != report::Format::json)) {
+      throw InputError(
+          "--list prints every series as JSON, so it goes with neither --select, --output nor another --format");
+    }
+    std::cout << Json::object({{"series", with_heartbeat([&] { return study::list_series(request); })}}).pretty()
+              << '\n';
+    return ExitStatus::done;
+  }
   const FitResult result = with_heartbeat([&] { return study::fit(request); });
   for (const std::string& notice : result.notices) notify(notice);
   report::write_result(std::cout, result, format);
@@ -21,14 +32,19 @@ Command fit_command() {
   return {"fit",
           "Read measured latencies and fit delays to them",
           {{"FILE", "",
-            "A list, CSV or TSV; an HdrHistogram table or log; Prometheus histograms; or the output of wrk, YCSB, "
-            "nodetool or ping. - is standard input",
+            "A list or a table; an HdrHistogram table or log; Prometheus metrics; or the output of cassandra-stress, "
+            "nodetool, scylla-bench, latte, YCSB, riak-admin, wrk or ping. - is standard input",
             true},
+           {"--list", "", "Print the names that --select takes, as JSON"},
            {"--select", "SERIES", "The column, tag, operation or metric to read, if the file has several"},
            {"--unit", "UNIT", "ns, us, ms or s, if the file does not name its unit"},
+           {"--rows", "KIND",
+            "What a table's rows are, if it leaves that in doubt: samples, counts, buckets, cumulative, percentiles or "
+            "summaries"},
            result_files_option(),
            format_option()},
-          {"quorumsim fit scenarios/data/round-trips.csv --select write",
+          {"quorumsim fit scenarios/data/round-trips.csv --list",
+           "quorumsim fit scenarios/data/round-trips.csv --select write",
            "quorumsim fit scenarios/data/round-trips.csv --select read --format json"},
           fit_file};
 }

@@ -80,7 +80,9 @@ Delay read_empirical(const Reading& reading) {
     const auto declared = section.find("unit") ? std::optional(reading.unit) : std::nullopt;
     return read_latency_file(section, declared, reading.unit, reading.context);
   }
-  if (const auto select = section.find("select")) select->fail("applies only to a file");
+  for (const char* key : {"select", "rows"}) {
+    if (const auto given = section.find(key)) given->fail("applies only to a file");
+  }
   std::vector<double> values;
   for (const Field& sample : samples->items()) values.push_back(sample.duration(reading.unit));
   return Delay(std::make_shared<Samples>(std::move(values)));
@@ -119,7 +121,8 @@ std::vector<DelayType> list_types() {
       {"shifted_exponential", with(exponential, R"("required": ["shift"])"), read_shifted_exponential},
       {"mixture", object({{"components", list(component, 1)}}, {"components"}), read_mixture},
       {"empirical",
-       either(object({{"samples", list(duration, 1)}, {"file", text}, {"select", column}}), "samples", "file"),
+       either(object({{"samples", list(duration, 1)}, {"file", text}, {"select", column}, {"rows", rows_shape()}}),
+              "samples", "file"),
        read_empirical},
       {"percentiles", object({{"values", values}}, {"values"}),
        [](const Reading& reading) { return read_percentiles(reading.section.required("values"), reading.unit); }},

@@ -91,6 +91,8 @@ struct FitRequest {
 
 /// Fits delays to measured latencies.
 FitResult fit(const FitRequest& request);
+/// The names of the series in the file that can be read.
+std::vector<std::string> list_series(const FitRequest& request);
 
 struct CompareRequest : Request {
   /// Each is a JSON result, an output folder, or a table of measured staleness.

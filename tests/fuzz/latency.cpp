@@ -1,3 +1,5 @@
+#include <stdexcept>
+
 #include "app/input/latency/latency_file.hpp"
 #include "tests/fuzz/fuzz.hpp"
 
@@ -8,5 +10,20 @@ void read_input(std::string_view bytes) {
   input::SeriesRequest request;
   if (bytes.size() % 2 == 0) request.unit = milliseconds;
   if (bytes.size() % 3 == 0) request.select = "read";
-  input::read_series(as_file(bytes), request);
+  if (bytes.size() % 5 == 0) request.rows = static_cast<input::Rows>(bytes.size() / 5 % input::row_names.size());
+  const std::string file = as_file(bytes);
+  if (bytes.size() % 7 != 0) {
+    input::read_series(file, request).delay();
+    return;
+  }
+  request.select.reset();
+  request.unit = milliseconds;
+  for (const std::string& name : input::list_series(file, request)) {
+    request.select = name;
+    try {
+      input::read_series(file, request).delay();
+    } catch (const InputError& error) {
+      throw std::logic_error("offered " + name + ", but: " + error.what());
+    }
+  }
 }

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "app/input/latency/latency_file.hpp"
+#include "app/input/shape.hpp"
 #include "app/input/units.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
@@ -85,8 +86,15 @@ Delay read_percentiles(const Field& values, TimeUnit unit) {
   return Delay(std::make_shared<QuantileTable>(completed(figures), 1 - figures.back().probability));
 }
 
+const Json& rows_shape() {
+  static const Json names = shape::choice(Json::Array(row_names.begin(), row_names.end()));
+  return names;
+}
+
 Delay read_latency_file(const Section& delay, std::optional<TimeUnit> declared, TimeUnit unit, Context& context) {
-  SeriesRequest request{std::nullopt, declared, "\"select\"", "\"unit\""};
+  SeriesRequest request{std::nullopt, declared, std::nullopt, "\"select\"", "\"unit\"", "\"rows\""};
+  const std::optional<Field> rows = delay.find("rows");
+  if (rows) request.rows = static_cast<Rows>(Field(rows->json(), rows->path(), rows_shape()).choice());
   if (const std::optional<Field> select = delay.find("select")) {
     // A column's number may come without quotes.
     if (select->json().is_integer()) select->rewrite(select->json().dump());
@@ -94,8 +102,9 @@ Delay read_latency_file(const Section& delay, std::optional<TimeUnit> declared, 
   }
   const Field file = delay.required("file");
   const std::filesystem::path path = context.locate(file);
-  const std::string key =
-      Json(Json::Array{"latency", path.string(), request.select, declared ? declared->name : "", unit.name}).dump();
+  const std::string key = Json(Json::Array{"latency", path.string(), request.select, rows ? rows->json() : Json(),
+                                           declared ? declared->name : "", unit.name})
+                              .dump();
   return context.once(key, [&] {
     try {
       return load(path, request, unit, context);

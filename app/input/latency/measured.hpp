@@ -13,5 +13,7 @@ Delay read_latency_file(const Section& delay, std::optional<TimeUnit> declared, 
 
 /// Warns where an answer that the scenario asks for depends on a tail that its measured delays do not cover.
 void warn_of_unmeasured_tails(const Scenario& scenario, Context& context);
+/// Of its key `rows`.
+const Json& rows_shape();
 
 }  // namespace quorumsim::input

@@ -25,39 +25,52 @@ constexpr std::size_t longest_name = 1000;
 /// A stream counts each series that matches apart, so a `select` that matches more is known to be ambiguous.
 constexpr std::size_t most_matches = 16;
 
-/// A name without what people type differently: letter case, spaces and separators.
-std::string loosely(std::string_view name) {
-  std::string key = lower(name);
-  std::erase_if(key, [](char c) { return contains(" \t_-/:", std::string_view(&c, 1)); });
-  return key;
-}
-
-std::string listed(const std::vector<std::string>& names) {
-  constexpr std::size_t most_listed = 60;
-  std::string text;
-  for (std::size_t i = 0; i < std::min(names.size(), most_listed); ++i) text += "\n  " + printable(names[i]);
-  if (names.size() > most_listed) text += fmt::format("\n  and {} more", names.size() - most_listed);
-  return text;
-}
-
 }  // namespace
 
-Reading::Reading(const std::filesystem::path& path, SeriesRequest request)
-    : name_(printable(path.string())),
+Reading::Reading(const std::filesystem::path& path, SeriesRequest request, Purpose purpose)
+    : path_(path),
+      name_(printable(path.string())),
       request_(std::move(request)),
-      lines_(path, limits::latency_file_bytes, longest_line) {
+      purpose_(purpose),
+      lines_(std::make_unique<LineReader>(path, limits::latency_file_bytes, longest_line)) {
+  if (is_listing() && !request_.unit) request_.unit = milliseconds;
   std::size_t bytes = 0;
-  for (std::string_view line; head_.size() < head_lines && bytes < head_bytes && lines_.next(line);) {
-    head_.emplace_back(line);
-    bytes += line.size();
+  for (std::string_view line; lines_ && head_.size() < head_lines && bytes < head_bytes;) {
+    if (lines_->next(line)) {
+      bytes += head_.emplace_back(line).size();
+    } else {
+      lines_.reset();
+    }
   }
+}
+
+Reading::Reading(const Reading& first, SeriesRequest request)
+    : path_(first.path_),
+      name_(first.name_),
+      request_(std::move(request)),
+      purpose_(first.purpose_),
+      head_(first.head_) {}
+
+std::optional<Reading> Reading::again(const std::string& select, std::uint64_t& bytes) const {
+  // Making sense of the first lines costs far more than streaming as many later ones.
+  constexpr std::uint64_t head_weight = 20;
+  std::uint64_t cost = 0;
+  for (const std::string& line : head_) cost += head_weight * (line.size() + 1);
+  std::error_code is_a_pipe;
+  if (lines_) cost += std::filesystem::file_size(path_, is_a_pipe);
+  if (is_a_pipe || cost > bytes) return std::nullopt;
+  bytes -= cost;
+  SeriesRequest request = request_;
+  request.select = select;
+  request.unit = request.unit.value_or(milliseconds);
+  return lines_ ? Reading(path_, request, purpose_) : Reading(*this, request);
 }
 
 bool Reading::next(std::string_view& line) {
   do {
     if (lines_read_ < head_.size()) {
       line = head_[lines_read_];
-    } else if (!lines_.next(line)) {
+    } else if (!lines_ || !lines_->next(line)) {
       return false;
     }
     ++lines_read_;
@@ -79,6 +92,17 @@ void Reading::refuse(std::string_view cause) const { throw InputError(fmt::forma
 void Reading::notice(std::string_view message) {
   std::string text = fmt::format("{}: {}", name_, message);
   if (std::ranges::find(notices_, text) == notices_.end()) notices_.push_back(std::move(text));
+}
+
+void Reading::notice_failures(double failed, double operations) {
+  if (failed == 0 || 100 * failed < operations) return;
+  const std::string share = failed >= operations ? "all" : fmt::format("{:.3g}%", 100 * failed / operations);
+  notice(share + " of the operations failed, so these may not be the latencies of a working store");
+}
+
+void Reading::notice_coordinator() {
+  notice(
+      "this is a coordinator's wait for a whole quorum, not the delay of one replica, unless the store had only one");
 }
 
 double Reading::checked(std::optional<double> value, std::string_view text) const {
@@ -106,7 +130,9 @@ bool Reading::offer(const std::string& name, const std::vector<std::string>& ali
     hold();
     if (name.size() > longest_name) fail(fmt::format("a series' name is over the limit of {} bytes", longest_name));
     names_.push_back(name);
-    const auto selected = [&](const std::string& known) { return loosely(known) == loosely(*request_.select); };
+    const auto selected = [&](const std::string& known) {
+      return is_same_name(known, *request_.select) || (known.empty() && request_.select == unnamed_series);
+    };
     const bool matches =
         request_.select ? selected(name) || std::ranges::any_of(aliases, selected) : names_.size() == 1;
     if (matches && (matches_.size() < most_matches || name == request_.select)) matches_.push_back(name);
@@ -117,18 +143,23 @@ bool Reading::offer(const std::string& name, const std::vector<std::string>& ali
 std::string Reading::chosen() const {
   if (!request_.select) {
     if (names_.size() == 1) return names_.front();
-    refuse(fmt::format("it holds {} series; choose one with {}:{}", names_.size(), request_.select_option,
-                       listed(names_)));
+    ask_for_one_of(fmt::format("it holds {} series; choose one with {}", names_.size(), request_.select_option),
+                   names_);
   }
   const std::string& select = *request_.select;
   if (std::ranges::find(matches_, select) != matches_.end()) return select;
   if (matches_.size() == 1) return matches_.front();
-  if (!matches_.empty()) refuse(fmt::format("{} could be any of these series:{}", quote(select), listed(matches_)));
+  if (!matches_.empty()) ask_for_one_of(quote(select) + " could be any of these series", matches_);
   if (names_.size() == 1 && names_.front().empty()) {
     refuse(fmt::format("no series is named {}: the file holds only one, so leave out {}", quote(select),
                        request_.select_option));
   }
-  refuse(fmt::format("no series is named {}; the file holds:{}", quote(select), listed(names_)));
+  ask_for_one_of(fmt::format("no series is named {}; the file holds", quote(select)), names_);
+}
+
+void Reading::ask_for_one_of(std::string_view problem, std::vector<std::string> names) const {
+  std::ranges::replace(names, std::string(), std::string(unnamed_series));
+  throw Undecided(fmt::format("{}: {}:", name_, problem), {std::move(names)});
 }
 
 std::size_t Reading::choose(std::vector<Candidate>& candidates) {
@@ -143,6 +174,33 @@ std::size_t Reading::choose(std::vector<Candidate>& candidates) {
     offer(candidate.name, candidate.aliases);
   }
   return static_cast<std::size_t>(std::ranges::find(candidates, chosen(), &Candidate::name) - candidates.begin());
+}
+
+Series Reading::pick(std::vector<Candidate> candidates, const std::function<Series(std::size_t)>& read) {
+  std::size_t index = 0;
+  try {
+    index = choose(candidates);
+  } catch (Undecided& undecided) {
+    Offers& offers = undecided.offers;
+    const std::set<std::string> asked(offers.names.begin(), offers.names.end());
+    offers = {.tried = true};
+    request_.unit = request_.unit.value_or(milliseconds);
+    for (std::size_t i = 0; i < candidates.size(); ++i) {
+      const std::string name(candidates[i].name.empty() ? unnamed_series : candidates[i].name);
+      if (!asked.contains(name)) continue;
+      try {
+        read(i);
+        offers.names.push_back(name);
+      } catch (const InputError& error) {
+        offers.unreadable.push_back({name, error.what()});
+      }
+      notices_.clear();
+    }
+    throw;
+  }
+  Series series = read(index);
+  series.name = candidates[index].name;
+  return series;
 }
 
 TimeUnit Reading::unit(std::optional<TimeUnit> own) {

@@ -2,6 +2,8 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
+#include <memory>
 #include <optional>
 #include <set>
 #include <span>
@@ -11,14 +13,44 @@
 
 #include "app/input/latency/latency_file.hpp"
 #include "app/input/text_file.hpp"
+#include "sim/support/error.hpp"
 
 namespace quorumsim::input {
+
+/// What `select` calls a series that its file does not name.
+inline constexpr std::string_view unnamed_series = "unnamed";
+
+/// The series that a user could choose.
+struct Offers {
+  struct Unreadable {
+    std::string name;
+    std::string cause;
+  };
+  std::vector<std::string> names;
+  std::vector<Unreadable> unreadable;
+  /// Whether each of `names` is known to be readable.
+  bool tried = false;
+};
+
+/// The request does not single out a series. The message ends where their list would begin.
+struct Undecided : InputError {
+  Undecided(const std::string& message, Offers offered) : InputError(message), offers(std::move(offered)) {}
+  Offers offers;
+};
 
 /// One pass over a latency file: its lines, the choice of a series, and the messages that every format needs.
 class Reading {
  public:
-  Reading(const std::filesystem::path& path, SeriesRequest request);
+  /// A list needs no unit, and has no favourite among the series.
+  enum class Purpose { read, list };
+  Reading(const std::filesystem::path& path, SeriesRequest request, Purpose purpose = Purpose::read);
 
+  /// A new pass, to try one series. Nothing if that would take more than `bytes`, which it lessens, or for a long pipe.
+  std::optional<Reading> again(const std::string& select, std::uint64_t& bytes) const;
+
+  /// The file, as messages call it.
+  const std::string& name() const { return name_; }
+  bool is_listing() const { return purpose_ == Purpose::list; }
   const SeriesRequest& request() const { return request_; }
 
   /// The first lines, which next() returns as well. A pipe cannot be read twice.
@@ -29,6 +61,8 @@ class Reading {
   bool next_printed(std::string_view& line);
   /// Of the line last returned, from 1.
   std::uint64_t line_number() const { return line_number_; }
+  /// Makes messages name an earlier line, whose cells were kept to be read later.
+  void return_to(std::uint64_t line) { line_number_ = line; }
 
   /// Throw "FILE:LINE: cause", for the line last returned or for another, and "FILE: cause".
   [[noreturn]] void fail(std::string_view cause) const { fail_at(line_number_, cause); }
@@ -36,6 +70,9 @@ class Reading {
   [[noreturn]] void refuse(std::string_view cause) const;
   /// Tells the user, once.
   void notice(std::string_view message);
+  /// Warns if a hundredth or more of the operations failed.
+  void notice_failures(double failed, double operations);
+  void notice_coordinator();
   const std::vector<std::string>& notices() const { return notices_; }
 
   /// Refuses a value that no latency or count can have. `text` is how it was written.
@@ -49,8 +86,10 @@ class Reading {
 
   /// Announces a series, and says whether it could be the one to read. `select` may also give one of its aliases.
   bool offer(const std::string& name, const std::vector<std::string>& aliases = {});
-  /// The name of the one to read, once all have been offered. If that is not clear, refuses and lists them.
+  /// The name of the one to read, once all have been offered. Throws Undecided if that is not clear.
   std::string chosen() const;
+  /// Throws Undecided.
+  [[noreturn]] void ask_for_one_of(std::string_view problem, std::vector<std::string> names) const;
 
   struct Candidate {
     std::string name;
@@ -58,14 +97,21 @@ class Reading {
   };
   /// Offers all at once, and returns the index of the one chosen. It numbers, in place, the names that repeat.
   std::size_t choose(std::vector<Candidate>& candidates);
+  /// Likewise for series that are all in memory: returns the one chosen, which `read` makes from its index.
+  Series pick(std::vector<Candidate> candidates, const std::function<Series(std::size_t)>& read);
 
   /// The file's own unit, or else the user's. Refuses if there is neither, and warns if they differ.
   TimeUnit unit(std::optional<TimeUnit> own);
 
  private:
+  Reading(const Reading& first, SeriesRequest request);
+
+  std::filesystem::path path_;
   std::string name_;
   SeriesRequest request_;
-  LineReader lines_;
+  Purpose purpose_;
+  /// Null once the head is known to be the whole file.
+  std::unique_ptr<LineReader> lines_;
   std::vector<std::string> head_;
   std::string printed_;
   std::uint64_t lines_read_ = 0;

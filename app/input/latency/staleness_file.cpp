@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "app/input/latency/formats/table_rows.hpp"
+#include "app/input/latency/table/table_rows.hpp"
 #include "app/input/latency/words.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/text.hpp"

@@ -9,8 +9,21 @@
 
 namespace quorumsim::input {
 
+bool contains_any(std::string_view text, std::initializer_list<std::string_view> parts) {
+  return std::ranges::any_of(parts, [&](std::string_view part) { return contains(text, part); });
+}
+
 bool is_one_of(std::string_view word, std::initializer_list<std::string_view> known) {
   return std::ranges::find(known, lower(word)) != known.end();
+}
+
+bool is_same_name(std::string_view a, std::string_view b) {
+  const auto loosely = [](std::string_view name) {
+    std::string key = lower(name);
+    std::erase_if(key, [](char c) { return contains(" \t_-/:", std::string_view(&c, 1)); });
+    return key;
+  };
+  return loosely(a) == loosely(b);
 }
 
 std::vector<std::string_view> words(std::string_view line, std::string_view separators) {

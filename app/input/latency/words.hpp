@@ -12,8 +12,13 @@ namespace quorumsim::input {
 
 inline bool contains(std::string_view text, std::string_view part) { return text.find(part) != std::string_view::npos; }
 
+bool contains_any(std::string_view text, std::initializer_list<std::string_view> parts);
+
 /// In any letter case; `known` are in small letters.
 bool is_one_of(std::string_view word, std::initializer_list<std::string_view> known);
+
+/// But for what people type differently: letter case, spaces and separators.
+bool is_same_name(std::string_view a, std::string_view b);
 
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 

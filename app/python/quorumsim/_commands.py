@@ -46,7 +46,7 @@ def tune(
 def fit(latencies: Any, *, progress: bool | None = None, **options: Any) -> Result:
     """Fits delays to measured latencies: a file, a DataFrame, or an array of samples in `unit`, by default ms.
 
-    The best is `result["fits"][0]["delay"]`, ready for a scenario. Options are select, unit and output.
+    The best is `result["fits"][0]["delay"]`, ready for a scenario. Options are select, unit, rows and output.
     """
     with fresh_inputs() as inputs:
         if isinstance(latencies, str | os.PathLike):

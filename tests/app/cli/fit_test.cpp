@@ -20,6 +20,16 @@ TEST_CASE("fit shows measured beside fitted percentiles, and ends with a delay t
   CHECK(outcome.out == run_program({"fit", round_trips, "--select", "read"}, source_dir(), {"LC_ALL=de_DE.UTF-8"}).out);
 }
 
+TEST_CASE("fit lists the series that it can read, and can be told what the rows are") {
+  const std::string table = R"(printf 'a_ms,b_ms,c_ms\n1,-1,7\n3,2,5\n2,4,6\n' | quorumsim fit - --list)";
+  CHECK(Json::parse(run_shell(table).out, "list") == Json::object({{"series", Json::Array{"a_ms", "c_ms"}}}));
+  CHECK(run_shell(table + " --select a").status == 2);
+  const std::string counts =
+      R"(printf '1,600\n2,300\n5,80\n20,20\n' | quorumsim fit - --unit ms --format json --rows )";
+  CHECK(Json::parse(run_shell(counts + "counts").out, "fit")["count"] == Json(1000));
+  CHECK_THAT(run_shell(counts + "count").err, ContainsSubstring("did you mean \"counts\""));
+}
+
 TEST_CASE("fit reads a pipe, and writes JSON in milliseconds") {
   const Outcome outcome = run_shell("seq 0 1000 1000000 | quorumsim fit - --unit US --format json");
   REQUIRE(outcome.status == 0);

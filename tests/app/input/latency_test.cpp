@@ -10,39 +10,13 @@
 #include "app/input/units.hpp"
 #include "sim/support/error.hpp"
 #include "tests/app/input/corpus.hpp"
+#include "tests/app/input/latency.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/places.hpp"
 #include "tests/support/scenarios.hpp"
 
 namespace quorumsim::input {
 namespace {
-
-using Values = std::vector<double>;
-
-const SeriesRequest in_ms{std::nullopt, milliseconds};
-
-/// In milliseconds.
-Series series_of(const std::string& text, const SeriesRequest& request = {}) {
-  const test::TempDir folder;
-  Series series = read_series(folder.write("data.txt", text), request);
-  series.convert_to(milliseconds);
-  return series;
-}
-
-std::string file_refusal(const std::string& text, const SeriesRequest& request = {}) {
-  try {
-    series_of(text, request);
-  } catch (const InputError& error) {
-    return error.what();
-  }
-  return "accepted";
-}
-
-std::string as_lines(const std::vector<std::string>& notices) {
-  std::string text;
-  for (const std::string& notice : notices) text += notice + "\n";
-  return text;
-}
 
 std::string as_utf16(const std::string& ascii) {
   std::string wide = "\xff\xfe";
@@ -80,8 +54,8 @@ TEST_CASE("a column is chosen by its name or number, and never guessed") {
 }
 
 TEST_CASE("the unit is the file's own, or else must be given") {
-  for (const char* header : {"latency", "latency_min", "us_east", "req/s", "ops_per_sec", "latency_s3", "p99s",
-                             "Latency (?s)", "Latency (10^-6 s)"}) {
+  for (const char* header :
+       {"latency", "us_east", "req/s", "ops_per_sec", "latency_s3", "rtt3s", "Latency (?s)", "Latency (10^-6 s)"}) {
     CHECK_THAT(file_refusal(std::string(header) + "\n1\n2\n"), ContainsSubstring("give --unit"));
   }
   CHECK(series_of("1\n2\n", {std::nullopt, seconds}).samples == Values{1000, 2000});
@@ -154,7 +128,7 @@ TEST_CASE("ping replies from several hosts are not pooled silently") {
 
 TEST_CASE("a unit's prefix is never lost") {
   for (const char* header : {"Latency (uSec)", "Latency (uS)", "Latency (micro seconds)", "latencyMicroSec",
-                             "latency_micro_seconds", "Latency (us) of reads", "Latency (\u00c2\u00b5s)", "p99 us"}) {
+                             "latency_micro_seconds", "Latency (us) of reads", "Latency (\u00c2\u00b5s)", "rtt us"}) {
     CAPTURE(header);
     CHECK(series_of(std::string(header) + "\n1000\n2000\n").samples == Values{1, 2});
   }
@@ -190,14 +164,13 @@ TEST_CASE("a bad sample is named with its line") {
       {"op,latency,host\nget,1,a\nget,2,b\nget,3", ":4: the last row is cut short"},
       {"op,latency\nget,1\nget,2\nget,3,5\n", ":4: expected 2 cells"},
       {"op,latency\nget,1\n\"get,2\nget,3\n", ":3: a quote is never closed"},
-      {"stat,latency\nmin,1\nmedian,5\np99,50\n", "percentiles, not samples"},
+      {"stat,latency\nmin,1\nmean,5\nmax,50\n", "statistics, not samples"},
       {"[1.5, 2, 3]\n", "JSON is not a latency format"},
       {"latency\n", "no latency measurements"},
       {"\n\n", "the file is empty"},
   }));
   CAPTURE(text);
   CHECK_THAT(file_refusal(text, in_ms), ContainsSubstring(message));
-  CHECK_THAT(file_refusal("percentile,ms\n50,1\n99,9\n", {"ms"}), ContainsSubstring("percentiles, not samples"));
 }
 
 TEST_CASE("a large sample becomes a small table that keeps its tail") {
@@ -381,7 +354,8 @@ TEST_CASE("YCSB") {
     CHECK(series.percentile(0.95) == 0.9);
     CHECK(series.percentile(0.999) == 2.4);
     CHECK(!series.percentile(0.5));
-    CHECK_THAT(file_refusal(top + read + percentiles), ContainsSubstring("CLEANUP\n  READ"));
+    CHECK_THAT(file_refusal(top + read + percentiles),
+               ContainsSubstring("\n  READ\n1 more cannot be read, such as \"CLEANUP\""));
     CHECK_THAT(file_refusal(top + read + percentiles, {"cleanup"}), ContainsSubstring("no latency measurements"));
     CHECK_THAT(file_refusal(top + read, reads), ContainsSubstring(":6: no latency distribution"));
     CHECK_THAT(file_refusal(top + read + percentiles + top + read + percentiles, reads),

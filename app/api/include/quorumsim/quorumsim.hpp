@@ -228,6 +228,9 @@ struct FitOptions {
   /// If the file does not name its own.
   std::optional<std::string> unit{};
   std::optional<std::filesystem::path> output{};
+  /// What a table's rows are, if it leaves that in doubt: "samples", "counts", "buckets", "cumulative", "percentiles"
+  /// or "summaries".
+  std::optional<std::string> rows{};
 };
 
 struct Fit {

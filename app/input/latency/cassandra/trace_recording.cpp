@@ -7,7 +7,7 @@
 
 #include "app/input/latency/cassandra/clocks.hpp"
 #include "app/input/latency/cassandra/requests.hpp"
-#include "app/input/latency/formats/table_rows.hpp"
+#include "app/input/latency/table/table_rows.hpp"
 #include "app/input/units.hpp"
 #include "sim/support/text.hpp"
 

@@ -46,13 +46,11 @@ Series read_hgrm(Reading& reading) {
     units.push_back(unit_in_name(words(text.substr(0, text.find("percentile")), ",;\"").front()));
     tables.push_back(read_hgrm_rows(reading));
   }
-  std::vector<Reading::Candidate> names(tables.size());
-  const std::size_t chosen = reading.choose(names);
-  Series& series = tables[chosen];
-  if (series.figures.empty()) reading.refuse("no latency measurements: the histogram is empty");
-  series.name = names[chosen].name;
-  series.unit = unit_under_titles(reading, units[chosen], titles[chosen]);
-  return series;
+  return reading.pick(std::vector<Reading::Candidate>(tables.size()), [&](std::size_t i) {
+    if (tables[i].figures.empty()) reading.refuse("no latency measurements: the histogram is empty");
+    tables[i].unit = unit_under_titles(reading, units[i], titles[i]);
+    return tables[i];
+  });
 }
 
 }  // namespace

@@ -108,24 +108,17 @@ class NodetoolOutput {
       const std::string verb = column.name.substr(0, column.name.rfind(' '));
       names.push_back({one_table ? column.name : in_table, {column.name, in_table, verb, column.table + " " + verb}});
     }
-    const std::size_t index = reading_.choose(names);
-    const LatencyColumn& column = columns_[index];
-    if (!column.by_bucket && column.figures.empty()) reading_.fail_at(column.last_line, "the table is cut short");
-    Series series = column.by_bucket ? from_buckets(column) : from_percentiles(reading_, column);
-    series.name = names[index].name;
-    if (series.figures.empty()) reading_.refuse("no latency measurements: " + quote(series.name) + " is all zeros");
-    series.unit = reading_.unit(column.by_bucket ? microseconds : column.unit);
-    if (lower(column.table) == "proxy" || column.table.empty()) note_if_coordinator(column);
-    return series;
+    return reading_.pick(names, [&](std::size_t i) { return series_of(columns_[i]); });
   }
 
  private:
-  void note_if_coordinator(const LatencyColumn& column) {
-    const auto ranges = [&](const LatencyColumn& other) {
-      return other.table == column.table && lower(other.name) == "range latency";
-    };
-    if (std::ranges::none_of(columns_, ranges)) return;
-    reading_.notice("proxyhistograms times a coordinator's wait for a whole quorum, not the delay of one replica");
+  Series series_of(const LatencyColumn& column) {
+    if (!column.by_bucket && column.figures.empty()) reading_.fail_at(column.last_line, "the table is cut short");
+    Series series = column.by_bucket ? from_buckets(column) : from_percentiles(reading_, column);
+    if (series.figures.empty()) reading_.refuse("no latency measurements: " + quote(column.name) + " is all zeros");
+    series.unit = reading_.unit(column.by_bucket ? microseconds : column.unit);
+    if (lower(column.table) == "proxy" || (column.table.empty() && has_ranges_)) reading_.notice_coordinator();
+    return series;
   }
 
   /// Headings may be only one space apart, so each is known by its last word.
@@ -139,6 +132,7 @@ class NodetoolOutput {
       if (!is_one_of(word, {"latency", "sstables", "size", "count"})) continue;
       if (word == "latency") {
         reading_.hold();
+        has_ranges_ |= lower(name) == "range latency";
         columns_.push_back({.table = table_,
                             .name = name,
                             .position = width_,
@@ -195,6 +189,8 @@ class NodetoolOutput {
   /// The columns from here on belong to the table being read.
   std::size_t first_open_ = 0;
   std::size_t width_ = 0;
+  /// Only proxyhistograms times range reads, which shows it where its title is lost.
+  bool has_ranges_ = false;
 };
 
 }  // namespace

@@ -51,19 +51,43 @@ class WrkOutput {
       add_percentile(cells);
     } else if (cells.front() == "latency" && cells.size() == 5 && is_digit(cells[3].front())) {
       maximum_ = in_milliseconds(reading_, cells[3]);
-    } else if (contains(line, " requests in ") && open()) {
+    } else if (contains(line, " requests in ") && !lists_.empty()) {
+      last_run_ = runs_.size();
+      runs_.resize(lists_.size(), {.requests = reading_.number(cells.front())});
       // wrk2 leaves its calibration period out of the histogram, but not out of this count.
-      if (plain()) lists_.back().count = reading_.count(cells.front());
-    } else if (line.starts_with("socket errors") && !line.ends_with("timeout 0")) {
-      timeouts_ = true;
+      if (open() && plain()) lists_.back().count = reading_.count(cells.front());
+    } else if (line.starts_with("socket errors")) {
+      double errors = 0;
+      for (const std::string_view cell : words(line, " ,")) errors += parse_number(cell).value_or(0);
+      add_failures(errors, errors);
+      timeouts_ |= !line.ends_with("timeout 0");
+    } else if (line.starts_with("non-2xx")) {
+      add_failures(reading_.number(cells.back()), 0);
     }
   }
 
   Series chosen() {
     if (lists_.empty()) reading_.refuse("no latency distribution: wrk was run without --latency");
-    const std::size_t index = reading_.choose(names_);
+    return reading_.pick(names_, [&](std::size_t i) { return series_of(i); });
+  }
+
+ private:
+  struct Run {
+    double requests = 0;
+    double failed = 0;
+  };
+
+  /// `unanswered` of them are missing from the count of requests.
+  void add_failures(double failed, double unanswered) {
+    for (std::size_t i = last_run_; i < runs_.size(); ++i) {
+      runs_[i].failed += failed;
+      runs_[i].requests += unanswered;
+    }
+  }
+
+  Series series_of(std::size_t index) {
     Series series = lists_[index];
-    series.name = names_[index].name;
+    if (index < runs_.size()) reading_.notice_failures(runs_[index].failed, runs_[index].requests);
     if (series.form == Series::Form::summary && (series.figures.empty() || series.figures.back().probability < 0.99)) {
       reading_.fail("the latency distribution is cut short: it ends before 99%");
     }
@@ -78,7 +102,6 @@ class WrkOutput {
     return series;
   }
 
- private:
   bool open() const { return !lists_.empty() && lists_.back().form == Series::Form::summary; }
   bool plain() const { return names_.back().name == "Latency"; }
 
@@ -109,10 +132,13 @@ class WrkOutput {
   std::vector<double> maxima_;
   double maximum_ = -1;
   bool timeouts_ = false;
+  /// For each list whose run has ended. Those from `last_run_` on share the latest.
+  std::vector<Run> runs_;
+  std::size_t last_run_ = 0;
 };
 
 }  // namespace
 
-const LatencyFormat wrk_format{"wrk", is_wrk_line, read_printed<WrkOutput>};
+const LatencyFormat wrk_format{"wrk", is_wrk_line, read_printed<WrkOutput>, true};
 
 }  // namespace quorumsim::input

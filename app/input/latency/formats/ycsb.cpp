@@ -48,6 +48,9 @@ struct Block {
   std::vector<std::pair<double, double>> rows;
   /// The count in the row ">1000", which only counts by millisecond end with.
   std::optional<double> overflow;
+  /// From the lines "Return=OK, 200".
+  double returned = 0;
+  double failed = 0;
   std::uint64_t last_line = 0;
 };
 
@@ -76,6 +79,9 @@ void add_line(Reading& reading, const std::string& name, std::string_view text, 
   if (name.ends_with("operations")) {
     block.count = reading.count(text);
     block.rows.clear();
+  } else if (name.starts_with("return=")) {
+    block.returned += reading.number(text);
+    if (!is_one_of(name, {"return=ok", "return=0", "return=batched_ok"})) block.failed += reading.number(text);
   } else if (block.count == 0U) {
     return;
   } else if (name.starts_with('>')) {
@@ -179,6 +185,10 @@ class YcsbOutput {
   }
 
   Series chosen() {
+    std::map<std::string, Block> reports_of_raw;
+    for (const Block& block : blocks_) {
+      if (raw_.contains(block.operation)) reports_of_raw[block.operation] = block;
+    }
     std::erase_if(blocks_, [&](const Block& block) { return raw_.contains(block.operation); });
     if (blocks_.empty() && raw_.empty()) {
       reading_.refuse("no latency measurements: the YCSB run ended, perhaps in exceptions, before it reported any");
@@ -186,12 +196,22 @@ class YcsbOutput {
     std::vector<Reading::Candidate> names;
     for (const Block& block : blocks_) names.push_back({block.operation});
     for (const auto& entry : raw_) names.push_back({entry.first});
+    const auto read = [&](std::size_t index) {
+      const std::string& name = names[index].name;
+      const bool raw = index >= blocks_.size();
+      if (raw && raw_[name].empty()) reading_.refuse("no latency measurements of " + quote(name));
+      const Block& block = raw ? reports_of_raw[name] : blocks_[index];
+      Series series = raw ? raw_[name].series() : series_of(reading_, block);
+      series.unit = reading_.unit(microseconds);
+      // Failures may be timed apart, as READ-FAILED or READ-NOT_FOUND.
+      const bool of_failures = contains_any(name, {"-FAILED", "-ERROR", "-NOT_FOUND"});
+      reading_.notice_failures(of_failures ? 1 : block.failed, of_failures ? 1 : block.returned);
+      return series;
+    };
+    if (raw_.empty()) return reading_.pick(names, read);
     const std::size_t index = reading_.choose(names);
-    const std::string& name = names[index].name;
-    if (index >= blocks_.size() && raw_[name].empty()) reading_.refuse("no latency measurements of " + quote(name));
-    Series series = index < blocks_.size() ? series_of(reading_, blocks_[index]) : raw_[name].series();
-    series.name = name;
-    series.unit = reading_.unit(microseconds);
+    Series series = read(index);
+    series.name = names[index].name;
     return series;
   }
 
@@ -229,6 +249,6 @@ class YcsbOutput {
 
 }  // namespace
 
-const LatencyFormat ycsb_format{"ycsb", is_ycsb_line, read_printed<YcsbOutput>};
+const LatencyFormat ycsb_format{"ycsb", is_ycsb_line, read_printed<YcsbOutput>, true};
 
 }  // namespace quorumsim::input

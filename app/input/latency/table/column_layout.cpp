@@ -1,4 +1,4 @@
-#include "app/input/latency/formats/column_layout.hpp"
+#include "app/input/latency/table/column_layout.hpp"
 
 #include <algorithm>
 #include <map>
@@ -41,10 +41,11 @@ bool has_decimal_commas(const Reading& reading, std::span<const std::string> lin
            (zero != std::string::npos && trim(line.substr(zero)).size() > 2);
   };
   if (std::ranges::any_of(lines, shows_decimals)) return true;
-  if (reading.request().select) return false;
+  if (reading.request().select || reading.request().rows.value_or(Rows::samples) != Rows::samples) return false;
   reading.refuse(quote(trim(*first)) +
                  " could be one number with a decimal comma, or two columns; add a header line, " +
-                 "or choose column 1 or 2 with " + reading.request().select_option);
+                 "choose column 1 or 2 with " + reading.request().select_option + ", or give " +
+                 reading.request().rows_option + " counts");
 }
 
 /// "1 250" counts, though it could be one number: taken for two columns, it is at worst refused.
@@ -238,7 +239,9 @@ ColumnLayout detect_layout(const Reading& reading, std::string_view expected) {
   if (top.starts_with('{') ||
       (top.starts_with('[') && (top.size() == 1 || top.ends_with(',') || (top.ends_with(']') && contains(top, ","))))) {
     refuse("this is JSON",
-           "JSON is not a latency format; save one number a line, or give a list as a delay's \"samples\"");
+           "this JSON is not a latency format, as that of Prometheus and Riak is; save one number a line, or give a "
+           "list as "
+           "a delay's \"samples\"");
   }
 
   ColumnLayout layout;
@@ -248,8 +251,8 @@ ColumnLayout detect_layout(const Reading& reading, std::string_view expected) {
   auto data = std::ranges::find_if(rows, [&](const Row& row) { return role_of(row, layout) == Role::data; });
   if (data == rows.end()) {
     refuse("no row has a number",
-           "no latency measurements: expected a list of numbers, CSV, TSV, an HdrHistogram table or log, Prometheus "
-           "histograms, or the output of wrk, YCSB, nodetool or ping");
+           "no latency measurements: expected a list of numbers, a table, or the output of a tool that `fit --help` "
+           "names");
   }
   const auto header = find_header(rows.begin(), data, layout);
   for (auto row = rows.begin(); row != rows.end(); ++row) {

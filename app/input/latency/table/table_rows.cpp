@@ -1,4 +1,4 @@
-#include "app/input/latency/formats/table_rows.hpp"
+#include "app/input/latency/table/table_rows.hpp"
 
 #include <fmt/core.h>
 
@@ -72,7 +72,10 @@ bool next_row(Reading& reading, const ColumnLayout& layout, std::vector<std::str
       } while (!layout.split(joined.append(" ").append(line), cells));
     }
     while (!cells.empty() && cells.size() > layout.columns.size() && cells.back().empty()) cells.pop_back();
-    if (!is_blank(cells) && cells != layout.header) return true;
+    // pandas writes a missing value in a lone column as "", which is a cell, not a blank line.
+    const bool is_empty_cell = layout.columns.size() == 1 && trim(line) == "\"\"";
+    if (is_empty_cell) cells.assign(1, "");
+    if (is_empty_cell || (!is_blank(cells) && cells != layout.header)) return true;
   }
   return false;
 }
@@ -109,9 +112,8 @@ void for_each_row(Reading& reading, const ColumnLayout& layout, RowRules rules,
     }
   }
   if (last_is_short && short_rows == 1 && footer.empty()) reading.fail("the last row is cut short");
-  if (!footer.empty() && footer.size() == rows) {
-    reading.refuse("the rows are statistics or percentiles, not samples; give them to a delay of type percentiles");
-  }
+  if (!footer.empty() && footer.size() == rows)
+    reading.refuse("the rows are statistics, not samples, and have too few percentiles");
   for (const Statistic& row : footer) {
     reading.notice(fmt::format("line {} is a total or another statistic, and is left out", row.line));
   }

@@ -3,7 +3,7 @@
 #include <functional>
 #include <span>
 
-#include "app/input/latency/formats/column_layout.hpp"
+#include "app/input/latency/table/column_layout.hpp"
 
 /// The rows and cells of a table whose layout is known: of samples, of a recording, or of measured staleness.
 namespace quorumsim::input {

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+/// The names that people and tools give to statistics of a latency.
+namespace quorumsim::input {
+
+/// A name's words in small letters: "readLatency_p99.9 (ms)" has read, latency, p99.9 and ms.
+std::vector<std::string> name_words(std::string_view name);
+
+/// "latency", "rtt", "duration" and the like.
+bool is_latency_word(std::string_view word);
+
+struct Statistic {
+  /// Of a percentile. A minimum has 0 and a maximum 1. Nothing for a mean or a deviation.
+  std::optional<double> probability;
+  /// What it is a statistic of, without the unit and the words for a latency: "read" for "read_latency_p99_ms".
+  std::string subject;
+  bool is_deviation = false;
+
+  bool is_percentile() const { return probability > 0 && probability < 1; }
+};
+
+/// For names such as "p99", "99_9th", "999thPercentile", "Latency median", ".95" and "avg_ms".
+std::optional<Statistic> statistic_in(std::string_view name);
+
+/// For a label that is known to be a percentile if it is a number: "25", "99.9%", "p999", "median" or "Max".
+std::optional<double> probability_of_label(std::string_view label);
+
+}  // namespace quorumsim::input

@@ -1,0 +1,163 @@
+// A table in which each row sums up many operations, with a column for each statistic. Rows along a clock are intervals
+// of one series. Any other row is a series of its own.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+#include "app/input/latency/figures.hpp"
+#include "app/input/latency/table/table.hpp"
+#include "app/input/latency/words.hpp"
+#include "sim/support/text.hpp"
+
+namespace quorumsim::input {
+namespace {
+
+class SummaryRows {
+ public:
+  explicit SummaryRows(Table& table) : table_(table), reading_(table.reading) {
+    for (std::size_t i = 0; i < table.traits.size(); ++i) {
+      const std::optional<Statistic>& statistic = table.traits[i].statistic;
+      if (statistic && statistic->probability) subjects_[statistic->subject].emplace(*statistic->probability, i);
+      if (!table.layout.columns[i].numeric && table.is_label(i)) labels_.push_back(i);
+    }
+    std::erase_if(subjects_, [](const auto& subject) {
+      return subject.second.size() < 2 || subject.second.upper_bound(0) == subject.second.lower_bound(1);
+    });
+  }
+
+  Series read() {
+    if (subjects_.empty()) refuse_too_few();
+    std::vector<Reading::Candidate> names;
+    std::vector<std::pair<const Columns*, const Group*>> parts;
+    read_groups();
+    for (const auto& [subject, columns] : subjects_) {
+      for (const Group& group : groups_) {
+        const std::string name(trim(subject + " " + group.name));
+        std::vector<std::string> aliases{group.name, subject};
+        std::erase(aliases, "");
+        for (const auto& column : columns) aliases.push_back(table_.name_of(column.second));
+        reading_.hold();
+        names.push_back(table_.candidate(name, aliases));
+        parts.emplace_back(&columns, &group);
+      }
+    }
+    Series series = reading_.pick(names, [&](std::size_t i) { return series_of(*parts[i].first, *parts[i].second); });
+    series.file_format = "summaries";
+    return series;
+  }
+
+ private:
+  using enum Traits::Meaning;
+  /// By probability.
+  using Columns = std::map<double, std::size_t>;
+  struct Group {
+    std::string name;
+    std::vector<std::pair<std::uint64_t, Table::Cells>> rows;
+  };
+
+  std::optional<std::size_t> column_meaning(std::initializer_list<Traits::Meaning> meanings) const {
+    for (std::size_t i = 0; i < table_.traits.size(); ++i) {
+      const Traits& column = table_.traits[i];
+      // A count that only grows is of the whole run so far.
+      const bool is_total = column.is({count}) && column.numbers.size() > 4 && column.rises();
+      if (column.is(meanings) && !column.statistic && !is_total && (column.is({clock}) || !column.numbers.empty()))
+        return i;
+    }
+    return std::nullopt;
+  }
+
+  [[noreturn]] void refuse_too_few() const {
+    std::vector<std::string> names;
+    for (std::size_t i = 0; i < table_.traits.size(); ++i) {
+      if (table_.traits[i].statistic) names.push_back(table_.name_of(i));
+    }
+    const std::string cause =
+        "the rows are summaries, not samples, and it takes two percentiles to outline a distribution";
+    if (names.empty()) reading_.refuse(cause + ", under headings such as p50 and p99");
+    refuse_doubtful_rows(
+        reading_,
+        fmt::format("{}, but they have only {}; export a histogram, or more percentiles", cause, some_of(names)),
+        {Rows::samples});
+  }
+
+  /// The labels of a row, or else its first setting, such as "threads=8".
+  std::string name_of(const Table::Cells& cells, bool has_clock) const {
+    std::string name;
+    for (const std::size_t i : labels_) name += cells[i].empty() ? "" : " " + cells[i];
+    const bool is_setting =
+        table_.layout.columns[0].numeric && !table_.traits[0].statistic && table_.traits[0].is({unknown, other});
+    if (!has_clock && is_setting && table_.layout.rows.size() > 1)
+      name = fmt::format("{} {}", table_.name_of(0), cells[0]) + name;
+    return std::string(trim(name));
+  }
+
+  void read_groups() {
+    const bool has_clock = column_meaning({clock}).has_value();
+    std::map<std::string, std::size_t> by_name;
+    table_.for_each({.needed = table_.layout.columns.size()}, [&](const Table::Cells& cells) {
+      const std::string name = name_of(cells, has_clock);
+      const auto [at, added] = by_name.emplace(name, groups_.size());
+      if (added || !has_clock) groups_.push_back({name});
+      for (std::size_t i = 0; i < cells.size(); i += 4) reading_.hold();
+      (has_clock ? groups_[at->second] : groups_.back()).rows.emplace_back(reading_.line_number(), cells);
+    });
+  }
+
+  Series series_of(const Columns& columns, const Group& group) {
+    std::vector<CellReader> readers;
+    for (const auto& column : columns) readers.push_back(table_.durations(column.second));
+    const std::optional<std::size_t> counts = column_meaning({count});
+    const std::optional<std::size_t> weights = counts ? counts : column_meaning({rate});
+    const std::optional<std::size_t> failures = counts ? column_meaning({errors}) : std::nullopt;
+    std::vector<Summary> intervals;
+    for (const auto& [line, cells] : group.rows) {
+      reading_.return_to(line);
+      Summary interval{.name = group.name, .unit = readers.front().unit(), .line = line};
+      if (weights) interval.count = number_at(cells, *weights);
+      if (failures) interval.failed = number_at(cells, *failures);
+      interval.attempts = std::max(interval.count.value_or(0), interval.failed);
+      const auto is_missing = [&, &row = cells](const auto& column) {
+        return is_one_of(row[column.second], {"", "n/a", "nan", "-", "null"});
+      };
+      if (interval.count == 0 || std::ranges::any_of(columns, is_missing)) continue;
+      auto reader = readers.begin();
+      for (const auto& [probability, column] : columns)
+        interval.values[probability] = reader++->duration_in(*interval.unit, cells[column]);
+      // Without a count, an idle interval shows as zeros.
+      if (interval.values.rbegin()->second == 0) continue;
+      interval.figures(reading_);
+      intervals.push_back(interval);
+    }
+    if (intervals.empty()) reading_.refuse("no latency measurements: every row is empty or all zeros");
+    if (intervals.size() > 1) {
+      reading_.notice(fmt::format("the percentiles of the whole are estimated from those of {} intervals, {}",
+                                  intervals.size(),
+                                  weights ? "weighed by " + quote(table_.name_of(*weights)) : "which all count alike"));
+    }
+    Summary whole = pooled(intervals);
+    if (!counts) whole.count.reset();
+    return whole.series(reading_);
+  }
+
+  double number_at(const Table::Cells& cells, std::size_t column) {
+    if (!styles_.contains(column)) styles_.emplace(column, style_of(table_.layout, {&column, 1}));
+    return cells[column].empty()
+               ? 0
+               : reading_.checked(number_in(reading_, styles_.at(column), cells[column]), cells[column]);
+  }
+
+  Table& table_;
+  Reading& reading_;
+  std::map<std::string, Columns> subjects_;
+  std::vector<std::size_t> labels_;
+  std::vector<Group> groups_;
+  std::map<std::size_t, NumberStyle> styles_;
+};
+
+}  // namespace
+
+Series read_summaries(Table& table) { return SummaryRows(table).read(); }
+
+}  // namespace quorumsim::input

@@ -1,0 +1,22 @@
+#include "app/input/platform/simgrid_xml.hpp"
+
+#include <stdexcept>
+
+#include "app/input/platform/xml.hpp"
+#include "tests/fuzz/fuzz.hpp"
+
+using namespace quorumsim;
+
+/// SimGrid's own parser runs only in a child process, so what is fuzzed is all that comes before it.
+void read_input(std::string_view bytes) {
+  const input::XmlFile xml(bytes, "input");
+  const input::SimgridXml prepared = input::prepare_simgrid_xml(xml);
+  // SimGrid must be given nothing that would make it open a file.
+  pugi::xml_document copy;
+  if (!copy.load_string(prepared.text.c_str())) return;
+  const auto names_file = [](pugi::xml_node node) {
+    return std::string_view(node.name()) == "include" || node.attribute("file") ||
+           node.find_attribute([](pugi::xml_attribute one) { return std::string_view(one.name()).ends_with("_file"); });
+  };
+  if (copy.find_node(names_file)) throw std::logic_error("a file is named in " + prepared.text);
+}

@@ -71,7 +71,8 @@ double last_outage_change(const Faults& faults, double probability, bool wipes) 
 /// Whether a replica that lacks the write at `t` will lack it for good, since nothing more is on its way to it.
 bool has_stopped_spreading(const Scenario& scenario, double t, double target) {
   const Production& production = scenario.production;
-  if (scenario.anti_entropy || production.hinted_handoff || production.sloppy_quorum.spares > 0 || scenario.has_flows())
+  if (scenario.anti_entropy || production.hinted_handoff || production.sloppy_quorum.spares > 0 ||
+      scenario.shares_resources())
     return false;
   if (!not_after(last_outage_change(production.faults, 1, false), t)) return false;
   const double route = scenario.network ? scenario.network->longest_latency() : 0;

@@ -26,7 +26,7 @@ class Wait {
     for (const Outage& cut : production_.faults.partitions) {
       if (is_over_before(cut)) continue;
       for (const std::size_t i : cut.replicas) may_be_missing_[i] = true;
-      if (!cut.clients.empty()) may_be_missing_.assign(scenario.quorum.n, true);
+      if (!cut.clients.empty() || cut.link) may_be_missing_.assign(scenario.quorum.n, true);
     }
   }
 
@@ -94,7 +94,7 @@ class Wait {
   bool can_meet(const Outage& pause, std::size_t replica) const {
     if (pause.uptime || production_.workload) return true;
     const double route = scenario_.network ? scenario_.network->longest_latency() : 0;
-    if (writes_) return scenario_.has_flows() || pause.at <= scenario_.legs(replica).write.quantile(1) + route;
+    if (writes_) return scenario_.shares_resources() || pause.at <= scenario_.legs(replica).write.quantile(1) + route;
     // A write that every replica has acknowledged has outlasted a pause that began before it.
     return pause.at > 0 || scenario_.quorum.w < scenario_.quorum.n;
   }

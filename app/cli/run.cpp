@@ -26,6 +26,7 @@ ExitStatus run(const Arguments& arguments) {
   request.replace = arguments.has("--replace");
   request.shard = arguments.text("--shard");
   request.trace = arguments.text("--trace");
+  request.paje = arguments.text("--paje");
   request.with_stale_trial = format == report::Format::json;
   const input::Study study = load_study(scenario_source(arguments));
   if (request.until_error && arguments.has("--trials")) {
@@ -66,6 +67,7 @@ Command run_command() {
           {"--max-trials", "N", "The cap of --until-error (default: 1e7, or 1e9 with the sampler)"},
           reference_option(),
           {"--trace", "FILE", "Write every message of the first trials as Chrome trace events, for Perfetto"},
+          {"--paje", "FILE", "Write SimGrid's own trace of the first trials, as actors play them, for pj_dump or ViTE"},
       }),
       {"quorumsim run --set n=3 --set w=ONE --set r=ONE --set 'write=exponential(mean=1ms)' --set 'times=[0ms,5ms]'",
        "quorumsim run paper --trials 1e4 --detail", "quorumsim run scenarios/paper.json --engine exact --format csv",

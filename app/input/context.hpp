@@ -35,6 +35,11 @@ class Context {
 
   /// Finds the file that a field names, relative to the scenario. Refuses one that does not exist.
   std::filesystem::path locate(const Field& name);
+  /// For a file that another file names. `find` is called unless the name is known, as those of stored work are.
+  template <class Find>
+  std::filesystem::path locate(const std::string& name, Find find) {
+    return files_.contains(name) ? files_.at(name) : files_.emplace(name, find()).first->second;
+  }
   const NamedFiles& files() const { return files_; }
   Recordings& recordings() { return *recordings_; }
 

@@ -154,6 +154,13 @@ double Field::bytes() const {
   return *value;
 }
 
+double Field::flops() const {
+  const auto value = quantity_of(*value_, parse_flops);
+  if (!value || *value < 0 || *value > 1e100) must_be(R"(a number of flops, or text such as "2Mf")");
+  rewrite(*value);
+  return *value;
+}
+
 double Field::bandwidth() const {
   const auto value = quantity_of(*value_, parse_bandwidth);
   if (!value || *value <= 0) must_be(R"(bytes a second above 0, or text such as "100MB/s" or "1Gbps")");
@@ -178,7 +185,7 @@ std::size_t Field::choice() const {
   std::string word = lower(trim(text()));
   std::ranges::replace_if(
       word, [](char letter) { return letter == '-' || letter == ' '; }, '_');
-  const auto found = std::ranges::find(names, word);
+  const auto found = std::ranges::find(names, word, [](const std::string& name) { return lower(name); });
   if (found == names.end()) {
     const auto advice = path_.starts_with("quorum.") || path_.starts_with("on_") ? advice_on_level(word) : std::nullopt;
     fail(fmt::format("has the unknown value {}{}", quote(text()),

@@ -49,6 +49,7 @@ class Field {
   /// One of ns, us, ms and s.
   TimeUnit time_unit() const;
   double bytes() const;
+  double flops() const;
   /// Above 0, in bytes a second.
   double bandwidth() const;
   bool flag() const;

@@ -41,6 +41,13 @@ void Fingerprint::add(const Network& network) {
     for (const Link& link : network.links) content.add_each(link.bytes_per_second, link.shared);
     for (const auto& [ends, route] : network.routes)
       content.add_each(ends.first, ends.second, route.latency, route.links);
+    for (const Processor& processor : network.processors) content.add_each(processor.flops_per_second, processor.cores);
+    for (std::size_t i = 0; i < network.links.size() && !network.processors.empty(); ++i)
+      content.add(network.links[i].latency);
+    for (const Varying& varying : network.varying) content.add_each(varying.what, varying.index, varying.profile);
+    for (const auto& profile : network.profiles) {
+      content.add_each(profile->dates, profile->gaps, profile->values, profile->random_values, profile->loop_after);
+    }
     return content.digest().hex();
   }));
 }

@@ -174,6 +174,15 @@ const Keys<Habits> habits{{"failure_detection", &Habits::failure_detection, dura
                           {"coordinator_writes_first", &Habits::coordinator_writes_first, flag},
                           {"idle_handoff", &Habits::idle_handoff, flag}};
 
+const Json flops = with_default(with(quantity, R"("minimum": 0)"), 0);
+const Keys<Work> work{{"write", &Work::write, flops}, {"read", &Work::read, flops}};
+
+const Keys<SimgridSettings> simgrid{
+    {"actors", &SimgridSettings::actors, flag, basic, "Runs replicas and clients as S4U actors on their hosts."},
+    {"work", &SimgridSettings::work, work, feature, "The flops that a replica's host executes for each request."},
+    {"network_model", &SimgridSettings::network_model, choice({"CM02", "LV08", "SMPI"}), feature,
+     "SimGrid's model of flows."}};
+
 /// The replicas and the time of each, end to end.
 auto changes(std::vector<Outage> Faults::*member) {
   return [member](const Scenario& scenario) {
@@ -234,6 +243,7 @@ const Keys<Scenario> scenario{
     {"replicas", &Scenario::replicas, replica, basic, "One entry for each of the n replicas."},
     {"platform", &Scenario::network, platform, basic,
      "Inline sites, or a file of SimGrid XML, GraphML or a latency matrix."},
+    {"platform.profiles", &Scenario::has_profiles, nullptr},
     {"clients", &Scenario::clients, clients, basic, "Each operation picks one of its clients uniformly."},
     {"faults", production(&Production::faults), faults},
     {"timeouts", production(&Production::timeouts), timeouts},
@@ -265,6 +275,7 @@ const Keys<Scenario> scenario{
     {"ring", production(&Production::ring), ring, feature, "Each trial's key is on n of these nodes."},
     {"delete", changes(&Faults::purges), object({{"gc_grace", with_default(positive_duration, "10 d")}}), feature,
      "The write is a delete, which every replica forgets after gc_grace."},
+    {"simgrid", &Scenario::simgrid, simgrid, feature, "SimGrid's actors, processors and network models."},
     {"replicas.joins", changes(&Faults::joins), nullptr},
     {"replicas.clock_offset", production(&Production::clocks, &ClockOffsets::of_replicas), nullptr},
     {"clients.write.clock_offset", production(&Production::clocks, &ClockOffsets::of_writers), nullptr}};

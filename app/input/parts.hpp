@@ -17,7 +17,7 @@ std::shared_ptr<const Recording> read_recording(const Section& root, std::size_t
 /// Reads `anti_entropy.peers` for n replicas, and warns if the graph is not connected.
 PeerGraph read_peers(const Field& field, std::size_t n, Context& context);
 
-/// Reads `platform`, `replicas`, `clients` and `value_size`.
+/// Reads `platform`, `replicas`, `clients`, `value_size` and `simgrid`.
 void read_placement(const Section& root, Context& context, Scenario& scenario);
 
 /// Reads `correlation` and `ordered_links`, and gives each recorded leg its outline.

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "app/input/parts.hpp"
+#include "app/input/platform/profiles.hpp"
 #include "app/input/units.hpp"
 #include "sim/support/text.hpp"
 
@@ -133,6 +134,7 @@ void read_production(const Section& root, Context& context, Scenario& scenario) 
   if (const auto field = root.find("sloppy_quorum")) production.sloppy_quorum = read_sloppy_quorum(*field, unit);
   if (const auto field = root.find("ring")) production.ring = read_ring(*field, scenario.quorum.n);
   if (const auto field = root.find("faults")) production.faults = read_faults(*field, context, scenario);
+  add_profile_outages(scenario);
   if (const auto field = root.find("habits")) production.habits = read_habits(*field, unit);
   production.retries = read_retries(root, context, scenario);
   read_changes_and_clocks(root, context, scenario);

@@ -35,17 +35,24 @@ double write_spread(const Scenario& scenario, double p) {
       latest = std::max(latest, own_latest + route);
     }
   }
-  if (scenario.production.coordinator == CoordinatedBy::replica && scenario.network)
+  if ((scenario.production.coordinator == CoordinatedBy::replica && scenario.network) || scenario.has_profiles())
     latest += scenario.network->longest_latency();
   return latest - (scenario.quorum.w == 0 || scenario.quorum.write_level == Level::any ? 0 : earliest);
 }
 
-/// How long the slowest link would take to carry a write to every replica.
+/// How long the slowest link would take to carry a write to every replica, and the slowest host to apply it for all.
 double transfer_time(const Scenario& scenario) {
-  if (!scenario.has_flows()) return 0;
+  const auto n = static_cast<double>(scenario.quorum.n);
+  double work = 0;
+  for (std::size_t i = 0; i < scenario.replicas.size(); ++i)
+    work = std::max(work, n * scenario.time_to_execute(scenario.simgrid.work.write, i));
+  if (!scenario.has_flows()) return work;
   double slowest = never;
   for (const Link& link : scenario.network->links) slowest = std::min(slowest, link.bytes_per_second);
-  return seconds.in(scenario.time_unit, scenario.value_size * static_cast<double>(scenario.quorum.n) / slowest);
+  constexpr double most_slow_start = 13;
+  const double slow_start =
+      scenario.simgrid.network_model == NetworkModel::cm02 ? 0 : most_slow_start * scenario.network->longest_latency();
+  return work + slow_start + seconds.in(scenario.time_unit, scenario.value_size * n / slowest);
 }
 
 /// The values digit × 10^i, from `first` up to the first one that reaches `last`.

@@ -95,6 +95,20 @@ std::optional<double> parse_bytes(std::string_view text) {
   return bytes ? as_written(quantity->number * *bytes) : std::nullopt;
 }
 
+std::optional<double> parse_flops(std::string_view text) {
+  const auto quantity = split_quantity(text);
+  if (!quantity) return std::nullopt;
+  if (quantity->unit.empty()) return quantity->number;
+  double scale = 1;
+  for (const std::string prefix : {"", "k", "m", "g", "t"}) {
+    const std::string unit = lower(quantity->unit);
+    if (unit == prefix + "f" || unit == prefix + "flop" || unit == prefix + "flops")
+      return as_written(quantity->number * scale);
+    scale *= 1000;
+  }
+  return std::nullopt;
+}
+
 std::optional<double> parse_bandwidth(std::string_view text) {
   const auto quantity = split_quantity(text);
   if (!quantity) return std::nullopt;

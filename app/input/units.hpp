@@ -23,6 +23,9 @@ std::optional<double> parse_rate(std::string_view text, TimeUnit unit);
 /// "4MB" (4 × 10^6) or "64 KiB", in bytes. A bare number is bytes.
 std::optional<double> parse_bytes(std::string_view text);
 
+/// "2Mf", as SimGrid writes it, or "2 Mflops".
+std::optional<double> parse_flops(std::string_view text);
+
 /// "1MB/s", "125MBps", "10Gbps" or "1 Gbit/s", in bytes a second. A bare number is bytes a second.
 std::optional<double> parse_bandwidth(std::string_view text);
 

@@ -36,6 +36,8 @@ struct RunRequest : Request {
   std::optional<std::string> shard;
   /// A file for the messages of the first trials.
   std::optional<std::filesystem::path> trace;
+  /// For SimGrid's own trace of them.
+  std::optional<std::filesystem::path> paje;
   /// Whether to look for a stale trial even without `output`, as for a result that may be drawn later.
   bool with_stale_trial = false;
 };

@@ -33,9 +33,6 @@ void refuse_idle_options(const RunRequest& request) {
   refuse_if(request.shard && !request.output, "--shard needs --output, the folder where the shards keep their work");
   refuse_if(request.replace && !request.output, "--replace is about the folder of --output");
   refuse_if(request.shard && exact, "--shard splits trials, but --engine exact runs none");
-  refuse_if(request.trace && request.engine != Engine::simgrid,
-            "--trace needs --engine simgrid, the one that sends messages");
-  refuse_if(request.trace && request.shard, "--trace cannot be combined with --shard; trace a short run instead");
 }
 
 std::optional<StoppingRule> stopping_rule(const input::Study& study, const RunRequest& request, Observer& observer) {
@@ -71,7 +68,7 @@ class Run {
         options_{request.engine, request.reference, clock_.jobs(), stopping_rule(study, request, observer)} {}
 
   Result whole() {
-    if (request_.trace) write_trace(*request_.trace);
+    write_traces();
     Result result{header_of(study_), options_.reference};
     try {
       result.points = run_points(study_, study_.points, options_, observer_);
@@ -142,14 +139,24 @@ class Run {
     return manifest;
   }
 
-  void write_trace(const std::filesystem::path& path) const {
+  void write_traces() const {
     const Point& first = study_.points[0];
-    const std::vector<TrialTrace> trials = cluster::trace(first.scenario, traced_trials);
-    std::ofstream file(path, std::ios::binary);
-    if (file) report::write_chrome_trace(file, trials, first.scenario.time_unit);
-    if (file) file.close();
-    if (!file) fail_to_write(path);
-    if (study_.points.size() > 1)
+    const auto write = [](const std::filesystem::path& path, const auto& fill) {
+      std::ofstream file(path, std::ios::binary);
+      if (file) fill(file);
+      if (file) file.close();
+      if (!file) fail_to_write(path);
+    };
+    if (request_.trace) {
+      const std::vector<TrialTrace> trials = cluster::trace(first.scenario, traced_trials);
+      write(*request_.trace,
+            [&](std::ostream& out) { report::write_chrome_trace(out, trials, first.scenario.time_unit); });
+    }
+    if (request_.paje) {
+      const std::string text = cluster::paje_trace(first.scenario, traced_trials);
+      write(*request_.paje, [&](std::ostream& out) { out << text; });
+    }
+    if ((request_.trace || request_.paje) && study_.points.size() > 1)
       observer_.on_note("the trace is of the first point, " + printable(first.parameters.dump()));
   }
 
@@ -162,15 +169,22 @@ class Run {
   bool is_side_run_ = false;
 };
 
-void check_trace_path(const input::Study& study, const RunRequest& request) {
-  refuse_to_overwrite(*request.trace, study.inputs);
-  for (const std::string_view name : {Folder::result_json, Folder::result_csv, Folder::report_html}) {
+void check_trace(std::string_view option, const std::filesystem::path& path, const input::Study& study,
+                 const RunRequest& request) {
+  if (request.engine != Engine::simgrid)
+    throw InputError(fmt::format("{} needs --engine simgrid, the one that sends messages", option));
+  if (request.shard)
+    throw InputError(fmt::format("{} cannot be combined with --shard; trace a short run instead", option));
+  refuse_to_overwrite(path, study.inputs);
+  const auto is_at = [&](const std::filesystem::path& other) {
     std::error_code ignored;
-    const auto resolved = [&](const std::filesystem::path& path) {
-      return weakly_canonical(absolute(path, ignored), ignored);
-    };
-    if (!request.output || resolved(*request.trace) != resolved(*request.output / name)) continue;
-    throw InputError(fmt::format("--trace names the {} of --output; give it another name", name));
+    return weakly_canonical(absolute(path, ignored), ignored) == weakly_canonical(absolute(other, ignored), ignored);
+  };
+  if (option == "--paje" && request.trace && is_at(*request.trace))
+    throw InputError("--paje and --trace name the same file");
+  for (const std::string_view name : {Folder::result_json, Folder::result_csv, Folder::report_html}) {
+    if (request.output && is_at(*request.output / name))
+      throw InputError(fmt::format("{} names the {} of --output; give it another name", option, name));
   }
 }
 
@@ -178,7 +192,8 @@ void check_trace_path(const input::Study& study, const RunRequest& request) {
 
 std::optional<Result> run(const input::Study& study, const RunRequest& request, Observer& observer) {
   refuse_idle_options(request);
-  if (request.trace) check_trace_path(study, request);
+  if (request.trace) check_trace("--trace", *request.trace, study, request);
+  if (request.paje) check_trace("--paje", *request.paje, study, request);
   require_engine(request.engine, study, study.points);
   Run one(study, request, observer);
   return request.output ? one.into(Folder(*request.output)) : one.whole();

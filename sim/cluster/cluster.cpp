@@ -1,10 +1,15 @@
 #include "sim/cluster/cluster.hpp"
 
+#include <sys/mman.h>
+
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <fstream>
+#include <iterator>
 #include <memory>
 
+#include "sim/cluster/actors.hpp"
 #include "sim/cluster/segment.hpp"
 #include "sim/cluster/trial.hpp"
 #include "sim/support/bytes.hpp"
@@ -65,8 +70,8 @@ bool has_stale_read(const Tally& tally) {
 }
 
 /// Makes the job's runs until it is over, or needs a new process.
-void run_here(SimGrid& simgrid, const Scenario& scenario, Goal goal, Progress& progress) {
-  World world(simgrid, scenario, progress.job.speculation_delay);
+void run_here(Stage stage, const Scenario& scenario, Goal goal, Progress& progress) {
+  World world(stage, scenario, progress.job.speculation_delay);
   std::unique_ptr<Experiment> experiment;
   if (scenario.production.workload) {
     experiment = std::make_unique<Segment>(scenario, world);
@@ -74,11 +79,11 @@ void run_here(SimGrid& simgrid, const Scenario& scenario, Goal goal, Progress& p
     experiment = std::make_unique<Trial>(scenario, world);
   }
   const std::size_t parts = runs_per_trial(scenario);
-  // SimGrid's clock rounds the end of each flow. So that the rounding does not depend on how the trials were
-  // divided into jobs, each block starts in a new process, with the clock at 0.
+  // SimGrid's clock rounds the end of each flow and of any work. So that the rounding does not depend on how the trials
+  // were divided into jobs, each block starts in a new process, with the clock at 0.
   const std::uint64_t block = block_size(scenario);
   std::uint64_t end = progress.job.trials.end();
-  if (scenario.value_size > 0) end = std::min(end, (progress.trial / block + 1) * block);
+  if (scenario.shares_resources()) end = std::min(end, (progress.trial / block + 1) * block);
   do {
     if (goal == Goal::trace_each || goal == Goal::trace_one) {
       Recorder recorder(scenario, progress.trial);
@@ -96,17 +101,31 @@ void run_here(SimGrid& simgrid, const Scenario& scenario, Goal goal, Progress& p
   } while (progress.trial < end && !world.timeline().needs_new_clock());
 }
 
+/// Likewise, in a process that has no SimGrid yet. The actors end with these runs, so it can make no more.
+void run_with_actors(const Scenario& scenario, Goal goal, Progress& progress, const std::string& paje_path = "") {
+  // The engine points into it until the process ends.
+  auto& actors = *new Actors(scenario, paje_path);
+  actors.conduct([&] { run_here({.actors = &actors}, scenario, goal, progress); });
+}
+
 /// Finishes a job, and those that `next` then gives, in as few child processes as will do. Returns the last.
 Progress drive(const ScenarioOf& scenario_of, Goal goal, Progress progress, const NextJob& next) {
   const auto scenario = [&]() -> const Scenario& { return scenario_of(progress.job.point); };
+  const auto take_next_job = [&] {
+    const std::optional<Job> job = progress.is_over() ? next(progress.tally) : std::nullopt;
+    if (job) progress = {.job = *job, .tally = Tally(scenario_of(job->point))};
+    return job.has_value();
+  };
   const auto in_child = [&] {
-    SimGrid simgrid(scenario());
-    do {
-      run_here(simgrid, scenario(), goal, progress);
-      const std::optional<Job> job = progress.is_over() ? next(progress.tally) : std::nullopt;
-      if (!job) break;
-      progress = {.job = *job, .tally = Tally(scenario_of(job->point))};
-    } while (simgrid.suits(scenario()) && !simgrid.is_coarse());
+    if (scenario().simgrid.actors) {
+      run_with_actors(scenario(), goal, progress);
+      take_next_job();
+    } else {
+      SimGrid simgrid(scenario());
+      do {
+        run_here({.timers = &simgrid}, scenario(), goal, progress);
+      } while (take_next_job() && simgrid.suits(scenario()) && !simgrid.is_coarse());
+    }
     ByteWriter writer;
     pass_progress(writer, progress);
     return writer.take();
@@ -127,13 +146,17 @@ Progress drive_one(const Scenario& scenario, Goal goal, Progress progress) {
 
 Job job_of(const Scenario& scenario, TrialRange trials) { return {0, trials, speculation_delay(scenario)}; }
 
-/// About how many outages come and go before the last listed time.
+/// About how many outages come and go, and steps of profiles come, before the last listed time.
 double recurring_outages(const Scenario& scenario) {
   double rate = 0;
   scenario.production.faults.for_each_outage([&](const Outage& outage) {
     if (outage.uptime)
       rate += static_cast<double>(outage.sources()) / (outage.uptime->mean() + outage.duration->mean());
   });
+  for (std::size_t i = 0; scenario.has_profiles() && i < scenario.network->varying.size(); ++i) {
+    const Profile& profile = *scenario.network->profiles[scenario.network->varying[i].profile];
+    if (profile.loop_after) rate += static_cast<double>(profile.steps()) / profile.length();
+  }
   return rate * *std::max_element(scenario.times.begin(), scenario.times.end());
 }
 
@@ -146,7 +169,7 @@ std::uint64_t block_size(const Scenario& scenario) {
   if (scenario.production.workload) return 1;
   const std::uint64_t writes = runs_per_trial(scenario);
   const std::uint64_t factor =
-      (scenario.value_size > 0 ? flow_factor : 1) * (scenario.anti_entropy ? gossip_factor : 1);
+      (scenario.shares_resources() ? flow_factor : 1) * (scenario.anti_entropy ? gossip_factor : 1);
   const auto requests = static_cast<double>(scenario.quorum.n * (writes + scenario.times.size()) * factor);
   const double work = requests + static_cast<double>(writes) * recurring_outages(scenario);
   return std::bit_floor(static_cast<std::uint64_t>(std::clamp(requests_per_block / work, 1.0, most_trials)));
@@ -162,6 +185,21 @@ Tally simulate(const Scenario& scenario, TrialRange trials) {
 
 std::vector<TrialTrace> trace(const Scenario& scenario, std::uint64_t count) {
   return drive_one(scenario, Goal::trace_each, {job_of(scenario, {0, std::min(count, scenario.trials)})}).traces;
+}
+
+std::string paje_trace(Scenario scenario, std::uint64_t count) {
+  scenario.simgrid.actors = true;
+  Progress progress{.job = job_of(scenario, {0, std::min(count, scenario.trials)}), .tally = Tally(scenario)};
+  if (scenario.production.workload) progress.job.trials.count = 1;
+  return run_in_child([&] {
+    // SimGrid does not report a failed write, so it writes to memory.
+    const Descriptor file(memfd_create("paje", 0));
+    if (file.get() < 0) throw RunError(std::string("cannot hold SimGrid's trace: ") + std::strerror(errno));
+    const std::string path = "/proc/self/fd/" + std::to_string(file.get());
+    run_with_actors(scenario, Goal::trace_each, progress, path);
+    std::ifstream written(path, std::ios::binary);
+    return std::string(std::istreambuf_iterator<char>(written), {});
+  });
 }
 
 std::optional<TrialTrace> trace_stale_trial(const Scenario& scenario, std::uint64_t limit) {

@@ -34,11 +34,15 @@ struct Event {
     release,
     /// A replica has spent its service time on a message.
     served,
+    /// Its host has executed the work of a request.
+    worked,
     /// A coordinator learns that a message will never be answered.
     loss,
     alarm,
     /// An outage begins or ends.
     outage,
+    /// A speed, a latency or a bandwidth changes.
+    profile,
     /// A round of anti-entropy, or a pull request from a round long past; see GossipRounds.
     round,
     straggler,
@@ -48,7 +52,8 @@ struct Event {
 
   Type type = Type::cue;
   Rank rank = Rank::read;
-  /// Which outage, replica or cue. For a message, its place in the trace; once served, its replica's count of crashes.
+  /// Which outage, profile, replica or cue. For a message, its place in the trace; once begun on, its replica's count
+  /// of crashes.
   std::uint32_t index = 0;
   /// In the scenario's unit, from the start of the run.
   double at = 0;
@@ -61,6 +66,10 @@ struct Event {
   Message message;
   /// On an ordered link, the message's number there, from 1.
   std::uint32_t place = 0;
+  /// Not 0 if its message is to be received from an actor's mailbox.
+  std::uint32_t letter = 0;
+
+  bool has_message() const { return type <= Type::alarm; }
 };
 
 }  // namespace quorumsim::cluster

@@ -9,6 +9,7 @@ Inboxes::Inboxes(const Scenario& scenario, const Outages& outages, Transport& tr
     : outages_(outages), transport_(transport), timeline_(timeline), random_(random) {
   const auto& workload = scenario.production.workload;
   if (workload && workload->service_time) workload_ = &*workload;
+  if (scenario.simgrid.work.any()) work_ = &scenario.simgrid.work;
   if (scenario.production.habits.drops_late_requests) timeouts_ = &scenario.production.timeouts;
 }
 
@@ -34,6 +35,7 @@ bool Inboxes::on_arrival(const Event& event) {
     return false;
   }
   transport_.note_arrival(event);
+  if (work_ != nullptr) return !start_work(event);
   // Only writes and reads take time to serve.
   const Leg leg = traits(message.kind).leg;
   if (workload_ == nullptr || (leg != Leg::write && leg != Leg::read)) return true;
@@ -55,6 +57,25 @@ bool Inboxes::on_served(const Event& event) {
   return true;
 }
 
+bool Inboxes::start_work(Event event) {
+  const Leg leg = traits(event.message.kind).leg;
+  const double flops = leg == Leg::write ? work_->write : leg == Leg::read ? work_->read : 0;
+  if (flops == 0) return false;
+  event.type = Event::Type::worked;
+  event.rank = leg == Leg::write ? Rank::update : Rank::read;
+  event.index = queues_[event.message.to].crashes;
+  timeline_.schedule_after_work(event, flops);
+  return true;
+}
+
+bool Inboxes::on_worked(const Event& event) {
+  if (event.index != queues_[event.message.to].crashes) {
+    transport_.drop(event.message);
+    return false;
+  }
+  return on_alarm(event);
+}
+
 void Inboxes::on_resume(Node node) {
   for (Event event : std::exchange(held_[node], {})) {
     if (event.type == Event::Type::arrival) event.type = Event::Type::release;
@@ -70,8 +91,9 @@ void Inboxes::on_crash(Node node) {
     // An alarm still has to ring, for its operation to be over.
     if (event.type == Event::Type::alarm) timeline_.schedule(timeline_.postponed(event, timeline_.now()));
     if (event.type == Event::Type::arrival || event.type == Event::Type::release) transport_.lose(event);
+    if (event.type == Event::Type::worked) transport_.drop(event.message);
   }
-  if (workload_ == nullptr) return;
+  if (workload_ == nullptr && work_ == nullptr) return;
   Queue& queue = queues_[node];
   for (const Event& event : queue.requests) transport_.drop(event.message);
   queue.requests.clear();

@@ -10,7 +10,7 @@
 
 namespace quorumsim::cluster {
 
-/// What stands between a message's arrival and its handling: a crash, a partition, a pause, a queue, or its age.
+/// What stands between a message's arrival and its handling: a crash, a partition, a pause, a queue, work, or its age.
 class Inboxes {
  public:
   Inboxes(const Scenario& scenario, const Outages& outages, Transport& transport, Timeline& timeline, Random& random);
@@ -20,6 +20,7 @@ class Inboxes {
   /// Each returns whether the message is to be handled now.
   bool on_arrival(const Event& event);
   bool on_served(const Event& event);
+  bool on_worked(const Event& event);
   bool on_alarm(const Event& event) {
     if (!outages_.is_paused(event.message.to)) return true;
     hold(event);
@@ -35,12 +36,13 @@ class Inboxes {
   struct Queue {
     /// The first is being served.
     std::deque<Event> requests;
-    /// A `served` event carries this count, and is void if the replica has crashed since.
+    /// A `served` or `worked` event carries this count, and is void if the replica has crashed since.
     std::uint32_t crashes = 0;
   };
 
   bool is_late(const Event& event) const;
   void hold(const Event& event);
+  bool start_work(Event event);
   void enqueue(const Event& event);
   void serve(const Queue& queue);
 
@@ -52,6 +54,8 @@ class Inboxes {
   const Timeouts* timeouts_ = nullptr;
   /// Null unless requests take time to serve.
   const Workload* workload_ = nullptr;
+  /// Null unless they take work.
+  const Work* work_ = nullptr;
   std::map<Node, std::vector<Event>> held_;
   std::map<Node, Queue> queues_;
 };

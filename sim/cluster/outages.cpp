@@ -4,9 +4,10 @@
 
 namespace quorumsim::cluster {
 
-Outages::Outages(const Scenario& scenario, Timeline& timeline, Random& random)
+Outages::Outages(const Scenario& scenario, const Profiles& profiles, Timeline& timeline, Random& random)
     : scenario_(scenario),
       roster_(scenario),
+      profiles_(profiles),
       timeline_(timeline),
       random_(random),
       origin_(scenario.production.workload ? scenario.production.workload->warm_up : 0),
@@ -43,7 +44,9 @@ void Outages::reset() {
   if (placer_) place_key();
   for (Source& source : sources_) {
     if (!source.outage->nodes.empty() && source.type != Type::partition && source.replicas.empty()) continue;
-    if (source.outage->uptime) {
+    if (source.outage->profile) {
+      start_on_profile(source);
+    } else if (source.outage->uptime) {
       start_at_random(source);
     } else {
       start_on_schedule(source);
@@ -82,7 +85,10 @@ const Outages::Source& Outages::on_event(const Event& event) {
   Source& source = sources_[event.index];
   toggle(source, event.at);
   const std::optional<Delay>& spell = source.active ? source.outage->duration : source.outage->uptime;
-  if (spell) schedule_change(source, event.at + spell->draw(random_));
+  if (source.cursor)
+    follow_profile(source);
+  else if (spell)
+    schedule_change(source, event.at + spell->draw(random_));
   return source;
 }
 
@@ -120,6 +126,21 @@ void Outages::start_on_schedule(Source& source) {
   schedule_change(source, start + duration);
 }
 
+void Outages::start_on_profile(Source& source) {
+  source.cursor = profiles_.cursor(*source.outage->profile);
+  if (source.cursor->value() == 0.0) toggle(source, source.cursor->since());
+  follow_profile(source);
+}
+
+/// A state profile that loops has both states, so this ends.
+void Outages::follow_profile(Source& source) {
+  ProfileCursor& cursor = *source.cursor;
+  while (cursor.next() < never) {
+    cursor.advance();
+    if ((cursor.value() == 0.0) != source.active) return schedule_change(source, cursor.since());
+  }
+}
+
 void Outages::toggle(Source& source, double at) {
   source.active = !source.active;
   source.since = at;
@@ -149,6 +170,14 @@ void Outages::schedule_change(const Source& source, double at) {
   timeline_.schedule({.type = Event::Type::outage, .rank = Rank::outage, .index = index, .at = at, .order = order});
 }
 
+bool Outages::crosses(std::size_t link, Node from, Node to, Node replica) const {
+  const auto host_of = [&](Node node) {
+    return roster_.location(scenario_, roster_.is_spare(node) ? replica : node).host;
+  };
+  const auto route = scenario_.network->routes.find({host_of(from), host_of(to)});
+  return from != to && route != scenario_.network->routes.end() && std::ranges::count(route->second.links, link) > 0;
+}
+
 double Outages::separated_since(Node a, Node b, Node replica) const {
   double since = never;
   for (std::size_t index = 0; index < partitions_; ++index) {
@@ -158,7 +187,9 @@ double Outages::separated_since(Node a, Node b, Node replica) const {
       return partition.cut_off[node] ||
              (datacenter && roster_.is_spare(node) && scenario_.location(replica).datacenter == datacenter);
     };
-    if (partition.active && is_cut_off(a) != is_cut_off(b)) since = std::min(since, partition.since);
+    if (!partition.active) continue;
+    const std::optional<std::size_t>& link = partition.outage->link;
+    if (link ? crosses(*link, a, b, replica) : is_cut_off(a) != is_cut_off(b)) since = std::min(since, partition.since);
   }
   return since;
 }

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "sim/cluster/profiles.hpp"
 #include "sim/cluster/timeline.hpp"
 #include "sim/protocol/ring.hpp"
 #include "sim/protocol/roster.hpp"
@@ -27,9 +28,11 @@ class Outages {
     std::vector<bool> cut_off;
     bool active = false;
     double since = 0;
+    /// If a profile times it: just past the next change.
+    std::optional<ProfileCursor> cursor;
   };
 
-  Outages(const Scenario& scenario, Timeline& timeline, Random& random);
+  Outages(const Scenario& scenario, const Profiles& profiles, Timeline& timeline, Random& random);
 
   /// Draws the state at time 0, and schedules the first changes.
   void reset();
@@ -67,13 +70,17 @@ class Outages {
   void place_key();
   void start_at_random(Source& source);
   void start_on_schedule(Source& source);
+  void start_on_profile(Source& source);
+  void follow_profile(Source& source);
   /// Begins its outage, or ends it.
   void toggle(Source& source, double at);
   void schedule_change(const Source& source, double at);
+  bool crosses(std::size_t link, Node from, Node to, Node replica) const;
   double separated_since(Node a, Node b, Node replica) const;
 
   const Scenario& scenario_;
   protocol::Roster roster_;
+  const Profiles& profiles_;
   Timeline& timeline_;
   Random& random_;
   /// What Outage::at counts from: the start of the run, or the end of a workload's warm-up.

@@ -7,8 +7,8 @@
 
 namespace quorumsim::cluster {
 
-/// SimGrid's engine, hosts, timers and flows, without its headers. Times are its own clock's, in seconds. A process
-/// can make only one, and must leave by _exit().
+/// The fast path: SimGrid's engine with its kernel's timers and flows, and no actors. Times are its own clock's, in
+/// seconds. A process can make only one, and must leave by _exit().
 class SimGrid {
  public:
   /// A token is the number that was given to set_timer() or start_flow().

@@ -1,9 +1,12 @@
 #include "sim/cluster/timeline.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <string>
 
+#include "sim/cluster/actors.hpp"
 #include "sim/support/error.hpp"
 
 namespace quorumsim::cluster {
@@ -32,13 +35,20 @@ struct ComesLater {
   }
 };
 
-/// The shortest time that matters, in seconds: the quickest transfer, or the narrowest spread of a delay.
+bool is_later(const Event& a, const Event& b) { return a.at > b.at; }
+
+/// The shortest time that matters, in seconds: the quickest transfer or work, or the narrowest spread of a delay.
 double finest_time(const Scenario& scenario) {
   double finest = never;
   for (const Link& link : scenario.network->links) {
-    finest = std::min(finest, scenario.value_size / static_cast<double>(scenario.k) / link.bytes_per_second);
+    if (scenario.has_flows())
+      finest = std::min(finest, scenario.value_size / static_cast<double>(scenario.k) / link.bytes_per_second);
   }
   for (std::size_t replica = 0; replica < scenario.quorum.n; ++replica) {
+    for (const double flops : {scenario.simgrid.work.write, scenario.simgrid.work.read}) {
+      if (flops > 0)
+        finest = std::min(finest, scenario.time_unit.in(seconds, scenario.time_to_execute(flops, replica)));
+    }
     const Legs& legs = scenario.legs(replica);
     if (replica > 0 && legs == scenario.legs(replica - 1)) continue;
     for (const Delay* delay : {&legs.write, &legs.ack, &legs.read, &legs.response}) {
@@ -51,10 +61,11 @@ double finest_time(const Scenario& scenario) {
 
 }  // namespace
 
-Timeline::Timeline(SimGrid& simgrid, const Scenario& scenario)
-    : simgrid_(simgrid),
+Timeline::Timeline(Stage stage, const Scenario& scenario)
+    : simgrid_(stage.timers),
+      actors_(stage.actors),
       seconds_per_unit_(scenario.time_unit.in(seconds, 1)),
-      clock_limit_(scenario.has_flows() ? clock_range * finest_time(scenario) : never),
+      clock_limit_(scenario.shares_resources() ? clock_range * finest_time(scenario) : never),
       step_limit_(most_steps + 4 * scenario.quorum.n * scenario.times.size()),
       flow_limit_(most_flows + 4 * scenario.quorum.n) {}
 
@@ -71,9 +82,10 @@ void Timeline::reset() {
 
 void Timeline::run(std::function<void(const Event&)> handle) {
   handle_ = std::move(handle);
+  if (actors_ != nullptr) return actors_->run(*this);
   play_instant();
-  simgrid_.run(*this);
-  if (simgrid_.flows() > 0 || (!stopped_ && free_slots_.size() < slots_.size())) {
+  simgrid_->run(*this);
+  if (simgrid_->flows() > 0 || (!stopped_ && free_slots_.size() < slots_.size())) {
     throw RunError("SimGrid stopped while messages were still on their way");
   }
 }
@@ -82,8 +94,9 @@ void Timeline::stop() {
   // Flows go on. run() waits for them, ignoring their ends, so that they take no bandwidth from the next run.
   stopped_ = true;
   instant_.clear();
+  agenda_.clear();
   for (Slot& slot : slots_) {
-    if (slot.timer != nullptr) simgrid_.cancel(slot.timer);
+    if (slot.timer != nullptr) simgrid_->cancel(slot.timer);
     slot.timer = nullptr;
   }
 }
@@ -94,21 +107,39 @@ void Timeline::schedule(Event event) {
   if (event.order == 0) event.order = ++scheduled_ | (event.type == Event::Type::alarm ? alarm_bit : 0);
   if (event.at <= instant_end_) {
     add_to_instant(event);
-  } else {
+  } else if (actors_ == nullptr) {
     set_timer(event);
+  } else {
+    require_room(agenda_.size());
+    add_to_agenda(event);
   }
 }
 
 void Timeline::schedule_after_flow(const Event& event, std::size_t from, std::size_t to) {
-  if (simgrid_.flows() >= flow_limit_) {
-    throw RunError("the links are overloaded: " + std::to_string(flow_limit_) +
-                   " values were in transit at once. Lower value_size or the rate of messages, or add bandwidth");
-  }
+  count_shared(actors_ != nullptr ? actors_->flows_and_work() : simgrid_->flows(),
+               "the links are overloaded: {} values were in transit at once. Lower value_size or the rate of messages, "
+               "or add bandwidth");
+  if (actors_ != nullptr) return actors_->start_flow(event);
+  simgrid_->start_flow(from, to, fill_slot(event));
+}
+
+void Timeline::schedule_after_work(const Event& event, double flops) {
+  count_shared(actors_->flows_and_work(),
+               "the hosts are overloaded: {} requests were under way at once. Lower simgrid.work or the rate of "
+               "requests, or use faster hosts");
+  actors_->start_work(postponed(event, now_), flops);
+}
+
+void Timeline::count_shared(std::size_t under_way, const char* overload) {
+  if (under_way >= flow_limit_) throw RunError(fmt::format(fmt::runtime(overload), flow_limit_));
   // SimGrid updates every flow at every event, and this many updates cost about as much as a step.
   constexpr std::size_t flows_per_step = 64;
-  steps_ += simgrid_.flows() / flows_per_step;
+  steps_ += under_way / flows_per_step;
   count_step();
-  simgrid_.start_flow(from, to, fill_slot(event));
+}
+
+void Timeline::post(Event& event, double departure) const {
+  event.letter = actors_->post(event.message, std::min(departure, latest_time));
 }
 
 Event Timeline::postponed(Event event, double at) {
@@ -132,7 +163,7 @@ void Timeline::require_room(std::size_t messages) {
 }
 
 bool Timeline::needs_new_clock() const {
-  return simgrid_.is_coarse() || SimGrid::clock() > std::min(clock_limit_, latest_time);
+  return (simgrid_ != nullptr && simgrid_->is_coarse()) || SimGrid::clock() > std::min(clock_limit_, latest_time);
 }
 
 void Timeline::on_timer(std::uint32_t token) {
@@ -146,8 +177,8 @@ void Timeline::on_timer(std::uint32_t token) {
   earliest_due_ = std::min(earliest_due_, due_.back().at);
 
   const double last_tie = date_of(end_of_instant(earliest_due_));
-  if (simgrid_.is_quiet_until(last_tie)) return open_instant();
-  if (instant_timer_ == nullptr) instant_timer_ = simgrid_.set_timer(std::nextafter(last_tie, never), instant_token);
+  if (simgrid_->is_quiet_until(last_tie)) return open_instant();
+  if (instant_timer_ == nullptr) instant_timer_ = simgrid_->set_timer(std::nextafter(last_tie, never), instant_token);
 }
 
 void Timeline::on_flow_end(std::uint32_t token) {
@@ -155,7 +186,7 @@ void Timeline::on_flow_end(std::uint32_t token) {
   Event& event = slots_[token].event;
   const double at = std::max(event.at, (SimGrid::clock() - origin_) / seconds_per_unit_);
   event = postponed(event, at);
-  slots_[token].timer = simgrid_.set_timer(SimGrid::clock(), token);
+  slots_[token].timer = simgrid_->set_timer(SimGrid::clock(), token);
 }
 
 std::uint32_t Timeline::fill_slot(const Event& event) {
@@ -172,11 +203,11 @@ std::uint32_t Timeline::fill_slot(const Event& event) {
 
 void Timeline::set_timer(const Event& event) {
   const std::uint32_t token = fill_slot(event);
-  slots_[token].timer = simgrid_.set_timer(date_of(event.at), token);
+  slots_[token].timer = simgrid_->set_timer(date_of(event.at), token);
 }
 
 void Timeline::open_instant() {
-  if (instant_timer_ != nullptr) simgrid_.cancel(instant_timer_);
+  if (instant_timer_ != nullptr) simgrid_->cancel(instant_timer_);
   instant_timer_ = nullptr;
   instant_end_ = end_of_instant(earliest_due_);
   earliest_due_ = never;
@@ -185,7 +216,7 @@ void Timeline::open_instant() {
       add_to_instant(event);
     } else {
       // It is a later event, which SimGrid's clock rounded to the same date.
-      simgrid_.note_early_timer();
+      simgrid_->note_early_timer();
       set_timer(event);
     }
   }
@@ -199,14 +230,41 @@ void Timeline::add_to_instant(const Event& event) {
 }
 
 void Timeline::play_instant() {
-  while (!instant_.empty()) {
-    std::pop_heap(instant_.begin(), instant_.end(), ComesLater{age_slack_});
-    const Event event = instant_.back();
-    instant_.pop_back();
-    now_ = event.at;
-    age_ = event.age;
-    handle_(event);
+  while (!instant_.empty()) play(take_next());
+}
+
+Event Timeline::take_next() {
+  std::pop_heap(instant_.begin(), instant_.end(), ComesLater{age_slack_});
+  const Event event = instant_.back();
+  instant_.pop_back();
+  return event;
+}
+
+void Timeline::play(const Event& event) {
+  now_ = event.at;
+  age_ = event.age;
+  handle_(event);
+}
+
+void Timeline::add_to_agenda(const Event& event) {
+  agenda_.push_back(event);
+  std::ranges::push_heap(agenda_, is_later);
+}
+
+void Timeline::open_next_instant() {
+  instant_end_ = end_of_instant(agenda_.front().at);
+  while (!agenda_.empty() && agenda_.front().at <= instant_end_) {
+    std::ranges::pop_heap(agenda_, is_later);
+    add_to_instant(agenda_.back());
+    agenda_.pop_back();
   }
+}
+
+void Timeline::on_end(Event event, double seconds) {
+  if (stopped_) return;
+  event = postponed(event, std::min(event.at + seconds / seconds_per_unit_, latest_time));
+  if (event.order == 0) event.order = ++scheduled_;
+  event.at <= instant_end_ ? add_to_instant(event) : add_to_agenda(event);
 }
 
 void Timeline::give_up() const {

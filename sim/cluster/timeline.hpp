@@ -10,7 +10,15 @@
 
 namespace quorumsim::cluster {
 
-/// Puts one run's events on SimGrid's timers and flows, and hands them back in order.
+class Actors;
+
+/// What a run's events are played on: one of the two.
+struct Stage {
+  SimGrid* timers = nullptr;
+  Actors* actors = nullptr;
+};
+
+/// Puts one run's events on SimGrid's timers and flows, or lets its actors take them, and hands them back in order.
 ///
 /// SimGrid's clock only grows, so each event carries its own time from the start of its run. Without flows, the order
 /// of events and all that is measured depend on those times alone, and not on what the process ran before.
@@ -19,7 +27,7 @@ namespace quorumsim::cluster {
 /// are collected until none is left, and only then sorted and handled.
 class Timeline final : SimGrid::Listener {
  public:
-  Timeline(SimGrid& simgrid, const Scenario& scenario);
+  Timeline(Stage stage, const Scenario& scenario);
 
   /// Starts a run at time 0.
   void reset();
@@ -39,6 +47,10 @@ class Timeline final : SimGrid::Listener {
   }
   /// The event comes due when a flow between these hosts ends.
   void schedule_after_flow(const Event& event, std::size_t from, std::size_t to);
+  /// Or when the host of its message's receiver has executed the flops. This needs actors.
+  void schedule_after_work(const Event& event, double flops);
+  /// With actors, has the event's message put in a mailbox at time `departure`.
+  void post(Event& event, double departure) const;
   /// The same event, later.
   Event postponed(Event event, double at);
 
@@ -53,6 +65,20 @@ class Timeline final : SimGrid::Listener {
   /// Whether SimGrid's clock has grown too coarse, so that the next run needs a new process.
   bool needs_new_clock() const;
 
+  double date_of(double at) const { return origin_ + at * seconds_per_unit_; }
+  double end_of_instant(double at) const { return at + tie_tolerance * at + clock_slack_; }
+
+  /// For Actors, which wait for each instant themselves, and then take its events one by one.
+  bool is_stopped() const { return stopped_; }
+  bool is_amid_instant() const { return !instant_.empty(); }
+  double next_time() const { return is_amid_instant() ? instant_end_ : agenda_.empty() ? never : agenda_.front().at; }
+  void open_next_instant();
+  const Event& next() const { return instant_.front(); }
+  Event take_next();
+  void play(const Event& event);
+  /// The flow or the work that began at the event's time has taken so long.
+  void on_end(Event event, double seconds);
+
  private:
   struct Slot {
     Event event;
@@ -62,8 +88,8 @@ class Timeline final : SimGrid::Listener {
   void on_timer(std::uint32_t token) override;
   void on_flow_end(std::uint32_t token) override;
 
-  double date_of(double at) const { return origin_ + at * seconds_per_unit_; }
-  double end_of_instant(double at) const { return at + tie_tolerance * at + clock_slack_; }
+  void count_shared(std::size_t under_way, const char* overload);
+  void add_to_agenda(const Event& event);
   std::uint32_t fill_slot(const Event& event);
   void set_timer(const Event& event);
   void open_instant();
@@ -71,9 +97,10 @@ class Timeline final : SimGrid::Listener {
   void play_instant();
   [[noreturn]] void give_up() const;
 
-  SimGrid& simgrid_;
+  SimGrid* simgrid_;
+  Actors* actors_;
   double seconds_per_unit_;
-  /// Past this, SimGrid's clock is too coarse to time a flow. Without flows it is infinite.
+  /// Past this, SimGrid's clock is too coarse to time a flow or some work. Without those it is infinite.
   double clock_limit_;
   std::uint64_t step_limit_;
   std::size_t flow_limit_;
@@ -94,6 +121,8 @@ class Timeline final : SimGrid::Listener {
   /// The events that SimGrid holds, by token.
   std::vector<Slot> slots_;
   std::vector<std::uint32_t> free_slots_;
+  /// With actors, the events to come, as a heap.
+  std::vector<Event> agenda_;
   /// The events of the next instant that have come due. `instant_timer_` fires once any others have.
   std::vector<Event> due_;
   double earliest_due_ = never;

@@ -13,16 +13,18 @@ Rank rank_of(Kind kind) {
 
 }  // namespace
 
-Transport::Transport(const Scenario& scenario, const protocol::Store& store, const Outages& outages, Timeline& timeline,
-                     Random& random)
+Transport::Transport(const Scenario& scenario, const protocol::Store& store, const Outages& outages,
+                     const Profiles& profiles, Timeline& timeline, Random& random)
     : scenario_(scenario),
       roster_(scenario),
       store_(store),
       outages_(outages),
+      profiles_(profiles),
       timeline_(timeline),
       random_(random),
       conditions_matter_(Conditions::matter_in(scenario)),
       retries_reads_(scenario.production.retries.change_reads()),
+      posts_(scenario.simgrid.actors && scenario.simgrid.network_model == NetworkModel::cm02),
       links_(timeline) {}
 
 void Transport::reset(bool share_reads, Recorder* recorder) {
@@ -67,6 +69,7 @@ void Transport::on_departure(Event event) {
     const bool lacks_it = message.version.beats(store_.replica(message.to).version());
     const bool reachable = outages_.can_reach(message.from, message.to);
     if (!lacks_it || !reachable) {
+      if (posts_ && !lacks_it) timeline_.post(event, event.at);
       event.at += latency(message);
       if (!lacks_it) return timeline_.schedule(event);
       if (event.place > 0) links_.abandon(event);
@@ -87,7 +90,7 @@ void Transport::drop(const Message& message) {
 
 double Transport::latency(const Message& message) const {
   const Route* route = route_of(message);
-  return route != nullptr ? route->latency : 0;
+  return route != nullptr ? profiles_.latency(*route) : 0;
 }
 
 double Transport::draw_delay(const Message& message) {
@@ -137,7 +140,7 @@ void Transport::launch(const Message& message, double sent, const Fate& fate) {
   // Gossip from send_since() that is already past its delay left when its peer needed nothing, so it carries no value.
   const bool is_flow = is_sized && may_carry_value && !lost && sent + fate.delay >= timeline_.now();
   // SimGrid adds the route's latency to a flow.
-  const double delay = fate.delay + (route != nullptr && !is_flow ? route->latency : 0);
+  const double delay = fate.delay + (route != nullptr && !is_flow ? profiles_.latency(*route) : 0);
 
   Event event = arrival_of(message, sent);
   event.at = sent + delay;
@@ -145,6 +148,9 @@ void Transport::launch(const Message& message, double sent, const Fate& fate) {
   event.order = fate.order;
   if (lost) return lose(event);
   if (is_flow) event.type = Event::Type::departure;
+  // Gossip that left before its sender woke is too late to be put in a mailbox.
+  if (posts_ && !is_flow && (route != nullptr || !scenario_.network) && sent + fate.delay >= timeline_.now())
+    timeline_.post(event, sent + fate.delay);
   if (scenario_.ordered_links) links_.enter(event);
   timeline_.schedule(event);
 }

@@ -15,8 +15,8 @@ namespace quorumsim::cluster {
 /// Carries a message from its sender to its receiver: its drawn delay, its route, its flow, or its loss.
 class Transport {
  public:
-  Transport(const Scenario& scenario, const protocol::Store& store, const Outages& outages, Timeline& timeline,
-            Random& random);
+  Transport(const Scenario& scenario, const protocol::Store& store, const Outages& outages, const Profiles& profiles,
+            Timeline& timeline, Random& random);
 
   /// With `share_reads`, every read of the run has the same delays and losses, at its first try. The recorder may be
   /// null.
@@ -70,11 +70,15 @@ class Transport {
   protocol::Roster roster_;
   const protocol::Store& store_;
   const Outages& outages_;
+  const Profiles& profiles_;
   Timeline& timeline_;
   Random& random_;
   Recorder* recorder_ = nullptr;
   bool conditions_matter_;
   bool retries_reads_;
+  /// Whether a message without a size is a communication between actors. The models of TCP are only for flows, and
+  /// would multiply its latency.
+  bool posts_;
   /// By the operation's id.
   std::vector<Conditions> conditions_;
   OrderedLinks links_;

@@ -9,8 +9,8 @@ namespace quorumsim::cluster {
 
 std::size_t runs_per_trial(const Scenario& scenario) {
   const Production& production = scenario.production;
-  const bool reads_interfere =
-      scenario.value_size > 0 || production.read_repair != ReadRepair::none || production.habits.digest_reads;
+  const bool reads_interfere = scenario.value_size > 0 || scenario.simgrid.work.read > 0 ||
+                               production.read_repair != ReadRepair::none || production.habits.digest_reads;
   return reads_interfere && !production.workload ? scenario.times.size() : 1;
 }
 
@@ -39,8 +39,9 @@ void Trial::run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* r
   reads_left_ = end_read_ - first_read_;
   // The reads of a run share their delays, so only one adds its latency. They take turns if some may be slower.
   const Production& production = scenario_.production;
-  timed_read_ = production.faults.has_outages() || production.retries.change_reads() ? first_read_ + trial % reads_left_
-                                                                                     : first_read_;
+  const bool may_differ =
+      production.faults.has_outages() || production.retries.change_reads() || scenario_.has_profiles();
+  timed_read_ = may_differ ? first_read_ + trial % reads_left_ : first_read_;
   fresh_at_.assign(scenario_.quorum.n, never);
   fresh_count_ = 0;
   for (const Node replica : responders_) awaited_[replica] = false;

@@ -1,15 +1,18 @@
 #include "sim/cluster/world.hpp"
 
+#include "sim/cluster/actors.hpp"
+
 namespace quorumsim::cluster {
 
-World::World(SimGrid& simgrid, const Scenario& scenario, double speculation_delay)
+World::World(Stage stage, const Scenario& scenario, double speculation_delay)
     : scenario_(scenario),
       roster_(scenario),
       random_(scenario.key, 0),
-      timeline_(simgrid, scenario),
+      timeline_(stage, scenario),
       store_(scenario, speculation_delay, *this, random_),
-      outages_(scenario, timeline_, random_),
-      transport_(scenario, store_, outages_, timeline_, random_),
+      profiles_(scenario, stage.actors != nullptr ? &stage.actors->hosts() : nullptr, timeline_, random_),
+      outages_(scenario, profiles_, timeline_, random_),
+      transport_(scenario, store_, outages_, profiles_, timeline_, random_),
       inboxes_(scenario, outages_, transport_, timeline_, random_) {
   const bool gossips = scenario.anti_entropy && scenario.production.faults.loss.gossip < 1;
   if (gossips) gossip_.emplace(scenario, store_, outages_, transport_, timeline_, random_);
@@ -22,6 +25,7 @@ void World::reset(Experiment& experiment, const Random& random, bool share_reads
   finished_ = repairs_suppressed_ = false;
   timeline_.reset();
   store_.reset();
+  profiles_.reset();
   outages_.reset();
   transport_.reset(share_reads, recorder);
   inboxes_.reset();
@@ -65,6 +69,9 @@ void World::handle(const Event& event) {
     case Event::Type::served:
       if (inboxes_.on_served(event)) deliver(event.message);
       return;
+    case Event::Type::worked:
+      if (inboxes_.on_worked(event)) deliver(event.message);
+      return;
     case Event::Type::loss:
       return store_.on_lost(event.message);
     case Event::Type::alarm:
@@ -72,6 +79,10 @@ void World::handle(const Event& event) {
       return;
     case Event::Type::outage:
       return change_outage(event);
+    case Event::Type::profile:
+      // Rounds that were slept through are replayed with the latencies of the moment.
+      if (gossip_ && !finished_) gossip_->before_change();
+      return profiles_.on_event(event);
     case Event::Type::round:
       if (!finished_) gossip_->on_round(event.index);
       return;

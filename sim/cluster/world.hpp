@@ -36,7 +36,7 @@ class Experiment {
 /// The protocol's nodes, with the network between them and the faults that they meet.
 class World final : protocol::Outbox {
  public:
-  World(SimGrid& simgrid, const Scenario& scenario, double speculation_delay);
+  World(Stage stage, const Scenario& scenario, double speculation_delay);
 
   /// Starts a run in which every replica holds version 0. See Transport for `share_reads`.
   void reset(Experiment& experiment, const Random& random, bool share_reads, Recorder* recorder);
@@ -92,6 +92,7 @@ class World final : protocol::Outbox {
   Random random_;
   Timeline timeline_;
   protocol::Store store_;
+  Profiles profiles_;
   Outages outages_;
   Transport transport_;
   Inboxes inboxes_;

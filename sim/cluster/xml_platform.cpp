@@ -15,17 +15,14 @@
 #include <cstring>
 #include <map>
 #include <memory>
-#include <simgrid/s4u/Engine.hpp>
-#include <simgrid/s4u/Host.hpp>
-#include <simgrid/s4u/Link.hpp>
 
+#include "sim/cluster/s4u.hpp"
 #include "sim/support/bytes.hpp"
 #include "sim/support/process.hpp"
 
 namespace quorumsim::cluster {
 namespace {
 
-namespace s4u = simgrid::s4u;
 using Pairs = std::vector<std::pair<std::size_t, std::size_t>>;
 
 /// In processor time. SimGrid's Dijkstra zones can search for ever when there is no route.
@@ -116,6 +113,8 @@ std::string route_in_child(const std::string& path, const std::vector<std::strin
     host(from)->route_to(host(to), links, &latency);
     // This is how a zone with full routing reports a route that was never declared.
     if (from != to && links.empty() && latency == 0) throw InputError("the file declares none");
+    reply.number(host(from)->get_speed());
+    reply.integer(static_cast<std::uint64_t>(host(from)->get_core_count()));
     reply.number(latency);
     reply.integer(links.size());
     for (const s4u::Link* link : links) {
@@ -136,6 +135,7 @@ XmlRoutes decode(std::string_view bytes) {
   ByteReader reply(bytes);
   XmlRoutes answer;
   while (!reply.done()) {
+    answer.processors.push_back({reply.number(), reply.integer()});
     Route& route = answer.routes.emplace_back(Route{reply.number()});
     route.links.resize(reply.length());
     for (std::size_t& number : route.links) {

@@ -23,6 +23,8 @@ struct XmlRoutes {
   /// For each pair, with its latency in seconds.
   std::vector<Route> routes;
   std::vector<XmlLink> links;
+  /// For each pair, that of its first host.
+  std::vector<Processor> processors;
 };
 
 /// SimGrid could not load a platform, or could not route one pair. The message is the cause alone.

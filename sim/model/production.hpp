@@ -40,6 +40,11 @@ struct Outage {
   /// Whether a crashed replica comes back empty.
   bool lose_data = false;
 
+  /// Into Network::profiles, if a state profile times it. The times above then only outline it, for planning.
+  std::optional<std::size_t> profile;
+  /// Into Network::links: a partition that cuts the routes over this link, and has no sides.
+  std::optional<std::size_t> link;
+
   /// How many series of crashes or pauses it makes, each with draws of its own.
   std::size_t sources() const { return together ? 1 : replicas.size(); }
 };

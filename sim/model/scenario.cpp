@@ -49,8 +49,9 @@ bool Scenario::visibility_from_events() const {
     const double route = network ? network->longest_latency() : 0;
     hints_never_end = hints_never_end || legs(i).write.quantile(0.01) + route > production.timeouts.write;
   }
-  return value_size == 0 && !production.workload && !production.faults.has_outages() && !repair_can_fail &&
-         !(production.hinted_handoff && hints_never_end) && !production.retries.change_reads();
+  return value_size == 0 && simgrid.work.read == 0 && !has_profiles() && !production.workload &&
+         !production.faults.has_outages() && !repair_can_fail && !(production.hinted_handoff && hints_never_end) &&
+         !production.retries.change_reads();
 }
 
 std::optional<std::string> Scenario::key_outside(std::initializer_list<std::string_view> modelled) const {

@@ -54,6 +54,23 @@ struct AntiEntropy {
 
 enum class ReadFanout { all, quorum };
 
+/// Flops that a replica's host executes for each request.
+struct Work {
+  double write = 0;
+  double read = 0;
+
+  bool any() const { return write > 0 || read > 0; }
+};
+
+enum class NetworkModel { cm02, lv08, smpi };
+
+struct SimgridSettings {
+  /// The other two, and any profile, need this.
+  bool actors = false;
+  Work work;
+  NetworkModel network_model = NetworkModel::cm02;
+};
+
 struct Measures {
   bool staleness = true;
   bool t_visibility = true;
@@ -88,6 +105,7 @@ struct Scenario {
   ReadFanout read_fanout = ReadFanout::all;
   std::optional<AntiEntropy> anti_entropy;
   Production production;
+  SimgridSettings simgrid;
 
   /// In the user's order, which need not ascend. Empty only with a workload.
   std::vector<double> times;
@@ -124,6 +142,13 @@ struct Scenario {
   /// asker may have lost its data by the time that it arrives.
   bool every_pull_matters() const { return ordered_links || production.faults.loses_data() || production.deletes(); }
   bool has_flows() const { return network && value_size > 0; }
+  bool has_profiles() const { return network && !network->varying.empty(); }
+  /// Whether some things take as long as SimGrid's sharing of links or processors decides.
+  bool shares_resources() const { return has_flows() || simgrid.work.any(); }
+  /// How long a replica's host takes over so many flops, at its full speed and with nothing else to do.
+  double time_to_execute(double flops, std::size_t replica) const {
+    return flops > 0 ? seconds.in(time_unit, flops / network->processors[location(replica).host].flops_per_second) : 0;
+  }
 
   /// The replicas of each group whose replies `need` counts for this client: all as one group, or those of a
   /// datacenter.

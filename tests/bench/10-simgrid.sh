@@ -14,6 +14,15 @@ simgrid_rate=$(calc "2000000 / $(seconds "${plain[@]}" --trials 2e6)")
 figure "Textbook SimGrid program" "$textbook_rate" trials/s
 figure "quorumsim" "$simgrid_rate" trials/s
 figure "quorumsim against the textbook" "$simgrid_rate / $textbook_rate" times "5 or more, toward 15"
+actor_rate=$(calc "300000 / $(seconds "${plain[@]}" --trials 3e5 --set simgrid.actors=true)")
+figure "Actors against the textbook" "$actor_rate / $textbook_rate" times "1 or more, toward 3"
+# actors_rate SCENARIO TRIALS [OPTION...]: trials a second on one of the examples, with one read a trial.
+actors_rate() { calc "$2 / $(seconds "$quorumsim" run "scenarios/$1.json" --jobs 1 --set 'times=[0]' --trials "${@:2}")"; }
+figure "Actors on a platform, against the textbook" "$(actors_rate slow-processor 1e5 --set simgrid.work.write=0) / $textbook_rate" times
+figure "Actors with work, against the textbook" "$(actors_rate slow-processor 3e4) / $textbook_rate" times
+figure "Actors with profiles, against the textbook" "$(actors_rate platform-profiles 5e4) / $textbook_rate" times
+figure "Actors with flows under LV08, against the textbook" \
+  "$(actors_rate tcp-models 2e4 --set 'sweep={"simgrid.network_model": ["LV08"]}') / $textbook_rate" times
 figure "Memory for 3 million trials against 300,000" \
   "$(peak_mib "${plain[@]}" --trials 3e6) / $(peak_mib "${plain[@]}" --trials 3e5)" times "about 1"
 

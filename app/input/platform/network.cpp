@@ -6,6 +6,7 @@
 #include <set>
 
 #include "app/input/platform/platform.hpp"
+#include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
@@ -75,7 +76,8 @@ std::vector<HostPair> pairs_in_use(const Scenario& scenario, const Field& field)
 
 /// `hosts` gives the platform's number for each of the network's hosts, which `pairs` refer to.
 Network cut_out(Platform& platform, const std::vector<std::size_t>& hosts, const std::vector<HostPair>& pairs,
-                bool flows) {
+                const Scenario& scenario, bool actors_refused, Context& context) {
+  const bool flows = scenario.value_size > 0;
   Network network;
   for (const std::size_t host : hosts) network.hosts.push_back(platform.hosts().name(host));
   std::vector<HostPair> wanted;
@@ -83,12 +85,20 @@ Network cut_out(Platform& platform, const std::vector<std::size_t>& hosts, const
   for (const auto& [from, to] : pairs) wanted.emplace_back(hosts[from], hosts[to]);
   std::vector<Route> routes = platform.routes(wanted, flows);
   Renumbering links;
+  for (Route& route : routes) {
+    for (std::size_t& link : route.links) link = links(link);
+  }
+  const Platform::Part part{hosts, links.originals(), flows, scenario.simgrid.work.any()};
+  const std::optional<std::string> profile = platform.profile_in(part);
+  if (profile && actors_refused) throw InputError(*profile + ", which needs actors, but simgrid.actors is false");
+  const bool in_detail = platform.describes_hosts() && (profile || scenario.simgrid.actors);
   for (std::size_t i = 0; i < pairs.size(); ++i) {
-    if (!flows) routes[i].links = {};
-    for (std::size_t& link : routes[i].links) link = links(link);
+    if (!flows && !in_detail) routes[i].links = {};
     network.routes.emplace_hint(network.routes.end(), pairs[i], std::move(routes[i]));
   }
-  for (const std::size_t link : links.originals()) network.links.push_back(platform.link(link));
+  for (std::size_t i = 0; i < part.links.size() && (flows || in_detail); ++i)
+    network.links.push_back(platform.link(part.links[i]));
+  if (in_detail) platform.describe(part, network, context);
   return network;
 }
 
@@ -102,7 +112,7 @@ void check_finite(const Network& network, const Field& field) {
 
 }  // namespace
 
-void attach_network(Platform& platform, const Field& field, Context& context, Scenario& scenario) {
+void attach_network(Platform& platform, const Field& field, bool actors_refused, Context& context, Scenario& scenario) {
   Renumbering hosts;
   for (ReplicaSpec& replica : scenario.replicas) replica.location.host = hosts(replica.location.host);
   for (Location& client : scenario.clients.write) client.host = hosts(client.host);
@@ -114,11 +124,15 @@ void attach_network(Platform& platform, const Field& field, Context& context, Sc
   for (const std::size_t host : hosts.originals()) use.add(std::uint64_t{host});
   use.add("pairs");
   for (const auto& [from, to] : pairs) use.add(std::uint64_t{from * hosts.originals().size() + to});
-  scenario.network = context.once(fmt::format("network {} {} {}", fmt::ptr(&platform), flows, use.digest().hex()), [&] {
-    auto built = std::make_shared<const Network>(cut_out(platform, hosts.originals(), pairs, flows));
+  const std::string key = fmt::format("network {} {} {} {} {} {}", fmt::ptr(&platform), flows, scenario.simgrid.actors,
+                                      actors_refused, scenario.simgrid.work.any(), use.digest().hex());
+  scenario.network = context.once(key, [&] {
+    auto built =
+        std::make_shared<const Network>(cut_out(platform, hosts.originals(), pairs, scenario, actors_refused, context));
     check_finite(*built, field);
     return built;
   });
+  scenario.simgrid.actors |= !scenario.network->processors.empty();
 }
 
 }  // namespace quorumsim::input

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <cmath>
 #include <map>
 #include <set>
 
@@ -131,11 +132,49 @@ double read_value_size(const Field& field, const Platform* platform) {
   return bytes;
 }
 
+/// Returns whether the user has turned actors off.
+bool read_simgrid(const Field& field, const Platform* platform, Context& context, Scenario& scenario) {
+  const Section section = field.section();
+  SimgridSettings& settings = scenario.simgrid;
+  const std::optional<Field> work = section.find("work");
+  const std::optional<Field> model = section.find("network_model");
+  if (work) {
+    const Section flops = work->section();
+    settings.work = {flops.get("write").flops(), flops.get("read").flops()};
+    if (settings.work.any() && (platform == nullptr || !platform->describes_hosts())) {
+      work->fail("needs hosts that have a speed, which only a platform in SimGrid XML gives");
+    }
+  }
+  if (model) settings.network_model = static_cast<NetworkModel>(model->choice());
+  if (settings.network_model != NetworkModel::cm02 && scenario.value_size == 0) {
+    context.warn("simgrid.network_model is for flows, so it has no effect without value_size");
+    settings.network_model = NetworkModel::cm02;
+  }
+  if (work || model) section.get("actors", true);
+  const std::optional<Field> actors = section.find("actors");
+  settings.actors = actors && actors->flag();
+  if (!settings.actors && (settings.work.any() || settings.network_model != NetworkModel::cm02)) {
+    actors->fail(fmt::format("is false, but simgrid.{} needs actors", settings.work.any() ? "work" : "network_model"));
+  }
+  return actors && !settings.actors;
+}
+
+void require_speeds(const Field& work, const Scenario& scenario) {
+  for (const ReplicaSpec& replica : scenario.replicas) {
+    const double speed = scenario.network->processors[replica.location.host].flops_per_second;
+    if (speed > 0 && std::isfinite(speed)) continue;
+    work.fail(fmt::format("needs a speed above 0, but that of {} is {}",
+                          quote(scenario.network->hosts[replica.location.host]), speed));
+  }
+}
+
 }  // namespace
 
 void read_placement(const Section& root, Context& context, Scenario& scenario) {
   Platform* platform = root.find("platform") ? &read_platform(root.required("platform"), context) : nullptr;
   if (const auto field = root.find("value_size")) scenario.value_size = read_value_size(*field, platform);
+  const std::optional<Field> simgrid = root.find("simgrid");
+  const bool actors_refused = simgrid && read_simgrid(*simgrid, platform, context, scenario);
 
   PlacementReader reader(platform, context, scenario);
   if (const auto field = root.find("replicas")) {
@@ -150,7 +189,9 @@ void read_placement(const Section& root, Context& context, Scenario& scenario) {
   if (platform != nullptr || root.find("clients")) clients = root.get("clients", Json::object()).section();
   scenario.clients.write = reader.read_clients(clients, "write", scenario.quorum.write_level);
   scenario.clients.read = reader.read_clients(clients, "read", scenario.quorum.read_level);
-  if (platform != nullptr) attach_network(*platform, root.required("platform"), context, scenario);
+  if (platform != nullptr) attach_network(*platform, root.required("platform"), actors_refused, context, scenario);
+  if (scenario.simgrid.work.any()) require_speeds(*simgrid->member("work"), scenario);
+  if (scenario.simgrid.actors) root.get("simgrid", Json::object()).section().get("actors", true);
 
   // Each model has one form, whether its replicas are listed or not, and whichever of them give their own delays.
   scenario.delays = scenario.legs(0);

@@ -141,7 +141,8 @@ Platform& read_file(const Section& section, Context& context) {
   if (tag_of(file.xml->root()) == "graphml") return read_graphml_file(section, file, context);
   refuse_keys(section, {"values", "unit", "default_latency", "bandwidth"},
               "SimGrid XML, which describes its own links");
-  return shared_platform(section, context, [&] { return simgrid_platform(*file.xml, context); });
+  return shared_platform(section, context,
+                         [&] { return simgrid_platform(*file.xml, section.required("file"), context); });
 }
 
 }  // namespace

@@ -42,12 +42,14 @@ class Preparer {
     const std::string tag = element.name();
     if (element.type() != pugi::node_element)
       xml_.fail(element, "broken XML: stray text " + quote(trim(element.value())));
-    if (tag == "trace_connect") return note_trace(element);
-    // Traces act only through <trace_connect>, and actors are a program's, not the platform's.
-    if (tag == "trace" || tag == "actor" || tag == "process") return;
+    if (tag == "trace_connect") return note_connection(element);
+    if (tag == "trace") return note_trace(element);
+    // Actors are a program's, not the platform's.
+    if (tag == "actor" || tag == "process") return;
     if (tag == "prop" && tag_of(element.parent()) == "config" && !keep_setting(element)) return;
     check(element);
     if (tag == "host" || tag == "peer") add_host(element, element.attribute("id").value());
+    if (tag == "link" || tag == "backbone") result_.links.insert(element.attribute("id").value());
     if (tag == "cluster" || tag == "cabinet") add_cluster(element);
 
     // SimGrid 4.0 crashes on a fat tree, torus or dragonfly that is not inside a zone.
@@ -66,6 +68,8 @@ class Preparer {
       const std::string_view name = attribute.name();
       if (name.ends_with("_file")) {
         note_profile_file(element, attribute);
+      } else if (name == "file") {
+        xml_.fail(element, "only a <trace> can name a file");
       } else {
         result_.text += fmt::format(" {}=\"{}\"", name, escaped(attribute.value()));
       }
@@ -109,18 +113,33 @@ class Preparer {
   }
 
   void note_profile_file(pugi::xml_node element, pugi::xml_attribute attribute) {
+    using enum Varying::What;
     const std::string name = attribute.name();
-    // A processor's speed changes nothing here.
-    if (name == "speed_file" || name == "availability_file" || attribute.value()[0] == '\0') return;
-    result_.profiles.insert({{tag_of(element) == "link" ? "link" : "host", element.attribute("id").value()},
-                             {name, xml_.line(element), name == "bandwidth_file"}});
+    if (attribute.value()[0] == '\0') return;
+    const bool of_link = tag_of(element) == "link";
+    const Varying::What what = name == "state_file"       ? (of_link ? link_state : host_state)
+                               : name == "latency_file"   ? link_latency
+                               : name == "bandwidth_file" ? link_bandwidth
+                                                          : host_speed;
+    result_.uses.push_back({what, element.attribute("id").value(), xml_.line(element), name, attribute.value()});
   }
 
-  void note_trace(pugi::xml_node connection) {
+  void note_connection(pugi::xml_node connection) {
+    using enum Varying::What;
     const std::string kind = connection.attribute("kind").as_string("HOST_AVAIL");
-    if (kind == "SPEED" || kind == "POWER") return;
-    result_.profiles.insert({{kind == "HOST_AVAIL" ? "host" : "link", connection.attribute("element").value()},
-                             {kind + " trace", xml_.line(connection), kind == "BANDWIDTH"}});
+    static const std::map<std::string, Varying::What> kinds{{"HOST_AVAIL", host_state}, {"SPEED", host_speed},
+                                                            {"POWER", host_speed},      {"LINK_AVAIL", link_state},
+                                                            {"LATENCY", link_latency},  {"BANDWIDTH", link_bandwidth}};
+    if (!kinds.contains(kind)) xml_.fail(connection, "SimGrid has no trace of the kind " + quote(kind));
+    result_.uses.push_back({kinds.at(kind), connection.attribute("element").value(), xml_.line(connection),
+                            kind + " trace", "", connection.attribute("trace").value()});
+  }
+
+  void note_trace(pugi::xml_node trace) {
+    SimgridXml::Trace noted{xml_.line(trace), trace.attribute("file").value(), "",
+                            trace.attribute("periodicity").value()};
+    for (const pugi::xml_node part : trace.children()) noted.text += part.value();
+    result_.traces.emplace(trace.attribute("id").value(), std::move(noted));
   }
 
   void add_host(pugi::xml_node element, std::string name) {

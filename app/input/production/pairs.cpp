@@ -32,6 +32,9 @@ void refuse_pairs(const Section& root, const Scenario& scenario) {
   refuse(is_loaded && production.deletes(), "delete", "workload", "the next write would replace the delete");
   refuse(is_loaded && production.ring, "ring", "workload", "a workload has one key, and so one set of nodes");
 
+  refuse(is_loaded && production.workload->service_time && scenario.simgrid.work.any(), "simgrid",
+         "workload.service_time", "its work is what serving a request takes; remove one of them");
+
   refuse(minds_misses && production.deletes(), "on_miss", "delete",
          R"(after a delete, "not found" is the right answer)");
   refuse(retries.waits_on_miss && scenario.read_fanout == ReadFanout::quorum, "on_miss", R"("read_fanout": "quorum")",

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "app/input/delay.hpp"
 #include "app/input/parts.hpp"
@@ -111,6 +112,22 @@ double time_for_messages(const Scenario& scenario) {
   return 10 * (legs_time + 4 * latency);
 }
 
+/// Likewise for the requests that share a host. One that is overloaded ends the run, with a message.
+double time_for_processors(const Scenario& scenario, const Workload& load) {
+  const Work& work = scenario.simgrid.work;
+  std::map<std::size_t, double> loads;
+  double time = 0;
+  for (std::size_t i = 0; i < scenario.quorum.n && work.any(); ++i) {
+    const std::size_t host = scenario.location(i).host;
+    const double busy = loads[host] +=
+        scenario.time_to_execute(load.write_rate * work.write + load.read_rate * work.read, i) /
+        static_cast<double>(scenario.network->processors[host].cores);
+    const double idle = std::max(1 - busy, 0.05);
+    time = std::max(time, 40 * scenario.time_to_execute(std::max(work.write, work.read), i) / (idle * idle));
+  }
+  return time;
+}
+
 /// Long enough for an empty queue to reach its usual length, or to fill.
 double time_for_queues(const Scenario& scenario, const Workload& load, double retried) {
   double time = 0;
@@ -123,7 +140,7 @@ double time_for_queues(const Scenario& scenario, const Workload& load, double re
     const double services = busy < 1 ? 40 / ((1 - busy) * (1 - busy)) : 2 * limit * (1 + 1 / (busy - 1));
     time += load.service_time->mean() * std::min(services, 40 + limit * limit);
   }
-  return time;
+  return time + time_for_processors(scenario, load);
 }
 
 /// Long enough that a segment forgets that it began with all replicas agreeing and idle.
@@ -157,7 +174,7 @@ double time_for_sessions_and_retries(const Scenario& scenario, const Workload& l
 
 void plan_warm_up(const Section& section, Context& context, const Scenario& scenario, Workload& load) {
   const bool reads_matter =
-      load.service_time || scenario.value_size > 0 || scenario.production.read_repair != ReadRepair::none;
+      load.service_time || scenario.shares_resources() || scenario.production.read_repair != ReadRepair::none;
   if (!section.find("warm_up")) {
     const double wanted = std::max(time_to_settle(scenario, load),
                                    context.defaults_of_format_1 ? 0 : time_for_sessions_and_retries(scenario, load));
@@ -179,7 +196,9 @@ void plan_warm_up(const Section& section, Context& context, const Scenario& scen
 
 /// Returns the number of segments.
 std::uint64_t plan_segments(const Section& section, Context& context, const Scenario& scenario, Workload& load) {
-  bool scheduled = false;
+  bool scheduled = scenario.has_profiles() && std::ranges::any_of(scenario.network->profiles, [](const auto& profile) {
+                     return !profile->loop_after;
+                   });
   scenario.production.faults.for_each_outage([&](const Outage& outage) {
     scheduled = scheduled || !outage.uptime;
     if (!outage.uptime && outage.at >= load.duration) context.warn("a fault begins after the workload has ended");

@@ -38,8 +38,8 @@ void collect_leaves(const Json& shape, const std::string& path, std::set<std::st
 Json::Array others_for(const Json& value) {
   if (value.is_bool()) return {!value.boolean()};
   if (value.is_number()) return {value.number() + 1, value.number() - 1, value.number() / 2};
-  return {"a",          "b",    "us",        "pull", "all", "uniform", "background",
-          "round_trip", "read", "staleness", "star", "log", "riak",    "replica"};
+  return {"a",    "b",         "us",   "pull", "all",  "uniform", "background", "round_trip",
+          "read", "staleness", "star", "log",  "riak", "replica", "SMPI"};
 }
 
 /// Changes each value of `document` in turn, and notes the paths of those that change its key.
@@ -193,7 +193,11 @@ TEST_CASE("every declared key is part of a point's key, but for labels and trial
               "habits": {"failure_detection": 1, "refuses_unavailable": true, "drops_late_requests": true,
                          "fixed_replica_order": true, "two_step_replay": true,
                          "digest_reads": true, "coordinator_writes_first": true, "idle_handoff": true})",
-          R"("clients": {"write": {"clock_offset": 1}})",
+          R"("clients": {"write": {"clock_offset": 1}})", R"("simgrid": {"actors": true})",
+          R"("simgrid": {"work": {"write": 1, "read": 1}, "network_model": "LV08"}, "value_size": 1, "platform": {"file": ")" +
+              (source_dir() / "platforms/rack.xml").string() +
+              R"("}, "replicas": [{"host": "node-0"}, {"host": "node-0"},
+              {"host": "node-0"}, {"host": "node-0"}, {"host": "node-0"}, {"host": "node-1"}])",
           R"("timeouts": {"write": 1, "read": 1}, "hinted_handoff": {"enabled": true, "window": 1, "replay_interval": 1},
               "read_repair": "blocking", "read_fanout": "quorum", "replica_selection": "nearest", "speculative_retry": 1,
               "workload": {"write_rate": 1, "read_rate": 1, "duration": 9, "warm_up": 1, "service_time": 0.1,

@@ -430,15 +430,15 @@ TEST_CASE("SimGrid's links keep their bandwidths and sharing policies") {
   CHECK_FALSE(links("FATPIPE", "NONE").at(0).shared);
 }
 
-TEST_CASE("what a network cannot describe is refused if it is in use, and settings get a warning") {
+TEST_CASE("a profile is read only if it is in use, and settings get a warning") {
   const std::string varying = simgrid(zone("Full", route("a", "b"), R"(bandwidth_file="absent")"));
   CHECK(Probe{varying, ""}.latency() == 2);
   CHECK_THAT((Probe{varying, "", "a", "b", R"("value_size": 1)"}.refusal()),
-             ContainsSubstring(R"(platform:4: link "l" is in use and has a bandwidth_file)"));
+             ContainsSubstring(R"(platform:4: the profile "absent" is missing)"));
   const std::string failing =
       simgrid(zone("Full", route("a", "b") + route("a", "c")) + R"(<trace_connect trace="t" element="c"/>)");
   CHECK(Probe{failing, ""}.latency() == 2);
-  CHECK_THAT((Probe{failing, "", "a", "c"}.refusal()), ContainsSubstring(R"(host "c" is in use)"));
+  CHECK_THAT((Probe{failing, "", "a", "c"}.refusal()), ContainsSubstring(R"(no <trace> has the id "t")"));
 
   const Probe configured{
       simgrid(R"(<config><prop id="tracing" value="yes"/></config>)" + zone("Full", route("a", "b"))), ""};

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <random>
+#include <regex>
 
 #include "tests/sim/cluster/observe.hpp"
 
@@ -108,6 +109,23 @@ std::uint64_t stale_reads(const Tally& tally) {
   std::uint64_t stale = tally.fractions["stale_fraction"].hits;
   for (const auto& at : tally.reads) stale += at.stale;
   return stale;
+}
+
+TEST_CASE("actors and timers count the very same, given the same random numbers") {
+  for (std::uint64_t seed = 0; seed < 80; ++seed) {
+    std::string keys = Mix(seed, {}).keys;
+    if (seed % 2 == 1) {
+      keys += R"(, "platform": {"sites": ["a", "b"], "latency": [[0, 1], [2, 0.5]], "values": "one_way"})";
+      keys = std::regex_replace(keys, std::regex(R"re(\{"datacenter": "(.)"\})re"),
+                                R"({"datacenter": "$1", "host": "$1"})");
+    }
+    INFO(keys);
+    Scenario scenario = scenario_with(keys);
+    const TrialRange trials{0, scenario.production.workload ? 2U : 100U};
+    const Tally on_timers = cluster::simulate(scenario, trials);
+    scenario.simgrid.actors = true;
+    CHECK(cluster::simulate(scenario, trials) == on_timers);
+  }
 }
 
 TEST_CASE("every operation of any mix is counted once, whichever way its trials are split") {

@@ -33,11 +33,15 @@ std::string thin_links(double latency) {
 }
 const std::string on_thin_links = R"("replicas": [{"host": "x"}, {"host": "y"}, {"host": "z"}], )";
 
-TEST_CASE("every reference case of trials matches") {
+TEST_CASE("every reference case of trials matches, on timers and on actors") {
+  const bool actors = GENERATE(false, true);
   for (const Json& reference : reference_cases({"core", "anti_entropy", "placement", "erasure", "production"})) {
     INFO(reference["name"].string());
-    const Scenario scenario = scenario_of(reference["scenario"].dump());
-    const Tally tally = cluster::simulate(scenario, {0, scenario.quorum.n > 10 ? 4000U : 30'000U});
+    Json document = reference["scenario"];
+    if (actors) document.set("simgrid", Json::object({{"actors", true}}));
+    const Scenario scenario = scenario_of(document.dump());
+    const std::uint64_t trials = scenario.quorum.n > 10 ? 4000 : 30'000;
+    const Tally tally = cluster::simulate(scenario, {0, actors ? trials / 8 : trials});
     CHECK(tally.visibility.count() == tally.fractions["failed_writes"].total - tally.fractions["failed_writes"].hits);
     for (std::size_t i = 0; i < scenario.times.size(); ++i) {
       const ReadCounts& reads = tally.reads[i];

@@ -17,7 +17,11 @@ s4u::ActorPtr spawn(const std::string& name, s4u::Host* host, unsigned stack_kib
 }  // namespace
 
 Actors::Actors(const Scenario& scenario, const std::string& paje_path)
-    : scenario_(scenario), roster_(scenario), hosts_(scenario, paje_path), seats_(roster_.size + 1) {}
+    : scenario_(scenario),
+      roster_(scenario),
+      hosts_(scenario, paje_path),
+      is_traced_(!paje_path.empty()),
+      seats_(roster_.size + 1) {}
 
 void Actors::conduct(const std::function<void()>& experiment) {
   for (Node node = 0; node < roster_.size; ++node) {
@@ -105,14 +109,18 @@ void Actors::send(std::uint32_t letter, std::uint64_t bytes) {
   }
   sent.mailbox = receiver.free_mailboxes.back();
   receiver.free_mailboxes.pop_back();
-  sent.mailbox->put_init(&sent.message, bytes)->detach();
+  if (!is_traced_) {
+    sent.mailbox->put_init(&sent.message, bytes)->detach();
+    return;
+  }
+  // A trace would show a detached send as never ending, so there another actor waits for it.
+  const Node sender = sender_of(sent.message);
+  spawn(name_of(sender) + " sending", hosts_.of(sender), helper_stack_kib,
+        [mailbox = sent.mailbox, message = &sent.message, bytes] { mailbox->put(message, bytes); });
 }
 
 Message Actors::receive(std::uint32_t letter) {
-  // It is Mailbox::get() in one call to SimGrid's kernel, not two.
-  void* received = nullptr;
-  letters_[letter].mailbox->get_init()->set_dst_data(&received, sizeof received)->wait();
-  const Message message = *static_cast<Message*>(received);
+  const Message message = *letters_[letter].mailbox->get<Message>();
   release(letter);
   return message;
 }

@@ -77,6 +77,7 @@ class Actors {
   const Scenario& scenario_;
   protocol::Roster roster_;
   Hosts hosts_;
+  bool is_traced_;
   Timeline* timeline_ = nullptr;
   /// By node, and last, the experiment's.
   std::vector<Seat> seats_;

@@ -52,9 +52,10 @@ void write_staleness(std::ostream& out, const PointResult& point, std::string_vi
 }
 
 void write_failed_write_seen(std::ostream& out, const PointResult& point, std::string_view unit) {
+  if (point.failed_write_peak() == nullptr) return;
   TextTable table = estimate_table(point, fmt::format("after a failed write ({})", unit), "P(read returns it)");
   for (const Staleness& at : point.staleness) {
-    if (at.failed_write_seen && point.failed_write_peak() != nullptr)
+    if (at.failed_write_seen)
       table.add_row(estimate_row(point, readable(significant(at.t, 6), unit), *at.failed_write_seen));
   }
   write_block(out, table);

@@ -2,13 +2,20 @@
 
 #include <stdexcept>
 
+#include "app/input/platform/profile_file.hpp"
 #include "app/input/platform/xml.hpp"
+#include "sim/support/text.hpp"
 #include "tests/fuzz/fuzz.hpp"
 
 using namespace quorumsim;
 
-/// SimGrid's own parser runs only in a child process, so what is fuzzed is all that comes before it.
+/// SimGrid's own parser runs only in a child process, so what is fuzzed is all that comes before it, and
+/// the profiles.
 void read_input(std::string_view bytes) {
+  if (!trim(bytes).starts_with('<')) {
+    input::parse_profile({bytes, "input"}, static_cast<Varying::What>(bytes.size() % 5), milliseconds);
+    return;
+  }
   const input::XmlFile xml(bytes, "input");
   const input::SimgridXml prepared = input::prepare_simgrid_xml(xml);
   // SimGrid must be given nothing that would make it open a file.

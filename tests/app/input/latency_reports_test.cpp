@@ -166,6 +166,8 @@ TEST_CASE("the JSON of Prometheus's API") {
       series_of(answer(R"("__name__": "wait_ms_bucket", )", R"([[1, "1"], [2, "50"]])", R"([[1, "9"], [2, "100"]])"));
   CHECK(counters.count == 100U);
   CHECK(counters.percentile(0.5) == 2);
+  CHECK_THAT(as_lines(series_of(answer("", R"([[1, "9"]])", R"([[1, "10"]])"), in_ms).notices),
+             ContainsSubstring("90% of the measurements are in the first bucket"));
   const Series rates = series_of(answer("", R"([[1, "3"], [2, "1"]])", R"([[1, "4"], [2, "4"]])"), in_ms);
   CHECK(!rates.count);
   CHECK(rates.percentile(0.5) == 2);

@@ -179,6 +179,7 @@ TEST_CASE("samples beside other columns are still samples") {
   const auto [header, format] = GENERATE(table<std::string, std::string>({
       {"timestamp,status,bytes,latency_ms", "17000{0:05},200,{1},{2}"},
       {"n,latency_ms", "{0},{2}"},
+      {"seconds,latency_ms", "170000000{3},{2}"},
       {"start,end,latency_ms", "{0}0,{0}3,{2}"},
       {"cpu,latency_ms", "{1}%,{2}"},
       {"latency_ms,retry_count", "{2},{3}"},

@@ -142,7 +142,7 @@ std::optional<double> epoch_seconds(double number) {
   return std::nullopt;
 }
 
-bool holds_dates(std::span<const std::vector<std::string>> rows, std::size_t column, const Traits& traits) {
+bool holds_dates(std::span<const std::vector<std::string>> rows, std::size_t column, const Traits& traits, std::optional<TimeUnit> unit) {
   if (traits.numbers.empty()) {
     const auto is_date = [&](const std::vector<std::string>& row) {
       return column < row.size() && (seconds_of_day(row[column]) ||
@@ -151,7 +151,9 @@ bool holds_dates(std::span<const std::vector<std::string>> rows, std::size_t col
     return std::ranges::all_of(rows, is_date);
   }
   const auto [low, high] = std::ranges::minmax(traits.numbers);
-  return epoch_seconds(low) && high < 1.01 * low && (traits.meaning != Meaning::latency || traits.never_falls());
+  // A billion nanoseconds could be a latency.
+  const bool is_no_latency = traits.meaning != Meaning::latency || traits.never_falls() || unit == seconds || unit == milliseconds;
+  return epoch_seconds(low) && high < 1.01 * low && is_no_latency;
 }
 
 /// "time" and "elapsed" are a latency beside a count, and a clock beside a latency.
@@ -229,7 +231,7 @@ std::vector<Traits> traits_of(const ColumnLayout& layout, std::span<const std::v
     traits.meaning = meaning_of(column.name, traits.has_unit);
     if (column.numeric) traits.statistic = statistic_in(column.name);
     if (!layout.header.empty() && column.name.empty()) traits.meaning = Meaning::other;
-    if (holds_dates(rows, i, traits)) traits.meaning = Meaning::clock;
+    if (holds_dates(rows, i, traits, unit_in_name(column.name))) traits.meaning = Meaning::clock;
     if (traits.numbers.empty() && traits.meaning != Meaning::clock && 2 * cells_that(range_in) > rows.size()) {
       traits.meaning = Meaning::range;
     }

@@ -31,7 +31,9 @@ double draw_read_latency(const Scenario& scenario, protocol::Node reader, const 
     if (!rule.take(missing, replica)) continue;
     const double there = conditions.delay(scenario, LegName::read, replica, random);
     const double back = conditions.delay(scenario, LegName::response, replica, random);
-    slowest = std::max(slowest, (replica == coordinator ? 0 : scenario.round_trip(from, replica)) + there + back);
+    const double work = scenario.time_to_execute(scenario.simgrid.work.read, replica);
+    slowest =
+        std::max(slowest, (replica == coordinator ? 0 : scenario.round_trip(from, replica)) + there + back + work);
   }
   return slowest;
 }

@@ -18,9 +18,7 @@ namespace fs = std::filesystem;
 class ProfileFinder {
  public:
   ProfileFinder(const SimgridXml& xml, const PlatformFile& file, Context& context)
-      : xml_(xml), file_(file), context_(context) {
-    for (std::size_t host = 0; host < xml.hosts.size(); ++host) hosts_.insert(xml.hosts.name(host));
-  }
+      : xml_(xml), file_(file), context_(context) {}
 
   std::shared_ptr<const Profile> read(const SimgridXml::Use& use) {
     check(use);
@@ -37,17 +35,19 @@ class ProfileFinder {
  private:
   void check(const SimgridXml::Use& use) {
     const bool of_host = Varying{use.what}.is_of_host();
-    const std::vector<std::string> attributes{"state_file", "speed_file", "availability_file", "latency_file",
-                                              "bandwidth_file"};
-    if (!use.file.empty() && std::ranges::count(attributes, use.name) == 0) {
-      fail_in(file_.name, use.line, "SimGrid has no attribute " + quote(use.name) + suggest(use.name, attributes));
-    }
-    // A cluster names its own links, so a trace may be for one that the file does not list.
-    if (of_host ? !hosts_.contains(use.element) : !use.file.empty() && !xml_.links.contains(use.element)) {
+    const std::vector<std::string> names =
+        of_host ? std::vector<std::string>{"state_file",       "speed_file",  "availability_file",
+                                           "HOST_AVAIL trace", "SPEED trace", "POWER trace"}
+                : std::vector<std::string>{"state_file",       "latency_file",  "bandwidth_file",
+                                           "LINK_AVAIL trace", "LATENCY trace", "BANDWIDTH trace"};
+    const char* kind = of_host ? "host" : "link";
+    if (std::ranges::count(names, use.name) == 0) {
       fail_in(file_.name, use.line,
-              fmt::format("this {} is for a {}, and {} is none", printable(use.name), of_host ? "host" : "link",
-                          quote(use.element)));
+              fmt::format("a {} can have no {}{}", kind, quote(use.name), suggest(use.name, names)));
     }
+    if (use.dangles)
+      fail_in(file_.name, use.line,
+              fmt::format("this {} is for a {}, and {} is none", use.name, kind, quote(use.element)));
     if (!given_.emplace(use.what, use.element).second)
       fail_in(file_.name, use.line, quote(use.element) + " has a second profile of this kind");
   }
@@ -98,7 +98,6 @@ class ProfileFinder {
   const SimgridXml& xml_;
   const PlatformFile& file_;
   Context& context_;
-  std::set<std::string> hosts_;
   std::set<std::pair<Varying::What, std::string>> given_;
   std::map<std::tuple<Varying::What, std::string, std::string>, std::shared_ptr<const Profile>> known_;
 };

@@ -141,6 +141,11 @@ std::unique_ptr<Platform> simgrid_platform(const XmlFile& xml, const Field& file
     context.warn(fmt::format("{}: <config> sets {}, which quorumsim ignores: simgrid.network_model chooses the model",
                              xml.name(), join(prepared.ignored_settings, " and ")));
   }
+  for (const SimgridXml::Use& use : prepared.uses) {
+    if (!use.dangles) continue;
+    context.warn(fmt::format("{}:{}: this profile has no effect, since {} is no {}", xml.name(), use.line,
+                             quote(use.element), Varying{use.what}.is_of_host() ? "host" : "link"));
+  }
   if (prepared.bare_latency_line > 0) {
     context.warn(fmt::format("{}:{}: this latency has no unit, so SimGrid reads it in seconds", xml.name(),
                              prepared.bare_latency_line));

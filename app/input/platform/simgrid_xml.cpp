@@ -34,10 +34,17 @@ class Preparer {
     result_.text = R"(<?xml version="1.0"?><!DOCTYPE platform SYSTEM "https://simgrid.org/simgrid.dtd">)";
     copy(xml_.root());
     if (result_.hosts.size() == 0) xml_.fail(xml_.root(), "the platform has no hosts");
+    for (SimgridXml::Use& use : result_.uses) use.dangles = !has_element(use);
     return std::move(result_);
   }
 
  private:
+  bool has_element(const SimgridXml::Use& use) const {
+    if (Varying{use.what}.is_of_host()) return names_.contains(use.element);
+    return makes_links_ || result_.links.contains(use.element) ||
+           result_.links.contains(use.element.substr(0, use.element.rfind('_')));
+  }
+
   void copy(pugi::xml_node element) {
     const std::string tag = element.name();
     if (element.type() != pugi::node_element)
@@ -49,6 +56,7 @@ class Preparer {
     if (tag == "prop" && tag_of(element.parent()) == "config" && !keep_setting(element)) return;
     check(element);
     if (tag == "host" || tag == "peer") add_host(element, element.attribute("id").value());
+    makes_links_ |= tag == "cluster" || tag == "cabinet" || tag == "peer";
     if (tag == "link" || tag == "backbone") result_.links.insert(element.attribute("id").value());
     if (tag == "cluster" || tag == "cabinet") add_cluster(element);
 
@@ -117,10 +125,11 @@ class Preparer {
     const std::string name = attribute.name();
     if (attribute.value()[0] == '\0') return;
     const bool of_link = tag_of(element) == "link";
-    const Varying::What what = name == "state_file"       ? (of_link ? link_state : host_state)
-                               : name == "latency_file"   ? link_latency
-                               : name == "bandwidth_file" ? link_bandwidth
-                                                          : host_speed;
+    // One that is misspelt counts as a state, and so is refused if it is in use.
+    Varying::What what = of_link ? link_state : host_state;
+    if (of_link && name == "latency_file") what = link_latency;
+    if (of_link && name == "bandwidth_file") what = link_bandwidth;
+    if (!of_link && (name == "speed_file" || name == "availability_file")) what = host_speed;
     result_.uses.push_back({what, element.attribute("id").value(), xml_.line(element), name, attribute.value()});
   }
 
@@ -130,9 +139,8 @@ class Preparer {
     static const std::map<std::string, Varying::What> kinds{{"HOST_AVAIL", host_state}, {"SPEED", host_speed},
                                                             {"POWER", host_speed},      {"LINK_AVAIL", link_state},
                                                             {"LATENCY", link_latency},  {"BANDWIDTH", link_bandwidth}};
-    if (!kinds.contains(kind)) xml_.fail(connection, "SimGrid has no trace of the kind " + quote(kind));
-    result_.uses.push_back({kinds.at(kind), connection.attribute("element").value(), xml_.line(connection),
-                            kind + " trace", "", connection.attribute("trace").value()});
+    result_.uses.push_back({kinds.contains(kind) ? kinds.at(kind) : link_state, connection.attribute("element").value(),
+                            xml_.line(connection), kind + " trace", "", connection.attribute("trace").value()});
   }
 
   void note_trace(pugi::xml_node trace) {
@@ -169,6 +177,8 @@ class Preparer {
   const XmlFile& xml_;
   SimgridXml result_;
   std::set<std::string> names_;
+  /// Whether SimGrid will add links with names of its own.
+  bool makes_links_ = false;
   std::size_t line_ = 1;
 };
 

@@ -25,6 +25,8 @@ struct SimgridXml {
     /// One of the two.
     std::string file;
     std::string trace;
+    /// Whether the file has no such host or link.
+    bool dangles = false;
   };
 
   /// A <trace>, which names a file or holds the text itself.

@@ -135,7 +135,7 @@ body_bytes{quantile="0.99"} 900
   CHECK_THAT(file_refusal(text, {"op=scan"}), ContainsSubstring("is empty"));
   const std::string with_histogram = text + "wait_ms_bucket{le=\"4\"} 2\nwait_ms_bucket{le=\"+Inf\"} 2\n";
   CHECK(series_of(with_histogram).name == "wait_ms");
-  CHECK(series_in(with_histogram).size() == 3);
+  CHECK(series_in(with_histogram + "skew_bucket{le=\"-1\"} 5\n").size() == 3);
 }
 
 TEST_CASE("Cassandra's JMX exporters") {

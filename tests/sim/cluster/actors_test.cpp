@@ -177,6 +177,13 @@ TEST_CASE("a broken profile is refused with its line and cause") {
              ContainsSubstring(cause));
 }
 
+TEST_CASE("a profile that would never act is not passed over") {
+  CHECK_THAT((Lab{.of_a = R"(stat_file="p")"}.refusal()), ContainsSubstring(R"(did you mean "state_file")"));
+  const Lab typo{.traces = R"(<trace id="t">0 1</trace><trace_connect kind="LATENCY" trace="t" element="to-z"/>)"};
+  CHECK_THAT(study_of(typo.text("a", ""), typo.folder.path()).notices.at(0), ContainsSubstring(R"("to-z" is no link)"));
+  CHECK_THAT(typo.refusal(R"("simgrid": {"actors": true})"), ContainsSubstring(R"("to-z" is none)"));
+}
+
 TEST_CASE("only regular files in or under the platform's folder are profiles") {
   const TempDir elsewhere;
   const std::string outside = elsewhere.write("p", "0 1\n");

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "app/input/caption.hpp"
+#include "app/input/latency/counter.hpp"
 #include "app/input/latency/stated_unit.hpp"
 #include "app/input/latency/statistic.hpp"
 #include "app/input/latency/words.hpp"
@@ -64,21 +65,22 @@ void Metrics::add(std::string_view metric, Labels labels, std::string_view value
   const bool passed_over =
       select && !is_selected(name) && !is_same_name(*select, name) && !is_same_name(*select, metric) && !name.empty();
   Histogram& histogram = histograms_[name];
-  if (!passed_over || histogram.empty() || histogram.contains(labels))
-    add_bucket(histogram[labels], bound.mapped(), value);
+  if (passed_over && !histogram.empty() && !histogram.contains(labels)) return;
+  Buckets& buckets = histogram[labels];
+  const std::size_t before = buckets.at_or_below.size();
+  add_bucket(buckets, bound.mapped(), value);
+  if (buckets.at_or_below.size() > before || before == 0) reading_.hold();
 }
 
-void Metrics::add_bucket(Buckets& buckets, const std::string& bound_text, std::string_view count_text) {
+void Metrics::add_bucket(Buckets& buckets, const std::string& bound_text, std::string_view count_text) try {
   const double count = reading_.number(count_text);
   const bool infinite = lower(bound_text).ends_with("inf");
   if (bound_text.starts_with('-') && count == 0) return;
   const double bound = infinite && !bound_text.starts_with('-') ? never : reading_.number(bound_text);
-  if (buckets.at_or_below.insert_or_assign(bound, count).second) {
-    reading_.hold();
-  } else {
-    rescraped_ = true;
-  }
+  rescraped_ |= !buckets.at_or_below.insert_or_assign(bound, count).second;
   buckets.last_line = reading_.line_number();
+} catch (const InputError& error) {
+  if (buckets.refusal.empty()) buckets.refusal = error.what();
 }
 
 void Metrics::add_statistic(std::string name, Labels labels, std::string_view value) {
@@ -87,7 +89,7 @@ void Metrics::add_statistic(std::string name, Labels labels, std::string_view va
   if (quantile) {
     probability = parse_number(quantile.mapped());
     if (!(probability >= 0 && probability <= 1)) probability = probability_of_label(quantile.mapped());
-    if (!probability) reading_.fail(quote(quantile.mapped()) + " is not a quantile");
+    if (!probability) return;
   } else {
     probability = take_statistic(name);
     for (auto label = labels.begin(); !probability && label != labels.end(); ++label) {
@@ -105,7 +107,8 @@ void Metrics::add_statistic(std::string name, Labels labels, std::string_view va
   Summary& summary = summaries_[name][labels];
   rescraped_ |= summary.values.erase(*probability) > 0;
   // An exporter may print anything for a series that is empty, and that must not keep the others from being read.
-  if (parse_number(value) >= 0) summary.add(reading_, *probability, value, std::nullopt);
+  if (const auto number = parse_number(value); number >= 0 && number <= Counter::largest)
+    summary.add(reading_, *probability, value, std::nullopt);
 }
 
 void Metrics::set_unit(const std::string& name, std::optional<TimeUnit> unit) {
@@ -120,6 +123,7 @@ std::optional<TimeUnit> Metrics::unit_of(const std::string& name) {
 Series Metrics::read(const std::string& name, const Histogram& histogram) {
   std::map<double, double> total;
   for (const auto& [labels, buckets] : histogram) {
+    if (!buckets.refusal.empty()) throw InputError(buckets.refusal);
     const std::uint64_t line = buckets.last_line;
     if (!buckets.at_or_below.contains(never))
       reading_.fail_at(line, "the histogram is cut short: it has no +Inf bucket");

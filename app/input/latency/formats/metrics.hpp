@@ -25,6 +25,8 @@ class Metrics {
   struct Buckets {
     std::map<double, double> at_or_below;
     std::uint64_t last_line = 0;
+    /// Kept until they are read, so that one bad metric does not keep the others from being read.
+    std::string refusal;
   };
   using Histogram = std::map<Labels, Buckets>;
 

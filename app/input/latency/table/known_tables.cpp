@@ -100,8 +100,10 @@ bool has_edges_for_headings(const ColumnLayout& layout) {
 }  // namespace
 
 std::optional<KnownTable> recognise_table(const Reading& reading, ColumnLayout& layout) {
-  if (layout.header.size() > 3 && layout.header[0] == "elapsed" && layout.header[1] == "window" &&
-      layout.header[2] == "n") {
+  const auto is_of_basho = [](const std::string& name) {
+    return is_one_of(name, {"elapsed", "window", "n", "99_9th"});
+  };
+  if (std::ranges::count_if(layout.header, is_of_basho) == 4) {
     for (ColumnLayout::Column& column : layout.columns) {
       if (statistic_in(column.name)) column.unit = microseconds;
     }

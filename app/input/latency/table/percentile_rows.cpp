@@ -79,6 +79,7 @@ Series read_percentile_rows(Table& table, const RowPlan& plan) {
     if (is_one_of(label, {"count", "n"})) count = parse_number(cells[column]);
     if (!probability && !statistic_in(label) && !is_one_of(label, {"count", "n", "total", "sum"}))
       reading.fail(quote(label) + " is not a percentile");
+    if (probability && cells[column].empty()) reading.notice("percentiles whose cell is empty are left out");
     if (!probability || cells[column].empty() || is_infinite(cells[column])) return;
     reading.hold();
     rows.push_back({*probability, number.has_value(), values.duration(cells[column]), reading.line_number()});

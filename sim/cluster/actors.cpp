@@ -120,7 +120,15 @@ void Actors::send(std::uint32_t letter, std::uint64_t bytes) {
 }
 
 Message Actors::receive(std::uint32_t letter) {
-  const Message message = *letters_[letter].mailbox->get<Message>();
+  s4u::Mailbox& mailbox = *letters_[letter].mailbox;
+  void* received = nullptr;
+  // The second is get() in one call to SimGrid's kernel instead of two, but a trace would not show its end.
+  if (is_traced_) {
+    received = mailbox.get<Message>();
+  } else {
+    mailbox.get_init()->set_dst_data(&received, sizeof received)->wait();
+  }
+  const Message message = *static_cast<Message*>(received);
   release(letter);
   return message;
 }

@@ -45,10 +45,12 @@ Series read_as(const LatencyFormat& format, Reading& reading) {
   Series series = format.read(reading);
   if (series.file_format.empty()) series.file_format = format.name;
   if (format.times_whole_operations || names_coordinator(series.name)) reading.notice_coordinator();
-  const bool from_zero = series.form == Series::Form::curve && series.figures.size() > 1 && series.figures[0] == Figure{0, 0};
+  const bool from_zero =
+      series.form == Series::Form::curve && series.figures.size() > 1 && series.figures[0] == Figure{0, 0};
   if (from_zero && series.figures[1].probability > 0.5 && series.figures[1].value > 0) {
-    reading.notice(fmt::format("{:.3g}% of the measurements are in the first bucket, up to {:g} {}, so the median is only a guess",
-                               100 * series.figures[1].probability, series.figures[1].value, series.unit.name));
+    reading.notice(
+        fmt::format("{:.3g}% of the measurements are in the first bucket, up to {:g} {}, so the median is only a guess",
+                    100 * series.figures[1].probability, series.figures[1].value, series.unit.name));
   }
   series.notices = reading.notices();
   return series;

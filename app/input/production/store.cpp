@@ -1,4 +1,4 @@
-// What one word, "cassandra" or "riak", stands for. docs/stores.md gives the source of each value.
+// What one word, "cassandra" or "riak", stands for. docs/stores.md lists the values.
 #include <array>
 
 #include "app/input/parts.hpp"

@@ -142,7 +142,8 @@ std::optional<double> epoch_seconds(double number) {
   return std::nullopt;
 }
 
-bool holds_dates(std::span<const std::vector<std::string>> rows, std::size_t column, const Traits& traits, std::optional<TimeUnit> unit) {
+bool holds_dates(std::span<const std::vector<std::string>> rows, std::size_t column, const Traits& traits,
+                 std::optional<TimeUnit> unit) {
   if (traits.numbers.empty()) {
     const auto is_date = [&](const std::vector<std::string>& row) {
       return column < row.size() && (seconds_of_day(row[column]) ||
@@ -152,7 +153,8 @@ bool holds_dates(std::span<const std::vector<std::string>> rows, std::size_t col
   }
   const auto [low, high] = std::ranges::minmax(traits.numbers);
   // A billion nanoseconds could be a latency.
-  const bool is_no_latency = traits.meaning != Meaning::latency || traits.never_falls() || unit == seconds || unit == milliseconds;
+  const bool is_no_latency =
+      traits.meaning != Meaning::latency || traits.never_falls() || unit == seconds || unit == milliseconds;
   return epoch_seconds(low) && high < 1.01 * low && is_no_latency;
 }
 

@@ -46,8 +46,8 @@ class Profiles {
   void reset();
   void on_event(const Event& event);
 
-  /// At the start of the run. All cursors on one profile take the same steps.
-  ProfileCursor cursor(std::size_t profile) const;
+  /// On one of Network::profiles, at the start of the run. All cursors on one profile take the same steps.
+  ProfileCursor cursor(std::size_t index) const;
 
   /// As it is now.
   double latency(const Route& route) const { return added_.empty() ? route.latency : varying_latency(route); }

@@ -21,7 +21,7 @@ namespace {
 /// The summaries in a file, which may hold several runs.
 class Report {
  public:
-  explicit Report(Reading& reading) : reading(reading) {}
+  explicit Report(Reading& file) : reading(file) {}
 
   /// That of this run.
   Summary& operator[](std::string_view name) {
@@ -39,9 +39,9 @@ class Report {
   }
 
   /// A figure that its series already has begins another run.
-  void add(std::string_view name, double probability, std::string_view text, std::optional<TimeUnit> unit) {
+  void add(std::string_view name, double probability, std::string_view text, std::optional<TimeUnit> otherwise) {
     if (const Summary* known = find(name); known && known->values.contains(probability)) start_run();
-    (*this)[name].add(reading, probability, text, unit);
+    (*this)[name].add(reading, probability, text, otherwise);
   }
 
   void start_run() { in_run_.clear(); }

@@ -72,9 +72,9 @@ class HistogramRows {
                     [&](const Table::Cells& cells) {
                       if (is_one_of(cells[plan_.axis].empty() ? cells[0] : cells[plan_.axis], {"total", "sum", "all"}))
                         return;
-                      std::string_view count = cells[counts_];
-                      if (count.ends_with('%')) count.remove_suffix(1);
-                      Bin bin{.count = count.empty() ? 0 : reading_.checked(number_in(reading_, style, count), count),
+                      std::string_view text = cells[counts_];
+                      if (text.ends_with('%')) text.remove_suffix(1);
+                      Bin bin{.count = text.empty() ? 0 : reading_.checked(number_in(reading_, style, text), text),
                               .line = reading_.line_number()};
                       const std::optional<Range> both = axis_.is({range}) ? range_in(cells[plan_.axis]) : std::nullopt;
                       bin.high = edge(highs, both ? both->high : cells[plan_.axis]);

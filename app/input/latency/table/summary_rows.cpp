@@ -123,8 +123,7 @@ class SummaryRows {
       };
       if (interval.count == 0 || std::ranges::any_of(columns, is_missing)) continue;
       auto reader = readers.begin();
-      for (const auto& [probability, column] : columns)
-        interval.values[probability] = reader++->duration_in(*interval.unit, cells[column]);
+      for (const auto& [p, column] : columns) interval.values[p] = reader++->duration_in(*interval.unit, cells[column]);
       // Without a count, an idle interval shows as zeros.
       if (interval.values.rbegin()->second == 0) continue;
       interval.figures(reading_);

@@ -13,9 +13,9 @@
 
 namespace quorumsim::input {
 
-Table::Table(Reading& reading, ColumnLayout layout) : reading(reading), layout(std::move(layout)) {
-  first_rows = this->layout.rows;
-  traits = traits_of(this->layout, first_rows);
+Table::Table(Reading& file, ColumnLayout detected) : reading(file), layout(std::move(detected)) {
+  first_rows = layout.rows;
+  traits = traits_of(layout, first_rows);
   read_selection();
   keep_one_series();
 }

@@ -19,7 +19,7 @@ class Table {
   /// As a label's value, this pools the series that the label tells apart.
   static constexpr std::string_view any_label = "*";
 
-  Table(Reading& reading, ColumnLayout layout);
+  Table(Reading& file, ColumnLayout detected);
 
   /// The heading, or the number from 1.
   std::string name_of(std::size_t column) const;

@@ -82,7 +82,7 @@ bool next_row(Reading& reading, const ColumnLayout& layout, std::vector<std::str
 
 void for_each_row(Reading& reading, const ColumnLayout& layout, RowRules rules,
                   const std::function<void(std::vector<std::string>&)>& visit) {
-  struct Statistic {
+  struct FooterRow {
     std::vector<std::string> cells;
     std::uint64_t line;
   };
@@ -90,7 +90,7 @@ void for_each_row(Reading& reading, const ColumnLayout& layout, RowRules rules,
   std::uint64_t rows = 0;
   std::uint64_t short_rows = 0;
   bool last_is_short = false;
-  std::vector<Statistic> footer;
+  std::vector<FooterRow> footer;
   for (std::vector<std::string> cells; next_row(reading, layout, cells); ++rows) {
     last_is_short = cells.size() < width;
     short_rows += last_is_short ? 1 : 0;
@@ -100,9 +100,9 @@ void for_each_row(Reading& reading, const ColumnLayout& layout, RowRules rules,
     }
     // Statistics come last, and once each. Anywhere else, "sum" is the name of an operation.
     const bool statistic = rules.first_is_label && is_statistic(cells[0]);
-    const auto repeats = [&](const Statistic& above) { return lower(above.cells[0]) == lower(cells[0]); };
+    const auto repeats = [&](const FooterRow& above) { return lower(above.cells[0]) == lower(cells[0]); };
     if (!statistic || std::ranges::any_of(footer, repeats)) {
-      for (Statistic& above : footer) visit(above.cells);
+      for (FooterRow& above : footer) visit(above.cells);
       footer.clear();
     }
     if (statistic) {
@@ -114,7 +114,7 @@ void for_each_row(Reading& reading, const ColumnLayout& layout, RowRules rules,
   if (last_is_short && short_rows == 1 && footer.empty()) reading.fail("the last row is cut short");
   if (!footer.empty() && footer.size() == rows)
     reading.refuse("the rows are statistics, not samples, and have too few percentiles");
-  for (const Statistic& row : footer) {
+  for (const FooterRow& row : footer) {
     reading.notice(fmt::format("line {} is a total or another statistic, and is left out", row.line));
   }
 }

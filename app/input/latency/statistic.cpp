@@ -102,7 +102,7 @@ std::optional<Statistic> statistic_in(std::string_view name) {
     } else if (is_one_of(word, {"std", "stdev", "stddev", "stderr", "sd", "deviation", "variance", "mdev"})) {
       set(std::nullopt);
       found.is_deviation = true;
-    } else if (!is_latency_word(word) && !is_percentile_word(word) && !parse_time_unit(word)) {
+    } else if (!is_latency_word(word) && !is_percentile_word(word) && !parse_time_unit(word) && word != "line") {
       found.subject += (found.subject.empty() ? "" : " ") + word;
     }
   }

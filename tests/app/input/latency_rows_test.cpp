@@ -112,6 +112,11 @@ TEST_CASE("summaries of runs are series, and those of intervals are pooled") {
   CHECK(series_in("ts,read_p50_ms,read_p99_ms,write_p50_ms,write_p99_ms\n1,1,2,3,4\n2,1,2,3,4\n") ==
         Names{"read", "write"});
 
+  const Series named =
+      series_of("Label,# Samples,Median,99% Line,Error %,duration_unit\nget,1000,21,90,2.5%,microseconds\n");
+  CHECK(named.percentile(0.99).value() == Approx(0.09));
+  CHECK_THAT(as_lines(named.notices), ContainsSubstring("2.5% of the operations failed"));
+
   // A tenth of the operations are a hundred times as slow, so they are the whole of the tail.
   const Series pooled = series_of(
       "time,n,errors,min_ms,p50_ms,p90_ms,p99_ms,max_ms\n10,900,0,0.5,1,2,3,4\n20,0,0,0,0,0,0,0\n30,100,50,50,100,200,"
@@ -131,6 +136,12 @@ TEST_CASE("rows that are not samples, or may not be, are refused with the cause"
   const auto [text, cause] = GENERATE_REF(table<std::string, std::string>({
       {"latency_ms,anzahl\n1,600\n2,300\n5,80\n20,15\n", "could be its counts"},
       {"1\t600\n2\t300\n5\t80\n20\t15\n", "could be its counts"},
+      {rows_of(60, [](int i) { return fmt::format("{0} {1} {1} {1}", i, 900 / (1 + (i - 20) * (i - 20))); }),
+       "could be its counts"},
+      {rows_of(9,
+               [](int i) { return fmt::format("{}0 {} {} {}", i, scattered(i), 3 * scattered(i), 9 * scattered(i)); }),
+       "rise from one to the next"},
+      {"sec cur ops avg lat\n1 16 0.17\n2 15 0.19\n3 16 0.18\n", "names statistics"},
       {"upper_ms,count\n1,500\n2,900\n4,990\n", "may be running totals"},
       {"le,count\n1,500\n2,400\n4,90\n", "should be cumulative"},
       {"latency_ms,total\n1,500\n2,900\n4,990\n8,1000\n", "moves in step"},
@@ -219,6 +230,10 @@ TEST_CASE("series are split on each label that tells them apart, and on no other
                                                 i % 7, i % 9 > 0, scattered(i) * (1 << (i % 4)));
                            });
   CHECK(series_in(text).size() == 4);
+  const std::string near =
+      rows_of(1000, [](int i) { return fmt::format("{},{}", i % 2 ? "a" : "b", scattered(i) * (i % 2 ? 1.15 : 1)); });
+  CHECK(series_in("op,ms\n" + near).size() == 2);
+  CHECK(series_in("host,ms\n" + near).size() == 1);
   CHECK_THAT(file_refusal(text, {"put"}), ContainsSubstring(R"(latency_ms{dc="eu",op="put"})"));
   const Series series = series_of(text, {"op=put,dc=eu"});
   CHECK(series.samples.front() >= 8);

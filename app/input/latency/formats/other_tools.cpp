@@ -47,6 +47,8 @@ constexpr std::array other_tools{
     OtherTool{"traceroute to ", "", "traceroute's output", "use ping"},
     OtherTool{"host", " loss% ", "mtr's report", "it has no distribution, so use ping"},
     OtherTool{"sockperf:", "", "sockperf's report", "give the latency column of its --full-log"},
+    OtherTool{"", ": count     distribution", "a histogram of bcc", "write its rows as lower_us,upper_us,count"},
+    OtherTool{"[", " |@@", "a histogram of bpftrace", "write its rows as lower_us,upper_us,count"},
     OtherTool{"[ id] interval", "", "iperf's report", "it measures throughput, so use ping"},
 };
 

@@ -55,12 +55,11 @@ double size_of(const std::map<int, double>& spread) {
 struct Contrast {
   double size;
   double other_size;
-  /// The largest gap between the two CDFs, with one of them moved by a fifth, so that a slight shift does not count.
+  /// The largest gap between the two CDFs, with one of them moved by some steps, so that a slight shift does not count.
   double gap = 0;
 
-  Contrast(const std::map<int, double>& group, const std::map<int, double>& all)
+  Contrast(const std::map<int, double>& group, const std::map<int, double>& all, int slight_shift)
       : size(size_of(group)), other_size(size_of(all) - size) {
-    constexpr int slight_shift = steps_in_a_doubling / 4;
     std::map<int, std::pair<double, double>> cdfs{{std::numeric_limits<int>::min(), {0, 0}}};
     std::pair<double, double> below{0, 0};
     for (const auto& [step, count] : all) {
@@ -117,7 +116,7 @@ bool MixedSeries::tells_apart(const Label& label) const {
     for (const auto& [step, count] : group.second) all[step] += count;
   }
   return std::ranges::any_of(label.groups, [&](const auto& group) {
-    const Contrast contrast(group.second, all);
+    const Contrast contrast(group.second, all, of_operations ? 1 : steps_in_a_doubling / 4);
     const double fewest = std::min(contrast.size, contrast.other_size);
     const bool apart = contrast.gap > 0.99 && (of_operations ? fewest >= 2 : fewest >= 4 && label.values.size() <= 4);
     return apart || contrast.is_significant();

@@ -42,9 +42,22 @@ bool is_shaped_like_counts(const Traits& column) {
   const std::vector<double>& counts = column.numbers;
   const auto [fewest, most] = std::ranges::minmax(counts);
   if (most < 5 * std::max(fewest, 1.0)) return false;
+  const auto size = static_cast<double>(counts.size());
   double travel = 0;
-  for (std::size_t i = 1; i < counts.size(); ++i) travel += std::abs(counts[i] - counts[i - 1]);
-  return travel <= std::max(2.0, static_cast<double>(counts.size()) / 20) * (most - fewest);
+  double squared_steps = 0;
+  double sum = 0;
+  double squares = 0;
+  for (std::size_t i = 0; i < counts.size(); ++i) {
+    const double height = std::log1p(counts[i]);
+    sum += height;
+    squares += height * height;
+    if (i == 0) continue;
+    travel += std::abs(counts[i] - counts[i - 1]);
+    squared_steps += std::pow(height - std::log1p(counts[i - 1]), 2);
+  }
+  // A few have one peak. For more, von Neumann's ratio is far below the 2 of independent draws.
+  constexpr double few = 15;
+  return size <= few ? travel <= 2 * (most - fewest) : squared_steps < 0.5 * (squares - sum * sum / size);
 }
 
 class Planner {
@@ -66,6 +79,7 @@ class Planner {
     }
     refuse_if_curve();
     refuse_if_intervals();
+    if (table_.layout.header.empty()) refuse_if_unheaded_summaries();
     return samples();
   }
 
@@ -321,8 +335,8 @@ class Planner {
     const bool is_asked_for = table_.reading.request().select == std::to_string(plan->axis + 1) && traits_.size() == 2;
     const auto is_said_to_count = [&](std::size_t i) { return traits_[i].is({some_count}) && is_smooth(i); };
     if (axis.is({latency}) && std::ranges::all_of(plan->series, is_said_to_count)) return plan;
-    if (axis.is({unknown}) && !is_asked_for && (traits_.size() > 3 || std::ranges::none_of(plan->series, is_smooth)))
-      return std::nullopt;
+    const auto smooth = static_cast<std::size_t>(std::ranges::count_if(plan->series, is_smooth));
+    if (axis.is({unknown}) && !is_asked_for && 2 * smooth + 1 < traits_.size()) return std::nullopt;
     refuse_doubtful_rows(
         table_.reading,
         fmt::format("{} only rises, and {} could be its counts", called(plan->axis), called(plan->series[0])),
@@ -371,6 +385,32 @@ class Planner {
       }
       table_.reading.notice(doubt + "; they are read as samples");
     }
+  }
+
+  /// A header that has spaces in its names is taken for a title. And percentiles over time keep to separate bands.
+  void refuse_if_unheaded_summaries() const {
+    const std::vector<std::string>& titles = table_.layout.titles;
+    if (traits_.size() > 2 && !titles.empty() && words(titles.back()).size() >= traits_.size() &&
+        statistic_in(titles.back())) {
+      refuse_doubtful_rows(
+          table_.reading,
+          quote(trim(titles.back())) + " names statistics, so the rows seem to be summaries, not samples",
+          {Rows::samples});
+    }
+    if (traits_[0].numbers.size() < 5 || !traits_[0].rises() || !traits_[0].is_evenly_spaced() || traits_[0].is_index())
+      return;
+    std::size_t bands = 1;
+    for (std::size_t i = 2; i < traits_.size() && bands < 3; ++i) {
+      const Traits& below = traits_[i - 1];
+      const bool is_above = !below.is_constant() && !traits_[i].is_constant() &&
+                            std::ranges::max(below.numbers) < std::ranges::min(traits_[i].numbers);
+      bands = is_above ? bands + 1 : 1;
+    }
+    if (bands < 3) return;
+    refuse_doubtful_rows(
+        table_.reading,
+        "the columns rise from one to the next, as the percentiles in summaries of intervals do; add a header",
+        {Rows::samples});
   }
 
   Table& table_;

@@ -11,7 +11,6 @@
 #include "app/input/latency/table/mixed_series.hpp"
 #include "app/input/latency/table/table.hpp"
 #include "app/input/latency/words.hpp"
-#include "app/input/units.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
@@ -47,17 +46,6 @@ class SampleReader {
   Counter counter_;
   std::uint64_t empty_cells_ = 0;
 };
-
-/// Gives a row's value the unit that a column called "unit" has for it.
-void append_unit(std::vector<std::string>& cells, const ColumnLayout& layout, std::size_t column) {
-  if (layout.columns[column].unit || column >= cells.size()) return;
-  std::string& value = cells[column];
-  for (std::size_t i = 0; i < std::min(cells.size(), layout.columns.size()); ++i) {
-    const ColumnLayout::Column& other = layout.columns[i];
-    if (other.numeric || value.empty() || !is_digit(value.back())) continue;
-    if (is_one_of(other.name, {"unit", "units"}) && parse_time_unit(cells[i])) value += " " + cells[i];
-  }
-}
 
 bool is_one_line_list(const Table& table) {
   const ColumnLayout& layout = table.layout;
@@ -108,11 +96,11 @@ Series read_samples(Table& table, const RowPlan& plan) {
   const std::size_t column = table.choose(plan.series, others);
   refuse_if_statistic(table, column);
   table.weigh_heading(column);
-  for (Table::Cells& cells : table.layout.rows) append_unit(cells, table.layout, column);
+  for (Table::Cells& cells : table.layout.rows) table.append_unit(cells, column);
   SampleReader reader(table.reading, table.durations(column));
   MixedSeries mixed(table, {column});
   table.for_each({.needed = column + 1, .first_is_label = column > 0}, [&](Table::Cells& cells) {
-    append_unit(cells, table.layout, column);
+    table.append_unit(cells, column);
     if (const std::optional<double> sample = reader.add(cells[column])) mixed.add(cells, *sample);
   });
   const std::string name = table.reading.chosen();

@@ -93,14 +93,22 @@ class SummaryRows {
     return std::string(trim(name));
   }
 
+  void append_units(Table::Cells& cells) const {
+    for (const auto& subject : subjects_) {
+      for (const auto& column : subject.second) table_.append_unit(cells, column.second);
+    }
+  }
+
   void read_groups() {
+    for (Table::Cells& cells : table_.layout.rows) append_units(cells);
     const bool has_clock = column_meaning({clock}).has_value();
     std::map<std::string, std::size_t> by_name;
-    table_.for_each({.needed = table_.layout.columns.size()}, [&](const Table::Cells& cells) {
+    table_.for_each({.needed = table_.layout.columns.size()}, [&](Table::Cells& cells) {
       const std::string name = name_of(cells, has_clock);
       const auto [at, added] = by_name.emplace(name, groups_.size());
       if (added || !has_clock) groups_.push_back({name});
       for (std::size_t i = 0; i < cells.size(); i += 4) reading_.hold();
+      append_units(cells);
       (has_clock ? groups_[at->second] : groups_.back()).rows.emplace_back(reading_.line_number(), cells);
     });
   }
@@ -116,7 +124,8 @@ class SummaryRows {
       reading_.return_to(line);
       Summary interval{.name = group.name, .unit = readers.front().unit(), .line = line};
       if (weights) interval.count = number_at(cells, *weights);
-      if (failures) interval.failed = number_at(cells, *failures);
+      if (failures)
+        interval.failed = number_at(cells, *failures) * (cells[*failures].ends_with('%') ? *interval.count / 100 : 1);
       interval.attempts = std::max(interval.count.value_or(0), interval.failed);
       const auto is_missing = [&, &row = cells](const auto& column) {
         return is_one_of(row[column.second], {"", "n/a", "nan", "-", "null"});
@@ -142,9 +151,9 @@ class SummaryRows {
 
   double number_at(const Table::Cells& cells, std::size_t column) {
     if (!styles_.contains(column)) styles_.emplace(column, style_of(table_.layout, {&column, 1}));
-    return cells[column].empty()
-               ? 0
-               : reading_.checked(number_in(reading_, styles_.at(column), cells[column]), cells[column]);
+    std::string_view text = cells[column];
+    if (text.ends_with('%')) text.remove_suffix(1);
+    return text.empty() ? 0 : reading_.checked(number_in(reading_, styles_.at(column), text), text);
   }
 
   Table& table_;

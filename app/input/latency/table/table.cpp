@@ -9,13 +9,27 @@
 #include "app/input/latency/stated_unit.hpp"
 #include "app/input/latency/table/mixed_series.hpp"
 #include "app/input/latency/words.hpp"
+#include "app/input/units.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
 
+namespace {
+
+/// "unit", or "duration_unit".
+bool names_unit(const std::string& heading) {
+  const std::vector<std::string> parts = name_words(heading);
+  return !parts.empty() && is_one_of(parts.back(), {"unit", "units"});
+}
+
+}  // namespace
+
 Table::Table(Reading& file, ColumnLayout detected) : reading(file), layout(std::move(detected)) {
   first_rows = layout.rows;
   traits = traits_of(layout, first_rows);
+  for (std::size_t i = 0; i < layout.columns.size(); ++i) {
+    if (!layout.columns[i].numeric && names_unit(layout.columns[i].name)) unit_columns_.push_back(i);
+  }
   read_selection();
   keep_one_series();
 }
@@ -29,8 +43,7 @@ bool Table::is_label(std::size_t column) const {
   using enum Traits::Meaning;
   const Traits& seen = traits[column];
   const ColumnLayout::Column& heading = layout.columns[column];
-  if (layout.columns.size() == 1 || seen.is({clock, range, probability}) || is_one_of(heading.name, {"unit", "units"}))
-    return false;
+  if (layout.columns.size() == 1 || seen.is({clock, range, probability}) || names_unit(heading.name)) return false;
   if (!heading.numeric) return seen.numbers.empty();
   if (seen.has_unit || seen.statistic || !seen.is_whole()) return false;
   const std::set<double> settings(seen.numbers.begin(), seen.numbers.end());
@@ -139,6 +152,15 @@ std::size_t Table::choose(const std::vector<std::size_t>& columns, const std::ve
 void Table::weigh_heading(std::size_t column) {
   ColumnLayout::Column& heading = layout.columns[column];
   if (!heading.unit) heading.unit = heading_unit(reading, heading.name, layout.header);
+}
+
+void Table::append_unit(Cells& cells, std::size_t column) const {
+  if (layout.columns[column].unit || column >= cells.size()) return;
+  std::string& value = cells[column];
+  for (const std::size_t i : unit_columns_) {
+    if (i < cells.size() && !value.empty() && is_digit(value.back()) && parse_time_unit(cells[i]))
+      value += " " + cells[i];
+  }
 }
 
 CellReader Table::durations(std::size_t column) {

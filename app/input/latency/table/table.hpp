@@ -38,6 +38,8 @@ class Table {
 
   /// Gives a column the unit of its heading. That may refuse the file, so it is done only for those that are read.
   void weigh_heading(std::size_t column);
+  /// Gives a row's value the unit that a column of units has for it.
+  void append_unit(Cells& cells, std::size_t column) const;
   CellReader durations(std::size_t column);
 
   /// Streams the rows that have the selected labels. Refuses if there is none.
@@ -56,6 +58,7 @@ class Table {
 
   std::optional<std::string> selected_name_;
   std::map<std::size_t, std::string> wanted_;
+  std::vector<std::size_t> unit_columns_;
 };
 
 /// What the rows are, and the columns that it takes to read them.

@@ -58,7 +58,9 @@ Series read_as(const LatencyFormat& format, Reading& reading) {
 
 /// Tries the series that a format streams past, each by reading the file again, while `bytes` last. One that turns
 /// out to mix several gives way to those.
-void try_offers(const LatencyFormat& format, const Reading& first, Offers& offers, std::uint64_t& bytes) {
+void try_offers(const LatencyFormat& format, const Reading& first, Offers& offers, std::uint64_t& bytes,
+                int splits = 0) {
+  constexpr int most_splits = 4;
   if (offers.tried) return;
   for (const std::string& name : std::exchange(offers.names, {})) {
     std::optional<Reading> reading = first.again(name, bytes);
@@ -67,8 +69,11 @@ void try_offers(const LatencyFormat& format, const Reading& first, Offers& offer
       offers.names.push_back(name);
     } catch (const Undecided& mixed) {
       Offers parts = mixed.offers;
-      if (std::ranges::count(parts.names, name) > 0) continue;
-      try_offers(format, first, parts, bytes);
+      if (splits == most_splits || !mixed.is_split) {
+        offers.unreadable.push_back({name, mixed.what()});
+        continue;
+      }
+      try_offers(format, first, parts, bytes, splits + 1);
       offers.names.insert(offers.names.end(), parts.names.begin(), parts.names.end());
       offers.unreadable.insert(offers.unreadable.end(), parts.unreadable.begin(), parts.unreadable.end());
     } catch (const InputError& error) {

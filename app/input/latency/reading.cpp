@@ -54,7 +54,8 @@ Reading::Reading(const Reading& first, SeriesRequest request)
 std::optional<Reading> Reading::again(const std::string& select, std::uint64_t& bytes) const {
   // Making sense of the first lines costs far more than streaming as many later ones.
   constexpr std::uint64_t head_weight = 20;
-  std::uint64_t cost = 0;
+  constexpr std::uint64_t least_cost = 200'000;
+  std::uint64_t cost = least_cost;
   for (const std::string& line : head_) cost += head_weight * (line.size() + 1);
   std::error_code is_a_pipe;
   if (lines_) cost += std::filesystem::file_size(path_, is_a_pipe);
@@ -143,23 +144,23 @@ bool Reading::offer(const std::string& name, const std::vector<std::string>& ali
 std::string Reading::chosen() const {
   if (!request_.select) {
     if (names_.size() == 1) return names_.front();
-    ask_for_one_of(fmt::format("it holds {} series; choose one with {}", names_.size(), request_.select_option),
-                   names_);
+    throw undecided(fmt::format("it holds {} series; choose one with {}", names_.size(), request_.select_option),
+                    names_);
   }
   const std::string& select = *request_.select;
   if (std::ranges::find(matches_, select) != matches_.end()) return select;
   if (matches_.size() == 1) return matches_.front();
-  if (!matches_.empty()) ask_for_one_of(quote(select) + " could be any of these series", matches_);
+  if (!matches_.empty()) throw undecided(quote(select) + " could be any of these series", matches_);
   if (names_.size() == 1 && names_.front().empty()) {
     refuse(fmt::format("no series is named {}: the file holds only one, so leave out {}", quote(select),
                        request_.select_option));
   }
-  ask_for_one_of(fmt::format("no series is named {}; the file holds", quote(select)), names_);
+  throw undecided(fmt::format("no series is named {}; the file holds", quote(select)), names_);
 }
 
-void Reading::ask_for_one_of(std::string_view problem, std::vector<std::string> names) const {
+Undecided Reading::undecided(std::string_view problem, std::vector<std::string> names) const {
   std::ranges::replace(names, std::string(), std::string(unnamed_series));
-  throw Undecided(fmt::format("{}: {}:", name_, problem), {std::move(names)});
+  return {fmt::format("{}: {}:", name_, problem), {std::move(names)}};
 }
 
 std::size_t Reading::choose(std::vector<Candidate>& candidates) {
@@ -180,8 +181,8 @@ Series Reading::pick(std::vector<Candidate> candidates, const std::function<Seri
   std::size_t index = 0;
   try {
     index = choose(candidates);
-  } catch (Undecided& undecided) {
-    Offers& offers = undecided.offers;
+  } catch (Undecided& choice) {
+    Offers& offers = choice.offers;
     const std::set<std::string> asked(offers.names.begin(), offers.names.end());
     offers = {.tried = true};
     request_.unit = request_.unit.value_or(milliseconds);

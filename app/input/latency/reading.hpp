@@ -36,6 +36,8 @@ struct Offers {
 struct Undecided : InputError {
   Undecided(const std::string& message, Offers offered) : InputError(message), offers(std::move(offered)) {}
   Offers offers;
+  /// Whether they are the parts of the series that was asked for.
+  bool is_split = false;
 };
 
 /// One pass over a latency file: its lines, the choice of a series, and the messages that every format needs.
@@ -88,8 +90,7 @@ class Reading {
   bool offer(const std::string& name, const std::vector<std::string>& aliases = {});
   /// The name of the one to read, once all have been offered. Throws Undecided if that is not clear.
   std::string chosen() const;
-  /// Throws Undecided.
-  [[noreturn]] void ask_for_one_of(std::string_view problem, std::vector<std::string> names) const;
+  Undecided undecided(std::string_view problem, std::vector<std::string> names) const;
 
   struct Candidate {
     std::string name;

@@ -249,6 +249,9 @@ TEST_CASE("no series is offered that cannot be read") {
   CHECK(series_in(text) == Names{"a_ms", "c_ms"});
   CHECK_THAT(file_refusal(text),
              ContainsSubstring("a_ms\n  c_ms\n1 more cannot be read, such as \"b_ms\"") && ContainsSubstring(":6002:"));
+  // Headings that repeat, or that look like a selection, cannot name a label.
+  for (const std::string header : {"op,op,ms", "a,op={x},ms"})
+    CHECK(series_in(header + "\nx,get,1\nx,put,9\nx,get,1\nx,put,9\n").size() == 2);
   CHECK(series_of("1\n2\n", {series_in("1\n2\n").at(0), milliseconds}).samples == Values{1, 2});
   CHECK(series_of("3, 1, 2\n", {series_in("3, 1, 2\n").at(0), milliseconds}).samples == Values{1, 2, 3});
 }

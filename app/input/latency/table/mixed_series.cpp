@@ -161,7 +161,7 @@ void MixedSeries::require_one_label(const std::string& name) const {
 }
 
 void MixedSeries::split(const Label& label, const std::string& name) const {
-  const std::string heading = table_.name_of(label.column);
+  const std::string heading = table_.label_name(label.column);
   std::vector<std::string> values = label.values;
   // A tool's log has its sizes and counts among its latencies.
   if (names_metric(heading) && std::ranges::any_of(values, is_latency_metric))
@@ -173,10 +173,12 @@ void MixedSeries::split(const Label& label, const std::string& name) const {
   };
   std::vector<std::string> names;
   std::ranges::transform(values, std::back_inserter(names), named);
-  table_.reading.ask_for_one_of(
+  Undecided choice = table_.reading.undecided(
       fmt::format("the column {} tells several series apart; choose one with {}, or pool them with {} for its value",
                   quote(heading), table_.reading.request().select_option, Table::any_label),
       names);
+  choice.is_split = true;
+  throw Undecided(choice);
 }
 
 }  // namespace quorumsim::input

@@ -55,21 +55,27 @@ bool Table::is_label(std::size_t column) const {
 
 Labels Table::labels() const {
   Labels labels;
-  for (const auto& [column, value] : wanted_) labels[name_of(column)] = value;
+  for (const auto& [column, value] : wanted_) labels[label_name(column)] = value;
   return labels;
+}
+
+std::optional<std::size_t> Table::column_called(std::string_view name) const {
+  for (std::size_t i = 0; i < layout.columns.size(); ++i) {
+    const std::string& heading = layout.columns[i].name;
+    if (is_same_name(name, heading) || is_same_name(name, without_unit(heading))) return i;
+  }
+  const std::uint64_t number = parse_count(name).value_or(0);
+  return number >= 1 && number <= layout.columns.size() ? std::optional(number - 1) : std::nullopt;
+}
+
+std::string Table::label_name(std::size_t column) const {
+  const std::string name = name_of(column);
+  return column_called(name) == column && !contains_any(name, {"=", "{", "}", "!"}) ? name : std::to_string(column + 1);
 }
 
 void Table::read_selection() {
   if (!reading.request().select) return;
   const std::string& select = *reading.request().select;
-  const auto column_called = [&](std::string_view name) -> std::optional<std::size_t> {
-    for (std::size_t i = 0; i < layout.columns.size(); ++i) {
-      const std::string& heading = layout.columns[i].name;
-      if (is_same_name(name, heading) || is_same_name(name, without_unit(heading)) || name == std::to_string(i + 1))
-        return i;
-    }
-    return std::nullopt;
-  };
   if (column_called(select)) return;
   // A heading may itself have braces.
   std::size_t name_size = 0;

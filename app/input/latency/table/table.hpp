@@ -24,6 +24,9 @@ class Table {
   /// The heading, or the number from 1.
   std::string name_of(std::size_t column) const;
 
+  /// Likewise, but the number for a heading that would not select this column.
+  std::string label_name(std::size_t column) const;
+
   /// Whether a column's few values could name series, as "read" and "write" do.
   bool is_label(std::size_t column) const;
   bool is_selected_on(std::size_t column) const { return wanted_.contains(column); }
@@ -52,6 +55,7 @@ class Table {
   std::vector<Traits> traits;
 
  private:
+  std::optional<std::size_t> column_called(std::string_view name) const;
   void read_selection();
   bool has_wanted_labels(const Cells& cells) const;
   void keep_one_series();

@@ -20,7 +20,7 @@ Actors::Actors(const Scenario& scenario, const std::string& paje_path)
     : scenario_(scenario),
       roster_(scenario),
       hosts_(scenario, paje_path),
-      is_traced_(!paje_path.empty()),
+      is_traced_(!paje_path.empty() && SIMGRID_VERSION_MAJOR < 4),
       seats_(roster_.size + 1) {}
 
 void Actors::conduct(const std::function<void()>& experiment) {

@@ -77,6 +77,7 @@ class Actors {
   const Scenario& scenario_;
   protocol::Roster roster_;
   Hosts hosts_;
+  /// Whether to send so that a trace shows each end. SimGrid 4.0 would then write one that no viewer reads.
   bool is_traced_;
   Timeline* timeline_ = nullptr;
   /// By node, and last, the experiment's.

@@ -26,12 +26,14 @@ std::optional<double> common_write_shift(const Scenario& scenario) {
 
 std::size_t batch_size(const Scenario& scenario) {
   const std::size_t n = scenario.quorum.n;
+  // Gossip goes on until the batch's slowest trial is over, so it does better with more of them.
+  if (gossips(scenario))
+    return std::clamp<std::size_t>(std::bit_floor(4096 / Gossip::rounds_at_once(scenario)), max_lanes, 256);
   return std::clamp<std::size_t>(std::bit_floor(512 / n), n <= 512 ? 32 : max_lanes, 256);
 }
 
 Batch::Batch(const Scenario& scenario, Target target)
     : scenario_(scenario),
-      variates_(variates_for(target)),
       columns_(columns_for(target)),
       drawer_(target, Random(scenario.key, 0)),
       origin_(common_write_shift(scenario).value_or(0)),
@@ -40,16 +42,18 @@ Batch::Batch(const Scenario& scenario, Target target)
       ack_(scenario, LegName::ack, target, drawer_),
       read_(scenario, LegName::read, target, drawer_),
       response_(scenario, LegName::response, target, drawer_),
-      wth_(columns_, scenario.quorum.n, std::max<std::size_t>(scenario.quorum.w, 1)),
-      rth_(columns_, scenario.quorum.n, scenario.quorum.r),
+      acks_(scenario, scenario.quorum.write(), scenario.clients.write, target, batch_size(scenario)),
+      responses_(scenario, scenario.quorum.read(), scenario.clients.read, target, batch_size(scenario)),
       kth_(columns_, scenario.quorum.n, scenario.k),
       written_(scenario.quorum.n, batch_size(scenario)),
       requested_(scenario.quorum.n, batch_size(scenario)),
       received_(scenario.quorum.n, batch_size(scenario)),
       lags_(scenario.quorum.n, batch_size(scenario)),
-      marks_(scenario.quorum.n, batch_size(scenario)),
       scratch_(scenario.quorum.n, batch_size(scenario)),
-      rows_(row_count, batch_size(scenario)) {}
+      rows_(row_count, batch_size(scenario)) {
+  std::ranges::fill(rows_.row(ceiling_row), 4 * lost);
+  if (gossips(scenario)) gossip_.emplace(scenario, target, drawer_, batch_size(scenario));
+}
 
 void Batch::start_block(std::uint64_t block) { drawer_.restart(Random(scenario_.key, block)); }
 
@@ -74,19 +78,32 @@ void Batch::run(std::size_t stretch) {
   if (scenario_.recording) pick_rows(stretch);
   run_write();
   run_read();
-  // The read is fresh once k of the responses that it takes are.
-  select(kth_, lags_.all(), cutoff_row);
-  columns_.subtract(1, rows_.row(cutoff_row), rows_.row(commit_row), stale_before());
+  find_wait(lags_, stale_before_row);
+  if (!gossip_) return;
+  // Gossip brings no commit forward and delays no response. All that it changes is when replicas become fresh.
+  gossip_->spread({rows_.row(commit_row), read_latency(), stale_before(), requested_.all(), lags_.all()},
+                  written_.all());
+  find_lags(write_factor_, lags_);
+  find_wait(lags_, stale_before_row);
 }
 
 Row Batch::visibility() {
   if (write_factor_ == 1) return stale_before();
-  const Row visibility = rows_.row(visibility_row);
-  columns_.subtract(1, written_.all(), requested_.all(), scratch_.all());
-  columns_.keep_first(lags_.all(), 1, rows_.row(cutoff_row), scratch_.all(), scratch_.all());
-  select(kth_, scratch_.all(), visibility_row);
-  columns_.subtract(1, visibility, rows_.row(commit_row), visibility);
-  return visibility;
+  find_lags(1, scratch_);
+  find_wait(scratch_, visibility_row);
+  return rows_.row(visibility_row);
+}
+
+// Anew, for the responses that lags_ shows to be taken.
+void Batch::find_lags(double write_factor, Matrix& lags) {
+  columns_.subtract(write_factor, written_.all(), requested_.all(), scratch_.all());
+  columns_.keep_first(lags_.all(), 1, rows_.row(ceiling_row), scratch_.all(), lags.all());
+}
+
+// The read is fresh once k of the responses that it takes are.
+void Batch::find_wait(const Matrix& lags, RowName wait) {
+  kth_.apply(lags.all(), scratch_.all(), rows_.row(wait));
+  columns_.subtract(1, rows_.row(wait), rows_.row(commit_row), rows_.row(wait));
 }
 
 void Batch::run_write() {
@@ -94,52 +111,43 @@ void Batch::run_write() {
   write_.draw(drawer_, choices, written_);
   // With no ack to wait for, the commit stays at 0.
   if (scenario_.quorum.w == 0) return;
-  ack_.draw_after(written_.all(), drawer_, choices, scratch_);
-  select(wth_, scratch_.all(), commit_row);
+  // The acks may be sorted in place, unless a failure will need them.
+  const bool may_fail = loses_messages(scenario_);
+  Matrix& acks = may_fail ? received_ : scratch_;
+  ack_.draw_after(written_.all(), drawer_, choices, acks);
+  acks_.await(acks.all(), choices.clients, scratch_.all(), rows_.row(write_latency_row));
+  std::ranges::copy(rows_.row(write_latency_row), rows_.row(commit_row).begin());
+  if (may_fail) time_failures(acks);
+}
+
+// A write fails when the last of its messages has arrived or been lost, and a message is lost as it is sent.
+void Batch::time_failures(const Matrix& acks) {
+  const Row commits = rows_.row(commit_row);
+  for (std::size_t column = 0; column < commits.size(); ++column) {
+    if (!write_failed(column)) continue;
+    commits[column] = -origin_;
+    for (std::size_t replica = 0; replica < scenario_.quorum.n; ++replica) {
+      for (const double instant : {written_.at(replica, column), acks.at(replica, column)}) {
+        if (!is_lost(instant)) commits[column] = std::max(commits[column], instant);
+      }
+    }
+  }
 }
 
 void Batch::run_read() {
   const Choices choices = choose(scenario_.clients.read);
   read_.draw(drawer_, choices, requested_);
   response_.draw_after(requested_.all(), drawer_, choices, received_);
-  if (scenario_.read_fanout == ReadFanout::all) {
-    take_first_responses();
-    return;
-  }
-  take_by_marks(false);
-  columns_.keep_first(marks_.all(), 1, rows_.row(cutoff_row), received_.all(), scratch_.all());
-  select(rth_, scratch_.all(), read_latency_row);
-}
-
-void Batch::take_first_responses() {
-  select(rth_, received_.all(), read_latency_row);
-  columns_.subtract(write_factor_, written_.all(), requested_.all(), lags_.all());
-  const std::size_t taken =
-      columns_.keep_first(received_.all(), 1 + tie_tolerance, read_latency(), lags_.all(), lags_.all());
-  if (taken > scenario_.quorum.r * read_latency().size()) take_by_marks(true);
-}
-
-// Takes the r responses with the lowest random marks. If two marks are equal, so that more qualify, it starts again.
-void Batch::take_by_marks(bool among_ties) {
-  const Row cutoffs = rows_.row(cutoff_row);
-  std::size_t taken = 0;
-  do {
-    drawer_.uniform(marks_.all());
-    if (among_ties) columns_.mark_ties(received_.all(), read_latency(), marks_.all());
-    select(rth_, marks_.all(), cutoff_row);
-    columns_.subtract(write_factor_, written_.all(), requested_.all(), lags_.all());
-    taken = columns_.keep_first(marks_.all(), 1, cutoffs, lags_.all(), lags_.all());
-  } while (taken > scenario_.quorum.r * cutoffs.size());
-}
-
-void Batch::select(const Selection& selection, ConstRow matrix, RowName result) {
-  selection.apply(matrix, scratch_.all(), rows_.row(result));
+  columns_.subtract(write_factor_, written_.all(), requested_.all(), scratch_.all());
+  responses_.take(drawer_, received_.all(), choices.clients, scratch_.all(), lags_.all(), read_latency());
 }
 
 Row Batch::write_latency() {
-  if (origin_ == 0) return rows_.row(commit_row);
-  variates_.transform(rows_.row(commit_row), {origin_, 1}, rows_.row(scratch_row));
-  return rows_.row(scratch_row);
+  const Row latency = rows_.row(write_latency_row);
+  if (origin_ == 0) return latency;
+  const Row shifted = rows_.row(scratch_row);
+  for (std::size_t i = 0; i < latency.size(); ++i) shifted[i] = origin_ + latency[i];
+  return shifted;
 }
 
 void Batch::describe(std::size_t column, Trial& trial) const {

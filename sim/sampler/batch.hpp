@@ -1,11 +1,14 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "sim/model/scenario.hpp"
 #include "sim/sampler/drawer.hpp"
+#include "sim/sampler/gossip/gossip.hpp"
 #include "sim/sampler/kernels/columns.hpp"
 #include "sim/sampler/leg.hpp"
+#include "sim/sampler/replies.hpp"
 #include "sim/sampler/row.hpp"
 #include "sim/sampler/selection.hpp"
 
@@ -32,8 +35,8 @@ class Batch {
   Row write_latency();
   Row read_latency() { return rows_.row(read_latency_row); }
 
-  /// Only a recording's lost messages make these so. The results above then mean nothing.
-  bool write_failed(std::size_t column) const { return is_lost(rows_.at(commit_row, column)); }
+  /// Only lost messages make these so. A read after a failed write counts its t from the failure.
+  bool write_failed(std::size_t column) const { return is_lost(rows_.at(write_latency_row, column)); }
   bool read_failed(std::size_t column) const { return is_lost(rows_.at(read_latency_row, column)); }
 
   /// A response that the client took. Both instants count from the start of the read.
@@ -55,24 +58,26 @@ class Batch {
   enum RowName : std::size_t {
     clients_row,
     scratch_row,
+    write_latency_row,
+    /// Or when the write failed.
     commit_row,
-    cutoff_row,
     read_latency_row,
     stale_before_row,
     visibility_row,
+    /// Above any lag but `never`.
+    ceiling_row,
     row_count
   };
 
   void pick_rows(std::size_t stretch);
   Choices choose(const std::vector<Location>& clients);
   void run_write();
+  void time_failures(const Matrix& acks);
   void run_read();
-  void take_first_responses();
-  void take_by_marks(bool among_ties);
-  void select(const Selection& selection, ConstRow matrix, RowName result);
+  void find_lags(double write_factor, Matrix& lags);
+  void find_wait(const Matrix& lags, RowName wait);
 
   const Scenario& scenario_;
-  const Variates& variates_;
   const Columns& columns_;
   Drawer drawer_;
 
@@ -81,14 +86,16 @@ class Batch {
   /// Makes a write's arrival just early enough to come before all that it ties with.
   double write_factor_;
   Leg write_, ack_, read_, response_;
-  Selection wth_, rth_, kth_;
+  Replies acks_, responses_;
+  Selection kth_;
+  std::optional<Gossip> gossip_;
 
-  /// When each replica got the write, got the read request, and had its response received.
+  /// When each replica got the write, from the client or a peer, got the read request, and had its response received.
   Matrix written_, requested_, received_;
   /// How long after its read request each replica got the write, as if both were sent at once; `never` if its response
   /// was not taken.
   Matrix lags_;
-  Matrix marks_, scratch_, rows_;
+  Matrix scratch_, rows_;
   /// Each trial's row of the recording.
   std::vector<const double*> replayed_;
 };

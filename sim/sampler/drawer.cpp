@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <numeric>
 #include <string_view>
 #include <utility>
@@ -77,6 +78,21 @@ SegmentTable segment_table_of(const QuantileTable& quantiles) {
   return table;
 }
 
+/// Weights the density of a part's standard distribution by x. Most families stay within the vectorised ones.
+Drawer::Part length_biased(Drawer::Part part) {
+  if (part.kind == Kind::exponential || part.kind == Kind::gamma) {
+    part.shape = part.kind == Kind::gamma ? part.shape + 1 : 2;
+    part.kind = Kind::gamma;
+  } else if (part.kind == Kind::pareto) {
+    part.shape -= 1;
+  } else if (part.kind == Kind::lognormal) {
+    part.affine.scale *= std::exp(part.shape * part.shape);
+  } else {
+    part.kind = Kind::unknown_biased;
+  }
+  return part;
+}
+
 }  // namespace
 
 bool is_continuous(const Delay& delay) {
@@ -99,7 +115,8 @@ Drawer::Plan Drawer::prepare(const Delay& delay, double offset) {
   double threshold = 0;
   for (const Delay::Component& source : delay.components()) {
     const Distribution& distribution = *source.distribution;
-    Part part{kind_of(distribution), {source.shift + offset, source.scale}, threshold, &distribution};
+    Part part{kind_of(distribution), {source.shift + offset, source.scale}, threshold, &distribution, nullptr,
+              distribution.shape()};
     if (part.kind == Kind::table) {
       const auto [entry, is_new] = tables_.try_emplace(&distribution);
       if (is_new) entry->second = segment_table_of(static_cast<const QuantileTable&>(distribution));
@@ -109,6 +126,33 @@ Drawer::Plan Drawer::prepare(const Delay& delay, double offset) {
     threshold += source.weight;
   }
   return plan;
+}
+
+// Weighting shift + scale × X by its size splits it in two: X as it is, for the shift, and X weighted by its own.
+Drawer::Plan Drawer::prepare_length_biased(const Delay& delay) {
+  const Plan plain = prepare(delay);
+  const double mean = delay.mean();
+  Plan plan;
+  double threshold = 0;
+  const auto add = [&](Part part, double share_of_mean) {
+    if (share_of_mean == 0) return;
+    part.threshold = std::exchange(threshold, threshold + share_of_mean / mean);
+    plan.push_back(part);
+  };
+  for (std::size_t i = 0; i < plain.size(); ++i) {
+    const Delay::Component& source = delay.components()[i];
+    add(plain[i], source.weight * source.shift);
+    add(length_biased(plain[i]), source.weight * source.scale * source.distribution->mean());
+  }
+  return plan;
+}
+
+void Drawer::lose(double chance, Row delays) {
+  for (std::size_t first = 0; chance > 0 && first < delays.size(); first += piece) {
+    const Row uniforms = scratch_.row(choices).first(std::min(piece, delays.size() - first));
+    uniform(uniforms);
+    variates_.fill_where_below(uniforms, chance, lost, delays.subspan(first, uniforms.size()));
+  }
 }
 
 void Drawer::draw(const Plan& plan, Row out) {
@@ -129,6 +173,7 @@ void Drawer::draw_part(const Part& part, Row out) {
     variates_.exponential(generator_, part.affine, out);
     return;
   }
+  if (part.kind == Kind::constant) return std::fill(out.begin(), out.end(), part.affine.shift);
   draw_standard(part, out);
   variates_.transform(out, part.affine, out);
 }
@@ -188,10 +233,10 @@ void Drawer::draw_standard(const Part& part, Row out) {
       break;
     case Kind::lognormal:
       variates_.normal(generator_, out);
-      variates_.exp(out, part.distribution->shape(), out);
+      variates_.exp(out, part.shape, out);
       break;
     case Kind::gamma:
-      draw_gamma(part.distribution->shape(), out);
+      draw_gamma(part.shape, out);
       break;
     case Kind::samples:
       uniform(out);
@@ -203,6 +248,9 @@ void Drawer::draw_standard(const Part& part, Row out) {
     case Kind::unknown:
       for (double& value : out) value = part.distribution->draw(random_);
       break;
+    case Kind::unknown_biased:
+      for (double& value : out) value = part.distribution->draw_length_biased(random_);
+      break;
   }
 }
 
@@ -210,7 +258,7 @@ void Drawer::draw_standard(const Part& part, Row out) {
 ConstRow Drawer::from_exponentials(const Part& part, ConstRow exponentials, Row scratch) const {
   if (part.kind == Kind::exponential) return exponentials;
   if (part.kind == Kind::weibull) variates_.log(exponentials, scratch);
-  variates_.exp(part.kind == Kind::weibull ? scratch : exponentials, 1 / part.distribution->shape(), scratch);
+  variates_.exp(part.kind == Kind::weibull ? scratch : exponentials, 1 / part.shape, scratch);
   return scratch;
 }
 

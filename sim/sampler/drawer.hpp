@@ -10,11 +10,28 @@
 
 namespace quorumsim::sampler {
 
+/// The delay of a message that is lost. It is finite, so that differences are numbers, and far above any sum of real
+/// delays.
+inline constexpr double lost = 1e305;
+inline bool is_lost(double instant) { return instant > lost / 2; }
+
 /// Draws rows of delays. It is the source of all the random numbers that decide a trial.
 class Drawer {
  public:
-  /// How a distribution is drawn. One that is `unknown` uses its own draw(), a value at a time.
-  enum class Kind { constant, uniform, exponential, pareto, weibull, lognormal, gamma, samples, table, unknown };
+  /// How a distribution is drawn. The last two use its own draw() and draw_length_biased(), a value at a time.
+  enum class Kind {
+    constant,
+    uniform,
+    exponential,
+    pareto,
+    weibull,
+    lognormal,
+    gamma,
+    samples,
+    table,
+    unknown,
+    unknown_biased
+  };
 
   struct Part {
     Kind kind = Kind::unknown;
@@ -23,6 +40,8 @@ class Drawer {
     double threshold = 0;
     const Distribution* distribution = nullptr;
     const SegmentTable* table = nullptr;
+    /// Of the kind, which length-biasing can make other than the distribution's own.
+    double shape = 0;
   };
   /// A delay made ready to draw. The delay, and the drawer that prepared it, must outlive it.
   using Plan = std::vector<Part>;
@@ -34,10 +53,16 @@ class Drawer {
 
   /// For the delay plus `offset`, which must leave no component's shift negative.
   Plan prepare(const Delay& delay, double offset = 0);
+  /// For the one of a run of such delays, end to end, that covers a given instant: a long one is likelier to.
+  Plan prepare_length_biased(const Delay& delay);
 
   void draw(const Plan& plan, Row out);
+  /// Makes each of the delays `lost` with this probability.
+  void lose(double chance, Row delays);
   void uniform(Row out) { variates_.uniform(generator_, out); }
   void normal(Row out) { variates_.normal(generator_, out); }
+  /// For what is too rare to be drawn by the row.
+  Random& one_by_one() { return random_; }
 
  private:
   void draw_part(const Part& part, Row out);

@@ -4,14 +4,31 @@
 #include <cmath>
 
 namespace quorumsim::sampler {
+namespace {
+
+double chance_of_loss(const Scenario& scenario, LegName leg) {
+  const Loss& loss = scenario.production.faults.loss;
+  return PerLeg<double>{loss.write, loss.ack, loss.read, loss.response}[leg];
+}
+
+}  // namespace
+
+bool loses_messages(const Scenario& scenario) {
+  return (scenario.recording && scenario.recording->has_losses()) ||
+         std::ranges::any_of(all_legs, [&](LegName leg) { return chance_of_loss(scenario, leg) > 0; });
+}
 
 Leg::Leg(const Scenario& scenario, LegName leg, Target target, Drawer& drawer, double offset)
-    : scenario_(scenario), leg_(leg), variates_(variates_for(target)), columns_(columns_for(target)) {
+    : scenario_(scenario),
+      leg_(leg),
+      chance_of_loss_(chance_of_loss(scenario, leg)),
+      variates_(variates_for(target)),
+      columns_(columns_for(target)) {
   group_replicas(drawer, offset);
   if (scenario.network) find_routes();
   const Drawer::Plan& plan = groups_.front().plan;
-  is_instant_ = !scenario.network && !scenario.is_recorded(leg) && groups_.size() == 1 && plan.size() == 1 &&
-                plan.front().kind == Drawer::Kind::constant && plan.front().affine.shift == 0;
+  is_instant_ = !scenario.network && chance_of_loss_ == 0 && !scenario.is_recorded(leg) && groups_.size() == 1 &&
+                plan.size() == 1 && plan.front().kind == Drawer::Kind::constant && plan.front().affine.shift == 0;
 }
 
 void Leg::group_replicas(Drawer& drawer, double offset) {
@@ -74,16 +91,20 @@ void Leg::draw(Drawer& drawer, const Choices& choices, Matrix& out) const {
   } else {
     for (const Group& group : groups_) drawer.draw(group.plan, out.rows(group.first, group.count));
   }
-  if (latencies_.empty()) return;
+  if (!latencies_.empty()) add_routes(choices, out);
+  drawer.lose(chance_of_loss_, out.all());
+}
+
+void Leg::add_routes(const Choices& choices, Matrix& out) const {
   for (std::size_t replica = 0; replica < scenario_.quorum.n; ++replica) {
     const std::vector<double>& latencies = latencies_[scenario_.location(replica).host];
     const Row row = out.row(replica);
     if (latencies.size() == 1) {
-      variates_.transform(row, {latencies.front(), 1}, row);
+      std::ranges::fill(choices.scratch, latencies.front());
     } else {
       variates_.pick(choices.clients, latencies, choices.scratch);
-      columns_.add(row, choices.scratch, row);
     }
+    columns_.add(row, choices.scratch, row);
   }
 }
 

@@ -9,10 +9,8 @@
 
 namespace quorumsim::sampler {
 
-/// The delay of a message that the recording lost. It is finite, so that differences are numbers, and far above any
-/// sum of real delays.
-inline constexpr double lost = 1e305;
-inline bool is_lost(double instant) { return instant > lost / 2; }
+/// Whether a message to or from a client can be lost, by chance or in the recording.
+bool loses_messages(const Scenario& scenario);
 
 /// What each trial of a batch has drawn, that its legs share.
 struct Choices {
@@ -24,7 +22,7 @@ struct Choices {
   Row scratch;
 };
 
-/// One of the four legs, for every replica: its drawn or recorded delay plus the latency of its route.
+/// One of the four legs, for every replica: its drawn or recorded delay plus the latency of its route, or `lost`.
 class Leg {
  public:
   /// `offset` is added to every delay. It must be 0 for a leg that is recorded or correlated.
@@ -45,11 +43,13 @@ class Leg {
 
   void group_replicas(Drawer& drawer, double offset);
   void find_routes();
+  void add_routes(const Choices& choices, Matrix& out) const;
   void replay(std::span<const double* const> rows, Matrix& out) const;
   void draw_correlated(Drawer& drawer, Row shared_scores, Matrix& out) const;
 
   const Scenario& scenario_;
   LegName leg_;
+  double chance_of_loss_;
   const Variates& variates_;
   const Columns& columns_;
   std::vector<Group> groups_;

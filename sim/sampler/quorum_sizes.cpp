@@ -16,7 +16,7 @@ void QuorumSizes::add(const Batch& batch, std::size_t trials, Random& random) {
     std::sort(trial_.written.begin(), trial_.written.end());
     order_responses(random);
     mark_changes(0, 0);
-    for (std::size_t j = 1; j <= quorum_.r; ++j) mark_changes(j, trial_.responses[j - 1].requested);
+    for (std::size_t j = 1; j <= trial_.responses.size(); ++j) mark_changes(j, trial_.responses[j - 1].requested);
   }
 }
 

@@ -17,9 +17,10 @@ Recorder::Recorder(const Scenario& scenario, Target target)
       tally_(scenario),
       timeline_(scenario.times),
       quorum_sizes_(scenario.quorum, timeline_, tally_.quorum_size),
-      has_losses_(scenario.recording && scenario.recording->has_losses()),
+      has_losses_(loses_messages(scenario)),
       reads_(scenario.recording ? scenario.recording->stretches() : 1,
              {.stale_until = std::vector<std::uint64_t>(scenario.times.size() + 1)}),
+      reads_after_failure_{.stale_until = std::vector<std::uint64_t>(scenario.times.size() + 1)},
       scratch_(1, batch_size(scenario)) {}
 
 void Recorder::record(Batch& batch, std::size_t trials, std::size_t stretch, Random& random) {
@@ -47,7 +48,11 @@ std::size_t Recorder::set_failures_aside(Batch& batch, std::size_t trials) {
     if (!batch.write_failed(column) && !batch.read_failed(column)) continue;
     ++failures;
     tally_.fractions["failed_writes"].hits += batch.write_failed(column) ? 1 : 0;
-    // A write that never commits has no read.
+    if (!batch.read_failed(column)) {
+      ++reads_after_failure_.count;
+      ++reads_after_failure_.stale_until[timeline_.count_below(batch.stale_before()[column])];
+    }
+    // The read after a failed write counts toward nothing else.
     batch.read_latency()[column] = lost;
     batch.stale_before()[column] = 0;
   }
@@ -110,6 +115,7 @@ Tally Recorder::finish() {
     if (scenario_.recording) tally_.stretches[index] = std::move(sums);
   }
   tally_.fractions["failed_writes"].total = tally_.trials;
+  if (tally_.fractions["failed_writes"].hits > 0) tally_.reads_after_failure = summed(reads_after_failure_).reads;
   const std::uint64_t committed = tally_.trials - tally_.fractions["failed_writes"].hits;
   for (ReadCounts& counts : tally_.reads) {
     counts.failed = committed - counts.completed;

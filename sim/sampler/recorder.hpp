@@ -48,6 +48,7 @@ class Recorder {
   QuorumSizes quorum_sizes_;
   bool has_losses_;
   std::vector<Reads> reads_;
+  Reads reads_after_failure_;
   Matrix scratch_;
 };
 

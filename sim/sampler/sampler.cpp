@@ -38,10 +38,17 @@ std::vector<std::uint64_t> deal_to_stretches(const Recording& recording, std::ui
 }  // namespace
 
 std::optional<Unsupported> obstacle(const Scenario& scenario) {
-  if (const auto key = scenario.key_outside({"erasure_coding", "read_fanout", "recording", "correlation.write",
-                                             "correlation.ack", "correlation.read", "correlation.response"})) {
-    return Unsupported(*key, "the sampler cannot model " +
-                                 (*key == "quorum.w" || *key == "quorum.r" ? "this level in " + *key : *key));
+  const auto key = scenario.key_outside({"erasure_coding", "read_fanout", "recording", "correlation.write",
+                                         "correlation.ack", "correlation.read", "correlation.response", "anti_entropy",
+                                         "faults.loss.write", "faults.loss.ack", "faults.loss.read",
+                                         "faults.loss.response", "faults.loss.gossip", "quorum.w", "quorum.r"});
+  if (key) return Unsupported(*key, "the sampler cannot model " + *key);
+  if (scenario.quorum.write_level == Level::any)
+    return Unsupported("quorum.w", "the sampler cannot model this level in quorum.w");
+  constexpr std::size_t most_rounds_at_once = 2'000'000;
+  if (gossips(scenario) && Gossip::rounds_at_once(scenario) > most_rounds_at_once) {
+    return Unsupported("anti_entropy.interval",
+                       "the sampler cannot hold the messages of so many rounds of anti_entropy at once");
   }
   chosen_target();
   return std::nullopt;
@@ -53,6 +60,7 @@ std::uint64_t block_size(const Scenario& scenario) {
   constexpr std::uint64_t most = 1 << 14;
   const Quorum& quorum = scenario.quorum;
   std::uint64_t work = quorum.n;
+  if (gossips(scenario)) work += 8 * Gossip::rounds_at_once(scenario);
   if (scenario.measure.quorum_size) work += 8 * (quorum.n + (quorum.r + 1) * std::min(quorum.n, scenario.times.size()));
   const std::uint64_t block =
       std::clamp<std::uint64_t>(std::bit_floor(work_per_block / work), batch_size(scenario), most);

@@ -4,7 +4,7 @@
 #include "sim/sampler/target.hpp"
 #include "sim/support/error.hpp"
 
-/// The vectorised engine, for scenarios whose messages do not interact.
+/// The vectorised engine, for scenarios that need no event queue.
 namespace quorumsim::sampler {
 
 /// The first key that needs an event queue, if there is one. Throws InputError for a bad QUORUMSIM_VECTOR_TARGET.

@@ -156,6 +156,12 @@ class VectorVariates final : public Variates {
       store(hn::IfThenElse(load(uniforms, i) > all(threshold), transformed(load(in, i), affine), load(out, i)), out, i);
     }
   }
+
+  void fill_where_below(ConstRow uniforms, double threshold, double value, Row out) const override {
+    for (std::size_t i = 0; i < out.size(); i += lanes) {
+      store(hn::IfThenElse(load(uniforms, i) < all(threshold), all(value), load(out, i)), out, i);
+    }
+  }
 };
 
 class VectorColumns final : public Columns {

@@ -63,6 +63,7 @@ class Variates {
   virtual void transform(ConstRow in, Affine affine, Row out) const = 0;
   /// The same, but only in the columns whose uniform variate is above `threshold`.
   virtual void transform_where(ConstRow uniforms, double threshold, ConstRow in, Affine affine, Row out) const = 0;
+  virtual void fill_where_below(ConstRow uniforms, double threshold, double value, Row out) const = 0;
 };
 
 /// `target` is one of available_targets().

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <vector>
+
+#include "sim/sampler/gossip/rounds.hpp"
+
+namespace quorumsim::sampler {
+
+/// Whether any gossip can arrive.
+bool gossips(const Scenario& scenario);
+
+/// Anti-entropy without an event queue. A replica is fresh from the earliest chain of messages that leads to it from
+/// the write, so this is a search for shortest paths. It takes a window of time after another, draws the messages that
+/// are sent in it, and relaxes the replicas' times along them. A trial ends as soon as its read is decided.
+class Gossip {
+ public:
+  /// What the trials' reads would find without gossip; see Batch. The last two are matrices.
+  struct Reads {
+    ConstRow commit;
+    ConstRow latency;
+    ConstRow stale_before;
+    ConstRow requested;
+    ConstRow lags;
+  };
+
+  Gossip(const Scenario& scenario, Target target, Drawer& drawer, std::size_t trials);
+
+  /// About how many rounds of one trial are in memory together.
+  static std::size_t rounds_at_once(const Scenario& scenario);
+
+  /// Brings forward the instants at which replicas are `written`, as far as anything measured depends on them.
+  void spread(const Reads& reads, Row written);
+
+ private:
+  /// A replica whose freshness is measured.
+  struct Watch {
+    /// When a read that starts at the commit reaches it.
+    double asked;
+    /// Any later freshness is as good as none.
+    double until;
+    Cell cell;
+  };
+
+  Row origins_of(std::size_t replica) { return origins_.row(parts_[replica]); }
+  void find_origins(ConstRow written);
+  void choose_watches(const Reads& reads);
+  void update_horizons(double now);
+  void skip_stalls(double now, Row written);
+  void record(Row written);
+
+  const Scenario& scenario_;
+  const Columns& columns_;
+  double mean_interval_;
+  /// A read that is fresh from the first of these is fresh whenever it is measured, and none is measured after the
+  /// second.
+  double first_time_;
+  double last_time_;
+  /// Each replica's part of the peer graph, and in each trial the instant from which that part's times count.
+  std::vector<std::size_t> parts_;
+  Matrix origins_;
+  Freshness freshness_;
+  Rounds rounds_;
+  List<Watch> watches_;
+  /// For each trial, the least t so far at which its read is fresh.
+  std::vector<double> waits_;
+};
+
+}  // namespace quorumsim::sampler

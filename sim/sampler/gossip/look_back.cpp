@@ -1,0 +1,46 @@
+#include "sim/sampler/gossip/look_back.hpp"
+
+#include <algorithm>
+
+#include "sim/sampler/gossip/peers.hpp"
+
+namespace quorumsim::sampler {
+namespace {
+
+/// The share of delays that looking back may miss.
+constexpr double negligible_tail = 1e-9;
+/// It goes no further than the longer of these.
+constexpr double most_intervals = 64, most_medians = 4;
+/// A slow delay is drawn alone, at many times the price of a vector's lane. Each replica has about this many.
+constexpr double slow_delays_per_replica = 0.03;
+
+}  // namespace
+
+LookBack::LookBack(const Scenario& scenario) {
+  const auto& [mode, interval, delay, peers] = *scenario.anti_entropy;
+  if (mode == AntiEntropy::Mode::push) return;
+  const double longest = delay.quantile(1 - negligible_tail);
+  const double covered =
+      std::min(longest, std::max(most_intervals * interval.mean(), most_medians * delay.quantile(0.5)));
+  has_stragglers = longest > covered;
+  slow = std::min(covered, delay.quantile(1 - slow_delays_per_replica / (1 + covered / interval.mean())));
+  // Rounding must not make an atom at `slow` count as above it.
+  slow += tie_tolerance * slow;
+  chance_of_slow = delay.survival(slow);
+  const double route = longest_gossip_route(scenario);
+  recent = slow + route;
+  old = std::max(recent, covered + route);
+}
+
+double LookBack::draw_slow(const Delay& delay, Random& random) const {
+  // One variate picks a component by its share of the tail, and what is left of it picks a place in that share.
+  double left = random.uniform() * chance_of_slow;
+  for (const Delay::Component& part : delay.components()) {
+    const double tail = part.weight * part.distribution->survival((slow - part.shift) / part.scale);
+    if (left < tail) return part.shift + part.scale * part.distribution->upper_quantile(left / part.weight);
+    left -= tail;
+  }
+  return slow;
+}
+
+}  // namespace quorumsim::sampler

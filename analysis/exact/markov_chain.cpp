@@ -16,8 +16,11 @@ using Vector = MarkovChain::Vector;
 
 /// Anything smaller is dropped, as arithmetic near underflow is slow.
 constexpr double vanishing = 1e-290;
-/// Work is counted in states and moves visited, so that a refusal is the same on every machine.
-constexpr double most_work = 4e9;
+/// Of states and moves.
+constexpr double most_visits = 4e9;
+constexpr double visit_work = 1.5;
+/// One weight of a Poisson distribution, and its use.
+constexpr double weight_work = 15;
 /// A leap keeps a square matrix for each power of two, so only small chains can afford it.
 constexpr std::size_t most_states_to_leap = 520;
 
@@ -55,33 +58,40 @@ Vector times_matrix(const Vector& vector, const std::vector<Vector>& rows) {
 
 }  // namespace
 
-MarkovChain::MarkovChain(std::vector<std::vector<Move>> moves) : moves_(std::move(moves)), slowest_(never) {
+MarkovChain::MarkovChain(std::vector<std::vector<Move>> moves, Work& work)
+    : moves_(std::move(moves)), slowest_(never), work_(work) {
   for (const std::vector<Move>& out : moves_) {
     double rate = 0;
     for (const Move& move : out) rate += move.rate;
     leaving_rate_.push_back(rate);
     fastest_ = std::max(fastest_, rate);
     if (rate > 0) slowest_ = std::min(slowest_, rate);
-    work_per_step_ += static_cast<double>(out.size() + 2);
+    visits_per_step_ += static_cast<double>(out.size() + 2);
   }
   if (fastest_ > 1e18 * slowest_) refuse_as_stiff();
 }
 
+void MarkovChain::count_visits(double visits) const {
+  if ((visits_ += visits) > most_visits) refuse_as_stiff();
+  work_.add(visit_work * visits);
+}
+
 void MarkovChain::step(Vector& distribution) const {
-  if ((work_ += static_cast<double>(2 * distribution.size() + 100)) > most_work) refuse_as_stiff();
+  std::size_t visits = 2 * distribution.size() + 100;
   // From the last state back, so that nothing moves twice.
   const double step_time = 1 / fastest_;
   for (std::size_t state = distribution.size(); state-- > 0;) {
     const double here = distribution[state];
     if (here == 0) continue;
-    work_ += static_cast<double>(moves_[state].size());
+    visits += moves_[state].size();
     for (const Move& move : moves_[state]) distribution[move.to] += here * step_time * move.rate;
     distribution[state] = here < vanishing ? 0 : here * ((fastest_ - leaving_rate_[state]) / fastest_);
   }
+  count_visits(static_cast<double>(visits));
 }
 
 Vector MarkovChain::after_steps(Vector distribution, double mean_steps) const {
-  if (mean_steps * work_per_step_ > most_work) refuse_as_stiff();
+  if (mean_steps * visits_per_step_ > most_visits) refuse_as_stiff();
   const Poisson steps(mean_steps);
   for (std::size_t i = 0; i < steps.first; ++i) step(distribution);
   Vector result(distribution.size());
@@ -95,6 +105,7 @@ Vector MarkovChain::after_steps(Vector distribution, double mean_steps) const {
 const std::vector<Vector>& MarkovChain::leap(std::size_t level) {
   while (leaps_.size() <= level) {
     const double time = std::ldexp(1 / fastest_, static_cast<int>(leaps_.size()));
+    work_.add(std::pow(static_cast<double>(moves_.size()), 3) / 8);
     std::vector<Vector> rows;
     for (std::size_t from = 0; from < moves_.size(); ++from) {
       Vector here(moves_.size());
@@ -123,7 +134,7 @@ Vector MarkovChain::after(Vector distribution, double time) {
     if (steps < std::ldexp(1, level)) continue;
     steps -= std::ldexp(1, level);
     distribution = times_matrix(distribution, leap(static_cast<std::size_t>(level)));
-    work_ += static_cast<double>(moves_.size() * moves_.size()) / 4;
+    count_visits(static_cast<double>(moves_.size() * moves_.size()) / 4);
   }
   return after_steps(std::move(distribution), steps);
 }
@@ -135,7 +146,7 @@ Vector MarkovChain::after_exponential(Vector distribution, double rate) const {
     for (const Move& move : moves_[state]) distribution[move.to] += per_rate * move.rate;
     distribution[state] = per_rate * rate;
   }
-  work_ += work_per_step_;
+  count_visits(visits_per_step_);
   return distribution;
 }
 
@@ -171,6 +182,7 @@ Value MarkovChain::Expectation::operator()(double time) {
   const auto taken = static_cast<double>(by_step_.size());
   if (taken < mean - spread) return with_error(limit_, 0);
   const Poisson steps(mean);
+  chain_.work_.add(weight_work * static_cast<double>(steps.weights.size()));
   double sum = 0;
   for (std::size_t i = 0; i < steps.weights.size(); ++i) {
     sum += steps.weights[i] * (steps.first + i < by_step_.size() ? by_step_[steps.first + i] : limit_);

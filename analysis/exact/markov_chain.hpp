@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "analysis/exact/solution.hpp"
+#include "analysis/exact/work.hpp"
 
 namespace quorumsim::exact {
 
@@ -19,7 +19,7 @@ class MarkovChain {
   using Vector = std::vector<double>;
 
   /// The moves out of each state.
-  explicit MarkovChain(std::vector<std::vector<Move>> moves);
+  MarkovChain(std::vector<std::vector<Move>> moves, Work& work);
 
   /// The distribution a time later. Throws Unsupported if that takes too many steps.
   Vector after(Vector distribution, double time);
@@ -46,6 +46,8 @@ class MarkovChain {
   };
 
  private:
+  /// Throws Unsupported if they have been too many.
+  void count_visits(double visits) const;
   /// Uniformisation: steps come at the fastest rate of any state, and most may go nowhere.
   void step(Vector& distribution) const;
   Vector after_steps(Vector distribution, double mean_steps) const;
@@ -59,8 +61,9 @@ class MarkovChain {
   Vector leaving_rate_;
   double fastest_ = 0;
   double slowest_;
-  double work_per_step_ = 0;
-  mutable double work_ = 0;
+  double visits_per_step_ = 0;
+  Work& work_;
+  mutable double visits_ = 0;
   std::vector<std::vector<Vector>> leaps_;
 };
 

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "analysis/exact/counting.hpp"
 #include "sim/model/scenario.hpp"
 
 namespace quorumsim::exact {
@@ -32,6 +33,12 @@ struct Placement {
   /// The share of the pairs of clients that see it so.
   double weight = 0;
   std::vector<Group> groups;
+
+  Counts counts() const {
+    Counts each;
+    for (const Group& group : groups) each.push_back(group.count);
+    return each;
+  }
 };
 
 /// The distinct placements among all pairs of these clients. Throws Unsupported if there are too many to list.

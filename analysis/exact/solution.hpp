@@ -31,7 +31,7 @@ struct Latency {
 /// What the mathematics says of a scenario. Staleness is always there; the rest only where `measure` asks for it and
 /// the method gives it.
 struct Solution {
-  /// "closed_form", "quadrature", "gossip_chain", "loss_chain", "erasure_chain", "sum_over_rows",
+  /// "closed_form", "quadrature", "grid", "gossip_chain", "loss_chain", "erasure_chain", "sum_over_rows",
   /// "quorum_overlap" or "published".
   std::string method;
   /// One for each listed time.

@@ -1,26 +1,28 @@
 #include "analysis/exact/solver.hpp"
 #include "analysis/exact/solution.hpp"
 
+#include <memory>
 #include <utility>
 #include <variant>
 
 #include "analysis/exact/closed_form.hpp"
 #include "analysis/exact/counting.hpp"
 #include "analysis/exact/general/quadrature.hpp"
+#include "analysis/exact/grid/grid.hpp"
 #include "analysis/exact/replay.hpp"
 #include "analysis/exact/write_chain.hpp"
 
 namespace quorumsim::exact {
 namespace {
 
-/// Quadrature that ends further off than this is refused. It takes measured data with very many steps.
+/// A general method that ends further off than this is refused.
 constexpr double worst_relative_error = 1e-2;
 constexpr double worst_absolute_error = 1e-4;
 
-enum class Method { quorum_overlap, closed_form, erasure_chain, gossip_chain, loss_chain, quadrature };
+enum class Method { quorum_overlap, closed_form, erasure_chain, gossip_chain, loss_chain, general };
 
 struct Plan {
-  Method method = Method::quadrature;
+  Method method = Method::general;
   /// None if they are too many, which only quorum_overlap allows.
   std::vector<Placement> placements;
   /// If the delays fit it.
@@ -64,10 +66,10 @@ Method choose_method(const Scenario& scenario, const Misfit* misfit) {
   if (!misfit && chain_fits(scenario)) return Method::loss_chain;
   if (scenario.k > 1)
     refuse("erasure_coding", "erasure_coding with " + (misfit ? misfit->what : "loss at so large an n"));
-  return Method::quadrature;
+  return Method::general;
 }
 
-Plan make_plan(const Scenario& scenario, bool by_quadrature) {
+Plan make_plan(const Scenario& scenario, bool by_general_method) {
   if (const auto key = unmodelled_key(scenario)) refuse(*key, *key);
   if (commits(scenario).yes < 1e-100) refuse("faults.loss", "faults.loss so high that no write commits");
   Plan plan;
@@ -79,18 +81,31 @@ Plan make_plan(const Scenario& scenario, bool by_quadrature) {
   } else {
     plan.placements = placements(scenario);
   }
-  const auto fit = by_quadrature ? Misfit{"delays", "quadrature"} : as_paper_model(scenario, plan.placements);
+  const auto fit = by_general_method ? Misfit{"delays", "a general method"} : as_paper_model(scenario, plan.placements);
   if (const auto* paper = std::get_if<PaperModel>(&fit)) plan.paper = *paper;
   if (!overlap) plan.method = choose_method(scenario, std::get_if<Misfit>(&fit));
-  if (plan.method == Method::quadrature) Quadrature::require_small_enough(scenario, plan.placements);
+  if (plan.method == Method::general) Quadrature::require_small_enough(scenario, plan.placements);
   return plan;
+}
+
+/// On finely stepped delays, quadrature takes seconds for like replicas, and seldom succeeds for unlike ones.
+bool prefers_grid(const Plan& plan, double most_work) {
+  if (plan.placements.empty()) return false;
+  const std::vector<Group>& groups = plan.placements.front().groups;
+  constexpr double like_replicas_work = 5e9;
+  const bool are_alike = plan.placements.size() == 1 && groups.size() == 1;
+  if (are_alike && most_work >= like_replicas_work) return false;
+  return std::ranges::any_of(groups, [&](const Group& group) {
+    const auto is_fine = [&](LegName leg) { return is_finely_stepped((*group.legs)[leg]); };
+    return std::ranges::count_if(all_legs, is_fine) >= 2;
+  });
 }
 
 /// Solves one scenario, building only the parts that it needs.
 class Problem {
  public:
-  Problem(const Scenario& scenario, Plan plan, Cache& cache)
-      : scenario_(scenario), plan_(std::move(plan)), cache_(cache) {}
+  Problem(const Scenario& scenario, const Plan& plan, General general, Cache& cache, Work& work)
+      : scenario_(scenario), plan_(plan), general_kind_(general), cache_(cache), work_(work) {}
 
   Solution solve(Reference reference) {
     Solution solution;
@@ -109,13 +124,20 @@ class Problem {
   }
 
  private:
-  Quadrature& quadrature() {
-    if (!quadrature_) quadrature_.emplace(scenario_, plan_.placements, cache_);
-    return *quadrature_;
+  GeneralMethod& general() {
+    if (!general_ && general_kind_ == General::grid)
+      general_ = std::make_unique<Grid>(scenario_, plan_.placements, work_);
+    if (!general_) general_ = std::make_unique<Quadrature>(scenario_, plan_.placements, cache_, work_);
+    return *general_;
+  }
+
+  std::optional<Latency> general_latency(Operation operation) {
+    const auto waits = waits_of(scenario_, operation);
+    return waits ? std::optional(general().latency(operation, *waits)) : std::nullopt;
   }
 
   WriteChain& chain() {
-    if (!chain_) chain_.emplace(*plan_.paper, Spread(scenario_), loss_of(scenario_));
+    if (!chain_) chain_.emplace(*plan_.paper, Spread(scenario_), loss_of(scenario_), work_);
     return *chain_;
   }
 
@@ -138,10 +160,10 @@ class Problem {
         return named("gossip_chain", chain().staleness());
       case Method::loss_chain:
         return named("loss_chain", chain().staleness());
-      case Method::quadrature:
+      case Method::general:
         break;
     }
-    return named("quadrature", quadrature().staleness());
+    return named(general().name(), general().staleness());
   }
 
   std::vector<Value> t_visibility(const Curve& curve) const {
@@ -156,10 +178,10 @@ class Problem {
 
   void add_latency(Solution& solution) {
     if_possible([&] {
-      solution.read_latency = plan_.paper ? closed_form_read_latency(*plan_.paper) : quadrature().read_latency();
+      solution.read_latency = plan_.paper ? closed_form_read_latency(*plan_.paper) : general_latency(Operation::read);
       solution.write_latency = scenario_.quorum.w == 0               ? Latency()
                                : plan_.paper && !has_loss(scenario_) ? closed_form_write_latency(*plan_.paper)
-                                                                     : quadrature().write_latency();
+                                                                     : general_latency(Operation::write);
     });
   }
 
@@ -170,9 +192,11 @@ class Problem {
   }
 
   const Scenario& scenario_;
-  Plan plan_;
+  const Plan& plan_;
+  General general_kind_;
   Cache& cache_;
-  std::optional<Quadrature> quadrature_;
+  Work& work_;
+  std::unique_ptr<GeneralMethod> general_;
   std::optional<WriteChain> chain_;
 };
 
@@ -185,15 +209,29 @@ struct Solver::Tables {
 Solver::Solver(Reference reference) : reference_(reference), tables_(std::make_unique<Tables>()) {}
 Solver::~Solver() = default;
 
-Solution Solver::solve(const Scenario& scenario) {
+Solution Solver::solve(const Scenario& scenario, double most_work) {
   if (scenario.recording) return replay(scenario);
-  tables_->cache.begin_scenario();
-  return Problem(scenario, make_plan(scenario, false), tables_->cache).solve(reference_);
+  const Plan plan = make_plan(scenario, false);
+  const auto solve_with = [&](General general, Work& work) {
+    tables_->cache.begin_scenario();
+    return Problem(scenario, plan, general, tables_->cache, work).solve(reference_);
+  };
+  const bool grid_first = prefers_grid(plan, most_work);
+  Work first(most_work);
+  try {
+    return solve_with(grid_first ? General::grid : General::quadrature, first);
+  } catch (const Unsupported&) {
+    // Where the grid is out of reach of a short limit, quadrature is much further.
+    if (plan.method != Method::general || (grid_first && most_work < Work::most)) throw;
+  }
+  Work second(most_work - first.spent());
+  return solve_with(grid_first ? General::quadrature : General::grid, second);
 }
 
-Solution Solver::solve_by_quadrature(const Scenario& scenario) {
+Solution Solver::solve_by(General general, const Scenario& scenario) {
   tables_->cache.begin_scenario();
-  return Problem(scenario, make_plan(scenario, true), tables_->cache).solve(reference_);
+  Work work(never);
+  return Problem(scenario, make_plan(scenario, true), general, tables_->cache, work).solve(reference_);
 }
 
 std::optional<Unsupported> obstacle(const Scenario& scenario) {

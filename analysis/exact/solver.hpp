@@ -7,6 +7,9 @@
 
 namespace quorumsim::exact {
 
+/// The methods for any delays.
+enum class General { quadrature, grid };
+
 /// Solves scenarios without simulating them. It reuses its tables from one scenario to the next, as in a sweep over
 /// quorums, but no number depends on what it solved before.
 class Solver {
@@ -14,10 +17,11 @@ class Solver {
   explicit Solver(Reference reference = Reference::corrected);
   ~Solver();
 
-  /// Throws Unsupported, with the key in the way, if no method applies or reaches its stated accuracy.
-  Solution solve(const Scenario& scenario);
-  /// Uses the general method even where there is a closed form, so that each can be tested against the other.
-  Solution solve_by_quadrature(const Scenario& scenario);
+  /// Throws Unsupported, with the key in the way, if no method applies, or none reaches its stated accuracy within
+  /// `most_work`, which is counted in about nanoseconds.
+  Solution solve(const Scenario& scenario, double most_work = never);
+  /// Even where there is a closed form, so that each method can be tested against the others.
+  Solution solve_by(General general, const Scenario& scenario);
 
  private:
   struct Tables;

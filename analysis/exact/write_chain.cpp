@@ -16,8 +16,8 @@ namespace {
 /// A read's requests, racing the write and the gossip. For up to 255 replicas, or 12 that are told apart.
 class ReadChain {
  public:
-  ReadChain(const PaperModel& model, const Spread& spread, double write_loss)
-      : model_(model), spread_(spread), write_loss_(write_loss) {}
+  ReadChain(const PaperModel& model, const Spread& spread, double write_loss, Work& work)
+      : model_(model), spread_(spread), write_loss_(write_loss), work_(work) {}
 
   /// That the read is stale, given the replicas that are stale as its requests begin to arrive.
   double chance_of_stale(Spread::Stale stale) { return chance_from({{stale, {}}}); }
@@ -41,6 +41,8 @@ class ReadChain {
 
     std::uint64_t key = state.answers << 8 | state.fresh_answers;
     for (const Stale& stale : state.stale) key = (key << 12 | stale.waiting) << 12 | stale.lost;
+    constexpr double look_up_work = 60;
+    work_.add(look_up_work);
     if (const auto found = known_.find(key); found != known_.end()) return found->second;
 
     double chance = after_request(state);
@@ -101,6 +103,7 @@ class ReadChain {
   const PaperModel& model_;
   const Spread& spread_;
   double write_loss_;
+  Work& work_;
   std::unordered_map<std::uint64_t, double> known_;
 };
 
@@ -112,8 +115,8 @@ bool WriteChain::is_small_enough(const Quorum& quorum, const Spread& spread, con
   return quorum.n <= (lossy ? 50 : 200);
 }
 
-WriteChain::WriteChain(const PaperModel& model, const Spread& spread, const Loss& loss)
-    : model_(model), spread_(spread), loss_(loss), chain_(make_chain()), at_commit_(at_commit()) {}
+WriteChain::WriteChain(const PaperModel& model, const Spread& spread, const Loss& loss, Work& work)
+    : model_(model), spread_(spread), loss_(loss), work_(work), chain_(make_chain()), at_commit_(at_commit()) {}
 
 template <class Visit>
 void WriteChain::for_each_move(const Stale& stale, Visit visit) const {
@@ -148,7 +151,7 @@ MarkovChain WriteChain::make_chain() {
   for (std::size_t state = 0; state < states_.size(); ++state) {
     for_each_move(states_[state], [&](std::size_t next, double rate, Cause) { moves[state].push_back({next, rate}); });
   }
-  return MarkovChain(std::move(moves));
+  return {std::move(moves), work_};
 }
 
 MarkovChain::Vector WriteChain::at_commit() const {
@@ -193,7 +196,7 @@ MarkovChain::Vector WriteChain::at_commit() const {
 }
 
 Curve WriteChain::staleness() {
-  ReadChain read(model_, spread_, loss_.write);
+  ReadChain read(model_, spread_, loss_.write, work_);
   MarkovChain::Vector stale_read;
   for (const Stale& stale : states_) {
     const bool possible = spread_.size(stale.all()) + model_.quorum.w <= model_.quorum.n;

@@ -144,21 +144,37 @@ void require_cheap_check(const Scenario& scenario, Engine engine, const Tally& t
   throw Unsupported("recording", "summing over so long a recording would slow this run; --engine exact does it");
 }
 
+/// What a check may cost, in the exact engine's units: about a second, or what the trials cost at the least. It is
+/// worked out, not timed, so that a result is the same on every machine.
+double affordable_work(const Scenario& scenario, Engine engine, const Tally& tally) {
+  constexpr double always_affordable = 1e9;
+  // A request and its reply. The sampler's reads are the same at every time.
+  constexpr double exchange_on_simgrid = 400, exchange_on_sampler = 2;
+  const double per_replica = engine == Engine::simgrid
+                                 ? exchange_on_simgrid * static_cast<double>(1 + scenario.times.size())
+                                 : 2 * exchange_on_sampler;
+  return std::max(always_affordable,
+                  per_replica * static_cast<double>(scenario.quorum.n) * static_cast<double>(tally.trials));
+}
+
+void check_exactly(const Scenario& scenario, Engine engine, const Tally& tally, exact::Solver& solver,
+                   PointResult& result) try {
+  require_cheap_check(scenario, engine, tally);
+  const exact::Solution solution = solver.solve(scenario, affordable_work(scenario, engine, tally));
+  add_exact_values(scenario, solution, result);
+  result.check = compare(scenario, tally, solution);
+} catch (const Unsupported& obstacle) {
+  result.check.reason = obstacle.what();
+}
+
 }  // namespace
 
-PointResult assess(const Scenario& scenario, Engine engine, const Tally& tally, exact::Solver& solver) {
+PointResult assess(const Scenario& scenario, Engine engine, const Tally& tally, exact::Solver* solver) {
   PointResult result = empty_result(scenario, engine);
   estimate(scenario, tally, result);
   add_data_error(scenario, tally.stretches, result);
   add_workload_doubts(scenario, tally, result);
-  try {
-    require_cheap_check(scenario, engine, tally);
-    const exact::Solution solution = solver.solve(scenario);
-    add_exact_values(scenario, solution, result);
-    result.check = compare(scenario, tally, solution);
-  } catch (const Unsupported& obstacle) {
-    result.check.reason = obstacle.what();
-  }
+  if (solver != nullptr) check_exactly(scenario, engine, tally, *solver, result);
   add_failure_notes(result);
   add_rarity_note(scenario, result);
   if (result.t_visibility_from == "listed_times") {

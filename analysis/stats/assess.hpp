@@ -8,9 +8,9 @@
 
 namespace quorumsim::stats {
 
-/// Turns a tally, which may hold no trials, into estimates, and compares them with the exact values where there are
-/// any. The verdict waits for judge().
-PointResult assess(const Scenario& scenario, Engine engine, const Tally& tally, exact::Solver& solver);
+/// Turns a tally, which may hold no trials, into estimates. With a solver, it compares them with the exact values,
+/// where those cost no more than about a second or the trials themselves. The verdict waits for judge().
+PointResult assess(const Scenario& scenario, Engine engine, const Tally& tally, exact::Solver* solver);
 
 /// The result of the exact engine. Throws Unsupported.
 PointResult solve(const Scenario& scenario, exact::Solver& solver);
@@ -30,5 +30,7 @@ inline constexpr double false_alarm_rate = 1e-4;
 /// Tests every count that the scenario measures against its exact value, giving that value the benefit of its
 /// numerical error. The verdict waits for judge(), which knows how many tests the whole run made.
 Check compare(const Scenario& scenario, const Tally& tally, const exact::Solution& solution);
+/// The same against the sampler's tally of the scenario, by exact tests of two samples.
+Check compare(const Scenario& scenario, const Tally& tally, const Tally& sampled);
 
 }  // namespace quorumsim::stats

@@ -54,6 +54,32 @@ double chance_of_at_most(std::uint64_t count, std::uint64_t total, double p) {
   return tail(static_cast<double>(count + 1), static_cast<double>(total), p, false);
 }
 
+double chance_of_share(std::uint64_t count, std::uint64_t marked, std::uint64_t first_size, std::uint64_t second_size) {
+  const auto m = static_cast<double>(marked);
+  const auto a = static_cast<double>(first_size);
+  const auto b = static_cast<double>(second_size);
+  const auto wanted = static_cast<double>(count);
+  // The terms are summed outward from the likeliest count, each from the last: factorials of 1e15 would keep no digits.
+  const auto ratio_after = [&](double k) { return (m - k) * (a - k) / ((k + 1) * (b - m + k + 1)); };
+  const double fewest = std::max(0.0, m - b);
+  const double most = std::min(m, a);
+  const double likeliest = std::clamp(std::floor((m + 1) * (a + 1) / (a + b + 2)), fewest, most);
+  constexpr double negligible = 1e-17;
+  double all = 1;
+  double enough = likeliest >= wanted ? 1 : 0;
+  for (double k = likeliest, term = 1; k > fewest && term > negligible;) {
+    term /= ratio_after(--k);
+    all += term;
+    enough += k >= wanted ? term : 0;
+  }
+  for (double k = likeliest, term = 1; k < most && term > std::max(1e-300, negligible * enough);) {
+    term *= ratio_after(k++);
+    all += term;
+    enough += k >= wanted ? term : 0;
+  }
+  return enough / all;
+}
+
 Interval proportion_interval(double count, double total) {
   if (count > total / 2) {
     const Interval others = proportion_interval(total - count, total);

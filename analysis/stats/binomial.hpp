@@ -14,6 +14,10 @@ double chance_of_at_least(std::uint64_t count, std::uint64_t total, double p);
 /// P(X ≤ count).
 double chance_of_at_most(std::uint64_t count, std::uint64_t total, double p);
 
+/// Fisher's exact test. If `marked` of the items of two samples were dealt at random, the chance that the first would
+/// get at least `count` of them.
+double chance_of_share(std::uint64_t count, std::uint64_t marked, std::uint64_t first_size, std::uint64_t second_size);
+
 struct Interval {
   double low;
   double high;

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <cmath>
 #include <numeric>
 
 #include "analysis/stats/assess.hpp"
@@ -8,6 +9,11 @@
 
 namespace quorumsim::stats {
 namespace {
+
+struct Share {
+  std::uint64_t count;
+  std::uint64_t total;
+};
 
 /// Keeps the number of two-sided exact tests, and the least likely outcome among them.
 class Tests {
@@ -32,7 +38,33 @@ class Tests {
            chance_of_at_least(values.count_below(quantile.value - error), values.count(), probability), describe);
   }
 
+  template <class Describe>
+  void of_two_counts(Share own, Share other, Describe describe) {
+    if (own.total > 0 && other.total > 0) record(chance_of_excess(own, other), chance_of_excess(other, own), describe);
+  }
+
+  /// Counts the values above their joint quantile, which owes nothing to which sample each is from. A value may round
+  /// into the next bucket in one simulator alone, so whichever has more is counted from one bucket further up.
+  template <class Describe>
+  void of_two_quantiles(const Histogram& own, const Histogram& other, double probability, Describe describe) {
+    if (own.count() == 0 || other.count() == 0) return;
+    Histogram both = own;
+    both.merge(other);
+    const auto rank = static_cast<std::uint64_t>(std::ceil(probability * static_cast<double>(both.count())));
+    const Histogram::Bucket bucket = Histogram::bucket_of(both.at_rank(rank).value);
+    const auto above = [](const Histogram& values, Histogram::Bucket floor) {
+      return Share{values.count_above(Histogram::centre_of(floor)), values.count()};
+    };
+    const Histogram::Bucket next = std::min(bucket + 1, Histogram::bucket_of(never));
+    record(chance_of_excess(above(own, next), above(other, next - 1)),
+           chance_of_excess(above(other, next), above(own, next - 1)), describe);
+  }
+
  private:
+  static double chance_of_excess(Share a, Share b) {
+    return chance_of_share(a.count, a.count + b.count, a.total, b.total);
+  }
+
   template <class Describe>
   void record(double one_side, double other_side, Describe describe) {
     const double p_value = std::min(1.0, 2 * std::min(one_side, other_side));
@@ -53,22 +85,30 @@ void test_latency(Tests& tests, std::string_view operation, const Histogram& val
   }
 }
 
-void test_quorum_sizes(Tests& tests, const Scenario& scenario, const Tally& tally, const exact::Solution& solution) {
-  if (solution.quorum_size.empty() || tally.quorum_size.empty()) return;
+std::string at_time(const Scenario& scenario, std::size_t index) {
+  return fmt::format("at t = {} {}", scenario.times[index], scenario.time_unit.name);
+}
+
+/// Calls test(time index, j, describe) for each distribution of the quorum's size. describe(s) names one of its
+/// entries.
+template <class Test>
+void for_each_quorum_size(const Scenario& scenario, Test test) {
   for (std::size_t i = 0; i < scenario.times.size(); ++i) {
     for (std::size_t j = 0; j <= scenario.quorum.r; ++j) {
-      const auto counts = quorum_size_row(tally.quorum_size, scenario.quorum, i, j);
-      const auto exact = quorum_size_row(solution.quorum_size, scenario.quorum, i, j);
-      const std::uint64_t total = std::accumulate(counts.begin(), counts.end(), std::uint64_t{0});
-      for (std::size_t s = 0; s < counts.size(); ++s) {
-        tests.of_count(counts[s], total, {exact[s], 1e-9 * exact[s]}, [&] {
-          return fmt::format("quorum size {} at t = {} {}{}", s, scenario.times[i], scenario.time_unit.name,
-                             j == 0 ? "" : fmt::format(", response {}", j));
-        });
-      }
+      test(i, j, [&](std::size_t s) {
+        return fmt::format("quorum size {} {}{}", s, at_time(scenario, i),
+                           j == 0 ? "" : fmt::format(", response {}", j));
+      });
     }
   }
 }
+
+std::uint64_t sum_of(std::span<const std::uint64_t> counts) {
+  return std::accumulate(counts.begin(), counts.end(), std::uint64_t{0});
+}
+
+Share stale_of(const ReadCounts& reads) { return {reads.stale, reads.completed}; }
+Share failed_of(const ReadCounts& reads) { return {reads.failed, reads.failed + reads.completed}; }
 
 }  // namespace
 
@@ -77,7 +117,7 @@ Check compare(const Scenario& scenario, const Tally& tally, const exact::Solutio
   Tests tests(check);
   for (std::size_t i = 0; scenario.measure.staleness && i < tally.reads.size(); ++i) {
     tests.of_count(tally.reads[i].stale, tally.reads[i].completed, solution.staleness[i],
-                   [&] { return fmt::format("staleness at t = {} {}", scenario.times[i], scenario.time_unit.name); });
+                   [&] { return "staleness " + at_time(scenario, i); });
   }
   for (std::size_t i = 0; scenario.measure.t_visibility && i < solution.t_visibility.size(); ++i) {
     tests.of_quantile(tally.visibility, scenario.targets[i], solution.t_visibility[i],
@@ -87,7 +127,15 @@ Check compare(const Scenario& scenario, const Tally& tally, const exact::Solutio
     test_latency(tests, "write", tally.durations["write_latency"], solution.write_latency);
     test_latency(tests, "read", tally.durations["read_latency"], solution.read_latency);
   }
-  if (scenario.measure.quorum_size) test_quorum_sizes(tests, scenario, tally, solution);
+  if (scenario.measure.quorum_size && !solution.quorum_size.empty() && !tally.quorum_size.empty()) {
+    for_each_quorum_size(scenario, [&](std::size_t i, std::size_t j, const auto& describe) {
+      const auto counts = quorum_size_row(tally.quorum_size, scenario.quorum, i, j);
+      const auto exact = quorum_size_row(solution.quorum_size, scenario.quorum, i, j);
+      const std::uint64_t total = sum_of(counts);
+      for (std::size_t s = 0; s < counts.size(); ++s)
+        tests.of_count(counts[s], total, {exact[s], 1e-9 * exact[s]}, [&] { return describe(s); });
+    });
+  }
   if (const Fraction& failed = tally.fractions["failed_writes"]; failed.hits > 0 || solution.failed_writes.value > 0) {
     tests.of_count(failed.hits, failed.total, solution.failed_writes, [] { return "failed writes"; });
   }
@@ -96,6 +144,45 @@ Check compare(const Scenario& scenario, const Tally& tally, const exact::Solutio
     tests.of_count(first.failed, first.failed + first.completed, solution.failed_reads, [] { return "failed reads"; });
   }
   if (check.comparisons == 0) check.reason = "nothing that was measured has an exact value";
+  return check;
+}
+
+Check compare(const Scenario& scenario, const Tally& tally, const Tally& sampled) {
+  Check check{.method = std::string(name_of(Engine::sampler)), .reference_trials = sampled.trials};
+  Tests tests(check);
+  for (std::size_t i = 0; scenario.measure.staleness && i < tally.reads.size(); ++i) {
+    tests.of_two_counts(stale_of(tally.reads[i]), stale_of(sampled.reads[i]),
+                        [&] { return "staleness " + at_time(scenario, i); });
+    if (tally.reads_after_failure.empty() || sampled.reads_after_failure.empty()) continue;
+    tests.of_two_counts(stale_of(tally.reads_after_failure[i]), stale_of(sampled.reads_after_failure[i]),
+                        [&] { return "reads of a failed write " + at_time(scenario, i); });
+  }
+  for (std::size_t i = 0; scenario.measure.t_visibility && i < scenario.targets.size(); ++i) {
+    tests.of_two_quantiles(tally.visibility, sampled.visibility, scenario.targets[i],
+                           [&] { return fmt::format("t-visibility for {}", scenario.targets[i]); });
+  }
+  for (const Side& side : sides) {
+    for (const Statistic& percentile : scenario.measure.latency ? latency_percentiles : std::span<const Statistic>()) {
+      tests.of_two_quantiles(tally.durations[side.latency], sampled.durations[side.latency], percentile.probability,
+                             [&] { return fmt::format("{} latency {}", side.name, percentile.name); });
+    }
+  }
+  if (scenario.measure.quorum_size) {
+    for_each_quorum_size(scenario, [&](std::size_t i, std::size_t j, const auto& describe) {
+      const auto own = quorum_size_row(tally.quorum_size, scenario.quorum, i, j);
+      const auto other = quorum_size_row(sampled.quorum_size, scenario.quorum, i, j);
+      const std::array totals{sum_of(own), sum_of(other)};
+      for (std::size_t s = 0; s < own.size(); ++s)
+        tests.of_two_counts({own[s], totals[0]}, {other[s], totals[1]}, [&] { return describe(s); });
+    });
+  }
+  const auto test_failures = [&](Share own, Share other, const char* what) {
+    if (own.count + other.count > 0) tests.of_two_counts(own, other, [&] { return what; });
+  };
+  test_failures({tally.fractions["failed_writes"].hits, tally.trials},
+                {sampled.fractions["failed_writes"].hits, sampled.trials}, "failed writes");
+  // The reads of a trial share their fate, so one stands for all.
+  test_failures(failed_of(tally.reads.front()), failed_of(sampled.reads.front()), "failed reads");
   return check;
 }
 

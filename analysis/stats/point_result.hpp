@@ -126,9 +126,11 @@ struct WorkloadSummary {
 
 struct Check {
   Verdict verdict = Verdict::no_reference;
-  /// How the exact values were computed, or why there are none.
+  /// How the exact values were computed, or "sampler"; and why there are none.
   std::string method;
   std::string reason;
+  /// Those of the sampler.
+  std::optional<std::uint64_t> reference_trials;
   /// The exact tests made at this point, the smallest p-value among them, and what that test compared.
   std::uint64_t comparisons = 0;
   double p_value = 1;
@@ -215,6 +217,7 @@ struct PointResult {
   bool disagrees() const { return check.verdict == Verdict::disagrees; }
   /// Whether `exact` values are the paper's Theorem 2 as printed.
   bool checked_as_printed() const { return check.method == "published"; }
+  bool checked_by_sampler() const { return check.method == name_of(Engine::sampler); }
 
   /// Each is empty where the point lacks the figure.
   Estimate fraction(figures::Id<figures::fractions> id) const { return fractions[id].value_or(Estimate()); }

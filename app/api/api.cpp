@@ -194,11 +194,13 @@ Result run(const Scenario& scenario, const Options& options, const Monitor& moni
   request.output = options.output;
   request.shard = options.shard;
   request.replace = options.replace;
+  request.check = options.check;
   Relay relay(monitor);
   return Internals::result(relay.follow([&] {
     if (auto whole = study::run(Internals::of(scenario).study, request, relay)) return std::move(*whole);
     study::MergeRequest so_far{{options.jobs}, {options.output.value_or("")}};
     so_far.allow_partial = so_far.figures_only = true;
+    so_far.check = options.check;
     return study::merge(so_far, relay);
   }));
 }

@@ -12,6 +12,7 @@ ExitStatus merge(const Arguments& arguments) {
   request.allow_partial = arguments.has("--partial");
   request.output = arguments.text("--output");
   request.replace = arguments.has("--replace");
+  request.check = !arguments.has("--no-check");
 
   Terminal terminal;
   const Result result = with_heartbeat([&] { return study::merge(request, terminal); });
@@ -33,6 +34,7 @@ Command merge_command() {
        format_option(),
        detail_option(),
        reference_option(),
+       no_check_option(),
        jobs_option()},
       {"quorumsim run scenarios/paper.json --engine sampler --output results/shards --shard 0/2",
        "quorumsim run scenarios/paper.json --engine sampler --output results/shards --shard 1/2",

@@ -110,6 +110,10 @@ Option reference_option() {
 
 exact::Reference reference_of(const Arguments& arguments) { return chosen<exact::Reference>(arguments, "--reference"); }
 
+Option no_check_option() {
+  return {"--no-check", "", "Only simulate: test nothing against exact values or the sampler"};
+}
+
 std::optional<TimeUnit> unit_of(const Arguments& arguments) {
   const std::optional<std::string> name = arguments.text("--unit");
   const std::optional<TimeUnit> unit = name ? input::parse_time_unit(*name) : std::nullopt;

@@ -27,6 +27,7 @@ Option result_files_option();
 Option engine_option();
 Engine engine_of(const Arguments& arguments);
 
+Option no_check_option();
 Option reference_option();
 exact::Reference reference_of(const Arguments& arguments);
 

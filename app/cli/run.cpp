@@ -24,6 +24,7 @@ ExitStatus run(const Arguments& arguments) {
   request.max_trials = arguments.count("--max-trials", 1, limits::trials);
   request.output = arguments.text("--output");
   request.replace = arguments.has("--replace");
+  request.check = !arguments.has("--no-check");
   request.shard = arguments.text("--shard");
   request.trace = arguments.text("--trace");
   request.paje = arguments.text("--paje");
@@ -43,6 +44,7 @@ ExitStatus run(const Arguments& arguments) {
   if (request.output && arguments.has("--format")) {
     study::MergeRequest so_far{request_of(arguments), {*request.output}, request.reference};
     so_far.allow_partial = so_far.figures_only = true;
+    so_far.check = request.check;
     terminal = Terminal();
     print_result(with_heartbeat([&] { return study::merge(so_far, terminal); }), format);
   }
@@ -54,7 +56,7 @@ ExitStatus run(const Arguments& arguments) {
 Command run_command() {
   return {
       "run",
-      "Measure each point of a scenario, and check it against its exact value",
+      "Measure each point of a scenario, and check it against its exact value or the sampler",
       with_scenario_options({
           engine_option(),
           format_option(),
@@ -66,6 +68,7 @@ Command run_command() {
           {"--until-error", "FRACTION", "Run each point until its 95% intervals are within this of it, such as 1%"},
           {"--max-trials", "N", "The cap of --until-error (default: 1e7, or 1e9 with the sampler)"},
           reference_option(),
+          no_check_option(),
           {"--trace", "FILE", "Write every message of the first trials as Chrome trace events, for Perfetto"},
           {"--paje", "FILE", "Write SimGrid's own trace of the first trials, as actors play them, for pj_dump or ViTE"},
       }),

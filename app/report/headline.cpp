@@ -71,6 +71,8 @@ std::vector<std::string> aftermath_clauses(const PointResult& point, std::string
 std::string method_text(const Check& check) {
   if (check.method == "published") return "the formula as printed in the paper";
   if (check.method == "quadrature") return "numerical integration";
+  if (check.method == "grid") return "the bounds from a grid";
+  if (check.reference_trials) return fmt::format("{} on the sampler", counted(*check.reference_trials, "trial"));
   std::string words = or_else(check.method, "exact values");
   std::ranges::replace(words, '_', ' ');
   return "the " + words;

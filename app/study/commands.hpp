@@ -40,6 +40,8 @@ struct RunRequest : Request {
   std::optional<std::filesystem::path> paje;
   /// Whether to look for a stale trial even without `output`, as for a result that may be drawn later.
   bool with_stale_trial = false;
+  /// Whether simulated figures are tested against exact values or the sampler.
+  bool check = true;
 };
 
 /// Measures or solves every point, and judges the checks. One shard of several has no result.
@@ -58,6 +60,8 @@ struct MergeRequest : Request {
   bool replace = false;
   /// Only add up the figures: write nothing, and look for no stale trial.
   bool figures_only = false;
+  /// See RunRequest.
+  bool check = true;
 };
 
 /// What one plain run would give, from stored work.

@@ -212,7 +212,8 @@ Result merge(const MergeRequest& request, Observer& observer) {
   if (request.replace && !request.output) throw InputError("--replace is about the folder of --output");
   const RunClock clock(request);
   const MergedWork work(request.folders);
-  const RunOptions options{.reference = request.reference.value_or(work.manifest().reference), .jobs = clock.jobs()};
+  const RunOptions options{
+      .reference = request.reference.value_or(work.manifest().reference), .jobs = clock.jobs(), .check = request.check};
   Result result = work.result(options, request.allow_partial, observer);
   // Another build's first stale trial need not be among the trials that were counted.
   if (!request.figures_only && work.draws_like_this_build()) add_stale_trial(result, work.points(), observer);

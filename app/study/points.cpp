@@ -32,6 +32,27 @@ void measure_points(std::span<const Point> points, const RunOptions& options, As
   measure(work, options.jobs, observer);
 }
 
+/// For a SimGrid run that has no exact values. The sampler is so much faster that it can run more trials than SimGrid
+/// did, which makes the test almost as sharp as one against the truth.
+Check check_by_sampler(const Scenario& scenario, const Tally& tally, Check unchecked) {
+  const EngineRow& sampler = row_of(Engine::sampler);
+  if (sampler.obstacle(scenario)) return unchecked;
+  // A correlated delay is drawn one at a time, and costs both simulators the same.
+  const bool is_correlated = scenario.correlation != PerLeg<double>();
+  // The check of one point has one core, even after a run on thousands. This many blocks take it some seconds.
+  constexpr std::uint64_t most_blocks = 2048;
+  const std::uint64_t trials =
+      std::min(tally.trials * (is_correlated ? 1 : 4), most_blocks * sampler.block_size(scenario));
+  try {
+    Check check = stats::compare(scenario, tally, sampler.simulate(scenario, {0, trials}));
+    check.reason = unchecked.reason;
+    return check.comparisons > 0 ? check : unchecked;
+  } catch (const RunError& error) {
+    unchecked.reason += std::string("; on the sampler, ") + error.what();
+    return unchecked;
+  }
+}
+
 }  // namespace
 
 Tool this_tool() { return {std::string(version()), std::string(commit()), cluster::simgrid_version()}; }
@@ -56,7 +77,13 @@ Assessor::Assessor(std::span<const Point> points, const RunOptions& options)
 
 void Assessor::assess(unsigned job, std::size_t point, const Tally& tally, std::uint64_t block) {
   const Scenario& scenario = points_[point].scenario;
-  results_[point] = stats::assess(scenario, options_.engine, tally, solvers_[job]);
+  results_[point] = stats::assess(scenario, options_.engine, tally, options_.check ? &solvers_[job] : nullptr);
+  Check& check = results_[point].check;
+  if (!options_.check) {
+    check.reason = "--no-check was given";
+  } else if (options_.engine == Engine::simgrid && check.comparisons == 0 && tally.trials > 0) {
+    check = check_by_sampler(scenario, tally, check);
+  }
   if (!options_.until) return;
   looks_[job] = std::max(looks_[job], options_.until->looks(block));
   if (const auto note = options_.until->shortfall(scenario, tally)) results_[point].notes.push_back(*note);

@@ -38,6 +38,7 @@ struct RunOptions {
   /// Earlier work to reuse, and where to keep new work. Either may be null.
   StoredWork* stored = nullptr;
   LogWriter* log = nullptr;
+  bool check = true;
 };
 
 /// Turns each point into its result as soon as it is complete. Every job has a solver of its own, so exact references

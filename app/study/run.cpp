@@ -32,6 +32,8 @@ void refuse_idle_options(const RunRequest& request) {
   refuse_if(request.max_trials && !request.until_error, "--max-trials is the cap of --until-error; use --trials");
   refuse_if(request.shard && !request.output, "--shard needs --output, the folder where the shards keep their work");
   refuse_if(request.replace && !request.output, "--replace is about the folder of --output");
+  refuse_if(!request.check && request.reference == exact::Reference::published,
+            "--reference chooses a check, but --no-check makes none");
   refuse_if(request.shard && exact, "--shard splits trials, but --engine exact runs none");
 }
 
@@ -65,7 +67,9 @@ class Run {
         request_(request),
         observer_(observer),
         clock_(request),
-        options_{request.engine, request.reference, clock_.jobs(), stopping_rule(study, request, observer)} {}
+        options_{request.engine, request.reference, clock_.jobs(), stopping_rule(study, request, observer)} {
+    options_.check = request.check;
+  }
 
   Result whole() {
     write_traces();

@@ -28,7 +28,7 @@ const Leg& Cache::leg(const Delay& delay, Leg::Cells cells) {
 const RoundTrip& Cache::round_trip(const Leg& request, const Leg& reply, Effort effort, Work& work) {
   Entry<RoundTrip>& entry = round_trips_[{&request, &reply, effort}];
   if (!entry.value) {
-    Work own;
+    Work own = work.part();
     entry = {std::make_shared<const RoundTrip>(request, reply, effort, own), own.spent()};
     bytes_ += entry.value->bytes();
   }
@@ -43,7 +43,7 @@ std::shared_ptr<const Expansion> Cache::expansion(const Event& event, const Leg&
   }
   Entry<Expansion>& entry = expansions_[{event, &given, tolerance}];
   if (!entry.value) {
-    Work own;
+    Work own = work.part();
     entry = {std::make_shared<const Expansion>(expand(event, given, tolerance, own)), own.spent()};
     expansion_bytes_ += entry.value->bytes() + sizeof(*expansions_.begin());
   }
@@ -54,7 +54,7 @@ std::shared_ptr<const Expansion> Cache::expansion(const Event& event, const Leg&
 const Table& Cache::stale_reads(const ReadModel& model, Work& work) {
   auto found = std::ranges::find_if(reads_, [&](const auto& known) { return known.first == model; });
   if (found == reads_.end()) {
-    Work own;
+    Work own = work.part();
     auto table = std::make_shared<const Table>(tabulate_stale_reads(model, *this, own));
     bytes_ += table->bytes() + model.responses.breaks().size_bytes();
     found = reads_.insert(reads_.end(), {model, {std::move(table), own.spent()}});

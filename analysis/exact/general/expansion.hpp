@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "analysis/exact/general/leg.hpp"
-#include "analysis/exact/general/work.hpp"
+#include "analysis/exact/work.hpp"
 
 namespace quorumsim::exact {
 

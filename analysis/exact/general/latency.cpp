@@ -12,40 +12,10 @@ namespace {
 constexpr std::size_t most_added_areas = 1000;
 
 /// The probability that the wait goes on past a time on its own clock, times its weight.
-Value still_waiting(const Wait& wait, std::size_t rank, double time, Work& work) {
+Value still_waiting(const Wait& wait, const RoundTrips& trips, double time, Work& work) {
   std::vector<Chance> back;
-  for (std::size_t group = 0; group < wait.trips.size(); ++group) back.push_back(wait.trips.within(group, time));
-  Value total;
-  for (const auto& [weight, repliers] : wait.cases) {
-    const Chance done = at_least(rank, repliers, back);
-    total += weight * Value{done.no, done.error + 1e-13 * done.no};
-    work.add(at_least_work(rank, repliers));
-  }
-  return total;
-}
-
-/// The power of time with which that probability falls in the end; the mean is finite only if it is above 1. A long
-/// wait needs all but rank − 1 of the replies to be slow, which is likeliest for those with the heaviest tails.
-double tail_index(const Wait& wait, std::size_t rank) {
-  std::vector<std::pair<double, std::size_t>> heaviest_first;
-  for (std::size_t group = 0; group < wait.trips.size(); ++group) {
-    const RoundTrip& trip = wait.trips.trip(group);
-    heaviest_first.emplace_back(std::min(trip.request().delay().tail_index(), trip.reply().delay().tail_index()),
-                                group);
-  }
-  std::ranges::sort(heaviest_first);
-  double least = never;
-  for (const Wait::Case& next : wait.cases) {
-    std::size_t slow = total_of(next.repliers) - rank + 1;
-    double index = 0;
-    for (const auto& [own, group] : heaviest_first) {
-      const std::size_t count = std::min(slow, next.repliers[group]);
-      if (count > 0) index += static_cast<double>(count) * own;
-      slow -= count;
-    }
-    least = std::min(least, index);
-  }
-  return least;
+  for (std::size_t group = 0; group < trips.size(); ++group) back.push_back(trips.within(group, time));
+  return wait.goes_on(back, work);
 }
 
 /// The mean of a wait is the area under the probability that it is still going on.
@@ -86,11 +56,10 @@ Value area_beyond(const Curve& curve, double end, double index) {
   return {in_the_limit, std::abs(as_now - in_the_limit) + as_now * last.error / last.value};
 }
 
-Value mean_of(const Wait& wait, std::size_t rank, double tolerance, Work& work) {
-  const double index = tail_index(wait, rank);
-  if (index <= 1 + 1e-12) return {never, 0};
-  const Curve curve = [&](double time) { return still_waiting(wait, rank, time, work); };
-  const std::vector<Span> gaps = gaps_between(wait.trips.breaks(), wait.trips.extent());
+Value mean_of(const Wait& wait, const RoundTrips& trips, double tolerance, Work& work) {
+  if (!wait.has_mean()) return {never, 0};
+  const Curve curve = [&](double time) { return still_waiting(wait, trips, time, work); };
+  const std::vector<Span> gaps = gaps_between(trips.breaks(), trips.extent());
   std::vector<Area> pieces;
   pieces.reserve(gaps.size());
   for (const Span& gap : gaps) pieces.push_back(area_under(curve, gap));
@@ -101,9 +70,9 @@ Value mean_of(const Wait& wait, std::size_t rank, double tolerance, Work& work) 
     piece = area_under(curve, left);
   });
 
-  Value mean = area_beyond(curve, gaps.back().high, index);
+  Value mean = area_beyond(curve, gaps.back().high, wait.tail_index);
   // Before the first gap no reply can be back, so the curve is flat at the wait's whole weight.
-  mean.value += curve(-never).value * (wait.trips.origin() + gaps.front().low);
+  mean.value += curve(-never).value * (trips.origin() + gaps.front().low);
   for (const Area& piece : pieces) mean += {piece.estimate.value, piece.estimate.error};
   // The slivers between the gaps, each a few ties wide, were left out.
   mean.error += 8 * tie_tolerance * static_cast<double>(gaps.size()) * mean.value;
@@ -112,25 +81,25 @@ Value mean_of(const Wait& wait, std::size_t rank, double tolerance, Work& work) 
 
 }  // namespace
 
-Latency latency_of(std::span<const Wait> waits, std::size_t rank, double tolerance, Work& work) {
+Latency latency_of(std::span<const Wait> waits, std::span<const RoundTrips> trips, double tolerance, Work& work) {
   Value mean;
   double origin = never;
-  for (const Wait& wait : waits) {
-    mean += mean_of(wait, rank, tolerance, work);
-    origin = std::min(origin, wait.trips.origin());
+  for (std::size_t i = 0; i < waits.size(); ++i) {
+    mean += mean_of(waits[i], trips[i], tolerance, work);
+    origin = std::min(origin, trips[i].origin());
   }
   if (mean.value == never) mean.error = 0;
 
   // The search for a percentile starts from a typical round trip, on a clock whose zero is the earliest origin.
   double scale = 1e-290;
-  for (const Wait& wait : waits) {
-    const RoundTrip& trip = wait.trips.trip(0);
-    scale = std::max(
-        scale, wait.trips.origin() - origin + wait.trips.offset(0) + trip.request().median() + trip.reply().median());
+  for (const RoundTrips& own : trips) {
+    const RoundTrip& trip = own.trip(0);
+    scale = std::max(scale, own.origin() - origin + own.offset(0) + trip.request().median() + trip.reply().median());
   }
   const Curve curve = [&](double time) {
     Value total;
-    for (const Wait& wait : waits) total += still_waiting(wait, rank, time - (wait.trips.origin() - origin), work);
+    for (std::size_t i = 0; i < waits.size(); ++i)
+      total += still_waiting(waits[i], trips[i], time - (trips[i].origin() - origin), work);
     return total;
   };
   const auto quantile = [&](double tail) {

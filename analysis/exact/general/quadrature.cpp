@@ -25,18 +25,6 @@ constexpr double least_reads_work = 5e8;
 /// Moving one break of a round trip onto the client's clock.
 constexpr double break_work = 100;
 
-Counts counts_of(const Placement& placement) {
-  Counts counts;
-  for (const Group& group : placement.groups) counts.push_back(group.count);
-  return counts;
-}
-
-/// The probability that neither a write nor its ack is lost.
-double delivery(const Scenario& scenario) {
-  const Loss& loss = scenario.production.faults.loss;
-  return (1 - loss.write) * (1 - loss.ack);
-}
-
 /// The relative error that each table aims at. The simpler the delays, the more digits are cheap: most with few
 /// continuous components, and fewest with the many steps of measured data.
 double tolerance_for(const Scenario& scenario, std::span<const Placement> placements, Cache& cache) {
@@ -78,60 +66,20 @@ Leg::Cells read_cells(const Legs& legs, Cache& cache) {
   return has_step(legs.write) && has_step(legs.response) ? Leg::Cells::fine : Leg::Cells::coarse;
 }
 
-/// The ways in which at least w writes and their acks get through, given that they do. Nothing if they are too many.
-std::optional<std::vector<Wait::Case>> delivered_cases(const Scenario& scenario, const Counts& counts, double weight) {
-  if (delivery(scenario) == 1) return std::vector<Wait::Case>{{weight, counts}};
-  std::vector<Wait::Case> cases{{weight / commits(scenario).yes, {}}};
-  for (const std::size_t count : counts) {
-    if (static_cast<double>(cases.size() * (count + 1)) > 3 * most_picks) return std::nullopt;
-    const std::vector<double> pmf = binomial_pmf(count, delivery(scenario), 1 - delivery(scenario));
-    std::vector<Wait::Case> longer;
-    for (const Wait::Case& start : cases) {
-      for (std::size_t delivered = 0; delivered <= count; ++delivered) {
-        longer.push_back({start.weight * pmf[delivered], start.repliers});
-        longer.back().repliers.push_back(delivered);
-      }
-    }
-    cases = std::move(longer);
-  }
-  std::erase_if(
-      cases, [&](const Wait::Case& next) { return next.weight == 0 || total_of(next.repliers) < scenario.quorum.w; });
-  return cases;
-}
-
-/// The sets of replicas that a read may ask.
-std::optional<std::vector<Wait::Case>> asked_cases(const Scenario& scenario, const Counts& counts, double weight) {
-  if (scenario.read_fanout == ReadFanout::all) return std::vector<Wait::Case>{{weight, counts}};
-  if (count_picks(counts, scenario.quorum.r) > most_picks) return std::nullopt;
-  std::vector<Wait::Case> cases;
-  for (const Pick& pick : picks(counts, scenario.quorum.r)) {
-    cases.push_back(
-        {weight * std::exp(pick.log_ways - log_choose(scenario.quorum.n, scenario.quorum.r)), Counts(counts.size())});
-    for (const auto& [group, count] : pick.members) cases.back().repliers[group] = count;
-  }
-  return cases;
-}
-
 }  // namespace
 
-Chance commits(const Scenario& scenario) {
-  if (scenario.quorum.w == 0) return {1, 0, 0};
-  const Loss& loss = scenario.production.faults.loss;
-  const Chance delivered{delivery(scenario), loss.write + (1 - loss.write) * loss.ack, 0};
-  return at_least(scenario.quorum.w, {scenario.quorum.n}, {&delivered, 1});
-}
-
-Quadrature::Quadrature(const Scenario& scenario, std::span<const Placement> placements, Cache& cache)
+Quadrature::Quadrature(const Scenario& scenario, std::span<const Placement> placements, Cache& cache, Work& work)
     : scenario_(scenario),
       placements_(placements),
       cache_(cache),
+      work_(work),
       tolerance_(tolerance_for(scenario, placements, cache)) {}
 
 void Quadrature::require_small_enough(const Scenario& scenario, std::span<const Placement> placements) {
   double all_picks = 0;
   double all_groups = 0;
   for (const Placement& placement : placements) {
-    const double count = count_picks(counts_of(placement), scenario.quorum.r);
+    const double count = count_picks(placement.counts(), scenario.quorum.r);
     if (count > most_picks) refuse("replicas", "so many replicas that differ in delays or routes");
     all_picks += count;
     all_groups += static_cast<double>(placement.groups.size());
@@ -145,7 +93,7 @@ RoundTrips Quadrature::round_trips(const Placement& placement, Operation operati
   // Each kind of delays needs tables of its own, so the kinds share a part of the limit.
   std::set<const Legs*> kinds;
   for (const Group& group : placements_.front().groups) kinds.insert(group.legs);
-  const Effort effort{tolerance_, std::min(most_trip_work, Work::limit / 8 / static_cast<double>(kinds.size()))};
+  const Effort effort{tolerance_, std::min(most_trip_work, Work::most / 8 / static_cast<double>(kinds.size()))};
 
   const bool write = operation == Operation::write;
   std::vector<const RoundTrip*> trips;
@@ -160,10 +108,10 @@ RoundTrips Quadrature::round_trips(const Placement& placement, Operation operati
 }
 
 ReadModel Quadrature::read_model(const Placement& placement, const RoundTrips& acks) {
-  const double shared_work = std::max(Work::limit / 2 / static_cast<double>(placements_.size()), least_reads_work);
+  const double shared_work = std::max(Work::most / 2 / static_cast<double>(placements_.size()), least_reads_work);
   const double own_work = placement.groups.size() == 1 ? most_like_reads_work : most_unlike_reads_work;
   const bool awaits_acks = scenario_.quorum.w > 0;
-  ReadModel model{.counts = counts_of(placement),
+  ReadModel model{.counts = placement.counts(),
                   .responses = round_trips(placement, Operation::read),
                   .r = scenario_.quorum.r,
                   .asks_all = scenario_.read_fanout == ReadFanout::all,
@@ -190,12 +138,12 @@ Curve Quadrature::staleness() {
     RoundTrips trips = round_trips(placement, Operation::write);
     const Table& stale_reads = cache_.stale_reads(read_model(placement, trips), work_);
     WriteModel write{std::move(trips), scenario_.quorum.w, delivery(scenario_),
-                     picks(counts_of(placement), scenario_.quorum.r), tolerance_};
+                     picks(placement.counts(), scenario_.quorum.r), tolerance_};
     terms.emplace_back(placement.weight / commits(scenario_).yes,
                        stale_after_commit(std::move(write), stale_reads, work_));
     // If the other placements will cost as much as these did, better to give up now than at the limit.
     const double done = static_cast<double>(terms.size()) / static_cast<double>(placements_.size());
-    if (terms.size() > 2 && work_.spent() > (done + 0.05) * Work::limit) Work::give_up();
+    if (terms.size() > 2) work_.expect(work_.spent() / (done + 0.05) - work_.spent());
   }
   return [terms](double t) {
     Value p;
@@ -205,19 +153,10 @@ Curve Quadrature::staleness() {
   };
 }
 
-std::optional<Latency> Quadrature::latency(Operation operation) {
-  // Where the clients of the other operation are does not matter, so the first stands for them all.
-  const bool write = operation == Operation::write;
-  const std::span<const Location> writers = scenario_.clients.write;
-  const std::span<const Location> readers = scenario_.clients.read;
-  std::vector<Wait> waits;
-  for (const Placement& placement :
-       placements(scenario_, write ? writers : writers.first(1), write ? readers.first(1) : readers)) {
-    auto cases = (write ? delivered_cases : asked_cases)(scenario_, counts_of(placement), placement.weight);
-    if (!cases) return std::nullopt;
-    waits.push_back({round_trips(placement, operation), std::move(*cases)});
-  }
-  return latency_of(waits, write ? scenario_.quorum.w : scenario_.quorum.r, tolerance_, work_);
+Latency Quadrature::latency(Operation operation, std::span<const Wait> waits) {
+  std::vector<RoundTrips> trips;
+  for (const Wait& wait : waits) trips.push_back(round_trips(wait.placement, operation));
+  return latency_of(waits, trips, tolerance_, work_);
 }
 
 }  // namespace quorumsim::exact

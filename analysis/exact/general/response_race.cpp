@@ -157,7 +157,7 @@ class ResponseRace {
     panel_work_.add(static_cast<double>(picks_.size() * scale_member_work * model_.r +
                                         panel.shares.size() * share_group_work * model_.counts.size()));
     bytes_ += panel.shares.size() * sizeof(Share);
-    if (bytes_ > most_panel_bytes) Work::give_up();
+    if (bytes_ > most_panel_bytes) work_.give_up();
     return panel;
   }
 

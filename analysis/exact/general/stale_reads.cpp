@@ -45,7 +45,7 @@ Table::Function without_race(const ReadModel& model, Work& work) {
 }  // namespace
 
 Table tabulate_stale_reads(const ReadModel& model, Cache& cache, Work& work) {
-  Work panel_work;
+  Work panel_work = work.part();
   const bool races = model.asks_all && model.r < total_of(model.counts);
   const Table::Function function = races ? with_race(model, cache, work, panel_work) : without_race(model, work);
   // The price of one row, found by trying, says how many breaks the table can afford to follow.

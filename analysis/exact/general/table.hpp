@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "analysis/exact/general/panel.hpp"
-#include "analysis/exact/general/work.hpp"
+#include "analysis/exact/work.hpp"
 #include "sim/model/time.hpp"
 
 namespace quorumsim::exact {

@@ -75,6 +75,7 @@ inline void fields(Fields& f, Check& check) {
   f.required("verdict", check.verdict);
   f.or_null("method", check.method);
   f.if_any("reason", check.reason);
+  f.if_any("reference_trials", check.reference_trials);
   if (!f.reading() && check.comparisons == 0) return;
   f("comparisons", check.comparisons);
   f("p_value", check.p_value);

@@ -22,7 +22,7 @@ Scenario paper(const std::string& more = R"("times": [0, 1, 2])",
 
 PointResult judged(const Scenario& point, const Tally& tally) {
   exact::Solver solver;
-  PointResult result = stats::assess(point, Engine::simgrid, tally, solver);
+  PointResult result = stats::assess(point, Engine::simgrid, tally, &solver);
   stats::judge({&result, 1});
   return result;
 }

@@ -44,6 +44,8 @@ struct Options {
   std::optional<std::string> shard{};
   /// Whether this may take the place of a larger request that `output` has.
   bool replace = false;
+  /// Whether simulated figures are tested against exact values or the sampler.
+  bool check = true;
 };
 
 /// How far a stage of work has come. A command may have several.

@@ -79,12 +79,15 @@ std::vector<Markup> facts_of(const Run& run) {
     facts.push_back(badge(from + counted(*trials.rbegin(), "trial") + each, Tone::neutral));
   }
   for (const std::uint64_t count : rows) facts.push_back(badge("recording of " + counted(count, "row"), Tone::neutral));
+  const auto sampled = static_cast<std::size_t>(std::ranges::count_if(run.points, &PointResult::checked_by_sampler));
+  const std::string reference = sampled == 0         ? "the model's exact values"
+                                : sampled < agreeing ? "exact values or the sampler"
+                                                     : "the sampler";
   if (agreeing == run.points.size()) {
-    facts.push_back(badge("✓ agrees with the model's exact values", Tone::good));
+    facts.push_back(badge("✓ agrees with " + reference, Tone::good));
   } else if (agreeing > 0) {
     const char* verb = agreeing == 1 ? "agrees" : "agree";
-    facts.push_back(
-        badge(fmt::format("{} {} with the model's exact values", counted(agreeing, "point"), verb), Tone::neutral));
+    facts.push_back(badge(fmt::format("{} {} with {}", counted(agreeing, "point"), verb, reference), Tone::neutral));
   }
   return facts;
 }

@@ -143,7 +143,8 @@ void add_checks(Page& page, const Run& run) {
     ranked.emplace_back(point.disagrees() ? -1 : point.check.p_value, &point);
   }
   std::string text =
-      "Each simulated figure is tested against its exact value, where there is one. A correct run "
+      "Each simulated figure is tested against its exact value or, failing that, against the sampler, where either can "
+      "model it. A correct run "
       "disagrees at most once in 10,000 runs. " +
       std::string(agreement_caveat);
   if (run.points.size() > max_rows) {

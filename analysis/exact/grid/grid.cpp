@@ -1,0 +1,146 @@
+#include "analysis/exact/grid/grid.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <queue>
+
+namespace quorumsim::exact {
+namespace {
+
+/// Bounds that are further than `loosest` from their middle, as a share of it, are found again on a grid that should
+/// bring them to `aimed_error`.
+constexpr double loosest = 0.009, aimed_error = 0.007;
+/// A smaller staleness is judged as if it were this.
+constexpr double least_judged = 1e-5;
+constexpr double finest = 4;
+/// The times at which the curve of a wait is taken, for its mean.
+constexpr std::size_t times_for_mean = 500;
+
+/// The area under a curve that never rises, between two times.
+struct Strip {
+  double from;
+  double to;
+  Value at_from;
+  Value at_to;
+
+  double most() const { return (to - from) * (at_from.value + at_from.error); }
+  double least() const { return (to - from) * std::max(0.0, at_to.value - at_to.error); }
+  /// What halving it for ever would gain.
+  double doubt() const { return (to - from) * (at_from.value - at_to.value); }
+  bool operator<(const Strip& other) const { return doubt() < other.doubt(); }
+};
+
+/// The mean of a wait is the area under its chance of going on. Past `last`, that falls with the power `tail_index`.
+Value area_under_wait(const Curve& curve, double first, double last, double tail_index) {
+  std::priority_queue<Strip> strips;
+  const Value at_last = curve(last);
+  strips.push({first, last, curve(first), at_last});
+  while (strips.size() < times_for_mean && strips.top().doubt() > 0) {
+    const Strip strip = strips.top();
+    // A strip that spans orders of magnitude is halved in those.
+    const double near = std::max(strip.from, 1e-6 * strip.to);
+    const double middle =
+        strip.to > 4 * near ? std::sqrt(near) * std::sqrt(strip.to) : std::midpoint(strip.from, strip.to);
+    const Value at_middle = curve(middle);
+    strips.pop();
+    strips.push({strip.from, middle, strip.at_from, at_middle});
+    strips.push({middle, strip.to, at_middle, strip.at_to});
+  }
+  double least = first;
+  double most = first + last * (at_last.value + at_last.error) * std::max(1.0, 1 / (tail_index - 1));
+  for (; !strips.empty(); strips.pop()) {
+    least += strips.top().least();
+    most += strips.top().most();
+  }
+  return {(least + most) / 2, std::abs(most - least) / 2 + rounding(times_for_mean) * most};
+}
+
+double last_finite(const Steps& steps) {
+  return steps.values[steps.values.size() - (steps.values.back() < Steps::longest || steps.values.size() == 1 ? 1 : 2)];
+}
+
+}  // namespace
+
+Grid::Grid(const Scenario& scenario, std::span<const Placement> placements, Work& work)
+    : scenario_(scenario), placements_(placements), work_(work), rounder_(Fineness(1).steps, work) {}
+
+Value Grid::stale_after(double t) {
+  Value p;
+  for (std::size_t i = 0; i < bounds_.size(); ++i) {
+    const Value own = bounds_[i].after(t);
+    const double weight = placements_[i].weight / commits(scenario_).yes;
+    p = {p.value + weight * own.value, p.error + weight * own.error};
+  }
+  return {std::min(p.value, 1.0), p.error};
+}
+
+Curve Grid::staleness() {
+  const auto build = [&](double factor, Rounder& rounder) {
+    bounds_.clear();
+    for (const Placement& placement : placements_) {
+      const double before = work_.spent();
+      bounds_.emplace_back(scenario_, placement, Fineness(factor), rounder, work_);
+      work_.expect((work_.spent() - before) * static_cast<double>(placements_.size() - bounds_.size()));
+    }
+  };
+  build(1, rounder_);
+  double worst = 0;
+  for (const double t : scenario_.times) {
+    const Value p = stale_after(t);
+    worst = std::max(worst, p.error / std::max(p.value, least_judged));
+  }
+  // The work grows with the cube of the fineness.
+  const double factor = std::min({worst / aimed_error, finest, std::cbrt(Work::most / 2 / work_.spent())});
+  if (worst > loosest && factor > loosest / aimed_error) {
+    Rounder finer(Fineness(factor).steps, work_);
+    build(factor, finer);
+  }
+  return [this](double t) { return stale_after(t); };
+}
+
+Latency Grid::latency(Operation operation, std::span<const Wait> waits) {
+  const bool write = operation == Operation::write;
+  // By wait, rounding and group.
+  std::vector<std::array<std::vector<Trip>, 2>> trips(waits.size());
+  double first = never;
+  double last = 0;
+  double tail_index = never;
+  for (std::size_t i = 0; i < waits.size(); ++i) {
+    tail_index = std::min(tail_index, waits[i].tail_index);
+    for (const auto& [legs, routes, count] : waits[i].placement.groups) {
+      for (const Rounding way : roundings) {
+        const Trip trip{rounder_(write ? legs->write : legs->read, way),
+                        rounder_(write ? legs->ack : legs->response, way),
+                        write ? routes.write + routes.ack : routes.read + routes.response};
+        first = std::min(first, trip.request.values.front() + trip.reply.values.front() + trip.routes);
+        last = std::max(last, last_finite(trip.request) + last_finite(trip.reply) + trip.routes);
+        trips[i][way].push_back(trip);
+      }
+    }
+  }
+
+  const Curve goes_on = [&](double time) {
+    if (time >= Steps::longest) return Value();
+    std::array<double, 2> bounds{};
+    for (std::size_t i = 0; i < waits.size(); ++i) {
+      for (const Rounding way : roundings) {
+        std::vector<Chance> replied;
+        for (const Trip& trip : trips[i][way]) {
+          work_.add(trip.work());
+          replied.push_back(trip.over_by({time}));
+        }
+        bounds[way] += waits[i].goes_on(replied, work_).value;
+      }
+    }
+    return Value{(bounds[down] + bounds[up]) / 2, std::abs(bounds[up] - bounds[down]) / 2 + 1e-12 * bounds[up]};
+  };
+  const double scale =
+      std::clamp(2 * trips[0][up][0].request.values[trips[0][up][0].request.values.size() / 2] + first, 1e-290, 1e290);
+  const auto quantile = [&](double tail) { return first_time_at_most(goes_on, tail, scale); };
+  const bool has_mean = std::ranges::all_of(waits, &Wait::has_mean);
+  return {has_mean ? area_under_wait(goes_on, first, last, tail_index) : Value{never, 0}, quantile(0.5), quantile(0.01),
+          quantile(0.001)};
+}
+
+}  // namespace quorumsim::exact

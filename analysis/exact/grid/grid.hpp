@@ -1,0 +1,33 @@
+#pragma once
+
+#include <deque>
+
+#include "analysis/exact/general_method.hpp"
+#include "analysis/exact/grid/stale_bounds.hpp"
+
+namespace quorumsim::exact {
+
+/// Rounds every delay down, and then up, to a grid of its quantiles. The two answers are true bounds, about a percent
+/// apart, and cost the same however many steps the delays had. docs/mathematics.md says why they hold.
+class Grid final : public GeneralMethod {
+ public:
+  /// It keeps references to all three.
+  Grid(const Scenario& scenario, std::span<const Placement> placements, Work& work);
+
+  const char* name() const override { return "grid"; }
+  Curve staleness() override;
+  Latency latency(Operation operation, std::span<const Wait> waits) override;
+
+ private:
+  Value stale_after(double t);
+
+  const Scenario& scenario_;
+  std::span<const Placement> placements_;
+  Work& work_;
+  /// One for each placement.
+  std::deque<StaleBounds> bounds_;
+  /// For the first try at the staleness, and for the latency.
+  Rounder rounder_;
+};
+
+}  // namespace quorumsim::exact

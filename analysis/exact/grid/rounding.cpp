@@ -1,0 +1,104 @@
+#include "analysis/exact/grid/rounding.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+namespace quorumsim::exact {
+namespace {
+
+constexpr double least_tail_rounded = 1e-30;
+/// One quantile of a component, or its CDF on both sides of a value.
+constexpr double quantile_or_cdf_work = 300;
+constexpr double merge_step_work = 2;
+
+std::vector<double> quantiles_of(const Delay& delay, std::size_t count) {
+  std::vector<double> values;
+  for (const Delay::Component& part : delay.components()) {
+    const auto add = [&](double standard) {
+      values.push_back(std::min(part.shift + part.scale * standard, Steps::longest));
+    };
+    const auto each_half = static_cast<std::size_t>(std::ceil(std::sqrt(part.weight) * static_cast<double>(count) / 2));
+    double tail = 0.5;
+    // Even steps in the arcsine of its root make a tail's steps as the root of what is left of it.
+    for (std::size_t i = each_half; i > 0; --i) {
+      tail = std::pow(std::sin(std::numbers::pi / 4 * static_cast<double>(i) / static_cast<double>(each_half)), 2);
+      add(part.distribution->quantile(tail));
+      add(part.distribution->upper_quantile(tail));
+    }
+    while ((tail /= 2) > least_tail_rounded) add(part.distribution->upper_quantile(tail));
+    add(part.distribution->quantile(0));
+    add(part.distribution->quantile(1));
+  }
+  std::ranges::sort(values);
+  const auto same = [](double a, double b) { return b - a <= 2 * tie_tolerance * b; };
+  values.erase(std::unique(values.begin(), values.end(), same), values.end());
+  return values;
+}
+
+Steps steps_of(const std::vector<double>& values, const std::vector<double>& masses) {
+  Steps steps;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (masses[i] <= 0) continue;
+    steps.values.push_back(values[i]);
+    steps.masses.push_back(masses[i]);
+  }
+  steps.before.resize(steps.masses.size() + 1);
+  steps.onward.resize(steps.masses.size() + 1);
+  std::partial_sum(steps.masses.begin(), steps.masses.end(), steps.before.begin() + 1);
+  std::partial_sum(steps.masses.rbegin(), steps.masses.rend(), steps.onward.rbegin() + 1);
+  return steps;
+}
+
+}  // namespace
+
+const Steps& Rounder::operator()(const Delay& delay, Rounding way) {
+  if (const auto found = known_.find(&delay); found != known_.end()) return found->second[way];
+  const auto parts = static_cast<double>(delay.components().size());
+  work_.add(quantile_or_cdf_work * (parts + 1) * (std::sqrt(parts) * static_cast<double>(count_) + 100 * parts));
+  const std::vector<double> values = quantiles_of(delay, count_);
+
+  // Whichever tail is the smaller keeps the digits of a difference.
+  const auto at = [&](double time) { return Chance{delay.cdf(time), delay.survival(time)}; };
+  const auto between = [](Chance from, Chance to) { return to.yes < 0.5 ? to.yes - from.yes : from.no - to.no; };
+  std::array<std::vector<double>, 2> masses{std::vector<double>(values.size()), std::vector<double>(values.size())};
+  Chance passed;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const Chance just_before = i == 0 ? Chance() : at(values[i] * (1 - tie_tolerance));
+    const Chance just_after = i + 1 == values.size() ? Chance{1, 0} : at(values[i] * (1 + tie_tolerance));
+    if (i > 0) masses[down][i - 1] += between(passed, just_before);
+    masses[down][i] = between(just_before, just_after);
+    masses[up][i] = between(passed, just_after);
+    passed = just_after;
+  }
+  return (known_[&delay] = {steps_of(values, masses[down]), steps_of(values, masses[up])})[way];
+}
+
+Chance Trip::over_by(Instant instant) const {
+  Chance over{0, 0};
+  for_each_request(instant, [&](std::size_t i, double weight, std::size_t j) {
+    over.yes += weight * request.masses[i] * reply.before[j];
+    over.no += weight * (j > 0 ? request.masses[i] * reply.onward[j] : request.onward[i]);
+  });
+  return over;
+}
+
+double Trip::work() const {
+  return merge_step_work * static_cast<double>(request.values.size() + reply.values.size() + 20);
+}
+
+bool is_finely_stepped(const Delay& delay) {
+  constexpr std::size_t fewest_atoms = 16;
+  // Data in whole units has no more sums than fit in its range, which quadrature can follow exactly.
+  constexpr double most_units_in_range = 400;
+  return std::ranges::any_of(delay.components(), [](const Delay::Component& part) {
+    const std::vector<Atom> atoms = part.distribution->atoms();
+    if (atoms.size() < fewest_atoms) return false;
+    double unit = never;
+    for (std::size_t i = 1; i < atoms.size(); ++i) unit = std::min(unit, atoms[i].value - atoms[i - 1].value);
+    return atoms.back().value - atoms.front().value > most_units_in_range * unit;
+  });
+}
+
+}  // namespace quorumsim::exact

@@ -1,0 +1,127 @@
+#include "analysis/exact/grid/stale_bounds.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <numeric>
+#include <utility>
+
+#include "analysis/exact/wait.hpp"
+
+namespace quorumsim::exact {
+namespace {
+
+/// The share of the staleness that the gaps in the table may add to its bounds, times Fineness::commits.
+constexpr double table_tolerance = 3;
+/// Below this, a staleness is not worth more rows.
+constexpr double least_resolved = 1e-6;
+/// A curve takes at least about this many rows.
+constexpr double expected_rows = 500;
+constexpr double look_up_work = 60, pick_work = 1;
+
+}  // namespace
+
+StaleBounds::StaleBounds(const Scenario& scenario, const Placement& placement, Fineness fineness, Rounder& rounder,
+                         Work& work)
+    : work_(work),
+      tolerance_(table_tolerance / static_cast<double>(fineness.commits)),
+      picks_(picks(placement.counts(), scenario.quorum.r)),
+      nodes_(scenario, placement, fineness, work),
+      reads_(scenario, placement, picks_, nodes_, rounder, work) {
+  if (scenario.quorum.w == 0) {
+    commits_ = {0};
+    masses_[down] = masses_[up] = {std::vector<double>(picks_.size(), 1)};
+  } else {
+    work.expect(expected_rows * reads_.row_work());
+    find_commits(scenario, placement, rounder);
+  }
+  for (const double start : {commits_.front(), never}) table_.emplace(start, reads_.at(start));
+}
+
+void StaleBounds::find_commits(const Scenario& scenario, const Placement& placement, Rounder& rounder) {
+  const std::size_t w = scenario.quorum.w;
+  const double delivered = delivery(scenario);
+  const auto count = static_cast<double>(nodes_.commits.size());
+  work_.add(2 * count * static_cast<double>(picks_.size()) * at_least_work(w, picks_.front().others));
+  for (const Instant node : nodes_.commits) commits_.push_back(node.time);
+  commits_.back() = never;
+  for (const Rounding way : roundings) {
+    std::vector<Trip> trips;
+    for (const auto& [legs, routes, replicas] : placement.groups) {
+      trips.push_back({rounder(legs->write, way), rounder(legs->ack, way), routes.write + routes.ack});
+      work_.add(count * trips.back().work());
+    }
+    masses_[way].assign(commits_.size(), std::vector<double>(picks_.size()));
+    std::vector<double> so_far(picks_.size());
+    for (std::size_t k = 1; k < commits_.size(); ++k) {
+      std::vector<Chance> acked;
+      for (const Trip& trip : trips) {
+        const Chance back = trip.over_by(nodes_.commits[k]);
+        acked.push_back({delivered * back.yes, 1 - delivered + delivered * back.no});
+      }
+      for (std::size_t i = 0; i < picks_.size(); ++i) {
+        const double committed = at_least(w, picks_[i].others, acked).yes;
+        masses_[way][way == down ? k - 1 : k][i] = committed - std::exchange(so_far[i], committed);
+      }
+    }
+  }
+}
+
+double StaleBounds::sum_over_picks(std::size_t commit, Rounding way, const std::vector<double>& stale) const {
+  return std::inner_product(stale.begin(), stale.end(), masses_[way][commit].begin(), 0.0);
+}
+
+// Halves the gaps of the table that add most to the bounds, at starts that this t looks up. False if they add little.
+bool StaleBounds::refine(double t) {
+  struct Gap {
+    double width;
+    std::size_t first;
+    std::size_t last;
+  };
+  std::vector<Gap> gaps;
+  double least = 0;
+  double width = 0;
+  work_.add(static_cast<double>(commits_.size()) * (look_up_work + 2 * pick_work * static_cast<double>(picks_.size())));
+  for (std::size_t k = 0; k < commits_.size();) {
+    const auto next = table_.lower_bound(commits_[k] + t);
+    if (next->first == commits_[k] + t) {
+      least += sum_over_picks(k++, down, next->second[down]);
+      continue;
+    }
+    Gap gap{0, k, k};
+    for (; k < commits_.size() && commits_[k] + t < next->first; gap.last = k++) {
+      const double at_next = sum_over_picks(k, down, next->second[down]);
+      least += at_next;
+      gap.width += sum_over_picks(k, down, std::prev(next)->second[down]) - at_next;
+    }
+    width += gap.width;
+    gaps.push_back(gap);
+  }
+  double excess = width - tolerance_ * (least + least_resolved);
+  if (!(excess > 0)) return false;
+  std::ranges::stable_sort(gaps, std::greater(), &Gap::width);
+  for (const Gap& gap : gaps) {
+    if (excess <= 0 || gap.width < gaps.front().width / 4) break;
+    const double start = commits_[(gap.first + gap.last) / 2] + t;
+    table_.emplace(start, reads_.at(start));
+    excess -= gap.width / 2;
+  }
+  return true;
+}
+
+Value StaleBounds::after(double t) {
+  while (refine(t)) {
+  }
+  double high = 0;
+  double low = 0;
+  for (std::size_t k = 0; k < commits_.size(); ++k) {
+    const auto next = table_.lower_bound(commits_[k] + t);
+    const auto previous = next->first == commits_[k] + t ? next : std::prev(next);
+    high += sum_over_picks(k, down, previous->second[down]);
+    low += sum_over_picks(k, up, next->second[up]);
+  }
+  work_.add(static_cast<double>(commits_.size()) * (look_up_work + 2 * pick_work * static_cast<double>(picks_.size())));
+  return {(high + low) / 2, std::abs(high - low) / 2 + rounding(static_cast<double>(commits_.size())) * high};
+}
+
+}  // namespace quorumsim::exact

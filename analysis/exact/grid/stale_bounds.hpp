@@ -1,0 +1,38 @@
+#pragma once
+
+#include <map>
+
+#include "analysis/exact/grid/read_bounds.hpp"
+
+namespace quorumsim::exact {
+
+/// Bounds the chance, for one placement, that the write commits and a read t later is stale. As in quadrature, that is
+/// a sum over the picks of ReadBounds, averaged over the w-th ack from the other replicas. An earlier commit means a
+/// staler read, so the upper bound has writes and acks rounded down there.
+class StaleBounds {
+ public:
+  /// It keeps references to the first two, and to `work`.
+  StaleBounds(const Scenario& scenario, const Placement& placement, Fineness fineness, Rounder& rounder, Work& work);
+
+  /// The middle of the bounds, and their distance from it. Reads are tabulated by their start as each t needs them.
+  Value after(double t);
+
+ private:
+  using Table = std::map<double, ReadBounds::Row>;
+
+  void find_commits(const Scenario& scenario, const Placement& placement, Rounder& rounder);
+  bool refine(double t);
+  double sum_over_picks(std::size_t commit, Rounding way, const std::vector<double>& stale) const;
+
+  Work& work_;
+  double tolerance_;
+  std::vector<Pick> picks_;
+  GridNodes nodes_;
+  ReadBounds reads_;
+  /// The times to which commits are rounded. By rounding, then time, then pick: the probability of each.
+  std::vector<double> commits_;
+  std::array<std::vector<std::vector<double>>, 2> masses_;
+  Table table_;
+};
+
+}  // namespace quorumsim::exact

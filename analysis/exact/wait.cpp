@@ -1,0 +1,112 @@
+#include "analysis/exact/wait.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace quorumsim::exact {
+namespace {
+
+constexpr double most_asked_cases = 5'000;
+constexpr double most_delivered_cases = 15'000;
+
+/// The ways in which at least w writes and their acks get through, given that they do. Nothing if they are too many.
+std::optional<std::vector<Wait::Case>> delivered_cases(const Scenario& scenario, const Counts& counts, double weight) {
+  if (delivery(scenario) == 1) return std::vector<Wait::Case>{{weight, counts}};
+  std::vector<Wait::Case> cases{{weight / commits(scenario).yes, {}}};
+  for (const std::size_t count : counts) {
+    if (static_cast<double>(cases.size() * (count + 1)) > most_delivered_cases) return std::nullopt;
+    const std::vector<double> pmf = binomial_pmf(count, delivery(scenario), 1 - delivery(scenario));
+    std::vector<Wait::Case> longer;
+    for (const Wait::Case& start : cases) {
+      for (std::size_t delivered = 0; delivered <= count; ++delivered) {
+        longer.push_back({start.weight * pmf[delivered], start.repliers});
+        longer.back().repliers.push_back(delivered);
+      }
+    }
+    cases = std::move(longer);
+  }
+  std::erase_if(
+      cases, [&](const Wait::Case& next) { return next.weight == 0 || total_of(next.repliers) < scenario.quorum.w; });
+  return cases;
+}
+
+/// The sets of replicas that a read may ask.
+std::optional<std::vector<Wait::Case>> asked_cases(const Scenario& scenario, const Counts& counts, double weight) {
+  if (scenario.read_fanout == ReadFanout::all) return std::vector<Wait::Case>{{weight, counts}};
+  if (count_picks(counts, scenario.quorum.r) > most_asked_cases) return std::nullopt;
+  std::vector<Wait::Case> cases;
+  for (const Pick& pick : picks(counts, scenario.quorum.r)) {
+    cases.push_back(
+        {weight * std::exp(pick.log_ways - log_choose(scenario.quorum.n, scenario.quorum.r)), Counts(counts.size())});
+    for (const auto& [group, count] : pick.members) cases.back().repliers[group] = count;
+  }
+  return cases;
+}
+
+/// A long wait needs all but rank − 1 of the replies to be slow, which is likeliest for those with the heaviest tails.
+double tail_index_of(const Wait& wait, Operation operation) {
+  std::vector<std::pair<double, std::size_t>> heaviest_first;
+  for (const Group& group : wait.placement.groups) {
+    const auto& [write, ack, read, response] = *group.legs;
+    heaviest_first.emplace_back(operation == Operation::write ? std::min(write.tail_index(), ack.tail_index())
+                                                              : std::min(read.tail_index(), response.tail_index()),
+                                heaviest_first.size());
+  }
+  std::ranges::sort(heaviest_first);
+  double least = never;
+  for (const Wait::Case& next : wait.cases) {
+    std::size_t slow = total_of(next.repliers) - wait.rank + 1;
+    double index = 0;
+    for (const auto& [own, group] : heaviest_first) {
+      const std::size_t count = std::min(slow, next.repliers[group]);
+      if (count > 0) index += static_cast<double>(count) * own;
+      slow -= count;
+    }
+    least = std::min(least, index);
+  }
+  return least;
+}
+
+}  // namespace
+
+Value Wait::goes_on(std::span<const Chance> replied, Work& work) const {
+  Value total;
+  for (const auto& [weight, repliers] : cases) {
+    const Chance done = at_least(rank, repliers, replied);
+    total.value += weight * done.no;
+    total.error += weight * (done.error + 1e-13 * done.no);
+    work.add(at_least_work(rank, repliers));
+  }
+  return total;
+}
+
+std::optional<std::vector<Wait>> waits_of(const Scenario& scenario, Operation operation) {
+  // Where the clients of the other operation are does not matter, so the first stands for them all.
+  const bool write = operation == Operation::write;
+  const std::span<const Location> writers = scenario.clients.write;
+  const std::span<const Location> readers = scenario.clients.read;
+  std::vector<Wait> waits;
+  for (const Placement& placement :
+       placements(scenario, write ? writers : writers.first(1), write ? readers.first(1) : readers)) {
+    auto cases = (write ? delivered_cases : asked_cases)(scenario, placement.counts(), placement.weight);
+    if (!cases) return std::nullopt;
+    waits.push_back({placement, std::move(*cases), write ? scenario.quorum.w : scenario.quorum.r});
+    waits.back().tail_index = tail_index_of(waits.back(), operation);
+  }
+  return waits;
+}
+
+double delivery(const Scenario& scenario) {
+  const Loss& loss = scenario.production.faults.loss;
+  return (1 - loss.write) * (1 - loss.ack);
+}
+
+Chance commits(const Scenario& scenario) {
+  if (scenario.quorum.w == 0) return {1, 0, 0};
+  const Loss& loss = scenario.production.faults.loss;
+  const Chance delivered{delivery(scenario), loss.write + (1 - loss.write) * loss.ack, 0};
+  return at_least(scenario.quorum.w, {scenario.quorum.n}, {&delivered, 1});
+}
+
+}  // namespace quorumsim::exact

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "analysis/exact/counting.hpp"
+#include "analysis/exact/placement.hpp"
+#include "analysis/exact/work.hpp"
+
+namespace quorumsim::exact {
+
+enum class Operation { write, read };
+
+/// One client's wait for the `rank`-th reply. Loss, or a read that asks only some replicas, gives it several cases.
+struct Wait {
+  /// With probability `weight`, this many replicas of each group reply at all. They are enough.
+  struct Case {
+    double weight = 1;
+    Counts repliers;
+  };
+
+  Placement placement;
+  std::vector<Case> cases;
+  std::size_t rank = 1;
+  /// The power of time with which its chance of going on falls in the end. Its mean is finite only if that is above 1.
+  double tail_index = never;
+
+  /// That it is still going on, times its weight, given each group's chance of having replied.
+  Value goes_on(std::span<const Chance> replied, Work& work) const;
+  bool has_mean() const { return tail_index > 1 + 1e-12; }
+};
+
+/// Those of an operation that completes, whose weights add up to 1. Nothing if there are too many cases.
+std::optional<std::vector<Wait>> waits_of(const Scenario& scenario, Operation operation);
+
+/// The probability that neither a write nor its ack is lost.
+double delivery(const Scenario& scenario);
+/// Whether a write gets its w acks, in spite of loss.
+Chance commits(const Scenario& scenario);
+
+}  // namespace quorumsim::exact

@@ -33,6 +33,8 @@ class Work {
   }
 
   double spent() const { return spent_; }
+  double left() const { return limit_ - spent_; }
+  bool is_short() const { return is_short_; }
   /// To count a part by itself, within what is left.
   Work part() const {
     Work own = *this;

@@ -147,7 +147,7 @@ void require_cheap_check(const Scenario& scenario, Engine engine, const Tally& t
 /// What a check may cost, in the exact engine's units: about a second, or what the trials cost at the least. It is
 /// worked out, not timed, so that a result is the same on every machine.
 double affordable_work(const Scenario& scenario, Engine engine, const Tally& tally) {
-  constexpr double always_affordable = 1e9;
+  constexpr double always_affordable = 7e8;
   // A request and its reply. The sampler's reads are the same at every time.
   constexpr double exchange_on_simgrid = 400, exchange_on_sampler = 2;
   const double per_replica = engine == Engine::simgrid

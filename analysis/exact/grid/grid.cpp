@@ -10,12 +10,17 @@ namespace {
 
 /// Bounds that are further than `loosest` from their middle, as a share of it, are found again on a grid that should
 /// bring them to `aimed_error`.
-constexpr double loosest = 0.009, aimed_error = 0.007;
+constexpr double loosest = 0.009, aimed_error = 0.006;
 /// A smaller staleness is judged as if it were this.
-constexpr double least_judged = 1e-5;
-constexpr double finest = 4;
+constexpr double least_judged = 1e-4;
+/// Of Fineness.
+constexpr double coarsest = 0.2, finest = 4;
+/// The share of the work that is left which the staleness may plan on.
+constexpr double planned_share = 0.6;
+/// A latency needs no race decided, and so fewer steps.
+constexpr std::size_t latency_steps = 2000;
 /// The times at which the curve of a wait is taken, for its mean.
-constexpr std::size_t times_for_mean = 500;
+constexpr std::size_t times_for_mean = 400;
 
 /// The area under a curve that never rises, between two times.
 struct Strip {
@@ -63,44 +68,64 @@ double last_finite(const Steps& steps) {
 }  // namespace
 
 Grid::Grid(const Scenario& scenario, std::span<const Placement> placements, Work& work)
-    : scenario_(scenario), placements_(placements), work_(work), rounder_(Fineness(1).steps, work) {}
+    : scenario_(scenario), placements_(placements), work_(work) {}
 
-Value Grid::stale_after(double t) {
+// That factor, or the nearest below it whose price is in reach.
+double Grid::affordable(double factor) const {
+  while (factor >= coarsest && Fineness(scenario_, factor).price(scenario_, placements_) > planned_share * work_.left())
+    factor *= 0.9;
+  return factor;
+}
+
+void Grid::build(double factor) {
+  const Fineness fineness(scenario_, factor);
+  Rounder of_writes(fineness.write_steps, work_);
+  Rounder of_reads(fineness.read_steps, work_);
+  table_tolerance_ = fineness.table_tolerance;
+  bounds_.clear();
+  for (const Placement& placement : placements_)
+    bounds_.emplace_back(scenario_, placement, fineness, of_writes, of_reads, work_);
+}
+
+Value Grid::stale_after(double t, double tolerance) {
   Value p;
   for (std::size_t i = 0; i < bounds_.size(); ++i) {
-    const Value own = bounds_[i].after(t);
+    const Value own = bounds_[i].after(t, tolerance);
     const double weight = placements_[i].weight / commits(scenario_).yes;
     p = {p.value + weight * own.value, p.error + weight * own.error};
   }
   return {std::min(p.value, 1.0), p.error};
 }
 
+// Any time that is not listed is a step in the search for a target, which needs only to know on which side it is.
+Value Grid::stale_after(double t) {
+  if (std::ranges::count(scenario_.times, t) > 0) return stale_after(t, table_tolerance_);
+  Value p;
+  const auto is_in_doubt = [&](double target) { return std::abs(p.value - (1 - target)) <= p.error; };
+  for (const double looser : {100.0, 10.0, 2.5}) {
+    p = stale_after(t, looser * table_tolerance_);
+    if (std::ranges::none_of(scenario_.targets, is_in_doubt)) break;
+  }
+  return p;
+}
+
 Curve Grid::staleness() {
-  const auto build = [&](double factor, Rounder& rounder) {
-    bounds_.clear();
-    for (const Placement& placement : placements_) {
-      const double before = work_.spent();
-      bounds_.emplace_back(scenario_, placement, Fineness(factor), rounder, work_);
-      work_.expect((work_.spent() - before) * static_cast<double>(placements_.size() - bounds_.size()));
-    }
-  };
-  build(1, rounder_);
+  const double factor = affordable(1);
+  if (factor < coarsest) work_.give_up();
+  build(factor);
   double worst = 0;
   for (const double t : scenario_.times) {
     const Value p = stale_after(t);
     worst = std::max(worst, p.error / std::max(p.value, least_judged));
   }
-  // The work grows with the cube of the fineness.
-  const double factor = std::min({worst / aimed_error, finest, std::cbrt(Work::most / 2 / work_.spent())});
-  if (worst > loosest && factor > loosest / aimed_error) {
-    Rounder finer(Fineness(factor).steps, work_);
-    build(factor, finer);
-  }
+  const double finer = affordable(std::min(factor * worst / aimed_error, finest));
+  if (worst > loosest && finer > 1.2 * factor) build(finer);
   return [this](double t) { return stale_after(t); };
 }
 
 Latency Grid::latency(Operation operation, std::span<const Wait> waits) {
   const bool write = operation == Operation::write;
+  Rounder rounder(latency_steps, work_);
   // By wait, rounding and group.
   std::vector<std::array<std::vector<Trip>, 2>> trips(waits.size());
   double first = never;
@@ -110,8 +135,8 @@ Latency Grid::latency(Operation operation, std::span<const Wait> waits) {
     tail_index = std::min(tail_index, waits[i].tail_index);
     for (const auto& [legs, routes, count] : waits[i].placement.groups) {
       for (const Rounding way : roundings) {
-        const Trip trip{rounder_(write ? legs->write : legs->read, way),
-                        rounder_(write ? legs->ack : legs->response, way),
+        const Trip trip{rounder(write ? legs->write : legs->read, way),
+                        rounder(write ? legs->ack : legs->response, way),
                         write ? routes.write + routes.ack : routes.read + routes.response};
         first = std::min(first, trip.request.values.front() + trip.reply.values.front() + trip.routes);
         last = std::max(last, last_finite(trip.request) + last_finite(trip.reply) + trip.routes);
@@ -126,10 +151,7 @@ Latency Grid::latency(Operation operation, std::span<const Wait> waits) {
     for (std::size_t i = 0; i < waits.size(); ++i) {
       for (const Rounding way : roundings) {
         std::vector<Chance> replied;
-        for (const Trip& trip : trips[i][way]) {
-          work_.add(trip.work());
-          replied.push_back(trip.over_by({time}));
-        }
+        for (const Trip& trip : trips[i][way]) replied.push_back(trip.over_by({time}, work_));
         bounds[way] += waits[i].goes_on(replied, work_).value;
       }
     }

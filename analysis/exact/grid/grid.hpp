@@ -19,6 +19,9 @@ class Grid final : public GeneralMethod {
   Latency latency(Operation operation, std::span<const Wait> waits) override;
 
  private:
+  double affordable(double factor) const;
+  void build(double factor);
+  Value stale_after(double t, double tolerance);
   Value stale_after(double t);
 
   const Scenario& scenario_;
@@ -26,8 +29,7 @@ class Grid final : public GeneralMethod {
   Work& work_;
   /// One for each placement.
   std::deque<StaleBounds> bounds_;
-  /// For the first try at the staleness, and for the latency.
-  Rounder rounder_;
+  double table_tolerance_ = 0;
 };
 
 }  // namespace quorumsim::exact

@@ -8,10 +8,6 @@
 namespace quorumsim::exact {
 namespace {
 
-constexpr std::size_t operations_per_node = 16;
-/// Drawing one replica's four delays, and sorting them.
-constexpr double replica_work = 300;
-
 /// About `count` quantiles of the times, closer in the tails. One that many times share is cut within itself.
 std::vector<Instant> cuts_of(std::vector<double> times, std::size_t count) {
   std::ranges::sort(times);
@@ -41,16 +37,10 @@ std::vector<Instant> cuts_of(std::vector<double> times, std::size_t count) {
 
 }  // namespace
 
-Fineness::Fineness(double factor)
-    : steps(static_cast<std::size_t>(4000 * factor)),
-      commits(static_cast<std::size_t>(1000 * factor)),
-      responses(static_cast<std::size_t>(500 * factor)),
-      requests(static_cast<std::size_t>(400 * factor)) {}
-
-GridNodes::GridNodes(const Scenario& scenario, const Placement& placement, Fineness fineness, Work& work) {
+GridNodes::GridNodes(const Scenario& scenario, const Placement& placement, const Fineness& fineness, Work& work) {
   const auto [n, w, r] = std::array{scenario.quorum.n, scenario.quorum.w, scenario.quorum.r};
-  const std::size_t operations = operations_per_node * fineness.commits;
-  work.add(replica_work * static_cast<double>(operations * n));
+  const std::size_t operations = fineness.operations_drawn;
+  work.add(prices::drawn_replica * static_cast<double>(operations * n));
   // The commit that counts is among the replicas that a read does not take, whose acks got through.
   const Loss& loss = scenario.production.faults.loss;
   const double failing = std::ceil(2 * (loss.write + loss.ack) * static_cast<double>(n));

@@ -3,6 +3,7 @@
 #include <array>
 #include <vector>
 
+#include "analysis/exact/grid/band_table.hpp"
 #include "analysis/exact/grid/nodes.hpp"
 
 namespace quorumsim::exact {
@@ -20,25 +21,23 @@ class ReadBounds {
   ReadBounds(const Scenario& scenario, const Placement& placement, const std::vector<Pick>& picks,
              const GridNodes& nodes, Rounder& rounder, Work& work);
 
-  /// For a read that starts at this time after the write did, or `never`.
-  Row at(double start) const;
-
-  /// The price of at().
-  double row_work() const { return row_work_; }
+  /// For reads that start at these times after the write did, or `never`. Many at once cost less each.
+  std::vector<Row> at(std::span<const double> starts) const;
 
  private:
-  /// The requests to one group of replicas that arrive between two nodes.
-  struct Band {
-    /// When they all count as arriving.
-    double arrival = 0;
-    /// For each node of the responses from `first` on, the chance of such a request with a response by then.
-    std::size_t first = 0;
-    std::vector<float> answered;
+  /// A group's requests, in bands by when they arrive.
+  struct Requests {
+    /// When all those of a band count as arriving.
+    std::vector<double> arrivals;
+    /// The chance that the request is in a band, and its response is back by a node.
+    BandTable answered;
+    /// That it is not back by each node.
+    std::vector<double> pending;
   };
 
-  std::vector<Band> bands_of(const Group& group, const GridNodes& nodes, const Trip& trip, Rounding way);
-  void weigh_picks(const std::array<std::vector<std::vector<double>>, 2>& pending);
-  std::vector<double> stale_and_answered(std::size_t group, Rounding way, double start) const;
+  Requests requests_of(const Group& group, const GridNodes& nodes, Rounder& rounder, Rounding way);
+  void weigh_picks(Rounding way);
+  std::vector<double> stale_by_band(std::size_t group, Rounding way, double start) const;
 
   const Scenario& scenario_;
   const Placement& placement_;
@@ -47,7 +46,7 @@ class ReadBounds {
   std::size_t node_count_;
   double row_work_ = 0;
   /// By rounding, then by group.
-  std::array<std::vector<std::vector<Band>>, 2> bands_;
+  std::array<std::vector<Requests>, 2> requests_;
   /// By rounding, pick and node: the chance that the first of the other responses comes just after that node, times the
   /// sets of replicas that the pick stands for.
   std::array<std::vector<std::vector<double>>, 2> weights_;

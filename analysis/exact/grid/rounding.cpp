@@ -9,9 +9,6 @@ namespace quorumsim::exact {
 namespace {
 
 constexpr double least_tail_rounded = 1e-30;
-/// One quantile of a component, or its CDF on both sides of a value.
-constexpr double quantile_or_cdf_work = 300;
-constexpr double merge_step_work = 2;
 
 std::vector<double> quantiles_of(const Delay& delay, std::size_t count) {
   std::vector<double> values;
@@ -37,26 +34,35 @@ std::vector<double> quantiles_of(const Delay& delay, std::size_t count) {
   return values;
 }
 
-Steps steps_of(const std::vector<double>& values, const std::vector<double>& masses) {
-  Steps steps;
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    if (masses[i] <= 0) continue;
-    steps.values.push_back(values[i]);
-    steps.masses.push_back(masses[i]);
-  }
-  steps.before.resize(steps.masses.size() + 1);
-  steps.onward.resize(steps.masses.size() + 1);
-  std::partial_sum(steps.masses.begin(), steps.masses.end(), steps.before.begin() + 1);
-  std::partial_sum(steps.masses.rbegin(), steps.masses.rend(), steps.onward.rbegin() + 1);
-  return steps;
-}
-
 }  // namespace
+
+Steps::Steps(const std::vector<double>& all_values, const std::vector<double>& all_masses) {
+  for (std::size_t i = 0; i < all_values.size(); ++i) {
+    if (all_masses[i] <= 0) continue;
+    values.push_back(all_values[i]);
+    masses.push_back(all_masses[i]);
+  }
+  before.resize(masses.size() + 1);
+  onward.resize(masses.size() + 1);
+  std::partial_sum(masses.begin(), masses.end(), before.begin() + 1);
+  std::partial_sum(masses.rbegin(), masses.rend(), onward.rbegin() + 1);
+
+  const std::size_t outliers = values.size() / 500;
+  first_bits_ = std::bit_cast<std::int64_t>(values[std::min(outliers + 1, values.size() - 1)] / 2);
+  last_bits_ = std::bit_cast<std::int64_t>(values[values.size() - 1 - outliers]);
+  constexpr std::size_t cells_per_value = 16;
+  while (cell_of(never) > cells_per_value * values.size()) ++shift_;
+  guide_.resize(cell_of(never) + 2);
+  for (const double value : values) ++guide_[cell_of(value) + 1];
+  std::partial_sum(guide_.begin(), guide_.end(), guide_.begin());
+  padded_ = values;
+  padded_.push_back(never);
+}
 
 const Steps& Rounder::operator()(const Delay& delay, Rounding way) {
   if (const auto found = known_.find(&delay); found != known_.end()) return found->second[way];
   const auto parts = static_cast<double>(delay.components().size());
-  work_.add(quantile_or_cdf_work * (parts + 1) * (std::sqrt(parts) * static_cast<double>(count_) + 100 * parts));
+  work_.add(prices::rounded_value * parts * (std::sqrt(parts) * static_cast<double>(count_) + 100 * parts));
   const std::vector<double> values = quantiles_of(delay, count_);
 
   // Whichever tail is the smaller keeps the digits of a difference.
@@ -72,20 +78,7 @@ const Steps& Rounder::operator()(const Delay& delay, Rounding way) {
     masses[up][i] = between(passed, just_after);
     passed = just_after;
   }
-  return (known_[&delay] = {steps_of(values, masses[down]), steps_of(values, masses[up])})[way];
-}
-
-Chance Trip::over_by(Instant instant) const {
-  Chance over{0, 0};
-  for_each_request(instant, [&](std::size_t i, double weight, std::size_t j) {
-    over.yes += weight * request.masses[i] * reply.before[j];
-    over.no += weight * (j > 0 ? request.masses[i] * reply.onward[j] : request.onward[i]);
-  });
-  return over;
-}
-
-double Trip::work() const {
-  return merge_step_work * static_cast<double>(request.values.size() + reply.values.size() + 20);
+  return known_.emplace(&delay, std::array{Steps(values, masses[down]), Steps(values, masses[up])}).first->second[way];
 }
 
 bool is_finely_stepped(const Delay& delay) {

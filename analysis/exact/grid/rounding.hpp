@@ -1,10 +1,13 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <bit>
+#include <cstdint>
 #include <map>
 #include <vector>
 
-#include "analysis/exact/counting.hpp"
+#include "analysis/exact/grid/fineness.hpp"
 #include "analysis/exact/work.hpp"
 #include "sim/model/delay.hpp"
 
@@ -26,6 +29,33 @@ struct Steps {
   /// The total mass before each value, and from it on. Each has one more entry, for the end.
   std::vector<double> before;
   std::vector<double> onward;
+
+  /// A value with no mass is left out.
+  Steps(const std::vector<double>& all_values, const std::vector<double>& all_masses);
+
+  /// How many of the values are at most `limit`, in a step or two.
+  std::size_t count_up_to(double limit) const {
+    std::size_t count = guide_[cell_of(limit)];
+    count += static_cast<std::size_t>(padded_[count] <= limit);
+    while (padded_[count] <= limit) ++count;
+    return count;
+  }
+
+ private:
+  /// Positive doubles ascend with their bits, so the leading bits cut the bulk of the values into many even cells.
+  std::size_t cell_of(double value) const {
+    return static_cast<std::size_t>(std::clamp(std::bit_cast<std::int64_t>(value), first_bits_, last_bits_) -
+                                    first_bits_) >>
+           shift_;
+  }
+
+  std::int64_t first_bits_ = 0;
+  std::int64_t last_bits_ = 0;
+  int shift_ = 0;
+  /// For each cell, the number of values in earlier ones.
+  std::vector<std::uint32_t> guide_;
+  /// `values`, then `never`.
+  std::vector<double> padded_;
 };
 
 /// Rounds each delay to about so many of its quantiles, which lie closer in the tails. A value that is among them stays
@@ -57,28 +87,32 @@ struct Trip {
   const Steps& reply;
   double routes = 0;
 
-  /// For each of the request's first values i, calls visit(i, weight, j): with that value, the trip is over by the
-  /// instant if the reply takes one of its first j. It goes through them once for each side of a tie, and the last j is
-  /// 0 unless they run out first.
+  /// Whether it is over by the instant. On the way it calls visit(i, chance) with the chance of that and of the
+  /// request's i-th value, perhaps in two parts.
   template <class Visit>
-  void for_each_request(Instant instant, Visit visit) const {
+  Chance over_by(Instant instant, Work& work, Visit visit) const {
+    Chance over{0, 0};
     for (const double side : {-1.0, 1.0}) {
       const double weight = side < 0 ? 1 - instant.share : instant.share;
+      if (weight == 0) continue;
       // A time of 0 has no tolerance to tell its two sides apart.
       const double limit = instant.time + side * (tie_tolerance * instant.time + 1e-300) - routes;
-      std::size_t j = reply.values.size();
-      for (std::size_t i = 0; weight > 0 && j > 0 && i < request.values.size(); ++i) {
-        const double left = limit - request.values[i];
-        while (j > 0 && reply.values[j - 1] > left) --j;
-        visit(i, weight, j);
+      std::size_t i = 0;
+      for (; i < request.values.size() && limit - request.values[i] >= reply.values.front(); ++i) {
+        const std::size_t j = reply.count_up_to(limit - request.values[i]);
+        const double mass = weight * request.masses[i];
+        over.yes += mass * reply.before[j];
+        over.no += mass * reply.onward[j];
+        visit(i, mass * reply.before[j]);
       }
+      over.no += weight * request.onward[i];
+      work.add(prices::trip_step * static_cast<double>(i + 10));
     }
+    return over;
   }
-
-  /// Whether it is over by then.
-  Chance over_by(Instant instant) const;
-  /// The price of either function.
-  double work() const;
+  Chance over_by(Instant instant, Work& work) const {
+    return over_by(instant, work, [](std::size_t, double) {});
+  }
 };
 
 /// Whether the delay has so many atoms, at such odd places, that its sums with another have too many to follow.

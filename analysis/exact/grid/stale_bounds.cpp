@@ -11,31 +11,34 @@
 namespace quorumsim::exact {
 namespace {
 
-/// The share of the staleness that the gaps in the table may add to its bounds, times Fineness::commits.
-constexpr double table_tolerance = 3;
 /// Below this, a staleness is not worth more rows.
 constexpr double least_resolved = 1e-6;
-/// A curve takes at least about this many rows.
-constexpr double expected_rows = 500;
-constexpr double look_up_work = 60, pick_work = 1;
+/// So many rows share one pass over the tables, and still fit in the processor's cache.
+constexpr std::size_t rows_at_once = 32;
 
 }  // namespace
 
-StaleBounds::StaleBounds(const Scenario& scenario, const Placement& placement, Fineness fineness, Rounder& rounder,
-                         Work& work)
+StaleBounds::StaleBounds(const Scenario& scenario, const Placement& placement, const Fineness& fineness,
+                         Rounder& of_writes, Rounder& of_reads, Work& work)
     : work_(work),
-      tolerance_(table_tolerance / static_cast<double>(fineness.commits)),
       picks_(picks(placement.counts(), scenario.quorum.r)),
       nodes_(scenario, placement, fineness, work),
-      reads_(scenario, placement, picks_, nodes_, rounder, work) {
+      reads_(scenario, placement, picks_, nodes_, of_reads, work) {
   if (scenario.quorum.w == 0) {
     commits_ = {0};
     masses_[down] = masses_[up] = {std::vector<double>(picks_.size(), 1)};
   } else {
-    work.expect(expected_rows * reads_.row_work());
-    find_commits(scenario, placement, rounder);
+    find_commits(scenario, placement, of_writes);
   }
-  for (const double start : {commits_.front(), never}) table_.emplace(start, reads_.at(start));
+  tabulate(std::array{commits_.front(), never});
+}
+
+void StaleBounds::tabulate(std::span<const double> starts) {
+  for (std::size_t first = 0; first < starts.size(); first += rows_at_once) {
+    std::size_t i = first;
+    for (ReadBounds::Row& row : reads_.at(starts.subspan(first, std::min(rows_at_once, starts.size() - first))))
+      table_.emplace(starts[i++], std::move(row));
+  }
 }
 
 void StaleBounds::find_commits(const Scenario& scenario, const Placement& placement, Rounder& rounder) {
@@ -49,14 +52,13 @@ void StaleBounds::find_commits(const Scenario& scenario, const Placement& placem
     std::vector<Trip> trips;
     for (const auto& [legs, routes, replicas] : placement.groups) {
       trips.push_back({rounder(legs->write, way), rounder(legs->ack, way), routes.write + routes.ack});
-      work_.add(count * trips.back().work());
     }
     masses_[way].assign(commits_.size(), std::vector<double>(picks_.size()));
     std::vector<double> so_far(picks_.size());
     for (std::size_t k = 1; k < commits_.size(); ++k) {
       std::vector<Chance> acked;
       for (const Trip& trip : trips) {
-        const Chance back = trip.over_by(nodes_.commits[k]);
+        const Chance back = trip.over_by(nodes_.commits[k], work_);
         acked.push_back({delivered * back.yes, 1 - delivered + delivered * back.no});
       }
       for (std::size_t i = 0; i < picks_.size(); ++i) {
@@ -72,7 +74,7 @@ double StaleBounds::sum_over_picks(std::size_t commit, Rounding way, const std::
 }
 
 // Halves the gaps of the table that add most to the bounds, at starts that this t looks up. False if they add little.
-bool StaleBounds::refine(double t) {
+bool StaleBounds::refine(double t, double tolerance) {
   struct Gap {
     double width;
     std::size_t first;
@@ -81,7 +83,8 @@ bool StaleBounds::refine(double t) {
   std::vector<Gap> gaps;
   double least = 0;
   double width = 0;
-  work_.add(static_cast<double>(commits_.size()) * (look_up_work + 2 * pick_work * static_cast<double>(picks_.size())));
+  work_.add(static_cast<double>(commits_.size()) *
+            (prices::commit + prices::pick * static_cast<double>(picks_.size())));
   for (std::size_t k = 0; k < commits_.size();) {
     const auto next = table_.lower_bound(commits_[k] + t);
     if (next->first == commits_[k] + t) {
@@ -97,20 +100,21 @@ bool StaleBounds::refine(double t) {
     width += gap.width;
     gaps.push_back(gap);
   }
-  double excess = width - tolerance_ * (least + least_resolved);
+  double excess = width - tolerance * (least + least_resolved);
   if (!(excess > 0)) return false;
   std::ranges::stable_sort(gaps, std::greater(), &Gap::width);
+  std::vector<double> starts;
   for (const Gap& gap : gaps) {
     if (excess <= 0 || gap.width < gaps.front().width / 4) break;
-    const double start = commits_[(gap.first + gap.last) / 2] + t;
-    table_.emplace(start, reads_.at(start));
+    starts.push_back(commits_[(gap.first + gap.last) / 2] + t);
     excess -= gap.width / 2;
   }
+  tabulate(starts);
   return true;
 }
 
-Value StaleBounds::after(double t) {
-  while (refine(t)) {
+Value StaleBounds::after(double t, double tolerance) {
+  while (refine(t, tolerance)) {
   }
   double high = 0;
   double low = 0;
@@ -120,7 +124,8 @@ Value StaleBounds::after(double t) {
     high += sum_over_picks(k, down, previous->second[down]);
     low += sum_over_picks(k, up, next->second[up]);
   }
-  work_.add(static_cast<double>(commits_.size()) * (look_up_work + 2 * pick_work * static_cast<double>(picks_.size())));
+  work_.add(static_cast<double>(commits_.size()) *
+            (prices::commit + prices::pick * static_cast<double>(picks_.size())));
   return {(high + low) / 2, std::abs(high - low) / 2 + rounding(static_cast<double>(commits_.size())) * high};
 }
 

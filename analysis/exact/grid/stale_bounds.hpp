@@ -12,27 +12,27 @@ namespace quorumsim::exact {
 class StaleBounds {
  public:
   /// It keeps references to the first two, and to `work`.
-  StaleBounds(const Scenario& scenario, const Placement& placement, Fineness fineness, Rounder& rounder, Work& work);
+  StaleBounds(const Scenario& scenario, const Placement& placement, const Fineness& fineness, Rounder& of_writes,
+              Rounder& of_reads, Work& work);
 
-  /// The middle of the bounds, and their distance from it. Reads are tabulated by their start as each t needs them.
-  Value after(double t);
+  /// The middle of the bounds, and their distance from it. Reads are tabulated by their start as each t needs them:
+  /// until the gaps between them part the bounds by no more than `tolerance` of the value.
+  Value after(double t, double tolerance);
 
  private:
-  using Table = std::map<double, ReadBounds::Row>;
-
   void find_commits(const Scenario& scenario, const Placement& placement, Rounder& rounder);
-  bool refine(double t);
+  bool refine(double t, double tolerance);
+  void tabulate(std::span<const double> starts);
   double sum_over_picks(std::size_t commit, Rounding way, const std::vector<double>& stale) const;
 
   Work& work_;
-  double tolerance_;
   std::vector<Pick> picks_;
   GridNodes nodes_;
   ReadBounds reads_;
   /// The times to which commits are rounded. By rounding, then time, then pick: the probability of each.
   std::vector<double> commits_;
   std::array<std::vector<std::vector<double>>, 2> masses_;
-  Table table_;
+  std::map<double, ReadBounds::Row> table_;
 };
 
 }  // namespace quorumsim::exact

@@ -15,9 +15,11 @@ PointResult assess(const Scenario& scenario, Engine engine, const Tally& tally, 
 /// The result of the exact engine. Throws Unsupported.
 PointResult solve(const Scenario& scenario, exact::Solver& solver);
 
-/// Gives each point its verdict, so that a correct run disagrees at most once in 10,000. A run that chose when to stop
-/// passes the number of `looks` that it could have taken at a point.
-void judge(std::span<PointResult> points, std::uint64_t looks = 1);
+/// Gives a check its verdict, so that a correct run disagrees at most once in 10,000. `tests` are the comparisons of
+/// the whole run. One that chose when to stop multiplies them by the looks that it could have taken at a point.
+void judge(Check& check, double tests);
+/// The same for all the points of a run.
+void judge(std::span<PointResult> points);
 
 /// The largest half-width of a 95% interval, as a fraction of its estimate, among the staleness and t-visibility that
 /// the scenario measures (or else its latency). Infinite while one is unresolved. A staleness that cannot be above 0

@@ -186,15 +186,17 @@ Check compare(const Scenario& scenario, const Tally& tally, const Tally& sampled
   return check;
 }
 
-void judge(std::span<PointResult> points, std::uint64_t looks) {
+void judge(Check& check, double tests) {
+  if (check.comparisons == 0) return;
   // Bonferroni's correction needs no independence, and the estimates at different times have none.
-  double comparisons = 0;
-  for (const PointResult& point : points) comparisons += static_cast<double>(point.check.comparisons);
-  for (PointResult& point : points) {
-    if (point.check.comparisons == 0) continue;
-    point.check.threshold = false_alarm_rate / (comparisons * static_cast<double>(looks));
-    point.check.verdict = point.check.p_value < point.check.threshold ? Verdict::disagrees : Verdict::agrees;
-  }
+  check.threshold = false_alarm_rate / tests;
+  check.verdict = check.p_value < check.threshold ? Verdict::disagrees : Verdict::agrees;
+}
+
+void judge(std::span<PointResult> points) {
+  double tests = 0;
+  for (const PointResult& point : points) tests += static_cast<double>(point.check.comparisons);
+  for (PointResult& point : points) judge(point.check, tests);
 }
 
 }  // namespace quorumsim::stats

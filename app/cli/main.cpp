@@ -1,12 +1,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cerrno>
-#include <cstring>
 #include <iostream>
 
 #include "app/cli/command.hpp"
 #include "app/cli/help.hpp"
+#include "app/cli/memory.hpp"
+#include "app/cli/options.hpp"
 #include "app/input/scenario.hpp"
 #include "app/study/commands.hpp"
 #include "sim/support/error.hpp"
@@ -65,12 +65,13 @@ ExitStatus run_program(const std::vector<std::string>& words) {
   reserve_standard_descriptors();
   try {
     const ExitStatus status = dispatch(words);
-    if (!std::cout.flush()) throw RunError(fmt::format("cannot write to standard output: {}", std::strerror(errno)));
+    std::cout.flush();
+    require_standard_output();
     return status;
   } catch (const InputError& error) {
     return report_failure(error.what(), ExitStatus::bad_input);
   } catch (const std::bad_alloc&) {
-    return report_failure("out of memory", ExitStatus::failure);
+    return report_failure(out_of_memory, ExitStatus::failure);
   } catch (const std::exception& error) {
     return report_failure(error.what(), ExitStatus::failure);
   }
@@ -79,4 +80,7 @@ ExitStatus run_program(const std::vector<std::string>& words) {
 }  // namespace
 }  // namespace quorumsim::cli
 
-int main(int argc, char** argv) { return static_cast<int>(quorumsim::cli::run_program({argv, argv + argc})); }
+int main(int argc, char** argv) {
+  quorumsim::cli::guard_memory();
+  return static_cast<int>(quorumsim::cli::run_program({argv, argv + argc}));
+}

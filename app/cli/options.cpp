@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <cerrno>
+#include <cstring>
 #include <iostream>
 
 #include "app/cli/examples.hpp"
@@ -131,7 +133,13 @@ study::Request request_of(const Arguments& arguments) {
 
 ExitStatus print_result(const Result& result, report::Format format) {
   report::write_result(std::cout, result, format);
-  return result.disagrees() ? ExitStatus::disagrees : ExitStatus::done;
+  return status_of(result);
+}
+
+ExitStatus status_of(const Result& result) { return result.disagrees() ? ExitStatus::disagrees : ExitStatus::done; }
+
+void require_standard_output() {
+  if (!std::cout) throw RunError(fmt::format("cannot write to standard output: {}", std::strerror(errno)));
 }
 
 }  // namespace quorumsim::cli

@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <iostream>
+
 #include "app/cli/options.hpp"
 #include "app/study/engines.hpp"
 #include "sim/model/limits.hpp"
@@ -37,9 +39,23 @@ ExitStatus run(const Arguments& arguments) {
 
   Terminal terminal;
   terminal.catches_signals = true;
-  if (request.engine == Engine::simgrid) terminal.advise = [&study] { return faster_engines(study); };
-  if (const auto result = with_heartbeat([&] { return study::run(study, request, terminal); }))
-    return print_result(*result, format);
+  if (request.engine == Engine::simgrid && study.points.are_all_kept())
+    terminal.advise = [&study] { return faster_engines(study); };
+  // A short sweep's output is all or nothing. A long one's rows are worth having as they come.
+  report::CsvWriter csv(std::cout, study::header_of(study).time_unit, /*partial=*/false, study.replays);
+  const bool streams = format == report::Format::csv && !study.points.are_all_kept();
+  if (streams) {
+    request.on_point = [&](const PointResult& point) {
+      erase_progress();
+      csv.write(point);
+      require_standard_output();
+    };
+  }
+  if (const auto result = with_heartbeat([&] { return study::run(study, request, terminal); })) {
+    if (!streams) return print_result(*result, format);
+    csv.finish(*result);
+    return status_of(*result);
+  }
   // A share alone says little, so a script that asks for a format gets all that the folder holds so far.
   if (request.output && arguments.has("--format")) {
     study::MergeRequest so_far{request_of(arguments), {*request.output}, request.reference};

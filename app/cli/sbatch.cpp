@@ -70,7 +70,7 @@ void show_plan(const input::Study& study, Engine engine, const SlurmJob& job) {
   constexpr std::size_t most_shown = 20;
   report::TextTable table({"point", "<parameters", "trials"});
   for (std::size_t i = 0; i < std::min(study.points.size(), most_shown); ++i) {
-    const input::Point& point = study.points[i];
+    const input::Point point = study.points[i];
     table.add_row({std::to_string(i + 1), point.parameters.members().empty() ? "" : printable(point.parameters.dump()),
                    report::grouped(point.scenario.trials)});
   }

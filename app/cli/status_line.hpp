@@ -32,7 +32,7 @@ class Heartbeat {
   std::thread thread_;
 };
 
-/// The work must not write to standard output.
+/// Work that writes to standard output must first erase_progress().
 auto with_heartbeat(const auto& work) {
   const Heartbeat heartbeat;
   return work();

@@ -16,7 +16,7 @@ namespace {
 
 std::vector<std::string> engine_names(const input::Point& point) {
   std::vector<std::string> names;
-  for (const Engine engine : study::engines_for({&point, 1})) names.emplace_back(name_of(engine));
+  for (const Engine engine : study::engines_for(std::vector{point})) names.emplace_back(name_of(engine));
   return names;
 }
 
@@ -43,22 +43,22 @@ void write_json(const input::Study& study) {
 void write_points(const input::Study& study) {
   constexpr std::size_t most_shown = 50;
   std::vector<std::string> headings{"point"};
-  for (const Json::Member& parameter : study.points[0].parameters.members())
-    headings.push_back(printable(parameter.key));
+  const input::Point first = study.points[0];
+  for (const Json::Member& parameter : first.parameters.members()) headings.push_back(printable(parameter.key));
   headings.insert(headings.end(), {fmt::format("route latency ({})", study.points[0].scenario.time_unit.name),
                                    "peer degree", "peer diameter", "<engines"});
   PeerSummaries summaries;
   report::TextTable table(headings);
   for (std::size_t i = 0; i < std::min(study.points.size(), most_shown); ++i) {
     std::vector<std::string> row{std::to_string(i + 1)};
-    for (const Json::Member& parameter : study.points[i].parameters.members())
-      row.push_back(report::value_text(parameter.value));
-    const Scenario& scenario = study.points[i].scenario;
+    const input::Point point = study.points[i];
+    for (const Json::Member& parameter : point.parameters.members()) row.push_back(report::value_text(parameter.value));
+    const Scenario& scenario = point.scenario;
     const PeerSummary* peers = summaries.of(scenario);
     row.push_back(scenario.network ? latency_range(*scenario.network) : "");
     row.push_back(peers != nullptr ? peers->degree_text() : "");
     row.push_back(peers != nullptr ? peers->diameter_text() : "");
-    row.push_back(join(engine_names(study.points[i]), ", "));
+    row.push_back(join(engine_names(point), ", "));
     table.add_row(std::move(row));
   }
   table.write(std::cout);
@@ -76,7 +76,7 @@ void write_table(const input::Study& study, const std::string& file) {
     std::cout << (count == 1 ? "\nHosts in use:\n" : "\nHosts in use at point 1:\n");
     write_network(std::cout, study.points[0].scenario);
   }
-  if (const auto& recording = study.points[0].scenario.recording) {
+  if (const auto recording = study.points[0].scenario.recording) {
     std::cout << (count == 1 ? "\nThe recording has " : "\nThe recording of point 1 has ");
     RecordingSummary(*recording).write(std::cout);
   }

@@ -20,6 +20,11 @@ std::filesystem::path Context::locate(const Field& name) {
   return files_[name.text()] = path;
 }
 
+void Context::begin_point() {
+  constexpr std::size_t most_derived = 1024;
+  if (derived_.size() > most_derived) derived_.clear();
+}
+
 void Context::warn(std::string message) {
   // A large sweep can word one warning in a million ways.
   constexpr std::size_t most = 20;

@@ -46,20 +46,33 @@ class Context {
   /// Returns what `load` returned the first time that `key` was asked for, so a sweep reads a file once.
   template <class Load>
   auto& once(const std::string& key, Load load) {
-    auto found = loaded_.find(key);
-    if (found == loaded_.end()) found = loaded_.emplace(key, load()).first;
-    return std::any_cast<decltype(load())&>(found->second);
+    return remembered(loaded_, key, load);
   }
+  /// The same for what a sweep may have anew at every point. When there are many of these, begin_point() forgets them
+  /// all together, so one may be keyed by the address of another.
+  template <class Load>
+  auto& lately(const std::string& key, Load load) {
+    return remembered(derived_, key, load);
+  }
+  void begin_point();
 
   /// Tells the user, once however many points say it.
   void warn(std::string message);
   const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:
+  template <class Load>
+  static auto& remembered(std::map<std::string, std::any>& known, const std::string& key, Load load) {
+    auto found = known.find(key);
+    if (found == known.end()) found = known.emplace(key, load()).first;
+    return std::any_cast<decltype(load())&>(found->second);
+  }
+
   std::filesystem::path folder_;
   NamedFiles files_;
   std::shared_ptr<Recordings> recordings_;
   std::map<std::string, std::any> loaded_;
+  std::map<std::string, std::any> derived_;
   std::vector<std::string> warnings_;
 };
 

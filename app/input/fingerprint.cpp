@@ -24,7 +24,7 @@ void Fingerprint::add(const Delay& delay) {
       continue;
     }
     // Data in one unit and its scale to another are one delay, so the data's power of ten is moved into the scale.
-    const auto& [decade, data, kept_alive] = context_.once(fmt::format("data {}", fmt::ptr(&standard)), [&] {
+    const auto& [decade, data, kept_alive] = context_.lately(fmt::format("data {}", fmt::ptr(&standard)), [&] {
       const double power = std::pow(10, std::floor(std::log10(std::max(standard.quantile(1), 1e-300)) + 1e-12));
       Fingerprint content(context_);
       for (const Atom& figure : standard.data()) content.add_each(figure.value / power, figure.probability);
@@ -35,8 +35,8 @@ void Fingerprint::add(const Delay& delay) {
 }
 
 void Fingerprint::add(const Network& network) {
-  // The context keeps every network, so no other can come to have this address.
-  add(context_.once(fmt::format("routes {}", fmt::ptr(&network)), [&] {
+  // The context keeps a network for as long as this, so no other can come to have this address.
+  add(context_.lately(fmt::format("routes {}", fmt::ptr(&network)), [&] {
     Fingerprint content(context_);
     for (const Link& link : network.links) content.add_each(link.bytes_per_second, link.shared);
     for (const auto& [ends, route] : network.routes)

@@ -73,7 +73,7 @@ Edges small_world(std::size_t n, std::size_t degree, double rewire, std::uint64_
 /// Builds and checks each graph once, however many points of a sweep use it.
 template <class Build>
 PeerGraph shared_graph(const Field& field, std::size_t n, Context& context, Build build) {
-  return context.once(fmt::format("peers {} {}", n, field.json().dump()), [&] {
+  const auto make = [&] {
     PeerGraph graph(n, build());
     const std::vector<std::size_t> part = graph.parts();
     const auto apart = std::find_if(part.begin(), part.end(), [&](std::size_t other) { return other != part[0]; });
@@ -84,7 +84,9 @@ PeerGraph shared_graph(const Field& field, std::size_t n, Context& context, Buil
                       field.path(), n, *std::max_element(part.begin(), part.end()) + 1, apart - part.begin()));
     }
     return graph;
-  });
+  };
+  const std::string key = fmt::format("peers {} {}", n, field.json().dump());
+  return field.member("file") ? context.once(key, make) : context.lately(key, make);
 }
 
 PeerGraph read_grid(const Field& field, std::size_t n, Context& context) {

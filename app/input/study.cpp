@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <map>
+#include <mutex>
 
 #include "app/input/path.hpp"
 #include "app/input/quorum.hpp"
@@ -69,16 +70,63 @@ struct Skipped {
   std::string first_message;
 };
 
-void read_points(const Sweep& sweep, Context& context, Study& study) {
-  Json base = study.document;
-  base.erase("sweep");
+/// Reads the points of a sweep, once to validate them and then whenever one that was not kept is needed.
+class PointReader {
+ public:
+  PointReader(Json document, const Source& source)
+      : base_(std::move(document)),
+        sweep_(root_section(base_)),
+        context_(source.folder, source.relocated, source.recordings) {
+    base_.erase("sweep");
+    context_.defaults_of_format_1 = source.defaults_of_format_1;
+  }
+
+  std::uint64_t size() const { return sweep_.size(); }
+  const Context& context() const { return context_; }
+
+  /// Takes the sweep's i-th point as the next of the study. `parameters` is set even if it throws.
+  Point admit(std::uint64_t i, Json& parameters) {
+    Point point = read(i, parameters);
+    admitted_.emplace_back(static_cast<std::uint32_t>(i), static_cast<std::uint32_t>(point.scenario.key.low));
+    return point;
+  }
+  std::size_t admitted() const { return admitted_.size(); }
+
+  Point read_again(std::size_t index) {
+    const std::lock_guard lock(mutex_);
+    Json parameters;
+    Point point = read(admitted_[index].first, parameters);
+    if (static_cast<std::uint32_t>(point.scenario.key.low) != admitted_[index].second)
+      throw RunError("a file that the scenario names has changed since the run began");
+    return point;
+  }
+
+ private:
+  Point read(std::uint64_t i, Json& parameters) {
+    Json document = base_;
+    parameters = sweep_.apply(i, document);
+    context_.begin_point();
+    Scenario scenario = read_scenario(document, context_);
+    return {std::move(scenario), parameters, PackedJson(document)};
+  }
+
+  Json base_;
+  Sweep sweep_;
+  Context context_;
+  /// Each one's place in the sweep, and part of its key.
+  std::vector<std::pair<std::uint32_t, std::uint32_t>> admitted_;
+  std::mutex mutex_;
+};
+
+void read_points(const std::shared_ptr<PointReader>& reader, Study& study) {
+  constexpr std::size_t most_kept = 2048;
   std::map<std::string, Skipped> skipped;
-  for (std::uint64_t i = 0; i < sweep.size(); ++i) {
-    Json document = base;
-    const Json parameters = sweep.apply(i, document);
+  for (std::uint64_t i = 0; i < reader->size(); ++i) {
+    Json parameters = Json::object();
     try {
-      Scenario scenario = read_scenario(document, context);
-      study.points.push_back({std::move(scenario), parameters, PackedJson(document)});
+      Point point = reader->admit(i, parameters);
+      study.replays = study.replays || point.scenario.recording != nullptr;
+      if (study.points.size() < most_kept) study.points.push_back(std::move(point));
     } catch (const ImpossibleQuorum& error) {
       if (parameters.members().empty()) throw;
       ++skipped.try_emplace(error.rule(), Skipped{0, label_of(parameters), error.what()}).first->second.count;
@@ -90,8 +138,10 @@ void read_points(const Sweep& sweep, Context& context, Study& study) {
   if (study.points.empty()) {
     throw InputError(skipped.begin()->second.first_message + ", and the sweep has no point that can be run");
   }
+  if (reader->admitted() > most_kept)
+    study.points.extend(reader->admitted(), std::bind_front(&PointReader::read_again, reader));
   for (const auto& [rule, points] : skipped) {
-    study.notices.push_back(fmt::format("skipped {} of {} points, where {} ({}{})", points.count, sweep.size(), rule,
+    study.notices.push_back(fmt::format("skipped {} of {} points, where {} ({}{})", points.count, reader->size(), rule,
                                         points.count > 1 ? "the first is " : "", points.first_point));
   }
 }
@@ -100,12 +150,6 @@ void read_points(const Sweep& sweep, Context& context, Study& study) {
 
 Source read_source(const std::filesystem::path& path) {
   return {printable(path.string()), read_text(path, limits::file_bytes), path.parent_path(), {}, {}, false, path};
-}
-
-void Point::show(std::string_view key, Json value) {
-  Json document = resolved.unpack();
-  document.set(key, std::move(value));
-  resolved = PackedJson(document);
 }
 
 std::string Study::place_of(std::string_view key) const {
@@ -127,13 +171,10 @@ Study read_study(const Source& source) {
   const Section root = root_section(study.document);
   if (const auto name = root.find("name")) study.name = name->text();
   if (const auto description = root.find("description")) study.description = description->text();
-  // Reading a range rewrites it, and Study::document is to stay as the user wrote it.
-  Json scratch = study.document;
-  const Sweep sweep(root_section(scratch));
-
-  Context context(source.folder, source.relocated, source.recordings);
-  context.defaults_of_format_1 = source.defaults_of_format_1;
-  read_points(sweep, context, study);
+  // Reading a range rewrites it, and Study::document is to stay as the user wrote it, so the reader has a copy.
+  const auto reader = std::make_shared<PointReader>(study.document, source);
+  read_points(reader, study);
+  const Context& context = reader->context();
   study.notices.insert(study.notices.end(), context.warnings().begin(), context.warnings().end());
   study.files = context.files();
   study.inputs = {source.path};

@@ -5,8 +5,7 @@
 #include <vector>
 
 #include "app/input/context.hpp"
-#include "sim/model/scenario.hpp"
-#include "sim/support/packed_json.hpp"
+#include "app/input/points.hpp"
 
 namespace quorumsim::input {
 
@@ -40,25 +39,15 @@ struct Source {
 
 Source read_source(const std::filesystem::path& path);
 
-/// One point of a sweep: the model, and what a result shows of it.
-struct Point {
-  Scenario scenario;
-  /// The swept values, by their paths.
-  Json parameters;
-  /// The scenario file of this point alone, with defaults filled in.
-  PackedJson resolved;
-
-  /// Changes what `resolved` shows, to follow a change to `scenario`.
-  void show(std::string_view key, Json value);
-};
-
 /// A scenario file, validated and expanded into the points of its sweep.
 struct Study {
   /// The scenario's `name` and `description`, which may be empty.
   std::string name;
   std::string description;
   /// At least one, and all have the same time unit.
-  std::vector<Point> points;
+  Points points;
+  /// Whether any of them has a recording.
+  bool replays = false;
   /// Warnings and skipped points, for the user.
   std::vector<std::string> notices;
   /// The file after its overrides, with its sweep.

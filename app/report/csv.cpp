@@ -72,17 +72,16 @@ std::vector<Row> rows_of(const PointResult& point) {
 }
 
 /// The columns that are the same on every row of a point. Swept paths come first, and `trials` may be one of them.
-Json point_columns(const Result& result, std::size_t index) {
-  const PointResult& point = result.points[index];
+Json point_columns(const PointResult& point, std::size_t index, std::string_view time_unit, bool partial) {
   Json columns = Json::object({{"point", index}});
   const Json own = Json::object({{"n", point.quorum.n},
                                  {"w", point.quorum.w},
                                  {"r", point.quorum.r},
                                  {"engine", point.engine_name()},
                                  {"trials", point.trials},
-                                 {"time_unit", result.time_unit},
+                                 {"time_unit", time_unit},
                                  {"verdict", name_of(point.check.verdict)},
-                                 {"partial", result.partial}});
+                                 {"partial", partial}});
   for (const Json* some : {&point.parameters, &own}) {
     for (const Json::Member& column : some->members()) columns.set(column.key, column.value);
   }
@@ -91,26 +90,35 @@ Json point_columns(const Result& result, std::size_t index) {
 
 }  // namespace
 
+void CsvWriter::write(const PointResult& point) {
+  const Json columns = point_columns(point, written_, time_unit_, partial_);
+  std::string prefix;
+  std::string text;
+  for (const Json::Member& column : columns.members()) {
+    if (written_ == 0) text += csv_cell(column.key) + ',';
+    prefix += csv_cell(column.value) + ',';
+  }
+  if (written_++ == 0)
+    text.append("quantity,t,target,j,s,value,low,high,exact,count,reads")
+        .append(replays_ ? ",data_low,data_high\n" : "\n");
+  for (const Row& row : rows_of(point)) {
+    const Estimate& figure = row.estimate;
+    Json::Array cells{row.t,      row.target,  row.j,        row.s,     figure.value,
+                      figure.low, figure.high, figure.exact, row.count, row.reads};
+    if (replays_) cells.insert(cells.end(), {figure.data_low, figure.data_high});
+    text.append(prefix).append(row.quantity).append(",").append(csv_line(cells));
+  }
+  out_ << text;
+}
+
+void CsvWriter::finish(const Result& result) {
+  while (written_ < result.points.size()) write(result.points[written_]);
+}
+
 void write_csv(std::ostream& out, const Result& result) {
   const bool replays =
       std::ranges::any_of(result.points, [](const PointResult& point) { return point.recording.has_value(); });
-  for (std::size_t index = 0; index < result.points.size(); ++index) {
-    const Json columns = point_columns(result, index);
-    std::string prefix;
-    for (const Json::Member& column : columns.members()) {
-      if (index == 0) out << csv_cell(column.key) << ',';
-      prefix += csv_cell(column.value) + ',';
-    }
-    if (index == 0)
-      out << "quantity,t,target,j,s,value,low,high,exact,count,reads" << (replays ? ",data_low,data_high\n" : "\n");
-    for (const Row& row : rows_of(result.points[index])) {
-      const Estimate& figure = row.estimate;
-      Json::Array cells{row.t,      row.target,  row.j,        row.s,     figure.value,
-                        figure.low, figure.high, figure.exact, row.count, row.reads};
-      if (replays) cells.insert(cells.end(), {figure.data_low, figure.data_high});
-      out << prefix << row.quantity << ',' << csv_line(cells);
-    }
-  }
+  CsvWriter(out, result.time_unit, result.partial, replays).finish(result);
 }
 
 }  // namespace quorumsim::report

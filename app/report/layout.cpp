@@ -132,23 +132,35 @@ void TextTable::add_row(std::vector<std::string> cells) {
 }
 
 void TextTable::write(std::ostream& out, std::string_view indent) const {
-  std::vector<std::string> lines(rows_.size());
-  bool first = true;
-  for (std::size_t column = 0; column < rows_[0].size(); ++column) {
-    std::size_t width = 0;
-    for (std::size_t row = 1; row < rows_.size(); ++row) width = std::max(width, width_of(rows_[row][column]));
-    if (width == 0) continue;
-    const bool left = rows_[0][column].starts_with('<');
-    const std::string heading = rows_[0][column].substr(left ? 1 : 0);
-    width = std::max(width, width_of(heading));
-    for (std::size_t row = 0; row < rows_.size(); ++row) {
-      const std::string& cell = row == 0 ? heading : rows_[row][column];
-      const std::string padding(width - width_of(cell), ' ');
-      lines[row].append(first ? "" : "  ").append(left ? cell : padding).append(left ? padding : cell);
-    }
-    first = false;
+  write(
+      out, rows_[0], rows_.size() - 1, [this](std::size_t row) { return rows_[row + 1]; }, indent);
+}
+
+void TextTable::write(std::ostream& out, const std::vector<std::string>& headings, std::size_t rows,
+                      const std::function<std::vector<std::string>(std::size_t)>& row, std::string_view indent) {
+  std::vector<std::size_t> widths(headings.size());
+  for (std::size_t i = 0; i < rows; ++i) {
+    const std::vector<std::string> cells = row(i);
+    for (std::size_t column = 0; column < widths.size(); ++column)
+      widths[column] = std::max(widths[column], width_of(cells[column]));
   }
-  for (std::string& line : lines) out << indent << line.erase(line.find_last_not_of(' ') + 1) << '\n';
+  std::vector<std::string> shown;
+  for (std::size_t column = 0; column < widths.size(); ++column) {
+    shown.push_back(headings[column].substr(headings[column].starts_with('<') ? 1 : 0));
+    if (widths[column] > 0) widths[column] = std::max(widths[column], width_of(shown.back()));
+  }
+  const auto write_line = [&](const std::vector<std::string>& cells) {
+    std::string line;
+    for (std::size_t column = 0; column < widths.size(); ++column) {
+      if (widths[column] == 0) continue;
+      const bool left = headings[column].starts_with('<');
+      const std::string padding(widths[column] - width_of(cells[column]), ' ');
+      line.append(left ? cells[column] : padding).append(left ? padding : cells[column]).append("  ");
+    }
+    out << indent << line.erase(line.find_last_not_of(' ') + 1) << '\n';
+  };
+  write_line(shown);
+  for (std::size_t i = 0; i < rows; ++i) write_line(row(i));
 }
 
 std::string csv_cell(const Json& value) {

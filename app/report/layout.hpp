@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <iosfwd>
 #include <string>
 #include <string_view>
@@ -58,6 +59,10 @@ class TextTable {
   void add_row(std::vector<std::string> cells);
   bool empty() const { return rows_.size() == 1; }
   void write(std::ostream& out, std::string_view indent = "  ") const;
+
+  /// For more rows than memory holds. It asks for each twice, and each has a cell for every heading.
+  static void write(std::ostream& out, const std::vector<std::string>& headings, std::size_t rows,
+                    const std::function<std::vector<std::string>(std::size_t)>& row, std::string_view indent = "  ");
 
  private:
   std::vector<std::vector<std::string>> rows_;

@@ -20,6 +20,25 @@ void write_table(std::ostream& out, const Result& result, bool detailed = false)
 void write_point(std::ostream& out, const PointResult& point, std::string_view unit);
 
 /// One tidy table: a row for each observation, with the point's own columns repeated on it.
+class CsvWriter {
+ public:
+  /// `replays` is whether any point has a recording.
+  CsvWriter(std::ostream& out, std::string time_unit, bool partial, bool replays)
+      : out_(out), time_unit_(std::move(time_unit)), partial_(partial), replays_(replays) {}
+
+  /// Adds the next point.
+  void write(const PointResult& point);
+  /// Adds those of the result's points that are yet to come.
+  void finish(const Result& result);
+
+ private:
+  std::ostream& out_;
+  std::string time_unit_;
+  bool partial_;
+  bool replays_;
+  std::size_t written_ = 0;
+};
+
 void write_csv(std::ostream& out, const Result& result);
 
 /// Chrome trace events, which Perfetto opens.

@@ -4,7 +4,7 @@
 #include <map>
 #include <variant>
 
-#include "analysis/stats/point_result.hpp"
+#include "app/report/point_results.hpp"
 #include "sim/model/time.hpp"
 #include "sim/model/trace.hpp"
 
@@ -64,11 +64,13 @@ struct Result : Header {
   exact::Reference reference = exact::Reference::corrected;
   /// Some of the work is missing, so points have fewer trials than they ask for.
   bool partial = false;
-  std::vector<PointResult> points;
+  PointResults points;
 
   std::optional<StaleTrial> stale_trial;
   /// At more times than were listed, by the index of the point. They are for drawing, and are never read back.
   std::map<std::size_t, ExactCurves> curves;
+  /// Likewise: how many points were left out of a sweep that is too large to draw.
+  std::size_t points_not_drawn = 0;
 
   bool disagrees() const { return std::ranges::any_of(points, &PointResult::disagrees); }
 };

@@ -80,69 +80,79 @@ void collect_reasons(const PointResult& point, std::map<std::string, std::size_t
     if (!latency.p99.value && !latency.note.empty()) ++reasons[fmt::format("{} latency: {}", side.name, latency.note)];
   }
   if (point.check.verdict == Verdict::no_reference) ++reasons[check_sentence(point)];
+  if (point.checked_by_sampler())
+    ++reasons[fmt::format("Checked against the sampler: {}.", or_else(point.check.reason, "no exact value"))];
   for (const std::string& note : point.notes) {
     // Advice on rare staleness differs from point to point, and is about times that the summary does not show.
     if (!note.starts_with("no read was stale")) ++reasons[note];
   }
 }
 
-void write_summary(std::ostream& out, const Result& result, std::string_view unit, bool detailed) {
-  std::vector<std::string> headings;
-  std::vector<std::vector<std::string>> rows;
-  std::map<std::string, std::size_t> reasons;
-  const bool with_worst =
-      std::ranges::any_of(result.points, [](const PointResult& point) { return point.later_peak() != nullptr; });
-  const bool with_lost = std::ranges::any_of(
-      result.points, [](const PointResult& point) { return point.fraction("lost_writes").value > 0.0; });
+void write_summary(std::ostream& out, const Result& result, std::string_view unit) {
+  bool with_worst = false;
+  bool with_lost = false;
   for (const PointResult& point : result.points) {
-    std::vector<std::string>& row = rows.emplace_back();
-    for (auto& [heading, cell] : summary_row(point, unit, with_worst, with_lost)) {
+    with_worst = with_worst || point.later_peak() != nullptr;
+    with_lost = with_lost || point.fraction("lost_writes").value > 0.0;
+  }
+  std::vector<std::string> headings;
+  const auto row = [&](std::size_t i) {
+    std::vector<std::string> cells(headings.size());
+    for (auto& [heading, cell] : summary_row(result.points[i], unit, with_worst, with_lost)) {
       // Alignment is the first row's to choose.
-      const auto bare = [](const std::string& text) { return text.substr(text.starts_with('<') ? 1 : 0); };
+      const auto bare = [](std::string_view text) { return text.substr(text.starts_with('<') ? 1 : 0); };
       const auto column = static_cast<std::size_t>(std::ranges::find(headings, bare(heading), bare) - headings.begin());
       if (column == headings.size()) headings.push_back(heading);
-      row.resize(headings.size());
-      row[column] = std::move(cell);
+      cells.resize(headings.size());
+      cells[column] = std::move(cell);
     }
-    collect_reasons(point, reasons);
-  }
-  for (std::string& heading : headings) heading = heading.substr(0, heading.find('\n'));
-  TextTable table(headings);
-  for (std::vector<std::string>& row : rows) table.add_row(std::move(row));
-  table.write(out);
-  if (detailed) return;
-  out << '\n';
+    return cells;
+  };
+  // Any row may bring a new heading.
+  for (std::size_t i = 0; i < result.points.size(); ++i) row(i);
+  std::vector<std::string> shown = headings;
+  for (std::string& heading : shown) heading = heading.substr(0, heading.find('\n'));
+  TextTable::write(out, shown, result.points.size(), row);
+}
+
+void write_reasons(std::ostream& out, const Result& result) {
   constexpr std::size_t most_reasons = 10;
+  std::map<std::string, std::size_t> reasons;
   std::size_t disagreeing = 0;
+  out << '\n';
   for (const PointResult& point : result.points) {
     if (point.disagrees() && ++disagreeing <= most_reasons)
       out << fmt::format("  {}: {}\n", point_label(point), printable(check_sentence(point)));
+    collect_reasons(point, reasons);
+    while (reasons.size() > most_reasons) reasons.erase(std::prev(reasons.end()));
   }
-  while (reasons.size() > most_reasons) reasons.erase(std::prev(reasons.end()));
   for (const auto& [reason, count] : reasons)
     out << fmt::format("  At {} of the points: {}\n", grouped(count), printable(reason));
   out << "  --detail shows every time, target and interval, as do --format csv and the report of --output DIR.\n";
 }
 
 std::string closing_line(const Result& result) {
-  const auto [fewest, most] = std::ranges::minmax_element(result.points, {}, &PointResult::trials);
-  const PointResult& first = result.points.front();
+  const PointResult first = result.points[0];
+  std::uint64_t fewest = first.trials.value_or(0);
+  std::uint64_t most = fewest;
+  std::size_t checked = 0;
+  std::size_t disagreeing = 0;
+  for (const PointResult& point : result.points) {
+    fewest = std::min(fewest, point.trials.value_or(0));
+    most = std::max(most, point.trials.value_or(0));
+    checked += point.check.verdict != Verdict::no_reference ? 1 : 0;
+    disagreeing += point.disagrees() ? 1 : 0;
+  }
   std::string line = "Computed by the exact engine.";
   if (first.engine != Engine::exact) {
-    line = fmt::format(
-        "{}{} {}{} on {}.", fewest->trials == most->trials ? "" : grouped(fewest->trials.value_or(0)) + " to ",
-        grouped(most->trials.value_or(0)), first.workload ? "workload segments" : "trials",
-        result.points.size() > 1 ? " a point" : "", first.engine == Engine::simgrid ? "SimGrid" : "the sampler");
+    line = fmt::format("{}{} {}{} on {}.", fewest == most ? "" : grouped(fewest) + " to ", grouped(most),
+                       first.workload ? "workload segments" : "trials", result.points.size() > 1 ? " a point" : "",
+                       first.engine == Engine::simgrid ? "SimGrid" : "the sampler");
   }
-  const auto count = [&](Verdict verdict) {
-    return std::ranges::count(result.points, verdict, [](const PointResult& point) { return point.check.verdict; });
-  };
-  const auto checked = count(Verdict::agrees) + count(Verdict::disagrees);
   if (result.points.size() == 1 || checked == 0) return line;
-  return line + (result.disagrees()
-                     ? fmt::format(" {} of {} checked points DISAGREE.", count(Verdict::disagrees), checked)
-                     : fmt::format(" {} of {} points were checked, and all agree. {}", checked, result.points.size(),
-                                   agreement_caveat));
+  return line + (disagreeing > 0 ? fmt::format(" {} of {} checked points DISAGREE.", disagreeing, checked)
+                                 : fmt::format(" {} of {} points were checked, and all agree. {}", checked,
+                                               result.points.size(), agreement_caveat));
 }
 
 }  // namespace
@@ -153,7 +163,8 @@ void write_table(std::ostream& out, const Result& result, bool detailed) {
     out << "PARTIAL RESULT: some of the work is missing, so points have fewer trials than asked for.\n\n";
   if (!result.name.empty()) out << printable(result.name) << "\n\n";
   if (result.points.size() > 1) {
-    write_summary(out, result, unit, detailed);
+    write_summary(out, result, unit);
+    if (!detailed) write_reasons(out, result);
     out << '\n';
   }
   if (result.points.size() == 1 || detailed) {

@@ -71,7 +71,7 @@ std::string why_unavailable(const Candidate& candidate, const TuneResult& tuning
 
 }  // namespace
 
-void judge_availability(TuneResult& tuning, std::span<const Point> points) {
+void judge_availability(TuneResult& tuning, const Points& points) {
   std::map<std::uint64_t, double> usual;
   for (const Candidate& one : tuning.candidates) {
     if (one.quorum != majority_of(one.quorum.n, points[0].scenario.k)) continue;

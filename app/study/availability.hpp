@@ -1,7 +1,5 @@
 #pragma once
 
-#include <span>
-
 #include "app/report/result.hpp"
 #include "app/study/engines.hpp"
 
@@ -11,6 +9,6 @@ namespace quorumsim::study {
 inline QuorumName majority_of(std::uint64_t n, std::uint64_t k) { return {n, (n + k + 1) / 2, (n + k + 1) / 2}; }
 
 /// Sets each candidate's `survives`, and takes `meets` from those that fail too easily. `points` are the candidates'.
-void judge_availability(TuneResult& tuning, std::span<const Point> points);
+void judge_availability(TuneResult& tuning, const Points& points);
 
 }  // namespace quorumsim::study

@@ -69,17 +69,17 @@ std::vector<double> times_to_try(const Scenario& scenario, double within) {
 
 }  // namespace
 
-std::vector<Point> candidate_points(const input::Source& source, const input::Study& study, const TuneRequest& request,
-                                    std::vector<std::string>& notices, Observer& observer) {
+Points candidate_points(const input::Source& source, const input::Study& study, const TuneRequest& request,
+                        std::vector<std::string>& notices, Observer& observer) {
   require_tunable(study);
-  const Scenario& scenario = study.points[0].scenario;
+  const Scenario scenario = study.points[0].scenario;
   if (!scenario.visibility_from_events()) {
     notices.emplace_back("t-visibility is the first listed time from which the target stays met");
   }
   // A write that waits for nobody is always the fastest, and may be lost outright, so it is tried only if asked for.
   const bool asynchronous =
       std::ranges::any_of(study.points, [](const Point& one) { return one.scenario.quorum.w == 0; });
-  std::vector<Point> points;
+  Points points;
   const std::vector<std::size_t> sizes = sizes_to_try(study, request);
   if (sizes.back() < scenario.k) {
     throw InputError(fmt::format("--n must include a size of at least erasure_coding.k ({})", scenario.k));
@@ -105,7 +105,7 @@ std::vector<Point> candidate_points(const input::Source& source, const input::St
     set("sweep", Json::object({{"quorum.r", choices(1, n, scenario, scenario.clients.read)},
                                {"quorum.w", choices(asynchronous ? 0 : 1, n, scenario, scenario.clients.write)}}));
     input::Study candidates = input::read_study(swept);
-    std::ranges::move(candidates.points, std::back_inserter(points));
+    for (Point&& point : candidates.points) points.push_back(std::move(point));
     for (std::string& notice : candidates.notices) {
       if (std::ranges::count(notices, notice) == 0) notices.push_back(std::move(notice));
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -42,6 +43,9 @@ struct RunRequest : Request {
   bool with_stale_trial = false;
   /// Whether simulated figures are tested against exact values or the sampler.
   bool check = true;
+  /// If set, it gets the first points in order while the run goes on, as their verdicts become certain. Their checks'
+  /// thresholds are not yet final. It is called on the thread that began the command.
+  std::function<void(const PointResult&)> on_point;
 };
 
 /// Measures or solves every point, and judges the checks. One shard of several has no result.

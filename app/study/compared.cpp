@@ -35,7 +35,7 @@ void take_result(Compared& side) {
     throw InputError(fmt::format("{}: time_unit must be ns, us, ms or s, but is {}", name, quote(result->time_unit)));
   side.unit = *unit;
   if (result->partial) side.notices.push_back(name + " is a partial result");
-  side.points = std::move(result->points);
+  side.points = result->points.load();
   side.source.points = side.points.size();
   const auto doubted =
       std::ranges::find_if(side.points, [](const PointResult& point) { return !point.doubts.empty(); });

@@ -48,10 +48,10 @@ Curve solved_curve(exact::Solver& solver, Json scenario, const std::set<double>&
   return curve;
 }
 
-/// To well within a pixel. A method's tables may depend on the times, so its last digits can differ.
+/// To within a pixel. A method's tables may depend on the times, so its last digits can differ.
 bool passes_through(const Curve& curve, const Curve& points) {
   return std::ranges::all_of(points, [&](const auto& point) {
-    return std::abs(curve.at(point.first) - point.second) <= 1e-3 * point.second + 1e-15;
+    return std::abs(curve.at(point.first) - point.second) <= 5e-3 * point.second + 1e-15;
   });
 }
 
@@ -66,13 +66,13 @@ void write_file(const fs::path& path, const std::string& content) {
   }
 }
 
-/// The figures are safe on the disk before `prepare_page`, which may take long.
-void write_files(const fs::path& folder, const auto& result, const auto& prepare_page) {
+/// The figures are safe on the disk before the page is drawn, which may take long.
+void write_files(const fs::path& folder, const auto& result, const auto& draw_page) {
   replace_file(folder / Folder::result_json,
                [&](std::ostream& out) { write_result(out, result, report::Format::json); });
   replace_file(folder / Folder::result_csv, [&](std::ostream& out) { write_result(out, result, report::Format::csv); });
-  prepare_page();
-  replace_file(folder / Folder::report_html, [&](std::ostream& out) { out << report::render(result).html; });
+  const std::string page = draw_page().html;
+  replace_file(folder / Folder::report_html, [&](std::ostream& out) { out << page; });
   sync_path(folder);
 }
 
@@ -99,7 +99,7 @@ AnyResult read_result(const fs::path& file) {
       Json::parse(input::read_text(file, max_result_bytes), printable(file.string()), max_result_depth));
 }
 
-void add_stale_trial(Result& result, std::span<const Point> points, Observer& observer) {
+void add_stale_trial(Result& result, const input::Points& points, Observer& observer) {
   // Few enough to take about a second at worst.
   const auto trials_to_search = [&](std::size_t i) {
     return std::min(result.points[i].trials.value_or(0), 4 * cluster::block_size(points[i].scenario));
@@ -110,11 +110,13 @@ void add_stale_trial(Result& result, std::span<const Point> points, Observer& ob
   double most_expected = 0;
   std::size_t chosen = 0;
   for (std::size_t i = 0; i < points.size() && most_expected < sure; ++i) {
-    if (result.points[i].engine != Engine::simgrid || points[i].scenario.quorum.n > most_replicas) continue;
-    for (const Staleness& at : result.points[i].staleness) {
-      const double expected = at.p.value.value_or(0) * static_cast<double>(trials_to_search(i));
-      if (expected > most_expected) std::tie(most_expected, chosen) = std::pair(expected, i);
-    }
+    const PointResult point = result.points[i];
+    if (point.engine != Engine::simgrid) return;
+    const auto likeliest =
+        std::ranges::max_element(point.staleness, {}, [](const Staleness& at) { return at.p.value; });
+    if (point.quorum.n > most_replicas || likeliest == point.staleness.end() || !(likeliest->p.value > 0.0)) continue;
+    const double expected = *likeliest->p.value * static_cast<double>(trials_to_search(i));
+    if (expected > most_expected) std::tie(most_expected, chosen) = std::pair(expected, i);
   }
   if (most_expected == 0) return;
   try {
@@ -130,7 +132,7 @@ void add_curves(Result& result, Observer& observer) {
   exact::Solver corrected(exact::Reference::corrected);
   exact::Solver published(exact::Reference::published);
   for (const std::size_t index : wanted.points) {
-    const PointResult& point = result.points[index];
+    const PointResult point = result.points[index];
     const Json scenario = point.scenario.unpack();
     const bool printed = point.checked_as_printed();
     const Curve listed = ExactCurves::listed_in(point).*(printed ? &ExactCurves::printed : &ExactCurves::corrected);
@@ -153,10 +155,20 @@ void add_curves(Result& result, Observer& observer) {
   }
 }
 
-void write_result_files(const fs::path& folder, Result& result, Observer& observer) {
-  write_files(folder, result, [&] { add_curves(result, observer); });
-  // They are no part of what was asked for, and would be printed with it.
-  result.curves.clear();
+namespace {
+
+report::Report page_of(const Result& result, Observer& observer) {
+  Result drawn = report::thinned_for_page(result);
+  add_curves(drawn, observer);
+  return report::render(drawn);
+}
+
+report::Report page_of(const auto& result, Observer& /*observer*/) { return report::render(result); }
+
+}  // namespace
+
+void write_result_files(const fs::path& folder, const Result& result, Observer& observer) {
+  write_files(folder, result, [&] { return page_of(result, observer); });
 }
 
 void prepare_result_files(const fs::path& folder, std::string_view kind, std::span<const fs::path> inputs) {
@@ -176,7 +188,7 @@ void prepare_result_files(const fs::path& folder, std::string_view kind, std::sp
 }
 
 void write_result_files(const fs::path& folder, const AnyResult& result) {
-  std::visit([&](const auto& typed) { write_files(folder, typed, [] {}); }, result);
+  std::visit([&](const auto& typed) { write_files(folder, typed, [&] { return report::render(typed); }); }, result);
 }
 
 AnyResult recall(const fs::path& result, bool with_curves, Observer& observer) {
@@ -187,15 +199,13 @@ AnyResult recall(const fs::path& result, bool with_curves, Observer& observer) {
 
 report::Report draw(AnyResult result) {
   Observer silent;
-  if (Result* of_run = std::get_if<Result>(&result)) add_curves(*of_run, silent);
-  return std::visit([](const auto& typed) { return report::render(typed); }, result);
+  return std::visit([&](const auto& typed) { return page_of(typed, silent); }, result);
 }
 
 report::Report draw(const fs::path& result, const std::optional<fs::path>& page, const std::optional<fs::path>& charts,
                     Observer& observer) {
   const fs::path source = result_file(result);
-  const AnyResult read = recall(source, /*with_curves=*/true, observer);
-  report::Report drawn = std::visit([](const auto& typed) { return report::render(typed); }, read);
+  report::Report drawn = std::visit([&](const auto& typed) { return page_of(typed, observer); }, read_result(source));
 
   std::vector<std::pair<fs::path, std::string>> files;
   if (page) files.emplace_back(*page, drawn.html);

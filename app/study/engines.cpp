@@ -22,16 +22,15 @@ const EngineRow& row_of(Engine engine) {
   return table[static_cast<std::size_t>(engine)];
 }
 
-std::vector<Engine> engines_for(std::span<const Point> points) {
+std::vector<Engine> engines_for(const Points& points) {
   std::vector<Engine> engines{Engine::simgrid, Engine::sampler, Engine::exact};
-  std::erase_if(engines, [&](Engine engine) {
-    return std::ranges::any_of(points,
-                               [&](const Point& point) { return row_of(engine).obstacle(point.scenario).has_value(); });
-  });
+  for (const Point& point : points) {
+    std::erase_if(engines, [&](Engine engine) { return row_of(engine).obstacle(point.scenario).has_value(); });
+  }
   return engines;
 }
 
-void refuse(const Unsupported& obstacle, const input::Study& study, std::span<const Point> points) {
+void refuse(const Unsupported& obstacle, const input::Study& study, const Points& points) {
   std::vector<std::string> others;
   for (const Engine engine : engines_for(points)) {
     if (row_of(engine).simulate != nullptr) others.push_back(fmt::format("--engine {}", name_of(engine)));
@@ -39,7 +38,8 @@ void refuse(const Unsupported& obstacle, const input::Study& study, std::span<co
   throw InputError(fmt::format("{}: {}; use {}", study.place_of(obstacle.key()), obstacle.what(), join(others)));
 }
 
-void require_engine(Engine engine, const input::Study& study, std::span<const Point> points) {
+void require_engine(Engine engine, const input::Study& study, const Points& points) {
+  if (engine == Engine::simgrid) return;
   for (const Point& point : points) {
     if (const auto obstacle = row_of(engine).obstacle(point.scenario)) refuse(*obstacle, study, points);
   }

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
 
 #include "analysis/stats/point_result.hpp"
 #include "app/input/study.hpp"
@@ -11,6 +10,7 @@
 namespace quorumsim::study {
 
 using input::Point;
+using input::Points;
 
 /// A row of the table of engines.
 struct EngineRow {
@@ -30,13 +30,13 @@ struct EngineRow {
 const EngineRow& row_of(Engine engine);
 
 /// Those that can model every one of the points.
-std::vector<Engine> engines_for(std::span<const Point> points);
+std::vector<Engine> engines_for(const Points& points);
 
 /// Throws InputError with the place of the key, the cause, and the simulators that can model the points.
-[[noreturn]] void refuse(const Unsupported& obstacle, const input::Study& study, std::span<const Point> points);
+[[noreturn]] void refuse(const Unsupported& obstacle, const input::Study& study, const Points& points);
 
 /// Refuses, unless the engine can model every one of the points, which are the study's or are made from it.
-void require_engine(Engine engine, const input::Study& study, std::span<const Point> points);
+void require_engine(Engine engine, const input::Study& study, const Points& points);
 
 /// The blocks that `trials` take, the last of which may be partial.
 inline std::uint64_t blocks_in(std::uint64_t trials, std::uint64_t block) { return (trials + block - 1) / block; }

@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
 #include <map>
 #include <string>
 #include <utility>
@@ -24,7 +25,8 @@ std::pair<std::size_t, double> size_of(const Folder& folder) {
 
 std::vector<std::string> swept_paths(const input::Study& study) {
   std::vector<std::string> paths;
-  for (const Json::Member& member : study.points[0].parameters.members()) paths.push_back(member.key);
+  const Point first = study.points[0];
+  for (const Json::Member& member : first.parameters.members()) paths.push_back(member.key);
   std::sort(paths.begin(), paths.end());
   return paths;
 }
@@ -99,7 +101,7 @@ class MergedWork {
   /// That of the folder that asks for the most, which gives the labels and the order of the points.
   const Manifest& manifest() const { return folders_.front().manifest(); }
   bool draws_like_this_build() const { return manifest().build.draws_like(Build::current(manifest().engine)); }
-  std::span<const Point> points() const { return study_.points; }
+  const Points& points() const { return study_.points; }
 
   /// The engine and the stopping rule are the folders' own.
   Result result(RunOptions options, bool allow_partial, Observer& observer) const {
@@ -113,22 +115,23 @@ class MergedWork {
 
     StoredWork stored(logs(), manifest().origin());
     if (!allow_partial && !options.until) require_all_shards(stored);
-    Assessor assessor(study_.points, options);
-    std::vector<char> complete(wholes_.size());
+    Assessor assessor(wholes_.size(), options);
+    std::atomic<bool> partial = false;
     for_each_point(wholes_.size(), options.jobs, observer, [&](unsigned job, std::size_t i) {
-      const Gathered gathered = gather(study_.points[i].scenario, wholes_[i], options.until, stored);
+      const Point point = study_.points[i];
+      const Gathered gathered = gather(point.scenario, wholes_[i], options.until, stored);
       if (!gathered.complete && !allow_partial) {
         refuse_unfinished(folders_.front().name() + " is unfinished; run the same command again", stored);
       }
-      complete[i] = static_cast<char>(gathered.complete);
-      assessor.assess(job, i, gathered.tally, wholes_[i].block);
+      PointResult found = assessor.assess(job, point.scenario, gathered.tally, wholes_[i].block);
+      if (!gathered.complete) {
+        partial = true;
+        found.notes.emplace_back("partial: some of this point's trials are missing");
+      }
+      assessor.keep(i, point, std::move(found));
     });
     result.points = assessor.judge();
-    for (std::size_t i = 0; i < complete.size(); ++i) {
-      if (complete[i] != 0) continue;
-      result.partial = true;
-      result.points[i].notes.emplace_back("partial: some of this point's trials are missing");
-    }
+    result.partial = partial;
     if (const auto damage = stored.damage(); damage && result.partial) observer.on_note(*damage);
     if (!draws_like_this_build()) result.notices.push_back("the trials were run by " + manifest().build.describe());
     return result;
@@ -168,15 +171,17 @@ class MergedWork {
       if (is_new && index == points_before) {
         // A shared point is no proof: w = 2 and w = "quorum" agree at n = 3 and differ at n = 5.
         input::Study from_here = study;
-        from_here.points = {study.points[other.point]};
+        from_here.points = std::vector{study.points[other.point]};
         folders_.front().require_same_scenario(from_here);
       }
       if (is_new) {
         study_.points.push_back(study.points[other.point]);
         wholes_.push_back({index, other.key, other.trials, other.block});
       } else if (other.trials.count > wholes_[index].trials.count) {
-        study_.points[index].scenario.trials = other.trials.count;
-        study_.points[index].show("trials", other.trials.count);
+        Point longer = study_.points[index];
+        longer.scenario.trials = other.trials.count;
+        longer.show("trials", other.trials.count);
+        study_.points.replace(index, std::move(longer));
         wholes_[index].trials = other.trials;
       }
     }

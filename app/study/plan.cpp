@@ -59,7 +59,7 @@ std::uint64_t plan_shards(const input::Study& study, Engine engine, const std::f
 }
 
 CostEstimate estimate_cost(const input::Study& study, Engine engine) {
-  const std::vector<Point>& points = study.points;
+  const Points& points = study.points;
   CostEstimate estimate{0, std::min(points.size(), most_points_timed)};
   const std::vector<Assignment> wholes = whole_assignments(points, engine);
   // One point stands for each stretch of the sweep. A fixed stride could always land on the same inner value.

@@ -13,7 +13,7 @@
 namespace quorumsim::study {
 namespace {
 
-void measure_points(std::span<const Point> points, const RunOptions& options, Assessor& assessor, Observer& observer) {
+void measure_points(const Points& points, const RunOptions& options, Assessor& assessor, Observer& observer) {
   const auto& until = options.until;
   Work work{.points = points,
             .engine = options.engine,
@@ -24,9 +24,9 @@ void measure_points(std::span<const Point> points, const RunOptions& options, As
   for (Assignment& whole : work.assignments) {
     if (until) whole.trials.count = until->checkpoint_after(0, whole.block);
   }
-  work.on_tally = [&](unsigned job, const Assignment& assignment, const Tally& tally) {
-    const auto next = until ? until->next(points[assignment.point].scenario, tally, assignment.block) : std::nullopt;
-    if (!next) assessor.assess(job, assignment.point, tally, assignment.block);
+  work.on_tally = [&](unsigned job, const Assignment& assignment, const Point& point, const Tally& tally) {
+    const auto next = until ? until->next(point.scenario, tally, assignment.block) : std::nullopt;
+    if (!next) assessor.keep(assignment.point, point, assessor.assess(job, point.scenario, tally, assignment.block));
     return next;
   };
   measure(work, options.jobs, observer);
@@ -53,6 +53,33 @@ Check check_by_sampler(const Scenario& scenario, const Tally& tally, Check unche
   }
 }
 
+/// Passes all on to an observer, and with each report of progress hands over the points that have settled.
+class PointRelay final : public Observer {
+ public:
+  PointRelay(Observer& observer, Assessor& assessor, const RunOptions& options)
+      : observer_(observer), assessor_(assessor), options_(options) {}
+
+  void on_begin() override { observer_.on_begin(); }
+  void on_progress(const Status& status) override {
+    // A slow reader must not keep this thread from its other duties.
+    constexpr double most_seconds = 0.5;
+    for (const Stopwatch spent; options_.on_point && spent.seconds() < most_seconds;) {
+      const std::optional<PointResult> point = assessor_.next_settled();
+      if (!point) break;
+      options_.on_point(*point);
+    }
+    observer_.on_progress(status);
+  }
+  void on_end() override { observer_.on_end(); }
+  void on_note(const std::string& note) override { observer_.on_note(note); }
+  std::optional<std::string> stop_reason() override { return observer_.stop_reason(); }
+
+ private:
+  Observer& observer_;
+  Assessor& assessor_;
+  const RunOptions& options_;
+};
+
 }  // namespace
 
 Tool this_tool() { return {std::string(version()), std::string(commit()), cluster::simgrid_version()}; }
@@ -70,45 +97,67 @@ RunClock::RunClock(const Request& request)
   start_.assign(text.data(), std::strftime(text.data(), text.size(), "%Y-%m-%dT%H:%M:%SZ", gmtime_r(&now, &utc)));
 }
 
-Assessor::Assessor(std::span<const Point> points, const RunOptions& options)
-    : points_(points), options_(options), looks_(options.jobs, 1), results_(points.size()) {
+Assessor::Assessor(std::size_t points, const RunOptions& options)
+    : options_(options), results_(points), is_kept_(points) {
   while (solvers_.size() < options.jobs) solvers_.emplace_back(options.reference);
 }
 
-void Assessor::assess(unsigned job, std::size_t point, const Tally& tally, std::uint64_t block) {
-  const Scenario& scenario = points_[point].scenario;
-  results_[point] = stats::assess(scenario, options_.engine, tally, options_.check ? &solvers_[job] : nullptr);
-  Check& check = results_[point].check;
+PointResult Assessor::assess(unsigned job, const Scenario& scenario, const Tally& tally, std::uint64_t block) {
+  PointResult result = stats::assess(scenario, options_.engine, tally, options_.check ? &solvers_[job] : nullptr);
   if (!options_.check) {
-    check.reason = "--no-check was given";
-  } else if (options_.engine == Engine::simgrid && check.comparisons == 0 && tally.trials > 0) {
-    check = check_by_sampler(scenario, tally, check);
+    result.check.reason = "--no-check was given";
+  } else if (options_.engine == Engine::simgrid && result.check.comparisons == 0 && tally.trials > 0) {
+    result.check = check_by_sampler(scenario, tally, result.check);
   }
-  if (!options_.until) return;
-  looks_[job] = std::max(looks_[job], options_.until->looks(block));
-  if (const auto note = options_.until->shortfall(scenario, tally)) results_[point].notes.push_back(*note);
+  if (!options_.until) return result;
+  if (const auto note = options_.until->shortfall(scenario, tally)) result.notes.push_back(*note);
+  const std::lock_guard lock(mutex_);
+  looks_ = std::max(looks_, options_.until->looks(block));
+  return result;
 }
 
-const PointResult& Assessor::solve(unsigned job, std::size_t point) {
-  return results_[point] = stats::solve(points_[point].scenario, solvers_[job]);
+PointResult Assessor::solve(unsigned job, const Scenario& scenario) { return stats::solve(scenario, solvers_[job]); }
+
+void Assessor::keep(std::size_t index, const Point& point, PointResult result) {
+  result.parameters = point.parameters;
+  result.scenario = point.resolved;
+  results_.set(index, result);
+  const std::lock_guard lock(mutex_);
+  is_kept_[index] = true;
+  comparisons_ += result.check.comparisons;
 }
 
-std::vector<PointResult> Assessor::judge() {
-  for (std::size_t i = 0; i < points_.size(); ++i) {
-    results_[i].parameters = points_[i].parameters;
-    results_[i].scenario = points_[i].resolved;
+std::optional<PointResult> Assessor::next_settled() {
+  const std::lock_guard lock(mutex_);
+  if (settled_ == is_kept_.size() || !is_kept_[settled_]) return std::nullopt;
+  PointResult result = results_[settled_];
+  // More tests only lower the threshold, so a point that agrees now always will.
+  stats::judge(result.check, tests());
+  if (result.disagrees()) return std::nullopt;
+  ++settled_;
+  return result;
+}
+
+PointResults Assessor::judge() {
+  for (std::size_t i = 0; comparisons_ > 0 && i < results_.size(); ++i) {
+    PointResult result = results_[i];
+    stats::judge(result.check, tests());
+    results_.set(i, result);
   }
-  stats::judge(results_, std::ranges::max(looks_));
-  return std::move(results_);
+  return results_;
 }
 
-std::vector<PointResult> run_points(const input::Study& study, std::span<const Point> points, const RunOptions& options,
-                                    Observer& observer) try {
-  Assessor assessor(points, options);
+PointResults run_points(const input::Study& study, const Points& points, const RunOptions& options,
+                        Observer& observer) try {
+  Assessor assessor(points.size(), options);
+  PointRelay relay(observer, assessor, options);
   if (options.engine == Engine::exact) {
-    for_each_point(points.size(), options.jobs, observer, [&](unsigned job, std::size_t i) { assessor.solve(job, i); });
+    for_each_point(points.size(), options.jobs, relay, [&](unsigned job, std::size_t i) {
+      const Point point = points[i];
+      assessor.keep(i, point, assessor.solve(job, point.scenario));
+    });
   } else {
-    measure_points(points, options, assessor, observer);
+    measure_points(points, options, assessor, relay);
   }
   return assessor.judge();
 } catch (const Unsupported& obstacle) {

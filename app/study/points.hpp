@@ -1,8 +1,8 @@
 #pragma once
 
 #include <deque>
+#include <mutex>
 #include <optional>
-#include <span>
 #include <vector>
 
 #include "analysis/exact/solver.hpp"
@@ -39,37 +39,47 @@ struct RunOptions {
   StoredWork* stored = nullptr;
   LogWriter* log = nullptr;
   bool check = true;
+  /// See RunRequest.
+  std::function<void(const PointResult&)> on_point;
 };
 
-/// Turns each point into its result as soon as it is complete. Every job has a solver of its own, so exact references
-/// are computed in parallel. Jobs may call it at once, for different points.
+/// Turns each point into its result as soon as it is complete. Every job has a solver of its own, so references are
+/// computed in parallel. Jobs may call assess(), solve() and keep() at once, for different points.
 class Assessor {
  public:
-  Assessor(std::span<const Point> points, const RunOptions& options);
+  Assessor(std::size_t points, const RunOptions& options);
 
-  void assess(unsigned job, std::size_t point, const Tally& tally, std::uint64_t block);
+  PointResult assess(unsigned job, const Scenario& scenario, const Tally& tally, std::uint64_t block);
   /// Throws Unsupported.
-  const PointResult& solve(unsigned job, std::size_t point);
+  PointResult solve(unsigned job, const Scenario& scenario);
+  void keep(std::size_t index, const Point& point, PointResult result);
 
+  /// The first point that it has not yet given, if that has been kept and no later one can change its verdict.
+  std::optional<PointResult> next_settled();
   /// All the results, with their verdicts.
-  std::vector<PointResult> judge();
+  PointResults judge();
 
  private:
-  std::span<const Point> points_;
+  double tests() const { return static_cast<double>(comparisons_) * static_cast<double>(looks_); }
+
   const RunOptions& options_;
   std::deque<exact::Solver> solvers_;
-  /// For each job, the most looks that any of its points could have taken.
-  std::vector<std::uint64_t> looks_;
-  std::vector<PointResult> results_;
+  PointResults results_;
+  std::size_t settled_ = 0;
+
+  std::mutex mutex_;
+  std::vector<bool> is_kept_;
+  std::uint64_t comparisons_ = 0;
+  /// The most that any point could have taken.
+  std::uint64_t looks_ = 1;
 };
 
 /// Measures or solves every point, and judges the checks. The exact engine may still refuse one, as it learns only by
 /// solving whether it is accurate enough; the refusal names a place in `study`.
-std::vector<PointResult> run_points(const input::Study& study, std::span<const Point> points, const RunOptions& options,
-                                    Observer& observer);
+PointResults run_points(const input::Study& study, const Points& points, const RunOptions& options, Observer& observer);
 
 /// A point for each quorum to try, in the order of n, then r, then w, which lets the exact engine reuse its tables.
-std::vector<Point> candidate_points(const input::Source& source, const input::Study& study, const TuneRequest& request,
-                                    std::vector<std::string>& notices, Observer& observer);
+Points candidate_points(const input::Source& source, const input::Study& study, const TuneRequest& request,
+                        std::vector<std::string>& notices, Observer& observer);
 
 }  // namespace quorumsim::study

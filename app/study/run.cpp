@@ -69,6 +69,7 @@ class Run {
         clock_(request),
         options_{request.engine, request.reference, clock_.jobs(), stopping_rule(study, request, observer)} {
     options_.check = request.check;
+    options_.on_point = request.on_point;
   }
 
   Result whole() {
@@ -144,7 +145,7 @@ class Run {
   }
 
   void write_traces() const {
-    const Point& first = study_.points[0];
+    const Point first = study_.points[0];
     const auto write = [](const std::filesystem::path& path, const auto& fill) {
       std::ofstream file(path, std::ios::binary);
       if (file) fill(file);

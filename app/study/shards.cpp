@@ -36,7 +36,7 @@ std::string Split::task_list(std::span<const std::uint64_t> chosen) const {
   return list;
 }
 
-std::vector<Assignment> whole_assignments(std::span<const Point> points, Engine engine) {
+std::vector<Assignment> whole_assignments(const Points& points, Engine engine) {
   std::vector<Assignment> wholes;
   wholes.reserve(points.size());
   for (const Point& point : points) {

@@ -23,7 +23,7 @@ struct Split {
 };
 
 /// Every trial of every point.
-std::vector<Assignment> whole_assignments(std::span<const Point> points, Engine engine);
+std::vector<Assignment> whole_assignments(const Points& points, Engine engine);
 
 /// Cuts whole points into pieces, at blocks, and deals them out evenly. A shard gets at most one piece of a point.
 /// Every shard works out the same deal by itself, so it depends on nothing but these arguments.

@@ -15,31 +15,33 @@ namespace quorumsim::study {
 namespace {
 
 /// Solves each point for which that gives both the staleness and the latency, and simulates the rest.
-std::vector<PointResult> on_fastest_engines(const input::Study& study, std::span<const Point> points, unsigned jobs,
+std::vector<PointResult> on_fastest_engines(const input::Study& study, const Points& points, unsigned jobs,
                                             Observer& observer) {
   const RunOptions solving{.engine = Engine::exact, .jobs = jobs};
-  Assessor assessor(points, solving);
+  Assessor assessor(points.size(), solving);
   std::vector<Engine> engines(points.size());
   for_each_point(points.size(), jobs, observer, [&](unsigned job, std::size_t i) {
-    engines[i] = row_of(Engine::sampler).obstacle(points[i].scenario) ? Engine::simgrid : Engine::sampler;
+    const Point point = points[i];
+    engines[i] = row_of(Engine::sampler).obstacle(point.scenario) ? Engine::simgrid : Engine::sampler;
     try {
-      const PointResult& solved = assessor.solve(job, i);
+      const PointResult solved = assessor.solve(job, point.scenario);
+      assessor.keep(i, point, solved);
       if (solved.duration("write_latency").p50.value && solved.duration("read_latency").p50.value)
         engines[i] = Engine::exact;
     } catch (const Unsupported&) {
       // Only solving shows whether the answer is accurate enough. This one is simulated instead.
     }
   });
-  std::vector<PointResult> results = assessor.judge();
+  std::vector<PointResult> results = assessor.judge().load();
   for (const Engine engine : {Engine::sampler, Engine::simgrid}) {
-    std::vector<Point> share;
+    Points share;
     for (std::size_t i = 0; i < points.size(); ++i) {
       if (engines[i] == engine) share.push_back(points[i]);
     }
     if (share.empty()) continue;
-    std::vector<PointResult> simulated = run_points(study, share, {.engine = engine, .jobs = jobs}, observer);
+    const PointResults simulated = run_points(study, share, {.engine = engine, .jobs = jobs}, observer);
     for (std::size_t i = 0, next = 0; i < points.size(); ++i) {
-      if (engines[i] == engine) results[i] = std::move(simulated[next++]);
+      if (engines[i] == engine) results[i] = simulated[next++];
     }
   }
   stats::judge(results);
@@ -85,10 +87,10 @@ void mark_pareto_front(std::vector<Candidate>& candidates) {
 }
 
 /// Picks the best, and the majority of its n.
-void choose(TuneResult& tuning, std::span<const Point> points) {
+void choose(TuneResult& tuning, const Points& points) {
   // Among equals, as all w are when only reads count, the fewest replicas win.
   const auto rank = [&](const Candidate& one) {
-    const Quorum& quorum = points[static_cast<std::size_t>(&one - tuning.candidates.data())].scenario.quorum;
+    const Quorum quorum = points[static_cast<std::size_t>(&one - tuning.candidates.data())].scenario.quorum;
     return std::tuple(!one.meets, one.cost.value_or(never), quorum.n, quorum.w + quorum.r, one.p.value);
   };
   if (const auto best = std::ranges::min_element(tuning.candidates, {}, rank); best->meets) tuning.best = *best;
@@ -134,11 +136,11 @@ TuneResult tune(const input::Source& source, const input::Study& study, const Tu
                     request.survive,  request.max_failed};
   // Those of the scenario as written may be about a quorum or a sweep that the search replaces.
   tuning.notices.clear();
-  const std::vector<Point> points = candidate_points(source, study, request, tuning.notices, observer);
+  const Points points = candidate_points(source, study, request, tuning.notices, observer);
   if (request.output) prepare_result_files(*request.output, "tune", study.inputs);
   if (request.engine) require_engine(*request.engine, study, points);
   std::vector<PointResult> results =
-      request.engine ? run_points(study, points, {.engine = *request.engine, .jobs = clock.jobs()}, observer)
+      request.engine ? run_points(study, points, {.engine = *request.engine, .jobs = clock.jobs()}, observer).load()
                      : on_fastest_engines(study, points, clock.jobs(), observer);
   for (PointResult& result : results) tuning.candidates.push_back(candidate_of(std::move(result), request, tuning));
   judge_availability(tuning, points);

@@ -29,6 +29,7 @@ struct Job {
   double speculation_delay = never;
 };
 
+/// What it returns need last only until it is called for another point.
 using ScenarioOf = std::function<const Scenario&(std::size_t point)>;
 /// Takes the tally of the job that has just ended, and returns the job to do next, if any.
 using NextJob = std::function<std::optional<Job>(const Tally&)>;

@@ -80,6 +80,15 @@ void limit_memory() {
   }
 }
 
+/// Whether the user's own cap leaves less memory than that limit, so that running out is no fault of the platform.
+bool has_tighter_cap() {
+  rlimit space{};
+  rlimit data{};
+  getrlimit(RLIMIT_AS, &space);
+  getrlimit(RLIMIT_DATA, &data);
+  return std::min(space.rlim_cur, data.rlim_cur) < max_bytes;
+}
+
 /// The engine is never destroyed, since the child exits without cleaning up.
 const s4u::Engine& load(const std::string& path) {
   limit_memory();
@@ -207,18 +216,23 @@ XmlFault fault_of(std::string message, const std::string& path) {
 XmlRoutes route_xml_platform(std::string_view xml, const std::vector<std::string>& hosts, const Pairs& pairs) {
   const TemporaryFile file(xml);
   const std::shared_ptr<std::size_t> begun = shared_counter();
+  const bool is_capped = has_tighter_cap();
   std::string cause;
   try {
     return decode(run_in_child([&] {
       try {
         return route_in_child(file.path(), hosts, pairs, *begun);
       } catch (const std::bad_alloc&) {
+        if (is_capped) throw;
         throw InputError(*begun > 0 ? "SimGrid searched without finding one" : "SimGrid ran out of memory loading it");
       } catch (const std::exception& error) {
         throw InputError(error.what());
       }
     }));
   } catch (const ChildDied& death) {
+    for (const char* sign : {"memory", "Memory", "bad_alloc"}) {
+      if (is_capped && death.output().find(sign) != std::string::npos) throw std::bad_alloc();
+    }
     cause = cause_of(death, *begun > 0);
   } catch (const InputError& refusal) {
     cause = refusal.what();

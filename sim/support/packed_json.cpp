@@ -50,6 +50,12 @@ PackedJson::PackedJson(const Json& value) {
   bytes_ = std::make_shared<const std::string>(std::move(bytes));
 }
 
+PackedJson PackedJson::of_bytes(std::string_view bytes) {
+  PackedJson packed;
+  if (!bytes.empty()) packed.bytes_ = std::make_shared<const std::string>(bytes);
+  return packed;
+}
+
 Json PackedJson::unpack() const {
   if (!bytes_) return {};
   ByteReader in(*bytes_);

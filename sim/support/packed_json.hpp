@@ -15,6 +15,10 @@ class PackedJson {
 
   Json unpack() const;
 
+  /// For a file that this same program reads back.
+  std::string_view bytes() const { return bytes_ ? *bytes_ : std::string_view(); }
+  static PackedJson of_bytes(std::string_view bytes);
+
  private:
   std::shared_ptr<const std::string> bytes_;
 };

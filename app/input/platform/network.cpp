@@ -126,7 +126,7 @@ void attach_network(Platform& platform, const Field& field, bool actors_refused,
   for (const auto& [from, to] : pairs) use.add(std::uint64_t{from * hosts.originals().size() + to});
   const std::string key = fmt::format("network {} {} {} {} {} {}", fmt::ptr(&platform), flows, scenario.simgrid.actors,
                                       actors_refused, scenario.simgrid.work.any(), use.digest().hex());
-  scenario.network = context.once(key, [&] {
+  scenario.network = context.lately(key, [&] {
     auto built =
         std::make_shared<const Network>(cut_out(platform, hosts.originals(), pairs, scenario, actors_refused, context));
     check_finite(*built, field);

@@ -37,7 +37,7 @@ void refuse_keys(const Section& section, std::initializer_list<const char*> keys
 template <class Make>
 Platform& shared_platform(const Section& section, Context& context, Make make) {
   const Digest digest = Hasher().add(section.field().json().dump()).add(context.time_unit.name).digest();
-  return *context.once("platform " + digest.hex(), [&] { return std::shared_ptr<Platform>(make()); });
+  return *context.lately("platform " + digest.hex(), [&] { return std::shared_ptr<Platform>(make()); });
 }
 
 Platform& read_sites(const Section& section, Context& context) {

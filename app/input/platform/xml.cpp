@@ -16,6 +16,7 @@ XmlFile::XmlFile(std::string_view text, std::string name) : name_(std::move(name
   }
   const pugi::xml_parse_result result =
       document_.load_buffer(text.data(), text.size(), pugi::parse_default, pugi::encoding_utf8);
+  if (result.status == pugi::status_out_of_memory) throw std::bad_alloc();
   if (!result) {
     const auto last = static_cast<std::ptrdiff_t>(text.find_last_not_of(" \t\n"));
     const std::string cause =

@@ -19,6 +19,10 @@ struct Report {
   std::vector<Chart> charts;
 };
 
+/// A page holds its points in memory. Of a sweep with too many, this keeps evenly spread values of each swept path, and
+/// the first points that disagree.
+Result thinned_for_page(const Result& result, std::size_t most_points = 20'000);
+
 Report render(const Result& result);
 Report render(const TuneResult& search);
 Report render(const FitResult& result);

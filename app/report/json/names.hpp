@@ -188,7 +188,10 @@ inline void fields(Fields& f, Result& result) {
   f("partial", result.partial);
   f.if_any("stale_trial", result.stale_trial);
   // They are written one at a time, since a million as JSON would fill the memory.
-  if (f.reading()) f.required("points", result.points);
+  if (!f.reading()) return;
+  std::vector<PointResult> points;
+  f.required("points", points);
+  result.points = points;
 }
 
 inline void fields(Fields& f, Candidate& candidate) {

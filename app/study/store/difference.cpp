@@ -13,7 +13,7 @@ namespace {
 
 /// The stored scenario, with the values of the study's first point at every path that either of them sweeps.
 Json at_first_point_of(const input::Study& study, Json stored) {
-  const Json& parameters = study.points[0].parameters;
+  const Json parameters = study.points[0].parameters;
   const Json resolved = study.points[0].resolved.unpack();
   Json written = study.document;
   for (const Json::Member& swept : parameters.members()) input::Path(swept.key, {}).assign(written, swept.value);
@@ -65,7 +65,7 @@ std::optional<std::string> difference(const Json& stored, input::NamedFiles file
   } catch (const InputError&) {
     return "the values that are swept in one do not fit the other";
   }
-  const input::Point& here = study.points[0];
+  const input::Point here = study.points[0];
   if (there.scenario.key == here.scenario.key) return std::nullopt;
   const bool listed = stored.find("times") != nullptr || study.document.find("times") != nullptr;
   return first_difference(comparable(there, listed), comparable(here, listed), "")

@@ -174,17 +174,16 @@ input::Study Folder::study() const {
       input::read_study({source, recorded.scenario.dump(), work_, {}, intact_copies(recorded), recorded.from_format_1});
   study.notices = recorded.notices;
   const bool same_build = recorded.build.draws_like(Build::current(recorded.engine));
-  const auto same_key = [&](const Point& point, const Assignment& stored) {
-    return !same_build || point.scenario.key == stored.key;
-  };
-  if (!std::equal(study.points.begin(), study.points.end(), recorded.points.begin(), recorded.points.end(), same_key)) {
-    throw InputError(source + ": its scenario no longer gives the points that were run");
-  }
-  // Each point gets the times that it was run with, should this version's defaults differ.
+  const auto refuse = [&] { throw InputError(source + ": its scenario no longer gives the points that were run"); };
+  if (study.points.size() != recorded.points.size()) refuse();
   for (std::size_t i = 0; i < study.points.size(); ++i) {
-    if (study.points[i].scenario.times == recorded.times[i]) continue;
-    study.points[i].scenario.times = recorded.times[i];
-    study.points[i].show("times", recorded.times[i]);
+    Point point = study.points[i];
+    if (same_build && point.scenario.key != recorded.points[i].key) refuse();
+    // Each point gets the times that it was run with, should this version's defaults differ.
+    if (point.scenario.times == recorded.times[i]) continue;
+    point.scenario.times = recorded.times[i];
+    point.show("times", recorded.times[i]);
+    study.points.replace(i, std::move(point));
   }
   return study;
 }

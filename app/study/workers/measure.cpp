@@ -19,21 +19,21 @@ namespace {
 /// Each open point's cluster::speculation_delay(), worked out by the first thread that needs it.
 class SpeculationDelays {
  public:
-  double of(const Point& point) {
+  double of(std::size_t point, const Scenario& scenario) {
     std::unique_lock lock(mutex_);
-    std::pair<std::once_flag, double>& entry = entries_[&point];
+    std::pair<std::once_flag, double>& entry = entries_[point];
     lock.unlock();
-    std::call_once(entry.first, [&] { entry.second = cluster::speculation_delay(point.scenario); });
+    std::call_once(entry.first, [&] { entry.second = cluster::speculation_delay(scenario); });
     return entry.second;
   }
-  void forget(const Point& point) {
+  void forget(std::size_t point) {
     const std::lock_guard lock(mutex_);
-    entries_.erase(&point);
+    entries_.erase(point);
   }
 
  private:
   std::mutex mutex_;
-  std::map<const Point*, std::pair<std::once_flag, double>> entries_;
+  std::map<std::size_t, std::pair<std::once_flag, double>> entries_;
 };
 
 void keep(LogWriter& log, const Schedule::Task& task, const Tally& tally) {
@@ -49,8 +49,9 @@ void keep(LogWriter& log, const Schedule::Task& task, const Tally& tally) {
 void do_tasks(const Work& work, Schedule& schedule, SpeculationDelays& delays, unsigned job, Worker& worker) {
   while (const auto task = schedule.take()) {
     const Assignment& assignment = *task->assignment;
-    const Point& point = work.points[assignment.point];
-    const cluster::Job request{assignment.point, task->trials, task->stored ? never : delays.of(point)};
+    const Point point = work.points[assignment.point];
+    const cluster::Job request{assignment.point, task->trials,
+                               task->stored ? never : delays.of(assignment.point, point.scenario)};
     const Stopwatch stopwatch;
     Tally tally = task->stored ? work.stored->load(*task->stored) : worker.simulate(request);
     const double seconds = stopwatch.seconds();
@@ -59,10 +60,10 @@ void do_tasks(const Work& work, Schedule& schedule, SpeculationDelays& delays, u
     const Tally* whole = schedule.finish(*task, std::move(tally), seconds);
     if (whole == nullptr) continue;
     if (work.log != nullptr) work.log->flush(assignment.point);
-    if (const auto end = work.on_tally ? work.on_tally(job, assignment, *whole) : std::nullopt) {
+    if (const auto end = work.on_tally ? work.on_tally(job, assignment, point, *whole) : std::nullopt) {
       schedule.extend(assignment, *end);
     } else {
-      delays.forget(point);
+      delays.forget(assignment.point);
       schedule.close(assignment);
     }
   }

@@ -2,7 +2,6 @@
 
 #include <functional>
 #include <optional>
-#include <span>
 #include <vector>
 
 #include "app/study/store/log_writer.hpp"
@@ -12,12 +11,12 @@ namespace quorumsim::study {
 
 /// What to simulate, and where it goes.
 struct Work {
-  std::span<const Point> points;
+  const Points& points;
   Engine engine = Engine::simgrid;
   /// None is empty, and no two are of one point.
   std::vector<Assignment> assignments;
   /// If set, called on a job's thread when an assignment's trials are all in. To go on, it returns a new total.
-  std::function<std::optional<std::uint64_t>(unsigned job, const Assignment&, const Tally&)> on_tally;
+  std::function<std::optional<std::uint64_t>(unsigned job, const Assignment&, const Point&, const Tally&)> on_tally;
   /// Whether on_tally may ask for more.
   bool open_ended = false;
   /// Earlier work to reuse, and where to keep new work. Either may be null.

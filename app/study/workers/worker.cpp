@@ -43,8 +43,13 @@ void send_reply(int socket, std::string body) {
   if (!transfer_all(send, socket, body.data(), body.size())) _exit(1);
 }
 
-void answer_requests(int socket, std::span<const Point> points, Engine engine) {
-  const auto scenario_of = [points](std::size_t point) -> const Scenario& { return points[point].scenario; };
+void answer_requests(int socket, const Points& points, Engine engine) {
+  std::optional<std::size_t> held;
+  Point point;
+  const auto scenario_of = [&](std::size_t index) -> const Scenario& {
+    if (std::exchange(held, index) != index) point = points[index];
+    return point.scenario;
+  };
   const auto receive = [socket] {
     cluster::Job job;
     return transfer_all(recv, socket, &job, sizeof job) ? std::optional(job) : std::nullopt;
@@ -61,7 +66,7 @@ void answer_requests(int socket, std::span<const Point> points, Engine engine) {
 }
 
 /// Serves until its first error, which ends the run.
-[[noreturn]] void serve(int socket, std::span<const Point> points, Engine engine) {
+[[noreturn]] void serve(int socket, const Points& points, Engine engine) {
   // The parent may catch these to save its work. A worker has none, and should simply die.
   for (const int signal : {SIGINT, SIGTERM, SIGUSR1}) std::signal(signal, SIG_DFL);
   keep_freed_memory();
@@ -81,7 +86,7 @@ void keep_freed_memory() {
 #endif
 }
 
-Worker::Worker(std::span<const Point> points, Engine engine) {
+Worker::Worker(const Points& points, Engine engine) {
   std::array<int, 2> ends{};
   if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
     throw RunError(fmt::format("cannot start a worker: {}; try fewer --jobs", std::strerror(errno)));

@@ -3,7 +3,6 @@
 #include <sys/types.h>
 
 #include <mutex>
-#include <span>
 
 #include "app/study/engines.hpp"
 #include "sim/cluster/cluster.hpp"
@@ -19,7 +18,7 @@ void keep_freed_memory();
 /// needs stay cheap however long the run is. Start every worker before any thread.
 class Worker {
  public:
-  Worker(std::span<const Point> points, Engine engine);
+  Worker(const Points& points, Engine engine);
   ~Worker();
   Worker(const Worker&) = delete;
   Worker& operator=(const Worker&) = delete;

@@ -113,7 +113,7 @@ TEST_CASE("whatever was stored before, a run gives the tally of one plain run") 
       const std::filesystem::path path = folder.path() / std::to_string(run);
       LogWriter log(path, origin);
       Tally tally;
-      const auto keep = [&](unsigned, const Assignment&, const Tally& whole) {
+      const auto keep = [&](unsigned, const Assignment&, const Point&, const Tally& whole) {
         tally = whole;
         return std::optional<std::uint64_t>();
       };

@@ -81,6 +81,7 @@ class Inflater {
     stream_.next_out = buffer_.data();
     stream_.avail_out = static_cast<uInt>(buffer_.size());
     const int status = inflate(&stream_, Z_NO_FLUSH);
+    if (status == Z_MEM_ERROR) throw std::bad_alloc();
     if (status != Z_OK && status != Z_STREAM_END) reject(status == Z_BUF_ERROR ? "is cut short" : "is corrupt");
     ended_ = status == Z_STREAM_END;
     used_ = 0;

@@ -112,11 +112,24 @@ void add_alerts(Page& page, const Run& run) {
     if (!failures.empty()) failing.push_back(markup("<b>{}</b>: {} failed", point_label(point), failures));
   }
   if (!wrong.empty()) {
+    const bool by_sampler = std::ranges::all_of(
+        run.points, [](const PointResult& point) { return !point.disagrees() || point.checked_by_sampler(); });
     const bool published = run.result.reference == exact::Reference::published;
     page.alert(Tone::bad,
                fmt::format("This result disagrees with {} at {}.",
-                           published ? "Theorem 2 as printed" : "the exact values", counted(wrong.size(), "point")),
+                           published    ? "Theorem 2 as printed"
+                           : by_sampler ? "the sampler"
+                                        : "the exact values",
+                           counted(wrong.size(), "point")),
                wrong);
+  }
+  if (run.result.points_not_drawn > 0) {
+    page.alert(
+        Tone::warning,
+        fmt::format("This page draws {} of the sweep's {}, evenly spread, and its counts and extremes are of those "
+                    "alone. The JSON and CSV results have them all.",
+                    grouped(run.points.size()), counted(run.points.size() + run.result.points_not_drawn, "point")),
+        {});
   }
   if (run.result.partial) {
     page.alert(Tone::warning,

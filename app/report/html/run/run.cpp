@@ -129,7 +129,7 @@ std::vector<const PointResult*> featured_points(const Run& run) {
 
 }  // namespace
 
-Run::Run(const Result& found) : result(found), points(found.points), unit(found.time_unit) {
+Run::Run(const Result& found) : result(found), points(found.points.load()), unit(found.time_unit) {
   const auto as_first = [&](const PointResult& point) { return point.quorum == points[0].quorum; };
   if (std::ranges::all_of(points, as_first)) quorum = quorum_label(points[0].quorum);
   visibility = visibility_metric(*this);

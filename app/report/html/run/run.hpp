@@ -27,7 +27,7 @@ struct Run {
   explicit Run(const Result& found);
 
   const Result& result;
-  const std::vector<PointResult>& points;
+  const std::vector<PointResult> points;
   const std::string& unit;
   /// "N=3 W=1 R=1", or empty if the points differ in that.
   std::string quorum;

@@ -1,0 +1,89 @@
+#include "app/cli/memory.hpp"
+
+#include <malloc.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <array>
+#include <atomic>
+#include <csignal>
+#include <exception>
+#include <new>
+
+#include "app/cli/command.hpp"
+#include "sim/support/process.hpp"
+
+namespace quorumsim::cli {
+namespace {
+
+/// Given back at the first failure, so that unwinding can save finished work and word its message.
+constexpr std::size_t reserve_bytes = std::size_t{4} << 20;
+std::atomic<void*> reserve{nullptr};
+std::atomic<bool> has_run_out{false};
+std::terminate_handler usual_termination = nullptr;
+
+[[noreturn]] void exit_for_memory() {
+  for (const std::string_view part : {std::string_view("error: "), out_of_memory, std::string_view("\n")})
+    write_all(STDERR_FILENO, part);
+  _exit(static_cast<int>(ExitStatus::failure));
+}
+
+void on_failed_allocation() {
+  has_run_out = true;
+  if (void* held = reserve.exchange(nullptr)) munmap(held, reserve_bytes);
+  throw std::bad_alloc();
+}
+
+/// The exception may have met a function that cannot throw, such as a library's destructor.
+void on_termination() {
+  if (has_run_out) exit_for_memory();
+  usual_termination();
+}
+
+/// Whether a cap on memory leaves no room for even a small mapping.
+bool is_memory_full() {
+  constexpr std::size_t small = std::size_t{1} << 20;
+  void* room = mmap(nullptr, small, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (room == MAP_FAILED) return true;
+  munmap(room, small);
+  return false;
+}
+
+/// A stack that cannot grow, or C code whose malloc() failed, ends in a signal. Any other crash goes its usual way.
+void on_crash(int number) {
+  if (has_run_out || is_memory_full()) exit_for_memory();
+  std::signal(number, SIG_DFL);
+  std::raise(number);
+}
+
+bool is_capped(auto resource) {
+  rlimit limit{};
+  return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+}
+
+}  // namespace
+
+void guard_memory() {
+  std::set_new_handler(on_failed_allocation);
+  usual_termination = std::set_terminate(on_termination);
+  if (!is_capped(RLIMIT_AS) && !is_capped(RLIMIT_DATA)) return;
+
+#ifdef M_ARENA_MAX
+  // Each thread's own heap would take 64 MiB of the cap, used or not.
+  mallopt(M_ARENA_MAX, 1);
+#endif
+  void* held = mmap(nullptr, reserve_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (held == MAP_FAILED) exit_for_memory();
+  reserve = held;
+
+  static std::array<char, 1 << 16> crash_stack;
+  const stack_t stack{.ss_sp = crash_stack.data(), .ss_flags = 0, .ss_size = crash_stack.size()};
+  sigaltstack(&stack, nullptr);
+  struct sigaction action {};
+  action.sa_handler = on_crash;
+  action.sa_flags = SA_ONSTACK;
+  for (const int number : {SIGSEGV, SIGABRT}) sigaction(number, &action, nullptr);
+}
+
+}  // namespace quorumsim::cli

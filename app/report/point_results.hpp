@@ -1,0 +1,32 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "analysis/stats/point_result.hpp"
+#include "sim/support/indexed.hpp"
+
+namespace quorumsim {
+
+class Spool;
+
+/// The results of a run's points, in flat memory however many they are. Copies share them.
+class PointResults : public Indexed<PointResults, PointResult> {
+ public:
+  PointResults() : PointResults(0) {}
+  explicit PointResults(std::size_t count);
+  PointResults(const std::vector<PointResult>& points);
+
+  std::size_t size() const;
+  PointResult operator[](std::size_t index) const;
+  /// Threads may set different points at once.
+  void set(std::size_t index, const PointResult& point);
+
+  /// All in memory at once.
+  std::vector<PointResult> load() const;
+
+ private:
+  std::shared_ptr<Spool> spool_;
+};
+
+}  // namespace quorumsim

@@ -1,6 +1,7 @@
 #include "app/cli/memory.hpp"
 
 #include <malloc.h>
+#include <pthread.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -57,6 +58,18 @@ void on_crash(int number) {
   std::raise(number);
 }
 
+/// Each thread's own heap would take 64 MiB of a cap, used or not, and its stack 8.
+void make_threads_small() {
+#ifdef __GLIBC__
+  mallopt(M_ARENA_MAX, 1);
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, std::size_t{1} << 20);
+  pthread_setattr_default_np(&attributes);
+  pthread_attr_destroy(&attributes);
+#endif
+}
+
 bool is_capped(auto resource) {
   rlimit limit{};
   return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
@@ -69,10 +82,7 @@ void guard_memory() {
   usual_termination = std::set_terminate(on_termination);
   if (!is_capped(RLIMIT_AS) && !is_capped(RLIMIT_DATA)) return;
 
-#ifdef M_ARENA_MAX
-  // Each thread's own heap would take 64 MiB of the cap, used or not.
-  mallopt(M_ARENA_MAX, 1);
-#endif
+  make_threads_small();
   void* held = mmap(nullptr, reserve_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (held == MAP_FAILED) exit_for_memory();
   reserve = held;

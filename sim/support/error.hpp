@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <utility>
 
 namespace quorumsim {
@@ -30,5 +31,8 @@ class RunError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
+
+/// The message for a std::bad_alloc.
+inline constexpr std::string_view out_of_memory = "out of memory";
 
 }  // namespace quorumsim

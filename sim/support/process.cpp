@@ -90,7 +90,7 @@ std::string reply_of(const std::function<std::string()>& work) {
   } catch (const InputError& error) {
     return error.what() + std::string(1, refused);
   } catch (const std::bad_alloc&) {
-    return "out of memory" + std::string(1, failed);
+    return std::string(out_of_memory) + static_cast<char>(failed);
   } catch (const std::exception& error) {
     return error.what() + std::string(1, failed);
   } catch (...) {
@@ -123,7 +123,10 @@ std::string run_in_child(const std::function<std::string()>& work) {
   }
   if (status != 0 || reply.empty()) {
     lseek(output.get(), 0, SEEK_SET);
-    throw ChildDied("a simulation process " + describe_exit(status), read_all(output.get(), 1 << 16));
+    const std::string printed = read_all(output.get(), 1 << 16);
+    const bool ran_out = printed.find(out_of_memory) != std::string::npos;
+    throw ChildDied("a simulation process " + (ran_out ? "ran " + std::string(out_of_memory) : describe_exit(status)),
+                    printed);
   }
   return open_reply(std::move(reply));
 }

@@ -51,7 +51,8 @@ std::thread start_job(const std::function<void(unsigned)>& job, unsigned index, 
       }
     });
   } catch (const std::system_error& error) {
-    throw RunError(std::string("cannot start a job: ") + error.what() + "; try fewer --jobs");
+    throw RunError(std::string("cannot start a job, being out of memory or threads: ") + error.what() +
+                   "; try fewer --jobs");
   }
 }
 

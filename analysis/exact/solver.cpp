@@ -119,7 +119,11 @@ class Problem {
         refuse("delays", "these delays accurately in reasonable time");
       }
     }
-    if (scenario_.measure.t_visibility) solution.t_visibility = t_visibility(curve);
+    if (scenario_.measure.t_visibility) {
+      // A check that has no work left for this can still test the staleness.
+      const auto refusal = if_possible([&] { solution.t_visibility = t_visibility(curve); });
+      if (refusal && !work_.is_short()) throw Unsupported(*refusal);
+    }
     if (scenario_.measure.latency && !plan_.placements.empty()) add_latency(solution);
     if (scenario_.measure.quorum_size && plan_.paper) if_possible([&] { solution.quorum_size = quorum_size(); });
     if (has_loss(scenario_)) solution.failed_writes = with_relative_error(commits(scenario_).no, 1e-11);

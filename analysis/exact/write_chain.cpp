@@ -41,7 +41,7 @@ class ReadChain {
 
     std::uint64_t key = state.answers << 8 | state.fresh_answers;
     for (const Stale& stale : state.stale) key = (key << 12 | stale.waiting) << 12 | stale.lost;
-    constexpr double look_up_work = 60;
+    constexpr double look_up_work = 150;
     work_.add(look_up_work);
     if (const auto found = known_.find(key); found != known_.end()) return found->second;
 

@@ -23,6 +23,8 @@ class Tests {
   template <class Describe>
   void of_count(std::uint64_t count, std::uint64_t total, exact::Value p, Describe describe) {
     if (total == 0) return;
+    // Most of a large quorum's sizes never come up, and are expected not to.
+    if (count == 0 && p.value * static_cast<double>(total) < 0.5) return record(1, 1, describe);
     record(chance_of_at_least(count, total, p.value + p.error), chance_of_at_most(count, total, p.value - p.error),
            describe);
   }

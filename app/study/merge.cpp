@@ -106,6 +106,8 @@ class MergedWork {
   /// The engine and the stopping rule are the folders' own.
   Result result(RunOptions options, bool allow_partial, Observer& observer) const {
     options.engine = manifest().engine;
+    // A folder of the first format keeps the verdicts that it had.
+    options.asks_sampler = !manifest().from_format_1;
     if (const auto error = manifest().until_error) options.until = {*error, wholes_[0].trials.count};
     Result result{header_of(study_), options.reference};
     if (options.engine == Engine::exact) {

@@ -106,7 +106,8 @@ PointResult Assessor::assess(unsigned job, const Scenario& scenario, const Tally
   PointResult result = stats::assess(scenario, options_.engine, tally, options_.check ? &solvers_[job] : nullptr);
   if (!options_.check) {
     result.check.reason = "--no-check was given";
-  } else if (options_.engine == Engine::simgrid && result.check.comparisons == 0 && tally.trials > 0) {
+  } else if (options_.engine == Engine::simgrid && options_.asks_sampler && result.check.comparisons == 0 &&
+             tally.trials > 0) {
     result.check = check_by_sampler(scenario, tally, result.check);
   }
   if (!options_.until) return result;

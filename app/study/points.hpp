@@ -39,6 +39,8 @@ struct RunOptions {
   StoredWork* stored = nullptr;
   LogWriter* log = nullptr;
   bool check = true;
+  /// Whether a SimGrid run without exact values is checked against the sampler.
+  bool asks_sampler = true;
   /// See RunRequest.
   std::function<void(const PointResult&)> on_point;
 };

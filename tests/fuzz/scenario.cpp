@@ -12,11 +12,10 @@ void read_input(std::string_view bytes) {
   const auto has = [&](const char* word) { return canonical.find(word) != std::string::npos; };
   if (has("file") || (has("sweep") && has("count"))) return;
 
-  const input::Point point = input::read_study(source).points.front();
+  const input::Point point = input::read_study(source).points[0];
   try {
     // What a result shows as its scenario must mean the same again.
-    if (input::read_study({"resolved", point.resolved.unpack().dump()}).points.front().scenario.key !=
-        point.scenario.key)
+    if (input::read_study({"resolved", point.resolved.unpack().dump()}).points[0].scenario.key != point.scenario.key)
       std::abort();
   } catch (const InputError&) {
     std::abort();

@@ -16,7 +16,7 @@ constexpr double least_judged = 1e-4;
 /// Of Fineness.
 constexpr double coarsest = 0.2, finest = 4;
 /// The share of the work that is left which the staleness may plan on.
-constexpr double planned_share = 0.6;
+constexpr double planned_share = 0.4;
 /// A latency needs no race decided, and so fewer steps.
 constexpr std::size_t latency_steps = 2000;
 /// The times at which the curve of a wait is taken, for its mean.

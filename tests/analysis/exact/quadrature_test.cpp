@@ -94,7 +94,7 @@ TEST_CASE("quadrature matches the closed forms down to p = 1e-12") {
   const Scenario scenario = cluster(n, w, r, paper_delays(write_rate, read_rate),
                                     fmt::format(R"("times": [0, {}, {}, {}]{})", far / 30, far / 3, far, extra));
   const exact::Solution truth = solve(scenario);
-  const exact::Solution found = exact::Solver().solve_by(General::quadrature, scenario);
+  const exact::Solution found = exact::Solver().solve_by(exact::General::quadrature, scenario);
   REQUIRE(truth.method == "closed_form");
   REQUIRE(found.method == "quadrature");
   CHECK(truth.staleness.back().value < 1e-12);
@@ -108,7 +108,7 @@ TEST_CASE("quadrature matches the closed forms down to p = 1e-12") {
 TEST_CASE("quadrature matches the chain when writes and acks are lost") {
   const Scenario scenario = cluster(5, 2, 2, paper_delays(1, 3), R"(
       "times": [0, 1, 50], "faults": {"loss": {"write": 0.3, "ack": 0.1}}, "targets": [0.9, 0.999])");
-  const exact::Solution found = exact::Solver().solve_by(General::quadrature, scenario);
+  const exact::Solution found = exact::Solver().solve_by(exact::General::quadrature, scenario);
   check_staleness(found, solve(scenario), 1e-6);
   CHECK(found.t_visibility.at(1).value == never);
   // One write arrives with probability 2/3 and both with 1/3, given that any does.
@@ -120,7 +120,7 @@ TEST_CASE("a small spread keeps its digits beside a large shift") {
   const std::string delay = R"({"type": "exponential", "mean": 1e-7, "shift": 1e7})";
   const Scenario scenario = cluster(
       3, 1, 2, R"("write": )" + delay + R"(, "response": 1e7, "read": )" + exponential(1e7), R"("times": [0, 1e-7])");
-  const exact::Solution found = exact::Solver().solve_by(General::quadrature, scenario);
+  const exact::Solution found = exact::Solver().solve_by(exact::General::quadrature, scenario);
   check_value(found.staleness[1], {2 * std::exp(-2.0) / 15}, 1e-6);
 }
 

@@ -193,3 +193,17 @@ TEST_CASE("with flows, t-visibility is the first listed time from which the targ
   CHECK(result.t_visibility[0].t.low == 2.0);
   CHECK(result.t_visibility[1].note == "not met by the last listed time");
 }
+
+TEST_CASE("Fisher's test has the hypergeometric tail, at any size") {
+  // The lady who tastes tea: all four of her cups, or three and more, in 1 and 17 of 70 ways.
+  CHECK(std::abs(stats::chance_of_share(4, 4, 4, 4) - 1.0 / 70) < 1e-15);
+  CHECK(std::abs(stats::chance_of_share(3, 4, 4, 4) - 17.0 / 70) < 1e-15);
+  CHECK(stats::chance_of_share(0, 4, 4, 4) == 1);
+  CHECK(stats::chance_of_share(0, 0, 4, 4) == 1);
+  // Among so many items, the few marked ones fall independently.
+  for (const std::uint64_t count : {700U, 760U, 900U}) {
+    CHECK(std::abs(stats::chance_of_share(count, 1000, 750'000'000'000'000, 250'000'000'000'000) /
+                       stats::chance_of_at_least(count, 1000, 0.75) -
+                   1) < 1e-8);
+  }
+}

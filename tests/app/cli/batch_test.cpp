@@ -368,8 +368,8 @@ TEST_CASE("an option that would be ignored is refused") {
     CHECK_THAT(desk.refusal("run " + options), ContainsSubstring("error: "));
     CHECK_FALSE(fs::exists(desk.path("out")));
   }
-  CHECK_THAT(desk.refusal("run --output out --set anti_entropy.interval=1"),
-             ContainsSubstring("anti_entropy") && ContainsSubstring("use --engine simgrid"));
+  CHECK_THAT(desk.refusal("run --output out --set timeouts.read=1"),
+             ContainsSubstring("timeouts.read") && ContainsSubstring("use --engine simgrid"));
   CHECK_FALSE(fs::exists(desk.path("out")));
 }
 

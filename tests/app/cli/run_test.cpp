@@ -121,7 +121,7 @@ TEST_CASE("bad usage gets exit 2, a cause, and nothing on standard output") {
       {"run scenarios/paper.json --jobs 0", "--jobs must be a whole number from 1"},
       {"run scenarios/paper.json --format xml", R"(expected "table", "json" or "csv")"},
       {"run scenarios/paper.json --set quorum.w", "--set needs PATH=VALUE"},
-      {"run scenarios/gossip-ring.json --engine sampler", "anti_entropy"},
+      {"run scenarios/node-restart.json --engine sampler", "faults.crashes"},
       {"tune scenarios/paper.json --within 1", "--probability is missing"},
       {"tune scenarios/paper.json --within 1 --probability 99.9", "--probability must be above 0 and below 1"},
       {"tune scenarios/paper.json --within soon --probability 0.9", "--within must be a duration"},

@@ -89,7 +89,9 @@ TEST_CASE("shards have no result, and merge to the points of one run") {
 TEST_CASE("the table of engines says who can model a point") {
   const auto engines = [](const std::string& keys) { return engines_for(paper_case(keys).points); };
   CHECK(engines(R"("seed": 1)") == std::vector{Engine::simgrid, Engine::sampler, Engine::exact});
-  CHECK(engines(R"("faults": {"loss": {"write": 0.1}})") == std::vector{Engine::simgrid, Engine::exact});
+  CHECK(engines(R"("faults": {"loss": {"write": 0.1}})") ==
+        std::vector{Engine::simgrid, Engine::sampler, Engine::exact});
+  CHECK(engines(R"("anti_entropy": {"interval": 1})") == std::vector{Engine::simgrid, Engine::sampler});
   CHECK(engines(R"("sweep": {"timeouts": [null, {"read": 1}]})") == std::vector{Engine::simgrid});
 }
 
@@ -106,9 +108,9 @@ TEST_CASE("a run leaves no child and no signal handler behind") {
 }
 
 TEST_CASE("an engine refuses a sweep before any of its work") {
-  const input::Study study = paper_case(R"("trials": 1e15, "sweep": {"anti_entropy": [null, {"interval": 1}]})");
+  const input::Study study = paper_case(R"("trials": 1e15, "sweep": {"ordered_links": [false, true]})");
   CHECK_THROWS_WITH(result_of(study, {{}, Engine::sampler}),
-                    "test.json:2:123: the sampler cannot model anti_entropy; use --engine simgrid");
+                    "test.json:2:123: the sampler cannot model ordered_links; use --engine simgrid");
 }
 
 TEST_CASE("checkpoints are whole blocks that grow geometrically up to the cap") {
@@ -126,7 +128,7 @@ TEST_CASE("each point stops at its own precision, wherever the jobs are") {
   for (const Engine engine : {Engine::simgrid, Engine::sampler}) {
     CAPTURE(name_of(engine));
     const Result result = result_of(study, until(engine, 0.03, 100'000'000, 1));
-    const std::vector<PointResult>& points = result.points;
+    const std::vector<PointResult> points = result.points.load();
     for (const PointResult& point : points) {
       const Estimate& p = point.staleness[0].p;
       CHECK((p.high.value_or(1) - p.low.value_or(0)) / 2 <= 0.03 * p.value.value_or(0));

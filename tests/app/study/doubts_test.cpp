@@ -17,7 +17,7 @@ const std::string one_of_three = R"("quorum": {"n": 3, "w": 1, "r": 1}, )";
 const std::string hundred_seeds = R"(, "sweep": {"seed": {"from": 1, "to": 100, "count": 100}})";
 
 std::vector<PointResult> points_with(const std::string& keys) {
-  return result_of(test::study_of("{" + keys + "}"), {}).points;
+  return result_of(test::study_of("{" + keys + "}"), {}).points.load();
 }
 PointResult point_with(const std::string& keys) { return points_with(keys).at(0); }
 std::string doubts_of(const PointResult& point) { return fmt::format("{}", fmt::join(point.doubts, "\n")); }

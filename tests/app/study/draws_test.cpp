@@ -55,7 +55,14 @@ void add_counts(Hasher& hasher, const Tally& tally) {
   for (const std::uint64_t count : tally.versions_behind) hasher.add(count);
 }
 
-std::string digest_of(const EngineRow& row, std::span<const char* const> cases) {
+/// The sampler's digests in the table of engines are of these alone, as it modelled no others when they were taken.
+bool is_first_kind(const Scenario& scenario) {
+  return !scenario.key_outside(
+      {"erasure_coding", "read_fanout", "recording", "correlation.write", "correlation.response"});
+}
+
+std::string digest_of(Engine engine, std::span<const char* const> cases, bool first_kind = true) {
+  const EngineRow& row = row_of(engine);
   Hasher hasher;
   for (const std::string keys : cases) {
     const input::Study study = test::study_of(R"({"quorum": {"n": 3, "w": 1, "r": 1}, "times": [0, 1, 3], "delays": {
@@ -65,7 +72,7 @@ std::string digest_of(const EngineRow& row, std::span<const char* const> cases) 
                                               test::source_dir() / "scenarios");
     for (const Point& point : study.points) {
       const Scenario& scenario = point.scenario;
-      if (row.obstacle(scenario)) continue;
+      if (row.obstacle(scenario) || (engine == Engine::sampler && is_first_kind(scenario) != first_kind)) continue;
       const std::uint64_t block = row.block_size(scenario);
       hasher.add(scenario.key.hex()).add(block);
       const std::uint64_t trials = std::min<std::uint64_t>(block, 200);
@@ -80,7 +87,11 @@ TEST_CASE("each simulator draws the numbers that the table of engines says") {
   const Engine engine = GENERATE(Engine::simgrid, Engine::sampler);
   INFO("If " << name_of(engine) << " is meant to draw other numbers, put the new digest in app/study/engines.cpp. "
              << "Folders of earlier builds then still merge, but take no more work.");
-  CHECK(digest_of(row_of(engine), pinned_cases) == row_of(engine).draws);
+  CHECK(digest_of(engine, pinned_cases) == row_of(engine).draws);
+}
+
+TEST_CASE("the sampler draws the same numbers for gossip, loss and datacenter levels") {
+  CHECK(digest_of(Engine::sampler, pinned_cases, /*first_kind=*/false) == "PIN");
 }
 
 TEST_CASE("each simulator draws the same numbers for dependent delays") {
@@ -90,8 +101,8 @@ TEST_CASE("each simulator draws the same numbers for dependent delays") {
       R"("recording": {"file": "data/postgres-w1.csv"}, "sweep": {"delays": [{}],
            "workload": [null, {"write_rate": 0.1, "read_rate": 0.2, "duration": 3000}]})",
   };
-  CHECK(digest_of(row_of(Engine::simgrid), cases) == "380fc4a2ad969531d8ccea2743c8ee2e");
-  CHECK(digest_of(row_of(Engine::sampler), cases) == "ac9d6a87835e0eedf4def38599f59be4");
+  CHECK(digest_of(Engine::simgrid, cases) == "380fc4a2ad969531d8ccea2743c8ee2e");
+  CHECK(digest_of(Engine::sampler, cases) == "ac9d6a87835e0eedf4def38599f59be4");
 }
 
 TEST_CASE("SimGrid draws the same numbers for the habits of stores") {
@@ -100,7 +111,7 @@ TEST_CASE("SimGrid draws the same numbers for the habits of stores") {
          "on_failure": {"w": "any"}, "on_miss": "all", "sweep": {"store": ["cassandra", "riak"], "quorum.w": [2]})",
       R"("delete": {"gc_grace": 2}, "replicas": [{}, {}, {"joins": 1}], "anti_entropy": {"interval": 1})",
   };
-  CHECK(digest_of(row_of(Engine::simgrid), cases) == "7b780e76ef6732bd52936059e6760de4");
+  CHECK(digest_of(Engine::simgrid, cases) == "7b780e76ef6732bd52936059e6760de4");
 }
 
 }  // namespace

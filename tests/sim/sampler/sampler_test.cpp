@@ -347,12 +347,13 @@ TEST_CASE("The sampler refuses what needs an event queue, by its key") {
   };
   CHECK(refusal(R"("erasure_coding": {"k": 2}, "read_fanout": "quorum", "faults": {}, "hinted_handoff": false)") ==
         "none");
-  CHECK(refusal(R"("anti_entropy": {"interval": 1})") == "anti_entropy: the sampler cannot model anti_entropy");
-  CHECK(refusal(R"("faults": {"loss": {"ack": 0.1}})") == "faults.loss.ack: the sampler cannot model faults.loss.ack");
+  CHECK(refusal(R"("anti_entropy": {"interval": 1}, "faults": {"loss": {"ack": 0.1, "gossip": 0.1}})") == "none");
+  CHECK(refusal(R"("timeouts": {"read": 1})") == "timeouts.read: the sampler cannot model timeouts.read");
+  CHECK_THAT(refusal(R"("anti_entropy": {"interval": 1e-6, "delay": 10})"),
+             ContainsSubstring("anti_entropy.interval: the sampler cannot hold"));
   CHECK(refusal(R"("platform": {"sites": ["a"], "latency": [[1]], "bandwidth": 1}, "value_size": 1,
                    "replicas": [{"host": "a"}, {"host": "a"}])") == "value_size: the sampler cannot model value_size");
-  CHECK(refusal(R"("replicas": [{"datacenter": 1}, {"datacenter": 2}], "sweep": {"quorum.r": ["each_quorum"]})") ==
-        "quorum.r: the sampler cannot model this level in quorum.r");
+  CHECK(refusal(R"("sweep": {"quorum.w": ["any"]})") == "quorum.w: the sampler cannot model this level in quorum.w");
 }
 
 }  // namespace

@@ -41,8 +41,10 @@ Curve solved_curve(exact::Solver& solver, Json scenario, const std::set<double>&
   scenario.erase("sweep");
   scenario.set("times", std::vector(times.begin(), times.end()));
   scenario.set("measure", Json::Array{"staleness"});
+  // A smoother line is worth a few seconds at most.
+  constexpr double most_work = 3e9;
   const exact::Solution solution =
-      solver.solve(input::read_study({"its scenario", scenario.dump()}).points[0].scenario);
+      solver.solve(input::read_study({"its scenario", scenario.dump()}).points[0].scenario, most_work);
   Curve curve;
   for (const double t : times) curve.emplace(t, solution.staleness.at(curve.size()).value);
   return curve;

@@ -57,3 +57,10 @@ batch_overhead "sampler, 100 points of 1e6 trials" "$(batch_sweep 100)" --trials
 
 heading "From 1,000 points to 10,000 (sampler, 2,000 trials a point)"
 batch_growth
+
+heading "Exact points to CSV, under a cap of 400 MiB on address space"
+for points in 10000 100000; do
+  read -ra cost <<<"$(ulimit -v 409600 && batch_cost run "$(batch_sweep $points)" --engine exact --format csv)"
+  figure "$points points, time" "${cost[0]}" s
+  figure "$points points, peak memory" "${cost[1]}" MiB
+done

@@ -14,7 +14,7 @@ constexpr double intervals_per_window = 0.4;
 constexpr double intervals_per_stall = 4096;
 constexpr std::uint64_t windows_between_stall_checks = 256;
 /// For one batch: some tens of seconds, and about a gigabyte.
-constexpr std::uint64_t most_rounds = 2'000'000'000;
+constexpr std::uint64_t most_rounds = 1'000'000'000;
 constexpr std::size_t most_messages = 20'000'000;
 
 }  // namespace
@@ -153,13 +153,10 @@ void Gossip::skip_stalls(double now, Row written) {
 
 // A time below 0 was recorded before its origin moved.
 void Gossip::record(Row written) {
-  for (std::size_t replica = 0, cell = 0; replica < parts_.size(); ++replica) {
-    const ConstRow origins = origins_of(replica);
-    for (std::size_t trial = 0; trial < origins.size(); ++trial, ++cell) {
-      const double at = freshness_.at[cell];
-      const bool gained = each_of(at >= 0, at < written[cell] - origins[trial]);
-      written[cell] = gained ? origins[trial] + at : written[cell];
-    }
+  const std::size_t trials = waits_.size();
+  for (std::size_t replica = 0; replica < parts_.size(); ++replica) {
+    columns_.bring_forward(origins_of(replica), ConstRow(freshness_.at).subspan(replica * trials, trials),
+                           written.subspan(replica * trials, trials));
   }
 }
 

@@ -23,6 +23,8 @@ class Columns {
   virtual void add(ConstRow a, ConstRow b, Row out) const = 0;
   /// factor × a − b.
   virtual void subtract(double factor, ConstRow a, ConstRow b, Row out) const = 0;
+  /// Makes each instant origin + elapsed, where `elapsed` is not negative and is less than instant − origin.
+  virtual void bring_forward(ConstRow origins, ConstRow elapsed, Row instants) const = 0;
   virtual void sort(std::span<const Comparator> network, std::size_t columns, Row matrix) const = 0;
   virtual void smallest(ConstRow matrix, Row out) const = 0;
   /// Replaces each column's floor with the smallest value above it.

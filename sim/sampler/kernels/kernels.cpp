@@ -174,6 +174,14 @@ class VectorColumns final : public Columns {
     for (std::size_t i = 0; i < out.size(); i += lanes) store(all(factor) * load(a, i) - load(b, i), out, i);
   }
 
+  void bring_forward(ConstRow origins, ConstRow elapsed, Row instants) const override {
+    for (std::size_t i = 0; i < instants.size(); i += lanes) {
+      const Reals since = load(elapsed, i);
+      const auto is_sooner = hn::And(since >= all(0), since < load(instants, i) - load(origins, i));
+      store(hn::IfThenElse(is_sooner, load(origins, i) + since, load(instants, i)), instants, i);
+    }
+  }
+
   void sort(std::span<const Comparator> network, std::size_t columns, Row matrix) const override {
     for (const Comparator comparator : network) {
       const Row low = matrix.subspan(comparator.low * columns, columns);

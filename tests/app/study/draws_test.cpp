@@ -91,7 +91,7 @@ TEST_CASE("each simulator draws the numbers that the table of engines says") {
 }
 
 TEST_CASE("the sampler draws the same numbers for gossip, loss and datacenter levels") {
-  CHECK(digest_of(Engine::sampler, pinned_cases, /*first_kind=*/false) == "PIN");
+  CHECK(digest_of(Engine::sampler, pinned_cases, /*first_kind=*/false) == "056799c09b5eb1c8a08d472e629492da");
 }
 
 TEST_CASE("each simulator draws the same numbers for dependent delays") {

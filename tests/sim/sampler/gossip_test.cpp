@@ -76,13 +76,13 @@ TEST_CASE("Pull requests from long before the write are still on their way") {
           R"({"mode": "pull", "interval": {"type": "exponential", "mean": 1}, "delay": {"type": "pareto", "scale": 0.25, "shape": 0.5}})",
           "[1, 2, 5]"),
       200'000, [](double t) { return std::exp(-(t + 0.25 - std::sqrt(t))) / 2; });
-  // The same holds where a few rare requests are sent before the rounds that are played in full.
+  // These slow requests are so rare that they are drawn one by one. Without them, the staleness would be 1.3% higher.
   check_curve(
       lonely_pair(
           R"({"mode": "pull", "interval": {"type": "exponential", "mean": 1}, "delay": {"type": "mixture", "components": [
-                 {"weight": 0.999, "type": "constant", "value": 0}, {"weight": 0.001, "type": "constant", "value": 20}]}})",
-          "[1, 2]"),
-      400'000, [](double t) { return std::exp(-0.999 * t) / 2; });
+                 {"weight": 0.987, "type": "constant", "value": 0}, {"weight": 0.013, "type": "constant", "value": 1}]}})",
+          "[1]"),
+      3'000'000, [](double t) { return std::exp(-0.987 * t) / 2; });
 }
 
 TEST_CASE("A part of the peer graph that the write never reaches stays stale") {

@@ -144,6 +144,17 @@ void require_cheap_check(const Scenario& scenario, Engine engine, const Tally& t
   throw Unsupported("recording", "summing over so long a recording would slow this run; --engine exact does it");
 }
 
+/// Beside a simulated figure, an exact one is shown without its error.
+void add_roughness_note(const exact::Solution& solution, PointResult& result) {
+  constexpr double least_told = 0.002, least_judged = 1e-4;
+  double worst = 0;
+  for (const exact::Value& p : solution.staleness) worst = std::max(worst, p.error / std::max(p.value, least_judged));
+  if (worst < least_told) return;
+  result.notes.push_back(
+      fmt::format("each exact staleness is the middle of bounds that lie up to {:g}% either side of it",
+                  std::ceil(worst * 200) / 2));
+}
+
 /// What a check may cost, in the exact engine's units: about a second, or what the trials cost at the least. It is
 /// worked out, not timed, so that a result is the same on every machine.
 double affordable_work(const Scenario& scenario, Engine engine, const Tally& tally) {
@@ -162,6 +173,7 @@ void check_exactly(const Scenario& scenario, Engine engine, const Tally& tally, 
   require_cheap_check(scenario, engine, tally);
   const exact::Solution solution = solver.solve(scenario, affordable_work(scenario, engine, tally));
   add_exact_values(scenario, solution, result);
+  add_roughness_note(solution, result);
   result.check = compare(scenario, tally, solution);
 } catch (const Unsupported& obstacle) {
   result.check.reason = obstacle.what();

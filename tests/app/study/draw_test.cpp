@@ -17,10 +17,11 @@ TEST_CASE("the exact curve is smooth only where solving again gives the result's
   CHECK(watcher.notes.empty());
 
   result.curves.clear();
-  Json scenario = result.points[0].scenario.unpack();
+  PointResult point = result.points[0];
+  Json scenario = point.scenario.unpack();
   std::string cause;
   SECTION("other values") {
-    result.points[0].staleness[2].p.exact = 3e-5;
+    point.staleness[2].p.exact = 3e-5;
     cause = "other values";
   }
   SECTION("a scenario that cannot be read") {
@@ -28,7 +29,8 @@ TEST_CASE("the exact curve is smooth only where solving again gives the result's
     cause = "key_of_a_later_release";
   }
   SECTION("a named file, which is never opened") { scenario.set("platform", Json::object({{"file", "wan.xml"}})); }
-  result.points[0].scenario = PackedJson(scenario);
+  point.scenario = PackedJson(scenario);
+  result.points.set(0, point);
   add_curves(result, watcher);
   CHECK(result.curves.empty());
   CHECK(watcher.notes.empty() == cause.empty());

@@ -95,7 +95,10 @@ void notify(std::string_view message) {
 
 Heartbeat::Heartbeat() {
   try {
+    std::unique_lock lock(status_line.mutex);
     thread_ = std::thread(&Heartbeat::beat, this);
+    // A thread allocates as it starts. Not every allocator survives a fork at that moment: AddressSanitizer's does not.
+    changed_.wait(lock, [this] { return has_begun_; });
   } catch (const std::system_error&) {
     // The work matters more than the sign of it.
     has_ended_ = true;
@@ -108,14 +111,16 @@ Heartbeat::~Heartbeat() {
     has_ended_ = true;
     status_line.erase();
   }
-  ending_.notify_one();
+  changed_.notify_one();
   if (thread_.joinable()) thread_.join();
 }
 
 void Heartbeat::beat() {
   constexpr double longest_silence_seconds = 1;
   std::unique_lock lock(status_line.mutex);
-  while (!ending_.wait_for(lock, std::chrono::milliseconds(250), [this] { return has_ended_; })) {
+  has_begun_ = true;
+  changed_.notify_one();
+  while (!changed_.wait_for(lock, std::chrono::milliseconds(250), [this] { return has_ended_; })) {
     const double now = status_line.age.seconds();
     if (now - status_line.reported_at_seconds < longest_silence_seconds) continue;
     fmt::memory_buffer text;

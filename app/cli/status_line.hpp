@@ -27,7 +27,8 @@ class Heartbeat {
  private:
   void beat();
 
-  std::condition_variable ending_;
+  std::condition_variable changed_;
+  bool has_begun_ = false;
   bool has_ended_ = false;
   std::thread thread_;
 };

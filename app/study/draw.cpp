@@ -23,6 +23,7 @@ namespace {
 namespace fs = std::filesystem;
 
 using Curve = std::map<double, double>;
+using SolvedCurve = std::map<double, exact::Value>;
 
 /// The whole result is held in memory, at several times this size.
 constexpr std::uint64_t max_result_bytes = std::uint64_t{1} << 30;
@@ -37,7 +38,7 @@ bool names_a_file(const Json& value) {
          });
 }
 
-Curve solved_curve(exact::Solver& solver, Json scenario, const std::set<double>& times) {
+SolvedCurve solved_curve(exact::Solver& solver, Json scenario, const std::set<double>& times) {
   scenario.erase("sweep");
   scenario.set("times", std::vector(times.begin(), times.end()));
   scenario.set("measure", Json::Array{"staleness"});
@@ -45,15 +46,22 @@ Curve solved_curve(exact::Solver& solver, Json scenario, const std::set<double>&
   constexpr double most_work = 3e9;
   const exact::Solution solution =
       solver.solve(input::read_study({"its scenario", scenario.dump()}).points[0].scenario, most_work);
-  Curve curve;
-  for (const double t : times) curve.emplace(t, solution.staleness.at(curve.size()).value);
+  SolvedCurve curve;
+  for (const double t : times) curve.emplace(t, solution.staleness.at(curve.size()));
   return curve;
 }
 
-/// To within a pixel. A method's tables may depend on the times, so its last digits can differ.
-bool passes_through(const Curve& curve, const Curve& points) {
+Curve values_of(const SolvedCurve& solved) {
+  Curve curve;
+  for (const auto& [t, p] : solved) curve.emplace(t, p.value);
+  return curve;
+}
+
+/// To within a pixel and its own error. A method's tables may depend on the times, so its last digits can differ.
+bool passes_through(const SolvedCurve& curve, const Curve& points) {
   return std::ranges::all_of(points, [&](const auto& point) {
-    return std::abs(curve.at(point.first) - point.second) <= 5e-3 * point.second + 1e-15;
+    const auto [value, error] = curve.at(point.first);
+    return std::abs(value - point.second) <= 1e-3 * point.second + error + 1e-15;
   });
 }
 
@@ -145,9 +153,12 @@ void add_curves(Result& result, Observer& observer) {
     for (const auto& entry : listed) times.insert(entry.first);
     std::string failure = "solving it again gives other values";
     try {
-      ExactCurves curves{solved_curve(corrected, scenario, times)};
-      if (printed) curves.printed = solved_curve(published, scenario, times);
-      if (passes_through(printed ? curves.printed : curves.corrected, listed)) result.curves[index] = std::move(curves);
+      const SolvedCurve curve = solved_curve(corrected, scenario, times);
+      const SolvedCurve as_printed = printed ? solved_curve(published, scenario, times) : SolvedCurve();
+      if (passes_through(printed ? as_printed : curve, listed))
+        result.curves[index] = {values_of(curve), values_of(as_printed)};
+    } catch (const Unsupported&) {
+      failure = "the exact engine cannot give more of it in a few seconds";
     } catch (const InputError& error) {
       failure = error.what();
     }

@@ -24,6 +24,10 @@ TEST_CASE("the exact curve is smooth only where solving again gives the result's
     point.staleness[2].p.exact = 3e-5;
     cause = "other values";
   }
+  SECTION("values that are a little off, though far more than their error") {
+    point.staleness[0].p.exact = 0.501;
+    cause = "other values";
+  }
   SECTION("a scenario that cannot be read") {
     scenario.set("key_of_a_later_release", 1);
     cause = "key_of_a_later_release";

@@ -117,6 +117,10 @@ TEST_CASE("summaries of runs are series, and those of intervals are pooled") {
   CHECK(named.percentile(0.99).value() == Approx(0.09));
   CHECK_THAT(as_lines(named.notices), ContainsSubstring("2.5% of the operations failed"));
 
+  // A column of units is for the headings that name none, in summaries as in samples.
+  CHECK(series_of("op,p50_ms,p99_ms,period,unit\nget,2,9,10,s\n").percentile(0.99) == 9);
+  CHECK(series_of("latency_ms,unit\n2,s\n9,s\n4,s\n").samples == Values{2, 4, 9});
+
   // A tenth of the operations are a hundred times as slow, so they are the whole of the tail.
   const Series pooled = series_of(
       "time,n,errors,min_ms,p50_ms,p90_ms,p99_ms,max_ms\n10,900,0,0.5,1,2,3,4\n20,0,0,0,0,0,0,0\n30,100,50,50,100,200,"

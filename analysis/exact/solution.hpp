@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -20,6 +22,16 @@ struct Value {
   double value = 0;
   double error = 0;
 };
+
+inline void operator+=(Value& sum, Value term) { sum = {sum.value + term.value, sum.error + term.error}; }
+inline Value operator*(double weight, Value term) { return {weight * term.value, weight * term.error}; }
+
+/// The largest error among probabilities, as a share of its value. A tiny one is judged as if it were 0.0001.
+inline double worst_relative_error(std::span<const Value> probabilities) {
+  double worst = 0;
+  for (const Value& p : probabilities) worst = std::max(worst, p.error / std::max(p.value, 1e-4));
+  return worst;
+}
 
 struct Latency {
   Value mean;

@@ -1,5 +1,4 @@
 #include "analysis/exact/solver.hpp"
-#include "analysis/exact/solution.hpp"
 
 #include <memory>
 #include <utility>
@@ -16,10 +15,10 @@ namespace quorumsim::exact {
 namespace {
 
 /// A general method that ends further off than this is refused.
-constexpr double worst_relative_error = 1e-2;
-/// Under a short limit of work, which is a check's: it gives the value the benefit of its error, and has few trials.
-constexpr double worst_relative_error_when_short = 3e-2;
-constexpr double worst_absolute_error = 1e-4;
+constexpr double most_relative_error = 1e-2;
+/// A caller that limits the work would sooner have a rough value than none: a check allows for the value's error.
+constexpr double most_relative_error_when_short = 3e-2;
+constexpr double most_absolute_error = 1e-4;
 
 enum class Method { quorum_overlap, closed_form, erasure_chain, gossip_chain, loss_chain, general };
 
@@ -112,10 +111,10 @@ class Problem {
   Solution solve(Reference reference) {
     Solution solution;
     const Curve curve = staleness(reference, solution.method);
-    const double allowed = work_.is_short() ? worst_relative_error_when_short : worst_relative_error;
+    const double allowed = work_.is_short() ? most_relative_error_when_short : most_relative_error;
     for (const double t : scenario_.times) {
       const Value p = solution.staleness.emplace_back(curve(t));
-      if (!(p.error <= allowed * p.value + worst_absolute_error)) {
+      if (!(p.error <= allowed * p.value + most_absolute_error)) {
         refuse("delays", "these delays accurately in reasonable time");
       }
     }

@@ -74,8 +74,7 @@ Value Wait::goes_on(std::span<const Chance> replied, Work& work) const {
   Value total;
   for (const auto& [weight, repliers] : cases) {
     const Chance done = at_least(rank, repliers, replied);
-    total.value += weight * done.no;
-    total.error += weight * (done.error + 1e-13 * done.no);
+    total += weight * Value{done.no, done.error + 1e-13 * done.no};
     work.add(at_least_work(rank, repliers));
   }
   return total;
@@ -95,6 +94,19 @@ std::optional<std::vector<Wait>> waits_of(const Scenario& scenario, Operation op
     waits.back().tail_index = tail_index_of(waits.back(), operation);
   }
   return waits;
+}
+
+std::vector<Value> chance_of_commit(std::size_t w, double delivery, std::span<const Pick> picks,
+                                    std::vector<Chance> back) {
+  for (Chance& acked : back)
+    acked = {delivery * acked.yes, (1 - delivery) + delivery * acked.no, delivery * acked.error};
+  std::vector<Value> committed;
+  committed.reserve(picks.size());
+  for (const Pick& pick : picks) {
+    const Chance enough = at_least(w, pick.others, back);
+    committed.push_back({enough.yes, enough.error});
+  }
+  return committed;
 }
 
 double delivery(const Scenario& scenario) {

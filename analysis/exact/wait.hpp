@@ -34,6 +34,11 @@ struct Wait {
 /// Those of an operation that completes, whose weights add up to 1. Nothing if there are too many cases.
 std::optional<std::vector<Wait>> waits_of(const Scenario& scenario, Operation operation);
 
+/// For each pick, the probability that the other replicas have given w acks, if each group's round trip is `back` with
+/// that chance and gets through with the chance `delivery`.
+std::vector<Value> chance_of_commit(std::size_t w, double delivery, std::span<const Pick> picks,
+                                    std::vector<Chance> back);
+
 /// The probability that neither a write nor its ack is lost.
 double delivery(const Scenario& scenario);
 /// Whether a write gets its w acks, in spite of loss.

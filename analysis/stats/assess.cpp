@@ -146,26 +146,12 @@ void require_cheap_check(const Scenario& scenario, Engine engine, const Tally& t
 
 /// Beside a simulated figure, an exact one is shown without its error.
 void add_roughness_note(const exact::Solution& solution, PointResult& result) {
-  constexpr double least_told = 0.002, least_judged = 1e-4;
-  double worst = 0;
-  for (const exact::Value& p : solution.staleness) worst = std::max(worst, p.error / std::max(p.value, least_judged));
+  constexpr double least_told = 0.002;
+  const double worst = exact::worst_relative_error(solution.staleness);
   if (worst < least_told) return;
   result.notes.push_back(
       fmt::format("each exact staleness is the middle of bounds that lie up to {:g}% either side of it",
                   std::ceil(worst * 200) / 2));
-}
-
-/// What a check may cost, in the exact engine's units: about a second, or what the trials cost at the least. It is
-/// worked out, not timed, so that a result is the same on every machine.
-double affordable_work(const Scenario& scenario, Engine engine, const Tally& tally) {
-  constexpr double always_affordable = 7e8;
-  // A request and its reply. The sampler's reads are the same at every time.
-  constexpr double exchange_on_simgrid = 400, exchange_on_sampler = 2;
-  const double per_replica = engine == Engine::simgrid
-                                 ? exchange_on_simgrid * static_cast<double>(1 + scenario.times.size())
-                                 : 2 * exchange_on_sampler;
-  return std::max(always_affordable,
-                  per_replica * static_cast<double>(scenario.quorum.n) * static_cast<double>(tally.trials));
 }
 
 void check_exactly(const Scenario& scenario, Engine engine, const Tally& tally, exact::Solver& solver,
@@ -180,6 +166,17 @@ void check_exactly(const Scenario& scenario, Engine engine, const Tally& tally, 
 }
 
 }  // namespace
+
+double affordable_work(const Scenario& scenario, Engine engine, const Tally& tally) {
+  constexpr double always_affordable = 7e8;
+  // A request and its reply. The sampler's reads are the same at every time.
+  constexpr double exchange_on_simgrid = 400, exchange_on_sampler = 2;
+  const double per_replica = engine == Engine::simgrid
+                                 ? exchange_on_simgrid * static_cast<double>(1 + scenario.times.size())
+                                 : 2 * exchange_on_sampler;
+  return std::max(always_affordable,
+                  per_replica * static_cast<double>(scenario.quorum.n) * static_cast<double>(tally.trials));
+}
 
 PointResult assess(const Scenario& scenario, Engine engine, const Tally& tally, exact::Solver* solver) {
   PointResult result = empty_result(scenario, engine);

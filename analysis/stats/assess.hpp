@@ -8,8 +8,12 @@
 
 namespace quorumsim::stats {
 
+/// What a check may cost, in about nanoseconds: a second, or what the trials cost at the least. It is worked out, not
+/// timed, so that a result is the same on every machine.
+double affordable_work(const Scenario& scenario, Engine engine, const Tally& tally);
+
 /// Turns a tally, which may hold no trials, into estimates. With a solver, it compares them with the exact values,
-/// where those cost no more than about a second or the trials themselves. The verdict waits for judge().
+/// where those take no more than affordable_work(). The verdict waits for judge().
 PointResult assess(const Scenario& scenario, Engine engine, const Tally& tally, exact::Solver* solver);
 
 /// The result of the exact engine. Throws Unsupported.

@@ -142,8 +142,8 @@ Check compare(const Scenario& scenario, const Tally& tally, const exact::Solutio
     tests.of_count(failed.hits, failed.total, solution.failed_writes, [] { return "failed writes"; });
   }
   if (solution.failed_reads.value > 0) {
-    const ReadCounts& first = tally.reads.front();
-    tests.of_count(first.failed, first.failed + first.completed, solution.failed_reads, [] { return "failed reads"; });
+    const auto [failed, total] = failed_of(tally.reads.front());
+    tests.of_count(failed, total, solution.failed_reads, [] { return "failed reads"; });
   }
   if (check.comparisons == 0) check.reason = "nothing that was measured has an exact value";
   return check;

@@ -217,6 +217,7 @@ class MergedWork {
 
 Result merge(const MergeRequest& request, Observer& observer) {
   if (request.replace && !request.output) throw InputError("--replace is about the folder of --output");
+  refuse_idle_reference(request.check, request.reference);
   const RunClock clock(request);
   const MergedWork work(request.folders);
   const RunOptions options{

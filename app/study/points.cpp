@@ -8,6 +8,7 @@
 #include "app/study/workers/cores.hpp"
 #include "app/study/workers/jobs.hpp"
 #include "sim/cluster/cluster.hpp"
+#include "sim/sampler/sampler.hpp"
 #include "sim/support/version.hpp"
 
 namespace quorumsim::study {
@@ -35,16 +36,18 @@ void measure_points(const Points& points, const RunOptions& options, Assessor& a
 /// For a SimGrid run that has no exact values. The sampler is so much faster that it can run more trials than SimGrid
 /// did, which makes the test almost as sharp as one against the truth.
 Check check_by_sampler(const Scenario& scenario, const Tally& tally, Check unchecked) {
-  const EngineRow& sampler = row_of(Engine::sampler);
-  if (sampler.obstacle(scenario)) return unchecked;
+  if (sampler::obstacle(scenario)) return unchecked;
   // A correlated delay is drawn one at a time, and costs both simulators the same.
   const bool is_correlated = scenario.correlation != PerLeg<double>();
   // The check of one point has one core, even after a run on thousands. This many blocks take it some seconds.
   constexpr std::uint64_t most_blocks = 2048;
   const std::uint64_t trials =
-      std::min(tally.trials * (is_correlated ? 1 : 4), most_blocks * sampler.block_size(scenario));
+      std::min(tally.trials * (is_correlated ? 1 : 4), most_blocks * sampler::block_size(scenario));
   try {
-    Check check = stats::compare(scenario, tally, sampler.simulate(scenario, {0, trials}));
+    // Under a heavy tail, one trial of the sampler's may need more gossip than all of SimGrid's did.
+    const double most_work = stats::affordable_work(scenario, Engine::simgrid, tally);
+    Check check =
+        stats::compare(scenario, tally, sampler::simulate(scenario, {0, trials}, sampler::chosen_target(), most_work));
     check.reason = unchecked.reason;
     return check.comparisons > 0 ? check : unchecked;
   } catch (const RunError& error) {
@@ -95,6 +98,11 @@ RunClock::RunClock(const Request& request)
   std::tm utc{};
   std::array<char, 32> text{};
   start_.assign(text.data(), std::strftime(text.data(), text.size(), "%Y-%m-%dT%H:%M:%SZ", gmtime_r(&now, &utc)));
+}
+
+void refuse_idle_reference(bool check, std::optional<exact::Reference> reference) {
+  if (!check && reference == exact::Reference::published)
+    throw InputError("--reference chooses a check, but --no-check makes none");
 }
 
 Assessor::Assessor(std::size_t points, const RunOptions& options)

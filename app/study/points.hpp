@@ -45,6 +45,9 @@ struct RunOptions {
   std::function<void(const PointResult&)> on_point;
 };
 
+/// Throws InputError if the paper's formulas are asked for where nothing is checked.
+void refuse_idle_reference(bool check, std::optional<exact::Reference> reference);
+
 /// Turns each point into its result as soon as it is complete. Every job has a solver of its own, so references are
 /// computed in parallel. Jobs may call assess(), solve() and keep() at once, for different points.
 class Assessor {

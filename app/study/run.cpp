@@ -32,8 +32,7 @@ void refuse_idle_options(const RunRequest& request) {
   refuse_if(request.max_trials && !request.until_error, "--max-trials is the cap of --until-error; use --trials");
   refuse_if(request.shard && !request.output, "--shard needs --output, the folder where the shards keep their work");
   refuse_if(request.replace && !request.output, "--replace is about the folder of --output");
-  refuse_if(!request.check && request.reference == exact::Reference::published,
-            "--reference chooses a check, but --no-check makes none");
+  refuse_idle_reference(request.check, request.reference);
   refuse_if(request.shard && exact, "--shard splits trials, but --engine exact runs none");
 }
 

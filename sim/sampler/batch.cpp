@@ -32,27 +32,29 @@ std::size_t batch_size(const Scenario& scenario) {
   return std::clamp<std::size_t>(std::bit_floor(512 / n), n <= 512 ? 32 : max_lanes, 256);
 }
 
-Batch::Batch(const Scenario& scenario, Target target)
+Batch::Batch(const Scenario& scenario, Target target, double most_work)
     : scenario_(scenario),
       columns_(columns_for(target)),
       drawer_(target, Random(scenario.key, 0)),
+      trials_(batch_size(scenario)),
+      may_fail_(loses_messages(scenario)),
       origin_(common_write_shift(scenario).value_or(0)),
       write_factor_(common_write_shift(scenario) ? 1 : 1 - tie_tolerance),
       write_(scenario, LegName::write, target, drawer_, -origin_),
       ack_(scenario, LegName::ack, target, drawer_),
       read_(scenario, LegName::read, target, drawer_),
       response_(scenario, LegName::response, target, drawer_),
-      acks_(scenario, scenario.quorum.write(), scenario.clients.write, target, batch_size(scenario)),
-      responses_(scenario, scenario.quorum.read(), scenario.clients.read, target, batch_size(scenario)),
+      acks_(scenario, scenario.quorum.write(), scenario.clients.write, target, trials_),
+      responses_(scenario, scenario.quorum.read(), scenario.clients.read, target, trials_),
       kth_(columns_, scenario.quorum.n, scenario.k),
-      written_(scenario.quorum.n, batch_size(scenario)),
-      requested_(scenario.quorum.n, batch_size(scenario)),
-      received_(scenario.quorum.n, batch_size(scenario)),
-      lags_(scenario.quorum.n, batch_size(scenario)),
-      scratch_(scenario.quorum.n, batch_size(scenario)),
-      rows_(row_count, batch_size(scenario)) {
+      written_(scenario.quorum.n, trials_),
+      requested_(scenario.quorum.n, trials_),
+      received_(scenario.quorum.n, trials_),
+      lags_(scenario.quorum.n, trials_),
+      scratch_(scenario.quorum.n, trials_),
+      rows_(row_count, trials_) {
   std::ranges::fill(rows_.row(ceiling_row), 4 * lost);
-  if (gossips(scenario)) gossip_.emplace(scenario, target, drawer_, batch_size(scenario));
+  if (gossips(scenario)) gossip_.emplace(scenario, target, drawer_, trials_, most_work);
 }
 
 void Batch::start_block(std::uint64_t block) { drawer_.restart(Random(scenario_.key, block)); }
@@ -112,12 +114,11 @@ void Batch::run_write() {
   // With no ack to wait for, the commit stays at 0.
   if (scenario_.quorum.w == 0) return;
   // The acks may be sorted in place, unless a failure will need them.
-  const bool may_fail = loses_messages(scenario_);
-  Matrix& acks = may_fail ? received_ : scratch_;
+  Matrix& acks = may_fail_ ? received_ : scratch_;
   ack_.draw_after(written_.all(), drawer_, choices, acks);
   acks_.await(acks.all(), choices.clients, scratch_.all(), rows_.row(write_latency_row));
   std::ranges::copy(rows_.row(write_latency_row), rows_.row(commit_row).begin());
-  if (may_fail) time_failures(acks);
+  if (may_fail_) time_failures(acks);
 }
 
 // A write fails when the last of its messages has arrived or been lost, and a message is lost as it is sent.

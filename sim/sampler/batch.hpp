@@ -20,7 +20,8 @@ std::size_t batch_size(const Scenario& scenario);
 /// Runs batch_size() trials side by side, one in each column.
 class Batch {
  public:
-  Batch(const Scenario& scenario, Target target);
+  /// See simulate() for `most_work`.
+  Batch(const Scenario& scenario, Target target, double most_work = never);
 
   /// Goes to the first batch of a block.
   void start_block(std::uint64_t block);
@@ -80,6 +81,8 @@ class Batch {
   const Scenario& scenario_;
   const Columns& columns_;
   Drawer drawer_;
+  std::size_t trials_;
+  bool may_fail_;
 
   /// The write's instants count from here, not from its start.
   double origin_;

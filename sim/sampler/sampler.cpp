@@ -71,12 +71,12 @@ std::uint64_t block_size(const Scenario& scenario) {
 
 Tally simulate(const Scenario& scenario, TrialRange trials) { return simulate(scenario, trials, chosen_target()); }
 
-Tally simulate(const Scenario& scenario, TrialRange trials, Target target) {
+Tally simulate(const Scenario& scenario, TrialRange trials, Target target, double most_work) {
   const std::uint64_t per_block = block_size(scenario);
   const std::uint64_t per_batch = batch_size(scenario);
   if (trials.first % per_block != 0) throw std::invalid_argument("the sampler's trials must start at a block");
 
-  Batch batch(scenario, target);
+  Batch batch(scenario, target, most_work);
   Recorder recorder(scenario, target);
   for (std::uint64_t first = trials.first; first < trials.end(); first += per_block) {
     const std::uint64_t block = first / per_block;

@@ -17,7 +17,8 @@ std::uint64_t block_size(const Scenario& scenario);
 /// are identical.
 Tally simulate(const Scenario& scenario, TrialRange trials);
 
-/// The same, on one of available_targets() rather than on chosen_target().
-Tally simulate(const Scenario& scenario, TrialRange trials, Target target);
+/// The same, on one of available_targets() rather than on chosen_target(). Throws RunError if the gossip of one batch
+/// of trials takes more than `most_work`, which is counted in about nanoseconds, or some tens of seconds in any case.
+Tally simulate(const Scenario& scenario, TrialRange trials, Target target, double most_work = never);
 
 }  // namespace quorumsim::sampler

@@ -5,6 +5,8 @@
 #include <memory>
 #include <utility>
 
+#include "analysis/exact/wait.hpp"
+
 namespace quorumsim::exact {
 namespace {
 
@@ -114,19 +116,11 @@ class Commit {
   /// For each pick, the probability that U is no later.
   std::vector<Value> committed_by(double time) const {
     const auto& [acks, w, delivery, picks, tolerance] = write_;
-    std::vector<Chance> acked;
-    for (std::size_t group = 0; group < acks.size(); ++group) {
-      const Chance back = acks.within(group, time);
-      acked.push_back({delivery * back.yes, (1 - delivery) + delivery * back.no, delivery * back.error});
-    }
-    std::vector<Value> committed;
-    committed.reserve(picks.size());
-    for (const Pick& pick : picks) {
-      const Chance enough = at_least(w, pick.others, acked);
-      committed.push_back({enough.yes, enough.error});
-    }
+    std::vector<Chance> back;
+    back.reserve(acks.size());
+    for (std::size_t group = 0; group < acks.size(); ++group) back.push_back(acks.within(group, time));
     work_.add(static_cast<double>(picks.size()) * at_least_work(w, picks.front().others));
-    return committed;
+    return chance_of_commit(w, delivery, picks, std::move(back));
   }
 
   Panel make_panel(Span times) {

@@ -17,9 +17,6 @@ namespace quorumsim::exact {
 inline constexpr std::size_t node_count = 9;
 using Nodes = std::array<double, node_count>;
 
-inline void operator+=(Value& sum, Value term) { sum = {sum.value + term.value, sum.error + term.error}; }
-inline Value operator*(double weight, Value term) { return {weight * term.value, weight * term.error}; }
-
 /// A function at the nodes of a panel.
 struct Sampled {
   Nodes values{};

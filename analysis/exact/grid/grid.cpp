@@ -11,8 +11,6 @@ namespace {
 /// Bounds that are further than `loosest` from their middle, as a share of it, are found again on a grid that should
 /// bring them to `aimed_error`.
 constexpr double loosest = 0.009, aimed_error = 0.006;
-/// A smaller staleness is judged as if it were this.
-constexpr double least_judged = 1e-4;
 /// Of Fineness.
 constexpr double coarsest = 0.2, finest = 4;
 /// The share of the work that is left which the staleness may plan on.
@@ -84,16 +82,15 @@ void Grid::build(double factor) {
   table_tolerance_ = fineness.table_tolerance;
   bounds_.clear();
   for (const Placement& placement : placements_)
-    bounds_.emplace_back(scenario_, placement, fineness, of_writes, of_reads, work_);
+    bounds_.emplace_back(scenario_, placement, GridNodes(scenario_, placement, fineness, work_), of_writes, of_reads,
+                         work_);
 }
 
 Value Grid::stale_after(double t, double tolerance) {
   Value p;
-  for (std::size_t i = 0; i < bounds_.size(); ++i) {
-    const Value own = bounds_[i].after(t, tolerance);
-    const double weight = placements_[i].weight / commits(scenario_).yes;
-    p = {p.value + weight * own.value, p.error + weight * own.error};
-  }
+  const double committed = commits(scenario_).yes;
+  for (std::size_t i = 0; i < bounds_.size(); ++i)
+    p += placements_[i].weight / committed * bounds_[i].after(t, tolerance);
   return {std::min(p.value, 1.0), p.error};
 }
 
@@ -113,11 +110,10 @@ Curve Grid::staleness() {
   const double factor = affordable(1);
   if (factor < coarsest) work_.give_up();
   build(factor);
-  double worst = 0;
-  for (const double t : scenario_.times) {
-    const Value p = stale_after(t);
-    worst = std::max(worst, p.error / std::max(p.value, least_judged));
-  }
+  std::vector<Value> listed;
+  listed.reserve(scenario_.times.size());
+  for (const double t : scenario_.times) listed.push_back(stale_after(t));
+  const double worst = worst_relative_error(listed);
   const double finer = affordable(std::min(factor * worst / aimed_error, finest));
   if (worst > loosest && finer > 1.2 * factor) build(finer);
   return [this](double t) { return stale_after(t); };

@@ -48,13 +48,9 @@ Steps::Steps(const std::vector<double>& all_values, const std::vector<double>& a
   std::partial_sum(masses.rbegin(), masses.rend(), onward.rbegin() + 1);
 
   const std::size_t outliers = values.size() / 500;
-  first_bits_ = std::bit_cast<std::int64_t>(values[std::min(outliers + 1, values.size() - 1)] / 2);
-  last_bits_ = std::bit_cast<std::int64_t>(values[values.size() - 1 - outliers]);
   constexpr std::size_t cells_per_value = 16;
-  while (cell_of(never) > cells_per_value * values.size()) ++shift_;
-  guide_.resize(cell_of(never) + 2);
-  for (const double value : values) ++guide_[cell_of(value) + 1];
-  std::partial_sum(guide_.begin(), guide_.end(), guide_.begin());
+  guide_ = GuideTable(values, values[std::min(outliers + 1, values.size() - 1)] / 2,
+                      values[values.size() - 1 - outliers], cells_per_value);
   padded_ = values;
   padded_.push_back(never);
 }

@@ -2,14 +2,13 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
-#include <cstdint>
 #include <map>
 #include <vector>
 
 #include "analysis/exact/grid/fineness.hpp"
 #include "analysis/exact/work.hpp"
 #include "sim/model/delay.hpp"
+#include "sim/support/guide_table.hpp"
 
 namespace quorumsim::exact {
 
@@ -35,26 +34,15 @@ struct Steps {
 
   /// How many of the values are at most `limit`, in a step or two.
   std::size_t count_up_to(double limit) const {
-    std::size_t count = guide_[cell_of(limit)];
+    std::size_t count = guide_.start_for(limit);
     count += static_cast<std::size_t>(padded_[count] <= limit);
     while (padded_[count] <= limit) ++count;
     return count;
   }
 
  private:
-  /// Positive doubles ascend with their bits, so the leading bits cut the bulk of the values into many even cells.
-  std::size_t cell_of(double value) const {
-    return static_cast<std::size_t>(std::clamp(std::bit_cast<std::int64_t>(value), first_bits_, last_bits_) -
-                                    first_bits_) >>
-           shift_;
-  }
-
-  std::int64_t first_bits_ = 0;
-  std::int64_t last_bits_ = 0;
-  int shift_ = 0;
-  /// For each cell, the number of values in earlier ones.
-  std::vector<std::uint32_t> guide_;
-  /// `values`, then `never`.
+  GuideTable guide_;
+  /// `values`, then `never`, which ends any search.
   std::vector<double> padded_;
 };
 

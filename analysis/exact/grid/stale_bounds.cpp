@@ -18,17 +18,16 @@ constexpr std::size_t rows_at_once = 32;
 
 }  // namespace
 
-StaleBounds::StaleBounds(const Scenario& scenario, const Placement& placement, const Fineness& fineness,
+StaleBounds::StaleBounds(const Scenario& scenario, const Placement& placement, const GridNodes& nodes,
                          Rounder& of_writes, Rounder& of_reads, Work& work)
     : work_(work),
       picks_(picks(placement.counts(), scenario.quorum.r)),
-      nodes_(scenario, placement, fineness, work),
-      reads_(scenario, placement, picks_, nodes_, of_reads, work) {
+      reads_(scenario, placement, picks_, nodes, of_reads, work) {
   if (scenario.quorum.w == 0) {
     commits_ = {0};
     masses_[down] = masses_[up] = {std::vector<double>(picks_.size(), 1)};
   } else {
-    find_commits(scenario, placement, of_writes);
+    find_commits(scenario, placement, nodes.commits, of_writes);
   }
   tabulate(std::array{commits_.front(), never});
 }
@@ -41,12 +40,12 @@ void StaleBounds::tabulate(std::span<const double> starts) {
   }
 }
 
-void StaleBounds::find_commits(const Scenario& scenario, const Placement& placement, Rounder& rounder) {
+void StaleBounds::find_commits(const Scenario& scenario, const Placement& placement, std::span<const Instant> nodes,
+                               Rounder& rounder) {
   const std::size_t w = scenario.quorum.w;
-  const double delivered = delivery(scenario);
-  const auto count = static_cast<double>(nodes_.commits.size());
+  const auto count = static_cast<double>(nodes.size());
   work_.add(2 * count * static_cast<double>(picks_.size()) * at_least_work(w, picks_.front().others));
-  for (const Instant node : nodes_.commits) commits_.push_back(node.time);
+  for (const Instant node : nodes) commits_.push_back(node.time);
   commits_.back() = never;
   for (const Rounding way : roundings) {
     std::vector<Trip> trips;
@@ -56,15 +55,12 @@ void StaleBounds::find_commits(const Scenario& scenario, const Placement& placem
     masses_[way].assign(commits_.size(), std::vector<double>(picks_.size()));
     std::vector<double> so_far(picks_.size());
     for (std::size_t k = 1; k < commits_.size(); ++k) {
-      std::vector<Chance> acked;
-      for (const Trip& trip : trips) {
-        const Chance back = trip.over_by(nodes_.commits[k], work_);
-        acked.push_back({delivered * back.yes, 1 - delivered + delivered * back.no});
-      }
-      for (std::size_t i = 0; i < picks_.size(); ++i) {
-        const double committed = at_least(w, picks_[i].others, acked).yes;
-        masses_[way][way == down ? k - 1 : k][i] = committed - std::exchange(so_far[i], committed);
-      }
+      std::vector<Chance> back;
+      back.reserve(trips.size());
+      for (const Trip& trip : trips) back.push_back(trip.over_by(nodes[k], work_));
+      const std::vector<Value> committed = chance_of_commit(w, delivery(scenario), picks_, std::move(back));
+      for (std::size_t i = 0; i < picks_.size(); ++i)
+        masses_[way][way == down ? k - 1 : k][i] = committed[i].value - std::exchange(so_far[i], committed[i].value);
     }
   }
 }

@@ -12,7 +12,7 @@ namespace quorumsim::exact {
 class StaleBounds {
  public:
   /// It keeps references to the first two, and to `work`.
-  StaleBounds(const Scenario& scenario, const Placement& placement, const Fineness& fineness, Rounder& of_writes,
+  StaleBounds(const Scenario& scenario, const Placement& placement, const GridNodes& nodes, Rounder& of_writes,
               Rounder& of_reads, Work& work);
 
   /// The middle of the bounds, and their distance from it. Reads are tabulated by their start as each t needs them:
@@ -20,14 +20,14 @@ class StaleBounds {
   Value after(double t, double tolerance);
 
  private:
-  void find_commits(const Scenario& scenario, const Placement& placement, Rounder& rounder);
+  void find_commits(const Scenario& scenario, const Placement& placement, std::span<const Instant> nodes,
+                    Rounder& rounder);
   bool refine(double t, double tolerance);
   void tabulate(std::span<const double> starts);
   double sum_over_picks(std::size_t commit, Rounding way, const std::vector<double>& stale) const;
 
   Work& work_;
   std::vector<Pick> picks_;
-  GridNodes nodes_;
   ReadBounds reads_;
   /// The times to which commits are rounded. By rounding, then time, then pick: the probability of each.
   std::vector<double> commits_;

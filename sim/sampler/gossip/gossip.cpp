@@ -14,8 +14,10 @@ constexpr double intervals_per_window = 0.4;
 constexpr double intervals_per_stall = 4096;
 constexpr std::uint64_t windows_between_stall_checks = 256;
 /// For one batch: some tens of seconds, and about a gigabyte.
-constexpr std::uint64_t most_rounds = 1'000'000'000;
+constexpr double most_rounds = 1e9;
 constexpr std::size_t most_messages = 20'000'000;
+/// In about nanoseconds.
+constexpr double work_per_round = 25;
 
 }  // namespace
 
@@ -23,9 +25,10 @@ bool gossips(const Scenario& scenario) {
   return scenario.anti_entropy && scenario.quorum.n > 1 && scenario.production.faults.loss.gossip < 1;
 }
 
-Gossip::Gossip(const Scenario& scenario, Target target, Drawer& drawer, std::size_t trials)
+Gossip::Gossip(const Scenario& scenario, Target target, Drawer& drawer, std::size_t trials, double most_work)
     : scenario_(scenario),
       columns_(columns_for(target)),
+      most_rounds_(std::min(most_rounds, most_work / work_per_round)),
       mean_interval_(scenario.anti_entropy->interval.mean()),
       first_time_(scenario.measure.t_visibility ? 0 : std::ranges::min(scenario.times)),
       last_time_(std::ranges::max(scenario.times)),
@@ -61,7 +64,7 @@ void Gossip::spread(const Reads& reads, Row written) {
     });
     rounds_.retire(now);
     if (window % windows_between_stall_checks == 0) skip_stalls(now, written);
-    if (rounds_.played() + window > most_rounds || freshness_.messages.size() > most_messages) {
+    if (static_cast<double>(rounds_.played() + window) > most_rounds_ || freshness_.messages.size() > most_messages) {
       throw RunError(
           "a trial takes too many rounds of anti_entropy; lengthen its interval, or leave t_visibility out of measure");
     }
@@ -124,10 +127,11 @@ void Gossip::update_horizons(double now) {
 
 // A heavy-tailed interval can hold up the one replica that has news for longer than the others' rounds can be played.
 void Gossip::skip_stalls(double now, Row written) {
+  if (rounds_.look_back().has_stragglers) return;
   const double soon = now + intervals_per_stall * mean_interval_ + rounds_.look_back().old;
   std::vector<double> quiet_until = freshness_.horizon;
   rounds_.find_useful(now, soon, quiet_until);
-  if (std::ranges::max(quiet_until) <= soon || rounds_.look_back().has_stragglers) return;
+  if (std::ranges::max(quiet_until) <= soon) return;
   for (Cell cell = 0; cell < freshness_.at.size(); ++cell) {
     double& quiet = quiet_until[freshness_.trial_of(cell)];
     if (freshness_.at[cell] > now) quiet = std::min(quiet, freshness_.at[cell]);

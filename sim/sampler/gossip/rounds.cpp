@@ -193,11 +193,9 @@ bool Rounds::is_useful(Cell cell, double now) const {
 }
 
 void Rounds::find_useful(double now, double soon, Row quiet_until) {
-  for (List<Round>* clocks : {&clocks_, &straggler_clocks_}) {
-    for (const auto& [at, cell] : *clocks) {
-      double& quiet = quiet_until[freshness_.trial_of(cell)];
-      if (quiet > soon && at < quiet && is_useful(cell, now)) quiet = at;
-    }
+  for (const auto& [at, cell] : clocks_) {
+    double& quiet = quiet_until[freshness_.trial_of(cell)];
+    if (quiet > soon && at < quiet && is_useful(cell, now)) quiet = at;
   }
 }
 

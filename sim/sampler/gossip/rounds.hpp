@@ -22,7 +22,7 @@ class Rounds {
   void retire(double now);
 
   /// Brings each trial's `quiet_until` down to the first round that could spread the write, as things stand. It may
-  /// leave one that is `soon` or earlier too high.
+  /// leave one that is `soon` or earlier too high. This and skip() are only for rounds without stragglers.
   void find_useful(double now, double soon, Row quiet_until);
   /// Takes each trial's `skipped` off its times. No useful round may fall in that span, or just after it.
   void skip(double now, ConstRow skipped, ConstRow quiet_until);

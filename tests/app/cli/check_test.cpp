@@ -37,6 +37,7 @@ TEST_CASE("Merged shards are checked as one run is") {
   CHECK(check_of("quorumsim merge " + output) == check_of(gossip_run));
   CHECK_THAT(read_file(folder.path() / "work/report.html"), ContainsSubstring("agrees with the sampler"));
   CHECK(check_of("quorumsim merge --no-check " + output)["verdict"] == "no_reference");
+  CHECK(run_shell("quorumsim merge --no-check --reference published " + output).status == 2);
 }
 
 TEST_CASE("--no-check gives the same estimates, and no reference") {

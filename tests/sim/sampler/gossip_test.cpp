@@ -181,8 +181,10 @@ TEST_CASE("The two simulators agree on random gossip scenarios") {
 }
 
 TEST_CASE("A reply that ties with its replica's next round is passed on in it") {
-  const Scenario scenario = test::scenario_of(R"({"quorum": {"n": 5, "w": 1, "r": 1}, "times": [0.5, 0.8, 1.2],
-      "delays": {"write": {"type": "exponential", "mean": 50}}, "anti_entropy": {"interval": 0.3, "delay": 0.15, "peers": "ring"}})");
+  // Twice 0.35 after an instant often rounds to later than 0.7 after it. To take that as late adds 5% to the staleness.
+  const Scenario scenario =
+      test::scenario_of(R"({"quorum": {"n": 12, "w": 1, "r": 1}, "times": [2.8], "measure": ["staleness"],
+      "delays": {"write": {"type": "exponential", "mean": 5000}}, "anti_entropy": {"interval": 0.7, "delay": 0.35, "peers": "ring"}})");
   CHECK(chance_of_difference(scenario, scenario, 40'000) > stats::false_alarm_rate);
 }
 
@@ -203,6 +205,13 @@ TEST_CASE("The check catches a gossip interval that is off by 5%") {
   CHECK(verdict_against("3") == Verdict::agrees);
   CHECK(verdict_against("3.15") == Verdict::disagrees);
   CHECK(verdict_against("2.85") == Verdict::disagrees);
+}
+
+TEST_CASE("A limit on work ends long gossip, and changes nothing below it") {
+  // A push takes ten thousand rounds to arrive.
+  const Scenario slow = test::scenario_of(lonely_pair(R"({"mode": "push", "interval": 1, "delay": 1e4})", "[0]"));
+  CHECK_THROWS_AS(simulate(slow, {0, 10}, chosen_target(), 1e5), RunError);
+  CHECK(simulate(slow, {0, 10}, chosen_target(), 1e9) == simulate(slow, {0, 10}));
 }
 
 TEST_CASE("A tally with gossip is the same on every target, however its trials are divided") {

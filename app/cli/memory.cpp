@@ -3,7 +3,6 @@
 #include <malloc.h>
 #include <pthread.h>
 #include <sys/mman.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include <array>
@@ -70,17 +69,12 @@ void make_threads_small() {
 #endif
 }
 
-bool is_capped(auto resource) {
-  rlimit limit{};
-  return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
-}
-
 }  // namespace
 
 void guard_memory() {
   std::set_new_handler(on_failed_allocation);
   usual_termination = std::set_terminate(on_termination);
-  if (!is_capped(RLIMIT_AS) && !is_capped(RLIMIT_DATA)) return;
+  if (!memory_cap()) return;
 
   make_threads_small();
   void* held = mmap(nullptr, reserve_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);

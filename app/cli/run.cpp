@@ -39,11 +39,11 @@ ExitStatus run(const Arguments& arguments) {
 
   Terminal terminal;
   terminal.catches_signals = true;
-  if (request.engine == Engine::simgrid && study.points.are_all_kept())
+  if (request.engine == Engine::simgrid && !study.points.are_many())
     terminal.advise = [&study] { return faster_engines(study); };
   // A short sweep's output is all or nothing. A long one's rows are worth having as they come.
   report::CsvWriter csv(std::cout, study::header_of(study).time_unit, /*partial=*/false, study.replays);
-  const bool streams = format == report::Format::csv && !study.points.are_all_kept();
+  const bool streams = format == report::Format::csv && study.points.are_many();
   if (streams) {
     request.on_point = [&](const PointResult& point) {
       erase_progress();

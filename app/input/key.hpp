@@ -9,7 +9,7 @@
 /// How a key of a scenario is declared. The declarations are in keys.cpp.
 namespace quorumsim::input {
 
-enum Traits : unsigned {
+enum KeyTraits : unsigned {
   /// An engine that does not list this key refuses any scenario that uses it.
   feature = 0,
   /// Every engine that models the key around it, or for a top-level key every engine, models this one.

@@ -30,6 +30,8 @@ struct Point {
 /// needed, which takes some tens of microseconds. Any thread may ask for one.
 class Points : public Indexed<Points, Point> {
  public:
+  static constexpr std::size_t most_kept = 2048;
+
   Points() = default;
   Points(std::vector<Point> points) {
     for (Point& point : points) push_back(std::move(point));
@@ -49,7 +51,7 @@ class Points : public Indexed<Points, Point> {
     size_ = size;
     make_ = std::move(make);
   }
-  bool are_all_kept() const { return kept_.size() == size_; }
+  bool are_many() const { return size_ > most_kept; }
 
  private:
   std::size_t size_ = 0;

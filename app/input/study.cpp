@@ -119,14 +119,13 @@ class PointReader {
 };
 
 void read_points(const std::shared_ptr<PointReader>& reader, Study& study) {
-  constexpr std::size_t most_kept = 2048;
   std::map<std::string, Skipped> skipped;
   for (std::uint64_t i = 0; i < reader->size(); ++i) {
     Json parameters = Json::object();
     try {
       Point point = reader->admit(i, parameters);
       study.replays = study.replays || point.scenario.recording != nullptr;
-      if (study.points.size() < most_kept) study.points.push_back(std::move(point));
+      if (study.points.size() < Points::most_kept) study.points.push_back(std::move(point));
     } catch (const ImpossibleQuorum& error) {
       if (parameters.members().empty()) throw;
       ++skipped.try_emplace(error.rule(), Skipped{0, label_of(parameters), error.what()}).first->second.count;
@@ -138,7 +137,7 @@ void read_points(const std::shared_ptr<PointReader>& reader, Study& study) {
   if (study.points.empty()) {
     throw InputError(skipped.begin()->second.first_message + ", and the sweep has no point that can be run");
   }
-  if (reader->admitted() > most_kept)
+  if (reader->admitted() > Points::most_kept)
     study.points.extend(reader->admitted(), std::bind_front(&PointReader::read_again, reader));
   for (const auto& [rule, points] : skipped) {
     study.notices.push_back(fmt::format("skipped {} of {} points, where {} ({}{})", points.count, reader->size(), rule,

@@ -12,10 +12,9 @@
 namespace quorumsim::study {
 
 const EngineRow& row_of(Engine engine) {
-  const auto models_all = [](const Scenario& /*scenario*/) { return std::optional<Unsupported>(); };
   const auto one = [](const Scenario& /*scenario*/) { return std::uint64_t{1}; };
   static const std::array<EngineRow, names_of(Engine()).size()> table{{
-      {models_all, cluster::block_size, cluster::simulate, 10'000'000, "848cc490ae6e9365e684584286f47449"},
+      {nullptr, cluster::block_size, cluster::simulate, 10'000'000, "848cc490ae6e9365e684584286f47449"},
       {sampler::obstacle, sampler::block_size, sampler::simulate, 1'000'000'000, "8970b7e0d87b123f31b86ab84986979d"},
       {exact::obstacle, one, nullptr, 0, ""},
   }};
@@ -25,7 +24,10 @@ const EngineRow& row_of(Engine engine) {
 std::vector<Engine> engines_for(const Points& points) {
   std::vector<Engine> engines{Engine::simgrid, Engine::sampler, Engine::exact};
   for (const Point& point : points) {
-    std::erase_if(engines, [&](Engine engine) { return row_of(engine).obstacle(point.scenario).has_value(); });
+    std::erase_if(engines, [&](Engine engine) {
+      const auto obstacle = row_of(engine).obstacle;
+      return obstacle != nullptr && obstacle(point.scenario);
+    });
   }
   return engines;
 }
@@ -39,7 +41,7 @@ void refuse(const Unsupported& obstacle, const input::Study& study, const Points
 }
 
 void require_engine(Engine engine, const input::Study& study, const Points& points) {
-  if (engine == Engine::simgrid) return;
+  if (row_of(engine).obstacle == nullptr) return;
   for (const Point& point : points) {
     if (const auto obstacle = row_of(engine).obstacle(point.scenario)) refuse(*obstacle, study, points);
   }

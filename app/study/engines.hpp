@@ -14,7 +14,7 @@ using input::Points;
 
 /// A row of the table of engines.
 struct EngineRow {
-  /// Which key keeps it from modelling a scenario, and why. Quick: it runs nothing.
+  /// Which key keeps it from modelling a scenario, and why. Quick: it runs nothing. Null if it models every one.
   std::optional<Unsupported> (*obstacle)(const Scenario& scenario);
   /// The trials in a block: the smallest unit of work.
   std::uint64_t (*block_size)(const Scenario& scenario);

@@ -80,15 +80,6 @@ void limit_memory() {
   }
 }
 
-/// Whether the user's own cap leaves less memory than that limit, so that running out is no fault of the platform.
-bool has_tighter_cap() {
-  rlimit space{};
-  rlimit data{};
-  getrlimit(RLIMIT_AS, &space);
-  getrlimit(RLIMIT_DATA, &data);
-  return std::min(space.rlim_cur, data.rlim_cur) < max_bytes;
-}
-
 /// The engine is never destroyed, since the child exits without cleaning up.
 const s4u::Engine& load(const std::string& path) {
   limit_memory();
@@ -216,7 +207,8 @@ XmlFault fault_of(std::string message, const std::string& path) {
 XmlRoutes route_xml_platform(std::string_view xml, const std::vector<std::string>& hosts, const Pairs& pairs) {
   const TemporaryFile file(xml);
   const std::shared_ptr<std::size_t> begun = shared_counter();
-  const bool is_capped = has_tighter_cap();
+  // Under a tighter cap of the user's own, running out is no fault of the platform.
+  const bool is_capped = memory_cap().value_or(max_bytes) < max_bytes;
   std::string cause;
   try {
     return decode(run_in_child([&] {

@@ -1,10 +1,9 @@
 #pragma once
 
-#include <algorithm>
-#include <bit>
-#include <cstdint>
 #include <span>
 #include <vector>
+
+#include "sim/support/guide_table.hpp"
 
 namespace quorumsim::sampler {
 
@@ -21,7 +20,7 @@ class Timeline {
 
   /// How many of the times are below `value`.
   std::size_t count_below(double value) const {
-    std::size_t count = guide_[cell_of(value)];
+    std::size_t count = guide_.start_for(value);
     for (std::size_t step = first_step_; step > 0; step /= 2) {
       count += step * static_cast<std::size_t>(ascending_[count + step - 1] < value);
     }
@@ -29,20 +28,10 @@ class Timeline {
   }
 
  private:
-  /// Positive doubles ascend with their bits, so the leading bits cut them into cells of about equal ratio.
-  std::size_t cell_of(double value) const {
-    const std::int64_t bits = std::clamp(std::bit_cast<std::int64_t>(value), lowest_bits_, highest_bits_);
-    return static_cast<std::size_t>(bits - lowest_bits_) >> dropped_bits_;
-  }
-
   std::vector<std::size_t> listed_;
   /// Padded with `never`, so that a search cannot run off the end.
   std::vector<double> ascending_;
-  std::int64_t lowest_bits_ = 0;
-  std::int64_t highest_bits_ = 0;
-  int dropped_bits_ = 0;
-  /// For each cell, the number of times in earlier cells.
-  std::vector<std::uint32_t> guide_;
+  GuideTable guide_;
   /// Of a binary search that covers the fullest cell.
   std::size_t first_step_ = 0;
 };

@@ -8,6 +8,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <csignal>
@@ -75,13 +76,17 @@ std::string describe_exit(int wait_status) {
 }
 
 bool write_all(int descriptor, std::string_view bytes) {
-  while (!bytes.empty()) {
-    const ssize_t count = write(descriptor, bytes.data(), bytes.size());
-    if (count < 0 && errno == EINTR) continue;
-    if (count < 0) return false;
-    bytes.remove_prefix(static_cast<std::size_t>(count));
-  }
-  return true;
+  return transfer_all(bytes.size(),
+                      [&](std::size_t done) { return write(descriptor, &bytes[done], bytes.size() - done); });
+}
+
+std::optional<std::uint64_t> memory_cap() {
+  rlimit space{RLIM_INFINITY, 0};
+  rlimit data = space;
+  getrlimit(RLIMIT_AS, &space);
+  getrlimit(RLIMIT_DATA, &data);
+  const rlim_t cap = std::min(space.rlim_cur, data.rlim_cur);
+  return cap == RLIM_INFINITY ? std::nullopt : std::optional<std::uint64_t>(cap);
 }
 
 std::string reply_of(const std::function<std::string()>& work) {

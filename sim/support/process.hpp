@@ -2,7 +2,10 @@
 
 #include <sys/types.h>
 
+#include <cerrno>
+#include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -35,7 +38,18 @@ pid_t fork_dependent();
 /// How a process ended, from its wait status: "was killed by signal 9 (Killed)".
 std::string describe_exit(int wait_status);
 
-/// Writes all of `bytes`, through short writes and signals. On failure, returns false and leaves errno set.
+/// Repeats a call such as read() or send(), through short counts and signals, until `size` bytes have passed.
+/// `transfer` is told how many have. False at the end of the stream, or on a failure, which leaves errno set.
+bool transfer_all(std::size_t size, const auto& transfer) {
+  for (std::size_t done = 0; done < size;) {
+    const ssize_t count = transfer(done);
+    if (count < 0 && errno == EINTR) continue;
+    if (count <= 0) return false;
+    done += static_cast<std::size_t>(count);
+  }
+  return true;
+}
+/// The same for write().
 bool write_all(int descriptor, std::string_view bytes);
 
 /// For a child to send: what `work` returns or throws. Opening it returns the one, or throws the other again.
@@ -58,6 +72,9 @@ class ChildDied : public RunError {
 /// clock, and its errors abort. An InputError or RunError in the child is thrown again here, and nothing that the
 /// child prints reaches the user.
 std::string run_in_child(const std::function<std::string()>& work);
+
+/// The lower of this process's caps on its address space and its data, in bytes, if it has either.
+std::optional<std::uint64_t> memory_cap();
 
 /// Fills the places of standard input, output and error if they are closed. A pipe or a log that got such a place
 /// would be taken for that stream.

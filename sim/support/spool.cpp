@@ -33,14 +33,12 @@ Descriptor nameless_file() {
   return file;
 }
 
-/// Repeats `transfer`, which is pread or pwrite, until all the bytes have passed.
+/// `transfer` is pread or pwrite.
 void transfer_at(auto transfer, const Descriptor& file, auto* bytes, std::size_t length, std::uint64_t offset) {
-  for (std::size_t done = 0; done < length;) {
-    const ssize_t count = transfer(file.get(), bytes + done, length - done, static_cast<off_t>(offset + done));
-    if (count < 0 && errno == EINTR) continue;
-    if (count <= 0) fail_to_spool();
-    done += static_cast<std::size_t>(count);
-  }
+  const auto rest = [&](std::size_t done) {
+    return transfer(file.get(), bytes + done, length - done, static_cast<off_t>(offset + done));
+  };
+  if (!transfer_all(length, rest)) fail_to_spool();
 }
 
 }  // namespace

@@ -25,22 +25,17 @@ struct Reply {
   std::uint64_t checksum = 0;
 };
 
-/// Repeats `transfer`, which is send or recv, until all the bytes have passed. False if the other end has gone.
-bool transfer_all(auto transfer, int socket, void* data, std::size_t size) {
-  for (char* bytes = static_cast<char*>(data); size > 0;) {
-    const ssize_t count = transfer(socket, bytes, size, MSG_NOSIGNAL);
-    if (count < 0 && errno == EINTR) continue;
-    if (count <= 0) return false;
-    bytes += count;
-    size -= static_cast<std::size_t>(count);
-  }
-  return true;
+/// `transfer` is send or recv. False if the other end has gone.
+bool transfer_on(auto transfer, int socket, void* data, std::size_t size) {
+  return transfer_all(size, [&](std::size_t done) {
+    return transfer(socket, static_cast<char*>(data) + done, size - done, MSG_NOSIGNAL);
+  });
 }
 
 void send_reply(int socket, std::string body) {
   Reply reply{body.size(), checksum(body)};
-  if (!transfer_all(send, socket, &reply, sizeof reply)) _exit(1);
-  if (!transfer_all(send, socket, body.data(), body.size())) _exit(1);
+  if (!transfer_on(send, socket, &reply, sizeof reply)) _exit(1);
+  if (!transfer_on(send, socket, body.data(), body.size())) _exit(1);
 }
 
 void answer_requests(int socket, const Points& points, Engine engine) {
@@ -52,7 +47,7 @@ void answer_requests(int socket, const Points& points, Engine engine) {
   };
   const auto receive = [socket] {
     cluster::Job job;
-    return transfer_all(recv, socket, &job, sizeof job) ? std::optional(job) : std::nullopt;
+    return transfer_on(recv, socket, &job, sizeof job) ? std::optional(job) : std::nullopt;
   };
   const auto answer = [&](const Tally& tally) {
     ByteWriter writer;
@@ -107,13 +102,12 @@ Worker::~Worker() {
 
 Tally Worker::simulate(cluster::Job job) {
   // If this fails, the worker has gone, but it may have left word of why.
-  transfer_all(send, socket_.get(), &job, sizeof job);
+  transfer_on(send, socket_.get(), &job, sizeof job);
   Reply reply;
   constexpr std::uint64_t max_reply_size = std::uint64_t{1} << 32;
-  bool alive =
-      transfer_all(recv, socket_.get(), &reply, sizeof reply) && reply.size > 0 && reply.size <= max_reply_size;
+  bool alive = transfer_on(recv, socket_.get(), &reply, sizeof reply) && reply.size > 0 && reply.size <= max_reply_size;
   std::string body(alive ? reply.size : 0, '\0');
-  alive = alive && transfer_all(recv, socket_.get(), body.data(), body.size()) && checksum(body) == reply.checksum;
+  alive = alive && transfer_on(recv, socket_.get(), body.data(), body.size()) && checksum(body) == reply.checksum;
   if (!alive) throw RunError("a worker " + describe_exit(stop()));
   body = open_reply(std::move(body));
   ByteReader reader(body);

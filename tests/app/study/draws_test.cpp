@@ -72,7 +72,7 @@ std::string digest_of(Engine engine, std::span<const char* const> cases, bool fi
                                               test::source_dir() / "scenarios");
     for (const Point& point : study.points) {
       const Scenario& scenario = point.scenario;
-      if (row.obstacle(scenario) || (engine == Engine::sampler && is_first_kind(scenario) != first_kind)) continue;
+      if (engine == Engine::sampler && (row.obstacle(scenario) || is_first_kind(scenario) != first_kind)) continue;
       const std::uint64_t block = row.block_size(scenario);
       hasher.add(scenario.key.hex()).add(block);
       const std::uint64_t trials = std::min<std::uint64_t>(block, 200);

@@ -95,7 +95,7 @@ class SummaryRows {
 
   void append_units(Table::Cells& cells) const {
     for (const auto& subject : subjects_) {
-      for (const auto& [probability, column] : subject.second) {
+      for (const auto& [p, column] : subject.second) {
         // As for samples, a heading's own unit comes before that of a column of units.
         if (!unit_in_name(table_.layout.columns[column].name)) table_.append_unit(cells, column);
       }

@@ -9,20 +9,22 @@ cat >"$scratch/plain.json" <<'JSON'
 JSON
 plain=("$quorumsim" run "$scratch/plain.json" --jobs 1)
 
-textbook_rate=$(calc "100000 / $(seconds "$baselines/textbook_simgrid" 100000)")
-simgrid_rate=$(calc "2000000 / $(seconds "${plain[@]}" --trials 2e6)")
-figure "Textbook SimGrid program" "$textbook_rate" trials/s
-figure "quorumsim" "$simgrid_rate" trials/s
-figure "quorumsim against the textbook" "$simgrid_rate / $textbook_rate" times "5 or more, toward 15"
-actor_rate=$(calc "300000 / $(seconds "${plain[@]}" --trials 3e5 --set simgrid.actors=true)")
-figure "Actors against the textbook" "$actor_rate / $textbook_rate" times "1 or more, toward 3"
-# actors_rate SCENARIO TRIALS [OPTION...]: trials a second on one of the examples, with one read a trial.
-actors_rate() { calc "$2 / $(seconds "$quorumsim" run "scenarios/$1.json" --jobs 1 --set 'times=[0]' --trials "${@:2}")"; }
-figure "Actors on a platform, against the textbook" "$(actors_rate slow-processor 1e5 --set simgrid.work.write=0) / $textbook_rate" times
-figure "Actors with work, against the textbook" "$(actors_rate slow-processor 3e4) / $textbook_rate" times
-figure "Actors with profiles, against the textbook" "$(actors_rate platform-profiles 5e4) / $textbook_rate" times
+textbook=("$baselines/textbook_simgrid" 50000)
+# against_textbook TRIALS COMMAND...: the command's trials a second over the textbook program's.
+against_textbook() { calc "$1 / ${textbook[1]} / $(slowdown textbook "${@:2}" --trials "$1")"; }
+# example TRIALS SCENARIO [OPTION...]: the same for one of the examples, with one read a trial.
+example() { against_textbook "$1" "$quorumsim" run "scenarios/$2.json" --jobs 1 --set 'times=[0]' "${@:3}"; }
+
+figure "Textbook SimGrid program" "${textbook[1]} / $(seconds "${textbook[@]}")" trials/s
+figure "quorumsim" "1e6 / $(seconds "${plain[@]}" --trials 1e6)" trials/s
+figure "quorumsim against the textbook" "$(against_textbook 1e6 "${plain[@]}")" times "5 or more, toward 15"
+figure "Actors against the textbook" "$(against_textbook 1e5 "${plain[@]}" --set simgrid.actors=true)" times \
+  "1 or more, toward 3"
+figure "Actors on a platform, against the textbook" "$(example 5e4 slow-processor --set simgrid.work.write=0)" times
+figure "Actors with work, against the textbook" "$(example 3e4 slow-processor)" times
+figure "Actors with profiles, against the textbook" "$(example 5e4 platform-profiles)" times
 figure "Actors with flows under LV08, against the textbook" \
-  "$(actors_rate tcp-models 2e4 --set 'sweep={"simgrid.network_model": ["LV08"]}') / $textbook_rate" times
+  "$(example 2e4 tcp-models --set 'sweep={"simgrid.network_model": ["LV08"]}')" times
 figure "Memory for 3 million trials against 300,000" \
   "$(peak_mib "${plain[@]}" --trials 3e6) / $(peak_mib "${plain[@]}" --trials 3e5)" times "about 1"
 

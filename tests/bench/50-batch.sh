@@ -16,16 +16,11 @@ EOF
 # batch_stored ARGUMENTS...: runs into a new folder, so that nothing is reused.
 batch_stored() { "$quorumsim" run "$@" --output "$(mktemp -d "$scratch/batch.XXXXXX")"; }
 
-# batch_overhead LABEL ARGUMENTS...: alternates the two runs, so that a drift in the machine's speed falls on both.
+# batch_overhead LABEL ARGUMENTS...: it is a few percent, which takes many pairs of runs to tell from noise.
 batch_overhead() {
-  local plain=1e9 stored=1e9 once
-  for _ in 1 2 3; do
-    once=$(REPEATS=1 seconds "$quorumsim" run "${@:2}" --jobs 1)
-    plain=$(calc "($once < $plain) ? $once : $plain")
-    once=$(REPEATS=1 seconds batch_stored "${@:2}" --jobs 1)
-    stored=$(calc "($once < $stored) ? $once : $stored")
-  done
-  figure "$1" "100 * ($stored / $plain - 1)" % "under 5"
+  # shellcheck disable=SC2034 # slowdown takes it by name.
+  local plain=("$quorumsim" run "${@:2}" --jobs 1)
+  figure "$1" "100 * ($(PAIRS=15 slowdown plain batch_stored "${@:2}" --jobs 1) - 1)" % "under 5"
   rm -rf "$scratch"/batch.??????
 }
 
@@ -50,8 +45,7 @@ batch_growth() {
 }
 
 heading "The time that --output adds, result files and report included (one job)"
-batch_overhead "SimGrid, 2 points of 1e6 trials" "$(batch_sweep 2)" --trials 1e6
-batch_overhead "SimGrid, 20 points of 1e5 trials" "$(batch_sweep 20)" --trials 1e5
+batch_overhead "SimGrid, 6 points of 1e5 trials" "$(batch_sweep 6)" --trials 1e5
 batch_overhead "sampler, 2 points of 5e7 trials" "$(batch_sweep 2)" --trials 5e7 --engine sampler
 batch_overhead "sampler, 100 points of 1e6 trials" "$(batch_sweep 100)" --trials 1e6 --engine sampler
 

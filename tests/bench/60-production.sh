@@ -11,21 +11,25 @@ store=("$quorumsim" run "$scratch/store.json" --jobs 1)
 # Staleness alone, since an outage changes how t-visibility is measured and so how long a trial lasts.
 store_trials=("${store[@]}" --trials 5e5 --set 'times=[0]' --set 'measure=["staleness"]')
 
-plain_seconds=$(seconds "${store_trials[@]}")
+# against_plain OPTION...: the speed with these options over that without.
+against_plain() { calc "1 / $(slowdown store_trials "${store_trials[@]}" "$@")"; }
+
+figure "Plain scenario" "5e5 / $(seconds "${store_trials[@]}")" trials/s
 # Every message is checked against this partition, which cuts nobody off from anybody.
-idle_seconds=$(seconds "${store_trials[@]}" --set 'faults={"partitions": [{"replicas": [], "at": 0}]}')
-busy_seconds=$(seconds "${store_trials[@]}" --set hinted_handoff=true --set 'timeouts={"write": 20, "read": 50}' \
-  --set 'faults={"loss": {"write": 0.01}, "crashes": [{"uptime": 1000, "duration": 10}]}')
-figure "Plain scenario" "5e5 / $plain_seconds" trials/s
-figure "With a fault that harms nothing, against plain" "$plain_seconds / $idle_seconds" times "0.9 or more"
-figure "With loss, crashes, timeouts and hints, against plain" "$plain_seconds / $busy_seconds" times
+figure "With a fault that harms nothing, against plain" \
+  "$(against_plain --set 'faults={"partitions": [{"replicas": [], "at": 0}]}')" times "0.9 or more"
+figure "With loss, crashes, timeouts and hints, against plain" \
+  "$(against_plain --set hinted_handoff=true --set 'timeouts={"write": 20, "read": 50}' \
+    --set 'faults={"loss": {"write": 0.01}, "crashes": [{"uptime": 1000, "duration": 10}]}')" times
+figure "With store=cassandra, against plain" "$(against_plain --set store=cassandra)" times
 
 # down WHO: recurring crashes.
 down() { echo "faults={\"crashes\": [{$1, \"uptime\": 1000, \"duration\": 10}]}"; }
-replicas_seconds=$(seconds "${store_trials[@]}" --set "$(down '"replicas": "all"')")
-ring_seconds=$(seconds "${store_trials[@]}" --set "$(down '"nodes": "all"')" --set 'ring={"nodes": 10000, "zones": 3}')
-figure "A trial on a ring of 10,000 nodes, against 3 replicas" "$ring_seconds / $replicas_seconds" times "at most 2"
-figure "With store=cassandra, against plain" "$plain_seconds / $(seconds "${store_trials[@]}" --set store=cassandra)" times
+# shellcheck disable=SC2034 # slowdown takes it by name.
+three_replicas=("${store_trials[@]}" --set "$(down '"replicas": "all"')")
+figure "A trial on a ring of 10,000 nodes, against 3 replicas" \
+  "$(slowdown three_replicas "${store_trials[@]}" --set "$(down '"nodes": "all"')" --set 'ring={"nodes": 10000, "zones": 3}')" \
+  times "at most 2"
 
 # workload DURATION
 workload() { echo "workload={\"write_rate\": 1, \"read_rate\": 1, \"duration\": $1}"; }

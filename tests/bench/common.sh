@@ -17,6 +17,18 @@ seconds() {
   echo "$best"
 }
 
+# slowdown BASELINE COMMAND...: prints the command's time over that of the command in the array named BASELINE. The two
+# take turns, so that a drift in the machine's speed falls on both, and this is the median of $PAIRS (default 5) ratios.
+slowdown() {
+  local -n baseline_command=$1
+  local ratios=() pair base own
+  for ((pair = 0; pair < ${PAIRS:-5}; pair++)); do
+    base=$(REPEATS=1 seconds "${baseline_command[@]}") && own=$(REPEATS=1 seconds "${@:2}") || return 1
+    ratios+=("$(calc "$own / $base")")
+  done
+  printf '%s\n' "${ratios[@]}" | sort -g | sed -n "$((${#ratios[@]} / 2 + 1))p"
+}
+
 # peak_mib COMMAND...: prints the peak resident memory of the command's largest process.
 peak_mib() {
   /usr/bin/time -f %M -o "$scratch/memory" "$@" >/dev/null 2>"$scratch/stderr" || { cat "$scratch/stderr" >&2 && return 1; }

@@ -30,14 +30,18 @@ bool is_number_in_any_style(std::string_view cell);
 class NumberStyle {
  public:
   /// With semicolons as the delimiter, "1,234" has a decimal comma unless other cells show otherwise, and "1.234"
-  /// is in doubt beside a whole number such as "950".
-  explicit NumberStyle(std::optional<char> delimiter = std::nullopt) : delimiter_(delimiter) {}
+  /// is in doubt beside a whole number such as "950". `decimal_commas` is for when cells that it will not see show
+  /// them.
+  explicit NumberStyle(std::optional<char> delimiter = std::nullopt, bool decimal_commas = false)
+      : delimiter_(delimiter), saw_decimal_comma_(decimal_commas) {}
 
   /// Takes a cell as evidence. Show it all cells, or for a stream the first few thousand, before parsing any.
   void observe(std::string_view cell);
 
   /// Whether digits with a decimal point are sure to mean what they say.
   bool is_plain() const { return !saw_decimal_comma_ && (saw_decimal_point_ || delimiter_ == ','); }
+
+  bool has_only_decimal_commas() const { return saw_decimal_comma_ && !saw_decimal_point_; }
 
   /// Nothing if the cell is not a number. Throws std::invalid_argument, with the cause and the fix, if it is ambiguous
   /// or contradicts the file's style; the caller adds the place.
@@ -50,7 +54,7 @@ class NumberStyle {
   /// Of the cells that have only digits.
   double largest_whole_ = 0;
   bool saw_decimal_point_ = false;
-  bool saw_decimal_comma_ = false;
+  bool saw_decimal_comma_;
 };
 
 }  // namespace quorumsim::input

@@ -119,6 +119,23 @@ TEST_CASE("a point that may group thousands is not guessed") {
   CHECK(series_of("op,latency_ms\na,950\nb,1.500\n").samples == Values{1.5, 950});
 }
 
+TEST_CASE("semicolons with decimal commas make a point group thousands in every column") {
+  CHECK(series_of("latency_ms;bytes\n1.500;0,5\n950;0,7\n").samples == Values{950, 1500});
+  CHECK(series_of("latency_ms;bytes\n1.500;0,5\n2.25;0,7\n").samples == Values{1.5, 2.25});
+  CHECK(series_of("latency_ms\tbytes\n1.500\t1,2\n2.250\t2,3\n").samples == Values{1.5, 2.25});
+}
+
+TEST_CASE("counts are counts however their thousands are grouped") {
+  for (const std::string mark : {"", ".", " ", "\u00a0", "\u202f", "'"}) {
+    CAPTURE(mark);
+    const Series counted =
+        series_of(fmt::format("latency_ms;count\n1,5;1{0}200{0}000\n2,5;5{0}100{0}000\n5;1{0}125\n", mark));
+    CHECK(counted.file_format == "counts");
+    CHECK(counted.count == 6'301'125U);
+    CHECK(series_of(fmt::format("op;count;p50_ms;p99_ms\nget;2{}000;2,5;9,5\n", mark)).count == 2000U);
+  }
+}
+
 TEST_CASE("ping replies from several hosts are not pooled silently") {
   const std::string first = "64 bytes from 10.0.0.1: icmp_seq=1 ttl=64 time=1 ms\n";
   CHECK(series_of(first + "64 bytes from db (10.0.0.1): icmp_seq=2 ttl=64 time=2 ms\n").notices.empty());

@@ -201,6 +201,18 @@ RowIterator name_columns(RowIterator header, RowIterator end, ColumnLayout& layo
   return row;
 }
 
+/// Only beside semicolons: elsewhere, "1,2" is too likely a list to speak for the other columns.
+bool is_european(const ColumnLayout& layout) {
+  if (layout.delimiter != ';') return false;
+  NumberStyle style;
+  for (const Cells& row : layout.rows) {
+    for (std::size_t i = 0; i < std::min(row.size(), layout.columns.size()); ++i) {
+      if (layout.columns[i].numeric) style.observe(split_unit(row[i]).number);
+    }
+  }
+  return style.has_only_decimal_commas();
+}
+
 }  // namespace
 
 bool is_comment(std::string_view line) {
@@ -267,6 +279,7 @@ ColumnLayout detect_layout(const Reading& reading, std::string_view expected) {
   for (auto row = data; row != rows.end(); ++row) {
     if (!row->comment) layout.rows.push_back(row->cells);
   }
+  layout.is_european = is_european(layout);
   return layout;
 }
 

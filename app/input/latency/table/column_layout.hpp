@@ -27,6 +27,8 @@ struct ColumnLayout {
   /// A space stands for any run of blanks. Nothing for a list.
   std::optional<char> delimiter;
   std::vector<Column> columns;
+  /// Whether it is as a European spreadsheet saves it, so that "1.500" is 1500 even in a column that shows no decimals.
+  bool is_european = false;
   /// As written, to know it if it comes again.
   std::vector<std::string> header;
   std::uint64_t header_line = 0;

@@ -151,7 +151,7 @@ void note_ignored_columns(Reading& reading, const ColumnLayout& layout, std::spa
 }
 
 NumberStyle style_of(const ColumnLayout& layout, std::span<const std::size_t> columns) {
-  NumberStyle style(layout.delimiter);
+  NumberStyle style(layout.delimiter, layout.is_european);
   for (const std::vector<std::string>& row : layout.rows) {
     for (const std::size_t i : columns) {
       if (i < row.size()) style.observe(split_unit(row[i]).number);

@@ -108,7 +108,7 @@ std::vector<double> numbers_in(std::span<const std::vector<std::string>> rows, s
     const Quantity quantity = split_unit(cell);
     std::optional<double> number = is_infinite(cell) ? std::optional(never) : parse_printed(quantity.number);
     try {
-      if (number != never && contains(cell, ",")) number = style.parse(quantity.number);
+      if (number != never) number = style.parse(quantity.number);
     } catch (const std::invalid_argument&) {
       // Its reader will refuse it. For its shape, either reading will do.
     }

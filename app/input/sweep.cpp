@@ -8,13 +8,12 @@
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
-namespace {
 
 /// The ends of a range may be numbers, or both be durations, rates, sizes or bandwidths with units.
-Json::Array read_swept_range(const Field& field, TimeUnit unit) {
+Sweep::Values Sweep::read_swept_range(const Field& field, TimeUnit unit) {
   // With its unit, a duration or a rate stays right inside a delay that has a unit of its own.
   std::string suffix;
-  const std::vector<double> numbers = read_range(field, limits::points, [&](const Field& end) {
+  std::vector<double> numbers = read_range(field, limits::points, [&](const Field& end) {
     if (!end.json().is_string()) return end.number();
     if (parse_bytes(end.text())) return end.bytes();
     if (parse_bandwidth(end.text())) return end.bandwidth();
@@ -25,15 +24,13 @@ Json::Array read_swept_range(const Field& field, TimeUnit unit) {
     suffix = own;
     return is_rate ? end.rate(unit) : end.duration(unit);
   });
-  Json::Array values;
-  for (const double number : numbers) {
-    values.push_back(suffix.empty() ? Json(number) : Json(fmt::format("{}{}", number, suffix)));
-    values.back().place = field.json().place;
-  }
-  return values;
+  const std::size_t size = numbers.size();
+  return {size, [numbers = std::move(numbers), suffix, place = field.json().place](std::size_t i) {
+            Json value = suffix.empty() ? Json(numbers[i]) : Json(fmt::format("{}{}", numbers[i], suffix));
+            value.place = place;
+            return value;
+          }};
 }
-
-}  // namespace
 
 Sweep::Sweep(const Section& root) {
   const auto sweep = root.find("sweep");
@@ -55,11 +52,12 @@ Sweep::Sweep(const Section& root) {
     if (member.value.is_object()) {
       axis.values = read_swept_range(field, unit ? unit->time_unit() : milliseconds);
     } else if (member.value.is_array() && !member.value.items().empty()) {
-      axis.values = member.value.items();
+      const Json::Array& listed = member.value.items();
+      axis.values = {listed.size(), [listed](std::size_t i) { return listed[i]; }};
     } else {
       field.must_be(R"(a list of values, or a range {"from", "to", "count"})");
     }
-    size_ *= axis.values.size();
+    size_ *= axis.values.size;
     if (size_ > limits::points) sweep->fail(fmt::format("has more points than the limit of {}", limits::points));
     axes_.push_back(std::move(axis));
   }
@@ -69,8 +67,8 @@ Json Sweep::apply(std::uint64_t point, Json& document) const {
   Json parameters = Json::object();
   std::uint64_t stride = size_;
   for (const Axis& axis : axes_) {
-    stride /= axis.values.size();
-    const Json& value = axis.values[point / stride % axis.values.size()];
+    stride /= axis.values.size;
+    const Json value = axis.values.at(point / stride % axis.values.size);
     axis.path.assign(document, value);
     parameters.set(axis.path.text(), value);
   }

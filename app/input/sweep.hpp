@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 #include "app/input/field.hpp"
@@ -20,10 +21,17 @@ class Sweep {
   Json apply(std::uint64_t point, Json& document) const;
 
  private:
+  /// A range's are made as they are needed, since it may have a million.
+  struct Values {
+    std::size_t size = 0;
+    std::function<Json(std::size_t)> at;
+  };
   struct Axis {
     Path path;
-    Json::Array values;
+    Values values;
   };
+
+  static Values read_swept_range(const Field& field, TimeUnit unit);
 
   std::vector<Axis> axes_;
   std::uint64_t size_ = 1;

@@ -5,7 +5,6 @@
 
 #include "app/cli/command.hpp"
 #include "app/cli/help.hpp"
-#include "app/cli/memory.hpp"
 #include "app/cli/options.hpp"
 #include "app/input/scenario.hpp"
 #include "app/study/commands.hpp"
@@ -80,7 +79,4 @@ ExitStatus run_program(const std::vector<std::string>& words) {
 }  // namespace
 }  // namespace quorumsim::cli
 
-int main(int argc, char** argv) {
-  quorumsim::cli::guard_memory();
-  return static_cast<int>(quorumsim::cli::run_program({argv, argv + argc}));
-}
+int main(int argc, char** argv) { return static_cast<int>(quorumsim::cli::run_program({argv, argv + argc})); }

@@ -1,4 +1,4 @@
-#include "app/cli/memory.hpp"
+// Makes a lack of memory end in a message and ExitStatus::failure, wherever it strikes.
 
 #include <malloc.h>
 #include <pthread.h>
@@ -69,8 +69,6 @@ void make_threads_small() {
 #endif
 }
 
-}  // namespace
-
 void guard_memory() {
   std::set_new_handler(on_failed_allocation);
   usual_termination = std::set_terminate(on_termination);
@@ -90,4 +88,8 @@ void guard_memory() {
   for (const int number : {SIGSEGV, SIGABRT}) sigaction(number, &action, nullptr);
 }
 
+/// The loader calls this before the libraries' constructors, which allocate too, and so before main().
+[[gnu::used, gnu::section(".preinit_array")]] void (*const guard_first)() = guard_memory;
+
+}  // namespace
 }  // namespace quorumsim::cli

@@ -56,8 +56,8 @@ TEST_CASE("Running out of memory is exit 3 with a message, wherever it strikes")
   int failures = 0;
   for (int mebibytes = 40; mebibytes <= 100; mebibytes += 2) {
     const Outcome outcome = run_shell(fmt::format("ulimit -v {}; {}", 1024 * mebibytes, command));
-    // Under the lowest caps, the system cannot load the program.
-    if (run_shell(fmt::format("ulimit -v {}; quorumsim --version", 1024 * mebibytes - 1024)).status > 3) continue;
+    // Under the lowest caps, the system cannot load the program, and exits 127 before any of it runs.
+    if (run_shell(fmt::format("ulimit -v {}; quorumsim --version", 1024 * mebibytes - 512)).status == 127) continue;
     if (outcome.status == 0 || outcome.err.find("no point that can be run") != std::string::npos) break;
     CAPTURE(command, mebibytes, outcome.err);
     CHECK(outcome.status == 3);

@@ -3,7 +3,7 @@ find_package(Catch2 REQUIRED CONFIG)
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(quorumsim_test_support STATIC ${support_sources})
 target_include_directories(quorumsim_test_support PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(quorumsim_test_support PUBLIC quorumsim_input Catch2::Catch2)
+target_link_libraries(quorumsim_test_support PUBLIC quorumsim_scenario Catch2::Catch2)
 # Tests spend their time in the libraries under test, so optimising them would only slow the build.
 target_compile_options(quorumsim_test_support PUBLIC -O0)
 set_source_files_properties(support/places.cpp PROPERTIES COMPILE_DEFINITIONS
@@ -12,7 +12,7 @@ set_source_files_properties(support/places.cpp PROPERTIES COMPILE_DEFINITIONS
 # One test program a folder, named test_<last part of the folder>.
 foreach(folder
     sim/support sim/model sim/protocol sim/cluster sim/sampler analysis/exact analysis/plan analysis/stats analysis/fit
-    app/input app/report app/study app/cli)
+    app/tabular app/import app/scenario app/report app/study app/cli)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   if(NOT sources)
     continue()
@@ -28,12 +28,11 @@ foreach(folder
 endforeach()
 
 # The tests of other people's files. Passing takes the summary line, as Catch2 2 exits with 0 if no test has the tag.
-foreach(kind latency platforms)
-  add_test(NAME corpus_${kind} COMMAND test_input [corpus_${kind}])
-  set_tests_properties(corpus_${kind} PROPERTIES
-    SKIP_REGULAR_EXPRESSION "QUORUMSIM_CORPUS is not set"
-    PASS_REGULAR_EXPRESSION "All tests passed")
-endforeach()
+add_test(NAME corpus_latency COMMAND test_import [corpus_latency])
+add_test(NAME corpus_platforms COMMAND test_scenario [corpus_platforms])
+set_tests_properties(corpus_latency corpus_platforms PROPERTIES
+  SKIP_REGULAR_EXPRESSION "QUORUMSIM_CORPUS is not set"
+  PASS_REGULAR_EXPRESSION "All tests passed")
 
 add_executable(test_api app/api/api_test.cpp)
 target_link_libraries(test_api PRIVATE quorumsim_test_support quorumsim::quorumsim)

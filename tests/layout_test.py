@@ -12,27 +12,30 @@ SCRIPT = Path(__file__).resolve().parent.parent / "scripts/lint-layout"
 SIM = "sim/protocol sim/cluster sim/sampler"
 ANALYSIS = "analysis/exact analysis/fit analysis/stats"
 FACES = "app/cli app/api"
-APP = f"app/input app/report app/study {FACES}"
+INPUT = "app/tabular app/import app/scenario"
+APP = f"{INPUT} app/report app/study {FACES}"
 FOLDERS = f"sim/support sim/model {SIM} {ANALYSIS} {APP}"
 USERS = {
     "sim/support/text.hpp": FOLDERS,
     "sim/model/time.hpp": f"{SIM} {ANALYSIS} {APP}",
-    "sim/model/scenario.hpp": f"{SIM} {ANALYSIS} app/input app/study {FACES}",
-    "sim/model/tally.hpp": f"{SIM} {ANALYSIS} app/input app/study {FACES}",
+    "sim/model/scenario.hpp": f"{SIM} {ANALYSIS} {INPUT} app/study {FACES}",
+    "sim/model/tally.hpp": f"{SIM} {ANALYSIS} {INPUT} app/study {FACES}",
     "sim/protocol/replica.hpp": "sim/cluster app/study",
     "sim/cluster/cluster.hpp": "app/study",
-    "sim/cluster/xml_platform.hpp": "app/input app/study",
+    "sim/cluster/simgrid/xml_platform.hpp": "app/scenario app/study",
     "sim/sampler/sampler.hpp": "app/study",
     "analysis/exact/solver.hpp": "analysis/stats app/study",
     "analysis/fit/fit.hpp": "app/study",
-    "analysis/fit/series.hpp": "app/input app/study",
+    "analysis/fit/series.hpp": "app/import app/scenario app/study",
     "analysis/stats/assess.hpp": "app/study",
     "analysis/stats/point_result.hpp": f"app/report app/study {FACES}",
-    "app/input/study.hpp": f"app/study {FACES}",
+    "app/tabular/csv.hpp": f"{INPUT} app/study {FACES}",
+    "app/import/latency_file.hpp": f"app/scenario app/study {FACES}",
+    "app/scenario/study.hpp": f"app/study {FACES}",
     "app/report/output.hpp": f"app/study {FACES}",
     "app/study/commands.hpp": FACES,
     "app/study/points.hpp": "",
-    "app/study/store/folder.hpp": "",
+    "app/study/checkpoint/folder.hpp": "",
     "app/study/workers/worker.hpp": "",
     "app/cli/command.hpp": "",
     "app/api/include/quorumsim/quorumsim.hpp": "",
@@ -70,7 +73,7 @@ class Layout(unittest.TestCase):
         status, lines = lint(
             {
                 "app/report/a.cpp": '#include "sim/model/tally.hpp"\n',
-                "sim/model/a.hpp": '#pragma once\n\n#include "app/input/csv.hpp"\n',
+                "sim/model/a.hpp": '#pragma once\n\n#include "app/tabular/csv.hpp"\n',
             }
         )
         self.assertEqual(status, 1)
@@ -79,7 +82,7 @@ class Layout(unittest.TestCase):
             [
                 "app/report/a.cpp:1: includes sim/model/tally.hpp, but app/report/ may not include "
                 "sim/model/scenario.hpp, sim/model/tally.hpp",
-                "sim/model/a.hpp:3: includes app/input/csv.hpp, but sim/model/ may include only itself, sim/support/",
+                "sim/model/a.hpp:3: includes app/tabular/csv.hpp, but sim/model/ may include only itself, sim/support/",
             ],
         )
 

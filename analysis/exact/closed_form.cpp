@@ -12,7 +12,7 @@
 namespace quorumsim::exact {
 namespace {
 
-constexpr double most_erasure_states = 4e8;
+constexpr double max_erasure_states = 4e8;
 /// The exp() of anything below minus this is 0.
 constexpr double largest_exponent = 750;
 
@@ -82,7 +82,7 @@ Curve closed_form_staleness(const PaperModel& model) {
 
 Curve erasure_staleness(const PaperModel& model) {
   const Quorum& quorum = model.quorum;
-  if (static_cast<double>(quorum.r * model.k * (quorum.n - quorum.w)) > most_erasure_states) {
+  if (static_cast<double>(quorum.r * model.k * (quorum.n - quorum.w)) > max_erasure_states) {
     refuse("erasure_coding", "erasure_coding with so large an n, r and k");
   }
   return [model, outcomes = erasure_outcomes(model)](double t) {

@@ -92,11 +92,11 @@ Chance at_least(std::size_t k, const Counts& counts, std::span<const Chance> cha
           std::abs(low.yes < low.no ? high.yes - low.yes : low.no - high.no) / 2};
 }
 
-double at_least_work(std::size_t k, const Counts& counts) {
+double at_least_cost(std::size_t k, const Counts& counts) {
   const std::size_t n = total_of(counts);
-  constexpr double beta_function_work = 2000;
-  constexpr std::size_t call_work = 100;
-  return counts.size() == 1 && n > few_trials ? beta_function_work : static_cast<double>(call_work + 2 * n * (k + 2));
+  constexpr double beta_function_cost = 2000;
+  constexpr std::size_t call_cost = 100;
+  return counts.size() == 1 && n > few_trials ? beta_function_cost : static_cast<double>(call_cost + 2 * n * (k + 2));
 }
 
 double log_choose(std::size_t n, std::size_t k) { return static_cast<double>(wide_log_choose(n, k)); }

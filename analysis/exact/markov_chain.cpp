@@ -17,12 +17,12 @@ using Vector = MarkovChain::Vector;
 /// Anything smaller is dropped, as arithmetic near underflow is slow.
 constexpr double vanishing = 1e-290;
 /// Of states and moves.
-constexpr double most_visits = 4e9;
-constexpr double visit_work = 1.5;
+constexpr double max_visits = 4e9;
+constexpr double visit_cost = 1.5;
 /// One weight of a Poisson distribution, and its use.
-constexpr double weight_work = 15;
+constexpr double weight_cost = 15;
 /// A leap keeps a square matrix for each power of two, so only small chains can afford it.
-constexpr std::size_t most_states_to_leap = 520;
+constexpr std::size_t max_states_to_leap = 520;
 
 double dot(const Vector& a, const Vector& b) { return std::inner_product(a.begin(), a.end(), b.begin(), 0.0); }
 
@@ -58,8 +58,8 @@ Vector times_matrix(const Vector& vector, const std::vector<Vector>& rows) {
 
 }  // namespace
 
-MarkovChain::MarkovChain(std::vector<std::vector<Move>> moves, Work& work)
-    : moves_(std::move(moves)), slowest_(never), work_(work) {
+MarkovChain::MarkovChain(std::vector<std::vector<Move>> moves, Budget& budget)
+    : moves_(std::move(moves)), slowest_(never), budget_(budget) {
   for (const std::vector<Move>& out : moves_) {
     double rate = 0;
     for (const Move& move : out) rate += move.rate;
@@ -72,8 +72,8 @@ MarkovChain::MarkovChain(std::vector<std::vector<Move>> moves, Work& work)
 }
 
 void MarkovChain::count_visits(double visits) const {
-  if ((visits_ += visits) > most_visits) refuse_as_stiff();
-  work_.add(visit_work * visits);
+  if ((visits_ += visits) > max_visits) refuse_as_stiff();
+  budget_.add(visit_cost * visits);
 }
 
 void MarkovChain::step(Vector& distribution) const {
@@ -91,7 +91,7 @@ void MarkovChain::step(Vector& distribution) const {
 }
 
 Vector MarkovChain::after_steps(Vector distribution, double mean_steps) const {
-  if (mean_steps * visits_per_step_ > most_visits) refuse_as_stiff();
+  if (mean_steps * visits_per_step_ > max_visits) refuse_as_stiff();
   const Poisson steps(mean_steps);
   for (std::size_t i = 0; i < steps.first; ++i) step(distribution);
   Vector result(distribution.size());
@@ -105,7 +105,7 @@ Vector MarkovChain::after_steps(Vector distribution, double mean_steps) const {
 const std::vector<Vector>& MarkovChain::leap(std::size_t level) {
   while (leaps_.size() <= level) {
     const double time = std::ldexp(1 / fastest_, static_cast<int>(leaps_.size()));
-    work_.add(std::pow(static_cast<double>(moves_.size()), 3) / 8);
+    budget_.add(std::pow(static_cast<double>(moves_.size()), 3) / 8);
     std::vector<Vector> rows;
     for (std::size_t from = 0; from < moves_.size(); ++from) {
       Vector here(moves_.size());
@@ -120,7 +120,7 @@ const std::vector<Vector>& MarkovChain::leap(std::size_t level) {
 }
 
 bool MarkovChain::should_leap(double time) const {
-  return moves_.size() <= most_states_to_leap && fastest_ * time > 1e5;
+  return moves_.size() <= max_states_to_leap && fastest_ * time > 1e5;
 }
 
 bool MarkovChain::has_settled_by(double time) const {
@@ -182,7 +182,7 @@ Value MarkovChain::Expectation::operator()(double time) {
   const auto taken = static_cast<double>(by_step_.size());
   if (taken < mean - spread) return with_error(limit_, 0);
   const Poisson steps(mean);
-  chain_.work_.add(weight_work * static_cast<double>(steps.weights.size()));
+  chain_.budget_.add(weight_cost * static_cast<double>(steps.weights.size()));
   double sum = 0;
   for (std::size_t i = 0; i < steps.weights.size(); ++i) {
     sum += steps.weights[i] * (steps.first + i < by_step_.size() ? by_step_[steps.first + i] : limit_);

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "analysis/exact/work.hpp"
+#include "analysis/exact/budget.hpp"
 
 namespace quorumsim::exact {
 
@@ -19,7 +19,7 @@ class MarkovChain {
   using Vector = std::vector<double>;
 
   /// The moves out of each state.
-  MarkovChain(std::vector<std::vector<Move>> moves, Work& work);
+  MarkovChain(std::vector<std::vector<Move>> moves, Budget& budget);
 
   /// The distribution a time later. Throws Unsupported if that takes too many steps.
   Vector after(Vector distribution, double time);
@@ -62,7 +62,7 @@ class MarkovChain {
   double fastest_ = 0;
   double slowest_;
   double visits_per_step_ = 0;
-  Work& work_;
+  Budget& budget_;
   mutable double visits_ = 0;
   std::vector<std::vector<Vector>> leaps_;
 };

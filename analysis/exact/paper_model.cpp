@@ -16,21 +16,21 @@ std::variant<PaperModel, Misfit> as_paper_model(const Scenario& scenario, std::s
   if (placements.front().groups.size() > 1) return Misfit{"replicas", "replicas that differ in delays or routes"};
   if (placements.size() > 1) return Misfit{"clients", "clients that differ in their routes"};
   const Group& group = placements.front().groups.front();
-  const Legs& legs = *group.legs;
+  const MessageDelays& delays = *group.delays;
 
-  const auto write_mean = exponential_mean(legs.write);
-  const auto read_mean = exponential_mean(legs.read);
+  const auto write_mean = exponential_mean(delays.write);
+  const auto read_mean = exponential_mean(delays.read);
   const bool awaits_acks = scenario.quorum.w > 0;
-  const auto ack = awaits_acks ? legs.ack.constant_value() : 0;
-  const auto read = legs.read.constant_value();
-  const auto response = legs.response.constant_value();
+  const auto ack = awaits_acks ? delays.ack.constant_value() : 0;
+  const auto read = delays.read.constant_value();
+  const auto response = delays.response.constant_value();
   if (!write_mean) return Misfit{"delays.write", "a write delay that is not exponential"};
   if (!read_mean && !read) return Misfit{"delays.read", "a read delay that is neither exponential nor constant"};
   if (!ack) return Misfit{"delays.ack", "an ack delay that is not constant"};
   if (!response) return Misfit{"delays.response", "a response delay that is not constant"};
 
   // The formulas count from the w-th arrival. With no such arrival, the exponential must begin as the write does.
-  if (!awaits_acks && group.routes.write + legs.write.quantile(0) > 0) {
+  if (!awaits_acks && group.routes.write + delays.write.quantile(0) > 0) {
     return Misfit{"delays.write", "w = 0 and a write that has a shift or a route"};
   }
 
@@ -40,9 +40,9 @@ std::variant<PaperModel, Misfit> as_paper_model(const Scenario& scenario, std::s
       .asked = scenario.read_fanout == ReadFanout::all ? scenario.quorum.n : scenario.quorum.r,
       .write_rate = 1 / *write_mean,
       .read_rate = read ? never : 1 / *read_mean,
-      .shift = {.write = group.routes.write + legs.write.components().front().shift,
+      .shift = {.write = group.routes.write + delays.write.components().front().shift,
                 .ack = awaits_acks ? group.routes.ack + *ack : 0,
-                .read = group.routes.read + read.value_or(legs.read.components().front().shift),
+                .read = group.routes.read + read.value_or(delays.read.components().front().shift),
                 .response = group.routes.response + *response},
   };
 }

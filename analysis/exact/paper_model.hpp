@@ -10,8 +10,8 @@
 
 namespace quorumsim::exact {
 
-/// The model of R. E. Ali's paper (arXiv:2002.06098), with any constant added to each leg: identical replicas,
-/// exponential writes, exponential or constant reads, and constant replies.
+/// The model of R. E. Ali's paper (arXiv:2002.06098), with any constant added to each message delay: identical
+/// replicas, exponential writes, exponential or constant reads, and constant replies.
 struct PaperModel {
   Quorum quorum;
   std::size_t k = 1;
@@ -21,7 +21,7 @@ struct PaperModel {
   double write_rate = 1;
   /// ξ, which is infinite if the read's delay is constant.
   double read_rate = 1;
-  /// The constant part of each leg, its route included.
+  /// The constant part of each message delay, its route included.
   Routes shift;
 
   /// The rate at which the next read request arrives, once `arrived` have.

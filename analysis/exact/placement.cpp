@@ -9,19 +9,19 @@
 namespace quorumsim::exact {
 namespace {
 
-constexpr std::size_t most_kinds = 128;
-constexpr std::size_t most_routes = 2'000'000;
+constexpr std::size_t max_kinds = 128;
+constexpr std::size_t max_routes = 2'000'000;
 
 /// How many replicas have each (kind of delays, host). It adds each new kind to `kinds`.
 std::map<std::pair<std::size_t, std::size_t>, std::size_t> census(const Scenario& scenario,
-                                                                  std::vector<const Legs*>& kinds) {
+                                                                  std::vector<const MessageDelays*>& kinds) {
   std::map<std::pair<std::size_t, std::size_t>, std::size_t> counts;
   for (std::size_t replica = 0; replica < scenario.quorum.n; ++replica) {
-    const Legs& legs = scenario.legs(replica);
-    const auto same = [&](const Legs* kind) { return kind == &legs || *kind == legs; };
+    const MessageDelays& delays = scenario.delays_of(replica);
+    const auto same = [&](const MessageDelays* kind) { return kind == &delays || *kind == delays; };
     const auto kind = static_cast<std::size_t>(std::find_if(kinds.begin(), kinds.end(), same) - kinds.begin());
-    if (kind == most_kinds) refuse("replicas", "replicas of more than " + std::to_string(most_kinds) + " kinds");
-    if (kind == kinds.size()) kinds.push_back(&legs);
+    if (kind == max_kinds) refuse("replicas", "replicas of more than " + std::to_string(max_kinds) + " kinds");
+    if (kind == kinds.size()) kinds.push_back(&delays);
     ++counts[{kind, scenario.location(replica).host}];
   }
   return counts;
@@ -38,11 +38,11 @@ std::map<std::size_t, double> share_by_host(std::span<const Location> clients) {
 
 std::vector<Placement> placements(const Scenario& scenario, std::span<const Location> writers,
                                   std::span<const Location> readers) {
-  std::vector<const Legs*> kinds;
+  std::vector<const MessageDelays*> kinds;
   const auto counts = census(scenario, kinds);
   const auto writer_shares = share_by_host(writers);
   const auto reader_shares = share_by_host(readers);
-  if (writer_shares.size() * reader_shares.size() * counts.size() > most_routes) {
+  if (writer_shares.size() * reader_shares.size() * counts.size() > max_routes) {
     refuse("clients", "clients on so many hosts");
   }
 

@@ -23,7 +23,7 @@ struct Routes {
 /// Replicas that one writer and one reader cannot tell apart.
 struct Group {
   /// Points into the scenario. Groups with equal delays have the same pointer.
-  const Legs* legs = nullptr;
+  const MessageDelays* delays = nullptr;
   Routes routes;
   std::size_t count = 0;
 };

@@ -16,7 +16,7 @@ namespace quorumsim::exact {
 namespace {
 
 /// Cases times replicas. Each may take 48 bytes.
-constexpr double most_replayed_messages = 3e7;
+constexpr double max_replayed_messages = 3e7;
 /// A Stretch holds whole counts, so there a case counts as this many reads.
 constexpr double reads_per_case = 1 << 30;
 constexpr double summing_error = 1e-11;
@@ -47,7 +47,8 @@ class Replay {
         acks_(quorum_.n) {
     std::ranges::sort(ascending_);
     for (std::size_t i = 0; i < quorum_.n; ++i) {
-      for (const LegName leg : all_legs) constants_[i][leg] = scenario.legs(i)[leg].quantile(0);
+      for (const DelayName delay_name : delay_names)
+        constants_[i][delay_name] = scenario.delays_of(i)[delay_name].quantile(0);
       // A read that asks r at random ends with the i-th fastest if it asks that one and r − 1 faster ones.
       const bool can_be_last = i + 1 >= quorum_.r;
       chance_of_last_.push_back(can_be_last ? std::exp(log_choose(i, quorum_.r - 1) - log_choose(quorum_.n, quorum_.r))
@@ -88,17 +89,18 @@ class Replay {
     Histogram visibility;
   };
 
-  double delay(LegName leg, std::size_t replica, const Location& client) const {
+  double delay(DelayName delay_name, std::size_t replica, const Location& client) const {
     const Location place = scenario_.location(replica);
-    const bool outward = leg == LegName::write || leg == LegName::read;
-    const double own = recording_.has(leg) ? row_[recording_.columns(leg).of(replica)] : constants_[replica][leg];
+    const bool outward = delay_name == DelayName::write || delay_name == DelayName::read;
+    const double own =
+        recording_.has(delay_name) ? row_[recording_.columns(delay_name).of(replica)] : constants_[replica][delay_name];
     return own + (outward ? scenario_.latency(client, place) : scenario_.latency(place, client));
   }
 
   void add_write(const Location& writer) {
     for (std::size_t i = 0; i < quorum_.n; ++i) {
-      written_[i] = delay(LegName::write, i, writer);
-      acks_[i] = written_[i] + delay(LegName::ack, i, writer);
+      written_[i] = delay(DelayName::write, i, writer);
+      acks_[i] = written_[i] + delay(DelayName::ack, i, writer);
     }
     std::ranges::sort(acks_);
     commit_ = quorum_.w == 0 ? 0 : acks_[quorum_.w - 1];
@@ -113,8 +115,8 @@ class Replay {
   void add_read(const Location& reader) {
     exchanges_.clear();
     for (std::size_t i = 0; i < quorum_.n; ++i) {
-      const double requested = delay(LegName::read, i, reader);
-      const double received = requested + delay(LegName::response, i, reader);
+      const double requested = delay(DelayName::read, i, reader);
+      const double received = requested + delay(DelayName::response, i, reader);
       if (received == never) continue;
       exchanges_.push_back({written_[i], requested, received, written_[i] * (1 - tie_tolerance) - requested - commit_});
     }
@@ -225,8 +227,8 @@ class Replay {
   const Quorum& quorum_;
   std::vector<double> ascending_;
   std::vector<Sums> sums_;
-  /// By replica, the legs that are not recorded.
-  std::vector<PerLeg<double>> constants_;
+  /// By replica, the message delays that are not recorded.
+  std::vector<PerDelay<double>> constants_;
   std::vector<double> chance_of_last_;
   std::map<std::array<std::size_t, 4>, double> chances_;
 
@@ -258,14 +260,14 @@ void require_replayable(const Scenario& scenario) {
   if (const auto key = scenario.key_outside({"recording", "erasure_coding", "read_fanout"})) {
     refuse(*key, "a recording with " + *key);
   }
-  for (const LegName leg : all_legs) {
-    for (std::size_t i = 0; i < scenario.quorum.n && !scenario.is_recorded(leg); ++i) {
-      if (scenario.legs(i)[leg].constant_value()) continue;
-      const std::string key = fmt::format("delays.{}", name_of(leg));
+  for (const DelayName delay_name : delay_names) {
+    for (std::size_t i = 0; i < scenario.quorum.n && !scenario.is_recorded(delay_name); ++i) {
+      if (scenario.delays_of(i)[delay_name].constant_value()) continue;
+      const std::string key = fmt::format("delays.{}", name_of(delay_name));
       refuse(key, "a recording with a " + key + " that is not constant");
     }
   }
-  if (replay_cases(scenario) * static_cast<double>(scenario.quorum.n) > most_replayed_messages) {
+  if (replay_cases(scenario) * static_cast<double>(scenario.quorum.n) > max_replayed_messages) {
     refuse("recording", "a recording whose rows × replicas × pairs of clients pass 30 million");
   }
 }

@@ -9,7 +9,7 @@ namespace quorumsim::exact {
 /// The rows times the pairs of clients: the trials that solving amounts to.
 double replay_cases(const Scenario& scenario);
 
-/// Throws Unsupported unless every leg is recorded or constant, and nothing else is random.
+/// Throws Unsupported unless every message delay is recorded or constant, and nothing else is random.
 void require_replayable(const Scenario& scenario);
 
 Solution replay(const Scenario& scenario);

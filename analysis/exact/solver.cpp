@@ -6,8 +6,8 @@
 
 #include "analysis/exact/closed_form.hpp"
 #include "analysis/exact/counting.hpp"
-#include "analysis/exact/general/quadrature.hpp"
 #include "analysis/exact/grid/grid.hpp"
+#include "analysis/exact/quadrature/quadrature.hpp"
 #include "analysis/exact/replay.hpp"
 #include "analysis/exact/write_chain.hpp"
 
@@ -15,10 +15,10 @@ namespace quorumsim::exact {
 namespace {
 
 /// A general method that ends further off than this is refused.
-constexpr double most_relative_error = 1e-2;
+constexpr double max_relative_error = 1e-2;
 /// A caller that limits the work would sooner have a rough value than none: a check allows for the value's error.
-constexpr double most_relative_error_when_short = 3e-2;
-constexpr double most_absolute_error = 1e-4;
+constexpr double max_relative_error_when_short = 3e-2;
+constexpr double max_absolute_error = 1e-4;
 
 enum class Method { quorum_overlap, closed_form, erasure_chain, gossip_chain, loss_chain, general };
 
@@ -90,38 +90,38 @@ Plan make_plan(const Scenario& scenario, bool by_general_method) {
 }
 
 /// On finely stepped delays, quadrature takes seconds for like replicas, and seldom succeeds for unlike ones.
-bool prefers_grid(const Plan& plan, double most_work) {
+bool prefers_grid(const Plan& plan, double max_cost) {
   if (plan.placements.empty()) return false;
   const std::vector<Group>& groups = plan.placements.front().groups;
-  constexpr double like_replicas_work = 5e9;
+  constexpr double like_replicas_cost = 5e9;
   const bool are_alike = plan.placements.size() == 1 && groups.size() == 1;
-  if (are_alike && most_work >= like_replicas_work) return false;
+  if (are_alike && max_cost >= like_replicas_cost) return false;
   return std::ranges::any_of(groups, [&](const Group& group) {
-    const auto is_fine = [&](LegName leg) { return is_finely_stepped((*group.legs)[leg]); };
-    return std::ranges::count_if(all_legs, is_fine) >= 2;
+    const auto is_fine = [&](DelayName delay_name) { return is_finely_stepped((*group.delays)[delay_name]); };
+    return std::ranges::count_if(delay_names, is_fine) >= 2;
   });
 }
 
 /// Solves one scenario, building only the parts that it needs.
 class Problem {
  public:
-  Problem(const Scenario& scenario, const Plan& plan, General general, Cache& cache, Work& work)
-      : scenario_(scenario), plan_(plan), general_kind_(general), cache_(cache), work_(work) {}
+  Problem(const Scenario& scenario, const Plan& plan, General general, Cache& cache, Budget& budget)
+      : scenario_(scenario), plan_(plan), general_kind_(general), cache_(cache), budget_(budget) {}
 
   Solution solve(Reference reference) {
     Solution solution;
     const Curve curve = staleness(reference, solution.method);
-    const double allowed = work_.is_short() ? most_relative_error_when_short : most_relative_error;
+    const double allowed = budget_.is_short() ? max_relative_error_when_short : max_relative_error;
     for (const double t : scenario_.times) {
       const Value p = solution.staleness.emplace_back(curve(t));
-      if (!(p.error <= allowed * p.value + most_absolute_error)) {
+      if (!(p.error <= allowed * p.value + max_absolute_error)) {
         refuse("delays", "these delays accurately in reasonable time");
       }
     }
     if (scenario_.measure.t_visibility) {
       // A check that has no work left for this can still test the staleness.
       const auto refusal = if_possible([&] { solution.t_visibility = t_visibility(curve); });
-      if (refusal && !work_.is_short()) throw Unsupported(*refusal);
+      if (refusal && !budget_.is_short()) throw Unsupported(*refusal);
     }
     if (scenario_.measure.latency && !plan_.placements.empty()) add_latency(solution);
     if (scenario_.measure.quorum_size && plan_.paper) if_possible([&] { solution.quorum_size = quorum_size(); });
@@ -132,8 +132,8 @@ class Problem {
  private:
   GeneralMethod& general() {
     if (!general_ && general_kind_ == General::grid)
-      general_ = std::make_unique<Grid>(scenario_, plan_.placements, work_);
-    if (!general_) general_ = std::make_unique<Quadrature>(scenario_, plan_.placements, cache_, work_);
+      general_ = std::make_unique<Grid>(scenario_, plan_.placements, budget_);
+    if (!general_) general_ = std::make_unique<Quadrature>(scenario_, plan_.placements, cache_, budget_);
     return *general_;
   }
 
@@ -143,7 +143,7 @@ class Problem {
   }
 
   WriteChain& chain() {
-    if (!chain_) chain_.emplace(*plan_.paper, Spread(scenario_), loss_of(scenario_), work_);
+    if (!chain_) chain_.emplace(*plan_.paper, Spread(scenario_), loss_of(scenario_), budget_);
     return *chain_;
   }
 
@@ -173,7 +173,7 @@ class Problem {
   }
 
   std::vector<Value> t_visibility(const Curve& curve) const {
-    const Delay& write = scenario_.legs(0).write;
+    const Delay& write = scenario_.delays_of(0).write;
     const double spread = write.quantile(0.9) - write.quantile(0);
     const double scale = spread > 0 && spread < 1e290 ? spread : 1;
     std::vector<Value> times;
@@ -201,7 +201,7 @@ class Problem {
   const Plan& plan_;
   General general_kind_;
   Cache& cache_;
-  Work& work_;
+  Budget& budget_;
   std::unique_ptr<GeneralMethod> general_;
   std::optional<WriteChain> chain_;
 };
@@ -215,29 +215,29 @@ struct Solver::Tables {
 Solver::Solver(Reference reference) : reference_(reference), tables_(std::make_unique<Tables>()) {}
 Solver::~Solver() = default;
 
-Solution Solver::solve(const Scenario& scenario, double most_work) {
+Solution Solver::solve(const Scenario& scenario, double max_cost) {
   if (scenario.recording) return replay(scenario);
   const Plan plan = make_plan(scenario, false);
-  const auto solve_with = [&](General general, Work& work) {
+  const auto solve_with = [&](General general, Budget& budget) {
     tables_->cache.begin_scenario();
-    return Problem(scenario, plan, general, tables_->cache, work).solve(reference_);
+    return Problem(scenario, plan, general, tables_->cache, budget).solve(reference_);
   };
-  const bool grid_first = prefers_grid(plan, most_work);
-  Work first(most_work);
+  const bool grid_first = prefers_grid(plan, max_cost);
+  Budget first(max_cost);
   try {
     return solve_with(grid_first ? General::grid : General::quadrature, first);
   } catch (const Unsupported&) {
     // Where the grid is out of reach of a short limit, quadrature is much further.
-    if (plan.method != Method::general || (grid_first && most_work < Work::most)) throw;
+    if (plan.method != Method::general || (grid_first && max_cost < Budget::max)) throw;
   }
-  Work second(most_work - first.spent());
+  Budget second(max_cost - first.spent());
   return solve_with(grid_first ? General::quadrature : General::grid, second);
 }
 
 Solution Solver::solve_by(General general, const Scenario& scenario) {
   tables_->cache.begin_scenario();
-  Work work(never);
-  return Problem(scenario, make_plan(scenario, true), general, tables_->cache, work).solve(reference_);
+  Budget budget(never);
+  return Problem(scenario, make_plan(scenario, true), general, tables_->cache, budget).solve(reference_);
 }
 
 std::optional<Unsupported> obstacle(const Scenario& scenario) {

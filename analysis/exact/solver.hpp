@@ -18,8 +18,8 @@ class Solver {
   ~Solver();
 
   /// Throws Unsupported, with the key in the way, if no method applies, or none reaches its stated accuracy within
-  /// `most_work`, which is counted in about nanoseconds.
-  Solution solve(const Scenario& scenario, double most_work = never);
+  /// `max_work`, which is counted in about nanoseconds.
+  Solution solve(const Scenario& scenario, double max_cost = never);
   /// Even where there is a closed form, so that each method can be tested against the others.
   Solution solve_by(General general, const Scenario& scenario);
 

@@ -7,15 +7,15 @@
 namespace quorumsim::exact {
 namespace {
 
-constexpr double most_asked_cases = 5'000;
-constexpr double most_delivered_cases = 15'000;
+constexpr double max_asked_cases = 5'000;
+constexpr double max_delivered_cases = 15'000;
 
 /// The ways in which at least w writes and their acks get through, given that they do. Nothing if they are too many.
 std::optional<std::vector<Wait::Case>> delivered_cases(const Scenario& scenario, const Counts& counts, double weight) {
   if (delivery(scenario) == 1) return std::vector<Wait::Case>{{weight, counts}};
   std::vector<Wait::Case> cases{{weight / commits(scenario).yes, {}}};
   for (const std::size_t count : counts) {
-    if (static_cast<double>(cases.size() * (count + 1)) > most_delivered_cases) return std::nullopt;
+    if (static_cast<double>(cases.size() * (count + 1)) > max_delivered_cases) return std::nullopt;
     const std::vector<double> pmf = binomial_pmf(count, delivery(scenario), 1 - delivery(scenario));
     std::vector<Wait::Case> longer;
     for (const Wait::Case& start : cases) {
@@ -34,7 +34,7 @@ std::optional<std::vector<Wait::Case>> delivered_cases(const Scenario& scenario,
 /// The sets of replicas that a read may ask.
 std::optional<std::vector<Wait::Case>> asked_cases(const Scenario& scenario, const Counts& counts, double weight) {
   if (scenario.read_fanout == ReadFanout::all) return std::vector<Wait::Case>{{weight, counts}};
-  if (count_picks(counts, scenario.quorum.r) > most_asked_cases) return std::nullopt;
+  if (count_picks(counts, scenario.quorum.r) > max_asked_cases) return std::nullopt;
   std::vector<Wait::Case> cases;
   for (const Pick& pick : picks(counts, scenario.quorum.r)) {
     cases.push_back(
@@ -48,7 +48,7 @@ std::optional<std::vector<Wait::Case>> asked_cases(const Scenario& scenario, con
 double tail_index_of(const Wait& wait, Operation operation) {
   std::vector<std::pair<double, std::size_t>> heaviest_first;
   for (const Group& group : wait.placement.groups) {
-    const auto& [write, ack, read, response] = *group.legs;
+    const auto& [write, ack, read, response] = *group.delays;
     heaviest_first.emplace_back(operation == Operation::write ? std::min(write.tail_index(), ack.tail_index())
                                                               : std::min(read.tail_index(), response.tail_index()),
                                 heaviest_first.size());
@@ -70,12 +70,12 @@ double tail_index_of(const Wait& wait, Operation operation) {
 
 }  // namespace
 
-Value Wait::goes_on(std::span<const Chance> replied, Work& work) const {
+Value Wait::goes_on(std::span<const Chance> replied, Budget& budget) const {
   Value total;
   for (const auto& [weight, repliers] : cases) {
     const Chance done = at_least(rank, repliers, replied);
     total += weight * Value{done.no, done.error + 1e-13 * done.no};
-    work.add(at_least_work(rank, repliers));
+    budget.add(at_least_cost(rank, repliers));
   }
   return total;
 }

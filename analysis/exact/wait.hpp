@@ -4,9 +4,9 @@
 #include <span>
 #include <vector>
 
+#include "analysis/exact/budget.hpp"
 #include "analysis/exact/counting.hpp"
 #include "analysis/exact/placement.hpp"
-#include "analysis/exact/work.hpp"
 
 namespace quorumsim::exact {
 
@@ -27,7 +27,7 @@ struct Wait {
   double tail_index = never;
 
   /// That it is still going on, times its weight, given each group's chance of having replied.
-  Value goes_on(std::span<const Chance> replied, Work& work) const;
+  Value goes_on(std::span<const Chance> replied, Budget& budget) const;
   bool has_mean() const { return tail_index > 1 + 1e-12; }
 };
 

@@ -16,8 +16,8 @@ namespace {
 /// A read's requests, racing the write and the gossip. For up to 255 replicas, or 12 that are told apart.
 class ReadChain {
  public:
-  ReadChain(const PaperModel& model, const Spread& spread, double write_loss, Work& work)
-      : model_(model), spread_(spread), write_loss_(write_loss), work_(work) {}
+  ReadChain(const PaperModel& model, const Spread& spread, double write_loss, Budget& budget)
+      : model_(model), spread_(spread), write_loss_(write_loss), budget_(budget) {}
 
   /// That the read is stale, given the replicas that are stale as its requests begin to arrive.
   double chance_of_stale(Spread::Stale stale) { return chance_from({{stale, {}}}); }
@@ -41,8 +41,8 @@ class ReadChain {
 
     std::uint64_t key = state.answers << 8 | state.fresh_answers;
     for (const Stale& stale : state.stale) key = (key << 12 | stale.waiting) << 12 | stale.lost;
-    constexpr double look_up_work = 150;
-    work_.add(look_up_work);
+    constexpr double look_up_cost = 150;
+    budget_.add(look_up_cost);
     if (const auto found = known_.find(key); found != known_.end()) return found->second;
 
     double chance = after_request(state);
@@ -103,7 +103,7 @@ class ReadChain {
   const PaperModel& model_;
   const Spread& spread_;
   double write_loss_;
-  Work& work_;
+  Budget& budget_;
   std::unordered_map<std::uint64_t, double> known_;
 };
 
@@ -115,8 +115,8 @@ bool WriteChain::is_small_enough(const Quorum& quorum, const Spread& spread, con
   return quorum.n <= (lossy ? 50 : 200);
 }
 
-WriteChain::WriteChain(const PaperModel& model, const Spread& spread, const Loss& loss, Work& work)
-    : model_(model), spread_(spread), loss_(loss), work_(work), chain_(make_chain()), at_commit_(at_commit()) {}
+WriteChain::WriteChain(const PaperModel& model, const Spread& spread, const Loss& loss, Budget& budget)
+    : model_(model), spread_(spread), loss_(loss), budget_(budget), chain_(make_chain()), at_commit_(at_commit()) {}
 
 template <class Visit>
 void WriteChain::for_each_move(const Stale& stale, Visit visit) const {
@@ -151,7 +151,7 @@ MarkovChain WriteChain::make_chain() {
   for (std::size_t state = 0; state < states_.size(); ++state) {
     for_each_move(states_[state], [&](std::size_t next, double rate, Cause) { moves[state].push_back({next, rate}); });
   }
-  return {std::move(moves), work_};
+  return {std::move(moves), budget_};
 }
 
 MarkovChain::Vector WriteChain::at_commit() const {
@@ -196,7 +196,7 @@ MarkovChain::Vector WriteChain::at_commit() const {
 }
 
 Curve WriteChain::staleness() {
-  ReadChain read(model_, spread_, loss_.write, work_);
+  ReadChain read(model_, spread_, loss_.write, budget_);
   MarkovChain::Vector stale_read;
   for (const Stale& stale : states_) {
     const bool possible = spread_.size(stale.all()) + model_.quorum.w <= model_.quorum.n;

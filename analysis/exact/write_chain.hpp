@@ -14,7 +14,7 @@ namespace quorumsim::exact {
 /// The paper's model with gossip, loss or both. Which replicas are stale is then a Markov chain.
 class WriteChain {
  public:
-  WriteChain(const PaperModel& model, const Spread& spread, const Loss& loss, Work& work);
+  WriteChain(const PaperModel& model, const Spread& spread, const Loss& loss, Budget& budget);
 
   static bool is_small_enough(const Quorum& quorum, const Spread& spread, const Loss& loss);
 
@@ -37,7 +37,7 @@ class WriteChain {
   PaperModel model_;
   Spread spread_;
   Loss loss_;
-  Work& work_;
+  Budget& budget_;
   /// Every move is to a later one.
   std::vector<Stale> states_;
   std::map<Stale, std::size_t> index_;

@@ -10,10 +10,10 @@ namespace {
 /// The percentiles that a fit is judged on.
 constexpr double lowest_judged = 0.001;
 constexpr double highest_judged = 0.9999;
-constexpr std::size_t most_judged = 80;
+constexpr std::size_t max_judged = 80;
 /// A percentile with this many measurements beyond it gets half its weight.
 constexpr double half_trusted = 100;
-/// What is assumed of figures that come without their sampling error.
+/// What is assumed of percentiles that come without their sampling error.
 constexpr double summary_noise = 0.02;
 
 double log_odds(double p) { return std::log(p / (1 - p)); }
@@ -29,9 +29,10 @@ double sample_quantile(const std::vector<double>& samples, double p) {
   return std::lerp(samples[below], samples[std::min(below + 1, samples.size() - 1)], rank - std::floor(rank));
 }
 
-std::vector<Figure> spread_points(const Series& series, double lowest, double highest, std::size_t count) {
-  const QuantileTable table(series.samples.empty() ? completed(series.figures) : std::vector<Figure>{{0, 0}, {1, 0}});
-  std::vector<Figure> points;
+std::vector<CdfPoint> spread_points(const Series& series, double lowest, double highest, std::size_t count) {
+  const QuantileTable table(series.samples.empty() ? completed(series.cdf_points)
+                                                   : std::vector<CdfPoint>{{0, 0}, {1, 0}});
+  std::vector<CdfPoint> points;
   for (std::size_t i = 0; i < count; ++i) {
     const double odds =
         std::lerp(log_odds(lowest), log_odds(highest), static_cast<double>(i) / static_cast<double>(count - 1));
@@ -41,15 +42,15 @@ std::vector<Figure> spread_points(const Series& series, double lowest, double hi
   return points;
 }
 
-/// The file's own figures. A summary's minimum and maximum have a probability only if its count is known.
-std::vector<Figure> stated_points(const Series& series, double lowest, double highest) {
-  std::vector<Figure> points;
-  for (const Figure& figure : series.figures) {
-    if (figure.probability >= lowest && figure.probability <= highest) points.push_back(figure);
+/// The file's own percentiles. A summary's minimum and maximum have a probability only if its count is known.
+std::vector<CdfPoint> stated_points(const Series& series, double lowest, double highest) {
+  std::vector<CdfPoint> points;
+  for (const CdfPoint& cdf_point : series.cdf_points) {
+    if (cdf_point.probability >= lowest && cdf_point.probability <= highest) points.push_back(cdf_point);
   }
   if (series.form != Series::Form::summary) return points;
-  const Figure& first = series.figures.front();
-  const Figure& last = series.figures.back();
+  const CdfPoint& first = series.cdf_points.front();
+  const CdfPoint& last = series.cdf_points.back();
   const double extreme = std::max(series.count ? extreme_of(series) : lowest_judged, 1e-12);
   if (first.probability == 0 && (points.empty() || extreme < points.front().probability)) {
     points.insert(points.begin(), {extreme, first.value});
@@ -60,8 +61,8 @@ std::vector<Figure> stated_points(const Series& series, double lowest, double hi
   return points;
 }
 
-std::vector<Figure> points_between(const Series& series, double lowest, double highest, std::size_t most) {
-  std::vector<Figure> points;
+std::vector<CdfPoint> points_between(const Series& series, double lowest, double highest, std::size_t most) {
+  std::vector<CdfPoint> points;
   if (series.form == Series::Form::samples && series.samples.size() <= most) {
     const auto count = static_cast<double>(series.samples.size());
     for (const double sample : series.samples)
@@ -78,13 +79,13 @@ std::vector<Figure> points_between(const Series& series, double lowest, double h
   return spread_points(series, std::max(lowest, extreme), std::min(highest, 1 - extreme), most);
 }
 
-double weight_of(const Series& series, const std::vector<Figure>& points, std::size_t i) {
+double weight_of(const Series& series, const std::vector<CdfPoint>& points, std::size_t i) {
   const double p = points[i].probability;
   if (series.form == Series::Form::summary) {
     // The minimum and the maximum are single measurements, and the maximum is often a stray one.
-    const auto at_or_above = std::partition_point(series.figures.begin(), series.figures.end(),
-                                                  [&](const Figure& figure) { return figure.probability < p; });
-    const bool stated = at_or_above != series.figures.end() && at_or_above->probability == p;
+    const auto at_or_above = std::partition_point(series.cdf_points.begin(), series.cdf_points.end(),
+                                                  [&](const CdfPoint& cdf_point) { return cdf_point.probability < p; });
+    const bool stated = at_or_above != series.cdf_points.end() && at_or_above->probability == p;
     return stated ? 1 : p < 0.5 ? 0.05 : 0.002;
   }
   const double span = log_odds(points[std::min(i + 1, points.size() - 1)].probability) -
@@ -96,14 +97,14 @@ double weight_of(const Series& series, const std::vector<Figure>& points, std::s
 
 }  // namespace
 
-std::vector<Figure> measured_points(const Series& series, std::size_t most) {
+std::vector<CdfPoint> measured_points(const Series& series, std::size_t most) {
   return points_between(series, 1e-9, 1 - 1e-9, most);
 }
 
 Distance::Distance(const Series& series) {
   const bool summary = series.form == Series::Form::summary;
-  const std::vector<Figure> points = summary ? measured_points(series, most_judged)
-                                             : points_between(series, lowest_judged, highest_judged, most_judged);
+  const std::vector<CdfPoint> points =
+      summary ? measured_points(series, max_judged) : points_between(series, lowest_judged, highest_judged, max_judged);
   double total = 0;
   for (std::size_t i = 0; i < points.size(); ++i) {
     targets_.push_back({points[i].probability, points[i].value, weight_of(series, points, i)});

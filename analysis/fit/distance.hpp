@@ -12,7 +12,7 @@ using Quantile = std::function<double(double)>;
 using Residuals = std::function<std::vector<double>(const Quantile&)>;
 
 /// At most `most` points of a series' CDF, none at probability 0 or 1, and dense in the tails.
-std::vector<Figure> measured_points(const Series& series, std::size_t most);
+std::vector<CdfPoint> measured_points(const Series& series, std::size_t most);
 
 /// How far a distribution is from measured data: about the root mean square of the relative errors of its percentiles.
 /// They are spread evenly in log odds, so 99% to 99.9% counts as much as 50% to 90%, where the data reaches that far.
@@ -21,7 +21,7 @@ class Distance {
   explicit Distance(const Series& series);
 
   /// How many different percentiles it compares, and whether they all have one value.
-  std::size_t figures() const { return targets_.size(); }
+  std::size_t cdf_points() const { return targets_.size(); }
   bool all_equal() const { return targets_.front().value == targets_.back().value; }
   /// The median, or what stands in for it where that is 0.
   double typical() const { return typical_; }

@@ -110,7 +110,7 @@ Fit constant_fit(double value) {
   return {"constant", with_unit(delay), 0, [value](double /*p*/) { return value; }};
 }
 
-void add_doubts(Fitting& fitting, const Distance& distance) {
+void add_warnings(Fitting& fitting, const Distance& distance) {
   constexpr double poor_distance = 0.2;
   const Series& series = fitting.series;
   if (series.count && *series.count < few_samples) {
@@ -120,7 +120,7 @@ void add_doubts(Fitting& fitting, const Distance& distance) {
   }
   if (series.form == Series::Form::summary) {
     fitting.notices.push_back(fmt::format(
-        "the file gives only {} figures, so the fits are guesses between and beyond them", series.figures.size()));
+        "the file gives only {} figures, so the fits are guesses between and beyond them", series.cdf_points.size()));
   }
   if (distance.all_equal()) {
     fitting.notices.emplace_back("all the percentiles that a fit compares are equal; was the clock too coarse?");
@@ -142,14 +142,14 @@ Fitting fit_delays(Series series) {
     fitting.fits.push_back(constant_fit(distance.typical()));
   } else {
     for (const Model& model : models()) {
-      // With no figure to spare, a model would pass through them all whatever the data.
-      if (model.kinds.size() > 2 && model.kinds.size() >= distance.figures()) continue;
+      // With no percentile to spare, a model would pass through them all whatever the data.
+      if (model.kinds.size() > 2 && model.kinds.size() >= distance.cdf_points()) continue;
       fitting.fits.push_back(fit_model(model, distance, data, sampled));
     }
   }
   std::stable_sort(fitting.fits.begin(), fitting.fits.end(),
                    [](const Fit& a, const Fit& b) { return a.distance < b.distance; });
-  add_doubts(fitting, distance);
+  add_warnings(fitting, distance);
   return fitting;
 }
 

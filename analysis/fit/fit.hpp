@@ -28,7 +28,7 @@ struct Fitting {
   std::vector<std::string> notices;
 };
 
-/// Fits every family of delay that the data has enough figures for.
+/// Fits every family of delay that the data has enough percentiles for.
 Fitting fit_delays(Series series);
 
 }  // namespace quorumsim::fit

@@ -62,12 +62,12 @@ Vector step_from(const Vector& x, const Matrix& slopes, const Vector& residuals,
 
 }  // namespace
 
-Minimum minimise(const LeastSquares& problem, Vector start, int most_steps) {
+Minimum minimise(const LeastSquares& problem, Vector start, int max_steps) {
   Minimum best{clamped(problem, std::move(start))};
   Vector residuals = problem.residuals(best.x);
   best.sum_of_squares = dot(residuals, residuals);
   double damping = 1e-3;
-  for (int step = 0; step < most_steps; ++step) {
+  for (int step = 0; step < max_steps; ++step) {
     const Matrix slopes = slopes_at(problem, best.x, residuals);
     const double before = best.sum_of_squares;
     while (best.sum_of_squares == before && damping < 1e6) {

@@ -19,6 +19,6 @@ struct Minimum {
 
 /// Goes down to a local minimum by Levenberg–Marquardt steps, for coordinates on a scale of about 1. Boost.Math 1.74
 /// minimises in one dimension only.
-Minimum minimise(const LeastSquares& problem, std::vector<double> start, int most_steps);
+Minimum minimise(const LeastSquares& problem, std::vector<double> start, int max_steps);
 
 }  // namespace quorumsim::fit

@@ -16,7 +16,7 @@ constexpr double same_probability = 1e-12;
 double tolerance_at(double p) { return std::min(5e-4, 0.02 * std::min(p, 1 - p)); }
 
 /// The furthest knot that a straight line from knots[from] reaches while it stays near all those between.
-std::size_t furthest_in_line(const std::vector<Figure>& knots, std::size_t from) {
+std::size_t furthest_in_line(const std::vector<CdfPoint>& knots, std::size_t from) {
   double least_slope = 0;
   double greatest_slope = never;
   for (std::size_t to = from + 1; to < knots.size(); ++to) {
@@ -35,8 +35,8 @@ std::size_t furthest_in_line(const std::vector<Figure>& knots, std::size_t from)
 }
 
 /// Drops the knots that hardly bend the CDF, because the exact engine's work grows with their number.
-std::vector<Figure> thinned(const std::vector<Figure>& knots) {
-  std::vector<Figure> kept{knots.front()};
+std::vector<CdfPoint> thinned(const std::vector<CdfPoint>& knots) {
+  std::vector<CdfPoint> kept{knots.front()};
   for (std::size_t at = 0; at + 1 < knots.size();) {
     at = furthest_in_line(knots, at);
     kept.push_back(knots[at]);
@@ -44,39 +44,41 @@ std::vector<Figure> thinned(const std::vector<Figure>& knots) {
   return kept;
 }
 
-void add_lower_end(std::vector<Figure>& figures) {
-  const Figure first = figures.front();
-  const Figure next = *std::find_if(figures.begin(), figures.end(),
-                                    [&](const Figure& figure) { return figure.probability > first.probability; });
+void add_lower_end(std::vector<CdfPoint>& cdf_points) {
+  const CdfPoint first = cdf_points.front();
+  const CdfPoint next = *std::find_if(cdf_points.begin(), cdf_points.end(), [&](const CdfPoint& cdf_point) {
+    return cdf_point.probability > first.probability;
+  });
   const double slope = (next.value - first.value) / (next.probability - first.probability);
-  figures.insert(figures.begin(), {0, std::max(0.0, first.value - slope * first.probability)});
+  cdf_points.insert(cdf_points.begin(), {0, std::max(0.0, first.value - slope * first.probability)});
 }
 
-void add_tail(std::vector<Figure>& figures) {
-  const Figure last = figures.back();
-  const Figure before = *std::find_if(figures.rbegin(), figures.rend(),
-                                      [&](const Figure& figure) { return figure.probability < last.probability; });
+void add_tail(std::vector<CdfPoint>& cdf_points) {
+  const CdfPoint last = cdf_points.back();
+  const CdfPoint before = *std::find_if(cdf_points.rbegin(), cdf_points.rend(), [&](const CdfPoint& cdf_point) {
+    return cdf_point.probability < last.probability;
+  });
   const double beyond = 1 - last.probability;
   const double fall = std::log1p((last.probability - before.probability) / beyond);
   const double mean_excess = (last.value - before.value) / fall;
   constexpr double step = 0.25;
   constexpr int steps = 56;
   for (int i = 1; i <= steps; ++i) {
-    figures.push_back({i == steps ? 1 : 1 - beyond * std::exp(-step * i), last.value + mean_excess * step * i});
+    cdf_points.push_back({i == steps ? 1 : 1 - beyond * std::exp(-step * i), last.value + mean_excess * step * i});
   }
 }
 
 }  // namespace
 
-std::vector<Figure> completed(std::vector<Figure> figures) {
-  if (figures.front().probability > 0) add_lower_end(figures);
-  if (figures.back().probability < 1) add_tail(figures);
-  return figures;
+std::vector<CdfPoint> completed(std::vector<CdfPoint> cdf_points) {
+  if (cdf_points.front().probability > 0) add_lower_end(cdf_points);
+  if (cdf_points.back().probability < 1) add_tail(cdf_points);
+  return cdf_points;
 }
 
 void Series::convert_to(TimeUnit other) {
   for (double& sample : samples) sample = unit.in(other, sample);
-  for (Figure& figure : figures) figure.value = unit.in(other, figure.value);
+  for (CdfPoint& cdf_point : cdf_points) cdf_point.value = unit.in(other, cdf_point.value);
   unit = other;
 }
 
@@ -86,13 +88,14 @@ std::optional<double> Series::percentile(double p) const {
     const auto below = static_cast<std::size_t>(rank);
     return std::lerp(samples[below], samples[std::min(below + 1, samples.size() - 1)], rank - std::floor(rank));
   }
-  const auto at = std::partition_point(figures.begin(), figures.end(),
-                                       [&](const Figure& figure) { return figure.probability < p - same_probability; });
-  if (at == figures.end()) return std::nullopt;
+  const auto at = std::partition_point(cdf_points.begin(), cdf_points.end(), [&](const CdfPoint& cdf_point) {
+    return cdf_point.probability < p - same_probability;
+  });
+  if (at == cdf_points.end()) return std::nullopt;
   // For buckets this is the top of the one that holds the rank, which is what HdrHistogram and Cassandra report.
   if (form == Form::buckets || at->probability <= p + same_probability) return at->value;
-  if (form == Form::summary || at == figures.begin()) return std::nullopt;
-  const Figure& before = *(at - 1);
+  if (form == Form::summary || at == cdf_points.begin()) return std::nullopt;
+  const CdfPoint& before = *(at - 1);
   return std::lerp(before.value, at->value, (p - before.probability) / (at->probability - before.probability));
 }
 
@@ -100,10 +103,10 @@ double Series::unmeasured_tail() const {
   // The chance that one more measurement would be the largest yet.
   double tail = count ? 1 / (static_cast<double>(*count) + 1) : 0;
   if (form == Form::samples) return tail;
-  tail = std::max(tail, 1 - figures.back().probability);
+  tail = std::max(tail, 1 - cdf_points.back().probability);
   // A maximum says where the tail ends, and nothing of its shape.
-  if (form == Form::summary && figures.back().probability == 1) {
-    tail = std::max(tail, 1 - figures[figures.size() - 2].probability);
+  if (form == Form::summary && cdf_points.back().probability == 1) {
+    tail = std::max(tail, 1 - cdf_points[cdf_points.size() - 2].probability);
   }
   return tail;
 }
@@ -111,7 +114,7 @@ double Series::unmeasured_tail() const {
 Delay Series::delay() const {
   if (form == Form::samples) return Delay(std::make_shared<Samples>(samples, unmeasured_tail()));
   constexpr std::size_t few_knots = 400;
-  const std::vector<Figure> knots = completed(figures);
+  const std::vector<CdfPoint> knots = completed(cdf_points);
   return Delay(std::make_shared<QuantileTable>(knots.size() > few_knots ? thinned(knots) : knots, unmeasured_tail()));
 }
 

@@ -12,16 +12,16 @@
 namespace quorumsim {
 
 /// A point of a CDF: this fraction of the measurements is at or below this value.
-using Figure = QuantileTable::Knot;
+using CdfPoint = QuantileTable::Knot;
 
 /// What a latency file says of one measured quantity.
 struct Series {
   enum class Form {
     /// Every measurement is in `samples`.
     samples,
-    /// Narrow buckets, each as two figures: its lowest value and its highest.
+    /// Narrow buckets, each as two percentiles: its lowest value and its highest.
     buckets,
-    /// Enough figures that the percentiles between them are interpolated.
+    /// Enough percentiles that the percentiles between them are interpolated.
     curve,
     /// A few percentiles, and the file says nothing of the others.
     summary,
@@ -31,13 +31,13 @@ struct Series {
   std::string name;
   std::string file_format;
   Form form = Form::samples;
-  /// Of `samples` and `figures`.
+  /// Of `samples` and `cdf_points`.
   TimeUnit unit;
   std::optional<std::uint64_t> count;
   /// In ascending order.
   std::vector<double> samples;
   /// Neither column falls. The probabilities need not start at 0 or reach 1.
-  std::vector<Figure> figures;
+  std::vector<CdfPoint> cdf_points;
   /// What the user should know of how the file was read.
   std::vector<std::string> notices;
 
@@ -53,8 +53,8 @@ struct Series {
   Delay delay() const;
 };
 
-/// Extends at least two figures of different probability to the knots of a whole distribution. Below the first, the
+/// Extends at least two percentiles of different probability to the knots of a whole distribution. Below the first, the
 /// first segment goes on, down to no less than 0. Beyond the last, the tail is the exponential through the last two.
-std::vector<Figure> completed(std::vector<Figure> figures);
+std::vector<CdfPoint> completed(std::vector<CdfPoint> cdf_points);
 
 }  // namespace quorumsim

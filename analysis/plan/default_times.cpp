@@ -52,20 +52,20 @@ std::set<double> fault_changes(const Scenario& scenario) {
   };
   for (const ScheduledFault& fault : scheduled_faults(scenario)) add(fault.at, fault.duration);
   // The outline of a profile reaches as far as its random steps are likely to.
-  scenario.production.faults.for_each_outage([&](const Outage& outage) {
-    if (outage.profile && !outage.uptime) add(outage.at, outage.duration);
+  scenario.production.faults.for_each_fault([&](const Fault& fault) {
+    if (fault.profile && !fault.uptime) add(fault.at, fault.duration);
   });
   // The earliest changes come while the write is least spread, and the last one shows how the curve ends.
   if (changes.size() > max_changes) changes.erase(std::next(changes.begin(), max_changes), std::prev(changes.end()));
   return changes;
 }
 
-/// How long a recurring outage takes to show: to end if the write met it, or to come and erase a replica.
+/// How long a recurring fault takes to show: to end if the write met it, or to come and erase a replica.
 double recurring_span(const Faults& faults) {
   double span = 0;
-  faults.for_each_outage([&](const Outage& outage) {
-    if (!outage.uptime) return;
-    span = std::max(span, outage.duration->quantile(0.999) + (outage.lose_data ? outage.uptime->mean() : 0));
+  faults.for_each_fault([&](const Fault& fault) {
+    if (!fault.uptime) return;
+    span = std::max(span, fault.duration->quantile(0.999) + (fault.lose_data ? fault.uptime->mean() : 0));
   });
   return span;
 }
@@ -94,7 +94,7 @@ std::vector<double> default_times(const Scenario& scenario) {
     add(last_change, repairing);
     const double arrival = arrival_time(scenario);
     for (const ScheduledFault& fault : scheduled_faults(scenario)) {
-      const bool can_lack_write = fault.duration && (fault.at <= arrival || fault.outage->lose_data);
+      const bool can_lack_write = fault.duration && (fault.at <= arrival || fault.fault->lose_data);
       const double end = can_lack_write ? fault.at + fault.duration->quantile(0.5) : 0;
       const auto next = times.upper_bound(end * (1 + 1e3 * tie_tolerance));
       if (end > 0 && next != times.end() && *next > end + repair && times.size() < max_changes) add(end, repairing);

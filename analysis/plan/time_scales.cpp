@@ -11,8 +11,8 @@ double write_spread(const Scenario& scenario, double p) {
   double own_earliest = 0;
   double own_latest = 0;
   for (std::size_t i = 0; i < std::max<std::size_t>(scenario.replicas.size(), 1); ++i) {
-    const Delay& write = scenario.legs(i).write;
-    if (i == 0 || !(write == scenario.legs(i - 1).write)) {
+    const Delay& write = scenario.delays_of(i).write;
+    if (i == 0 || !(write == scenario.delays_of(i - 1).write)) {
       own_earliest = write.quantile(0);
       own_latest = write.quantile(p);
     }
@@ -35,23 +35,23 @@ double transfer_time(const Scenario& scenario) {
   if (!scenario.has_flows()) return work;
   double slowest = never;
   for (const Link& link : scenario.network->links) slowest = std::min(slowest, link.bytes_per_second);
-  constexpr double most_slow_start = 13;
+  constexpr double max_slow_start = 13;
   const double slow_start =
-      scenario.simgrid.network_model == NetworkModel::cm02 ? 0 : most_slow_start * scenario.network->longest_latency();
+      scenario.simgrid.network_model == NetworkModel::cm02 ? 0 : max_slow_start * scenario.network->longest_latency();
   return work + slow_start + seconds.in(scenario.time_unit, scenario.value_size * n / slowest);
 }
 
 double arrival_time(const Scenario& scenario) {
   double latest = 0;
   for (std::size_t i = 0; i < std::max<std::size_t>(scenario.replicas.size(), 1); ++i)
-    latest = std::max(latest, scenario.legs(i).write.quantile(0.999));
+    latest = std::max(latest, scenario.delays_of(i).write.quantile(0.999));
   return latest + (scenario.network ? 2 * scenario.network->longest_latency() : 0) + transfer_time(scenario);
 }
 
 double time_to_repair(const Scenario& scenario) {
   const Production& production = scenario.production;
   const double loss = production.faults.loss.write;
-  if (loss == 0 && !production.faults.has_outages()) return 0;
+  if (loss == 0 && !production.faults.has_faults()) return 0;
   // Hints are lost as writes are.
   const double tries = loss > 0 ? std::ceil(std::log(1e-3) / std::log(std::min(loss, 0.99))) : 1;
   double time = 0;
@@ -83,16 +83,16 @@ std::vector<double> typical_dates(const Profile& profile) {
 
 std::vector<ScheduledFault> scheduled_faults(const Scenario& scenario) {
   std::vector<ScheduledFault> faults;
-  scenario.production.faults.for_each_outage([&](const Outage& outage) {
-    if (outage.uptime) return;
-    if (!outage.profile) return faults.push_back({&outage, outage.at, outage.duration});
-    const Profile& profile = *scenario.network->profiles[*outage.profile];
+  scenario.production.faults.for_each_fault([&](const Fault& fault) {
+    if (fault.uptime) return;
+    if (!fault.profile) return faults.push_back({&fault, fault.at, fault.duration});
+    const Profile& profile = *scenario.network->profiles[*fault.profile];
     const std::vector<double> dates = typical_dates(profile);
     bool is_off = false;
     for (std::size_t step = 0; step < dates.size(); ++step) {
       if ((profile.values[step] == 0) == is_off) continue;
       is_off = !is_off;
-      if (is_off) faults.push_back({&outage, dates[step], std::nullopt});
+      if (is_off) faults.push_back({&fault, dates[step], std::nullopt});
       if (!is_off) faults.back().duration = Delay::constant(dates[step] - faults.back().at);
     }
   });

@@ -28,7 +28,7 @@ double quickest_repair(const Scenario& scenario);
 
 /// One occurrence of a crash, pause, partition, join or purge, timed from the start of the write.
 struct ScheduledFault {
-  const Outage* outage;
+  const Fault* fault;
   double at;
   /// It is empty if the fault never ends.
   std::optional<Delay> duration;

@@ -47,7 +47,7 @@ std::vector<Window> scheduled_changes(const Scenario& scenario) {
       changes.push_back({fault.at + detection, fault.at + detection});
   }
   // A change of speed or latency decides who answers first, which matters only while some replica lacks the write.
-  const bool can_miss = production.faults.has_outages() || production.faults.loss.write > 0;
+  const bool can_miss = production.faults.has_faults() || production.faults.loss.write > 0;
   for (std::size_t i = 0; scenario.has_profiles() && i < scenario.network->varying.size(); ++i) {
     const Varying& varying = scenario.network->varying[i];
     const Profile& profile = *scenario.network->profiles[varying.profile];
@@ -82,11 +82,11 @@ std::vector<Window> windows_after(std::vector<Window> changes, const Scenario& s
 /// A recurring fault that the write met leaves its replica stale from its return, at a random time, until its repair.
 void add_recurring(const Scenario& scenario, std::vector<Window>& windows) {
   const double repair = quickest_repair(scenario);
-  scenario.production.faults.for_each_outage([&](const Outage& outage) {
-    if (!outage.uptime) return;
-    const double duration = outage.duration->mean();
+  scenario.production.faults.for_each_fault([&](const Fault& fault) {
+    if (!fault.uptime) return;
+    const double duration = fault.duration->mean();
     if (duration > 0) windows.push_back({std::min(duration, repair) / 2, duration + before_repair * repair});
-    if (outage.lose_data) windows.push_back({outage.uptime->mean() + duration, never});
+    if (fault.lose_data) windows.push_back({fault.uptime->mean() + duration, never});
   });
 }
 
@@ -95,7 +95,7 @@ void add_earlier_starts(const Scenario& scenario, std::vector<Window>& windows) 
   double lag = 0;
   double spread = 0;
   for (std::size_t i = 0; i < std::max<std::size_t>(scenario.replicas.size(), 1); ++i) {
-    const Delay& read = scenario.legs(i).read;
+    const Delay& read = scenario.delays_of(i).read;
     const double own = read.quantile(0.5) + scenario.latency(scenario.clients.read[0], scenario.location(i));
     if (own > lag) std::tie(lag, spread) = std::pair(own, read.quantile(0.5) - read.quantile(0.25));
   }
@@ -115,18 +115,18 @@ double draw_commit(const Scenario& scenario, const std::vector<ScheduledFault>& 
   const Location& writer = scenario.clients.write[random.below(scenario.clients.write.size())];
   std::vector<double> applied(scenario.quorum.n);
   for (std::size_t i = 0; i < applied.size(); ++i)
-    applied[i] = scenario.legs(i).write.draw(random) + scenario.latency(writer, scenario.location(i)) + transfer;
+    applied[i] = scenario.delays_of(i).write.draw(random) + scenario.latency(writer, scenario.location(i)) + transfer;
   for (const ScheduledFault& fault : faults) {
     const bool is_pause =
-        std::ranges::any_of(production.faults.pauses, [&](const Outage& pause) { return &pause == fault.outage; });
-    if (!fault.outage->nodes.empty() || (!is_pause && production.sloppy_quorum.spares > 0)) continue;
+        std::ranges::any_of(production.faults.pauses, [&](const Fault& pause) { return &pause == fault.fault; });
+    if (!fault.fault->nodes.empty() || (!is_pause && production.sloppy_quorum.spares > 0)) continue;
     const double end = fault.duration ? fault.at + fault.duration->draw(random) : never;
-    for (const std::size_t i : fault.outage->replicas) {
+    for (const std::size_t i : fault.fault->replicas) {
       if (fault.at <= applied[i] && applied[i] < end) applied[i] = is_pause ? end : never;
     }
   }
   for (std::size_t i = 0; i < applied.size(); ++i)
-    applied[i] += scenario.legs(i).ack.draw(random) + scenario.latency(scenario.location(i), writer);
+    applied[i] += scenario.delays_of(i).ack.draw(random) + scenario.latency(scenario.location(i), writer);
   std::ranges::sort(applied);
   const double commit = applied[std::min(scenario.quorum.w, applied.size()) - 1];
   return commit <= production.timeouts.write ? commit : never;
@@ -135,7 +135,7 @@ double draw_commit(const Scenario& scenario, const std::vector<ScheduledFault>& 
 }  // namespace
 
 std::vector<Window> windows_of(const Scenario& scenario) {
-  if (!scenario.production.faults.has_outages() && !scenario.has_profiles()) return {};
+  if (!scenario.production.faults.has_faults() && !scenario.has_profiles()) return {};
   std::vector<Window> windows = windows_after(scheduled_changes(scenario), scenario);
   // Once its tombstones have expired, anti-entropy spreads the deleted value again, so staleness goes on rising.
   if (scenario.production.deletes() && scenario.anti_entropy && !windows.empty())

@@ -7,7 +7,7 @@
 #include "analysis/exact/replay.hpp"
 #include "analysis/stats/data_error.hpp"
 #include "analysis/stats/estimate.hpp"
-#include "analysis/stats/workload_doubts.hpp"
+#include "analysis/stats/workload_warnings.hpp"
 #include "sim/support/error.hpp"
 
 namespace quorumsim::stats {
@@ -34,11 +34,11 @@ void add_exact_latency(std::optional<LatencySummary>& summary, const std::option
   if (!summary || !latency) return;
   summary->has_exact = true;
   for (const Statistic& statistic : statistics) {
-    ((*summary).*statistic.figure).exact = finite(((*latency).*statistic.exact_figure).value);
+    ((*summary).*statistic.metric).exact = finite(((*latency).*statistic.exact_metric).value);
   }
 }
 
-/// Sets the `exact` beside each figure that the result has.
+/// Sets the `exact` beside each metric that the result has.
 void add_exact_values(const Scenario& scenario, const exact::Solution& solution, PointResult& result) {
   for (std::size_t i = 0; i < result.staleness.size(); ++i) result.staleness[i].p.exact = solution.staleness[i].value;
   for (std::size_t i = 0; i < std::min(result.t_visibility.size(), solution.t_visibility.size()); ++i) {
@@ -82,17 +82,17 @@ void add_rarity_note(const Scenario& scenario, PointResult& result) {
                                      scenario.time_unit.name, about(10 / *first->p.exact)));
 }
 
-Estimate bounded(exact::Value figure, double most) {
-  if (figure.value == never) return {};
-  return {figure.value, std::max(0.0, figure.value - figure.error),
-          finite(std::min(most, figure.value + figure.error))};
+Estimate bounded(exact::Value metric, double most) {
+  if (metric.value == never) return {};
+  return {metric.value, std::max(0.0, metric.value - metric.error),
+          finite(std::min(most, metric.value + metric.error))};
 }
 
 LatencySummary summary_of(const std::optional<exact::Latency>& latency) {
   if (!latency) return {.note = "the exact engine does not give it for this scenario"};
   LatencySummary summary{.note = latency->mean.value == never ? "the tail is too heavy for a mean" : ""};
   for (const Statistic& statistic : statistics) {
-    summary.*statistic.figure = bounded((*latency).*statistic.exact_figure, never);
+    summary.*statistic.metric = bounded((*latency).*statistic.exact_metric, never);
   }
   return summary;
 }
@@ -157,7 +157,7 @@ void require_cheap_check(const Scenario& scenario, Engine engine, const Tally& t
   throw Unsupported("recording", "summing over so long a recording would slow this run; --engine exact does it");
 }
 
-/// Beside a simulated figure, an exact one is shown without its error.
+/// Beside a simulated metric, an exact one is shown without its error.
 void add_roughness_note(const exact::Solution& solution, PointResult& result) {
   constexpr double least_told = 0.002;
   const double worst = exact::worst_relative_error(solution.staleness);
@@ -170,7 +170,7 @@ void add_roughness_note(const exact::Solution& solution, PointResult& result) {
 void check_exactly(const Scenario& scenario, Engine engine, const Tally& tally, exact::Solver& solver,
                    PointResult& result) try {
   require_cheap_check(scenario, engine, tally);
-  const exact::Solution solution = solver.solve(scenario, affordable_work(scenario, engine, tally));
+  const exact::Solution solution = solver.solve(scenario, affordable_cost(scenario, engine, tally));
   add_exact_values(scenario, solution, result);
   add_roughness_note(solution, result);
   result.check = compare(scenario, tally, solution);
@@ -180,7 +180,7 @@ void check_exactly(const Scenario& scenario, Engine engine, const Tally& tally, 
 
 }  // namespace
 
-double affordable_work(const Scenario& scenario, Engine engine, const Tally& tally) {
+double affordable_cost(const Scenario& scenario, Engine engine, const Tally& tally) {
   constexpr double always_affordable = 7e8;
   // A request and its reply. The sampler's reads are the same at every time.
   constexpr double exchange_on_simgrid = 400, exchange_on_sampler = 2;
@@ -195,7 +195,7 @@ PointResult assess(const Scenario& scenario, Engine engine, const Tally& tally, 
   PointResult result = empty_result(scenario, engine);
   estimate(scenario, tally, result);
   add_data_error(scenario, tally.stretches, result);
-  add_workload_doubts(scenario, tally, result);
+  add_workload_warnings(scenario, tally, result);
   if (solver != nullptr) check_exactly(scenario, engine, tally, *solver, result);
   add_failure_notes(result);
   add_rarity_note(scenario, result);

@@ -10,7 +10,7 @@ namespace quorumsim::stats {
 
 /// What a check may cost, in about nanoseconds: a second, or what the trials cost at the least. It is worked out, not
 /// timed, so that a result is the same on every machine.
-double affordable_work(const Scenario& scenario, Engine engine, const Tally& tally);
+double affordable_cost(const Scenario& scenario, Engine engine, const Tally& tally);
 
 /// Turns a tally, which may hold no trials, into estimates. With a solver, it compares them with the exact values,
 /// where those take no more than affordable_work(). The verdict waits for judge().

@@ -82,7 +82,7 @@ void test_latency(Tests& tests, std::string_view operation, const Histogram& val
                   const std::optional<exact::Latency>& exact) {
   if (!exact) return;
   for (const Statistic& percentile : latency_percentiles) {
-    tests.of_quantile(values, percentile.probability, (*exact).*percentile.exact_figure,
+    tests.of_quantile(values, percentile.probability, (*exact).*percentile.exact_metric,
                       [&] { return fmt::format("{} latency {}", operation, percentile.name); });
   }
 }

@@ -121,8 +121,8 @@ class DataError {
       if (halves.p_value < worst.p_value) std::tie(worst, worst_index) = std::pair(halves, i);
     }
     // Close times repeat one another's test, so a long list counts as no more than this many.
-    constexpr std::size_t most_distinct_tests = 20;
-    if (worst.p_value * static_cast<double>(std::min(tests, most_distinct_tests)) >= halves_false_alarm)
+    constexpr std::size_t max_distinct_tests = 20;
+    if (worst.p_value * static_cast<double>(std::min(tests, max_distinct_tests)) >= halves_false_alarm)
       return std::nullopt;
     const std::string when = scenario_.times.empty() ? ""
                                                      : fmt::format(" at t = {:.6g} {}", scenario_.times[worst_index],
@@ -160,7 +160,7 @@ void add_data_error(const Scenario& scenario, std::span<const Stretch> stretches
     error.widen_from_times(result.t_visibility);
   }
   for (Visibility& at : result.t_visibility) error.explain_open_end(at);
-  if (const auto note = error.halves_note()) result.doubt(*note);
+  if (const auto note = error.halves_note()) result.warn(*note);
 }
 
 }  // namespace quorumsim::stats

@@ -44,8 +44,8 @@ Visibility visibility_from_events(const Tally& tally, double target) {
     visibility.out_of_reach = visibility.t.low == never;
     visibility.note = fmt::format("{}: {:.3g}% of reads would never be fresh",
                                   visibility.out_of_reach ? "unreachable" : "perhaps unreachable", 100 * stuck);
-    for (auto* figure : {&visibility.t.value, &visibility.t.low, &visibility.t.high}) {
-      if (*figure == never) figure->reset();
+    for (auto* metric : {&visibility.t.value, &visibility.t.low, &visibility.t.high}) {
+      if (*metric == never) metric->reset();
     }
   }
   return visibility;
@@ -56,9 +56,9 @@ LatencySummary summarise(const Histogram& histogram, std::uint64_t trials, bool 
   LatencySummary summary;
   if (histogram.count() == 0) return {.note = "none was observed"};
   for (const Statistic& percentile : latency_percentiles) {
-    const Estimate figure = quantile(histogram, percentile.probability);
-    summary.*percentile.figure = trials > 0 ? figure : Estimate{figure.value};
-    if (figure.value) continue;
+    const Estimate metric = quantile(histogram, percentile.probability);
+    summary.*percentile.metric = trials > 0 ? metric : Estimate{metric.value};
+    if (metric.value) continue;
     summary.note = fmt::format(
         "{} {}", percentile.name,
         trials > 0 ? needs_trials(percentile.probability, histogram.count(), trials) : "needs a longer workload");
@@ -77,18 +77,18 @@ LatencySummary summarise(const Histogram& histogram, std::uint64_t trials, bool 
   return summary;
 }
 
-/// Korn and Graubard's interval: Clopper and Pearson's, on as many independent reads as the spread between segments
+/// Korn and Graubard's interval: Clopper and Pearson's, on as many independent reads as the spread between replications
 /// is worth. Where there is no spread to go by, reads count as independent only as far as they follow different writes.
 Estimate correlated_proportion(const Fraction& sums, std::uint64_t writes) {
   if (sums.total == 0) return {};
   const double p = fraction(sums.hits, sums.total);
-  if (sums.segments < 2) return {.value = p};
+  if (sums.replications < 2) return {.value = p};
   const double residuals =
       real(sums.hits_squared) - 2 * p * real(sums.hits_times_total) + p * p * real(sums.total_squared);
-  const double variance = residuals / real(sums.total) / real(sums.total) / (1 - 1 / real(sums.segments));
+  const double variance = residuals / real(sums.total) / real(sums.total) / (1 - 1 / real(sums.replications));
   const double worth =
       variance > 0 && sums.hits < sums.total ? p * (1 - p) / variance : real(std::max<std::uint64_t>(writes, 1));
-  const Interval interval = effective_interval(p, worth, sums.segments, real(sums.total));
+  const Interval interval = effective_interval(p, worth, sums.replications, real(sums.total));
   return {p, interval.low, interval.high};
 }
 
@@ -126,31 +126,31 @@ std::optional<FailedReads> worst_failed_reads(const std::vector<Staleness>& curv
   return FailedReads{sum / real(curve.size()), std::nullopt};
 }
 
-bool applies(const figures::Figure& figure, const Scenario& scenario, std::uint64_t count) {
-  using enum figures::When;
-  return figure.when == always || (figure.when == counted && count > 0) ||
-         (figure.when == measuring_latency && scenario.measure.latency) ||
-         (figure.when == with_workload && scenario.production.workload);
+bool applies(const metrics::Metric& metric, const Scenario& scenario, std::uint64_t count) {
+  using enum metrics::When;
+  return metric.when == always || (metric.when == counted && count > 0) ||
+         (metric.when == measuring_latency && scenario.measure.latency) ||
+         (metric.when == with_workload && scenario.production.workload);
 }
 
-void estimate_figures(const Scenario& scenario, const Tally& tally, PointResult& result) {
-  const bool in_segments = scenario.production.workload.has_value();
-  for (const figures::Figure& figure : figures::fractions) {
-    const Fraction& counts = tally.fractions[figure];
-    if (!applies(figure, scenario, counts.total)) continue;
-    result.fractions[figure] = counts.total == 0   ? Estimate()
-                               : figure.of.empty() ? Estimate{fraction(counts.hits, counts.total)}
-                               : in_segments ? correlated_proportion(counts, tally.fractions["failed_writes"].total)
-                                             : proportion(counts.hits, counts.total);
+void estimate_metrics(const Scenario& scenario, const Tally& tally, PointResult& result) {
+  const bool in_replications = scenario.production.workload.has_value();
+  for (const metrics::Metric& metric : metrics::fractions) {
+    const Fraction& counts = tally.fractions[metric];
+    if (!applies(metric, scenario, counts.total)) continue;
+    result.fractions[metric] = counts.total == 0   ? Estimate()
+                               : metric.of.empty() ? Estimate{fraction(counts.hits, counts.total)}
+                               : in_replications ? correlated_proportion(counts, tally.fractions["failed_writes"].total)
+                                                 : proportion(counts.hits, counts.total);
   }
-  figures::Each<figures::durations, bool> mean_is_doubtful{};
+  metrics::Each<metrics::durations, bool> mean_is_doubtful{};
   mean_is_doubtful["write_latency"] = write_latency_tail(scenario) <= 1 + tie_tolerance;
   mean_is_doubtful["read_latency"] = read_latency_tail(scenario) <= 1 + tie_tolerance;
   mean_is_doubtful["age"] = age_tail(scenario) <= 1 + tie_tolerance;
-  for (const figures::Figure& figure : figures::durations) {
-    if (!applies(figure, scenario, tally.durations[figure].count())) continue;
-    result.durations[figure] =
-        summarise(tally.durations[figure], in_segments ? 0 : tally.trials, mean_is_doubtful[figure]);
+  for (const metrics::Metric& metric : metrics::durations) {
+    if (!applies(metric, scenario, tally.durations[metric].count())) continue;
+    result.durations[metric] =
+        summarise(tally.durations[metric], in_replications ? 0 : tally.trials, mean_is_doubtful[metric]);
   }
 }
 
@@ -194,7 +194,7 @@ void estimate(const Scenario& scenario, const Tally& tally, PointResult& result)
       curve.back().unavailable = fraction(tally.trials - reads.completed - after.completed, tally.trials);
   }
   result.trials = tally.trials;
-  estimate_figures(scenario, tally, result);
+  estimate_metrics(scenario, tally, result);
 
   result.worst_failed_reads = worst_failed_reads(curve, tally.trials);
   if (!scenario.visibility_from_events() && !curve.empty()) {

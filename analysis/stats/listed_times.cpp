@@ -11,14 +11,14 @@
 namespace quorumsim::stats {
 namespace {
 
-/// Until when, after the write begins, outages may change what reads find. `wipes` asks only about those that erase
+/// Until when, after the write begins, faults may change what reads find. `wipes` asks only about those that erase
 /// data.
-double last_outage_change(const Faults& faults, double probability, bool wipes) {
+double last_fault_change(const Faults& faults, double probability, bool wipes) {
   double last = 0;
-  faults.for_each_outage([&](const Outage& outage) {
-    if (wipes && !outage.lose_data) return;
-    const double start = !outage.uptime ? outage.at : outage.lose_data ? outage.uptime->mean() : 0;
-    last = std::max(last, start + (outage.duration ? outage.duration->quantile(probability) : 0));
+  faults.for_each_fault([&](const Fault& fault) {
+    if (wipes && !fault.lose_data) return;
+    const double start = !fault.uptime ? fault.at : fault.lose_data ? fault.uptime->mean() : 0;
+    last = std::max(last, start + (fault.duration ? fault.duration->quantile(probability) : 0));
   });
   return last;
 }
@@ -29,14 +29,14 @@ bool has_stopped_spreading(const Scenario& scenario, double t, double target) {
   if (scenario.anti_entropy || production.hinted_handoff || production.sloppy_quorum.spares > 0 ||
       scenario.shares_resources())
     return false;
-  if (!not_after(last_outage_change(production.faults, 1, false), t)) return false;
+  if (!not_after(last_fault_change(production.faults, 1, false), t)) return false;
   const double route = scenario.network ? scenario.network->longest_latency() : 0;
   constexpr double negligible = 0.01;
   for (std::size_t i = 0; i < scenario.quorum.n; ++i) {
-    if (scenario.legs(i).write.survival(t - route) > negligible * (1 - target)) return false;
+    if (scenario.delays_of(i).write.survival(t - route) > negligible * (1 - target)) return false;
   }
   bool is_steady = true;
-  production.faults.for_each_outage([&](const Outage& outage) { is_steady = is_steady && !outage.uptime; });
+  production.faults.for_each_fault([&](const Fault& fault) { is_steady = is_steady && !fault.uptime; });
   return is_steady;
 }
 
@@ -67,7 +67,7 @@ class BlindSpots {
   std::optional<double> late_change(double last_time, double target) const {
     if (scenario_.quorums_overlap()) return std::nullopt;
     const double change =
-        last_outage_change(scenario_.production.faults, target, is_everywhere(tally_.unspread, target));
+        last_fault_change(scenario_.production.faults, target, is_everywhere(tally_.unspread, target));
     return not_after(change, last_time) ? std::nullopt : std::optional(change);
   }
 
@@ -102,8 +102,8 @@ class BlindSpots {
 
   bool may_lose_data(double from, double until) const {
     bool may = false;
-    scenario_.production.faults.for_each_outage([&](const Outage& outage) {
-      may = may || (outage.lose_data && (outage.uptime || (outage.at > from && outage.at < until)));
+    scenario_.production.faults.for_each_fault([&](const Fault& fault) {
+      may = may || (fault.lose_data && (fault.uptime || (fault.at > from && fault.at < until)));
     });
     return may;
   }
@@ -160,10 +160,10 @@ Visibility visibility_from_times(const Scenario& scenario, const Tally& tally, c
 
 }  // namespace
 
-Crossing crossing(const std::vector<Staleness>& curve, std::optional<double> Estimate::*figure, double target) {
+Crossing crossing(const std::vector<Staleness>& curve, std::optional<double> Estimate::*metric, double target) {
   Crossing found;
   for (const Staleness& at : curve) {
-    const std::optional<double>& p = at.p.*figure;
+    const std::optional<double>& p = at.p.*metric;
     if (!p || !not_after(*p + target, 1)) found.last_missed = std::max(found.last_missed.value_or(0), at.t);
   }
   for (const Staleness& at : curve) {

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "analysis/exact/solution.hpp"
-#include "sim/model/figures.hpp"
+#include "sim/model/metrics.hpp"
 #include "sim/support/packed_json.hpp"
 
 /// What was found at one point, as plain values. A missing value is unknown, unreachable or beyond the trials, and a
@@ -85,7 +85,7 @@ struct LatencySummary {
   Estimate p99;
   Estimate p999;
   bool has_exact = false;
-  /// Why figures are missing.
+  /// Why metrics are missing.
   std::string note;
   /// The standard error of a simulated mean. A heavy tail makes it too rough to publish, but it can show a tie.
   double mean_error = 0;
@@ -97,8 +97,8 @@ struct Statistic {
   std::string_view key;
   std::string_view name;
   double probability;
-  Estimate LatencySummary::*figure;
-  exact::Value exact::Latency::*exact_figure;
+  Estimate LatencySummary::*metric;
+  exact::Value exact::Latency::*exact_metric;
 };
 
 inline constexpr std::array statistics{Statistic{"mean", "mean", 0, &LatencySummary::mean, &exact::Latency::mean},
@@ -166,12 +166,12 @@ struct Replayed {
   std::string digest;
 };
 
-/// Writes or reads, with the figures that each has.
+/// Writes or reads, with the metrics that each has.
 struct Side {
   std::string_view name;
-  figures::Id<figures::durations> latency;
-  figures::Id<figures::fractions> failed;
-  figures::Id<figures::fractions> retried;
+  metrics::Id<metrics::durations> latency;
+  metrics::Id<metrics::fractions> failed;
+  metrics::Id<metrics::fractions> retried;
 };
 
 inline constexpr Side write_side{"write", "write_latency", "failed_writes", "retried_writes"};
@@ -194,20 +194,20 @@ struct PointResult {
   /// "events", "listed_times" or "exact".
   std::string t_visibility_from;
   std::vector<QuorumSize> quorum_size;
-  figures::Each<figures::fractions, std::optional<Estimate>> fractions;
-  figures::Each<figures::durations, std::optional<LatencySummary>> durations;
+  metrics::Each<metrics::fractions, std::optional<Estimate>> fractions;
+  metrics::Each<metrics::durations, std::optional<LatencySummary>> durations;
   std::optional<WorkloadSummary> workload;
   Check check;
-  /// What a reader must know about this point's figures.
+  /// What a reader must know about this point's metrics.
   std::vector<std::string> notes;
   /// Those of the notes that say why the intervals may not hold the truth.
-  std::vector<std::string> doubts;
+  std::vector<std::string> warnings;
   /// It is empty if no read failed, and under a workload.
   std::optional<FailedReads> worst_failed_reads;
 
-  void doubt(const std::string& note) {
+  void warn(const std::string& note) {
     notes.push_back(note);
-    doubts.push_back(note);
+    warnings.push_back(note);
   }
 
   /// The listed time at which reads are likeliest to be stale, if they surely are so more often than at the first.
@@ -232,9 +232,9 @@ struct PointResult {
   bool checked_as_printed() const { return check.method == "published"; }
   bool checked_by_sampler() const { return check.method == name_of(Engine::sampler); }
 
-  /// Each is empty where the point lacks the figure.
-  Estimate fraction(figures::Id<figures::fractions> id) const { return fractions[id].value_or(Estimate()); }
-  LatencySummary duration(figures::Id<figures::durations> id) const { return durations[id].value_or(LatencySummary()); }
+  /// Each is empty where the point lacks the metric.
+  Estimate fraction(metrics::Id<metrics::fractions> id) const { return fractions[id].value_or(Estimate()); }
+  LatencySummary duration(metrics::Id<metrics::durations> id) const { return durations[id].value_or(LatencySummary()); }
   /// Returns the fraction of those started that failed, or 0 if none was. For reads, it is that of the worst time.
   double failed(const Side& side) const {
     if (side.name == read_side.name && worst_failed_reads) return worst_failed_reads->fraction;

@@ -57,7 +57,7 @@ double relative_error(const Scenario& scenario, const Tally& tally) {
   if (scenario.measure.staleness || scenario.measure.t_visibility || !scenario.measure.latency) return error;
   for (const Side& side : sides) {
     for (const Statistic& percentile : latency_percentiles) {
-      error = std::max(error, quantile_error(result.duration(side.latency).*percentile.figure));
+      error = std::max(error, quantile_error(result.duration(side.latency).*percentile.metric));
     }
   }
   return error;

@@ -15,15 +15,15 @@ class Wait {
       : scenario_(scenario),
         production_(scenario.production),
         writes_(writes),
-        out_(writes ? LegName::write : LegName::read),
-        back_(writes ? LegName::ack : LegName::response),
+        out_(writes ? DelayName::write : DelayName::read),
+        back_(writes ? DelayName::ack : DelayName::response),
         may_be_missing_(scenario.quorum.n, any_may_be_missing()) {
-    for (std::size_t i = 0; i < scenario.quorum.n; ++i) own_.push_back(index_of_messages(scenario.legs(i)));
-    for (const Outage& pause : production_.faults.pauses) add_pause(pause);
-    for (const Outage& crash : production_.faults.crashes) {
+    for (std::size_t i = 0; i < scenario.quorum.n; ++i) own_.push_back(index_of_messages(scenario.delays_of(i)));
+    for (const Fault& pause : production_.faults.pauses) add_pause(pause);
+    for (const Fault& crash : production_.faults.crashes) {
       for (const std::size_t i : crash.replicas) may_be_missing_[i] = may_be_missing_[i] || !is_over_before(crash);
     }
-    for (const Outage& cut : production_.faults.partitions) {
+    for (const Fault& cut : production_.faults.partitions) {
       if (is_over_before(cut)) continue;
       for (const std::size_t i : cut.replicas) may_be_missing_[i] = true;
       if (!cut.clients.empty() || cut.link) may_be_missing_.assign(scenario.quorum.n, true);
@@ -31,7 +31,7 @@ class Wait {
   }
 
   /// Of the slowest single reply.
-  double of_any_one() const { return of_group(all_replicas(), 1); }
+  double of_any_one() const { return tail_index_of_k_slow(all_replicas(), 1); }
 
   double of_quorum() const {
     const Need need = writes_ ? scenario_.quorum.write() : scenario_.quorum.read();
@@ -45,7 +45,8 @@ class Wait {
         const bool asks_all = writes_ || scenario_.read_fanout == ReadFanout::all;
         const std::size_t asked =
             asks_all ? members.size() : std::min(members.size(), needed + (production_.speculative_retry ? 1 : 0));
-        index = std::min(index, of_group(asks_all ? members : askable(members, asked, client), asked - needed + 1));
+        index = std::min(
+            index, tail_index_of_k_slow(asks_all ? members : askable(members, asked, client), asked - needed + 1));
       }
     }
     return index;
@@ -78,28 +79,29 @@ class Wait {
            (load->write_rate + load->read_rate) * load->service_time->mean() >= 1;
   }
 
-  double index_of_messages(const Legs& legs) const {
+  double index_of_messages(const MessageDelays& delays) const {
     const auto& load = production_.workload;
-    const double index = std::min(legs[out_].tail_index(), legs[back_].tail_index());
-    // Under load, a slow message on an ordered link delays as many others as are sent meanwhile.
+    const double index = std::min(delays[out_].tail_index(), delays[back_].tail_index());
+    // Under load, a slow message on a FIFO channel delays as many others as are sent meanwhile.
     return std::min(index - (load && scenario_.ordered_links ? 1 : 0),
                     load && load->service_time ? load->service_time->tail_index() : never);
   }
 
-  static bool is_over_before(const Outage& outage) {
-    return !outage.uptime && outage.duration && outage.at + outage.duration->quantile(1) <= 0;
+  static bool is_over_before(const Fault& fault) {
+    return !fault.uptime && fault.duration && fault.at + fault.duration->quantile(1) <= 0;
   }
 
   /// Whether a trial's operation can arrive during a scheduled pause.
-  bool can_meet(const Outage& pause, std::size_t replica) const {
+  bool can_meet(const Fault& pause, std::size_t replica) const {
     if (pause.uptime || production_.workload) return true;
     const double route = scenario_.network ? scenario_.network->longest_latency() : 0;
-    if (writes_) return scenario_.shares_resources() || pause.at <= scenario_.legs(replica).write.quantile(1) + route;
+    if (writes_)
+      return scenario_.shares_resources() || pause.at <= scenario_.delays_of(replica).write.quantile(1) + route;
     // A write that every replica has acknowledged has outlasted a pause that began before it.
     return pause.at > 0 || scenario_.quorum.w < scenario_.quorum.n;
   }
 
-  void add_pause(const Outage& pause) {
+  void add_pause(const Fault& pause) {
     // An instant that is chosen at random is likelier to fall in a long pause than in a short one.
     const double index = pause.duration->tail_index() - (pause.uptime ? 1 : 0);
     if (index == never) return;
@@ -124,7 +126,7 @@ class Wait {
   }
 
   /// Of `slow` of the members all being held up.
-  double of_group(const std::vector<std::size_t>& members, std::size_t slow) const {
+  double tail_index_of_k_slow(const std::vector<std::size_t>& members, std::size_t slow) const {
     double slowest = never;
     for (const std::size_t i : members) slowest = std::min(slowest, own_[i]);
     // If all that hold it up are missing, the operation fails and does not count. So at least one is slow.
@@ -156,8 +158,8 @@ class Wait {
   const Scenario& scenario_;
   const Production& production_;
   bool writes_;
-  LegName out_;
-  LegName back_;
+  DelayName out_;
+  DelayName back_;
   /// By replica.
   std::vector<bool> may_be_missing_;
   std::vector<double> own_;
@@ -169,7 +171,7 @@ class Wait {
 double coordinator_tail(const Production& production) {
   double index = never;
   if (production.coordinator == CoordinatedBy::client) return index;
-  for (const Outage& pause : production.faults.pauses) {
+  for (const Fault& pause : production.faults.pauses) {
     // Unless long pauses are detected, and so avoided, a client is likelier to meet a long one than a short one.
     const bool favours_long = pause.uptime && production.habits.failure_detection == 0;
     index = std::min(index, pause.duration->tail_index() - (favours_long ? 1 : 0));
@@ -197,11 +199,11 @@ double read_latency_tail(const Scenario& scenario) {
 double age_tail(const Scenario& scenario) {
   double index = never;
   // Reads grow older for as long as a replica can answer them and gets no writes.
-  for (const Outage& cut : scenario.production.faults.partitions) {
+  for (const Fault& cut : scenario.production.faults.partitions) {
     if (cut.uptime) index = std::min(index, cut.duration->tail_index() - 1);
   }
   for (std::size_t i = 0; scenario.ordered_links && i < scenario.quorum.n; ++i) {
-    index = std::min(index, scenario.legs(i).write.tail_index() - 1);
+    index = std::min(index, scenario.delays_of(i).write.tail_index() - 1);
   }
   return index;
 }

@@ -3,10 +3,10 @@
 #include <sstream>
 
 #include <algorithm>
-#include "app/input/units.hpp"
 #include "app/report/layout.hpp"
 #include "app/report/output.hpp"
 #include "app/study/commands.hpp"
+#include "app/tabular/units.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/process.hpp"
 #include "sim/support/text.hpp"
@@ -36,11 +36,11 @@ struct Document::Data {
 namespace {
 
 /// A caller cannot name the private exception types.
-template <class Work>
-auto with_public_errors(Work work) {
+template <class Call>
+auto with_public_errors(Call call) {
   reserve_standard_descriptors();
   try {
-    return work();
+    return call();
   } catch (const quorumsim::InputError& error) {
     throw InputError(error.what());
   } catch (const quorumsim::RunError& error) {
@@ -53,9 +53,9 @@ class Relay final : public study::Observer {
   explicit Relay(const Monitor& monitor) : monitor_(monitor) {}
 
   /// Does the work with this as its observer.
-  template <class Work>
-  auto follow(Work work) try {
-    return with_public_errors(work);
+  template <class Call>
+  auto follow(Call call) try {
+    return with_public_errors(call);
   } catch (const RunError& error) {
     if (has_stopped_) throw Cancelled(error.what());
     throw;
@@ -96,8 +96,8 @@ void check(const Target& target) {
           "n must be 1 or more, and give no more quorums than a sweep may have points");
 }
 
-Estimate estimate_of(const quorumsim::Estimate& figure) {
-  return {figure.value, figure.low, figure.high, figure.exact};
+Estimate estimate_of(const quorumsim::Estimate& metric) {
+  return {metric.value, metric.low, metric.high, metric.exact};
 }
 
 Latency latency_of(const LatencySummary& latency) {
@@ -115,7 +115,7 @@ Point point_of(const PointResult& result) {
               .verdict = static_cast<Verdict>(result.check.verdict)};
   for (const auto& at : result.staleness) point.staleness.push_back({at.t, estimate_of(at.p)});
   for (const auto& at : result.t_visibility) point.t_visibility.push_back({at.target, estimate_of(at.t)});
-  point.doubts = result.doubts;
+  point.doubts = result.warnings;
   point.lost_writes = estimate_of(result.fraction("lost_writes"));
   point.retried_writes = result.fraction("retried_writes").value.value_or(0);
   point.retried_reads = result.fraction("retried_reads").value.value_or(0);
@@ -202,7 +202,7 @@ Result run(const Scenario& scenario, const Options& options, const Monitor& moni
   return Internals::result(relay.follow([&] {
     if (auto whole = study::run(Internals::of(scenario).study, request, relay)) return std::move(*whole);
     study::MergeRequest so_far{{options.jobs}, {options.output.value_or("")}};
-    so_far.allow_partial = so_far.figures_only = true;
+    so_far.allow_partial = so_far.metrics_only = true;
     so_far.check = options.check;
     return study::merge(so_far, relay);
   }));

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "app/input/units.hpp"
+#include "app/tabular/units.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 

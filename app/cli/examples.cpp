@@ -7,10 +7,10 @@
 #include <map>
 
 #include "app/cli/command.hpp"
-#include "app/input/study.hpp"
-#include "app/input/text_file.hpp"
 #include "app/report/layout.hpp"
+#include "app/scenario/study.hpp"
 #include "app/study/commands.hpp"
+#include "app/tabular/text_file.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"

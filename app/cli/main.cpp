@@ -8,7 +8,7 @@
 #include "app/cli/help.hpp"
 #include "app/cli/options.hpp"
 #include "app/cli/standard_output.hpp"
-#include "app/input/scenario.hpp"
+#include "app/scenario/scenario.hpp"
 #include "app/study/commands.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/process.hpp"

@@ -5,7 +5,7 @@
 #include <iostream>
 
 #include "app/cli/examples.hpp"
-#include "app/input/units.hpp"
+#include "app/tabular/units.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 

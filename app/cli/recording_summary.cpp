@@ -11,7 +11,7 @@
 namespace quorumsim::cli {
 namespace {
 
-constexpr std::size_t most_replicas_shown = 9;
+constexpr std::size_t max_replicas_shown = 9;
 
 /// The `correlation` that gives this rank correlation.
 double copula_correlation(double spearman) { return 2 * std::sin(std::numbers::pi * spearman / 6); }
@@ -20,23 +20,23 @@ double copula_correlation(double spearman) { return 2 * std::sin(std::numbers::p
 
 RecordingSummary::RecordingSummary(const Recording& recording) : recording_(recording) {
   std::vector<std::size_t> columns;
-  for (const LegName leg : all_legs) {
-    const auto [first, count] = recording.columns(leg);
-    for (std::size_t i = 0; i < std::min(count, most_replicas_shown); ++i) {
+  for (const DelayName delay_name : delay_names) {
+    const auto [first, count] = recording.columns(delay_name);
+    for (std::size_t i = 0; i < std::min(count, max_replicas_shown); ++i) {
       columns.push_back(first + i);
-      legs_.push_back(leg);
-      names_.push_back(fmt::format("{}{}", name_of(leg), count > 1 ? fmt::format("_{}", i) : ""));
+      delays_.push_back(delay_name);
+      names_.push_back(fmt::format("{}{}", name_of(delay_name), count > 1 ? fmt::format("_{}", i) : ""));
     }
   }
   matrix_ = study::rank_correlations(recording, columns);
 }
 
-std::optional<double> RecordingSummary::within(LegName leg) const {
+std::optional<double> RecordingSummary::within(DelayName delay_name) const {
   double sum = 0;
   double pairs = 0;
-  for (std::size_t i = 0; i < legs_.size(); ++i) {
+  for (std::size_t i = 0; i < delays_.size(); ++i) {
     for (std::size_t j = 0; j < i; ++j) {
-      if (legs_[i] != leg || legs_[j] != leg || !matrix_[i][j]) continue;
+      if (delays_[i] != delay_name || delays_[j] != delay_name || !matrix_[i][j]) continue;
       sum += *matrix_[i][j];
       ++pairs;
     }
@@ -46,8 +46,8 @@ std::optional<double> RecordingSummary::within(LegName leg) const {
 
 Json RecordingSummary::to_json() const {
   Json between = Json::object();
-  for (const LegName leg : all_legs) {
-    if (const auto mean = within(leg)) between.set(name_of(leg), *mean);
+  for (const DelayName delay_name : delay_names) {
+    if (const auto mean = within(delay_name)) between.set(name_of(delay_name), *mean);
   }
   return Json::object({{"rows", recording_.rows()},
                        {"columns", names_},
@@ -66,12 +66,12 @@ void RecordingSummary::write(std::ostream& out) const {
     table.add_row(std::move(row));
   }
   table.write(out);
-  for (const LegName leg : all_legs) {
-    const auto mean = within(leg);
+  for (const DelayName delay_name : delay_names) {
+    const auto mean = within(delay_name);
     if (!mean) continue;
     out << fmt::format(
         "  Between the replicas' {} delays it is {:.2f}, which a \"correlation\" of {:.2f} comes nearest to.\n",
-        name_of(leg), *mean, std::max(0.0, copula_correlation(*mean)));
+        name_of(delay_name), *mean, std::max(0.0, copula_correlation(*mean)));
   }
 }
 

@@ -15,13 +15,13 @@ class RecordingSummary {
   void write(std::ostream& out) const;
 
  private:
-  /// The mean among the leg's replicas, if it has two or more that vary.
-  std::optional<double> within(LegName leg) const;
+  /// The mean among the message delay's replicas, if it has two or more that vary.
+  std::optional<double> within(DelayName delay_name) const;
 
   const Recording& recording_;
   /// The columns that are shown: those of the first few replicas.
   std::vector<std::string> names_;
-  std::vector<LegName> legs_;
+  std::vector<DelayName> delays_;
   study::RankCorrelations matrix_;
 };
 

@@ -62,7 +62,7 @@ ExitStatus run(const Arguments& arguments) {
   // A share alone says little, so a script that asks for a format gets all that the folder holds so far.
   if (request.output && arguments.has("--format")) {
     study::MergeRequest so_far{request_of(arguments), {*request.output}, request.reference};
-    so_far.allow_partial = so_far.figures_only = true;
+    so_far.allow_partial = so_far.metrics_only = true;
     so_far.check = request.check;
     terminal = Terminal();
     print_result(with_heartbeat([&] { return study::merge(so_far, terminal); }), format);

@@ -21,7 +21,7 @@ namespace {
 class StatusLine {
  public:
   void show(std::string_view text, std::optional<double> fraction) {
-    constexpr double most_seconds_between_lines = 600;
+    constexpr double max_seconds_between_lines = 600;
     fmt::memory_buffer line;
     if (redraws_) {
       constexpr std::size_t width = 20;
@@ -34,7 +34,7 @@ class StatusLine {
       is_drawn_ = true;
     } else if (const double now = age.seconds(); now >= next_line_seconds_ || shows_every_update_) {
       fmt::format_to(std::back_inserter(line), "progress: {}\n", text);
-      next_line_seconds_ = now + std::min(2 * now, most_seconds_between_lines);
+      next_line_seconds_ = now + std::min(2 * now, max_seconds_between_lines);
     }
     put({line.data(), line.size()});
   }

@@ -36,7 +36,8 @@ std::string rough_count(std::uint64_t count) {
   return fmt::format("{:.1f} trillion", value);
 }
 
-/// Until the first trial or segment ends, nothing else shows that a run of weeks moves, so below 1% it has two digits.
+/// Until the first trial or replication ends, nothing else shows that a run of weeks moves, so below 1% it has two
+/// digits.
 std::string percent_done(const study::Status& status) {
   const double percent = status.fraction.value_or(0) * 100;
   const bool is_fine = status.trials == 0 && percent > 0 && percent < 1;

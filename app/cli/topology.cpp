@@ -12,8 +12,8 @@
 namespace quorumsim::cli {
 namespace {
 
+using report::format_significant;
 using report::grouped;
-using report::significant;
 using report::TextTable;
 
 constexpr std::size_t hosts_in_table = 10;
@@ -65,9 +65,9 @@ std::vector<std::string> host_row(std::size_t number, const std::string& name, c
           join(clients, ", ")};
 }
 
-/// A table of `figure` for the routes between the first hosts. Their names are too wide for headings.
-template <class Figure>
-void write_routes(std::ostream& out, const Network& network, std::size_t shown, Figure figure) {
+/// A table of `metric` for the routes between the first hosts. Their names are too wide for headings.
+template <class Metric>
+void write_routes(std::ostream& out, const Network& network, std::size_t shown, Metric metric) {
   std::vector<std::string> headings{"", "<from"};
   for (std::size_t to = 0; to < shown; ++to) headings.push_back(fmt::format("to {}", to + 1));
   TextTable table(headings);
@@ -75,7 +75,7 @@ void write_routes(std::ostream& out, const Network& network, std::size_t shown, 
     std::vector<std::string> row{std::to_string(from + 1), printable(network.hosts[from])};
     for (std::size_t to = 0; to < shown; ++to) {
       const auto found = network.routes.find({from, to});
-      row.push_back(found == network.routes.end() ? "-" : figure(found->second));
+      row.push_back(found == network.routes.end() ? "-" : metric(found->second));
     }
     table.add_row(std::move(row));
   }
@@ -101,7 +101,7 @@ PeerSummary summarise(const PeerGraph& peers) {
 
 std::string PeerSummary::degree_text() const {
   if (min_degree == max_degree) return std::to_string(min_degree);
-  return fmt::format("{} to {} (mean {})", min_degree, max_degree, significant(mean_degree, 3));
+  return fmt::format("{} to {} (mean {})", min_degree, max_degree, format_significant(mean_degree, 3));
 }
 
 std::string PeerSummary::diameter_text() const {
@@ -125,7 +125,7 @@ const PeerSummary* PeerSummaries::of(const Scenario& scenario) {
 
 std::string latency_range(const Network& network) {
   const auto [least, most] = latency_bounds(network);
-  return least == most ? significant(least) : significant(least) + " to " + significant(most);
+  return least == most ? format_significant(least) : format_significant(least) + " to " + format_significant(most);
 }
 
 Json network_json(const Scenario& scenario) {
@@ -166,7 +166,7 @@ void write_network(std::ostream& out, const Scenario& scenario) {
   const bool has_gaps = network.routes.size() < network.hosts.size() * network.hosts.size();
   out << fmt::format("\nOne-way latency in {}{}:\n", scenario.time_unit.name,
                      has_gaps ? " (- where no message goes)" : "");
-  write_routes(out, network, shown, [](const Route& route) { return significant(route.latency); });
+  write_routes(out, network, shown, [](const Route& route) { return format_significant(route.latency); });
   if (shown < network.hosts.size()) {
     out << fmt::format("  All {} routes in use: {} {}\n", grouped(network.routes.size()), latency_range(network),
                        scenario.time_unit.name);
@@ -174,7 +174,7 @@ void write_network(std::ostream& out, const Scenario& scenario) {
   if (scenario.value_size == 0) return;
   out << "\nBandwidth for one flow alone, in MB/s:\n";
   write_routes(out, network, shown, [&](const Route& route) {
-    return route.links.empty() ? "no limit" : significant(bandwidth_of(network, route) / 1e6);
+    return route.links.empty() ? "no limit" : format_significant(bandwidth_of(network, route) / 1e6);
   });
 }
 

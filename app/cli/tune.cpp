@@ -4,8 +4,8 @@
 #include <iostream>
 
 #include "app/cli/options.hpp"
-#include "app/input/csv.hpp"
-#include "app/input/units.hpp"
+#include "app/tabular/csv.hpp"
+#include "app/tabular/units.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"

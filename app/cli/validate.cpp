@@ -25,7 +25,7 @@ std::vector<std::string> engine_names(const input::Point& point) {
 /// Returns about how many writes and reads a point simulates, with any warm-up.
 double operations_of(const Scenario& scenario) {
   const auto& workload = scenario.production.workload;
-  const double each = workload ? workload->segment_operations() : 1 + static_cast<double>(scenario.times.size());
+  const double each = workload ? workload->replication_operations() : 1 + static_cast<double>(scenario.times.size());
   return each * static_cast<double>(scenario.trials);
 }
 
@@ -70,7 +70,7 @@ void write_json(const input::Study& study) {
 }
 
 void write_points(const input::Study& study) {
-  constexpr std::size_t most_shown = 50;
+  constexpr std::size_t max_shown = 50;
   std::vector<std::string> headings{"point"};
   const input::Point first = study.points[0];
   for (const Json::Member& parameter : first.parameters.members()) headings.push_back(printable(parameter.key));
@@ -78,7 +78,7 @@ void write_points(const input::Study& study) {
                                    "peer degree", "peer diameter", "operations", "<engines"});
   PeerSummaries summaries;
   report::TextTable table(headings);
-  for (std::size_t i = 0; i < std::min(study.points.size(), most_shown); ++i) {
+  for (std::size_t i = 0; i < std::min(study.points.size(), max_shown); ++i) {
     std::vector<std::string> row{std::to_string(i + 1)};
     const input::Point point = study.points[i];
     for (const Json::Member& parameter : point.parameters.members()) row.push_back(report::value_text(parameter.value));
@@ -87,14 +87,14 @@ void write_points(const input::Study& study) {
     row.push_back(scenario.network ? latency_range(*scenario.network) : "");
     row.push_back(peers != nullptr ? peers->degree_text() : "");
     row.push_back(peers != nullptr ? peers->diameter_text() : "");
-    row.push_back(scenario.production.workload ? report::significant(operations_of(scenario), 2) : "");
+    row.push_back(scenario.production.workload ? report::format_significant(operations_of(scenario), 2) : "");
     row.push_back(join(engine_names(point), ", "));
     table.add_row(std::move(row));
   }
   table.write(std::cout);
-  if (study.points.size() > most_shown) {
+  if (study.points.size() > max_shown) {
     std::cout << fmt::format("  ... and {} more; --format json lists them all\n",
-                             report::grouped(study.points.size() - most_shown));
+                             report::grouped(study.points.size() - max_shown));
   }
 }
 

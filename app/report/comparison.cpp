@@ -15,10 +15,10 @@ namespace quorumsim::report {
 namespace {
 
 /// Of more pairs than this, only the summary is shown.
-constexpr std::size_t most_pairs_detailed = 12;
+constexpr std::size_t max_pairs_detailed = 12;
 
 std::string row_name(const Comparison::Row& row, std::string_view unit) {
-  if (row.t) return fmt::format("P(stale) at {} {}", significant(*row.t, 6), unit);
+  if (row.t) return fmt::format("P(stale) at {} {}", format_significant(*row.t, 6), unit);
   if (row.target) return fmt::format("{} fresh after ({})", percent(*row.target), unit);
   std::string name = row.quantity;
   std::ranges::replace(name, '_', ' ');
@@ -28,7 +28,7 @@ std::string row_name(const Comparison::Row& row, std::string_view unit) {
 
 std::string difference_text(const Estimate& difference) {
   if (!difference.value) return "";
-  return (*difference.value > 0 ? "+" : "") + significant(*difference.value, 2);
+  return (*difference.value > 0 ? "+" : "") + format_significant(*difference.value, 2);
 }
 
 /// A computed value has only a rounding around it, which is not worth showing.
@@ -40,7 +40,7 @@ std::string range_text(const Estimate& estimate) {
 ComparisonTable table_of_pair(const Comparison& result, std::size_t pair) {
   const auto [a, b] = side_names(result);
   ComparisonTable table{result.pairs[pair].label, {"<", a, "95% interval", b, "95% interval", "difference", "<"}};
-  for (const auto* rows : {&result.rows, &result.figures}) {
+  for (const auto* rows : {&result.rows, &result.metrics}) {
     for (const Comparison::Row& row : *rows) {
       if (row.pair != pair) continue;
       const char* remark = rows == &result.rows ? "DIFFERS" : "intervals apart";
@@ -62,14 +62,14 @@ void write_comparison_table(std::ostream& out, const Comparison& result) {
     text.write(out);
     out << '\n';
   }
-  if (result.pairs.size() > most_pairs_detailed) out << "Every time is in --format csv and --format json.\n";
+  if (result.pairs.size() > max_pairs_detailed) out << "Every time is in --format csv and --format json.\n";
   out << fmt::format("{}: {}\n{}: {}\n", capitalised(a), printable(result.a.file), capitalised(b),
                      printable(result.b.file));
 }
 
 void write_comparison_csv(std::ostream& out, const Comparison& result) {
   out << "pair,label,time_unit,quantity,t,target,a,a_low,a_high,b,b_low,b_high,difference,low,high,differs\n";
-  for (const auto* rows : {&result.rows, &result.figures}) {
+  for (const auto* rows : {&result.rows, &result.metrics}) {
     for (const Comparison::Row& row : *rows) {
       Json::Array cells{row.pair, result.pairs[row.pair].label, result.time_unit, row.quantity, row.t, row.target};
       for (const Estimate* side : {&row.a, &row.b, &row.difference})
@@ -109,7 +109,7 @@ std::string comparison_headline(const Comparison& result) {
 std::string comparison_detail(const Comparison& result) {
   std::string text = fmt::format("The RMSE is {}, where chance alone would give {}.", rough_percent(result.whole.rmse),
                                  rough_percent(result.whole.noise_floor));
-  if (!result.differs() && std::ranges::any_of(result.figures, &Comparison::Row::differs))
+  if (!result.differs() && std::ranges::any_of(result.metrics, &Comparison::Row::differs))
     text += " But other figures are apart.";
   return text;
 }
@@ -126,7 +126,7 @@ std::vector<ComparisonTable> comparison_tables(const Comparison& result) {
       tables[1].rows.push_back(
           {pair.label, rough_percent(pair.rmse), rough_percent(pair.noise_floor), std::string(name_of(pair.verdict))});
     }
-    if (result.pairs.size() <= most_pairs_detailed) tables.push_back(table_of_pair(result, i));
+    if (result.pairs.size() <= max_pairs_detailed) tables.push_back(table_of_pair(result, i));
   }
   std::erase_if(tables, [](const ComparisonTable& table) { return table.rows.empty(); });
   return tables;

@@ -28,20 +28,20 @@ void add_pmf(std::vector<Row>& rows, const Row& common, const SizeDistribution& 
   }
 }
 
-/// The declared figures of one group. Rows have always come in groups, and a user's script may lean on their order.
-void add_figures(std::vector<Row>& rows, const PointResult& point, figures::When when) {
-  for (const figures::Figure& figure : figures::fractions) {
-    if (figure.when != when || !point.fractions[figure]) continue;
-    rows.push_back({std::string(figure.name), point.fraction(figure)});
-    if (figure.name == "stale_fraction" && point.workload) rows.back().reads = point.workload->reads;
+/// The declared metrics of one group. Rows have always come in groups, and a user's script may lean on their order.
+void add_metrics(std::vector<Row>& rows, const PointResult& point, metrics::When when) {
+  for (const metrics::Metric& metric : metrics::fractions) {
+    if (metric.when != when || !point.fractions[metric]) continue;
+    rows.push_back({std::string(metric.name), point.fraction(metric)});
+    if (metric.name == "stale_fraction" && point.workload) rows.back().reads = point.workload->reads;
   }
-  if (when == figures::When::with_workload && point.workload) {
+  if (when == metrics::When::with_workload && point.workload) {
     add_pmf(rows, {"versions_behind"}, {.pmf = point.workload->versions_behind});
   }
-  for (const figures::Figure& figure : figures::durations) {
-    if (figure.when != when || !point.durations[figure]) continue;
+  for (const metrics::Metric& metric : metrics::durations) {
+    if (metric.when != when || !point.durations[metric]) continue;
     for (const Statistic& statistic : statistics) {
-      rows.push_back({fmt::format("{}_{}", figure.name, statistic.key), point.duration(figure).*statistic.figure});
+      rows.push_back({fmt::format("{}_{}", metric.name, statistic.key), point.duration(metric).*statistic.metric});
     }
   }
 }
@@ -54,17 +54,17 @@ std::vector<Row> rows_of(const PointResult& point) {
   for (const Visibility& at : point.t_visibility) {
     rows.push_back({.quantity = "t_visibility", .estimate = at.t, .target = at.target});
   }
-  add_figures(rows, point, figures::When::measuring_latency);
+  add_metrics(rows, point, metrics::When::measuring_latency);
   for (const QuorumSize& at : point.quorum_size) {
     add_pmf(rows, {.quantity = "quorum_size", .t = at.t, .j = 0}, at.at_start);
     for (const SizeDistribution& sizes : at.at_response) {
       add_pmf(rows, {.quantity = "quorum_size", .t = at.t, .j = sizes.j}, sizes);
     }
   }
-  add_figures(rows, point, figures::When::with_workload);
+  add_metrics(rows, point, metrics::When::with_workload);
   if (point.bound) rows.push_back({"bound", {point.bound}});
-  add_figures(rows, point, figures::When::always);
-  add_figures(rows, point, figures::When::counted);
+  add_metrics(rows, point, metrics::When::always);
+  add_metrics(rows, point, metrics::When::counted);
   for (const Staleness& at : point.staleness) {
     if (at.failed_write_seen) rows.push_back({"failed_write_seen", *at.failed_write_seen, at.t});
   }
@@ -105,10 +105,10 @@ void CsvWriter::write(const PointResult& point) {
     text.append("quantity,t,target,j,s,value,low,high,exact,count,reads")
         .append(replays_ ? ",data_low,data_high\n" : "\n");
   for (const Row& row : rows_of(point)) {
-    const Estimate& figure = row.estimate;
-    Json::Array cells{row.t,      row.target,  row.j,        row.s,     figure.value,
-                      figure.low, figure.high, figure.exact, row.count, row.reads};
-    if (replays_) cells.insert(cells.end(), {figure.data_low, figure.data_high});
+    const Estimate& metric = row.estimate;
+    Json::Array cells{row.t,      row.target,  row.j,        row.s,     metric.value,
+                      metric.low, metric.high, metric.exact, row.count, row.reads};
+    if (replays_) cells.insert(cells.end(), {metric.data_low, metric.data_high});
     text.append(prefix).append(row.quantity).append(",").append(csv_line(cells));
   }
   out_ << text;

@@ -17,10 +17,10 @@ void write_fits_table(std::ostream& out, const FitResult& result) {
   out << "\n\n";
 
   std::vector<std::string> headings{"<" + result.time_unit, "distance"};
-  for (const auto& entry : result.percentiles) headings.push_back("p" + significant(100 * entry.first, 6));
+  for (const auto& entry : result.percentiles) headings.push_back("p" + format_significant(100 * entry.first, 6));
   TextTable table(headings);
   const auto add_row = [&](std::vector<std::string> row, const Percentiles& percentiles) {
-    for (const auto& [probability, value] : percentiles) row.push_back(value ? significant(*value) : "-");
+    for (const auto& [probability, value] : percentiles) row.push_back(value ? format_significant(*value) : "-");
     table.add_row(std::move(row));
   };
   add_row({"measured", ""}, result.percentiles);

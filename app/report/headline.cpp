@@ -15,22 +15,22 @@ namespace {
 std::string share_of_reads(const Estimate& share, std::optional<std::uint64_t> reads) {
   const double p = share.value.value_or(0);
   if (p == 0 && share.data_high > 0.0)
-    return fmt::format("under {}% of reads are", significant(100 * *share.data_high, 2));
+    return fmt::format("under {}% of reads are", format_significant(100 * *share.data_high, 2));
   if (p == 0) return reads ? fmt::format("none of {} reads was", grouped(*reads)) : "no read is";
-  if (p < 1e-5) return fmt::format("1 read in {} is", significant(1 / p, 2));
+  if (p < 1e-5) return fmt::format("1 read in {} is", format_significant(1 / p, 2));
   return estimate_text(share, 100) + "% of reads are";
 }
 
 std::string staleness_clause(const PointResult& point, std::string_view unit) {
   const Staleness& first = *std::ranges::min_element(point.staleness, {}, &Staleness::t);
   const std::string when =
-      first.t == 0 ? "right after a write" : with_unit(significant(first.t), unit) + " after a write";
+      first.t == 0 ? "right after a write" : with_unit(format_significant(first.t), unit) + " after a write";
   std::string clause =
       first.p.value ? share_of_reads(first.p, first.reads) + " stale " + when : "no read completed " + when;
   const Staleness* peak = point.later_peak();
   if (peak == nullptr) return clause;
   return fmt::format("{}, but {} stale after {}", clause, share_of_reads(peak->p, peak->reads),
-                     with_unit(significant(peak->t, 6), unit));
+                     with_unit(format_significant(peak->t, 6), unit));
 }
 
 std::string visibility_clause(const PointResult& point, std::string_view unit, bool follows) {
@@ -48,14 +48,14 @@ std::string visibility_clause(const PointResult& point, std::string_view unit, b
   const std::string share = percent(best.target) + (follows ? "" : " of reads");
   if (best.t.value == 0.0) return follows ? "" : fmt::format("at least {} are fresh at once", share);
   if (point.has_listed_visibility()) {
-    const std::string by = with_unit(significant(*best.t.value, 6), unit);
+    const std::string by = with_unit(format_significant(*best.t.value, 6), unit);
     const double missed = best.t.widest().low.value_or(0);
-    return missed > 0
-               ? fmt::format("{} turn fresh between {} and {}", share, with_unit(significant(missed, 6), unit), by)
-               : fmt::format("{} are fresh by {}", share, by);
+    return missed > 0 ? fmt::format("{} turn fresh between {} and {}", share,
+                                    with_unit(format_significant(missed, 6), unit), by)
+                      : fmt::format("{} are fresh by {}", share, by);
   }
   const std::string range =
-      best.t.data_high ? fmt::format(" ({})", readable(interval_text(best.t.widest(), true), unit)) : "";
+      best.t.data_high ? fmt::format(" ({})", format_readable(interval_text(best.t.widest(), true), unit)) : "";
   return fmt::format("{} are fresh after {}{}", share, with_unit(time_text(best.t), unit), range);
 }
 
@@ -67,7 +67,7 @@ std::vector<std::string> aftermath_clauses(const PointResult& point, std::string
     clauses.push_back(
         seen == 0 ? "no read returned a failed write"
                   : fmt::format("{} of reads return a failed write {}", rough_percent(seen),
-                                peak->t == 0 ? "at once" : with_unit(significant(peak->t, 6), unit) + " later"));
+                                peak->t == 0 ? "at once" : with_unit(format_significant(peak->t, 6), unit) + " later"));
   }
   for (const Side& side : sides) {
     if (const double retried = point.fraction(side.retried).value.value_or(0); retried > 0)
@@ -91,40 +91,41 @@ std::string method_text(const Check& check) {
 std::string estimate_text(const Estimate& estimate, double scale) {
   if (!estimate.value) return "-";
   const Estimate widest = estimate.widest();
-  if (!widest.low || !widest.high) return significant(scale * *estimate.value, 3);
-  return supported(scale * *estimate.value, scale * (*widest.high - *widest.low) / 2, 4);
+  if (!widest.low || !widest.high) return format_significant(scale * *estimate.value, 3);
+  return format_supported(scale * *estimate.value, scale * (*widest.high - *widest.low) / 2, 4);
 }
 
 std::string time_text(const Estimate& time) {
   // A time at the very end of its interval is a listed one, or a constant, and all its digits are true.
-  return time.value && time.value == time.widest().high ? significant(*time.value, 6) : estimate_text(time);
+  return time.value && time.value == time.widest().high ? format_significant(*time.value, 6) : estimate_text(time);
 }
 
 std::string visibility_text(const Visibility& visibility, const PointResult& point) {
-  if (point.has_listed_visibility() && visibility.t.value > 0.0) return "by " + significant(*visibility.t.value, 6);
+  if (point.has_listed_visibility() && visibility.t.value > 0.0)
+    return "by " + format_significant(*visibility.t.value, 6);
   if (visibility.t.value) return time_text(visibility.t);
   if (visibility.is_never()) return "never";
-  return visibility.t.low > 0.0 ? "over " + significant(*visibility.t.low, 6) : "not known";
+  return visibility.t.low > 0.0 ? "over " + format_significant(*visibility.t.low, 6) : "not known";
 }
 
 std::string interval_text(const Estimate& estimate, bool is_time) {
   if (!estimate.low) return "";
   const double low = *estimate.low;
-  if (!estimate.high) return significant(low, 3) + " or more";
+  if (!estimate.high) return format_significant(low, 3) + " or more";
   const double high = *estimate.high;
-  if (low == high) return significant(low, 6);
+  if (low == high) return format_significant(low, 6);
   if (is_time && estimate.value.value_or(high) == high)
-    return fmt::format("{} to {}", significant(low, 6), significant(high, 6));
-  if (low == 0) return "0 to " + significant(high, 2);
-  return fmt::format("{} to {}", supported(low, (high - low) / 2), supported(high, (high - low) / 2));
+    return fmt::format("{} to {}", format_significant(low, 6), format_significant(high, 6));
+  if (low == 0) return "0 to " + format_significant(high, 2);
+  return fmt::format("{} to {}", format_supported(low, (high - low) / 2), format_supported(high, (high - low) / 2));
 }
 
-std::string exact_text(std::optional<double> value) { return value ? significant(*value) : ""; }
+std::string exact_text(std::optional<double> value) { return value ? format_significant(*value) : ""; }
 
-std::string latency_text(const LatencySummary& latency, Estimate LatencySummary::*figure) {
+std::string latency_text(const LatencySummary& latency, Estimate LatencySummary::*metric) {
   // A simulated mean has no interval, and is about as precise as the median.
-  const Estimate& guide = (latency.*figure).low ? latency.*figure : latency.p50;
-  return estimate_text({(latency.*figure).value, guide.low, guide.high});
+  const Estimate& guide = (latency.*metric).low ? latency.*metric : latency.p50;
+  return estimate_text({(latency.*metric).value, guide.low, guide.high});
 }
 
 std::string quorum_label(const QuorumName& quorum) {
@@ -148,7 +149,7 @@ std::vector<std::string> failure_clauses(const PointResult& point, std::string_v
     clauses.push_back(fmt::format("{} of {}s fail", rough_percent(point.failed(side)), side.name));
   }
   if (const auto& worst = point.worst_failed_reads; worst && worst->t)
-    clauses.back() += fmt::format(" at the worst time ({})", with_unit(significant(*worst->t, 6), time_unit));
+    clauses.back() += fmt::format(" at the worst time ({})", with_unit(format_significant(*worst->t, 6), time_unit));
   return clauses;
 }
 
@@ -182,8 +183,8 @@ std::string headline(const PointResult& point, std::string_view time_unit) {
   const std::optional<double> read = point.duration("read_latency").p50.value;
   if (clauses.empty() && write && read) {
     clauses.push_back(fmt::format("the median write takes {}, and the median read {}",
-                                  with_unit(significant(*write, 3), time_unit),
-                                  with_unit(significant(*read, 3), time_unit)));
+                                  with_unit(format_significant(*write, 3), time_unit),
+                                  with_unit(format_significant(*read, 3), time_unit)));
   }
   std::ranges::move(failure_clauses(point, time_unit),
                     std::inserter(clauses, none_stale ? clauses.begin() : clauses.end()));
@@ -199,7 +200,7 @@ std::string check_sentence(const PointResult& point) {
     return point.is_simulated() ? fmt::format("Not checked: {}.", or_else(check.reason, "unknown"))
                                 : fmt::format("Computed by {}.", method_text(check));
   }
-  const std::string odds = check.p_value > 0 ? significant(check.p_value, 1) : "below 1e-300";
+  const std::string odds = check.p_value > 0 ? format_significant(check.p_value, 1) : "below 1e-300";
   return fmt::format("DISAGREES with {}: {}{}.", method_text(check), or_else(check.worst, "unknown"),
                      point.is_simulated() ? fmt::format(" (p-value {})", odds) : "");
 }

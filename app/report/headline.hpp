@@ -32,7 +32,7 @@ std::string time_text(const Estimate& time);
 std::string visibility_text(const Visibility& visibility, const PointResult& point);
 /// "0.28 to 0.31", or what there is of it.
 std::string interval_text(const Estimate& estimate, bool is_time = false);
-std::string latency_text(const LatencySummary& latency, Estimate LatencySummary::*figure);
+std::string latency_text(const LatencySummary& latency, Estimate LatencySummary::*metric);
 /// Empty if there is none.
 std::string exact_text(std::optional<double> value);
 

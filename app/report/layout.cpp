@@ -36,13 +36,13 @@ constexpr double least_long_time = 10'000;
 /// In the longest unit in which it is round; or else in the longest that keeps it from being a fraction.
 std::string long_time_text(double time, TimeUnit unit) {
   int digits = 3;
-  while (digits < 15 && parse_number(significant(time, digits)) != time) ++digits;
+  while (digits < 15 && parse_number(format_significant(time, digits)) != time) ++digits;
   std::string inexact;
   for (auto longer = known_units.rbegin(); *longer != unit; ++longer) {
     const double value = unit.in(*longer, time);
     if (value < 1) continue;
-    std::string text = fmt::format("{} {}", significant(value, digits), longer->name);
-    const bool is_round = significant(value, 3) == significant(value, 14);
+    std::string text = fmt::format("{} {}", format_significant(value, digits), longer->name);
+    const bool is_round = format_significant(value, 3) == format_significant(value, 14);
     if (is_round || (value < 1000 && longer->nanoseconds <= seconds.nanoseconds)) return text;
     if (inexact.empty() && value >= 2) inexact = text;
     if (value >= 100) break;
@@ -57,7 +57,7 @@ std::optional<TimeUnit> unit_called(std::string_view name) {
   return found == known_units.end() ? std::nullopt : std::optional(*found);
 }
 
-std::string readable(const std::string& text, std::string_view unit) {
+std::string format_readable(const std::string& text, std::string_view unit) {
   const std::optional<TimeUnit> own = unit_called(unit);
   if (!own || own->nanoseconds > seconds.nanoseconds) return text;
   std::vector<std::string> words;
@@ -72,11 +72,11 @@ std::string readable(const std::string& text, std::string_view unit) {
 }
 
 std::string with_unit(const std::string& text, std::string_view unit) {
-  const std::string longer = readable(text, unit);
+  const std::string longer = format_readable(text, unit);
   return longer != text || unit.empty() ? longer : fmt::format("{} {}", text, unit);
 }
 
-std::string significant(double value, int digits) {
+std::string format_significant(double value, int digits) {
   std::string text = with_digits(value, digits);
   if (text.find('.') == std::string::npos) return text;
   const std::size_t end = std::min(text.find('e'), text.size());
@@ -85,11 +85,11 @@ std::string significant(double value, int digits) {
   return text.erase(kept, end - kept);
 }
 
-std::string supported(double value, double half_width, int max_digits) {
-  if (!(half_width > 0) || value == 0 || !std::isfinite(value)) return significant(value, max_digits);
+std::string format_supported(double value, double half_width, int max_digits) {
+  if (!(half_width > 0) || value == 0 || !std::isfinite(value)) return format_significant(value, max_digits);
   // The last digit shown is the first that the uncertainty reaches, or the next if it only just does.
   const double digits = std::floor(std::log10(std::abs(value))) - std::floor(std::log10(half_width / 2)) + 1;
-  if (digits > max_digits) return significant(value, max_digits);
+  if (digits > max_digits) return format_significant(value, max_digits);
   return with_digits(value, static_cast<int>(std::max(digits, 1.0)));
 }
 
@@ -108,16 +108,16 @@ std::string capitalised(std::string text) {
   return text;
 }
 
-std::string percent(double fraction) { return significant(100 * fraction, 14) + '%'; }
+std::string percent(double fraction) { return format_significant(100 * fraction, 14) + '%'; }
 
 std::string rough_percent(double fraction) {
   const double rest = 100 * (1 - fraction);
   const int digits = rest > 0 && rest < 1 ? 2 - static_cast<int>(std::floor(std::log10(rest))) : 2;
-  return significant(100 * fraction, std::min(digits, 14)) + '%';
+  return format_significant(100 * fraction, std::min(digits, 14)) + '%';
 }
 
 std::string value_text(const Json& value) {
-  if (value.is_number() && !value.is_integer()) return significant(value.number(), 6);
+  if (value.is_number() && !value.is_integer()) return format_significant(value.number(), 6);
   const std::string text = value.is_string() ? value.string() : value.dump();
   std::size_t length = std::min<std::size_t>(text.size(), 100);
   while (length < text.size() && (text[length] & 0xc0) == 0x80) ++length;

@@ -15,10 +15,10 @@
 namespace quorumsim::report {
 
 /// To `digits` significant digits, without trailing zeros: "0.0123", "1460", "2.1e-8".
-std::string significant(double value, int digits = 4);
+std::string format_significant(double value, int digits = 4);
 
 /// With only the digits that an uncertainty of ± `half_width` supports, and at most `max_digits`.
-std::string supported(double value, double half_width, int max_digits = 6);
+std::string format_supported(double value, double half_width, int max_digits = 6);
 
 /// "1,000,000"
 std::string grouped(std::uint64_t count);
@@ -36,7 +36,7 @@ inline std::string or_else(const std::string& text, const std::string& fallback)
 std::optional<TimeUnit> unit_called(std::string_view name);
 /// Text about times in `unit`, such as "41000" or "9000 to 11000". If one is long, all get units that a person would
 /// choose: "41 s", "9000 ms to 11 s".
-std::string readable(const std::string& text, std::string_view unit);
+std::string format_readable(const std::string& text, std::string_view unit);
 /// Likewise, but short times get their unit too.
 std::string with_unit(const std::string& text, std::string_view unit);
 

@@ -116,9 +116,9 @@ class Packing {
   }
   void pass(PointResult& whole) {
     auto& [parameters, scenario, quorum, engine, trials, bound, recording, staleness, t_visibility, t_visibility_from,
-           quorum_size, fractions, durations, workload, check, notes, doubts, worst_failed_reads] = whole;
+           quorum_size, fractions, durations, workload, check, notes, warnings, worst_failed_reads] = whole;
     (*this)(parameters, scenario, quorum, engine, trials, bound, recording, staleness, t_visibility, t_visibility_from,
-            quorum_size, workload, check, notes, doubts, worst_failed_reads);
+            quorum_size, workload, check, notes, warnings, worst_failed_reads);
     for (auto& fraction : fractions.values) pass(fraction);
     for (auto& duration : durations.values) pass(duration);
   }

@@ -30,7 +30,7 @@ std::vector<std::string> estimate_row(const PointResult& point, std::string labe
             point.is_simulated() ? interval_text(estimate, is_time) : "", of_data, exact};
   }
   const double error = (*estimate.high - *estimate.low) / 2;
-  return {std::move(label), supported(*estimate.value, error), significant(1.5 * error, 1), "", exact};
+  return {std::move(label), format_supported(*estimate.value, error), format_significant(1.5 * error, 1), "", exact};
 }
 
 void write_block(std::ostream& out, const TextTable& table) {
@@ -46,7 +46,7 @@ void write_staleness(std::ostream& out, const PointResult& point, std::string_vi
     const auto count = static_cast<double>(at.failed.value_or(0));
     const double failed =
         at.unavailable.value_or(count / std::max(count + static_cast<double>(at.reads.value_or(0)), 1.0));
-    std::vector<std::string> row = estimate_row(point, readable(significant(at.t, 6), unit), at.p);
+    std::vector<std::string> row = estimate_row(point, format_readable(format_significant(at.t, 6), unit), at.p);
     row.push_back(failed > 0 ? rough_percent(failed) : "");
     row.emplace_back(at.p.value ? "" : "no read completed");
     table.add_row(std::move(row));
@@ -59,7 +59,7 @@ void write_failed_write_seen(std::ostream& out, const PointResult& point, std::s
   TextTable table = estimate_table(point, fmt::format("after a failed write ({})", unit), "P(read returns it)");
   for (const Staleness& at : point.staleness) {
     if (at.failed_write_seen)
-      table.add_row(estimate_row(point, readable(significant(at.t, 6), unit), *at.failed_write_seen));
+      table.add_row(estimate_row(point, format_readable(format_significant(at.t, 6), unit), *at.failed_write_seen));
   }
   write_block(out, table);
 }
@@ -70,7 +70,7 @@ void write_visibility(std::ostream& out, const PointResult& point, std::string_v
     std::vector<std::string> row = estimate_row(point, percent(at.target), at.t, true);
     if (at.t.value && point.has_listed_visibility()) row[1] = visibility_text(at, point);
     if (at.is_never() || at.is_cut_short) std::tie(row[1], row[2]) = std::pair(at.is_never() ? "never" : "-", "");
-    for (std::string& cell : row) cell = readable(cell, unit);
+    for (std::string& cell : row) cell = format_readable(cell, unit);
     row.insert(row.end(), {"", at.note});
     table.add_row(std::move(row));
   }
@@ -79,19 +79,19 @@ void write_visibility(std::ostream& out, const PointResult& point, std::string_v
 
 void write_fractions(std::ostream& out, const PointResult& point, std::string_view of) {
   TextTable table = estimate_table(point, fmt::format("<{} that are", of), "fraction");
-  for (const figures::Figure& figure : figures::fractions) {
-    if (figure.of != of || !point.fractions[figure]) continue;
-    table.add_row(estimate_row(point, std::string(figure.label), point.fraction(figure)));
+  for (const metrics::Metric& metric : metrics::fractions) {
+    if (metric.of != of || !point.fractions[metric]) continue;
+    table.add_row(estimate_row(point, std::string(metric.label), point.fraction(metric)));
   }
   write_block(out, table);
 }
 
 void write_versions_behind(std::ostream& out, std::span<const double> behind) {
-  constexpr std::size_t most_shown = 8;
+  constexpr std::size_t max_shown = 8;
   std::vector<std::string> headings{"<versions behind"};
   std::vector<std::string> shares{"share of reads"};
-  for (std::size_t k = 0; k < std::min(behind.size(), most_shown); ++k) {
-    const bool lumped = k + 1 == most_shown;
+  for (std::size_t k = 0; k < std::min(behind.size(), max_shown); ++k) {
+    const bool lumped = k + 1 == max_shown;
     headings.push_back(fmt::format("{}{}", k, lumped ? "+" : ""));
     shares.push_back(rough_percent(lumped ? std::accumulate(behind.subspan(k).begin(), behind.end(), 0.0) : behind[k]));
   }
@@ -102,14 +102,14 @@ void write_versions_behind(std::ostream& out, std::span<const double> behind) {
 
 void write_durations(std::ostream& out, const PointResult& point, std::string_view unit) {
   TextTable table({fmt::format("<latency ({})", unit), "mean", "p50", "p99", "p99.9", "<"});
-  for (const figures::Figure& figure : figures::durations) {
-    if (!point.durations[figure]) continue;
-    const LatencySummary latency = point.duration(figure);
-    std::vector<std::string> values{std::string(figure.label)};
+  for (const metrics::Metric& metric : metrics::durations) {
+    if (!point.durations[metric]) continue;
+    const LatencySummary latency = point.duration(metric);
+    std::vector<std::string> values{std::string(metric.label)};
     std::vector<std::string> exact{"  exact"};
     for (const Statistic& statistic : statistics) {
-      values.push_back(readable(latency_text(latency, statistic.figure), unit));
-      exact.push_back(readable(exact_text((latency.*statistic.figure).exact), unit));
+      values.push_back(format_readable(latency_text(latency, statistic.metric), unit));
+      exact.push_back(format_readable(exact_text((latency.*statistic.metric).exact), unit));
     }
     values.push_back(latency.note);
     table.add_row(std::move(values));
@@ -127,7 +127,7 @@ void add_sizes(TextTable& table, const PointResult& point, const SizeDistributio
     const auto exact = s < sizes.exact.size() && trials > 0 ? std::optional(sizes.exact[s]) : std::nullopt;
     if (std::max(p, exact.value_or(0)) < 1e-4) continue;
     const double half_width = trials > 0 ? 2 * std::sqrt(p * (1 - p) / trials) : 0;
-    table.add_row({std::exchange(t, ""), std::exchange(when, ""), std::to_string(s), supported(p, half_width, 4),
+    table.add_row({std::exchange(t, ""), std::exchange(when, ""), std::to_string(s), format_supported(p, half_width, 4),
                    exact_text(exact)});
   }
 }
@@ -135,7 +135,7 @@ void add_sizes(TextTable& table, const PointResult& point, const SizeDistributio
 void write_quorum_sizes(std::ostream& out, const PointResult& point, std::string_view unit) {
   TextTable table({fmt::format("t ({})", unit), "<when the read", "fresh replicas", "probability", "exact"});
   for (const QuorumSize& at : point.quorum_size) {
-    add_sizes(table, point, at.at_start, readable(significant(at.t, 6), unit));
+    add_sizes(table, point, at.at_start, format_readable(format_significant(at.t, 6), unit));
     for (const SizeDistribution& sizes : at.at_response) add_sizes(table, point, sizes, "");
   }
   write_block(out, table);

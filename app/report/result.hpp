@@ -75,7 +75,7 @@ struct Result : Header {
   bool disagrees() const { return std::ranges::any_of(points, &PointResult::disagrees); }
 };
 
-/// One quorum that `tune` tried. Its JSON has only some of the point's figures.
+/// One quorum that `tune` tried. Its JSON has only some of the point's metrics.
 struct Candidate : PointResult {
   /// The probability of a stale read at TuneResult::within or, where it may rise again, the worst from there on.
   Estimate p;
@@ -211,8 +211,8 @@ struct Comparison : Header {
   std::vector<Pair> pairs;
   /// The staleness, on which the verdict rests.
   std::vector<Row> rows;
-  /// The other figures of two results. One differs if its two intervals do not meet.
-  std::vector<Row> figures;
+  /// The other metrics of two results. One differs if its two intervals do not meet.
+  std::vector<Row> metrics;
   /// Between the scenarios of the first pair.
   std::vector<Change> changes;
 

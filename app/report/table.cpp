@@ -14,7 +14,7 @@ namespace quorumsim::report {
 namespace {
 
 /// Of more listed times than this, the summary shows only the first.
-constexpr std::size_t most_times_shown = 3;
+constexpr std::size_t max_times_shown = 3;
 
 /// One row of the summary, by heading. Points of one sweep may differ in their times and targets.
 std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& point, std::string_view unit,
@@ -26,10 +26,10 @@ std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& 
   }
   if (!point.staleness.empty()) {
     const Staleness& first = *std::ranges::min_element(point.staleness, {}, &Staleness::t);
-    const bool shows_all = point.staleness.size() <= most_times_shown;
+    const bool shows_all = point.staleness.size() <= max_times_shown;
     for (const Staleness& at : shows_all ? std::span(point.staleness) : std::span(&first, 1)) {
       // What follows the line break tells a column from its namesakes, and is not shown.
-      const std::string when = with_unit(significant(at.t, 6), unit);
+      const std::string when = with_unit(format_significant(at.t, 6), unit);
       cells.emplace_back("P(stale) at " + when, estimate_text(at.p));
       if (at.p.data_low) cells.emplace_back("given the rows\n" + when, interval_text(at.p.widest()));
       if (point.is_simulated()) cells.emplace_back("exact\n" + when, exact_text(at.p.exact));
@@ -37,7 +37,7 @@ std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& 
     if (with_worst) {
       const Staleness& worst = point.later_peak() != nullptr ? *point.later_peak() : first;
       cells.emplace_back("worst P(stale)", estimate_text(worst.p));
-      cells.emplace_back(fmt::format("at ({})", unit), readable(significant(worst.t, 6), unit));
+      cells.emplace_back(fmt::format("at ({})", unit), format_readable(format_significant(worst.t, 6), unit));
     }
   }
   if (with_lost) cells.emplace_back("lost writes", estimate_text(point.fraction("lost_writes")));
@@ -45,14 +45,15 @@ std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& 
   if (!point.t_visibility.empty()) {
     const Visibility& last = *std::ranges::max_element(point.t_visibility, {}, &Visibility::target);
     cells.emplace_back(fmt::format("{} fresh after ({})", percent(last.target), unit),
-                       readable(visibility_text(last, point), unit));
-    if (last.t.data_low) cells.emplace_back("given the rows", readable(interval_text(last.t.widest(), true), unit));
-    if (point.is_simulated()) cells.emplace_back("exact", readable(exact_text(last.t.exact), unit));
+                       format_readable(visibility_text(last, point), unit));
+    if (last.t.data_low)
+      cells.emplace_back("given the rows", format_readable(interval_text(last.t.widest(), true), unit));
+    if (point.is_simulated()) cells.emplace_back("exact", format_readable(exact_text(last.t.exact), unit));
   }
   for (const Side& side : sides) {
     if (const auto& latency = point.durations[side.latency]) {
       cells.emplace_back(fmt::format("{} p99 ({})", side.name, unit),
-                         readable(latency_text(*latency, &LatencySummary::p99), unit));
+                         format_readable(latency_text(*latency, &LatencySummary::p99), unit));
     }
     const double failed = point.failed(side);
     cells.emplace_back(fmt::format("failed {}s", side.name), failed > 0 ? rough_percent(failed) : "");
@@ -61,7 +62,7 @@ std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& 
   }
   const Staleness* seen = point.failed_write_peak();
   cells.emplace_back("failed write read", seen != nullptr ? rough_percent(*seen->failed_write_seen->value) : "");
-  cells.emplace_back("<intervals", point.doubts.empty() ? "" : "IN DOUBT");
+  cells.emplace_back("<intervals", point.warnings.empty() ? "" : "IN DOUBT");
   cells.emplace_back("<check", point.check.verdict == Verdict::agrees ? "agrees"
                                : point.disagrees()                    ? "DISAGREES"
                                                                       : "");
@@ -116,15 +117,15 @@ void write_summary(std::ostream& out, const Result& result, std::string_view uni
 }
 
 void write_reasons(std::ostream& out, const Result& result) {
-  constexpr std::size_t most_reasons = 10;
+  constexpr std::size_t max_reasons = 10;
   std::map<std::string, std::size_t> reasons;
   std::size_t disagreeing = 0;
   out << '\n';
   for (const PointResult& point : result.points) {
-    if (point.disagrees() && ++disagreeing <= most_reasons)
+    if (point.disagrees() && ++disagreeing <= max_reasons)
       out << fmt::format("  {}: {}\n", point_label(point), printable(check_sentence(point)));
     collect_reasons(point, reasons);
-    while (reasons.size() > most_reasons) reasons.erase(std::prev(reasons.end()));
+    while (reasons.size() > max_reasons) reasons.erase(std::prev(reasons.end()));
   }
   for (const auto& [reason, count] : reasons)
     out << fmt::format("  At {} of the points: {}\n", grouped(count), printable(reason));

@@ -25,7 +25,7 @@ void write_candidates_csv(std::ostream& out, const TuneResult& tuning) {
     row.insert(row.end(), {one.meets, one.pareto, one.engine_name(), one.trials, one.is(tuning.best)});
     for (const Side& side : sides) {
       for (const Statistic& statistic : statistics)
-        row.emplace_back((one.duration(side.latency).*statistic.figure).value);
+        row.emplace_back((one.duration(side.latency).*statistic.metric).value);
       row.emplace_back(one.fraction(side.failed).value);
     }
     row.insert(row.end(), {tuning.within, tuning.probability, tuning.minimize, tuning.time_unit, one.survives});
@@ -35,13 +35,13 @@ void write_candidates_csv(std::ostream& out, const TuneResult& tuning) {
 }
 
 /// A simulated time or latency is good to about three digits.
-std::string figure_text(const Candidate& candidate, std::optional<double> figure) {
-  return figure ? significant(*figure, candidate.is_simulated() ? 3 : 4) : "-";
+std::string metric_text(const Candidate& candidate, std::optional<double> metric) {
+  return metric ? format_significant(*metric, candidate.is_simulated() ? 3 : 4) : "-";
 }
 
 void write_answer(std::ostream& out, const TuneResult& tuning) {
   const std::string target = fmt::format("{} of reads fresh within {}", percent(tuning.probability.value_or(0)),
-                                         with_unit(significant(tuning.within.value_or(0), 6), tuning.time_unit));
+                                         with_unit(format_significant(tuning.within.value_or(0), 6), tuning.time_unit));
   if (!tuning.best) {
     const bool for_failures =
         std::ranges::any_of(tuning.candidates, [](const Candidate& one) { return !one.unavailable.empty(); });
@@ -52,7 +52,7 @@ void write_answer(std::ostream& out, const TuneResult& tuning) {
   const Candidate& best = *tuning.best;
   if (best.cost) {
     out << fmt::format("{} is the fastest quorum with {}: its {} latency is {} {}.\n", quorum_label(best.quorum),
-                       target, tuning.minimize, figure_text(best, best.cost), tuning.time_unit);
+                       target, tuning.minimize, metric_text(best, best.cost), tuning.time_unit);
   } else {
     out << fmt::format("{} is the smallest quorum with {}. Its {} latency is infinite or beyond the trials.\n",
                        quorum_label(best.quorum), target, tuning.minimize);
@@ -66,8 +66,8 @@ void write_answer(std::ostream& out, const TuneResult& tuning) {
                 ? fmt::format("The strict majority quorum, {}, is as fast{}.\n", quorum_label(majority.quorum),
                               majority.cost == best.cost ? "" : ", within the error of these figures")
                 : fmt::format("That is {}% {} than the {} {} of the strict majority quorum, {}.\n",
-                              significant(100 * std::abs(saving), 2), saving < 0 ? "more" : "less",
-                              figure_text(majority, majority.cost), tuning.time_unit, quorum_label(majority.quorum)));
+                              format_significant(100 * std::abs(saving), 2), saving < 0 ? "more" : "less",
+                              metric_text(majority, majority.cost), tuning.time_unit, quorum_label(majority.quorum)));
   }
   std::vector<std::string> tied;
   for (const Candidate& one : tuning.candidates) {
@@ -103,12 +103,12 @@ bool undecided(const Candidate& candidate, const TuneResult& tuning) {
 std::string wait_text(const Candidate& one) {
   if (one.wait && one.has_listed_visibility()) return visibility_text({.t = {one.wait}}, one);
   // A result that was read back does not say why a time is missing.
-  return one.wait || one.t_visibility.empty() ? figure_text(one, one.wait) : visibility_text(one.t_visibility[0], one);
+  return one.wait || one.t_visibility.empty() ? metric_text(one, one.wait) : visibility_text(one.t_visibility[0], one);
 }
 
 void write_candidates(std::ostream& out, const TuneResult& tuning) {
-  constexpr std::size_t most_shown = 16;
-  const bool all = tuning.candidates.size() <= most_shown;
+  constexpr std::size_t max_shown = 16;
+  const bool all = tuning.candidates.size() <= max_shown;
   std::vector<Candidate> shown;
   std::ranges::copy_if(tuning.candidates, std::back_inserter(shown), [&](const Candidate& one) {
     return all || one.pareto || one.is_tied || one.is(tuning.best) || one.is(tuning.majority) || one.disagrees();
@@ -117,7 +117,7 @@ void write_candidates(std::ostream& out, const TuneResult& tuning) {
 
   const std::string& unit = tuning.time_unit;
   const Statistic& statistic = tuning.statistic();
-  TextTable table({"N", "W", "R", "P(stale) at " + with_unit(significant(tuning.within.value_or(0), 6), unit),
+  TextTable table({"N", "W", "R", "P(stale) at " + with_unit(format_significant(tuning.within.value_or(0), 6), unit),
                    "given the rows", fmt::format("{} fresh after ({})", percent(tuning.probability.value_or(0)), unit),
                    fmt::format("write {} ({})", statistic.key, unit), fmt::format("read {} ({})", statistic.key, unit),
                    "survives", "<meets", "<Pareto", "<"});
@@ -125,8 +125,8 @@ void write_candidates(std::ostream& out, const TuneResult& tuning) {
     const char* missed = undecided(one, tuning) ? "unsure" : "no";
     table.add_row({std::to_string(one.quorum.n), value_text(one.quorum.w), value_text(one.quorum.r),
                    estimate_text(one.p), one.p.data_low ? interval_text(one.p.widest()) : "",
-                   readable(wait_text(one), unit), latency_text(one.duration("write_latency"), statistic.figure),
-                   latency_text(one.duration("read_latency"), statistic.figure),
+                   format_readable(wait_text(one), unit), latency_text(one.duration("write_latency"), statistic.metric),
+                   latency_text(one.duration("read_latency"), statistic.metric),
                    std::to_string(one.survives.value_or(0)), one.meets ? "yes" : missed, one.pareto ? "*" : "",
                    remarks_on(one, tuning)});
   }

@@ -19,7 +19,7 @@ std::size_t can_lose(const Scenario& scenario, Need need, Need primaries, const 
   std::size_t fewest = scenario.quorum.n;
   for (const Location& client : clients) {
     for (const std::vector<std::size_t>& group : scenario.counted_groups(need, client)) {
-      const auto is_in_group = [&](const Outage& join) { return std::ranges::binary_search(group, join.replicas[0]); };
+      const auto is_in_group = [&](const Fault& join) { return std::ranges::binary_search(group, join.replicas[0]); };
       const std::size_t members =
           group.size() - static_cast<std::size_t>(std::ranges::count_if(production.faults.joins, is_in_group));
       const bool hint_will_do = need.level == Level::any && production.hinted_handoff;
@@ -53,7 +53,7 @@ stats::Interval failure_interval(const Candidate& candidate, const Side& side) {
   return trials > 0 && p > 0 ? stats::proportion_interval(p * trials, trials) : stats::Interval{p, p};
 }
 
-/// `usual` is what the majority quorum's worse figure may be.
+/// `usual` is what the majority quorum's worse metric may be.
 std::string why_unavailable(const Candidate& candidate, const TuneResult& tuning, double usual) {
   if (candidate.survives < tuning.survive)
     return fmt::format("stops with {} down", report::counted(*candidate.survives + 1, "replica"));

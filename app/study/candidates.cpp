@@ -59,7 +59,7 @@ Json::Array choices(std::size_t least, std::size_t n, const Scenario& scenario, 
 std::vector<double> times_to_try(const Scenario& candidate, std::span<const double> own_times, double within) {
   if (candidate.visibility_from_events()) return {within};
   std::set<double> times{0, within};
-  if (!candidate.quorums_overlap() || candidate.production.faults.has_outages()) {
+  if (!candidate.quorums_overlap() || candidate.production.faults.has_faults()) {
     for (const double t : plan::default_times(candidate)) times.insert(t);
     for (const double t : own_times) {
       if (times.size() < limits::times) times.insert(t);
@@ -113,7 +113,7 @@ CandidatePoints candidate_points(const input::Source& source, const input::Study
       const std::vector<double> times = times_to_try(point.scenario, own_times, request.within);
       if (point.scenario.read_latency_depends_on_time()) {
         note(fmt::format("read latencies are of reads {} after a write",
-                         report::with_unit(report::significant(request.within, 6), scenario.time_unit.name)));
+                         report::with_unit(report::format_significant(request.within, 6), scenario.time_unit.name)));
       }
       if (!point.scenario.visibility_from_events())
         note("t-visibility is the first listed time from which the target stays met");

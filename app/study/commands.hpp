@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "app/input/latency/latency_file.hpp"
-#include "app/input/study.hpp"
+#include "app/import/latency_file.hpp"
 #include "app/report/html/html.hpp"
+#include "app/scenario/study.hpp"
 #include "app/study/observer.hpp"
 
 /// All that quorumsim does, a function for each command. The program and the library only call these. Each throws
@@ -41,7 +41,7 @@ struct RunRequest : Request {
   std::optional<std::filesystem::path> paje;
   /// Whether to look for a stale trial even without `output`, as for a result that may be drawn later.
   bool with_stale_trial = false;
-  /// Whether simulated figures are tested against exact values or the sampler.
+  /// Whether simulated metrics are tested against exact values or the sampler.
   bool check = true;
   /// If set, it gets the first points in order while the run goes on, as their verdicts become certain. Their checks'
   /// thresholds are not yet final. It is called on the thread that began the command.
@@ -62,13 +62,13 @@ struct MergeRequest : Request {
   std::optional<std::filesystem::path> output;
   /// Whether it may take the place of a larger request that `output` has.
   bool replace = false;
-  /// Only add up the figures: write nothing, and look for no stale trial.
-  bool figures_only = false;
+  /// Only add up the metrics: write nothing, and look for no stale trial.
+  bool metrics_only = false;
   /// See RunRequest.
   bool check = true;
 };
 
-/// What one plain run would give, from stored work.
+/// What one plain run would give, from checkpoints.
 Result merge(const MergeRequest& request, Observer& observer);
 
 /// See TuneResult.

@@ -5,13 +5,13 @@
 #include <ostream>
 #include <set>
 
-#include "app/input/units.hpp"
 #include "app/report/headline.hpp"
 #include "app/report/layout.hpp"
 #include "app/report/output.hpp"
+#include "app/study/checkpoint/files.hpp"
 #include "app/study/compared.hpp"
 #include "app/study/points.hpp"
-#include "app/study/store/files.hpp"
+#include "app/tabular/units.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::study {
@@ -144,13 +144,13 @@ class Comparer {
       ++empty_pairs_;
       return;
     }
-    if (of_results()) add_figures(first, second, shared);
+    if (of_results()) add_metrics(first, second, shared);
     if (of_results() && result_.pairs.empty())
       add_changes(circumstances(first), circumstances(second), "", result_.changes);
     result_.pairs.push_back({label_of(first, second)});
   }
 
-  void add_figures(const PointResult& first, const PointResult& second, bool shared) {
+  void add_metrics(const PointResult& first, const PointResult& second, bool shared) {
     const double to_unit = b_.unit.in(unit_, 1);
     const auto add = [&](std::string quantity, std::optional<double> target, const Estimate& a, const Estimate& b,
                          double scale) {
@@ -165,7 +165,7 @@ class Comparer {
       row.difference.value = *row.b.value - *row.a.value;
       row.differs =
           (row.a.high && row.b.low > *row.a.high * (1 + 1e-9)) || (row.b.high && row.a.low > *row.b.high * (1 + 1e-9));
-      result_.figures.push_back(std::move(row));
+      result_.metrics.push_back(std::move(row));
     };
     for (const Visibility& at : first.t_visibility) {
       const auto other = std::ranges::find(second.t_visibility, at.target, &Visibility::target);
@@ -178,14 +178,14 @@ class Comparer {
     for (const Side& side : sides) {
       for (const Statistic& statistic : latency_percentiles) {
         add(fmt::format("{}_latency_{}", side.name, statistic.key), std::nullopt,
-            first.duration(side.latency).*statistic.figure, second.duration(side.latency).*statistic.figure, to_unit);
+            first.duration(side.latency).*statistic.metric, second.duration(side.latency).*statistic.metric, to_unit);
       }
     }
-    for (const figures::Figure& figure : figures::fractions) {
-      const Estimate a = first.fraction(figure);
-      const Estimate b = second.fraction(figure);
-      if (figure.name != "stale_fraction" && (a.value > 0.0 || b.value > 0.0))
-        add(std::string(figure.name), std::nullopt, a, b, 1);
+    for (const metrics::Metric& metric : metrics::fractions) {
+      const Estimate a = first.fraction(metric);
+      const Estimate b = second.fraction(metric);
+      if (metric.name != "stale_fraction" && (a.value > 0.0 || b.value > 0.0))
+        add(std::string(metric.name), std::nullopt, a, b, 1);
     }
   }
 

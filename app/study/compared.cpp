@@ -5,10 +5,10 @@
 #include <algorithm>
 
 #include "analysis/stats/blocks.hpp"
-#include "app/input/latency/staleness_file.hpp"
-#include "app/input/text_file.hpp"
-#include "app/input/units.hpp"
-#include "app/study/draw.hpp"
+#include "app/import/staleness_file.hpp"
+#include "app/study/result_files.hpp"
+#include "app/tabular/text_file.hpp"
+#include "app/tabular/units.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/text.hpp"
 
@@ -38,9 +38,9 @@ void take_result(Compared& side) {
   side.points = result->points.load();
   side.source.points = side.points.size();
   const auto doubted =
-      std::ranges::find_if(side.points, [](const PointResult& point) { return !point.doubts.empty(); });
+      std::ranges::find_if(side.points, [](const PointResult& point) { return !point.warnings.empty(); });
   if (doubted == side.points.end()) return;
-  for (const std::string& doubt : doubted->doubts) side.notices.push_back(name + ": " + printable(doubt));
+  for (const std::string& warning : doubted->warnings) side.notices.push_back(name + ": " + printable(warning));
 }
 
 void take_measurements(Compared& side, std::optional<TimeUnit> declared) {

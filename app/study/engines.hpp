@@ -3,7 +3,7 @@
 #include <cstdint>
 
 #include "analysis/stats/point_result.hpp"
-#include "app/input/study.hpp"
+#include "app/scenario/study.hpp"
 #include "sim/model/tally.hpp"
 #include "sim/support/error.hpp"
 

@@ -6,7 +6,7 @@
 #include "analysis/fit/distance.hpp"
 #include "analysis/stats/ranks.hpp"
 #include "app/study/commands.hpp"
-#include "app/study/draw.hpp"
+#include "app/study/result_files.hpp"
 
 namespace quorumsim::study {
 namespace {
@@ -22,7 +22,7 @@ std::vector<std::string> list_series(const FitRequest& request) {
 }
 
 FitResult fit(const FitRequest& request) {
-  constexpr std::size_t most_points = 200;
+  constexpr std::size_t max_points = 200;
   const std::filesystem::path file = file_to_fit(request);
   if (request.output) prepare_result_files(*request.output, "fit", {&file, 1});
   const fit::Fitting fitting = fit::fit_delays(input::read_series(file, request.series));
@@ -38,7 +38,7 @@ FitResult fit(const FitRequest& request) {
     if (usual || (series.form == Series::Form::summary && series.percentile(p)))
       result.percentiles[p] = series.percentile(p);
   }
-  for (const Figure& point : fit::measured_points(series, most_points)) {
+  for (const CdfPoint& point : fit::measured_points(series, max_points)) {
     result.measured.push_back({point.probability, point.value});
   }
   for (const fit::Fit& found : fitting.fits) {

@@ -7,10 +7,10 @@
 #include <string>
 #include <utility>
 
-#include "app/input/path.hpp"
-#include "app/study/draw.hpp"
+#include "app/scenario/path.hpp"
+#include "app/study/checkpoint/folder.hpp"
 #include "app/study/points.hpp"
-#include "app/study/store/folder.hpp"
+#include "app/study/result_files.hpp"
 #include "app/study/workers/jobs.hpp"
 
 namespace quorumsim::study {
@@ -32,12 +32,12 @@ std::vector<std::string> swept_paths(const input::Study& study) {
 }
 
 /// What makes the points of two folders one. Two swept values may give one model, and are still two points.
-std::pair<Digest, std::string> identity(const Assignment& work, const Point& point,
+std::pair<Digest, std::string> identity(const Assignment& assignment, const Point& point,
                                         std::span<const std::string> paths) {
   const Json resolved = point.resolved.unpack();
   Json::Array values;
   for (const std::string& path : paths) values.push_back(input::Path(path, {}).value_in(resolved));
-  return {work.key, Json(values).dump()};
+  return {assignment.digest, Json(values).dump()};
 }
 
 struct Gathered {
@@ -47,19 +47,19 @@ struct Gathered {
 
 /// Adds up a point's records, taking the same looks as the run did.
 Gathered gather(const Scenario& scenario, const Assignment& whole, const std::optional<StoppingRule>& until,
-                StoredWork& stored) {
+                Checkpoint& stored) {
   Tally tally(scenario);
   std::optional<std::uint64_t> end = until ? until->checkpoint_after(0, whole.block) : whole.trials.count;
   while (end) {
-    const auto cover = stored.cover(whole.key, {tally.trials, *end - tally.trials}, whole.block);
-    for (const StoredWork::Record& record : cover.records) tally.merge(stored.load(record));
+    const auto cover = stored.cover(whole.digest, {tally.trials, *end - tally.trials}, whole.block);
+    for (const Checkpoint::Record& record : cover.records) tally.merge(stored.load(record));
     if (!cover.missing.empty()) return {std::move(tally), false};
     end = until ? until->next(scenario, tally, whole.block) : std::nullopt;
   }
   return {std::move(tally), true};
 }
 
-[[noreturn]] void refuse_unfinished(const std::string& what, StoredWork& stored) {
+[[noreturn]] void refuse_unfinished(const std::string& what, Checkpoint& stored) {
   const auto damage = stored.damage();
   throw InputError(what + (damage ? "\n" + *damage + "." : "") + "\n`merge --partial` gives what there is.");
 }
@@ -74,10 +74,10 @@ std::string describe_missing(const Folder& folder, const std::vector<std::uint64
 }
 
 /// The work stored in one output folder or several, as one study.
-class MergedWork {
+class MergedCheckpoints {
  public:
   /// Throws InputError unless the folders differ only in labels, trials and swept values.
-  explicit MergedWork(std::span<const std::filesystem::path> paths) : folders_(paths.begin(), paths.end()) {
+  explicit MergedCheckpoints(std::span<const std::filesystem::path> paths) : folders_(paths.begin(), paths.end()) {
     const auto smaller = [](const Folder& a, const Folder& b) { return size_of(a) < size_of(b); };
     const auto largest = std::max_element(folders_.begin(), folders_.end(), smaller);
     std::rotate(folders_.begin(), largest, largest + 1);
@@ -120,7 +120,7 @@ class MergedWork {
       return result;
     }
 
-    StoredWork stored(logs(), manifest().origin());
+    Checkpoint stored(logs(), manifest().origin());
     if (!allow_partial && !options.until) require_all_shards(stored);
     Assessor assessor(wholes_.size(), options);
     std::atomic<bool> partial = false;
@@ -133,7 +133,7 @@ class MergedWork {
       PointResult found = assessor.assess(job, point.scenario, gathered.tally, wholes_[i].block);
       if (is_outdated_) {
         found.check.reason = "the trials are from before a correction";
-        found.doubt("these trials are from a release that has since been corrected for this scenario; run it again");
+        found.warn("these trials are from a release that has since been corrected for this scenario; run it again");
       }
       if (!gathered.complete) {
         partial = true;
@@ -187,7 +187,7 @@ class MergedWork {
       }
       if (is_new) {
         study_.points.push_back(study.points[other.point]);
-        wholes_.push_back({index, other.key, other.trials, other.block});
+        wholes_.push_back({index, other.digest, other.trials, other.block});
       } else if (other.trials.count > wholes_[index].trials.count) {
         Point longer = study_.points[index];
         longer.scenario.trials = other.trials.count;
@@ -206,7 +206,7 @@ class MergedWork {
     return all;
   }
 
-  void require_all_shards(StoredWork& stored) const {
+  void require_all_shards(Checkpoint& stored) const {
     for (const Folder& folder : folders_) {
       const bool checked = &folder != &folders_.front() && folder.manifest().points == manifest().points;
       if (checked) continue;
@@ -249,19 +249,20 @@ Result merge(const MergeRequest& request, Observer& observer) {
   refuse_idle_reference(request.check, request.reference);
   const RunClock clock(request);
   if (std::optional<Result> stored = result_of_refused(request)) return *std::move(stored);
-  const MergedWork work(request.folders);
-  const RunOptions options{
-      .reference = request.reference.value_or(work.manifest().reference), .jobs = clock.jobs(), .check = request.check};
-  Result result = work.result(options, request.allow_partial, observer);
+  const MergedCheckpoints merged(request.folders);
+  const RunOptions options{.reference = request.reference.value_or(merged.manifest().reference),
+                           .jobs = clock.jobs(),
+                           .check = request.check};
+  Result result = merged.result(options, request.allow_partial, observer);
   // Another build's first stale trial need not be among the trials that were counted.
-  if (!request.figures_only && work.draws_like_this_build() && !work.is_outdated())
-    add_stale_trial(result, work.points(), observer);
+  if (!request.metrics_only && merged.draws_like_this_build() && !merged.is_outdated())
+    add_stale_trial(result, merged.points(), observer);
   result.run = clock.record();
 
   if (request.output) {
-    work.copy_to(Folder(*request.output), request.replace, observer);
+    merged.copy_to(Folder(*request.output), request.replace, observer);
     write_result_files(*request.output, result, observer);
-  } else if (request.folders.size() == 1 && !result.partial && !request.figures_only) {
+  } else if (request.folders.size() == 1 && !result.partial && !request.metrics_only) {
     if (access(request.folders[0].c_str(), W_OK) == 0) {
       write_result_files(request.folders[0], result, observer);
     } else {

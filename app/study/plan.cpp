@@ -4,14 +4,14 @@
 #include <cstdint>
 #include <vector>
 
+#include "app/study/checkpoint/folder.hpp"
 #include "app/study/commands.hpp"
-#include "app/study/store/folder.hpp"
 #include "sim/model/random.hpp"
 
 namespace quorumsim::study {
 namespace {
 
-constexpr std::size_t most_points_timed = 16;
+constexpr std::size_t max_points_timed = 16;
 constexpr double sample_seconds = 0.04;
 
 /// Of this process and its finished children. A clock would also count the other users of a login node.
@@ -27,13 +27,14 @@ double processor_seconds() {
   return total;
 }
 
-/// One segment of a workload can take weeks, so this times a segment with the same mix of operations, but fewer.
+/// One replication of a workload can take weeks, so this times a replication with the same mix of operations, but
+/// fewer.
 double seconds_for_workload(Scenario scenario, Engine engine) {
   constexpr double sampled_requests = 2e5;
   Workload& load = *scenario.production.workload;
-  const double requests = load.segment_operations() * static_cast<double>(scenario.quorum.n);
+  const double requests = load.replication_operations() * static_cast<double>(scenario.quorum.n);
   const double share = std::min(sampled_requests / requests, 1.0);
-  for (double* span : {&load.warm_up, &load.segment_duration, &load.reads_from}) *span *= share;
+  for (double* span : {&load.warm_up, &load.replication_duration, &load.reads_from}) *span *= share;
   const double start = processor_seconds();
   row_of(engine).simulate(scenario, {0, 1});
   return (processor_seconds() - start) / share * static_cast<double>(scenario.trials);
@@ -73,7 +74,7 @@ std::uint64_t plan_shards(const input::Study& study, Engine engine, const std::f
 
 CostEstimate estimate_cost(const input::Study& study, Engine engine) {
   const Points& points = study.points;
-  CostEstimate estimate{0, std::min(points.size(), most_points_timed)};
+  CostEstimate estimate{0, std::min(points.size(), max_points_timed)};
   const std::vector<Assignment> wholes = whole_assignments(points, engine);
   // One point stands for each stretch of the sweep. A fixed stride could always land on the same inner value.
   Random random({}, 0);

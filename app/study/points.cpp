@@ -16,21 +16,21 @@ namespace {
 
 void measure_points(const Points& points, const RunOptions& options, Assessor& assessor, Observer& observer) {
   const auto& until = options.until;
-  Work work{.points = points,
-            .engine = options.engine,
-            .assignments = whole_assignments(points, options.engine),
-            .open_ended = until.has_value(),
-            .stored = options.stored,
-            .log = options.log};
-  for (Assignment& whole : work.assignments) {
+  Batch batch{.points = points,
+              .engine = options.engine,
+              .assignments = whole_assignments(points, options.engine),
+              .open_ended = until.has_value(),
+              .stored = options.stored,
+              .log = options.log};
+  for (Assignment& whole : batch.assignments) {
     if (until) whole.trials.count = until->checkpoint_after(0, whole.block);
   }
-  work.on_tally = [&](unsigned job, const Assignment& assignment, const Point& point, const Tally& tally) {
+  batch.on_tally = [&](unsigned job, const Assignment& assignment, const Point& point, const Tally& tally) {
     const auto next = until ? until->next(point.scenario, tally, assignment.block) : std::nullopt;
     if (!next) assessor.keep(assignment.point, point, assessor.assess(job, point.scenario, tally, assignment.block));
     return next;
   };
-  measure(work, options.jobs, observer);
+  measure(batch, options.jobs, observer);
 }
 
 /// For a SimGrid run that has no exact values. The sampler is so much faster that it can run more trials than SimGrid
@@ -38,16 +38,16 @@ void measure_points(const Points& points, const RunOptions& options, Assessor& a
 Check check_by_sampler(const Scenario& scenario, const Tally& tally, Check unchecked) {
   if (sampler::obstacle(scenario)) return unchecked;
   // A correlated delay is drawn one at a time, and costs both simulators the same.
-  const bool is_correlated = scenario.correlation != PerLeg<double>();
+  const bool is_correlated = scenario.correlation != PerDelay<double>();
   // The check of one point has one core, even after a run on thousands. This many blocks take it some seconds.
-  constexpr std::uint64_t most_blocks = 2048;
+  constexpr std::uint64_t max_blocks = 2048;
   const std::uint64_t trials =
-      std::min(tally.trials * (is_correlated ? 1 : 4), most_blocks * sampler::block_size(scenario));
+      std::min(tally.trials * (is_correlated ? 1 : 4), max_blocks * sampler::block_size(scenario));
   try {
     // Under a heavy tail, one trial of the sampler's may need more gossip than all of SimGrid's did.
-    const double most_work = stats::affordable_work(scenario, Engine::simgrid, tally);
+    const double max_cost = stats::affordable_cost(scenario, Engine::simgrid, tally);
     Check check =
-        stats::compare(scenario, tally, sampler::simulate(scenario, {0, trials}, sampler::chosen_target(), most_work));
+        stats::compare(scenario, tally, sampler::simulate(scenario, {0, trials}, sampler::chosen_target(), max_cost));
     check.reason = unchecked.reason;
     return check.comparisons > 0 ? check : unchecked;
   } catch (const RunError& error) {
@@ -65,8 +65,8 @@ class PointRelay final : public Observer {
   void on_begin() override { observer_.on_begin(); }
   void on_progress(const Status& status) override {
     // A slow reader must not keep this thread from its other duties.
-    constexpr double most_seconds = 0.5;
-    for (const Stopwatch spent; options_.on_point && spent.seconds() < most_seconds;) {
+    constexpr double max_seconds = 0.5;
+    for (const Stopwatch spent; options_.on_point && spent.seconds() < max_seconds;) {
       const std::optional<PointResult> point = assessor_.next_settled();
       if (!point) break;
       options_.on_point(*point);

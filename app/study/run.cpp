@@ -5,11 +5,11 @@
 
 #include "app/report/layout.hpp"
 #include "app/report/output.hpp"
-#include "app/study/draw.hpp"
+#include "app/study/checkpoint/files.hpp"
+#include "app/study/checkpoint/folder.hpp"
 #include "app/study/launcher.hpp"
 #include "app/study/points.hpp"
-#include "app/study/store/files.hpp"
-#include "app/study/store/folder.hpp"
+#include "app/study/result_files.hpp"
 #include "app/study/workers/worker.hpp"
 #include "sim/cluster/cluster.hpp"
 #include "sim/support/text.hpp"
@@ -97,7 +97,7 @@ class Run {
     if (repairing) observer_.on_note("the manifest of " + folder.name() + " was torn or corrupt, and is written anew");
     if (options_.engine == Engine::exact) return whole();
     try {
-      StoredWork stored(folder.logs(), folder.manifest().origin());
+      Checkpoint stored(folder.logs(), folder.manifest().origin());
       LogWriter log(folder.new_log(), folder.manifest().origin());
       options_.stored = &stored;
       options_.log = &log;

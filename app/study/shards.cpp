@@ -41,7 +41,7 @@ std::vector<Assignment> whole_assignments(const Points& points, Engine engine) {
   wholes.reserve(points.size());
   for (const Point& point : points) {
     const Scenario& scenario = point.scenario;
-    wholes.push_back({wholes.size(), scenario.key, {0, scenario.trials}, row_of(engine).block_size(scenario)});
+    wholes.push_back({wholes.size(), scenario.digest, {0, scenario.trials}, row_of(engine).block_size(scenario)});
   }
   return wholes;
 }
@@ -75,8 +75,8 @@ void deal(std::span<const Assignment> wholes, std::uint64_t shards,
 }
 
 std::vector<Assignment> share_of(std::span<const Assignment> wholes, std::uint64_t shard, std::uint64_t shards,
-                                 StoredWork& stored) {
-  const auto held = [&](const Assignment& work) { return stored.holds(work.key, work.trials, work.block); };
+                                 Checkpoint& stored) {
+  const auto held = [&](const Assignment& work) { return stored.holds(work.digest, work.trials, work.block); };
   std::vector<Assignment> share;
   deal(wholes, shards, [&](std::uint64_t owner, const Assignment& piece) {
     if (owner == shard && !held(piece) && !held(wholes[piece.point])) share.push_back(piece);
@@ -85,8 +85,8 @@ std::vector<Assignment> share_of(std::span<const Assignment> wholes, std::uint64
 }
 
 std::vector<std::uint64_t> missing_shards(std::span<const Assignment> wholes, std::uint64_t shards,
-                                          StoredWork& stored) {
-  const auto held = [&](const Assignment& work) { return stored.holds(work.key, work.trials, work.block); };
+                                          Checkpoint& stored) {
+  const auto held = [&](const Assignment& work) { return stored.holds(work.digest, work.trials, work.block); };
   std::vector<bool> complete;
   complete.reserve(wholes.size());
   for (const Assignment& whole : wholes) complete.push_back(held(whole));

@@ -32,9 +32,9 @@ void deal(std::span<const Assignment> wholes, std::uint64_t shards,
 
 /// The pieces of one shard, but for those of points that are complete, perhaps from another split.
 std::vector<Assignment> share_of(std::span<const Assignment> wholes, std::uint64_t shard, std::uint64_t shards,
-                                 StoredWork& stored);
+                                 Checkpoint& stored);
 
 /// The shards that have work left, ascending.
-std::vector<std::uint64_t> missing_shards(std::span<const Assignment> wholes, std::uint64_t shards, StoredWork& stored);
+std::vector<std::uint64_t> missing_shards(std::span<const Assignment> wholes, std::uint64_t shards, Checkpoint& stored);
 
 }  // namespace quorumsim::study

@@ -7,8 +7,8 @@
 #include "analysis/stats/estimate.hpp"
 #include "app/report/headline.hpp"
 #include "app/study/availability.hpp"
-#include "app/study/draw.hpp"
 #include "app/study/points.hpp"
+#include "app/study/result_files.hpp"
 #include "app/study/workers/jobs.hpp"
 #include "sim/support/text.hpp"
 
@@ -86,7 +86,7 @@ Candidate candidate_of(PointResult result, const TuneRequest& request, const Tun
   }
   const auto cost_of = [&](const Side& side) {
     const bool counts = tuning.side() == "sum" || tuning.side() == side.name;
-    return counts ? (candidate.duration(side.latency).*tuning.statistic().figure).value : 0;
+    return counts ? (candidate.duration(side.latency).*tuning.statistic().metric).value : 0;
   };
   if (cost_of(write_side) && cost_of(read_side)) candidate.cost = *cost_of(write_side) + *cost_of(read_side);
   return candidate;
@@ -113,9 +113,9 @@ double cost_variance(const Candidate& candidate, const TuneResult& tuning) {
   for (const Side& side : sides) {
     if (!candidate.is_simulated() || (tuning.side() != "sum" && tuning.side() != side.name)) continue;
     const LatencySummary latency = candidate.duration(side.latency);
-    const Estimate& figure = latency.*tuning.statistic().figure;
+    const Estimate& metric = latency.*tuning.statistic().metric;
     variance +=
-        std::pow(figure.low && figure.high ? (*figure.high - *figure.low) / interval_width : latency.mean_error, 2);
+        std::pow(metric.low && metric.high ? (*metric.high - *metric.low) / interval_width : latency.mean_error, 2);
   }
   return variance;
 }
@@ -173,10 +173,10 @@ void note_recording(TuneResult& tuning) {
     break;
   }
   const auto doubted =
-      std::ranges::find_if(tuning.candidates, [](const Candidate& one) { return !one.doubts.empty(); });
+      std::ranges::find_if(tuning.candidates, [](const Candidate& one) { return !one.warnings.empty(); });
   if (doubted == tuning.candidates.end()) return;
-  for (const std::string& doubt : doubted->doubts)
-    tuning.notices.push_back(report::quorum_label(doubted->quorum) + ": " + doubt);
+  for (const std::string& warning : doubted->warnings)
+    tuning.notices.push_back(report::quorum_label(doubted->quorum) + ": " + warning);
 }
 
 std::string objective_of(const std::string& text) {

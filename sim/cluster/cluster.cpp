@@ -10,9 +10,9 @@
 #include <iterator>
 #include <memory>
 
-#include "sim/cluster/actors.hpp"
-#include "sim/cluster/segment.hpp"
-#include "sim/cluster/trial.hpp"
+#include "sim/cluster/experiment/replication.hpp"
+#include "sim/cluster/experiment/trial.hpp"
+#include "sim/cluster/simgrid/actors.hpp"
 #include "sim/support/bytes.hpp"
 #include "sim/support/process.hpp"
 
@@ -76,7 +76,7 @@ void run_here(Stage stage, const Scenario& scenario, Goal goal, Progress& progre
   World world(stage, scenario, progress.job.speculation_delay);
   std::unique_ptr<Experiment> experiment;
   if (scenario.production.workload) {
-    experiment = std::make_unique<Segment>(scenario, world, progress.job.position);
+    experiment = std::make_unique<Replication>(scenario, world, progress.job.position);
   } else {
     experiment = std::make_unique<Trial>(scenario, world);
   }
@@ -108,7 +108,7 @@ void run_here(Stage stage, const Scenario& scenario, Goal goal, Progress& progre
 void run_with_actors(const Scenario& scenario, Goal goal, Progress& progress, const std::string& paje_path = "") {
   // The engine points into it until the process ends.
   auto& actors = *new Actors(scenario, paje_path);
-  actors.conduct([&] { run_here({.actors = &actors}, scenario, goal, progress); });
+  actors.run_actors([&] { run_here({.actors = &actors}, scenario, goal, progress); });
 }
 
 /// Finishes a job, and those that `next` then gives, in as few child processes as will do. Returns the last.
@@ -166,12 +166,11 @@ std::vector<std::string> paje_omissions(const Scenario& scenario, const Progress
   return left_out;
 }
 
-/// About how many outages come and go, and steps of profiles come, before the last listed time.
-double recurring_outages(const Scenario& scenario) {
+/// About how many faults come and go, and steps of profiles come, before the last listed time.
+double recurring_faults(const Scenario& scenario) {
   double rate = 0;
-  scenario.production.faults.for_each_outage([&](const Outage& outage) {
-    if (outage.uptime)
-      rate += static_cast<double>(outage.sources()) / (outage.uptime->mean() + outage.duration->mean());
+  scenario.production.faults.for_each_fault([&](const Fault& fault) {
+    if (fault.uptime) rate += static_cast<double>(fault.sources()) / (fault.uptime->mean() + fault.duration->mean());
   });
   for (std::size_t i = 0; scenario.has_profiles() && i < scenario.network->varying.size(); ++i) {
     const Profile& profile = *scenario.network->profiles[scenario.network->varying[i].profile];
@@ -184,15 +183,15 @@ double recurring_outages(const Scenario& scenario) {
 
 std::uint64_t block_size(const Scenario& scenario) {
   // A block is some tens of milliseconds of work. Flows and gossip multiply the work by about these factors.
-  constexpr double requests_per_block = 200'000, most_trials = 8192;
+  constexpr double requests_per_block = 200'000, max_trials = 8192;
   constexpr std::uint64_t flow_factor = 8, gossip_factor = 4;
   if (scenario.production.workload) return 1;
   const std::uint64_t writes = runs_per_trial(scenario);
   const std::uint64_t factor =
       (scenario.shares_resources() ? flow_factor : 1) * (scenario.anti_entropy ? gossip_factor : 1);
   const auto requests = static_cast<double>(scenario.quorum.n * (writes + scenario.times.size()) * factor);
-  const double work = requests + static_cast<double>(writes) * recurring_outages(scenario);
-  return std::bit_floor(static_cast<std::uint64_t>(std::clamp(requests_per_block / work, 1.0, most_trials)));
+  const double work = requests + static_cast<double>(writes) * recurring_faults(scenario);
+  return std::bit_floor(static_cast<std::uint64_t>(std::clamp(requests_per_block / work, 1.0, max_trials)));
 }
 
 void simulate_each(const ScenarioOf& scenario_of, const Job& first, const NextJob& next) {

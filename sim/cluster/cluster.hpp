@@ -28,7 +28,8 @@ struct Job {
   std::size_t point = 0;
   TrialRange trials;
   double speculation_delay = never;
-  /// If not null, it follows the number of the trial under way, plus the share of a workload's segment that is done.
+  /// If not null, it follows the number of the trial under way, plus the share of a workload's replication that is
+  /// done.
   const Gauge* position = nullptr;
 };
 
@@ -43,7 +44,7 @@ using NextJob = std::function<std::optional<Job>(const Tally&)>;
 void simulate_each(const ScenarioOf& scenario_of, const Job& first, const NextJob& next);
 
 /// The messages of the first `count` trials that simulate() runs. Where each listed time gets its own write, each
-/// write has a trace of its own. A segment of a workload shows its first 100 operations.
+/// write has a trace of its own. A replication of a workload shows its first 100 operations.
 std::vector<TrialTrace> trace(const Scenario& scenario, std::uint64_t count);
 
 struct PajeTrace {
@@ -52,8 +53,8 @@ struct PajeTrace {
   std::vector<std::string> left_out;
 };
 
-/// SimGrid's own trace of those trials, or of a workload's first segment, as its actors play them. Throws RunError if
-/// SimGrid could not write all of it.
+/// SimGrid's own trace of those trials, or of a workload's first replication, as its actors play them. Throws RunError
+/// if SimGrid could not write all of it.
 PajeTrace paje_trace(Scenario scenario, std::uint64_t count);
 
 /// The first trial with a stale read, if there is one among the first `limit`.

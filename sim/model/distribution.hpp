@@ -57,7 +57,7 @@ class Distribution {
   virtual std::vector<Atom> atoms() const { return {}; }
   /// Where the density jumps inside the support, in ascending order.
   virtual std::vector<double> kinks() const { return {}; }
-  /// For measured data, the probability beyond its last figure: the part of the tail that is assumed, not known.
+  /// For measured data, the probability beyond its last percentile: the part of the tail that is assumed, not known.
   virtual double unmeasured_tail() const { return 0; }
 };
 

@@ -9,7 +9,7 @@
 
 namespace quorumsim {
 
-/// The probability that a message of each leg is lost.
+/// The probability that a message of each message delay is lost.
 struct Loss {
   double write = 0;
   double ack = 0;
@@ -19,13 +19,14 @@ struct Loss {
 };
 
 /// A crash, a pause or a partition: once at a set time, or again and again at random.
-struct Outage {
+struct Fault {
   std::vector<std::size_t> replicas;
   /// Of a ring, ascending. If there are any, it strikes only those of `replicas` that a trial places on them.
   std::vector<std::size_t> nodes;
   /// Whether they crash or pause as one, and not each on its own. A partition always has it.
   bool together = false;
-  /// The one that a partition cuts off, if there are spares: one that stands in for a replica there is cut off too.
+  /// The one that a partition cuts off, if there are fallback nodes: one that stands in for a replica there is cut off
+  /// too.
   std::optional<std::size_t> datacenter;
   /// Who else is on their side of a partition. Clients::write is numbered first, then Clients::read.
   std::vector<std::size_t> spares;
@@ -33,7 +34,7 @@ struct Outage {
 
   /// From the start of the write, or the end of a workload's warm-up. It may be negative.
   double at = 0;
-  /// From the end of one outage to the start of the next. It replaces `at`.
+  /// From the end of one fault to the start of the next. It replaces `at`.
   std::optional<Delay> uptime;
   /// Nothing if it never ends.
   std::optional<Delay> duration;
@@ -51,21 +52,21 @@ struct Outage {
 
 struct Faults {
   Loss loss;
-  std::vector<Outage> crashes;
-  std::vector<Outage> pauses;
-  std::vector<Outage> partitions;
-  /// These are no faults, but are timed as outages are, and change what reads find as those do. At each join, a replica
+  std::vector<Fault> crashes;
+  std::vector<Fault> pauses;
+  std::vector<Fault> partitions;
+  /// These are no faults, but are timed as faults are, and change what reads find as those do. At each join, a replica
   /// becomes a member, with no data. At a purge, every replica forgets the delete.
-  std::vector<Outage> joins;
-  std::vector<Outage> purges;
+  std::vector<Fault> joins;
+  std::vector<Fault> purges;
 
-  bool has_outages() const {
+  bool has_faults() const {
     return !crashes.empty() || !pauses.empty() || !partitions.empty() || !joins.empty() || !purges.empty();
   }
-  bool loses_data() const { return !joins.empty() || std::ranges::any_of(crashes, &Outage::lose_data); }
-  void for_each_outage(auto visit) const {
-    for (const auto* outages : {&crashes, &pauses, &partitions, &joins, &purges}) {
-      for (const Outage& outage : *outages) visit(outage);
+  bool loses_data() const { return !joins.empty() || std::ranges::any_of(crashes, &Fault::lose_data); }
+  void for_each_fault(auto visit) const {
+    for (const auto* faults : {&crashes, &pauses, &partitions, &joins, &purges}) {
+      for (const Fault& fault : *faults) visit(fault);
     }
   }
 };
@@ -140,7 +141,7 @@ struct Retries {
 };
 
 /// Where a real store departs from the plain protocol.
-struct Habits {
+struct StoreBehaviour {
   /// How long a replica is silent, crashed, cut off or paused, before it is taken to be down. With 0, crashes and
   /// partitions are known at once, and pauses never.
   double failure_detection = 0;
@@ -156,11 +157,11 @@ struct Habits {
   bool two_step_replay = false;
   /// A replica that coordinates a write applies it before it sends it on.
   bool coordinator_writes_first = false;
-  /// A spare hands back only after one to two intervals, and then deletes its copy.
+  /// A fallback node hands back only after one to two intervals, and then deletes its copy.
   bool idle_handoff = false;
 };
 
-/// Poisson writes and reads on one key. It runs as independent segments, and Scenario::trials counts those.
+/// Poisson writes and reads on one key. It runs as independent replications, and Scenario::trials counts those.
 struct Workload {
   /// A session that expects this many operations has had none once in a thousand times.
   static constexpr double turns_to_settle = 7;
@@ -168,9 +169,9 @@ struct Workload {
   double write_rate = 0;
   double read_rate = 0;
   double duration = 0;
-  /// Each segment runs for `warm_up`, and is then measured for `segment_duration`.
+  /// Each replication runs for `warm_up`, and is then measured for `replication_duration`.
   double warm_up = 0;
-  double segment_duration = 0;
+  double replication_duration = 0;
   /// Reads that affect nothing else need only the end of the warm-up, and start at this time.
   double reads_from = 0;
   /// A replica serves one request at a time, and drops those that find `queue_limit` others there.
@@ -179,9 +180,9 @@ struct Workload {
   /// On each client host.
   std::size_t sessions = 1;
 
-  /// Returns the mean number of writes and reads in one segment, with its warm-up.
-  double segment_operations() const {
-    return write_rate * (warm_up + segment_duration) + read_rate * (warm_up + segment_duration - reads_from);
+  /// Returns the mean number of writes and reads in one replication, with its warm-up.
+  double replication_operations() const {
+    return write_rate * (warm_up + replication_duration) + read_rate * (warm_up + replication_duration - reads_from);
   }
 };
 
@@ -199,7 +200,7 @@ struct Production {
   CoordinatedBy coordinator = CoordinatedBy::client;
   ClockOffsets clocks;
   Retries retries;
-  Habits habits;
+  StoreBehaviour habits;
 
   /// Whether a trial's write is a delete.
   bool deletes() const { return !faults.purges.empty(); }

@@ -36,7 +36,7 @@ struct Quorum {
   std::size_t r = 1;
   Level write_level = Level::count;
   Level read_level = Level::count;
-  /// Of the replies, those that must come from replicas and not from spares.
+  /// Of the replies, those that must come from replicas and not from fallback nodes.
   Need pw;
   Need pr;
 

@@ -70,12 +70,12 @@ double clustering_of(const Recording& recording) {
 
 }  // namespace
 
-Recording::Recording(const PerLeg<std::size_t>& counts, const std::vector<double>& cells) {
+Recording::Recording(const PerDelay<std::size_t>& counts, const std::vector<double>& cells) {
   Hasher hasher;
-  for (const LegName leg : all_legs) {
-    columns_[leg] = {width_, counts[leg]};
-    width_ += counts[leg];
-    hasher.add(std::uint64_t{counts[leg]});
+  for (const DelayName delay_name : delay_names) {
+    columns_[delay_name] = {width_, counts[delay_name]};
+    width_ += counts[delay_name];
+    hasher.add(std::uint64_t{counts[delay_name]});
   }
   digest_ = hasher.add(std::span(cells)).digest();
   rows_ = cells.size() / width_;

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "sim/model/delay.hpp"
-#include "sim/model/legs.hpp"
+#include "sim/model/message_delays.hpp"
 #include "sim/support/digest.hpp"
 
 namespace quorumsim {
@@ -16,7 +16,8 @@ namespace quorumsim {
 /// `never` if its message was lost.
 class Recording {
  public:
-  /// Where a leg is in a row. Its count is 0 if it is not recorded, 1 if one cell serves all replicas, and otherwise n.
+  /// Where a message delay is in a row. Its count is 0 if it is not recorded, 1 if one cell serves all replicas, and
+  /// otherwise n.
   struct Columns {
     std::size_t first = 0;
     std::size_t count = 0;
@@ -24,18 +25,19 @@ class Recording {
     std::size_t of(std::size_t replica) const { return first + (count == 1 ? 0 : replica); }
   };
 
-  /// `cells` has at least one row, and the rows lie end to end. Within a row, the legs are in their usual order.
-  Recording(const PerLeg<std::size_t>& counts, const std::vector<double>& cells);
+  /// `cells` has at least one row, and the rows lie end to end. Within a row, the message delays are in their usual
+  /// order.
+  Recording(const PerDelay<std::size_t>& counts, const std::vector<double>& cells);
 
   std::size_t rows() const { return rows_; }
   std::size_t width() const { return width_; }
-  Columns columns(LegName leg) const { return columns_[leg]; }
-  bool has(LegName leg) const { return columns_[leg].count > 0; }
+  Columns columns(DelayName delay_name) const { return columns_[delay_name]; }
+  bool has(DelayName delay_name) const { return columns_[delay_name].count > 0; }
   std::span<const double> row(std::size_t index) const { return {&cells_[index * stride_], width_}; }
   std::vector<double> column(std::size_t index) const;
 
   /// Runs of consecutive rows, of equal length. How the answer varies between them shows the recording's own error.
-  std::size_t stretches() const { return std::min(rows_, most_stretches); }
+  std::size_t stretches() const { return std::min(rows_, max_stretches); }
   /// For `stretch` up to stretches(), whose first row is the end.
   std::size_t first_row_of(std::size_t stretch) const { return (stretch * rows_ + stretches() - 1) / stretches(); }
   std::size_t stretch_of(std::size_t row) const { return row * stretches() / rows_; }
@@ -50,9 +52,9 @@ class Recording {
   Digest digest() const { return digest_; }
 
  private:
-  static constexpr std::size_t most_stretches = 20;
+  static constexpr std::size_t max_stretches = 20;
 
-  PerLeg<Columns> columns_;
+  PerDelay<Columns> columns_;
   std::unique_ptr<double[], decltype(&std::free)> cells_{nullptr, std::free};
   std::size_t width_ = 0;
   std::size_t stride_ = 0;

@@ -49,17 +49,17 @@ bool Scenario::visibility_from_events() const {
                          (recording && recording->has_dead_replica());
   for (std::size_t i = 0; production.habits.drops_late_requests && i < quorum.n; ++i) {
     const double route = network ? network->longest_latency() : 0;
-    hints_never_end = hints_never_end || legs(i).write.quantile(0.01) + route > production.timeouts.write;
+    hints_never_end = hints_never_end || delays_of(i).write.quantile(0.01) + route > production.timeouts.write;
   }
   return value_size == 0 && simgrid.work.read == 0 && !has_profiles() && !production.workload &&
-         !production.faults.has_outages() && !repair_can_fail && !(production.hinted_handoff && hints_never_end) &&
+         !production.faults.has_faults() && !repair_can_fail && !(production.hinted_handoff && hints_never_end) &&
          !production.retries.change_reads();
 }
 
 bool Scenario::read_latency_depends_on_time() const {
   bool depends = production.read_repair == ReadRepair::blocking || production.habits.digest_reads ||
                  production.retries.on_miss || production.retries.waits_on_miss || shares_resources() || has_profiles();
-  production.faults.for_each_outage([&](const Outage& outage) { depends = depends || !outage.uptime; });
+  production.faults.for_each_fault([&](const Fault& fault) { depends = depends || !fault.uptime; });
   return depends && !production.workload;
 }
 

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "sim/model/delay.hpp"
-#include "sim/model/legs.hpp"
+#include "sim/model/message_delays.hpp"
 #include "sim/model/network.hpp"
 #include "sim/model/peer_graph.hpp"
 #include "sim/model/production.hpp"
@@ -19,7 +19,7 @@
 
 namespace quorumsim {
 
-using Legs = PerLeg<Delay>;
+using MessageDelays = PerDelay<Delay>;
 
 /// Where a replica or a client is.
 struct Location {
@@ -33,7 +33,7 @@ struct Location {
 
 struct ReplicaSpec {
   Location location;
-  Legs delays;
+  MessageDelays delays;
 };
 
 /// Each operation picks one of its clients uniformly. Neither list is empty.
@@ -84,15 +84,15 @@ struct Measures {
 struct Scenario {
   TimeUnit time_unit;
   Quorum quorum;
-  /// For a leg that is recorded, this and `replicas` have only Recording::outline().
-  Legs delays;
+  /// For a message delay that is recorded, this and `replicas` have only Recording::outline().
+  MessageDelays delays;
   /// Null without one.
   std::shared_ptr<const Recording> recording;
-  /// Between the normal scores of the replicas' draws in one operation. It is 0 for a leg that is recorded.
-  PerLeg<double> correlation;
+  /// Between the normal scores of the replicas' draws in one operation. It is 0 for a message delay that is recorded.
+  PerDelay<double> correlation;
   /// Whether messages from one node to another arrive in the order sent.
   bool ordered_links = false;
-  /// n entries, or none if the replicas are identical and have no place. Prefer legs() and location().
+  /// n entries, or none if the replicas are identical and have no place. Prefer delays_of() and location().
   std::vector<ReplicaSpec> replicas;
   std::vector<std::string> datacenters;
   Clients clients;
@@ -116,13 +116,15 @@ struct Scenario {
   std::uint64_t seed = 1;
 
   /// Names all of the above but `trials`, and the names of hosts and datacenters. It keys the random numbers and the
-  /// stored work.
-  Digest key;
+  /// checkpoints.
+  Digest digest;
   /// The dotted path of each key in use that not every engine models, such as "faults.loss.write". "quorum.w" and
   /// "quorum.r" stand for levels that are not counts.
   std::vector<std::string> features;
 
-  const Legs& legs(std::size_t replica) const { return replicas.empty() ? delays : replicas[replica].delays; }
+  const MessageDelays& delays_of(std::size_t replica) const {
+    return replicas.empty() ? delays : replicas[replica].delays;
+  }
   Location location(std::size_t replica) const { return replicas.empty() ? Location{} : replicas[replica].location; }
   double latency(const Location& from, const Location& to) const {
     return network ? network->route(from.host, to.host).latency : 0;
@@ -134,11 +136,12 @@ struct Scenario {
   }
   /// What ReplicaSelection::nearest goes by.
   double read_distance(const Location& reader, std::size_t replica) const {
-    return round_trip(reader, replica) + legs(replica).read.quantile(0.5) + legs(replica).response.quantile(0.5);
+    return round_trip(reader, replica) + delays_of(replica).read.quantile(0.5) +
+           delays_of(replica).response.quantile(0.5);
   }
 
-  bool is_recorded(LegName leg) const { return recording && recording->has(leg); }
-  /// Whether even the reply to a pull that has no news for its asker can count: it holds back an ordered link, and its
+  bool is_recorded(DelayName delay_name) const { return recording && recording->has(delay_name); }
+  /// Whether even the reply to a pull that has no news for its asker can count: it holds back a FIFO channel, and its
   /// asker may have lost its data by the time that it arrives.
   bool every_pull_matters() const { return ordered_links || production.faults.loses_data() || production.deletes(); }
   bool has_flows() const { return network && value_size > 0; }

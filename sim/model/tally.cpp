@@ -9,14 +9,14 @@ namespace {
 
 /// The members of each part that is only sums, in the order in which they are stored.
 constexpr auto sums_of(const Fraction& /*any*/) {
-  return std::array{&Fraction::segments,     &Fraction::hits,          &Fraction::total,
+  return std::array{&Fraction::replications, &Fraction::hits,          &Fraction::total,
                     &Fraction::hits_squared, &Fraction::total_squared, &Fraction::hits_times_total};
 }
 constexpr auto sums_of(const ReadCounts& /*any*/) {
   return std::array{&ReadCounts::completed, &ReadCounts::stale, &ReadCounts::failed};
 }
 constexpr auto sums_of(const Trend& /*any*/) {
-  return std::array{&Trend::segments, &Trend::rise, &Trend::fall, &Trend::squares};
+  return std::array{&Trend::replications, &Trend::rise, &Trend::fall, &Trend::squares};
 }
 template <class Part>
 concept Sums = requires(Part part) {
@@ -36,13 +36,13 @@ void for_each_part(Visit visit, Tallies&... tally) {
   visit("unspread", tally.unspread...);
   visit("unspread_at", tally.unspread_at...);
   visit("unread_failures", tally.unread_failures...);
-  for (const figures::Figure& figure : figures::fractions) {
-    visit(figure.name, tally.fractions[figure]...);
-    visit(std::string(figure.name) + " trend", tally.fraction_trends[figure]...);
+  for (const metrics::Metric& metric : metrics::fractions) {
+    visit(metric.name, tally.fractions[metric]...);
+    visit(std::string(metric.name) + " trend", tally.fraction_trends[metric]...);
   }
-  for (const figures::Figure& figure : figures::durations) {
-    visit(figure.name, tally.durations[figure]...);
-    visit(std::string(figure.name) + " trend", tally.duration_trends[figure]...);
+  for (const metrics::Metric& metric : metrics::durations) {
+    visit(metric.name, tally.durations[metric]...);
+    visit(std::string(metric.name) + " trend", tally.duration_trends[metric]...);
   }
 }
 
@@ -97,7 +97,7 @@ void read_part(ByteReader& reader, Stretch& stretch) {
 
 }  // namespace
 
-void Fraction::end_segment(const Fraction& before) {
+void Fraction::end_replication(const Fraction& before) {
   const std::uint64_t new_hits = hits - before.hits;
   const std::uint64_t new_total = total - before.total;
   add_part(*this, {0, 0, 1, new_hits * new_hits, new_total * new_total, new_hits * new_total});

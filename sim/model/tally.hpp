@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "sim/model/figures.hpp"
 #include "sim/model/histogram.hpp"
+#include "sim/model/metrics.hpp"
 #include "sim/model/scenario.hpp"
 #include "sim/model/stretch.hpp"
 
@@ -23,9 +23,9 @@ struct TrialRange {
 struct Fraction {
   std::uint64_t hits = 0;
   std::uint64_t total = 0;
-  /// Operations within one segment of a workload are correlated, so there the interval comes from the spread between
-  /// segments. These sums over the segments give it exactly. Trials leave them 0.
-  std::uint64_t segments = 0;
+  /// Operations within one replication of a workload are correlated, so there the interval comes from the spread
+  /// between replications. These sums over the replications give it exactly. Trials leave them 0.
+  std::uint64_t replications = 0;
   std::uint64_t hits_squared = 0;
   std::uint64_t total_squared = 0;
   std::uint64_t hits_times_total = 0;
@@ -34,18 +34,18 @@ struct Fraction {
     hits += hit ? 1 : 0;
     ++total;
   }
-  /// Makes one segment of all that was added since this was `before`.
-  void end_segment(const Fraction& before);
+  /// Makes one replication of all that was added since this was `before`.
+  void end_replication(const Fraction& before);
   bool operator==(const Fraction&) const = default;
 };
 
-/// Whether a figure is higher late in a workload's segments than early in them: sums, over the segments, of
+/// Whether a metric is higher late in a workload's replications than early in them: sums, over the replications, of
 /// (late − early) / (late + early). That is bounded, so a heavy tail cannot swamp it.
 struct Trend {
   /// A change is counted in whole steps, of which this many make 1.
   static constexpr double steps = 1024;
 
-  std::uint64_t segments = 0;
+  std::uint64_t replications = 0;
   std::uint64_t rise = 0;
   std::uint64_t fall = 0;
   std::uint64_t squares = 0;
@@ -67,13 +67,13 @@ struct Tally {
 
   std::uint64_t trials = 0;
   /// Of a workload, these leave out the warm-up.
-  figures::Each<figures::fractions, Fraction> fractions;
-  figures::Each<figures::durations, Histogram> durations;
-  figures::Each<figures::fractions, Trend> fraction_trends;
-  figures::Each<figures::durations, Trend> duration_trends;
-  /// With outages: the committed writes that some replica lacked when the read at the last listed time began.
+  metrics::Each<metrics::fractions, Fraction> fractions;
+  metrics::Each<metrics::durations, Histogram> durations;
+  metrics::Each<metrics::fractions, Trend> fraction_trends;
+  metrics::Each<metrics::durations, Trend> duration_trends;
+  /// With faults: the committed writes that some replica lacked when the read at the last listed time began.
   Fraction unspread;
-  /// The same for each of Scenario::times, with outages or profiles. Work that was stored by an earlier release lacks
+  /// The same for each of Scenario::times, with faults or profiles. Work that was stored by an earlier release lacks
   /// it.
   std::vector<Fraction> unspread_at;
   /// One for each of Scenario::times.
@@ -104,7 +104,7 @@ struct Tally {
   void merge(const Tally& other);
 
   /// Output folders store this encoding. Each part has a tag, and a reader passes over those that it does not know, so
-  /// a new figure needs no new format.
+  /// a new metric needs no new format.
   void write(ByteWriter& writer) const;
   static Tally read(ByteReader& reader);
   /// The untagged encoding that folders of format 1 have.

@@ -35,8 +35,8 @@ Operation& Coordinator::open(const Request& request) {
   operation.id = id;
   operation.taken.clear();
   operation.awaited = operation.outstanding = operation.unanswered = 0;
-  if (roster_.first_writer > roster_.first_spare)
-    operation.spare_taken.assign(roster_.first_writer - roster_.first_spare, false);
+  if (roster_.first_writer > roster_.first_fallback)
+    operation.fallback_taken.assign(roster_.first_writer - roster_.first_fallback, false);
   operation.misses.clear();
   operation.heard.clear();
   return operation;
@@ -54,9 +54,9 @@ void Coordinator::begin(Operation& operation, Random& random) {
 
 std::optional<Node> Coordinator::answerer(const Operation& operation, Node replica) const {
   if (outbox_.can_reach(operation.coordinator, replica)) return replica;
-  for (Node spare = roster_.first_spare; roster_.is_spare(spare); ++spare) {
-    if (operation.spare_taken[spare - roster_.first_spare]) continue;
-    if (!outbox_.out_of_reach_for(operation.coordinator, spare, replica)) return spare;
+  for (Node fallback = roster_.first_fallback; roster_.is_fallback(fallback); ++fallback) {
+    if (operation.fallback_taken[fallback - roster_.first_fallback]) continue;
+    if (!outbox_.out_of_reach_for(operation.coordinator, fallback, replica)) return fallback;
   }
   return std::nullopt;
 }
@@ -67,10 +67,10 @@ bool Coordinator::is_available(Operation& operation) const {
   for (Node replica = 0; replica < roster_.replicas() && !missing.none(); ++replica) {
     if (!is_member(replica)) continue;
     const std::optional<Node> node = answerer(operation, replica);
-    if (node && *node != replica) operation.spare_taken[*node - roster_.first_spare] = true;
+    if (node && *node != replica) operation.fallback_taken[*node - roster_.first_fallback] = true;
     if (node || operation.rule->level() == Level::any) operation.rule->take(missing, replica, node == replica);
   }
-  operation.spare_taken.assign(operation.spare_taken.size(), false);
+  operation.fallback_taken.assign(operation.fallback_taken.size(), false);
   return missing.none();
 }
 
@@ -78,7 +78,7 @@ bool Coordinator::ask(Operation& operation, Node replica) {
   const std::optional<Node> in_reach = answerer(operation, replica);
   if (!in_reach && production_.habits.refuses_unavailable) return false;
   const Node asked = in_reach.value_or(replica);
-  if (asked != replica) operation.spare_taken[asked - roster_.first_spare] = true;
+  if (asked != replica) operation.fallback_taken[asked - roster_.first_fallback] = true;
   ++operation.unanswered;
   const Kind kind = operation.is_write ? Kind::write : Kind::read;
   send(operation, kind, operation.coordinator, asked, replica, operation.version);

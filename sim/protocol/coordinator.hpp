@@ -51,7 +51,7 @@ class Coordinator {
 
  private:
   bool is_member(Node replica) const { return !has_joins_ || outbox_.is_member(replica); }
-  /// The replica if it is in reach, or else the first spare that is free and in reach.
+  /// The replica if it is in reach, or else the first fallback node that is free and in reach.
   std::optional<Node> answerer(const Operation& operation, Node replica) const;
   bool is_available(Operation& operation) const;
   /// Returns whether whoever was asked is in reach.

@@ -50,7 +50,7 @@ std::optional<Node> Driver::pick_coordinator(const Request& request, Random& ran
   }
   if (!candidates_.empty()) return candidates_[random.below(candidates_.size())];
   // With a sloppy quorum, any other node would take it on, and the client stands for that one.
-  return roster_.first_writer > roster_.first_spare ? std::optional(own) : std::nullopt;
+  return roster_.first_writer > roster_.first_fallback ? std::optional(own) : std::nullopt;
 }
 
 double Driver::clock_offset(const Request& request) const {

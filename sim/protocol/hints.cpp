@@ -39,14 +39,14 @@ void Hints::replay(Node node) {
 
 void Hints::resume(Node node) {
   // The holder's periodic task knows nothing of this key, so it is at a random point of its period. Before that may
-  // come a whole period, in which a spare becomes idle or a coordinator closes its file.
-  const bool waits = roster_.is_spare(node) ? production_.habits.idle_handoff : production_.habits.two_step_replay;
+  // come a whole period, in which a fallback node becomes idle or a coordinator closes its file.
+  const bool waits = roster_.is_fallback(node) ? production_.habits.idle_handoff : production_.habits.two_step_replay;
   if (!holders_[node].alarm_set) set_alarm(node, (waits ? 1 : 0) + random_.uniform());
 }
 
 void Hints::set_alarm(Node node, double fraction_of_interval) {
-  const double interval =
-      roster_.is_spare(node) ? production_.sloppy_quorum.handoff_interval : production_.hinted_handoff->replay_interval;
+  const double interval = roster_.is_fallback(node) ? production_.sloppy_quorum.handoff_interval
+                                                    : production_.hinted_handoff->replay_interval;
   holders_[node].alarm_set = true;
   outbox_.set_alarm({.kind = Kind::replay, .from = node, .to = node}, fraction_of_interval * interval);
 }

@@ -8,7 +8,8 @@
 
 namespace quorumsim::protocol {
 
-/// The writes that coordinators and spares hold for replicas that missed them. Each is sent until it is acknowledged.
+/// The writes that coordinators and fallback nodes hold for replicas that missed them. Each is sent until it is
+/// acknowledged.
 class Hints {
  public:
   Hints(const Scenario& scenario, Outbox& outbox, Random& random)

@@ -26,7 +26,7 @@ struct Version {
 
 inline Version winner(Version a, Version b) { return b.beats(a) ? b : a; }
 
-/// What sends and receives messages: a replica, a spare, or the machine of a client. See Roster.
+/// What sends and receives messages: a replica, a fallback node, or the machine of a client. See Roster.
 using Node = std::uint32_t;
 
 enum class Kind : std::uint8_t {
@@ -57,13 +57,13 @@ enum class Kind : std::uint8_t {
   replay,
 };
 
-/// Which of the scenario's delays and losses a message meets. The first four are numbered as LegName is. A hop
+/// Which of the scenario's delays and losses a message meets. The first four are numbered as DelayName is. A hop
 /// takes only its route's latency.
-enum class Leg : std::uint8_t { write, ack, read, response, gossip, hop, none };
+enum class DelayKind : std::uint8_t { write, ack, read, response, gossip, hop, none };
 
 struct KindTraits {
   std::string_view name;
-  Leg leg = Leg::none;
+  DelayKind delay_kind = DelayKind::none;
   /// Whether its receiver keeps the version that it carries.
   bool is_update = false;
   /// Whether it is part of an operation, whose coordinator waits for it or for its reply.
@@ -74,37 +74,37 @@ struct KindTraits {
 [[gnu::always_inline]] constexpr KindTraits traits(Kind kind) {
   switch (kind) {
     case Kind::write:
-      return {.name = "write", .leg = Leg::write, .is_update = true, .is_awaited = true};
+      return {.name = "write", .delay_kind = DelayKind::write, .is_update = true, .is_awaited = true};
     case Kind::ack:
-      return {.name = "ack", .leg = Leg::ack, .is_awaited = true};
+      return {.name = "ack", .delay_kind = DelayKind::ack, .is_awaited = true};
     case Kind::read:
-      return {.name = "read", .leg = Leg::read, .is_awaited = true};
+      return {.name = "read", .delay_kind = DelayKind::read, .is_awaited = true};
     case Kind::response:
-      return {.name = "response", .leg = Leg::response, .is_awaited = true};
+      return {.name = "response", .delay_kind = DelayKind::response, .is_awaited = true};
     case Kind::repair:
-      return {.name = "repair", .leg = Leg::write, .is_update = true, .is_awaited = true};
+      return {.name = "repair", .delay_kind = DelayKind::write, .is_update = true, .is_awaited = true};
     case Kind::repair_ack:
-      return {.name = "repair_ack", .leg = Leg::ack, .is_awaited = true};
+      return {.name = "repair_ack", .delay_kind = DelayKind::ack, .is_awaited = true};
     case Kind::hint:
-      return {.name = "hint", .leg = Leg::write, .is_update = true};
+      return {.name = "hint", .delay_kind = DelayKind::write, .is_update = true};
     case Kind::hint_ack:
-      return {.name = "hint_ack", .leg = Leg::ack};
+      return {.name = "hint_ack", .delay_kind = DelayKind::ack};
     case Kind::reread:
-      return {.name = "reread", .leg = Leg::read, .is_awaited = true};
+      return {.name = "reread", .delay_kind = DelayKind::read, .is_awaited = true};
     case Kind::reread_response:
-      return {.name = "reread_response", .leg = Leg::response, .is_awaited = true};
+      return {.name = "reread_response", .delay_kind = DelayKind::response, .is_awaited = true};
     case Kind::request:
-      return {.name = "request", .leg = Leg::hop, .is_awaited = true};
+      return {.name = "request", .delay_kind = DelayKind::hop, .is_awaited = true};
     case Kind::answer:
-      return {.name = "answer", .leg = Leg::hop, .is_awaited = true};
+      return {.name = "answer", .delay_kind = DelayKind::hop, .is_awaited = true};
     case Kind::push:
-      return {.name = "push", .leg = Leg::gossip, .is_update = true};
+      return {.name = "push", .delay_kind = DelayKind::gossip, .is_update = true};
     case Kind::pull:
-      return {.name = "pull", .leg = Leg::gossip};
+      return {.name = "pull", .delay_kind = DelayKind::gossip};
     case Kind::push_pull:
-      return {.name = "push_pull", .leg = Leg::gossip, .is_update = true};
+      return {.name = "push_pull", .delay_kind = DelayKind::gossip, .is_update = true};
     case Kind::pull_reply:
-      return {.name = "pull_reply", .leg = Leg::gossip, .is_update = true};
+      return {.name = "pull_reply", .delay_kind = DelayKind::gossip, .is_update = true};
     case Kind::timeout:
       return {.name = "timeout"};
     case Kind::speculate:
@@ -123,7 +123,7 @@ struct Message {
   Kind kind = Kind::write;
   Node from = 0;
   Node to = 0;
-  /// The replica that the exchange is with, or that a spare stands in for.
+  /// The replica that the exchange is with, or that a fallback node stands in for.
   Node replica = 0;
   std::uint32_t operation = 0;
   Version version;
@@ -146,8 +146,8 @@ class Outbox {
   virtual void report(const Operation& operation) = 0;
   /// The client is about to make an operation again, under a new id. Only the last try is reported.
   virtual void on_retry(std::uint32_t old_id, std::uint32_t new_id) = 0;
-  /// The failure detector: for how long `from` has taken `to` to be down or cut off, if it does. If either is a spare,
-  /// it stands in for `replica`.
+  /// The failure detector: for how long `from` has taken `to` to be down or cut off, if it does. If either is a
+  /// fallback node, it stands in for `replica`.
   virtual std::optional<double> out_of_reach_for(Node from, Node to, Node replica) const = 0;
   /// False until the replica has joined.
   virtual bool is_member(Node replica) const = 0;

@@ -48,10 +48,10 @@ struct Operation : Request {
   std::size_t awaited = 0;
   /// Its messages that are on their way or may yet be answered, and its alarms.
   std::size_t outstanding = 0;
-  /// Of those, the first requests to replicas and spares.
+  /// Of those, the first requests to replicas and fallback nodes.
   std::size_t unanswered = 0;
-  /// Whether each spare stands in for a replica already.
-  std::vector<bool> spare_taken;
+  /// Whether each fallback node stands in for a replica already.
+  std::vector<bool> fallback_taken;
   /// The replicas that a read has not asked, the first choice first.
   std::vector<Node> reserves;
   /// The "not found" responses that do not count yet.

@@ -14,7 +14,7 @@ class QuorumRule {
   struct Missing {
     std::vector<std::size_t> by_group;
     std::size_t total = 0;
-    /// Those that a spare cannot give.
+    /// Those that a fallback node cannot give.
     std::size_t primaries = 0;
 
     bool none() const { return total == 0 && primaries == 0; }

@@ -17,7 +17,7 @@ double log_choices(std::size_t n, std::size_t k) {
 
 }  // namespace
 
-KeyPlacer::KeyPlacer(Ring ring, std::size_t n)
+RingPlacer::RingPlacer(Ring ring, std::size_t n)
     : ring_(ring),
       each_(n / ring.zones),
       extra_(n % ring.zones),
@@ -39,7 +39,7 @@ KeyPlacer::KeyPlacer(Ring ring, std::size_t n)
   for (double& weight : cumulative_) weight = sum += std::exp(weight - most);
 }
 
-const std::vector<std::size_t>& KeyPlacer::place(Random& random) {
+const std::vector<std::size_t>& RingPlacer::place(Random& random) {
   zones_.clear();
   if (extra_ > 0) {
     const auto found = std::ranges::lower_bound(cumulative_, random.uniform() * cumulative_.back());
@@ -62,8 +62,8 @@ const std::vector<std::size_t>& KeyPlacer::place(Random& random) {
   return nodes_;
 }
 
-void KeyPlacer::draw(std::vector<std::size_t>& drawn, std::size_t count, std::size_t of, std::size_t first,
-                     std::size_t step, Random& random) {
+void RingPlacer::draw(std::vector<std::size_t>& drawn, std::size_t count, std::size_t of, std::size_t first,
+                      std::size_t step, Random& random) {
   swaps_.clear();
   for (std::size_t i = 0; i < count; ++i) {
     std::swap(deck_[i], deck_[swaps_.emplace_back(i + random.below(of - i))]);

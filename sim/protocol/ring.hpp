@@ -9,9 +9,9 @@ namespace quorumsim::protocol {
 
 /// Places a key on n nodes of a ring. Every set of nodes that is spread as evenly as can be over the zones is equally
 /// likely, and the work does not grow with the ring.
-class KeyPlacer {
+class RingPlacer {
  public:
-  KeyPlacer(Ring ring, std::size_t n);
+  RingPlacer(Ring ring, std::size_t n);
 
   /// The node of each replica, valid until the next call.
   const std::vector<std::size_t>& place(Random& random);

@@ -8,17 +8,17 @@ namespace quorumsim::protocol {
 /// Who issues an operation and is told its outcome. The writers are numbered first, and then the readers.
 enum class Client : std::uint32_t {};
 
-/// Numbers the nodes: the replicas from 0, then the spares, and then one node for each client.
+/// Numbers the nodes: the replicas from 0, then the fallback nodes, and then one node for each client.
 struct Roster {
   explicit Roster(const Scenario& scenario)
-      : first_spare(static_cast<Node>(scenario.quorum.n)),
-        first_writer(first_spare + static_cast<Node>(scenario.production.sloppy_quorum.spares)),
+      : first_fallback(static_cast<Node>(scenario.quorum.n)),
+        first_writer(first_fallback + static_cast<Node>(scenario.production.sloppy_quorum.spares)),
         first_reader(first_writer + static_cast<Node>(scenario.clients.write.size())),
         size(first_reader + static_cast<Node>(scenario.clients.read.size())) {}
 
-  Node replicas() const { return first_spare; }
-  bool is_replica(Node node) const { return node < first_spare; }
-  bool is_spare(Node node) const { return node >= first_spare && node < first_writer; }
+  Node replicas() const { return first_fallback; }
+  bool is_replica(Node node) const { return node < first_fallback; }
+  bool is_fallback(Node node) const { return node >= first_fallback && node < first_writer; }
   bool is_client(Node node) const { return node >= first_writer; }
 
   Node node_of(Client client) const { return first_writer + static_cast<Node>(client); }
@@ -32,7 +32,7 @@ struct Roster {
   Client pick_writer(Random& random) const { return pick(first_writer, first_reader, random); }
   Client pick_reader(Random& random) const { return pick(first_reader, size, random); }
 
-  Node first_spare;
+  Node first_fallback;
   Node first_writer;
   Node first_reader;
   Node size;

@@ -24,7 +24,7 @@ class Snitch {
 
   const Scenario& scenario_;
   Roster roster_;
-  /// With Habits::fixed_replica_order: that of the key's first read.
+  /// With StoreBehaviour::fixed_replica_order: that of the key's first read.
   std::vector<Node> key_order_;
   /// By host: a typical round trip to each replica.
   std::map<std::size_t, std::vector<double>> distances_;

@@ -82,7 +82,7 @@ class Store {
       case Kind::ack_timeout:
         return coordinator_.on_ack_timeout(message);
       case Kind::hint_ack:
-        if (hints_.on_ack(message) && production_.habits.idle_handoff && roster_.is_spare(message.to))
+        if (hints_.on_ack(message) && production_.habits.idle_handoff && roster_.is_fallback(message.to))
           copy_for(message) = Replica();
         return;
       case Kind::replay:
@@ -102,7 +102,7 @@ class Store {
            as_kept(message.version).beats(replicas_[message.to].version());
   }
 
-  /// Of a replica or a spare.
+  /// Of a replica or a fallback node.
   const Replica& replica(Node node) const { return replicas_[node]; }
   void erase(Node node) {
     replicas_[node] = Replica();
@@ -122,28 +122,28 @@ class Store {
   Hints& hints() { return hints_; }
 
  private:
-  /// A spare is on the side of whichever datacenter it stands in for, so one copy would carry writes across a cut
-  /// between datacenters. A spare that a partition names has one place, and so one copy.
+  /// A fallback node is on the side of whichever datacenter it stands in for, so one copy would carry writes across a
+  /// cut between datacenters. A fallback node that a partition names has one place, and so one copy.
   static std::vector<std::size_t> places_of(const Scenario& scenario) {
-    const std::vector<Outage>& partitions = scenario.production.faults.partitions;
+    const std::vector<Fault>& partitions = scenario.production.faults.partitions;
     std::vector<std::size_t> places;
-    if (std::ranges::none_of(partitions, [](const Outage& cut) { return cut.datacenter && cut.spares.empty(); }))
+    if (std::ranges::none_of(partitions, [](const Fault& cut) { return cut.datacenter && cut.spares.empty(); }))
       return places;
     for (const ReplicaSpec& replica : scenario.replicas)
       places.push_back(replica.location.datacenter ? *replica.location.datacenter + 1 : 0);
     return places;
   }
   Version as_kept(Version version) const { return is_purged_ && version.id == tombstone ? Version() : version; }
-  std::size_t spares() const { return roster_.first_writer - roster_.first_spare; }
+  std::size_t spares() const { return roster_.first_writer - roster_.first_fallback; }
   Replica& copy_for(const Message& request) {
     return replicas_[request.to +
-                     (places_.empty() || !roster_.is_spare(request.to) ? 0 : spares() * places_[request.replica])];
+                     (places_.empty() || !roster_.is_fallback(request.to) ? 0 : spares() * places_[request.replica])];
   }
 
   void store(const Message& request, Kind ack) {
     copy_for(request).keep(as_kept(request.version));
     outbox_.send(request.reply(ack, request.version));
-    if (roster_.is_spare(request.to)) hints_.keep(request.to, request.replica, request.version);
+    if (roster_.is_fallback(request.to)) hints_.keep(request.to, request.replica, request.version);
   }
 
   const Production& production_;
@@ -152,7 +152,7 @@ class Store {
   Random& random_;
   bool is_purged_ = false;
   bool answers_every_pull_;
-  /// Each replica's datacenter, from 1, if a spare keeps a copy for each. Otherwise it is empty.
+  /// Each replica's datacenter, from 1, if a fallback node keeps a copy for each. Otherwise it is empty.
   std::vector<std::size_t> places_;
   std::vector<Replica> replicas_;
   Hints hints_;

@@ -15,7 +15,7 @@ std::optional<double> common_write_shift(const Scenario& scenario) {
   if (scenario.recording || scenario.correlation.write > 0 || scenario.quorum.w == 0) return std::nullopt;
   double shift = never;
   for (std::size_t replica = 0; replica < std::max<std::size_t>(scenario.replicas.size(), 1); ++replica) {
-    const Delay& delay = scenario.legs(replica).write;
+    const Delay& delay = scenario.delays_of(replica).write;
     if (!is_continuous(delay)) return std::nullopt;
     for (const Delay::Component& component : delay.components()) shift = std::min(shift, component.shift);
   }
@@ -32,18 +32,18 @@ std::size_t batch_size(const Scenario& scenario) {
   return std::clamp<std::size_t>(std::bit_floor(512 / n), n <= 512 ? 32 : max_lanes, 256);
 }
 
-Batch::Batch(const Scenario& scenario, Target target, double most_work)
+Batch::Batch(const Scenario& scenario, Target target, double max_cost)
     : scenario_(scenario),
       columns_(columns_for(target)),
-      drawer_(target, Random(scenario.key, 0)),
+      drawer_(target, Random(scenario.digest, 0)),
       trials_(batch_size(scenario)),
       may_fail_(loses_messages(scenario)),
       origin_(common_write_shift(scenario).value_or(0)),
       write_factor_(common_write_shift(scenario) ? 1 : 1 - tie_tolerance),
-      write_(scenario, LegName::write, target, drawer_, -origin_),
-      ack_(scenario, LegName::ack, target, drawer_),
-      read_(scenario, LegName::read, target, drawer_),
-      response_(scenario, LegName::response, target, drawer_),
+      write_(scenario, DelayName::write, target, drawer_, -origin_),
+      ack_(scenario, DelayName::ack, target, drawer_),
+      read_(scenario, DelayName::read, target, drawer_),
+      response_(scenario, DelayName::response, target, drawer_),
       acks_(scenario, scenario.quorum.write(), scenario.clients.write, target, trials_),
       responses_(scenario, scenario.quorum.read(), scenario.clients.read, target, trials_),
       kth_(columns_, scenario.quorum.n, scenario.k),
@@ -54,10 +54,10 @@ Batch::Batch(const Scenario& scenario, Target target, double most_work)
       scratch_(scenario.quorum.n, trials_),
       rows_(row_count, trials_) {
   std::ranges::fill(rows_.row(ceiling_row), 4 * lost);
-  if (gossips(scenario)) gossip_.emplace(scenario, target, drawer_, trials_, most_work);
+  if (gossips(scenario)) gossip_.emplace(scenario, target, drawer_, trials_, max_cost);
 }
 
-void Batch::start_block(std::uint64_t block) { drawer_.restart(Random(scenario_.key, block)); }
+void Batch::start_block(std::uint64_t block) { drawer_.restart(Random(scenario_.digest, block)); }
 
 void Batch::pick_rows(std::size_t stretch) {
   const Recording& recording = *scenario_.recording;

@@ -7,7 +7,7 @@
 #include "sim/sampler/drawer.hpp"
 #include "sim/sampler/gossip/gossip.hpp"
 #include "sim/sampler/kernels/columns.hpp"
-#include "sim/sampler/leg.hpp"
+#include "sim/sampler/message_delay.hpp"
 #include "sim/sampler/replies.hpp"
 #include "sim/sampler/row.hpp"
 #include "sim/sampler/selection.hpp"
@@ -20,8 +20,8 @@ std::size_t batch_size(const Scenario& scenario);
 /// Runs batch_size() trials side by side, one in each column.
 class Batch {
  public:
-  /// See simulate() for `most_work`.
-  Batch(const Scenario& scenario, Target target, double most_work = never);
+  /// See simulate() for `max_work`.
+  Batch(const Scenario& scenario, Target target, double max_cost = never);
 
   /// Goes to the first batch of a block.
   void start_block(std::uint64_t block);
@@ -88,7 +88,7 @@ class Batch {
   double origin_;
   /// Makes a write's arrival just early enough to come before all that it ties with.
   double write_factor_;
-  Leg write_, ack_, read_, response_;
+  MessageDelay write_, ack_, read_, response_;
   Replies acks_, responses_;
   Selection kth_;
   std::optional<Gossip> gossip_;

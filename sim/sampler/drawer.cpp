@@ -18,7 +18,7 @@ using Kind = Drawer::Kind;
 /// Rows are drawn in pieces of this length, which stay in the first-level cache from one kernel to the next.
 constexpr std::size_t piece = 512;
 /// Up to this many components, it is quicker to draw them all than to sort the columns by component.
-constexpr std::size_t most_blended = 48;
+constexpr std::size_t max_blended = 48;
 
 /// The scratch rows, by what they hold.
 enum Scratch : std::size_t { choices, shared_exponentials, component, candidates, scratch_rows };
@@ -160,7 +160,7 @@ void Drawer::draw(const Plan& plan, Row out) {
     const Row row = out.subspan(first, std::min(piece, out.size() - first));
     if (plan.size() == 1) {
       draw_part(plan.front(), row);
-    } else if (plan.size() <= most_blended) {
+    } else if (plan.size() <= max_blended) {
       draw_blended(plan, row);
     } else {
       draw_grouped(plan, row);

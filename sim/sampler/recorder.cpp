@@ -7,7 +7,7 @@ namespace quorumsim::sampler {
 namespace {
 
 /// Up to this many times, comparing whole vectors with each is quicker than a search for each trial.
-constexpr std::size_t most_compared = 24;
+constexpr std::size_t max_compared = 24;
 
 }  // namespace
 
@@ -76,7 +76,7 @@ void Recorder::add(std::span<const double> values, Histogram& histogram) const {
 }
 
 void Recorder::count_stale_reads(ConstRow stale_before, std::vector<std::uint64_t>& stale_until) {
-  if (timeline_.size() > most_compared) {
+  if (timeline_.size() > max_compared) {
     for (const double value : copy_above(stale_before, timeline_.at(0), stale_before, scratch_.all())) {
       ++stale_until[timeline_.count_below(value)];
     }

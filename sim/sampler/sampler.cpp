@@ -45,8 +45,8 @@ std::optional<Unsupported> obstacle(const Scenario& scenario) {
   if (key) return Unsupported(*key, "the sampler cannot model " + *key);
   if (scenario.quorum.write_level == Level::any)
     return Unsupported("quorum.w", "the sampler cannot model this level in quorum.w");
-  constexpr std::size_t most_rounds_at_once = 2'000'000;
-  if (gossips(scenario) && Gossip::rounds_at_once(scenario) > most_rounds_at_once) {
+  constexpr std::size_t max_rounds_at_once = 2'000'000;
+  if (gossips(scenario) && Gossip::rounds_at_once(scenario) > max_rounds_at_once) {
     return Unsupported("anti_entropy.interval",
                        "the sampler cannot hold the messages of so many rounds of anti_entropy at once");
   }
@@ -65,24 +65,24 @@ std::uint64_t block_size(const Scenario& scenario) {
   const std::uint64_t block =
       std::clamp<std::uint64_t>(std::bit_floor(work_per_block / work), batch_size(scenario), most);
   // Each stretch of a recording ends in a batch that is partly wasted, so it should have several.
-  constexpr std::uint64_t fewest_replayed_batches = 256;
-  return scenario.recording ? std::max(block, fewest_replayed_batches * batch_size(scenario)) : block;
+  constexpr std::uint64_t min_replayed_batches = 256;
+  return scenario.recording ? std::max(block, min_replayed_batches * batch_size(scenario)) : block;
 }
 
 Tally simulate(const Scenario& scenario, TrialRange trials) { return simulate(scenario, trials, chosen_target()); }
 
-Tally simulate(const Scenario& scenario, TrialRange trials, Target target, double most_work) {
+Tally simulate(const Scenario& scenario, TrialRange trials, Target target, double max_cost) {
   const std::uint64_t per_block = block_size(scenario);
   const std::uint64_t per_batch = batch_size(scenario);
   if (trials.first % per_block != 0) throw std::invalid_argument("the sampler's trials must start at a block");
 
-  Batch batch(scenario, target, most_work);
+  Batch batch(scenario, target, max_cost);
   Recorder recorder(scenario, target);
   for (std::uint64_t first = trials.first; first < trials.end(); first += per_block) {
     const std::uint64_t block = first / per_block;
     const std::uint64_t end = std::min(first + per_block, trials.end());
     batch.start_block(block);
-    Random random(scenario.key, block, 1);
+    Random random(scenario.digest, block, 1);
     const std::vector<std::uint64_t> counts =
         scenario.recording ? deal_to_stretches(*scenario.recording, end - first, random) : std::vector{end - first};
     for (std::size_t stretch = 0; stretch < counts.size(); ++stretch) {

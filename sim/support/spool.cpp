@@ -13,7 +13,7 @@
 namespace quorumsim {
 namespace {
 
-constexpr std::size_t most_bytes_in_memory = std::size_t{8} << 20;
+constexpr std::size_t max_bytes_in_memory = std::size_t{8} << 20;
 
 std::string temporary_folder() {
   const char* chosen = std::getenv("TMPDIR");
@@ -47,7 +47,7 @@ void Spool::put(std::size_t index, std::string_view record) {
   const std::lock_guard lock(mutex_);
   Place& place = places_[index];
   if (record.size() > place.length) {
-    if (file_.get() < 0 && end_ > most_bytes_in_memory) file_ = nameless_file();
+    if (file_.get() < 0 && end_ > max_bytes_in_memory) file_ = nameless_file();
     if (file_.get() < 0) memory_.resize(end_ + record.size());
     place.offset = std::exchange(end_, end_ + record.size());
   }

@@ -130,7 +130,7 @@ std::string suggest(std::string_view unknown, std::span<const std::string> known
   if (known.empty()) return "";
   constexpr std::size_t shown_of_many = 3;
   std::vector<std::string> names;
-  for (const std::string& name : known.first(known.size() > most_choices_listed ? shown_of_many : known.size()))
+  for (const std::string& name : known.first(known.size() > max_choices_listed ? shown_of_many : known.size()))
     names.push_back(quote(name));
   if (names.size() == known.size()) return "; expected " + join(names);
   return fmt::format("; expected one of {} names, such as {}", known.size(), join(names));

@@ -33,7 +33,7 @@ std::string join(std::span<const std::string> items, std::string_view last_separ
 /// The one of `known` that is close enough to have been meant, if any.
 std::optional<std::string> misspelling_of(std::string_view unknown, std::span<const std::string> known);
 
-inline constexpr std::size_t most_choices_listed = 12;
+inline constexpr std::size_t max_choices_listed = 12;
 /// The end of a message about an unknown name: `; did you mean "x"?` if one of `known` is close, or else the choices,
 /// or a few of many.
 std::string suggest(std::string_view unknown, std::span<const std::string> known);

@@ -1,6 +1,6 @@
 #include <stdexcept>
 
-#include "app/input/latency/latency_file.hpp"
+#include "app/import/latency_file.hpp"
 #include "tests/fuzz/fuzz.hpp"
 
 using namespace quorumsim;

@@ -1,5 +1,5 @@
-#include "app/input/platform/graphml.hpp"
-#include "app/input/platform/matrix.hpp"
+#include "app/scenario/platform/graphml.hpp"
+#include "app/scenario/platform/matrix.hpp"
 #include "sim/support/text.hpp"
 #include "tests/fuzz/fuzz.hpp"
 

@@ -1,4 +1,4 @@
-#include "app/input/latency/recording_file.hpp"
+#include "app/import/recording_file.hpp"
 #include "tests/fuzz/fuzz.hpp"
 
 using namespace quorumsim;

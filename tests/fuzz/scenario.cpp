@@ -1,6 +1,6 @@
 #include <cstdlib>
 
-#include "app/input/study.hpp"
+#include "app/scenario/study.hpp"
 #include "tests/fuzz/fuzz.hpp"
 
 using namespace quorumsim;
@@ -15,7 +15,8 @@ void read_input(std::string_view bytes) {
   const input::Point point = input::read_study(source).points[0];
   try {
     // What a result shows as its scenario must mean the same again.
-    if (input::read_study({"resolved", point.resolved.unpack().dump()}).points[0].scenario.key != point.scenario.key)
+    if (input::read_study({"resolved", point.resolved.unpack().dump()}).points[0].scenario.digest !=
+        point.scenario.digest)
       std::abort();
   } catch (const InputError&) {
     std::abort();

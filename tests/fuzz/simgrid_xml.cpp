@@ -1,9 +1,9 @@
-#include "app/input/platform/simgrid_xml.hpp"
+#include "app/scenario/platform/simgrid_xml.hpp"
 
 #include <stdexcept>
 
-#include "app/input/platform/profile_file.hpp"
-#include "app/input/platform/xml.hpp"
+#include "app/scenario/platform/profile_file.hpp"
+#include "app/scenario/platform/xml.hpp"
 #include "sim/support/text.hpp"
 #include "tests/fuzz/fuzz.hpp"
 

@@ -1,4 +1,4 @@
-#include "app/input/latency/staleness_file.hpp"
+#include "app/import/staleness_file.hpp"
 #include "tests/fuzz/fuzz.hpp"
 
 using namespace quorumsim;

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "app/input/study.hpp"
+#include "app/scenario/study.hpp"
 
 namespace quorumsim::test {
 

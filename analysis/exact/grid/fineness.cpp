@@ -31,7 +31,7 @@ double Fineness::price(const Scenario& scenario, std::span<const Placement> plac
                              rows * real(requests) * (2 * prices::band + prices::product * real(responses));
     const double per_pick =
         2 * real(responses) * (prices::kept_weight + rows * prices::factor * real(scenario.quorum.r + 1)) +
-        2 * real(commits) * at_least_work(scenario.quorum.w, placement.counts());
+        2 * real(commits) * at_least_cost(scenario.quorum.w, placement.counts());
     total += prices::drawn_replica * real(operations_drawn * scenario.quorum.n) +
              real(placement.groups.size()) * per_group + picks * per_pick +
              real(asked + 200) * 3 * real(commits) * (prices::commit + prices::pick * picks);

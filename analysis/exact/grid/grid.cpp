@@ -30,8 +30,8 @@ struct Strip {
   double most() const { return (to - from) * (at_from.value + at_from.error); }
   double least() const { return (to - from) * std::max(0.0, at_to.value - at_to.error); }
   /// What halving it for ever would gain.
-  double doubt() const { return (to - from) * (at_from.value - at_to.value); }
-  bool operator<(const Strip& other) const { return doubt() < other.doubt(); }
+  double warning() const { return (to - from) * (at_from.value - at_to.value); }
+  bool operator<(const Strip& other) const { return warning() < other.warn(); }
 };
 
 /// The mean of a wait is the area under its chance of going on. Past `last`, that falls with the power `tail_index`.
@@ -39,7 +39,7 @@ Value area_under_wait(const Curve& curve, double first, double last, double tail
   std::priority_queue<Strip> strips;
   const Value at_last = curve(last);
   strips.push({first, last, curve(first), at_last});
-  while (strips.size() < times_for_mean && strips.top().doubt() > 0) {
+  while (strips.size() < times_for_mean && strips.top().warn() > 0) {
     const Strip strip = strips.top();
     // A strip that spans orders of magnitude is halved in those.
     const double near = std::max(strip.from, 1e-6 * strip.to);
@@ -65,25 +65,26 @@ double last_finite(const Steps& steps) {
 
 }  // namespace
 
-Grid::Grid(const Scenario& scenario, std::span<const Placement> placements, Work& work)
-    : scenario_(scenario), placements_(placements), work_(work) {}
+Grid::Grid(const Scenario& scenario, std::span<const Placement> placements, Budget& budget)
+    : scenario_(scenario), placements_(placements), budget_(budget) {}
 
 // That factor, or the nearest below it whose price is in reach.
 double Grid::affordable(double factor) const {
-  while (factor >= coarsest && Fineness(scenario_, factor).price(scenario_, placements_) > planned_share * work_.left())
+  while (factor >= coarsest &&
+         Fineness(scenario_, factor).price(scenario_, placements_) > planned_share * budget_.left())
     factor *= 0.9;
   return factor;
 }
 
 void Grid::build(double factor) {
   const Fineness fineness(scenario_, factor);
-  Rounder of_writes(fineness.write_steps, work_);
-  Rounder of_reads(fineness.read_steps, work_);
+  Rounder of_writes(fineness.write_steps, budget_);
+  Rounder of_reads(fineness.read_steps, budget_);
   table_tolerance_ = fineness.table_tolerance;
   bounds_.clear();
   for (const Placement& placement : placements_)
-    bounds_.emplace_back(scenario_, placement, GridNodes(scenario_, placement, fineness, work_), of_writes, of_reads,
-                         work_);
+    bounds_.emplace_back(scenario_, placement, GridNodes(scenario_, placement, fineness, budget_), of_writes, of_reads,
+                         budget_);
 }
 
 Value Grid::stale_after(double t, double tolerance) {
@@ -108,7 +109,7 @@ Value Grid::stale_after(double t) {
 
 Curve Grid::staleness() {
   const double factor = affordable(1);
-  if (factor < coarsest) work_.give_up();
+  if (factor < coarsest) budget_.give_up();
   build(factor);
   std::vector<Value> listed;
   listed.reserve(scenario_.times.size());
@@ -121,7 +122,7 @@ Curve Grid::staleness() {
 
 Latency Grid::latency(Operation operation, std::span<const Wait> waits) {
   const bool write = operation == Operation::write;
-  Rounder rounder(latency_steps, work_);
+  Rounder rounder(latency_steps, budget_);
   // By wait, rounding and group.
   std::vector<std::array<std::vector<Trip>, 2>> trips(waits.size());
   double first = never;
@@ -129,10 +130,10 @@ Latency Grid::latency(Operation operation, std::span<const Wait> waits) {
   double tail_index = never;
   for (std::size_t i = 0; i < waits.size(); ++i) {
     tail_index = std::min(tail_index, waits[i].tail_index);
-    for (const auto& [legs, routes, count] : waits[i].placement.groups) {
+    for (const auto& [delays, routes, count] : waits[i].placement.groups) {
       for (const Rounding way : roundings) {
-        const Trip trip{rounder(write ? legs->write : legs->read, way),
-                        rounder(write ? legs->ack : legs->response, way),
+        const Trip trip{rounder(write ? delays->write : delays->read, way),
+                        rounder(write ? delays->ack : delays->response, way),
                         write ? routes.write + routes.ack : routes.read + routes.response};
         first = std::min(first, trip.request.values.front() + trip.reply.values.front() + trip.routes);
         last = std::max(last, last_finite(trip.request) + last_finite(trip.reply) + trip.routes);
@@ -147,8 +148,8 @@ Latency Grid::latency(Operation operation, std::span<const Wait> waits) {
     for (std::size_t i = 0; i < waits.size(); ++i) {
       for (const Rounding way : roundings) {
         std::vector<Chance> replied;
-        for (const Trip& trip : trips[i][way]) replied.push_back(trip.over_by({time}, work_));
-        bounds[way] += waits[i].goes_on(replied, work_).value;
+        for (const Trip& trip : trips[i][way]) replied.push_back(trip.over_by({time}, budget_));
+        bounds[way] += waits[i].goes_on(replied, budget_).value;
       }
     }
     return Value{(bounds[down] + bounds[up]) / 2, std::abs(bounds[up] - bounds[down]) / 2 + 1e-12 * bounds[up]};

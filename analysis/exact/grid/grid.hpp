@@ -12,7 +12,7 @@ namespace quorumsim::exact {
 class Grid final : public GeneralMethod {
  public:
   /// It keeps references to all three.
-  Grid(const Scenario& scenario, std::span<const Placement> placements, Work& work);
+  Grid(const Scenario& scenario, std::span<const Placement> placements, Budget& budget);
 
   const char* name() const override { return "grid"; }
   Curve staleness() override;
@@ -26,7 +26,7 @@ class Grid final : public GeneralMethod {
 
   const Scenario& scenario_;
   std::span<const Placement> placements_;
-  Work& work_;
+  Budget& budget_;
   /// One for each placement.
   std::deque<StaleBounds> bounds_;
   double table_tolerance_ = 0;

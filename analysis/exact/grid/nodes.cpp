@@ -37,10 +37,10 @@ std::vector<Instant> cuts_of(std::vector<double> times, std::size_t count) {
 
 }  // namespace
 
-GridNodes::GridNodes(const Scenario& scenario, const Placement& placement, const Fineness& fineness, Work& work) {
+GridNodes::GridNodes(const Scenario& scenario, const Placement& placement, const Fineness& fineness, Budget& budget) {
   const auto [n, w, r] = std::array{scenario.quorum.n, scenario.quorum.w, scenario.quorum.r};
   const std::size_t operations = fineness.operations_drawn;
-  work.add(prices::drawn_replica * static_cast<double>(operations * n));
+  budget.add(prices::drawn_replica * static_cast<double>(operations * n));
   // The commit that counts is among the replicas that a read does not take, whose acks got through.
   const Loss& loss = scenario.production.faults.loss;
   const double failing = std::ceil(2 * (loss.write + loss.ack) * static_cast<double>(n));
@@ -52,12 +52,12 @@ GridNodes::GridNodes(const Scenario& scenario, const Placement& placement, const
   for (std::size_t operation = 0; operation < operations; ++operation) {
     acks.clear();
     reads.clear();
-    for (const auto& [legs, routes, count] : placement.groups) {
+    for (const auto& [delays, routes, count] : placement.groups) {
       for (std::size_t replica = 0; replica < count; ++replica) {
-        const double written = legs->write.draw(random) + routes.write;
-        acks.push_back(written + legs->ack.draw(random) + routes.ack);
-        const double requested = legs->read.draw(random) + routes.read;
-        reads.emplace_back(requested + legs->response.draw(random) + routes.response, requested);
+        const double written = delays->write.draw(random) + routes.write;
+        acks.push_back(written + delays->ack.draw(random) + routes.ack);
+        const double requested = delays->read.draw(random) + routes.read;
+        reads.emplace_back(requested + delays->response.draw(random) + routes.response, requested);
       }
     }
     std::ranges::sort(acks);
@@ -74,8 +74,8 @@ GridNodes::GridNodes(const Scenario& scenario, const Placement& placement, const
   if (w == 0) return;
   commits = cuts_of(std::move(commit_times), fineness.commits);
   double earliest = commits.front().time;
-  for (const auto& [legs, routes, count] : placement.groups)
-    earliest = std::min(earliest, legs->write.quantile(0) + routes.write + legs->ack.quantile(0) + routes.ack);
+  for (const auto& [delays, routes, count] : placement.groups)
+    earliest = std::min(earliest, delays->write.quantile(0) + routes.write + delays->ack.quantile(0) + routes.ack);
   commits.insert(commits.begin(), {earliest, 0});
   commits.push_back(end_of_time);
 }

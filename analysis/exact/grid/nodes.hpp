@@ -9,7 +9,7 @@ namespace quorumsim::exact {
 /// Where a grid cuts each of its three axes, in ascending order. Any cuts give true bounds, but the bounds are close
 /// only if little probability lies between two. So these are quantiles, taken from a fixed sample of operations.
 struct GridNodes {
-  GridNodes(const Scenario& scenario, const Placement& placement, const Fineness& fineness, Work& work);
+  GridNodes(const Scenario& scenario, const Placement& placement, const Fineness& fineness, Budget& budget);
 
   /// When the write commits, from before the first possible ack to end_of_time.
   std::vector<Instant> commits;

@@ -9,11 +9,11 @@ namespace quorumsim::exact {
 namespace {
 
 /// Beyond this many sets, a pick's chance would underflow.
-constexpr double most_log_ways = 400;
+constexpr double max_log_ways = 400;
 
 void multiply_by_power(std::vector<double>& product, const std::vector<double>& factors, std::size_t power) {
-  constexpr std::size_t most_repeated = 32;
-  if (power > most_repeated) {
+  constexpr std::size_t max_repeated = 32;
+  if (power > max_repeated) {
     for (std::size_t k = 0; k < product.size(); ++k) product[k] *= std::pow(factors[k], power);
     return;
   }
@@ -23,24 +23,24 @@ void multiply_by_power(std::vector<double>& product, const std::vector<double>& 
 }  // namespace
 
 ReadBounds::ReadBounds(const Scenario& scenario, const Placement& placement, const std::vector<Pick>& picks,
-                       const GridNodes& nodes, Rounder& rounder, Work& work)
-    : scenario_(scenario), placement_(placement), picks_(picks), work_(work), node_count_(nodes.responses.size()) {
+                       const GridNodes& nodes, Rounder& rounder, Budget& budget)
+    : scenario_(scenario), placement_(placement), picks_(picks), budget_(budget), node_count_(nodes.responses.size()) {
   const auto cells = static_cast<double>(2 * node_count_ * picks.size());
-  work.add(prices::kept_weight * cells);
+  budget.add(prices::kept_weight * cells);
   for (const Rounding way : roundings) {
     for (const Group& group : placement.groups) {
       const Requests& own = requests_[way].emplace_back(requests_of(group, nodes, rounder, way));
-      row_work_ += prices::band * static_cast<double>(own.arrivals.size() * group.legs->write.components().size()) +
+      row_cost_ += prices::band * static_cast<double>(own.arrivals.size() * group.delays->write.components().size()) +
                    prices::product * static_cast<double>(own.answered.size());
     }
   }
-  row_work_ += prices::factor * cells * static_cast<double>(scenario.quorum.r + 1);
+  row_cost_ += prices::factor * cells * static_cast<double>(scenario.quorum.r + 1);
   for (const Rounding way : roundings) weigh_picks(way);
 }
 
 ReadBounds::Requests ReadBounds::requests_of(const Group& group, const GridNodes& nodes, Rounder& rounder,
                                              Rounding way) {
-  const Trip trip{rounder(group.legs->read, way), rounder(group.legs->response, way),
+  const Trip trip{rounder(group.delays->read, way), rounder(group.delays->response, way),
                   group.routes.read + group.routes.response};
   Requests requests;
   std::vector<std::size_t> band_of;
@@ -62,7 +62,7 @@ ReadBounds::Requests ReadBounds::requests_of(const Group& group, const GridNodes
   for (const Instant instant : nodes.responses) {
     column.assign(requests.arrivals.size(), 0);
     const Chance back =
-        trip.over_by(instant, work_, [&](std::size_t i, double chance) { column[band_of[i]] += chance; });
+        trip.over_by(instant, budget_, [&](std::size_t i, double chance) { column[band_of[i]] += chance; });
     requests.pending.push_back(back.no);
     while (!column.empty() && column.back() == 0) column.pop_back();
     requests.answered.add_column(column);
@@ -76,7 +76,7 @@ ReadBounds::Requests ReadBounds::requests_of(const Group& group, const GridNodes
 void ReadBounds::weigh_picks(Rounding way) {
   const bool races = responses_race(scenario_);
   for (const Pick& pick : picks_) {
-    if (pick.log_ways > most_log_ways) refuse("quorum", "these delays with so large a quorum");
+    if (pick.log_ways > max_log_ways) refuse("quorum", "these delays with so large a quorum");
     const double sets = std::exp(pick.log_ways - (races ? 0 : log_choose(scenario_.quorum.n, scenario_.quorum.r)));
     std::vector<double> others(node_count_, 1);
     for (std::size_t group = 0; races && group < pick.others.size(); ++group)
@@ -90,18 +90,19 @@ void ReadBounds::weigh_picks(Rounding way) {
 }
 
 std::vector<double> ReadBounds::stale_by_band(std::size_t group, Rounding way, double start) const {
-  const auto& [legs, routes, count] = placement_.groups[group];
+  const auto& [delays, routes, count] = placement_.groups[group];
   const double loss = scenario_.production.faults.loss.write;
   std::vector<double> stale = requests_[way][group].arrivals;
   for (double& band : stale) {
-    const double late = start == never ? 0 : legs->write.survival((start + band) * (1 + tie_tolerance) - routes.write);
+    const double late =
+        start == never ? 0 : delays->write.survival((start + band) * (1 + tie_tolerance) - routes.write);
     band = loss + (1 - loss) * late;
   }
   return stale;
 }
 
 std::vector<ReadBounds::Row> ReadBounds::at(std::span<const double> starts) const {
-  work_.add(row_work_ * static_cast<double>(starts.size()));
+  budget_.add(row_cost_ * static_cast<double>(starts.size()));
   std::vector<Row> rows(starts.size());
   std::vector<double> product;
   for (const Rounding way : roundings) {

@@ -19,7 +19,7 @@ class ReadBounds {
 
   /// It keeps references to the first three, and to `work`.
   ReadBounds(const Scenario& scenario, const Placement& placement, const std::vector<Pick>& picks,
-             const GridNodes& nodes, Rounder& rounder, Work& work);
+             const GridNodes& nodes, Rounder& rounder, Budget& budget);
 
   /// For reads that start at these times after the write did, or `never`. Many at once cost less each.
   std::vector<Row> at(std::span<const double> starts) const;
@@ -42,9 +42,9 @@ class ReadBounds {
   const Scenario& scenario_;
   const Placement& placement_;
   const std::vector<Pick>& picks_;
-  Work& work_;
+  Budget& budget_;
   std::size_t node_count_;
-  double row_work_ = 0;
+  double row_cost_ = 0;
   /// By rounding, then by group.
   std::array<std::vector<Requests>, 2> requests_;
   /// By rounding, pick and node: the chance that the first of the other responses comes just after that node, times the

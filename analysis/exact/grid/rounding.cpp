@@ -58,7 +58,7 @@ Steps::Steps(const std::vector<double>& all_values, const std::vector<double>& a
 const Steps& Rounder::operator()(const Delay& delay, Rounding way) {
   if (const auto found = known_.find(&delay); found != known_.end()) return found->second[way];
   const auto parts = static_cast<double>(delay.components().size());
-  work_.add(prices::rounded_value * parts * (std::sqrt(parts) * static_cast<double>(count_) + 100 * parts));
+  budget_.add(prices::rounded_value * parts * (std::sqrt(parts) * static_cast<double>(count_) + 100 * parts));
   const std::vector<double> values = quantiles_of(delay, count_);
 
   // Whichever tail is the smaller keeps the digits of a difference.
@@ -78,15 +78,15 @@ const Steps& Rounder::operator()(const Delay& delay, Rounding way) {
 }
 
 bool is_finely_stepped(const Delay& delay) {
-  constexpr std::size_t fewest_atoms = 16;
+  constexpr std::size_t min_atoms = 16;
   // Data in whole units has no more sums than fit in its range, which quadrature can follow exactly.
-  constexpr double most_units_in_range = 400;
+  constexpr double max_units_in_range = 400;
   return std::ranges::any_of(delay.components(), [](const Delay::Component& part) {
     const std::vector<Atom> atoms = part.distribution->atoms();
-    if (atoms.size() < fewest_atoms) return false;
+    if (atoms.size() < min_atoms) return false;
     double unit = never;
     for (std::size_t i = 1; i < atoms.size(); ++i) unit = std::min(unit, atoms[i].value - atoms[i - 1].value);
-    return atoms.back().value - atoms.front().value > most_units_in_range * unit;
+    return atoms.back().value - atoms.front().value > max_units_in_range * unit;
   });
 }
 

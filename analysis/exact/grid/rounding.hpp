@@ -5,8 +5,8 @@
 #include <map>
 #include <vector>
 
+#include "analysis/exact/budget.hpp"
 #include "analysis/exact/grid/fineness.hpp"
-#include "analysis/exact/work.hpp"
 #include "sim/model/delay.hpp"
 #include "sim/support/guide_table.hpp"
 
@@ -50,14 +50,14 @@ struct Steps {
 /// where it is, so a delay with few values is not changed at all.
 class Rounder {
  public:
-  Rounder(std::size_t count, Work& work) : count_(count), work_(work) {}
+  Rounder(std::size_t count, Budget& budget) : count_(count), budget_(budget) {}
 
   /// The delay must outlive this.
   const Steps& operator()(const Delay& delay, Rounding way);
 
  private:
   std::size_t count_;
-  Work& work_;
+  Budget& budget_;
   std::map<const Delay*, std::array<Steps, 2>> known_;
 };
 
@@ -78,7 +78,7 @@ struct Trip {
   /// Whether it is over by the instant. On the way it calls visit(i, chance) with the chance of that and of the
   /// request's i-th value, perhaps in two parts.
   template <class Visit>
-  Chance over_by(Instant instant, Work& work, Visit visit) const {
+  Chance over_by(Instant instant, Budget& budget, Visit visit) const {
     Chance over{0, 0};
     for (const double side : {-1.0, 1.0}) {
       const double weight = side < 0 ? 1 - instant.share : instant.share;
@@ -94,12 +94,12 @@ struct Trip {
         visit(i, mass * reply.before[j]);
       }
       over.no += weight * request.onward[i];
-      work.add(prices::trip_step * static_cast<double>(i + 10));
+      budget.add(prices::trip_step * static_cast<double>(i + 10));
     }
     return over;
   }
-  Chance over_by(Instant instant, Work& work) const {
-    return over_by(instant, work, [](std::size_t, double) {});
+  Chance over_by(Instant instant, Budget& budget) const {
+    return over_by(instant, budget, [](std::size_t, double) {});
   }
 };
 

@@ -19,10 +19,10 @@ constexpr std::size_t rows_at_once = 32;
 }  // namespace
 
 StaleBounds::StaleBounds(const Scenario& scenario, const Placement& placement, const GridNodes& nodes,
-                         Rounder& of_writes, Rounder& of_reads, Work& work)
-    : work_(work),
+                         Rounder& of_writes, Rounder& of_reads, Budget& budget)
+    : budget_(budget),
       picks_(picks(placement.counts(), scenario.quorum.r)),
-      reads_(scenario, placement, picks_, nodes, of_reads, work) {
+      reads_(scenario, placement, picks_, nodes, of_reads, budget) {
   if (scenario.quorum.w == 0) {
     commits_ = {0};
     masses_[down] = masses_[up] = {std::vector<double>(picks_.size(), 1)};
@@ -44,20 +44,20 @@ void StaleBounds::find_commits(const Scenario& scenario, const Placement& placem
                                Rounder& rounder) {
   const std::size_t w = scenario.quorum.w;
   const auto count = static_cast<double>(nodes.size());
-  work_.add(2 * count * static_cast<double>(picks_.size()) * at_least_work(w, picks_.front().others));
+  budget_.add(2 * count * static_cast<double>(picks_.size()) * at_least_cost(w, picks_.front().others));
   for (const Instant node : nodes) commits_.push_back(node.time);
   commits_.back() = never;
   for (const Rounding way : roundings) {
     std::vector<Trip> trips;
-    for (const auto& [legs, routes, replicas] : placement.groups) {
-      trips.push_back({rounder(legs->write, way), rounder(legs->ack, way), routes.write + routes.ack});
+    for (const auto& [delays, routes, replicas] : placement.groups) {
+      trips.push_back({rounder(delays->write, way), rounder(delays->ack, way), routes.write + routes.ack});
     }
     masses_[way].assign(commits_.size(), std::vector<double>(picks_.size()));
     std::vector<double> so_far(picks_.size());
     for (std::size_t k = 1; k < commits_.size(); ++k) {
       std::vector<Chance> back;
       back.reserve(trips.size());
-      for (const Trip& trip : trips) back.push_back(trip.over_by(nodes[k], work_));
+      for (const Trip& trip : trips) back.push_back(trip.over_by(nodes[k], budget_));
       const std::vector<Value> committed = chance_of_commit(w, delivery(scenario), picks_, std::move(back));
       for (std::size_t i = 0; i < picks_.size(); ++i)
         masses_[way][way == down ? k - 1 : k][i] = committed[i].value - std::exchange(so_far[i], committed[i].value);
@@ -79,8 +79,8 @@ bool StaleBounds::refine(double t, double tolerance) {
   std::vector<Gap> gaps;
   double least = 0;
   double width = 0;
-  work_.add(static_cast<double>(commits_.size()) *
-            (prices::commit + prices::pick * static_cast<double>(picks_.size())));
+  budget_.add(static_cast<double>(commits_.size()) *
+              (prices::commit + prices::pick * static_cast<double>(picks_.size())));
   for (std::size_t k = 0; k < commits_.size();) {
     const auto next = table_.lower_bound(commits_[k] + t);
     if (next->first == commits_[k] + t) {
@@ -120,8 +120,8 @@ Value StaleBounds::after(double t, double tolerance) {
     high += sum_over_picks(k, down, previous->second[down]);
     low += sum_over_picks(k, up, next->second[up]);
   }
-  work_.add(static_cast<double>(commits_.size()) *
-            (prices::commit + prices::pick * static_cast<double>(picks_.size())));
+  budget_.add(static_cast<double>(commits_.size()) *
+              (prices::commit + prices::pick * static_cast<double>(picks_.size())));
   return {(high + low) / 2, std::abs(high - low) / 2 + rounding(static_cast<double>(commits_.size())) * high};
 }
 

@@ -13,7 +13,7 @@ class StaleBounds {
  public:
   /// It keeps references to the first two, and to `work`.
   StaleBounds(const Scenario& scenario, const Placement& placement, const GridNodes& nodes, Rounder& of_writes,
-              Rounder& of_reads, Work& work);
+              Rounder& of_reads, Budget& budget);
 
   /// The middle of the bounds, and their distance from it. Reads are tabulated by their start as each t needs them:
   /// until the gaps between them part the bounds by no more than `tolerance` of the value.
@@ -26,7 +26,7 @@ class StaleBounds {
   void tabulate(std::span<const double> starts);
   double sum_over_picks(std::size_t commit, Rounding way, const std::vector<double>& stale) const;
 
-  Work& work_;
+  Budget& budget_;
   std::vector<Pick> picks_;
   ReadBounds reads_;
   /// The times to which commits are rounded. By rounding, then time, then pick: the probability of each.

@@ -20,8 +20,8 @@ void add_side(Plot& plot, const Comparison& result, std::size_t pair, Estimate C
     Reading reading{row.*side};
     if (row.pair != pair || !row.t || !reading.value) continue;
     reading.is_upper_bound = reading.value == 0.0 && reading.high > 0.0;
-    series.data.push_back(reading.at(
-        *row.t, fmt::format("{}\nt = {} {}\nstale: {}", name, significant(*row.t), result.time_unit, reading.full())));
+    series.data.push_back(reading.at(*row.t, fmt::format("{}\nt = {} {}\nstale: {}", name, format_significant(*row.t),
+                                                         result.time_unit, reading.full())));
   }
   if (series.data.empty()) return;
   plot.legend.push_back({name, style});
@@ -67,7 +67,7 @@ Report render(const Comparison& result) {
                result.differs() ? badge("✗ differs", Tone::bad) : badge("✓ agrees", Tone::good)});
   page.notices(result);
   page.section("Staleness");
-  page.figure("comparison", comparison_plot(result),
+  page.metric("comparison", comparison_plot(result),
               "Bars are 95% intervals. An arrow means that no read was stale: the probability lies below its top.");
   for (const ComparisonTable& text : comparison_tables(result)) {
     Table table{text.headings};

@@ -27,8 +27,8 @@ std::string fit_answer(const FitResult& result) {
   const auto measured = result.percentiles.of(0.99);
   const auto fitted = result.fits[0].percentiles.of(0.99);
   if (measured && fitted) {
-    answer += fmt::format(": its p99 is {0} {2}, against {1} {2} measured", significant(*fitted, 3),
-                          significant(*measured, 3), result.time_unit);
+    answer += fmt::format(": its p99 is {0} {2}, against {1} {2} measured", format_significant(*fitted, 3),
+                          format_significant(*measured, 3), result.time_unit);
   }
   return answer + ".";
 }
@@ -62,7 +62,8 @@ Plot distribution_plot(const FitResult& result, bool tail) {
     });
     if (data.empty()) return;
     for (Datum& datum : data) {
-      datum.tip = fmt::format("{}\n{}% within {} {}", name, significant(100 * datum.y, 8), significant(datum.x), unit);
+      datum.tip = fmt::format("{}\n{}% within {} {}", name, format_significant(100 * datum.y, 8),
+                              format_significant(datum.x), unit);
       if (tail) datum.y = 1 - datum.y;
     }
     plot.series.push_back({.style = style, .data = std::move(data), .max_marks = 45, .radius = 3});
@@ -79,13 +80,13 @@ Plot distribution_plot(const FitResult& result, bool tail) {
 
 Table fits_table(const FitResult& result) {
   Table table{{"<Delay", "Distance"}, {{markup("<b>measured</b>"), ""}}};
-  for (const Fit& fit : result.fits) table.rows.push_back({fit_name(fit), figure(fit.distance)});
+  for (const Fit& fit : result.fits) table.rows.push_back({fit_name(fit), metric(fit.distance)});
   for (const double p : named_percentiles) {
-    table.headings.push_back(fmt::format("p{} ({})", significant(100 * p), result.time_unit));
-    table.rows[0].push_back(markup("<b>{}</b>", figure(result.percentiles.of(p))));
+    table.headings.push_back(fmt::format("p{} ({})", format_significant(100 * p), result.time_unit));
+    table.rows[0].push_back(markup("<b>{}</b>", metric(result.percentiles.of(p))));
     for (std::size_t i = 0; i < result.fits.size(); ++i) {
       const auto value = result.fits[i].percentiles.of(p);
-      table.rows[i + 1].emplace_back(value ? significant(*value) : "");
+      table.rows[i + 1].emplace_back(value ? format_significant(*value) : "");
     }
   }
   return table;
@@ -106,10 +107,10 @@ Report render(const FitResult& result) {
 
   page.section("Fits");
   if (const Plot bulk = distribution_plot(result, false); !bulk.series.empty()) {
-    page.figure("fit-bulk", draw(bulk), "The distribution from its 1st percentile to its 99th, with the best fits.");
+    page.metric("fit-bulk", draw(bulk), "The distribution from its 1st percentile to its 99th, with the best fits.");
   }
   if (const Plot tail = distribution_plot(result, true); !tail.series.empty()) {
-    page.figure("fit-tail", draw(tail), "The slowest operations, which decide t-visibility at a high target.");
+    page.metric("fit-tail", draw(tail), "The slowest operations, which decide t-visibility at a high target.");
   }
   page.table(fits_table(result));
   if (!result.fits.empty()) {

@@ -21,7 +21,7 @@ struct Report {
 
 /// A page holds its points in memory. Of a sweep with too many, this keeps evenly spread values of each swept path, and
 /// the first points that disagree.
-Result thinned_for_page(const Result& result, std::size_t most_points = 20'000);
+Result thinned_for_page(const Result& result, std::size_t max_points = 20'000);
 
 Report render(const Result& result);
 Report render(const TuneResult& search);

@@ -60,8 +60,8 @@ Markup list_of(const std::vector<Markup>& items) {
 
 }  // namespace
 
-Markup with_detail(const Markup& figure, const Markup& detail) {
-  return detail.empty() ? figure : markup("{}<small>{}</small>", figure, detail);
+Markup with_detail(const Markup& metric, const Markup& detail) {
+  return detail.empty() ? metric : markup("{}<small>{}</small>", metric, detail);
 }
 
 Markup badge(std::string_view text, Tone tone) {
@@ -116,11 +116,11 @@ void Page::code(std::string_view text, std::string_view summary) {
   body() += summary.empty() ? block : markup("<details><summary>{}</summary>{}</details>\n", summary, block);
 }
 
-void Page::figure(const std::string& name, const Plot& plot, std::string_view caption) {
-  if (plot.is_worth_drawing()) figure(name, draw(plot), caption);
+void Page::metric(const std::string& name, const Plot& plot, std::string_view caption) {
+  if (plot.is_worth_drawing()) metric(name, draw(plot), caption);
 }
 
-void Page::figure(const std::string& name, const Markup& svg, std::string_view caption) {
+void Page::metric(const std::string& name, const Markup& svg, std::string_view caption) {
   charts_.push_back({name + ".svg", svg.source() + "\n"});
   body() += markup(
       "<figure id=\"{}\"><div class=\"chart\">{}</div>\n<figcaption><p>{}</p>"
@@ -140,7 +140,7 @@ void Page::provenance(const Header& header) {
   if (!tool.commit.empty()) made += fmt::format(" (commit {})", tool.commit);
   if (!tool.simgrid.empty()) made += " with SimGrid " + tool.simgrid;
   if (!run.start.empty()) made += ", at " + run.start;
-  if (run.seconds) made += fmt::format(", in {} s", significant(*run.seconds, 3));
+  if (run.seconds) made += fmt::format(", in {} s", format_significant(*run.seconds, 3));
   if (run.jobs) made += " with " + counted(*run.jobs, "job");
 
   const std::string command = shell_words(run.command);

@@ -9,7 +9,7 @@
 
 namespace quorumsim::report::html {
 
-/// One figure of a result, as the page shows it.
+/// One metric of a result, as the page shows it.
 struct Reading : Estimate {
   /// Why `value` is missing.
   std::string note;
@@ -40,11 +40,11 @@ Reading read_estimate(const Estimate& estimate, const PointResult& point, const 
 Reading read_wait(const Estimate& wait, const PointResult& point, const std::string& note);
 Reading read_probability(const Estimate& estimate, const PointResult& point);
 
-Reading read_duration(const PointResult& point, figures::Id<figures::durations> id,
-                      Estimate LatencySummary::*figure = &LatencySummary::p99);
+Reading read_duration(const PointResult& point, metrics::Id<metrics::durations> id,
+                      Estimate LatencySummary::*metric = &LatencySummary::p99);
 
 /// To four digits, or "unknown".
-std::string figure(std::optional<double> value);
+std::string metric(std::optional<double> value);
 
 inline const LegendEntry upper_bound_key{"none seen: 95% upper bound", {grey, Shape::upper_bound}};
 

@@ -23,7 +23,7 @@ std::string cost_name(const TuneResult& search) {
 std::string target_of(const TuneResult& search) {
   if (!search.within || !search.probability) return "the target";
   return fmt::format("the target of {} fresh reads within {} {}", percent(*search.probability),
-                     significant(*search.within), search.time_unit);
+                     format_significant(*search.within), search.time_unit);
 }
 
 std::string label_of(const std::optional<Candidate>& candidate) {
@@ -34,10 +34,11 @@ std::string tune_answer(const TuneResult& search) {
   if (!search.best) return fmt::format("No quorum that was tried meets {}.", target_of(search));
   std::string answer =
       fmt::format("{} meets {} with the lowest {}", label_of(search.best), target_of(search), cost_name(search));
-  if (const auto cost = search.best->cost) answer += fmt::format(": {} {}", significant(*cost, 3), search.time_unit);
+  if (const auto cost = search.best->cost)
+    answer += fmt::format(": {} {}", format_significant(*cost, 3), search.time_unit);
   if (const double saving = search.saving.value_or(0); saving > 0 && search.majority) {
-    answer +=
-        fmt::format(", {}% less than majority quorums ({})", significant(100 * saving, 2), label_of(search.majority));
+    answer += fmt::format(", {}% less than majority quorums ({})", format_significant(100 * saving, 2),
+                          label_of(search.majority));
   }
   return answer + ".";
 }
@@ -62,7 +63,7 @@ void add_chart(Page& page, const TuneResult& search, const std::string& id, Plot
       continue;
     }
     Datum datum = reading.at(*cost, fmt::format("{}\n{}: {}\n{}: {}", quorum_label(candidate.quorum), plot.y.title,
-                                                reading.full(), plot.x.title, significant(*cost)));
+                                                reading.full(), plot.x.title, format_significant(*cost)));
     const auto& [n, w, r] = candidate.quorum;
     if (candidates.size() <= 9 && n == candidates[0].quorum.n && n == candidates.back().quorum.n)
       datum.name = fmt::format("W={} R={}", value_text(w), value_text(r));
@@ -85,7 +86,7 @@ void add_chart(Page& page, const TuneResult& search, const std::string& id, Plot
   }
   if (bounded) plot.legend.push_back(upper_bound_key);
   if (missing > 0) plot.legend.push_back({fmt::format("Unknown, and left out: {}.", counted(missing, "quorum"))});
-  page.figure(id, plot, "Each mark is a quorum. The best is the leftmost that meets the target.");
+  page.metric(id, plot, "Each mark is a quorum. The best is the leftmost that meets the target.");
 }
 
 Reading staleness_of(const Candidate& candidate) { return read_probability(candidate.p, candidate); }
@@ -112,9 +113,9 @@ void add_candidates(Page& page, const TuneResult& search, const std::string& sta
                                                      : badge("misses", Tone::bad);
     table.rows.push_back({quorum_label(candidate.quorum), with_detail(verdict, candidate.unavailable),
                           staleness_of(candidate).cell(), visibility_of(candidate).cell(search.time_unit),
-                          read_duration(candidate, "write_latency", search.statistic().figure).brief(),
-                          read_duration(candidate, "read_latency", search.statistic().figure).brief(),
-                          figure(candidate.cost),
+                          read_duration(candidate, "write_latency", search.statistic().metric).brief(),
+                          read_duration(candidate, "read_latency", search.statistic().metric).brief(),
+                          metric(candidate.cost),
                           candidate.survives ? counted(*candidate.survives, "replica") + " down" : "",
                           join(failure_clauses(candidate, search.time_unit), " and "), candidate.pareto ? "yes" : "",
                           candidate.engine_name()});
@@ -140,7 +141,7 @@ Report render(const TuneResult& search) {
   page.notices(search);
 
   const std::string when =
-      search.within ? fmt::format(" at t = {} {}", significant(*search.within), search.time_unit) : "";
+      search.within ? fmt::format(" at t = {} {}", format_significant(*search.within), search.time_unit) : "";
   const std::string level = search.probability ? " at " + percent(*search.probability) : "";
   page.section("What freshness costs");
   add_chart(page, search, "tune-t-visibility",

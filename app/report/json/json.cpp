@@ -51,7 +51,7 @@ void check_indices(const Result& result, const Json& document) {
 void check_indices(const Comparison& result, const Json& document) {
   if (result.rows.empty()) Fields::refuse(document["rows"], "this comparison has no rows");
   const auto is_lost = [&](const Comparison::Row& row) { return row.pair >= result.pairs.size(); };
-  if (std::ranges::any_of(result.rows, is_lost) || std::ranges::any_of(result.figures, is_lost)) {
+  if (std::ranges::any_of(result.rows, is_lost) || std::ranges::any_of(result.metrics, is_lost)) {
     Fields::refuse(document["pairs"], "a row belongs to a pair that is not here");
   }
 }

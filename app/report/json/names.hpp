@@ -45,7 +45,7 @@ inline void fields(Fields& f, Visibility& visibility) {
 
 inline void fields(Fields& f, LatencySummary& latency) {
   const auto each = [&](Fields part, std::optional<double> Estimate::*member) {
-    for (const Statistic& statistic : statistics) part(statistic.key, latency.*statistic.figure.*member);
+    for (const Statistic& statistic : statistics) part(statistic.key, latency.*statistic.metric.*member);
   };
   each(f, &Estimate::value);
   each(f.inside("low"), &Estimate::low);
@@ -100,16 +100,16 @@ inline void fields(Fields& f, QuorumName& quorum) {
   f("r", quorum.r);
 }
 
-/// Those of sim/model/figures.hpp.
-inline void figure_fields(Fields& f, PointResult& point) {
-  for (const figures::Figure& figure : figures::durations) f.if_any(figure.path, point.durations[figure]);
-  for (const figures::Figure& figure : figures::fractions) {
-    std::optional<Estimate>& fraction = point.fractions[figure];
-    if (f.found(figure.path) != nullptr) fraction.emplace();
+/// Those of sim/model/metrics.hpp.
+inline void metric_fields(Fields& f, PointResult& point) {
+  for (const metrics::Metric& metric : metrics::durations) f.if_any(metric.path, point.durations[metric]);
+  for (const metrics::Metric& metric : metrics::fractions) {
+    std::optional<Estimate>& fraction = point.fractions[metric];
+    if (f.found(metric.path) != nullptr) fraction.emplace();
     if (!fraction) continue;
-    auto [parent, key] = f.around(figure.path);
-    if (figure.of.empty()) parent(key, fraction->value, Range::probability);
-    if (!figure.of.empty()) interval_fields(parent, key, *fraction, Range::probability);
+    auto [parent, key] = f.around(metric.path);
+    if (metric.of.empty()) parent(key, fraction->value, Range::probability);
+    if (!metric.of.empty()) interval_fields(parent, key, *fraction, Range::probability);
   }
   f.if_any("failed.worst_read", point.worst_failed_reads);
 }
@@ -128,10 +128,10 @@ inline void fields(Fields& f, PointResult& point) {
   f.if_any("t_visibility_from", point.t_visibility_from);
   f.if_any("quorum_size", point.quorum_size);
   f.if_any("workload", point.workload);
-  figure_fields(f, point);
+  metric_fields(f, point);
   f("check", point.check);
   f("notes", point.notes);
-  f.if_any("doubts", point.doubts);
+  f.if_any("doubts", point.warnings);
 }
 
 inline void fields(Fields& f, TrialTrace::Message& message) {
@@ -213,7 +213,7 @@ inline void fields(Fields& f, Candidate& candidate) {
   f("tied", candidate.is_tied);
   f("survives", candidate.survives);
   f.if_any("unavailable", candidate.unavailable);
-  figure_fields(f, candidate);
+  metric_fields(f, candidate);
   f("engine", candidate.engine);
   f("trials", candidate.trials);
   f.if_any("recording", candidate.recording);
@@ -309,7 +309,7 @@ inline void fields(Fields& f, Comparison& result) {
   f("changes", result.changes);
   f.required("pairs", result.pairs);
   f.required("rows", result.rows);
-  f("figures", result.figures);
+  f("figures", result.metrics);
 }
 
 }  // namespace quorumsim::report

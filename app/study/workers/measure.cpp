@@ -40,9 +40,9 @@ void keep(LogWriter& log, const Schedule::Task& task, const Tally& tally) {
   const Assignment& assignment = *task.assignment;
   // A run with more trials must redo a partial block, and should not have to redo its neighbours with it.
   if (task.trials.count % assignment.block != 0) {
-    log.write(assignment.key, task.trials, tally);
+    log.write(assignment.digest, task.trials, tally);
   } else {
-    log.add(assignment.point, assignment.key, task.trials, tally);
+    log.add(assignment.point, assignment.digest, task.trials, tally);
   }
 }
 
@@ -55,21 +55,21 @@ Tally simulate_point(Worker& worker, const cluster::Job& job, const Point& point
   }
 }
 
-void do_tasks(const Work& work, Schedule& schedule, SpeculationDelays& delays, unsigned job, Worker& worker) {
+void do_tasks(const Batch& batch, Schedule& schedule, SpeculationDelays& delays, unsigned job, Worker& worker) {
   while (const auto task = schedule.take(&worker.position())) {
     const Assignment& assignment = *task->assignment;
-    const Point point = work.points[assignment.point];
+    const Point point = batch.points[assignment.point];
     const cluster::Job request{assignment.point, task->trials,
                                task->stored ? never : delays.of(assignment.point, point.scenario)};
     const Stopwatch stopwatch;
-    Tally tally = task->stored ? work.stored->load(*task->stored) : simulate_point(worker, request, point);
+    Tally tally = task->stored ? batch.stored->load(*task->stored) : simulate_point(worker, request, point);
     const double seconds = stopwatch.seconds();
-    if (work.log != nullptr && !task->stored) keep(*work.log, *task, tally);
+    if (batch.log != nullptr && !task->stored) keep(*batch.log, *task, tally);
 
     const Tally* whole = schedule.finish(*task, std::move(tally), seconds);
     if (whole == nullptr) continue;
-    if (work.log != nullptr) work.log->flush(assignment.point);
-    if (const auto end = work.on_tally ? work.on_tally(job, assignment, point, *whole) : std::nullopt) {
+    if (batch.log != nullptr) batch.log->flush(assignment.point);
+    if (const auto end = batch.on_tally ? batch.on_tally(job, assignment, point, *whole) : std::nullopt) {
       schedule.extend(assignment, *end);
     } else {
       delays.forget(assignment.point);
@@ -78,12 +78,12 @@ void do_tasks(const Work& work, Schedule& schedule, SpeculationDelays& delays, u
   }
 }
 
-void tell_what_is_reused(const Work& work, double fraction, Observer& observer) {
-  if (work.stored == nullptr) return;
-  const auto damage = work.stored->damage();
-  if (damage && (fraction < 1 || work.open_ended)) observer.on_note(*damage + "; any work lost there is redone");
+void tell_what_is_reused(const Batch& batch, double fraction, Observer& observer) {
+  if (batch.stored == nullptr) return;
+  const auto damage = batch.stored->damage();
+  if (damage && (fraction < 1 || batch.open_ended)) observer.on_note(*damage + "; any work lost there is redone");
   if (fraction == 0) return;
-  if (work.open_ended) {
+  if (batch.open_ended) {
     observer.on_note("resuming from stored work");
   } else if (fraction < 1) {
     observer.on_note(fmt::format("resuming: {:g}% of the trials are already stored", std::floor(fraction * 1000) / 10));
@@ -94,35 +94,35 @@ void tell_what_is_reused(const Work& work, double fraction, Observer& observer) 
 
 }  // namespace
 
-void measure(const Work& work, unsigned jobs, Observer& observer) {
+void measure(const Batch& batch, unsigned jobs, Observer& observer) {
   const Stage stage(observer);
-  if (!work.open_ended) jobs = static_cast<unsigned>(blocks_up_to(jobs, work.assignments));
-  StoredWork nothing;
-  Schedule schedule(work.assignments, work.stored != nullptr ? *work.stored : nothing, jobs, work.log != nullptr);
-  tell_what_is_reused(work, schedule.stored_fraction(), observer);
+  if (!batch.open_ended) jobs = static_cast<unsigned>(blocks_up_to(jobs, batch.assignments));
+  Checkpoint nothing;
+  Schedule schedule(batch.assignments, batch.stored != nullptr ? *batch.stored : nothing, jobs, batch.log != nullptr);
+  tell_what_is_reused(batch, schedule.stored_fraction(), observer);
 
   SpeculationDelays delays;
   std::deque<Worker> workers;
-  for (unsigned job = 0; job < jobs; ++job) workers.emplace_back(work.points, work.engine);
+  for (unsigned job = 0; job < jobs; ++job) workers.emplace_back(batch.points, batch.engine);
 
   const auto watch = [&] {
     Status status = schedule.status();
-    if (work.open_ended) status.fraction.reset();
+    if (batch.open_ended) status.fraction.reset();
     observer.on_progress(status);
-    if (work.log != nullptr) work.log->save_if_due();
+    if (batch.log != nullptr) batch.log->save_if_due();
   };
   const auto stop = [&] {
     schedule.stop();
     for (Worker& worker : workers) worker.stop();
     try {
-      if (work.log != nullptr) work.log->save();
+      if (batch.log != nullptr) batch.log->save();
     } catch (const RunError& error) {
       observer.on_note(std::string("the latest work could not be saved: ") + error.what());
     }
   };
   run_jobs(
-      jobs, observer, [&](unsigned job) { do_tasks(work, schedule, delays, job, workers[job]); }, watch, stop);
-  if (work.log != nullptr) work.log->save();
+      jobs, observer, [&](unsigned job) { do_tasks(batch, schedule, delays, job, workers[job]); }, watch, stop);
+  if (batch.log != nullptr) batch.log->save();
 }
 
 }  // namespace quorumsim::study

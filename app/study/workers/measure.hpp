@@ -4,13 +4,13 @@
 #include <optional>
 #include <vector>
 
-#include "app/study/store/log_writer.hpp"
+#include "app/study/checkpoint/log_writer.hpp"
 #include "app/study/workers/schedule.hpp"
 
 namespace quorumsim::study {
 
 /// What to simulate, and where it goes.
-struct Work {
+struct Batch {
   const Points& points;
   Engine engine = Engine::simgrid;
   /// None is empty, and no two are of one point.
@@ -20,11 +20,11 @@ struct Work {
   /// Whether on_tally may ask for more.
   bool open_ended = false;
   /// Earlier work to reuse, and where to keep new work. Either may be null.
-  StoredWork* stored = nullptr;
+  Checkpoint* stored = nullptr;
   LogWriter* log = nullptr;
 };
 
 /// Does the work on at most `jobs` worker processes. However it ends, finished trials are saved and the workers gone.
-void measure(const Work& work, unsigned jobs, Observer& observer);
+void measure(const Batch& batch, unsigned jobs, Observer& observer);
 
 }  // namespace quorumsim::study

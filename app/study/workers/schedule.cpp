@@ -22,15 +22,15 @@ std::uint64_t blocks_up_to(std::uint64_t most, std::span<const Assignment> assig
   return blocks;
 }
 
-Schedule::Schedule(std::span<const Assignment> assignments, StoredWork& stored, unsigned jobs,
+Schedule::Schedule(std::span<const Assignment> assignments, Checkpoint& stored, unsigned jobs,
                    bool partial_blocks_apart)
     : assignments_(assignments), stored_(stored), jobs_(jobs), partial_blocks_apart_(partial_blocks_apart) {
   double wanted = 0;
   double found = 0;
   for (const Assignment& assignment : assignments) {
-    const StoredWork::Cover cover = stored.cover(assignment.key, assignment.trials, assignment.block);
+    const Checkpoint::Cover cover = stored.cover(assignment.digest, assignment.trials, assignment.block);
     wanted += static_cast<double>(assignment.trials.count);
-    for (const StoredWork::Record& record : cover.records) found += static_cast<double>(record.trials.count);
+    for (const Checkpoint::Record& record : cover.records) found += static_cast<double>(record.trials.count);
     for (const TrialRange& gap : cover.missing) blocks_to_do_ += assignment.blocks_of(gap);
   }
   if (wanted > 0) stored_fraction_ = found / wanted;
@@ -60,7 +60,7 @@ std::optional<Schedule::Task> Schedule::take(const Gauge* position) {
 }
 
 double Schedule::queue(const Assignment& assignment, TrialRange trials) {
-  StoredWork::Cover cover = stored_.cover(assignment.key, trials, assignment.block);
+  Checkpoint::Cover cover = stored_.cover(assignment.digest, trials, assignment.block);
   OpenPoint& point = open_[&assignment];
   point.end = trials.end();
   point.to_load = std::move(cover.records);
@@ -74,7 +74,7 @@ double Schedule::queue(const Assignment& assignment, TrialRange trials) {
 Schedule::Task Schedule::cut_task(const Assignment& assignment, OpenPoint& point) {
   ++point.running;
   if (point.to_simulate.empty()) {
-    const StoredWork::Record record = point.to_load.back();
+    const Checkpoint::Record record = point.to_load.back();
     point.to_load.pop_back();
     return {&assignment, record.trials, record};
   }

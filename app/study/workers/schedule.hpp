@@ -9,9 +9,9 @@
 #include <span>
 #include <vector>
 
+#include "app/study/checkpoint/checkpoint.hpp"
 #include "app/study/engines.hpp"
 #include "app/study/observer.hpp"
-#include "app/study/store/stored_work.hpp"
 #include "sim/support/gauge.hpp"
 
 namespace quorumsim::study {
@@ -19,7 +19,7 @@ namespace quorumsim::study {
 /// The trials that are wanted of one point.
 struct Assignment {
   std::size_t point = 0;
-  Digest key;
+  Digest digest;
   TrialRange trials;
   std::uint64_t block = 1;
 
@@ -40,12 +40,12 @@ class Schedule {
     const Assignment* assignment = nullptr;
     TrialRange trials;
     /// Set if the trials are to be loaded rather than simulated.
-    std::optional<StoredWork::Record> stored;
+    std::optional<Checkpoint::Record> stored;
     const Gauge* position = nullptr;
   };
 
   /// With `partial_blocks_apart`, a partial last block is a task of its own.
-  Schedule(std::span<const Assignment> assignments, StoredWork& stored, unsigned jobs, bool partial_blocks_apart);
+  Schedule(std::span<const Assignment> assignments, Checkpoint& stored, unsigned jobs, bool partial_blocks_apart);
 
   /// Waits for a task. Nothing once all the points are closed, or after stop(). Until the task is finished,
   /// status() reads its progress from `position`.
@@ -64,7 +64,7 @@ class Schedule {
  private:
   struct OpenPoint {
     std::uint64_t end = 0;
-    std::vector<StoredWork::Record> to_load;
+    std::vector<Checkpoint::Record> to_load;
     std::deque<TrialRange> to_simulate;
     unsigned running = 0;
     std::optional<double> seconds_per_block;
@@ -79,7 +79,7 @@ class Schedule {
   std::uint64_t blocks_for_task(const OpenPoint& point) const;
 
   std::span<const Assignment> assignments_;
-  StoredWork& stored_;
+  Checkpoint& stored_;
   unsigned jobs_;
   bool partial_blocks_apart_;
   double stored_fraction_ = 0;

@@ -13,7 +13,7 @@
 #include <optional>
 #include <string>
 
-#include "app/study/store/record.hpp"
+#include "app/study/checkpoint/record.hpp"
 
 namespace quorumsim::study {
 namespace {

@@ -20,10 +20,10 @@ std::size_t QuantileTable::knot_above(double x) const {
 }
 
 std::vector<Atom> QuantileTable::data() const {
-  std::vector<Atom> figures;
-  figures.reserve(knots_.size());
-  for (const Knot& knot : knots_) figures.push_back({knot.value, knot.probability});
-  return figures;
+  std::vector<Atom> cdf_points;
+  cdf_points.reserve(knots_.size());
+  for (const Knot& knot : knots_) cdf_points.push_back({knot.value, knot.probability});
+  return cdf_points;
 }
 
 double QuantileTable::draw_length_biased(Random& random) const {

@@ -14,8 +14,8 @@ constexpr double intervals_per_window = 0.4;
 constexpr double intervals_per_stall = 4096;
 constexpr std::uint64_t windows_between_stall_checks = 256;
 /// For one batch: some tens of seconds, and about a gigabyte.
-constexpr double most_rounds = 1e9;
-constexpr std::size_t most_messages = 20'000'000;
+constexpr double max_rounds = 1e9;
+constexpr std::size_t max_messages = 20'000'000;
 /// In about nanoseconds.
 constexpr double work_per_round = 25;
 
@@ -25,10 +25,10 @@ bool gossips(const Scenario& scenario) {
   return scenario.anti_entropy && scenario.quorum.n > 1 && scenario.production.faults.loss.gossip < 1;
 }
 
-Gossip::Gossip(const Scenario& scenario, Target target, Drawer& drawer, std::size_t trials, double most_work)
+Gossip::Gossip(const Scenario& scenario, Target target, Drawer& drawer, std::size_t trials, double max_cost)
     : scenario_(scenario),
       columns_(columns_for(target)),
-      most_rounds_(std::min(most_rounds, most_work / work_per_round)),
+      max_rounds_(std::min(max_rounds, max_cost / work_per_round)),
       mean_interval_(scenario.anti_entropy->interval.mean()),
       first_time_(scenario.measure.t_visibility ? 0 : std::ranges::min(scenario.times)),
       last_time_(std::ranges::max(scenario.times)),
@@ -64,7 +64,7 @@ void Gossip::spread(const Reads& reads, Row written) {
     });
     rounds_.retire(now);
     if (window % windows_between_stall_checks == 0) skip_stalls(now, written);
-    if (static_cast<double>(rounds_.played() + window) > most_rounds_ || freshness_.messages.size() > most_messages) {
+    if (static_cast<double>(rounds_.played() + window) > max_rounds_ || freshness_.messages.size() > max_messages) {
       throw LimitError(
           "a trial takes too many rounds of anti_entropy; lengthen its interval, or leave t_visibility out of measure");
     }

@@ -23,7 +23,7 @@ class Gossip {
     ConstRow lags;
   };
 
-  Gossip(const Scenario& scenario, Target target, Drawer& drawer, std::size_t trials, double most_work);
+  Gossip(const Scenario& scenario, Target target, Drawer& drawer, std::size_t trials, double max_cost);
 
   /// About how many rounds of one trial are in memory together.
   static std::size_t rounds_at_once(const Scenario& scenario);
@@ -50,7 +50,7 @@ class Gossip {
 
   const Scenario& scenario_;
   const Columns& columns_;
-  double most_rounds_;
+  double max_rounds_;
   double mean_interval_;
   /// A read that is fresh from the first of these is fresh whenever it is measured, and none is measured after the
   /// second.

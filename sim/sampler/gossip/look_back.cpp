@@ -10,7 +10,7 @@ namespace {
 /// The share of delays that looking back may miss.
 constexpr double negligible_tail = 1e-9;
 /// It goes no further than the longer of these.
-constexpr double most_intervals = 64, most_medians = 4;
+constexpr double max_intervals = 64, max_medians = 4;
 /// A slow delay is drawn alone, at many times the price of a vector's lane. Each replica has about this many.
 constexpr double slow_delays_per_replica = 0.03;
 
@@ -21,7 +21,7 @@ LookBack::LookBack(const Scenario& scenario) {
   if (mode == AntiEntropy::Mode::push) return;
   const double longest = delay.quantile(1 - negligible_tail);
   const double covered =
-      std::min(longest, std::max(most_intervals * interval.mean(), most_medians * delay.quantile(0.5)));
+      std::min(longest, std::max(max_intervals * interval.mean(), max_medians * delay.quantile(0.5)));
   has_stragglers = longest > covered;
   slow = std::min(covered, delay.quantile(1 - slow_delays_per_replica / (1 + covered / interval.mean())));
   // Rounding must not make an atom at `slow` count as above it.

@@ -58,18 +58,18 @@ class ScenarioMaker {
     }
   }
 
-  std::string legs() {
+  std::string delays_of() {
     std::string text = R"("write": )" + delay();
-    for (const char* leg : {"ack", "read", "response"}) {
-      if (below(3) > 0) text += fmt::format(R"(, "{}": {})", leg, delay());
+    for (const char* delay_name : {"ack", "read", "response"}) {
+      if (below(3) > 0) text += fmt::format(R"(, "{}": {})", delay_name, delay());
     }
     return R"("delays": {)" + text + "}";
   }
 
   std::string any_delays(std::size_t n) {
-    std::string text = legs();
+    std::string text = delays_of();
     if (below(2) == 0) return text;
-    const std::string other = legs();
+    const std::string other = delays_of();
     text += R"(, "replicas": [)";
     for (std::size_t i = 0; i < n; ++i)
       text += fmt::format(R"({{"host": "{}", {}}},)", "ab"[below(2)], i == 0 ? other : "");

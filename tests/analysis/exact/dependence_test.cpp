@@ -33,10 +33,10 @@ void check_both_simulators(const Scenario& scenario) {
 /// Tenths from a short list, so that ties are everywhere.
 std::string random_rows(Random& random, std::size_t n) {
   std::vector<std::string> names;
-  for (const LegName leg : all_legs) {
-    const std::size_t form = leg == LegName::write ? 2 : random.below(3);
+  for (const DelayName delay_name : delay_names) {
+    const std::size_t form = delay_name == DelayName::write ? 2 : random.below(3);
     for (std::size_t i = 0; i < (form == 2 ? n : form); ++i) {
-      names.push_back(fmt::format("{}{}_ms", name_of(leg), form == 2 ? fmt::format("_{}", i) : ""));
+      names.push_back(fmt::format("{}{}_ms", name_of(delay_name), form == 2 ? fmt::format("_{}", i) : ""));
     }
   }
   std::string text = fmt::format("{}\n", fmt::join(names, ","));

@@ -7,26 +7,27 @@
 namespace quorumsim::exact {
 namespace {
 
-/// Replicas that differ, with so many lognormal samples in each leg, rounded to `unit` if that is above 0.
+/// Replicas that differ, with so many lognormal samples in each message delay, rounded to `unit` if that is above 0.
 Scenario measured_cluster(std::size_t n, std::size_t samples, double unit,
                           const std::string& more = R"("times": [0, 2, 5])") {
   Scenario scenario = test::cluster(n, 1, 2, "", more);
   Random random(Digest{}, samples);
   scenario.replicas.resize(n);
   for (std::size_t i = 0; i < n; ++i) {
-    for (const LegName leg : all_legs) {
+    for (const DelayName delay_name : delay_names) {
       std::vector<double> values(samples);
       for (double& value : values) {
-        value = std::exp((leg == LegName::write ? 0.7 : -0.5) + 0.15 * static_cast<double>(i) + 0.8 * random.normal());
+        value = std::exp((delay_name == DelayName::write ? 0.7 : -0.5) + 0.15 * static_cast<double>(i) +
+                         0.8 * random.normal());
         if (unit > 0) value = std::round(value / unit) * unit;
       }
-      scenario.replicas[i].delays[leg] = Delay(std::make_shared<Samples>(values));
+      scenario.replicas[i].delays[delay_name] = Delay(std::make_shared<Samples>(values));
     }
   }
   return scenario;
 }
 
-/// The grid's bounds must hold every figure of quadrature, whose own error is far smaller.
+/// The grid's bounds must hold every metric of quadrature, whose own error is far smaller.
 void check_grid_against_quadrature(const Scenario& scenario) {
   const Solution found = Solver().solve_by(General::grid, scenario);
   const Solution truth = Solver().solve_by(General::quadrature, scenario);
@@ -64,10 +65,10 @@ TEST_CASE("The grid's bounds hold the values of quadrature") {
 }
 
 TEST_CASE("A delay lies between its two roundings, and one with few values is not changed") {
-  Work work(never);
-  Rounder rounder(100, work);
+  Budget budget(never);
+  Rounder rounder(100, budget);
   const Scenario scenario = measured_cluster(2, 5000, 0);
-  const Delay& delay = scenario.legs(0).write;
+  const Delay& delay = scenario.delays_of(0).write;
   for (double x = 0.01; x < 100; x *= 1.1) {
     const auto cdf = [&](Rounding way) { return rounder(delay, way).before[rounder(delay, way).count_up_to(x)]; };
     CHECK(cdf(up) <= delay.cdf(x) + 1e-12);

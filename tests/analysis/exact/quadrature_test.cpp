@@ -19,23 +19,23 @@ std::string samples(const Ticks& ticks, double per_unit) {
   return R"({"type": "empirical", "samples": [)" + list + "]}";
 }
 
-std::string four_legs(const std::array<Ticks, 4>& legs, double per_unit) {
-  return fmt::format(R"("write": {}, "ack": {}, "read": {}, "response": {})", samples(legs[0], per_unit),
-                     samples(legs[1], per_unit), samples(legs[2], per_unit), samples(legs[3], per_unit));
+std::string four_delays(const std::array<Ticks, 4>& delays, double per_unit) {
+  return fmt::format(R"("write": {}, "ack": {}, "read": {}, "response": {})", samples(delays[0], per_unit),
+                     samples(delays[1], per_unit), samples(delays[2], per_unit), samples(delays[3], per_unit));
 }
 
-/// Plays out every draw, and every order of tied responses, for three replicas with two values on each leg.
+/// Plays out every draw, and every order of tied responses, for three replicas with two values on each message delay.
 double by_enumeration(const std::array<std::array<Ticks, 4>, 3>& replicas, std::size_t w, std::size_t r, long t) {
   int stale = 0;
   for (unsigned draw = 0; draw < 4096; ++draw) {
-    const auto leg = [&](std::size_t replica, std::size_t i) {
+    const auto delay_name = [&](std::size_t replica, std::size_t i) {
       return replicas[replica][i][draw >> (4 * replica + i) & 1];
     };
     std::array<long, 3> acks{};
     std::array<long, 3> responses{};
     for (std::size_t i = 0; i < 3; ++i) {
-      acks[i] = leg(i, 0) + leg(i, 1);
-      responses[i] = leg(i, 2) + leg(i, 3);
+      acks[i] = delay_name(i, 0) + delay_name(i, 1);
+      responses[i] = delay_name(i, 2) + delay_name(i, 3);
     }
     std::ranges::sort(acks);
     std::array<std::size_t, 3> luck{0, 1, 2};
@@ -44,7 +44,7 @@ double by_enumeration(const std::array<std::array<Ticks, 4>, 3>& replicas, std::
       for (std::size_t i = 0; i < 3; ++i) {
         std::size_t earlier = 0;
         for (std::size_t j = 0; j < 3; ++j) earlier += 3 * responses[j] + luck[j] < 3 * responses[i] + luck[i] ? 1 : 0;
-        fresh |= earlier < r && leg(i, 0) <= acks[w - 1] + t + leg(i, 2);
+        fresh |= earlier < r && delay_name(i, 0) <= acks[w - 1] + t + delay_name(i, 2);
       }
       stale += fresh ? 0 : 1;
     } while (std::next_permutation(luck.begin(), luck.end()));
@@ -53,10 +53,10 @@ double by_enumeration(const std::array<std::array<Ticks, 4>, 3>& replicas, std::
 }
 
 /// For n = 2, w = r = 1 and any number of samples, summed over the responder's read delay.
-double by_direct_sum(const std::array<Ticks, 4>& legs, long t) {
-  const auto size = static_cast<double>(legs[0].size());
+double by_direct_sum(const std::array<Ticks, 4>& delays, long t) {
+  const auto size = static_cast<double>(delays[0].size());
   long longest = 0;
-  for (const Ticks& leg : legs) longest = std::max(longest, std::ranges::max(leg));
+  for (const Ticks& delay_name : delays) longest = std::max(longest, std::ranges::max(delay_name));
   // Indexed by tick: the chance that a round trip takes exactly so long, and no longer.
   const auto round_trip = [&](const Ticks& there, const Ticks& back) {
     std::vector<double> exactly(static_cast<std::size_t>(2 * longest + 1));
@@ -67,15 +67,15 @@ double by_direct_sum(const std::array<Ticks, 4>& legs, long t) {
     std::partial_sum(exactly.begin(), exactly.end(), within.begin());
     return std::pair(exactly, within);
   };
-  const std::vector<double> acked = round_trip(legs[0], legs[1]).second;
-  const auto [tied, answered] = round_trip(legs[2], legs[3]);
+  const std::vector<double> acked = round_trip(delays[0], delays[1]).second;
+  const auto [tied, answered] = round_trip(delays[2], delays[3]);
   double p = 0;
-  for (const long z : legs[2]) {
+  for (const long z : delays[2]) {
     double first = 0;
     double stale = 0;
-    for (const long s : legs[3])
+    for (const long s : delays[3])
       first += 1 - answered[static_cast<std::size_t>(z + s)] + tied[static_cast<std::size_t>(z + s)] / 2;
-    for (const long write : legs[0]) stale += write > t + z ? acked[static_cast<std::size_t>(write - t - z - 1)] : 0;
+    for (const long write : delays[0]) stale += write > t + z ? acked[static_cast<std::size_t>(write - t - z - 1)] : 0;
     p += 2 * first * stale / (size * size * size);
   }
   return p;
@@ -182,7 +182,7 @@ TEST_CASE("atoms, ties and unlike replicas match an enumeration") {
   std::string list;
   for (std::size_t i = 0; i < 3; ++i) {
     replicas[i] = i > seed % 3 ? replicas[0] : std::array{ticks(20), ticks(3), ticks(5), ticks(4)};
-    list += R"({"delays": {)" + four_legs(replicas[i], 10) + "}},";
+    list += R"({"delays": {)" + four_delays(replicas[i], 10) + "}},";
   }
   for (const auto& [w, r] : {std::pair(1U, 1U), {2, 1}, {1, 2}}) {
     const exact::Solution found = solve(cluster(3, w, r, "", R"("times": [0, 0.1, 0.7], "replicas": [)" + list + "]"));
@@ -211,14 +211,14 @@ TEST_CASE("a thousand samples on every leg match a direct sum") {
   // stated for them is wider, though the value must be as good.
   const auto [per_unit, accuracy] = GENERATE(table<double, double>({{20, 1e-4}, {1e5, 1e-2}}));
   std::mt19937 random(7);
-  std::array<Ticks, 4> legs;
+  std::array<Ticks, 4> delays;
   for (std::size_t i = 0; i < 4000; ++i) {
     const double draw = -std::log((static_cast<double>(random()) + 1) / 0x1p32) * (i % 4 == 0 ? 3 : 0.5);
-    legs[i % 4].push_back(std::lround(draw * per_unit));
+    delays[i % 4].push_back(std::lround(draw * per_unit));
   }
-  const exact::Solution found = solve(cluster(2, 1, 1, four_legs(legs, per_unit), R"("times": [0, 6])"));
+  const exact::Solution found = solve(cluster(2, 1, 1, four_delays(delays, per_unit), R"("times": [0, 6])"));
   for (const auto& [i, t] : {std::pair(0U, 0.0), {1, 6}}) {
-    const double truth = by_direct_sum(legs, std::lround(t * per_unit));
+    const double truth = by_direct_sum(delays, std::lround(t * per_unit));
     check_value(found.staleness[i], {truth, 1e-11}, accuracy);
     CHECK_THAT(found.staleness[i].value, WithinRel(truth, 1e-4));
   }

@@ -7,7 +7,7 @@
 
 #include "analysis/fit/distance.hpp"
 #include "analysis/fit/least_squares.hpp"
-#include "app/input/latency/counter.hpp"
+#include "app/import/counter.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/scenarios.hpp"
 
@@ -132,7 +132,7 @@ TEST_CASE("awkward samples still get usable fits") {
 TEST_CASE("three percentiles are enough for two parameters, and not for four") {
   Series series;
   series.form = Series::Form::summary;
-  series.figures = {{0.5, 4}, {0.99, 200}, {0.999, 2000}};
+  series.cdf_points = {{0.5, 4}, {0.99, 200}, {0.999, 2000}};
   const Fitting fitting = fit_delays(series);
   check_usable(fitting);
   check_close(fitting.fits[0].delay, Json::object({{"type", "pareto"}, {"scale", 2}, {"shape", 1}}), 1e-4);

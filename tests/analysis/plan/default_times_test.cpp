@@ -34,18 +34,18 @@ Json random_duration(Random& random) {
   }
 }
 
-/// The first outage is one that the write meets. The others begin at any time from a millisecond to a day later.
+/// The first fault is one that the write meets. The others begin at any time from a millisecond to a day later.
 Json random_faults(Random& random, std::uint64_t n, std::uint64_t count) {
   Json::Array crashes;
   Json::Array pauses;
   Json::Array partitions;
   for (std::uint64_t i = 0; i < count; ++i) {
-    Json outage = Json::object({{"replicas", Json::Array{random.below(n)}},
-                                {"at", i == 0 ? -1 : log_uniform(random, 1, 1e8)},
-                                {"duration", random_duration(random)}});
+    Json fault = Json::object({{"replicas", Json::Array{random.below(n)}},
+                               {"at", i == 0 ? -1 : log_uniform(random, 1, 1e8)},
+                               {"duration", random_duration(random)}});
     const std::uint64_t kind = random.below(3);
-    if (kind == 0 && random.chance(0.15)) outage.set("lose_data", true);
-    (kind == 0 ? crashes : kind == 1 ? pauses : partitions).push_back(outage);
+    if (kind == 0 && random.chance(0.15)) fault.set("lose_data", true);
+    (kind == 0 ? crashes : kind == 1 ? pauses : partitions).push_back(fault);
   }
   return Json::object({{"crashes", crashes}, {"pauses", pauses}, {"partitions", partitions}});
 }

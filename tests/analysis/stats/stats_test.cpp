@@ -132,14 +132,14 @@ TEST_CASE("a workload's interval allows for correlated reads") {
   Random random({1, 1}, 1);
   for (std::uint64_t run = 0; run < runs; ++run) {
     Tally tally(point);
-    for (int segment = 0; segment < 16; ++segment) {
+    for (int replication = 0; replication < 16; ++replication) {
       // Reads come in bursts of 50 that are all stale or all fresh.
       std::uint64_t stale = 0;
       const std::uint64_t bursts = 20 + random.below(20);
       for (std::uint64_t burst = 0; burst < bursts; ++burst) stale += random.chance(0.3) ? 50 : 0;
       Tally part;
       part.fractions["stale_fraction"] = {stale, 50 * bursts};
-      part.fractions["stale_fraction"].end_segment({});
+      part.fractions["stale_fraction"].end_replication({});
       tally.merge(part);
     }
     covered += covers(judged(point, tally).fraction("stale_fraction"), 0.3);

@@ -132,8 +132,8 @@ except KeyboardInterrupt:
 
 def test_the_notebook_goes_from_a_file_to_a_quorum_and_a_figure(root, tmp_path):
     (tmp_path / "scenarios").symlink_to(root / "scenarios")
-    (folder := tmp_path / "notebooks").mkdir()
-    notebook = nbformat.read(root / "notebooks/choose-a-quorum.ipynb", as_version=4)
+    (folder := tmp_path / "examples/notebooks").mkdir(parents=True)
+    notebook = nbformat.read(root / "examples/notebooks/choose-a-quorum.ipynb", as_version=4)
     nbclient.NotebookClient(notebook, timeout=300, resources={"metadata": {"path": folder}}).execute()
     outputs = json.dumps([cell.get("outputs") for cell in notebook.cells])
     assert "is the fastest quorum" in outputs

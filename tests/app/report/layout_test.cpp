@@ -23,7 +23,7 @@ TEST_CASE("a long time is shown in a unit that a person would choose, with the d
       {"never", "ms", "never"},
       {"50000", "", "50000"},
   }));
-  CHECK(readable(text, unit) == expected);
+  CHECK(format_readable(text, unit) == expected);
 }
 
 }  // namespace

@@ -108,7 +108,7 @@ TEST_CASE("on 400 wandering recordings the intervals hold the truth, and compare
     const Estimate& wait = point.t_visibility[0].t;
     covered.back() +=
         WanderingStore::staleness(*wait.data_low) >= 0.1 && WanderingStore::staleness(*wait.data_high) <= 0.1 ? 1 : 0;
-    drifts += point.doubts.empty() ? 0 : 1;
+    drifts += point.warnings.empty() ? 0 : 1;
     false_alarms += differs(folder, result, WanderingStore(recordings + seed, memory).reads(rows)) ? 1 : 0;
     if (seed < 40)
       caught += differs(folder, result, WanderingStore(2 * recordings + seed, memory, 3).reads(rows)) ? 1 : 0;
@@ -137,7 +137,7 @@ TEST_CASE("the interval of independent rows is about as wide as their true error
   CHECK(point.t_visibility[0].note.empty());
   CHECK_FALSE(point.t_visibility[1].t.data_high);
   CHECK_THAT(point.t_visibility[1].note, ContainsSubstring("beyond the recording's 4000 rows"));
-  CHECK(point.doubts.empty());
+  CHECK(point.warnings.empty());
 }
 
 TEST_CASE("a recording whose second half is slower is said to drift, by run and by tune") {

@@ -45,10 +45,10 @@ void add_counts(Hasher& hasher, const Tally& tally) {
   add_histogram(tally.visibility);
   for (const Histogram& histogram : tally.durations.values) add_histogram(histogram);
   for (const ReadCounts& reads : tally.reads) hasher.add(reads.completed).add(reads.stale).add(reads.failed);
-  for (const figures::Figure& figure : figures::fractions) {
+  for (const metrics::Metric& metric : metrics::fractions) {
     // Every workload counts this one, and it takes no draws.
-    if (figure.name == "lost_writes") continue;
-    const Fraction& fraction = tally.fractions[figure];
+    if (metric.name == "lost_writes") continue;
+    const Fraction& fraction = tally.fractions[metric];
     if (fraction.total > 0) hasher.add(fraction.hits).add(fraction.total).add(fraction.hits_squared);
   }
   for (const std::uint64_t count : tally.quorum_size) hasher.add(count);
@@ -74,7 +74,7 @@ std::string digest_of(Engine engine, std::span<const char* const> cases, bool fi
       const Scenario& scenario = point.scenario;
       if (engine == Engine::sampler && (row.obstacle(scenario) || is_first_kind(scenario) != first_kind)) continue;
       const std::uint64_t block = row.block_size(scenario);
-      hasher.add(scenario.key.hex()).add(block);
+      hasher.add(scenario.digest.hex()).add(block);
       const std::uint64_t trials = std::min<std::uint64_t>(block, 200);
       for (const std::uint64_t first : {std::uint64_t{0}, 3 * block})
         add_counts(hasher, row.simulate(scenario, {first, trials}));

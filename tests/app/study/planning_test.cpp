@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
+#include "app/study/checkpoint/cover.hpp"
 #include "app/study/launcher.hpp"
 #include "app/study/shards.hpp"
-#include "app/study/store/cover.hpp"
 #include "app/study/workers/cores.hpp"
 #include "sim/model/random.hpp"
 #include "sim/support/error.hpp"
@@ -17,7 +17,7 @@
 namespace quorumsim::study {
 namespace {
 
-std::uint64_t most_trials_by_brute_force(const std::vector<TrialRange>& ranges) {
+std::uint64_t max_trials_by_brute_force(const std::vector<TrialRange>& ranges) {
   int most = 0;
   for (unsigned subset = 0; subset < 1U << ranges.size(); ++subset) {
     std::uint64_t taken = 0;
@@ -87,7 +87,7 @@ TEST_CASE("a cover is disjoint, and holds as many trials as any can") {
       cover.push_back(ranges[index]);
       covered += ranges[index].count;
     }
-    REQUIRE(covered == most_trials_by_brute_force(ranges));
+    REQUIRE(covered == max_trials_by_brute_force(ranges));
     for (const TrialRange& gap : gaps({0, 24}, cover)) covered += gap.count;
     REQUIRE(covered == 24);
   }

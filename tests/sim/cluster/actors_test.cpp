@@ -3,7 +3,7 @@
 #include <array>
 #include <cmath>
 
-#include "sim/cluster/s4u.hpp"
+#include "sim/cluster/simgrid/s4u.hpp"
 #include "sim/support/process.hpp"
 #include "tests/sim/cluster/observe.hpp"
 #include "tests/support/places.hpp"
@@ -112,9 +112,9 @@ TEST_CASE("a read does not wait for a write, and sees one that ends as it does")
 }
 
 TEST_CASE("work is lost in a crash, and held by a pause") {
-  const std::string outage = R"([{"replicas": [0], "at": 1.5, "duration": )";
-  CHECK(fail_as_often_as(Lab().run("a", two_megaflops + R"(, "faults": {"crashes": )" + outage + "0.5}]}"), 1));
-  CHECK(Lab().commit("a", two_megaflops + R"(, "faults": {"pauses": )" + outage + "5}]}") == Approx(7.5));
+  const std::string fault = R"([{"replicas": [0], "at": 1.5, "duration": )";
+  CHECK(fail_as_often_as(Lab().run("a", two_megaflops + R"(, "faults": {"crashes": )" + fault + "0.5}]}"), 1));
+  CHECK(Lab().commit("a", two_megaflops + R"(, "faults": {"pauses": )" + fault + "5}]}") == Approx(7.5));
 }
 
 TEST_CASE("a profile that does not loop begins with the write") {
@@ -177,9 +177,9 @@ TEST_CASE("a profile's content is part of the key, and it turns on actors if it 
   CHECK_FALSE(lab.scenario("b").simgrid.actors);
   CHECK_THAT(lab.refusal(R"("simgrid": {"actors": false})"), ContainsSubstring("has a state_file, which needs actors"));
   lab.profile = "# the same\n0 1\n30 0\nPERIODICITY 40";
-  CHECK(lab.scenario("a").key == first.key);
+  CHECK(lab.scenario("a").digest == first.digest);
   lab.profile = "0 1\n30 0\nLOOPAFTER 11";
-  CHECK(lab.scenario("a").key != first.key);
+  CHECK(lab.scenario("a").digest != first.digest);
 
   const Lab broken{.of_a = R"(speed_file="absent")"};
   CHECK(broken.refusal() == "accepted");

@@ -79,7 +79,7 @@ class Mix {
         replicas, pick({"a", "a", "b"}));
   }
 
-  std::string outage(const std::string& more) {
+  std::string fault(const std::string& more) {
     const std::string who = pick({fmt::format(R"("replicas": [{}])", below(n_)), R"("datacenter": "b")"});
     const std::string when = pick({fmt::format(R"("at": {})", static_cast<int>(below(30)) - 10),
                                    R"("uptime": {"type": "exponential", "mean": 60})"});
@@ -89,9 +89,9 @@ class Mix {
   void add_faults() {
     std::string faults = fmt::format(R"("loss": {{"{}": 0.{}}})", pick({"write", "ack", "read", "response"}), below(3));
     if (!one_in(3))
-      faults += R"(, "crashes": )" + outage(allowed_.lost_data && one_in(2) ? R"(, "lose_data": true)" : "");
-    if (one_in(3)) faults += R"(, "pauses": )" + outage("");
-    if (one_in(2)) faults += R"(, "partitions": )" + outage("");
+      faults += R"(, "crashes": )" + fault(allowed_.lost_data && one_in(2) ? R"(, "lose_data": true)" : "");
+    if (one_in(3)) faults += R"(, "pauses": )" + fault("");
+    if (one_in(2)) faults += R"(, "partitions": )" + fault("");
     add(R"("faults": {{{}}})", faults);
   }
 

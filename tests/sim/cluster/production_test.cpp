@@ -61,11 +61,11 @@ TEST_CASE("a crash that loses data makes even a strict quorum stale") {
 }
 
 TEST_CASE("random outages are in their steady state when the write begins") {
-  const std::string outage = R"([{"uptime": {"type": "uniform", "min": 0, "max": 16}, "duration": 2}]})";
+  const std::string fault = R"([{"uptime": {"type": "uniform", "min": 0, "max": 16}, "duration": 2}]})";
   const std::string keys = quorum(1, 1, 1) + R"("delays": {}, "times": [0], "faults": {)";
-  CHECK(plausible(simulate(keys + R"("crashes": )" + outage, 10'000).fractions["failed_writes"].hits, 10'000, 0.2));
+  CHECK(plausible(simulate(keys + R"("crashes": )" + fault, 10'000).fractions["failed_writes"].hits, 10'000, 0.2));
   // A fifth of the writes meet a pause, and a quarter of those wait over 1.5.
-  CHECK(plausible(simulate(keys + R"("pauses": )" + outage, 10'000).durations["write_latency"].count_above(1.5), 10'000,
+  CHECK(plausible(simulate(keys + R"("pauses": )" + fault, 10'000).durations["write_latency"].count_above(1.5), 10'000,
                   0.05, 1e-4));
 }
 
@@ -244,12 +244,12 @@ class RandomFaults {
  public:
   explicit RandomFaults(int seed) : random_(Digest{}, static_cast<std::uint64_t>(seed)), n(3 + below(3)) {}
 
-  /// With `passing`, every outage is over by time 40.
+  /// With `passing`, every fault is over by time 40.
   std::string keys(bool passing) {
     std::string text = fmt::format(R"("faults": {{"loss": {{"write": {}, "ack": {}, "read": {}, "response": {}}})",
                                    0.1 * below(3), 0.1 * below(2), 0.1 * below(2), 0.1 * below(2));
     for (const std::string kind : {"crashes", "pauses", "partitions"}) {
-      text += fmt::format(R"(, "{}": [{}, {}])", kind, outage(kind, passing), outage(kind, passing));
+      text += fmt::format(R"(, "{}": [{}, {}])", kind, fault(kind, passing), fault(kind, passing));
     }
     text += "}, " + either(R"("hinted_handoff": {"replay_interval": 3}, "timeouts": {"write": 8, "read": 9}, )");
     return text + either(R"("read_fanout": "quorum", "speculative_retry": 1, )") + random_delays;
@@ -259,7 +259,7 @@ class RandomFaults {
   std::string either(const std::string& keys) { return random_.chance(0.5) ? keys : ""; }
 
  private:
-  std::string outage(const std::string& kind, bool passing) {
+  std::string fault(const std::string& kind, bool passing) {
     const std::string when =
         passing ? fmt::format(R"("at": {})", below(25) - 5) : R"("uptime": {"type": "exponential", "mean": 30})";
     const std::string clients = kind == "partitions" ? either(R"(, "clients": "read")") : "";

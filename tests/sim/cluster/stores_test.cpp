@@ -114,10 +114,10 @@ TEST_CASE("anti-entropy fills a replica that joins, and spreads a deleted value 
 }
 
 TEST_CASE("on a ring, a zone fails as one and its nodes do not") {
-  const auto failures = [](const std::string& kind, const std::string& outage) {
+  const auto failures = [](const std::string& kind, const std::string& fault) {
     return simulate(R"("quorum": {"n": 3, "w": 2, "r": 1}, "delays": {}, "times": [0], "ring": {"nodes": 4, "zones": 2},
         "faults": {")" + kind +
-                        R"(": [{"uptime": 1, "duration": 1, )" + outage + "}]}",
+                        R"(": [{"uptime": 1, "duration": 1, )" + fault + "}]}",
                     8000)
         .fractions["failed_writes"];
   };

@@ -145,11 +145,11 @@ TEST_CASE("tallies merge in any order, and read back from their encoding") {
     part.trials = std::uint64_t{3} << 31;
     part.reads = {{random.below(99), random.below(9), random.below(9)}};
     part.quorum_size = {random.below(9), 2};
-    for (const figures::Figure& figure : figures::fractions) {
-      part.fractions[figure] = {random.below(9), 10};
-      part.fractions[figure].end_segment({});
+    for (const metrics::Metric& metric : metrics::fractions) {
+      part.fractions[metric] = {random.below(9), 10};
+      part.fractions[metric].end_replication({});
     }
-    for (const figures::Figure& figure : figures::durations) part.durations[figure].add(random.exponential());
+    for (const metrics::Metric& metric : metrics::durations) part.durations[metric].add(random.exponential());
     part.versions_behind = {1, random.below(9)};
     for (int i = 0; i < 100; ++i) part.visibility.add(random.exponential());
   }

@@ -82,10 +82,10 @@ class ByHand : Outbox {
  private:
   std::string name(Node node) const {
     if (roster_.is_client(node)) return "client";
-    return roster_.is_spare(node) ? "spare" : std::to_string(node);
+    return roster_.is_fallback(node) ? "spare" : std::to_string(node);
   }
   std::string text(const Message& m) const {
-    if (traits(m.kind).leg == Leg::none || (m.kind == Kind::answer && m.from == m.to))
+    if (traits(m.kind).delay_kind == DelayKind::none || (m.kind == Kind::answer && m.from == m.to))
       return fmt::format("{} alarm", traits(m.kind).name);
     return fmt::format("{} v{} {}>{}", traits(m.kind).name, m.version.id, name(m.from), name(m.to));
   }

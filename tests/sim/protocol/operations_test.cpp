@@ -168,7 +168,7 @@ TEST_CASE("a key is equally likely to be on any set of nodes that is spread even
   }
   const std::size_t even_sets = counts.size();
   constexpr std::uint64_t keys = 30'000;
-  KeyPlacer placer({nodes, zones}, n);
+  RingPlacer placer({nodes, zones}, n);
   Random random(Digest{}, 0);
   for (std::uint64_t key = 0; key < keys; ++key) {
     unsigned set = 0;

@@ -120,8 +120,9 @@ class GossipScenarios {
         *level = one_of({*level, *level, "\"local_one\"", "\"local_quorum\"", "\"each_quorum\""});
     }
     keys += R"(, "faults": {"loss": {)";
-    for (const std::string leg : {"write", "ack", "read", "response", "gossip"})
-      keys += fmt::format("\"{}\": {}{}", leg, one_of({"0", "0", "0", "0.3"}), leg == "gossip" ? "}}" : ", ");
+    for (const std::string delay_name : {"write", "ack", "read", "response", "gossip"})
+      keys +=
+          fmt::format("\"{}\": {}{}", delay_name, one_of({"0", "0", "0", "0.3"}), delay_name == "gossip" ? "}}" : ", ");
     keys += one_of({"", "", R"(, "read_fanout": "quorum")", R"(, "correlation": {"write": 0.6})"});
     keys += one_of({"", "", R"(, "measure": ["staleness"])", R"(, "measure": ["t_visibility", "quorum_size"])"});
     keys += R"(, "anti_entropy": {"mode": )" + one_of({"\"push\"", "\"pull\"", "\"push_pull\""});
@@ -129,8 +130,8 @@ class GossipScenarios {
     keys += R"(, "interval": )" + delay(2);
     keys += R"(, "delay": )" + (random_.chance(0.2) ? one_of({"0", R"-("pareto(scale=0.2, shape=0.8)")-"}) : delay(1));
     keys += R"(}, "delays": {"write": )" + delay(10);
-    for (const char* leg : {"ack", "read", "response"})
-      keys += fmt::format(R"(, "{}": {})", leg, random_.chance(0.6) ? delay(0.5) : "0");
+    for (const char* delay_name : {"ack", "read", "response"})
+      keys += fmt::format(R"(, "{}": {})", delay_name, random_.chance(0.6) ? delay(0.5) : "0");
     return fmt::format(R"({{"quorum": {{"n": {}, "w": {}, "r": {}}}, {}}}}})", n, w, r, keys);
   }
 

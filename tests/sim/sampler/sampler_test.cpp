@@ -219,12 +219,12 @@ void add_plain_trial(const Scenario& scenario, Random& random, Tally& tally) {
   std::vector<double> acks;
   std::vector<Reply> replies;
   for (std::size_t i = 0; i < scenario.quorum.n; ++i) {
-    const Legs& legs = scenario.legs(i);
+    const MessageDelays& delays = scenario.delays_of(i);
     const Location place = scenario.location(i);
-    const double written = legs.write.draw(random) + scenario.latency(writer, place);
-    const double requested = legs.read.draw(random) + scenario.latency(reader, place);
-    acks.push_back(written + legs.ack.draw(random) + scenario.latency(place, writer));
-    const double received = requested + legs.response.draw(random) + scenario.latency(place, reader);
+    const double written = delays.write.draw(random) + scenario.latency(writer, place);
+    const double requested = delays.read.draw(random) + scenario.latency(reader, place);
+    acks.push_back(written + delays.ack.draw(random) + scenario.latency(place, writer));
+    const double received = requested + delays.response.draw(random) + scenario.latency(place, reader);
     replies.push_back({received, random.uniform(), requested, written});
   }
   std::sort(acks.begin(), acks.end());
@@ -273,11 +273,11 @@ Scenario random_scenario(Random& random) {
   scenario.quorum = {n, 1 + random.below(1 + random.below(n)), 1 + random.below(1 + random.below(n))};
   scenario.k = 1 + random.below(scenario.quorum.r);
   scenario.read_fanout = random.chance(0.3) ? ReadFanout::quorum : ReadFanout::all;
-  const auto random_legs = [&] {
-    return Legs{random_delay(random).transformed(3, 0), random_delay(random), random_delay(random),
-                random_delay(random)};
+  const auto random_delays = [&] {
+    return MessageDelays{random_delay(random).transformed(3, 0), random_delay(random), random_delay(random),
+                         random_delay(random)};
   };
-  scenario.delays = random_legs();
+  scenario.delays = random_delays();
   if (random.chance(0.3)) return scenario;
 
   auto network = std::make_shared<Network>();
@@ -285,7 +285,7 @@ Scenario random_scenario(Random& random) {
   for (std::size_t i = 0; i < 9; ++i) network->routes[{i / 3, i % 3}].latency = static_cast<double>(random.below(3));
   scenario.network = network;
   for (std::size_t i = 0; i < n; ++i) {
-    scenario.replicas.push_back({{random.below(3), {}}, random.chance(0.5) ? scenario.delays : random_legs()});
+    scenario.replicas.push_back({{random.below(3), {}}, random.chance(0.5) ? scenario.delays : random_delays()});
   }
   for (std::vector<Location>* clients : {&scenario.clients.write, &scenario.clients.read}) {
     clients->resize(1 + random.below(3));

@@ -59,7 +59,8 @@ Markup draw_cell(const HeatMap::Cell& cell, const Scale& x, const Scale& y, cons
                    cell.value ? shade(fraction) : unknown_colour);
   const std::string_view pen = fraction > 0.55 ? "#fff" : ink;
   const std::string text =
-      !cell.value ? "?" : (cell.is_upper_bound ? "<" : "") + significant(*cell.value, cell.is_upper_bound ? 2 : 3);
+      !cell.value ? "?"
+                  : (cell.is_upper_bound ? "<" : "") + format_significant(*cell.value, cell.is_upper_bound ? 2 : 3);
   if (width > 44 && height > 16 && text_width(text) < width) {
     out += label(centre, text, Anchor::middle, pen);
   } else if (cell.is_upper_bound) {

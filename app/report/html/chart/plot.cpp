@@ -48,10 +48,10 @@ std::vector<double> all_y_values(const Plot& plot) {
 
 /// Values above 0 and below this are left off a log axis, where they would squeeze the rest into a corner.
 double lowest_shown(const Plot& plot) {
-  constexpr double most_decades = 15;
+  constexpr double max_decades = 15;
   const std::vector<double> values = all_y_values(plot);
   if (plot.y.kind != Axis::Kind::log || values.empty()) return 0;
-  return std::ranges::max(values) * std::pow(10, -most_decades);
+  return std::ranges::max(values) * std::pow(10, -max_decades);
 }
 
 bool is_too_small(double value, double lowest) { return value > 0 && value < lowest; }
@@ -283,7 +283,7 @@ Markup draw(const Plot& plot) {
   if (thinned) legend.push_back({"Where marks would crowd, one stands for its neighbours."});
   const double lowest = lowest_shown(plot);
   if (std::ranges::any_of(all_y_values(plot), [&](double value) { return is_too_small(value, lowest); }))
-    legend.push_back({"Values below " + significant(lowest, 1) + " lie off the chart."});
+    legend.push_back({"Values below " + format_significant(lowest, 1) + " lie off the chart."});
   picture.add_legend(legend);
   return picture.finish();
 }

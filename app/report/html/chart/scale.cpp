@@ -74,8 +74,8 @@ Scale::Scale(const Axis& axis, const std::vector<double>& values, double first_p
 }
 
 void Scale::label_long_times(std::string_view unit, double room) {
-  const std::string longest = significant(log_ ? std::pow(10, high_) : high_);
-  if (readable(longest, unit) == longest) return;
+  const std::string longest = format_significant(log_ ? std::pow(10, high_) : high_);
+  if (format_readable(longest, unit) == longest) return;
   title_ = title_.substr(0, title_.rfind(" ("));
   std::vector<double> values;
   for (const Tick& tick : std::exchange(ticks_, {})) values.push_back(tick.value);
@@ -92,7 +92,7 @@ void Scale::label_long_times(std::string_view unit, double room) {
     if (!is_inside ||
         (!ticks_.empty() && ticks_.back().value > 0 && std::abs(pixel - ticks_.back().pixel) < 0.7 * room))
       continue;
-    add_tick(value, value == 0 ? "0" : with_unit(significant(value, 10), unit));
+    add_tick(value, value == 0 ? "0" : with_unit(format_significant(value, 10), unit));
   }
 }
 
@@ -105,12 +105,12 @@ double Scale::operator()(double value) const {
 void Scale::fit_linear(double smallest, double largest, double max_ticks, bool whole) {
   if (largest - smallest < 1 / largest_value && !whole) largest = smallest + std::max(1.0, std::abs(smallest));
   const double step = round_up(std::max({(largest - smallest) / max_ticks, whole ? 1 : 0.0, 1e-9 * largest}));
-  const double spare = std::max(0.5, (largest - smallest) / 50);
-  low_ = whole ? smallest - spare : step * std::floor(smallest / step + 1e-9);
-  high_ = whole ? largest + spare : step * std::ceil(largest / step - 1e-9);
+  const double fallback = std::max(0.5, (largest - smallest) / 50);
+  low_ = whole ? smallest - fallback : step * std::floor(smallest / step + 1e-9);
+  high_ = whole ? largest + fallback : step * std::ceil(largest / step - 1e-9);
   const double first = std::ceil(low_ / step - 1e-6);
   for (int i = 0; i <= max_ticks + 2 && (first + i) * step <= high_ + 1e-6 * step; ++i) {
-    add_tick((first + i) * step, significant((first + i) * step + 0.0, 10));
+    add_tick((first + i) * step, format_significant((first + i) * step + 0.0, 10));
   }
 }
 
@@ -130,7 +130,7 @@ void Scale::fit_log(double smallest, double largest, double max_ticks) {
       const double place = exponent + std::log10(digit);
       if (place < low_ - 1e-9 || place > high_ + 1e-9 || (digit > 1 && !short_range)) continue;
       const double value = digit * std::pow(10, exponent);
-      add_tick(value, significant(value));
+      add_tick(value, format_significant(value));
       if (!as_powers || exponent == 0) continue;
       const std::string base = digit > 1 ? fmt::format("{}×10", digit) : "10";
       const std::string power = fmt::format("{}{}", exponent < 0 ? "−" : "", std::abs(exponent));

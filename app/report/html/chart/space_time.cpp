@@ -159,7 +159,7 @@ class LanePainter {
   }
 
  private:
-  std::string time(double t) const { return std::isfinite(t) ? significant(t) + " " + diagram_.unit : "never"; }
+  std::string time(double t) const { return std::isfinite(t) ? format_significant(t) + " " + diagram_.unit : "never"; }
 
   std::string tip(const Message& message) const {
     return fmt::format("{}{}: {} → {}\nsent at {}, {}", message.kind, message.fresh ? " (new version)" : "",

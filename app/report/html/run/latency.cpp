@@ -19,8 +19,8 @@ Plot percentile_plot(const Run& run) {
   std::map<double, std::array<Reading, 3>> by_level;
   for (const Statistic& percentile : latency_percentiles) {
     if (!point.durations["read_latency"] && !point.durations["write_latency"]) break;
-    by_level[percentile.probability] = {read_duration(point, "write_latency", percentile.figure),
-                                        read_duration(point, "read_latency", percentile.figure)};
+    by_level[percentile.probability] = {read_duration(point, "write_latency", percentile.metric),
+                                        read_duration(point, "read_latency", percentile.metric)};
   }
   for (const Visibility& at : point.t_visibility) by_level[at.target][2] = read_wait(at.t, point, at.note);
 
@@ -40,7 +40,7 @@ Plot percentile_plot(const Run& run) {
         continue;
       }
       series.data.push_back(readings[i].at(x, tip));
-      series.data.back().name = significant(*readings[i].value, *readings[i].value < 1 ? 2 : 3);
+      series.data.back().name = format_significant(*readings[i].value, *readings[i].value < 1 ? 2 : 3);
     }
     if (series.data.empty()) continue;
     plot.legend.push_back({names[i], series.style});
@@ -81,7 +81,7 @@ void add_trade_off(Page& page, const Run& run, const Side& side) {
   if (missing > 0)
     plot.legend.push_back({fmt::format("Left out, since a figure is unknown: {}.", counted(missing, "point"))});
   if (missing == run.points.size()) return;
-  page.figure(fmt::format("{}-latency-against-t-visibility", side.name), plot,
+  page.metric(fmt::format("{}-latency-against-t-visibility", side.name), plot,
               fmt::format("Points toward the lower left have quick {}s and are soon fresh.", side.name));
 }
 
@@ -95,7 +95,7 @@ Table latency_table(const Run& run) {
       if (!point->durations[side.latency]) continue;
       table.rows.push_back({std::exchange(name, {}), side.name});
       for (const Statistic& statistic : statistics)
-        table.rows.back().push_back(read_duration(*point, side.latency, statistic.figure).cell(run.unit));
+        table.rows.back().push_back(read_duration(*point, side.latency, statistic.metric).cell(run.unit));
     }
   }
   return table;
@@ -115,7 +115,7 @@ void add_latency(Page& page, const Run& run) {
     std::string caption =
         has_latency ? "Latency is the time within which that share of writes or reads completes. " : "";
     if (run.visibility) caption += "t-visibility is the wait, after a commit, until that share of reads is fresh.";
-    page.figure(has_latency ? "latency" : "t-visibility", plot, caption);
+    page.metric(has_latency ? "latency" : "t-visibility", plot, caption);
   } else if (run.visibility) {
     for (const Side& side : sides) add_trade_off(page, run, side);
   }

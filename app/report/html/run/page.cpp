@@ -38,7 +38,7 @@ Answer answer_of_sweep(const Run& run) {
   const auto most = *std::max_element(known.begin(), known.end(), by_value);
   const auto stated = [&](const PointResult& point) {
     const Reading reading = metric.read(point);
-    if (reading.is_upper_bound) return "below " + significant(*reading.high, 2);
+    if (reading.is_upper_bound) return "below " + format_significant(*reading.high, 2);
     return with_unit(reading.brief(), metric.unit);
   };
   const auto endless = static_cast<std::size_t>(std::ranges::count_if(
@@ -92,22 +92,23 @@ std::vector<Markup> facts_of(const Run& run) {
   return facts;
 }
 
-/// All that must be known before a figure is trusted.
+/// All that must be known before a metric is trusted.
 void add_alerts(Page& page, const Run& run) {
   std::vector<Markup> wrong;
   std::vector<Markup> failing;
-  std::vector<Markup> doubts;
+  std::vector<Markup> warnings;
   for (const PointResult& point : run.points) {
     if (point.disagrees()) {
       wrong.push_back(markup("<b>{}</b>: {}", point_label(point), or_else(point.check.worst, "disagrees")));
     }
-    for (const std::string& doubt : point.doubts) doubts.push_back(markup("<b>{}</b>: {}", point_label(point), doubt));
+    for (const std::string& warning : point.warnings)
+      warnings.push_back(markup("<b>{}</b>: {}", point_label(point), warning));
     std::string failures;
     for (const Side& side : sides) {
       const double fraction = point.failed(side);
       if (fraction == 0) continue;
-      failures +=
-          fmt::format("{}{}% of {}s", failures.empty() ? "" : " and ", significant(100 * fraction, 3), side.name);
+      failures += fmt::format("{}{}% of {}s", failures.empty() ? "" : " and ", format_significant(100 * fraction, 3),
+                              side.name);
     }
     const char* when = point.worst_failed_reads && point.worst_failed_reads->t ? " at the worst listed time" : "";
     if (!failures.empty()) failing.push_back(markup("<b>{}</b>: {} failed{}", point_label(point), failures, when));
@@ -136,7 +137,7 @@ void add_alerts(Page& page, const Run& run) {
     page.alert(Tone::warning,
                "This result is partial: some work is missing, so points have fewer trials than they ask for.", {});
   }
-  if (!doubts.empty()) page.alert(Tone::warning, "The intervals may not hold the truth.", doubts);
+  if (!warnings.empty()) page.alert(Tone::warning, "The intervals may not hold the truth.", warnings);
   if (!failing.empty())
     page.alert(Tone::warning, "Some operations failed, and the staleness leaves them out.", failing);
 }
@@ -165,7 +166,7 @@ Report render(const Result& result) {
   add_latency(page, run);
   if (!is_large) add_sweep(page, run);
   add_stale_trial(page, run);
-  add_figures(page, run);
+  add_metrics(page, run);
   add_checks(page, run);
 
   page.provenance(result);

@@ -13,20 +13,20 @@ namespace {
 /// The entries of a list that a chart shows, each with its name.
 using Distributions = std::vector<std::pair<std::string, const SizeDistribution*>>;
 
-constexpr std::size_t most_shown = 4;
+constexpr std::size_t max_shown = 4;
 
 /// A few of the entries, in the order of `key`, with the means of their `sizes` as evenly spread as can be.
 template <class Entry, class Key, class Sizes>
 std::vector<Entry> a_few(std::vector<Entry> all, Key key, Sizes sizes) {
   std::ranges::stable_sort(all, {}, key);
-  if (all.size() <= most_shown) return all;
+  if (all.size() <= max_shown) return all;
   const auto mean = [&](const Entry& entry) { return mean_of(std::invoke(sizes, entry).pmf); };
   std::vector<Entry> few;
   auto last = all.end();
-  for (std::size_t i = 0; i < most_shown; ++i) {
+  for (std::size_t i = 0; i < max_shown; ++i) {
     // Short of the last, where as a rule every replica is fresh.
     const double wanted =
-        std::lerp(mean(all.front()), mean(all.back()), 0.9 * static_cast<double>(i) / (most_shown - 1));
+        std::lerp(mean(all.front()), mean(all.back()), 0.9 * static_cast<double>(i) / (max_shown - 1));
     const auto nearest =
         std::ranges::min_element(all, {}, [&](const Entry& entry) { return std::abs(mean(entry) - wanted); });
     if (std::exchange(last, nearest) != nearest) few.push_back(*nearest);
@@ -80,7 +80,7 @@ Plot distributions_plot(const std::string& title, const Distributions& distribut
 }
 
 std::string time_name(const QuorumSize& entry, const Run& run) {
-  return "t = " + with_unit(significant(entry.t), run.unit);
+  return "t = " + with_unit(format_significant(entry.t), run.unit);
 }
 
 void add_distributions(Page& page, const Run& run, const PointResult& point, const std::string& suffix) {
@@ -88,7 +88,7 @@ void add_distributions(Page& page, const Run& run, const PointResult& point, con
   const std::vector<QuorumSize> times = a_few(all, &QuorumSize::t, &QuorumSize::at_start);
   Distributions at_start;
   for (const QuorumSize& entry : times) at_start.emplace_back(time_name(entry, run), &entry.at_start);
-  page.figure(
+  page.metric(
       "quorum-size" + suffix,
       distributions_plot("Fresh replicas as the read starts: " + point_label(point), at_start, point.is_simulated()),
       "How many replicas hold the new version, t after the commit." +
@@ -100,7 +100,7 @@ void add_distributions(Page& page, const Run& run, const PointResult& point, con
   for (const SizeDistribution& sizes : responses)
     at_response.emplace_back(fmt::format("responder {}", sizes.j), &sizes);
   if (at_response.empty()) return;
-  page.figure("quorum-size-at-response" + suffix,
+  page.metric("quorum-size-at-response" + suffix,
               distributions_plot(fmt::format("Fresh replicas as the read is answered, {}: {}", time_name(entry, run),
                                              point_label(point)),
                                  at_response, point.is_simulated()),
@@ -115,7 +115,7 @@ void add_quorum_size(Page& page, const Run& run) {
     if (!point->quorum_size.empty() && !point->quorum_size[0].at_start.pmf.empty()) points.push_back(point);
   }
   if (points.empty()) return;
-  points.resize(std::min(points.size(), most_shown));
+  points.resize(std::min(points.size(), max_shown));
   page.section("Quorum size");
   if (points.size() < run.points.size()) {
     page.paragraph(fmt::format("Showing {} of the {}.", points.size(), counted(run.points.size(), "point")));

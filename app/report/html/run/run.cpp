@@ -27,7 +27,7 @@ std::optional<std::string> earliest_time(const Run& run, std::vector<Entry> Poin
     if (!(point.*list).empty()) times.insert(earliest(point.*list).t);
   }
   if (times.empty()) return {};
-  return times.size() == 1 ? "at t = " + with_unit(significant(*times.begin()), run.unit) : "at the first time";
+  return times.size() == 1 ? "at t = " + with_unit(format_significant(*times.begin()), run.unit) : "at the first time";
 }
 
 /// For the highest target that leaves few more points unknown than any other.

@@ -61,7 +61,7 @@ void add_quorum_size(Page& page, const Run& run);
 void add_latency(Page& page, const Run& run);
 void add_sweep(Page& page, const Run& run);
 void add_stale_trial(Page& page, const Run& run);
-void add_figures(Page& page, const Run& run);
+void add_metrics(Page& page, const Run& run);
 void add_checks(Page& page, const Run& run);
 
 }  // namespace quorumsim::report::html

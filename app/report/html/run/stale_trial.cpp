@@ -107,11 +107,11 @@ void add_stale_trial(Page& page, const Run& run) {
     omissions += " The trial's reads at other times are not drawn.";
   for (const std::string& what : trace.left_out) omissions += " The trace leaves out " + what + ".";
   page.section("Why a read was stale");
-  page.figure("stale-trial", draw(diagram),
+  page.metric("stale-trial", draw(diagram),
               fmt::format("Trial {0}. The write committed at {1} {4}. The read started {2} {4} later and ended at {3} "
                           "{4}, before enough of the replicas that it heard from had the new version.{5}",
-                          trace.trial, significant(write->finished, 3), significant(read->t, 3),
-                          significant(read->finished, 3), run.unit, omissions));
+                          trace.trial, format_significant(write->finished, 3), format_significant(read->t, 3),
+                          format_significant(read->finished, 3), run.unit, omissions));
 }
 
 }  // namespace quorumsim::report::html

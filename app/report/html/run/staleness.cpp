@@ -45,7 +45,7 @@ Series measured_series(const PointResult& point, const Run& run, Style style) {
     const Reading reading = read_probability(at.p, point);
     if (!reading.value) continue;
     std::string tip =
-        fmt::format("{}\nt = {}\nstale: {}", name, with_unit(significant(at.t, 6), run.unit), reading.full());
+        fmt::format("{}\nt = {}\nstale: {}", name, with_unit(format_significant(at.t, 6), run.unit), reading.full());
     if (at.count && at.reads) tip += fmt::format("\n{} of {}", grouped(*at.count), counted(*at.reads, "read"));
     series.data.push_back(reading.at(at.t, std::move(tip)));
   }
@@ -59,7 +59,7 @@ std::vector<Rule> static_bounds(const Run& run) {
   for (std::size_t i = 0; i < run.featured.size(); ++i) {
     const auto bound = run.featured[i]->bound;
     if (!bound || *bound == 0) continue;
-    const std::string value = significant(*bound);
+    const std::string value = format_significant(*bound);
     const Rule own{{nth_style(i).colour, Shape::none, Stroke::dotted}, *bound, "static bound: " + value};
     const auto [entry, is_first] = by_value.emplace(value, own);
     if (!is_first) entry->second.style.colour = grey;
@@ -71,23 +71,23 @@ std::vector<Rule> static_bounds(const Run& run) {
 }
 
 /// Those that every point on the chart has. One of random length is marked only where it begins.
-std::vector<Band> scheduled_outages(const Run& run, double last_time) {
+std::vector<Band> scheduled_faults(const Run& run, double last_time) {
   constexpr std::size_t most = 50;
   std::vector<Json> faults;
   for (const PointResult* point : run.featured) faults.push_back(point->scenario.unpack()["faults"]);
   std::vector<Band> bands;
   for (const auto& [key, kind] : {std::pair("crashes", "crash"), {"pauses", "pause"}, {"partitions", "partition"}}) {
     if (!faults[0][key].is_array()) continue;
-    for (const Json& outage : faults[0][key].items()) {
-      const auto has_it = [&outage, name = key](const Json& other) {
-        return other[name].is_array() && std::ranges::count(other[name].items(), outage) > 0;
+    for (const Json& fault : faults[0][key].items()) {
+      const auto has_it = [&fault, name = key](const Json& other) {
+        return other[name].is_array() && std::ranges::count(other[name].items(), fault) > 0;
       };
-      if (bands.size() == most || !outage["at"].is_number() || !std::ranges::all_of(faults, has_it)) continue;
-      const double at = outage["at"].number();
-      const Json& duration = outage["duration"];
+      if (bands.size() == most || !fault["at"].is_number() || !std::ranges::all_of(faults, has_it)) continue;
+      const double at = fault["at"].number();
+      const Json& duration = fault["duration"];
       const double end = duration.is_null() ? never : at + (duration.is_number() ? duration.number() : 0);
       if (end <= 0 || at > last_time) continue;
-      const auto text = [&](double time) { return with_unit(significant(time, 6), run.unit); };
+      const auto text = [&](double time) { return with_unit(format_significant(time, 6), run.unit); };
       const std::string until = end == never ? "for good" : end == at ? "for a random time" : "to " + text(end);
       bands.push_back({at, end, fmt::format("{} from {} {}", kind, text(at), until)});
     }
@@ -170,7 +170,7 @@ void add_staleness(Page& page, const Run& run) {
   Contents contents;
   for (std::size_t i = 0; i < run.featured.size(); ++i) add_point(plot, contents, run, i);
   plot.rules = static_bounds(run);
-  plot.bands = scheduled_outages(run, times.back());
+  plot.bands = scheduled_faults(run, times.back());
   plot.x.may_zoom = true;
   plot.x.time_unit = run.unit;
   plot.y_reach = 1;
@@ -189,7 +189,7 @@ void add_staleness(Page& page, const Run& run) {
   if (!run.selection().empty()) plot.legend.push_back({run.selection()});
 
   page.section("Staleness");
-  page.figure("staleness", plot, caption_of(contents, plot));
+  page.metric("staleness", plot, caption_of(contents, plot));
 }
 
 }  // namespace html

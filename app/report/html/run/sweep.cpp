@@ -41,7 +41,7 @@ Dimension dimension_of(const Run& run, const std::string& path) {
     // The fewest digits that tell the values apart.
     for (int digits = 3; digits <= 17; ++digits) {
       dimension.labels.clear();
-      for (const double number : numbers) dimension.labels.push_back(significant(number, digits));
+      for (const double number : numbers) dimension.labels.push_back(format_significant(number, digits));
       if (std::adjacent_find(dimension.labels.begin(), dimension.labels.end()) == dimension.labels.end()) break;
     }
   }
@@ -224,9 +224,9 @@ void add_sweep(Page& page, const Run& run) {
   page.section("The sweep");
   for (const Metric& metric : run.metrics) {
     if (as_lines) {
-      page.figure("sweep-" + metric.id, lines_plot(run, metric, dimensions[0], lines), "Each mark is one point.");
+      page.metric("sweep-" + metric.id, lines_plot(run, metric, dimensions[0], lines), "Each mark is one point.");
     } else {
-      page.figure("sweep-" + metric.id,
+      page.metric("sweep-" + metric.id,
                   draw_heat_map(run, metric, dimensions[0], dimensions[1], combined(dimensions, 2)),
                   "Each cell is one point.");
     }

@@ -56,8 +56,8 @@ std::vector<Markup> check_row(const Run& run, const PointResult& point) {
   std::replace(method.begin(), method.end(), '_', ' ');
   std::vector<Markup> row{run.label(point), verdict_badge(point), with_detail(method, check.reason)};
   if (check.comparisons > 0) {
-    const std::string p_value = check.p_value == 0 ? "< 1e-300" : significant(check.p_value, 2);
-    const std::string limit = check.threshold > 0 ? "limit " + significant(check.threshold, 2) : "";
+    const std::string p_value = check.p_value == 0 ? "< 1e-300" : format_significant(check.p_value, 2);
+    const std::string limit = check.threshold > 0 ? "limit " + format_significant(check.threshold, 2) : "";
     row.insert(row.end(), {grouped(check.comparisons), with_detail(p_value, limit), check.worst});
   }
   row.resize(6);
@@ -87,7 +87,7 @@ void add_failures(Table& table, const std::vector<const PointResult*>& points) {
 
 }  // namespace
 
-void add_figures(Page& page, const Run& run) {
+void add_metrics(Page& page, const Run& run) {
   const std::vector<const PointResult*> points = tabled_points(run);
   std::set<double> targets;
   for (const PointResult* point : points) {
@@ -110,10 +110,10 @@ void add_figures(Page& page, const Run& run) {
   add_failures(table, points);
 
   const std::vector<Markup> notes = notes_of(run, points);
-  const bool has_figures = run.staleness || !targets.empty() || run.points[0].durations["read_latency"];
-  if (!has_figures && notes.empty()) return;
+  const bool has_metrics = run.staleness || !targets.empty() || run.points[0].durations["read_latency"];
+  if (!has_metrics && notes.empty()) return;
   page.section("The figures");
-  if (has_figures) {
+  if (has_metrics) {
     std::string text = points[0]->is_simulated() ? "Ranges are 95% intervals. " : "";
     if (points[0]->recording) text = "Ranges are 95% intervals that allow for how few rows the recording has. ";
     if (points.size() < run.points.size()) text += run.selection() + " The JSON and CSV results have them all.";

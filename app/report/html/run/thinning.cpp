@@ -21,8 +21,8 @@ struct SweptPath {
 
 }  // namespace
 
-Result thinned_for_page(const Result& result, std::size_t most_points) {
-  if (result.points.size() <= most_points) return result;
+Result thinned_for_page(const Result& result, std::size_t max_points) {
+  if (result.points.size() <= max_points) return result;
   std::map<std::string, SweptPath> paths;
   for (const PointResult& point : result.points) {
     for (const Json::Member& swept : point.parameters.members()) paths[swept.key].rank_of(swept.value);
@@ -30,7 +30,7 @@ Result thinned_for_page(const Result& result, std::size_t most_points) {
   // Whole values go, so that what is left still fills the lines and the cells of the sweep's charts.
   const auto kept_of = [](const auto& path) { return path.second.kept(); };
   for (auto left = static_cast<double>(result.points.size());
-       left > static_cast<double>(most_points) && !paths.empty();) {
+       left > static_cast<double>(max_points) && !paths.empty();) {
     SweptPath& longest = std::ranges::max_element(paths, {}, kept_of)->second;
     const std::size_t before = longest.kept();
     if (before == 1) break;
@@ -38,19 +38,19 @@ Result thinned_for_page(const Result& result, std::size_t most_points) {
     left *= static_cast<double>(longest.kept()) / static_cast<double>(before);
   }
 
-  constexpr std::size_t most_disagreeing = 100;
+  constexpr std::size_t max_disagreeing = 100;
   Result thinned = result;
   std::vector<std::size_t> chosen;
   for (std::size_t i = 0, disagreeing = 0; i < result.points.size(); ++i) {
     const PointResult point = result.points[i];
-    const bool is_kept = chosen.size() < 2 * most_points &&
+    const bool is_kept = chosen.size() < 2 * max_points &&
                          std::ranges::all_of(point.parameters.members(), [&](const Json::Member& swept) {
                            SweptPath& path = paths[swept.key];
                            return path.rank_of(swept.value) % path.stride == 0;
                          });
     const bool is_traced = result.stale_trial && result.stale_trial->point == i;
     if (is_traced) thinned.stale_trial->point = chosen.size();
-    if (is_kept || is_traced || (point.disagrees() && ++disagreeing <= most_disagreeing)) chosen.push_back(i);
+    if (is_kept || is_traced || (point.disagrees() && ++disagreeing <= max_disagreeing)) chosen.push_back(i);
   }
   thinned.points = PointResults(chosen.size());
   for (std::size_t i = 0; i < chosen.size(); ++i) thinned.points.set(i, result.points[chosen[i]]);

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <algorithm>
+#include <utility>
+
+#include "analysis/exact/solution.hpp"
+
+namespace quorumsim::exact {
+
+/// The effort that one scenario has taken. It is counted, not timed, so that a result or a refusal is the same on every
+/// machine. A unit is very roughly a nanosecond, and each constant named `…_work` is the price of one step in units.
+/// Prices also decide how fine a table gets, so changing one changes the last digits of results.
+class Budget {
+ public:
+  /// The most that one method may take.
+  static constexpr double max = 2e10;
+
+  explicit Budget(double limit) : limit_(std::min(limit, max)), is_short_(limit < max) {}
+
+  /// Throws Unsupported once the total passes the limit.
+  void add(double units) {
+    spent_ += units;
+    expect(0);
+  }
+  /// Throws now if so much more would.
+  void expect(double units) const {
+    if (spent_ + units > limit_) give_up();
+  }
+  [[noreturn]] void give_up() const {
+    if (is_short_)
+      throw Unsupported("delays", "an exact value would cost more than the run itself; --engine exact may find one");
+    refuse("delays", "these delays in reasonable time, with so many replicas, clients or times");
+  }
+
+  double spent() const { return spent_; }
+  double left() const { return limit_ - spent_; }
+  bool is_short() const { return is_short_; }
+  /// To count a part by itself, within what is left.
+  Budget part() const {
+    Budget own = *this;
+    own.limit_ -= std::exchange(own.spent_, 0);
+    return own;
+  }
+
+ private:
+  double limit_;
+  /// Whether a caller set the limit below the most.
+  bool is_short_;
+  double spent_ = 0;
+};
+
+}  // namespace quorumsim::exact

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "analysis/exact/quadrature/message_delay.hpp"
+
+namespace quorumsim::exact {
+
+/// Where a function of time bends or jumps, and so where a panel of polynomials must end. A bend is a point. A jump
+/// spans all the instants that tie with it (see tie_tolerance), so that in spite of rounding the function is on one
+/// side of it at `low`, and on the other at `high`. Instants in between count as after it.
+struct Break {
+  double low = 0;
+  double high = 0;
+
+  bool is_jump() const { return low < high; }
+};
+
+/// Sorts the breaks, and joins those that overlap.
+void join(std::vector<Break>& breaks);
+
+/// The breaks in the distribution of first + second. They are all listed if there are no more than `most`, and
+/// otherwise only the largest, which leaves the others to show as roughness.
+std::vector<Break> breaks_of_sum(const MessageDelay& first, const MessageDelay& second, std::size_t most);
+
+/// The same for first − second − lead, where only times from 0 matter. `route` is the latency that the first message
+/// delay takes beside its delay: it makes the instants later, and so the ties wider.
+std::vector<Break> breaks_of_difference(const MessageDelay& first, const MessageDelay& second, double lead,
+                                        double route, std::size_t most);
+
+/// About how often a table evaluates a function of two message delays in each gap. If both have only atoms, it is
+/// constant there.
+inline double rows_per_gap(const MessageDelay& a, const MessageDelay& b) {
+  return a.is_discrete() && b.is_discrete() ? 1 : 16;
+}
+
+/// The smooth stretches that joined breaks leave of `whole`. The last gap reaches past the last break.
+std::vector<Span> gaps_between(std::span<const Break> breaks, Span whole);
+
+}  // namespace quorumsim::exact

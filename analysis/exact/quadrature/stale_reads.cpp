@@ -1,0 +1,74 @@
+#include "analysis/exact/quadrature/stale_reads.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/exact/quadrature/response_race.hpp"
+
+namespace quorumsim::exact {
+namespace {
+
+/// The table ends when a write is this unlikely to be still on its way, just below the least error that it aims at.
+constexpr double write_tail_covered = 1e-32;
+constexpr double smallest_resolved = 1e-30;
+/// Multiplying in one group's chance of being stale, for one pick.
+constexpr double member_cost = 50;
+/// What a row costs the table, besides computing it.
+constexpr double row_keeping_cost = 500;
+
+/// Where a read waits for every replica that it asks, their responses do not race, and each is stale on its own.
+Table::Function without_race(const ReadModel& model, Budget& budget) {
+  const double log_choices = log_choose(total_of(model.counts), model.r);
+  return [&model, &budget, log_choices, all = picks(model.counts, model.r)](double start) {
+    std::vector<Value> stale;
+    for (std::size_t group = 0; group < model.groups.size(); ++group) {
+      const MessageDelay& read = model.responses.trip(group).request();
+      const Value late = probability(model.write_is_late(group, start), read, model.tolerance / 16, budget);
+      stale.push_back({model.write_loss + (1 - model.write_loss) * late.value, late.error});
+    }
+    Table::Row row;
+    for (const Pick& pick : all) {
+      double value = std::exp(pick.log_ways - log_choices);
+      // The product is taken again with every factor at the top of its error.
+      double most = value * (1 + rounding(log_choices));
+      for (const auto& [group, count] : pick.members) {
+        value *= std::pow(stale[group].value, count);
+        most *= std::pow(stale[group].value + stale[group].error, count);
+      }
+      row.push_back({value, most - value});
+    }
+    budget.add(member_cost * static_cast<double>(all.size() * all.front().members.size()));
+    return row;
+  };
+}
+
+}  // namespace
+
+Table tabulate_stale_reads(const ReadModel& model, Cache& cache, Budget& budget) {
+  Budget panel_cost = budget.part();
+  const bool races = model.asks_all && model.r < total_of(model.counts);
+  const Table::Function function = races ? with_race(model, cache, budget, panel_cost) : without_race(model, budget);
+  // The price of one row, found by trying, says how many breaks the table can afford to follow.
+  const double before = budget.spent();
+  function(model.earliest);
+  const double row_cost = budget.spent() - before + row_keeping_cost;
+
+  std::vector<Break> breaks;
+  double end = 0;
+  for (std::size_t group = 0; group < model.groups.size(); ++group) {
+    const auto& [write, route, lead] = model.groups[group];
+    const MessageDelay& read = model.responses.trip(group).request();
+    const double most =
+        model.budget / (row_cost * rows_per_gap(*write, read) * static_cast<double>(model.groups.size()));
+    const std::vector<Break> own = breaks_of_difference(*write, read, lead, route, static_cast<std::size_t>(most));
+    breaks.insert(breaks.end(), own.begin(), own.end());
+    end = std::max(end, write->reach(write_tail_covered) - lead);
+  }
+  join(breaks);
+  Table table(function, gaps_between(breaks, {model.earliest, end}), {model.tolerance, model.budget}, smallest_resolved,
+              budget);
+  budget.add(panel_cost.spent());
+  return table;
+}
+
+}  // namespace quorumsim::exact

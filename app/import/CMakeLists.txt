@@ -1,0 +1,1 @@
+quorumsim_folder(import quorumsim_tabular quorumsim_fit ZLIB::ZLIB)

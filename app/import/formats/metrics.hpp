@@ -1,0 +1,60 @@
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "app/import/formats/native_histogram.hpp"
+#include "app/import/percentiles.hpp"
+#include "app/import/selection.hpp"
+
+namespace quorumsim::input {
+
+/// The latencies among Prometheus's metrics, however they were written. A histogram is one series, summed over its sets
+/// of labels. Percentiles cannot be summed, so each set of labels of a summary is a series. A `select` such as
+/// `name{op="read"}` keeps only some of the sets.
+class Metrics {
+ public:
+  explicit Metrics(Reading& reading) : reading_(reading), selection_(labelled_selection(reading)) {}
+
+  /// Passes over a metric that is no part of a distribution. Of one that comes again, the last value counts.
+  void add(std::string_view metric, Labels labels, std::string_view value);
+  /// Adds the sum of these samples of a native histogram. It takes the place of any classic one of that name.
+  void add_native(const std::string& name, const Labels& labels, std::span<const Json> samples);
+  void set_unit(const std::string& name, std::optional<TimeUnit> unit);
+
+  Series chosen();
+
+ private:
+  struct Buckets {
+    std::map<double, double> at_or_below;
+    std::uint64_t last_line = 0;
+    /// Kept until they are read, so that one bad metric does not keep the others from being read.
+    std::string refusal;
+  };
+  using Histogram = std::map<Labels, Buckets>;
+  struct Native {
+    NativeHistogram sum;
+    std::size_t label_sets = 0;
+    Labels first_labels;
+  };
+
+  bool is_selected(const std::string& name) const;
+  bool has_wanted_labels(const std::string& name, const Labels& labels);
+  void add_bucket(Buckets& buckets, const std::string& bound, std::string_view count);
+  void add_statistic(std::string name, Labels labels, std::string_view value);
+  std::optional<TimeUnit> unit_of(const std::string& name);
+  Series read(const std::string& name, const Histogram& histogram);
+  Series read(const std::string& name, Summary summary);
+
+  Reading& reading_;
+  std::optional<Selection> selection_;
+  /// Of a series that the selection's labels left out.
+  std::optional<Labels> other_labels_;
+  std::map<std::string, Histogram> histograms_;
+  std::map<std::string, Native> natives_;
+  std::map<std::string, std::map<Labels, Summary>> summaries_;
+  std::map<std::string, std::optional<TimeUnit>> units_;
+  bool rescraped_ = false;
+};
+
+}  // namespace quorumsim::input

@@ -1,0 +1,228 @@
+#include "app/import/reading.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <utility>
+
+#include "app/import/counter.hpp"
+#include "app/tabular/caption.hpp"
+#include "app/tabular/words.hpp"
+#include "sim/model/limits.hpp"
+#include "sim/support/error.hpp"
+#include "sim/support/text.hpp"
+
+namespace quorumsim::input {
+namespace {
+
+constexpr std::size_t head_lines = 5000;
+constexpr std::size_t head_bytes = 1 << 20;
+/// Split into cells, a line takes many times its size.
+constexpr std::size_t longest_line = 2 << 20;
+constexpr std::size_t max_held = 500'000;
+constexpr std::size_t longest_name = 1000;
+/// A stream counts each series that matches apart, so a `select` that matches more is known to be ambiguous.
+constexpr std::size_t max_matches = 16;
+
+}  // namespace
+
+Reading::Reading(const std::filesystem::path& path, SeriesRequest request, Purpose purpose)
+    : path_(path),
+      name_(printable(path.string())),
+      request_(std::move(request)),
+      purpose_(purpose),
+      lines_(std::make_unique<LineReader>(path, limits::latency_file_bytes, longest_line)) {
+  if (is_listing() && !request_.unit) request_.unit = milliseconds;
+  std::size_t bytes = 0;
+  for (std::string_view line; lines_ && head_.size() < head_lines && bytes < head_bytes;) {
+    if (lines_->next(line)) {
+      bytes += head_.emplace_back(line).size();
+    } else {
+      lines_.reset();
+    }
+  }
+}
+
+Reading::Reading(const Reading& first, SeriesRequest request)
+    : path_(first.path_),
+      name_(first.name_),
+      request_(std::move(request)),
+      purpose_(first.purpose_),
+      head_(first.head_) {}
+
+std::optional<Reading> Reading::again(const std::string& select, std::uint64_t& bytes) const {
+  // Making sense of the first lines costs far more than streaming as many later ones.
+  constexpr std::uint64_t head_weight = 20;
+  constexpr std::uint64_t least_cost = 200'000;
+  std::uint64_t cost = least_cost;
+  for (const std::string& line : head_) cost += head_weight * (line.size() + 1);
+  std::error_code is_a_pipe;
+  if (lines_) cost += std::filesystem::file_size(path_, is_a_pipe);
+  if (is_a_pipe || cost > bytes) return std::nullopt;
+  bytes -= cost;
+  SeriesRequest request = request_;
+  request.select = select;
+  request.unit = request.unit.value_or(milliseconds);
+  return lines_ ? Reading(path_, request, purpose_) : Reading(*this, request);
+}
+
+bool Reading::next(std::string_view& line) {
+  do {
+    if (lines_read_ < head_.size()) {
+      line = head_[lines_read_];
+    } else if (!lines_ || !lines_->next(line)) {
+      return false;
+    }
+    ++lines_read_;
+  } while (trim(line).empty());
+  line_number_ = lines_read_;
+  return true;
+}
+
+bool Reading::next_printed(std::string_view& line) {
+  while (next(line)) {
+    if (contains(line, "\x1b") || contains(line, "\u00a0")) line = printed_ = as_printed(line);
+    if (!(line = trim(line)).empty()) return true;
+  }
+  return false;
+}
+
+void Reading::refuse(std::string_view cause) const { throw InputError(fmt::format("{}: {}", name_, cause)); }
+
+void Reading::notice(std::string_view message) {
+  std::string text = fmt::format("{}: {}", name_, message);
+  if (std::ranges::find(notices_, text) == notices_.end()) notices_.push_back(std::move(text));
+}
+
+void Reading::notice_failures(double failed, double operations) {
+  if (failed == 0 || 100 * failed < operations) return;
+  const std::string share = failed >= operations ? "all" : fmt::format("{:.3g}%", 100 * failed / operations);
+  notice(share + " of the operations failed, so these may not be the latencies of a working store");
+}
+
+void Reading::notice_coordinator() {
+  notice(
+      "this is a coordinator's wait for a whole quorum, not the delay of one replica, unless the store had only one");
+}
+
+double Reading::checked(std::optional<double> value, std::string_view text) const {
+  if (!value) fail(quote(text) + " is not a finite number");
+  if (*value < 0) fail(quote(text) + " is negative, which a measurement cannot be");
+  if (*value > Counter::largest) fail(quote(text) + " is too large to be a measurement");
+  // Makes −0 into 0, and keeps reciprocals finite.
+  return *value < 1e-30 ? 0 : *value;
+}
+
+double Reading::number(std::string_view text) const { return checked(parse_printed(text), text); }
+
+std::uint64_t Reading::count(std::string_view text) const {
+  const double value = number(text);
+  if (value != std::floor(value) || value > 0x1p63) fail(quote(text) + " is not a count");
+  return static_cast<std::uint64_t>(value);
+}
+
+void Reading::hold() {
+  if (++held_ > max_held) fail(fmt::format("the file has more than the limit of {} figures and series", max_held));
+}
+
+bool Reading::offer(const std::string& name, const std::vector<std::string>& aliases) {
+  if (offered_.insert(name).second) {
+    hold();
+    if (name.size() > longest_name) fail(fmt::format("a series' name is over the limit of {} bytes", longest_name));
+    names_.push_back(name);
+    const auto selected = [&](const std::string& known) {
+      return is_same_name(known, *request_.select) || (known.empty() && request_.select == unnamed_series);
+    };
+    const bool matches =
+        request_.select ? selected(name) || std::ranges::any_of(aliases, selected) : names_.size() == 1;
+    if (matches && (matches_.size() < max_matches || name == request_.select)) matches_.push_back(name);
+  }
+  return std::ranges::find(matches_, name) != matches_.end();
+}
+
+std::string Reading::chosen() const {
+  if (!request_.select) {
+    if (names_.size() == 1) return names_.front();
+    throw undecided(fmt::format("it holds {} series; choose one with {}", names_.size(), request_.select_option),
+                    names_);
+  }
+  const std::string& select = *request_.select;
+  if (std::ranges::find(matches_, select) != matches_.end()) return select;
+  if (matches_.size() == 1) return matches_.front();
+  if (!matches_.empty()) throw undecided(quote(select) + " could be any of these series", matches_);
+  if (names_.size() == 1 && names_.front().empty()) {
+    refuse(fmt::format("no series is named {}: the file holds only one, so leave out {}", quote(select),
+                       request_.select_option));
+  }
+  throw undecided(fmt::format("no series is named {}; the file holds", quote(select)), names_);
+}
+
+Undecided Reading::undecided(std::string_view problem, std::vector<std::string> names) const {
+  std::ranges::replace(names, std::string(), std::string(unnamed_series));
+  return {fmt::format("{}: {}:", name_, problem), {std::move(names)}};
+}
+
+std::size_t Reading::choose(std::vector<Candidate>& candidates) {
+  std::map<std::string, std::size_t> uses;
+  for (const Candidate& candidate : candidates) ++uses[candidate.name];
+  std::map<std::string, std::size_t> seen;
+  for (Candidate& candidate : candidates) {
+    if (uses[candidate.name] > 1) {
+      candidate.aliases.push_back(candidate.name);
+      candidate.name = trim(fmt::format("{} #{}", candidate.name, ++seen[candidate.name]));
+    }
+    offer(candidate.name, candidate.aliases);
+  }
+  return static_cast<std::size_t>(std::ranges::find(candidates, chosen(), &Candidate::name) - candidates.begin());
+}
+
+Series Reading::pick(std::vector<Candidate> candidates, const std::function<Series(std::size_t)>& read) {
+  std::size_t index = 0;
+  try {
+    index = choose(candidates);
+  } catch (Undecided& choice) {
+    Offers& offers = choice.offers;
+    const std::set<std::string> asked(offers.names.begin(), offers.names.end());
+    offers = {.tried = true};
+    request_.unit = request_.unit.value_or(milliseconds);
+    for (std::size_t i = 0; i < candidates.size(); ++i) {
+      const std::string name(candidates[i].name.empty() ? unnamed_series : candidates[i].name);
+      if (!asked.contains(name)) continue;
+      try {
+        read(i);
+        offers.names.push_back(name);
+      } catch (const InputError& error) {
+        offers.unreadable.push_back({name, error.what()});
+      }
+      notices_.clear();
+    }
+    throw;
+  }
+  Series series = read(index);
+  series.name = candidates[index].name;
+  return series;
+}
+
+TimeUnit Reading::unit(std::optional<TimeUnit> own) {
+  if (!own && !request_.unit) {
+    if (request_.default_unit) return *request_.default_unit;
+    // The file may name its unit in a place that is not understood.
+    const auto mentions_unit = [](const std::string& line) {
+      return std::ranges::any_of(caption_words(line),
+                                 [](const CaptionWord& word) { return word.unit && word.text.size() > 1; });
+    };
+    refuse(fmt::format("{}; give {} as ns, us, ms or s",
+                       std::ranges::any_of(head_, mentions_unit) ? "no unit was found for these values"
+                                                                 : "the file does not name its unit",
+                       request_.unit_option));
+  }
+  if (own && request_.unit && own->nanoseconds != request_.unit->nanoseconds) {
+    notice(fmt::format("{} says {}, but the file says {}; it is read in {}", request_.unit_option, request_.unit->name,
+                       own->name, own->name));
+  }
+  return own ? *own : *request_.unit;
+}
+
+}  // namespace quorumsim::input

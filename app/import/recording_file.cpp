@@ -1,0 +1,157 @@
+#include "app/import/recording_file.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+#include "app/import/cassandra/events.hpp"
+#include "app/import/cassandra/trace_recording.hpp"
+#include "app/import/stated_unit.hpp"
+#include "app/import/table/table_rows.hpp"
+#include "app/tabular/caption.hpp"
+#include "app/tabular/words.hpp"
+#include "sim/model/limits.hpp"
+#include "sim/support/text.hpp"
+
+namespace quorumsim::input {
+namespace {
+
+/// What a heading such as "write_0_ms", "Write 0 (ms)" or "ack" says.
+struct DelayHeading {
+  std::optional<std::uint64_t> replica;
+  std::optional<TimeUnit> unit;
+};
+
+std::optional<DelayHeading> as_heading_of(DelayName delay_name, std::string_view name) {
+  constexpr std::string_view gaps = " _-.,:/#()[]";
+  const auto skip_gaps = [&] { name.remove_prefix(std::min(name.find_first_not_of(gaps), name.size())); };
+  if (!lower(name).starts_with(name_of(delay_name))) return std::nullopt;
+  name.remove_prefix(name_of(delay_name).size());
+  // "writes" counts something, and is not a write in seconds.
+  if (lower(name) == "s") return std::nullopt;
+  skip_gaps();
+  const std::size_t digits = std::min(name.find_first_not_of("0123456789"), name.size());
+  DelayHeading heading{digits > 0 ? parse_count(name.substr(0, digits)) : std::nullopt};
+  name.remove_prefix(digits);
+  skip_gaps();
+  heading.unit = latency_unit(name.substr(0, name.find_last_not_of(gaps) + 1));
+  return name.empty() || heading.unit ? std::optional(heading) : std::nullopt;
+}
+
+/// Finds each message delay's columns by their headings, and notes their units in the layout.
+class ColumnFinder {
+ public:
+  ColumnFinder(Reading& reading, ColumnLayout& layout) : reading_(reading), layout_(layout) {}
+
+  std::vector<std::size_t> named_after(DelayName delay_name) {
+    std::map<std::optional<std::uint64_t>, std::size_t> by_replica;
+    for (std::size_t i = 0; i < layout_.columns.size(); ++i) {
+      const std::optional<DelayHeading> heading = as_heading_of(delay_name, layout_.header[i]);
+      if (!heading) continue;
+      if (heading->unit) layout_.columns[i].unit = heading->unit;
+      const auto [other, is_new] = by_replica.emplace(heading->replica, i);
+      const auto first = by_replica.begin();
+      if (is_new && (first->first || by_replica.size() == 1)) continue;
+      const std::size_t rival = !is_new ? other->second : first->second != i ? first->second : std::next(first)->second;
+      fail(fmt::format("{} and {} give the same delay; choose with recording.{}", quote(layout_.header[rival]),
+                       quote(layout_.header[i]), name_of(delay_name)));
+    }
+    std::vector<std::size_t> columns;
+    for (const auto& [replica, column] : by_replica) {
+      if (replica && replica != columns.size()) {
+        fail(fmt::format("there is {}, but no {}_{}; number the replicas from 0, or list their columns in recording.{}",
+                         quote(layout_.header[column]), name_of(delay_name), columns.size(), name_of(delay_name)));
+      }
+      columns.push_back(column);
+    }
+    return columns;
+  }
+
+  std::size_t named(const std::string& name, DelayName delay_name) {
+    const std::vector<std::string>& header = layout_.header;
+    std::vector<std::size_t> found;
+    for (const bool loosely : {false, true}) {
+      for (std::size_t i = 0; i < header.size(); ++i) {
+        const bool alike = lower(header[i]) == lower(trim(name)) || lower(without_unit(header[i])) == lower(trim(name));
+        if (loosely ? alike : header[i] == name) found.push_back(i);
+      }
+      if (!found.empty()) break;
+    }
+    if (found.size() != 1) {
+      fail(fmt::format("recording.{} names {}, but {} column has that name; they are {}", name_of(delay_name),
+                       quote(name), found.empty() ? "no" : "more than one", some_of(header)));
+    }
+    std::optional<TimeUnit>& unit = layout_.columns[found[0]].unit;
+    if (!unit) unit = heading_unit(reading_, header[found[0]], header);
+    return found[0];
+  }
+
+  [[noreturn]] void fail(std::string_view cause) const { reading_.fail_at(layout_.header_line, cause); }
+
+ private:
+  Reading& reading_;
+  ColumnLayout& layout_;
+};
+
+/// Returns the columns of all the message delays, in the order of a Recording's.
+std::vector<std::size_t> find_columns(Reading& reading, ColumnLayout& layout, const RecordingRequest& request,
+                                      PerDelay<std::size_t>& counts) {
+  ColumnFinder finder(reading, layout);
+  std::vector<std::size_t> used;
+  for (const DelayName delay_name : delay_names) {
+    std::vector<std::size_t> own =
+        request.columns[delay_name] ? std::vector<std::size_t>() : finder.named_after(delay_name);
+    for (const std::string& name : request.columns[delay_name].value_or(std::vector<std::string>())) {
+      own.push_back(finder.named(name, delay_name));
+    }
+    counts[delay_name] = own.size();
+    used.insert(used.end(), own.begin(), own.end());
+  }
+  if (used.empty()) {
+    finder.fail(fmt::format("none of {} is write_0, ack, read_0 or the like; name the columns in recording.write",
+                            some_of(layout.header)));
+  }
+  note_ignored_columns(reading, layout, used);
+  return used;
+}
+
+}  // namespace
+
+RecordingFile read_recording_file(const std::filesystem::path& path, const RecordingRequest& request, TimeUnit unit) {
+  Reading reading(path, {.unit = request.unit, .unit_option = "recording.unit", .default_unit = request.default_unit});
+  if (is_cassandra_trace(reading)) return read_trace_recording(reading, request, unit);
+  if (request.table) reading.refuse("recording.table is for Cassandra's traces, which these are not");
+  ColumnLayout layout = detect_layout(reading, "a recording is a table with a row for each operation");
+  require_header(reading, layout, "write_0_ms,write_1_ms,write_2_ms");
+  layout.columns.resize(layout.header.size());
+  PerDelay<std::size_t> counts;
+  const std::vector<std::size_t> used = find_columns(reading, layout, request, counts);
+
+  RecordingFile file{.header_line = layout.header_line};
+  const NumberStyle style = style_of(layout, used);
+  std::vector<CellReader> readers;
+  for (const std::size_t& column : used) {
+    file.headings.push_back(layout.header[column]);
+    readers.emplace_back(reading, layout, std::span(&column, 1), style);
+  }
+  std::vector<double> cells;
+  const RowRules rules{.needed = layout.header.size(), .first_is_label = std::ranges::count(used, 0) == 0};
+  for_each_row(reading, layout, rules, [&](const std::vector<std::string>& row) {
+    if (cells.size() >= limits::recording_cells)
+      reading.fail(fmt::format("the recording has more cells than the limit of {}", limits::recording_cells));
+    for (std::size_t i = 0; i < used.size(); ++i) {
+      const std::string& cell = row[used[i]];
+      if (cell.empty())
+        reading.fail(quote(file.headings[i]) + " is empty; give its delay, or write lost if the message never arrived");
+      const bool lost = !is_digit(cell.back()) && lower(cell) == "lost";
+      cells.push_back(lost ? never : readers[i].duration_in(unit, cell));
+    }
+  });
+  if (cells.empty()) reading.refuse("the recording has no rows");
+  file.recording = std::make_shared<const Recording>(counts, cells);
+  file.notices = reading.notices();
+  return file;
+}
+
+}  // namespace quorumsim::input

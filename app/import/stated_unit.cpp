@@ -1,0 +1,137 @@
+#include "app/import/stated_unit.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <string_view>
+#include <vector>
+
+#include "app/tabular/caption.hpp"
+#include "app/tabular/words.hpp"
+#include "sim/support/text.hpp"
+
+namespace quorumsim::input {
+namespace {
+
+/// `list` has a space on each side of each word.
+bool is_listed(std::string_view word, std::string_view list) { return contains(list, " " + lower(word) + " "); }
+
+bool speaks_of_latency(std::string_view word) {
+  return is_listed(
+      word, " unit units latency latencies lat rtt rtts delay delays ping trip trips response value values samples ");
+}
+
+bool speaks_of_other_time(std::string_view word) {
+  return is_listed(word,
+                   " timestamp timestamps epoch interval period timeout window every per rate throughput start "
+                   "uptime runtime resolution precision tens tenths hundreds hundredths ");
+}
+
+/// Whether "us" is no surprise after this word, even to one who thinks of the country.
+bool precedes_unit(std::string_view word) {
+  return speaks_of_latency(word) ||
+         is_listed(word, " in time duration elapsed read write ack p min max mean avg median ");
+}
+
+bool names_place(std::string_view word) {
+  return is_listed(word,
+                   " eu europe uk asia ap apac emea au ca sa jp cn de fr us east west north south central aws gcp "
+                   "azure region ");
+}
+
+bool may_be_country(const std::string& name, const std::vector<CaptionWord>& parts,
+                    std::span<const std::string> neighbours) {
+  const CaptionWord& last = parts.back();
+  const auto ends_in_place = [&](const std::string& other) {
+    const std::vector<CaptionWord> theirs = caption_words(other);
+    return !theirs.empty() && !theirs.back().unit && names_place(theirs.back().text) &&
+           lower(theirs.back().before) == lower(last.before);
+  };
+  if (std::ranges::any_of(neighbours, ends_in_place)) return true;
+  const bool has_small_letters = std::ranges::any_of(name, [](char c) { return c >= 'a' && c <= 'z'; });
+  if (last.text == "US" && (parts.size() == 1 || (has_small_letters && !last.before.ends_with('_')))) return true;
+  if (parts.size() == 1 || !last.after.empty()) return false;
+  const std::string_view previous = parts[parts.size() - 2].text;
+  return names_place(previous) || is_listed(previous, " to from ") || unit_in_name(last.before) == milliseconds;
+}
+
+struct TitleUnit {
+  TimeUnit unit;
+  /// Whether it is surely a unit, and that of the latencies.
+  bool clear;
+  std::string_view title;
+};
+
+void add_title_units(std::string_view title, std::vector<TitleUnit>& found) {
+  bool of_latency = false;
+  bool of_other = false;
+  bool bare = true;
+  std::string previous;
+  for (const CaptionWord& word : caption_words(title)) {
+    const std::string text = lower(word.text);
+    const Evidence evidence = word.unit ? evidence_of(word, previous) : Evidence::none;
+    if (word.unit && evidence != Evidence::none) {
+      const bool alone = bare && caption_words(word.after).empty();
+      // As in "MS SQL" and "ops/sec".
+      const bool other_sense = (word.text == "MS" && word.after.starts_with(' ')) || word.before.ends_with('/');
+      const bool clear = evidence == Evidence::clear && (of_latency || alone) && !of_other && !other_sense;
+      found.push_back({*word.unit, clear, title});
+      of_other = false;
+    }
+    // "Response time" and "time unit" are about latency, but "time" alone may be the clock's.
+    const bool clock =
+        text == "time" && !speaks_of_latency(previous) && !contains(lower(word.after.substr(0, 5)), "unit");
+    of_latency |= speaks_of_latency(text);
+    of_other |= speaks_of_other_time(text) || clock;
+    bare &= is_listed(text, " all in times ");
+    previous = text;
+  }
+}
+
+}  // namespace
+
+std::optional<TimeUnit> heading_unit(Reading& reading, const std::string& name,
+                                     std::span<const std::string> neighbours) {
+  const std::optional<TimeUnit> unit = unit_in_name(name);
+  const std::vector<CaptionWord> parts = caption_words(name);
+  if (unit != microseconds || lower(parts.back().text) != "us") return unit;
+  const SeriesRequest& request = reading.request();
+  const std::string doubt =
+      fmt::format("{} in {} could be microseconds or the United States", quote(parts.back().text), quote(name));
+  if (may_be_country(name, parts, neighbours)) {
+    if (!request.unit) reading.refuse(fmt::format("the unit is ambiguous: {}; give {}", doubt, request.unit_option));
+    return std::nullopt;
+  }
+  const bool usual = parts.back().after.empty() ? parts.size() == 1 || precedes_unit(parts[parts.size() - 2].text)
+                                                : parts.back().text != "US";
+  if (!usual && !request.unit) {
+    reading.notice(fmt::format("{}; it is read as microseconds, which {} can confirm", doubt, request.unit_option));
+  }
+  return unit;
+}
+
+TimeUnit unit_under_titles(Reading& reading, std::optional<TimeUnit> own, std::span<const std::string> titles) {
+  std::vector<TitleUnit> named;
+  for (const std::string& title : titles) add_title_units(trim(title), named);
+  const auto is_clear = [](const TitleUnit& one) { return one.clear; };
+  const bool any_clear = std::ranges::any_of(named, is_clear);
+  if (any_clear || own) std::erase_if(named, [](const TitleUnit& one) { return !one.clear; });
+  if (named.empty()) return reading.unit(own);
+
+  const auto all_in = [&](TimeUnit unit) {
+    return std::ranges::all_of(named, [&](const TitleUnit& one) { return one.unit == unit; });
+  };
+  if (!own && any_clear && all_in(named[0].unit)) own = named[0].unit;
+  if (!own && !reading.request().unit) {
+    reading.refuse(fmt::format("{} leaves the unit of the latencies in doubt; give {} as ns, us, ms or s",
+                               quote(named[0].title), reading.request().unit_option));
+  }
+  const TimeUnit unit = reading.unit(own);
+  if (std::ranges::none_of(named, [&](const TitleUnit& one) { return one.unit == unit; })) {
+    reading.notice(fmt::format("{} speaks of {}, but the latencies are read in {}", quote(named[0].title),
+                               named[0].unit.name, unit.name));
+  }
+  return unit;
+}
+
+}  // namespace quorumsim::input

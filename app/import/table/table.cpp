@@ -1,0 +1,207 @@
+#include "app/import/table/table.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "app/import/formats/formats.hpp"
+#include "app/import/stated_unit.hpp"
+#include "app/import/table/mixed_series.hpp"
+#include "app/tabular/units.hpp"
+#include "app/tabular/words.hpp"
+#include "sim/support/text.hpp"
+
+namespace quorumsim::input {
+
+namespace {
+
+/// "unit", or "duration_unit".
+bool names_unit(const std::string& heading) {
+  const std::vector<std::string> parts = name_words(heading);
+  return !parts.empty() && is_one_of(parts.back(), {"unit", "units"});
+}
+
+}  // namespace
+
+Table::Table(Reading& file, ColumnLayout detected) : reading(file), layout(std::move(detected)) {
+  first_rows = layout.rows;
+  traits = traits_of(layout, first_rows);
+  for (std::size_t i = 0; i < layout.columns.size(); ++i) {
+    if (!layout.columns[i].numeric && names_unit(layout.columns[i].name)) unit_columns_.push_back(i);
+  }
+  read_selection();
+  keep_one_series();
+}
+
+std::string Table::name_of(std::size_t column) const {
+  const std::string& name = layout.columns[column].name;
+  return name.empty() && layout.columns.size() > 1 ? std::to_string(column + 1) : name;
+}
+
+bool Table::is_label(std::size_t column) const {
+  using enum Traits::Meaning;
+  const Traits& seen = traits[column];
+  const ColumnLayout::Column& heading = layout.columns[column];
+  if (layout.columns.size() == 1 || seen.is({clock, range, probability}) || names_unit(heading.name)) return false;
+  if (!heading.numeric) return seen.numbers.empty();
+  if (seen.has_unit || seen.statistic || !seen.is_whole()) return false;
+  const std::set<double> settings(seen.numbers.begin(), seen.numbers.end());
+  if (names_setting(heading.name) && 2 * settings.size() <= seen.numbers.size()) return true;
+  // A code, such as 0 for a read and 1 for a write.
+  return names_operation(heading.name) || (seen.is({unknown}) && seen.numbers.size() > 5 &&
+                                           std::ranges::max(seen.numbers) <= (heading.name.empty() ? 2 : 1));
+}
+
+Labels Table::labels() const {
+  Labels labels;
+  for (const auto& [column, value] : wanted_) labels[label_name(column)] = value;
+  return labels;
+}
+
+std::optional<std::size_t> Table::column_called(std::string_view name) const {
+  for (std::size_t i = 0; i < layout.columns.size(); ++i) {
+    const std::string& heading = layout.columns[i].name;
+    if (is_same_name(name, heading) || is_same_name(name, without_unit(heading))) return i;
+  }
+  const std::uint64_t number = parse_count(name).value_or(0);
+  return number >= 1 && number <= layout.columns.size() ? std::optional(number - 1) : std::nullopt;
+}
+
+std::string Table::label_name(std::size_t column) const {
+  const std::string name = name_of(column);
+  return column_called(name) == column && !contains_any(name, {"=", "{", "}", "!"}) ? name : std::to_string(column + 1);
+}
+
+void Table::read_selection() {
+  if (!reading.request().select) return;
+  const std::string& select = *reading.request().select;
+  if (column_called(select)) return;
+  // A heading may itself have braces.
+  std::size_t name_size = 0;
+  for (const ColumnLayout::Column& column : layout.columns) {
+    if (select.starts_with(column.name)) name_size = std::max(name_size, column.name.size());
+  }
+  if (const std::optional<Selection> selection = labelled_selection(reading, name_size)) {
+    selected_name_ = selection->name;
+    for (const auto& [name, value] : selection->labels) {
+      const std::optional<std::size_t> column = column_called(name);
+      if (!column) reading.refuse(fmt::format("cannot select {}: no column is called {}", quote(select), quote(name)));
+      wanted_[*column] = value;
+    }
+    return;
+  }
+  // A label's value alone.
+  for (std::size_t i = 0; i < layout.columns.size() && wanted_.empty(); ++i) {
+    const auto row = std::ranges::find_if(
+        layout.rows, [&](const Cells& cells) { return i < cells.size() && lower(cells[i]) == lower(select); });
+    if (row == layout.rows.end() || layout.columns[i].numeric || !is_label(i)) continue;
+    selected_name_ = "";
+    wanted_[i] = (*row)[i];
+  }
+}
+
+bool Table::has_wanted_labels(const Cells& cells) const {
+  return std::ranges::all_of(wanted_, [&](const auto& wanted) {
+    return wanted.second == any_label || (wanted.first < cells.size() && cells[wanted.first] == wanted.second);
+  });
+}
+
+/// Values that rise within each series would not be seen to, if the series were left together.
+void Table::keep_one_series() {
+  const auto keep = [&](auto holds, std::ptrdiff_t fewest) {
+    if (std::ranges::count_if(first_rows, holds) >= fewest) std::erase_if(first_rows, std::not_fn(holds));
+  };
+  keep([&](const Cells& cells) { return has_wanted_labels(cells); }, 1);
+  for (std::size_t i = 0; i < layout.columns.size(); ++i) {
+    if (layout.columns[i].numeric || !is_label(i) || first_rows.front().size() <= i) continue;
+    const std::string first = first_rows.front()[i];
+    if (!statistic_in(first)) keep([&](const Cells& cells) { return i < cells.size() && cells[i] == first; }, 3);
+  }
+  if (first_rows.size() < layout.rows.size()) traits = traits_of(layout, first_rows);
+}
+
+Reading::Candidate Table::candidate(std::string name, std::vector<std::string> aliases, bool offered) const {
+  const auto is_selected = [&](const std::string& known) { return is_same_name(known, *selected_name_); };
+  if (selected_name_ &&
+      (selected_name_->empty() ? offered : is_selected(name) || std::ranges::any_of(aliases, is_selected))) {
+    aliases.push_back(*reading.request().select);
+  }
+  return {std::move(name), std::move(aliases)};
+}
+
+std::size_t Table::choose(const std::vector<std::size_t>& columns, const std::vector<std::size_t>& others,
+                          const std::vector<std::size_t>& aliases) {
+  const auto names_of = [&](std::size_t i) {
+    return std::vector<std::string>{name_of(i), std::to_string(i + 1), without_unit(layout.columns[i].name)};
+  };
+  std::vector<std::size_t> indices = columns;
+  if (const std::optional<std::string> select = selected_name_ ? selected_name_ : reading.request().select) {
+    const auto is_asked_for = [&](std::size_t i) {
+      return std::ranges::any_of(names_of(i),
+                                 [&](const std::string& name) { return !name.empty() && is_same_name(name, *select); });
+    };
+    std::ranges::copy_if(others, std::back_inserter(indices), is_asked_for);
+  }
+  if (indices.empty()) reading.refuse("no latency measurements: no column holds numbers that could be latencies");
+  std::vector<Reading::Candidate> candidates;
+  for (const std::size_t i : indices) {
+    std::vector<std::string> known = names_of(i);
+    for (const std::size_t alias : aliases) std::ranges::copy(names_of(alias), std::back_inserter(known));
+    // A lone column of counts goes by the name of what it counts.
+    const std::string name = name_of(indices.size() == 1 && !aliases.empty() ? aliases.front() : i);
+    candidates.push_back(candidate(name + text_of(labels()), known));
+  }
+  return indices[reading.choose(candidates)];
+}
+
+void Table::weigh_heading(std::size_t column) {
+  ColumnLayout::Column& heading = layout.columns[column];
+  if (!heading.unit) heading.unit = heading_unit(reading, heading.name, layout.header);
+}
+
+void Table::append_unit(Cells& cells, std::size_t column) const {
+  if (layout.columns[column].unit || column >= cells.size()) return;
+  std::string& value = cells[column];
+  for (const std::size_t i : unit_columns_) {
+    if (i < cells.size() && !value.empty() && is_digit(value.back()) && parse_time_unit(cells[i]))
+      value += " " + cells[i];
+  }
+}
+
+CellReader Table::durations(std::size_t column) {
+  weigh_heading(column);
+  return {reading, layout, {&column, 1}, style_of(layout, {&column, 1})};
+}
+
+void Table::for_each(RowRules rules, const std::function<void(Cells&)>& visit) {
+  bool any = false;
+  for_each_row(reading, layout, rules, [&](Cells& cells) {
+    if (!has_wanted_labels(cells)) return;
+    any = true;
+    visit(cells);
+  });
+  if (!any && !wanted_.empty()) reading.refuse("no row has the labels " + printable(text_of(labels())));
+}
+
+namespace {
+
+Series read_table(Reading& reading) {
+  ColumnLayout layout = detect_layout(reading);
+  const std::optional<KnownTable> known = recognise_table(reading, layout);
+  Table table(reading, std::move(layout));
+  const RowPlan plan = plan_rows(table);
+  Series series = plan.kind == RowPlan::Kind::samples       ? read_samples(table, plan)
+                  : plan.kind == RowPlan::Kind::histogram   ? read_histogram(table, plan)
+                  : plan.kind == RowPlan::Kind::percentiles ? read_percentile_rows(table, plan)
+                                                            : read_summaries(table);
+  if (known) series.file_format = known->tool;
+  if (known && known->times_whole_operations) reading.notice_coordinator();
+  return series;
+}
+
+}  // namespace
+
+const LatencyFormat columns_format{"samples", nullptr, read_table};
+
+}  // namespace quorumsim::input

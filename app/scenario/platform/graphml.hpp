@@ -1,0 +1,61 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "app/scenario/platform/file_unit.hpp"
+#include "app/scenario/platform/platform.hpp"
+
+namespace quorumsim::input {
+
+class XmlFile;
+
+/// What quorumsim reads from a GraphML file. Values are as written, and empty if absent: a peer graph needs none.
+struct Graphml {
+  struct Node {
+    std::string id;
+    std::string label;
+    std::string latitude;
+    std::string longitude;
+    std::size_t line = 0;
+  };
+  struct Edge {
+    /// Indices into `nodes`.
+    std::size_t from = 0;
+    std::size_t to = 0;
+    bool directed = false;
+    std::string latency;
+    std::size_t line = 0;
+  };
+
+  std::string file;
+  std::vector<Node> nodes;
+  std::vector<Edge> edges;
+  FileUnit unit;
+  /// Attributes of edges that are named like a latency, but not `latency`, or like a weight if an edge has no latency.
+  std::vector<std::string> unread;
+  /// The `unit` of an edge that has a latency, if it is no unit of time.
+  std::string unread_unit;
+};
+
+/// Both throw InputError. `file` is for messages.
+Graphml read_graphml(const XmlFile& xml);
+Graphml parse_graphml(std::string_view text, const std::string& file);
+
+struct GraphOptions {
+  /// The scenario's, which `default_latency` is in.
+  TimeUnit time_unit;
+  /// `platform.unit`
+  std::optional<TimeUnit> file_unit;
+  std::optional<double> default_latency;
+  /// Of each edge, in each direction.
+  std::optional<double> bandwidth;
+};
+
+/// Routes by shortest paths. The graph must outlive the platform.
+std::unique_ptr<Platform> graph_platform(const Graphml& graph, const GraphOptions& options);
+
+}  // namespace quorumsim::input

@@ -1,0 +1,189 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "app/scenario/platform/file_unit.hpp"
+#include "app/scenario/platform/matrix.hpp"
+#include "app/scenario/platform/matrix_cells.hpp"
+#include "app/scenario/platform/sheet.hpp"
+#include "app/tabular/caption.hpp"
+#include "app/tabular/units.hpp"
+#include "sim/support/error.hpp"
+#include "sim/support/text.hpp"
+
+namespace quorumsim::input {
+namespace {
+
+using Cells = std::vector<std::string>;
+
+class CsvMatrixReader : MatrixReader {
+ public:
+  CsvMatrixReader(const Sheet& sheet, std::optional<TimeUnit> given_unit)
+      : MatrixReader(sheet.file(), given_unit, sheet.number_style()), sheet_(sheet) {}
+
+  Matrix read_pairs(std::size_t header, const PairFields& fields) {
+    const Cells headings = sheet_.cells(header);
+    if (!fields.latency)
+      sheet_.fail(header, "it is ambiguous which column holds the latency; call it \"latency\", and no other");
+    observe_title(header);
+    observe_caption(headings[*fields.latency]);
+    std::vector<std::size_t> rows;
+    for (std::size_t row = header + 1; row < sheet_.size(); ++row) {
+      const Cells cells = sheet_.cells(row);
+      if (is_blank(std::span(cells).subspan(1))) {
+        observe_note(cells);
+        continue;
+      }
+      check_width(row, cells, headings.size());
+      style_.observe(number_in(cells[*fields.latency]));
+      if (fields.unit) unit_.observe(cells[*fields.unit]);
+      rows.push_back(row);
+    }
+    settle_unit();
+    for (const std::size_t row : rows) {
+      const Cells cells = sheet_.cells(row);
+      add_cell(row, matrix_.row(cells[fields.from]), matrix_.column(cells[fields.to]), cells[*fields.latency],
+               fields.unit ? parse_time_unit(cells[*fields.unit]) : std::nullopt);
+    }
+    if (rows.empty()) sheet_.fail(header, "no latencies follow this header");
+    matrix_.sort_entries();
+    return std::move(matrix_);
+  }
+
+  Matrix read_grid(const Grid& grid) {
+    observe_title(grid.header);
+    const std::vector<std::size_t> columns = read_header(grid);
+    const std::vector<std::size_t> rows = survey_rows(grid, columns);
+    settle_unit();
+    for (const std::size_t row : rows) {
+      const Cells cells = sheet_.cells(row);
+      const std::size_t from = matrix_.rows.size();
+      matrix_.row_names.push_back(grid.labels ? cells[*grid.labels] : matrix_.column_names[from]);
+      if (matrix_.row_names.back().empty()) sheet_.fail(row, "this row has no name");
+      matrix_.rows.emplace_back();
+      for (std::size_t to = 0; to < columns.size(); ++to) {
+        // A column without a row may hold remarks, and no answer could come back from it anyway.
+        if (grid.names_row[columns[to]] || is_number(cells[columns[to]])) add_cell(row, from, to, cells[columns[to]]);
+      }
+    }
+    if (grid.labels) follow_corner(grid.headings[*grid.labels]);
+    return std::move(matrix_);
+  }
+
+ private:
+  /// A corner names the rows before its backslash. People write "to/from" and the like with no such care.
+  void follow_corner(const std::string& corner) {
+    const std::vector<CaptionWord> words = caption_words(corner);
+    const auto to = std::ranges::find_if(words, [](const auto& word) { return names_destination(word.text); });
+    const auto from = std::ranges::find_if(words, [](const auto& word) { return names_source(word.text); });
+    if (from <= to || (from == words.end() && words.size() > 2)) return;
+    if (from != words.end() && from->before.find('\\', to->before.size()) != std::string_view::npos) {
+      matrix_.transpose();
+      matrix_.notices.push_back(
+          fmt::format("the corner says {}, so the columns are read as the sources", quote(corner)));
+    } else {
+      matrix_.notices.push_back(fmt::format(
+          R"(the corner says {}, but the rows are read as the sources; if they are the destinations, write to\from there)",
+          quote(corner)));
+    }
+  }
+
+  void observe_title(std::size_t header) {
+    for (std::size_t row = 0; row < header; ++row) observe_note(sheet_.cells(row));
+  }
+
+  void observe_note(const Cells& cells) {
+    for (const std::string& cell : cells) observe_caption(cell);
+  }
+
+  /// Returns the sheet's column for each of the matrix's.
+  std::vector<std::size_t> read_header(const Grid& grid) {
+    // A host may be called "site_us", so a heading ends in a unit only if its row's label does not.
+    std::set<std::string> labels;
+    for (std::size_t row = grid.header + 1; grid.labels && row < sheet_.size(); ++row) {
+      const Cells cells = sheet_.cells(row);
+      if (*grid.labels < cells.size()) labels.insert(folded(cells[*grid.labels]));
+    }
+    std::vector<std::size_t> columns;
+    for (std::size_t column = 0; column < grid.headings.size(); ++column) {
+      const std::string& heading = grid.headings[column];
+      if (grid.labels && column <= *grid.labels && !grid.names_row[column]) {
+        observe_caption(heading);
+      } else if (!heading.empty()) {
+        const bool has_unit = grid.names_row[column] && !labels.contains(folded(heading)) &&
+                              (grid.labels || heading.ends_with(')') || heading.ends_with(']'));
+        const std::string name(has_unit ? without_unit(heading) : heading);
+        unit_.observe(std::string_view(heading).substr(name.size()));
+        matrix_.column_names.push_back(name);
+        columns.push_back(column);
+      }
+    }
+    return columns;
+  }
+
+  /// Returns the rows that hold latencies, having looked at all of them for the unit and the decimal mark.
+  std::vector<std::size_t> survey_rows(const Grid& grid, const std::vector<std::size_t>& columns) {
+    std::set<std::string> hosts;
+    for (const std::string& name : matrix_.column_names) hosts.insert(folded(name));
+    const auto is_host = [&](const std::string& cell) { return hosts.contains(folded(cell)); };
+    std::vector<std::size_t> rows;
+    for (std::size_t row = 0; row < sheet_.size(); ++row) {
+      if (sheet_.text(row) == sheet_.text(grid.header)) continue;
+      const Cells cells = sheet_.cells(row);
+      const bool of_host =
+          grid.labels ? *grid.labels < cells.size() && is_host(cells[*grid.labels]) : row > grid.header;
+      const bool has_numbers = std::any_of(cells.begin() + 1, cells.end(), is_number);
+      if (row < grid.header) {
+        if (of_host && has_numbers)
+          sheet_.fail(row, "these latencies are above the header; keep one table in the file");
+        continue;
+      }
+      if (!has_numbers && std::ranges::count_if(cells, is_host) > 1) {
+        sheet_.fail(row, "this looks like a second header; keep one table in the file");
+      }
+      if (!of_host && (!has_numbers || sheet_.text(row).starts_with('#'))) {
+        observe_note(cells);
+        continue;
+      }
+      check_width(row, cells, grid.headings.size());
+      for (const std::size_t column : columns) style_.observe(number_in(cells[column]));
+      rows.push_back(row);
+    }
+    return rows;
+  }
+
+  /// A cell too few or too many may have shifted all the others.
+  void check_width(std::size_t row, const Cells& cells, std::size_t width) const {
+    std::size_t size = cells.size();
+    while (size > width && cells[size - 1].empty()) --size;
+    if (size == width) return;
+    sheet_.fail(row, fmt::format("the matrix is ragged: the header has {} columns, but this row has {}", width, size));
+  }
+
+  void add_cell(std::size_t row, std::size_t from, std::size_t to, const std::string& cell,
+                std::optional<TimeUnit> own_unit = std::nullopt) {
+    if (const auto fault = add(from, to, cell, own_unit)) sheet_.fail(row, *fault);
+  }
+
+  const Sheet& sheet_;
+};
+
+}  // namespace
+
+Matrix parse_csv_matrix(std::string_view text, const std::string& file, std::optional<TimeUnit> unit) {
+  const Sheet sheet(text, file);
+  CsvMatrixReader reader(sheet, unit);
+  const std::optional<Grid> grid = find_grid(sheet);
+  for (std::size_t row = 0; row + 1 < std::min(sheet.size(), header_rows); ++row) {
+    const std::optional<PairFields> fields = find_pair_fields(sheet.cells(row));
+    // The hosts of a grid may be called "source" and "target".
+    if (fields && !(grid && grid->header == row)) return reader.read_pairs(row, *fields);
+  }
+  if (grid) return reader.read_grid(*grid);
+  throw InputError(file +
+                   ": this is not SimGrid XML, GraphML or a latency matrix. A matrix needs a header that names its "
+                   "columns and the same names at the start of its rows, or the three columns from, to and latency");
+}
+
+}  // namespace quorumsim::input

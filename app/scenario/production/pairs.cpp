@@ -1,0 +1,66 @@
+// The keys of production stores that cannot be combined, each pair with its reason.
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "app/scenario/parts.hpp"
+
+namespace quorumsim::input {
+
+void refuse_pairs(const Section& root, const Context& context, const Scenario& scenario) {
+  const Production& production = scenario.production;
+  const Retries& retries = production.retries;
+  // `other` is a key or a phrase. Where a store can set it, the phrase begins with that key, which may be quoted.
+  const auto is_from_store = [&](std::string_view phrase) {
+    if (phrase.starts_with('"')) phrase.remove_prefix(1);
+    return context.set_by_store.contains(std::string(phrase.substr(0, phrase.find('"'))));
+  };
+  const auto refuse = [&](bool both, std::string_view key, std::string_view other, std::string_view reason) {
+    if (!both) return;
+    if (is_from_store(key)) std::swap(key, other);
+    if (is_from_store(other)) {
+      root.required(key).fail(fmt::format(
+          R"(cannot be combined with store "{}" as it stands. A store sets keys too, and this one sets {}: {})",
+          context.store, other, reason));
+    }
+    root.required(key).fail(fmt::format("cannot be combined with {}: {}", other, reason));
+  };
+
+  const bool is_coded = scenario.k > 1;
+  const bool minds_misses = retries.on_miss || retries.waits_on_miss;
+  refuse(is_coded && production.read_repair != ReadRepair::none, "read_repair", "erasure_coding",
+         "rebuilding a replica's fragment is not modelled");
+  refuse(is_coded && production.sloppy_quorum.spares > 0, "sloppy_quorum", "erasure_coding",
+         "one replica's fragment cannot stand in for another's");
+  refuse(is_coded && production.habits.digest_reads, "erasure_coding", "habits.digest_reads",
+         "every fragment has to be read in full");
+  refuse(is_coded && (minds_misses || retries.on_failure.r), minds_misses ? "on_miss" : "on_failure", "erasure_coding",
+         "a read needs k fragments at any level");
+  refuse(is_coded && production.deletes(), "delete", "erasure_coding", "a delete has no fragments");
+
+  const bool is_loaded = production.workload.has_value();
+  refuse(is_loaded && minds_misses, "on_miss", "workload", "only a key's first write can be missed outright");
+  refuse(is_loaded && production.deletes(), "delete", "workload", "the next write would replace the delete");
+  refuse(is_loaded && production.ring, "ring", "workload", "a workload has one key, and so one set of nodes");
+
+  refuse(is_loaded && production.workload->service_time && scenario.simgrid.work.any(), "simgrid",
+         "workload.service_time", "its work is what serving a request takes; remove one of them");
+
+  refuse(minds_misses && production.deletes(), "on_miss", "delete",
+         R"(after a delete, "not found" is the right answer)");
+  refuse(retries.waits_on_miss && scenario.read_fanout == ReadFanout::quorum, "on_miss", R"("read_fanout": "quorum")",
+         R"(there is no other answer to wait for; give a level, or set read_fanout to "all")");
+  refuse(production.ring && (scenario.network || !scenario.datacenters.empty()), "ring", "a platform or datacenters",
+         "its nodes have no hosts, and its zones take the place of datacenters");
+  refuse(production.coordinator == CoordinatedBy::replica && scenario.has_flows(), "value_size",
+         R"("coordinator": "replica")", R"(the flow to the coordinator is not modelled; set coordinator to "client")");
+  for (const auto& [is_used, other] : {std::pair(minds_misses, "on_miss"),
+                                       {retries.on_failure.r.has_value(), "on_failure.r"},
+                                       {scenario.quorum.pr.size > 0, "quorum.pr"},
+                                       {!production.faults.joins.empty(), "a replica that joins"}}) {
+    refuse(scenario.measure.quorum_size && is_used, "measure", other,
+           "quorum_size needs reads that take exactly r responses");
+  }
+}
+
+}  // namespace quorumsim::input

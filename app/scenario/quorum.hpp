@@ -1,0 +1,35 @@
+#pragma once
+
+#include "app/scenario/context.hpp"
+#include "app/scenario/field.hpp"
+#include "sim/model/scenario.hpp"
+#include "sim/support/error.hpp"
+
+namespace quorumsim::input {
+
+/// A quorum that cannot exist, such as w above n. A sweep skips such a point.
+class ImpossibleQuorum : public InputError {
+ public:
+  ImpossibleQuorum(const std::string& message, std::string rule) : InputError(message), rule_(std::move(rule)) {}
+
+  /// "w is above n"
+  const std::string& rule() const { return rule_; }
+
+ private:
+  std::string rule_;
+};
+
+/// The size under a datacenter level waits for resolve_levels().
+Quorum read_quorum(const Section& root);
+
+/// Once replicas and clients have their datacenters, checks the levels against them and sets w and r.
+void resolve_levels(const Section& root, Context& context, Scenario& scenario);
+
+/// The k of `erasure_coding`, or 1.
+std::size_t read_erasure_coding(const Section& root, const Scenario& scenario);
+
+/// Any other count or level, for these clients, once the replicas are placed.
+Need read_level(const Section& root, const Field& field, const std::vector<Location>& clients, Context& context,
+                const Scenario& scenario);
+
+}  // namespace quorumsim::input

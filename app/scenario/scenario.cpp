@@ -1,0 +1,137 @@
+#include "app/scenario/scenario.hpp"
+#include "app/scenario/parts.hpp"
+
+#include <fmt/format.h>
+
+#include "app/scenario/delay.hpp"
+#include "app/scenario/measured.hpp"
+#include "app/scenario/quorum.hpp"
+#include "sim/model/limits.hpp"
+
+namespace quorumsim::input {
+namespace {
+
+MessageDelays read_default_delays(const Section& root, Context& context, const Scenario& scenario) {
+  const Section delays = (scenario.recording ? root.get("delays", Json::object()) : root.required("delays")).section();
+  for (const DelayName delay_name : delay_names) {
+    if (!scenario.is_recorded(delay_name)) delays.get(name_of(delay_name), 0);
+  }
+  return read_message_delays(delays.field(), context);
+}
+
+AntiEntropy read_anti_entropy(const Field& field, std::size_t n, Context& context) {
+  const Section section = field.section();
+  AntiEntropy gossip;
+  gossip.mode = static_cast<AntiEntropy::Mode>(section.get("mode").choice());
+  const Field interval = section.required("interval");
+  gossip.interval = read_delay(interval, context);
+  if (gossip.interval.mean() == 0) interval.fail("must be above 0, or rounds would never stop");
+  if (gossip.interval.mean() == never) {
+    interval.fail("has an infinite mean, so there is no steady state for the write to arrive in");
+  }
+  gossip.delay = read_delay(section.get("delay"), context);
+  gossip.peers = read_peers(section.get("peers"), n, context);
+  return gossip;
+}
+
+std::vector<double> read_targets(const Section& root) {
+  const Field field = root.get("targets");
+  constexpr std::size_t most = 1000;
+  std::vector<double> targets;
+  for (const Field& target : field.one_or_more()) {
+    if (targets.size() == most) field.fail(fmt::format("has more entries than the limit of {}", most));
+    targets.push_back(target.probability());
+    if (targets.back() == 0 || targets.back() == 1) target.must_be("above 0 and below 1");
+  }
+  return targets;
+}
+
+Measures read_measures(const Section& root) {
+  const Field field = root.get("measure");
+  Json::Array chosen(4);
+  for (const Field& measure : field.items()) {
+    const std::size_t index = measure.choice();
+    chosen[index] = measure.json();
+  }
+  const Measures measures{chosen[0].is_string(), chosen[1].is_string(), chosen[2].is_string(), chosen[3].is_string()};
+  std::erase(chosen, Json());
+  field.rewrite(std::move(chosen));
+  return measures;
+}
+
+void read_trial_plan(const Section& root, Scenario& scenario) {
+  scenario.times = read_times(root, scenario);
+  scenario.targets = read_targets(root);
+  scenario.trials = root.get("trials").count();
+  const std::uint64_t cells = scenario.times.size() * (scenario.quorum.r + 1) * (scenario.quorum.n + 1);
+  if (scenario.measure.quorum_size && cells > limits::quorum_size_cells) {
+    root.required("measure").fail(fmt::format(
+        "has quorum_size, which needs times × (r + 1) × (n + 1) = {} counters, above the limit of {}; list fewer times",
+        cells, limits::quorum_size_cells));
+  }
+}
+
+/// A workload's reads come at their own times, so what belongs to trials has nothing to act on.
+void drop_trial_plan(const Section& root, Context& context, Scenario& scenario) {
+  if (root.find("times")) read_times(root, scenario);
+  if (root.find("targets")) read_targets(root);
+  for (const std::string_view key : {"times", "targets"}) {
+    if (root.find(key)) context.warn(fmt::format("{} has no effect with a workload", key));
+    root.field().json().erase(key);
+  }
+  if (scenario.measure.quorum_size) context.warn("a workload does not measure quorum_size");
+  scenario.measure.t_visibility = false;
+  scenario.measure.quorum_size = false;
+}
+
+}  // namespace
+
+Section root_section(Json& document) {
+  // A newer file may have keys that are unknown here, so its version is the first thing to check.
+  const Field whole(document, "", scenario_schema());
+  if (const auto version = whole.member("version");
+      version && version->count(1, ~std::uint64_t{0}) > scenario_version) {
+    version->fail(fmt::format("is {}, but this quorumsim reads scenarios up to version {}; use a newer quorumsim",
+                              version->json().dump(), scenario_version));
+  }
+  return whole.section();
+}
+
+Scenario read_scenario(Json& document, Context& context) {
+  const Section root = root_section(document);
+  for (const std::string_view label : {"$schema", "name", "description"}) {
+    if (const auto field = root.find(label)) field->text();
+  }
+  root.get("version");
+  context.delays.clear();
+
+  Scenario scenario;
+  scenario.time_unit = context.time_unit = root.get("time_unit").time_unit();
+  scenario.quorum = read_quorum(root);
+  read_store(root, context, scenario);
+  scenario.recording = read_recording(root, scenario.quorum.n, context);
+  scenario.delays = read_default_delays(root, context, scenario);
+  if (const auto gossip = root.find("anti_entropy")) {
+    scenario.anti_entropy = read_anti_entropy(*gossip, scenario.quorum.n, context);
+  }
+  read_placement(root, context, scenario);
+  read_dependence(root, context, scenario);
+  resolve_levels(root, context, scenario);
+  scenario.k = read_erasure_coding(root, scenario);
+  scenario.read_fanout = static_cast<ReadFanout>(root.get("read_fanout").choice());
+  read_production(root, context, scenario);
+
+  scenario.measure = read_measures(root);
+  scenario.seed = root.get("seed").count();
+  if (scenario.production.workload) {
+    drop_trial_plan(root, context, scenario);
+  } else {
+    read_trial_plan(root, scenario);
+  }
+  refuse_pairs(root, context, scenario);
+  warn_of_unmeasured_tails(scenario, context);
+  identify(scenario, context);
+  return scenario;
+}
+
+}  // namespace quorumsim::input

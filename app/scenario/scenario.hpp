@@ -1,0 +1,23 @@
+#pragma once
+
+#include "app/scenario/context.hpp"
+#include "sim/model/scenario.hpp"
+
+namespace quorumsim::input {
+
+/// Checks the version and the top-level keys of a scenario, its sweep included.
+Section root_section(Json& document);
+
+/// Reads a scenario that has no sweep, and leaves `document` resolved: in canonical form, with defaults filled in.
+Scenario read_scenario(Json& document, Context& context);
+
+/// The newest `version` of scenario that this build reads.
+inline constexpr std::uint64_t scenario_version = 1;
+
+/// The shape of a scenario, which is also schema/scenario.json.
+const Json& scenario_schema();
+
+/// Sets Scenario::digest and Scenario::features from all the other fields.
+void identify(Scenario& scenario, Context& context);
+
+}  // namespace quorumsim::input

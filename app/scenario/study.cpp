@@ -1,0 +1,185 @@
+#include "app/scenario/study.hpp"
+
+#include <fmt/format.h>
+
+#include <map>
+#include <mutex>
+
+#include "app/scenario/path.hpp"
+#include "app/scenario/quorum.hpp"
+#include "app/scenario/scenario.hpp"
+#include "app/scenario/short_forms.hpp"
+#include "app/scenario/sweep.hpp"
+#include "app/tabular/python_data.hpp"
+#include "app/tabular/text_file.hpp"
+#include "sim/model/limits.hpp"
+#include "sim/support/text.hpp"
+
+namespace quorumsim::input {
+namespace {
+
+/// A list that is far past its limit would fill the memory before the reader came to it.
+void refuse_long_list(const Json& list, std::string_view path) {
+  const std::uint64_t limit = path == "times"              ? limits::times
+                              : path == "replicas"         ? limits::replicas
+                              : path.starts_with("sweep.") ? limits::points
+                                                           : limits::file_bytes;
+  if (list.items().size() <= limit) return;
+  throw InputError(
+      fmt::format("{}: {} has more entries than the limit of {}", list.place.text(), printable(path), limit));
+}
+
+/// So that each swept path has one spelling, by which all else may know it.
+void spell_out_sweep(Json& document) {
+  Json* sweep = document.find("sweep");
+  if (sweep == nullptr || !sweep->is_object()) return;
+  for (Json::Member& axis : sweep->members()) axis.key = Path::spelt_out(axis.key);
+}
+
+void apply_override(const Override& change, Study& study) {
+  const Place place{std::make_shared<const std::string>(printable(change.origin))};
+  const Path path(change.path, place);
+  path.assign(study.document, read_loosely(change.value, place));
+  spell_out_sweep(study.document);
+
+  // The sweep would otherwise overwrite what the user has just asked for.
+  Json* sweep = study.document.find("sweep");
+  if (!sweep || !sweep->is_object()) return;
+  std::erase_if(sweep->members(), [&](const Json::Member& axis) {
+    const Path swept(axis.key, axis.key_place);
+    if (path.covers(swept)) {
+      study.notices.push_back(fmt::format("{} replaces the sweep over {}", place.text(), printable(axis.key)));
+    } else if (swept.covers(path)) {
+      throw InputError(fmt::format("{}: the sweep over {} would overwrite this", place.text(), quote(axis.key)));
+    }
+    return path.covers(swept);
+  });
+}
+
+/// The points of a sweep that break one rule.
+struct Skipped {
+  std::uint64_t count = 0;
+  std::string first_point;
+  std::string first_message;
+};
+
+/// Reads the points of a sweep, once to validate them and then whenever one that was not kept is needed.
+class PointReader {
+ public:
+  PointReader(Json document, const Source& source)
+      : base_(std::move(document)),
+        sweep_(root_section(base_)),
+        context_(source.folder, source.relocated, source.recordings) {
+    base_.erase("sweep");
+    context_.defaults_of_format_1 = source.defaults_of_format_1;
+  }
+
+  std::uint64_t size() const { return sweep_.size(); }
+  const Context& context() const { return context_; }
+
+  /// Takes the sweep's i-th point as the next of the study. `parameters` is set even if it throws.
+  Point admit(std::uint64_t i, Json& parameters) {
+    Point point = read(i, parameters);
+    admitted_.emplace_back(static_cast<std::uint32_t>(i), static_cast<std::uint32_t>(point.scenario.digest.low));
+    return point;
+  }
+  std::size_t admitted() const { return admitted_.size(); }
+
+  Point read_again(std::size_t index) {
+    const std::lock_guard lock(mutex_);
+    Json parameters;
+    Point point = read(admitted_[index].first, parameters);
+    if (static_cast<std::uint32_t>(point.scenario.digest.low) != admitted_[index].second)
+      throw RunError("a file that the scenario names has changed since the run began");
+    return point;
+  }
+
+ private:
+  Point read(std::uint64_t i, Json& parameters) {
+    Json document = base_;
+    parameters = sweep_.apply(i, document);
+    context_.begin_point();
+    Scenario scenario = read_scenario(document, context_);
+    return {std::move(scenario), parameters, PackedJson(document)};
+  }
+
+  Json base_;
+  Sweep sweep_;
+  Context context_;
+  /// Each one's place in the sweep, and part of its key.
+  std::vector<std::pair<std::uint32_t, std::uint32_t>> admitted_;
+  std::mutex mutex_;
+};
+
+void read_points(const std::shared_ptr<PointReader>& reader, Study& study) {
+  std::map<std::string, Skipped> skipped;
+  for (std::uint64_t i = 0; i < reader->size(); ++i) {
+    Json parameters = Json::object();
+    try {
+      Point point = reader->admit(i, parameters);
+      study.replays = study.replays || point.scenario.recording != nullptr;
+      if (study.points.size() < Points::max_kept) study.points.push_back(std::move(point));
+    } catch (const ImpossibleQuorum& error) {
+      if (parameters.members().empty()) throw;
+      ++skipped.try_emplace(error.rule(), Skipped{0, label_of(parameters), error.what()}).first->second.count;
+    } catch (const InputError& error) {
+      if (parameters.members().empty()) throw;
+      throw InputError(fmt::format("{} (at the swept point {})", error.what(), label_of(parameters)));
+    }
+  }
+  if (study.points.empty()) {
+    throw InputError(skipped.begin()->second.first_message + ", and the sweep has no point that can be run");
+  }
+  if (reader->admitted() > Points::max_kept)
+    study.points.extend(reader->admitted(), std::bind_front(&PointReader::read_again, reader));
+  for (const auto& [rule, points] : skipped) {
+    study.notices.push_back(fmt::format("skipped {} of {} points, where {} ({}{})", points.count, reader->size(), rule,
+                                        points.count > 1 ? "the first is " : "", points.first_point));
+  }
+}
+
+}  // namespace
+
+Source read_source(const std::filesystem::path& path) {
+  return {printable(path.string()), read_text(path, limits::file_bytes), path.parent_path(), {}, {}, false, path};
+}
+
+std::string Study::place_of(std::string_view key) const {
+  const Path path(key, {});
+  if (const Json& sweep = document["sweep"]; sweep.is_object()) {
+    for (const Json::Member& axis : sweep.members()) {
+      if (Path(axis.key, {}).covers(path)) return axis.key_place.text();
+    }
+  }
+  return path.nearest(document).place.text();
+}
+
+std::string label_of(const Json& parameters) {
+  std::vector<std::string> values;
+  for (const Json::Member& member : parameters.members()) {
+    values.push_back(printable(fmt::format("{}={}", member.key, member.value.describe())));
+  }
+  return join(values, ", ");
+}
+
+Study read_study(const Source& source) {
+  Study study;
+  study.document = Json::parse(source.text, source.name, limits::nesting, refuse_long_list);
+  spell_out_sweep(study.document);
+  for (const Override& change : source.overrides) apply_override(change, study);
+
+  const Section root = root_section(study.document);
+  if (const auto name = root.find("name")) study.name = name->text();
+  if (const auto description = root.find("description")) study.description = description->text();
+  // Reading a range rewrites it, and Study::document is to stay as the user wrote it, so the reader has a copy.
+  const auto reader = std::make_shared<PointReader>(study.document, source);
+  read_points(reader, study);
+  const Context& context = reader->context();
+  study.notices.insert(study.notices.end(), context.warnings().begin(), context.warnings().end());
+  for (const auto& [name, path] : context.files()) study.files[name] = path_to_open(path);
+  study.inputs = {source.path};
+  for (const auto& file : study.files) study.inputs.push_back(file.second);
+  return study;
+}
+
+}  // namespace quorumsim::input

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "app/scenario/context.hpp"
+#include "app/scenario/points.hpp"
+
+namespace quorumsim::input {
+
+/// Replaces one value of a scenario from the command line.
+struct Override {
+  /// Dotted, as in a sweep: "delays.write.rate" or "replicas.0.host".
+  std::string path;
+  /// JSON, or else taken as a string.
+  std::string value;
+  /// For messages: "--set quorum.w=2".
+  std::string origin;
+};
+
+/// All that a study is read from.
+struct Source {
+  /// For messages.
+  std::string name;
+  std::string text;
+  /// Where the files that it names are.
+  std::filesystem::path folder;
+  std::vector<Override> overrides;
+  /// Files that are here rather than where the scenario says, such as the copies in an output folder.
+  NamedFiles relocated;
+  /// For the scenario of a folder of that format, which records no warm-ups: they are worked out as they were for it.
+  bool defaults_of_format_1 = false;
+  /// The file that `text` is from, if any.
+  std::filesystem::path path;
+  /// Copies of a source share these, so that a long file is read once however many studies are made from it.
+  std::shared_ptr<Recordings> recordings = std::make_shared<Recordings>();
+};
+
+Source read_source(const std::filesystem::path& path);
+
+/// A scenario file, validated and expanded into the points of its sweep.
+struct Study {
+  /// The scenario's `name` and `description`, which may be empty.
+  std::string name;
+  std::string description;
+  /// At least one, and all have the same time unit.
+  Points points;
+  /// Whether any of them has a recording.
+  bool replays = false;
+  /// Warnings and skipped points, for the user.
+  std::vector<std::string> notices;
+  /// The file after its overrides, with its sweep.
+  Json document;
+  NamedFiles files;
+  /// Those, and the scenario's own file: what no output may overwrite.
+  std::vector<std::filesystem::path> inputs;
+
+  /// The place of a dotted key, or of the nearest key around it that the file has: "wan.json:7:15".
+  std::string place_of(std::string_view key) const;
+};
+
+/// Names a point of a sweep for a message, as in: quorum.w=2, delays.write="1 ms".
+std::string label_of(const Json& parameters);
+
+/// Throws InputError, with the file, line, key and cause.
+Study read_study(const Source& source);
+
+}  // namespace quorumsim::input

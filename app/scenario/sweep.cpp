@@ -1,0 +1,78 @@
+#include "app/scenario/sweep.hpp"
+#include "app/scenario/parts.hpp"
+
+#include <fmt/format.h>
+
+#include "app/tabular/units.hpp"
+#include "sim/model/limits.hpp"
+#include "sim/support/text.hpp"
+
+namespace quorumsim::input {
+
+/// The ends of a range may be numbers, or both be durations, rates, sizes or bandwidths with units.
+Sweep::Values Sweep::read_swept_range(const Field& field, TimeUnit unit) {
+  // With its unit, a duration or a rate stays right inside a delay that has a unit of its own.
+  std::string suffix;
+  std::vector<double> numbers = read_range(field, limits::points, [&](const Field& end) {
+    if (!end.json().is_string()) return end.number();
+    if (parse_bytes(end.text())) return end.bytes();
+    if (parse_bandwidth(end.text())) return end.bandwidth();
+    if (trim(end.text()).ends_with('%')) return end.probability();
+    const bool is_rate = !parse_duration(end.text(), unit) && parse_rate(end.text(), unit);
+    const std::string own = (is_rate ? "/" : "") + std::string(unit.name);
+    if (!suffix.empty() && suffix != own) field.fail("runs between a duration and a rate");
+    suffix = own;
+    return is_rate ? end.rate(unit) : end.duration(unit);
+  });
+  const std::size_t size = numbers.size();
+  return {size, [numbers = std::move(numbers), suffix, place = field.json().place](std::size_t i) {
+            Json value = suffix.empty() ? Json(numbers[i]) : Json(fmt::format("{}{}", numbers[i], suffix));
+            value.place = place;
+            return value;
+          }};
+}
+
+Sweep::Sweep(const Section& root) {
+  const auto sweep = root.find("sweep");
+  if (!sweep) return;
+  if (!sweep->json().is_object()) sweep->must_be(R"(an object such as {"quorum.w": [1, 2]})");
+  constexpr std::size_t max_paths = 1000;
+  if (sweep->json().members().size() > max_paths)
+    sweep->fail(fmt::format("has more paths than the limit of {}", max_paths));
+  const auto unit = root.find("time_unit");
+  for (Json::Member& member : sweep->json().members()) {
+    const Field field(member.value, "sweep." + member.key);
+    Axis axis{Path(member.key, member.key_place), {}};
+    for (const std::string_view fixed : {"$schema", "version", "name", "description", "time_unit", "sweep"}) {
+      if (axis.path.first() == fixed) field.fail("cannot be swept: all points share it");
+    }
+    for (const Axis& earlier : axes_) {
+      if (axis.path.covers(earlier.path)) field.fail("would overwrite the swept " + quote(earlier.path.text()));
+    }
+    if (member.value.is_object()) {
+      axis.values = read_swept_range(field, unit ? unit->time_unit() : milliseconds);
+    } else if (member.value.is_array() && !member.value.items().empty()) {
+      const Json::Array& listed = member.value.items();
+      axis.values = {listed.size(), [listed](std::size_t i) { return listed[i]; }};
+    } else {
+      field.must_be(R"(a list of values, or a range {"from", "to", "count"})");
+    }
+    size_ *= axis.values.size;
+    if (size_ > limits::points) sweep->fail(fmt::format("has more points than the limit of {}", limits::points));
+    axes_.push_back(std::move(axis));
+  }
+}
+
+Json Sweep::apply(std::uint64_t point, Json& document) const {
+  Json parameters = Json::object();
+  std::uint64_t stride = size_;
+  for (const Axis& axis : axes_) {
+    stride /= axis.values.size;
+    const Json value = axis.values.at(point / stride % axis.values.size);
+    axis.path.assign(document, value);
+    parameters.set(axis.path.text(), value);
+  }
+  return parameters;
+}
+
+}  // namespace quorumsim::input

@@ -1,0 +1,84 @@
+#include <fmt/core.h>
+
+#include <functional>
+#include <string_view>
+#include <utility>
+
+#include "app/scenario/path.hpp"
+#include "app/study/checkpoint/manifest.hpp"
+#include "sim/support/error.hpp"
+#include "sim/support/text.hpp"
+
+namespace quorumsim::study {
+namespace {
+
+/// The stored scenario, with the values of the study's first point at every path that either of them sweeps.
+Json at_first_point_of(const input::Study& study, Json stored) {
+  const Json parameters = study.points[0].parameters;
+  const Json resolved = study.points[0].resolved.unpack();
+  Json written = study.document;
+  for (const Json::Member& swept : parameters.members()) input::Path(swept.key, {}).assign(written, swept.value);
+
+  const Json sweep = stored["sweep"].is_object() ? stored["sweep"] : Json::object();
+  stored.erase("sweep");
+  for (const Json* axes : {&sweep, &parameters}) {
+    for (const Json::Member& axis : axes->members()) {
+      const input::Path path(axis.key, {});
+      const Json value = path.value_in(written);
+      path.assign(stored, value.is_null() && axes == &sweep ? path.value_in(resolved) : value);
+    }
+  }
+  return stored;
+}
+
+std::string show(const Json& value) { return value.is_null() ? "absent" : printable(value.describe()); }
+
+/// `is_wanted` is asked about the dotted path of each key, and the keys that it turns down are passed over.
+std::optional<std::string> first_difference(const Json& there, const Json& here, const std::string& path,
+                                            const std::function<bool(const std::string&)>& is_wanted) {
+  if (there == here) return std::nullopt;
+  if (there.is_array() && here.is_array()) return path + " differs";
+  if (!there.is_object() || !here.is_object())
+    return fmt::format("{} is {} there, but {} here", path, show(there), show(here));
+  for (const Json* side : {&there, &here}) {
+    for (const Json::Member& member : side->members()) {
+      const std::string inner = (path.empty() ? "" : path + ".") + printable(member.key);
+      if (member.key == "file" || !is_wanted(inner)) continue;
+      if (auto found = first_difference(there[member.key], here[member.key], inner, is_wanted)) return found;
+    }
+  }
+  return std::nullopt;
+}
+
+/// Whether a scenario, as the user wrote it, gives this key. A short form such as "exponential(mean=1)" gives all the
+/// keys that it stands for.
+bool gives(const Json& document, const std::string& path) {
+  const input::Path key(path, {});
+  return !key.value_in(document).is_null() || !key.nearest(document).is_object();
+}
+
+Json comparable(const input::Point& point) {
+  Json resolved = point.resolved.unpack();
+  for (const std::string_view key : {"$schema", "name", "description", "trials"}) resolved.erase(key);
+  return resolved;
+}
+
+}  // namespace
+
+std::optional<std::string> difference(const Json& stored, input::NamedFiles files, const input::Study& study) {
+  files.insert(study.files.begin(), study.files.end());
+  input::Point there;
+  try {
+    there = input::read_study({"stored", at_first_point_of(study, stored).dump(), {}, {}, std::move(files)}).points[0];
+  } catch (const InputError&) {
+    return "the values that are swept in one do not fit the other";
+  }
+  const input::Point here = study.points[0];
+  if (there.scenario.digest == here.scenario.digest) return std::nullopt;
+  // A key that neither side wrote, such as a store's timeouts or the default times, only follows from the others.
+  const auto is_written = [&](const std::string& path) { return gives(stored, path) || gives(study.document, path); };
+  return first_difference(comparable(there), comparable(here), "", is_written)
+      .value_or("a file that it names has other content");
+}
+
+}  // namespace quorumsim::study

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "sim/model/tally.hpp"
+
+namespace quorumsim::study {
+
+/// A log is a series of records, each this header followed by an encoded Tally. docs/batch.md gives the layout.
+struct RecordHeader {
+  /// Followed by the digit of the folder format that it was written in.
+  static constexpr std::string_view magic = "QSWORK0";
+  static constexpr std::size_t size = 72;
+
+  /// Names the engine and the build, whose trials never mix with another's.
+  std::uint64_t origin = 0;
+  /// Scenario::digest
+  Digest digest;
+  TrialRange trials;
+  std::uint64_t tally_size = 0;
+  std::uint64_t tally_checksum = 0;
+  /// False in format 1.
+  bool tagged = true;
+
+  /// Nothing unless `bytes` is an intact header.
+  static std::optional<RecordHeader> decode(std::string_view bytes);
+};
+
+std::string encode_record(std::uint64_t origin, Digest digest, TrialRange trials, const Tally& tally);
+
+/// CRC-32
+std::uint64_t checksum(std::string_view bytes);
+
+}  // namespace quorumsim::study

@@ -1,0 +1,232 @@
+#include "app/study/result_files.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <ostream>
+#include <set>
+
+#include "analysis/exact/solver.hpp"
+#include "app/report/headline.hpp"
+#include "app/report/json/json.hpp"
+#include "app/report/output.hpp"
+#include "app/study/checkpoint/files.hpp"
+#include "app/study/checkpoint/folder.hpp"
+#include "app/study/commands.hpp"
+#include "app/tabular/text_file.hpp"
+#include "sim/cluster/cluster.hpp"
+#include "sim/support/text.hpp"
+
+namespace quorumsim::study {
+namespace {
+
+namespace fs = std::filesystem;
+
+using Curve = std::map<double, double>;
+using SolvedCurve = std::map<double, exact::Value>;
+
+/// The whole result is held in memory, at several times this size.
+constexpr std::uint64_t max_result_bytes = std::uint64_t{1} << 30;
+/// A result holds scenarios, which may themselves be nested to the limit.
+constexpr std::size_t max_result_depth = 256;
+
+/// A report opens no file but the result: one that a scenario names may have changed, or be on another machine.
+bool names_a_file(const Json& value) {
+  if (value.is_array()) return std::ranges::any_of(value.items(), names_a_file);
+  return value.is_object() && std::ranges::any_of(value.members(), [](const Json::Member& member) {
+           return member.key == "file" || names_a_file(member.value);
+         });
+}
+
+SolvedCurve solved_curve(exact::Solver& solver, Json scenario, const std::set<double>& times) {
+  scenario.erase("sweep");
+  scenario.set("times", std::vector(times.begin(), times.end()));
+  scenario.set("measure", Json::Array{"staleness"});
+  // A smoother line is worth a few seconds at most.
+  constexpr double max_cost = 3e9;
+  const exact::Solution solution =
+      solver.solve(input::read_study({"its scenario", scenario.dump()}).points[0].scenario, max_cost);
+  SolvedCurve curve;
+  for (const double t : times) curve.emplace(t, solution.staleness.at(curve.size()));
+  return curve;
+}
+
+Curve values_of(const SolvedCurve& solved) {
+  Curve curve;
+  for (const auto& [t, p] : solved) curve.emplace(t, p.value);
+  return curve;
+}
+
+/// To within a pixel and its own error. A method's tables may depend on the times, so its last digits can differ.
+bool passes_through(const SolvedCurve& curve, const Curve& points) {
+  return std::ranges::all_of(points, [&](const auto& point) {
+    const auto [value, error] = curve.at(point.first);
+    return std::abs(value - point.second) <= 1e-3 * point.second + error + 1e-15;
+  });
+}
+
+/// The metrics are safe on the disk before the page is drawn, which may take long.
+void write_files(const fs::path& folder, const auto& result, const auto& draw_page) {
+  replace_file(folder / Folder::result_json,
+               [&](std::ostream& out) { write_result(out, result, report::Format::json); });
+  replace_file(folder / Folder::result_csv, [&](std::ostream& out) { write_result(out, result, report::Format::csv); });
+  const std::string page = draw_page().html;
+  replace_file(folder / Folder::report_html, [&](std::ostream& out) { out << page; });
+  sync_path(folder);
+}
+
+bool is_result_of(std::string_view kind, const fs::path& file) try {
+  if (std::error_code ignored; !fs::is_regular_file(file, ignored)) return false;
+  const Json result = Json::parse(input::read_text(file, max_result_bytes), "", max_result_depth);
+  return result["kind"] == kind && result["tool"].is_object();
+} catch (const InputError&) {
+  return false;
+}
+
+}  // namespace
+
+fs::path result_file(const fs::path& given) {
+  std::error_code ignored;
+  if (!fs::is_directory(given, ignored)) return given;
+  if (fs::exists(given / Folder::result_json, ignored)) return given / Folder::result_json;
+  throw InputError(fmt::format("{} has no result.json; finish the run, or join its shards with `quorumsim merge`",
+                               printable(given.string())));
+}
+
+AnyResult read_result(const fs::path& file) {
+  return report::from_json(
+      Json::parse(input::read_text(file, max_result_bytes), printable(file.string()), max_result_depth));
+}
+
+void add_stale_trial(Result& result, const input::Points& points, Observer& observer) {
+  // Few enough to take about a second at worst.
+  const auto trials_to_search = [&](std::size_t i) {
+    return std::min(result.points[i].trials.value_or(0), 4 * cluster::block_size(points[i].scenario));
+  };
+  // The first point that is small enough to draw and all but sure to show a stale trial, or else the likeliest.
+  constexpr std::size_t max_replicas = 16;
+  constexpr double sure = 10;
+  double max_expected = 0;
+  std::size_t chosen = 0;
+  for (std::size_t i = 0; i < points.size() && max_expected < sure; ++i) {
+    const PointResult point = result.points[i];
+    if (point.engine != Engine::simgrid) return;
+    const auto likeliest =
+        std::ranges::max_element(point.staleness, {}, [](const Staleness& at) { return at.p.value; });
+    if (point.quorum.n > max_replicas || likeliest == point.staleness.end() || !(likeliest->p.value > 0.0)) continue;
+    const double expected = *likeliest->p.value * static_cast<double>(trials_to_search(i));
+    if (expected > max_expected) std::tie(max_expected, chosen) = std::pair(expected, i);
+  }
+  if (max_expected == 0) return;
+  try {
+    const auto trace = cluster::trace_stale_trial(points[chosen].scenario, trials_to_search(chosen));
+    if (trace) result.stale_trial = {*trace, chosen};
+  } catch (const RunError& error) {
+    observer.on_note(fmt::format("the result has no stale trial to draw: {}", error.what()));
+  }
+}
+
+void add_curves(Result& result, Observer& observer) {
+  const report::CurvesWanted wanted = report::curves_wanted(result);
+  exact::Solver corrected(exact::Reference::corrected);
+  exact::Solver published(exact::Reference::published);
+  for (const std::size_t index : wanted.points) {
+    const PointResult point = result.points[index];
+    const Json scenario = point.scenario.unpack();
+    const bool printed = point.checked_as_printed();
+    const Curve listed = ExactCurves::listed_in(point).*(printed ? &ExactCurves::printed : &ExactCurves::corrected);
+    const bool is_dense = listed.size() >= wanted.times.size();
+    if (listed.empty() || (is_dense && !printed) || names_a_file(scenario)) continue;
+    std::set<double> times;
+    if (!is_dense) times.insert(wanted.times.begin(), wanted.times.end());
+    for (const auto& entry : listed) times.insert(entry.first);
+    std::string failure = "solving it again gives other values";
+    try {
+      const SolvedCurve curve = solved_curve(corrected, scenario, times);
+      const SolvedCurve as_printed = printed ? solved_curve(published, scenario, times) : SolvedCurve();
+      if (passes_through(printed ? as_printed : curve, listed))
+        result.curves[index] = {values_of(curve), values_of(as_printed)};
+    } catch (const Unsupported&) {
+      failure = "the exact engine cannot give more of it in a few seconds";
+    } catch (const InputError& error) {
+      failure = error.what();
+    }
+    if (result.curves.contains(index)) continue;
+    observer.on_note(
+        fmt::format("the exact curve of {} joins only its listed times: {}", report::point_label(point), failure));
+  }
+}
+
+namespace {
+
+report::Report page_of(const Result& result, Observer& observer) {
+  Result drawn = report::thinned_for_page(result);
+  add_curves(drawn, observer);
+  return report::render(drawn);
+}
+
+report::Report page_of(const auto& result, Observer& /*observer*/) { return report::render(result); }
+
+}  // namespace
+
+void write_result_files(const fs::path& folder, const Result& result, Observer& observer) {
+  write_files(folder, result, [&] { return page_of(result, observer); });
+}
+
+void prepare_result_files(const fs::path& folder, std::string_view kind, std::span<const fs::path> inputs) {
+  if (folder.empty()) throw InputError("the name of an output folder is empty");
+  std::error_code ignored;
+  bool is_taken = false;
+  for (const std::string_view name : {Folder::result_json, Folder::result_csv, Folder::report_html}) {
+    refuse_to_overwrite(folder / name, inputs);
+    is_taken = is_taken || fs::exists(fs::symlink_status(folder / name, ignored));
+  }
+  if (fs::exists(folder / work_folder_name, ignored) ||
+      (is_taken && !is_result_of(kind, folder / Folder::result_json))) {
+    throw InputError(
+        fmt::format("{} holds results that are not from {}; choose another folder", printable(folder.string()), kind));
+  }
+  make_writable_folder(folder);
+}
+
+void write_result_files(const fs::path& folder, const AnyResult& result) {
+  std::visit([&](const auto& typed) { write_files(folder, typed, [&] { return report::render(typed); }); }, result);
+}
+
+AnyResult recall(const fs::path& result, bool with_curves, Observer& observer) {
+  AnyResult read = read_result(result_file(result));
+  if (Result* of_run = std::get_if<Result>(&read); of_run != nullptr && with_curves) add_curves(*of_run, observer);
+  return read;
+}
+
+report::Report draw(AnyResult result) {
+  Observer silent;
+  return std::visit([&](const auto& typed) { return page_of(typed, silent); }, result);
+}
+
+report::Report draw(const fs::path& result, const std::optional<fs::path>& page, const std::optional<fs::path>& charts,
+                    Observer& observer) {
+  const fs::path source = result_file(result);
+  report::Report drawn = std::visit([&](const auto& typed) { return page_of(typed, observer); }, read_result(source));
+
+  std::vector<std::pair<fs::path, std::string>> files;
+  if (page) files.emplace_back(*page, drawn.html);
+  if (charts) {
+    for (const auto& chart : drawn.charts) files.emplace_back(*charts / chart.file_name, chart.svg);
+    // First, since a new folder can change where a path such as new/../result.json leads.
+    make_writable_folder(*charts);
+  }
+  // The page of an output folder may be drawn anew, but its other files are the run's.
+  const std::array inputs{
+      source, source.filename() == Folder::result_json ? source.parent_path() / Folder::result_csv : source};
+  for (const auto& file : files) refuse_to_overwrite(file.first, inputs);
+  for (const auto& [path, content] : files) write_text_file(path, content);
+  return drawn;
+}
+
+void write_text_file(const fs::path& path, const std::string& text) {
+  write_file(path, [&](std::ostream& out) { out << text; });
+}
+
+}  // namespace quorumsim::study

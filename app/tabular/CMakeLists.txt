@@ -1,0 +1,1 @@
+quorumsim_folder(tabular quorumsim_model)

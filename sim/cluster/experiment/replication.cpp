@@ -1,0 +1,220 @@
+#include "sim/cluster/experiment/replication.hpp"
+
+#include <algorithm>
+#include <string>
+#include <utility>
+
+#include "sim/support/error.hpp"
+
+namespace quorumsim::cluster {
+namespace {
+
+enum Cue : std::uint32_t { write_cue, read_cue, closing_cue };
+
+/// A trace shows this many operations from the start of the warm-up.
+constexpr std::uint64_t traced_operations = 100;
+constexpr std::uint64_t operations_between_reports = 64;
+
+}  // namespace
+
+Replication::Replication(const Scenario& scenario, World& world, const Gauge* position)
+    : scenario_(scenario),
+      workload_(*scenario.production.workload),
+      world_(world),
+      position_(position),
+      loses_data_(scenario.production.faults.loses_data()) {}
+
+void Replication::run(std::uint64_t trial, std::size_t /*part*/, Tally& tally, Recorder* recorder) {
+  tally_ = &tally;
+  trial_ = trial;
+  log_ = CommitLog();
+  highest_stamp_ = -never;
+  sessions_.assign((scenario_.network ? scenario_.network->hosts.size() : 1) * workload_.sessions, Session());
+  const auto before = tally.fractions;
+  started_ = unfinished_ = 0;
+  closed_ = false;
+  open_windows();
+
+  if (recorder != nullptr) {
+    recorder->leave_out("all but the first " + std::to_string(traced_operations) +
+                        " operations of the workload, counted from the start of its warm-up" +
+                        (workload_.reads_from > 0 ? ", whose early part has no reads" : ""));
+  }
+  world_.reset(*this, Random(scenario_.digest, trial), false, recorder);
+  if (scenario_.recording) row_ = world_.random().below(scenario_.recording->rows());
+  cue_next(write_cue, 0);
+  cue_next(read_cue, workload_.reads_from);
+  world_.set_cue(closing_cue, workload_.warm_up + workload_.replication_duration);
+  world_.run();
+
+  if (unfinished_ > 0 && recorder == nullptr) throw RunError("a workload ended before its operations did");
+  ++tally.trials;
+  for (const metrics::Metric& metric : metrics::fractions) tally.fractions[metric].end_replication(before[metric]);
+  close_windows();
+}
+
+/// They are the halves of the measured time, or if that is short, the last two quarters of the whole run. After a
+/// scheduled fault the metrics are meant to change, so the windows end where the first begins.
+void Replication::open_windows() {
+  double end = workload_.warm_up + workload_.replication_duration;
+  scenario_.production.faults.for_each_fault([&](const Fault& fault) {
+    if (!fault.uptime) end = std::min(end, workload_.warm_up + fault.at);
+  });
+  const double length = std::max((end - workload_.warm_up) / 2, end / 4);
+  early_ = {end - 2 * length, end - length};
+  late_ = {end - length, end};
+}
+
+void Replication::close_windows() {
+  const auto add = [](Trend& trend, Mean early, Mean late) {
+    if (early.count > 0 && late.count > 0) trend.add(early.sum / early.count, late.sum / late.count);
+  };
+  for (const metrics::Metric& metric : metrics::fractions)
+    add(tally_->fraction_trends[metric], early_.fractions[metric], late_.fractions[metric]);
+  for (const metrics::Metric& metric : metrics::durations)
+    add(tally_->duration_trends[metric], early_.durations[metric], late_.durations[metric]);
+}
+
+void Replication::on_cue(std::uint32_t cue) {
+  if (cue == closing_cue) {
+    closed_ = true;
+    if (unfinished_ == 0) world_.finish();
+    return;
+  }
+  world_.timeline().restart_step_count();
+  start_operation(cue == write_cue);
+  cue_next(cue, world_.timeline().now());
+  ++started_;
+  if (world_.recorder() != nullptr && started_ == traced_operations) world_.finish();
+  if (position_ != nullptr && started_ % operations_between_reports == 0) {
+    const double share = static_cast<double>(started_) / workload_.replication_operations();
+    position_->set(static_cast<double>(trial_) + std::min(share, 1.0));
+  }
+}
+
+void Replication::cue_next(std::uint32_t cue, double after) {
+  const double at =
+      after + world_.random().exponential() / (cue == write_cue ? workload_.write_rate : workload_.read_rate);
+  // The load goes on while the last measured operations finish. One may take almost for ever, so there is a limit.
+  if (at < 2 * (workload_.warm_up + workload_.replication_duration)) world_.set_cue(cue, at);
+}
+
+/// As in a trial, a row is one write and the reads that follow it. If no part of a write is recorded, it is one read.
+Conditions Replication::next_conditions(bool is_write) {
+  Conditions conditions = Conditions::draw(scenario_, world_.random());
+  if (!scenario_.recording) return conditions;
+  const bool rows_are_writes = scenario_.is_recorded(DelayName::write) || scenario_.is_recorded(DelayName::ack);
+  if (is_write == rows_are_writes) row_ = (row_ + 1) % scenario_.recording->rows();
+  conditions.row = row_;
+  return conditions;
+}
+
+void Replication::start_operation(bool is_write) {
+  Random& random = world_.random();
+  const protocol::Roster& roster = world_.roster();
+  const Client client = is_write ? roster.pick_writer(random) : roster.pick_reader(random);
+  const std::size_t session =
+      roster.location(scenario_, roster.node_of(client)).host * workload_.sessions + random.below(workload_.sessions);
+  if (log_.needs_trimming()) trim_log();
+
+  const Conditions conditions = next_conditions(is_write);
+  const std::uint32_t id = is_write ? world_.start_write(client, log_.begin_write(), session, conditions)
+                                    : world_.start_read(client, session, conditions, random);
+  const double now = world_.timeline().now();
+  if (id >= starts_.size()) starts_.resize(id + 1);
+  Window* window = now < early_.from || now >= late_.until ? nullptr : now < early_.until ? &early_ : &late_;
+  starts_[id] = {
+      now, now >= workload_.warm_up && !closed_, window, log_.newest_committed(), highest_stamp_, sessions_[session],
+      row_};
+  if (starts_[id].measured) ++unfinished_;
+}
+
+void Replication::on_retry(std::uint32_t old_id, std::uint32_t new_id) {
+  if (new_id >= starts_.size()) starts_.resize(new_id + 1);
+  starts_[new_id] = starts_[old_id];
+}
+
+void Replication::on_finish(const Operation& operation) {
+  const Start& start = starts_[operation.id];
+  const double now = world_.timeline().now();
+  if (operation.state == Operation::State::succeeded) {
+    Session& session = sessions_[operation.tag];
+    WriteId& newest = operation.is_write ? session.newest_written : session.newest_read;
+    newest = std::max(newest, operation.version.id);
+    if (operation.is_write) {
+      log_.commit(operation.version.id, now);
+      highest_stamp_ = std::max(highest_stamp_, operation.version.stamp);
+    }
+  }
+  const bool stale = operation.is_undecodable || operation.version.id < start.newest_committed;
+  if (world_.recorder() != nullptr) world_.recorder()->on_finish(operation, start.at, now, 0, stale);
+  if (!start.measured && start.window == nullptr) return;
+
+  if (operation.is_write) {
+    count_write(operation, start);
+  } else {
+    count_read(operation, start);
+  }
+  if (start.measured && --unfinished_ == 0 && closed_) world_.finish();
+}
+
+void Replication::count(metrics::Id<metrics::fractions> metric, bool hit, const Start& start) {
+  if (start.measured) tally_->fractions[metric].add(hit);
+  if (start.window == nullptr) return;
+  start.window->fractions[metric].sum += hit ? 1 : 0;
+  ++start.window->fractions[metric].count;
+}
+
+void Replication::time(metrics::Id<metrics::durations> metric, double duration, const Start& start) {
+  if (start.measured) tally_->durations[metric].add(duration);
+  if (start.window == nullptr) return;
+  start.window->durations[metric].sum += std::max(duration, 0.0);
+  ++start.window->durations[metric].count;
+}
+
+void Replication::count_write(const Operation& write, const Start& start) {
+  const bool failed = write.state == Operation::State::failed;
+  count("failed_writes", failed, start);
+  if (scenario_.production.retries.any()) count("retried_writes", write.is_retry(), start);
+  if (failed) return;
+  count("lost_writes", write.version.stamp < start.highest_stamp, start);
+  if (scenario_.measure.latency) time("write_latency", world_.latency_of(write), start);
+}
+
+void Replication::count_read(const Operation& read, const Start& start) {
+  count("failed_reads", read.state == Operation::State::failed, start);
+  if (scenario_.production.retries.any()) count("retried_reads", read.is_retry(), start);
+  if (read.state == Operation::State::failed) return;
+  if (scenario_.measure.latency) time("read_latency", world_.latency_of(read), start);
+  // An undecodable read returns nothing, so it cannot take a session back in time.
+  const auto is_older_than = [&](WriteId id) { return !read.is_undecodable && read.version.id < id; };
+  // Where reads begin late in the warm-up, this metric is meant to rise until it ends.
+  if (start.measured || workload_.reads_from == 0)
+    count("monotonic_read_violations", is_older_than(start.session.newest_read), start);
+  count("read_your_writes_violations", is_older_than(start.session.newest_written), start);
+
+  // A replica that has lost its data holds write 0 again. How far behind that is says only how long the run has been.
+  const bool is_empty = loses_data_ && !read.is_undecodable && read.version.id == 0 && start.newest_committed > 0;
+  const bool has_value = !is_empty && !read.is_undecodable;
+  const std::size_t behind =
+      has_value ? log_.versions_behind(read.version.id, start.newest_committed, start.at) : CommitLog::max_behind;
+  count("stale_fraction", behind > 0, start);
+  if (loses_data_) count("empty_reads", is_empty, start);
+  if (scenario_.k > 1) count("undecodable_reads", read.is_undecodable, start);
+  if (behind > 0 && has_value) time("age", start.at - log_.superseded_at(read.version.id), start);
+  if (!start.measured) return;
+
+  Tally& tally = *tally_;
+  if (behind >= tally.versions_behind.size()) tally.versions_behind.resize(behind + 1);
+  ++tally.versions_behind[behind];
+  if (scenario_.recording)
+    tally.stretches[scenario_.recording->stretch_of(start.row)].reads[0].add_completed(behind > 0);
+}
+
+void Replication::trim_log() {
+  std::vector<WriteId> held(world_.roster().first_writer);
+  for (Node node = 0; node < held.size(); ++node) held[node] = world_.store().replica(node).version().id;
+  log_.trim(std::move(held));
+}
+
+}  // namespace quorumsim::cluster

@@ -1,0 +1,187 @@
+#include "sim/cluster/experiment/trial.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "sim/support/error.hpp"
+
+namespace quorumsim::cluster {
+
+std::size_t runs_per_trial(const Scenario& scenario) {
+  const Production& production = scenario.production;
+  const bool reads_interfere = scenario.value_size > 0 || scenario.simgrid.work.read > 0 ||
+                               production.read_repair != ReadRepair::none || production.habits.digest_reads;
+  return reads_interfere && !production.workload ? scenario.times.size() : 1;
+}
+
+Trial::Trial(const Scenario& scenario, World& world)
+    : scenario_(scenario),
+      world_(world),
+      the_write_(scenario.production.deletes() ? protocol::tombstone : 1),
+      runs_per_trial_(runs_per_trial(scenario)),
+      measures_visibility_(scenario.measure.t_visibility && scenario.visibility_from_events()),
+      by_time_(scenario.times.size()),
+      read_choices_(scenario.digest, 0),
+      fresh_seen_(scenario.measure.quorum_size ? seen_index(scenario.times.size(), 0) : 0),
+      request_age_(scenario.quorum.n),
+      awaited_(scenario.quorum.n) {
+  std::iota(by_time_.begin(), by_time_.end(), std::size_t{0});
+  std::stable_sort(by_time_.begin(), by_time_.end(),
+                   [&](std::size_t a, std::size_t b) { return scenario.times[a] < scenario.times[b]; });
+}
+
+void Trial::run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* recorder) {
+  tally_ = &tally;
+  // Each part has two random streams: the odd one for the reads' choices, and the even one for all else.
+  read_choices_ = Random(scenario_.digest, trial, 2 * part + 1);
+  first_read_ = part;
+  end_read_ = runs_per_trial_ == 1 ? by_time_.size() : part + 1;
+  reads_left_ = end_read_ - first_read_;
+  // The reads of a run share their delays, so only one adds its latency. They take turns if some may be slower.
+  const Production& production = scenario_.production;
+  const bool may_differ =
+      production.faults.has_faults() || production.retries.change_reads() || scenario_.has_profiles();
+  timed_read_ = may_differ ? first_read_ + trial % reads_left_ : first_read_;
+  fresh_at_.assign(scenario_.quorum.n, never);
+  fresh_count_ = 0;
+  for (const Node replica : responders_) awaited_[replica] = false;
+  responders_.clear();
+  awaited_count_ = 0;
+  write_failed_ = false;
+
+  world_.reset(*this, Random(scenario_.digest, trial, 2 * part), reads_left_ > 1, recorder);
+  conditions_ = Conditions::draw(scenario_, world_.random());
+  if (scenario_.recording) stretch_ = &tally.stretches[scenario_.recording->stretch_of(conditions_.row)];
+  world_.start_write(world_.roster().pick_writer(world_.random()), the_write_, 0, conditions_);
+  world_.run();
+
+  if (reads_left_ > 0) throw RunError("a trial ended before its reads did");
+  if (!responders_.empty()) {
+    const double wait = visibility();
+    tally.visibility.add(wait);
+    if (stretch_ != nullptr) stretch_->visibility.add(wait);
+  }
+  if (part + 1 == runs_per_trial_) ++tally.trials;
+}
+
+void Trial::on_cue(std::uint32_t cue) {
+  if (scenario_.measure.quorum_size) fresh_seen_[seen_index(cue, scenario_.quorum.n)] = fresh_count_;
+  const bool has_faults = scenario_.production.faults.has_faults();
+  if (!write_failed_ && (has_faults || scenario_.has_profiles())) {
+    const bool is_unspread = fresh_count_ < scenario_.quorum.n;
+    tally_->unspread_at.resize(by_time_.size());
+    tally_->unspread_at[by_time_[cue]].add(is_unspread);
+    if (has_faults && cue + 1 == by_time_.size()) tally_->unspread.add(is_unspread);
+  }
+  Random choices = read_choices_;
+  const Client reader = world_.roster().pick_reader(choices);
+  world_.start_read(reader, cue, conditions_, choices);
+  if (cue + 1 < end_read_) world_.set_cue(cue + 1, committed_at_ + time_of(cue + 1));
+}
+
+void Trial::on_finish(const Operation& operation) {
+  if (operation.is_write) {
+    on_write_finish(operation);
+  } else {
+    on_read_finish(operation);
+  }
+  finish_if_measured();
+}
+
+void Trial::on_new_version(Node replica, WriteId id) {
+  if (!is_fresh(id)) {
+    if (fresh_at_[replica] < never) --fresh_count_;
+    fresh_at_[replica] = never;
+    return;
+  }
+  if (fresh_at_[replica] < never) return;
+  fresh_at_[replica] = world_.timeline().now();
+  ++fresh_count_;
+  if (awaited_[replica]) {
+    --awaited_count_;
+    finish_if_measured();
+  }
+}
+
+void Trial::on_read(const Message& request) {
+  const std::size_t read = world_.store().coordinator().operation(request.operation).tag;
+  if (read == 0) request_age_[request.replica] = world_.timeline().age();
+  if (scenario_.measure.quorum_size) fresh_seen_[seen_index(read, request.replica)] = fresh_count_;
+}
+
+void Trial::on_write_finish(const Operation& write) {
+  committed_at_ = world_.timeline().now();
+  if (world_.recorder() != nullptr) world_.recorder()->on_finish(write, 0, committed_at_, 0, false);
+  write_failed_ = write.state == Operation::State::failed;
+  tally_->fractions["failed_writes"].add(write_failed_);
+  if (scenario_.production.retries.any()) tally_->fractions["retried_writes"].add(write.is_retry());
+  if (scenario_.measure.latency && !write_failed_) tally_->durations["write_latency"].add(world_.latency_of(write));
+  world_.set_cue(static_cast<std::uint32_t>(first_read_), committed_at_ + time_of(first_read_));
+}
+
+void Trial::on_read_finish(const Operation& read) {
+  --reads_left_;
+  const bool stale = !is_fresh(read.version.id);
+  const double t = time_of(read.tag);
+  if (world_.recorder() != nullptr)
+    world_.recorder()->on_finish(read, committed_at_ + t, world_.timeline().now(), t, stale);
+  if (write_failed_) {
+    tally_->reads_after_failure.resize(by_time_.size());
+    if (read.state != Operation::State::failed) tally_->reads_after_failure[by_time_[read.tag]].add_completed(stale);
+    return;
+  }
+  if (scenario_.production.retries.any()) tally_->fractions["retried_reads"].add(read.is_retry());
+  ReadCounts& counts = tally_->reads[by_time_[read.tag]];
+  tally_->fractions["failed_reads"].add(read.state == Operation::State::failed);
+  if (read.state == Operation::State::failed) {
+    ++counts.failed;
+    return;
+  }
+  counts.add_completed(stale);
+  if (stretch_ != nullptr) stretch_->reads[by_time_[read.tag]].add_completed(stale);
+
+  if (scenario_.measure.latency && read.tag == timed_read_)
+    tally_->durations["read_latency"].add(world_.latency_of(read));
+  if (scenario_.measure.quorum_size) count_quorum_sizes(read);
+  if (measures_visibility_ && read.tag == 0) watch_responders(read);
+}
+
+void Trial::count_quorum_sizes(const Operation& read) {
+  for (std::size_t j = 0; j <= read.taken.size(); ++j) {
+    const std::size_t fresh =
+        fresh_seen_[seen_index(read.tag, j == 0 ? scenario_.quorum.n : read.taken[j - 1].replica)];
+    ++tally_->quorum_size[Tally::quorum_size_index(scenario_.quorum, by_time_[read.tag], j, fresh)];
+  }
+}
+
+void Trial::watch_responders(const Operation& read) {
+  for (const Message& response : read.taken) responders_.push_back(response.replica);
+  // A fresh read needs no waiting: enough of its responders are fresh already.
+  if (is_fresh(read.version.id)) return;
+  // The question is when a later read would have been fresh in place of this one, so this one must repair nothing.
+  world_.suppress_repairs();
+  for (const Node replica : responders_) {
+    if (fresh_at_[replica] < never) continue;
+    awaited_[replica] = true;
+    ++awaited_count_;
+  }
+}
+
+/// The smallest t at which read 0 would have found k of its responders fresh.
+double Trial::visibility() {
+  if (responders_.size() < scenario_.k) return never;
+  waits_.clear();
+  for (const Node replica : responders_) {
+    const double reached = committed_at_ + request_age_[replica];
+    waits_.push_back(not_after(fresh_at_[replica], reached) ? 0 : fresh_at_[replica] - reached);
+  }
+  const auto kth = waits_.begin() + static_cast<std::ptrdiff_t>(scenario_.k - 1);
+  std::nth_element(waits_.begin(), kth, waits_.end());
+  return *kth;
+}
+
+void Trial::finish_if_measured() {
+  if (reads_left_ == 0 && awaited_count_ == 0) world_.finish();
+}
+
+}  // namespace quorumsim::cluster

@@ -1,0 +1,197 @@
+#include "sim/cluster/network/fault_injector.hpp"
+
+#include <algorithm>
+
+namespace quorumsim::cluster {
+
+FaultInjector::FaultInjector(const Scenario& scenario, const Profiles& profiles, Timeline& timeline, Random& random)
+    : scenario_(scenario),
+      roster_(scenario),
+      profiles_(profiles),
+      timeline_(timeline),
+      random_(random),
+      origin_(scenario.production.workload ? scenario.production.workload->warm_up : 0),
+      partitions_(scenario.production.faults.partitions.size()) {
+  const Faults& faults = scenario.production.faults;
+  nodes_.resize(roster_.size);
+  for (const Fault& partition : faults.partitions) {
+    std::vector<bool> cut_off(roster_.size);
+    for (const std::size_t replica : partition.replicas) cut_off[replica] = true;
+    for (const std::size_t fallback : partition.spares) cut_off[roster_.first_fallback + fallback] = true;
+    for (const std::size_t client : partition.clients) cut_off[roster_.first_writer + client] = true;
+    sources_.push_back({Type::partition, &partition, partition.replicas, {}, cut_off});
+  }
+  for (const auto& [type, list] : {std::pair(Type::crash, &faults.crashes), std::pair(Type::pause, &faults.pauses),
+                                   std::pair(Type::join, &faults.joins), std::pair(Type::purge, &faults.purges)}) {
+    for (const Fault& fault : *list) {
+      for (std::size_t i = 0; i < fault.sources(); ++i) {
+        const auto struck = std::span(fault.replicas).subspan(i, fault.together ? fault.replicas.size() : 1);
+        sources_.push_back({type, &fault, struck, {struck.begin(), struck.end()}});
+      }
+    }
+  }
+  for (const Fault& join : faults.joins) {
+    nodes_[join.replicas[0]].is_absent = true;
+    ++active_;
+  }
+  if (const auto& ring = scenario.production.ring) placer_.emplace(*ring, scenario.quorum.n);
+}
+
+void FaultInjector::reset() {
+  for (Source& source : sources_) {
+    if (source.active) toggle(source, 0);
+  }
+  if (placer_) place_key();
+  for (Source& source : sources_) {
+    if (!source.fault->nodes.empty() && source.type != Type::partition && source.replicas.empty()) continue;
+    if (source.fault->profile) {
+      start_on_profile(source);
+    } else if (source.fault->uptime) {
+      start_at_random(source);
+    } else {
+      start_on_schedule(source);
+    }
+  }
+}
+
+void FaultInjector::place_key() {
+  const std::vector<std::size_t>& placed = placer_->place(random_);
+  for (Source& source : sources_) {
+    if (source.fault->nodes.empty()) continue;
+    source.replicas.clear();
+    for (const std::size_t replica : source.candidates) {
+      const bool is_struck = std::ranges::binary_search(source.fault->nodes, placed[replica]);
+      if (source.type == Type::partition) {
+        source.cut_off[replica] = is_struck;
+      } else if (is_struck) {
+        source.replicas.push_back(replica);
+      }
+    }
+  }
+}
+
+std::vector<Node> FaultInjector::empty_at_first() const {
+  std::vector<Node> empty;
+  for (const Source& source : sources_) {
+    const Fault& fault = *source.fault;
+    const bool has_begun = source.active || (!fault.uptime && origin_ + fault.at <= 0);
+    if (!fault.lose_data || (!has_begun && source.type != Type::join)) continue;
+    for (const std::size_t replica : source.replicas) empty.push_back(static_cast<Node>(replica));
+  }
+  return empty;
+}
+
+const FaultInjector::Source& FaultInjector::on_event(const Event& event) {
+  Source& source = sources_[event.index];
+  toggle(source, event.at);
+  const std::optional<Delay>& spell = source.active ? source.fault->duration : source.fault->uptime;
+  if (source.cursor)
+    follow_profile(source);
+  else if (spell)
+    schedule_change(source, event.at + spell->draw(random_));
+  return source;
+}
+
+std::optional<double> FaultInjector::out_of_reach_for(Node from, Node to, Node replica) const {
+  if (!any()) return std::nullopt;
+  if (is_down(from) || nodes_[to].is_absent) return 0;
+  const Production& production = scenario_.production;
+  const double detection = production.habits.failure_detection;
+  // A client that only picks coordinators sees at once that a connection is broken.
+  const bool is_driver = production.coordinator == CoordinatedBy::replica && roster_.is_client(from);
+  double since = std::min(separated_since(from, to, replica), is_down(to) ? nodes_[to].down_since : never);
+  if (!is_driver) since += detection;
+  if (detection > 0 && is_paused(to)) since = std::min(since, nodes_[to].paused_since + detection);
+  if (since == never || (detection > 0 && since > timeline_.now())) return std::nullopt;
+  return std::max(0.0, timeline_.now() - since);
+}
+
+/// These faults began long before the run, so time 0 falls anywhere in a spell, and likelier in a long one.
+void FaultInjector::start_at_random(Source& source) {
+  const Delay& uptime = *source.fault->uptime;
+  const Delay& duration = *source.fault->duration;
+  const bool active = random_.chance(duration.mean() / (duration.mean() + uptime.mean()));
+  const double spell = (active ? duration : uptime).draw_length_biased(random_);
+  const double past = random_.uniform();
+  if (active) toggle(source, -past * spell);
+  schedule_change(source, (1 - past) * spell);
+}
+
+void FaultInjector::start_on_schedule(Source& source) {
+  const double start = origin_ + source.fault->at;
+  if (start > 0) return schedule_change(source, start);
+  const double duration = source.fault->duration ? source.fault->duration->draw(random_) : never;
+  if (not_after(duration, -start)) return;
+  toggle(source, start);
+  schedule_change(source, start + duration);
+}
+
+void FaultInjector::start_on_profile(Source& source) {
+  source.cursor = profiles_.cursor(*source.fault->profile);
+  if (source.cursor->value() == 0.0) toggle(source, source.cursor->since());
+  follow_profile(source);
+}
+
+/// A state profile that loops has both states, so this ends.
+void FaultInjector::follow_profile(Source& source) {
+  ProfileCursor& cursor = *source.cursor;
+  while (cursor.next() < never) {
+    cursor.advance();
+    if ((cursor.value() == 0.0) != source.active) return schedule_change(source, cursor.since());
+  }
+}
+
+void FaultInjector::toggle(Source& source, double at) {
+  source.active = !source.active;
+  source.since = at;
+  const int change = source.active ? 1 : -1;
+  // A replica is out until it joins.
+  active_ += source.type == Type::join ? -change : change;
+  for (const std::size_t replica : source.replicas) {
+    NodeState& node = nodes_[replica];
+    if (source.type == Type::crash) {
+      if (source.active) node.down_since = node.crashes == 0 ? at : std::min(node.down_since, at);
+      node.crashes += change;
+    } else if (source.type == Type::join) {
+      node.is_absent = !source.active;
+    } else {
+      if (source.active) node.paused_since = node.pauses == 0 ? at : std::min(node.paused_since, at);
+      node.pauses += change;
+      active_pauses_ += change;
+    }
+  }
+}
+
+void FaultInjector::schedule_change(const Source& source, double at) {
+  if (at == never) return;
+  const auto index = static_cast<std::uint32_t>(&source - sources_.data());
+  // Beginnings come before the ends that tie with them, so that back-to-back faults leave no gap.
+  const std::uint64_t order = (std::uint64_t{source.active ? 2U : 1U} << 32) + index;
+  timeline_.schedule({.type = Event::Type::fault, .rank = Rank::fault, .index = index, .at = at, .order = order});
+}
+
+bool FaultInjector::crosses(std::size_t link, Node from, Node to, Node replica) const {
+  const auto host_of = [&](Node node) {
+    return roster_.location(scenario_, roster_.is_fallback(node) ? replica : node).host;
+  };
+  const auto route = scenario_.network->routes.find({host_of(from), host_of(to)});
+  return from != to && route != scenario_.network->routes.end() && std::ranges::count(route->second.links, link) > 0;
+}
+
+double FaultInjector::separated_since(Node a, Node b, Node replica) const {
+  double since = never;
+  for (std::size_t index = 0; index < partitions_; ++index) {
+    const Source& partition = sources_[index];
+    const auto is_cut_off = [&](Node node) {
+      const std::optional<std::size_t>& datacenter = partition.fault->datacenter;
+      return partition.cut_off[node] ||
+             (datacenter && roster_.is_fallback(node) && scenario_.location(replica).datacenter == datacenter);
+    };
+    if (!partition.active) continue;
+    const std::optional<std::size_t>& link = partition.fault->link;
+    if (link ? crosses(*link, a, b, replica) : is_cut_off(a) != is_cut_off(b)) since = std::min(since, partition.since);
+  }
+  return since;
+}
+
+}  // namespace quorumsim::cluster

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <utility>
+
+#include "sim/cluster/simgrid/timeline.hpp"
+
+namespace quorumsim::cluster {
+
+/// Holds a message back until those that were sent before it, between the same two nodes, have arrived.
+class FifoChannels {
+ public:
+  explicit FifoChannels(Timeline& timeline) : timeline_(timeline) {}
+
+  void reset() { links_.clear(); }
+  bool is_busy(Node from, Node to) const;
+
+  /// Gives the message the next place on its link.
+  void enter(Event& event) { event.place = ++link_of(event).entered; }
+  /// Whether its turn has come. If not, it arrives again when it has.
+  bool arrive(const Event& event);
+  /// It will never arrive, so nothing waits for it.
+  void abandon(const Event& event);
+
+ private:
+  struct Link {
+    std::uint32_t entered = 0;
+    std::uint32_t passed = 0;
+    /// By place, those that are ahead of their turn. One that was abandoned is empty.
+    std::map<std::uint32_t, std::optional<Event>> early;
+  };
+
+  Link& link_of(const Event& event) { return links_[{event.message.from, event.message.to}]; }
+  void call_next(Link& link);
+
+  Timeline& timeline_;
+  std::map<std::pair<Node, Node>, Link> links_;
+};
+
+}  // namespace quorumsim::cluster

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "sim/cluster/simgrid/timeline.hpp"
+
+namespace quorumsim::cluster {
+
+class Hosts;
+
+/// Follows one profile through a run. Times are the run's.
+class ProfileCursor {
+ public:
+  /// `elapsed` is the profile's own time when the run begins. It may be negative.
+  ProfileCursor(const Profile& profile, double elapsed, const Random& random);
+
+  /// Nothing before its first step.
+  std::optional<double> value() const { return value_; }
+  /// When the value last changed, and when the next step comes, if ever.
+  double since() const { return since_; }
+  double next() const { return next_; }
+  void advance();
+
+ private:
+  void find_next(double last);
+
+  const Profile* profile_;
+  Random random_;
+  /// The next step, and when its round of the loop began.
+  std::size_t step_ = 0;
+  double round_began_;
+  std::optional<double> value_;
+  double since_ = -never;
+  double next_ = never;
+};
+
+/// Plays a platform's profiles. SimGrid could, but only once, from its own time 0, whereas each run starts at another
+/// point of them. Those of state are left to FaultInjector, because SimGrid aborts if a host with messages is turned
+/// off.
+class Profiles {
+ public:
+  /// `hosts` may be null if the scenario has no profiles.
+  Profiles(const Scenario& scenario, Hosts* hosts, Timeline& timeline, Random& random);
+
+  /// Draws where this run begins, sets all values as they then are, and schedules the first changes.
+  void reset();
+  void on_event(const Event& event);
+
+  /// On one of Network::profiles, at the start of the run. All cursors on one profile take the same steps.
+  ProfileCursor cursor(std::size_t index) const;
+
+  /// As it is now.
+  double latency(const Route& route) const { return added_.empty() ? route.latency : varying_latency(route); }
+
+ private:
+  double varying_latency(const Route& route) const;
+  void apply(std::size_t index);
+
+  const Scenario& scenario_;
+  Hosts* hosts_;
+  Timeline& timeline_;
+  Random& random_;
+  /// One clock for all profiles that loop, so that they keep in step with each other, as they do in SimGrid.
+  double elapsed_ = 0;
+  double longest_loop_ = 0;
+  std::uint64_t stream_ = 0;
+  /// By Network::varying.
+  std::vector<std::optional<ProfileCursor>> cursors_;
+  /// To each link's own latency. Empty if none varies.
+  std::vector<double> added_;
+};
+
+}  // namespace quorumsim::cluster

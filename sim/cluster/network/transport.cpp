@@ -1,0 +1,184 @@
+#include "sim/cluster/network/transport.hpp"
+
+#include <stdexcept>
+
+namespace quorumsim::cluster {
+namespace {
+
+Rank rank_of(Kind kind) {
+  if (traits(kind).is_update) return Rank::update;
+  if (traits(kind).delay_kind == DelayKind::gossip) return Rank::gossip;
+  return traits(kind).delay_kind == DelayKind::read ? Rank::read : Rank::reply;
+}
+
+}  // namespace
+
+Transport::Transport(const Scenario& scenario, const protocol::Store& store, const FaultInjector& faults,
+                     const Profiles& profiles, Timeline& timeline, Random& random)
+    : scenario_(scenario),
+      roster_(scenario),
+      store_(store),
+      faults_(faults),
+      profiles_(profiles),
+      timeline_(timeline),
+      random_(random),
+      conditions_matter_(Conditions::matter_in(scenario)),
+      retries_reads_(scenario.production.retries.change_reads()),
+      posts_(scenario.simgrid.actors && scenario.simgrid.network_model == NetworkModel::cm02),
+      links_(timeline) {}
+
+void Transport::reset(bool share_reads, Recorder* recorder) {
+  recorder_ = recorder;
+  shared_.assign(share_reads ? 2 * scenario_.quorum.n : 0, Fate());
+  links_.reset();
+}
+
+void Transport::set_conditions(std::uint32_t operation, const Conditions& conditions) {
+  if (!conditions_matter_) return;
+  if (operation >= conditions_.size()) conditions_.resize(operation + 1);
+  conditions_[operation] = conditions;
+}
+
+void Transport::send(const Message& message) { launch(message, timeline_.now(), fate_of(message)); }
+
+std::optional<double> Transport::send_since(const Message& message, double sent) {
+  Fate fate = draw_fate(message);
+  const double arrival = sent + fate.delay + latency(message);
+  if (arrival <= timeline_.now()) {
+    if (fate.lost) return std::nullopt;
+    if (!links_.is_busy(message.from, message.to)) return arrival;
+    // It is waiting behind an earlier one.
+    fate.delay += timeline_.now() - arrival;
+  }
+  launch(message, sent, fate);
+  return std::nullopt;
+}
+
+void Transport::arrive_now(const Message& message, double sent) {
+  Event event = arrival_of(message, sent);
+  event.at = timeline_.now();
+  if (random_.chance(scenario_.production.faults.loss.gossip)) return lose(event);
+  timeline_.schedule(event);
+}
+
+void Transport::on_departure(Event event) {
+  const Message& message = event.message;
+  event.type = Event::Type::arrival;
+  // Anti-entropy compares digests, and moves the value only to a replica that lacks it.
+  if (traits(message.kind).delay_kind == DelayKind::gossip &&
+      !message.version.beats(store_.replica(message.to).version())) {
+    if (posts_) timeline_.post(event, event.at);
+    event.at += latency(message);
+    return timeline_.schedule(event);
+  }
+  if (!is_broken(message))
+    return timeline_.schedule_after_flow(event, host_of(message.from, message), host_of(message.to, message));
+  fail_flow(event);
+}
+
+void Transport::on_fault() {
+  if (!scenario_.has_flows()) return;
+  for (const Event& event : timeline_.cancel_flows([&](const Message& message) { return is_broken(message); }))
+    fail_flow(event);
+}
+
+bool Transport::is_broken(const Message& message) const {
+  return faults_.is_down(message.from) || faults_.is_down(message.to) || faults_.cut_off(message);
+}
+
+void Transport::fail_flow(Event event) {
+  event.at = timeline_.now();
+  if (event.place > 0) links_.abandon(event);
+  lose(event);
+}
+
+void Transport::lose(const Event& event) {
+  if (recorder_ != nullptr) recorder_->on_end(event.index, event.at, true);
+  drop(event.message);
+}
+
+void Transport::drop(const Message& message) {
+  if (traits(message.kind).is_awaited) timeline_.schedule_in(0, Event::Type::loss, message);
+}
+
+double Transport::latency(const Message& message) const {
+  const Route* route = route_of(message);
+  return route != nullptr ? profiles_.latency(*route) : 0;
+}
+
+double Transport::draw_delay(const Message& message) {
+  if (traits(message.kind).delay_kind == DelayKind::gossip) return scenario_.anti_entropy->delay.draw(random_);
+  const auto delay_kind = static_cast<DelayName>(traits(message.kind).delay_kind);
+  if (!conditions_matter_) return scenario_.delays_of(message.replica)[delay_kind].draw(random_);
+  // A hint or a repair is a new try at another time, so it does not share the fate of the write that went missing.
+  const bool is_own = message.kind <= Kind::response;
+  const Conditions conditions = is_own ? conditions_[message.operation] : Conditions::draw(scenario_, random_);
+  return conditions.delay(scenario_, delay_kind, message.replica, random_);
+}
+
+Transport::Fate Transport::draw_fate(const Message& message) {
+  const DelayKind delay_kind = traits(message.kind).delay_kind;
+  if (delay_kind == DelayKind::none) throw std::logic_error("an alarm was sent as a message");
+  if (delay_kind == DelayKind::hop) return {0};
+  constexpr std::array chances{&Loss::write, &Loss::ack, &Loss::read, &Loss::response, &Loss::gossip};
+  const double chance_of_loss = scenario_.production.faults.loss.*chances[static_cast<std::size_t>(delay_kind)];
+  Fate fate{draw_delay(message), chance_of_loss > 0 && random_.chance(chance_of_loss)};
+  if (fate.delay == never && conditions_matter_) fate = {0, true};
+  // Tied responses are taken in random order. It is never 0, and stays below the order of any alarm.
+  if (delay_kind == DelayKind::response) fate.order = random_.bits() >> 2 | 1;
+  return fate;
+}
+
+Transport::Fate Transport::fate_of(const Message& message) {
+  if (shared_.empty() || (message.kind != Kind::read && message.kind != Kind::response)) return draw_fate(message);
+  if (retries_reads_ && store_.coordinator().operation(message.operation).is_retry()) return draw_fate(message);
+  Fate& fate = shared_[2 * message.replica + (message.kind == Kind::read ? 0 : 1)];
+  if (fate.delay < 0) fate = draw_fate(message);
+  return fate;
+}
+
+Event Transport::arrival_of(const Message& message, double sent) {
+  return {.type = Event::Type::arrival,
+          .rank = rank_of(message.kind),
+          .index = recorder_ != nullptr ? recorder_->on_send(message, sent) : 0,
+          .sent = sent,
+          .message = message};
+}
+
+void Transport::launch(const Message& message, double sent, const Fate& fate) {
+  const Route* route = route_of(message);
+  const bool lost = fate.lost || faults_.cut_off(message);
+  const bool is_sized = scenario_.value_size > 0 && route != nullptr && !route->links.empty();
+  const bool may_carry_value = traits(message.kind).is_update || traits(message.kind).delay_kind == DelayKind::response;
+  // Gossip from send_since() that is already past its delay left when its peer needed nothing, so it carries no value.
+  const bool is_flow = is_sized && may_carry_value && !lost && sent + fate.delay >= timeline_.now();
+  // SimGrid adds the route's latency to a flow.
+  const double delay = fate.delay + (route != nullptr && !is_flow ? profiles_.latency(*route) : 0);
+
+  Event event = arrival_of(message, sent);
+  event.at = sent + delay;
+  event.age = timeline_.age() + delay;
+  event.order = fate.order;
+  if (lost) return lose(event);
+  if (is_flow) event.type = Event::Type::departure;
+  // Gossip that left before its sender woke is too late to be put in a mailbox.
+  if (posts_ && !is_flow && (route != nullptr || !scenario_.network) && sent + fate.delay >= timeline_.now())
+    timeline_.post(event, sent + fate.delay);
+  if (scenario_.ordered_links) links_.enter(event);
+  timeline_.schedule(event);
+}
+
+std::size_t Transport::host_of(Node node, const Message& message) const {
+  // A fallback node sits beside the replica that it stands in for.
+  return roster_.location(scenario_, roster_.is_fallback(node) ? message.replica : node).host;
+}
+
+const Route* Transport::route_of(const Message& message) const {
+  if (!scenario_.network || message.from == message.to) return nullptr;
+  // A fallback node hands a write back to the replica beside it.
+  const bool is_handoff = (message.kind == Kind::hint && roster_.is_fallback(message.from)) ||
+                          (message.kind == Kind::hint_ack && roster_.is_fallback(message.to));
+  return is_handoff ? nullptr : &scenario_.network->route(host_of(message.from, message), host_of(message.to, message));
+}
+
+}  // namespace quorumsim::cluster

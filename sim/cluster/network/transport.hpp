@@ -1,0 +1,93 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "sim/cluster/network/conditions.hpp"
+#include "sim/cluster/network/fault_injector.hpp"
+#include "sim/cluster/network/fifo_channels.hpp"
+#include "sim/cluster/network/recorder.hpp"
+#include "sim/cluster/simgrid/timeline.hpp"
+#include "sim/protocol/store.hpp"
+
+namespace quorumsim::cluster {
+
+/// Carries a message from its sender to its receiver: its drawn delay, its route, its flow, or its loss.
+class Transport {
+ public:
+  Transport(const Scenario& scenario, const protocol::Store& store, const FaultInjector& faults,
+            const Profiles& profiles, Timeline& timeline, Random& random);
+
+  /// With `share_reads`, every read of the run has the same delays and losses, at its first try. The recorder may be
+  /// null.
+  void reset(bool share_reads, Recorder* recorder);
+
+  /// For the requests of the operation that is about to get this id, and their replies.
+  void set_conditions(std::uint32_t operation, const Conditions& conditions);
+
+  void send(const Message& message);
+  /// Sends gossip as of an earlier time, if it would still be on its way. If not, returns when it arrived, unless it
+  /// was lost. Calls for one link must come in the order of `sent`.
+  std::optional<double> send_since(const Message& message, double sent);
+  /// Makes gossip that left long ago arrive now.
+  void arrive_now(const Message& message, double sent);
+  /// A message that may carry the value has waited its drawn delay.
+  void on_departure(Event event);
+  /// A fault has begun. As in SimGrid, a flow fails at once if it loses its sender, its receiver or its route.
+  void on_fault();
+
+  /// False if a FIFO channel holds the message back, to arrive again later.
+  bool has_turn(const Event& event) { return event.place == 0 || links_.arrive(event); }
+
+  /// Each message ends in note_arrival() or lose().
+  void note_arrival(const Event& event) const {
+    if (recorder_ != nullptr) recorder_->on_end(event.index, event.at, false);
+  }
+  void lose(const Event& event);
+  /// The message will never be handled. Tells its coordinator, if one is waiting.
+  void drop(const Message& message);
+
+  double latency(const Message& message) const;
+
+ private:
+  /// What chance decides about one message.
+  struct Fate {
+    /// Negative until it is drawn.
+    double delay = -1;
+    bool lost = false;
+    /// See Event::order.
+    std::uint64_t order = 0;
+  };
+
+  double draw_delay(const Message& message);
+  Fate draw_fate(const Message& message);
+  Fate fate_of(const Message& message);
+  Event arrival_of(const Message& message, double sent);
+  void launch(const Message& message, double sent, const Fate& fate);
+  bool is_broken(const Message& message) const;
+  void fail_flow(Event event);
+  std::size_t host_of(Node node, const Message& message) const;
+  /// Null if the message crosses no network.
+  const Route* route_of(const Message& message) const;
+
+  const Scenario& scenario_;
+  protocol::Roster roster_;
+  const protocol::Store& store_;
+  const FaultInjector& faults_;
+  const Profiles& profiles_;
+  Timeline& timeline_;
+  Random& random_;
+  Recorder* recorder_ = nullptr;
+  bool conditions_matter_;
+  bool retries_reads_;
+  /// Whether a message without a size is a communication between actors. The models of TCP are only for flows, and
+  /// would multiply its latency.
+  bool posts_;
+  /// By the operation's id.
+  std::vector<Conditions> conditions_;
+  FifoChannels links_;
+  /// Each replica's read and response, drawn when first needed. Empty if reads do not share them.
+  std::vector<Fate> shared_;
+};
+
+}  // namespace quorumsim::cluster

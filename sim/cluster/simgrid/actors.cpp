@@ -1,0 +1,252 @@
+#include "sim/cluster/simgrid/actors.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "sim/support/error.hpp"
+
+namespace quorumsim::cluster {
+namespace {
+
+constexpr unsigned experiment_stack_kib = 8192, node_stack_kib = 256, helper_stack_kib = 64;
+
+s4u::ActorPtr spawn(const std::string& name, s4u::Host* host, unsigned stack_kib, const std::function<void()>& code) {
+  return s4u::Actor::init(name, host)->set_stacksize(stack_kib)->start(code);
+}
+
+/// Makes a blocking call, which SimGrid ends with an exception if its flow is cancelled.
+void unless_cancelled(const auto& wait) {
+  try {
+    wait();
+  } catch (const simgrid::NetworkFailureException&) {
+    // The transport has already counted the message as lost.
+  } catch (const simgrid::CancelException&) {
+  }
+}
+
+}  // namespace
+
+Actors::Actors(const Scenario& scenario, const std::string& paje_path)
+    : scenario_(scenario),
+      roster_(scenario),
+      hosts_(scenario, paje_path),
+      is_traced_(!paje_path.empty() && SIMGRID_VERSION_MAJOR < 4),
+      seats_(roster_.size + 1) {}
+
+void Actors::run_actors(const std::function<void()>& experiment) {
+  for (Node node = 0; node < roster_.size; ++node) {
+    if (!roster_.is_fallback(node))
+      seats_[node].actor = spawn(name_of(node), hosts_.of(node), node_stack_kib, [this, node] { act(node); });
+  }
+  spawn("experiment", hosts_.of(roster_.first_writer), experiment_stack_kib, [&] {
+    // An exception that left an actor would abort the process.
+    try {
+      experiment();
+    } catch (const std::exception&) {
+      error_ = std::current_exception();
+    }
+    timeline_ = nullptr;
+  });
+  hosts_.engine().run();
+  if (error_) std::rethrow_exception(error_);
+  if (timeline_ != nullptr) throw RunError("SimGrid stopped while messages were still on their way");
+}
+
+void Actors::run(Timeline& timeline) {
+  timeline_ = &timeline;
+  reached_ = 0;
+  seats_[roster_.first_writer].turn->release();
+  seats_.back().turn->acquire();
+  if (error_) std::rethrow_exception(error_);
+
+  // What is left must take no bandwidth and no processor from the next run.
+  hosts_.restore_speeds();
+  while (!under_way_.empty()) news_->acquire();
+  departures_ = {};
+  for (std::uint32_t letter = 1; letter < letters_.size(); ++letter) {
+    if (letters_[letter].mailbox != nullptr) receive(letter);
+  }
+  letters_.resize(1);
+  free_letters_.clear();
+}
+
+/// The life of a replica or a client.
+void Actors::act(Node self) {
+  s4u::Actor::self()->daemonize();
+  for (;;) {
+    seats_[self].turn->acquire();
+    Node next = self;
+    try {
+      while ((next = whose_turn(self)) == self) take_step();
+    } catch (const std::exception&) {
+      error_ = std::current_exception();
+      next = roster_.size;
+    }
+    seats_[next].turn->release();
+  }
+}
+
+void Actors::take_step() {
+  if (is_departure_next()) {
+    const std::uint32_t letter = departures_.top().second;
+    departures_.pop();
+    return send(letter, 0);
+  }
+  Event event = timeline_->take_next();
+  if (event.letter != 0) event.message = receive(std::exchange(event.letter, 0));
+  timeline_->play(event);
+}
+
+std::uint32_t Actors::post(const Message& message, double at) {
+  if (free_letters_.empty()) {
+    free_letters_.push_back(static_cast<std::uint32_t>(letters_.size()));
+    letters_.emplace_back();
+  }
+  const std::uint32_t letter = free_letters_.back();
+  free_letters_.pop_back();
+  letters_[letter].message = message;
+  if (at < never) departures_.emplace(at, letter);
+  return letter;
+}
+
+void Actors::send(std::uint32_t letter, std::uint64_t bytes) {
+  PendingMessage& sent = letters_[letter];
+  NodeActor& receiver = seats_[receiver_of(sent.message)];
+  if (receiver.free_mailboxes.empty()) {
+    receiver.free_mailboxes.push_back(s4u::Mailbox::by_name(std::to_string(++mailboxes_)));
+    // With a permanent receiver, a message leaves when it is put, and does not wait for the get.
+    receiver.free_mailboxes.back()->set_receiver(receiver.actor);
+  }
+  sent.mailbox = receiver.free_mailboxes.back();
+  receiver.free_mailboxes.pop_back();
+  if (!is_traced_) {
+    sent.mailbox->put_init(&sent.message, bytes)->detach();
+    return;
+  }
+  // A trace would show a detached send as never ending, so there another actor waits for it.
+  const Node sender = sender_of(sent.message);
+  spawn(name_of(sender) + " sending", hosts_.of(sender), helper_stack_kib,
+        [mailbox = sent.mailbox, message = &sent.message, bytes] {
+          unless_cancelled([&] { mailbox->put(message, bytes); });
+        });
+}
+
+Message Actors::receive(std::uint32_t letter) {
+  s4u::Mailbox& mailbox = *letters_[letter].mailbox;
+  void* received = nullptr;
+  // The second is get() in one call to SimGrid's kernel instead of two, but a trace would not show its end.
+  if (is_traced_) {
+    received = mailbox.get<Message>();
+  } else {
+    mailbox.get_init()->set_dst_data(&received, sizeof received)->wait();
+  }
+  const Message message = *static_cast<Message*>(received);
+  release(letter);
+  return message;
+}
+
+void Actors::release(std::uint32_t letter) {
+  seats_[receiver_of(letters_[letter].message)].free_mailboxes.push_back(
+      std::exchange(letters_[letter].mailbox, nullptr));
+  free_letters_.push_back(letter);
+}
+
+/// Nobody can tell when a flow or some work will end, so another actor on the same host waits for it.
+template <class Start>
+void Actors::beside(Node node, const char* what, const Event& event, double fastest, Start start) {
+  const auto entry = under_way_.insert(under_way_.end(), {nullptr, fastest, event});
+  spawn(name_of(node) + what, hosts_.of(node), helper_stack_kib,
+        [this, entry, start, began = s4u::Engine::get_clock()] {
+          start([&](const auto& activity) {
+            if (entry->is_cancelled) {
+              activity->cancel();
+              return;
+            }
+            entry->activity = activity;
+            unless_cancelled([&] { activity->wait(); });
+          });
+          if (!error_ && !entry->is_cancelled) timeline_->on_end(entry->event, s4u::Engine::get_clock() - began);
+          under_way_.erase(entry);
+          news_->release();
+        });
+}
+
+void Actors::start_flow(const Event& event) {
+  const std::uint32_t letter = post(event.message, never);
+  send(letter, static_cast<std::uint64_t>(std::ceil(scenario_.value_size / static_cast<double>(scenario_.k))));
+  beside(receiver_of(event.message), " receiving", event, hosts_.max_bytes_per_second(), [this, letter](auto wait_for) {
+    Message* received = nullptr;
+    wait_for(letters_[letter].mailbox->get_async(&received));
+    release(letter);
+  });
+}
+
+std::vector<Event> Actors::cancel_flows(const std::function<bool(const Message&)>& is_broken) {
+  std::vector<Event> events;
+  std::vector<s4u::ActivityPtr> activities;
+  for (UnderWay& one : under_way_) {
+    if (one.event.type != Event::Type::arrival || one.is_cancelled || !is_broken(one.event.message)) continue;
+    one.is_cancelled = true;
+    events.push_back(one.event);
+    if (one.activity) activities.push_back(std::exchange(one.activity, nullptr));
+  }
+  // Each call lets other actors run, and they may shorten the list.
+  for (const s4u::ActivityPtr& activity : activities) activity->cancel();
+  return events;
+}
+
+void Actors::start_work(const Event& event, double flops) {
+  const Node node = receiver_of(event.message);
+  beside(node, " working", event, hosts_.max_flops_per_second(node),
+         [flops](auto wait_for) { wait_for(s4u::this_actor::exec_async(flops)); });
+}
+
+/// Lets time pass until the next step, and says whose it is. When the run is over, it is the experiment's.
+Node Actors::whose_turn(Node self) {
+  for (;;) {
+    const bool departs = is_departure_next();
+    const double at = departs ? departures_.top().first : timeline_->next_time();
+    if (timeline_->is_stopped() || (at == never && under_way_.empty())) return roster_.size;
+    if (!timeline_->is_amid_instant() && !wait_until(at)) continue;
+    if (departs) return sender_of(letters_[departures_.top().second].message);
+    if (timeline_->is_amid_instant()) break;
+    timeline_->open_next_instant();
+  }
+  const Event& event = timeline_->next();
+  if (event.type == Event::Type::departure) return sender_of(event.message);
+  if (event.type == Event::Type::round) return event.index;
+  return event.has_message() ? receiver_of(event.message) : self;
+}
+
+bool Actors::is_departure_next() const {
+  return !departures_.empty() && departures_.top().first <= timeline_->next_time();
+}
+
+/// False if a flow or some work ends first, or in a tie.
+bool Actors::wait_until(double at) {
+  const auto is_quiet_for = [this](double seconds) { return news_->acquire_timeout(seconds); };
+  if (at == never) {
+    news_->acquire();
+    return false;
+  }
+  const double wait = timeline_->date_of(at) - s4u::Engine::get_clock();
+  if (at > reached_ && wait > 0 && !is_quiet_for(wait)) return false;
+  reached_ = std::max(reached_, at);
+  if (under_way_.empty()) return true;
+  const double tie = std::max(timeline_->date_of(timeline_->end_of_instant(at)) - s4u::Engine::get_clock(), 1e-24);
+  // Each look lets other actors run, and so may shorten the list.
+  const std::vector<UnderWay> before(under_way_.begin(), under_way_.end());
+  const auto may_tie = [&](const UnderWay& one) {
+    return one.activity && one.activity->get_remaining() <= tie * one.fastest;
+  };
+  const bool any = std::ranges::any_of(before, may_tie);
+  return under_way_.size() == before.size() && (!any || is_quiet_for(tie));
+}
+
+std::string Actors::name_of(Node node) const {
+  if (roster_.is_replica(node)) return "replica " + std::to_string(node);
+  return node < roster_.first_reader ? "writer " + std::to_string(node - roster_.first_writer)
+                                     : "reader " + std::to_string(node - roster_.first_reader);
+}
+
+}  // namespace quorumsim::cluster

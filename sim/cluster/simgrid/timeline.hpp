@@ -1,0 +1,143 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+#include "sim/cluster/simgrid/census.hpp"
+#include "sim/cluster/simgrid/event.hpp"
+#include "sim/cluster/simgrid/timers.hpp"
+#include "sim/model/scenario.hpp"
+
+namespace quorumsim::cluster {
+
+class Actors;
+
+/// What a run's events are played on: one of the two.
+struct Stage {
+  SimGrid* timers = nullptr;
+  Actors* actors = nullptr;
+};
+
+/// Puts one run's events on SimGrid's timers and flows, or lets its actors take them, and hands them back in order.
+///
+/// SimGrid's clock only grows, so each event carries its own time from the start of its run. Without flows, the order
+/// of events and all that is measured depend on those times alone, and not on what the process ran before.
+///
+/// Events whose times differ only by rounding form one *instant*. SimGrid fires their timers in no set order, so they
+/// are collected until none is left, and only then sorted and handled.
+class Timeline final : SimGrid::Listener {
+ public:
+  Timeline(Stage stage, const Scenario& scenario);
+
+  /// Starts a run at time 0.
+  void reset();
+  /// Gives `handle` each event in turn. Returns after stop(), or when no event is left.
+  void run(std::function<void(const Event&)> handle);
+  /// Cancels every event.
+  void stop();
+
+  /// Of the event being handled.
+  double now() const { return now_; }
+  double age() const { return age_; }
+
+  void schedule(Event event);
+  /// Schedules an alarm or a loss for a coordinator, `delay` after the event being handled.
+  void schedule_in(double delay, Event::Type type, const Message& message) {
+    schedule({.type = type, .rank = Rank::reply, .at = now_ + delay, .age = age_ + delay, .message = message});
+  }
+  /// The event comes due when a flow between these hosts ends.
+  void schedule_after_flow(const Event& event, std::size_t from, std::size_t to);
+  /// Cancels the flows whose messages are broken, which frees their bandwidth. Returns their events, oldest first.
+  std::vector<Event> cancel_flows(const std::function<bool(const Message&)>& is_broken);
+  /// The event comes due when the host of its message's receiver has executed the flops. This needs actors.
+  void schedule_after_work(const Event& event, double flops);
+  /// With actors, has the event's message put in a mailbox at time `departure`.
+  void post(Event& event, double departure) const;
+  /// The same event, later.
+  Event postponed(Event event, double at);
+
+  /// Guards against endless runs: throws LimitError after too many calls since reset() or restart_step_count().
+  void count_step(const Event& event) {
+    if (++steps_ > step_limit_) wind_down(event);
+  }
+  void restart_step_count() { steps_ = 0; }
+  /// Throws LimitError if so many messages, which are held back as `latest` is, would exhaust memory.
+  void require_room(std::size_t messages, const Event& latest) const;
+
+  /// Whether SimGrid's clock has grown too coarse, so that the next run needs a new process.
+  bool needs_new_clock() const;
+
+  double date_of(double at) const { return origin_ + at * seconds_per_unit_; }
+  double end_of_instant(double at) const { return at + tie_tolerance * at + clock_slack_; }
+
+  /// For Actors, which wait for each instant themselves, and then take its events one by one.
+  bool is_stopped() const { return stopped_; }
+  bool is_amid_instant() const { return !instant_.empty(); }
+  double next_time() const { return is_amid_instant() ? instant_end_ : agenda_.empty() ? never : agenda_.front().at; }
+  void open_next_instant();
+  const Event& next() const { return instant_.front(); }
+  Event take_next();
+  void play(const Event& event);
+  /// The flow or the work that began at the event's time has taken so long.
+  void on_end(Event event, double seconds);
+
+ private:
+  struct Slot {
+    Event event;
+    SimGrid::Timer* timer = nullptr;
+    bool is_flowing = false;
+  };
+
+  void on_timer(std::uint32_t token) override;
+  void on_flow_end(std::uint32_t token) override;
+
+  void count_shared(const Event& event, std::size_t under_way, const char* overload);
+  void require_own_room() const;
+  void add_to_agenda(const Event& event);
+  std::uint32_t fill_slot(const Event& event);
+  void set_timer(const Event& event);
+  void open_instant();
+  void add_to_instant(const Event& event);
+  void play_instant();
+  void wind_down(const Event& event);
+
+  const Scenario& scenario_;
+  SimGrid* simgrid_;
+  Actors* actors_;
+  double seconds_per_unit_;
+  /// Past this, SimGrid's clock is too coarse to time a flow or some work. Without those it is infinite.
+  double clock_limit_;
+  std::uint64_t step_limit_;
+  std::size_t flow_limit_;
+  std::function<void(const Event&)> handle_;
+
+  /// SimGrid's clock when this run began.
+  double origin_ = 0;
+  /// The end of a flow is read off SimGrid's clock, so with flows a tie must allow for that clock's rounding too.
+  double clock_slack_ = 0;
+  /// How far the ages of tied events may differ, once an event has been postponed.
+  double age_slack_ = 0;
+  double now_ = 0;
+  double age_ = 0;
+  bool stopped_ = false;
+  std::uint64_t scheduled_ = 0;
+  std::uint64_t steps_ = 0;
+  /// The events since `steps_` passed its limit.
+  Census excess_;
+
+  /// The events that SimGrid holds, by token.
+  std::vector<Slot> slots_;
+  std::vector<std::uint32_t> free_slots_;
+  /// With actors, the events to come, as a heap.
+  std::vector<Event> agenda_;
+  /// The events of the next instant that have come due. `instant_timer_` fires once any others have.
+  std::vector<Event> due_;
+  double earliest_due_ = never;
+  SimGrid::Timer* instant_timer_ = nullptr;
+  /// The events of this instant that are still to be handled, as a heap.
+  std::vector<Event> instant_;
+  double instant_end_ = 0;
+};
+
+}  // namespace quorumsim::cluster

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <string_view>
+
+/// The fractions and durations that a run measures, each declared once. An engine counts one by its name, as in
+/// `tally.fractions["failed_writes"].add(failed)`. Its storage, estimate, JSON, CSV and table follow from its line
+/// here.
+namespace quorumsim::metrics {
+
+/// When a result has a metric.
+enum class When { always, counted, measuring_latency, with_workload };
+
+struct Metric {
+  /// Its tag in checkpoints and its `quantity` in CSV, so it must never change.
+  std::string_view name;
+  /// Where a point has it in JSON. A fraction's `low` and `high` go beside it.
+  std::string_view path;
+  When when = When::counted;
+  /// Its row in the table.
+  std::string_view label;
+  /// A fraction is of "reads" or of "writes". Without either it is a bare number, with no interval.
+  std::string_view of;
+};
+
+inline constexpr std::array fractions{
+    Metric{"failed_writes", "failed.write", When::always},
+    Metric{"failed_reads", "failed.read", When::always},
+    Metric{"stale_fraction", "workload.stale_fraction", When::with_workload, "stale", "reads"},
+    Metric{"monotonic_read_violations", "workload.monotonic_read_violations.fraction", When::with_workload,
+           "older than an earlier read", "reads"},
+    Metric{"read_your_writes_violations", "workload.read_your_writes_violations.fraction", When::with_workload,
+           "older than the client's own write", "reads"},
+    // These have no age, and are further behind than any number of versions.
+    Metric{"empty_reads", "workload.empty_reads.fraction", When::counted, "empty, after a loss of data", "reads"},
+    // With erasure coding, these hold no k fragments of one version. They count as the empty ones do.
+    Metric{"undecodable_reads", "workload.undecodable_reads.fraction", When::counted, "undecodable", "reads"},
+    // Committed, but stamped below a write that had committed before they began.
+    Metric{"lost_writes", "workload.lost_writes.fraction", When::counted, "lost to a higher stamp", "writes"},
+    Metric{"retried_writes", "retried.write"},
+    Metric{"retried_reads", "retried.read"},
+};
+
+inline constexpr std::array durations{
+    Metric{"write_latency", "latency.write", When::measuring_latency, "write"},
+    Metric{"read_latency", "latency.read", When::measuring_latency, "read"},
+    // How long before a stale read began, the version that it returned had been superseded by a commit.
+    Metric{"age", "workload.age", When::with_workload, "age of a stale read"},
+};
+
+/// One of the metrics in `list`. A name is looked up while compiling, where a wrong one is an error.
+template <const auto& list>
+struct Id {
+  consteval Id(const char* name) {
+    while (list.at(index).name != name) ++index;
+  }
+  constexpr Id(const Metric& metric) : index(static_cast<std::size_t>(&metric - list.data())) {}
+
+  std::size_t index = 0;
+};
+
+/// A value for each of the metrics in `list`.
+template <const auto& list, class Value>
+struct Each {
+  Value& operator[](Id<list> id) { return values[id.index]; }
+  const Value& operator[](Id<list> id) const { return values[id.index]; }
+  bool operator==(const Each&) const = default;
+
+  std::array<Value, list.size()> values;
+};
+
+}  // namespace quorumsim::metrics

@@ -1,0 +1,121 @@
+#include "sim/sampler/message_delay.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace quorumsim::sampler {
+namespace {
+
+double chance_of_loss(const Scenario& scenario, DelayName delay_name) {
+  const Loss& loss = scenario.production.faults.loss;
+  return PerDelay<double>{loss.write, loss.ack, loss.read, loss.response}[delay_name];
+}
+
+}  // namespace
+
+bool loses_messages(const Scenario& scenario) {
+  return (scenario.recording && scenario.recording->has_losses()) ||
+         std::ranges::any_of(delay_names,
+                             [&](DelayName delay_name) { return chance_of_loss(scenario, delay_name) > 0; });
+}
+
+MessageDelay::MessageDelay(const Scenario& scenario, DelayName delay_name, Target target, Drawer& drawer, double offset)
+    : scenario_(scenario),
+      message_delay_(delay_name),
+      chance_of_loss_(chance_of_loss(scenario, delay_name)),
+      variates_(variates_for(target)),
+      columns_(columns_for(target)) {
+  group_replicas(drawer, offset);
+  if (scenario.network) find_routes();
+  const Drawer::Plan& plan = groups_.front().plan;
+  is_instant_ = !scenario.network && chance_of_loss_ == 0 && !scenario.is_recorded(delay_name) && groups_.size() == 1 &&
+                plan.size() == 1 && plan.front().kind == Drawer::Kind::constant && plan.front().affine.shift == 0;
+}
+
+void MessageDelay::group_replicas(Drawer& drawer, double offset) {
+  for (std::size_t replica = 0; replica < scenario_.quorum.n; ++replica) {
+    const Delay& delay = scenario_.delays_of(replica)[message_delay_];
+    if (replica > 0 && (scenario_.replicas.empty() || delay == scenario_.delays_of(replica - 1)[message_delay_])) {
+      ++groups_.back().count;
+    } else {
+      groups_.push_back({replica, 1, drawer.prepare(delay, offset)});
+    }
+  }
+}
+
+void MessageDelay::find_routes() {
+  const bool of_write = message_delay_ == DelayName::write || message_delay_ == DelayName::ack;
+  const bool outward = message_delay_ == DelayName::write || message_delay_ == DelayName::read;
+  latencies_.resize(scenario_.network->hosts.size());
+  for (std::size_t replica = 0; replica < scenario_.quorum.n; ++replica) {
+    const Location place = scenario_.location(replica);
+    std::vector<double>& latencies = latencies_[place.host];
+    if (!latencies.empty()) continue;
+    for (const Location& client : of_write ? scenario_.clients.write : scenario_.clients.read) {
+      latencies.push_back(outward ? scenario_.latency(client, place) : scenario_.latency(place, client));
+    }
+  }
+}
+
+void MessageDelay::replay(std::span<const double* const> rows, Matrix& out) const {
+  const Recording::Columns recorded = scenario_.recording->columns(message_delay_);
+  for (std::size_t replica = 0; replica < recorded.count; ++replica) {
+    double* delay = out.row(replica).data();
+#pragma GCC unroll 8
+    for (const double* row : rows) *delay++ = row[recorded.first + replica];
+  }
+  if (scenario_.recording->has_losses()) std::ranges::replace(out.rows(0, recorded.count), never, lost);
+  for (std::size_t replica = recorded.count; replica < scenario_.quorum.n; ++replica) {
+    std::ranges::copy(out.row(0), out.row(replica).begin());
+  }
+}
+
+void MessageDelay::draw_correlated(Drawer& drawer, Row shared_scores, Matrix& out) const {
+  const double shared = std::sqrt(scenario_.correlation[message_delay_]);
+  const double own = std::sqrt(1 - scenario_.correlation[message_delay_]);
+  drawer.normal(shared_scores);
+  drawer.normal(out.all());
+  for (std::size_t replica = 0; replica < scenario_.quorum.n; ++replica) {
+    const Delay& delay = scenario_.delays_of(replica)[message_delay_];
+    const Row row = out.row(replica);
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      row[i] = std::min(delay.at_normal_score(shared * shared_scores[i] + own * row[i]), Variates::longest);
+    }
+  }
+}
+
+void MessageDelay::draw(Drawer& drawer, const Choices& choices, Matrix& out) const {
+  if (scenario_.is_recorded(message_delay_)) {
+    replay(choices.rows, out);
+  } else if (scenario_.correlation[message_delay_] > 0) {
+    draw_correlated(drawer, choices.scratch, out);
+  } else {
+    for (const Group& group : groups_) drawer.draw(group.plan, out.rows(group.first, group.count));
+  }
+  if (!latencies_.empty()) add_routes(choices, out);
+  drawer.lose(chance_of_loss_, out.all());
+}
+
+void MessageDelay::add_routes(const Choices& choices, Matrix& out) const {
+  for (std::size_t replica = 0; replica < scenario_.quorum.n; ++replica) {
+    const std::vector<double>& latencies = latencies_[scenario_.location(replica).host];
+    const Row row = out.row(replica);
+    if (latencies.size() == 1) {
+      std::ranges::fill(choices.scratch, latencies.front());
+    } else {
+      variates_.pick(choices.clients, latencies, choices.scratch);
+    }
+    columns_.add(row, choices.scratch, row);
+  }
+}
+
+void MessageDelay::draw_after(ConstRow sent, Drawer& drawer, const Choices& choices, Matrix& out) const {
+  if (is_instant_) {
+    std::copy(sent.begin(), sent.end(), out.all().begin());
+    return;
+  }
+  draw(drawer, choices, out);
+  columns_.add(sent, out.all(), out.all());
+}
+
+}  // namespace quorumsim::sampler

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <vector>
+
+#include "sim/model/scenario.hpp"
+#include "sim/sampler/drawer.hpp"
+#include "sim/sampler/kernels/columns.hpp"
+#include "sim/sampler/row.hpp"
+
+namespace quorumsim::sampler {
+
+/// Whether a message to or from a client can be lost, by chance or in the recording.
+bool loses_messages(const Scenario& scenario);
+
+/// What each trial of a batch has drawn, that its message delays share.
+struct Choices {
+  /// A uniform variate, which picks its client. It is not read if there is only one.
+  ConstRow clients;
+  /// Its row of the recording.
+  std::span<const double* const> rows;
+  /// As long as `clients`.
+  Row scratch;
+};
+
+/// One of the four message delays, for every replica: its drawn or recorded delay plus the latency of its route, or
+/// `lost`.
+class MessageDelay {
+ public:
+  /// `offset` is added to every delay. It must be 0 for a message delay that is recorded or correlated.
+  MessageDelay(const Scenario& scenario, DelayName delay_name, Target target, Drawer& drawer, double offset = 0);
+
+  /// Fills a row for each replica.
+  void draw(Drawer& drawer, const Choices& choices, Matrix& out) const;
+  /// The same, plus the instants at which the messages were `sent`.
+  void draw_after(ConstRow sent, Drawer& drawer, const Choices& choices, Matrix& out) const;
+
+ private:
+  /// Neighbouring replicas with the same delay, which are drawn together.
+  struct Group {
+    std::size_t first;
+    std::size_t count;
+    Drawer::Plan plan;
+  };
+
+  void group_replicas(Drawer& drawer, double offset);
+  void find_routes();
+  void add_routes(const Choices& choices, Matrix& out) const;
+  void replay(std::span<const double* const> rows, Matrix& out) const;
+  void draw_correlated(Drawer& drawer, Row shared_scores, Matrix& out) const;
+
+  const Scenario& scenario_;
+  DelayName message_delay_;
+  double chance_of_loss_;
+  const Variates& variates_;
+  const Columns& columns_;
+  std::vector<Group> groups_;
+  /// By the replica's host, then by client. Empty without a platform.
+  std::vector<std::vector<double>> latencies_;
+  bool is_instant_ = false;
+};
+
+}  // namespace quorumsim::sampler

@@ -257,7 +257,7 @@ double replay_cases(const Scenario& scenario) {
 }
 
 void require_replayable(const Scenario& scenario) {
-  if (const auto key = scenario.key_outside({"recording", "erasure_coding", "read_fanout"})) {
+  if (const auto key = scenario.key_outside({"recording", "erasure_coding", "read_fanout=quorum"})) {
     refuse(*key, "a recording with " + *key);
   }
   for (const DelayName delay_name : delay_names) {

@@ -35,8 +35,8 @@ const Loss& loss_of(const Scenario& scenario) { return scenario.production.fault
 bool has_loss(const Scenario& scenario) { return loss_of(scenario).write > 0 || loss_of(scenario).ack > 0; }
 
 std::optional<std::string> unmodelled_key(const Scenario& scenario) {
-  return scenario.key_outside(
-      {"anti_entropy", "erasure_coding", "read_fanout", "faults.loss.write", "faults.loss.ack"});
+  return scenario.key_outside({"anti_entropy", "anti_entropy.mode=push", "anti_entropy.mode=pull", "erasure_coding",
+                               "read_fanout=quorum", "faults.loss.write", "faults.loss.ack"});
 }
 
 /// For what a solution can do without. Returns what was in the way.

@@ -50,9 +50,9 @@ std::set<double> fault_changes(const Scenario& scenario) {
       if (at > 0) changes.insert(std::min(at, longest_span));
     }
   };
-  for (const ScheduledFault& fault : scheduled_faults(scenario)) add(fault.at, fault.duration);
+  for (const ScheduledDisruption& fault : scheduled_disruptions(scenario)) add(fault.at, fault.duration);
   // The outline of a profile reaches as far as its random steps are likely to.
-  scenario.production.faults.for_each_fault([&](const Fault& fault) {
+  scenario.production.faults.for_each([&](const Fault& fault) {
     if (fault.profile && !fault.uptime) add(fault.at, fault.duration);
   });
   // The earliest changes come while the write is least spread, and the last one shows how the curve ends.
@@ -63,7 +63,7 @@ std::set<double> fault_changes(const Scenario& scenario) {
 /// How long a recurring fault takes to show: to end if the write met it, or to come and erase a replica.
 double recurring_span(const Faults& faults) {
   double span = 0;
-  faults.for_each_fault([&](const Fault& fault) {
+  faults.for_each([&](const Fault& fault) {
     if (!fault.uptime) return;
     span = std::max(span, fault.duration->quantile(0.999) + (fault.lose_data ? fault.uptime->mean() : 0));
   });
@@ -93,7 +93,7 @@ std::vector<double> default_times(const Scenario& scenario) {
     const std::vector<double> repairing = round_series(repair / 20, repair, {1, 2, 5});
     add(last_change, repairing);
     const double arrival = arrival_time(scenario);
-    for (const ScheduledFault& fault : scheduled_faults(scenario)) {
+    for (const ScheduledDisruption& fault : scheduled_disruptions(scenario)) {
       const bool can_lack_write = fault.duration && (fault.at <= arrival || fault.fault->lose_data);
       const double end = can_lack_write ? fault.at + fault.duration->quantile(0.5) : 0;
       const auto next = times.upper_bound(end * (1 + 1e3 * tie_tolerance));

@@ -51,7 +51,7 @@ double arrival_time(const Scenario& scenario) {
 double time_to_repair(const Scenario& scenario) {
   const Production& production = scenario.production;
   const double loss = production.faults.loss.write;
-  if (loss == 0 && !production.faults.has_faults()) return 0;
+  if (loss == 0 && !production.has_disruptions()) return 0;
   // Hints are lost as writes are.
   const double tries = loss > 0 ? std::ceil(std::log(1e-3) / std::log(std::min(loss, 0.99))) : 1;
   double time = 0;
@@ -81,22 +81,25 @@ std::vector<double> typical_dates(const Profile& profile) {
   return dates;
 }
 
-std::vector<ScheduledFault> scheduled_faults(const Scenario& scenario) {
-  std::vector<ScheduledFault> faults;
-  scenario.production.faults.for_each_fault([&](const Fault& fault) {
+std::vector<ScheduledDisruption> scheduled_disruptions(const Scenario& scenario) {
+  const Production& production = scenario.production;
+  std::vector<ScheduledDisruption> found;
+  production.faults.for_each([&](const Fault& fault) {
     if (fault.uptime) return;
-    if (!fault.profile) return faults.push_back({&fault, fault.at, fault.duration});
+    if (!fault.profile) return found.push_back({fault.at, fault.duration, &fault});
     const Profile& profile = *scenario.network->profiles[*fault.profile];
     const std::vector<double> dates = typical_dates(profile);
     bool is_off = false;
     for (std::size_t step = 0; step < dates.size(); ++step) {
       if ((profile.values[step] == 0) == is_off) continue;
       is_off = !is_off;
-      if (is_off) faults.push_back({&fault, dates[step], std::nullopt});
-      if (!is_off) faults.back().duration = Delay::constant(dates[step] - faults.back().at);
+      if (is_off) found.push_back({dates[step], std::nullopt, &fault});
+      if (!is_off) found.back().duration = Delay::constant(dates[step] - found.back().at);
     }
   });
-  return faults;
+  for (const Join& join : production.joins) found.push_back({join.at});
+  if (production.gc_grace) found.push_back({*production.gc_grace});
+  return found;
 }
 
 }  // namespace quorumsim::plan

@@ -26,16 +26,17 @@ double time_to_repair(const Scenario& scenario);
 /// Returns the typical time that the quickest kind of repair takes, or `never` without any.
 double quickest_repair(const Scenario& scenario);
 
-/// One occurrence of a crash, pause, partition, join or purge, timed from the start of the write.
-struct ScheduledFault {
-  const Fault* fault;
+/// One occurrence of a disruption, timed from the start of the write.
+struct ScheduledDisruption {
   double at;
-  /// It is empty if the fault never ends.
+  /// It is empty if the disruption never ends.
   std::optional<Delay> duration;
+  /// It is null for a join, and for the expiry of tombstones.
+  const Fault* fault = nullptr;
 };
 
-/// Lists the faults that do not recur. A state profile gives one for each time that it turns off.
-std::vector<ScheduledFault> scheduled_faults(const Scenario& scenario);
+/// Lists the disruptions that do not recur. A state profile gives one for each time that it turns off.
+std::vector<ScheduledDisruption> scheduled_disruptions(const Scenario& scenario);
 
 /// Returns when each step of a profile comes. A step that comes at random is given its typical date.
 std::vector<double> typical_dates(const Profile& profile);

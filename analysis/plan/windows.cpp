@@ -40,14 +40,14 @@ std::vector<Window> scheduled_changes(const Scenario& scenario) {
                                  (scenario.read_fanout == ReadFanout::quorum && !production.speculative_retry);
   const double detection = detection_matters ? production.habits.failure_detection : 0;
   std::vector<Window> changes;
-  for (const ScheduledFault& fault : scheduled_faults(scenario)) {
+  for (const ScheduledDisruption& fault : scheduled_disruptions(scenario)) {
     changes.push_back({fault.at, fault.at});
     if (fault.duration) add_likely_ends(fault.at, *fault.duration, changes);
     if (detection > 0 && (!fault.duration || fault.duration->quantile(0.5) > detection))
       changes.push_back({fault.at + detection, fault.at + detection});
   }
   // A change of speed or latency decides who answers first, which matters only while some replica lacks the write.
-  const bool can_miss = production.faults.has_faults() || production.faults.loss.write > 0;
+  const bool can_miss = production.has_disruptions() || production.faults.loss.write > 0;
   for (std::size_t i = 0; scenario.has_profiles() && i < scenario.network->varying.size(); ++i) {
     const Varying& varying = scenario.network->varying[i];
     const Profile& profile = *scenario.network->profiles[varying.profile];
@@ -82,7 +82,7 @@ std::vector<Window> windows_after(std::vector<Window> changes, const Scenario& s
 /// A recurring fault that the write met leaves its replica stale from its return, at a random time, until its repair.
 void add_recurring(const Scenario& scenario, std::vector<Window>& windows) {
   const double repair = quickest_repair(scenario);
-  scenario.production.faults.for_each_fault([&](const Fault& fault) {
+  scenario.production.faults.for_each([&](const Fault& fault) {
     if (!fault.uptime) return;
     const double duration = fault.duration->mean();
     if (duration > 0) windows.push_back({std::min(duration, repair) / 2, duration + before_repair * repair});
@@ -108,15 +108,16 @@ void add_earlier_starts(const Scenario& scenario, std::vector<Window>& windows) 
 }
 
 /// Draws when a write would commit if only the scheduled faults held it up. It is `never` if they make it fail.
-double draw_commit(const Scenario& scenario, const std::vector<ScheduledFault>& faults, double transfer,
-                   Random& random) {
+double draw_commit(const Scenario& scenario, const std::vector<ScheduledDisruption>& faults, double arrival,
+                   double transfer, Random& random) {
   const Production& production = scenario.production;
   if (scenario.quorum.w == 0) return 0;
   const Location& writer = scenario.clients.write[random.below(scenario.clients.write.size())];
   std::vector<double> applied(scenario.quorum.n);
   for (std::size_t i = 0; i < applied.size(); ++i)
     applied[i] = scenario.delays_of(i).write.draw(random) + scenario.latency(writer, scenario.location(i)) + transfer;
-  for (const ScheduledFault& fault : faults) {
+  for (const ScheduledDisruption& fault : faults) {
+    if (fault.fault == nullptr) continue;
     const bool is_pause =
         std::ranges::any_of(production.faults.pauses, [&](const Fault& pause) { return &pause == fault.fault; });
     if (!fault.fault->nodes.empty() || (!is_pause && production.sloppy_quorum.spares > 0)) continue;
@@ -124,6 +125,11 @@ double draw_commit(const Scenario& scenario, const std::vector<ScheduledFault>& 
     for (const std::size_t i : fault.fault->replicas) {
       if (fault.at <= applied[i] && applied[i] < end) applied[i] = is_pause ? end : never;
     }
+  }
+  // A replica that joins while the write is on its way was not sent it, and so never acknowledges it.
+  for (const Join& join : production.joins) {
+    if (production.sloppy_quorum.spares == 0 && join.at <= std::min(applied[join.replica], arrival))
+      applied[join.replica] = never;
   }
   for (std::size_t i = 0; i < applied.size(); ++i)
     applied[i] += scenario.delays_of(i).ack.draw(random) + scenario.latency(scenario.location(i), writer);
@@ -135,7 +141,7 @@ double draw_commit(const Scenario& scenario, const std::vector<ScheduledFault>& 
 }  // namespace
 
 std::vector<Window> windows_of(const Scenario& scenario) {
-  if (!scenario.production.faults.has_faults() && !scenario.has_profiles()) return {};
+  if (!scenario.production.has_disruptions() && !scenario.has_profiles()) return {};
   std::vector<Window> windows = windows_after(scheduled_changes(scenario), scenario);
   // Once its tombstones have expired, anti-entropy spreads the deleted value again, so staleness goes on rising.
   if (scenario.production.deletes() && scenario.anti_entropy && !windows.empty())
@@ -151,13 +157,14 @@ CommitTimes::CommitTimes(std::vector<double> quantiles) : quantiles_(std::move(q
 }
 
 CommitTimes CommitTimes::expected_in(const Scenario& scenario) {
-  std::vector<ScheduledFault> faults = scheduled_faults(scenario);
-  std::erase_if(faults, [arrival = arrival_time(scenario)](const ScheduledFault& one) { return one.at > arrival; });
+  std::vector<ScheduledDisruption> faults = scheduled_disruptions(scenario);
+  const double arrival = arrival_time(scenario);
+  std::erase_if(faults, [&](const ScheduledDisruption& one) { return one.at > arrival; });
   // The draws are the same for every seed, so that all runs of a scenario list the same times.
   Random random(Digest{}, 0);
   const double transfer = transfer_time(scenario);
   std::vector<double> commits(10 * count);
-  for (double& commit : commits) commit = draw_commit(scenario, faults, transfer, random);
+  for (double& commit : commits) commit = draw_commit(scenario, faults, arrival, transfer, random);
   std::erase(commits, never);
   std::ranges::sort(commits);
   std::vector<double> quantiles(count);

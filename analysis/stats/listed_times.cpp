@@ -13,12 +13,12 @@ namespace {
 
 /// Until when, after the write begins, faults may change what reads find. `wipes` asks only about those that erase
 /// data.
-double last_fault_change(const Faults& faults, double probability, bool wipes) {
+double last_fault_change(const Production& production, double probability, bool wipes) {
   double last = 0;
-  faults.for_each_fault([&](const Fault& fault) {
-    if (wipes && !fault.lose_data) return;
-    const double start = !fault.uptime ? fault.at : fault.lose_data ? fault.uptime->mean() : 0;
-    last = std::max(last, start + (fault.duration ? fault.duration->quantile(probability) : 0));
+  production.for_each_disruption([&](const Timing& timing, bool loses_data) {
+    if (wipes && !loses_data) return;
+    const double start = !timing.uptime ? timing.at : loses_data ? timing.uptime->mean() : 0;
+    last = std::max(last, start + (timing.duration ? timing.duration->quantile(probability) : 0));
   });
   return last;
 }
@@ -26,17 +26,14 @@ double last_fault_change(const Faults& faults, double probability, bool wipes) {
 /// Whether a replica that lacks the write at `t` will lack it for good, since nothing more is on its way to it.
 bool has_stopped_spreading(const Scenario& scenario, double t, double target) {
   const Production& production = scenario.production;
-  if (scenario.anti_entropy || production.hinted_handoff || production.sloppy_quorum.spares > 0 ||
-      scenario.shares_resources())
-    return false;
-  if (!not_after(last_fault_change(production.faults, 1, false), t)) return false;
+  if (scenario.may(Effect::spreads_late) || !not_after(last_fault_change(production, 1, false), t)) return false;
   const double route = scenario.network ? scenario.network->longest_latency() : 0;
   constexpr double negligible = 0.01;
   for (std::size_t i = 0; i < scenario.quorum.n; ++i) {
     if (scenario.delays_of(i).write.survival(t - route) > negligible * (1 - target)) return false;
   }
   bool is_steady = true;
-  production.faults.for_each_fault([&](const Fault& fault) { is_steady = is_steady && !fault.uptime; });
+  production.faults.for_each([&](const Fault& fault) { is_steady = is_steady && !fault.uptime; });
   return is_steady;
 }
 
@@ -66,8 +63,7 @@ class BlindSpots {
   /// Returns the time until which reads must be followed, if that is past the last listed one.
   std::optional<double> late_change(double last_time, double target) const {
     if (scenario_.quorums_overlap()) return std::nullopt;
-    const double change =
-        last_fault_change(scenario_.production.faults, target, is_everywhere(tally_.unspread, target));
+    const double change = last_fault_change(scenario_.production, target, is_everywhere(tally_.unspread, target));
     return not_after(change, last_time) ? std::nullopt : std::optional(change);
   }
 
@@ -102,8 +98,8 @@ class BlindSpots {
 
   bool may_lose_data(double from, double until) const {
     bool may = false;
-    scenario_.production.faults.for_each_fault([&](const Fault& fault) {
-      may = may || (fault.lose_data && (fault.uptime || (fault.at > from && fault.at < until)));
+    scenario_.production.for_each_disruption([&](const Timing& timing, bool loses_data) {
+      may = may || (loses_data && (timing.uptime || (timing.at > from && timing.at < until)));
     });
     return may;
   }

@@ -30,12 +30,13 @@ class Wait {
     }
   }
 
-  /// Of the slowest single reply.
+  /// Returns the tail index of the slowest single reply.
   double of_any_one() const { return tail_index_of_k_slow(all_replicas(), 1); }
 
   double of_quorum() const {
     const Need need = writes_ ? scenario_.quorum.write() : scenario_.quorum.read();
-    if (may_rest_on_one()) return of_any_one();
+    if (scenario_.may(writes_ ? Effect::one_replica_delays_writes : Effect::one_replica_delays_reads))
+      return of_any_one();
     double index = never;
     for (const Location& client : writes_ ? scenario_.clients.write : scenario_.clients.read) {
       for (const std::vector<std::size_t>& members : scenario_.counted_groups(need, client)) {
@@ -57,14 +58,6 @@ class Wait {
     std::vector<std::size_t> all(scenario_.quorum.n);
     std::iota(all.begin(), all.end(), std::size_t{0});
     return all;
-  }
-
-  /// Whether one slow replica can hold up the operation, whatever its quorum.
-  bool may_rest_on_one() const {
-    const Retries& retries = production_.retries;
-    if (!production_.faults.joins.empty()) return true;
-    if (writes_) return production_.habits.coordinator_writes_first || retries.on_failure.w;
-    return retries.change_reads() || production_.habits.digest_reads;
   }
 
   bool any_may_be_missing() const {
@@ -125,7 +118,7 @@ class Wait {
     return members;
   }
 
-  /// Of `slow` of the members all being held up.
+  /// Returns the tail index of the time for which `slow` of the members are all held up.
   double tail_index_of_k_slow(const std::vector<std::size_t>& members, std::size_t slow) const {
     double slowest = never;
     for (const std::size_t i : members) slowest = std::min(slowest, own_[i]);
@@ -190,10 +183,8 @@ double write_latency_tail(const Scenario& scenario) {
 double read_latency_tail(const Scenario& scenario) {
   const Production& production = scenario.production;
   if (production.timeouts.read < never) return coordinator_tail(production);
-  // A blocking repair waits for a write to whichever responder was stale.
-  const bool repairs = production.read_repair == ReadRepair::blocking && scenario.quorum.r > 1;
   return std::min({coordinator_tail(production), Wait(scenario, false).of_quorum(),
-                   repairs ? Wait(scenario, true).of_any_one() : never});
+                   scenario.may(Effect::reads_wait_for_writes) ? Wait(scenario, true).of_any_one() : never});
 }
 
 double age_tail(const Scenario& scenario) {

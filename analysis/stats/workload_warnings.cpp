@@ -79,7 +79,7 @@ void warn_of_few_faults(const Scenario& scenario, const Tally& tally, PointResul
   double fewest = never;
   double duration_needed = 0;
   bool is_heavy = false;
-  scenario.production.faults.for_each_fault([&](const Fault& fault) {
+  scenario.production.faults.for_each([&](const Fault& fault) {
     if (!fault.uptime || fault.sources() == 0) return;
     const double rate = static_cast<double>(fault.sources()) / (fault.uptime->mean() + fault.duration->mean());
     // A replication meets those that begin in it, and one that is under way.

@@ -225,10 +225,9 @@ Delay read_delay(const Field& field, Context& context) {
 
 MessageDelays read_message_delays(const Field& field, Context& context, MessageDelays delays) {
   const Section section = field.section();
-  if (const auto delay_name = section.find("write")) delays.write = read_delay(*delay_name, context);
-  if (const auto delay_name = section.find("ack")) delays.ack = read_delay(*delay_name, context);
-  if (const auto delay_name = section.find("read")) delays.read = read_delay(*delay_name, context);
-  if (const auto delay_name = section.find("response")) delays.response = read_delay(*delay_name, context);
+  for (const DelayName name : delay_names) {
+    if (const auto given = section.find(name_of(name))) delays[name] = read_delay(*given, context);
+  }
   return delays;
 }
 

@@ -115,8 +115,7 @@ void read_correlation(const Field& field, Context& context, Scenario& scenario) 
   }
 }
 
-void read_ordered_links(const Field& field, Scenario& scenario) {
-  scenario.ordered_links = field.flag();
+void check_ordered_links(const Field& field, const Scenario& scenario) {
   if (!scenario.ordered_links || !scenario.anti_entropy) return;
   // Every trial replays all the earlier gossip that may still be blocking a link.
   constexpr double max_rounds = 10'000;
@@ -158,7 +157,7 @@ std::shared_ptr<const Recording> read_recording(const Section& root, std::size_t
 void read_dependence(const Section& root, Context& context, Scenario& scenario) {
   if (scenario.recording) spread_columns(root.required("recording"), context, scenario);
   if (const auto field = root.find("correlation")) read_correlation(*field, context, scenario);
-  if (const auto field = root.find("ordered_links")) read_ordered_links(*field, scenario);
+  if (const auto field = root.find("ordered_links")) check_ordered_links(*field, scenario);
   if (!root.find("recording") && !root.find("correlation")) warn_of_independence(scenario, context);
 }
 

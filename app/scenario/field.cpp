@@ -140,6 +140,14 @@ double Field::positive_duration(TimeUnit unit) const {
   return number();
 }
 
+double Field::quantity(TimeUnit unit) const {
+  const auto is = [&](const Json& kind) { return shape()["$ref"] == kind["$ref"]; };
+  if (is(shape::probability)) return probability();
+  if (is(shape::rate)) return rate(unit);
+  if (!is(shape::duration)) throw std::logic_error(path_ + " needs a reader, and the mark by_hand");
+  return shape().find("exclusiveMinimum") != nullptr ? positive_duration(unit) : duration(unit);
+}
+
 TimeUnit Field::time_unit() const {
   const auto unit = value_->is_string() ? parse_time_unit(text()) : std::nullopt;
   if (!unit || unit->nanoseconds > seconds.nanoseconds) must_be(R"("ns", "us", "ms" or "s")");

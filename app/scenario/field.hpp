@@ -46,6 +46,8 @@ class Field {
   double positive_duration(TimeUnit unit) const;
   /// Above 0, for each `unit`.
   double rate(TimeUnit unit) const;
+  /// Reads a duration, a rate or a probability, whichever its shape is.
+  double quantity(TimeUnit unit) const;
   /// One of ns, us, ms and s.
   TimeUnit time_unit() const;
   double bytes() const;

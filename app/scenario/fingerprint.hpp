@@ -26,7 +26,11 @@ class Fingerprint {
   void add(const Location& location) { add_each(location.host, location.datacenter); }
   void add(const SpeculativeRetry& retry) { add_each(retry.delay, retry.quantile); }
   void add(const Need& need) { add_each(need.size, need.level); }
-  void add(const Measures& on) { add_each(on.staleness, on.t_visibility, on.latency, on.quorum_size); }
+  void add(const Measures& on) {
+    // A fifth measure will not compile here. It needs a declaration of its own, so that the other engines refuse it.
+    const auto& [staleness, t_visibility, latency, quorum_size] = on;
+    add_each(staleness, t_visibility, latency, quorum_size);
+  }
 
   template <class T>
   void add(const T& value) {

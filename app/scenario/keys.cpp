@@ -1,7 +1,9 @@
-// Every key of a scenario, declared once: its name, the field of the model that it fills, and its shape. From these
-// come the schema, the checks and suggestions of a Field, a point's key, and what the engines refuse.
+// Every key of a scenario, declared once: its name, the field of the model that it fills, its shape, and its effects.
+// From these come the schema, the reading of plain values, a point's digest, what the engines refuse, and which
+// shortcuts they may take.
 #include "app/scenario/delay.hpp"
 #include "app/scenario/key.hpp"
+#include "app/scenario/parts.hpp"
 #include "app/scenario/scenario.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/text.hpp"
@@ -11,6 +13,22 @@ namespace declared {
 namespace {
 
 using namespace shape;
+using enum Effect;
+
+/// The key rules out no shortcut, beyond those that the key around it does.
+const KeyTraits harmless{{none}};
+/// The key belongs to the paper's model, which every engine and every shortcut is made for.
+const KeyTraits basic = harmless | on_every_engine;
+
+KeyTraits may(const EffectRule& rule) { return {{rule}}; }
+KeyTraits by_value(std::vector<EffectRule> rules) { return {std::move(rules)}; }
+Effect only_if(bool condition, Effect effects) { return condition ? effects : none; }
+
+template <class Enum>
+Json choice_of() {
+  const auto names = names_of(Enum());
+  return choice(Json::Array(names.begin(), names.end()));
+}
 
 const Json name = of(R"("type": ["string", "integer"], "minimum": 0)");
 
@@ -41,15 +59,20 @@ Json level(std::uint64_t least, const char* own_word = nullptr) {
   return replies(least, words);
 }
 
+/// Under a named level, w and r are only the most replies that any client waits for, so their sum proves nothing.
+const KeyTraits named_level = by_value({none, stale_despite_overlap, stale_despite_overlap, stale_despite_overlap,
+                                        stale_despite_overlap, stale_despite_overlap, stale_despite_overlap});
+
 const Keys<Quorum> quorum{
     {"n", &Quorum::n, count(1, limits::replicas), basic | required, "The number of replicas."},
     {"w", &Quorum::w, level(0, "any"), basic | required,
      "The acks that a write waits for. With 0, it commits as it starts."},
     {"r", &Quorum::r, level(1), basic | required, "The responses that a read waits for."},
-    {"w", &Quorum::write_level, nullptr},
-    {"r", &Quorum::read_level, nullptr},
-    {"pw", &Quorum::pw, replies(0, counting_words), feature, "The acks that must come from replicas, not spares."},
-    {"pr", &Quorum::pr, replies(0, counting_words), feature,
+    {"w", &Quorum::write_level, nullptr, named_level},
+    {"r", &Quorum::read_level, nullptr, named_level},
+    {"pw", &Quorum::pw, replies(0, counting_words), harmless, "The acks that must come from replicas, not spares."},
+    {"pr", &Quorum::pr, replies(0, counting_words),
+     may([](const Scenario& in) { return only_if(in.quorum.pr.size > 1, extra_responses); }),
      "The responses that must come from replicas, not spares."}};
 
 const Keys<MessageDelays> delays{{"write", &MessageDelays::write, delay, basic},
@@ -69,17 +92,17 @@ const Json recording = object({{"file", text},
                               {"file"});
 
 const Json coefficient = with(non_negative, R"("maximum": 1)");
-const Keys<PerDelay<double>> correlation{{"write", &PerDelay<double>::write, coefficient},
-                                         {"ack", &PerDelay<double>::ack, coefficient},
-                                         {"read", &PerDelay<double>::read, coefficient},
-                                         {"response", &PerDelay<double>::response, coefficient}};
+const Keys<PerDelay<double>> correlation{{"write", &PerDelay<double>::write, coefficient, harmless},
+                                         {"ack", &PerDelay<double>::ack, coefficient, harmless},
+                                         {"read", &PerDelay<double>::read, coefficient, harmless},
+                                         {"response", &PerDelay<double>::response, coefficient, harmless}};
 
 const Keys<ReplicaSpec> replica{
     {"host", [](const ReplicaSpec& one) { return one.location.host; }, name, basic},
     {"datacenter", [](const ReplicaSpec& one) { return one.location.datacenter; }, name, basic},
     {"delays", &ReplicaSpec::delays, delays},
-    {"joins", NoField(), duration, feature, "The time from which it is a replica. It starts empty."},
-    {"clock_offset", NoField(), quantity, feature, "How far its clock is ahead, for the writes that it coordinates."}};
+    {"joins", NoField(), duration, {}, "The time from which it is a replica. It starts empty."},
+    {"clock_offset", NoField(), quantity, {}, "How far its clock is ahead, for the writes that it coordinates."}};
 
 const Json writers =
     one_or_more(any_of({name, object({{"host", name}, {"datacenter", name}, {"clock_offset", quantity}})}), 1);
@@ -106,104 +129,164 @@ const Json peers = any_of({choice({"complete", "ring", "star", "grid"}),
                                    {"seed", with_default(count(0), 1)}})});
 
 const Keys<AntiEntropy> anti_entropy{
-    {"mode", &AntiEntropy::mode, with_default(choice({"push", "pull", "push_pull"}), "push_pull"), basic},
+    {"mode", &AntiEntropy::mode, with_default(choice_of<AntiEntropy::Mode>(), "push_pull"),
+     by_value({none, none, none})},
     {"interval", &AntiEntropy::interval, delay, basic | required},
     {"delay", &AntiEntropy::delay, with_default(delay, 0), basic},
-    {"peers", &AntiEntropy::peers, with_default(peers, "complete"), basic}};
+    {"peers", &AntiEntropy::peers, with_default(peers, "complete"), basic | by_hand}};
 
-const Keys<Loss> loss{{"write", &Loss::write, probability},
-                      {"ack", &Loss::ack, probability},
-                      {"read", &Loss::read, probability},
-                      {"response", &Loss::response, probability},
-                      {"gossip", &Loss::gossip, probability}};
+const Keys<Loss> loss{{"write", &Loss::write, probability, harmless},
+                      {"ack", &Loss::ack, probability, harmless},
+                      {"read", &Loss::read, probability, harmless},
+                      {"response", &Loss::response, probability, harmless},
+                      {"gossip", &Loss::gossip, probability, harmless}};
 
 const Json all_or_members = any_of({choice({"all"}), count(0), list(count(0))});
 
 Keys<Fault> fault(Keys<Fault> own) {
-  own.insert(own.begin(), {{"replicas", &Fault::replicas, all_or_members},
-                           {"datacenter", &Fault::datacenter, text},
-                           {"nodes", &Fault::nodes, all_or_members},
+  own.insert(own.begin(), {{"replicas", &Fault::replicas, all_or_members, harmless},
+                           {"datacenter", &Fault::datacenter, text, harmless},
+                           {"nodes", &Fault::nodes, all_or_members, harmless},
                            {"zone", NoField(), all_or_members},
-                           {"together", &Fault::together, flag},
-                           {"at", &Fault::at, quantity},
-                           {"uptime", &Fault::uptime, delay},
-                           {"duration", &Fault::duration, delay}});
+                           {"together", &Fault::together, flag, harmless},
+                           {"at", &Fault::at, quantity, harmless},
+                           {"uptime", &Fault::uptime, delay, harmless},
+                           {"duration", &Fault::duration, delay, harmless}});
   return own;
 }
 
-const Keys<Fault> crash = fault({{"lose_data", &Fault::lose_data, with_default(flag, false)}});
-const Keys<Fault> partition =
-    fault({{"spares", &Fault::spares, all_or_members}, {"clients", &Fault::clients, one_or_more(text, 0)}});
-const Keys<Faults> faults{{"loss", &Faults::loss, loss},
-                          {"crashes", &Faults::crashes, crash},
-                          {"pauses", &Faults::pauses, fault({})},
-                          {"partitions", &Faults::partitions, partition}};
+/// The cluster changes while a trial runs, or changes at a set time.
+constexpr Effect disrupts = timing_changes_reads | idle_pushes_matter;
+constexpr Effect disrupts_on_schedule = disrupts | timing_changes_latency;
+/// A replica may lack a write that it had, or that a quorum had.
+constexpr Effect loses_data = stale_despite_overlap | idle_replies_matter;
 
-const Keys<Timeouts> timeouts{{"write", &Timeouts::write, positive_duration},
-                              {"read", &Timeouts::read, positive_duration}};
+KeyTraits disrupting(std::vector<Fault> Faults::*list) {
+  return may([list](const Scenario& in) {
+    const auto recurs = [](const Fault& one) { return one.uptime.has_value(); };
+    return std::ranges::all_of(in.production.faults.*list, recurs) ? disrupts : disrupts_on_schedule;
+  });
+}
+
+const Keys<Fault> crash = fault({{"lose_data", &Fault::lose_data, with_default(flag, false), may(loses_data)}});
+const Keys<Fault> partition = fault({{"spares", &Fault::spares, all_or_members, harmless},
+                                     {"clients", &Fault::clients, one_or_more(text, 0), harmless}});
+
+const Keys<Faults> faults{{"loss", &Faults::loss, loss},
+                          {"crashes", &Faults::crashes, crash, disrupting(&Faults::crashes) | by_hand},
+                          {"pauses", &Faults::pauses, fault({}), disrupting(&Faults::pauses) | by_hand},
+                          {"partitions", &Faults::partitions, partition, disrupting(&Faults::partitions) | by_hand}};
+
+const Keys<Timeouts> timeouts{{"write", &Timeouts::write, positive_duration, harmless},
+                              {"read", &Timeouts::read, positive_duration, harmless}};
 
 /// The defaults are Cassandra's.
 const Keys<HintedHandoff> hinted_handoff{
     {"enabled", NoField(), with_default(flag, true)},
-    {"window", &HintedHandoff::window, with_default(duration, "3 h")},
-    {"replay_interval", &HintedHandoff::replay_interval, with_default(positive_duration, "10 s")}};
+    {"window", &HintedHandoff::window, with_default(duration, "3 h"), harmless},
+    {"replay_interval", &HintedHandoff::replay_interval, with_default(positive_duration, "10 s"), harmless}};
+
+/// A trial cannot wait to see when a hint arrives if it is lost, or dropped as late, every time.
+Effect effects_of_hints(const Scenario& in) {
+  const Production& production = in.production;
+  bool never_arrive =
+      (production.faults.loss.write == 1 && (in.quorum.w == 0 || in.quorum.write_level == Level::any)) ||
+      (in.recording && in.recording->has_dead_replica());
+  for (std::size_t i = 0; production.habits.drops_late_requests && i < in.quorum.n; ++i) {
+    const double route = in.network ? in.network->longest_latency() : 0;
+    never_arrive = never_arrive || in.delays_of(i).write.quantile(0.01) + route > production.timeouts.write;
+  }
+  return spreads_late | only_if(never_arrive, timing_changes_reads);
+}
 
 /// The default is Riak's.
 const Keys<SloppyQuorum> sloppy_quorum{
-    {"spares", &SloppyQuorum::spares, count(0, limits::spares), required},
-    {"handoff_interval", &SloppyQuorum::handoff_interval, with_default(positive_duration, "60 s")}};
+    {"spares", &SloppyQuorum::spares, count(0, limits::spares), harmless | required},
+    {"handoff_interval", &SloppyQuorum::handoff_interval, with_default(positive_duration, "60 s"), harmless}};
 
-const Keys<Workload> workload{{"write_rate", &Workload::write_rate, rate, required},
-                              {"read_rate", &Workload::read_rate, rate, required},
-                              {"duration", &Workload::duration, positive_duration, required},
-                              {"warm_up", &Workload::warm_up, duration},
-                              {"service_time", &Workload::service_time, delay},
-                              {"queue_limit", &Workload::queue_limit, with_default(count(1, 100'000), 1000)},
-                              {"sessions", &Workload::sessions, with_default(count(1, 10'000), 1)}};
+const Keys<Workload> workload{
+    {"write_rate", &Workload::write_rate, rate, harmless | required},
+    {"read_rate", &Workload::read_rate, rate, harmless | required},
+    {"duration", &Workload::duration, positive_duration, harmless | required},
+    {"warm_up", &Workload::warm_up, duration, harmless},
+    {"service_time", &Workload::service_time, delay, may(reads_interfere) | by_hand},
+    {"queue_limit", &Workload::queue_limit, with_default(count(1, 100'000), 1000), harmless | by_hand},
+    {"sessions", &Workload::sessions, with_default(count(1, 10'000), 1), harmless}};
 
-const Keys<Ring> ring{{"nodes", &Ring::nodes, count(1, limits::ring_nodes), required},
-                      {"zones", &Ring::zones, with_default(count(1, limits::ring_nodes), 1)}};
+const Keys<Ring> ring{{"nodes", &Ring::nodes, count(1, limits::ring_nodes), harmless | required},
+                      {"zones", &Ring::zones, with_default(count(1, limits::ring_nodes), 1), harmless}};
 
-const Keys<OnFailure> on_failure{{"w", &OnFailure::w, level(1, "any")}, {"r", &OnFailure::r, level(1)}};
+/// What a read finds decides whether it goes on to ask, or to wait for, other replicas.
+constexpr Effect read_goes_on = timing_changes_reads | extra_responses | one_replica_delays_reads;
 
-const Keys<StoreBehaviour> habits{{"failure_detection", &StoreBehaviour::failure_detection, duration},
-                                  {"refuses_unavailable", &StoreBehaviour::refuses_unavailable, flag},
-                                  {"drops_late_requests", &StoreBehaviour::drops_late_requests, flag},
-                                  {"digest_reads", &StoreBehaviour::digest_reads, flag},
-                                  {"fixed_replica_order", &StoreBehaviour::fixed_replica_order, flag},
-                                  {"two_step_replay", &StoreBehaviour::two_step_replay, flag},
-                                  {"coordinator_writes_first", &StoreBehaviour::coordinator_writes_first, flag},
-                                  {"idle_handoff", &StoreBehaviour::idle_handoff, flag}};
+const Keys<OnFailure> on_failure{
+    {"w", &OnFailure::w, level(1, "any"), may(stale_despite_overlap | one_replica_delays_writes)},
+    {"r", &OnFailure::r, level(1), may(stale_despite_overlap | read_goes_on)}};
+
+/// Whether a read needs a second round depends on when it starts. If that round can fail, so does the read's outcome.
+Effect effects_of_second_round(const Scenario& in) {
+  const Loss& lost = in.production.faults.loss;
+  const bool can_fail =
+      lost.write + lost.ack > 0 || (in.recording && in.recording->has_losses()) || in.production.timeouts.read < never;
+  return timing_changes_latency | only_if(can_fail, timing_changes_reads);
+}
+
+Effect effects_of_blocking_repair(const Scenario& in) {
+  return reads_interfere | effects_of_second_round(in) | only_if(in.quorum.r > 1, reads_wait_for_writes);
+}
+
+/// The second round draws delays of its own, so the reads of a trial cannot share theirs.
+Effect effects_of_digest_reads(const Scenario& in) {
+  const Loss& lost = in.production.faults.loss;
+  return effects_of_second_round(in) | one_replica_delays_reads | only_if(!in.production.workload, reads_interfere) |
+         only_if(lost.read + lost.response > 0, timing_changes_reads);
+}
+
+const Keys<StoreBehaviour> habits{
+    {"failure_detection", &StoreBehaviour::failure_detection, duration, harmless},
+    {"refuses_unavailable", &StoreBehaviour::refuses_unavailable, flag, harmless},
+    {"drops_late_requests", &StoreBehaviour::drops_late_requests, flag, harmless},
+    {"digest_reads", &StoreBehaviour::digest_reads, flag, may(effects_of_digest_reads)},
+    {"fixed_replica_order", &StoreBehaviour::fixed_replica_order, flag, harmless},
+    {"two_step_replay", &StoreBehaviour::two_step_replay, flag, harmless},
+    {"coordinator_writes_first", &StoreBehaviour::coordinator_writes_first, flag, may(one_replica_delays_writes)},
+    {"idle_handoff", &StoreBehaviour::idle_handoff, flag, harmless}};
+
+/// Messages compete for a link or a processor. If reads are among them, they delay one another and the write.
+constexpr Effect competes = timing_changes_latency | spreads_late;
+constexpr Effect reads_compete = competes | timing_changes_reads | reads_interfere;
 
 const Json flops = with_default(with(quantity, R"("minimum": 0)"), 0);
-const Keys<Work> work{{"write", &Work::write, flops}, {"read", &Work::read, flops}};
+const Keys<Work> work{{"write", &Work::write, flops, may([](const Scenario& in) {
+                         return competes | only_if(in.production.workload.has_value(), reads_interfere);
+                       })},
+                      {"read", &Work::read, flops, may(reads_compete)}};
 
 const Keys<SimgridSettings> simgrid{
     {"actors", &SimgridSettings::actors, flag, basic, "Runs replicas and clients as S4U actors on their hosts."},
-    {"work", &SimgridSettings::work, work, feature, "The flops that a replica's host executes for each request."},
-    {"network_model", &SimgridSettings::network_model, choice({"CM02", "LV08", "SMPI"}), feature,
+    {"work", &SimgridSettings::work, work, {}, "The flops that a replica's host executes for each request."},
+    {"network_model", &SimgridSettings::network_model, choice_of<NetworkModel>(), by_value({none, none, none}),
      "SimGrid's model of flows."}};
 
-/// The replicas and the time of each, end to end.
-auto changes(std::vector<Fault> Faults::*member) {
-  return [member](const Scenario& scenario) {
-    std::vector<double> numbers;
-    for (const Fault& change : scenario.production.faults.*member) {
-      for (const std::size_t index : change.replicas) numbers.push_back(static_cast<double>(index));
-      numbers.push_back(change.at);
-    }
-    return numbers;
-  };
+/// Each gives a key's value as the list of numbers that released digests were made from.
+std::vector<double> joins_of(const Scenario& scenario) {
+  std::vector<double> numbers;
+  for (const Join& join : scenario.production.joins)
+    numbers.insert(numbers.end(), {static_cast<double>(join.replica), join.at});
+  return numbers;
 }
 
-template <class Part, class Value>
-auto production(Part Production::*part, Value Part::*member) {
-  return [part, member](const Scenario& scenario) -> const Value& { return scenario.production.*part.*member; };
+std::vector<double> gc_grace_of(const Scenario& scenario) {
+  return scenario.production.gc_grace ? std::vector{*scenario.production.gc_grace} : std::vector<double>();
 }
 
-template <class Value>
-auto production(Value Production::*member) {
-  return [member](const Scenario& scenario) -> const Value& { return scenario.production.*member; };
+/// Gives a field of Scenario::production, or a field of such a field.
+auto production(auto... members) {
+  return [members...](auto& scenario) -> auto& { return (scenario.production.*....*members); };
+}
+
+auto policy(std::string PolicyNames::*member) {
+  return [member](const Scenario& scenario) { return scenario.policies.*member; };
 }
 
 std::optional<SloppyQuorum> spares_if_any(const Scenario& scenario) {
@@ -216,70 +299,86 @@ const Keys<Scenario> scenario{
     {"version", NoField(), Json::object({{"const", scenario_version}, {"default", scenario_version}})},
     {"name", NoField(), text},
     {"description", NoField(), text},
-    {"time_unit", &Scenario::time_unit, with_default(unit, "ms"), basic,
+    {"time_unit", &Scenario::time_unit, with_default(unit, "ms"), basic | by_hand,
      "The unit of bare numbers, rates and results."},
-    {"quorum", &Scenario::quorum, quorum, required},
-    {"delays", &Scenario::delays, delays, feature, "The delay of each message. A missing leg is 0."},
-    {"recording", &Scenario::recording, recording, feature,
+    {"quorum", &Scenario::quorum, quorum, basic | required | by_hand},
+    {"delays", &Scenario::delays, delays, basic | by_hand, "The delay of each message. A missing leg is 0."},
+    {"recording", &Scenario::recording, recording, harmless | by_hand,
      "A table of delays that were measured together, a row for each operation."},
-    {"correlation", &Scenario::correlation, correlation, feature,
+    {"correlation", &Scenario::correlation, correlation, harmless | by_hand,
      "For each leg, how alike the replicas' delays are within one operation."},
-    {"ordered_links", &Scenario::ordered_links, flag, feature,
+    {"ordered_links", &Scenario::ordered_links, flag, may(idle_pushes_matter | idle_replies_matter),
      "Messages from one node to another arrive in the order sent."},
     {"times", &Scenario::times,
-     any_of({with(list(duration, 1), "\"maxItems\": " + std::to_string(limits::times)), range, duration}), basic,
-     "How long after the commit each read starts."},
+     any_of({with(list(duration, 1), "\"maxItems\": " + std::to_string(limits::times)), range, duration}),
+     basic | by_hand, "How long after the commit each read starts."},
     {"targets", &Scenario::targets,
-     with_default(any_of({list(probability, 1), probability}), std::vector{0.9, 0.99, 0.999}), basic,
+     with_default(any_of({list(probability, 1), probability}), std::vector{0.9, 0.99, 0.999}), basic | by_hand,
      "Probabilities of a fresh read, for t-visibility."},
     {"measure", &Scenario::measure,
      with_default(list(choice({"staleness", "t_visibility", "latency", "quorum_size"}), 1),
                   Json::Array{"staleness", "t_visibility", "latency"}),
-     basic},
-    // More trials of a point add to its work, so they are no part of its key.
+     basic | by_hand},
+    // More trials of a point add to its work, so they are no part of its digest.
     {"trials", NoField(), with_default(count(1, limits::trials), Scenario().trials), basic, "For each point."},
     {"seed", &Scenario::seed, with_default(count(0), Scenario().seed), basic},
     {"sweep", NoField(), Json::object({{"type", "object"}, {"additionalProperties", any_of({list(true, 1), range})}}),
      basic, "For each dotted path, its values. The points are their product."},
-    {"replicas", &Scenario::replicas, replica, basic, "One entry for each of the n replicas."},
-    {"platform", &Scenario::network, platform, basic,
+    {"replicas", &Scenario::replicas, replica, basic | by_hand, "One entry for each of the n replicas."},
+    {"platform", &Scenario::network, platform, basic | by_hand,
      "Inline sites, or a file of SimGrid XML, GraphML or a latency matrix."},
-    {"platform.profiles", &Scenario::has_profiles, nullptr},
-    {"clients", &Scenario::clients, clients, basic, "Each operation picks one of its clients uniformly."},
+    {"platform.profiles", &Scenario::has_profiles, nullptr, may(timing_changes_reads | timing_changes_latency)},
+    {"clients", &Scenario::clients, clients, basic | by_hand, "Each operation picks one of its clients uniformly."},
     {"faults", production(&Production::faults), faults},
     {"timeouts", production(&Production::timeouts), timeouts},
-    {"hinted_handoff", production(&Production::hinted_handoff), hinted_handoff, or_flag},
-    {"sloppy_quorum", spares_if_any, sloppy_quorum},
-    {"read_repair", production(&Production::read_repair), choice({"none", "blocking", "background"})},
-    {"replica_selection", production(&Production::replica_selection), choice({"uniform", "nearest"})},
-    {"speculative_retry", production(&Production::speculative_retry), with(quantity, R"("minimum": 0)"), feature,
-     R"(A duration, a percentile such as "99p", "always" or "none".)"},
-    {"workload", production(&Production::workload), workload, feature,
+    {"hinted_handoff", production(&Production::hinted_handoff), hinted_handoff,
+     may(effects_of_hints) | or_flag | by_hand},
+    {"sloppy_quorum", spares_if_any, sloppy_quorum, may(stale_despite_overlap | spreads_late) | by_hand},
+    {"read_repair", production(&Production::read_repair), choice_of<ReadRepair>(),
+     by_value({none, effects_of_blocking_repair, reads_interfere})},
+    {"replica_selection", production(&Production::replica_selection), choice_of<ReplicaSelection>(),
+     by_value({none, none})},
+    {"speculative_retry", production(&Production::speculative_retry), with(quantity, R"("minimum": 0)"),
+     harmless | by_hand, R"(A duration, a percentile such as "99p", "always" or "none".)"},
+    {"workload", production(&Production::workload), workload, may(timing_changes_reads),
      "Poisson writes and reads on one key, in place of trials."},
-    {"anti_entropy", &Scenario::anti_entropy, anti_entropy, feature, "Replicas gossip their version to peers."},
-    {"value_size", &Scenario::value_size, with(quantity, R"("minimum": 0)"), feature,
+    {"anti_entropy", &Scenario::anti_entropy, anti_entropy, may(spreads_late),
+     "Replicas gossip their version to peers."},
+    {"value_size", &Scenario::value_size, with(quantity, R"("minimum": 0)"), may(reads_compete) | by_hand,
      R"(Bytes, or text such as "4MB". Above 0, values travel as flows that share links.)"},
-    {"erasure_coding", &Scenario::k, object({{"k", count(1, limits::replicas)}}, {"k"}), feature,
+    // Under a workload, later writes overwrite the fragments that the overlap would have guaranteed.
+    {"erasure_coding", &Scenario::k, object({{"k", count(1, limits::replicas)}}, {"k"}),
+     may([](const Scenario& in) { return only_if(in.production.workload.has_value(), stale_despite_overlap); }) |
+         by_hand,
      "A read needs k fresh responses."},
-    {"read_fanout", &Scenario::read_fanout, with_default(choice({"all", "quorum"}), "all"), feature,
+    {"read_fanout", &Scenario::read_fanout, with_default(choice_of<ReadFanout>(), "all"), by_value({none, none}),
      "Whether a read asks every replica, or only r."},
-    {"store", NoField(), choice({"cassandra", "riak"}), feature,
-     "That store's defaults, for the keys that are not given."},
-    {"habits", production(&Production::habits), habits, feature, "Where a real store departs from the plain protocol."},
-    {"coordinator", production(&Production::coordinator), choice({"client", "replica"}), feature,
+    {"store", NoField(), choice({"cassandra", "riak"}), {}, "That store's defaults, for the keys that are not given."},
+    {"habits", production(&Production::habits), habits, {}, "Where a real store departs from the plain protocol."},
+    {"coordinator", production(&Production::coordinator), choice_of<CoordinatedBy>(), by_value({none, none}),
      "Who runs an operation and keeps its hints."},
-    {"on_miss", production(&Production::retries, &Retries::on_miss), level(1, "wait"), feature,
+    {"on_miss", production(&Production::retries, &Retries::on_miss), level(1, "wait"),
+     may(read_goes_on | timing_changes_latency) | by_hand,
      R"(A read that finds nothing is made again at this level, or with "wait", waits for other answers.)"},
-    {"on_miss", production(&Production::retries, &Retries::waits_on_miss), nullptr},
-    {"on_failure", production(&Production::retries, &Retries::on_failure), on_failure, feature,
+    {"on_miss", production(&Production::retries, &Retries::waits_on_miss), nullptr,
+     may(read_goes_on | timing_changes_latency)},
+    {"on_failure", production(&Production::retries, &Retries::on_failure), on_failure, harmless | by_hand,
      "A failed write or read is made again at this level."},
-    {"ring", production(&Production::ring), ring, feature, "Each trial's key is on n of these nodes."},
-    {"delete", changes(&Faults::purges), object({{"gc_grace", with_default(positive_duration, "10 d")}}), feature,
+    {"ring", production(&Production::ring), ring, harmless, "Each trial's key is on n of these nodes."},
+    {"delete", gc_grace_of, object({{"gc_grace", with_default(positive_duration, "10 d")}}),
+     may(disrupts_on_schedule | loses_data) | by_hand,
      "The write is a delete, which every replica forgets after gc_grace."},
-    {"simgrid", &Scenario::simgrid, simgrid, feature, "SimGrid's actors, processors and network models."},
-    {"replicas.joins", changes(&Faults::joins), nullptr},
-    {"replicas.clock_offset", production(&Production::clocks, &ClockOffsets::of_replicas), nullptr},
-    {"clients.write.clock_offset", production(&Production::clocks, &ClockOffsets::of_writers), nullptr}};
+    {"simgrid", &Scenario::simgrid, simgrid, harmless | by_hand, "SimGrid's actors, processors and network models."},
+    {"replicas.joins", joins_of, nullptr,
+     may(disrupts_on_schedule | loses_data | one_replica_delays_writes | one_replica_delays_reads)},
+    {"replicas.clock_offset", production(&Production::clocks, &ClockOffsets::of_replicas), nullptr,
+     may(stale_despite_overlap)},
+    {"clients.write.clock_offset", production(&Production::clocks, &ClockOffsets::of_writers), nullptr,
+     may(stale_despite_overlap)},
+    // Nothing is known of a policy that is chosen by name, so these declare nothing.
+    {"policies.gossip", policy(&PolicyNames::gossip), nullptr},
+    {"policies.selection", policy(&PolicyNames::selection), nullptr},
+    {"policies.level", policy(&PolicyNames::level), nullptr}};
 
 Json whole_schema() {
   Json schema = with(object_of(scenario), R"json(
@@ -307,19 +406,29 @@ const Json& scenario_schema() {
   return schema;
 }
 
-void identify(Scenario& scenario, Context& context) {
-  Usage usage{Fingerprint(context)};
+void read_declared_keys(const Section& root, Context& context, Scenario& scenario) {
+  read_keys(declared::scenario, root, scenario, context);
+}
+
+Effect effects_of(const Scenario& scenario) {
+  Usage usage{scenario};
   walk_keys(declared::scenario, scenario, "", usage);
-  if (scenario.was_corrected()) usage.fingerprint.add("corrected");
-  scenario.digest = usage.fingerprint.digest();
+  return usage.effects;
+}
+
+void identify(Scenario& scenario, Context& context) {
+  Fingerprint fingerprint(context);
+  Usage usage{scenario, &fingerprint};
+  walk_keys(declared::scenario, scenario, "", usage);
+  for (const std::string_view correction : corrections_of(scenario)) fingerprint.add(correction);
+  scenario.digest = fingerprint.digest();
+  scenario.effects = usage.effects;
   scenario.features = std::move(usage.features);
   // A refusal names the first feature in its way, and a datacenter level is seldom the one that matters.
-  std::stable_partition(scenario.features.begin(), scenario.features.end(),
-                        [](const std::string& path) { return !path.starts_with("quorum."); });
-  // A refusal must name a key that the user wrote, so a feature that another key brings in is listed under that key.
-  for (std::string& path : scenario.features) {
-    if (context.set_by_store.contains(path)) path = "store " + quote(context.store);
-    if (path == "platform.profiles") path = "platform files that have profiles";
+  std::ranges::stable_partition(scenario.features, [](const Feature& one) { return !one.key.starts_with("quorum."); });
+  for (Feature& feature : scenario.features) {
+    if (context.set_by_store.contains(feature.key)) feature.brought_in_by = "store " + quote(context.store);
+    if (feature.key == "platform.profiles") feature.brought_in_by = "platform files that have profiles";
   }
 }
 

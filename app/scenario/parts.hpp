@@ -8,8 +8,11 @@
 /// The readers of a scenario's larger parts, in the order in which they run: each may use what those before it read.
 namespace quorumsim::input {
 
-/// Fills in the defaults of the `store`, if there is one, and reads `coordinator`.
-void read_store(const Section& root, Context& context, Scenario& scenario);
+/// Fills in the defaults of the `store`, if there is one.
+void read_store(const Section& root, Context& context, const Scenario& scenario);
+
+/// Reads every key that is not marked `by_hand` in keys.cpp. The readers below check those against the others.
+void read_declared_keys(const Section& root, Context& context, Scenario& scenario);
 
 /// Null without a `recording`. Refuses a message delay that is both in it and in any `delays`.
 std::shared_ptr<const Recording> read_recording(const Section& root, std::size_t n, Context& context);
@@ -20,13 +23,12 @@ PeerGraph read_peers(const Field& field, std::size_t n, Context& context);
 /// Reads `platform`, `replicas`, `clients`, `value_size` and `simgrid`.
 void read_placement(const Section& root, Context& context, Scenario& scenario);
 
-/// Reads `correlation` and `ordered_links`, and gives each recorded message delay its outline.
+/// Reads `correlation`, checks `ordered_links`, and gives each recorded message delay its outline.
 void read_dependence(const Section& root, Context& context, Scenario& scenario);
 
-/// Reads timeouts, repair, and with the next five, all else that production stores add.
+/// Reads all that production stores add, with the help of the next four.
 void read_production(const Section& root, Context& context, Scenario& scenario);
-Faults read_faults(const Field& field, Context& context, const Scenario& scenario);
-StoreBehaviour read_habits(const Field& field, TimeUnit unit);
+void read_faults(const Field& field, Context& context, Scenario& scenario);
 Retries read_retries(const Section& root, Context& context, const Scenario& scenario);
 /// Reads `delete`, and each replica's `joins` and each `clock_offset`.
 void read_changes_and_clocks(const Section& root, Context& context, Scenario& scenario);

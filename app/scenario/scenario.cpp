@@ -19,19 +19,12 @@ MessageDelays read_default_delays(const Section& root, Context& context, const S
   return read_message_delays(delays.field(), context);
 }
 
-AntiEntropy read_anti_entropy(const Field& field, std::size_t n, Context& context) {
-  const Section section = field.section();
-  AntiEntropy gossip;
-  gossip.mode = static_cast<AntiEntropy::Mode>(section.get("mode").choice());
+void read_anti_entropy(const Section& section, Context& context, Scenario& scenario) {
+  const double mean = scenario.anti_entropy->interval.mean();
   const Field interval = section.required("interval");
-  gossip.interval = read_delay(interval, context);
-  if (gossip.interval.mean() == 0) interval.fail("must be above 0, or rounds would never stop");
-  if (gossip.interval.mean() == never) {
-    interval.fail("has an infinite mean, so there is no steady state for the write to arrive in");
-  }
-  gossip.delay = read_delay(section.get("delay"), context);
-  gossip.peers = read_peers(section.get("peers"), n, context);
-  return gossip;
+  if (mean == 0) interval.fail("must be above 0, or rounds would never stop");
+  if (mean == never) interval.fail("has an infinite mean, so there is no steady state for the write to arrive in");
+  scenario.anti_entropy->peers = read_peers(section.get("peers"), scenario.quorum.n, context);
 }
 
 std::vector<double> read_targets(const Section& root) {
@@ -111,18 +104,15 @@ Scenario read_scenario(Json& document, Context& context) {
   read_store(root, context, scenario);
   scenario.recording = read_recording(root, scenario.quorum.n, context);
   scenario.delays = read_default_delays(root, context, scenario);
-  if (const auto gossip = root.find("anti_entropy")) {
-    scenario.anti_entropy = read_anti_entropy(*gossip, scenario.quorum.n, context);
-  }
+  read_declared_keys(root, context, scenario);
+  if (const auto gossip = root.find("anti_entropy")) read_anti_entropy(gossip->section(), context, scenario);
   read_placement(root, context, scenario);
   read_dependence(root, context, scenario);
   resolve_levels(root, context, scenario);
   scenario.k = read_erasure_coding(root, scenario);
-  scenario.read_fanout = static_cast<ReadFanout>(root.get("read_fanout").choice());
   read_production(root, context, scenario);
 
   scenario.measure = read_measures(root);
-  scenario.seed = root.get("seed").count();
   if (scenario.production.workload) {
     drop_trial_plan(root, context, scenario);
   } else {

@@ -17,7 +17,13 @@ inline constexpr std::uint64_t scenario_version = 1;
 /// The shape of a scenario, which is also schema/scenario.json.
 const Json& scenario_schema();
 
-/// Sets Scenario::digest and Scenario::features from all the other fields.
+/// Returns the effects of the keys that are in use.
+Effect effects_of(const Scenario& scenario);
+
+/// Names each correction that has changed this scenario's simulated numbers since a release.
+std::vector<std::string_view> corrections_of(const Scenario& scenario);
+
+/// Sets the scenario's digest, features and effects from all its other fields.
 void identify(Scenario& scenario, Context& context);
 
 }  // namespace quorumsim::input

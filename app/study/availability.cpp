@@ -19,9 +19,9 @@ std::size_t can_lose(const Scenario& scenario, Need need, Need primaries, const 
   std::size_t fewest = scenario.quorum.n;
   for (const Location& client : clients) {
     for (const std::vector<std::size_t>& group : scenario.counted_groups(need, client)) {
-      const auto is_in_group = [&](const Fault& join) { return std::ranges::binary_search(group, join.replicas[0]); };
+      const auto is_in_group = [&](const Join& join) { return std::ranges::binary_search(group, join.replica); };
       const std::size_t members =
-          group.size() - static_cast<std::size_t>(std::ranges::count_if(production.faults.joins, is_in_group));
+          group.size() - static_cast<std::size_t>(std::ranges::count_if(production.joins, is_in_group));
       const bool hint_will_do = need.level == Level::any && production.hinted_handoff;
       const std::size_t coordinators = production.coordinator == CoordinatedBy::replica ? 1 : 0;
       const std::size_t needed = hint_will_do ? coordinators : std::max(need.among(members), coordinators);
@@ -32,7 +32,9 @@ std::size_t can_lose(const Scenario& scenario, Need need, Need primaries, const 
   return fewest;
 }
 
-std::size_t survives(const Scenario& scenario) {
+/// Returns how many replicas may be down while operations still succeed, if the scenario's keys let that be worked out.
+std::optional<std::size_t> survives(const Scenario& scenario) {
+  if (scenario.may(Effect::needs_more_replicas)) return std::nullopt;
   const auto with_retry = [&](Need need, Need primaries, std::optional<Need> retry,
                               const std::vector<Location>& clients) {
     return std::max(can_lose(scenario, need, primaries, clients), retry ? can_lose(scenario, *retry, {}, clients) : 0);
@@ -55,7 +57,8 @@ stats::Interval failure_interval(const Candidate& candidate, const Side& side) {
 
 /// `usual` is what the majority quorum's worse metric may be.
 std::string why_unavailable(const Candidate& candidate, const TuneResult& tuning, double usual) {
-  if (candidate.survives < tuning.survive)
+  if (!candidate.survives && tuning.survive > 0) return "not known to survive a replica's loss";
+  if (candidate.survives && candidate.survives < tuning.survive)
     return fmt::format("stops with {} down", report::counted(*candidate.survives + 1, "replica"));
   for (const Side& side : sides) {
     const stats::Interval failed = failure_interval(candidate, side);

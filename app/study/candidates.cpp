@@ -59,7 +59,7 @@ Json::Array choices(std::size_t least, std::size_t n, const Scenario& scenario, 
 std::vector<double> times_to_try(const Scenario& candidate, std::span<const double> own_times, double within) {
   if (candidate.visibility_from_events()) return {within};
   std::set<double> times{0, within};
-  if (!candidate.quorums_overlap() || candidate.production.faults.has_faults()) {
+  if (!candidate.quorums_overlap() || candidate.production.has_disruptions()) {
     for (const double t : plan::default_times(candidate)) times.insert(t);
     for (const double t : own_times) {
       if (times.size() < limits::times) times.insert(t);

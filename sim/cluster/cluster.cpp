@@ -13,7 +13,9 @@
 #include "sim/cluster/experiment/replication.hpp"
 #include "sim/cluster/experiment/trial.hpp"
 #include "sim/cluster/simgrid/actors.hpp"
+#include "sim/cluster/simgrid/timers.hpp"
 #include "sim/support/bytes.hpp"
+#include "sim/support/invariant.hpp"
 #include "sim/support/process.hpp"
 
 namespace quorumsim::cluster {
@@ -72,7 +74,7 @@ bool has_stale_read(const Tally& tally) {
 }
 
 /// Makes the job's runs until it is over, or needs a new process.
-void run_here(Stage stage, const Scenario& scenario, Goal goal, Progress& progress) {
+void run_here(Stage& stage, const Scenario& scenario, Goal goal, Progress& progress) try {
   World world(stage, scenario, progress.job.speculation_delay);
   std::unique_ptr<Experiment> experiment;
   if (scenario.production.workload) {
@@ -102,13 +104,16 @@ void run_here(Stage stage, const Scenario& scenario, Goal goal, Progress& progre
       if (progress.job.position != nullptr) progress.job.position->set(static_cast<double>(progress.trial));
     }
   } while (progress.trial < end && !world.timeline().needs_new_clock());
+} catch (const BrokenInvariant& broken) {
+  throw BrokenInvariant("internal error in trial " + std::to_string(progress.trial) + " of seed " +
+                        std::to_string(scenario.seed) + ": " + broken.what());
 }
 
 /// Likewise, in a process that has no SimGrid yet. The actors end with these runs, so it can make no more.
 void run_with_actors(const Scenario& scenario, Goal goal, Progress& progress, const std::string& paje_path = "") {
   // The engine points into it until the process ends.
   auto& actors = *new Actors(scenario, paje_path);
-  actors.run_actors([&] { run_here({.actors = &actors}, scenario, goal, progress); });
+  actors.run_actors([&] { run_here(actors, scenario, goal, progress); });
 }
 
 /// Finishes a job, and those that `next` then gives, in as few child processes as will do. Returns the last.
@@ -124,10 +129,10 @@ Progress drive(const ScenarioOf& scenario_of, Goal goal, Progress progress, cons
       run_with_actors(scenario(), goal, progress);
       take_next_job();
     } else {
-      SimGrid simgrid(scenario());
+      Timers timers(scenario());
       do {
-        run_here({.timers = &simgrid}, scenario(), goal, progress);
-      } while (take_next_job() && simgrid.suits(scenario()) && !simgrid.is_coarse());
+        run_here(timers, scenario(), goal, progress);
+      } while (take_next_job() && timers.suits(scenario()) && !timers.is_coarse());
     }
     ByteWriter writer;
     pass_progress(writer, progress);
@@ -169,7 +174,7 @@ std::vector<std::string> paje_omissions(const Scenario& scenario, const Progress
 /// About how many faults come and go, and steps of profiles come, before the last listed time.
 double recurring_faults(const Scenario& scenario) {
   double rate = 0;
-  scenario.production.faults.for_each_fault([&](const Fault& fault) {
+  scenario.production.faults.for_each([&](const Fault& fault) {
     if (fault.uptime) rate += static_cast<double>(fault.sources()) / (fault.uptime->mean() + fault.duration->mean());
   });
   for (std::size_t i = 0; scenario.has_profiles() && i < scenario.network->varying.size(); ++i) {

@@ -18,35 +18,36 @@ struct Loss {
   double gossip = 0;
 };
 
-/// A crash, a pause or a partition: once at a set time, or again and again at random.
-struct Fault {
+/// When something disrupts the cluster: once at a set time, or again and again at random.
+struct Timing {
+  /// The time counts from the start of the write, or from the end of a workload's warm-up. It may be negative.
+  double at = 0;
+  /// The time from the end of one disruption to the start of the next. It replaces `at`.
+  std::optional<Delay> uptime;
+  /// It is empty if the disruption never ends.
+  std::optional<Delay> duration;
+  /// An index into Network::profiles, if a state profile gives the real times. Those above are then only for planning.
+  std::optional<std::size_t> profile;
+};
+
+/// A crash, a pause or a partition.
+struct Fault : Timing {
   std::vector<std::size_t> replicas;
-  /// Of a ring, ascending. If there are any, it strikes only those of `replicas` that a trial places on them.
+  /// Nodes of a ring, ascending. If there are any, it strikes only those of `replicas` that a trial places on them.
   std::vector<std::size_t> nodes;
   /// Whether they crash or pause as one, and not each on its own. A partition always has it.
   bool together = false;
-  /// The one that a partition cuts off, if there are fallback nodes: one that stands in for a replica there is cut off
-  /// too.
+  /// The datacenter that a partition cuts off, along with any fallback node that stands in for a replica there.
   std::optional<std::size_t> datacenter;
   /// Who else is on their side of a partition. Clients::write is numbered first, then Clients::read.
   std::vector<std::size_t> spares;
   std::vector<std::size_t> clients;
-
-  /// From the start of the write, or the end of a workload's warm-up. It may be negative.
-  double at = 0;
-  /// From the end of one fault to the start of the next. It replaces `at`.
-  std::optional<Delay> uptime;
-  /// Nothing if it never ends.
-  std::optional<Delay> duration;
   /// Whether a crashed replica comes back empty.
   bool lose_data = false;
-
-  /// Into Network::profiles, if a state profile times it. The times above then only outline it, for planning.
-  std::optional<std::size_t> profile;
-  /// Into Network::links: a partition that cuts the routes over this link, and has no sides.
+  /// An index into Network::links, for a partition that has no sides and cuts the routes over this link.
   std::optional<std::size_t> link;
 
-  /// How many series of crashes or pauses it makes, each with draws of its own.
+  /// Returns how many series of crashes or pauses it makes, each with draws of its own.
   std::size_t sources() const { return together ? 1 : replicas.size(); }
 };
 
@@ -55,20 +56,18 @@ struct Faults {
   std::vector<Fault> crashes;
   std::vector<Fault> pauses;
   std::vector<Fault> partitions;
-  /// These are no faults, but are timed as faults are, and change what reads find as those do. At each join, a replica
-  /// becomes a member, with no data. At a purge, every replica forgets the delete.
-  std::vector<Fault> joins;
-  std::vector<Fault> purges;
 
-  bool has_faults() const {
-    return !crashes.empty() || !pauses.empty() || !partitions.empty() || !joins.empty() || !purges.empty();
-  }
-  bool loses_data() const { return !joins.empty() || std::ranges::any_of(crashes, &Fault::lose_data); }
-  void for_each_fault(auto visit) const {
-    for (const auto* faults : {&crashes, &pauses, &partitions, &joins, &purges}) {
-      for (const Fault& fault : *faults) visit(fault);
+  void for_each(auto visit) const {
+    for (const auto* list : {&crashes, &pauses, &partitions}) {
+      for (const Fault& fault : *list) visit(fault);
     }
   }
+};
+
+/// A replica that becomes a member of the cluster, with no data, at a time that counts as Timing::at does.
+struct Join {
+  std::size_t replica = 0;
+  double at = 0;
 };
 
 struct Timeouts {
@@ -93,8 +92,12 @@ struct SloppyQuorum {
 
 enum class ReadRepair { none, blocking, background };
 
+constexpr std::array<std::string_view, 3> names_of(ReadRepair /*any*/) { return {"none", "blocking", "background"}; }
+
 /// Whom a read asks when it does not ask all.
 enum class ReplicaSelection { uniform, nearest };
+
+constexpr std::array<std::string_view, 2> names_of(ReplicaSelection /*any*/) { return {"uniform", "nearest"}; }
 
 /// A slow read asks one more replica.
 struct SpeculativeRetry {
@@ -112,6 +115,8 @@ struct Ring {
 };
 
 enum class CoordinatedBy { client, replica };
+
+constexpr std::array<std::string_view, 2> names_of(CoordinatedBy /*any*/) { return {"client", "replica"}; }
 
 /// How far clocks are ahead of the true time. A list is empty if all its clocks are right, and at least one is empty.
 struct ClockOffsets {
@@ -137,7 +142,6 @@ struct Retries {
   bool waits_on_miss = false;
 
   bool any() const { return on_failure.w || on_failure.r || on_miss; }
-  bool change_reads() const { return on_failure.r || on_miss || waits_on_miss; }
 };
 
 /// Where a real store departs from the plain protocol.
@@ -180,6 +184,9 @@ struct Workload {
   /// On each client host.
   std::size_t sessions = 1;
 
+  /// Each returns a mean number of writes and reads: of the whole duration, and of one warm-up.
+  double operations() const { return (write_rate + read_rate) * duration; }
+  double warm_up_operations() const { return write_rate * warm_up + read_rate * (warm_up - reads_from); }
   /// Returns the mean number of writes and reads in one replication, with its warm-up.
   double replication_operations() const {
     return write_rate * (warm_up + replication_duration) + read_rate * (warm_up + replication_duration - reads_from);
@@ -201,9 +208,27 @@ struct Production {
   ClockOffsets clocks;
   Retries retries;
   StoreBehaviour habits;
+  std::vector<Join> joins;
+  /// If it is set, a trial's write is a delete, whose tombstones expire this long after it begins.
+  std::optional<double> gc_grace;
 
-  /// Whether a trial's write is a delete.
-  bool deletes() const { return !faults.purges.empty(); }
+  /// Returns the time in a run from which Timing::at counts.
+  double origin() const { return workload ? workload->warm_up : 0; }
+  bool deletes() const { return gc_grace.has_value(); }
+  /// Returns whether a replica can be empty after a write has committed.
+  bool loses_data() const { return !joins.empty() || std::ranges::any_of(faults.crashes, &Fault::lose_data); }
+
+  /// Calls visit(timing, loses_data) for all that changes the cluster at a time of its own: each fault, each join, and
+  /// the expiry of tombstones.
+  void for_each_disruption(auto visit) const {
+    faults.for_each([&](const Fault& fault) { visit(fault, fault.lose_data); });
+    for (const Join& join : joins) visit(Timing{join.at}, true);
+    if (gc_grace) visit(Timing{*gc_grace}, false);
+  }
+  bool has_disruptions() const {
+    return !faults.crashes.empty() || !faults.pauses.empty() || !faults.partitions.empty() || !joins.empty() ||
+           gc_grace;
+  }
 };
 
 }  // namespace quorumsim

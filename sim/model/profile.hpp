@@ -28,7 +28,7 @@ struct Profile {
     return length;
   }
 
-  /// That it is at all likely to reach.
+  /// Returns the largest value. For a random profile, that is its 1 − 1e-9 quantile.
   double highest() const {
     double highest = values.empty() ? 0 : std::ranges::max(values);
     for (const Delay& value : random_values) highest = std::max(highest, value.quantile(1 - 1e-9));

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <vector>
 
 #include "sim/support/digest.hpp"
 
@@ -26,6 +27,10 @@ class Random {
     return static_cast<std::size_t>((static_cast<__uint128_t>(bits()) * count) >> 64);
   }
 
+  template <class Item>
+  void shuffle(std::vector<Item>& items) {
+    for (std::size_t left = items.size(); left > 1; --left) std::swap(items[left - 1], items[below(left)]);
+  }
   bool chance(double probability) { return uniform() < probability; }
 
   /// With mean 1. The tail is right down to a probability of 2^-63.

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "sim/model/delay.hpp"
+#include "sim/model/effects.hpp"
 #include "sim/model/message_delays.hpp"
 #include "sim/model/network.hpp"
 #include "sim/model/peer_graph.hpp"
@@ -52,7 +53,11 @@ struct AntiEntropy {
   PeerGraph peers;
 };
 
+constexpr std::array<std::string_view, 3> names_of(AntiEntropy::Mode /*any*/) { return {"push", "pull", "push_pull"}; }
+
 enum class ReadFanout { all, quorum };
+
+constexpr std::array<std::string_view, 2> names_of(ReadFanout /*any*/) { return {"all", "quorum"}; }
 
 /// Flops that a replica's host executes for each request.
 struct Work {
@@ -63,6 +68,8 @@ struct Work {
 };
 
 enum class NetworkModel { cm02, lv08, smpi };
+
+constexpr std::array<std::string_view, 3> names_of(NetworkModel /*any*/) { return {"CM02", "LV08", "SMPI"}; }
 
 struct SimgridSettings {
   /// The other two, and any profile, need this.
@@ -78,6 +85,26 @@ struct Measures {
   bool quorum_size = false;
 
   bool operator==(const Measures&) const = default;
+};
+
+/// The registered names of the policies of sim/protocol. An empty name stands for the built-in policy that the other
+/// keys describe.
+struct PolicyNames {
+  std::string gossip;
+  std::string selection;
+  std::string level;
+};
+
+/// A key in use that not every engine models.
+struct Feature {
+  /// The key's dotted path, such as "faults.loss.write".
+  std::string key;
+  /// For a key that is a choice, the name of its value.
+  std::string_view value;
+  /// The words by which a refusal names it, if the user wrote another key that brought this one in.
+  std::string brought_in_by;
+
+  bool operator==(const Feature&) const = default;
 };
 
 /// One point of a study: all that an engine needs, already validated.
@@ -106,6 +133,7 @@ struct Scenario {
   std::optional<AntiEntropy> anti_entropy;
   Production production;
   SimgridSettings simgrid;
+  PolicyNames policies;
 
   /// In the user's order, which need not ascend. Empty only with a workload.
   std::vector<double> times;
@@ -118,9 +146,11 @@ struct Scenario {
   /// Names all of the above but `trials`, and the names of hosts and datacenters. It keys the random numbers and the
   /// checkpoints.
   Digest digest;
-  /// The dotted path of each key in use that not every engine models, such as "faults.loss.write". "quorum.w" and
-  /// "quorum.r" stand for levels that are not counts.
-  std::vector<std::string> features;
+  std::vector<Feature> features;
+  /// The effects of all the keys in use. With Effect::all, no shortcut is taken.
+  Effect effects = Effect::all;
+
+  bool may(Effect effect) const { return includes(effects, effect); }
 
   const MessageDelays& delays_of(std::size_t replica) const {
     return replicas.empty() ? delays : replicas[replica].delays;
@@ -141,9 +171,6 @@ struct Scenario {
   }
 
   bool is_recorded(DelayName delay_name) const { return recording && recording->has(delay_name); }
-  /// Whether even the reply to a pull that has no news for its asker can count: it holds back a FIFO channel, and its
-  /// asker may have lost its data by the time that it arrives.
-  bool every_pull_matters() const { return ordered_links || production.faults.loses_data() || production.deletes(); }
   bool has_flows() const { return network && value_size > 0; }
   bool has_profiles() const { return network && !network->varying.empty(); }
   /// Whether some things take as long as SimGrid's sharing of links or processors decides.
@@ -160,22 +187,14 @@ struct Scenario {
   /// Whether every replica has the same delays, and the same route latencies to and from every client.
   bool replicas_alike() const;
 
-  /// Whether every read meets k replicas that acknowledged the write and still hold it, so that none can be stale.
-  bool quorums_overlap() const;
+  /// Returns whether every read meets k replicas that acknowledged the write and still hold it, so that none is stale.
+  bool quorums_overlap() const { return quorum.w + quorum.r >= quorum.n + k && !may(Effect::stale_despite_overlap); }
+  /// Returns whether a trial's own events give t-visibility. If not, it comes from the listed times.
+  bool visibility_from_events() const { return !may(Effect::timing_changes_reads); }
+  bool read_latency_depends_on_time() const { return may(Effect::timing_changes_latency) && !production.workload; }
 
-  /// Whether a trial's own events show how a read at any other time would have fared, and so give t-visibility. Not so
-  /// if the read's fate or timing depends on when it starts; t-visibility then comes from the listed times.
-  bool visibility_from_events() const;
-
-  /// Returns whether a trial's read can be slower soon after the write, or during a scheduled fault, than otherwise.
-  bool read_latency_depends_on_time() const;
-
-  /// Returns whether an earlier release simulated this scenario wrongly. Its key then differs from that release's, so
-  /// that old trials are never added to new ones.
-  bool was_corrected() const;
-
-  /// The first of `features` that is not among `modelled`. An engine lists what it does model, so that a new key is
-  /// refused rather than ignored.
+  /// Names the first feature that is not among `modelled`, beginning with its key. An engine lists each key that it
+  /// models, and for a choice each value, as in "anti_entropy.mode=push". So it refuses whatever is added later.
   std::optional<std::string> key_outside(std::initializer_list<std::string_view> modelled) const;
 };
 

@@ -1,25 +1,30 @@
 // What writes and reads have in common: an operation's beginning, its requests, and its end.
 #include "sim/protocol/coordinator.hpp"
 
+#include "sim/support/invariant.hpp"
+
 namespace quorumsim::protocol {
 
 using State = Operation::State;
 
-Coordinator::Coordinator(const Scenario& scenario, double speculation_delay, Hints& hints, Outbox& outbox)
+Coordinator::Coordinator(const Scenario& scenario, double speculation_delay, Hints& hints, Outbox& outbox,
+                         Random& random)
     : scenario_(scenario),
       production_(scenario.production),
       roster_(scenario),
       speculation_delay_(speculation_delay),
-      has_joins_(!production_.faults.joins.empty()),
-      answers_(production_.coordinator == CoordinatedBy::replica || production_.retries.any()),
+      has_joins_(!production_.joins.empty()),
+      answers_(production_.coordinator == CoordinatedBy::replica || production_.retries.any() ||
+               !scenario.policies.level.empty()),
       hints_(hints),
       outbox_(outbox),
-      snitch_(scenario) {}
+      random_(random),
+      selector_(scenario.read_fanout == ReadFanout::all ? nullptr : make_replica_selector(scenario)) {}
 
 void Coordinator::reset() {
   opened_ = 0;
   free_.clear();
-  snitch_.reset();
+  if (selector_) selector_->reset();
 }
 
 Operation& Coordinator::open(const Request& request) {
@@ -31,12 +36,11 @@ Operation& Coordinator::open(const Request& request) {
   Operation& operation = operations_[id];
   static_cast<Request&>(operation) = request;
   operation.state = State::waiting;
-  operation.is_running = operation.is_undecodable = false;
+  operation.is_running = operation.is_undecodable = operation.has_asked = false;
   operation.id = id;
   operation.taken.clear();
   operation.awaited = operation.outstanding = operation.unanswered = 0;
-  if (roster_.first_writer > roster_.first_fallback)
-    operation.fallback_taken.assign(roster_.first_writer - roster_.first_fallback, false);
+  if (roster_.fallbacks() > 0) operation.fallback_taken.assign(roster_.fallbacks(), false);
   operation.misses.clear();
   operation.heard.clear();
   return operation;
@@ -44,12 +48,15 @@ Operation& Coordinator::open(const Request& request) {
 
 void Coordinator::begin(Operation& operation, Random& random) {
   operation.is_running = true;
-  operation.missing = operation.rule->needed();
-  if (has_joins_) operation.missing = operation.rule->needed_now(outbox_);
+  if (has_joins_) {
+    operation.missing = operation.rule->needed_now(outbox_);
+  } else {
+    operation.missing = operation.rule->needed();
+  }
   if (!production_.habits.refuses_unavailable || is_available(operation))
     operation.is_write ? begin_write(operation) : begin_read(operation, random);
   // Nobody was asked, so its time is up at once.
-  if (operation.unanswered == 0) set_alarm(operation, Kind::timeout, 0);
+  if (!operation.has_asked) set_alarm(operation, Kind::timeout, 0);
 }
 
 std::optional<Node> Coordinator::answerer(const Operation& operation, Node replica) const {
@@ -79,7 +86,11 @@ bool Coordinator::ask(Operation& operation, Node replica) {
   if (!in_reach && production_.habits.refuses_unavailable) return false;
   const Node asked = in_reach.value_or(replica);
   if (asked != replica) operation.fallback_taken[asked - roster_.first_fallback] = true;
-  ++operation.unanswered;
+  operation.has_asked = true;
+  if (!operation.is_write) {
+    ++operation.unanswered;
+    if (selector_) selector_->on_request({operation.id, operation.coordinator, replica}, {outbox_.now(), random_});
+  }
   const Kind kind = operation.is_write ? Kind::write : Kind::read;
   send(operation, kind, operation.coordinator, asked, replica, operation.version);
   return in_reach.has_value();
@@ -87,7 +98,7 @@ bool Coordinator::ask(Operation& operation, Node replica) {
 
 void Coordinator::send(Operation& operation, Kind kind, Node from, Node to, Node replica, Version version) {
   ++operation.outstanding;
-  outbox_.send({kind, from, to, replica, operation.id, version});
+  outbox_.send({kind, from, to, replica, operation.id, 0, version});
 }
 
 void Coordinator::set_alarm(Operation& operation, Kind kind, double delay) {
@@ -100,7 +111,7 @@ void Coordinator::set_alarm(Operation& operation, Kind kind, double delay) {
 void Coordinator::on_timeout(const Message& alarm) {
   Operation& operation = operations_[alarm.operation];
   if (!operation.is_over()) {
-    if (operation.rule->level() == Level::any && operation.unanswered > 0) keep_owed_hints(operation);
+    if (operation.rule->level() == Level::any && operation.has_asked) keep_owed_hints(operation);
     finish(operation, operation.is_write && operation.missing.none() ? State::succeeded : State::failed);
   }
   settle(operation);
@@ -109,7 +120,7 @@ void Coordinator::on_timeout(const Message& alarm) {
 void Coordinator::on_lost(const Message& message) {
   Operation& operation = operations_[message.operation];
   if (message.kind == Kind::read || message.kind == Kind::response) {
-    --operation.unanswered;
+    note_reply(operation, message.replica, /*is_lost=*/true);
     take_misses_if_last(operation);
   }
   settle(operation);
@@ -125,6 +136,8 @@ void Coordinator::on_crash(Node node) {
 }
 
 void Coordinator::finish(Operation& operation, State state) {
+  QUORUMSIM_INVARIANT(!operation.is_over(), "an operation finishes only once");
+  QUORUMSIM_INVARIANT(state == State::failed || operation.missing.none(), "an operation succeeds only with its quorum");
   operation.state = state;
   if (!answers_) return outbox_.report(operation);
   const Node client = roster_.node_of(operation.client);
@@ -134,6 +147,7 @@ void Coordinator::finish(Operation& operation, State state) {
 }
 
 void Coordinator::settle(Operation& operation) {
+  QUORUMSIM_INVARIANT(operation.outstanding > 0, "each message of an operation arrives, or is lost, only once");
   if (operation.outstanding == 1 && !operation.is_over()) finish(operation, State::failed);
   if (--operation.outstanding == 0) free_.push_back(operation.id);
 }

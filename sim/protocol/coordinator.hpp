@@ -1,12 +1,14 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
+#include <optional>
 #include <vector>
 
 #include "sim/model/scenario.hpp"
 #include "sim/protocol/hints.hpp"
 #include "sim/protocol/operation.hpp"
-#include "sim/protocol/snitch.hpp"
+#include "sim/protocol/policy.hpp"
 
 namespace quorumsim::protocol {
 
@@ -14,7 +16,7 @@ namespace quorumsim::protocol {
 class Coordinator {
  public:
   /// A read that is not done after `speculation_delay` asks one more replica.
-  Coordinator(const Scenario& scenario, double speculation_delay, Hints& hints, Outbox& outbox);
+  Coordinator(const Scenario& scenario, double speculation_delay, Hints& hints, Outbox& outbox, Random& random);
 
   void reset();
   /// The id that the next operation will get.
@@ -67,6 +69,7 @@ class Coordinator {
 
   void begin_read(Operation& read, Random& random);
   void ask_a_quorum(Operation& read, Random& random);
+  void note_reply(Operation& read, Node replica, bool is_lost);
   void take(Operation& read, const Message& response);
   void take_misses_if_last(Operation& read);
   bool rereads(Operation& read);
@@ -83,7 +86,9 @@ class Coordinator {
   bool answers_;
   Hints& hints_;
   Outbox& outbox_;
-  Snitch snitch_;
+  Random& random_;
+  /// It is null if reads ask every replica.
+  std::unique_ptr<ReplicaSelector> selector_;
   /// Reused, so that a trial allocates nothing. Those from `opened_` on, and those in `free_`, are not in use.
   std::vector<Operation> operations_;
   std::uint32_t opened_ = 0;

@@ -1,13 +1,15 @@
 // A read: whom it asks, which responses it takes, and how it repairs those that are behind.
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "sim/protocol/coordinator.hpp"
+#include "sim/support/invariant.hpp"
 
 namespace quorumsim::protocol {
 
 void Coordinator::begin_read(Operation& read, Random& random) {
-  if (scenario_.read_fanout == ReadFanout::all) {
+  if (!selector_) {
     for (Node replica = 0; replica < roster_.replicas(); ++replica) {
       if (is_member(replica)) ask(read, replica);
     }
@@ -19,7 +21,10 @@ void Coordinator::begin_read(Operation& read, Random& random) {
 }
 
 void Coordinator::ask_a_quorum(Operation& read, Random& random) {
-  snitch_.rank(read.reserves, read.coordinator, random);
+  read.reserves.resize(roster_.replicas());
+  std::iota(read.reserves.begin(), read.reserves.end(), Node{0});
+  selector_->rank(read.reserves, read.coordinator, {outbox_.now(), random});
+  QUORUMSIM_INVARIANT(read.reserves.size() == roster_.replicas(), "a selector ranks every replica");
   if (has_joins_) std::erase_if(read.reserves, [&](Node replica) { return !is_member(replica); });
   unasked_ = read.missing;
   // Those that make up a quorum are asked now, the ones in reach first. The rest stay in reserve.
@@ -53,7 +58,7 @@ void Coordinator::on_speculate(const Message& alarm) {
 
 void Coordinator::on_response(const Message& response) {
   Operation& read = operations_[response.operation];
-  --read.unanswered;
+  note_reply(read, response.replica, /*is_lost=*/false);
   if (production_.retries.waits_on_miss && response.version.id == 0) {
     read.misses.push_back(response);
   } else {
@@ -67,9 +72,17 @@ void Coordinator::on_response(const Message& response) {
   settle(read);
 }
 
+void Coordinator::note_reply(Operation& read, Node replica, bool is_lost) {
+  QUORUMSIM_INVARIANT(read.unanswered > 0, "a read gets no more responses than it asked for");
+  --read.unanswered;
+  if (selector_) selector_->on_reply({read.id, read.coordinator, replica}, is_lost, {outbox_.now(), random_});
+}
+
 void Coordinator::take(Operation& read, const Message& response) {
   if (read.state != Operation::State::waiting) return;
   if (!read.rule->take(read.missing, response.replica, response.from == response.replica)) return;
+  QUORUMSIM_INVARIANT(std::ranges::count(read.taken, response.replica, &Message::replica) == 0,
+                      "a replica counts only once toward a read");
   read.taken.push_back(response);
   if (read.missing.none() && !(production_.habits.digest_reads && rereads(read))) conclude(read);
 }

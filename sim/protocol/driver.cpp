@@ -3,26 +3,28 @@
 namespace quorumsim::protocol {
 
 Driver::Driver(const Scenario& scenario, Coordinator& coordinator, Outbox& outbox, Random& random)
-    : production_(scenario.production), roster_(scenario), coordinator_(coordinator), outbox_(outbox), random_(random) {
-  const Quorum& quorum = scenario.quorum;
-  const Retries& retries = production_.retries;
-  for (Node node = roster_.first_writer; node < roster_.size; ++node) {
-    const Location place = roster_.location(scenario, node);
-    // A retry names only a level, and so asks for no primaries.
-    const auto rule_for = [&](const std::optional<Need>& need) {
-      return need ? std::optional(QuorumRule(scenario, *need, {}, place)) : std::nullopt;
-    };
-    if (node < roster_.first_reader) {
-      rules_.push_back({{scenario, quorum.write(), quorum.pw, place}, rule_for(retries.on_failure.w)});
-    } else {
-      rules_.push_back(
-          {{scenario, quorum.read(), quorum.pr, place}, rule_for(retries.on_failure.r), rule_for(retries.on_miss)});
-    }
+    : scenario_(scenario),
+      production_(scenario.production),
+      roster_(scenario),
+      coordinator_(coordinator),
+      outbox_(outbox),
+      random_(random),
+      chooser_(make_level_chooser(scenario)),
+      rules_(roster_.size - roster_.first_writer) {}
+
+const QuorumRule& Driver::rule_for(const Request& request, Need level) {
+  std::list<QuorumRule>& known = rules_[static_cast<Node>(request.client)][request.is_retry() ? 1 : 0];
+  for (const QuorumRule& rule : known) {
+    if (rule.need() == level) return rule;
   }
+  // A retry names only a level, and so asks for no primaries.
+  const Need primaries = request.is_retry() ? Need() : request.is_write ? scenario_.quorum.pw : scenario_.quorum.pr;
+  return known.emplace_back(scenario_, level, primaries, roster_.location(scenario_, roster_.node_of(request.client)));
 }
 
 std::uint32_t Driver::start(Request request, Random& random) {
-  if (request.rule == nullptr) request.rule = &rules_of(request.client).usual;
+  if (request.rule == nullptr)
+    request.rule = &rule_for(request, chooser_->choose(request.client, request.is_write, {request.began, random}));
   const Node own = roster_.node_of(request.client);
   const std::optional<Node> coordinator =
       production_.coordinator == CoordinatedBy::client ? own : pick_coordinator(request, random);
@@ -50,7 +52,7 @@ std::optional<Node> Driver::pick_coordinator(const Request& request, Random& ran
   }
   if (!candidates_.empty()) return candidates_[random.below(candidates_.size())];
   // With a sloppy quorum, any other node would take it on, and the client stands for that one.
-  return roster_.first_writer > roster_.first_fallback ? std::optional(own) : std::nullopt;
+  return roster_.fallbacks() > 0 ? std::optional(own) : std::nullopt;
 }
 
 double Driver::clock_offset(const Request& request) const {
@@ -62,29 +64,23 @@ double Driver::clock_offset(const Request& request) const {
 void Driver::on_answer(const Message& answer, bool is_lost) {
   Operation& operation = coordinator_.operation(answer.operation);
   if (is_lost) operation.state = Operation::State::failed;
-  if (const std::optional<Request> retry = retry_of(operation)) {
+  const bool failed = operation.state == Operation::State::failed;
+  const std::optional<Need> level =
+      chooser_->on_outcome({operation.client, operation.is_write, operation.rule->need(), failed, operation.version,
+                            operation.began, operation.follows_failure, operation.follows_miss},
+                           {outbox_.now(), random_});
+  if (level) {
+    Request retry = static_cast<const Request&>(operation);
+    (failed ? retry.follows_failure : retry.follows_miss) = true;
+    retry.rule = &rule_for(retry, *level);
+    if (!retry.is_write) retry.version = {};
     outbox_.on_retry(operation.id, coordinator_.next_id());
-    start(*retry, random_);
+    start(retry, random_);
   } else {
     outbox_.report(operation);
   }
+  // A retry may have moved the operation in memory.
   coordinator_.settle(coordinator_.operation(answer.operation));
-}
-
-std::optional<Request> Driver::retry_of(const Operation& operation) const {
-  const Rules& rules = rules_of(operation.client);
-  Request retry = static_cast<const Request&>(operation);
-  if (operation.state == Operation::State::failed) {
-    if (!rules.after_failure || retry.follows_failure) return std::nullopt;
-    retry.follows_failure = true;
-    retry.rule = &*rules.after_failure;
-  } else {
-    if (!rules.after_miss || retry.follows_miss || operation.version.id != 0) return std::nullopt;
-    retry.follows_miss = true;
-    retry.rule = &*rules.after_miss;
-  }
-  if (!retry.is_write) retry.version = {};
-  return retry;
 }
 
 }  // namespace quorumsim::protocol

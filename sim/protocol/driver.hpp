@@ -1,47 +1,49 @@
 #pragma once
 
+#include <array>
+#include <list>
+#include <memory>
+#include <optional>
 #include <vector>
 
 #include "sim/protocol/coordinator.hpp"
 
 namespace quorumsim::protocol {
 
-/// What a client's own library does: it picks a coordinator, stamps writes, and tries again at another level.
+/// What a client's own library does: it picks a coordinator, stamps writes, and follows its LevelChooser.
 class Driver {
  public:
   Driver(const Scenario& scenario, Coordinator& coordinator, Outbox& outbox, Random& random);
 
+  void reset() { chooser_->reset(); }
+
   /// Each returns the id of the first try. A read makes its choices with `random`.
-  std::uint32_t start_write(Client client, WriteId id, double now, std::size_t tag) {
-    return start({.is_write = true, .client = client, .tag = tag, .began = now, .version = {id}}, random_);
+  std::uint32_t start_write(Client client, WriteId id, std::size_t tag) {
+    return start({.is_write = true, .client = client, .tag = tag, .began = outbox_.now(), .version = {id}}, random_);
   }
-  std::uint32_t start_read(Client client, double now, std::size_t tag, Random& random) {
-    return start({.client = client, .tag = tag, .began = now}, random);
+  std::uint32_t start_read(Client client, std::size_t tag, Random& random) {
+    return start({.client = client, .tag = tag, .began = outbox_.now()}, random);
   }
 
   /// If the answer is lost, the operation has failed for the client, whatever its coordinator made of it.
   void on_answer(const Message& answer, bool is_lost);
 
  private:
-  struct Rules {
-    QuorumRule usual;
-    std::optional<QuorumRule> after_failure;
-    std::optional<QuorumRule> after_miss;
-  };
-
-  const Rules& rules_of(Client client) const { return rules_[static_cast<Node>(client)]; }
-  /// With the usual rule, unless the request has one.
+  /// Starts a first try, at the level that the chooser picks, or a retry, whose rule is set.
   std::uint32_t start(Request request, Random& random);
+  const QuorumRule& rule_for(const Request& request, Need level);
   std::optional<Node> pick_coordinator(const Request& request, Random& random);
   double clock_offset(const Request& request) const;
-  std::optional<Request> retry_of(const Operation& operation) const;
 
+  const Scenario& scenario_;
   const Production& production_;
   Roster roster_;
   Coordinator& coordinator_;
   Outbox& outbox_;
   Random& random_;
-  std::vector<Rules> rules_;
+  std::unique_ptr<LevelChooser> chooser_;
+  /// The rules that each client has used so far, for first tries and for retries. Operations point to them.
+  std::vector<std::array<std::list<QuorumRule>, 2>> rules_;
   std::vector<Node> candidates_;
 };
 

@@ -6,7 +6,7 @@
 
 #include "sim/model/time.hpp"
 
-/// What replicas and coordinators do. It has no clock and does no I/O: a message comes in, and messages go out.
+/// What replicas and coordinators do. It does no I/O: a message comes in, and messages go out.
 namespace quorumsim::protocol {
 
 /// Writes are numbered from 1 in the order that they really begin. Write 0 is what a replica holds at first, or when it
@@ -49,6 +49,7 @@ enum class Kind : std::uint8_t {
   pull,
   push_pull,
   pull_reply,
+  feedback,
   // Alarms, which a node sends to itself.
   timeout,
   speculate,
@@ -105,6 +106,8 @@ struct KindTraits {
       return {.name = "push_pull", .delay_kind = DelayKind::gossip, .is_update = true};
     case Kind::pull_reply:
       return {.name = "pull_reply", .delay_kind = DelayKind::gossip, .is_update = true};
+    case Kind::feedback:
+      return {.name = "feedback", .delay_kind = DelayKind::gossip};
     case Kind::timeout:
       return {.name = "timeout"};
     case Kind::speculate:
@@ -126,10 +129,12 @@ struct Message {
   /// The replica that the exchange is with, or that a fallback node stands in for.
   Node replica = 0;
   std::uint32_t operation = 0;
+  /// A gossip rule may put any number here.
+  std::uint32_t payload = 0;
   Version version;
 
   Message reply(Kind reply_kind, Version reply_version) const {
-    return {reply_kind, to, from, replica, operation, reply_version};
+    return {reply_kind, to, from, replica, operation, 0, reply_version};
   }
 };
 
@@ -140,6 +145,7 @@ class Outbox {
  public:
   virtual ~Outbox() = default;
 
+  virtual double now() const = 0;
   virtual void send(const Message& message) = 0;
   virtual void set_alarm(const Message& alarm, double delay) = 0;
   /// Tells the client that its write has committed, its read has completed, or either has failed.

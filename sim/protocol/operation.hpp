@@ -48,8 +48,9 @@ struct Operation : Request {
   std::size_t awaited = 0;
   /// Its messages that are on their way or may yet be answered, and its alarms.
   std::size_t outstanding = 0;
-  /// Of those, the first requests to replicas and fallback nodes.
+  /// The first requests of a read that have been neither answered nor lost.
   std::size_t unanswered = 0;
+  bool has_asked = false;
   /// Whether each fallback node stands in for a replica already.
   std::vector<bool> fallback_taken;
   /// The replicas that a read has not asked, the first choice first.

@@ -23,6 +23,7 @@ class QuorumRule {
   /// `client` decides which datacenter is local.
   QuorumRule(const Scenario& scenario, Need need, Need primaries, const Location& client);
 
+  Need need() const { return need_; }
   Level level() const { return need_.level; }
   /// Once every replica has joined, and with the members as they are now.
   const Missing& needed() const { return needed_; }

@@ -58,7 +58,7 @@ const std::vector<std::size_t>& RingPlacer::place(Random& random) {
     if (!std::ranges::binary_search(zones_, zone)) fill(zone, each_);
   }
   // A replica's number must say nothing of its zone.
-  for (std::size_t left = nodes_.size(); left > 1; --left) std::swap(nodes_[left - 1], nodes_[random.below(left)]);
+  random.shuffle(nodes_);
   return nodes_;
 }
 

@@ -17,6 +17,7 @@ struct Roster {
         size(first_reader + static_cast<Node>(scenario.clients.read.size())) {}
 
   Node replicas() const { return first_fallback; }
+  Node fallbacks() const { return first_writer - first_fallback; }
   bool is_replica(Node node) const { return node < first_fallback; }
   bool is_fallback(Node node) const { return node >= first_fallback && node < first_writer; }
   bool is_client(Node node) const { return node >= first_writer; }
@@ -27,6 +28,11 @@ struct Roster {
     if (is_replica(node)) return scenario.location(node);
     return node < first_reader ? scenario.clients.write[node - first_writer]
                                : scenario.clients.read[node - first_reader];
+  }
+
+  /// Returns where a node is while it deals with `replica`. A fallback node sits beside the replica it stands in for.
+  std::size_t host_of(const Scenario& scenario, Node node, Node replica) const {
+    return location(scenario, is_fallback(node) ? replica : node).host;
   }
 
   Client pick_writer(Random& random) const { return pick(first_writer, first_reader, random); }

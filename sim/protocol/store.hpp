@@ -1,13 +1,16 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 #include <vector>
 
+#include "sim/protocol/anti_entropy.hpp"
 #include "sim/protocol/coordinator.hpp"
 #include "sim/protocol/driver.hpp"
 #include "sim/protocol/hints.hpp"
 #include "sim/protocol/replica.hpp"
 #include "sim/protocol/roster.hpp"
+#include "sim/support/invariant.hpp"
 
 namespace quorumsim::protocol {
 
@@ -24,20 +27,23 @@ class Store {
         roster_(scenario),
         outbox_(outbox),
         random_(random),
-        answers_every_pull_(scenario.every_pull_matters()),
         places_(places_of(scenario)),
-        replicas_(roster_.first_writer + spares() * (places_.empty() ? 0 : scenario.datacenters.size())),
+        replicas_(roster_.first_writer + roster_.fallbacks() * (places_.empty() ? 0 : scenario.datacenters.size())),
         hints_(scenario, outbox, random),
-        coordinator_(scenario, speculation_delay, hints_, outbox),
-        driver_(scenario, coordinator_, outbox, random) {}
+        coordinator_(scenario, speculation_delay, hints_, outbox, random),
+        driver_(scenario, coordinator_, outbox, random) {
+    if (scenario.anti_entropy) gossiper_.emplace(scenario, outbox, random);
+  }
 
   /// Back to the first version everywhere, with nothing under way.
   void reset() {
     std::fill(replicas_.begin(), replicas_.end(), Replica());
     for (Node node = 0; production_.deletes() && node < roster_.replicas(); ++node) replicas_[node].keep({old_value});
-    is_purged_ = false;
+    tombstones_expired_ = false;
     hints_.reset();
     coordinator_.reset();
+    driver_.reset();
+    if (gossiper_) gossiper_->reset();
   }
 
   void deliver(const Message& message) {
@@ -53,14 +59,15 @@ class Store {
       case Kind::reread:
         return outbox_.send(message.reply(Kind::reread_response, copy_for(message).version()));
       case Kind::push:
-      case Kind::pull_reply:
-        return replicas_[message.to].keep(as_kept(message.version));
-      case Kind::push_pull:
-        replicas_[message.to].keep(as_kept(message.version));
-        [[fallthrough]];
       case Kind::pull:
-        return replicas_[message.to].on_pull(message, answers_every_pull_, outbox_);
+      case Kind::push_pull:
+      case Kind::pull_reply:
+      case Kind::feedback:
+        return gossip(message);
       case Kind::ack:
+        QUORUMSIM_INVARIANT(production_.loses_data() || production_.deletes() || !roster_.is_replica(message.from) ||
+                                replicas_[message.from].has(message.version),
+                            "a replica keeps a write that it has acknowledged");
         return coordinator_.on_ack(message);
       case Kind::response:
         return coordinator_.on_response(message);
@@ -108,9 +115,9 @@ class Store {
     replicas_[node] = Replica();
     hints_.erase(node);
   }
-  /// Every node forgets the delete, and will not take it from a late message or hint.
-  void purge() {
-    is_purged_ = true;
+  /// Every node drops its tombstone, and will not take one from a late message or hint.
+  void expire_tombstones() {
+    tombstones_expired_ = true;
     for (Replica& copy : replicas_) {
       if (copy.version().id == tombstone) copy = Replica();
     }
@@ -119,6 +126,8 @@ class Store {
   Driver& driver() { return driver_; }
   Coordinator& coordinator() { return coordinator_; }
   const Coordinator& coordinator() const { return coordinator_; }
+  /// The scenario must have anti-entropy.
+  Gossiper& gossiper() { return *gossiper_; }
   Hints& hints() { return hints_; }
 
  private:
@@ -133,11 +142,19 @@ class Store {
       places.push_back(replica.location.datacenter ? *replica.location.datacenter + 1 : 0);
     return places;
   }
-  Version as_kept(Version version) const { return is_purged_ && version.id == tombstone ? Version() : version; }
-  std::size_t spares() const { return roster_.first_writer - roster_.first_fallback; }
+  Version as_kept(Version version) const {
+    return tombstones_expired_ && version.id == tombstone ? Version() : version;
+  }
   Replica& copy_for(const Message& request) {
-    return replicas_[request.to +
-                     (places_.empty() || !roster_.is_fallback(request.to) ? 0 : spares() * places_[request.replica])];
+    return replicas_[request.to + (places_.empty() || !roster_.is_fallback(request.to)
+                                       ? 0
+                                       : roster_.fallbacks() * places_[request.replica])];
+  }
+
+  /// A tombstone that has expired on its way counts as no version at all.
+  void gossip(Message message) {
+    message.version = as_kept(message.version);
+    gossiper_->deliver(message, replicas_[message.to]);
   }
 
   void store(const Message& request, Kind ack) {
@@ -150,14 +167,14 @@ class Store {
   Roster roster_;
   Outbox& outbox_;
   Random& random_;
-  bool is_purged_ = false;
-  bool answers_every_pull_;
+  bool tombstones_expired_ = false;
   /// Each replica's datacenter, from 1, if a fallback node keeps a copy for each. Otherwise it is empty.
   std::vector<std::size_t> places_;
   std::vector<Replica> replicas_;
   Hints hints_;
   Coordinator coordinator_;
   Driver driver_;
+  std::optional<Gossiper> gossiper_;
 };
 
 }  // namespace quorumsim::protocol

@@ -38,13 +38,14 @@ std::vector<std::uint64_t> deal_to_stretches(const Recording& recording, std::ui
 }  // namespace
 
 std::optional<Unsupported> obstacle(const Scenario& scenario) {
-  const auto key = scenario.key_outside({"erasure_coding", "read_fanout", "recording", "correlation.write",
-                                         "correlation.ack", "correlation.read", "correlation.response", "anti_entropy",
-                                         "faults.loss.write", "faults.loss.ack", "faults.loss.read",
-                                         "faults.loss.response", "faults.loss.gossip", "quorum.w", "quorum.r"});
+  const auto key = scenario.key_outside({"erasure_coding",         "read_fanout=quorum",    "recording",
+                                         "correlation.write",      "correlation.ack",       "correlation.read",
+                                         "correlation.response",   "anti_entropy",          "anti_entropy.mode=push",
+                                         "anti_entropy.mode=pull", "faults.loss.write",     "faults.loss.ack",
+                                         "faults.loss.read",       "faults.loss.response",  "faults.loss.gossip",
+                                         "quorum.w=local_one",     "quorum.w=local_quorum", "quorum.w=each_quorum",
+                                         "quorum.r=local_one",     "quorum.r=local_quorum", "quorum.r=each_quorum"});
   if (key) return Unsupported(*key, "the sampler cannot model " + *key);
-  if (scenario.quorum.write_level == Level::any)
-    return Unsupported("quorum.w", "the sampler cannot model this level in quorum.w");
   constexpr std::size_t max_rounds_at_once = 2'000'000;
   if (gossips(scenario) && Gossip::rounds_at_once(scenario) > max_rounds_at_once) {
     return Unsupported("anti_entropy.interval",

@@ -110,7 +110,8 @@ Fault outline_of(const Profile& profile) {
     return loop + profile.dates[step] - (step > 0 ? profile.dates[step - 1] : 0);
   };
   constexpr double long_spell = 0.999;
-  Fault fault{.together = true};
+  Fault fault;
+  fault.together = true;
   if (!profile.loop_after) {
     const auto first_off = static_cast<std::size_t>(std::ranges::find(profile.values, 0) - profile.values.begin());
     double rest = 0;

@@ -14,18 +14,6 @@ namespace {
 
 constexpr std::size_t max_faults = 1000;
 
-Loss read_loss(const Field& field, Context& context, const Scenario& scenario) {
-  const Section section = field.section();
-  const auto delay_name = [&](std::string_view name) {
-    const auto found = section.find(name);
-    return found ? found->probability() : 0;
-  };
-  const Loss loss{delay_name("write"), delay_name("ack"), delay_name("read"), delay_name("response"),
-                  delay_name("gossip")};
-  if (loss.gossip > 0 && !scenario.anti_entropy) context.warn("faults.loss.gossip has no effect without anti_entropy");
-  return loss;
-}
-
 void sort_and_dedupe(std::vector<std::size_t>& numbers) {
   std::sort(numbers.begin(), numbers.end());
   numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
@@ -185,14 +173,14 @@ std::vector<Fault> read_fault_list(const Section& lists, const std::string& key,
 
 }  // namespace
 
-Faults read_faults(const Field& field, Context& context, const Scenario& scenario) {
+void read_faults(const Field& field, Context& context, Scenario& scenario) {
   const Section section = field.section();
-  Faults faults;
-  if (const auto loss = section.find("loss")) faults.loss = read_loss(*loss, context, scenario);
+  Faults& faults = scenario.production.faults;
+  if (faults.loss.gossip > 0 && !scenario.anti_entropy)
+    context.warn("faults.loss.gossip has no effect without anti_entropy");
   faults.crashes = read_fault_list(section, "crashes", context, scenario);
   faults.pauses = read_fault_list(section, "pauses", context, scenario);
   faults.partitions = read_fault_list(section, "partitions", context, scenario);
-  return faults;
 }
 
 }  // namespace quorumsim::input

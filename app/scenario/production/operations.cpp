@@ -57,18 +57,16 @@ Retries read_retries(const Section& root, Context& context, const Scenario& scen
 }
 
 void read_changes_and_clocks(const Section& root, Context& context, Scenario& scenario) {
-  Faults& faults = scenario.production.faults;
+  std::vector<Join>& joins = scenario.production.joins;
   const std::vector<Field> replicas = entries_of(root.find("replicas"));
   for (std::size_t i = 0; i < replicas.size(); ++i) {
-    const auto joins = replicas[i].member("joins");
-    if (!joins) continue;
-    faults.joins.push_back({.replicas = {i}, .at = joins->duration(context.time_unit), .lose_data = true});
-    if (faults.joins.size() == replicas.size()) joins->fail("leaves the key with no replica at first; remove one");
+    const auto at = replicas[i].member("joins");
+    if (!at) continue;
+    joins.push_back({i, at->duration(context.time_unit)});
+    if (joins.size() == replicas.size()) at->fail("leaves the key with no replica at first; remove one");
   }
-  if (const auto field = root.find("delete")) {
-    faults.purges.push_back(
-        {.together = true, .at = field->section().get("gc_grace").positive_duration(context.time_unit)});
-  }
+  if (const auto field = root.find("delete"))
+    scenario.production.gc_grace = field->section().get("gc_grace").positive_duration(context.time_unit);
   read_clocks(root, context, scenario.production);
 }
 

@@ -57,7 +57,7 @@ void refuse_pairs(const Section& root, const Context& context, const Scenario& s
   for (const auto& [is_used, other] : {std::pair(minds_misses, "on_miss"),
                                        {retries.on_failure.r.has_value(), "on_failure.r"},
                                        {scenario.quorum.pr.size > 0, "quorum.pr"},
-                                       {!production.faults.joins.empty(), "a replica that joins"}}) {
+                                       {!production.joins.empty(), "a replica that joins"}}) {
     refuse(scenario.measure.quorum_size && is_used, "measure", other,
            "quorum_size needs reads that take exactly r responses");
   }

@@ -2,19 +2,12 @@
 
 #include "app/scenario/parts.hpp"
 #include "app/scenario/platform/profiles.hpp"
+#include "app/scenario/scenario.hpp"
 #include "app/tabular/units.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
 namespace {
-
-Timeouts read_timeouts(const Field& field, TimeUnit unit) {
-  const Section section = field.section();
-  Timeouts timeouts;
-  if (const auto write = section.find("write")) timeouts.write = write->positive_duration(unit);
-  if (const auto read = section.find("read")) timeouts.read = read->positive_duration(unit);
-  return timeouts;
-}
 
 std::optional<HintedHandoff> read_hinted_handoff(const Field& field, const Timeouts& timeouts, TimeUnit unit) {
   if (field.json().is_bool()) field.rewrite(Json::object({{"enabled", field.flag()}}));
@@ -63,19 +56,14 @@ std::optional<SpeculativeRetry> read_speculative_retry(const Field& field, TimeU
 
 void read_how_to_read(const Section& root, Context& context, Scenario& scenario) {
   Production& production = scenario.production;
-  if (const auto field = root.find("read_repair")) {
-    production.read_repair = static_cast<ReadRepair>(field->choice());
-  }
-  if (const auto field = root.find("replica_selection")) {
-    production.replica_selection = static_cast<ReplicaSelection>(field->choice());
-  }
   if (const auto field = root.find("speculative_retry")) {
     production.speculative_retry = read_speculative_retry(*field, context.time_unit);
   }
   if (scenario.read_fanout == ReadFanout::quorum) return;
   // Not an error, so that read_fanout can be swept.
   const auto warn = [&](bool is_set, const std::string& key) {
-    if (is_set && !root.find("store")) context.warn(key + R"( has no effect unless read_fanout is "quorum")");
+    if (is_set && !context.set_by_store.contains(key))
+      context.warn(key + R"( has no effect unless read_fanout is "quorum")");
   };
   warn(production.replica_selection != ReplicaSelection::uniform, "replica_selection");
   warn(production.speculative_retry.has_value(), "speculative_retry");
@@ -83,18 +71,15 @@ void read_how_to_read(const Section& root, Context& context, Scenario& scenario)
   production.speculative_retry.reset();
 }
 
-Ring read_ring(const Field& field, std::size_t n) {
-  const Section section = field.section();
-  const Ring ring{section.required("nodes").count(), section.get("zones").count()};
+void check_ring(const Section& section, Ring ring, std::size_t n) {
   if (ring.nodes < n) section.required("nodes").must_be(fmt::format("at least quorum.n ({})", n));
   if (ring.zones > ring.nodes) section.required("zones").must_be(fmt::format("at most ring.nodes ({})", ring.nodes));
-  return ring;
 }
 
 /// One response is never compared with another, and without repair a trial's events give t-visibility at any time.
 void drop_idle_repair(Scenario& scenario) {
+  if (scenario.quorum.r > 1 || includes(effects_of(scenario), Effect::extra_responses)) return;
   Production& production = scenario.production;
-  if (scenario.quorum.r > 1 || scenario.quorum.pr.size > 1 || production.retries.change_reads()) return;
   if (production.read_repair == ReadRepair::blocking) production.read_repair = ReadRepair::none;
   production.habits.digest_reads = false;
 }
@@ -110,27 +95,27 @@ void warn_of_durable_writes(Context& context, const Scenario& scenario) {
       "for a quorum of durable writes");
 }
 
+/// Warns of keys that can change nothing. A store's defaults are not the user's wishes, so those pass in silence.
 void warn_of_idle_keys(Context& context, const Scenario& scenario) {
   const Production& production = scenario.production;
-  if (production.sloppy_quorum.spares > 0 && production.faults.crashes.empty() &&
-      production.faults.partitions.empty()) {
-    context.warn("sloppy_quorum has no effect without faults.crashes or faults.partitions");
-  }
-  if (production.read_repair != ReadRepair::none && !production.workload) {
-    context.warn("read_repair helps only later reads, and a trial's write has none; add a workload to see it work");
-  }
   const StoreBehaviour& habits = production.habits;
-  const auto needs = [&](bool habit, std::string_view key, bool has, std::string_view what) {
-    if (habit && !has) context.warn(fmt::format("habits.{} has no effect without {}", key, what));
+  const auto is_users = [&](const std::string& key) { return !context.set_by_store.contains(key); };
+  const auto needs = [&](bool is_set, const std::string& key, bool has, std::string_view what) {
+    if (is_set && !has && is_users(key)) context.warn(fmt::format("{} has no effect without {}", key, what));
   };
-  needs(habits.drops_late_requests, "drops_late_requests",
+  const bool has_spares = production.sloppy_quorum.spares > 0;
+  needs(has_spares, "sloppy_quorum", !production.faults.crashes.empty() || !production.faults.partitions.empty(),
+        "faults.crashes or faults.partitions");
+  if (production.read_repair != ReadRepair::none && !production.workload && is_users("read_repair"))
+    context.warn("read_repair helps only later reads, and a trial's write has none; add a workload to see it work");
+  needs(habits.drops_late_requests, "habits.drops_late_requests",
         std::min(production.timeouts.write, production.timeouts.read) < never, "timeouts");
-  needs(habits.fixed_replica_order, "fixed_replica_order", production.replica_selection == ReplicaSelection::nearest,
-        R"("replica_selection": "nearest")");
-  needs(habits.two_step_replay, "two_step_replay", production.hinted_handoff.has_value(), "hinted_handoff");
-  needs(habits.coordinator_writes_first, "coordinator_writes_first", production.coordinator == CoordinatedBy::replica,
-        R"("coordinator": "replica")");
-  needs(habits.idle_handoff, "idle_handoff", production.sloppy_quorum.spares > 0, "sloppy_quorum");
+  needs(habits.fixed_replica_order, "habits.fixed_replica_order",
+        production.replica_selection == ReplicaSelection::nearest, R"("replica_selection": "nearest")");
+  needs(habits.two_step_replay, "habits.two_step_replay", production.hinted_handoff.has_value(), "hinted_handoff");
+  needs(habits.coordinator_writes_first, "habits.coordinator_writes_first",
+        production.coordinator == CoordinatedBy::replica, R"("coordinator": "replica")");
+  needs(habits.idle_handoff, "habits.idle_handoff", has_spares, "sloppy_quorum");
 }
 
 }  // namespace
@@ -138,15 +123,13 @@ void warn_of_idle_keys(Context& context, const Scenario& scenario) {
 void read_production(const Section& root, Context& context, Scenario& scenario) {
   Production& production = scenario.production;
   const TimeUnit unit = context.time_unit;
-  if (const auto field = root.find("timeouts")) production.timeouts = read_timeouts(*field, unit);
   if (const auto field = root.find("hinted_handoff")) {
     production.hinted_handoff = read_hinted_handoff(*field, production.timeouts, unit);
   }
   if (const auto field = root.find("sloppy_quorum")) production.sloppy_quorum = read_sloppy_quorum(*field, unit);
-  if (const auto field = root.find("ring")) production.ring = read_ring(*field, scenario.quorum.n);
-  if (const auto field = root.find("faults")) production.faults = read_faults(*field, context, scenario);
+  if (const auto field = root.find("ring")) check_ring(field->section(), *production.ring, scenario.quorum.n);
+  if (const auto field = root.find("faults")) read_faults(*field, context, scenario);
   add_profile_faults(scenario);
-  if (const auto field = root.find("habits")) production.habits = read_habits(*field, unit);
   production.retries = read_retries(root, context, scenario);
   read_changes_and_clocks(root, context, scenario);
   read_how_to_read(root, context, scenario);
@@ -162,8 +145,7 @@ void read_production(const Section& root, Context& context, Scenario& scenario) 
     }
   }
   if (has_store && context.store == "riak") warn_of_durable_writes(context, scenario);
-  // A store's defaults are not the user's wishes.
-  if (!has_store) warn_of_idle_keys(context, scenario);
+  warn_of_idle_keys(context, scenario);
   if (scenario.quorum.write_level == Level::any && !production.hinted_handoff)
     context.warn(R"(without hinted_handoff, "any" in quorum.w is the same as "one")");
 }

@@ -26,34 +26,18 @@ void fill_in(const Section& section, const Json& defaults, Context& context) {
 
 }  // namespace
 
-void read_store(const Section& root, Context& context, Scenario& scenario) {
+void read_store(const Section& root, Context& context, const Scenario& scenario) {
   context.set_by_store.clear();
-  if (const auto store = root.find("store")) {
-    const std::size_t index = store->choice();
-    context.store = store->text();
-    const bool is_riak = context.store == "riak";
-    // Cassandra makes no speculative retry at this level.
-    if (!is_riak && scenario.quorum.read_level == Level::each_quorum && root.find("replicas"))
-      root.get("speculative_retry", "none");
-    fill_in(root, Json::parse(store_defaults.at(index), "store"), context);
-    if (is_riak) root.required("sloppy_quorum").section().get("spares", scenario.quorum.n);
-  }
-  if (const auto field = root.find("coordinator"))
-    scenario.production.coordinator = static_cast<CoordinatedBy>(field->choice());
-}
-
-StoreBehaviour read_habits(const Field& field, TimeUnit unit) {
-  const Section section = field.section();
-  const auto flag = [&](std::string_view key) { return section.find(key) && section.required(key).flag(); };
-  const auto detection = section.find("failure_detection");
-  return {.failure_detection = detection ? detection->duration(unit) : 0,
-          .refuses_unavailable = flag("refuses_unavailable"),
-          .drops_late_requests = flag("drops_late_requests"),
-          .digest_reads = flag("digest_reads"),
-          .fixed_replica_order = flag("fixed_replica_order"),
-          .two_step_replay = flag("two_step_replay"),
-          .coordinator_writes_first = flag("coordinator_writes_first"),
-          .idle_handoff = flag("idle_handoff")};
+  const auto store = root.find("store");
+  if (!store) return;
+  const std::size_t index = store->choice();
+  context.store = store->text();
+  const bool is_riak = context.store == "riak";
+  // Cassandra makes no speculative retry at this level.
+  if (!is_riak && scenario.quorum.read_level == Level::each_quorum && root.find("replicas"))
+    root.get("speculative_retry", "none");
+  fill_in(root, context.cached(context.store, [&] { return Json::parse(store_defaults.at(index), "store"); }), context);
+  if (is_riak) root.required("sloppy_quorum").section().get("spares", scenario.quorum.n);
 }
 
 }  // namespace quorumsim::input

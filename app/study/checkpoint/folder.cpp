@@ -1,4 +1,5 @@
 #include "app/study/checkpoint/folder.hpp"
+#include "app/scenario/scenario.hpp"
 #include "app/study/checkpoint/manifest.hpp"
 
 #include <fmt/core.h>
@@ -120,7 +121,7 @@ bool Folder::is_outdated() const {
     for (std::size_t i = 0; i < std::min(points.size(), recorded.points.size()); ++i) {
       const Scenario scenario = points[i].scenario;
       if (has_like_digests ? scenario.digest != recorded.points[i].digest
-                           : recorded.from_format_1 && scenario.was_corrected())
+                           : recorded.from_format_1 && !input::corrections_of(scenario).empty())
         return true;
     }
     return false;

@@ -4,12 +4,12 @@
 #include <string>
 #include <utility>
 
-#include "sim/support/error.hpp"
+#include "sim/support/invariant.hpp"
 
 namespace quorumsim::cluster {
 namespace {
 
-enum Cue : std::uint32_t { write_cue, read_cue, closing_cue };
+enum WorkloadCue : std::uint32_t { write_cue, read_cue, closing_cue };
 
 /// A trace shows this many operations from the start of the warm-up.
 constexpr std::uint64_t traced_operations = 100;
@@ -22,7 +22,7 @@ Replication::Replication(const Scenario& scenario, World& world, const Gauge* po
       workload_(*scenario.production.workload),
       world_(world),
       position_(position),
-      loses_data_(scenario.production.faults.loses_data()) {}
+      loses_data_(scenario.production.loses_data()) {}
 
 void Replication::run(std::uint64_t trial, std::size_t /*part*/, Tally& tally, Recorder* recorder) {
   tally_ = &tally;
@@ -57,8 +57,8 @@ void Replication::run(std::uint64_t trial, std::size_t /*part*/, Tally& tally, R
 /// scheduled fault the metrics are meant to change, so the windows end where the first begins.
 void Replication::open_windows() {
   double end = workload_.warm_up + workload_.replication_duration;
-  scenario_.production.faults.for_each_fault([&](const Fault& fault) {
-    if (!fault.uptime) end = std::min(end, workload_.warm_up + fault.at);
+  scenario_.production.for_each_disruption([&](const Timing& timing, bool) {
+    if (!timing.uptime) end = std::min(end, workload_.warm_up + timing.at);
   });
   const double length = std::max((end - workload_.warm_up) / 2, end / 4);
   early_ = {end - 2 * length, end - length};
@@ -124,8 +124,7 @@ void Replication::start_operation(bool is_write) {
   if (id >= starts_.size()) starts_.resize(id + 1);
   Window* window = now < early_.from || now >= late_.until ? nullptr : now < early_.until ? &early_ : &late_;
   starts_[id] = {
-      now, now >= workload_.warm_up && !closed_, window, log_.newest_committed(), highest_stamp_, sessions_[session],
-      row_};
+      now >= workload_.warm_up && !closed_, window, log_.newest_committed(), highest_stamp_, sessions_[session], row_};
   if (starts_[id].measured) ++unfinished_;
 }
 
@@ -147,7 +146,7 @@ void Replication::on_finish(const Operation& operation) {
     }
   }
   const bool stale = operation.is_undecodable || operation.version.id < start.newest_committed;
-  if (world_.recorder() != nullptr) world_.recorder()->on_finish(operation, start.at, now, 0, stale);
+  if (world_.recorder() != nullptr) world_.recorder()->on_finish(operation, operation.began, now, 0, stale);
   if (!start.measured && start.window == nullptr) return;
 
   if (operation.is_write) {
@@ -197,11 +196,12 @@ void Replication::count_read(const Operation& read, const Start& start) {
   const bool is_empty = loses_data_ && !read.is_undecodable && read.version.id == 0 && start.newest_committed > 0;
   const bool has_value = !is_empty && !read.is_undecodable;
   const std::size_t behind =
-      has_value ? log_.versions_behind(read.version.id, start.newest_committed, start.at) : CommitLog::max_behind;
+      has_value ? log_.versions_behind(read.version.id, start.newest_committed, read.began) : CommitLog::max_behind;
+  QUORUMSIM_INVARIANT(behind == 0 || !scenario_.quorums_overlap(), "a read is fresh if the quorums overlap");
   count("stale_fraction", behind > 0, start);
   if (loses_data_) count("empty_reads", is_empty, start);
   if (scenario_.k > 1) count("undecodable_reads", read.is_undecodable, start);
-  if (behind > 0 && has_value) time("age", start.at - log_.superseded_at(read.version.id), start);
+  if (behind > 0 && has_value) time("age", read.began - log_.superseded_at(read.version.id), start);
   if (!start.measured) return;
 
   Tally& tally = *tally_;

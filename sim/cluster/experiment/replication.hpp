@@ -38,7 +38,6 @@ class Replication final : public Experiment {
 
   /// What was so when an operation began.
   struct Start {
-    double at = 0;
     bool measured = false;
     /// Null if it is in neither.
     Window* window = nullptr;

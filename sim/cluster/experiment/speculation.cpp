@@ -1,9 +1,10 @@
 #include <algorithm>
+#include <numeric>
 
 #include "sim/cluster/cluster.hpp"
 #include "sim/cluster/network/conditions.hpp"
+#include "sim/protocol/policy.hpp"
 #include "sim/protocol/quorum_rule.hpp"
-#include "sim/protocol/snitch.hpp"
 
 namespace quorumsim::cluster {
 namespace {
@@ -13,7 +14,7 @@ constexpr double reads_in_tail = 500, min_reads = 20'000, max_reads = 500'000;
 
 /// The latency of a read that meets no fault and makes no retry. `never` if the recording lost a message.
 double draw_read_latency(const Scenario& scenario, protocol::Node reader, const protocol::QuorumRule& rule,
-                         protocol::Snitch& snitch, Random& random) {
+                         protocol::ReplicaSelector& selector, Random& random) {
   protocol::Node coordinator = reader;
   if (scenario.production.coordinator == CoordinatedBy::replica) {
     do {
@@ -21,9 +22,10 @@ double draw_read_latency(const Scenario& scenario, protocol::Node reader, const 
     } while (!rule.counts(coordinator));
   }
   const Location from = protocol::Roster(scenario).location(scenario, coordinator);
-  std::vector<protocol::Node> order;
-  snitch.reset();
-  snitch.rank(order, coordinator, random);
+  std::vector<protocol::Node> order(scenario.quorum.n);
+  std::iota(order.begin(), order.end(), protocol::Node{0});
+  selector.reset();
+  selector.rank(order, coordinator, {0, random});
   protocol::QuorumRule::Missing missing = rule.needed();
   const Conditions conditions = Conditions::draw(scenario, random);
   double slowest = 0;
@@ -50,15 +52,15 @@ double speculation_delay(const Scenario& scenario) {
   std::vector<protocol::QuorumRule> rules;
   for (const Location& reader : scenario.clients.read)
     rules.emplace_back(scenario, scenario.quorum.read(), scenario.quorum.pr, reader);
-  protocol::Snitch snitch(scenario);
+  const auto selector = protocol::make_replica_selector(scenario);
   const protocol::Node first_reader = protocol::Roster(scenario).first_reader;
   Random random(Digest{}, 0);
   const double reads = std::clamp(reads_in_tail / (1 - *retry->quantile), min_reads, max_reads);
   std::vector<double> latencies(static_cast<std::size_t>(reads));
   for (double& latency : latencies) {
     const std::size_t reader = random.below(rules.size());
-    latency =
-        draw_read_latency(scenario, first_reader + static_cast<protocol::Node>(reader), rules[reader], snitch, random);
+    latency = draw_read_latency(scenario, first_reader + static_cast<protocol::Node>(reader), rules[reader], *selector,
+                                random);
   }
   std::erase(latencies, never);
   if (latencies.empty()) return never;

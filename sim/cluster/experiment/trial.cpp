@@ -3,15 +3,12 @@
 #include <algorithm>
 #include <numeric>
 
-#include "sim/support/error.hpp"
+#include "sim/support/invariant.hpp"
 
 namespace quorumsim::cluster {
 
 std::size_t runs_per_trial(const Scenario& scenario) {
-  const Production& production = scenario.production;
-  const bool reads_interfere = scenario.value_size > 0 || scenario.simgrid.work.read > 0 ||
-                               production.read_repair != ReadRepair::none || production.habits.digest_reads;
-  return reads_interfere && !production.workload ? scenario.times.size() : 1;
+  return scenario.may(Effect::reads_interfere) && !scenario.production.workload ? scenario.times.size() : 1;
 }
 
 Trial::Trial(const Scenario& scenario, World& world)
@@ -38,10 +35,8 @@ void Trial::run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* r
   end_read_ = runs_per_trial_ == 1 ? by_time_.size() : part + 1;
   reads_left_ = end_read_ - first_read_;
   // The reads of a run share their delays, so only one adds its latency. They take turns if some may be slower.
-  const Production& production = scenario_.production;
-  const bool may_differ =
-      production.faults.has_faults() || production.retries.change_reads() || scenario_.has_profiles();
-  timed_read_ = may_differ ? first_read_ + trial % reads_left_ : first_read_;
+  timed_read_ = first_read_ + (scenario_.may(Effect::timing_changes_reads) ? trial % reads_left_ : 0);
+
   fresh_at_.assign(scenario_.quorum.n, never);
   fresh_count_ = 0;
   for (const Node replica : responders_) awaited_[replica] = false;
@@ -66,17 +61,17 @@ void Trial::run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* r
 
 void Trial::on_cue(std::uint32_t cue) {
   if (scenario_.measure.quorum_size) fresh_seen_[seen_index(cue, scenario_.quorum.n)] = fresh_count_;
-  const bool has_faults = scenario_.production.faults.has_faults();
-  if (!write_failed_ && (has_faults || scenario_.has_profiles())) {
+  const bool is_disrupted = scenario_.production.has_disruptions();
+  if (!write_failed_ && (is_disrupted || scenario_.has_profiles())) {
     const bool is_unspread = fresh_count_ < scenario_.quorum.n;
     tally_->unspread_at.resize(by_time_.size());
     tally_->unspread_at[by_time_[cue]].add(is_unspread);
-    if (has_faults && cue + 1 == by_time_.size()) tally_->unspread.add(is_unspread);
+    if (is_disrupted && cue + 1 == by_time_.size()) tally_->unspread.add(is_unspread);
   }
   Random choices = read_choices_;
   const Client reader = world_.roster().pick_reader(choices);
   world_.start_read(reader, cue, conditions_, choices);
-  if (cue + 1 < end_read_) world_.set_cue(cue + 1, committed_at_ + time_of(cue + 1));
+  if (cue + 1 < end_read_) world_.set_cue(cue + 1, write_finished_at_ + time_of(cue + 1));
 }
 
 void Trial::on_finish(const Operation& operation) {
@@ -110,13 +105,13 @@ void Trial::on_read(const Message& request) {
 }
 
 void Trial::on_write_finish(const Operation& write) {
-  committed_at_ = world_.timeline().now();
-  if (world_.recorder() != nullptr) world_.recorder()->on_finish(write, 0, committed_at_, 0, false);
+  write_finished_at_ = world_.timeline().now();
+  if (world_.recorder() != nullptr) world_.recorder()->on_finish(write, 0, write_finished_at_, 0, false);
   write_failed_ = write.state == Operation::State::failed;
   tally_->fractions["failed_writes"].add(write_failed_);
   if (scenario_.production.retries.any()) tally_->fractions["retried_writes"].add(write.is_retry());
   if (scenario_.measure.latency && !write_failed_) tally_->durations["write_latency"].add(world_.latency_of(write));
-  world_.set_cue(static_cast<std::uint32_t>(first_read_), committed_at_ + time_of(first_read_));
+  world_.set_cue(static_cast<std::uint32_t>(first_read_), write_finished_at_ + time_of(first_read_));
 }
 
 void Trial::on_read_finish(const Operation& read) {
@@ -124,7 +119,7 @@ void Trial::on_read_finish(const Operation& read) {
   const bool stale = !is_fresh(read.version.id);
   const double t = time_of(read.tag);
   if (world_.recorder() != nullptr)
-    world_.recorder()->on_finish(read, committed_at_ + t, world_.timeline().now(), t, stale);
+    world_.recorder()->on_finish(read, write_finished_at_ + t, world_.timeline().now(), t, stale);
   if (write_failed_) {
     tally_->reads_after_failure.resize(by_time_.size());
     if (read.state != Operation::State::failed) tally_->reads_after_failure[by_time_[read.tag]].add_completed(stale);
@@ -137,6 +132,7 @@ void Trial::on_read_finish(const Operation& read) {
     ++counts.failed;
     return;
   }
+  QUORUMSIM_INVARIANT(!stale || !scenario_.quorums_overlap(), "a read is fresh if the quorums overlap");
   counts.add_completed(stale);
   if (stretch_ != nullptr) stretch_->reads[by_time_[read.tag]].add_completed(stale);
 
@@ -172,7 +168,7 @@ double Trial::visibility() {
   if (responders_.size() < scenario_.k) return never;
   waits_.clear();
   for (const Node replica : responders_) {
-    const double reached = committed_at_ + request_age_[replica];
+    const double reached = write_finished_at_ + request_age_[replica];
     waits_.push_back(not_after(fresh_at_[replica], reached) ? 0 : fresh_at_[replica] - reached);
   }
   const auto kth = waits_.begin() + static_cast<std::ptrdiff_t>(scenario_.k - 1);

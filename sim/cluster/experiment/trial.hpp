@@ -57,8 +57,7 @@ class Trial final : public Experiment {
   std::size_t end_read_ = 0;
   std::size_t reads_left_ = 0;
   std::size_t timed_read_ = 0;
-  /// Or when it failed.
-  double committed_at_ = 0;
+  double write_finished_at_ = 0;
   bool write_failed_ = false;
 
   /// When each replica became fresh.

@@ -1,20 +1,21 @@
 #include "sim/cluster/experiment/world.hpp"
 
-#include "sim/cluster/simgrid/actors.hpp"
+#include "sim/support/invariant.hpp"
 
 namespace quorumsim::cluster {
 
-World::World(Stage stage, const Scenario& scenario, double speculation_delay)
+World::World(Stage& stage, const Scenario& scenario, double speculation_delay)
     : scenario_(scenario),
       roster_(scenario),
       random_(scenario.digest, 0),
       timeline_(stage, scenario),
       store_(scenario, speculation_delay, *this, random_),
-      profiles_(scenario, stage.actors != nullptr ? &stage.actors->hosts() : nullptr, timeline_, random_),
+      profiles_(scenario, stage, timeline_, random_),
       faults_(scenario, profiles_, timeline_, random_),
       transport_(scenario, store_, faults_, profiles_, timeline_, random_),
       inboxes_(scenario, faults_, transport_, timeline_, random_) {
-  const bool gossips = scenario.anti_entropy && scenario.production.faults.loss.gossip < 1;
+  const bool gossips =
+      scenario.anti_entropy && (scenario.production.faults.loss.gossip < 1 || scenario.may(Effect::idle_rounds_matter));
   if (gossips) gossip_.emplace(scenario, store_, faults_, transport_, timeline_, random_);
 }
 
@@ -27,12 +28,34 @@ void World::reset(Experiment& experiment, const Random& random, bool share_reads
   store_.reset();
   profiles_.reset();
   faults_.reset();
+  schedule_joins_and_expiry();
   transport_.reset(share_reads, recorder);
   inboxes_.reset();
   if (scenario_.production.deletes()) {
     for (const Node replica : faults_.empty_at_first()) erase(replica);
+    for (const Join& join : scenario_.production.joins) erase(static_cast<Node>(join.replica));
   }
   if (gossip_) gossip_->reset();
+}
+
+void World::schedule_joins_and_expiry() {
+  const Production& production = scenario_.production;
+  std::uint64_t order = replica_joins;
+  for (const Join& join : production.joins) {
+    const auto replica = static_cast<Node>(join.replica);
+    const double at = production.origin() + join.at;
+    faults_.set_member(replica, at == 0);
+    if (at > 0)
+      timeline_.schedule({.type = Event::Type::join,
+                          .rank = Rank::disruption,
+                          .subject = ReplicaId{replica},
+                          .at = at,
+                          .order = order++});
+  }
+  if (production.gc_grace) {
+    timeline_.schedule(
+        {.type = Event::Type::tombstones_expire, .rank = Rank::disruption, .at = *production.gc_grace, .order = order});
+  }
 }
 
 void World::run() {
@@ -57,6 +80,8 @@ void World::on_retry(std::uint32_t old_id, std::uint32_t new_id) {
 }
 
 void World::handle(const Event& event) {
+  // The rounds that were slept through are replayed in the cluster as it was before the change.
+  if (event.rank == Rank::disruption && gossip_ && !finished_) gossip_->before_change();
   switch (event.type) {
     case Event::Type::departure:
       return transport_.on_departure(event);
@@ -79,22 +104,26 @@ void World::handle(const Event& event) {
       return;
     case Event::Type::fault:
       return change_fault(event);
+    case Event::Type::join:
+      return faults_.set_member(event.number_of<ReplicaId>(), true);
+    case Event::Type::tombstones_expire:
+      return expire_tombstones();
     case Event::Type::profile:
-      // Rounds that were slept through are replayed with the latencies of the moment.
-      if (gossip_ && !finished_) gossip_->before_change();
       return profiles_.on_event(event);
     case Event::Type::round:
-      if (!finished_) gossip_->on_round(event.index);
+      if (!finished_) gossip_->on_round(event.number_of<ReplicaId>());
       return;
     case Event::Type::straggler:
-      if (!finished_) gossip_->on_straggler(event.index);
+      if (!finished_) gossip_->on_straggler(event.number_of<ReplicaId>());
       return;
     case Event::Type::cue:
-      if (!finished_) experiment_->on_cue(event.index);
+      if (!finished_) experiment_->on_cue(event.number_of<Cue>());
   }
 }
 
 void World::deliver(const Message& message) {
+  QUORUMSIM_INVARIANT(!faults_.is_down(message.to) && !faults_.is_paused(message.to),
+                      "only a running node handles a message");
   const bool is_news = store_.is_news(message);
   if (is_news && gossip_ && !finished_) gossip_->before_change();
   if (message.kind == Kind::read) experiment_->on_read(message);
@@ -103,9 +132,7 @@ void World::deliver(const Message& message) {
 }
 
 void World::change_fault(const Event& event) {
-  if (gossip_ && !finished_) gossip_->before_change();
   const FaultInjector::Source& source = faults_.on_event(event);
-  if (source.type == FaultInjector::Type::purge) return purge();
   const bool is_pause = source.type == FaultInjector::Type::pause;
   for (const std::size_t index : source.replicas) {
     const auto replica = static_cast<Node>(index);
@@ -124,8 +151,8 @@ void World::erase(Node replica) {
   experiment_->on_new_version(replica, 0);
 }
 
-void World::purge() {
-  store_.purge();
+void World::expire_tombstones() {
+  store_.expire_tombstones();
   for (Node replica = 0; replica < roster_.replicas(); ++replica)
     experiment_->on_new_version(replica, store_.replica(replica).version().id);
 }

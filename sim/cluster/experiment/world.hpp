@@ -36,7 +36,7 @@ class Experiment {
 /// The protocol's nodes, with the network between them and the faults that they meet.
 class World final : protocol::Outbox {
  public:
-  World(Stage stage, const Scenario& scenario, double speculation_delay);
+  World(Stage& stage, const Scenario& scenario, double speculation_delay);
 
   /// Starts a run in which every replica holds version 0. See Transport for `share_reads`.
   void reset(Experiment& experiment, const Random& random, bool share_reads, Recorder* recorder);
@@ -48,11 +48,11 @@ class World final : protocol::Outbox {
   /// Each returns the id of the operation's first try.
   std::uint32_t start_write(Client client, WriteId id, std::size_t tag, const Conditions& conditions) {
     transport_.set_conditions(store_.coordinator().next_id(), conditions);
-    return store_.driver().start_write(client, id, timeline_.now(), tag);
+    return store_.driver().start_write(client, id, tag);
   }
   std::uint32_t start_read(Client client, std::size_t tag, const Conditions& conditions, Random& random) {
     transport_.set_conditions(store_.coordinator().next_id(), conditions);
-    return store_.driver().start_read(client, timeline_.now(), tag, random);
+    return store_.driver().start_read(client, tag, random);
   }
   /// Of the operation that is finishing. The age of the event has more digits, but if another node's crash is what
   /// moved the operation on, it is the age of something else.
@@ -61,7 +61,7 @@ class World final : protocol::Outbox {
     return age_is_own ? timeline_.age() : timeline_.now() - operation.began;
   }
 
-  void set_cue(std::uint32_t cue, double at) { timeline_.schedule({.index = cue, .at = at}); }
+  void set_cue(std::uint32_t cue, double at) { timeline_.schedule({.subject = Cue{cue}, .at = at}); }
   /// From now on, reads repair nothing.
   void suppress_repairs() { repairs_suppressed_ = true; }
 
@@ -72,6 +72,7 @@ class World final : protocol::Outbox {
   protocol::Store& store() { return store_; }
 
  private:
+  double now() const override { return timeline_.now(); }
   void send(const Message& message) override;
   void set_alarm(const Message& alarm, double delay) override;
   void report(const Operation& operation) override { experiment_->on_finish(operation); }
@@ -83,9 +84,10 @@ class World final : protocol::Outbox {
 
   void handle(const Event& event);
   void deliver(const Message& message);
+  void schedule_joins_and_expiry();
   void change_fault(const Event& event);
   void erase(Node replica);
-  void purge();
+  void expire_tombstones();
 
   const Scenario& scenario_;
   protocol::Roster roster_;

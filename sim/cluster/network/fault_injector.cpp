@@ -10,7 +10,6 @@ FaultInjector::FaultInjector(const Scenario& scenario, const Profiles& profiles,
       profiles_(profiles),
       timeline_(timeline),
       random_(random),
-      origin_(scenario.production.workload ? scenario.production.workload->warm_up : 0),
       partitions_(scenario.production.faults.partitions.size()) {
   const Faults& faults = scenario.production.faults;
   nodes_.resize(roster_.size);
@@ -21,18 +20,13 @@ FaultInjector::FaultInjector(const Scenario& scenario, const Profiles& profiles,
     for (const std::size_t client : partition.clients) cut_off[roster_.first_writer + client] = true;
     sources_.push_back({Type::partition, &partition, partition.replicas, {}, cut_off});
   }
-  for (const auto& [type, list] : {std::pair(Type::crash, &faults.crashes), std::pair(Type::pause, &faults.pauses),
-                                   std::pair(Type::join, &faults.joins), std::pair(Type::purge, &faults.purges)}) {
+  for (const auto& [type, list] : {std::pair(Type::crash, &faults.crashes), std::pair(Type::pause, &faults.pauses)}) {
     for (const Fault& fault : *list) {
       for (std::size_t i = 0; i < fault.sources(); ++i) {
         const auto struck = std::span(fault.replicas).subspan(i, fault.together ? fault.replicas.size() : 1);
         sources_.push_back({type, &fault, struck, {struck.begin(), struck.end()}});
       }
     }
-  }
-  for (const Fault& join : faults.joins) {
-    nodes_[join.replicas[0]].is_absent = true;
-    ++active_;
   }
   if (const auto& ring = scenario.production.ring) placer_.emplace(*ring, scenario.quorum.n);
 }
@@ -74,15 +68,15 @@ std::vector<Node> FaultInjector::empty_at_first() const {
   std::vector<Node> empty;
   for (const Source& source : sources_) {
     const Fault& fault = *source.fault;
-    const bool has_begun = source.active || (!fault.uptime && origin_ + fault.at <= 0);
-    if (!fault.lose_data || (!has_begun && source.type != Type::join)) continue;
+    const bool has_begun = source.active || (!fault.uptime && scenario_.production.origin() + fault.at <= 0);
+    if (!fault.lose_data || !has_begun) continue;
     for (const std::size_t replica : source.replicas) empty.push_back(static_cast<Node>(replica));
   }
   return empty;
 }
 
 const FaultInjector::Source& FaultInjector::on_event(const Event& event) {
-  Source& source = sources_[event.index];
+  Source& source = sources_[event.number_of<FaultSource>()];
   toggle(source, event.at);
   const std::optional<Delay>& spell = source.active ? source.fault->duration : source.fault->uptime;
   if (source.cursor)
@@ -118,7 +112,7 @@ void FaultInjector::start_at_random(Source& source) {
 }
 
 void FaultInjector::start_on_schedule(Source& source) {
-  const double start = origin_ + source.fault->at;
+  const double start = scenario_.production.origin() + source.fault->at;
   if (start > 0) return schedule_change(source, start);
   const double duration = source.fault->duration ? source.fault->duration->draw(random_) : never;
   if (not_after(duration, -start)) return;
@@ -145,15 +139,12 @@ void FaultInjector::toggle(Source& source, double at) {
   source.active = !source.active;
   source.since = at;
   const int change = source.active ? 1 : -1;
-  // A replica is out until it joins.
-  active_ += source.type == Type::join ? -change : change;
+  active_ += change;
   for (const std::size_t replica : source.replicas) {
     NodeState& node = nodes_[replica];
     if (source.type == Type::crash) {
       if (source.active) node.down_since = node.crashes == 0 ? at : std::min(node.down_since, at);
       node.crashes += change;
-    } else if (source.type == Type::join) {
-      node.is_absent = !source.active;
     } else {
       if (source.active) node.paused_since = node.pauses == 0 ? at : std::min(node.paused_since, at);
       node.pauses += change;
@@ -165,16 +156,14 @@ void FaultInjector::toggle(Source& source, double at) {
 void FaultInjector::schedule_change(const Source& source, double at) {
   if (at == never) return;
   const auto index = static_cast<std::uint32_t>(&source - sources_.data());
-  // Beginnings come before the ends that tie with them, so that back-to-back faults leave no gap.
-  const std::uint64_t order = (std::uint64_t{source.active ? 2U : 1U} << 32) + index;
-  timeline_.schedule({.type = Event::Type::fault, .rank = Rank::fault, .index = index, .at = at, .order = order});
+  const std::uint64_t order = (source.active ? fault_ends : fault_begins) + index;
+  timeline_.schedule(
+      {.type = Event::Type::fault, .rank = Rank::disruption, .subject = FaultSource{index}, .at = at, .order = order});
 }
 
 bool FaultInjector::crosses(std::size_t link, Node from, Node to, Node replica) const {
-  const auto host_of = [&](Node node) {
-    return roster_.location(scenario_, roster_.is_fallback(node) ? replica : node).host;
-  };
-  const auto route = scenario_.network->routes.find({host_of(from), host_of(to)});
+  const auto route = scenario_.network->routes.find(
+      {roster_.host_of(scenario_, from, replica), roster_.host_of(scenario_, to, replica)});
   return from != to && route != scenario_.network->routes.end() && std::ranges::count(route->second.links, link) > 0;
 }
 

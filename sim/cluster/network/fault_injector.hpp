@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "sim/cluster/network/profiles.hpp"
@@ -14,10 +15,10 @@ namespace quorumsim::cluster {
 /// Which replicas are down or paused, and which nodes are cut off from each other, as a run goes on.
 class FaultInjector {
  public:
-  enum class Type { crash, pause, partition, join, purge };
+  enum class Type { crash, pause, partition };
 
   /// Something that turns on and off: one partition, or one entry's crashes or pauses of one replica or of several as
-  /// one. A join or a purge turns on once.
+  /// one.
   struct Source {
     Type type;
     const Fault* fault;
@@ -39,8 +40,13 @@ class FaultInjector {
   /// Begins or ends a fault.
   const Source& on_event(const Event& event);
 
-  /// The replicas that are empty at time 0: those that have lost their data, or have yet to join.
+  /// Returns the replicas that have lost their data by time 0.
   std::vector<Node> empty_at_first() const;
+
+  /// A replica that is not a member is down, for all purposes but the counting of quorums.
+  void set_member(Node replica, bool is_member) {
+    active_ += static_cast<int>(!is_member) - static_cast<int>(std::exchange(nodes_[replica].is_absent, !is_member));
+  }
 
   bool any() const { return active_ > 0; }
   bool any_paused() const { return active_pauses_ > 0; }
@@ -83,8 +89,6 @@ class FaultInjector {
   const Profiles& profiles_;
   Timeline& timeline_;
   Random& random_;
-  /// What Fault::at counts from: the start of the run, or the end of a workload's warm-up.
-  double origin_;
   std::optional<protocol::RingPlacer> placer_;
   /// The partitions come first.
   std::vector<Source> sources_;

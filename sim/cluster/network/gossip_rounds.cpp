@@ -20,29 +20,31 @@ bool is_memoryless(const Delay& delay) {
 
 }  // namespace
 
-GossipRounds::GossipRounds(const Scenario& scenario, const protocol::Store& store, const FaultInjector& faults,
+GossipRounds::GossipRounds(const Scenario& scenario, protocol::Store& store, const FaultInjector& faults,
                            Transport& transport, Timeline& timeline, Random& random)
     : anti_entropy_(*scenario.anti_entropy),
       store_(store),
+      gossiper_(store.gossiper()),
       faults_(faults),
       transport_(transport),
       timeline_(timeline),
       random_(random),
       mean_interval_(anti_entropy_.interval.mean()),
       ordered_(scenario.ordered_links),
-      replays_replies_(scenario.every_pull_matters()),
-      stays_awake_(ordered_ && scenario.production.workload),
+      replays_replies_(scenario.may(Effect::idle_replies_matter)),
+      plays_all_(scenario.may(Effect::idle_rounds_matter) || !gossiper_.rule().stateless_mode()),
+      stays_awake_(plays_all_ || (ordered_ && scenario.production.workload)),
       schedules_(scenario.quorum.n) {
-  // A push sent while asleep holds nothing new, so it matters only if a fault ends or a replica loses its data.
-  const bool pulls = anti_entropy_.mode != AntiEntropy::Mode::push;
-  if (!pulls && !scenario.production.faults.has_faults() && !ordered_) return;
+  const std::optional<AntiEntropy::Mode> mode = gossiper_.rule().stateless_mode();
+  const bool pulls = mode != AntiEntropy::Mode::push;
+  if (!pulls && !scenario.may(Effect::idle_pushes_matter)) return;
   const double longest = anti_entropy_.delay.quantile(1 - negligible);
   const double route = scenario.network ? scenario.network->longest_latency() : 0;
   const double affordable =
       ordered_ ? never
                : std::max(lookback_intervals * mean_interval_, lookback_medians * anti_entropy_.delay.quantile(0.5));
   lookback_ = (pulls && replays_replies_ ? 2 : 1) * (std::min(longest, affordable) + route);
-  has_stragglers_ = pulls && longest > affordable;
+  has_stragglers_ = mode && pulls && longest > affordable;
 }
 
 void GossipRounds::reset() {
@@ -51,7 +53,7 @@ void GossipRounds::reset() {
     schedules_[replica] = Schedule();
     if (anti_entropy_.peers.degree(replica) > 0) sleepers_.push_back(replica);
   }
-  if (faults_.any_paused()) before_change();
+  if (plays_all_ || faults_.any_paused()) before_change();
 }
 
 void GossipRounds::before_change() {
@@ -69,7 +71,9 @@ void GossipRounds::on_round(Node replica) {
     sleepers_.push_back(replica);
     return;
   }
-  if (can_gossip(replica)) transport_.send(message_from(replica));
+  if (can_gossip(replica)) {
+    for (const Message& message : round_of(replica, timeline_.now())) transport_.send(message);
+  }
   schedule(Event::Type::round, replica, timeline_.now() + anti_entropy_.interval.draw(random_));
 }
 
@@ -79,12 +83,13 @@ void GossipRounds::on_straggler(Node replica) {
   Schedule& schedule = schedules_[replica];
   schedule.straggler_due = false;
   if (schedule.asleep) return;
-  Message request = message_from(replica);
-  request.version = {};
-  const double sent = timeline_.now() - transport_.latency(request) - anti_entropy_.delay.draw(random_);
-  const auto span = std::partition_point(schedule.skipped.begin(), schedule.skipped.end(),
-                                         [&](const auto& skipped) { return skipped.second <= sent; });
-  if (span != schedule.skipped.end() && span->first <= sent) transport_.arrive_now(request, sent);
+  for (Message request : round_of(replica, timeline_.now())) {
+    request.version = {};
+    const double sent = timeline_.now() - transport_.latency(request) - anti_entropy_.delay.draw(random_);
+    const auto span = std::partition_point(schedule.skipped.begin(), schedule.skipped.end(),
+                                           [&](const auto& skipped) { return skipped.second <= sent; });
+    if (span != schedule.skipped.end() && span->first <= sent) transport_.arrive_now(request, sent);
+  }
   schedule_straggler(replica);
 }
 
@@ -95,7 +100,9 @@ void GossipRounds::wake(Node replica) {
   double round = first_round_from(start, state.missed);
   while (round < timeline_.now()) {
     timeline_.count_step({.type = Event::Type::round});
-    if (can_gossip(replica)) replay(message_from(replica), round);
+    if (can_gossip(replica)) {
+      for (const Message& message : round_of(replica, round)) replay(message, round);
+    }
     round += anti_entropy_.interval.draw(random_);
   }
   schedule(Event::Type::round, replica, round);
@@ -159,32 +166,19 @@ bool GossipRounds::may_sleep(Node replica) {
 bool GossipRounds::can_change_anything(Node replica) const {
   if (faults_.is_down(replica)) return false;
   const protocol::Version own = store_.replica(replica).version();
-  for (std::size_t index = 0; index < anti_entropy_.peers.degree(replica); ++index) {
-    const auto peer = static_cast<Node>(anti_entropy_.peers.peer(replica, index));
+  const protocol::Peers peers = gossiper_.peers_of(replica);
+  for (std::size_t index = 0; index < peers.size(); ++index) {
+    const Node peer = peers[index];
     const protocol::Version theirs = store_.replica(peer).version();
     const auto useless_mode = theirs.beats(own) ? AntiEntropy::Mode::push : AntiEntropy::Mode::pull;
-    if (theirs != own && anti_entropy_.mode != useless_mode && faults_.can_reach(replica, peer)) return true;
+    if (theirs != own && gossiper_.rule().stateless_mode() != useless_mode && faults_.can_reach(replica, peer))
+      return true;
   }
   return false;
-}
-
-bool GossipRounds::has_peer(Node replica) const {
-  for (std::size_t index = 0; index < anti_entropy_.peers.degree(replica); ++index) {
-    if (faults_.is_member(static_cast<Node>(anti_entropy_.peers.peer(replica, index)))) return true;
-  }
-  return false;
-}
-
-/// Nobody picks a peer that has yet to join.
-Message GossipRounds::message_from(Node replica) {
-  for (;;) {
-    const Message message = store_.replica(replica).gossip(replica, anti_entropy_, random_);
-    if (faults_.is_member(message.to) || !has_peer(replica)) return message;
-  }
 }
 
 void GossipRounds::schedule(Event::Type type, Node replica, double at) {
-  timeline_.schedule({.type = type, .rank = Rank::gossip, .index = replica, .at = at});
+  timeline_.schedule({.type = type, .rank = Rank::gossip, .subject = ReplicaId{replica}, .at = at});
 }
 
 void GossipRounds::schedule_straggler(Node replica) {

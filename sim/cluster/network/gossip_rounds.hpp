@@ -18,12 +18,13 @@ namespace quorumsim::cluster {
 /// works out when its last few rounds were, and sends those of their messages that would still be on their way. A pull
 /// request that is still on its way from an even earlier round is a *straggler*.
 ///
-/// Where even a reply with no news can count (see Scenario::every_pull_matters), waking also replays the replies.
+/// With Effect::idle_replies_matter, waking also replays the replies to those messages. With
+/// Effect::idle_rounds_matter, all replicas wake as the run begins, and none sleeps again.
 class GossipRounds {
  public:
   /// The scenario must have anti-entropy.
-  GossipRounds(const Scenario& scenario, const protocol::Store& store, const FaultInjector& faults,
-               Transport& transport, Timeline& timeline, Random& random);
+  GossipRounds(const Scenario& scenario, protocol::Store& store, const FaultInjector& faults, Transport& transport,
+               Timeline& timeline, Random& random);
 
   void reset();
   void before_change();
@@ -45,17 +46,20 @@ class GossipRounds {
   void replay_in_order();
   double first_round_from(double time, double missed);
   bool can_gossip(Node replica) const {
-    return !faults_.any() || (!faults_.is_down(replica) && !faults_.is_paused(replica) && has_peer(replica));
+    return !faults_.any() ||
+           (!faults_.is_down(replica) && !faults_.is_paused(replica) && gossiper_.peers_of(replica).any_has_joined());
   }
-  bool has_peer(Node replica) const;
   bool may_sleep(Node replica);
   bool can_change_anything(Node replica) const;
-  Message message_from(Node replica);
+  const std::vector<Message>& round_of(Node replica, double at) {
+    return gossiper_.round(replica, store_.replica(replica).version(), at);
+  }
   void schedule(Event::Type type, Node replica, double at);
   void schedule_straggler(Node replica);
 
   const AntiEntropy& anti_entropy_;
   const protocol::Store& store_;
+  protocol::Gossiper& gossiper_;
   const FaultInjector& faults_;
   Transport& transport_;
   Timeline& timeline_;
@@ -63,6 +67,7 @@ class GossipRounds {
   double mean_interval_;
   bool ordered_;
   bool replays_replies_;
+  bool plays_all_;
   /// Waking knows nothing of the order between replayed messages and real ones, so under load nobody goes back to
   /// sleep.
   bool stays_awake_;

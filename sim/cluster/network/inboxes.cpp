@@ -45,7 +45,7 @@ bool Inboxes::on_arrival(const Event& event) {
 
 bool Inboxes::on_served(const Event& event) {
   Queue& queue = queues_[event.message.to];
-  if (event.index != queue.crashes) return false;
+  if (event.number_of<Incarnation>() != queue.crashes) return false;
   if (faults_.is_paused(event.message.to)) {
     hold(event);
     return false;
@@ -63,13 +63,13 @@ bool Inboxes::start_work(Event event) {
   if (flops == 0) return false;
   event.type = Event::Type::worked;
   event.rank = delay_kind == DelayKind::write ? Rank::update : Rank::read;
-  event.index = queues_[event.message.to].crashes;
+  event.subject = Incarnation{queues_[event.message.to].crashes};
   timeline_.schedule_after_work(event, flops);
   return true;
 }
 
 bool Inboxes::on_worked(const Event& event) {
-  if (event.index != queues_[event.message.to].crashes) {
+  if (event.number_of<Incarnation>() != queues_[event.message.to].crashes) {
     transport_.drop(event.message);
     return false;
   }
@@ -126,7 +126,7 @@ void Inboxes::serve(const Queue& queue) {
   Event event = timeline_.postponed(queue.requests.front(), timeline_.now());
   const double service_time = workload_->service_time->draw(random_);
   event.type = Event::Type::served;
-  event.index = queue.crashes;
+  event.subject = Incarnation{queue.crashes};
   event.at += service_time;
   event.age += service_time;
   event.order = 0;

@@ -37,7 +37,6 @@ class Inboxes {
   struct Queue {
     /// The first is being served.
     std::deque<Event> requests;
-    /// A `served` or `worked` event carries this count, and is void if the replica has crashed since.
     std::uint32_t crashes = 0;
   };
 

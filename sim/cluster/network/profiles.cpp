@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "sim/cluster/simgrid/hosts.hpp"
-
 namespace quorumsim::cluster {
 namespace {
 
@@ -46,8 +44,8 @@ void ProfileCursor::find_next(double last) {
   next_ = profile_->dates.empty() ? last + profile_->gaps[step_].draw(random_) : round_began_ + profile_->dates[step_];
 }
 
-Profiles::Profiles(const Scenario& scenario, Hosts* hosts, Timeline& timeline, Random& random)
-    : scenario_(scenario), hosts_(hosts), timeline_(timeline), random_(random) {
+Profiles::Profiles(const Scenario& scenario, Stage& stage, Timeline& timeline, Random& random)
+    : scenario_(scenario), stage_(stage), timeline_(timeline), random_(random) {
   if (!scenario.has_profiles()) return;
   const Network& network = *scenario.network;
   cursors_.resize(network.varying.size());
@@ -81,22 +79,22 @@ ProfileCursor Profiles::cursor(std::size_t index) const {
 }
 
 void Profiles::on_event(const Event& event) {
-  cursors_[event.index]->advance();
-  apply(event.index);
+  cursors_[event.number_of<VaryingId>()]->advance();
+  apply(event.number_of<VaryingId>());
 }
 
 void Profiles::apply(std::size_t index) {
   const Varying& varying = scenario_.network->varying[index];
   const ProfileCursor& cursor = *cursors_[index];
-  hosts_->set(varying, cursor.value());
+  stage_.set(varying, cursor.value());
   if (varying.what == Varying::What::link_latency) {
     const double own = scenario_.network->links[varying.index].latency;
     added_[varying.index] = cursor.value().value_or(own) - own;
   }
   if (cursor.next() == never) return;
   timeline_.schedule({.type = Event::Type::profile,
-                      .rank = Rank::fault,
-                      .index = static_cast<std::uint32_t>(index),
+                      .rank = Rank::disruption,
+                      .subject = static_cast<VaryingId>(index),
                       .at = cursor.next()});
 }
 

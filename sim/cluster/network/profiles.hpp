@@ -7,8 +7,6 @@
 
 namespace quorumsim::cluster {
 
-class Hosts;
-
 /// Follows one profile through a run. Times are the run's.
 class ProfileCursor {
  public:
@@ -36,12 +34,11 @@ class ProfileCursor {
 };
 
 /// Plays a platform's profiles. SimGrid could, but only once, from its own time 0, whereas each run starts at another
-/// point of them. Those of state are left to FaultInjector, because SimGrid aborts if a host with messages is turned
-/// off.
+/// point of them. Those of state are left to the FaultInjector, because SimGrid aborts if a host with messages is
+/// turned off.
 class Profiles {
  public:
-  /// `hosts` may be null if the scenario has no profiles.
-  Profiles(const Scenario& scenario, Hosts* hosts, Timeline& timeline, Random& random);
+  Profiles(const Scenario& scenario, Stage& stage, Timeline& timeline, Random& random);
 
   /// Draws where this run begins, sets all values as they then are, and schedules the first changes.
   void reset();
@@ -58,7 +55,7 @@ class Profiles {
   void apply(std::size_t index);
 
   const Scenario& scenario_;
-  Hosts* hosts_;
+  Stage& stage_;
   Timeline& timeline_;
   Random& random_;
   /// One clock for all profiles that loop, so that they keep in step with each other, as they do in SimGrid.

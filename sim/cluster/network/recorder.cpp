@@ -32,7 +32,7 @@ Recorder::Recorder(const Scenario& scenario, std::uint64_t trial) : scenario_(sc
                                : "spare " + std::to_string(node - roster_.first_fallback));
   }
   const Production& production = scenario.production;
-  if (scenario.anti_entropy) {
+  if (scenario.anti_entropy && !scenario.may(Effect::idle_rounds_matter)) {
     leave_out(production.faults.loss.gossip < 1
                   ? "the anti-entropy messages of idle rounds, which can change no replica and are not simulated"
                   : "the anti-entropy messages, which are all lost and are not simulated");

@@ -23,7 +23,6 @@ Transport::Transport(const Scenario& scenario, const protocol::Store& store, con
       timeline_(timeline),
       random_(random),
       conditions_matter_(Conditions::matter_in(scenario)),
-      retries_reads_(scenario.production.retries.change_reads()),
       posts_(scenario.simgrid.actors && scenario.simgrid.network_model == NetworkModel::cm02),
       links_(timeline) {}
 
@@ -93,7 +92,7 @@ void Transport::fail_flow(Event event) {
 }
 
 void Transport::lose(const Event& event) {
-  if (recorder_ != nullptr) recorder_->on_end(event.index, event.at, true);
+  if (recorder_ != nullptr) recorder_->on_end(event.number_of<TraceEntry>(), event.at, true);
   drop(event.message);
 }
 
@@ -131,7 +130,7 @@ Transport::Fate Transport::draw_fate(const Message& message) {
 
 Transport::Fate Transport::fate_of(const Message& message) {
   if (shared_.empty() || (message.kind != Kind::read && message.kind != Kind::response)) return draw_fate(message);
-  if (retries_reads_ && store_.coordinator().operation(message.operation).is_retry()) return draw_fate(message);
+  if (store_.coordinator().operation(message.operation).is_retry()) return draw_fate(message);
   Fate& fate = shared_[2 * message.replica + (message.kind == Kind::read ? 0 : 1)];
   if (fate.delay < 0) fate = draw_fate(message);
   return fate;
@@ -140,7 +139,7 @@ Transport::Fate Transport::fate_of(const Message& message) {
 Event Transport::arrival_of(const Message& message, double sent) {
   return {.type = Event::Type::arrival,
           .rank = rank_of(message.kind),
-          .index = recorder_ != nullptr ? recorder_->on_send(message, sent) : 0,
+          .subject = TraceEntry{recorder_ != nullptr ? recorder_->on_send(message, sent) : 0},
           .sent = sent,
           .message = message};
 }
@@ -166,11 +165,6 @@ void Transport::launch(const Message& message, double sent, const Fate& fate) {
     timeline_.post(event, sent + fate.delay);
   if (scenario_.ordered_links) links_.enter(event);
   timeline_.schedule(event);
-}
-
-std::size_t Transport::host_of(Node node, const Message& message) const {
-  // A fallback node sits beside the replica that it stands in for.
-  return roster_.location(scenario_, roster_.is_fallback(node) ? message.replica : node).host;
 }
 
 const Route* Transport::route_of(const Message& message) const {

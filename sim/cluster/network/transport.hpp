@@ -41,7 +41,7 @@ class Transport {
 
   /// Each message ends in note_arrival() or lose().
   void note_arrival(const Event& event) const {
-    if (recorder_ != nullptr) recorder_->on_end(event.index, event.at, false);
+    if (recorder_ != nullptr) recorder_->on_end(event.number_of<TraceEntry>(), event.at, false);
   }
   void lose(const Event& event);
   /// The message will never be handled. Tells its coordinator, if one is waiting.
@@ -66,7 +66,9 @@ class Transport {
   void launch(const Message& message, double sent, const Fate& fate);
   bool is_broken(const Message& message) const;
   void fail_flow(Event event);
-  std::size_t host_of(Node node, const Message& message) const;
+  std::size_t host_of(Node node, const Message& message) const {
+    return roster_.host_of(scenario_, node, message.replica);
+  }
   /// Null if the message crosses no network.
   const Route* route_of(const Message& message) const;
 
@@ -79,7 +81,6 @@ class Transport {
   Random& random_;
   Recorder* recorder_ = nullptr;
   bool conditions_matter_;
-  bool retries_reads_;
   /// Whether a message without a size is a communication between actors. The models of TCP are only for flows, and
   /// would multiply its latency.
   bool posts_;

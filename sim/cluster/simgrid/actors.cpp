@@ -24,6 +24,8 @@ void unless_cancelled(const auto& wait) {
   }
 }
 
+bool is_later(const Event& a, const Event& b) { return a.at > b.at; }
+
 }  // namespace
 
 Actors::Actors(const Scenario& scenario, const std::string& paje_path)
@@ -31,12 +33,12 @@ Actors::Actors(const Scenario& scenario, const std::string& paje_path)
       roster_(scenario),
       hosts_(scenario, paje_path),
       is_traced_(!paje_path.empty() && SIMGRID_VERSION_MAJOR < 4),
-      seats_(roster_.size + 1) {}
+      actors_(roster_.size + 1) {}
 
 void Actors::run_actors(const std::function<void()>& experiment) {
   for (Node node = 0; node < roster_.size; ++node) {
     if (!roster_.is_fallback(node))
-      seats_[node].actor = spawn(name_of(node), hosts_.of(node), node_stack_kib, [this, node] { act(node); });
+      actors_[node].actor = spawn(name_of(node), hosts_.of(node), node_stack_kib, [this, node] { act(node); });
   }
   spawn("experiment", hosts_.of(roster_.first_writer), experiment_stack_kib, [&] {
     // An exception that left an actor would abort the process.
@@ -52,29 +54,28 @@ void Actors::run_actors(const std::function<void()>& experiment) {
   if (timeline_ != nullptr) throw RunError("SimGrid stopped while messages were still on their way");
 }
 
-void Actors::run(Timeline& timeline) {
-  timeline_ = &timeline;
+void Actors::run() {
   reached_ = 0;
-  seats_[roster_.first_writer].turn->release();
-  seats_.back().turn->acquire();
+  actors_[roster_.first_writer].turn->release();
+  actors_.back().turn->acquire();
   if (error_) std::rethrow_exception(error_);
 
   // What is left must take no bandwidth and no processor from the next run.
   hosts_.restore_speeds();
   while (!under_way_.empty()) news_->acquire();
   departures_ = {};
-  for (std::uint32_t letter = 1; letter < letters_.size(); ++letter) {
-    if (letters_[letter].mailbox != nullptr) receive(letter);
+  for (std::uint32_t posting = 1; posting < pending_.size(); ++posting) {
+    if (pending_[posting].mailbox != nullptr) receive(posting);
   }
-  letters_.resize(1);
-  free_letters_.clear();
+  pending_.resize(1);
+  free_postings_.clear();
 }
 
 /// The life of a replica or a client.
 void Actors::act(Node self) {
   s4u::Actor::self()->daemonize();
   for (;;) {
-    seats_[self].turn->acquire();
+    actors_[self].turn->acquire();
     Node next = self;
     try {
       while ((next = whose_turn(self)) == self) take_step();
@@ -82,36 +83,37 @@ void Actors::act(Node self) {
       error_ = std::current_exception();
       next = roster_.size;
     }
-    seats_[next].turn->release();
+    actors_[next].turn->release();
   }
 }
 
 void Actors::take_step() {
   if (is_departure_next()) {
-    const std::uint32_t letter = departures_.top().second;
+    const std::uint32_t posting = departures_.top().second;
     departures_.pop();
-    return send(letter, 0);
+    return send(posting, 0);
   }
   Event event = timeline_->take_next();
-  if (event.letter != 0) event.message = receive(std::exchange(event.letter, 0));
+  if (event.posting != 0) event.message = receive(std::exchange(event.posting, 0));
   timeline_->play(event);
 }
 
-std::uint32_t Actors::post(const Message& message, double at) {
-  if (free_letters_.empty()) {
-    free_letters_.push_back(static_cast<std::uint32_t>(letters_.size()));
-    letters_.emplace_back();
+/// Holds a message until it is to be sent, and returns its number.
+std::uint32_t Actors::keep_until(const Message& message, double at) {
+  if (free_postings_.empty()) {
+    free_postings_.push_back(static_cast<std::uint32_t>(pending_.size()));
+    pending_.emplace_back();
   }
-  const std::uint32_t letter = free_letters_.back();
-  free_letters_.pop_back();
-  letters_[letter].message = message;
-  if (at < never) departures_.emplace(at, letter);
-  return letter;
+  const std::uint32_t posting = free_postings_.back();
+  free_postings_.pop_back();
+  pending_[posting].message = message;
+  if (at < never) departures_.emplace(at, posting);
+  return posting;
 }
 
-void Actors::send(std::uint32_t letter, std::uint64_t bytes) {
-  PendingMessage& sent = letters_[letter];
-  NodeActor& receiver = seats_[receiver_of(sent.message)];
+void Actors::send(std::uint32_t posting, std::uint64_t bytes) {
+  PendingMessage& sent = pending_[posting];
+  NodeActor& receiver = actors_[receiver_of(sent.message)];
   if (receiver.free_mailboxes.empty()) {
     receiver.free_mailboxes.push_back(s4u::Mailbox::by_name(std::to_string(++mailboxes_)));
     // With a permanent receiver, a message leaves when it is put, and does not wait for the get.
@@ -131,8 +133,8 @@ void Actors::send(std::uint32_t letter, std::uint64_t bytes) {
         });
 }
 
-Message Actors::receive(std::uint32_t letter) {
-  s4u::Mailbox& mailbox = *letters_[letter].mailbox;
+Message Actors::receive(std::uint32_t posting) {
+  s4u::Mailbox& mailbox = *pending_[posting].mailbox;
   void* received = nullptr;
   // The second is get() in one call to SimGrid's kernel instead of two, but a trace would not show its end.
   if (is_traced_) {
@@ -141,14 +143,14 @@ Message Actors::receive(std::uint32_t letter) {
     mailbox.get_init()->set_dst_data(&received, sizeof received)->wait();
   }
   const Message message = *static_cast<Message*>(received);
-  release(letter);
+  release(posting);
   return message;
 }
 
-void Actors::release(std::uint32_t letter) {
-  seats_[receiver_of(letters_[letter].message)].free_mailboxes.push_back(
-      std::exchange(letters_[letter].mailbox, nullptr));
-  free_letters_.push_back(letter);
+void Actors::release(std::uint32_t posting) {
+  actors_[receiver_of(pending_[posting].message)].free_mailboxes.push_back(
+      std::exchange(pending_[posting].mailbox, nullptr));
+  free_postings_.push_back(posting);
 }
 
 /// Nobody can tell when a flow or some work will end, so another actor on the same host waits for it.
@@ -171,17 +173,18 @@ void Actors::beside(Node node, const char* what, const Event& event, double fast
         });
 }
 
-void Actors::start_flow(const Event& event) {
-  const std::uint32_t letter = post(event.message, never);
-  send(letter, static_cast<std::uint64_t>(std::ceil(scenario_.value_size / static_cast<double>(scenario_.k))));
-  beside(receiver_of(event.message), " receiving", event, hosts_.max_bytes_per_second(), [this, letter](auto wait_for) {
-    Message* received = nullptr;
-    wait_for(letters_[letter].mailbox->get_async(&received));
-    release(letter);
-  });
+void Actors::start_flow(const Event& event, std::size_t /*from*/, std::size_t /*to*/) {
+  const std::uint32_t posting = keep_until(event.message, never);
+  send(posting, static_cast<std::uint64_t>(std::ceil(scenario_.value_size / static_cast<double>(scenario_.k))));
+  beside(receiver_of(event.message), " receiving", event, hosts_.max_bytes_per_second(),
+         [this, posting](auto wait_for) {
+           Message* received = nullptr;
+           wait_for(pending_[posting].mailbox->get_async(&received));
+           release(posting);
+         });
 }
 
-std::vector<Event> Actors::cancel_flows(const std::function<bool(const Message&)>& is_broken) {
+std::vector<Event> Actors::cancel_flows(const MessageTest& is_broken) {
   std::vector<Event> events;
   std::vector<s4u::ActivityPtr> activities;
   for (UnderWay& one : under_way_) {
@@ -205,22 +208,43 @@ void Actors::start_work(const Event& event, double flops) {
 Node Actors::whose_turn(Node self) {
   for (;;) {
     const bool departs = is_departure_next();
-    const double at = departs ? departures_.top().first : timeline_->next_time();
+    const double at = departs ? departures_.top().first : next_event_time();
     if (timeline_->is_stopped() || (at == never && under_way_.empty())) return roster_.size;
     if (!timeline_->is_amid_instant() && !wait_until(at)) continue;
-    if (departs) return sender_of(letters_[departures_.top().second].message);
+    if (departs) return sender_of(pending_[departures_.top().second].message);
     if (timeline_->is_amid_instant()) break;
-    timeline_->open_next_instant();
+    open_next_instant();
   }
   const Event& event = timeline_->next();
   if (event.type == Event::Type::departure) return sender_of(event.message);
-  if (event.type == Event::Type::round) return event.index;
+  if (event.type == Event::Type::round) return event.number_of<ReplicaId>();
   return event.has_message() ? receiver_of(event.message) : self;
 }
 
-bool Actors::is_departure_next() const {
-  return !departures_.empty() && departures_.top().first <= timeline_->next_time();
+void Actors::add(const Event& event) {
+  if (agenda_.size() >= Timeline::max_messages) {
+    Census census;
+    for (const Event& waiting : agenda_) census.add(waiting);
+    timeline_->refuse_backlog(census);
+  }
+  agenda_.push_back(event);
+  std::ranges::push_heap(agenda_, is_later);
 }
+
+double Actors::next_event_time() const {
+  return timeline_->is_amid_instant() ? timeline_->instant_end() : agenda_.empty() ? never : agenda_.front().at;
+}
+
+void Actors::open_next_instant() {
+  timeline_->open_instant(agenda_.front().at);
+  while (!agenda_.empty() && agenda_.front().at <= timeline_->instant_end()) {
+    std::ranges::pop_heap(agenda_, is_later);
+    timeline_->add_to_instant(agenda_.back());
+    agenda_.pop_back();
+  }
+}
+
+bool Actors::is_departure_next() const { return !departures_.empty() && departures_.top().first <= next_event_time(); }
 
 /// False if a flow or some work ends first, or in a tie.
 bool Actors::wait_until(double at) {

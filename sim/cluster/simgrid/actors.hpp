@@ -19,25 +19,22 @@ namespace quorumsim::cluster {
 /// - A mailbox delivers in order, so a slow message would hold back a fast one. Each message has a mailbox to itself.
 /// - SimGrid wakes the actors of one date in no set order, but a read must see the write that ties with it. So actors
 ///   take turns, in the order of the Timeline.
-class Actors {
+class Actors final : public Stage {
  public:
   Actors(const Scenario& scenario, const std::string& paje_path);
 
-  Hosts& hosts() { return hosts_; }
-
   /// Starts the actors, and runs `experiment` in one more. Returns, or throws, when that does.
   void run_actors(const std::function<void()>& experiment);
-  /// For the experiment: plays one run.
-  void run(Timeline& timeline);
-
-  /// Has a message without a size sent at time `at`. Returns its Event::letter.
-  std::uint32_t post(const Message& message, double at);
-  /// Each gives the event back to the timeline when SimGrid is done.
-  void start_flow(const Event& event);
-  void start_work(const Event& event, double flops);
-  /// See Timeline::cancel_flows().
-  std::vector<Event> cancel_flows(const std::function<bool(const Message&)>& is_broken);
-  std::size_t flows_and_work() const { return under_way_.size(); }
+  void begin_run(Timeline& timeline) override { timeline_ = &timeline; }
+  void run() override;
+  void add(const Event& event) override;
+  void drop_events() override { agenda_.clear(); }
+  void start_flow(const Event& event, std::size_t from, std::size_t to) override;
+  std::vector<Event> cancel_flows(const MessageTest& is_broken) override;
+  std::size_t flows_and_work() const override { return under_way_.size(); }
+  void post(Event& event, double departure) override { event.posting = keep_until(event.message, departure); }
+  void start_work(const Event& event, double flops) override;
+  void set(const Varying& varying, std::optional<double> value) override { hosts_.set(varying, value); }
 
  private:
   struct PendingMessage {
@@ -57,18 +54,21 @@ class Actors {
     Event event;
     bool is_cancelled = false;
   };
-  /// A time, and a letter.
+  /// When a pending message leaves its sender, and its number.
   using Departure = std::pair<double, std::uint32_t>;
 
+  std::uint32_t keep_until(const Message& message, double departure);
   void act(Node self);
   void take_step();
-  void send(std::uint32_t letter, std::uint64_t bytes);
-  Message receive(std::uint32_t letter);
-  void release(std::uint32_t letter);
+  void send(std::uint32_t posting, std::uint64_t bytes);
+  Message receive(std::uint32_t posting);
+  void release(std::uint32_t posting);
   template <class Start>
   void beside(Node node, const char* what, const Event& event, double fastest, Start start);
 
   Node whose_turn(Node self);
+  double next_event_time() const;
+  void open_next_instant();
   bool is_departure_next() const;
   bool wait_until(double at);
 
@@ -85,10 +85,12 @@ class Actors {
   bool is_traced_;
   Timeline* timeline_ = nullptr;
   /// By node, and last, the experiment's.
-  std::vector<NodeActor> seats_;
-  /// From 1.
-  std::deque<PendingMessage> letters_{1};
-  std::vector<std::uint32_t> free_letters_;
+  std::vector<NodeActor> actors_;
+  /// The events to come, as a heap.
+  std::vector<Event> agenda_;
+  /// They are numbered from 1, by Event::posting.
+  std::deque<PendingMessage> pending_{1};
+  std::vector<std::uint32_t> free_postings_;
   std::size_t mailboxes_ = 0;
   std::priority_queue<Departure, std::vector<Departure>, std::greater<>> departures_;
   std::list<UnderWay> under_way_;

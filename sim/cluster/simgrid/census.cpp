@@ -7,7 +7,7 @@
 namespace quorumsim::cluster {
 
 Census::Mechanism Census::mechanism_of(const Event& event) {
-  if (event.type == Event::Type::fault) return faults;
+  if (event.rank == Rank::disruption && event.type != Event::Type::profile) return faults;
   if (event.type == Event::Type::profile) return profiles;
   if (event.type == Event::Type::round || event.type == Event::Type::straggler) return anti_entropy;
   if (!event.has_message()) return operations;

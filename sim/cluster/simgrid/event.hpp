@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <variant>
 
 #include "sim/protocol/roster.hpp"
 
@@ -16,7 +17,8 @@ using protocol::WriteId;
 
 /// Events that fall at the same time are handled in this order.
 enum class Rank : std::uint8_t {
-  fault,
+  /// Faults, joins, the expiry of tombstones, and steps of profiles.
+  disruption,
   /// Before reads, so that a read sees a write that arrives with it.
   update,
   gossip,
@@ -24,6 +26,21 @@ enum class Rank : std::uint8_t {
   /// Replies to coordinators, and then alarms: a reply that ties with its timeout is in time.
   reply,
 };
+
+/// Disruptions that tie come in this order. Faults begin before others end, so that back-to-back ones leave no gap.
+inline constexpr std::uint64_t fault_begins = 1ULL << 32, replica_joins = 2ULL << 32, fault_ends = 3ULL << 32;
+
+/// Each of these says what an event is about. It has a type of its own, so that none can be taken for another.
+enum class Cue : std::uint32_t {};
+enum class ReplicaId : Node {};
+/// An index into the FaultInjector's sources.
+enum class FaultSource : std::uint32_t {};
+/// An index into Network::varying.
+enum class VaryingId : std::uint32_t {};
+/// Where the Recorder has a message that is on its way.
+enum class TraceEntry : std::uint32_t {};
+/// How often a replica had crashed when it began to serve a request. After another crash, the event is void.
+enum class Incarnation : std::uint32_t {};
 
 struct Event {
   enum class Type : std::uint8_t {
@@ -41,6 +58,9 @@ struct Event {
     alarm,
     /// A fault begins or ends.
     fault,
+    /// A replica joins the cluster.
+    join,
+    tombstones_expire,
     /// A speed, a latency or a bandwidth changes.
     profile,
     /// A round of anti-entropy, or a pull request from a round long past; see GossipRounds.
@@ -52,9 +72,9 @@ struct Event {
 
   Type type = Type::cue;
   Rank rank = Rank::read;
-  /// Which fault, profile, replica or cue. For a message, its place in the trace; once begun on, its replica's count
-  /// of crashes.
-  std::uint32_t index = 0;
+  /// On a FIFO channel, the message's number there, from 1.
+  std::uint32_t place = 0;
+  std::variant<Cue, ReplicaId, FaultSource, VaryingId, TraceEntry, Incarnation> subject;
   /// In the scenario's unit, from the start of the run.
   double at = 0;
   /// Time since its write or read began. Latencies come from this, as subtracting two large `at`s would lose digits.
@@ -64,12 +84,15 @@ struct Event {
   /// Breaks the ties that `rank` leaves, the lowest first. Left at 0, it becomes the order of scheduling.
   std::uint64_t order = 0;
   Message message;
-  /// On a FIFO channel, the message's number there, from 1.
-  std::uint32_t place = 0;
-  /// Not 0 if its message is to be received from an actor's mailbox.
-  std::uint32_t letter = 0;
+  /// If this is not 0, the message is to be received from an actor's mailbox, and this says which.
+  std::uint32_t posting = 0;
 
   bool has_message() const { return type <= Type::alarm; }
+  /// Returns the number of its subject, which must be of this type.
+  template <class Subject>
+  std::uint32_t number_of() const {
+    return static_cast<std::uint32_t>(std::get<Subject>(subject));
+  }
 };
 
 }  // namespace quorumsim::cluster

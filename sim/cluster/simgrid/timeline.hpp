@@ -5,30 +5,24 @@
 #include <vector>
 
 #include "sim/cluster/simgrid/census.hpp"
-#include "sim/cluster/simgrid/event.hpp"
-#include "sim/cluster/simgrid/timers.hpp"
+#include "sim/cluster/simgrid/stage.hpp"
 #include "sim/model/scenario.hpp"
 
 namespace quorumsim::cluster {
 
-class Actors;
-
-/// What a run's events are played on: one of the two.
-struct Stage {
-  SimGrid* timers = nullptr;
-  Actors* actors = nullptr;
-};
-
-/// Puts one run's events on SimGrid's timers and flows, or lets its actors take them, and hands them back in order.
+/// Hands one run's events to a Stage, on which SimGrid orders them by time, and handles them as they come back.
 ///
 /// SimGrid's clock only grows, so each event carries its own time from the start of its run. Without flows, the order
 /// of events and all that is measured depend on those times alone, and not on what the process ran before.
 ///
-/// Events whose times differ only by rounding form one *instant*. SimGrid fires their timers in no set order, so they
-/// are collected until none is left, and only then sorted and handled.
-class Timeline final : SimGrid::Listener {
+/// Events whose times differ only by rounding form one *instant*. SimGrid has no set order for those, so the timeline
+/// sorts them by the rules for ties.
+class Timeline {
  public:
-  Timeline(Stage stage, const Scenario& scenario);
+  /// A run is given up if it has this many messages waiting at once.
+  static constexpr std::size_t max_messages = 2'000'000;
+
+  Timeline(Stage& stage, const Scenario& scenario);
 
   /// Starts a run at time 0.
   void reset();
@@ -49,7 +43,7 @@ class Timeline final : SimGrid::Listener {
   /// The event comes due when a flow between these hosts ends.
   void schedule_after_flow(const Event& event, std::size_t from, std::size_t to);
   /// Cancels the flows whose messages are broken, which frees their bandwidth. Returns their events, oldest first.
-  std::vector<Event> cancel_flows(const std::function<bool(const Message&)>& is_broken);
+  std::vector<Event> cancel_flows(const Stage::MessageTest& is_broken);
   /// The event comes due when the host of its message's receiver has executed the flops. This needs actors.
   void schedule_after_work(const Event& event, double flops);
   /// With actors, has the event's message put in a mailbox at time `departure`.
@@ -71,40 +65,29 @@ class Timeline final : SimGrid::Listener {
   double date_of(double at) const { return origin_ + at * seconds_per_unit_; }
   double end_of_instant(double at) const { return at + tie_tolerance * at + clock_slack_; }
 
-  /// For Actors, which wait for each instant themselves, and then take its events one by one.
-  bool is_stopped() const { return stopped_; }
+  /// The rest is for the stage. This opens the instant that begins at `at`, to which the stage then adds what is due.
+  void open_instant(double at) { instant_end_ = end_of_instant(at); }
+  double instant_end() const { return instant_end_; }
+  void add_to_instant(const Event& event);
   bool is_amid_instant() const { return !instant_.empty(); }
-  double next_time() const { return is_amid_instant() ? instant_end_ : agenda_.empty() ? never : agenda_.front().at; }
-  void open_next_instant();
+  bool is_stopped() const { return stopped_; }
   const Event& next() const { return instant_.front(); }
   Event take_next();
   void play(const Event& event);
-  /// The flow or the work that began at the event's time has taken so long.
+  /// Returns the time in this run that SimGrid's clock shows.
+  double clock_time() const;
+  /// Schedules an event whose flow or work began at the event's time, and has taken so long.
   void on_end(Event event, double seconds);
+  /// Throws LimitError for a stage that holds `max_messages` events, of which this is the census.
+  [[noreturn]] void refuse_backlog(const Census& census) const;
 
  private:
-  struct Slot {
-    Event event;
-    SimGrid::Timer* timer = nullptr;
-    bool is_flowing = false;
-  };
-
-  void on_timer(std::uint32_t token) override;
-  void on_flow_end(std::uint32_t token) override;
-
-  void count_shared(const Event& event, std::size_t under_way, const char* overload);
-  void require_own_room() const;
-  void add_to_agenda(const Event& event);
-  std::uint32_t fill_slot(const Event& event);
-  void set_timer(const Event& event);
-  void open_instant();
-  void add_to_instant(const Event& event);
-  void play_instant();
+  void place(const Event& event);
+  void count_shared(const Event& event, const char* overload);
   void wind_down(const Event& event);
 
   const Scenario& scenario_;
-  SimGrid* simgrid_;
-  Actors* actors_;
+  Stage& stage_;
   double seconds_per_unit_;
   /// Past this, SimGrid's clock is too coarse to time a flow or some work. Without those it is infinite.
   double clock_limit_;
@@ -126,15 +109,6 @@ class Timeline final : SimGrid::Listener {
   /// The events since `steps_` passed its limit.
   Census excess_;
 
-  /// The events that SimGrid holds, by token.
-  std::vector<Slot> slots_;
-  std::vector<std::uint32_t> free_slots_;
-  /// With actors, the events to come, as a heap.
-  std::vector<Event> agenda_;
-  /// The events of the next instant that have come due. `instant_timer_` fires once any others have.
-  std::vector<Event> due_;
-  double earliest_due_ = never;
-  SimGrid::Timer* instant_timer_ = nullptr;
   /// The events of this instant that are still to be handled, as a heap.
   std::vector<Event> instant_;
   double instant_end_ = 0;

@@ -1,16 +1,14 @@
 #include "sim/cluster/simgrid/timers.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <string>
-#include <unordered_map>
-#include <vector>
+#include <utility>
 
-#include "sim/cluster/simgrid/s4u.hpp"
+#include "sim/support/error.hpp"
 
 namespace quorumsim::cluster {
 namespace {
-
-using KernelTimer = simgrid::kernel::timer::Timer;
 
 /// SimGrid takes whole bytes, and a fragment need not be. So all flows have this size, and bandwidths are scaled to it.
 constexpr std::uint64_t flow_size = 1 << 20;
@@ -21,28 +19,20 @@ std::size_t hosts_of(const Scenario& scenario) {
 
 }  // namespace
 
-struct SimGrid::Platform {
-  struct Flow {
-    s4u::CommPtr comm;
-    std::uint32_t token;
-  };
+Timers::Timers(const Scenario& scenario) : engine_(start_engine(settings_for(NetworkModel::cm02))) {
+  s4u::NetZone& zone = *add_zone(engine_, "cluster", scenario.has_flows() ? Routing::full : Routing::none);
+  for (std::size_t host = 0; host < hosts_of(scenario); ++host)
+    hosts_.push_back(add_host(zone, "host " + std::to_string(host), {1.0}));
+  if (scenario.has_flows()) connect(zone, scenario);
+  zone.seal();
+  engine_.seal_platform();
 
-  void connect(s4u::NetZone& zone, const Scenario& scenario);
-  void retire(const s4u::CommPtr& comm) {
-    ended.push_back(comm);
-    last_end = clock();
-  }
+  Completed::on_completion_cb([this](const Completed& comm) {
+    if (const auto flow = flows_.find(&comm); flow != flows_.end()) on_flow_end(flow->second.slot);
+  });
+}
 
-  s4u::Engine& engine = start_engine(settings_for(NetworkModel::cm02));
-  std::vector<s4u::Host*> hosts;
-  double fastest_rate = 0;
-  std::unordered_map<const s4u::Activity*, Flow> flows;
-  /// SimGrid may still use a flow that has ended or been cancelled, until its clock moves on from `last_end`.
-  std::vector<s4u::CommPtr> ended;
-  double last_end = 0;
-};
-
-void SimGrid::Platform::connect(s4u::NetZone& zone, const Scenario& scenario) {
+void Timers::connect(s4u::NetZone& zone, const Scenario& scenario) {
   const Network& network = *scenario.network;
   const double scale = static_cast<double>(flow_size * scenario.k) / scenario.value_size;
   std::vector<s4u::Link*> links;
@@ -55,85 +45,136 @@ void SimGrid::Platform::connect(s4u::NetZone& zone, const Scenario& scenario) {
   };
   for (const Link& link : network.links) {
     add(link.bytes_per_second * scale, link.shared, 0);
-    fastest_rate = std::max(fastest_rate, link.bytes_per_second * scale);
+    fastest_rate_ = std::max(fastest_rate_, link.bytes_per_second * scale);
   }
 
   const double least = least_latency(network);
   for (const auto& [ends, route] : network.routes) {
     if (route.links.empty()) continue;
     // One more link, which limits nothing, holds the whole route's latency.
-    std::vector path{s4u::LinkInRoute(add(2 * fastest_rate, false, std::max(route.latency, least)))};
+    std::vector path{s4u::LinkInRoute(add(2 * fastest_rate_, false, std::max(route.latency, least)))};
     for (const std::size_t link : route.links) path.emplace_back(links[link]);
-    add_route(zone, hosts[ends.first], hosts[ends.second], path);
+    add_route(zone, hosts_[ends.first], hosts_[ends.second], path);
   }
 }
 
-SimGrid::SimGrid(const Scenario& scenario) : platform_(std::make_unique<Platform>()) {
-  s4u::NetZone& zone = *add_zone(platform_->engine, "cluster", scenario.has_flows() ? Routing::full : Routing::none);
-  for (std::size_t host = 0; host < hosts_of(scenario); ++host) {
-    platform_->hosts.push_back(add_host(zone, "host " + std::to_string(host), {1.0}));
-  }
-  if (scenario.has_flows()) platform_->connect(zone, scenario);
-  zone.seal();
-  platform_->engine.seal_platform();
+bool Timers::suits(const Scenario& scenario) const {
+  return !scenario.simgrid.actors && scenario.value_size == 0 && hosts_of(scenario) <= hosts_.size();
+}
 
-  Completed::on_completion_cb([this](const Completed& comm) {
-    auto flow = platform_->flows.extract(&comm);
-    if (flow.empty()) return;
-    platform_->retire(flow.mapped().comm);
-    listener_->on_flow_end(flow.mapped().token);
+void Timers::begin_run(Timeline& timeline) {
+  timeline_ = &timeline;
+  slots_.clear();
+  free_slots_.clear();
+}
+
+void Timers::run() {
+  while (timeline_->is_amid_instant()) timeline_->play(timeline_->take_next());
+  engine_.run();
+  if (!flows_.empty() || (!timeline_->is_stopped() && free_slots_.size() < slots_.size()))
+    throw RunError("SimGrid stopped while messages were still on their way");
+}
+
+void Timers::add(const Event& event) { set_timer(fill_slot(event), timeline_->date_of(event.at)); }
+
+void Timers::drop_events() {
+  for (Slot& slot : slots_) {
+    if (slot.timer != nullptr) std::exchange(slot.timer, nullptr)->remove();
+  }
+}
+
+std::uint32_t Timers::fill_slot(const Event& event) {
+  if (!free_slots_.empty()) {
+    const std::uint32_t slot = free_slots_.back();
+    free_slots_.pop_back();
+    slots_[slot].event = event;
+    return slot;
+  }
+  if (slots_.size() >= Timeline::max_messages) {
+    Census census;
+    for (const Slot& slot : slots_) census.add(slot.event);
+    timeline_->refuse_backlog(census);
+  }
+  slots_.push_back({event});
+  return static_cast<std::uint32_t>(slots_.size() - 1);
+}
+
+void Timers::set_timer(std::uint32_t slot, double date) {
+  slots_[slot].timer = Timer::set(date, [this, slot] { on_timer(slot); });
+}
+
+void Timers::on_timer(std::uint32_t slot) {
+  slots_[slot].timer = nullptr;
+  free_slots_.push_back(slot);
+  due_.push_back(slots_[slot].event);
+  earliest_due_ = std::min(earliest_due_, due_.back().at);
+  const double last_tie = timeline_->date_of(timeline_->end_of_instant(earliest_due_));
+  if (is_quiet_until(last_tie)) return open_instant();
+  if (instant_timer_ != nullptr) return;
+  instant_timer_ = Timer::set(std::nextafter(last_tie, never), [this] {
+    instant_timer_ = nullptr;
+    open_instant();
   });
 }
 
-SimGrid::~SimGrid() = default;
-
-bool SimGrid::suits(const Scenario& scenario) const {
-  return !scenario.simgrid.actors && scenario.value_size == 0 && hosts_of(scenario) <= platform_->hosts.size();
-}
-
-double SimGrid::clock() { return s4u::Engine::get_clock(); }
-
-void SimGrid::run(Listener& listener) {
-  listener_ = &listener;
-  platform_->engine.run();
-}
-
-SimGrid::Timer* SimGrid::set_timer(double date, std::uint32_t token) {
-  ++timers_;
-  return reinterpret_cast<Timer*>(KernelTimer::set(date, [this, token] {
-    --timers_;
-    listener_->on_timer(token);
-  }));
-}
-
-void SimGrid::cancel(Timer* timer) {
-  --timers_;
-  reinterpret_cast<KernelTimer*>(timer)->remove();
-}
-
-void SimGrid::start_flow(std::size_t from, std::size_t to, std::uint32_t token) {
-  if (clock() > platform_->last_end) platform_->ended.clear();
-  const s4u::CommPtr comm = s4u::Comm::sendto_async(platform_->hosts[from], platform_->hosts[to], flow_size);
-  platform_->flows.emplace(comm.get(), Platform::Flow{comm, token});
-}
-
-void SimGrid::cancel_flow(std::uint32_t token) {
-  const auto flow = std::ranges::find_if(platform_->flows, [&](const auto& one) { return one.second.token == token; });
-  const s4u::CommPtr comm = flow->second.comm;
-  platform_->flows.erase(flow);
-  platform_->retire(comm);
-  comm->cancel();
-}
-
-std::size_t SimGrid::flows() const { return platform_->flows.size(); }
-
-bool SimGrid::is_quiet_until(double date) const {
+/// Returns true only if no timer fires, and no flow ends, at or before `date`.
+bool Timers::is_quiet_until(double date) const {
   // If a build of SimGrid kept its timers private, next() would be -1, which costs speed but not correctness.
-  if (timers_ > 0 && KernelTimer::next() <= date) return false;
-  if (platform_->flows.empty()) return true;
-  const double movable = std::max(date - clock(), 0.0) * platform_->fastest_rate;
-  return std::all_of(platform_->flows.begin(), platform_->flows.end(),
-                     [&](const auto& flow) { return flow.second.comm->get_remaining() > movable; });
+  const bool has_timers = instant_timer_ != nullptr || slots_.size() > free_slots_.size() + flows_.size();
+  if (has_timers && Timer::next() <= date) return false;
+  if (flows_.empty()) return true;
+  const double movable = std::max(date - s4u::Engine::get_clock(), 0.0) * fastest_rate_;
+  return std::ranges::all_of(flows_, [&](const auto& flow) { return flow.second.comm->get_remaining() > movable; });
+}
+
+void Timers::open_instant() {
+  if (instant_timer_ != nullptr) std::exchange(instant_timer_, nullptr)->remove();
+  timeline_->open_instant(std::exchange(earliest_due_, never));
+  for (const Event& event : due_) {
+    if (event.at <= timeline_->instant_end()) {
+      timeline_->add_to_instant(event);
+    } else {
+      // It is a later event, which SimGrid's clock rounded to the same date.
+      ++early_timers_;
+      add(event);
+    }
+  }
+  due_.clear();
+  while (timeline_->is_amid_instant()) timeline_->play(timeline_->take_next());
+}
+
+void Timers::start_flow(const Event& event, std::size_t from, std::size_t to) {
+  const std::uint32_t slot = fill_slot(event);
+  if (s4u::Engine::get_clock() > last_end_) ended_.clear();
+  const s4u::CommPtr comm = s4u::Comm::sendto_async(hosts_[from], hosts_[to], flow_size);
+  slots_[slot].flow = comm.get();
+  flows_.emplace(comm.get(), Flow{comm, slot});
+}
+
+/// No flow may be started from within SimGrid's signal, so the event comes due through a timer.
+void Timers::on_flow_end(std::uint32_t slot) {
+  retire_flow(slots_[slot]);
+  if (timeline_->is_stopped()) return;
+  Event& event = slots_[slot].event;
+  event = timeline_->postponed(event, std::max(event.at, timeline_->clock_time()));
+  set_timer(slot, s4u::Engine::get_clock());
+}
+
+std::vector<Event> Timers::cancel_flows(const MessageTest& is_broken) {
+  std::vector<Event> cancelled;
+  for (std::uint32_t slot = 0; slot < slots_.size(); ++slot) {
+    if (slots_[slot].flow == nullptr || !is_broken(slots_[slot].event.message)) continue;
+    retire_flow(slots_[slot]);
+    ended_.back()->cancel();
+    free_slots_.push_back(slot);
+    cancelled.push_back(slots_[slot].event);
+  }
+  return cancelled;
+}
+
+void Timers::retire_flow(Slot& slot) {
+  ended_.push_back(flows_.extract(std::exchange(slot.flow, nullptr)).mapped().comm);
+  last_end_ = s4u::Engine::get_clock();
 }
 
 }  // namespace quorumsim::cluster

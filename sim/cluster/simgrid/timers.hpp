@@ -1,62 +1,77 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
+#include <unordered_map>
+#include <vector>
 
-#include "sim/model/scenario.hpp"
+#include "sim/cluster/simgrid/s4u.hpp"
+#include "sim/cluster/simgrid/timeline.hpp"
 
 namespace quorumsim::cluster {
 
-/// The fast path: SimGrid's engine with its kernel's timers and flows, and no actors. Times are its own clock's, in
-/// seconds. A process can make only one, and must leave by _exit().
-class SimGrid {
+/// The fast stage: each event is a timer of SimGrid's kernel, or a flow, and there are no actors. A process can make
+/// only one, and must leave by _exit().
+///
+/// SimGrid fires the timers of one instant in no set order, so their events are collected until no such timer is left.
+class Timers final : public Stage {
  public:
-  /// A token is the number that was given to set_timer() or start_flow().
-  class Listener {
-   public:
-    virtual ~Listener() = default;
-    virtual void on_timer(std::uint32_t token) = 0;
-    /// It may set timers, but not start flows.
-    virtual void on_flow_end(std::uint32_t token) = 0;
-  };
-  struct Timer;
+  explicit Timers(const Scenario& scenario);
 
-  explicit SimGrid(const Scenario& scenario);
-  ~SimGrid();
-
-  /// Whether it can run this scenario too. Flows need a platform of their own, and a clock at 0.
+  /// Returns whether it can run this scenario too. Flows need a platform of their own, and a clock at 0.
   bool suits(const Scenario& scenario) const;
 
-  static double clock();
-  /// Counts a timer that fired early, because the clock could not tell its date from another's. A few are chance;
-  /// many mean that the clock has grown too coarse.
-  void note_early_timer() { ++early_timers_; }
-  bool is_coarse() const { return early_timers_ > max_early_timers; }
-
-  /// Returns when no timer is set and no flow is left.
-  void run(Listener& listener);
-
-  /// Only a timer's callback may give a date in the past.
-  Timer* set_timer(double date, std::uint32_t token);
-  void cancel(Timer* timer);
-
-  /// Sends one value, or one fragment of it, between two of Network::hosts whose route has links.
-  void start_flow(std::size_t from, std::size_t to, std::uint32_t token);
-  /// Ends a flow at once, without a call to the listener.
-  void cancel_flow(std::uint32_t token);
-  std::size_t flows() const;
-
-  /// True only if no timer fires, and no flow ends, at or before `date`.
-  bool is_quiet_until(double date) const;
+  void begin_run(Timeline& timeline) override;
+  void run() override;
+  void add(const Event& event) override;
+  void drop_events() override;
+  void start_flow(const Event& event, std::size_t from, std::size_t to) override;
+  std::vector<Event> cancel_flows(const MessageTest& is_broken) override;
+  std::size_t flows_and_work() const override { return flows_.size(); }
+  /// A timer fires early if the clock cannot tell its date from another's. A few do so by chance.
+  bool is_coarse() const override { return early_timers_ > 10'000; }
 
  private:
-  struct Platform;
-  static constexpr std::uint64_t max_early_timers = 10'000;
+  using Timer = simgrid::kernel::timer::Timer;
 
-  std::unique_ptr<Platform> platform_;
-  Listener* listener_ = nullptr;
-  std::size_t timers_ = 0;
+  /// An event that SimGrid holds, as a timer or as a flow.
+  struct Slot {
+    Event event;
+    Timer* timer = nullptr;
+    s4u::Comm* flow = nullptr;
+  };
+
+  struct Flow {
+    s4u::CommPtr comm;
+    std::uint32_t slot;
+  };
+
+  void connect(s4u::NetZone& zone, const Scenario& scenario);
+  std::uint32_t fill_slot(const Event& event);
+  void set_timer(std::uint32_t slot, double date);
+  void on_timer(std::uint32_t slot);
+  void on_flow_end(std::uint32_t slot);
+  void retire_flow(Slot& slot);
+  bool is_quiet_until(double date) const;
+  void open_instant();
+
+  s4u::Engine& engine_;
+  std::vector<s4u::Host*> hosts_;
+  double fastest_rate_ = 0;
+  Timeline* timeline_ = nullptr;
+
+  std::vector<Slot> slots_;
+  std::vector<std::uint32_t> free_slots_;
   std::uint64_t early_timers_ = 0;
+
+  /// The events of the next instant that have come due. `instant_timer_` fires once any others have.
+  std::vector<Event> due_;
+  double earliest_due_ = never;
+  Timer* instant_timer_ = nullptr;
+
+  std::unordered_map<const s4u::Activity*, Flow> flows_;
+  /// SimGrid may still use a flow that has ended or been cancelled, until its clock moves on from `last_end_`.
+  std::vector<s4u::CommPtr> ended_;
+  double last_end_ = 0;
 };
 
 }  // namespace quorumsim::cluster

@@ -135,7 +135,7 @@ TEST_CASE("on random scenarios, both simulating engines agree with the exact one
     earlier = p;
   }
   check_tally(scenario, cluster::simulate(scenario, {0, 20'000}), solution);
-  if (!scenario.key_outside({"erasure_coding", "read_fanout"})) {
+  if (!scenario.key_outside({"erasure_coding", "read_fanout=quorum"})) {
     INFO("the sampler");
     check_tally(scenario, sampler::simulate(scenario, {0, 1'000'000}), solution);
   }

@@ -76,7 +76,7 @@ std::vector<double> dense_times(const Scenario& scenario) {
   const auto add_around = [&](double at) {
     for (const double offset : {-60.0, -20.0, -5.0, 0.0, 3.0, 50.0, 2000.0}) times.insert(std::max(at + offset, 0.0));
   };
-  for (const plan::ScheduledFault& fault : plan::scheduled_faults(scenario)) {
+  for (const plan::ScheduledDisruption& fault : plan::scheduled_disruptions(scenario)) {
     add_around(fault.at);
     for (const double p : {0.1, 0.5, 0.9}) add_around(fault.at + fault.duration->quantile(p));
   }

@@ -23,7 +23,8 @@ TEST_CASE("production keys are read, named as in use, and resolve to themselves"
                               workload_rates + R"("duration": "5 s"})"))
           .points.at(0);
   const Production& production = point.scenario.production;
-  std::vector<std::string> features = point.scenario.features;
+  std::vector<std::string> features;
+  for (const Feature& feature : point.scenario.features) features.push_back(feature.key);
   std::erase_if(features, [](const std::string& path) { return std::ranges::count(path, '.') > 0 && path[0] != 't'; });
   CHECK(features == std::vector<std::string>{"timeouts.write", "timeouts.read", "hinted_handoff", "sloppy_quorum",
                                              "read_repair", "replica_selection", "speculative_retry", "workload",

@@ -58,7 +58,7 @@ void add_counts(Hasher& hasher, const Tally& tally) {
 /// The sampler's digests in the table of engines are of these alone, as it modelled no others when they were taken.
 bool is_first_kind(const Scenario& scenario) {
   return !scenario.key_outside(
-      {"erasure_coding", "read_fanout", "recording", "correlation.write", "correlation.response"});
+      {"erasure_coding", "read_fanout=quorum", "recording", "correlation.write", "correlation.response"});
 }
 
 std::string digest_of(Engine engine, std::span<const char* const> cases, bool first_kind = true) {

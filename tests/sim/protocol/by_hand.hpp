@@ -30,11 +30,12 @@ class ByHand : Outbox {
   /// Each returns what the protocol did in answer.
   Lines write(WriteId id) { return write(id, static_cast<double>(id)); }
   Lines write(WriteId id, double now) {
-    store_.driver().start_write(roster_.pick_writer(random_), id, now, 0);
+    now_ = now;
+    store_.driver().start_write(roster_.pick_writer(random_), id, 0);
     return std::exchange(said_, {});
   }
   Lines read() {
-    store_.driver().start_read(roster_.pick_reader(random_), 0, 0, random_);
+    store_.driver().start_read(roster_.pick_reader(random_), 0, random_);
     return std::exchange(said_, {});
   }
   Lines deliver(const Lines& messages) {
@@ -56,7 +57,7 @@ class ByHand : Outbox {
     if (lose_data) store_.erase(node);
     return std::exchange(said_, {});
   }
-  void purge() { store_.purge(); }
+  void expire_tombstones() { store_.expire_tombstones(); }
   /// Delivers messages and their consequences, in order, and returns what the client was told. Only the alarm that
   /// stands for an answer rings.
   Lines play(Lines messages) {
@@ -72,7 +73,8 @@ class ByHand : Outbox {
     return told;
   }
   Lines gossip(Node replica) {
-    send(store_.replica(replica).gossip(replica, *scenario_.anti_entropy, random_));
+    for (const Message& message : store_.gossiper().round(replica, store_.replica(replica).version(), now_))
+      send(message);
     return std::exchange(said_, {});
   }
 
@@ -99,6 +101,8 @@ class ByHand : Outbox {
     return message;
   }
 
+  double now() const override { return now_; }
+
   void send(const Message& message) override {
     pending_.push_back(message);
     said_.push_back(text(message));
@@ -115,6 +119,7 @@ class ByHand : Outbox {
     return down.contains(from) || down.contains(to) || absent.contains(to) ? std::optional(0.0) : std::nullopt;
   }
 
+  double now_ = 0;
   Scenario scenario_;
   Roster roster_;
   Random random_{Digest{}, 0};

@@ -109,7 +109,7 @@ TEST_CASE("once a delete is forgotten, the old value wins, and a late delete doe
   ByHand store(R"("quorum": {"n": 2, "w": 1, "r": 2}, "delete": {"gc_grace": 9}, "read_repair": "blocking")");
   store.play({store.write(tombstone).front()});
   CHECK(store.deliver(store.deliver(store.read())) == Lines{"repair v2 client>1"});
-  store.purge();
+  store.expire_tombstones();
   store.play({"repair v2 client>1"});
   store.play({"write v2 client>1"});
   const Lines responses = store.deliver(store.read());

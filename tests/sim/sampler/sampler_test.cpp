@@ -353,7 +353,7 @@ TEST_CASE("The sampler refuses what needs an event queue, by its key") {
              ContainsSubstring("anti_entropy.interval: the sampler cannot hold"));
   CHECK(refusal(R"("platform": {"sites": ["a"], "latency": [[1]], "bandwidth": 1}, "value_size": 1,
                    "replicas": [{"host": "a"}, {"host": "a"}])") == "value_size: the sampler cannot model value_size");
-  CHECK(refusal(R"("sweep": {"quorum.w": ["any"]})") == "quorum.w: the sampler cannot model this level in quorum.w");
+  CHECK(refusal(R"("sweep": {"quorum.w": ["any"]})") == R"(quorum.w "any": the sampler cannot model quorum.w "any")");
 }
 
 }  // namespace

@@ -71,7 +71,7 @@ std::vector<Rule> static_bounds(const Run& run) {
 }
 
 /// Those that every point on the chart has. One of random length is marked only where it begins.
-std::vector<Band> scheduled_faults(const Run& run, double last_time) {
+std::vector<Band> scheduled_disruptions(const Run& run, double last_time) {
   constexpr std::size_t most = 50;
   std::vector<Json> faults;
   for (const PointResult* point : run.featured) faults.push_back(point->scenario.unpack()["faults"]);
@@ -170,7 +170,7 @@ void add_staleness(Page& page, const Run& run) {
   Contents contents;
   for (std::size_t i = 0; i < run.featured.size(); ++i) add_point(plot, contents, run, i);
   plot.rules = static_bounds(run);
-  plot.bands = scheduled_faults(run, times.back());
+  plot.bands = scheduled_disruptions(run, times.back());
   plot.x.may_zoom = true;
   plot.x.time_unit = run.unit;
   plot.y_reach = 1;

@@ -1,0 +1,118 @@
+#include "analysis/plan/load.hpp"
+
+#include <algorithm>
+#include <map>
+
+namespace quorumsim::plan {
+namespace {
+
+/// The share of reads that reach one replica, if they are spread evenly and this share of them is retried.
+double read_share(const Scenario& scenario, double retried) {
+  const Quorum& quorum = scenario.quorum;
+  if (scenario.read_fanout == ReadFanout::all) return 1;
+  return std::min(1.0, (static_cast<double>(quorum.r) + retried) / static_cast<double>(quorum.n));
+}
+
+bool reads_favour_some(const Scenario& scenario) {
+  return scenario.read_fanout == ReadFanout::quorum &&
+         (scenario.production.replica_selection == ReplicaSelection::nearest ||
+          is_by_datacenter(scenario.quorum.read_level));
+}
+
+/// The time that one value takes on a link, in the scenario's unit.
+double time_on_link(const Scenario& scenario, const Link& link) {
+  return seconds.in(scenario.time_unit, scenario.value_size / static_cast<double>(scenario.k) / link.bytes_per_second);
+}
+
+/// How long the requests that share a host take to reach their usual number. An overloaded host ends the run.
+double time_for_processors(const Scenario& scenario, const Workload& load) {
+  const Work& work = scenario.simgrid.work;
+  std::map<std::size_t, double> loads;
+  double time = 0;
+  for (std::size_t i = 0; i < scenario.quorum.n && work.any(); ++i) {
+    const std::size_t host = scenario.location(i).host;
+    const double busy = loads[host] +=
+        scenario.time_to_execute(load.write_rate * work.write + load.read_rate * work.read, i) /
+        static_cast<double>(scenario.network->processors[host].cores);
+    const double idle = std::max(1 - busy, 0.05);
+    time = std::max(time, 40 * scenario.time_to_execute(std::max(work.write, work.read), i) / (idle * idle));
+  }
+  return time;
+}
+
+}  // namespace
+
+double replica_load(const Scenario& scenario, const Workload& load, double retried) {
+  const Loss& loss = scenario.production.faults.loss;
+  const double reads =
+      load.read_rate * (1 - loss.read) * (reads_favour_some(scenario) ? 1 : read_share(scenario, retried));
+  const double requests = load.write_rate * (1 - loss.write) + reads;
+  return load.service_time && requests > 0 ? requests * load.service_time->mean() : 0;
+}
+
+double surely_retried(const Scenario& scenario, const Workload& load) {
+  const auto& retry = scenario.production.speculative_retry;
+  if (!retry) return 0;
+  if (retry->quantile) return 1 - *retry->quantile;
+  double share = 1;
+  for (std::size_t replica = 0; replica < scenario.quorum.n; ++replica) {
+    const MessageDelays& delays = scenario.delays_of(replica);
+    const Location place = scenario.location(replica);
+    for (const Location& reader : scenario.clients.read) {
+      double quickest = scenario.round_trip(reader, replica) + delays.read.quantile(0) + delays.response.quantile(0) +
+                        load.service_time.value_or(Delay()).quantile(0);
+      if (scenario.has_flows()) {
+        double transfer = 0;
+        for (const std::size_t link : scenario.network->route(place.host, reader.host).links) {
+          transfer = std::max(transfer, time_on_link(scenario, scenario.network->links[link]));
+        }
+        quickest += transfer;
+      }
+      const auto outlasts = [&](const Delay& delay) {
+        return delay.survival(delay.quantile(0) + retry->delay - quickest);
+      };
+      share = std::min(share, std::max({outlasts(delays.read), outlasts(delays.response),
+                                        outlasts(load.service_time.value_or(Delay()))}));
+    }
+  }
+  return share;
+}
+
+double link_load(const Scenario& scenario, const Workload& load, double retried) {
+  if (!scenario.has_flows()) return 0;
+  const Network& network = *scenario.network;
+  const Loss& loss = scenario.production.faults.loss;
+  const Clients& clients = scenario.clients;
+  const double writes = load.write_rate * (1 - loss.write) / static_cast<double>(clients.write.size());
+  const double responses = (reads_favour_some(scenario) ? 0 : read_share(scenario, retried)) * load.read_rate *
+                           (1 - loss.read) * (1 - loss.response) / static_cast<double>(clients.read.size());
+  std::vector<double> loads(network.links.size());
+  double busiest = 0;
+  const auto add = [&](std::size_t from, std::size_t to, double rate) {
+    for (const std::size_t link : network.route(from, to).links) {
+      if (network.links[link].shared) loads[link] += rate * time_on_link(scenario, network.links[link]);
+      busiest = std::max(busiest, loads[link]);
+    }
+  };
+  for (std::size_t replica = 0; replica < scenario.quorum.n; ++replica) {
+    for (const Location& writer : clients.write) add(writer.host, scenario.location(replica).host, writes);
+    for (const Location& reader : clients.read) add(scenario.location(replica).host, reader.host, responses);
+  }
+  return busiest;
+}
+
+double time_for_queues(const Scenario& scenario, const Workload& load, double retried) {
+  double time = 0;
+  if (const double busy = link_load(scenario, load, retried); busy > 0 && busy < 1) {
+    for (const Link& link : scenario.network->links) time = std::max(time, time_on_link(scenario, link));
+    time *= 40 * static_cast<double>(scenario.quorum.n) / ((1 - busy) * (1 - busy));
+  }
+  if (const double busy = replica_load(scenario, load, retried); busy > 0) {
+    const auto limit = static_cast<double>(load.queue_limit);
+    const double services = busy < 1 ? 40 / ((1 - busy) * (1 - busy)) : 2 * limit * (1 + 1 / (busy - 1));
+    time += load.service_time->mean() * std::min(services, 40 + limit * limit);
+  }
+  return time + time_for_processors(scenario, load);
+}
+
+}  // namespace quorumsim::plan

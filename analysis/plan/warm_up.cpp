@@ -1,0 +1,95 @@
+#include "analysis/plan/warm_up.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/plan/load.hpp"
+
+namespace quorumsim::plan {
+namespace {
+
+constexpr double max_warm_up_operations = 1e6;
+
+/// Long enough for ten slow writes and reads, one after another.
+double time_for_messages(const Scenario& scenario) {
+  double delays_time = 0;
+  for (std::size_t replica = 0; replica < scenario.quorum.n; ++replica) {
+    const MessageDelays& delays = scenario.delays_of(replica);
+    if (replica > 0 && delays == scenario.delays_of(replica - 1)) continue;
+    delays_time = std::max(delays_time, delays.write.quantile(0.9) + delays.ack.quantile(0.9) +
+                                            delays.read.quantile(0.9) + delays.response.quantile(0.9));
+  }
+  const double latency = scenario.network ? scenario.network->longest_latency() : 0;
+  return 10 * (delays_time + 4 * latency);
+}
+
+/// Long enough for twenty writes, for the queues to form, and for the faults that were under way at the start.
+double time_to_settle(const Scenario& scenario, const Workload& load) {
+  const Faults& faults = scenario.production.faults;
+  double downtime = 0;
+  faults.for_each([&](const Fault& fault) {
+    // How far behind a replica has fallen depends on all of its downtime, however short the measured time.
+    downtime = std::max(downtime, fault.uptime ? 2 * fault.duration->quantile(0.99) : -fault.at);
+  });
+  const double twenty_writes = 20 / (load.write_rate * std::max(1 - faults.loss.write, 0.01));
+  return twenty_writes + time_for_messages(scenario) + time_for_queues(scenario, load, 0) + downtime;
+}
+
+/// Long enough for all but a thousandth of the sessions to have written and read, and for the queues that retries make.
+double time_for_sessions_and_retries(const Scenario& scenario, const Workload& load) {
+  // What may not be needed at all is given no more operations than this.
+  constexpr double max_in_case = 50'000;
+  const double in_case = max_in_case / (load.write_rate + load.read_rate);
+  const auto until_all_have = [&](const std::vector<Location>& clients, double rate) {
+    return Workload::turns_to_settle * static_cast<double>(load.sessions * clients.size()) / rate;
+  };
+  const double sessions =
+      std::max(until_all_have(scenario.clients.write, load.write_rate),
+               std::min(until_all_have(scenario.clients.read, load.read_rate), load.sessions > 1 ? never : in_case));
+  if (!scenario.production.speculative_retry) return sessions;
+  // A retry adds load, which slows reads, which are then retried.
+  return std::max({sessions, time_for_queues(scenario, load, surely_retried(scenario, load)),
+                   std::min(time_for_queues(scenario, load, 1), in_case)});
+}
+
+}  // namespace
+
+WarmUp default_warm_up(const Scenario& scenario, const Workload& load, bool as_in_format_1) {
+  const double wanted =
+      std::max(time_to_settle(scenario, load), as_in_format_1 ? 0 : time_for_sessions_and_retries(scenario, load));
+  const double affordable =
+      max_warm_up_operations / (load.write_rate + (scenario.may(Effect::reads_interfere) ? load.read_rate : 0));
+  return {std::min({wanted, affordable, 1e99}), wanted > affordable};
+}
+
+double start_of_reads(const Scenario& scenario, const Workload& load) {
+  if (scenario.may(Effect::reads_interfere)) return 0;
+  // Each session needs only some earlier reads, to go back in time from.
+  const double sessions = static_cast<double>(load.sessions * scenario.clients.read.size());
+  const double reads = 100 + Workload::turns_to_settle * (sessions - 1);
+  return std::max(0.0, load.warm_up - time_for_messages(scenario) - reads / load.read_rate);
+}
+
+bool has_schedule(const Scenario& scenario) {
+  const auto runs_once = [](const auto& profile) { return !profile->loop_after; };
+  bool found = scenario.has_profiles() && std::ranges::any_of(scenario.network->profiles, runs_once);
+  scenario.production.for_each_disruption([&](const Timing& timing, bool) { found = found || !timing.uptime; });
+  return found;
+}
+
+std::uint64_t plan_replications(const Scenario& scenario, Workload& load) {
+  // The interval comes from the spread between replications, which takes this many. Whole replays cost more.
+  constexpr double min_replications = 32, operations_per_replication = 50'000;
+  constexpr std::uint64_t replays = 10;
+  if (has_schedule(scenario)) {
+    load.replication_duration = load.duration;
+    return replays;
+  }
+  const double size =
+      std::max(operations_per_replication, 10 * std::min(load.warm_up_operations(), max_warm_up_operations));
+  const double replications = std::max(min_replications, std::floor(load.operations() / size));
+  load.replication_duration = load.duration / replications;
+  return static_cast<std::uint64_t>(replications);
+}
+
+}  // namespace quorumsim::plan

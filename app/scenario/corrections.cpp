@@ -1,0 +1,17 @@
+// The scenarios that this build draws other numbers for than an earlier release did. Each gets another digest, so an
+// output folder refuses more work if it holds such a point, and goes on taking work if it does not.
+#include "app/scenario/scenario.hpp"
+
+namespace quorumsim::input {
+
+std::vector<std::string_view> corrections_of(const Scenario& scenario) {
+  const Production& production = scenario.production;
+  std::vector<std::string_view> found;
+  // Fragments of different versions no longer combine, and a fault ends the flows that it breaks.
+  const bool cuts_flows = scenario.has_flows() && (!production.faults.crashes.empty() ||
+                                                   !production.faults.partitions.empty() || !production.joins.empty());
+  if ((scenario.k > 1 && production.workload) || cuts_flows) found.emplace_back("corrected");
+  return found;
+}
+
+}  // namespace quorumsim::input

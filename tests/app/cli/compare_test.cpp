@@ -175,4 +175,18 @@ TEST_CASE("validate shows a recording's rank correlations") {
   CHECK_THAT(bench.shell(command).out, ContainsSubstring("Between the replicas' write delays it is 0.73"));
 }
 
+TEST_CASE("compare notices a table that is sorted by stale") {
+  const TempDir folder;
+  std::string rows = "t_ms,stale\n";
+  for (int i = 0; i < 2000; ++i) rows += i < 1400 ? "0,0\n" : "0,1\n";
+  folder.write("sorted.csv", rows);
+  const Outcome outcome = run_shell(
+      "quorumsim run --set n=2 --set w=1 --set r=1 --set 'write=exponential(mean=1)' --set times=0 "
+      "--engine exact --output out >/dev/null; quorumsim compare out sorted.csv",
+      folder.path());
+  CHECK_THAT(outcome.err, ContainsSubstring("sorted by stale"));
+  // Taken in blocks, 30% would have agreed with the model's 50%.
+  CHECK(outcome.status == 1);
+}
+
 }  // namespace quorumsim::test

@@ -1,6 +1,8 @@
 #include <filesystem>
+#include <regex>
 
 #include "app/report/shell.hpp"
+#include "tests/app/cli/inputs.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/program.hpp"
 
@@ -114,6 +116,28 @@ TEST_CASE("a shell reads each quoted word of the command back as it was") {
        {"plain", "", "two words", "it's", "$(echo x) `y` \\ \" * ~ !", "line\nend\t\x1b", "µs"}) {
     CHECK(run_shell("printf '[%s]' " + report::shell_word(word)).out == "[" + word + "]");
   }
+}
+
+TEST_CASE("a sweep prints its summary, and each point on request") {
+  const std::string sweep =
+      "quorumsim run" + minimal_scenario + "--trials 1000 --set 'sweep.w=[1,2]' --set 'times=[0,12d]'";
+  const std::string summary = run_shell(sweep).out;
+  CHECK_THAT(summary, ContainsSubstring("P(stale) at 12 d") && !ContainsSubstring("95% interval"));
+  const std::string detail = run_shell(sweep + " --detail").out;
+  CHECK_THAT(detail, ContainsSubstring("N=3 W=2 R=1:") && ContainsSubstring(" 12 d ") && !ContainsSubstring("e9"));
+  CHECK(run_shell(sweep + " --format json | quorumsim report /dev/stdin --detail").out == detail);
+}
+
+TEST_CASE("the report marks outages, bounds its log axis, and draws no lone dot") {
+  const auto page = [](const std::string& arguments) {
+    return run_shell("quorumsim run " + arguments + " --format json | quorumsim report /dev/stdin --output -").out;
+  };
+  CHECK_THAT(page("node-restart --trials 1000"), ContainsSubstring("crash from ") && ContainsSubstring(" to 30 s"));
+  const std::string steep = page(minimal_scenario + "--engine exact --set 'times=[0,1,80]'");
+  CHECK_THAT(steep, ContainsSubstring("lie off the chart"));
+  CHECK_FALSE(std::regex_search(steep, std::regex(">−[2-9][0-9]</tspan>")));
+  const std::string lone = page(minimal_scenario + "--trials 1000 --set times=1 --set correlation.write=0.5");
+  CHECK_THAT(lone, ContainsSubstring("of reads are stale") && !ContainsSubstring("<h2>Staleness</h2>"));
 }
 
 }  // namespace quorumsim::test

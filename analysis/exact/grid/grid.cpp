@@ -30,8 +30,8 @@ struct Strip {
   double most() const { return (to - from) * (at_from.value + at_from.error); }
   double least() const { return (to - from) * std::max(0.0, at_to.value - at_to.error); }
   /// What halving it for ever would gain.
-  double warning() const { return (to - from) * (at_from.value - at_to.value); }
-  bool operator<(const Strip& other) const { return warning() < other.warn(); }
+  double uncertainty() const { return (to - from) * (at_from.value - at_to.value); }
+  bool operator<(const Strip& other) const { return uncertainty() < other.uncertainty(); }
 };
 
 /// The mean of a wait is the area under its chance of going on. Past `last`, that falls with the power `tail_index`.
@@ -39,7 +39,7 @@ Value area_under_wait(const Curve& curve, double first, double last, double tail
   std::priority_queue<Strip> strips;
   const Value at_last = curve(last);
   strips.push({first, last, curve(first), at_last});
-  while (strips.size() < times_for_mean && strips.top().warn() > 0) {
+  while (strips.size() < times_for_mean && strips.top().uncertainty() > 0) {
     const Strip strip = strips.top();
     // A strip that spans orders of magnitude is halved in those.
     const double near = std::max(strip.from, 1e-6 * strip.to);

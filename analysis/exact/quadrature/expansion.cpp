@@ -49,7 +49,7 @@ class Moments {
  public:
   explicit Moments(const MessageDelay& given) : cells_(given.cells()) {
     result_.terms.resize(cells_.back().first_term + cells_.back().terms);
-    result_.warnings.resize(cells_.size());
+    result_.uncertainties.resize(cells_.size());
   }
 
   /// For a piece whose chance is a straight line. The first two moments have a formula. The higher ones are 0 if the
@@ -93,13 +93,13 @@ class Moments {
   /// Makes the terms orthonormal. By Parseval, what their squares lack of ∫ chance² is the square of the residual.
   Expansion finish(Value total) {
     for (std::size_t c = 0; c < cells_.size(); ++c) {
-      double left_out = result_.warnings[c].residual;
+      double left_out = result_.uncertainties[c].residual;
       for (std::size_t k = 0; k < cells_[c].terms; ++k) {
         double& term = result_.terms[cells_[c].first_term + k];
         if (term != 0) term *= std::sqrt(static_cast<double>(2 * k + 1) / cells_[c].mass);
         left_out -= term * term;
       }
-      result_.warnings[c].residual = cells_[c].terms == 1 ? 0 : std::sqrt(std::abs(left_out));
+      result_.uncertainties[c].residual = cells_[c].terms == 1 ? 0 : std::sqrt(std::abs(left_out));
     }
     result_.total = total;
     return std::move(result_);
@@ -113,10 +113,10 @@ class Moments {
 
   /// Until finish(), the residual holds the integral of the square.
   void add_warning(const MessageDelay::Slice& slice, double square, double error, double largest) {
-    Expansion::Warning& warning = result_.warnings[slice.cell];
-    warning.residual += square;
-    warning.error += error;
-    warning.largest = std::max(warning.largest, largest);
+    Expansion::Uncertainty& uncertainty = result_.uncertainties[slice.cell];
+    uncertainty.residual += square;
+    uncertainty.error += error;
+    uncertainty.largest = std::max(uncertainty.largest, largest);
   }
 
   std::span<const MessageDelay::Cell> cells_;
@@ -356,9 +356,9 @@ Value joint_probability(const Expansion& first, const Expansion& second) {
 
   // By Cauchy–Schwarz, the parts left out can add no more than the product of their norms.
   double error = 1e-14 * value;
-  for (std::size_t cell = 0; cell < first.warnings.size(); ++cell) {
-    const Expansion::Warning& a = first.warnings[cell];
-    const Expansion::Warning& b = second.warnings[cell];
+  for (std::size_t cell = 0; cell < first.uncertainties.size(); ++cell) {
+    const Expansion::Uncertainty& a = first.uncertainties[cell];
+    const Expansion::Uncertainty& b = second.uncertainties[cell];
     error += a.residual * b.residual + a.error * b.largest + b.error * a.largest;
   }
   return {value, error};
@@ -369,10 +369,10 @@ Expansion blend(const Expansion& first, const Expansion& second, double share) {
   Expansion result = first;
   result.total = {mix(first.total.value, second.total.value), mix(first.total.error, second.total.error)};
   for (std::size_t i = 0; i < result.terms.size(); ++i) result.terms[i] = mix(first.terms[i], second.terms[i]);
-  for (std::size_t cell = 0; cell < result.warnings.size(); ++cell) {
-    const Expansion::Warning& a = first.warnings[cell];
-    const Expansion::Warning& b = second.warnings[cell];
-    result.warnings[cell] = {mix(a.residual, b.residual), mix(a.error, b.error), mix(a.largest, b.largest)};
+  for (std::size_t cell = 0; cell < result.uncertainties.size(); ++cell) {
+    const Expansion::Uncertainty& a = first.uncertainties[cell];
+    const Expansion::Uncertainty& b = second.uncertainties[cell];
+    result.uncertainties[cell] = {mix(a.residual, b.residual), mix(a.error, b.error), mix(a.largest, b.largest)};
   }
   return result;
 }

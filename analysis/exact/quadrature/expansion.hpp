@@ -34,7 +34,7 @@ Value probability(const Event& event, const MessageDelay& given, double toleranc
 /// events is then a dot product, so a table of m events against n others takes m + n integrals rather than m × n.
 struct Expansion {
   /// What bounds the error on one cell.
-  struct Warning {
+  struct Uncertainty {
     /// The norm of what the polynomials leave out.
     double residual = 0;
     /// The error of the integral over the cell.
@@ -47,10 +47,10 @@ struct Expansion {
   Value total;
   /// The coefficients of each cell in turn.
   std::vector<double> terms;
-  std::vector<Warning> warnings;
+  std::vector<Uncertainty> uncertainties;
 
   std::size_t bytes() const {
-    return sizeof(Expansion) + terms.size() * sizeof(double) + warnings.size() * sizeof(Warning);
+    return sizeof(Expansion) + terms.size() * sizeof(double) + uncertainties.size() * sizeof(Uncertainty);
   }
 };
 

@@ -222,9 +222,9 @@ class ResponseRace {
     // lesser of them. If those are close, the dot product can be spared.
     const Value late = late_[group]->total;
     const double product = late.value * chance.yes;
-    const double warning = std::max(0.0, std::min(late.value, chance.yes) - product);
-    if (!before.expansion || warning <= model_.tolerance / 16 * product) {
-      return {product, warning + late.error * (chance.yes + chance.error) + chance.error * late.value};
+    const double uncertainty = std::max(0.0, std::min(late.value, chance.yes) - product);
+    if (!before.expansion || uncertainty <= model_.tolerance / 16 * product) {
+      return {product, uncertainty + late.error * (chance.yes + chance.error) + chance.error * late.value};
     }
     budget_.add(static_cast<double>(before.expansion->bytes()) / bytes_per_cost);
     return joint_probability(*late_[group], *before.expansion);

@@ -45,6 +45,11 @@ add_test(NAME api COMMAND consumer ${PROJECT_SOURCE_DIR}/scenarios/paper.json)
 add_test(NAME api_refusal COMMAND consumer no-such-file.json)
 set_tests_properties(api_refusal PROPERTIES PASS_REGULAR_EXPRESSION "^no-such-file.json: cannot open")
 
+add_executable(whole_api consumer/whole_api.cpp)
+target_compile_options(whole_api PRIVATE -O0)
+target_link_libraries(whole_api PRIVATE quorumsim::quorumsim)
+add_test(NAME released_api COMMAND whole_api)
+
 # Debian's own Python, which is the one that sees python3-jsonschema.
 find_program(SYSTEM_PYTHON python3 HINTS /usr/bin REQUIRED)
 add_test(NAME schema COMMAND ${SYSTEM_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/schema_test.py $<TARGET_FILE:quorumsim>)

@@ -75,7 +75,7 @@ TEST_CASE("the printed theorem is rejected for W=1, R=2 and accepted for the oth
 }
 
 TEST_CASE("a point's numbers depend on neither the jobs, the locale nor the rest of its sweep") {
-  const std::string run = "quorumsim run scenarios/gossip-ring.json --trials 20000 --format json ";
+  const std::string run = "quorumsim run scenarios/gossip-ring.json --trials 7000 --format json ";
   Json swept = run_shell(run + "--jobs 3").json()["points"].items()[1];
   Json alone =
       run_shell("LC_ALL=de_DE.UTF-8 " + run + "--jobs 1 --set anti_entropy.mode=PULL").json()["points"].items()[0];

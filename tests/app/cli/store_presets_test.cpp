@@ -8,19 +8,20 @@ namespace quorumsim::test {
 namespace {
 
 TEST_CASE("each example's table opens with the answer to its question") {
+  // An answer that is certain, or whose pattern allows a wide range, needs fewer trials than the default.
   const auto [example, answer] = GENERATE(table<std::string, std::string>({
       {"clock-skew", R"(: 1[56]\.\d+% of committed writes are lost)"},
       {"retry-on-miss", R"(: None of .* was stale.*, and 3[34]% of reads are made again)"},
-      {"fall-back", R"(: \d+\.\d+% of reads are stale.*100% of writes are made again)"},
+      {"fall-back --trials 1e4", R"(: \d+\.\d+% of reads are stale.*100% of writes are made again)"},
       {"two-nodes-down", R"(: 0\.0\d+% of writes fail)"},
       {"more-replicas", R"(but (39|40)\.\d+% of reads are stale after 2 min)"},
       {"primary-quorums", R"(: 2\.\d% of writes fail.* none of .* was stale)"},
-      {"write-at-any", R"(: 100% of reads are stale)"},
-      {"deleted-rows", R"(but 6\d\.\d+% of reads are stale after 11 d)"},
-      {"rejected-write", R"(: 100% of writes fail, and 100% of reads return a failed write)"},
-      {"lost-hints", R"(: 100% of reads are stale)"},
+      {"write-at-any --trials 1e4", R"(: 100% of reads are stale)"},
+      {"deleted-rows --trials 1e4", R"(but 6\d\.\d+% of reads are stale after 11 d)"},
+      {"rejected-write --trials 1e4", R"(: 100% of writes fail, and 100% of reads return a failed write)"},
+      {"lost-hints --trials 1e4", R"(: 100% of reads are stale)"},
   }));
-  const Outcome outcome = run_program({"run", example});
+  const Outcome outcome = run_shell("quorumsim run " + example);
   INFO(outcome.out << outcome.err);
   CHECK(outcome.err.empty());
   CHECK(std::regex_search(outcome.out.substr(0, outcome.out.find("\n\n", outcome.out.find("\n\n") + 2)),

@@ -17,7 +17,7 @@ TEST_CASE("tune does not choose a quorum that is stale after an outage") {
 
 TEST_CASE("tune gives overlapping quorums no wait, and calls a difference within chance a tie") {
   const std::string tune = "quorumsim tune tune-cassandra.json --probability 99.9% --format json ";
-  CHECK(on_failing(tune + "--within 1s").json()["majority"]["t_visibility"] == 0);
+  CHECK(on_failing(tune + "--within 1s --trials 4000").json()["majority"]["t_visibility"] == 0);
   const Json tuning = on_failing(tune + "--within 10ms --trials 2e4").json();
   CHECK(tuning["best"] == tuning["majority"]);
   CHECK(tuning["saving"] == 0);

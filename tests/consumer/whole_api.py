@@ -81,6 +81,7 @@ def options_of_run():
     sampled = {"engine": "sampler", "trials": 100_000}
     whole = run(PLAIN, **sampled, output="whole")
     assert load("whole")["points"] == load(result=Path("whole/result.json"))["points"] == whole["points"]
+    assert run(PLAIN, **sampled, output="shards", shard="0/2")["partial"] and not whole["partial"]
     run(PLAIN, engine="sampler", trials=10, output=Path("whole"), replace=True)
     assert first(load("whole"))["trials"] == 10
 

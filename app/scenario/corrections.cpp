@@ -11,6 +11,10 @@ std::vector<std::string_view> corrections_of(const Scenario& scenario) {
   const bool cuts_flows = scenario.has_flows() && (!production.faults.crashes.empty() ||
                                                    !production.faults.partitions.empty() || !production.joins.empty());
   if ((scenario.k > 1 && production.workload) || cuts_flows) found.emplace_back("corrected");
+  // The shortcuts took no account of operations and gossip sharing the FIFO channels between replicas.
+  if (scenario.ordered_links && production.coordinator == CoordinatedBy::replica &&
+      (scenario.anti_entropy || !production.workload))
+    found.emplace_back("shared channels");
   return found;
 }
 

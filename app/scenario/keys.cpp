@@ -97,6 +97,15 @@ const Keys<PerDelay<double>> correlation{{"write", &PerDelay<double>::write, coe
                                          {"read", &PerDelay<double>::read, coefficient, harmless},
                                          {"response", &PerDelay<double>::response, coefficient, harmless}};
 
+/// Even gossip that has no news holds back a channel. Where replicas coordinate, they send writes, reads and gossip on
+/// the same channels, so each of those may wait behind the others.
+Effect effects_of_fifo_channels(const Scenario& in) {
+  const bool are_shared = in.production.coordinator == CoordinatedBy::replica;
+  return idle_pushes_matter | idle_replies_matter | only_if(are_shared, idle_rounds_matter) |
+         only_if(are_shared && !in.production.workload,
+                 reads_interfere | timing_changes_reads | timing_changes_latency);
+}
+
 const Keys<ReplicaSpec> replica{
     {"host", [](const ReplicaSpec& one) { return one.location.host; }, name, basic},
     {"datacenter", [](const ReplicaSpec& one) { return one.location.datacenter; }, name, basic},
@@ -307,7 +316,7 @@ const Keys<Scenario> scenario{
      "A table of delays that were measured together, a row for each operation."},
     {"correlation", &Scenario::correlation, correlation, harmless | by_hand,
      "For each leg, how alike the replicas' delays are within one operation."},
-    {"ordered_links", &Scenario::ordered_links, flag, may(idle_pushes_matter | idle_replies_matter),
+    {"ordered_links", &Scenario::ordered_links, flag, may(effects_of_fifo_channels),
      "Messages from one node to another arrive in the order sent."},
     {"times", &Scenario::times,
      any_of({with(list(duration, 1), "\"maxItems\": " + std::to_string(limits::times)), range, duration}),

@@ -22,8 +22,8 @@ struct EngineRow {
   Tally (*simulate)(const Scenario& scenario, TrialRange trials);
   /// Where a run to a given error stops, unless the user says.
   std::uint64_t default_max_trials;
-  /// A digest of the keys, blocks and tallies that it gives for the scenarios of tests/app/study/draws_test.cpp, which
-  /// fails until this is right. Builds may add to one folder only if they agree on it, for then they draw alike.
+  /// Names the engine's way of drawing numbers, which two builds must share to add to one folder. A change to some
+  /// scenarios only belongs in app/scenario/corrections.cpp instead, so that the folders of all others stay open.
   std::string_view draws;
 };
 

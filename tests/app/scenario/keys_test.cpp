@@ -1,5 +1,7 @@
 #include <set>
 
+#include "analysis/exact/solver.hpp"
+#include "app/scenario/key.hpp"
 #include "app/scenario/scenario.hpp"
 #include "app/scenario/shape.hpp"
 #include "sim/cluster/cluster.hpp"
@@ -216,6 +218,32 @@ TEST_CASE("every declared key is part of a point's key, but for labels and trial
   idle.erase("faults.partitions.together");
   CHECK(idle ==
         std::set<std::string>{"$schema", "version", "name", "description", "trials", "sweep", "platform.sites"});
+}
+
+TEST_CASE("a key that declares nothing has every effect, and so has a new value of a choice") {
+  using input::Keys;
+  const Scenario scenario = plain_but(R"("anti_entropy": {"interval": 1, "mode": "pull"})");
+  const auto effects = [&](const Keys<AntiEntropy>& keys) {
+    input::Usage usage{scenario};
+    input::walk_keys(keys, *scenario.anti_entropy, "", usage);
+    return usage.effects;
+  };
+  const auto mode = &AntiEntropy::mode;
+  CHECK(effects({{"interval", &AntiEntropy::interval, input::shape::delay}}) == Effect::all);
+  CHECK(effects({{"mode", mode, nullptr, {{Effect::none}}}}) == Effect::all);
+  CHECK(effects({{"mode", mode, nullptr, {{Effect::none, Effect::spreads_late}}}}) == Effect::spreads_late);
+  // A key that is not in use has no effect, whatever it declares.
+  CHECK(effects({{"delay", &AntiEntropy::delay, input::shape::delay}}) == Effect::none);
+}
+
+TEST_CASE("the sampler and the exact engine refuse a value of a choice that they do not list") {
+  Scenario scenario = plain_but(R"("delays": {"write": {"type": "exponential", "mean": 1}},
+      "anti_entropy": {"interval": {"type": "exponential", "mean": 1}, "mode": "pull"})");
+  REQUIRE_FALSE(sampler::obstacle(scenario));
+  REQUIRE_FALSE(exact::obstacle(scenario));
+  std::ranges::find(scenario.features, "anti_entropy.mode", &Feature::key)->value = "rumor";
+  CHECK(sampler::obstacle(scenario).value().key() == R"(anti_entropy.mode "rumor")");
+  CHECK(exact::obstacle(scenario).value().key() == R"(anti_entropy.mode "rumor")");
 }
 
 }  // namespace quorumsim::test

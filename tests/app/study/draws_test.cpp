@@ -1,5 +1,12 @@
-// Pins the numbers that each simulator draws, since builds that draw alike may add to one output folder.
+// Pins the numbers that each simulator draws for each feature. An output folder takes more work for as long as its
+// points keep their digests, so a point that keeps its digest must keep its draws.
+#include <set>
+
+#include "app/scenario/scenario.hpp"
+#include "app/scenario/shape.hpp"
 #include "app/study/engines.hpp"
+#include "sim/cluster/cluster.hpp"
+#include "sim/model/delays/families.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/places.hpp"
 #include "tests/support/scenarios.hpp"
@@ -7,111 +14,113 @@
 namespace quorumsim::study {
 namespace {
 
-/// Each adds to a plain scenario, and between them they use every kind of delay and every feature. Adding to this list
-/// would change the digest and close older folders, so pin a new feature in a test of its own.
-constexpr std::array pinned_cases{
-    R"("measure": ["staleness", "t_visibility", "latency", "quorum_size"], "sweep": {"quorum.r": [1, 2], "seed": [1, 2]})",
-    R"("sweep": {"delays.write": [
-         {"type": "uniform", "min": 1, "max": 3}, {"type": "pareto", "scale": 1, "shape": 0.4},
-         {"type": "lognormal", "mu": 0, "sigma": 2}, {"type": "weibull", "scale": 2, "shape": 0.7},
-         {"type": "gamma", "scale": 1, "shape": 0.5}, {"type": "gamma", "scale": 1, "shape": 3, "shift": 1},
-         {"type": "empirical", "samples": [0.5, 1, 1, 7]}, {"type": "percentiles", "values": {"50": 1, "99": 9}},
-         {"type": "mixture", "components": [{"weight": 0.7, "type": "constant", "value": 1},
-                                            {"weight": 0.3, "type": "exponential", "mean": 4}]}]})",
-    R"("erasure_coding": {"k": 2}, "sweep": {"quorum": [{"n": 40, "w": 9, "r": 5}], "read_fanout": ["all", "quorum"]})",
-    R"("platform": {"sites": ["a", "b"], "latency": [[0.1, 2], [3, 0.2]], "values": "one_way", "bandwidth": 1e6},
-       "replicas": [{"host": "a", "datacenter": 1}, {"host": "a", "datacenter": 1, "delays": {"ack": 1}},
-                    {"host": "b", "datacenter": 2}],
-       "sweep": {"value_size": [0, 1000], "quorum.w": [1, "local_quorum"], "quorum.r": [1, "each_quorum"]})",
-    R"("anti_entropy": {"interval": {"type": "gamma", "scale": 1, "shape": 2}, "delay": 0.1},
-       "faults": {"loss": {"write": 0.3, "gossip": 0.2}},
-       "sweep": {"quorum.n": [5], "anti_entropy.mode": ["push", "pull", "push_pull"], "anti_entropy.peers": ["complete", "ring"]})",
-    R"("timeouts": {"write": 3, "read": 4}, "hinted_handoff": {"window": 9, "replay_interval": 1},
-       "faults": {"loss": {"ack": 0.1, "read": 0.1, "response": 0.1},
-                  "crashes": [{"uptime": {"type": "exponential", "mean": 9}, "duration": 2, "lose_data": true}],
-                  "pauses": [{"replicas": 1, "at": 1, "duration": 1}],
-                  "partitions": [{"replicas": 2, "at": -1, "duration": 3}]},
-       "sweep": {"sloppy_quorum": [null, {"spares": 2, "handoff_interval": 2}]})",
-    R"("read_fanout": "quorum", "sweep": {"speculative_retry": [0.5, "80p"], "replica_selection": ["uniform", "nearest"]})",
-    R"("workload": {"write_rate": 1, "read_rate": 2, "duration": 300, "sessions": 2}, "sweep": {"quorum.r": [2],
-         "read_repair": ["none", "blocking", "background"], "workload.service_time": [0, {"type": "exponential", "mean": 0.2}]})",
-};
+/// Each member names a feature, and has the keys that add it to the member "plain".
+Json pinned_cases() {
+  return Json::parse(test::read_file(test::source_dir() / "tests/draws/cases.json"), "cases.json");
+}
 
-/// Counts and buckets alone, for the extremes of a histogram may differ in the last bit between systems.
+Scenario scenario_of_case(const Json& cases, const Json& keys) {
+  Json document = cases["plain"];
+  for (const Json::Member& member : keys.members()) document.set(member.key, member.value);
+  return test::scenario_of(document.dump(), test::source_dir() / "scenarios");
+}
+
+/// Takes counts and buckets alone, since the extremes of a histogram may differ in the last bit between systems. The
+/// metrics are named, so that a new one does not disturb the pins.
 void add_counts(Hasher& hasher, const Tally& tally) {
-  const auto add_histogram = [&](const Histogram& histogram) {
+  for (const Histogram& histogram :
+       {tally.visibility, tally.durations["write_latency"], tally.durations["read_latency"], tally.durations["age"]})
     histogram.for_each([&](std::uint64_t bucket, std::uint64_t count) { hasher.add(bucket).add(count); });
-  };
-  add_histogram(tally.visibility);
-  for (const Histogram& histogram : tally.durations.values) add_histogram(histogram);
-  for (const ReadCounts& reads : tally.reads) hasher.add(reads.completed).add(reads.stale).add(reads.failed);
-  for (const metrics::Metric& metric : metrics::fractions) {
-    // Every workload counts this one, and it takes no draws.
-    if (metric.name == "lost_writes") continue;
-    const Fraction& fraction = tally.fractions[metric];
-    if (fraction.total > 0) hasher.add(fraction.hits).add(fraction.total).add(fraction.hits_squared);
+  for (const auto* counts : {&tally.reads, &tally.reads_after_failure}) {
+    for (const ReadCounts& reads : *counts) hasher.add(reads.completed).add(reads.stale).add(reads.failed);
   }
+  const auto& all = tally.fractions;
+  for (const Fraction& one : {all["failed_writes"], all["failed_reads"], all["stale_fraction"], all["lost_writes"],
+                              all["monotonic_read_violations"], all["read_your_writes_violations"], all["empty_reads"],
+                              all["undecodable_reads"], all["retried_writes"], all["retried_reads"]})
+    hasher.add(one.hits).add(one.total).add(one.hits_squared);
   for (const std::uint64_t count : tally.quorum_size) hasher.add(count);
   for (const std::uint64_t count : tally.versions_behind) hasher.add(count);
 }
 
-/// The sampler's digests in the table of engines are of these alone, as it modelled no others when they were taken.
-bool is_first_kind(const Scenario& scenario) {
-  return !scenario.key_outside(
-      {"erasure_coding", "read_fanout=quorum", "recording", "correlation.write", "correlation.response"});
+std::string draws_of(const EngineRow& row, const Scenario& scenario) {
+  const std::uint64_t block = row.block_size(scenario);
+  Hasher hasher;
+  hasher.add(block);
+  for (const std::uint64_t first : {std::uint64_t{0}, 3 * block})
+    add_counts(hasher, row.simulate(scenario, {first, std::min<std::uint64_t>(block, 200)}));
+  return hasher.digest().hex().substr(0, 16);
 }
 
-std::string digest_of(Engine engine, std::span<const char* const> cases, bool first_kind = true) {
-  const EngineRow& row = row_of(engine);
-  Hasher hasher;
-  for (const std::string keys : cases) {
-    const input::Study study = test::study_of(R"({"quorum": {"n": 3, "w": 1, "r": 1}, "times": [0, 1, 3], "delays": {
-        "write": {"type": "exponential", "mean": 2}, "ack": {"type": "exponential", "mean": 0.5},
-        "read": {"type": "exponential", "mean": 1}, "response": {"type": "exponential", "mean": 0.25}}, )" +
-                                                  keys + "}",
-                                              test::source_dir() / "scenarios");
-    for (const Point& point : study.points) {
-      const Scenario& scenario = point.scenario;
-      if (engine == Engine::sampler && (row.obstacle(scenario) || is_first_kind(scenario) != first_kind)) continue;
-      const std::uint64_t block = row.block_size(scenario);
-      hasher.add(scenario.digest.hex()).add(block);
-      const std::uint64_t trials = std::min<std::uint64_t>(block, 200);
-      for (const std::uint64_t first : {std::uint64_t{0}, 3 * block})
-        add_counts(hasher, row.simulate(scenario, {first, trials}));
+TEST_CASE("each feature draws the numbers that are pinned for it") {
+  const Json cases = pinned_cases();
+  const std::string pins = test::read_file(test::source_dir() / "tests/draws/pins.txt");
+  for (const Json::Member& feature : cases.members()) {
+    const Scenario scenario = scenario_of_case(cases, feature.value);
+    for (const Engine engine : {Engine::simgrid, Engine::sampler}) {
+      const EngineRow& row = row_of(engine);
+      if (row.obstacle != nullptr && row.obstacle(scenario)) continue;
+      // SimGrid's models of TCP differ between its versions, and a folder records which version filled it.
+      const bool is_tcp = scenario.simgrid.network_model != NetworkModel::cm02;
+      const std::string build = fmt::format(" {}{} ", name_of(engine), is_tcp ? "-" + cluster::simgrid_version() : "");
+      if (is_tcp && pins.find(build) == std::string::npos && !pins.empty()) continue;
+
+      const std::string point = scenario.digest.hex().substr(0, 16) + build + std::string(row.draws.substr(0, 8)) + ' ';
+      const std::string pin = point + draws_of(row, scenario);
+      CAPTURE(feature.key, name_of(engine));
+      if (pins.find(point) == std::string::npos) {
+        FAIL_CHECK(
+            "This point is new, or has a new digest, which closes the folders that hold it. If that is meant, "
+            "add this line to tests/draws/pins.txt:\n"
+            << pin << ' ' << feature.key);
+      } else {
+        INFO(
+            "The feature draws other numbers than before, and output folders would mix the two. If the change is "
+            "meant, "
+            "list the scenarios that it affects in app/scenario/corrections.cpp. Never edit a pin.");
+        CHECK((pins.find(pin) != std::string::npos));
+      }
     }
   }
-  return hasher.digest().hex();
 }
 
-TEST_CASE("each simulator draws the numbers that the table of engines says") {
-  const Engine engine = GENERATE(Engine::simgrid, Engine::sampler);
-  INFO("If " << name_of(engine) << " is meant to draw other numbers, put the new digest in app/study/engines.cpp. "
-             << "Folders of earlier builds then still merge, but take no more work.");
-  CHECK(digest_of(engine, pinned_cases) == row_of(engine).draws);
+/// Collects the dotted path of each key that has no keys of its own, and for a choice, "path=value" for each value.
+void collect_declared(const Json& shape, const std::string& path, std::set<std::string>& found) {
+  const Json& item = input::shape::keyword(shape, "items");
+  const Json& keys = input::shape::keyword(item.find("properties") != nullptr ? item : shape, "properties");
+  if (keys.is_object()) {
+    for (const Json::Member& key : keys.members()) collect_declared(key.value, path + '.' + key.key, found);
+  } else if (const Json* values = shape.find("enum")) {
+    for (const Json& value : values->items()) found.insert(path + '=' + value.string());
+  } else {
+    found.insert(path);
+  }
 }
 
-TEST_CASE("the sampler draws the same numbers for gossip, loss and datacenter levels") {
-  CHECK(digest_of(Engine::sampler, pinned_cases, /*first_kind=*/false) == "056799c09b5eb1c8a08d472e629492da");
+void cross_off(const Json& value, const std::string& path, std::set<std::string>& left) {
+  left.erase(path);
+  if (value.is_string()) left.erase(path + '=' + value.string());
+  if (value.is_array()) {
+    for (const Json& item : value.items()) cross_off(item, path, left);
+  } else if (value.is_object()) {
+    for (const Json::Member& member : value.members()) cross_off(member.value, path + '.' + member.key, left);
+  }
 }
 
-TEST_CASE("each simulator draws the same numbers for dependent delays") {
-  constexpr std::array cases{
-      R"("correlation": {"write": 0.8, "response": 1}, "sweep": {"quorum.w": [0, 2]})",
-      R"("ordered_links": true, "anti_entropy": {"interval": 1, "delay": {"type": "exponential", "mean": 0.5}})",
-      R"("recording": {"file": "data/postgres-w1.csv"}, "sweep": {"delays": [{}],
-           "workload": [null, {"write_rate": 0.1, "read_rate": 0.2, "duration": 3000}]})",
-  };
-  CHECK(digest_of(Engine::simgrid, cases) == "380fc4a2ad969531d8ccea2743c8ee2e");
-  CHECK(digest_of(Engine::sampler, cases) == "ac9d6a87835e0eedf4def38599f59be4");
-}
-
-TEST_CASE("SimGrid draws the same numbers for the habits of stores") {
-  constexpr std::array cases{
-      R"("ring": {"nodes": 7, "zones": 2}, "faults": {"crashes": [{"zone": 0, "uptime": 9, "duration": 3}]},
-         "on_failure": {"w": "any"}, "on_miss": "all", "sweep": {"store": ["cassandra", "riak"], "quorum.w": [2]})",
-      R"("delete": {"gc_grace": 2}, "replicas": [{}, {}, {"joins": 1}], "anti_entropy": {"interval": 1})",
-  };
-  CHECK(digest_of(Engine::simgrid, cases) == "7b780e76ef6732bd52936059e6760de4");
+TEST_CASE("the pinned cases use every key, every value of a choice, and every family of delays") {
+  std::set<std::string> unpinned;
+  collect_declared(input::scenario_schema(), "", unpinned);
+  const Json cases = pinned_cases();
+  for (const Json::Member& feature : cases.members()) cross_off(feature.value, "", unpinned);
+  // These are labels, or other ways to write a model. They end in the parser, so a change shows in a point's digest.
+  for (const char* prefix :
+       {".$schema", ".version", ".name", ".description", ".trials", ".sweep", ".time_unit", ".times.", ".targets",
+        ".recording.", ".platform.", ".anti_entropy.peers.", ".hinted_handoff.enabled"})
+    std::erase_if(unpinned, [&](const std::string& path) { return path.starts_with(prefix); });
+  for (const Family& family : families()) {
+    if (cases.find(family.type) == nullptr) unpinned.emplace(family.type);
+  }
+  CHECK(unpinned == std::set<std::string>{});
 }
 
 }  // namespace

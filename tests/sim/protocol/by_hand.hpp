@@ -20,8 +20,8 @@ using Lines = std::vector<std::string>;
 /// The protocol with no simulator: the test chooses which message arrives next.
 class ByHand : Outbox {
  public:
-  explicit ByHand(const std::string& keys, double speculation_delay = never)
-      : scenario_(test::scenario_of(R"({"delays": {}, )" + keys + "}")),
+  explicit ByHand(const std::string& keys, double speculation_delay = never, const PolicyNames& policies = {})
+      : scenario_(with(policies, test::scenario_of(R"({"delays": {}, )" + keys + "}"))),
         roster_(scenario_),
         store_(scenario_, speculation_delay, *this, random_) {
     store_.reset();
@@ -46,6 +46,8 @@ class ByHand : Outbox {
     store_.on_lost(take(message));
     return std::exchange(said_, {});
   }
+  /// The simulated network never duplicates a message, so this breaks an invariant.
+  void duplicate(const std::string& message) { pending_.insert(pending_.end(), 2, take(message)); }
   Lines recover() {
     down.clear();
     store_.hints().on_recovery();
@@ -82,6 +84,11 @@ class ByHand : Outbox {
   std::set<Node> absent;
 
  private:
+  static Scenario with(const PolicyNames& policies, Scenario scenario) {
+    scenario.policies = policies;
+    return scenario;
+  }
+
   std::string name(Node node) const {
     if (roster_.is_client(node)) return "client";
     return roster_.is_fallback(node) ? "spare" : std::to_string(node);

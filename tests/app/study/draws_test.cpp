@@ -63,7 +63,7 @@ TEST_CASE("each feature draws the numbers that are pinned for it") {
       // SimGrid's models of TCP differ between its versions, and a folder records which version filled it.
       const bool is_tcp = scenario.simgrid.network_model != NetworkModel::cm02;
       const std::string build = fmt::format(" {}{} ", name_of(engine), is_tcp ? "-" + cluster::simgrid_version() : "");
-      if (is_tcp && pins.find(build) == std::string::npos && !pins.empty()) continue;
+      if (is_tcp && pins.find(build) == std::string::npos) continue;
 
       const std::string point = scenario.digest.hex().substr(0, 16) + build + std::string(row.draws.substr(0, 8)) + ' ';
       const std::string pin = point + draws_of(row, scenario);

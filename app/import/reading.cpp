@@ -8,7 +8,6 @@
 #include <utility>
 
 #include "app/import/counter.hpp"
-#include "app/tabular/caption.hpp"
 #include "app/tabular/words.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/error.hpp"
@@ -17,8 +16,6 @@
 namespace quorumsim::input {
 namespace {
 
-constexpr std::size_t head_lines = 5000;
-constexpr std::size_t head_bytes = 1 << 20;
 /// Split into cells, a line takes many times its size.
 constexpr std::size_t longest_line = 2 << 20;
 constexpr std::size_t max_held = 500'000;
@@ -29,56 +26,20 @@ constexpr std::size_t max_matches = 16;
 }  // namespace
 
 Reading::Reading(const std::filesystem::path& path, SeriesRequest request, Purpose purpose)
-    : path_(path),
-      name_(printable(path.string())),
-      request_(std::move(request)),
-      purpose_(purpose),
-      lines_(std::make_unique<LineReader>(path, limits::latency_file_bytes, longest_line)) {
+    : Reading(TextFile(path, limits::latency_file_bytes, longest_line), std::move(request), purpose) {}
+
+Reading::Reading(TextFile file, SeriesRequest request, Purpose purpose)
+    : TextFile(std::move(file)), request_(std::move(request)), purpose_(purpose) {
   if (is_listing() && !request_.unit) request_.unit = milliseconds;
-  std::size_t bytes = 0;
-  for (std::string_view line; lines_ && head_.size() < head_lines && bytes < head_bytes;) {
-    if (lines_->next(line)) {
-      bytes += head_.emplace_back(line).size();
-    } else {
-      lines_.reset();
-    }
-  }
 }
 
-Reading::Reading(const Reading& first, SeriesRequest request)
-    : path_(first.path_),
-      name_(first.name_),
-      request_(std::move(request)),
-      purpose_(first.purpose_),
-      head_(first.head_) {}
-
-std::optional<Reading> Reading::again(const std::string& select, std::uint64_t& bytes) const {
-  // Making sense of the first lines costs far more than streaming as many later ones.
-  constexpr std::uint64_t head_weight = 20;
-  constexpr std::uint64_t least_cost = 200'000;
-  std::uint64_t cost = least_cost;
-  for (const std::string& line : head_) cost += head_weight * (line.size() + 1);
-  std::error_code is_a_pipe;
-  if (lines_) cost += std::filesystem::file_size(path_, is_a_pipe);
-  if (is_a_pipe || cost > bytes) return std::nullopt;
-  bytes -= cost;
+std::optional<Reading> Reading::again(const std::string& select, std::uint64_t& budget) const {
+  std::optional<TextFile> file = reopen(budget);
+  if (!file) return std::nullopt;
   SeriesRequest request = request_;
   request.select = select;
   request.unit = request.unit.value_or(milliseconds);
-  return lines_ ? Reading(path_, request, purpose_) : Reading(*this, request);
-}
-
-bool Reading::next(std::string_view& line) {
-  do {
-    if (lines_read_ < head_.size()) {
-      line = head_[lines_read_];
-    } else if (!lines_ || !lines_->next(line)) {
-      return false;
-    }
-    ++lines_read_;
-  } while (trim(line).empty());
-  line_number_ = lines_read_;
-  return true;
+  return Reading(std::move(*file), request, purpose_);
 }
 
 bool Reading::next_printed(std::string_view& line) {
@@ -87,13 +48,6 @@ bool Reading::next_printed(std::string_view& line) {
     if (!(line = trim(line)).empty()) return true;
   }
   return false;
-}
-
-void Reading::refuse(std::string_view cause) const { throw InputError(fmt::format("{}: {}", name_, cause)); }
-
-void Reading::notice(std::string_view message) {
-  std::string text = fmt::format("{}: {}", name_, message);
-  if (std::ranges::find(notices_, text) == notices_.end()) notices_.push_back(std::move(text));
 }
 
 void Reading::notice_failures(double failed, double operations) {
@@ -124,7 +78,7 @@ std::uint64_t Reading::count(std::string_view text) const {
 }
 
 void Reading::hold() {
-  if (++held_ > max_held) fail(fmt::format("the file has more than the limit of {} figures and series", max_held));
+  if (++held_ > max_held) fail(fmt::format("the file has more than the limit of {} values and series", max_held));
 }
 
 bool Reading::offer(const std::string& name, const std::vector<std::string>& aliases) {
@@ -161,7 +115,7 @@ std::string Reading::chosen() const {
 
 Undecided Reading::undecided(std::string_view problem, std::vector<std::string> names) const {
   std::ranges::replace(names, std::string(), std::string(unnamed_series));
-  return {fmt::format("{}: {}:", name_, problem), {std::move(names)}};
+  return {fmt::format("{}: {}:", name(), problem), {std::move(names)}};
 }
 
 std::size_t Reading::choose(std::vector<Candidate>& candidates) {
@@ -214,8 +168,8 @@ TimeUnit Reading::unit(std::optional<TimeUnit> own) {
                                  [](const CaptionWord& word) { return word.unit && word.text.size() > 1; });
     };
     refuse(fmt::format("{}; give {} as ns, us, ms or s",
-                       std::ranges::any_of(head_, mentions_unit) ? "no unit was found for these values"
-                                                                 : "the file does not name its unit",
+                       std::ranges::any_of(head(), mentions_unit) ? "no unit was found for these values"
+                                                                  : "the file does not name its unit",
                        request_.unit_option));
   }
   if (own && request_.unit && own->nanoseconds != request_.unit->nanoseconds) {

@@ -8,8 +8,7 @@
 #include "app/import/cassandra/events.hpp"
 #include "app/import/cassandra/trace_recording.hpp"
 #include "app/import/stated_unit.hpp"
-#include "app/import/table/table_rows.hpp"
-#include "app/tabular/caption.hpp"
+#include "app/tabular/column_layout.hpp"
 #include "app/tabular/words.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/text.hpp"
@@ -122,22 +121,21 @@ RecordingFile read_recording_file(const std::filesystem::path& path, const Recor
   Reading reading(path, {.unit = request.unit, .unit_option = "recording.unit", .default_unit = request.default_unit});
   if (is_cassandra_trace(reading)) return read_trace_recording(reading, request, unit);
   if (request.table) reading.refuse("recording.table is for Cassandra's traces, which these are not");
-  ColumnLayout layout = detect_layout(reading, "a recording is a table with a row for each operation");
-  require_header(reading, layout, "write_0_ms,write_1_ms,write_2_ms");
-  layout.columns.resize(layout.header.size());
+  ColumnLayout layout = detect_named_columns(reading, "a recording is a table with a row for each operation",
+                                             "write_0_ms,write_1_ms,write_2_ms");
   PerDelay<std::size_t> counts;
   const std::vector<std::size_t> used = find_columns(reading, layout, request, counts);
 
   RecordingFile file{.header_line = layout.header_line};
-  const NumberStyle style = style_of(layout, used);
+  const NumberStyle style = layout.style_of(used);
   std::vector<CellReader> readers;
-  for (const std::size_t& column : used) {
+  for (const std::size_t column : used) {
     file.headings.push_back(layout.header[column]);
-    readers.emplace_back(reading, layout, std::span(&column, 1), style);
+    readers.emplace_back(reading, layout, std::vector{column}, style);
   }
   std::vector<double> cells;
   const RowRules rules{.needed = layout.header.size(), .first_is_label = std::ranges::count(used, 0) == 0};
-  for_each_row(reading, layout, rules, [&](const std::vector<std::string>& row) {
+  for_each_row(reading, layout, rules, [&](const Cells& row) {
     if (cells.size() >= limits::recording_cells)
       reading.fail(fmt::format("the recording has more cells than the limit of {}", limits::recording_cells));
     for (std::size_t i = 0; i < used.size(); ++i) {

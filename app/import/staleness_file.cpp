@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "app/import/table/table_rows.hpp"
+#include "app/import/stated_unit.hpp"
 #include "app/tabular/words.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/text.hpp"
@@ -68,9 +68,8 @@ class SortDetector {
 class StalenessReader {
  public:
   StalenessReader(const std::filesystem::path& path, std::optional<TimeUnit> declared)
-      : reading_(path, {.unit = declared}), layout_(detect_layout(reading_, staleness_layouts)) {
-    require_header(reading_, layout_, "t_ms,stale,reads");
-    layout_.columns.resize(layout_.header.size());
+      : reading_(path, {.unit = declared}),
+        layout_(detect_named_columns(reading_, staleness_layouts, "t_ms,stale,reads")) {
     // Beside a column t, "time" is the clock's.
     t_ = find("t") ? find("t") : find("time");
     if (find("p") && find("low") && find("high")) {
@@ -88,17 +87,17 @@ class StalenessReader {
     for (const auto& column : {t_, stale_, reads_}) {
       if (column) used_.push_back(*column);
     }
-    style_ = style_of(layout_, used_);
+    style_ = layout_.style_of(used_);
     note_ignored_columns(reading_, layout_, used_);
   }
 
   MeasuredStaleness read() {
     if (auto& unit = layout_.columns[*t_].unit; !unit) unit = unit_in_name(layout_.header[*t_]);
-    const CellReader times(reading_, layout_, std::span(&*t_, 1), style_);
+    const CellReader times(reading_, layout_, {*t_}, style_);
     MeasuredStaleness measured{times.unit()};
     std::uint64_t rows = 0;
     const RowRules rules{.needed = layout_.header.size(), .first_is_label = std::ranges::count(used_, 0) == 0};
-    for_each_row(reading_, layout_, rules, [&](const std::vector<std::string>& cells) {
+    for_each_row(reading_, layout_, rules, [&](const Cells& cells) {
       for (const std::size_t column : used_) {
         if (cells[column].empty()) reading_.fail(quote(layout_.header[column]) + " is empty");
       }
@@ -127,7 +126,7 @@ class StalenessReader {
     return found;
   }
 
-  void add(double t, MeasuredStaleness::At& at, const std::vector<std::string>& cells) {
+  void add(double t, MeasuredStaleness::At& at, const Cells& cells) {
     if (!stated_.empty()) {
       if (at.stated) reading_.fail(fmt::format("the time {} has a row already", quote(cells[*t_])));
       at.stated = {probability(cells[stated_[0]]), probability(cells[stated_[1]]), probability(cells[stated_[2]])};

@@ -4,9 +4,10 @@
 
 #include <algorithm>
 #include <string_view>
+#include <utility>
 #include <vector>
 
-#include "app/tabular/caption.hpp"
+#include "app/tabular/units.hpp"
 #include "app/tabular/words.hpp"
 #include "sim/support/text.hpp"
 
@@ -69,12 +70,11 @@ void add_title_units(std::string_view title, std::vector<TitleUnit>& found) {
   std::string previous;
   for (const CaptionWord& word : caption_words(title)) {
     const std::string text = lower(word.text);
-    const Evidence evidence = word.unit ? evidence_of(word, previous) : Evidence::none;
-    if (word.unit && evidence != Evidence::none) {
+    if (word.evidence != Evidence::none) {
       const bool alone = bare && caption_words(word.after).empty();
       // As in "MS SQL" and "ops/sec".
       const bool other_sense = (word.text == "MS" && word.after.starts_with(' ')) || word.before.ends_with('/');
-      const bool clear = evidence == Evidence::clear && (of_latency || alone) && !of_other && !other_sense;
+      const bool clear = word.evidence == Evidence::clear && (of_latency || alone) && !of_other && !other_sense;
       found.push_back({*word.unit, clear, title});
       of_other = false;
     }
@@ -86,6 +86,34 @@ void add_title_units(std::string_view title, std::vector<TitleUnit>& found) {
     bare &= is_listed(text, " all in times ");
     previous = text;
   }
+}
+
+/// The value of a short cell of digits and at most one point, or else −1. Nearly every cell of a long file is one.
+double plain_decimal(std::string_view cell) {
+  // Both the digits and their power of ten are then exact, so their quotient is correctly rounded.
+  constexpr std::size_t longest = 15;
+  if (cell.empty() || cell.size() > longest || !is_digit(cell.front())) return -1;
+  std::int64_t digits = 0;
+  std::int64_t power = 0;
+  for (const char letter : cell) {
+    if (is_digit(letter)) {
+      digits = 10 * digits + (letter - '0');
+      power *= 10;
+    } else if (letter != '.' || std::exchange(power, 1) != 0) {
+      return -1;
+    }
+  }
+  return static_cast<double>(digits) / static_cast<double>(std::max<std::int64_t>(power, 1));
+}
+
+/// The unit of the first cell that has a number, if it names one.
+std::optional<TimeUnit> unit_of_cells(const ColumnLayout& layout, const std::vector<std::size_t>& columns) {
+  for (const Cells& row : layout.rows) {
+    for (const std::size_t i : columns) {
+      if (i < row.size() && std::ranges::any_of(row[i], is_digit)) return split_unit(row[i]).unit;
+    }
+  }
+  return std::nullopt;
 }
 
 }  // namespace
@@ -132,6 +160,33 @@ TimeUnit unit_under_titles(Reading& reading, std::optional<TimeUnit> own, std::s
                                named[0].unit.name, unit.name));
   }
   return unit;
+}
+
+CellReader::CellReader(Reading& reading, const ColumnLayout& layout, const std::vector<std::size_t>& columns,
+                       const NumberStyle& style)
+    : reading_(reading), style_(style) {
+  const std::optional<TimeUnit> of_column = layout.columns[columns.front()].unit;
+  const std::optional<TimeUnit> of_cells = of_column ? std::nullopt : unit_of_cells(layout, columns);
+  cells_name_units_ = of_cells.has_value();
+  unit_ = cells_name_units_ ? reading.unit(of_cells) : unit_under_titles(reading, of_column, layout.titles);
+}
+
+double CellReader::duration(std::string_view cell) const {
+  if (const double plain = style_.is_plain() && !cells_name_units_ ? plain_decimal(cell) : -1; plain >= 0) return plain;
+  const Quantity quantity = split_unit(cell);
+  if (!quantity.unit && cells_name_units_ && !reading_.request().unit && parse_printed(cell) > 0) {
+    reading_.fail(fmt::format("{} has no unit, though the first value has; give {}", quote(cell),
+                              reading_.request().unit_option));
+  }
+  const TimeUnit unit = quantity.unit.value_or(cells_name_units_ ? reading_.request().unit.value_or(unit_) : unit_);
+  const std::optional<double> value = number_in(reading_, style_, quantity.number);
+  return reading_.checked(value ? std::optional(unit.in(unit_, *value)) : value, cell);
+}
+
+double CellReader::duration_in(TimeUnit unit, std::string_view cell) const {
+  const double value = duration(cell);
+  return unit.nanoseconds == unit_.nanoseconds && !cells_name_units_ ? value
+                                                                     : as_written(unit_.in(unit, value)).value_or(0);
 }
 
 }  // namespace quorumsim::input

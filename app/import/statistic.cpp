@@ -1,7 +1,6 @@
 #include "app/import/statistic.hpp"
 
 #include <algorithm>
-#include <cctype>
 
 #include "app/tabular/units.hpp"
 #include "app/tabular/words.hpp"
@@ -61,19 +60,6 @@ std::optional<std::pair<double, std::size_t>> percentile_at(const std::vector<st
 }
 
 }  // namespace
-
-std::vector<std::string> name_words(std::string_view name) {
-  std::string spaced;
-  for (std::size_t i = 0; i < name.size(); ++i) {
-    const auto letter = static_cast<unsigned char>(name[i]);
-    const bool in_number = letter == '.' && i + 1 < name.size() && is_digit(name[i + 1]);
-    if (std::isupper(letter) && i > 0 && std::islower(static_cast<unsigned char>(name[i - 1]))) spaced += ' ';
-    spaced += std::isalnum(letter) || letter == '%' || letter > 127 || in_number ? name[i] : ' ';
-  }
-  spaced = lower(spaced);
-  const std::vector<std::string_view> found = words(spaced);
-  return {found.begin(), found.end()};
-}
 
 bool is_latency_word(std::string_view word) {
   return is_one_of(word, {"latency", "latencies", "lat", "clat", "rtt", "delay", "duration", "response", "resp", "time",

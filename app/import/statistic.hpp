@@ -3,13 +3,9 @@
 #include <optional>
 #include <string>
 #include <string_view>
-#include <vector>
 
 /// The names that people and tools give to statistics of a latency.
 namespace quorumsim::input {
-
-/// A name's words in small letters: "readLatency_p99.9 (ms)" has read, latency, p99.9 and ms.
-std::vector<std::string> name_words(std::string_view name);
 
 /// "latency", "rtt", "duration" and the like.
 bool is_latency_word(std::string_view word);

@@ -18,11 +18,9 @@ namespace {
 bool holds_json(const std::filesystem::path& path) {
   // A pipe can be read only once, and a result is seldom sent through one.
   if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) return path.extension() == ".json";
-  input::LineReader lines(path, limits::latency_file_bytes, limits::latency_file_bytes);
-  for (std::string_view line; lines.next(line);) {
-    if (!trim(line).empty()) return trim(line).starts_with('{');
-  }
-  return false;
+  input::TextFile file(path, limits::latency_file_bytes, limits::latency_file_bytes);
+  std::string_view line;
+  return file.next(line) && trim(line).starts_with('{');
 }
 
 void take_result(Compared& side) {
@@ -37,10 +35,10 @@ void take_result(Compared& side) {
   if (result->partial) side.notices.push_back(name + " is a partial result");
   side.points = result->points.load();
   side.source.points = side.points.size();
-  const auto doubted =
+  const auto warned =
       std::ranges::find_if(side.points, [](const PointResult& point) { return !point.warnings.empty(); });
-  if (doubted == side.points.end()) return;
-  for (const std::string& warning : doubted->warnings) side.notices.push_back(name + ": " + printable(warning));
+  if (warned == side.points.end()) return;
+  for (const std::string& warning : warned->warnings) side.notices.push_back(name + ": " + printable(warning));
 }
 
 void take_measurements(Compared& side, std::optional<TimeUnit> declared) {

@@ -1,10 +1,10 @@
-#include "app/tabular/caption.hpp"
+// Finding the unit in a heading or a title.
 
 #include <algorithm>
-#include <array>
 #include <string>
 
 #include "app/tabular/units.hpp"
+#include "app/tabular/words.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
@@ -12,7 +12,6 @@ namespace {
 
 bool is_small_letter(char c) { return c >= 'a' && c <= 'z'; }
 bool is_capital(char c) { return c >= 'A' && c <= 'Z'; }
-bool is_numeral(char c) { return c >= '0' && c <= '9'; }
 
 bool is_letter_at(std::string_view text, std::size_t at) {
   if (at >= text.size()) return false;
@@ -37,10 +36,8 @@ std::size_t whole_word_end(std::string_view text, std::size_t start) {
 
 /// Whether a unit would be no surprise after this word.
 bool leads_to_unit(std::string_view word) {
-  static constexpr std::array<std::string_view, 19> leads{
-      "in",  "unit",   "units", "latency", "latencies", "rtt", "time", "delay", "ping",  "trip",
-      "way", "median", "mean",  "avg",     "average",   "min", "p",    "value", "values"};
-  return std::find(leads.begin(), leads.end(), word) != leads.end();
+  return is_one_of(word, {"in", "unit", "units", "latency", "latencies", "rtt", "time", "delay", "ping", "trip", "way",
+                          "median", "mean", "avg", "average", "min", "p", "value", "values"});
 }
 
 /// Whether the text around a word such as "us" or "second", which has other meanings, makes it a unit.
@@ -49,6 +46,23 @@ bool stands_as_unit(std::string_view before, const std::string& previous_word, s
   const bool set_apart = trim(before).empty() || before == "(" || before.ends_with(" (") || before.ends_with('[') ||
                          before.ends_with('_') || before.ends_with(", ");
   return ends && (set_apart || leads_to_unit(previous_word));
+}
+
+Evidence evidence_of(const CaptionWord& word, const std::string& previous_word) {
+  const std::string text = lower(word.text);
+  const bool stands = stands_as_unit(word.before, previous_word, word.after);
+  if (text == "us") {
+    // "Latency (US)", "aws_us" and "in us regions" may be about the United States.
+    const bool ends_a_name = word.before.ends_with('_') && !previous_word.empty() && !leads_to_unit(previous_word);
+    if (stands) return word.text == "US" || ends_a_name ? Evidence::doubtful : Evidence::clear;
+    return word.text == "us" && previous_word == "in" && word.after.starts_with(' ') ? Evidence::doubtful
+                                                                                     : Evidence::none;
+  }
+  if (stands) return Evidence::clear;
+  if (text == "s" || text == "second" || word.text == "NS" || word.text == "SEC") return Evidence::none;
+  // Prose speaks of seconds for other reasons: "updated a few seconds ago", "probes/sec".
+  const bool introduced = leads_to_unit(previous_word) || word.before.ends_with('(');
+  return word.unit == seconds && !introduced ? Evidence::doubtful : Evidence::clear;
 }
 
 }  // namespace
@@ -73,30 +87,42 @@ std::vector<CaptionWord> caption_words(std::string_view caption) {
     CaptionWord word{caption.substr(0, start), caption.substr(start, end - start), caption.substr(end), std::nullopt};
     // "every 10 s" is a quantity and "s3" is a name, but "p99 ms" has a unit.
     const std::string_view before = trim(word.before);
-    const bool counted =
-        !before.empty() && is_numeral(before.back()) && (found.empty() || lower(found.back().text) != "p");
-    if (!counted && (word.after.empty() || !is_numeral(word.after.front()))) word.unit = latency_unit(word.text);
+    const std::string previous = found.empty() ? "" : lower(found.back().text);
+    const bool counted = !before.empty() && is_digit(before.back()) && previous != "p";
+    if (!counted && (word.after.empty() || !is_digit(word.after.front()))) word.unit = latency_unit(word.text);
+    if (word.unit) word.evidence = evidence_of(word, previous);
     found.push_back(word);
     start = end - 1;
   }
   return found;
 }
 
-Evidence evidence_of(const CaptionWord& word, const std::string& previous_word) {
-  const std::string text = lower(word.text);
-  const bool stands = stands_as_unit(word.before, previous_word, word.after);
-  if (text == "us") {
-    // "Latency (US)", "aws_us" and "in us regions" may be about the United States.
-    const bool ends_a_name = word.before.ends_with('_') && !previous_word.empty() && !leads_to_unit(previous_word);
-    if (stands) return word.text == "US" || ends_a_name ? Evidence::doubtful : Evidence::clear;
-    return word.text == "us" && previous_word == "in" && word.after.starts_with(' ') ? Evidence::doubtful
-                                                                                     : Evidence::none;
+std::string without_unit(const std::string& name) {
+  const std::vector<std::string_view> parts = words(name, " _-()[]");
+  if (parts.size() < 2 || !parse_time_unit(parts.back())) return name;
+  return name.substr(0, name.find_last_not_of(" _-([", name.rfind(parts.back()) - 1) + 1);
+}
+
+std::optional<TimeUnit> unit_in_name(std::string_view name) {
+  if (contains(lower(name), "/s")) return std::nullopt;
+  const std::vector<CaptionWord> parts = caption_words(name);
+  for (std::size_t i = parts.size(); i-- > 0;) {
+    const CaptionWord& part = parts[i];
+    if (!part.unit || (i > 0 && lower(parts[i - 1].text) == "per")) continue;
+    const std::string word = lower(part.text);
+    // A possessive, a plural as in "p99s", or a µ that was lost.
+    if (word == "s" && !part.before.empty() && contains("'?0123456789", part.before.substr(part.before.size() - 1))) {
+      continue;
+    }
+    // Inside a name these are more often a region, a namespace, a plural or "second_try".
+    const bool doubtful =
+        word == "us" || word == "ns" || word == "s" || (i == 0 && (word == "sec" || word == "second"));
+    const bool last = std::ranges::none_of(part.after, is_digit) && i + 1 == parts.size();
+    const bool bracketed = part.before.ends_with(" (") || part.before.ends_with('[');
+    const bool closed = part.after.starts_with(')') || part.after.starts_with(']');
+    if (!doubtful || last || (bracketed && closed && part.text == word)) return part.unit;
   }
-  if (stands) return Evidence::clear;
-  if (text == "s" || text == "second" || word.text == "NS" || word.text == "SEC") return Evidence::none;
-  // Prose speaks of seconds for other reasons: "updated a few seconds ago", "probes/sec".
-  const bool introduced = leads_to_unit(previous_word) || word.before.ends_with('(');
-  return word.unit == seconds && !introduced ? Evidence::doubtful : Evidence::clear;
+  return std::nullopt;
 }
 
 }  // namespace quorumsim::input

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 #include <stdexcept>
+#include <utility>
 
 #include "sim/support/text.hpp"
 
@@ -66,7 +67,7 @@ std::optional<char> detect_delimiter(std::span<const std::string> lines) {
   const auto filled = std::ranges::count_if(lines, [](const std::string& line) { return !trim(line).empty(); });
   std::optional<char> best;
   std::ptrdiff_t best_lines = 0;
-  std::vector<std::string> cells;
+  Cells cells;
   // A comma comes last and needs a clear lead, because decimal commas split lines evenly too.
   for (const char delimiter : {'\t', ';', '|', ','}) {
     std::map<std::size_t, std::ptrdiff_t> lines_by_width;
@@ -83,7 +84,7 @@ std::optional<char> detect_delimiter(std::span<const std::string> lines) {
   return best;
 }
 
-bool split_row(std::string_view line, char delimiter, std::vector<std::string>& cells) {
+bool split_row(std::string_view line, char delimiter, Cells& cells, const NextLine& next_line) {
   std::size_t count = 0;
   for (std::size_t at = 0; at <= line.size(); ++count) {
     if (count == cells.size()) cells.emplace_back();
@@ -93,8 +94,11 @@ bool split_row(std::string_view line, char delimiter, std::vector<std::string>& 
     if (bare.starts_with('"')) {
       std::string text;
       for (at = line.find('"', at) + 1;; at += 2) {
-        const std::size_t close = line.find('"', at);
-        if (close == std::string_view::npos) return false;
+        std::size_t close = line.find('"', at);
+        for (; close == std::string_view::npos; close = line.find('"')) {
+          text.append(line.substr(std::exchange(at, 0))) += ' ';
+          if (!next_line || !next_line(line)) return false;
+        }
         text += line.substr(at, close - at);
         at = close;
         if (line.substr(close, 2) != "\"\"") break;
@@ -109,6 +113,14 @@ bool split_row(std::string_view line, char delimiter, std::vector<std::string>& 
   }
   cells.resize(count);
   return true;
+}
+
+Cells cells_in(std::span<const Cells> rows, std::size_t column) {
+  Cells cells;
+  for (const Cells& row : rows) {
+    if (column < row.size()) cells.push_back(row[column]);
+  }
+  return cells;
 }
 
 bool is_number_in_any_style(std::string_view cell) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -10,20 +11,29 @@
 /// Delimited text, as programs and spreadsheets save it.
 namespace quorumsim::input {
 
-/// The delimiter that a file's first lines use: what an Excel "sep=" line names, or else the one of tab, semicolon,
-/// comma and bar that splits the most lines evenly. Nothing if none of them splits most lines.
-std::optional<char> detect_delimiter(std::span<const std::string> lines);
+using Cells = std::vector<std::string>;
 
-/// Joins the lines that a quoted cell spans, whatever the delimiter is.
-std::vector<std::string> whole_rows(std::span<const std::string> lines);
+/// Gets the line after the last one, and returns false if the row may not go on there.
+using NextLine = std::function<bool(std::string_view& line)>;
 
-/// Splits one line into trimmed, unquoted cells, reusing `cells`. False if a quote is left open, in which case the row
-/// goes on in the next line.
-bool split_row(std::string_view line, char delimiter, std::vector<std::string>& cells);
+/// Splits a row into trimmed, unquoted cells, reusing `cells`. A quoted cell that is open at the end of `line` goes on
+/// in `next_line`, after a space. Returns false if it is never closed.
+bool split_row(std::string_view line, char delimiter, Cells& cells, const NextLine& next_line = {});
+inline constexpr std::string_view unclosed_quote = "a quote is never closed";
 
 inline bool is_blank(std::span<const std::string> cells) {
   return std::ranges::all_of(cells, [](const std::string& cell) { return cell.empty(); });
 }
+
+/// Returns one column's cells, from the rows that are long enough to have one.
+Cells cells_in(std::span<const Cells> rows, std::size_t column);
+
+/// Joins the lines that a quoted cell spans, while the delimiter is still unknown.
+std::vector<std::string> whole_rows(std::span<const std::string> lines);
+
+/// Returns the delimiter that an Excel "sep=" line names, or else the one of tab, semicolon, comma and bar that splits
+/// the most lines evenly. Returns nothing if none of them splits most lines.
+std::optional<char> detect_delimiter(std::span<const std::string> lines);
 
 /// Whether a cell is a number with either decimal mark, grouped in thousands or not.
 bool is_number_in_any_style(std::string_view cell);

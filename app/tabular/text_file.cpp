@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <optional>
 
@@ -67,9 +68,10 @@ class Decoder {
   iconv_t handle_;
 };
 
-class LineReader::State {
+/// Decodes a file chunk by chunk, and cuts it into lines.
+class LineReader {
  public:
-  State(const std::filesystem::path& path, std::uint64_t max_bytes, std::size_t max_line_bytes)
+  LineReader(const std::filesystem::path& path, std::uint64_t max_bytes, std::size_t max_line_bytes)
       : name_(printable(path.string())),
         file_(open(path_to_open(path).c_str(), O_RDONLY | O_CLOEXEC)),
         max_bytes_(max_bytes),
@@ -81,6 +83,10 @@ class LineReader::State {
     if (text_.starts_with("\ufeff")) start_ = 3;
   }
 
+  std::uint64_t max_bytes() const { return max_bytes_; }
+  std::size_t max_line_bytes() const { return max_line_bytes_; }
+
+  /// Gets the next line without its end, which is valid until the next call. Returns false at the end of the file.
   bool next(std::string_view& line) {
     ++line_number_;
     std::size_t length = 0;
@@ -179,12 +185,57 @@ class LineReader::State {
   std::string decoded_;
 };
 
-LineReader::LineReader(const std::filesystem::path& path, std::uint64_t max_bytes, std::size_t max_line_bytes)
-    : state_(std::make_unique<State>(path, max_bytes, max_line_bytes)) {}
+TextFile::TextFile(const std::filesystem::path& path, std::uint64_t max_bytes, std::size_t max_line_bytes)
+    : path_(path),
+      name_(printable(path.string())),
+      rest_(std::make_shared<LineReader>(path, max_bytes, max_line_bytes)) {
+  constexpr std::size_t head_lines = 5000;
+  constexpr std::size_t head_bytes = 1 << 20;
+  std::size_t bytes = 0;
+  for (std::string_view line; rest_ && head_.size() < head_lines && bytes < head_bytes;) {
+    if (rest_->next(line)) {
+      bytes += head_.emplace_back(line).size();
+    } else {
+      rest_.reset();
+    }
+  }
+}
 
-LineReader::~LineReader() = default;
+bool TextFile::next(std::string_view& line) {
+  do {
+    if (lines_read_ < head_.size()) {
+      line = head_[lines_read_];
+    } else if (!rest_ || !rest_->next(line)) {
+      return false;
+    }
+    ++lines_read_;
+  } while (trim(line).empty());
+  line_number_ = lines_read_;
+  return true;
+}
 
-bool LineReader::next(std::string_view& line) { return state_->next(line); }
+std::optional<TextFile> TextFile::reopen(std::uint64_t& budget) const {
+  // Making sense of the first lines costs far more than streaming as many later ones.
+  constexpr std::uint64_t head_weight = 20;
+  constexpr std::uint64_t least_cost = 200'000;
+  std::uint64_t cost = least_cost;
+  for (const std::string& line : head_) cost += head_weight * (line.size() + 1);
+  std::error_code is_a_pipe;
+  if (rest_) cost += std::filesystem::file_size(path_, is_a_pipe);
+  if (is_a_pipe || cost > budget) return std::nullopt;
+  budget -= cost;
+  TextFile again = rest_ ? TextFile(path_, rest_->max_bytes(), rest_->max_line_bytes()) : *this;
+  again.lines_read_ = again.line_number_ = 0;
+  again.notices_.clear();
+  return again;
+}
+
+void TextFile::refuse(std::string_view cause) const { throw InputError(fmt::format("{}: {}", name_, cause)); }
+
+void TextFile::notice(std::string_view message) {
+  std::string text = fmt::format("{}: {}", name_, message);
+  if (std::ranges::find(notices_, text) == notices_.end()) notices_.push_back(std::move(text));
+}
 
 void fail_in(std::string_view file, std::uint64_t line, std::string_view cause) {
   throw InputError(fmt::format("{}:{}: {}", file, line, cause));

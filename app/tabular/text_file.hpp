@@ -3,32 +3,63 @@
 #include <cstdint>
 #include <filesystem>
 #include <memory>
+#include <optional>
+#include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 /// The one place where files become text. UTF-8 and UTF-16, with or without a byte-order mark, and Windows-1252 all
 /// come out as UTF-8, and any line end as "\n". Every failure is an InputError that names the file.
 namespace quorumsim::input {
 
-/// Streams the lines of a file or a pipe, in bounded memory.
-class LineReader {
- public:
-  /// Refuses more than `max_bytes`, and a line longer than `max_line_bytes`.
-  LineReader(const std::filesystem::path& path, std::uint64_t max_bytes, std::size_t max_line_bytes);
-  ~LineReader();
-
-  /// The next line without its end, valid until the next call. False at the end of the file.
-  bool next(std::string_view& line);
-
- private:
-  class State;
-  std::unique_ptr<State> state_;
-};
-
 /// Throws InputError("FILE:LINE: cause").
 [[noreturn]] void fail_in(std::string_view file, std::uint64_t line, std::string_view cause);
 
-/// The whole of a file. Refuses more than `max_bytes`.
+/// Returns the whole of a file. Refuses more than `max_bytes`.
 std::string read_text(const std::filesystem::path& path, std::uint64_t max_bytes);
+
+class LineReader;
+
+/// One pass over the lines of a file or a pipe, in bounded memory, with the messages that name a place in it.
+class TextFile {
+ public:
+  /// Refuses more than `max_bytes`, and a line longer than `max_line_bytes`.
+  TextFile(const std::filesystem::path& path, std::uint64_t max_bytes, std::size_t max_line_bytes);
+
+  /// The file, as messages call it.
+  const std::string& name() const { return name_; }
+  /// The first lines, from which a reader can tell the format. next() returns them too, as a pipe cannot be read twice.
+  std::span<const std::string> head() const { return head_; }
+  /// Gets the next line that is not blank, which is valid until the next call. Returns false at the end of the file.
+  bool next(std::string_view& line);
+  /// The number of the line last returned, from 1.
+  std::uint64_t line_number() const { return line_number_; }
+  /// Makes messages name an earlier line, whose cells were kept to be read later.
+  void return_to(std::uint64_t line) { line_number_ = line; }
+  /// Starts another pass, and takes its cost off `budget`, which is in bytes. Returns nothing if that is too small, or
+  /// if the file is a pipe that is longer than its head.
+  std::optional<TextFile> reopen(std::uint64_t& budget) const;
+
+  /// These throw "FILE:LINE: cause", for the line last returned or for another, and "FILE: cause".
+  [[noreturn]] void fail(std::string_view cause) const { fail_at(line_number_, cause); }
+  [[noreturn]] void fail_at(std::uint64_t line, std::string_view cause) const { fail_in(name_, line, cause); }
+  [[noreturn]] void refuse(std::string_view cause) const;
+  /// Keeps a message for the user, unless it has that one already.
+  void notice(std::string_view message);
+  const std::vector<std::string>& notices() const { return notices_; }
+
+ protected:
+  std::vector<std::string> notices_;
+
+ private:
+  std::filesystem::path path_;
+  std::string name_;
+  /// Null if the head is the whole file.
+  std::shared_ptr<LineReader> rest_;
+  std::vector<std::string> head_;
+  std::uint64_t lines_read_ = 0;
+  std::uint64_t line_number_ = 0;
+};
 
 }  // namespace quorumsim::input

@@ -5,8 +5,7 @@
 
 #include "sim/model/time.hpp"
 
-/// Quantities written with their units. PendingMessage case and spaces do not matter, but for b (bits) against B
-/// (bytes).
+/// Quantities written with their units. Letter case and spaces do not matter, but for b (bits) against B (bytes).
 namespace quorumsim::input {
 
 /// Rounds to 15 digits, so that "0.07s" is the same double as 70 ms, and "99.9%" as 0.999. Nothing if it is not finite.

@@ -1,21 +1,18 @@
 #include "app/tabular/words.hpp"
 
 #include <algorithm>
-#include <string>
+#include <cctype>
 
-#include "app/tabular/caption.hpp"
 #include "app/tabular/units.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
 
-bool contains_any(std::string_view text, std::initializer_list<std::string_view> parts) {
+bool contains_any(std::string_view text, WordList parts) {
   return std::ranges::any_of(parts, [&](std::string_view part) { return contains(text, part); });
 }
 
-bool is_one_of(std::string_view word, std::initializer_list<std::string_view> known) {
-  return std::ranges::find(known, lower(word)) != known.end();
-}
+bool is_one_of(std::string_view word, WordList known) { return std::ranges::find(known, lower(word)) != known.end(); }
 
 bool is_same_name(std::string_view a, std::string_view b) {
   const auto loosely = [](std::string_view name) {
@@ -34,6 +31,29 @@ std::vector<std::string_view> words(std::string_view line, std::string_view sepa
     start = end + 1;
   }
   return found;
+}
+
+std::string_view take_line(std::string_view& text) {
+  const std::string_view line = text.substr(0, text.find('\n'));
+  text.remove_prefix(std::min(line.size() + 1, text.size()));
+  return line;
+}
+
+std::vector<std::string> name_words(std::string_view name) {
+  std::string spaced;
+  for (std::size_t i = 0; i < name.size(); ++i) {
+    const auto letter = static_cast<unsigned char>(name[i]);
+    const bool in_number = letter == '.' && i + 1 < name.size() && is_digit(name[i + 1]);
+    if (std::isupper(letter) && i > 0 && std::islower(static_cast<unsigned char>(name[i - 1]))) spaced += ' ';
+    spaced += std::isalnum(letter) || letter == '%' || letter > 127 || in_number ? name[i] : ' ';
+  }
+  spaced = lower(spaced);
+  const std::vector<std::string_view> found = words(spaced);
+  return {found.begin(), found.end()};
+}
+
+bool has_word(std::string_view name, WordList known) {
+  return std::ranges::any_of(name_words(name), [&](const std::string& word) { return is_one_of(word, known); });
 }
 
 std::string as_printed(std::string_view line) {
@@ -64,34 +84,6 @@ Quantity split_unit(std::string_view text) {
   const std::size_t end = text.find_last_of("0123456789.") + 1;
   const std::optional<TimeUnit> unit = end == 0 ? std::nullopt : parse_time_unit(text.substr(end));
   return {unit ? text.substr(0, end) : text, unit};
-}
-
-std::string without_unit(const std::string& name) {
-  const std::vector<std::string_view> parts = words(name, " _-()[]");
-  if (parts.size() < 2 || !parse_time_unit(parts.back())) return name;
-  return name.substr(0, name.find_last_not_of(" _-([", name.rfind(parts.back()) - 1) + 1);
-}
-
-std::optional<TimeUnit> unit_in_name(std::string_view name) {
-  if (contains(lower(name), "/s")) return std::nullopt;
-  const std::vector<CaptionWord> parts = caption_words(name);
-  for (std::size_t i = parts.size(); i-- > 0;) {
-    const CaptionWord& part = parts[i];
-    if (!part.unit || (i > 0 && lower(parts[i - 1].text) == "per")) continue;
-    const std::string word = lower(part.text);
-    // A possessive, a plural as in "p99s", or a µ that was lost.
-    if (word == "s" && !part.before.empty() && contains("'?0123456789", part.before.substr(part.before.size() - 1))) {
-      continue;
-    }
-    // Inside a name these are more often a region, a namespace, a plural or "second_try".
-    const bool doubtful =
-        word == "us" || word == "ns" || word == "s" || (i == 0 && (word == "sec" || word == "second"));
-    const bool last = std::ranges::none_of(part.after, is_digit) && i + 1 == parts.size();
-    const bool bracketed = part.before.ends_with(" (") || part.before.ends_with('[');
-    const bool closed = part.after.starts_with(')') || part.after.starts_with(']');
-    if (!doubtful || last || (bracketed && closed && part.text == word)) return part.unit;
-  }
-  return std::nullopt;
 }
 
 }  // namespace quorumsim::input

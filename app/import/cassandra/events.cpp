@@ -44,7 +44,7 @@ std::optional<std::string> canonical_address(std::string_view text) {
 struct EventLayout {
   char delimiter = ',';
   /// None if the file has no header, and so has the table's own order.
-  std::vector<std::string> header;
+  Cells header;
   /// Of the first line that is a header or an event, from 1.
   std::uint64_t line = 0;
 };
@@ -52,7 +52,7 @@ struct EventLayout {
 std::optional<EventLayout> find_event_layout(const Reading& reading) {
   // Room for the warnings and the prompt of cqlsh.
   constexpr std::size_t max_lines_before = 30;
-  std::vector<std::string> cells;
+  Cells cells;
   for (std::size_t i = 0; i < std::min(reading.head().size(), max_lines_before); ++i) {
     for (const char delimiter : delimiters) {
       if (!split_row(lower(as_printed(reading.head()[i])), delimiter, cells) || cells.size() < 4) continue;
@@ -90,16 +90,18 @@ std::string with_doubled_quotes(std::string_view line) {
 
 /// An activity can hold a user's statement, and so any delimiter, quote or line end.
 void split_event(Reading& reading, std::string_view line, const EventLayout& layout, std::size_t activity,
-                 std::vector<std::string>& cells) {
+                 Cells& cells) {
   constexpr std::size_t longest_row = 1 << 20;
   std::string row = with_doubled_quotes(line);
   if (layout.delimiter == '|') std::erase(row, '"');
-  for (const std::uint64_t first = reading.line_number(); !split_row(row, layout.delimiter, cells);) {
-    do {
-      if (!reading.next(line) || row.size() > longest_row) reading.fail_at(first, "a quote is never closed");
-      row += with_doubled_quotes(line);
-    } while (!contains(line, "\""));
-  }
+  const std::uint64_t first = reading.line_number();
+  std::size_t bytes = 0;
+  const auto next_line = [&](std::string_view& next) {
+    if ((bytes += row.size()) > longest_row || !reading.next(next)) return false;
+    next = row = with_doubled_quotes(next);
+    return true;
+  };
+  if (!split_row(row, layout.delimiter, cells, next_line)) reading.fail_at(first, unclosed_quote);
   // SELECT quotes nothing. Only a statement has a bar in it, and the rest of one does not matter.
   if (layout.delimiter != '|') return;
   const std::size_t width = layout.header.empty() ? cells.size() : layout.header.size();
@@ -119,7 +121,7 @@ void for_each_event(Reading& reading, const std::function<void(const TraceEvent&
   const std::size_t source = event_column(reading, layout, "source", 3);
   std::size_t width = layout.header.size();
 
-  std::vector<std::string> cells;
+  Cells cells;
   for (std::string_view line; reading.next(line);) {
     const std::string printed = as_printed(line);
     if (reading.line_number() < layout.line || is_table_furniture(trim(printed))) continue;

@@ -8,7 +8,7 @@
 #include "app/import/cassandra/addresses.hpp"
 #include "app/import/cassandra/clocks.hpp"
 #include "app/import/cassandra/requests.hpp"
-#include "app/import/table/table_rows.hpp"
+#include "app/tabular/column_layout.hpp"
 #include "app/tabular/units.hpp"
 #include "sim/support/text.hpp"
 

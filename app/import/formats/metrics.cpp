@@ -9,7 +9,6 @@
 #include "app/import/counter.hpp"
 #include "app/import/stated_unit.hpp"
 #include "app/import/statistic.hpp"
-#include "app/tabular/caption.hpp"
 #include "app/tabular/words.hpp"
 #include "sim/support/text.hpp"
 

@@ -11,7 +11,6 @@
 #include "app/import/formats/formats.hpp"
 #include "app/import/percentiles.hpp"
 #include "app/import/statistic.hpp"
-#include "app/tabular/caption.hpp"
 #include "app/tabular/words.hpp"
 #include "sim/support/text.hpp"
 

@@ -26,7 +26,7 @@ struct Bin {
 
 /// Makes cells such as "1-2 ms" into their upper edges, so that the usual rules find their unit and their style.
 void keep_upper_edges(Table& table, std::size_t column) {
-  for (Table::Cells& row : table.layout.rows) {
+  for (Cells& row : table.layout.rows) {
     const std::optional<Range> range = column < row.size() ? range_in(row[column]) : std::nullopt;
     if (range) row[column] = is_infinite(range->high) ? range->low : range->high;
   }
@@ -63,13 +63,13 @@ class HistogramRows {
     if (axis_.is({range})) keep_upper_edges(table_, plan_.axis);
     const CellReader highs = table_.durations(plan_.axis);
     const CellReader lows = table_.durations(plan_.lower_edge.value_or(plan_.axis));
-    const NumberStyle style = style_of(table_.layout, {&counts_, 1});
+    const NumberStyle style = table_.layout.style_of({counts_});
     const auto edge = [&](const CellReader& cells, std::string_view cell) {
       return is_infinite(cell) ? never : cells.duration_in(highs.unit(), cell);
     };
     MixedSeries mixed(table_, {plan_.axis, counts_, plan_.lower_edge.value_or(counts_)});
     table_.for_each({.needed = std::max({plan_.axis, counts_, plan_.lower_edge.value_or(0)}) + 1},
-                    [&](const Table::Cells& cells) {
+                    [&](const Cells& cells) {
                       if (is_one_of(cells[plan_.axis].empty() ? cells[0] : cells[plan_.axis], {"total", "sum", "all"}))
                         return;
                       std::string_view text = cells[counts_];

@@ -17,10 +17,6 @@ constexpr int steps_in_a_doubling = 16;
 constexpr std::size_t max_groups = 500;
 constexpr std::size_t max_labels = 32;
 
-bool has_word(const std::string& name, std::initializer_list<std::string_view> known) {
-  return std::ranges::any_of(name_words(name), [&](const std::string& word) { return is_one_of(word, known); });
-}
-
 bool names_metric(const std::string& heading) {
   return has_word(heading, {"metric", "measurement", "variable", "field", "stat", "statistic"}) ||
          heading == "__name__";
@@ -96,7 +92,7 @@ MixedSeries::MixedSeries(Table& table, const std::vector<std::size_t>& used) : t
   }
 }
 
-void MixedSeries::add(const Table::Cells& cells, double latency) {
+void MixedSeries::add(const Cells& cells, double latency) {
   if (labels_.empty()) return;
   ++rows_;
   const int step = static_cast<int>(std::floor(steps_in_a_doubling * std::log2(std::max(latency, 1e-12))));

@@ -20,7 +20,7 @@ class MixedSeries {
   /// `used` are the columns that are read, and so are no labels.
   MixedSeries(Table& table, const std::vector<std::size_t>& used);
 
-  void add(const Table::Cells& cells, double latency = 0);
+  void add(const Cells& cells, double latency = 0);
 
   /// Each throws Undecided, with a name for each series, if the rows of the series `name` are of several. Samples are
   /// if their latencies show it. Other rows are if their labels differ.

@@ -67,11 +67,11 @@ Series read_percentile_rows(Table& table, const RowPlan& plan) {
   Reading& reading = table.reading;
   const std::size_t column = table.choose(plan.series);
   const CellReader values = table.durations(column);
-  const NumberStyle style = style_of(table.layout, {&plan.axis, 1});
+  const NumberStyle style = table.layout.style_of({plan.axis});
   MixedSeries mixed(table, {plan.axis, column});
   std::vector<PercentileRow> rows;
   std::optional<double> count;
-  table.for_each({.needed = std::max(plan.axis, column) + 1}, [&](const Table::Cells& cells) {
+  table.for_each({.needed = std::max(plan.axis, column) + 1}, [&](const Cells& cells) {
     const std::string& label = cells[plan.axis];
     const std::optional<double> number =
         is_number_in_any_style(label) ? number_in(reading, style, label) : std::nullopt;

@@ -150,7 +150,7 @@ class Planner {
     std::set<double> percentiles;
     std::size_t statistics = 0;
     bool in_words = false;
-    for (const Table::Cells& row : table_.first_rows) {
+    for (const Cells& row : table_.first_rows) {
       if (column >= row.size()) continue;
       const std::string& cell = row[column];
       const std::optional<double> p = probability_of_label(cell);
@@ -218,9 +218,7 @@ class Planner {
 
   RowPlan percentiles(std::size_t axis) const {
     for (const std::size_t i : columns_that([](const Traits& column) { return column.is({clock}); })) {
-      const auto is_first = [&](const Table::Cells& row) {
-        return row.size() > i && row[i] == table_.first_rows[0][i];
-      };
+      const auto is_first = [&](const Cells& row) { return row.size() > i && row[i] == table_.first_rows[0][i]; };
       if (table_.first_rows[0].size() <= i || std::ranges::all_of(table_.first_rows, is_first)) continue;
       table_.reading.refuse(
           "the rows are percentiles over time, which are summaries, not samples; export a column for each percentile, "
@@ -303,7 +301,7 @@ class Planner {
     if (has_edges(plan)) return false;
     for (std::size_t i = 0; i < traits_.size(); ++i) {
       std::set<std::string> names;
-      for (const Table::Cells& row : table_.first_rows) names.insert(i < row.size() ? row[i] : "");
+      for (const Cells& row : table_.first_rows) names.insert(i < row.size() ? row[i] : "");
       if (!table_.layout.columns[i].numeric && table_.is_label(i) && names.size() == table_.first_rows.size())
         return true;
     }

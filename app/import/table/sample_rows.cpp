@@ -57,8 +57,8 @@ bool is_one_line_list(const Table& table) {
 Series read_one_line(Table& table) {
   std::vector<std::size_t> all(table.layout.columns.size());
   std::iota(all.begin(), all.end(), 0);
-  SampleReader reader(table.reading, {table.reading, table.layout, all, style_of(table.layout, all)});
-  for (Table::Cells cells; next_row(table.reading, table.layout, cells);) {
+  SampleReader reader(table.reading, {table.reading, table.layout, all, table.layout.style_of(all)});
+  for (Cells cells; next_row(table.reading, table.layout, cells);) {
     for (const std::string& cell : cells) reader.add(cell);
   }
   return reader.series();
@@ -69,9 +69,7 @@ void refuse_if_statistic(const Table& table, std::size_t column) {
   if (table.reading.request().rows == Rows::samples) return;
   std::vector<std::string> names{table.layout.columns[column].name};
   for (std::size_t i = 0; i < table.layout.columns.size(); ++i) {
-    const auto is_alike = [&](const Table::Cells& row) {
-      return i < row.size() && row[i] == table.first_rows.front()[i];
-    };
+    const auto is_alike = [&](const Cells& row) { return i < row.size() && row[i] == table.first_rows.front()[i]; };
     if (!table.layout.columns[i].numeric && i < table.first_rows.front().size() && table.is_selected_on(i) &&
         std::ranges::all_of(table.first_rows, is_alike)) {
       names.push_back(table.first_rows.front()[i]);
@@ -110,10 +108,10 @@ Series read_samples(Table& table, const RowPlan& plan) {
   refuse_if_statistic(table, column);
   notice_if_percentile(table, column);
   table.weigh_heading(column);
-  for (Table::Cells& cells : table.layout.rows) table.append_unit(cells, column);
+  for (Cells& cells : table.layout.rows) table.append_unit(cells, column);
   SampleReader reader(table.reading, table.durations(column));
   MixedSeries mixed(table, {column});
-  table.for_each({.needed = column + 1, .first_is_label = column > 0}, [&](Table::Cells& cells) {
+  table.for_each({.needed = column + 1, .first_is_label = column > 0}, [&](Cells& cells) {
     table.append_unit(cells, column);
     if (const std::optional<double> sample = reader.add(cells[column])) mixed.add(cells, *sample);
   });

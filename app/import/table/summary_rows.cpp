@@ -56,7 +56,7 @@ class SummaryRows {
   using Columns = std::map<double, std::size_t>;
   struct Group {
     std::string name;
-    std::vector<std::pair<std::uint64_t, Table::Cells>> rows;
+    std::vector<std::pair<std::uint64_t, Cells>> rows;
   };
 
   std::optional<std::size_t> column_meaning(std::initializer_list<Traits::Meaning> meanings) const {
@@ -139,7 +139,7 @@ class SummaryRows {
   }
 
   /// The labels of a row, or else its first setting, such as "threads=8".
-  std::string name_of(const Table::Cells& cells, bool has_clock) const {
+  std::string name_of(const Cells& cells, bool has_clock) const {
     std::string name;
     for (const std::size_t i : labels_) name += cells[i].empty() ? "" : " " + cells[i];
     if (!has_clock && names_rows() && table_.layout.rows.size() > 1)
@@ -147,7 +147,7 @@ class SummaryRows {
     return std::string(trim(name));
   }
 
-  void append_units(Table::Cells& cells) const {
+  void append_units(Cells& cells) const {
     for (const auto& subject : subjects_) {
       for (const auto& [p, column] : subject.second) {
         // As for samples, a heading's own unit comes before that of a column of units.
@@ -157,10 +157,10 @@ class SummaryRows {
   }
 
   void read_groups() {
-    for (Table::Cells& cells : table_.layout.rows) append_units(cells);
+    for (Cells& cells : table_.layout.rows) append_units(cells);
     const bool has_clock = column_meaning({clock}).has_value();
     std::map<std::string, std::size_t> by_name;
-    table_.for_each({.needed = table_.layout.columns.size()}, [&](Table::Cells& cells) {
+    table_.for_each({.needed = table_.layout.columns.size()}, [&](Cells& cells) {
       const std::string name = name_of(cells, has_clock);
       const auto [at, added] = by_name.emplace(name, groups_.size());
       if (added || !has_clock) groups_.push_back({name});
@@ -215,8 +215,8 @@ class SummaryRows {
     return whole.series(reading_);
   }
 
-  double number_at(const Table::Cells& cells, std::size_t column) {
-    if (!styles_.contains(column)) styles_.emplace(column, style_of(table_.layout, {&column, 1}));
+  double number_at(const Cells& cells, std::size_t column) {
+    if (!styles_.contains(column)) styles_.emplace(column, table_.layout.style_of({column}));
     std::string_view text = cells[column];
     if (text.ends_with('%')) text.remove_suffix(1);
     return text.empty() ? 0 : reading_.checked(number_in(reading_, styles_.at(column), text), text);

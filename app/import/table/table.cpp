@@ -6,7 +6,6 @@
 #include <set>
 
 #include "app/import/formats/formats.hpp"
-#include "app/import/stated_unit.hpp"
 #include "app/import/table/mixed_series.hpp"
 #include "app/tabular/units.hpp"
 #include "app/tabular/words.hpp"
@@ -171,7 +170,7 @@ void Table::append_unit(Cells& cells, std::size_t column) const {
 
 CellReader Table::durations(std::size_t column) {
   weigh_heading(column);
-  return {reading, layout, {&column, 1}, style_of(layout, {&column, 1})};
+  return {reading, layout, {column}, layout.style_of({column})};
 }
 
 void Table::for_each(RowRules rules, const std::function<void(Cells&)>& visit) {
@@ -186,8 +185,21 @@ void Table::for_each(RowRules rules, const std::function<void(Cells&)>& visit) {
 
 namespace {
 
+LayoutRefusals refusals_for(const SeriesRequest& request) {
+  const std::string or_tool = "or the output of a tool that `fit --help` names";
+  const bool has_columns = request.select || request.rows.value_or(Rows::samples) != Rows::samples;
+  return {"no latency measurements: the file is empty",
+          "this JSON is not a latency format, as that of Prometheus and Riak is; save one number a line, or give a "
+          "list as a delay's \"samples\"",
+          "its layout is not recognised: expected a list of numbers, a table with one delimiter, " + or_tool,
+          "no latency measurements: expected a list of numbers, a table, " + or_tool,
+          has_columns ? ""
+                      : fmt::format("add a header line, choose column 1 or 2 with {}, or give {} counts",
+                                    request.select_option, request.rows_option)};
+}
+
 Series read_table(Reading& reading) {
-  ColumnLayout layout = detect_layout(reading);
+  ColumnLayout layout = detect_layout(reading, refusals_for(reading.request()));
   const std::optional<KnownTable> known = recognise_table(reading, layout);
   Table table(reading, std::move(layout));
   const RowPlan plan = plan_rows(table);

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "app/import/selection.hpp"
-#include "app/import/table/table_rows.hpp"
+#include "app/import/stated_unit.hpp"
 #include "app/import/table/traits.hpp"
 
 namespace quorumsim::input {
@@ -15,7 +15,6 @@ namespace quorumsim::input {
 /// A table of latencies, of which the user may have selected only the rows with certain labels.
 class Table {
  public:
-  using Cells = std::vector<std::string>;
   /// As a label's value, this pools the series that the label tells apart.
   static constexpr std::string_view any_label = "*";
 

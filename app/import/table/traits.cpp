@@ -5,7 +5,7 @@
 #include <functional>
 #include <stdexcept>
 
-#include "app/import/table/table_rows.hpp"
+#include "app/tabular/column_layout.hpp"
 #include "app/tabular/units.hpp"
 #include "app/tabular/words.hpp"
 #include "sim/support/text.hpp"
@@ -227,7 +227,7 @@ std::vector<Traits> traits_of(const ColumnLayout& layout, std::span<const std::v
       return static_cast<std::size_t>(
           std::ranges::count_if(rows, [&](const auto& row) { return i < row.size() && holds(row[i]); }));
     };
-    traits.numbers = numbers_in(rows, i, style_of(layout, {&i, 1}));
+    traits.numbers = numbers_in(rows, i, layout.style_of({i}));
     traits.has_unit = column.unit || unit_in_name(column.name) ||
                       cells_that([](const std::string& cell) { return split_unit(cell).unit.has_value(); }) > 0;
     traits.meaning = meaning_of(column.name, traits.has_unit);

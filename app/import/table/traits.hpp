@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "app/import/statistic.hpp"
-#include "app/import/table/column_layout.hpp"
+#include "app/tabular/column_layout.hpp"
 
 namespace quorumsim::input {
 

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "app/tabular/caption.hpp"
+#include "app/tabular/words.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
@@ -12,19 +12,16 @@ namespace quorumsim::input {
 
 bool FileUnit::observe(std::string_view caption) {
   bool names_one = false;
-  std::string previous_word;
   for (const CaptionWord& word : caption_words(caption)) {
     // An encoding that has no µ leaves a mark in its place.
     if (word.text == "\ufffds" || (word.text == "s" && word.before.ends_with('?'))) {
       note(microseconds, caption);
       note(milliseconds, caption);
-    } else if (word.unit) {
-      const Evidence evidence = evidence_of(word, previous_word);
-      if (evidence != Evidence::none) note(*word.unit, caption);
-      if (evidence == Evidence::doubtful) note(milliseconds, caption);
-      names_one |= evidence != Evidence::none;
+    } else if (word.evidence != Evidence::none) {
+      note(*word.unit, caption);
+      if (word.evidence == Evidence::doubtful) note(milliseconds, caption);
+      names_one = true;
     }
-    previous_word = lower(word.text);
   }
   return names_one;
 }
@@ -45,14 +42,6 @@ TimeUnit FileUnit::settle(std::optional<TimeUnit> given, const std::string& file
   if (std::ranges::count(named_, *given) > 0) return *given;
   throw InputError(
       fmt::format("{}: the file says {}, but platform.unit is {}; remove one", file, evidence_, given->name));
-}
-
-std::string_view without_unit(std::string_view heading) {
-  const bool bracketed = heading.ends_with(')') || heading.ends_with(']');
-  const std::size_t mark = heading.find_last_of(bracketed ? "([" : "_ ");
-  if (mark == std::string_view::npos) return heading;
-  const std::string_view unit = heading.substr(mark + 1, heading.size() - mark - (bracketed ? 2 : 1));
-  return latency_unit(unit) ? trim(heading.substr(0, mark)) : heading;
 }
 
 }  // namespace quorumsim::input

@@ -27,7 +27,4 @@ class FileUnit {
   std::string evidence_;
 };
 
-/// A heading without the unit that ends it, if one does: "eu-west (ms)" and "eu-west_ms" give "eu-west".
-std::string_view without_unit(std::string_view heading);
-
 }  // namespace quorumsim::input

@@ -5,7 +5,7 @@
 
 #include "app/scenario/platform/matrix_cells.hpp"
 #include "app/scenario/platform/xml.hpp"
-#include "app/tabular/caption.hpp"
+#include "app/tabular/words.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
@@ -22,19 +22,26 @@ std::string text_of(pugi::xml_node node) {
   return std::string(trim(text));
 }
 
+/// Returns "latency" for "Latency (ms)" or "latency_us", but not for "latency_min", as without_unit() would.
+std::string bare_name(std::string_view name) {
+  const bool bracketed = name.ends_with(')') || name.ends_with(']');
+  const std::size_t mark = name.find_last_of(bracketed ? "([" : "_ ");
+  const std::string_view unit = name.substr(mark + 1, name.size() - mark - (bracketed ? 2 : 1));
+  return lower(mark != std::string_view::npos && latency_unit(unit) ? trim(name.substr(0, mark)) : name);
+}
+
 /// The attribute that a <key> declares, if it is one that matters here, under one spelling.
 std::string meaning_of(const std::string& declared) {
-  std::string name = lower(without_unit(declared));
-  if (name == "unit" || name == "units" || name == "latency_unit") return "unit";
+  std::string name = bare_name(declared);
+  if (is_one_of(name, {"unit", "units", "latency_unit"})) return "unit";
   if (name == "lat") return "latitude";
-  if (name == "lon" || name == "lng" || name == "long") return "longitude";
-  return name == "label" || name == "latitude" || name == "longitude" || name == "latency" ? name : "";
+  if (is_one_of(name, {"lon", "lng", "long"})) return "longitude";
+  return is_one_of(name, {"label", "latitude", "longitude", "latency"}) ? name : "";
 }
 
 /// What graph tools route by, and so may hold the latency.
 bool names_weight(const std::string& declared) {
-  const std::string name = lower(without_unit(declared));
-  return name == "weight" || name == "cost" || name == "length" || name == "distance" || name == "time";
+  return is_one_of(bare_name(declared), {"weight", "cost", "length", "distance", "time"});
 }
 
 /// Boost's read_graphml drops the nodes' ids and knows no line numbers, so pugixml reads the file.

@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "app/scenario/platform/matrix_cells.hpp"
-#include "app/tabular/caption.hpp"
+#include "app/tabular/words.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 

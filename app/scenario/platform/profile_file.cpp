@@ -45,9 +45,8 @@ class ProfileReader {
   }
 
   Profile read() {
-    for (std::size_t start = 0; start <= source_.text.size(); ++line_) {
-      const std::string_view line = source_.text.substr(start, source_.text.find('\n', start) - start);
-      start += line.size() + 1;
+    for (std::string_view text = source_.text; !text.empty(); ++line_) {
+      const std::string_view line = take_line(text);
       parts_ = words(line.substr(0, line.find('#')));
       if (!parts_.empty() && !parts_[0].starts_with('%')) read_line();
     }

@@ -1,18 +1,15 @@
-#include "app/import/table/column_layout.hpp"
+#include "app/tabular/column_layout.hpp"
 
 #include <algorithm>
 #include <map>
 #include <span>
 
-#include "app/import/statistic.hpp"
 #include "app/tabular/units.hpp"
 #include "app/tabular/words.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
 namespace {
-
-using Cells = std::vector<std::string>;
 
 /// Whether a cell is meant as a number, even a bad one, which must be refused and not taken for a title.
 bool is_numeric(std::string_view cell) {
@@ -30,7 +27,7 @@ bool is_one_heading(std::string_view line) {
 }
 
 /// "1,5" on every line is a list with decimal commas, or else two columns of whole numbers.
-bool has_decimal_commas(const Reading& reading, std::span<const std::string> lines) {
+bool has_decimal_commas(const TextFile& file, std::span<const std::string> lines, const std::string& advice) {
   const auto one_number = [](const std::string& line) { return is_numeric(trim(line)) && !trim(line).ends_with(','); };
   const auto first = std::ranges::find_if(lines, one_number);
   const bool nearly_all = 10 * std::count_if(first, lines.end(), one_number) >= 9 * (lines.end() - first);
@@ -42,11 +39,8 @@ bool has_decimal_commas(const Reading& reading, std::span<const std::string> lin
            (zero != std::string::npos && trim(line.substr(zero)).size() > 2);
   };
   if (std::ranges::any_of(lines, shows_decimals)) return true;
-  if (reading.request().select || reading.request().rows.value_or(Rows::samples) != Rows::samples) return false;
-  reading.refuse(quote(trim(*first)) +
-                 " could be one number with a decimal comma, or two columns; add a header line, " +
-                 "choose column 1 or 2 with " + reading.request().select_option + ", or give " +
-                 reading.request().rows_option + " counts");
+  if (advice.empty()) return false;
+  file.refuse(quote(trim(*first)) + " could be one number with a decimal comma, or two columns; " + advice);
 }
 
 /// "1 250" counts, though it could be one number: taken for two columns, it is at worst refused.
@@ -55,14 +49,15 @@ bool has_spaced_numbers(const std::string& line) {
   return parts.size() > 1 && std::ranges::any_of(parts, is_numeric);
 }
 
-std::optional<char> delimiter_of(const Reading& reading, std::span<const std::string> lines) {
+std::optional<char> column_delimiter(const TextFile& file, std::span<const std::string> lines,
+                                     const std::string& comma_advice) {
   const auto most = [&](auto holds) { return 2 * std::ranges::count_if(lines, holds) > std::ssize(lines); };
   const auto lone_number = [](const std::string& line) {
     return !contains(line, ",") && !contains(line, "\t") && !has_spaced_numbers(line) && is_numeric(trim(line));
   };
   if (most(lone_number)) return std::nullopt;
   const std::optional<char> delimiter = detect_delimiter(lines);
-  if (delimiter) return delimiter == ',' && has_decimal_commas(reading, lines) ? std::nullopt : delimiter;
+  if (delimiter) return delimiter == ',' && has_decimal_commas(file, lines, comma_advice) ? std::nullopt : delimiter;
   return most(has_spaced_numbers) ? std::optional(' ') : std::nullopt;
 }
 
@@ -73,20 +68,21 @@ struct Row {
 };
 
 /// The rows of the first lines that are not blank. A comment loses its mark, because it may be the header.
-std::vector<Row> rows_of(const Reading& reading, const ColumnLayout& layout) {
-  const std::span<const std::string> lines = reading.head();
+std::vector<Row> rows_of(const TextFile& file, const ColumnLayout& layout) {
+  const std::span<const std::string> lines = file.head();
   std::vector<Row> rows;
   for (std::size_t i = 0; i < lines.size(); ++i) {
     Row row{i + 1, is_comment(lines[i])};
-    std::string text =
+    const std::string text =
         lines[i].substr(row.comment ? std::min(lines[i].find_first_not_of("#/` \t"), lines[i].size()) : 0);
     const std::size_t last = row.comment ? i : std::min(i + max_lines_in_a_row, lines.size() - 1);
-    bool closed = layout.split(text, row.cells);
-    while (!closed && i < last) closed = layout.split(text.append(" ").append(lines[++i]), row.cells);
+    const bool closed = layout.split(text, row.cells, [&](std::string_view& line) {
+      if (i == last) return false;
+      line = lines[++i];
+      return true;
+    });
     // The first lines may end inside a cell, but then there are rows before it.
-    if (!closed && !row.comment && rows.size() < max_lines_in_a_row) {
-      reading.fail_at(row.line, "a quote is never closed");
-    }
+    if (!closed && !row.comment && rows.size() < max_lines_in_a_row) file.fail_at(row.line, unclosed_quote);
     if (closed && !is_blank(row.cells)) rows.push_back(std::move(row));
   }
   return rows;
@@ -130,19 +126,19 @@ bool is_subheading(const Row& row) {
 }
 
 /// Under a heading of ids, or if no row lacks the mark, "#12,3.5" is a row and not a comment.
-std::vector<Row> with_hash_labels(const Reading& reading, std::vector<Row> rows, ColumnLayout& layout) {
+std::vector<Row> with_hash_labels(const TextFile& file, std::vector<Row> rows, ColumnLayout& layout) {
   const auto has_number = [](const Row& row) { return std::ranges::any_of(row.cells, is_numeric); };
   const auto first_data = std::ranges::find_if(rows, [&](const Row& row) { return !row.comment && has_number(row); });
   const auto above = std::find_if(std::reverse_iterator(first_data), rows.rend(),
                                   [](const Row& row) { return !row.comment && !is_subheading(row); });
   if (above == rows.rend() || above->cells.size() < 2 || layout.delimiter == ' ') return rows;
   const std::span below(above.base(), rows.end());
-  const bool has_ids = std::ranges::count(name_words(above->cells[0]), "id") > 0;
+  const bool has_ids = has_word(above->cells[0], {"id"});
   if (!has_ids && first_data != rows.end()) return rows;
   layout.hash_row_width = above->cells.size();
   Cells cells;
   for (Row& row : below) {
-    if (row.comment && layout.is_hash_row(reading.head()[row.line - 1], cells)) row = {row.line, false, cells};
+    if (row.comment && layout.is_hash_row(file.head()[row.line - 1], cells)) row = {row.line, false, cells};
   }
   return rows;
 }
@@ -223,13 +219,11 @@ RowIterator name_columns(RowIterator header, RowIterator end, ColumnLayout& layo
 /// Only beside semicolons: elsewhere, "1,2" is too likely a list to speak for the other columns.
 bool is_european(const ColumnLayout& layout) {
   if (layout.delimiter != ';') return false;
-  NumberStyle style;
-  for (const Cells& row : layout.rows) {
-    for (std::size_t i = 0; i < std::min(row.size(), layout.columns.size()); ++i) {
-      if (layout.columns[i].numeric) style.observe(split_unit(row[i]).number);
-    }
+  std::vector<std::size_t> numeric;
+  for (std::size_t i = 0; i < layout.columns.size(); ++i) {
+    if (layout.columns[i].numeric) numeric.push_back(i);
   }
-  return style.has_only_decimal_commas();
+  return layout.style_of(numeric).has_only_decimal_commas();
 }
 
 }  // namespace
@@ -250,8 +244,8 @@ bool ColumnLayout::is_hash_row(std::string_view line, Cells& cells) const {
   return fits && std::any_of(cells.begin() + 1, cells.end(), is_numeric);
 }
 
-bool ColumnLayout::split(std::string_view line, Cells& cells) const {
-  if (delimiter != ' ') return split_row(line, delimiter.value_or('\n'), cells);
+bool ColumnLayout::split(std::string_view line, Cells& cells, const NextLine& next_line) const {
+  if (delimiter != ' ') return split_row(line, delimiter.value_or('\n'), cells, next_line);
   cells.clear();
   for (const std::string_view word : words(line)) {
     if (!cells.empty() && !is_digit(word.front()) && lone_unit(word) &&
@@ -264,46 +258,41 @@ bool ColumnLayout::split(std::string_view line, Cells& cells) const {
   return true;
 }
 
-ColumnLayout detect_layout(const Reading& reading, std::string_view expected) {
-  const auto refuse = [&](std::string_view cause, std::string_view as_latencies) {
-    reading.refuse(expected.empty() ? std::string(as_latencies) : std::string(cause) + "; " + std::string(expected));
-  };
+NumberStyle ColumnLayout::style_of(const std::vector<std::size_t>& some) const {
+  NumberStyle style(delimiter, is_european);
+  for (const std::size_t column : some) {
+    for (const std::string& cell : cells_in(rows, column)) style.observe(split_unit(cell).number);
+  }
+  return style;
+}
+
+ColumnLayout detect_layout(const TextFile& file, const LayoutRefusals& refusals) {
   std::vector<std::string> lines;
-  for (const std::string& line : reading.head()) {
+  for (const std::string& line : file.head()) {
     if (!trim(line).empty() && !is_comment(line)) lines.push_back(line);
   }
-  if (lines.empty()) refuse("the file is empty", "no latency measurements: the file is empty");
+  if (lines.empty()) file.refuse(refusals.empty);
   // Split at its commas, a JSON list would lose the values next to its brackets.
   const std::string_view top = trim(lines.front());
   if (top.starts_with('{') ||
       (top.starts_with('[') && (top.size() == 1 || top.ends_with(',') || (top.ends_with(']') && contains(top, ","))))) {
-    refuse("this is JSON",
-           "this JSON is not a latency format, as that of Prometheus and Riak is; save one number a line, or give a "
-           "list as "
-           "a delay's \"samples\"");
+    file.refuse(refusals.json);
   }
 
   ColumnLayout layout;
-  layout.delimiter = delimiter_of(reading, whole_rows(lines));
-  const std::vector<Row> rows = with_hash_labels(reading, rows_of(reading, layout), layout);
+  layout.delimiter = column_delimiter(file, whole_rows(lines), refusals.comma_advice);
+  const std::vector<Row> rows = with_hash_labels(file, rows_of(file, layout), layout);
   layout.columns = columns_of(rows);
   auto data = std::ranges::find_if(rows, [&](const Row& row) { return role_of(row, layout) == Role::data; });
   if (data == rows.end()) {
     const auto has_number = [](const std::string& line) {
       return std::ranges::any_of(words(line, " \t,;|"), is_numeric);
     };
-    if (std::ranges::count_if(lines, has_number) > 1) {
-      refuse("its numbers are not in the columns of one table",
-             "its layout is not recognised: expected a list of numbers, a table with one delimiter, or the output of a "
-             "tool that `fit --help` names");
-    }
-    refuse("no row has a number",
-           "no latency measurements: expected a list of numbers, a table, or the output of a tool that `fit --help` "
-           "names");
+    file.refuse(std::ranges::count_if(lines, has_number) > 1 ? refusals.no_columns : refusals.no_numbers);
   }
   const auto header = find_header(rows.begin(), data, layout);
   for (auto row = rows.begin(); row != rows.end(); ++row) {
-    if (row < header || (row > header && row->comment)) layout.titles.push_back(reading.head()[row->line - 1]);
+    if (row < header || (row > header && row->comment)) layout.titles.push_back(file.head()[row->line - 1]);
   }
   if (header != data) {
     data = name_columns(header, data, layout);

@@ -43,7 +43,7 @@ void Summary::add(Reading& reading, double probability, std::string_view text, s
   values[probability] = own && own != unit ? reading.checked(as_written(own->in(*unit, value)), text) : value;
 }
 
-Series Summary::cdf_points(Reading& reading) const {
+Series Summary::checked(Reading& reading) const {
   const std::string called = name.empty() ? "the series" : quote(name);
   Series series{.form = Series::Form::summary, .count = count ? as_count(*count) : std::nullopt};
   std::vector<CdfPoint>& cdf_points = series.cdf_points;
@@ -73,7 +73,7 @@ Series Summary::cdf_points(Reading& reading) const {
 }
 
 Series Summary::series(Reading& reading) const {
-  Series series = cdf_points(reading);
+  Series series = checked(reading);
   series.unit = reading.unit(unit);
   reading.notice_failures(failed, attempts);
   return series;

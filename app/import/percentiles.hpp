@@ -25,8 +25,8 @@ struct Summary {
   /// `text` is a number and perhaps its unit, which is otherwise `otherwise`. NaN, for no measurements, is left out.
   void add(Reading& reading, double probability, std::string_view text, std::optional<TimeUnit> otherwise);
 
-  /// All but the unit. Refuses percentiles that are too few, all zero, or that fall.
-  Series cdf_points(Reading& reading) const;
+  /// Returns the series without its unit. Refuses percentiles that are too few, all zero, or that fall.
+  Series checked(Reading& reading) const;
   Series series(Reading& reading) const;
 };
 

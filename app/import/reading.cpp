@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <map>
 #include <utility>
@@ -48,6 +49,19 @@ bool Reading::next_printed(std::string_view& line) {
     if (!(line = trim(line)).empty()) return true;
   }
   return false;
+}
+
+void Reading::refuse_doubtful_rows(std::string_view doubt, std::initializer_list<Rows> choices) const {
+  constexpr std::array<std::string_view, 5> meanings{
+      "each row is one operation", "each row is a latency and how often it was seen",
+      "each row is the top of a bucket and the count in it", "each row is a latency and the count at or below it",
+      "each row is a latency and the fraction at or below it"};
+  std::string text = fmt::format("{}. Say what the rows are with {}:", doubt, request_.rows_option);
+  for (const Rows rows : choices) {
+    const auto i = static_cast<std::size_t>(rows);
+    text += fmt::format("\n  {}, if {}", row_names.at(i), meanings.at(i));
+  }
+  refuse(text);
 }
 
 void Reading::notice_failures(double failed, double operations) {

@@ -55,6 +55,8 @@ class Reading : public TextFile {
   /// Does as next() does for the output of a tool, whose lines come trimmed and as_printed().
   bool next_printed(std::string_view& line);
 
+  /// Refuses a table, and lists the ways to say what its rows are.
+  [[noreturn]] void refuse_doubtful_rows(std::string_view doubt, std::initializer_list<Rows> choices) const;
   /// Warns if a hundredth or more of the operations failed.
   void notice_failures(double failed, double operations);
   void notice_coordinator();

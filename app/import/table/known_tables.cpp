@@ -114,10 +114,10 @@ std::optional<KnownTable> recognise_table(const Reading& reading, ColumnLayout& 
   const bool has_percentiles =
       std::ranges::any_of(layout.header, [](const std::string& name) { return statistic_in(name).has_value(); });
   if (!said_samples && !has_percentiles && has_edges_for_headings(layout)) {
-    refuse_doubtful_rows(reading,
-                         "the columns seem to be buckets, with counts under them, not samples; write a row for each "
-                         "bucket, as in upper_ms,count",
-                         {Rows::samples});
+    reading.refuse_doubtful_rows(
+        "the columns seem to be buckets, with counts under them, not samples; write a row for each "
+        "bucket, as in upper_ms,count",
+        {Rows::samples});
   }
   if (!layout.header.empty() || layout.rows.size() < 2) return std::nullopt;
   const std::vector<Traits> columns = traits_of(layout, layout.rows);
@@ -133,10 +133,10 @@ std::optional<KnownTable> recognise_table(const Reading& reading, ColumnLayout& 
   }
   if (!is_fio_log(layout, columns)) return std::nullopt;
   if (has_fio_windows(columns) && !said_samples) {
-    refuse_doubtful_rows(reading,
-                         "this seems to be a log of fio with log_avg_msec, whose rows are means of intervals, not "
-                         "samples; log without that option",
-                         {Rows::samples});
+    reading.refuse_doubtful_rows(
+        "this seems to be a log of fio with log_avg_msec, whose rows are means of intervals, not "
+        "samples; log without that option",
+        {Rows::samples});
   }
   name_log_columns(layout, {"timestamp", "latency", "direction", "size"});
   return KnownTable{"fio"};

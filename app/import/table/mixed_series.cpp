@@ -86,7 +86,7 @@ bool names_setting(const std::string& heading) {
                   {"size", "threads", "clients", "connections", "concurrency", "batch", "load", "qps", "rps", "run"});
 }
 
-MixedSeries::MixedSeries(Table& table, const std::vector<std::size_t>& used) : table_(table) {
+MixedSeries::MixedSeries(Table& table, const Indices& used) : table_(table) {
   for (std::size_t i = 0; i < table.layout.columns.size() && labels_.size() < max_labels; ++i) {
     if (table.is_label(i) && !table.is_selected_on(i) && std::ranges::count(used, i) == 0) labels_.push_back({i});
   }

@@ -18,7 +18,7 @@ bool names_setting(const std::string& heading);
 class MixedSeries {
  public:
   /// `used` are the columns that are read, and so are no labels.
-  MixedSeries(Table& table, const std::vector<std::size_t>& used);
+  MixedSeries(Table& table, const Indices& used);
 
   void add(const Cells& cells, double latency = 0);
 

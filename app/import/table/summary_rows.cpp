@@ -15,6 +15,8 @@
 namespace quorumsim::input {
 namespace {
 
+using enum Traits::Meaning;
+
 class SummaryRows {
  public:
   explicit SummaryRows(Table& table) : table_(table), reading_(table.reading) {
@@ -51,15 +53,14 @@ class SummaryRows {
   }
 
  private:
-  using enum Traits::Meaning;
-  /// By probability.
+  /// The column of each percentile, by its probability.
   using Columns = std::map<double, std::size_t>;
   struct Group {
     std::string name;
     std::vector<std::pair<std::uint64_t, Cells>> rows;
   };
 
-  std::optional<std::size_t> column_meaning(std::initializer_list<Traits::Meaning> meanings) const {
+  std::optional<std::size_t> column_meaning(Meanings meanings) const {
     for (std::size_t i = 0; i < table_.traits.size(); ++i) {
       const Traits& column = table_.traits[i];
       // A count that only grows is of the whole run so far.
@@ -102,15 +103,15 @@ class SummaryRows {
   /// Each row of running totals sums up the whole run so far, so pooling them would count the start many times over.
   void refuse_running_totals(const Group& group, std::span<const Summary> intervals, const Summary& whole) {
     const auto max_of = [](const Summary& interval) { return interval.values.rbegin()->second; };
-    if (reading_.request().rows || intervals.size() < 3 || !std::ranges::is_sorted(intervals, {}, max_of)) return;
-    const auto differs = [&](const auto& cdf_point) {
-      return std::abs(cdf_point.second - intervals.back().values.at(cdf_point.first)) > 0.02 * cdf_point.second;
+    if (table_.said || intervals.size() < 3 || !std::ranges::is_sorted(intervals, {}, max_of)) return;
+    const auto differs = [&](const auto& percentile) {
+      return std::abs(percentile.second - intervals.back().values.at(percentile.first)) > 0.02 * percentile.second;
     };
     bool count_grows = false;
     for (std::size_t i = 0; i < table_.traits.size(); ++i) {
       if (!table_.traits[i].is({count, cumulative_count, some_count}) || table_.traits[i].numbers.empty()) continue;
       Traits counts;
-      for (const auto& row : group.rows) counts.numbers.push_back(number_at(row.second, i));
+      for (const auto& row : group.rows) counts.numbers.push_back(table_.count_in(row.second, i));
       count_grows = count_grows || counts.rises();
     }
     // The maxima of so many separate intervals would seldom be in order by chance.
@@ -130,10 +131,9 @@ class SummaryRows {
     const std::string cause =
         "the rows are summaries, not samples, and it takes two percentiles to outline a distribution";
     if (const std::string unread = unread_columns(); !unread.empty() && !names.empty())
-      refuse_doubtful_rows(reading_, fmt::format("{}, but {}", cause, unread), {Rows::samples});
+      reading_.refuse_doubtful_rows(fmt::format("{}, but {}", cause, unread), {Rows::samples});
     if (names.empty()) reading_.refuse(cause + ", under headings such as p50 and p99");
-    refuse_doubtful_rows(
-        reading_,
+    reading_.refuse_doubtful_rows(
         fmt::format("{}, but they have only {}; export a histogram, or more percentiles", cause, some_of(names)),
         {Rows::samples});
   }
@@ -182,10 +182,11 @@ class SummaryRows {
     for (const auto& [line, cells] : group.rows) {
       reading_.return_to(line);
       Summary interval{.name = group.name, .unit = readers.front().unit(), .line = line};
-      if (weights) interval.count = number_at(cells, *weights);
+      if (weights) interval.count = table_.count_in(cells, *weights);
       // An interval in which everything failed has no latencies, but its failures count.
       const double own_failures =
-          failures ? number_at(cells, *failures) * (cells[*failures].ends_with('%') ? *interval.count / 100 : 1) : 0;
+          failures ? table_.count_in(cells, *failures) * (cells[*failures].ends_with('%') ? *interval.count / 100 : 1)
+                   : 0;
       failed += own_failures;
       attempts += std::max(interval.count.value_or(0), own_failures);
       const auto is_missing = [&, &row = cells](const auto& column) {
@@ -196,7 +197,7 @@ class SummaryRows {
       for (const auto& [p, column] : columns) interval.values[p] = reader++->duration_in(*interval.unit, cells[column]);
       // Without a count, an idle interval shows as zeros.
       if (interval.values.rbegin()->second == 0) continue;
-      interval.cdf_points(reading_);
+      interval.checked(reading_);
       intervals.push_back(interval);
     }
     if (intervals.empty()) reading_.refuse("no latency measurements: every row is empty or all zeros");
@@ -215,22 +216,30 @@ class SummaryRows {
     return whole.series(reading_);
   }
 
-  double number_at(const Cells& cells, std::size_t column) {
-    if (!styles_.contains(column)) styles_.emplace(column, table_.layout.style_of({column}));
-    std::string_view text = cells[column];
-    if (text.ends_with('%')) text.remove_suffix(1);
-    return text.empty() ? 0 : reading_.checked(number_in(reading_, styles_.at(column), text), text);
-  }
-
   Table& table_;
   Reading& reading_;
   std::map<std::string, Columns> subjects_;
-  std::vector<std::size_t> labels_;
+  Indices labels_;
   std::vector<Group> groups_;
-  std::map<std::size_t, NumberStyle> styles_;
 };
 
 }  // namespace
+
+bool has_summaries(const Table& table) {
+  std::vector<const Traits*> statistics;
+  for (std::size_t i = 0; i < table.traits.size(); ++i) {
+    if (table.traits[i].statistic && !table.is_selected_on(i)) statistics.push_back(&table.traits[i]);
+  }
+  if (statistics.empty()) return false;
+  // "min" and "max" may be a bucket's edges.
+  const auto is_edge = [](const Traits* column) { return column->is({lower_edge, upper_edge}) && column->rises(); };
+  if (std::ranges::all_of(statistics, is_edge) && !table.numbers_meaning({count, cumulative_count, share}).empty())
+    return false;
+  if (statistics.size() > 1 || statistics[0]->statistic->is_deviation) return true;
+  // Beside a column of samples or of probabilities, one mean is a running mean.
+  const auto is_plain = [&](std::size_t i) { return !table.traits[i].statistic && table.traits[i].is({latency}); };
+  return !named_probabilities(table) && std::ranges::none_of(table.latencies(), is_plain);
+}
 
 Series read_summaries(Table& table) { return SummaryRows(table).read(); }
 

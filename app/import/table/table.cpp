@@ -12,8 +12,9 @@
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
-
 namespace {
+
+using enum Traits::Meaning;
 
 /// "unit", or "duration_unit".
 bool names_unit(const std::string& heading) {
@@ -23,7 +24,8 @@ bool names_unit(const std::string& heading) {
 
 }  // namespace
 
-Table::Table(Reading& file, ColumnLayout detected) : reading(file), layout(std::move(detected)) {
+Table::Table(Reading& file, ColumnLayout detected)
+    : reading(file), said(file.request().rows), layout(std::move(detected)) {
   first_rows = layout.rows;
   traits = traits_of(layout, first_rows);
   for (std::size_t i = 0; i < layout.columns.size(); ++i) {
@@ -38,8 +40,33 @@ std::string Table::name_of(std::size_t column) const {
   return name.empty() && layout.columns.size() > 1 ? std::to_string(column + 1) : name;
 }
 
+std::string Table::called(std::size_t column) const { return "the column " + quote(name_of(column)); }
+
+Indices Table::columns_meaning(Meanings meanings) const {
+  Indices found;
+  for (std::size_t i = 0; i < traits.size(); ++i) {
+    if (traits[i].is(meanings) && !is_selected_on(i)) found.push_back(i);
+  }
+  return found;
+}
+
+Indices Table::numbers_meaning(Meanings meanings) const {
+  Indices found = columns_meaning(meanings);
+  std::erase_if(found, [&](std::size_t i) { return traits[i].numbers.empty(); });
+  return found;
+}
+
+Indices Table::latencies(std::optional<std::size_t> except) const {
+  Indices found = columns_meaning({unknown, latency, lower_edge, upper_edge, some_edge});
+  std::erase_if(found, [&](std::size_t i) { return !layout.columns[i].numeric || i == except; });
+  Indices likely = found;
+  std::erase_if(likely, [&](std::size_t i) {
+    return traits[i].is({unknown}) && ((traits[i].is_index() && traits[i].numbers.size() > 4) || is_label(i));
+  });
+  return likely.empty() ? found : likely;
+}
+
 bool Table::is_label(std::size_t column) const {
-  using enum Traits::Meaning;
   const Traits& seen = traits[column];
   const ColumnLayout::Column& heading = layout.columns[column];
   if (layout.columns.size() == 1 || seen.is({clock, range, probability}) || names_unit(heading.name)) return false;
@@ -92,11 +119,10 @@ void Table::read_selection() {
   }
   // A label's value alone.
   for (std::size_t i = 0; i < layout.columns.size() && wanted_.empty(); ++i) {
-    const auto row = std::ranges::find_if(
-        layout.rows, [&](const Cells& cells) { return i < cells.size() && lower(cells[i]) == lower(select); });
-    if (row == layout.rows.end() || layout.columns[i].numeric || !is_label(i)) continue;
+    const auto cell = std::ranges::find(traits[i].cells, lower(select), lower);
+    if (cell == traits[i].cells.end() || layout.columns[i].numeric || !is_label(i)) continue;
     selected_name_ = "";
-    wanted_[i] = (*row)[i];
+    wanted_[i] = *cell;
   }
 }
 
@@ -129,29 +155,25 @@ Reading::Candidate Table::candidate(std::string name, std::vector<std::string> a
   return {std::move(name), std::move(aliases)};
 }
 
-std::size_t Table::choose(const std::vector<std::size_t>& columns, const std::vector<std::size_t>& others,
-                          const std::vector<std::size_t>& aliases) {
+std::size_t Table::choose(Indices columns, bool may_ask_for_any, const Indices& aliases) {
   const auto names_of = [&](std::size_t i) {
     return std::vector<std::string>{name_of(i), std::to_string(i + 1), without_unit(layout.columns[i].name)};
   };
-  std::vector<std::size_t> indices = columns;
-  if (const std::optional<std::string> select = selected_name_ ? selected_name_ : reading.request().select) {
-    const auto is_asked_for = [&](std::size_t i) {
-      return std::ranges::any_of(names_of(i),
-                                 [&](const std::string& name) { return !name.empty() && is_same_name(name, *select); });
-    };
-    std::ranges::copy_if(others, std::back_inserter(indices), is_asked_for);
+  const std::optional<std::string> select = selected_name_ ? selected_name_ : reading.request().select;
+  const auto is_selected = [&](const std::string& name) { return !name.empty() && is_same_name(name, *select); };
+  for (std::size_t i = 0; may_ask_for_any && select && i < traits.size(); ++i) {
+    if (std::ranges::count(columns, i) == 0 && std::ranges::any_of(names_of(i), is_selected)) columns.push_back(i);
   }
-  if (indices.empty()) reading.refuse("no latency measurements: no column holds numbers that could be latencies");
+  if (columns.empty()) reading.refuse("no latency measurements: no column holds numbers that could be latencies");
   std::vector<Reading::Candidate> candidates;
-  for (const std::size_t i : indices) {
+  for (const std::size_t i : columns) {
     std::vector<std::string> known = names_of(i);
     for (const std::size_t alias : aliases) std::ranges::copy(names_of(alias), std::back_inserter(known));
     // A lone column of counts goes by the name of what it counts.
-    const std::string name = name_of(indices.size() == 1 && !aliases.empty() ? aliases.front() : i);
+    const std::string name = name_of(columns.size() == 1 && !aliases.empty() ? aliases.front() : i);
     candidates.push_back(candidate(name + text_of(labels()), known));
   }
-  return indices[reading.choose(candidates)];
+  return columns[reading.choose(candidates)];
 }
 
 void Table::weigh_heading(std::size_t column) {
@@ -171,6 +193,13 @@ void Table::append_unit(Cells& cells, std::size_t column) const {
 CellReader Table::durations(std::size_t column) {
   weigh_heading(column);
   return {reading, layout, {column}, layout.style_of({column})};
+}
+
+double Table::count_in(const Cells& cells, std::size_t column) {
+  if (!styles_.contains(column)) styles_.emplace(column, layout.style_of({column}));
+  std::string_view text = cells[column];
+  if (text.ends_with('%')) text.remove_suffix(1);
+  return text.empty() ? 0 : reading.checked(number_in(reading, styles_.at(column), text), text);
 }
 
 void Table::for_each(RowRules rules, const std::function<void(Cells&)>& visit) {
@@ -198,15 +227,35 @@ LayoutRefusals refusals_for(const SeriesRequest& request) {
                                     request.select_option, request.rows_option)};
 }
 
+/// Decides what the rows are, and reads them. Read as samples, a table of counts, of percentiles or of means would give
+/// a plausible and wrong distribution, so the headings are weighed first, and then the shape of the numbers.
+Series read_rows(Table& table) {
+  const std::optional<Rows> said = table.said;
+  const bool is_list = table.traits.size() == 1 && !table.traits[0].statistic;
+  if (said ? said == Rows::samples : is_list) return read_samples(table);
+  if (said ? said == Rows::summaries : has_summaries(table)) return read_summaries(table);
+  const bool may_be_percentiles = !said || said == Rows::percentiles;
+  const bool may_be_counts = said != Rows::percentiles;
+  if (auto found = may_be_percentiles ? named_probabilities(table) : std::nullopt)
+    return read_percentile_rows(table, *found);
+  if (auto found = may_be_counts ? named_histogram(table) : std::nullopt) return read_histogram(table, *found);
+  if (auto found = may_be_percentiles ? probabilities_by_shape(table) : std::nullopt)
+    return read_percentile_rows(table, *found);
+  if (auto found = may_be_counts ? histogram_by_shape(table) : std::nullopt) return read_histogram(table, *found);
+  if (said) {
+    table.reading.refuse(fmt::format("the rows cannot be {}: that takes a column of latencies, and one of {}",
+                                     row_names.at(static_cast<std::size_t>(*said)),
+                                     may_be_counts ? "counts" : "percentages or fractions"));
+  }
+  refuse_if_unlike_samples(table);
+  return read_samples(table);
+}
+
 Series read_table(Reading& reading) {
   ColumnLayout layout = detect_layout(reading, refusals_for(reading.request()));
   const std::optional<KnownTable> known = recognise_table(reading, layout);
   Table table(reading, std::move(layout));
-  const RowPlan plan = plan_rows(table);
-  Series series = plan.kind == RowPlan::Kind::samples       ? read_samples(table, plan)
-                  : plan.kind == RowPlan::Kind::histogram   ? read_histogram(table, plan)
-                  : plan.kind == RowPlan::Kind::percentiles ? read_percentile_rows(table, plan)
-                                                            : read_summaries(table);
+  Series series = read_rows(table);
   if (known) series.file_format = known->tool;
   if (known && known->times_whole_operations) reading.notice_coordinator();
   return series;

@@ -12,6 +12,8 @@
 
 namespace quorumsim::input {
 
+using Indices = std::vector<std::size_t>;
+
 /// A table of latencies, of which the user may have selected only the rows with certain labels.
 class Table {
  public:
@@ -20,21 +22,28 @@ class Table {
 
   Table(Reading& file, ColumnLayout detected);
 
-  /// The heading, or the number from 1.
+  /// Returns a column's heading, or else its number from 1.
   std::string name_of(std::size_t column) const;
-
-  /// Likewise, but the number for a heading that would not select this column.
+  /// Does the same, but also gives the number for a heading that would not select this column.
   std::string label_name(std::size_t column) const;
+  /// Returns 'the column "name"', for a message.
+  std::string called(std::size_t column) const;
+
+  /// These return the columns that have one of the meanings, but not those that the rows were selected on.
+  Indices columns_meaning(Meanings meanings) const;
+  Indices numbers_meaning(Meanings meanings) const;
+  /// Returns the columns that could hold latencies. An index or a code is one only if there is nothing else.
+  Indices latencies(std::optional<std::size_t> except = std::nullopt) const;
 
   /// Whether a column's few values could name series, as "read" and "write" do.
   bool is_label(std::size_t column) const;
   bool is_selected_on(std::size_t column) const { return wanted_.contains(column); }
-  /// Those that were selected, by the names of their columns.
+  /// Returns the labels that were selected, by the names of their columns.
   Labels labels() const;
 
-  /// The column, of `columns`, that the user chose. `others` are not offered, but may be asked for by name.
-  std::size_t choose(const std::vector<std::size_t>& columns, const std::vector<std::size_t>& others = {},
-                     const std::vector<std::size_t>& aliases = {});
+  /// Returns the one of `columns` that the user chose. With `may_ask_for_any`, even a column of text may be asked for
+  /// by name, so that its first bad cell is named. The names of the columns in `aliases` stand for any of them.
+  std::size_t choose(Indices columns, bool may_ask_for_any = false, const Indices& aliases = {});
   /// Adds the user's `select` to the aliases, if its name is empty or is one of theirs.
   Reading::Candidate candidate(std::string name, std::vector<std::string> aliases, bool offered = true) const;
 
@@ -43,11 +52,15 @@ class Table {
   /// Gives a row's value the unit that a column of units has for it.
   void append_unit(Cells& cells, std::size_t column) const;
   CellReader durations(std::size_t column);
+  /// Reads a count or a share, of which an empty cell has none.
+  double count_in(const Cells& cells, std::size_t column);
 
   /// Streams the rows that have the selected labels. Refuses if there is none.
   void for_each(RowRules rules, const std::function<void(Cells&)>& visit);
 
   Reading& reading;
+  /// What the user said that the rows are.
+  const std::optional<Rows> said;
   ColumnLayout layout;
   /// The first rows of one series, and what they show of each column.
   std::vector<Cells> first_rows;
@@ -61,32 +74,35 @@ class Table {
 
   std::optional<std::string> selected_name_;
   std::map<std::size_t, std::string> wanted_;
-  std::vector<std::size_t> unit_columns_;
+  Indices unit_columns_;
+  std::map<std::size_t, NumberStyle> styles_;
 };
 
-/// What the rows are, and the columns that it takes to read them.
-struct RowPlan {
-  enum class Kind { samples, histogram, percentiles, summaries };
-  Kind kind = Kind::samples;
-  /// A histogram's values or edges, or the probabilities of percentiles.
+// Each kind of row has a file that recognises it and reads it. Those functions refuse a table that leaves a doubt.
+
+/// These find the column that holds the probabilities of percentiles, by its heading or labels, or by its numbers.
+std::optional<std::size_t> named_probabilities(const Table& table);
+std::optional<std::size_t> probabilities_by_shape(const Table& table);
+Series read_percentile_rows(Table& table, std::size_t probabilities);
+
+struct HistogramColumns {
+  /// The values, or the edges of the buckets.
   std::size_t axis = 0;
+  bool has_edges = false;
   /// The other edge, if buckets have both.
   std::optional<std::size_t> lower_edge;
-  /// One for each series: a histogram's counts, or else latencies.
-  std::vector<std::size_t> series;
+  /// There is one column of counts for each series.
+  Indices counts;
 };
+std::optional<HistogramColumns> named_histogram(const Table& table);
+std::optional<HistogramColumns> histogram_by_shape(const Table& table);
+Series read_histogram(Table& table, const HistogramColumns& columns);
 
-/// Refuses a table whose rows could be of more than one kind, unless the user has said which.
-RowPlan plan_rows(Table& table);
-
-/// Refuses with the ways to say what the rows are.
-[[noreturn]] void refuse_doubtful_rows(const Reading& reading, std::string_view doubt,
-                                       std::initializer_list<Rows> choices);
-
-Series read_samples(Table& table, const RowPlan& plan);
-Series read_histogram(Table& table, const RowPlan& plan);
-Series read_percentile_rows(Table& table, const RowPlan& plan);
+bool has_summaries(const Table& table);
 Series read_summaries(Table& table);
+
+void refuse_if_unlike_samples(const Table& table);
+Series read_samples(Table& table);
 
 /// Names the columns of the logs that have no header, and says which tool wrote a table that it knows.
 struct KnownTable {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <numeric>
 #include <stdexcept>
 
-#include "app/tabular/column_layout.hpp"
 #include "app/tabular/units.hpp"
 #include "app/tabular/words.hpp"
 #include "sim/support/text.hpp"
@@ -14,7 +14,6 @@ namespace quorumsim::input {
 namespace {
 
 using Meaning = Traits::Meaning;
-using Vocabulary = std::initializer_list<std::string_view>;
 
 /// A heading's words, but for its unit and the small words between them.
 class Heading {
@@ -25,13 +24,13 @@ class Heading {
       std::erase_if(words_, [](const auto& w) { return parse_time_unit(w) && w != "min"; });
   }
 
-  bool has(Vocabulary known) const {
+  bool has(WordList known) const {
     return std::ranges::any_of(words_, [&](const std::string& word) { return is_one_of(word, known); });
   }
   bool has_latency() const { return std::ranges::any_of(words_, is_latency_word); }
 
   /// One of `known`, and nothing else but words that may go with it.
-  bool is(Vocabulary known, Vocabulary beside = {}, bool or_latency = false) const {
+  bool is(WordList known, WordList beside = {}, bool or_latency = false) const {
     return has(known) && std::ranges::all_of(words_, [&](const std::string& word) {
              return is_one_of(word, known) || is_one_of(word, beside) || (or_latency && is_latency_word(word));
            });
@@ -42,7 +41,7 @@ class Heading {
 };
 
 std::optional<Meaning> edge_meaning(const Heading& heading, std::string_view name) {
-  const Vocabulary beside{"bucket", "buckets", "bin", "bins", "bound", "boundary", "edge", "limit", "range", "value"};
+  const WordList beside{"bucket", "buckets", "bin", "bins", "bound", "boundary", "edge", "limit", "range", "value"};
   if (contains_any(name, {"<", "≤"}) ||
       heading.is({"upper", "le", "lt", "lte", "to", "upto", "up", "end", "high", "hi", "max", "top", "right", "ub"},
                  beside, true)) {
@@ -59,13 +58,13 @@ std::optional<Meaning> edge_meaning(const Heading& heading, std::string_view nam
 
 /// For a heading without a unit of time.
 std::optional<Meaning> tally_meaning(const Heading& heading, std::string_view name) {
-  const Vocabulary counts{"count",     "counts",     "cnt",     "n",           "num",         "number", "freq",
-                          "frequency", "weight",     "hits",    "reqs",        "ops",         "obs",    "requests",
-                          "tally",     "operations", "samples", "occurrences", "observations"};
-  const Vocabulary shares{"percent", "percentage", "pct",        "%",   "fraction", "frac", "probability",
-                          "prob",    "share",      "proportion", "pmf", "p",        "q"};
-  const Vocabulary beside{"total", "bucket", "bin",   "request",  "requests", "sample",
-                          "op",    "doc",    "value", "relative", "served",   "rank"};
+  const WordList counts{"count",     "counts",     "cnt",     "n",           "num",         "number", "freq",
+                        "frequency", "weight",     "hits",    "reqs",        "ops",         "obs",    "requests",
+                        "tally",     "operations", "samples", "occurrences", "observations"};
+  const WordList shares{"percent", "percentage", "pct",        "%",   "fraction", "frac", "probability",
+                        "prob",    "share",      "proportion", "pmf", "p",        "q"};
+  const WordList beside{"total", "bucket", "bin",   "request",  "requests", "sample",
+                        "op",    "doc",    "value", "relative", "served",   "rank"};
   const bool cumulative = heading.has({"cumulative", "cum", "cumul", "cumsum", "cumcount", "running", "accumulated"});
   if (heading.has({"ccdf", "survival", "exceedance", "exceeding"}) || name == "1-cdf") return Meaning::exceedance;
   if (heading.is({"percentile", "percentiles", "quantile", "quantiles", "pctl", "%ile", "served"}, shares) ||
@@ -98,23 +97,22 @@ Meaning meaning_of(const std::string& name, bool has_unit) {
   return other ? Meaning::other : Meaning::unknown;
 }
 
-/// Those of the cells, in one unit. Nothing unless most of them have one.
-std::vector<double> numbers_in(std::span<const std::vector<std::string>> rows, std::size_t column,
-                               const NumberStyle& style) {
+/// Returns the numbers that the cells hold, in one unit.
+std::vector<double> numbers_in(const Cells& cells, const NumberStyle& style) {
   std::vector<double> numbers;
-  for (const std::vector<std::string>& row : rows) {
-    std::string_view cell = column < row.size() ? std::string_view(row[column]) : "";
+  for (std::string_view cell : cells) {
     if (cell.ends_with('%')) cell.remove_suffix(1);
     const Quantity quantity = split_unit(cell);
-    std::optional<double> number = is_infinite(cell) ? std::optional(never) : parse_printed(quantity.number);
+    std::optional<double> number;
     try {
-      if (number != never) number = style.parse(quantity.number);
+      number = is_infinite(cell) ? never : style.parse(quantity.number);
     } catch (const std::invalid_argument&) {
-      // Its reader will refuse it. For its shape, either reading will do.
+      // The column's reader will refuse an ambiguous number. For its shape, either reading will do.
+      number = parse_printed(quantity.number);
     }
     if (number) numbers.push_back(quantity.unit ? quantity.unit->in(milliseconds, *number) : *number);
   }
-  return 2 * numbers.size() > rows.size() ? numbers : std::vector<double>();
+  return numbers;
 }
 
 /// From the "10:00:30" or "10:00" in a cell.
@@ -142,15 +140,12 @@ std::optional<double> epoch_seconds(double number) {
   return std::nullopt;
 }
 
-bool holds_dates(std::span<const std::vector<std::string>> rows, std::size_t column, const Traits& traits,
-                 std::optional<TimeUnit> unit) {
-  if (traits.numbers.empty()) {
-    const auto is_date = [&](const std::vector<std::string>& row) {
-      return column < row.size() && (seconds_of_day(row[column]) ||
-                                     (row[column].starts_with("20") && std::ranges::count(row[column], '-') == 2));
-    };
-    return std::ranges::all_of(rows, is_date);
-  }
+bool is_date(const std::string& cell) {
+  return seconds_of_day(cell) || (cell.starts_with("20") && std::ranges::count(cell, '-') == 2);
+}
+
+bool holds_dates(const Traits& traits, std::size_t rows, std::optional<TimeUnit> unit) {
+  if (traits.numbers.empty()) return traits.cells.size() == rows && std::ranges::all_of(traits.cells, is_date);
   const auto [low, high] = std::ranges::minmax(traits.numbers);
   // A billion nanoseconds could be a latency.
   const bool is_no_latency =
@@ -185,9 +180,7 @@ void find_clocks(const ColumnLayout& layout, std::vector<Traits>& columns) {
 
 }  // namespace
 
-bool Traits::is(std::initializer_list<Meaning> meanings) const {
-  return std::ranges::find(meanings, meaning) != meanings.end();
-}
+bool Traits::is(Meanings meanings) const { return std::ranges::find(meanings, meaning) != meanings.end(); }
 
 bool Traits::rises() const {
   return numbers.size() > 1 && std::ranges::adjacent_find(numbers, std::greater_equal()) == numbers.end();
@@ -218,25 +211,28 @@ bool Traits::is_index() const {
          std::ranges::adjacent_find(numbers, skips) == numbers.end();
 }
 
-std::vector<Traits> traits_of(const ColumnLayout& layout, std::span<const std::vector<std::string>> rows) {
+bool Traits::sums_to_one() const {
+  const double sum = std::accumulate(numbers.begin(), numbers.end(), 0.0);
+  return std::abs(sum - 1) < 0.02 || std::abs(sum - 100) < 2;
+}
+
+std::vector<Traits> traits_of(const ColumnLayout& layout, std::span<const Cells> rows) {
   std::vector<Traits> columns(layout.columns.size());
   for (std::size_t i = 0; i < columns.size(); ++i) {
     Traits& traits = columns[i];
     const ColumnLayout::Column& column = layout.columns[i];
-    const auto cells_that = [&](auto holds) {
-      return static_cast<std::size_t>(
-          std::ranges::count_if(rows, [&](const auto& row) { return i < row.size() && holds(row[i]); }));
-    };
-    traits.numbers = numbers_in(rows, i, layout.style_of({i}));
-    traits.has_unit = column.unit || unit_in_name(column.name) ||
-                      cells_that([](const std::string& cell) { return split_unit(cell).unit.has_value(); }) > 0;
+    traits.cells = cells_in(rows, i);
+    traits.numbers = numbers_in(traits.cells, layout.style_of({i}));
+    if (2 * traits.numbers.size() <= rows.size()) traits.numbers.clear();
+    const auto has_unit = [](const std::string& cell) { return split_unit(cell).unit.has_value(); };
+    traits.has_unit = column.unit || unit_in_name(column.name) || std::ranges::any_of(traits.cells, has_unit);
     traits.meaning = meaning_of(column.name, traits.has_unit);
     if (column.numeric) traits.statistic = statistic_in(column.name);
     if (!layout.header.empty() && column.name.empty()) traits.meaning = Meaning::other;
-    if (holds_dates(rows, i, traits, unit_in_name(column.name))) traits.meaning = Meaning::clock;
-    if (traits.numbers.empty() && traits.meaning != Meaning::clock && 2 * cells_that(range_in) > rows.size()) {
-      traits.meaning = Meaning::range;
-    }
+    if (holds_dates(traits, rows.size(), unit_in_name(column.name))) traits.meaning = Meaning::clock;
+    if (!traits.numbers.empty() || traits.meaning == Meaning::clock) continue;
+    const auto is_range = [](const std::string& cell) { return range_in(cell).has_value(); };
+    if (2 * std::ranges::count_if(traits.cells, is_range) > std::ssize(rows)) traits.meaning = Meaning::range;
   }
   find_clocks(layout, columns);
   return columns;
@@ -272,13 +268,12 @@ bool is_infinite(std::string_view cell) {
          is_one_of(cell, {"inf", "+inf", "infinity", "+infinity", "∞", "+∞"});
 }
 
-std::optional<double> even_step(std::span<const std::vector<std::string>> rows, std::size_t column) {
+std::optional<double> even_step(const Cells& cells) {
   constexpr double day = 86'400;
   std::vector<double> times;
-  for (const std::vector<std::string>& row : rows) {
-    if (column >= row.size()) return std::nullopt;
-    const std::optional<double> number = parse_number(row[column]);
-    const std::optional<double> time = number ? epoch_seconds(*number) : seconds_of_day(row[column]);
+  for (const std::string& cell : cells) {
+    const std::optional<double> number = parse_number(cell);
+    const std::optional<double> time = number ? epoch_seconds(*number) : seconds_of_day(cell);
     if (!time) return std::nullopt;
     times.push_back(*time);
   }

@@ -44,23 +44,26 @@ struct Traits {
   /// If the heading names one.
   std::optional<Statistic> statistic;
   bool has_unit = false;
-  /// Empty for a column of text.
+  /// From the first rows. A column of text has no numbers.
+  Cells cells;
   std::vector<double> numbers;
 
   bool is(std::initializer_list<Meaning> meanings) const;
   bool rises() const;
-  /// And is not constant.
+  /// Neither of these holds for a constant.
   bool never_falls() const;
-  /// Never falls, or never rises.
   bool is_monotone() const;
   bool is_evenly_spaced() const;
   bool is_constant() const;
   bool is_whole() const;
-  /// Counts the rows.
+  /// Whether the numbers count the rows.
   bool is_index() const;
+  /// Whether the numbers add up to 1, or to 100%.
+  bool sums_to_one() const;
 };
+using Meanings = std::initializer_list<Traits::Meaning>;
 
-std::vector<Traits> traits_of(const ColumnLayout& layout, std::span<const std::vector<std::string>> rows);
+std::vector<Traits> traits_of(const ColumnLayout& layout, std::span<const Cells> rows);
 
 /// The edges in a cell such as "1-2 ms", "[1, 2)", "<=5" or "100+", each with its unit if the cell has one. An edge
 /// that is not given is empty.
@@ -73,7 +76,7 @@ std::optional<Range> range_in(std::string_view cell);
 /// "+Inf" and the like, as the top of a last bucket.
 bool is_infinite(std::string_view cell);
 
-/// The seconds between the rows, if they have dates or times that are evenly spaced.
-std::optional<double> even_step(std::span<const std::vector<std::string>> rows, std::size_t column);
+/// Returns the seconds between the cells, if they are dates or times that are evenly spaced.
+std::optional<double> even_step(const Cells& cells);
 
 }  // namespace quorumsim::input

@@ -8,7 +8,6 @@
 #include "app/import/cassandra/events.hpp"
 #include "app/import/cassandra/trace_recording.hpp"
 #include "app/import/stated_unit.hpp"
-#include "app/tabular/column_layout.hpp"
 #include "app/tabular/words.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/text.hpp"
@@ -22,11 +21,11 @@ struct DelayHeading {
   std::optional<TimeUnit> unit;
 };
 
-std::optional<DelayHeading> as_heading_of(DelayName delay_name, std::string_view name) {
+std::optional<DelayHeading> as_heading_of(DelayName delay, std::string_view name) {
   constexpr std::string_view gaps = " _-.,:/#()[]";
   const auto skip_gaps = [&] { name.remove_prefix(std::min(name.find_first_not_of(gaps), name.size())); };
-  if (!lower(name).starts_with(name_of(delay_name))) return std::nullopt;
-  name.remove_prefix(name_of(delay_name).size());
+  if (!lower(name).starts_with(name_of(delay))) return std::nullopt;
+  name.remove_prefix(name_of(delay).size());
   // "writes" counts something, and is not a write in seconds.
   if (lower(name) == "s") return std::nullopt;
   skip_gaps();
@@ -38,78 +37,66 @@ std::optional<DelayHeading> as_heading_of(DelayName delay_name, std::string_view
   return name.empty() || heading.unit ? std::optional(heading) : std::nullopt;
 }
 
-/// Finds each message delay's columns by their headings, and notes their units in the layout.
-class ColumnFinder {
- public:
-  ColumnFinder(Reading& reading, ColumnLayout& layout) : reading_(reading), layout_(layout) {}
-
-  std::vector<std::size_t> named_after(DelayName delay_name) {
-    std::map<std::optional<std::uint64_t>, std::size_t> by_replica;
-    for (std::size_t i = 0; i < layout_.columns.size(); ++i) {
-      const std::optional<DelayHeading> heading = as_heading_of(delay_name, layout_.header[i]);
-      if (!heading) continue;
-      if (heading->unit) layout_.columns[i].unit = heading->unit;
-      const auto [other, is_new] = by_replica.emplace(heading->replica, i);
-      const auto first = by_replica.begin();
-      if (is_new && (first->first || by_replica.size() == 1)) continue;
-      const std::size_t rival = !is_new ? other->second : first->second != i ? first->second : std::next(first)->second;
-      fail(fmt::format("{} and {} give the same delay; choose with recording.{}", quote(layout_.header[rival]),
-                       quote(layout_.header[i]), name_of(delay_name)));
-    }
-    std::vector<std::size_t> columns;
-    for (const auto& [replica, column] : by_replica) {
-      if (replica && replica != columns.size()) {
-        fail(fmt::format("there is {}, but no {}_{}; number the replicas from 0, or list their columns in recording.{}",
-                         quote(layout_.header[column]), name_of(delay_name), columns.size(), name_of(delay_name)));
-      }
-      columns.push_back(column);
-    }
-    return columns;
+/// Finds the columns whose headings are named after a message delay, in the order of their replicas, and notes their
+/// units in the layout.
+std::vector<std::size_t> columns_named_after(const Reading& reading, ColumnLayout& layout, DelayName delay) {
+  std::map<std::optional<std::uint64_t>, std::size_t> by_replica;
+  for (std::size_t i = 0; i < layout.columns.size(); ++i) {
+    const std::optional<DelayHeading> heading = as_heading_of(delay, layout.header[i]);
+    if (!heading) continue;
+    if (heading->unit) layout.columns[i].unit = heading->unit;
+    const auto [other, is_new] = by_replica.emplace(heading->replica, i);
+    const auto first = by_replica.begin();
+    if (is_new && (first->first || by_replica.size() == 1)) continue;
+    const std::size_t rival = !is_new ? other->second : first->second != i ? first->second : std::next(first)->second;
+    reading.fail(fmt::format("{} and {} give the same delay; choose with recording.{}", quote(layout.header[rival]),
+                             quote(layout.header[i]), name_of(delay)));
   }
-
-  std::size_t named(const std::string& name, DelayName delay_name) {
-    const std::vector<std::string>& header = layout_.header;
-    std::vector<std::size_t> found;
-    for (const bool loosely : {false, true}) {
-      for (std::size_t i = 0; i < header.size(); ++i) {
-        const bool alike = lower(header[i]) == lower(trim(name)) || lower(without_unit(header[i])) == lower(trim(name));
-        if (loosely ? alike : header[i] == name) found.push_back(i);
-      }
-      if (!found.empty()) break;
+  std::vector<std::size_t> columns;
+  for (const auto& [replica, column] : by_replica) {
+    if (replica && replica != columns.size()) {
+      reading.fail(fmt::format(
+          "there is {0}, but no {1}_{2}; number the replicas from 0, or list their columns in recording.{1}",
+          quote(layout.header[column]), name_of(delay), columns.size()));
     }
-    if (found.size() != 1) {
-      fail(fmt::format("recording.{} names {}, but {} column has that name; they are {}", name_of(delay_name),
-                       quote(name), found.empty() ? "no" : "more than one", some_of(header)));
-    }
-    std::optional<TimeUnit>& unit = layout_.columns[found[0]].unit;
-    if (!unit) unit = heading_unit(reading_, header[found[0]], header);
-    return found[0];
+    columns.push_back(column);
   }
+  return columns;
+}
 
-  [[noreturn]] void fail(std::string_view cause) const { reading_.fail_at(layout_.header_line, cause); }
-
- private:
-  Reading& reading_;
-  ColumnLayout& layout_;
-};
+/// Finds a column that the user named for a message delay, and notes its unit in the layout.
+std::size_t column_named(Reading& reading, ColumnLayout& layout, const std::string& name, DelayName delay) {
+  const Cells& header = layout.header;
+  const bool is_exact = std::ranges::count(header, name) > 0;
+  std::vector<std::size_t> found;
+  for (std::size_t i = 0; i < header.size(); ++i) {
+    if (is_exact ? header[i] == name : is_one_of(trim(name), {lower(header[i]), lower(without_unit(header[i]))}))
+      found.push_back(i);
+  }
+  if (found.size() != 1) {
+    reading.fail(fmt::format("recording.{} names {}, but {} column has that name; they are {}", name_of(delay),
+                             quote(name), found.empty() ? "no" : "more than one", some_of(header)));
+  }
+  std::optional<TimeUnit>& unit = layout.columns[found[0]].unit;
+  if (!unit) unit = heading_unit(reading, header[found[0]], header);
+  return found[0];
+}
 
 /// Returns the columns of all the message delays, in the order of a Recording's.
 std::vector<std::size_t> find_columns(Reading& reading, ColumnLayout& layout, const RecordingRequest& request,
                                       PerDelay<std::size_t>& counts) {
-  ColumnFinder finder(reading, layout);
+  reading.return_to(layout.header_line);
   std::vector<std::size_t> used;
-  for (const DelayName delay_name : delay_names) {
-    std::vector<std::size_t> own =
-        request.columns[delay_name] ? std::vector<std::size_t>() : finder.named_after(delay_name);
-    for (const std::string& name : request.columns[delay_name].value_or(std::vector<std::string>())) {
-      own.push_back(finder.named(name, delay_name));
-    }
-    counts[delay_name] = own.size();
+  for (const DelayName delay : delay_names) {
+    const std::optional<Cells>& names = request.columns[delay];
+    std::vector<std::size_t> own = names ? std::vector<std::size_t>() : columns_named_after(reading, layout, delay);
+    for (const std::string& name : names.value_or(Cells())) own.push_back(column_named(reading, layout, name, delay));
+    counts[delay] = own.size();
     used.insert(used.end(), own.begin(), own.end());
   }
   if (used.empty()) {
-    finder.fail(fmt::format("none of {} is write_0, ack, read_0 or the like; name the columns in recording.write",
-                            some_of(layout.header)));
+    reading.fail(fmt::format("none of {} is write_0, ack, read_0 or the like; name the columns in recording.write",
+                             some_of(layout.header)));
   }
   note_ignored_columns(reading, layout, used);
   return used;

@@ -12,8 +12,8 @@ namespace quorumsim::input {
 
 /// What the user said of a recording.
 struct RecordingRequest {
-  /// The names of a message delay's columns, which are none to leave it out. Without a word on it, those named after
-  /// the message delay.
+  /// The names of each message delay's columns. An empty list leaves that delay out, and no list takes the columns that
+  /// are named after it.
   PerDelay<std::optional<std::vector<std::string>>> columns;
   /// For a file that names no unit.
   std::optional<TimeUnit> unit;
@@ -25,9 +25,10 @@ struct RecordingRequest {
 
 struct RecordingFile {
   std::shared_ptr<const Recording> recording;
-  /// The heading of each of its columns, and the line that those are on, which is 0 for Cassandra's traces.
+  /// The heading of each of its columns.
   std::vector<std::string> headings;
-  std::uint64_t header_line = 0;
+  /// The line that the headings are on. Cassandra's traces have none, as their columns are computed.
+  std::optional<std::uint64_t> header_line;
   std::vector<std::string> notices;
 };
 

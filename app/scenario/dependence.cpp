@@ -51,10 +51,9 @@ const RecordingFile& load_recording(const Section& section, std::size_t n, Conte
     const bool serves_all =
         count == 1 && (request.columns[delay_name] || file->headings[first].find('0') == std::string::npos);
     if (count == 0 || count == n || serves_all) continue;
-    if (file->header_line == 0)
-      name.fail(fmt::format("has traces of writes to {} replicas, but quorum.n is {}", count, n));
+    if (!file->header_line) name.fail(fmt::format("has traces of writes to {} replicas, but quorum.n is {}", count, n));
     name.fail(fmt::format("cannot be used: {}:{}: it has {} {} {}, but quorum.n is {}", printable(path.string()),
-                          file->header_line, count, name_of(delay_name), count == 1 ? "column" : "columns", n));
+                          *file->header_line, count, name_of(delay_name), count == 1 ? "column" : "columns", n));
   }
   return *file;
 }

@@ -46,27 +46,18 @@ Edges star(std::size_t n) {
   return edges;
 }
 
+/// Erdős–Rényi makes each pair an edge with one probability.
+using RandomEdges = boost::sorted_erdos_renyi_iterator<boost::rand48, Undirected>;
+/// Watts–Strogatz starts from a ring of the `degree` nearest, and moves one end of each edge with probability `rewire`.
+using SmallWorldEdges = boost::small_world_iterator<boost::rand48, Undirected>;
+
 /// Boost.Random fixes its engines and distributions, as the standard library does not. The seed is mixed first, because
 /// neighbouring seeds start this engine alike.
-boost::rand48 engine_for(std::uint64_t seed) {
-  return boost::rand48(static_cast<std::uint32_t>(Random(Digest{0, seed}, 0).bits()));
-}
-
-/// Erdős–Rényi: each pair is an edge with the probability that gives this mean degree.
-Edges random_edges(std::size_t n, double degree, std::uint64_t seed) {
-  using Generator = boost::sorted_erdos_renyi_iterator<boost::rand48, Undirected>;
-  boost::rand48 engine = engine_for(seed);
+template <class Generator, class... Parameters>
+Edges generate_edges(std::uint64_t seed, Parameters... parameters) {
+  boost::rand48 engine(static_cast<std::uint32_t>(Random(Digest{0, seed}, 0).bits()));
   Edges edges;
-  std::copy(Generator(engine, n, degree / static_cast<double>(n - 1)), Generator(), std::back_inserter(edges));
-  return edges;
-}
-
-/// Watts–Strogatz: a ring of the `degree` nearest, in which each edge moves one end with probability `rewire`.
-Edges small_world(std::size_t n, std::size_t degree, double rewire, std::uint64_t seed) {
-  using Generator = boost::small_world_iterator<boost::rand48, Undirected>;
-  boost::rand48 engine = engine_for(seed);
-  Edges edges;
-  std::copy(Generator(engine, n, degree, rewire), Generator(), std::back_inserter(edges));
+  std::copy(Generator(engine, parameters...), Generator(), std::back_inserter(edges));
   return edges;
 }
 
@@ -112,7 +103,8 @@ PeerGraph read_seeded(const Field& field, Shape shape, std::size_t n, Context& c
     degree_field.fail("passes the limit of 2,000,000 edges in a generated graph; lower it, or use \"complete\"");
   }
   return shared_graph(field, n, context, [&] {
-    return random ? random_edges(n, degree, seed) : small_world(n, static_cast<std::size_t>(degree), rewire, seed);
+    return random ? generate_edges<RandomEdges>(seed, n, degree / static_cast<double>(n - 1))
+                  : generate_edges<SmallWorldEdges>(seed, n, static_cast<std::size_t>(degree), rewire);
   });
 }
 

@@ -4,7 +4,6 @@
 #include <boost/math/distributions/normal.hpp>
 #include <boost/math/special_functions/beta.hpp>
 #include <string>
-#include <string_view>
 
 #include "app/scenario/measured.hpp"
 #include "sim/model/delays/table.hpp"
@@ -15,12 +14,11 @@ namespace {
 /// So that p99.9 covers a target of 0.999, though 1 − 0.999 is rounded.
 constexpr double rounding = 1 + 1e-9;
 
-/// Among the replicas' delays for one message delay, the one that is least measured.
-const Delay& least_measured(const Scenario& scenario, Delay MessageDelays::*delay_name) {
-  const Delay* least = &(scenario.delays_of(0).*delay_name);
+/// Returns the least measured of the distributions that the replicas have for one message delay.
+const Delay& least_measured(const Scenario& scenario, DelayName name) {
+  const Delay* least = &scenario.delays_of(0)[name];
   for (const ReplicaSpec& replica : scenario.replicas) {
-    if ((replica.delays.*delay_name).unmeasured_tail() > least->unmeasured_tail())
-      least = &(replica.delays.*delay_name);
+    if (replica.delays[name].unmeasured_tail() > least->unmeasured_tail()) least = &replica.delays[name];
   }
   return *least;
 }
@@ -31,9 +29,9 @@ double chance_in_tail(double tail, std::size_t count, std::size_t draws) {
   return boost::math::ibeta(static_cast<double>(count), static_cast<double>(draws - count + 1), std::min(tail, 1.0));
 }
 
-std::string coverage(std::string_view delay_name, const Delay& delay, TimeUnit unit) {
+std::string coverage(DelayName name, const Delay& delay, TimeUnit unit) {
   const double measured = 1 - delay.unmeasured_tail();
-  return fmt::format("the {} delay's tail is not measured beyond percentile {:.7g} ({:.4g} {})", delay_name,
+  return fmt::format("the {} delay's tail is not measured beyond percentile {:.7g} ({:.4g} {})", name_of(name),
                      100 * measured, delay.quantile(measured), unit.name);
 }
 
@@ -42,7 +40,7 @@ void warn_of_staleness(const Scenario& scenario, Context& context) {
   const Quorum& quorum = scenario.quorum;
   const bool counted = quorum.write_level == Level::count && quorum.read_level == Level::count;
   if (counted && quorum.w + quorum.r >= quorum.n + scenario.k) return;
-  const Delay& write = least_measured(scenario, &MessageDelays::write);
+  const Delay& write = least_measured(scenario, DelayName::write);
   const double chance =
       chance_in_tail(write.unmeasured_tail(), quorum.r - std::min(scenario.k, quorum.r) + 1, quorum.r);
   if (chance == 0) return;
@@ -51,7 +49,7 @@ void warn_of_staleness(const Scenario& scenario, Context& context) {
   for (const double target : scenario.targets) {
     if (scenario.measure.t_visibility && chance > (1 - target) * rounding) lowest = std::min(lowest, target);
   }
-  const std::string cause = coverage("write", write, scenario.time_unit);
+  const std::string cause = coverage(DelayName::write, write, scenario.time_unit);
   if (lowest < 1) {
     context.warn(fmt::format("{}, so t-visibility for {} and above rests on an assumed tail", cause, lowest));
     return;
@@ -65,13 +63,16 @@ void warn_of_staleness(const Scenario& scenario, Context& context) {
   }
 }
 
-/// An operation that waits for `needed` of `asked` replicas meets a tail only if all the fallback node ones do too.
-void warn_of_latency(const Scenario& scenario, std::string_view delay_name_in, Delay MessageDelays::*delay_name,
-                     std::size_t needed, std::size_t asked, Context& context) {
+/// An operation that waits for `needed` of `asked` replicas meets a tail only if all those that it can spare do too.
+void warn_of_latency(const Scenario& scenario, DelayName name, Context& context) {
   constexpr double beyond_p999 = 0.001;
-  const Delay& delay = least_measured(scenario, delay_name);
+  const Quorum& quorum = scenario.quorum;
+  const bool of_write = name < DelayName::read;
+  const std::size_t needed = of_write ? quorum.w : quorum.r;
+  const std::size_t asked = of_write || scenario.read_fanout == ReadFanout::all ? quorum.n : quorum.r;
+  const Delay& delay = least_measured(scenario, name);
   if (chance_in_tail(delay.unmeasured_tail(), asked - needed + 1, asked) <= beyond_p999 * rounding) return;
-  context.warn(coverage(delay_name_in, delay, scenario.time_unit) + ", so the p99.9 latency rests on an assumed tail");
+  context.warn(coverage(name, delay, scenario.time_unit) + ", so the p99.9 latency rests on an assumed tail");
 }
 
 /// The middle of a straight line between two percentiles, and the share of draws beyond it under two assumptions.
@@ -112,15 +113,15 @@ Gap widest_gap(const Delay& delay) {
 /// Warns once, of the first delay whose percentiles are so far apart that the line between them decides the answer.
 void warn_of_wide_gaps(const Scenario& scenario, Context& context) {
   constexpr double doubtful_ratio = 3;
-  for (const DelayName delay_name : delay_names) {
+  for (const DelayName name : delay_names) {
     for (std::size_t i = 0; i < std::max<std::size_t>(scenario.replicas.size(), 1); ++i) {
-      const Gap gap = widest_gap(scenario.delays_of(i)[delay_name]);
-      if (gap.ratio() < doubtful_ratio || scenario.is_recorded(delay_name)) continue;
+      const Gap gap = widest_gap(scenario.delays_of(i)[name]);
+      if (gap.ratio() < doubtful_ratio || scenario.is_recorded(name)) continue;
       return context.warn(fmt::format(
           "the answer rests on a straight line between p{:.7g} and p{:.7g} of the {} delay, which puts {:.2g}% of "
-          "delays "
-          "above {:.4g} {}; a lognormal through both puts {:.2g}% there. Give more percentiles, or try a fitted delay",
-          100 * gap.low.probability, 100 * gap.high.probability, name_of(delay_name), 100 * gap.by_line,
+          "delays above {:.4g} {}; a lognormal through both puts {:.2g}% there. Give more percentiles, or try a fitted "
+          "delay",
+          100 * gap.low.probability, 100 * gap.high.probability, name_of(name), 100 * gap.by_line,
           (gap.low.value + gap.high.value) / 2, scenario.time_unit.name, 100 * gap.by_lognormal));
     }
   }
@@ -132,12 +133,7 @@ void warn_of_unmeasured_tails(const Scenario& scenario, Context& context) {
   warn_of_wide_gaps(scenario, context);
   warn_of_staleness(scenario, context);
   if (!scenario.measure.latency) return;
-  const Quorum& quorum = scenario.quorum;
-  const std::size_t asked = scenario.read_fanout == ReadFanout::all ? quorum.n : quorum.r;
-  warn_of_latency(scenario, "write", &MessageDelays::write, quorum.w, quorum.n, context);
-  warn_of_latency(scenario, "ack", &MessageDelays::ack, quorum.w, quorum.n, context);
-  warn_of_latency(scenario, "read", &MessageDelays::read, quorum.r, asked, context);
-  warn_of_latency(scenario, "response", &MessageDelays::response, quorum.r, asked, context);
+  for (const DelayName name : delay_names) warn_of_latency(scenario, name, context);
 }
 
 }  // namespace quorumsim::input

@@ -35,7 +35,7 @@ class TextFile {
   bool next(std::string_view& line);
   /// The number of the line last returned, from 1.
   std::uint64_t line_number() const { return line_number_; }
-  /// Makes messages name an earlier line, whose cells were kept to be read later.
+  /// Makes messages name another line, whose cells were kept, until next() is called.
   void return_to(std::uint64_t line) { line_number_ = line; }
   /// Starts another pass, and takes its cost off `budget`, which is in bytes. Returns nothing if that is too small, or
   /// if the file is a pipe that is longer than its head.

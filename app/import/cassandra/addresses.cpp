@@ -1,10 +1,12 @@
-#include "app/import/cassandra/addresses.hpp"
+// Finding the nodes behind private addresses.
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <functional>
 #include <utility>
+
+#include "app/import/cassandra/requests.hpp"
 
 namespace quorumsim::input {
 namespace {

@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <set>
 
-#include "app/import/cassandra/addresses.hpp"
-#include "app/import/cassandra/clocks.hpp"
 #include "app/import/cassandra/requests.hpp"
 #include "app/tabular/column_layout.hpp"
 #include "app/tabular/units.hpp"
@@ -74,33 +72,75 @@ std::size_t keep_whole_requests(Reading& reading, Traces& traces) {
   return n;
 }
 
-Clocks clocks_of(const Requests& requests) {
-  Clocks clocks;
-  for (const TracedRequest& request : requests) {
-    for (const auto& [node, visit] : request.replicas) {
-      if (!visit.served) continue;
-      clocks.observe(request.coordinator, node, visit.served->ms() - request.start_ms);
-      if (visit.answered) clocks.observe(node, request.coordinator, visit.answered->ms() - visit.served->ms());
-    }
-  }
-  return clocks;
-}
-
+/// A request's way to one replica, and the answer's way back.
 struct Trip {
   std::int64_t start_ms = 0;
   double there_ms = never;
   double back_ms = 0;
 };
 
-Trip trip_of(const TracedRequest& request, const std::string& node, const Clocks& clocks) {
-  const Visit& visit = request.replicas.at(node);
-  if (!visit.served) return {request.start_ms};
-  return {
-      request.start_ms, clocks.true_ms(request.coordinator, node, visit.served->ms() - request.start_ms),
-      visit.answered ? clocks.true_ms(node, request.coordinator, visit.answered->ms() - visit.served->ms()) : never};
-}
+/// Corrects one-way delays whose ends were stamped by different clocks. A message that arrives before it was sent
+/// proves that two clocks differ. Then, as in NTP, the quickest message each way is taken to have been equally quick.
+class Clocks {
+ public:
+  explicit Clocks(const Requests& requests) {
+    for (const TracedRequest& request : requests) {
+      for (const auto& [node, visit] : request.replicas) {
+        if (!visit.served) continue;
+        observe(request.coordinator, node, visit.served->ms() - request.start_ms);
+        if (visit.answered) observe(node, request.coordinator, visit.answered->ms() - visit.served->ms());
+      }
+    }
+  }
 
-/// The one that began next after that instant, or `further` places on.
+  Trip trip(const TracedRequest& request, const std::string& node) const {
+    const Visit& visit = request.replicas.at(node);
+    if (!visit.served) return {request.start_ms};
+    return {request.start_ms, true_ms(request.coordinator, node, visit.served->ms() - request.start_ms),
+            visit.answered ? true_ms(node, request.coordinator, visit.answered->ms() - visit.served->ms()) : never};
+  }
+
+  /// Tells the user of the largest skew that was removed, and the largest that could not be.
+  void report(Reading& reading) const {
+    std::pair<double, std::string> removed;
+    std::pair<double, std::string> left;
+    for (const auto& [nodes, quickest] : quickest_ms_) {
+      const auto& [from, to] = nodes;
+      const double skew = skew_ms(from, to);
+      const double moved = 2 * (skew - static_cast<double>(quickest));
+      if (skew > removed.first)
+        removed = {skew, fmt::format("the clock of {} is about {} ms ahead of that of {}", to, skew, from)};
+      if (moved > left.first)
+        left = {moved,
+                fmt::format("the clocks of {} and {} moved apart by {} ms or more while tracing", from, to, moved)};
+    }
+    if (removed.first > 0) reading.notice(removed.second + "; that, and any smaller skew that showed, is taken out");
+    if (left.first > 0) reading.notice(left.second + ", so one-way delays may be wrong by as much; steady the clocks");
+  }
+
+ private:
+  void observe(const std::string& from, const std::string& to, std::int64_t apparent_ms) {
+    std::int64_t& quickest = quickest_ms_.try_emplace({from, to}, apparent_ms).first->second;
+    quickest = std::min(quickest, apparent_ms);
+  }
+
+  /// Returns how far the clock of `to` is ahead.
+  double skew_ms(const std::string& from, const std::string& to) const {
+    const auto there = quickest_ms_.find({from, to});
+    const auto back = quickest_ms_.find({to, from});
+    if (there == quickest_ms_.end() || back == quickest_ms_.end() || std::min(there->second, back->second) >= 0)
+      return 0;
+    return static_cast<double>(there->second - back->second) / 2;
+  }
+
+  double true_ms(const std::string& from, const std::string& to, std::int64_t apparent_ms) const {
+    return std::max(static_cast<double>(apparent_ms) - skew_ms(from, to), 0.0);
+  }
+
+  std::map<std::pair<std::string, std::string>, std::int64_t> quickest_ms_;
+};
+
+/// Returns the item that began next after that instant, or `further` places on.
 template <class Item>
 const Item& next_after(const std::vector<Item>& items, std::int64_t instant_ms, std::size_t further = 0) {
   const auto next = std::ranges::upper_bound(items, instant_ms, {}, &Item::start_ms) - items.begin();
@@ -115,7 +155,7 @@ class TracedReads {
     for (const TracedRequest& request : requests) {
       if (!request.is_write) reads_.push_back({request.start_ms, request.coordinator});
       for (const auto& entry : request.replicas) {
-        const Trip trip = trip_of(request, entry.first, clocks);
+        const Trip trip = clocks.trip(request, entry.first);
         if (entry.first == request.coordinator) {
           if (!request.is_write) reads_.back().local = trip;
         } else if (request.is_write) {
@@ -136,7 +176,7 @@ class TracedReads {
 
   std::size_t count() const { return reads_.size(); }
 
-  /// A trip to each of the write's replicas. If the next read's coordinator was a replica, so is this one's.
+  /// Returns a trip to each of the write's replicas. If the next read's coordinator was a replica, so is this one's.
   std::vector<Trip> after(const TracedRequest& write, std::size_t row) const {
     const Read& read = next_after(reads_, write.start_ms);
     const auto own = write.replicas.find(read.coordinator);
@@ -176,7 +216,7 @@ void describe_traces(Reading& reading, const Requests& writes, std::size_t reads
     double& slowest = slowest_ms.emplace_back();
     for (const auto& entry : write.replicas) {
       nodes.insert(entry.first);
-      slowest = std::max(slowest, trip_of(write, entry.first, clocks).there_ms);
+      slowest = std::max(slowest, clocks.trip(write, entry.first).there_ms);
     }
   }
   constexpr std::size_t max_named = 9;
@@ -205,7 +245,7 @@ RecordingFile read_trace_recording(Reading& reading, const RecordingRequest& req
   resolve_private_addresses(reading, traces);
   keep_one_table(reading, traces.requests, request.table);
   const std::size_t n = keep_whole_requests(reading, traces);
-  const Clocks clocks = clocks_of(traces.requests);
+  const Clocks clocks(traces.requests);
   const TracedReads reads(reading, traces.requests, clocks);
   Requests& writes = traces.requests;
   std::erase_if(writes, [](const TracedRequest& traced) { return !traced.is_write; });
@@ -213,25 +253,24 @@ RecordingFile read_trace_recording(Reading& reading, const RecordingRequest& req
 
   RecordingFile file;
   PerDelay<std::size_t> counts;
-  for (const DelayName delay_name : delay_names) {
-    if (request.columns[delay_name] && !request.columns[delay_name]->empty())
-      reading.refuse(fmt::format("Cassandra's traces have no columns for recording.{} to name", name_of(delay_name)));
-    if (request.columns[delay_name] || (delay_name >= DelayName::read && reads.count() == 0)) continue;
-    counts[delay_name] = n;
-    for (std::size_t i = 0; i < n; ++i) file.headings.push_back(fmt::format("{}_{}", name_of(delay_name), i));
+  for (const DelayName name : delay_names) {
+    if (request.columns[name] && !request.columns[name]->empty())
+      reading.refuse(fmt::format("Cassandra's traces have no columns for recording.{} to name", name_of(name)));
+    if (request.columns[name] || (name >= DelayName::read && reads.count() == 0)) continue;
+    counts[name] = n;
+    for (std::size_t i = 0; i < n; ++i) file.headings.push_back(fmt::format("{}_{}", name_of(name), i));
   }
-  if (file.headings.empty()) reading.refuse("every leg of the traces is left out");
+  if (file.headings.empty()) reading.refuse("every message delay of the traces is left out");
 
   std::vector<double> cells;
   for (std::size_t row = 0; row < writes.size(); ++row) {
     std::vector<Trip> write_trips;
-    for (const auto& entry : writes[row].replicas) write_trips.push_back(trip_of(writes[row], entry.first, clocks));
+    for (const auto& entry : writes[row].replicas) write_trips.push_back(clocks.trip(writes[row], entry.first));
     const std::vector<Trip> read_trips = reads.count() > 0 ? reads.after(writes[row], row) : std::vector<Trip>();
-    for (const DelayName delay_name : delay_names) {
-      for (std::size_t i = 0; i < counts[delay_name]; ++i) {
-        const Trip& trip = (delay_name < DelayName::read ? write_trips : read_trips)[i];
-        const double ms =
-            delay_name == DelayName::write || delay_name == DelayName::read ? trip.there_ms : trip.back_ms;
+    for (const DelayName name : delay_names) {
+      for (std::size_t i = 0; i < counts[name]; ++i) {
+        const Trip& trip = (name < DelayName::read ? write_trips : read_trips)[i];
+        const double ms = name == DelayName::write || name == DelayName::read ? trip.there_ms : trip.back_ms;
         cells.push_back(as_written(milliseconds.in(unit, ms)).value_or(never));
       }
     }

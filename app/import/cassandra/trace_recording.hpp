@@ -5,8 +5,8 @@
 
 namespace quorumsim::input {
 
-/// A row for each traced write to one table. Its read message delays come from the reads that were traced nearest in
-/// time.
+/// Makes a row of each traced write to one table. The row's read and response delays come from the reads that were
+/// traced nearest in time.
 RecordingFile read_trace_recording(Reading& reading, const RecordingRequest& request, TimeUnit unit);
 
 }  // namespace quorumsim::input

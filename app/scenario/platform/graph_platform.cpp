@@ -35,8 +35,10 @@ double great_circle_km(Position a, Position b) {
 
 class GraphPlatform : public Platform {
  public:
-  GraphPlatform(const Graphml& source, const GraphOptions& options)
-      : source_(source), options_(options), file_unit_(source.unit.settle(options.file_unit, source.file)) {
+  GraphPlatform(const Graphml& source, const PlatformOptions& options)
+      : Platform(source.file, options),
+        source_(source),
+        file_unit_(source.unit.settle(options.file_unit, source.file)) {
     for (const Graphml::Node& node : source.nodes) hosts_.add(node.label.empty() ? node.id : node.label, node.id);
     std::map<HostPair, double> arcs;
     const auto add = [&](HostPair arc, double latency) {
@@ -58,10 +60,6 @@ class GraphPlatform : public Platform {
     graph_ = Graph(boost::edges_are_sorted, ends.begin(), ends.end(), hosts_.size());
   }
 
-  const HostNames& hosts() const override { return hosts_; }
-  bool has_bandwidths() const override { return options_.bandwidth.has_value(); }
-  Link link(std::size_t /*number*/) const override { return {options_.bandwidth.value_or(0)}; }
-
   std::vector<Route> routes(const std::vector<HostPair>& pairs, bool flows) override {
     std::vector<Route> found;
     std::optional<std::size_t> searched;
@@ -69,7 +67,7 @@ class GraphPlatform : public Platform {
       Route& route = found.emplace_back();
       if (from == to) continue;
       if (std::exchange(searched, from) != from) search_from(from);
-      if (previous_[to] == to) fail_route(source_.file, {from, to}, "they are disconnected, as no edges lead there");
+      if (previous_[to] == to) fail_route({from, to}, "they are disconnected, as no edges lead there");
       route.latency = distance_[to];
       for (std::size_t node = to; flows && node != from; node = previous_[node]) {
         route.links.push_back(boost::get(boost::edge_index, graph_, boost::edge(previous_[node], node, graph_).first));
@@ -130,12 +128,10 @@ class GraphPlatform : public Platform {
     return Position{radians("latitude", node.latitude, 90), radians("longitude", node.longitude, 360)};
   }
 
-  [[noreturn]] void fail(std::size_t line, const std::string& cause) const { fail_in(source_.file, line, cause); }
+  [[noreturn]] void fail(std::size_t line, const std::string& cause) const { fail_in(file_, line, cause); }
 
   const Graphml& source_;
-  GraphOptions options_;
   TimeUnit file_unit_;
-  HostNames hosts_;
   /// One arc for each direction between two nodes, however many edges join them. An arc's index is its link's number.
   Graph graph_;
   std::vector<double> latencies_;
@@ -147,7 +143,7 @@ class GraphPlatform : public Platform {
 
 }  // namespace
 
-std::unique_ptr<Platform> graph_platform(const Graphml& graph, const GraphOptions& options) {
+std::unique_ptr<Platform> graph_platform(const Graphml& graph, const PlatformOptions& options) {
   return std::make_unique<GraphPlatform>(graph, options);
 }
 

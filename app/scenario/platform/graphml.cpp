@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <map>
 
-#include "app/scenario/platform/matrix_cells.hpp"
 #include "app/scenario/platform/xml.hpp"
 #include "app/tabular/words.hpp"
 #include "sim/support/text.hpp"

@@ -1,12 +1,11 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "app/scenario/platform/file_unit.hpp"
+#include "app/scenario/platform/headings.hpp"
 #include "app/scenario/platform/platform.hpp"
 
 namespace quorumsim::input {
@@ -45,17 +44,7 @@ struct Graphml {
 Graphml read_graphml(const XmlFile& xml);
 Graphml parse_graphml(std::string_view text, const std::string& file);
 
-struct GraphOptions {
-  /// The scenario's, which `default_latency` is in.
-  TimeUnit time_unit;
-  /// `platform.unit`
-  std::optional<TimeUnit> file_unit;
-  std::optional<double> default_latency;
-  /// Of each edge, in each direction.
-  std::optional<double> bandwidth;
-};
-
 /// Routes by shortest paths. The graph must outlive the platform.
-std::unique_ptr<Platform> graph_platform(const Graphml& graph, const GraphOptions& options);
+std::unique_ptr<Platform> graph_platform(const Graphml& graph, const PlatformOptions& options);
 
 }  // namespace quorumsim::input

@@ -3,8 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <stdexcept>
 
-#include "app/scenario/platform/matrix_cells.hpp"
+#include "app/tabular/units.hpp"
 #include "app/tabular/words.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
@@ -12,10 +13,15 @@
 namespace quorumsim::input {
 namespace {
 
+bool is_gap(std::string_view cell) {
+  return cell.size() <= 4 &&
+         is_one_of(cell, {"", "-", "--", "–", "—", "n/a", "na", "#n/a", "nan", "null", "none", "inf", "x", "?"});
+}
+
 class MatrixPlatform : public Platform {
  public:
-  MatrixPlatform(std::shared_ptr<const Matrix> matrix, const MatrixOptions& options)
-      : matrix_(std::move(matrix)), options_(options) {
+  MatrixPlatform(std::shared_ptr<const Matrix> matrix, const PlatformOptions& options)
+      : Platform(matrix->file, options), matrix_(std::move(matrix)) {
     // A host's number is that of its row. Hosts that have only a column follow.
     std::multimap<std::string, std::size_t> rows;
     for (const std::string& name : matrix_->row_names) rows.emplace(folded(name), hosts_.add(name));
@@ -31,10 +37,6 @@ class MatrixPlatform : public Platform {
       }
     }
   }
-
-  const HostNames& hosts() const override { return hosts_; }
-  bool has_bandwidths() const override { return options_.bandwidth.has_value(); }
-  Link link(std::size_t /*number*/) const override { return {options_.bandwidth.value_or(0)}; }
 
   std::vector<Route> routes(const std::vector<HostPair>& pairs, bool flows) override {
     std::vector<Route> found;
@@ -66,70 +68,85 @@ class MatrixPlatform : public Platform {
       if (found != row.end() && found->first == *column_of_[to]) return found->second;
     }
     if (from == to) return 0;
-    if (!has_row) fail_route(matrix_->file, {from, to}, "the matrix has no row for " + quote(hosts_.name(from)));
-    if (!column_of_[to])
-      fail_route(matrix_->file, {from, to}, "the matrix has no column for " + quote(hosts_.name(to)));
-    fail_route(matrix_->file, {from, to}, "that entry of the matrix is missing");
+    if (!has_row) fail_route({from, to}, "the matrix has no row for " + quote(hosts_.name(from)));
+    if (!column_of_[to]) fail_route({from, to}, "the matrix has no column for " + quote(hosts_.name(to)));
+    fail_route({from, to}, "that entry of the matrix is missing");
   }
 
   std::shared_ptr<const Matrix> matrix_;
-  MatrixOptions options_;
-  HostNames hosts_;
   std::vector<std::optional<std::size_t>> column_of_;
 };
 
 }  // namespace
 
-std::size_t Matrix::column(const std::string& name) {
-  const auto [found, is_new] = columns_by_name_.emplace(name, column_names.size());
-  if (is_new) column_names.push_back(name);
+std::string_view number_in(std::string_view cell) { return trim(cell.substr(0, cell.find_last_of("0123456789") + 1)); }
+
+std::size_t MatrixReader::row_named(const std::string& name) {
+  const auto [found, is_new] = rows_by_name_.emplace(name, matrix_.row_names.size());
+  if (is_new) matrix_.row_names.push_back(name);
+  matrix_.rows.resize(matrix_.row_names.size());
   return found->second;
 }
 
-std::size_t Matrix::row(const std::string& name) {
-  const auto [found, is_new] = rows_by_name_.emplace(name, row_names.size());
-  if (is_new) {
-    row_names.push_back(name);
-    rows.emplace_back();
+std::size_t MatrixReader::column_named(const std::string& name) {
+  const auto [found, is_new] = columns_by_name_.emplace(name, matrix_.column_names.size());
+  if (is_new) matrix_.column_names.push_back(name);
+  return found->second;
+}
+
+void MatrixReader::add(std::size_t from, std::size_t to, const Json& cell, std::optional<TimeUnit> own_unit) {
+  const auto fail = [&](const std::string& flaw) {
+    refuse(cell, fmt::format("the latency from {} to {} {}", quote(matrix_.row_names[from]),
+                             quote(matrix_.column_names[to]), flaw));
+  };
+  const std::string_view text = cell.is_string() ? trim(cell.string()) : "";
+  if (cell.is_null() || (cell.is_string() && is_gap(text))) return;
+  const TimeUnit unit = own_unit.value_or(matrix_.unit);
+  const std::string_view digits = number_in(text);
+  std::optional<double> latency;
+  try {
+    latency = cell.is_number() ? cell.number() : style_.parse(digits);
+  } catch (const std::invalid_argument& doubt) {
+    fail(std::string("is ambiguous: ") + doubt.what());
   }
-  return found->second;
+  if (latency && digits.size() < text.size())
+    latency = parse_duration(fmt::format("{} {}", *latency, text.substr(digits.size())), unit);
+  if (!(latency >= 0))
+    fail((latency ? "is negative: " : "must be a number, but is ") +
+         (cell.is_string() ? quote(text) : cell.describe()));
+  matrix_.rows[from].emplace_back(to, unit.in(matrix_.unit, latency.value_or(0)));
 }
 
-void Matrix::sort_entries() {
-  for (std::size_t from = 0; from < rows.size(); ++from) {
-    std::vector<Entry>& entries = rows[from];
+Matrix MatrixReader::finish() {
+  for (std::size_t from = 0; from < matrix_.rows.size(); ++from) {
+    std::vector<Matrix::Entry>& entries = matrix_.rows[from];
     std::ranges::sort(entries);
-    const auto twice = std::ranges::adjacent_find(entries, [](const Entry& one, const Entry& next) {
+    const auto twice = std::ranges::adjacent_find(entries, [](const auto& one, const auto& next) {
       return one.first == next.first && one.second != next.second;
     });
     if (twice == entries.end()) continue;
-    throw InputError(fmt::format("{}: the latency from {} to {} is given twice, as {} and as {}; keep one", file,
-                                 quote(row_names[from]), quote(column_names[twice->first]), twice->second,
-                                 std::next(twice)->second));
+    throw InputError(fmt::format("{}: the latency from {} to {} is given twice, as {} and as {}; keep one",
+                                 matrix_.file, quote(matrix_.row_names[from]),
+                                 quote(matrix_.column_names[twice->first]), twice->second, std::next(twice)->second));
   }
+  return std::move(matrix_);
 }
 
-void Matrix::transpose() {
-  std::vector<std::vector<Entry>> columns(column_names.size());
-  for (std::size_t from = 0; from < rows.size(); ++from) {
-    for (const Entry& entry : rows[from]) columns[entry.first].emplace_back(from, entry.second);
-  }
-  rows = std::move(columns);
-  row_names.swap(column_names);
-  rows_by_name_.swap(columns_by_name_);
+void MatrixReader::observe_caption(std::string_view caption) {
+  unit_.observe(caption);
+  observe_kind(caption);
 }
 
-void Matrix::observe_kind(std::string_view caption) {
+void MatrixReader::observe_kind(std::string_view caption) {
   std::string text = " ";
   for (const CaptionWord& word : caption_words(caption)) text += lower(word.text) + ' ';
-  const auto has = [&](const char* words) { return text.find(words) != std::string::npos; };
-  const bool round_trip = has(" round trip") || has(" roundtrip") || has(" rtt") || has(" two way ");
-  const bool halved = has(" half ") || has(" halved ") || lower(caption).find("rtt/2") != std::string::npos;
-  if (round_trip && !halved) round_trip_caption = trim(caption);
-  if (has(" one way ") || has(" oneway ") || has(" owd ") || (round_trip && halved)) one_way_caption = trim(caption);
+  const bool round_trip = contains_any(text, {" round trip", " roundtrip", " rtt", " two way "});
+  const bool halved = contains_any(text, {" half ", " halved "}) || contains(lower(caption), "rtt/2");
+  if (round_trip) (halved ? matrix_.one_way_caption : matrix_.round_trip_caption) = trim(caption);
+  if (contains_any(text, {" one way ", " oneway ", " owd "})) matrix_.one_way_caption = trim(caption);
 }
 
-std::unique_ptr<Platform> matrix_platform(std::shared_ptr<const Matrix> matrix, const MatrixOptions& options) {
+std::unique_ptr<Platform> matrix_platform(std::shared_ptr<const Matrix> matrix, const PlatformOptions& options) {
   return std::make_unique<MatrixPlatform>(std::move(matrix), options);
 }
 

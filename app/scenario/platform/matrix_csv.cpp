@@ -4,9 +4,7 @@
 #include <map>
 #include <set>
 
-#include "app/scenario/platform/file_unit.hpp"
 #include "app/scenario/platform/matrix.hpp"
-#include "app/scenario/platform/matrix_cells.hpp"
 #include "app/tabular/sheet.hpp"
 #include "app/tabular/units.hpp"
 #include "app/tabular/words.hpp"
@@ -118,13 +116,12 @@ class CsvMatrixReader : MatrixReader {
     }
     settle_unit();
     for (const std::size_t row : rows) {
-      const Cells cells = sheet_.cells(row);
-      add_cell(row, matrix_.row(cells[fields.from]), matrix_.column(cells[fields.to]), cells[*fields.latency],
-               fields.unit ? parse_time_unit(cells[*fields.unit]) : std::nullopt);
+      const Cells cells = sheet_.cells(row_ = row);
+      add(row_named(cells[fields.from]), column_named(cells[fields.to]), cells[*fields.latency],
+          fields.unit ? parse_time_unit(cells[*fields.unit]) : std::nullopt);
     }
     if (rows.empty()) sheet_.fail(header, "no latencies follow this header");
-    matrix_.sort_entries();
-    return std::move(matrix_);
+    return finish();
   }
 
   Matrix read_grid(const Grid& grid) {
@@ -133,14 +130,14 @@ class CsvMatrixReader : MatrixReader {
     const std::vector<std::size_t> rows = survey_rows(grid, columns);
     settle_unit();
     for (const std::size_t row : rows) {
-      const Cells cells = sheet_.cells(row);
+      const Cells cells = sheet_.cells(row_ = row);
       const std::size_t from = matrix_.rows.size();
       matrix_.row_names.push_back(grid.labels ? cells[*grid.labels] : matrix_.column_names[from]);
       if (matrix_.row_names.back().empty()) sheet_.fail(row, "this row has no name");
       matrix_.rows.emplace_back();
       for (std::size_t to = 0; to < columns.size(); ++to) {
         // A column without a row may hold remarks, and no answer could come back from it anyway.
-        if (grid.names_row[columns[to]] || is_number(cells[columns[to]])) add_cell(row, from, to, cells[columns[to]]);
+        if (grid.names_row[columns[to]] || is_number(cells[columns[to]])) add(from, to, cells[columns[to]]);
       }
     }
     if (grid.labels) follow_corner(grid.headings[*grid.labels]);
@@ -155,7 +152,7 @@ class CsvMatrixReader : MatrixReader {
     const auto from = std::ranges::find_if(words, [](const auto& word) { return names_source(word.text); });
     if (from <= to || (from == words.end() && words.size() > 2)) return;
     if (from != words.end() && from->before.find('\\', to->before.size()) != std::string_view::npos) {
-      matrix_.transpose();
+      transpose();
       matrix_.notices.push_back(
           fmt::format("the corner says {}, so the columns are read as the sources", quote(corner)));
     } else {
@@ -163,6 +160,15 @@ class CsvMatrixReader : MatrixReader {
           R"(the corner says {}, but the rows are read as the sources; if they are the destinations, write to\from there)",
           quote(corner)));
     }
+  }
+
+  void transpose() {
+    std::vector<std::vector<Matrix::Entry>> columns(matrix_.column_names.size());
+    for (std::size_t from = 0; from < matrix_.rows.size(); ++from) {
+      for (const auto& [to, latency] : matrix_.rows[from]) columns[to].emplace_back(from, latency);
+    }
+    matrix_.rows = std::move(columns);
+    matrix_.row_names.swap(matrix_.column_names);
   }
 
   void observe_title(std::size_t header) {
@@ -237,12 +243,11 @@ class CsvMatrixReader : MatrixReader {
     sheet_.fail(row, fmt::format("the matrix is ragged: the header has {} columns, but this row has {}", width, size));
   }
 
-  void add_cell(std::size_t row, std::size_t from, std::size_t to, const std::string& cell,
-                std::optional<TimeUnit> own_unit = std::nullopt) {
-    if (const auto fault = add(from, to, cell, own_unit)) sheet_.fail(row, *fault);
-  }
+  void refuse(const Json& /*cell*/, const std::string& cause) const override { sheet_.fail(row_, cause); }
 
   const Sheet& sheet_;
+  /// The row whose cells are being added.
+  std::size_t row_ = 0;
 };
 
 }  // namespace

@@ -4,7 +4,6 @@
 #include <set>
 
 #include "app/scenario/platform/matrix.hpp"
-#include "app/scenario/platform/matrix_cells.hpp"
 #include "app/tabular/units.hpp"
 #include "app/tabular/words.hpp"
 #include "sim/model/limits.hpp"
@@ -86,12 +85,11 @@ class JsonMatrixReader : MatrixReader {
     const Candidate& found = choose();
     // Alone, this key may be the country as well as the unit, as it is in capitals anywhere.
     unit_.observe(found.path == "us" ? "US" : found.path);
-    matrix_.observe_kind(found.path);
+    observe_kind(found.path);
     if (found.shape == Candidate::Shape::nested) read_nested(*found.value);
     if (found.shape == Candidate::Shape::rows) read_rows(*found.value, *found.parent);
     if (found.shape == Candidate::Shape::pairs) read_pairs(*found.value);
-    matrix_.sort_entries();
-    return std::move(matrix_);
+    return finish();
   }
 
  private:
@@ -111,7 +109,7 @@ class JsonMatrixReader : MatrixReader {
 
   void observe(const Json::Member& member) {
     const std::string key = lower(trim(member.key));
-    matrix_.observe_kind(member.value.string());
+    observe_kind(member.value.string());
     if (key == "unit" || key == "units") {
       if (!unit_.observe(lower(member.value.string()))) {
         fail(member.value, "the unit must be ns, us, ms or s, but is " + quote(member.value.string()));
@@ -140,9 +138,9 @@ class JsonMatrixReader : MatrixReader {
     settle_unit();
     for (const Json::Member& row : object.members()) {
       if (!row.value.is_object()) continue;
-      const std::size_t from = matrix_.row(std::string(trim(row.key)));
+      const std::size_t from = row_named(std::string(trim(row.key)));
       for (const Json::Member& cell : row.value.members()) {
-        add_cell(from, matrix_.column(std::string(trim(cell.key))), cell.value);
+        add_cell(from, column_named(std::string(trim(cell.key))), cell.value);
       }
     }
   }
@@ -197,9 +195,10 @@ class JsonMatrixReader : MatrixReader {
     if (!fields || !fields->latency)
       fail(list.items()[0], "it is ambiguous which key holds the latency; call it \"latency\", and no other");
     observe_caption(keys[*fields->latency]);
-    for (const Json& record : list.items()) {
-      if (fields->unit && record[keys[*fields->unit]].is_string()) unit_.observe(record[keys[*fields->unit]].string());
-    }
+    const auto unit_of = [&](const Json& record) {
+      return fields->unit && record[keys[*fields->unit]].is_string() ? record[keys[*fields->unit]].string() : "";
+    };
+    for (const Json& record : list.items()) unit_.observe(unit_of(record));
     settle_unit();
     for (const Json& record : list.items()) {
       const auto name = [&](std::size_t field) {
@@ -208,16 +207,17 @@ class JsonMatrixReader : MatrixReader {
           fail(record, "this record needs a name under " + quote(keys[field]));
         return value.is_string() ? std::string(trim(value.string())) : value.dump();
       };
-      const bool has_unit = fields->unit && record[keys[*fields->unit]].is_string();
-      add_cell(matrix_.row(name(fields->from)), matrix_.column(name(fields->to)), record[keys[*fields->latency]],
-               has_unit ? parse_time_unit(record[keys[*fields->unit]].string()) : std::nullopt);
+      add_cell(row_named(name(fields->from)), column_named(name(fields->to)), record[keys[*fields->latency]],
+               parse_time_unit(unit_of(record)));
     }
   }
 
   void add_cell(std::size_t from, std::size_t to, const Json& cell, std::optional<TimeUnit> own_unit = std::nullopt) {
     if (cell.is_string()) style_.observe(number_in(cell.string()));
-    if (const auto fault = add(from, to, cell, own_unit)) fail(cell, *fault);
+    add(from, to, cell, own_unit);
   }
+
+  void refuse(const Json& cell, const std::string& cause) const override { fail(cell, cause); }
 
   std::vector<Candidate> candidates_;
 };

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <set>
+
 #include "app/scenario/platform/graphml.hpp"
 #include "app/scenario/platform/matrix.hpp"
 #include "app/scenario/platform/simgrid_xml.hpp"
@@ -14,17 +16,17 @@
 namespace quorumsim::input {
 namespace {
 
-std::optional<double> read_bandwidth(const Section& section) {
-  const std::optional<Field> field = section.find("bandwidth");
-  return field ? std::optional(field->bandwidth()) : std::nullopt;
+PlatformOptions read_options(const Section& section, const Context& context) {
+  PlatformOptions options{context.time_unit};
+  if (const auto field = section.find("values")) options.round_trip = field->choice() == 1;
+  if (const auto field = section.find("bandwidth")) options.bandwidth = field->bandwidth();
+  return options;
 }
 
 std::optional<TimeUnit> read_unit(const Section& section) {
   const std::optional<Field> field = section.find("unit");
   return field ? std::optional(field->time_unit()) : std::nullopt;
 }
-
-bool is_round_trip(const Field& values) { return values.choice() == 1; }
 
 /// Refuses the keys that mean nothing for this kind of platform.
 void refuse_keys(const Section& section, std::initializer_list<const char*> keys, const std::string& kind) {
@@ -44,35 +46,34 @@ Platform& read_sites(const Section& section, Context& context) {
   refuse_keys(section, {"default_latency"}, "inline sites");
   const auto matrix = std::make_shared<Matrix>();
   matrix->unit = read_unit(section).value_or(context.time_unit);
+  std::set<std::string> names;
   for (const Field& site : section.required("sites").items()) {
     const std::string name = read_name(site);
-    if (const std::size_t count = matrix->rows.size(); matrix->row(name) != count) site.fail("repeats " + quote(name));
-    matrix->column(name);
+    if (!names.insert(name).second) site.fail("repeats " + quote(name));
+    matrix->row_names.push_back(name);
   }
+  matrix->column_names = matrix->row_names;
   const auto one_a_site = [&](const Field& list, const char* part) {
     std::vector<Field> items = list.items(0);
-    if (items.size() == matrix->rows.size()) return items;
-    list.fail(
-        fmt::format("must have {} for each of the {} sites, but has {}", part, matrix->rows.size(), items.size()));
+    if (items.size() == names.size()) return items;
+    list.fail(fmt::format("must have {} for each of the {} sites, but has {}", part, names.size(), items.size()));
   };
-  std::size_t from = 0;
   for (const Field& row : one_a_site(section.required("latency"), "a row")) {
-    std::vector<Matrix::Entry>& entries = matrix->rows[from++];
+    std::vector<Matrix::Entry>& entries = matrix->rows.emplace_back();
     for (const Field& cell : one_a_site(row, "an entry"))
       entries.emplace_back(entries.size(), cell.duration(matrix->unit));
   }
-  const std::optional<Field> values = section.find("values");
-  const MatrixOptions options{context.time_unit, values && is_round_trip(*values), read_bandwidth(section)};
+  const PlatformOptions options = read_options(section, context);
   return shared_platform(section, context, [&] { return matrix_platform(matrix, options); });
 }
 
 /// A platform file, known by its content first, since its name may end in anything.
 struct File {
   std::string name;
-  /// Of a matrix.
+  /// The text of a matrix.
   std::string text;
   bool is_json = false;
-  /// Of GraphML or a SimGrid platform.
+  /// Null unless the file is GraphML or a SimGrid platform.
   std::shared_ptr<const XmlFile> xml;
 };
 
@@ -100,7 +101,7 @@ Platform& read_matrix_file(const Section& section, const File& file, Context& co
     section.field().fail(R"(must say what the matrix holds; add "values": "round_trip" (as ping reports; they are )"
                          R"(halved) or "values": "one_way")");
   }
-  const MatrixOptions options{context.time_unit, is_round_trip(section.required("values")), read_bandwidth(section)};
+  const PlatformOptions options = read_options(section, context);
   for (const std::string& notice : matrix->notices) context.warn(file.name + ": " + notice);
   if (const std::string& caption = options.round_trip ? matrix->one_way_caption : matrix->round_trip_caption;
       !caption.empty()) {
@@ -113,7 +114,9 @@ Platform& read_matrix_file(const Section& section, const File& file, Context& co
 
 Platform& read_graphml_file(const Section& section, const File& file, Context& context) {
   refuse_keys(section, {"values"}, "GraphML, whose latencies are one way");
-  GraphOptions options{context.time_unit, read_unit(section), std::nullopt, read_bandwidth(section)};
+  const std::optional<TimeUnit> file_unit = read_unit(section);
+  PlatformOptions options = read_options(section, context);
+  options.file_unit = file_unit;
   if (const auto field = section.find("default_latency")) {
     if (field->json().is_number() && options.file_unit.value_or(context.time_unit) != context.time_unit) {
       context.warn(fmt::format("{} is in {}, the scenario's time_unit; platform.unit applies only to the file",
@@ -147,8 +150,8 @@ Platform& read_file(const Section& section, Context& context) {
 
 }  // namespace
 
-void Platform::fail_route(const std::string& file, HostPair pair, const std::string& cause) const {
-  throw InputError(fmt::format("{}: no route from {} to {}: {}", file, quote(hosts().name(pair.first)),
+void Platform::fail_route(HostPair pair, const std::string& cause) const {
+  throw InputError(fmt::format("{}: no route from {} to {}: {}", file_, quote(hosts().name(pair.first)),
                                quote(hosts().name(pair.second)), cause));
 }
 

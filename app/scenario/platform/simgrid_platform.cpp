@@ -17,10 +17,10 @@ namespace {
 class SimgridPlatform : public Platform {
  public:
   SimgridPlatform(std::string file, SimgridXml xml, TimeUnit time_unit, std::string written)
-      : file_(std::move(file)), written_(std::move(written)), xml_(std::move(xml)), time_unit_(time_unit) {}
+      : Platform(std::move(file), {time_unit}), written_(std::move(written)), xml_(std::move(xml)) {
+    hosts_ = std::move(xml_.hosts);
+  }
 
-  const HostNames& hosts() const override { return xml_.hosts; }
-  bool has_bandwidths() const override { return true; }
   Link link(std::size_t number) const override { return links_[number].link; }
 
   std::vector<Route> routes(const std::vector<HostPair>& pairs, bool flows) override {
@@ -49,7 +49,7 @@ class SimgridPlatform : public Platform {
     for (const std::size_t host : part.hosts) network.processors.push_back(processors_.at(host));
     for (std::size_t i = 0; i < part.links.size(); ++i) {
       network.links[i].name = links_[part.links[i]].name;
-      network.links[i].latency = as_written(seconds.in(time_unit_, links_[part.links[i]].seconds)).value_or(0);
+      network.links[i].latency = as_written(seconds.in(options_.time_unit, links_[part.links[i]].seconds)).value_or(0);
     }
     // SimGrid would read them all, so one that is broken is refused even if it is not in use.
     if (profiles_.empty()) profiles_ = read_profiles(xml_, {file_, written_}, context);
@@ -90,14 +90,14 @@ class SimgridPlatform : public Platform {
       answer = cluster::route_xml_platform(xml_.text, names, pairs);
     } catch (const cluster::XmlFault& fault) {
       const std::string cause = printable(fault.what());
-      if (fault.pair) fail_route(file_, pairs[*fault.pair], cause);
+      if (fault.pair) fail_route(pairs[*fault.pair], cause);
       throw InputError(fmt::format("{}{}: {}", file_, fault.line ? fmt::format(":{}", *fault.line) : "", cause));
     }
     for (std::size_t i = 0; i < pairs.size(); ++i) {
       processors_[pairs[i].first] = answer.processors[i];
       Route& route = answer.routes[i];
       // SimGrid adds the same links in another order on the way back, and the last digit must not tell the two apart.
-      const double latency = seconds.in(time_unit_, route.latency);
+      const double latency = seconds.in(options_.time_unit, route.latency);
       route.latency = parse_number(fmt::format("{:.14g}", latency)).value_or(latency);
       for (std::size_t& link : route.links) {
         const auto [numbered, is_new] = link_numbers_.emplace(answer.links[link].name, links_.size());
@@ -119,11 +119,9 @@ class SimgridPlatform : public Platform {
     }
   }
 
-  std::string file_;
-  /// As the scenario names it.
+  /// The file, as the scenario names it.
   std::string written_;
   SimgridXml xml_;
-  TimeUnit time_unit_;
   /// All that SimGrid has been asked so far. It loads the file again only for a point that needs other routes.
   std::map<HostPair, Route> known_;
   std::vector<cluster::XmlLink> links_;

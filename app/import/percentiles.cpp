@@ -18,9 +18,9 @@ std::optional<std::uint64_t> as_count(double total) {
 }
 
 /// Between two percentiles, a latency's log odds are close to a straight line in its logarithm.
-double outlined_cdf(const std::vector<CdfPoint>& cdf_points, double value) {
-  const auto above = std::ranges::upper_bound(cdf_points, value, {}, &CdfPoint::value);
-  if (above == cdf_points.begin() || above == cdf_points.end()) return above == cdf_points.end() ? 1 : 0;
+double outlined_cdf(const std::vector<CdfPoint>& points, double value) {
+  const auto above = std::ranges::upper_bound(points, value, {}, &CdfPoint::value);
+  if (above == points.begin() || above == points.end()) return above == points.end() ? 1 : 0;
   const CdfPoint& below = *(above - 1);
   if (below.probability == 0 || above->probability == 1 || below.value == 0) {
     return std::lerp(below.probability, above->probability, (value - below.value) / (above->value - below.value));
@@ -31,6 +31,11 @@ double outlined_cdf(const std::vector<CdfPoint>& cdf_points, double value) {
 }
 
 }  // namespace
+
+void widen_extremes(std::vector<CdfPoint>& points) {
+  if (points.front().probability == 0) points.front().value = std::min(points.front().value, points[1].value);
+  if (points.back().probability == 1) points.back().value = std::max(points.back().value, points.end()[-2].value);
+}
 
 void Summary::add(Reading& reading, double probability, std::string_view text, std::optional<TimeUnit> otherwise) {
   line = reading.line_number();
@@ -46,26 +51,20 @@ void Summary::add(Reading& reading, double probability, std::string_view text, s
 Series Summary::checked(Reading& reading) const {
   const std::string called = name.empty() ? "the series" : quote(name);
   Series series{.form = Series::Form::summary, .count = count ? as_count(*count) : std::nullopt};
-  std::vector<CdfPoint>& cdf_points = series.cdf_points;
-  for (const auto& [probability, value] : values) cdf_points.push_back({probability, value});
-  const auto is_extreme = [](const CdfPoint& cdf_point) {
-    return cdf_point.probability == 0 || cdf_point.probability == 1;
-  };
-  const auto is_empty = [&](const CdfPoint& cdf_point) { return cdf_point.value == 0 || is_extreme(cdf_point); };
-  const bool has_percentile = !std::ranges::all_of(cdf_points, is_extreme);
-  if (cdf_points.empty() || count == 0 || (has_percentile && std::ranges::all_of(cdf_points, is_empty))) {
+  std::vector<CdfPoint>& points = series.cdf_points;
+  for (const auto& [probability, value] : values) points.push_back({probability, value});
+  const auto is_extreme = [](const CdfPoint& point) { return point.probability == 0 || point.probability == 1; };
+  const auto is_empty = [&](const CdfPoint& point) { return point.value == 0 || is_extreme(point); };
+  const bool has_percentile = !std::ranges::all_of(points, is_extreme);
+  if (points.empty() || count == 0 || (has_percentile && std::ranges::all_of(points, is_empty))) {
     reading.refuse("no latency measurements: " + called + " is empty or all zeros");
   }
-  if (cdf_points.size() < 2 || !has_percentile) {
+  if (points.size() < 2 || !has_percentile) {
     reading.fail_at(line,
                     "no latency distribution: " + called + " needs at least two percentiles, or one and its maximum");
   }
-  // The extremes come from other buckets, or another span of time, than the percentiles, and can fall inside them.
-  if (is_extreme(cdf_points.front()))
-    cdf_points.front().value = std::min(cdf_points.front().value, cdf_points[1].value);
-  if (is_extreme(cdf_points.back()))
-    cdf_points.back().value = std::max(cdf_points.back().value, (cdf_points.end() - 2)->value);
-  if (const auto fall = std::ranges::is_sorted_until(cdf_points, {}, &CdfPoint::value); fall != cdf_points.end()) {
+  widen_extremes(points);
+  if (const auto fall = std::ranges::is_sorted_until(points, {}, &CdfPoint::value); fall != points.end()) {
     reading.fail_at(line,
                     fmt::format("percentile {:.6g} of {} is below the one before", 100 * fall->probability, called));
   }
@@ -86,10 +85,10 @@ Summary pooled(std::span<const Summary> intervals) {
   double total = 0;
   all.failed = all.attempts = 0;
   for (const Summary& interval : intervals) {
-    std::vector<CdfPoint> cdf_points;
+    std::vector<CdfPoint> points;
     for (const auto& [p, value] : interval.values)
-      cdf_points.push_back({p, std::max(value, cdf_points.empty() ? 0 : cdf_points.back().value)});
-    outlines.push_back(completed(cdf_points));
+      points.push_back({p, std::max(value, points.empty() ? 0 : points.back().value)});
+    outlines.push_back(completed(points));
     total += interval.count.value_or(1);
     all.failed += interval.failed;
     all.attempts += interval.attempts;
@@ -119,13 +118,13 @@ Series series_of_buckets(const Reading& reading, const std::map<double, double>&
   const double total = at_or_below.empty() ? 0 : at_or_below.rbegin()->second;
   if (total == 0) reading.refuse("no latency measurements: the histogram is empty");
   Series series{.form = Series::Form::curve, .count = as_count(total)};
-  std::vector<CdfPoint>& cdf_points = series.cdf_points = {{0, start}};
+  std::vector<CdfPoint>& points = series.cdf_points = {{0, start}};
   for (const auto& [bound, count] : at_or_below) {
-    if (bound == never || cdf_points.back().probability == 1) break;
-    if (count == 0) cdf_points.clear();
-    cdf_points.push_back({count / total, bound});
+    if (bound == never || points.back().probability == 1) break;
+    if (count == 0) points.clear();
+    points.push_back({count / total, bound});
   }
-  if (cdf_points.back().probability == 0) reading.refuse("every measurement is above the highest bucket's bound");
+  if (points.back().probability == 0) reading.refuse("every measurement is above the highest bucket's bound");
   return series;
 }
 

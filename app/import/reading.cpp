@@ -146,7 +146,7 @@ std::size_t Reading::choose(std::vector<Candidate>& candidates) {
   return static_cast<std::size_t>(std::ranges::find(candidates, chosen(), &Candidate::name) - candidates.begin());
 }
 
-Series Reading::pick(std::vector<Candidate> candidates, const std::function<Series(std::size_t)>& read) {
+Series Reading::pick(std::vector<Candidate> candidates) {
   std::size_t index = 0;
   try {
     index = choose(candidates);
@@ -155,11 +155,11 @@ Series Reading::pick(std::vector<Candidate> candidates, const std::function<Seri
     const std::set<std::string> asked(offers.names.begin(), offers.names.end());
     offers = {.tried = true};
     request_.unit = request_.unit.value_or(milliseconds);
-    for (std::size_t i = 0; i < candidates.size(); ++i) {
-      const std::string name(candidates[i].name.empty() ? unnamed_series : candidates[i].name);
+    for (const Candidate& candidate : candidates) {
+      const std::string name(candidate.name.empty() ? unnamed_series : candidate.name);
       if (!asked.contains(name)) continue;
       try {
-        read(i);
+        candidate.read();
         offers.names.push_back(name);
       } catch (const InputError& error) {
         offers.unreadable.push_back({name, error.what()});
@@ -168,7 +168,7 @@ Series Reading::pick(std::vector<Candidate> candidates, const std::function<Seri
     }
     throw;
   }
-  Series series = read(index);
+  Series series = candidates[index].read();
   series.name = candidates[index].name;
   return series;
 }

@@ -38,8 +38,7 @@ struct Undecided : InputError {
   bool is_split = false;
 };
 
-/// One pass over a file of measurements. It adds the user's request to the lines, and so the choice of a series and a
-/// unit.
+/// One pass over a file of measurements. It also chooses a series and a unit, as the user's request says.
 class Reading : public TextFile {
  public:
   /// A list needs no unit, and has no favourite among the series.
@@ -79,11 +78,13 @@ class Reading : public TextFile {
   struct Candidate {
     std::string name;
     std::vector<std::string> aliases;
+    /// Makes the series, for pick().
+    std::function<Series()> read;
   };
   /// Offers all at once, and returns the index of the one chosen. It numbers, in place, the names that repeat.
   std::size_t choose(std::vector<Candidate>& candidates);
-  /// Likewise for series that are all in memory: returns the one chosen, which `read` makes from its index.
-  Series pick(std::vector<Candidate> candidates, const std::function<Series(std::size_t)>& read);
+  /// Chooses among series that are all in memory, and returns the one chosen.
+  Series pick(std::vector<Candidate> candidates);
 
   /// The file's own unit, or else the user's. Refuses if there is neither, and warns if they differ.
   TimeUnit unit(std::optional<TimeUnit> own);
@@ -96,7 +97,7 @@ class Reading : public TextFile {
   std::string printed_;
   std::size_t held_ = 0;
   std::set<std::string> offered_;
-  /// Both in the file's order.
+  /// Both lists are in the file's order.
   std::vector<std::string> names_;
   std::vector<std::string> matches_;
 };

@@ -15,9 +15,9 @@ struct RecordingRequest {
   /// The names of each message delay's columns. An empty list leaves that delay out, and no list takes the columns that
   /// are named after it.
   PerDelay<std::optional<std::vector<std::string>>> columns;
-  /// For a file that names no unit.
+  /// The unit of the columns that name none.
   std::optional<TimeUnit> unit;
-  /// For Cassandra's traces.
+  /// The table to read from Cassandra's traces.
   std::optional<std::string> table;
   /// The unit to use if neither a column nor `unit` gives one.
   std::optional<TimeUnit> default_unit;

@@ -15,7 +15,7 @@ using Labels = std::map<std::string, std::string>;
 /// Takes `a="x",b="y"` and any closing brace from the front of `text`. People leave out the quotes when they type.
 std::optional<Labels> take_labels(std::string_view& text);
 
-/// In braces, as take_labels() reads them. Empty for none.
+/// Writes labels in braces, as take_labels() reads them. No labels give an empty text.
 std::string text_of(const Labels& labels);
 
 struct Selection {

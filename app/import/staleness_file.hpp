@@ -22,7 +22,7 @@ struct MeasuredStaleness {
     std::uint64_t rows_per_part = 1;
   };
 
-  /// Of the times.
+  /// The unit of the times.
   TimeUnit unit;
   std::map<double, At> by_time;
   /// Whether the rows are in order of their staleness, and so not in the order of the reads.

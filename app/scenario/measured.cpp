@@ -65,25 +65,24 @@ Delay load(const std::filesystem::path& path, const SeriesRequest& request, Time
 
 Delay read_percentiles(const Field& values, TimeUnit unit) {
   const std::vector<Percentile> percentiles = sorted_percentiles(values, unit);
-  std::vector<CdfPoint> cdf_points;
+  std::vector<CdfPoint> points;
   Json::Object canonical;
   for (const Percentile& percentile : percentiles) {
     const std::string key = fmt::format("{}", percentile.percent);
     const double probability = parse_fraction(key + "%").value_or(0);
-    if (!cdf_points.empty() && probability == cdf_points.back().probability)
-      percentile.field.fail("repeats percentile " + key);
-    if (!cdf_points.empty() && percentile.value < cdf_points.back().value) {
+    if (!points.empty() && probability == points.back().probability) percentile.field.fail("repeats percentile " + key);
+    if (!points.empty() && percentile.value < points.back().value) {
       percentile.field.must_be(
-          fmt::format("at least {}, the value at percentile {}", cdf_points.back().value, canonical.back().key));
+          fmt::format("at least {}, the value at percentile {}", points.back().value, canonical.back().key));
     }
-    cdf_points.push_back({probability, percentile.value});
+    points.push_back({probability, percentile.value});
     canonical.push_back({key, percentile.field.json(), percentile.field.json().place});
   }
   if (percentiles.back().percent <= 1) {
     values.fail(R"(has no percentile above 1; its keys are percentages, so write "99" for 0.99)");
   }
   values.rewrite(std::move(canonical));
-  return Delay(std::make_shared<QuantileTable>(completed(cdf_points), 1 - cdf_points.back().probability));
+  return Delay(std::make_shared<QuantileTable>(completed(points), 1 - points.back().probability));
 }
 
 const Json& rows_shape() {

@@ -11,7 +11,7 @@
 namespace quorumsim::input {
 namespace {
 
-/// So that p99.9 covers a target of 0.999, though 1 − 0.999 is rounded.
+/// This slack lets p99.9 cover a target of 0.999, though 1 − 0.999 is rounded.
 constexpr double rounding = 1 + 1e-9;
 
 /// Returns the least measured of the distributions that the replicas have for one message delay.

@@ -67,7 +67,7 @@ struct Row {
   Cells cells;
 };
 
-/// The rows of the first lines that are not blank. A comment loses its mark, because it may be the header.
+/// Splits the first lines that are not blank. A comment loses its mark, because it may be the header.
 std::vector<Row> rows_of(const TextFile& file, const ColumnLayout& layout) {
   const std::span<const std::string> lines = file.head();
   std::vector<Row> rows;
@@ -88,7 +88,7 @@ std::vector<Row> rows_of(const TextFile& file, const ColumnLayout& layout) {
   return rows;
 }
 
-/// As many columns as most rows with a number have. One is numeric if over a third of its cells in those rows are.
+/// Returns as many columns as most rows with a number have. One is numeric if over a third of its cells there are.
 std::vector<ColumnLayout::Column> columns_of(const std::vector<Row>& rows) {
   std::map<std::size_t, std::size_t> rows_by_width;
   std::vector<int> lead;
@@ -112,13 +112,13 @@ std::vector<ColumnLayout::Column> columns_of(const std::vector<Row>& rows) {
   return columns;
 }
 
-/// "ms" or "(ms)".
+/// Reads a cell that is only a unit, such as "ms" or "(ms)".
 std::optional<TimeUnit> lone_unit(std::string_view cell) {
   const std::vector<std::string_view> parts = words(cell, " ()[]");
   return parts.size() == 1 && parse_time_unit(parts[0]) ? unit_in_name(parts[0]) : std::nullopt;
 }
 
-/// Units, or a rule, as may stand between the header and the data.
+/// Whether a row has only units or a rule, as may stand between the header and the data.
 bool is_subheading(const Row& row) {
   return std::ranges::all_of(row.cells, [](const std::string& cell) {
     return cell.find_first_not_of("-=:%") == std::string::npos || lone_unit(cell);
@@ -175,7 +175,7 @@ Role role_of(const Row& row, const ColumnLayout& layout) {
 
 using RowIterator = std::vector<Row>::const_iterator;
 
-/// The last row above the data that could be the header, or `data` if there is none.
+/// Returns the last row above the data that could be the header, or `data` if there is none.
 RowIterator find_header(RowIterator first, RowIterator data, const ColumnLayout& layout) {
   auto header = data;
   for (auto row = first; row != data; ++row) {
@@ -216,7 +216,7 @@ RowIterator name_columns(RowIterator header, RowIterator end, ColumnLayout& layo
   return row;
 }
 
-/// Only beside semicolons: elsewhere, "1,2" is too likely a list to speak for the other columns.
+/// One column speaks for the others only beside semicolons. Elsewhere, "1,2" is too likely to be a list.
 bool is_european(const ColumnLayout& layout) {
   if (layout.delimiter != ';') return false;
   std::vector<std::size_t> numeric;

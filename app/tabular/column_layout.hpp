@@ -19,14 +19,14 @@ inline constexpr std::size_t max_lines_in_a_row = 100;
 /// How a list or a table is laid out, as its first lines show.
 struct ColumnLayout {
   struct Column {
-    /// Empty without a header.
+    /// The name is empty if there is no header.
     std::string name;
-    /// From a row of units under the header. The reader adds that of the name, for the column that it reads.
+    /// The unit in a row under the header. Failing that, a reader sets that of the name, for the columns that it reads.
     std::optional<TimeUnit> unit;
     bool numeric = false;
   };
 
-  /// A space stands for any run of blanks. Nothing for a list.
+  /// A space stands for any run of blanks. A list has no delimiter.
   std::optional<char> delimiter;
   std::vector<Column> columns;
   /// Whether it is as a European spreadsheet saves it, so that "1.500" is 1500 even in a column that shows no decimals.

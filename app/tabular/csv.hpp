@@ -56,15 +56,15 @@ class NumberStyle {
 
   bool has_only_decimal_commas() const { return saw_decimal_comma_ && !saw_decimal_point_; }
 
-  /// Nothing if the cell is not a number. Throws std::invalid_argument, with the cause and the fix, if it is ambiguous
-  /// or contradicts the file's style; the caller adds the place.
+  /// Returns nothing if the cell is not a number. Throws std::invalid_argument, with the cause and the fix, if it is
+  /// ambiguous or contradicts the file's style; the caller adds the place.
   std::optional<double> parse(std::string_view cell) const;
 
  private:
   bool may_group_with_point(std::string_view cell) const;
 
   std::optional<char> delimiter_;
-  /// Of the cells that have only digits.
+  /// The largest of the cells that have only digits.
   double largest_whole_ = 0;
   bool saw_decimal_point_ = false;
   bool saw_decimal_comma_;

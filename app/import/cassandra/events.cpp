@@ -43,9 +43,9 @@ std::optional<std::string> canonical_address(std::string_view text) {
 
 struct EventLayout {
   char delimiter = ',';
-  /// None if the file has no header, and so has the table's own order.
+  /// A file that has no header has the columns in the table's own order.
   Cells header;
-  /// Of the first line that is a header or an event, from 1.
+  /// The number of the first line that is a header or an event, from 1.
   std::uint64_t line = 0;
 };
 

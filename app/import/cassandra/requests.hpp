@@ -24,12 +24,12 @@ struct Visit {
 
 struct TracedRequest {
   bool is_write = false;
-  /// Not a batch, a counter, a lightweight transaction, a scan, or a read of several keys.
+  /// A batch, a counter, a lightweight transaction, a scan and a read of several keys are not plain.
   bool is_plain = true;
   std::string table;
   std::string coordinator;
   std::int64_t start_ms = 0;
-  /// By address. Those of a read are the ones that it asked at first.
+  /// The key is the address. The replicas of a read are the ones that it asked at first.
   std::map<std::string, Visit> replicas;
 };
 

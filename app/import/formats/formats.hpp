@@ -9,7 +9,7 @@ namespace quorumsim::input {
 /// One kind of latency file. To add one, define it in a file of this folder, declare it below, and list it in
 /// latency_file.cpp.
 struct LatencyFormat {
-  /// As `fit` reports it.
+  /// The name that `fit` reports.
   std::string_view name;
   /// Whether one of a file's first lines, trimmed and in lower case, shows that it has this format.
   bool (*recognises)(std::string_view line);
@@ -27,8 +27,8 @@ Series read_printed(Reading& reading) {
   return output.chosen();
 }
 
-/// For the formats that hold an HdrHistogram percentile table: whether a line in lower case is its heading, and the
-/// rows under that, as far as the 100th percentile. The percentiles are empty if the histogram is.
+/// Some formats hold an HdrHistogram percentile table. These recognise its heading, in lower case, and read the rows
+/// under that as far as the 100th percentile. An empty histogram gives no points.
 bool is_hgrm_heading(std::string_view line);
 Series read_hgrm_rows(Reading& reading);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "app/import/formats/formats.hpp"
@@ -31,26 +32,24 @@ bool starts_a_row(std::string_view line) {
 constexpr std::size_t max_title_bytes = 1 << 20;
 
 Series read_hgrm(Reading& reading) {
-  std::vector<Series> tables;
-  std::vector<std::optional<TimeUnit>> units;
-  std::vector<std::vector<std::string>> titles(1);
+  std::vector<Reading::Candidate> tables;
+  std::vector<std::string> titles;
   std::size_t title_bytes = 0;
   for (std::string_view line; reading.next_printed(line);) {
     const std::string text = lower(line);
     if (!is_hgrm_heading(text)) {
-      if (!line.starts_with("#[") && (title_bytes += line.size() + 1) < max_title_bytes)
-        titles.back().emplace_back(line);
+      if (!line.starts_with("#[") && (title_bytes += line.size() + 1) < max_title_bytes) titles.emplace_back(line);
       continue;
     }
-    titles.emplace_back();
-    units.push_back(unit_in_name(words(text.substr(0, text.find("percentile")), ",;\"").front()));
-    tables.push_back(read_hgrm_rows(reading));
+    const std::optional<TimeUnit> unit = unit_in_name(words(text.substr(0, text.find("percentile")), ",;\"").front());
+    tables.emplace_back().read = [&, unit, above = std::exchange(titles, {}),
+                                  table = read_hgrm_rows(reading)]() mutable {
+      if (table.cdf_points.empty()) reading.refuse("no latency measurements: the histogram is empty");
+      table.unit = unit_under_titles(reading, unit, above);
+      return table;
+    };
   }
-  return reading.pick(std::vector<Reading::Candidate>(tables.size()), [&](std::size_t i) {
-    if (tables[i].cdf_points.empty()) reading.refuse("no latency measurements: the histogram is empty");
-    tables[i].unit = unit_under_titles(reading, units[i], titles[i]);
-    return tables[i];
-  });
+  return reading.pick(std::move(tables));
 }
 
 }  // namespace
@@ -65,34 +64,34 @@ bool is_hgrm_heading(std::string_view line) {
 Series read_hgrm_rows(Reading& reading) {
   Series series{.form = Series::Form::curve};
   reading.hold();
-  std::vector<CdfPoint>& cdf_points = series.cdf_points;
+  std::vector<CdfPoint>& points = series.cdf_points;
   for (std::string_view line; reading.next_printed(line);) {
     const std::vector<std::string> cells = cells_of(line);
     if (cells.empty()) continue;
     if (!starts_a_row(line) && contains(lower(line), "[mean")) {
-      if (cdf_points.empty()) return series;
+      if (points.empty()) return series;
       break;
     }
     if (cells.size() < 3) reading.fail("expected a value, a percentile and a count, but found " + quote(line));
-    const CdfPoint cdf_point{reading.number(cells[1]), reading.number(cells[0])};
+    const CdfPoint point{reading.number(cells[1]), reading.number(cells[0])};
     const std::uint64_t count = reading.count(cells[2]);
-    if (cdf_point.probability > 1) reading.fail("the percentile " + quote(cells[1]) + " is above 1");
-    if (!cdf_points.empty() && (cdf_point.probability < cdf_points.back().probability ||
-                                cdf_point.value < cdf_points.back().value || count < series.count)) {
+    if (point.probability > 1) reading.fail("the percentile " + quote(cells[1]) + " is above 1");
+    if (!points.empty() &&
+        (point.probability < points.back().probability || point.value < points.back().value || count < series.count)) {
       reading.fail("the value, the percentile or the count is below that of the row before");
     }
     reading.hold();
-    cdf_points.push_back(cdf_point);
+    points.push_back(point);
     series.count = count;
     // With millions of values the percentile rounds to 1 early, and only the last row lacks a finite fourth column.
     const bool finite = cells.size() > 3 && parse_printed(cells[3]);
-    if (cdf_point.probability == 1 && !finite) break;
+    if (point.probability == 1 && !finite) break;
   }
-  if (cdf_points.empty() || cdf_points.back().probability < 1) {
+  if (points.empty() || points.back().probability < 1) {
     reading.fail("the percentile table is cut short: it ends before percentile 1");
   }
-  if (cdf_points.front().probability == 1) cdf_points.insert(cdf_points.begin(), {0, cdf_points.front().value});
-  if (series.count == 0U) cdf_points.clear();
+  if (points.front().probability == 1) points.insert(points.begin(), {0, points.front().value});
+  if (series.count == 0U) points.clear();
   return series;
 }
 

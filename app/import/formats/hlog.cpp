@@ -121,7 +121,7 @@ std::uint64_t variable_length(Inflater& in) {
 }
 
 struct Header {
-  /// Of each count; 0 where they vary, as in V2.
+  /// The size of each count, or 0 where it varies, as in V2.
   std::uint64_t word_bytes = 0;
   /// V0 does not say.
   std::optional<std::uint64_t> payload_bytes;

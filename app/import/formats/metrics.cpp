@@ -175,11 +175,9 @@ Series Metrics::read(const std::string& name, Summary summary) {
 Series Metrics::chosen() {
   for (const auto& [name, native] : natives_) histograms_[name] = {{native.first_labels, {native.sum.at_or_below()}}};
   std::vector<Reading::Candidate> names;
-  std::vector<std::function<Series()>> readers;
   const auto offer = [&](const std::string& name, const std::string& shown, std::function<Series()> reader) {
-    names.push_back({shown, {name, name + std::string(bucket_suffix)}});
+    names.push_back({shown, {name, name + std::string(bucket_suffix)}, std::move(reader)});
     if (is_selected(name)) names.back().aliases.push_back(*reading_.request().select);
-    readers.push_back(std::move(reader));
   };
   for (const auto& entry : histograms_) {
     offer(entry.first, entry.first + (is_selected(entry.first) ? text_of(selection_->labels) : ""),
@@ -189,7 +187,7 @@ Series Metrics::chosen() {
   const bool only_histogram = names.size() == 1 && !reading_.request().select && !reading_.is_listing();
   for (auto& entry : summaries_) {
     for (auto& set : entry.second) {
-      const auto is_percentile = [](const auto& cdf_point) { return cdf_point.first > 0 && cdf_point.first < 1; };
+      const auto is_percentile = [](const auto& value) { return value.first > 0 && value.first < 1; };
       const bool only_extremes = !set.second.values.empty() && std::ranges::none_of(set.second.values, is_percentile);
       if (only_histogram || only_extremes) continue;
       set.second.name = entry.first + text_of(set.first);
@@ -205,7 +203,7 @@ Series Metrics::chosen() {
         "no latency histogram or summary: no metric has an \"le\" or a \"quantile\" label. Values over time, "
         "such as those of histogram_quantile(), are not samples; ask for the metric's _bucket series");
   }
-  return reading_.pick(names, [&](std::size_t i) { return readers[i](); });
+  return reading_.pick(std::move(names));
 }
 
 }  // namespace quorumsim::input

@@ -28,7 +28,7 @@ class Metrics {
   struct Buckets {
     std::map<double, double> at_or_below;
     std::uint64_t last_line = 0;
-    /// Kept until they are read, so that one bad metric does not keep the others from being read.
+    /// A refusal waits until they are read, so that one bad metric does not keep the others from being read.
     std::string refusal;
   };
   using Histogram = std::map<Labels, Buckets>;
@@ -48,7 +48,7 @@ class Metrics {
 
   Reading& reading_;
   std::optional<Selection> selection_;
-  /// Of a series that the selection's labels left out.
+  /// The labels of a series that the selection left out, for a message.
   std::optional<Labels> other_labels_;
   std::map<std::string, Histogram> histograms_;
   std::map<std::string, Native> natives_;

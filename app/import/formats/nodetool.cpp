@@ -8,6 +8,7 @@
 
 #include "app/import/counter.hpp"
 #include "app/import/formats/formats.hpp"
+#include "app/import/percentiles.hpp"
 #include "app/tabular/units.hpp"
 #include "app/tabular/words.hpp"
 #include "sim/support/text.hpp"
@@ -32,7 +33,7 @@ bool is_nodetool_line(std::string_view line) {
 struct LatencyColumn {
   std::string table;
   std::string name;
-  /// Among the cells of a row.
+  /// Its index among the cells of a row.
   std::size_t position = 0;
   std::optional<TimeUnit> unit;
   /// Min counts as percentile 0, and Max as 100.
@@ -54,21 +55,17 @@ Series from_buckets(const LatencyColumn& column) {
 
 Series from_percentiles(const Reading& reading, const LatencyColumn& column) {
   Series series{.form = Series::Form::summary};
-  std::vector<CdfPoint>& cdf_points = series.cdf_points = column.cdf_points;
-  if (std::ranges::all_of(cdf_points, [](const CdfPoint& f) { return f.probability == 1 || f.value == 0; })) {
-    return {};
-  }
-  std::ranges::sort(cdf_points, {}, &CdfPoint::probability);
-  if (cdf_points.size() < 3 || cdf_points.front().probability > 0 || cdf_points.back().probability < 1) {
+  std::vector<CdfPoint>& points = series.cdf_points = column.cdf_points;
+  if (std::ranges::all_of(points, [](const CdfPoint& at) { return at.probability == 1 || at.value == 0; })) return {};
+  std::ranges::sort(points, {}, &CdfPoint::probability);
+  if (points.size() < 3 || points.front().probability > 0 || points.back().probability < 1) {
     reading.fail_at(column.last_line, "the table is cut short: it needs its percentiles, Min and Max");
   }
-  // The extremes come from other buckets, or another span of time, than the percentiles, and can fall inside them.
-  cdf_points.front().value = std::min(cdf_points.front().value, cdf_points[1].value);
-  cdf_points.back().value = std::max(cdf_points.back().value, cdf_points[cdf_points.size() - 2].value);
+  widen_extremes(points);
   const auto out_of_order = [](const CdfPoint& a, const CdfPoint& b) {
     return a.probability == b.probability || a.value > b.value;
   };
-  if (std::ranges::adjacent_find(cdf_points, out_of_order) != cdf_points.end()) {
+  if (std::ranges::adjacent_find(points, out_of_order) != points.end()) {
     reading.fail_at(column.last_line, "the percentiles of " + quote(column.name) + " repeat or fall");
   }
   return series;
@@ -106,9 +103,11 @@ class NodetoolOutput {
     for (const LatencyColumn& column : columns_) {
       const std::string in_table(trim(column.table + " " + column.name));
       const std::string verb = column.name.substr(0, column.name.rfind(' '));
-      names.push_back({one_table ? column.name : in_table, {column.name, in_table, verb, column.table + " " + verb}});
+      names.push_back({one_table ? column.name : in_table,
+                       {column.name, in_table, verb, column.table + " " + verb},
+                       [&] { return series_of(column); }});
     }
-    return reading_.pick(names, [&](std::size_t i) { return series_of(columns_[i]); });
+    return reading_.pick(std::move(names));
   }
 
  private:

@@ -61,7 +61,7 @@ struct Host {
   std::uint64_t duplicates = 0;
   std::uint64_t below_resolution = 0;
   std::uint64_t reported_lost = 0;
-  /// From the closing statistics.
+  /// These two come from the closing statistics.
   std::uint64_t sent = 0;
   bool summarised_replies = false;
 };

@@ -48,19 +48,21 @@ Series read_exposition(Reading& reading) {
       continue;
     }
     const std::size_t brace = line.find('{');
-    const std::size_t end = std::min({brace, line.find_first_of(" \t"), line.size()});
-    std::string_view rest = line.substr(brace == std::string_view::npos ? end : brace + 1);
-    std::optional<Labels> labels = brace == std::string_view::npos ? Labels() : take_labels(rest);
+    const bool has_labels = brace != std::string_view::npos;
+    const std::string_view name = line.substr(0, has_labels ? brace : line.find_first_of(" \t"));
+    std::string_view rest = line.substr(has_labels ? brace + 1 : name.size());
+    std::optional<Labels> labels = has_labels ? take_labels(rest) : Labels();
     // A timestamp and an exemplar may follow the value.
     if (labels && !words(rest).empty()) {
-      metrics.add(trim(line.substr(0, brace == std::string_view::npos ? end : brace)), std::move(*labels),
-                  words(rest)[0]);
+      metrics.add(trim(name), std::move(*labels), words(rest)[0]);
     } else if (is_distribution_line(lower(line))) {
       reading.fail("this metric lacks its labels or its value; is it cut short?");
     }
   }
   return metrics.chosen();
 }
+
+bool is_api_line(std::string_view line) { return contains_any(line, {"\"resulttype\"", "\"errortype\""}); }
 
 /// An instant query has one value. A range has many: those of a counter include the ones before them, and a query's
 /// rates or increases, which have no name, each cover their own step.
@@ -97,27 +99,27 @@ Series read_query_result(Reading& reading) {
   for (const Json& result : results.items()) {
     Labels labels;
     if (!result["metric"].is_object()) reading.refuse("no latency histogram: the query's result is a single value");
-    for (const Json::Member& label : result["metric"].members()) labels[label.key] = label.value.string();
-    const auto name = labels.extract("__name__");
+    for (const Json::Member& member : result["metric"].members()) labels[member.key] = member.value.string();
+    const auto label = labels.extract("__name__");
+    const std::string name = label ? label.mapped() : "";
     if (const Json* sample = result.find("histogram")) {
-      metrics.add_native(name ? name.mapped() : "", labels, {sample, 1});
+      metrics.add_native(name, labels, {sample, 1});
       continue;
     }
     if (const Json& range = result["histograms"]; range.is_array() && !range.items().empty()) {
       // A recording rule's name has a colon, and it is mostly of rates too.
-      const bool is_counter = name && !contains(name.mapped(), ":");
+      const bool is_counter = label && !contains(name, ":");
       if (is_counter) reading.notice("the counts are cumulative, so the last in the range is used");
-      metrics.add_native(name ? name.mapped() : "", labels,
-                         std::span(range.items()).last(is_counter ? 1 : range.items().size()));
+      metrics.add_native(name, labels, std::span(range.items()).last(is_counter ? 1 : range.items().size()));
       continue;
     }
     const bool of_buckets = labels.contains("le");
-    const bool is_rate = of_buckets && (!name || !name.mapped().ends_with("_bucket"));
+    const bool is_rate = of_buckets && !name.ends_with("_bucket");
     if (result.find("values") && !is_rate) {
       reading.notice(of_buckets ? "the counts are cumulative, so the last in the range is used"
                                 : "the percentiles are those at the end of the range");
     }
-    metrics.add(name ? name.mapped() : "", std::move(labels), value_of(reading, result, is_rate));
+    metrics.add(name, std::move(labels), value_of(reading, result, is_rate));
   }
   return metrics.chosen();
 }
@@ -125,10 +127,6 @@ Series read_query_result(Reading& reading) {
 }  // namespace
 
 const LatencyFormat prometheus_format{"prometheus", is_prometheus_line, read_exposition};
-const LatencyFormat prometheus_api_format{"prometheus",
-                                          [](std::string_view line) {
-                                            return contains_any(line, {"\"resulttype\"", "\"errortype\""});
-                                          },
-                                          read_query_result};
+const LatencyFormat prometheus_api_format{"prometheus", is_api_line, read_query_result};
 
 }  // namespace quorumsim::input

@@ -22,7 +22,7 @@ class Report {
  public:
   explicit Report(Reading& file) : reading(file) {}
 
-  /// That of this run.
+  /// Returns the summary of this name in the current run, which it adds if need be.
   Summary& operator[](std::string_view name) {
     const auto [at, added] = in_run_.emplace(name, summaries_.size());
     if (added) {
@@ -51,19 +51,20 @@ class Report {
     if (summaries_.empty()) reading.refuse("no latency distribution: " + std::string(if_none));
     std::vector<Reading::Candidate> names;
     for (const Summary& summary : summaries_) {
-      names.push_back({summary.name, {summary.name.substr(0, summary.name.rfind(" latency"))}});
+      const auto read = [&] {
+        if (last && !summary.values.contains(*last)) reading.fail_at(summary.line, "the report is cut short");
+        return summary.series(reading);
+      };
+      names.push_back({summary.name, {summary.name.substr(0, summary.name.rfind(" latency"))}, read});
     }
-    return reading.pick(names, [&](std::size_t i) {
-      if (last && !summaries_[i].values.contains(*last)) reading.fail_at(summaries_[i].line, "the report is cut short");
-      return summaries_[i].series(reading);
-    });
+    return reading.pick(std::move(names));
   }
 
   Reading& reading;
   /// Where the lines so far have led: a heading, and the unit that it names.
   std::string section;
   std::optional<TimeUnit> unit;
-  /// For a tool that counts them before it prints its percentiles.
+  /// Some tools count these before they print their percentiles.
   double operations = 0;
   double errors = 0;
 
@@ -79,7 +80,7 @@ Report read_report(Reading& reading, Take take) {
   return report;
 }
 
-/// What follows `label` and a colon, wherever they are in the line.
+/// Returns what follows `label` and a colon, wherever they are in the line.
 std::optional<std::string_view> after_label(std::string_view line, std::string_view label) {
   const std::size_t at = lower(line).find(label);
   if (at == std::string::npos) return std::nullopt;
@@ -96,28 +97,28 @@ double digits_of(std::string_view text) {
 
 // cassandra-stress
 
-/// "1.4 ms [READ: 1.1 ms, WRITE: 1,204.5 ms]" as each operation's percentile. The whole is "total", if it has several
-/// parts.
-std::vector<std::pair<std::string, std::string>> stress_cdf_points(std::string_view text) {
+/// Returns each operation's value in "1.4 ms [READ: 1.1 ms, WRITE: 1,204.5 ms]". Unless there is just one operation,
+/// the value before the brackets is added as "total".
+std::vector<std::pair<std::string, std::string>> stress_values(std::string_view text) {
   const std::size_t open = std::min(text.find('['), text.size());
-  std::vector<std::pair<std::string, std::string>> cdf_points;
+  std::vector<std::pair<std::string, std::string>> values;
   std::string_view rest = text.substr(open, text.find(']', open) - open);
   while (contains(rest, ":")) {
     const std::size_t colon = rest.find(':');
     const std::size_t end = std::min(rest.find(", ", colon), rest.size());
-    cdf_points.emplace_back(trim(rest.substr(1, std::max<std::size_t>(colon, 1) - 1)),
-                            rest.substr(colon + 1, end - colon - 1));
+    values.emplace_back(trim(rest.substr(1, std::max<std::size_t>(colon, 1) - 1)),
+                        rest.substr(colon + 1, end - colon - 1));
     rest.remove_prefix(end);
   }
-  if (cdf_points.size() != 1) cdf_points.emplace_back("total", text.substr(0, open));
-  for (auto& cdf_point : cdf_points) {
+  if (values.size() != 1) values.emplace_back("total", text.substr(0, open));
+  for (auto& value : values) {
     // Java groups thousands as its locale does, and the last mark is the decimal one.
-    std::string& number = cdf_point.second = trim(cdf_point.second);
+    std::string& number = value.second = trim(value.second);
     const std::size_t mark = number.find_last_of(".,");
     const std::size_t group = number.find_first_of(".,");
     if (group < mark && number[group] != number[mark]) number.erase(group, 1);
   }
-  return cdf_points;
+  return values;
 }
 
 constexpr std::array<std::pair<std::string_view, double>, 5> stress_labels{{{"latency median", 0.5},
@@ -138,12 +139,12 @@ void take_stress(Report& report, std::string_view line) {
     if (contains(*text, "[") && !contains(*text, "]")) report.reading.fail("the report is cut short");
     // The median comes first.
     if (probability == 0.5) report.start_run();
-    for (const auto& [name, value] : stress_cdf_points(*text)) report.add(name, probability, value, milliseconds);
+    for (const auto& [name, value] : stress_values(*text)) report.add(name, probability, value, milliseconds);
   }
   for (const bool errors : {false, true}) {
     const auto text = after_label(line, errors ? "total errors" : "total partitions");
     if (!text) continue;
-    for (const auto& [name, value] : stress_cdf_points(*text)) {
+    for (const auto& [name, value] : stress_values(*text)) {
       report[name].attempts += digits_of(value);
       if (errors) report[name].failed = digits_of(value);
     }

@@ -2,6 +2,7 @@
 // table in milliseconds. With --u_latency, wrk2 prints both again without its correction for coordinated omission.
 
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "app/import/formats/formats.hpp"
@@ -46,97 +47,96 @@ class WrkOutput {
       start(line);
     } else if (is_hgrm_heading(line)) {
       if (!open()) start("recorded");
-      lists_.back() = read_hgrm_rows(reading_);
+      lists_.back().series = read_hgrm_rows(reading_);
     } else if (cells.front().ends_with('%') && open()) {
       add_percentile(cells);
     } else if (cells.front() == "latency" && cells.size() == 5 && is_digit(cells[3].front())) {
       maximum_ = in_milliseconds(reading_, cells[3]);
     } else if (contains(line, " requests in ") && !lists_.empty()) {
-      last_run_ = runs_.size();
-      runs_.resize(lists_.size(), {.requests = reading_.number(cells.front())});
+      run_start_ = std::exchange(run_end_, lists_.size());
+      add_to_run(reading_.number(cells.front()), 0);
       // wrk2 leaves its calibration period out of the histogram, but not out of this count.
-      if (open() && plain()) lists_.back().count = reading_.count(cells.front());
+      if (open() && plain()) lists_.back().series.count = reading_.count(cells.front());
     } else if (line.starts_with("socket errors")) {
       double errors = 0;
       for (const std::string_view cell : words(line, " ,")) errors += parse_number(cell).value_or(0);
-      add_failures(errors, errors);
+      // Requests that got no answer are missing from the count of requests.
+      add_to_run(errors, errors);
       timeouts_ |= !line.ends_with("timeout 0");
     } else if (line.starts_with("non-2xx")) {
-      add_failures(reading_.number(cells.back()), 0);
+      add_to_run(0, reading_.number(cells.back()));
     }
   }
 
   Series chosen() {
     if (lists_.empty()) reading_.refuse("no latency distribution: wrk was run without --latency");
-    return reading_.pick(names_, [&](std::size_t i) { return series_of(i); });
+    std::vector<Reading::Candidate> names;
+    for (const List& list : lists_)
+      names.push_back({list.name.name, list.name.aliases, [&] { return series_of(list); }});
+    return reading_.pick(std::move(names));
   }
 
  private:
-  struct Run {
+  struct List {
+    Reading::Candidate name;
+    /// The maximum in the thread statistics above the list, or −1 if those are not of this list.
+    double maximum = -1;
+    Series series{.form = Series::Form::summary};
     double requests = 0;
     double failed = 0;
   };
 
-  /// `unanswered` of them are missing from the count of requests.
-  void add_failures(double failed, double unanswered) {
-    for (std::size_t i = last_run_; i < runs_.size(); ++i) {
-      runs_[i].failed += failed;
-      runs_[i].requests += unanswered;
+  /// Adds to the lists of the run that ended last.
+  void add_to_run(double requests, double failed) {
+    for (std::size_t i = run_start_; i < run_end_; ++i) {
+      lists_[i].requests += requests;
+      lists_[i].failed += failed;
     }
   }
 
-  Series series_of(std::size_t index) {
-    Series series = lists_[index];
-    if (index < runs_.size()) reading_.notice_failures(runs_[index].failed, runs_[index].requests);
-    if (series.form == Series::Form::summary &&
-        (series.cdf_points.empty() || series.cdf_points.back().probability < 0.99)) {
+  Series series_of(const List& list) {
+    Series series = list.series;
+    std::vector<CdfPoint>& points = series.cdf_points;
+    reading_.notice_failures(list.failed, list.requests);
+    if (series.form == Series::Form::summary && (points.empty() || points.back().probability < 0.99))
       reading_.fail("the latency distribution is cut short: it ends before 99%");
-    }
-    if (series.cdf_points.size() < 2 || series.cdf_points.back().value == 0) {
+    if (points.size() < 2 || points.back().value == 0)
       reading_.refuse("no latency measurements: no request was answered");
-    }
-    if (series.cdf_points.back().probability < 1 && maxima_[index] >= series.cdf_points.back().value) {
-      series.cdf_points.push_back({1, maxima_[index]});
-    }
+    if (points.back().probability < 1 && list.maximum >= points.back().value) points.push_back({1, list.maximum});
     if (timeouts_) reading_.notice("some requests timed out, and wrk may have left them out of the tail");
     series.unit = reading_.unit(milliseconds);
     return series;
   }
 
-  bool open() const { return !lists_.empty() && lists_.back().form == Series::Form::summary; }
-  bool plain() const { return names_.back().name == "Latency"; }
+  bool open() const { return !lists_.empty() && lists_.back().series.form == Series::Form::summary; }
+  bool plain() const { return lists_.back().name.name == "Latency"; }
 
   void start(std::string_view heading) {
     reading_.hold();
-    names_.push_back(name_of(heading));
-    lists_.emplace_back().form = Series::Form::summary;
-    maxima_.push_back(plain() ? maximum_ : -1);
+    lists_.push_back({name_of(heading)});
+    if (plain()) lists_.back().maximum = maximum_;
   }
 
   void add_percentile(const std::vector<std::string_view>& cells) {
     if (cells.size() != 2) reading_.fail("expected a percentile and a time");
-    const CdfPoint cdf_point{reading_.number(cells[0].substr(0, cells[0].size() - 1)) / 100,
-                             in_milliseconds(reading_, cells[1])};
-    std::vector<CdfPoint>& cdf_points = lists_.back().cdf_points;
-    if (cdf_point.probability > 1) reading_.fail("a percentile cannot be above 100%");
-    if (!cdf_points.empty() &&
-        (cdf_point.probability <= cdf_points.back().probability || cdf_point.value < cdf_points.back().value)) {
+    const CdfPoint point{reading_.number(cells[0].substr(0, cells[0].size() - 1)) / 100,
+                         in_milliseconds(reading_, cells[1])};
+    std::vector<CdfPoint>& points = lists_.back().series.cdf_points;
+    if (point.probability > 1) reading_.fail("a percentile cannot be above 100%");
+    if (!points.empty() && (point.probability <= points.back().probability || point.value < points.back().value)) {
       reading_.fail("the percentile or its time is below that of the row before");
     }
     reading_.hold();
-    cdf_points.push_back(cdf_point);
+    points.push_back(point);
   }
 
   Reading& reading_;
-  std::vector<Reading::Candidate> names_;
-  std::vector<Series> lists_;
-  /// From the thread statistics above each list; −1 where there is none.
-  std::vector<double> maxima_;
+  std::vector<List> lists_;
   double maximum_ = -1;
   bool timeouts_ = false;
-  /// For each list whose run has ended. Those from `last_run_` on share the latest.
-  std::vector<Run> runs_;
-  std::size_t last_run_ = 0;
+  /// The run that ended last printed this range of `lists_`.
+  std::size_t run_start_ = 0;
+  std::size_t run_end_ = 0;
 };
 
 }  // namespace

@@ -48,13 +48,13 @@ struct Block {
   std::vector<std::pair<double, double>> rows;
   /// The count in the row ">1000", which only counts by millisecond end with.
   std::optional<double> overflow;
-  /// From the lines "Return=OK, 200".
+  /// These are summed from lines such as "Return=OK, 200".
   double returned = 0;
   double failed = 0;
   std::uint64_t last_line = 0;
 };
 
-void add_cdf_point(Reading& reading, const std::string& name, std::string_view text, Block& block) {
+void add_statistic(Reading& reading, const std::string& name, std::string_view text, Block& block) {
   const TimeUnit unit = unit_in_name(name).value_or(microseconds);
   const auto time = [&] { return unit.in(microseconds, reading.number(text)); };
   const std::size_t first_digit = name.starts_with('p') ? 1 : 0;
@@ -89,7 +89,7 @@ void add_line(Reading& reading, const std::string& name, std::string_view text, 
   } else if (parse_number(name)) {
     block.rows.emplace_back(reading.number(name), reading.number(text));
   } else {
-    add_cdf_point(reading, name, text, block);
+    add_statistic(reading, name, text, block);
   }
 }
 
@@ -99,39 +99,38 @@ double total_of(const Block& block) {
   return total;
 }
 
-/// The edges of the millisecond buckets that are not empty.
-std::vector<CdfPoint> bucket_cdf_points(const Block& block) {
+/// Returns the edges of the millisecond buckets that are not empty.
+std::vector<CdfPoint> bucket_edges(const Block& block) {
   const double total = total_of(block);
-  std::vector<CdfPoint> cdf_points;
+  std::vector<CdfPoint> points;
   double below = 0;
   for (const auto& [bucket, count] : block.rows) {
     if (count == 0) continue;
-    cdf_points.push_back({below / total, bucket * millisecond_us});
+    points.push_back({below / total, bucket * millisecond_us});
     below += count;
-    cdf_points.push_back({below / total, (bucket + 1) * millisecond_us});
+    points.push_back({below / total, (bucket + 1) * millisecond_us});
   }
-  if (below < total) cdf_points.push_back({below / total, static_cast<double>(block.rows.size()) * millisecond_us});
-  return cdf_points;
+  if (below < total) points.push_back({below / total, static_cast<double>(block.rows.size()) * millisecond_us});
+  return points;
 }
 
-std::vector<CdfPoint> stated_cdf_points(const Block& block) {
-  std::vector<CdfPoint> cdf_points;
+std::vector<CdfPoint> stated_percentiles(const Block& block) {
+  std::vector<CdfPoint> points;
   for (const auto& [probability, value] : block.percentiles) {
     // One that was rounded down past the minimum lies somewhere between that and the next millisecond.
     const bool too_low = block.rounded_down && value < block.min;
-    cdf_points.push_back(
-        {probability, too_low ? (*block.min + std::min(value + millisecond_us, *block.max)) / 2 : value});
+    points.push_back({probability, too_low ? (*block.min + std::min(value + millisecond_us, *block.max)) / 2 : value});
   }
-  return cdf_points;
+  return points;
 }
 
 /// Puts percentiles from several sources in one order, between the minimum and the maximum.
-std::vector<CdfPoint> bounded(std::vector<CdfPoint> cdf_points, double min, double max) {
-  std::ranges::stable_sort(cdf_points, {}, &CdfPoint::probability);
+std::vector<CdfPoint> bounded(std::vector<CdfPoint> points, double min, double max) {
+  std::ranges::stable_sort(points, {}, &CdfPoint::probability);
   std::vector<CdfPoint> result{{0, min}};
-  for (const CdfPoint& cdf_point : cdf_points) {
-    if (cdf_point.probability == 0 || cdf_point.probability == 1) continue;
-    const CdfPoint next{cdf_point.probability, std::clamp(cdf_point.value, result.back().value, max)};
+  for (const CdfPoint& point : points) {
+    if (point.probability == 0 || point.probability == 1) continue;
+    const CdfPoint next{point.probability, std::clamp(point.value, result.back().value, max)};
     if (next.probability > result.back().probability || next.value > result.back().value) result.push_back(next);
   }
   result.push_back({1, max});
@@ -159,13 +158,13 @@ Series series_of(Reading& reading, const Block& block) {
   }
 
   Series series{.form = counted ? Series::Form::curve : Series::Form::summary, .count = block.count};
-  std::vector<CdfPoint> cdf_points = counted && block.rounded_down ? std::vector<CdfPoint>() : stated_cdf_points(block);
+  std::vector<CdfPoint> points = counted && block.rounded_down ? std::vector<CdfPoint>() : stated_percentiles(block);
   if (counted) {
-    const std::vector<CdfPoint> edges = bucket_cdf_points(block);
-    cdf_points.insert(cdf_points.end(), edges.begin(), edges.end());
+    const std::vector<CdfPoint> edges = bucket_edges(block);
+    points.insert(points.end(), edges.begin(), edges.end());
   }
   if (block.rounded_down) reading.notice("YCSB measured in whole milliseconds; measurementtype=hdrhistogram is finer");
-  series.cdf_points = bounded(cdf_points, *block.min, *block.max);
+  series.cdf_points = bounded(points, *block.min, *block.max);
   return series;
 }
 
@@ -195,28 +194,30 @@ class YcsbOutput {
       reading_.refuse("no latency measurements: the YCSB run ended, perhaps in exceptions, before it reported any");
     }
     std::vector<Reading::Candidate> names;
-    for (const Block& block : blocks_) names.push_back({block.operation});
-    for (const auto& entry : raw_) names.push_back({entry.first});
-    const auto read = [&](std::size_t index) {
-      const std::string& name = names[index].name;
-      const bool raw = index >= blocks_.size();
-      if (raw && raw_[name].empty()) reading_.refuse("no latency measurements of " + quote(name));
-      const Block& block = raw ? reports_of_raw[name] : blocks_[index];
-      Series series = raw ? raw_[name].series() : series_of(reading_, block);
-      series.unit = reading_.unit(microseconds);
-      // Failures may be timed apart, as READ-FAILED or READ-NOT_FOUND.
-      const bool of_failures = contains_any(name, {"-FAILED", "-ERROR", "-NOT_FOUND"});
-      reading_.notice_failures(of_failures ? 1 : block.failed, of_failures ? 1 : block.returned);
-      return series;
+    const auto offer = [&](const std::string& name, const Block& block, const Counter* raw) {
+      names.push_back({name, {}, [this, &name, &block, raw] { return read(name, block, raw); }});
     };
-    if (raw_.empty()) return reading_.pick(names, read);
-    const std::size_t index = reading_.choose(names);
-    Series series = read(index);
-    series.name = names[index].name;
+    for (const Block& block : blocks_) offer(block.operation, block, nullptr);
+    for (const auto& [name, samples] : raw_) offer(name, reports_of_raw[name], &samples);
+    if (raw_.empty()) return reading_.pick(std::move(names));
+    // Raw samples are kept only for the operation that was asked for, so pick() could not try the others.
+    const Reading::Candidate& one = names[reading_.choose(names)];
+    Series series = one.read();
+    series.name = one.name;
     return series;
   }
 
  private:
+  Series read(const std::string& name, const Block& block, const Counter* raw) {
+    if (raw != nullptr && raw->empty()) reading_.refuse("no latency measurements of " + quote(name));
+    Series series = raw != nullptr ? raw->series() : series_of(reading_, block);
+    series.unit = reading_.unit(microseconds);
+    // Failures may be timed apart, as READ-FAILED or READ-NOT_FOUND.
+    const bool of_failures = contains_any(name, {"-FAILED", "-ERROR", "-NOT_FOUND"});
+    reading_.notice_failures(of_failures ? 1 : block.failed, of_failures ? 1 : block.returned);
+    return series;
+  }
+
   void add_raw(std::string_view line) {
     if (!raw_wanted_) return;
     if (std::ranges::count(line, ',') != 2) {

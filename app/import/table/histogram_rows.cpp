@@ -80,7 +80,7 @@ bool has_named_rows(const Table& table) {
 struct Bin {
   /// Unknown until the bins are in order, if the table has only the other edge.
   std::optional<double> low;
-  /// Or the value.
+  /// The upper edge, or the value if the rows are values with their counts.
   double high;
   double count;
   std::uint64_t line;

@@ -14,7 +14,7 @@ bool all_between(const Traits& column, double low, double high) {
   return column.is_whole() && std::ranges::all_of(column.numbers, [&](double x) { return x >= low && x <= high; });
 }
 
-/// Those without a name here are ids, which are not offered.
+/// Columns beyond `names` are taken for ids, which are not offered.
 void name_log_columns(ColumnLayout& layout, const std::vector<std::string>& names) {
   for (std::size_t i = 0; i < layout.columns.size(); ++i) {
     layout.columns[i].name = i < names.size() ? names[i] : "id " + std::to_string(i + 1);
@@ -26,7 +26,7 @@ bool is_pgbench_log(const ColumnLayout& layout, const std::vector<Traits>& colum
          all_between(columns[3], 0, 127) && all_between(columns[4], 9e8, 4.2e9) && all_between(columns[5], 0, 999'999);
 }
 
-/// With --aggregate-interval: a time, a count, a sum, a sum of squares, a minimum and a maximum.
+/// With --aggregate-interval, a row has a time, a count, a sum, a sum of squares, a minimum and a maximum.
 bool is_pgbench_aggregate(const ColumnLayout& layout, const std::vector<Traits>& columns) {
   if (layout.delimiter != ' ' || columns.size() < 6 || !all_between(columns[0], 9e8, 4.2e9)) return false;
   const auto first = [&](std::size_t i) { return columns[i].numbers.empty() ? -1 : columns[i].numbers[0]; };
@@ -71,7 +71,7 @@ void find_percentile_header(ColumnLayout& layout) {
   layout.rows.erase(layout.rows.begin());
 }
 
-/// As in a heat map's export. Such a header looks like a row of data, unless its edges have a unit or a sign.
+/// A heat map's export has edges for headings. They look like a row of data, unless they have a unit or a sign.
 bool has_edges_for_headings(const ColumnLayout& layout) {
   const std::vector<std::string>& top = layout.header.empty() ? layout.rows.front() : layout.header;
   Traits edges;

@@ -11,7 +11,7 @@ namespace quorumsim::input {
 
 /// Whether a heading is one such as "op" or "direction".
 bool names_operation(const std::string& heading);
-/// Or such as "threads" or "size", which a benchmark varies from run to run.
+/// Whether it is one such as "threads" or "size", which a benchmark varies from run to run.
 bool names_setting(const std::string& heading);
 
 /// Watches a table's labels as its rows go by, for one that tells several series apart.
@@ -33,7 +33,7 @@ class MixedSeries {
   struct Label {
     std::size_t column;
     std::unordered_map<std::string, Spread> groups;
-    /// In the file's order.
+    /// The keys of `groups`, in the file's order.
     std::vector<std::string> values;
   };
 

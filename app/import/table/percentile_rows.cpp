@@ -87,7 +87,7 @@ void scale_probabilities(const Reading& reading, std::vector<PercentileRow>& row
 }
 
 /// A CDF stays level where nothing was measured, but one percentile cannot have two values.
-std::vector<CdfPoint> cdf_points_of(const Reading& reading, const std::vector<PercentileRow>& rows, bool is_cdf) {
+std::vector<CdfPoint> points_of(const Reading& reading, const std::vector<PercentileRow>& rows, bool is_cdf) {
   std::vector<CdfPoint> points;
   for (std::size_t i = 0; i < rows.size(); ++i) {
     const PercentileRow& row = rows[i];
@@ -205,7 +205,7 @@ Series read_percentile_rows(Table& table, std::size_t probabilities) {
                 .file_format = "percentiles",
                 .form = is_summary ? Series::Form::summary : Series::Form::curve,
                 .unit = values.unit(),
-                .cdf_points = cdf_points_of(reading, rows, is_cdf || axis.is({exceedance}))};
+                .cdf_points = points_of(reading, rows, is_cdf || axis.is({exceedance}))};
   if (total >= 1 && total < 0x1p63) series.count = static_cast<std::uint64_t>(*total);
   return series;
 }

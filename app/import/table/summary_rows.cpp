@@ -33,7 +33,6 @@ class SummaryRows {
   Series read() {
     if (subjects_.empty()) refuse_too_few();
     std::vector<Reading::Candidate> names;
-    std::vector<std::pair<const Columns*, const Group*>> parts;
     read_groups();
     for (const auto& [subject, columns] : subjects_) {
       for (const Group& group : groups_) {
@@ -43,10 +42,10 @@ class SummaryRows {
         for (const auto& column : columns) aliases.push_back(table_.name_of(column.second));
         reading_.hold();
         names.push_back(table_.candidate(name, aliases));
-        parts.emplace_back(&columns, &group);
+        names.back().read = [this, &columns = columns, &group] { return series_of(columns, group); };
       }
     }
-    Series series = reading_.pick(names, [&](std::size_t i) { return series_of(*parts[i].first, *parts[i].second); });
+    Series series = reading_.pick(std::move(names));
     series.file_format = "summaries";
     if (const std::string unread = unread_columns(); !unread.empty()) reading_.notice(unread);
     return series;

@@ -29,7 +29,7 @@ class Heading {
   }
   bool has_latency() const { return std::ranges::any_of(words_, is_latency_word); }
 
-  /// One of `known`, and nothing else but words that may go with it.
+  /// Whether it has one of `known`, and nothing else but words that may go with it.
   bool is(WordList known, WordList beside = {}, bool or_latency = false) const {
     return has(known) && std::ranges::all_of(words_, [&](const std::string& word) {
              return is_one_of(word, known) || is_one_of(word, beside) || (or_latency && is_latency_word(word));
@@ -56,7 +56,7 @@ std::optional<Meaning> edge_meaning(const Heading& heading, std::string_view nam
   return std::nullopt;
 }
 
-/// For a heading without a unit of time.
+/// Recognises counts, shares and rates, in a heading that has no unit of time.
 std::optional<Meaning> tally_meaning(const Heading& heading, std::string_view name) {
   const WordList counts{"count",     "counts",     "cnt",     "n",           "num",         "number", "freq",
                         "frequency", "weight",     "hits",    "reqs",        "ops",         "obs",    "requests",
@@ -115,7 +115,7 @@ std::vector<double> numbers_in(const Cells& cells, const NumberStyle& style) {
   return numbers;
 }
 
-/// From the "10:00:30" or "10:00" in a cell.
+/// Reads the "10:00:30" or "10:00" in a cell.
 std::optional<double> seconds_of_day(std::string_view cell) {
   const std::size_t colon = cell.find(':');
   if (colon == std::string_view::npos || colon == 0) return std::nullopt;

@@ -22,7 +22,7 @@ struct Traits {
     /// How many operations the row stands for, or it and those above it.
     count,
     cumulative_count,
-    /// Of something, such as "read_count" or "retry_count".
+    /// A count of something else, such as "read_count" or "retry_count".
     some_count,
     /// Operations a second.
     rate,
@@ -44,7 +44,7 @@ struct Traits {
   /// If the heading names one.
   std::optional<Statistic> statistic;
   bool has_unit = false;
-  /// From the first rows. A column of text has no numbers.
+  /// These come from the first rows. A column of text has no numbers.
   Cells cells;
   std::vector<double> numbers;
 

@@ -16,7 +16,7 @@ namespace quorumsim::input {
 namespace {
 
 constexpr double earth_radius_km = 6371;
-/// Light in glass.
+/// The speed of light in glass.
 constexpr double km_per_ms = 200;
 
 /// In radians.
@@ -25,7 +25,7 @@ struct Position {
   double longitude = 0;
 };
 
-/// By the haversine formula, which stays accurate for close places.
+/// Uses the haversine formula, which stays accurate for close places.
 double great_circle_km(Position a, Position b) {
   const double north = std::sin((b.latitude - a.latitude) / 2);
   const double east = std::sin((b.longitude - a.longitude) / 2);
@@ -136,7 +136,7 @@ class GraphPlatform : public Platform {
   Graph graph_;
   std::vector<double> latencies_;
   std::vector<const Graphml::Edge*> unmeasured_;
-  /// From the last search. A node out of reach is its own previous node.
+  /// These come from the last search. A node out of reach is its own previous node.
   std::vector<double> distance_;
   std::vector<std::size_t> previous_;
 };

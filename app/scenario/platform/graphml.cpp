@@ -38,7 +38,7 @@ std::string meaning_of(const std::string& declared) {
   return is_one_of(name, {"label", "latitude", "longitude", "latency"}) ? name : "";
 }
 
-/// What graph tools route by, and so may hold the latency.
+/// Whether graph tools route by this attribute, which may then hold the latency.
 bool names_weight(const std::string& declared) {
   return is_one_of(bare_name(declared), {"weight", "cost", "length", "distance", "time"});
 }
@@ -147,7 +147,7 @@ class GraphmlReader {
     graph_.edges.push_back({from, to, directed, latency_of(edge), xml_.line(edge)});
   }
 
-  /// As written, with the edge's `unit` after a bare number.
+  /// Returns the latency as written, with the edge's `unit` after a bare number.
   std::string latency_of(pugi::xml_node edge) {
     Values values = values_of(edge);
     const std::string& latency = values["latency"];

@@ -11,8 +11,7 @@
 /// What the headings, keys and titles of a platform's file mean, in CSV, JSON and GraphML alike.
 namespace quorumsim::input {
 
-/// Returns a name without what often differs between a heading and its row's label: letter case, and the kind of
-/// spaces.
+/// Removes what often differs between a heading and its row's label: letter case, and the kind of spaces.
 std::string folded(std::string_view name);
 
 /// Whether a heading or a key is one such as "latency", "rtt_ms" or "Ping (ms)".

@@ -15,7 +15,7 @@ class HostNames {
   std::size_t add(std::string name, std::string id = "");
 
   std::size_t size() const { return names_.size(); }
-  /// With its id, if the name is shared.
+  /// Returns the name, with its id if the name is shared.
   std::string name(std::size_t host) const;
 
   /// The host that a field names. Refuses an unknown or ambiguous one.

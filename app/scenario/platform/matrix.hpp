@@ -35,8 +35,7 @@ struct Matrix {
 /// Returns a cell without the unit that ends it, if one does: "12,5 ms" gives "12,5".
 std::string_view number_in(std::string_view cell);
 
-/// Builds a matrix from CSV or from JSON, and keeps what the file has shown so far of its unit and its style of
-/// numbers.
+/// Builds a matrix from CSV or JSON, and keeps what the file has shown so far of its unit and its style of numbers.
 class MatrixReader {
  protected:
   MatrixReader(const std::string& file, std::optional<TimeUnit> given_unit, NumberStyle style)

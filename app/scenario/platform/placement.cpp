@@ -107,7 +107,7 @@ class PlacementReader {
     return platform_->hosts().find(field);
   }
 
-  /// That of the replicas on a host, if there are any and they agree.
+  /// Returns the datacenter of the replicas on a host, if there are any and they agree.
   std::optional<std::size_t> datacenter_on(std::size_t host) const {
     const auto found = datacenters_on_.find(host);
     return found != datacenters_on_.end() && found->second.size() == 1 ? *found->second.begin() : std::nullopt;

@@ -12,9 +12,9 @@ namespace quorumsim::input {
 struct ProfileText {
   std::string_view text;
   std::string file;
-  /// Of the text's first line.
+  /// The number of the text's first line.
   std::size_t line = 1;
-  /// In seconds, from a <trace> element. It counts if it is above 0.
+  /// The seconds that a <trace> element gives. It counts if it is above 0.
   double periodicity = 0;
 };
 

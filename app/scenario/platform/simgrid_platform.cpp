@@ -127,7 +127,7 @@ class SimgridPlatform : public Platform {
   std::vector<cluster::XmlLink> links_;
   std::map<std::string, std::size_t> link_numbers_;
   std::map<std::size_t, Processor> processors_;
-  /// By SimgridXml::uses, once actors need them.
+  /// There is one for each of SimgridXml::uses, once actors need them.
   std::vector<std::shared_ptr<const Profile>> profiles_;
 };
 

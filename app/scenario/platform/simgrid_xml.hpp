@@ -22,7 +22,7 @@ struct SimgridXml {
     std::size_t line = 0;
     /// As the file calls it: "state_file", or "LATENCY trace".
     std::string name;
-    /// One of the two.
+    /// The profile is in a file, or else in the <trace> of this id.
     std::string file;
     std::string trace;
     /// Whether the file has no such host or link.
@@ -37,17 +37,17 @@ struct SimgridXml {
     std::string periodicity;
   };
 
-  /// Without its profiles and settings, which could make SimGrid read or write other files. Each element is still on
-  /// its line, so that SimGrid's messages point into the user's file.
+  /// The XML without its profiles and settings, which could make SimGrid read or write other files. Each element is
+  /// still on its line, so that SimGrid's messages point into the user's file.
   std::string text;
   HostNames hosts;
   std::vector<Use> uses;
-  /// By id.
+  /// The key is the id.
   std::multimap<std::string, Trace> traces;
   /// Each link's id.
   std::set<std::string> links;
   std::vector<std::string> ignored_settings;
-  /// Of the first latency that has no unit, or 0.
+  /// The line of the first latency that has no unit, or 0.
   std::size_t bare_latency_line = 0;
 };
 

@@ -19,7 +19,7 @@ class XmlFile {
 
   const std::string& name() const { return name_; }
   pugi::xml_node root() const { return document_.document_element(); }
-  /// From 1.
+  /// Lines count from 1.
   std::size_t line(pugi::xml_node node) const { return line_at(node.offset_debug()); }
 
   /// Throws "FILE:LINE: cause".

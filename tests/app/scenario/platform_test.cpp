@@ -217,6 +217,8 @@ TEST_CASE("a matrix gives the same scenario however it was saved") {
            "latencyMilliSeconds,a,b\na,0,1.5\nb,2,0",
            ",a,b\na,0,0.0015\nb,0.002,0\nAll in seconds",
            "site,a (us),b (us)\na,0,1500\nb,2000,0",
+           "site,a-ms,b-ms\na,0,1.5\nb,2,0",
+           "\"from\n\n\"\"to\"\"\",a,b\na,0,1.5\nb,2,0",
            "region(s)\tA\tB\tremarks\na\t0\t1.5\tchecked\nb\t2\t0\t",
            "a,b\na,0,1.5\nb,2,0",
            "a,b\n0,1.5\n2,0",

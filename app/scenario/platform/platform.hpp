@@ -17,13 +17,13 @@ using HostPair = std::pair<std::size_t, std::size_t>;
 struct PlatformOptions {
   /// The scenario's unit, which `default_latency` is in.
   TimeUnit time_unit;
+  /// These are `platform.unit` and `platform.default_latency`, for a graph.
+  std::optional<TimeUnit> file_unit;
+  std::optional<double> default_latency;
   /// The bandwidth of every link, in each direction.
   std::optional<double> bandwidth;
   /// Whether a matrix holds round trips.
   bool round_trip = false;
-  /// These are `platform.unit` and `platform.default_latency`, for a graph.
-  std::optional<TimeUnit> file_unit;
-  std::optional<double> default_latency;
 };
 
 /// All the hosts that a `platform` describes, whatever its source, and the way between any two.

@@ -24,12 +24,12 @@ struct Visit {
 
 struct TracedRequest {
   bool is_write = false;
-  /// Not a batch, a counter, a lightweight transaction, a scan, or a read of several keys.
+  /// A batch, a counter, a lightweight transaction, a scan and a read of several keys are not plain.
   bool is_plain = true;
   std::string table;
   std::string coordinator;
   std::int64_t start_ms = 0;
-  /// By address. Those of a read are the ones that it asked at first.
+  /// The key is the address. The replicas of a read are the ones that it asked at first.
   std::map<std::string, Visit> replicas;
 };
 
@@ -42,5 +42,10 @@ struct Traces {
 };
 
 Traces read_traces(Reading& reading);
+
+/// A node logs its events under its broadcast address, but others may send to a private one, as with prefer_local.
+/// This finds the node behind each such address and files the writes under that node, with a notice. It refuses traces
+/// whose responses come from such addresses, since a response cannot then be matched with its replica.
+void resolve_private_addresses(Reading& reading, Traces& traces);
 
 }  // namespace quorumsim::input

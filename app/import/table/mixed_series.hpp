@@ -11,16 +11,16 @@ namespace quorumsim::input {
 
 /// Whether a heading is one such as "op" or "direction".
 bool names_operation(const std::string& heading);
-/// Or such as "threads" or "size", which a benchmark varies from run to run.
+/// Whether it is one such as "threads" or "size", which a benchmark varies from run to run.
 bool names_setting(const std::string& heading);
 
 /// Watches a table's labels as its rows go by, for one that tells several series apart.
 class MixedSeries {
  public:
   /// `used` are the columns that are read, and so are no labels.
-  MixedSeries(Table& table, const std::vector<std::size_t>& used);
+  MixedSeries(Table& table, const Indices& used);
 
-  void add(const Table::Cells& cells, double latency = 0);
+  void add(const Cells& cells, double latency = 0);
 
   /// Each throws Undecided, with a name for each series, if the rows of the series `name` are of several. Samples are
   /// if their latencies show it. Other rows are if their labels differ.
@@ -33,7 +33,7 @@ class MixedSeries {
   struct Label {
     std::size_t column;
     std::unordered_map<std::string, Spread> groups;
-    /// In the file's order.
+    /// The keys of `groups`, in the file's order.
     std::vector<std::string> values;
   };
 

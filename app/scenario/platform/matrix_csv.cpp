@@ -1,21 +1,95 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 #include <set>
 
-#include "app/scenario/platform/file_unit.hpp"
 #include "app/scenario/platform/matrix.hpp"
-#include "app/scenario/platform/matrix_cells.hpp"
-#include "app/scenario/platform/sheet.hpp"
-#include "app/tabular/caption.hpp"
+#include "app/tabular/sheet.hpp"
 #include "app/tabular/units.hpp"
+#include "app/tabular/words.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
 namespace {
 
-using Cells = std::vector<std::string>;
+/// How far down a sheet its header may be.
+constexpr std::size_t header_rows = 50;
+
+/// Where a matrix is in a sheet, among titles, notes and other columns.
+struct Grid {
+  std::size_t header = 0;
+  /// One for each cell of a row, even if the header leaves out the corner, as R does.
+  Cells headings;
+  /// The column that names the rows. Without one, they are in the order of the columns.
+  std::optional<std::size_t> labels;
+  /// For each heading, whether a row has its name, perhaps but for a unit.
+  std::vector<bool> names_row;
+};
+
+/// Whether a cell looks like a number, in any style and with any unit.
+bool is_number(const std::string& cell) {
+  const std::string_view number = number_in(cell);
+  return !number.empty() && number.find_first_of("+-.0123456789") == 0 &&
+         number.find_first_not_of("+-.,'0123456789eE \u00a0\u202f") == std::string_view::npos;
+}
+
+/// The header is the row that names the most rows below it, which no title does.
+std::optional<Grid> find_labelled_grid(const Sheet& sheet, std::size_t labels) {
+  std::map<std::string, std::size_t> last_row_of;
+  for (std::size_t row = 0; row < sheet.size(); ++row) {
+    const Cells cells = sheet.cells(row);
+    if (labels < cells.size() && !cells[labels].empty()) last_row_of[folded(cells[labels])] = row;
+  }
+  std::optional<Grid> best;
+  std::size_t most = 0;
+  for (std::size_t row = 0; row + 1 < std::min(sheet.size(), header_rows); ++row) {
+    const auto names_row = [&](const std::string& heading) {
+      auto found = last_row_of.find(folded(heading));
+      if (found == last_row_of.end()) found = last_row_of.find(folded(without_unit(heading)));
+      return found != last_row_of.end() && found->second > row;
+    };
+    Grid grid{row, sheet.cells(row), labels};
+    Cells& headings = grid.headings;
+    if (labels == 0 && names_row(headings[0]) && sheet.cells(row + 1).size() == headings.size() + 1) {
+      headings.insert(headings.begin(), "");
+    }
+    if (labels >= headings.size() || is_number(headings[labels])) continue;
+    while (headings.size() > labels + 1 && headings.back().empty()) headings.pop_back();
+    std::set<std::string> named;
+    for (std::size_t column = 0; column < headings.size(); ++column) {
+      grid.names_row.push_back(column != labels && names_row(headings[column]));
+      if (grid.names_row.back()) named.insert(headings[column]);
+    }
+    if (named.size() <= most) continue;
+    most = named.size();
+    best = std::move(grid);
+  }
+  return best;
+}
+
+/// A header of names over as many rows of bare numbers.
+std::optional<Grid> find_bare_grid(const Sheet& sheet) {
+  for (std::size_t row = 0; row + 2 < sheet.size() && row < header_rows; ++row) {
+    const Cells cells = sheet.cells(row);
+    const auto is_name = [](const std::string& cell) { return !cell.empty() && !is_number(cell); };
+    if (cells.size() == sheet.size() - row - 1 && std::ranges::all_of(cells, is_name) &&
+        is_number(sheet.cells(row + 2)[0])) {
+      return Grid{row, cells, std::nullopt, std::vector<bool>(cells.size(), true)};
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<Grid> find_grid(const Sheet& sheet) {
+  if (sheet.size() < 2) return std::nullopt;
+  const std::size_t last = sheet.cells(sheet.size() - 1).size() - 1;
+  for (const std::size_t labels : std::set<std::size_t>{0, 1, 2, last}) {
+    if (std::optional<Grid> grid = find_labelled_grid(sheet, labels)) return grid;
+  }
+  return find_bare_grid(sheet);
+}
 
 class CsvMatrixReader : MatrixReader {
  public:
@@ -42,13 +116,12 @@ class CsvMatrixReader : MatrixReader {
     }
     settle_unit();
     for (const std::size_t row : rows) {
-      const Cells cells = sheet_.cells(row);
-      add_cell(row, matrix_.row(cells[fields.from]), matrix_.column(cells[fields.to]), cells[*fields.latency],
-               fields.unit ? parse_time_unit(cells[*fields.unit]) : std::nullopt);
+      const Cells cells = sheet_.cells(row_ = row);
+      add(row_named(cells[fields.from]), column_named(cells[fields.to]), cells[*fields.latency],
+          fields.unit ? parse_time_unit(cells[*fields.unit]) : std::nullopt);
     }
     if (rows.empty()) sheet_.fail(header, "no latencies follow this header");
-    matrix_.sort_entries();
-    return std::move(matrix_);
+    return finish();
   }
 
   Matrix read_grid(const Grid& grid) {
@@ -57,14 +130,14 @@ class CsvMatrixReader : MatrixReader {
     const std::vector<std::size_t> rows = survey_rows(grid, columns);
     settle_unit();
     for (const std::size_t row : rows) {
-      const Cells cells = sheet_.cells(row);
+      const Cells cells = sheet_.cells(row_ = row);
       const std::size_t from = matrix_.rows.size();
       matrix_.row_names.push_back(grid.labels ? cells[*grid.labels] : matrix_.column_names[from]);
       if (matrix_.row_names.back().empty()) sheet_.fail(row, "this row has no name");
       matrix_.rows.emplace_back();
       for (std::size_t to = 0; to < columns.size(); ++to) {
         // A column without a row may hold remarks, and no answer could come back from it anyway.
-        if (grid.names_row[columns[to]] || is_number(cells[columns[to]])) add_cell(row, from, to, cells[columns[to]]);
+        if (grid.names_row[columns[to]] || is_number(cells[columns[to]])) add(from, to, cells[columns[to]]);
       }
     }
     if (grid.labels) follow_corner(grid.headings[*grid.labels]);
@@ -79,7 +152,7 @@ class CsvMatrixReader : MatrixReader {
     const auto from = std::ranges::find_if(words, [](const auto& word) { return names_source(word.text); });
     if (from <= to || (from == words.end() && words.size() > 2)) return;
     if (from != words.end() && from->before.find('\\', to->before.size()) != std::string_view::npos) {
-      matrix_.transpose();
+      transpose();
       matrix_.notices.push_back(
           fmt::format("the corner says {}, so the columns are read as the sources", quote(corner)));
     } else {
@@ -87,6 +160,15 @@ class CsvMatrixReader : MatrixReader {
           R"(the corner says {}, but the rows are read as the sources; if they are the destinations, write to\from there)",
           quote(corner)));
     }
+  }
+
+  void transpose() {
+    std::vector<std::vector<Matrix::Entry>> columns(matrix_.column_names.size());
+    for (std::size_t from = 0; from < matrix_.rows.size(); ++from) {
+      for (const auto& [to, latency] : matrix_.rows[from]) columns[to].emplace_back(from, latency);
+    }
+    matrix_.rows = std::move(columns);
+    matrix_.row_names.swap(matrix_.column_names);
   }
 
   void observe_title(std::size_t header) {
@@ -161,12 +243,11 @@ class CsvMatrixReader : MatrixReader {
     sheet_.fail(row, fmt::format("the matrix is ragged: the header has {} columns, but this row has {}", width, size));
   }
 
-  void add_cell(std::size_t row, std::size_t from, std::size_t to, const std::string& cell,
-                std::optional<TimeUnit> own_unit = std::nullopt) {
-    if (const auto fault = add(from, to, cell, own_unit)) sheet_.fail(row, *fault);
-  }
+  void refuse(const Json& /*cell*/, const std::string& cause) const override { sheet_.fail(row_, cause); }
 
   const Sheet& sheet_;
+  /// The row whose cells are being added.
+  std::size_t row_ = 0;
 };
 
 }  // namespace

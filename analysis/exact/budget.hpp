@@ -8,14 +8,15 @@
 namespace quorumsim::exact {
 
 /// The effort that one scenario has taken. It is counted, not timed, so that a result or a refusal is the same on every
-/// machine. A unit is very roughly a nanosecond, and each constant named `…_work` is the price of one step in units.
+/// machine. A unit is very roughly a nanosecond, and each constant named `…_cost` is the price of one step in units.
 /// Prices also decide how fine a table gets, so changing one changes the last digits of results.
 class Budget {
  public:
   /// The most that one method may take.
   static constexpr double max = 2e10;
 
-  explicit Budget(double limit) : limit_(std::min(limit, max)), is_short_(limit < max) {}
+  /// The purpose chooses the message with which it gives up.
+  explicit Budget(double limit, Purpose purpose = Purpose::answer) : limit_(std::min(limit, max)), purpose_(purpose) {}
 
   /// Throws Unsupported once the total passes the limit.
   void add(double units) {
@@ -27,15 +28,14 @@ class Budget {
     if (spent_ + units > limit_) give_up();
   }
   [[noreturn]] void give_up() const {
-    if (is_short_)
+    if (purpose_ == Purpose::check)
       throw Unsupported("delays", "an exact value would cost more than the run itself; --engine exact may find one");
     refuse("delays", "these delays in reasonable time, with so many replicas, clients or times");
   }
 
   double spent() const { return spent_; }
   double left() const { return limit_ - spent_; }
-  bool is_short() const { return is_short_; }
-  /// To count a part by itself, within what is left.
+  /// Returns a budget that counts one part by itself, within what is left of this one.
   Budget part() const {
     Budget own = *this;
     own.limit_ -= std::exchange(own.spent_, 0);
@@ -44,8 +44,7 @@ class Budget {
 
  private:
   double limit_;
-  /// Whether a caller set the limit below the most.
-  bool is_short_;
+  Purpose purpose_;
   double spent_ = 0;
 };
 

@@ -1,5 +1,4 @@
 #include "analysis/exact/closed_form.hpp"
-#include "analysis/exact/solution.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -30,15 +29,15 @@ std::pair<double, double> race(const PaperModel& model, std::size_t arrived, std
 
 /// For each number of replicas that are stale when the requests begin to arrive, the chance of a stale read.
 std::vector<double> erasure_outcomes(const PaperModel& model) {
-  const std::size_t most_stale = model.quorum.n - model.quorum.w;
+  const std::size_t max_stale = model.quorum.n - model.quorum.w;
   // Indexed by the fresh responses so far, then by the stale replicas yet to answer. Row k stays 0.
-  std::vector outcome(model.k, std::vector(most_stale + 1, 1.0));
-  outcome.emplace_back(most_stale + 1, 0.0);
+  std::vector outcome(model.k, std::vector(max_stale + 1, 1.0));
+  outcome.emplace_back(max_stale + 1, 0.0);
   for (std::size_t answered = model.quorum.r; answered-- > 0;) {
     const std::size_t waiting = model.quorum.n - answered;
     for (std::size_t fresh = 0; fresh < model.k && fresh <= answered; ++fresh) {
       const std::vector<double> later = outcome[fresh];
-      for (std::size_t stale = 0; stale <= std::min(most_stale, waiting); ++stale) {
+      for (std::size_t stale = 0; stale <= std::min(max_stale, waiting); ++stale) {
         const auto [request_first, write_first] = race(model, answered, stale);
         double after_answer = static_cast<double>(waiting - stale) * outcome[fresh + 1][stale];
         if (stale > 0) after_answer += static_cast<double>(stale) * later[stale - 1];
@@ -112,10 +111,10 @@ std::vector<double> closed_form_quorum_size(const PaperModel& model, std::span<c
   const Quorum& quorum = model.quorum;
   std::vector<double> pmfs(Tally::quorum_size_index(quorum, times.size(), 0, 0));
   for (std::size_t i = 0; i < times.size(); ++i) {
-    const auto store = [&](std::size_t j, const std::vector<double>& stale) {
+    const auto put = [&](std::size_t j, const std::vector<double>& stale) {
       std::reverse_copy(stale.begin(), stale.end(), &pmfs[Tally::quorum_size_index(quorum, i, j, quorum.w)]);
     };
-    store(0, still_stale(model, times[i] + model.shift.ack));
+    put(0, still_stale(model, times[i] + model.shift.ack));
     std::vector<double> stale = still_stale(model, model.head_start(times[i]));
     for (std::size_t j = 0; j < quorum.r; ++j) {
       double passing = 0;
@@ -125,7 +124,7 @@ std::vector<double> closed_form_quorum_size(const PaperModel& model, std::span<c
         stale[count] = reached * request_first;
         passing = reached * write_first;
       }
-      store(j + 1, stale);
+      put(j + 1, stale);
     }
   }
   return pmfs;

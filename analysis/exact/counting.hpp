@@ -40,7 +40,7 @@ double count_picks(const Counts& counts, std::size_t size);
 
 /// That k or more succeed, where k is above 0 and each of a group does so independently with the group's chance.
 Chance at_least(std::size_t k, const Counts& counts, std::span<const Chance> chances);
-/// Its price, in units of Work.
+/// Its price, in units of a Budget.
 double at_least_cost(std::size_t k, const Counts& counts);
 
 /// The logarithm of C(n, k), for k ≤ n.

@@ -47,7 +47,7 @@ double crossing(const std::function<double(double)>& excess, double scale) {
 
 /// Roughly the least distance from a crossing, between `first` and `most`, at which the curve is clear of the level by
 /// more than its error. `ended` says whether it is so at a distance.
-double reach_of_doubt(const std::function<bool(double)>& ended, double first, double most) {
+double reach_of_error(const std::function<bool(double)>& ended, double first, double most) {
   double inside = 0;
   double outside = first;
   for (double factor = 16; outside < most && !ended(outside); factor *= 2) {
@@ -88,8 +88,8 @@ Value first_time_at_most(const Curve& curve, double level, double scale) {
 
   if (t > 0) t = to_twelve_digits(t);
   const double first = 1e-11 * (t > 0 ? t : scale);
-  const double earlier = reach_of_doubt([&](double step) { return surely_unmet(t - step); }, first, t);
-  return {t, reach_of_doubt([&](double step) { return surely_met(t + step); }, std::max(first, earlier), 1e300)};
+  const double earlier = reach_of_error([&](double step) { return surely_unmet(t - step); }, first, t);
+  return {t, reach_of_error([&](double step) { return surely_met(t + step); }, std::max(first, earlier), 1e300)};
 }
 
 Value with_relative_error(double probability, double relative) {

@@ -8,7 +8,7 @@
 namespace quorumsim::exact {
 
 /// A method for any four delays, on replicas that may differ, with lost writes and acks. It knows nothing of gossip or
-/// erasure codes, which leave the latency as it is. It throws Unsupported past its limit of work.
+/// erasure codes, which leave the latency as it is. It throws Unsupported past its budget.
 class GeneralMethod {
  public:
   virtual ~GeneralMethod() = default;

@@ -1,5 +1,4 @@
 #include "analysis/exact/markov_chain.hpp"
-#include "analysis/exact/solution.hpp"
 
 #include <algorithm>
 #include <cmath>

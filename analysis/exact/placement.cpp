@@ -1,10 +1,11 @@
 #include "analysis/exact/placement.hpp"
-#include "analysis/exact/solution.hpp"
 
 #include <algorithm>
 #include <map>
 #include <string>
 #include <utility>
+
+#include "analysis/exact/solution.hpp"
 
 namespace quorumsim::exact {
 namespace {
@@ -64,7 +65,7 @@ std::vector<Placement> placements(const Scenario& scenario, std::span<const Loca
   std::vector<Placement> result;
   for (const auto& [groups, weight] : weights) {
     result.push_back({weights.size() == 1 ? 1 : weight, {}});
-    for (const auto& [key, count] : groups) result.back().groups.push_back({kinds[key.first], key.second, count});
+    for (const auto& [alike, count] : groups) result.back().groups.push_back({kinds[alike.first], alike.second, count});
   }
   return result;
 }

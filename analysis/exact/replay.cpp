@@ -21,6 +21,16 @@ constexpr double max_replayed_messages = 3e7;
 constexpr double reads_per_case = 1 << 30;
 constexpr double summing_error = 1e-11;
 
+/// The price of one case. It is several times the time taken, since each point of a sweep sums the rows again.
+constexpr double case_cost = 3500;
+
+/// Returns the rows times the pairs of clients: the trials that solving amounts to.
+double replay_cases(const Scenario& scenario) {
+  const Clients& clients = scenario.clients;
+  return static_cast<double>(scenario.recording->rows()) *
+         static_cast<double>(clients.write.size() * clients.read.size());
+}
+
 /// One replica, in one case.
 struct Exchange {
   /// When it gets the write, from the start of the write.
@@ -250,12 +260,6 @@ class Replay {
 
 }  // namespace
 
-double replay_cases(const Scenario& scenario) {
-  const Clients& clients = scenario.clients;
-  return static_cast<double>(scenario.recording->rows()) *
-         static_cast<double>(clients.write.size() * clients.read.size());
-}
-
 void require_replayable(const Scenario& scenario) {
   if (const auto key = scenario.key_outside({"recording", "erasure_coding", "read_fanout"})) {
     refuse(*key, "a recording with " + *key);
@@ -272,8 +276,10 @@ void require_replayable(const Scenario& scenario) {
   }
 }
 
-Solution replay(const Scenario& scenario) {
+Solution replay(const Scenario& scenario, double max_cost) {
   require_replayable(scenario);
+  if (case_cost * replay_cases(scenario) > max_cost)
+    throw Unsupported("recording", "summing over so long a recording would slow this run; --engine exact does it");
   return Replay(scenario).solve();
 }
 

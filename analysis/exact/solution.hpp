@@ -16,6 +16,10 @@ namespace quorumsim::exact {
 enum class Reference { corrected, published };
 constexpr std::array<std::string_view, 2> names_of(Reference /*any*/) { return {"corrected", "published"}; }
 
+/// Why a scenario is solved. A check allows for the error of its values, so it would sooner have rough ones, or
+/// staleness without t-visibility, than nothing.
+enum class Purpose { answer, check };
+
 /// A computed number, which is right to within ± error. A time may be `never`, with no error. Its error is `never`
 /// if the target may be out of reach.
 struct Value {

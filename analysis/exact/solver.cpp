@@ -1,6 +1,7 @@
 #include "analysis/exact/solver.hpp"
 
 #include <memory>
+#include <tuple>
 #include <utility>
 #include <variant>
 
@@ -16,8 +17,7 @@ namespace {
 
 /// A general method that ends further off than this is refused.
 constexpr double max_relative_error = 1e-2;
-/// A caller that limits the work would sooner have a rough value than none: a check allows for the value's error.
-constexpr double max_relative_error_when_short = 3e-2;
+constexpr double max_relative_error_of_check = 3e-2;
 constexpr double max_absolute_error = 1e-4;
 
 enum class Method { quorum_overlap, closed_form, erasure_chain, gossip_chain, loss_chain, general };
@@ -108,10 +108,11 @@ class Problem {
   Problem(const Scenario& scenario, const Plan& plan, General general, Cache& cache, Budget& budget)
       : scenario_(scenario), plan_(plan), general_kind_(general), cache_(cache), budget_(budget) {}
 
-  Solution solve(Reference reference) {
+  Solution solve(Reference reference, Purpose purpose) {
     Solution solution;
-    const Curve curve = staleness(reference, solution.method);
-    const double allowed = budget_.is_short() ? max_relative_error_when_short : max_relative_error;
+    Curve curve;
+    std::tie(solution.method, curve) = staleness(reference);
+    const double allowed = purpose == Purpose::check ? max_relative_error_of_check : max_relative_error;
     for (const double t : scenario_.times) {
       const Value p = solution.staleness.emplace_back(curve(t));
       if (!(p.error <= allowed * p.value + max_absolute_error)) {
@@ -119,9 +120,9 @@ class Problem {
       }
     }
     if (scenario_.measure.t_visibility) {
-      // A check that has no work left for this can still test the staleness.
+      // A check that has no budget left for this can still test the staleness.
       const auto refusal = if_possible([&] { solution.t_visibility = t_visibility(curve); });
-      if (refusal && !budget_.is_short()) throw Unsupported(*refusal);
+      if (refusal && purpose == Purpose::answer) throw Unsupported(*refusal);
     }
     if (scenario_.measure.latency && !plan_.placements.empty()) add_latency(solution);
     if (scenario_.measure.quorum_size && plan_.paper) if_possible([&] { solution.quorum_size = quorum_size(); });
@@ -147,29 +148,26 @@ class Problem {
     return *chain_;
   }
 
-  Curve staleness(Reference reference, std::string& method) {
-    const auto named = [&method](const char* name, Curve curve) {
-      method = name;
-      return curve;
-    };
+  /// Returns the method's name, and its curve.
+  std::pair<const char*, Curve> staleness(Reference reference) {
     switch (plan_.method) {
       case Method::quorum_overlap:
-        return named("quorum_overlap", [](double) { return Value{}; });
+        return {"quorum_overlap", [](double) { return Value{}; }};
       case Method::closed_form:
         if (const auto printed = published_staleness(*plan_.paper); printed && reference == Reference::published) {
-          return named("published", *printed);
+          return {"published", *printed};
         }
-        return named("closed_form", closed_form_staleness(*plan_.paper));
+        return {"closed_form", closed_form_staleness(*plan_.paper)};
       case Method::erasure_chain:
-        return named("erasure_chain", erasure_staleness(*plan_.paper));
+        return {"erasure_chain", erasure_staleness(*plan_.paper)};
       case Method::gossip_chain:
-        return named("gossip_chain", chain().staleness());
+        return {"gossip_chain", chain().staleness()};
       case Method::loss_chain:
-        return named("loss_chain", chain().staleness());
+        return {"loss_chain", chain().staleness()};
       case Method::general:
         break;
     }
-    return named(general().name(), general().staleness());
+    return {general().name(), general().staleness()};
   }
 
   std::vector<Value> t_visibility(const Curve& curve) const {
@@ -208,36 +206,32 @@ class Problem {
 
 }  // namespace
 
-struct Solver::Tables {
-  Cache cache;
-};
-
-Solver::Solver(Reference reference) : reference_(reference), tables_(std::make_unique<Tables>()) {}
+Solver::Solver(Reference reference) : reference_(reference), cache_(std::make_unique<Cache>()) {}
 Solver::~Solver() = default;
 
-Solution Solver::solve(const Scenario& scenario, double max_cost) {
-  if (scenario.recording) return replay(scenario);
+Solution Solver::solve(const Scenario& scenario, Purpose purpose, double max_cost) {
+  if (scenario.recording) return replay(scenario, max_cost);
   const Plan plan = make_plan(scenario, false);
   const auto solve_with = [&](General general, Budget& budget) {
-    tables_->cache.begin_scenario();
-    return Problem(scenario, plan, general, tables_->cache, budget).solve(reference_);
+    cache_->begin_scenario();
+    return Problem(scenario, plan, general, *cache_, budget).solve(reference_, purpose);
   };
   const bool grid_first = prefers_grid(plan, max_cost);
-  Budget first(max_cost);
+  Budget first(max_cost, purpose);
   try {
     return solve_with(grid_first ? General::grid : General::quadrature, first);
   } catch (const Unsupported&) {
-    // Where the grid is out of reach of a short limit, quadrature is much further.
-    if (plan.method != Method::general || (grid_first && max_cost < Budget::max)) throw;
+    // Where the grid is out of reach of a check, quadrature is much further.
+    if (plan.method != Method::general || (grid_first && purpose == Purpose::check)) throw;
   }
-  Budget second(max_cost - first.spent());
+  Budget second(max_cost - first.spent(), purpose);
   return solve_with(grid_first ? General::quadrature : General::grid, second);
 }
 
 Solution Solver::solve_by(General general, const Scenario& scenario) {
-  tables_->cache.begin_scenario();
+  cache_->begin_scenario();
   Budget budget(never);
-  return Problem(scenario, make_plan(scenario, true), general, tables_->cache, budget).solve(reference_);
+  return Problem(scenario, make_plan(scenario, true), general, *cache_, budget).solve(reference_, Purpose::answer);
 }
 
 std::optional<Unsupported> obstacle(const Scenario& scenario) {

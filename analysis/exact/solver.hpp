@@ -7,6 +7,8 @@
 
 namespace quorumsim::exact {
 
+class Cache;
+
 /// The methods for any delays.
 enum class General { quadrature, grid };
 
@@ -18,16 +20,14 @@ class Solver {
   ~Solver();
 
   /// Throws Unsupported, with the key in the way, if no method applies, or none reaches its stated accuracy within
-  /// `max_work`, which is counted in about nanoseconds.
-  Solution solve(const Scenario& scenario, double max_cost = never);
+  /// `max_cost`, which is counted in about nanoseconds.
+  Solution solve(const Scenario& scenario, Purpose purpose = Purpose::answer, double max_cost = never);
   /// Even where there is a closed form, so that each method can be tested against the others.
   Solution solve_by(General general, const Scenario& scenario);
 
  private:
-  struct Tables;
-
   Reference reference_;
-  std::unique_ptr<Tables> tables_;
+  std::unique_ptr<Cache> cache_;
 };
 
 /// Why no method applies, if none does. Quick: it solves nothing.

@@ -1,7 +1,7 @@
 #include "analysis/exact/spread.hpp"
-#include "analysis/exact/solution.hpp"
 
 #include "analysis/exact/paper_model.hpp"
+#include "analysis/exact/solution.hpp"
 
 namespace quorumsim::exact {
 namespace {

@@ -39,11 +39,11 @@ class ReadChain {
     // Too few are left stale to keep k fresh responses out of the r.
     if (state.answers - state.fresh_answers + may_answer_stale + model_.k <= quorum.r) return 0;
 
-    std::uint64_t key = state.answers << 8 | state.fresh_answers;
-    for (const Stale& stale : state.stale) key = (key << 12 | stale.waiting) << 12 | stale.lost;
+    std::uint64_t code = state.answers << 8 | state.fresh_answers;
+    for (const Stale& stale : state.stale) code = (code << 12 | stale.waiting) << 12 | stale.lost;
     constexpr double look_up_cost = 150;
     budget_.add(look_up_cost);
-    if (const auto found = known_.find(key); found != known_.end()) return found->second;
+    if (const auto found = known_.find(code); found != known_.end()) return found->second;
 
     double chance = after_request(state);
     if (!model_.reads_are_instant()) {
@@ -52,7 +52,7 @@ class ReadChain {
       chance += after_spreading(state, total_rate);
       chance /= total_rate;
     }
-    return known_[key] = chance;
+    return known_[code] = chance;
   }
 
   /// Given that the next event is a request's arrival.

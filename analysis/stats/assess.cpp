@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "analysis/exact/replay.hpp"
+#include "analysis/exact/budget.hpp"
 #include "analysis/stats/data_error.hpp"
 #include "analysis/stats/estimate.hpp"
 #include "analysis/stats/workload_warnings.hpp"
@@ -145,18 +145,6 @@ Check compare_curves(const Scenario& scenario, const exact::Solution& computed, 
   return check;
 }
 
-/// Summing over a long recording, again at each point of a sweep, must not dwarf a short simulation.
-void require_cheap_check(const Scenario& scenario, Engine engine, const Tally& tally) {
-  if (!scenario.recording) return;
-  exact::require_replayable(scenario);
-  constexpr double always_affordable = 200'000;
-  // With so many trials for each case, the sum adds about a tenth to the time.
-  const double trials_per_case = engine == Engine::sampler ? 200 : 3;
-  const double cases = exact::replay_cases(scenario);
-  if (cases <= always_affordable || cases * trials_per_case <= static_cast<double>(tally.trials)) return;
-  throw Unsupported("recording", "summing over so long a recording would slow this run; --engine exact does it");
-}
-
 /// Beside a simulated metric, an exact one is shown without its error.
 void add_roughness_note(const exact::Solution& solution, PointResult& result) {
   constexpr double least_told = 0.002;
@@ -169,8 +157,10 @@ void add_roughness_note(const exact::Solution& solution, PointResult& result) {
 
 void check_exactly(const Scenario& scenario, Engine engine, const Tally& tally, exact::Solver& solver,
                    PointResult& result) try {
-  require_cheap_check(scenario, engine, tally);
-  const exact::Solution solution = solver.solve(scenario, affordable_cost(scenario, engine, tally));
+  const double max_cost = affordable_cost(scenario, engine, tally);
+  // A run that can afford the exact engine's whole budget is held to that engine's own answer.
+  const exact::Purpose purpose = max_cost < exact::Budget::max ? exact::Purpose::check : exact::Purpose::answer;
+  const exact::Solution solution = solver.solve(scenario, purpose, max_cost);
   add_exact_values(scenario, solution, result);
   add_roughness_note(solution, result);
   result.check = compare(scenario, tally, solution);

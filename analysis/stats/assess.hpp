@@ -13,7 +13,7 @@ namespace quorumsim::stats {
 double affordable_cost(const Scenario& scenario, Engine engine, const Tally& tally);
 
 /// Turns a tally, which may hold no trials, into estimates. With a solver, it compares them with the exact values,
-/// where those take no more than affordable_work(). The verdict waits for judge().
+/// where those take no more than affordable_cost(). The verdict waits for judge().
 PointResult assess(const Scenario& scenario, Engine engine, const Tally& tally, exact::Solver* solver);
 
 /// The result of the exact engine. Throws Unsupported.

@@ -45,8 +45,8 @@ SolvedCurve solved_curve(exact::Solver& solver, Json scenario, const std::set<do
   scenario.set("measure", Json::Array{"staleness"});
   // A smoother line is worth a few seconds at most.
   constexpr double max_cost = 3e9;
-  const exact::Solution solution =
-      solver.solve(input::read_study({"its scenario", scenario.dump()}).points[0].scenario, max_cost);
+  const exact::Solution solution = solver.solve(input::read_study({"its scenario", scenario.dump()}).points[0].scenario,
+                                                exact::Purpose::check, max_cost);
   SolvedCurve curve;
   for (const double t : times) curve.emplace(t, solution.staleness.at(curve.size()));
   return curve;

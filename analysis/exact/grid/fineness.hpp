@@ -6,7 +6,7 @@
 
 namespace quorumsim::exact {
 
-/// The price of each step of a grid, in units of Work.
+/// The price of each step of a grid, in units of a Budget.
 namespace prices {
 /// One quantile of a delay's component, or its CDF on both sides of a value.
 inline constexpr double rounded_value = 200;
@@ -18,7 +18,7 @@ inline constexpr double trip_step = 5;
 inline constexpr double band = 30, product = 0.12, factor = 0.3;
 /// One commit in a staleness, and each pick there.
 inline constexpr double commit = 30, pick = 2;
-/// Far above the time that it takes, so that the limit on work also bounds the memory.
+/// Far above the time that it takes, so that the budget also bounds the memory.
 inline constexpr double kept_weight = 100;
 }  // namespace prices
 

@@ -13,7 +13,7 @@ namespace {
 constexpr double loosest = 0.009, aimed_error = 0.006;
 /// Of Fineness.
 constexpr double coarsest = 0.2, finest = 4;
-/// The share of the work that is left which the staleness may plan on.
+/// The share of the remaining budget that the staleness may plan on.
 constexpr double planned_share = 0.4;
 /// A latency needs no race decided, and so fewer steps.
 constexpr std::size_t latency_steps = 2000;
@@ -29,7 +29,7 @@ struct Strip {
 
   double most() const { return (to - from) * (at_from.value + at_from.error); }
   double least() const { return (to - from) * std::max(0.0, at_to.value - at_to.error); }
-  /// What halving it for ever would gain.
+  /// Returns how much closer the bounds would come if the strip were halved without end.
   double uncertainty() const { return (to - from) * (at_from.value - at_to.value); }
   bool operator<(const Strip& other) const { return uncertainty() < other.uncertainty(); }
 };

@@ -17,7 +17,7 @@ class ReadBounds {
   /// For each pick. The upper bounds are at `down`, and the lower at `up`.
   using Row = std::array<std::vector<double>, 2>;
 
-  /// It keeps references to the first three, and to `work`.
+  /// It keeps references to the first three, and to `budget`.
   ReadBounds(const Scenario& scenario, const Placement& placement, const std::vector<Pick>& picks,
              const GridNodes& nodes, Rounder& rounder, Budget& budget);
 

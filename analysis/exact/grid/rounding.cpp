@@ -39,9 +39,11 @@ std::vector<double> quantiles_of(const Delay& delay, std::size_t count) {
 Steps::Steps(const std::vector<double>& all_values, const std::vector<double>& all_masses) {
   for (std::size_t i = 0; i < all_values.size(); ++i) {
     if (all_masses[i] <= 0) continue;
-    values.push_back(all_values[i]);
+    padded_.push_back(all_values[i]);
     masses.push_back(all_masses[i]);
   }
+  padded_.push_back(never);
+  values = std::span(padded_).first(masses.size());
   before.resize(masses.size() + 1);
   onward.resize(masses.size() + 1);
   std::partial_sum(masses.begin(), masses.end(), before.begin() + 1);
@@ -51,8 +53,6 @@ Steps::Steps(const std::vector<double>& all_values, const std::vector<double>& a
   constexpr std::size_t cells_per_value = 16;
   guide_ = GuideTable(values, values[std::min(outliers + 1, values.size() - 1)] / 2,
                       values[values.size() - 1 - outliers], cells_per_value);
-  padded_ = values;
-  padded_.push_back(never);
 }
 
 const Steps& Rounder::operator()(const Delay& delay, Rounding way) {

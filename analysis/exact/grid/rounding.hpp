@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <map>
+#include <span>
 #include <vector>
 
 #include "analysis/exact/budget.hpp"
@@ -22,8 +23,8 @@ struct Steps {
   /// Stands for the unbounded end of a tail.
   static constexpr double longest = 1e300;
 
-  /// Ascending.
-  std::vector<double> values;
+  /// They ascend.
+  std::span<const double> values;
   std::vector<double> masses;
   /// The total mass before each value, and from it on. Each has one more entry, for the end.
   std::vector<double> before;
@@ -31,6 +32,7 @@ struct Steps {
 
   /// A value with no mass is left out.
   Steps(const std::vector<double>& all_values, const std::vector<double>& all_masses);
+  Steps(Steps&&) = default;
 
   /// How many of the values are at most `limit`, in a step or two.
   std::size_t count_up_to(double limit) const {
@@ -42,7 +44,7 @@ struct Steps {
 
  private:
   GuideTable guide_;
-  /// `values`, then `never`, which ends any search.
+  /// This holds `values`, and after them `never`, which ends any search.
   std::vector<double> padded_;
 };
 

@@ -11,7 +11,7 @@ namespace quorumsim::exact {
 /// staler read, so the upper bound has writes and acks rounded down there.
 class StaleBounds {
  public:
-  /// It keeps references to the first two, and to `work`.
+  /// It keeps references to the first two, and to `budget`.
   StaleBounds(const Scenario& scenario, const Placement& placement, const GridNodes& nodes, Rounder& of_writes,
               Rounder& of_reads, Budget& budget);
 

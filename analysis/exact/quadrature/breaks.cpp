@@ -1,5 +1,4 @@
 #include "analysis/exact/quadrature/breaks.hpp"
-#include "analysis/exact/solution.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -9,7 +8,7 @@ namespace quorumsim::exact {
 namespace {
 
 using Mark = MessageDelay::Mark;
-/// The break that a jump or bend of one message delay makes with one of the other.
+/// The break that a jump or bend of one delay makes with one of the other.
 using BreakOf = std::function<Break(const Mark&, const Mark&)>;
 
 constexpr std::size_t max_pairs = 4'000'000;

@@ -25,13 +25,13 @@ void join(std::vector<Break>& breaks);
 /// otherwise only the largest, which leaves the others to show as roughness.
 std::vector<Break> breaks_of_sum(const MessageDelay& first, const MessageDelay& second, std::size_t most);
 
-/// The same for first − second − lead, where only times from 0 matter. `route` is the latency that the first message
-/// delay takes beside its delay: it makes the instants later, and so the ties wider.
+/// The same for first − second − lead, where only times from 0 matter. `route` is the latency that the first delay
+/// takes beside its delay: it makes the instants later, and so the ties wider.
 std::vector<Break> breaks_of_difference(const MessageDelay& first, const MessageDelay& second, double lead,
                                         double route, std::size_t most);
 
-/// About how often a table evaluates a function of two message delays in each gap. If both have only atoms, it is
-/// constant there.
+/// About how often a table evaluates a function of two delays in each gap. If both have only atoms, it is constant
+/// there.
 inline double rows_per_gap(const MessageDelay& a, const MessageDelay& b) {
   return a.is_discrete() && b.is_discrete() ? 1 : 16;
 }

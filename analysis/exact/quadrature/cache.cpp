@@ -6,7 +6,7 @@ namespace quorumsim::exact {
 namespace {
 
 constexpr std::size_t max_bytes = std::size_t{32} << 20;
-/// MessageDelays and read tables are found by comparing with each in turn.
+/// Delays and read tables are found by comparing with each in turn.
 constexpr std::size_t max_listed = 256;
 
 }  // namespace
@@ -17,13 +17,12 @@ void Cache::begin_scenario() {
 }
 
 const MessageDelay& Cache::message_delay(const Delay& delay, MessageDelay::Cells cells) {
-  const auto found = std::ranges::find_if(delays_, [&](const auto& message_delay) {
-    return message_delay->cell_size() == cells && message_delay->delay() == delay;
-  });
-  if (found != delays_.end()) return **found;
-  const MessageDelay& message_delay = *delays_.emplace_back(std::make_unique<const MessageDelay>(delay, cells));
-  bytes_ += message_delay.marks().size_bytes() + message_delay.slices().size_bytes();
-  return message_delay;
+  for (const auto& known : delays_) {
+    if (known->cell_size() == cells && known->delay() == delay) return *known;
+  }
+  const MessageDelay& added = *delays_.emplace_back(std::make_unique<const MessageDelay>(delay, cells));
+  bytes_ += added.marks().size_bytes() + added.slices().size_bytes();
+  return added;
 }
 
 const RoundTrip& Cache::round_trip(const MessageDelay& request, const MessageDelay& reply, Effort effort,
@@ -34,7 +33,7 @@ const RoundTrip& Cache::round_trip(const MessageDelay& request, const MessageDel
     entry = {std::make_shared<const RoundTrip>(request, reply, effort, own), own.spent()};
     bytes_ += entry.value->bytes();
   }
-  if (std::exchange(entry.scenario, scenario_) != scenario_) budget.add(entry.budget);
+  if (std::exchange(entry.scenario, scenario_) != scenario_) budget.add(entry.cost);
   return *entry.value;
 }
 
@@ -50,7 +49,7 @@ std::shared_ptr<const Expansion> Cache::expansion(const Event& event, const Mess
     entry = {std::make_shared<const Expansion>(expand(event, given, tolerance, own)), own.spent()};
     expansion_bytes_ += entry.value->bytes() + sizeof(*expansions_.begin());
   }
-  budget.add(entry.budget);
+  budget.add(entry.cost);
   return entry.value;
 }
 
@@ -62,7 +61,7 @@ const Table& Cache::stale_reads(const ReadModel& model, Budget& budget) {
     bytes_ += table->bytes() + model.responses.breaks().size_bytes();
     found = reads_.insert(reads_.end(), {model, {std::move(table), own.spent()}});
   }
-  if (std::exchange(found->second.scenario, scenario_) != scenario_) budget.add(found->second.budget);
+  if (std::exchange(found->second.scenario, scenario_) != scenario_) budget.add(found->second.cost);
   return *found->second.value;
 }
 

@@ -11,14 +11,14 @@
 namespace quorumsim::exact {
 
 /// Keeps what one scenario computed for the next, as the points of a sweep share most of their tables. Each entry
-/// depends only on its key, and is charged to `work` as if it were computed again, so that a result never depends on
-/// what was solved before it.
+/// depends only on its inputs, and is charged to `budget` as if it were computed again, so that a result never depends
+/// on what was solved before it.
 class Cache {
  public:
   /// Call it between scenarios. It forgets everything if it has grown large; until then, references stay valid.
   void begin_scenario();
 
-  /// Equal delays get the same MessageDelay, so its address can stand for the delay in the other keys.
+  /// Equal delays get the same MessageDelay, so its address can stand for the delay in the other look-ups.
   const MessageDelay& message_delay(const Delay& delay, MessageDelay::Cells cells = MessageDelay::Cells::coarse);
   const RoundTrip& round_trip(const MessageDelay& request, const MessageDelay& reply, Effort effort, Budget& budget);
   /// These are so many that any call may drop them all, hence the shared pointer. Every call is charged.
@@ -31,7 +31,7 @@ class Cache {
   template <class T>
   struct Entry {
     std::shared_ptr<const T> value;
-    double budget = 0;
+    double cost = 0;
     /// The last scenario that was charged for it. One that uses a table twice pays once.
     std::size_t scenario = 0;
   };

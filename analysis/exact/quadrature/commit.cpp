@@ -19,7 +19,7 @@ struct Price {
 
   double of(const std::vector<Pick>& picks) const { return static_cast<double>(fixed + per_pick * picks.size()); }
 };
-/// Far above the time that it takes, so that the limit on work also bounds the memory.
+/// Far above the time that it takes, so that the budget also bounds the memory.
 constexpr Price keep_jump_cost{0, 1000};
 /// Reading the table of stale reads at a jump, at a panel's two ends, and at all its nodes.
 constexpr Price jump_cost{60, 15};

@@ -16,7 +16,7 @@ struct WriteModel {
 };
 
 /// The probability that the write commits and a read t later is stale: `stale_reads`, from tabulate_stale_reads(),
-/// averaged over the time of the commit. The table and `work` must outlive the curve.
+/// averaged over the time of the commit. The table and `budget` must outlive the curve.
 Curve stale_after_commit(WriteModel write, const Table& stale_reads, Budget& budget);
 
 }  // namespace quorumsim::exact

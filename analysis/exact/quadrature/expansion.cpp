@@ -18,19 +18,18 @@ constexpr double polynomials_cost = 80;
 /// A straight line needs no more polynomials than these.
 constexpr std::size_t straight_terms = 2;
 
-/// One end of a piece: the given message delay's probability there (as in MessageDelay::Slice), its value z, and the
-/// event's chance at z.
+/// One end of a piece: the given delay's probability there (as in MessageDelay::Slice), its value z, and the event's
+/// chance at z.
 struct End {
   double probability;
   double time;
   double chance;
 };
 
-/// Part of a slice of the given message delay, on which the event's chance is smooth.
+/// Part of a slice of the given delay, on which the event's chance is smooth.
 struct Piece {
   const MessageDelay::Slice* slice;
-  /// For MessageDelay::cdf() of the event's message delay. It is the same throughout, since pieces end at that message
-  /// delay's marks.
+  /// For MessageDelay::cdf() of the event's delay. It is the same throughout, since pieces end at that delay's marks.
   std::size_t passed;
   End first;
   End last;
@@ -71,7 +70,7 @@ class Moments {
       const double half_width = mass / cell.mass;
       result_.terms[cell.first_term + 1] += mass * (mean * (start(slice, first) + half_width) + slope * half_width / 3);
     }
-    add_warning(slice, mass * (mean * mean + slope * slope / 3), error, first.chance);
+    add_error(slice, mass * (mean * mean + slope * slope / 3), error, first.chance);
   }
 
   void add_nodes(const MessageDelay::Slice& slice, const End& first, double mass, const Nodes& chances, double error) {
@@ -87,7 +86,7 @@ class Moments {
       square += share * chances[i];
     }
     for (std::size_t k = 0; k < cell.terms; ++k) result_.terms[cell.first_term + k] += sums[k];
-    add_warning(slice, square, error, first.chance);
+    add_error(slice, square, error, first.chance);
   }
 
   /// Makes the terms orthonormal. By Parseval, what their squares lack of ∫ chance² is the square of the residual.
@@ -112,7 +111,7 @@ class Moments {
   }
 
   /// Until finish(), the residual holds the integral of the square.
-  void add_warning(const MessageDelay::Slice& slice, double square, double error, double largest) {
+  void add_error(const MessageDelay::Slice& slice, double square, double error, double largest) {
     Expansion::Uncertainty& uncertainty = result_.uncertainties[slice.cell];
     uncertainty.residual += square;
     uncertainty.error += error;
@@ -123,15 +122,14 @@ class Moments {
   Expansion result_;
 };
 
-/// Integrates an event's chance over the quantiles of the given message delay, so that atoms and tails need no special
-/// care. Each slice is cut where the event's own message delay has a mark, and the pieces are then refined. `moments`
-/// may be null.
+/// Integrates an event's chance over the quantiles of the given delay, so that atoms and tails need no special care.
+/// Each slice is cut where the event's own delay has a mark, and the pieces are then refined. `moments` may be null.
 class Integral {
  public:
   Integral(const Event& event, const MessageDelay& given, Moments* moments)
       : event_(event),
         given_(given),
-        marks_(event.message_delay->marks()),
+        marks_(event.delay->marks()),
         direction_(event.kind == Event::Kind::outlasts ? 1 : -1),
         moments_(moments),
         prices_(moments ? expansion_cost : probability_cost) {}
@@ -151,18 +149,18 @@ class Integral {
         moments_->add_straight(*piece.slice, piece.first, piece.last, piece.mass(), piece.estimate.error);
       }
     }
-    budget.add(budget_ + static_cast<double>(pieces_.size()) * prices_.piece);
+    budget.add(cost_ + static_cast<double>(pieces_.size()) * prices_.piece);
     return {total.value, total.error + 1e-14 * total.value};
   }
 
  private:
-  /// Where the CDF of the event's message delay is read, when z is `time`.
+  /// Where the CDF of the event's delay is read, when z is `time`.
   double argument(double time) const { return event_.time + direction_ * time; }
 
   double chance(double argument, std::size_t passed) {
-    budget_ += event_.message_delay->cdf_cost();
-    return event_.kind == Event::Kind::sum_within ? event_.message_delay->cdf(argument, passed)
-                                                  : event_.message_delay->survival(argument, passed);
+    cost_ += event_.delay->cdf_cost();
+    return event_.kind == Event::Kind::sum_within ? event_.delay->cdf(argument, passed)
+                                                  : event_.delay->survival(argument, passed);
   }
 
   /// The number of marks up to `argument`, which is usually close to `guess`.
@@ -202,16 +200,16 @@ class Integral {
       add(slice, passed, first, {probability, time, chance(mark, passed)});
       passed = direction_ > 0 ? passed + 1 : passed - 1;
       first = {probability, time, chance(mark, passed)};
-      budget_ += given_.cdf_cost();
+      cost_ += given_.cdf_cost();
     }
     add(slice, passed, first, {slice.to, slice.high, chance_});
   }
 
   void add(const MessageDelay::Slice& slice, std::size_t passed, const End& first, const End& last) {
     const double mass = slice.weight() * std::abs(last.probability - first.probability);
-    budget_ += prices_.cut;
+    cost_ += prices_.cut;
     if (mass == 0 || (first.chance == 0 && last.chance == 0)) return;
-    if (first.chance != last.chance && (slice.curved || event_.message_delay->is_curved())) {
+    if (first.chance != last.chance && (slice.curved || event_.delay->is_curved())) {
       pieces_.push_back(from_ends(slice, passed, first, last, 0));
       return;
     }
@@ -219,7 +217,7 @@ class Integral {
     pieces_.front().estimate.value += mass * (first.chance + last.chance) / 2;
     if (!moments_) return;
     moments_->add_straight(slice, first, last, mass, 0);
-    if (given_.cells()[slice.cell].terms > straight_terms) budget_ += polynomials_cost;
+    if (given_.cells()[slice.cell].terms > straight_terms) cost_ += polynomials_cost;
   }
 
   Piece from_ends(const MessageDelay::Slice& slice, std::size_t passed, const End& first, const End& last,
@@ -257,11 +255,11 @@ class Integral {
   End end_at(const Piece& piece, double probability) {
     const MessageDelay::Slice& slice = *piece.slice;
     // Measured data cuts a slice into very many pieces, and is solved to few digits, so interpolated quantiles will do.
-    if (slice.curved && event_.message_delay->is_measured() && given_.quantiles(slice).error < 1e-5) {
+    if (slice.curved && event_.delay->is_measured() && given_.quantiles(slice).error < 1e-5) {
       const double y = 2 * (probability - slice.from) / (slice.to - slice.from) - 1;
       return end_at(piece, probability, evaluate(given_.quantiles(slice).powers, y));
     }
-    budget_ += given_.quantile_cost();
+    cost_ += given_.quantile_cost();
     return end_at(piece, probability, piece.slice->time_at(probability));
   }
 
@@ -269,7 +267,7 @@ class Integral {
   bool settle_as_straight(Piece& piece) {
     const double most = std::max(piece.first.chance, piece.last.chance);
     const double change = piece.last.chance - piece.first.chance;
-    if (!(given_.is_measured() || event_.message_delay->is_measured()) || std::abs(change) > most / 64) return false;
+    if (!(given_.is_measured() || event_.delay->is_measured()) || std::abs(change) > most / 64) return false;
     constexpr double share = 0.4;  // Not the middle, which a symmetric curve would pass through.
     const End inside = end_at(piece, std::lerp(piece.first.probability, piece.last.probability, share));
     const double bulge = std::abs(inside.chance - piece.first.chance - share * change);
@@ -327,7 +325,7 @@ class Integral {
   double tolerance_ = 0;
   /// The event's mean chance as a share of its largest, which is at z = 0. It stays 0 unless this is an expansion.
   double typical_share_ = 0;
-  double budget_ = 0;
+  double cost_ = 0;
 };
 
 }  // namespace

@@ -8,20 +8,20 @@
 
 namespace quorumsim::exact {
 
-/// An event about two independent delays: `leg`, and another, the *given* message delay, whose value is z. For each z,
-/// its probability is one value of the CDF or the survival function of `leg`.
+/// An event about two independent delays: `delay`, and the *given* delay, whose value is z. For each z, its probability
+/// is one value of the CDF or the survival function of `delay`.
 struct Event {
   enum class Kind {
-    /// message delay + z ≤ time.
+    /// delay + z ≤ time.
     sum_within,
-    /// message delay + z > time.
+    /// delay + z > time.
     sum_beyond,
-    /// message delay > time + z.
+    /// delay > time + z.
     outlasts,
   };
 
   Kind kind = Kind::sum_within;
-  const MessageDelay* message_delay = nullptr;
+  const MessageDelay* delay = nullptr;
   double time = 0;
 
   auto operator<=>(const Event&) const = default;
@@ -57,7 +57,7 @@ struct Expansion {
 /// Only for an event that grows less likely with z, which `sum_beyond` does not.
 Expansion expand(const Event& event, const MessageDelay& given, double tolerance, Budget& budget);
 
-/// The probability of both events, where they are independent given z. Both must have the same given message delay.
+/// The probability of both events, where they are independent given z. Both must have the same given delay.
 Value joint_probability(const Expansion& first, const Expansion& second);
 
 /// The first with probability 1 − share, and otherwise the second.

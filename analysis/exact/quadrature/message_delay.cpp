@@ -1,5 +1,4 @@
 #include "analysis/exact/quadrature/message_delay.hpp"
-#include "analysis/exact/solution.hpp"
 
 #include <algorithm>
 #include <cmath>

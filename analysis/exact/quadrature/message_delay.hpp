@@ -30,8 +30,7 @@ class MessageDelay {
     bool edge = false;
   };
 
-  /// A range of the message delay's quantiles, on which a function of the delay is expanded in `terms` Legendre
-  /// polynomials.
+  /// A range of the delay's quantiles, on which a function of the delay is expanded in `terms` Legendre polynomials.
   struct Cell {
     double mass = 0;
     std::size_t terms = 0;
@@ -97,7 +96,7 @@ class MessageDelay {
   /// chooses the side of the jump, whatever the rounding.
   double cdf(double time, std::size_t passed) const;
   double survival(double time, std::size_t passed) const;
-  /// The price, in units of Work, of one of those, and of one Slice::time_at().
+  /// The price, in units of a Budget, of one of those, and of one Slice::time_at().
   double cdf_cost() const { return cdf_cost_; }
   double quantile_cost() const { return quantile_cost_; }
 

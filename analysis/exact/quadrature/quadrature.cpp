@@ -16,8 +16,8 @@ namespace {
 constexpr double max_picks = 5'000;
 constexpr double max_picks_in_all = 150'000;
 constexpr double max_groups_in_all = 2'000;
-/// The units of Work that one table may take before it settles for a larger error: one of round trips, and one of stale
-/// reads among like or unlike replicas. Many placements share half the limit, but each is allowed the last of these.
+/// The cost that one table may take before it settles for a larger error: one of round trips, and one of stale reads
+/// among like or unlike replicas. Many placements share half the limit, but each is allowed the last of these.
 constexpr double max_trip_cost = 8e8;
 constexpr double max_like_reads_cost = 1.5e9;
 constexpr double max_unlike_reads_cost = 5e9;
@@ -37,10 +37,10 @@ double tolerance_for(const Scenario& scenario, std::span<const Placement> placem
     double marks = 1;
     for (const Delay* delay :
          {&group.delays->write, &group.delays->ack, &group.delays->read, &group.delays->response}) {
-      const MessageDelay& message_delay = cache.message_delay(*delay);
-      continuous += message_delay.is_discrete() ? 0 : delay->components().size();
-      measured |= message_delay.is_measured();
-      marks *= static_cast<double>(message_delay.marks().size());
+      const MessageDelay& laid_out = cache.message_delay(*delay);
+      continuous += laid_out.is_discrete() ? 0 : delay->components().size();
+      measured |= laid_out.is_measured();
+      marks *= static_cast<double>(laid_out.marks().size());
     }
     simple &= continuous <= (cache.message_delay(group.delays->write).is_discrete() ? 0U : 2U);
     measured |= marks > 1e4;

@@ -108,7 +108,7 @@ std::vector<ResponseOrder::Before> ResponseOrder::before(double rank) const {
 }
 
 std::vector<double> ResponseOrder::edges() const {
-  // Every break gets a panel if they are few. Small samples, of some 40 values a message delay, are cheap enough to
+  // Every break gets a panel if they are few. Small samples, of some 40 values for each delay, are cheap enough to
   // allow more.
   constexpr std::size_t few_marks = 40;
   constexpr std::size_t few_pairs = few_marks * few_marks;

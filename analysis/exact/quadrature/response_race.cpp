@@ -21,7 +21,7 @@ constexpr double node_group_cost = 20;
 constexpr double piece_cost = 100;
 constexpr double share_ends_cost = 50;
 constexpr double share_nodes_cost = 120;
-/// A dot product of expansions reads this many bytes for one unit of work.
+/// A dot product of expansions reads this many bytes for one unit of cost.
 constexpr double bytes_per_cost = 16;
 
 /// By squaring, which for small exponents is quicker than std::pow.
@@ -62,12 +62,12 @@ Estimate scaled(Estimate estimate, double scale) {
 /// so that is ∫ ∏ P(stale and before v) dP(V ≤ v). Only staleness depends on the read's start, so the panels are kept.
 class ResponseRace {
  public:
-  ResponseRace(const ReadModel& model, Cache& cache, Budget& budget, Budget& panel_cost)
+  ResponseRace(const ReadModel& model, Cache& cache, Budget& budget, Budget& panel_budget)
       : model_(model),
         cache_(cache),
         budget_(budget),
-        panel_cost_(panel_cost),
-        order_(model, cache, panel_cost),
+        panel_budget_(panel_budget),
+        order_(model, cache, panel_budget),
         picks_(picks(model.counts, model.r)) {
     const std::vector<double> edges = order_.edges();
     for (std::size_t i = 1; i < edges.size(); ++i) tree_.push_back(make_panel({edges[i - 1], edges[i]}));
@@ -154,8 +154,8 @@ class ResponseRace {
       panel.nodes[i] = &node;
     }
     for (std::size_t pick = 0; pick < picks_.size(); ++pick) add_share(panel, pick);
-    panel_cost_.add(static_cast<double>(picks_.size() * scale_member_cost * model_.r +
-                                        panel.shares.size() * share_group_cost * model_.counts.size()));
+    panel_budget_.add(static_cast<double>(picks_.size() * scale_member_cost * model_.r +
+                                          panel.shares.size() * share_group_cost * model_.counts.size()));
     bytes_ += panel.shares.size() * sizeof(Share);
     if (bytes_ > max_panel_bytes) budget_.give_up();
     return panel;
@@ -300,7 +300,7 @@ class ResponseRace {
   const ReadModel& model_;
   Cache& cache_;
   Budget& budget_;
-  Budget& panel_cost_;
+  Budget& panel_budget_;
   ResponseOrder order_;
   std::vector<Pick> picks_;
   std::map<double, Node> nodes_;
@@ -318,8 +318,8 @@ class ResponseRace {
 
 }  // namespace
 
-Table::Function with_race(const ReadModel& model, Cache& cache, Budget& budget, Budget& panel_cost) {
-  return std::bind_front(&ResponseRace::all_stale, std::make_shared<ResponseRace>(model, cache, budget, panel_cost));
+Table::Function with_race(const ReadModel& model, Cache& cache, Budget& budget, Budget& panel_budget) {
+  return std::bind_front(&ResponseRace::all_stale, std::make_shared<ResponseRace>(model, cache, budget, panel_budget));
 }
 
 }  // namespace quorumsim::exact

@@ -5,7 +5,7 @@
 namespace quorumsim::exact {
 
 /// The rows of tabulate_stale_reads(), for a read that asks every replica and takes the first r responses. What all the
-/// rows share is charged to `panel_work`, so that the first does not seem dearer than the rest.
-Table::Function with_race(const ReadModel& model, Cache& cache, Budget& budget, Budget& panel_cost);
+/// rows share is charged to `panel_budget`, so that the first does not seem dearer than the rest.
+Table::Function with_race(const ReadModel& model, Cache& cache, Budget& budget, Budget& panel_budget);
 
 }  // namespace quorumsim::exact

@@ -9,7 +9,7 @@
 namespace quorumsim::exact {
 namespace {
 
-/// The tables reach past the time that each message delay exceeds with this probability.
+/// The tables reach past the time that each delay exceeds with this probability.
 constexpr double tail_covered = 1e-20;
 /// Errors below these are not worth refining, in the CDF and in the survival function.
 constexpr double early_floor = 1e-16;
@@ -18,10 +18,10 @@ constexpr double late_floor = 1e-28;
 constexpr double gap_cost = 1000;
 constexpr std::size_t max_bends = 256;
 
-/// P(sum ≤ time) is the integral, over the values of one message delay (the given one), of the other's CDF. That is
-/// cheapest if the given message delay has no quantiles to compute, and few slices.
-auto cost_as_given(const MessageDelay& message_delay) {
-  return std::tuple(message_delay.quantile_cost(), !message_delay.is_discrete(), message_delay.slices().size());
+/// P(sum ≤ time) is the integral, over the values of one delay (the given one), of the other's CDF. That is cheapest if
+/// the given delay has no quantiles to compute, and few slices.
+auto cost_as_given(const MessageDelay& delay) {
+  return std::tuple(delay.quantile_cost(), !delay.is_discrete(), delay.slices().size());
 }
 
 }  // namespace

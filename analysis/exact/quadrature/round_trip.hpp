@@ -10,10 +10,10 @@
 namespace quorumsim::exact {
 
 /// The distribution of a request's delay plus its reply's, as tables. Its times leave out the constant part of both
-/// delays: they are measured from the sum of the two message delays' origins.
+/// delays: they are measured from the sum of the two delays' origins.
 class RoundTrip {
  public:
-  /// The message delays must outlive it.
+  /// The delays must outlive it.
   RoundTrip(const MessageDelay& request, const MessageDelay& reply, Effort effort, Budget& budget);
 
   const MessageDelay& request() const { return request_; }
@@ -36,7 +36,7 @@ class RoundTrip {
 };
 
 /// The round trips from one client to each group of like replicas, on one clock. The clock's zero is the least, over
-/// the groups, of the constant part of a round trip: the message delays' origins and the routes' latency.
+/// the groups, of the constant part of a round trip: the delays' origins and the routes' latency.
 class RoundTrips {
  public:
   /// `routes` has each group's route latency, there and back.

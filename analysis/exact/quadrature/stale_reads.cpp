@@ -45,9 +45,9 @@ Table::Function without_race(const ReadModel& model, Budget& budget) {
 }  // namespace
 
 Table tabulate_stale_reads(const ReadModel& model, Cache& cache, Budget& budget) {
-  Budget panel_cost = budget.part();
+  Budget panel_budget = budget.part();
   const bool races = model.asks_all && model.r < total_of(model.counts);
-  const Table::Function function = races ? with_race(model, cache, budget, panel_cost) : without_race(model, budget);
+  const Table::Function function = races ? with_race(model, cache, budget, panel_budget) : without_race(model, budget);
   // The price of one row, found by trying, says how many breaks the table can afford to follow.
   const double before = budget.spent();
   function(model.earliest);
@@ -67,7 +67,7 @@ Table tabulate_stale_reads(const ReadModel& model, Cache& cache, Budget& budget)
   join(breaks);
   Table table(function, gaps_between(breaks, {model.earliest, end}), {model.tolerance, model.budget}, smallest_resolved,
               budget);
-  budget.add(panel_cost.spent());
+  budget.add(panel_budget.spent());
   return table;
 }
 

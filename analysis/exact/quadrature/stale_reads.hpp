@@ -16,7 +16,7 @@ struct ReadModel {
   struct Replicas {
     const MessageDelay* write = nullptr;
     double write_route = 0;
-    /// One of them is stale for a read that starts at x if write > x + lead + read, each message delay from its origin.
+    /// One of them is stale for a read that starts at x if write > x + lead + read, each delay from its origin.
     double lead = 0;
 
     bool operator==(const Replicas&) const = default;
@@ -34,7 +34,7 @@ struct ReadModel {
   /// No read starts before this.
   double earliest = 0;
   double tolerance = 0;
-  /// The units of Work after which the table settles for a larger error.
+  /// The cost after which the table settles for a larger error.
   double budget = 0;
 
   /// That the write reaches a replica after the read's request does, as a function of the request's delay.

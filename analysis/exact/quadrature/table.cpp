@@ -16,7 +16,7 @@ constexpr double fit_cost = 500;
 
 }  // namespace
 
-/// Starts with a panel for each gap, and halves the one that needs it most until none does or the work runs out.
+/// Starts with a panel for each gap, and halves the one that needs it most until none does or the budget runs out.
 class Table::Builder {
  public:
   struct Panel {
@@ -104,7 +104,7 @@ class Table::Builder {
       reducible += candidates[column].reducible * (candidates[column].fit.logarithmic ? row[column].value : 1);
     }
     if (reducible <= effort_.tolerance * total + floor_) return 0;
-    // When work is short, the bulk matters more than the tail, and a wide panel more than a narrow one.
+    // When the budget is short, the bulk matters more than the tail, and a wide panel more than a narrow one.
     return reducible / std::sqrt(total + reducible) * std::pow(0.7, depth);
   }
 

@@ -11,7 +11,7 @@
 
 namespace quorumsim::exact {
 
-/// The relative error that a table aims at, and the units of Work after which it settles for more.
+/// The relative error that a table aims at, and the cost after which it settles for more.
 struct Effort {
   double tolerance = 0;
   double budget = 0;
@@ -28,7 +28,7 @@ class Table {
 
   Table() = default;
   /// `gaps` are the ascending spans between the function's jumps and bends. It must be defined on those and at `never`,
-  /// and charge `work`. The error aimed at is tolerance × the sum of a row + floor.
+  /// and charge `budget`. The error aimed at is tolerance × the sum of a row + floor.
   Table(const Function& function, std::span<const Span> gaps, Effort effort, double floor, Budget& budget);
 
   /// Before a gap, the value is that at its start. After the last it is the value at `never`, and the error says how

@@ -95,26 +95,28 @@ TEST_CASE("Unlike replicas with 10,000 samples a leg are solved to 1%, and the s
   CHECK(check.p_value > 1e-6);
 }
 
-TEST_CASE("A short limit of work gives a coarser grid or a refusal, and never another number") {
+TEST_CASE("A small budget gives a coarser grid or a refusal, and never another number") {
   const Scenario scenario = measured_cluster(3, 10'000, 0);
-  const Solution coarse = Solver().solve(scenario, 5e8);
+  const Solution coarse = Solver().solve(scenario, Purpose::check, 5e8);
   const Solution fine = test::solve(scenario);
   test::check_staleness(coarse, fine, 0.03);
   CHECK(coarse.staleness[0].error > fine.staleness[0].error);
-  CHECK_THROWS_WITH(Solver().solve(scenario, 1e6), ContainsSubstring("would cost more than the run itself"));
+  CHECK_THROWS_WITH(Solver().solve(scenario, Purpose::check, 1e6),
+                    ContainsSubstring("would cost more than the run itself"));
 
   // A table that an earlier scenario left behind is charged as if it were made again.
   const Scenario smooth =
       test::cluster(3, 1, 1, R"("write": {"type": "lognormal", "mu": 0, "sigma": 1}, "read": )" + test::exponential(1));
   Solver solver;
-  CHECK_THROWS_AS(solver.solve(smooth, 1e4), Unsupported);
-  CHECK(solver.solve(smooth).staleness[0].value == Solver().solve(smooth, 1e9).staleness[0].value);
-  CHECK_THROWS_AS(solver.solve(smooth, 1e4), Unsupported);
+  CHECK_THROWS_AS(solver.solve(smooth, Purpose::check, 1e4), Unsupported);
+  CHECK(solver.solve(smooth).staleness[0].value == Solver().solve(smooth, Purpose::check, 1e9).staleness[0].value);
+  CHECK_THROWS_AS(solver.solve(smooth, Purpose::check, 1e4), Unsupported);
 
   const Scenario chain =
       test::cluster(12, 1, 3, test::paper_delays(1, 1),
                     R"("times": [0], "anti_entropy": {"peers": "ring", "interval": )" + test::exponential(1) + "}");
-  CHECK_THROWS_WITH(Solver().solve(chain, 1e7), ContainsSubstring("would cost more than the run itself"));
+  CHECK_THROWS_WITH(Solver().solve(chain, Purpose::check, 1e7),
+                    ContainsSubstring("would cost more than the run itself"));
 }
 
 }  // namespace

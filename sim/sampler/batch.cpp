@@ -1,7 +1,6 @@
 #include "sim/sampler/batch.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <optional>
 
 #include "sim/model/time.hpp"
@@ -24,19 +23,11 @@ std::optional<double> common_write_shift(const Scenario& scenario) {
 
 }  // namespace
 
-std::size_t batch_size(const Scenario& scenario) {
-  const std::size_t n = scenario.quorum.n;
-  // Gossip goes on until the batch's slowest trial is over, so it does better with more of them.
-  if (gossips(scenario))
-    return std::clamp<std::size_t>(std::bit_floor(4096 / Gossip::rounds_at_once(scenario)), max_lanes, 256);
-  return std::clamp<std::size_t>(std::bit_floor(512 / n), n <= 512 ? 32 : max_lanes, 256);
-}
-
-Batch::Batch(const Scenario& scenario, Target target, double max_cost)
+Batch::Batch(const Scenario& scenario, Target target, std::size_t trials, double max_cost)
     : scenario_(scenario),
       columns_(columns_for(target)),
       drawer_(target, Random(scenario.digest, 0)),
-      trials_(batch_size(scenario)),
+      trials_(trials),
       may_fail_(loses_messages(scenario)),
       origin_(common_write_shift(scenario).value_or(0)),
       write_factor_(common_write_shift(scenario) ? 1 : 1 - tie_tolerance),

@@ -14,14 +14,11 @@
 
 namespace quorumsim::sampler {
 
-/// The trials in a batch: as many as keep its matrices in the processor's cache. A power of two.
-std::size_t batch_size(const Scenario& scenario);
-
-/// Runs batch_size() trials side by side, one in each column.
+/// Runs trials side by side, one in each column.
 class Batch {
  public:
-  /// See simulate() for `max_work`.
-  Batch(const Scenario& scenario, Target target, double max_cost = never);
+  /// `trials` is a power of two. See simulate() for `max_cost`.
+  Batch(const Scenario& scenario, Target target, std::size_t trials, double max_cost);
 
   /// Goes to the first batch of a block.
   void start_block(std::uint64_t block);

@@ -21,7 +21,7 @@ bool loses_messages(const Scenario& scenario) {
 
 MessageDelay::MessageDelay(const Scenario& scenario, DelayName delay_name, Target target, Drawer& drawer, double offset)
     : scenario_(scenario),
-      message_delay_(delay_name),
+      name_(delay_name),
       chance_of_loss_(chance_of_loss(scenario, delay_name)),
       variates_(variates_for(target)),
       columns_(columns_for(target)) {
@@ -34,8 +34,8 @@ MessageDelay::MessageDelay(const Scenario& scenario, DelayName delay_name, Targe
 
 void MessageDelay::group_replicas(Drawer& drawer, double offset) {
   for (std::size_t replica = 0; replica < scenario_.quorum.n; ++replica) {
-    const Delay& delay = scenario_.delays_of(replica)[message_delay_];
-    if (replica > 0 && (scenario_.replicas.empty() || delay == scenario_.delays_of(replica - 1)[message_delay_])) {
+    const Delay& delay = scenario_.delays_of(replica)[name_];
+    if (replica > 0 && (scenario_.replicas.empty() || delay == scenario_.delays_of(replica - 1)[name_])) {
       ++groups_.back().count;
     } else {
       groups_.push_back({replica, 1, drawer.prepare(delay, offset)});
@@ -44,8 +44,8 @@ void MessageDelay::group_replicas(Drawer& drawer, double offset) {
 }
 
 void MessageDelay::find_routes() {
-  const bool of_write = message_delay_ == DelayName::write || message_delay_ == DelayName::ack;
-  const bool outward = message_delay_ == DelayName::write || message_delay_ == DelayName::read;
+  const bool of_write = name_ == DelayName::write || name_ == DelayName::ack;
+  const bool outward = name_ == DelayName::write || name_ == DelayName::read;
   latencies_.resize(scenario_.network->hosts.size());
   for (std::size_t replica = 0; replica < scenario_.quorum.n; ++replica) {
     const Location place = scenario_.location(replica);
@@ -58,7 +58,7 @@ void MessageDelay::find_routes() {
 }
 
 void MessageDelay::replay(std::span<const double* const> rows, Matrix& out) const {
-  const Recording::Columns recorded = scenario_.recording->columns(message_delay_);
+  const Recording::Columns recorded = scenario_.recording->columns(name_);
   for (std::size_t replica = 0; replica < recorded.count; ++replica) {
     double* delay = out.row(replica).data();
 #pragma GCC unroll 8
@@ -71,12 +71,12 @@ void MessageDelay::replay(std::span<const double* const> rows, Matrix& out) cons
 }
 
 void MessageDelay::draw_correlated(Drawer& drawer, Row shared_scores, Matrix& out) const {
-  const double shared = std::sqrt(scenario_.correlation[message_delay_]);
-  const double own = std::sqrt(1 - scenario_.correlation[message_delay_]);
+  const double shared = std::sqrt(scenario_.correlation[name_]);
+  const double own = std::sqrt(1 - scenario_.correlation[name_]);
   drawer.normal(shared_scores);
   drawer.normal(out.all());
   for (std::size_t replica = 0; replica < scenario_.quorum.n; ++replica) {
-    const Delay& delay = scenario_.delays_of(replica)[message_delay_];
+    const Delay& delay = scenario_.delays_of(replica)[name_];
     const Row row = out.row(replica);
     for (std::size_t i = 0; i < row.size(); ++i) {
       row[i] = std::min(delay.at_normal_score(shared * shared_scores[i] + own * row[i]), Variates::longest);
@@ -85,9 +85,9 @@ void MessageDelay::draw_correlated(Drawer& drawer, Row shared_scores, Matrix& ou
 }
 
 void MessageDelay::draw(Drawer& drawer, const Choices& choices, Matrix& out) const {
-  if (scenario_.is_recorded(message_delay_)) {
+  if (scenario_.is_recorded(name_)) {
     replay(choices.rows, out);
-  } else if (scenario_.correlation[message_delay_] > 0) {
+  } else if (scenario_.correlation[name_] > 0) {
     draw_correlated(drawer, choices.scratch, out);
   } else {
     for (const Group& group : groups_) drawer.draw(group.plan, out.rows(group.first, group.count));

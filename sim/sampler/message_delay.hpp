@@ -12,7 +12,7 @@ namespace quorumsim::sampler {
 /// Whether a message to or from a client can be lost, by chance or in the recording.
 bool loses_messages(const Scenario& scenario);
 
-/// What each trial of a batch has drawn, that its message delays share.
+/// What each trial of a batch has drawn once, for all of its messages.
 struct Choices {
   /// A uniform variate, which picks its client. It is not read if there is only one.
   ConstRow clients;
@@ -22,11 +22,10 @@ struct Choices {
   Row scratch;
 };
 
-/// One of the four message delays, for every replica: its drawn or recorded delay plus the latency of its route, or
-/// `lost`.
+/// One of the four message delays. For each replica it is a drawn or recorded delay plus the route's, or `lost`.
 class MessageDelay {
  public:
-  /// `offset` is added to every delay. It must be 0 for a message delay that is recorded or correlated.
+  /// `offset` is added to every delay. It must be 0 if the delay is recorded or correlated.
   MessageDelay(const Scenario& scenario, DelayName delay_name, Target target, Drawer& drawer, double offset = 0);
 
   /// Fills a row for each replica.
@@ -49,7 +48,7 @@ class MessageDelay {
   void draw_correlated(Drawer& drawer, Row shared_scores, Matrix& out) const;
 
   const Scenario& scenario_;
-  DelayName message_delay_;
+  DelayName name_;
   double chance_of_loss_;
   const Variates& variates_;
   const Columns& columns_;

@@ -11,7 +11,7 @@ constexpr std::size_t max_compared = 24;
 
 }  // namespace
 
-Recorder::Recorder(const Scenario& scenario, Target target)
+Recorder::Recorder(const Scenario& scenario, Target target, std::size_t trials_per_batch)
     : scenario_(scenario),
       columns_(columns_for(target)),
       tally_(scenario),
@@ -21,7 +21,7 @@ Recorder::Recorder(const Scenario& scenario, Target target)
       reads_(scenario.recording ? scenario.recording->stretches() : 1,
              {.stale_until = std::vector<std::uint64_t>(scenario.times.size() + 1)}),
       reads_after_failure_{.stale_until = std::vector<std::uint64_t>(scenario.times.size() + 1)},
-      scratch_(1, batch_size(scenario)) {}
+      scratch_(1, trials_per_batch) {}
 
 void Recorder::record(Batch& batch, std::size_t trials, std::size_t stretch, Random& random) {
   tally_.trials += trials;

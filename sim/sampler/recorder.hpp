@@ -15,7 +15,7 @@ namespace quorumsim::sampler {
 /// Turns batches into a Tally.
 class Recorder {
  public:
-  Recorder(const Scenario& scenario, Target target);
+  Recorder(const Scenario& scenario, Target target, std::size_t trials_per_batch);
 
   /// Records the batch's first `trials`, whose rows are from one stretch of any recording. `random` orders simultaneous
   /// responses.

@@ -35,6 +35,30 @@ std::vector<std::uint64_t> deal_to_stretches(const Recording& recording, std::ui
   return counts;
 }
 
+/// The trials in a batch, which are as many as keep its matrices in the processor's cache, and those in a block.
+struct Sizes {
+  std::uint64_t batch;
+  std::uint64_t block;
+};
+
+Sizes sizes_of(const Scenario& scenario) {
+  const std::size_t n = scenario.quorum.n;
+  const std::size_t rounds = gossips(scenario) ? Gossip::rounds_at_once(scenario) : 0;
+  // Gossip goes on until the batch's slowest trial is over, so it does better with more of them.
+  const std::size_t batch = rounds > 0
+                                ? std::clamp<std::size_t>(std::bit_floor(4096 / rounds), max_lanes, 256)
+                                : std::clamp<std::size_t>(std::bit_floor(512 / n), n <= 512 ? 32 : max_lanes, 256);
+  // Cost is counted in replicas drawn, which take a few nanoseconds each.
+  constexpr std::uint64_t cost_per_block = 1 << 18;
+  constexpr std::uint64_t max_block = 1 << 14;
+  std::uint64_t cost = n + 8 * rounds;
+  if (scenario.measure.quorum_size) cost += 8 * (n + (scenario.quorum.r + 1) * std::min(n, scenario.times.size()));
+  const std::uint64_t block = std::clamp<std::uint64_t>(std::bit_floor(cost_per_block / cost), batch, max_block);
+  // Each stretch of a recording ends in a batch that is partly wasted, so it should have several.
+  constexpr std::uint64_t min_replayed_batches = 256;
+  return {batch, scenario.recording ? std::max(block, min_replayed_batches * batch) : block};
+}
+
 }  // namespace
 
 std::optional<Unsupported> obstacle(const Scenario& scenario) {
@@ -54,30 +78,16 @@ std::optional<Unsupported> obstacle(const Scenario& scenario) {
   return std::nullopt;
 }
 
-std::uint64_t block_size(const Scenario& scenario) {
-  // Work is counted in replicas drawn, which take a few nanoseconds each.
-  constexpr std::uint64_t work_per_block = 1 << 18;
-  constexpr std::uint64_t most = 1 << 14;
-  const Quorum& quorum = scenario.quorum;
-  std::uint64_t work = quorum.n;
-  if (gossips(scenario)) work += 8 * Gossip::rounds_at_once(scenario);
-  if (scenario.measure.quorum_size) work += 8 * (quorum.n + (quorum.r + 1) * std::min(quorum.n, scenario.times.size()));
-  const std::uint64_t block =
-      std::clamp<std::uint64_t>(std::bit_floor(work_per_block / work), batch_size(scenario), most);
-  // Each stretch of a recording ends in a batch that is partly wasted, so it should have several.
-  constexpr std::uint64_t min_replayed_batches = 256;
-  return scenario.recording ? std::max(block, min_replayed_batches * batch_size(scenario)) : block;
-}
+std::uint64_t block_size(const Scenario& scenario) { return sizes_of(scenario).block; }
 
 Tally simulate(const Scenario& scenario, TrialRange trials) { return simulate(scenario, trials, chosen_target()); }
 
 Tally simulate(const Scenario& scenario, TrialRange trials, Target target, double max_cost) {
-  const std::uint64_t per_block = block_size(scenario);
-  const std::uint64_t per_batch = batch_size(scenario);
+  const auto [per_batch, per_block] = sizes_of(scenario);
   if (trials.first % per_block != 0) throw std::invalid_argument("the sampler's trials must start at a block");
 
-  Batch batch(scenario, target, max_cost);
-  Recorder recorder(scenario, target);
+  Batch batch(scenario, target, per_batch, max_cost);
+  Recorder recorder(scenario, target, per_batch);
   for (std::uint64_t first = trials.first; first < trials.end(); first += per_block) {
     const std::uint64_t block = first / per_block;
     const std::uint64_t end = std::min(first + per_block, trials.end());

@@ -18,7 +18,7 @@ std::uint64_t block_size(const Scenario& scenario);
 Tally simulate(const Scenario& scenario, TrialRange trials);
 
 /// The same, on one of available_targets() rather than on chosen_target(). Throws RunError if the gossip of one batch
-/// of trials takes more than `max_work`, which is counted in about nanoseconds, or some tens of seconds in any case.
+/// of trials takes more than `max_cost`, which is counted in about nanoseconds, or some tens of seconds in any case.
 Tally simulate(const Scenario& scenario, TrialRange trials, Target target, double max_cost = never);
 
 }  // namespace quorumsim::sampler

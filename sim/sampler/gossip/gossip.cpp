@@ -17,7 +17,7 @@ constexpr std::uint64_t windows_between_stall_checks = 256;
 constexpr double max_rounds = 1e9;
 constexpr std::size_t max_messages = 20'000'000;
 /// In about nanoseconds.
-constexpr double work_per_round = 25;
+constexpr double cost_per_round = 25;
 
 }  // namespace
 
@@ -28,7 +28,7 @@ bool gossips(const Scenario& scenario) {
 Gossip::Gossip(const Scenario& scenario, Target target, Drawer& drawer, std::size_t trials, double max_cost)
     : scenario_(scenario),
       columns_(columns_for(target)),
-      max_rounds_(std::min(max_rounds, max_cost / work_per_round)),
+      max_rounds_(std::min(max_rounds, max_cost / cost_per_round)),
       mean_interval_(scenario.anti_entropy->interval.mean()),
       first_time_(scenario.measure.t_visibility ? 0 : std::ranges::min(scenario.times)),
       last_time_(std::ranges::max(scenario.times)),

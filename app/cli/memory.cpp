@@ -23,10 +23,12 @@ std::atomic<void*> reserve{nullptr};
 std::atomic<bool> has_run_out{false};
 std::terminate_handler usual_termination = nullptr;
 
+static_assert(out_of_memory_status == static_cast<int>(ExitStatus::failure));
+
 [[noreturn]] void exit_for_memory() {
   for (const std::string_view part : {std::string_view("error: "), out_of_memory, std::string_view("\n")})
     write_all(STDERR_FILENO, part);
-  _exit(static_cast<int>(ExitStatus::failure));
+  _exit(out_of_memory_status);
 }
 
 void on_failed_allocation() {

@@ -70,6 +70,13 @@ pid_t fork_dependent() {
   return child;
 }
 
+int await_exit(pid_t child) {
+  int status = 0;
+  while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
+  }
+  return status;
+}
+
 std::string describe_exit(int wait_status) {
   if (!WIFSIGNALED(wait_status)) return fmt::format("exited with status {}", WEXITSTATUS(wait_status));
   return fmt::format("was killed by signal {} ({})", WTERMSIG(wait_status), strsignal(WTERMSIG(wait_status)));
@@ -126,15 +133,12 @@ std::string run_in_child(const std::function<std::string()>& work) {
     if (child == 0) be_child(work, writing.get(), output.get());
   }
   std::string reply = read_all(reading.get(), std::string::npos);
-  int status = 0;
-  while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
-  }
+  const int status = await_exit(child);
   if (status != 0 || reply.empty()) {
     lseek(output.get(), 0, SEEK_SET);
-    const std::string printed = read_all(output.get(), 1 << 16);
-    const bool ran_out = printed.find(out_of_memory) != std::string::npos;
+    const bool ran_out = WIFEXITED(status) && WEXITSTATUS(status) == out_of_memory_status;
     throw ChildDied("a simulation process " + (ran_out ? "ran " + std::string(out_of_memory) : describe_exit(status)),
-                    printed);
+                    read_all(output.get(), 1 << 16));
   }
   return open_reply(std::move(reply));
 }

@@ -35,6 +35,12 @@ class Descriptor {
 /// Forks a child that the kernel kills when this process ends. Returns as fork() does, but throws RunError on failure.
 pid_t fork_dependent();
 
+/// Waits for a child to end, and returns its wait status.
+int await_exit(pid_t child);
+
+/// A process exits with this status if it runs out of memory where it cannot throw.
+inline constexpr int out_of_memory_status = 3;
+
 /// How a process ended, from its wait status: "was killed by signal 9 (Killed)".
 std::string describe_exit(int wait_status);
 

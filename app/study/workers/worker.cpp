@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 #include <malloc.h>
 #include <sys/socket.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include <array>
@@ -12,6 +11,7 @@
 #include <cstring>
 #include <optional>
 #include <string>
+#include <utility>
 
 #include "app/study/checkpoint/record.hpp"
 
@@ -97,7 +97,7 @@ Worker::Worker(const Points& points, Engine engine) {
 Worker::~Worker() {
   // Left to end by itself, an idle worker waits for its SimGrid process, whose time then counts in the run's.
   shutdown(socket_.get(), SHUT_RDWR);
-  await_exit();
+  if (process_ != 0) await_exit(process_);
 }
 
 Tally Worker::simulate(cluster::Job job) {
@@ -121,16 +121,12 @@ Tally Worker::simulate(cluster::Job job) {
 
 int Worker::stop() {
   const std::lock_guard lock(mutex_);
-  if (process_ != 0) kill(process_, SIGKILL);
-  await_exit();
+  if (process_ != 0) {
+    kill(process_, SIGKILL);
+    wait_status_ = await_exit(std::exchange(process_, 0));
+  }
   shutdown(socket_.get(), SHUT_RDWR);
   return wait_status_;
-}
-
-void Worker::await_exit() {
-  while (process_ != 0 && waitpid(process_, &wait_status_, 0) < 0 && errno == EINTR) {
-  }
-  process_ = 0;
 }
 
 }  // namespace quorumsim::study

@@ -32,8 +32,6 @@ class Worker {
   int stop();
 
  private:
-  void await_exit();
-
   Gauge position_;
   Descriptor socket_;
   std::mutex mutex_;

@@ -1,5 +1,6 @@
 #include <csignal>
 #include <cstdio>
+#include <cstdlib>
 #include <limits>
 
 #include "sim/support/bytes.hpp"
@@ -78,4 +79,6 @@ TEST_CASE("a child's answer, error or death reaches the parent") {
     CHECK_THAT(death.what(), ContainsSubstring("signal 9"));
     CHECK(death.output() == "last words");
   }
+  CHECK_THROWS_WITH(run_in_child([]() -> std::string { std::_Exit(out_of_memory_status); }),
+                    "a simulation process ran out of memory");
 }

@@ -5,9 +5,7 @@
 #include <cmath>
 
 #include "analysis/exact/budget.hpp"
-#include "analysis/stats/data_error.hpp"
 #include "analysis/stats/estimate.hpp"
-#include "analysis/stats/workload_warnings.hpp"
 #include "sim/support/error.hpp"
 
 namespace quorumsim::stats {
@@ -24,9 +22,9 @@ PointResult empty_result(const Scenario& scenario, Engine engine) {
                      .engine = engine,
                      .bound = exact::static_bound(scenario)};
   if (!scenario.measure.t_visibility) return result;
-  result.t_visibility_from = engine == Engine::exact             ? "exact"
-                             : scenario.visibility_from_events() ? "events"
-                                                                 : "listed_times";
+  result.t_visibility_from = engine == Engine::exact             ? VisibilitySource::exact
+                             : scenario.visibility_from_events() ? VisibilitySource::events
+                                                                 : VisibilitySource::listed_times;
   return result;
 }
 
@@ -78,8 +76,8 @@ void add_rarity_note(const Scenario& scenario, PointResult& result) {
     if (at.reads > 0U && at.count == 0U && at.p.exact > 0.0 && (!first || at.t < first->t)) first = &at;
   }
   if (!first || *first->p.exact < 1e-14) return;
-  result.notes.push_back(fmt::format("no read was stale at t = {:.6g} {}; seeing ten would take {} trials", first->t,
-                                     scenario.time_unit.name, about(10 / *first->p.exact)));
+  result.notes.push_back(fmt::format("{} at t = {:.6g} {}; seeing ten would take {} trials", rarity_note_opening,
+                                     first->t, scenario.time_unit.name, about(10 / *first->p.exact)));
 }
 
 Estimate bounded(exact::Value metric, double most) {
@@ -97,6 +95,15 @@ LatencySummary summary_of(const std::optional<exact::Latency>& latency) {
   return summary;
 }
 
+Visibility visibility_of(double target, const exact::Solution& solution, std::size_t index) {
+  using enum Visibility::State;
+  if (solution.t_visibility.empty())
+    return {target, unknown, {}, "the exact engine does not give it for this scenario"};
+  const Estimate t = bounded(solution.t_visibility[index], never);
+  if (!t.value) return {target, unreachable, {}, "unreachable: too many reads are never fresh"};
+  return {target, found, t};
+}
+
 PointResult result_of(const Scenario& scenario, const exact::Solution& solution) {
   PointResult result = empty_result(scenario, Engine::exact);
   for (std::size_t i = 0; scenario.measure.staleness && i < scenario.times.size(); ++i) {
@@ -105,12 +112,7 @@ PointResult result_of(const Scenario& scenario, const exact::Solution& solution)
   }
   if (solution.unavailable > 0) result.worst_failed_reads = {solution.unavailable, std::nullopt};
   for (std::size_t i = 0; scenario.measure.t_visibility && i < scenario.targets.size(); ++i) {
-    const bool known = i < solution.t_visibility.size();
-    const Estimate t = known ? bounded(solution.t_visibility[i], never) : Estimate{};
-    result.t_visibility.push_back({scenario.targets[i], t,
-                                   t.value ? ""
-                                   : known ? "unreachable: too many reads are never fresh"
-                                           : "the exact engine does not give it for this scenario"});
+    result.t_visibility.push_back(visibility_of(scenario.targets[i], solution, i));
   }
   if (scenario.measure.latency) {
     result.durations["write_latency"] = summary_of(solution.write_latency);

@@ -1,5 +1,3 @@
-#include "analysis/stats/data_error.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -100,16 +98,21 @@ class DataError {
     }
   }
 
+  std::optional<std::string> note_beyond_rows(double target) const {
+    const double needed =
+        sample_needed(target) * static_cast<double>(recording_.rows()) / recording_.independent_rows();
+    const bool too_few = needed > static_cast<double>(recording_.rows()) && !scenario_.quorums_overlap();
+    if (!too_few) return std::nullopt;
+    return fmt::format("beyond the recording's {} rows: this target takes {}", recording_.rows(), about(needed));
+  }
+
   void explain_open_end(Visibility& at) const {
     at.t.from_recording = true;
-    const double needed =
-        sample_needed(at.target) * static_cast<double>(recording_.rows()) / recording_.independent_rows();
-    const bool too_few = needed > static_cast<double>(recording_.rows()) && !scenario_.quorums_overlap();
-    if (!too_few && (!at.t.value || at.t.data_high)) return;
+    const std::optional<std::string> beyond = note_beyond_rows(at.target);
+    if (!beyond && (!at.t.value || at.t.data_high)) return;
     if (!at.note.empty()) at.note += "; ";
     at.note +=
-        too_few ? fmt::format("beyond the recording's {} rows: this target takes {}", recording_.rows(), about(needed))
-                : fmt::format("the recording's {} rows do not show that it is ever met", recording_.rows());
+        beyond.value_or(fmt::format("the recording's {} rows do not show that it is ever met", recording_.rows()));
   }
 
   std::optional<std::string> halves_note() const {
@@ -146,6 +149,10 @@ class DataError {
 };
 
 }  // namespace
+
+std::optional<std::string> note_beyond_recording(const Scenario& scenario, double target) {
+  return scenario.recording ? DataError(scenario, {}).note_beyond_rows(target) : std::nullopt;
+}
 
 void add_data_error(const Scenario& scenario, std::span<const Stretch> stretches, PointResult& result) {
   if (!scenario.recording) return;

@@ -35,20 +35,17 @@ Estimate quantile(const Histogram& histogram, double probability) {
 }
 
 Visibility visibility_from_events(const Tally& tally, double target) {
-  Visibility visibility{target, quantile(tally.visibility, target)};
-  if (!visibility.t.value) {
-    visibility.note = needs_trials(target, tally.visibility.count(), tally.trials);
-  } else if (visibility.t.high == never) {
-    const std::uint64_t total = tally.visibility.count();
-    const double stuck = fraction(total - tally.visibility.count_below(never), total);
-    visibility.out_of_reach = visibility.t.low == never;
-    visibility.note = fmt::format("{}: {:.3g}% of reads would never be fresh",
-                                  visibility.out_of_reach ? "unreachable" : "perhaps unreachable", 100 * stuck);
-    for (auto* metric : {&visibility.t.value, &visibility.t.low, &visibility.t.high}) {
-      if (*metric == never) metric->reset();
-    }
-  }
-  return visibility;
+  using enum Visibility::State;
+  const std::uint64_t total = tally.visibility.count();
+  Estimate t = quantile(tally.visibility, target);
+  if (!t.value) return {target, unknown, t, needs_trials(target, total, tally.trials)};
+  if (t.high != never) return {target, found, t};
+  const double stuck = fraction(total - tally.visibility.count_below(never), total);
+  const std::string note = fmt::format("unreachable: {:.3g}% of reads would never be fresh", 100 * stuck);
+  if (t.low == never) return {.target = target, .state = unreachable, .note = note, .is_final = true};
+  t.high.reset();
+  if (t.value == never) t.value.reset();
+  return {target, t.value ? found : unknown, t, "perhaps " + note};
 }
 
 /// `trials` is 0 for a workload, whose values are correlated and so get no intervals.

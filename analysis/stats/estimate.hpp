@@ -11,6 +11,16 @@ namespace quorumsim::stats {
 /// Fills in all that a tally measures, as far as the scenario's `measure` asks.
 void estimate(const Scenario& scenario, const Tally& tally, PointResult& result);
 
+/// Adds what follows from a recording having only so many rows: `data_low` and `data_high`, and notes on targets that
+/// lie beyond the rows and on halves that disagree.
+void add_data_error(const Scenario& scenario, std::span<const Stretch> stretches, PointResult& result);
+
+/// Returns the note for a target that the scenario's recording has too few rows to show, if that is so.
+std::optional<std::string> note_beyond_recording(const Scenario& scenario, double target);
+
+/// Says why a workload's intervals may not hold the truth: it has not settled, or it met too few faults.
+void add_workload_warnings(const Scenario& scenario, const Tally& tally, PointResult& result);
+
 /// The entries s = 0 … n of a list that is laid out as Tally::quorum_size is.
 template <class Cell>
 std::span<const Cell> quorum_size_row(const std::vector<Cell>& cells, const Quorum& quorum, std::size_t time_index,

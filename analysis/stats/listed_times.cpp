@@ -127,30 +127,31 @@ Visibility visibility_from_times(const Scenario& scenario, const Tally& tally, c
   // Nothing is known between listed times, so the interval reaches back to the last one that surely misses.
   const Crossing earliest = crossing(curve, &Estimate::low, target);
   const Crossing likeliest = crossing(curve, &Estimate::value, target);
-  Visibility visibility{
-      target,
-      {likeliest.first_met, earliest.last_missed.value_or(0), crossing(curve, &Estimate::high, target).first_met}};
-  visibility.out_of_reach = !earliest.first_met;
-  const auto cut_short = [&](const std::string& reason) {
-    visibility.t.value = visibility.t.high = std::nullopt;
-    visibility.is_cut_short = true;
-    visibility.note = "not known: " + reason;
+  using enum Visibility::State;
+  const Estimate t{likeliest.first_met, earliest.last_missed.value_or(0),
+                   crossing(curve, &Estimate::high, target).first_met};
+  // Trials cannot narrow the gap between two listed times, nor reach past the last.
+  Visibility visibility{target, t.value ? found : unknown, t, "", t.high || !earliest.first_met};
+  const auto stop_short = [&](const std::string& reason) {
+    visibility = {target, cut_short, {.low = t.low}, "not known: " + reason, true};
   };
   const std::string_view unit = scenario.time_unit.name;
-  if (visibility.out_of_reach && has_stopped_spreading(scenario, last.t, target)) {
+  if (!earliest.first_met && has_stopped_spreading(scenario, last.t, target)) {
+    visibility.state = unreachable;
     visibility.note =
         fmt::format("unreachable: {:.3g}% of reads stay stale, and nothing repairs them", 100 * *last.p.value);
   } else if (!visibility.t.value) {
     visibility.note = "not met by the last listed time";
   } else if (const auto change = blind_spots.late_change(last.t, target)) {
-    cut_short(fmt::format(
+    stop_short(fmt::format(
         "the listed times end before an outage does, and reads may turn stale again; list times up to {:.6g} {}",
         *change, unit));
   } else if (const auto skipped = blind_spots.first_after(*visibility.t.value, target)) {
-    cut_short(skipped_text(*skipped, scenario.time_unit));
+    stop_short(skipped_text(*skipped, scenario.time_unit));
   } else if (!likeliest.last_missed && visibility.t.value > 0.0) {
     visibility.note = fmt::format("not known: it is already met at the first listed time, {}; list earlier ones",
                                   format_time(*visibility.t.value, scenario.time_unit));
+    visibility.state = before_first_time;
     visibility.t.value.reset();
   } else if (!visibility.t.high) {
     visibility.note = "met at the last listed time, but not by all of its interval";

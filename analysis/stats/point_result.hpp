@@ -64,19 +64,39 @@ struct FailedReads {
   std::optional<double> t;
 };
 
+/// The time until reads are fresh with the probability `target`.
 struct Visibility {
-  double target = 0;
-  Estimate t;
-  /// Why `t`, or an end of its interval, is missing.
-  std::string note;
-  /// Even the low end of the interval is never, or past the last listed time, so more trials would not help.
-  bool out_of_reach = false;
-  /// The listed times skip a moment, or end before one, at which a fault could still make reads stale.
-  bool is_cut_short = false;
+  enum class State {
+    /// `t` has a value. In every other state it has none.
+    found,
+    /// The trials are too few, the listed times end too soon, or the engine does not give it.
+    unknown,
+    /// The target is never met, since too many reads stay stale for good.
+    unreachable,
+    /// The listed times skip a moment, or end before one, at which a fault could still make reads stale.
+    cut_short,
+    /// The target is already met at the first listed time, which is later than 0.
+    before_first_time
+  };
 
-  /// Whether `t` is missing because the target is never met, and not because it is unknown.
-  bool is_never() const { return !t.value && note.starts_with("unreachable"); }
+  double target = 0;
+  State state = State::unknown;
+  Estimate t;
+  /// This says in words why `t`, or an end of its interval, is missing.
+  std::string note;
+  /// Whether more trials would not narrow `t`. Only the stopping rule asks, so results do not keep it.
+  bool is_final = false;
 };
+
+/// How t-visibility was found. From `listed_times`, it is known only to lie between two of those.
+enum class VisibilitySource { events, listed_times, exact };
+
+constexpr std::array<std::string_view, 5> names_of(Visibility::State /*any*/) {
+  return {"found", "unknown", "unreachable", "cut_short", "before_first_time"};
+}
+constexpr std::array<std::string_view, 3> names_of(VisibilitySource /*any*/) {
+  return {"events", "listed_times", "exact"};
+}
 
 /// A simulated mean has no interval, and nor has anything that a workload measures.
 struct LatencySummary {
@@ -178,6 +198,9 @@ inline constexpr Side write_side{"write", "write_latency", "failed_writes", "ret
 inline constexpr Side read_side{"read", "read_latency", "failed_reads", "retried_reads"};
 inline constexpr std::array sides{write_side, read_side};
 
+/// This opens the note that advises on a staleness too rare to have been seen.
+inline constexpr std::string_view rarity_note_opening = "no read was stale";
+
 struct PointResult {
   /// The swept values, and the whole point as a scenario file.
   Json parameters = Json::object();
@@ -191,8 +214,7 @@ struct PointResult {
   std::optional<Replayed> recording;
   std::vector<Staleness> staleness;
   std::vector<Visibility> t_visibility;
-  /// "events", "listed_times" or "exact".
-  std::string t_visibility_from;
+  std::optional<VisibilitySource> t_visibility_from;
   std::vector<QuorumSize> quorum_size;
   metrics::Each<metrics::fractions, std::optional<Estimate>> fractions;
   metrics::Each<metrics::durations, std::optional<LatencySummary>> durations;
@@ -210,12 +232,19 @@ struct PointResult {
     warnings.push_back(note);
   }
 
+  /// Returns the staleness at the earliest listed time, or an empty one if there is none.
+  const Staleness& first_staleness() const {
+    static const Staleness none;
+    return staleness.empty() ? none : *std::ranges::min_element(staleness, {}, &Staleness::t);
+  }
+  /// Returns the later peak if there is one, and otherwise the first.
+  const Staleness& worst_staleness() const { return later_peak() != nullptr ? *later_peak() : first_staleness(); }
+
   /// The listed time at which reads are likeliest to be stale, if they surely are so more often than at the first.
   const Staleness* later_peak() const {
     if (staleness.empty()) return nullptr;
-    const Staleness& first = *std::ranges::min_element(staleness, {}, &Staleness::t);
     const Staleness& peak = *std::ranges::max_element(staleness, {}, [](const Staleness& at) { return at.p.value; });
-    return peak.p.widest().low > first.p.widest().high ? &peak : nullptr;
+    return peak.p.widest().low > first_staleness().p.widest().high ? &peak : nullptr;
   }
 
   /// The listed time at which a failed write is likeliest to be read, if any read followed one.
@@ -230,6 +259,7 @@ struct PointResult {
   bool disagrees() const { return check.verdict == Verdict::disagrees; }
   /// Whether `exact` values are the paper's Theorem 2 as printed.
   bool checked_as_printed() const { return check.method == "published"; }
+  bool checked_by_overlap() const { return check.method == "quorum_overlap"; }
   bool checked_by_sampler() const { return check.method == name_of(Engine::sampler); }
 
   /// Each is empty where the point lacks the metric.
@@ -240,8 +270,7 @@ struct PointResult {
     if (side.name == read_side.name && worst_failed_reads) return worst_failed_reads->fraction;
     return fraction(side.failed).value.value_or(0);
   }
-  /// Returns whether t-visibility is known only to lie between two listed times.
-  bool has_listed_visibility() const { return t_visibility_from == "listed_times"; }
+  bool has_listed_visibility() const { return t_visibility_from == VisibilitySource::listed_times; }
 };
 
 }  // namespace quorumsim

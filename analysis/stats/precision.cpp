@@ -49,10 +49,7 @@ double relative_error(const Scenario& scenario, const Tally& tally) {
     if (!impossible[i]) error = std::max(error, relative_half_width(result.staleness[i].p));
   }
   for (const Visibility& visibility : result.t_visibility) {
-    // Trials cannot narrow the gap between two listed times.
-    const bool settled =
-        visibility.out_of_reach || visibility.is_cut_short || (!scenario.visibility_from_events() && visibility.t.high);
-    if (!settled) error = std::max(error, quantile_error(visibility.t));
+    if (!visibility.is_final) error = std::max(error, quantile_error(visibility.t));
   }
   if (scenario.measure.staleness || scenario.measure.t_visibility || !scenario.measure.latency) return error;
   for (const Side& side : sides) {

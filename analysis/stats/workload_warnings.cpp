@@ -1,11 +1,10 @@
-#include "analysis/stats/workload_warnings.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "analysis/stats/binomial.hpp"
+#include "analysis/stats/estimate.hpp"
 
 namespace quorumsim::stats {
 namespace {

@@ -34,7 +34,7 @@ std::string difference_text(const Estimate& difference) {
 /// A computed value has only a rounding around it, which is not worth showing.
 std::string range_text(const Estimate& estimate) {
   const bool is_point = estimate.low && estimate.high && *estimate.high - *estimate.low <= 1e-6 * *estimate.high;
-  return is_point ? "" : interval_text(estimate);
+  return is_point ? "" : interval_phrase(estimate).text();
 }
 
 ComparisonTable table_of_pair(const Comparison& result, std::size_t pair) {
@@ -44,8 +44,8 @@ ComparisonTable table_of_pair(const Comparison& result, std::size_t pair) {
     for (const Comparison::Row& row : *rows) {
       if (row.pair != pair) continue;
       const char* remark = rows == &result.rows ? "DIFFERS" : "intervals apart";
-      table.rows.push_back({row_name(row, result.time_unit), estimate_text(row.a), range_text(row.a),
-                            estimate_text(row.b), range_text(row.b), difference_text(row.difference),
+      table.rows.push_back({row_name(row, result.time_unit), estimate_phrase(row.a).text(), range_text(row.a),
+                            estimate_phrase(row.b).text(), range_text(row.b), difference_text(row.difference),
                             row.differs ? remark : ""});
     }
   }

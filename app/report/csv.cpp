@@ -118,10 +118,4 @@ void CsvWriter::finish(const Result& result) {
   while (written_ < result.points.size()) write(result.points[written_]);
 }
 
-void write_csv(std::ostream& out, const Result& result) {
-  const bool replays =
-      std::ranges::any_of(result.points, [](const PointResult& point) { return point.recording.has_value(); });
-  CsvWriter(out, result.time_unit, result.partial, replays).finish(result);
-}
-
 }  // namespace quorumsim::report

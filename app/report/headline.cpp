@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <vector>
 
-#include "app/report/layout.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::report {
@@ -18,19 +17,18 @@ std::string share_of_reads(const Estimate& share, std::optional<std::uint64_t> r
     return fmt::format("under {}% of reads are", format_significant(100 * *share.data_high, 2));
   if (p == 0) return reads ? fmt::format("none of {} reads was", grouped(*reads)) : "no read is";
   if (p < 1e-5) return fmt::format("1 read in {} is", format_significant(1 / p, 2));
-  return estimate_text(share, 100) + "% of reads are";
+  return estimate_phrase(share, 100).text() + "% of reads are";
 }
 
 std::string staleness_clause(const PointResult& point, std::string_view unit) {
-  const Staleness& first = *std::ranges::min_element(point.staleness, {}, &Staleness::t);
-  const std::string when =
-      first.t == 0 ? "right after a write" : with_unit(format_significant(first.t), unit) + " after a write";
+  const Staleness& first = point.first_staleness();
+  const std::string when = first.t == 0 ? "right after a write" : format_duration(first.t, unit, 4) + " after a write";
   std::string clause =
       first.p.value ? share_of_reads(first.p, first.reads) + " stale " + when : "no read completed " + when;
   const Staleness* peak = point.later_peak();
   if (peak == nullptr) return clause;
   return fmt::format("{}, but {} stale after {}", clause, share_of_reads(peak->p, peak->reads),
-                     with_unit(format_significant(peak->t, 6), unit));
+                     format_duration(peak->t, unit));
 }
 
 std::string visibility_clause(const PointResult& point, std::string_view unit, bool follows) {
@@ -39,24 +37,27 @@ std::string visibility_clause(const PointResult& point, std::string_view unit, b
   const auto is_known = [](const Visibility& at) { return at.t.value && (!at.t.from_recording || at.t.data_high); };
   const Visibility& best = *std::ranges::max_element(
       targets, {}, [&](const Visibility& at) { return is_known(at) ? 2 + at.target : -at.target; });
-  if (best.is_never()) return fmt::format("reads are never {} fresh", percent(best.target));
+  if (best.state == Visibility::State::unreachable)
+    return fmt::format("reads are never {} fresh", percent(best.target));
   if (!is_known(best)) {
-    return fmt::format(
-        "the time until {} of reads are fresh is not known ({})", percent(best.target),
-        or_else(best.note.substr(best.note.starts_with("not known: ") ? best.note.find(": ") + 2 : 0), "unresolved"));
+    // In these two states, the note's first words repeat this sentence.
+    const bool repeats =
+        best.state == Visibility::State::cut_short || best.state == Visibility::State::before_first_time;
+    const std::string_view reason = trim(std::string_view(best.note).substr(repeats ? best.note.find(':') + 1 : 0));
+    return fmt::format("the time until {} of reads are fresh is not known ({})", percent(best.target),
+                       reason.empty() ? "unresolved" : reason);
   }
   const std::string share = percent(best.target) + (follows ? "" : " of reads");
   if (best.t.value == 0.0) return follows ? "" : fmt::format("at least {} are fresh at once", share);
   if (point.has_listed_visibility()) {
-    const std::string by = with_unit(format_significant(*best.t.value, 6), unit);
+    const std::string by = format_duration(*best.t.value, unit);
     const double missed = best.t.widest().low.value_or(0);
-    return missed > 0 ? fmt::format("{} turn fresh between {} and {}", share,
-                                    with_unit(format_significant(missed, 6), unit), by)
+    return missed > 0 ? fmt::format("{} turn fresh between {} and {}", share, format_duration(missed, unit), by)
                       : fmt::format("{} are fresh by {}", share, by);
   }
   const std::string range =
-      best.t.data_high ? fmt::format(" ({})", format_readable(interval_text(best.t.widest(), true), unit)) : "";
-  return fmt::format("{} are fresh after {}{}", share, with_unit(time_text(best.t), unit), range);
+      best.t.data_high ? fmt::format(" ({})", interval_phrase(best.t.widest(), true).text(unit)) : "";
+  return fmt::format("{} are fresh after {}{}", share, time_phrase(best.t).with_unit(unit), range);
 }
 
 /// Failed writes that are read all the same, and operations that are made twice.
@@ -64,10 +65,9 @@ std::vector<std::string> aftermath_clauses(const PointResult& point, std::string
   std::vector<std::string> clauses;
   if (const Staleness* peak = point.failed_write_peak()) {
     const double seen = peak->failed_write_seen->value.value_or(0);
-    clauses.push_back(
-        seen == 0 ? "no read returned a failed write"
-                  : fmt::format("{} of reads return a failed write {}", rough_percent(seen),
-                                peak->t == 0 ? "at once" : with_unit(format_significant(peak->t, 6), unit) + " later"));
+    clauses.push_back(seen == 0 ? "no read returned a failed write"
+                                : fmt::format("{} of reads return a failed write {}", rough_percent(seen),
+                                              peak->t == 0 ? "at once" : format_duration(peak->t, unit) + " later"));
   }
   for (const Side& side : sides) {
     if (const double retried = point.fraction(side.retried).value.value_or(0); retried > 0)
@@ -88,44 +88,42 @@ std::string method_text(const Check& check) {
 
 }  // namespace
 
-std::string estimate_text(const Estimate& estimate, double scale) {
+Phrase estimate_phrase(const Estimate& estimate, double scale) {
   if (!estimate.value) return "-";
   const Estimate widest = estimate.widest();
-  if (!widest.low || !widest.high) return format_significant(scale * *estimate.value, 3);
-  return format_supported(scale * *estimate.value, scale * (*widest.high - *widest.low) / 2, 4);
+  if (!widest.low || !widest.high) return Rounded{scale * *estimate.value, 3};
+  return Rounded::within(scale * *estimate.value, scale * (*widest.high - *widest.low) / 2, 4);
 }
 
-std::string time_text(const Estimate& time) {
-  // A time at the very end of its interval is a listed one, or a constant, and all its digits are true.
-  return time.value && time.value == time.widest().high ? format_significant(*time.value, 6) : estimate_text(time);
+Phrase time_phrase(const Estimate& time) {
+  // A time at the very end of its interval is a listed one, or a constant.
+  return time.value && time.value == time.widest().high ? listed_time_phrase(*time.value) : estimate_phrase(time);
 }
 
-std::string visibility_text(const Visibility& visibility, const PointResult& point) {
-  if (point.has_listed_visibility() && visibility.t.value > 0.0)
-    return "by " + format_significant(*visibility.t.value, 6);
-  if (visibility.t.value) return time_text(visibility.t);
-  if (visibility.is_never()) return "never";
-  return visibility.t.low > 0.0 ? "over " + format_significant(*visibility.t.low, 6) : "not known";
+Phrase visibility_phrase(const Visibility& visibility, const PointResult& point) {
+  if (point.has_listed_visibility() && visibility.t.value > 0.0) return {"by {}", {*visibility.t.value, 6}};
+  if (visibility.t.value) return time_phrase(visibility.t);
+  if (visibility.state == Visibility::State::unreachable) return "never";
+  return visibility.t.low > 0.0 ? Phrase("over {}", {*visibility.t.low, 6}) : "not known";
 }
 
-std::string interval_text(const Estimate& estimate, bool is_time) {
-  if (!estimate.low) return "";
+Phrase interval_phrase(const Estimate& estimate, bool is_time) {
+  if (!estimate.low) return {};
   const double low = *estimate.low;
-  if (!estimate.high) return format_significant(low, 3) + " or more";
+  if (!estimate.high) return {"{} or more", {low, 3}};
   const double high = *estimate.high;
-  if (low == high) return format_significant(low, 6);
-  if (is_time && estimate.value.value_or(high) == high)
-    return fmt::format("{} to {}", format_significant(low, 6), format_significant(high, 6));
-  if (low == 0) return "0 to " + format_significant(high, 2);
-  return fmt::format("{} to {}", format_supported(low, (high - low) / 2), format_supported(high, (high - low) / 2));
+  if (low == high) return Rounded{low, 6};
+  if (is_time && estimate.value.value_or(high) == high) return {"{} to {}", {low, 6}, {high, 6}};
+  if (low == 0) return {"{} to {}", {0}, {high, 2}};
+  return {"{} to {}", Rounded::within(low, (high - low) / 2), Rounded::within(high, (high - low) / 2)};
 }
 
-std::string exact_text(std::optional<double> value) { return value ? format_significant(*value) : ""; }
+Phrase exact_phrase(std::optional<double> value) { return value ? Rounded{*value} : Phrase(); }
 
-std::string latency_text(const LatencySummary& latency, Estimate LatencySummary::*metric) {
+Phrase latency_phrase(const LatencySummary& latency, Estimate LatencySummary::*metric) {
   // A simulated mean has no interval, and is about as precise as the median.
   const Estimate& guide = (latency.*metric).low ? latency.*metric : latency.p50;
-  return estimate_text({(latency.*metric).value, guide.low, guide.high});
+  return estimate_phrase({(latency.*metric).value, guide.low, guide.high});
 }
 
 std::string quorum_label(const QuorumName& quorum) {
@@ -149,14 +147,14 @@ std::vector<std::string> failure_clauses(const PointResult& point, std::string_v
     clauses.push_back(fmt::format("{} of {}s fail", rough_percent(point.failed(side)), side.name));
   }
   if (const auto& worst = point.worst_failed_reads; worst && worst->t)
-    clauses.back() += fmt::format(" at the worst time ({})", with_unit(format_significant(*worst->t, 6), time_unit));
+    clauses.back() += fmt::format(" at the worst time ({})", format_duration(*worst->t, time_unit));
   return clauses;
 }
 
 std::string headline(const PointResult& point, std::string_view time_unit) {
   std::vector<std::string> clauses;
   if (const Estimate lost = point.fraction("lost_writes"); lost.value > 0.0)
-    clauses.push_back(estimate_text(lost, 100) + "% of committed writes are lost to a higher stamp");
+    clauses.push_back(estimate_phrase(lost, 100).text() + "% of committed writes are lost to a higher stamp");
   if (point.workload) {
     const Estimate stale = point.fraction("stale_fraction");
     clauses.push_back(stale.value ? share_of_reads(stale, point.workload->reads) + " stale under this load"
@@ -183,8 +181,7 @@ std::string headline(const PointResult& point, std::string_view time_unit) {
   const std::optional<double> read = point.duration("read_latency").p50.value;
   if (clauses.empty() && write && read) {
     clauses.push_back(fmt::format("the median write takes {}, and the median read {}",
-                                  with_unit(format_significant(*write, 3), time_unit),
-                                  with_unit(format_significant(*read, 3), time_unit)));
+                                  format_duration(*write, time_unit, 3), format_duration(*read, time_unit, 3)));
   }
   std::ranges::move(failure_clauses(point, time_unit),
                     std::inserter(clauses, none_stale ? clauses.begin() : clauses.end()));

@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "analysis/stats/point_result.hpp"
+#include "app/report/layout.hpp"
 
 /// The words for one point, which the terminal and the page share.
 namespace quorumsim::report {
@@ -25,15 +26,17 @@ inline constexpr std::string_view agreement_caveat = "That tests the model's mat
 /// The verdict in a sentence, with its method or its reason.
 std::string check_sentence(const PointResult& point);
 
-/// The value times `scale`, to the digits that its interval supports. "-" if there is none.
-std::string estimate_text(const Estimate& estimate, double scale = 1);
-std::string time_text(const Estimate& time);
-/// Its time, or "by 500" for a listed one; or else "never", "over 60000" or "not known".
-std::string visibility_text(const Visibility& visibility, const PointResult& point);
-/// "0.28 to 0.31", or what there is of it.
-std::string interval_text(const Estimate& estimate, bool is_time = false);
-std::string latency_text(const LatencySummary& latency, Estimate LatencySummary::*metric);
-/// Empty if there is none.
-std::string exact_text(std::optional<double> value);
+/// Gives the value times `scale`, to the digits that its interval supports, or "-" if there is none.
+Phrase estimate_phrase(const Estimate& estimate, double scale = 1);
+Phrase time_phrase(const Estimate& time);
+/// All the digits of a time that the user listed are true.
+inline Phrase listed_time_phrase(double t) { return Rounded{t, 6}; }
+/// Gives its time, or "by 500" for a listed one; or else "never", "over 60000" or "not known".
+Phrase visibility_phrase(const Visibility& visibility, const PointResult& point);
+/// Gives "0.28 to 0.31", or what there is of it.
+Phrase interval_phrase(const Estimate& estimate, bool is_time = false);
+Phrase latency_phrase(const LatencySummary& latency, Estimate LatencySummary::*metric);
+/// It is empty if there is no value.
+Phrase exact_phrase(std::optional<double> value);
 
 }  // namespace quorumsim::report

@@ -3,15 +3,19 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <ostream>
 
-#include <array>
-#include <sstream>
 #include "sim/support/text.hpp"
 
 namespace quorumsim::report {
 namespace {
+
+/// Rounds in decimal, which arithmetic on doubles cannot do exactly.
+double round_to_digits(double value, int digits) {
+  return parse_number(fmt::format("{:.{}e}", value, digits - 1)).value_or(value);
+}
 
 /// To exactly `digits` significant digits, trailing zeros included.
 std::string with_digits(double value, int digits) {
@@ -34,15 +38,16 @@ constexpr std::array known_units{nanoseconds,           microseconds,          m
 constexpr double least_long_time = 10'000;
 
 /// In the longest unit in which it is round; or else in the longest that keeps it from being a fraction.
-std::string long_time_text(double time, TimeUnit unit) {
+std::string format_long_time(Rounded shown, TimeUnit unit) {
+  const double time = round_to_digits(shown.value, shown.digits);
   int digits = 3;
-  while (digits < 15 && parse_number(format_significant(time, digits)) != time) ++digits;
+  while (digits < 15 && round_to_digits(time, digits) != time) ++digits;
   std::string inexact;
   for (auto longer = known_units.rbegin(); *longer != unit; ++longer) {
     const double value = unit.in(*longer, time);
     if (value < 1) continue;
     std::string text = fmt::format("{} {}", format_significant(value, digits), longer->name);
-    const bool is_round = format_significant(value, 3) == format_significant(value, 14);
+    const bool is_round = round_to_digits(value, 3) == round_to_digits(value, 14);
     if (is_round || (value < 1000 && longer->nanoseconds <= seconds.nanoseconds)) return text;
     if (inexact.empty() && value >= 2) inexact = text;
     if (value >= 100) break;
@@ -52,45 +57,43 @@ std::string long_time_text(double time, TimeUnit unit) {
 
 }  // namespace
 
-std::optional<TimeUnit> unit_called(std::string_view name) {
-  const auto* const found = std::ranges::find(known_units, name, &TimeUnit::name);
-  return found == known_units.end() ? std::nullopt : std::optional(*found);
+Rounded Rounded::within(double value, double half_width, int max_digits) {
+  if (!(half_width > 0) || value == 0 || !std::isfinite(value)) return {value, max_digits};
+  // The last digit shown is the first that the uncertainty reaches, or the next if it only just does.
+  const double digits = std::floor(std::log10(std::abs(value))) - std::floor(std::log10(half_width / 2)) + 1;
+  if (digits > max_digits) return {value, max_digits};
+  return {value, static_cast<int>(std::max(digits, 1.0)), true};
 }
 
-std::string format_readable(const std::string& text, std::string_view unit) {
-  const std::optional<TimeUnit> own = unit_called(unit);
-  if (!own || own->nanoseconds > seconds.nanoseconds) return text;
-  std::vector<std::string> words;
-  bool any_is_long = false;
-  std::istringstream stream(text);
-  for (std::string word; stream >> word; words.push_back(word)) {
-    const std::optional<double> time = parse_number(word);
-    if (time) word = *time < least_long_time ? fmt::format("{} {}", word, unit) : long_time_text(*time, *own);
-    any_is_long = any_is_long || time >= least_long_time;
-  }
-  return any_is_long ? fmt::format("{}", fmt::join(words, " ")) : text;
-}
-
-std::string with_unit(const std::string& text, std::string_view unit) {
-  const std::string longer = format_readable(text, unit);
-  return longer != text || unit.empty() ? longer : fmt::format("{} {}", text, unit);
-}
-
-std::string format_significant(double value, int digits) {
+std::string Rounded::text() const {
   std::string text = with_digits(value, digits);
-  if (text.find('.') == std::string::npos) return text;
+  if (keeps_zeros || text.find('.') == std::string::npos) return text;
   const std::size_t end = std::min(text.find('e'), text.size());
   const std::size_t last = text.find_last_not_of('0', end - 1);
   const std::size_t kept = text[last] == '.' ? last : last + 1;
   return text.erase(kept, end - kept);
 }
 
-std::string format_supported(double value, double half_width, int max_digits) {
-  if (!(half_width > 0) || value == 0 || !std::isfinite(value)) return format_significant(value, max_digits);
-  // The last digit shown is the first that the uncertainty reaches, or the next if it only just does.
-  const double digits = std::floor(std::log10(std::abs(value))) - std::floor(std::log10(half_width / 2)) + 1;
-  if (digits > max_digits) return format_significant(value, max_digits);
-  return with_digits(value, static_cast<int>(std::max(digits, 1.0)));
+std::optional<TimeUnit> outgrown_unit(Rounded time, std::string_view unit) {
+  const auto* const own = std::ranges::find(known_units, unit, &TimeUnit::name);
+  if (own == known_units.end() || own->nanoseconds > seconds.nanoseconds || !std::isfinite(time.value))
+    return std::nullopt;
+  return round_to_digits(time.value, time.digits) >= least_long_time ? std::optional(*own) : std::nullopt;
+}
+
+std::string Phrase::text(std::string_view unit) const {
+  const bool is_long = outgrown_unit(first_, unit) || outgrown_unit(second_, unit);
+  const auto shown = [&](Rounded number) {
+    if (!is_long) return number.text();
+    const std::optional<TimeUnit> own = outgrown_unit(number, unit);
+    return own ? format_long_time(number, *own) : fmt::format("{} {}", number.text(), unit);
+  };
+  return fmt::format(fmt::runtime(pattern_), shown(first_), shown(second_));
+}
+
+std::string Phrase::with_unit(std::string_view unit) const {
+  const bool is_long = outgrown_unit(first_, unit) || outgrown_unit(second_, unit);
+  return is_long || unit.empty() ? text(unit) : fmt::format("{} {}", text(), unit);
 }
 
 std::string grouped(std::uint64_t count) {
@@ -138,15 +141,17 @@ void TextTable::write(std::ostream& out, std::string_view indent) const {
 
 void TextTable::write(std::ostream& out, const std::vector<std::string>& headings, std::size_t rows,
                       const std::function<std::vector<std::string>(std::size_t)>& row, std::string_view indent) {
-  std::vector<std::size_t> widths(headings.size());
+  std::vector<std::size_t> widths;
   for (std::size_t i = 0; i < rows; ++i) {
     const std::vector<std::string> cells = row(i);
+    widths.resize(headings.size());
     for (std::size_t column = 0; column < widths.size(); ++column)
       widths[column] = std::max(widths[column], width_of(cells[column]));
   }
   std::vector<std::string> shown;
   for (std::size_t column = 0; column < widths.size(); ++column) {
-    shown.push_back(headings[column].substr(headings[column].starts_with('<') ? 1 : 0));
+    const std::string heading = headings[column].substr(0, headings[column].find('\n'));
+    shown.push_back(heading.substr(heading.starts_with('<') ? 1 : 0));
     if (widths[column] > 0) widths[column] = std::max(widths[column], width_of(shown.back()));
   }
   const auto write_line = [&](const std::vector<std::string>& cells) {

@@ -3,22 +3,58 @@
 #include <cstdint>
 #include <functional>
 #include <iosfwd>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include <optional>
 #include "sim/model/time.hpp"
 #include "sim/support/json.hpp"
 
 /// How numbers and tables look, wherever a person reads them.
 namespace quorumsim::report {
 
-/// To `digits` significant digits, without trailing zeros: "0.0123", "1460", "2.1e-8".
-std::string format_significant(double value, int digits = 4);
+/// A number, and how many significant digits of it to show.
+struct Rounded {
+  double value = 0;
+  int digits = 4;
+  bool keeps_zeros = false;
 
-/// With only the digits that an uncertainty of ± `half_width` supports, and at most `max_digits`.
-std::string format_supported(double value, double half_width, int max_digits = 6);
+  /// Returns it with only the digits that an uncertainty of ± `half_width` supports, and at most `max_digits`.
+  static Rounded within(double value, double half_width, int max_digits = 6);
+  /// "0.0123", "1460", "2.1e-8"
+  std::string text() const;
+};
+
+inline std::string format_significant(double value, int digits = 4) { return Rounded{value, digits}.text(); }
+
+/// Words around at most two numbers, such as "41000", "9000 to 11000" or "never".
+class Phrase {
+ public:
+  /// The numbers take the place of each "{}" in the pattern, which is a literal.
+  Phrase(const char* pattern = "", Rounded first = {}, Rounded second = {})
+      : pattern_(pattern), first_(first), second_(second) {}
+  Phrase(Rounded number) : Phrase("{}", number) {}
+
+  /// Given a `unit`, the numbers are times in it. If one is long, each gets a unit that a person would choose: "41 s",
+  /// "9000 ms to 11 s".
+  std::string text(std::string_view unit = {}) const;
+  /// Does the same, but short times are followed by their unit too.
+  std::string with_unit(std::string_view unit) const;
+
+ private:
+  const char* pattern_;
+  Rounded first_;
+  Rounded second_;
+};
+
+/// "3.5 ms", "41 s"
+inline std::string format_duration(double time, std::string_view unit, int digits = 6) {
+  return Phrase(Rounded{time, digits}).with_unit(unit);
+}
+
+/// Returns the unit of this name if the time is so long in it that a person would choose a longer one.
+std::optional<TimeUnit> outgrown_unit(Rounded time, std::string_view unit);
 
 /// "1,000,000"
 std::string grouped(std::uint64_t count);
@@ -32,13 +68,6 @@ std::string capitalised(std::string text);
 inline std::string or_else(const std::string& text, const std::string& fallback) {
   return text.empty() ? fallback : text;
 }
-
-std::optional<TimeUnit> unit_called(std::string_view name);
-/// Text about times in `unit`, such as "41000" or "9000 to 11000". If one is long, all get units that a person would
-/// choose: "41 s", "9000 ms to 11 s".
-std::string format_readable(const std::string& text, std::string_view unit);
-/// Likewise, but short times get their unit too.
-std::string with_unit(const std::string& text, std::string_view unit);
 
 /// 0.999 as "99.9%", with every digit that it has.
 std::string percent(double fraction);
@@ -60,7 +89,8 @@ class TextTable {
   bool empty() const { return rows_.size() == 1; }
   void write(std::ostream& out, std::string_view indent = "  ") const;
 
-  /// For more rows than memory holds. It asks for each twice, and each has a cell for every heading.
+  /// Writes more rows than memory holds, by asking for each twice. A row has a cell for every heading, and the first
+  /// asking may add headings. What follows a line break in a heading tells it from its namesakes, and is not shown.
   static void write(std::ostream& out, const std::vector<std::string>& headings, std::size_t rows,
                     const std::function<std::vector<std::string>(std::size_t)>& row, std::string_view indent = "  ");
 

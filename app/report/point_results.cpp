@@ -1,153 +1,113 @@
 #include "app/report/point_results.hpp"
 
+#include <algorithm>
 #include <type_traits>
 
+#include "app/report/json/names.hpp"
 #include "sim/support/bytes.hpp"
 #include "sim/support/spool.hpp"
 
 namespace quorumsim {
 namespace {
 
-/// Packs values if `Bytes` is a ByteWriter, and unpacks them if it is a ByteReader. A struct is taken apart by a
-/// structured binding, so one that gains a member does not compile until that is named here.
+void transfer(ByteWriter& out, double value) { out.number(value); }
+void transfer(ByteReader& in, double& value) { value = in.number(); }
+void transfer(ByteWriter& out, const std::string& text) { out.text(text); }
+void transfer(ByteReader& in, std::string& text) { text = in.text(); }
+void transfer(ByteWriter& out, const PackedJson& json) { out.text(json.bytes()); }
+void transfer(ByteReader& in, PackedJson& json) { json = PackedJson::of_bytes(in.text()); }
+void transfer(ByteWriter& out, const Json& json) { out.text(PackedJson(json).bytes()); }
+void transfer(ByteReader& in, Json& json) { json = PackedJson::of_bytes(in.text()).unpack(); }
+/// These two take counts, flags and enumerators.
+void transfer(ByteWriter& out, const auto& value) { out.integer(static_cast<std::uint64_t>(value)); }
+template <class T>
+void transfer(ByteReader& in, T& value) {
+  value = static_cast<T>(in.integer());
+}
+
+/// Takes the place of report::Fields, to pack a point if `Bytes` is a ByteWriter, and to unpack one if it is a
+/// ByteReader. Fields are known by their order alone, which is many times quicker than finding each by its name.
 template <class Bytes>
-class Packing {
- public:
-  explicit Packing(Bytes& bytes) : bytes_(bytes) {}
+struct Packing {
+  static constexpr bool unpacks = std::is_same_v<Bytes, ByteReader>;
+  Bytes& bytes;
 
-  void operator()(auto&... values) { (pass(values), ...); }
+  void operator()(std::string_view /*path*/, auto& value, auto... /*range*/) { pass(value); }
+  void required(std::string_view /*key*/, auto& value, auto... /*range*/) { pass(value); }
+  void if_any(std::string_view /*path*/, auto& value, auto... /*range*/) { pass(value); }
+  void or_null(std::string_view /*key*/, auto& value, auto... /*range*/) { pass(value); }
+  void unless(std::string_view /*key*/, auto& value, auto /*usual*/) { pass(value); }
+  void unpublished(auto& value) { pass(value); }
+  Packing inside(std::string_view /*path*/) const { return *this; }
+  std::pair<Packing, std::string_view> around(std::string_view path) const { return {*this, path}; }
+  /// The steps that depend on this only check or complete a JSON document.
+  static bool reading() { return false; }
 
- private:
-  static constexpr bool reads = std::is_same_v<Bytes, ByteReader>;
-
+  bool has(std::string_view /*path*/, bool& flag) {
+    pass(flag);
+    return flag;
+  }
   template <class T>
-  requires std::is_integral_v<T> || std::is_enum_v<T>
-  void pass(T& value) {
-    if constexpr (reads) {
-      value = static_cast<T>(bytes_.integer());
-    } else {
-      bytes_.integer(static_cast<std::uint64_t>(value));
-    }
-  }
-  void pass(double& value) {
-    if constexpr (reads) {
-      value = bytes_.number();
-    } else {
-      bytes_.number(value);
-    }
-  }
-  void pass(std::string& text) {
-    if constexpr (reads) {
-      text = bytes_.text();
-    } else {
-      bytes_.text(text);
-    }
-  }
-  void pass(PackedJson& json) {
-    if constexpr (reads) {
-      json = PackedJson::of_bytes(bytes_.text());
-    } else {
-      bytes_.text(json.bytes());
-    }
-  }
-  void pass(Json& json) {
-    PackedJson packed = reads ? PackedJson() : PackedJson(json);
-    pass(packed);
-    if (reads) json = packed.unpack();
-  }
-
-  template <class T>
-  void pass(std::optional<T>& value) {
+  bool has(std::string_view /*path*/, std::optional<T>& value) {
     bool is_there = value.has_value();
     pass(is_there);
-    if (is_there) pass(reads ? value.emplace() : *value);
+    if (unpacks && is_there) value.emplace();
+    return is_there;
   }
+
   template <class T>
-  void pass(std::vector<T>& list) {
-    std::size_t size = list.size();
-    pass(size);
-    list.resize(size);
-    for (T& item : list) pass(item);
+  void pass(T& value) {
+    if constexpr (requires { value.has_value(); }) {
+      if (has("", value)) pass(*value);
+    } else if constexpr (requires { value.emplace_back(); }) {
+      std::size_t size = value.size();
+      pass(size);
+      value.resize(size);
+      for (auto& item : value) pass(item);
+    } else if constexpr (requires { report::fields(*this, value); }) {
+      report::fields(*this, value);
+    } else {
+      transfer(bytes, value);
+    }
   }
-
-  void pass(Estimate& whole) {
-    auto& [value, low, high, exact, from_recording, data_low, data_high] = whole;
-    (*this)(value, low, high, exact, from_recording, data_low, data_high);
-  }
-  void pass(Staleness& whole) {
-    auto& [t, p, count, completed, failed, failed_write_seen, unavailable] = whole;
-    (*this)(t, p, count, completed, failed, failed_write_seen, unavailable);
-  }
-  void pass(FailedReads& whole) {
-    auto& [fraction, t] = whole;
-    (*this)(fraction, t);
-  }
-  void pass(Visibility& whole) {
-    auto& [target, t, note, out_of_reach, is_cut_short] = whole;
-    (*this)(target, t, note, out_of_reach, is_cut_short);
-  }
-  void pass(LatencySummary& whole) {
-    auto& [mean, p50, p99, p999, has_exact, note, mean_error] = whole;
-    (*this)(mean, p50, p99, p999, has_exact, note, mean_error);
-  }
-  void pass(SizeDistribution& whole) {
-    auto& [j, pmf, exact] = whole;
-    (*this)(j, pmf, exact);
-  }
-  void pass(QuorumSize& whole) {
-    auto& [t, at_start, at_response] = whole;
-    (*this)(t, at_start, at_response);
-  }
-  void pass(WorkloadSummary& whole) {
-    auto& [completed, writes, versions_behind] = whole;
-    (*this)(completed, writes, versions_behind);
-  }
-  void pass(Check& whole) {
-    auto& [verdict, method, reason, reference_trials, comparisons, p_value, worst, threshold] = whole;
-    (*this)(verdict, method, reason, reference_trials, comparisons, p_value, worst, threshold);
-  }
-  void pass(QuorumName& whole) {
-    auto& [n, w, r] = whole;
-    (*this)(n, w, r);
-  }
-  void pass(Replayed& whole) {
-    auto& [rows, digest] = whole;
-    (*this)(rows, digest);
-  }
-  void pass(PointResult& whole) {
-    auto& [parameters, scenario, quorum, engine, trials, bound, recording, staleness, t_visibility, t_visibility_from,
-           quorum_size, fractions, durations, workload, check, notes, warnings, worst_failed_reads] = whole;
-    (*this)(parameters, scenario, quorum, engine, trials, bound, recording, staleness, t_visibility, t_visibility_from,
-            quorum_size, workload, check, notes, warnings, worst_failed_reads);
-    for (auto& fraction : fractions.values) pass(fraction);
-    for (auto& duration : durations.values) pass(duration);
-  }
-
-  Bytes& bytes_;
 };
 
 }  // namespace
 
-PointResults::PointResults(std::size_t count) : spool_(std::make_shared<Spool>(count)) {}
+struct PointResults::Shared {
+  struct Flags {
+    bool disagrees = false;
+    bool replays = false;
+  };
+  explicit Shared(std::size_t count) : spool(count), flags(count) {}
+
+  Spool spool;
+  std::vector<Flags> flags;
+};
+
+PointResults::PointResults(std::size_t count) : shared_(std::make_shared<Shared>(count)) {}
 
 PointResults::PointResults(const std::vector<PointResult>& points) : PointResults(points.size()) {
   for (std::size_t i = 0; i < points.size(); ++i) set(i, points[i]);
 }
 
-std::size_t PointResults::size() const { return spool_->size(); }
+std::size_t PointResults::size() const { return shared_->spool.size(); }
+bool PointResults::any_disagrees() const { return std::ranges::any_of(shared_->flags, &Shared::Flags::disagrees); }
+bool PointResults::any_replays() const { return std::ranges::any_of(shared_->flags, &Shared::Flags::replays); }
 
-PointResult PointResults::operator[](std::size_t index) const {
-  const std::string record = spool_->get(index);
+const PointResult PointResults::operator[](std::size_t index) const {
+  const std::string record = shared_->spool.get(index);
   ByteReader reader(record);
   PointResult point;
-  if (!record.empty()) Packing{reader}(point);
+  if (!record.empty()) Packing<ByteReader>{reader}.pass(point);
   return point;
 }
 
 void PointResults::set(std::size_t index, const PointResult& point) {
   ByteWriter writer;
-  Packing{writer}(const_cast<PointResult&>(point));  // Packing changes nothing.
-  spool_->put(index, writer.take());
+  Packing<ByteWriter>{writer}.pass(const_cast<PointResult&>(point));  // Packing changes nothing.
+  shared_->spool.put(index, writer.take());
+  shared_->flags[index] = {point.disagrees(), point.recording.has_value()};
 }
 
 std::vector<PointResult> PointResults::load() const {

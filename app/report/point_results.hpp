@@ -8,8 +8,6 @@
 
 namespace quorumsim {
 
-class Spool;
-
 /// The results of a run's points, in flat memory however many they are. Copies share them.
 class PointResults : public Indexed<PointResults, PointResult> {
  public:
@@ -18,15 +16,21 @@ class PointResults : public Indexed<PointResults, PointResult> {
   PointResults(const std::vector<PointResult>& points);
 
   std::size_t size() const;
-  PointResult operator[](std::size_t index) const;
+  /// Returns a copy. It is const, so that assigning to one of its members does not compile.
+  const PointResult operator[](std::size_t index) const;
   /// Threads may set different points at once.
   void set(std::size_t index, const PointResult& point);
 
-  /// All in memory at once.
+  /// These two unpack no point.
+  bool any_disagrees() const;
+  bool any_replays() const;
+
+  /// Returns them all in memory at once.
   std::vector<PointResult> load() const;
 
  private:
-  std::shared_ptr<Spool> spool_;
+  struct Shared;
+  std::shared_ptr<Shared> shared_;
 };
 
 }  // namespace quorumsim

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 #include <ostream>
+#include <utility>
 
-#include <tuple>
 #include "app/report/headline.hpp"
 #include "app/report/layout.hpp"
 #include "app/report/output.hpp"
@@ -21,16 +21,20 @@ TextTable estimate_table(const PointResult& point, const std::string& row, const
                     "95%: given the rows", point.checked_as_printed() ? "as printed" : "exact", "failed reads", "<"});
 }
 
+/// The estimate is a time if it has a `unit`.
 std::vector<std::string> estimate_row(const PointResult& point, std::string label, const Estimate& estimate,
-                                      bool is_time = false) {
-  const std::string exact = point.is_simulated() || point.checked_as_printed() ? exact_text(estimate.exact) : "";
-  const std::string of_data = estimate.data_low ? interval_text(estimate.widest(), is_time) : "";
+                                      std::string_view unit = {}) {
+  const bool is_time = !unit.empty();
+  const std::string exact =
+      point.is_simulated() || point.checked_as_printed() ? exact_phrase(estimate.exact).text(unit) : "";
+  const std::string of_data = estimate.data_low ? interval_phrase(estimate.widest(), is_time).text(unit) : "";
   if (point.is_simulated() || point.recording || !estimate.value || !estimate.low || !estimate.high) {
-    return {std::move(label), is_time ? time_text(estimate) : estimate_text(estimate),
-            point.is_simulated() ? interval_text(estimate, is_time) : "", of_data, exact};
+    return {std::move(label), (is_time ? time_phrase(estimate) : estimate_phrase(estimate)).text(unit),
+            point.is_simulated() ? interval_phrase(estimate, is_time).text(unit) : "", of_data, exact};
   }
   const double error = (*estimate.high - *estimate.low) / 2;
-  return {std::move(label), format_supported(*estimate.value, error), format_significant(1.5 * error, 1), "", exact};
+  return {std::move(label), Phrase(Rounded::within(*estimate.value, error)).text(unit),
+          Phrase(Rounded{1.5 * error, 1}).text(unit), "", exact};
 }
 
 void write_block(std::ostream& out, const TextTable& table) {
@@ -46,7 +50,7 @@ void write_staleness(std::ostream& out, const PointResult& point, std::string_vi
     const auto count = static_cast<double>(at.failed.value_or(0));
     const double failed =
         at.unavailable.value_or(count / std::max(count + static_cast<double>(at.reads.value_or(0)), 1.0));
-    std::vector<std::string> row = estimate_row(point, format_readable(format_significant(at.t, 6), unit), at.p);
+    std::vector<std::string> row = estimate_row(point, listed_time_phrase(at.t).text(unit), at.p);
     row.push_back(failed > 0 ? rough_percent(failed) : "");
     row.emplace_back(at.p.value ? "" : "no read completed");
     table.add_row(std::move(row));
@@ -59,7 +63,7 @@ void write_failed_write_seen(std::ostream& out, const PointResult& point, std::s
   TextTable table = estimate_table(point, fmt::format("after a failed write ({})", unit), "P(read returns it)");
   for (const Staleness& at : point.staleness) {
     if (at.failed_write_seen)
-      table.add_row(estimate_row(point, format_readable(format_significant(at.t, 6), unit), *at.failed_write_seen));
+      table.add_row(estimate_row(point, listed_time_phrase(at.t).text(unit), *at.failed_write_seen));
   }
   write_block(out, table);
 }
@@ -67,10 +71,10 @@ void write_failed_write_seen(std::ostream& out, const PointResult& point, std::s
 void write_visibility(std::ostream& out, const PointResult& point, std::string_view unit) {
   TextTable table = estimate_table(point, "reads fresh", fmt::format("after ({})", unit));
   for (const Visibility& at : point.t_visibility) {
-    std::vector<std::string> row = estimate_row(point, percent(at.target), at.t, true);
-    if (at.t.value && point.has_listed_visibility()) row[1] = visibility_text(at, point);
-    if (at.is_never() || at.is_cut_short) std::tie(row[1], row[2]) = std::pair(at.is_never() ? "never" : "-", "");
-    for (std::string& cell : row) cell = format_readable(cell, unit);
+    std::vector<std::string> row = estimate_row(point, percent(at.target), at.t, unit);
+    const bool is_never = at.state == Visibility::State::unreachable;
+    if (at.t.value ? point.has_listed_visibility() : is_never) row[1] = visibility_phrase(at, point).text(unit);
+    if (is_never || at.state == Visibility::State::cut_short) row[2].clear();
     row.insert(row.end(), {"", at.note});
     table.add_row(std::move(row));
   }
@@ -108,8 +112,8 @@ void write_durations(std::ostream& out, const PointResult& point, std::string_vi
     std::vector<std::string> values{std::string(metric.label)};
     std::vector<std::string> exact{"  exact"};
     for (const Statistic& statistic : statistics) {
-      values.push_back(format_readable(latency_text(latency, statistic.metric), unit));
-      exact.push_back(format_readable(exact_text((latency.*statistic.metric).exact), unit));
+      values.push_back(latency_phrase(latency, statistic.metric).text(unit));
+      exact.push_back(exact_phrase((latency.*statistic.metric).exact).text(unit));
     }
     values.push_back(latency.note);
     table.add_row(std::move(values));
@@ -127,15 +131,15 @@ void add_sizes(TextTable& table, const PointResult& point, const SizeDistributio
     const auto exact = s < sizes.exact.size() && trials > 0 ? std::optional(sizes.exact[s]) : std::nullopt;
     if (std::max(p, exact.value_or(0)) < 1e-4) continue;
     const double half_width = trials > 0 ? 2 * std::sqrt(p * (1 - p) / trials) : 0;
-    table.add_row({std::exchange(t, ""), std::exchange(when, ""), std::to_string(s), format_supported(p, half_width, 4),
-                   exact_text(exact)});
+    table.add_row({std::exchange(t, ""), std::exchange(when, ""), std::to_string(s),
+                   Rounded::within(p, half_width, 4).text(), exact_phrase(exact).text()});
   }
 }
 
 void write_quorum_sizes(std::ostream& out, const PointResult& point, std::string_view unit) {
   TextTable table({fmt::format("t ({})", unit), "<when the read", "fresh replicas", "probability", "exact"});
   for (const QuorumSize& at : point.quorum_size) {
-    add_sizes(table, point, at.at_start, format_readable(format_significant(at.t, 6), unit));
+    add_sizes(table, point, at.at_start, listed_time_phrase(at.t).text(unit));
     for (const SizeDistribution& sizes : at.at_response) add_sizes(table, point, sizes, "");
   }
   write_block(out, table);
@@ -152,7 +156,8 @@ void write_point(std::ostream& out, const PointResult& point, std::string_view u
   if (point.workload) write_versions_behind(out, point.workload->versions_behind);
   write_durations(out, point, unit);
   write_quorum_sizes(out, point, unit);
-  if (point.bound > 0.0) out << fmt::format("  The static bound on P(stale) is {}.\n", exact_text(point.bound));
+  if (point.bound > 0.0)
+    out << fmt::format("  The static bound on P(stale) is {}.\n", exact_phrase(point.bound).text());
   if (point.recording) {
     out << fmt::format("  The recording has {}. More trials cannot narrow the intervals given the rows.\n",
                        counted(point.recording->rows, "row"));

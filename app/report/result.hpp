@@ -72,7 +72,7 @@ struct Result : Header {
   /// Likewise: how many points were left out of a sweep that is too large to draw.
   std::size_t points_not_drawn = 0;
 
-  bool disagrees() const { return std::ranges::any_of(points, &PointResult::disagrees); }
+  bool disagrees() const { return points.any_disagrees(); }
 };
 
 /// One quorum that `tune` tried. Its JSON has only some of the point's metrics.

@@ -35,13 +35,13 @@ void write_candidates_csv(std::ostream& out, const TuneResult& tuning) {
 }
 
 /// A simulated time or latency is good to about three digits.
-std::string metric_text(const Candidate& candidate, std::optional<double> metric) {
-  return metric ? format_significant(*metric, candidate.is_simulated() ? 3 : 4) : "-";
+Phrase metric_phrase(const Candidate& candidate, std::optional<double> metric) {
+  return metric ? Rounded{*metric, candidate.is_simulated() ? 3 : 4} : Phrase("-");
 }
 
 void write_answer(std::ostream& out, const TuneResult& tuning) {
   const std::string target = fmt::format("{} of reads fresh within {}", percent(tuning.probability.value_or(0)),
-                                         with_unit(format_significant(tuning.within.value_or(0), 6), tuning.time_unit));
+                                         format_duration(tuning.within.value_or(0), tuning.time_unit));
   if (!tuning.best) {
     const bool for_failures =
         std::ranges::any_of(tuning.candidates, [](const Candidate& one) { return !one.unavailable.empty(); });
@@ -52,7 +52,7 @@ void write_answer(std::ostream& out, const TuneResult& tuning) {
   const Candidate& best = *tuning.best;
   if (best.cost) {
     out << fmt::format("{} is the fastest quorum with {}: its {} latency is {} {}.\n", quorum_label(best.quorum),
-                       target, tuning.minimize, metric_text(best, best.cost), tuning.time_unit);
+                       target, tuning.minimize, metric_phrase(best, best.cost).text(), tuning.time_unit);
   } else {
     out << fmt::format("{} is the smallest quorum with {}. Its {} latency is infinite or beyond the trials.\n",
                        quorum_label(best.quorum), target, tuning.minimize);
@@ -67,7 +67,8 @@ void write_answer(std::ostream& out, const TuneResult& tuning) {
                               majority.cost == best.cost ? "" : ", within the error of these figures")
                 : fmt::format("That is {}% {} than the {} {} of the strict majority quorum, {}.\n",
                               format_significant(100 * std::abs(saving), 2), saving < 0 ? "more" : "less",
-                              metric_text(majority, majority.cost), tuning.time_unit, quorum_label(majority.quorum)));
+                              metric_phrase(majority, majority.cost).text(), tuning.time_unit,
+                              quorum_label(majority.quorum)));
   }
   std::vector<std::string> tied;
   for (const Candidate& one : tuning.candidates) {
@@ -100,10 +101,11 @@ bool undecided(const Candidate& candidate, const TuneResult& tuning) {
          p.low <= allowed && p.high > allowed;
 }
 
-std::string wait_text(const Candidate& one) {
-  if (one.wait && one.has_listed_visibility()) return visibility_text({.t = {one.wait}}, one);
-  // A result that was read back does not say why a time is missing.
-  return one.wait || one.t_visibility.empty() ? metric_text(one, one.wait) : visibility_text(one.t_visibility[0], one);
+Phrase wait_phrase(const Candidate& one) {
+  if (one.wait && one.has_listed_visibility()) return visibility_phrase({.t = {one.wait}}, one);
+  // A result of an earlier release does not say why a time is missing.
+  return one.wait || one.t_visibility.empty() ? metric_phrase(one, one.wait)
+                                              : visibility_phrase(one.t_visibility[0], one);
 }
 
 void write_candidates(std::ostream& out, const TuneResult& tuning) {
@@ -117,16 +119,16 @@ void write_candidates(std::ostream& out, const TuneResult& tuning) {
 
   const std::string& unit = tuning.time_unit;
   const Statistic& statistic = tuning.statistic();
-  TextTable table({"N", "W", "R", "P(stale) at " + with_unit(format_significant(tuning.within.value_or(0), 6), unit),
-                   "given the rows", fmt::format("{} fresh after ({})", percent(tuning.probability.value_or(0)), unit),
+  TextTable table({"N", "W", "R", "P(stale) at " + format_duration(tuning.within.value_or(0), unit), "given the rows",
+                   fmt::format("{} fresh after ({})", percent(tuning.probability.value_or(0)), unit),
                    fmt::format("write {} ({})", statistic.key, unit), fmt::format("read {} ({})", statistic.key, unit),
                    "survives", "<meets", "<Pareto", "<"});
   for (const Candidate& one : shown) {
     const char* missed = undecided(one, tuning) ? "unsure" : "no";
     table.add_row({std::to_string(one.quorum.n), value_text(one.quorum.w), value_text(one.quorum.r),
-                   estimate_text(one.p), one.p.data_low ? interval_text(one.p.widest()) : "",
-                   format_readable(wait_text(one), unit), latency_text(one.duration("write_latency"), statistic.metric),
-                   latency_text(one.duration("read_latency"), statistic.metric),
+                   estimate_phrase(one.p).text(), one.p.data_low ? interval_phrase(one.p.widest()).text() : "",
+                   wait_phrase(one).text(unit), latency_phrase(one.duration("write_latency"), statistic.metric).text(),
+                   latency_phrase(one.duration("read_latency"), statistic.metric).text(),
                    std::to_string(one.survives.value_or(0)), one.meets ? "yes" : missed, one.pareto ? "*" : "",
                    remarks_on(one, tuning)});
   }

@@ -113,7 +113,7 @@ CandidatePoints candidate_points(const input::Source& source, const input::Study
       const std::vector<double> times = times_to_try(point.scenario, own_times, request.within);
       if (point.scenario.read_latency_depends_on_time()) {
         note(fmt::format("read latencies are of reads {} after a write",
-                         report::with_unit(report::format_significant(request.within, 6), scenario.time_unit.name)));
+                         report::format_duration(request.within, scenario.time_unit.name)));
       }
       if (!point.scenario.visibility_from_events())
         note("t-visibility is the first listed time from which the target stays met");

@@ -71,11 +71,11 @@ std::vector<PointResult> measure_candidates(const input::Study& study, const Can
 Candidate candidate_of(PointResult result, const TuneRequest& request, const TuneResult& tuning) {
   Candidate candidate{std::move(result)};
   candidate.wait = candidate.t_visibility[0].t.value;
-  candidate.meets = !candidate.t_visibility[0].is_cut_short;
+  candidate.meets = candidate.t_visibility[0].state != Visibility::State::cut_short;
   for (const Staleness& at : candidate.staleness) {
     if (at.t < request.within) continue;
     // A candidate may be simulated for its latency alone, with a staleness that is known.
-    const bool known = !request.engine && candidate.check.method == "quorum_overlap";
+    const bool known = !request.engine && candidate.checked_by_overlap();
     Estimate p = at.p;
     p.exact.reset();
     if (known) candidate.wait = p.value = p.low = p.high = 0;
@@ -164,19 +164,18 @@ void choose(TuneResult& tuning, const Points& points) {
 }
 
 /// A candidate's notes are not shown, so those on its recording become notices.
-void note_recording(TuneResult& tuning) {
-  for (const Candidate& one : tuning.candidates) {
-    const std::string& note = one.t_visibility[0].note;
-    const std::size_t start = note.find("beyond the recording");
-    if (start == std::string::npos) continue;
-    tuning.notices.push_back("the target is " + note.substr(start));
+void note_recording(TuneResult& tuning, const Points& points) {
+  for (const Point& point : points) {
+    const auto note = stats::note_beyond_recording(point.scenario, point.scenario.targets[0]);
+    if (!note) continue;
+    tuning.notices.push_back("the target is " + *note);
     break;
   }
-  const auto doubted =
+  const auto warned =
       std::ranges::find_if(tuning.candidates, [](const Candidate& one) { return !one.warnings.empty(); });
-  if (doubted == tuning.candidates.end()) return;
-  for (const std::string& warning : doubted->warnings)
-    tuning.notices.push_back(report::quorum_label(doubted->quorum) + ": " + warning);
+  if (warned == tuning.candidates.end()) return;
+  for (const std::string& warning : warned->warnings)
+    tuning.notices.push_back(report::quorum_label(warned->quorum) + ": " + warning);
 }
 
 std::string objective_of(const std::string& text) {
@@ -206,7 +205,7 @@ TuneResult tune(const input::Source& source, const input::Study& study, const Tu
   judge_availability(tuning, points);
   mark_pareto_front(tuning.candidates);
   choose(tuning, points);
-  note_recording(tuning);
+  note_recording(tuning, points);
   if (tuning.best && tuning.best->survives == 0U && !request.survive) {
     tuning.warning = report::quorum_label(tuning.best->quorum) +
                      " stops with one replica down; --survive 1 asks for a quorum that does not";

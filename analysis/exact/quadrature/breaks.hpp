@@ -25,8 +25,8 @@ void join(std::vector<Break>& breaks);
 /// otherwise only the largest, which leaves the others to show as roughness.
 std::vector<Break> breaks_of_sum(const MessageDelay& first, const MessageDelay& second, std::size_t most);
 
-/// The same for first − second − lead, where only times from 0 matter. `route` is the latency that the first delay
-/// takes beside its delay: it makes the instants later, and so the ties wider.
+/// The same for first − second − lead, where only times from 0 matter. `route` is the latency that is added to the
+/// first delay: it makes the instants later, and so the ties wider.
 std::vector<Break> breaks_of_difference(const MessageDelay& first, const MessageDelay& second, double lead,
                                         double route, std::size_t most);
 

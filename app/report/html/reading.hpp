@@ -6,6 +6,7 @@
 
 #include "analysis/stats/point_result.hpp"
 #include "app/report/html/chart/plot.hpp"
+#include "app/report/layout.hpp"
 
 namespace quorumsim::report::html {
 
@@ -15,10 +16,10 @@ struct Reading : Estimate {
   std::string note;
   /// A probability whose event was never seen, so that only `high` says anything of it.
   bool is_upper_bound = false;
-  /// What `exact` is called.
-  std::string_view reference = "exact";
-  /// What stands in place of a missing value.
-  std::string missing = "unknown";
+  /// Whether `exact` is from the paper's Theorem 2 as printed.
+  bool is_as_printed = false;
+  /// The value is missing because the wait never ends, and not because it is unknown.
+  bool is_never = false;
   /// The value is the first listed time at which a target was met, so the wait itself may be shorter.
   bool is_listed_time = false;
 
@@ -28,7 +29,7 @@ struct Reading : Estimate {
   Datum at(double x, std::string tip) const { return {x, *plotted(), std::move(tip), low, high, is_upper_bound}; }
 
   /// "6.19", "< 3.7e-5" or "unknown".
-  std::string brief() const;
+  Phrase brief() const;
   /// "6.19 ms (6.01 to 6.41), exact 6.215"
   std::string full(std::string_view unit = {}) const;
   /// With the unit of a time, a long one is shown in a longer unit.

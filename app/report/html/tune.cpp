@@ -113,8 +113,8 @@ void add_candidates(Page& page, const TuneResult& search, const std::string& sta
                                                      : badge("misses", Tone::bad);
     table.rows.push_back({quorum_label(candidate.quorum), with_detail(verdict, candidate.unavailable),
                           staleness_of(candidate).cell(), visibility_of(candidate).cell(search.time_unit),
-                          read_duration(candidate, "write_latency", search.statistic().metric).brief(),
-                          read_duration(candidate, "read_latency", search.statistic().metric).brief(),
+                          read_duration(candidate, "write_latency", search.statistic().metric).brief().text(),
+                          read_duration(candidate, "read_latency", search.statistic().metric).brief().text(),
                           metric(candidate.cost),
                           candidate.survives ? counted(*candidate.survives, "replica") + " down" : "",
                           join(failure_clauses(candidate, search.time_unit), " and "), candidate.pareto ? "yes" : "",

@@ -91,6 +91,27 @@ class Fields {
     if_any(key, value, range);
   }
 
+  /// A value is left out if it is the `usual` one, and a missing member is read as that.
+  template <class T>
+  void unless(std::string_view key, T& value, std::type_identity_t<T> usual) {
+    if (reading()) value = usual;
+    if (reading() || value != usual) (*this)(key, value);
+  }
+
+  /// Returns whether the members that depend on `flag` are there. Reading sets it if the path exists, even as null.
+  bool has(std::string_view path, bool& flag) const {
+    if (reading()) flag = found(path) != nullptr;
+    return flag;
+  }
+  template <class T>
+  bool has(std::string_view path, std::optional<T>& value) const {
+    if (found(path) != nullptr) value.emplace();
+    return value.has_value();
+  }
+
+  /// Names a value that has no member in JSON, but that a run keeps with its points.
+  void unpublished(auto& /*value*/) const {}
+
   bool reading() const { return in_ != nullptr; }
   /// The value being read at a path, even if it is null. Nothing if there is none, or when writing.
   const Json* found(std::string_view path) const;

@@ -3,20 +3,22 @@
 #include "app/report/json/fields.hpp"
 #include "app/report/result.hpp"
 
-/// The name in JSON of each field of a result. These are promised to users: add to them, but never change one.
+/// The fields of a result, each with its name in JSON. Those are promised to users: add to them, but never change one.
+///
+/// A point's fields take an `auto& f`, because they also describe the bytes in which PointResults keeps it. So a point
+/// that a run prints has just what one read back from JSON has.
 namespace quorumsim::report {
 
-inline void interval_fields(Fields& f, std::string_view key, Estimate& estimate, Range range) {
+void interval_fields(auto& f, std::string_view key, Estimate& estimate, Range range) {
   f(key, estimate.value, range);
   f("low", estimate.low, Range::any);
   f("high", estimate.high, Range::any);
-  if (f.found("data_low") != nullptr) estimate.from_recording = true;
-  if (!estimate.from_recording) return;
+  if (!f.has("data_low", estimate.from_recording)) return;
   f("data_low", estimate.data_low);
   f("data_high", estimate.data_high);
 }
 
-inline void fields(Fields& f, Staleness& at) {
+void fields(auto& f, Staleness& at) {
   f.required("t", at.t);
   interval_fields(f, "p", at.p, Range::probability);
   f("exact", at.p.exact, Range::probability);
@@ -24,89 +26,98 @@ inline void fields(Fields& f, Staleness& at) {
   f.if_any("reads", at.reads);
   f.if_any("failed", at.failed);
   f.if_any("unavailable", at.unavailable);
-  if (f.found("failed_write_seen") != nullptr) at.failed_write_seen.emplace();
-  if (!at.failed_write_seen) return;
+  if (!f.has("failed_write_seen", at.failed_write_seen)) return;
   f("failed_write_seen", at.failed_write_seen->value, Range::probability);
   f("failed_write_seen_low", at.failed_write_seen->low, Range::probability);
   f("failed_write_seen_high", at.failed_write_seen->high, Range::probability);
 }
 
-inline void fields(Fields& f, FailedReads& failed) {
+void fields(auto& f, FailedReads& failed) {
   f.required("fraction", failed.fraction, Range::probability);
   f("t", failed.t);
 }
 
-inline void fields(Fields& f, Visibility& visibility) {
+/// Returns the state that an entry of `t_visibility` has if it names none. Earlier releases named none, and told the
+/// states apart by these words, which therefore stay as they are here however the notes are later worded.
+inline Visibility::State implied_state(const Visibility& visibility) {
+  using enum Visibility::State;
+  if (visibility.t.value) return found;
+  if (visibility.note.starts_with("unreachable")) return unreachable;
+  if (visibility.note.starts_with("not known: it is already met")) return before_first_time;
+  return visibility.note.starts_with("not known: ") ? cut_short : unknown;
+}
+
+void fields(auto& f, Visibility& visibility) {
   f.required("target", visibility.target, Range::probability);
   interval_fields(f, "t", visibility.t, Range::amount);
   f("exact", visibility.t.exact);
   f.if_any("note", visibility.note);
+  f.unless("state", visibility.state, implied_state(visibility));
 }
 
-inline void fields(Fields& f, LatencySummary& latency) {
-  const auto each = [&](Fields part, std::optional<double> Estimate::*member) {
+void fields(auto& f, LatencySummary& latency) {
+  const auto each = [&](auto part, std::optional<double> Estimate::*member) {
     for (const Statistic& statistic : statistics) part(statistic.key, latency.*statistic.metric.*member);
   };
   each(f, &Estimate::value);
   each(f.inside("low"), &Estimate::low);
   each(f.inside("high"), &Estimate::high);
-  if (f.found("exact") != nullptr) latency.has_exact = true;
-  if (latency.has_exact) each(f.inside("exact"), &Estimate::exact);
+  if (f.has("exact", latency.has_exact)) each(f.inside("exact"), &Estimate::exact);
   f.if_any("note", latency.note);
+  f.unpublished(latency.mean_error);
 }
 
-inline void size_fields(Fields& f, SizeDistribution& sizes) {
+void size_fields(auto& f, SizeDistribution& sizes) {
   f.or_null("pmf", sizes.pmf, Range::probability);
   f.or_null("exact", sizes.exact, Range::probability);
 }
 
-inline void fields(Fields& f, SizeDistribution& sizes) {
+void fields(auto& f, SizeDistribution& sizes) {
   f.required("j", sizes.j);
   size_fields(f, sizes);
 }
 
-inline void fields(Fields& f, QuorumSize& size) {
+void fields(auto& f, QuorumSize& size) {
   f.required("t", size.t);
   size_fields(f, size.at_start);
   f("at_response", size.at_response);
 }
 
-inline void fields(Fields& f, WorkloadSummary& workload) {
+void fields(auto& f, WorkloadSummary& workload) {
   f("reads", workload.reads);
   f("writes", workload.writes);
   f("versions_behind", workload.versions_behind, Range::probability);
 }
 
-inline void fields(Fields& f, Check& check) {
+void fields(auto& f, Check& check) {
   f.required("verdict", check.verdict);
   f.or_null("method", check.method);
   f.if_any("reason", check.reason);
   f.if_any("reference_trials", check.reference_trials);
+  f.unless("comparisons", check.comparisons, 0);
   if (!f.reading() && check.comparisons == 0) return;
-  f("comparisons", check.comparisons);
   f("p_value", check.p_value);
   f("threshold", check.threshold);
   f("worst", check.worst);
 }
 
-inline void fields(Fields& f, Replayed& recording) {
+void fields(auto& f, Replayed& recording) {
   f.required("rows", recording.rows);
   f("digest", recording.digest);
 }
 
-inline void fields(Fields& f, QuorumName& quorum) {
+void fields(auto& f, QuorumName& quorum) {
   f.required("n", quorum.n);
   f("w", quorum.w);
   f("r", quorum.r);
 }
 
 /// Those of sim/model/metrics.hpp.
-inline void metric_fields(Fields& f, PointResult& point) {
+void metric_fields(auto& f, PointResult& point) {
   for (const metrics::Metric& metric : metrics::durations) f.if_any(metric.path, point.durations[metric]);
   for (const metrics::Metric& metric : metrics::fractions) {
     std::optional<Estimate>& fraction = point.fractions[metric];
-    if (f.found(metric.path) != nullptr) fraction.emplace();
-    if (!fraction) continue;
+    if (!f.has(metric.path, fraction)) continue;
     auto [parent, key] = f.around(metric.path);
     if (metric.of.empty()) parent(key, fraction->value, Range::probability);
     if (!metric.of.empty()) interval_fields(parent, key, *fraction, Range::probability);
@@ -114,11 +125,12 @@ inline void metric_fields(Fields& f, PointResult& point) {
   f.if_any("failed.worst_read", point.worst_failed_reads);
 }
 
-inline void fields(Fields& f, PointResult& point) {
+void fields(auto& f, PointResult& point) {
   if (f.reading()) f.inside("parameters");  // Refuses all but an object.
   f("parameters", point.parameters);
   f.required("scenario", point.scenario);
   if (f.reading()) f.inside("scenario").required("quorum", point.quorum);
+  f.unpublished(point.quorum);
   f("engine", point.engine);
   f("trials", point.trials);
   f("bound", point.bound, Range::probability);
@@ -207,6 +219,11 @@ inline void fields(Fields& f, Candidate& candidate) {
   interval_fields(f, "p", candidate.p, Range::probability);
   f("t_visibility", candidate.wait);
   f.if_any("t_visibility_from", candidate.t_visibility_from);
+  if (bool is_missing = !candidate.wait && !candidate.t_visibility.empty(); f.has("t_visibility_state", is_missing)) {
+    if (f.reading()) candidate.t_visibility.emplace_back();
+    f("t_visibility_state", candidate.t_visibility[0].state);
+    f("t_visibility_low", candidate.t_visibility[0].t.low);
+  }
   f("cost", candidate.cost);
   f.required("meets", candidate.meets);
   f("pareto", candidate.pareto);

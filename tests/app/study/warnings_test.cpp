@@ -138,10 +138,10 @@ TEST_CASE("t-visibility is never, not known or a time, as the listed times allow
   };
   const Visibility cut_short = visibility(R"(, "times": [0, 10, 100])");
   CHECK_FALSE(cut_short.t.value);
-  CHECK_FALSE(cut_short.is_never());
+  CHECK(cut_short.state == Visibility::State::cut_short);
   CHECK_THAT(cut_short.note, ContainsSubstring("list times up to 30000 ms"));
-  CHECK(visibility("").is_never());
-  CHECK_FALSE(visibility(R"(, "hinted_handoff": true, "times": [0, "31 s"])").is_never());
+  CHECK(visibility("").state == Visibility::State::unreachable);
+  CHECK(visibility(R"(, "hinted_handoff": true, "times": [0, "31 s"])").state != Visibility::State::unreachable);
   CHECK(visibility(R"(, "hinted_handoff": true)").t.value > 30'000);
 }
 

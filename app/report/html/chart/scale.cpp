@@ -74,12 +74,12 @@ Scale::Scale(const Axis& axis, const std::vector<double>& values, double first_p
 }
 
 void Scale::label_long_times(std::string_view unit, double room) {
-  const std::string longest = format_significant(log_ ? std::pow(10, high_) : high_);
-  if (format_readable(longest, unit) == longest) return;
+  const std::optional<TimeUnit> own = outgrown_unit({log_ ? std::pow(10, high_) : high_}, unit);
+  if (!own) return;
   title_ = title_.substr(0, title_.rfind(" ("));
   std::vector<double> values;
   for (const Tick& tick : std::exchange(ticks_, {})) values.push_back(tick.value);
-  const double second = seconds.in(unit_called(unit).value_or(seconds), 1);
+  const double second = seconds.in(*own, 1);
   if (log_ && high_ - low_ > 2) {
     // Powers of ten are not round in minutes, hours or days.
     std::erase_if(values, [&](double value) { return value > 10 * second; });
@@ -92,7 +92,7 @@ void Scale::label_long_times(std::string_view unit, double room) {
     if (!is_inside ||
         (!ticks_.empty() && ticks_.back().value > 0 && std::abs(pixel - ticks_.back().pixel) < 0.7 * room))
       continue;
-    add_tick(value, value == 0 ? "0" : with_unit(format_significant(value, 10), unit));
+    add_tick(value, value == 0 ? "0" : format_duration(value, unit, 10));
   }
 }
 

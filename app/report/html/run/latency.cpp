@@ -65,8 +65,9 @@ void add_trade_off(Page& page, const Run& run, const Side& side) {
       continue;
     }
     const std::string name = run.label(point);
-    const Datum datum = latency.at(*wait.value, fmt::format("{}\nt-visibility {} {}, {} {} {}", name, wait.brief(),
-                                                            run.unit, side.name, latency.brief(), run.unit));
+    const Datum datum =
+        latency.at(*wait.value, fmt::format("{}\nt-visibility {} {}, {} {} {}", name, wait.brief().text(), run.unit,
+                                            side.name, latency.brief().text(), run.unit));
     const auto featured = std::find(run.featured.begin(), run.featured.end(), &point);
     if (featured == run.featured.end()) {
       plot.series[0].data.push_back(datum);

@@ -18,7 +18,7 @@ struct Answer {
 };
 
 Answer answer_of_point(const Run& run) {
-  const bool overlaps = run.points[0].check.method == "quorum_overlap";
+  const bool overlaps = run.points[0].checked_by_overlap();
   return {headline(run.points[0], run.unit),
           overlaps ? "Every read quorum overlaps every write quorum, so no read can be stale." : ""};
 }
@@ -39,10 +39,10 @@ Answer answer_of_sweep(const Run& run) {
   const auto stated = [&](const PointResult& point) {
     const Reading reading = metric.read(point);
     if (reading.is_upper_bound) return "below " + format_significant(*reading.high, 2);
-    return with_unit(reading.brief(), metric.unit);
+    return reading.brief().with_unit(metric.unit);
   };
-  const auto endless = static_cast<std::size_t>(std::ranges::count_if(
-      run.points, [&](const PointResult& point) { return metric.read(point).missing == "never"; }));
+  const auto endless = static_cast<std::size_t>(
+      std::ranges::count_if(run.points, [&](const PointResult& point) { return metric.read(point).is_never; }));
   const std::size_t unknown = run.points.size() - known.size() - endless;
   std::string rest = endless == 0 ? "" : fmt::format("; at {} it never ends", counted(endless, "point"));
   if (unknown > 0) rest += fmt::format("; at {} it is unknown", counted(unknown, "point"));

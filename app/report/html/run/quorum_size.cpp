@@ -80,7 +80,7 @@ Plot distributions_plot(const std::string& title, const Distributions& distribut
 }
 
 std::string time_name(const QuorumSize& entry, const Run& run) {
-  return "t = " + with_unit(format_significant(entry.t), run.unit);
+  return "t = " + format_duration(entry.t, run.unit, 4);
 }
 
 void add_distributions(Page& page, const Run& run, const PointResult& point, const std::string& suffix) {

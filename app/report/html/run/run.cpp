@@ -27,7 +27,7 @@ std::optional<std::string> earliest_time(const Run& run, std::vector<Entry> Poin
     if (!(point.*list).empty()) times.insert(earliest(point.*list).t);
   }
   if (times.empty()) return {};
-  return times.size() == 1 ? "at t = " + with_unit(format_significant(*times.begin()), run.unit) : "at the first time";
+  return times.size() == 1 ? "at t = " + format_duration(*times.begin(), run.unit, 4) : "at the first time";
 }
 
 /// For the highest target that leaves few more points unknown than any other.
@@ -64,10 +64,7 @@ std::optional<Metric> staleness_metric(const Run& run) {
                   "the worst probability of a stale read",
                   {"P(stale read) at its worst", Axis::Kind::automatic},
                   "",
-                  [](const PointResult& point) {
-                    return read_probability(
-                        (point.later_peak() != nullptr ? *point.later_peak() : earliest(point.staleness)).p, point);
-                  }};
+                  [](const PointResult& point) { return read_probability(point.worst_staleness().p, point); }};
   }
   const auto when = earliest_time(run, &PointResult::staleness);
   if (!when) return {};
@@ -75,7 +72,7 @@ std::optional<Metric> staleness_metric(const Run& run) {
                 "the probability of a stale read " + *when,
                 {"P(stale read) " + *when, Axis::Kind::automatic},
                 "",
-                [](const PointResult& point) { return read_probability(earliest(point.staleness).p, point); }};
+                [](const PointResult& point) { return read_probability(point.first_staleness().p, point); }};
 }
 
 Reading mean_fresh_replicas(const PointResult& point) {
@@ -160,7 +157,7 @@ double mean_of(const std::vector<double>& pmf) {
 Reading read_visibility(const PointResult& point, double target) {
   const auto found = std::ranges::find(point.t_visibility, target, &Visibility::target);
   if (found == point.t_visibility.end()) return {{}, "not measured at this point"};
-  if (found->is_never()) return {{}, found->note, false, "exact", "never"};
+  if (found->state == Visibility::State::unreachable) return {{}, found->note, false, false, true};
   return read_wait(found->t, point, found->note);
 }
 

@@ -44,8 +44,7 @@ Series measured_series(const PointResult& point, const Run& run, Style style) {
   for (const Staleness& at : point.staleness) {
     const Reading reading = read_probability(at.p, point);
     if (!reading.value) continue;
-    std::string tip =
-        fmt::format("{}\nt = {}\nstale: {}", name, with_unit(format_significant(at.t, 6), run.unit), reading.full());
+    std::string tip = fmt::format("{}\nt = {}\nstale: {}", name, format_duration(at.t, run.unit), reading.full());
     if (at.count && at.reads) tip += fmt::format("\n{} of {}", grouped(*at.count), counted(*at.reads, "read"));
     series.data.push_back(reading.at(at.t, std::move(tip)));
   }
@@ -87,7 +86,7 @@ std::vector<Band> scheduled_faults(const Run& run, double last_time) {
       const Json& duration = fault["duration"];
       const double end = duration.is_null() ? never : at + (duration.is_number() ? duration.number() : 0);
       if (end <= 0 || at > last_time) continue;
-      const auto text = [&](double time) { return with_unit(format_significant(time, 6), run.unit); };
+      const auto text = [&](double time) { return format_duration(time, run.unit); };
       const std::string until = end == never ? "for good" : end == at ? "for a random time" : "to " + text(end);
       bands.push_back({at, end, fmt::format("{} from {} {}", kind, text(at), until)});
     }

@@ -138,7 +138,7 @@ bool add_line(Plot& plot, const Run& run, const Metric& metric, const Dimension&
     if (!reading.value) continue;
     const double x = is_numeric ? along.numbers[along.of_point[i]] : static_cast<double>(along.of_point[i]);
     marks.data.push_back(reading.at(x, tip_of(run, run.points[i], reading, metric)));
-    if (reading.exact && reading.reference == "exact") exact.data.push_back({x, *reading.exact});
+    if (reading.exact && !reading.is_as_printed) exact.data.push_back({x, *reading.exact});
   }
   for (Series* series : {&marks, &exact}) {
     std::sort(series->data.begin(), series->data.end(), [](const Datum& a, const Datum& b) { return a.x < b.x; });

@@ -28,7 +28,7 @@ struct Document::Data {
   }
   std::string text(report::Format format) const {
     std::ostringstream out;
-    std::visit([&](const auto& result) { report::write_result(out, result, format); }, full);
+    report::write_result(out, full, format);
     return out.str();
   }
 };
@@ -189,7 +189,8 @@ std::string Document::json() const { return data_->text(report::Format::json); }
 std::string Document::csv() const { return data_->text(report::Format::csv); }
 std::string Document::table() const { return data_->text(report::Format::table); }
 std::string Document::html() const {
-  return with_public_errors([&] { return study::draw(data_->full).html; });
+  study::Observer silent;
+  return with_public_errors([&] { return study::render(data_->full, silent).html; });
 }
 
 Result run(const Scenario& scenario, const Options& options, const Monitor& monitor) {

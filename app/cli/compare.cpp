@@ -27,7 +27,7 @@ Command compare_command() {
        {"B", "", "Another; or a table with t_ms and one of: p, low and high; stale and reads; stale as 0 or 1", true},
        {"--output", "DIR", "Also write the comparison there, with its chart, as JSON, CSV, HTML and SVG"},
        {"--unit", "UNIT", "ns, us, ms or s, if the table does not name the unit of its times"},
-       format_option()},
+       format_option},
       {"quorumsim run scenarios/postgres-recording.json --output postgres",
        "quorumsim compare postgres scenarios/data/postgres-w1-r1-measured.csv --output postgres"},
       compare_files};

@@ -1,4 +1,4 @@
-#include "app/cli/examples.hpp"
+
 
 #include <fmt/format.h>
 
@@ -6,7 +6,7 @@
 #include <iostream>
 #include <map>
 
-#include "app/cli/command.hpp"
+#include "app/cli/options.hpp"
 #include "app/report/layout.hpp"
 #include "app/scenario/study.hpp"
 #include "app/study/commands.hpp"

@@ -41,8 +41,8 @@ Command fit_command() {
            {"--rows", "KIND",
             "What a table's rows are, if it leaves that in doubt: samples, counts, buckets, cumulative, percentiles or "
             "summaries"},
-           result_files_option(),
-           format_option()},
+           result_files_option,
+           format_option},
           {"quorumsim fit scenarios/data/round-trips.csv --list",
            "quorumsim fit scenarios/data/round-trips.csv --select write",
            "quorumsim fit scenarios/data/round-trips.csv --select read --format json"},

@@ -1,3 +1,5 @@
+#include <iostream>
+
 #include "app/cli/options.hpp"
 
 namespace quorumsim::cli {
@@ -18,7 +20,8 @@ ExitStatus merge(const Arguments& arguments) {
   const Result result = with_heartbeat([&] { return study::merge(request, terminal); });
   for (const std::string& notice : result.notices) notify(notice);
   if (result.partial) notify("this result is partial: some of the work is missing");
-  return print_result(result, format);
+  report::write_result(std::cout, result, format);
+  return status_of(result);
 }
 
 }  // namespace
@@ -30,12 +33,12 @@ Command merge_command() {
       {{.name = "DIR", .help = "One or more folders that `run --output` filled", .required = true, .repeatable = true},
        {"--partial", "", "If work is missing, give what there is, marked as partial"},
        {"--output", "DIR", "Copy all the work there, with the result files (default: a single DIR gets them)"},
-       replace_option(),
-       format_option(),
-       detail_option(),
-       reference_option(),
-       no_check_option(),
-       jobs_option()},
+       replace_option,
+       format_option,
+       detail_option,
+       reference_option,
+       no_check_option,
+       jobs_option},
       {"quorumsim run scenarios/paper.json --engine sampler --output results/shards --shard 0/2",
        "quorumsim run scenarios/paper.json --engine sampler --output results/shards --shard 1/2",
        "quorumsim merge results/shards"},

@@ -2,9 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <iostream>
-
-#include "app/cli/examples.hpp"
 #include "app/tabular/units.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
@@ -87,32 +84,14 @@ input::Study load_study(const input::Source& source) {
   return study;
 }
 
-Option format_option() { return {"--format", "table|json|csv", "What goes to standard output (default: table)"}; }
-
 report::Format format_of(const Arguments& arguments) {
   const auto format = static_cast<report::Format>(arguments.choice("--format", {"table", "json", "csv"}));
   return format == report::Format::table && arguments.has("--detail") ? report::Format::detailed_table : format;
 }
 
-Option detail_option() { return {"--detail", "", "Follow a sweep's summary with the tables of each point"}; }
-
-Option result_files_option() { return {"--output", "DIR", "Also write result.json, result.csv and report.html there"}; }
-
-Option engine_option() {
-  return {"--engine", "simgrid|sampler|exact", "Simulate events, draw trials directly, or compute (default: simgrid)"};
-}
-
 Engine engine_of(const Arguments& arguments) { return chosen<Engine>(arguments, "--engine"); }
 
-Option reference_option() {
-  return {"--reference", "corrected|published", "With published, check against the paper's Theorem 2 as printed"};
-}
-
 exact::Reference reference_of(const Arguments& arguments) { return chosen<exact::Reference>(arguments, "--reference"); }
-
-Option no_check_option() {
-  return {"--no-check", "", "Only simulate: test nothing against exact values or the sampler"};
-}
 
 std::optional<TimeUnit> unit_of(const Arguments& arguments) {
   const std::optional<std::string> name = arguments.text("--unit");
@@ -121,19 +100,8 @@ std::optional<TimeUnit> unit_of(const Arguments& arguments) {
   return unit;
 }
 
-Option replace_option() { return {"--replace", "", "Take the place of a larger request that the --output folder has"}; }
-
-Option jobs_option() { return {"--jobs", "N", "Worker processes (default: the cores that this process may use)"}; }
-
 study::Request request_of(const Arguments& arguments) {
   return {static_cast<unsigned>(arguments.count("--jobs", 1, 4096).value_or(0)), arguments.command_line};
 }
-
-ExitStatus print_result(const Result& result, report::Format format) {
-  report::write_result(std::cout, result, format);
-  return status_of(result);
-}
-
-ExitStatus status_of(const Result& result) { return result.disagrees() ? ExitStatus::disagrees : ExitStatus::done; }
 
 }  // namespace quorumsim::cli

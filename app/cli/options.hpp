@@ -17,31 +17,37 @@ input::Source scenario_source(const Arguments& arguments);
 /// Reads the study, and shows its notices on standard error.
 input::Study load_study(const input::Source& source);
 
-Option format_option();
-Option detail_option();
+inline const Option format_option{"--format", "table|json|csv", "What goes to standard output (default: table)"};
+inline const Option detail_option{"--detail", "", "Follow a sweep's summary with the tables of each point"};
 /// Of those two.
 report::Format format_of(const Arguments& arguments);
 
-Option result_files_option();
+inline const Option result_files_option{"--output", "DIR", "Also write result.json, result.csv and report.html there"};
 
-Option engine_option();
+inline const Option engine_option{"--engine", "simgrid|sampler|exact",
+                                  "Simulate events, draw trials directly, or compute (default: simgrid)"};
 Engine engine_of(const Arguments& arguments);
 
-Option no_check_option();
-Option reference_option();
+inline const Option no_check_option{"--no-check", "",
+                                    "Only simulate: test nothing against exact values or the sampler"};
+inline const Option reference_option{"--reference", "corrected|published",
+                                     "With published, check against the paper's Theorem 2 as printed"};
 exact::Reference reference_of(const Arguments& arguments);
 
 /// Of --unit.
 std::optional<TimeUnit> unit_of(const Arguments& arguments);
 
-Option replace_option();
+inline const Option replace_option{"--replace", "", "Take the place of a larger request that the --output folder has"};
 
-Option jobs_option();
+inline const Option jobs_option{"--jobs", "N", "Worker processes (default: the cores that this process may use)"};
 /// The jobs and the command line.
 study::Request request_of(const Arguments& arguments);
 
-/// Writes to standard output, and returns the status that the checks call for.
-ExitStatus print_result(const Result& result, report::Format format);
-ExitStatus status_of(const Result& result);
+inline ExitStatus status_of(const Result& result) {
+  return result.disagrees() ? ExitStatus::disagrees : ExitStatus::done;
+}
+
+/// Returns the scenario files that come with the program, by name. There are none if it was copied without them.
+std::map<std::string, std::filesystem::path> find_examples();
 
 }  // namespace quorumsim::cli

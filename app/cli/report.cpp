@@ -9,7 +9,7 @@
 namespace quorumsim::cli {
 namespace {
 
-ExitStatus draw_report(const Arguments& arguments) {
+ExitStatus render_report(const Arguments& arguments) {
   const std::optional<std::string> output = arguments.text("--output");
   const std::optional<std::filesystem::path> charts = arguments.text("--charts");
   const bool prints = arguments.has("--format") || arguments.has("--detail");
@@ -26,16 +26,16 @@ ExitStatus draw_report(const Arguments& arguments) {
   if (prints) {
     const AnyResult result =
         with_heartbeat([&] { return study::recall(file, format == report::Format::json, terminal); });
-    std::visit([&](const auto& typed) { report::write_result(std::cout, typed, format); }, result);
+    report::write_result(std::cout, result, format);
     std::cout.flush();
     watch_standard_output();
   }
   if (!output && !charts) return ExitStatus::done;
-  const report::Report drawn = with_heartbeat([&] { return study::draw(file, page, charts, terminal); });
-  if (output == "-") std::cout << drawn.html << std::flush;
+  const report::Report rendered = with_heartbeat([&] { return study::write_report(file, page, charts, terminal); });
+  if (output == "-") std::cout << rendered.html << std::flush;
   watch_standard_output();
   if (page) std::cerr << "wrote " << printable(*page) << '\n';
-  for (const report::Report::Chart& chart : drawn.charts) {
+  for (const report::Report::Chart& chart : rendered.charts) {
     if (charts) std::cerr << "wrote " << printable((*charts / chart.file_name).string()) << '\n';
   }
   return ExitStatus::done;
@@ -50,10 +50,10 @@ Command report_command() {
            {"--output", "FILE.html", "Write the page there, or with - to standard output"},
            {"--charts", "DIR", "Write each chart there, as an SVG file"},
            {"--format", "table|json|csv", "Print the result in this form; json adds the smooth exact curves"},
-           detail_option()},
+           detail_option},
           {"quorumsim run scenarios/paper.json --format json > paper-result.json",
            "quorumsim report paper-result.json --output paper.html --charts figures"},
-          draw_report};
+          render_report};
 }
 
 }  // namespace quorumsim::cli

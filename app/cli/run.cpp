@@ -55,8 +55,7 @@ ExitStatus run(const Arguments& arguments) {
     };
   }
   if (const auto result = with_heartbeat([&] { return study::run(study, request, terminal); })) {
-    if (!streams) return print_result(*result, format);
-    csv.finish(*result);
+    streams ? csv.finish(*result) : report::write_result(std::cout, *result, format);
     return status_of(*result);
   }
   // A share alone says little, so a script that asks for a format gets all that the folder holds so far.
@@ -65,7 +64,7 @@ ExitStatus run(const Arguments& arguments) {
     so_far.allow_partial = so_far.metrics_only = true;
     so_far.check = request.check;
     terminal = Terminal();
-    print_result(with_heartbeat([&] { return study::merge(so_far, terminal); }), format);
+    report::write_result(std::cout, with_heartbeat([&] { return study::merge(so_far, terminal); }), format);
   }
   return ExitStatus::done;
 }
@@ -77,17 +76,17 @@ Command run_command() {
       "run",
       "Measure each point of a scenario, and check it against its exact value or the sampler",
       with_scenario_options({
-          engine_option(),
-          format_option(),
-          detail_option(),
-          jobs_option(),
+          engine_option,
+          format_option,
+          detail_option,
+          jobs_option,
           {"--output", "DIR", "Keep finished work, result.json, result.csv and report.html there, and resume from it"},
-          replace_option(),
+          replace_option,
           {"--shard", "I/N|auto", "Do share I (from 0) of N into --output; auto asks Slurm or the MPI launcher"},
           {"--until-error", "FRACTION", "Run each point until its 95% intervals are within this of it, such as 1%"},
           {"--max-trials", "N", "The cap of --until-error (default: 1e7, or 1e9 with the sampler)"},
-          reference_option(),
-          no_check_option(),
+          reference_option,
+          no_check_option,
           {"--trace", "FILE", "Write the messages of the first trials as Chrome trace events, for Perfetto"},
           {"--paje", "FILE", "Write SimGrid's own trace of the first trials, as actors play them, for pj_dump or ViTE"},
       }),

@@ -12,18 +12,19 @@
 #include <utility>
 
 #include "app/study/observer.hpp"
+#include "sim/support/process.hpp"
 
 namespace quorumsim::cli {
 namespace {
 
-/// Workers may be forked while the heartbeat draws. So drawing takes no lock that they use: it neither allocates nor
+/// Workers may be forked while the heartbeat writes. So writing takes no lock that they use: it neither allocates nor
 /// touches a stream.
 class StatusLine {
  public:
   void show(std::string_view text, std::optional<double> fraction) {
     constexpr double max_seconds_between_lines = 600;
     fmt::memory_buffer line;
-    if (redraws_) {
+    if (rewrites_) {
       constexpr std::size_t width = 20;
       const auto done = static_cast<std::size_t>(std::clamp(fraction.value_or(0), 0.0, 1.0) * width);
       line.push_back('\r');
@@ -31,24 +32,16 @@ class StatusLine {
       line.append(text);
       line.resize(std::min(line.size(), columns()));
       line.append(std::string_view("\033[K"));
-      is_drawn_ = true;
+      is_shown_ = true;
     } else if (const double now = age.seconds(); now >= next_line_seconds_ || shows_every_update_) {
       fmt::format_to(std::back_inserter(line), "progress: {}\n", text);
       next_line_seconds_ = now + std::min(2 * now, max_seconds_between_lines);
     }
-    put({line.data(), line.size()});
+    write_all(STDERR_FILENO, {line.data(), line.size()});
   }
 
   void erase() {
-    if (std::exchange(is_drawn_, false)) put("\r\033[K");
-  }
-
-  static void put(std::string_view text) {
-    while (!text.empty()) {
-      const ssize_t written = write(STDERR_FILENO, text.data(), text.size());
-      if (written <= 0) return;
-      text.remove_prefix(static_cast<std::size_t>(written));
-    }
+    if (std::exchange(is_shown_, false)) write_all(STDERR_FILENO, "\r\033[K");
   }
 
   std::mutex mutex;
@@ -67,8 +60,8 @@ class StatusLine {
   }
 
   bool shows_every_update_ = is_set_to("QUORUMSIM_PROGRESS", "lines");
-  bool redraws_ = isatty(STDERR_FILENO) != 0 && !is_set_to("TERM", "dumb") && !shows_every_update_;
-  bool is_drawn_ = false;
+  bool rewrites_ = isatty(STDERR_FILENO) != 0 && !is_set_to("TERM", "dumb") && !shows_every_update_;
+  bool is_shown_ = false;
   double next_line_seconds_ = 1.5;
 };
 
@@ -90,7 +83,7 @@ void erase_progress() {
 void notify(std::string_view message) {
   const std::lock_guard lock(status_line.mutex);
   status_line.erase();
-  StatusLine::put(fmt::format("note: {}\n", message));
+  write_all(STDERR_FILENO, fmt::format("note: {}\n", message));
 }
 
 Heartbeat::Heartbeat() {

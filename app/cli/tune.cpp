@@ -77,7 +77,7 @@ ExitStatus tune(const Arguments& arguments) {
 }  // namespace
 
 Command tune_command() {
-  Option engine = engine_option();
+  Option engine = engine_option;
   engine.help = "Use only this engine (default: exact where it applies, or else the faster simulator)";
   return {"tune",
           "Find the quorums that meet a target for freshness with the lowest latency",
@@ -90,9 +90,9 @@ Command tune_command() {
                "How often writes or reads may fail (default: 1 - probability, or as often as the majority's)"},
               {"--n", "LIST", "The numbers of replicas to try, such as 3,5 or 1-9 (default: the scenario's)"},
               engine,
-              result_files_option(),
-              format_option(),
-              jobs_option(),
+              result_files_option,
+              format_option,
+              jobs_option,
           }),
           {"quorumsim tune scenarios/pbs-lnkd-disk.json --within 10ms --probability 99.9%",
            "quorumsim tune scenarios/pbs-lnkd-ssd.json --within 1ms --probability 0.999 --n 3,5 --minimize read.p99"},

@@ -14,6 +14,9 @@ void write_result(std::ostream& out, const Result& result, Format format);
 void write_result(std::ostream& out, const TuneResult& result, Format format);
 void write_result(std::ostream& out, const FitResult& result, Format format);
 void write_result(std::ostream& out, const Comparison& result, Format format);
+inline void write_result(std::ostream& out, const AnyResult& result, Format format) {
+  std::visit([&](const auto& typed) { write_result(out, typed, format); }, result);
+}
 
 /// Writes the tables of one point, for a person.
 void write_point(std::ostream& out, const PointResult& point, std::string_view unit);

@@ -67,9 +67,9 @@ struct Result : Header {
   PointResults points;
 
   std::optional<StaleTrial> stale_trial;
-  /// At more times than were listed, by the index of the point. They are for drawing, and are never read back.
+  /// `report --format json` adds these for Python's figures, by the index of the point. They are never read back.
   std::map<std::size_t, ExactCurves> curves;
-  /// Likewise: how many points were left out of a sweep that is too large to draw.
+  /// How many points were left out of a sweep that is too large for a page.
   std::size_t points_not_drawn = 0;
 
   bool disagrees() const { return points.any_disagrees(); }

@@ -124,13 +124,12 @@ RankCorrelations rank_correlations(const Recording& recording, std::span<const s
 /// Reads a JSON result, or that of an output folder. The smooth exact curves of a run are solved if they are wanted.
 AnyResult recall(const std::filesystem::path& result, bool with_curves, Observer& observer);
 
-/// The page and its charts, with the smooth exact curves.
-report::Report draw(AnyResult result);
+/// Returns the page and its charts, with the smooth exact curves.
+report::Report render(const AnyResult& result, Observer& observer);
 
-/// Draws a JSON result, or that of an output folder, and writes the page and the charts where there is a place for
-/// them.
-report::Report draw(const std::filesystem::path& result, const std::optional<std::filesystem::path>& page,
-                    const std::optional<std::filesystem::path>& charts, Observer& observer);
+/// Renders a JSON result, or that of an output folder, and writes the page and the charts to any places that are given.
+report::Report write_report(const std::filesystem::path& result, const std::optional<std::filesystem::path>& page,
+                            const std::optional<std::filesystem::path>& charts, Observer& observer);
 
 /// Refuses, before any shard starts, what run() would refuse in each. Returns `wanted`, or as many as would have work.
 std::uint64_t plan_shards(const input::Study& study, Engine engine, const std::filesystem::path& output,

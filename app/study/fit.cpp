@@ -47,7 +47,7 @@ FitResult fit(const FitRequest& request) {
     for (const FitResult::Measured& point : result.measured)
       shown.curve.emplace_back(found.quantile(point.probability));
   }
-  if (request.output) write_result_files(*request.output, result);
+  if (Observer silent; request.output) write_result_files(*request.output, result, silent);
   return result;
 }
 

@@ -21,7 +21,8 @@ void measure_points(const Points& points, const RunOptions& options, Assessor& a
               .assignments = whole_assignments(points, options.engine),
               .open_ended = until.has_value(),
               .stored = options.stored,
-              .log = options.log};
+              .log = options.log,
+              .on_watch = [&] { assessor.hand_over_settled(); }};
   for (Assignment& whole : batch.assignments) {
     if (until) whole.trials.count = until->checkpoint_after(0, whole.block);
   }
@@ -55,33 +56,6 @@ Check check_by_sampler(const Scenario& scenario, const Tally& tally, Check unche
     return unchecked;
   }
 }
-
-/// Passes all on to an observer, and with each report of progress hands over the points that have settled.
-class PointRelay final : public Observer {
- public:
-  PointRelay(Observer& observer, Assessor& assessor, const RunOptions& options)
-      : observer_(observer), assessor_(assessor), options_(options) {}
-
-  void on_begin() override { observer_.on_begin(); }
-  void on_progress(const Status& status) override {
-    // A slow reader must not keep this thread from its other duties.
-    constexpr double max_seconds = 0.5;
-    for (const Stopwatch spent; options_.on_point && spent.seconds() < max_seconds;) {
-      const std::optional<PointResult> point = assessor_.next_settled();
-      if (!point) break;
-      options_.on_point(*point);
-    }
-    observer_.on_progress(status);
-  }
-  void on_end() override { observer_.on_end(); }
-  void on_note(const std::string& note) override { observer_.on_note(note); }
-  std::optional<std::string> stop_reason() override { return observer_.stop_reason(); }
-
- private:
-  Observer& observer_;
-  Assessor& assessor_;
-  const RunOptions& options_;
-};
 
 }  // namespace
 
@@ -136,6 +110,16 @@ void Assessor::keep(std::size_t index, const Point& point, PointResult result) {
   comparisons_ += result.check.comparisons;
 }
 
+void Assessor::hand_over_settled() {
+  // A slow reader must not keep this thread from its other duties.
+  constexpr double max_seconds = 0.5;
+  for (const Stopwatch spent; options_.on_point && spent.seconds() < max_seconds;) {
+    const std::optional<PointResult> point = next_settled();
+    if (!point) break;
+    options_.on_point(*point);
+  }
+}
+
 std::optional<PointResult> Assessor::next_settled() {
   const std::lock_guard lock(mutex_);
   if (settled_ == is_kept_.size() || !is_kept_[settled_]) return std::nullopt;
@@ -159,14 +143,14 @@ PointResults Assessor::judge() {
 PointResults run_points(const input::Study& study, const Points& points, const RunOptions& options,
                         Observer& observer) try {
   Assessor assessor(points.size(), options);
-  PointRelay relay(observer, assessor, options);
+  const auto solve = [&](unsigned job, std::size_t i) {
+    const Point point = points[i];
+    assessor.keep(i, point, assessor.solve(job, point.scenario));
+  };
   if (options.engine == Engine::exact) {
-    for_each_point(points.size(), options.jobs, relay, [&](unsigned job, std::size_t i) {
-      const Point point = points[i];
-      assessor.keep(i, point, assessor.solve(job, point.scenario));
-    });
+    for_each_point(points.size(), options.jobs, observer, solve, [&] { assessor.hand_over_settled(); });
   } else {
-    measure_points(points, options, assessor, relay);
+    measure_points(points, options, assessor, observer);
   }
   return assessor.judge();
 } catch (const Unsupported& obstacle) {

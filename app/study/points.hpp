@@ -59,12 +59,13 @@ class Assessor {
   PointResult solve(unsigned job, const Scenario& scenario);
   void keep(std::size_t index, const Point& point, PointResult result);
 
-  /// The first point that it has not yet given, if that has been kept and no later one can change its verdict.
-  std::optional<PointResult> next_settled();
+  /// Gives RunOptions::on_point the next points in order, as far as no later one can change their verdicts.
+  void hand_over_settled();
   /// All the results, with their verdicts.
   PointResults judge();
 
  private:
+  std::optional<PointResult> next_settled();
   double tests() const { return static_cast<double>(comparisons_) * static_cast<double>(looks_); }
 
   const RunOptions& options_;

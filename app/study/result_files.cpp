@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <ostream>
 #include <set>
 
@@ -66,15 +67,44 @@ bool passes_through(const SolvedCurve& curve, const Curve& points) {
   });
 }
 
-/// The metrics are safe on the disk before the page is drawn, which may take long.
-void write_files(const fs::path& folder, const auto& result, const auto& draw_page) {
-  replace_file(folder / Folder::result_json,
-               [&](std::ostream& out) { write_result(out, result, report::Format::json); });
-  replace_file(folder / Folder::result_csv, [&](std::ostream& out) { write_result(out, result, report::Format::csv); });
-  const std::string page = draw_page().html;
-  replace_file(folder / Folder::report_html, [&](std::ostream& out) { out << page; });
-  sync_path(folder);
+/// A report::CurveSolver that solves a point's scenario again. It keeps its tables from one point to the next.
+struct Resolver {
+  Observer& observer;
+  exact::Solver corrected{exact::Reference::corrected};
+  exact::Solver published{exact::Reference::published};
+
+  std::optional<ExactCurves> operator()(const PointResult& point, std::span<const double> wanted) {
+    const Json scenario = point.scenario.unpack();
+    const bool printed = point.checked_as_printed();
+    const Curve listed = ExactCurves::listed_in(point).*(printed ? &ExactCurves::printed : &ExactCurves::corrected);
+    const bool is_dense = listed.size() >= wanted.size();
+    if (listed.empty() || (is_dense && !printed) || names_a_file(scenario)) return std::nullopt;
+
+    std::set<double> times;
+    if (!is_dense) times.insert(wanted.begin(), wanted.end());
+    for (const auto& entry : listed) times.insert(entry.first);
+    std::string failure = "solving it again gives other values";
+    try {
+      const SolvedCurve curve = solved_curve(corrected, scenario, times);
+      const SolvedCurve as_printed = printed ? solved_curve(published, scenario, times) : SolvedCurve();
+      if (passes_through(printed ? as_printed : curve, listed))
+        return ExactCurves{values_of(curve), values_of(as_printed)};
+    } catch (const Unsupported&) {
+      failure = "the exact engine cannot give more of it in a few seconds";
+    } catch (const InputError& error) {
+      failure = error.what();
+    }
+    observer.on_note(
+        fmt::format("the exact curve of {} joins only its listed times: {}", report::point_label(point), failure));
+    return std::nullopt;
+  }
+};
+
+report::Report page_of(const Result& result, Observer& observer) {
+  Resolver resolver{observer};
+  return report::render(report::thinned_for_page(result), std::ref(resolver));
 }
+report::Report page_of(const auto& result, Observer& /*observer*/) { return report::render(result); }
 
 bool is_result_of(std::string_view kind, const fs::path& file) try {
   if (std::error_code ignored; !fs::is_regular_file(file, ignored)) return false;
@@ -128,50 +158,8 @@ void add_stale_trial(Result& result, const input::Points& points, Observer& obse
 }
 
 void add_curves(Result& result, Observer& observer) {
-  const report::CurvesWanted wanted = report::curves_wanted(result);
-  exact::Solver corrected(exact::Reference::corrected);
-  exact::Solver published(exact::Reference::published);
-  for (const std::size_t index : wanted.points) {
-    const PointResult point = result.points[index];
-    const Json scenario = point.scenario.unpack();
-    const bool printed = point.checked_as_printed();
-    const Curve listed = ExactCurves::listed_in(point).*(printed ? &ExactCurves::printed : &ExactCurves::corrected);
-    const bool is_dense = listed.size() >= wanted.times.size();
-    if (listed.empty() || (is_dense && !printed) || names_a_file(scenario)) continue;
-    std::set<double> times;
-    if (!is_dense) times.insert(wanted.times.begin(), wanted.times.end());
-    for (const auto& entry : listed) times.insert(entry.first);
-    std::string failure = "solving it again gives other values";
-    try {
-      const SolvedCurve curve = solved_curve(corrected, scenario, times);
-      const SolvedCurve as_printed = printed ? solved_curve(published, scenario, times) : SolvedCurve();
-      if (passes_through(printed ? as_printed : curve, listed))
-        result.curves[index] = {values_of(curve), values_of(as_printed)};
-    } catch (const Unsupported&) {
-      failure = "the exact engine cannot give more of it in a few seconds";
-    } catch (const InputError& error) {
-      failure = error.what();
-    }
-    if (result.curves.contains(index)) continue;
-    observer.on_note(
-        fmt::format("the exact curve of {} joins only its listed times: {}", report::point_label(point), failure));
-  }
-}
-
-namespace {
-
-report::Report page_of(const Result& result, Observer& observer) {
-  Result drawn = report::thinned_for_page(result);
-  add_curves(drawn, observer);
-  return report::render(drawn);
-}
-
-report::Report page_of(const auto& result, Observer& /*observer*/) { return report::render(result); }
-
-}  // namespace
-
-void write_result_files(const fs::path& folder, const Result& result, Observer& observer) {
-  write_files(folder, result, [&] { return page_of(result, observer); });
+  Resolver resolver{observer};
+  result.curves = report::smooth_curves(result, std::ref(resolver));
 }
 
 void prepare_result_files(const fs::path& folder, std::string_view kind, std::span<const fs::path> inputs) {
@@ -190,8 +178,14 @@ void prepare_result_files(const fs::path& folder, std::string_view kind, std::sp
   make_writable_folder(folder);
 }
 
-void write_result_files(const fs::path& folder, const AnyResult& result) {
-  std::visit([&](const auto& typed) { write_files(folder, typed, [&] { return report::render(typed); }); }, result);
+void write_result_files(const fs::path& folder, const AnyResult& result, Observer& observer) {
+  // The metrics are safe on the disk before the page is rendered, which may take long.
+  replace_file(folder / Folder::result_json,
+               [&](std::ostream& out) { write_result(out, result, report::Format::json); });
+  replace_file(folder / Folder::result_csv, [&](std::ostream& out) { write_result(out, result, report::Format::csv); });
+  const std::string page = render(result, observer).html;
+  replace_file(folder / Folder::report_html, [&](std::ostream& out) { out << page; });
+  sync_path(folder);
 }
 
 AnyResult recall(const fs::path& result, bool with_curves, Observer& observer) {
@@ -200,29 +194,28 @@ AnyResult recall(const fs::path& result, bool with_curves, Observer& observer) {
   return read;
 }
 
-report::Report draw(AnyResult result) {
-  Observer silent;
-  return std::visit([&](const auto& typed) { return page_of(typed, silent); }, result);
+report::Report render(const AnyResult& result, Observer& observer) {
+  return std::visit([&](const auto& typed) { return page_of(typed, observer); }, result);
 }
 
-report::Report draw(const fs::path& result, const std::optional<fs::path>& page, const std::optional<fs::path>& charts,
-                    Observer& observer) {
+report::Report write_report(const fs::path& result, const std::optional<fs::path>& page,
+                            const std::optional<fs::path>& charts, Observer& observer) {
   const fs::path source = result_file(result);
-  report::Report drawn = std::visit([&](const auto& typed) { return page_of(typed, observer); }, read_result(source));
+  report::Report rendered = render(read_result(source), observer);
 
   std::vector<std::pair<fs::path, std::string>> files;
-  if (page) files.emplace_back(*page, drawn.html);
+  if (page) files.emplace_back(*page, rendered.html);
   if (charts) {
-    for (const auto& chart : drawn.charts) files.emplace_back(*charts / chart.file_name, chart.svg);
+    for (const auto& chart : rendered.charts) files.emplace_back(*charts / chart.file_name, chart.svg);
     // First, since a new folder can change where a path such as new/../result.json leads.
     make_writable_folder(*charts);
   }
-  // The page of an output folder may be drawn anew, but its other files are the run's.
+  // The page of an output folder may be rendered anew, but its other files are the run's.
   const std::array inputs{
       source, source.filename() == Folder::result_json ? source.parent_path() / Folder::result_csv : source};
   for (const auto& file : files) refuse_to_overwrite(file.first, inputs);
   for (const auto& [path, content] : files) write_text_file(path, content);
-  return drawn;
+  return rendered;
 }
 
 void write_text_file(const fs::path& path, const std::string& text) {

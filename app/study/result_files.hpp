@@ -18,12 +18,11 @@ void add_stale_trial(Result& result, const Points& points, Observer& observer);
 void add_curves(Result& result, Observer& observer);
 
 /// Writes result.json, result.csv and report.html.
-void write_result_files(const std::filesystem::path& folder, const Result& result, Observer& observer);
+void write_result_files(const std::filesystem::path& folder, const AnyResult& result, Observer& observer);
 
-/// Likewise for a command that stores no work. It first asks whether the folder has nothing that this would destroy,
-/// but an earlier result of the same kind.
+/// For a command that keeps no checkpoints, makes the folder. Throws InputError if it has any result files but those of
+/// an earlier result of the same kind.
 void prepare_result_files(const std::filesystem::path& folder, std::string_view kind,
                           std::span<const std::filesystem::path> inputs);
-void write_result_files(const std::filesystem::path& folder, const AnyResult& result);
 
 }  // namespace quorumsim::study

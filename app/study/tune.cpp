@@ -212,7 +212,7 @@ TuneResult tune(const input::Source& source, const input::Study& study, const Tu
   }
   tuning.trials_needed = stats::about(stats::sample_needed(request.probability));
   tuning.run = clock.record();
-  if (request.output) write_result_files(*request.output, tuning);
+  if (request.output) write_result_files(*request.output, tuning, observer);
   return tuning;
 }
 

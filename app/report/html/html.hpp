@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -23,17 +24,17 @@ struct Report {
 /// the first points that disagree.
 Result thinned_for_page(const Result& result, std::size_t max_points = 20'000);
 
-Report render(const Result& result);
+/// Returns a point's exact curves at its listed times and at these others, if they can be found.
+using CurveSolver = std::function<std::optional<ExactCurves>(const PointResult& point, std::span<const double> times)>;
+
+/// Returns the curves that `solve` gives for the points and the times of the staleness chart, by the index of the
+/// point.
+std::map<std::size_t, ExactCurves> smooth_curves(const Result& result, const CurveSolver& solve);
+
+/// Where `solve` gives no smooth curve, straight lines join the exact values at the listed times.
+Report render(const Result& result, const CurveSolver& solve = {});
 Report render(const TuneResult& search);
 Report render(const FitResult& result);
 Report render(const Comparison& result);
-
-/// The points whose staleness a report shows, and times across its chart. With Result::curves for these, its exact
-/// curves are smooth; without, they join the listed times.
-struct CurvesWanted {
-  std::vector<std::size_t> points;
-  std::vector<double> times;
-};
-CurvesWanted curves_wanted(const Result& result);
 
 }  // namespace quorumsim::report

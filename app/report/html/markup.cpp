@@ -28,20 +28,10 @@ std::size_t character_length(std::string_view text) {
 
 std::string_view escaped(std::string_view character) {
   if (character.empty()) return "\uFFFD";
-  switch (character[0]) {
-    case '&':
-      return "&amp;";
-    case '<':
-      return "&lt;";
-    case '>':
-      return "&gt;";
-    case '"':
-      return "&quot;";
-    case '\'':
-      return "&#39;";
-    default:
-      return character;
-  }
+  constexpr std::string_view special = "&<>\"'";
+  constexpr std::array<std::string_view, special.size()> entities{"&amp;", "&lt;", "&gt;", "&quot;", "&#39;"};
+  const std::size_t index = special.find(character[0]);
+  return index < entities.size() ? entities[index] : character;
 }
 
 }  // namespace

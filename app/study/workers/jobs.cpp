@@ -81,7 +81,7 @@ void run_jobs(unsigned count, Observer& observer, const std::function<void(unsig
 }
 
 void for_each_point(std::size_t count, unsigned jobs, Observer& observer,
-                    const std::function<void(unsigned, std::size_t)>& visit) {
+                    const std::function<void(unsigned, std::size_t)>& visit, const std::function<void()>& on_watch) {
   const Stage stage(observer);
   std::atomic<std::size_t> next{0};
   std::atomic<std::size_t> done{0};
@@ -89,6 +89,7 @@ void for_each_point(std::size_t count, unsigned jobs, Observer& observer,
     for (std::size_t point = next++; point < count; point = next++, ++done) visit(index, point);
   };
   const auto watch = [&] {
+    on_watch();
     observer.on_progress({static_cast<double>(done) / static_cast<double>(count), done, count});
   };
   run_jobs(static_cast<unsigned>(std::min<std::size_t>(jobs, count)), observer, job, watch, [&] { next = count; });

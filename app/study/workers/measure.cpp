@@ -106,6 +106,7 @@ void measure(const Batch& batch, unsigned jobs, Observer& observer) {
   for (unsigned job = 0; job < jobs; ++job) workers.emplace_back(batch.points, batch.engine);
 
   const auto watch = [&] {
+    batch.on_watch();
     Status status = schedule.status();
     if (batch.open_ended) status.fraction.reset();
     observer.on_progress(status);

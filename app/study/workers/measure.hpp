@@ -22,6 +22,8 @@ struct Batch {
   /// Earlier work to reuse, and where to keep new work. Either may be null.
   Checkpoint* stored = nullptr;
   LogWriter* log = nullptr;
+  /// This is called ten times a second, on the thread that began the batch.
+  std::function<void()> on_watch = [] {};
 };
 
 /// Does the work on at most `jobs` worker processes. However it ends, finished trials are saved and the workers gone.

@@ -168,14 +168,18 @@ TEST_CASE("a mark stands where the axes' labels say, and a count of 0 at its upp
   CHECK(number("count(//text[contains(., 'upper bound')])") == 1);
 }
 
-TEST_CASE("an exact curve joins the listed times, unless the result has a smooth one") {
-  Result result = std::get<Result>(from_json(result_of({paper_point()})));
-  const CurvesWanted wanted = curves_wanted(result);
-  REQUIRE(wanted.points == std::vector<std::size_t>{0});
+TEST_CASE("an exact curve joins the listed times, unless a smooth one is solved") {
+  const Result result = std::get<Result>(from_json(result_of({paper_point()})));
+  const auto solve = [](const PointResult& /*point*/, std::span<const double> times) {
+    ExactCurves curves;
+    for (const double t : times) curves.corrected[t] = std::exp(-t) / 2;
+    return curves;
+  };
+  const auto curves = smooth_curves(result, solve);
+  REQUIRE(curves.size() == 1);
   const std::string listed = chart_of(render(result), "staleness");
   CHECK_THAT(listed, ContainsSubstring(">exact<"));
-  for (const double t : wanted.times) result.curves[0].corrected[t] = std::exp(-t) / 2;
-  CHECK(chart_of(render(result), "staleness").size() > listed.size() + 4 * wanted.times.size());
+  CHECK(chart_of(render(result, solve), "staleness").size() > listed.size() + 4 * curves.at(0).corrected.size());
 }
 
 TEST_CASE("doubts come before the first chart, and unknown values are explained") {

@@ -13,7 +13,7 @@ namespace {
 
 std::string printed(const AnyResult& result, Format format) {
   std::ostringstream out;
-  std::visit([&](const auto& typed) { write_result(out, typed, format); }, result);
+  write_result(out, result, format);
   return out.str();
 }
 

@@ -145,7 +145,7 @@ void add_alerts(Page& page, const Run& run) {
 }  // namespace
 }  // namespace html
 
-Report render(const Result& result) {
+Report render(const Result& result, const CurveSolver& solve) {
   using namespace html;
   const Run run(result);
   const bool single = run.points.size() == 1;
@@ -160,7 +160,7 @@ Report render(const Result& result) {
   // Of a large sweep, the few featured points are only examples, so the whole comes first.
   const bool is_large = run.featured.size() < run.points.size();
   if (is_large) add_sweep(page, run);
-  add_staleness(page, run);
+  add_staleness(page, run, solve);
   add_workload(page, run);
   add_quorum_size(page, run);
   add_latency(page, run);

@@ -55,7 +55,7 @@ double mean_of(const std::vector<double>& pmf);
 Reading read_visibility(const PointResult& point, double target);
 
 // Each adds its section, if the run has anything for it.
-void add_staleness(Page& page, const Run& run);
+void add_staleness(Page& page, const Run& run, const CurveSolver& solve);
 void add_workload(Page& page, const Run& run);
 void add_quorum_size(Page& page, const Run& run);
 void add_latency(Page& page, const Run& run);

@@ -38,6 +38,19 @@ std::vector<double> curve_times(const Run& run, const std::vector<double>& liste
   return times;
 }
 
+using Curves = std::map<std::size_t, ExactCurves>;
+
+Curves curves_of(const Run& run, const CurveSolver& solve) {
+  const std::vector<double> listed = listed_times(run);
+  Curves curves;
+  if (listed.empty() || !solve) return curves;
+  const std::vector<double> times = curve_times(run, listed);
+  for (const PointResult* point : run.featured) {
+    if (const auto found = solve(*point, times)) curves[run.index_of(*point)] = *found;
+  }
+  return curves;
+}
+
 Series measured_series(const PointResult& point, const Run& run, Style style) {
   Series series{style};
   const std::string name = run.label(point);
@@ -105,10 +118,10 @@ struct Contents {
   std::size_t unknown = 0;
 };
 
-void add_point(Plot& plot, Contents& contents, const Run& run, std::size_t index) {
+void add_point(Plot& plot, Contents& contents, const Run& run, std::size_t index, const Curves& solved) {
   const PointResult& point = *run.featured[index];
-  const auto smooth = run.result.curves.find(run.index_of(point));
-  const ExactCurves curves = smooth != run.result.curves.end() ? smooth->second : ExactCurves::listed_in(point);
+  const auto smooth = solved.find(run.index_of(point));
+  const ExactCurves curves = smooth != solved.end() ? smooth->second : ExactCurves::listed_in(point);
   const std::string_view colour = nth_style(index).colour;
   for (const auto& [curve, stroke] : {std::pair(curves.corrected, Stroke::solid), {curves.printed, Stroke::dashed}}) {
     plot.series.push_back({{colour, Shape::none, stroke}, {}, true});
@@ -157,7 +170,7 @@ std::string caption_of(const Contents& contents, const Plot& plot) {
 
 }  // namespace
 
-void add_staleness(Page& page, const Run& run) {
+void add_staleness(Page& page, const Run& run, const CurveSolver& solve) {
   const std::vector<double> times = listed_times(run);
   if (times.empty()) return;
   const bool published = run.result.reference == exact::Reference::published;
@@ -166,8 +179,9 @@ void add_staleness(Page& page, const Run& run) {
       run.titled("Stale reads after a write"),
       {fmt::format("Time after the commit, t ({})", run.unit), suits_log(times) ? Axis::Kind::log : Axis::Kind::linear},
       {"Probability of a stale read", Axis::Kind::log}};
+  const Curves curves = curves_of(run, solve);
   Contents contents;
-  for (std::size_t i = 0; i < run.featured.size(); ++i) add_point(plot, contents, run, i);
+  for (std::size_t i = 0; i < run.featured.size(); ++i) add_point(plot, contents, run, i, curves);
   plot.rules = static_bounds(run);
   plot.bands = scheduled_faults(run, times.back());
   plot.x.may_zoom = true;
@@ -193,13 +207,8 @@ void add_staleness(Page& page, const Run& run) {
 
 }  // namespace html
 
-CurvesWanted curves_wanted(const Result& result) {
-  const html::Run run(result);
-  const std::vector<double> listed = html::listed_times(run);
-  if (listed.empty()) return {};
-  CurvesWanted wanted{.times = html::curve_times(run, listed)};
-  for (const PointResult* point : run.featured) wanted.points.push_back(run.index_of(*point));
-  return wanted;
+html::Curves smooth_curves(const Result& result, const CurveSolver& solve) {
+  return html::curves_of(html::Run(result), solve);
 }
 
 }  // namespace quorumsim::report

@@ -77,7 +77,7 @@ void add_rarity_note(const Scenario& scenario, PointResult& result) {
   }
   if (!first || *first->p.exact < 1e-14) return;
   result.notes.push_back(fmt::format("{} at t = {:.6g} {}; seeing ten would take {} trials", rarity_note_opening,
-                                     first->t, scenario.time_unit.name, about(10 / *first->p.exact)));
+                                     first->t, scenario.time_unit.name, format_about(10 / *first->p.exact)));
 }
 
 Estimate bounded(exact::Value metric, double most) {

@@ -103,7 +103,7 @@ class DataError {
         sample_needed(target) * static_cast<double>(recording_.rows()) / recording_.independent_rows();
     const bool too_few = needed > static_cast<double>(recording_.rows()) && !scenario_.quorums_overlap();
     if (!too_few) return std::nullopt;
-    return fmt::format("beyond the recording's {} rows: this target takes {}", recording_.rows(), about(needed));
+    return fmt::format("beyond the recording's {} rows: this target takes {}", recording_.rows(), format_about(needed));
   }
 
   void explain_open_end(Visibility& at) const {

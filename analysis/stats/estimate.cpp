@@ -155,7 +155,8 @@ void estimate_metrics(const Scenario& scenario, const Tally& tally, PointResult&
 
 std::string needs_trials(double probability, std::uint64_t observed, std::uint64_t trials) {
   if (observed == 0) return trials == 0 ? "no trial has been run" : "no operation completed";
-  return fmt::format("needs {} trials or more", about(sample_needed(probability) * real(trials) / real(observed)));
+  return fmt::format("needs {} trials or more",
+                     format_about(sample_needed(probability) * real(trials) / real(observed)));
 }
 
 std::string format_time(double time, TimeUnit unit) {
@@ -168,7 +169,7 @@ std::string format_time(double time, TimeUnit unit) {
   return fmt::format("{:.12g} {}", time, unit.name);
 }
 
-std::string about(double trials) {
+std::string format_about(double trials) {
   const double step = std::pow(10, std::max(0.0, std::floor(std::log10(trials)) - 1));
   const double rounded = std::ceil(trials / step) * step;
   return rounded < 1e7 ? fmt::format("about {:.0f}", rounded) : fmt::format("about {:.2g}", rounded);

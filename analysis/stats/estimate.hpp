@@ -35,6 +35,6 @@ std::string needs_trials(double probability, std::uint64_t observed, std::uint64
 std::string format_time(double time, TimeUnit unit);
 
 /// "about 40000": a number of trials for advice, rounded up to two digits.
-std::string about(double trials);
+std::string format_about(double trials);
 
 }  // namespace quorumsim::stats

@@ -134,8 +134,8 @@ Point point_of(const PointResult& result) {
 
 Candidate candidate_of(const quorumsim::Candidate& one) {
   return {one.quorum.n,
-          report::value_text(one.quorum.w),
-          report::value_text(one.quorum.r),
+          report::format_value(one.quorum.w),
+          report::format_value(one.quorum.r),
           estimate_of(one.p.widest()),
           one.wait,
           one.cost,

@@ -56,7 +56,7 @@ Json RecordingSummary::to_json() const {
 }
 
 void RecordingSummary::write(std::ostream& out) const {
-  out << fmt::format("{}. Rank correlations:\n", report::counted(recording_.rows(), "row"));
+  out << fmt::format("{}. Rank correlations:\n", report::format_count(recording_.rows(), "row"));
   std::vector<std::string> headings{"<"};
   headings.insert(headings.end(), names_.begin(), names_.end());
   report::TextTable table(headings);

@@ -138,20 +138,20 @@ void show_plan(const input::Study& study, Engine engine, const SlurmJob& job) {
   for (std::size_t i = 0; i < std::min(study.points.size(), max_shown); ++i) {
     const input::Point point = study.points[i];
     table.add_row({std::to_string(i + 1), point.parameters.members().empty() ? "" : printable(point.parameters.dump()),
-                   report::grouped(point.scenario.trials)});
+                   report::format_count(point.scenario.trials)});
   }
   table.write(std::cout);
   if (study.points.size() > max_shown) {
-    std::cout << fmt::format("  ... and {} more\n", report::grouped(study.points.size() - max_shown));
+    std::cout << fmt::format("  ... and {} more\n", report::format_count(study.points.size() - max_shown));
   }
   const study::CostEstimate cost = with_heartbeat([&] { return study::estimate_cost(study, engine); });
   std::cout << fmt::format(
       "\nPoints:    {}, on --engine {}\nTasks:     {}, with --cpus-per-task={}\nEstimate:  {} core-hours, or about {} "
       "a task\n"
       "\nThe estimate is from a short sample of {} of the points on this machine, and counts stored work too.\n",
-      report::grouped(study.points.size()), name_of(engine), job.shards, job.cores,
+      report::format_count(study.points.size()), name_of(engine), job.shards, job.cores,
       report::format_significant(cost.core_seconds / 3600, 2),
-      rough_duration(cost.core_seconds / static_cast<double>(job.shards * job.cores)), cost.points_timed);
+      format_rough_duration(cost.core_seconds / static_cast<double>(job.shards * job.cores)), cost.points_timed);
 }
 
 ExitStatus sbatch(const Arguments& arguments) {

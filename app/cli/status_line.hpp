@@ -5,8 +5,8 @@
 #include <string_view>
 #include <thread>
 
-/// Standard error. Progress is one line that is redrawn on a terminal, and elsewhere an occasional plain line. With
-/// QUORUMSIM_PROGRESS=lines in the environment, every update is such a line, for a program that draws its own bar.
+/// Standard error. Progress is one line that is rewritten on a terminal, and elsewhere an occasional plain line. With
+/// QUORUMSIM_PROGRESS=lines in the environment, every update is such a line, for a program that shows its own bar.
 namespace quorumsim::cli {
 
 /// With a bar, if the fraction that is done is known.

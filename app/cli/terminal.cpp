@@ -27,7 +27,7 @@ void on_signal(int number) {
   if (caught_signal.exchange(number) == 0) alarm(grace_seconds);
 }
 
-std::string rough_count(std::uint64_t count) {
+std::string format_rough_count(std::uint64_t count) {
   auto value = static_cast<double>(count);
   for (const char* scale : {"", " thousand", " million", " billion"}) {
     if (value < 999.5) return fmt::format("{:.3g}{}", value, scale);
@@ -49,8 +49,9 @@ std::string describe(const study::Status& status, std::optional<double> seconds_
   std::string text;
   if (status.fraction) text += percent_done(status) + ", ";
   if (status.points > 1) text += fmt::format("{}/{} points, ", status.points_done, status.points);
-  if (status.trials > 0) text += rough_count(status.trials) + " trials, ";
-  return text + (seconds_left ? rough_duration(*seconds_left) + " left" : rough_duration(elapsed) + " so far");
+  if (status.trials > 0) text += format_rough_count(status.trials) + " trials, ";
+  return text +
+         (seconds_left ? format_rough_duration(*seconds_left) + " left" : format_rough_duration(elapsed) + " so far");
 }
 
 }  // namespace
@@ -76,7 +77,7 @@ void Terminal::on_progress(const study::Status& status) {
   if (!has_announced_length_ && elapsed >= 2 * quiet_seconds && elapsed + left.value_or(0) >= long_run_seconds) {
     if (advise) advice_ = std::exchange(advise, nullptr)();
     has_announced_length_ = !advice_.empty() || left.value_or(0) >= very_long_run_seconds;
-    const std::string length = left ? "will take about " + rough_duration(elapsed + *left) : "is a long one";
+    const std::string length = left ? "will take about " + format_rough_duration(elapsed + *left) : "is a long one";
     if (has_announced_length_) on_note(fmt::format("this run {}{}{}", length, advice_.empty() ? "" : "; ", advice_));
   }
   show_progress(describe(status, left, elapsed), status.fraction);
@@ -100,7 +101,7 @@ std::optional<std::string> Terminal::stop_reason() {
   return std::nullopt;
 }
 
-std::string rough_duration(double seconds) {
+std::string format_rough_duration(double seconds) {
   constexpr double hour = 3600;
   constexpr double day = 24 * hour;
   if (seconds < 90) return fmt::format("{:.0f} s", std::ceil(seconds));

@@ -39,6 +39,6 @@ class Terminal final : public study::Observer {
 };
 
 /// To the precision that an estimate deserves: "8 s", "12 min", "3.5 h", "40 days".
-std::string rough_duration(double seconds);
+std::string format_rough_duration(double seconds);
 
 }  // namespace quorumsim::cli

@@ -12,8 +12,8 @@
 namespace quorumsim::cli {
 namespace {
 
+using report::format_count;
 using report::format_significant;
-using report::grouped;
 using report::TextTable;
 
 constexpr std::size_t hosts_in_table = 10;
@@ -60,7 +60,7 @@ std::vector<std::string> host_row(std::size_t number, const std::string& name, c
   if (residents.read_client) clients.emplace_back("read");
   std::vector<std::string> replicas;
   for (const std::size_t replica : residents.replicas) replicas.push_back(std::to_string(replica));
-  if (replicas.size() > 5) replicas = {replicas[0], replicas[1], grouped(replicas.size() - 2) + " more"};
+  if (replicas.size() > 5) replicas = {replicas[0], replicas[1], format_count(replicas.size() - 2) + " more"};
   return {std::to_string(number), printable(name), printable(join(datacenters, ", ")), join(replicas, ", "),
           join(clients, ", ")};
 }
@@ -160,7 +160,7 @@ void write_network(std::ostream& out, const Scenario& scenario) {
     hosts.add_row(host_row(host + 1, network.hosts[host], residents[host]));
   hosts.write(out);
   if (shown < network.hosts.size()) {
-    out << fmt::format("  ... and {} more; --format json lists them all\n", grouped(network.hosts.size() - shown));
+    out << fmt::format("  ... and {} more; --format json lists them all\n", format_count(network.hosts.size() - shown));
   }
 
   const bool has_gaps = network.routes.size() < network.hosts.size() * network.hosts.size();
@@ -168,7 +168,7 @@ void write_network(std::ostream& out, const Scenario& scenario) {
                      has_gaps ? " (- where no message goes)" : "");
   write_routes(out, network, shown, [](const Route& route) { return format_significant(route.latency); });
   if (shown < network.hosts.size()) {
-    out << fmt::format("  All {} routes in use: {} {}\n", grouped(network.routes.size()), latency_range(network),
+    out << fmt::format("  All {} routes in use: {} {}\n", format_count(network.routes.size()), latency_range(network),
                        scenario.time_unit.name);
   }
   if (scenario.value_size == 0) return;

@@ -81,7 +81,8 @@ void write_points(const input::Study& study) {
   for (std::size_t i = 0; i < std::min(study.points.size(), max_shown); ++i) {
     std::vector<std::string> row{std::to_string(i + 1)};
     const input::Point point = study.points[i];
-    for (const Json::Member& parameter : point.parameters.members()) row.push_back(report::value_text(parameter.value));
+    for (const Json::Member& parameter : point.parameters.members())
+      row.push_back(report::format_value(parameter.value));
     const Scenario& scenario = point.scenario;
     const PeerSummary* peers = summaries.of(scenario);
     row.push_back(scenario.network ? latency_range(*scenario.network) : "");
@@ -94,17 +95,17 @@ void write_points(const input::Study& study) {
   table.write(std::cout);
   if (study.points.size() > max_shown) {
     std::cout << fmt::format("  ... and {} more; --format json lists them all\n",
-                             report::grouped(study.points.size() - max_shown));
+                             report::format_count(study.points.size() - max_shown));
   }
 }
 
 void write_table(const input::Study& study, const std::string& file) {
   const std::size_t count = study.points.size();
-  std::cout << fmt::format("{} is valid: {}.\n\n", file, report::counted(count, "point"));
+  std::cout << fmt::format("{} is valid: {}.\n\n", file, report::format_count(count, "point"));
   write_points(study);
   if (const auto seconds = core_seconds_if_long(study)) {
     std::cout << fmt::format("\nEstimate: about {} on one core with --engine simgrid, from a short sample here.\n",
-                             rough_duration(*seconds));
+                             format_rough_duration(*seconds));
   }
   if (study.points[0].scenario.network) {
     std::cout << (count == 1 ? "\nHosts in use:\n" : "\nHosts in use at point 1:\n");

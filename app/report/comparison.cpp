@@ -19,7 +19,7 @@ constexpr std::size_t max_pairs_detailed = 12;
 
 std::string row_name(const Comparison::Row& row, std::string_view unit) {
   if (row.t) return fmt::format("P(stale) at {} {}", format_significant(*row.t, 6), unit);
-  if (row.target) return fmt::format("{} fresh after ({})", percent(*row.target), unit);
+  if (row.target) return fmt::format("{} fresh after ({})", format_percent(*row.target), unit);
   std::string name = row.quantity;
   std::ranges::replace(name, '_', ' ');
   if (name.ends_with("p999")) name.insert(name.size() - 1, ".");
@@ -93,7 +93,8 @@ std::string comparison_headline(const Comparison& result) {
   const auto differing =
       by_pair ? std::ranges::count(result.pairs, Comparison::Verdict::differs, &Comparison::Pair::verdict)
               : std::ranges::count(result.rows, true, &Comparison::Row::differs);
-  const std::string all = by_pair ? counted(result.pairs.size(), "point") : counted(result.rows.size(), "time");
+  const std::string all =
+      by_pair ? format_count(result.pairs.size(), "point") : format_count(result.rows.size(), "time");
   const bool is_lone = result.rows.size() == 1;
   if (!result.differs()) {
     return fmt::format("{}{}.",
@@ -107,8 +108,9 @@ std::string comparison_headline(const Comparison& result) {
 }
 
 std::string comparison_detail(const Comparison& result) {
-  std::string text = fmt::format("The RMSE is {}, where chance alone would give {}.", rough_percent(result.whole.rmse),
-                                 rough_percent(result.whole.noise_floor));
+  std::string text =
+      fmt::format("The RMSE is {}, where chance alone would give {}.", format_rough_percent(result.whole.rmse),
+                  format_rough_percent(result.whole.noise_floor));
   if (!result.differs() && std::ranges::any_of(result.metrics, &Comparison::Row::differs))
     text += " But other figures are apart.";
   return text;
@@ -116,15 +118,15 @@ std::string comparison_detail(const Comparison& result) {
 
 std::vector<ComparisonTable> comparison_tables(const Comparison& result) {
   std::vector<ComparisonTable> tables{{"What changed", {"<", "<A", "<B"}}, {"", {"<point", "RMSE", "by chance", "<"}}};
-  const auto shown = [](const Json& value) { return value.is_null() ? "none" : value_text(value); };
+  const auto shown = [](const Json& value) { return value.is_null() ? "none" : format_value(value); };
   for (const Comparison::Change& change : result.changes) {
     tables[0].rows.push_back({printable(change.path), shown(change.a), shown(change.b)});
   }
   for (std::size_t i = 0; i < result.pairs.size(); ++i) {
     const Comparison::Pair& pair = result.pairs[i];
     if (result.pairs.size() > 1) {
-      tables[1].rows.push_back(
-          {pair.label, rough_percent(pair.rmse), rough_percent(pair.noise_floor), std::string(name_of(pair.verdict))});
+      tables[1].rows.push_back({pair.label, format_rough_percent(pair.rmse), format_rough_percent(pair.noise_floor),
+                                std::string(name_of(pair.verdict))});
     }
     if (result.pairs.size() <= max_pairs_detailed) tables.push_back(table_of_pair(result, i));
   }

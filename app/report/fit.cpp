@@ -13,7 +13,7 @@ namespace {
 void write_fits_table(std::ostream& out, const FitResult& result) {
   out << printable(result.file) << " (" << result.file_format << ")";
   if (!result.series.empty()) out << ", " << printable(result.series);
-  if (result.count) out << ": " << counted(*result.count, "measurement");
+  if (result.count) out << ": " << format_count(*result.count, "measurement");
   out << "\n\n";
 
   std::vector<std::string> headings{"<" + result.time_unit, "distance"};

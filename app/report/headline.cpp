@@ -15,7 +15,7 @@ std::string share_of_reads(const Estimate& share, std::optional<std::uint64_t> r
   const double p = share.value.value_or(0);
   if (p == 0 && share.data_high > 0.0)
     return fmt::format("under {}% of reads are", format_significant(100 * *share.data_high, 2));
-  if (p == 0) return reads ? fmt::format("none of {} reads was", grouped(*reads)) : "no read is";
+  if (p == 0) return reads ? fmt::format("none of {} reads was", format_count(*reads)) : "no read is";
   if (p < 1e-5) return fmt::format("1 read in {} is", format_significant(1 / p, 2));
   return estimate_phrase(share, 100).text() + "% of reads are";
 }
@@ -38,16 +38,16 @@ std::string visibility_clause(const PointResult& point, std::string_view unit, b
   const Visibility& best = *std::ranges::max_element(
       targets, {}, [&](const Visibility& at) { return is_known(at) ? 2 + at.target : -at.target; });
   if (best.state == Visibility::State::unreachable)
-    return fmt::format("reads are never {} fresh", percent(best.target));
+    return fmt::format("reads are never {} fresh", format_percent(best.target));
   if (!is_known(best)) {
     // In these two states, the note's first words repeat this sentence.
     const bool repeats =
         best.state == Visibility::State::cut_short || best.state == Visibility::State::before_first_time;
     const std::string_view reason = trim(std::string_view(best.note).substr(repeats ? best.note.find(':') + 1 : 0));
-    return fmt::format("the time until {} of reads are fresh is not known ({})", percent(best.target),
+    return fmt::format("the time until {} of reads are fresh is not known ({})", format_percent(best.target),
                        reason.empty() ? "unresolved" : reason);
   }
-  const std::string share = percent(best.target) + (follows ? "" : " of reads");
+  const std::string share = format_percent(best.target) + (follows ? "" : " of reads");
   if (best.t.value == 0.0) return follows ? "" : fmt::format("at least {} are fresh at once", share);
   if (point.has_listed_visibility()) {
     const std::string by = format_duration(*best.t.value, unit);
@@ -66,12 +66,12 @@ std::vector<std::string> aftermath_clauses(const PointResult& point, std::string
   if (const Staleness* peak = point.failed_write_peak()) {
     const double seen = peak->failed_write_seen->value.value_or(0);
     clauses.push_back(seen == 0 ? "no read returned a failed write"
-                                : fmt::format("{} of reads return a failed write {}", rough_percent(seen),
+                                : fmt::format("{} of reads return a failed write {}", format_rough_percent(seen),
                                               peak->t == 0 ? "at once" : format_duration(peak->t, unit) + " later"));
   }
   for (const Side& side : sides) {
     if (const double retried = point.fraction(side.retried).value.value_or(0); retried > 0)
-      clauses.push_back(fmt::format("{} of {}s are made again", rough_percent(retried), side.name));
+      clauses.push_back(fmt::format("{} of {}s are made again", format_rough_percent(retried), side.name));
   }
   return clauses;
 }
@@ -80,7 +80,7 @@ std::string method_text(const Check& check) {
   if (check.method == "published") return "the formula as printed in the paper";
   if (check.method == "quadrature") return "numerical integration";
   if (check.method == "grid") return "the bounds from a grid";
-  if (check.reference_trials) return fmt::format("{} on the sampler", counted(*check.reference_trials, "trial"));
+  if (check.reference_trials) return fmt::format("{} on the sampler", format_count(*check.reference_trials, "trial"));
   std::string words = or_else(check.method, "exact values");
   std::ranges::replace(words, '_', ' ');
   return "the " + words;
@@ -127,7 +127,7 @@ Phrase latency_phrase(const LatencySummary& latency, Estimate LatencySummary::*m
 }
 
 std::string quorum_label(const QuorumName& quorum) {
-  return fmt::format("N={} W={} R={}", quorum.n, value_text(quorum.w), value_text(quorum.r));
+  return fmt::format("N={} W={} R={}", quorum.n, format_value(quorum.w), format_value(quorum.r));
 }
 
 std::string point_label(const PointResult& point) {
@@ -135,7 +135,7 @@ std::string point_label(const PointResult& point) {
   for (const Json::Member& parameter : point.parameters.members()) {
     if (parameter.key == "quorum" || (parameter.key.starts_with("quorum.") && !parameter.key.starts_with("quorum.p")))
       continue;
-    label += fmt::format(", {}={}", printable(parameter.key), value_text(parameter.value));
+    label += fmt::format(", {}={}", printable(parameter.key), format_value(parameter.value));
   }
   return label;
 }
@@ -144,7 +144,7 @@ std::vector<std::string> failure_clauses(const PointResult& point, std::string_v
   std::vector<std::string> clauses;
   for (const Side& side : sides) {
     if (point.failed(side) == 0) continue;
-    clauses.push_back(fmt::format("{} of {}s fail", rough_percent(point.failed(side)), side.name));
+    clauses.push_back(fmt::format("{} of {}s fail", format_rough_percent(point.failed(side)), side.name));
   }
   if (const auto& worst = point.worst_failed_reads; worst && worst->t)
     clauses.back() += fmt::format(" at the worst time ({})", format_duration(*worst->t, time_unit));

@@ -96,14 +96,14 @@ std::string Phrase::with_unit(std::string_view unit) const {
   return is_long || unit.empty() ? text(unit) : fmt::format("{} {}", text(), unit);
 }
 
-std::string grouped(std::uint64_t count) {
+std::string format_count(std::uint64_t count) {
   std::string text = std::to_string(count);
   for (std::size_t at = text.size(); at > 3; at -= 3) text.insert(at - 3, 1, ',');
   return text;
 }
 
-std::string counted(std::size_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", grouped(count), noun, count == 1 ? "" : "s");
+std::string format_count(std::size_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", format_count(count), noun, count == 1 ? "" : "s");
 }
 
 std::string capitalised(std::string text) {
@@ -111,15 +111,15 @@ std::string capitalised(std::string text) {
   return text;
 }
 
-std::string percent(double fraction) { return format_significant(100 * fraction, 14) + '%'; }
+std::string format_percent(double fraction) { return format_significant(100 * fraction, 14) + '%'; }
 
-std::string rough_percent(double fraction) {
+std::string format_rough_percent(double fraction) {
   const double rest = 100 * (1 - fraction);
   const int digits = rest > 0 && rest < 1 ? 2 - static_cast<int>(std::floor(std::log10(rest))) : 2;
   return format_significant(100 * fraction, std::min(digits, 14)) + '%';
 }
 
-std::string value_text(const Json& value) {
+std::string format_value(const Json& value) {
   if (value.is_number() && !value.is_integer()) return format_significant(value.number(), 6);
   const std::string text = value.is_string() ? value.string() : value.dump();
   std::size_t length = std::min<std::size_t>(text.size(), 100);

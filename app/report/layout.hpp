@@ -57,10 +57,10 @@ inline std::string format_duration(double time, std::string_view unit, int digit
 std::optional<TimeUnit> outgrown_unit(Rounded time, std::string_view unit);
 
 /// "1,000,000"
-std::string grouped(std::uint64_t count);
+std::string format_count(std::uint64_t count);
 
 /// "1 point", "1,000 points"
-std::string counted(std::size_t count, std::string_view noun);
+std::string format_count(std::size_t count, std::string_view noun);
 
 /// With a first letter from a to z in upper case.
 std::string capitalised(std::string text);
@@ -70,14 +70,14 @@ inline std::string or_else(const std::string& text, const std::string& fallback)
 }
 
 /// 0.999 as "99.9%", with every digit that it has.
-std::string percent(double fraction);
+std::string format_percent(double fraction);
 
 /// A measured fraction as a percentage, to two digits, or as many as keep it from reading 100%: "0.83%", "19%",
 /// "99.96%".
-std::string rough_percent(double fraction);
+std::string format_rough_percent(double fraction);
 
 /// A swept value, safe for a terminal: text without its quotes, and a long list or object cut short.
-std::string value_text(const Json& value);
+std::string format_value(const Json& value);
 
 /// Aligned columns under a heading row. A column with nothing in it is left out.
 class TextTable {

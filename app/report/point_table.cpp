@@ -51,7 +51,7 @@ void write_staleness(std::ostream& out, const PointResult& point, std::string_vi
     const double failed =
         at.unavailable.value_or(count / std::max(count + static_cast<double>(at.reads.value_or(0)), 1.0));
     std::vector<std::string> row = estimate_row(point, listed_time_phrase(at.t).text(unit), at.p);
-    row.push_back(failed > 0 ? rough_percent(failed) : "");
+    row.push_back(failed > 0 ? format_rough_percent(failed) : "");
     row.emplace_back(at.p.value ? "" : "no read completed");
     table.add_row(std::move(row));
   }
@@ -71,7 +71,7 @@ void write_failed_write_seen(std::ostream& out, const PointResult& point, std::s
 void write_visibility(std::ostream& out, const PointResult& point, std::string_view unit) {
   TextTable table = estimate_table(point, "reads fresh", fmt::format("after ({})", unit));
   for (const Visibility& at : point.t_visibility) {
-    std::vector<std::string> row = estimate_row(point, percent(at.target), at.t, unit);
+    std::vector<std::string> row = estimate_row(point, format_percent(at.target), at.t, unit);
     const bool is_never = at.state == Visibility::State::unreachable;
     if (at.t.value ? point.has_listed_visibility() : is_never) row[1] = visibility_phrase(at, point).text(unit);
     if (is_never || at.state == Visibility::State::cut_short) row[2].clear();
@@ -97,7 +97,8 @@ void write_versions_behind(std::ostream& out, std::span<const double> behind) {
   for (std::size_t k = 0; k < std::min(behind.size(), max_shown); ++k) {
     const bool lumped = k + 1 == max_shown;
     headings.push_back(fmt::format("{}{}", k, lumped ? "+" : ""));
-    shares.push_back(rough_percent(lumped ? std::accumulate(behind.subspan(k).begin(), behind.end(), 0.0) : behind[k]));
+    shares.push_back(
+        format_rough_percent(lumped ? std::accumulate(behind.subspan(k).begin(), behind.end(), 0.0) : behind[k]));
   }
   TextTable versions(headings);
   if (!behind.empty()) versions.add_row(shares);
@@ -160,7 +161,7 @@ void write_point(std::ostream& out, const PointResult& point, std::string_view u
     out << fmt::format("  The static bound on P(stale) is {}.\n", exact_phrase(point.bound).text());
   if (point.recording) {
     out << fmt::format("  The recording has {}. More trials cannot narrow the intervals given the rows.\n",
-                       counted(point.recording->rows, "row"));
+                       format_count(point.recording->rows, "row"));
   }
   for (const std::string& note : point.notes) out << fmt::format("  Note: {}.\n", printable(note));
   out << fmt::format("  {}\n\n", printable(check_sentence(point)));

@@ -70,7 +70,7 @@ struct Result : Header {
   /// `report --format json` adds these for Python's figures, by the index of the point. They are never read back.
   std::map<std::size_t, ExactCurves> curves;
   /// How many points were left out of a sweep that is too large for a page.
-  std::size_t points_not_drawn = 0;
+  std::size_t points_left_out = 0;
 
   bool disagrees() const { return points.any_disagrees(); }
 };

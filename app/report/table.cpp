@@ -39,7 +39,7 @@ std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& 
   std::vector<std::pair<std::string, std::string>> cells;
   for (const Json::Member& parameter : point.parameters.members()) {
     cells.emplace_back((parameter.value.is_number() ? "" : "<") + printable(parameter.key),
-                       value_text(parameter.value));
+                       format_value(parameter.value));
   }
   if (!point.staleness.empty()) {
     const bool shows_all = point.staleness.size() <= max_times_shown;
@@ -60,7 +60,7 @@ std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& 
   if (point.workload) cells.emplace_back("stale fraction", estimate_phrase(point.fraction("stale_fraction")).text());
   if (!point.t_visibility.empty()) {
     const Visibility& last = *std::ranges::max_element(point.t_visibility, {}, &Visibility::target);
-    cells.emplace_back(fmt::format("{} fresh after ({})", percent(last.target), unit),
+    cells.emplace_back(fmt::format("{} fresh after ({})", format_percent(last.target), unit),
                        visibility_phrase(last, point).text(unit));
     if (last.t.data_low) cells.emplace_back("given the rows", interval_phrase(last.t.widest(), true).text(unit));
     if (point.is_simulated()) cells.emplace_back("exact", exact_phrase(last.t.exact).text(unit));
@@ -71,12 +71,12 @@ std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& 
                          latency_phrase(*latency, &LatencySummary::p99).text(unit));
     }
     const double failed = point.failed(side);
-    cells.emplace_back(fmt::format("failed {}s", side.name), failed > 0 ? rough_percent(failed) : "");
+    cells.emplace_back(fmt::format("failed {}s", side.name), failed > 0 ? format_rough_percent(failed) : "");
     const double retried = point.fraction(side.retried).value.value_or(0);
-    cells.emplace_back(fmt::format("retried {}s", side.name), retried > 0 ? rough_percent(retried) : "");
+    cells.emplace_back(fmt::format("retried {}s", side.name), retried > 0 ? format_rough_percent(retried) : "");
   }
   const Staleness* seen = point.failed_write_peak();
-  cells.emplace_back("failed write read", seen != nullptr ? rough_percent(*seen->failed_write_seen->value) : "");
+  cells.emplace_back("failed write read", seen != nullptr ? format_rough_percent(*seen->failed_write_seen->value) : "");
   cells.emplace_back("<intervals", point.warnings.empty() ? "" : "IN DOUBT");
   cells.emplace_back("<check", point.check.verdict == Verdict::agrees ? "agrees"
                                : point.disagrees()                    ? "DISAGREES"
@@ -87,7 +87,7 @@ std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& 
 void collect_reasons(const PointResult& point, std::map<std::string, std::size_t>& reasons) {
   const auto shown = std::ranges::max_element(point.t_visibility, {}, &Visibility::target);
   if (shown != point.t_visibility.end() && !shown->note.empty()) {
-    ++reasons[fmt::format("t-visibility for {}: {}", percent(shown->target),
+    ++reasons[fmt::format("t-visibility for {}: {}", format_percent(shown->target),
                           shown->note.substr(0, shown->note.find(':')))];
   }
   for (const Side& side : sides) {
@@ -139,7 +139,7 @@ void write_summary(std::ostream& out, const Result& result, const Overview& over
 void write_reasons(std::ostream& out, const Overview& overview) {
   out << '\n' << overview.disagreements;
   for (const auto& [reason, count] : overview.reasons)
-    out << fmt::format("  At {} of the points: {}\n", grouped(count), printable(reason));
+    out << fmt::format("  At {} of the points: {}\n", format_count(count), printable(reason));
   out << "  --detail shows every time, target and interval, as do --format csv and the report of --output DIR.\n";
 }
 
@@ -147,10 +147,10 @@ std::string closing_line(const Result& result, const Overview& all) {
   const PointResult first = result.points[0];
   std::string line = "Computed by the exact engine.";
   if (first.engine != Engine::exact) {
-    line = fmt::format("{}{} {}{} on {}.", all.min_trials == all.max_trials ? "" : grouped(all.min_trials) + " to ",
-                       grouped(all.max_trials), first.workload ? "workload segments" : "trials",
-                       result.points.size() > 1 ? " a point" : "",
-                       first.engine == Engine::simgrid ? "SimGrid" : "the sampler");
+    line = fmt::format(
+        "{}{} {}{} on {}.", all.min_trials == all.max_trials ? "" : format_count(all.min_trials) + " to ",
+        format_count(all.max_trials), first.workload ? "workload segments" : "trials",
+        result.points.size() > 1 ? " a point" : "", first.engine == Engine::simgrid ? "SimGrid" : "the sampler");
   }
   if (result.points.size() == 1 || all.checked == 0) return line;
   if (all.disagreeing > 0)

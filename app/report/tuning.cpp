@@ -40,7 +40,7 @@ Phrase metric_phrase(const Candidate& candidate, std::optional<double> metric) {
 }
 
 void write_answer(std::ostream& out, const TuneResult& tuning) {
-  const std::string target = fmt::format("{} of reads fresh within {}", percent(tuning.probability.value_or(0)),
+  const std::string target = fmt::format("{} of reads fresh within {}", format_percent(tuning.probability.value_or(0)),
                                          format_duration(tuning.within.value_or(0), tuning.time_unit));
   if (!tuning.best) {
     const bool for_failures =
@@ -75,7 +75,7 @@ void write_answer(std::ostream& out, const TuneResult& tuning) {
     if (one.is_tied && !one.is(tuning.majority)) tied.push_back(quorum_label(one.quorum));
   }
   constexpr std::size_t max_named = 3;
-  if (tied.size() > max_named) tied = {counted(tied.size(), "other quorum")};
+  if (tied.size() > max_named) tied = {format_count(tied.size(), "other quorum")};
   if (!tied.empty()) out << fmt::format("It ties with {}: any difference is within chance.\n", join(tied, " and "));
   const std::string failures = join(failure_clauses(best, tuning.time_unit), " and ");
   if (!failures.empty()) out << fmt::format("But {}, and its figures leave them out.\n", failures);
@@ -120,12 +120,12 @@ void write_candidates(std::ostream& out, const TuneResult& tuning) {
   const std::string& unit = tuning.time_unit;
   const Statistic& statistic = tuning.statistic();
   TextTable table({"N", "W", "R", "P(stale) at " + format_duration(tuning.within.value_or(0), unit), "given the rows",
-                   fmt::format("{} fresh after ({})", percent(tuning.probability.value_or(0)), unit),
+                   fmt::format("{} fresh after ({})", format_percent(tuning.probability.value_or(0)), unit),
                    fmt::format("write {} ({})", statistic.key, unit), fmt::format("read {} ({})", statistic.key, unit),
                    "survives", "<meets", "<Pareto", "<"});
   for (const Candidate& one : shown) {
     const char* missed = undecided(one, tuning) ? "unsure" : "no";
-    table.add_row({std::to_string(one.quorum.n), value_text(one.quorum.w), value_text(one.quorum.r),
+    table.add_row({std::to_string(one.quorum.n), format_value(one.quorum.w), format_value(one.quorum.r),
                    estimate_phrase(one.p).text(), one.p.data_low ? interval_phrase(one.p.widest()).text() : "",
                    wait_phrase(one).text(unit), latency_phrase(one.duration("write_latency"), statistic.metric).text(),
                    latency_phrase(one.duration("read_latency"), statistic.metric).text(),
@@ -135,7 +135,7 @@ void write_candidates(std::ostream& out, const TuneResult& tuning) {
   table.write(out);
   if (all) return;
   out << fmt::format("\nThis is the Pareto front of {} candidates; --format csv has them all.",
-                     grouped(tuning.candidates.size()));
+                     format_count(tuning.candidates.size()));
 }
 
 void write_tuning_table(std::ostream& out, const TuneResult& tuning) {
@@ -147,7 +147,7 @@ void write_tuning_table(std::ostream& out, const TuneResult& tuning) {
   if (const auto& recording = tuning.candidates[0].recording) {
     out << fmt::format(
         "\nThe recording has {}. A candidate meets the target only if its whole 95% interval given the rows does.\n",
-        counted(recording->rows, "row"));
+        format_count(recording->rows, "row"));
     if (unsure > 0) out << fmt::format("A longer recording could settle {} of them.\n", unsure);
     return;
   }

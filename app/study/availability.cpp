@@ -56,7 +56,7 @@ stats::Interval failure_interval(const Candidate& candidate, const Side& side) {
 /// `usual` is what the majority quorum's worse metric may be.
 std::string why_unavailable(const Candidate& candidate, const TuneResult& tuning, double usual) {
   if (candidate.survives < tuning.survive)
-    return fmt::format("stops with {} down", report::counted(*candidate.survives + 1, "replica"));
+    return fmt::format("stops with {} down", report::format_count(*candidate.survives + 1, "replica"));
   for (const Side& side : sides) {
     const stats::Interval failed = failure_interval(candidate, side);
     // A limit that the user set must be shown to hold. The default must be shown not to, since the majority has noise

@@ -39,7 +39,7 @@ struct RunRequest : Request {
   std::optional<std::filesystem::path> trace;
   /// For SimGrid's own trace of them.
   std::optional<std::filesystem::path> paje;
-  /// Whether to look for a stale trial even without `output`, as for a result that may be drawn later.
+  /// Whether to look for a stale trial even without `output`, as for a result that may be rendered later.
   bool with_stale_trial = false;
   /// Whether simulated metrics are tested against exact values or the sampler.
   bool check = true;

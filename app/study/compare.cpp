@@ -47,7 +47,7 @@ std::vector<PointPair> pair_points(const Compared& a, const Compared& b, std::ve
                                  printable(b.source.file)));
   }
   if (const std::size_t left = a.points.size() + b.points.size() - 2 * pairs.size(); left > 0) {
-    notices.push_back(fmt::format("left out {} that only one of the sweeps has", report::counted(left, "point")));
+    notices.push_back(fmt::format("left out {} that only one of the sweeps has", report::format_count(left, "point")));
   }
   return pairs;
 }
@@ -210,7 +210,7 @@ class Comparer {
     note(b_, only_b_);
     if (empty_pairs_ > 0)
       result_.notices.push_back(
-          fmt::format("left out {} with no time in common", report::counted(empty_pairs_, "point")));
+          fmt::format("left out {} with no time in common", report::format_count(empty_pairs_, "point")));
   }
 
   void judge() {

@@ -47,20 +47,20 @@ struct Gathered {
 
 /// Adds up a point's records, taking the same looks as the run did.
 Gathered gather(const Scenario& scenario, const Assignment& whole, const std::optional<StoppingRule>& until,
-                Checkpoint& stored) {
+                Checkpoint& checkpoint) {
   Tally tally(scenario);
-  std::optional<std::uint64_t> end = until ? until->checkpoint_after(0, whole.block) : whole.trials.count;
+  std::optional<std::uint64_t> end = until ? until->next_look(0, whole.block) : whole.trials.count;
   while (end) {
-    const auto cover = stored.cover(whole.digest, {tally.trials, *end - tally.trials}, whole.block);
-    for (const Checkpoint::Record& record : cover.records) tally.merge(stored.load(record));
+    const auto cover = checkpoint.cover(whole.digest, {tally.trials, *end - tally.trials}, whole.block);
+    for (const Checkpoint::Record& record : cover.records) tally.merge(checkpoint.load(record));
     if (!cover.missing.empty()) return {std::move(tally), false};
     end = until ? until->next(scenario, tally, whole.block) : std::nullopt;
   }
   return {std::move(tally), true};
 }
 
-[[noreturn]] void refuse_unfinished(const std::string& what, Checkpoint& stored) {
-  const auto damage = stored.damage();
+[[noreturn]] void refuse_unfinished(const std::string& what, Checkpoint& checkpoint) {
+  const auto damage = checkpoint.damage();
   throw InputError(what + (damage ? "\n" + *damage + "." : "") + "\n`merge --partial` gives what there is.");
 }
 
@@ -120,15 +120,15 @@ class MergedCheckpoints {
       return result;
     }
 
-    Checkpoint stored(logs(), manifest().origin());
-    if (!allow_partial && !options.until) require_all_shards(stored);
+    Checkpoint checkpoint(logs(), manifest().origin());
+    if (!allow_partial && !options.until) require_all_shards(checkpoint);
     Assessor assessor(wholes_.size(), options);
     std::atomic<bool> partial = false;
     for_each_point(wholes_.size(), options.jobs, observer, [&](unsigned job, std::size_t i) {
       const Point point = study_.points[i];
-      const Gathered gathered = gather(point.scenario, wholes_[i], options.until, stored);
+      const Gathered gathered = gather(point.scenario, wholes_[i], options.until, checkpoint);
       if (!gathered.complete && !allow_partial) {
-        refuse_unfinished(folders_.front().name() + " is unfinished; run the same command again", stored);
+        refuse_unfinished(folders_.front().name() + " is unfinished; run the same command again", checkpoint);
       }
       PointResult found = assessor.assess(job, point.scenario, gathered.tally, wholes_[i].block);
       if (is_outdated_) {
@@ -143,7 +143,7 @@ class MergedCheckpoints {
     });
     result.points = assessor.judge();
     result.partial = partial;
-    if (const auto damage = stored.damage(); damage && result.partial) observer.on_note(*damage);
+    if (const auto damage = checkpoint.damage(); damage && result.partial) observer.on_note(*damage);
     if (!draws_like_this_build()) result.notices.push_back("the trials were run by " + manifest().build.describe());
     return result;
   }
@@ -206,12 +206,13 @@ class MergedCheckpoints {
     return all;
   }
 
-  void require_all_shards(Checkpoint& stored) const {
+  void require_all_shards(Checkpoint& checkpoint) const {
     for (const Folder& folder : folders_) {
       const bool checked = &folder != &folders_.front() && folder.manifest().points == manifest().points;
       if (checked) continue;
-      const auto missing = missing_shards(folder.manifest().points, folder.split().value_or(Split()).shards, stored);
-      if (!missing.empty()) refuse_unfinished(describe_missing(folder, missing), stored);
+      const auto missing =
+          missing_shards(folder.manifest().points, folder.split().value_or(Split()).shards, checkpoint);
+      if (!missing.empty()) refuse_unfinished(describe_missing(folder, missing), checkpoint);
     }
   }
 

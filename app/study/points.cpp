@@ -20,11 +20,11 @@ void measure_points(const Points& points, const RunOptions& options, Assessor& a
               .engine = options.engine,
               .assignments = whole_assignments(points, options.engine),
               .open_ended = until.has_value(),
-              .stored = options.stored,
+              .checkpoint = options.checkpoint,
               .log = options.log,
               .on_watch = [&] { assessor.hand_over_settled(); }};
   for (Assignment& whole : batch.assignments) {
-    if (until) whole.trials.count = until->checkpoint_after(0, whole.block);
+    if (until) whole.trials.count = until->next_look(0, whole.block);
   }
   batch.on_tally = [&](unsigned job, const Assignment& assignment, const Point& point, const Tally& tally) {
     const auto next = until ? until->next(point.scenario, tally, assignment.block) : std::nullopt;

@@ -36,7 +36,7 @@ struct RunOptions {
   /// Replaces each point's `trials`.
   std::optional<StoppingRule> until;
   /// Earlier work to reuse, and where to keep new work. Either may be null.
-  Checkpoint* stored = nullptr;
+  Checkpoint* checkpoint = nullptr;
   LogWriter* log = nullptr;
   bool check = true;
   /// Whether a SimGrid run without exact values is checked against the sampler.

@@ -134,7 +134,7 @@ void add_stale_trial(Result& result, const input::Points& points, Observer& obse
   const auto trials_to_search = [&](std::size_t i) {
     return std::min(result.points[i].trials.value_or(0), 4 * cluster::block_size(points[i].scenario));
   };
-  // The first point that is small enough to draw and all but sure to show a stale trial, or else the likeliest.
+  // The first point that is small enough to show and all but sure to show a stale trial, or else the likeliest.
   constexpr std::size_t max_replicas = 16;
   constexpr double sure = 10;
   double max_expected = 0;

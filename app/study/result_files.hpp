@@ -3,7 +3,7 @@
 #include "app/study/commands.hpp"
 #include "app/study/engines.hpp"
 
-/// What a report shows beyond the metrics is found here, before it is drawn.
+/// What a report shows beyond the metrics is found here, before it is rendered.
 namespace quorumsim::study {
 
 /// The file itself, or the result in an output folder.

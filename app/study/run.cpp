@@ -53,7 +53,7 @@ std::optional<StoppingRule> stopping_rule(const input::Study& study, const RunRe
   }
   const StoppingRule rule{*request.until_error, request.max_trials.value_or(cap)};
   observer.on_note(fmt::format("each point runs to a relative error of {}, or to a cap of {} trials (--max-trials)",
-                               report::percent(rule.relative_error), report::grouped(rule.max_trials)));
+                               report::format_percent(rule.relative_error), report::format_count(rule.max_trials)));
   return rule;
 }
 
@@ -97,13 +97,13 @@ class Run {
     if (repairing) observer_.on_note("the manifest of " + folder.name() + " was torn or corrupt, and is written anew");
     if (options_.engine == Engine::exact) return whole();
     try {
-      Checkpoint stored(folder.logs(), folder.manifest().origin());
+      Checkpoint checkpoint(folder.logs(), folder.manifest().origin());
       LogWriter log(folder.new_log(), folder.manifest().origin());
-      options_.stored = &stored;
+      options_.checkpoint = &checkpoint;
       options_.log = &log;
       if (!shard || shard->split.shards == 1) return whole();
-      const auto share = share_of(folder.manifest().points, shard->index, shard->split.shards, stored);
-      measure({study_.points, options_.engine, share, {}, false, &stored, &log}, options_.jobs, observer_);
+      const auto share = share_of(folder.manifest().points, shard->index, shard->split.shards, checkpoint);
+      measure({study_.points, options_.engine, share, {}, false, &checkpoint, &log}, options_.jobs, observer_);
     } catch (const LimitError& error) {
       throw LimitError(fmt::format("{}\nFinished work is kept in {}, but this point would fail again as it stands.",
                                    error.what(), folder.name()));

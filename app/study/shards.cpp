@@ -75,8 +75,8 @@ void deal(std::span<const Assignment> wholes, std::uint64_t shards,
 }
 
 std::vector<Assignment> share_of(std::span<const Assignment> wholes, std::uint64_t shard, std::uint64_t shards,
-                                 Checkpoint& stored) {
-  const auto held = [&](const Assignment& work) { return stored.holds(work.digest, work.trials, work.block); };
+                                 Checkpoint& checkpoint) {
+  const auto held = [&](const Assignment& part) { return checkpoint.holds(part.digest, part.trials, part.block); };
   std::vector<Assignment> share;
   deal(wholes, shards, [&](std::uint64_t owner, const Assignment& piece) {
     if (owner == shard && !held(piece) && !held(wholes[piece.point])) share.push_back(piece);
@@ -85,8 +85,8 @@ std::vector<Assignment> share_of(std::span<const Assignment> wholes, std::uint64
 }
 
 std::vector<std::uint64_t> missing_shards(std::span<const Assignment> wholes, std::uint64_t shards,
-                                          Checkpoint& stored) {
-  const auto held = [&](const Assignment& work) { return stored.holds(work.digest, work.trials, work.block); };
+                                          Checkpoint& checkpoint) {
+  const auto held = [&](const Assignment& part) { return checkpoint.holds(part.digest, part.trials, part.block); };
   std::vector<bool> complete;
   complete.reserve(wholes.size());
   for (const Assignment& whole : wholes) complete.push_back(held(whole));

@@ -32,9 +32,10 @@ void deal(std::span<const Assignment> wholes, std::uint64_t shards,
 
 /// The pieces of one shard, but for those of points that are complete, perhaps from another split.
 std::vector<Assignment> share_of(std::span<const Assignment> wholes, std::uint64_t shard, std::uint64_t shards,
-                                 Checkpoint& stored);
+                                 Checkpoint& checkpoint);
 
 /// The shards that have work left, ascending.
-std::vector<std::uint64_t> missing_shards(std::span<const Assignment> wholes, std::uint64_t shards, Checkpoint& stored);
+std::vector<std::uint64_t> missing_shards(std::span<const Assignment> wholes, std::uint64_t shards,
+                                          Checkpoint& checkpoint);
 
 }  // namespace quorumsim::study

@@ -11,25 +11,25 @@
 namespace quorumsim::study {
 namespace {
 
-constexpr std::uint64_t first_checkpoint = 10'000;
+constexpr std::uint64_t first_look = 10'000;
 
 }  // namespace
 
-std::uint64_t StoppingRule::checkpoint_after(std::uint64_t trials, std::uint64_t block) const {
-  const std::uint64_t wanted = std::max(first_checkpoint, trials + trials / 2);
+std::uint64_t StoppingRule::next_look(std::uint64_t trials, std::uint64_t block) const {
+  const std::uint64_t wanted = std::max(first_look, trials + trials / 2);
   return std::min(blocks_in(wanted, block) * block, max_trials);
 }
 
 std::uint64_t StoppingRule::looks(std::uint64_t block) const {
   std::uint64_t count = 0;
-  for (std::uint64_t trials = 0; trials < max_trials; trials = checkpoint_after(trials, block)) ++count;
+  for (std::uint64_t trials = 0; trials < max_trials; trials = next_look(trials, block)) ++count;
   return count;
 }
 
 std::optional<std::uint64_t> StoppingRule::next(const Scenario& scenario, const Tally& tally,
                                                 std::uint64_t block) const {
   if (tally.trials >= max_trials || stats::relative_error(scenario, tally) <= relative_error) return std::nullopt;
-  return checkpoint_after(tally.trials, block);
+  return next_look(tally.trials, block);
 }
 
 std::optional<std::string> StoppingRule::shortfall(const Scenario& scenario, const Tally& tally) const {

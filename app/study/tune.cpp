@@ -210,7 +210,7 @@ TuneResult tune(const input::Source& source, const input::Study& study, const Tu
     tuning.warning = report::quorum_label(tuning.best->quorum) +
                      " stops with one replica down; --survive 1 asks for a quorum that does not";
   }
-  tuning.trials_needed = stats::about(stats::sample_needed(request.probability));
+  tuning.trials_needed = stats::format_about(stats::sample_needed(request.probability));
   tuning.run = clock.record();
   if (request.output) write_result_files(*request.output, tuning, observer);
   return tuning;

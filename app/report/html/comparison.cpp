@@ -28,7 +28,7 @@ void add_side(Plot& plot, const Comparison& result, std::size_t pair, Estimate C
   plot.series.push_back(std::move(series));
 }
 
-/// A side with one point is drawn once, on top.
+/// A side with one point is shown once, on top.
 Plot comparison_plot(const Comparison& result) {
   const auto names = side_names(result);
   Plot plot{result.a.measured == result.b.measured ? "Stale reads, compared" : "Stale reads, predicted and measured",
@@ -50,7 +50,7 @@ Plot comparison_plot(const Comparison& result) {
   }
   if (a_is_shared || b_is_shared) add(0, a_is_shared, {ink, Shape::cross}, false);
   if (shown < result.pairs.size())
-    plot.legend.push_back({fmt::format("The first {} of {}.", shown, counted(result.pairs.size(), "point"))});
+    plot.legend.push_back({fmt::format("The first {} of {}.", shown, format_count(result.pairs.size(), "point"))});
   return plot;
 }
 
@@ -67,7 +67,7 @@ Report render(const Comparison& result) {
                result.differs() ? badge("✗ differs", Tone::bad) : badge("✓ agrees", Tone::good)});
   page.notices(result);
   page.section("Staleness");
-  page.metric("comparison", comparison_plot(result),
+  page.figure("comparison", comparison_plot(result),
               "Bars are 95% intervals. An arrow means that no read was stale: the probability lies below its top.");
   for (const ComparisonTable& text : comparison_tables(result)) {
     Table table{text.headings};

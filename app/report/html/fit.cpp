@@ -80,10 +80,10 @@ Plot distribution_plot(const FitResult& result, bool tail) {
 
 Table fits_table(const FitResult& result) {
   Table table{{"<Delay", "Distance"}, {{markup("<b>measured</b>"), ""}}};
-  for (const Fit& fit : result.fits) table.rows.push_back({fit_name(fit), metric(fit.distance)});
+  for (const Fit& fit : result.fits) table.rows.push_back({fit_name(fit), format_metric(fit.distance)});
   for (const double p : named_percentiles) {
     table.headings.push_back(fmt::format("p{} ({})", format_significant(100 * p), result.time_unit));
-    table.rows[0].push_back(markup("<b>{}</b>", metric(result.percentiles.of(p))));
+    table.rows[0].push_back(markup("<b>{}</b>", format_metric(result.percentiles.of(p))));
     for (std::size_t i = 0; i < result.fits.size(); ++i) {
       const auto value = result.fits[i].percentiles.of(p);
       table.rows[i + 1].emplace_back(value ? format_significant(*value) : "");
@@ -101,16 +101,16 @@ Report render(const FitResult& result) {
   std::vector<Markup> facts;
   if (!result.series.empty()) facts.push_back(badge("series: " + result.series, Tone::neutral));
   if (!result.file_format.empty()) facts.push_back(badge("format: " + result.file_format, Tone::neutral));
-  if (result.count) facts.push_back(badge(counted(*result.count, "sample"), Tone::neutral));
+  if (result.count) facts.push_back(badge(format_count(*result.count, "sample"), Tone::neutral));
   page.badges(facts);
   page.notices(result);
 
   page.section("Fits");
   if (const Plot bulk = distribution_plot(result, false); !bulk.series.empty()) {
-    page.metric("fit-bulk", draw(bulk), "The distribution from its 1st percentile to its 99th, with the best fits.");
+    page.figure("fit-bulk", render(bulk), "The distribution from its 1st percentile to its 99th, with the best fits.");
   }
   if (const Plot tail = distribution_plot(result, true); !tail.series.empty()) {
-    page.metric("fit-tail", draw(tail), "The slowest operations, which decide t-visibility at a high target.");
+    page.figure("fit-tail", render(tail), "The slowest operations, which decide t-visibility at a high target.");
   }
   page.table(fits_table(result));
   if (!result.fits.empty()) {

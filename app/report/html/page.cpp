@@ -54,14 +54,15 @@ Markup list_of(const std::vector<Markup>& items) {
   constexpr std::size_t most = 8;
   Markup out;
   for (std::size_t i = 0; i < std::min(items.size(), most); ++i) out += markup("<li>{}</li>", items[i]);
-  if (items.size() > most) out += markup("<li>… and {} more, in the JSON result.</li>", grouped(items.size() - most));
+  if (items.size() > most)
+    out += markup("<li>… and {} more, in the JSON result.</li>", format_count(items.size() - most));
   return out.empty() ? out : markup("<ul>{}</ul>\n", out);
 }
 
 }  // namespace
 
-Markup with_detail(const Markup& metric, const Markup& detail) {
-  return detail.empty() ? metric : markup("{}<small>{}</small>", metric, detail);
+Markup with_detail(const Markup& main, const Markup& detail) {
+  return detail.empty() ? main : markup("{}<small>{}</small>", main, detail);
 }
 
 Markup badge(std::string_view text, Tone tone) {
@@ -116,11 +117,11 @@ void Page::code(std::string_view text, std::string_view summary) {
   body() += summary.empty() ? block : markup("<details><summary>{}</summary>{}</details>\n", summary, block);
 }
 
-void Page::metric(const std::string& name, const Plot& plot, std::string_view caption) {
-  if (plot.is_worth_drawing()) metric(name, draw(plot), caption);
+void Page::figure(const std::string& name, const Plot& plot, std::string_view caption) {
+  if (plot.is_worth_showing()) figure(name, render(plot), caption);
 }
 
-void Page::metric(const std::string& name, const Markup& svg, std::string_view caption) {
+void Page::figure(const std::string& name, const Markup& svg, std::string_view caption) {
   charts_.push_back({name + ".svg", svg.source() + "\n"});
   body() += markup(
       "<figure id=\"{}\"><div class=\"chart\">{}</div>\n<figcaption><p>{}</p>"
@@ -141,7 +142,7 @@ void Page::provenance(const Header& header) {
   if (!tool.simgrid.empty()) made += " with SimGrid " + tool.simgrid;
   if (!run.start.empty()) made += ", at " + run.start;
   if (run.seconds) made += fmt::format(", in {} s", format_significant(*run.seconds, 3));
-  if (run.jobs) made += " with " + counted(*run.jobs, "job");
+  if (run.jobs) made += " with " + format_count(*run.jobs, "job");
 
   const std::string command = shell_words(run.command);
   section(command.empty() ? "How this was made" : "How to reproduce this");

@@ -16,8 +16,8 @@ struct Table {
   std::vector<std::vector<Markup>> rows;
 };
 
-/// A metric with a smaller remark under it, for a table.
-Markup with_detail(const Markup& metric, const Markup& detail);
+/// Returns the cell of a table, with a smaller remark under it.
+Markup with_detail(const Markup& main, const Markup& detail);
 
 enum class Tone { good, neutral, warning, bad };
 
@@ -40,9 +40,9 @@ class Page {
   /// Folded away under `summary`, if there is one.
   void code(std::string_view text, std::string_view summary = {});
   /// `name` is that of the file which the chart is saved as, without ".svg".
-  void metric(const std::string& name, const Markup& svg, std::string_view caption);
-  /// Leaves it out unless it is worth drawing.
-  void metric(const std::string& name, const Plot& plot, std::string_view caption);
+  void figure(const std::string& name, const Markup& svg, std::string_view caption);
+  /// Leaves it out unless it is worth showing.
+  void figure(const std::string& name, const Plot& plot, std::string_view caption);
 
   /// The result's warnings, if it has any.
   void notices(const Header& header);

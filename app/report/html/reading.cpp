@@ -65,6 +65,6 @@ Reading read_duration(const PointResult& point, metrics::Id<metrics::durations> 
   return {{estimate.value, {}, {}, estimate.exact != estimate.value ? estimate.exact : std::nullopt}, summary.note};
 }
 
-std::string metric(std::optional<double> value) { return value ? format_significant(*value) : "unknown"; }
+std::string format_metric(std::optional<double> value) { return value ? format_significant(*value) : "unknown"; }
 
 }  // namespace quorumsim::report::html

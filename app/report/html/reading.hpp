@@ -45,8 +45,8 @@ Reading read_duration(const PointResult& point, metrics::Id<metrics::durations> 
                       Estimate LatencySummary::*metric = &LatencySummary::p99);
 
 /// To four digits, or "unknown".
-std::string metric(std::optional<double> value);
+std::string format_metric(std::optional<double> value);
 
-inline const LegendEntry upper_bound_key{"none seen: 95% upper bound", {grey, Shape::upper_bound}};
+inline const LegendEntry upper_bound_entry{"none seen: 95% upper bound", {grey, Shape::upper_bound}};
 
 }  // namespace quorumsim::report::html

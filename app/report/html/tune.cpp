@@ -22,7 +22,7 @@ std::string cost_name(const TuneResult& search) {
 
 std::string target_of(const TuneResult& search) {
   if (!search.within || !search.probability) return "the target";
-  return fmt::format("the target of {} fresh reads within {} {}", percent(*search.probability),
+  return fmt::format("the target of {} fresh reads within {} {}", format_percent(*search.probability),
                      format_significant(*search.within), search.time_unit);
 }
 
@@ -66,7 +66,7 @@ void add_chart(Page& page, const TuneResult& search, const std::string& id, Plot
                                                 reading.full(), plot.x.title, format_significant(*cost)));
     const auto& [n, w, r] = candidate.quorum;
     if (candidates.size() <= 9 && n == candidates[0].quorum.n && n == candidates.back().quorum.n)
-      datum.name = fmt::format("W={} R={}", value_text(w), value_text(r));
+      datum.name = fmt::format("W={} R={}", format_value(w), format_value(r));
     bounded = bounded || datum.is_upper_bound;
     const std::size_t role = candidate.is(search.best)       ? 3
                              : candidate.is(search.majority) ? 2
@@ -84,9 +84,9 @@ void add_chart(Page& page, const TuneResult& search, const std::string& id, Plot
     plot.rules.push_back({{grey, Shape::none, Stroke::dashed}, *limit, target_of(search)});
     plot.legend.push_back({"target", plot.rules[0].style});
   }
-  if (bounded) plot.legend.push_back(upper_bound_key);
-  if (missing > 0) plot.legend.push_back({fmt::format("Unknown, and left out: {}.", counted(missing, "quorum"))});
-  page.metric(id, plot, "Each mark is a quorum. The best is the leftmost that meets the target.");
+  if (bounded) plot.legend.push_back(upper_bound_entry);
+  if (missing > 0) plot.legend.push_back({fmt::format("Unknown, and left out: {}.", format_count(missing, "quorum"))});
+  page.figure(id, plot, "Each mark is a quorum. The best is the leftmost that meets the target.");
 }
 
 Reading staleness_of(const Candidate& candidate) { return read_probability(candidate.p, candidate); }
@@ -115,14 +115,15 @@ void add_candidates(Page& page, const TuneResult& search, const std::string& sta
                           staleness_of(candidate).cell(), visibility_of(candidate).cell(search.time_unit),
                           read_duration(candidate, "write_latency", search.statistic().metric).brief().text(),
                           read_duration(candidate, "read_latency", search.statistic().metric).brief().text(),
-                          metric(candidate.cost),
-                          candidate.survives ? counted(*candidate.survives, "replica") + " down" : "",
+                          format_metric(candidate.cost),
+                          candidate.survives ? format_count(*candidate.survives, "replica") + " down" : "",
                           join(failure_clauses(candidate, search.time_unit), " and "), candidate.pareto ? "yes" : "",
                           candidate.engine_name()});
   }
   page.section("Candidates");
   if (candidates.size() > max_candidates) {
-    page.paragraph(fmt::format("Showing the first {} of {}.", max_candidates, counted(candidates.size(), "quorum")));
+    page.paragraph(
+        fmt::format("Showing the first {} of {}.", max_candidates, format_count(candidates.size(), "quorum")));
   }
   page.table(table);
 }
@@ -135,14 +136,14 @@ Report render(const TuneResult& search) {
   Page page(or_else(search.name, "Choosing a quorum"), tune_answer(search));
   page.paragraph(search.description);
   const auto meeting = std::ranges::count_if(search.candidates, &Candidate::meets);
-  page.badges({badge(counted(search.candidates.size(), "quorum") + " tried", Tone::neutral),
+  page.badges({badge(format_count(search.candidates.size(), "quorum") + " tried", Tone::neutral),
                badge(fmt::format("{} on target", meeting), meeting > 0 ? Tone::good : Tone::bad)});
   if (!search.warning.empty()) page.alert(Tone::bad, "Availability", {search.warning});
   page.notices(search);
 
   const std::string when =
       search.within ? fmt::format(" at t = {} {}", format_significant(*search.within), search.time_unit) : "";
-  const std::string level = search.probability ? " at " + percent(*search.probability) : "";
+  const std::string level = search.probability ? " at " + format_percent(*search.probability) : "";
   page.section("What freshness costs");
   add_chart(page, search, "tune-t-visibility",
             {.title = "t-visibility against latency",

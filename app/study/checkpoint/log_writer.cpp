@@ -50,7 +50,7 @@ void LogWriter::flush(Start from, Start to) {
       entry = waiting_.erase(entry);
     }
   }
-  for (const Waiting& work : due) write(work.digest, work.trials, work.tally);
+  for (const Waiting& one : due) write(one.digest, one.trials, one.tally);
 }
 
 void LogWriter::save() {

@@ -157,9 +157,9 @@ bool Manifest::is_smaller_than(const Manifest& other) const {
 }
 
 std::string Manifest::describe_size() const {
-  std::string all = report::counted(points.size(), "point");
+  std::string all = report::format_count(points.size(), "point");
   if (engine == Engine::exact) return all;
-  if (until_error) return fmt::format("{} to an error of {}", all, report::percent(*until_error));
+  if (until_error) return fmt::format("{} to an error of {}", all, report::format_percent(*until_error));
   return fmt::format("{} with {:.6g} trials in all", all, work_of(*this));
 }
 

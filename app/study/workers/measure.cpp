@@ -62,7 +62,7 @@ void do_tasks(const Batch& batch, Schedule& schedule, SpeculationDelays& delays,
     const cluster::Job request{assignment.point, task->trials,
                                task->stored ? never : delays.of(assignment.point, point.scenario)};
     const Stopwatch stopwatch;
-    Tally tally = task->stored ? batch.stored->load(*task->stored) : simulate_point(worker, request, point);
+    Tally tally = task->stored ? batch.checkpoint->load(*task->stored) : simulate_point(worker, request, point);
     const double seconds = stopwatch.seconds();
     if (batch.log != nullptr && !task->stored) keep(*batch.log, *task, tally);
 
@@ -79,8 +79,8 @@ void do_tasks(const Batch& batch, Schedule& schedule, SpeculationDelays& delays,
 }
 
 void tell_what_is_reused(const Batch& batch, double fraction, Observer& observer) {
-  if (batch.stored == nullptr) return;
-  const auto damage = batch.stored->damage();
+  if (batch.checkpoint == nullptr) return;
+  const auto damage = batch.checkpoint->damage();
   if (damage && (fraction < 1 || batch.open_ended)) observer.on_note(*damage + "; any work lost there is redone");
   if (fraction == 0) return;
   if (batch.open_ended) {
@@ -98,7 +98,8 @@ void measure(const Batch& batch, unsigned jobs, Observer& observer) {
   const Stage stage(observer);
   if (!batch.open_ended) jobs = static_cast<unsigned>(blocks_up_to(jobs, batch.assignments));
   Checkpoint nothing;
-  Schedule schedule(batch.assignments, batch.stored != nullptr ? *batch.stored : nothing, jobs, batch.log != nullptr);
+  Schedule schedule(batch.assignments, batch.checkpoint != nullptr ? *batch.checkpoint : nothing, jobs,
+                    batch.log != nullptr);
   tell_what_is_reused(batch, schedule.stored_fraction(), observer);
 
   SpeculationDelays delays;

@@ -20,7 +20,7 @@ struct Batch {
   /// Whether on_tally may ask for more.
   bool open_ended = false;
   /// Earlier work to reuse, and where to keep new work. Either may be null.
-  Checkpoint* stored = nullptr;
+  Checkpoint* checkpoint = nullptr;
   LogWriter* log = nullptr;
   /// This is called ten times a second, on the thread that began the batch.
   std::function<void()> on_watch = [] {};

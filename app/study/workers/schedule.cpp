@@ -22,13 +22,13 @@ std::uint64_t blocks_up_to(std::uint64_t most, std::span<const Assignment> assig
   return blocks;
 }
 
-Schedule::Schedule(std::span<const Assignment> assignments, Checkpoint& stored, unsigned jobs,
+Schedule::Schedule(std::span<const Assignment> assignments, Checkpoint& checkpoint, unsigned jobs,
                    bool partial_blocks_apart)
-    : assignments_(assignments), stored_(stored), jobs_(jobs), partial_blocks_apart_(partial_blocks_apart) {
+    : assignments_(assignments), checkpoint_(checkpoint), jobs_(jobs), partial_blocks_apart_(partial_blocks_apart) {
   double wanted = 0;
   double found = 0;
   for (const Assignment& assignment : assignments) {
-    const Checkpoint::Cover cover = stored.cover(assignment.digest, assignment.trials, assignment.block);
+    const Checkpoint::Cover cover = checkpoint.cover(assignment.digest, assignment.trials, assignment.block);
     wanted += static_cast<double>(assignment.trials.count);
     for (const Checkpoint::Record& record : cover.records) found += static_cast<double>(record.trials.count);
     for (const TrialRange& gap : cover.missing) blocks_to_do_ += assignment.blocks_of(gap);
@@ -60,7 +60,7 @@ std::optional<Schedule::Task> Schedule::take(const Gauge* position) {
 }
 
 double Schedule::queue(const Assignment& assignment, TrialRange trials) {
-  Checkpoint::Cover cover = stored_.cover(assignment.digest, trials, assignment.block);
+  Checkpoint::Cover cover = checkpoint_.cover(assignment.digest, trials, assignment.block);
   OpenPoint& point = open_[&assignment];
   point.end = trials.end();
   point.to_load = std::move(cover.records);

@@ -45,7 +45,7 @@ class Schedule {
   };
 
   /// With `partial_blocks_apart`, a partial last block is a task of its own.
-  Schedule(std::span<const Assignment> assignments, Checkpoint& stored, unsigned jobs, bool partial_blocks_apart);
+  Schedule(std::span<const Assignment> assignments, Checkpoint& checkpoint, unsigned jobs, bool partial_blocks_apart);
 
   /// Waits for a task. Nothing once all the points are closed, or after stop(). Until the task is finished,
   /// status() reads its progress from `position`.
@@ -79,7 +79,7 @@ class Schedule {
   std::uint64_t blocks_for_task(const OpenPoint& point) const;
 
   std::span<const Assignment> assignments_;
-  Checkpoint& stored_;
+  Checkpoint& checkpoint_;
   unsigned jobs_;
   bool partial_blocks_apart_;
   double stored_fraction_ = 0;

@@ -115,9 +115,9 @@ TEST_CASE("an engine refuses a sweep before any of its work") {
 
 TEST_CASE("checkpoints are whole blocks that grow geometrically up to the cap") {
   const StoppingRule rule{0.01, 40'000};
-  CHECK(rule.checkpoint_after(0, 4096) == 12'288);
-  CHECK(rule.checkpoint_after(12'288, 4096) == 20'480);
-  CHECK(rule.checkpoint_after(32'768, 4096) == 40'000);
+  CHECK(rule.next_look(0, 4096) == 12'288);
+  CHECK(rule.next_look(12'288, 4096) == 20'480);
+  CHECK(rule.next_look(32'768, 4096) == 40'000);
   CHECK(rule.looks(4096) == 4);
   CHECK(StoppingRule{0.01, 5}.looks(4096) == 1);
   CHECK(StoppingRule{0.01, 1'000'000'000'000'000}.looks(1) < 70);

@@ -48,7 +48,7 @@ void add_colour_bar(Picture& picture, const Scale& scale, const std::string& tit
   picture.add(label({chart_width / 2, top + 43}, title, Anchor::middle));
 }
 
-Markup draw_cell(const HeatMap::Cell& cell, const Scale& x, const Scale& y, const Scale& colour) {
+Markup render_cell(const HeatMap::Cell& cell, const Scale& x, const Scale& y, const Scale& colour) {
   const Pixel centre{x(static_cast<double>(cell.column)), y(static_cast<double>(cell.row))};
   const double width = x(1) - x(0);
   const double height = y(0) - y(1);
@@ -91,7 +91,7 @@ void add_panels(Picture& picture, const HeatMap& map, const Scale& colour) {
     const Scale y(map.y, {}, top + height, top, 1);
     picture.add(label({from + pitch / 2 - 6, top - 11}, shorten(map.panels[panel], pitch - 8), Anchor::middle, grey));
     for (const HeatMap::Cell& cell : map.cells) {
-      if (cell.panel == panel) picture.add(draw_cell(cell, x, y, colour));
+      if (cell.panel == panel) picture.add(render_cell(cell, x, y, colour));
     }
     for (const Tick& tick : y.ticks()) {
       if (panel % columns == 0) picture.add(label({left - 6, tick.pixel}, tick.label, Anchor::end));
@@ -107,7 +107,7 @@ void add_panels(Picture& picture, const HeatMap& map, const Scale& colour) {
 
 }  // namespace
 
-Markup draw(const HeatMap& map) {
+Markup render(const HeatMap& map) {
   std::vector<double> values;
   for (const HeatMap::Cell& cell : map.cells) {
     if (cell.value) values.push_back(*cell.value);

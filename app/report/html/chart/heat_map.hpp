@@ -32,6 +32,6 @@ struct HeatMap {
   std::vector<LegendEntry> legend;
 };
 
-Markup draw(const HeatMap& map);
+Markup render(const HeatMap& map);
 
 }  // namespace quorumsim::report::html

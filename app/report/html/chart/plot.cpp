@@ -251,12 +251,12 @@ class Painter {
 
 }  // namespace
 
-bool Plot::is_worth_drawing() const {
+bool Plot::is_worth_showing() const {
   const double lowest = lowest_shown(*this);
   std::optional<std::pair<double, double>> first;
   for (const Series& one : series) {
     for (const Datum& datum : one.data) {
-      // A reference that has one value is not drawn, since it makes no line.
+      // A reference that has one value is not shown, since it makes no line.
       if (is_too_small(datum.y, lowest) || (one.style.shape == Shape::none && one.data.size() == 1)) continue;
       if (first && first != std::pair(datum.x, datum.y)) return true;
       first = {datum.x, datum.y};
@@ -265,7 +265,7 @@ bool Plot::is_worth_drawing() const {
   return false;
 }
 
-Markup draw(const Plot& plot) {
+Markup render(const Plot& plot) {
   Picture picture(plot.title);
   Painter painter(plot, picture.reserve(plot_height + 68) + 16);
   for (const Band& band : plot.bands) picture.add(painter.band(band));

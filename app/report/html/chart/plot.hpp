@@ -28,7 +28,7 @@ struct Series {
   std::vector<Datum> data;
   /// A reference line, which may leave the plot at the bottom rather than stretch its range.
   bool is_guide = false;
-  /// Of a longer series, only marks that stand apart are drawn. Its line still passes through all the data.
+  /// Of a longer series, only marks that stand apart are shown. Its line still passes through all the data.
   std::size_t max_marks = 60;
   /// Scattered over the plot, rather than one value for each x.
   bool is_cloud = false;
@@ -65,9 +65,9 @@ struct Plot {
   std::vector<Band> bands;
 
   /// Whether it would show more than one dot, which a sentence says better.
-  bool is_worth_drawing() const;
+  bool is_worth_showing() const;
 };
 
-Markup draw(const Plot& plot);
+Markup render(const Plot& plot);
 
 }  // namespace quorumsim::report::html

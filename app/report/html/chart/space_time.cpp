@@ -177,7 +177,7 @@ class LanePainter {
 
 }  // namespace
 
-Markup draw(const SpaceTime& diagram) {
+Markup render(const SpaceTime& diagram) {
   Picture picture(diagram.title);
   LanePainter painter(diagram, picture);
   painter.lanes();
@@ -206,7 +206,7 @@ Markup draw(const SpaceTime& diagram) {
   legend.push_back({"A pale reply came after its operation had ended."});
   if (diagram.lanes.size() < diagram.nodes.size()) {
     legend.push_back({fmt::format("Showing {} of the {} replicas: the first to reply.", diagram.lanes.size() - 2,
-                                  grouped(diagram.nodes.size() - 2))});
+                                  format_count(diagram.nodes.size() - 2))});
   }
   if (is_busy) legend.push_back({"Of the messages between replicas, only those that make one fresh."});
   picture.add_legend(legend);

@@ -20,6 +20,6 @@ struct SpaceTime {
   std::vector<TrialTrace::Message> messages;
 };
 
-Markup draw(const SpaceTime& diagram);
+Markup render(const SpaceTime& diagram);
 
 }  // namespace quorumsim::report::html

@@ -6,7 +6,7 @@
 
 #include "app/report/html/markup.hpp"
 
-/// What all charts are drawn with. They use attributes alone, no style sheet, so each looks the same when saved.
+/// What all charts are made of. They use attributes alone, no style sheet, so each looks the same when saved.
 namespace quorumsim::report::html {
 
 /// With 13-pixel type, this stays readable in one column of a paper and on a phone.
@@ -59,7 +59,7 @@ struct LegendEntry {
   Style style;
 };
 
-/// One SVG picture, built from the top down: its title, its drawing, its legend.
+/// One SVG picture, built from the top down: its title, its content, its legend.
 class Picture {
  public:
   explicit Picture(std::string title);

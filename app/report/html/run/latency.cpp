@@ -25,7 +25,7 @@ Plot percentile_plot(const Run& run) {
   for (const Visibility& at : point.t_visibility) by_level[at.target][2] = read_wait(at.t, point, at.note);
 
   Plot plot{"", {"Percentile", Axis::Kind::category}, {fmt::format("Time ({})", run.unit)}};
-  for (const auto& entry : by_level) plot.x.categories.push_back(percent(entry.first));
+  for (const auto& entry : by_level) plot.x.categories.push_back(format_percent(entry.first));
   bool any_unknown = false;
   for (std::size_t i = 0; i < names.size(); ++i) {
     Series series{.style = {nth_style(i).colour, Shape::bar}, .slot = plot.series.size()};
@@ -33,7 +33,7 @@ Plot percentile_plot(const Run& run) {
     for (const auto& [level, readings] : by_level) {
       ++x;
       if (!readings[i].value && readings[i].note.empty()) continue;
-      const std::string tip = fmt::format("{} at {}\n{}", names[i], percent(level), readings[i].full(run.unit));
+      const std::string tip = fmt::format("{} at {}\n{}", names[i], format_percent(level), readings[i].full(run.unit));
       if (!readings[i].value) {
         series.data.push_back({.x = x, .tip = tip, .name = "?"});
         any_unknown = true;
@@ -80,9 +80,9 @@ void add_trade_off(Page& page, const Run& run, const Side& side) {
   }
   if (!plot.series[0].data.empty()) plot.legend.push_back({"the other points", plot.series[0].style});
   if (missing > 0)
-    plot.legend.push_back({fmt::format("Left out, since a figure is unknown: {}.", counted(missing, "point"))});
+    plot.legend.push_back({fmt::format("Left out, since a figure is unknown: {}.", format_count(missing, "point"))});
   if (missing == run.points.size()) return;
-  page.metric(fmt::format("{}-latency-against-t-visibility", side.name), plot,
+  page.figure(fmt::format("{}-latency-against-t-visibility", side.name), plot,
               fmt::format("Points toward the lower left have quick {}s and are soon fresh.", side.name));
 }
 
@@ -116,7 +116,7 @@ void add_latency(Page& page, const Run& run) {
     std::string caption =
         has_latency ? "Latency is the time within which that share of writes or reads completes. " : "";
     if (run.visibility) caption += "t-visibility is the wait, after a commit, until that share of reads is fresh.";
-    page.metric(has_latency ? "latency" : "t-visibility", plot, caption);
+    page.figure(has_latency ? "latency" : "t-visibility", plot, caption);
   } else if (run.visibility) {
     for (const Side& side : sides) add_trade_off(page, run, side);
   }

@@ -25,7 +25,7 @@ Answer answer_of_point(const Run& run) {
 
 /// The range of the first metric.
 Answer answer_of_sweep(const Run& run) {
-  const std::string all = counted(run.points.size(), "point");
+  const std::string all = format_count(run.points.size(), "point");
   if (run.metrics.empty()) return {fmt::format("None of the {} has a figure to compare.", all)};
   const Metric& metric = run.metrics[0];
   std::vector<std::pair<double, const PointResult*>> known;
@@ -44,8 +44,8 @@ Answer answer_of_sweep(const Run& run) {
   const auto endless = static_cast<std::size_t>(
       std::ranges::count_if(run.points, [&](const PointResult& point) { return metric.read(point).is_never; }));
   const std::size_t unknown = run.points.size() - known.size() - endless;
-  std::string rest = endless == 0 ? "" : fmt::format("; at {} it never ends", counted(endless, "point"));
-  if (unknown > 0) rest += fmt::format("; at {} it is unknown", counted(unknown, "point"));
+  std::string rest = endless == 0 ? "" : fmt::format("; at {} it never ends", format_count(endless, "point"));
+  if (unknown > 0) rest += fmt::format("; at {} it is unknown", format_count(unknown, "point"));
   if (least.first == most.first) {
     return {fmt::format("{} {}, {} is {}{}.", rest.empty() ? "Across" : fmt::format("At {} of", known.size()), all,
                         metric.phrase, stated(*most.second), rest)};
@@ -74,11 +74,12 @@ std::vector<Markup> facts_of(const Run& run) {
   if (!run.quorum.empty()) facts.push_back(badge(run.quorum, Tone::neutral));
   for (const std::string& engine : engines) facts.push_back(badge(engine + " engine", Tone::neutral));
   if (!trials.empty()) {
-    const std::string from = trials.size() > 1 ? grouped(*trials.begin()) + " to " : "";
+    const std::string from = trials.size() > 1 ? format_count(*trials.begin()) + " to " : "";
     const char* each = run.points.size() > 1 ? " each" : "";
-    facts.push_back(badge(from + counted(*trials.rbegin(), "trial") + each, Tone::neutral));
+    facts.push_back(badge(from + format_count(*trials.rbegin(), "trial") + each, Tone::neutral));
   }
-  for (const std::uint64_t count : rows) facts.push_back(badge("recording of " + counted(count, "row"), Tone::neutral));
+  for (const std::uint64_t count : rows)
+    facts.push_back(badge("recording of " + format_count(count, "row"), Tone::neutral));
   const auto sampled = static_cast<std::size_t>(std::ranges::count_if(run.points, &PointResult::checked_by_sampler));
   const std::string reference = sampled == 0         ? "the model's exact values"
                                 : sampled < agreeing ? "exact values or the sampler"
@@ -87,7 +88,8 @@ std::vector<Markup> facts_of(const Run& run) {
     facts.push_back(badge("✓ agrees with " + reference, Tone::good));
   } else if (agreeing > 0) {
     const char* verb = agreeing == 1 ? "agrees" : "agree";
-    facts.push_back(badge(fmt::format("{} {} with {}", counted(agreeing, "point"), verb, reference), Tone::neutral));
+    facts.push_back(
+        badge(fmt::format("{} {} with {}", format_count(agreeing, "point"), verb, reference), Tone::neutral));
   }
   return facts;
 }
@@ -122,15 +124,16 @@ void add_alerts(Page& page, const Run& run) {
                            published    ? "Theorem 2 as printed"
                            : by_sampler ? "the sampler"
                                         : "the exact values",
-                           counted(wrong.size(), "point")),
+                           format_count(wrong.size(), "point")),
                wrong);
   }
-  if (run.result.points_not_drawn > 0) {
+  if (run.result.points_left_out > 0) {
     page.alert(
         Tone::warning,
         fmt::format("This page draws {} of the sweep's {}, evenly spread, and its counts and extremes are of those "
                     "alone. The JSON and CSV results have them all.",
-                    grouped(run.points.size()), counted(run.points.size() + run.result.points_not_drawn, "point")),
+                    format_count(run.points.size()),
+                    format_count(run.points.size() + run.result.points_left_out, "point")),
         {});
   }
   if (run.result.partial) {

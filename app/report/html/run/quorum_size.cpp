@@ -15,10 +15,10 @@ using Distributions = std::vector<std::pair<std::string, const SizeDistribution*
 
 constexpr std::size_t max_shown = 4;
 
-/// A few of the entries, in the order of `key`, with the means of their `sizes` as evenly spread as can be.
-template <class Entry, class Key, class Sizes>
-std::vector<Entry> a_few(std::vector<Entry> all, Key key, Sizes sizes) {
-  std::ranges::stable_sort(all, {}, key);
+/// A few of the entries, sorted by `order`, with the means of their `sizes` as evenly spread as can be.
+template <class Entry, class Order, class Sizes>
+std::vector<Entry> a_few(std::vector<Entry> all, Order order, Sizes sizes) {
+  std::ranges::stable_sort(all, {}, order);
   if (all.size() <= max_shown) return all;
   const auto mean = [&](const Entry& entry) { return mean_of(std::invoke(sizes, entry).pmf); };
   std::vector<Entry> few;
@@ -88,7 +88,7 @@ void add_distributions(Page& page, const Run& run, const PointResult& point, con
   const std::vector<QuorumSize> times = a_few(all, &QuorumSize::t, &QuorumSize::at_start);
   Distributions at_start;
   for (const QuorumSize& entry : times) at_start.emplace_back(time_name(entry, run), &entry.at_start);
-  page.metric(
+  page.figure(
       "quorum-size" + suffix,
       distributions_plot("Fresh replicas as the read starts: " + point_label(point), at_start, point.is_simulated()),
       "How many replicas hold the new version, t after the commit." +
@@ -100,7 +100,7 @@ void add_distributions(Page& page, const Run& run, const PointResult& point, con
   for (const SizeDistribution& sizes : responses)
     at_response.emplace_back(fmt::format("responder {}", sizes.j), &sizes);
   if (at_response.empty()) return;
-  page.metric("quorum-size-at-response" + suffix,
+  page.figure("quorum-size-at-response" + suffix,
               distributions_plot(fmt::format("Fresh replicas as the read is answered, {}: {}", time_name(entry, run),
                                              point_label(point)),
                                  at_response, point.is_simulated()),
@@ -118,7 +118,7 @@ void add_quorum_size(Page& page, const Run& run) {
   points.resize(std::min(points.size(), max_shown));
   page.section("Quorum size");
   if (points.size() < run.points.size()) {
-    page.paragraph(fmt::format("Showing {} of the {}.", points.size(), counted(run.points.size(), "point")));
+    page.paragraph(fmt::format("Showing {} of the {}.", points.size(), format_count(run.points.size(), "point")));
   }
   for (const PointResult* point : points) {
     add_distributions(page, run, *point, run.points.size() == 1 ? "" : fmt::format("-{}", run.index_of(*point) + 1));

@@ -43,8 +43,8 @@ std::optional<Metric> visibility_metric(const Run& run) {
     if (10 * count >= 9 * most) target = candidate;
   }
   return Metric{"t-visibility",
-                fmt::format("the wait until {} of reads are fresh", percent(target)),
-                {.title = fmt::format("t-visibility at {} ({})", percent(target), run.unit),
+                fmt::format("the wait until {} of reads are fresh", format_percent(target)),
+                {.title = fmt::format("t-visibility at {} ({})", format_percent(target), run.unit),
                  .kind = Axis::Kind::automatic,
                  .time_unit = run.unit},
                 run.unit,
@@ -137,7 +137,8 @@ Run::Run(const Result& found) : result(found), points(found.points.load()), unit
 
 std::string Run::selection() const {
   if (featured.size() == points.size()) return {};
-  return fmt::format("Showing {} of the {}, chosen to span them.", featured.size(), counted(points.size(), "point"));
+  return fmt::format("Showing {} of the {}, chosen to span them.", featured.size(),
+                     format_count(points.size(), "point"));
 }
 
 std::string Run::label(const PointResult& point) const {

@@ -107,7 +107,7 @@ void add_stale_trial(Page& page, const Run& run) {
     omissions += " The trial's reads at other times are not drawn.";
   for (const std::string& what : trace.left_out) omissions += " The trace leaves out " + what + ".";
   page.section("Why a read was stale");
-  page.metric("stale-trial", draw(diagram),
+  page.figure("stale-trial", render(diagram),
               fmt::format("Trial {0}. The write committed at {1} {4}. The read started {2} {4} later and ended at {3} "
                           "{4}, before enough of the replicas that it heard from had the new version.{5}",
                           trace.trial, format_significant(write->finished, 3), format_significant(read->t, 3),

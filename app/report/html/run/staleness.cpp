@@ -58,14 +58,15 @@ Series measured_series(const PointResult& point, const Run& run, Style style) {
     const Reading reading = read_probability(at.p, point);
     if (!reading.value) continue;
     std::string tip = fmt::format("{}\nt = {}\nstale: {}", name, format_duration(at.t, run.unit), reading.full());
-    if (at.count && at.reads) tip += fmt::format("\n{} of {}", grouped(*at.count), counted(*at.reads, "read"));
+    if (at.count && at.reads)
+      tip += fmt::format("\n{} of {}", format_count(*at.count), format_count(*at.reads, "read"));
     series.data.push_back(reading.at(at.t, std::move(tip)));
   }
   std::sort(series.data.begin(), series.data.end(), [](const Datum& a, const Datum& b) { return a.x < b.x; });
   return series;
 }
 
-/// A bound that several points share is drawn once, in grey.
+/// A bound that several points share is shown once, in grey.
 std::vector<Rule> static_bounds(const Run& run) {
   std::map<std::string, Rule> by_value;
   for (std::size_t i = 0; i < run.featured.size(); ++i) {
@@ -133,12 +134,12 @@ void add_point(Plot& plot, Contents& contents, const Run& run, std::size_t index
   const std::string lone_name = point.is_simulated() ? "simulated, with 95% interval" : "at the listed times";
   const auto bounds = static_cast<std::size_t>(std::count_if(measured.data.begin(), measured.data.end(),
                                                              [](const Datum& datum) { return datum.is_upper_bound; }));
-  Style key = measured.style;
-  if (bounds == measured.data.size()) key = {colour, Shape::upper_bound};
+  Style sample = measured.style;
+  if (bounds == measured.data.size()) sample = {colour, Shape::upper_bound};
   if (run.points.size() > 1) {
-    plot.legend.push_back({run.label(point), key});
+    plot.legend.push_back({run.label(point), sample});
   } else if (bounds < measured.data.size()) {
-    plot.legend.push_back({lone_name, key});
+    plot.legend.push_back({lone_name, sample});
   }
 
   contents.simulated |= point.is_simulated();
@@ -163,7 +164,8 @@ std::string caption_of(const Contents& contents, const Plot& plot) {
   if (!plot.rules.empty()) caption += " The static bound is what the probability would be if the write never spread.";
   if (!plot.bands.empty()) caption += " Outages are timed from the start of the write, just before its commit.";
   if (contents.unknown > 0) {
-    caption += fmt::format(" No read completed at {}, so there is no mark.", counted(contents.unknown, "listed time"));
+    caption +=
+        fmt::format(" No read completed at {}, so there is no mark.", format_count(contents.unknown, "listed time"));
   }
   return caption;
 }
@@ -188,21 +190,21 @@ void add_staleness(Page& page, const Run& run, const CurveSolver& solve) {
   plot.x.time_unit = run.unit;
   plot.y_reach = 1;
 
-  const std::string_view key_colour = run.points.size() == 1 ? nth_style(0).colour : grey;
-  const auto add_key = [&](const char* name, Stroke stroke) {
-    plot.legend.push_back({name, {key_colour, Shape::none, stroke}});
+  const std::string_view legend_colour = run.points.size() == 1 ? nth_style(0).colour : grey;
+  const auto add_entry = [&](const char* name, Stroke stroke) {
+    plot.legend.push_back({name, {legend_colour, Shape::none, stroke}});
   };
   if (run.points.size() > 1) plot.legend.emplace_back();
-  if (contents.corrected) add_key(published ? "exact, corrected" : "exact", Stroke::solid);
-  if (contents.printed) add_key("Theorem 2 as printed", Stroke::dashed);
-  if (!plot.rules.empty()) add_key("static bound", Stroke::dotted);
+  if (contents.corrected) add_entry(published ? "exact, corrected" : "exact", Stroke::solid);
+  if (contents.printed) add_entry("Theorem 2 as printed", Stroke::dashed);
+  if (!plot.rules.empty()) add_entry("static bound", Stroke::dotted);
   if (!plot.bands.empty()) plot.legend.push_back({"outage", {band_colour, Shape::bar}});
-  if (contents.upper_bounds) plot.legend.push_back({upper_bound_key.name, {key_colour, Shape::upper_bound}});
+  if (contents.upper_bounds) plot.legend.push_back({upper_bound_entry.name, {legend_colour, Shape::upper_bound}});
   if (contents.simulated && run.points.size() > 1) plot.legend.push_back({"Marks are simulated, with 95% intervals."});
   if (!run.selection().empty()) plot.legend.push_back({run.selection()});
 
   page.section("Staleness");
-  page.metric("staleness", plot, caption_of(contents, plot));
+  page.figure("staleness", plot, caption_of(contents, plot));
 }
 
 }  // namespace html

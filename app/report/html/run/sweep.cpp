@@ -54,7 +54,7 @@ Dimension dimension_of(const Run& run, const std::string& path) {
       continue;
     }
     const auto [entry, is_new] = seen.emplace(value.dump(), dimension.size());
-    if (is_new) dimension.labels.push_back(value_text(value));
+    if (is_new) dimension.labels.push_back(format_value(value));
     dimension.of_point.push_back(entry->second);
   }
   return dimension;
@@ -74,22 +74,23 @@ std::vector<Dimension> dimensions_of(const Run& run) {
 
 /// The combinations that occur of all the dimensions from `first` on, labelled "quorum.w=1, quorum.r=2".
 Dimension combined(const std::vector<Dimension>& dimensions, std::size_t first) {
-  std::vector<std::vector<std::size_t>> keys(dimensions[0].of_point.size());
+  std::vector<std::vector<std::size_t>> combinations(dimensions[0].of_point.size());
   std::map<std::vector<std::size_t>, std::size_t> indices;
-  for (std::size_t point = 0; point < keys.size(); ++point) {
-    for (std::size_t d = first; d < dimensions.size(); ++d) keys[point].push_back(dimensions[d].of_point[point]);
-    indices.emplace(keys[point], 0);
+  for (std::size_t point = 0; point < combinations.size(); ++point) {
+    for (std::size_t d = first; d < dimensions.size(); ++d)
+      combinations[point].push_back(dimensions[d].of_point[point]);
+    indices.emplace(combinations[point], 0);
   }
   Dimension rest;
-  for (auto& [key, index] : indices) {
+  for (auto& [combination, index] : indices) {
     index = rest.size();
     std::string& text = rest.labels.emplace_back();
-    for (std::size_t i = 0; i < key.size(); ++i) {
-      text +=
-          fmt::format("{}{}={}", i == 0 ? "" : ", ", dimensions[first + i].name, dimensions[first + i].labels[key[i]]);
+    for (std::size_t i = 0; i < combination.size(); ++i) {
+      text += fmt::format("{}{}={}", i == 0 ? "" : ", ", dimensions[first + i].name,
+                          dimensions[first + i].labels[combination[i]]);
     }
   }
-  for (const auto& key : keys) rest.of_point.push_back(indices[key]);
+  for (const auto& combination : combinations) rest.of_point.push_back(indices[combination]);
   return rest;
 }
 
@@ -165,10 +166,10 @@ Plot lines_plot(const Run& run, const Metric& metric, const Dimension& along, co
   }
   if (bounded) {
     plot.y.kind = Axis::Kind::log;
-    plot.legend.push_back(upper_bound_key);
+    plot.legend.push_back(upper_bound_entry);
   }
   plot.x = axis_along(along, plot.legend);
-  if (unknown > 0) plot.legend.push_back({fmt::format("Unknown, and left out: {}.", counted(unknown, "point"))});
+  if (unknown > 0) plot.legend.push_back({fmt::format("Unknown, and left out: {}.", format_count(unknown, "point"))});
   return plot;
 }
 
@@ -185,8 +186,8 @@ std::map<std::size_t, std::size_t> thinned(const Dimension& dimension, std::size
   return kept;
 }
 
-Markup draw_heat_map(const Run& run, const Metric& metric, const Dimension& x, const Dimension& y,
-                     const Dimension& rest) {
+Markup render_heat_map(const Run& run, const Metric& metric, const Dimension& x, const Dimension& y,
+                       const Dimension& rest) {
   HeatMap map{
       run.titled(title_of(metric)), {x.name, Axis::Kind::category}, {y.name, Axis::Kind::category}, metric.axis};
   const auto panels = thinned(rest, max_panels, map.panels);
@@ -207,10 +208,10 @@ Markup draw_heat_map(const Run& run, const Metric& metric, const Dimension& x, c
   abbreviate(map.y.categories, 100, 'B', map.legend);
   abbreviate(map.panels, 190, 'C', map.legend);
   if (map.cells.size() < run.points.size()) {
-    map.legend.push_back({fmt::format("Showing {} of the {}, evenly spread.", grouped(map.cells.size()),
-                                      counted(run.points.size(), "point"))});
+    map.legend.push_back({fmt::format("Showing {} of the {}, evenly spread.", format_count(map.cells.size()),
+                                      format_count(run.points.size(), "point"))});
   }
-  return draw(map);
+  return render(map);
 }
 
 }  // namespace
@@ -224,10 +225,10 @@ void add_sweep(Page& page, const Run& run) {
   page.section("The sweep");
   for (const Metric& metric : run.metrics) {
     if (as_lines) {
-      page.metric("sweep-" + metric.id, lines_plot(run, metric, dimensions[0], lines), "Each mark is one point.");
+      page.figure("sweep-" + metric.id, lines_plot(run, metric, dimensions[0], lines), "Each mark is one point.");
     } else {
-      page.metric("sweep-" + metric.id,
-                  draw_heat_map(run, metric, dimensions[0], dimensions[1], combined(dimensions, 2)),
+      page.figure("sweep-" + metric.id,
+                  render_heat_map(run, metric, dimensions[0], dimensions[1], combined(dimensions, 2)),
                   "Each cell is one point.");
     }
   }

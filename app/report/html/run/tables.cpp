@@ -26,7 +26,8 @@ std::vector<Markup> notes_of(const Run& run, const std::vector<const PointResult
   for (const PointResult& point : run.points) {
     for (const std::string& note : point.notes) notes[note].push_back(&point);
     for (const Visibility& at : point.t_visibility) {
-      if (!at.note.empty()) notes[fmt::format("t-visibility at {}: {}", percent(at.target), at.note)].push_back(&point);
+      if (!at.note.empty())
+        notes[fmt::format("t-visibility at {}: {}", format_percent(at.target), at.note)].push_back(&point);
     }
     for (const Side& side : sides) {
       const std::string note = point.duration(side.latency).note;
@@ -39,7 +40,7 @@ std::vector<Markup> notes_of(const Run& run, const std::vector<const PointResult
   std::vector<Markup> items;
   for (const auto& [note, points] : sorted) {
     if (std::find_first_of(points.begin(), points.end(), tabled.begin(), tabled.end()) == points.end()) continue;
-    const std::string where = points.size() == 1 ? run.label(*points[0]) : counted(points.size(), "point");
+    const std::string where = points.size() == 1 ? run.label(*points[0]) : format_count(points.size(), "point");
     items.push_back(run.points.size() == 1 ? Markup(note) : markup("<b>{}</b>: {}", where, note));
   }
   return items;
@@ -58,7 +59,7 @@ std::vector<Markup> check_row(const Run& run, const PointResult& point) {
   if (check.comparisons > 0) {
     const std::string p_value = check.p_value == 0 ? "< 1e-300" : format_significant(check.p_value, 2);
     const std::string limit = check.threshold > 0 ? "limit " + format_significant(check.threshold, 2) : "";
-    row.insert(row.end(), {grouped(check.comparisons), with_detail(p_value, limit), check.worst});
+    row.insert(row.end(), {format_count(check.comparisons), with_detail(p_value, limit), check.worst});
   }
   row.resize(6);
   return row;
@@ -71,7 +72,7 @@ void add_failures(Table& table, const std::vector<const PointResult*>& points) {
     table.headings.push_back(heading);
     for (std::size_t i = 0; i < points.size(); ++i) {
       const std::optional<double> share = share_of(*points[i]);
-      table.rows[i].emplace_back(share ? rough_percent(*share) : "");
+      table.rows[i].emplace_back(share ? format_rough_percent(*share) : "");
     }
   };
   for (const Side& side : sides) {
@@ -97,7 +98,7 @@ void add_metrics(Page& page, const Run& run) {
 
   Table table{{"<Point", run.staleness ? run.staleness->axis.title : ""}};
   for (const double target : targets)
-    table.headings.push_back(fmt::format("{} fresh after ({})", percent(target), run.unit));
+    table.headings.push_back(fmt::format("{} fresh after ({})", format_percent(target), run.unit));
   for (const char* side : {"Write", "Read"}) table.headings.push_back(fmt::format("{} p99 ({})", side, run.unit));
   for (const PointResult* point : points) {
     std::vector<Markup> row{run.label(*point), run.staleness ? run.staleness->read(*point).cell() : Markup()};
@@ -151,8 +152,8 @@ void add_checks(Page& page, const Run& run) {
     std::sort(ranked.begin(), ranked.end());
     ranked.resize(std::clamp<std::size_t>(disagreeing, 5, max_rows));
     text += fmt::format(" Points that agree: {}; that disagree: {}; with no reference: {}. These {} fit least well.",
-                        grouped(agreeing), grouped(disagreeing), grouped(run.points.size() - agreeing - disagreeing),
-                        ranked.size());
+                        format_count(agreeing), format_count(disagreeing),
+                        format_count(run.points.size() - agreeing - disagreeing), ranked.size());
   }
   page.paragraph(text);
   Table table{{"<Point", "<Verdict", "<Reference", "Tests", "Smallest p-value", "<Found at"}};

@@ -54,7 +54,7 @@ Result thinned_for_page(const Result& result, std::size_t max_points) {
   }
   thinned.points = PointResults(chosen.size());
   for (std::size_t i = 0; i < chosen.size(); ++i) thinned.points.set(i, result.points[chosen[i]]);
-  thinned.points_not_drawn = result.points.size() - chosen.size();
+  thinned.points_left_out = result.points.size() - chosen.size();
   return thinned;
 }
 

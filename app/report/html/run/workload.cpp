@@ -19,7 +19,7 @@ Plot versions_plot(const Run& run) {
     Series series{nth_style(i, Stroke::thin)};
     for (std::size_t k = 0; k < pmf.size(); ++k) {
       const std::string tip =
-          fmt::format("{}\n{} behind: {} of reads", name, counted(k, "version"), format_significant(pmf[k]));
+          fmt::format("{}\n{} behind: {} of reads", name, format_count(k, "version"), format_significant(pmf[k]));
       series.data.push_back({static_cast<double>(k), pmf[k], tip});
     }
     is_long = is_long || pmf.size() > 1000;
@@ -33,7 +33,7 @@ Plot versions_plot(const Run& run) {
 
 std::vector<Markup> workload_row(const PointResult& point, const WorkloadSummary& workload) {
   std::vector<Markup> row{point_label(point)};
-  for (const auto count : {workload.writes, workload.reads}) row.emplace_back(count ? grouped(*count) : "");
+  for (const auto count : {workload.writes, workload.reads}) row.emplace_back(count ? format_count(*count) : "");
   for (const metrics::Metric& metric : metrics::fractions) {
     const bool shown = !metric.of.empty() && point.fractions[metric];
     row.push_back(shown ? read_probability(point.fraction(metric), point).cell() : Markup());
@@ -57,7 +57,7 @@ void add_workload(Page& page, const Run& run) {
   }
   if (table.rows.empty()) return;
   page.section("Workload");
-  page.metric("versions-behind", versions_plot(run),
+  page.figure("versions-behind", versions_plot(run),
               "A read is 0 versions behind if it returns the newest version that was committed before it began, or a "
               "later one.");
   page.table(table);

@@ -27,7 +27,7 @@ void check_reads_back_alike(const AnyResult& result, const std::string& sign) {
 
 input::Source three_replicas_with(const std::string& keys) {
   const std::string delays =
-      keys.starts_with(R"("recording")") ? "" : R"("delays": {"write": {"type": "exponential"}}, )";
+      keys.starts_with(R"("recording")") ? "" : R"("delays": {"write": {"type": "exponential", "mean": 1}}, )";
   return {"test.json", R"({"quorum": {"n": 3, "w": 1, "r": 1}, "trials": 500, )" + delays + keys + "}",
           test::source_dir() / "scenarios"};
 }

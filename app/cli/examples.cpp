@@ -21,9 +21,9 @@ namespace {
 namespace fs = std::filesystem;
 
 void list(const std::map<std::string, fs::path>& examples) {
-  report::TextTable table({"<example", "<what it shows"});
+  report::TextTable table{{"<example", "<what it shows"}};
   for (const auto& [name, file] : examples) {
-    table.add_row({name, Json::parse(input::read_source(file).text, file)["name"].string()});
+    table.rows.push_back({name, Json::parse(input::read_source(file).text, file)["name"].string()});
   }
   table.write(std::cout, "");
   std::cout << "\n`quorumsim run NAME` runs one, and `quorumsim examples NAME` copies it here to edit.\n";

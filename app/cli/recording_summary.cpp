@@ -57,13 +57,12 @@ Json RecordingSummary::to_json() const {
 
 void RecordingSummary::write(std::ostream& out) const {
   out << fmt::format("{}. Rank correlations:\n", report::format_count(recording_.rows(), "row"));
-  std::vector<std::string> headings{"<"};
-  headings.insert(headings.end(), names_.begin(), names_.end());
-  report::TextTable table(headings);
+  report::TextTable table{{"<"}};
+  table.headings.insert(table.headings.end(), names_.begin(), names_.end());
   for (std::size_t i = 0; i < names_.size(); ++i) {
     std::vector<std::string> row{names_[i]};
     for (std::size_t j = 0; j <= i; ++j) row.push_back(matrix_[i][j] ? fmt::format("{:.2f}", *matrix_[i][j]) : "-");
-    table.add_row(std::move(row));
+    table.rows.push_back(std::move(row));
   }
   table.write(out);
   for (const DelayName delay_name : delay_names) {

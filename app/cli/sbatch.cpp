@@ -134,11 +134,12 @@ SlurmJob job_of(const Arguments& arguments, std::uint64_t shards) {
 
 void show_plan(const input::Study& study, Engine engine, const SlurmJob& job) {
   constexpr std::size_t max_shown = 20;
-  report::TextTable table({"point", "<parameters", "trials"});
+  report::TextTable table{{"point", "<parameters", "trials"}};
   for (std::size_t i = 0; i < std::min(study.points.size(), max_shown); ++i) {
     const input::Point point = study.points[i];
-    table.add_row({std::to_string(i + 1), point.parameters.members().empty() ? "" : printable(point.parameters.dump()),
-                   report::format_count(point.scenario.trials)});
+    table.rows.push_back({std::to_string(i + 1),
+                          point.parameters.members().empty() ? "" : printable(point.parameters.dump()),
+                          report::format_count(point.scenario.trials)});
   }
   table.write(std::cout);
   if (study.points.size() > max_shown) {

@@ -68,16 +68,15 @@ std::vector<std::string> host_row(std::size_t number, const std::string& name, c
 /// A table of `metric` for the routes between the first hosts. Their names are too wide for headings.
 template <class Metric>
 void write_routes(std::ostream& out, const Network& network, std::size_t shown, Metric metric) {
-  std::vector<std::string> headings{"", "<from"};
-  for (std::size_t to = 0; to < shown; ++to) headings.push_back(fmt::format("to {}", to + 1));
-  TextTable table(headings);
+  TextTable table{{"", "<from"}};
+  for (std::size_t to = 0; to < shown; ++to) table.headings.push_back(fmt::format("to {}", to + 1));
   for (std::size_t from = 0; from < shown; ++from) {
     std::vector<std::string> row{std::to_string(from + 1), printable(network.hosts[from])};
     for (std::size_t to = 0; to < shown; ++to) {
       const auto found = network.routes.find({from, to});
       row.push_back(found == network.routes.end() ? "-" : metric(found->second));
     }
-    table.add_row(std::move(row));
+    table.rows.push_back(std::move(row));
   }
   table.write(out);
 }
@@ -155,9 +154,9 @@ void write_network(std::ostream& out, const Scenario& scenario) {
   const Network& network = *scenario.network;
   const std::size_t shown = std::min(network.hosts.size(), hosts_in_table);
   const std::vector<Residents> residents = residents_by_host(scenario);
-  TextTable hosts({"", "<host", "<datacenter", "<replicas", "<clients"});
+  TextTable hosts{{"", "<host", "<datacenter", "<replicas", "<clients"}};
   for (std::size_t host = 0; host < shown; ++host)
-    hosts.add_row(host_row(host + 1, network.hosts[host], residents[host]));
+    hosts.rows.push_back(host_row(host + 1, network.hosts[host], residents[host]));
   hosts.write(out);
   if (shown < network.hosts.size()) {
     out << fmt::format("  ... and {} more; --format json lists them all\n", format_count(network.hosts.size() - shown));

@@ -77,7 +77,7 @@ void write_points(const input::Study& study) {
   headings.insert(headings.end(), {fmt::format("route latency ({})", study.points[0].scenario.time_unit.name),
                                    "peer degree", "peer diameter", "operations", "<engines"});
   PeerSummaries summaries;
-  report::TextTable table(headings);
+  report::TextTable table{headings};
   for (std::size_t i = 0; i < std::min(study.points.size(), max_shown); ++i) {
     std::vector<std::string> row{std::to_string(i + 1)};
     const input::Point point = study.points[i];
@@ -90,7 +90,7 @@ void write_points(const input::Study& study) {
     row.push_back(peers != nullptr ? peers->diameter_text() : "");
     row.push_back(scenario.production.workload ? report::format_significant(operations_of(scenario), 2) : "");
     row.push_back(join(engine_names(point), ", "));
-    table.add_row(std::move(row));
+    table.rows.push_back(std::move(row));
   }
   table.write(std::cout);
   if (study.points.size() > max_shown) {

@@ -39,7 +39,7 @@ std::string range_text(const Estimate& estimate) {
 
 ComparisonTable table_of_pair(const Comparison& result, std::size_t pair) {
   const auto [a, b] = side_names(result);
-  ComparisonTable table{result.pairs[pair].label, {"<", a, "95% interval", b, "95% interval", "difference", "<"}};
+  ComparisonTable table{{{"<", a, "95% interval", b, "95% interval", "difference", "<"}}, result.pairs[pair].label};
   for (const auto* rows : {&result.rows, &result.metrics}) {
     for (const Comparison::Row& row : *rows) {
       if (row.pair != pair) continue;
@@ -55,11 +55,9 @@ ComparisonTable table_of_pair(const Comparison& result, std::size_t pair) {
 void write_comparison_table(std::ostream& out, const Comparison& result) {
   const auto [a, b] = side_names(result);
   out << fmt::format("{}\n{}\n\n", comparison_headline(result), comparison_detail(result));
-  for (ComparisonTable& table : comparison_tables(result)) {
+  for (const ComparisonTable& table : comparison_tables(result)) {
     if (!table.title.empty()) out << printable(table.title) << '\n';
-    TextTable text(std::move(table.headings));
-    for (std::vector<std::string>& row : table.rows) text.add_row(std::move(row));
-    text.write(out);
+    table.write(out);
     out << '\n';
   }
   if (result.pairs.size() > max_pairs_detailed) out << "Every time is in --format csv and --format json.\n";
@@ -117,7 +115,7 @@ std::string comparison_detail(const Comparison& result) {
 }
 
 std::vector<ComparisonTable> comparison_tables(const Comparison& result) {
-  std::vector<ComparisonTable> tables{{"What changed", {"<", "<A", "<B"}}, {"", {"<point", "RMSE", "by chance", "<"}}};
+  std::vector<ComparisonTable> tables{{{{"<", "<A", "<B"}}, "What changed"}, {{{"<point", "RMSE", "by chance", "<"}}}};
   const auto shown = [](const Json& value) { return value.is_null() ? "none" : format_value(value); };
   for (const Comparison::Change& change : result.changes) {
     tables[0].rows.push_back({printable(change.path), shown(change.a), shown(change.b)});

@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "app/report/layout.hpp"
 #include "app/report/result.hpp"
 
 /// The words and tables of a comparison, which the terminal and the page share.
@@ -15,12 +16,10 @@ std::pair<std::string, std::string> side_names(const Comparison& result);
 std::string comparison_headline(const Comparison& result);
 std::string comparison_detail(const Comparison& result);
 
-struct ComparisonTable {
+struct ComparisonTable : TextTable {
   std::string title;
-  /// As a TextTable takes them.
-  std::vector<std::string> headings;
-  std::vector<std::vector<std::string>> rows;
 };
+
 /// None is empty.
 std::vector<ComparisonTable> comparison_tables(const Comparison& result);
 

@@ -16,12 +16,11 @@ void write_fits_table(std::ostream& out, const FitResult& result) {
   if (result.count) out << ": " << format_count(*result.count, "measurement");
   out << "\n\n";
 
-  std::vector<std::string> headings{"<" + result.time_unit, "distance"};
-  for (const auto& entry : result.percentiles) headings.push_back("p" + format_significant(100 * entry.first, 6));
-  TextTable table(headings);
+  TextTable table{{"<" + result.time_unit, "distance"}};
+  for (const auto& entry : result.percentiles) table.headings.push_back("p" + format_significant(100 * entry.first, 6));
   const auto add_row = [&](std::vector<std::string> row, const Percentiles& percentiles) {
     for (const auto& [probability, value] : percentiles) row.push_back(value ? format_significant(*value) : "-");
-    table.add_row(std::move(row));
+    table.rows.push_back(std::move(row));
   };
   add_row({"measured", ""}, result.percentiles);
   for (const FitResult::Fit& fit : result.fits) {

@@ -127,20 +127,17 @@ std::string format_value(const Json& value) {
   return printable(text.substr(0, length)) + (length < text.size() ? "..." : "");
 }
 
-TextTable::TextTable(std::vector<std::string> headings) { rows_.push_back(std::move(headings)); }
-
-void TextTable::add_row(std::vector<std::string> cells) {
-  cells.resize(rows_[0].size());
-  rows_.push_back(std::move(cells));
-}
-
 void TextTable::write(std::ostream& out, std::string_view indent) const {
-  write(
-      out, rows_[0], rows_.size() - 1, [this](std::size_t row) { return rows_[row + 1]; }, indent);
+  const auto row = [this](std::size_t index) {
+    std::vector<std::string> cells = rows[index];
+    cells.resize(headings.size());
+    return cells;
+  };
+  write_rows(out, headings, rows.size(), row, indent);
 }
 
-void TextTable::write(std::ostream& out, const std::vector<std::string>& headings, std::size_t rows,
-                      const std::function<std::vector<std::string>(std::size_t)>& row, std::string_view indent) {
+void write_rows(std::ostream& out, const std::vector<std::string>& headings, std::size_t rows,
+                const std::function<std::vector<std::string>(std::size_t)>& row, std::string_view indent) {
   std::vector<std::size_t> widths;
   for (std::size_t i = 0; i < rows; ++i) {
     const std::vector<std::string> cells = row(i);

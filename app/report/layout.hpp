@@ -80,23 +80,19 @@ std::string format_rough_percent(double fraction);
 std::string format_value(const Json& value);
 
 /// Aligned columns under a heading row. A column with nothing in it is left out.
-class TextTable {
- public:
+struct TextTable {
   /// A heading that starts with "<" is aligned left, without that mark. The rest are aligned right.
-  explicit TextTable(std::vector<std::string> headings);
+  std::vector<std::string> headings;
+  /// A row may lack its last cells.
+  std::vector<std::vector<std::string>> rows;
 
-  void add_row(std::vector<std::string> cells);
-  bool empty() const { return rows_.size() == 1; }
   void write(std::ostream& out, std::string_view indent = "  ") const;
-
-  /// Writes more rows than memory holds, by asking for each twice. A row has a cell for every heading, and the first
-  /// asking may add headings. What follows a line break in a heading tells it from its namesakes, and is not shown.
-  static void write(std::ostream& out, const std::vector<std::string>& headings, std::size_t rows,
-                    const std::function<std::vector<std::string>(std::size_t)>& row, std::string_view indent = "  ");
-
- private:
-  std::vector<std::vector<std::string>> rows_;
 };
+
+/// Writes a table of more rows than memory holds, by asking for each twice. A row has a cell for every heading, and the
+/// first asking may add headings. What follows a line break in a heading tells it from its namesakes, and is not shown.
+void write_rows(std::ostream& out, const std::vector<std::string>& headings, std::size_t rows,
+                const std::function<std::vector<std::string>(std::size_t)>& row, std::string_view indent = "  ");
 
 /// Any JSON value as one cell: empty for null, and a list or object as its JSON text. A user's text is quoted where it
 /// must be, and is never a spreadsheet formula.

@@ -16,9 +16,8 @@ namespace {
 
 /// A computed value has an error bound where a simulated one has an interval and an exact value.
 TextTable estimate_table(const PointResult& point, const std::string& row, const std::string& value) {
-  return TextTable({row, value,
-                    point.is_simulated() ? (point.recording ? "95%: trials alone" : "95% interval") : "error below",
-                    "95%: given the rows", point.checked_as_printed() ? "as printed" : "exact", "failed reads", "<"});
+  return {{row, value, point.is_simulated() ? (point.recording ? "95%: trials alone" : "95% interval") : "error below",
+           "95%: given the rows", point.checked_as_printed() ? "as printed" : "exact", "failed reads", "<"}};
 }
 
 /// The estimate is a time if it has a `unit`.
@@ -38,7 +37,7 @@ std::vector<std::string> estimate_row(const PointResult& point, std::string labe
 }
 
 void write_block(std::ostream& out, const TextTable& table) {
-  if (table.empty()) return;
+  if (table.rows.empty()) return;
   table.write(out);
   out << '\n';
 }
@@ -53,7 +52,7 @@ void write_staleness(std::ostream& out, const PointResult& point, std::string_vi
     std::vector<std::string> row = estimate_row(point, listed_time_phrase(at.t).text(unit), at.p);
     row.push_back(failed > 0 ? format_rough_percent(failed) : "");
     row.emplace_back(at.p.value ? "" : "no read completed");
-    table.add_row(std::move(row));
+    table.rows.push_back(std::move(row));
   }
   write_block(out, table);
 }
@@ -63,7 +62,7 @@ void write_failed_write_seen(std::ostream& out, const PointResult& point, std::s
   TextTable table = estimate_table(point, fmt::format("after a failed write ({})", unit), "P(read returns it)");
   for (const Staleness& at : point.staleness) {
     if (at.failed_write_seen)
-      table.add_row(estimate_row(point, listed_time_phrase(at.t).text(unit), *at.failed_write_seen));
+      table.rows.push_back(estimate_row(point, listed_time_phrase(at.t).text(unit), *at.failed_write_seen));
   }
   write_block(out, table);
 }
@@ -76,7 +75,7 @@ void write_visibility(std::ostream& out, const PointResult& point, std::string_v
     if (at.t.value ? point.has_listed_visibility() : is_never) row[1] = visibility_phrase(at, point).text(unit);
     if (is_never || at.state == Visibility::State::cut_short) row[2].clear();
     row.insert(row.end(), {"", at.note});
-    table.add_row(std::move(row));
+    table.rows.push_back(std::move(row));
   }
   write_block(out, table);
 }
@@ -85,28 +84,26 @@ void write_fractions(std::ostream& out, const PointResult& point, std::string_vi
   TextTable table = estimate_table(point, fmt::format("<{} that are", of), "fraction");
   for (const metrics::Metric& metric : metrics::fractions) {
     if (metric.of != of || !point.fractions[metric]) continue;
-    table.add_row(estimate_row(point, std::string(metric.label), point.fraction(metric)));
+    table.rows.push_back(estimate_row(point, std::string(metric.label), point.fraction(metric)));
   }
   write_block(out, table);
 }
 
 void write_versions_behind(std::ostream& out, std::span<const double> behind) {
   constexpr std::size_t max_shown = 8;
-  std::vector<std::string> headings{"<versions behind"};
-  std::vector<std::string> shares{"share of reads"};
+  if (behind.empty()) return;
+  TextTable table{{"<versions behind"}, {{"share of reads"}}};
   for (std::size_t k = 0; k < std::min(behind.size(), max_shown); ++k) {
     const bool lumped = k + 1 == max_shown;
-    headings.push_back(fmt::format("{}{}", k, lumped ? "+" : ""));
-    shares.push_back(
+    table.headings.push_back(fmt::format("{}{}", k, lumped ? "+" : ""));
+    table.rows[0].push_back(
         format_rough_percent(lumped ? std::accumulate(behind.subspan(k).begin(), behind.end(), 0.0) : behind[k]));
   }
-  TextTable versions(headings);
-  if (!behind.empty()) versions.add_row(shares);
-  write_block(out, versions);
+  write_block(out, table);
 }
 
 void write_durations(std::ostream& out, const PointResult& point, std::string_view unit) {
-  TextTable table({fmt::format("<latency ({})", unit), "mean", "p50", "p99", "p99.9", "<"});
+  TextTable table{{fmt::format("<latency ({})", unit), "mean", "p50", "p99", "p99.9", "<"}};
   for (const metrics::Metric& metric : metrics::durations) {
     if (!point.durations[metric]) continue;
     const LatencySummary latency = point.duration(metric);
@@ -117,8 +114,8 @@ void write_durations(std::ostream& out, const PointResult& point, std::string_vi
       exact.push_back(exact_phrase((latency.*statistic.metric).exact).text(unit));
     }
     values.push_back(latency.note);
-    table.add_row(std::move(values));
-    if (latency.has_exact && point.is_simulated()) table.add_row(std::move(exact));
+    table.rows.push_back(std::move(values));
+    if (latency.has_exact && point.is_simulated()) table.rows.push_back(std::move(exact));
   }
   write_block(out, table);
 }
@@ -132,13 +129,13 @@ void add_sizes(TextTable& table, const PointResult& point, const SizeDistributio
     const auto exact = s < sizes.exact.size() && trials > 0 ? std::optional(sizes.exact[s]) : std::nullopt;
     if (std::max(p, exact.value_or(0)) < 1e-4) continue;
     const double half_width = trials > 0 ? 2 * std::sqrt(p * (1 - p) / trials) : 0;
-    table.add_row({std::exchange(t, ""), std::exchange(when, ""), std::to_string(s),
-                   Rounded::within(p, half_width, 4).text(), exact_phrase(exact).text()});
+    table.rows.push_back({std::exchange(t, ""), std::exchange(when, ""), std::to_string(s),
+                          Rounded::within(p, half_width, 4).text(), exact_phrase(exact).text()});
   }
 }
 
 void write_quorum_sizes(std::ostream& out, const PointResult& point, std::string_view unit) {
-  TextTable table({fmt::format("t ({})", unit), "<when the read", "fresh replicas", "probability", "exact"});
+  TextTable table{{fmt::format("t ({})", unit), "<when the read", "fresh replicas", "probability", "exact"}};
   for (const QuorumSize& at : point.quorum_size) {
     add_sizes(table, point, at.at_start, listed_time_phrase(at.t).text(unit));
     for (const SizeDistribution& sizes : at.at_response) add_sizes(table, point, sizes, "");

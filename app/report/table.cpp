@@ -133,7 +133,7 @@ void write_summary(std::ostream& out, const Result& result, const Overview& over
     }
     return cells;
   };
-  TextTable::write(out, headings, result.points.size(), row);
+  write_rows(out, headings, result.points.size(), row);
 }
 
 void write_reasons(std::ostream& out, const Overview& overview) {

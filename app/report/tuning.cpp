@@ -119,18 +119,19 @@ void write_candidates(std::ostream& out, const TuneResult& tuning) {
 
   const std::string& unit = tuning.time_unit;
   const Statistic& statistic = tuning.statistic();
-  TextTable table({"N", "W", "R", "P(stale) at " + format_duration(tuning.within.value_or(0), unit), "given the rows",
+  TextTable table{{"N", "W", "R", "P(stale) at " + format_duration(tuning.within.value_or(0), unit), "given the rows",
                    fmt::format("{} fresh after ({})", format_percent(tuning.probability.value_or(0)), unit),
                    fmt::format("write {} ({})", statistic.key, unit), fmt::format("read {} ({})", statistic.key, unit),
-                   "survives", "<meets", "<Pareto", "<"});
+                   "survives", "<meets", "<Pareto", "<"}};
   for (const Candidate& one : shown) {
     const char* missed = undecided(one, tuning) ? "unsure" : "no";
-    table.add_row({std::to_string(one.quorum.n), format_value(one.quorum.w), format_value(one.quorum.r),
-                   estimate_phrase(one.p).text(), one.p.data_low ? interval_phrase(one.p.widest()).text() : "",
-                   wait_phrase(one).text(unit), latency_phrase(one.duration("write_latency"), statistic.metric).text(),
-                   latency_phrase(one.duration("read_latency"), statistic.metric).text(),
-                   std::to_string(one.survives.value_or(0)), one.meets ? "yes" : missed, one.pareto ? "*" : "",
-                   remarks_on(one, tuning)});
+    table.rows.push_back({std::to_string(one.quorum.n), format_value(one.quorum.w), format_value(one.quorum.r),
+                          estimate_phrase(one.p).text(), one.p.data_low ? interval_phrase(one.p.widest()).text() : "",
+                          wait_phrase(one).text(unit),
+                          latency_phrase(one.duration("write_latency"), statistic.metric).text(),
+                          latency_phrase(one.duration("read_latency"), statistic.metric).text(),
+                          std::to_string(one.survives.value_or(0)), one.meets ? "yes" : missed, one.pareto ? "*" : "",
+                          remarks_on(one, tuning)});
   }
   table.write(out);
   if (all) return;

@@ -18,7 +18,7 @@ void measure_points(const Points& points, const RunOptions& options, Assessor& a
   const auto& until = options.until;
   Batch batch{.points = points,
               .engine = options.engine,
-              .assignments = whole_assignments(points, options.engine),
+              .assignments = options.wholes.empty() ? whole_assignments(points, options.engine) : options.wholes,
               .open_ended = until.has_value(),
               .checkpoint = options.checkpoint,
               .log = options.log,

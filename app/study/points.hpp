@@ -39,6 +39,8 @@ struct RunOptions {
   Checkpoint* checkpoint = nullptr;
   LogWriter* log = nullptr;
   bool check = true;
+  /// This is whole_assignments() of the points, if the caller has it, which saves reading a large sweep once more.
+  std::vector<Assignment> wholes;
   /// Whether a SimGrid run without exact values is checked against the sampler.
   bool asks_sampler = true;
   /// See RunRequest.

@@ -119,6 +119,7 @@ class Run {
  private:
   void admit(Folder& folder, const Manifest& wanted) {
     folder.require_room_for(wanted, study_);
+    options_.wholes = wanted.points;
     // A shard has no result of its own to show, so all that it could do is spoil the merge.
     if (request_.shard && !request_.replace) folder.refuse_smaller(wanted);
     is_side_run_ = !request_.replace && folder.asks_for_more_than(wanted);

@@ -56,9 +56,11 @@ Tally simulate_point(Worker& worker, const cluster::Job& job, const Point& point
 }
 
 void do_tasks(const Batch& batch, Schedule& schedule, SpeculationDelays& delays, unsigned job, Worker& worker) {
+  std::optional<std::size_t> held;
+  Point point;
   while (const auto task = schedule.take(&worker.position())) {
     const Assignment& assignment = *task->assignment;
-    const Point point = batch.points[assignment.point];
+    if (std::exchange(held, assignment.point) != assignment.point) point = batch.points[assignment.point];
     const cluster::Job request{assignment.point, task->trials,
                                task->stored ? never : delays.of(assignment.point, point.scenario)};
     const Stopwatch stopwatch;

@@ -1,7 +1,6 @@
 #include "sim/sampler/gossip/gossip.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "sim/support/error.hpp"
 

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "analysis/exact/grid/rounding.hpp"
 #include "analysis/stats/assess.hpp"
 #include "sim/model/delays/samples.hpp"
@@ -76,7 +78,7 @@ TEST_CASE("A delay lies between its two roundings, and one with few values is no
     CHECK(cdf(down) - cdf(up) < 0.02);
   }
   const Delay few = Delay(std::make_shared<Samples>(std::vector{0.0, 0.1, 0.1, 0.7})).transformed(3, 0.2);
-  CHECK(rounder(few, down).values == rounder(few, up).values);
+  CHECK(std::ranges::equal(rounder(few, down).values, rounder(few, up).values));
   CHECK(rounder(few, down).masses == std::vector{0.25, 0.5, 0.25});
   CHECK(rounder(few, up).masses == std::vector{0.25, 0.5, 0.25});
 }

@@ -94,8 +94,10 @@ void fields(auto& f, Check& check) {
   f.or_null("method", check.method);
   f.if_any("reason", check.reason);
   f.if_any("reference_trials", check.reference_trials);
-  f.unless("comparisons", check.comparisons, 0);
-  if (!f.reading() && check.comparisons == 0) return;
+  // A result that another program wrote may say what disagrees without counting its comparisons.
+  bool was_tested = check.comparisons > 0 || check.verdict == Verdict::disagrees;
+  if (!f.has("comparisons", was_tested) && !f.reading()) return;
+  f("comparisons", check.comparisons);
   f("p_value", check.p_value);
   f("threshold", check.threshold);
   f("worst", check.worst);

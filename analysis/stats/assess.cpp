@@ -4,10 +4,8 @@
 
 #include <cmath>
 
-#include "analysis/exact/replay.hpp"
-#include "analysis/stats/data_error.hpp"
+#include "analysis/exact/budget.hpp"
 #include "analysis/stats/estimate.hpp"
-#include "analysis/stats/workload_warnings.hpp"
 #include "sim/support/error.hpp"
 
 namespace quorumsim::stats {
@@ -24,9 +22,9 @@ PointResult empty_result(const Scenario& scenario, Engine engine) {
                      .engine = engine,
                      .bound = exact::static_bound(scenario)};
   if (!scenario.measure.t_visibility) return result;
-  result.t_visibility_from = engine == Engine::exact             ? "exact"
-                             : scenario.visibility_from_events() ? "events"
-                                                                 : "listed_times";
+  result.t_visibility_from = engine == Engine::exact             ? VisibilitySource::exact
+                             : scenario.visibility_from_events() ? VisibilitySource::events
+                                                                 : VisibilitySource::listed_times;
   return result;
 }
 
@@ -78,8 +76,8 @@ void add_rarity_note(const Scenario& scenario, PointResult& result) {
     if (at.reads > 0U && at.count == 0U && at.p.exact > 0.0 && (!first || at.t < first->t)) first = &at;
   }
   if (!first || *first->p.exact < 1e-14) return;
-  result.notes.push_back(fmt::format("no read was stale at t = {:.6g} {}; seeing ten would take {} trials", first->t,
-                                     scenario.time_unit.name, about(10 / *first->p.exact)));
+  result.notes.push_back(fmt::format("{} at t = {:.6g} {}; seeing ten would take {} trials", rarity_note_opening,
+                                     first->t, scenario.time_unit.name, format_about(10 / *first->p.exact)));
 }
 
 Estimate bounded(exact::Value metric, double most) {
@@ -97,6 +95,15 @@ LatencySummary summary_of(const std::optional<exact::Latency>& latency) {
   return summary;
 }
 
+Visibility visibility_of(double target, const exact::Solution& solution, std::size_t index) {
+  using enum Visibility::State;
+  if (solution.t_visibility.empty())
+    return {target, unknown, {}, "the exact engine does not give it for this scenario"};
+  const Estimate t = bounded(solution.t_visibility[index], never);
+  if (!t.value) return {target, unreachable, {}, "unreachable: too many reads are never fresh"};
+  return {target, found, t};
+}
+
 PointResult result_of(const Scenario& scenario, const exact::Solution& solution) {
   PointResult result = empty_result(scenario, Engine::exact);
   for (std::size_t i = 0; scenario.measure.staleness && i < scenario.times.size(); ++i) {
@@ -105,12 +112,7 @@ PointResult result_of(const Scenario& scenario, const exact::Solution& solution)
   }
   if (solution.unavailable > 0) result.worst_failed_reads = {solution.unavailable, std::nullopt};
   for (std::size_t i = 0; scenario.measure.t_visibility && i < scenario.targets.size(); ++i) {
-    const bool known = i < solution.t_visibility.size();
-    const Estimate t = known ? bounded(solution.t_visibility[i], never) : Estimate{};
-    result.t_visibility.push_back({scenario.targets[i], t,
-                                   t.value ? ""
-                                   : known ? "unreachable: too many reads are never fresh"
-                                           : "the exact engine does not give it for this scenario"});
+    result.t_visibility.push_back(visibility_of(scenario.targets[i], solution, i));
   }
   if (scenario.measure.latency) {
     result.durations["write_latency"] = summary_of(solution.write_latency);
@@ -145,18 +147,6 @@ Check compare_curves(const Scenario& scenario, const exact::Solution& computed, 
   return check;
 }
 
-/// Summing over a long recording, again at each point of a sweep, must not dwarf a short simulation.
-void require_cheap_check(const Scenario& scenario, Engine engine, const Tally& tally) {
-  if (!scenario.recording) return;
-  exact::require_replayable(scenario);
-  constexpr double always_affordable = 200'000;
-  // With so many trials for each case, the sum adds about a tenth to the time.
-  const double trials_per_case = engine == Engine::sampler ? 200 : 3;
-  const double cases = exact::replay_cases(scenario);
-  if (cases <= always_affordable || cases * trials_per_case <= static_cast<double>(tally.trials)) return;
-  throw Unsupported("recording", "summing over so long a recording would slow this run; --engine exact does it");
-}
-
 /// Beside a simulated metric, an exact one is shown without its error.
 void add_roughness_note(const exact::Solution& solution, PointResult& result) {
   constexpr double least_told = 0.002;
@@ -169,8 +159,10 @@ void add_roughness_note(const exact::Solution& solution, PointResult& result) {
 
 void check_exactly(const Scenario& scenario, Engine engine, const Tally& tally, exact::Solver& solver,
                    PointResult& result) try {
-  require_cheap_check(scenario, engine, tally);
-  const exact::Solution solution = solver.solve(scenario, affordable_cost(scenario, engine, tally));
+  const double max_cost = affordable_cost(scenario, engine, tally);
+  // A run that can afford the exact engine's whole budget is held to that engine's own answer.
+  const exact::Purpose purpose = max_cost < exact::Budget::max ? exact::Purpose::check : exact::Purpose::answer;
+  const exact::Solution solution = solver.solve(scenario, purpose, max_cost);
   add_exact_values(scenario, solution, result);
   add_roughness_note(solution, result);
   result.check = compare(scenario, tally, solution);

@@ -12,8 +12,8 @@
 namespace quorumsim::cli {
 namespace {
 
+using report::format_count;
 using report::format_significant;
-using report::grouped;
 using report::TextTable;
 
 constexpr std::size_t hosts_in_table = 10;
@@ -60,7 +60,7 @@ std::vector<std::string> host_row(std::size_t number, const std::string& name, c
   if (residents.read_client) clients.emplace_back("read");
   std::vector<std::string> replicas;
   for (const std::size_t replica : residents.replicas) replicas.push_back(std::to_string(replica));
-  if (replicas.size() > 5) replicas = {replicas[0], replicas[1], grouped(replicas.size() - 2) + " more"};
+  if (replicas.size() > 5) replicas = {replicas[0], replicas[1], format_count(replicas.size() - 2) + " more"};
   return {std::to_string(number), printable(name), printable(join(datacenters, ", ")), join(replicas, ", "),
           join(clients, ", ")};
 }
@@ -68,16 +68,15 @@ std::vector<std::string> host_row(std::size_t number, const std::string& name, c
 /// A table of `metric` for the routes between the first hosts. Their names are too wide for headings.
 template <class Metric>
 void write_routes(std::ostream& out, const Network& network, std::size_t shown, Metric metric) {
-  std::vector<std::string> headings{"", "<from"};
-  for (std::size_t to = 0; to < shown; ++to) headings.push_back(fmt::format("to {}", to + 1));
-  TextTable table(headings);
+  TextTable table{{"", "<from"}};
+  for (std::size_t to = 0; to < shown; ++to) table.headings.push_back(fmt::format("to {}", to + 1));
   for (std::size_t from = 0; from < shown; ++from) {
     std::vector<std::string> row{std::to_string(from + 1), printable(network.hosts[from])};
     for (std::size_t to = 0; to < shown; ++to) {
       const auto found = network.routes.find({from, to});
       row.push_back(found == network.routes.end() ? "-" : metric(found->second));
     }
-    table.add_row(std::move(row));
+    table.rows.push_back(std::move(row));
   }
   table.write(out);
 }
@@ -155,12 +154,12 @@ void write_network(std::ostream& out, const Scenario& scenario) {
   const Network& network = *scenario.network;
   const std::size_t shown = std::min(network.hosts.size(), hosts_in_table);
   const std::vector<Residents> residents = residents_by_host(scenario);
-  TextTable hosts({"", "<host", "<datacenter", "<replicas", "<clients"});
+  TextTable hosts{{"", "<host", "<datacenter", "<replicas", "<clients"}};
   for (std::size_t host = 0; host < shown; ++host)
-    hosts.add_row(host_row(host + 1, network.hosts[host], residents[host]));
+    hosts.rows.push_back(host_row(host + 1, network.hosts[host], residents[host]));
   hosts.write(out);
   if (shown < network.hosts.size()) {
-    out << fmt::format("  ... and {} more; --format json lists them all\n", grouped(network.hosts.size() - shown));
+    out << fmt::format("  ... and {} more; --format json lists them all\n", format_count(network.hosts.size() - shown));
   }
 
   const bool has_gaps = network.routes.size() < network.hosts.size() * network.hosts.size();
@@ -168,7 +167,7 @@ void write_network(std::ostream& out, const Scenario& scenario) {
                      has_gaps ? " (- where no message goes)" : "");
   write_routes(out, network, shown, [](const Route& route) { return format_significant(route.latency); });
   if (shown < network.hosts.size()) {
-    out << fmt::format("  All {} routes in use: {} {}\n", grouped(network.routes.size()), latency_range(network),
+    out << fmt::format("  All {} routes in use: {} {}\n", format_count(network.routes.size()), latency_range(network),
                        scenario.time_unit.name);
   }
   if (scenario.value_size == 0) return;

@@ -19,7 +19,7 @@ constexpr std::size_t max_pairs_detailed = 12;
 
 std::string row_name(const Comparison::Row& row, std::string_view unit) {
   if (row.t) return fmt::format("P(stale) at {} {}", format_significant(*row.t, 6), unit);
-  if (row.target) return fmt::format("{} fresh after ({})", percent(*row.target), unit);
+  if (row.target) return fmt::format("{} fresh after ({})", format_percent(*row.target), unit);
   std::string name = row.quantity;
   std::ranges::replace(name, '_', ' ');
   if (name.ends_with("p999")) name.insert(name.size() - 1, ".");
@@ -34,18 +34,18 @@ std::string difference_text(const Estimate& difference) {
 /// A computed value has only a rounding around it, which is not worth showing.
 std::string range_text(const Estimate& estimate) {
   const bool is_point = estimate.low && estimate.high && *estimate.high - *estimate.low <= 1e-6 * *estimate.high;
-  return is_point ? "" : interval_text(estimate);
+  return is_point ? "" : interval_phrase(estimate).text();
 }
 
 ComparisonTable table_of_pair(const Comparison& result, std::size_t pair) {
   const auto [a, b] = side_names(result);
-  ComparisonTable table{result.pairs[pair].label, {"<", a, "95% interval", b, "95% interval", "difference", "<"}};
+  ComparisonTable table{{{"<", a, "95% interval", b, "95% interval", "difference", "<"}}, result.pairs[pair].label};
   for (const auto* rows : {&result.rows, &result.metrics}) {
     for (const Comparison::Row& row : *rows) {
       if (row.pair != pair) continue;
       const char* remark = rows == &result.rows ? "DIFFERS" : "intervals apart";
-      table.rows.push_back({row_name(row, result.time_unit), estimate_text(row.a), range_text(row.a),
-                            estimate_text(row.b), range_text(row.b), difference_text(row.difference),
+      table.rows.push_back({row_name(row, result.time_unit), estimate_phrase(row.a).text(), range_text(row.a),
+                            estimate_phrase(row.b).text(), range_text(row.b), difference_text(row.difference),
                             row.differs ? remark : ""});
     }
   }
@@ -55,11 +55,9 @@ ComparisonTable table_of_pair(const Comparison& result, std::size_t pair) {
 void write_comparison_table(std::ostream& out, const Comparison& result) {
   const auto [a, b] = side_names(result);
   out << fmt::format("{}\n{}\n\n", comparison_headline(result), comparison_detail(result));
-  for (ComparisonTable& table : comparison_tables(result)) {
+  for (const ComparisonTable& table : comparison_tables(result)) {
     if (!table.title.empty()) out << printable(table.title) << '\n';
-    TextTable text(std::move(table.headings));
-    for (std::vector<std::string>& row : table.rows) text.add_row(std::move(row));
-    text.write(out);
+    table.write(out);
     out << '\n';
   }
   if (result.pairs.size() > max_pairs_detailed) out << "Every time is in --format csv and --format json.\n";
@@ -93,7 +91,8 @@ std::string comparison_headline(const Comparison& result) {
   const auto differing =
       by_pair ? std::ranges::count(result.pairs, Comparison::Verdict::differs, &Comparison::Pair::verdict)
               : std::ranges::count(result.rows, true, &Comparison::Row::differs);
-  const std::string all = by_pair ? counted(result.pairs.size(), "point") : counted(result.rows.size(), "time");
+  const std::string all =
+      by_pair ? format_count(result.pairs.size(), "point") : format_count(result.rows.size(), "time");
   const bool is_lone = result.rows.size() == 1;
   if (!result.differs()) {
     return fmt::format("{}{}.",
@@ -107,24 +106,25 @@ std::string comparison_headline(const Comparison& result) {
 }
 
 std::string comparison_detail(const Comparison& result) {
-  std::string text = fmt::format("The RMSE is {}, where chance alone would give {}.", rough_percent(result.whole.rmse),
-                                 rough_percent(result.whole.noise_floor));
+  std::string text =
+      fmt::format("The RMSE is {}, where chance alone would give {}.", format_rough_percent(result.whole.rmse),
+                  format_rough_percent(result.whole.noise_floor));
   if (!result.differs() && std::ranges::any_of(result.metrics, &Comparison::Row::differs))
     text += " But other figures are apart.";
   return text;
 }
 
 std::vector<ComparisonTable> comparison_tables(const Comparison& result) {
-  std::vector<ComparisonTable> tables{{"What changed", {"<", "<A", "<B"}}, {"", {"<point", "RMSE", "by chance", "<"}}};
-  const auto shown = [](const Json& value) { return value.is_null() ? "none" : value_text(value); };
+  std::vector<ComparisonTable> tables{{{{"<", "<A", "<B"}}, "What changed"}, {{{"<point", "RMSE", "by chance", "<"}}}};
+  const auto shown = [](const Json& value) { return value.is_null() ? "none" : format_value(value); };
   for (const Comparison::Change& change : result.changes) {
     tables[0].rows.push_back({printable(change.path), shown(change.a), shown(change.b)});
   }
   for (std::size_t i = 0; i < result.pairs.size(); ++i) {
     const Comparison::Pair& pair = result.pairs[i];
     if (result.pairs.size() > 1) {
-      tables[1].rows.push_back(
-          {pair.label, rough_percent(pair.rmse), rough_percent(pair.noise_floor), std::string(name_of(pair.verdict))});
+      tables[1].rows.push_back({pair.label, format_rough_percent(pair.rmse), format_rough_percent(pair.noise_floor),
+                                std::string(name_of(pair.verdict))});
     }
     if (result.pairs.size() <= max_pairs_detailed) tables.push_back(table_of_pair(result, i));
   }

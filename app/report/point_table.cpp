@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 #include <ostream>
+#include <utility>
 
-#include <tuple>
 #include "app/report/headline.hpp"
 #include "app/report/layout.hpp"
 #include "app/report/output.hpp"
@@ -16,25 +16,28 @@ namespace {
 
 /// A computed value has an error bound where a simulated one has an interval and an exact value.
 TextTable estimate_table(const PointResult& point, const std::string& row, const std::string& value) {
-  return TextTable({row, value,
-                    point.is_simulated() ? (point.recording ? "95%: trials alone" : "95% interval") : "error below",
-                    "95%: given the rows", point.checked_as_printed() ? "as printed" : "exact", "failed reads", "<"});
+  return {{row, value, point.is_simulated() ? (point.recording ? "95%: trials alone" : "95% interval") : "error below",
+           "95%: given the rows", point.checked_as_printed() ? "as printed" : "exact", "failed reads", "<"}};
 }
 
+/// The estimate is a time if it has a `unit`.
 std::vector<std::string> estimate_row(const PointResult& point, std::string label, const Estimate& estimate,
-                                      bool is_time = false) {
-  const std::string exact = point.is_simulated() || point.checked_as_printed() ? exact_text(estimate.exact) : "";
-  const std::string of_data = estimate.data_low ? interval_text(estimate.widest(), is_time) : "";
+                                      std::string_view unit = {}) {
+  const bool is_time = !unit.empty();
+  const std::string exact =
+      point.is_simulated() || point.checked_as_printed() ? exact_phrase(estimate.exact).text(unit) : "";
+  const std::string of_data = estimate.data_low ? interval_phrase(estimate.widest(), is_time).text(unit) : "";
   if (point.is_simulated() || point.recording || !estimate.value || !estimate.low || !estimate.high) {
-    return {std::move(label), is_time ? time_text(estimate) : estimate_text(estimate),
-            point.is_simulated() ? interval_text(estimate, is_time) : "", of_data, exact};
+    return {std::move(label), (is_time ? time_phrase(estimate) : estimate_phrase(estimate)).text(unit),
+            point.is_simulated() ? interval_phrase(estimate, is_time).text(unit) : "", of_data, exact};
   }
   const double error = (*estimate.high - *estimate.low) / 2;
-  return {std::move(label), format_supported(*estimate.value, error), format_significant(1.5 * error, 1), "", exact};
+  return {std::move(label), Phrase(Rounded::within(*estimate.value, error)).text(unit),
+          Phrase(Rounded{1.5 * error, 1}).text(unit), "", exact};
 }
 
 void write_block(std::ostream& out, const TextTable& table) {
-  if (table.empty()) return;
+  if (table.rows.empty()) return;
   table.write(out);
   out << '\n';
 }
@@ -46,10 +49,10 @@ void write_staleness(std::ostream& out, const PointResult& point, std::string_vi
     const auto count = static_cast<double>(at.failed.value_or(0));
     const double failed =
         at.unavailable.value_or(count / std::max(count + static_cast<double>(at.reads.value_or(0)), 1.0));
-    std::vector<std::string> row = estimate_row(point, format_readable(format_significant(at.t, 6), unit), at.p);
-    row.push_back(failed > 0 ? rough_percent(failed) : "");
+    std::vector<std::string> row = estimate_row(point, listed_time_phrase(at.t).text(unit), at.p);
+    row.push_back(failed > 0 ? format_rough_percent(failed) : "");
     row.emplace_back(at.p.value ? "" : "no read completed");
-    table.add_row(std::move(row));
+    table.rows.push_back(std::move(row));
   }
   write_block(out, table);
 }
@@ -59,7 +62,7 @@ void write_failed_write_seen(std::ostream& out, const PointResult& point, std::s
   TextTable table = estimate_table(point, fmt::format("after a failed write ({})", unit), "P(read returns it)");
   for (const Staleness& at : point.staleness) {
     if (at.failed_write_seen)
-      table.add_row(estimate_row(point, format_readable(format_significant(at.t, 6), unit), *at.failed_write_seen));
+      table.rows.push_back(estimate_row(point, listed_time_phrase(at.t).text(unit), *at.failed_write_seen));
   }
   write_block(out, table);
 }
@@ -67,12 +70,12 @@ void write_failed_write_seen(std::ostream& out, const PointResult& point, std::s
 void write_visibility(std::ostream& out, const PointResult& point, std::string_view unit) {
   TextTable table = estimate_table(point, "reads fresh", fmt::format("after ({})", unit));
   for (const Visibility& at : point.t_visibility) {
-    std::vector<std::string> row = estimate_row(point, percent(at.target), at.t, true);
-    if (at.t.value && point.has_listed_visibility()) row[1] = visibility_text(at, point);
-    if (at.is_never() || at.is_cut_short) std::tie(row[1], row[2]) = std::pair(at.is_never() ? "never" : "-", "");
-    for (std::string& cell : row) cell = format_readable(cell, unit);
+    std::vector<std::string> row = estimate_row(point, format_percent(at.target), at.t, unit);
+    const bool is_never = at.state == Visibility::State::unreachable;
+    if (at.t.value ? point.has_listed_visibility() : is_never) row[1] = visibility_phrase(at, point).text(unit);
+    if (is_never || at.state == Visibility::State::cut_short) row[2].clear();
     row.insert(row.end(), {"", at.note});
-    table.add_row(std::move(row));
+    table.rows.push_back(std::move(row));
   }
   write_block(out, table);
 }
@@ -81,39 +84,38 @@ void write_fractions(std::ostream& out, const PointResult& point, std::string_vi
   TextTable table = estimate_table(point, fmt::format("<{} that are", of), "fraction");
   for (const metrics::Metric& metric : metrics::fractions) {
     if (metric.of != of || !point.fractions[metric]) continue;
-    table.add_row(estimate_row(point, std::string(metric.label), point.fraction(metric)));
+    table.rows.push_back(estimate_row(point, std::string(metric.label), point.fraction(metric)));
   }
   write_block(out, table);
 }
 
 void write_versions_behind(std::ostream& out, std::span<const double> behind) {
   constexpr std::size_t max_shown = 8;
-  std::vector<std::string> headings{"<versions behind"};
-  std::vector<std::string> shares{"share of reads"};
+  if (behind.empty()) return;
+  TextTable table{{"<versions behind"}, {{"share of reads"}}};
   for (std::size_t k = 0; k < std::min(behind.size(), max_shown); ++k) {
     const bool lumped = k + 1 == max_shown;
-    headings.push_back(fmt::format("{}{}", k, lumped ? "+" : ""));
-    shares.push_back(rough_percent(lumped ? std::accumulate(behind.subspan(k).begin(), behind.end(), 0.0) : behind[k]));
+    table.headings.push_back(fmt::format("{}{}", k, lumped ? "+" : ""));
+    table.rows[0].push_back(
+        format_rough_percent(lumped ? std::accumulate(behind.subspan(k).begin(), behind.end(), 0.0) : behind[k]));
   }
-  TextTable versions(headings);
-  if (!behind.empty()) versions.add_row(shares);
-  write_block(out, versions);
+  write_block(out, table);
 }
 
 void write_durations(std::ostream& out, const PointResult& point, std::string_view unit) {
-  TextTable table({fmt::format("<latency ({})", unit), "mean", "p50", "p99", "p99.9", "<"});
+  TextTable table{{fmt::format("<latency ({})", unit), "mean", "p50", "p99", "p99.9", "<"}};
   for (const metrics::Metric& metric : metrics::durations) {
     if (!point.durations[metric]) continue;
     const LatencySummary latency = point.duration(metric);
     std::vector<std::string> values{std::string(metric.label)};
     std::vector<std::string> exact{"  exact"};
     for (const Statistic& statistic : statistics) {
-      values.push_back(format_readable(latency_text(latency, statistic.metric), unit));
-      exact.push_back(format_readable(exact_text((latency.*statistic.metric).exact), unit));
+      values.push_back(latency_phrase(latency, statistic.metric).text(unit));
+      exact.push_back(exact_phrase((latency.*statistic.metric).exact).text(unit));
     }
     values.push_back(latency.note);
-    table.add_row(std::move(values));
-    if (latency.has_exact && point.is_simulated()) table.add_row(std::move(exact));
+    table.rows.push_back(std::move(values));
+    if (latency.has_exact && point.is_simulated()) table.rows.push_back(std::move(exact));
   }
   write_block(out, table);
 }
@@ -127,15 +129,15 @@ void add_sizes(TextTable& table, const PointResult& point, const SizeDistributio
     const auto exact = s < sizes.exact.size() && trials > 0 ? std::optional(sizes.exact[s]) : std::nullopt;
     if (std::max(p, exact.value_or(0)) < 1e-4) continue;
     const double half_width = trials > 0 ? 2 * std::sqrt(p * (1 - p) / trials) : 0;
-    table.add_row({std::exchange(t, ""), std::exchange(when, ""), std::to_string(s), format_supported(p, half_width, 4),
-                   exact_text(exact)});
+    table.rows.push_back({std::exchange(t, ""), std::exchange(when, ""), std::to_string(s),
+                          Rounded::within(p, half_width, 4).text(), exact_phrase(exact).text()});
   }
 }
 
 void write_quorum_sizes(std::ostream& out, const PointResult& point, std::string_view unit) {
-  TextTable table({fmt::format("t ({})", unit), "<when the read", "fresh replicas", "probability", "exact"});
+  TextTable table{{fmt::format("t ({})", unit), "<when the read", "fresh replicas", "probability", "exact"}};
   for (const QuorumSize& at : point.quorum_size) {
-    add_sizes(table, point, at.at_start, format_readable(format_significant(at.t, 6), unit));
+    add_sizes(table, point, at.at_start, listed_time_phrase(at.t).text(unit));
     for (const SizeDistribution& sizes : at.at_response) add_sizes(table, point, sizes, "");
   }
   write_block(out, table);
@@ -152,10 +154,11 @@ void write_point(std::ostream& out, const PointResult& point, std::string_view u
   if (point.workload) write_versions_behind(out, point.workload->versions_behind);
   write_durations(out, point, unit);
   write_quorum_sizes(out, point, unit);
-  if (point.bound > 0.0) out << fmt::format("  The static bound on P(stale) is {}.\n", exact_text(point.bound));
+  if (point.bound > 0.0)
+    out << fmt::format("  The static bound on P(stale) is {}.\n", exact_phrase(point.bound).text());
   if (point.recording) {
     out << fmt::format("  The recording has {}. More trials cannot narrow the intervals given the rows.\n",
-                       counted(point.recording->rows, "row"));
+                       format_count(point.recording->rows, "row"));
   }
   for (const std::string& note : point.notes) out << fmt::format("  Note: {}.\n", printable(note));
   out << fmt::format("  {}\n\n", printable(check_sentence(point)));

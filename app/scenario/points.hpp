@@ -38,7 +38,8 @@ class Points : public Indexed<Points, Point> {
   }
 
   std::size_t size() const { return size_; }
-  Point operator[](std::size_t index) const {
+  /// Returns a copy. It is const, so that assigning to one of its members does not compile.
+  const Point operator[](std::size_t index) const {
     const auto found = kept_.find(index);
     return found != kept_.end() ? found->second : make_(index);
   }

@@ -20,8 +20,10 @@ struct Batch {
   /// Whether on_tally may ask for more.
   bool open_ended = false;
   /// Earlier work to reuse, and where to keep new work. Either may be null.
-  Checkpoint* stored = nullptr;
+  Checkpoint* checkpoint = nullptr;
   LogWriter* log = nullptr;
+  /// This is called ten times a second, on the thread that began the batch.
+  std::function<void()> on_watch = [] {};
 };
 
 /// Does the work on at most `jobs` worker processes. However it ends, finished trials are saved and the workers gone.

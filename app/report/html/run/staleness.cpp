@@ -38,22 +38,35 @@ std::vector<double> curve_times(const Run& run, const std::vector<double>& liste
   return times;
 }
 
+using Curves = std::map<std::size_t, ExactCurves>;
+
+Curves curves_of(const Run& run, const CurveSolver& solve) {
+  const std::vector<double> listed = listed_times(run);
+  Curves curves;
+  if (listed.empty() || !solve) return curves;
+  const std::vector<double> times = curve_times(run, listed);
+  for (const PointResult* point : run.featured) {
+    if (const auto found = solve(*point, times)) curves[run.index_of(*point)] = *found;
+  }
+  return curves;
+}
+
 Series measured_series(const PointResult& point, const Run& run, Style style) {
   Series series{style};
   const std::string name = run.label(point);
   for (const Staleness& at : point.staleness) {
     const Reading reading = read_probability(at.p, point);
     if (!reading.value) continue;
-    std::string tip =
-        fmt::format("{}\nt = {}\nstale: {}", name, with_unit(format_significant(at.t, 6), run.unit), reading.full());
-    if (at.count && at.reads) tip += fmt::format("\n{} of {}", grouped(*at.count), counted(*at.reads, "read"));
+    std::string tip = fmt::format("{}\nt = {}\nstale: {}", name, format_duration(at.t, run.unit), reading.full());
+    if (at.count && at.reads)
+      tip += fmt::format("\n{} of {}", format_count(*at.count), format_count(*at.reads, "read"));
     series.data.push_back(reading.at(at.t, std::move(tip)));
   }
   std::sort(series.data.begin(), series.data.end(), [](const Datum& a, const Datum& b) { return a.x < b.x; });
   return series;
 }
 
-/// A bound that several points share is drawn once, in grey.
+/// A bound that several points share is shown once, in grey.
 std::vector<Rule> static_bounds(const Run& run) {
   std::map<std::string, Rule> by_value;
   for (std::size_t i = 0; i < run.featured.size(); ++i) {
@@ -87,7 +100,7 @@ std::vector<Band> scheduled_disruptions(const Run& run, double last_time) {
       const Json& duration = fault["duration"];
       const double end = duration.is_null() ? never : at + (duration.is_number() ? duration.number() : 0);
       if (end <= 0 || at > last_time) continue;
-      const auto text = [&](double time) { return with_unit(format_significant(time, 6), run.unit); };
+      const auto text = [&](double time) { return format_duration(time, run.unit); };
       const std::string until = end == never ? "for good" : end == at ? "for a random time" : "to " + text(end);
       bands.push_back({at, end, fmt::format("{} from {} {}", kind, text(at), until)});
     }
@@ -106,10 +119,10 @@ struct Contents {
   std::size_t unknown = 0;
 };
 
-void add_point(Plot& plot, Contents& contents, const Run& run, std::size_t index) {
+void add_point(Plot& plot, Contents& contents, const Run& run, std::size_t index, const Curves& solved) {
   const PointResult& point = *run.featured[index];
-  const auto smooth = run.result.curves.find(run.index_of(point));
-  const ExactCurves curves = smooth != run.result.curves.end() ? smooth->second : ExactCurves::listed_in(point);
+  const auto smooth = solved.find(run.index_of(point));
+  const ExactCurves curves = smooth != solved.end() ? smooth->second : ExactCurves::listed_in(point);
   const std::string_view colour = nth_style(index).colour;
   for (const auto& [curve, stroke] : {std::pair(curves.corrected, Stroke::solid), {curves.printed, Stroke::dashed}}) {
     plot.series.push_back({{colour, Shape::none, stroke}, {}, true});
@@ -121,12 +134,12 @@ void add_point(Plot& plot, Contents& contents, const Run& run, std::size_t index
   const std::string lone_name = point.is_simulated() ? "simulated, with 95% interval" : "at the listed times";
   const auto bounds = static_cast<std::size_t>(std::count_if(measured.data.begin(), measured.data.end(),
                                                              [](const Datum& datum) { return datum.is_upper_bound; }));
-  Style key = measured.style;
-  if (bounds == measured.data.size()) key = {colour, Shape::upper_bound};
+  Style sample = measured.style;
+  if (bounds == measured.data.size()) sample = {colour, Shape::upper_bound};
   if (run.points.size() > 1) {
-    plot.legend.push_back({run.label(point), key});
+    plot.legend.push_back({run.label(point), sample});
   } else if (bounds < measured.data.size()) {
-    plot.legend.push_back({lone_name, key});
+    plot.legend.push_back({lone_name, sample});
   }
 
   contents.simulated |= point.is_simulated();
@@ -151,14 +164,15 @@ std::string caption_of(const Contents& contents, const Plot& plot) {
   if (!plot.rules.empty()) caption += " The static bound is what the probability would be if the write never spread.";
   if (!plot.bands.empty()) caption += " Outages are timed from the start of the write, just before its commit.";
   if (contents.unknown > 0) {
-    caption += fmt::format(" No read completed at {}, so there is no mark.", counted(contents.unknown, "listed time"));
+    caption +=
+        fmt::format(" No read completed at {}, so there is no mark.", format_count(contents.unknown, "listed time"));
   }
   return caption;
 }
 
 }  // namespace
 
-void add_staleness(Page& page, const Run& run) {
+void add_staleness(Page& page, const Run& run, const CurveSolver& solve) {
   const std::vector<double> times = listed_times(run);
   if (times.empty()) return;
   const bool published = run.result.reference == exact::Reference::published;
@@ -167,40 +181,36 @@ void add_staleness(Page& page, const Run& run) {
       run.titled("Stale reads after a write"),
       {fmt::format("Time after the commit, t ({})", run.unit), suits_log(times) ? Axis::Kind::log : Axis::Kind::linear},
       {"Probability of a stale read", Axis::Kind::log}};
+  const Curves curves = curves_of(run, solve);
   Contents contents;
-  for (std::size_t i = 0; i < run.featured.size(); ++i) add_point(plot, contents, run, i);
+  for (std::size_t i = 0; i < run.featured.size(); ++i) add_point(plot, contents, run, i, curves);
   plot.rules = static_bounds(run);
   plot.bands = scheduled_disruptions(run, times.back());
   plot.x.may_zoom = true;
   plot.x.time_unit = run.unit;
   plot.y_reach = 1;
 
-  const std::string_view key_colour = run.points.size() == 1 ? nth_style(0).colour : grey;
-  const auto add_key = [&](const char* name, Stroke stroke) {
-    plot.legend.push_back({name, {key_colour, Shape::none, stroke}});
+  const std::string_view legend_colour = run.points.size() == 1 ? nth_style(0).colour : grey;
+  const auto add_entry = [&](const char* name, Stroke stroke) {
+    plot.legend.push_back({name, {legend_colour, Shape::none, stroke}});
   };
   if (run.points.size() > 1) plot.legend.emplace_back();
-  if (contents.corrected) add_key(published ? "exact, corrected" : "exact", Stroke::solid);
-  if (contents.printed) add_key("Theorem 2 as printed", Stroke::dashed);
-  if (!plot.rules.empty()) add_key("static bound", Stroke::dotted);
+  if (contents.corrected) add_entry(published ? "exact, corrected" : "exact", Stroke::solid);
+  if (contents.printed) add_entry("Theorem 2 as printed", Stroke::dashed);
+  if (!plot.rules.empty()) add_entry("static bound", Stroke::dotted);
   if (!plot.bands.empty()) plot.legend.push_back({"outage", {band_colour, Shape::bar}});
-  if (contents.upper_bounds) plot.legend.push_back({upper_bound_key.name, {key_colour, Shape::upper_bound}});
+  if (contents.upper_bounds) plot.legend.push_back({upper_bound_entry.name, {legend_colour, Shape::upper_bound}});
   if (contents.simulated && run.points.size() > 1) plot.legend.push_back({"Marks are simulated, with 95% intervals."});
   if (!run.selection().empty()) plot.legend.push_back({run.selection()});
 
   page.section("Staleness");
-  page.metric("staleness", plot, caption_of(contents, plot));
+  page.figure("staleness", plot, caption_of(contents, plot));
 }
 
 }  // namespace html
 
-CurvesWanted curves_wanted(const Result& result) {
-  const html::Run run(result);
-  const std::vector<double> listed = html::listed_times(run);
-  if (listed.empty()) return {};
-  CurvesWanted wanted{.times = html::curve_times(run, listed)};
-  for (const PointResult* point : run.featured) wanted.points.push_back(run.index_of(*point));
-  return wanted;
+html::Curves smooth_curves(const Result& result, const CurveSolver& solve) {
+  return html::curves_of(html::Run(result), solve);
 }
 
 }  // namespace quorumsim::report

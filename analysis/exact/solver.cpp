@@ -1,6 +1,5 @@
 #include "analysis/exact/solver.hpp"
 
-#include <memory>
 #include <tuple>
 #include <utility>
 #include <variant>

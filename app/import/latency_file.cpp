@@ -3,9 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
-#include <string>
-#include <vector>
 
 #include "app/import/formats/formats.hpp"
 #include "app/tabular/words.hpp"

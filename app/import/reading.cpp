@@ -11,7 +11,6 @@
 #include "app/import/counter.hpp"
 #include "app/tabular/words.hpp"
 #include "sim/model/limits.hpp"
-#include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {

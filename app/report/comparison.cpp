@@ -7,7 +7,6 @@
 
 #include "app/report/headline.hpp"
 #include "app/report/json/json.hpp"
-#include "app/report/layout.hpp"
 #include "app/report/output.hpp"
 #include "sim/support/text.hpp"
 

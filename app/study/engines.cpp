@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "analysis/exact/solver.hpp"
 #include "sim/cluster/cluster.hpp"
 #include "sim/sampler/sampler.hpp"

@@ -14,7 +14,6 @@
 #include "app/report/output.hpp"
 #include "app/study/checkpoint/files.hpp"
 #include "app/study/checkpoint/folder.hpp"
-#include "app/study/commands.hpp"
 #include "app/tabular/text_file.hpp"
 #include "sim/cluster/cluster.hpp"
 #include "sim/support/text.hpp"

@@ -8,7 +8,6 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <optional>
 
 #include "app/tabular/python_data.hpp"
 #include "sim/support/error.hpp"

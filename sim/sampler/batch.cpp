@@ -1,7 +1,6 @@
 #include "sim/sampler/batch.hpp"
 
 #include <algorithm>
-#include <optional>
 
 #include "sim/model/time.hpp"
 

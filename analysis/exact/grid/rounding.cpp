@@ -1,6 +1,5 @@
 #include "analysis/exact/grid/rounding.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <numeric>

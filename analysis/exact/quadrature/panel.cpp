@@ -2,7 +2,6 @@
 
 #include <boost/math/special_functions/legendre.hpp>
 #include <boost/math/tools/roots.hpp>
-#include <cmath>
 
 namespace quorumsim::exact {
 namespace {

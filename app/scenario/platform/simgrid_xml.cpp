@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <set>
 
 #include "app/scenario/platform/xml.hpp"
 #include "sim/support/text.hpp"

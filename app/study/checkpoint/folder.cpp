@@ -1,6 +1,5 @@
 #include "app/study/checkpoint/folder.hpp"
 #include "app/scenario/scenario.hpp"
-#include "app/study/checkpoint/manifest.hpp"
 
 #include <fmt/core.h>
 

@@ -1,6 +1,5 @@
 #include "sim/cluster/simgrid/hosts.hpp"
 
-#include <algorithm>
 #include <map>
 
 namespace quorumsim::cluster {

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <string>
 
 #include "sim/cluster/simgrid/s4u.hpp"
 #include "sim/support/error.hpp"

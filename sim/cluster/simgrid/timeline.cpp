@@ -87,7 +87,9 @@ void Timeline::stop() {
 }
 
 void Timeline::schedule(Event event) {
-  QUORUMSIM_INVARIANT(end_of_instant(end_of_instant(event.at)) >= now_, "no event is scheduled in the past");
+  // A message that was sent long ago has the rounding error of its time of sending.
+  QUORUMSIM_INVARIANT(now_ - event.at <= 2 * (clock_slack_ + tie_tolerance * (std::abs(now_) + std::abs(event.sent))),
+                      "no event is scheduled in the past");
   count_step(event);
   event.at = std::min(event.at, latest_time);
   if (event.order == 0) event.order = ++scheduled_ | (event.type == Event::Type::alarm ? alarm_bit : 0);

@@ -102,9 +102,7 @@ void check_random_scenarios(std::uint64_t count, std::uint64_t trials) {
   CHECK(spared == Effect::all);
 }
 
-TEST_CASE("random scenarios give the same results with every shortcut turned off") {
-  check_random_scenarios(50, 1000);
-}
+TEST_CASE("random scenarios give the same results with every shortcut turned off") { check_random_scenarios(50, 1000); }
 
 TEST_CASE("many random scenarios give the same results with every shortcut turned off", "[.long]") {
   check_random_scenarios(500, 3000);
@@ -127,7 +125,8 @@ TEST_CASE("the comparison notices a key that leaves out one of its effects") {
   scenario.effects =
       static_cast<Effect>(static_cast<std::uint32_t>(scenario.effects) & ~static_cast<std::uint32_t>(effect));
   try {
-    CHECK_FALSE(Comparison(scenario, without_shortcuts(scenario), 4000).differences.empty());
+    const Comparison runs(scenario, without_shortcuts(scenario), 4000);
+    CHECK_FALSE(runs.differences.empty());
   } catch (const RunError& error) {
     // A build that checks invariants notices a stale read sooner.
     CHECK_THAT(error.what(), ContainsSubstring("a read is fresh if the quorums overlap"));

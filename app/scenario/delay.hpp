@@ -11,7 +11,7 @@ const Json& distribution_shape();
 /// A bare duration or an object with a `type`, in the scenario's time unit.
 Delay read_delay(const Field& field, Context& context);
 
-/// An object of `write`, `ack`, `read` and `response`, each replacing its message delay of `legs`.
+/// Reads an object of `write`, `ack`, `read` and `response`. Each one that is given replaces its member of `delays`.
 MessageDelays read_message_delays(const Field& field, Context& context, MessageDelays delays = {});
 
 }  // namespace quorumsim::input

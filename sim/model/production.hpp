@@ -9,7 +9,7 @@
 
 namespace quorumsim {
 
-/// The probability that a message of each message delay is lost.
+/// The probability that a message of each kind is lost.
 struct Loss {
   double write = 0;
   double ack = 0;

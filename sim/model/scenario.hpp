@@ -143,8 +143,8 @@ struct Scenario {
   std::uint64_t trials = 100'000;
   std::uint64_t seed = 1;
 
-  /// Names all of the above but `trials`, and the names of hosts and datacenters. It keys the random numbers and the
-  /// checkpoints.
+  /// It names all of the above but `trials` and the names of hosts and datacenters. It keys the random numbers, and
+  /// files the checkpoints.
   Digest digest;
   std::vector<Feature> features;
   /// The effects of all the keys in use. With Effect::all, no shortcut is taken.

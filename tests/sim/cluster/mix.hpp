@@ -17,6 +17,8 @@ struct Allowed {
   bool weak_quorums = true;
   /// Coordinators, habits, retries, joins, deletes and erasure codes. Some of these mixes are refused.
   bool store_keys = false;
+  /// Three mixes in four then have quorums that are too small to overlap.
+  bool mostly_stale = false;
 };
 
 /// The keys of a random scenario, drawn from a seed.
@@ -75,8 +77,9 @@ class Mix {
   }
 
   void add_quorum() {
-    const std::uint64_t w = 1 + below(n_);
-    const std::uint64_t r = allowed_.weak_quorums ? 1 + below(n_) : n_ - below(w);
+    const std::uint64_t largest = allowed_.mostly_stale && !one_in(4) ? (n_ + 1) / 2 : n_;
+    const std::uint64_t w = 1 + below(largest);
+    const std::uint64_t r = allowed_.weak_quorums ? 1 + below(largest) : n_ - below(w);
     reads_a_majority = 2 * r > n_;
     add(R"("quorum": {{"n": {}, "w": {}, "r": {}}})", n_, w, r);
     std::string replicas;

@@ -87,7 +87,7 @@ void check_random_scenarios(std::uint64_t count, std::uint64_t trials) {
   std::uint64_t stale = 0;
   Effect spared = Effect::none;
   for (std::uint64_t seed = 5000; seed < 5000 + count; ++seed) {
-    const Mix mix(seed, {.store_keys = true});
+    const Mix mix(seed, {.store_keys = true, .mostly_stale = true});
     INFO("seed " << seed << ": " << mix.keys);
     // Some of the keys cannot be combined.
     if (refusal_of("{" + mix.keys + "}") != "accepted") continue;

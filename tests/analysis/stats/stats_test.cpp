@@ -3,6 +3,7 @@
 
 #include "analysis/stats/assess.hpp"
 #include "analysis/stats/binomial.hpp"
+#include "app/scenario/scenario.hpp"
 #include "sim/cluster/cluster.hpp"
 #include "sim/sampler/sampler.hpp"
 #include "tests/support/catch.hpp"
@@ -185,6 +186,7 @@ TEST_CASE("a target is unreachable when too many reads are never fresh") {
 TEST_CASE("with flows, t-visibility is the first listed time from which the target stays met") {
   Scenario point = paper(R"("times": [3, 0, 1, 2], "targets": [0.9, 0.99])");
   point.value_size = 1;
+  point.effects = input::effects_of(point);
   Tally tally(point);
   tally.trials = 1000;
   tally.reads = {{1000, 50}, {1000, 500}, {1000, 10}, {1000, 200}};

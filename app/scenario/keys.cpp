@@ -434,7 +434,8 @@ void identify(Scenario& scenario, Context& context) {
   scenario.effects = usage.effects;
   scenario.features = std::move(usage.features);
   // A refusal names the first feature in its way, and a datacenter level is seldom the one that matters.
-  std::ranges::stable_partition(scenario.features, [](const Feature& one) { return !one.key.starts_with("quorum."); });
+  std::stable_partition(scenario.features.begin(), scenario.features.end(),
+                        [](const Feature& one) { return !one.key.starts_with("quorum."); });
   for (Feature& feature : scenario.features) {
     if (context.set_by_store.contains(feature.key)) feature.brought_in_by = "store " + quote(context.store);
     if (feature.key == "platform.profiles") feature.brought_in_by = "platform files that have profiles";

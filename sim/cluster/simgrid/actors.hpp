@@ -57,7 +57,7 @@ class Actors final : public Stage {
   /// When a pending message leaves its sender, and its number.
   using Departure = std::pair<double, std::uint32_t>;
 
-  std::uint32_t keep_until(const Message& message, double departure);
+  std::uint32_t keep_until(const Message& message, double at);
   void act(Node self);
   void take_step();
   void send(std::uint32_t posting, std::uint64_t bytes);

@@ -120,7 +120,8 @@ TEST_CASE("the pinned cases use every key, every value of a choice, and every fa
   for (const Family& family : families()) {
     if (cases.find(family.type) == nullptr) unpinned.emplace(family.type);
   }
-  CHECK(unpinned == std::set<std::string>{});
+  CAPTURE(unpinned);
+  CHECK(unpinned.empty());
 }
 
 }  // namespace

@@ -7,6 +7,8 @@
 namespace quorumsim::test {
 namespace {
 
+const Lines no_differences;
+
 Scenario without_shortcuts(Scenario scenario) {
   scenario.effects = Effect::all;
   if (auto& load = scenario.production.workload) load->reads_from = 0;
@@ -93,7 +95,7 @@ void check_random_scenarios(std::uint64_t count, std::uint64_t trials) {
     if (refusal_of("{" + mix.keys + "}") != "accepted") continue;
     const Scenario scenario = scenario_with(mix.keys);
     const Comparison runs(scenario, without_shortcuts(scenario), scenario.production.workload ? trials / 20 : trials);
-    CHECK(runs.differences == Lines{});
+    CHECK(runs.differences == no_differences);
     stale += runs.has_stale_reads() ? 1 : 0;
     spared = spared | static_cast<Effect>(~static_cast<std::uint32_t>(scenario.effects));
   }
@@ -142,7 +144,7 @@ TEST_CASE("replicas that coordinate over FIFO channels get the same results with
   const Scenario scenario = scenario_with(R"("quorum": {"n": 3, "w": 1, "r": 2}, "coordinator": "replica",
       "ordered_links": true, "times": [0, 1, 2, 4], )" +
                                           keys);
-  CHECK(Comparison(scenario, without_shortcuts(scenario), 3000).differences == Lines{});
+  CHECK(Comparison(scenario, without_shortcuts(scenario), 3000).differences == no_differences);
 }
 
 TEST_CASE("a store's repair can be dropped from reads of one replica") {
@@ -153,7 +155,7 @@ TEST_CASE("a store's repair can be dropped from reads of one replica") {
   Scenario kept = without_shortcuts(dropped);
   kept.production.read_repair = ReadRepair::blocking;
   kept.production.habits.digest_reads = true;
-  CHECK(Comparison(dropped, kept, 10'000).differences == Lines{});
+  CHECK(Comparison(dropped, kept, 10'000).differences == no_differences);
 }
 
 }  // namespace

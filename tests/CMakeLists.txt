@@ -9,6 +9,19 @@ target_compile_options(quorumsim_test_support PUBLIC -O0)
 set_source_files_properties(support/places.cpp PROPERTIES COMPILE_DEFINITIONS
   "QUORUMSIM_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";QUORUMSIM_PROGRAM=\"$<TARGET_FILE:quorumsim>\"")
 
+# The tests find these plugins beside the program, in plugins/.
+add_subdirectory(${PROJECT_SOURCE_DIR}/examples/policies examples)
+add_library(faulty MODULE plugins/faulty.cpp)
+add_library(rebuilt MODULE plugins/faulty.cpp)
+add_library(newer MODULE plugins/newer.cpp)
+target_compile_definitions(faulty PRIVATE VARIANT=1)
+target_compile_definitions(rebuilt PRIVATE VARIANT=2)
+set(plugins example_policies faulty rebuilt newer)
+set_target_properties(${plugins} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/plugins)
+foreach(plugin faulty rebuilt)
+  target_link_libraries(${plugin} PRIVATE quorumsim::policy)
+endforeach()
+
 # One test program a folder, named test_<last part of the folder>.
 foreach(folder
     sim/support sim/model sim/protocol sim/cluster sim/sampler analysis/exact analysis/plan analysis/stats analysis/fit
@@ -22,7 +35,7 @@ foreach(folder
   quorumsim_unite(test_${name})
   target_link_libraries(test_${name} PRIVATE quorumsim_test_support quorumsim_study)
   if(name STREQUAL cli)
-    add_dependencies(test_cli quorumsim)
+    add_dependencies(test_cli quorumsim ${plugins})
   endif()
   add_test(NAME ${name} COMMAND test_${name})
 endforeach()
@@ -35,8 +48,8 @@ set_tests_properties(corpus_latency corpus_platforms PROPERTIES
   PASS_REGULAR_EXPRESSION "All tests passed")
 
 add_executable(test_api app/api/api_test.cpp)
-target_link_libraries(test_api PRIVATE quorumsim_test_support quorumsim::quorumsim)
-add_dependencies(test_api quorumsim)
+target_link_libraries(test_api PRIVATE quorumsim_test_support quorumsim::quorumsim quorumsim::policy)
+add_dependencies(test_api quorumsim ${plugins})
 add_test(NAME library COMMAND test_api)
 
 add_executable(consumer consumer/main.cpp)
@@ -53,7 +66,7 @@ add_test(NAME released_api COMMAND whole_api)
 # Debian's own Python, which is the one that sees python3-jsonschema.
 find_program(SYSTEM_PYTHON python3 HINTS /usr/bin REQUIRED)
 add_test(NAME schema COMMAND ${SYSTEM_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/schema_test.py $<TARGET_FILE:quorumsim>)
-foreach(cases production recordings faults stores hosts corrections)
+foreach(cases production recordings faults stores hosts corrections epidemics policies)
   add_test(NAME reference_${cases} COMMAND ${SYSTEM_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/reference_test.py
     $<TARGET_FILE:quorumsim> ${CMAKE_CURRENT_SOURCE_DIR}/reference/${cases}.json)
 endforeach()

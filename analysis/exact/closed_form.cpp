@@ -131,7 +131,7 @@ std::vector<double> closed_form_quorum_size(const PaperModel& model, std::span<c
 }
 
 Latency closed_form_write_latency(const PaperModel& model) {
-  return order_statistic(model.quorum.w, model.quorum.n, model.write_rate, model.shift.write + model.shift.ack);
+  return order_statistic(model.quorum.w, model.written, model.write_rate, model.shift.write + model.shift.ack);
 }
 
 Latency closed_form_read_latency(const PaperModel& model) {

@@ -38,6 +38,7 @@ std::variant<PaperModel, Misfit> as_paper_model(const Scenario& scenario, std::s
       .quorum = scenario.quorum,
       .k = scenario.k,
       .asked = scenario.read_fanout == ReadFanout::all ? scenario.quorum.n : scenario.quorum.r,
+      .written = scenario.replicas_written(),
       .write_rate = 1 / *write_mean,
       .read_rate = read ? never : 1 / *read_mean,
       .shift = {.write = group.routes.write + delays.write.components().front().shift,

@@ -15,8 +15,9 @@ namespace quorumsim::exact {
 struct PaperModel {
   Quorum quorum;
   std::size_t k = 1;
-  /// How many replicas a read goes to.
+  /// How many replicas a read goes to, and how many a write does.
   std::size_t asked = 1;
+  std::size_t written = 1;
   /// λ.
   double write_rate = 1;
   /// ξ, which is infinite if the read's delay is constant.

@@ -1,6 +1,7 @@
 #include "analysis/exact/placement.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <string>
 #include <utility>
@@ -68,6 +69,27 @@ std::vector<Placement> placements(const Scenario& scenario, std::span<const Loca
     for (const auto& [alike, count] : groups) result.back().groups.push_back({kinds[alike.first], alike.second, count});
   }
   return result;
+}
+
+std::vector<Placement> split_by_write_fanout(const Scenario& scenario, std::vector<Placement> whole) {
+  const std::size_t written = scenario.replicas_written();
+  if (written == scenario.quorum.n) return whole;
+  constexpr double max_placements = 500;
+  std::vector<Placement> split;
+  for (const auto& placement : whole) {
+    if (static_cast<double>(split.size()) + count_picks(placement.counts(), written) > max_placements)
+      refuse("write_fanout", "write_fanout with so many replicas that differ in delays or routes");
+    for (const Pick& pick : picks(placement.counts(), written)) {
+      split.push_back({placement.weight * std::exp(pick.log_ways - log_choose(scenario.quorum.n, written)), {}});
+      for (std::size_t i = 0; i < placement.groups.size(); ++i) {
+        const Group& group = placement.groups[i];
+        split.back().groups.push_back({group.delays, group.routes, group.count - pick.others[i], true});
+        split.back().groups.push_back({group.delays, group.routes, pick.others[i], false});
+      }
+      std::erase_if(split.back().groups, [](const Group& group) { return group.count == 0; });
+    }
+  }
+  return split;
 }
 
 }  // namespace quorumsim::exact

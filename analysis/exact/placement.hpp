@@ -26,6 +26,8 @@ struct Group {
   const MessageDelays* delays = nullptr;
   Routes routes;
   std::size_t count = 0;
+  /// Whether the write is sent to them.
+  bool is_written = true;
 };
 
 /// The cluster as one writer and one reader see it.
@@ -44,6 +46,10 @@ struct Placement {
 /// The distinct placements among all pairs of these clients. Throws Unsupported if there are too many to list.
 std::vector<Placement> placements(const Scenario& scenario, std::span<const Location> writers,
                                   std::span<const Location> readers);
+
+/// Splits each placement into one for each way to choose the replicas that a write goes to, if it does not go to all.
+/// Throws Unsupported if those are too many.
+std::vector<Placement> split_by_write_fanout(const Scenario& scenario, std::vector<Placement> whole);
 
 inline std::vector<Placement> placements(const Scenario& scenario) {
   return placements(scenario, scenario.clients.write, scenario.clients.read);

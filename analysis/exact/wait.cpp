@@ -10,6 +10,12 @@ namespace {
 constexpr double max_asked_cases = 5'000;
 constexpr double max_delivered_cases = 15'000;
 
+/// The probability that neither a write nor its ack is lost.
+double delivery(const Scenario& scenario) {
+  const Loss& loss = scenario.production.faults.loss;
+  return (1 - loss.write) * (1 - loss.ack);
+}
+
 /// The ways in which at least w writes and their acks get through, given that they do. Nothing if they are too many.
 std::optional<std::vector<Wait::Case>> delivered_cases(const Scenario& scenario, const Counts& counts, double weight) {
   if (delivery(scenario) == 1) return std::vector<Wait::Case>{{weight, counts}};
@@ -86,8 +92,9 @@ std::optional<std::vector<Wait>> waits_of(const Scenario& scenario, Operation op
   const std::span<const Location> writers = scenario.clients.write;
   const std::span<const Location> readers = scenario.clients.read;
   std::vector<Wait> waits;
-  for (const Placement& placement :
-       placements(scenario, write ? writers : writers.first(1), write ? readers.first(1) : readers)) {
+  for (Placement& placement : write ? split_by_write_fanout(scenario, placements(scenario, writers, readers.first(1)))
+                                    : placements(scenario, writers.first(1), readers)) {
+    std::erase_if(placement.groups, [](const Group& group) { return !group.is_written; });
     auto cases = (write ? delivered_cases : asked_cases)(scenario, placement.counts(), placement.weight);
     if (!cases) return std::nullopt;
     waits.push_back({placement, std::move(*cases), write ? scenario.quorum.w : scenario.quorum.r});
@@ -96,10 +103,12 @@ std::optional<std::vector<Wait>> waits_of(const Scenario& scenario, Operation op
   return waits;
 }
 
-std::vector<Value> chance_of_commit(std::size_t w, double delivery, std::span<const Pick> picks,
+std::vector<Value> chance_of_commit(std::size_t w, std::span<const double> delivered, std::span<const Pick> picks,
                                     std::vector<Chance> back) {
-  for (Chance& acked : back)
-    acked = {delivery * acked.yes, (1 - delivery) + delivery * acked.no, delivery * acked.error};
+  for (std::size_t group = 0; group < back.size(); ++group) {
+    const double share = delivered[group];
+    back[group] = {share * back[group].yes, (1 - share) + share * back[group].no, share * back[group].error};
+  }
   std::vector<Value> committed;
   committed.reserve(picks.size());
   for (const Pick& pick : picks) {
@@ -109,16 +118,18 @@ std::vector<Value> chance_of_commit(std::size_t w, double delivery, std::span<co
   return committed;
 }
 
-double delivery(const Scenario& scenario) {
-  const Loss& loss = scenario.production.faults.loss;
-  return (1 - loss.write) * (1 - loss.ack);
+std::vector<double> deliveries(const Scenario& scenario, const Placement& placement) {
+  std::vector<double> chances;
+  chances.reserve(placement.groups.size());
+  for (const Group& group : placement.groups) chances.push_back(group.is_written ? delivery(scenario) : 0);
+  return chances;
 }
 
 Chance commits(const Scenario& scenario) {
   if (scenario.quorum.w == 0) return {1, 0, 0};
   const Loss& loss = scenario.production.faults.loss;
   const Chance delivered{delivery(scenario), loss.write + (1 - loss.write) * loss.ack, 0};
-  return at_least(scenario.quorum.w, {scenario.quorum.n}, {&delivered, 1});
+  return at_least(scenario.quorum.w, {scenario.replicas_written()}, {&delivered, 1});
 }
 
 }  // namespace quorumsim::exact

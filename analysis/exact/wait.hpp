@@ -35,12 +35,12 @@ struct Wait {
 std::optional<std::vector<Wait>> waits_of(const Scenario& scenario, Operation operation);
 
 /// For each pick, the probability that the other replicas have given w acks, if each group's round trip is `back` with
-/// that chance and gets through with the chance `delivery`.
-std::vector<Value> chance_of_commit(std::size_t w, double delivery, std::span<const Pick> picks,
+/// that chance and gets through with its chance in `delivered`.
+std::vector<Value> chance_of_commit(std::size_t w, std::span<const double> delivered, std::span<const Pick> picks,
                                     std::vector<Chance> back);
 
-/// The probability that neither a write nor its ack is lost.
-double delivery(const Scenario& scenario);
+/// Returns, for each group, the probability that a replica is sent the write, and neither that nor its ack is lost.
+std::vector<double> deliveries(const Scenario& scenario, const Placement& placement);
 /// Whether a write gets its w acks, in spite of loss.
 Chance commits(const Scenario& scenario);
 

@@ -109,10 +109,14 @@ class ReadChain {
 
 }  // namespace
 
-bool WriteChain::is_small_enough(const Quorum& quorum, const Spread& spread, const Loss& loss) {
-  const bool lossy = loss.write > 0;
-  if (!spread.by_number()) return quorum.n <= (lossy ? 9 : 12);
-  return quorum.n <= (lossy ? 50 : 200);
+bool WriteChain::is_small_enough(const Scenario& scenario, const Spread& spread) {
+  const std::size_t n = scenario.quorum.n;
+  const std::size_t written = scenario.replicas_written();
+  const bool lossy = scenario.production.faults.loss.write > 0;
+  if (!spread.by_number()) return n <= (lossy || written < n ? 9 : 12);
+  // This is the number of states that loss makes at n = 50.
+  constexpr std::size_t max_states = 1326;
+  return lossy ? n <= 50 : n <= 200 && (written + 1) * (n - written + 1) <= max_states;
 }
 
 WriteChain::WriteChain(const PaperModel& model, const Spread& spread, const Loss& loss, Budget& budget)
@@ -136,8 +140,10 @@ void WriteChain::for_each_move(const Stale& stale, Visit visit) const {
 
 MarkovChain WriteChain::make_chain() {
   const Spread::Set everyone = spread_.everyone();
+  const std::size_t unwritten = model_.quorum.n - model_.written;
   for (Spread::Set waiting = 0; waiting <= everyone; ++waiting) {
-    for (Spread::Set lost = 0; lost <= (loss_.write > 0 ? everyone - waiting : 0); ++lost) {
+    for (Spread::Set lost = 0; lost <= (loss_.write > 0 || unwritten > 0 ? everyone - waiting : 0); ++lost) {
+      if (spread_.size(waiting) > model_.written || (loss_.write == 0 && spread_.size(lost) > unwritten)) continue;
       if (spread_.by_number() || (waiting & lost) == 0) states_.push_back({waiting, lost});
     }
   }
@@ -158,15 +164,17 @@ MarkovChain::Vector WriteChain::at_commit() const {
   // Until the commit, the state also counts the acks, and the writes that gossip has overtaken: their replicas are
   // fresh, but ack only when the write itself arrives.
   const std::size_t w = model_.quorum.w;
-  const std::size_t width = spread_.has_gossip() ? model_.quorum.n : 1;
+  const std::size_t width = spread_.has_gossip() ? model_.written : 1;
   std::vector<double> reached(states_.size() * w * width);
   MarkovChain::Vector committed(states_.size());
   const auto at = [&](std::size_t state, std::size_t acks, std::size_t overtaken) -> double& {
     return acks == w ? committed[state] : reached[(state * w + acks) * width + overtaken];
   };
   const double unacked = loss_.write + (1 - loss_.write) * loss_.ack;
-  at(0, 0, 0) = 1;
   for (std::size_t state = 0; state < states_.size(); ++state) {
+    // Each choice of the replicas that are written is as likely as any other. The sum is brought to 1 at the end.
+    if (states_[state].all() == spread_.everyone() && spread_.size(states_[state].waiting) == model_.written)
+      at(state, 0, 0) = 1;
     std::vector<std::tuple<std::size_t, double, Cause>> moves;
     double leaving = 0;
     for_each_move(states_[state], [&](std::size_t next, double rate, Cause cause) {

@@ -11,12 +11,13 @@
 
 namespace quorumsim::exact {
 
-/// The paper's model with gossip, loss or both. Which replicas are stale is then a Markov chain.
+/// The paper's model with gossip, loss, or a write that goes to only some replicas. Which replicas are stale is then a
+/// Markov chain, in which a write that is not sent counts as lost from the start.
 class WriteChain {
  public:
   WriteChain(const PaperModel& model, const Spread& spread, const Loss& loss, Budget& budget);
 
-  static bool is_small_enough(const Quorum& quorum, const Spread& spread, const Loss& loss);
+  static bool is_small_enough(const Scenario& scenario, const Spread& spread);
 
   /// Given that the write commits. The curve lasts as long as this object.
   Curve staleness();

@@ -10,7 +10,16 @@ namespace {
 double read_share(const Scenario& scenario, double retried) {
   const Quorum& quorum = scenario.quorum;
   if (scenario.read_fanout == ReadFanout::all) return 1;
-  return std::min(1.0, (static_cast<double>(quorum.r) + retried) / static_cast<double>(quorum.n));
+  double asked = 0;
+  for (const auto& [need, weight] : quorum.levels(/*of_writes=*/false))
+    asked += weight * static_cast<double>(need.size);
+  return std::min(1.0, (asked + retried) / static_cast<double>(quorum.n));
+}
+
+/// The writes that reach one replica in a unit of time.
+double writes_received(const Scenario& scenario, const Workload& load) {
+  const double share = static_cast<double>(scenario.replicas_written()) / static_cast<double>(scenario.quorum.n);
+  return load.write_rate * (1 - scenario.production.faults.loss.write) * share;
 }
 
 bool reads_favour_some(const Scenario& scenario) {
@@ -46,8 +55,8 @@ double replica_load(const Scenario& scenario, const Workload& load, double retri
   const Loss& loss = scenario.production.faults.loss;
   const double reads =
       load.read_rate * (1 - loss.read) * (reads_favour_some(scenario) ? 1 : read_share(scenario, retried));
-  const double requests = load.write_rate * (1 - loss.write) + reads;
-  return load.service_time && requests > 0 ? requests * load.service_time->mean() : 0;
+  const double requests = writes_received(scenario, load) + reads;
+  return requests > 0 ? requests * load.slowest_service() : 0;
 }
 
 double surely_retried(const Scenario& scenario, const Workload& load) {
@@ -60,7 +69,7 @@ double surely_retried(const Scenario& scenario, const Workload& load) {
     const Location place = scenario.location(replica);
     for (const Location& reader : scenario.clients.read) {
       double quickest = scenario.round_trip(reader, replica) + delays.read.quantile(0) + delays.response.quantile(0) +
-                        load.service_time.value_or(Delay()).quantile(0);
+                        load.service_time_of(replica).quantile(0);
       if (scenario.has_flows()) {
         double transfer = 0;
         for (const std::size_t link : scenario.network->route(place.host, reader.host).links) {
@@ -71,8 +80,8 @@ double surely_retried(const Scenario& scenario, const Workload& load) {
       const auto outlasts = [&](const Delay& delay) {
         return delay.survival(delay.quantile(0) + retry->delay - quickest);
       };
-      share = std::min(share, std::max({outlasts(delays.read), outlasts(delays.response),
-                                        outlasts(load.service_time.value_or(Delay()))}));
+      share = std::min(
+          share, std::max({outlasts(delays.read), outlasts(delays.response), outlasts(load.service_time_of(replica))}));
     }
   }
   return share;
@@ -83,7 +92,7 @@ double link_load(const Scenario& scenario, const Workload& load, double retried)
   const Network& network = *scenario.network;
   const Loss& loss = scenario.production.faults.loss;
   const Clients& clients = scenario.clients;
-  const double writes = load.write_rate * (1 - loss.write) / static_cast<double>(clients.write.size());
+  const double writes = writes_received(scenario, load) / static_cast<double>(clients.write.size());
   const double responses = (reads_favour_some(scenario) ? 0 : read_share(scenario, retried)) * load.read_rate *
                            (1 - loss.read) * (1 - loss.response) / static_cast<double>(clients.read.size());
   std::vector<double> loads(network.links.size());
@@ -110,7 +119,7 @@ double time_for_queues(const Scenario& scenario, const Workload& load, double re
   if (const double busy = replica_load(scenario, load, retried); busy > 0) {
     const auto limit = static_cast<double>(load.queue_limit);
     const double services = busy < 1 ? 40 / ((1 - busy) * (1 - busy)) : 2 * limit * (1 + 1 / (busy - 1));
-    time += load.service_time->mean() * std::min(services, 40 + limit * limit);
+    time += load.slowest_service() * std::min(services, 40 + limit * limit);
   }
   return time + time_for_processors(scenario, load);
 }

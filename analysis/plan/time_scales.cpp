@@ -51,7 +51,7 @@ double arrival_time(const Scenario& scenario) {
 double time_to_repair(const Scenario& scenario) {
   const Production& production = scenario.production;
   const double loss = production.faults.loss.write;
-  if (loss == 0 && !production.has_disruptions()) return 0;
+  if (loss == 0 && !production.has_disruptions() && !scenario.write_fanout) return 0;
   // Hints are lost as writes are.
   const double tries = loss > 0 ? std::ceil(std::log(1e-3) / std::log(std::min(loss, 0.99))) : 1;
   double time = 0;
@@ -61,8 +61,15 @@ double time_to_repair(const Scenario& scenario) {
   if (production.sloppy_quorum.spares > 0) time = std::max(time, handoffs * production.sloppy_quorum.handoff_interval);
   if (time > 0) time += write_spread(scenario, 0.999) + transfer_time(scenario);
   if (const auto& gossip = scenario.anti_entropy) {
-    time = std::max(time, 10 * (gossip->interval.mean() + gossip->delay.quantile(0.5)));
+    // From a few sources, a write has to cross the peer graph, and doubles its reach in about each round.
+    const auto n = static_cast<double>(scenario.quorum.n);
+    const double rounds =
+        scenario.write_fanout
+            ? 10 + 2 * std::log2(n) + 2 * static_cast<double>(gossip->peers.diameter().value_or(scenario.quorum.n))
+            : 10;
+    time = std::max(time, rounds * (gossip->interval.mean() + gossip->delay.quantile(0.5)));
   }
+  if (const auto& repair = production.scheduled_repair) time = std::max(time, repair->interval.quantile(0.999));
   return time > 0 ? std::clamp(time, shortest_span, longest_span) : 0;
 }
 
@@ -70,6 +77,7 @@ double quickest_repair(const Scenario& scenario) {
   const Production& production = scenario.production;
   // A replica hears from its peers about as often as it contacts them.
   double time = scenario.anti_entropy ? scenario.anti_entropy->interval.mean() / 2 : never;
+  if (production.scheduled_repair) time = std::min(time, production.scheduled_repair->interval.mean());
   if (production.hinted_handoff) time = std::min(time, production.hinted_handoff->replay_interval);
   if (production.sloppy_quorum.spares > 0) time = std::min(time, production.sloppy_quorum.handoff_interval);
   return time;

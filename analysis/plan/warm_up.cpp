@@ -23,7 +23,8 @@ double time_for_messages(const Scenario& scenario) {
   return 10 * (delays_time + 4 * latency);
 }
 
-/// Long enough for twenty writes, for the queues to form, and for the faults that were under way at the start.
+/// Long enough for twenty writes to each replica, for the queues to form, and for the faults that were under way at the
+/// start.
 double time_to_settle(const Scenario& scenario, const Workload& load) {
   const Faults& faults = scenario.production.faults;
   double downtime = 0;
@@ -31,7 +32,9 @@ double time_to_settle(const Scenario& scenario, const Workload& load) {
     // How far behind a replica has fallen depends on all of its downtime, however short the measured time.
     downtime = std::max(downtime, fault.uptime ? 2 * fault.duration->quantile(0.99) : -fault.at);
   });
-  const double twenty_writes = 20 / (load.write_rate * std::max(1 - faults.loss.write, 0.01));
+  const double share_written =
+      static_cast<double>(scenario.replicas_written()) / static_cast<double>(scenario.quorum.n);
+  const double twenty_writes = 20 / (load.write_rate * share_written * std::max(1 - faults.loss.write, 0.01));
   return twenty_writes + time_for_messages(scenario) + time_for_queues(scenario, load, 0) + downtime;
 }
 

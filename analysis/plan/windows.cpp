@@ -143,8 +143,9 @@ double draw_commit(const Scenario& scenario, const std::vector<ScheduledDisrupti
 std::vector<Window> windows_of(const Scenario& scenario) {
   if (!scenario.production.has_disruptions() && !scenario.has_profiles()) return {};
   std::vector<Window> windows = windows_after(scheduled_changes(scenario), scenario);
-  // Once its tombstones have expired, anti-entropy spreads the deleted value again, so staleness goes on rising.
-  if (scenario.production.deletes() && scenario.anti_entropy && !windows.empty())
+  // Once its tombstones have expired, repair spreads the deleted value again, so staleness goes on rising.
+  if (scenario.production.deletes() && (scenario.anti_entropy || scenario.production.scheduled_repair) &&
+      !windows.empty())
     windows.push_back({windows.back().from + time_to_repair(scenario), never});
   add_recurring(scenario, windows);
   add_earlier_starts(scenario, windows);

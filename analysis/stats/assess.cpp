@@ -15,12 +15,10 @@ std::optional<double> finite(double value) { return std::isfinite(value) ? std::
 
 PointResult empty_result(const Scenario& scenario, Engine engine) {
   const Quorum& quorum = scenario.quorum;
-  const auto named = [](std::size_t size, Level level) {
-    return level == Level::count ? Json(size) : Json(name_of(level));
-  };
-  PointResult result{.quorum = {quorum.n, named(quorum.w, quorum.write_level), named(quorum.r, quorum.read_level)},
-                     .engine = engine,
-                     .bound = exact::static_bound(scenario)};
+  PointResult result{
+      .quorum = {quorum.n, json_of(quorum.levels(/*of_writes=*/true)), json_of(quorum.levels(/*of_writes=*/false))},
+      .engine = engine,
+      .bound = exact::static_bound(scenario)};
   if (!scenario.measure.t_visibility) return result;
   result.t_visibility_from = engine == Engine::exact             ? VisibilitySource::exact
                              : scenario.visibility_from_events() ? VisibilitySource::events

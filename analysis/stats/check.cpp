@@ -62,6 +62,21 @@ class Tests {
            chance_of_excess(above(other, next), above(own, next - 1)), describe);
   }
 
+  /// Compares two means by Student's t. A rare large value can make either the pooled variance or Welch's too small,
+  /// depending on which sample it falls in, so this takes the larger.
+  template <class Describe>
+  void of_two_means(const Ratio& own, const Ratio& other, Describe describe) {
+    constexpr std::uint64_t min_runs = 20;
+    if (std::min(own.runs, other.runs) < min_runs || own.mean() + other.mean() == 0) return;
+    const auto size = static_cast<double>(own.runs);
+    const auto other_size = static_cast<double>(other.runs);
+    const double welch = own.variance() + other.variance();
+    const double pooled = own.variance() * size / other_size + other.variance() * other_size / size;
+    const double rounding = 1e-9 * (own.mean() + other.mean());
+    const double t = std::abs(own.mean() - other.mean()) / (std::sqrt(std::max(welch, pooled)) + rounding);
+    record(student_tail(t, std::min(size, other_size) - 1), 1, describe);
+  }
+
  private:
   static double chance_of_excess(Share a, Share b) {
     return chance_of_share(a.count, a.count + b.count, a.total, b.total);
@@ -177,6 +192,12 @@ Check compare(const Scenario& scenario, const Tally& tally, const Tally& sampled
       for (std::size_t s = 0; s < own.size(); ++s)
         tests.of_two_counts({own[s], totals[0]}, {other[s], totals[1]}, [&] { return describe(s); });
     });
+  }
+  for (const metrics::Metric& metric : metrics::means)
+    tests.of_two_means(tally.means[metric], sampled.means[metric], [&] { return std::string(metric.path); });
+  for (const Statistic& percentile : latency_percentiles) {
+    tests.of_two_quantiles(tally.durations["convergence_time"], sampled.durations["convergence_time"],
+                           percentile.probability, [&] { return fmt::format("convergence.time {}", percentile.name); });
   }
   const auto test_failures = [&](Share own, Share other, const char* what) {
     if (own.count + other.count > 0) tests.of_two_counts(own, other, [&] { return what; });

@@ -127,6 +127,7 @@ bool applies(const metrics::Metric& metric, const Scenario& scenario, std::uint6
   using enum metrics::When;
   return metric.when == always || (metric.when == counted && count > 0) ||
          (metric.when == measuring_latency && scenario.measure.latency) ||
+         (metric.when == measuring_convergence && scenario.measure.convergence) ||
          (metric.when == with_workload && scenario.production.workload);
 }
 
@@ -144,6 +145,8 @@ void estimate_metrics(const Scenario& scenario, const Tally& tally, PointResult&
   mean_is_doubtful["write_latency"] = write_latency_tail(scenario) <= 1 + tie_tolerance;
   mean_is_doubtful["read_latency"] = read_latency_tail(scenario) <= 1 + tie_tolerance;
   mean_is_doubtful["age"] = age_tail(scenario) <= 1 + tie_tolerance;
+  mean_is_doubtful["convergence_time"] =
+      scenario.measure.convergence && convergence_tail(scenario) <= 1 + tie_tolerance;
   for (const metrics::Metric& metric : metrics::durations) {
     if (!applies(metric, scenario, tally.durations[metric].count())) continue;
     result.durations[metric] =
@@ -193,6 +196,7 @@ void estimate(const Scenario& scenario, const Tally& tally, PointResult& result)
   }
   result.trials = tally.trials;
   estimate_metrics(scenario, tally, result);
+  estimate_means(scenario, tally, result);
 
   result.worst_failed_reads = worst_failed_reads(curve, tally.trials);
   if (!scenario.visibility_from_events() && !curve.empty()) {

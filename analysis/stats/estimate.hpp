@@ -11,6 +11,9 @@ namespace quorumsim::stats {
 /// Fills in all that a tally measures, as far as the scenario's `measure` asks.
 void estimate(const Scenario& scenario, const Tally& tally, PointResult& result);
 
+/// Does that for the residue, the traffic and the policies' metrics, and completes the convergence time.
+void estimate_means(const Scenario& scenario, const Tally& tally, PointResult& result);
+
 /// Adds what follows from a recording having only so many rows: `data_low` and `data_high`, and notes on targets that
 /// lie beyond the rows and on halves that disagree.
 void add_data_error(const Scenario& scenario, std::span<const Stretch> stretches, PointResult& result);

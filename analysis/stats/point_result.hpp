@@ -10,6 +10,7 @@
 
 #include "analysis/exact/solution.hpp"
 #include "sim/model/metrics.hpp"
+#include "sim/support/names.hpp"
 #include "sim/support/packed_json.hpp"
 
 /// What was found at one point, as plain values. A missing value is unknown, unreachable or beyond the trials, and a
@@ -22,11 +23,6 @@ enum class Verdict { agrees, disagrees, no_reference };
 /// As users write and read them, in the order of the enumerators.
 constexpr std::array<std::string_view, 3> names_of(Engine /*any*/) { return {"simgrid", "sampler", "exact"}; }
 constexpr std::array<std::string_view, 3> names_of(Verdict /*any*/) { return {"agrees", "disagrees", "no_reference"}; }
-
-template <class Enum>
-constexpr std::string_view name_of(Enum value) {
-  return names_of(value)[static_cast<std::size_t>(value)];
-}
 
 struct Estimate {
   std::optional<double> value;
@@ -98,7 +94,7 @@ constexpr std::array<std::string_view, 3> names_of(VisibilitySource /*any*/) {
   return {"events", "listed_times", "exact"};
 }
 
-/// A simulated mean has no interval, and nor has anything that a workload measures.
+/// A simulated mean latency has no interval, and nor has any duration that a workload measures.
 struct LatencySummary {
   Estimate mean;
   Estimate p50;
@@ -153,6 +149,18 @@ struct WorkloadSummary {
   std::optional<std::uint64_t> writes;
   /// Entry k is the fraction of reads that were k versions behind.
   std::vector<double> versions_behind;
+};
+
+/// The fraction of all replicas that have had the write by `t` after its start.
+struct Reached {
+  double t = 0;
+  double fraction = 0;
+};
+
+/// A metric that a policy declares.
+struct PolicyMetric {
+  std::string name;
+  Estimate mean;
 };
 
 struct Check {
@@ -218,6 +226,10 @@ struct PointResult {
   std::vector<QuorumSize> quorum_size;
   metrics::Each<metrics::fractions, std::optional<Estimate>> fractions;
   metrics::Each<metrics::durations, std::optional<LatencySummary>> durations;
+  metrics::Each<metrics::means, std::optional<Estimate>> means;
+  /// With `convergence`, these are the corners of a curve that never falls.
+  std::vector<Reached> reached;
+  std::vector<PolicyMetric> policy_metrics;
   std::optional<WorkloadSummary> workload;
   Check check;
   /// What a reader must know about this point's metrics.
@@ -264,6 +276,7 @@ struct PointResult {
 
   /// Each is empty where the point lacks the metric.
   Estimate fraction(metrics::Id<metrics::fractions> id) const { return fractions[id].value_or(Estimate()); }
+  Estimate mean(metrics::Id<metrics::means> id) const { return means[id].value_or(Estimate()); }
   LatencySummary duration(metrics::Id<metrics::durations> id) const { return durations[id].value_or(LatencySummary()); }
   /// Returns the fraction of those started that failed, or 0 if none was. For reads, it is that of the worst time.
   double failed(const Side& side) const {

@@ -18,7 +18,7 @@ class Wait {
         out_(writes ? DelayName::write : DelayName::read),
         back_(writes ? DelayName::ack : DelayName::response),
         may_be_missing_(scenario.quorum.n, any_may_be_missing()) {
-    for (std::size_t i = 0; i < scenario.quorum.n; ++i) own_.push_back(index_of_messages(scenario.delays_of(i)));
+    for (std::size_t i = 0; i < scenario.quorum.n; ++i) own_.push_back(index_of_messages(i));
     for (const Fault& pause : production_.faults.pauses) add_pause(pause);
     for (const Fault& crash : production_.faults.crashes) {
       for (const std::size_t i : crash.replicas) may_be_missing_[i] = may_be_missing_[i] || !is_over_before(crash);
@@ -34,9 +34,15 @@ class Wait {
   double of_any_one() const { return tail_index_of_k_slow(all_replicas(), 1); }
 
   double of_quorum() const {
-    const Need need = writes_ ? scenario_.quorum.write() : scenario_.quorum.read();
     if (scenario_.may(writes_ ? Effect::one_replica_delays_writes : Effect::one_replica_delays_reads))
       return of_any_one();
+    double index = never;
+    for (const WeightedNeed& level : scenario_.quorum.levels(writes_)) index = std::min(index, of_level(level.need));
+    return index;
+  }
+
+ private:
+  double of_level(Need need) const {
     double index = never;
     for (const Location& client : writes_ ? scenario_.clients.write : scenario_.clients.read) {
       for (const std::vector<std::size_t>& members : scenario_.counted_groups(need, client)) {
@@ -45,7 +51,9 @@ class Wait {
         if (needed == 0) continue;
         const bool asks_all = writes_ || scenario_.read_fanout == ReadFanout::all;
         const std::size_t asked =
-            asks_all ? members.size() : std::min(members.size(), needed + (production_.speculative_retry ? 1 : 0));
+            std::min(members.size(), writes_    ? std::max(scenario_.write_fanout.value_or(members.size()), needed)
+                                     : asks_all ? members.size()
+                                                : needed + (production_.speculative_retry ? 1 : 0));
         index = std::min(
             index, tail_index_of_k_slow(asks_all ? members : askable(members, asked, client), asked - needed + 1));
       }
@@ -53,7 +61,6 @@ class Wait {
     return index;
   }
 
- private:
   std::vector<std::size_t> all_replicas() const {
     std::vector<std::size_t> all(scenario_.quorum.n);
     std::iota(all.begin(), all.end(), std::size_t{0});
@@ -65,19 +72,22 @@ class Wait {
     if ((writes_ ? loss.write + loss.ack : loss.read + loss.response) > 0) return true;
     if (scenario_.recording && scenario_.recording->has_losses()) return true;
     const auto& load = production_.workload;
-    if (!load || !load->service_time) return false;
+    if (!load || !load->has_queues()) return false;
     // A queue drops requests if it can fill. A long one under a light load all but never does.
     constexpr std::size_t long_queue = 100;
-    return load->service_time->tail_index() < never || load->queue_limit < long_queue ||
-           (load->write_rate + load->read_rate) * load->service_time->mean() >= 1;
+    for (std::size_t i = 0; i < scenario_.quorum.n; ++i) {
+      if (load->service_time_of(i).tail_index() < never) return true;
+    }
+    return load->queue_limit < long_queue || (load->write_rate + load->read_rate) * load->slowest_service() >= 1;
   }
 
-  double index_of_messages(const MessageDelays& delays) const {
+  double index_of_messages(std::size_t replica) const {
+    const MessageDelays& delays = scenario_.delays_of(replica);
     const auto& load = production_.workload;
     const double index = std::min(delays[out_].tail_index(), delays[back_].tail_index());
     // Under load, a slow message on a FIFO channel delays as many others as are sent meanwhile.
     return std::min(index - (load && scenario_.ordered_links ? 1 : 0),
-                    load && load->service_time ? load->service_time->tail_index() : never);
+                    load ? load->service_time_of(replica).tail_index() : never);
   }
 
   static bool is_over_before(const Fault& fault) {
@@ -185,6 +195,27 @@ double read_latency_tail(const Scenario& scenario) {
   if (production.timeouts.read < never) return coordinator_tail(production);
   return std::min({coordinator_tail(production), Wait(scenario, false).of_quorum(),
                    scenario.may(Effect::reads_wait_for_writes) ? Wait(scenario, true).of_any_one() : never});
+}
+
+double convergence_tail(const Scenario& scenario) {
+  double index = never;
+  for (std::size_t i = 0; i < scenario.quorum.n; ++i) index = std::min(index, scenario.delays_of(i).write.tail_index());
+  const Production& production = scenario.production;
+  // The write meets an interval, or a fault that recurs, at a random instant, which favours a long one.
+  if (production.scheduled_repair) index = std::min(index, production.scheduled_repair->interval.tail_index() - 1);
+  if (const auto& gossip = scenario.anti_entropy) {
+    const bool reaches_all =
+        !gossip->rumor && !scenario.policies.gossip.definition && production.faults.loss.gossip < 1;
+    // Gossip makes up for slow writes, unless all of them are slow.
+    if (reaches_all && gossip->peers.is_complete() && production.faults.loss.write == 0 &&
+        scenario.correlation.write == 0 && !production.has_disruptions())
+      index *= static_cast<double>(scenario.replicas_written());
+    index = std::min({index, gossip->interval.tail_index() - 1, reaches_all ? never : gossip->delay.tail_index()});
+  }
+  production.faults.for_each([&](const Fault& fault) {
+    if (fault.duration) index = std::min(index, fault.duration->tail_index() - (fault.uptime ? 1 : 0));
+  });
+  return index;
 }
 
 double age_tail(const Scenario& scenario) {

@@ -1,3 +1,10 @@
+# A plugin needs only this header, so the build folder has it under its installed name too.
+configure_file(${PROJECT_SOURCE_DIR}/sim/protocol/policy.hpp ${PROJECT_BINARY_DIR}/include/quorumsim/policy.hpp COPYONLY)
+add_library(quorumsim_policy INTERFACE)
+add_library(quorumsim::policy ALIAS quorumsim_policy)
+target_include_directories(quorumsim_policy INTERFACE ${PROJECT_BINARY_DIR}/include)
+target_compile_features(quorumsim_policy INTERFACE cxx_std_20)
+
 # Shared, and exporting only its one header, so that a user's project needs none of our libraries' headers.
 add_library(quorumsim_api SHARED api.cpp)
 add_library(quorumsim::quorumsim ALIAS quorumsim_api)

@@ -125,6 +125,13 @@ Point point_of(const PointResult& result) {
   }
   point.undecodable_reads = estimate_of(result.fraction("undecodable_reads"));
   point.t_visibility_is_listed = result.has_listed_visibility();
+  point.residue = estimate_of(result.mean("residue"));
+  point.convergence_time = latency_of(result.duration("convergence_time"));
+  const auto mean = [&](metrics::Id<metrics::means> id) { return estimate_of(result.mean(id)); };
+  point.traffic = {mean("traffic_write"),    mean("traffic_ack"),    mean("traffic_read"),
+                   mean("traffic_response"), mean("traffic_gossip"), mean("traffic_gossip_reply"),
+                   mean("traffic_hint"),     mean("traffic_repair"), mean("traffic_total")};
+  for (const auto& [name, own] : result.policy_metrics) point.policy_metrics[name] = estimate_of(own);
   if (!result.recording) return point;
   for (const auto& at : result.staleness) point.staleness_given_rows.push_back({at.t, estimate_of(at.p.widest())});
   for (const auto& at : result.t_visibility)
@@ -166,6 +173,14 @@ struct Internals {
     return result;
   }
 };
+
+void register_policy(const policy::Definition& definition) {
+  with_public_errors([&] { input::register_policy(definition); });
+}
+
+void load_plugin(const std::filesystem::path& file) {
+  with_public_errors([&] { input::load_plugin(file); });
+}
 
 Scenario::Scenario(std::shared_ptr<const Data> data) : data_(std::move(data)) {}
 

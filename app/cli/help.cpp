@@ -57,6 +57,7 @@ std::string program_help(std::span<const Command> commands) {
     if (!command.examples.empty()) help += "  " + command.examples.front() + '\n';
   }
   return help + "\n`quorumsim COMMAND --help` has a command's options, and `quorumsim --version` the version.\n" +
+         "`quorumsim --prefix` prints where it is installed, for building a plugin.\n" +
          "Exit status: 0 done; 1 a check disagrees or no quorum meets the target; 2 bad input; 3 a failure.\n";
 }
 

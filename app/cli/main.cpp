@@ -50,6 +50,10 @@ ExitStatus dispatch(const std::vector<std::string>& words) {
     std::cout << (words[1] == "--manual-page" ? manual_page(commands) : bash_completion(commands));
   } else if (words[1] == "--schema") {
     std::cout << input::scenario_schema().pretty() << '\n';
+  } else if (words[1] == "--prefix") {
+    // An installed program is in bin/, and one that has only been built is at the top of its build folder.
+    const std::filesystem::path home = std::filesystem::read_symlink("/proc/self/exe").parent_path();
+    std::cout << (home.filename() == "bin" ? home.parent_path() : home).string() << '\n';
   } else if (words[1] == "help" || asks_for_help(words[1])) {
     std::cout << (words.size() > 2 ? command_help(find_command(commands, words[2])) : program_help(commands));
   } else if (std::ranges::any_of(words, asks_for_help)) {

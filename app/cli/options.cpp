@@ -54,6 +54,10 @@ std::vector<Option> with_scenario_options(const std::vector<Option>& others) {
        .repeatable = true},
       {"--trials", "N", "Trials a point, such as 1e6"},
       {"--seed", "N", "The seed of the random numbers"},
+      {.name = "--plugin",
+       .placeholder = "FILE",
+       .help = "Load a shared library of policies, which the scenario may then name",
+       .repeatable = true},
   };
   options.insert(options.end(), others.begin(), others.end());
   return options;
@@ -61,6 +65,7 @@ std::vector<Option> with_scenario_options(const std::vector<Option>& others) {
 
 input::Source scenario_source(const Arguments& arguments) {
   input::Source source = bare_source(arguments);
+  for (const std::string& plugin : arguments.all("--plugin")) input::load_plugin(plugin);
   for (const std::string& setting : arguments.all("--set")) {
     const std::size_t equals = setting.find('=');
     if (equals == std::string::npos) {

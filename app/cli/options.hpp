@@ -8,10 +8,11 @@
 /// The options that several commands share.
 namespace quorumsim::cli {
 
-/// SCENARIO, --set, --trials and --seed, followed by `others`.
+/// SCENARIO, --set, --trials, --seed and --plugin, followed by `others`.
 std::vector<Option> with_scenario_options(const std::vector<Option>& others);
 /// Nothing if the scenario comes from standard input, or from --set alone.
 std::optional<std::filesystem::path> scenario_file(const Arguments& arguments);
+/// This also loads the plugins.
 input::Source scenario_source(const Arguments& arguments);
 
 /// Reads the study, and shows its notices on standard error.

@@ -128,6 +128,8 @@ SlurmJob job_of(const Arguments& arguments, std::uint64_t shards) {
   for (const std::string name : {"--engine", "--trials", "--seed", "--reference", "--set"}) {
     for (const std::string& value : arguments.all(name)) job.run.insert(job.run.end(), {name, value});
   }
+  for (const std::string& plugin : arguments.all("--plugin"))
+    job.run.insert(job.run.end(), {"--plugin", fs::absolute(plugin)});
   if (arguments.has("--replace")) job.run.emplace_back("--replace");
   return job;
 }

@@ -71,6 +71,12 @@ std::vector<Row> rows_of(const PointResult& point) {
   for (const Staleness& at : point.staleness) {
     if (point.worst_failed_reads) rows.push_back({"unavailable", {at.unavailable}, at.t});
   }
+  add_metrics(rows, point, metrics::When::measuring_convergence);
+  for (const metrics::Metric& metric : metrics::means) {
+    if (point.means[metric]) rows.push_back({std::string(metric.name), point.mean(metric)});
+  }
+  for (const auto& [t, fraction] : point.reached) rows.push_back({"reached", {fraction}, t});
+  for (const auto& [name, mean] : point.policy_metrics) rows.push_back({"policy_" + name, mean});
   return rows;
 }
 
@@ -109,7 +115,7 @@ void CsvWriter::write(const PointResult& point) {
     Json::Array cells{row.t,      row.target,  row.j,        row.s,     metric.value,
                       metric.low, metric.high, metric.exact, row.count, row.reads};
     if (replays_) cells.insert(cells.end(), {metric.data_low, metric.data_high});
-    text.append(prefix).append(row.quantity).append(",").append(csv_line(cells));
+    text.append(prefix).append(csv_cell(row.quantity)).append(",").append(csv_line(cells));
   }
   out_ << text;
 }

@@ -127,7 +127,15 @@ Phrase latency_phrase(const LatencySummary& latency, Estimate LatencySummary::*m
 }
 
 std::string quorum_label(const QuorumName& quorum) {
-  return fmt::format("N={} W={} R={}", quorum.n, format_value(quorum.w), format_value(quorum.r));
+  const auto text = [](const Json& level) {
+    if (!level.is_object()) return format_value(level);
+    std::vector<std::string> shares;
+    for (const Json::Member& one : level.members())
+      shares.push_back(fmt::format("{}:{}", printable(one.key),
+                                   one.value.is_number() ? format_significant(one.value.number(), 3) : "?"));
+    return "(" + join(shares, ", ") + ")";
+  };
+  return fmt::format("N={} W={} R={}", quorum.n, text(quorum.w), text(quorum.r));
 }
 
 std::string point_label(const PointResult& point) {
@@ -177,6 +185,12 @@ std::string headline(const PointResult& point, std::string_view time_unit) {
   });
   if (some_commit && !point.t_visibility.empty() && has_more_to_say)
     clauses.push_back(visibility_clause(point, time_unit, !clauses.empty()));
+  if (const Estimate residue = point.mean("residue"); residue.value > 0.0)
+    clauses.push_back(estimate_phrase(residue, 100).text() + "% of replicas never get the write");
+  if (const Estimate time = point.duration("convergence_time").mean; time.value && point.staleness.empty())
+    clauses.push_back("spreading takes " + time_phrase(time).with_unit(time_unit) + " on average");
+  if (const Estimate sent = point.mean("traffic_total"); sent.value && !point.workload && point.staleness.empty())
+    clauses.push_back("a write costs " + estimate_phrase(sent).text() + " messages");
   const std::optional<double> write = point.duration("write_latency").p50.value;
   const std::optional<double> read = point.duration("read_latency").p50.value;
   if (clauses.empty() && write && read) {

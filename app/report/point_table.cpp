@@ -89,6 +89,30 @@ void write_fractions(std::ostream& out, const PointResult& point, std::string_vi
   write_block(out, table);
 }
 
+void write_means(std::ostream& out, const PointResult& point, std::string_view unit) {
+  const auto add = [&](TextTable& table, std::string_view of) {
+    for (const metrics::Metric& metric : metrics::means) {
+      // A kind of message that was never sent needs no row.
+      if (metric.of != of || !point.means[metric] || point.mean(metric).high == 0.0) continue;
+      table.rows.push_back(estimate_row(point, std::string(metric.label), point.mean(metric)));
+    }
+  };
+  TextTable convergence = estimate_table(point, "<convergence", "mean");
+  add(convergence, "replicas");
+  if (const Estimate time = point.duration("convergence_time").mean; time.value)
+    convergence.rows.push_back(estimate_row(point, fmt::format("time to the last replica ({})", unit), time, unit));
+  write_block(out, convergence);
+
+  TextTable traffic =
+      estimate_table(point, point.workload ? fmt::format("<messages per {}", unit) : "<messages per write", "mean");
+  add(traffic, "messages");
+  write_block(out, traffic);
+
+  TextTable own = estimate_table(point, "<metric of a policy", "mean");
+  for (const auto& [name, mean] : point.policy_metrics) own.rows.push_back(estimate_row(point, printable(name), mean));
+  write_block(out, own);
+}
+
 void write_versions_behind(std::ostream& out, std::span<const double> behind) {
   constexpr std::size_t max_shown = 8;
   if (behind.empty()) return;
@@ -152,6 +176,7 @@ void write_point(std::ostream& out, const PointResult& point, std::string_view u
   write_failed_write_seen(out, point, unit);
   for (const char* of : {"reads", "writes"}) write_fractions(out, point, of);
   if (point.workload) write_versions_behind(out, point.workload->versions_behind);
+  write_means(out, point, unit);
   write_durations(out, point, unit);
   write_quorum_sizes(out, point, unit);
   if (point.bound > 0.0)

@@ -65,6 +65,21 @@ std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& 
     if (last.t.data_low) cells.emplace_back("given the rows", interval_phrase(last.t.widest(), true).text(unit));
     if (point.is_simulated()) cells.emplace_back("exact", exact_phrase(last.t.exact).text(unit));
   }
+  if (point.means["residue"]) {
+    cells.emplace_back("residue", estimate_phrase(point.mean("residue")).text());
+    cells.emplace_back(fmt::format("convergence ({})", unit),
+                       time_phrase(point.duration("convergence_time").mean).text(unit));
+  }
+  if (point.means["traffic_total"]) {
+    const std::string per = point.workload ? fmt::format(" per {}", unit) : "";
+    const Estimate gossip = point.mean("traffic_gossip");
+    cells.emplace_back(
+        "gossip per replica" + per,
+        gossip.value > 0.0 ? estimate_phrase(gossip, 1 / static_cast<double>(point.quorum.n)).text() : "");
+    cells.emplace_back("all messages" + per, estimate_phrase(point.mean("traffic_total")).text());
+  }
+  for (const auto& [name, mean] : point.policy_metrics)
+    cells.emplace_back(printable(name) + "\npolicy", estimate_phrase(mean).text());
   for (const Side& side : sides) {
     if (const auto& latency = point.durations[side.latency]) {
       cells.emplace_back(fmt::format("{} p99 ({})", side.name, unit),

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "app/scenario/field.hpp"
+#include "app/scenario/plugins.hpp"
 #include "sim/model/delay.hpp"
 
 namespace quorumsim::input {
@@ -28,6 +29,9 @@ class Context {
 
   /// See Source.
   bool defaults_of_format_1 = false;
+  std::vector<KnownPolicy> policies;
+  /// These are the indices of those that some point has named.
+  std::set<std::size_t> policies_in_use;
 
   /// Of the point being read.
   TimeUnit time_unit;

@@ -4,6 +4,7 @@
 
 #include "app/scenario/context.hpp"
 #include "sim/model/scenario.hpp"
+#include "sim/protocol/policy.hpp"
 
 namespace quorumsim::input {
 
@@ -26,9 +27,11 @@ class Fingerprint {
   void add(const Location& location) { add_each(location.host, location.datacenter); }
   void add(const SpeculativeRetry& retry) { add_each(retry.delay, retry.quantile); }
   void add(const Need& need) { add_each(need.size, need.level); }
+  void add(const WeightedNeed& level) { add_each(level.need, level.weight); }
+  void add(const ChosenPolicy& chosen) { add_each(chosen.definition->name, chosen.plugin, chosen.parameters); }
   void add(const Measures& on) {
-    // A fifth measure will not compile here. It needs a declaration of its own, so that the other engines refuse it.
-    const auto& [staleness, t_visibility, latency, quorum_size] = on;
+    // A new measure will not compile here. Like the last two, it needs a declaration, so that engines can refuse it.
+    const auto& [staleness, t_visibility, latency, quorum_size, convergence, traffic] = on;
     add_each(staleness, t_visibility, latency, quorum_size);
   }
 

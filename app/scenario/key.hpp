@@ -101,7 +101,7 @@ struct Key {
       if (value == unset) return;
       if constexpr (std::is_enum_v<decltype(unset)>) {
         const auto index = static_cast<std::size_t>(value);
-        usage.note(path, known, index, names_of(value).at(index));
+        usage.note(path, known, index, name_of(value));
       } else {
         usage.note(path, known);
       }

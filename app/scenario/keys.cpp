@@ -63,13 +63,22 @@ Json level(std::uint64_t least, const char* own_word = nullptr) {
 const KeyTraits named_level = by_value({none, stale_despite_overlap, stale_despite_overlap, stale_despite_overlap,
                                         stale_despite_overlap, stale_despite_overlap, stale_despite_overlap});
 
+/// One level, or the weight of each of several.
+Json level_or_mix(Json level) {
+  level.find("anyOf")->items().push_back(of(R"("type": "object", "minProperties": 1,
+      "additionalProperties": {"type": ["number", "string"], "minimum": 0})"));
+  return level;
+}
+
 const Keys<Quorum> quorum{
     {"n", &Quorum::n, count(1, limits::replicas), basic | required, "The number of replicas."},
-    {"w", &Quorum::w, level(0, "any"), basic | required,
+    {"w", &Quorum::w, level_or_mix(level(0, "any")), basic | required,
      "The acks that a write waits for. With 0, it commits as it starts."},
-    {"r", &Quorum::r, level(1), basic | required, "The responses that a read waits for."},
+    {"r", &Quorum::r, level_or_mix(level(1)), basic | required, "The responses that a read waits for."},
     {"w", &Quorum::write_level, nullptr, named_level},
     {"r", &Quorum::read_level, nullptr, named_level},
+    {"w.mix", &Quorum::write_mix, nullptr, harmless},
+    {"r.mix", &Quorum::read_mix, nullptr, harmless},
     {"pw", &Quorum::pw, replies(0, counting_words), harmless, "The acks that must come from replicas, not spares."},
     {"pr", &Quorum::pr, replies(0, counting_words),
      may([](const Scenario& in) { return only_if(in.quorum.pr.size > 1, extra_responses); }),
@@ -110,6 +119,7 @@ const Keys<ReplicaSpec> replica{
     {"host", [](const ReplicaSpec& one) { return one.location.host; }, name, basic},
     {"datacenter", [](const ReplicaSpec& one) { return one.location.datacenter; }, name, basic},
     {"delays", &ReplicaSpec::delays, delays},
+    {"service_time", NoField(), delay, {}, "Under a workload, its own time to serve a request."},
     {"joins", NoField(), duration, {}, "The time from which it is a replica. It starts empty."},
     {"clock_offset", NoField(), quantity, {}, "How far its clock is ahead, for the writes that it coordinates."}};
 
@@ -137,12 +147,25 @@ const Json peers = any_of({choice({"complete", "ring", "star", "grid"}),
                                    {"rewire", with_default(probability, 0.1)},
                                    {"seed", with_default(count(0), 1)}})});
 
+const Keys<Rumor> rumor{
+    {"stop_after", &Rumor::stop_after, count(1, 1'000'000), harmless | required,
+     "A replica loses interest after this many useless pushes in a row or, without feedback, rounds."},
+    {"feedback", &Rumor::feedback, with_default(flag, true), harmless, "Whether the receiver answers each push."}};
+
 const Keys<AntiEntropy> anti_entropy{
     {"mode", &AntiEntropy::mode, with_default(choice_of<AntiEntropy::Mode>(), "push_pull"),
      by_value({none, none, none})},
     {"interval", &AntiEntropy::interval, delay, basic | required},
     {"delay", &AntiEntropy::delay, with_default(delay, 0), basic},
-    {"peers", &AntiEntropy::peers, with_default(peers, "complete"), basic | by_hand}};
+    {"peers", &AntiEntropy::peers, with_default(peers, "complete"), basic | by_hand},
+    {"fanout", &AntiEntropy::fanout, count(1, limits::replicas), harmless,
+     "The distinct peers that a replica contacts in a round. The default is 1."},
+    {"synchronous", &AntiEntropy::synchronous, flag, harmless,
+     "All replicas take their rounds together, and a version moves one hop a round."},
+    {"rumor", &AntiEntropy::rumor, rumor, harmless,
+     "A replica pushes only what is new to it, until it loses interest."}};
+
+const Keys<ScheduledRepair> scheduled_repair{{"interval", &ScheduledRepair::interval, delay, harmless | required}};
 
 const Keys<Loss> loss{{"write", &Loss::write, probability, harmless},
                       {"ack", &Loss::ack, probability, harmless},
@@ -219,6 +242,7 @@ const Keys<Workload> workload{
     {"duration", &Workload::duration, positive_duration, harmless | required},
     {"warm_up", &Workload::warm_up, duration, harmless},
     {"service_time", &Workload::service_time, delay, may(reads_interfere) | by_hand},
+    {"service_times", &Workload::service_times, nullptr, may(reads_interfere)},
     {"queue_limit", &Workload::queue_limit, with_default(count(1, 100'000), 1000), harmless | by_hand},
     {"sessions", &Workload::sessions, with_default(count(1, 10'000), 1), harmless}};
 
@@ -277,6 +301,34 @@ const Keys<SimgridSettings> simgrid{
     {"network_model", &SimgridSettings::network_model, choice_of<NetworkModel>(), by_value({none, none, none}),
      "SimGrid's model of flows."}};
 
+/// Returns the effects of a policy that a scenario names: `promised` if it makes a promise, and otherwise `unknown`.
+KeyTraits of_policy(ChosenPolicy Policies::*kind, Effect promised, Effect unknown) {
+  return may([=](const Scenario& in) {
+           const policy::Definition& chosen = *(in.policies.*kind).definition;
+           // The calls that a shortcut leaves out would have recorded something.
+           const bool needs_every_call = chosen.promise == policy::Promise::stateless && !chosen.metrics.empty();
+           return chosen.promise == policy::Promise::none || needs_every_call ? unknown : promised;
+         }) |
+         by_hand;
+}
+
+/// Only the choice of a level can make an operation need more replicas.
+constexpr Effect any_but_on_levels = static_cast<Effect>(~static_cast<std::uint32_t>(needs_more_replicas));
+const Json named_policy =
+    any_of({text, of(R"("type": "object", "properties": {"name": {"type": "string"}}, "required": ["name"])")});
+
+const Keys<Policies> policies{
+    {"gossip", &Policies::gossip, named_policy, of_policy(&Policies::gossip, none, any_but_on_levels),
+     "Whom a replica contacts in each round of anti_entropy."},
+    {"selection", &Policies::selection, named_policy,
+     of_policy(&Policies::selection, one_replica_delays_reads, any_but_on_levels), "Which replicas a read asks."},
+    {"level", &Policies::level, named_policy,
+     of_policy(&Policies::level,
+               stale_despite_overlap | extra_responses | one_replica_delays_writes | one_replica_delays_reads |
+                   needs_more_replicas,
+               all),
+     "The consistency level of each operation."}};
+
 /// Each gives a key's value as the list of numbers that released digests were made from.
 std::vector<double> joins_of(const Scenario& scenario) {
   std::vector<double> numbers;
@@ -294,8 +346,8 @@ auto production(auto... members) {
   return [members...](auto& scenario) -> auto& { return (scenario.production.*....*members); };
 }
 
-auto policy(std::string PolicyNames::*member) {
-  return [member](const Scenario& scenario) { return scenario.policies.*member; };
+auto measured(bool Measures::*member) {
+  return [member](const Scenario& scenario) { return scenario.measure.*member; };
 }
 
 std::optional<SloppyQuorum> spares_if_any(const Scenario& scenario) {
@@ -325,7 +377,7 @@ const Keys<Scenario> scenario{
      with_default(any_of({list(probability, 1), probability}), std::vector{0.9, 0.99, 0.999}), basic | by_hand,
      "Probabilities of a fresh read, for t-visibility."},
     {"measure", &Scenario::measure,
-     with_default(list(choice({"staleness", "t_visibility", "latency", "quorum_size"}), 1),
+     with_default(list(choice({"staleness", "t_visibility", "latency", "quorum_size", "convergence", "traffic"}), 1),
                   Json::Array{"staleness", "t_visibility", "latency"}),
      basic | by_hand},
     // More trials of a point add to its work, so they are no part of its digest.
@@ -384,10 +436,18 @@ const Keys<Scenario> scenario{
      may(stale_despite_overlap)},
     {"clients.write.clock_offset", production(&Production::clocks, &ClockOffsets::of_writers), nullptr,
      may(stale_despite_overlap)},
-    // Nothing is known of a policy that is chosen by name, so these declare nothing.
-    {"policies.gossip", policy(&PolicyNames::gossip), nullptr},
-    {"policies.selection", policy(&PolicyNames::selection), nullptr},
-    {"policies.level", policy(&PolicyNames::level), nullptr}};
+    {"write_fanout", &Scenario::write_fanout, any_of({choice({"all", "quorum"}), count(1, limits::replicas)}),
+     harmless | by_hand, R"(How many replicas a write goes to: "all" by default, "quorum" for w, or a count.)"},
+    {"scheduled_repair", production(&Production::scheduled_repair), scheduled_repair, may(spreads_late),
+     "After each interval, the replicas that can reach one another all take the newest version."},
+    {"policies",
+     &Scenario::policies,
+     policies,
+     {},
+     "Policies from a plugin, each with its name and its own parameters."},
+    {"measure.convergence", measured(&Measures::convergence), nullptr, harmless},
+    // Every reply has to be sent in order to be counted.
+    {"measure.traffic", measured(&Measures::traffic), nullptr, may(idle_replies_matter)}};
 
 Json whole_schema() {
   Json schema = with(object_of(scenario), R"json(
@@ -433,11 +493,18 @@ void identify(Scenario& scenario, Context& context) {
   scenario.digest = fingerprint.digest();
   scenario.effects = usage.effects;
   scenario.features = std::move(usage.features);
-  // A refusal names the first feature in its way, and a datacenter level is seldom the one that matters.
-  std::stable_partition(scenario.features.begin(), scenario.features.end(),
-                        [](const Feature& one) { return !one.key.starts_with("quorum."); });
+  // A refusal names the first feature in its way. A policy always is, and a datacenter level seldom matters.
+  const auto rank = [](const Feature& one) {
+    return std::pair(!one.key.starts_with("policies."), one.key.starts_with("quorum."));
+  };
+  std::stable_sort(scenario.features.begin(), scenario.features.end(),
+                   [&](const Feature& a, const Feature& b) { return rank(a) < rank(b); });
   for (Feature& feature : scenario.features) {
     if (context.set_by_store.contains(feature.key)) feature.brought_in_by = "store " + quote(context.store);
+    for (const auto& [key, chosen] : scenario.policies.by_key()) {
+      if (feature.key == "policies." + std::string(key))
+        feature.brought_in_by = feature.key + " " + quote(chosen->definition->name);
+    }
     if (feature.key == "platform.profiles") feature.brought_in_by = "platform files that have profiles";
   }
 }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 
 #include "sim/support/text.hpp"
 
@@ -32,7 +33,7 @@ Need settled(const Section& root, const Field& field, Level level, std::size_t n
   if (level == Level::local_one) level = Level::count;
   if (is_by_datacenter(level)) level = Level::quorum;
   if (level != Level::any && !some_replica_joins(root)) level = Level::count;
-  field.rewrite(level == Level::count ? Json(size) : Json(names_of(level)[static_cast<std::size_t>(level)]));
+  field.rewrite(level == Level::count ? Json(size) : Json(name_of(level)));
   return {size, level};
 }
 
@@ -81,13 +82,42 @@ Need resolve(const Section& root, const Field& field, Need need, const std::vect
   return settled(root, field, need.level, scenario.quorum.n);
 }
 
+/// Reads an object such as {"one": 0.7, "quorum": 0.3}. Levels that come to the same are merged.
+Mix read_mix(const Section& root, const Field& field, const std::vector<Location>& clients, Context& context,
+             const Scenario& scenario) {
+  constexpr std::size_t max_levels = 10;
+  if (field.json().members().size() > max_levels)
+    field.fail(fmt::format("has more levels than the limit of {}", max_levels));
+  std::map<std::pair<std::size_t, Level>, double> weights;
+  double total = 0;
+  for (const Json::Member& member : field.json().members()) {
+    const Field given = *field.member(member.key);
+    const double weight = given.json().is_string() ? given.probability() : given.non_negative();
+    const auto count = parse_count(member.key);
+    if (count == 0U) given.fail("cannot be part of a mix, whose levels each wait for at least one replica");
+    Json name = count ? Json(*count) : Json(member.key);
+    name.place = member.key_place;
+    const Need need = read_level(root, Field(name, field.path(), field.shape()), clients, context, scenario);
+    if (weight > 0) weights[{need.size, need.level}] += weight;
+    total += weight;
+  }
+  if (!(total > 0 && total < never)) field.fail("needs weights whose sum is above 0 and finite");
+  Mix mix;
+  for (const auto& [level, weight] : weights) mix.push_back({{level.first, level.second}, weight / total});
+  field.rewrite(json_of(mix));
+  return mix;
+}
+
 }  // namespace
 
 Quorum read_quorum(const Section& root) {
   const Section section = quorum_section(root);
   const std::size_t n = section.required("n").count();
-  const Need write = read_size(root, section.required("w"), n);
-  const Need read = read_size(root, section.required("r"), n);
+  const auto unless_mixed = [&](const Field& field) {
+    return field.json().is_object() ? Need{1} : read_size(root, field, n);
+  };
+  const Need write = unless_mixed(section.required("w"));
+  const Need read = unless_mixed(section.required("r"));
   const auto primaries = [&](std::string_view key) {
     return section.find(key) ? read_size(root, section.required(key), n) : Need();
   };
@@ -97,9 +127,24 @@ Quorum read_quorum(const Section& root) {
 void resolve_levels(const Section& root, Context& context, Scenario& scenario) {
   const Section section = quorum_section(root);
   Quorum& quorum = scenario.quorum;
-  const Need write = resolve(root, section.required("w"), quorum.write(), scenario.clients.write, context, scenario);
-  const Need read = resolve(root, section.required("r"), quorum.read(), scenario.clients.read, context, scenario);
-  quorum = {quorum.n, write.size, read.size, write.level, read.level, quorum.pw, quorum.pr};
+  const auto settle = [&](const char* key, Need need, const std::vector<Location>& clients, Mix& mix) {
+    const Field field = section.required(key);
+    if (!field.json().is_object()) return resolve(root, field, need, clients, context, scenario);
+    mix = read_mix(root, field, clients, context, scenario);
+    need = mix.back().need;
+    for (const WeightedNeed& one : mix) {
+      if (need.level == Level::count || is_by_datacenter(one.need.level)) need.level = one.need.level;
+    }
+    if (mix.size() == 1) mix.clear();
+    return need;
+  };
+  const Need write = settle("w", quorum.write(), scenario.clients.write, quorum.write_mix);
+  const Need read = settle("r", quorum.read(), scenario.clients.read, quorum.read_mix);
+  std::tie(quorum.w, quorum.write_level, quorum.r, quorum.read_level) =
+      std::tie(write.size, write.level, read.size, read.level);
+  const auto is_any = [](const WeightedNeed& one) { return one.need.level == Level::any; };
+  if (is_by_datacenter(write.level) && std::ranges::any_of(quorum.write_mix, is_any))
+    section.required("w").fail(R"(cannot mix "any" with a datacenter level)");
   if (quorum.pw.size > 0 && is_by_datacenter(write.level))
     section.required("pw").fail("cannot be combined with a datacenter level in quorum.w");
   if (quorum.pr.size > 0 && is_by_datacenter(read.level))
@@ -111,12 +156,27 @@ Need read_level(const Section& root, const Field& field, const std::vector<Locat
   return resolve(root, field, read_size(root, field, scenario.quorum.n), clients, context, scenario);
 }
 
+std::optional<std::size_t> read_write_fanout(const Section& root, const Quorum& quorum) {
+  const auto field = root.find("write_fanout");
+  const bool is_word = field && field->json().is_string();
+  if (!field || (is_word && field->choice() == 0)) return std::nullopt;
+  if (is_word && quorum.w == 0) field->fail(R"(is "quorum", but quorum.w is 0, so no replica would get the write)");
+  const std::size_t count = is_word ? std::max(quorum.min_w(), quorum.pw.size) : field->count();
+  require_at_most(*field, count, "quorum.n", quorum.n);
+  if (count == quorum.n) return std::nullopt;
+  if (is_by_datacenter(quorum.write_level))
+    field->fail("cannot be combined with a datacenter level in quorum.w: it chooses among all the replicas");
+  if (!is_word) require_at_most(quorum_section(root).required("w"), quorum.w, "write_fanout", count);
+  if (quorum.pw.size > 0) require_at_most(quorum_section(root).required("pw"), quorum.pw.size, "write_fanout", count);
+  return count;
+}
+
 std::size_t read_erasure_coding(const Section& root, const Scenario& scenario) {
   const auto coding = root.find("erasure_coding");
   if (!coding) return 1;
   const Field field = coding->section().required("k");
   const std::size_t k = field.count();
-  require_at_most(field, k, "quorum.r", scenario.quorum.r);
+  require_at_most(field, k, "quorum.r", scenario.quorum.min_r());
   if (k > 1 && scenario.anti_entropy) {
     coding->fail("cannot be combined with anti_entropy: one peer's fragment is not enough to rebuild another's");
   }

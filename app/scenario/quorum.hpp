@@ -19,7 +19,7 @@ class ImpossibleQuorum : public InputError {
   std::string rule_;
 };
 
-/// The size under a datacenter level waits for resolve_levels().
+/// A mix of levels, and the size under a datacenter level, wait for resolve_levels().
 Quorum read_quorum(const Section& root);
 
 /// Once replicas and clients have their datacenters, checks the levels against them and sets w and r.
@@ -27,6 +27,9 @@ void resolve_levels(const Section& root, Context& context, Scenario& scenario);
 
 /// The k of `erasure_coding`, or 1.
 std::size_t read_erasure_coding(const Section& root, const Scenario& scenario);
+
+/// Returns nothing if a write goes to every replica.
+std::optional<std::size_t> read_write_fanout(const Section& root, const Quorum& quorum);
 
 /// Any other count or level, for these clients, once the replicas are placed.
 Need read_level(const Section& root, const Field& field, const std::vector<Location>& clients, Context& context,

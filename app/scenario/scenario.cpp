@@ -19,14 +19,6 @@ MessageDelays read_default_delays(const Section& root, Context& context, const S
   return read_message_delays(delays.field(), context);
 }
 
-void read_anti_entropy(const Section& section, Context& context, Scenario& scenario) {
-  const double mean = scenario.anti_entropy->interval.mean();
-  const Field interval = section.required("interval");
-  if (mean == 0) interval.fail("must be above 0, or rounds would never stop");
-  if (mean == never) interval.fail("has an infinite mean, so there is no steady state for the write to arrive in");
-  scenario.anti_entropy->peers = read_peers(section.get("peers"), scenario.quorum.n, context);
-}
-
 std::vector<double> read_targets(const Section& root) {
   const Field field = root.get("targets");
   constexpr std::size_t most = 1000;
@@ -41,12 +33,13 @@ std::vector<double> read_targets(const Section& root) {
 
 Measures read_measures(const Section& root) {
   const Field field = root.get("measure");
-  Json::Array chosen(4);
+  Json::Array chosen(6);
   for (const Field& measure : field.items()) {
     const std::size_t index = measure.choice();
     chosen[index] = measure.json();
   }
-  const Measures measures{chosen[0].is_string(), chosen[1].is_string(), chosen[2].is_string(), chosen[3].is_string()};
+  const Measures measures{chosen[0].is_string(), chosen[1].is_string(), chosen[2].is_string(),
+                          chosen[3].is_string(), chosen[4].is_string(), chosen[5].is_string()};
   std::erase(chosen, Json());
   field.rewrite(std::move(chosen));
   return measures;
@@ -73,8 +66,8 @@ void drop_trial_plan(const Section& root, Context& context, Scenario& scenario) 
     root.field().json().erase(key);
   }
   if (scenario.measure.quorum_size) context.warn("a workload does not measure quorum_size");
-  scenario.measure.t_visibility = false;
-  scenario.measure.quorum_size = false;
+  if (scenario.measure.convergence) context.warn("a workload does not measure convergence, which is that of one write");
+  scenario.measure.t_visibility = scenario.measure.quorum_size = scenario.measure.convergence = false;
 }
 
 }  // namespace
@@ -101,15 +94,18 @@ Scenario read_scenario(Json& document, Context& context) {
   Scenario scenario;
   scenario.time_unit = context.time_unit = root.get("time_unit").time_unit();
   scenario.quorum = read_quorum(root);
+  scenario.policies = read_policies(root, context);
   read_store(root, context, scenario);
   scenario.recording = read_recording(root, scenario.quorum.n, context);
   scenario.delays = read_default_delays(root, context, scenario);
+  choose_rumor_mode(root);
   read_declared_keys(root, context, scenario);
-  if (const auto gossip = root.find("anti_entropy")) read_anti_entropy(gossip->section(), context, scenario);
+  read_anti_entropy(root, context, scenario);
   read_placement(root, context, scenario);
   read_dependence(root, context, scenario);
   resolve_levels(root, context, scenario);
   scenario.k = read_erasure_coding(root, scenario);
+  scenario.write_fanout = read_write_fanout(root, scenario.quorum);
   read_production(root, context, scenario);
 
   scenario.measure = read_measures(root);

@@ -50,6 +50,7 @@ constexpr std::array store_keys{
     StoreWords{" dc dcs datacenters ", "that is datacenter, in each entry of replicas"},
     StoreWords{" rack racks zones ", "racks are ring.zones, and an outage names one as its zone"},
     StoreWords{" aae activeantientropy gossip ", "that is anti_entropy"},
+    StoreWords{" repair repairs nodetoolrepair repairinterval reaper ", "that is scheduled_repair.interval"},
     StoreWords{" phiconvictthreshold ", "give the time that it comes to, as habits.failure_detection"},
     StoreWords{" clockskew clockoffset ", "that is clock_offset, in an entry of clients.write or of replicas"},
 };

@@ -72,6 +72,7 @@ class PointReader {
         context_(source.folder, source.relocated, source.recordings) {
     base_.erase("sweep");
     context_.defaults_of_format_1 = source.defaults_of_format_1;
+    context_.policies = source.policies ? *source.policies : registered_policies();
   }
 
   std::uint64_t size() const { return sweep_.size(); }
@@ -177,6 +178,7 @@ Study read_study(const Source& source) {
   const Context& context = reader->context();
   study.notices.insert(study.notices.end(), context.warnings().begin(), context.warnings().end());
   for (const auto& [name, path] : context.files()) study.files[name] = path_to_open(path);
+  for (const std::size_t index : context.policies_in_use) study.policies.push_back(context.policies[index]);
   study.inputs = {source.path};
   for (const auto& file : study.files) study.inputs.push_back(file.second);
   return study;

@@ -35,6 +35,8 @@ struct Source {
   std::filesystem::path path;
   /// Copies of a source share these, so that a long file is read once however many studies are made from it.
   std::shared_ptr<Recordings> recordings = std::make_shared<Recordings>();
+  /// These are the policies that it may name. If this is not set, they are the registered ones.
+  std::optional<std::vector<KnownPolicy>> policies{};
 };
 
 Source read_source(const std::filesystem::path& path);
@@ -55,6 +57,8 @@ struct Study {
   NamedFiles files;
   /// Those, and the scenario's own file: what no output may overwrite.
   std::vector<std::filesystem::path> inputs;
+  /// These are the policies that any of its points names.
+  std::vector<KnownPolicy> policies;
 
   /// The place of a dotted key, or of the nearest key around it that the file has: "wan.json:7:15".
   std::string place_of(std::string_view key) const;

@@ -13,8 +13,11 @@ namespace {
 
 /// How many replicas an operation can do without, in the datacenter where they would be missed most, and while the
 /// fewest have joined.
-std::size_t can_lose(const Scenario& scenario, Need need, Need primaries, const std::vector<Location>& clients) {
+std::size_t can_lose(const Scenario& scenario, Need need, Need primaries, bool is_write) {
   const Production& production = scenario.production;
+  const std::vector<Location>& clients = is_write ? scenario.clients.write : scenario.clients.read;
+  const std::size_t max_asked =
+      is_write ? std::max(scenario.write_fanout.value_or(scenario.quorum.n), need.size) : scenario.quorum.n;
   const auto beyond = [](std::size_t members, std::size_t needed) { return members - std::min(members, needed); };
   std::size_t fewest = scenario.quorum.n;
   for (const Location& client : clients) {
@@ -25,8 +28,9 @@ std::size_t can_lose(const Scenario& scenario, Need need, Need primaries, const 
       const bool hint_will_do = need.level == Level::any && production.hinted_handoff;
       const std::size_t coordinators = production.coordinator == CoordinatedBy::replica ? 1 : 0;
       const std::size_t needed = hint_will_do ? coordinators : std::max(need.among(members), coordinators);
-      fewest = std::min(fewest, beyond(members + production.sloppy_quorum.spares, needed));
-      if (primaries.size > 0) fewest = std::min(fewest, beyond(members, primaries.among(members)));
+      const std::size_t asked = std::min(members, max_asked);
+      fewest = std::min(fewest, beyond(asked + production.sloppy_quorum.spares, needed));
+      if (primaries.size > 0) fewest = std::min(fewest, beyond(asked, primaries.among(members)));
     }
   }
   return fewest;
@@ -35,17 +39,21 @@ std::size_t can_lose(const Scenario& scenario, Need need, Need primaries, const 
 /// Returns how many replicas may be down while operations still succeed, if the scenario's keys let that be worked out.
 std::optional<std::size_t> survives(const Scenario& scenario) {
   if (scenario.may(Effect::needs_more_replicas)) return std::nullopt;
-  const auto with_retry = [&](Need need, Need primaries, std::optional<Need> retry,
-                              const std::vector<Location>& clients) {
-    return std::max(can_lose(scenario, need, primaries, clients), retry ? can_lose(scenario, *retry, {}, clients) : 0);
+  const auto with_retry = [&](Need need, Need primaries, std::optional<Need> retry, bool is_write) {
+    return std::max(can_lose(scenario, need, primaries, is_write),
+                    retry ? can_lose(scenario, *retry, {}, is_write) : 0);
   };
   const Quorum& quorum = scenario.quorum;
   const Retries& retries = scenario.production.retries;
-  const std::size_t writes = with_retry(quorum.write(), quorum.pw, retries.on_failure.w, scenario.clients.write);
-  const std::size_t reads = with_retry(quorum.read(), quorum.pr, retries.on_failure.r, scenario.clients.read);
-  const std::size_t misses =
-      retries.on_miss ? with_retry(*retries.on_miss, {}, retries.on_failure.r, scenario.clients.read) : reads;
-  return std::min({writes, reads, misses});
+  std::size_t fewest =
+      retries.on_miss ? with_retry(*retries.on_miss, {}, retries.on_failure.r, /*is_write=*/false) : quorum.n;
+  for (const bool is_write : {true, false}) {
+    for (const WeightedNeed& level : quorum.levels(is_write)) {
+      fewest = std::min(fewest, with_retry(level.need, is_write ? quorum.pw : quorum.pr,
+                                           is_write ? retries.on_failure.w : retries.on_failure.r, is_write));
+    }
+  }
+  return fewest;
 }
 
 /// The reads of one trial mostly fail together, so they count as one.

@@ -34,8 +34,8 @@ void measure_points(const Points& points, const RunOptions& options, Assessor& a
   measure(batch, options.jobs, observer);
 }
 
-/// For a SimGrid run that has no exact values. The sampler is so much faster that it can run more trials than SimGrid
-/// did, which makes the test almost as sharp as one against the truth.
+/// For a SimGrid run that measures something without exact values. The sampler is so much faster that it can run more
+/// trials than SimGrid did, which makes the test almost as sharp as one against the truth.
 Check check_by_sampler(const Scenario& scenario, const Tally& tally, Check unchecked) {
   if (sampler::obstacle(scenario)) return unchecked;
   // A correlated delay is drawn one at a time, and costs both simulators the same.
@@ -49,10 +49,14 @@ Check check_by_sampler(const Scenario& scenario, const Tally& tally, Check unche
     const double max_cost = stats::affordable_cost(scenario, Engine::simgrid, tally);
     Check check =
         stats::compare(scenario, tally, sampler::simulate(scenario, {0, trials}, sampler::chosen_target(), max_cost));
-    check.reason = unchecked.reason;
-    return check.comparisons > 0 ? check : unchecked;
+    if (check.comparisons == 0) return unchecked;
+    check.reason = unchecked.comparisons > 0 ? "convergence and traffic have no exact values" : unchecked.reason;
+    check.comparisons += unchecked.comparisons;
+    if (unchecked.p_value < check.p_value)
+      std::tie(check.p_value, check.worst) = std::tie(unchecked.p_value, unchecked.worst);
+    return check;
   } catch (const RunError& error) {
-    unchecked.reason += std::string("; on the sampler, ") + error.what();
+    unchecked.reason += (unchecked.reason.empty() ? "" : "; ") + std::string("on the sampler, ") + error.what();
     return unchecked;
   }
 }
@@ -88,10 +92,13 @@ PointResult Assessor::assess(unsigned job, const Scenario& scenario, const Tally
   PointResult result = stats::assess(scenario, options_.engine, tally, options_.check ? &solvers_[job] : nullptr);
   if (!options_.check) {
     result.check.reason = "--no-check was given";
-  } else if (options_.engine == Engine::simgrid && options_.asks_sampler && result.check.comparisons == 0 &&
-             tally.trials > 0) {
+  } else if (options_.engine == Engine::simgrid && options_.asks_sampler && tally.trials > 0 &&
+             (result.check.comparisons == 0 || scenario.measure.spreading())) {
     result.check = check_by_sampler(scenario, tally, result.check);
   }
+  if (scenario.measure.spreading() && result.check.comparisons > 0 && !result.checked_by_sampler())
+    result.notes.emplace_back(
+        "the check does not cover convergence and traffic, which only a SimGrid run compares with the sampler");
   if (!options_.until) return result;
   if (const auto note = options_.until->shortfall(scenario, tally)) result.notes.push_back(*note);
   const std::lock_guard lock(mutex_);

@@ -16,6 +16,7 @@
 #include "app/study/checkpoint/folder.hpp"
 #include "app/tabular/text_file.hpp"
 #include "sim/cluster/cluster.hpp"
+#include "sim/protocol/policy_host.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::study {
@@ -147,7 +148,7 @@ void add_stale_trial(Result& result, const input::Points& points, Observer& obse
     const double expected = *likeliest->p.value * static_cast<double>(trials_to_search(i));
     if (expected > max_expected) std::tie(max_expected, chosen) = std::pair(expected, i);
   }
-  if (max_expected == 0) return;
+  if (max_expected == 0 || !protocol::has_code_of_policies(points[chosen].scenario)) return;
   try {
     const auto trace = cluster::trace_stale_trial(points[chosen].scenario, trials_to_search(chosen));
     if (trace) result.stale_trial = {*trace, chosen};

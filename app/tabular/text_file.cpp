@@ -9,8 +9,10 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <fstream>
 
 #include "app/tabular/python_data.hpp"
+#include "sim/support/digest.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/process.hpp"
 #include "sim/support/text.hpp"
@@ -252,6 +254,18 @@ std::string read_text(const std::filesystem::path& path, std::uint64_t max_bytes
   std::string text;
   for (std::string_view line; reader.next(line);) text.append(line).push_back('\n');
   return text;
+}
+
+std::string content_digest(const std::filesystem::path& path) {
+  std::error_code error;
+  if (!std::filesystem::is_regular_file(path, error)) return "";
+  std::ifstream file(path, std::ios::binary);
+  Hasher hasher;
+  std::string chunk(std::size_t{1} << 16, '\0');
+  while (file.read(chunk.data(), static_cast<std::streamsize>(chunk.size())).gcount() > 0) {
+    hasher.add(std::string_view(chunk.data(), static_cast<std::size_t>(file.gcount())));
+  }
+  return file.eof() ? hasher.digest().hex() : "";
 }
 
 }  // namespace quorumsim::input

@@ -62,4 +62,7 @@ class TextFile {
   std::uint64_t line_number_ = 0;
 };
 
+/// Returns the digest of a plain file's bytes, in hexadecimal. It is empty if the file cannot be read.
+std::string content_digest(const std::filesystem::path& path);
+
 }  // namespace quorumsim::input

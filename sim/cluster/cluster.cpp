@@ -11,6 +11,7 @@
 #include <memory>
 
 #include "sim/cluster/experiment/replication.hpp"
+#include "sim/cluster/experiment/spreading.hpp"
 #include "sim/cluster/experiment/trial.hpp"
 #include "sim/cluster/simgrid/actors.hpp"
 #include "sim/cluster/simgrid/timers.hpp"
@@ -82,7 +83,10 @@ void run_here(Stage& stage, const Scenario& scenario, Goal goal, Progress& progr
   } else {
     experiment = std::make_unique<Trial>(scenario, world);
   }
-  const std::size_t parts = runs_per_trial(scenario);
+  // The run that follows the spreading comes after those that read, and is never traced.
+  Spreading spreading(scenario, world);
+  const std::size_t reading_parts = runs_per_trial(scenario);
+  const std::size_t parts = reading_parts + (goal == Goal::tally && follows_spreading(scenario) ? 1 : 0);
   // SimGrid's clock rounds the end of each flow and of any work. So that the rounding does not depend on how the trials
   // were divided into jobs, each block starts in a new process, with the clock at 0.
   const std::uint64_t block = block_size(scenario);
@@ -94,7 +98,8 @@ void run_here(Stage& stage, const Scenario& scenario, Goal goal, Progress& progr
       experiment->run(progress.trial, progress.part, progress.tally, &recorder);
       progress.traces.push_back(recorder.trace());
     } else {
-      experiment->run(progress.trial, progress.part, progress.tally, nullptr);
+      (progress.part < reading_parts ? *experiment : spreading)
+          .run(progress.trial, progress.part, progress.tally, nullptr);
     }
     progress.stopped_early = goal == Goal::trace_one || (goal == Goal::stop_at_stale && has_stale_read(progress.tally));
     if (progress.stopped_early) return;
@@ -147,9 +152,11 @@ Progress drive(const ScenarioOf& scenario_of, Goal goal, Progress progress, cons
   return progress;
 }
 
-Progress drive_one(const Scenario& scenario, Goal goal, Progress progress) {
+Progress drive_one(const Scenario& scenario, Goal goal, Progress progress) try {
   return drive([&](std::size_t) -> const Scenario& { return scenario; }, goal, std::move(progress),
                [](const Tally&) { return std::nullopt; });
+} catch (const ChildDied& death) {
+  throw ChildDied(death.what() + protocol::mention_of_policies(scenario), death.output());
 }
 
 Job job_of(const Scenario& scenario, TrialRange trials) { return {0, trials, speculation_delay(scenario)}; }
@@ -191,9 +198,9 @@ std::uint64_t block_size(const Scenario& scenario) {
   constexpr double requests_per_block = 200'000, max_trials = 8192;
   constexpr std::uint64_t flow_factor = 8, gossip_factor = 4;
   if (scenario.production.workload) return 1;
-  const std::uint64_t writes = runs_per_trial(scenario);
-  const std::uint64_t factor =
-      (scenario.shares_resources() ? flow_factor : 1) * (scenario.anti_entropy ? gossip_factor : 1);
+  const std::uint64_t writes = runs_per_trial(scenario) + (follows_spreading(scenario) ? 1 : 0);
+  const std::uint64_t factor = (scenario.shares_resources() ? flow_factor : 1) *
+                               (scenario.anti_entropy ? gossip_factor * scenario.anti_entropy->fanout : 1);
   const auto requests = static_cast<double>(scenario.quorum.n * (writes + scenario.times.size()) * factor);
   const double work = requests + static_cast<double>(writes) * recurring_faults(scenario);
   return std::bit_floor(static_cast<std::uint64_t>(std::clamp(requests_per_block / work, 1.0, max_trials)));

@@ -4,13 +4,13 @@
 #include <cstddef>
 #include <string_view>
 
-/// The fractions and durations that a run measures, each declared once. An engine counts one by its name, as in
+/// The fractions, durations and means that a run measures, each declared once. An engine counts one by its name, as in
 /// `tally.fractions["failed_writes"].add(failed)`. Its storage, estimate, JSON, CSV and table follow from its line
 /// here.
 namespace quorumsim::metrics {
 
 /// When a result has a metric.
-enum class When { always, counted, measuring_latency, with_workload };
+enum class When { always, counted, measuring_latency, measuring_convergence, with_workload };
 
 struct Metric {
   /// Its tag in checkpoints and its `quantity` in CSV, so it must never change.
@@ -20,7 +20,8 @@ struct Metric {
   When when = When::counted;
   /// Its row in the table.
   std::string_view label;
-  /// A fraction is of "reads" or of "writes". Without either it is a bare number, with no interval.
+  /// A fraction is of "reads" or of "writes". Without either it is a bare number, with no interval. A mean is a share
+  /// of "replicas", or a number of "messages".
   std::string_view of;
 };
 
@@ -47,6 +48,22 @@ inline constexpr std::array durations{
     Metric{"read_latency", "latency.read", When::measuring_latency, "read"},
     // How long before a stale read began, the version that it returned had been superseded by a commit.
     Metric{"age", "workload.age", When::with_workload, "age of a stale read"},
+    // From the start of the write until the last replica that ever gets it has it.
+    Metric{"convergence_time", "convergence.time", When::measuring_convergence, "convergence"},
+};
+
+/// Each of these is a Ratio, to which every run adds once.
+inline constexpr std::array means{
+    Metric{"residue", "convergence.residue", When::counted, "residue: share never reached", "replicas"},
+    Metric{"traffic_write", "traffic.write", When::counted, "writes", "messages"},
+    Metric{"traffic_ack", "traffic.ack", When::counted, "acks", "messages"},
+    Metric{"traffic_read", "traffic.read", When::counted, "reads", "messages"},
+    Metric{"traffic_response", "traffic.response", When::counted, "responses", "messages"},
+    Metric{"traffic_gossip", "traffic.gossip", When::counted, "gossip", "messages"},
+    Metric{"traffic_gossip_reply", "traffic.gossip_reply", When::counted, "replies to gossip", "messages"},
+    Metric{"traffic_hint", "traffic.hint", When::counted, "hints", "messages"},
+    Metric{"traffic_repair", "traffic.repair", When::counted, "repairs", "messages"},
+    Metric{"traffic_total", "traffic.total", When::counted, "total", "messages"},
 };
 
 /// One of the metrics in `list`. A name is looked up while compiling, where a wrong one is an error.
@@ -56,6 +73,8 @@ struct Id {
     while (list.at(index).name != name) ++index;
   }
   constexpr Id(const Metric& metric) : index(static_cast<std::size_t>(&metric - list.data())) {}
+
+  bool operator==(const Id&) const = default;
 
   std::size_t index = 0;
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <utility>
@@ -27,6 +28,10 @@ class PeerGraph {
   /// The peers of a replica in ascending order, for `index` below its degree.
   std::size_t peer(std::size_t replica, std::size_t index) const {
     return peers_ ? (*peers_)[replica][index] : index + (index >= replica ? 1 : 0);
+  }
+
+  bool are_peers(std::size_t a, std::size_t b) const {
+    return peers_ ? std::ranges::binary_search((*peers_)[a], b) : a != b && b < size_;
   }
 
   /// Names the edges of a graph of this size.

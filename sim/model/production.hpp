@@ -90,6 +90,12 @@ struct SloppyQuorum {
   double handoff_interval = 0;
 };
 
+/// A repair of the whole cluster, as `nodetool repair` makes, which comes again and again.
+struct ScheduledRepair {
+  /// Its mean is finite and above 0.
+  Delay interval;
+};
+
 enum class ReadRepair { none, blocking, background };
 
 constexpr std::array<std::string_view, 3> names_of(ReadRepair /*any*/) { return {"none", "blocking", "background"}; }
@@ -178,11 +184,25 @@ struct Workload {
   double replication_duration = 0;
   /// Reads that affect nothing else need only the end of the warm-up, and start at this time.
   double reads_from = 0;
-  /// A replica serves one request at a time, and drops those that find `queue_limit` others there.
-  std::optional<Delay> service_time;
+  /// A replica serves one request at a time, and drops those that find `queue_limit` others there. That limit is
+  /// 0 if no request takes any time.
+  Delay service_time;
+  /// If the replicas differ in it, this has the service time of each, in place of the above.
+  std::vector<Delay> service_times;
   std::size_t queue_limit = 0;
   /// On each client host.
   std::size_t sessions = 1;
+
+  bool has_queues() const { return queue_limit > 0; }
+  const Delay& service_time_of(std::size_t replica) const {
+    return service_times.empty() ? service_time : service_times[replica];
+  }
+  /// Returns the longest mean service time of any replica.
+  double slowest_service() const {
+    double mean = service_time.mean();
+    for (const Delay& own : service_times) mean = std::max(mean, own.mean());
+    return mean;
+  }
 
   /// Each returns a mean number of writes and reads: of the whole duration, and of one warm-up.
   double operations() const { return (write_rate + read_rate) * duration; }
@@ -200,6 +220,7 @@ struct Production {
   std::optional<HintedHandoff> hinted_handoff;
   SloppyQuorum sloppy_quorum;
   ReadRepair read_repair = ReadRepair::none;
+  std::optional<ScheduledRepair> scheduled_repair;
   ReplicaSelection replica_selection = ReplicaSelection::uniform;
   std::optional<SpeculativeRetry> speculative_retry;
   std::optional<Workload> workload;

@@ -3,6 +3,9 @@
 #include <array>
 #include <cstddef>
 #include <string_view>
+#include <vector>
+
+#include "sim/support/json.hpp"
 
 namespace quorumsim {
 
@@ -29,6 +32,23 @@ struct Need {
   bool operator==(const Need&) const = default;
 };
 
+/// A level, and the share of operations that draw it.
+struct WeightedNeed {
+  Need need;
+  double weight = 1;
+
+  bool operator==(const WeightedNeed&) const = default;
+};
+
+/// Levels in ascending order of size, whose weights add up to 1.
+using Mix = std::vector<WeightedNeed>;
+
+/// Returns it as a scenario writes it: one level, or an object that gives the weight of each.
+Json json_of(const Mix& mix);
+
+/// Returns the index of the level that a uniform variate picks.
+std::size_t pick_level(const Mix& mix, double uniform);
+
 struct Quorum {
   std::size_t n = 1;
   /// With their levels, these make write() and read(). With a `w` of 0, a write commits as it starts.
@@ -39,9 +59,21 @@ struct Quorum {
   /// Of the replies, those that must come from replicas and not from fallback nodes.
   Need pw;
   Need pr;
+  /// If each operation draws its own level, these have two or more. `w` or `r` is then the largest size among them, and
+  /// its level is the one that the fewest engines model.
+  Mix write_mix{};
+  Mix read_mix{};
 
   Need write() const { return {w, write_level}; }
   Need read() const { return {r, read_level}; }
+  bool is_mixed() const { return !write_mix.empty() || !read_mix.empty(); }
+  /// Returns every level that a write, or a read, may have.
+  Mix levels(bool of_writes) const {
+    const Mix& mix = of_writes ? write_mix : read_mix;
+    return mix.empty() ? Mix{{of_writes ? write() : read()}} : mix;
+  }
+  std::size_t min_w() const { return write_mix.empty() ? w : write_mix.front().need.size; }
+  std::size_t min_r() const { return read_mix.empty() ? r : read_mix.front().need.size; }
 };
 
 }  // namespace quorumsim

@@ -16,6 +16,18 @@ std::vector<std::vector<std::size_t>> Scenario::counted_groups(Need need, const 
   return groups;
 }
 
+std::vector<std::pair<double, Scenario>> Scenario::by_levels() const {
+  std::vector<std::pair<double, Scenario>> cases;
+  for (const auto& [write, of_writes] : quorum.levels(/*of_writes=*/true)) {
+    for (const auto& [read, of_reads] : quorum.levels(/*of_writes=*/false)) {
+      Scenario& one = cases.emplace_back(of_writes * of_reads, *this).second;
+      one.quorum = {quorum.n, write.size, read.size, write.level, read.level, quorum.pw, quorum.pr};
+      if (quorum.is_mixed()) one.digest = Hasher().add(digest.hex()).add(std::uint64_t{cases.size()}).digest();
+    }
+  }
+  return cases;
+}
+
 bool Scenario::replicas_alike() const {
   return std::ranges::all_of(replicas, [this](const ReplicaSpec& replica) {
     const ReplicaSpec& first = replicas.front();

@@ -17,6 +17,7 @@
 #include "sim/model/production.hpp"
 #include "sim/model/quorum.hpp"
 #include "sim/model/recording.hpp"
+#include "sim/support/names.hpp"
 
 namespace quorumsim {
 
@@ -43,6 +44,13 @@ struct Clients {
   std::vector<Location> read{Location{}};
 };
 
+/// Rumor mongering: a replica pushes only a version that is new to it, until it loses interest.
+struct Rumor {
+  /// With feedback, it loses interest after this many useless pushes in a row. Without, after this many rounds.
+  std::size_t stop_after = 0;
+  bool feedback = true;
+};
+
 struct AntiEntropy {
   enum class Mode { push, pull, push_pull };
 
@@ -51,6 +59,12 @@ struct AntiEntropy {
   Delay interval;
   Delay delay;
   PeerGraph peers;
+  /// A replica contacts this many distinct peers in a round, or all its peers if it has fewer.
+  std::size_t fanout = 1;
+  /// If it is set, the interval is constant, and all replicas take their rounds at its multiples.
+  bool synchronous = false;
+  /// If it is set, the mode is `push`.
+  std::optional<Rumor> rumor;
 };
 
 constexpr std::array<std::string_view, 3> names_of(AntiEntropy::Mode /*any*/) { return {"push", "pull", "push_pull"}; }
@@ -83,16 +97,45 @@ struct Measures {
   bool t_visibility = true;
   bool latency = true;
   bool quorum_size = false;
+  bool convergence = false;
+  bool traffic = false;
 
+  /// Returns whether a trial has to follow its write until it has stopped spreading.
+  bool spreading() const { return convergence || traffic; }
   bool operator==(const Measures&) const = default;
 };
 
-/// The registered names of the policies of sim/protocol. An empty name stands for the built-in policy that the other
-/// keys describe.
-struct PolicyNames {
-  std::string gossip;
-  std::string selection;
-  std::string level;
+namespace policy {
+struct Definition;
+}
+
+/// A policy that the scenario names. Without a definition, it is the built-in one that the other keys describe.
+struct ChosenPolicy {
+  std::shared_ptr<const policy::Definition> definition;
+  /// This has a value for each of the definition's parameters.
+  std::vector<double> parameters;
+  /// This is the digest of the plugin that it came from, if it came from one.
+  std::string plugin;
+
+  bool operator==(const ChosenPolicy&) const = default;
+};
+
+struct Policies {
+  ChosenPolicy gossip;
+  ChosenPolicy selection;
+  ChosenPolicy level;
+  /// This is a metric that one of them declares; see policy::Metric.
+  struct Metric {
+    std::string name;
+    bool is_mean = false;
+    bool is_of_gossip = false;
+  };
+  std::vector<Metric> metrics;
+
+  /// Returns the three with their keys, in the order of the factories of a policy::Definition.
+  std::array<std::pair<std::string_view, const ChosenPolicy*>, 3> by_key() const {
+    return {{{"gossip", &gossip}, {"selection", &selection}, {"level", &level}}};
+  }
 };
 
 /// A key in use that not every engine models.
@@ -130,10 +173,13 @@ struct Scenario {
   /// A read is fresh if this many of its responses are: the erasure code's k.
   std::size_t k = 1;
   ReadFanout read_fanout = ReadFanout::all;
+  /// A write goes to this many replicas, chosen uniformly, or to as many as it waits for if those are more. If this is
+  /// empty, it goes to all.
+  std::optional<std::size_t> write_fanout;
   std::optional<AntiEntropy> anti_entropy;
   Production production;
   SimgridSettings simgrid;
-  PolicyNames policies;
+  Policies policies;
 
   /// In the user's order, which need not ascend. Empty only with a workload.
   std::vector<double> times;
@@ -146,6 +192,7 @@ struct Scenario {
   /// It names all of the above but `trials` and the names of hosts and datacenters. It keys the random numbers, and
   /// files the checkpoints.
   Digest digest;
+  /// These are the keys in use that some engine may refuse.
   std::vector<Feature> features;
   /// The effects of all the keys in use. With Effect::all, no shortcut is taken.
   Effect effects = Effect::all;
@@ -170,6 +217,8 @@ struct Scenario {
            delays_of(replica).response.quantile(0.5);
   }
 
+  /// Returns how many replicas a write goes to, if it waits for Quorum::w acks.
+  std::size_t replicas_written() const { return std::max(write_fanout.value_or(quorum.n), quorum.w); }
   bool is_recorded(DelayName delay_name) const { return recording && recording->has(delay_name); }
   bool has_flows() const { return network && value_size > 0; }
   bool has_profiles() const { return network && !network->varying.empty(); }
@@ -184,11 +233,17 @@ struct Scenario {
   /// datacenter.
   std::vector<std::vector<std::size_t>> counted_groups(Need need, const Location& client) const;
 
+  /// Returns this scenario once for each pair of a write's level and a read's, with that pair as its quorum, and the
+  /// share of trials that draw it. Each has a digest of its own.
+  std::vector<std::pair<double, Scenario>> by_levels() const;
+
   /// Whether every replica has the same delays, and the same route latencies to and from every client.
   bool replicas_alike() const;
 
   /// Returns whether every read meets k replicas that acknowledged the write and still hold it, so that none is stale.
-  bool quorums_overlap() const { return quorum.w + quorum.r >= quorum.n + k && !may(Effect::stale_despite_overlap); }
+  bool quorums_overlap() const {
+    return quorum.min_w() + quorum.min_r() >= quorum.n + k && !may(Effect::stale_despite_overlap);
+  }
   /// Returns whether a trial's own events give t-visibility. If not, it comes from the listed times.
   bool visibility_from_events() const { return !may(Effect::timing_changes_reads); }
   bool read_latency_depends_on_time() const { return may(Effect::timing_changes_latency) && !production.workload; }

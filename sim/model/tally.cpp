@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <numeric>
 
 namespace quorumsim {
 namespace {
@@ -36,6 +37,9 @@ void for_each_part(Visit visit, Tallies&... tally) {
   visit("unspread", tally.unspread...);
   visit("unspread_at", tally.unspread_at...);
   visit("unread_failures", tally.unread_failures...);
+  visit("reached", tally.reached...);
+  visit("policy_metrics", tally.policy_metrics...);
+  for (const metrics::Metric& metric : metrics::means) visit(metric.name, tally.means[metric]...);
   for (const metrics::Metric& metric : metrics::fractions) {
     visit(metric.name, tally.fractions[metric]...);
     visit(std::string(metric.name) + " trend", tally.fraction_trends[metric]...);
@@ -48,6 +52,10 @@ void for_each_part(Visit visit, Tallies&... tally) {
 
 void add_part(std::uint64_t& sum, std::uint64_t count) { sum += count; }
 void add_part(Histogram& sum, const Histogram& other) { sum.merge(other); }
+void add_part(Ratio& sum, const Ratio& other) {
+  sum.runs += other.runs;
+  for (std::size_t i = 0; i < sum.sums.size(); ++i) sum.sums[i].merge(other.sums[i]);
+}
 template <Sums Part>
 void add_part(Part& sum, const Part& other) {
   for (const auto member : sums_of(sum)) sum.*member += other.*member;
@@ -65,6 +73,10 @@ void add_part(Stretch& sum, const Stretch& other) {
 
 void write_part(ByteWriter& writer, std::uint64_t count) { writer.integer(count); }
 void write_part(ByteWriter& writer, const Histogram& histogram) { histogram.write(writer); }
+void write_part(ByteWriter& writer, const Ratio& ratio) {
+  writer.integer(ratio.runs);
+  for (const ExactSum& sum : ratio.sums) sum.write(writer);
+}
 void write_part(ByteWriter& writer, const Sums auto& part) {
   for (const auto member : sums_of(part)) writer.integer(part.*member);
 }
@@ -81,6 +93,10 @@ void write_part(ByteWriter& writer, const Stretch& stretch) {
 
 void read_part(ByteReader& reader, std::uint64_t& count) { count = reader.integer(); }
 void read_part(ByteReader& reader, Histogram& histogram) { histogram = Histogram::read(reader); }
+void read_part(ByteReader& reader, Ratio& ratio) {
+  ratio.runs = reader.integer();
+  for (ExactSum& sum : ratio.sums) sum = ExactSum::read(reader);
+}
 void read_part(ByteReader& reader, Sums auto& part) {
   for (const auto member : sums_of(part)) part.*member = reader.integer();
 }
@@ -109,10 +125,32 @@ void Trend::add(double early, double late) {
   add_part(*this, {1, change > 0 ? size : 0, change < 0 ? size : 0, size * size});
 }
 
-Tally::Tally(const Scenario& scenario) : reads(scenario.times.size()) {
+Tally::Tally(const Scenario& scenario)
+    : policy_metrics(scenario.policies.metrics.size()), reads(scenario.times.size()) {
   if (scenario.measure.quorum_size) quorum_size.resize(quorum_size_index(scenario.quorum, reads.size(), 0, 0));
   if (!scenario.recording) return;
   stretches.assign(scenario.recording->stretches(), {std::vector<ReadCounts>(std::max<std::size_t>(reads.size(), 1))});
+}
+
+void Tally::add_convergence(std::span<const double> reached_at) {
+  const std::uint64_t before = reached.count();
+  double last = 0;
+  for (const double at : reached_at) {
+    if (at == never) continue;
+    reached.add(at);
+    last = std::max(last, at);
+  }
+  const std::uint64_t count = reached.count() - before;
+  means["residue"].add(static_cast<double>(reached_at.size() - count), static_cast<double>(reached_at.size()));
+  if (count > 0) durations["convergence_time"].add(last);
+}
+
+void Tally::add_traffic(Traffic traffic, std::optional<double> duration) {
+  traffic["traffic_total"] = std::accumulate(traffic.values.begin(), traffic.values.end(), 0.0);
+  for (const metrics::Metric& metric : metrics::means) {
+    const bool is_of_reads = metric.name == "traffic_read" || metric.name == "traffic_response";
+    if (metric.of == "messages" && (duration || !is_of_reads)) means[metric].add(traffic[metric], duration.value_or(1));
+  }
 }
 
 void Tally::merge(const Tally& other) {

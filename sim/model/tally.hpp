@@ -1,10 +1,12 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "sim/model/histogram.hpp"
 #include "sim/model/metrics.hpp"
+#include "sim/model/ratio.hpp"
 #include "sim/model/scenario.hpp"
 #include "sim/model/stretch.hpp"
 
@@ -55,6 +57,9 @@ struct Trend {
   bool operator==(const Trend&) const = default;
 };
 
+/// The messages of one run, each under the metric of its kind.
+using Traffic = metrics::Each<metrics::means, double>;
+
 /// All that an engine observed. Merging is exact and ignores order, so a result does not depend on how its trials were
 /// divided among jobs, shards and restarts.
 ///
@@ -69,6 +74,9 @@ struct Tally {
   /// Of a workload, these leave out the warm-up.
   metrics::Each<metrics::fractions, Fraction> fractions;
   metrics::Each<metrics::durations, Histogram> durations;
+  metrics::Each<metrics::means, Ratio> means;
+  /// This has an entry for each of Policies::metrics.
+  std::vector<Ratio> policy_metrics;
   metrics::Each<metrics::fractions, Trend> fraction_trends;
   metrics::Each<metrics::durations, Trend> duration_trends;
   /// With faults: the committed writes that some replica lacked when the read at the last listed time began.
@@ -89,6 +97,9 @@ struct Tally {
   /// With a recording, `reads` and `visibility` again for each of its stretches.
   std::vector<Stretch> stretches;
 
+  /// For each replica of each trial, how long after the start of the write it first had it, if it ever did.
+  Histogram reached;
+
   /// How often s replicas were fresh; see quorum_size_index().
   std::vector<std::uint64_t> quorum_size;
   /// Entry k counts a workload's completed reads that were k committed versions behind. The last may stand for more.
@@ -99,6 +110,11 @@ struct Tally {
   static std::size_t quorum_size_index(const Quorum& quorum, std::size_t time_index, std::size_t j, std::size_t s) {
     return (time_index * (quorum.r + 1) + j) * (quorum.n + 1) + s;
   }
+
+  /// Adds a trial in which each replica first had the write at this time, or `never`.
+  void add_convergence(std::span<const double> reached_at);
+  /// Adds the messages of a trial, or those of a replication that was measured for this duration.
+  void add_traffic(Traffic traffic, std::optional<double> duration = std::nullopt);
 
   /// `other` is of the same scenario. A default-constructed tally takes its sizes.
   void merge(const Tally& other);

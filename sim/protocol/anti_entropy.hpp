@@ -1,39 +1,62 @@
 #pragma once
 
-#include <memory>
 #include <vector>
 
-#include "sim/protocol/policy.hpp"
+#include "sim/protocol/policy_host.hpp"
 #include "sim/protocol/replica.hpp"
 
 namespace quorumsim::protocol {
 
 /// Anti-entropy: in rounds, replicas push their version to their peers, pull the peers' versions, or both. The
 /// GossipRule decides whom they contact, and the caller decides when the rounds are.
-class Gossiper {
+class Gossiper final : policy::GossipRule::Round {
  public:
   /// The scenario must have anti-entropy.
   Gossiper(const Scenario& scenario, Outbox& outbox, Random& random);
 
-  void reset() { rule_->reset(); }
-  const GossipRule& rule() const { return *rule_; }
-  Peers peers_of(Node replica) const { return {graph_, replica, outbox_}; }
+  void reset() { rule_.reset(); }
+  Promise promise() const { return rule_.promise(); }
+  /// Returns the instant that a time belongs to. With synchronous rounds that is the latest round, so that a version
+  /// moves one hop a round whatever the delays. Otherwise it is the time itself.
+  double instant_of(double at) const;
+  bool has_joined_peer(Node self) const;
+  /// Under Promise::rumor, returns whether the replica may make a contact in its next round.
+  bool is_spreading(Node self, const Replica& copy) const {
+    return copy.is_news(copy.version()) || rule_.ask(&policy::GossipRule::is_spreading, self);
+  }
 
   /// Returns the messages of the round that a replica takes at time `at`, which are valid until the next call. The
-  /// replica must have a peer.
-  const std::vector<Message>& round(Node self, Version held, double at);
-  /// Gives one of those messages, or the reply to one, to its receiver.
-  void deliver(const Message& message, Replica& receiver);
+  /// replica must have a peer that has joined.
+  const std::vector<Message>& round(Node self, Replica& copy, double at);
+  /// Gives one of those messages, or the reply to one, to its receiver. Returns the reply to send, if there is one.
+  std::optional<Message> deliver(const Message& message, Replica& receiver, double at);
 
  private:
-  const PeerGraph& graph_;
+  std::size_t peer_count() const override { return gossip_.peers.degree(replica); }
+  Node peer(std::size_t index) const override;
+  std::span<const Node> pick_peers(std::size_t count) override;
+  void contact(Node peer, const policy::Payload& payload, std::optional<policy::GossipRule::Mode> mode) override;
+
+  Version offered(const Replica& copy, double at) const {
+    return gossip_.synchronous ? copy.version_before(instant_of(at)) : copy.version();
+  }
+
+  const AntiEntropy& gossip_;
+  const std::vector<Join>& joins_;
+  /// It is 0 unless the rounds are synchronous.
+  double round_length_;
   Outbox& outbox_;
   Random& random_;
   /// If this is false, a reply that has nothing newer than its request is left out.
   bool answers_every_pull_;
-  std::unique_ptr<GossipRule> rule_;
-  std::vector<GossipRule::Contact> contacts_;
+  PolicyHost<policy::GossipRule> rule_;
+
+  /// All the contacts of the round under way are made from this message.
+  Message draft_;
   std::vector<Message> messages_;
+  std::vector<Node> picked_;
+  /// This says for each replica whether it is in `picked_`.
+  std::vector<bool> is_picked_;
 };
 
 }  // namespace quorumsim::protocol

@@ -15,11 +15,14 @@ Coordinator::Coordinator(const Scenario& scenario, double speculation_delay, Hin
       speculation_delay_(speculation_delay),
       has_joins_(!production_.joins.empty()),
       answers_(production_.coordinator == CoordinatedBy::replica || production_.retries.any() ||
-               !scenario.policies.level.empty()),
+               level_chooser_of(scenario).promise != Promise::stateless),
       hints_(hints),
       outbox_(outbox),
-      random_(random),
-      selector_(scenario.read_fanout == ReadFanout::all ? nullptr : make_replica_selector(scenario)) {}
+      random_(random) {
+  if (scenario.read_fanout == ReadFanout::all) return;
+  selector_.emplace(scenario, replica_selector_of(scenario), scenario.policies.selection.parameters, &outbox);
+  informs_selector_ = selector_->promise() != Promise::stateless;
+}
 
 void Coordinator::reset() {
   opened_ = 0;
@@ -87,18 +90,27 @@ bool Coordinator::ask(Operation& operation, Node replica) {
   const Node asked = in_reach.value_or(replica);
   if (asked != replica) operation.fallback_taken[asked - roster_.first_fallback] = true;
   operation.has_asked = true;
-  if (!operation.is_write) {
-    ++operation.unanswered;
-    if (selector_) selector_->on_request({operation.id, operation.coordinator, replica}, {outbox_.now(), random_});
+  Message request{.kind = operation.is_write ? Kind::write : Kind::read,
+                  .from = operation.coordinator,
+                  .to = asked,
+                  .replica = replica,
+                  .operation = operation.id,
+                  .version = operation.version};
+  if (!operation.is_write) ++operation.unanswered;
+  if (!operation.is_write && informs_selector_) {
+    request.asked_at = outbox_.now();
+    request.payload =
+        selector_->call(request.asked_at, random_, &policy::ReplicaSelector::on_request, replica, request.from);
   }
-  const Kind kind = operation.is_write ? Kind::write : Kind::read;
-  send(operation, kind, operation.coordinator, asked, replica, operation.version);
+  ++operation.outstanding;
+  outbox_.send(request);
   return in_reach.has_value();
 }
 
 void Coordinator::send(Operation& operation, Kind kind, Node from, Node to, Node replica, Version version) {
   ++operation.outstanding;
-  outbox_.send({kind, from, to, replica, operation.id, 0, version});
+  outbox_.send(
+      {.kind = kind, .from = from, .to = to, .replica = replica, .operation = operation.id, .version = version});
 }
 
 void Coordinator::set_alarm(Operation& operation, Kind kind, double delay) {
@@ -120,7 +132,7 @@ void Coordinator::on_timeout(const Message& alarm) {
 void Coordinator::on_lost(const Message& message) {
   Operation& operation = operations_[message.operation];
   if (message.kind == Kind::read || message.kind == Kind::response) {
-    note_reply(operation, message.replica, /*is_lost=*/true);
+    note_reply(operation, message, /*is_lost=*/true);
     take_misses_if_last(operation);
   }
   settle(operation);

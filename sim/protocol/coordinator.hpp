@@ -1,14 +1,13 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
 #include <optional>
 #include <vector>
 
 #include "sim/model/scenario.hpp"
 #include "sim/protocol/hints.hpp"
 #include "sim/protocol/operation.hpp"
-#include "sim/protocol/policy.hpp"
+#include "sim/protocol/policy_host.hpp"
 
 namespace quorumsim::protocol {
 
@@ -21,6 +20,8 @@ class Coordinator {
   void reset();
   /// The id that the next operation will get.
   std::uint32_t next_id() const { return free_.empty() ? opened_ : free_.back(); }
+  /// Returns whether no operation has a message or an alarm outstanding.
+  bool is_idle() const { return free_.size() == opened_; }
   /// This moves the other operations in memory.
   Operation& open(const Request& request);
   Operation& operation(std::uint32_t id) { return operations_[id]; }
@@ -69,7 +70,7 @@ class Coordinator {
 
   void begin_read(Operation& read, Random& random);
   void ask_a_quorum(Operation& read, Random& random);
-  void note_reply(Operation& read, Node replica, bool is_lost);
+  void note_reply(Operation& read, const Message& message, bool is_lost);
   void take(Operation& read, const Message& response);
   void take_misses_if_last(Operation& read);
   bool rereads(Operation& read);
@@ -87,13 +88,16 @@ class Coordinator {
   Hints& hints_;
   Outbox& outbox_;
   Random& random_;
-  /// It is null if reads ask every replica.
-  std::unique_ptr<ReplicaSelector> selector_;
+  /// It is empty if reads ask every replica.
+  std::optional<PolicyHost<policy::ReplicaSelector>> selector_;
+  /// A selector that keeps no state is told of no requests and replies.
+  bool informs_selector_ = false;
   /// Reused, so that a trial allocates nothing. Those from `opened_` on, and those in `free_`, are not in use.
   std::vector<Operation> operations_;
   std::uint32_t opened_ = 0;
   std::vector<std::uint32_t> free_;
   QuorumRule::Missing unasked_;
+  std::vector<Node> recipients_;
 };
 
 }  // namespace quorumsim::protocol

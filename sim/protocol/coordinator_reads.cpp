@@ -1,6 +1,5 @@
 // A read: whom it asks, which responses it takes, and how it repairs those that are behind.
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 #include "sim/protocol/coordinator.hpp"
@@ -21,10 +20,7 @@ void Coordinator::begin_read(Operation& read, Random& random) {
 }
 
 void Coordinator::ask_a_quorum(Operation& read, Random& random) {
-  read.reserves.resize(roster_.replicas());
-  std::iota(read.reserves.begin(), read.reserves.end(), Node{0});
-  selector_->rank(read.reserves, read.coordinator, {outbox_.now(), random});
-  QUORUMSIM_INVARIANT(read.reserves.size() == roster_.replicas(), "a selector ranks every replica");
+  rank_replicas(*selector_, read.reserves, roster_.replicas(), read.coordinator, outbox_.now(), random);
   if (has_joins_) std::erase_if(read.reserves, [&](Node replica) { return !is_member(replica); });
   unasked_ = read.missing;
   // Those that make up a quorum are asked now, the ones in reach first. The rest stay in reserve.
@@ -58,7 +54,7 @@ void Coordinator::on_speculate(const Message& alarm) {
 
 void Coordinator::on_response(const Message& response) {
   Operation& read = operations_[response.operation];
-  note_reply(read, response.replica, /*is_lost=*/false);
+  note_reply(read, response, /*is_lost=*/false);
   if (production_.retries.waits_on_miss && response.version.id == 0) {
     read.misses.push_back(response);
   } else {
@@ -72,10 +68,14 @@ void Coordinator::on_response(const Message& response) {
   settle(read);
 }
 
-void Coordinator::note_reply(Operation& read, Node replica, bool is_lost) {
+void Coordinator::note_reply(Operation& read, const Message& message, bool is_lost) {
   QUORUMSIM_INVARIANT(read.unanswered > 0, "a read gets no more responses than it asked for");
   --read.unanswered;
-  if (selector_) selector_->on_reply({read.id, read.coordinator, replica}, is_lost, {outbox_.now(), random_});
+  if (!informs_selector_) return;
+  const double now = outbox_.now();
+  if (is_lost)
+    return selector_->call(now, random_, &policy::ReplicaSelector::on_lost, message.replica, read.coordinator);
+  selector_->call(now, random_, &policy::ReplicaSelector::on_reply, reply_for_policy(message, now));
 }
 
 void Coordinator::take(Operation& read, const Message& response) {

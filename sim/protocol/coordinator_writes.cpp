@@ -22,8 +22,18 @@ bool Coordinator::writes_first(const Operation& write) const {
 
 void Coordinator::spread(Operation& write) {
   const bool has_own = writes_first(write);
+  recipients_.clear();
   for (Node replica = 0; replica < roster_.replicas(); ++replica) {
-    if (!is_member(replica) || (has_own && replica == write.coordinator)) continue;
+    if (is_member(replica) && !(has_own && replica == write.coordinator)) recipients_.push_back(replica);
+  }
+  if (scenario_.write_fanout) {
+    const std::size_t count =
+        std::max({*scenario_.write_fanout, write.missing.total, write.missing.primaries}) - (has_own ? 1 : 0);
+    for (std::size_t i = 0; i < std::min(count, recipients_.size()); ++i)
+      std::swap(recipients_[i], recipients_[i + random_.below(recipients_.size() - i)]);
+    recipients_.resize(std::min(count, recipients_.size()));
+  }
+  for (const Node replica : recipients_) {
     const bool in_reach = ask(write, replica);
     if (!production_.hinted_handoff) continue;
     write.owed_hint[replica] = is_within_window(write, replica);

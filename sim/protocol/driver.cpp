@@ -1,6 +1,10 @@
 #include "sim/protocol/driver.hpp"
 
+#include <fmt/core.h>
+
 namespace quorumsim::protocol {
+
+using policy::LevelChooser;
 
 Driver::Driver(const Scenario& scenario, Coordinator& coordinator, Outbox& outbox, Random& random)
     : scenario_(scenario),
@@ -9,7 +13,7 @@ Driver::Driver(const Scenario& scenario, Coordinator& coordinator, Outbox& outbo
       coordinator_(coordinator),
       outbox_(outbox),
       random_(random),
-      chooser_(make_level_chooser(scenario)),
+      chooser_(scenario, level_chooser_of(scenario), scenario.policies.level.parameters, &outbox),
       rules_(roster_.size - roster_.first_writer) {}
 
 const QuorumRule& Driver::rule_for(const Request& request, Need level) {
@@ -19,12 +23,37 @@ const QuorumRule& Driver::rule_for(const Request& request, Need level) {
   }
   // A retry names only a level, and so asks for no primaries.
   const Need primaries = request.is_retry() ? Need() : request.is_write ? scenario_.quorum.pw : scenario_.quorum.pr;
-  return known.emplace_back(scenario_, level, primaries, roster_.location(scenario_, roster_.node_of(request.client)));
+  const Location client = roster_.location(scenario_, roster_.node_of(request.client));
+  if (scenario_.policies.level.definition) require_possible(request, level, client);
+  return known.emplace_back(scenario_, level, primaries, client);
+}
+
+void Driver::require_possible(const Request& request, Need level, const Location& client) const {
+  if (level.level > Level::any) chooser_.fail("chose a level that does not exist");
+  const auto refuse_if = [&](bool is_impossible, const std::string& reason) {
+    if (!is_impossible) return;
+    const std::string name =
+        level.level == Level::count ? std::to_string(level.size) : std::string(name_of(level.level));
+    chooser_.fail(
+        fmt::format("chose the level {} for a {}, but {}", name, request.is_write ? "write" : "read", reason));
+  };
+  const std::size_t n = scenario_.quorum.n;
+  refuse_if(level.among(n) > n, fmt::format("there are only {} replicas", n));
+  refuse_if(!request.is_write && level.level == Level::any, "that level is only for writes");
+  refuse_if(!request.is_write && level.among(n) < scenario_.k, fmt::format("a read needs at least {}", scenario_.k));
+  if (!is_by_datacenter(level.level)) return;
+  refuse_if(scenario_.counted_groups(level, client).empty(), "no replica is in a datacenter that it counts");
+  refuse_if(request.is_write && scenario_.write_fanout, "write_fanout takes no account of datacenters");
+  refuse_if((request.is_write ? scenario_.quorum.pw : scenario_.quorum.pr).size > 0 && !request.is_retry(),
+            "the scenario has a quorum of primaries");
 }
 
 std::uint32_t Driver::start(Request request, Random& random) {
-  if (request.rule == nullptr)
-    request.rule = &rule_for(request, chooser_->choose(request.client, request.is_write, {request.began, random}));
+  if (request.rule == nullptr) {
+    LevelChooser::Operation operation{roster_.node_of(request.client), request.is_write, {}};
+    request.rule = &rule_for(request, need_of(chooser_.call(request.began, random, &LevelChooser::choose, operation)));
+    request.payload = operation.payload;
+  }
   const Node own = roster_.node_of(request.client);
   const std::optional<Node> coordinator =
       production_.coordinator == CoordinatedBy::client ? own : pick_coordinator(request, random);
@@ -65,14 +94,19 @@ void Driver::on_answer(const Message& answer, bool is_lost) {
   Operation& operation = coordinator_.operation(answer.operation);
   if (is_lost) operation.state = Operation::State::failed;
   const bool failed = operation.state == Operation::State::failed;
-  const std::optional<Need> level =
-      chooser_->on_outcome({operation.client, operation.is_write, operation.rule->need(), failed, operation.version,
-                            operation.began, operation.follows_failure, operation.follows_miss},
-                           {outbox_.now(), random_});
+  const double now = outbox_.now();
+  const LevelChooser::Outcome outcome{{roster_.node_of(operation.client), operation.is_write, operation.payload},
+                                      level_of(operation.rule->need()),
+                                      failed,
+                                      operation.version.id,
+                                      now - operation.began,
+                                      operation.follows_failure,
+                                      operation.follows_success};
+  const std::optional<policy::Level> level = chooser_.call(now, random_, &LevelChooser::on_outcome, outcome);
   if (level) {
     Request retry = static_cast<const Request&>(operation);
-    (failed ? retry.follows_failure : retry.follows_miss) = true;
-    retry.rule = &rule_for(retry, *level);
+    (failed ? retry.follows_failure : retry.follows_success) = true;
+    retry.rule = &rule_for(retry, need_of(*level));
     if (!retry.is_write) retry.version = {};
     outbox_.on_retry(operation.id, coordinator_.next_id());
     start(retry, random_);

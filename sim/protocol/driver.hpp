@@ -2,7 +2,6 @@
 
 #include <array>
 #include <list>
-#include <memory>
 #include <optional>
 #include <vector>
 
@@ -15,7 +14,7 @@ class Driver {
  public:
   Driver(const Scenario& scenario, Coordinator& coordinator, Outbox& outbox, Random& random);
 
-  void reset() { chooser_->reset(); }
+  void reset() { chooser_.reset(); }
 
   /// Each returns the id of the first try. A read makes its choices with `random`.
   std::uint32_t start_write(Client client, WriteId id, std::size_t tag) {
@@ -32,6 +31,7 @@ class Driver {
   /// Starts a first try, at the level that the chooser picks, or a retry, whose rule is set.
   std::uint32_t start(Request request, Random& random);
   const QuorumRule& rule_for(const Request& request, Need level);
+  void require_possible(const Request& request, Need level, const Location& client) const;
   std::optional<Node> pick_coordinator(const Request& request, Random& random);
   double clock_offset(const Request& request) const;
 
@@ -41,7 +41,7 @@ class Driver {
   Coordinator& coordinator_;
   Outbox& outbox_;
   Random& random_;
-  std::unique_ptr<LevelChooser> chooser_;
+  PolicyHost<policy::LevelChooser> chooser_;
   /// The rules that each client has used so far, for first tries and for retries. Operations point to them.
   std::vector<std::array<std::list<QuorumRule>, 2>> rules_;
   std::vector<Node> candidates_;

@@ -25,6 +25,12 @@ class Hints {
   void erase(Node holder);
   /// A holder sets no alarm while all of its replicas are out of reach, so it must hear when that may have changed.
   void on_recovery();
+  /// Returns whether test(holder, replica) is true of any hint.
+  bool any_of(auto test) const {
+    return std::ranges::any_of(holders_, [&](const auto& holder) {
+      return std::ranges::any_of(holder.second.hints, [&](const auto& hint) { return test(holder.first, hint.first); });
+    });
+  }
 
  private:
   struct Holder {

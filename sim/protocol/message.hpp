@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string_view>
@@ -50,6 +51,8 @@ enum class Kind : std::uint8_t {
   push_pull,
   pull_reply,
   feedback,
+  // A scheduled repair brings a replica up to date.
+  stream,
   // Alarms, which a node sends to itself.
   timeout,
   speculate,
@@ -108,6 +111,8 @@ struct KindTraits {
       return {.name = "pull_reply", .delay_kind = DelayKind::gossip, .is_update = true};
     case Kind::feedback:
       return {.name = "feedback", .delay_kind = DelayKind::gossip};
+    case Kind::stream:
+      return {.name = "stream", .is_update = true};
     case Kind::timeout:
       return {.name = "timeout"};
     case Kind::speculate:
@@ -129,12 +134,15 @@ struct Message {
   /// The replica that the exchange is with, or that a fallback node stands in for.
   Node replica = 0;
   std::uint32_t operation = 0;
-  /// A gossip rule may put any number here.
-  std::uint32_t payload = 0;
+  /// In a reply, this is how many requests were queued at its sender.
+  std::uint32_t queue_length = 0;
   Version version;
+  /// These two are for policies: when the request was sent, and the policy's own numbers. A reply repeats them.
+  double asked_at = 0;
+  std::array<double, 3> payload{};
 
   Message reply(Kind reply_kind, Version reply_version) const {
-    return {reply_kind, to, from, replica, operation, 0, reply_version};
+    return {reply_kind, to, from, replica, operation, 0, reply_version, asked_at, payload};
   }
 };
 
@@ -157,6 +165,8 @@ class Outbox {
   virtual std::optional<double> out_of_reach_for(Node from, Node to, Node replica) const = 0;
   /// False until the replica has joined.
   virtual bool is_member(Node replica) const = 0;
+  /// Adds a value to one of Policies::metrics.
+  virtual void record(std::size_t metric, double value) = 0;
 
   bool can_reach(Node from, Node replica) const { return !out_of_reach_for(from, replica, replica); }
 };

@@ -12,9 +12,9 @@ namespace quorumsim::protocol {
 /// What a client asks for.
 struct Request {
   bool is_write = false;
-  /// Why it is being made again, if it is.
+  /// These say whether an earlier try failed, and whether one succeeded and was made again.
   bool follows_failure = false;
-  bool follows_miss = false;
+  bool follows_success = false;
   Client client{};
   /// The node that asks the replicas, counts their replies and keeps the hints.
   Node coordinator = 0;
@@ -25,8 +25,10 @@ struct Request {
   /// What a write stores, or what a read returns.
   Version version;
   const QuorumRule* rule = nullptr;
+  /// These are the level chooser's own numbers.
+  std::array<double, 3> payload{};
 
-  bool is_retry() const { return follows_failure || follows_miss; }
+  bool is_retry() const { return follows_failure || follows_success; }
 };
 
 /// One try at a write or a read.
@@ -50,6 +52,7 @@ struct Operation : Request {
   std::size_t outstanding = 0;
   /// The first requests of a read that have been neither answered nor lost.
   std::size_t unanswered = 0;
+  /// Whether its coordinator has sent any replica a request.
   bool has_asked = false;
   /// Whether each fallback node stands in for a replica already.
   std::vector<bool> fallback_taken;

@@ -19,6 +19,8 @@ namespace quorumsim::protocol {
 inline constexpr WriteId old_value = 1;
 inline constexpr WriteId tombstone = 2;
 
+inline WriteId write_of_trial(const Scenario& scenario) { return scenario.production.deletes() ? tombstone : 1; }
+
 /// The state of every node, and which part of the protocol takes which message.
 class Store {
  public:
@@ -64,6 +66,8 @@ class Store {
       case Kind::pull_reply:
       case Kind::feedback:
         return gossip(message);
+      case Kind::stream:
+        return keep(message);
       case Kind::ack:
         QUORUMSIM_INVARIANT(production_.loses_data() || production_.deletes() || !roster_.is_replica(message.from) ||
                                 replicas_[message.from].has(message.version),
@@ -103,6 +107,16 @@ class Store {
     coordinator_.on_lost(message);
   }
 
+  /// Returns the messages of a replica's round of anti-entropy; see Gossiper::round().
+  const std::vector<Message>& round(Node replica, double at) {
+    return gossiper_->round(replica, replicas_[replica], at);
+  }
+  /// Returns the reply, if any, to gossip that arrived at an earlier time without being played. No replica changes.
+  std::optional<Message> reply_to_past_gossip(const Message& message, double at) {
+    Replica receiver = replicas_[message.to];
+    return gossiper_->deliver(message, receiver, at);
+  }
+
   /// Whether the message would change the replica that it is for.
   bool is_news(const Message& message) const {
     return traits(message.kind).is_update && roster_.is_replica(message.to) &&
@@ -127,7 +141,7 @@ class Store {
   Coordinator& coordinator() { return coordinator_; }
   const Coordinator& coordinator() const { return coordinator_; }
   /// The scenario must have anti-entropy.
-  Gossiper& gossiper() { return *gossiper_; }
+  const Gossiper& gossiper() const { return *gossiper_; }
   Hints& hints() { return hints_; }
 
  private:
@@ -154,11 +168,15 @@ class Store {
   /// A tombstone that has expired on its way counts as no version at all.
   void gossip(Message message) {
     message.version = as_kept(message.version);
-    gossiper_->deliver(message, replicas_[message.to]);
+    if (const auto reply = gossiper_->deliver(message, replicas_[message.to], outbox_.now())) outbox_.send(*reply);
+  }
+
+  void keep(const Message& update) {
+    copy_for(update).keep(as_kept(update.version), gossiper_ ? gossiper_->instant_of(outbox_.now()) : 0);
   }
 
   void store(const Message& request, Kind ack) {
-    copy_for(request).keep(as_kept(request.version));
+    keep(request);
     outbox_.send(request.reply(ack, request.version));
     if (roster_.is_fallback(request.to)) hints_.keep(request.to, request.replica, request.version);
   }

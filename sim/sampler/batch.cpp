@@ -10,7 +10,8 @@ namespace {
 /// The shift that all write delays share. Taking it out keeps their digits, however large it is. It stays in if a
 /// write can tie with a read, because ties are judged against the size of whole instants.
 std::optional<double> common_write_shift(const Scenario& scenario) {
-  if (scenario.recording || scenario.correlation.write > 0 || scenario.quorum.w == 0) return std::nullopt;
+  if (scenario.recording || scenario.correlation.write > 0 || scenario.quorum.w == 0 || needs_epidemic(scenario))
+    return std::nullopt;
   double shift = never;
   for (std::size_t replica = 0; replica < std::max<std::size_t>(scenario.replicas.size(), 1); ++replica) {
     const Delay& delay = scenario.delays_of(replica).write;
@@ -44,7 +45,12 @@ Batch::Batch(const Scenario& scenario, Target target, std::size_t trials, double
       scratch_(scenario.quorum.n, trials_),
       rows_(row_count, trials_) {
   std::ranges::fill(rows_.row(ceiling_row), 4 * lost);
-  if (gossips(scenario)) gossip_.emplace(scenario, target, drawer_, trials_, max_cost);
+  if (scenario.write_fanout) last_written_.emplace(columns_, scenario.quorum.n, scenario.replicas_written());
+  if (needs_epidemic(scenario)) {
+    epidemic_.emplace(scenario, drawer_, max_cost);
+  } else if (gossips(scenario)) {
+    gossip_.emplace(scenario, target, drawer_, trials_, max_cost);
+  }
 }
 
 void Batch::start_block(std::uint64_t block) { drawer_.restart(Random(scenario_.digest, block)); }
@@ -66,9 +72,10 @@ Choices Batch::choose(const std::vector<Location>& clients) {
   return {rows_.row(clients_row), replayed_, rows_.row(scratch_row)};
 }
 
-void Batch::run(std::size_t stretch) {
+void Batch::run(std::size_t stretch, std::size_t trials) {
   if (scenario_.recording) pick_rows(stretch);
   run_write();
+  if (epidemic_) epidemic_->spread(written_, trials);
   run_read();
   find_wait(lags_, stale_before_row);
   if (!gossip_) return;
@@ -101,6 +108,7 @@ void Batch::find_wait(const Matrix& lags, RowName wait) {
 void Batch::run_write() {
   const Choices choices = choose(scenario_.clients.write);
   write_.draw(drawer_, choices, written_);
+  if (last_written_) leave_out_unwritten();
   // With no ack to wait for, the commit stays at 0.
   if (scenario_.quorum.w == 0) return;
   // The acks may be sorted in place, unless a failure will need them.
@@ -109,6 +117,15 @@ void Batch::run_write() {
   acks_.await(acks.all(), choices.clients, scratch_.all(), rows_.row(write_latency_row));
   std::ranges::copy(rows_.row(write_latency_row), rows_.row(commit_row).begin());
   if (may_fail_) time_failures(acks);
+}
+
+// The write goes to the replicas with the lowest random marks. For the others, it is as good as lost.
+void Batch::leave_out_unwritten() {
+  const Row marks = received_.all();
+  drawer_.uniform(marks);
+  last_written_->apply(marks, scratch_.all(), rows_.row(scratch_row));
+  columns_.keep_first(marks, 1, rows_.row(scratch_row), written_.all(), scratch_.all());
+  std::ranges::transform(scratch_.all(), written_.all().begin(), [](double at) { return std::min(at, lost); });
 }
 
 // A write fails when the last of its messages has arrived or been lost, and a message is lost as it is sent.

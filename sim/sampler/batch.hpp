@@ -5,6 +5,7 @@
 
 #include "sim/model/scenario.hpp"
 #include "sim/sampler/drawer.hpp"
+#include "sim/sampler/gossip/epidemic.hpp"
 #include "sim/sampler/gossip/gossip.hpp"
 #include "sim/sampler/kernels/columns.hpp"
 #include "sim/sampler/message_delay.hpp"
@@ -23,8 +24,10 @@ class Batch {
   /// Goes to the first batch of a block.
   void start_block(std::uint64_t block);
   /// Runs the block's next batch, whose results the functions below then give. With a recording, its rows are from
-  /// this stretch.
-  void run(std::size_t stretch = 0);
+  /// this stretch. Only the first `trials` need be right.
+  void run(std::size_t stretch, std::size_t trials);
+  /// Returns the convergence and the traffic of all the trials so far.
+  Tally spreading() const { return epidemic_ ? epidemic_->tally() : Tally(); }
 
   /// The read is stale at any t below this, which may be negative.
   Row stale_before() { return rows_.row(stale_before_row); }
@@ -70,6 +73,7 @@ class Batch {
   void pick_rows(std::size_t stretch);
   Choices choose(const std::vector<Location>& clients);
   void run_write();
+  void leave_out_unwritten();
   void time_failures(const Matrix& acks);
   void run_read();
   void find_lags(double write_factor, Matrix& lags);
@@ -88,7 +92,10 @@ class Batch {
   MessageDelay write_, ack_, read_, response_;
   Replies acks_, responses_;
   Selection kth_;
+  /// It is there if a write goes to only some replicas.
+  std::optional<Selection> last_written_;
   std::optional<Gossip> gossip_;
+  std::optional<Epidemic> epidemic_;
 
   /// When each replica got the write, from the client or a peer, got the read request, and had its response received.
   Matrix written_, requested_, received_;

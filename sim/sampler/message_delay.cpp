@@ -14,7 +14,7 @@ double chance_of_loss(const Scenario& scenario, DelayName delay_name) {
 }  // namespace
 
 bool loses_messages(const Scenario& scenario) {
-  return (scenario.recording && scenario.recording->has_losses()) ||
+  return (scenario.recording && scenario.recording->has_losses()) || scenario.write_fanout ||
          std::ranges::any_of(delay_names,
                              [&](DelayName delay_name) { return chance_of_loss(scenario, delay_name) > 0; });
 }

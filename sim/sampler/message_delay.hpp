@@ -9,7 +9,7 @@
 
 namespace quorumsim::sampler {
 
-/// Whether a message to or from a client can be lost, by chance or in the recording.
+/// Whether a message to or from a client can be lost, by chance or in the recording, or is never sent.
 bool loses_messages(const Scenario& scenario);
 
 /// What each trial of a batch has drawn once, for all of its messages.

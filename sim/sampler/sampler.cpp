@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <numeric>
 #include <stdexcept>
 
 #include "sim/sampler/batch.hpp"
@@ -21,18 +22,25 @@ std::uint64_t draw_binomial(std::uint64_t trials, double p, Random& random) {
                      : rank + draw_binomial(trials - rank, (p - middle) / (1 - middle), random);
 }
 
-/// How many of the trials, each with a row chosen uniformly, fall in each stretch. Taking one stretch at a time lets a
-/// batch be counted as a whole.
-std::vector<std::uint64_t> deal_to_stretches(const Recording& recording, std::uint64_t trials, Random& random) {
+/// Deals trials at random among classes of these sizes, and returns how many fall in each. Taking one class at a time
+/// lets a batch be counted as a whole.
+std::vector<std::uint64_t> deal(std::uint64_t trials, std::span<const double> sizes, Random& random) {
   std::vector<std::uint64_t> counts;
-  for (std::size_t stretch = 0; stretch + 1 < recording.stretches(); ++stretch) {
-    const std::size_t first = recording.first_row_of(stretch);
-    const double share = static_cast<double>(recording.first_row_of(stretch + 1) - first) /
-                         static_cast<double>(recording.rows() - first);
+  for (; sizes.size() > 1; sizes = sizes.subspan(1)) {
+    const double share = sizes.front() / std::accumulate(sizes.begin(), sizes.end(), 0.0);
     trials -= counts.emplace_back(draw_binomial(trials, share, random));
   }
   counts.push_back(trials);
   return counts;
+}
+
+/// Returns the rows of each stretch of the recording. Without one, all trials are of one stretch.
+std::vector<double> stretch_sizes(const Scenario& scenario) {
+  if (!scenario.recording) return {1};
+  std::vector<double> sizes(scenario.recording->stretches());
+  for (std::size_t i = 0; i < sizes.size(); ++i)
+    sizes[i] = static_cast<double>(scenario.recording->first_row_of(i + 1) - scenario.recording->first_row_of(i));
+  return sizes;
 }
 
 /// The trials in a batch, which are as many as keep its matrices in the processor's cache, and those in a block.
@@ -43,7 +51,7 @@ struct Sizes {
 
 Sizes sizes_of(const Scenario& scenario) {
   const std::size_t n = scenario.quorum.n;
-  const std::size_t rounds = gossips(scenario) ? Gossip::rounds_at_once(scenario) : 0;
+  const std::size_t rounds = gossips(scenario) && !needs_epidemic(scenario) ? Gossip::rounds_at_once(scenario) : 0;
   // Gossip goes on until the batch's slowest trial is over, so it does better with more of them.
   const std::size_t batch = rounds > 0
                                 ? std::clamp<std::size_t>(std::bit_floor(4096 / rounds), max_lanes, 256)
@@ -52,6 +60,7 @@ Sizes sizes_of(const Scenario& scenario) {
   constexpr std::uint64_t cost_per_block = 1 << 18;
   constexpr std::uint64_t max_block = 1 << 14;
   std::uint64_t cost = n + 8 * rounds;
+  if (needs_epidemic(scenario)) cost += 16 * n * (scenario.anti_entropy ? 4 * scenario.anti_entropy->fanout : 1);
   if (scenario.measure.quorum_size) cost += 8 * (n + (scenario.quorum.r + 1) * std::min(n, scenario.times.size()));
   const std::uint64_t block = std::clamp<std::uint64_t>(std::bit_floor(cost_per_block / cost), batch, max_block);
   // Each stretch of a recording ends in a batch that is partly wasted, so it should have several.
@@ -59,16 +68,50 @@ Sizes sizes_of(const Scenario& scenario) {
   return {batch, scenario.recording ? std::max(block, min_replayed_batches * batch) : block};
 }
 
+/// Runs the trials of a scenario that has one level for writes and one for reads. Given a block and its number of
+/// trials, `own_trials` returns how many of them have those levels.
+Tally simulate_levels(const Scenario& scenario, TrialRange trials, Target target, double max_cost,
+                      const auto& own_trials) {
+  const auto [per_batch, per_block] = sizes_of(scenario);
+  if (trials.first % per_block != 0) throw std::invalid_argument("the sampler's trials must start at a block");
+
+  Batch batch(scenario, target, per_batch, max_cost);
+  Recorder recorder(scenario, target, per_batch);
+  const std::vector<double> stretches = stretch_sizes(scenario);
+  for (std::uint64_t first = trials.first; first < trials.end(); first += per_block) {
+    const std::uint64_t block = first / per_block;
+    batch.start_block(block);
+    Random random(scenario.digest, block, 1);
+    const std::vector<std::uint64_t> counts =
+        deal(own_trials(block, std::min(per_block, trials.end() - first)), stretches, random);
+    for (std::size_t stretch = 0; stretch < counts.size(); ++stretch) {
+      // A last batch is run whole and recorded in part.
+      for (std::uint64_t done = 0; done < counts[stretch]; done += per_batch) {
+        const std::size_t count = std::min(per_batch, counts[stretch] - done);
+        batch.run(stretch, count);
+        recorder.record(batch, count, stretch, random);
+      }
+    }
+  }
+  Tally tally = recorder.finish();
+  tally.merge(batch.spreading());
+  return tally;
+}
+
 }  // namespace
 
 std::optional<Unsupported> obstacle(const Scenario& scenario) {
-  const auto key = scenario.key_outside({"erasure_coding",         "read_fanout=quorum",    "recording",
-                                         "correlation.write",      "correlation.ack",       "correlation.read",
-                                         "correlation.response",   "anti_entropy",          "anti_entropy.mode=push",
-                                         "anti_entropy.mode=pull", "faults.loss.write",     "faults.loss.ack",
-                                         "faults.loss.read",       "faults.loss.response",  "faults.loss.gossip",
-                                         "quorum.w=local_one",     "quorum.w=local_quorum", "quorum.w=each_quorum",
-                                         "quorum.r=local_one",     "quorum.r=local_quorum", "quorum.r=each_quorum"});
+  const auto key = scenario.key_outside(
+      {"erasure_coding", "read_fanout=quorum", "write_fanout", "recording", "measure.convergence", "measure.traffic",
+       // Correlation and loss.
+       "correlation.write", "correlation.ack", "correlation.read", "correlation.response", "faults.loss.write",
+       "faults.loss.ack", "faults.loss.read", "faults.loss.response", "faults.loss.gossip",
+       // Anti-entropy.
+       "anti_entropy", "anti_entropy.mode=push", "anti_entropy.mode=pull", "anti_entropy.fanout",
+       "anti_entropy.synchronous", "anti_entropy.rumor", "anti_entropy.rumor.stop_after", "anti_entropy.rumor.feedback",
+       // Consistency levels.
+       "quorum.w.mix", "quorum.r.mix", "quorum.w=local_one", "quorum.w=local_quorum", "quorum.w=each_quorum",
+       "quorum.r=local_one", "quorum.r=local_quorum", "quorum.r=each_quorum"});
   if (key) return Unsupported(*key, "the sampler cannot model " + *key);
   constexpr std::size_t max_rounds_at_once = 2'000'000;
   if (gossips(scenario) && Gossip::rounds_at_once(scenario) > max_rounds_at_once) {
@@ -84,27 +127,20 @@ std::uint64_t block_size(const Scenario& scenario) { return sizes_of(scenario).b
 Tally simulate(const Scenario& scenario, TrialRange trials) { return simulate(scenario, trials, chosen_target()); }
 
 Tally simulate(const Scenario& scenario, TrialRange trials, Target target, double max_cost) {
-  const auto [per_batch, per_block] = sizes_of(scenario);
-  if (trials.first % per_block != 0) throw std::invalid_argument("the sampler's trials must start at a block");
-
-  Batch batch(scenario, target, per_batch, max_cost);
-  Recorder recorder(scenario, target, per_batch);
-  for (std::uint64_t first = trials.first; first < trials.end(); first += per_block) {
-    const std::uint64_t block = first / per_block;
-    const std::uint64_t end = std::min(first + per_block, trials.end());
-    batch.start_block(block);
-    Random random(scenario.digest, block, 1);
-    const std::vector<std::uint64_t> counts =
-        scenario.recording ? deal_to_stretches(*scenario.recording, end - first, random) : std::vector{end - first};
-    for (std::size_t stretch = 0; stretch < counts.size(); ++stretch) {
-      // A last batch is run whole and recorded in part.
-      for (std::uint64_t done = 0; done < counts[stretch]; done += per_batch) {
-        batch.run(stretch);
-        recorder.record(batch, std::min(per_batch, counts[stretch] - done), stretch, random);
-      }
-    }
+  if (!scenario.quorum.is_mixed())
+    return simulate_levels(scenario, trials, target, max_cost,
+                           [](std::uint64_t /*block*/, std::uint64_t all) { return all; });
+  const auto cases = scenario.by_levels();
+  std::vector<double> weights(cases.size());
+  std::ranges::transform(cases, weights.begin(), [](const auto& one) { return one.first; });
+  Tally tally;
+  for (std::size_t i = 0; i < cases.size(); ++i) {
+    tally.merge(simulate_levels(cases[i].second, trials, target, max_cost, [&](std::uint64_t block, std::uint64_t all) {
+      Random random(scenario.digest, block);
+      return deal(all, weights, random)[i];
+    }));
   }
-  return recorder.finish();
+  return tally;
 }
 
 }  // namespace quorumsim::sampler

@@ -38,6 +38,12 @@ class LimitError : public RunError {
   using RunError::RunError;
 };
 
+/// A policy has thrown, crashed or made an impossible choice. The message names it.
+class PolicyError : public LimitError {
+ public:
+  using LimitError::LimitError;
+};
+
 /// The message for a std::bad_alloc.
 inline constexpr std::string_view out_of_memory = "out of memory";
 

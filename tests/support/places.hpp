@@ -12,6 +12,11 @@ std::filesystem::path source_dir();
 
 std::filesystem::path program_path();
 
+/// Returns the path of a plugin that is built for the tests, such as "faulty".
+inline std::string plugin_path(const std::string& name) {
+  return program_path().parent_path() / "plugins" / ("lib" + name + ".so");
+}
+
 /// The folder of other people's files that QUORUMSIM_CORPUS names, if it is set.
 std::optional<std::filesystem::path> corpus_dir();
 

@@ -30,6 +30,13 @@ input::Study study_of(const std::string& text, const std::filesystem::path& fold
   return input::read_study({"test.json", text, folder, {}, {}});
 }
 
+Scenario scenario_with_policies(const std::string& text, const std::vector<policy::Definition>& policies) {
+  input::Source source{"test.json", text};
+  source.policies.emplace();
+  for (const policy::Definition& definition : policies) source.policies->push_back({definition, "test"});
+  return input::read_study(source).points.at(0).scenario;
+}
+
 Scenario scenario_of(const std::string& text, const std::filesystem::path& folder) {
   return study_of(text, folder).points.at(0).scenario;
 }

@@ -11,6 +11,9 @@ namespace quorumsim::test {
 /// Reads a scenario's text as the file "test.json" in `folder`.
 input::Study study_of(const std::string& text, const std::filesystem::path& folder = ".");
 
+/// Returns the first point of a scenario that may name these policies, and no others.
+Scenario scenario_with_policies(const std::string& text, const std::vector<policy::Definition>& policies);
+
 /// Its first point.
 Scenario scenario_of(const std::string& text, const std::filesystem::path& folder = ".");
 

@@ -130,7 +130,7 @@ Latency Grid::latency(Operation operation, std::span<const Wait> waits) {
   double tail_index = never;
   for (std::size_t i = 0; i < waits.size(); ++i) {
     tail_index = std::min(tail_index, waits[i].tail_index);
-    for (const auto& [delays, routes, count] : waits[i].placement.groups) {
+    for (const auto& [delays, routes, count, is_written] : waits[i].placement.groups) {
       for (const Rounding way : roundings) {
         const Trip trip{rounder(write ? delays->write : delays->read, way),
                         rounder(write ? delays->ack : delays->response, way),

@@ -44,7 +44,7 @@ GridNodes::GridNodes(const Scenario& scenario, const Placement& placement, const
   // The commit that counts is among the replicas that a read does not take, whose acks got through.
   const Loss& loss = scenario.production.faults.loss;
   const double failing = std::ceil(2 * (loss.write + loss.ack) * static_cast<double>(n));
-  const std::size_t later_ranks = std::min(n - w, r + static_cast<std::size_t>(failing));
+  const std::size_t later_ranks = std::min(scenario.replicas_written() - w, r + static_cast<std::size_t>(failing));
 
   Random random({}, 0);
   std::vector<double> commit_times, response_times, request_times, acks;
@@ -52,10 +52,10 @@ GridNodes::GridNodes(const Scenario& scenario, const Placement& placement, const
   for (std::size_t operation = 0; operation < operations; ++operation) {
     acks.clear();
     reads.clear();
-    for (const auto& [delays, routes, count] : placement.groups) {
+    for (const auto& [delays, routes, count, is_written] : placement.groups) {
       for (std::size_t replica = 0; replica < count; ++replica) {
         const double written = delays->write.draw(random) + routes.write;
-        acks.push_back(written + delays->ack.draw(random) + routes.ack);
+        if (is_written) acks.push_back(written + delays->ack.draw(random) + routes.ack);
         const double requested = delays->read.draw(random) + routes.read;
         reads.emplace_back(requested + delays->response.draw(random) + routes.response, requested);
       }
@@ -74,7 +74,7 @@ GridNodes::GridNodes(const Scenario& scenario, const Placement& placement, const
   if (w == 0) return;
   commits = cuts_of(std::move(commit_times), fineness.commits);
   double earliest = commits.front().time;
-  for (const auto& [delays, routes, count] : placement.groups)
+  for (const auto& [delays, routes, count, is_written] : placement.groups)
     earliest = std::min(earliest, delays->write.quantile(0) + routes.write + delays->ack.quantile(0) + routes.ack);
   commits.insert(commits.begin(), {earliest, 0});
   commits.push_back(end_of_time);

@@ -90,8 +90,8 @@ void ReadBounds::weigh_picks(Rounding way) {
 }
 
 std::vector<double> ReadBounds::stale_by_band(std::size_t group, Rounding way, double start) const {
-  const auto& [delays, routes, count] = placement_.groups[group];
-  const double loss = scenario_.production.faults.loss.write;
+  const auto& [delays, routes, count, is_written] = placement_.groups[group];
+  const double loss = is_written ? scenario_.production.faults.loss.write : 1;
   std::vector<double> stale = requests_[way][group].arrivals;
   for (double& band : stale) {
     const double late =

@@ -49,7 +49,7 @@ void StaleBounds::find_commits(const Scenario& scenario, const Placement& placem
   commits_.back() = never;
   for (const Rounding way : roundings) {
     std::vector<Trip> trips;
-    for (const auto& [delays, routes, replicas] : placement.groups) {
+    for (const auto& [delays, routes, count, is_written] : placement.groups) {
       trips.push_back({rounder(delays->write, way), rounder(delays->ack, way), routes.write + routes.ack});
     }
     masses_[way].assign(commits_.size(), std::vector<double>(picks_.size()));
@@ -58,7 +58,8 @@ void StaleBounds::find_commits(const Scenario& scenario, const Placement& placem
       std::vector<Chance> back;
       back.reserve(trips.size());
       for (const Trip& trip : trips) back.push_back(trip.over_by(nodes[k], budget_));
-      const std::vector<Value> committed = chance_of_commit(w, delivery(scenario), picks_, std::move(back));
+      const std::vector<Value> committed =
+          chance_of_commit(w, deliveries(scenario, placement), picks_, std::move(back));
       for (std::size_t i = 0; i < picks_.size(); ++i)
         masses_[way][way == down ? k - 1 : k][i] = committed[i].value - std::exchange(so_far[i], committed[i].value);
     }

@@ -115,12 +115,12 @@ class Commit {
 
   /// For each pick, the probability that U is no later.
   std::vector<Value> committed_by(double time) const {
-    const auto& [acks, w, delivery, picks, tolerance] = write_;
+    const auto& [acks, w, delivered, picks, tolerance] = write_;
     std::vector<Chance> back;
     back.reserve(acks.size());
     for (std::size_t group = 0; group < acks.size(); ++group) back.push_back(acks.within(group, time));
     budget_.add(static_cast<double>(picks.size()) * at_least_cost(w, picks.front().others));
-    return chance_of_commit(w, delivery, picks, std::move(back));
+    return chance_of_commit(w, delivered, picks, std::move(back));
   }
 
   Panel make_panel(Span times) {

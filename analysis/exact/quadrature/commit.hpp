@@ -9,8 +9,8 @@ namespace quorumsim::exact {
 struct WriteModel {
   RoundTrips acks;
   std::size_t w = 1;
-  /// The probability that neither a write nor its ack is lost.
-  double delivery = 1;
+  /// See deliveries().
+  std::vector<double> delivered;
   std::vector<Pick> picks;
   double tolerance = 0;
 };

@@ -101,7 +101,7 @@ RoundTrips Quadrature::round_trips(const Placement& placement, Operation operati
   const bool write = operation == Operation::write;
   std::vector<const RoundTrip*> trips;
   std::vector<double> latencies;
-  for (const auto& [delays, routes, count] : placement.groups) {
+  for (const auto& [delays, routes, count, is_written] : placement.groups) {
     const MessageDelay& request =
         write ? cache_.message_delay(delays->write) : cache_.message_delay(delays->read, read_cells(*delays, cache_));
     trips.push_back(
@@ -120,7 +120,6 @@ ReadModel Quadrature::read_model(const Placement& placement, const RoundTrips& a
                   .responses = round_trips(placement, Operation::read),
                   .r = scenario_.quorum.r,
                   .asks_all = scenario_.read_fanout == ReadFanout::all,
-                  .write_loss = scenario_.production.faults.loss.write,
                   .earliest = awaits_acks ? acks.extent().low : 0,
                   .tolerance = tolerance_,
                   .budget = std::min(own_cost, shared_cost)};
@@ -132,7 +131,8 @@ ReadModel Quadrature::read_model(const Placement& placement, const RoundTrips& a
     const double lead =
         awaits_acks ? acks.trip(group).reply().origin() + routes.ack + read.origin() + routes.read - acks.offset(group)
                     : read.origin() + routes.read - (acks.trip(group).request().origin() + routes.write);
-    model.groups.push_back({&acks.trip(group).request(), routes.write, lead});
+    const double loss = placement.groups[group].is_written ? scenario_.production.faults.loss.write : 1;
+    model.groups.push_back({&acks.trip(group).request(), routes.write, lead, loss});
   }
   return model;
 }
@@ -142,7 +142,7 @@ Curve Quadrature::staleness() {
   for (const Placement& placement : placements_) {
     RoundTrips trips = round_trips(placement, Operation::write);
     const Table& stale_reads = cache_.stale_reads(read_model(placement, trips), budget_);
-    WriteModel write{std::move(trips), scenario_.quorum.w, delivery(scenario_),
+    WriteModel write{std::move(trips), scenario_.quorum.w, deliveries(scenario_, placement),
                      picks(placement.counts(), scenario_.quorum.r), tolerance_};
     terms.emplace_back(placement.weight / commits(scenario_).yes,
                        stale_after_commit(std::move(write), stale_reads, budget_));

@@ -235,11 +235,11 @@ class ResponseRace {
     node.call = call_;
     node.stale.clear();
     budget_.add(node_group_cost * static_cast<double>(late_.size()));
-    const double loss = model_.write_loss;
     for (std::size_t group = 0; group < late_.size(); ++group) {
       const Chance& chance = node.before[group].chance;
       const Value late = late_and_before(group, node.before[group]);
       // A replica is stale if its write is lost or late.
+      const double loss = model_.groups[group].loss;
       node.stale.push_back({std::min(chance.yes, loss * chance.yes + (1 - loss) * late.value),
                             loss * chance.error + late.error + std::max(0.0, late.value - chance.yes)});
     }

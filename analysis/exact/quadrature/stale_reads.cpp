@@ -24,7 +24,8 @@ Table::Function without_race(const ReadModel& model, Budget& budget) {
     for (std::size_t group = 0; group < model.groups.size(); ++group) {
       const MessageDelay& read = model.responses.trip(group).request();
       const Value late = probability(model.write_is_late(group, start), read, model.tolerance / 16, budget);
-      stale.push_back({model.write_loss + (1 - model.write_loss) * late.value, late.error});
+      const double loss = model.groups[group].loss;
+      stale.push_back({loss + (1 - loss) * late.value, late.error});
     }
     Table::Row row;
     for (const Pick& pick : all) {
@@ -56,7 +57,7 @@ Table tabulate_stale_reads(const ReadModel& model, Cache& cache, Budget& budget)
   std::vector<Break> breaks;
   double end = 0;
   for (std::size_t group = 0; group < model.groups.size(); ++group) {
-    const auto& [write, route, lead] = model.groups[group];
+    const auto& [write, route, lead, loss] = model.groups[group];
     const MessageDelay& read = model.responses.trip(group).request();
     const double most =
         model.budget / (row_cost * rows_per_gap(*write, read) * static_cast<double>(model.groups.size()));

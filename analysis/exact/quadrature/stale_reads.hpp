@@ -18,6 +18,8 @@ struct ReadModel {
     double write_route = 0;
     /// One of them is stale for a read that starts at x if write > x + lead + read, each delay from its origin.
     double lead = 0;
+    /// The probability that the write is lost, or is not sent to one of them.
+    double loss = 0;
 
     bool operator==(const Replicas&) const = default;
   };
@@ -30,7 +32,6 @@ struct ReadModel {
   std::size_t r = 1;
   /// If not, a read goes to r replicas chosen uniformly.
   bool asks_all = true;
-  double write_loss = 0;
   /// No read starts before this.
   double earliest = 0;
   double tolerance = 0;

@@ -25,7 +25,8 @@ def run(scenario: Scenario | None = None, *, progress: bool | None = None, **opt
 
     In a dict, a delay may be an array of samples or a frozen scipy.stats distribution, and a recording a DataFrame.
     Options include engine, trials, seed, jobs, output and until_error; `set` maps paths to values, as in
-    `set={"w": 2}`. `progress` shows or hides the bar, which by default shows in terminals and notebooks.
+    `set={"w": 2}`. `plugin` is a shared library of policies, or a list of them. `progress` shows or hides the bar,
+    which by default shows in terminals and notebooks.
     """
     return with_scenario("run", scenario, options, progress)
 
@@ -114,6 +115,8 @@ def flags_of(options: Mapping[str, Any], inputs: Inputs) -> Iterator[str]:
             yield from (f"--set={path}={json.dumps(inputs.plain(item, str(path)))}" for path, item in value.items())
         elif name == "set" and isinstance(value, list | tuple):
             yield from (f"--set={setting}" for setting in value)
+        elif name == "plugin" and isinstance(value, list | tuple):
+            yield from (f"--plugin={os.fsdecode(file)}" for file in value)
         elif isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0:
             yield f"{flag}={','.join(str(scalar(item, name)) for item in value)}"
         elif value is True:

@@ -17,14 +17,18 @@ LOWEST_PROBABILITY = 1e-15
 STALE = "Probability of a stale read"
 
 
-def draw(result: Fields, ax: Axes | None, points: Sequence[int] | None) -> Axes:
+def draw(result: Fields, ax: Axes | None, points: Sequence[int] | None, figure: str | None) -> Axes:
     if result["kind"] == "run":
-        chosen = chosen_points(result, points)
-    elif points is not None:
-        raise InputError(f"points are a run's, but this is a result of {result['kind']}")
+        figure = chosen_figure(result, figure)
+        # The trade-off is of the whole sweep, however large.
+        chosen = chosen_points(result, range(len(result["points"])) if figure == "traffic" and not points else points)
+    elif points is not None or figure is not None:
+        raise InputError(f"points and figures are a run's, but this is a result of {result['kind']}")
     ax = ax or pyplot.subplots(layout="constrained")[1]
     if result["kind"] != "run":
         {"tune": draw_tuning, "fit": draw_fits, "compare": draw_comparison}[result["kind"]](result, ax)
+    elif figure != "staleness":
+        (draw_reached if figure == "reached" else draw_traffic)(chosen, result["time_unit"], ax)
     elif any(point.get("workload") for point in chosen.values()):
         draw_workloads(chosen, ax)
     else:
@@ -34,16 +38,32 @@ def draw(result: Fields, ax: Axes | None, points: Sequence[int] | None) -> Axes:
     return ax
 
 
+def chosen_figure(result: Fields, wanted: str | None) -> str:
+    """Without a wish, this is the first of the figures that the run has measured enough for."""
+    points = result["points"]
+    available = {
+        "traffic": len(points) > 1 and any(point.get("traffic") and point["t_visibility"] for point in points),
+        "reached": any(point.get("convergence") for point in points),
+        "staleness": any(point.get("staleness") or point.get("workload") for point in points),
+    }
+    needs = {"traffic": "a sweep that measures t_visibility and traffic", "reached": "the measure convergence"}
+    if wanted is not None and wanted not in available:
+        raise InputError(f"figure must be 'staleness', 'reached' or 'traffic', but is {wanted!r}")
+    if wanted in needs and not available[wanted]:
+        raise InputError(f"the figure {wanted!r} needs {needs[wanted]}")
+    figure = wanted or next((name for name, is_there in available.items() if is_there), "staleness")
+    if not available[figure]:
+        raise InputError("there is no staleness to plot; to_pandas() has what was measured")
+    return figure
+
+
 def chosen_points(result: Fields, indices: Sequence[int] | None) -> dict[int, Fields]:
     count = len(result["points"])
     if indices is None and count > MOST_POINTS:
         indices = [round(i * (count - 1) / 7) for i in range(8)]
     if indices is not None and not all(0 <= index < count for index in indices):
         raise InputError(f"points must be from 0 to {count - 1}")
-    chosen = {index: result["points"][index] for index in (range(count) if indices is None else indices)}
-    if not any(point.get("staleness") or point.get("workload") for point in chosen.values()):
-        raise InputError("there is no staleness to plot; to_pandas() has what was measured")
-    return chosen
+    return {index: result["points"][index] for index in (range(count) if indices is None else indices)}
 
 
 def as_text(label: str) -> str:
@@ -146,6 +166,35 @@ def draw_workloads(points: dict[int, Fields], ax: Axes) -> None:
         draw_estimates(ax, rows, labels[series], series, joined=False)
     ax.set(xlabel="Point", xticks=list(points), ylabel="Fraction of reads that are stale")
     ax.set_ylim(bottom=0)
+
+
+def draw_reached(points: dict[int, Fields], unit: str, ax: Axes) -> None:
+    for label, point in zip(point_labels(points), points.values(), strict=True):
+        curve = point.get("convergence", {}).get("reached", ())
+        ax.plot([at["t"] for at in curve], [at["fraction"] for at in curve], label=label)
+    ax.set(xlabel=f"Time since the write began ({unit})", ylabel="Fraction of replicas reached", ylim=(0, 1.02))
+
+
+def draw_traffic(points: dict[int, Fields], unit: str, ax: Axes) -> None:
+    """Draws t-visibility against messages, for the highest target that the most points have met."""
+    marks: dict[float, list[tuple[float, float, float, float, str]]] = {}
+    for label, point in zip(point_labels(points), points.values(), strict=True):
+        for at in point["t_visibility"] if point.get("traffic") else ():
+            if at["t"] is not None:
+                marks.setdefault(at["target"], []).append((point["traffic"]["total"]["mean"], *interval_of(at, "t"), label))
+    if not marks:
+        raise InputError("no point has a t-visibility to plot; to_table() says why")
+    target = max(marks, key=lambda one: (len(marks[one]), one))
+    front: list[tuple[float, float]] = []
+    for messages, t, *_ in sorted(marks[target]):
+        if not front or t < front[-1][1]:
+            front.append((messages, t))
+    ax.plot(*zip(*front, strict=True), color="grey", linestyle="--", label="Pareto front")
+    is_few = len(points) <= MOST_POINTS
+    for series, (messages, t, low, high, label) in enumerate(marks[target]):
+        style: Fields = {"marker": MARKERS[series % len(MARKERS)], "label": label} if is_few else {"fmt": ".C0"}
+        ax.errorbar(messages, t, [[t - low], [high - t]], linestyle="none", capsize=2, **style)
+    ax.set(xlabel="Messages per write", ylabel=f"Wait until {100 * target:.12g}% of reads are fresh ({unit})")
 
 
 def draw_tuning(result: Fields, ax: Axes) -> None:

@@ -15,7 +15,7 @@ from quorumsim._program import InputError
 # Paths at which a list of numbers is samples of a delay, and not a list.
 DELAY = re.compile(
     r"((.*\.)?delays\.)?(write|ack|read|response)|anti_entropy\.(interval|delay)|faults\..*\.(uptime|duration)"
-    r"|workload\.service_time"
+    r"|(workload|replicas\.\d+)\.service_time|scheduled_repair\.interval"
 )
 # More go in a file, since a scenario has a limit on its size, and every point of a result repeats it.
 MOST_SAMPLES_INLINE = 1_000_000

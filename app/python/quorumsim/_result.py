@@ -60,15 +60,18 @@ class Result:
         """The report, as one page that needs no network."""
         return self._as("--output=-")
 
-    def plot(self, ax: Axes | None = None, points: Sequence[int] | None = None) -> Axes:
-        """Draws the main figure on `ax`, or on new axes, and returns them. `points` picks some of a sweep's."""
+    def plot(self, ax: Axes | None = None, points: Sequence[int] | None = None, figure: str | None = None) -> Axes:
+        """Draws a figure on `ax`, or on new axes, and returns them. `points` picks some of a sweep's.
+
+        A run's figures are "traffic" (t-visibility against messages, over a sweep), "reached" (the fraction of replicas
+        over time) and "staleness". The default is the first of these that the run has measured.
+        """
         import_extra("matplotlib")
         from quorumsim._figures import draw
 
         # That form of a run has the smooth exact curves too.
-        return draw(
-            json.loads(self._as("--format=json")) if self._fields["kind"] == "run" else self._fields, ax, points
-        )
+        fields = json.loads(self._as("--format=json")) if self._fields["kind"] == "run" else self._fields
+        return draw(fields, ax, points, figure)
 
     def __repr__(self) -> str:
         return self.to_table().rstrip()

@@ -4,6 +4,7 @@
 #include <string_view>
 #include <type_traits>
 
+#include "sim/support/names.hpp"
 #include "sim/support/packed_json.hpp"
 
 namespace quorumsim::report {
@@ -21,7 +22,7 @@ class Fields {
     if constexpr (std::is_same_v<T, PackedJson>) {
       return value.unpack();
     } else if constexpr (std::is_enum_v<T>) {
-      return names_of(value)[static_cast<std::size_t>(value)];
+      return name_of(value);
     } else if constexpr (requires { value.has_value(); }) {
       return value ? write(*value) : Json();
     } else if constexpr (is_list<T>) {

@@ -89,6 +89,16 @@ void fields(auto& f, WorkloadSummary& workload) {
   f("versions_behind", workload.versions_behind, Range::probability);
 }
 
+void fields(auto& f, Reached& reached) {
+  f.required("t", reached.t);
+  f.required("fraction", reached.fraction, Range::probability);
+}
+
+void fields(auto& f, PolicyMetric& metric) {
+  f.required("name", metric.name);
+  interval_fields(f, "mean", metric.mean, Range::any);
+}
+
 void fields(auto& f, Check& check) {
   f.required("verdict", check.verdict);
   f.or_null("method", check.method);
@@ -125,6 +135,13 @@ void metric_fields(auto& f, PointResult& point) {
     if (!metric.of.empty()) interval_fields(parent, key, *fraction, Range::probability);
   }
   f.if_any("failed.worst_read", point.worst_failed_reads);
+  for (const metrics::Metric& metric : metrics::means) {
+    if (!f.has(metric.path, point.means[metric])) continue;
+    auto own = f.inside(metric.path);
+    interval_fields(own, "mean", *point.means[metric], metric.of == "replicas" ? Range::probability : Range::amount);
+  }
+  f.if_any("convergence.reached", point.reached);
+  f.if_any("policy_metrics", point.policy_metrics);
 }
 
 void fields(auto& f, PointResult& point) {

@@ -41,7 +41,7 @@ std::vector<HostPair> pairs_in_use(const Scenario& scenario, const Field& field)
     for (const auto& entry : replicas_on) clients.insert(entry.first);
   }
   const PeerGraph* peers = scenario.anti_entropy ? &scenario.anti_entropy->peers : nullptr;
-  const bool all_gossip = peers != nullptr && peers->is_complete();
+  const bool all_gossip = (peers != nullptr && peers->is_complete()) || scenario.production.scheduled_repair;
 
   std::vector<HostPair> pairs;
   const auto add = [&](std::size_t from, std::size_t to) {

@@ -37,13 +37,24 @@ void refuse_pairs(const Section& root, const Context& context, const Scenario& s
   refuse(is_coded && (minds_misses || retries.on_failure.r), minds_misses ? "on_miss" : "on_failure", "erasure_coding",
          "a read needs k fragments at any level");
   refuse(is_coded && production.deletes(), "delete", "erasure_coding", "a delete has no fragments");
+  refuse(is_coded && production.scheduled_repair, "scheduled_repair", "erasure_coding",
+         "rebuilding a replica's fragment is not modelled");
+
+  const std::optional<Need>& retry = retries.on_failure.w;
+  refuse(scenario.write_fanout && retry && is_by_datacenter(retry->level), "write_fanout",
+         "a datacenter level in on_failure.w", "it chooses among all the replicas");
+  const auto& gossip = scenario.anti_entropy;
+  refuse(gossip && gossip->rumor && gossip->rumor->feedback && production.faults.loss.gossip == 1 &&
+             scenario.measure.traffic && !production.workload,
+         "measure", "a faults.loss.gossip of 1",
+         "a rumor that gets no feedback never stops, so its traffic has no end");
 
   const bool is_loaded = production.workload.has_value();
   refuse(is_loaded && minds_misses, "on_miss", "workload", "only a key's first write can be missed outright");
   refuse(is_loaded && production.deletes(), "delete", "workload", "the next write would replace the delete");
   refuse(is_loaded && production.ring, "ring", "workload", "a workload has one key, and so one set of nodes");
 
-  refuse(is_loaded && production.workload->service_time && scenario.simgrid.work.any(), "simgrid",
+  refuse(is_loaded && production.workload->has_queues() && scenario.simgrid.work.any(), "simgrid",
          "workload.service_time", "its work is what serving a request takes; remove one of them");
 
   refuse(minds_misses && production.deletes(), "on_miss", "delete",
@@ -54,7 +65,25 @@ void refuse_pairs(const Section& root, const Context& context, const Scenario& s
          "its nodes have no hosts, and its zones take the place of datacenters");
   refuse(production.coordinator == CoordinatedBy::replica && scenario.has_flows(), "value_size",
          R"("coordinator": "replica")", R"(the flow to the coordinator is not modelled; set coordinator to "client")");
+
+  const Policies& policies = scenario.policies;
+  for (const auto& [is_used, other] : {std::pair(retries.any(), "on_failure or a level in on_miss"),
+                                       {scenario.quorum.is_mixed(), "a mix of levels in quorum"}})
+    refuse(policies.level.definition && is_used, "policies", other,
+           "policies.level chooses every level, and every retry");
+  refuse(policies.selection.definition && scenario.read_fanout == ReadFanout::all, "policies",
+         R"("read_fanout": "all")",
+         R"(policies.selection has no replicas to choose between; set read_fanout to "quorum")");
+  refuse(policies.selection.definition && root.find("replica_selection") && !is_from_store("replica_selection") &&
+             production.replica_selection != ReplicaSelection::uniform,
+         "policies", "replica_selection", "policies.selection takes its place");
+  refuse(policies.gossip.definition && gossip && (gossip->rumor || gossip->fanout > 1), "policies",
+         "anti_entropy.rumor or anti_entropy.fanout",
+         "policies.gossip decides whom a replica contacts, and for how long");
+
   for (const auto& [is_used, other] : {std::pair(minds_misses, "on_miss"),
+                                       {!scenario.quorum.read_mix.empty(), "a mix of levels in quorum.r"},
+                                       {policies.level.definition != nullptr, "policies.level"},
                                        {retries.on_failure.r.has_value(), "on_failure.r"},
                                        {scenario.quorum.pr.size > 0, "quorum.pr"},
                                        {!production.joins.empty(), "a replica that joins"}}) {

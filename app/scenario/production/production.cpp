@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "app/scenario/delay.hpp"
 #include "app/scenario/parts.hpp"
 #include "app/scenario/platform/profiles.hpp"
 #include "app/scenario/scenario.hpp"
@@ -89,10 +90,22 @@ void warn_of_durable_writes(Context& context, const Scenario& scenario) {
   const std::size_t n = scenario.quorum.n;
   const auto is_below_quorum = [n](Need need) { return need.among(n) < n / 2 + 1; };
   const std::optional<Need>& retry = scenario.production.retries.on_failure.w;
-  if (!is_below_quorum(scenario.quorum.write()) && !(retry && is_below_quorum(*retry))) return;
+  if (!is_below_quorum(scenario.quorum.levels(/*of_writes=*/true).front().need) && !(retry && is_below_quorum(*retry)))
+    return;
   context.warn(
       "a result for a w below a majority holds only if Riak's dw is lowered to w too; by default a write also waits "
       "for a quorum of durable writes");
+}
+
+void warn_of_service_times(const Section& root, Context& context) {
+  for (const Field& replica : root.find("replicas") ? root.required("replicas").items() : std::vector<Field>()) {
+    const auto own = replica.member("service_time");
+    if (!own) continue;
+    read_delay(*own, context);
+    context.warn(
+        "a replica's service_time has no effect without a workload; in a trial, add it to delays.write and "
+        "delays.read");
+  }
 }
 
 /// Warns of keys that can change nothing. A store's defaults are not the user's wishes, so those pass in silence.
@@ -136,8 +149,9 @@ void read_production(const Section& root, Context& context, Scenario& scenario) 
   const bool has_store = root.find("store").has_value();
   if (has_store) drop_idle_repair(scenario);
 
-  if (const auto field = root.find("workload")) {
-    read_workload(*field, context, scenario);
+  if (!production.workload) warn_of_service_times(root, context);
+  if (production.workload) {
+    read_workload(root, context, scenario);
     if (const auto trials = root.find("trials")) {
       trials->count();
       context.warn("trials has no effect with a workload; lengthen workload.duration for narrower intervals");

@@ -9,14 +9,26 @@
 namespace quorumsim::input {
 namespace {
 
-void read_queues(const Section& section, Context& context, Workload& load) {
-  if (const auto service_time = section.find("service_time")) {
-    const Delay delay = read_delay(*service_time, context);
-    const std::size_t limit = section.get("queue_limit").count();
-    if (!delay.is_zero()) std::tie(load.service_time, load.queue_limit) = std::pair(delay, limit);
-  } else if (const auto limit = section.find("queue_limit")) {
-    limit->fail("needs workload.service_time, without which nothing queues");
+void read_queues(const Section& root, Context& context, Workload& load) {
+  const Section section = root.required("workload").section();
+  const auto common = section.find("service_time");
+  if (common) load.service_time = read_delay(*common, context);
+  bool is_given = common.has_value();
+  for (const Field& replica : root.find("replicas") ? root.required("replicas").items() : std::vector<Field>()) {
+    const auto own = replica.member("service_time");
+    load.service_times.push_back(own ? read_delay(*own, context) : load.service_time);
+    is_given = is_given || own;
   }
+  // Each model has one form, however it is written.
+  std::vector<Delay>& each = load.service_times;
+  if (!each.empty()) load.service_time = each.front();
+  if (std::ranges::all_of(each, [&](const Delay& own) { return own == load.service_time; })) each.clear();
+
+  if (!is_given && section.find("queue_limit"))
+    section.required("queue_limit").fail("needs workload.service_time, without which nothing queues");
+  const std::size_t limit = is_given ? section.get("queue_limit").count() : 0;
+  if (each.empty() && load.service_time.is_zero()) load.service_time = Delay();
+  load.queue_limit = each.empty() && load.service_time.is_zero() ? 0 : limit;
 }
 
 void check_load(const Field& field, Context& context, const Scenario& scenario, const Workload& load) {
@@ -57,13 +69,14 @@ void check_length(const Section& section, const Scenario& scenario, const Worklo
 
 }  // namespace
 
-void read_workload(const Field& field, Context& context, Scenario& scenario) {
+void read_workload(const Section& root, Context& context, Scenario& scenario) {
+  const Field field = root.required("workload");
   const Section section = field.section();
   Workload& load = *scenario.production.workload;
   for (const char* rate : {"write_rate", "read_rate"}) {
     if (section.required(rate).number() < 1e-90) section.required(rate).must_be("at least 1e-90");
   }
-  read_queues(section, context, load);
+  read_queues(root, context, load);
   check_load(field, context, scenario, load);
 
   scenario.effects = effects_of(scenario);

@@ -65,11 +65,22 @@ Json comparable(const input::Point& point) {
 
 }  // namespace
 
-std::optional<std::string> difference(const Json& stored, input::NamedFiles files, const input::Study& study) {
+std::optional<std::string> difference(const Manifest& manifest, input::NamedFiles files, const input::Study& study) {
+  for (const input::KnownPolicy& there : manifest.policies) {
+    const auto is_rebuilt = [&](const input::KnownPolicy& here) {
+      return here.name == there.name && here.factory.index() == there.factory.index() && here.plugin != there.plugin;
+    };
+    if (std::ranges::any_of(study.policies, is_rebuilt))
+      return fmt::format("the code of the policy {} has been built again, and may have changed", quote(there.name));
+  }
+  const Json& stored = manifest.scenario;
   files.insert(study.files.begin(), study.files.end());
   input::Point there;
   try {
-    there = input::read_study({"stored", at_first_point_of(study, stored).dump(), {}, {}, std::move(files)}).points[0];
+    input::Source source{"stored", at_first_point_of(study, stored).dump(), {}, {}, std::move(files)};
+    source.policies = manifest.policies;
+    source.policies->insert(source.policies->end(), study.policies.begin(), study.policies.end());
+    there = input::read_study(source).points[0];
   } catch (const InputError&) {
     return "the values that are swept in one do not fit the other";
   }

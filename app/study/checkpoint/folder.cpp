@@ -142,7 +142,7 @@ void Folder::refuse_to_mix_with(const Build& other) const {
 }
 
 void Folder::require_same_scenario(const input::Study& study) const {
-  const auto found = difference(manifest().scenario, intact_copies(manifest()), study);
+  const auto found = difference(manifest(), intact_copies(manifest()), study);
   if (!found) return;
   throw InputError(
       fmt::format("{} holds the work of another scenario: {}; work in one folder may differ only in labels, trials "
@@ -203,12 +203,12 @@ const Manifest& Folder::manifest() const {
 
 input::Source Folder::source() const {
   const Manifest& recorded = manifest();
-  return {printable((work_ / manifest_name).string()),
-          recorded.scenario.dump(),
-          work_,
-          {},
-          intact_copies(recorded),
-          recorded.from_format_1};
+  return {.name = printable((work_ / manifest_name).string()),
+          .text = recorded.scenario.dump(),
+          .folder = work_,
+          .relocated = intact_copies(recorded),
+          .defaults_of_format_1 = recorded.from_format_1,
+          .policies = recorded.policies};
 }
 
 input::Study Folder::study() const {

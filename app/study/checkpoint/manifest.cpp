@@ -4,14 +4,54 @@
 
 #include <algorithm>
 #include <charconv>
-#include <fstream>
 
 #include "app/report/json/fields.hpp"
 #include "app/report/layout.hpp"
 #include "app/study/checkpoint/record.hpp"
+#include "app/tabular/text_file.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
+
+namespace quorumsim::policy {
+
+constexpr std::array<std::string_view, 5> names_of(Parameter::Type /*any*/) {
+  return {"number", "count", "probability", "duration", "flag"};
+}
+constexpr std::array<std::string_view, 2> names_of(Metric::Type /*any*/) { return {"total", "mean"}; }
+constexpr std::array<std::string_view, 3> names_of(Promise /*any*/) { return {"none", "stateless", "rumor"}; }
+
+void fields(report::Fields& f, Parameter& parameter) {
+  f.required("name", parameter.name);
+  f.required("type", parameter.type);
+  f("default", parameter.default_value, report::Range::any);
+  f("min", parameter.min, report::Range::any);
+  f("max", parameter.max, report::Range::any);
+}
+
+void fields(report::Fields& f, Metric& metric) {
+  f.required("name", metric.name);
+  f.required("type", metric.type);
+}
+
+}  // namespace quorumsim::policy
+
+namespace quorumsim::input {
+
+/// A folder keeps all of a policy but its code, so that its scenario can be read without the plugin.
+void fields(report::Fields& f, KnownPolicy& known) {
+  std::uint64_t kind = known.factory.index();
+  f.required("name", known.name);
+  f.required("kind", kind);
+  f.required("plugin", known.plugin);
+  f.required("promise", known.promise);
+  f("parameters", known.parameters);
+  f("metrics", known.metrics);
+  if (f.reading() && kind == 1) known.factory.emplace<1>();
+  if (f.reading() && kind == 2) known.factory.emplace<2>();
+}
+
+}  // namespace quorumsim::input
 
 namespace quorumsim::study {
 
@@ -34,6 +74,7 @@ void fields(report::Fields& f, Manifest& manifest) {
   f("split", manifest.split);
   f.required("scenario", manifest.scenario);
   f("notices", manifest.notices);
+  f.if_any("policies", manifest.policies);
 }
 
 namespace {
@@ -137,6 +178,7 @@ Manifest Manifest::of(const input::Study& study, Engine engine) {
       throw InputError(fmt::format("--output keeps a copy of {}, which must be a plain file", quote(name)));
     }
   }
+  manifest.policies = study.policies;
   manifest.points = whole_assignments(study.points, engine);
   for (const Point& point : study.points) manifest.times.push_back(point.scenario.times);
   return manifest;
@@ -197,15 +239,8 @@ std::optional<Manifest> Manifest::decode(const std::string& text, const std::str
 }
 
 std::string content_name(const std::filesystem::path& path) {
-  std::error_code error;
-  if (!std::filesystem::is_regular_file(path, error)) return "";
-  std::ifstream file(path, std::ios::binary);
-  Hasher hasher;
-  std::string chunk(std::size_t{1} << 16, '\0');
-  while (file.read(chunk.data(), static_cast<std::streamsize>(chunk.size())).gcount() > 0) {
-    hasher.add(std::string_view(chunk.data(), static_cast<std::size_t>(file.gcount())));
-  }
-  return file.eof() ? hasher.digest().hex() + path.extension().string() : "";
+  const std::string digest = input::content_digest(path);
+  return digest.empty() ? "" : digest + path.extension().string();
 }
 
 }  // namespace quorumsim::study

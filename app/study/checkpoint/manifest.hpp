@@ -34,6 +34,8 @@ struct Manifest {
   std::vector<std::string> notices;
   /// Each file that the scenario names, and the name of its copy.
   std::map<std::string, std::string> files;
+  /// Study::policies
+  std::vector<input::KnownPolicy> policies;
   /// Each point's key, trials, block size and times are recorded rather than worked out again, so that a later version
   /// reads the logs as they were meant, whatever defaults it has.
   std::vector<Assignment> points;
@@ -69,6 +71,6 @@ std::string content_name(const std::filesystem::path& path);
 
 /// How a stored scenario, whose files are `files`, differs from `study` in more than labels, trials and swept values:
 /// "seed is 1 there, but 2 here". Meaning counts, not spelling: "1ms" is 1, and a default may be written out.
-std::optional<std::string> difference(const Json& stored, input::NamedFiles files, const input::Study& study);
+std::optional<std::string> difference(const Manifest& manifest, input::NamedFiles files, const input::Study& study);
 
 }  // namespace quorumsim::study

@@ -10,6 +10,7 @@
 
 #include "app/study/workers/jobs.hpp"
 #include "app/study/workers/worker.hpp"
+#include "sim/protocol/policy_host.hpp"
 #include "sim/support/error.hpp"
 
 namespace quorumsim::study {
@@ -51,6 +52,8 @@ Tally simulate_point(Worker& worker, const cluster::Job& job, const Point& point
   } catch (const LimitError& error) {
     if (point.parameters.members().empty()) throw;
     throw LimitError(fmt::format("{} (at the swept point {})", error.what(), input::label_of(point.parameters)));
+  } catch (const RunError& error) {
+    throw RunError(error.what() + protocol::mention_of_policies(point.scenario));
   }
 }
 

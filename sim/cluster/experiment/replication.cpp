@@ -9,7 +9,7 @@
 namespace quorumsim::cluster {
 namespace {
 
-enum WorkloadCue : std::uint32_t { write_cue, read_cue, closing_cue };
+enum WorkloadCue : std::uint32_t { write_cue, read_cue, opening_cue, closing_cue };
 
 /// A trace shows this many operations from the start of the warm-up.
 constexpr std::uint64_t traced_operations = 100;
@@ -44,6 +44,7 @@ void Replication::run(std::uint64_t trial, std::size_t /*part*/, Tally& tally, R
   if (scenario_.recording) row_ = world_.random().below(scenario_.recording->rows());
   cue_next(write_cue, 0);
   cue_next(read_cue, workload_.reads_from);
+  if (scenario_.measure.traffic || !tally.policy_metrics.empty()) world_.set_cue(opening_cue, workload_.warm_up);
   world_.set_cue(closing_cue, workload_.warm_up + workload_.replication_duration);
   world_.run();
 
@@ -76,7 +77,11 @@ void Replication::close_windows() {
 }
 
 void Replication::on_cue(std::uint32_t cue) {
+  if (cue == opening_cue) return world_.start_counting();
   if (cue == closing_cue) {
+    if (scenario_.measure.traffic) tally_->add_traffic(world_.traffic_until_now(), workload_.replication_duration);
+    for (std::size_t i = 0; i < tally_->policy_metrics.size(); ++i)
+      world_.recorded()[i].add_to(tally_->policy_metrics[i], workload_.replication_duration);
     closed_ = true;
     if (unfinished_ == 0) world_.finish();
     return;

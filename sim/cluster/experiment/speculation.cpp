@@ -1,10 +1,10 @@
 #include <algorithm>
-#include <numeric>
 
 #include "sim/cluster/cluster.hpp"
 #include "sim/cluster/network/conditions.hpp"
-#include "sim/protocol/policy.hpp"
+#include "sim/protocol/policy_host.hpp"
 #include "sim/protocol/quorum_rule.hpp"
+#include "sim/protocol/roster.hpp"
 
 namespace quorumsim::cluster {
 namespace {
@@ -14,7 +14,7 @@ constexpr double reads_in_tail = 500, min_reads = 20'000, max_reads = 500'000;
 
 /// The latency of a read that meets no fault and makes no retry. `never` if the recording lost a message.
 double draw_read_latency(const Scenario& scenario, protocol::Node reader, const protocol::QuorumRule& rule,
-                         protocol::ReplicaSelector& selector, Random& random) {
+                         protocol::PolicyHost<policy::ReplicaSelector>& selector, Random& random) {
   protocol::Node coordinator = reader;
   if (scenario.production.coordinator == CoordinatedBy::replica) {
     do {
@@ -22,10 +22,9 @@ double draw_read_latency(const Scenario& scenario, protocol::Node reader, const 
     } while (!rule.counts(coordinator));
   }
   const Location from = protocol::Roster(scenario).location(scenario, coordinator);
-  std::vector<protocol::Node> order(scenario.quorum.n);
-  std::iota(order.begin(), order.end(), protocol::Node{0});
+  std::vector<protocol::Node> order;
   selector.reset();
-  selector.rank(order, coordinator, {0, random});
+  rank_replicas(selector, order, scenario.quorum.n, coordinator, 0, random);
   protocol::QuorumRule::Missing missing = rule.needed();
   const Conditions conditions = Conditions::draw(scenario, random);
   double slowest = 0;
@@ -49,18 +48,25 @@ double speculation_delay(const Scenario& scenario) {
 
   // As a real coordinator does, take the quantile of past reads. They are the same for every seed, so that all runs of
   // a scenario simulate one system.
+  const Mix levels = scenario.quorum.levels(/*of_writes=*/false);
   std::vector<protocol::QuorumRule> rules;
-  for (const Location& reader : scenario.clients.read)
-    rules.emplace_back(scenario, scenario.quorum.read(), scenario.quorum.pr, reader);
-  const auto selector = protocol::make_replica_selector(scenario);
+  for (const Location& reader : scenario.clients.read) {
+    for (const WeightedNeed& level : levels) rules.emplace_back(scenario, level.need, scenario.quorum.pr, reader);
+  }
+  // A policy's code runs only in a simulation's own process, so these reads choose as they would without it.
+  Scenario built_in = scenario;
+  built_in.policies = {};
+  protocol::PolicyHost<policy::ReplicaSelector> selector(built_in, protocol::replica_selector_of(built_in), {},
+                                                         nullptr);
   const protocol::Node first_reader = protocol::Roster(scenario).first_reader;
   Random random(Digest{}, 0);
   const double reads = std::clamp(reads_in_tail / (1 - *retry->quantile), min_reads, max_reads);
   std::vector<double> latencies(static_cast<std::size_t>(reads));
   for (double& latency : latencies) {
-    const std::size_t reader = random.below(rules.size());
-    latency = draw_read_latency(scenario, first_reader + static_cast<protocol::Node>(reader), rules[reader], *selector,
-                                random);
+    const std::size_t reader = random.below(scenario.clients.read.size());
+    const std::size_t rule = reader * levels.size() + (levels.size() > 1 ? pick_level(levels, random.uniform()) : 0);
+    latency =
+        draw_read_latency(scenario, first_reader + static_cast<protocol::Node>(reader), rules[rule], selector, random);
   }
   std::erase(latencies, never);
   if (latencies.empty()) return never;

@@ -14,7 +14,7 @@ std::size_t runs_per_trial(const Scenario& scenario) {
 Trial::Trial(const Scenario& scenario, World& world)
     : scenario_(scenario),
       world_(world),
-      the_write_(scenario.production.deletes() ? protocol::tombstone : 1),
+      the_write_(protocol::write_of_trial(scenario)),
       runs_per_trial_(runs_per_trial(scenario)),
       measures_visibility_(scenario.measure.t_visibility && scenario.visibility_from_events()),
       by_time_(scenario.times.size()),
@@ -55,6 +55,9 @@ void Trial::run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* r
     const double wait = visibility();
     tally.visibility.add(wait);
     if (stretch_ != nullptr) stretch_->visibility.add(wait);
+  }
+  for (std::size_t i = 0; i < tally.policy_metrics.size(); ++i) {
+    if (!scenario_.policies.metrics[i].is_of_gossip) world_.recorded()[i].add_to(tally.policy_metrics[i]);
   }
   if (part + 1 == runs_per_trial_) ++tally.trials;
 }

@@ -13,10 +13,14 @@ World::World(Stage& stage, const Scenario& scenario, double speculation_delay)
       profiles_(scenario, stage, timeline_, random_),
       faults_(scenario, profiles_, timeline_, random_),
       transport_(scenario, store_, faults_, profiles_, timeline_, random_),
-      inboxes_(scenario, faults_, transport_, timeline_, random_) {
-  const bool gossips =
-      scenario.anti_entropy && (scenario.production.faults.loss.gossip < 1 || scenario.may(Effect::idle_rounds_matter));
-  if (gossips) gossip_.emplace(scenario, store_, faults_, transport_, timeline_, random_);
+      inboxes_(scenario, faults_, transport_, timeline_, random_),
+      recorded_(scenario.policies.metrics.size()),
+      reports_queues_(scenario.policies.gossip.definition || scenario.policies.selection.definition) {
+  const bool rounds_matter = scenario.production.faults.loss.gossip < 1 || scenario.measure.traffic ||
+                             scenario.may(Effect::idle_rounds_matter);
+  if (scenario.anti_entropy && rounds_matter)
+    gossip_.emplace(scenario, store_, faults_, transport_, timeline_, random_);
+  if (scenario.production.scheduled_repair) repairs_.emplace(scenario, store_, faults_, timeline_, random_);
 }
 
 void World::reset(Experiment& experiment, const Random& random, bool share_reads, Recorder* recorder) {
@@ -35,7 +39,29 @@ void World::reset(Experiment& experiment, const Random& random, bool share_reads
     for (const Node replica : faults_.empty_at_first()) erase(replica);
     for (const Join& join : scenario_.production.joins) erase(static_cast<Node>(join.replica));
   }
+  forget_recorded();
   if (gossip_) gossip_->reset();
+  if (repairs_) repairs_->reset();
+}
+
+void World::start_counting() {
+  if (gossip_ && scenario_.measure.traffic) gossip_->count_idle_rounds();
+  transport_.start_counting();
+  forget_recorded();
+}
+
+const Traffic& World::traffic_until_now() {
+  if (gossip_) gossip_->count_idle_rounds();
+  return transport_.traffic();
+}
+
+void World::record(std::size_t metric, double value) {
+  recorded_[metric].sum += value;
+  ++recorded_[metric].count;
+}
+
+void World::forget_recorded() {
+  for (std::size_t i = 0; i < recorded_.size(); ++i) recorded_[i] = {scenario_.policies.metrics[i].is_mean};
 }
 
 void World::schedule_joins_and_expiry() {
@@ -65,9 +91,16 @@ void World::run() {
   });
 }
 
+void World::run_until(const std::function<bool(const Event& next)>& is_over) {
+  timeline_.run([&](const Event& event) { is_over(event) ? timeline_.stop() : handle(event); });
+}
+
 void World::send(const Message& message) {
   if (repairs_suppressed_ && message.kind == Kind::repair) return transport_.drop(message);
-  transport_.send(message);
+  if (!reports_queues_) return transport_.send(message);
+  Message with_length = message;
+  with_length.queue_length = static_cast<std::uint32_t>(inboxes_.queue_length(message.from));
+  transport_.send(with_length);
 }
 
 void World::set_alarm(const Message& alarm, double delay) {
@@ -79,9 +112,14 @@ void World::on_retry(std::uint32_t old_id, std::uint32_t new_id) {
   experiment_->on_retry(old_id, new_id);
 }
 
+/// The rounds that were slept through are replayed in the cluster as it was before the change.
+void World::before_change(std::optional<Node> replica) {
+  if (gossip_ && !finished_) gossip_->before_change(replica);
+  if (repairs_ && !finished_) repairs_->before_change();
+}
+
 void World::handle(const Event& event) {
-  // The rounds that were slept through are replayed in the cluster as it was before the change.
-  if (event.rank == Rank::disruption && gossip_ && !finished_) gossip_->before_change();
+  if (event.rank == Rank::disruption) before_change(std::nullopt);
   switch (event.type) {
     case Event::Type::departure:
       return transport_.on_departure(event);
@@ -116,6 +154,12 @@ void World::handle(const Event& event) {
     case Event::Type::straggler:
       if (!finished_) gossip_->on_straggler(event.number_of<ReplicaId>());
       return;
+    case Event::Type::scheduled_repair:
+      for (const Message& stream : repairs_->on_due()) {
+        transport_.note_instant(stream);
+        deliver(stream);
+      }
+      return;
     case Event::Type::cue:
       if (!finished_) experiment_->on_cue(event.number_of<Cue>());
   }
@@ -125,7 +169,7 @@ void World::deliver(const Message& message) {
   QUORUMSIM_INVARIANT(!faults_.is_down(message.to) && !faults_.is_paused(message.to),
                       "only a running node handles a message");
   const bool is_news = store_.is_news(message);
-  if (is_news && gossip_ && !finished_) gossip_->before_change();
+  if (is_news) before_change(message.to);
   if (message.kind == Kind::read) experiment_->on_read(message);
   store_.deliver(message);
   if (is_news) experiment_->on_new_version(message.to, message.version.id);

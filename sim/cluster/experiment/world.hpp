@@ -7,6 +7,7 @@
 #include "sim/cluster/network/gossip_rounds.hpp"
 #include "sim/cluster/network/inboxes.hpp"
 #include "sim/cluster/network/recorder.hpp"
+#include "sim/cluster/network/repair_cycle.hpp"
 #include "sim/cluster/network/transport.hpp"
 #include "sim/cluster/simgrid/timeline.hpp"
 #include "sim/model/tally.hpp"
@@ -33,6 +34,16 @@ class Experiment {
   virtual void on_read(const Message& /*request*/) {}
 };
 
+/// What a policy has recorded for one of its metrics in one run.
+struct Recorded {
+  bool is_mean = false;
+  double sum = 0;
+  double count = 0;
+
+  /// A total is for the run or, if the run was measured for a duration, for each unit of time.
+  void add_to(Ratio& ratio, double duration = 1) const { ratio.add(sum, is_mean ? count : duration); }
+};
+
 /// The protocol's nodes, with the network between them and the faults that they meet.
 class World final : protocol::Outbox {
  public:
@@ -42,6 +53,8 @@ class World final : protocol::Outbox {
   void reset(Experiment& experiment, const Random& random, bool share_reads, Recorder* recorder);
   /// Returns after finish(), or when nothing more can happen.
   void run();
+  /// Does the same, but also ends if `is_over`, which it asks before each event, returns true.
+  void run_until(const std::function<bool(const Event& next)>& is_over);
   /// Nothing more is to be measured. A recorded run goes on until its messages have arrived.
   void finish() { finished_ = true; }
 
@@ -65,6 +78,17 @@ class World final : protocol::Outbox {
   /// From now on, reads repair nothing.
   void suppress_repairs() { repairs_suppressed_ = true; }
 
+  /// Counts messages from now on, and starts the policies' metrics afresh.
+  void start_counting();
+  /// Returns the messages since then. It counts the rounds that replicas have slept through, and so wakes them.
+  const Traffic& traffic_until_now();
+  /// This has an entry for each of Policies::metrics.
+  const std::vector<Recorded>& recorded() const { return recorded_; }
+
+  const FaultInjector& faults() const { return faults_; }
+  const Transport& transport() const { return transport_; }
+  /// Returns null if no round of anti-entropy is ever played.
+  const GossipRounds* gossip() const { return gossip_ ? &*gossip_ : nullptr; }
   const protocol::Roster& roster() const { return roster_; }
   Recorder* recorder() { return recorder_; }
   Timeline& timeline() { return timeline_; }
@@ -81,7 +105,10 @@ class World final : protocol::Outbox {
   }
   bool is_member(Node replica) const override { return faults_.is_member(replica); }
   void on_retry(std::uint32_t old_id, std::uint32_t new_id) override;
+  void record(std::size_t metric, double value) override;
 
+  void forget_recorded();
+  void before_change(std::optional<Node> replica);
   void handle(const Event& event);
   void deliver(const Message& message);
   void schedule_joins_and_expiry();
@@ -99,6 +126,11 @@ class World final : protocol::Outbox {
   Transport transport_;
   Inboxes inboxes_;
   std::optional<GossipRounds> gossip_;
+  std::optional<RepairCycle> repairs_;
+
+  std::vector<Recorded> recorded_;
+  /// Only a policy that the scenario names can ask for the length of a queue.
+  bool reports_queues_;
 
   Experiment* experiment_ = nullptr;
   Recorder* recorder_ = nullptr;

@@ -33,7 +33,9 @@ FaultInjector::FaultInjector(const Scenario& scenario, const Profiles& profiles,
 
 void FaultInjector::reset() {
   for (Source& source : sources_) {
-    if (source.active) toggle(source, 0);
+    if (!source.active) continue;
+    toggle(source, 0);
+    for (const std::size_t replica : source.replicas) nodes_[replica].is_down_for_good = false;
   }
   if (placer_) place_key();
   for (Source& source : sources_) {
@@ -45,6 +47,7 @@ void FaultInjector::reset() {
     } else {
       start_on_schedule(source);
     }
+    note_if_final(source);
   }
 }
 
@@ -83,6 +86,7 @@ const FaultInjector::Source& FaultInjector::on_event(const Event& event) {
     follow_profile(source);
   else if (spell)
     schedule_change(source, event.at + spell->draw(random_));
+  note_if_final(source);
   return source;
 }
 
@@ -138,6 +142,7 @@ void FaultInjector::follow_profile(Source& source) {
 void FaultInjector::toggle(Source& source, double at) {
   source.active = !source.active;
   source.since = at;
+  source.will_change = false;
   const int change = source.active ? 1 : -1;
   active_ += change;
   for (const std::size_t replica : source.replicas) {
@@ -153,8 +158,14 @@ void FaultInjector::toggle(Source& source, double at) {
   }
 }
 
-void FaultInjector::schedule_change(const Source& source, double at) {
+void FaultInjector::note_if_final(const Source& source) {
+  if (source.type != Type::crash || !source.active || source.will_change) return;
+  for (const std::size_t replica : source.replicas) nodes_[replica].is_down_for_good = true;
+}
+
+void FaultInjector::schedule_change(Source& source, double at) {
   if (at == never) return;
+  source.will_change = true;
   const auto index = static_cast<std::uint32_t>(&source - sources_.data());
   const std::uint64_t order = (source.active ? fault_ends : fault_begins) + index;
   timeline_.schedule(
@@ -167,7 +178,7 @@ bool FaultInjector::crosses(std::size_t link, Node from, Node to, Node replica) 
   return from != to && route != scenario_.network->routes.end() && std::ranges::count(route->second.links, link) > 0;
 }
 
-double FaultInjector::separated_since(Node a, Node b, Node replica) const {
+double FaultInjector::separated_since(Node a, Node b, Node replica, bool only_for_good) const {
   double since = never;
   for (std::size_t index = 0; index < partitions_; ++index) {
     const Source& partition = sources_[index];
@@ -176,7 +187,7 @@ double FaultInjector::separated_since(Node a, Node b, Node replica) const {
       return partition.cut_off[node] ||
              (datacenter && roster_.is_fallback(node) && scenario_.location(replica).datacenter == datacenter);
     };
-    if (!partition.active) continue;
+    if (!partition.active || (only_for_good && partition.will_change)) continue;
     const std::optional<std::size_t>& link = partition.fault->link;
     if (link ? crosses(*link, a, b, replica) : is_cut_off(a) != is_cut_off(b)) since = std::min(since, partition.since);
   }

@@ -29,6 +29,8 @@ class FaultInjector {
     std::vector<bool> cut_off;
     bool active = false;
     double since = 0;
+    /// Whether its next change is scheduled. If it is active and that is not so, it lasts for good.
+    bool will_change = false;
     /// If a profile times it: just past the next change.
     std::optional<ProfileCursor> cursor;
   };
@@ -61,6 +63,12 @@ class FaultInjector {
     return !any() || (!is_down(replica) && separated_since(from, replica, replica) == never);
   }
   std::optional<double> out_of_reach_for(Node from, Node to, Node replica) const;
+  /// These two ask about faults that have begun and will never end.
+  bool is_down_for_good(Node node) const { return any() && nodes_[node].is_down_for_good; }
+  bool is_cut_off_for_good(Node from, Node replica) const {
+    return any() && (is_down_for_good(from) || is_down_for_good(replica) ||
+                     separated_since(from, replica, replica, /*only_for_good=*/true) < never);
+  }
 
  private:
   /// Faults may overlap, so those in force are counted.
@@ -71,6 +79,7 @@ class FaultInjector {
     double paused_since = 0;
     /// It has yet to join.
     bool is_absent = false;
+    bool is_down_for_good = false;
   };
 
   void place_key();
@@ -80,9 +89,10 @@ class FaultInjector {
   void follow_profile(Source& source);
   /// Begins its fault, or ends it.
   void toggle(Source& source, double at);
-  void schedule_change(const Source& source, double at);
+  void schedule_change(Source& source, double at);
+  void note_if_final(const Source& source);
   bool crosses(std::size_t link, Node from, Node to, Node replica) const;
-  double separated_since(Node a, Node b, Node replica) const;
+  double separated_since(Node a, Node b, Node replica, bool only_for_good = false) const;
 
   const Scenario& scenario_;
   protocol::Roster roster_;

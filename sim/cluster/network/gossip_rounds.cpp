@@ -6,23 +6,19 @@
 namespace quorumsim::cluster {
 namespace {
 
-/// After this many random intervals, the time of the next round is taken to owe nothing to the last one.
-constexpr double intervals_remembered = 1000;
 /// Waking looks back over all but a negligible share of delays, but no further than so many intervals or medians.
 constexpr double negligible = 1e-9, lookback_intervals = 64, lookback_medians = 4;
 /// While replicas differ, none may sleep until each has had about this many rounds without a change.
 constexpr std::size_t idle_rounds_before_sleep = 32;
-
-bool is_memoryless(const Delay& delay) {
-  const auto parts = delay.components();
-  return parts.size() == 1 && parts[0].shift == 0 && parts[0].distribution->name() == "exponential";
-}
+/// The messages of the rounds that a replica has slept through are counted from at most this many of them.
+constexpr double max_sampled_rounds = 64;
 
 }  // namespace
 
 GossipRounds::GossipRounds(const Scenario& scenario, protocol::Store& store, const FaultInjector& faults,
                            Transport& transport, Timeline& timeline, Random& random)
-    : anti_entropy_(*scenario.anti_entropy),
+    : scenario_(scenario),
+      anti_entropy_(*scenario.anti_entropy),
       store_(store),
       gossiper_(store.gossiper()),
       faults_(faults),
@@ -32,49 +28,86 @@ GossipRounds::GossipRounds(const Scenario& scenario, protocol::Store& store, con
       mean_interval_(anti_entropy_.interval.mean()),
       ordered_(scenario.ordered_links),
       replays_replies_(scenario.may(Effect::idle_replies_matter)),
-      plays_all_(scenario.may(Effect::idle_rounds_matter) || !gossiper_.rule().stateless_mode()),
+      plays_all_(scenario.may(Effect::idle_rounds_matter)),
+      spreads_rumors_(gossiper_.promise() == policy::Promise::rumor),
       stays_awake_(plays_all_ || (ordered_ && scenario.production.workload)),
       schedules_(scenario.quorum.n) {
-  const std::optional<AntiEntropy::Mode> mode = gossiper_.rule().stateless_mode();
-  const bool pulls = mode != AntiEntropy::Mode::push;
-  if (!pulls && !scenario.may(Effect::idle_pushes_matter)) return;
+  const bool is_stateless = gossiper_.promise() == policy::Promise::stateless;
+  const bool pulls = !is_stateless || anti_entropy_.mode != AntiEntropy::Mode::push;
+  if (spreads_rumors_ || (!pulls && !scenario.may(Effect::idle_pushes_matter))) return;
   const double longest = anti_entropy_.delay.quantile(1 - negligible);
   const double route = scenario.network ? scenario.network->longest_latency() : 0;
   const double affordable =
       ordered_ ? never
                : std::max(lookback_intervals * mean_interval_, lookback_medians * anti_entropy_.delay.quantile(0.5));
   lookback_ = (pulls && replays_replies_ ? 2 : 1) * (std::min(longest, affordable) + route);
-  has_stragglers_ = mode && pulls && longest > affordable;
+  has_stragglers_ = is_stateless && pulls && longest > affordable;
 }
 
 void GossipRounds::reset() {
+  is_counting_ = false;
   sleepers_.clear();
   for (Node replica = 0; replica < schedules_.size(); ++replica) {
-    schedules_[replica] = Schedule();
-    if (anti_entropy_.peers.degree(replica) > 0) sleepers_.push_back(replica);
+    schedules_[replica] = {.missed = anti_entropy_.synchronous ? mean_interval_ : -never};
+    if (anti_entropy_.peers.degree(replica) > 0 && (plays_all_ || !spreads_rumors_)) sleepers_.push_back(replica);
   }
   if (plays_all_ || faults_.any_paused()) before_change();
 }
 
-void GossipRounds::before_change() {
+void GossipRounds::before_change(std::optional<Node> replica) {
   rounds_since_change_ = 0;
+  changed_at_ = timeline_.now();
   all_agree_ = false;
-  for (const Node replica : sleepers_) wake(replica);
+  for (const Node sleeper : sleepers_) wake(sleeper);
   sleepers_.clear();
   replay_in_order();
+
+  if (!spreads_rumors_) return;
+  if (replica && schedules_[*replica].asleep && anti_entropy_.peers.degree(*replica) > 0) wake(*replica);
+  for (Node other = 0; !replica && other < schedules_.size(); ++other) {
+    if (schedules_[other].asleep && has_rumor(other)) wake(other);
+  }
+}
+
+void GossipRounds::count_idle_rounds() {
+  before_change();
+  is_counting_ = true;
+}
+
+bool GossipRounds::has_rumor(Node replica) const {
+  return spreads_rumors_ && anti_entropy_.peers.degree(replica) > 0 &&
+         gossiper_.is_spreading(replica, store_.replica(replica)) && !faults_.is_down_for_good(replica) &&
+         !is_stranded(replica);
+}
+
+/// A replica that waits for feedback, and will never again reach a peer, would push for ever. A trial has to end, so
+/// there its rumor does.
+bool GossipRounds::is_stranded(Node replica) const {
+  if (!faults_.any() || !anti_entropy_.rumor || !anti_entropy_.rumor->feedback || scenario_.production.workload)
+    return false;
+  for (std::size_t index = 0; index < anti_entropy_.peers.degree(replica); ++index) {
+    if (!faults_.is_cut_off_for_good(replica, static_cast<Node>(anti_entropy_.peers.peer(replica, index))))
+      return false;
+  }
+  return true;
+}
+
+bool GossipRounds::can_gossip(Node replica) const {
+  return !faults_.any() || (!faults_.is_down(replica) && !faults_.is_paused(replica) &&
+                            gossiper_.has_joined_peer(replica) && !is_stranded(replica));
 }
 
 void GossipRounds::on_round(Node replica) {
   if (may_sleep(replica)) {
     schedules_[replica].asleep = true;
     schedules_[replica].missed = timeline_.now();
-    sleepers_.push_back(replica);
+    if (!spreads_rumors_) sleepers_.push_back(replica);
     return;
   }
   if (can_gossip(replica)) {
-    for (const Message& message : round_of(replica, timeline_.now())) transport_.send(message);
+    for (const Message& message : store_.round(replica, timeline_.now())) transport_.send(message);
   }
-  schedule(Event::Type::round, replica, timeline_.now() + anti_entropy_.interval.draw(random_));
+  schedule(Event::Type::round, replica, round_after(timeline_.now()));
 }
 
 /// Any one round is unlikely to leave a straggler, so they arrive as a Poisson process. Candidates come at the rate of
@@ -83,7 +116,7 @@ void GossipRounds::on_straggler(Node replica) {
   Schedule& schedule = schedules_[replica];
   schedule.straggler_due = false;
   if (schedule.asleep) return;
-  for (Message request : round_of(replica, timeline_.now())) {
+  for (Message request : store_.round(replica, timeline_.now())) {
     request.version = {};
     const double sent = timeline_.now() - transport_.latency(request) - anti_entropy_.delay.draw(random_);
     const auto span = std::partition_point(schedule.skipped.begin(), schedule.skipped.end(),
@@ -97,19 +130,35 @@ void GossipRounds::wake(Node replica) {
   Schedule& state = schedules_[replica];
   state.asleep = false;
   const double start = timeline_.now() - lookback_;
-  double round = first_round_from(start, state.missed);
-  while (round < timeline_.now()) {
+  auto [round, skipped] = first_round_from(start, state.missed);
+  if (is_counting_ && !spreads_rumors_) count_skipped(replica, skipped);
+  // A synchronous round that ties with the change is still to come.
+  while (round < timeline_.now() && !(anti_entropy_.synchronous && tied(round, timeline_.now()))) {
     timeline_.count_step({.type = Event::Type::round});
     if (can_gossip(replica)) {
-      for (const Message& message : round_of(replica, round)) replay(message, round);
+      for (const Message& message : store_.round(replica, round)) replay(message, round);
     }
-    round += anti_entropy_.interval.draw(random_);
+    round = round_after(round);
   }
   schedule(Event::Type::round, replica, round);
 
   if (!has_stragglers_) return;
   if (state.missed < start) state.skipped.emplace_back(state.missed, start);
   if (!state.straggler_due) schedule_straggler(replica);
+}
+
+/// Nothing has changed while the replica slept, so a sample of its rounds stands for them all.
+void GossipRounds::count_skipped(Node replica, double rounds) {
+  if (!can_gossip(replica)) return;
+  const auto sampled = static_cast<int>(std::min(std::ceil(rounds), max_sampled_rounds));
+  const double at = schedules_[replica].missed;
+  for (int i = 0; i < sampled; ++i) {
+    for (const Message& message : store_.round(replica, at)) {
+      if (!transport_.count_unplayed(message, rounds / sampled)) continue;
+      if (const auto reply = store_.reply_to_past_gossip(message, at))
+        transport_.count_unplayed(*reply, rounds / sampled);
+    }
+  }
 }
 
 void GossipRounds::replay(const Message& message, double sent) {
@@ -129,30 +178,32 @@ void GossipRounds::replay_in_order() {
     if (!arrival || !faults_.can_reach(message.from, message.to)) continue;
     double& last = last_arrivals.try_emplace({message.from, message.to}, *arrival).first->second;
     last = ordered_ ? std::max(last, *arrival) : *arrival;
-    if (message.kind != Kind::pull && message.kind != Kind::push_pull) continue;
-    backlog_.emplace(last, message.reply(Kind::pull_reply, store_.replica(message.to).version()));
+    if (const auto reply = store_.reply_to_past_gossip(message, last)) backlog_.emplace(last, *reply);
   }
 }
 
-/// The first round at or after `time`, given that there was one at `missed`.
-double GossipRounds::first_round_from(double time, double missed) {
-  const Delay& interval = anti_entropy_.interval;
-  double behind = time - missed;
-  if (behind <= 0) return missed;
-  if (behind < never && interval.constant_value()) return time + (mean_interval_ - std::fmod(behind, mean_interval_));
-  if (behind < intervals_remembered * mean_interval_ && !is_memoryless(interval)) {
-    while (behind > 0) behind -= interval.draw(random_);
-    return time - behind;
-  }
-  // An arbitrary time is likelier to fall in a long interval than in a short one.
-  const double covering_interval = interval.draw_length_biased(random_);
-  return time + random_.uniform() * covering_interval;
+Renewal GossipRounds::first_round_from(double time, double missed) {
+  if (!anti_entropy_.synchronous)
+    return first_renewal_from(time, missed, anti_entropy_.interval, random_, is_counting_);
+  const double first = std::round(missed / mean_interval_);
+  const double next = std::max(first, std::ceil(time / mean_interval_ * (1 - tie_tolerance)));
+  return {next * mean_interval_, next - first};
+}
+
+/// A synchronous round is a multiple of the interval, since a sum of many would drift from the others.
+double GossipRounds::round_after(double round) {
+  if (anti_entropy_.synchronous) return (std::round(round / mean_interval_) + 1) * mean_interval_;
+  return round + anti_entropy_.interval.draw(random_);
 }
 
 /// Both checks look at up to n replicas. They wait for n or more idle rounds, so that busy rounds stay cheap.
 bool GossipRounds::may_sleep(Node replica) {
+  if (stays_awake_) return false;
+  if (spreads_rumors_) return faults_.is_down(replica) || !has_rumor(replica);
   // A pause collects messages, so even one of no use now may be answered later.
-  if (faults_.any_paused() || stays_awake_) return false;
+  if (faults_.any_paused()) return false;
+  // Spreading may end at this instant, and the replies to stragglers could not be counted after the event.
+  if (is_counting_ && (has_stragglers_ || tied(timeline_.now(), changed_at_))) return false;
   const std::size_t n = schedules_.size();
   if (++rounds_since_change_ == n) {
     all_agree_ = true;
@@ -164,21 +215,20 @@ bool GossipRounds::may_sleep(Node replica) {
 }
 
 bool GossipRounds::can_change_anything(Node replica) const {
-  if (faults_.is_down(replica)) return false;
+  if (faults_.is_down(replica) || scenario_.production.faults.loss.gossip == 1) return false;
   const protocol::Version own = store_.replica(replica).version();
-  const protocol::Peers peers = gossiper_.peers_of(replica);
-  for (std::size_t index = 0; index < peers.size(); ++index) {
-    const Node peer = peers[index];
+  for (std::size_t index = 0; index < anti_entropy_.peers.degree(replica); ++index) {
+    const auto peer = static_cast<Node>(anti_entropy_.peers.peer(replica, index));
     const protocol::Version theirs = store_.replica(peer).version();
     const auto useless_mode = theirs.beats(own) ? AntiEntropy::Mode::push : AntiEntropy::Mode::pull;
-    if (theirs != own && gossiper_.rule().stateless_mode() != useless_mode && faults_.can_reach(replica, peer))
-      return true;
+    if (theirs != own && anti_entropy_.mode != useless_mode && faults_.can_reach(replica, peer)) return true;
   }
   return false;
 }
 
 void GossipRounds::schedule(Event::Type type, Node replica, double at) {
-  timeline_.schedule({.type = type, .rank = Rank::gossip, .subject = ReplicaId{replica}, .at = at});
+  const Rank rank = anti_entropy_.synchronous && type == Event::Type::round ? Rank::synchronous_round : Rank::gossip;
+  timeline_.schedule({.type = type, .rank = rank, .subject = ReplicaId{replica}, .at = at});
 }
 
 void GossipRounds::schedule_straggler(Node replica) {

@@ -1,10 +1,11 @@
 #pragma once
 
+#include <map>
 #include <utility>
 #include <vector>
 
-#include <map>
 #include "sim/cluster/network/fault_injector.hpp"
+#include "sim/cluster/network/renewals.hpp"
 #include "sim/cluster/network/transport.hpp"
 #include "sim/cluster/simgrid/timeline.hpp"
 #include "sim/protocol/store.hpp"
@@ -18,6 +19,9 @@ namespace quorumsim::cluster {
 /// works out when its last few rounds were, and sends those of their messages that would still be on their way. A pull
 /// request that is still on its way from an even earlier round is a *straggler*.
 ///
+/// Under rumor mongering, a replica that has no rumor sends nothing. So each sleeps and wakes on its own, and there is
+/// nothing to replay.
+///
 /// With Effect::idle_replies_matter, waking also replays the replies to those messages. With
 /// Effect::idle_rounds_matter, all replicas wake as the run begins, and none sleeps again.
 class GossipRounds {
@@ -27,7 +31,12 @@ class GossipRounds {
                Timeline& timeline, Random& random);
 
   void reset();
-  void before_change();
+  /// A version is about to change at this replica or, without one, a fault is.
+  void before_change(std::optional<Node> replica = std::nullopt);
+  /// Wakes every replica, which brings the count of messages up to date. Later sleep is then counted too.
+  void count_idle_rounds();
+  /// Returns whether the replica has a rumor that it is still to push, now or after a fault.
+  bool has_rumor(Node replica) const;
   void on_round(Node replica);
   void on_straggler(Node replica);
 
@@ -44,22 +53,20 @@ class GossipRounds {
   void wake(Node replica);
   void replay(const Message& message, double sent);
   void replay_in_order();
-  double first_round_from(double time, double missed);
-  bool can_gossip(Node replica) const {
-    return !faults_.any() ||
-           (!faults_.is_down(replica) && !faults_.is_paused(replica) && gossiper_.peers_of(replica).any_has_joined());
-  }
+  void count_skipped(Node replica, double rounds);
+  Renewal first_round_from(double time, double missed);
+  double round_after(double round);
+  bool can_gossip(Node replica) const;
+  bool is_stranded(Node replica) const;
   bool may_sleep(Node replica);
   bool can_change_anything(Node replica) const;
-  const std::vector<Message>& round_of(Node replica, double at) {
-    return gossiper_.round(replica, store_.replica(replica).version(), at);
-  }
   void schedule(Event::Type type, Node replica, double at);
   void schedule_straggler(Node replica);
 
+  const Scenario& scenario_;
   const AntiEntropy& anti_entropy_;
-  const protocol::Store& store_;
-  protocol::Gossiper& gossiper_;
+  protocol::Store& store_;
+  const protocol::Gossiper& gossiper_;
   const FaultInjector& faults_;
   Transport& transport_;
   Timeline& timeline_;
@@ -68,6 +75,7 @@ class GossipRounds {
   bool ordered_;
   bool replays_replies_;
   bool plays_all_;
+  bool spreads_rumors_;
   /// Waking knows nothing of the order between replayed messages and real ones, so under load nobody goes back to
   /// sleep.
   bool stays_awake_;
@@ -76,11 +84,14 @@ class GossipRounds {
   bool has_stragglers_ = false;
 
   std::vector<Schedule> schedules_;
+  /// Under rumor mongering, it is not kept up.
   std::vector<Node> sleepers_;
   /// With `replays_replies_`, the messages that waking has yet to replay, by when they were sent.
   std::multimap<double, Message> backlog_;
   std::size_t rounds_since_change_ = 0;
+  double changed_at_ = 0;
   bool all_agree_ = false;
+  bool is_counting_ = false;
 };
 
 }  // namespace quorumsim::cluster

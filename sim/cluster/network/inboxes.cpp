@@ -8,7 +8,7 @@ Inboxes::Inboxes(const Scenario& scenario, const FaultInjector& faults, Transpor
                  Random& random)
     : faults_(faults), transport_(transport), timeline_(timeline), random_(random) {
   const auto& workload = scenario.production.workload;
-  if (workload && workload->service_time) workload_ = &*workload;
+  if (workload && workload->has_queues()) workload_ = &*workload;
   if (scenario.simgrid.work.any()) work_ = &scenario.simgrid.work;
   if (scenario.production.habits.drops_late_requests) timeouts_ = &scenario.production.timeouts;
 }
@@ -124,7 +124,7 @@ void Inboxes::enqueue(const Event& event) {
 
 void Inboxes::serve(const Queue& queue) {
   Event event = timeline_.postponed(queue.requests.front(), timeline_.now());
-  const double service_time = workload_->service_time->draw(random_);
+  const double service_time = workload_->service_time_of(event.message.replica).draw(random_);
   event.type = Event::Type::served;
   event.subject = Incarnation{queue.crashes};
   event.at += service_time;

@@ -28,6 +28,12 @@ class Inboxes {
     return false;
   }
 
+  /// Returns how many requests are waiting at the replica, or are being served.
+  std::size_t queue_length(Node replica) const {
+    const auto queue = queues_.find(replica);
+    return queue == queues_.end() ? 0 : queue->second.requests.size();
+  }
+
   /// Lets through what a pause held.
   void on_resume(Node node);
   /// Drops all that the node had received and not handled.

@@ -6,9 +6,22 @@ namespace quorumsim::cluster {
 namespace {
 
 Rank rank_of(Kind kind) {
-  if (traits(kind).is_update) return Rank::update;
+  // Feedback that arrives together with its receiver's next round is in time for it.
+  if (traits(kind).is_update || kind == Kind::feedback) return Rank::update;
   if (traits(kind).delay_kind == DelayKind::gossip) return Rank::gossip;
   return traits(kind).delay_kind == DelayKind::read ? Rank::read : Rank::reply;
+}
+
+/// The hop between a client and its coordinator is no traffic of the cluster's.
+std::optional<metrics::Id<metrics::means>> traffic_metric(Kind kind) {
+  using Id = metrics::Id<metrics::means>;
+  if (kind == Kind::hint) return Id("traffic_hint");
+  if (kind == Kind::repair || kind == Kind::stream) return Id("traffic_repair");
+  if (kind == Kind::pull_reply || kind == Kind::feedback) return Id("traffic_gossip_reply");
+  constexpr std::array<Id, 5> by_delay{"traffic_write", "traffic_ack", "traffic_read", "traffic_response",
+                                       "traffic_gossip"};
+  const auto delay_kind = static_cast<std::size_t>(traits(kind).delay_kind);
+  return delay_kind < by_delay.size() ? std::optional(by_delay[delay_kind]) : std::nullopt;
 }
 
 }  // namespace
@@ -30,6 +43,29 @@ void Transport::reset(bool share_reads, Recorder* recorder) {
   recorder_ = recorder;
   shared_.assign(share_reads ? 2 * scenario_.quorum.n : 0, Fate());
   links_.reset();
+  is_counting_ = false;
+}
+
+void Transport::start_counting() {
+  is_counting_ = true;
+  traffic_ = {};
+  updates_in_flight_.assign(roster_.size, 0);
+}
+
+void Transport::count(const Message& message, double copies) {
+  if (const auto metric = traffic_metric(message.kind)) traffic_[*metric] += copies;
+}
+
+void Transport::note_instant(const Message& message) {
+  count(message);
+  Event event = arrival_of(message, timeline_.now());
+  event.at = timeline_.now();
+  note_arrival(event);
+}
+
+bool Transport::count_unplayed(const Message& message, double copies) {
+  count(message, copies);
+  return !random_.chance(scenario_.production.faults.loss.gossip) && faults_.can_reach(message.from, message.to);
 }
 
 void Transport::set_conditions(std::uint32_t operation, const Conditions& conditions) {
@@ -38,9 +74,13 @@ void Transport::set_conditions(std::uint32_t operation, const Conditions& condit
   conditions_[operation] = conditions;
 }
 
-void Transport::send(const Message& message) { launch(message, timeline_.now(), fate_of(message)); }
+void Transport::send(const Message& message) {
+  if (is_counting_) count(message);
+  launch(message, timeline_.now(), fate_of(message));
+}
 
 std::optional<double> Transport::send_since(const Message& message, double sent) {
+  if (is_counting_) count(message);
   Fate fate = draw_fate(message);
   const double arrival = sent + fate.delay + latency(message);
   if (arrival <= timeline_.now()) {
@@ -92,7 +132,7 @@ void Transport::fail_flow(Event event) {
 }
 
 void Transport::lose(const Event& event) {
-  if (recorder_ != nullptr) recorder_->on_end(event.number_of<TraceEntry>(), event.at, true);
+  note_end(event, /*is_lost=*/true);
   drop(event.message);
 }
 
@@ -137,6 +177,7 @@ Transport::Fate Transport::fate_of(const Message& message) {
 }
 
 Event Transport::arrival_of(const Message& message, double sent) {
+  track(message, 1);
   return {.type = Event::Type::arrival,
           .rank = rank_of(message.kind),
           .subject = TraceEntry{recorder_ != nullptr ? recorder_->on_send(message, sent) : 0},

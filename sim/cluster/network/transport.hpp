@@ -8,6 +8,7 @@
 #include "sim/cluster/network/fifo_channels.hpp"
 #include "sim/cluster/network/recorder.hpp"
 #include "sim/cluster/simgrid/timeline.hpp"
+#include "sim/model/tally.hpp"
 #include "sim/protocol/store.hpp"
 
 namespace quorumsim::cluster {
@@ -31,6 +32,10 @@ class Transport {
   std::optional<double> send_since(const Message& message, double sent);
   /// Makes gossip that left long ago arrive now.
   void arrive_now(const Message& message, double sent);
+  /// Accounts for a message that its caller delivers at once.
+  void note_instant(const Message& message);
+  /// Counts `copies` of a message of a round that was not played. Returns whether it would have arrived.
+  bool count_unplayed(const Message& message, double copies);
   /// A message that may carry the value has waited its drawn delay.
   void on_departure(Event event);
   /// A fault has begun. As in SimGrid, a flow fails at once if it loses its sender, its receiver or its route.
@@ -40,14 +45,19 @@ class Transport {
   bool has_turn(const Event& event) { return event.place == 0 || links_.arrive(event); }
 
   /// Each message ends in note_arrival() or lose().
-  void note_arrival(const Event& event) const {
-    if (recorder_ != nullptr) recorder_->on_end(event.number_of<TraceEntry>(), event.at, false);
-  }
+  void note_arrival(const Event& event) { note_end(event, /*is_lost=*/false); }
   void lose(const Event& event);
   /// The message will never be handled. Tells its coordinator, if one is waiting.
   void drop(const Message& message);
 
   double latency(const Message& message) const;
+
+  /// Counts messages from now on, until the next reset().
+  void start_counting();
+  /// Returns the messages that have been sent since then.
+  const Traffic& traffic() const { return traffic_; }
+  /// While counting, returns whether a message that carries a write is on its way to this node.
+  bool is_update_in_flight(Node to) const { return updates_in_flight_[to] > 0; }
 
  private:
   /// What chance decides about one message.
@@ -59,6 +69,15 @@ class Transport {
     std::uint64_t order = 0;
   };
 
+  void count(const Message& message, double copies = 1);
+  void track(const Message& message, int change) {
+    if (is_counting_ && traits(message.kind).is_update && message.version.stamp > -never)
+      updates_in_flight_[message.to] += change;
+  }
+  void note_end(const Event& event, bool is_lost) {
+    if (recorder_ != nullptr) recorder_->on_end(event.number_of<TraceEntry>(), event.at, is_lost);
+    track(event.message, -1);
+  }
   double draw_delay(const Message& message);
   Fate draw_fate(const Message& message);
   Fate fate_of(const Message& message);
@@ -89,6 +108,10 @@ class Transport {
   FifoChannels links_;
   /// Each replica's read and response, drawn when first needed. Empty if reads do not share them.
   std::vector<Fate> shared_;
+
+  bool is_counting_ = false;
+  Traffic traffic_{};
+  std::vector<int> updates_in_flight_;
 };
 
 }  // namespace quorumsim::cluster

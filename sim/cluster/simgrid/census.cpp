@@ -10,6 +10,7 @@ Census::Mechanism Census::mechanism_of(const Event& event) {
   if (event.rank == Rank::disruption && event.type != Event::Type::profile) return faults;
   if (event.type == Event::Type::profile) return profiles;
   if (event.type == Event::Type::round || event.type == Event::Type::straggler) return anti_entropy;
+  if (event.type == Event::Type::scheduled_repair) return repair;
   if (!event.has_message()) return operations;
   const Kind kind = event.message.kind;
   if (kind == Kind::hint || kind == Kind::hint_ack || kind == Kind::replay) return hints;
@@ -27,7 +28,13 @@ std::string Census::blame(const Scenario& scenario) const {
       if (production.sloppy_quorum.spares > 0) keys.emplace_back("sloppy_quorum.handoff_interval");
       return "most of them for hints, which are sent again until they are acknowledged. Set a longer " + join(keys);
     }
+    case repair:
+      return "most of them for scheduled repairs. Lengthen scheduled_repair.interval, or shorten the times";
     case anti_entropy:
+      if (scenario.policies.gossip.definition && scenario.may(Effect::idle_rounds_matter)) {
+        return "most of them for anti-entropy, all of whose rounds are played for this policy. Lengthen "
+               "anti_entropy.interval or, if the policy stops gossiping, declare that with Promise::rumor";
+      }
       return "most of them for anti-entropy. Lengthen anti_entropy.interval, which is far below the delays or times";
     case faults:
       return "most of them for faults that come and go. Make the faults less frequent, or shorten the times";

@@ -17,7 +17,7 @@ class Census {
   std::string blame(const Scenario& scenario) const;
 
  private:
-  enum Mechanism { operations, hints, anti_entropy, faults, profiles, mechanisms };
+  enum Mechanism { operations, hints, anti_entropy, repair, faults, profiles, mechanisms };
 
   static Mechanism mechanism_of(const Event& event);
 

@@ -19,6 +19,8 @@ using protocol::WriteId;
 enum class Rank : std::uint8_t {
   /// Faults, joins, the expiry of tombstones, and steps of profiles.
   disruption,
+  /// A synchronous round acts on what its replica held, and had heard, before its instant.
+  synchronous_round,
   /// Before reads, so that a read sees a write that arrives with it.
   update,
   gossip,
@@ -66,6 +68,7 @@ struct Event {
     /// A round of anti-entropy, or a pull request from a round long past; see GossipRounds.
     round,
     straggler,
+    scheduled_repair,
     /// A time that the experiment asked for, usually to start a write or a read.
     cue,
   };

@@ -12,11 +12,6 @@ constexpr double intervals_per_window = 0.4;
 /// A trial in which nothing can change for this many intervals is moved on without its rounds.
 constexpr double intervals_per_stall = 4096;
 constexpr std::uint64_t windows_between_stall_checks = 256;
-/// For one batch: some tens of seconds, and about a gigabyte.
-constexpr double max_rounds = 1e9;
-constexpr std::size_t max_messages = 20'000'000;
-/// In about nanoseconds.
-constexpr double cost_per_round = 25;
 
 }  // namespace
 
@@ -24,10 +19,22 @@ bool gossips(const Scenario& scenario) {
   return scenario.anti_entropy && scenario.quorum.n > 1 && scenario.production.faults.loss.gossip < 1;
 }
 
+double GossipLimits::rounds_within(double max_cost) {
+  constexpr double max_rounds = 1e9, cost_per_round = 25;
+  return std::min(max_rounds, max_cost / cost_per_round);
+}
+
+void GossipLimits::require_within(double share_of_rounds, std::size_t messages) {
+  constexpr std::size_t max_messages = 20'000'000;
+  if (share_of_rounds <= 1 && messages <= max_messages) return;
+  throw LimitError(
+      "a trial takes too many rounds of anti_entropy; lengthen its interval, or leave t_visibility out of measure");
+}
+
 Gossip::Gossip(const Scenario& scenario, Target target, Drawer& drawer, std::size_t trials, double max_cost)
     : scenario_(scenario),
       columns_(columns_for(target)),
-      max_rounds_(std::min(max_rounds, max_cost / cost_per_round)),
+      max_rounds_(GossipLimits::rounds_within(max_cost)),
       mean_interval_(scenario.anti_entropy->interval.mean()),
       first_time_(scenario.measure.t_visibility ? 0 : std::ranges::min(scenario.times)),
       last_time_(std::ranges::max(scenario.times)),
@@ -63,10 +70,8 @@ void Gossip::spread(const Reads& reads, Row written) {
     });
     rounds_.retire(now);
     if (window % windows_between_stall_checks == 0) skip_stalls(now, written);
-    if (static_cast<double>(rounds_.played() + window) > max_rounds_ || freshness_.messages.size() > max_messages) {
-      throw LimitError(
-          "a trial takes too many rounds of anti_entropy; lengthen its interval, or leave t_visibility out of measure");
-    }
+    GossipLimits::require_within(static_cast<double>(rounds_.played() + window) / max_rounds_,
+                                 freshness_.messages.size());
   }
   record(written);
 }

@@ -9,6 +9,14 @@ namespace quorumsim::sampler {
 /// Whether any gossip can arrive.
 bool gossips(const Scenario& scenario);
 
+/// What one batch may take: some tens of seconds, and about a gigabyte.
+struct GossipLimits {
+  /// Returns how many rounds may be played, given a cost in about nanoseconds.
+  static double rounds_within(double max_cost);
+  /// Throws LimitError if more than all of those rounds have been played, or too many messages are on their way.
+  static void require_within(double share_of_rounds, std::size_t messages);
+};
+
 /// Anti-entropy without an event queue. A replica is fresh from the earliest chain of messages that leads to it from
 /// the write, so this is a search for shortest paths. It takes a window of time after another, draws the messages that
 /// are sent in it, and relaxes the replicas' times along them. A trial ends as soon as its read is decided.

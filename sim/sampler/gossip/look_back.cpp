@@ -17,8 +17,9 @@ constexpr double slow_delays_per_replica = 0.03;
 }  // namespace
 
 LookBack::LookBack(const Scenario& scenario) {
-  const auto& [mode, interval, delay, peers] = *scenario.anti_entropy;
-  if (mode == AntiEntropy::Mode::push) return;
+  if (scenario.anti_entropy->mode == AntiEntropy::Mode::push) return;
+  const Delay& interval = scenario.anti_entropy->interval;
+  const Delay& delay = scenario.anti_entropy->delay;
   const double longest = delay.quantile(1 - negligible_tail);
   const double covered =
       std::min(longest, std::max(max_intervals * interval.mean(), max_medians * delay.quantile(0.5)));

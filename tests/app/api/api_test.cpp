@@ -1,5 +1,6 @@
 #include <sys/wait.h>
 
+#include <quorumsim/policy.hpp>
 #include <quorumsim/quorumsim.hpp>
 
 #include "tests/support/catch.hpp"
@@ -16,7 +17,31 @@ qs::Scenario example(const std::string& name) {
 
 std::string csv_of(const std::string& arguments) { return run_shell("quorumsim " + arguments + " --format csv").out; }
 
+struct ReadAll final : quorumsim::policy::LevelChooser {
+  explicit ReadAll(const quorumsim::policy::Setup& /*setup*/) {}
+  quorumsim::policy::Level choose(Operation& operation, quorumsim::policy::Context& context) override {
+    context.record("operations", 1);
+    return {operation.is_write ? 1U : 3U};
+  }
+};
+
 }  // namespace
+
+TEST_CASE("a program can register a policy of its own, or load a plugin") {
+  const qs::Scenario plain = qs::Scenario::parse(
+      R"json({"quorum": {"n": 3, "w": 1, "r": 1}, "delays": {"write": "exponential(mean=1)"}, "times": 0, "trials": 500})json");
+  CHECK_THROWS_AS(plain.with("policies.level", "read_all"), qs::InputError);
+  qs::register_policy({"read_all", &quorumsim::policy::make<ReadAll>, {}, {{"operations"}}});
+  const qs::Point point = qs::run(plain.with("policies.level", "read_all")).points().at(0);
+  CHECK(point.staleness.at(0).p.value == 0);
+  CHECK(point.policy_metrics.at("operations").value == 2);
+
+  qs::load_plugin(plugin_path("example_policies"));
+  const qs::Scenario coin = qs::Scenario::load(source_dir() / "examples/policies/coin.json").with("trials", "20");
+  const qs::Point spread = qs::run(coin).points().at(0);
+  CHECK_THAT(spread.residue.value.value_or(0), WithinAbs(0.203, 0.025));
+  CHECK(spread.traffic.gossip.value > 1000);
+}
 
 TEST_CASE("the library tunes as the program does") {
   const qs::Tuning tuning = qs::tune(example("pbs-lnkd-disk"), {.within = 10, .probability = 0.999, .n = {3, 5}});

@@ -155,3 +155,11 @@ def test_a_switch_may_be_false(scenario):
 
 def test_the_version_is_the_programs(scenario):
     assert quorumsim.__version__ == quorumsim.run(scenario, engine="exact")["tool"]["version"]
+
+
+def test_a_plugin_gives_a_scenario_its_policies(root):
+    coin = root / "examples/policies/coin.json"
+    with pytest.raises(quorumsim.InputError, match="--plugin"):
+        quorumsim.run(coin)
+    table = quorumsim.run(coin, plugin=[root / "build/plugins/libexample_policies.so"], trials=20).to_pandas()
+    assert table.set_index("quantity").loc["residue", "value"] == pytest.approx(0.203, abs=0.025)

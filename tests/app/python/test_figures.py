@@ -40,3 +40,15 @@ def test_every_kind_of_result_has_a_figure(root, scenario, tmp_path):
 def test_a_result_without_staleness_says_so(scenario):
     with pytest.raises(quorumsim.InputError, match="no staleness"):
         quorumsim.run(scenario | {"measure": ["latency"]}, engine="exact").plot()
+
+
+def test_spreading_has_a_curve_and_a_sweep_has_its_pareto_front():
+    result = quorumsim.run("serf", engine="sampler", trials=500)
+    front = result.plot().lines[0]
+    assert front.get_label() == "Pareto front"
+    assert list(front.get_ydata()) == sorted(front.get_ydata(), reverse=True)
+    reached = result.plot(figure="reached").lines[-1].get_ydata()
+    assert reached[0] <= 0.01
+    assert reached[-1] == pytest.approx(1 - result["points"][-1]["convergence"]["residue"]["mean"])
+    with pytest.raises(quorumsim.InputError, match="needs the measure convergence"):
+        quorumsim.run("paper", engine="exact").plot(figure="reached")

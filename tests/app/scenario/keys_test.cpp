@@ -196,6 +196,9 @@ TEST_CASE("every declared key is part of a point's key, but for labels and trial
               "habits": {"failure_detection": 1, "refuses_unavailable": true, "drops_late_requests": true,
                          "fixed_replica_order": true, "two_step_replay": true,
                          "digest_reads": true, "coordinator_writes_first": true, "idle_handoff": true})",
+          R"("write_fanout": 3, "scheduled_repair": {"interval": 9}, "anti_entropy": {"interval": 2, "fanout": 2,
+              "synchronous": true, "rumor": {"stop_after": 2, "feedback": true}})",
+          R"("replicas": [{}, {}, {}, {}, {}, {"service_time": 1}], "workload": {"write_rate": 1, "read_rate": 1, "duration": 9})",
           R"("clients": {"write": {"clock_offset": 1}})", R"("simgrid": {"actors": true})",
           R"("simgrid": {"work": {"write": 1, "read": 1}, "network_model": "LV08"}, "value_size": 1, "platform": {"file": ")" +
               (source_dir() / "platforms/rack.xml").string() +
@@ -213,7 +216,9 @@ TEST_CASE("every declared key is part of a point's key, but for labels and trial
   for (const std::string& path : changing) idle.erase(path);
   // The readers of files have tests of their own for these: a file's content counts, and its name does not.
   for (const char* path : {"platform.file", "platform.default_latency", "anti_entropy.peers.file"}) idle.erase(path);
-  std::erase_if(idle, [](const std::string& path) { return path.starts_with("recording."); });
+  // So have policies, in tests/sim/cluster/policy_test.cpp.
+  std::erase_if(
+      idle, [](const std::string& path) { return path.starts_with("recording.") || path.starts_with("policies."); });
   // It can only be true.
   idle.erase("faults.partitions.together");
   CHECK(idle ==

@@ -41,6 +41,8 @@ void add_counts(Hasher& hasher, const Tally& tally) {
     hasher.add(one.hits).add(one.total).add(one.hits_squared);
   for (const std::uint64_t count : tally.quorum_size) hasher.add(count);
   for (const std::uint64_t count : tally.versions_behind) hasher.add(count);
+  tally.reached.for_each([&](std::uint64_t bucket, std::uint64_t count) { hasher.add(bucket).add(count); });
+  if (const Ratio& sent = tally.means["traffic_total"]; sent.runs > 0) hasher.add(fmt::format("{:.9g}", sent.mean()));
 }
 
 std::string draws_of(const EngineRow& row, const Scenario& scenario) {
@@ -115,7 +117,7 @@ TEST_CASE("the pinned cases use every key, every value of a choice, and every fa
   // These are labels, or other ways to write a model. They end in the parser, so a change shows in a point's digest.
   for (const char* prefix :
        {".$schema", ".version", ".name", ".description", ".trials", ".sweep", ".time_unit", ".times.", ".targets",
-        ".recording.", ".platform.", ".anti_entropy.peers.", ".hinted_handoff.enabled"})
+        ".recording.", ".platform.", ".anti_entropy.peers.", ".hinted_handoff.enabled", ".policies."})
     std::erase_if(unpinned, [&](const std::string& path) { return path.starts_with(prefix); });
   for (const Family& family : families()) {
     if (cases.find(family.type) == nullptr) unpinned.emplace(family.type);

@@ -33,8 +33,9 @@ class Mix {
     if (allowed.spares && one_in(3)) add(R"("sloppy_quorum": {{"spares": {}, "handoff_interval": 15}})", 1 + below(2));
     const std::string gossip_delay = allowed.store_keys ? delay(4) : "0";
     if (one_in(3)) {
-      add(R"("anti_entropy": {{"interval": 12, "mode": "{}", "delay": {}}})", pick({"push", "pull", "push_pull"}),
-          gossip_delay);
+      const std::string mode = pick({"push", "pull", "push_pull"});
+      add(R"("anti_entropy": {{"interval": 12, "mode": "{}", "delay": {}{}}})", mode, gossip_delay,
+          allowed.store_keys ? epidemic_keys(mode) : "");
     }
     repair = pick({"none", "none", "blocking", "background"});
     add(R"("read_repair": "{}")", repair);
@@ -76,6 +77,11 @@ class Mix {
                  fmt::format(R"({{"type": "pareto", "scale": {}, "shape": 2.5}})", size)});
   }
 
+  std::string epidemic_keys(const std::string& mode) {
+    const std::string rumor = mode == "push" ? R"(, "rumor": {"stop_after": 2})" : "";
+    return pick({"", R"(, "fanout": 2)"}) + pick({"", "", R"(, "synchronous": true)"}) + pick({"", rumor});
+  }
+
   void add_quorum() {
     const std::uint64_t largest = allowed_.mostly_stale && !one_in(4) ? (n_ + 1) / 2 : n_;
     const std::uint64_t w = 1 + below(largest);
@@ -110,6 +116,9 @@ class Mix {
 
   void add_store_keys() {
     if (one_in(2)) add(R"("coordinator": "replica")");
+    if (one_in(5)) add(R"("write_fanout": "quorum")");
+    if (one_in(6)) add(R"("scheduled_repair": {{"interval": {}}})", delay(25));
+    if (one_in(3)) add(R"("measure": ["staleness", "t_visibility", "latency", "convergence", "traffic"])");
     std::string habits = fmt::format(R"("failure_detection": {})", 4 * below(2));
     for (const char* habit : {"refuses_unavailable", "drops_late_requests", "digest_reads", "fixed_replica_order",
                               "two_step_replay", "coordinator_writes_first", "idle_handoff"}) {

@@ -23,6 +23,12 @@ class Comparison {
   Comparison(const Scenario& quick, const Scenario& plain, std::uint64_t trials)
       : scenario_(quick), quick_(cluster::simulate(quick, {0, trials})), plain_(cluster::simulate(plain, {0, trials})) {
     quick.production.workload ? compare_workloads() : compare_trials();
+    for (const metrics::Metric& metric : metrics::means) {
+      const Ratio &a = quick_.means[metric], &b = plain_.means[metric];
+      // Runs that are all alike have no variance, so a mean is allowed the error of one message in all of them.
+      const double one_message = std::pow(1 / static_cast<double>(a.sums[1].value()), 2);
+      if (a.runs > 1) judge(std::string(metric.name), a.mean(), b.mean(), a.variance() + b.variance() + one_message);
+    }
     if (quick.quorums_overlap() && stale_reads(plain_) > 0) differences.emplace_back("overlap");
   }
 

@@ -20,8 +20,9 @@ using Lines = std::vector<std::string>;
 /// The protocol with no simulator: the test chooses which message arrives next.
 class ByHand : Outbox {
  public:
-  explicit ByHand(const std::string& keys, double speculation_delay = never, const PolicyNames& policies = {})
-      : scenario_(with(policies, test::scenario_of(R"({"delays": {}, )" + keys + "}"))),
+  explicit ByHand(const std::string& keys, double speculation_delay = never,
+                  const std::vector<policy::Definition>& policies = {})
+      : scenario_(test::scenario_with_policies(R"({"delays": {}, )" + keys + "}", policies)),
         roster_(scenario_),
         store_(scenario_, speculation_delay, *this, random_) {
     store_.reset();
@@ -75,20 +76,15 @@ class ByHand : Outbox {
     return told;
   }
   Lines gossip(Node replica) {
-    for (const Message& message : store_.gossiper().round(replica, store_.replica(replica).version(), now_))
-      send(message);
+    for (const Message& message : store_.round(replica, now_)) send(message);
     return std::exchange(said_, {});
   }
+  void set_time(double now) { now_ = now; }
 
   std::set<Node> down;
   std::set<Node> absent;
 
  private:
-  static Scenario with(const PolicyNames& policies, Scenario scenario) {
-    scenario.policies = policies;
-    return scenario;
-  }
-
   std::string name(Node node) const {
     if (roster_.is_client(node)) return "client";
     return roster_.is_fallback(node) ? "spare" : std::to_string(node);
@@ -121,6 +117,7 @@ class ByHand : Outbox {
                            : fmt::format("{} v{}", operation.is_write ? "commit" : "return", operation.version.id));
   }
   void on_retry(std::uint32_t /*old_id*/, std::uint32_t /*new_id*/) override { said_.emplace_back("retry"); }
+  void record(std::size_t /*metric*/, double /*value*/) override {}
   bool is_member(Node replica) const override { return !absent.contains(replica); }
   std::optional<double> out_of_reach_for(Node from, Node to, Node /*replica*/) const override {
     return down.contains(from) || down.contains(to) || absent.contains(to) ? std::optional(0.0) : std::nullopt;

@@ -135,6 +135,31 @@ class GossipScenarios {
     return fmt::format(R"({{"quorum": {{"n": {}, "w": {}, "r": {}}}, {}}}}})", n, w, r, keys);
   }
 
+  /// Returns one of those, with the keys of epidemic protocols on top.
+  std::string next_epidemic() {
+    Json scenario = Json::parse(next(), "scenario");
+    const auto set = [&](Json& object, const char* key, const std::string& value) {
+      object.set(key, Json::parse(value, key));
+    };
+    Json& gossip = *scenario.find("anti_entropy");
+    set(gossip, "fanout", one_of({"1", "2", "3"}));
+    set(gossip, "delay", random_.chance(0.5) ? "0" : one_of({"0.5", "2", R"-("exponential(mean=1)")-"}));
+    if (random_.chance(0.5)) {
+      set(gossip, "interval", "2");
+      set(gossip, "synchronous", "true");
+    }
+    if (random_.chance(0.5)) {
+      gossip.erase("mode");
+      set(gossip, "rumor",
+          fmt::format(R"({{"stop_after": {}, "feedback": {}}})", 1 + random_.below(3), random_.chance(0.6)));
+    }
+    if (const Json& w = scenario["quorum"]["w"]; w.is_number() && w.number() > 0 && random_.chance(0.7))
+      set(scenario, "write_fanout", R"("quorum")");
+    if (random_.chance(0.3)) set(*scenario.find("quorum"), "r", R"({"one": 2, "all": 1})");
+    set(scenario, "measure", R"(["staleness", "t_visibility", "latency", "convergence", "traffic"])");
+    return scenario.dump();
+  }
+
  private:
   std::string one_of(const std::vector<std::string>& choices) { return choices[random_.below(choices.size())]; }
 
@@ -179,6 +204,28 @@ TEST_CASE("The two simulators agree on random gossip scenarios") {
     const Scenario scenario = test::scenario_of(text);
     CHECK(chance_of_difference(scenario, scenario, 5000) > stats::false_alarm_rate / count);
   }
+}
+
+void check_random_epidemics(std::uint64_t count, std::uint64_t trials) {
+  for (std::uint64_t seed = 1000; seed < 1000 + count; ++seed) {
+    const std::string text = GossipScenarios(seed).next_epidemic();
+    CAPTURE(seed, text);
+    const Scenario scenario = test::scenario_of(text);
+    CHECK(chance_of_difference(scenario, scenario, trials) > stats::false_alarm_rate / static_cast<double>(count));
+  }
+}
+
+TEST_CASE("The two simulators agree on random epidemics") { check_random_epidemics(40, 1500); }
+
+TEST_CASE("The two simulators agree on many random epidemics", "[.long]") { check_random_epidemics(600, 5000); }
+
+TEST_CASE("The check catches a rumor that is pushed once too often") {
+  const auto rumor = [](int stop_after) {
+    return test::scenario_of(fmt::format(R"({{"quorum": {{"n": 10, "w": 1, "r": 1}}, "delays": {{}}, "write_fanout": 1,
+        "anti_entropy": {{"interval": 1, "rumor": {{"stop_after": {}}}}}, "measure": ["traffic"]}})",
+                                         stop_after));
+  };
+  CHECK(chance_of_difference(rumor(5), rumor(6), 300) < 1e-9);
 }
 
 TEST_CASE("A reply that ties with its replica's next round is passed on in it") {

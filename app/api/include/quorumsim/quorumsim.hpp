@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <stdexcept>
@@ -10,6 +11,11 @@
 #include <vector>
 
 #pragma GCC visibility push(default)
+
+namespace quorumsim::policy {
+/// This is in <quorumsim/policy.hpp>.
+struct Definition;
+}  // namespace quorumsim::policy
 
 /// Run, tune, fit and compare. The numbers are those that the `quorumsim` program gives.
 namespace quorumsim::api {
@@ -93,6 +99,19 @@ struct Latency {
   Estimate p999;
 };
 
+/// The mean messages of each kind: for one write or, under a workload, in a unit of time.
+struct Traffic {
+  Estimate write;
+  Estimate ack;
+  Estimate read;
+  Estimate response;
+  Estimate gossip;
+  Estimate gossip_reply;
+  Estimate hint;
+  Estimate repair;
+  Estimate total;
+};
+
 enum class Verdict { agrees, disagrees, no_reference };
 
 /// The main figures of one point of a sweep. Result::json() has them all.
@@ -128,6 +147,14 @@ struct Point {
   Estimate undecodable_reads{};
   /// If true, each t-visibility is only the first listed time from which its target stays met.
   bool t_visibility_is_listed = false;
+  /// With the measure `convergence`: the fraction of replicas that never get the write, and the time until the last
+  /// of the others has it.
+  Estimate residue{};
+  Latency convergence_time{};
+  /// With the measure `traffic`.
+  Traffic traffic{};
+  /// These are the means of the metrics that the scenario's policies declare, by their names.
+  std::map<std::string, Estimate> policy_metrics{};
 };
 
 /// What the result of every command has.
@@ -164,6 +191,11 @@ class Result : public Document {
   std::shared_ptr<const std::vector<Point>> points_;
   bool is_partial_ = false;
 };
+
+/// Each lets the scenarios that are made afterwards name more policies: one of this program's own, or those of a shared
+/// library, as `--plugin` does. Throws InputError if a policy is ill-formed, or its name is taken.
+void register_policy(const policy::Definition& definition);
+void load_plugin(const std::filesystem::path& file);
 
 /// A valid scenario. Each way of making one throws InputError if it is not.
 class Scenario {

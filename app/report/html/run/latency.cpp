@@ -50,39 +50,10 @@ Plot percentile_plot(const Run& run) {
   return plot;
 }
 
-/// Each point's p99 latency of one `side` against its t-visibility. The featured points keep their styles.
 void add_trade_off(Page& page, const Run& run, const Side& side) {
-  Plot plot{run.titled(fmt::format("What freshness costs a {}", side.name)),
-            run.visibility->axis,
-            {fmt::format("p99 {} latency ({})", side.name, run.unit), Axis::Kind::automatic}};
-  plot.series.push_back({.style = {"#a9b2bc", Shape::circle}, .max_marks = 1000, .is_cloud = true, .radius = 2.5});
-  std::size_t missing = 0;
-  for (const PointResult& point : run.points) {
-    const Reading wait = run.visibility->read(point);
-    const Reading latency = read_duration(point, side.latency);
-    if (!wait.value || !latency.value) {
-      ++missing;
-      continue;
-    }
-    const std::string name = run.label(point);
-    const Datum datum =
-        latency.at(*wait.value, fmt::format("{}\nt-visibility {} {}, {} {} {}", name, wait.brief().text(), run.unit,
-                                            side.name, latency.brief().text(), run.unit));
-    const auto featured = std::find(run.featured.begin(), run.featured.end(), &point);
-    if (featured == run.featured.end()) {
-      plot.series[0].data.push_back(datum);
-      continue;
-    }
-    plot.series.push_back({.style = nth_style(static_cast<std::size_t>(featured - run.featured.begin())),
-                           .data = {datum},
-                           .radius = 5.5});
-    plot.legend.push_back({name, plot.series.back().style});
-  }
-  if (!plot.series[0].data.empty()) plot.legend.push_back({"the other points", plot.series[0].style});
-  if (missing > 0)
-    plot.legend.push_back({fmt::format("Left out, since a figure is unknown: {}.", format_count(missing, "point"))});
-  if (missing == run.points.size()) return;
-  page.figure(fmt::format("{}-latency-against-t-visibility", side.name), plot,
+  page.figure(fmt::format("{}-latency-against-t-visibility", side.name),
+              trade_off_plot(run, fmt::format("What freshness costs a {}", side.name), *run.visibility,
+                             latency_metric(run, side)),
               fmt::format("Points toward the lower left have quick {}s and are soon fresh.", side.name));
 }
 

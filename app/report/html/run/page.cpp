@@ -165,6 +165,8 @@ Report render(const Result& result, const CurveSolver& solve) {
   if (is_large) add_sweep(page, run);
   add_staleness(page, run, solve);
   add_workload(page, run);
+  add_spreading(page, run);
+  add_policy_metrics(page, run);
   add_quorum_size(page, run);
   add_latency(page, run);
   if (!is_large) add_sweep(page, run);

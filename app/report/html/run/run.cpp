@@ -75,6 +75,16 @@ std::optional<Metric> staleness_metric(const Run& run) {
                 [](const PointResult& point) { return read_probability(point.first_staleness().p, point); }};
 }
 
+std::optional<Metric> traffic_metric(const Run& run) {
+  if (!run.points[0].means["traffic_total"]) return {};
+  const std::string per = run.points[0].workload ? run.unit : "write";
+  return Metric{"traffic",
+                "the number of messages per " + per,
+                {"Messages per " + per, Axis::Kind::automatic},
+                "",
+                [](const PointResult& point) { return read_estimate(point.mean("traffic_total"), point, ""); }};
+}
+
 Reading mean_fresh_replicas(const PointResult& point) {
   const std::vector<double>& pmf = earliest(point.quorum_size).at_start.pmf;
   return pmf.empty() ? Reading() : Reading{{mean_of(pmf)}};
@@ -85,13 +95,28 @@ std::vector<Metric> metrics_of(const Run& run) {
   if (run.visibility) metrics.push_back(*run.visibility);
   if (run.staleness) metrics.push_back(*run.staleness);
   if (!metrics.empty()) return metrics;
-  for (const Side& side : sides) {
-    if (!run.points[0].durations[side.latency]) continue;
-    metrics.push_back({fmt::format("{}-latency", side.name),
-                       fmt::format("the p99 latency of a {}", side.name),
-                       {fmt::format("p99 {} latency ({})", side.name, run.unit), Axis::Kind::automatic},
+  if (std::ranges::any_of(run.points, [](const PointResult& point) { return point.mean("residue").value > 0.0; })) {
+    metrics.push_back({"residue",
+                       "the share of replicas that never get the write",
+                       {"Residue", Axis::Kind::automatic},
+                       "",
+                       [](const PointResult& point) { return read_probability(point.mean("residue"), point); }});
+  }
+  if (run.points[0].durations["convergence_time"]) {
+    metrics.push_back({"convergence-time",
+                       "the mean time until the last replica has the write",
+                       {.title = fmt::format("Mean convergence time ({})", run.unit),
+                        .kind = Axis::Kind::automatic,
+                        .time_unit = run.unit},
                        run.unit,
-                       [side](const PointResult& point) { return read_duration(point, side.latency); }});
+                       [](const PointResult& point) {
+                         const LatencySummary time = point.duration("convergence_time");
+                         return read_estimate(time.mean, point, time.note);
+                       }});
+  }
+  if (run.traffic) metrics.push_back(*run.traffic);
+  for (const Side& side : sides) {
+    if (run.points[0].durations[side.latency]) metrics.push_back(latency_metric(run, side));
   }
   if (const auto when = earliest_time(run, &PointResult::quorum_size)) {
     metrics.push_back({"quorum-size",
@@ -131,6 +156,7 @@ Run::Run(const Result& found) : result(found), points(found.points.load()), unit
   if (std::ranges::all_of(points, as_first)) quorum = quorum_label(points[0].quorum);
   visibility = visibility_metric(*this);
   staleness = staleness_metric(*this);
+  traffic = traffic_metric(*this);
   metrics = metrics_of(*this);
   featured = featured_points(*this);
 }
@@ -153,6 +179,45 @@ double mean_of(const std::vector<double>& pmf) {
   double value = 0;
   for (const double probability : pmf) mean += value++ * probability;
   return mean;
+}
+
+Metric latency_metric(const Run& run, const Side& side) {
+  return {fmt::format("{}-latency", side.name),
+          fmt::format("the p99 latency of a {}", side.name),
+          {fmt::format("p99 {} latency ({})", side.name, run.unit), Axis::Kind::automatic},
+          run.unit,
+          [side](const PointResult& point) { return read_duration(point, side.latency); }};
+}
+
+Plot trade_off_plot(const Run& run, const std::string& title, const Metric& x, const Metric& y) {
+  Plot plot{run.titled(title), x.axis, y.axis};
+  plot.series.push_back({.style = {"#a9b2bc", Shape::circle}, .max_marks = 1000, .is_cloud = true, .radius = 2.5});
+  std::size_t missing = 0;
+  for (const PointResult& point : run.points) {
+    const Reading across = x.read(point);
+    const Reading up = y.read(point);
+    if (!across.value || !up.value) {
+      ++missing;
+      continue;
+    }
+    const std::string name = run.label(point);
+    const Datum datum =
+        up.at(*across.value, fmt::format("{}\n{} {}, {} {}", name, x.id, across.brief().with_unit(x.unit), y.id,
+                                         up.brief().with_unit(y.unit)));
+    const auto featured = std::find(run.featured.begin(), run.featured.end(), &point);
+    if (featured == run.featured.end()) {
+      plot.series[0].data.push_back(datum);
+      continue;
+    }
+    plot.series.push_back({.style = nth_style(static_cast<std::size_t>(featured - run.featured.begin())),
+                           .data = {datum},
+                           .radius = 5.5});
+    plot.legend.push_back({name, plot.series.back().style});
+  }
+  if (!plot.series[0].data.empty()) plot.legend.push_back({"the other points", plot.series[0].style});
+  if (missing > 0)
+    plot.legend.push_back({fmt::format("Left out, since a metric has no value: {}.", format_count(missing, "point"))});
+  return plot;
 }
 
 Reading read_visibility(const PointResult& point, double target) {

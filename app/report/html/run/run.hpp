@@ -35,7 +35,8 @@ struct Run {
   /// Each is there if the run measured it.
   std::optional<Metric> visibility;
   std::optional<Metric> staleness;
-  /// Those two, or failing both, whatever the run did measure.
+  std::optional<Metric> traffic;
+  /// The first two, or failing both, whatever the run did measure.
   std::vector<Metric> metrics;
 
   /// All the points or, of too many for one chart, a few that span them.
@@ -54,9 +55,16 @@ struct Run {
 double mean_of(const std::vector<double>& pmf);
 Reading read_visibility(const PointResult& point, double target);
 
+Metric latency_metric(const Run& run, const Side& side);
+
+/// Plots one metric against another, with a mark for each point that has both. The featured points keep their styles.
+Plot trade_off_plot(const Run& run, const std::string& title, const Metric& x, const Metric& y);
+
 // Each adds its section, if the run has anything for it.
 void add_staleness(Page& page, const Run& run, const CurveSolver& solve);
 void add_workload(Page& page, const Run& run);
+void add_spreading(Page& page, const Run& run);
+void add_policy_metrics(Page& page, const Run& run);
 void add_quorum_size(Page& page, const Run& run);
 void add_latency(Page& page, const Run& run);
 void add_sweep(Page& page, const Run& run);

@@ -22,7 +22,8 @@ include(cmake/folder.cmake)
 
 # In the order that data flows. Each folder's CMakeLists.txt names what it may use.
 foreach(folder
-    sim/support sim/model sim/protocol sim/cluster sim/sampler analysis/exact analysis/plan analysis/stats analysis/fit
+    sim/support sim/model sim/protocol sim/cluster sim/sampler sim/rare
+    analysis/exact analysis/plan analysis/stats analysis/fit
     app/tabular app/import app/scenario app/report app/study app/cli app/api)
   add_subdirectory(${folder})
 endforeach()

@@ -24,7 +24,8 @@ endforeach()
 
 # One test program a folder, named test_<last part of the folder>.
 foreach(folder
-    sim/support sim/model sim/protocol sim/cluster sim/sampler analysis/exact analysis/plan analysis/stats analysis/fit
+    sim/support sim/model sim/protocol sim/cluster sim/sampler sim/rare
+    analysis/exact analysis/plan analysis/stats analysis/fit
     app/tabular app/import app/scenario app/report app/study app/cli)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   if(NOT sources)

@@ -163,6 +163,10 @@ void check_exactly(const Scenario& scenario, Engine engine, const Tally& tally, 
   const exact::Solution solution = solver.solve(scenario, purpose, max_cost);
   add_exact_values(scenario, solution, result);
   add_roughness_note(solution, result);
+  // Far out in the tail, a numerical method's error can be as large as its value.
+  for (std::size_t i = 0; engine == Engine::rare && i < result.staleness.size(); ++i) {
+    if (solution.staleness[i].error > 0.1 * solution.staleness[i].value + 1e-300) result.staleness[i].p.exact.reset();
+  }
   result.check = compare(scenario, tally, solution);
 } catch (const Unsupported& obstacle) {
   result.check.reason = obstacle.what();

@@ -36,7 +36,8 @@ inline constexpr double false_alarm_rate = 1e-4;
 /// Tests every count that the scenario measures against its exact value, giving that value the benefit of its
 /// numerical error. The verdict waits for judge(), which knows how many tests the whole run made.
 Check compare(const Scenario& scenario, const Tally& tally, const exact::Solution& solution);
-/// The same against the sampler's tally of the scenario, by exact tests of two samples.
+/// The same against the sampler's tally of the scenario, by exact tests of two samples. For the rare-event engine, the
+/// scenario's times must be among those of Tally::weighted.
 Check compare(const Scenario& scenario, const Tally& tally, const Tally& sampled);
 
 }  // namespace quorumsim::stats

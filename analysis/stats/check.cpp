@@ -6,6 +6,7 @@
 #include "analysis/stats/assess.hpp"
 #include "analysis/stats/binomial.hpp"
 #include "analysis/stats/estimate.hpp"
+#include "analysis/stats/weighted.hpp"
 
 namespace quorumsim::stats {
 namespace {
@@ -77,6 +78,22 @@ class Tests {
     record(student_tail(t, std::min(size, other_size) - 1), 1, describe);
   }
 
+  /// Compares an estimate from so many independent runs with a reference, which may have a relative standard error of
+  /// its own. Both are above 0, and are compared on a log scale.
+  template <class Describe>
+  void of_estimate(const Estimate& estimate, std::uint64_t runs, exact::Value reference, double noise,
+                   Describe describe) {
+    if (!(estimate.low > 0.0) || !estimate.value || !estimate.high || !(reference.value > 10 * reference.error) ||
+        reference.value == never)
+      return;
+    const double nearest =
+        std::clamp(*estimate.value, reference.value - reference.error, reference.value + reference.error);
+    const double half_width = std::log(std::max(*estimate.high / *estimate.value, *estimate.value / *estimate.low));
+    const double error = std::hypot(half_width / student_multiplier(runs), noise) + 1e-9;
+    record(student_tail(std::abs(std::log(*estimate.value / nearest)) / error, static_cast<double>(runs - 1)), 1,
+           describe);
+  }
+
  private:
   static double chance_of_excess(Share a, Share b) {
     return chance_of_share(a.count, a.count + b.count, a.total, b.total);
@@ -124,6 +141,35 @@ std::uint64_t sum_of(std::span<const std::uint64_t> counts) {
   return std::accumulate(counts.begin(), counts.end(), std::uint64_t{0});
 }
 
+void test_weighted(Tests& tests, const Scenario& scenario, const Tally& tally, const exact::Solution& solution) {
+  PointResult found;
+  estimate(scenario, tally, found);
+  const std::uint64_t runs = tally.weighted.begin()->second.ratio.runs;
+  for (std::size_t i = 0; i < found.staleness.size(); ++i)
+    tests.of_estimate(found.staleness[i].p, runs, solution.staleness[i], 0,
+                      [&] { return "staleness " + at_time(scenario, i); });
+  for (std::size_t i = 0; i < std::min(found.t_visibility.size(), solution.t_visibility.size()); ++i) {
+    tests.of_estimate(found.t_visibility[i].t, runs, solution.t_visibility[i], 0,
+                      [&] { return fmt::format("t-visibility for {}", scenario.targets[i]); });
+  }
+}
+
+/// Tests the rare-event engine at those of the scenario's times at which staleness is common enough to count.
+void test_weighted(Tests& tests, const Scenario& scenario, const Tally& tally, const Tally& sampled) {
+  constexpr double min_count = 100;
+  for (std::size_t i = 0; i < scenario.times.size(); ++i) {
+    const Weighted& weighted = tally.weighted.at(scenario.times[i]);
+    const Estimate p = weighted_estimate(weighted);
+    const auto reads = static_cast<double>(sampled.reads[i].completed);
+    const double stale = std::max(static_cast<double>(sampled.reads[i].stale), 1.0);
+    if (std::max(stale, p.value.value_or(0) * reads) < min_count) continue;
+    const Estimate tested = p.value ? p : Estimate{1e-20, 1e-20, 1e-20};
+    if (weighted.ratio.runs > 1)
+      tests.of_estimate(tested, weighted.ratio.runs, {stale / reads}, 1 / std::sqrt(stale),
+                        [&] { return "staleness " + at_time(scenario, i); });
+  }
+}
+
 Share stale_of(const ReadCounts& reads) { return {reads.stale, reads.completed}; }
 Share failed_of(const ReadCounts& reads) { return {reads.failed, reads.failed + reads.completed}; }
 
@@ -132,6 +178,10 @@ Share failed_of(const ReadCounts& reads) { return {reads.failed, reads.failed + 
 Check compare(const Scenario& scenario, const Tally& tally, const exact::Solution& solution) {
   Check check{.method = solution.method};
   Tests tests(check);
+  if (!tally.weighted.empty() && !scenario.quorums_overlap()) {
+    test_weighted(tests, scenario, tally, solution);
+    if (check.comparisons == 0) return {.reason = "the exact engine cannot solve these times accurately enough"};
+  }
   for (std::size_t i = 0; scenario.measure.staleness && i < tally.reads.size(); ++i) {
     tests.of_count(tally.reads[i].stale, tally.reads[i].completed, solution.staleness[i],
                    [&] { return "staleness " + at_time(scenario, i); });
@@ -167,6 +217,10 @@ Check compare(const Scenario& scenario, const Tally& tally, const exact::Solutio
 Check compare(const Scenario& scenario, const Tally& tally, const Tally& sampled) {
   Check check{.method = std::string(name_of(Engine::sampler)), .reference_trials = sampled.trials};
   Tests tests(check);
+  if (!tally.weighted.empty()) {
+    test_weighted(tests, scenario, tally, sampled);
+    return check;
+  }
   for (std::size_t i = 0; scenario.measure.staleness && i < tally.reads.size(); ++i) {
     tests.of_two_counts(stale_of(tally.reads[i]), stale_of(sampled.reads[i]),
                         [&] { return "staleness " + at_time(scenario, i); });

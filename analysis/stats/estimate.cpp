@@ -9,6 +9,7 @@
 #include "analysis/stats/binomial.hpp"
 #include "analysis/stats/listed_times.hpp"
 #include "analysis/stats/tail_index.hpp"
+#include "analysis/stats/weighted.hpp"
 
 namespace quorumsim::stats {
 namespace {
@@ -179,6 +180,11 @@ std::string format_about(double trials) {
 }
 
 void estimate(const Scenario& scenario, const Tally& tally, PointResult& result) {
+  result.trials = tally.trials;
+  estimate_metrics(scenario, tally, result);
+  estimate_means(scenario, tally, result);
+  if (!tally.weighted.empty()) return estimate_from_weights(scenario, tally, result);
+
   std::vector<Staleness> curve;
   for (std::size_t i = 0; i < scenario.times.size(); ++i) {
     const ReadCounts reads = i < tally.reads.size() ? tally.reads[i] : ReadCounts{};
@@ -194,10 +200,6 @@ void estimate(const Scenario& scenario, const Tally& tally, PointResult& result)
     if (all_were_read && tally.trials > 0)
       curve.back().unavailable = fraction(tally.trials - reads.completed - after.completed, tally.trials);
   }
-  result.trials = tally.trials;
-  estimate_metrics(scenario, tally, result);
-  estimate_means(scenario, tally, result);
-
   result.worst_failed_reads = worst_failed_reads(curve, tally.trials);
   if (!scenario.visibility_from_events() && !curve.empty()) {
     judge_listed_times(scenario, tally, curve, result);

@@ -17,11 +17,11 @@
 /// note beside it says which.
 namespace quorumsim {
 
-enum class Engine { simgrid, sampler, exact };
+enum class Engine { simgrid, sampler, exact, rare };
 enum class Verdict { agrees, disagrees, no_reference };
 
 /// As users write and read them, in the order of the enumerators.
-constexpr std::array<std::string_view, 3> names_of(Engine /*any*/) { return {"simgrid", "sampler", "exact"}; }
+constexpr std::array<std::string_view, 4> names_of(Engine /*any*/) { return {"simgrid", "sampler", "exact", "rare"}; }
 constexpr std::array<std::string_view, 3> names_of(Verdict /*any*/) { return {"agrees", "disagrees", "no_reference"}; }
 
 struct Estimate {
@@ -51,6 +51,10 @@ struct Staleness {
   std::optional<Estimate> failed_write_seen;
   /// The fraction of all reads at this time that fail, whether or not their write committed.
   std::optional<double> unavailable;
+  /// This is "not reached" if the rare-event engine has no estimate.
+  std::string note;
+
+  std::string why_missing() const { return note.empty() ? "no read completed" : note; }
 };
 
 /// The highest Staleness::unavailable.

@@ -46,7 +46,9 @@ double relative_error(const Scenario& scenario, const Tally& tally) {
   const bool has_zeros = std::ranges::any_of(result.staleness, [](const Staleness& at) { return at.count == 0U; });
   const std::vector<bool> impossible = has_zeros ? never_stale(scenario) : std::vector<bool>(scenario.times.size());
   for (std::size_t i = 0; i < result.staleness.size(); ++i) {
-    if (!impossible[i]) error = std::max(error, relative_half_width(result.staleness[i].p));
+    // More populations of the rare-event engine would not reach what these have not.
+    if (!impossible[i] && result.staleness[i].note.empty())
+      error = std::max(error, relative_half_width(result.staleness[i].p));
   }
   for (const Visibility& visibility : result.t_visibility) {
     if (!visibility.is_final) error = std::max(error, quantile_error(visibility.t));

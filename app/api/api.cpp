@@ -214,6 +214,12 @@ Result run(const Scenario& scenario, const Options& options, const Monitor& moni
   request.shard = options.shard;
   request.replace = options.replace;
   request.check = options.check;
+  request.until_error = options.until_error;
+  request.max_trials = options.max_trials;
+  if (options.until_error && !(options.until_error > 0 && options.until_error < 1))
+    throw InputError("until_error must be above 0 and below 1");
+  if (options.max_trials == 0U || options.max_trials > limits::trials)
+    throw InputError("max_trials must be from 1 to 1e15");
   Relay relay(monitor);
   return Internals::result(relay.follow([&] {
     if (auto whole = study::run(Internals::of(scenario).study, request, relay)) return std::move(*whole);

@@ -25,8 +25,9 @@ report::Format format_of(const Arguments& arguments);
 
 inline const Option result_files_option{"--output", "DIR", "Also write result.json, result.csv and report.html there"};
 
-inline const Option engine_option{"--engine", "simgrid|sampler|exact",
-                                  "Simulate events, draw trials directly, or compute (default: simgrid)"};
+inline const Option engine_option{
+    "--engine", "simgrid|sampler|exact|rare",
+    "Simulate events, draw trials directly, compute, or split rare trials (default: simgrid)"};
 Engine engine_of(const Arguments& arguments);
 
 inline const Option no_check_option{"--no-check", "",

@@ -14,7 +14,8 @@ namespace {
 std::string faster_engines(const input::Study& study) {
   std::vector<std::string> engines;
   for (const Engine engine : study::engines_for(study.points)) {
-    if (engine != Engine::simgrid) engines.push_back(fmt::format("--engine {}", name_of(engine)));
+    if (engine == Engine::sampler || engine == Engine::exact)
+      engines.push_back(fmt::format("--engine {}", name_of(engine)));
   }
   return engines.empty() ? "" : join(engines) + " can answer it far sooner";
 }
@@ -84,7 +85,7 @@ Command run_command() {
           replace_option,
           {"--shard", "I/N|auto", "Do share I (from 0) of N into --output; auto asks Slurm or the MPI launcher"},
           {"--until-error", "FRACTION", "Run each point until its 95% intervals are within this of it, such as 1%"},
-          {"--max-trials", "N", "The cap of --until-error (default: 1e7, or 1e9 with the sampler)"},
+          {"--max-trials", "N", "The cap of --until-error (default: 1e7; 1e9 with the sampler, 4e6 with rare)"},
           reference_option,
           no_check_option,
           {"--trace", "FILE", "Write the messages of the first trials as Chrome trace events, for Perfetto"},

@@ -23,8 +23,9 @@ std::string share_of_reads(const Estimate& share, std::optional<std::uint64_t> r
 std::string staleness_clause(const PointResult& point, std::string_view unit) {
   const Staleness& first = point.first_staleness();
   const std::string when = first.t == 0 ? "right after a write" : format_duration(first.t, unit, 4) + " after a write";
-  std::string clause =
-      first.p.value ? share_of_reads(first.p, first.reads) + " stale " + when : "no read completed " + when;
+  std::string clause = first.p.value
+                           ? share_of_reads(first.p, first.reads) + " stale " + when
+                           : (first.note.empty() ? "no read completed " : "the staleness was not reached ") + when;
   const Staleness* peak = point.later_peak();
   if (peak == nullptr) return clause;
   return fmt::format("{}, but {} stale after {}", clause, share_of_reads(peak->p, peak->reads),
@@ -108,7 +109,7 @@ Phrase visibility_phrase(const Visibility& visibility, const PointResult& point)
 }
 
 Phrase interval_phrase(const Estimate& estimate, bool is_time) {
-  if (!estimate.low) return {};
+  if (!estimate.low) return estimate.high ? Phrase("below {}", {*estimate.high, 2}) : Phrase();
   const double low = *estimate.low;
   if (!estimate.high) return {"{} or more", {low, 3}};
   const double high = *estimate.high;

@@ -51,7 +51,7 @@ void write_staleness(std::ostream& out, const PointResult& point, std::string_vi
         at.unavailable.value_or(count / std::max(count + static_cast<double>(at.reads.value_or(0)), 1.0));
     std::vector<std::string> row = estimate_row(point, listed_time_phrase(at.t).text(unit), at.p);
     row.push_back(failed > 0 ? format_rough_percent(failed) : "");
-    row.emplace_back(at.p.value ? "" : "no read completed");
+    row.emplace_back(at.p.value ? "" : at.why_missing());
     table.rows.push_back(std::move(row));
   }
   write_block(out, table);

@@ -45,7 +45,7 @@ std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& 
     const bool shows_all = point.staleness.size() <= max_times_shown;
     for (const Staleness& at : shows_all ? std::span(point.staleness) : std::span(&point.first_staleness(), 1)) {
       const std::string when = format_duration(at.t, unit);
-      cells.emplace_back("P(stale) at " + when, estimate_phrase(at.p).text());
+      cells.emplace_back("P(stale) at " + when, or_else(at.note, estimate_phrase(at.p).text()));
       if (at.p.data_low) cells.emplace_back("given the rows\n" + when, interval_phrase(at.p.widest()).text());
       if (point.is_simulated()) cells.emplace_back("exact\n" + when, exact_phrase(at.p.exact).text());
     }
@@ -162,10 +162,13 @@ std::string closing_line(const Result& result, const Overview& all) {
   const PointResult first = result.points[0];
   std::string line = "Computed by the exact engine.";
   if (first.engine != Engine::exact) {
-    line = fmt::format(
-        "{}{} {}{} on {}.", all.min_trials == all.max_trials ? "" : format_count(all.min_trials) + " to ",
-        format_count(all.max_trials), first.workload ? "workload segments" : "trials",
-        result.points.size() > 1 ? " a point" : "", first.engine == Engine::simgrid ? "SimGrid" : "the sampler");
+    line =
+        fmt::format("{}{} {}{} on {}.", all.min_trials == all.max_trials ? "" : format_count(all.min_trials) + " to ",
+                    format_count(all.max_trials), first.workload ? "workload segments" : "trials",
+                    result.points.size() > 1 ? " a point" : "",
+                    first.engine == Engine::simgrid ? "SimGrid"
+                    : first.engine == Engine::rare  ? "the rare-event engine"
+                                                    : "the sampler");
   }
   if (result.points.size() == 1 || all.checked == 0) return line;
   if (all.disagreeing > 0)

@@ -127,12 +127,8 @@ void check_ordered_links(const Field& field, const Scenario& scenario) {
 }
 
 void warn_of_independence(const Scenario& scenario, Context& context) {
-  const auto is_measured = [](const Delay& delay) {
-    return std::ranges::any_of(delay.components(),
-                               [](const Delay::Component& part) { return part.distribution->is_measured(); });
-  };
   if (scenario.quorum.n == 1 || std::ranges::none_of(delay_names, [&](DelayName delay_name) {
-        return any_replica(scenario, delay_name, is_measured);
+        return any_replica(scenario, delay_name, std::mem_fn(&Delay::is_measured));
       }))
     return;
   context.warn(

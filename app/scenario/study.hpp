@@ -60,6 +60,9 @@ struct Study {
   /// These are the policies that any of its points names.
   std::vector<KnownPolicy> policies;
 
+  bool gives_trials() const {
+    return document.find("trials") != nullptr || points[0].parameters.find("trials") != nullptr;
+  }
   /// The place of a dotted key, or of the nearest key around it that the file has: "wan.json:7:15".
   std::string place_of(std::string_view key) const;
 };

@@ -26,7 +26,8 @@ struct Request {
 struct RunRequest : Request {
   Engine engine = Engine::simgrid;
   exact::Reference reference = exact::Reference::corrected;
-  /// In place of each point's trials, run until its intervals are within this fraction of it, or to the cap.
+  /// In place of each point's trials, run until its intervals are within this fraction of it, or to the cap. The
+  /// rare-event engine does so unasked, if the scenario gives no trials.
   std::optional<double> until_error;
   std::optional<std::uint64_t> max_trials;
   /// A folder to resume from, and to keep the work and the result files in.
@@ -49,7 +50,7 @@ struct RunRequest : Request {
 };
 
 /// Measures or solves every point, and judges the checks. One shard of several has no result.
-std::optional<Result> run(const input::Study& study, const RunRequest& request, Observer& observer);
+std::optional<Result> run(const input::Study& study, RunRequest request, Observer& observer);
 
 struct MergeRequest : Request {
   /// They may differ only in labels, trials and swept values.

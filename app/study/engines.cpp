@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include "analysis/exact/solver.hpp"
+#include "analysis/stats/weighted.hpp"
 #include "sim/cluster/cluster.hpp"
+#include "sim/rare/rare.hpp"
 #include "sim/sampler/sampler.hpp"
 #include "sim/support/text.hpp"
 
@@ -11,16 +13,19 @@ namespace quorumsim::study {
 
 const EngineRow& row_of(Engine engine) {
   const auto one = [](const Scenario& /*scenario*/) { return std::uint64_t{1}; };
+  const auto population = [](const Scenario& /*scenario*/) { return rare::population_size; };
   static const std::array<EngineRow, names_of(Engine()).size()> table{{
       {nullptr, cluster::block_size, cluster::simulate, 10'000'000, "848cc490ae6e9365e684584286f47449"},
       {sampler::obstacle, sampler::block_size, sampler::simulate, 1'000'000'000, "8970b7e0d87b123f31b86ab84986979d"},
       {exact::obstacle, one, nullptr, 0, ""},
+      {rare::obstacle, population, rare::simulate, 4096 * rare::population_size, "5b0c1f7e9d3a4c68a2e1b7d04f9c6e35",
+       stats::min_populations * rare::population_size},
   }};
   return table[static_cast<std::size_t>(engine)];
 }
 
 std::vector<Engine> engines_for(const Points& points) {
-  std::vector<Engine> engines{Engine::simgrid, Engine::sampler, Engine::exact};
+  std::vector<Engine> engines{Engine::simgrid, Engine::sampler, Engine::exact, Engine::rare};
   for (const Point& point : points) {
     std::erase_if(engines, [&](Engine engine) {
       const auto obstacle = row_of(engine).obstacle;
@@ -33,7 +38,8 @@ std::vector<Engine> engines_for(const Points& points) {
 void refuse(const Unsupported& obstacle, const input::Study& study, const Points& points) {
   std::vector<std::string> others;
   for (const Engine engine : engines_for(points)) {
-    if (row_of(engine).simulate != nullptr) others.push_back(fmt::format("--engine {}", name_of(engine)));
+    if (engine == Engine::simgrid || engine == Engine::sampler)
+      others.push_back(fmt::format("--engine {}", name_of(engine)));
   }
   // Words may follow the key, as in: store "riak".
   const std::string key = obstacle.key().substr(0, obstacle.key().find(' '));

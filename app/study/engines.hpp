@@ -25,6 +25,8 @@ struct EngineRow {
   /// Names the engine's way of drawing numbers, which two builds must share to add to one folder. A change to some
   /// scenarios only belongs in app/scenario/corrections.cpp instead, so that the folders of all others stay open.
   std::string_view draws;
+  /// A run to a given error does not stop before it has so many trials.
+  std::uint64_t min_trials = 10'000;
 };
 
 const EngineRow& row_of(Engine engine);

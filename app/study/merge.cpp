@@ -113,7 +113,7 @@ class MergedCheckpoints {
     options.asks_sampler = !manifest().from_format_1;
     // Today's exact values would be those of another model, or of another reading of its files.
     if (is_outdated_) options.check = false;
-    if (const auto error = manifest().until_error) options.until = {*error, wholes_[0].trials.count};
+    if (const auto error = manifest().until_error) options.until = {*error, wholes_[0].trials.count, options.engine};
     Result result{header_of(study_), options.reference};
     if (options.engine == Engine::exact) {
       result.points = run_points(study_, study_.points, options, observer);

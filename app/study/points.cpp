@@ -4,6 +4,7 @@
 #include <ctime>
 
 #include "analysis/stats/assess.hpp"
+#include "analysis/stats/binomial.hpp"
 #include "app/study/shards.hpp"
 #include "app/study/workers/cores.hpp"
 #include "app/study/workers/jobs.hpp"
@@ -34,21 +35,28 @@ void measure_points(const Points& points, const RunOptions& options, Assessor& a
   measure(batch, options.jobs, observer);
 }
 
-/// For a SimGrid run that measures something without exact values. The sampler is so much faster that it can run more
-/// trials than SimGrid did, which makes the test almost as sharp as one against the truth.
-Check check_by_sampler(const Scenario& scenario, const Tally& tally, Check unchecked) {
+/// For a run that measures something without exact values. The sampler is so much faster that it can run more trials
+/// than the other engine did, which makes the test almost as sharp as one against the truth.
+Check check_by_sampler(Scenario scenario, const Tally& tally, Check unchecked) {
   if (sampler::obstacle(scenario)) return unchecked;
-  // A correlated delay is drawn one at a time, and costs both simulators the same.
+  // Some correlated delays are drawn one at a time, and cost both simulators the same.
   const bool is_correlated = scenario.correlation != PerDelay<double>();
   // The check of one point has one core, even after a run on thousands. This many blocks take it some seconds.
   constexpr std::uint64_t max_blocks = 2048;
-  const std::uint64_t trials =
-      std::min(tally.trials * (is_correlated ? 1 : 4), max_blocks * sampler::block_size(scenario));
+  const std::uint64_t trials = std::min(tally.trials * (is_correlated && tally.weighted.empty() ? 1 : 4),
+                                        max_blocks * sampler::block_size(scenario));
+  if (!tally.weighted.empty()) {
+    scenario.measure = {true, false, false};
+    scenario.times.clear();
+    for (const auto& stop : tally.weighted) scenario.times.push_back(stop.first);
+  }
   try {
     // Under a heavy tail, one trial of the sampler's may need more gossip than all of SimGrid's did.
     const double max_cost = stats::affordable_cost(scenario, Engine::simgrid, tally);
     Check check =
         stats::compare(scenario, tally, sampler::simulate(scenario, {0, trials}, sampler::chosen_target(), max_cost));
+    if (check.comparisons == 0 && !tally.weighted.empty())
+      unchecked.reason += ", and staleness is too rare for the sampler";
     if (check.comparisons == 0) return unchecked;
     check.reason = unchecked.comparisons > 0 ? "convergence and traffic have no exact values" : unchecked.reason;
     check.comparisons += unchecked.comparisons;
@@ -59,6 +67,21 @@ Check check_by_sampler(const Scenario& scenario, const Tally& tally, Check unche
     unchecked.reason += (unchecked.reason.empty() ? "" : "; ") + std::string("on the sampler, ") + error.what();
     return unchecked;
   }
+}
+
+/// Names the rare-event engine in each note that asks for a huge number of trials, if that engine could do the work.
+void advise_rare_engine(const Scenario& scenario, PointResult& result) {
+  constexpr double huge = 1e8;
+  std::vector<std::string*> notes;
+  for (Visibility& at : result.t_visibility) {
+    if (at.note.starts_with("needs") && stats::sample_needed(at.target) > huge) notes.push_back(&at.note);
+  }
+  const auto is_huge = [](const Staleness& at) { return at.count == 0U && at.p.exact > 0.0 && at.p.exact < 10 / huge; };
+  for (std::string& note : result.notes) {
+    if (note.starts_with(rarity_note_opening) && std::ranges::any_of(result.staleness, is_huge)) notes.push_back(&note);
+  }
+  if (notes.empty() || row_of(Engine::rare).obstacle(scenario)) return;
+  for (std::string* note : notes) *note += "; --engine rare needs far fewer";
 }
 
 }  // namespace
@@ -92,13 +115,14 @@ PointResult Assessor::assess(unsigned job, const Scenario& scenario, const Tally
   PointResult result = stats::assess(scenario, options_.engine, tally, options_.check ? &solvers_[job] : nullptr);
   if (!options_.check) {
     result.check.reason = "--no-check was given";
-  } else if (options_.engine == Engine::simgrid && options_.asks_sampler && tally.trials > 0 &&
+  } else if (options_.engine != Engine::sampler && options_.asks_sampler && tally.trials > 0 &&
              (result.check.comparisons == 0 || scenario.measure.spreading())) {
     result.check = check_by_sampler(scenario, tally, result.check);
   }
   if (scenario.measure.spreading() && result.check.comparisons > 0 && !result.checked_by_sampler())
     result.notes.emplace_back(
         "the check does not cover convergence and traffic, which only a SimGrid run compares with the sampler");
+  if (options_.asks_sampler) advise_rare_engine(scenario, result);
   if (!options_.until) return result;
   if (const auto note = options_.until->shortfall(scenario, tally)) result.notes.push_back(*note);
   const std::lock_guard lock(mutex_);

@@ -41,7 +41,7 @@ struct RunOptions {
   bool check = true;
   /// This is whole_assignments() of the points, if the caller has it, which saves reading a large sweep once more.
   std::vector<Assignment> wholes;
-  /// Whether a SimGrid run without exact values is checked against the sampler.
+  /// Whether a run without exact values is checked against the sampler.
   bool asks_sampler = true;
   /// See RunRequest.
   std::function<void(const PointResult&)> on_point;

@@ -48,10 +48,10 @@ std::optional<StoppingRule> stopping_rule(const input::Study& study, const RunRe
     }
     cap = std::max(cap, scenario.trials);
   }
-  if (study.document["sweep"].find("trials") != nullptr) {
+  if (study.points[0].parameters.find("trials") != nullptr) {
     throw InputError(study.place_of("sweep.trials") + ": --until-error chooses the trials, so they cannot be swept");
   }
-  const StoppingRule rule{*request.until_error, request.max_trials.value_or(cap)};
+  const StoppingRule rule{*request.until_error, request.max_trials.value_or(cap), request.engine};
   observer.on_note(fmt::format("each point runs to a relative error of {}, or to a cap of {} trials (--max-trials)",
                                report::format_percent(rule.relative_error), report::format_count(rule.max_trials)));
   return rule;
@@ -207,7 +207,11 @@ void check_trace(std::string_view option, const std::filesystem::path& path, con
 
 }  // namespace
 
-std::optional<Result> run(const input::Study& study, const RunRequest& request, Observer& observer) {
+std::optional<Result> run(const input::Study& study, RunRequest request, Observer& observer) {
+  const Measures measure = study.points[0].scenario.measure;
+  if (request.engine == Engine::rare && !request.until_error && !request.shard && !study.gives_trials() &&
+      (measure.staleness || measure.t_visibility))
+    request.until_error = default_rare_error;
   refuse_idle_options(request);
   if (request.trace) check_trace("--trace", *request.trace, study, request);
   if (request.paje) check_trace("--paje", *request.paje, study, request);

@@ -9,14 +9,9 @@
 #include "app/study/engines.hpp"
 
 namespace quorumsim::study {
-namespace {
-
-constexpr std::uint64_t first_look = 10'000;
-
-}  // namespace
 
 std::uint64_t StoppingRule::next_look(std::uint64_t trials, std::uint64_t block) const {
-  const std::uint64_t wanted = std::max(first_look, trials + trials / 2);
+  const std::uint64_t wanted = std::max(row_of(engine).min_trials, trials + trials / 2);
   return std::min(blocks_in(wanted, block) * block, max_trials);
 }
 

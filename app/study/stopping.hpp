@@ -4,9 +4,13 @@
 #include <optional>
 #include <string>
 
+#include "analysis/stats/point_result.hpp"
 #include "sim/model/tally.hpp"
 
 namespace quorumsim::study {
+
+/// The rare-event engine runs to this relative error, unless the user gives another or a number of trials.
+inline constexpr double default_rare_error = 0.1;
 
 /// Runs a point until its estimates are precise enough. It looks only after numbers of trials that the block size
 /// fixes, so where it stops does not depend on the jobs or on interruptions.
@@ -14,6 +18,7 @@ struct StoppingRule {
   /// The wanted half-width of the 95% intervals, as a fraction of their estimates.
   double relative_error = 0.01;
   std::uint64_t max_trials = 1;
+  Engine engine = Engine::simgrid;
 
   /// Returns the trials at the next look. `trials` is 0, or those of a look below the cap.
   std::uint64_t next_look(std::uint64_t trials, std::uint64_t block) const;

@@ -15,6 +15,22 @@
 namespace quorumsim::study {
 namespace {
 
+RunOptions options_for(Engine engine, const input::Study& study, unsigned jobs, bool is_chosen) {
+  RunOptions options{.engine = engine, .jobs = jobs};
+  if (engine == Engine::rare && !(is_chosen && study.gives_trials()))
+    options.until = {default_rare_error, row_of(engine).default_max_trials, engine};
+  return options;
+}
+
+/// Returns the rare-event engine if the scenario's trials would see only a few stale reads at the target.
+Engine fastest_simulator(const Scenario& scenario) {
+  constexpr double few = 9.5;
+  const bool is_rare = (1 - scenario.targets[0]) * static_cast<double>(scenario.trials) < few &&
+                       1 - scenario.targets[0] < 1e-4 && !scenario.quorums_overlap();
+  if (is_rare && !row_of(Engine::rare).obstacle(scenario)) return Engine::rare;
+  return row_of(Engine::sampler).obstacle(scenario) ? Engine::simgrid : Engine::sampler;
+}
+
 /// Solves each point for which that gives both the staleness and the latency, and simulates the rest.
 std::vector<PointResult> on_fastest_engines(const input::Study& study, const Points& points, unsigned jobs,
                                             Observer& observer) {
@@ -23,24 +39,28 @@ std::vector<PointResult> on_fastest_engines(const input::Study& study, const Poi
   std::vector<Engine> engines(points.size());
   for_each_point(points.size(), jobs, observer, [&](unsigned job, std::size_t i) {
     const Point point = points[i];
-    engines[i] = row_of(Engine::sampler).obstacle(point.scenario) ? Engine::simgrid : Engine::sampler;
+    engines[i] = fastest_simulator(point.scenario);
     try {
       const PointResult solved = assessor.solve(job, point.scenario);
       assessor.keep(i, point, solved);
-      if (solved.duration("write_latency").p50.value && solved.duration("read_latency").p50.value)
+      const Estimate p = solved.first_staleness().p;
+      const bool is_too_rough =
+          engines[i] == Engine::rare && p.high > 1 - point.scenario.targets[0] && p.low < 0.5 * *p.high;
+      if (solved.duration("write_latency").p50.value && solved.duration("read_latency").p50.value && !is_too_rough)
         engines[i] = Engine::exact;
     } catch (const Unsupported&) {
       // Only solving shows whether the answer is accurate enough. This one is simulated instead.
     }
   });
   std::vector<PointResult> results = assessor.judge().load();
-  for (const Engine engine : {Engine::sampler, Engine::simgrid}) {
+  for (const Engine engine : {Engine::sampler, Engine::rare, Engine::simgrid}) {
     Points share;
     for (std::size_t i = 0; i < points.size(); ++i) {
       if (engines[i] == engine) share.push_back(points[i]);
     }
     if (share.empty()) continue;
-    const PointResults simulated = run_points(study, share, {.engine = engine, .jobs = jobs}, observer);
+    const PointResults simulated =
+        run_points(study, share, options_for(engine, study, jobs, /*is_chosen=*/false), observer);
     for (std::size_t i = 0, next = 0; i < points.size(); ++i) {
       if (engines[i] == engine) results[i] = simulated[next++];
     }
@@ -52,7 +72,7 @@ std::vector<PointResult> on_fastest_engines(const input::Study& study, const Poi
 std::vector<PointResult> measure_candidates(const input::Study& study, const CandidatePoints& candidates,
                                             std::optional<Engine> engine, unsigned jobs, Observer& observer) {
   const auto run = [&](const Points& points) {
-    return engine ? run_points(study, points, {.engine = *engine, .jobs = jobs}, observer).load()
+    return engine ? run_points(study, points, options_for(*engine, study, jobs, /*is_chosen=*/true), observer).load()
                   : on_fastest_engines(study, points, jobs, observer);
   };
   std::vector<PointResult> results = run(candidates.points);
@@ -211,6 +231,8 @@ TuneResult tune(const input::Source& source, const input::Study& study, const Tu
                      " stops with one replica down; --survive 1 asks for a quorum that does not";
   }
   tuning.trials_needed = stats::format_about(stats::sample_needed(request.probability));
+  if (request.engine && request.engine != Engine::rare && fastest_simulator(points[0].scenario) == Engine::rare)
+    tuning.notices.emplace_back("the target is too rare for these trials; --engine rare can reach it");
   tuning.run = clock.record();
   if (request.output) write_result_files(*request.output, tuning, observer);
   return tuning;

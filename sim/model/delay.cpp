@@ -123,6 +123,10 @@ std::optional<double> Delay::constant_value() const {
   return lowest == quantile(1) ? std::optional(lowest) : std::nullopt;
 }
 
+bool Delay::is_measured() const {
+  return std::ranges::any_of(components(), [](const Component& part) { return part.distribution->is_measured(); });
+}
+
 double Delay::draw(Random& random) const {
   const Component& component = components().size() == 1
                                    ? components()[0]

@@ -35,6 +35,8 @@ class Delay {
   std::span<const Component> components() const { return *components_; }
   /// The value, if it is always the same.
   std::optional<double> constant_value() const;
+  /// Returns whether any component is a set of samples or a table of percentiles.
+  bool is_measured() const;
   bool is_zero() const { return constant_value() == 0.0; }
 
   double draw(Random& random) const;

@@ -37,6 +37,7 @@ void for_each_part(Visit visit, Tallies&... tally) {
   visit("unspread", tally.unspread...);
   visit("unspread_at", tally.unspread_at...);
   visit("unread_failures", tally.unread_failures...);
+  visit("weighted", tally.weighted...);
   visit("reached", tally.reached...);
   visit("policy_metrics", tally.policy_metrics...);
   for (const metrics::Metric& metric : metrics::means) visit(metric.name, tally.means[metric]...);
@@ -55,6 +56,14 @@ void add_part(Histogram& sum, const Histogram& other) { sum.merge(other); }
 void add_part(Ratio& sum, const Ratio& other) {
   sum.runs += other.runs;
   for (std::size_t i = 0; i < sum.sums.size(); ++i) sum.sums[i].merge(other.sums[i]);
+}
+void add_part(Weighted& sum, const Weighted& other) {
+  add_part(sum.ratio, other.ratio);
+  sum.largest = std::max(sum.largest, other.largest);
+}
+template <class Item>
+void add_part(std::map<double, Item>& sum, const std::map<double, Item>& other) {
+  for (const auto& [key, item] : other) add_part(sum[key], item);
 }
 template <Sums Part>
 void add_part(Part& sum, const Part& other) {
@@ -77,6 +86,14 @@ void write_part(ByteWriter& writer, const Ratio& ratio) {
   writer.integer(ratio.runs);
   for (const ExactSum& sum : ratio.sums) sum.write(writer);
 }
+void write_part(ByteWriter& writer, const Weighted& weighted) {
+  write_part(writer.number(weighted.largest), weighted.ratio);
+}
+template <class Item>
+void write_part(ByteWriter& writer, const std::map<double, Item>& items) {
+  writer.integer(items.size());
+  for (const auto& [key, item] : items) write_part(writer.number(key), item);
+}
 void write_part(ByteWriter& writer, const Sums auto& part) {
   for (const auto member : sums_of(part)) writer.integer(part.*member);
 }
@@ -96,6 +113,14 @@ void read_part(ByteReader& reader, Histogram& histogram) { histogram = Histogram
 void read_part(ByteReader& reader, Ratio& ratio) {
   ratio.runs = reader.integer();
   for (ExactSum& sum : ratio.sums) sum = ExactSum::read(reader);
+}
+void read_part(ByteReader& reader, Weighted& weighted) {
+  weighted.largest = reader.number();
+  read_part(reader, weighted.ratio);
+}
+template <class Item>
+void read_part(ByteReader& reader, std::map<double, Item>& items) {
+  for (std::size_t left = reader.length(); left > 0; --left) read_part(reader, items[reader.number()]);
 }
 void read_part(ByteReader& reader, Sums auto& part) {
   for (const auto member : sums_of(part)) part.*member = reader.integer();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <span>
 #include <vector>
 
@@ -57,6 +58,20 @@ struct Trend {
   bool operator==(const Trend&) const = default;
 };
 
+/// The rare-event engine's estimates of the staleness at one time. Each population adds one.
+struct Weighted {
+  /// This is the weight of the stale trials over the number of trials that succeed.
+  Ratio ratio;
+  /// This is the most weight that one population had.
+  double largest = 0;
+
+  void add(double weight, double successes) {
+    ratio.add(weight, successes);
+    largest = std::max(largest, weight);
+  }
+  bool operator==(const Weighted&) const = default;
+};
+
 /// The messages of one run, each under the metric of its kind.
 using Traffic = metrics::Each<metrics::means, double>;
 
@@ -86,7 +101,9 @@ struct Tally {
   std::vector<Fraction> unspread_at;
   /// One for each of Scenario::times.
   std::vector<ReadCounts> reads;
-  /// Likewise for the reads that follow a failed write, which count toward nothing else. Empty until one has failed.
+  /// The rare-event engine has this in place of `reads` and `visibility`, for the listed times and for some others.
+  std::map<double, Weighted> weighted;
+  /// This counts the reads that follow a failed write, which count toward nothing else. It is empty until one fails.
   std::vector<ReadCounts> reads_after_failure;
   /// The failed writes that no read followed. Only work of format 1 has any.
   std::uint64_t unread_failures = 0;

@@ -54,7 +54,10 @@ Reading read_wait(const Estimate& wait, const PointResult& point, const std::str
 }
 
 Reading read_probability(const Estimate& estimate, const PointResult& point) {
-  Reading reading = read_estimate(estimate, point, estimate.value ? "" : "no read completed");
+  Reading reading = read_estimate(estimate, point,
+                                  estimate.value  ? ""
+                                  : estimate.high ? "not reached"
+                                                  : "no read completed");
   reading.is_upper_bound = reading.value == 0.0 && reading.high > 0.0;
   return reading;
 }

@@ -26,6 +26,7 @@ void fields(auto& f, Staleness& at) {
   f.if_any("reads", at.reads);
   f.if_any("failed", at.failed);
   f.if_any("unavailable", at.unavailable);
+  f.if_any("note", at.note);
   if (!f.has("failed_write_seen", at.failed_write_seen)) return;
   f("failed_write_seen", at.failed_write_seen->value, Range::probability);
   f("failed_write_seen_low", at.failed_write_seen->low, Range::probability);

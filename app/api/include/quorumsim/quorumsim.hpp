@@ -38,7 +38,7 @@ class Cancelled : public RunError {
   using RunError::RunError;
 };
 
-enum class Engine { simgrid, sampler, exact };
+enum class Engine { simgrid, sampler, exact, rare };
 
 struct Options {
   Engine engine = Engine::simgrid;
@@ -52,6 +52,9 @@ struct Options {
   bool replace = false;
   /// Whether simulated figures are tested against exact values or the sampler.
   bool check = true;
+  /// Each point runs until its 95% intervals are within this fraction of its estimates, or to `max_trials`.
+  std::optional<double> until_error{};
+  std::optional<std::uint64_t> max_trials{};
 };
 
 /// How far a stage of work has come. A command may have several.

@@ -112,6 +112,7 @@ std::vector<Band> scheduled_disruptions(const Run& run, double last_time) {
 struct Contents {
   bool simulated = false;
   bool replayed = false;
+  bool is_weighted = false;
   bool corrected = false;
   bool printed = false;
   bool upper_bounds = false;
@@ -143,6 +144,7 @@ void add_point(Plot& plot, Contents& contents, const Run& run, std::size_t index
   }
 
   contents.simulated |= point.is_simulated();
+  contents.is_weighted |= point.engine == Engine::rare;
   contents.replayed |= point.recording.has_value();
   contents.corrected |= curves.corrected.size() > 1;
   contents.printed |= curves.printed.size() > 1;
@@ -164,8 +166,8 @@ std::string caption_of(const Contents& contents, const Plot& plot) {
   if (!plot.rules.empty()) caption += " The static bound is what the probability would be if the write never spread.";
   if (!plot.bands.empty()) caption += " Outages are timed from the start of the write, just before its commit.";
   if (contents.unknown > 0) {
-    caption +=
-        fmt::format(" No read completed at {}, so there is no mark.", format_count(contents.unknown, "listed time"));
+    caption += fmt::format(" There is no mark at {}, where {}.", format_count(contents.unknown, "listed time"),
+                           contents.is_weighted ? "the staleness was not reached" : "no read completed");
   }
   return caption;
 }

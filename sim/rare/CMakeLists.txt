@@ -1,0 +1,1 @@
+quorumsim_folder(rare quorumsim_model)

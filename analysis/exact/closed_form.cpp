@@ -65,17 +65,25 @@ Latency order_statistic(std::size_t rank, std::size_t n, double rate, double shi
 
 }  // namespace
 
-Curve closed_form_staleness(const PaperModel& model) {
+Curve closed_form_staleness(const PaperModel& model, std::size_t versions) {
   const Quorum& quorum = model.quorum;
+  // The responders miss the quorum of each write, and then each write's copies lose the race with the read's requests.
   long double log_at_zero = 0;
   for (std::size_t j = 0; j < quorum.r; ++j) {
     const double among_stale = static_cast<double>(quorum.n - quorum.w - j) / static_cast<double>(quorum.n - j);
-    log_at_zero += std::log(among_stale * race(model, j, quorum.r - j).first);
+    log_at_zero += std::log(among_stale * race(model, j, versions * (quorum.r - j)).first) +
+                   static_cast<double>(versions - 1) * std::log(among_stale);
   }
-  return [model, start = static_cast<double>(log_at_zero)](double t) {
-    const auto r = static_cast<double>(model.quorum.r);
-    const double exponent = start - r * model.write_rate * model.head_start(t);
-    return with_relative_error(std::exp(exponent), rounding(r + std::min(-exponent, largest_exponent)));
+  // Their copies of the earlier writes also have to outlast the commit of each later one.
+  for (std::size_t earlier = 1; earlier < versions; ++earlier) {
+    const auto copies = static_cast<double>(earlier * quorum.r);
+    log_at_zero -= copies * model.write_rate * (model.shift.write + model.shift.ack);
+    for (std::size_t i = 0; i < quorum.w; ++i) log_at_zero -= std::log1p(copies / static_cast<double>(quorum.n - i));
+  }
+  return [model, versions, start = static_cast<double>(log_at_zero)](double t) {
+    const auto copies = static_cast<double>(versions * model.quorum.r);
+    const double exponent = start - copies * model.write_rate * model.head_start(t);
+    return with_relative_error(std::exp(exponent), rounding(copies + std::min(-exponent, largest_exponent)));
   };
 }
 

@@ -10,8 +10,8 @@
 /// PaperModel with no gossip and no loss, for any n, w and r. The theorems are those of R. E. Ali, arXiv:2002.06098.
 namespace quorumsim::exact {
 
-/// For k = 1 and w + r ≤ n.
-Curve closed_form_staleness(const PaperModel& model);
+/// For k = 1 and w + r ≤ n. The read follows `versions` writes in a row, and is stale if it returns none of them.
+Curve closed_form_staleness(const PaperModel& model, std::size_t versions = 1);
 
 /// For any k. Throws Unsupported if the chain is too large.
 Curve erasure_staleness(const PaperModel& model);

@@ -261,7 +261,8 @@ class Replay {
 }  // namespace
 
 void require_replayable(const Scenario& scenario) {
-  if (const auto key = scenario.key_outside({"recording", "erasure_coding", "read_fanout=quorum"})) {
+  if (const auto key =
+          scenario.key_outside({"recording", "erasure_coding", "read_fanout=quorum", "common_random_numbers"})) {
     refuse(*key, "a recording with " + *key);
   }
   for (const DelayName delay_name : delay_names) {

@@ -48,7 +48,7 @@ struct Latency {
 /// the method gives it.
 struct Solution {
   /// "closed_form", "quadrature", "grid", "gossip_chain", "loss_chain", "erasure_chain", "sum_over_rows",
-  /// "quorum_overlap" or "published".
+  /// "quorum_overlap", "age_formula" or "published".
   std::string method;
   /// One for each listed time.
   std::vector<Value> staleness;
@@ -63,6 +63,10 @@ struct Solution {
   Value failed_reads;
   /// The probability that a read never completes, whether or not its write committed.
   double unavailable = 0;
+  /// With `within_versions`, this has PBS's bound for each listed time.
+  std::vector<double> pbs_bound;
+  /// A workload has this mean, and nothing else.
+  std::optional<Value> age_of_information;
   /// With a recording, as Tally::stretches. Only the ratios of their counts have a meaning.
   std::vector<Stretch> stretches;
 };

@@ -1,10 +1,12 @@
 #include "analysis/exact/solver.hpp"
 
+#include <cmath>
 #include <deque>
 #include <tuple>
 #include <utility>
 #include <variant>
 
+#include "analysis/exact/age.hpp"
 #include "analysis/exact/closed_form.hpp"
 #include "analysis/exact/counting.hpp"
 #include "analysis/exact/grid/grid.hpp"
@@ -43,7 +45,8 @@ bool may_miss(const Scenario& scenario) {
 std::optional<std::string> unmodelled_key(const Scenario& scenario) {
   return scenario.key_outside({"anti_entropy", "anti_entropy.mode=push", "anti_entropy.mode=pull", "erasure_coding",
                                "read_fanout=quorum", "write_fanout", "quorum.w.mix", "quorum.r.mix",
-                               "faults.loss.write", "faults.loss.ack", "measure.convergence", "measure.traffic"});
+                               "faults.loss.write", "faults.loss.ack", "measure.convergence", "measure.traffic",
+                               "common_random_numbers", "within_versions"});
 }
 
 /// For what a solution can do without. Returns what was in the way.
@@ -60,6 +63,8 @@ std::optional<Unsupported> if_possible(Compute compute) {
 bool chain_fits(const Scenario& scenario) { return WriteChain::is_small_enough(scenario, Spread(scenario)); }
 
 Method choose_method(const Scenario& scenario, const Misfit* misfit) {
+  if (scenario.within_versions > 1 && (misfit || scenario.anti_entropy || may_miss(scenario)))
+    refuse("within_versions", "within_versions with " + (misfit ? misfit->what : "anti_entropy, loss or write_fanout"));
   if (scenario.anti_entropy) {
     const bool fits = chain_fits(scenario);
     if (misfit) refuse("anti_entropy", "anti_entropy with " + misfit->what);
@@ -80,6 +85,8 @@ Method choose_method(const Scenario& scenario, const Misfit* misfit) {
 
 Plan make_plan(const Scenario& scenario, bool by_general_method) {
   if (const auto key = unmodelled_key(scenario)) refuse(*key, *key);
+  if (scenario.within_versions > 1 && (has_loss(scenario) || !scenario.quorum.write_mix.empty()))
+    refuse("within_versions", "within_versions with loss, or with a mix of levels for writes");
   if (commits(scenario).yes < 1e-100) refuse("faults.loss", "faults.loss so high that no write commits");
   Plan plan;
   const bool overlap = scenario.quorums_overlap();
@@ -150,10 +157,11 @@ class Problem {
       case Method::quorum_overlap:
         return {"quorum_overlap", [](double) { return Value{}; }};
       case Method::closed_form:
-        if (const auto printed = published_staleness(*plan_.paper); printed && reference == Reference::published) {
+        if (const auto printed = published_staleness(*plan_.paper);
+            printed && reference == Reference::published && scenario_.within_versions == 1) {
           return {"published", *printed};
         }
-        return {"closed_form", closed_form_staleness(*plan_.paper)};
+        return {"closed_form", closed_form_staleness(*plan_.paper, scenario_.within_versions)};
       case Method::erasure_chain:
         return {"erasure_chain", erasure_staleness(*plan_.paper)};
       case Method::gossip_chain:
@@ -174,7 +182,7 @@ class Problem {
   }
 
   std::vector<double> quorum_size() {
-    if (!plan_.paper) return {};
+    if (!plan_.paper || scenario_.within_versions > 1) return {};
     if (!scenario_.anti_entropy && !may_miss(scenario_)) return closed_form_quorum_size(*plan_.paper, scenario_.times);
     if (!chain_fits(scenario_)) return {};
     return chain().quorum_size(scenario_.times);
@@ -254,6 +262,14 @@ Solution solve_cases(const Scenario& scenario, const std::deque<Case>& cases, Ge
     if (!(p.error <= allowed * p.value + max_absolute_error))
       refuse("delays", "these delays accurately in reasonable time");
   }
+  for (std::size_t i = 0; scenario.within_versions > 1 && i < scenario.times.size(); ++i) {
+    double of_one_write = 0;
+    for (const Case& one : cases) {
+      if (one.plan.method == Method::closed_form)
+        of_one_write += one.weight * closed_form_staleness(*one.plan.paper)(scenario.times[i]).value;
+    }
+    solution.pbs_bound.push_back(std::pow(of_one_write, scenario.within_versions));
+  }
   if (scenario.measure.t_visibility) {
     // A check that has no budget left for this can still test the staleness.
     const auto refusal = if_possible([&] { solution.t_visibility = t_visibility(scenario, curve); });
@@ -278,6 +294,8 @@ Solver::Solver(Reference reference) : reference_(reference), cache_(std::make_un
 Solver::~Solver() = default;
 
 Solution Solver::solve(const Scenario& scenario, Purpose purpose, double max_cost) {
+  if (scenario.production.workload)
+    return {.method = "age_formula", .age_of_information = mean_age_of_information(scenario)};
   if (scenario.recording) return replay(scenario, max_cost);
   const std::deque<Case> cases = cases_of(scenario, false);
   const auto solve_with = [&](General general, Budget& budget) {
@@ -306,13 +324,15 @@ std::optional<Unsupported> obstacle(const Scenario& scenario) {
     return if_possible(
         [&] { refuse("measure", scenario.measure.convergence ? "the measure convergence" : "the measure traffic"); });
   }
+  if (scenario.production.workload) return if_possible([&] { require_age_formula(scenario); });
   if (scenario.recording) return if_possible([&] { require_replayable(scenario); });
   return if_possible([&] { cases_of(scenario, false); });
 }
 
 std::optional<double> static_bound(const Scenario& scenario) {
   if (unmodelled_key(scenario) || !scenario.replicas_alike() || scenario.quorum.is_mixed()) return std::nullopt;
-  return chance_of_fewer(scenario.k, scenario.quorum.r, scenario.quorum.w, scenario.quorum.n);
+  return std::pow(chance_of_fewer(scenario.k, scenario.quorum.r, scenario.quorum.w, scenario.quorum.n),
+                  scenario.within_versions);
 }
 
 }  // namespace quorumsim::exact

@@ -54,7 +54,7 @@ std::optional<std::vector<Wait::Case>> asked_cases(const Scenario& scenario, con
 double tail_index_of(const Wait& wait, Operation operation) {
   std::vector<std::pair<double, std::size_t>> heaviest_first;
   for (const Group& group : wait.placement.groups) {
-    const auto& [write, ack, read, response] = *group.delays;
+    const auto& [write, ack, read, response, apply] = *group.delays;
     heaviest_first.emplace_back(operation == Operation::write ? std::min(write.tail_index(), ack.tail_index())
                                                               : std::min(read.tail_index(), response.tail_index()),
                                 heaviest_first.size());

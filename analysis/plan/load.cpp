@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <map>
 
+#include "analysis/plan/time_scales.hpp"
+
 namespace quorumsim::plan {
 namespace {
 
@@ -13,7 +15,7 @@ double read_share(const Scenario& scenario, double retried) {
   double asked = 0;
   for (const auto& [need, weight] : quorum.levels(/*of_writes=*/false))
     asked += weight * static_cast<double>(need.size);
-  return std::min(1.0, (asked + retried) / static_cast<double>(quorum.n));
+  return std::min(1.0, (asked + retried) / static_cast<double>(scenario.serving_replicas()));
 }
 
 /// The writes that reach one replica in a unit of time.
@@ -57,6 +59,22 @@ double replica_load(const Scenario& scenario, const Workload& load, double retri
       load.read_rate * (1 - loss.read) * (reads_favour_some(scenario) ? 1 : read_share(scenario, retried));
   const double requests = writes_received(scenario, load) + reads;
   return requests > 0 ? requests * load.slowest_service() : 0;
+}
+
+double typical_commit_time(const Scenario& scenario, const Workload& load) {
+  const std::size_t w = std::max<std::size_t>(scenario.quorum.w, 1);
+  const double rank = static_cast<double>(w) / static_cast<double>(scenario.replicas_written() + 1);
+  // A delay that is mostly 0 still takes time on average.
+  const auto typical = [&](const Delay& delay) {
+    return delay.quantile(rank) > 0 ? delay.quantile(rank) : std::min(delay.mean(), delay.quantile(0.999));
+  };
+  std::vector<double> times;
+  for (std::size_t i = 0; i < scenario.quorum.n; ++i) {
+    times.push_back(typical(scenario.delays_of(i).write) + typical(scenario.delays_of(i).ack) +
+                    typical(load.service_time_of(i)) + scenario.round_trip(scenario.clients.write[0], i));
+  }
+  std::ranges::sort(times);
+  return times[w - 1] + transfer_time(scenario) * rank;
 }
 
 double surely_retried(const Scenario& scenario, const Workload& load) {

@@ -18,4 +18,7 @@ double surely_retried(const Scenario& scenario, const Workload& load);
 /// Returns a time that is long enough for an empty queue to reach its usual length, or to fill.
 double time_for_queues(const Scenario& scenario, const Workload& load, double retried);
 
+/// Returns roughly how long a write takes to commit.
+double typical_commit_time(const Scenario& scenario, const Workload& load);
+
 }  // namespace quorumsim::plan

@@ -12,9 +12,9 @@ double write_spread(const Scenario& scenario, double p) {
   double own_latest = 0;
   for (std::size_t i = 0; i < std::max<std::size_t>(scenario.replicas.size(), 1); ++i) {
     const Delay& write = scenario.delays_of(i).write;
-    if (i == 0 || !(write == scenario.delays_of(i - 1).write)) {
+    if (i == 0 || !(scenario.delays_of(i) == scenario.delays_of(i - 1))) {
       own_earliest = write.quantile(0);
-      own_latest = write.quantile(p);
+      own_latest = write.quantile(p) + scenario.delays_of(i).apply.quantile(p);
     }
     for (const Location& client : scenario.clients.write) {
       const double route = scenario.latency(client, scenario.location(i));
@@ -44,8 +44,10 @@ double transfer_time(const Scenario& scenario) {
 double arrival_time(const Scenario& scenario) {
   double latest = 0;
   for (std::size_t i = 0; i < std::max<std::size_t>(scenario.replicas.size(), 1); ++i)
-    latest = std::max(latest, scenario.delays_of(i).write.quantile(0.999));
-  return latest + (scenario.network ? 2 * scenario.network->longest_latency() : 0) + transfer_time(scenario);
+    latest =
+        std::max(latest, scenario.delays_of(i).write.quantile(0.999) + scenario.delays_of(i).apply.quantile(0.999));
+  latest += (scenario.network ? 2 * scenario.network->longest_latency() : 0) + transfer_time(scenario);
+  return latest * static_cast<double>(scenario.within_versions);
 }
 
 double time_to_repair(const Scenario& scenario) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "analysis/plan/load.hpp"
 
@@ -32,8 +33,14 @@ double time_to_settle(const Scenario& scenario, const Workload& load) {
     // How far behind a replica has fallen depends on all of its downtime, however short the measured time.
     downtime = std::max(downtime, fault.uptime ? 2 * fault.duration->quantile(0.99) : -fault.at);
   });
-  const double share_written =
-      static_cast<double>(scenario.replicas_written()) / static_cast<double>(scenario.quorum.n);
+  double share_written = static_cast<double>(scenario.replicas_written()) / static_cast<double>(scenario.quorum.n);
+  // Only the requests that arrive before the next write count.
+  if (load.cancel_superseded) {
+    const double in_time =
+        load.is_back_to_back ? static_cast<double>(scenario.quorum.w) / static_cast<double>(scenario.replicas_written())
+                             : scenario.delays.write.cdf(1 / load.write_rate) / std::numbers::e;
+    share_written *= std::max(in_time, 1e-3);
+  }
   const double twenty_writes = 20 / (load.write_rate * share_written * std::max(1 - faults.loss.write, 0.01));
   return twenty_writes + time_for_messages(scenario) + time_for_queues(scenario, load, 0) + downtime;
 }

@@ -40,6 +40,10 @@ void add_exact_values(const Scenario& scenario, const exact::Solution& solution,
   for (std::size_t i = 0; i < std::min(result.t_visibility.size(), solution.t_visibility.size()); ++i) {
     result.t_visibility[i].t.exact = finite(solution.t_visibility[i].value);
   }
+  if (auto& age = result.durations["age_of_information"]; age && solution.age_of_information) {
+    age->has_exact = true;
+    age->mean.exact = solution.age_of_information->value;
+  }
   add_exact_latency(result.durations["write_latency"], solution.write_latency);
   add_exact_latency(result.durations["read_latency"], solution.read_latency);
   for (std::size_t i = 0; i < result.quorum_size.size() && !solution.quorum_size.empty(); ++i) {
@@ -104,10 +108,18 @@ Visibility visibility_of(double target, const exact::Solution& solution, std::si
 
 PointResult result_of(const Scenario& scenario, const exact::Solution& solution) {
   PointResult result = empty_result(scenario, Engine::exact);
+  if (solution.age_of_information) {
+    result.workload.emplace();
+    result.durations["age_of_information"] = LatencySummary{.mean = bounded(*solution.age_of_information, never)};
+    result.notes.emplace_back("of a workload, the exact engine gives only the mean age of information");
+    return result;
+  }
   for (std::size_t i = 0; scenario.measure.staleness && i < scenario.times.size(); ++i) {
     result.staleness.push_back(
         {.t = scenario.times[i], .p = bounded(solution.staleness[i], 1), .unavailable = solution.unavailable});
   }
+  for (std::size_t i = 0; i < std::min(result.staleness.size(), solution.pbs_bound.size()); ++i)
+    result.staleness[i].pbs_bound = solution.pbs_bound[i];
   if (solution.unavailable > 0) result.worst_failed_reads = {solution.unavailable, std::nullopt};
   for (std::size_t i = 0; scenario.measure.t_visibility && i < scenario.targets.size(); ++i) {
     result.t_visibility.push_back(visibility_of(scenario.targets[i], solution, i));
@@ -168,6 +180,8 @@ void check_exactly(const Scenario& scenario, Engine engine, const Tally& tally, 
     if (solution.staleness[i].error > 0.1 * solution.staleness[i].value + 1e-300) result.staleness[i].p.exact.reset();
   }
   result.check = compare(scenario, tally, solution);
+  if (result.workload && result.check.comparisons > 0)
+    result.notes.emplace_back("the check covers only the mean age of information");
 } catch (const Unsupported& obstacle) {
   result.check.reason = obstacle.what();
 }
@@ -188,6 +202,7 @@ double affordable_cost(const Scenario& scenario, Engine engine, const Tally& tal
 PointResult assess(const Scenario& scenario, Engine engine, const Tally& tally, exact::Solver* solver) {
   PointResult result = empty_result(scenario, engine);
   estimate(scenario, tally, result);
+  result.paired = tally.paired;
   add_data_error(scenario, tally.stretches, result);
   add_workload_warnings(scenario, tally, result);
   if (solver != nullptr) check_exactly(scenario, engine, tally, *solver, result);

@@ -19,6 +19,9 @@ PointResult assess(const Scenario& scenario, Engine engine, const Tally& tally, 
 /// The result of the exact engine. Throws Unsupported.
 PointResult solve(const Scenario& scenario, exact::Solver& solver);
 
+/// Gives a point its differences from the first of its study, with which it shared its random numbers.
+void add_differences(const PointResult& first, PointResult& point);
+
 /// Gives a check its verdict, so that a correct run disagrees at most once in 10,000. `tests` are the comparisons of
 /// the whole run. One that chose when to stop multiplies them by the looks that it could have taken at a point.
 void judge(Check& check, double tests);

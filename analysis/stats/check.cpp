@@ -6,6 +6,7 @@
 #include "analysis/stats/assess.hpp"
 #include "analysis/stats/binomial.hpp"
 #include "analysis/stats/estimate.hpp"
+#include "analysis/stats/tail_index.hpp"
 #include "analysis/stats/weighted.hpp"
 
 namespace quorumsim::stats {
@@ -178,6 +179,20 @@ Share failed_of(const ReadCounts& reads) { return {reads.failed, reads.failed + 
 Check compare(const Scenario& scenario, const Tally& tally, const exact::Solution& solution) {
   Check check{.method = solution.method};
   Tests tests(check);
+  if (scenario.production.workload) {
+    PointResult found;
+    estimate(scenario, tally, found);
+    // Student's test needs a finite variance.
+    if (age_of_information_tail(scenario) <= 2)
+      return {.reason = "the age of information has too heavy a tail to test"};
+    const std::uint64_t runs = tally.duration_means["age_of_information"].runs;
+    tests.of_estimate(found.duration("age_of_information").mean, runs,
+                      solution.age_of_information.value_or(exact::Value()), 0,
+                      [] { return "the mean age of information"; });
+    check.reason = check.comparisons > 0 ? "only the mean age of information has an exact value"
+                                         : "the age of information was not measured";
+    return check;
+  }
   if (!tally.weighted.empty() && !scenario.quorums_overlap()) {
     test_weighted(tests, scenario, tally, solution);
     if (check.comparisons == 0) return {.reason = "the exact engine cannot solve these times accurately enough"};

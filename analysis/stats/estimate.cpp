@@ -8,6 +8,7 @@
 
 #include "analysis/stats/binomial.hpp"
 #include "analysis/stats/listed_times.hpp"
+#include "analysis/stats/replications.hpp"
 #include "analysis/stats/tail_index.hpp"
 #include "analysis/stats/weighted.hpp"
 
@@ -49,7 +50,7 @@ Visibility visibility_from_events(const Tally& tally, double target) {
   return {target, t.value ? found : unknown, t, "perhaps " + note};
 }
 
-/// `trials` is 0 for a workload, whose values are correlated and so get no intervals.
+/// `trials` is 0 for a workload, whose values are correlated and so get no intervals here.
 LatencySummary summarise(const Histogram& histogram, std::uint64_t trials, bool mean_is_doubtful) {
   LatencySummary summary;
   if (histogram.count() == 0) return {.note = "none was observed"};
@@ -73,21 +74,6 @@ LatencySummary summarise(const Histogram& histogram, std::uint64_t trials, bool 
     summary.mean_error = std::sqrt(squares) / real(histogram.count());
   }
   return summary;
-}
-
-/// Korn and Graubard's interval: Clopper and Pearson's, on as many independent reads as the spread between replications
-/// is worth. Where there is no spread to go by, reads count as independent only as far as they follow different writes.
-Estimate correlated_proportion(const Fraction& sums, std::uint64_t writes) {
-  if (sums.total == 0) return {};
-  const double p = fraction(sums.hits, sums.total);
-  if (sums.replications < 2) return {.value = p};
-  const double residuals =
-      real(sums.hits_squared) - 2 * p * real(sums.hits_times_total) + p * p * real(sums.total_squared);
-  const double variance = residuals / real(sums.total) / real(sums.total) / (1 - 1 / real(sums.replications));
-  const double worth =
-      variance > 0 && sums.hits < sums.total ? p * (1 - p) / variance : real(std::max<std::uint64_t>(writes, 1));
-  const Interval interval = effective_interval(p, worth, sums.replications, real(sums.total));
-  return {p, interval.low, interval.high};
 }
 
 std::vector<double> normalised(std::span<const std::uint64_t> counts) {
@@ -146,12 +132,14 @@ void estimate_metrics(const Scenario& scenario, const Tally& tally, PointResult&
   mean_is_doubtful["write_latency"] = write_latency_tail(scenario) <= 1 + tie_tolerance;
   mean_is_doubtful["read_latency"] = read_latency_tail(scenario) <= 1 + tie_tolerance;
   mean_is_doubtful["age"] = age_tail(scenario) <= 1 + tie_tolerance;
+  mean_is_doubtful["age_of_information"] = in_replications && age_of_information_tail(scenario) <= 1 + tie_tolerance;
   mean_is_doubtful["convergence_time"] =
       scenario.measure.convergence && convergence_tail(scenario) <= 1 + tie_tolerance;
   for (const metrics::Metric& metric : metrics::durations) {
     if (!applies(metric, scenario, tally.durations[metric].count())) continue;
     result.durations[metric] =
         summarise(tally.durations[metric], in_replications ? 0 : tally.trials, mean_is_doubtful[metric]);
+    if (in_replications) add_intervals(tally, metric, *result.durations[metric]);
   }
 }
 
@@ -190,6 +178,9 @@ void estimate(const Scenario& scenario, const Tally& tally, PointResult& result)
     const ReadCounts reads = i < tally.reads.size() ? tally.reads[i] : ReadCounts{};
     curve.push_back(
         {scenario.times[i], proportion(reads.stale, reads.completed), reads.stale, reads.completed, reads.failed});
+    if (i < tally.reads_of_last.size() && reads.completed > 0)
+      curve.back().pbs_bound =
+          std::pow(fraction(tally.reads_of_last[i].stale, reads.completed), scenario.within_versions);
     const bool has_reads_after_failure = i < tally.reads_after_failure.size();
     const ReadCounts after = has_reads_after_failure ? tally.reads_after_failure[i] : ReadCounts{};
     if (has_reads_after_failure)
@@ -211,6 +202,7 @@ void estimate(const Scenario& scenario, const Tally& tally, PointResult& result)
   if (!scenario.production.workload) return;
   result.workload = {tally.fractions["stale_fraction"].total, tally.fractions["failed_writes"].total,
                      normalised(tally.versions_behind)};
+  add_intervals(tally, *result.workload);
   const auto also_reads = [&](const Location& writer) {
     return std::ranges::count(scenario.clients.read, writer.host, &Location::host) > 0;
   };

@@ -43,7 +43,8 @@ plan::CommitTimes commit_times(const Scenario& scenario, const Tally& tally) {
   constexpr std::uint64_t count = plan::CommitTimes::count;
   std::vector<double> quantiles;
   for (std::uint64_t i = 0; i < count; ++i)
-    quantiles.push_back(latency.at_rank(1 + (2 * i + 1) * latency.count() / (2 * count)).value);
+    quantiles.push_back(latency.at_rank(1 + (2 * i + 1) * latency.count() / (2 * count)).value *
+                        static_cast<double>(scenario.within_versions));
   return plan::CommitTimes(std::move(quantiles));
 }
 

@@ -10,6 +10,7 @@
 
 #include "analysis/exact/solution.hpp"
 #include "sim/model/metrics.hpp"
+#include "sim/support/label.hpp"
 #include "sim/support/names.hpp"
 #include "sim/support/packed_json.hpp"
 
@@ -53,6 +54,10 @@ struct Staleness {
   std::optional<double> unavailable;
   /// This is "not reached" if the rare-event engine has no estimate.
   std::string note;
+  /// With common random numbers, this is `p` minus that of the first point at the same time.
+  std::optional<Estimate> difference;
+  /// With `within_versions` k, this is PBS's bound: the k-th power of the chance that a read misses the last write.
+  std::optional<double> pbs_bound;
 
   std::string why_missing() const { return note.empty() ? "no read completed" : note; }
 };
@@ -98,7 +103,7 @@ constexpr std::array<std::string_view, 3> names_of(VisibilitySource /*any*/) {
   return {"events", "listed_times", "exact"};
 }
 
-/// A simulated mean latency has no interval, and nor has any duration that a workload measures.
+/// The mean latency of trials has no interval.
 struct LatencySummary {
   Estimate mean;
   Estimate p50;
@@ -153,6 +158,11 @@ struct WorkloadSummary {
   std::optional<std::uint64_t> writes;
   /// Entry k is the fraction of reads that were k versions behind.
   std::vector<double> versions_behind;
+  /// These are the ends of their intervals, or are empty.
+  std::vector<double> versions_behind_low;
+  std::vector<double> versions_behind_high;
+  /// With common random numbers, this is the stale fraction minus that of the first point.
+  std::optional<Estimate> difference;
 };
 
 /// The fraction of all replicas that have had the write by `t` after its start.
@@ -231,6 +241,9 @@ struct PointResult {
   metrics::Each<metrics::fractions, std::optional<Estimate>> fractions;
   metrics::Each<metrics::durations, std::optional<LatencySummary>> durations;
   metrics::Each<metrics::means, std::optional<Estimate>> means;
+  PointLabel label;
+  /// With common random numbers, these are the counts of Tally::paired, until the differences have been worked out.
+  std::vector<std::vector<ReadCounts>> paired;
   /// With `convergence`, these are the corners of a curve that never falls.
   std::vector<Reached> reached;
   std::vector<PolicyMetric> policy_metrics;
@@ -270,8 +283,22 @@ struct PointResult {
     return peak != staleness.end() && seen(*peak) ? &*peak : nullptr;
   }
 
+  /// Returns the parameters as a person should see them, with the user's label, as "point", in place of those that it
+  /// stands for.
+  Json shown_parameters() const {
+    if (!label.covers) return parameters;
+    Json shown = Json::object({{"point", label.text}});
+    for (std::size_t i = *label.covers; i < parameters.members().size(); ++i)
+      shown.members().push_back(parameters.members()[i]);
+    return shown;
+  }
+
   std::string_view engine_name() const { return engine ? name_of(*engine) : ""; }
   bool is_simulated() const { return engine != Engine::exact; }
+  /// Returns whether the computed value of a probability is 0, although the truth may be above that.
+  bool has_underflowed(const Estimate& p) const {
+    return is_simulated() ? p.exact == 0.0 && p.high > 0.0 && !checked_by_overlap() : p.value == 0.0 && p.high > 0.0;
+  }
   bool disagrees() const { return check.verdict == Verdict::disagrees; }
   /// Whether `exact` values are the paper's Theorem 2 as printed.
   bool checked_as_printed() const { return check.method == "published"; }

@@ -45,7 +45,7 @@ class Wait {
   double of_level(Need need) const {
     double index = never;
     for (const Location& client : writes_ ? scenario_.clients.write : scenario_.clients.read) {
-      for (const std::vector<std::size_t>& members : scenario_.counted_groups(need, client)) {
+      for (const std::vector<std::size_t>& members : scenario_.counted_groups(need, client, writes_)) {
         const std::size_t needed =
             std::max(need.among(members.size()), (writes_ ? scenario_.quorum.pw : scenario_.quorum.pr).size);
         if (needed == 0) continue;
@@ -199,7 +199,8 @@ double read_latency_tail(const Scenario& scenario) {
 
 double convergence_tail(const Scenario& scenario) {
   double index = never;
-  for (std::size_t i = 0; i < scenario.quorum.n; ++i) index = std::min(index, scenario.delays_of(i).write.tail_index());
+  for (std::size_t i = 0; i < scenario.quorum.n; ++i)
+    index = std::min({index, scenario.delays_of(i).write.tail_index(), scenario.delays_of(i).apply.tail_index()});
   const Production& production = scenario.production;
   // The write meets an interval, or a fault that recurs, at a random instant, which favours a long one.
   if (production.scheduled_repair) index = std::min(index, production.scheduled_repair->interval.tail_index() - 1);
@@ -216,6 +217,12 @@ double convergence_tail(const Scenario& scenario) {
     if (fault.duration) index = std::min(index, fault.duration->tail_index() - (fault.uptime ? 1 : 0));
   });
   return index;
+}
+
+double age_of_information_tail(const Scenario& scenario) {
+  // A read is likelier to fall in a long wait for a commit than in a short one.
+  const double of_writes = scenario.production.workload->is_back_to_back ? write_latency_tail(scenario) - 1 : never;
+  return std::min({of_writes, read_latency_tail(scenario), age_tail(scenario)});
 }
 
 double age_tail(const Scenario& scenario) {

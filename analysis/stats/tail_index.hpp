@@ -11,6 +11,7 @@ double write_latency_tail(const Scenario& scenario);
 double read_latency_tail(const Scenario& scenario);
 /// Of a workload's stale reads.
 double age_tail(const Scenario& scenario);
+double age_of_information_tail(const Scenario& scenario);
 /// This one may be lower than the true index, but is never higher.
 double convergence_tail(const Scenario& scenario);
 

@@ -132,6 +132,11 @@ Point point_of(const PointResult& result) {
                    mean("traffic_response"), mean("traffic_gossip"), mean("traffic_gossip_reply"),
                    mean("traffic_hint"),     mean("traffic_repair"), mean("traffic_total")};
   for (const auto& [name, own] : result.policy_metrics) point.policy_metrics[name] = estimate_of(own);
+  point.label = result.label.text;
+  for (const auto& at : result.staleness) {
+    if (at.difference) point.difference.push_back({at.t, estimate_of(*at.difference)});
+  }
+  point.age_of_information = latency_of(result.duration("age_of_information"));
   if (!result.recording) return point;
   for (const auto& at : result.staleness) point.staleness_given_rows.push_back({at.t, estimate_of(at.p.widest())});
   for (const auto& at : result.t_visibility)
@@ -216,6 +221,7 @@ Result run(const Scenario& scenario, const Options& options, const Monitor& moni
   request.check = options.check;
   request.until_error = options.until_error;
   request.max_trials = options.max_trials;
+  request.history = options.history;
   if (options.until_error && !(options.until_error > 0 && options.until_error < 1))
     throw InputError("until_error must be above 0 and below 1");
   if (options.max_trials == 0U || options.max_trials > limits::trials)
@@ -252,6 +258,28 @@ Tuning tune(const Scenario& scenario, const Target& target, const Monitor& monit
   if (full.best) tuning.best = candidate_of(*full.best);
   for (const quorumsim::Candidate& one : full.candidates) tuning.candidates.push_back(candidate_of(one));
   return tuning;
+}
+
+Solution solve(const Scenario& scenario, const Search& search, const Monitor& monitor) {
+  check({search.within, search.probability});
+  if (search.until_error && !(search.until_error > 0 && search.until_error < 1))
+    throw InputError("until_error must be above 0 and below 1");
+  study::SolveRequest request{{search.jobs},
+                              search.path,
+                              std::min(search.from, search.to),
+                              std::max(search.from, search.to),
+                              "",
+                              search.within,
+                              search.probability,
+                              search.until_error,
+                              std::nullopt,
+                              search.output};
+  if (search.engine) request.engine = static_cast<quorumsim::Engine>(*search.engine);
+  Relay relay(monitor);
+  const quorumsim::Result full =
+      relay.follow([&] { return study::solve(Internals::of(scenario).source, request, relay); });
+  const Threshold found = full.solution.value_or(Threshold());
+  return {Internals::document(full), estimate_of(found.value), std::string(name_of(found.meets)), found.is_monotone};
 }
 
 Fitting fit(const std::filesystem::path& file, const FitOptions& options) {

@@ -52,6 +52,7 @@ struct Command {
 Command run_command();
 Command validate_command();
 Command tune_command();
+Command solve_command();
 Command fit_command();
 Command compare_command();
 Command merge_command();

@@ -32,13 +32,14 @@ const Command& find_command(const std::vector<Command>& commands, const std::str
 }
 
 bool writes_files(const Arguments& arguments) {
-  return arguments.has("--output") || arguments.has("--charts") || arguments.has("--trace") || arguments.has("--paje");
+  return arguments.has("--output") || arguments.has("--charts") || arguments.has("--trace") ||
+         arguments.has("--paje") || arguments.has("--history");
 }
 
 ExitStatus dispatch(const std::vector<std::string>& words) {
-  const std::vector<Command> commands{run_command(),    validate_command(), tune_command(),
-                                      fit_command(),    compare_command(),  report_command(),
-                                      sbatch_command(), merge_command(),    examples_command()};
+  const std::vector<Command> commands{run_command(),   validate_command(), tune_command(),   solve_command(),
+                                      fit_command(),   compare_command(),  report_command(), sbatch_command(),
+                                      merge_command(), examples_command()};
   if (words.size() < 2) {
     std::cerr << program_help(commands);
     return ExitStatus::bad_input;

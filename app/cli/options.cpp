@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "app/tabular/units.hpp"
+#include "sim/model/limits.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
@@ -97,6 +98,13 @@ report::Format format_of(const Arguments& arguments) {
 Engine engine_of(const Arguments& arguments) { return chosen<Engine>(arguments, "--engine"); }
 
 exact::Reference reference_of(const Arguments& arguments) { return chosen<exact::Reference>(arguments, "--reference"); }
+
+double within_of(const Arguments& arguments, TimeUnit unit) {
+  const std::string text = arguments.all("--within").back();
+  const auto within = input::parse_duration(text, unit);
+  if (within && *within >= 0 && *within <= limits::duration) return *within;
+  throw InputError(fmt::format("--within must be a duration of 0 or more, such as 10ms, but is {}", quote(text)));
+}
 
 std::optional<TimeUnit> unit_of(const Arguments& arguments) {
   const std::optional<std::string> name = arguments.text("--unit");

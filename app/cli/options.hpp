@@ -36,6 +36,10 @@ inline const Option reference_option{"--reference", "corrected|published",
                                      "With published, check against the paper's Theorem 2 as printed"};
 exact::Reference reference_of(const Arguments& arguments);
 
+inline const Option within_option{"--within", "T", "How soon after a write a read is to be fresh, such as 10ms", true};
+inline const Option probability_option{"--probability", "P", "How likely that is to be, such as 0.999 or 99.9%", true};
+double within_of(const Arguments& arguments, TimeUnit unit);
+
 /// Of --unit.
 std::optional<TimeUnit> unit_of(const Arguments& arguments);
 

@@ -46,7 +46,7 @@ ExitStatus render_report(const Arguments& arguments) {
 Command report_command() {
   return {"report",
           "Draw a JSON result as an HTML page or SVG charts, or print it in another form",
-          {{"RESULT", "", "The JSON that run, merge, tune, fit or compare wrote, or an output folder", true},
+          {{"RESULT", "", "The JSON that run, merge, tune, solve, fit or compare wrote, or an output folder", true},
            {"--output", "FILE.html", "Write the page there, or with - to standard output"},
            {"--charts", "DIR", "Write each chart there, as an SVG file"},
            {"--format", "table|json|csv", "Print the result in this form; json adds the smooth exact curves"},

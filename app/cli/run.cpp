@@ -32,6 +32,7 @@ ExitStatus run(const Arguments& arguments) {
   request.shard = arguments.text("--shard");
   request.trace = arguments.text("--trace");
   request.paje = arguments.text("--paje");
+  request.history = arguments.text("--history");
   request.with_stale_trial = format == report::Format::json;
   const input::Study study = load_study(scenario_source(arguments));
   if (request.until_error && arguments.has("--trials")) {
@@ -88,6 +89,7 @@ Command run_command() {
           {"--max-trials", "N", "The cap of --until-error (default: 1e7; 1e9 with the sampler, 4e6 with rare)"},
           reference_option,
           no_check_option,
+          {"--history", "FILE", "Write every operation of a workload as CSV"},
           {"--trace", "FILE", "Write the messages of the first trials as Chrome trace events, for Perfetto"},
           {"--paje", "FILE", "Write SimGrid's own trace of the first trials, as actors play them, for pj_dump or ViTE"},
       }),

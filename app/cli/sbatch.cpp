@@ -140,7 +140,7 @@ void show_plan(const input::Study& study, Engine engine, const SlurmJob& job) {
   for (std::size_t i = 0; i < std::min(study.points.size(), max_shown); ++i) {
     const input::Point point = study.points[i];
     table.rows.push_back({std::to_string(i + 1),
-                          point.parameters.members().empty() ? "" : printable(point.parameters.dump()),
+                          printable(report::or_else(point.label.text, input::label_of(point.parameters))),
                           report::format_count(point.scenario.trials)});
   }
   table.write(std::cout);

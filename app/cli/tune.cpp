@@ -13,12 +13,6 @@
 namespace quorumsim::cli {
 namespace {
 
-double read_within(const std::string& text, TimeUnit unit) {
-  const auto within = input::parse_duration(text, unit);
-  if (within && *within >= 0 && *within <= limits::duration) return *within;
-  throw InputError(fmt::format("--within must be a duration of 0 or more, such as 10ms, but is {}", quote(text)));
-}
-
 double read_max_failed(const std::string& text) {
   const auto fraction = input::parse_fraction(text);
   if (fraction && *fraction >= 0 && *fraction <= 1) return *fraction;
@@ -56,7 +50,7 @@ ExitStatus tune(const Arguments& arguments) {
   const input::Source source = scenario_source(arguments);
   const input::Study study = with_heartbeat([&] { return input::read_study(source); });
   study::TuneRequest request{request_of(arguments)};
-  request.within = read_within(arguments.all("--within").back(), study.points[0].scenario.time_unit);
+  request.within = within_of(arguments, study.points[0].scenario.time_unit);
   request.probability = *arguments.fraction("--probability");
   request.minimize = arguments.text("--minimize").value_or(request.minimize);
   request.survive = arguments.count("--survive", 0, limits::replicas);
@@ -82,8 +76,8 @@ Command tune_command() {
   return {"tune",
           "Find the quorums that meet a target for freshness with the lowest latency",
           with_scenario_options({
-              {"--within", "T", "How soon after a write a read is to be fresh, such as 10ms", true},
-              {"--probability", "P", "How likely that is to be, such as 0.999 or 99.9%", true},
+              within_option,
+              probability_option,
               {"--minimize", "LATENCY", "read, write or sum, with .mean, .p50, .p99 or .p999 (default: sum.p99)"},
               {"--survive", "K", "Writes and reads must still complete with any K replicas down"},
               {"--max-failed", "P",

@@ -49,6 +49,7 @@ std::optional<double> core_seconds_if_long(const input::Study& study) {
 Json describe(const input::Point& point, PeerSummaries& summaries, std::map<const Recording*, Json>& recordings) {
   Json json = Json::object(
       {{"parameters", point.parameters}, {"scenario", point.resolved.unpack()}, {"engines", engine_names(point)}});
+  if (!point.label.text.empty()) json.set("label", point.label.text);
   if (point.scenario.production.workload) json.set("operations", std::round(operations_of(point.scenario)));
   if (point.scenario.network) json.set("network", network_json(point.scenario));
   if (const PeerSummary* peers = summaries.of(point.scenario)) json.set("peer_graph", peers->to_json());
@@ -71,7 +72,7 @@ void write_json(const input::Study& study) {
 
 void write_points(const input::Study& study) {
   constexpr std::size_t max_shown = 50;
-  std::vector<std::string> headings{"point"};
+  std::vector<std::string> headings{"point", "<label"};
   const input::Point first = study.points[0];
   for (const Json::Member& parameter : first.parameters.members()) headings.push_back(printable(parameter.key));
   headings.insert(headings.end(), {fmt::format("route latency ({})", study.points[0].scenario.time_unit.name),
@@ -81,6 +82,7 @@ void write_points(const input::Study& study) {
   for (std::size_t i = 0; i < std::min(study.points.size(), max_shown); ++i) {
     std::vector<std::string> row{std::to_string(i + 1)};
     const input::Point point = study.points[i];
+    row.push_back(point.label.covers ? printable(point.label.text) : "");
     for (const Json::Member& parameter : point.parameters.members())
       row.push_back(report::format_value(parameter.value));
     const Scenario& scenario = point.scenario;

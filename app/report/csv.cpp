@@ -2,6 +2,7 @@
 
 #include <ostream>
 
+#include "app/report/headline.hpp"
 #include "app/report/layout.hpp"
 #include "app/report/output.hpp"
 
@@ -36,7 +37,15 @@ void add_metrics(std::vector<Row>& rows, const PointResult& point, metrics::When
     if (metric.name == "stale_fraction" && point.workload) rows.back().reads = point.workload->reads;
   }
   if (when == metrics::When::with_workload && point.workload) {
-    add_pmf(rows, {"versions_behind"}, {.pmf = point.workload->versions_behind});
+    const WorkloadSummary& workload = *point.workload;
+    for (std::size_t k = 0; k < workload.versions_behind.size(); ++k) {
+      Estimate& share =
+          rows.emplace_back(Row{.quantity = "versions_behind", .estimate = {workload.versions_behind[k]}, .s = k})
+              .estimate;
+      if (k >= std::min(workload.versions_behind_low.size(), workload.versions_behind_high.size())) continue;
+      share.low = workload.versions_behind_low[k];
+      share.high = workload.versions_behind_high[k];
+    }
   }
   for (const metrics::Metric& metric : metrics::durations) {
     if (metric.when != when || !point.durations[metric]) continue;
@@ -77,6 +86,11 @@ std::vector<Row> rows_of(const PointResult& point) {
   }
   for (const auto& [t, fraction] : point.reached) rows.push_back({"reached", {fraction}, t});
   for (const auto& [name, mean] : point.policy_metrics) rows.push_back({"policy_" + name, mean});
+  for (const Staleness& at : point.staleness) {
+    if (at.difference) rows.push_back({"difference", *at.difference, at.t});
+    if (at.pbs_bound) rows.push_back({"pbs_bound", {at.pbs_bound}, at.t});
+  }
+  if (point.workload && point.workload->difference) rows.push_back({"difference", *point.workload->difference});
   return rows;
 }
 
@@ -94,6 +108,10 @@ Json point_columns(const PointResult& point, std::size_t index, std::string_view
   for (const Json* some : {&point.parameters, &own}) {
     for (const Json::Member& column : some->members()) columns.set(column.key, column.value);
   }
+  // Programs parse the JSON in the columns of a plain sweep, so only listed points have short forms there.
+  for (Json::Member& column : columns.members()) {
+    if (!point.label.text.empty() && column.value.is_object()) column.value = short_form(column.value, 17);
+  }
   return columns;
 }
 
@@ -107,14 +125,19 @@ void CsvWriter::write(const PointResult& point) {
     if (written_ == 0) text += csv_cell(column.key) + ',';
     prefix += csv_cell(column.value) + ',';
   }
-  if (written_++ == 0)
-    text.append("quantity,t,target,j,s,value,low,high,exact,count,reads")
-        .append(replays_ ? ",data_low,data_high\n" : "\n");
+  if (written_++ == 0) {
+    const auto is_object = [](const Json::Member& swept) { return swept.value.is_object(); };
+    has_labels_ = !point.label.text.empty() || std::ranges::any_of(point.parameters.members(), is_object);
+    text += fmt::format("quantity,t,target,j,s,value,low,high,exact,count,reads{}{}\n",
+                        replays_ ? ",data_low,data_high" : "", has_labels_ ? ",label" : "");
+  }
+  const std::string label = has_labels_ ? or_else(point.label.text, legend_label(point, /*is_one_quorum=*/true)) : "";
   for (const Row& row : rows_of(point)) {
     const Estimate& metric = row.estimate;
     Json::Array cells{row.t,      row.target,  row.j,        row.s,     metric.value,
                       metric.low, metric.high, metric.exact, row.count, row.reads};
     if (replays_) cells.insert(cells.end(), {metric.data_low, metric.data_high});
+    if (has_labels_) cells.emplace_back(label);
     text.append(prefix).append(csv_cell(row.quantity)).append(",").append(csv_line(cells));
   }
   out_ << text;

@@ -139,14 +139,41 @@ std::string quorum_label(const QuorumName& quorum) {
   return fmt::format("N={} W={} R={}", quorum.n, text(quorum.w), text(quorum.r));
 }
 
-std::string point_label(const PointResult& point) {
-  std::string label = quorum_label(point.quorum);
-  for (const Json::Member& parameter : point.parameters.members()) {
-    if (parameter.key == "quorum" || (parameter.key.starts_with("quorum.") && !parameter.key.starts_with("quorum.p")))
-      continue;
-    label += fmt::format(", {}={}", printable(parameter.key), format_value(parameter.value));
+std::string legend_label(const PointResult& point, bool is_one_quorum) {
+  std::vector<std::string> words;
+  const Json shown = point.shown_parameters();
+  for (const Json::Member& parameter : shown.members()) {
+    const bool is_of_quorum =
+        parameter.key == "quorum" || (parameter.key.starts_with("quorum.") && !parameter.key.starts_with("quorum.p"));
+    if (point.label.covers && words.empty()) {
+      words.push_back(printable(point.label.text));
+    } else if (point.label.covers || !is_of_quorum) {
+      words.push_back(fmt::format("{}={}", printable(parameter.key), format_value(parameter.value)));
+    }
   }
-  return label;
+  if (words.empty() || (!is_one_quorum && !point.label.covers)) words.insert(words.begin(), quorum_label(point.quorum));
+  return join(words, ", ");
+}
+
+std::string point_label(const PointResult& point) {
+  const std::string label = legend_label(point, /*is_one_quorum=*/false);
+  return point.label.covers ? fmt::format("{} ({})", label, quorum_label(point.quorum)) : label;
+}
+
+std::string headline(const Threshold& found, std::string_view time_unit) {
+  using enum Threshold::Meets;
+  const std::string target = fmt::format("{} of reads are fresh within {}", format_percent(found.probability),
+                                         format_duration(found.within, time_unit));
+  const std::string path = printable(found.path);
+  if (found.meets == everywhere) return fmt::format("{} at every {} in the range.", target, path);
+  if (found.meets == nowhere) return fmt::format("There is no {} in the range at which {}.", path, target);
+  if (found.meets == unknown) return fmt::format("It is not known at which {} {}.", path, target);
+  const Estimate& value = found.value;
+  const double half_width = (value.high.value_or(0) - value.low.value_or(0)) / 2;
+  const std::string interval =
+      half_width > 1e-5 * std::abs(value.value.value_or(0)) ? " (" + interval_phrase(value).text() + ")" : "";
+  return fmt::format("{} if {} is at {} {}{}.", target, path, found.meets == below ? "most" : "least",
+                     Rounded::within(value.value.value_or(0), half_width / 3).text(), interval);
 }
 
 std::vector<std::string> failure_clauses(const PointResult& point, std::string_view time_unit) {
@@ -164,11 +191,13 @@ std::string headline(const PointResult& point, std::string_view time_unit) {
   std::vector<std::string> clauses;
   if (const Estimate lost = point.fraction("lost_writes"); lost.value > 0.0)
     clauses.push_back(estimate_phrase(lost, 100).text() + "% of committed writes are lost to a higher stamp");
-  if (point.workload) {
+  if (point.workload && point.is_simulated()) {
     const Estimate stale = point.fraction("stale_fraction");
     clauses.push_back(stale.value ? share_of_reads(stale, point.workload->reads) + " stale under this load"
                                   : "no read completed");
   }
+  if (const Estimate age = point.duration("age_of_information").mean; age.value && (!point.is_simulated() || age.exact))
+    clauses.push_back("the mean age of information is " + estimate_phrase(age).with_unit(time_unit));
   const bool some_commit = point.failed(write_side) < 1;
   // Where no read is stale, failures are the news.
   const bool none_stale =

@@ -3,8 +3,8 @@
 #include <string>
 #include <string_view>
 
-#include "analysis/stats/point_result.hpp"
 #include "app/report/layout.hpp"
+#include "app/report/result.hpp"
 
 /// The words for one point, which the terminal and the page share.
 namespace quorumsim::report {
@@ -14,9 +14,12 @@ std::string quorum_label(const QuorumName& quorum);
 
 /// "N=3 W=1 R=2, delays.write.rate=2"
 std::string point_label(const PointResult& point);
+/// Names a point among others. It leaves out the quorum if they all have the same, or if the user labelled the point.
+std::string legend_label(const PointResult& point, bool is_one_quorum);
 
-/// The answer in a sentence.
+/// Each gives the answer in a sentence.
 std::string headline(const PointResult& point, std::string_view time_unit);
+std::string headline(const Threshold& found, std::string_view time_unit);
 
 /// "2% of writes fail", and the same for reads, where any do.
 std::vector<std::string> failure_clauses(const PointResult& point, std::string_view time_unit);

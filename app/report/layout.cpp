@@ -121,7 +121,7 @@ std::string format_rough_percent(double fraction) {
 
 std::string format_value(const Json& value) {
   if (value.is_number() && !value.is_integer()) return format_significant(value.number(), 6);
-  const std::string text = value.is_string() ? value.string() : value.dump();
+  const std::string text = short_form(value);
   std::size_t length = std::min<std::size_t>(text.size(), 100);
   while (length < text.size() && (text[length] & 0xc0) == 0x80) ++length;
   return printable(text.substr(0, length)) + (length < text.size() ? "..." : "");

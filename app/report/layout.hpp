@@ -76,7 +76,7 @@ std::string format_percent(double fraction);
 /// "99.96%".
 std::string format_rough_percent(double fraction);
 
-/// A swept value, safe for a terminal: text without its quotes, and a long list or object cut short.
+/// Returns the short form of a swept value, safe for a terminal, and cut short if it is long.
 std::string format_value(const Json& value);
 
 /// Aligned columns under a heading row. A column with nothing in it is left out.

@@ -38,6 +38,7 @@ class CsvWriter {
   std::string time_unit_;
   bool partial_;
   bool replays_;
+  bool has_labels_ = false;
   std::size_t written_ = 0;
 };
 

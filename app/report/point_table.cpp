@@ -52,8 +52,12 @@ void write_staleness(std::ostream& out, const PointResult& point, std::string_vi
     std::vector<std::string> row = estimate_row(point, listed_time_phrase(at.t).text(unit), at.p);
     row.push_back(failed > 0 ? format_rough_percent(failed) : "");
     row.emplace_back(at.p.value ? "" : at.why_missing());
+    row.insert(row.end() - 2,
+               {exact_phrase(at.pbs_bound).text(), at.difference ? estimate_phrase(*at.difference).text() : "",
+                at.difference && point.is_simulated() ? interval_phrase(*at.difference).text() : ""});
     table.rows.push_back(std::move(row));
   }
+  table.headings.insert(table.headings.end() - 2, {"PBS's bound", "minus the first point", "95% interval"});
   write_block(out, table);
 }
 
@@ -133,12 +137,16 @@ void write_durations(std::ostream& out, const PointResult& point, std::string_vi
     const LatencySummary latency = point.duration(metric);
     std::vector<std::string> values{std::string(metric.label)};
     std::vector<std::string> exact{"  exact"};
+    std::vector<std::string> intervals{"  95% interval"};
     for (const Statistic& statistic : statistics) {
+      intervals.push_back(interval_phrase(latency.*statistic.metric).text(unit));
       values.push_back(latency_phrase(latency, statistic.metric).text(unit));
       exact.push_back(exact_phrase((latency.*statistic.metric).exact).text(unit));
     }
     values.push_back(latency.note);
     table.rows.push_back(std::move(values));
+    if (point.workload && point.is_simulated() && (latency.mean.low || latency.p50.low))
+      table.rows.push_back(std::move(intervals));
     if (latency.has_exact && point.is_simulated()) table.rows.push_back(std::move(exact));
   }
   write_block(out, table);

@@ -48,27 +48,53 @@ struct ExactCurves {
   /// Theorem 2 as printed, if the point was checked against that.
   std::map<double, double> printed;
 
+  /// This stands for a probability that was too small to compute, and so is not known to be 0.
+  static constexpr double too_small = 1e-300;
+
   /// What the point itself says, at its listed times.
   static ExactCurves listed_in(const PointResult& point) {
     ExactCurves curves;
     for (const Staleness& at : point.staleness) {
       const std::optional<double> p = at.p.exact || point.is_simulated() ? at.p.exact : at.p.value;
-      if (p) (point.checked_as_printed() ? curves.printed : curves.corrected)[at.t] = *p;
+      if (p)
+        (point.checked_as_printed() ? curves.printed : curves.corrected)[at.t] =
+            point.has_underflowed(at.p) ? too_small : *p;
     }
     return curves;
   }
 };
 
-/// Of `run` and `merge`.
+/// What `solve` finds: the value at `path` with which reads are just fresh, with this probability, `within` after a
+/// write.
+struct Threshold {
+  /// The target is met at values below the threshold or above it. Otherwise there is no threshold to give.
+  enum class Meets { below, above, everywhere, nowhere, unknown };
+
+  std::string path;
+  double within = 0;
+  double probability = 0;
+  Estimate value;
+  Meets meets = Meets::unknown;
+  /// This is false if the staleness was seen both to rise and to fall over the range.
+  bool is_monotone = true;
+};
+constexpr std::array<std::string_view, 5> names_of(Threshold::Meets /*any*/) {
+  return {"below", "above", "everywhere", "nowhere", "unknown"};
+}
+
+/// Of `run` and `merge`; and of `solve`, whose points are the values that it tried.
 struct Result : Header {
   exact::Reference reference = exact::Reference::corrected;
   /// Some of the work is missing, so points have fewer trials than they ask for.
   bool partial = false;
   PointResults points;
 
+  std::optional<Threshold> solution;
   std::optional<StaleTrial> stale_trial;
   /// `report --format json` adds these for Python's figures, by the index of the point. They are never read back.
   std::map<std::size_t, ExactCurves> curves;
+  /// It adds the name of each point in a legend too.
+  std::vector<std::string> legends;
   /// How many points were left out of a sweep that is too large for a page.
   std::size_t points_left_out = 0;
 

@@ -4,6 +4,7 @@
 #include <limits>
 #include <map>
 #include <ostream>
+#include <set>
 
 #include "app/report/headline.hpp"
 #include "app/report/json/json.hpp"
@@ -23,6 +24,8 @@ struct Overview {
 
   bool has_later_peak = false;
   bool has_lost_writes = false;
+  /// These are the names of the workload's metrics that are not the same at every point.
+  std::set<std::string_view> varying;
   std::uint64_t min_trials = std::numeric_limits<std::uint64_t>::max();
   std::uint64_t max_trials = 0;
   std::size_t checked = 0;
@@ -33,13 +36,30 @@ struct Overview {
   std::map<std::string, std::size_t> reasons;
 };
 
+/// Calls visit(metric, estimate, is_time) for those of a workload's metrics that the summary shows only if they vary.
+void for_each_workload_metric(const PointResult& point, auto visit) {
+  for (const metrics::Metric& metric : metrics::fractions) {
+    if (point.workload && metric.of == "reads" && metric.name != "stale_fraction")
+      visit(metric, point.fraction(metric), false);
+  }
+  for (const metrics::Metric& metric : metrics::durations) {
+    if (point.workload && metric.path.starts_with("workload.")) visit(metric, point.duration(metric).mean, true);
+  }
+}
+
 /// One row of the summary, by heading. Points of one sweep may differ in their times and targets.
 std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& point, std::string_view unit,
                                                              const Overview& overview) {
   std::vector<std::pair<std::string, std::string>> cells;
-  for (const Json::Member& parameter : point.parameters.members()) {
+  const auto add_difference = [&](const std::optional<Estimate>& difference, const std::string& when) {
+    cells.emplace_back("minus the first\n" + when, difference ? estimate_phrase(*difference).text() : "");
+    cells.emplace_back("95% interval\n" + when,
+                       difference && point.is_simulated() ? interval_phrase(*difference).text() : "");
+  };
+  const Json shown = point.shown_parameters();
+  for (const Json::Member& parameter : shown.members()) {
     cells.emplace_back((parameter.value.is_number() ? "" : "<") + printable(parameter.key),
-                       format_value(parameter.value));
+                       parameter.value.is_null() && !point.label.text.empty() ? "" : format_value(parameter.value));
   }
   if (!point.staleness.empty()) {
     const bool shows_all = point.staleness.size() <= max_times_shown;
@@ -48,6 +68,8 @@ std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& 
       cells.emplace_back("P(stale) at " + when, or_else(at.note, estimate_phrase(at.p).text()));
       if (at.p.data_low) cells.emplace_back("given the rows\n" + when, interval_phrase(at.p.widest()).text());
       if (point.is_simulated()) cells.emplace_back("exact\n" + when, exact_phrase(at.p.exact).text());
+      cells.emplace_back("PBS's bound\n" + when, exact_phrase(at.pbs_bound).text());
+      add_difference(at.difference, when);
     }
     if (overview.has_later_peak) {
       const Staleness& worst = point.worst_staleness();
@@ -57,7 +79,17 @@ std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& 
   }
   if (overview.has_lost_writes)
     cells.emplace_back("lost writes", estimate_phrase(point.fraction("lost_writes")).text());
-  if (point.workload) cells.emplace_back("stale fraction", estimate_phrase(point.fraction("stale_fraction")).text());
+  if (point.workload && point.is_simulated()) {
+    cells.emplace_back("stale fraction", estimate_phrase(point.fraction("stale_fraction")).text());
+    add_difference(point.workload->difference, "");
+  }
+  for_each_workload_metric(point, [&](const metrics::Metric& metric, const Estimate& value, bool is_time) {
+    if (!overview.varying.contains(metric.name)) return;
+    cells.emplace_back(is_time ? fmt::format("{} ({})", metric.label, unit) : std::string(metric.label),
+                       estimate_phrase(value).text());
+    cells.emplace_back("exact\n" + std::string(metric.name),
+                       point.is_simulated() ? exact_phrase(value.exact).text() : "");
+  });
   if (!point.t_visibility.empty()) {
     const Visibility& last = *std::ranges::max_element(point.t_visibility, {}, &Visibility::target);
     cells.emplace_back(fmt::format("{} fresh after ({})", format_percent(last.target), unit),
@@ -120,7 +152,12 @@ void collect_reasons(const PointResult& point, std::map<std::string, std::size_t
 
 Overview overview_of(const Result& result) {
   Overview all;
+  std::map<std::string_view, std::optional<double>> first_values;
   for (const PointResult& point : result.points) {
+    for_each_workload_metric(point, [&](const metrics::Metric& metric, const Estimate& value, bool /*is_time*/) {
+      if (first_values.try_emplace(metric.name, value.value).first->second != value.value)
+        all.varying.insert(metric.name);
+    });
     all.has_later_peak |= point.later_peak() != nullptr;
     all.has_lost_writes |= point.fraction("lost_writes").value > 0.0;
     all.min_trials = std::min(all.min_trials, point.trials.value_or(0));
@@ -183,9 +220,11 @@ void write_table(std::ostream& out, const Result& result, bool detailed) {
   if (result.partial)
     out << "PARTIAL RESULT: some of the work is missing, so points have fewer trials than asked for.\n\n";
   if (!result.name.empty()) out << printable(result.name) << "\n\n";
+  if (result.solution) out << headline(*result.solution, result.time_unit) << "\n\nThe values that were tried:\n\n";
   if (result.points.size() > 1) {
     write_summary(out, result, overview);
-    if (!detailed) write_reasons(out, overview);
+    if (!detailed && !result.solution) write_reasons(out, overview);
+    if (result.solution) out << overview.disagreements;
     out << '\n';
   }
   if (result.points.size() == 1 || detailed) {
@@ -200,6 +239,13 @@ void write_table(std::ostream& out, const Result& result, bool detailed) {
 
 void write_result(std::ostream& out, const Result& result, Format format) {
   if (is_table(format)) return write_table(out, result, format == Format::detailed_table);
+  if (const auto& found = result.solution; found && format == Format::csv) {
+    out << "for,value,low,high,meets,monotone,within,probability,time_unit,engine\n"
+        << csv_line({found->path, found->value.value, found->value.low, found->value.high, name_of(found->meets),
+                     found->is_monotone, found->within, found->probability, result.time_unit,
+                     result.points[0].engine_name()});
+    return;
+  }
   if (format == Format::csv)
     return CsvWriter(out, result.time_unit, result.partial, result.points.any_replays()).finish(result);
   write_document(out, head_of(result), result.points.size(), [&](std::size_t i) { return to_json(result.points[i]); });

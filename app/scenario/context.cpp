@@ -26,6 +26,11 @@ void Context::begin_point() {
   if (derived_.size() > max_derived) derived_.clear();
 }
 
+void Context::warn_once(std::string_view opening, const std::string& rest) {
+  if (std::ranges::none_of(warnings_, [&](const std::string& given) { return given.starts_with(opening); }))
+    warn(std::string(opening) + rest);
+}
+
 void Context::warn(std::string message) {
   // A large sweep can word one warning in a million ways.
   constexpr std::size_t most = 20;

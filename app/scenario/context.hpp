@@ -20,6 +20,20 @@ struct RecordingFile;
 /// Those read so far, by their file and what was asked of it.
 using Recordings = std::map<std::string, std::shared_ptr<const RecordingFile>>;
 
+/// The answers of a study that depend on tails which its delays' data do not reach. They make one note.
+struct AssumedTails {
+  /// For each such delay, this says where its data end.
+  std::map<std::string, std::string> causes;
+  double lowest_target = 1;
+  bool moves_staleness = false;
+  bool moves_latency = false;
+  bool is_of_coordinator = false;
+
+  /// Each such note has these words.
+  static constexpr std::string_view mark = "on an assumed tail";
+  std::optional<std::string> note() const;
+};
+
 /// What the readers of a scenario's parts share, across all the points of its sweep.
 class Context {
  public:
@@ -37,6 +51,10 @@ class Context {
   TimeUnit time_unit;
   /// Its delays so far, by their fingerprints.
   std::map<Digest, Delay> delays;
+  /// For those of them that were worked out from percentiles, this has the probability beyond the last, and whether
+  /// they were a coordinator's.
+  std::map<std::shared_ptr<const Distribution>, std::pair<double, bool>> extrapolated;
+  AssumedTails assumed_tails;
   /// The name of its `store`, and the dotted paths of the keys that the store filled in. A message must not blame
   /// those keys, since the user never wrote them.
   std::string store;
@@ -67,6 +85,8 @@ class Context {
 
   /// Tells the user, once however many points say it.
   void warn(std::string message);
+  /// Does the same, unless a warning that begins with `opening` has been given.
+  void warn_once(std::string_view opening, const std::string& rest);
   const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:

@@ -87,7 +87,9 @@ const Keys<Quorum> quorum{
 const Keys<MessageDelays> delays{{"write", &MessageDelays::write, delay, basic},
                                  {"ack", &MessageDelays::ack, delay, basic},
                                  {"read", &MessageDelays::read, delay, basic},
-                                 {"response", &MessageDelays::response, delay, basic}};
+                                 {"response", &MessageDelays::response, delay, basic},
+                                 {"apply", &MessageDelays::apply, delay, may(stale_despite_overlap | spreads_late),
+                                  "A replica acknowledges a write as it arrives, but shows it only this much later."}};
 
 const Json columns = any_of({text, list(text, 1), Json::object({{"const", false}})});
 const Json recording = object({{"file", text},
@@ -97,7 +99,8 @@ const Json recording = object({{"file", text},
                                {"write", columns},
                                {"ack", columns},
                                {"read", columns},
-                               {"response", columns}},
+                               {"response", columns},
+                               {"apply", columns}},
                               {"file"});
 
 const Json coefficient = with(non_negative, R"("maximum": 1)");
@@ -119,6 +122,8 @@ const Keys<ReplicaSpec> replica{
     {"host", [](const ReplicaSpec& one) { return one.location.host; }, name, basic},
     {"datacenter", [](const ReplicaSpec& one) { return one.location.datacenter; }, name, basic},
     {"delays", &ReplicaSpec::delays, delays},
+    {"serves_reads", &ReplicaSpec::serves_reads, flag, harmless | by_hand,
+     "With false, reads do not ask it, and r counts only the others."},
     {"service_time", NoField(), delay, {}, "Under a workload, its own time to serve a request."},
     {"joins", NoField(), duration, {}, "The time from which it is a replica. It starts empty."},
     {"clock_offset", NoField(), quantity, {}, "How far its clock is ahead, for the writes that it coordinates."}};
@@ -237,14 +242,17 @@ const Keys<SloppyQuorum> sloppy_quorum{
     {"handoff_interval", &SloppyQuorum::handoff_interval, with_default(positive_duration, "60 s"), harmless}};
 
 const Keys<Workload> workload{
-    {"write_rate", &Workload::write_rate, rate, harmless | required},
+    {"write_rate", &Workload::write_rate, any_of({rate, choice({"back_to_back"})}), harmless | required | by_hand},
     {"read_rate", &Workload::read_rate, rate, harmless | required},
     {"duration", &Workload::duration, positive_duration, harmless | required},
     {"warm_up", &Workload::warm_up, duration, harmless},
     {"service_time", &Workload::service_time, delay, may(reads_interfere) | by_hand},
     {"service_times", &Workload::service_times, nullptr, may(reads_interfere)},
     {"queue_limit", &Workload::queue_limit, with_default(count(1, 100'000), 1000), harmless | by_hand},
-    {"sessions", &Workload::sessions, with_default(count(1, 10'000), 1), harmless}};
+    {"sessions", &Workload::sessions, with_default(count(1, 10'000), 1), harmless},
+    {"write_rate.back_to_back", &Workload::is_back_to_back, nullptr, harmless},
+    {"cancel_superseded", &Workload::cancel_superseded, flag, harmless,
+     "A write's requests that are still on their way are dropped when the next write begins."}};
 
 const Keys<Ring> ring{{"nodes", &Ring::nodes, count(1, limits::ring_nodes), harmless | required},
                       {"zones", &Ring::zones, with_default(count(1, limits::ring_nodes), 1), harmless}};
@@ -385,6 +393,8 @@ const Keys<Scenario> scenario{
     {"seed", &Scenario::seed, with_default(count(0), Scenario().seed), basic},
     {"sweep", NoField(), Json::object({{"type", "object"}, {"additionalProperties", any_of({list(true, 1), range})}}),
      basic, "For each dotted path, its values. The points are their product."},
+    {"points", NoField(), any_of({list(of(R"("type": "object")"), 1), object({{"file", text}}, {"file"})}), basic,
+     "Settings by dotted path, each with an optional label, or a CSV file of them. They are crossed with the sweep."},
     {"replicas", &Scenario::replicas, replica, basic | by_hand, "One entry for each of the n replicas."},
     {"platform", &Scenario::network, platform, basic | by_hand,
      "Inline sites, or a file of SimGrid XML, GraphML or a latency matrix."},
@@ -408,10 +418,10 @@ const Keys<Scenario> scenario{
     {"value_size", &Scenario::value_size, with(quantity, R"("minimum": 0)"), may(reads_compete) | by_hand,
      R"(Bytes, or text such as "4MB". Above 0, values travel as flows that share links.)"},
     // Under a workload, later writes overwrite the fragments that the overlap would have guaranteed.
-    {"erasure_coding", &Scenario::k, object({{"k", count(1, limits::replicas)}}, {"k"}),
+    {"erasure_coding", &Scenario::k, object({{"k", count(1, limits::replicas)}, {"wait", flag}}, {"k"}),
      may([](const Scenario& in) { return only_if(in.production.workload.has_value(), stale_despite_overlap); }) |
          by_hand,
-     "A read needs k fresh responses."},
+     "A read needs k fragments of one version. With wait, it goes on past its first r responses to get them."},
     {"read_fanout", &Scenario::read_fanout, with_default(choice_of<ReadFanout>(), "all"), by_value({none, none}),
      "Whether a read asks every replica, or only r."},
     {"store", NoField(), choice({"cassandra", "riak"}), {}, "That store's defaults, for the keys that are not given."},
@@ -445,6 +455,11 @@ const Keys<Scenario> scenario{
      policies,
      {},
      "Policies from a plugin, each with its name and its own parameters."},
+    {"common_random_numbers", &Scenario::common_random_numbers, flag, harmless,
+     "The same trial of every point gets the same random numbers, and each point is compared with the first."},
+    {"within_versions", &Scenario::within_versions, count(1, limits::versions), harmless,
+     "A trial makes this many writes in a row, and a read is stale if it returns none of them. The default is 1."},
+    {"erasure_coding.wait", &Scenario::waits_for_fragments, nullptr, may(read_goes_on | timing_changes_latency)},
     {"measure.convergence", measured(&Measures::convergence), nullptr, harmless},
     // Every reply has to be sent in order to be counted.
     {"measure.traffic", measured(&Measures::traffic), nullptr, may(idle_replies_matter)}};

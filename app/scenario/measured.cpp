@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <boost/math/special_functions/beta.hpp>
 #include <memory>
 #include <string>
 #include <vector>
@@ -51,19 +52,65 @@ std::vector<Percentile> sorted_percentiles(const Field& values, TimeUnit unit) {
   return percentiles;
 }
 
-Delay load(const std::filesystem::path& path, const SeriesRequest& request, TimeUnit unit, Context& context) {
+/// Returns the delay of one replica, from a coordinator's percentiles. The slowest that the coordinator saw says
+/// nothing of how slow a replica can be, so it is left out.
+Delay delay_of_replica(std::vector<CdfPoint> points, double unmeasured_tail, Coordinated coordinator) {
+  if (points.back().probability == 1) points.pop_back();
+  if (points.empty() || points.front().probability == points.back().probability)
+    throw InputError("a coordinator's figures need at least two percentiles below the maximum");
+  for (CdfPoint& point : points) point.probability = coordinator.of_one_replica(point.probability);
+  const double measured = std::min(points.back().probability, coordinator.of_one_replica(1 - unmeasured_tail));
+  return Delay(std::make_shared<QuantileTable>(completed(std::move(points)), 1 - measured));
+}
+
+/// Returns percentiles of the samples, which lie closest together at both ends, and stop where too few are left.
+std::vector<CdfPoint> outline_of(const Series& samples) {
+  constexpr double min_beyond = 3;
+  const double reach = std::max(std::log(static_cast<double>(samples.samples.size()) / min_beyond), 1.0);
+  std::vector<CdfPoint> points;
+  for (int step = -50; step <= 50; ++step) {
+    const double probability = 1 / (1 + std::exp(-reach * step / 50));
+    points.push_back({probability, samples.percentile(probability).value_or(0)});
+  }
+  return points;
+}
+
+Delay load(const std::filesystem::path& path, const SeriesRequest& request, TimeUnit unit, Coordinated coordinator,
+           Context& context) {
   Series series = read_series(path, request);
   series.convert_to(unit);
   for (const std::string& notice : series.notices) context.warn(notice);
   if (series.form == Series::Form::summary && !series.percentile(0.5)) {
     context.warn(printable(path.string()) + ": the file gives no median, so most of this delay is interpolated");
   }
-  return series.delay();
+  if (coordinator.of == 1) return series.delay();
+  return delay_of_replica(series.form == Series::Form::samples ? outline_of(series) : series.cdf_points,
+                          series.unmeasured_tail(), coordinator);
 }
 
 }  // namespace
 
-Delay read_percentiles(const Field& values, TimeUnit unit) {
+double Coordinated::of_one_replica(double probability) const {
+  if (of == 1) return probability;
+  return boost::math::ibeta_inv(static_cast<double>(waited_for), static_cast<double>(of - waited_for + 1), probability);
+}
+
+Coordinated read_coordinator(const Section& delay) {
+  const auto field = delay.find("coordinator");
+  if (!field) return {};
+  const Section section = field->section();
+  const std::size_t of = section.required("of").count();
+  const Field waited_for = section.required("waited_for");
+  if (waited_for.count() > of) waited_for.must_be(fmt::format("at most the {} that were asked", of));
+  return {waited_for.count(), of};
+}
+
+std::optional<double> probability_of_percentile(std::string_view key) {
+  const std::optional<double> percent = percent_of(key);
+  return percent ? parse_fraction(fmt::format("{}%", *percent)) : std::nullopt;
+}
+
+Delay read_percentiles(const Field& values, TimeUnit unit, Coordinated coordinator) {
   const std::vector<Percentile> percentiles = sorted_percentiles(values, unit);
   std::vector<CdfPoint> points;
   Json::Object canonical;
@@ -82,7 +129,13 @@ Delay read_percentiles(const Field& values, TimeUnit unit) {
     values.fail(R"(has no percentile above 1; its keys are percentages, so write "99" for 0.99)");
   }
   values.rewrite(std::move(canonical));
-  return Delay(std::make_shared<QuantileTable>(completed(points), 1 - points.back().probability));
+  if (coordinator.of == 1)
+    return Delay(std::make_shared<QuantileTable>(completed(points), 1 - points.back().probability));
+  try {
+    return delay_of_replica(std::move(points), 0, coordinator);
+  } catch (const InputError& error) {
+    values.fail(std::string("cannot be used: ") + error.what());
+  }
 }
 
 const Json& rows_shape() {
@@ -101,12 +154,14 @@ Delay read_latency_file(const Section& delay, std::optional<TimeUnit> declared, 
   }
   const Field file = delay.required("file");
   const std::filesystem::path path = context.locate(file);
-  const std::string key = Json(Json::Array{"latency", path.string(), request.select, rows ? rows->json() : Json(),
-                                           declared ? declared->name : "", unit.name})
-                              .dump();
+  const Coordinated coordinator = read_coordinator(delay);
+  const std::string key =
+      Json(Json::Array{"latency", path.string(), request.select, rows ? rows->json() : Json(),
+                       declared ? declared->name : "", unit.name, coordinator.waited_for, coordinator.of})
+          .dump();
   return context.cached(key, [&] {
     try {
-      return load(path, request, unit, context);
+      return load(path, request, unit, coordinator, context);
     } catch (const InputError& error) {
       file.fail(std::string("cannot be used: ") + error.what());
     }

@@ -27,7 +27,8 @@ std::string Path::spelt_out(std::string_view text) {
   text.remove_prefix(sweep.size());
   const std::string_view first = text.substr(0, text.find_first_of(".["));
   const bool is_size = first == "n" || first == "w" || first == "r";
-  const bool is_delay = first == "write" || first == "ack" || first == "read" || first == "response";
+  const bool is_delay =
+      first == "write" || first == "ack" || first == "read" || first == "response" || first == "apply";
   return sweep + (is_size ? "quorum." : is_delay ? "delays." : "") + std::string(text);
 }
 
@@ -35,7 +36,10 @@ Path::Path(std::string_view text, Place place) : text_(spelt_out(text)), place_(
   for (const char letter : text_) {
     // Two keys hold dots of their own: a percentile such as "99.9", and a path inside the sweep.
     const bool literal = steps_.size() >= 2 && (steps_[steps_.size() - 2] == "values" || steps_[0] == "sweep");
-    if (!literal && (letter == '.' || letter == '[')) {
+    // A family's "p99.9" is one key as well.
+    const bool is_decimal_point =
+        letter == '.' && steps_.size() > 1 && steps_.back().starts_with('p') && parse_count(steps_.back().substr(1));
+    if (!literal && !is_decimal_point && (letter == '.' || letter == '[')) {
       steps_.emplace_back();
     } else if (literal || letter != ']') {
       steps_.back() += letter;
@@ -47,6 +51,12 @@ Path::Path(std::string_view text, Place place) : text_(spelt_out(text)), place_(
 
 void Path::fail(std::string_view cause) const {
   throw InputError(fmt::format("{}: cannot set {}: {}", place_.text(), quote(text_), cause));
+}
+
+bool Path::is_shared_by_all_points() const {
+  constexpr std::array shared{"$schema",   "version", "name",   "description",
+                              "time_unit", "sweep",   "points", "common_random_numbers"};
+  return std::ranges::count(shared, first()) > 0;
 }
 
 bool Path::covers(const Path& other) const {

@@ -19,6 +19,8 @@ class Path {
 
   const std::string& text() const { return text_; }
   const std::string& first() const { return steps_.front(); }
+  /// Returns whether this leads to a key that must be the same at every point of a study.
+  bool is_shared_by_all_points() const;
   /// Whether `other` is this path, or leads into its value.
   bool covers(const Path& other) const;
 

@@ -6,6 +6,7 @@
 
 #include "sim/model/scenario.hpp"
 #include "sim/support/indexed.hpp"
+#include "sim/support/label.hpp"
 #include "sim/support/packed_json.hpp"
 
 namespace quorumsim::input {
@@ -17,6 +18,7 @@ struct Point {
   Json parameters;
   /// The scenario file of this point alone, with defaults filled in.
   PackedJson resolved;
+  PointLabel label;
 
   /// Changes what `resolved` shows, to follow a change to `scenario`.
   void show(std::string_view key, Json value) {

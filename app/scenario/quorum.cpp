@@ -27,9 +27,22 @@ bool some_replica_joins(const Section& root) {
          });
 }
 
+/// Returns whether a field that holds a level is about reads, as quorum.r and on_miss are.
+bool is_about_reads(const Field& field) { return field.path().ends_with('r') || field.path() == "on_miss"; }
+
+/// Returns how many of the n replicas a level can count.
+std::size_t eligible(const Section& root, const Field& field, std::size_t n) {
+  const Json& replicas = root.field().json()["replicas"];
+  if (!is_about_reads(field) || !replicas.is_array() || replicas.items().size() != n) return n;
+  const auto serving =
+      std::ranges::count_if(replicas.items(), [](const Json& replica) { return replica["serves_reads"] != false; });
+  if (serving == 0) root.required("replicas").fail("must have at least one that serves reads");
+  return static_cast<std::size_t>(serving);
+}
+
 /// Among n replicas that are all in one place. A name that stands for a fixed number becomes that number.
 Need settled(const Section& root, const Field& field, Level level, std::size_t n) {
-  const std::size_t size = Need{0, level}.among(n);
+  const std::size_t size = Need{0, level}.among(eligible(root, field, n));
   if (level == Level::local_one) level = Level::count;
   if (is_by_datacenter(level)) level = Level::quorum;
   if (level != Level::any && !some_replica_joins(root)) level = Level::count;
@@ -51,6 +64,7 @@ Need read_size(const Section& root, const Field& field, std::size_t n) {
     field.rewrite(word + 1);
   }
   require_at_most(field, field.count(), "quorum.n", n);
+  require_at_most(field, field.count(), "the number of replicas that serve reads", eligible(root, field, n));
   return {field.count()};
 }
 
@@ -67,7 +81,10 @@ std::size_t size_under(Need need, const Field& field, const std::vector<Location
                              quote(field.text())));
     }
     std::size_t size = 0;
-    for (const auto& group : scenario.counted_groups(need, client)) size += need.among(group.size());
+    for (const auto& group : scenario.counted_groups(need, client, !is_about_reads(field)))
+      size += need.among(group.size());
+    if (size == 0 && scenario.serving_replicas() < scenario.quorum.n)
+      field.fail(fmt::format("is {}, but no replica in a client's datacenter serves reads", quote(field.text())));
     most = std::max(most, size);
   }
   return most;
@@ -171,16 +188,22 @@ std::optional<std::size_t> read_write_fanout(const Section& root, const Quorum& 
   return count;
 }
 
-std::size_t read_erasure_coding(const Section& root, const Scenario& scenario) {
+void read_erasure_coding(const Section& root, Context& context, Scenario& scenario) {
   const auto coding = root.find("erasure_coding");
-  if (!coding) return 1;
+  if (!coding) return;
   const Field field = coding->section().required("k");
-  const std::size_t k = field.count();
-  require_at_most(field, k, "quorum.r", scenario.quorum.min_r());
-  if (k > 1 && scenario.anti_entropy) {
+  scenario.k = field.count();
+  require_at_most(field, scenario.k, "quorum.r", scenario.quorum.min_r());
+  if (scenario.k > 1 && scenario.anti_entropy) {
     coding->fail("cannot be combined with anti_entropy: one peer's fragment is not enough to rebuild another's");
   }
-  return k;
+  const auto wait = coding->member("wait");
+  scenario.waits_for_fragments = wait && wait->flag() && scenario.k > 1;
+  if (!wait && scenario.k > 1) {
+    context.warn(
+        R"(a read keeps only its first r responses, and is stale if fewer than k of those are fresh; a store that )"
+        R"(reads on until it has k fragments, as MinIO does, needs "wait": true in erasure_coding)");
+  }
 }
 
 }  // namespace quorumsim::input

@@ -25,8 +25,7 @@ Quorum read_quorum(const Section& root);
 /// Once replicas and clients have their datacenters, checks the levels against them and sets w and r.
 void resolve_levels(const Section& root, Context& context, Scenario& scenario);
 
-/// The k of `erasure_coding`, or 1.
-std::size_t read_erasure_coding(const Section& root, const Scenario& scenario);
+void read_erasure_coding(const Section& root, Context& context, Scenario& scenario);
 
 /// Returns nothing if a write goes to every replica.
 std::optional<std::size_t> read_write_fanout(const Section& root, const Quorum& quorum);

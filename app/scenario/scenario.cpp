@@ -14,7 +14,7 @@ namespace {
 MessageDelays read_default_delays(const Section& root, Context& context, const Scenario& scenario) {
   const Section delays = (scenario.recording ? root.get("delays", Json::object()) : root.required("delays")).section();
   for (const DelayName delay_name : delay_names) {
-    if (!scenario.is_recorded(delay_name)) delays.get(name_of(delay_name), 0);
+    if (!scenario.is_recorded(delay_name) && delay_name != DelayName::apply) delays.get(name_of(delay_name), 0);
   }
   return read_message_delays(delays.field(), context);
 }
@@ -90,6 +90,7 @@ Scenario read_scenario(Json& document, Context& context) {
   }
   root.get("version");
   context.delays.clear();
+  context.extrapolated.clear();
 
   Scenario scenario;
   scenario.time_unit = context.time_unit = root.get("time_unit").time_unit();
@@ -104,7 +105,7 @@ Scenario read_scenario(Json& document, Context& context) {
   read_placement(root, context, scenario);
   read_dependence(root, context, scenario);
   resolve_levels(root, context, scenario);
-  scenario.k = read_erasure_coding(root, scenario);
+  read_erasure_coding(root, context, scenario);
   scenario.write_fanout = read_write_fanout(root, scenario.quorum);
   read_production(root, context, scenario);
 

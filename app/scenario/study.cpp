@@ -20,10 +20,10 @@ namespace {
 
 /// A list that is far past its limit would fill the memory before the reader came to it.
 void refuse_long_list(const Json& list, std::string_view path) {
-  const std::uint64_t limit = path == "times"              ? limits::times
-                              : path == "replicas"         ? limits::replicas
-                              : path.starts_with("sweep.") ? limits::points
-                                                           : limits::file_bytes;
+  const std::uint64_t limit = path == "times"                                  ? limits::times
+                              : path == "replicas"                             ? limits::replicas
+                              : path.starts_with("sweep.") || path == "points" ? limits::points
+                                                                               : limits::file_bytes;
   if (list.items().size() <= limit) return;
   throw InputError(
       fmt::format("{}: {} has more entries than the limit of {}", list.place.text(), printable(path), limit));
@@ -56,6 +56,15 @@ void apply_override(const Override& change, Study& study) {
   });
 }
 
+/// Returns a study that has only its document, and the notices about that.
+Study with_overrides(const Source& source) {
+  Study study;
+  study.document = Json::parse(source.text, source.name, limits::nesting, refuse_long_list);
+  spell_out_sweep(study.document);
+  for (const Override& change : source.overrides) apply_override(change, study);
+  return study;
+}
+
 /// The points of a sweep that break one rule.
 struct Skipped {
   std::uint64_t count = 0;
@@ -68,14 +77,23 @@ class PointReader {
  public:
   PointReader(Json document, const Source& source)
       : base_(std::move(document)),
-        sweep_(root_section(base_)),
-        context_(source.folder, source.relocated, source.recordings) {
+        context_(source.folder, source.relocated, source.recordings),
+        sweep_(root_section(base_), context_) {
     base_.erase("sweep");
+    base_.erase("points");
+    for (const Override& change : source.overrides) {
+      for (const std::string& listed : sweep_.listed_paths()) {
+        if (Path(listed, {}).covers(Path(change.path, {})))
+          context_.warn(
+              fmt::format("{} has no effect on the points that set {}", printable(change.origin), printable(listed)));
+      }
+    }
     context_.defaults_of_format_1 = source.defaults_of_format_1;
     context_.policies = source.policies ? *source.policies : registered_policies();
   }
 
   std::uint64_t size() const { return sweep_.size(); }
+  bool may_skip() const { return !sweep_.is_only_listed(); }
   const Context& context() const { return context_; }
 
   /// Takes the sweep's i-th point as the next of the study. `parameters` is set even if it throws.
@@ -98,15 +116,16 @@ class PointReader {
  private:
   Point read(std::uint64_t i, Json& parameters) {
     Json document = base_;
-    parameters = sweep_.apply(i, document);
+    PointLabel label;
+    parameters = sweep_.apply(i, document, label);
     context_.begin_point();
     Scenario scenario = read_scenario(document, context_);
-    return {std::move(scenario), parameters, PackedJson(document)};
+    return {std::move(scenario), parameters, PackedJson(document), std::move(label)};
   }
 
   Json base_;
-  Sweep sweep_;
   Context context_;
+  Sweep sweep_;
   /// Each one's place in the sweep, and part of its key.
   std::vector<std::pair<std::uint32_t, std::uint32_t>> admitted_;
   std::mutex mutex_;
@@ -121,7 +140,7 @@ void read_points(const std::shared_ptr<PointReader>& reader, Study& study) {
       study.replays = study.replays || point.scenario.recording != nullptr;
       if (study.points.size() < Points::max_kept) study.points.push_back(std::move(point));
     } catch (const ImpossibleQuorum& error) {
-      if (parameters.members().empty()) throw;
+      if (!reader->may_skip()) throw;
       ++skipped.try_emplace(error.rule(), Skipped{0, label_of(parameters), error.what()}).first->second.count;
     } catch (const InputError& error) {
       if (parameters.members().empty()) throw;
@@ -163,12 +182,13 @@ std::string label_of(const Json& parameters) {
   return join(values, ", ");
 }
 
-Study read_study(const Source& source) {
-  Study study;
-  study.document = Json::parse(source.text, source.name, limits::nesting, refuse_long_list);
-  spell_out_sweep(study.document);
-  for (const Override& change : source.overrides) apply_override(change, study);
+TimeUnit time_unit_of(const Source& source) {
+  Study study = with_overrides(source);
+  return root_section(study.document).get("time_unit").time_unit();
+}
 
+Study read_study(const Source& source) {
+  Study study = with_overrides(source);
   const Section root = root_section(study.document);
   if (const auto name = root.find("name")) study.name = name->text();
   if (const auto description = root.find("description")) study.description = description->text();
@@ -177,6 +197,7 @@ Study read_study(const Source& source) {
   read_points(reader, study);
   const Context& context = reader->context();
   study.notices.insert(study.notices.end(), context.warnings().begin(), context.warnings().end());
+  if (const auto note = context.assumed_tails.note()) study.notices.push_back(*note);
   for (const auto& [name, path] : context.files()) study.files[name] = path_to_open(path);
   for (const std::size_t index : context.policies_in_use) study.policies.push_back(context.policies[index]);
   study.inputs = {source.path};

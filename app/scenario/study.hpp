@@ -70,6 +70,9 @@ struct Study {
 /// Names a point of a sweep for a message, as in: quorum.w=2, delays.write="1 ms".
 std::string label_of(const Json& parameters);
 
+/// Reads only that much of a scenario, which need not be complete.
+TimeUnit time_unit_of(const Source& source);
+
 /// Throws InputError, with the file, line, key and cause.
 Study read_study(const Source& source);
 

@@ -32,19 +32,20 @@ Sweep::Values Sweep::read_swept_range(const Field& field, TimeUnit unit) {
           }};
 }
 
-Sweep::Sweep(const Section& root) {
+Sweep::Sweep(const Section& root, Context& context) {
+  if (const auto points = root.find("points")) size_ = list_.emplace(*points, context).size();
   const auto sweep = root.find("sweep");
   if (!sweep) return;
   if (!sweep->json().is_object()) sweep->must_be(R"(an object such as {"quorum.w": [1, 2]})");
-  constexpr std::size_t max_paths = 1000;
-  if (sweep->json().members().size() > max_paths)
-    sweep->fail(fmt::format("has more paths than the limit of {}", max_paths));
+  if (sweep->json().members().size() > limits::swept_paths)
+    sweep->fail(fmt::format("has more paths than the limit of {}", limits::swept_paths));
   const auto unit = root.find("time_unit");
   for (Json::Member& member : sweep->json().members()) {
     const Field field(member.value, "sweep." + member.key);
     Axis axis{Path(member.key, member.key_place), {}};
-    for (const std::string_view fixed : {"$schema", "version", "name", "description", "time_unit", "sweep"}) {
-      if (axis.path.first() == fixed) field.fail("cannot be swept: all points share it");
+    if (axis.path.is_shared_by_all_points()) field.fail("cannot be swept: all points share it");
+    for (const std::string& listed : listed_paths()) {
+      if (axis.path.covers(Path(listed, {}))) field.fail("would overwrite the " + quote(listed) + " of points");
     }
     for (const Axis& earlier : axes_) {
       if (axis.path.covers(earlier.path)) field.fail("would overwrite the swept " + quote(earlier.path.text()));
@@ -63,9 +64,31 @@ Sweep::Sweep(const Section& root) {
   }
 }
 
-Json Sweep::apply(std::uint64_t point, Json& document) const {
+/// Every point gets a value for each listed path, so that all have the same columns. Where its entry gives none, that
+/// is the scenario's own.
+Json Sweep::apply_entry(Json entry, Json& document, PointLabel& label) const {
+  const Json given_label = entry["label"];
+  entry.erase("label");
+  // A path goes before those that lead into its value, whatever the order of the columns.
+  Json::Object settings = entry.members();
+  std::ranges::stable_sort(settings, {}, [](const Json::Member& setting) { return setting.key.size(); });
+  for (const Json::Member& setting : settings) Path(setting.key, setting.key_place).assign(document, setting.value);
+
   Json parameters = Json::object();
-  std::uint64_t stride = size_;
+  std::vector<std::string> words;
+  for (const std::string& path : list_->paths()) {
+    const Json* given = entry.find(path);
+    parameters.set(path, given != nullptr ? *given : Path(path, {}).value_in(document));
+    if (given != nullptr) words.push_back(path + '=' + short_form(*given));
+  }
+  label = {words.empty() ? "as given" : join(words, ", "), std::nullopt};
+  if (!given_label.is_null() && given_label != "") label = {short_form(given_label, 17), list_->paths().size()};
+  return parameters;
+}
+
+Json Sweep::apply(std::uint64_t point, Json& document, PointLabel& label) const {
+  std::uint64_t stride = size_ / (list_ ? list_->size() : 1);
+  Json parameters = list_ ? apply_entry(list_->entry(point / stride), document, label) : Json::object();
   for (const Axis& axis : axes_) {
     stride /= axis.values.size;
     const Json value = axis.values.at(point / stride % axis.values.size);

@@ -14,13 +14,28 @@ namespace {
 /// This slack lets p99.9 cover a target of 0.999, though 1 − 0.999 is rounded.
 constexpr double rounding = 1 + 1e-9;
 
-/// Returns the least measured of the distributions that the replicas have for one message delay.
-const Delay& least_measured(const Scenario& scenario, DelayName name) {
-  const Delay* least = &scenario.delays_of(0)[name];
-  for (const ReplicaSpec& replica : scenario.replicas) {
-    if (replica.delays[name].unmeasured_tail() > least->unmeasured_tail()) least = &replica.delays[name];
+/// How much of a delay is assumed, and not measured.
+struct Unmeasured {
+  DelayName name;
+  const Delay* delay = nullptr;
+  double tail = 0;
+  bool is_of_coordinator = false;
+};
+
+/// Looks at the least measured of the distributions that the replicas have for one delay.
+Unmeasured least_measured(const Scenario& scenario, DelayName name, const Context& context) {
+  Unmeasured least{name, &scenario.delays_of(0)[name]};
+  for (std::size_t i = 0; i < std::max<std::size_t>(scenario.replicas.size(), 1); ++i) {
+    Unmeasured own{name, &scenario.delays_of(i)[name]};
+    for (const Delay::Component& part : own.delay->components()) {
+      const auto found = context.extrapolated.find(part.distribution);
+      const bool is_found = found != context.extrapolated.end();
+      own.tail += part.weight * (is_found ? found->second.first : part.distribution->unmeasured_tail());
+      own.is_of_coordinator = own.is_of_coordinator || (is_found && found->second.second);
+    }
+    if (own.tail > least.tail) least = own;
   }
-  return *least;
+  return least;
 }
 
 /// The chance that at least `count` of `draws` fall in a tail.
@@ -29,50 +44,54 @@ double chance_in_tail(double tail, std::size_t count, std::size_t draws) {
   return boost::math::ibeta(static_cast<double>(count), static_cast<double>(draws - count + 1), std::min(tail, 1.0));
 }
 
-std::string coverage(DelayName name, const Delay& delay, TimeUnit unit) {
-  const double measured = 1 - delay.unmeasured_tail();
-  return fmt::format("the {} delay's tail is not measured beyond percentile {:.7g} ({:.4g} {})", name_of(name),
-                     100 * measured, delay.quantile(measured), unit.name);
+void add_cause(const Unmeasured& cause, TimeUnit unit, AssumedTails& tails) {
+  const double measured = 1 - cause.tail;
+  tails.is_of_coordinator = tails.is_of_coordinator || cause.is_of_coordinator;
+  tails.causes.try_emplace(
+      std::string(name_of(cause.name)),
+      cause.is_of_coordinator
+          ? fmt::format("the coordinator's figures reach only percentile {:.3g} of one replica's {} delay ({:.4g} {})",
+                        100 * measured, name_of(cause.name), cause.delay->quantile(measured), unit.name)
+          : fmt::format("the {} delay's tail is not measured beyond percentile {:.7g} ({:.4g} {})", name_of(cause.name),
+                        100 * measured, cause.delay->quantile(measured), unit.name));
 }
 
-/// Long after the commit, a read is stale only if the write is still on its way to nearly all that answer it.
-void warn_of_staleness(const Scenario& scenario, Context& context) {
+/// Long after the commit, a read is stale only if nearly all that answer it have yet to receive or to apply the write.
+void note_staleness(const Scenario& scenario, const Unmeasured& write, AssumedTails& tails) {
   const Quorum& quorum = scenario.quorum;
   const bool counted = quorum.write_level == Level::count && quorum.read_level == Level::count;
-  if (counted && quorum.w + quorum.r >= quorum.n + scenario.k) return;
-  const Delay& write = least_measured(scenario, DelayName::write);
+  if (counted && quorum.min_w() + quorum.min_r() >= quorum.n + scenario.k && write.name != DelayName::apply) return;
   const double chance =
-      chance_in_tail(write.unmeasured_tail(), quorum.r - std::min(scenario.k, quorum.r) + 1, quorum.r);
+      chance_in_tail(write.tail, quorum.min_r() - std::min(scenario.k, quorum.min_r()) + 1, quorum.min_r());
   if (chance == 0) return;
 
-  double lowest = never;
+  double lowest = 1;
   for (const double target : scenario.targets) {
     if (scenario.measure.t_visibility && chance > (1 - target) * rounding) lowest = std::min(lowest, target);
   }
-  const std::string cause = coverage(DelayName::write, write, scenario.time_unit);
-  if (lowest < 1) {
-    context.warn(fmt::format("{}, so t-visibility for {} and above rests on an assumed tail", cause, lowest));
-    return;
-  }
   // A tail that no trial would meet cannot move an estimate.
   const bool met = chance * static_cast<double>(scenario.trials) >= 1;
-  const double last_measured = write.quantile(1 - write.unmeasured_tail());
-  if (scenario.measure.staleness && met &&
-      std::ranges::any_of(scenario.times, [&](double t) { return t > last_measured; })) {
-    context.warn(cause + ", so staleness at later times rests on an assumed tail");
-  }
+  const double last_measured = write.delay->quantile(1 - write.tail);
+  const bool moves_staleness = (scenario.measure.staleness && met &&
+                                std::ranges::any_of(scenario.times, [&](double t) { return t > last_measured; })) ||
+                               (write.is_of_coordinator && scenario.production.workload);
+  if (lowest < 1 || moves_staleness) add_cause(write, scenario.time_unit, tails);
+  tails.lowest_target = std::min(tails.lowest_target, lowest);
+  tails.moves_staleness = tails.moves_staleness || moves_staleness;
 }
 
 /// An operation that waits for `needed` of `asked` replicas meets a tail only if all those that it can spare do too.
-void warn_of_latency(const Scenario& scenario, DelayName name, Context& context) {
+void note_latency(const Scenario& scenario, const Unmeasured& delay, AssumedTails& tails) {
   constexpr double beyond_p999 = 0.001;
   const Quorum& quorum = scenario.quorum;
-  const bool of_write = name < DelayName::read;
+  const bool of_write = delay.name < DelayName::read;
   const std::size_t needed = of_write ? quorum.w : quorum.r;
-  const std::size_t asked = of_write || scenario.read_fanout == ReadFanout::all ? quorum.n : quorum.r;
-  const Delay& delay = least_measured(scenario, name);
-  if (chance_in_tail(delay.unmeasured_tail(), asked - needed + 1, asked) <= beyond_p999 * rounding) return;
-  context.warn(coverage(name, delay, scenario.time_unit) + ", so the p99.9 latency rests on an assumed tail");
+  const std::size_t asked = of_write                                  ? quorum.n
+                            : scenario.read_fanout == ReadFanout::all ? scenario.serving_replicas()
+                                                                      : quorum.r;
+  if (chance_in_tail(delay.tail, asked - needed + 1, asked) <= beyond_p999 * rounding) return;
+  add_cause(delay, scenario.time_unit, tails);
+  tails.moves_latency = true;
 }
 
 /// The middle of a straight line between two percentiles, and the share of draws beyond it under two assumptions.
@@ -117,23 +136,41 @@ void warn_of_wide_gaps(const Scenario& scenario, Context& context) {
     for (std::size_t i = 0; i < std::max<std::size_t>(scenario.replicas.size(), 1); ++i) {
       const Gap gap = widest_gap(scenario.delays_of(i)[name]);
       if (gap.ratio() < doubtful_ratio || scenario.is_recorded(name)) continue;
-      return context.warn(fmt::format(
-          "the answer rests on a straight line between p{:.7g} and p{:.7g} of the {} delay, which puts {:.2g}% of "
-          "delays above {:.4g} {}; a lognormal through both puts {:.2g}% there. Give more percentiles, or try a fitted "
-          "delay",
-          100 * gap.low.probability, 100 * gap.high.probability, name_of(name), 100 * gap.by_line,
-          (gap.low.value + gap.high.value) / 2, scenario.time_unit.name, 100 * gap.by_lognormal));
+      return context.warn_once(
+          "the answer rests on a straight line",
+          fmt::format(" between p{:.7g} and p{:.7g} of the {} delay, which puts {:.2g}% of "
+                      "delays above {:.4g} {}; a lognormal through both puts {:.2g}% there. Give more percentiles, or "
+                      "try a fitted "
+                      "delay",
+                      100 * gap.low.probability, 100 * gap.high.probability, name_of(name), 100 * gap.by_line,
+                      (gap.low.value + gap.high.value) / 2, scenario.time_unit.name, 100 * gap.by_lognormal));
     }
   }
 }
 
 }  // namespace
 
+std::optional<std::string> AssumedTails::note() const {
+  if (causes.empty()) return std::nullopt;
+  std::vector<std::string> all_causes;
+  for (auto cause = causes.rbegin(); cause != causes.rend(); ++cause) all_causes.push_back(cause->second);
+  std::vector<std::string> answers;
+  if (lowest_target < 1) answers.push_back(fmt::format("t-visibility for {} and above", lowest_target));
+  if (lowest_target == 1 && moves_staleness) answers.emplace_back("staleness at later times");
+  if (moves_latency) answers.emplace_back("the p99.9 latency");
+  return fmt::format("{}, so {} {} {}; {}", join(all_causes, ", and "), join(answers, " and "),
+                     answers.size() > 1 ? "rest" : "rests", mark,
+                     is_of_coordinator ? "measure each replica's own delay instead, or the latency at the level ALL"
+                                       : "measure higher percentiles, or replay a recording");
+}
+
 void warn_of_unmeasured_tails(const Scenario& scenario, Context& context) {
   warn_of_wide_gaps(scenario, context);
-  warn_of_staleness(scenario, context);
-  if (!scenario.measure.latency) return;
-  for (const DelayName name : delay_names) warn_of_latency(scenario, name, context);
+  for (const DelayName name : delay_names) {
+    const Unmeasured delay = least_measured(scenario, name, context);
+    if (name == DelayName::write || name == DelayName::apply) note_staleness(scenario, delay, context.assumed_tails);
+    if (name != DelayName::apply && scenario.measure.latency) note_latency(scenario, delay, context.assumed_tails);
+  }
 }
 
 }  // namespace quorumsim::input

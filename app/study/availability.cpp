@@ -21,7 +21,7 @@ std::size_t can_lose(const Scenario& scenario, Need need, Need primaries, bool i
   const auto beyond = [](std::size_t members, std::size_t needed) { return members - std::min(members, needed); };
   std::size_t fewest = scenario.quorum.n;
   for (const Location& client : clients) {
-    for (const std::vector<std::size_t>& group : scenario.counted_groups(need, client)) {
+    for (const std::vector<std::size_t>& group : scenario.counted_groups(need, client, is_write)) {
       const auto is_in_group = [&](const Join& join) { return std::ranges::binary_search(group, join.replica); };
       const std::size_t members =
           group.size() - static_cast<std::size_t>(std::ranges::count_if(production.joins, is_in_group));

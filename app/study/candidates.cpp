@@ -20,6 +20,11 @@ void require_tunable(const input::Study& study) {
                     "remove it with --set workload=null",
                     study.place_of("workload")));
   }
+  if (study.document.find("points") != nullptr) {
+    throw InputError(
+        study.place_of("points") +
+        ": tune searches the quorums of one scenario, but this one lists points; remove them with --set points=null");
+  }
   if (!study.document["sweep"].is_object()) return;
   for (const Json::Member& axis : study.document["sweep"].members()) {
     if (axis.key == "quorum" || (axis.key.starts_with("quorum.") && !axis.key.starts_with("quorum.p"))) continue;
@@ -75,6 +80,11 @@ CandidatePoints candidate_points(const input::Source& source, const input::Study
   require_tunable(study);
   const Scenario scenario = study.points[0].scenario;
   const auto note = [&](const std::string& notice) {
+    // Each n has a note of its own on assumed tails, and the first says enough.
+    const auto is_on_tails = [](const std::string& one) {
+      return one.find(input::AssumedTails::mark) != std::string::npos;
+    };
+    if (is_on_tails(notice) && std::ranges::any_of(notices, is_on_tails)) return;
     if (std::ranges::count(notices, notice) == 0) notices.push_back(notice);
   };
   const std::span own_times = study.document.find("times") ? std::span(scenario.times) : std::span<const double>();

@@ -40,6 +40,8 @@ struct RunRequest : Request {
   std::optional<std::filesystem::path> trace;
   /// For SimGrid's own trace of them.
   std::optional<std::filesystem::path> paje;
+  /// A file for every operation of a workload of one point, which is then simulated even if it is stored.
+  std::optional<std::filesystem::path> history;
   /// Whether to look for a stale trial even without `output`, as for a result that may be rendered later.
   bool with_stale_trial = false;
   /// Whether simulated metrics are tested against exact values or the sampler.
@@ -91,6 +93,27 @@ struct TuneRequest : Request {
 
 /// Tries every w and r, and the datacenter levels if replicas have datacenters. `study` is `source`, as read.
 TuneResult tune(const input::Source& source, const input::Study& study, const TuneRequest& request, Observer& observer);
+
+/// See Threshold.
+struct SolveRequest : Request {
+  std::string path;
+  /// The value is sought from the first to the second. Each is written with `unit`, such as "ms" or "/ms", if it has
+  /// one.
+  double from = 0;
+  double to = 0;
+  std::string unit;
+  double within = 0;
+  double probability = 0;
+  /// This is the relative error of the staleness at the last values that are tried.
+  std::optional<double> until_error;
+  /// Without one, it is the exact engine if that can solve each value, and otherwise the fastest simulator.
+  std::optional<Engine> engine;
+  /// A folder for the result files.
+  std::optional<std::filesystem::path> output;
+};
+
+/// Returns the values that it tried as points, with Result::solution. Any trials that the scenario gives are a cap.
+Result solve(const input::Source& source, const SolveRequest& request, Observer& observer);
 
 struct FitRequest {
   /// "-" is standard input.

@@ -37,6 +37,7 @@ std::pair<Digest, std::string> identity(const Assignment& assignment, const Poin
   const Json resolved = point.resolved.unpack();
   Json::Array values;
   for (const std::string& path : paths) values.push_back(input::Path(path, {}).value_in(resolved));
+  values.emplace_back(point.label.covers ? point.label.text : "");
   return {assignment.digest, Json(values).dump()};
 }
 

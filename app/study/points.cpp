@@ -23,7 +23,8 @@ void measure_points(const Points& points, const RunOptions& options, Assessor& a
               .open_ended = until.has_value(),
               .checkpoint = options.checkpoint,
               .log = options.log,
-              .on_watch = [&] { assessor.hand_over_settled(); }};
+              .on_watch = [&] { assessor.hand_over_settled(); },
+              .history_folder = options.history_folder};
   for (Assignment& whole : batch.assignments) {
     if (until) whole.trials.count = until->next_look(0, whole.block);
   }
@@ -135,9 +136,11 @@ PointResult Assessor::solve(unsigned job, const Scenario& scenario) { return sta
 void Assessor::keep(std::size_t index, const Point& point, PointResult result) {
   result.parameters = point.parameters;
   result.scenario = point.resolved;
+  result.label = point.label;
   results_.set(index, result);
   const std::lock_guard lock(mutex_);
   is_kept_[index] = true;
+  is_paired_ = point.scenario.common_random_numbers;
   comparisons_ += result.check.comparisons;
 }
 
@@ -154,20 +157,22 @@ void Assessor::hand_over_settled() {
 std::optional<PointResult> Assessor::next_settled() {
   const std::lock_guard lock(mutex_);
   if (settled_ == is_kept_.size() || !is_kept_[settled_]) return std::nullopt;
-  PointResult result = results_[settled_];
   // More tests only lower the threshold, so a point that agrees now always will.
-  stats::judge(result.check, tests());
+  PointResult result = finished(settled_);
   if (result.disagrees()) return std::nullopt;
   ++settled_;
   return result;
 }
 
+PointResult Assessor::finished(std::size_t index) const {
+  PointResult result = results_[index];
+  stats::judge(result.check, tests());
+  if (is_paired_ && index > 0) stats::add_differences(results_[0], result);
+  return result;
+}
+
 PointResults Assessor::judge() {
-  for (std::size_t i = 0; comparisons_ > 0 && i < results_.size(); ++i) {
-    PointResult result = results_[i];
-    stats::judge(result.check, tests());
-    results_.set(i, result);
-  }
+  for (std::size_t i = 0; (comparisons_ > 0 || is_paired_) && i < results_.size(); ++i) results_.set(i, finished(i));
   return results_;
 }
 

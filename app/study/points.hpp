@@ -43,6 +43,8 @@ struct RunOptions {
   std::vector<Assignment> wholes;
   /// Whether a run without exact values is checked against the sampler.
   bool asks_sampler = true;
+  /// See cluster::Job.
+  const char* history_folder = nullptr;
   /// See RunRequest.
   std::function<void(const PointResult&)> on_point;
 };
@@ -68,6 +70,8 @@ class Assessor {
 
  private:
   std::optional<PointResult> next_settled();
+  /// Returns a point with its verdict so far, and with its differences from the first.
+  PointResult finished(std::size_t index) const;
   double tests() const { return static_cast<double>(comparisons_) * static_cast<double>(looks_); }
 
   const RunOptions& options_;
@@ -77,6 +81,7 @@ class Assessor {
 
   std::mutex mutex_;
   std::vector<bool> is_kept_;
+  bool is_paired_ = false;
   std::uint64_t comparisons_ = 0;
   /// The most that any point could have taken.
   std::uint64_t looks_ = 1;

@@ -55,7 +55,7 @@ SolvedCurve solved_curve(exact::Solver& solver, Json scenario, const std::set<do
 
 Curve values_of(const SolvedCurve& solved) {
   Curve curve;
-  for (const auto& [t, p] : solved) curve.emplace(t, p.value);
+  for (const auto& [t, p] : solved) curve.emplace(t, p.value > 0 ? p.value : std::min(p.error, ExactCurves::too_small));
   return curve;
 }
 
@@ -160,6 +160,9 @@ void add_stale_trial(Result& result, const input::Points& points, Observer& obse
 void add_curves(Result& result, Observer& observer) {
   Resolver resolver{observer};
   result.curves = report::smooth_curves(result, std::ref(resolver));
+  const auto as_first = [first = result.points[0].quorum](const PointResult& point) { return point.quorum == first; };
+  const bool is_one_quorum = std::all_of(result.points.begin(), result.points.end(), as_first);
+  for (const PointResult& point : result.points) result.legends.push_back(report::legend_label(point, is_one_quorum));
 }
 
 void prepare_result_files(const fs::path& folder, std::string_view kind, std::span<const fs::path> inputs) {

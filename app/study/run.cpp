@@ -7,6 +7,7 @@
 #include "app/report/output.hpp"
 #include "app/study/checkpoint/files.hpp"
 #include "app/study/checkpoint/folder.hpp"
+#include "app/study/history.hpp"
 #include "app/study/launcher.hpp"
 #include "app/study/points.hpp"
 #include "app/study/result_files.hpp"
@@ -73,8 +74,11 @@ class Run {
   Result whole() {
     write_traces();
     Result result{header_of(study_), options_.reference};
+    std::optional<History> history;
+    if (request_.history) options_.history_folder = history.emplace(*request_.history).folder();
     try {
       result.points = run_points(study_, study_.points, options_, observer_);
+      if (history) history->join(study_.points[0].scenario.trials);
     } catch (const LimitError&) {
       throw;
     } catch (const RunError& error) {
@@ -99,7 +103,7 @@ class Run {
     try {
       Checkpoint checkpoint(folder.logs(), folder.manifest().origin());
       LogWriter log(folder.new_log(), folder.manifest().origin());
-      options_.checkpoint = &checkpoint;
+      if (!request_.history) options_.checkpoint = &checkpoint;
       options_.log = &log;
       if (!shard || shard->split.shards == 1) return whole();
       const auto share = share_of(folder.manifest().points, shard->index, shard->split.shards, checkpoint);
@@ -192,13 +196,16 @@ void check_trace(std::string_view option, const std::filesystem::path& path, con
     throw InputError(fmt::format("{} needs --engine simgrid, the one that sends messages", option));
   if (request.shard)
     throw InputError(fmt::format("{} cannot be combined with --shard; trace a short run instead", option));
+  if (path.empty()) throw InputError(fmt::format("{} is empty", option));
   refuse_to_overwrite(path, study.inputs);
   const auto is_at = [&](const std::filesystem::path& other) {
     std::error_code ignored;
     return weakly_canonical(absolute(path, ignored), ignored) == weakly_canonical(absolute(other, ignored), ignored);
   };
-  if (option == "--paje" && request.trace && is_at(*request.trace))
-    throw InputError("--paje and --trace name the same file");
+  if (option != "--trace" && request.trace && is_at(*request.trace))
+    throw InputError(fmt::format("{} and --trace name the same file", option));
+  if (option == "--history" && request.paje && is_at(*request.paje))
+    throw InputError("--history and --paje name the same file");
   for (const std::string_view name : {Folder::result_json, Folder::result_csv, Folder::report_html}) {
     if (request.output && is_at(*request.output / name))
       throw InputError(fmt::format("{} names the {} of --output; give it another name", option, name));
@@ -215,6 +222,9 @@ std::optional<Result> run(const input::Study& study, RunRequest request, Observe
   refuse_idle_options(request);
   if (request.trace) check_trace("--trace", *request.trace, study, request);
   if (request.paje) check_trace("--paje", *request.paje, study, request);
+  if (request.history && (study.points.size() > 1 || !study.points[0].scenario.production.workload))
+    throw InputError("--history needs a scenario that has a workload, and only one point");
+  if (request.history) check_trace("--history", *request.history, study, request);
   require_engine(request.engine, study, study.points);
   Run one(study, request, observer);
   return request.output ? one.into(Folder(*request.output)) : one.whole();

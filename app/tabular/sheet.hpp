@@ -19,6 +19,7 @@ class Sheet {
   const std::string& file() const { return file_; }
   std::size_t size() const { return rows_.size(); }
   std::string_view text(std::size_t row) const { return rows_[row].text; }
+  std::size_t line(std::size_t row) const { return rows_[row].line; }
   /// Returns at least one cell.
   Cells cells(std::size_t row) const;
   /// Returns a style that has seen no cell yet.

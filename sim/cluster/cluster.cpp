@@ -79,7 +79,7 @@ void run_here(Stage& stage, const Scenario& scenario, Goal goal, Progress& progr
   World world(stage, scenario, progress.job.speculation_delay);
   std::unique_ptr<Experiment> experiment;
   if (scenario.production.workload) {
-    experiment = std::make_unique<Replication>(scenario, world, progress.job.position);
+    experiment = std::make_unique<Replication>(scenario, world, progress.job);
   } else {
     experiment = std::make_unique<Trial>(scenario, world);
   }
@@ -198,7 +198,8 @@ std::uint64_t block_size(const Scenario& scenario) {
   constexpr double requests_per_block = 200'000, max_trials = 8192;
   constexpr std::uint64_t flow_factor = 8, gossip_factor = 4;
   if (scenario.production.workload) return 1;
-  const std::uint64_t writes = runs_per_trial(scenario) + (follows_spreading(scenario) ? 1 : 0);
+  const std::uint64_t writes =
+      runs_per_trial(scenario) * scenario.within_versions + (follows_spreading(scenario) ? 1 : 0);
   const std::uint64_t factor = (scenario.shares_resources() ? flow_factor : 1) *
                                (scenario.anti_entropy ? gossip_factor * scenario.anti_entropy->fanout : 1);
   const auto requests = static_cast<double>(scenario.quorum.n * (writes + scenario.times.size()) * factor);

@@ -31,7 +31,12 @@ struct Job {
   /// If not null, it follows the number of the trial under way, plus the share of a workload's replication that is
   /// done.
   const Gauge* position = nullptr;
+  /// If this is not null, each replication of a workload writes its operations to a file in this folder, whose name is
+  /// the replication's number. The rows have the columns of `history_columns`.
+  const char* history_folder = nullptr;
 };
+
+inline constexpr std::string_view history_columns = "segment,session,operation,start,end,version,outcome,measured";
 
 /// What it returns need last only until it is called for another point.
 using ScenarioOf = std::function<const Scenario&(std::size_t point)>;

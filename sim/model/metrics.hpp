@@ -21,7 +21,8 @@ struct Metric {
   /// Its row in the table.
   std::string_view label;
   /// A fraction is of "reads" or of "writes". Without either it is a bare number, with no interval. A mean is a share
-  /// of "replicas", or a number of "messages".
+  /// of "replicas", or a number of "messages". A duration that is of "reads" has the interval of its mean as
+  /// its `low` and `high`.
   std::string_view of;
 };
 
@@ -48,6 +49,8 @@ inline constexpr std::array durations{
     Metric{"read_latency", "latency.read", When::measuring_latency, "read"},
     // How long before a stale read began, the version that it returned had been superseded by a commit.
     Metric{"age", "workload.age", When::with_workload, "age of a stale read"},
+    // From the start of the write that a read returned to the end of that read, over all reads.
+    Metric{"age_of_information", "workload.age_of_information", When::counted, "age of information", "reads"},
     // From the start of the write until the last replica that ever gets it has it.
     Metric{"convergence_time", "convergence.time", When::measuring_convergence, "convergence"},
 };

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "sim/model/delay.hpp"
+#include "sim/model/message_delays.hpp"
 #include "sim/model/quorum.hpp"
 
 namespace quorumsim {
@@ -16,6 +17,8 @@ struct Loss {
   double read = 0;
   double response = 0;
   double gossip = 0;
+
+  double of(DelayName name) const { return PerDelay<double>{write, ack, read, response}[name]; }
 };
 
 /// When something disrupts the cluster: once at a set time, or again and again at random.
@@ -192,6 +195,11 @@ struct Workload {
   std::size_t queue_limit = 0;
   /// On each client host.
   std::size_t sessions = 1;
+  /// If it is set, there is one writer, whose next write begins as its last one commits. `write_rate` is then only an
+  /// estimate, for planning the run.
+  bool is_back_to_back = false;
+  /// If it is set, a write's requests that have not arrived when the next write begins are dropped.
+  bool cancel_superseded = false;
 
   bool has_queues() const { return queue_limit > 0; }
   const Delay& service_time_of(std::size_t replica) const {

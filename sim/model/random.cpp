@@ -9,7 +9,8 @@
 namespace quorumsim {
 
 void Random::refill() {
-  const auto block = r123::Philox4x64()({{counter_[0]++, counter_[1], counter_[2], 0}}, {{key_.high, key_.low}});
+  const auto block =
+      r123::Philox4x64()({{counter_[0]++, counter_[1], counter_[2], counter_[3]}}, {{key_.high, key_.low}});
   std::copy(block.begin(), block.end(), buffer_.begin());
   used_ = 0;
 }

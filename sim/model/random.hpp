@@ -12,7 +12,15 @@ namespace quorumsim {
 /// nothing to start, so a trial's draws need not depend on which process runs it or on what ran before.
 class Random {
  public:
-  Random(Digest key, std::uint64_t stream, std::uint64_t substream = 0) : key_(key), counter_{0, stream, substream} {}
+  Random(Digest key, std::uint64_t stream, std::uint64_t substream = 0)
+      : key_(key), counter_{0, stream, substream, 0} {}
+
+  /// Returns the start of another independent sequence that belongs to this one. `name` is above 0.
+  Random branch(std::uint64_t name) const {
+    Random other(key_, counter_[1], counter_[2]);
+    other.counter_[3] = name;
+    return other;
+  }
 
   std::uint64_t bits() {
     if (used_ == buffer_.size()) refill();
@@ -44,7 +52,7 @@ class Random {
   void refill();
 
   Digest key_;
-  std::array<std::uint64_t, 3> counter_;
+  std::array<std::uint64_t, 4> counter_;
   std::array<std::uint64_t, 4> buffer_{};
   std::size_t used_ = buffer_.size();
 };

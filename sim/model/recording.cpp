@@ -75,7 +75,8 @@ Recording::Recording(const PerDelay<std::size_t>& counts, const std::vector<doub
   for (const DelayName delay_name : delay_names) {
     columns_[delay_name] = {width_, counts[delay_name]};
     width_ += counts[delay_name];
-    hasher.add(std::uint64_t{counts[delay_name]});
+    // A recording without this later addition keeps the digest that it has in stored folders.
+    if (delay_name != DelayName::apply || counts.apply > 0) hasher.add(std::uint64_t{counts[delay_name]});
   }
   digest_ = hasher.add(std::span(cells)).digest();
   rows_ = cells.size() / width_;

@@ -4,12 +4,21 @@
 
 namespace quorumsim {
 
-std::vector<std::vector<std::size_t>> Scenario::counted_groups(Need need, const Location& client) const {
+std::size_t Scenario::serving_replicas() const {
+  return quorum.n - static_cast<std::size_t>(std::ranges::count(replicas, false, &ReplicaSpec::serves_reads));
+}
+
+bool Scenario::applies_late() const {
+  return is_recorded(DelayName::apply) || !delays.apply.is_zero() ||
+         std::ranges::any_of(replicas, [](const ReplicaSpec& replica) { return !replica.delays.apply.is_zero(); });
+}
+
+std::vector<std::vector<std::size_t>> Scenario::counted_groups(Need need, const Location& client, bool is_write) const {
   const bool by_datacenter = is_by_datacenter(need.level);
   std::vector<std::vector<std::size_t>> groups(by_datacenter ? datacenters.size() : 1);
   for (std::size_t replica = 0; replica < quorum.n; ++replica) {
     const std::optional<std::size_t> datacenter = by_datacenter ? location(replica).datacenter : 0;
-    if (datacenter && (!is_local(need.level) || datacenter == client.datacenter))
+    if (datacenter && (is_write || serves_reads(replica)) && (!is_local(need.level) || datacenter == client.datacenter))
       groups[*datacenter].push_back(replica);
   }
   std::erase_if(groups, [](const std::vector<std::size_t>& group) { return group.empty(); });
@@ -22,7 +31,9 @@ std::vector<std::pair<double, Scenario>> Scenario::by_levels() const {
     for (const auto& [read, of_reads] : quorum.levels(/*of_writes=*/false)) {
       Scenario& one = cases.emplace_back(of_writes * of_reads, *this).second;
       one.quorum = {quorum.n, write.size, read.size, write.level, read.level, quorum.pw, quorum.pr};
-      if (quorum.is_mixed()) one.digest = Hasher().add(digest.hex()).add(std::uint64_t{cases.size()}).digest();
+      if (!quorum.is_mixed()) continue;
+      one.level_case = cases.size();
+      one.digest = Hasher().add(digest.hex()).add(one.level_case).digest();
     }
   }
   return cases;
@@ -35,7 +46,7 @@ bool Scenario::replicas_alike() const {
       return latency(client, replica.location) == latency(client, first.location) &&
              latency(replica.location, client) == latency(first.location, client);
     };
-    return replica.delays == first.delays && std::ranges::all_of(clients.write, equally_far) &&
+    return replica.serves_reads && replica.delays == first.delays && std::ranges::all_of(clients.write, equally_far) &&
            std::ranges::all_of(clients.read, equally_far);
   });
 }

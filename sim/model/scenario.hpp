@@ -36,6 +36,7 @@ struct Location {
 struct ReplicaSpec {
   Location location;
   MessageDelays delays;
+  bool serves_reads = true;
 };
 
 /// Each operation picks one of its clients uniformly. Neither list is empty.
@@ -172,6 +173,8 @@ struct Scenario {
   double value_size = 0;
   /// A read is fresh if this many of its responses are: the erasure code's k.
   std::size_t k = 1;
+  /// If it is set, a read that has heard of a version with fewer than k fragments waits for more responses.
+  bool waits_for_fragments = false;
   ReadFanout read_fanout = ReadFanout::all;
   /// A write goes to this many replicas, chosen uniformly, or to as many as it waits for if those are more. If this is
   /// empty, it goes to all.
@@ -188,20 +191,30 @@ struct Scenario {
   Measures measure;
   std::uint64_t trials = 100'000;
   std::uint64_t seed = 1;
+  /// If it is set, the random numbers depend on the seed alone, and delays are drawn by inversion.
+  bool common_random_numbers = false;
+  /// A trial makes so many writes, each as the one before it commits, and a read is stale if it returns none of them.
+  std::size_t within_versions = 1;
 
-  /// It names all of the above but `trials` and the names of hosts and datacenters. It keys the random numbers, and
-  /// files the checkpoints.
+  /// It names all of the above but `trials` and the names of hosts and datacenters. It files the checkpoints.
   Digest digest;
+  /// This tells apart the scenarios that by_levels() returns.
+  std::uint64_t level_case = 0;
   /// These are the keys in use that some engine may refuse.
   std::vector<Feature> features;
   /// The effects of all the keys in use. With Effect::all, no shortcut is taken.
   Effect effects = Effect::all;
 
+  Digest random_key() const { return common_random_numbers ? Hasher().add(seed).add(level_case).digest() : digest; }
   bool may(Effect effect) const { return includes(effects, effect); }
 
   const MessageDelays& delays_of(std::size_t replica) const {
     return replicas.empty() ? delays : replicas[replica].delays;
   }
+  bool serves_reads(std::size_t replica) const { return replicas.empty() || replicas[replica].serves_reads; }
+  std::size_t serving_replicas() const;
+  /// Returns whether any replica has an `apply` delay.
+  bool applies_late() const;
   Location location(std::size_t replica) const { return replicas.empty() ? Location{} : replicas[replica].location; }
   double latency(const Location& from, const Location& to) const {
     return network ? network->route(from.host, to.host).latency : 0;
@@ -230,14 +243,14 @@ struct Scenario {
   }
 
   /// The replicas of each group whose replies `need` counts for this client: all as one group, or those of a
-  /// datacenter.
-  std::vector<std::vector<std::size_t>> counted_groups(Need need, const Location& client) const;
+  /// datacenter. A read counts only replicas that serve reads.
+  std::vector<std::vector<std::size_t>> counted_groups(Need need, const Location& client, bool is_write) const;
 
   /// Returns this scenario once for each pair of a write's level and a read's, with that pair as its quorum, and the
   /// share of trials that draw it. Each has a digest of its own.
   std::vector<std::pair<double, Scenario>> by_levels() const;
 
-  /// Whether every replica has the same delays, and the same route latencies to and from every client.
+  /// Whether every replica serves reads, and has the same delays and the same route latencies to and from every client.
   bool replicas_alike() const;
 
   /// Returns whether every read meets k replicas that acknowledged the write and still hold it, so that none is stale.

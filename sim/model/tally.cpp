@@ -38,6 +38,9 @@ void for_each_part(Visit visit, Tallies&... tally) {
   visit("unspread_at", tally.unspread_at...);
   visit("unread_failures", tally.unread_failures...);
   visit("weighted", tally.weighted...);
+  visit("reads_of_last", tally.reads_of_last...);
+  visit("paired", tally.paired...);
+  visit("versions_behind_spread", tally.versions_behind_spread...);
   visit("reached", tally.reached...);
   visit("policy_metrics", tally.policy_metrics...);
   for (const metrics::Metric& metric : metrics::means) visit(metric.name, tally.means[metric]...);
@@ -48,6 +51,8 @@ void for_each_part(Visit visit, Tallies&... tally) {
   for (const metrics::Metric& metric : metrics::durations) {
     visit(metric.name, tally.durations[metric]...);
     visit(std::string(metric.name) + " trend", tally.duration_trends[metric]...);
+    visit(std::string(metric.name) + " mean", tally.duration_means[metric]...);
+    visit(std::string(metric.name) + " by group", tally.coarse_durations[metric]...);
   }
 }
 
@@ -155,6 +160,20 @@ Tally::Tally(const Scenario& scenario)
   if (scenario.measure.quorum_size) quorum_size.resize(quorum_size_index(scenario.quorum, reads.size(), 0, 0));
   if (!scenario.recording) return;
   stretches.assign(scenario.recording->stretches(), {std::vector<ReadCounts>(std::max<std::size_t>(reads.size(), 1))});
+}
+
+void Tally::add_replication(metrics::Id<metrics::durations> metric, std::uint64_t replication, const Histogram& values,
+                            double sum) {
+  if (values.count() == 0) return;
+  durations[metric].merge(values);
+  duration_means[metric].add(sum, static_cast<double>(values.count()));
+  auto& groups = coarse_durations[metric];
+  groups.resize(std::max<std::size_t>(groups.size(), replication % coarse_groups + 1));
+  // A wide bucket joins 64 of the histogram's, and so spans a sixteenth of a power of two.
+  values.for_each([&](Histogram::Bucket bucket, std::uint64_t count) {
+    groups[replication % coarse_groups][Histogram::centre_of(std::min(bucket | 63U, Histogram::bucket_of(never)))] +=
+        count;
+  });
 }
 
 void Tally::add_convergence(std::span<const double> reached_at) {

@@ -105,6 +105,11 @@ struct Tally {
   std::map<double, Weighted> weighted;
   /// This counts the reads that follow a failed write, which count toward nothing else. It is empty until one fails.
   std::vector<ReadCounts> reads_after_failure;
+  /// With `within_versions`, this counts a read as stale if it missed the last of the writes.
+  std::vector<ReadCounts> reads_of_last;
+  /// With common random numbers, this has `reads` again for each of some groups of trials. A trial is in the same group
+  /// at every point, so the groups give independent differences between points. A workload has one count a group.
+  std::vector<std::vector<ReadCounts>> paired;
   /// The failed writes that no read followed. Only work of format 1 has any.
   std::uint64_t unread_failures = 0;
 
@@ -121,6 +126,13 @@ struct Tally {
   std::vector<std::uint64_t> quorum_size;
   /// Entry k counts a workload's completed reads that were k committed versions behind. The last may stand for more.
   std::vector<std::uint64_t> versions_behind;
+  /// These give a workload's metrics their intervals. Work that was stored by an earlier release lacks them. The first
+  /// has only the sums that involve hits, since its totals are those of the stale fraction.
+  std::vector<Fraction> versions_behind_spread;
+  metrics::Each<metrics::durations, Ratio> duration_means;
+  /// For each of `coarse_groups` groups of replications, this counts the durations by the top of a wide bucket.
+  static constexpr std::uint64_t coarse_groups = 32;
+  metrics::Each<metrics::durations, std::vector<std::map<double, std::uint64_t>>> coarse_durations;
 
   /// With j = 0, s is S(t): the replicas fresh when the read starts. With j = 1 … r, it is S(t + Z(j)): those fresh
   /// when the request reaches the replica whose response is the j-th to be taken.
@@ -128,6 +140,17 @@ struct Tally {
     return (time_index * (quorum.r + 1) + j) * (quorum.n + 1) + s;
   }
 
+  /// Returns the counts of the group that has this trial, or this batch of the sampler's.
+  std::vector<ReadCounts>& paired_group(std::uint64_t number) {
+    constexpr std::uint64_t groups = 128;
+    paired.resize(std::max<std::size_t>(paired.size(), number % groups + 1));
+    paired[number % groups].resize(std::max<std::size_t>(reads.size(), 1));
+    return paired[number % groups];
+  }
+
+  /// Adds the durations of one replication of a workload, and their exact sum.
+  void add_replication(metrics::Id<metrics::durations> metric, std::uint64_t replication, const Histogram& values,
+                       double sum);
   /// Adds a trial in which each replica first had the write at this time, or `never`.
   void add_convergence(std::span<const double> reached_at);
   /// Adds the messages of a trial, or those of a replication that was measured for this duration.

@@ -134,6 +134,7 @@ void Coordinator::on_lost(const Message& message) {
   if (message.kind == Kind::read || message.kind == Kind::response) {
     note_reply(operation, message, /*is_lost=*/true);
     take_misses_if_last(operation);
+    if (operation.state == State::gathering_fragments) gather(operation);
   }
   settle(operation);
 }

@@ -73,6 +73,8 @@ class Coordinator {
   void note_reply(Operation& read, const Message& message, bool is_lost);
   void take(Operation& read, const Message& response);
   void take_misses_if_last(Operation& read);
+  bool gathers_fragments(Operation& read);
+  void gather(Operation& read);
   bool rereads(Operation& read);
   std::optional<Version> decode(const Operation& read) const;
   void conclude(Operation& read);

@@ -10,7 +10,7 @@ namespace quorumsim::protocol {
 void Coordinator::begin_read(Operation& read, Random& random) {
   if (!selector_) {
     for (Node replica = 0; replica < roster_.replicas(); ++replica) {
-      if (is_member(replica)) ask(read, replica);
+      if (is_member(replica) && scenario_.serves_reads(replica)) ask(read, replica);
     }
   } else {
     ask_a_quorum(read, random);
@@ -55,7 +55,10 @@ void Coordinator::on_speculate(const Message& alarm) {
 void Coordinator::on_response(const Message& response) {
   Operation& read = operations_[response.operation];
   note_reply(read, response, /*is_lost=*/false);
-  if (production_.retries.waits_on_miss && response.version.id == 0) {
+  if (read.state == Operation::State::gathering_fragments) {
+    read.taken.push_back(response);
+    gather(read);
+  } else if (production_.retries.waits_on_miss && response.version.id == 0) {
     read.misses.push_back(response);
   } else {
     take(read, response);
@@ -84,7 +87,28 @@ void Coordinator::take(Operation& read, const Message& response) {
   QUORUMSIM_INVARIANT(std::ranges::count(read.taken, response.replica, &Message::replica) == 0,
                       "a replica counts only once toward a read");
   read.taken.push_back(response);
-  if (read.missing.none() && !(production_.habits.digest_reads && rereads(read))) conclude(read);
+  if (!read.missing.none() || (scenario_.waits_for_fragments && gathers_fragments(read))) return;
+  if (!(production_.habits.digest_reads && rereads(read))) conclude(read);
+}
+
+/// Returns whether the read goes on, because the newest version that it has heard of has too few fragments.
+bool Coordinator::gathers_fragments(Operation& read) {
+  read.wanted = {};
+  for (const Message& response : read.taken) read.wanted = winner(read.wanted, response.version);
+  if (decode(read) == read.wanted) return false;
+  read.state = Operation::State::gathering_fragments;
+  for (const Node replica : read.reserves) {
+    if (scenario_.serves_reads(replica)) ask(read, replica);
+  }
+  gather(read);
+  return true;
+}
+
+/// Ends the read once the version that it wants has k fragments, or no other response can come.
+void Coordinator::gather(Operation& read) {
+  const auto fragments = std::ranges::count(read.taken, read.wanted, &Message::version);
+  if (std::cmp_less(fragments, scenario_.k) && read.unanswered > 0) return;
+  decode(read) ? conclude(read) : finish(read, Operation::State::failed);
 }
 
 void Coordinator::take_misses_if_last(Operation& read) {

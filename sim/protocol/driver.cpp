@@ -25,7 +25,7 @@ const QuorumRule& Driver::rule_for(const Request& request, Need level) {
   const Need primaries = request.is_retry() ? Need() : request.is_write ? scenario_.quorum.pw : scenario_.quorum.pr;
   const Location client = roster_.location(scenario_, roster_.node_of(request.client));
   if (scenario_.policies.level.definition) require_possible(request, level, client);
-  return known.emplace_back(scenario_, level, primaries, client);
+  return known.emplace_back(scenario_, level, primaries, client, request.is_write);
 }
 
 void Driver::require_possible(const Request& request, Need level, const Location& client) const {
@@ -37,12 +37,13 @@ void Driver::require_possible(const Request& request, Need level, const Location
     chooser_.fail(
         fmt::format("chose the level {} for a {}, but {}", name, request.is_write ? "write" : "read", reason));
   };
-  const std::size_t n = scenario_.quorum.n;
+  const std::size_t n = request.is_write ? scenario_.quorum.n : scenario_.serving_replicas();
   refuse_if(level.among(n) > n, fmt::format("there are only {} replicas", n));
   refuse_if(!request.is_write && level.level == Level::any, "that level is only for writes");
   refuse_if(!request.is_write && level.among(n) < scenario_.k, fmt::format("a read needs at least {}", scenario_.k));
   if (!is_by_datacenter(level.level)) return;
-  refuse_if(scenario_.counted_groups(level, client).empty(), "no replica is in a datacenter that it counts");
+  refuse_if(scenario_.counted_groups(level, client, request.is_write).empty(),
+            "no replica is in a datacenter that it counts");
   refuse_if(request.is_write && scenario_.write_fanout, "write_fanout takes no account of datacenters");
   refuse_if((request.is_write ? scenario_.quorum.pw : scenario_.quorum.pr).size > 0 && !request.is_retry(),
             "the scenario has a quorum of primaries");

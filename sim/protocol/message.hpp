@@ -53,6 +53,8 @@ enum class Kind : std::uint8_t {
   feedback,
   // A scheduled repair brings a replica up to date.
   stream,
+  // A replica applies a write that it acknowledged earlier.
+  apply,
   // Alarms, which a node sends to itself.
   timeout,
   speculate,
@@ -61,9 +63,9 @@ enum class Kind : std::uint8_t {
   replay,
 };
 
-/// Which of the scenario's delays and losses a message meets. The first four are numbered as DelayName is. A hop
+/// Which of the scenario's delays and losses a message meets. The first five are numbered as DelayName is. A hop
 /// takes only its route's latency.
-enum class DelayKind : std::uint8_t { write, ack, read, response, gossip, hop, none };
+enum class DelayKind : std::uint8_t { write, ack, read, response, apply, gossip, hop, none };
 
 struct KindTraits {
   std::string_view name;
@@ -113,6 +115,8 @@ struct KindTraits {
       return {.name = "feedback", .delay_kind = DelayKind::gossip};
     case Kind::stream:
       return {.name = "stream", .is_update = true};
+    case Kind::apply:
+      return {.name = "apply", .delay_kind = DelayKind::apply, .is_update = true};
     case Kind::timeout:
       return {.name = "timeout"};
     case Kind::speculate:

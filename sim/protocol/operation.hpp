@@ -33,7 +33,7 @@ struct Request {
 
 /// One try at a write or a read.
 struct Operation : Request {
-  enum class State { waiting, rereading, repairing, succeeded, failed };
+  enum class State { waiting, gathering_fragments, rereading, repairing, succeeded, failed };
 
   State state = State::waiting;
   /// Whether its coordinator has begun it, and has not crashed since.
@@ -42,6 +42,8 @@ struct Operation : Request {
   bool is_undecodable = false;
   /// Stays its own until the last of its messages has arrived or been lost.
   std::uint32_t id = 0;
+  /// While a read gathers fragments, this is the version that it needs k of.
+  Version wanted;
   /// The responses that made up a read's quorum, in the order taken.
   std::vector<Message> taken;
 

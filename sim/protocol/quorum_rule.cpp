@@ -16,9 +16,9 @@ QuorumRule::Missing QuorumRule::needed_among(auto is_member) const {
   return needed;
 }
 
-QuorumRule::QuorumRule(const Scenario& scenario, Need need, Need primaries, const Location& client)
-    : need_(need), primaries_(primaries), groups_(scenario.counted_groups(need, client)) {
-  if (is_by_datacenter(need.level)) {
+QuorumRule::QuorumRule(const Scenario& scenario, Need need, Need primaries, const Location& client, bool is_write)
+    : need_(need), primaries_(primaries), groups_(scenario.counted_groups(need, client, is_write)) {
+  if (groups_.size() != 1 || groups_[0].size() < scenario.quorum.n) {
     group_of_.assign(scenario.quorum.n, groups_.size());
     for (std::size_t group = 0; group < groups_.size(); ++group) {
       for (const std::size_t replica : groups_[group]) group_of_[replica] = group;

@@ -21,7 +21,7 @@ class QuorumRule {
   };
 
   /// `client` decides which datacenter is local.
-  QuorumRule(const Scenario& scenario, Need need, Need primaries, const Location& client);
+  QuorumRule(const Scenario& scenario, Need need, Need primaries, const Location& client, bool is_write);
 
   Need need() const { return need_; }
   Level level() const { return need_.level; }
@@ -29,10 +29,10 @@ class QuorumRule {
   const Missing& needed() const { return needed_; }
   Missing needed_now(const Outbox& outbox) const;
 
-  /// Whether the replica is in a datacenter that the level listens to.
+  /// Returns whether the level listens to this replica.
   bool counts(Node replica) const { return wants(needed_, replica); }
   bool wants(const Missing& missing, Node replica) const {
-    return missing.by_group[group(replica)] > 0 || missing.primaries > 0;
+    return missing.by_group[group(replica)] > 0 || (missing.primaries > 0 && group(replica) < groups_.size());
   }
 
   /// Counts the reply of a replica, or of its stand-in, if it is wanted.

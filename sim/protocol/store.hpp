@@ -29,6 +29,7 @@ class Store {
         roster_(scenario),
         outbox_(outbox),
         random_(random),
+        applies_late_(scenario.applies_late()),
         places_(places_of(scenario)),
         replicas_(roster_.first_writer + roster_.fallbacks() * (places_.empty() ? 0 : scenario.datacenters.size())),
         hints_(scenario, outbox, random),
@@ -67,10 +68,11 @@ class Store {
       case Kind::feedback:
         return gossip(message);
       case Kind::stream:
+      case Kind::apply:
         return keep(message);
       case Kind::ack:
-        QUORUMSIM_INVARIANT(production_.loses_data() || production_.deletes() || !roster_.is_replica(message.from) ||
-                                replicas_[message.from].has(message.version),
+        QUORUMSIM_INVARIANT(applies_late_ || production_.loses_data() || production_.deletes() ||
+                                !roster_.is_replica(message.from) || replicas_[message.from].has(message.version),
                             "a replica keeps a write that it has acknowledged");
         return coordinator_.on_ack(message);
       case Kind::response:
@@ -117,9 +119,13 @@ class Store {
     return gossiper_->deliver(message, receiver, at);
   }
 
+  /// Returns whether the receiver only acknowledges this message, and takes its version later, as a Kind::apply.
+  bool defers(const Message& message) const {
+    return applies_late_ && traits(message.kind).delay_kind == DelayKind::write;
+  }
   /// Whether the message would change the replica that it is for.
   bool is_news(const Message& message) const {
-    return traits(message.kind).is_update && roster_.is_replica(message.to) &&
+    return traits(message.kind).is_update && !defers(message) && roster_.is_replica(message.to) &&
            as_kept(message.version).beats(replicas_[message.to].version());
   }
 
@@ -176,7 +182,7 @@ class Store {
   }
 
   void store(const Message& request, Kind ack) {
-    keep(request);
+    if (!applies_late_) keep(request);
     outbox_.send(request.reply(ack, request.version));
     if (roster_.is_fallback(request.to)) hints_.keep(request.to, request.replica, request.version);
   }
@@ -185,6 +191,7 @@ class Store {
   Roster roster_;
   Outbox& outbox_;
   Random& random_;
+  bool applies_late_;
   bool tombstones_expired_ = false;
   /// Each replica's datacenter, from 1, if a fallback node keeps a copy for each. Otherwise it is empty.
   std::vector<std::size_t> places_;

@@ -55,8 +55,8 @@ Model::Model(Scenario whole)
                       {table_of(own.response), loss.response, 0}});
     lossy_writes.emplace_back(table_of(own.write), loss.write, scenario.correlation.write);
   }
-  for (const Location& client : scenario.clients.write) writers.push_back(view_of(client, scenario.quorum.write()));
-  for (const Location& client : scenario.clients.read) readers.push_back(view_of(client, scenario.quorum.read()));
+  for (const Location& client : scenario.clients.write) writers.push_back(view_of(client, /*is_write=*/true));
+  for (const Location& client : scenario.clients.read) readers.push_back(view_of(client, /*is_write=*/false));
   if (scenario.anti_entropy && loss.gossip < 1 && n > 1) prepare_gossip();
 }
 
@@ -67,9 +67,10 @@ const HazardTable& Model::table_of(const Delay& delay) {
   return tables_.emplace_back(delay, HazardTable(delay)).second;
 }
 
-ClientView Model::view_of(const Location& client, Need need) const {
+ClientView Model::view_of(const Location& client, bool is_write) const {
+  const Need need = is_write ? scenario.quorum.write() : scenario.quorum.read();
   ClientView view;
-  for (const std::vector<std::size_t>& group : scenario.counted_groups(need, client)) {
+  for (const std::vector<std::size_t>& group : scenario.counted_groups(need, client, is_write)) {
     view.needs.emplace_back(0, need.among(group.size()));
     for (const std::size_t replica : group) view.needs.back().first |= only(replica);
   }
@@ -99,6 +100,7 @@ void Model::prepare_gossip() {
       gossip->longest_route = std::max(gossip->longest_route, route(from, to));
     }
   }
+  gossip->hazard_of_loss = gossip->message.hazard(never);
   gossip->is_instant = given.delay.is_zero() && gossip->longest_route == 0;
   if (!gossip->pulls) return;
   const double age = look_back_of(given);

@@ -40,7 +40,8 @@ class Lifetime {
     if (shared_ > 0) hazard = on_normal_scale(hazard, 1 / own_, -shared_ * score / own_);
     return loss_ > 0 ? 0.0 - std::log(loss_ + (1 - loss_) * std::exp(-hazard)) : hazard;
   }
-  double survival(double age) const { return std::exp(-hazard(age)); }
+  /// This one takes no account of a correlation.
+  double survival(double age) const { return loss_ + (1 - loss_) * std::exp(-table_->hazard_at(age)); }
   double age_at(double hazard, double score = 0) const {
     if (loss_ > 0) {
       const double arrives_later = std::exp(-hazard) - loss_;
@@ -79,6 +80,8 @@ struct Gossip {
   /// This is the time from an arbitrary instant to a replica's next round.
   Lifetime first_round;
   Lifetime message;
+  /// A message that has survived this much was lost.
+  double hazard_of_loss = never;
   bool is_instant = false;
   double longest_route = 0;
   std::vector<Replicas> peers;
@@ -113,7 +116,7 @@ class Model {
 
  private:
   const HazardTable& table_of(const Delay& delay);
-  ClientView view_of(const Location& client, Need need) const;
+  ClientView view_of(const Location& client, bool is_write) const;
   void prepare_gossip();
 
   std::deque<std::pair<Delay, HazardTable>> tables_;

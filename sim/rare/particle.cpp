@@ -23,8 +23,7 @@ void Stepper::advance(Particle& particle, double end, Replicas guarded) {
   std::vector<Timer>& timers = particle.timers;
   std::erase_if(timers, [this](const Timer& timer) { return is_useless(timer); });
   for (Timer& timer : timers) {
-    if (particle.is_copy && timer.kind != Kind::known_write) timer.fires_at = Timer::undrawn;
-    if (std::isnan(timer.fires_at)) arm(timer);
+    if (std::isnan(timer.fires_at) || (particle.is_copy && timer.kind != Kind::known_write)) arm(timer);
   }
   particle.is_copy = false;
 
@@ -60,7 +59,7 @@ const Lifetime& Stepper::lifetime_of(const Timer& timer) const {
 bool Stepper::is_useless(const Timer& timer) const {
   const Replicas fresh = particle_->fresh;
   const bool is_message = timer.kind == Kind::news || timer.kind == Kind::request;
-  if (is_message && timer.spent > 0 && timer.spent >= model_.gossip->message.hazard(never)) return true;
+  if (is_message && std::isnan(timer.fires_at) && timer.spent >= model_.gossip->hazard_of_loss) return true;
   if (timer.kind <= Kind::news) return has(fresh, timer.to);
   if (timer.kind == Kind::straggler || !has(fresh, timer.from)) return false;
   return timer.kind == Kind::request || !model_.gossip->pushes || (model_.gossip->peers[timer.from] & ~fresh) == 0;
@@ -85,6 +84,8 @@ double Stepper::chance_of_miss(bool is_push, double left) const {
 double Stepper::damping_of(const Timer& timer) const {
   if (timer.kind <= Kind::news) return has(guarded_, timer.to) ? 0 : 1;
   const Gossip& gossip = *model_.gossip;
+  // Under a constant interval, an early round is only a phase, which need be no worse than a late one in the end.
+  if (timer.kind == Kind::first_round && gossip.interval.is_fixed()) return 1;
   const Replicas risky = risky_peers(timer.from);
   const bool is_request = timer.kind == Kind::request;
   const Replicas contacted = is_request ? only(timer.to) : gossip.peers[timer.from];
@@ -114,7 +115,8 @@ void Stepper::arm(Timer& timer) {
   const Lifetime& lifetime = lifetime_of(timer);
   const double score = particle.origin->score;
   const double damping = damping_of(timer);
-  if (particle.is_copy && damping > 0 && particle.now > timer.start)
+  const bool was_drawn = !std::isnan(std::exchange(timer.fires_at, Timer::undrawn));
+  if (was_drawn && particle.now > timer.start)
     timer.spent = std::max(timer.spent, lifetime.hazard(particle.now - timer.start, score));
   if (damping == 1 || timer.spent == never) {
     const double hazard = timer.spent + (lifetime.is_fixed() ? 0 : random_.exponential());

@@ -23,6 +23,8 @@ struct Origin {
   Replicas held_set = 0;
   /// With erasure coding, a read is stale even if a few of its responders are fresh, so those are not held.
   std::vector<Responder> others;
+  /// The write will reach these, unless it is lost on its way to a held one.
+  Replicas written = 0;
   /// This is the copula's shared score.
   double score = 0;
 };

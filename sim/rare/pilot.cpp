@@ -9,7 +9,7 @@ namespace quorumsim::rare {
 namespace {
 
 /// A population is resampled once it is less even than the first, and no step may leave it less even than the second.
-constexpr double resampled_below = 0.75, min_evenness = 0.45;
+constexpr double resampled_below = 0.65, min_evenness = 0.4;
 /// One step may divide the weight by at most this.
 constexpr double max_fall = 30;
 /// Steps are no shorter than this share of t, which is therefore how closely a jump of the curve is located.

@@ -71,49 +71,63 @@ double Population::stale_weight() {
   return total;
 }
 
-/// Returns how many stale replicas the write has to cross from any side to reach the held ones, those included.
-std::size_t Population::stale_region(const Particle& particle) const {
-  Replicas region = particle.origin->held_set;
+/// Returns how well the held replicas are shielded from gossip: the size of the stale region around them, plus twice
+/// the hops for which all around them is stale.
+std::size_t Population::shield_of(Replicas held, Replicas fresh) const {
+  Replicas region = held;
+  std::size_t clear_hops = 0;
+  bool is_clear = true;
   for (Replicas before = 0; region != before;) {
-    before = region;
-    region = model_.with_peers(region) & ~particle.fresh;
+    before = std::exchange(region, model_.with_peers(region));
+    is_clear = is_clear && (region & fresh) == 0 && region != before;
+    clear_hops += is_clear ? 1 : 0;
+    region &= ~fresh;
   }
-  return size_of(region);
+  return size_of(region) + 2 * clear_hops;
 }
 
 /// Some of the places go by weight. The rest keep alive the ways of staying stale that weigh little now, but may matter
 /// most later: direct writes that are likely to be very late, and large regions of stale replicas.
 void Population::allot_copies() {
-  constexpr double by_weight = 0.45, by_outlook = 0.15, by_region = 0.4;
-  std::array<double, max_replicas + 2> in_region{};
+  constexpr double by_weight = 0.45, by_outlook = 0.15, by_shield = 0.4;
+  std::vector<double> with_shield(6 * model_.n + 1);
   double total = 0;
   double outlook = 0;
-  due_.assign(particles.size(), 0);
+  shields_.resize(particles.size());
   for (std::size_t i = 0; i < particles.size(); ++i) {
     const Particle& particle = particles[i];
     if (particle.weight == 0) continue;
-    const std::size_t region = stale_region(particle);
-    due_[i] = static_cast<double>(region);
-    in_region.at(region) += particle.weight;
+    const Origin& origin = *particle.origin;
+    shields_[i] = shield_of(origin.held_set, particle.fresh);
+    // A replica whose write was lost is a more lasting shield than one whose write is late.
+    if (origin.written != model_.all)
+      shields_[i] +=
+          shield_of(origin.held_set, particle.fresh | (origin.written & ~origin.held_set)) - origin.held.size();
+    with_shield[shields_[i]] += particle.weight;
     total += particle.weight;
     outlook += particle.weight * particle.outlook;
   }
-  // Each size of region gets about equal room, unless larger ones outweigh it, or it is too light to matter at the end.
-  std::array<double, max_replicas + 2> priority{};
+  // Each size of shield gets about equal room, unless larger ones outweigh it, or it is too light to matter at the end.
+  std::vector<double> priority(with_shield.size());
   double at_least_so_large = goal_.weight * size_;
   double all_priority = 0;
-  for (std::size_t region = model_.n; region > 0; --region) {
-    at_least_so_large += in_region.at(region);
-    priority.at(region) = 1 / at_least_so_large;
-    all_priority += in_region.at(region) / at_least_so_large;
+  for (std::size_t shield = with_shield.size(); shield-- > 0;) {
+    at_least_so_large += with_shield[shield];
+    priority[shield] = 1 / at_least_so_large;
+    all_priority += with_shield[shield] * priority[shield];
   }
+  due_.assign(particles.size(), 0);
   for (std::size_t i = 0; i < particles.size(); ++i) {
     const Particle& particle = particles[i];
     if (particle.weight == 0) continue;
     due_[i] = size_ * particle.weight *
               (by_weight / total + by_outlook * (outlook > 1e-250 ? particle.outlook / outlook : 1 / total) +
-               by_region * priority.at(static_cast<std::size_t>(due_[i])) / all_priority);
+               by_shield * priority[shields_[i]] / all_priority);
+    // Drawing the shares toward equality spares light trials that only seem to have no future.
+    due_[i] = std::sqrt(due_[i] * std::sqrt(due_[i]));
   }
+  const double sum = std::accumulate(due_.begin(), due_.end(), 0.0);
+  for (double& due : due_) due *= sum > 0 ? size_ / sum : 0;
 }
 
 double Population::evenness() {

@@ -41,7 +41,7 @@ class Population {
   std::vector<Particle> particles;
 
  private:
-  std::size_t stale_region(const Particle& particle) const;
+  std::size_t shield_of(Replicas held, Replicas fresh) const;
   void allot_copies();
 
   const Model& model_;
@@ -53,6 +53,7 @@ class Population {
   double t_ = 0;
   /// This is how many copies each particle is due.
   std::vector<double> due_;
+  std::vector<std::size_t> shields_;
   Particle spare_;
 };
 

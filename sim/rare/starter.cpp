@@ -194,11 +194,11 @@ void Starter::begin(Origin& origin, Particle& particle, double horizon) {
   // A held replica lacks the write when it is asked, and so has no part in the commit.
   const ClientView& writer = model_.writers[random_.below(model_.writers.size())];
   origin.score = draw_score(/*is_biased=*/true);
-  const Replicas written = draw_written(origin.held_set, /*is_biased=*/true);
+  const Replicas written = origin.written = draw_written(origin.held_set, /*is_biased=*/true);
   const double commit = race(writer, written & ~origin.held_set, /*is_write=*/true, origin.score, write_tilts_);
   if (commit == never || !(weight_ > 0)) return;
   particle.weight = weight_;
-  start_timers(origin, particle, writer, written, commit);
+  start_timers(origin, particle, writer, commit);
   for (Origin::Responder& one : origin.held) {
     one.asked += commit;
     const double age = one.asked + horizon - writer.routes[one.replica][0];
@@ -207,8 +207,8 @@ void Starter::begin(Origin& origin, Particle& particle, double horizon) {
   }
 }
 
-void Starter::start_timers(Origin& origin, Particle& particle, const ClientView& writer, Replicas written,
-                           double commit) {
+void Starter::start_timers(Origin& origin, Particle& particle, const ClientView& writer, double commit) {
+  const Replicas written = origin.written;
   for (Origin::Responder& one : origin.others) {
     const Exchange& write = exchanges_[one.replica];
     one.asked += commit;

@@ -53,7 +53,7 @@ class Starter {
   void weigh_race(const ClientView& client, Replicas asked, bool is_write, double score, std::span<const Tilt> tilts,
                   double end);
   const Lifetime& leg_of(std::size_t replica, bool is_write, std::size_t leg) const;
-  void start_timers(Origin& origin, Particle& particle, const ClientView& writer, Replicas written, double commit);
+  void start_timers(Origin& origin, Particle& particle, const ClientView& writer, double commit);
 
   const Model& model_;
   Random& random_;

@@ -10,7 +10,8 @@ namespace {
 /// The shift that all write delays share. Taking it out keeps their digits, however large it is. It stays in if a
 /// write can tie with a read, because ties are judged against the size of whole instants.
 std::optional<double> common_write_shift(const Scenario& scenario) {
-  if (scenario.recording || scenario.correlation.write > 0 || scenario.quorum.w == 0 || needs_epidemic(scenario))
+  if (scenario.recording || scenario.correlation.write > 0 || scenario.quorum.w == 0 || needs_epidemic(scenario) ||
+      scenario.common_random_numbers || scenario.applies_late())
     return std::nullopt;
   double shift = never;
   for (std::size_t replica = 0; replica < std::max<std::size_t>(scenario.replicas.size(), 1); ++replica) {
@@ -26,7 +27,7 @@ std::optional<double> common_write_shift(const Scenario& scenario) {
 Batch::Batch(const Scenario& scenario, Target target, std::size_t trials, double max_cost)
     : scenario_(scenario),
       columns_(columns_for(target)),
-      drawer_(target, Random(scenario.digest, 0)),
+      drawer_(target, Random(scenario.random_key(), 0)),
       trials_(trials),
       may_fail_(loses_messages(scenario)),
       origin_(common_write_shift(scenario).value_or(0)),
@@ -35,8 +36,8 @@ Batch::Batch(const Scenario& scenario, Target target, std::size_t trials, double
       ack_(scenario, DelayName::ack, target, drawer_),
       read_(scenario, DelayName::read, target, drawer_),
       response_(scenario, DelayName::response, target, drawer_),
-      acks_(scenario, scenario.quorum.write(), scenario.clients.write, target, trials_),
-      responses_(scenario, scenario.quorum.read(), scenario.clients.read, target, trials_),
+      acks_(scenario, /*is_write=*/true, target, trials_),
+      responses_(scenario, /*is_write=*/false, target, trials_),
       kth_(columns_, scenario.quorum.n, scenario.k),
       written_(scenario.quorum.n, trials_),
       requested_(scenario.quorum.n, trials_),
@@ -45,6 +46,7 @@ Batch::Batch(const Scenario& scenario, Target target, std::size_t trials, double
       scratch_(scenario.quorum.n, trials_),
       rows_(row_count, trials_) {
   std::ranges::fill(rows_.row(ceiling_row), 4 * lost);
+  if (scenario.applies_late()) apply_.emplace(scenario, DelayName::apply, target, drawer_);
   if (scenario.write_fanout) last_written_.emplace(columns_, scenario.quorum.n, scenario.replicas_written());
   if (needs_epidemic(scenario)) {
     epidemic_.emplace(scenario, drawer_, max_cost);
@@ -53,13 +55,14 @@ Batch::Batch(const Scenario& scenario, Target target, std::size_t trials, double
   }
 }
 
-void Batch::start_block(std::uint64_t block) { drawer_.restart(Random(scenario_.digest, block)); }
+void Batch::start_block(std::uint64_t block) { drawer_.restart(Random(scenario_.random_key(), block)); }
 
 void Batch::pick_rows(std::size_t stretch) {
   const Recording& recording = *scenario_.recording;
   const std::size_t first = recording.first_row_of(stretch);
   const auto length = static_cast<double>(recording.first_row_of(stretch + 1) - first);
   const Row uniforms = rows_.row(scratch_row);
+  drawer_.turn_to(Drawer::Purpose::rows);
   drawer_.uniform(uniforms);
   replayed_.resize(uniforms.size());
   for (std::size_t i = 0; i < uniforms.size(); ++i) {
@@ -67,19 +70,26 @@ void Batch::pick_rows(std::size_t stretch) {
   }
 }
 
-Choices Batch::choose(const std::vector<Location>& clients) {
-  if (clients.size() > 1) drawer_.uniform(rows_.row(clients_row));
+Choices Batch::choose(const std::vector<Location>& clients, Drawer::Purpose purpose) {
+  if (clients.size() > 1) {
+    drawer_.turn_to(purpose);
+    drawer_.uniform(rows_.row(clients_row));
+  }
   return {rows_.row(clients_row), replayed_, rows_.row(scratch_row)};
 }
 
-void Batch::run(std::size_t stretch, std::size_t trials) {
+void Batch::run(std::size_t stretch, std::size_t trials, std::uint64_t first_trial) {
+  if (scenario_.common_random_numbers) drawer_.start_common_batch(Random(scenario_.random_key(), first_trial));
   if (scenario_.recording) pick_rows(stretch);
   run_write();
+  if (apply_) apply_writes();
+  if (epidemic_) drawer_.turn_to(Drawer::Purpose::gossip);
   if (epidemic_) epidemic_->spread(written_, trials);
   run_read();
   find_wait(lags_, stale_before_row);
   if (!gossip_) return;
   // Gossip brings no commit forward and delays no response. All that it changes is when replicas become fresh.
+  drawer_.turn_to(Drawer::Purpose::gossip);
   gossip_->spread({rows_.row(commit_row), read_latency(), stale_before(), requested_.all(), lags_.all()},
                   written_.all());
   find_lags(write_factor_, lags_);
@@ -106,7 +116,7 @@ void Batch::find_wait(const Matrix& lags, RowName wait) {
 }
 
 void Batch::run_write() {
-  const Choices choices = choose(scenario_.clients.write);
+  const Choices choices = choose(scenario_.clients.write, Drawer::Purpose::writers);
   write_.draw(drawer_, choices, written_);
   if (last_written_) leave_out_unwritten();
   // With no ack to wait for, the commit stays at 0.
@@ -122,6 +132,7 @@ void Batch::run_write() {
 // The write goes to the replicas with the lowest random marks. For the others, it is as good as lost.
 void Batch::leave_out_unwritten() {
   const Row marks = received_.all();
+  drawer_.turn_to(Drawer::Purpose::recipients);
   drawer_.uniform(marks);
   last_written_->apply(marks, scratch_.all(), rows_.row(scratch_row));
   columns_.keep_first(marks, 1, rows_.row(scratch_row), written_.all(), scratch_.all());
@@ -142,11 +153,18 @@ void Batch::time_failures(const Matrix& acks) {
   }
 }
 
+// The acks have been sent, so from here on a replica has the write only once it has applied it.
+void Batch::apply_writes() {
+  apply_->draw_after(written_.all(), drawer_, {{}, replayed_, rows_.row(scratch_row)}, scratch_);
+  std::ranges::transform(scratch_.all(), written_.all().begin(), [](double at) { return std::min(at, lost); });
+}
+
 void Batch::run_read() {
-  const Choices choices = choose(scenario_.clients.read);
+  const Choices choices = choose(scenario_.clients.read, Drawer::Purpose::readers);
   read_.draw(drawer_, choices, requested_);
   response_.draw_after(requested_.all(), drawer_, choices, received_);
   columns_.subtract(write_factor_, written_.all(), requested_.all(), scratch_.all());
+  drawer_.turn_to(Drawer::Purpose::responders);
   responses_.take(drawer_, received_.all(), choices.clients, scratch_.all(), lags_.all(), read_latency());
 }
 

@@ -24,8 +24,8 @@ class Batch {
   /// Goes to the first batch of a block.
   void start_block(std::uint64_t block);
   /// Runs the block's next batch, whose results the functions below then give. With a recording, its rows are from
-  /// this stretch. Only the first `trials` need be right.
-  void run(std::size_t stretch, std::size_t trials);
+  /// this stretch. Only the first `trials` need be right. Common random numbers depend on `first_trial`.
+  void run(std::size_t stretch, std::size_t trials, std::uint64_t first_trial);
   /// Returns the convergence and the traffic of all the trials so far.
   Tally spreading() const { return epidemic_ ? epidemic_->tally() : Tally(); }
 
@@ -71,8 +71,9 @@ class Batch {
   };
 
   void pick_rows(std::size_t stretch);
-  Choices choose(const std::vector<Location>& clients);
+  Choices choose(const std::vector<Location>& clients, Drawer::Purpose purpose);
   void run_write();
+  void apply_writes();
   void leave_out_unwritten();
   void time_failures(const Matrix& acks);
   void run_read();
@@ -90,6 +91,7 @@ class Batch {
   /// Makes a write's arrival just early enough to come before all that it ties with.
   double write_factor_;
   MessageDelay write_, ack_, read_, response_;
+  std::optional<MessageDelay> apply_;
   Replies acks_, responses_;
   Selection kth_;
   /// It is there if a write goes to only some replicas.

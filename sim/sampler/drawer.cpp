@@ -168,6 +168,37 @@ void Drawer::draw(const Plan& plan, Row out) {
   }
 }
 
+void Drawer::invert(const Delay& delay, const Plan& plan, bool are_scores, Row values) {
+  const Part& part = plan.front();
+  const Kind kind = plan.size() == 1 ? part.kind : Kind::unknown;
+  if (kind == Kind::constant) return draw_part(part, values);
+  if (delay.is_measured()) {
+    if (!are_scores) variates_.normal_scores(values);
+    for (double& value : values) value = delay.at_normal_score(value);
+    return;
+  }
+  if (kind == Kind::lognormal) {
+    if (!are_scores) variates_.normal_scores(values);
+    variates_.exp(values, part.shape, values);
+    return variates_.transform(values, part.affine, values);
+  }
+  if (are_scores) {
+    variates_.normal_hazards(values);
+  } else {
+    variates_.log(values, values);
+    variates_.transform(values, {0, -1}, values);
+  }
+  if (comes_from_exponentials(kind))
+    return variates_.transform(from_exponentials(part, values, values), part.affine, values);
+
+  // One step against the true hazard removes nearly all of the table's error, except at a jump, which it has exactly.
+  const HazardTable& table = hazards_.try_emplace(&delay, delay).first->second;
+  for (double& value : values) {
+    const double error = value - cumulative_hazard(delay, table.value_at(value));
+    value = table.value_at(std::abs(error) < 1e-4 * std::min(value, 1.0) ? value + error : value);
+  }
+}
+
 void Drawer::draw_part(const Part& part, Row out) {
   if (part.kind == Kind::exponential) {
     variates_.exponential(generator_, part.affine, out);

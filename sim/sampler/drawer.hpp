@@ -1,9 +1,10 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <vector>
 
-#include "sim/model/delay.hpp"
+#include "sim/model/hazard.hpp"
 #include "sim/model/random.hpp"
 #include "sim/sampler/kernels/variates.hpp"
 #include "sim/sampler/row.hpp"
@@ -51,12 +52,23 @@ class Drawer {
   /// What follows depends only on `random`, and on the plans and lengths asked for.
   void restart(const Random& random);
 
+  /// With common random numbers, each of these draws of a batch starts afresh, so that it is the same at every point.
+  /// The first five are numbered as DelayName is.
+  enum class Purpose { rows = 5, writers, readers, recipients, responders, gossip };
+  void start_common_batch(const Random& random) { common_ = random; }
+  void turn_to(Purpose purpose) {
+    if (common_) restart(common_->branch(1 + static_cast<std::uint64_t>(purpose)));
+  }
+
   /// For the delay plus `offset`, which must leave no component's shift negative.
   Plan prepare(const Delay& delay, double offset = 0);
   /// For the one of a run of such delays, end to end, that covers a given instant: a long one is likelier to.
   Plan prepare_length_biased(const Delay& delay);
 
   void draw(const Plan& plan, Row out);
+  /// Replaces each value with the delay that is exceeded as often as a standard normal exceeds it or, if they are not
+  /// scores, with the value as its probability. The plan is that of the delay.
+  void invert(const Delay& delay, const Plan& plan, bool are_scores, Row values);
   /// Makes each of the delays `lost` with this probability.
   void lose(double chance, Row delays);
   void uniform(Row out) { variates_.uniform(generator_, out); }
@@ -76,6 +88,8 @@ class Drawer {
   Random random_;
   Generator generator_;
   std::map<const Distribution*, SegmentTable> tables_;
+  std::map<const Delay*, HazardTable> hazards_;
+  std::optional<Random> common_;
   Matrix scratch_;
 };
 

@@ -4,32 +4,25 @@
 #include <cmath>
 
 namespace quorumsim::sampler {
-namespace {
-
-double chance_of_loss(const Scenario& scenario, DelayName delay_name) {
-  const Loss& loss = scenario.production.faults.loss;
-  return PerDelay<double>{loss.write, loss.ack, loss.read, loss.response}[delay_name];
-}
-
-}  // namespace
 
 bool loses_messages(const Scenario& scenario) {
   return (scenario.recording && scenario.recording->has_losses()) || scenario.write_fanout ||
          std::ranges::any_of(delay_names,
-                             [&](DelayName delay_name) { return chance_of_loss(scenario, delay_name) > 0; });
+                             [&](DelayName delay_name) { return scenario.production.faults.loss.of(delay_name) > 0; });
 }
 
 MessageDelay::MessageDelay(const Scenario& scenario, DelayName delay_name, Target target, Drawer& drawer, double offset)
     : scenario_(scenario),
       name_(delay_name),
-      chance_of_loss_(chance_of_loss(scenario, delay_name)),
+      chance_of_loss_(scenario.production.faults.loss.of(delay_name)),
       variates_(variates_for(target)),
       columns_(columns_for(target)) {
   group_replicas(drawer, offset);
-  if (scenario.network) find_routes();
+  if (scenario.network && delay_name != DelayName::apply) find_routes();
   const Drawer::Plan& plan = groups_.front().plan;
-  is_instant_ = !scenario.network && chance_of_loss_ == 0 && !scenario.is_recorded(delay_name) && groups_.size() == 1 &&
-                plan.size() == 1 && plan.front().kind == Drawer::Kind::constant && plan.front().affine.shift == 0;
+  is_constant_ = groups_.size() == 1 && plan.size() == 1 && plan.front().kind == Drawer::Kind::constant;
+  is_instant_ = is_constant_ && plan.front().affine.shift == 0 && !scenario.is_recorded(delay_name) &&
+                latencies_.empty() && chance_of_loss_ == 0;
 }
 
 void MessageDelay::group_replicas(Drawer& drawer, double offset) {
@@ -70,25 +63,31 @@ void MessageDelay::replay(std::span<const double* const> rows, Matrix& out) cons
   }
 }
 
-void MessageDelay::draw_correlated(Drawer& drawer, Row shared_scores, Matrix& out) const {
-  const double shared = std::sqrt(scenario_.correlation[name_]);
-  const double own = std::sqrt(1 - scenario_.correlation[name_]);
-  drawer.normal(shared_scores);
-  drawer.normal(out.all());
-  for (std::size_t replica = 0; replica < scenario_.quorum.n; ++replica) {
-    const Delay& delay = scenario_.delays_of(replica)[name_];
-    const Row row = out.row(replica);
-    for (std::size_t i = 0; i < row.size(); ++i) {
-      row[i] = std::min(delay.at_normal_score(shared * shared_scores[i] + own * row[i]), Variates::longest);
-    }
+void MessageDelay::draw_by_inversion(Drawer& drawer, Row shared_scores, Matrix& out) const {
+  const double correlation = scenario_.correlation[name_];
+  if (scenario_.common_random_numbers) {
+    // The replicas' own numbers come first, so that they are the same whatever n and the correlation are.
+    drawer.uniform(out.all());
+    if (correlation > 0) variates_.normal_scores(out.all());
+    if (correlation > 0) drawer.normal(shared_scores);
+  } else {
+    drawer.normal(shared_scores);
+    drawer.normal(out.all());
   }
+  if (correlation > 0) variates_.transform(shared_scores, {0, -std::sqrt(correlation)}, shared_scores);
+  for (std::size_t replica = 0; correlation > 0 && replica < scenario_.quorum.n; ++replica)
+    columns_.subtract(std::sqrt(1 - correlation), out.row(replica), shared_scores, out.row(replica));
+  for (const Group& group : groups_)
+    drawer.invert(scenario_.delays_of(group.first)[name_], group.plan, correlation > 0,
+                  out.rows(group.first, group.count));
 }
 
 void MessageDelay::draw(Drawer& drawer, const Choices& choices, Matrix& out) const {
+  if (!is_constant_ || chance_of_loss_ > 0) drawer.turn_to(static_cast<Drawer::Purpose>(name_));
   if (scenario_.is_recorded(name_)) {
     replay(choices.rows, out);
-  } else if (scenario_.correlation[name_] > 0) {
-    draw_correlated(drawer, choices.scratch, out);
+  } else if (scenario_.correlation[name_] > 0 || (scenario_.common_random_numbers && !is_constant_)) {
+    draw_by_inversion(drawer, choices.scratch, out);
   } else {
     for (const Group& group : groups_) drawer.draw(group.plan, out.rows(group.first, group.count));
   }

@@ -22,10 +22,10 @@ struct Choices {
   Row scratch;
 };
 
-/// One of the four message delays. For each replica it is a drawn or recorded delay plus the route's, or `lost`.
+/// One of the message delays, or `apply`. For each replica it is a drawn or recorded delay plus the route's, or `lost`.
 class MessageDelay {
  public:
-  /// `offset` is added to every delay. It must be 0 if the delay is recorded or correlated.
+  /// `offset` is added to every delay. It must be 0 if the delay is recorded or drawn by inversion.
   MessageDelay(const Scenario& scenario, DelayName delay_name, Target target, Drawer& drawer, double offset = 0);
 
   /// Fills a row for each replica.
@@ -45,7 +45,7 @@ class MessageDelay {
   void find_routes();
   void add_routes(const Choices& choices, Matrix& out) const;
   void replay(std::span<const double* const> rows, Matrix& out) const;
-  void draw_correlated(Drawer& drawer, Row shared_scores, Matrix& out) const;
+  void draw_by_inversion(Drawer& drawer, Row shared_scores, Matrix& out) const;
 
   const Scenario& scenario_;
   DelayName name_;
@@ -55,6 +55,7 @@ class MessageDelay {
   std::vector<Group> groups_;
   /// By the replica's host, then by client. Empty without a platform.
   std::vector<std::vector<double>> latencies_;
+  bool is_constant_ = false;
   bool is_instant_ = false;
 };
 

@@ -23,14 +23,19 @@ Recorder::Recorder(const Scenario& scenario, Target target, std::size_t trials_p
       reads_after_failure_{.stale_until = std::vector<std::uint64_t>(scenario.times.size() + 1)},
       scratch_(1, trials_per_batch) {}
 
-void Recorder::record(Batch& batch, std::size_t trials, std::size_t stretch, Random& random) {
+void Recorder::record(Batch& batch, std::size_t trials, std::size_t stretch, std::uint64_t group, Random& random) {
   tally_.trials += trials;
   if (scenario_.measure.quorum_size) quorum_sizes_.add(batch, trials, random);
   // Columns past the last trial are made fresh at once, which nothing below counts.
   std::ranges::fill(batch.stale_before().subspan(trials), 0.0);
   Reads& reads = reads_[stretch];
-  reads.count += trials - (has_losses_ ? set_failures_aside(batch, trials) : 0);
-  count_stale_reads(batch.stale_before(), reads.stale_until);
+  const std::size_t completed = trials - (has_losses_ ? set_failures_aside(batch, trials) : 0);
+  reads.count += completed;
+  if (scenario_.common_random_numbers) {
+    pair_reads(batch.stale_before(), completed, group, reads);
+  } else {
+    count_stale_reads(batch.stale_before(), reads.stale_until);
+  }
 
   if (scenario_.measure.t_visibility) {
     const Row waits = copy_above(batch.stale_before(), 0, batch.visibility(), scratch_.all());
@@ -87,6 +92,19 @@ void Recorder::count_stale_reads(ConstRow stale_before, std::vector<std::uint64_
     const std::size_t stale = columns_.count_above(stale_before, timeline_.at(count - 1));
     stale_until[count] += stale - stale_later;
     stale_later = stale;
+  }
+}
+
+void Recorder::pair_reads(ConstRow stale_before, std::uint64_t completed, std::uint64_t group, Reads& reads) {
+  in_batch_.assign(timeline_.size() + 1, 0);
+  count_stale_reads(stale_before, in_batch_);
+  std::vector<ReadCounts>& paired = tally_.paired_group(group);
+  std::uint64_t stale = 0;
+  for (std::size_t count = timeline_.size(); count > 0; --count) {
+    reads.stale_until[count] += in_batch_[count];
+    stale += in_batch_[count];
+    paired[timeline_.listed(count - 1)].completed += completed;
+    paired[timeline_.listed(count - 1)].stale += stale;
   }
 }
 

@@ -18,8 +18,8 @@ class Recorder {
   Recorder(const Scenario& scenario, Target target, std::size_t trials_per_batch);
 
   /// Records the batch's first `trials`, whose rows are from one stretch of any recording. `random` orders simultaneous
-  /// responses.
-  void record(Batch& batch, std::size_t trials, std::size_t stretch, Random& random);
+  /// responses. For `group`, see Tally::paired_group().
+  void record(Batch& batch, std::size_t trials, std::size_t stretch, std::uint64_t group, Random& random);
   /// Call it once, last.
   Tally finish();
 
@@ -39,6 +39,7 @@ class Recorder {
   /// Returns how many trials have no completed read.
   std::size_t set_failures_aside(Batch& batch, std::size_t trials);
   void count_stale_reads(ConstRow stale_before, std::vector<std::uint64_t>& stale_until);
+  void pair_reads(ConstRow stale_before, std::uint64_t completed, std::uint64_t group, Reads& reads);
   Stretch summed(Reads& reads) const;
 
   const Scenario& scenario_;
@@ -49,6 +50,7 @@ class Recorder {
   bool has_losses_;
   std::vector<Reads> reads_;
   Reads reads_after_failure_;
+  std::vector<std::uint64_t> in_batch_;
   Matrix scratch_;
 };
 

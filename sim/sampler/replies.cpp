@@ -4,29 +4,32 @@
 
 namespace quorumsim::sampler {
 
-Replies::Replies(const Scenario& scenario, Need need, const std::vector<Location>& clients, Target target,
-                 std::size_t trials)
+Replies::Replies(const Scenario& scenario, bool is_write, Target target, std::size_t trials)
     : variates_(variates_for(target)),
       columns_(columns_for(target)),
       asks_all_(scenario.read_fanout == ReadFanout::all),
-      by_datacenter_(is_by_datacenter(need.level)),
+      by_group_(is_write
+                    ? is_by_datacenter(scenario.quorum.write_level)
+                    : is_by_datacenter(scenario.quorum.read_level) || scenario.serving_replicas() < scenario.quorum.n),
       marks_(scenario.quorum.n, trials),
       scratch_(scenario.quorum.n, trials),
       rows_(row_count, trials),
-      own_arrivals_(by_datacenter_ ? scenario.quorum.n : 0, trials),
-      own_values_(by_datacenter_ ? scenario.quorum.n : 0, trials),
-      own_taken_(by_datacenter_ ? scenario.quorum.n : 0, trials) {
-  for (const auto& replicas : scenario.counted_groups({0, by_datacenter_ ? Level::each_quorum : Level::count}, {})) {
+      own_arrivals_(by_group_ ? scenario.quorum.n : 0, trials),
+      own_values_(by_group_ ? scenario.quorum.n : 0, trials),
+      own_taken_(by_group_ ? scenario.quorum.n : 0, trials) {
+  const Need need = is_write ? scenario.quorum.write() : scenario.quorum.read();
+  const Level split = is_by_datacenter(need.level) ? Level::each_quorum : Level::count;
+  for (const auto& replicas : scenario.counted_groups({0, split}, {}, is_write)) {
     const std::size_t needed = std::max<std::size_t>(need.among(replicas.size()), 1);
     groups_.push_back({replicas, needed, Selection(columns_, replicas.size(), needed)});
     if (!is_local(need.level)) continue;
-    for (const Location& client : clients)
+    for (const Location& client : is_write ? scenario.clients.write : scenario.clients.read)
       groups_.back().is_local.push_back(client.datacenter == scenario.location(replicas[0]).datacenter ? 1 : 0);
   }
 }
 
 void Replies::await(ConstRow arrivals, ConstRow clients, Row scratch, Row done) {
-  if (!by_datacenter_) return groups_[0].last_needed.apply(arrivals, scratch, done);
+  if (!by_group_) return groups_[0].last_needed.apply(arrivals, scratch, done);
   std::ranges::fill(done, 0.0);
   for (const Group& group : groups_) {
     const ConstRow own = rows_of(group, arrivals, own_arrivals_);
@@ -36,8 +39,9 @@ void Replies::await(ConstRow arrivals, ConstRow clients, Row scratch, Row done) 
 }
 
 void Replies::take(Drawer& drawer, ConstRow arrivals, ConstRow clients, ConstRow values, Row taken, Row done) {
-  if (!by_datacenter_) return take_from(groups_[0], drawer, arrivals, values, taken, done);
+  if (!by_group_) return take_from(groups_[0], drawer, arrivals, values, taken, done);
   std::ranges::fill(done, 0.0);
+  std::ranges::fill(taken, never);
   for (const Group& group : groups_) {
     const Row own = own_taken_.rows(0, group.replicas.size());
     take_from(group, drawer, rows_of(group, arrivals, own_arrivals_), rows_of(group, values, own_values_), own,

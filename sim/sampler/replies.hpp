@@ -12,7 +12,7 @@ namespace quorumsim::sampler {
 /// counts. Every matrix here has a row for each replica, and `clients` is as Choices::clients.
 class Replies {
  public:
-  Replies(const Scenario& scenario, Need need, const std::vector<Location>& clients, Target target, std::size_t trials);
+  Replies(const Scenario& scenario, bool is_write, Target target, std::size_t trials);
 
   /// When the last of them arrives. `scratch` may be `arrivals`.
   void await(ConstRow arrivals, ConstRow clients, Row scratch, Row done);
@@ -40,10 +40,11 @@ class Replies {
   const Variates& variates_;
   const Columns& columns_;
   bool asks_all_;
-  bool by_datacenter_;
+  /// This is false if all the replicas count, as one group.
+  bool by_group_;
   std::vector<Group> groups_;
   Matrix marks_, scratch_, rows_;
-  /// One datacenter's rows.
+  /// These hold one group's rows.
   Matrix own_arrivals_, own_values_, own_taken_;
 };
 

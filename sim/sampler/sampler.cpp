@@ -43,6 +43,8 @@ std::vector<double> stretch_sizes(const Scenario& scenario) {
   return sizes;
 }
 
+constexpr std::size_t max_batch = 256;
+
 /// The trials in a batch, which are as many as keep its matrices in the processor's cache, and those in a block.
 struct Sizes {
   std::uint64_t batch;
@@ -53,9 +55,11 @@ Sizes sizes_of(const Scenario& scenario) {
   const std::size_t n = scenario.quorum.n;
   const std::size_t rounds = gossips(scenario) && !needs_epidemic(scenario) ? Gossip::rounds_at_once(scenario) : 0;
   // Gossip goes on until the batch's slowest trial is over, so it does better with more of them.
-  const std::size_t batch = rounds > 0
-                                ? std::clamp<std::size_t>(std::bit_floor(4096 / rounds), max_lanes, 256)
-                                : std::clamp<std::size_t>(std::bit_floor(512 / n), n <= 512 ? 32 : max_lanes, 256);
+  std::size_t batch = rounds > 0
+                          ? std::clamp<std::size_t>(std::bit_floor(4096 / rounds), max_lanes, max_batch)
+                          : std::clamp<std::size_t>(std::bit_floor(512 / n), n <= 512 ? 32 : max_lanes, max_batch);
+  // Trials pair up only between points whose batches are alike.
+  if (scenario.common_random_numbers) batch = n + rounds <= 2048 ? max_batch : max_lanes;
   // Cost is counted in replicas drawn, which take a few nanoseconds each.
   constexpr std::uint64_t cost_per_block = 1 << 18;
   constexpr std::uint64_t max_block = 1 << 14;
@@ -81,15 +85,17 @@ Tally simulate_levels(const Scenario& scenario, TrialRange trials, Target target
   for (std::uint64_t first = trials.first; first < trials.end(); first += per_block) {
     const std::uint64_t block = first / per_block;
     batch.start_block(block);
-    Random random(scenario.digest, block, 1);
+    Random random(scenario.random_key(), block, 1);
     const std::vector<std::uint64_t> counts =
         deal(own_trials(block, std::min(per_block, trials.end() - first)), stretches, random);
+    std::uint64_t next = first;
     for (std::size_t stretch = 0; stretch < counts.size(); ++stretch) {
       // A last batch is run whole and recorded in part.
       for (std::uint64_t done = 0; done < counts[stretch]; done += per_batch) {
         const std::size_t count = std::min(per_batch, counts[stretch] - done);
-        batch.run(stretch, count);
-        recorder.record(batch, count, stretch, random);
+        batch.run(stretch, count, next);
+        recorder.record(batch, count, stretch, next / max_batch, random);
+        next += count;
       }
     }
   }
@@ -103,6 +109,7 @@ Tally simulate_levels(const Scenario& scenario, TrialRange trials, Target target
 std::optional<Unsupported> obstacle(const Scenario& scenario) {
   const auto key = scenario.key_outside(
       {"erasure_coding", "read_fanout=quorum", "write_fanout", "recording", "measure.convergence", "measure.traffic",
+       "common_random_numbers", "delays.apply", "replicas.delays.apply", "replicas.serves_reads",
        // Correlation and loss.
        "correlation.write", "correlation.ack", "correlation.read", "correlation.response", "faults.loss.write",
        "faults.loss.ack", "faults.loss.read", "faults.loss.response", "faults.loss.gossip",
@@ -136,7 +143,7 @@ Tally simulate(const Scenario& scenario, TrialRange trials, Target target, doubl
   Tally tally;
   for (std::size_t i = 0; i < cases.size(); ++i) {
     tally.merge(simulate_levels(cases[i].second, trials, target, max_cost, [&](std::uint64_t block, std::uint64_t all) {
-      Random random(scenario.digest, block);
+      Random random(scenario.random_key(), block);
       return deal(all, weights, random)[i];
     }));
   }

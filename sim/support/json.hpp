@@ -110,6 +110,10 @@ class Json {
   std::variant<std::monostate, bool, double, std::uint64_t, std::string, Array, Object> value_;
 };
 
+/// Writes a value for a person, without quotes or braces. A delay comes out as a scenario would take it, such as
+/// pareto(scale=0.6, shape=2.5). Numbers that are not whole have at most so many digits.
+std::string short_form(const Json& value, int digits = 6);
+
 struct Json::Member {
   std::string key;
   Json value;

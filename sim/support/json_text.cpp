@@ -244,4 +244,21 @@ std::string Json::pretty(std::size_t depth) const {
   return out;
 }
 
+std::string short_form(const Json& value, int digits) {
+  if (value.is_string()) return value.string();
+  if (value.is_number() && !value.is_integer() && digits < 17) return fmt::format("{:.{}g}", value.number(), digits);
+  if (!value.is_array() && !value.is_object()) return value.dump();
+  std::string text;
+  const auto add = [&](const std::string& entry) { text += (text.empty() ? "" : ", ") + entry; };
+  if (value.is_array()) {
+    for (const Json& item : value.items()) add(short_form(item, digits));
+    return '[' + text + ']';
+  }
+  const bool has_type = value["type"].is_string();
+  for (const Json::Member& member : value.members()) {
+    if (member.key != "type" || !has_type) add(member.key + '=' + short_form(member.value, digits));
+  }
+  return (has_type ? value["type"].string() : "") + '(' + text + ')';
+}
+
 }  // namespace quorumsim

@@ -256,7 +256,7 @@ RecordingFile read_trace_recording(Reading& reading, const RecordingRequest& req
   for (const DelayName name : delay_names) {
     if (request.columns[name] && !request.columns[name]->empty())
       reading.refuse(fmt::format("Cassandra's traces have no columns for recording.{} to name", name_of(name)));
-    if (request.columns[name] || (name >= DelayName::read && reads.count() == 0)) continue;
+    if (request.columns[name] || name == DelayName::apply || (name >= DelayName::read && reads.count() == 0)) continue;
     counts[name] = n;
     for (std::size_t i = 0; i < n; ++i) file.headings.push_back(fmt::format("{}_{}", name_of(name), i));
   }

@@ -4,11 +4,11 @@ Each function runs the quorumsim program, so its numbers are the program's. Keyw
 underscores for hyphens: `until_error="1%"` is `--until-error 1%`.
 """
 
-from quorumsim._commands import compare, fit, load, run, tune
+from quorumsim._commands import compare, fit, load, run, solve, tune
 from quorumsim._program import InputError, RunError, call
 from quorumsim._result import Result
 
-__all__ = ["InputError", "Result", "RunError", "compare", "fit", "load", "run", "tune"]
+__all__ = ["InputError", "Result", "RunError", "compare", "fit", "load", "run", "solve", "tune"]
 
 
 def __getattr__(name: str) -> str:

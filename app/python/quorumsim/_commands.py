@@ -16,8 +16,8 @@ from quorumsim._result import Result
 
 File = str | os.PathLike[str]
 Scenario = Mapping[str, Any] | File
-# These options take no value, so False means to leave them out.
-SWITCHES = ("no_check", "replace")
+# For these options, False means to leave them out.
+SWITCHES = ("no_check", "replace", "history")
 
 
 def run(scenario: Scenario | None = None, *, progress: bool | None = None, **options: Any) -> Result:
@@ -26,9 +26,37 @@ def run(scenario: Scenario | None = None, *, progress: bool | None = None, **opt
     In a dict, a delay may be an array of samples or a frozen scipy.stats distribution, and a recording a DataFrame.
     Options include engine, trials, seed, jobs, output and until_error; `set` maps paths to values, as in
     `set={"w": 2}`. `plugin` is a shared library of policies, or a list of them. `progress` shows or hides the bar,
-    which by default shows in terminals and notebooks.
+    which by default shows in terminals and notebooks. The scenario's `points` may be a DataFrame. With `history=True`,
+    or the name of a file, `Result.history` has every operation of a workload.
     """
-    return with_scenario("run", scenario, options, progress)
+    with tempfile.TemporaryDirectory(prefix="quorumsim-") as folder:
+        is_temporary = options.get("history") is True
+        if is_temporary:
+            options["history"] = Path(folder) / "history.csv"
+        result = with_scenario("run", scenario, options, progress)
+        result.history_file = options.get("history") or None
+        if is_temporary:
+            _ = result.history
+        return result
+
+
+def solve(
+    scenario: Scenario | None = None,
+    path: str | None = None,
+    *,
+    between: Any,
+    within: Any,
+    probability: float | str,
+    progress: bool | None = None,
+    **options: Any,
+) -> Result:
+    """Finds the number at `path`, `between` two values, with which reads are just fresh enough `within` after a write.
+
+    That is `result["value"]`, which is None if the target is met everywhere or nowhere in the range. `result["meets"]`
+    says on which side it is met. The path may also be given as `for_`. Options include engine and until_error.
+    """
+    target = {"for": options.pop("for_", path), "between": between, "within": within, "probability": probability}
+    return with_scenario("solve", scenario, target | options, progress)
 
 
 def tune(

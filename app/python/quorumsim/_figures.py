@@ -1,6 +1,5 @@
 """A result's main figure, in matplotlib. Colours, fonts and sizes are left to the user's style."""
 
-import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -19,16 +18,19 @@ STALE = "Probability of a stale read"
 
 def draw(result: Fields, ax: Axes | None, points: Sequence[int] | None, figure: str | None) -> Axes:
     if result["kind"] == "run":
+        for point, legend in zip(result["points"], result["legends"], strict=True):
+            point["legend"] = as_text(legend)
         figure = chosen_figure(result, figure)
-        # The trade-off is of the whole sweep, however large.
-        chosen = chosen_points(result, range(len(result["points"])) if figure == "traffic" and not points else points)
+        # These two figures are of the whole sweep, however large.
+        is_of_all = figure in ("traffic", "age") and not points
+        chosen = chosen_points(result, range(len(result["points"])) if is_of_all else points)
     elif points is not None or figure is not None:
         raise InputError(f"points and figures are a run's, but this is a result of {result['kind']}")
     ax = ax or pyplot.subplots(layout="constrained")[1]
     if result["kind"] != "run":
-        {"tune": draw_tuning, "fit": draw_fits, "compare": draw_comparison}[result["kind"]](result, ax)
+        {"tune": draw_tuning, "solve": draw_solution, "fit": draw_fits, "compare": draw_comparison}[result["kind"]](result, ax)
     elif figure != "staleness":
-        (draw_reached if figure == "reached" else draw_traffic)(chosen, result["time_unit"], ax)
+        {"reached": draw_reached, "traffic": draw_traffic, "age": draw_age}[str(figure)](chosen, result["time_unit"], ax)
     elif any(point.get("workload") for point in chosen.values()):
         draw_workloads(chosen, ax)
     else:
@@ -44,11 +46,12 @@ def chosen_figure(result: Fields, wanted: str | None) -> str:
     available = {
         "traffic": len(points) > 1 and any(point.get("traffic") and point["t_visibility"] for point in points),
         "reached": any(point.get("convergence") for point in points),
-        "staleness": any(point.get("staleness") or point.get("workload") for point in points),
+        "staleness": any(point.get("staleness") or "stale_fraction" in point.get("workload", ()) for point in points),
+        "age": any("age_of_information" in point.get("workload", ()) for point in points),
     }
-    needs = {"traffic": "a sweep that measures t_visibility and traffic", "reached": "the measure convergence"}
+    needs = {"traffic": "a sweep that measures t_visibility and traffic", "reached": "the measure convergence", "age": "a workload"}
     if wanted is not None and wanted not in available:
-        raise InputError(f"figure must be 'staleness', 'reached' or 'traffic', but is {wanted!r}")
+        raise InputError(f"figure must be 'staleness', 'reached', 'traffic' or 'age', but is {wanted!r}")
     if wanted in needs and not available[wanted]:
         raise InputError(f"the figure {wanted!r} needs {needs[wanted]}")
     figure = wanted or next((name for name, is_there in available.items() if is_there), "staleness")
@@ -76,19 +79,7 @@ def quorum_label(quorum: Fields) -> str:
 
 
 def point_labels(points: dict[int, Fields]) -> list[str]:
-    """What tells each point from the others."""
-    labels = []
-    is_one_quorum = len({quorum_label(point["scenario"]["quorum"]) for point in points.values()}) == 1
-    for index, point in points.items():
-        words = []
-        for path, value in point["parameters"].items():
-            text = value if isinstance(value, str) else json.dumps(value)
-            if path.split(".")[0] != "quorum" or path in ("quorum.pw", "quorum.pr"):
-                words.append(f"{path}={text}" if len(text) <= 40 else f"{path} of point {index}")
-        if not is_one_quorum or not words:
-            words.insert(0, quorum_label(point["scenario"]["quorum"]))
-        labels.append(as_text(", ".join(words)))
-    return labels
+    return [point["legend"] for point in points.values()]
 
 
 def interval_of(estimate: Fields, key: str) -> tuple[float, float, float]:
@@ -145,7 +136,8 @@ def draw_staleness(result: Fields, points: dict[int, Fields], ax: Axes) -> None:
         listed = sorted((at for at in point["staleness"] if at["p"] is not None), key=lambda at: at["t"])
         curve = curves.get(index) or [(at["t"], at["exact"]) for at in listed if at.get("exact") is not None]
         # Where the probability is known to be 0, an upper bound says nothing.
-        rows = [(at["t"], *((0, 0, 0) if at["p"] == at.get("exact") == 0 else interval_of(at, "p"))) for at in listed]
+        is_never_stale = point["check"]["method"] == "quorum_overlap"
+        rows = [(at["t"], *((0, 0, 0) if is_never_stale else interval_of(at, "p"))) for at in listed]
         colour = draw_estimates(ax, rows, labels[series], series, joined=len(curve) < 2)
         if len(curve := [(t, p) for t, p in curve if p > 0]) > 1:
             ax.plot(*zip(*curve, strict=True), color=colour, linewidth=1, label="_exact")
@@ -166,6 +158,35 @@ def draw_workloads(points: dict[int, Fields], ax: Axes) -> None:
         draw_estimates(ax, rows, labels[series], series, joined=False)
     ax.set(xlabel="Point", xticks=list(points), ylabel="Fraction of reads that are stale")
     ax.set_ylim(bottom=0)
+
+
+def draw_age(points: dict[int, Fields], unit: str, ax: Axes) -> None:
+    """Draws the mean age against the swept number that has the most values, with a line for each of the other values."""
+    swept = [point["parameters"] for point in points.values()]
+    numeric = [path for path in swept[0] if all(isinstance(one[path], int | float) for one in swept)]
+    along = max(numeric, key=lambda path: len({one[path] for one in swept}), default=None)
+    lines: dict[str, list[tuple[Any, float, float, float]]] = {}
+    for point in points.values():
+        age = point["workload"].get("age_of_information") or {}
+        others = [f"{path}={point['parameters'][path]:g}" for path in numeric if path != along]
+        label = as_text(", ".join(others)) if len(numeric) == len(swept[0]) and along else point["legend"]
+        if age.get("mean") is not None:
+            lines.setdefault(label, []).append((point["parameters"].get(along, len(lines)), *interval_of(age, "mean")))
+    for series, (label, rows) in enumerate(lines.items()):
+        draw_estimates(ax, sorted(rows), label, series, joined=True)
+    ax.set(xlabel=as_text(along or "Point"), ylabel=f"Mean age of information ({unit})")
+    if ax.dataLim.ymax > 10 * ax.dataLim.ymin > 0:
+        ax.set_yscale("log")
+
+
+def draw_solution(result: Fields, ax: Axes) -> None:
+    tried = [(point["parameters"][result["for"]], point["staleness"][0]) for point in result["points"]]
+    draw_estimates(ax, [(x, *interval_of(at, "p")) for x, at in tried if at["p"] is not None], "tried", 0, joined=True)
+    ax.axhline(1 - result["probability"], color="grey", linestyle="--", linewidth=1, label="target")
+    if result["value"] is not None:
+        ax.axvline(result["value"], color="black", linewidth=1, label=f"{result['value']:.4g}")
+    ax.set_xlabel(as_text(result["for"]))
+    use_probability_axis(ax)
 
 
 def draw_reached(points: dict[int, Fields], unit: str, ax: Axes) -> None:

@@ -1,7 +1,10 @@
 """Python's values as the program's input. The program alone judges whether a scenario is valid."""
 
+import csv
 import datetime
 import hashlib
+import io
+import json
 import math
 import os
 import re
@@ -14,7 +17,7 @@ from quorumsim._program import InputError
 
 # Paths at which a list of numbers is samples of a delay, and not a list.
 DELAY = re.compile(
-    r"((.*\.)?delays\.)?(write|ack|read|response)|anti_entropy\.(interval|delay)|faults\..*\.(uptime|duration)"
+    r"((.*\.)?delays\.)?(write|ack|read|response|apply)|anti_entropy\.(interval|delay)|faults\..*\.(uptime|duration)"
     r"|(workload|replicas\.\d+)\.service_time|scheduled_repair\.interval"
 )
 # More go in a file, since a scenario has a limit on its size, and every point of a result repeats it.
@@ -104,6 +107,23 @@ class Inputs:
         # An infinite delay is a message that never arrived.
         return self.file("table.csv", re.sub(r"(?<![^,\n])inf(?![^,\n])", "lost", text))
 
+    def points_file(self, frame: Any, depth: int) -> str:
+        """Writes a row for each point, so that the program can name the row and the column of a bad cell."""
+
+        def cell(value: Any, path: str) -> str:
+            value = value if path == "label" else self.plain(value, path, depth)
+            return str(value) if path == "label" or isinstance(value, str) else json.dumps(value)
+
+        paths = [str(name) for name in frame.columns]
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL)
+        writer.writerow(paths)
+        for index, (row, gaps) in enumerate(zip(frame.itertuples(index=False), frame.isna().to_numpy(), strict=True)):
+            if gaps.all():
+                raise InputError(f"points: row {index} of the DataFrame sets nothing; give it a label")
+            writer.writerow("" if gap else cell(one, path) for one, gap, path in zip(row, gaps, paths, strict=True))
+        return self.file("points.csv", text.getvalue())
+
     def plain(self, value: Any, path: str = "", depth: int = 0) -> Any:
         """The value at this dotted path of a scenario, as JSON can hold it."""
         if depth > DEEPEST:
@@ -112,6 +132,10 @@ class Inputs:
             value = {"file": value}
         if path == "recording" and isinstance(value, Mapping) and is_frame(value.get("file")):
             value = {**value, "file": self.table_file(value["file"])}
+        if path == "points" and is_frame(value):
+            return {"file": self.points_file(value, depth + 1)}
+        if re.fullmatch(r"points\.\d+", path) and isinstance(value, Mapping):
+            return {str(key): self.plain(item, str(key), depth + 1) for key, item in value.items()}
         if path == "sweep" and isinstance(value, Mapping):
             return {key: self.swept(values, str(key), depth + 1) for key, values in value.items()}
         if path.startswith("sweep."):

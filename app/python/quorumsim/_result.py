@@ -7,7 +7,9 @@ import html
 import importlib
 import io
 import json
+import os
 from collections.abc import Sequence
+from functools import cached_property
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
@@ -26,11 +28,22 @@ def import_extra(name: str) -> ModuleType:
 
 
 class Result:
-    """Of run, tune, fit or compare. `result["points"]` is a field of its JSON, and printing it gives its table."""
+    """What a command found. `result["points"]` is a field of its JSON, and printing it gives its table."""
 
     def __init__(self, fields: dict[str, Any]) -> None:
         self._fields = fields
         self._forms: dict[tuple[str, ...], str] = {}
+        self.history_file: str | os.PathLike[str] | None = None
+
+    @cached_property
+    def history(self) -> DataFrame:
+        """Every operation of a workload that was run with `history`, with a row for each."""
+        if self.history_file is None:
+            raise AttributeError("this result has no history; run a workload with history=True")
+        frame: DataFrame = import_extra("pandas").read_csv(
+            self.history_file, dtype={"version": "Int64"}, float_precision="round_trip"
+        )
+        return frame
 
     def __getitem__(self, field: str) -> Any:
         return copy.deepcopy(self._fields[field])
@@ -48,7 +61,7 @@ class Result:
         swept = [point["parameters"] for point in self._fields.get("points", ())]
         texts = {path: str for path in (swept[0] if swept else ()) if all(isinstance(one[path], str) for one in swept)}
         frame: DataFrame = import_extra("pandas").read_csv(
-            io.StringIO(self._as("--format=csv")), keep_default_na=False, na_values=[""], dtype=texts
+            io.StringIO(self._as("--format=csv")), keep_default_na=False, na_values=[""], dtype=texts | {"label": str}
         )
         return frame
 
@@ -64,13 +77,14 @@ class Result:
         """Draws a figure on `ax`, or on new axes, and returns them. `points` picks some of a sweep's.
 
         A run's figures are "traffic" (t-visibility against messages, over a sweep), "reached" (the fraction of replicas
-        over time) and "staleness". The default is the first of these that the run has measured.
+        over time), "staleness" and "age" (of information, over a sweep). The default is the first of these that the run
+        has measured.
         """
         import_extra("matplotlib")
         from quorumsim._figures import draw
 
-        # That form of a run has the smooth exact curves too.
-        fields = json.loads(self._as("--format=json")) if self._fields["kind"] == "run" else self._fields
+        # That form of a run has the smooth exact curves too, and the names of its points.
+        fields = json.loads(self._as("--format=json")) if "points" in self._fields else self._fields
         return draw(fields, ax, points, figure)
 
     def __repr__(self) -> str:

@@ -54,10 +54,12 @@ Reading read_wait(const Estimate& wait, const PointResult& point, const std::str
 }
 
 Reading read_probability(const Estimate& estimate, const PointResult& point) {
+  if (!point.is_simulated() && !point.recording && point.has_underflowed(estimate)) return {{}, "too small to compute"};
   Reading reading = read_estimate(estimate, point,
                                   estimate.value  ? ""
                                   : estimate.high ? "not reached"
                                                   : "no read completed");
+  if (point.has_underflowed(estimate)) reading.exact.reset();
   reading.is_upper_bound = reading.value == 0.0 && reading.high > 0.0;
   return reading;
 }
@@ -65,6 +67,7 @@ Reading read_probability(const Estimate& estimate, const PointResult& point) {
 Reading read_duration(const PointResult& point, metrics::Id<metrics::durations> id, Estimate LatencySummary::*metric) {
   const LatencySummary summary = point.duration(id);
   const Estimate& estimate = summary.*metric;
+  if (point.workload) return read_estimate(estimate, point, summary.note);
   return {{estimate.value, {}, {}, estimate.exact != estimate.value ? estimate.exact : std::nullopt}, summary.note};
 }
 

@@ -18,7 +18,7 @@ Json document_of(const Document& document, std::string_view kind) {
 
 AnyResult empty_result_like(const Json& document) {
   const Json& kind = document["kind"];
-  if (kind.is_null() ? document.find("points") != nullptr : kind == "run") return Result();
+  if (kind.is_null() ? document.find("points") != nullptr : kind == "run" || kind == "solve") return Result();
   if (kind.is_null() ? document.find("candidates") != nullptr : kind == "tune") return TuneResult();
   if (kind.is_null() ? document.find("fits") != nullptr : kind == "fit") return FitResult();
   if (kind == "compare") return Comparison();
@@ -73,7 +73,8 @@ Json head_of(const Result& result) {
     }
     curves.push_back(Json::object({{"point", point}, {"t", times}, {"exact", values}}));
   }
-  Json head = document_of(result, "run");
+  Json head = document_of(result, result.solution ? "solve" : "run");
+  if (!result.legends.empty()) head.set("legends", result.legends);
   if (!curves.empty()) head.set("curves", curves);
   return head;
 }

@@ -18,6 +18,17 @@ void interval_fields(auto& f, std::string_view key, Estimate& estimate, Range ra
   f("data_high", estimate.data_high);
 }
 
+void difference_fields(auto& f, std::optional<Estimate>& difference) {
+  if (!f.has("difference", difference)) return;
+  auto own = f.inside("difference");
+  interval_fields(own, "value", *difference, Range::any);
+}
+
+void fields(auto& f, ReadCounts& counts) {
+  f("completed", counts.completed);
+  f("stale", counts.stale);
+}
+
 void fields(auto& f, Staleness& at) {
   f.required("t", at.t);
   interval_fields(f, "p", at.p, Range::probability);
@@ -27,6 +38,8 @@ void fields(auto& f, Staleness& at) {
   f.if_any("failed", at.failed);
   f.if_any("unavailable", at.unavailable);
   f.if_any("note", at.note);
+  f.if_any("pbs_bound", at.pbs_bound, Range::probability);
+  difference_fields(f, at.difference);
   if (!f.has("failed_write_seen", at.failed_write_seen)) return;
   f("failed_write_seen", at.failed_write_seen->value, Range::probability);
   f("failed_write_seen_low", at.failed_write_seen->low, Range::probability);
@@ -68,6 +81,19 @@ void fields(auto& f, LatencySummary& latency) {
   f.unpublished(latency.mean_error);
 }
 
+/// This form is for a duration whose mean matters most, and so has the plain `low` and `high`.
+void flat_fields(auto& f, LatencySummary& summary) {
+  interval_fields(f, "mean", summary.mean, Range::amount);
+  if (f.has("exact", summary.has_exact)) f("exact", summary.mean.exact);
+  for (const Statistic& percentile : latency_percentiles) {
+    Estimate& estimate = summary.*percentile.metric;
+    f(percentile.key, estimate.value);
+    f.if_any(std::string(percentile.key) + "_low", estimate.low);
+    f.if_any(std::string(percentile.key) + "_high", estimate.high);
+  }
+  f.if_any("note", summary.note);
+}
+
 void size_fields(auto& f, SizeDistribution& sizes) {
   f.or_null("pmf", sizes.pmf, Range::probability);
   f.or_null("exact", sizes.exact, Range::probability);
@@ -88,6 +114,9 @@ void fields(auto& f, WorkloadSummary& workload) {
   f("reads", workload.reads);
   f("writes", workload.writes);
   f("versions_behind", workload.versions_behind, Range::probability);
+  f.if_any("versions_behind_low", workload.versions_behind_low, Range::probability);
+  f.if_any("versions_behind_high", workload.versions_behind_high, Range::probability);
+  difference_fields(f, workload.difference);
 }
 
 void fields(auto& f, Reached& reached) {
@@ -127,7 +156,13 @@ void fields(auto& f, QuorumName& quorum) {
 
 /// Those of sim/model/metrics.hpp.
 void metric_fields(auto& f, PointResult& point) {
-  for (const metrics::Metric& metric : metrics::durations) f.if_any(metric.path, point.durations[metric]);
+  for (const metrics::Metric& metric : metrics::durations) {
+    std::optional<LatencySummary>& summary = point.durations[metric];
+    if (metric.of.empty()) f.if_any(metric.path, summary);
+    if (metric.of.empty() || !f.has(metric.path, summary)) continue;
+    auto own = f.inside(metric.path);
+    flat_fields(own, *summary);
+  }
   for (const metrics::Metric& metric : metrics::fractions) {
     std::optional<Estimate>& fraction = point.fractions[metric];
     if (!f.has(metric.path, fraction)) continue;
@@ -147,7 +182,10 @@ void metric_fields(auto& f, PointResult& point) {
 
 void fields(auto& f, PointResult& point) {
   if (f.reading()) f.inside("parameters");  // Refuses all but an object.
+  f.if_any("label", point.label.text);
+  f.if_any("label_covers", point.label.covers);
   f("parameters", point.parameters);
+  f.unpublished(point.paired);
   f.required("scenario", point.scenario);
   if (f.reading()) f.inside("scenario").required("quorum", point.quorum);
   f.unpublished(point.quorum);
@@ -222,10 +260,20 @@ inline void fields(Fields& f, Header& header, bool of_a_scenario = true) {
   f.if_any("run", header.run);
 }
 
+inline void fields(Fields& f, Threshold& threshold) {
+  f.required("for", threshold.path);
+  f.required("within", threshold.within);
+  f.required("probability", threshold.probability, Range::probability);
+  interval_fields(f, "value", threshold.value, Range::any);
+  f.required("meets", threshold.meets);
+  f("monotone", threshold.is_monotone);
+}
+
 inline void fields(Fields& f, Result& result) {
   fields(f, static_cast<Header&>(result));
   f("reference", result.reference);
   f("partial", result.partial);
+  if (f.has("meets", result.solution)) fields(f, *result.solution);
   f.if_any("stale_trial", result.stale_trial);
   // They are written one at a time, since a million as JSON would fill the memory.
   if (!f.reading()) return;

@@ -60,6 +60,7 @@ class PlacementReader {
     }
     if (const auto field = section.find("delays"))
       replica.delays = read_message_delays(*field, context_, scenario_.delays);
+    if (const auto field = section.find("serves_reads")) replica.serves_reads = field->flag();
     auto& datacenters = datacenters_on_[replica.location.host];
     if (platform_ != nullptr && datacenters.empty()) beside_replicas_.push_back(section.required("host").json());
     datacenters.insert(replica.location.datacenter);

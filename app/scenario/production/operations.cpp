@@ -33,7 +33,7 @@ void read_clocks(const Section& root, Context& context, Production& production) 
   if (!clocks.of_replicas.empty() && !clocks.of_writers.empty()) {
     clients->fail("cannot have a clock_offset as well as the replicas: a write is stamped by one clock or the other");
   }
-  if (clocks.differ() && !root.find("workload"))
+  if (clocks.differ() && !root.find("workload") && !root.find("within_versions"))
     context.warn("clock_offset decides only between two writes, and a trial has one; add a workload to see it work");
 }
 

@@ -54,6 +54,15 @@ void refuse_pairs(const Section& root, const Context& context, const Scenario& s
   refuse(is_loaded && production.deletes(), "delete", "workload", "the next write would replace the delete");
   refuse(is_loaded && production.ring, "ring", "workload", "a workload has one key, and so one set of nodes");
 
+  for (const auto& [is_used, other, reason] :
+       {std::tuple(is_loaded, "workload", "its versions_behind gives the same measure"),
+        {production.deletes(), "delete", "a delete is one write"},
+        {is_coded, "erasure_coding", "each write would overwrite fragments of the one before"},
+        {scenario.measure.spreading(), "the measures convergence and traffic", "they follow one write"}})
+    refuse(scenario.within_versions > 1 && is_used, "within_versions", other, reason);
+  refuse(is_loaded && production.workload->cancel_superseded && scenario.ordered_links, "ordered_links",
+         "workload.cancel_superseded", "a message cannot be taken out of a FIFO channel");
+
   refuse(is_loaded && production.workload->has_queues() && scenario.simgrid.work.any(), "simgrid",
          "workload.service_time", "its work is what serving a request takes; remove one of them");
 
@@ -86,6 +95,7 @@ void refuse_pairs(const Section& root, const Context& context, const Scenario& s
                                        {policies.level.definition != nullptr, "policies.level"},
                                        {retries.on_failure.r.has_value(), "on_failure.r"},
                                        {scenario.quorum.pr.size > 0, "quorum.pr"},
+                                       {scenario.waits_for_fragments, "erasure_coding.wait"},
                                        {!production.joins.empty(), "a replica that joins"}}) {
     refuse(scenario.measure.quorum_size && is_used, "measure", other,
            "quorum_size needs reads that take exactly r responses");

@@ -2,6 +2,7 @@
 #include <array>
 
 #include "app/scenario/parts.hpp"
+#include "sim/support/text.hpp"
 
 namespace quorumsim::input {
 namespace {
@@ -30,6 +31,10 @@ void read_store(const Section& root, Context& context, const Scenario& scenario)
   context.set_by_store.clear();
   const auto store = root.find("store");
   if (!store) return;
+  if (store->json().is_string() && lower(trim(store->text())).starts_with("scylla")) {
+    store->fail(
+        R"(has no preset for ScyllaDB. Start from "cassandra", and see "ScyllaDB" in docs/your-cluster.md for how it differs)");
+  }
   const std::size_t index = store->choice();
   context.store = store->text();
   const bool is_riak = context.store == "riak";

@@ -5,6 +5,7 @@
 #include "app/scenario/delay.hpp"
 #include "app/scenario/parts.hpp"
 #include "app/scenario/scenario.hpp"
+#include "sim/support/text.hpp"
 
 namespace quorumsim::input {
 namespace {
@@ -29,6 +30,21 @@ void read_queues(const Section& root, Context& context, Workload& load) {
   const std::size_t limit = is_given ? section.get("queue_limit").count() : 0;
   if (each.empty() && load.service_time.is_zero()) load.service_time = Delay();
   load.queue_limit = each.empty() && load.service_time.is_zero() ? 0 : limit;
+}
+
+void read_write_rate(const Field& field, const Context& context, const Scenario& scenario, Workload& load) {
+  load.is_back_to_back = field.json().is_string() && lower(trim(field.text())).starts_with("back");
+  if (!load.is_back_to_back) {
+    load.write_rate = field.rate(context.time_unit);
+    if (load.write_rate < 1e-90) field.must_be("at least 1e-90");
+    return;
+  }
+  field.choice();
+  const double commit_time = plan::typical_commit_time(scenario, load);
+  if (scenario.quorum.w == 0 || commit_time < 1e-90)
+    field.fail("is back_to_back, but a write commits in no time, so there would be no end of writes");
+  // Three digits do not depend on how a library rounds.
+  load.write_rate = parse_number(fmt::format("{:.2e}", 1 / std::min(commit_time, 1e90))).value_or(1);
 }
 
 void check_load(const Field& field, Context& context, const Scenario& scenario, const Workload& load) {
@@ -73,11 +89,13 @@ void read_workload(const Section& root, Context& context, Scenario& scenario) {
   const Field field = root.required("workload");
   const Section section = field.section();
   Workload& load = *scenario.production.workload;
-  for (const char* rate : {"write_rate", "read_rate"}) {
-    if (section.required(rate).number() < 1e-90) section.required(rate).must_be("at least 1e-90");
-  }
   read_queues(root, context, load);
-  check_load(field, context, scenario, load);
+  read_write_rate(section.required("write_rate"), context, scenario, load);
+  if (load.read_rate < 1e-90) section.required("read_rate").must_be("at least 1e-90");
+  // A writer that waits for each commit cannot overload anything.
+  Workload open_loop = load;
+  if (load.is_back_to_back) open_loop.write_rate = 0;
+  check_load(field, context, scenario, open_loop);
 
   scenario.effects = effects_of(scenario);
   const bool gives_warm_up = section.find("warm_up").has_value();

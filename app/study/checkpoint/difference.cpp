@@ -14,14 +14,18 @@ namespace {
 
 /// The stored scenario, with the values of the study's first point at every path that either of them sweeps.
 Json at_first_point_of(const input::Study& study, Json stored) {
-  const Json parameters = study.points[0].parameters;
+  Json parameters = study.points[0].parameters;
+  // A listed point has null for a path that neither it nor the scenario gives.
+  if (study.document.find("points") != nullptr)
+    std::erase_if(parameters.members(), [](const Json::Member& one) { return one.value.is_null(); });
   const Json resolved = study.points[0].resolved.unpack();
   Json written = study.document;
   for (const Json::Member& swept : parameters.members()) input::Path(swept.key, {}).assign(written, swept.value);
 
   const Json sweep = stored["sweep"].is_object() ? stored["sweep"] : Json::object();
   stored.erase("sweep");
-  for (const Json* axes : {&sweep, &parameters}) {
+  stored.erase("points");
+  for (const Json* axes : {&sweep, &std::as_const(parameters)}) {
     for (const Json::Member& axis : axes->members()) {
       const input::Path path(axis.key, {});
       const Json value = path.value_in(written);

@@ -64,7 +64,8 @@ void do_tasks(const Batch& batch, Schedule& schedule, SpeculationDelays& delays,
     const Assignment& assignment = *task->assignment;
     if (std::exchange(held, assignment.point) != assignment.point) point = batch.points[assignment.point];
     const cluster::Job request{assignment.point, task->trials,
-                               task->stored ? never : delays.of(assignment.point, point.scenario)};
+                               task->stored ? never : delays.of(assignment.point, point.scenario), nullptr,
+                               batch.history_folder};
     const Stopwatch stopwatch;
     Tally tally = task->stored ? batch.checkpoint->load(*task->stored) : simulate_point(worker, request, point);
     const double seconds = stopwatch.seconds();

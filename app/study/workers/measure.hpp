@@ -24,6 +24,8 @@ struct Batch {
   LogWriter* log = nullptr;
   /// This is called ten times a second, on the thread that began the batch.
   std::function<void()> on_watch = [] {};
+  /// See cluster::Job.
+  const char* history_folder = nullptr;
 };
 
 /// Does the work on at most `jobs` worker processes. However it ends, finished trials are saved and the workers gone.

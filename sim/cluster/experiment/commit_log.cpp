@@ -4,8 +4,8 @@
 
 namespace quorumsim::cluster {
 
-WriteId CommitLog::begin_write() {
-  entries_.push_back({entries_.back().id + 1});
+WriteId CommitLog::begin_write(double at) {
+  entries_.push_back({entries_.back().id + 1, at});
   return entries_.back().id;
 }
 

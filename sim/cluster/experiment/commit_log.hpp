@@ -15,7 +15,9 @@ class CommitLog {
   static constexpr std::size_t max_behind = 1000;
 
   /// Numbers the next write.
-  WriteId begin_write();
+  WriteId begin_write(double at);
+  /// The initial value counts as written at time 0.
+  double began_at(WriteId id) const { return entries_[find(id)].began_at; }
   void commit(WriteId id, double at);
   WriteId newest_committed() const { return newest_committed_; }
 
@@ -31,6 +33,7 @@ class CommitLog {
  private:
   struct Entry {
     WriteId id = 0;
+    double began_at = 0;
     double committed_at = never;
     double superseded_at = never;
   };

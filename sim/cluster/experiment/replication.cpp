@@ -17,11 +17,12 @@ constexpr std::uint64_t operations_between_reports = 64;
 
 }  // namespace
 
-Replication::Replication(const Scenario& scenario, World& world, const Gauge* position)
+Replication::Replication(const Scenario& scenario, World& world, const Job& job)
     : scenario_(scenario),
       workload_(*scenario.production.workload),
       world_(world),
-      position_(position),
+      position_(job.position),
+      history_folder_(job.history_folder),
       loses_data_(scenario.production.loses_data()) {}
 
 void Replication::run(std::uint64_t trial, std::size_t /*part*/, Tally& tally, Recorder* recorder) {
@@ -33,6 +34,12 @@ void Replication::run(std::uint64_t trial, std::size_t /*part*/, Tally& tally, R
   const auto before = tally.fractions;
   started_ = unfinished_ = 0;
   closed_ = false;
+  durations_ = {};
+  duration_sums_ = {};
+  versions_behind_.clear();
+  starts_.clear();
+  lone_writer_.reset();
+  if (history_folder_ != nullptr) history_.emplace(history_folder_, trial);
   open_windows();
 
   if (recorder != nullptr) {
@@ -40,8 +47,13 @@ void Replication::run(std::uint64_t trial, std::size_t /*part*/, Tally& tally, R
                         " operations of the workload, counted from the start of its warm-up" +
                         (workload_.reads_from > 0 ? ", whose early part has no reads" : ""));
   }
-  world_.reset(*this, Random(scenario_.digest, trial), false, recorder);
+  world_.reset(*this, Random(scenario_.random_key(), trial), false, recorder);
   if (scenario_.recording) row_ = world_.random().below(scenario_.recording->rows());
+  arrivals_.clear();
+  for (const WorkloadCue cue : {write_cue, read_cue}) {
+    if (scenario_.common_random_numbers)
+      arrivals_.push_back(world_.random().branch(branch_name(Purpose::arrivals, cue)));
+  }
   cue_next(write_cue, 0);
   cue_next(read_cue, workload_.reads_from);
   if (scenario_.measure.traffic || !tally.policy_metrics.empty()) world_.set_cue(opening_cue, workload_.warm_up);
@@ -49,9 +61,36 @@ void Replication::run(std::uint64_t trial, std::size_t /*part*/, Tally& tally, R
   world_.run();
 
   if (unfinished_ > 0 && recorder == nullptr) throw RunError("a workload ended before its operations did");
+  add_to_tally(before);
+  close_windows();
+  if (!history_) return;
+  for (const Start& start : starts_) {
+    if (start.unfinished) history_->add(*start.unfinished);
+  }
+  history_->close();
+}
+
+void Replication::add_to_tally(const metrics::Each<metrics::fractions, Fraction>& before) {
+  Tally& tally = *tally_;
   ++tally.trials;
   for (const metrics::Metric& metric : metrics::fractions) tally.fractions[metric].end_replication(before[metric]);
-  close_windows();
+  for (const metrics::Metric& metric : metrics::durations)
+    tally.add_replication(metric, trial_, durations_[metric], duration_sums_[metric]);
+
+  const std::uint64_t reads = tally.fractions["stale_fraction"].total - before["stale_fraction"].total;
+  tally.versions_behind.resize(std::max(tally.versions_behind.size(), versions_behind_.size()));
+  tally.versions_behind_spread.resize(tally.versions_behind.size());
+  for (std::size_t k = 0; k < versions_behind_.size(); ++k) {
+    Fraction& spread = tally.versions_behind_spread[k];
+    tally.versions_behind[k] += versions_behind_[k];
+    spread.hits += versions_behind_[k];
+    spread.hits_squared += versions_behind_[k] * versions_behind_[k];
+    spread.hits_times_total += versions_behind_[k] * reads;
+  }
+  if (!scenario_.common_random_numbers) return;
+  ReadCounts& paired = tally.paired_group(trial_)[0];
+  paired.completed += reads;
+  paired.stale += tally.fractions["stale_fraction"].hits - before["stale_fraction"].hits;
 }
 
 /// They are the halves of the measured time, or if that is short, the last two quarters of the whole run. After a
@@ -86,9 +125,11 @@ void Replication::on_cue(std::uint32_t cue) {
     if (unfinished_ == 0) world_.finish();
     return;
   }
-  world_.timeline().restart_step_count();
+  // Writes that take no time would follow one another for ever, so they count toward the limit on events.
+  if (std::exchange(last_start_, world_.timeline().now()) != world_.timeline().now())
+    world_.timeline().restart_step_count();
   start_operation(cue == write_cue);
-  cue_next(cue, world_.timeline().now());
+  if (cue == read_cue || !workload_.is_back_to_back) cue_next(cue, world_.timeline().now());
   ++started_;
   if (world_.recorder() != nullptr && started_ == traced_operations) world_.finish();
   if (position_ != nullptr && started_ % operations_between_reports == 0) {
@@ -98,8 +139,9 @@ void Replication::on_cue(std::uint32_t cue) {
 }
 
 void Replication::cue_next(std::uint32_t cue, double after) {
-  const double at =
-      after + world_.random().exponential() / (cue == write_cue ? workload_.write_rate : workload_.read_rate);
+  Random& random = arrivals_.empty() ? world_.random() : arrivals_[cue];
+  const double rate = cue == write_cue ? workload_.write_rate : workload_.read_rate;
+  const double at = cue == write_cue && workload_.is_back_to_back ? after : after + random.exponential() / rate;
   // The load goes on while the last measured operations finish. One may take almost for ever, so there is a limit.
   if (at < 2 * (workload_.warm_up + workload_.replication_duration)) world_.set_cue(cue, at);
 }
@@ -117,30 +159,50 @@ Conditions Replication::next_conditions(bool is_write) {
 void Replication::start_operation(bool is_write) {
   Random& random = world_.random();
   const protocol::Roster& roster = world_.roster();
-  const Client client = is_write ? roster.pick_writer(random) : roster.pick_reader(random);
-  const std::size_t session =
+  Client client = is_write ? roster.pick_writer(random) : roster.pick_reader(random);
+  std::size_t session =
       roster.location(scenario_, roster.node_of(client)).host * workload_.sessions + random.below(workload_.sessions);
+  if (is_write && workload_.is_back_to_back)
+    std::tie(client, session) = lone_writer_.emplace(lone_writer_.value_or(std::pair(client, session)));
   if (log_.needs_trimming()) trim_log();
 
   const Conditions conditions = next_conditions(is_write);
-  const std::uint32_t id = is_write ? world_.start_write(client, log_.begin_write(), session, conditions)
-                                    : world_.start_read(client, session, conditions, random);
   const double now = world_.timeline().now();
+  const std::optional<WriteId> version = is_write ? std::optional(log_.begin_write(now)) : std::nullopt;
+  if (version && workload_.cancel_superseded) world_.supersede_writes_before(*version);
+  const std::uint32_t id = version ? world_.start_write(client, *version, session, conditions)
+                                   : world_.start_read(client, session, conditions, random);
   if (id >= starts_.size()) starts_.resize(id + 1);
   Window* window = now < early_.from || now >= late_.until ? nullptr : now < early_.until ? &early_ : &late_;
   starts_[id] = {
       now >= workload_.warm_up && !closed_, window, log_.newest_committed(), highest_stamp_, sessions_[session], row_};
   if (starts_[id].measured) ++unfinished_;
+  if (history_)
+    starts_[id].unfinished = {session, is_write, now, std::nullopt, version, "unfinished", starts_[id].measured};
 }
 
 void Replication::on_retry(std::uint32_t old_id, std::uint32_t new_id) {
   if (new_id >= starts_.size()) starts_.resize(new_id + 1);
   starts_[new_id] = starts_[old_id];
+  starts_[old_id].unfinished.reset();
+}
+
+void Replication::add_to_history(const Operation& operation, Start& start) {
+  HistoryWriter::Row row = *std::exchange(start.unfinished, std::nullopt);
+  const bool failed = operation.state == Operation::State::failed;
+  row.end = world_.timeline().now();
+  row.outcome = failed ? "failed" : "ok";
+  if (!operation.is_write && !failed && !operation.is_undecodable) row.version = operation.version.id;
+  history_->add(row);
 }
 
 void Replication::on_finish(const Operation& operation) {
-  const Start& start = starts_[operation.id];
+  Start& start = starts_[operation.id];
   const double now = world_.timeline().now();
+  if (history_) add_to_history(operation, start);
+  // A write that is refused at once must not be made again at the same instant.
+  const double pause = operation.state == Operation::State::failed ? 1 / workload_.write_rate : 0;
+  if (operation.is_write && workload_.is_back_to_back) cue_next(write_cue, std::max(now, operation.began + pause));
   if (operation.state == Operation::State::succeeded) {
     Session& session = sessions_[operation.tag];
     WriteId& newest = operation.is_write ? session.newest_written : session.newest_read;
@@ -170,7 +232,10 @@ void Replication::count(metrics::Id<metrics::fractions> metric, bool hit, const 
 }
 
 void Replication::time(metrics::Id<metrics::durations> metric, double duration, const Start& start) {
-  if (start.measured) tally_->durations[metric].add(duration);
+  if (start.measured) {
+    durations_[metric].add(duration);
+    duration_sums_[metric] += std::max(duration, 0.0);
+  }
   if (start.window == nullptr) return;
   start.window->durations[metric].sum += std::max(duration, 0.0);
   ++start.window->durations[metric].count;
@@ -207,13 +272,18 @@ void Replication::count_read(const Operation& read, const Start& start) {
   if (loses_data_) count("empty_reads", is_empty, start);
   if (scenario_.k > 1) count("undecodable_reads", read.is_undecodable, start);
   if (behind > 0 && has_value) time("age", read.began - log_.superseded_at(read.version.id), start);
+  if (has_value) {
+    // A stamp is the true time of its write, unless clocks are wrong.
+    const bool by_stamp = read.version.id > 0 && !scenario_.production.clocks.differ();
+    time("age_of_information",
+         world_.timeline().now() - (by_stamp ? read.version.stamp : log_.began_at(read.version.id)), start);
+  }
   if (!start.measured) return;
 
-  Tally& tally = *tally_;
-  if (behind >= tally.versions_behind.size()) tally.versions_behind.resize(behind + 1);
-  ++tally.versions_behind[behind];
+  if (behind >= versions_behind_.size()) versions_behind_.resize(behind + 1);
+  ++versions_behind_[behind];
   if (scenario_.recording)
-    tally.stretches[scenario_.recording->stretch_of(start.row)].reads[0].add_completed(behind > 0);
+    tally_->stretches[scenario_.recording->stretch_of(start.row)].reads[0].add_completed(behind > 0);
 }
 
 void Replication::trim_log() {

@@ -3,17 +3,18 @@
 #include <cstdint>
 #include <vector>
 
+#include "sim/cluster/cluster.hpp"
 #include "sim/cluster/experiment/commit_log.hpp"
+#include "sim/cluster/experiment/history.hpp"
 #include "sim/cluster/experiment/world.hpp"
 #include "sim/support/gauge.hpp"
 
 namespace quorumsim::cluster {
 
-/// One replication of a workload: Poisson writes and reads, of which those that start after the warm-up are measured.
+/// One replication of a workload: writes and Poisson reads, of which those that start after the warm-up are measured.
 class Replication final : public Experiment {
  public:
-  /// For `position`, see Job::position.
-  Replication(const Scenario& scenario, World& world, const Gauge* position);
+  Replication(const Scenario& scenario, World& world, const Job& job);
 
   void run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* recorder) override;
 
@@ -46,6 +47,8 @@ class Replication final : public Experiment {
     Session session;
     /// Of the recording.
     std::size_t row = 0;
+    /// This is its row of the history, for as long as it is under way.
+    std::optional<HistoryWriter::Row> unfinished;
   };
 
   void on_cue(std::uint32_t cue) override;
@@ -62,11 +65,15 @@ class Replication final : public Experiment {
   void count_write(const Operation& write, const Start& start);
   void count_read(const Operation& read, const Start& start);
   void trim_log();
+  void add_to_history(const Operation& operation, Start& start);
+  void add_to_tally(const metrics::Each<metrics::fractions, Fraction>& before);
 
   const Scenario& scenario_;
   const Workload& workload_;
   World& world_;
   const Gauge* position_;
+  const char* history_folder_;
+  std::optional<HistoryWriter> history_;
   std::uint64_t trial_ = 0;
   bool loses_data_;
 
@@ -74,6 +81,14 @@ class Replication final : public Experiment {
   CommitLog log_;
   /// Of the writes that have committed.
   double highest_stamp_ = -never;
+  /// These are this replication's own measurements.
+  metrics::Each<metrics::durations, Histogram> durations_;
+  metrics::Each<metrics::durations, double> duration_sums_{};
+  std::vector<std::uint64_t> versions_behind_;
+  /// With common random numbers, the arrivals of writes and those of reads each have a sequence of their own.
+  std::vector<Random> arrivals_;
+  /// This is the client and the session of a writer that writes back to back.
+  std::optional<std::pair<Client, std::size_t>> lone_writer_;
   Window early_;
   Window late_;
   /// By client host, and then by number.
@@ -83,6 +98,7 @@ class Replication final : public Experiment {
   /// The row of the recording that is in use.
   std::size_t row_ = 0;
   std::uint64_t started_ = 0;
+  double last_start_ = 0;
   std::uint64_t unfinished_ = 0;
   /// Whether the measured period is over. `unfinished_` counts its operations that are still under way.
   bool closed_ = false;

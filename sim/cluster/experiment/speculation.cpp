@@ -51,7 +51,8 @@ double speculation_delay(const Scenario& scenario) {
   const Mix levels = scenario.quorum.levels(/*of_writes=*/false);
   std::vector<protocol::QuorumRule> rules;
   for (const Location& reader : scenario.clients.read) {
-    for (const WeightedNeed& level : levels) rules.emplace_back(scenario, level.need, scenario.quorum.pr, reader);
+    for (const WeightedNeed& level : levels)
+      rules.emplace_back(scenario, level.need, scenario.quorum.pr, reader, /*is_write=*/false);
   }
   // A policy's code runs only in a simulation's own process, so these reads choose as they would without it.
   Scenario built_in = scenario;

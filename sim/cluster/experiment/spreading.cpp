@@ -20,7 +20,7 @@ void Spreading::run(std::uint64_t trial, std::size_t part, Tally& tally, Recorde
   events_until_check_ = 0;
   spreading_at_ = last_event_at_ = 0;
 
-  world_.reset(*this, Random(scenario_.digest, trial, 2 * part), false, nullptr);
+  world_.reset(*this, Random(scenario_.random_key(), trial, 2 * part), false, nullptr);
   world_.start_counting();
   const Conditions conditions = Conditions::draw(scenario_, world_.random());
   world_.start_write(world_.roster().pick_writer(world_.random()), protocol::write_of_trial(scenario_), 0, conditions);

@@ -6,6 +6,12 @@
 #include "sim/support/invariant.hpp"
 
 namespace quorumsim::cluster {
+namespace {
+
+/// Every other cue is the number of a read.
+constexpr std::uint32_t next_write_cue = ~std::uint32_t{0};
+
+}  // namespace
 
 std::size_t runs_per_trial(const Scenario& scenario) {
   return scenario.may(Effect::reads_interfere) && !scenario.production.workload ? scenario.times.size() : 1;
@@ -18,7 +24,7 @@ Trial::Trial(const Scenario& scenario, World& world)
       runs_per_trial_(runs_per_trial(scenario)),
       measures_visibility_(scenario.measure.t_visibility && scenario.visibility_from_events()),
       by_time_(scenario.times.size()),
-      read_choices_(scenario.digest, 0),
+      read_choices_(scenario.random_key(), 0),
       fresh_seen_(scenario.measure.quorum_size ? seen_index(scenario.times.size(), 0) : 0),
       request_age_(scenario.quorum.n),
       awaited_(scenario.quorum.n) {
@@ -30,7 +36,7 @@ Trial::Trial(const Scenario& scenario, World& world)
 void Trial::run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* recorder) {
   tally_ = &tally;
   // Each part has two random streams: the odd one for the reads' choices, and the even one for all else.
-  read_choices_ = Random(scenario_.digest, trial, 2 * part + 1);
+  read_choices_ = Random(scenario_.random_key(), trial, 2 * part + 1);
   first_read_ = part;
   end_read_ = runs_per_trial_ == 1 ? by_time_.size() : part + 1;
   reads_left_ = end_read_ - first_read_;
@@ -44,10 +50,10 @@ void Trial::run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* r
   awaited_count_ = 0;
   write_failed_ = false;
 
-  world_.reset(*this, Random(scenario_.digest, trial, 2 * part), reads_left_ > 1, recorder);
-  conditions_ = Conditions::draw(scenario_, world_.random());
-  if (scenario_.recording) stretch_ = &tally.stretches[scenario_.recording->stretch_of(conditions_.row)];
-  world_.start_write(world_.roster().pick_writer(world_.random()), the_write_, 0, conditions_);
+  world_.reset(*this, Random(scenario_.random_key(), trial, 2 * part), reads_left_ > 1, recorder);
+  writes_begun_ = 0;
+  if (scenario_.common_random_numbers) paired_ = &tally.paired_group(trial);
+  start_write();
   world_.run();
 
   if (reads_left_ > 0) throw RunError("a trial ended before its reads did");
@@ -62,7 +68,19 @@ void Trial::run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* r
   if (part + 1 == runs_per_trial_) ++tally.trials;
 }
 
+void Trial::start_write() {
+  const std::size_t last_row = conditions_.row;
+  conditions_ = Conditions::draw(scenario_, world_.random());
+  if (scenario_.recording) {
+    // Writes in a row replay consecutive rows.
+    if (writes_begun_ > 0) conditions_.row = (last_row + 1) % scenario_.recording->rows();
+    stretch_ = &tally_->stretches[scenario_.recording->stretch_of(conditions_.row)];
+  }
+  world_.start_write(world_.roster().pick_writer(world_.random()), the_write_ + writes_begun_++, 0, conditions_);
+}
+
 void Trial::on_cue(std::uint32_t cue) {
+  if (cue == next_write_cue) return start_write();
   if (scenario_.measure.quorum_size) fresh_seen_[seen_index(cue, scenario_.quorum.n)] = fresh_count_;
   const bool is_disrupted = scenario_.production.has_disruptions();
   if (!write_failed_ && (is_disrupted || scenario_.has_profiles())) {
@@ -111,9 +129,14 @@ void Trial::on_write_finish(const Operation& write) {
   write_finished_at_ = world_.timeline().now();
   if (world_.recorder() != nullptr) world_.recorder()->on_finish(write, 0, write_finished_at_, 0, false);
   write_failed_ = write.state == Operation::State::failed;
+  // The latencies in a histogram have to be independent, so only a trial's first write adds its own.
+  if (writes_begun_ == 1 && scenario_.production.retries.any())
+    tally_->fractions["retried_writes"].add(write.is_retry());
+  if (writes_begun_ == 1 && scenario_.measure.latency && !write_failed_)
+    tally_->durations["write_latency"].add(world_.latency_of(write));
+  if (writes_begun_ < scenario_.within_versions && !write_failed_)
+    return world_.set_cue(next_write_cue, write_finished_at_);
   tally_->fractions["failed_writes"].add(write_failed_);
-  if (scenario_.production.retries.any()) tally_->fractions["retried_writes"].add(write.is_retry());
-  if (scenario_.measure.latency && !write_failed_) tally_->durations["write_latency"].add(world_.latency_of(write));
   world_.set_cue(static_cast<std::uint32_t>(first_read_), write_finished_at_ + time_of(first_read_));
 }
 
@@ -137,6 +160,11 @@ void Trial::on_read_finish(const Operation& read) {
   }
   QUORUMSIM_INVARIANT(!stale || !scenario_.quorums_overlap(), "a read is fresh if the quorums overlap");
   counts.add_completed(stale);
+  if (paired_ != nullptr) (*paired_)[by_time_[read.tag]].add_completed(stale);
+  if (scenario_.within_versions > 1) {
+    tally_->reads_of_last.resize(by_time_.size());
+    tally_->reads_of_last[by_time_[read.tag]].add_completed(read.version.id < scenario_.within_versions);
+  }
   if (stretch_ != nullptr) stretch_->reads[by_time_[read.tag]].add_completed(stale);
 
   if (scenario_.measure.latency && read.tag == timed_read_)

@@ -10,7 +10,8 @@ namespace quorumsim::cluster {
 /// How many runs make a trial: one, or one for each listed time where a read could affect other messages.
 std::size_t runs_per_trial(const Scenario& scenario);
 
-/// One write, and a read at each listed time after it commits or fails.
+/// One write, or with `within_versions` several in a row, and a read at each listed time after the last commits or any
+/// fails.
 class Trial final : public Experiment {
  public:
   Trial(const Scenario& scenario, World& world);
@@ -23,6 +24,7 @@ class Trial final : public Experiment {
   void on_new_version(Node replica, WriteId id) override;
   void on_read(const Message& request) override;
 
+  void start_write();
   void on_write_finish(const Operation& write);
   void on_read_finish(const Operation& read);
   void count_quorum_sizes(const Operation& read);
@@ -31,7 +33,7 @@ class Trial final : public Experiment {
   void finish_if_measured();
 
   /// After a delete, holding nothing is as good as holding the delete.
-  bool is_fresh(WriteId id) const { return id == the_write_ || (id == 0 && the_write_ == protocol::tombstone); }
+  bool is_fresh(WriteId id) const { return id >= the_write_ || (id == 0 && the_write_ == protocol::tombstone); }
   double time_of(std::size_t read) const { return scenario_.times[by_time_[read]]; }
   /// Where `fresh_seen_` holds how many replicas were fresh when a read reached `replica`, or for n, when it began.
   std::size_t seen_index(std::size_t read, std::size_t replica) const {
@@ -59,6 +61,9 @@ class Trial final : public Experiment {
   std::size_t timed_read_ = 0;
   double write_finished_at_ = 0;
   bool write_failed_ = false;
+  std::size_t writes_begun_ = 0;
+  /// With common random numbers, these are the counts of the trial's group.
+  std::vector<ReadCounts>* paired_ = nullptr;
 
   /// When each replica became fresh.
   std::vector<double> fresh_at_;

@@ -16,6 +16,7 @@ World::World(Stage& stage, const Scenario& scenario, double speculation_delay)
       inboxes_(scenario, faults_, transport_, timeline_, random_),
       recorded_(scenario.policies.metrics.size()),
       reports_queues_(scenario.policies.gossip.definition || scenario.policies.selection.definition) {
+  if (scenario.applies_late()) erased_at_.resize(scenario.quorum.n);
   const bool rounds_matter = scenario.production.faults.loss.gossip < 1 || scenario.measure.traffic ||
                              scenario.may(Effect::idle_rounds_matter);
   if (scenario.anti_entropy && rounds_matter)
@@ -35,6 +36,7 @@ void World::reset(Experiment& experiment, const Random& random, bool share_reads
   schedule_joins_and_expiry();
   transport_.reset(share_reads, recorder);
   inboxes_.reset();
+  std::ranges::fill(erased_at_, 0.0);
   if (scenario_.production.deletes()) {
     for (const Node replica : faults_.empty_at_first()) erase(replica);
     for (const Join& join : scenario_.production.joins) erase(static_cast<Node>(join.replica));
@@ -124,6 +126,8 @@ void World::handle(const Event& event) {
     case Event::Type::departure:
       return transport_.on_departure(event);
     case Event::Type::arrival:
+      if (event.message.kind == Kind::apply) return apply(event);
+      if (transport_.is_superseded(event.message)) return transport_.lose(event);
       if (!transport_.has_turn(event)) return;
       [[fallthrough]];
     case Event::Type::release:
@@ -166,13 +170,22 @@ void World::handle(const Event& event) {
 }
 
 void World::deliver(const Message& message) {
-  QUORUMSIM_INVARIANT(!faults_.is_down(message.to) && !faults_.is_paused(message.to),
+  QUORUMSIM_INVARIANT(message.kind == Kind::apply || (!faults_.is_down(message.to) && !faults_.is_paused(message.to)),
                       "only a running node handles a message");
   const bool is_news = store_.is_news(message);
   if (is_news) before_change(message.to);
   if (message.kind == Kind::read) experiment_->on_read(message);
   store_.deliver(message);
+  if (store_.defers(message)) transport_.apply_later(message);
   if (is_news) experiment_->on_new_version(message.to, message.version.id);
+}
+
+/// A replica that has acknowledged a write has it in its log, so only a loss of data undoes that. If it is down or
+/// paused now, nobody can see that it applies the write before it runs again.
+void World::apply(const Event& event) {
+  if (roster_.is_replica(event.message.to) && erased_at_[event.message.to] > event.sent) return transport_.lose(event);
+  transport_.note_arrival(event);
+  deliver(event.message);
 }
 
 void World::change_fault(const Event& event) {
@@ -192,6 +205,7 @@ void World::change_fault(const Event& event) {
 
 void World::erase(Node replica) {
   store_.erase(replica);
+  if (!erased_at_.empty()) erased_at_[replica] = timeline_.now();
   experiment_->on_new_version(replica, 0);
 }
 

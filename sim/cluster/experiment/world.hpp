@@ -75,6 +75,7 @@ class World final : protocol::Outbox {
   }
 
   void set_cue(std::uint32_t cue, double at) { timeline_.schedule({.subject = Cue{cue}, .at = at}); }
+  void supersede_writes_before(WriteId newest) { transport_.supersede_writes_before(newest); }
   /// From now on, reads repair nothing.
   void suppress_repairs() { repairs_suppressed_ = true; }
 
@@ -111,6 +112,7 @@ class World final : protocol::Outbox {
   void before_change(std::optional<Node> replica);
   void handle(const Event& event);
   void deliver(const Message& message);
+  void apply(const Event& event);
   void schedule_joins_and_expiry();
   void change_fault(const Event& event);
   void erase(Node replica);
@@ -132,6 +134,8 @@ class World final : protocol::Outbox {
   /// Only a policy that the scenario names can ask for the length of a queue.
   bool reports_queues_;
 
+  /// With an `apply` delay, this is when each replica last lost its data. Otherwise it is empty.
+  std::vector<double> erased_at_;
   Experiment* experiment_ = nullptr;
   Recorder* recorder_ = nullptr;
   bool finished_ = false;

@@ -18,7 +18,7 @@ double Conditions::delay(const Scenario& scenario, DelayName delay_name, std::si
     return scenario.recording->row(row)[scenario.recording->columns(delay_name).of(replica)];
   const Delay& own = scenario.delays_of(replica)[delay_name];
   const double correlation = scenario.correlation[delay_name];
-  if (correlation == 0) return own.draw(random);
+  if (correlation == 0 && !scenario.common_random_numbers) return own.draw(random);
   return own.at_normal_score(std::sqrt(correlation) * shared_score[delay_name] +
                              std::sqrt(1 - correlation) * random.normal());
 }

@@ -4,6 +4,15 @@
 
 namespace quorumsim::cluster {
 
+/// With common random numbers, each of these has a branch of a run's random numbers to itself. So what one draws does
+/// not depend on the order of events, which differs between points. The first six are numbered as DelayKind is.
+enum class Purpose : std::uint8_t { rounds = 8, arrivals };
+
+/// Names the branch for the `count`-th draw of a purpose at a node.
+constexpr std::uint64_t branch_name(Purpose purpose, std::uint64_t node, std::uint64_t count = 0) {
+  return (count + 1) << 24 | node << 4 | static_cast<std::uint64_t>(purpose);
+}
+
 /// What the messages of one operation have in common, and so what makes its replicas slow or fast together.
 struct Conditions {
   /// Of the recording.
@@ -13,7 +22,7 @@ struct Conditions {
 
   /// Whether the scenario has any use for them. If not, draw() takes no random numbers.
   static bool matter_in(const Scenario& scenario) {
-    return scenario.recording || scenario.correlation != PerDelay<double>();
+    return scenario.recording || scenario.correlation != PerDelay<double>() || scenario.common_random_numbers;
   }
   static Conditions draw(const Scenario& scenario, Random& random);
 

@@ -13,6 +13,26 @@ constexpr std::size_t idle_rounds_before_sleep = 32;
 /// The messages of the rounds that a replica has slept through are counted from at most this many of them.
 constexpr double max_sampled_rounds = 64;
 
+/// While this lasts, a replica's own random numbers, if it has any, take the place of the run's.
+class OwnRandom {
+ public:
+  OwnRandom(Random& shared, std::vector<Random>& each, Node replica)
+      : shared_(shared), own_(each.empty() ? nullptr : &each[replica]) {
+    swap();
+  }
+  ~OwnRandom() { swap(); }
+  OwnRandom(const OwnRandom&) = delete;
+  OwnRandom& operator=(const OwnRandom&) = delete;
+
+ private:
+  void swap() const {
+    if (own_ != nullptr) std::swap(shared_, *own_);
+  }
+
+  Random& shared_;
+  Random* own_;
+};
+
 }  // namespace
 
 GossipRounds::GossipRounds(const Scenario& scenario, protocol::Store& store, const FaultInjector& faults,
@@ -47,7 +67,9 @@ GossipRounds::GossipRounds(const Scenario& scenario, protocol::Store& store, con
 void GossipRounds::reset() {
   is_counting_ = false;
   sleepers_.clear();
+  own_random_.clear();
   for (Node replica = 0; replica < schedules_.size(); ++replica) {
+    if (scenario_.common_random_numbers) own_random_.push_back(random_.branch(branch_name(Purpose::rounds, replica)));
     schedules_[replica] = {.missed = anti_entropy_.synchronous ? mean_interval_ : -never};
     if (anti_entropy_.peers.degree(replica) > 0 && (plays_all_ || !spreads_rumors_)) sleepers_.push_back(replica);
   }
@@ -104,6 +126,7 @@ void GossipRounds::on_round(Node replica) {
     if (!spreads_rumors_) sleepers_.push_back(replica);
     return;
   }
+  const OwnRandom own(random_, own_random_, replica);
   if (can_gossip(replica)) {
     for (const Message& message : store_.round(replica, timeline_.now())) transport_.send(message);
   }
@@ -127,6 +150,7 @@ void GossipRounds::on_straggler(Node replica) {
 }
 
 void GossipRounds::wake(Node replica) {
+  const OwnRandom own(random_, own_random_, replica);
   Schedule& state = schedules_[replica];
   state.asleep = false;
   const double start = timeline_.now() - lookback_;

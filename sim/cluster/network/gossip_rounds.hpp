@@ -71,6 +71,8 @@ class GossipRounds {
   Transport& transport_;
   Timeline& timeline_;
   Random& random_;
+  /// With common random numbers, each replica draws its intervals and its peers from one of these.
+  std::vector<Random> own_random_;
   double mean_interval_;
   bool ordered_;
   bool replays_replies_;

@@ -70,7 +70,7 @@ void Profiles::reset() {
 
 ProfileCursor Profiles::cursor(std::size_t index) const {
   const Profile& profile = *scenario_.network->profiles[index];
-  Random random(scenario_.digest, stream_, index);
+  Random random(scenario_.random_key(), stream_, index);
   const auto& workload = scenario_.production.workload;
   if (!profile.loop_after) return {profile, workload ? -workload->warm_up : 0, random};
   const double elapsed = profile.dates.empty() ? (1 + random.uniform()) * loops_to_forget * profile.length()

@@ -18,8 +18,8 @@ std::optional<metrics::Id<metrics::means>> traffic_metric(Kind kind) {
   if (kind == Kind::hint) return Id("traffic_hint");
   if (kind == Kind::repair || kind == Kind::stream) return Id("traffic_repair");
   if (kind == Kind::pull_reply || kind == Kind::feedback) return Id("traffic_gossip_reply");
-  constexpr std::array<Id, 5> by_delay{"traffic_write", "traffic_ack", "traffic_read", "traffic_response",
-                                       "traffic_gossip"};
+  if (traits(kind).delay_kind == DelayKind::gossip) return Id("traffic_gossip");
+  constexpr std::array<Id, 4> by_delay{"traffic_write", "traffic_ack", "traffic_read", "traffic_response"};
   const auto delay_kind = static_cast<std::size_t>(traits(kind).delay_kind);
   return delay_kind < by_delay.size() ? std::optional(by_delay[delay_kind]) : std::nullopt;
 }
@@ -43,6 +43,8 @@ void Transport::reset(bool share_reads, Recorder* recorder) {
   recorder_ = recorder;
   shared_.assign(share_reads ? 2 * scenario_.quorum.n : 0, Fate());
   links_.reset();
+  drawn_.assign(scenario_.common_random_numbers ? scenario_.quorum.n : 0, {});
+  newest_write_ = 0;
   is_counting_ = false;
 }
 
@@ -122,7 +124,8 @@ void Transport::on_fault() {
 }
 
 bool Transport::is_broken(const Message& message) const {
-  return faults_.is_down(message.from) || faults_.is_down(message.to) || faults_.cut_off(message);
+  return faults_.is_down(message.from) || faults_.is_down(message.to) || faults_.cut_off(message) ||
+         is_superseded(message);
 }
 
 void Transport::fail_flow(Event event) {
@@ -145,26 +148,58 @@ double Transport::latency(const Message& message) const {
   return route != nullptr ? profiles_.latency(*route) : 0;
 }
 
-double Transport::draw_delay(const Message& message) {
-  if (traits(message.kind).delay_kind == DelayKind::gossip) return scenario_.anti_entropy->delay.draw(random_);
+Random& Transport::random_for(const Message& message) {
+  if (drawn_.empty()) return random_;
+  const DelayKind delay_kind = traits(message.kind).delay_kind;
+  const Node replica = delay_kind == DelayKind::gossip ? message.from : message.replica;
+  const std::uint64_t count = drawn_[replica].at(static_cast<std::size_t>(delay_kind))++;
+  return own_random_ = random_.branch(branch_name(static_cast<Purpose>(delay_kind), replica, count));
+}
+
+double Transport::draw_delay(const Message& message, Random& random) {
+  if (traits(message.kind).delay_kind == DelayKind::gossip) {
+    const Delay& delay = scenario_.anti_entropy->delay;
+    return drawn_.empty() ? delay.draw(random) : delay.at_normal_score(random.normal());
+  }
   const auto delay_kind = static_cast<DelayName>(traits(message.kind).delay_kind);
-  if (!conditions_matter_) return scenario_.delays_of(message.replica)[delay_kind].draw(random_);
+  if (!conditions_matter_) return scenario_.delays_of(message.replica)[delay_kind].draw(random);
   // A hint or a repair is a new try at another time, so it does not share the fate of the write that went missing.
   const bool is_own = message.kind <= Kind::response;
-  const Conditions conditions = is_own ? conditions_[message.operation] : Conditions::draw(scenario_, random_);
-  return conditions.delay(scenario_, delay_kind, message.replica, random_);
+  const Conditions conditions = is_own ? conditions_[message.operation] : Conditions::draw(scenario_, random);
+  return conditions.delay(scenario_, delay_kind, message.replica, random);
+}
+
+void Transport::apply_later(const Message& write) {
+  Message apply = write;
+  apply.kind = Kind::apply;
+  apply.from = write.to;
+  Random& random = random_for(apply);
+  const bool is_own = conditions_matter_ && write.kind == Kind::write;
+  const Conditions conditions = is_own ? conditions_[write.operation] : Conditions::draw(scenario_, random);
+  const double delay = conditions.delay(scenario_, DelayName::apply, write.replica, random);
+  if (delay == never) return;
+  Event event = arrival_of(apply, timeline_.now());
+  event.at = timeline_.now() + delay;
+  timeline_.schedule(event);
+}
+
+void Transport::supersede_writes_before(WriteId newest) {
+  newest_write_ = newest;
+  on_fault();
 }
 
 Transport::Fate Transport::draw_fate(const Message& message) {
   const DelayKind delay_kind = traits(message.kind).delay_kind;
   if (delay_kind == DelayKind::none) throw std::logic_error("an alarm was sent as a message");
   if (delay_kind == DelayKind::hop) return {0};
-  constexpr std::array chances{&Loss::write, &Loss::ack, &Loss::read, &Loss::response, &Loss::gossip};
-  const double chance_of_loss = scenario_.production.faults.loss.*chances[static_cast<std::size_t>(delay_kind)];
-  Fate fate{draw_delay(message), chance_of_loss > 0 && random_.chance(chance_of_loss)};
+  const Loss& loss = scenario_.production.faults.loss;
+  const double chance_of_loss =
+      delay_kind == DelayKind::gossip ? loss.gossip : loss.of(static_cast<DelayName>(delay_kind));
+  Random& random = random_for(message);
+  Fate fate{draw_delay(message, random), chance_of_loss > 0 && random.chance(chance_of_loss)};
   if (fate.delay == never && conditions_matter_) fate = {0, true};
   // Tied responses are taken in random order. It is never 0, and stays below the order of any alarm.
-  if (delay_kind == DelayKind::response) fate.order = random_.bits() >> 2 | 1;
+  if (delay_kind == DelayKind::response) fate.order = random.bits() >> 2 | 1;
   return fate;
 }
 

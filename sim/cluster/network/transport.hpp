@@ -41,6 +41,14 @@ class Transport {
   /// A fault has begun. As in SimGrid, a flow fails at once if it loses its sender, its receiver or its route.
   void on_fault();
 
+  /// A write has begun, and the requests of earlier ones that are still on their way are dropped.
+  void supersede_writes_before(WriteId newest);
+  bool is_superseded(const Message& message) const {
+    return message.kind == Kind::write && message.version.id < newest_write_;
+  }
+  /// A replica has received this write, and will apply it after its `apply` delay.
+  void apply_later(const Message& write);
+
   /// False if a FIFO channel holds the message back, to arrive again later.
   bool has_turn(const Event& event) { return event.place == 0 || links_.arrive(event); }
 
@@ -78,7 +86,8 @@ class Transport {
     if (recorder_ != nullptr) recorder_->on_end(event.number_of<TraceEntry>(), event.at, is_lost);
     track(event.message, -1);
   }
-  double draw_delay(const Message& message);
+  Random& random_for(const Message& message);
+  double draw_delay(const Message& message, Random& random);
   Fate draw_fate(const Message& message);
   Fate fate_of(const Message& message);
   Event arrival_of(const Message& message, double sent);
@@ -108,6 +117,12 @@ class Transport {
   FifoChannels links_;
   /// Each replica's read and response, drawn when first needed. Empty if reads do not share them.
   std::vector<Fate> shared_;
+
+  /// With common random numbers, these are how many messages of each kind each replica has had, and the last one's.
+  std::vector<std::array<std::uint64_t, 6>> drawn_;
+  Random own_random_{{}, 0};
+  /// With `cancel_superseded`, writes before this one are dropped.
+  WriteId newest_write_ = 0;
 
   bool is_counting_ = false;
   Traffic traffic_{};

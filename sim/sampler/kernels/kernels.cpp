@@ -135,6 +135,46 @@ class VectorVariates final : public Variates {
     }
   }
 
+  // The score is (1 − 2u) times a smooth function of r = √−log 4u(1 − u), which a rational function was fitted to.
+  void normal_scores(Row values) const override {
+    for (std::size_t i = 0; i < values.size(); i += lanes) {
+      const Reals u = load(values, i);
+      const Reals r = hn::Sqrt(hn::Abs(log_of(all(4) * u * (all(1) - u))));
+      const Reals above =
+          polynomial(r, 1.2533141399684322, -1.0537253838394567, 0.8533077266705018, -0.3957763113084804,
+                     0.17118665886779474, -0.04508150226569197, 0.009753220219122373, 3.260734143492697e-06,
+                     -0.0003256860510547754, 0.00011143470052349265);
+      const Reals below =
+          polynomial(r, 1, -0.840750956526285, 0.41903631725810664, -0.09563153907771076, 0.013661099346661156,
+                     0.0005121501392795166, 0.0005822548060229075, -0.00025247573194399705, 7.931091139841996e-05);
+      store((all(1) - u - u) * above / below, values, i);
+    }
+  }
+
+  // The tail beyond a = |z| is e^(−a²/2) times a smooth function of a, which a rational function was fitted to.
+  void normal_hazards(Row values) const override {
+    // Two passes keep each chain of dependent steps short enough for the processor to overlap many.
+    for (std::size_t i = 0; i < values.size(); i += lanes) {
+      const Reals z = load(values, i);
+      const Reals a = hn::Abs(z);
+      const Reals square = a * a;
+      const Reals above =
+          polynomial(square, 0.499999999999995, 0.38909756047766364, 0.037641494088122, 0.0006327196631391731) +
+          a * polynomial(square, 0.6270662229611211, 0.14909260875822936, 0.006243281200031305, 3.064181565543562e-05);
+      const Reals below =
+          polynomial(square, 1, 1.9154678091641357, 0.3892189566879179, 0.015726399667028716, 7.680764330942323e-05) +
+          a * polynomial(square, 2.0520170067235557, 1.0664604256827828, 0.0959390481700233, 0.0015859928346470954);
+      store(hn::CopySignToAbs(exp_of(all(-0.5) * square) * (above / below), z), values, i);
+    }
+    for (std::size_t i = 0; i < values.size(); i += lanes) {
+      const Reals tail = load(values, i);
+      const auto is_lower = tail < all(0);
+      const Reals survival = hn::IfThenElse(is_lower, all(1) + tail, tail);
+      // The last term puts back what the sum 1 + tail has rounded away.
+      store(hn::IfThenElseZero(is_lower, survival - all(1) - tail) - log_of(survival), values, i);
+    }
+  }
+
   void log(ConstRow in, Row out) const override {
     for (std::size_t i = 0; i < out.size(); i += lanes) store(log_of(load(in, i)), out, i);
   }

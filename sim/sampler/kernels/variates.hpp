@@ -55,6 +55,11 @@ class Variates {
 
   /// The value that each uniform variate picks; all are equally likely.
   virtual void pick(ConstRow uniforms, std::span<const double> values, Row out) const = 0;
+  /// Replaces each uniform variate u with the score that a standard normal exceeds with probability u, to 3e-9 of
+  /// itself.
+  virtual void normal_scores(Row values) const = 0;
+  /// Replaces each score z, which is within ±13, with −log P(Z > z), to 1e-13 of itself.
+  virtual void normal_hazards(Row values) const = 0;
   virtual void log(ConstRow in, Row out) const = 0;
   /// e^(factor × in).
   virtual void exp(ConstRow in, double factor, Row out) const = 0;

@@ -38,7 +38,6 @@ TEST_CASE("a bad key of an epidemic, or a bad mix of levels, is refused with its
       {R"('r={"one": 0}')", "needs weights whose sum is above 0"},
       {R"('r={"one": 1, "4": 1}')", "must be at most quorum.n"},
       {R"('r={"one": 1, "most": 1}')", "most"},
-      {R"('replicas=[{}, {}, {"service_time": 1}]')", "workload"},
   }));
   const Outcome outcome = run_shell("quorumsim run" + minimal_scenario + "--set " + setting);
   CAPTURE(setting);

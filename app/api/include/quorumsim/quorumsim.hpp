@@ -55,6 +55,8 @@ struct Options {
   /// Each point runs until its 95% intervals are within this fraction of its estimates, or to `max_trials`.
   std::optional<double> until_error{};
   std::optional<std::uint64_t> max_trials{};
+  /// For a workload of one point, this file gets every operation, as CSV.
+  std::optional<std::filesystem::path> history{};
 };
 
 /// How far a stage of work has come. A command may have several.
@@ -158,6 +160,12 @@ struct Point {
   Traffic traffic{};
   /// These are the means of the metrics that the scenario's policies declare, by their names.
   std::map<std::string, Estimate> policy_metrics{};
+  /// This is empty unless the point is from the scenario's `points`.
+  std::string label{};
+  /// With common random numbers: for each time, `p` is the staleness minus that of the first point.
+  std::vector<Staleness> difference{};
+  /// With a workload: the time from the start of the write that a read returned to the end of that read.
+  Latency age_of_information{};
 };
 
 /// What the result of every command has.
@@ -264,6 +272,30 @@ struct Tuning : Document {
 };
 
 Tuning tune(const Scenario& scenario, const Target& target, const Monitor& monitor = {});
+
+/// The number at `path` is sought between `from` and `to`, as by `quorumsim solve`. Times are in the scenario's unit.
+struct Search {
+  std::string path;
+  double from = 0;
+  double to = 0;
+  double within = 0;
+  double probability = 0.999;
+  std::optional<double> until_error{};
+  std::optional<Engine> engine{};
+  unsigned jobs = 0;
+  std::optional<std::filesystem::path> output{};
+};
+
+struct Solution : Document {
+  /// This is the value at which the target is just met. It is empty unless `meets` is "below" or "above".
+  Estimate value;
+  /// The target is met "below" the value, "above" it, "everywhere" or "nowhere" in the range; or that is "unknown".
+  std::string meets;
+  /// If this is false, the staleness both rises and falls over the range, and the value is the lowest of several.
+  bool is_monotone = true;
+};
+
+Solution solve(const Scenario& scenario, const Search& search, const Monitor& monitor = {});
 
 struct FitOptions {
   /// The series to read, if the file has several.

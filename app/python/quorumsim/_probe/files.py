@@ -9,7 +9,7 @@ from pathlib import Path
 
 from quorumsim._probe.arrivals import Arrivals, Gap
 from quorumsim._probe.stores import CommitRule
-from quorumsim._probe.watch import Outcome, Plan, Read, Write
+from quorumsim._probe.watch import Outcome, Plan, Read, Sighting, Write
 
 NAMES = ("recording.csv", "measured.csv", "scenario.json")
 # A warning is due if more than this share of the reads at one time were not made.
@@ -21,14 +21,14 @@ def percentile_ms(seconds: list[float], share: float) -> float:
     return sorted(seconds)[int(share * (len(seconds) - 1))] * 1000
 
 
-def is_explained(write: Write, commit: float, w: int) -> bool:
+def is_explained(sightings: list[Sighting | None], commit: float, w: int) -> bool:
     """Whether w of the replicas that were polled could have had the write when it committed."""
-    return sum(1 for sighting in write.sightings if sighting and sighting.missed <= commit) >= w
+    return sum(1 for sighting in sightings if sighting and sighting.missed <= commit) >= w
 
 
-def gaps_of(write: Write, commit: float, w: int) -> list[Gap | None]:
+def gaps_of(sightings: list[Sighting | None], commit: float, w: int) -> list[Gap | None]:
     """Returns when each replica got the write, counted from the commit. None means that the write is censored."""
-    gaps = [(one.missed - commit, one.seen - commit) if one else None for one in write.sightings]
+    gaps = [(one.missed - commit, one.seen - commit) if one else None for one in sightings]
     # The first w had it by the commit, even if the next poll came later.
     possible = [(sum(gap), i, gap) for i, gap in enumerate(gaps) if gap and gap[0] <= 0]
     for _, i, (missed, seen) in sorted(possible)[:w]:
@@ -57,6 +57,17 @@ def row_of(arrivals: list[float], latency: float, w: int) -> list[float]:
     return [*(max(latency + arrival, 0) for arrival in arrivals), abs(sorted(arrivals)[w - 1])]
 
 
+def arrivals_in(rows: list[list[Gap | None]]) -> list[list[float]]:
+    """Draws an instant from each gap. A censored write never arrives."""
+    spreads = [Arrivals([gap for gap in column if gap] or [(0, 0)]) for column in zip(*rows, strict=True)]
+    shares = random.Random(0)
+    # There is one draw for a row, since one for each replica would make them less alike than they are.
+    return [
+        [one.within(gap, share) if gap else math.inf for one, gap in zip(spreads, row, strict=True)]
+        for row, share in ((row, shares.random()) for row in rows)
+    ]
+
+
 @dataclass
 class Findings:
     plan: Plan
@@ -67,9 +78,16 @@ class Findings:
 
     def __post_init__(self) -> None:
         self.commits = [(write, write.commit) for write in self.writes if write.commit is not None]
-        self.unexplained = sum(not is_explained(write, commit, self.rule.w) for write, commit in self.commits)
+        self.unexplained = sum(not is_explained(write.sightings, commit, self.rule.w) for write, commit in self.commits)
         self.w = 0 if self.unexplained else self.rule.w
-        self.gaps = [gaps_of(write, commit, self.w) for write, commit in self.commits]
+        self.gaps = [gaps_of(write.sightings, commit, self.w) for write, commit in self.commits]
+        # Where writes wait for a flush that the polls can account for, that is when they arrive, and `apply` follows.
+        self.flush_gaps: list[list[Gap | None]] = []
+        awaited = self.rule.flushed_by
+        flushes = [(write.flushes or [], commit) for write, commit in self.commits]
+        if awaited and all(is_explained(own, commit, awaited) for own, commit in flushes):
+            self.w = awaited
+            self.flush_gaps = [gaps_of(own, commit, awaited) for own, commit in flushes]
         # A time that the run never reached has not been measured at all.
         reached = {read.t_ms for write in self.writes for read in write.reads if read.outcome is not Outcome.PENDING}
         self.reads = [
@@ -80,15 +98,15 @@ class Findings:
         ]
 
     def recording(self) -> str:
-        columns = [f"write_{i}_ms" for i in range(len(self.plan.replicas))] + ["ack_ms"] * (self.w > 0)
-        lines = [",".join(columns)]
-        spreads = [Arrivals([gap for gap in column if gap] or [(0, 0)]) for column in zip(*self.gaps, strict=True)]
-        shares = random.Random(0)
-        for (write, commit), own in zip(self.commits, self.gaps, strict=True):
-            # One draw for the row, since one for each replica would make them less alike than they are.
-            share = shares.random()
-            arrivals = [one.within(gap, share) if gap else math.inf for one, gap in zip(spreads, own, strict=True)]
+        replicas = range(len(self.plan.replicas))
+        columns = [f"write_{i}_ms" for i in replicas] + ["ack_ms"] * (self.w > 0)
+        lines = [",".join(columns + [f"apply_{i}_ms" for i in replicas if self.flush_gaps])]
+        shown = arrivals_in(self.gaps)
+        arrived = arrivals_in(self.flush_gaps) if self.flush_gaps else shown
+        for (write, commit), arrivals, sightings in zip(self.commits, arrived, shown, strict=True):
             row = row_of(arrivals, commit - write.start, self.w)
+            if self.flush_gaps:
+                row += [max(seen - at, 0) if at < math.inf else 0 for at, seen in zip(arrivals, sightings, strict=True)]
             lines.append(",".join("lost" if cell == math.inf else f"{cell * 1000:.3f}" for cell in row))
         return "\n".join(lines) + "\n"
 

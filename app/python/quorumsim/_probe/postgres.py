@@ -38,6 +38,8 @@ USE_ANOTHER_DATABASE = (
     "run the probe in another database of the same server, such as an empty one: a standby replays all of them together"
 )
 CHANGING_SERVER = "now leads to another server, as a load balancer or a failover would make it"
+# These are where the primary has logged up to, and where a standby has flushed up to.
+LOG_POSITIONS = ("pg_current_wal_insert_lsn", "pg_last_wal_receive_lsn")
 STAGE_AWAITED = {"remote_write": "receive", "on": "flush", "remote_apply": "apply"}
 
 
@@ -48,6 +50,7 @@ class Session:
         self.connection = connection
         self.cursor = connection.cursor()
         self.server: int | None = None
+        self.log_position: int | None = None
 
     async def rows(self, *statements: str) -> list[tuple[Any, ...]]:
         """Runs the statements as one transaction in one round trip, and returns the rows of the last."""
@@ -87,6 +90,8 @@ def rule_of(level: str, own_level: str, standbys: int) -> CommitRule:
     waited = f"{setting}, and waited for {standbys} of the standbys to {STAGE_AWAITED[level]} them"
     if level == "remote_apply":
         return CommitRule(standbys, f"{waited}.")
+    if level == "on":
+        return CommitRule(0, f"{waited}. A standby shows a write only once it has applied it.", standbys)
     return CommitRule(0, f"{waited}. A standby shows a write only once it has applied it, so this counts as W=0.")
 
 
@@ -95,6 +100,7 @@ class PostgreSQL:
         self.psycopg = driver("psycopg", "postgres")
         self.table = f"quorumsim_probe_{tag}"
         self.warnings: list[str] = []
+        self.logged = self.flushed = "NULL::int8"
 
     @property
     def what(self) -> str:
@@ -148,7 +154,10 @@ class PostgreSQL:
         self.standbys = standbys_awaited(names)
         self.level = level_for(w, own_level, self.standbys)
         self.level_setup = [] if self.level == own_level else [f"SET LOCAL synchronous_commit = {self.level}"]
-        return rule_of(self.level, own_level, self.standbys)
+        rule = rule_of(self.level, own_level, self.standbys)
+        if rule.flushed_by:
+            self.logged, self.flushed = (f"({lsn}() - '0/0')::int8" for lsn in LOG_POSITIONS)
+        return rule
 
     async def check_safety(self, session: Session) -> None:
         for (consumer,) in await session.rows(self.consumers):
@@ -168,14 +177,14 @@ class PostgreSQL:
         )
 
     async def insert(self, primary: Session, version: int, *setup: str) -> tuple[Any, ...]:
-        """Commits one row, unless logical replication would carry it away. Returns the transaction's SETTINGS."""
+        """Commits one row, unless logical replication would carry it away. Returns SETTINGS, and its place in the log."""
         # Plain SQL cannot raise an error, so a cast that must fail rolls the transaction back. It comes after the
         # insert because a slot that is created later than that never decodes this transaction.
         guard = f"SELECT ('quorumsim-probe stops for <' || consumer || '>')::int FROM ({self.consumers}) AS found"
         insert = f"INSERT INTO {self.table} VALUES ({version})"
         try:
             [settings] = await primary.rows(
-                TRANSACTION_SETUP, LOCK_PUBLICATIONS, *setup, insert, guard, f"SELECT {SETTINGS}"
+                TRANSACTION_SETUP, LOCK_PUBLICATIONS, *setup, insert, guard, f"SELECT {SETTINGS}, {self.logged}"
             )
         except self.psycopg.errors.InvalidTextRepresentation as error:
             if found := re.search("quorumsim-probe stops for <(.*)>", error.diag.message_primary):
@@ -190,7 +199,7 @@ class PostgreSQL:
         await self.insert(primary, 0, WITHOUT_WAITING, table)
 
     async def write(self, primary: Session, version: int) -> None:
-        server, level, names = await self.insert(primary, version, *self.level_setup)
+        server, level, names, primary.log_position = await self.insert(primary, version, *self.level_setup)
         if server != primary.server:
             raise Refusal(CHANGING_SERVER)
         if level != self.level or (level in STAGE_AWAITED and standbys_awaited(names) != self.standbys):
@@ -198,11 +207,12 @@ class PostgreSQL:
 
     async def read(self, session: Session) -> int | None:
         try:
-            rows = await session.rows(f"SELECT version, {SERVER} FROM {self.table} ORDER BY version DESC LIMIT 1")
+            rows = await session.rows(f"SELECT version, {SERVER}, {self.flushed} FROM {self.table} ORDER BY version DESC LIMIT 1")
         except (self.psycopg.errors.UndefinedTable, self.psycopg.errors.InvalidSchemaName):
             return None
         if rows and rows[0][1] != session.server:
             raise Refusal(CHANGING_SERVER)
+        session.log_position = rows[0][2] if rows else None
         return int(rows[0][0]) if rows else None
 
     async def is_in_use(self, replica: Session) -> bool:

@@ -21,6 +21,8 @@ def text_of(reply: object) -> str:
 
 
 class Client:
+    log_position: int | None = None
+
     def __init__(self, connection: Any) -> None:
         self.connection = connection
 

@@ -33,9 +33,15 @@ class CommitRule:
     w: int
     #: A sentence that names the store's setting, for the output.
     description: str
+    #: If a write waits for replicas to flush it, and not to show it, this is their number. `w` is then 0.
+    flushed_by: int = 0
 
 
 class Connection(Protocol):
+    #: Under CommitRule.flushed_by, this is how far a replica had flushed its log at the last read, or where the
+    #: primary logged the last write.
+    log_position: int | None
+
     async def close(self) -> None: ...
 
 

@@ -4,6 +4,7 @@ Every instant is on the probe's own clock, in seconds, and a read is timed by wh
 """
 
 import asyncio
+import bisect
 import math
 import random
 from collections import deque
@@ -76,6 +77,9 @@ class Write:
     sightings: list[Sighting | None]
     reads: list[Read]
     commit: float | None = None
+    #: Where the store tells, this is its place in the log, and when each replica had flushed the log past that.
+    log_position: int | None = None
+    flushes: list[Sighting | None] | None = None
 
 
 async def sleep_until(instant: float) -> None:
@@ -89,6 +93,15 @@ class Replica:
         self.idle_readers = readers
         self.awaited: deque[Write] = deque()
         self.has_work = asyncio.Event()
+        #: Each entry is a position that the replica's flushed log has reached, and when.
+        self.flushes: list[tuple[int, Sighting]] = []
+
+    def flush_of(self, write: Write) -> Sighting | None:
+        index = bisect.bisect_right(self.flushes, write.log_position or 0, key=lambda flush: flush[0])
+        if index == len(self.flushes):
+            return None
+        sighting = self.flushes[index][1]
+        return Sighting(max(sighting.missed, write.start), max(sighting.seen, write.start))
 
     async def poll(self, index: int, interval: float) -> None:
         missed = 0.0
@@ -103,6 +116,9 @@ class Replica:
             while self.awaited and self.awaited[0].version <= version:
                 write = self.awaited.popleft()
                 write.sightings[index] = Sighting(max(missed, write.start), max(sent, write.start))
+            flushed = self.poller.connection.log_position
+            if flushed is not None and (not self.flushes or flushed > self.flushes[-1][0]):
+                self.flushes.append((flushed, Sighting(missed, sent)))
             missed = sent
             if not self.awaited:
                 self.has_work.clear()
@@ -153,6 +169,9 @@ class Watch:
         for task in self.tasks:
             task.cancel()
         await asyncio.sleep(0)
+        for write in self.writes:
+            if write.log_position is not None:
+                write.flushes = [replica.flush_of(write) for replica in self.replicas]
         return cause
 
     async def run(self) -> None:
@@ -228,6 +247,7 @@ class Watch:
         write.start = monotonic()
         await primary.do("to commit a write", primary.store.write(primary.connection, write.version))
         write.commit = commit = monotonic()
+        write.log_position = primary.connection.log_position
         committed.set()
         # The first read stays in this task, so that nothing comes between a commit and a read at t = 0.
         first, *later = write.reads

@@ -152,7 +152,9 @@ Report render(const Result& result, const CurveSolver& solve) {
   using namespace html;
   const Run run(result);
   const bool single = run.points.size() == 1;
-  const Answer answer = single ? answer_of_point(run) : answer_of_sweep(run);
+  const Answer answer = result.solution ? Answer{headline(*result.solution, run.unit)}
+                        : single        ? answer_of_point(run)
+                                        : answer_of_sweep(run);
   Page page(or_else(result.name, run.titled("Stale reads")), answer.sentence);
   page.paragraph(answer.detail);
   page.paragraph(result.description);
@@ -164,6 +166,7 @@ Report render(const Result& result, const CurveSolver& solve) {
   const bool is_large = run.featured.size() < run.points.size();
   if (is_large) add_sweep(page, run);
   add_staleness(page, run, solve);
+  add_differences(page, run);
   add_workload(page, run);
   add_spreading(page, run);
   add_policy_metrics(page, run);

@@ -53,6 +53,7 @@ std::optional<Metric> visibility_metric(const Run& run) {
 
 std::optional<Metric> staleness_metric(const Run& run) {
   if (run.points[0].workload) {
+    if (!run.points[0].is_simulated()) return {};
     return Metric{"staleness",
                   "the fraction of reads that are stale",
                   {"Stale fraction", Axis::Kind::automatic},
@@ -94,6 +95,14 @@ std::vector<Metric> metrics_of(const Run& run) {
   std::vector<Metric> metrics;
   if (run.visibility) metrics.push_back(*run.visibility);
   if (run.staleness) metrics.push_back(*run.staleness);
+  if (run.points[0].durations["age_of_information"]) {
+    metrics.push_back(
+        {"age-of-information",
+         "the mean age of information",
+         {fmt::format("Mean age of information ({})", run.unit), Axis::Kind::automatic},
+         run.unit,
+         [](const PointResult& point) { return read_duration(point, "age_of_information", &LatencySummary::mean); }});
+  }
   if (!metrics.empty()) return metrics;
   if (std::ranges::any_of(run.points, [](const PointResult& point) { return point.mean("residue").value > 0.0; })) {
     metrics.push_back({"residue",
@@ -167,10 +176,7 @@ std::string Run::selection() const {
                      format_count(points.size(), "point"));
 }
 
-std::string Run::label(const PointResult& point) const {
-  const std::string whole = point_label(point);
-  return whole.starts_with(quorum + ", ") ? whole.substr(quorum.size() + 2) : whole;
-}
+std::string Run::label(const PointResult& point) const { return legend_label(point, !quorum.empty()); }
 
 std::string Run::titled(const std::string& title) const { return quorum.empty() ? title : title + ": " + quorum; }
 

@@ -62,6 +62,7 @@ Plot trade_off_plot(const Run& run, const std::string& title, const Metric& x, c
 
 // Each adds its section, if the run has anything for it.
 void add_staleness(Page& page, const Run& run, const CurveSolver& solve);
+void add_differences(Page& page, const Run& run);
 void add_workload(Page& page, const Run& run);
 void add_spreading(Page& page, const Run& run);
 void add_policy_metrics(Page& page, const Run& run);

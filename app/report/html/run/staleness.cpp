@@ -112,12 +112,12 @@ std::vector<Band> scheduled_disruptions(const Run& run, double last_time) {
 struct Contents {
   bool simulated = false;
   bool replayed = false;
-  bool is_weighted = false;
   bool corrected = false;
   bool printed = false;
   bool upper_bounds = false;
   bool always_fresh = false;
   std::size_t unknown = 0;
+  std::string why_unknown;
 };
 
 void add_point(Plot& plot, Contents& contents, const Run& run, std::size_t index, const Curves& solved) {
@@ -144,7 +144,9 @@ void add_point(Plot& plot, Contents& contents, const Run& run, std::size_t index
   }
 
   contents.simulated |= point.is_simulated();
-  contents.is_weighted |= point.engine == Engine::rare;
+  contents.why_unknown = point.engine == Engine::rare ? "the staleness was not reached"
+                         : point.is_simulated()       ? "no read completed"
+                                                      : "the staleness is too small to compute";
   contents.replayed |= point.recording.has_value();
   contents.corrected |= curves.corrected.size() > 1;
   contents.printed |= curves.printed.size() > 1;
@@ -167,7 +169,7 @@ std::string caption_of(const Contents& contents, const Plot& plot) {
   if (!plot.bands.empty()) caption += " Outages are timed from the start of the write, just before its commit.";
   if (contents.unknown > 0) {
     caption += fmt::format(" There is no mark at {}, where {}.", format_count(contents.unknown, "listed time"),
-                           contents.is_weighted ? "the staleness was not reached" : "no read completed");
+                           contents.why_unknown);
   }
   return caption;
 }
@@ -207,6 +209,32 @@ void add_staleness(Page& page, const Run& run, const CurveSolver& solve) {
 
   page.section("Staleness");
   page.figure("staleness", plot, caption_of(contents, plot));
+}
+
+void add_differences(Page& page, const Run& run) {
+  Table table{{"<Point", fmt::format("t ({})", run.unit), "Difference", "PBS's bound", "P(stale read)"}};
+  bool has_differences = false;
+  for (const PointResult* point : run.featured) {
+    const auto add_row = [&](const std::string& t, const std::optional<Estimate>& difference,
+                             std::optional<double> bound, const Estimate& p) {
+      if (!difference && !bound) return;
+      has_differences |= difference.has_value();
+      table.rows.push_back({run.label(*point), t, difference ? read_estimate(*difference, *point, "").cell() : Markup(),
+                            bound ? format_significant(*bound) : "", read_probability(p, *point).cell()});
+    };
+    const std::size_t stride = 1 + point->staleness.size() / 16;
+    for (std::size_t i = 0; i < point->staleness.size(); i += stride) {
+      const Staleness& at = point->staleness[i];
+      add_row(format_significant(at.t, 6), at.difference, at.pbs_bound, at.p);
+    }
+    if (point->workload) add_row("", point->workload->difference, std::nullopt, point->fraction("stale_fraction"));
+  }
+  if (table.rows.empty()) return;
+  page.section(has_differences ? "Differences from the first point" : "Beside PBS's bound");
+  if (has_differences)
+    page.paragraph("Each is a point's staleness minus that of " + run.label(run.points[0]) +
+                   ", on the same random numbers.");
+  page.table(table);
 }
 
 }  // namespace html

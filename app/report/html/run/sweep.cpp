@@ -47,7 +47,7 @@ Dimension dimension_of(const Run& run, const std::string& path) {
   }
   std::map<std::string, std::size_t> seen;
   for (const PointResult& point : run.points) {
-    const Json& value = point.parameters[path];
+    const Json value = path == "point" ? Json(point.label.text) : point.parameters[path];
     if (is_numeric) {
       const auto found = std::lower_bound(dimension.numbers.begin(), dimension.numbers.end(), value.number());
       dimension.of_point.push_back(static_cast<std::size_t>(found - dimension.numbers.begin()));
@@ -63,7 +63,10 @@ Dimension dimension_of(const Run& run, const std::string& path) {
 /// Those that vary, with the most values first.
 std::vector<Dimension> dimensions_of(const Run& run) {
   std::vector<Dimension> dimensions;
-  for (const Json::Member& member : run.points[0].parameters.members()) {
+  const auto named =
+      std::ranges::find_if(run.points, [](const PointResult& point) { return point.label.covers.has_value(); });
+  const Json shown = (named != run.points.end() ? *named : run.points[0]).shown_parameters();
+  for (const Json::Member& member : shown.members()) {
     Dimension dimension = dimension_of(run, member.key);
     if (dimension.size() > 1) dimensions.push_back(std::move(dimension));
   }
@@ -223,6 +226,19 @@ void add_sweep(Page& page, const Run& run) {
   const bool as_lines =
       dimensions.size() == 1 || (lines.size() <= max_lines && dimensions[0].size() > lines.size() + 1);
   page.section("The sweep");
+  // Listed points that are far from filling a grid are drawn against each of their numbers in turn.
+  if (!run.points[0].label.text.empty() && lines.size() * dimensions[0].size() > 4 * run.points.size()) {
+    const Dimension one_line = combined(dimensions, dimensions.size());
+    for (std::size_t i = 0; i < std::min(dimensions.size(), max_lines); ++i) {
+      Plot plot = lines_plot(run, run.metrics[0], dimensions[i], one_line);
+      plot.series = {plot.series.back()};
+      plot.series[0] = {nth_style(0), plot.series[0].data, false, 500, true, 2.5};
+      std::erase_if(plot.legend, [](const LegendEntry& entry) { return entry.name.starts_with("exact"); });
+      page.figure(fmt::format("sweep-{}-{}", run.metrics[0].id, i + 1), plot,
+                  "Each mark is one point. Its other settings vary too.");
+    }
+    return;
+  }
   for (const Metric& metric : run.metrics) {
     if (as_lines) {
       page.figure("sweep-" + metric.id, lines_plot(run, metric, dimensions[0], lines), "Each mark is one point.");

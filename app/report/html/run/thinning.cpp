@@ -19,13 +19,20 @@ struct SweptPath {
   std::size_t kept() const { return (ranks.size() + stride - 1) / stride; }
 };
 
+/// The paths of a list of points need not vary independently, so the whole list counts as one.
+Json axes_of(const PointResult& point) {
+  return point.label.text.empty() ? point.parameters
+                                  : Json::object({{"point", point.label.text + point.parameters.dump()}});
+}
+
 }  // namespace
 
 Result thinned_for_page(const Result& result, std::size_t max_points) {
   if (result.points.size() <= max_points) return result;
   std::map<std::string, SweptPath> paths;
   for (const PointResult& point : result.points) {
-    for (const Json::Member& swept : point.parameters.members()) paths[swept.key].rank_of(swept.value);
+    const Json axes = axes_of(point);
+    for (const Json::Member& swept : axes.members()) paths[swept.key].rank_of(swept.value);
   }
   // Whole values go, so that what is left still fills the lines and the cells of the sweep's charts.
   const auto kept_of = [](const auto& path) { return path.second.kept(); };
@@ -43,11 +50,12 @@ Result thinned_for_page(const Result& result, std::size_t max_points) {
   std::vector<std::size_t> chosen;
   for (std::size_t i = 0, disagreeing = 0; i < result.points.size(); ++i) {
     const PointResult point = result.points[i];
-    const bool is_kept = chosen.size() < 2 * max_points &&
-                         std::ranges::all_of(point.parameters.members(), [&](const Json::Member& swept) {
-                           SweptPath& path = paths[swept.key];
-                           return path.rank_of(swept.value) % path.stride == 0;
-                         });
+    const Json axes = axes_of(point);
+    const bool is_kept =
+        chosen.size() < 2 * max_points && std::ranges::all_of(axes.members(), [&](const Json::Member& swept) {
+          SweptPath& path = paths[swept.key];
+          return path.rank_of(swept.value) % path.stride == 0;
+        });
     const bool is_traced = result.stale_trial && result.stale_trial->point == i;
     if (is_traced) thinned.stale_trial->point = chosen.size();
     if (is_kept || is_traced || (point.disagrees() && ++disagreeing <= max_disagreeing)) chosen.push_back(i);

@@ -41,6 +41,8 @@ std::vector<Markup> workload_row(const PointResult& point, const WorkloadSummary
   for (const auto percentile : {&LatencySummary::p50, &LatencySummary::p99}) {
     row.push_back(point.durations["age"] ? read_duration(point, "age", percentile).cell() : Markup());
   }
+  const bool has_age = point.durations["age_of_information"].has_value();
+  row.push_back(has_age ? read_duration(point, "age_of_information", &LatencySummary::mean).cell() : Markup());
   return row;
 }
 
@@ -52,6 +54,7 @@ void add_workload(Page& page, const Run& run) {
     table.headings.push_back(capitalised(std::string(metric.label)));
   for (const char* name : {"p50", "p99"})
     table.headings.push_back(fmt::format("Age if stale, {} ({})", name, run.unit));
+  table.headings.push_back(fmt::format("Mean age of information ({})", run.unit));
   for (const PointResult* point : run.featured) {
     if (point->workload) table.rows.push_back(workload_row(*point, *point->workload));
   }

@@ -1,0 +1,42 @@
+#include "sim/cluster/experiment/history.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <charconv>
+#include <cstring>
+
+#include "sim/support/error.hpp"
+
+namespace quorumsim::cluster {
+
+HistoryWriter::HistoryWriter(const std::string& folder, std::uint64_t replication)
+    : replication_(replication), file_(folder + '/' + std::to_string(replication), std::ios::binary) {}
+
+void HistoryWriter::add(const Row& row) {
+  // This is room for three integers and two doubles, with all their digits, and for the words.
+  std::array<char, 160> line;
+  char* end = line.data();
+  const auto word = [&](std::string_view text) { end = std::ranges::copy(text, end).out; };
+  const auto number = [&](auto value) { end = std::to_chars(end, line.data() + line.size(), value).ptr; };
+  number(replication_);
+  word(",");
+  number(row.session);
+  word(row.is_write ? ",write," : ",read,");
+  number(row.start);
+  word(",");
+  if (row.end) number(*row.end);
+  word(",");
+  if (row.version) number(*row.version);
+  word(",");
+  word(row.outcome);
+  word(row.is_measured ? ",1\n" : ",0\n");
+  if (!file_.write(line.data(), end - line.data())) close();
+}
+
+void HistoryWriter::close() {
+  if (file_) file_.close();
+  if (!file_) throw RunError(std::string("cannot write the history: ") + std::strerror(errno));
+}
+
+}  // namespace quorumsim::cluster

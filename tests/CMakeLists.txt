@@ -67,7 +67,7 @@ add_test(NAME released_api COMMAND whole_api)
 # Debian's own Python, which is the one that sees python3-jsonschema.
 find_program(SYSTEM_PYTHON python3 HINTS /usr/bin REQUIRED)
 add_test(NAME schema COMMAND ${SYSTEM_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/schema_test.py $<TARGET_FILE:quorumsim>)
-foreach(cases production recordings faults stores hosts corrections epidemics policies)
+foreach(cases production recordings faults stores hosts corrections epidemics policies writes setups)
   add_test(NAME reference_${cases} COMMAND ${SYSTEM_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/reference_test.py
     $<TARGET_FILE:quorumsim> ${CMAKE_CURRENT_SOURCE_DIR}/reference/${cases}.json)
 endforeach()

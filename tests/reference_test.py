@@ -42,7 +42,7 @@ class Reference(unittest.TestCase):
         return point
 
     def simulators_of(self, case):
-        engines = [engine for engine in self.point_of(case, "validate")["engines"] if engine != "exact"]
+        engines = [engine for engine in self.point_of(case, "validate")["engines"] if engine not in ("exact", "rare")]
         scenario = case["scenario"]
         needs_events = set(scenario.get("faults", {})) - {"loss"} or {"workload", "value_size"} & set(scenario)
         if FILE.name == "production.json" and "anti_entropy" in scenario and not needs_events:

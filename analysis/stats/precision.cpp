@@ -3,6 +3,7 @@
 
 #include "analysis/stats/assess.hpp"
 #include "analysis/stats/estimate.hpp"
+#include "analysis/stats/weighted.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/error.hpp"
 
@@ -36,6 +37,14 @@ double quantile_error(const Estimate& estimate) {
   return error <= std::ldexp(1, -Histogram::mantissa_bits) ? 0 : error;
 }
 
+/// The rare-event engine knows its curve only at its stops, whose spacing no number of trials narrows. So it is also
+/// enough that the staleness at the next stop is four times as precise as was asked.
+double visibility_error(const Estimate& t, const Tally& tally) {
+  const auto next = t.value ? tally.weighted.lower_bound(*t.value) : tally.weighted.end();
+  if (next == tally.weighted.end()) return quantile_error(t);
+  return std::min(quantile_error(t), 4 * relative_half_width(weighted_estimate(next->second)));
+}
+
 }  // namespace
 
 double relative_error(const Scenario& scenario, const Tally& tally) {
@@ -51,7 +60,7 @@ double relative_error(const Scenario& scenario, const Tally& tally) {
       error = std::max(error, relative_half_width(result.staleness[i].p));
   }
   for (const Visibility& visibility : result.t_visibility) {
-    if (!visibility.is_final) error = std::max(error, quantile_error(visibility.t));
+    if (!visibility.is_final) error = std::max(error, visibility_error(visibility.t, tally));
   }
   if (scenario.measure.staleness || scenario.measure.t_visibility || !scenario.measure.latency) return error;
   for (const Side& side : sides) {

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <set>
 
@@ -136,17 +137,14 @@ void estimate_from_weights(const Scenario& scenario, const Tally& tally, PointRe
     result.t_visibility.push_back(curve.visibility_for(scenario.targets[i]));
   const std::optional<double> failed = result.fraction("failed_reads").value;
   if (failed > 0.0) result.worst_failed_reads = {*failed, std::nullopt};
-  double first_missing = never;
   for (std::size_t i = 0; scenario.measure.staleness && i < scenario.times.size(); ++i) {
     Staleness& at = result.staleness.emplace_back(curve.staleness_at(scenario.times[i]));
     at.unavailable = failed;
-    if (!at.note.empty()) first_missing = std::min(first_missing, at.t);
   }
 
-  if (first_missing < never) {
-    result.notes.push_back(
-        fmt::format("the staleness at {} was not reached: it is 0, below {:g}, or of a kind that no trial came upon",
-                    format_time(first_missing, scenario.time_unit), least_reported));
+  if (std::ranges::any_of(result.staleness, [](const Staleness& at) { return !at.note.empty(); })) {
+    result.notes.push_back(fmt::format(
+        "a staleness that was not reached is 0, below {:g}, or of a kind that no trial came upon", least_reported));
   }
   if (const std::uint64_t populations = tally.weighted.begin()->second.ratio.runs; populations < min_populations) {
     result.warn(fmt::format("the intervals need at least {} populations of 1024 trials, and this run has {}",

@@ -86,7 +86,7 @@ double resolve_percentiles(const Family& family, const Reading& reading, Paramet
   const auto missing = static_cast<std::size_t>(std::count(given.begin(), given.end(), std::nullopt));
   if (constraints.size() != missing) {
     field.fail(fmt::format(
-        "gives {} in place of {} missing {}; a {} delay needs one percentile or mean for each that is missing{}",
+        "gives {} in place of {} missing {}; the {} family needs one percentile or mean for each that is missing{}",
         join(keys, " and "), missing, missing == 1 ? "parameter" : "parameters", family.type,
         constraints.size() > missing ? ". To keep more percentiles, use percentiles(p50=..., p90=..., p99=...)" : ""));
   }
@@ -96,7 +96,7 @@ double resolve_percentiles(const Family& family, const Reading& reading, Paramet
     if (!given[0]) reading.section.get(family.first.name, first);
     if (!given[1]) reading.section.get(family.second.name, second);
   } catch (const std::invalid_argument& error) {
-    field.fail(fmt::format("cannot be a {} delay: {}", family.type, error.what()));
+    field.fail(fmt::format("fits no member of the {} family: {}", family.type, error.what()));
   }
   return highest;
 }

@@ -218,6 +218,7 @@ class Search {
     } else {
       require_engine(engine_, study, study.points);
       one.result = run_points(study, std::vector{point}, options, observer_)[0];
+      if (!options.check) one.result.check.reason = "only the first value and those nearest the answer are checked";
     }
     // The rare-event engine has widened its intervals already.
     const double widening = engine_ == Engine::simgrid || engine_ == Engine::sampler ? 1.5 : 1;

@@ -1,6 +1,6 @@
 # Without libFuzzer the targets are only compiled, which keeps them in step with the parsers.
 add_custom_target(fuzzers)
-foreach(parser scenario platform simgrid_xml latency recording staleness result stored)
+foreach(parser scenario points platform simgrid_xml latency recording staleness result stored)
   if(QUORUMSIM_FUZZERS)
     add_executable(fuzz_${parser} ${parser}.cpp)
     target_link_options(fuzz_${parser} PRIVATE -fsanitize=fuzzer)

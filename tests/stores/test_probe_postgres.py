@@ -8,6 +8,7 @@ import time
 
 import pytest
 
+import quorumsim
 from probe import LONG_RUN, PASSWORD, Probe, await_writes, newest_version
 from servers.postgres import PostgreSQL
 from servers.processes import wait_until
@@ -84,12 +85,29 @@ def test_the_table_is_named_before_the_probe_can_be_killed(store, tmp_path):
 def test_writes_use_the_servers_own_level_unless_w_asks_for_another(store, tmp_path):
     store.set(0, "synchronous_commit", "on")
     store.set(1, "recovery_min_apply_delay", "300ms")
-    for options, level, w, stale in [([], "on", 0, 1), (["--w", "1"], "remote_apply", 1, 0)]:
+    for options, level, w, stale in [([], "on", 1, 1), (["--w", "1"], "remote_apply", 1, 0)]:
         probe = Probe(store.urls, tmp_path / level, "--writes", "12", "--times", "10", *options).finish(0)
         assert statistics.mean(int(row["stale"]) for row in probe.rows("measured.csv")) == stale
         scenario = json.loads((probe.folder / "scenario.json").read_text())
         assert scenario["quorum"]["w"] == w
         assert f"synchronous_commit = {level} " in scenario["description"]
+
+
+def test_a_standby_that_replays_late_is_predicted_as_an_ordinary_client_sees_it(store, tmp_path):
+    store.set(0, "synchronous_commit", "on")
+    store.set(1, "recovery_min_apply_delay", "200ms")
+    probe = Probe(store.urls, tmp_path, "--writes", "30", "--rate", "4", "--times", "50,400").finish(0)
+    assert statistics.median(float(row["apply_0_ms"]) for row in probe.rows("recording.csv")) > 100
+    predicted = quorumsim.run(probe.folder / "scenario.json", trials=2000)["points"][0]["staleness"]
+
+    for key, at in enumerate(predicted, start=1):
+        stale = 0
+        for value in range(1000 * key, 1000 * key + 8):
+            store.ask(0, f"INSERT INTO theirs VALUES ({value})")
+            time.sleep(at["t"] / 1000)
+            stale += value not in store.ask(1, "SELECT * FROM theirs")
+        assert stale / 8 == pytest.approx(at["p"], abs=0.3)
+    assert [round(at["p"]) for at in predicted] == [1, 0]
 
 
 def test_an_early_stop_keeps_the_writes_that_a_standby_is_behind_on(store, tmp_path):

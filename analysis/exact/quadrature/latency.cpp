@@ -88,6 +88,8 @@ Latency latency_of(std::span<const Wait> waits, std::span<const RoundTrips> trip
     origin = std::min(origin, trips[i].origin());
   }
   if (mean.value == never) mean.error = 0;
+  // An atom at 0 is integrated as if it had a tiny width.
+  if (mean.value < 1e-290) mean = {};
 
   // The search for a percentile starts from a typical round trip, on a clock whose zero is the earliest origin.
   double scale = 1e-290;

@@ -75,7 +75,14 @@ def as_text(label: str) -> str:
 
 
 def quorum_label(quorum: Fields) -> str:
-    return f"N={quorum['n']} W={quorum['w']} R={quorum['r']}"
+    return f"N={quorum['n']} W={level_label(quorum['w'])} R={level_label(quorum['r'])}"
+
+
+def level_label(level: Any) -> str:
+    if not isinstance(level, dict):
+        return str(level)
+    total = sum(level.values())
+    return " + ".join(f"{weight / total:.0%} {name}" for name, weight in level.items())
 
 
 def point_labels(points: dict[int, Fields]) -> list[str]:

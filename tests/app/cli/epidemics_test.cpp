@@ -15,7 +15,7 @@ TEST_CASE("the report of a sweep draws the spreading, and t-visibility against t
   const TempDir folder;
   REQUIRE(run_shell("quorumsim run serf --engine sampler --trials 500 --output serf", folder.path()).status == 0);
   const std::string page = read_file(folder.path() / "serf/report.html");
-  CHECK_THAT(page, ContainsSubstring("replicas reached"));
+  CHECK_THAT(page, ContainsSubstring("Replicas reached"));
   CHECK_THAT(page, ContainsSubstring("Pareto front"));
   const std::string table = read_file(folder.path() / "serf/result.csv");
   for (const char* quantity : {",residue,", ",convergence_time_p99,", ",traffic_gossip,", ",reached,"})
@@ -39,10 +39,7 @@ TEST_CASE("a bad key of an epidemic, or a bad mix of levels, is refused with its
       {R"('r={"one": 1, "4": 1}')", "must be at most quorum.n"},
       {R"('r={"one": 1, "most": 1}')", "most"},
   }));
-  const Outcome outcome = run_shell("quorumsim run" + minimal_scenario + "--set " + setting);
-  CAPTURE(setting);
-  CHECK(outcome.status == 2);
-  CHECK_THAT(outcome.err, ContainsSubstring(cause));
+  check_refusal("run" + minimal_scenario + "--set " + setting, cause);
 }
 
 }  // namespace

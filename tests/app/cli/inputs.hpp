@@ -24,6 +24,23 @@ inline Json first_point_of(const std::string& arguments) {
   return outcome.json()["points"].items().at(0);
 }
 
+/// Runs a command that must succeed, and returns the JSON that it prints.
+inline Json json_of(const std::string& arguments, const std::filesystem::path& folder = source_dir()) {
+  const Outcome outcome = run_shell("quorumsim " + arguments + " --format json", folder);
+  INFO(arguments << '\n' << outcome.err);
+  REQUIRE(outcome.status == 0);
+  return outcome.json();
+}
+
+/// Checks that a command gets exit 2, and a message with this cause.
+inline void check_refusal(const std::string& arguments, const std::string& cause,
+                          const std::filesystem::path& folder = source_dir()) {
+  const Outcome outcome = run_shell("quorumsim " + arguments, folder);
+  CAPTURE(arguments);
+  CHECK(outcome.status == 2);
+  CHECK_THAT(outcome.err, ContainsSubstring(cause));
+}
+
 inline Json staleness_at(const Json& point, double t) {
   const Json::Array& curve = point["staleness"].items();
   const auto found = std::ranges::find(curve, t, [](const Json& at) { return at["t"].number(); });

@@ -95,7 +95,7 @@ TEST_CASE("every link in the manual leads to a file") {
 
 TEST_CASE("every example in the help works") {
   const Checkout checkout;
-  for (const char* command : {"run", "validate", "tune", "fit", "compare", "report", "sbatch", "merge", "examples"}) {
+  for (const char* command : {"run", "validate", "tune", "solve", "fit", "compare", "report", "sbatch", "merge", "examples"}) {
     INFO(command);
     const Outcome help = run_program({command, "--help"});
     REQUIRE(help.status == 0);
@@ -108,7 +108,9 @@ TEST_CASE("every example scenario describes itself, and runs where it is copied"
     const TempDir folder;
     INFO(file);
     REQUIRE(run_program({"examples", file.stem()}, folder.path()).status == 0);
-    const Outcome outcome = run_program({"run", file.filename(), "--trials", "300", "--format", "json"}, folder.path());
+    // Simulating this one's 288 workloads on 100 replicas would take a minute.
+    const std::string effort = file.stem() == "age-of-information" ? "--engine=exact" : "--trials=300";
+    const Outcome outcome = run_program({"run", file.filename(), effort, "--format", "json"}, folder.path());
     INFO(outcome.err);
     REQUIRE(outcome.status == 0);
     CHECK_FALSE(outcome.json()["name"].string().empty());

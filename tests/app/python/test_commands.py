@@ -163,3 +163,33 @@ def test_a_plugin_gives_a_scenario_its_policies(root):
         quorumsim.run(coin)
     table = quorumsim.run(coin, plugin=[root / "build/plugins/libexample_policies.so"], trials=20).to_pandas()
     assert table.set_index("quantity").loc["residue", "value"] == pytest.approx(0.203, abs=0.025)
+
+
+def test_points_may_be_a_data_frame(scenario):
+    design = pd.DataFrame({"label": ["fast", "slow, =1"], "write.mean": [0.1 + 0.2, 2.0], "w": [1, 2]})
+    framed = quorumsim.run(scenario | {"points": design}, engine="sampler", trials=1000)
+    listed = quorumsim.run(scenario | {"points": design.to_dict("records")}, engine="sampler", trials=1000)
+    assert [point["staleness"] for point in framed["points"]] == [point["staleness"] for point in listed["points"]]
+    assert {"fast", "slow, =1"} <= {text.get_text() for text in framed.plot().get_legend().get_texts()}
+
+
+def test_solve_gives_a_value_or_says_that_there_is_none(scenario):
+    found = quorumsim.solve(scenario, "write.mean", between=(0.1, 10), within="10ms", probability=0.999)
+    assert found["value"] == pytest.approx(1.53792, rel=1e-5)
+    assert quorumsim.solve(scenario, "write.mean", between=(5, 10), within=10, probability=0.999)["meets"] == "nowhere"
+
+
+def test_a_history_is_a_data_frame(scenario):
+    del scenario["times"]
+    result = quorumsim.run(scenario | {"workload": {"write_rate": 1, "read_rate": 1, "duration": 500}}, history=True)
+    reads = result.history.query("operation == 'read' and outcome == 'ok' and measured == 1")
+    assert len(reads) == result["points"][0]["workload"]["stale_fraction"]["total"]
+
+
+def test_the_rare_event_engine_and_the_figures_of_anti_entropy_and_age(scenario):
+    far = quorumsim.run(scenario | {"times": [25]}, engine="rare")["points"][0]["staleness"][0]
+    assert far["p"] == pytest.approx(far["exact"], rel=0.1)
+    serf = quorumsim.run("serf", engine="sampler", trials=200)
+    assert "reached" in serf.plot(figure="reached").get_ylabel()
+    assert serf.plot(figure="traffic").lines
+    assert "age" in quorumsim.run("age-of-information", engine="exact").plot().get_ylabel().lower()

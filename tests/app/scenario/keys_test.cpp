@@ -158,7 +158,7 @@ TEST_CASE("models that are nearly alike have different keys") {
 }
 
 TEST_CASE("every declared key is part of a point's key, but for labels and trials") {
-  const std::string delays = R"({"write": 1, "ack": 1, "read": 1, "response": 1})";
+  const std::string delays = R"({"write": 1, "ack": 1, "read": 1, "response": 1, "apply": 1})";
   const std::string faults =
       R"([{"replicas": 0, "at": 2, "duration": 2 EXTRA}, {"datacenter": "a", "together": true, "uptime": 9, "duration": 2}])";
   const auto with_extra = [&](const std::string& extra) {
@@ -169,7 +169,8 @@ TEST_CASE("every declared key is part of a point's key, but for labels and trial
   std::set<std::string> changing;
   for (
       const std::string& keys : std::vector<std::string>{
-          R"("time_unit": "ms", "seed": 1, "times": [0], "targets": [0.9], "measure": ["latency"], "erasure_coding": {"k": 2})",
+          R"("time_unit": "ms", "seed": 1, "times": [0], "targets": [0.9], "measure": ["latency"], "erasure_coding": {"k": 2, "wait": true})",
+          R"("within_versions": 2, "common_random_numbers": true, "replicas": [{}, {}, {}, {}, {}, {"serves_reads": false}])",
           R"("times": {"from": 1, "to": 4, "count": 3, "scale": "linear"}, "anti_entropy": {"mode": "push", "interval": 2, "delay": 0,
               "peers": {"type": "grid", "columns": 3, "wrap": false}})",
           R"("anti_entropy": {"interval": 2, "peers": {"type": "small_world", "degree": 2, "rewire": 0.9, "seed": 1}})",
@@ -198,7 +199,8 @@ TEST_CASE("every declared key is part of a point's key, but for labels and trial
                          "digest_reads": true, "coordinator_writes_first": true, "idle_handoff": true})",
           R"("write_fanout": 3, "scheduled_repair": {"interval": 9}, "anti_entropy": {"interval": 2, "fanout": 2,
               "synchronous": true, "rumor": {"stop_after": 2, "feedback": true}})",
-          R"("replicas": [{}, {}, {}, {}, {}, {"service_time": 1}], "workload": {"write_rate": 1, "read_rate": 1, "duration": 9})",
+          R"("replicas": [{}, {}, {}, {}, {}, {"service_time": 1}],
+              "workload": {"cancel_superseded": true, "write_rate": 1, "read_rate": 1, "duration": 9})",
           R"("clients": {"write": {"clock_offset": 1}})", R"("simgrid": {"actors": true})",
           R"("simgrid": {"work": {"write": 1, "read": 1}, "network_model": "LV08"}, "value_size": 1, "platform": {"file": ")" +
               (source_dir() / "platforms/rack.xml").string() +
@@ -222,7 +224,7 @@ TEST_CASE("every declared key is part of a point's key, but for labels and trial
   // It can only be true.
   idle.erase("faults.partitions.together");
   CHECK(idle ==
-        std::set<std::string>{"$schema", "version", "name", "description", "trials", "sweep", "platform.sites"});
+        std::set<std::string>{"$schema", "version", "name", "description", "trials", "sweep", "points", "platform.sites"});
 }
 
 TEST_CASE("a key that declares nothing has every effect, and so has a new value of a choice") {

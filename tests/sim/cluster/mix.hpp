@@ -92,6 +92,8 @@ class Mix {
     for (std::uint64_t i = 0; i < n_; ++i)
       replicas += fmt::format(R"({}{{"datacenter": "{}"}})", i == 0 ? "" : ", ", i % 2 == 0 ? "a" : "b");
     if (allowed_.store_keys && one_in(8)) replicas.insert(replicas.size() - 1, R"(, "joins": 4)");
+    if (allowed_.store_keys && one_in(4))
+      replicas.insert(1, pick({R"("serves_reads": false, )", R"("delays": {"apply": 2}, )"}));
     add(R"("replicas": [{}], "clients": {{"write": [{{"datacenter": "a"}}], "read": [{{"datacenter": "{}"}}]}})",
         replicas, pick({"a", "a", "b"}));
   }
@@ -128,7 +130,8 @@ class Mix {
     if (one_in(2)) return;
     keys += ", " + pick({R"("on_miss": "all")", R"("on_miss": "wait")", R"("on_failure": {"w": 1})",
                          R"("on_failure": {"r": 1})", R"("delete": {"gc_grace": 10})", R"("erasure_coding": {"k": 2})",
-                         R"("correlation": {"write": 0.5})"});
+                         R"("correlation": {"write": 0.5})", R"("erasure_coding": {"k": 2, "wait": true})",
+                         R"("within_versions": 2)", R"("common_random_numbers": true)"});
   }
 
   std::mt19937_64 random_;

@@ -134,6 +134,24 @@ TEST_CASE("The generator is xoshiro256+ in each of eight lanes, on every target"
   }
 }
 
+TEST_CASE("normal scores and hazards agree with the C library in both tails") {
+  const auto upper_tail = [](double z) { return std::erfc(z / std::numbers::sqrt2) / 2; };
+  Values scores(4096);
+  for (std::size_t i = 0; i < scores.size(); ++i) scores[i] = (static_cast<double>(i) - 1500.5) / 320;
+  for (const Target target : available_targets()) {
+    CAPTURE(target);
+    Values values(scores.size());
+    std::ranges::transform(scores, values.begin(), upper_tail);
+    variates_for(target).normal_scores(values);
+    CHECK(worst_error(values, [&](std::size_t i) { return scores[i]; }) < 3e-9);
+    values = scores;
+    variates_for(target).normal_hazards(values);
+    CHECK(worst_error(values, [&](std::size_t i) {
+            return scores[i] > 0 ? -std::log(upper_tail(scores[i])) : -std::log1p(-upper_tail(-scores[i]));
+          }) < 1e-12);
+  }
+}
+
 TEST_CASE("log and exp agree with the C library over their whole range") {
   Random random = random_of(2);
   Values positive(40'000);

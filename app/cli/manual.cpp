@@ -47,6 +47,8 @@ With N replicas, quorums W and R, and the delays that a scenario file gives, quo
 to be stale at a time t after a write, and what waiting for more replicas costs.
 It checks each simulation against an exact value where there is one.
 Results go to standard output, and progress and notices to standard error.
+.B quorumsim \-\-prefix
+prints where it is installed, for building a plugin.
 .SH COMMANDS
 )",
                                  version());

@@ -22,10 +22,10 @@ TEST_CASE("a grid has the same numbers as a sweep, as a list, and as a spreadshe
   REQUIRE(swept.size() == 4);
   CHECK(curves_of(json_of(small_run + R"(--set 'points=[{"w": 1, "write.mean": 1.5}, {"write.mean": "3 ms"},
       {"label": "x", "quorum.w": 2, "write.mean": 1.5}, {"w": 2, "write.mean": 3}]')")) == swept);
-  CHECK(curves_of(json_of(small_run + R"(--set 'points=[{"w": 1}, {"w": 2}]' --set 'sweep={"write.mean": [1.5, 3]}')")) ==
-        swept);
-  for (const char* table : {"\xEF\xBB\xBFw,write.mean\r\n1,1.5\r\n1,3\r\n2,1.5\r\n2,3\r\n",
-                            "w;write.mean\n1;1,5\n1;3\n2;1,5\n2;3\n"}) {
+  CHECK(curves_of(json_of(small_run +
+                          R"(--set 'points=[{"w": 1}, {"w": 2}]' --set 'sweep={"write.mean": [1.5, 3]}')")) == swept);
+  for (const char* table :
+       {"\xEF\xBB\xBFw,write.mean\r\n1,1.5\r\n1,3\r\n2,1.5\r\n2,3\r\n", "w;write.mean\n1;1,5\n1;3\n2;1,5\n2;3\n"}) {
     folder.write("design.csv", table);
     CHECK(curves_of(json_of(small_run + "--set points.file=design.csv", folder.path())) == swept);
   }
@@ -107,9 +107,10 @@ TEST_CASE("different families pair, and differences survive shards and resuming"
                   folder.path())
             .out == whole.out);
 
-  const Json result = json_of("run" + minimal_scenario + "--set times=[1] --set common_random_numbers=true " +
-                              R"json(--set 'sweep={"write": ["exponential(mean=1)", "gamma(scale=1, shape=1.001)"]}')json" +
-                              " --trials 20000 --engine " + engine);
+  const Json result =
+      json_of("run" + minimal_scenario + "--set times=[1] --set common_random_numbers=true " +
+              R"json(--set 'sweep={"write": ["exponential(mean=1)", "gamma(scale=1, shape=1.001)"]}')json" +
+              " --trials 20000 --engine " + engine);
   const Json difference = staleness_at(result["points"].items().at(1), 1)["difference"];
   CHECK(difference["high"].number() - difference["low"].number() < 0.002);
 }

@@ -54,25 +54,30 @@ double count_reads_behind(const std::map<std::string, History>& histories, Predi
   return behind;
 }
 
-const std::string busy_run = "run" + minimal_scenario +
-                             R"(--set 'write=exponential(mean=5)' --set 'read=exponential(mean=1)' )"
-                             R"(--set 'workload={"write_rate": 0.3, "read_rate": 1, "duration": 8000, "sessions": 3}' )";
+const std::string busy_run =
+    "run" + minimal_scenario +
+    R"(--set 'write=exponential(mean=5)' --set 'read=exponential(mean=1)' )"
+    R"(--set 'workload={"write_rate": 0.3, "read_rate": 1, "duration": 8000, "sessions": 3}' )";
 
 TEST_CASE("a history gives the run's own counts of stale reads and of broken session guarantees") {
   const TempDir folder;
-  const Json result = json_of(busy_run + "--set faults.loss.write=0.2 --set timeouts.write=9 --history ops.csv", folder.path());
+  const Json result =
+      json_of(busy_run + "--set faults.loss.write=0.2 --set timeouts.write=9 --history ops.csv", folder.path());
   const Json& workload = result["points"].items().at(0)["workload"];
   const auto histories = histories_in(folder.path() / "ops.csv");
-  const auto check_count = [&](const char* field, auto counts) {
-    CAPTURE(field);
-    CHECK(workload[field]["count"].number() > 100);
-    CHECK(count_reads_behind(histories, counts) == workload[field]["count"].number());
+  const auto check_count = [&](const Json& fraction, auto counts) {
+    const double reported = std::round(fraction.number() * workload["reads"].number());
+    CHECK(reported > 100);
+    CHECK(count_reads_behind(histories, counts) == reported);
   };
-  check_count("stale_fraction", [](const Logged& earlier, const Logged& /*read*/) { return earlier.is_write; });
-  check_count("read_your_writes_violations",
-              [](const Logged& earlier, const Logged& read) { return earlier.is_write && earlier.session == read.session; });
-  check_count("monotonic_read_violations",
-              [](const Logged& earlier, const Logged& read) { return !earlier.is_write && earlier.session == read.session; });
+  check_count(workload["stale_fraction"],
+              [](const Logged& earlier, const Logged& /*read*/) { return earlier.is_write; });
+  check_count(workload["read_your_writes_violations"]["fraction"], [](const Logged& earlier, const Logged& read) {
+    return earlier.is_write && earlier.session == read.session;
+  });
+  check_count(workload["monotonic_read_violations"]["fraction"], [](const Logged& earlier, const Logged& read) {
+    return !earlier.is_write && earlier.session == read.session;
+  });
 }
 
 // Versions rise with the start of their writes. So a history is linearizable if no read returns a version that is not

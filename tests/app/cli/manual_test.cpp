@@ -82,6 +82,17 @@ TEST_CASE("every command and scenario in the manual works") {
   CHECK(commands > 20);
 }
 
+TEST_CASE("the tutorial on policies leads from an empty folder to a figure") {
+  const std::string page = read_file(source_dir() / "docs/policies.md");
+  const TempDir folder;
+  folder.write("eager.cpp", code_blocks(page, "cpp").at(0));
+  folder.write("eager.json", code_blocks(page, "jsonc").at(0));
+  const Outcome outcome = run_shell("set -e\n" + code_blocks(page, "bash").at(0), folder.path());
+  INFO(outcome.err);
+  REQUIRE(outcome.status == 0);
+  CHECK_THAT(read_file(folder.path() / "figures/t-visibility-against-traffic.svg"), ContainsSubstring("Pareto front"));
+}
+
 TEST_CASE("every link in the manual leads to a file") {
   const std::regex link(R"(\]\(([^):#]+)(#[^)]*)?\))");
   for (const auto& page : manual_pages()) {
@@ -95,7 +106,8 @@ TEST_CASE("every link in the manual leads to a file") {
 
 TEST_CASE("every example in the help works") {
   const Checkout checkout;
-  for (const char* command : {"run", "validate", "tune", "solve", "fit", "compare", "report", "sbatch", "merge", "examples"}) {
+  for (const char* command :
+       {"run", "validate", "tune", "solve", "fit", "compare", "report", "sbatch", "merge", "examples"}) {
     INFO(command);
     const Outcome help = run_program({command, "--help"});
     REQUIRE(help.status == 0);

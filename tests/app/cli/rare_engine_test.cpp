@@ -14,7 +14,8 @@ TEST_CASE("the rare-event engine gives one result across jobs, shards and resumi
   const Outcome whole = run_shell(run + "--trials 40960 --jobs 1", folder.path());
   REQUIRE(whole.status == 0);
   CHECK(run_shell(run + "--trials 40960 --jobs 3", folder.path()).out == whole.out);
-  CHECK(run_shell(run + "--trials 8192 --output more >/dev/null && " + run + "--trials 40960 --output more", folder.path())
+  CHECK(run_shell(run + "--trials 8192 --output more >/dev/null && " + run + "--trials 40960 --output more",
+                  folder.path())
             .out == whole.out);
   CHECK(run_shell("for i in 0 1; do " + run + "--trials 40960 --shard $i/2 --output parts >/dev/null; done; " +
                       "quorumsim merge parts --format csv",
@@ -30,7 +31,8 @@ TEST_CASE("the rare-event engine runs to 10%, and is checked by the exact engine
   CHECK(heavy["check"]["method"].string() == "sampler");
   CHECK(heavy["check"]["verdict"].string() == "agrees");
 
-  const Json solved = json_of("run" + minimal_scenario + "--engine rare --set targets=[0.999999999]")["points"].items().at(0);
+  const Json solved =
+      json_of("run" + minimal_scenario + "--engine rare --set targets=[0.999999999]")["points"].items().at(0);
   CHECK(solved["check"]["method"].string() == "closed_form");
   const Json& visibility = solved["t_visibility"].items().at(0);
   // With instant reads, the staleness is 2/3 exp(-t).

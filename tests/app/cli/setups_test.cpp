@@ -18,8 +18,8 @@ TEST_CASE("every family has the percentiles or the mean that it was given") {
     CHECK_THAT(latency["p50"].number(), WithinRel(8, 1e-5));
     CHECK_THAT(latency["p99"].number(), WithinRel(15, 1e-5));
   }
-  for (const char* delay : {"pareto(mean=3, shape=2.5)", "lognormal(mean=3, sigma=1)", "weibull(mean=3000us, shape=0.5)",
-                            "gamma(mean=3, shape=4)"}) {
+  for (const char* delay : {"pareto(mean=3, shape=2.5)", "lognormal(mean=3, sigma=1)",
+                            "weibull(mean=3000us, shape=0.5)", "gamma(mean=3, shape=4)"}) {
     CAPTURE(delay);
     CHECK_THAT(solved_with(one_replica + delay + "'")["latency"]["write"]["mean"].number(), WithinRel(3, 1e-5));
   }
@@ -27,13 +27,14 @@ TEST_CASE("every family has the percentiles or the mean that it was given") {
 
 TEST_CASE("a coordinator's percentiles give back the replicas' t-visibility") {
   const int w = GENERATE(1, 2);
-  const Json known = json_of(fmt::format("run{}--set w={} --set 'write=lognormal(mu=0, sigma=1.2)' --engine sampler --trials 1e6",
-                                         minimal_scenario, w))["points"]
-                         .items()
-                         .at(0);
+  const Json known =
+      json_of(fmt::format("run{}--set w={} --set 'write=lognormal(mu=0, sigma=1.2)' --engine sampler --trials 1e6",
+                          minimal_scenario, w))["points"]
+          .items()
+          .at(0);
   const Json fitted = solved_with(fmt::format(
-      R"(--set w={0} --set 'write=lognormal(p50={1}, p99={2})' --set 'write.coordinator={{"waited_for": {0}, "of": 3}}')", w,
-      known["latency"]["write"]["p50"].number(), known["latency"]["write"]["p99"].number()));
+      R"(--set w={0} --set 'write=lognormal(p50={1}, p99={2})' --set 'write.coordinator={{"waited_for": {0}, "of": 3}}')",
+      w, known["latency"]["write"]["p50"].number(), known["latency"]["write"]["p99"].number()));
   CHECK_THAT(fitted["t_visibility"].items().back()["t"].number(),
              WithinRel(known["t_visibility"].items().back()["t"].number(), 0.1));
 }
@@ -43,8 +44,9 @@ TEST_CASE("an answer says what it rests on") {
     return run_shell("quorumsim run" + minimal_scenario + "--trials 100 " + settings).err;
   };
   CHECK_THAT(notes_with("--set 'write=percentiles(p50=1.2ms, p99=15ms)'"), ContainsSubstring("between p50 and p99"));
-  CHECK_THAT(notes_with(R"(--set 'write=lognormal(p50=1, p99=9)' --set 'write.coordinator={"waited_for": 1, "of": 3}')"),
-             ContainsSubstring("coordinator"));
+  CHECK_THAT(
+      notes_with(R"(--set 'write=lognormal(p50=1, p99=9)' --set 'write.coordinator={"waited_for": 1, "of": 3}')"),
+      ContainsSubstring("coordinator"));
   const std::string coded = "--set w=2 --set r=2 --set erasure_coding.k=2";
   CHECK_THAT(notes_with(coded), ContainsSubstring("only its first r responses"));
   CHECK_THAT(notes_with(coded + " --set erasure_coding.wait=true"), !ContainsSubstring("first r responses"));

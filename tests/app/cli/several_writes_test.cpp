@@ -10,7 +10,8 @@ TEST_CASE("the example of Zhong, Yates and Soljanin finds their best W, and SimG
   std::map<double, std::pair<double, double>> best;
   const Json solved = json_of("run age-of-information --engine exact");
   for (const Json& point : solved["points"].items()) {
-    const std::pair found{point["workload"]["age_of_information"]["exact"].number(), point["parameters"]["quorum.w"].number()};
+    const std::pair found{point["workload"]["age_of_information"]["exact"].number(),
+                          point["parameters"]["quorum.w"].number()};
     auto& so_far = best.try_emplace(point["parameters"]["quorum.r"].number(), found).first->second;
     so_far = std::min(so_far, found);
   }
@@ -27,10 +28,12 @@ TEST_CASE("the example of Zhong, Yates and Soljanin finds their best W, and SimG
 }
 
 TEST_CASE("(k, t)-staleness stays below PBS's bound, and tune takes it into account") {
-  const Json point = json_of("run pbs-versions --set sweep=null --set within_versions=2 --trials 5000")["points"].items().at(0);
+  const Json point =
+      json_of("run pbs-versions --set sweep=null --set within_versions=2 --trials 5000")["points"].items().at(0);
   CHECK(staleness_at(point, 0)["high"].number() < staleness_at(point, 0)["pbs_bound"].number());
 
-  const std::string tune = "quorumsim tune" + minimal_scenario + "--set 'read=exponential(mean=1)' --within 0 --probability 0.9";
+  const std::string tune =
+      "quorumsim tune" + minimal_scenario + "--set 'read=exponential(mean=1)' --within 0 --probability 0.9";
   CHECK_THAT(run_shell(tune).out, !ContainsSubstring("N=3 W=1 R=1 is the fastest"));
   CHECK_THAT(run_shell(tune + " --set within_versions=4").out, ContainsSubstring("N=3 W=1 R=1 is the fastest"));
 }

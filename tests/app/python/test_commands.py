@@ -183,7 +183,7 @@ def test_a_history_is_a_data_frame(scenario):
     del scenario["times"]
     result = quorumsim.run(scenario | {"workload": {"write_rate": 1, "read_rate": 1, "duration": 500}}, history=True)
     reads = result.history.query("operation == 'read' and outcome == 'ok' and measured == 1")
-    assert len(reads) == result["points"][0]["workload"]["stale_fraction"]["total"]
+    assert len(reads) == result["points"][0]["workload"]["reads"]
 
 
 def test_the_rare_event_engine_and_the_figures_of_anti_entropy_and_age(scenario):

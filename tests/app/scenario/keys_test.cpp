@@ -223,8 +223,8 @@ TEST_CASE("every declared key is part of a point's key, but for labels and trial
       idle, [](const std::string& path) { return path.starts_with("recording.") || path.starts_with("policies."); });
   // It can only be true.
   idle.erase("faults.partitions.together");
-  CHECK(idle ==
-        std::set<std::string>{"$schema", "version", "name", "description", "trials", "sweep", "points", "platform.sites"});
+  CHECK(idle == std::set<std::string>{"$schema", "version", "name", "description", "trials", "sweep", "points",
+                                      "platform.sites"});
 }
 
 TEST_CASE("a key that declares nothing has every effect, and so has a new value of a choice") {

@@ -116,8 +116,8 @@ TEST_CASE("the pinned cases use every key, every value of a choice, and every fa
   for (const Json::Member& feature : cases.members()) cross_off(feature.value, "", unpinned);
   // These are labels, or other ways to write a model. They end in the parser, so a change shows in a point's digest.
   for (const char* prefix :
-       {".$schema", ".version", ".name", ".description", ".trials", ".sweep", ".points", ".time_unit", ".times.", ".targets",
-        ".recording.", ".platform.", ".anti_entropy.peers.", ".hinted_handoff.enabled", ".policies."})
+       {".$schema", ".version", ".name", ".description", ".trials", ".sweep", ".points", ".time_unit", ".times.",
+        ".targets", ".recording.", ".platform.", ".anti_entropy.peers.", ".hinted_handoff.enabled", ".policies."})
     std::erase_if(unpinned, [&](const std::string& path) { return path.starts_with(prefix); });
   for (const Family& family : families()) {
     if (cases.find(family.type) == nullptr) unpinned.emplace(family.type);

@@ -62,7 +62,8 @@ TEST_CASE("the slow reference cases match", "[.long]") {
 }
 
 TEST_CASE("the intervals cover the truth for at least 92% of 400 seeds", "[.long][coverage]") {
-  const std::string name = GENERATE("n3-exp-pushpull-loss", "n3-renewal-pushpull", "n5-copula-exp", "ring8-long-lost-arc");
+  const std::string name =
+      GENERATE("n3-exp-pushpull-loss", "n3-renewal-pushpull", "n5-copula-exp", "ring8-long-lost-arc");
   const Json reference = rare_case(name);
   // The second time of each case has a staleness near 1e-9.
   const double truth = reference["staleness"].items()[1].number();
@@ -118,9 +119,10 @@ class SolvableScenario {
   }
 
   std::string gossip() {
-    return fmt::format(R"json("anti_entropy": {{"interval": "exponential(mean=3)", "mode": "{}", "peers": "{}"}}, {})json",
-                       pick({"push", "pull", "push_pull"}), pick({"complete", "ring", "star"}),
-                       pick({"", R"("write_fanout": 2, )", R"("faults": {"loss": {"write": 0.05}}, )"}));
+    return fmt::format(
+        R"json("anti_entropy": {{"interval": "exponential(mean=3)", "mode": "{}", "peers": "{}"}}, {})json",
+        pick({"push", "pull", "push_pull"}), pick({"complete", "ring", "star"}),
+        pick({"", R"("write_fanout": 2, )", R"("faults": {"loss": {"write": 0.05}}, )"}));
   }
 
   std::string many_replicas() {
@@ -131,8 +133,10 @@ class SolvableScenario {
   std::string datacenters() {
     return fmt::format(R"("quorum": {{"n": 4, "w": "{}", "r": "{}"}}, "delays": {{"write": {}, "read": {}}},
         "platform": {{"sites": ["a", "b"], "latency": [[0.1, 2], [2, 0.1]], "values": "one_way"}},
-        "replicas": [{{"host": "a"}}, {{"host": "a"}}, {{"host": "b"}}, {{"host": "b"}}],
-        "clients": {{"write": "a", "read": "b"}}, "times": [0, 3, 30])",
+        "replicas": [{{"host": "a", "datacenter": "a"}}, {{"host": "a", "datacenter": "a"}},
+                     {{"host": "b", "datacenter": "b"}}, {{"host": "b", "datacenter": "b"}}],
+        "clients": {{"write": {{"host": "a", "datacenter": "a"}}, "read": {{"host": "b", "datacenter": "b"}}}},
+        "times": [0, 3, 30])",
                        pick({"one", "local_quorum"}), pick({"one", "local_one", "two"}), delay(), delay());
   }
 
@@ -150,7 +154,7 @@ void check_against_exact_engine(std::uint64_t seeds) {
     const exact::Solution truth = solver.solve(scenario, exact::Purpose::check);
     const PointResult result = estimate_rare(scenario);
     // A result that warns of itself promises nothing.
-    if (!result.doubts.empty()) continue;
+    if (!result.warnings.empty()) continue;
     for (std::size_t i = 0; i < scenario.times.size(); ++i) {
       if (truth.staleness[i].value < 1e-18) continue;
       CAPTURE(scenario.times[i]);
@@ -172,7 +176,7 @@ TEST_CASE("staleness whose rarity lies before the read begins is right, or carri
   const PointResult result = estimate_rare(scenario);
   const double truth = exact::Solver().solve(scenario).staleness[0].value;
   const Estimate& p = result.staleness[0].p;
-  CHECK((!result.doubts.empty() || (p.low <= truth && truth <= p.high)));
+  CHECK((!result.warnings.empty() || (p.low <= truth && truth <= p.high)));
 }
 
 TEST_CASE("a staleness that is out of reach is not reported as 0, and an impossible one is") {
@@ -180,7 +184,8 @@ TEST_CASE("a staleness that is out of reach is not reported as 0, and an impossi
   const PointResult far = estimate_rare(scenario_with(keys + R"json("delays": {"write": "exponential(mean=1)"})json"));
   CHECK_FALSE(far.staleness[1].p.value);
   CHECK(far.staleness[1].note == "not reached");
-  const PointResult over = estimate_rare(scenario_with(keys + R"json("delays": {"write": "uniform(min=0, max=2)"})json"));
+  const PointResult over =
+      estimate_rare(scenario_with(keys + R"json("delays": {"write": "uniform(min=0, max=2)"})json"));
   CHECK(over.staleness[1].p.value == 0.0);
 }
 
@@ -188,7 +193,8 @@ TEST_CASE("a table of hazards matches its delay in both tails, and inverts itsel
   for (const std::string delay : {"exponential(mean=2)", "pareto(scale=0.5, shape=0.8)", "lognormal(mu=0, sigma=2)",
                                   "weibull(scale=1, shape=4)", "gamma(scale=1, shape=0.3)"}) {
     CAPTURE(delay);
-    const Scenario scenario = scenario_with(R"("quorum": {"n": 1, "w": 1, "r": 1}, "delays": {"write": ")" + delay + "\"}");
+    const Scenario scenario =
+        scenario_with(R"("quorum": {"n": 1, "w": 1, "r": 1}, "delays": {"write": ")" + delay + "\"}");
     const Delay& write = scenario.delays_of(0).write;
     const HazardTable table(write);
     for (const double hazard : {1e-6, 1e-3, 0.7, 5.0, 30.0}) {

@@ -21,11 +21,8 @@ for run in simgrid:1e6 sampler:3e8; do
   figure "A million rows on ${run%:*}, ${run#*:} trials, reading included" \
     "$drawn / $(dependent_seconds recorded "${run%:*}" "${run#*:}")" times "0.5 or more"
 done
-for run in simgrid:2e5 sampler:2e7; do
-  drawn=$(dependent_seconds drawn "${run%:*}" "${run#*:}")
-  figure "Correlated writes on ${run%:*}" \
-    "$drawn / $(dependent_seconds drawn "${run%:*}" "${run#*:}" --set correlation.write=0.8)" times
-done
+figure 'Correlated writes on simgrid' \
+  "$(dependent_seconds drawn simgrid 2e5) / $(dependent_seconds drawn simgrid 2e5 --set correlation.write=0.8)" times
 
 one_point=$(dependent_seconds recorded sampler 1000)
 figure "Reading the million rows" "$one_point" s

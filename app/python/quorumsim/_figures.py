@@ -28,9 +28,13 @@ def draw(result: Fields, ax: Axes | None, points: Sequence[int] | None, figure: 
         raise InputError(f"points and figures are a run's, but this is a result of {result['kind']}")
     ax = ax or pyplot.subplots(layout="constrained")[1]
     if result["kind"] != "run":
-        {"tune": draw_tuning, "solve": draw_solution, "fit": draw_fits, "compare": draw_comparison}[result["kind"]](result, ax)
+        {"tune": draw_tuning, "solve": draw_solution, "fit": draw_fits, "compare": draw_comparison}[result["kind"]](
+            result, ax
+        )
     elif figure != "staleness":
-        {"reached": draw_reached, "traffic": draw_traffic, "age": draw_age}[str(figure)](chosen, result["time_unit"], ax)
+        {"reached": draw_reached, "traffic": draw_traffic, "age": draw_age}[str(figure)](
+            chosen, result["time_unit"], ax
+        )
     elif any(point.get("workload") for point in chosen.values()):
         draw_workloads(chosen, ax)
     else:
@@ -49,7 +53,11 @@ def chosen_figure(result: Fields, wanted: str | None) -> str:
         "staleness": any(point.get("staleness") or "stale_fraction" in point.get("workload", ()) for point in points),
         "age": any("age_of_information" in point.get("workload", ()) for point in points),
     }
-    needs = {"traffic": "a sweep that measures t_visibility and traffic", "reached": "the measure convergence", "age": "a workload"}
+    needs = {
+        "traffic": "a sweep that measures t_visibility and traffic",
+        "reached": "the measure convergence",
+        "age": "a workload",
+    }
     if wanted is not None and wanted not in available:
         raise InputError(f"figure must be 'staleness', 'reached', 'traffic' or 'age', but is {wanted!r}")
     if wanted in needs and not available[wanted]:
@@ -209,7 +217,9 @@ def draw_traffic(points: dict[int, Fields], unit: str, ax: Axes) -> None:
     for label, point in zip(point_labels(points), points.values(), strict=True):
         for at in point["t_visibility"] if point.get("traffic") else ():
             if at["t"] is not None:
-                marks.setdefault(at["target"], []).append((point["traffic"]["total"]["mean"], *interval_of(at, "t"), label))
+                marks.setdefault(at["target"], []).append(
+                    (point["traffic"]["total"]["mean"], *interval_of(at, "t"), label)
+                )
     if not marks:
         raise InputError("no point has a t-visibility to plot; to_table() says why")
     target = max(marks, key=lambda one: (len(marks[one]), one))

@@ -34,6 +34,7 @@ void check_both_simulators(const Scenario& scenario) {
 std::string random_rows(Random& random, std::size_t n) {
   std::vector<std::string> names;
   for (const DelayName delay_name : delay_names) {
+    if (delay_name == DelayName::apply) continue;
     const std::size_t form = delay_name == DelayName::write ? 2 : random.below(3);
     for (std::size_t i = 0; i < (form == 2 ? n : form); ++i) {
       names.push_back(fmt::format("{}{}_ms", name_of(delay_name), form == 2 ? fmt::format("_{}", i) : ""));

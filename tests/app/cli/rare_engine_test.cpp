@@ -40,9 +40,9 @@ TEST_CASE("the rare-event engine runs to 10%, and is checked by the exact engine
 }
 
 TEST_CASE("tune turns to the rare-event engine for a target beyond the sampler, and a run names it") {
-  const Outcome tuned = run_shell("quorumsim tune" + heavy_gossip + "--within 45 --probability 0.999999999");
-  CHECK(tuned.status == 0);
-  CHECK_THAT(tuned.out, ContainsSubstring("rare-event engine"));
+  const Json best = json_of("tune" + heavy_gossip + "--within 45 --probability 0.999999999")["best"];
+  CHECK(best["engine"].string() == "rare");
+  CHECK(best["w"].number() + best["r"].number() == 2);
   const Outcome sampled = run_shell("quorumsim run" + heavy_gossip + "--engine sampler --set targets=[0.999999999]");
   CHECK_THAT(sampled.out, ContainsSubstring("--engine rare"));
 }

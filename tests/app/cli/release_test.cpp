@@ -172,7 +172,22 @@ TEST_CASE("a released folder of a scenario that has not changed resumes to the p
   REQUIRE(resumed.status == 0);
   // A run that ignored the stored work would give the same points, but would not say this.
   CHECK_THAT(resumed.err, ContainsSubstring(has_all_trials ? "all the trials are already stored" : "resuming"));
-  CHECK(resumed.json()["points"] == fresh.json()["points"]);
+  if (name != "workload") {
+    CHECK(resumed.json()["points"] == fresh.json()["points"]);
+    return;
+  }
+  // That release did not count the age of information, or the spread of durations between replications.
+  const Json stored = resumed.json()["points"].items().at(0);
+  const Json whole = fresh.json()["points"].items().at(0);
+  for (const char* field : {"stale_fraction", "low", "high", "reads", "writes", "versions_behind",
+                            "monotonic_read_violations", "read_your_writes_violations", "lost_writes"})
+    CHECK(stored["workload"][field] == whole["workload"][field]);
+  for (const char* statistic : {"mean", "p50", "p99"}) {
+    CHECK(stored["workload"]["age"][statistic] == whole["workload"]["age"][statistic]);
+    for (const char* side : {"write", "read"})
+      CHECK(stored["latency"][side][statistic] == whole["latency"][side][statistic]);
+  }
+  CHECK(stored["workload"].find("age_of_information") == nullptr);
 }
 
 TEST_CASE("each kind of released result draws its charts, and keeps every field when it is printed again") {

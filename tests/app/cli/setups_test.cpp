@@ -39,6 +39,19 @@ TEST_CASE("a coordinator's percentiles give back the replicas' t-visibility") {
              WithinRel(known["t_visibility"].items().back()["t"].number(), 0.1));
 }
 
+TEST_CASE("a recording may have a column for apply, which both simulators replay") {
+  const TempDir folder;
+  folder.write("rows.csv", "write_0_ms,write_1_ms,apply_0_ms,apply_1_ms\n1,2,lost,1\n1,3,2,lost\n1,1,1,1\n");
+  const Json point =
+      json_of("run --set n=2 --set w=1 --set r=1 --set recording.file=rows.csv --set times=[0,10] --trials 5000",
+              folder.path())["points"]
+          .items()
+          .at(0);
+  CHECK(staleness_at(point, 0)["p"].number() == 1);
+  CHECK_THAT(staleness_at(point, 10)["p"].number(), WithinAbs(1.0 / 3, 0.035));
+  CHECK(point["check"]["verdict"].string() == "agrees");
+}
+
 TEST_CASE("an answer says what it rests on") {
   const auto notes_with = [](const std::string& settings) {
     return run_shell("quorumsim run" + minimal_scenario + "--trials 100 " + settings).err;

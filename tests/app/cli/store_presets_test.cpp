@@ -48,7 +48,7 @@ TEST_CASE("the keys of stores are refused where they make no sense") {
       {"quorum.pw=4", "quorum.pw must be at most quorum.n"},
       {"on_miss=serial", "lightweight transactions"},
       {"on_failure.r=0", "on_failure.r must be"},
-      {"store=scylla", R"("cassandra" or "riak")"},
+      {"store=voldemort", R"("cassandra" or "riak")"},
       {"ring.nodes=2", "at least quorum.n"},
       {R"(ring={"nodes":3,"zones":4})", "at most ring.nodes"},
       {R"(faults.crashes=[{"nodes":0,"at":0}])", "needs a ring"},

@@ -223,7 +223,7 @@ TEST_CASE("every declared key is part of a point's key, but for labels and trial
       idle, [](const std::string& path) { return path.starts_with("recording.") || path.starts_with("policies."); });
   // It can only be true.
   idle.erase("faults.partitions.together");
-  CHECK(idle == std::set<std::string>{"$schema", "version", "name", "description", "trials", "sweep", "points",
+  CHECK(idle == std::set<std::string>{"$schema", "version", "name", "description", "trials", "sweep", "points.file",
                                       "platform.sites"});
 }
 

@@ -88,10 +88,10 @@ TEST_CASE("shards have no result, and merge to the points of one run") {
 
 TEST_CASE("the table of engines says who can model a point") {
   const auto engines = [](const std::string& keys) { return engines_for(paper_case(keys).points); };
-  CHECK(engines(R"("seed": 1)") == std::vector{Engine::simgrid, Engine::sampler, Engine::exact});
+  CHECK(engines(R"("seed": 1)") == std::vector{Engine::simgrid, Engine::sampler, Engine::exact, Engine::rare});
   CHECK(engines(R"("faults": {"loss": {"write": 0.1}})") ==
-        std::vector{Engine::simgrid, Engine::sampler, Engine::exact});
-  CHECK(engines(R"("anti_entropy": {"interval": 1})") == std::vector{Engine::simgrid, Engine::sampler});
+        std::vector{Engine::simgrid, Engine::sampler, Engine::exact, Engine::rare});
+  CHECK(engines(R"("anti_entropy": {"interval": 1})") == std::vector{Engine::simgrid, Engine::sampler, Engine::rare});
   CHECK(engines(R"("sweep": {"timeouts": [null, {"read": 1}]})") == std::vector{Engine::simgrid});
 }
 

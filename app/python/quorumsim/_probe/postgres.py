@@ -207,7 +207,9 @@ class PostgreSQL:
 
     async def read(self, session: Session) -> int | None:
         try:
-            rows = await session.rows(f"SELECT version, {SERVER}, {self.flushed} FROM {self.table} ORDER BY version DESC LIMIT 1")
+            rows = await session.rows(
+                f"SELECT version, {SERVER}, {self.flushed} FROM {self.table} ORDER BY version DESC LIMIT 1"
+            )
         except (self.psycopg.errors.UndefinedTable, self.psycopg.errors.InvalidSchemaName):
             return None
         if rows and rows[0][1] != session.server:

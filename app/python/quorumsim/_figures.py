@@ -176,7 +176,7 @@ def draw_workloads(points: dict[int, Fields], ax: Axes) -> None:
 
 
 def draw_age(points: dict[int, Fields], unit: str, ax: Axes) -> None:
-    """Draws the mean age against the swept number that has the most values, with a line for each of the other values."""
+    """Draws the mean age against the swept number that has the most values, with a line for each other setting."""
     swept = [point["parameters"] for point in points.values()]
     numeric = [path for path in swept[0] if all(isinstance(one[path], int | float) for one in swept)]
     along = max(numeric, key=lambda path: len({one[path] for one in swept}), default=None)

@@ -120,7 +120,7 @@ TEST_CASE("every example scenario describes itself, and runs where it is copied"
     const TempDir folder;
     INFO(file);
     REQUIRE(run_program({"examples", file.stem()}, folder.path()).status == 0);
-    // Simulating this one's 288 workloads on 100 replicas would take a minute.
+    // Simulating this one's 273 workloads on 100 replicas would take a minute.
     const std::string effort = file.stem() == "age-of-information" ? "--engine=exact" : "--trials=300";
     const Outcome outcome = run_program({"run", file.filename(), effort, "--format", "json"}, folder.path());
     INFO(outcome.err);

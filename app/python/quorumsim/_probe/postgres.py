@@ -177,7 +177,7 @@ class PostgreSQL:
         )
 
     async def insert(self, primary: Session, version: int, *setup: str) -> tuple[Any, ...]:
-        """Commits one row, unless logical replication would carry it away. Returns SETTINGS, and its place in the log."""
+        """Commits one row, unless logical replication would carry it away. Returns SETTINGS and its log position."""
         # Plain SQL cannot raise an error, so a cast that must fail rolls the transaction back. It comes after the
         # insert because a slot that is created later than that never decodes this transaction.
         guard = f"SELECT ('quorumsim-probe stops for <' || consumer || '>')::int FROM ({self.consumers}) AS found"

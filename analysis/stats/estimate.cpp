@@ -191,6 +191,11 @@ void estimate(const Scenario& scenario, const Tally& tally, PointResult& result)
     if (all_were_read && tally.trials > 0)
       curve.back().unavailable = fraction(tally.trials - reads.completed - after.completed, tally.trials);
   }
+  const auto exceeds_bound = [](const Staleness& at) { return at.pbs_bound && at.p.low > 1.2 * *at.pbs_bound; };
+  if (std::ranges::any_of(curve, exceeds_bound)) {
+    result.notes.emplace_back(
+        "PBS's bound does not hold here: it assumes that a read misses each write independently of the others");
+  }
   result.worst_failed_reads = worst_failed_reads(curve, tally.trials);
   if (!scenario.visibility_from_events() && !curve.empty()) {
     judge_listed_times(scenario, tally, curve, result);

@@ -195,8 +195,10 @@ void check_trace(std::string_view option, const std::filesystem::path& path, con
   if (request.engine != Engine::simgrid)
     throw InputError(fmt::format("{} needs --engine simgrid, the one that sends messages", option));
   if (request.shard)
-    throw InputError(fmt::format("{} cannot be combined with --shard; trace a short run instead", option));
+    throw InputError(fmt::format("{} cannot be combined with --shard; use it on a run of its own", option));
   if (path.empty()) throw InputError(fmt::format("{} is empty", option));
+  if (option == "--history" && path == "-")
+    throw InputError("--history needs a file, since the result goes to standard output");
   refuse_to_overwrite(path, study.inputs);
   const auto is_at = [&](const std::filesystem::path& other) {
     std::error_code ignored;

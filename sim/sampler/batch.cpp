@@ -46,7 +46,10 @@ Batch::Batch(const Scenario& scenario, Target target, std::size_t trials, double
       scratch_(scenario.quorum.n, trials_),
       rows_(row_count, trials_) {
   std::ranges::fill(rows_.row(ceiling_row), 4 * lost);
-  if (scenario.applies_late()) apply_.emplace(scenario, DelayName::apply, target, drawer_);
+  if (scenario.applies_late()) {
+    apply_.emplace(scenario, DelayName::apply, target, drawer_);
+    acknowledged_.emplace(scenario.quorum.n, trials_);
+  }
   if (scenario.write_fanout) last_written_.emplace(columns_, scenario.quorum.n, scenario.replicas_written());
   if (needs_epidemic(scenario)) {
     epidemic_.emplace(scenario, drawer_, max_cost);
@@ -84,7 +87,7 @@ void Batch::run(std::size_t stretch, std::size_t trials, std::uint64_t first_tri
   run_write();
   if (apply_) apply_writes();
   if (epidemic_) drawer_.turn_to(Drawer::Purpose::gossip);
-  if (epidemic_) epidemic_->spread(written_, trials);
+  if (epidemic_) epidemic_->spread(written_, acknowledged_, trials);
   run_read();
   find_wait(lags_, stale_before_row);
   if (!gossip_) return;
@@ -155,6 +158,7 @@ void Batch::time_failures(const Matrix& acks) {
 
 // The acks have been sent, so from here on a replica has the write only once it has applied it.
 void Batch::apply_writes() {
+  std::ranges::copy(written_.all(), acknowledged_->all().begin());
   apply_->draw_after(written_.all(), drawer_, {{}, replayed_, rows_.row(scratch_row)}, scratch_);
   std::ranges::transform(scratch_.all(), written_.all().begin(), [](double at) { return std::min(at, lost); });
 }

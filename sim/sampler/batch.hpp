@@ -92,6 +92,8 @@ class Batch {
   double write_factor_;
   MessageDelay write_, ack_, read_, response_;
   std::optional<MessageDelay> apply_;
+  /// With an `apply` delay, this is when each replica received the write and sent its ack.
+  std::optional<Matrix> acknowledged_;
   Replies acks_, responses_;
   Selection kth_;
   /// It is there if a write goes to only some replicas.

@@ -57,7 +57,7 @@ Epidemic::Epidemic(const Scenario& scenario, Drawer& drawer, double max_cost)
   };
 }
 
-void Epidemic::spread(Matrix& written, std::size_t trials) {
+void Epidemic::spread(Matrix& written, const std::optional<Matrix>& acknowledged, std::size_t trials) {
   for (Stream* stream : {&uniforms_, &delays_, &intervals_, &covering_intervals_}) stream->discard();
   steps_ = 0;
   std::ranges::fill(picked_in_, 0);
@@ -70,14 +70,18 @@ void Epidemic::spread(Matrix& written, std::size_t trials) {
     }
     std::sort(writes_.rbegin(), writes_.rend(), std::greater());
     follow_trial();
-    for (Replica replica = 0; replica < reached_at_.size(); ++replica)
+    double acks = 0;
+    for (Replica replica = 0; replica < reached_at_.size(); ++replica) {
+      const double acked_at = (acknowledged ? *acknowledged : written).at(replica, trial);
+      acks += not_after(acked_at, spreading_at_) ? 1 : 0;
       column[replica * columns] = std::min(reached_at_[replica], lost);
+    }
 
     if (scenario_.measure.convergence) tally_.add_convergence(reached_at_);
     if (!scenario_.measure.traffic) continue;
     Traffic traffic{};
     traffic["traffic_write"] = static_cast<double>(scenario_.replicas_written());
-    for (const Clock& write : writes_) traffic["traffic_ack"] += not_after(write.at, spreading_at_) ? 1 : 0;
+    traffic["traffic_ack"] = acks;
     traffic["traffic_gossip"] = contacts_;
     traffic["traffic_gossip_reply"] = replies_;
     tally_.add_traffic(traffic);

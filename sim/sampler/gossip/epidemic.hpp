@@ -23,8 +23,9 @@ class Epidemic {
   /// See simulate() for `max_cost`.
   Epidemic(const Scenario& scenario, Drawer& drawer, double max_cost);
 
-  /// Brings forward the instants at which replicas are `written`, in the first `trials` columns.
-  void spread(Matrix& written, std::size_t trials);
+  /// Brings forward the instants at which replicas are `written`, in the first `trials` columns. If they apply
+  /// writes late, `acknowledged` has the earlier instants at which they sent their acks.
+  void spread(Matrix& written, const std::optional<Matrix>& acknowledged, std::size_t trials);
   /// This holds the convergence and the traffic of all those trials.
   const Tally& tally() const { return tally_; }
 

@@ -38,6 +38,12 @@ TEST_CASE("(k, t)-staleness stays below PBS's bound, and tune takes it into acco
   CHECK_THAT(run_shell(tune + " --set within_versions=4").out, ContainsSubstring("N=3 W=1 R=1 is the fastest"));
 }
 
+TEST_CASE("a replica that misses every write breaks PBS's bound, and the result says so") {
+  const Outcome outcome = run_shell("quorumsim run" + minimal_scenario + "--set within_versions=2 --trials 2000 " +
+                                    R"(--set 'replicas=[{}, {}, {"delays": {"write": 100}}]')");
+  CHECK_THAT(outcome.out, ContainsSubstring("PBS's bound does not hold"));
+}
+
 TEST_CASE("keys of several writes are refused where they have no meaning") {
   check_refusal("run" + minimal_scenario + "--set within_versions=0", "within_versions must be");
   check_refusal("run" + minimal_scenario + "--set within_versions=2 --engine sampler", "within_versions");

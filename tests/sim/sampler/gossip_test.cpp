@@ -156,6 +156,8 @@ class GossipScenarios {
     if (const Json& w = scenario["quorum"]["w"]; w.is_number() && w.number() > 0 && random_.chance(0.7))
       set(scenario, "write_fanout", R"("quorum")");
     if (random_.chance(0.3)) set(*scenario.find("quorum"), "r", R"({"one": 2, "all": 1})");
+    if (random_.chance(0.3)) set(*scenario.find("delays"), "apply", delay(2));
+    if (random_.chance(0.2)) set(scenario, "common_random_numbers", "true");
     set(scenario, "measure", R"(["staleness", "t_visibility", "latency", "convergence", "traffic"])");
     return scenario.dump();
   }

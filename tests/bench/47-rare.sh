@@ -22,9 +22,14 @@ for scenario in "$scratch"/*.json; do
   run=("$quorumsim" run "$scenario" --no-check --jobs 1)
   own=$(mean_seconds --seed= "${run[@]}" --engine rare)
   figure 'the rare-event engine' "$own" s 'at most 10, or 20 at N=20'
-  # The prototype's intervals are Student's, and ours are 1.5 times as wide.
-  figure '  against the prototype' \
-    "$(mean_seconds seed= "$baselines/splitting" "$scenario" until=0.0667 min=32 seconds=60) / $own" times 'at least 1, toward 3'
+  # The prototype's intervals are Student's, and ours are 1.5 times as wide. It is stopped after 15 s.
+  prototype=("$baselines/splitting" "$scenario" min=32 seconds=15)
+  figure '  against the prototype' "$(mean_seconds seed= "${prototype[@]}" until=0.0667) / $own" times 'toward 3'
+  # Neither stops before 32 populations, by when the interval of an easy case is well within 10%.
+  reached=$("${run[@]}" --engine rare --format csv 2>/dev/null | awk -F, '$10 == "staleness" { print ($17 - $16) / 2 / $15 }')
+  figure "  against the prototype at the $(printf %.1f "$(calc "100 * $reached")")% that the engine reached" \
+    "$(REPEATS=1 seconds "${prototype[@]}" until="$(calc "$reached / 1.5")") / $(REPEATS=1 seconds "${run[@]}" --engine rare)" \
+    times 'at least 1'
   # An interval of 10% takes 384 stale reads.
   figure '  against the sampler, from the speed of 2 million trials' \
     "$(REPEATS=1 seconds "${run[@]}" --engine sampler --trials 2e6) / 2e6 * 384e9 / $own" times 'at least 2,000'

@@ -82,6 +82,28 @@ TEST_CASE("every command and scenario in the manual works") {
   CHECK(commands > 20);
 }
 
+TEST_CASE("each step of the tutorial prints what the page shows") {
+  const std::string page = read_file(source_dir() / "docs/tutorial.md");
+  const TempDir folder;
+  std::size_t at = 0;
+  int outputs = 0;
+  for (const std::string& commands : code_blocks(page, "bash")) {
+    const Outcome outcome = run_shell("set -e\n" + commands, folder.path());
+    INFO(commands << outcome.err);
+    REQUIRE(outcome.status == 0);
+    at = page.find(commands, at) + commands.size();
+    if (!page.substr(at).starts_with("```\n\n```text\n")) continue;
+    CHECK_THAT(outcome.out, ContainsSubstring(code_blocks(page.substr(at), "text").at(0)));
+    ++outputs;
+  }
+  CHECK(outputs > 5);
+}
+
+TEST_CASE("the README shows what its first command prints") {
+  CHECK_THAT(run_program({"run", "scenarios/paper.json"}).out,
+             ContainsSubstring(code_blocks(read_file(source_dir() / "README.md"), "text").at(0)));
+}
+
 TEST_CASE("the tutorial on policies leads from an empty folder to a figure") {
   const std::string page = read_file(source_dir() / "docs/policies.md");
   const TempDir folder;

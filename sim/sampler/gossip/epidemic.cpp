@@ -160,9 +160,12 @@ void Epidemic::set_time(double at) {
 void Epidemic::take_rounds() {
   ++next_round_;
   // The replicas that this round reaches are added behind the others, and wait for the next.
-  const std::size_t count = active_.size();
-  for (std::size_t i = 0; i < count; ++i) {
-    if (!has_rumor_ || interest_[active_[i]] > 0) take_round(active_[i]);
+  if (has_rumor_ && is_instant_ && chance_of_loss_ == 0 && gossip_->fanout == 1) {
+    exchange_rumors_at_once();
+  } else {
+    for (std::size_t i = 0, count = active_.size(); i < count; ++i) {
+      if (!has_rumor_ || interest_[active_[i]] > 0) take_round(active_[i]);
+    }
   }
   if (!has_rumor_) return;
   std::size_t kept = 0;
@@ -171,6 +174,34 @@ void Epidemic::take_rounds() {
     kept += static_cast<std::size_t>(interest_[replica] > 0);
   }
   active_.resize(kept);
+}
+
+/// This is take_round() for every active replica in the textbook's model. Whether a push is useful cannot be predicted,
+/// so the loop does arithmetic in place of branches.
+void Epidemic::exchange_rumors_at_once() {
+  const std::size_t count = active_.size();
+  const std::size_t full = gossip_->rumor->stop_after;
+  const double now = now_;
+  const double instant_start = instant_start_;
+  // Without feedback, a useful push does not renew the sender's interest.
+  const std::size_t renewed = has_feedback_ ? full : 0;
+  std::size_t end = count;
+  active_.resize(2 * count);
+  for (std::size_t i = 0; i < count; ++i) {
+    const Replica self = active_[i];
+    const Replica peer = peers_->pick(self, uniforms_.next()).replica;
+    const double before = reached_at_[peer];
+    reached_at_[peer] = std::min(before, now);
+    active_[end] = peer;
+    end += static_cast<std::size_t>(before == never);
+    interest_[self] = std::max(interest_[self] - 1, renewed * static_cast<std::size_t>(before >= instant_start));
+  }
+  active_.resize(end);
+  for (std::size_t i = count; i < end; ++i) interest_[active_[i]] = full;
+  steps_ += count;
+  contacts_ += static_cast<double>(count);
+  if (has_feedback_) replies_ += static_cast<double>(count);
+  spreading_at_ = now;
 }
 
 void Epidemic::take_next_clock() {

@@ -83,6 +83,7 @@ class Epidemic {
   void start_clocks();
   void set_time(double at);
   void take_rounds();
+  void exchange_rumors_at_once();
   void take_next_clock();
   void skip_idle_rounds(double until);
   void take_round(Replica self, bool is_straggler = false);

@@ -92,7 +92,10 @@ Delay load(const std::filesystem::path& path, const SeriesRequest& request, Time
 
 double Coordinated::of_one_replica(double probability) const {
   if (of == 1) return probability;
-  return boost::math::ibeta_inv(static_cast<double>(waited_for), static_cast<double>(of - waited_for + 1), probability);
+  // Boost's code for long doubles aborts the program as it starts under Valgrind.
+  using InDoubles = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+  return boost::math::ibeta_inv(static_cast<double>(waited_for), static_cast<double>(of - waited_for + 1), probability,
+                                InDoubles());
 }
 
 Coordinated read_coordinator(const Section& delay) {

@@ -40,9 +40,7 @@ class Result:
         """Every operation of a workload that was run with `history`, with a row for each."""
         if self.history_file is None:
             raise AttributeError("this result has no history; run a workload with history=True")
-        frame: DataFrame = import_extra("pandas").read_csv(
-            self.history_file, dtype={"version": "Int64"}, float_precision="round_trip"
-        )
+        frame: DataFrame = import_extra("pandas").read_csv(self.history_file, dtype={"version": "Int64"})
         return frame
 
     def __getitem__(self, field: str) -> Any:

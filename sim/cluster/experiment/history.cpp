@@ -17,8 +17,9 @@ void HistoryWriter::add(const Row& row) {
   // This is room for three integers and two doubles, with all their digits, and for the words.
   std::array<char, 160> line;
   char* end = line.data();
-  const auto word = [&](std::string_view text) { end = std::ranges::copy(text, end).out; };
-  const auto number = [&](auto value) { end = std::to_chars(end, line.data() + line.size(), value).ptr; };
+  char* const limit = line.data() + line.size();
+  const auto word = [&](std::string_view text) { end += text.copy(end, static_cast<std::size_t>(limit - end)); };
+  const auto number = [&](auto value) { end = std::to_chars(end, limit, value).ptr; };
   number(replication_);
   word(",");
   number(row.session);

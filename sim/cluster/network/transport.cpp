@@ -203,7 +203,7 @@ Transport::Fate Transport::draw_fate(const Message& message) {
   return fate;
 }
 
-Transport::Fate Transport::fate_of(const Message& message) {
+[[gnu::always_inline]] inline Transport::Fate Transport::fate_of(const Message& message) {
   if (shared_.empty() || (message.kind != Kind::read && message.kind != Kind::response)) return draw_fate(message);
   if (store_.coordinator().operation(message.operation).is_retry()) return draw_fate(message);
   Fate& fate = shared_[2 * message.replica + (message.kind == Kind::read ? 0 : 1)];
@@ -211,7 +211,7 @@ Transport::Fate Transport::fate_of(const Message& message) {
   return fate;
 }
 
-Event Transport::arrival_of(const Message& message, double sent) {
+[[gnu::always_inline]] inline Event Transport::arrival_of(const Message& message, double sent) {
   track(message, 1);
   return {.type = Event::Type::arrival,
           .rank = rank_of(message.kind),

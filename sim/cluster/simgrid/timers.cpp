@@ -83,7 +83,7 @@ void Timers::drop_events() {
   }
 }
 
-std::uint32_t Timers::fill_slot(const Event& event) {
+[[gnu::always_inline]] inline std::uint32_t Timers::fill_slot(const Event& event) {
   if (!free_slots_.empty()) {
     const std::uint32_t slot = free_slots_.back();
     free_slots_.pop_back();
@@ -99,7 +99,7 @@ std::uint32_t Timers::fill_slot(const Event& event) {
   return static_cast<std::uint32_t>(slots_.size() - 1);
 }
 
-void Timers::set_timer(std::uint32_t slot, double date) {
+[[gnu::always_inline]] inline void Timers::set_timer(std::uint32_t slot, double date) {
   slots_[slot].timer = Timer::set(date, [this, slot] { on_timer(slot); });
 }
 

@@ -49,8 +49,9 @@ void StaleBounds::find_commits(const Scenario& scenario, const Placement& placem
   commits_.back() = never;
   for (const Rounding way : roundings) {
     std::vector<Trip> trips;
-    for (const auto& [delays, routes, count, is_written] : placement.groups) {
-      trips.push_back({rounder(delays->write, way), rounder(delays->ack, way), routes.write + routes.ack});
+    for (const Group& group : placement.groups) {
+      trips.push_back(
+          {rounder(group.delays->write, way), rounder(group.delays->ack, way), group.routes.write + group.routes.ack});
     }
     masses_[way].assign(commits_.size(), std::vector<double>(picks_.size()));
     std::vector<double> so_far(picks_.size());

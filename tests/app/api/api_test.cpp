@@ -1,5 +1,6 @@
 #include <sys/wait.h>
 
+#include <cmath>
 #include <quorumsim/policy.hpp>
 #include <quorumsim/quorumsim.hpp>
 
@@ -100,4 +101,15 @@ TEST_CASE("a monitor follows a run and cancels it, and no process is left") {
   const qs::Monitor throws{[](const qs::Progress&) { throw Own(); }};
   CHECK_THROWS_AS(qs::run(example("paper").with("trials", "1e14"), {}, throws), Own);
   CHECK(waitpid(-1, nullptr, WNOHANG) == -1);
+}
+
+TEST_CASE("the library solves for a parameter, and reaches rare events") {
+  const qs::Scenario one = example("paper").with("sweep", "null").with("read", "0");
+  const qs::Solution found = qs::solve(one, {.path = "write.rate", .from = 0.1, .to = 10, .within = 10});
+  CHECK(found.meets == "above");
+  // With instant reads, the staleness is 2/3 exp(-rate t).
+  CHECK_THAT(found.value.value.value_or(0), WithinRel(std::log(2000.0 / 3) / 10, 1e-5));
+
+  const qs::Result far = qs::run(one.with("times", "[25]"), {.engine = qs::Engine::rare});
+  CHECK_THAT(far.points().at(0).staleness.at(0).p.value.value_or(0), WithinRel(2.0 / 3 * std::exp(-25), 0.1));
 }

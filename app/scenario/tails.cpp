@@ -7,6 +7,7 @@
 
 #include "app/scenario/measured.hpp"
 #include "sim/model/delays/table.hpp"
+#include "sim/support/text.hpp"
 
 namespace quorumsim::input {
 namespace {

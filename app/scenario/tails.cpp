@@ -154,7 +154,7 @@ void warn_of_wide_gaps(const Scenario& scenario, Context& context) {
 std::optional<std::string> AssumedTails::note() const {
   if (causes.empty()) return std::nullopt;
   std::vector<std::string> all_causes;
-  for (auto cause = causes.rbegin(); cause != causes.rend(); ++cause) all_causes.push_back(cause->second);
+  for (const auto& cause : causes) all_causes.insert(all_causes.begin(), cause.second);
   std::vector<std::string> answers;
   if (lowest_target < 1) answers.push_back(fmt::format("t-visibility for {} and above", lowest_target));
   if (lowest_target == 1 && moves_staleness) answers.emplace_back("staleness at later times");

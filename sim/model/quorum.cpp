@@ -7,7 +7,7 @@ namespace quorumsim {
 Json json_of(const Mix& mix) {
   Json weights = Json::object();
   for (const auto& [need, weight] : mix) {
-    const Json level = need.level == Level::count ? Json(need.size) : Json(name_of(need.level));
+    Json level = need.level == Level::count ? Json(need.size) : Json(name_of(need.level));
     if (mix.size() == 1) return level;
     weights.set(level.is_string() ? level.string() : level.dump(), weight);
   }

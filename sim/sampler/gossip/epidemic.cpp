@@ -163,7 +163,8 @@ void Epidemic::take_rounds() {
   if (has_rumor_ && is_instant_ && chance_of_loss_ == 0 && gossip_->fanout == 1) {
     exchange_rumors_at_once();
   } else {
-    for (std::size_t i = 0, count = active_.size(); i < count; ++i) {
+    const std::size_t count = active_.size();
+    for (std::size_t i = 0; i < count; ++i) {
       if (!has_rumor_ || interest_[active_[i]] > 0) take_round(active_[i]);
     }
   }

@@ -17,6 +17,7 @@ Scenario measured_cluster(std::size_t n, std::size_t samples, double unit,
   scenario.replicas.resize(n);
   for (std::size_t i = 0; i < n; ++i) {
     for (const DelayName delay_name : delay_names) {
+      if (delay_name == DelayName::apply) continue;
       std::vector<double> values(samples);
       for (double& value : values) {
         value = std::exp((delay_name == DelayName::write ? 0.7 : -0.5) + 0.15 * static_cast<double>(i) +

@@ -112,7 +112,7 @@ TEST_CASE("the tutorial on policies leads from an empty folder to a figure") {
   const Outcome outcome = run_shell("set -e\n" + code_blocks(page, "bash").at(0), folder.path());
   INFO(outcome.err);
   REQUIRE(outcome.status == 0);
-  CHECK_THAT(read_file(folder.path() / "figures/t-visibility-against-traffic.svg"), ContainsSubstring("Pareto front"));
+  CHECK_THAT(read_file(folder.path() / "figures/t-visibility-against-traffic.svg"), ContainsSubstring("burst=16"));
 }
 
 TEST_CASE("every link in the manual leads to a file") {

@@ -1,5 +1,11 @@
 cmake_minimum_required(VERSION 3.25)
-project(quorumsim VERSION 0.1.0 LANGUAGES CXX
+
+# The version is written in one place, which pyproject.toml reads too.
+file(STRINGS CITATION.cff version_line REGEX "^version: ")
+string(REPLACE "version: " "" quorumsim_version "${version_line}")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS CITATION.cff)
+
+project(quorumsim VERSION ${quorumsim_version} LANGUAGES CXX
         DESCRIPTION "Simulator of stale reads in Dynamo-style quorum stores")
 
 option(QUORUMSIM_TESTS "Build the tests" OFF)

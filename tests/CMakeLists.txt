@@ -71,4 +71,8 @@ foreach(cases production recordings faults stores hosts corrections epidemics po
   add_test(NAME reference_${cases} COMMAND ${SYSTEM_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/reference_test.py
     $<TARGET_FILE:quorumsim> ${CMAKE_CURRENT_SOURCE_DIR}/reference/${cases}.json)
 endforeach()
+
+# scripts/recompute-references builds this itself. The target puts it within clang-tidy's reach.
+add_executable(peer EXCLUDE_FROM_ALL reference/peer/main.cpp)
+
 add_test(NAME layout COMMAND ${SYSTEM_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/layout_test.py)

@@ -1,0 +1,1 @@
+"""Independent answers for a scenario, which share no code with the product."""

@@ -63,6 +63,17 @@ int run_commands(const std::string& text, const Checkout& checkout) {
   return count;
 }
 
+/// Saves a page's plugin and scenario under this name, runs the page's commands, and returns what they print.
+std::string run_plugin_example(const std::string& page_file, const std::string& name, const TempDir& folder) {
+  const std::string page = read_file(source_dir() / page_file);
+  folder.write(name + ".cpp", code_blocks(page, "cpp").at(0));
+  folder.write(name + ".json", code_blocks(page, "jsonc").at(0));
+  const Outcome outcome = run_shell("set -e\n" + code_blocks(page, "bash").at(0), folder.path());
+  INFO(outcome.err);
+  REQUIRE(outcome.status == 0);
+  return outcome.out;
+}
+
 }  // namespace
 
 TEST_CASE("every command and scenario in the manual works") {
@@ -105,14 +116,13 @@ TEST_CASE("the README shows what its first command prints") {
 }
 
 TEST_CASE("the tutorial on policies leads from an empty folder to a figure") {
-  const std::string page = read_file(source_dir() / "docs/policies.md");
   const TempDir folder;
-  folder.write("eager.cpp", code_blocks(page, "cpp").at(0));
-  folder.write("eager.json", code_blocks(page, "jsonc").at(0));
-  const Outcome outcome = run_shell("set -e\n" + code_blocks(page, "bash").at(0), folder.path());
-  INFO(outcome.err);
-  REQUIRE(outcome.status == 0);
+  run_plugin_example("docs/policies.md", "eager", folder);
   CHECK_THAT(read_file(folder.path() / "figures/t-visibility-against-traffic.svg"), ContainsSubstring("burst=16"));
+}
+
+TEST_CASE("the example in the reference on policies builds, and reports its metric") {
+  CHECK_THAT(run_plugin_example("docs/policy-interface.md", "learning", TempDir()), ContainsSubstring("went_back"));
 }
 
 TEST_CASE("every link in the manual leads to a file") {

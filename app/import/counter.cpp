@@ -8,7 +8,7 @@
 namespace quorumsim::input {
 namespace {
 
-/// 0 has the first bucket, and all else up to a picosecond, even in a file of seconds, shares the second.
+/// Zero has the first bucket. The next takes all values up to 2^-40, which even in seconds is only a picosecond.
 std::size_t index_of(double value) {
   constexpr double smallest = 0x1p-40;
   return value == 0 ? 0 : 1 + Histogram::bucket_of(std::max(value, smallest)) - Histogram::bucket_of(smallest);
@@ -36,8 +36,8 @@ void Counter::add(double low, double high, std::uint64_t count) {
   bucket.count += static_cast<double>(count);
 }
 
-Series Counter::series() const {
-  Series series;
+Series Counter::series(TimeUnit unit) const {
+  Series series{.unit = unit};
   if (buckets_.empty()) {
     series.samples = samples_;
     std::ranges::sort(series.samples);

@@ -16,19 +16,19 @@ class Counter {
   static constexpr double largest = 0x1p64;
 
   void add(double value);
-  /// Measurements that a file has already put in a bucket.
+  /// Adds measurements that a file has already put in a bucket.
   void add(double low, double high, std::uint64_t count);
 
   bool empty() const { return samples_.empty() && buckets_.empty(); }
 
-  /// Fills in the form, the count and the data. There must be some.
-  Series series() const;
+  /// Returns the measurements, of which there must be some, as a series in this unit.
+  Series series(TimeUnit unit = {}) const;
 
  private:
   struct Bucket {
     double low = never;
     double high = 0;
-    /// Exact up to 2^53, and a corrupt file cannot make it wrap.
+    /// A double is exact up to 2^53, and a corrupt file cannot make it wrap around.
     double count = 0;
   };
 

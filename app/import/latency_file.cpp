@@ -27,7 +27,7 @@ const LatencyFormat& format_of(const Reading& reading) {
   return columns_format;
 }
 
-/// As Cassandra, Scylla and Riak name their metrics, and as cassandra-stress tags its logs.
+/// Whether a series is a coordinator's latency, going by the names in Cassandra, Scylla, Riak and cassandra-stress.
 bool names_coordinator(std::string_view series) {
   std::string name = lower(series);
   if (name.ends_with("-rt") || name.ends_with("-st")) return true;
@@ -37,51 +37,51 @@ bool names_coordinator(std::string_view series) {
 
 Series read_as(const LatencyFormat& format, Reading& reading) {
   if (reading.request().rows && &format != &columns_format && &format != &other_tool_format) {
-    reading.refuse(fmt::format("{} is for a table, but this is {} output", reading.request().rows_option, format.name));
+    reading.refuse("{} is for a table, but this is {} output", reading.request().rows_option, format.name);
   }
   Series series = format.read(reading);
+  series.name = reading.chosen();
   if (series.file_format.empty()) series.file_format = format.name;
   if (format.times_whole_operations || names_coordinator(series.name)) reading.notice_coordinator();
-  const bool from_zero =
-      series.form == Series::Form::curve && series.cdf_points.size() > 1 && series.cdf_points[0] == CdfPoint{0, 0};
-  if (from_zero && series.cdf_points[1].probability > 0.5 && series.cdf_points[1].value > 0) {
-    reading.notice(
-        fmt::format("{:.3g}% of the measurements are in the first bucket, up to {:g} {}, so the median is only a guess",
-                    100 * series.cdf_points[1].probability, series.cdf_points[1].value, series.unit.name));
+  const std::vector<CdfPoint>& points = series.cdf_points;
+  const bool from_zero = series.form == Series::Form::curve && points.size() > 1 && points[0] == CdfPoint{0, 0};
+  if (from_zero && points[1].probability > 0.5 && points[1].value > 0) {
+    reading.notice("{:.3g}% of the measurements are in the first bucket, up to {:g} {}, so the median is only a guess",
+                   100 * points[1].probability, points[1].value, series.unit.name);
   }
   series.notices = reading.notices();
   return series;
 }
 
-/// Tries the series that a format streams past, each by reading the file again, while `bytes` last. One that turns
-/// out to mix several gives way to those.
-void try_offers(const LatencyFormat& format, const Reading& first, Offers& offers, std::uint64_t& bytes,
-                int splits = 0) {
-  constexpr int max_splits = 4;
-  if (offers.tried) return;
-  for (const std::string& name : std::exchange(offers.names, {})) {
-    std::optional<Reading> reading = first.again(name, bytes);
+/// Sorts series into the readable and the unreadable, by reading the file again for each while `budget` lasts. A series
+/// that turns out to mix several is replaced by its parts.
+void try_series(const LatencyFormat& format, const Reading& first, const std::vector<std::string>& names,
+                std::uint64_t& budget, Offers& sorted, int splits_left = 4) {
+  SeriesRequest request = first.request();
+  request.unit = request.unit.value_or(milliseconds);
+  for (const std::string& name : names) {
+    request.select = name;
+    std::optional<TextFile> file = first.reopen(budget);
     try {
-      if (reading) read_as(format, *reading);
-      offers.names.push_back(name);
-    } catch (const Undecided& mixed) {
-      Offers parts = mixed.offers;
-      if (splits == max_splits || !mixed.is_split) {
-        offers.unreadable.push_back({name, mixed.what()});
-        continue;
+      if (file) {
+        Reading again(std::move(*file), request);
+        read_as(format, again);
       }
-      try_offers(format, first, parts, bytes, splits + 1);
-      offers.names.insert(offers.names.end(), parts.names.begin(), parts.names.end());
-      offers.unreadable.insert(offers.unreadable.end(), parts.unreadable.begin(), parts.unreadable.end());
+      sorted.names.push_back(name);
     } catch (const InputError& error) {
-      offers.unreadable.push_back({name, error.what()});
+      const auto* mixed = dynamic_cast<const Undecided*>(&error);
+      if (mixed && mixed->offers.is_split && splits_left > 0) {
+        try_series(format, first, mixed->offers.names, budget, sorted, splits_left - 1);
+      } else {
+        sorted.unreadable.push_back({name, error.what()});
+      }
     }
   }
 }
 
-/// Throws the cause if no series can be read.
-Offers readable_offers(const LatencyFormat& format, const Reading& reading, Offers offers, std::uint64_t bytes) {
-  try_offers(format, reading, offers, bytes);
+/// Returns the offers once they are tried. Throws the cause if no series can be read.
+Offers readable_offers(const LatencyFormat& format, const Reading& reading, Offers offers, std::uint64_t budget) {
+  if (!offers.tried) try_series(format, reading, std::exchange(offers.names, {}), budget, offers);
   if (offers.names.empty() && !offers.unreadable.empty()) throw InputError(offers.unreadable.front().cause);
   return offers;
 }
@@ -110,7 +110,7 @@ Rows rows_named(std::string_view name, std::string_view option) {
 }
 
 Series read_series(const std::filesystem::path& path, const SeriesRequest& request) {
-  // A message must come at once, so it checks its list only if that is quick.
+  // An error must come at once, so the series that it lists are checked only as far as that is quick.
   constexpr std::uint64_t bytes_for_a_message = 64 << 20;
   Reading reading(path, request);
   const LatencyFormat& format = format_of(reading);
@@ -124,7 +124,11 @@ Series read_series(const std::filesystem::path& path, const SeriesRequest& reque
 
 std::vector<std::string> list_series(const std::filesystem::path& path, const SeriesRequest& request) {
   constexpr std::uint64_t bytes_for_a_list = std::uint64_t{1} << 30;
-  Reading reading(path, request, Reading::Purpose::list);
+  // A list needs no unit, so any will do.
+  SeriesRequest with_unit = request;
+  with_unit.unit = request.unit.value_or(milliseconds);
+  Reading reading(path, with_unit);
+  reading.is_listing = true;
   const LatencyFormat& format = format_of(reading);
   try {
     const std::string name = read_as(format, reading).name;

@@ -18,12 +18,12 @@ inline constexpr std::array<std::string_view, 6> row_names{"samples",    "counts
 /// Throws InputError for a name that is none of those. `option` is where the user wrote it.
 Rows rows_named(std::string_view name, std::string_view option);
 
-/// What the user said of a latency file.
+/// What the user specified about a latency file.
 struct SeriesRequest {
   std::optional<std::string> select;
-  /// For a file that names no unit.
+  /// The unit, for a file that names none.
   std::optional<TimeUnit> unit;
-  /// For a table that leaves it in doubt.
+  /// What the rows are, for a table that is ambiguous.
   std::optional<Rows> rows;
   /// How messages tell the user to give those three.
   std::string select_option = "--select";
@@ -37,7 +37,7 @@ struct SeriesRequest {
 /// the cause.
 Series read_series(const std::filesystem::path& path, const SeriesRequest& request);
 
-/// The names that `select` takes, of the series that can be read. Throws InputError if there is none.
+/// Returns the names, as `select` takes them, of the series that can be read. Throws InputError if there is none.
 std::vector<std::string> list_series(const std::filesystem::path& path, const SeriesRequest& request);
 
 }  // namespace quorumsim::input

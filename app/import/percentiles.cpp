@@ -1,7 +1,5 @@
 #include "app/import/percentiles.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 #include <vector>
@@ -17,8 +15,8 @@ std::optional<std::uint64_t> as_count(double total) {
   return total == std::floor(total) && total < 0x1p63 ? std::optional(static_cast<std::uint64_t>(total)) : std::nullopt;
 }
 
-/// Between two percentiles, a latency's log odds are close to a straight line in its logarithm.
-double outlined_cdf(const std::vector<CdfPoint>& points, double value) {
+/// Interpolates a CDF between percentiles. The log odds of a latency are close to linear in the latency's logarithm.
+double interpolated_cdf(const std::vector<CdfPoint>& points, double value) {
   const auto above = std::ranges::upper_bound(points, value, {}, &CdfPoint::value);
   if (above == points.begin() || above == points.end()) return above == points.end() ? 1 : 0;
   const CdfPoint& below = *(above - 1);
@@ -37,11 +35,11 @@ void widen_extremes(std::vector<CdfPoint>& points) {
   if (points.back().probability == 1) points.back().value = std::max(points.back().value, points.end()[-2].value);
 }
 
-void Summary::add(Reading& reading, double probability, std::string_view text, std::optional<TimeUnit> otherwise) {
+void Summary::add(Reading& reading, double probability, std::string_view text, std::optional<TimeUnit> default_unit) {
   line = reading.line_number();
   const Quantity quantity = split_unit(text);
   if (lower(trim(text)).starts_with("nan")) return;
-  const std::optional<TimeUnit> own = quantity.unit ? quantity.unit : otherwise;
+  const std::optional<TimeUnit> own = quantity.unit ? quantity.unit : default_unit;
   if (!unit) unit = own;
   const double value = reading.number(quantity.number);
   if (!values.contains(probability)) reading.hold();
@@ -57,16 +55,14 @@ Series Summary::checked(Reading& reading) const {
   const auto is_empty = [&](const CdfPoint& point) { return point.value == 0 || is_extreme(point); };
   const bool has_percentile = !std::ranges::all_of(points, is_extreme);
   if (points.empty() || count == 0 || (has_percentile && std::ranges::all_of(points, is_empty))) {
-    reading.refuse("no latency measurements: " + called + " is empty or all zeros");
+    reading.refuse("no latency measurements: {} is empty or all zeros", called);
   }
   if (points.size() < 2 || !has_percentile) {
-    reading.fail_at(line,
-                    "no latency distribution: " + called + " needs at least two percentiles, or one and its maximum");
+    reading.fail_at(line, "no latency distribution: {} needs at least two percentiles, or one and its maximum", called);
   }
   widen_extremes(points);
   if (const auto fall = std::ranges::is_sorted_until(points, {}, &CdfPoint::value); fall != points.end()) {
-    reading.fail_at(line,
-                    fmt::format("percentile {:.6g} of {} is below the one before", 100 * fall->probability, called));
+    reading.fail_at(line, "percentile {:.6g} of {} is below the one before", 100 * fall->probability, called);
   }
   return series;
 }
@@ -106,7 +102,7 @@ Summary pooled(std::span<const Summary> intervals) {
       const double middle = (low + high) / 2;
       double below = 0;
       for (std::size_t j = 0; j < outlines.size(); ++j)
-        below += intervals[j].count.value_or(1) * outlined_cdf(outlines[j], middle);
+        below += intervals[j].count.value_or(1) * interpolated_cdf(outlines[j], middle);
       (below < probability * total ? low : high) = middle;
     }
     value = probability == 0 ? low : high;

@@ -22,23 +22,24 @@ struct Summary {
   /// The line where it ends, for messages.
   std::uint64_t line = 0;
 
-  /// `text` is a number and perhaps its unit, which is otherwise `otherwise`. NaN, for no measurements, is left out.
-  void add(Reading& reading, double probability, std::string_view text, std::optional<TimeUnit> otherwise);
+  /// Adds a number, which is in `default_unit` unless it has its own. NaN, which means no measurements, is left out.
+  void add(Reading& reading, double probability, std::string_view text, std::optional<TimeUnit> default_unit);
 
   /// Returns the series without its unit. Refuses percentiles that are too few, all zero, or that fall.
   Series checked(Reading& reading) const;
+  /// Does the same, but also sets the unit and warns of failures.
   Series series(Reading& reading) const;
 };
 
-/// A tool takes its minimum and maximum from other buckets, or another span of time, than its percentiles, so they can
-/// fall inside those. This moves them out. There must be at least two points.
+/// Moves the minimum and the maximum out to enclose the percentiles, since a tool may compute them from different
+/// buckets or over a different time. There must be at least two points.
 void widen_extremes(std::vector<CdfPoint>& points);
 
 /// Returns the percentiles of all the intervals' operations together, at the probabilities of the first. Each interval
 /// counts as often as its `count`. Percentiles cannot be averaged, so this mixes the distributions that they outline.
 Summary pooled(std::span<const Summary> intervals);
 
-/// Takes the count at or below each bound, the last of which may be infinite. The first bucket begins at `start`.
+/// Makes a series of the counts at or below each bound. The first bucket begins at `start`, and the last may not end.
 Series series_of_buckets(const Reading& reading, const std::map<double, double>& at_or_below, double start = 0);
 
 }  // namespace quorumsim::input

@@ -20,27 +20,13 @@ namespace {
 constexpr std::size_t longest_line = 2 << 20;
 constexpr std::size_t max_held = 500'000;
 constexpr std::size_t longest_name = 1000;
-/// A stream counts each series that matches apart, so a `select` that matches more is known to be ambiguous.
+/// A streaming reader keeps each matching series in memory. A `select` that matches this many is ambiguous anyway.
 constexpr std::size_t max_matches = 16;
 
 }  // namespace
 
-Reading::Reading(const std::filesystem::path& path, SeriesRequest request, Purpose purpose)
-    : Reading(TextFile(path, limits::latency_file_bytes, longest_line), std::move(request), purpose) {}
-
-Reading::Reading(TextFile file, SeriesRequest request, Purpose purpose)
-    : TextFile(std::move(file)), request_(std::move(request)), purpose_(purpose) {
-  if (is_listing() && !request_.unit) request_.unit = milliseconds;
-}
-
-std::optional<Reading> Reading::again(const std::string& select, std::uint64_t& budget) const {
-  std::optional<TextFile> file = reopen(budget);
-  if (!file) return std::nullopt;
-  SeriesRequest request = request_;
-  request.select = select;
-  request.unit = request.unit.value_or(milliseconds);
-  return Reading(std::move(*file), request, purpose_);
-}
+Reading::Reading(const std::filesystem::path& path, SeriesRequest request)
+    : Reading(TextFile(path, limits::latency_file_bytes, longest_line), std::move(request)) {}
 
 bool Reading::next_printed(std::string_view& line) {
   while (next(line)) {
@@ -50,23 +36,23 @@ bool Reading::next_printed(std::string_view& line) {
   return false;
 }
 
-void Reading::refuse_doubtful_rows(std::string_view doubt, std::initializer_list<Rows> choices) const {
+void Reading::refuse_ambiguous_rows(std::string_view cause, std::initializer_list<Rows> choices) const {
   constexpr std::array<std::string_view, 5> meanings{
       "each row is one operation", "each row is a latency and how often it was seen",
       "each row is the top of a bucket and the count in it", "each row is a latency and the count at or below it",
       "each row is a latency and the fraction at or below it"};
-  std::string text = fmt::format("{}. Say what the rows are with {}:", doubt, request_.rows_option);
+  std::string text = fmt::format("{}. Say what the rows are with {}:", cause, request_.rows_option);
   for (const Rows rows : choices) {
     const auto i = static_cast<std::size_t>(rows);
     text += fmt::format("\n  {}, if {}", row_names.at(i), meanings.at(i));
   }
-  refuse(text);
+  refuse("{}", text);
 }
 
 void Reading::notice_failures(double failed, double operations) {
   if (failed == 0 || 100 * failed < operations) return;
   const std::string share = failed >= operations ? "all" : fmt::format("{:.3g}%", 100 * failed / operations);
-  notice(share + " of the operations failed, so these may not be the latencies of a working store");
+  notice("{} of the operations failed, so these may not be the latencies of a working store", share);
 }
 
 void Reading::notice_coordinator() {
@@ -75,9 +61,9 @@ void Reading::notice_coordinator() {
 }
 
 double Reading::checked(std::optional<double> value, std::string_view text) const {
-  if (!value) fail(quote(text) + " is not a finite number");
-  if (*value < 0) fail(quote(text) + " is negative, which a measurement cannot be");
-  if (*value > Counter::largest) fail(quote(text) + " is too large to be a measurement");
+  if (!value) fail("{} is not a finite number", quote(text));
+  if (*value < 0) fail("{} is negative, which a measurement cannot be", quote(text));
+  if (*value > Counter::largest) fail("{} is too large to be a measurement", quote(text));
   // Makes −0 into 0, and keeps reciprocals finite.
   return *value < 1e-30 ? 0 : *value;
 }
@@ -86,18 +72,18 @@ double Reading::number(std::string_view text) const { return checked(parse_print
 
 std::uint64_t Reading::count(std::string_view text) const {
   const double value = number(text);
-  if (value != std::floor(value) || value > 0x1p63) fail(quote(text) + " is not a count");
+  if (value != std::floor(value) || value > 0x1p63) fail("{} is not a count", quote(text));
   return static_cast<std::uint64_t>(value);
 }
 
 void Reading::hold() {
-  if (++held_ > max_held) fail(fmt::format("the file has more than the limit of {} values and series", max_held));
+  if (++held_ > max_held) fail("the file has more than the limit of {} values and series", max_held);
 }
 
 bool Reading::offer(const std::string& name, const std::vector<std::string>& aliases) {
   if (offered_.insert(name).second) {
     hold();
-    if (name.size() > longest_name) fail(fmt::format("a series' name is over the limit of {} bytes", longest_name));
+    if (name.size() > longest_name) fail("a series' name is over the limit of {} bytes", longest_name);
     names_.push_back(name);
     const auto selected = [&](const std::string& known) {
       return is_same_name(known, *request_.select) || (known.empty() && request_.select == unnamed_series);
@@ -120,15 +106,14 @@ std::string Reading::chosen() const {
   if (matches_.size() == 1) return matches_.front();
   if (!matches_.empty()) throw undecided(quote(select) + " could be any of these series", matches_);
   if (names_.size() == 1 && names_.front().empty()) {
-    refuse(fmt::format("no series is named {}: the file holds only one, so leave out {}", quote(select),
-                       request_.select_option));
+    refuse("no series is named {}: the file holds only one, so leave out {}", quote(select), request_.select_option);
   }
   throw undecided(fmt::format("no series is named {}; the file holds", quote(select)), names_);
 }
 
-Undecided Reading::undecided(std::string_view problem, std::vector<std::string> names) const {
+Undecided Reading::undecided(std::string_view problem, std::vector<std::string> names, bool is_split) const {
   std::ranges::replace(names, std::string(), std::string(unnamed_series));
-  return {fmt::format("{}: {}:", name(), problem), {std::move(names)}};
+  return {fmt::format("{}: {}:", name(), problem), {.names = std::move(names), .is_split = is_split}};
 }
 
 std::size_t Reading::choose(std::vector<Candidate>& candidates) {
@@ -145,51 +130,40 @@ std::size_t Reading::choose(std::vector<Candidate>& candidates) {
   return static_cast<std::size_t>(std::ranges::find(candidates, chosen(), &Candidate::name) - candidates.begin());
 }
 
-Series Reading::pick(std::vector<Candidate> candidates) {
-  std::size_t index = 0;
-  try {
-    index = choose(candidates);
-  } catch (Undecided& choice) {
-    Offers& offers = choice.offers;
-    const std::set<std::string> asked(offers.names.begin(), offers.names.end());
-    offers = {.tried = true};
-    request_.unit = request_.unit.value_or(milliseconds);
-    for (const Candidate& candidate : candidates) {
-      const std::string name(candidate.name.empty() ? unnamed_series : candidate.name);
-      if (!asked.contains(name)) continue;
-      try {
-        candidate.read();
-        offers.names.push_back(name);
-      } catch (const InputError& error) {
-        offers.unreadable.push_back({name, error.what()});
-      }
-      notices_.clear();
+Series Reading::pick(std::vector<Candidate> candidates) try {
+  return candidates[choose(candidates)].read();
+} catch (Undecided& choice) {
+  // All are in memory, so each can be tried without reading the file again.
+  Offers& offers = choice.offers;
+  const std::set<std::string> asked(offers.names.begin(), offers.names.end());
+  offers = {.tried = true};
+  request_.unit = request_.unit.value_or(milliseconds);
+  for (const Candidate& candidate : candidates) {
+    const std::string name(candidate.name.empty() ? unnamed_series : candidate.name);
+    if (!asked.contains(name)) continue;
+    try {
+      candidate.read();
+      offers.names.push_back(name);
+    } catch (const InputError& error) {
+      offers.unreadable.push_back({name, error.what()});
     }
-    throw;
+    notices_.clear();
   }
-  Series series = candidates[index].read();
-  series.name = candidates[index].name;
-  return series;
+  throw;
 }
 
 TimeUnit Reading::unit(std::optional<TimeUnit> own) {
-  if (!own && !request_.unit) {
-    if (request_.default_unit) return *request_.default_unit;
-    // The file may name its unit in a place that is not understood.
-    const auto mentions_unit = [](const std::string& line) {
-      return std::ranges::any_of(caption_words(line),
-                                 [](const CaptionWord& word) { return word.unit && word.text.size() > 1; });
-    };
-    refuse(fmt::format("{}; give {} as ns, us, ms or s",
-                       std::ranges::any_of(head(), mentions_unit) ? "no unit was found for these values"
-                                                                  : "the file does not name its unit",
-                       request_.unit_option));
-  }
-  if (own && request_.unit && own->nanoseconds != request_.unit->nanoseconds) {
-    notice(fmt::format("{} says {}, but the file says {}; it is read in {}", request_.unit_option, request_.unit->name,
-                       own->name, own->name));
-  }
-  return own ? *own : *request_.unit;
+  const std::optional<TimeUnit>& given = request_.unit;
+  const std::string& option = request_.unit_option;
+  if (own && given && own->nanoseconds != given->nanoseconds)
+    notice("{0} says {1}, but the file says {2}; it is read in {2}", option, given->name, own->name);
+  if (const auto known = own ? own : given ? given : request_.default_unit) return *known;
+  // The file may name its unit in a place that is not understood.
+  const auto is_unit = [](const CaptionWord& word) { return word.unit && word.text.size() > 1; };
+  const auto has_unit = [&](const std::string& line) { return std::ranges::any_of(caption_words(line), is_unit); };
+  if (std::ranges::any_of(head(), has_unit))
+    refuse("no unit was found for these values; give {} as ns, us, ms or s", option);
+  refuse("the file does not name its unit; give {} as ns, us, ms or s", option);
 }
 
 }  // namespace quorumsim::input

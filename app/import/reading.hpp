@@ -28,41 +28,40 @@ struct Offers {
   std::vector<Unreadable> unreadable;
   /// Whether each of `names` is known to be readable.
   bool tried = false;
+  /// Whether they are the parts of the series that was asked for.
+  bool is_split = false;
 };
 
-/// The request does not single out a series. The message ends where their list would begin.
+/// The request does not single out a series. The message ends where the list of choices would begin.
 struct Undecided : InputError {
   Undecided(const std::string& message, Offers offered) : InputError(message), offers(std::move(offered)) {}
   Offers offers;
-  /// Whether they are the parts of the series that was asked for.
-  bool is_split = false;
 };
 
 /// One pass over a file of measurements. It also chooses a series and a unit, as the user's request says.
 class Reading : public TextFile {
  public:
-  /// A list needs no unit, and has no favourite among the series.
-  enum class Purpose { read, list };
-  Reading(const std::filesystem::path& path, SeriesRequest request, Purpose purpose = Purpose::read);
+  Reading(const std::filesystem::path& path, SeriesRequest request);
+  Reading(TextFile file, SeriesRequest request) : TextFile(std::move(file)), request_(std::move(request)) {}
 
-  /// Starts another pass, to try one series, if reopen() can.
-  std::optional<Reading> again(const std::string& select, std::uint64_t& budget) const;
-
-  bool is_listing() const { return purpose_ == Purpose::list; }
   const SeriesRequest& request() const { return request_; }
+  /// Whether the series are only being listed, so that none may be preferred to the others.
+  bool is_listing = false;
 
-  /// Does as next() does for the output of a tool, whose lines come trimmed and as_printed().
+  /// Gets the next line of a tool's output that is not blank, trimmed and cleaned by as_printed().
   bool next_printed(std::string_view& line);
 
   /// Refuses a table, and lists the ways to say what its rows are.
-  [[noreturn]] void refuse_doubtful_rows(std::string_view doubt, std::initializer_list<Rows> choices) const;
+  [[noreturn]] void refuse_ambiguous_rows(std::string_view cause,
+                                          std::initializer_list<Rows> choices = {Rows::samples}) const;
   /// Warns if a hundredth or more of the operations failed.
   void notice_failures(double failed, double operations);
+  /// Warns that the latencies are those of whole quorum operations.
   void notice_coordinator();
 
   /// Refuses a value that no latency or count can have. `text` is how it was written.
   double checked(std::optional<double> value, std::string_view text) const;
-  /// A number that a tool printed: its decimal mark may be a comma, and it never groups thousands.
+  /// Reads a number that a tool printed. Its decimal mark may be a comma, and it never groups thousands.
   double number(std::string_view text) const;
   std::uint64_t count(std::string_view text) const;
 
@@ -71,9 +70,9 @@ class Reading : public TextFile {
 
   /// Announces a series, and says whether it could be the one to read. `select` may also give one of its aliases.
   bool offer(const std::string& name, const std::vector<std::string>& aliases = {});
-  /// The name of the one to read, once all have been offered. Throws Undecided if that is not clear.
+  /// Returns the name of the series to read, once all have been offered. Throws Undecided if that is not clear.
   std::string chosen() const;
-  Undecided undecided(std::string_view problem, std::vector<std::string> names) const;
+  Undecided undecided(std::string_view problem, std::vector<std::string> names, bool is_split = false) const;
 
   struct Candidate {
     std::string name;
@@ -86,14 +85,11 @@ class Reading : public TextFile {
   /// Chooses among series that are all in memory, and returns the one chosen.
   Series pick(std::vector<Candidate> candidates);
 
-  /// The file's own unit, or else the user's. Refuses if there is neither, and warns if they differ.
+  /// Returns the file's own unit, or else the user's. Refuses if there is neither, and warns if they differ.
   TimeUnit unit(std::optional<TimeUnit> own);
 
  private:
-  Reading(TextFile file, SeriesRequest request, Purpose purpose);
-
   SeriesRequest request_;
-  Purpose purpose_;
   std::string printed_;
   std::size_t held_ = 0;
   std::set<std::string> offered_;

@@ -1,12 +1,9 @@
 #include "app/import/recording_file.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <map>
 
-#include "app/import/cassandra/events.hpp"
-#include "app/import/cassandra/trace_recording.hpp"
+#include "app/import/cassandra/traces.hpp"
 #include "app/import/stated_unit.hpp"
 #include "app/tabular/words.hpp"
 #include "sim/model/limits.hpp"
@@ -49,15 +46,14 @@ std::vector<std::size_t> columns_named_after(const Reading& reading, ColumnLayou
     const auto first = by_replica.begin();
     if (is_new && (first->first || by_replica.size() == 1)) continue;
     const std::size_t rival = !is_new ? other->second : first->second != i ? first->second : std::next(first)->second;
-    reading.fail(fmt::format("{} and {} give the same delay; choose with recording.{}", quote(layout.header[rival]),
-                             quote(layout.header[i]), name_of(delay)));
+    reading.fail("{} and {} give the same delay; choose with recording.{}", quote(layout.header[rival]),
+                 quote(layout.header[i]), name_of(delay));
   }
   std::vector<std::size_t> columns;
   for (const auto& [replica, column] : by_replica) {
     if (replica && replica != columns.size()) {
-      reading.fail(fmt::format(
-          "there is {0}, but no {1}_{2}; number the replicas from 0, or list their columns in recording.{1}",
-          quote(layout.header[column]), name_of(delay), columns.size()));
+      reading.fail("there is {0}, but no {1}_{2}; number the replicas from 0, or list their columns in recording.{1}",
+                   quote(layout.header[column]), name_of(delay), columns.size());
     }
     columns.push_back(column);
   }
@@ -74,8 +70,8 @@ std::size_t column_named(Reading& reading, ColumnLayout& layout, const std::stri
       found.push_back(i);
   }
   if (found.size() != 1) {
-    reading.fail(fmt::format("recording.{} names {}, but {} column has that name; they are {}", name_of(delay),
-                             quote(name), found.empty() ? "no" : "more than one", some_of(header)));
+    reading.fail("recording.{} names {}, but {} column has that name; they are {}", name_of(delay), quote(name),
+                 found.empty() ? "no" : "more than one", some_of(header));
   }
   std::optional<TimeUnit>& unit = layout.columns[found[0]].unit;
   if (!unit) unit = heading_unit(reading, header[found[0]], header);
@@ -95,8 +91,8 @@ std::vector<std::size_t> find_columns(Reading& reading, ColumnLayout& layout, co
     used.insert(used.end(), own.begin(), own.end());
   }
   if (used.empty()) {
-    reading.fail(fmt::format("none of {} is write_0, ack, read_0 or the like; name the columns in recording.write",
-                             some_of(layout.header)));
+    reading.fail("none of {} is write_0, ack, read_0 or the like; name the columns in recording.write",
+                 some_of(layout.header));
   }
   note_ignored_columns(reading, layout, used);
   return used;
@@ -124,11 +120,12 @@ RecordingFile read_recording_file(const std::filesystem::path& path, const Recor
   const RowRules rules{.needed = layout.header.size(), .first_is_label = std::ranges::count(used, 0) == 0};
   for_each_row(reading, layout, rules, [&](const Cells& row) {
     if (cells.size() >= limits::recording_cells)
-      reading.fail(fmt::format("the recording has more cells than the limit of {}", limits::recording_cells));
+      reading.fail("the recording has more cells than the limit of {}", limits::recording_cells);
     for (std::size_t i = 0; i < used.size(); ++i) {
       const std::string& cell = row[used[i]];
       if (cell.empty())
-        reading.fail(quote(file.headings[i]) + " is empty; give its delay, or write lost if the message never arrived");
+        reading.fail("{} is empty; give its delay, or write lost if the message never arrived",
+                     quote(file.headings[i]));
       const bool lost = !is_digit(cell.back()) && lower(cell) == "lost";
       cells.push_back(lost ? never : readers[i].duration_in(unit, cell));
     }

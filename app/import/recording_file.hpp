@@ -10,10 +10,10 @@
 
 namespace quorumsim::input {
 
-/// What the user said of a recording.
+/// What the user specified about a recording.
 struct RecordingRequest {
-  /// The names of each message delay's columns. An empty list leaves that delay out, and no list takes the columns that
-  /// are named after it.
+  /// The names of each message delay's columns. An empty list leaves that delay out. Without a list, the columns
+  /// named after the delay are used.
   PerDelay<std::optional<std::vector<std::string>>> columns;
   /// The unit of the columns that name none.
   std::optional<TimeUnit> unit;
@@ -32,7 +32,7 @@ struct RecordingFile {
   std::vector<std::string> notices;
 };
 
-/// The cells come out in `unit`. Throws InputError, with the line and the cause.
+/// Reads a recording, and converts its cells to `unit`. Throws InputError, with the line and the cause.
 RecordingFile read_recording_file(const std::filesystem::path& path, const RecordingRequest& request, TimeUnit unit);
 
 }  // namespace quorumsim::input

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "app/tabular/words.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
@@ -50,8 +49,7 @@ std::optional<Selection> labelled_selection(const Reading& reading, std::size_t 
     return label.first.ends_with('!') || label.second.starts_with("~\"");
   };
   if (!labels || !trim(rest).empty() || std::ranges::any_of(*labels, is_not_equality)) {
-    reading.refuse("cannot select " + quote(select) +
-                   ": write a name, labels with =, or both, as in name{op=\"read\"}");
+    reading.refuse("cannot select {}: write a name, labels with =, or both, as in name{{op=\"read\"}}", quote(select));
   }
   return Selection{std::string(brace == std::string::npos ? "" : trim(std::string_view(select).substr(0, brace))),
                    *labels};

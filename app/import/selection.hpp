@@ -24,8 +24,8 @@ struct Selection {
   Labels labels;
 };
 
-/// Splits the request's `select`, if it has labels. Refuses those that it cannot read. The first `name_size`
-/// letters are known to be the name, whatever they are.
+/// Splits the request's `select`, if it has labels. Refuses labels that it cannot read. The first `name_size`
+/// characters are taken as part of the name, even if they include a brace.
 std::optional<Selection> labelled_selection(const Reading& reading, std::size_t name_size = 0);
 
 }  // namespace quorumsim::input

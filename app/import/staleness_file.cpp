@@ -1,7 +1,5 @@
 #include "app/import/staleness_file.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -17,7 +15,7 @@ constexpr std::string_view staleness_layouts =
     "measured staleness is a table with a column t_ms and one of: p, low and high; stale and reads; or stale as 0 or 1";
 
 void add_row(MeasuredStaleness::At& at, const ReadCounts& counts) {
-  // Joining neighbours keeps the memory flat, and the parts still fall evenly into a few blocks.
+  // Merging neighbouring parts bounds the memory, and still leaves enough of them to split evenly into a few blocks.
   constexpr std::size_t max_parts = 1000;
   if (at.rows == max_parts * at.rows_per_part) {
     for (std::size_t i = 0; i < max_parts / 2; ++i) {
@@ -70,7 +68,7 @@ class StalenessReader {
   StalenessReader(const std::filesystem::path& path, std::optional<TimeUnit> declared)
       : reading_(path, {.unit = declared}),
         layout_(detect_named_columns(reading_, staleness_layouts, "t_ms,stale,reads")) {
-    // Beside a column t, "time" is the clock's.
+    // If there is a column t, then a column "time" is a timestamp.
     t_ = find("t") ? find("t") : find("time");
     if (find("p") && find("low") && find("high")) {
       stated_ = {*find("p"), *find("low"), *find("high")};
@@ -79,9 +77,8 @@ class StalenessReader {
       reads_ = find("reads");
     }
     if (!t_ || (stated_.empty() && !stale_)) {
-      reading_.fail_at(
-          layout_.header_line,
-          fmt::format("{}; {}", t_ ? "a column is missing" : "there is no column of times", staleness_layouts));
+      reading_.fail_at(layout_.header_line, "{}; {}", t_ ? "a column is missing" : "there is no column of times",
+                       staleness_layouts);
     }
     used_ = stated_;
     for (const auto& column : {t_, stale_, reads_}) {
@@ -99,7 +96,7 @@ class StalenessReader {
     const RowRules rules{.needed = layout_.header.size(), .first_is_label = std::ranges::count(used_, 0) == 0};
     for_each_row(reading_, layout_, rules, [&](const Cells& cells) {
       for (const std::size_t column : used_) {
-        if (cells[column].empty()) reading_.fail(quote(layout_.header[column]) + " is empty");
+        if (cells[column].empty()) reading_.fail("{} is empty", quote(layout_.header[column]));
       }
       const double t = times.duration_in(measured.unit, cells[*t_]);
       add(t, measured.by_time[t], cells);
@@ -120,7 +117,7 @@ class StalenessReader {
     for (std::size_t i = 0; i < layout_.header.size(); ++i) {
       const std::string heading = lower(layout_.header[i]);
       if ((name.starts_with('t') ? without_unit(heading) : heading) != name) continue;
-      if (found) reading_.fail_at(layout_.header_line, fmt::format("two columns are called {}", name));
+      if (found) reading_.fail_at(layout_.header_line, "two columns are called {}", name);
       found = i;
     }
     return found;
@@ -128,7 +125,7 @@ class StalenessReader {
 
   void add(double t, MeasuredStaleness::At& at, const Cells& cells) {
     if (!stated_.empty()) {
-      if (at.stated) reading_.fail(fmt::format("the time {} has a row already", quote(cells[*t_])));
+      if (at.stated) reading_.fail("the time {} has a row already", quote(cells[*t_]));
       at.stated = {probability(cells[stated_[0]]), probability(cells[stated_[1]]), probability(cells[stated_[2]])};
       const auto [p, low, high] = *at.stated;
       if (low > p || p > high) reading_.fail("p must lie between low and high");
@@ -136,7 +133,7 @@ class StalenessReader {
     }
     const ReadCounts counts{reads_ ? count(cells[*reads_]) : 1, count(cells[*stale_])};
     if (counts.stale > counts.completed) {
-      reading_.fail(reads_ ? "stale is more than reads" : "stale must be 0 or 1, since there is no column reads");
+      reading_.fail("{}", reads_ ? "stale is more than reads" : "stale must be 0 or 1, since there is no column reads");
     }
     if (counts.completed == 0) return;
     add_row(at, counts);
@@ -149,7 +146,7 @@ class StalenessReader {
     const double value =
         number_in(reading_, style_, cell.substr(0, cell.size() - (is_percentage ? 1 : 0))).value_or(-1);
     if (value < 0 || value > (is_percentage ? 100 : 1))
-      reading_.fail(quote(cell) + " is not a probability from 0 to 1");
+      reading_.fail("{} is not a probability from 0 to 1", quote(cell));
     return is_percentage ? value / 100 : value;
   }
 
@@ -157,7 +154,7 @@ class StalenessReader {
     if (!reads_ && is_one_of(cell, {"true", "false"})) return lower(cell) == "true" ? 1 : 0;
     const double value = number_in(reading_, style_, cell).value_or(-1);
     if (value < 0 || value != std::floor(value) || value > limits::trials)
-      reading_.fail(quote(cell) + " is not a count");
+      reading_.fail("{} is not a count", quote(cell));
     return static_cast<std::uint64_t>(value);
   }
 

@@ -16,7 +16,7 @@ struct MeasuredStaleness {
   struct At {
     /// p, low and high, if the file gives those.
     std::optional<std::array<double, 3>> stated;
-    /// Otherwise the counts of consecutive runs of its rows. Each run but the last has `rows_per_part` of them.
+    /// Otherwise, the counts of runs of consecutive rows. Each run but the last has `rows_per_part` of them.
     std::vector<ReadCounts> parts;
     std::uint64_t rows = 0;
     std::uint64_t rows_per_part = 1;
@@ -30,7 +30,7 @@ struct MeasuredStaleness {
   std::vector<std::string> notices;
 };
 
-/// `declared` is for a file that names no unit. Throws InputError, with the line and the cause.
+/// `declared` is the unit to use if the file names none. Throws InputError, with the line and the cause.
 MeasuredStaleness read_measured_staleness(const std::filesystem::path& path, std::optional<TimeUnit> declared);
 
 }  // namespace quorumsim::input

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <functional>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -28,7 +29,7 @@ bool speaks_of_other_time(std::string_view word) {
                    "uptime runtime resolution precision tens tenths hundreds hundredths ");
 }
 
-/// Whether "us" is no surprise after this word, even to one who thinks of the country.
+/// Whether "us" after this word is clearly microseconds, and not the United States.
 bool precedes_unit(std::string_view word) {
   return speaks_of_latency(word) ||
          is_listed(word, " in time duration elapsed read write ack p min max mean avg median ");
@@ -88,7 +89,7 @@ void add_title_units(std::string_view title, std::vector<TitleUnit>& found) {
   }
 }
 
-/// The value of a short cell of digits and at most one point, or else −1. Nearly every cell of a long file is one.
+/// Quickly reads a short cell of digits with at most one point, as nearly all cells are. Returns −1 for any other.
 double plain_decimal(std::string_view cell) {
   // Both the digits and their power of ten are then exact, so their quotient is correctly rounded.
   constexpr std::size_t longest = 15;
@@ -106,7 +107,7 @@ double plain_decimal(std::string_view cell) {
   return static_cast<double>(digits) / static_cast<double>(std::max<std::int64_t>(power, 1));
 }
 
-/// The unit of the first cell that has a number, if it names one.
+/// Returns the unit of the first cell that has a number, if that cell names one.
 std::optional<TimeUnit> unit_of_cells(const ColumnLayout& layout, const std::vector<std::size_t>& columns) {
   for (const Cells& row : layout.rows) {
     for (const std::size_t i : columns) {
@@ -124,16 +125,16 @@ std::optional<TimeUnit> heading_unit(Reading& reading, const std::string& name,
   const std::vector<CaptionWord> parts = caption_words(name);
   if (unit != microseconds || lower(parts.back().text) != "us") return unit;
   const SeriesRequest& request = reading.request();
-  const std::string doubt =
+  const std::string ambiguity =
       fmt::format("{} in {} could be microseconds or the United States", quote(parts.back().text), quote(name));
   if (may_be_country(name, parts, neighbours)) {
-    if (!request.unit) reading.refuse(fmt::format("the unit is ambiguous: {}; give {}", doubt, request.unit_option));
+    if (!request.unit) reading.refuse("the unit is ambiguous: {}; give {}", ambiguity, request.unit_option);
     return std::nullopt;
   }
   const bool usual = parts.back().after.empty() ? parts.size() == 1 || precedes_unit(parts[parts.size() - 2].text)
                                                 : parts.back().text != "US";
   if (!usual && !request.unit) {
-    reading.notice(fmt::format("{}; it is read as microseconds, which {} can confirm", doubt, request.unit_option));
+    reading.notice("{}; it is read as microseconds, which {} can confirm", ambiguity, request.unit_option);
   }
   return unit;
 }
@@ -141,23 +142,20 @@ std::optional<TimeUnit> heading_unit(Reading& reading, const std::string& name,
 TimeUnit unit_under_titles(Reading& reading, std::optional<TimeUnit> own, std::span<const std::string> titles) {
   std::vector<TitleUnit> named;
   for (const std::string& title : titles) add_title_units(trim(title), named);
-  const auto is_clear = [](const TitleUnit& one) { return one.clear; };
-  const bool any_clear = std::ranges::any_of(named, is_clear);
-  if (any_clear || own) std::erase_if(named, [](const TitleUnit& one) { return !one.clear; });
+  const bool any_clear = std::ranges::any_of(named, &TitleUnit::clear);
+  if (any_clear || own) std::erase_if(named, std::not_fn(&TitleUnit::clear));
   if (named.empty()) return reading.unit(own);
 
-  const auto all_in = [&](TimeUnit unit) {
-    return std::ranges::all_of(named, [&](const TitleUnit& one) { return one.unit == unit; });
-  };
-  if (!own && any_clear && all_in(named[0].unit)) own = named[0].unit;
+  const auto mentions = [&](TimeUnit unit) { return std::ranges::count(named, unit, &TitleUnit::unit); };
+  if (!own && any_clear && mentions(named[0].unit) == std::ssize(named)) own = named[0].unit;
   if (!own && !reading.request().unit) {
-    reading.refuse(fmt::format("{} leaves the unit of the latencies in doubt; give {} as ns, us, ms or s",
-                               quote(named[0].title), reading.request().unit_option));
+    reading.refuse("{} leaves the unit of the latencies in doubt; give {} as ns, us, ms or s", quote(named[0].title),
+                   reading.request().unit_option);
   }
   const TimeUnit unit = reading.unit(own);
-  if (std::ranges::none_of(named, [&](const TitleUnit& one) { return one.unit == unit; })) {
-    reading.notice(fmt::format("{} speaks of {}, but the latencies are read in {}", quote(named[0].title),
-                               named[0].unit.name, unit.name));
+  if (mentions(unit) == 0) {
+    reading.notice("{} speaks of {}, but the latencies are read in {}", quote(named[0].title), named[0].unit.name,
+                   unit.name);
   }
   return unit;
 }
@@ -175,8 +173,7 @@ double CellReader::duration(std::string_view cell) const {
   if (const double plain = style_.is_plain() && !cells_name_units_ ? plain_decimal(cell) : -1; plain >= 0) return plain;
   const Quantity quantity = split_unit(cell);
   if (!quantity.unit && cells_name_units_ && !reading_.request().unit && parse_printed(cell) > 0) {
-    reading_.fail(fmt::format("{} has no unit, though the first value has; give {}", quote(cell),
-                              reading_.request().unit_option));
+    reading_.fail("{} has no unit, though the first value has; give {}", quote(cell), reading_.request().unit_option);
   }
   const TimeUnit unit = quantity.unit.value_or(cells_name_units_ ? reading_.request().unit.value_or(unit_) : unit_);
   const std::optional<double> value = number_in(reading_, style_, quantity.number);

@@ -7,27 +7,27 @@
 #include "app/import/reading.hpp"
 #include "app/tabular/column_layout.hpp"
 
-/// Weighing what a file's headings, titles and cells say of its unit.
+/// Deciding a file's unit from its headings, titles and cells.
 namespace quorumsim::input {
 
-/// The unit in a series' name, unless it is a "us" that may be the country: then the user must give the unit.
+/// Returns the unit in a series' name. If that is a "us" that may be the country, the user must give the unit instead.
 /// `neighbours` are the other names in the same header.
 std::optional<TimeUnit> heading_unit(Reading& reading, const std::string& name,
                                      std::span<const std::string> neighbours = {});
 
-/// `own`, or else the one unit that the titles and comments give the latencies, or else the user's. Any other unit in
-/// a title that the choice passes over gets a notice.
+/// Returns `own`, or else the one unit that the titles and comments give the latencies, or else the user's. Warns if
+/// the titles name only other units.
 TimeUnit unit_under_titles(Reading& reading, std::optional<TimeUnit> own, std::span<const std::string> titles);
 
-/// Turns cells into durations. Their unit is that of the first of `columns`, of the cells, of the titles, or the
-/// user's.
+/// Turns cells into durations. Their unit is the first that is found in the heading of `columns[0]`, the cells
+/// themselves, the titles and the user's request.
 class CellReader {
  public:
   CellReader(Reading& reading, const ColumnLayout& layout, const std::vector<std::size_t>& columns,
              const NumberStyle& style);
 
   TimeUnit unit() const { return unit_; }
-  /// Returns the cell in unit(). Refuses all but a number that is not negative.
+  /// Returns the cell in unit(). Refuses a cell that is not a number, or is negative.
   double duration(std::string_view cell) const;
   /// Returns it in another unit, to 15 digits, so that 0.07 s is the same double as 70 ms.
   double duration_in(TimeUnit unit, std::string_view cell) const;

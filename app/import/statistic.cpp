@@ -25,7 +25,7 @@ bool is_usual_percentile(std::optional<double> p) {
   return p == 0.5 || p == 0.75 || p == 0.9 || p == 0.95 || p == 0.98 || (p >= 0.99 && p < 1);
 }
 
-/// The percentile that starts at words[at], and how many words it takes.
+/// Returns the probability of the percentile whose name starts at words[at], and how many words that name takes.
 std::optional<std::pair<double, std::size_t>> percentile_at(const std::vector<std::string>& words, std::size_t at) {
   const auto word = [&](std::size_t i) { return i < words.size() ? std::string_view(words[i]) : std::string_view(); };
   const std::size_t start = word(at).find_first_of("0123456789.");
@@ -33,7 +33,7 @@ std::optional<std::pair<double, std::size_t>> percentile_at(const std::vector<st
   const std::string_view prefix = word(at).substr(0, start);
   std::string text(word(at).substr(start));
   std::size_t length = 1;
-  // "99_9th"
+  // "99_9th" has been split into two words.
   if (text == "99" && word(at + 1).find_first_of("59") == 0 && word(at + 1).find_first_not_of("59") > 0) {
     text.append(".").append(word(at + length++));
   }
@@ -44,7 +44,7 @@ std::optional<std::pair<double, std::size_t>> percentile_at(const std::vector<st
   const bool spelt_out = is_percentile_word(prefix) || suffix.starts_with('%') || suffix.ends_with("percentile") ||
                          (suffix != "th" && is_percentile_word(suffix)) || is_percentile_word(word(at + length)) ||
                          (at > 0 && is_percentile_word(word(at - 1)));
-  // "p1" and "5th" are more often a peer and a try.
+  // "p1" and "5th" more often name a peer and an attempt.
   const bool marked = (is_one_of(prefix, {"p", "q", "tp"}) && (suffix.empty() || parse_time_unit(suffix))) ||
                       (is_one_of(suffix, {"th", "p"}) && prefix.empty());
   const bool bare = suffix.empty() && (prefix.empty() || is_latency_word(prefix));

@@ -25,7 +25,7 @@ std::size_t word_end(std::string_view text, std::size_t start) {
   return end;
 }
 
-/// Takes in the next word too if the two are one unit, whose second half would otherwise pass for seconds.
+/// Includes the next word if the two are one unit, as in "milli seconds", whose second half would pass for seconds.
 std::size_t whole_word_end(std::string_view text, std::size_t start) {
   const std::size_t end = word_end(text, start);
   const std::size_t next = is_letter_at(text, end) ? end : end + 1;
@@ -34,7 +34,7 @@ std::size_t whole_word_end(std::string_view text, std::size_t start) {
   return latency_unit(text.substr(start, next_end - start)) ? next_end : end;
 }
 
-/// Whether a unit would be no surprise after this word.
+/// Whether this word often comes just before a unit.
 bool leads_to_unit(std::string_view word) {
   return is_one_of(word, {"in", "unit", "units", "latency", "latencies", "rtt", "time", "delay", "ping", "trip", "way",
                           "median", "mean", "avg", "average", "min", "p", "value", "values"});
@@ -55,8 +55,8 @@ Evidence evidence_of(const CaptionWord& word, const std::string& previous_word) 
     // "Latency (US)", "aws_us" and "in us regions" may be about the United States.
     const bool ends_a_name = word.before.ends_with('_') && !previous_word.empty() && !leads_to_unit(previous_word);
     if (stands) return word.text == "US" || ends_a_name ? Evidence::doubtful : Evidence::clear;
-    return word.text == "us" && previous_word == "in" && word.after.starts_with(' ') ? Evidence::doubtful
-                                                                                     : Evidence::none;
+    const bool follows_in = word.text == "us" && previous_word == "in" && word.after.starts_with(' ');
+    return follows_in ? Evidence::doubtful : Evidence::none;
   }
   if (stands) return Evidence::clear;
   if (text == "s" || text == "second" || word.text == "NS" || word.text == "SEC") return Evidence::none;
@@ -69,7 +69,7 @@ Evidence evidence_of(const CaptionWord& word, const std::string& previous_word) 
 
 std::optional<TimeUnit> latency_unit(std::string_view word) {
   std::string joined = lower(trim(word));
-  // What a spreadsheet makes of µ when it opens UTF-8 as Windows-1252.
+  // A spreadsheet that opens UTF-8 as Windows-1252 turns µ into these two letters.
   if (joined.starts_with("\u00c2\u00b5")) joined.erase(0, 2);
   const std::size_t gap = joined.find_first_of(" _-");
   const bool has_prefix = gap != std::string::npos && gap > 0 && joined.substr(gap + 1).starts_with('s');
@@ -110,17 +110,14 @@ std::optional<TimeUnit> unit_in_name(std::string_view name) {
     const CaptionWord& part = parts[i];
     if (!part.unit || (i > 0 && lower(parts[i - 1].text) == "per")) continue;
     const std::string word = lower(part.text);
-    // A possessive, a plural as in "p99s", or a µ that was lost.
-    if (word == "s" && !part.before.empty() && contains("'?0123456789", part.before.substr(part.before.size() - 1))) {
-      continue;
-    }
+    // This "s" is a possessive, a plural as in "p99s", or what is left of "µs" after a bad conversion.
+    if (word == "s" && !part.before.empty() && contains("'?0123456789", {&part.before.back(), 1})) continue;
     // Inside a name these are more often a region, a namespace, a plural or "second_try".
-    const bool doubtful =
-        word == "us" || word == "ns" || word == "s" || (i == 0 && (word == "sec" || word == "second"));
+    const bool ambiguous = is_one_of(word, {"us", "ns", "s"}) || (i == 0 && is_one_of(word, {"sec", "second"}));
     const bool last = std::ranges::none_of(part.after, is_digit) && i + 1 == parts.size();
     const bool bracketed = part.before.ends_with(" (") || part.before.ends_with('[');
     const bool closed = part.after.starts_with(')') || part.after.starts_with(']');
-    if (!doubtful || last || (bracketed && closed && part.text == word)) return part.unit;
+    if (!ambiguous || last || (bracketed && closed && part.text == word)) return part.unit;
   }
   return std::nullopt;
 }

@@ -40,10 +40,10 @@ bool has_decimal_commas(const TextFile& file, std::span<const std::string> lines
   };
   if (std::ranges::any_of(lines, shows_decimals)) return true;
   if (advice.empty()) return false;
-  file.refuse(quote(trim(*first)) + " could be one number with a decimal comma, or two columns; " + advice);
+  file.refuse("{} could be one number with a decimal comma, or two columns; {}", quote(trim(*first)), advice);
 }
 
-/// "1 250" counts, though it could be one number: taken for two columns, it is at worst refused.
+/// "1 250" counts, though it could be one number. If it is wrongly taken for two columns, it is at worst refused.
 bool has_spaced_numbers(const std::string& line) {
   const std::vector<std::string_view> parts = words(split_unit(trim(line)).number);
   return parts.size() > 1 && std::ranges::any_of(parts, is_numeric);
@@ -65,6 +65,8 @@ struct Row {
   std::uint64_t line;
   bool comment;
   Cells cells;
+
+  bool has_number() const { return std::ranges::any_of(cells, is_numeric); }
 };
 
 /// Splits the first lines that are not blank. A comment loses its mark, because it may be the header.
@@ -82,20 +84,21 @@ std::vector<Row> rows_of(const TextFile& file, const ColumnLayout& layout) {
       return true;
     });
     // The first lines may end inside a cell, but then there are rows before it.
-    if (!closed && !row.comment && rows.size() < max_lines_in_a_row) file.fail_at(row.line, unclosed_quote);
+    if (!closed && !row.comment && rows.size() < max_lines_in_a_row) file.fail_at(row.line, "{}", unclosed_quote);
     if (closed && !is_blank(row.cells)) rows.push_back(std::move(row));
   }
   return rows;
 }
 
-/// Returns as many columns as most rows with a number have. One is numeric if over a third of its cells there are.
+/// Returns as many columns as most rows with a number have. A column is numeric if over a third of its cells in those
+/// rows are numbers.
 std::vector<ColumnLayout::Column> columns_of(const std::vector<Row>& rows) {
   std::map<std::size_t, std::size_t> rows_by_width;
   std::vector<int> lead;
   std::size_t filled_width = 0;
   for (const Row& row : rows) {
     if (row.comment) continue;
-    const bool counts = std::ranges::any_of(row.cells, is_numeric);
+    const bool counts = row.has_number();
     if (counts) ++rows_by_width[row.cells.size()];
     lead.resize(std::max(lead.size(), row.cells.size()));
     for (std::size_t i = 0; i < row.cells.size(); ++i) {
@@ -125,22 +128,18 @@ bool is_subheading(const Row& row) {
   });
 }
 
-/// Under a heading of ids, or if no row lacks the mark, "#12,3.5" is a row and not a comment.
-std::vector<Row> with_hash_labels(const TextFile& file, std::vector<Row> rows, ColumnLayout& layout) {
-  const auto has_number = [](const Row& row) { return std::ranges::any_of(row.cells, is_numeric); };
-  const auto first_data = std::ranges::find_if(rows, [&](const Row& row) { return !row.comment && has_number(row); });
+/// Turns comments such as "#12,3.5" into rows, if the first column holds ids or if every row starts with #.
+void restore_hash_rows(const TextFile& file, std::vector<Row>& rows, ColumnLayout& layout) {
+  const auto first_data = std::ranges::find_if(rows, [](const Row& row) { return !row.comment && row.has_number(); });
   const auto above = std::find_if(std::reverse_iterator(first_data), rows.rend(),
                                   [](const Row& row) { return !row.comment && !is_subheading(row); });
-  if (above == rows.rend() || above->cells.size() < 2 || layout.delimiter == ' ') return rows;
-  const std::span below(above.base(), rows.end());
-  const bool has_ids = has_word(above->cells[0], {"id"});
-  if (!has_ids && first_data != rows.end()) return rows;
+  if (above == rows.rend() || above->cells.size() < 2 || layout.delimiter == ' ') return;
+  if (!has_word(above->cells[0], {"id"}) && first_data != rows.end()) return;
   layout.hash_row_width = above->cells.size();
   Cells cells;
-  for (Row& row : below) {
+  for (Row& row : std::span(above.base(), rows.end())) {
     if (row.comment && layout.is_hash_row(file.head()[row.line - 1], cells)) row = {row.line, false, cells};
   }
-  return rows;
 }
 
 /// Whether a cell stands for a value that is missing or mistyped, and so must not pass for a title.
@@ -173,7 +172,7 @@ Role role_of(const Row& row, const ColumnLayout& layout) {
   return names > 0 && wide_enough && !prose ? Role::header : Role::title;
 }
 
-using RowIterator = std::vector<Row>::const_iterator;
+using RowIterator = std::vector<Row>::iterator;
 
 /// Returns the last row above the data that could be the header, or `data` if there is none.
 RowIterator find_header(RowIterator first, RowIterator data, const ColumnLayout& layout) {
@@ -198,7 +197,7 @@ bool is_numbered_header(RowIterator row, RowIterator end, std::size_t width) {
   return row + 1 != end && (row + 1)->cells[0] == "0";
 }
 
-/// Returns the first row after the header and what belongs to it.
+/// Names the columns after the header, and returns the first row below it and any subheadings.
 RowIterator name_columns(RowIterator header, RowIterator end, ColumnLayout& layout) {
   layout.header = header->cells;
   layout.header_line = header->line;
@@ -216,7 +215,7 @@ RowIterator name_columns(RowIterator header, RowIterator end, ColumnLayout& layo
   return row;
 }
 
-/// One column speaks for the others only beside semicolons. Elsewhere, "1,2" is too likely to be a list.
+/// Decimal commas in one column count for the others only between semicolons. Elsewhere, "1,2" may well be a list.
 bool is_european(const ColumnLayout& layout) {
   if (layout.delimiter != ';') return false;
   std::vector<std::size_t> numeric;
@@ -248,8 +247,8 @@ bool ColumnLayout::split(std::string_view line, Cells& cells, const NextLine& ne
   if (delimiter != ' ') return split_row(line, delimiter.value_or('\n'), cells, next_line);
   cells.clear();
   for (const std::string_view word : words(line)) {
-    if (!cells.empty() && !is_digit(word.front()) && lone_unit(word) &&
-        (word.front() == '(' || is_numeric(cells.back()))) {
+    const bool is_unit = !is_digit(word.front()) && lone_unit(word);
+    if (is_unit && !cells.empty() && (word.front() == '(' || is_numeric(cells.back()))) {
       cells.back().append(" ").append(word);
     } else {
       cells.emplace_back(word);
@@ -271,24 +270,23 @@ ColumnLayout detect_layout(const TextFile& file, const LayoutRefusals& refusals)
   for (const std::string& line : file.head()) {
     if (!trim(line).empty() && !is_comment(line)) lines.push_back(line);
   }
-  if (lines.empty()) file.refuse(refusals.empty);
+  if (lines.empty()) file.refuse("{}", refusals.empty);
   // Split at its commas, a JSON list would lose the values next to its brackets.
   const std::string_view top = trim(lines.front());
-  if (top.starts_with('{') ||
-      (top.starts_with('[') && (top.size() == 1 || top.ends_with(',') || (top.ends_with(']') && contains(top, ","))))) {
-    file.refuse(refusals.json);
-  }
+  const bool goes_on_as_list = top.size() == 1 || top.ends_with(',') || (top.ends_with(']') && contains(top, ","));
+  if (top.starts_with('{') || (top.starts_with('[') && goes_on_as_list)) file.refuse("{}", refusals.json);
 
   ColumnLayout layout;
   layout.delimiter = column_delimiter(file, whole_rows(lines), refusals.comma_advice);
-  const std::vector<Row> rows = with_hash_labels(file, rows_of(file, layout), layout);
+  std::vector<Row> rows = rows_of(file, layout);
+  restore_hash_rows(file, rows, layout);
   layout.columns = columns_of(rows);
   auto data = std::ranges::find_if(rows, [&](const Row& row) { return role_of(row, layout) == Role::data; });
   if (data == rows.end()) {
     const auto has_number = [](const std::string& line) {
       return std::ranges::any_of(words(line, " \t,;|"), is_numeric);
     };
-    file.refuse(std::ranges::count_if(lines, has_number) > 1 ? refusals.no_columns : refusals.no_numbers);
+    file.refuse("{}", std::ranges::count_if(lines, has_number) > 1 ? refusals.no_columns : refusals.no_numbers);
   }
   const auto header = find_header(rows.begin(), data, layout);
   for (auto row = rows.begin(); row != rows.end(); ++row) {

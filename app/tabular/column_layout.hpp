@@ -13,7 +13,7 @@
 /// Tables that may be too long to hold: their first lines show the layout, and then their rows are streamed.
 namespace quorumsim::input {
 
-/// A quoted cell may hold line ends, but no more than this.
+/// A quoted cell may span lines, but no more than this many.
 inline constexpr std::size_t max_lines_in_a_row = 100;
 
 /// How a list or a table is laid out, as its first lines show.
@@ -21,7 +21,7 @@ struct ColumnLayout {
   struct Column {
     /// The name is empty if there is no header.
     std::string name;
-    /// The unit in a row under the header. Failing that, a reader sets that of the name, for the columns that it reads.
+    /// The unit in a row of units under the header. If there is none, a reader may set the unit that the name gives.
     std::optional<TimeUnit> unit;
     bool numeric = false;
   };
@@ -29,7 +29,7 @@ struct ColumnLayout {
   /// A space stands for any run of blanks. A list has no delimiter.
   std::optional<char> delimiter;
   std::vector<Column> columns;
-  /// Whether it is as a European spreadsheet saves it, so that "1.500" is 1500 even in a column that shows no decimals.
+  /// Whether it has semicolons and decimal commas, so that "1.500" is 1500 even in a column that shows no decimals.
   bool is_european = false;
   /// The header as written, so that it is recognised if it comes again.
   Cells header;
@@ -47,13 +47,13 @@ struct ColumnLayout {
 
   /// Returns whether a line that starts with # is a row of data, and if so leaves its cells in `cells`.
   bool is_hash_row(std::string_view line, Cells& cells) const;
-  /// Does as split_row() does, for this table's delimiter.
+  /// Splits a line as split_row() does, with this table's delimiter.
   bool split(std::string_view line, Cells& cells, const NextLine& next_line = {}) const;
   /// Returns how the first rows write the numbers of these columns.
   NumberStyle style_of(const std::vector<std::size_t>& some) const;
 };
 
-/// The words in which to refuse a file that has no layout. They depend on what the file should have held.
+/// The messages with which to refuse a file that has no layout. They depend on what the file should have held.
 struct LayoutRefusals {
   std::string empty;
   std::string json;
@@ -67,6 +67,7 @@ ColumnLayout detect_layout(const TextFile& file, const LayoutRefusals& refusals)
 /// Detects the layout of a table whose columns are found by name, and refuses it unless each of them has one. For the
 /// messages, `expected` says what the file should be, and `example` is a header.
 ColumnLayout detect_named_columns(const TextFile& file, std::string_view expected, std::string_view example);
+/// Tells the user which columns are not among `used`.
 void note_ignored_columns(TextFile& file, const ColumnLayout& layout, std::span<const std::size_t> used);
 
 bool is_comment(std::string_view line);
@@ -80,10 +81,10 @@ struct RowRules {
   /// Whether the first column is not read, so that "total" there can mark a spreadsheet's footer, which is left out.
   bool first_is_label = false;
 };
-/// Refuses a row with too few or too many cells.
+/// Visits each row of data. Refuses a row with too few or too many cells.
 void for_each_row(TextFile& file, const ColumnLayout& layout, RowRules rules, const std::function<void(Cells&)>& visit);
 
-/// Returns nothing if the text is no number. Refuses one that is ambiguous.
+/// Returns nothing if the text is not a number. Refuses a number that is ambiguous.
 std::optional<double> number_in(const TextFile& file, const NumberStyle& style, std::string_view text);
 
 /// Quotes the first few names, for a message.

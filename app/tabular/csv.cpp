@@ -6,6 +6,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "app/tabular/words.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
@@ -17,12 +18,12 @@ bool is_grouped(std::string_view whole, char mark) {
   if (whole.size() < 5 || whole.size() % 4 == 0 || whole[0] == '0') return false;
   for (std::size_t i = 0; i < whole.size(); ++i) {
     const bool at_mark = (whole.size() - i) % 4 == 0;
-    if (at_mark ? whole[i] != mark : whole[i] < '0' || whole[i] > '9') return false;
+    if (at_mark ? whole[i] != mark : !is_digit(whole[i])) return false;
   }
   return true;
 }
 
-/// The number that a cell is if its decimal mark is `decimal`.
+/// Reads a cell as a number whose decimal mark is `decimal`, and which may group thousands.
 std::optional<double> read_with(std::string_view cell, char decimal) {
   std::string text(trim(cell));
   for (const std::string_view space : {"\u00a0", "\u202f"}) {
@@ -59,11 +60,8 @@ std::vector<std::string> whole_rows(std::span<const std::string> lines) {
 }
 
 std::optional<char> detect_delimiter(std::span<const std::string> lines) {
-  if (!lines.empty()) {
-    const std::string first = lower(lines[0]);
-    if (first.size() == 5 && first.starts_with("sep=")) return first[4];
-  }
-  const auto filled = std::ranges::count_if(lines, [](const std::string& line) { return !trim(line).empty(); });
+  const std::string first = lines.empty() ? "" : lower(lines[0]);
+  if (first.size() == 5 && first.starts_with("sep=")) return first[4];
   std::optional<char> best;
   std::ptrdiff_t best_lines = 0;
   Cells cells;
@@ -72,10 +70,10 @@ std::optional<char> detect_delimiter(std::span<const std::string> lines) {
     std::map<std::size_t, std::ptrdiff_t> lines_by_width;
     std::ptrdiff_t even_lines = 0;
     for (const std::string& line : lines) {
-      if (!split_row(trim(line).empty() ? "" : line, delimiter, cells) || cells.size() < 2) continue;
+      if (!split_row(line, delimiter, cells) || cells.size() < 2) continue;
       even_lines = std::max(even_lines, ++lines_by_width[cells.size()]);
     }
-    if (2 * even_lines >= filled && 2 * even_lines > 3 * best_lines) {
+    if (2 * even_lines >= std::ssize(lines) && 2 * even_lines > 3 * best_lines) {
       best = delimiter;
       best_lines = even_lines;
     }
@@ -131,15 +129,13 @@ void NumberStyle::observe(std::string_view cell) {
   const bool with_comma = read_with(cell, ',').has_value();
   saw_decimal_point_ |= with_point && !with_comma;
   saw_decimal_comma_ |= with_comma && !with_point;
-  if (trim(cell).find_first_not_of("0123456789") == std::string_view::npos) {
-    largest_whole_ = std::max(largest_whole_, parse_number(cell).value_or(0));
-  }
+  if (is_all_digits(trim(cell))) largest_whole_ = std::max(largest_whole_, parse_number(cell).value_or(0));
 }
 
 bool NumberStyle::may_group_with_point(std::string_view cell) const {
   // A file that groups thousands has no "1200", and a 0 is written bare in any style.
   if (saw_decimal_point_ || largest_whole_ == 0 || largest_whole_ >= 1000) return false;
-  // Without semicolons it takes more: what writes "950" would write "1.5", and not "1.500".
+  // Without semicolons, more evidence is needed: a program that writes "950" would write "1.5", and not "1.500".
   const bool suspect = delimiter_ == ';' || (delimiter_ != ',' && largest_whole_ >= 100 && trim(cell).ends_with('0'));
   return suspect && is_grouped(trim(cell), '.');
 }

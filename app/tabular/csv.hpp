@@ -28,30 +28,34 @@ inline bool is_blank(std::span<const std::string> cells) {
 /// Returns one column's cells, from the rows that are long enough to have one.
 Cells cells_in(std::span<const Cells> rows, std::size_t column);
 
+/// Returns the cell in a column, or "" if the row ends before it.
+inline std::string cell_or_empty(const Cells& row, std::size_t column) {
+  return column < row.size() ? row[column] : "";
+}
+
 /// Joins the lines that a quoted cell spans, while the delimiter is still unknown.
 std::vector<std::string> whole_rows(std::span<const std::string> lines);
 
 /// Returns the delimiter that an Excel "sep=" line names, or else the one of tab, semicolon, comma and bar that splits
-/// the most lines evenly. Returns nothing if none of them splits most lines.
+/// the most lines evenly. Returns nothing if none of them splits most lines. No line may be blank.
 std::optional<char> detect_delimiter(std::span<const std::string> lines);
 
 /// Whether a cell is a number with either decimal mark, grouped in thousands or not.
 bool is_number_in_any_style(std::string_view cell);
 
 /// Reads the numbers of one file, whose decimal mark may be a point or a comma, and which may group thousands.
-/// "1,234" could be either, so the cells that are not in doubt settle it, and a file that never does is refused.
+/// "1,234" could be either, so the file's unambiguous cells decide. If it has none, the number is refused.
 class NumberStyle {
  public:
   /// With semicolons as the delimiter, "1,234" has a decimal comma unless other cells show otherwise, and "1.234"
-  /// is in doubt beside a whole number such as "950". `decimal_commas` is for when cells that it will not see show
-  /// them.
+  /// is ambiguous beside a whole number such as "950". Pass `decimal_commas` if other columns have shown those.
   explicit NumberStyle(std::optional<char> delimiter = std::nullopt, bool decimal_commas = false)
       : delimiter_(delimiter), saw_decimal_comma_(decimal_commas) {}
 
-  /// Takes a cell as evidence. Show it all cells, or for a stream the first few thousand, before parsing any.
+  /// Takes a cell as evidence. Call it on all cells, or on the first few thousand of a stream, before parsing any.
   void observe(std::string_view cell);
 
-  /// Whether digits with a decimal point are sure to mean what they say.
+  /// Whether a point is certain to be a decimal point, and not a thousands separator.
   bool is_plain() const { return !saw_decimal_comma_ && (saw_decimal_point_ || delimiter_ == ','); }
 
   bool has_only_decimal_commas() const { return saw_decimal_comma_ && !saw_decimal_point_; }

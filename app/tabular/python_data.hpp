@@ -10,7 +10,7 @@ namespace quorumsim::input {
 /// Whether this is such a name. The bare numbers of that data are in the unit of the scenario around it.
 bool is_python_data(const std::filesystem::path& name);
 
-/// The path at which a file can be opened. For any other file than the package's, that is `name` itself.
+/// Returns the path at which a file can be opened. For a file that is not the package's, that is `name` itself.
 std::filesystem::path path_to_open(const std::filesystem::path& name);
 
 }  // namespace quorumsim::input

@@ -10,7 +10,7 @@ namespace {
 
 constexpr std::size_t max_rows = 3'000'000;
 constexpr std::ptrdiff_t max_columns = 100'000;
-/// A heading may wrap within its cell, but a quote that is open for longer was never meant to be.
+/// A heading may wrap within its cell, but a quote that stays open for more lines than this is a mistake.
 constexpr std::size_t max_lines_in_row = 1000;
 
 char sheet_delimiter(std::string_view text) {
@@ -33,7 +33,7 @@ bool is_markdown_rule(std::string_view line) {
   return line.find_first_not_of("|-:+ \r") == std::string_view::npos && contains(line, "--");
 }
 
-/// Takes off the marks around a cell of a Markdown table, as in "**Paris**" or "`eu-west-1`".
+/// Removes the marks around a cell of a Markdown table, as in "**Paris**" or "`eu-west-1`".
 void remove_emphasis(std::string& cell) {
   while (cell.size() > 2 && cell.front() == cell.back() && contains("*_`", cell.substr(0, 1)))
     cell = cell.substr(1, cell.size() - 2);

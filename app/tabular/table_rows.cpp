@@ -39,7 +39,7 @@ bool next_row(TextFile& file, const ColumnLayout& layout, Cells& cells) {
         file.notice("rows whose first cell starts with # are read as data; a comment has a space after its #");
         return true;
       }
-      // "#general,3.5" may be a row that was struck out, or one with an unlucky label.
+      // "#general,3.5" may be a row that was struck out, or one whose label happens to start with #.
       const bool like_a_row = layout.split(line, cells) && cells.size() > 1 && cells.size() == layout.columns.size();
       if (like_a_row && layout.delimiter != ' ') file.notice("rows that start with # are left out as comments");
       continue;
@@ -48,7 +48,7 @@ bool next_row(TextFile& file, const ColumnLayout& layout, Cells& cells) {
     const auto next_line = [&](std::string_view& next) {
       return file.next(next) && file.line_number() <= start + max_lines_in_a_row;
     };
-    if (!layout.split(line, cells, next_line)) file.fail_at(start, unclosed_quote);
+    if (!layout.split(line, cells, next_line)) file.fail_at(start, "{}", unclosed_quote);
     while (cells.size() > layout.columns.size() && cells.back().empty()) cells.pop_back();
     if (!is_blank(cells) && cells != layout.header) return true;
   }
@@ -71,7 +71,7 @@ void for_each_row(TextFile& file, const ColumnLayout& layout, RowRules rules,
     short_rows += last_is_short ? 1 : 0;
     if (cells.size() > std::max(width, layout.header.size()) || cells.size() < rules.needed ||
         (last_is_short && layout.delimiter == ' ')) {
-      file.fail(fmt::format("expected {} cells, but found {}", std::max(width, rules.needed), cells.size()));
+      file.fail("expected {} cells, but found {}", std::max(width, rules.needed), cells.size());
     }
     // Statistics come last, and once each. Anywhere else, "sum" is the name of an operation.
     const bool statistic = rules.first_is_label && is_statistic(cells[0]);
@@ -89,9 +89,7 @@ void for_each_row(TextFile& file, const ColumnLayout& layout, RowRules rules,
   if (last_is_short && short_rows == 1 && footer.empty()) file.fail("the last row is cut short");
   if (!footer.empty() && footer.size() == rows)
     file.refuse("the rows are statistics, not samples, and have too few percentiles");
-  for (const FooterRow& row : footer) {
-    file.notice(fmt::format("line {} is a total or another statistic, and is left out", row.line));
-  }
+  for (const FooterRow& row : footer) file.notice("line {} is a total or another statistic, and is left out", row.line);
 }
 
 ColumnLayout detect_named_columns(const TextFile& file, std::string_view expected, std::string_view example) {
@@ -101,24 +99,24 @@ ColumnLayout detect_named_columns(const TextFile& file, std::string_view expecte
                                              because("no row has a number"), "add a header line"});
   const std::size_t width = layout.header.size();
   if (width == 0) {
-    file.fail_at(layout.first_data_line, fmt::format("no header above this row names each of its {} cells, as in {}",
-                                                     layout.rows.front().size(), example));
+    file.fail_at(layout.first_data_line, "no header above this row names each of its {} cells, as in {}",
+                 layout.rows.front().size(), example);
   }
   // R leaves its row numbers out of the header. Under any other short header, every name would be one column off.
-  const auto is_whole = [](const Cells& row) { return std::ranges::all_of(row[0], is_digit); };
+  const auto is_whole = [](const Cells& row) { return is_all_digits(row[0]); };
   const auto falls = [](const Cells& row, const Cells& next) { return parse_number(next[0]) <= parse_number(row[0]); };
   if (layout.header_is_short && (!std::ranges::all_of(layout.rows, is_whole) ||
                                  std::ranges::adjacent_find(layout.rows, falls) != layout.rows.end()))
-    file.fail_at(layout.first_data_line, fmt::format("expected {} cells, but found {}", width - 1, width));
+    file.fail_at(layout.first_data_line, "expected {} cells, but found {}", width - 1, width);
   layout.columns.resize(width);
   return layout;
 }
 
 std::string some_of(const std::vector<std::string>& names) {
-  constexpr std::size_t most = 12;
+  constexpr std::size_t max_shown = 12;
   std::vector<std::string> shown;
-  for (std::size_t i = 0; i < std::min(names.size(), most); ++i) shown.push_back(quote(names[i]));
-  if (names.size() > most) shown.push_back(fmt::format("{} more", names.size() - most));
+  for (std::size_t i = 0; i < std::min(names.size(), max_shown); ++i) shown.push_back(quote(names[i]));
+  if (names.size() > max_shown) shown.push_back(fmt::format("{} more", names.size() - max_shown));
   return join(shown, " and ");
 }
 
@@ -126,14 +124,14 @@ void note_ignored_columns(TextFile& file, const ColumnLayout& layout, std::span<
   std::vector<std::string> ignored = layout.header;
   for (const std::size_t column : used) ignored[column].clear();
   std::erase(ignored, "");
-  if (ignored.size() == 1) file.notice(fmt::format("the column {} is ignored", some_of(ignored)));
-  if (ignored.size() > 1) file.notice(fmt::format("the columns {} are ignored", some_of(ignored)));
+  if (ignored.size() == 1) file.notice("the column {} is ignored", some_of(ignored));
+  if (ignored.size() > 1) file.notice("the columns {} are ignored", some_of(ignored));
 }
 
 std::optional<double> number_in(const TextFile& file, const NumberStyle& style, std::string_view text) try {
   return style.parse(text);
 } catch (const std::invalid_argument& error) {
-  file.fail(error.what());
+  file.fail("{}", error.what());
 }
 
 }  // namespace quorumsim::input

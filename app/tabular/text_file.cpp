@@ -22,7 +22,7 @@ namespace {
 
 using namespace std::string_view_literals;
 
-/// The encoding that a file's first bytes show, if it is wider than a byte. The byte-order mark is dropped later.
+/// Returns the encoding that a file's first bytes show, if it is UTF-16 or UTF-32, and otherwise null.
 const char* wide_encoding(std::string_view start) {
   if (start.starts_with("\xff\xfe\0\0"sv)) return "UTF-32LE";
   if (start.starts_with("\0\0\xfe\xff"sv)) return "UTF-32BE";
@@ -57,7 +57,7 @@ class Decoder {
   Decoder& operator=(const Decoder&) = delete;
   ~Decoder() { iconv_close(handle_); }
 
-  /// Appends to `out`, and leaves in `in` what it could not convert. False if that is invalid, not merely unfinished.
+  /// Appends to `out`, and leaves the rest in `in`. Returns false if that rest is invalid, and not merely unfinished.
   bool convert(std::string_view& in, std::string& out) {
     const std::size_t start = out.size();
     out.resize(start + 3 * in.size());
@@ -126,7 +126,7 @@ class LineReader {
     if (bytes > max_bytes_) refuse("the file is larger than the limit of " + size_text(max_bytes_));
   }
 
-  /// Reads a whole chunk, short only at the end of the file, onto raw_.
+  /// Appends a chunk to `raw_`, and returns its size, which is short only at the end of the file.
   std::size_t read_chunk() {
     constexpr std::size_t chunk = 1 << 16;
     const std::size_t kept = raw_.size();
@@ -142,7 +142,7 @@ class LineReader {
     return got;
   }
 
-  /// Drops the lines already returned and adds more text. False at the end of the file.
+  /// Drops the lines already returned and adds more text. Returns false at the end of the file.
   bool fill() {
     const std::size_t got = ended_ ? 0 : read_chunk();
     if (got == 0 && !raw_.empty()) refuse("the file ends in the middle of a character");
@@ -150,12 +150,11 @@ class LineReader {
     if (bytes_read_ == 0) recognise_encoding();
     require_within_limit(bytes_read_ += got);
     text_.erase(0, std::exchange(start_, 0));
-    std::string_view rest;
-    if (wide_) {
-      rest = raw_;
-      if (!wide_->convert(rest, text_)) refuse("the file starts as UTF-16 or UTF-32 text, but does not go on as it");
-    } else {
-      text_ += raw_;
+    std::string_view rest = raw_;
+    if (!wide_) {
+      text_ += std::exchange(rest, {});
+    } else if (!wide_->convert(rest, text_)) {
+      refuse("the file starts as UTF-16 or UTF-32 text, but does not go on as it");
     }
     raw_.erase(0, raw_.size() - rest.size());
     return true;
@@ -167,7 +166,7 @@ class LineReader {
     if (const char* encoding = wide_encoding(raw_)) wide_.emplace(encoding);
   }
 
-  /// Text with accents in Windows-1252 is all but never valid UTF-8, so what is valid is taken as that.
+  /// Windows-1252 text with accents is almost never valid UTF-8, so a line that is valid UTF-8 is taken as UTF-8.
   std::string_view as_utf8(std::string_view line) {
     for (Decoder* decoder : {&utf8_, &windows_}) {
       std::string_view rest = line;
@@ -225,8 +224,8 @@ bool TextFile::next(std::string_view& line) {
 std::optional<TextFile> TextFile::reopen(std::uint64_t& budget) const {
   // Making sense of the first lines costs far more than streaming as many later ones.
   constexpr std::uint64_t head_weight = 20;
-  constexpr std::uint64_t least_cost = 200'000;
-  std::uint64_t cost = least_cost;
+  constexpr std::uint64_t min_cost = 200'000;
+  std::uint64_t cost = min_cost;
   for (const std::string& line : head_) cost += head_weight * (line.size() + 1);
   std::error_code is_a_pipe;
   if (rest_) cost += std::filesystem::file_size(path_, is_a_pipe);
@@ -238,10 +237,7 @@ std::optional<TextFile> TextFile::reopen(std::uint64_t& budget) const {
   return again;
 }
 
-void TextFile::refuse(std::string_view cause) const { throw InputError(fmt::format("{}: {}", name_, cause)); }
-
-void TextFile::notice(std::string_view message) {
-  std::string text = fmt::format("{}: {}", name_, message);
+void TextFile::add_notice(std::string text) {
   if (std::ranges::find(notices_, text) == notices_.end()) notices_.push_back(std::move(text));
 }
 

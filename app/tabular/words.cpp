@@ -8,6 +8,8 @@
 
 namespace quorumsim::input {
 
+bool is_all_digits(std::string_view text) { return std::ranges::all_of(text, is_digit); }
+
 bool contains_any(std::string_view text, WordList parts) {
   return std::ranges::any_of(parts, [&](std::string_view part) { return contains(text, part); });
 }

@@ -13,13 +13,14 @@ namespace quorumsim::input {
 using WordList = std::initializer_list<std::string_view>;
 
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
+bool is_all_digits(std::string_view text);
 inline bool contains(std::string_view text, std::string_view part) { return text.find(part) != std::string_view::npos; }
 bool contains_any(std::string_view text, WordList parts);
 
-/// Ignores the letter case of `word`. The `known` words must be in lower case.
+/// Whether `word`, in any letter case, is among the `known` words, which must be in lower case.
 bool is_one_of(std::string_view word, WordList known);
 
-/// Ignores what people type differently: letter case, spaces and separators.
+/// Compares names without regard to what people type differently: letter case, spaces and separators.
 bool is_same_name(std::string_view a, std::string_view b);
 
 /// Returns the pieces between any of the separators, trimmed, without the empty ones.
@@ -38,7 +39,7 @@ std::string as_printed(std::string_view line);
 /// Reads a number whose decimal mark is a point or a comma, and which does not group thousands.
 std::optional<double> parse_printed(std::string_view text);
 
-/// "1.5ms" or "250 us" as its number and its unit. Without a unit, the number is the whole text.
+/// The two parts of a text such as "1.5ms" or "250 us". Without a unit, the number is the whole text.
 struct Quantity {
   std::string_view number;
   std::optional<TimeUnit> unit;
@@ -54,12 +55,12 @@ std::optional<TimeUnit> unit_in_name(std::string_view name);
 /// Returns "latency" for "latency_ms" or "latency (ms)".
 std::string without_unit(const std::string& name);
 
-/// How surely a word that could be a unit is one. "us" and "second" have other meanings.
+/// How certain it is that a word is meant as a unit. "us" and "second" have other meanings.
 enum class Evidence { none, doubtful, clear };
 
 /// A word of a caption, which is a heading or a title.
 struct CaptionWord {
-  /// Together, these are the whole caption.
+  /// Together, these three are the whole caption.
   std::string_view before;
   std::string_view text;
   std::string_view after;
@@ -68,7 +69,7 @@ struct CaptionWord {
   Evidence evidence = Evidence::none;
 };
 
-/// Returns the runs of letters, which a capital also starts, as in "latencyMs". A unit such as "mSec" stays whole.
+/// Returns the runs of letters. A capital starts a new one, as in "latencyMs", but a unit such as "mSec" stays whole.
 std::vector<CaptionWord> caption_words(std::string_view caption);
 
 }  // namespace quorumsim::input

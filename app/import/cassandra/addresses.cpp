@@ -1,12 +1,10 @@
 // Finding the nodes behind private addresses.
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <functional>
 #include <utility>
 
-#include "app/import/cassandra/requests.hpp"
+#include "app/import/cassandra/traces.hpp"
 
 namespace quorumsim::input {
 namespace {
@@ -77,10 +75,10 @@ void refuse_private_responses(const Reading& reading, const Traces& traces) {
     for_each_candidate(traces, write, [&](const auto& address, const auto& node) {
       if (!write.is_write || !address.second.answered || answering.contains(node.first)) return;
       if (++counts[{address.first, node.first}] < enough) return;
-      reading.refuse(fmt::format(
+      reading.refuse(
           "responses come from {}, which logs no event, while {} applies the writes and never responds. The nodes seem "
           "to have both private and public addresses; replace each private address in the file with its node's source",
-          address.first, node.first));
+          address.first, node.first);
     });
   }
 }
@@ -101,9 +99,8 @@ void resolve_private_addresses(Reading& reading, Traces& traces) {
     }
     write.replicas = std::move(replicas);
   }
-  reading.notice(
-      fmt::format("writes are sent to private addresses, such as {}; each is taken as the node that applied its writes",
-                  nodes.begin()->first));
+  reading.notice("writes are sent to private addresses, such as {}; each is taken as the node that applied its writes",
+                 nodes.begin()->first);
 }
 
 }  // namespace quorumsim::input

@@ -1,12 +1,11 @@
-#include "app/import/cassandra/events.hpp"
+// Parsing the rows of Cassandra's traces as events.
 
 #include <arpa/inet.h>
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <array>
 #include <charconv>
 
+#include "app/import/cassandra/traces.hpp"
 #include "app/tabular/csv.hpp"
 #include "app/tabular/words.hpp"
 #include "sim/support/text.hpp"
@@ -50,7 +49,7 @@ struct EventLayout {
 };
 
 std::optional<EventLayout> find_event_layout(const Reading& reading) {
-  // Room for the warnings and the prompt of cqlsh.
+  // This leaves room for the warnings and the prompt of cqlsh.
   constexpr std::size_t max_lines_before = 30;
   Cells cells;
   for (std::size_t i = 0; i < std::min(reading.head().size(), max_lines_before); ++i) {
@@ -69,12 +68,12 @@ std::size_t event_column(const Reading& reading, const EventLayout& layout, std:
   if (layout.header.empty()) return usual;
   const auto found = std::ranges::find(layout.header, name);
   if (found == layout.header.end())
-    reading.fail_at(layout.line, fmt::format("these Cassandra traces have no column {}; {}", name, how_to_export));
+    reading.fail_at(layout.line, "these Cassandra traces have no column {}; {}", name, how_to_export);
   return static_cast<std::size_t>(found - layout.header.begin());
 }
 
-/// What SELECT prints around and between its pages.
-bool is_table_furniture(std::string_view line) {
+/// Whether a line is one that SELECT prints around or between its pages.
+bool is_page_decoration(std::string_view line) {
   return line.starts_with("---") || line.starts_with("cqlsh") || line.starts_with("```") ||
          (line.starts_with('(') && (line.ends_with(" rows)") || line.ends_with(" row)")));
 }
@@ -101,7 +100,7 @@ void split_event(Reading& reading, std::string_view line, const EventLayout& lay
     next = row = with_doubled_quotes(next);
     return true;
   };
-  if (!split_row(row, layout.delimiter, cells, next_line)) reading.fail_at(first, unclosed_quote);
+  if (!split_row(row, layout.delimiter, cells, next_line)) reading.fail_at(first, "{}", unclosed_quote);
   // SELECT quotes nothing. Only a statement has a bar in it, and the rest of one does not matter.
   if (layout.delimiter != '|') return;
   const std::size_t width = layout.header.empty() ? cells.size() : layout.header.size();
@@ -124,23 +123,22 @@ void for_each_event(Reading& reading, const std::function<void(const TraceEvent&
   Cells cells;
   for (std::string_view line; reading.next(line);) {
     const std::string printed = as_printed(line);
-    if (reading.line_number() < layout.line || is_table_furniture(trim(printed))) continue;
+    if (reading.line_number() < layout.line || is_page_decoration(trim(printed))) continue;
     split_event(reading, printed, layout, activity, cells);
     if (width == 0) width = cells.size();
     if (is_blank(cells) || (cells.size() == width && lower(cells[session]) == "session_id")) continue;
     // Without a header, a statement with a bar is the one row that may be wider.
     if (cells.size() > activity && cells[activity].starts_with("Parsing ") && cells.size() >= width) continue;
-    if (cells.size() != width)
-      reading.fail(fmt::format("an event must have {} cells, but this has {}", width, cells.size()));
+    if (cells.size() != width) reading.fail("an event must have {} cells, but this has {}", width, cells.size());
 
     const auto uuid_in = [&](std::size_t column) {
       const std::optional<TimeUuid> uuid = parse_time_uuid(cells[column]);
-      if (!uuid) reading.fail(quote(cells[column]) + " is not the time-based UUID of a session or an event");
+      if (!uuid) reading.fail("{} is not the time-based UUID of a session or an event", quote(cells[column]));
       return *uuid;
     };
     const std::optional<std::string> node = canonical_address(cells[source]);
     const TraceEvent event{uuid_in(session), uuid_in(id), node.value_or(""), cells[activity]};
-    if (!node) reading.fail(quote(cells[source]) + " is not the address of a node");
+    if (!node) reading.fail("{} is not the address of a node", quote(cells[source]));
     visit(event);
   }
 }

@@ -1,15 +1,16 @@
-#include "app/import/cassandra/requests.hpp"
+// Gathering trace events into the writes and reads that caused them.
 
 #include <algorithm>
 #include <array>
 #include <iterator>
 
+#include "app/import/cassandra/traces.hpp"
 #include "app/tabular/words.hpp"
 
 namespace quorumsim::input {
 namespace {
 
-/// The tables of system_auth. Before it starts on a request, a coordinator may read them to check the user's rights.
+/// Whether a table is in system_auth. A coordinator may read those to check the user's rights before a request.
 bool is_auth_table(std::string_view table) {
   return is_one_of(table, {"roles", "role_members", "role_permissions", "resource_role_permissons_index",
                            "network_permissions", "cidr_permissions", "cidr_groups", "identity_to_role"});
@@ -108,7 +109,7 @@ class TraceSession {
     }
   }
 
-  /// How many reads a node executed, of the tables that `is_counted` accepts.
+  /// Returns how many reads a node executed on the tables that `is_counted` accepts.
   std::size_t reads_on(const std::string& node, auto is_counted) const {
     std::size_t count = 0;
     for (const auto& [table, starts] : reads_) {

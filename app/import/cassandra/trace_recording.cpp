@@ -1,11 +1,11 @@
-#include "app/import/cassandra/trace_recording.hpp"
+// Turning traced requests into the rows of a recording.
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <set>
 
-#include "app/import/cassandra/requests.hpp"
+#include "app/import/cassandra/traces.hpp"
 #include "app/tabular/column_layout.hpp"
 #include "app/tabular/units.hpp"
 #include "sim/support/text.hpp"
@@ -35,31 +35,30 @@ void keep_one_table(Reading& reading, Requests& requests, const std::optional<st
   // A trace does not name the keyspace.
   const std::string table = wanted ? wanted->substr(wanted->find('.') + 1) : commonest(writes);
   if (!writes.contains(table))
-    reading.refuse(fmt::format("no write to the table {} is traced{}", quote(table), suggest(table, tables)));
+    reading.refuse("no write to the table {} is traced{}", quote(table), suggest(table, tables));
   if (!wanted && tables.size() > 1)
-    reading.notice(fmt::format("of {}, only {} is read; choose with recording.table", some_of(tables), quote(table)));
+    reading.notice("of {}, only {} is read; choose with recording.table", some_of(tables), quote(table));
   std::erase_if(requests, [&](const TracedRequest& request) { return request.table != table; });
 }
 
-/// Leaves the requests that a row can be made from, and returns their number of replicas.
+/// Keeps only the requests that a row can be made from, and returns their number of replicas.
 std::size_t keep_whole_requests(Reading& reading, Traces& traces) {
   const auto leave_out = [&](std::string_view why, auto holds) {
     const auto is_write = [](const TracedRequest& request) { return request.is_write; };
     const auto before = std::ranges::count_if(traces.requests, is_write);
     std::erase_if(traces.requests, holds);
     const auto after = std::ranges::count_if(traces.requests, is_write);
-    if (after == 0) reading.refuse(fmt::format("no write can be used, since they {}", why));
-    if (after < before)
-      reading.notice(fmt::format("{} of {} writes are left out: they {}", before - after, before, why));
+    if (after == 0) reading.refuse("no write can be used, since they {}", why);
+    if (after < before) reading.notice("{} of {} writes are left out: they {}", before - after, before, why);
   };
   leave_out("are batches or counters", [](const TracedRequest& request) { return !request.is_plain; });
 
-  // Cassandra's default timeout for a read, which is longer than that for a write.
-  constexpr std::int64_t patience_ms = 5000;
+  // This is Cassandra's default timeout for a read, which is longer than that for a write.
+  constexpr std::int64_t timeout_ms = 5000;
   leave_out("lack events, which were dropped or came after the export", [&](const TracedRequest& request) {
     return request.replicas.empty() || std::ranges::any_of(request.replicas, [&](const auto& entry) {
              const Visit& visit = entry.second;
-             return visit.answered ? !visit.served : request.start_ms + patience_ms > traces.last_event_ms;
+             return visit.answered ? !visit.served : request.start_ms + timeout_ms > traces.last_event_ms;
            });
   });
 
@@ -114,8 +113,8 @@ class Clocks {
         left = {moved,
                 fmt::format("the clocks of {} and {} moved apart by {} ms or more while tracing", from, to, moved)};
     }
-    if (removed.first > 0) reading.notice(removed.second + "; that, and any smaller skew that showed, is taken out");
-    if (left.first > 0) reading.notice(left.second + ", so one-way delays may be wrong by as much; steady the clocks");
+    if (removed.first > 0) reading.notice("{}; that, and any smaller skew that showed, is taken out", removed.second);
+    if (left.first > 0) reading.notice("{}, so one-way delays may be wrong by as much; steady the clocks", left.second);
   }
 
  private:
@@ -140,7 +139,7 @@ class Clocks {
   std::map<std::pair<std::string, std::string>, std::int64_t> quickest_ms_;
 };
 
-/// Returns the item that began next after that instant, or `further` places on.
+/// Returns the first item that began after the instant, or the one `further` places on. The list wraps around.
 template <class Item>
 const Item& next_after(const std::vector<Item>& items, std::int64_t instant_ms, std::size_t further = 0) {
   const auto next = std::ranges::upper_bound(items, instant_ms, {}, &Item::start_ms) - items.begin();
@@ -221,10 +220,9 @@ void describe_traces(Reading& reading, const Requests& writes, std::size_t reads
   }
   constexpr std::size_t max_named = 9;
   const bool is_fixed = nodes.size() == writes[0].replicas.size() && nodes.size() <= max_named;
-  reading.notice(
-      fmt::format("traces of {} writes and {} reads of {}, on {}", writes.size(), reads, quote(writes[0].table),
-                  is_fixed ? fmt::format("the replicas {}", fmt::join(nodes, ", "))
-                           : fmt::format("{} nodes; a write's replicas are in order of address", nodes.size())));
+  reading.notice("traces of {} writes and {} reads of {}, on {}", writes.size(), reads, quote(writes[0].table),
+                 is_fixed ? fmt::format("the replicas {}", fmt::join(nodes, ", "))
+                          : fmt::format("{} nodes; a write's replicas are in order of address", nodes.size()));
   if (reads == 0) reading.notice("with no reads traced, any skew between the nodes' clocks counts as delay");
   clocks.report(reading);
 
@@ -255,7 +253,7 @@ RecordingFile read_trace_recording(Reading& reading, const RecordingRequest& req
   PerDelay<std::size_t> counts;
   for (const DelayName name : delay_names) {
     if (request.columns[name] && !request.columns[name]->empty())
-      reading.refuse(fmt::format("Cassandra's traces have no columns for recording.{} to name", name_of(name)));
+      reading.refuse("Cassandra's traces have no columns for recording.{} to name", name_of(name));
     if (request.columns[name] || name == DelayName::apply || (name >= DelayName::read && reads.count() == 0)) continue;
     counts[name] = n;
     for (std::size_t i = 0; i < n; ++i) file.headings.push_back(fmt::format("{}_{}", name_of(name), i));

@@ -19,7 +19,8 @@ struct LatencyFormat {
   bool times_whole_operations = false;
 };
 
-/// A `read` for a class that is made from the Reading, is given each line to take(), and then returns the one chosen().
+/// Serves as `read` for a class that is constructed from the Reading, gets each line in take(), and then returns the
+/// series from chosen().
 template <class Output>
 Series read_printed(Reading& reading) {
   Output output(reading);
@@ -45,9 +46,9 @@ extern const LatencyFormat riak_format;
 extern const LatencyFormat scylla_bench_format;
 extern const LatencyFormat wrk_format;
 extern const LatencyFormat ycsb_format;
-/// Reports that are known only so as to be refused, with what to export instead.
+/// This recognises the reports that cannot be read, and refuses them with advice on what to export instead.
 extern const LatencyFormat other_tool_format;
-/// What any other file is taken for.
+/// Any other file is taken for a plain list or a table.
 extern const LatencyFormat columns_format;
 
 }  // namespace quorumsim::input

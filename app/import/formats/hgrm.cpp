@@ -72,10 +72,10 @@ Series read_hgrm_rows(Reading& reading) {
       if (points.empty()) return series;
       break;
     }
-    if (cells.size() < 3) reading.fail("expected a value, a percentile and a count, but found " + quote(line));
+    if (cells.size() < 3) reading.fail("expected a value, a percentile and a count, but found {}", quote(line));
     const CdfPoint point{reading.number(cells[1]), reading.number(cells[0])};
     const std::uint64_t count = reading.count(cells[2]);
-    if (point.probability > 1) reading.fail("the percentile " + quote(cells[1]) + " is above 1");
+    if (point.probability > 1) reading.fail("the percentile {} is above 1", quote(cells[1]));
     if (!points.empty() &&
         (point.probability < points.back().probability || point.value < points.back().value || count < series.count)) {
       reading.fail("the value, the percentile or the count is below that of the row before");

@@ -27,13 +27,16 @@
 namespace quorumsim::input {
 namespace {
 
-/// The four bits that these leave at 0 hold the size of a count. A compressed histogram's cookie is one more.
+/// A cookie is the magic number of an encoding. Its bits 4 to 7, here 0, hold the size of a count. The cookie of a
+/// compressed histogram is one more.
 constexpr std::uint64_t cookie_v0 = 0x1c849308;
 constexpr std::uint64_t cookie_v1 = 0x1c849301;
 constexpr std::uint64_t cookie_v2 = 0x1c849303;
 constexpr std::uint64_t word_size_bits = 0xf0;
-/// Wraps a histogram of integers that stand for floating-point values.
+/// This cookie wraps a histogram of integers that stand for floating-point values.
 constexpr std::uint64_t cookie_of_doubles = 0x0c72124f;
+
+constexpr const char* unknown_encoding = "has an encoding other than V0, V1 and V2";
 
 [[noreturn]] void reject(const std::string& cause) { throw std::invalid_argument("the histogram " + cause); }
 
@@ -43,11 +46,7 @@ std::string from_base64(std::string_view text) {
   text = text.substr(0, text.find_last_not_of('=') + 1);
   std::string bytes(text.size() * 6 / 8, '\0');
   try {
-    Decoder decoder(text.data());
-    for (char& byte : bytes) {
-      byte = *decoder;
-      ++decoder;
-    }
+    std::copy_n(Decoder(text.data()), bytes.size(), bytes.begin());
   } catch (const iterators::dataflow_exception&) {
     reject("is not in base 64");
   }
@@ -109,7 +108,7 @@ std::uint64_t take_word(std::string_view& bytes) {
   return value;
 }
 
-/// LEB128, but the ninth byte gives all of its bits.
+/// Reads a variant of LEB128, in which the ninth byte gives all eight of its bits.
 std::uint64_t variable_length(Inflater& in) {
   std::uint64_t value = 0;
   for (int shift = 0; shift < 56; shift += 7) {
@@ -123,14 +122,14 @@ std::uint64_t variable_length(Inflater& in) {
 struct Header {
   /// The size of each count, or 0 where it varies, as in V2.
   std::uint64_t word_bytes = 0;
-  /// V0 does not say.
+  /// V0 does not store this.
   std::optional<std::uint64_t> payload_bytes;
   /// Each power of two has 2^half_magnitude buckets, and the narrowest is 2^unit_magnitude wide.
   int half_magnitude = 0;
   int unit_magnitude = 0;
   double to_value = 1;
 
-  /// How many buckets lie below 2^63.
+  /// Returns how many buckets lie below 2^63.
   std::uint64_t buckets() const {
     return static_cast<std::uint64_t>(64 - half_magnitude - unit_magnitude) << half_magnitude;
   }
@@ -142,7 +141,7 @@ Header read_header(Inflater& in, bool of_doubles) {
   const std::uint64_t version = cookie & ~word_size_bits;
   if (version != cookie_v2) header.word_bytes = (cookie >> 4) & 0xe;
   const bool fixed_width = (version == cookie_v0 || version == cookie_v1) && std::has_single_bit(header.word_bytes);
-  if (!fixed_width && version != cookie_v2) reject("has an encoding other than V0, V1 and V2");
+  if (!fixed_width && version != cookie_v2) reject(unknown_encoding);
   if (version != cookie_v0) {
     header.payload_bytes = big_endian(in, 4);
     if (big_endian(in, 4) != 0 && version == cookie_v1) reject("has shifted buckets, which V1 does not store in order");
@@ -208,9 +207,7 @@ std::uint64_t add_encoded_histogram(std::string_view base64, Counter& counter) {
   // Its digits and its range come before the inner cookie.
   for (int word = 0; of_doubles && word < 4; ++word) cookie = take_word(bytes);
   const std::uint64_t version = (cookie & ~word_size_bits) - 1;
-  if (version != cookie_v0 && version != cookie_v1 && version != cookie_v2) {
-    reject("has an encoding other than V0, V1 and V2");
-  }
+  if (version != cookie_v0 && version != cookie_v1 && version != cookie_v2) reject(unknown_encoding);
   const std::uint64_t length = take_word(bytes);
   if (length > bytes.size()) reject("is cut short");
 
@@ -219,7 +216,7 @@ std::uint64_t add_encoded_histogram(std::string_view base64, Counter& counter) {
   return in.position();
 }
 
-/// Beside the comma, what a spreadsheet may have put between the fields.
+/// A log uses commas, but a spreadsheet that saved it may have put the others between its fields.
 constexpr std::string_view log_separators = ",;\t\"";
 
 /// Deflate reaches 1000 to 1 on filler, and a small file could then take a minute to reach the limit of 4 GiB.
@@ -233,7 +230,7 @@ bool is_hlog_line(std::string_view line) {
          last.find_first_of(" _-.") == std::string_view::npos;
 }
 
-/// What people wrote above the first interval. The log's own comments give its start "in seconds since epoch".
+/// Returns the lines above the first interval, except the log's own, which give its start "in seconds since epoch".
 std::vector<std::string> log_titles(const Reading& reading) {
   std::vector<std::string> titles;
   for (const std::string& line : reading.head()) {
@@ -258,7 +255,7 @@ Series read_hlog(Reading& reading) {
     if (!interval && !started) continue;
     started = true;
     if (!interval || fields.size() < (tagged ? 5 : 4)) {
-      reading.fail("expected an interval's start, length, maximum and histogram, but found " + quote(line));
+      reading.fail("expected an interval's start, length, maximum and histogram, but found {}", quote(line));
     }
     if (parse_number(fields.back())) {
       reading.fail(
@@ -270,7 +267,7 @@ Series read_hlog(Reading& reading) {
     try {
       expanded += add_encoded_histogram(fields.back(), counters[tag]);
     } catch (const std::invalid_argument& error) {
-      reading.fail(error.what());
+      reading.fail("{}", error.what());
     }
     if (expanded > limits::latency_file_bytes) reading.fail("the log expands past the limit of 4 GiB");
     encoded += line.size();
@@ -282,11 +279,8 @@ Series read_hlog(Reading& reading) {
 
   const std::string tag = reading.chosen();
   if (counters[tag].empty()) reading.refuse("no latency measurements: every interval is empty");
-  Series series = counters[tag].series();
-  series.name = tag;
   // The maximum in each line is scaled by a ratio that the log does not record, so it says nothing of the unit.
-  series.unit = unit_under_titles(reading, std::nullopt, log_titles(reading));
-  return series;
+  return counters[tag].series(unit_under_titles(reading, std::nullopt, log_titles(reading)));
 }
 
 }  // namespace

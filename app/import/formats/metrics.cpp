@@ -28,7 +28,7 @@ std::optional<TimeUnit> suffix_unit(Reading& reading, std::string_view metric) {
   return !found.empty() && found.back().unit ? heading_unit(reading, end) : std::nullopt;
 }
 
-/// The JMX exporters put a statistic's name at the end of a metric's, or of a label's value. Takes it off.
+/// Removes a statistic that a JMX exporter put at the end of a name or a label's value, and returns its probability.
 std::optional<double> take_statistic(std::string& name) {
   const std::size_t cut = name.find_last_of("_:.") + 1;
   const std::string last = lower(name.substr(cut));
@@ -37,6 +37,24 @@ std::optional<double> take_statistic(std::string& name) {
   const std::optional<double> probability = named ? probability_of_label(last) : std::nullopt;
   if (probability) name.resize(std::max<std::size_t>(cut, 1) - 1);
   return probability;
+}
+
+/// Returns the count at or below each bound, as a classic histogram has it. A bucket is spread evenly over its width.
+std::map<double, double> as_classic(const NativeBuckets& native) {
+  std::map<double, double> counts{{never, 0}};
+  for (const auto& [bounds, count] : native) counts[bounds.first] = counts[bounds.second] = 0;
+  for (const auto& [bounds, count] : native) {
+    const auto [low, upper] = bounds;
+    if (low == upper || upper == never) {
+      counts[upper] += count;
+      continue;
+    }
+    for (auto edge = counts.find(low); edge->first < upper; ++edge)
+      std::next(edge)->second += count * ((std::next(edge)->first - edge->first) / (upper - low));
+  }
+  double sum = 0;
+  for (auto& [bound, count] : counts) count = sum += count;
+  return counts;
 }
 
 }  // namespace
@@ -71,12 +89,12 @@ void Metrics::add(std::string_view metric, Labels labels, std::string_view value
   if (buckets.at_or_below.size() > before || before == 0) reading_.hold();
 }
 
-void Metrics::add_native(const std::string& name, const Labels& labels, std::span<const Json> samples) {
-  if (name.ends_with("_bytes") || !has_wanted_labels(name, labels)) return;
+NativeBuckets* Metrics::add_native(const std::string& name, const Labels& labels) {
+  if (name.ends_with("_bytes") || !has_wanted_labels(name, labels)) return nullptr;
   reading_.hold();
   Native& native = natives_[name];
   if (native.label_sets++ == 0) native.first_labels = labels;
-  for (const Json& sample : samples) native.sum.add(reading_, sample);
+  return &native.sum;
 }
 
 void Metrics::add_bucket(Buckets& buckets, const std::string& bound_text, std::string_view count_text) try {
@@ -137,23 +155,22 @@ Series Metrics::read(const std::string& name, const Histogram& histogram) {
     double below = 0;
     for (const auto& [bound, count] : buckets.at_or_below) {
       // Rates, which are not whole, may fall by a rounding error.
-      if (count < below * (1 - 1e-9))
-        reading_.fail_at(line, fmt::format("the count falls at the bucket le=\"{}\"", bound));
+      if (count < below * (1 - 1e-9)) reading_.fail_at(line, "the count falls at the bucket le=\"{}\"", bound);
       total[bound] += below = std::max(below, count);
     }
     if (buckets.at_or_below.size() != total.size() || total.size() != histogram.begin()->second.at_or_below.size()) {
-      reading_.fail_at(line, fmt::format("the buckets of {} differ from the others', so select by label",
-                                         printable(text_of(labels))));
+      reading_.fail_at(line, "the buckets of {} differ from the others', so select by label",
+                       printable(text_of(labels)));
     }
   }
   Series series = series_of_buckets(reading_, total);
-  // What a query has worked on has lost its name, and may be a rate.
+  // The result of a query's function has no name, and may be a rate.
   if (name.empty()) series.count.reset();
   series.unit = reading_.unit(unit_of(name));
   const std::size_t label_sets = natives_.contains(name) ? natives_.at(name).label_sets : histogram.size();
   if (label_sets > 1) {
-    reading_.notice(fmt::format("{} sets of labels are summed; for one, select {}", label_sets,
-                                printable(name + text_of(histogram.begin()->first))));
+    reading_.notice("{} sets of labels are summed; for one, select {}", label_sets,
+                    printable(name + text_of(histogram.begin()->first)));
   }
   if (rescraped_) reading_.notice("the file holds several scrapes; the counts are cumulative, so the last is used");
   return series;
@@ -173,18 +190,18 @@ Series Metrics::read(const std::string& name, Summary summary) {
 }
 
 Series Metrics::chosen() {
-  for (const auto& [name, native] : natives_) histograms_[name] = {{native.first_labels, {native.sum.at_or_below()}}};
-  std::vector<Reading::Candidate> names;
+  for (const auto& [name, native] : natives_) histograms_[name] = {{native.first_labels, {as_classic(native.sum)}}};
+  std::vector<Reading::Candidate> candidates;
   const auto offer = [&](const std::string& name, const std::string& shown, std::function<Series()> reader) {
-    names.push_back({shown, {name, name + std::string(bucket_suffix)}, std::move(reader)});
-    if (is_selected(name)) names.back().aliases.push_back(*reading_.request().select);
+    candidates.push_back({shown, {name, name + std::string(bucket_suffix)}, std::move(reader)});
+    if (is_selected(name)) candidates.back().aliases.push_back(*reading_.request().select);
   };
   for (const auto& entry : histograms_) {
     offer(entry.first, entry.first + (is_selected(entry.first) ? text_of(selection_->labels) : ""),
           [&] { return read(entry.first, entry.second); });
   }
-  // Beside its one histogram, a program's scrape has its runtime's summaries.
-  const bool only_histogram = names.size() == 1 && !reading_.request().select && !reading_.is_listing();
+  // A lone histogram is preferred, since any summaries beside it are usually those of the language's runtime.
+  const bool only_histogram = candidates.size() == 1 && !reading_.request().select && !reading_.is_listing;
   for (auto& entry : summaries_) {
     for (auto& set : entry.second) {
       const auto is_percentile = [](const auto& value) { return value.first > 0 && value.first < 1; };
@@ -194,16 +211,16 @@ Series Metrics::chosen() {
       offer(entry.first, set.second.name, [&] { return read(entry.first, set.second); });
     }
   }
-  if (other_labels_ && std::ranges::none_of(names, [](const auto& one) { return one.aliases.size() > 2; })) {
-    reading_.refuse(fmt::format("no series has the labels {}; one has {}", printable(text_of(selection_->labels)),
-                                other_labels_->empty() ? "none" : printable(text_of(*other_labels_))));
+  if (other_labels_ && std::ranges::none_of(candidates, [](const auto& one) { return one.aliases.size() > 2; })) {
+    reading_.refuse("no series has the labels {}; one has {}", printable(text_of(selection_->labels)),
+                    other_labels_->empty() ? "none" : printable(text_of(*other_labels_)));
   }
-  if (names.empty()) {
+  if (candidates.empty()) {
     reading_.refuse(
         "no latency histogram or summary: no metric has an \"le\" or a \"quantile\" label. Values over time, "
         "such as those of histogram_quantile(), are not samples; ask for the metric's _bucket series");
   }
-  return reading_.pick(std::move(names));
+  return reading_.pick(std::move(candidates));
 }
 
 }  // namespace quorumsim::input

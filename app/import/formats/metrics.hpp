@@ -2,12 +2,15 @@
 
 #include <map>
 #include <string>
+#include <utility>
 
-#include "app/import/formats/native_histogram.hpp"
 #include "app/import/percentiles.hpp"
 #include "app/import/selection.hpp"
 
 namespace quorumsim::input {
+
+/// The counts of a native histogram, by the lower and upper bound of each bucket. Buckets may overlap.
+using NativeBuckets = std::map<std::pair<double, double>, double>;
 
 /// The latencies among Prometheus's metrics, however they were written. A histogram is one series, summed over its sets
 /// of labels. Percentiles cannot be summed, so each set of labels of a summary is a series. A `select` such as
@@ -16,10 +19,10 @@ class Metrics {
  public:
   explicit Metrics(Reading& reading) : reading_(reading), selection_(labelled_selection(reading)) {}
 
-  /// Passes over a metric that is no part of a distribution. Of one that comes again, the last value counts.
+  /// Adds a metric, unless it is no part of a distribution. If it is added again, the last value counts.
   void add(std::string_view metric, Labels labels, std::string_view value);
-  /// Adds the sum of these samples of a native histogram. It takes the place of any classic one of that name.
-  void add_native(const std::string& name, const Labels& labels, std::span<const Json> samples);
+  /// Adds a native histogram, which replaces any classic one of that name. Returns where to add its counts, or null.
+  NativeBuckets* add_native(const std::string& name, const Labels& labels);
   void set_unit(const std::string& name, std::optional<TimeUnit> unit);
 
   Series chosen();
@@ -33,7 +36,7 @@ class Metrics {
   };
   using Histogram = std::map<Labels, Buckets>;
   struct Native {
-    NativeHistogram sum;
+    NativeBuckets sum;
     std::size_t label_sets = 0;
     Labels first_labels;
   };

@@ -66,7 +66,7 @@ Series from_percentiles(const Reading& reading, const LatencyColumn& column) {
     return a.probability == b.probability || a.value > b.value;
   };
   if (std::ranges::adjacent_find(points, out_of_order) != points.end()) {
-    reading.fail_at(column.last_line, "the percentiles of " + quote(column.name) + " repeat or fall");
+    reading.fail_at(column.last_line, "the percentiles of {} repeat or fall", quote(column.name));
   }
   return series;
 }
@@ -99,22 +99,22 @@ class NodetoolOutput {
   Series chosen() {
     const bool one_table =
         std::ranges::all_of(columns_, [&](const LatencyColumn& column) { return column.table == columns_[0].table; });
-    std::vector<Reading::Candidate> names;
+    std::vector<Reading::Candidate> candidates;
     for (const LatencyColumn& column : columns_) {
       const std::string in_table(trim(column.table + " " + column.name));
       const std::string verb = column.name.substr(0, column.name.rfind(' '));
-      names.push_back({one_table ? column.name : in_table,
-                       {column.name, in_table, verb, column.table + " " + verb},
-                       [&] { return series_of(column); }});
+      candidates.push_back({one_table ? column.name : in_table,
+                            {column.name, in_table, verb, column.table + " " + verb},
+                            [&] { return series_of(column); }});
     }
-    return reading_.pick(std::move(names));
+    return reading_.pick(std::move(candidates));
   }
 
  private:
   Series series_of(const LatencyColumn& column) {
     if (!column.by_bucket && column.cdf_points.empty()) reading_.fail_at(column.last_line, "the table is cut short");
     Series series = column.by_bucket ? from_buckets(column) : from_percentiles(reading_, column);
-    if (series.cdf_points.empty()) reading_.refuse("no latency measurements: " + quote(column.name) + " is all zeros");
+    if (series.cdf_points.empty()) reading_.refuse("no latency measurements: {} is all zeros", quote(column.name));
     series.unit = reading_.unit(column.by_bucket ? microseconds : column.unit);
     if (lower(column.table) == "proxy" || (column.table.empty() && has_ranges_)) reading_.notice_coordinator();
     return series;
@@ -188,7 +188,7 @@ class NodetoolOutput {
   /// The columns from here on belong to the table being read.
   std::size_t first_open_ = 0;
   std::size_t width_ = 0;
-  /// Only proxyhistograms times range reads, which shows it where its title is lost.
+  /// Only proxyhistograms times range reads, so they identify its output even if the title is missing.
   bool has_ranges_ = false;
 };
 

@@ -1,8 +1,6 @@
 // Reports that are not read. Some hold rows of numbers that could pass for a table, so each is known by a line that
 // only it prints.
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <array>
 
@@ -61,12 +59,12 @@ const OtherTool* tool_that_prints(std::string_view line) {
 }
 
 Series refuse_other_tool(Reading& reading) {
-  // One who says what the rows are has cut a table out of the report, or has an unlucky title.
+  // A user who says what the rows are has cut a table out of the report, or has a title that merely looks like one.
   if (reading.request().rows) return columns_format.read(reading);
   const OtherTool* tool = nullptr;
   for (std::string_view line; !tool && reading.next_printed(line);) tool = tool_that_prints(lower(line));
   if (!tool) reading.refuse("no latency measurements");
-  reading.fail(fmt::format("this seems to be {}, which is not read; {}", tool->file, tool->instead));
+  reading.fail("this seems to be {}, which is not read; {}", tool->file, tool->instead);
 }
 
 }  // namespace

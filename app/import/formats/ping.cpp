@@ -1,11 +1,8 @@
 // The output of ping on Linux, macOS, BusyBox and Windows. Each host that was pinged is a series.
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <map>
 #include <string>
-#include <vector>
 
 #include "app/import/counter.hpp"
 #include "app/import/formats/formats.hpp"
@@ -34,13 +31,11 @@ bool is_ping_line(std::string_view line) {
 }
 
 std::string host_of(std::string_view heading) {
-  if (const std::size_t arrow = heading.find("--> "); arrow != std::string_view::npos) {
-    return std::string(heading.substr(arrow + 4));
-  }
-  return std::string(words(heading, " (")[1]);
+  const std::size_t arrow = heading.find("--> ");
+  return std::string(arrow == std::string_view::npos ? words(heading, " (")[1] : heading.substr(arrow + 4));
 }
 
-/// The address after "from", in the commoner languages of Windows too. Empty if there is none.
+/// Returns the address after "from", or after that word in the commoner languages of Windows, or "" if there is none.
 std::string_view sender_of(std::string_view reply) {
   for (const std::string_view from : {" from ", " von ", " desde ", " de ", " da ", " van ", " от "}) {
     const std::size_t at = reply.find(from);
@@ -55,7 +50,8 @@ std::string_view sender_of(std::string_view reply) {
 
 struct Host {
   /// The first two addresses that replied.
-  std::vector<std::string> senders;
+  std::string first_sender;
+  std::string other_sender;
   Counter replies;
   std::uint64_t received = 0;
   std::uint64_t duplicates = 0;
@@ -79,7 +75,7 @@ void add_reply(const Reading& reading, std::string_view line, Host& host) {
     ++host.received;
     return;
   }
-  reading.fail("this reply has no time in ms, or is cut short: " + quote(line));
+  reading.fail("this reply has no time in ms, or is cut short: {}", quote(line));
 }
 
 void take_ping_line(const Reading& reading, std::string_view line, Host& host) {
@@ -90,9 +86,8 @@ void take_ping_line(const Reading& reading, std::string_view line, Host& host) {
   } else if (is_reply(line)) {
     add_reply(reading, line, host);
     const std::string_view sender = sender_of(line);
-    if (!sender.empty() && (host.senders.empty() || (host.senders.size() == 1 && host.senders[0] != sender))) {
-      host.senders.emplace_back(sender);
-    }
+    if (host.first_sender.empty()) host.first_sender = sender;
+    if (host.other_sender.empty() && sender != host.first_sender) host.other_sender = sender;
   } else if (contains(line, "min/avg/max")) {
     host.summarised_replies = true;
   } else if (contains(line, "packets transmitted")) {
@@ -105,19 +100,19 @@ void take_ping_line(const Reading& reading, std::string_view line, Host& host) {
 void add_notices(Reading& reading, const Host& host) {
   const std::uint64_t sent = host.sent > 0 ? host.sent : host.received + host.reported_lost;
   if (sent > host.received) {
-    reading.notice(fmt::format("{} of {} requests got no reply and are left out; model them with faults.loss",
-                               sent - host.received, sent));
+    reading.notice("{} of {} requests got no reply and are left out; model them with faults.loss", sent - host.received,
+                   sent);
   }
-  if (host.senders.size() > 1) {
+  if (!host.other_sender.empty()) {
     reading.notice(
-        fmt::format("replies from several hosts, such as {} and {}, are pooled; to keep them apart, put each host's "
-                    "under its own PING line or in its own file",
-                    quote(host.senders[0]), quote(host.senders[1])));
+        "replies from several hosts, such as {} and {}, are pooled; to keep them apart, put each host's under its own "
+        "PING line or in its own file",
+        quote(host.first_sender), quote(host.other_sender));
   }
-  if (host.duplicates > 0) reading.notice(fmt::format("duplicate replies are left out: {}", host.duplicates));
+  if (host.duplicates > 0) reading.notice("duplicate replies are left out: {}", host.duplicates);
   if (host.below_resolution > 0) {
-    reading.notice(fmt::format("{} of {} replies give only a bound, such as time<1ms, and count as half of it",
-                               host.below_resolution, host.received));
+    reading.notice("{} of {} replies give only a bound, such as time<1ms, and count as half of it",
+                   host.below_resolution, host.received);
   }
 }
 
@@ -133,17 +128,12 @@ Series read_ping(Reading& reading) {
     }
     if (wanted) take_ping_line(reading, line, hosts[*name]);
   }
-  name = reading.chosen();
-  const Host& host = hosts[*name];
-  if (host.replies.empty()) {
-    reading.refuse(host.summarised_replies ? "no replies are listed, only their summary: run ping without -q or -f"
-                                           : "no replies: every request timed out or was lost (100% packet loss)");
-  }
+  const Host& host = hosts[reading.chosen()];
+  if (host.replies.empty() && host.summarised_replies)
+    reading.refuse("no replies are listed, only their summary: run ping without -q or -f");
+  if (host.replies.empty()) reading.refuse("no replies: every request timed out or was lost (100% packet loss)");
   add_notices(reading, host);
-  Series series = host.replies.series();
-  series.name = *name;
-  series.unit = reading.unit(milliseconds);
-  return series;
+  return host.replies.series(reading.unit(milliseconds));
 }
 
 }  // namespace

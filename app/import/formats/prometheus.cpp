@@ -3,6 +3,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -16,7 +18,7 @@
 namespace quorumsim::input {
 namespace {
 
-/// Whether a line in small letters is part of a distribution.
+/// Whether a line, in lower case, is part of a distribution.
 bool is_distribution_line(std::string_view line) {
   const std::size_t brace = line.find('{');
   if (brace == std::string_view::npos) return false;
@@ -63,12 +65,48 @@ Series read_exposition(Reading& reading) {
 
 bool is_api_line(std::string_view line) { return contains_any(line, {"\"resulttype\"", "\"errortype\""}); }
 
+/// The API writes numbers as strings, but other programs may not.
+std::string number_text(const Json& value) { return value.is_string() ? value.string() : value.dump(); }
+
+/// Adds a native histogram that is written as [time, {"buckets": [[boundary rule, lower, upper, count], ...]}].
+void add_native_sample(const Reading& reading, const Json& sample, NativeBuckets& counts) {
+  // The finest resolution has 256 buckets for each doubling, so this spans twelve decades of it.
+  constexpr std::size_t max_buckets = 10'000;
+  if (!sample.is_array() || sample.items().size() != 2 || !sample.items()[1].is_object())
+    reading.fail_at(sample.place.line, "expected a time and a native histogram");
+  // An empty histogram has no list of buckets.
+  const Json& buckets = sample.items()[1]["buckets"];
+  if (buckets.is_null()) return;
+  if (!buckets.is_array()) reading.fail_at(buckets.place.line, "expected a list of buckets");
+  for (const Json& bucket : buckets.items()) {
+    const auto fail = [&](std::string_view cause) { reading.fail_at(bucket.place.line, "{}", cause); };
+    if (!bucket.is_array() || bucket.items().size() != 4) fail("expected a bucket's rule, two bounds and a count");
+    const auto number_at = [&](std::size_t index) {
+      const std::string text = number_text(bucket.items()[index]);
+      if (index < 3 && is_one_of(text, {"inf", "+inf", "-inf"})) return text.starts_with('-') ? -never : never;
+      const std::optional<double> number = parse_number(text);
+      if (!number || std::abs(*number) > 1e100) fail(quote(text) + " cannot be a bucket's bound or count");
+      return *number;
+    };
+    const double upper = number_at(2);
+    const double count = number_at(3);
+    // The bucket for zero, and the first of custom buckets, start below 0.
+    const double low = std::max(number_at(1), 0.0);
+    if (count < 0) fail("a bucket has a negative count, as the difference of two histograms can");
+    if (count == 0) continue;
+    if (upper < 0) fail("a bucket holds negative values, which cannot be latencies");
+    if (upper < low || low == never) fail("a bucket's bounds are out of order");
+    counts[{low, upper}] += count;
+    if (counts.size() > max_buckets) fail("the histogram passes the limit of 10,000 buckets");
+  }
+}
+
 /// An instant query has one value. A range has many: those of a counter include the ones before them, and a query's
 /// rates or increases, which have no name, each cover their own step.
 std::string value_of(const Reading& reading, const Json& result, bool sum) {
   const auto text_of_pair = [&](const Json& pair) {
     if (pair.items().size() != 2) reading.fail_at(pair.place.line, "expected a time and a value");
-    return pair.items()[1].is_string() ? pair.items()[1].string() : pair.items()[1].dump();
+    return number_text(pair.items()[1]);
   };
   if (result.find("value")) return text_of_pair(result["value"]);
   if (!result["values"].is_array() || result["values"].items().empty()) {
@@ -90,7 +128,7 @@ Series read_query_result(Reading& reading) {
   }
   const Json answer = Json::parse(text, reading.name());
   if (answer["error"].is_string())
-    reading.refuse("no latency measurements: the query failed: " + quote(answer["error"].string()));
+    reading.refuse("no latency measurements: the query failed: {}", quote(answer["error"].string()));
   const Json& results = (answer.find("data") ? answer["data"] : answer)["result"];
   if (!results.is_array() || results.items().empty())
     reading.refuse("no latency measurements: the query has no results");
@@ -101,22 +139,26 @@ Series read_query_result(Reading& reading) {
     for (const Json::Member& member : result["metric"].members()) labels[member.key] = member.value.string();
     const auto label = labels.extract("__name__");
     const std::string name = label ? label.mapped() : "";
+    std::span<const Json> native;
     if (const Json* sample = result.find("histogram")) {
-      metrics.add_native(name, labels, {sample, 1});
-      continue;
-    }
-    if (const Json& range = result["histograms"]; range.is_array() && !range.items().empty()) {
-      // A recording rule's name has a colon, and it is mostly of rates too.
+      native = {sample, 1};
+    } else if (const Json& range = result["histograms"]; range.is_array() && !range.items().empty()) {
+      // A recording rule's name has a colon, and such a rule mostly yields rates, as a query's function does.
       const bool is_counter = label && !contains(name, ":");
       if (is_counter) reading.notice("the counts are cumulative, so the last in the range is used");
-      metrics.add_native(name, labels, std::span(range.items()).last(is_counter ? 1 : range.items().size()));
+      native = std::span(range.items()).last(is_counter ? 1 : range.items().size());
+    }
+    if (!native.empty()) {
+      if (NativeBuckets* counts = metrics.add_native(name, labels)) {
+        for (const Json& sample : native) add_native_sample(reading, sample, *counts);
+      }
       continue;
     }
     const bool of_buckets = labels.contains("le");
     const bool is_rate = of_buckets && !name.ends_with("_bucket");
     if (result.find("values") && !is_rate) {
-      reading.notice(of_buckets ? "the counts are cumulative, so the last in the range is used"
-                                : "the percentiles are those at the end of the range");
+      reading.notice("{}", of_buckets ? "the counts are cumulative, so the last in the range is used"
+                                      : "the percentiles are those at the end of the range");
     }
     metrics.add(name, std::move(labels), value_of(reading, result, is_rate));
   }

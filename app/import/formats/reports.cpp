@@ -3,7 +3,6 @@
 // come between them.
 
 #include <algorithm>
-#include <array>
 #include <map>
 #include <string>
 #include <vector>
@@ -38,30 +37,32 @@ class Report {
   }
 
   /// A percentile that its series already has begins another run.
-  void add(std::string_view name, double probability, std::string_view text, std::optional<TimeUnit> otherwise) {
+  void add(std::string_view name, double probability, std::string_view text, std::optional<TimeUnit> default_unit) {
     if (const Summary* known = find(name); known && known->values.contains(probability)) start_run();
-    (*this)[name].add(reading, probability, text, otherwise);
+    (*this)[name].add(reading, probability, text, default_unit);
   }
 
   void start_run() { in_run_.clear(); }
 
-  /// `last` is the percentile that the tool prints last, if every version of it prints the same.
-  Series chosen(std::string_view if_none, std::optional<double> last) {
+  /// Gives each line to `take`, and returns the series that the user chose. `if_none` is the cause to give if there is
+  /// no series. `last` is the percentile that the tool prints last, if every version of it prints the same.
+  Series read(void (*take)(Report&, std::string_view), std::string_view if_none, std::optional<double> last = {}) {
+    for (std::string_view line; reading.next_printed(line);) take(*this, line);
     std::erase_if(summaries_, [](const Summary& summary) { return summary.values.empty(); });
-    if (summaries_.empty()) reading.refuse("no latency distribution: " + std::string(if_none));
-    std::vector<Reading::Candidate> names;
+    if (summaries_.empty()) reading.refuse("no latency distribution: {}", if_none);
+    std::vector<Reading::Candidate> candidates;
     for (const Summary& summary : summaries_) {
-      const auto read = [&] {
+      const auto read_one = [&] {
         if (last && !summary.values.contains(*last)) reading.fail_at(summary.line, "the report is cut short");
         return summary.series(reading);
       };
-      names.push_back({summary.name, {summary.name.substr(0, summary.name.rfind(" latency"))}, read});
+      candidates.push_back({summary.name, {summary.name.substr(0, summary.name.rfind(" latency"))}, read_one});
     }
-    return reading.pick(std::move(names));
+    return reading.pick(std::move(candidates));
   }
 
   Reading& reading;
-  /// Where the lines so far have led: a heading, and the unit that it names.
+  /// The latest heading, and the unit that it names.
   std::string section;
   std::optional<TimeUnit> unit;
   /// Some tools count these before they print their percentiles.
@@ -73,13 +74,6 @@ class Report {
   std::map<std::string, std::size_t, std::less<>> in_run_;
 };
 
-template <class Take>
-Report read_report(Reading& reading, Take take) {
-  Report report(reading);
-  for (std::string_view line; reading.next_printed(line);) take(report, line);
-  return report;
-}
-
 /// Returns what follows `label` and a colon, wherever they are in the line.
 std::optional<std::string_view> after_label(std::string_view line, std::string_view label) {
   const std::size_t at = lower(line).find(label);
@@ -88,7 +82,7 @@ std::optional<std::string_view> after_label(std::string_view line, std::string_v
   return rest.starts_with(':') ? std::optional(trim(rest.substr(1))) : std::nullopt;
 }
 
-/// A whole number, however its thousands are grouped.
+/// Reads a whole number, however its thousands are grouped.
 double digits_of(std::string_view text) {
   std::string digits(text);
   std::erase_if(digits, [](char c) { return !is_digit(c); });
@@ -121,21 +115,16 @@ std::vector<std::pair<std::string, std::string>> stress_values(std::string_view 
   return values;
 }
 
-constexpr std::array<std::pair<std::string_view, double>, 5> stress_labels{{{"latency median", 0.5},
-                                                                            {"latency 95th percentile", 0.95},
-                                                                            {"latency 99th percentile", 0.99},
-                                                                            {"latency 99.9th percentile", 0.999},
-                                                                            {"latency max", 1}}};
-
 bool is_stress_line(std::string_view line) {
   return after_label(line, "latency 95th percentile") || (contains(line, "total ops,") && contains(line, "op/s,")) ||
          contains(line, "* stress settings *") || (contains(line, " threads for ") && contains(line, " iteration"));
 }
 
 void take_stress(Report& report, std::string_view line) {
-  for (const auto& [label, probability] : stress_labels) {
-    const auto text = after_label(line, label);
+  for (const std::string statistic : {"median", "95th percentile", "99th percentile", "99.9th percentile", "max"}) {
+    const auto text = after_label(line, "latency " + statistic);
     if (!text) continue;
+    const double probability = probability_of_label(statistic).value();
     if (contains(*text, "[") && !contains(*text, "]")) report.reading.fail("the report is cut short");
     // The median comes first.
     if (probability == 0.5) report.start_run();
@@ -153,7 +142,7 @@ void take_stress(Report& report, std::string_view line) {
 
 Series read_stress(Reading& reading) {
   // Its oldest reports have no maximum.
-  return read_report(reading, take_stress).chosen("cassandra-stress ended before it printed its Results", 0.999);
+  return Report(reading).read(take_stress, "cassandra-stress ended before it printed its Results", 0.999);
 }
 
 // scylla-bench
@@ -167,9 +156,8 @@ bool is_scylla_bench_line(std::string_view line) {
 std::string without_minutes(const Reading& reading, std::string_view time) {
   const std::size_t m = time.find('m');
   if (m == std::string_view::npos || m + 2 >= time.size() || !is_digit(time[m + 1])) return std::string(time);
-  return std::to_string(60 * reading.number(time.substr(0, m)) +
-                        reading.number(time.substr(m + 1, time.size() - m - 2))) +
-         "s";
+  const double minutes = reading.number(time.substr(0, m));
+  return std::to_string(60 * minutes + reading.number(time.substr(m + 1, time.size() - m - 2))) + "s";
 }
 
 void take_scylla_bench(Report& report, std::string_view line) {
@@ -195,13 +183,13 @@ void take_scylla_bench(Report& report, std::string_view line) {
 }
 
 Series read_scylla_bench(Reading& reading) {
-  return read_report(reading, take_scylla_bench)
-      .chosen("scylla-bench ended before it printed its Results, or ran with -measure-latency=false", 0.5);
+  return Report(reading).read(
+      take_scylla_bench, "scylla-bench ended before it printed its Results, or ran with -measure-latency=false", 0.5);
 }
 
 // latte
 
-/// "RESPONSE TIMES [ms]", for a line that heads a section with a rule.
+/// Returns the title, such as "RESPONSE TIMES [ms]", of a line that heads a section.
 std::optional<std::string_view> latte_heading(std::string_view line) {
   const std::size_t rule = std::min(line.find(" ════"), line.find(" ===="));
   return rule == std::string_view::npos ? std::nullopt : std::optional(trim(line.substr(0, rule)));
@@ -243,7 +231,7 @@ void take_latte(Report& report, std::string_view line) {
 }
 
 Series read_latte(Reading& reading) {
-  return read_report(reading, take_latte).chosen("latte ended before it printed its response times", 1);
+  return Report(reading).read(take_latte, "latte ended before it printed its response times", 1);
 }
 
 // go-ycsb
@@ -261,7 +249,7 @@ void take_go_ycsb(Report& report, std::string_view line) {
   Summary read{.name = name};
   for (const std::string_view field : words(line.substr(mark), ",")) {
     const std::vector<std::string_view> pair = words(field, ":");
-    if (pair.size() != 2) report.reading.fail("expected a name and a value, but found " + quote(field));
+    if (pair.size() != 2) report.reading.fail("expected a name and a value, but found {}", quote(field));
     if (lower(pair[0]) == "count") read.attempts = *(read.count = report.reading.number(pair[1]));
     if (const auto p = probability_of_label(pair[0])) read.add(report.reading, *p, pair[1], unit_in_name(pair[0]));
   }
@@ -276,9 +264,7 @@ void take_go_ycsb(Report& report, std::string_view line) {
   report[operation].attempts = report[operation].count.value_or(0) + failed;
 }
 
-Series read_go_ycsb(Reading& reading) {
-  return read_report(reading, take_go_ycsb).chosen("go-ycsb printed no percentiles", std::nullopt);
-}
+Series read_go_ycsb(Reading& reading) { return Report(reading).read(take_go_ycsb, "go-ycsb printed no percentiles"); }
 
 // riak-admin status, and the JSON of Riak's /stats
 
@@ -299,7 +285,7 @@ void take_riak(Report& report, std::string_view line) {
 }
 
 Series read_riak(Reading& reading) {
-  return read_report(reading, take_riak).chosen("Riak's status has no percentiles of a time", std::nullopt);
+  return Report(reading).read(take_riak, "Riak's status has no percentiles of a time");
 }
 
 }  // namespace

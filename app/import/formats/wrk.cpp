@@ -32,7 +32,7 @@ double in_milliseconds(const Reading& reading, std::string_view text) {
   constexpr double minute = 60'000;
   if (text.ends_with('m')) return reading.number(text.substr(0, text.size() - 1)) * minute;
   const Quantity quantity = split_unit(text);
-  if (!quantity.unit) reading.fail("expected a time with its unit, but found " + quote(text));
+  if (!quantity.unit) reading.fail("expected a time with its unit, but found {}", quote(text));
   return quantity.unit->in(milliseconds, reading.number(quantity.number));
 }
 
@@ -46,9 +46,9 @@ class WrkOutput {
     if (is_list_heading(line)) {
       start(line);
     } else if (is_hgrm_heading(line)) {
-      if (!open()) start("recorded");
+      if (!awaits_table()) start("recorded");
       lists_.back().series = read_hgrm_rows(reading_);
-    } else if (cells.front().ends_with('%') && open()) {
+    } else if (cells.front().ends_with('%') && awaits_table()) {
       add_percentile(cells);
     } else if (cells.front() == "latency" && cells.size() == 5 && is_digit(cells[3].front())) {
       maximum_ = in_milliseconds(reading_, cells[3]);
@@ -56,7 +56,7 @@ class WrkOutput {
       run_start_ = std::exchange(run_end_, lists_.size());
       add_to_run(reading_.number(cells.front()), 0);
       // wrk2 leaves its calibration period out of the histogram, but not out of this count.
-      if (open() && plain()) lists_.back().series.count = reading_.count(cells.front());
+      if (awaits_table() && is_plain_wrk()) lists_.back().series.count = reading_.count(cells.front());
     } else if (line.starts_with("socket errors")) {
       double errors = 0;
       for (const std::string_view cell : words(line, " ,")) errors += parse_number(cell).value_or(0);
@@ -70,10 +70,9 @@ class WrkOutput {
 
   Series chosen() {
     if (lists_.empty()) reading_.refuse("no latency distribution: wrk was run without --latency");
-    std::vector<Reading::Candidate> names;
-    for (const List& list : lists_)
-      names.push_back({list.name.name, list.name.aliases, [&] { return series_of(list); }});
-    return reading_.pick(std::move(names));
+    std::vector<Reading::Candidate> candidates;
+    for (const List& list : lists_) candidates.emplace_back(list.name).read = [&] { return series_of(list); };
+    return reading_.pick(std::move(candidates));
   }
 
  private:
@@ -108,13 +107,14 @@ class WrkOutput {
     return series;
   }
 
-  bool open() const { return !lists_.empty() && lists_.back().series.form == Series::Form::summary; }
-  bool plain() const { return lists_.back().name.name == "Latency"; }
+  /// Whether the last list has not yet been replaced by wrk2's whole table.
+  bool awaits_table() const { return !lists_.empty() && lists_.back().series.form == Series::Form::summary; }
+  bool is_plain_wrk() const { return lists_.back().name.name == "Latency"; }
 
   void start(std::string_view heading) {
     reading_.hold();
     lists_.push_back({name_of(heading)});
-    if (plain()) lists_.back().maximum = maximum_;
+    if (is_plain_wrk()) lists_.back().maximum = maximum_;
   }
 
   void add_percentile(const std::vector<std::string_view>& cells) {

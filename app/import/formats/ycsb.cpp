@@ -17,7 +17,7 @@ namespace {
 constexpr std::string_view raw_heading = " latency raw data:";
 constexpr double millisecond_us = 1000;
 
-/// The operation, name and value of a line of the report, or nothing for any other line.
+/// Returns the operation, name and value in a line of the report, or nothing for any other line.
 std::vector<std::string_view> report_fields(std::string_view line) {
   if (!line.starts_with('[') && !line.starts_with("\"[")) return {};
   std::vector<std::string_view> fields = words(line, contains(line, ";") ? ";\"" : ",\t\"");
@@ -139,7 +139,7 @@ std::vector<CdfPoint> bounded(std::vector<CdfPoint> points, double min, double m
 
 Series series_of(Reading& reading, const Block& block) {
   const std::string operation = quote(block.operation);
-  if (block.count == 0U) reading.refuse("no latency measurements: the run made no " + operation + " operations");
+  if (block.count == 0U) reading.refuse("no latency measurements: the run made no {} operations", operation);
   const bool counted = !block.rows.empty() && block.count && total_of(block) == static_cast<double>(*block.count);
   if (counted && !block.overflow && !block.rounded_down && !block.percentiles.empty()) {
     Counter counter;
@@ -147,14 +147,15 @@ Series series_of(Reading& reading, const Block& block) {
     if (!counter.empty()) return counter.series();
   }
   if (block.percentiles.empty() && !block.overflow) {
-    reading.fail_at(block.last_line, "no latency distribution for " + operation +
-                                         ": the report is cut short, or its measurementtype is timeseries");
+    reading.fail_at(block.last_line,
+                    "no latency distribution for {}: the report is cut short, or its measurementtype is timeseries",
+                    operation);
   }
   if (!block.min || !block.max || *block.min > *block.max) {
-    reading.fail_at(block.last_line, operation + " needs a MinLatency, and a MaxLatency that is no lower");
+    reading.fail_at(block.last_line, "{} needs a MinLatency, and a MaxLatency that is no lower", operation);
   }
   if (!block.rows.empty() && !counted) {
-    reading.fail_at(block.last_line, "the histogram of " + operation + " is cut short: it does not sum to Operations");
+    reading.fail_at(block.last_line, "the histogram of {} is cut short: it does not sum to Operations", operation);
   }
 
   Series series{.form = counted ? Series::Form::curve : Series::Form::summary, .count = block.count};
@@ -185,31 +186,28 @@ class YcsbOutput {
   }
 
   Series chosen() {
-    std::map<std::string, Block> reports_of_raw;
+    std::vector<Reading::Candidate> candidates;
     for (const Block& block : blocks_) {
-      if (raw_.contains(block.operation)) reports_of_raw[block.operation] = block;
+      if (!raw_.contains(block.operation)) candidates.push_back({block.operation, {}, [&] { return read(block); }});
     }
-    std::erase_if(blocks_, [&](const Block& block) { return raw_.contains(block.operation); });
-    if (blocks_.empty() && raw_.empty()) {
+    for (const auto& raw : raw_) candidates.push_back({raw.first, {}, [&] { return read(last_block_of(raw.first)); }});
+    if (candidates.empty())
       reading_.refuse("no latency measurements: the YCSB run ended, perhaps in exceptions, before it reported any");
-    }
-    std::vector<Reading::Candidate> names;
-    const auto offer = [&](const std::string& name, const Block& block, const Counter* raw) {
-      names.push_back({name, {}, [this, &name, &block, raw] { return read(name, block, raw); }});
-    };
-    for (const Block& block : blocks_) offer(block.operation, block, nullptr);
-    for (const auto& [name, samples] : raw_) offer(name, reports_of_raw[name], &samples);
-    if (raw_.empty()) return reading_.pick(std::move(names));
     // Raw samples are kept only for the operation that was asked for, so pick() could not try the others.
-    const Reading::Candidate& one = names[reading_.choose(names)];
-    Series series = one.read();
-    series.name = one.name;
-    return series;
+    return raw_.empty() ? reading_.pick(std::move(candidates)) : candidates[reading_.choose(candidates)].read();
   }
 
  private:
-  Series read(const std::string& name, const Block& block, const Counter* raw) {
-    if (raw != nullptr && raw->empty()) reading_.refuse("no latency measurements of " + quote(name));
+  Block last_block_of(const std::string& operation) const {
+    const auto last = std::ranges::find(blocks_.rbegin(), blocks_.rend(), operation, &Block::operation);
+    return last == blocks_.rend() ? Block{operation} : *last;
+  }
+
+  /// An operation's raw samples take the place of its reported percentiles.
+  Series read(const Block& block) {
+    const std::string& name = block.operation;
+    const Counter* raw = raw_.contains(name) ? &raw_.at(name) : nullptr;
+    if (raw != nullptr && raw->empty()) reading_.refuse("no latency measurements of {}", quote(name));
     Series series = raw != nullptr ? raw->series() : series_of(reading_, block);
     series.unit = reading_.unit(microseconds);
     // Failures may be timed apart, as READ-FAILED or READ-NOT_FOUND.
@@ -221,7 +219,7 @@ class YcsbOutput {
   void add_raw(std::string_view line) {
     if (!raw_wanted_) return;
     if (std::ranges::count(line, ',') != 2) {
-      reading_.fail("expected an operation, a timestamp and a latency, but found " + quote(line));
+      reading_.fail("expected an operation, a timestamp and a latency, but found {}", quote(line));
     }
     raw_[raw_operation_].add(reading_.number(line.substr(line.rfind(',') + 1)));
   }

@@ -1,11 +1,13 @@
-#include "app/import/table/mixed_series.hpp"
+// Finding out, as the rows of a table go by, whether one of its labels tells several series apart.
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cctype>
 #include <cmath>
+#include <unordered_map>
 
+#include "app/import/table/table.hpp"
 #include "app/tabular/words.hpp"
 #include "sim/support/text.hpp"
 
@@ -43,7 +45,10 @@ bool is_latency_metric(const std::string& value) {
   return std::ranges::any_of(name_words(value), is_latency_word) || unit_in_name(value);
 }
 
-double size_of(const std::map<int, double>& spread) {
+/// The number of samples in each step of a logarithmic scale.
+using Spread = std::map<int, double>;
+
+double size_of(const Spread& spread) {
   double size = 0;
   for (const auto& step : spread) size += step.second;
   return size;
@@ -56,7 +61,7 @@ struct Contrast {
   /// The largest gap between the two CDFs, with one of them moved by some steps, so that a slight shift does not count.
   double gap = 0;
 
-  Contrast(const std::map<int, double>& group, const std::map<int, double>& all, int slight_shift)
+  Contrast(const Spread& group, const Spread& all, int slight_shift)
       : size(size_of(group)), other_size(size_of(all) - size) {
     std::map<int, std::pair<double, double>> cdfs{{std::numeric_limits<int>::min(), {0, 0}}};
     std::pair<double, double> below{0, 0};
@@ -70,113 +75,113 @@ struct Contrast {
     }
   }
 
-  /// By the Kolmogorov–Smirnov test, which chance passes once in ten thousand times.
+  /// Applies the Kolmogorov–Smirnov test, at a significance level of about one in ten thousand.
   bool is_significant() const { return gap > std::max(0.1, 2.2 * std::sqrt(1 / size + 1 / other_size)); }
 };
 
-}  // namespace
+/// The rows that have each value of one label.
+struct LabelGroups {
+  const TableColumn* column;
+  std::unordered_map<std::string, Spread> groups;
+  /// The keys of `groups`, in the file's order.
+  std::vector<std::string> values;
+  double rows = 0;
+};
 
-bool names_operation(const std::string& heading) {
-  return has_word(heading, {"op", "operation", "optype", "type", "kind", "direction", "ddir", "rw", "command", "cmd",
-                            "method", "script"});
-}
-
-bool names_setting(const std::string& heading) {
-  return has_word(heading,
-                  {"size", "threads", "clients", "connections", "concurrency", "batch", "load", "qps", "rps", "run"});
-}
-
-MixedSeries::MixedSeries(Table& table, const Indices& used) : table_(table) {
-  for (std::size_t i = 0; i < table.layout.columns.size() && labels_.size() < max_labels; ++i) {
-    if (table.is_label(i) && !table.is_selected_on(i) && std::ranges::count(used, i) == 0) labels_.push_back({i});
+/// Streams the rows to `visit`, and groups the latencies that it returns by each label that is not among `used`.
+std::vector<LabelGroups> group_rows(Table& table, const Columns& used, bool first_is_label, const RowLatency& visit) {
+  std::vector<LabelGroups> labels;
+  for (const TableColumn& column : table.columns) {
+    const bool is_free = !column.is_selected_on && std::ranges::count(used, &column) == 0;
+    if (column.is_label && is_free && labels.size() < max_labels) labels.push_back({&column});
   }
+  table.for_each({std::ranges::max(used, {}, &TableColumn::index)->index + 1, first_is_label}, [&](Cells& cells) {
+    const std::optional<double> latency = visit(cells);
+    if (!latency || labels.empty()) return;
+    const int step = static_cast<int>(std::floor(steps_in_a_doubling * std::log2(std::max(*latency, 1e-12))));
+    for (LabelGroups& label : labels) {
+      const auto [group, added] = label.groups.try_emplace(cell_or_empty(cells, label.column->index));
+      if (added) label.values.push_back(group->first);
+      ++group->second[step];
+      ++label.rows;
+    }
+    std::erase_if(labels, [](const LabelGroups& label) { return label.values.size() > max_groups; });
+  });
+  return labels;
 }
 
-void MixedSeries::add(const Cells& cells, double latency) {
-  if (labels_.empty()) return;
-  ++rows_;
-  const int step = static_cast<int>(std::floor(steps_in_a_doubling * std::log2(std::max(latency, 1e-12))));
-  for (Label& label : labels_) {
-    const auto [group, added] = label.groups.try_emplace(label.column < cells.size() ? cells[label.column] : "");
-    if (added) label.values.push_back(group->first);
-    ++group->second[step];
-  }
-  std::erase_if(labels_, [](const Label& label) { return label.values.size() > max_groups; });
-}
-
-bool MixedSeries::tells_apart(const Label& label) const {
-  const std::string& heading = table_.layout.columns[label.column].name;
+bool tells_samples_apart(const LabelGroups& label) {
+  const std::string& heading = label.column->heading;
   if (label.values.size() < 2 || names_outcome(heading) || names_worker(heading)) return false;
   if (names_metric(heading)) return true;
   const bool of_operations = names_operation(heading) || std::ranges::all_of(label.values, is_operation);
   Spread all;
   for (const auto& group : label.groups) {
-    for (const auto& [step, count] : group.second) all[step] += count;
+    for (const auto& [step, samples] : group.second) all[step] += samples;
   }
   return std::ranges::any_of(label.groups, [&](const auto& group) {
     const Contrast contrast(group.second, all, of_operations ? 1 : steps_in_a_doubling / 4);
-    const double fewest = std::min(contrast.size, contrast.other_size);
-    const bool apart = contrast.gap > 0.99 && (of_operations ? fewest >= 2 : fewest >= 4 && label.values.size() <= 4);
+    const double smaller = std::min(contrast.size, contrast.other_size);
+    const bool apart = contrast.gap > 0.99 && (of_operations ? smaller >= 2 : smaller >= 4 && label.values.size() <= 4);
     return apart || contrast.is_significant();
   });
 }
 
-void MixedSeries::notice_failures(const Label& label) const {
-  const std::string& heading = table_.layout.columns[label.column].name;
-  if (!names_outcome(heading)) return;
+double count_failures(const LabelGroups& outcome) {
+  const bool means_success = has_word(outcome.column->heading, {"success", "successful", "ok"});
   double failed = 0;
-  for (const auto& [value, spread] : label.groups) {
-    const bool denied = has_word(heading, {"success", "successful", "ok"}) && is_one_of(value, {"false", "no", "0"});
+  for (const auto& [value, spread] : outcome.groups) {
+    const bool denied = means_success && is_one_of(value, {"false", "no", "0"});
     if (denied || is_one_of(value, {"error", "failed", "fail", "failure", "timeout", "ko"})) failed += size_of(spread);
   }
-  table_.reading.notice_failures(failed, rows_);
+  return failed;
 }
 
-void MixedSeries::require_one_population(const std::string& name) const {
-  for (const Label& label : labels_) {
-    if (tells_apart(label)) split(label, name);
+/// Throws Undecided, with a name for each series that the label tells apart.
+[[noreturn]] void split_series(const Table& table, const LabelGroups& label) {
+  const std::string heading = table.label_name(*label.column);
+  // A tool's log has its sizes and counts among its latencies.
+  const bool only_latencies = names_metric(heading) && std::ranges::any_of(label.values, is_latency_metric);
+  Labels labels = table.labels();
+  const std::string chosen = table.reading.chosen();
+  const std::string name = chosen.substr(0, chosen.size() - text_of(labels).size());
+  std::vector<std::string> names;
+  for (const std::string& value : label.values) {
+    labels[heading] = value;
+    if (!only_latencies || is_latency_metric(value)) names.push_back(name + text_of(labels));
   }
-  for (const Label& label : labels_) {
-    notice_failures(label);
-    if (label.values.size() > 1 && names_operation(table_.layout.columns[label.column].name)) {
-      table_.reading.notice(
-          fmt::format("the rows of {} are pooled, as their latencies are alike", some_of(label.values)));
-    }
+  throw table.reading.undecided(
+      fmt::format("the column {} tells several series apart; choose one with {}, or pool them with {} for its value",
+                  quote(heading), table.reading.request().select_option, Table::any_label),
+      names, /*is_split=*/true);
+}
+
+}  // namespace
+
+void for_each_sample(Table& table, const TableColumn& column, const RowLatency& visit) {
+  const std::vector<LabelGroups> labels = group_rows(table, {&column}, column.index > 0, visit);
+  if (const auto mixed = std::ranges::find_if(labels, tells_samples_apart); mixed != labels.end())
+    split_series(table, *mixed);
+  for (const LabelGroups& label : labels) {
+    if (names_outcome(label.column->heading)) table.reading.notice_failures(count_failures(label), label.rows);
+    if (label.values.size() > 1 && names_operation(label.column->heading))
+      table.reading.notice("the rows of {} are pooled, as their latencies are alike", some_of(label.values));
   }
 }
 
-void MixedSeries::require_one_label(const std::string& name) const {
-  // Neither a name for each row nor the bar of a chart.
+void for_each_point(Table& table, const Columns& used, const std::function<bool(const Cells&)>& visit) {
+  // A column does not count if it has a name for each row, or only a text chart's bars.
   const auto is_word = [](const std::string& value) {
     return std::ranges::any_of(value, [](unsigned char letter) { return std::isalnum(letter) != 0; });
   };
-  for (const Label& label : labels_) {
+  const auto without_latency = [&](Cells& cells) { return visit(cells) ? std::optional(0.0) : std::nullopt; };
+  for (const LabelGroups& label : group_rows(table, used, /*first_is_label=*/false, without_latency)) {
     const auto values = static_cast<double>(label.values.size());
-    const ColumnLayout::Column& column = table_.layout.columns[label.column];
-    const bool codes = column.numeric && !names_operation(column.name) && !names_setting(column.name);
-    if (values > 1 && values < rows_ && !codes && std::ranges::any_of(label.values, is_word)) split(label, name);
+    const TableColumn& column = *label.column;
+    const bool codes = column.numeric && !names_operation(column.heading) && !names_setting(column.heading);
+    if (values > 1 && values < label.rows && !codes && std::ranges::any_of(label.values, is_word))
+      split_series(table, label);
   }
-}
-
-void MixedSeries::split(const Label& label, const std::string& name) const {
-  const std::string heading = table_.label_name(label.column);
-  std::vector<std::string> values = label.values;
-  // A tool's log has its sizes and counts among its latencies.
-  if (names_metric(heading) && std::ranges::any_of(values, is_latency_metric))
-    std::erase_if(values, std::not_fn(is_latency_metric));
-  const auto named = [&](std::string_view value) {
-    Labels labels = table_.labels();
-    labels[heading] = value;
-    return name.substr(0, name.size() - text_of(table_.labels()).size()) + text_of(labels);
-  };
-  std::vector<std::string> names;
-  std::ranges::transform(values, std::back_inserter(names), named);
-  Undecided choice = table_.reading.undecided(
-      fmt::format("the column {} tells several series apart; choose one with {}, or pool them with {} for its value",
-                  quote(heading), table_.reading.request().select_option, Table::any_label),
-      names);
-  choice.is_split = true;
-  throw Undecided(choice);
 }
 
 }  // namespace quorumsim::input

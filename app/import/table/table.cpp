@@ -3,126 +3,93 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <set>
 
 #include "app/import/formats/formats.hpp"
-#include "app/import/table/mixed_series.hpp"
 #include "app/tabular/units.hpp"
 #include "app/tabular/words.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
-namespace {
 
-using enum Traits::Meaning;
-
-/// "unit", or "duration_unit".
-bool names_unit(const std::string& heading) {
-  const std::vector<std::string> parts = name_words(heading);
-  return !parts.empty() && is_one_of(parts.back(), {"unit", "units"});
-}
-
-}  // namespace
+using enum TableColumn::Meaning;
 
 Table::Table(Reading& file, ColumnLayout detected)
-    : reading(file), said(file.request().rows), layout(std::move(detected)) {
-  first_rows = layout.rows;
-  traits = traits_of(layout, first_rows);
-  for (std::size_t i = 0; i < layout.columns.size(); ++i) {
-    if (!layout.columns[i].numeric && names_unit(layout.columns[i].name)) unit_columns_.push_back(i);
-  }
-  read_selection();
+    : reading(file), stated_rows(file.request().rows), layout(std::move(detected)), first_rows(layout.rows) {
+  columns = describe_columns(layout, first_rows);
+  if (reading.request().select) read_selection(*reading.request().select);
   keep_one_series();
+  for (TableColumn& column : columns) {
+    column.is_selected_on = wanted_.contains(column.index);
+    if (!column.numeric && names_unit(column.heading)) unit_columns_.push_back(column.index);
+  }
 }
 
-std::string Table::name_of(std::size_t column) const {
-  const std::string& name = layout.columns[column].name;
-  return name.empty() && layout.columns.size() > 1 ? std::to_string(column + 1) : name;
-}
-
-std::string Table::called(std::size_t column) const { return "the column " + quote(name_of(column)); }
-
-Indices Table::columns_meaning(Meanings meanings) const {
-  Indices found;
-  for (std::size_t i = 0; i < traits.size(); ++i) {
-    if (traits[i].is(meanings) && !is_selected_on(i)) found.push_back(i);
+Columns Table::columns_meaning(Meanings meanings) const {
+  Columns found;
+  for (const TableColumn& column : columns) {
+    if (column.is(meanings) && !column.is_selected_on) found.push_back(&column);
   }
   return found;
 }
 
-Indices Table::numbers_meaning(Meanings meanings) const {
-  Indices found = columns_meaning(meanings);
-  std::erase_if(found, [&](std::size_t i) { return traits[i].numbers.empty(); });
+Columns Table::numbers_meaning(Meanings meanings) const {
+  Columns found = columns_meaning(meanings);
+  std::erase_if(found, [](const TableColumn* column) { return column->numbers.empty(); });
   return found;
 }
 
-Indices Table::latencies(std::optional<std::size_t> except) const {
-  Indices found = columns_meaning({unknown, latency, lower_edge, upper_edge, some_edge});
-  std::erase_if(found, [&](std::size_t i) { return !layout.columns[i].numeric || i == except; });
-  Indices likely = found;
-  std::erase_if(likely, [&](std::size_t i) {
-    return traits[i].is({unknown}) && ((traits[i].is_index() && traits[i].numbers.size() > 4) || is_label(i));
+Columns Table::latencies(const TableColumn* except) const {
+  Columns found = columns_meaning({unknown, latency, lower_edge, upper_edge, some_edge});
+  std::erase_if(found, [&](const TableColumn* column) { return !column->numeric || column == except; });
+  Columns likely = found;
+  std::erase_if(likely, [](const TableColumn* column) {
+    return column->is({unknown}) && ((column->is_index() && column->numbers.size() > 4) || column->is_label);
   });
   return likely.empty() ? found : likely;
 }
 
-bool Table::is_label(std::size_t column) const {
-  const Traits& seen = traits[column];
-  const ColumnLayout::Column& heading = layout.columns[column];
-  if (layout.columns.size() == 1 || seen.is({clock, range, probability}) || names_unit(heading.name)) return false;
-  if (!heading.numeric) return seen.numbers.empty();
-  if (seen.has_unit || seen.statistic || !seen.is_whole()) return false;
-  const std::set<double> settings(seen.numbers.begin(), seen.numbers.end());
-  if (names_setting(heading.name) && 2 * settings.size() <= seen.numbers.size()) return true;
-  // A code, such as 0 for a read and 1 for a write.
-  return names_operation(heading.name) || (seen.is({unknown}) && seen.numbers.size() > 5 &&
-                                           std::ranges::max(seen.numbers) <= (heading.name.empty() ? 2 : 1));
-}
-
 Labels Table::labels() const {
   Labels labels;
-  for (const auto& [column, value] : wanted_) labels[label_name(column)] = value;
+  for (const auto& [index, value] : wanted_) labels[label_name(columns[index])] = value;
   return labels;
 }
 
 std::optional<std::size_t> Table::column_called(std::string_view name) const {
-  for (std::size_t i = 0; i < layout.columns.size(); ++i) {
-    const std::string& heading = layout.columns[i].name;
-    if (is_same_name(name, heading) || is_same_name(name, without_unit(heading))) return i;
+  for (const TableColumn& column : columns) {
+    if (is_same_name(name, column.heading) || is_same_name(name, without_unit(column.heading))) return column.index;
   }
   const std::uint64_t number = parse_count(name).value_or(0);
-  return number >= 1 && number <= layout.columns.size() ? std::optional(number - 1) : std::nullopt;
+  return number >= 1 && number <= columns.size() ? std::optional(number - 1) : std::nullopt;
 }
 
-std::string Table::label_name(std::size_t column) const {
-  const std::string name = name_of(column);
-  return column_called(name) == column && !contains_any(name, {"=", "{", "}", "!"}) ? name : std::to_string(column + 1);
+std::string Table::label_name(const TableColumn& column) const {
+  const bool selects = column_called(column.name) == column.index && !contains_any(column.name, {"=", "{", "}", "!"});
+  return selects ? column.name : std::to_string(column.index + 1);
 }
 
-void Table::read_selection() {
-  if (!reading.request().select) return;
-  const std::string& select = *reading.request().select;
+void Table::read_selection(const std::string& select) {
   if (column_called(select)) return;
   // A heading may itself have braces.
   std::size_t name_size = 0;
-  for (const ColumnLayout::Column& column : layout.columns) {
-    if (select.starts_with(column.name)) name_size = std::max(name_size, column.name.size());
+  for (const TableColumn& column : columns) {
+    if (select.starts_with(column.heading)) name_size = std::max(name_size, column.heading.size());
   }
   if (const std::optional<Selection> selection = labelled_selection(reading, name_size)) {
     selected_name_ = selection->name;
     for (const auto& [name, value] : selection->labels) {
-      const std::optional<std::size_t> column = column_called(name);
-      if (!column) reading.refuse(fmt::format("cannot select {}: no column is called {}", quote(select), quote(name)));
-      wanted_[*column] = value;
+      const std::optional<std::size_t> index = column_called(name);
+      if (!index) reading.refuse("cannot select {}: no column is called {}", quote(select), quote(name));
+      wanted_[*index] = value;
     }
     return;
   }
-  // A label's value alone.
-  for (std::size_t i = 0; i < layout.columns.size() && wanted_.empty(); ++i) {
-    const auto cell = std::ranges::find(traits[i].cells, lower(select), lower);
-    if (cell == traits[i].cells.end() || layout.columns[i].numeric || !is_label(i)) continue;
+  // The user may also give a label's value alone.
+  for (const TableColumn& column : columns) {
+    const auto cell = std::ranges::find(column.cells, lower(select), lower);
+    if (cell == column.cells.end() || column.numeric || !column.is_label) continue;
     selected_name_ = "";
-    wanted_[i] = *cell;
+    wanted_[column.index] = *cell;
+    return;
   }
 }
 
@@ -132,74 +99,72 @@ bool Table::has_wanted_labels(const Cells& cells) const {
   });
 }
 
-/// Values that rise within each series would not be seen to, if the series were left together.
+/// Narrows `first_rows` to one series. With several mixed, a column that rises within each would not be seen to rise.
 void Table::keep_one_series() {
   const auto keep = [&](auto holds, std::ptrdiff_t fewest) {
     if (std::ranges::count_if(first_rows, holds) >= fewest) std::erase_if(first_rows, std::not_fn(holds));
   };
   keep([&](const Cells& cells) { return has_wanted_labels(cells); }, 1);
-  for (std::size_t i = 0; i < layout.columns.size(); ++i) {
-    if (layout.columns[i].numeric || !is_label(i) || first_rows.front().size() <= i) continue;
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    if (columns[i].numeric || !columns[i].is_label || first_rows.front().size() <= i) continue;
     const std::string first = first_rows.front()[i];
     if (!statistic_in(first)) keep([&](const Cells& cells) { return i < cells.size() && cells[i] == first; }, 3);
   }
-  if (first_rows.size() < layout.rows.size()) traits = traits_of(layout, first_rows);
+  if (first_rows.size() < layout.rows.size()) columns = describe_columns(layout, first_rows);
 }
 
-Reading::Candidate Table::candidate(std::string name, std::vector<std::string> aliases, bool offered) const {
+Reading::Candidate Table::candidate(std::string name, std::vector<std::string> aliases) const {
   const auto is_selected = [&](const std::string& known) { return is_same_name(known, *selected_name_); };
-  if (selected_name_ &&
-      (selected_name_->empty() ? offered : is_selected(name) || std::ranges::any_of(aliases, is_selected))) {
+  if (selected_name_ && (selected_name_->empty() || is_selected(name) || std::ranges::any_of(aliases, is_selected)))
     aliases.push_back(*reading.request().select);
-  }
   return {std::move(name), std::move(aliases)};
 }
 
-std::size_t Table::choose(Indices columns, bool may_ask_for_any, const Indices& aliases) {
-  const auto names_of = [&](std::size_t i) {
-    return std::vector<std::string>{name_of(i), std::to_string(i + 1), without_unit(layout.columns[i].name)};
+const TableColumn& Table::choose(Columns choices, bool may_ask_for_any, const Columns& aliases) {
+  const auto names_of = [](const TableColumn& column) {
+    return std::vector{column.name, std::to_string(column.index + 1), without_unit(column.heading)};
   };
   const std::optional<std::string> select = selected_name_ ? selected_name_ : reading.request().select;
   const auto is_selected = [&](const std::string& name) { return !name.empty() && is_same_name(name, *select); };
-  for (std::size_t i = 0; may_ask_for_any && select && i < traits.size(); ++i) {
-    if (std::ranges::count(columns, i) == 0 && std::ranges::any_of(names_of(i), is_selected)) columns.push_back(i);
+  for (const TableColumn& column : columns) {
+    const bool is_asked_for = may_ask_for_any && select && std::ranges::any_of(names_of(column), is_selected);
+    if (is_asked_for && std::ranges::count(choices, &column) == 0) choices.push_back(&column);
   }
-  if (columns.empty()) reading.refuse("no latency measurements: no column holds numbers that could be latencies");
+  if (choices.empty()) reading.refuse("no latency measurements: no column holds numbers that could be latencies");
   std::vector<Reading::Candidate> candidates;
-  for (const std::size_t i : columns) {
-    std::vector<std::string> known = names_of(i);
-    for (const std::size_t alias : aliases) std::ranges::copy(names_of(alias), std::back_inserter(known));
+  for (const TableColumn* column : choices) {
+    std::vector<std::string> known = names_of(*column);
+    for (const TableColumn* alias : aliases) std::ranges::copy(names_of(*alias), std::back_inserter(known));
     // A lone column of counts goes by the name of what it counts.
-    const std::string name = name_of(columns.size() == 1 && !aliases.empty() ? aliases.front() : i);
-    candidates.push_back(candidate(name + text_of(labels()), known));
+    const TableColumn* named = choices.size() == 1 && !aliases.empty() ? aliases.front() : column;
+    candidates.push_back(candidate(named->name + text_of(labels()), known));
   }
-  return columns[reading.choose(candidates)];
+  return *choices[reading.choose(candidates)];
 }
 
-void Table::weigh_heading(std::size_t column) {
-  ColumnLayout::Column& heading = layout.columns[column];
-  if (!heading.unit) heading.unit = heading_unit(reading, heading.name, layout.header);
+void Table::take_heading_unit(const TableColumn& column) {
+  std::optional<TimeUnit>& unit = layout.columns[column.index].unit;
+  if (!unit) unit = heading_unit(reading, column.heading, layout.header);
 }
 
-void Table::append_unit(Cells& cells, std::size_t column) const {
-  if (layout.columns[column].unit || column >= cells.size()) return;
-  std::string& value = cells[column];
+void Table::append_unit(Cells& cells, const TableColumn& column) const {
+  if (layout.columns[column.index].unit || column.index >= cells.size()) return;
+  std::string& value = cells[column.index];
   for (const std::size_t i : unit_columns_) {
     if (i < cells.size() && !value.empty() && is_digit(value.back()) && parse_time_unit(cells[i]))
       value += " " + cells[i];
   }
 }
 
-CellReader Table::durations(std::size_t column) {
-  weigh_heading(column);
-  return {reading, layout, {column}, layout.style_of({column})};
+CellReader Table::durations(const TableColumn& column) {
+  take_heading_unit(column);
+  return {reading, layout, {column.index}, layout.style_of({column.index})};
 }
 
-double Table::count_in(const Cells& cells, std::size_t column) {
-  if (!styles_.contains(column)) styles_.emplace(column, layout.style_of({column}));
-  std::string_view text = cells[column];
+double Table::count_in(const Cells& cells, const TableColumn& column) const {
+  std::string_view text = cells[column.index];
   if (text.ends_with('%')) text.remove_suffix(1);
-  return text.empty() ? 0 : reading.checked(number_in(reading, styles_.at(column), text), text);
+  return text.empty() ? 0 : reading.checked(number_in(reading, column.style, text), text);
 }
 
 void Table::for_each(RowRules rules, const std::function<void(Cells&)>& visit) {
@@ -209,7 +174,7 @@ void Table::for_each(RowRules rules, const std::function<void(Cells&)>& visit) {
     any = true;
     visit(cells);
   });
-  if (!any && !wanted_.empty()) reading.refuse("no row has the labels " + printable(text_of(labels())));
+  if (!any && !wanted_.empty()) reading.refuse("no row has the labels {}", printable(text_of(labels())));
 }
 
 namespace {
@@ -230,22 +195,22 @@ LayoutRefusals refusals_for(const SeriesRequest& request) {
 /// Decides what the rows are, and reads them. Read as samples, a table of counts, of percentiles or of means would give
 /// a plausible and wrong distribution, so the headings are weighed first, and then the shape of the numbers.
 Series read_rows(Table& table) {
-  const std::optional<Rows> said = table.said;
-  const bool is_list = table.traits.size() == 1 && !table.traits[0].statistic;
-  if (said ? said == Rows::samples : is_list) return read_samples(table);
-  if (said ? said == Rows::summaries : has_summaries(table)) return read_summaries(table);
-  const bool may_be_percentiles = !said || said == Rows::percentiles;
-  const bool may_be_counts = said != Rows::percentiles;
-  if (auto found = may_be_percentiles ? named_probabilities(table) : std::nullopt)
+  const std::optional<Rows> stated = table.stated_rows;
+  const bool is_list = table.columns.size() == 1 && !table.columns[0].statistic;
+  if (stated ? stated == Rows::samples : is_list) return read_samples(table);
+  if (stated ? stated == Rows::summaries : has_summaries(table)) return read_summaries(table);
+  const bool may_be_percentiles = !stated || stated == Rows::percentiles;
+  const bool may_be_counts = stated != Rows::percentiles;
+  if (const auto* found = may_be_percentiles ? named_probabilities(table) : nullptr)
     return read_percentile_rows(table, *found);
-  if (auto found = may_be_counts ? named_histogram(table) : std::nullopt) return read_histogram(table, *found);
-  if (auto found = may_be_percentiles ? probabilities_by_shape(table) : std::nullopt)
+  if (const auto series = may_be_counts ? read_named_histogram(table) : std::nullopt) return *series;
+  if (const auto* found = may_be_percentiles ? probabilities_by_shape(table) : nullptr)
     return read_percentile_rows(table, *found);
-  if (auto found = may_be_counts ? histogram_by_shape(table) : std::nullopt) return read_histogram(table, *found);
-  if (said) {
-    table.reading.refuse(fmt::format("the rows cannot be {}: that takes a column of latencies, and one of {}",
-                                     row_names.at(static_cast<std::size_t>(*said)),
-                                     may_be_counts ? "counts" : "percentages or fractions"));
+  if (const auto series = may_be_counts ? read_histogram_by_shape(table) : std::nullopt) return *series;
+  if (stated) {
+    table.reading.refuse("the rows cannot be {}: that takes a column of latencies, and one of {}",
+                         row_names.at(static_cast<std::size_t>(*stated)),
+                         may_be_counts ? "counts" : "percentages or fractions");
   }
   refuse_if_unlike_samples(table);
   return read_samples(table);
@@ -253,11 +218,12 @@ Series read_rows(Table& table) {
 
 Series read_table(Reading& reading) {
   ColumnLayout layout = detect_layout(reading, refusals_for(reading.request()));
-  const std::optional<KnownTable> known = recognise_table(reading, layout);
+  const std::string_view tool = recognise_table(reading, layout);
   Table table(reading, std::move(layout));
   Series series = read_rows(table);
-  if (known) series.file_format = known->tool;
-  if (known && known->times_whole_operations) reading.notice_coordinator();
+  if (!tool.empty()) series.file_format = tool;
+  // Of the tools that write plain tables, only this one is a client of a quorum store.
+  if (tool == "basho_bench") reading.notice_coordinator();
   return series;
 }
 

@@ -96,9 +96,9 @@ std::vector<LabelGroups> group_rows(Table& table, const Columns& used, bool firs
     if (column.is_label && is_free && labels.size() < max_labels) labels.push_back({&column});
   }
   table.for_each({std::ranges::max(used, {}, &TableColumn::index)->index + 1, first_is_label}, [&](Cells& cells) {
-    const std::optional<double> latency = visit(cells);
-    if (!latency || labels.empty()) return;
-    const int step = static_cast<int>(std::floor(steps_in_a_doubling * std::log2(std::max(*latency, 1e-12))));
+    const double sample = visit(cells);
+    if (sample == left_out || labels.empty()) return;
+    const int step = static_cast<int>(std::floor(steps_in_a_doubling * std::log2(std::max(sample, 1e-12))));
     for (LabelGroups& label : labels) {
       const auto [group, added] = label.groups.try_emplace(cell_or_empty(cells, label.column->index));
       if (added) label.values.push_back(group->first);
@@ -174,7 +174,7 @@ void for_each_point(Table& table, const Columns& used, const std::function<bool(
   const auto is_word = [](const std::string& value) {
     return std::ranges::any_of(value, [](unsigned char letter) { return std::isalnum(letter) != 0; });
   };
-  const auto without_latency = [&](Cells& cells) { return visit(cells) ? std::optional(0.0) : std::nullopt; };
+  const auto without_latency = [&](Cells& cells) { return visit(cells) ? 0 : left_out; };
   for (const LabelGroups& label : group_rows(table, used, /*first_is_label=*/false, without_latency)) {
     const auto values = static_cast<double>(label.values.size());
     const TableColumn& column = *label.column;

@@ -162,11 +162,11 @@ Series read_samples(Table& table) {
   const CellReader durations = table.durations(column);
   Counter samples;
   std::uint64_t empty_cells = 0;
-  for_each_sample(table, column, [&](Cells& cells) -> std::optional<double> {
+  for_each_sample(table, column, [&](Cells& cells) {
     table.append_unit(cells, column);
     if (cells[column.index].empty()) {
       ++empty_cells;
-      return std::nullopt;
+      return left_out;
     }
     const double sample = durations.duration(cells[column.index]);
     samples.add(sample);

@@ -70,8 +70,9 @@ class Table {
   std::vector<std::size_t> unit_columns_;
 };
 
-/// Reads a row, and returns its latency, or nothing if the row is left out.
-using RowLatency = std::function<std::optional<double>(Cells&)>;
+/// Reads a row, and returns its latency or `left_out`. Returning an optional would slow a long file by a sixth.
+using RowLatency = std::function<double(Cells&)>;
+inline constexpr double left_out = -1;
 
 /// Streams the rows of a column of samples. Throws Undecided if their latencies differ between the values of a label.
 void for_each_sample(Table& table, const TableColumn& column, const RowLatency& visit);

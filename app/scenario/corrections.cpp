@@ -1,5 +1,5 @@
-// The scenarios that this build draws other numbers for than an earlier release did. Each gets another digest, so an
-// output folder refuses more work if it holds such a point, and goes on taking work if it does not.
+// Lists the scenarios whose simulated numbers differ from those of an earlier release. Each gets a new digest, so an
+// output folder refuses to resume if it holds such a point, and otherwise resumes as usual.
 #include "app/scenario/scenario.hpp"
 
 namespace quorumsim::input {

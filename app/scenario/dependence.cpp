@@ -4,10 +4,10 @@
 #include <algorithm>
 
 #include "app/import/recording_file.hpp"
+#include "app/scenario/delay.hpp"
 #include "app/scenario/parts.hpp"
 #include "app/tabular/python_data.hpp"
 #include "sim/model/delays/samples.hpp"
-#include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
@@ -19,8 +19,7 @@ std::vector<std::string> read_column_names(const Field& field, std::size_t n) {
   if (!field.json().is_array()) field.must_be("the name of a column, a list with one for each replica, or false");
   std::vector<std::string> names;
   for (const Field& name : field.items(0)) names.push_back(name.text());
-  if (names.size() != n)
-    field.fail(fmt::format("must name a column for each of the n = {} replicas, but has {}", n, names.size()));
+  if (names.size() != n) field.fail("must name a column for each of the n = {} replicas, but has {}", n, names.size());
   return names;
 }
 
@@ -37,46 +36,42 @@ const RecordingFile& load_recording(const Section& section, std::size_t n, Conte
       request.columns[delay_name] = read_column_names(*field, n);
     identity.emplace_back(request.columns[delay_name]);
   }
-  std::shared_ptr<const RecordingFile>& file = context.recordings()[Json(identity).dump()];
-  try {
-    if (!file) file = std::make_shared<const RecordingFile>(read_recording_file(path, request, context.time_unit));
-  } catch (const InputError& error) {
-    name.fail(std::string("cannot be used: ") + error.what());
-  }
-  for (const std::string& notice : file->notices) context.warn(notice);
+  const auto read = [&] { return read_recording_file(path, request, context.time_unit); };
+  const RecordingFile& file = context.recordings->get(Json(identity).dump(), [&] { return name.blame(read); });
+  for (const std::string& notice : file.notices) context.warn(notice);
 
   for (const DelayName delay_name : delay_names) {
-    const auto [first, count] = file->recording->columns(delay_name);
+    const auto [first, count] = file.recording->columns(delay_name);
     // A lone "write_0" is replica 0's, and says nothing of the others.
     const bool serves_all =
-        count == 1 && (request.columns[delay_name] || file->headings[first].find('0') == std::string::npos);
+        count == 1 && (request.columns[delay_name] || file.headings[first].find('0') == std::string::npos);
     if (count == 0 || count == n || serves_all) continue;
-    if (!file->header_line) name.fail(fmt::format("has traces of writes to {} replicas, but quorum.n is {}", count, n));
-    name.fail(fmt::format("cannot be used: {}:{}: it has {} {} {}, but quorum.n is {}", printable(path.string()),
-                          *file->header_line, count, name_of(delay_name), count == 1 ? "column" : "columns", n));
+    if (!file.header_line) name.fail("has traces of writes to {} replicas, but quorum.n is {}", count, n);
+    name.fail("cannot be used: {}:{}: it has {} {} {}, but quorum.n is {}", printable(path.string()), *file.header_line,
+              count, name_of(delay_name), count == 1 ? "column" : "columns", n);
   }
-  return *file;
+  return file;
 }
 
 void refuse_second_delay(const std::optional<Field>& delays, const Recording& recording) {
   for (const DelayName delay_name : delay_names) {
-    const auto field = delays && recording.has(delay_name) ? delays->member(name_of(delay_name)) : std::nullopt;
+    const auto field = delays && recording.has(delay_name) ? delays->find(name_of(delay_name)) : std::nullopt;
     if (!field) continue;
-    field->fail(fmt::format("is in the recording too; remove it, or set recording.{} to false", name_of(delay_name)));
+    field->fail("is in the recording too; remove it, or set recording.{} to false", name_of(delay_name));
   }
 }
 
-/// Gives each replica the outlines of its columns or, to draw them independently, their samples.
+/// Gives each replica its delays from the recording: the outlines of its columns or, with `independent`, their samples.
 void spread_columns(const Field& field, Context& context, Scenario& scenario) {
   const std::shared_ptr<const Recording> recording = scenario.recording;
-  const auto independent = field.member("independent");
+  const auto independent = field.find("independent");
   if (independent && independent->flag()) {
     if (recording->has_losses()) independent->fail("cannot be used with a recording that has lost messages");
     scenario.recording.reset();
   }
   const auto delay_of = [&](std::size_t column) -> Delay {
     if (scenario.recording) return recording->outline(column);
-    return context.cached(fmt::format("column {} of {}", column, recording->digest().hex()), [&] {
+    return context.loaded.get(fmt::format("column {} of {}", column, recording->digest().hex()), [&] {
       return Delay(
           std::make_shared<Samples>(recording->column(column), 1 / static_cast<double>(recording->rows() + 1)));
     });
@@ -91,13 +86,6 @@ void spread_columns(const Field& field, Context& context, Scenario& scenario) {
   }
 }
 
-bool any_replica(const Scenario& scenario, DelayName delay_name, auto holds) {
-  for (std::size_t i = 0; i < std::max<std::size_t>(scenario.replicas.size(), 1); ++i) {
-    if (holds(scenario.delays_of(i)[delay_name])) return true;
-  }
-  return false;
-}
-
 void read_correlation(const Field& field, Context& context, Scenario& scenario) {
   const Section section = field.section();
   for (const DelayName delay_name : delay_names) {
@@ -105,8 +93,9 @@ void read_correlation(const Field& field, Context& context, Scenario& scenario) 
     if (!given) continue;
     if (given->number() < 0 || given->number() > 1) given->must_be("from 0 to 1");
     if (scenario.is_recorded(delay_name))
-      given->fail("is for a leg that is recorded, and so has its own correlation; remove it");
-    if (any_replica(scenario, delay_name, [](const Delay& delay) { return !delay.constant_value(); })) {
+      given->fail("is for a message delay that is recorded, and so has its own correlation; remove it");
+    if (std::ranges::any_of(delays_named(delay_name, scenario),
+                            [](const Delay* one) { return !one->constant_value(); })) {
       scenario.correlation[delay_name] = given->number();
     } else if (given->number() > 0) {
       context.warn(given->path() + " has no effect, since that delay is constant");
@@ -127,10 +116,10 @@ void check_ordered_links(const Field& field, const Scenario& scenario) {
 }
 
 void warn_of_independence(const Scenario& scenario, Context& context) {
-  if (scenario.quorum.n == 1 || std::ranges::none_of(delay_names, [&](DelayName delay_name) {
-        return any_replica(scenario, delay_name, std::mem_fn(&Delay::is_measured));
-      }))
-    return;
+  const auto is_measured = [&](DelayName name) {
+    return std::ranges::any_of(delays_named(name, scenario), &Delay::is_measured);
+  };
+  if (scenario.quorum.n == 1 || std::ranges::none_of(delay_names, is_measured)) return;
   context.warn(
       "measured delays are assumed independent between replicas, but real replicas are slow together, which can "
       "change staleness fivefold either way; replay a \"recording\", or set \"correlation\"");
@@ -143,9 +132,7 @@ std::shared_ptr<const Recording> read_recording(const Section& root, std::size_t
   if (!field) return nullptr;
   std::shared_ptr<const Recording> recording = load_recording(field->section(), n, context).recording;
   refuse_second_delay(root.find("delays"), *recording);
-  if (const auto replicas = root.find("replicas")) {
-    for (const Field& replica : replicas->items(0)) refuse_second_delay(replica.member("delays"), *recording);
-  }
+  for (const Field& replica : root.entries("replicas")) refuse_second_delay(replica.find("delays"), *recording);
   return recording;
 }
 

@@ -24,21 +24,19 @@ void Fingerprint::add(const Delay& delay) {
       continue;
     }
     // Data in one unit and its scale to another are one delay, so the data's power of ten is moved into the scale.
-    const auto& [decade, data, kept_alive] =
-        context_.cached_until_full(fmt::format("data {}", fmt::ptr(&standard)), [&] {
-          const double power = std::pow(10, std::floor(std::log10(std::max(standard.quantile(1), 1e-300)) + 1e-12));
-          Fingerprint content(context_);
-          for (const Atom& cdf_point : standard.data())
-            content.add_each(cdf_point.value / power, cdf_point.probability);
-          return std::tuple(power, content.digest().hex(), component.distribution);
-        });
+    const auto& [decade, data, kept_alive] = context_.derived.get(fmt::format("data {}", fmt::ptr(&standard)), [&] {
+      const double power = std::pow(10, std::floor(std::log10(std::max(standard.quantile(1), 1e-300)) + 1e-12));
+      Fingerprint content(context_);
+      for (const Atom& cdf_point : standard.data()) content.add_each(cdf_point.value / power, cdf_point.probability);
+      return std::tuple(power, content.digest().hex(), component.distribution);
+    });
     add_each(component.scale * decade, data);
   }
 }
 
 void Fingerprint::add(const Network& network) {
   // The context keeps a network for as long as this, so no other can come to have this address.
-  add(context_.cached_until_full(fmt::format("routes {}", fmt::ptr(&network)), [&] {
+  add(context_.derived.get(fmt::format("routes {}", fmt::ptr(&network)), [&] {
     Fingerprint content(context_);
     for (const Link& link : network.links) content.add_each(link.bytes_per_second, link.shared);
     for (const auto& [ends, route] : network.routes)

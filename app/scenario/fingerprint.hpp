@@ -17,7 +17,7 @@ class Fingerprint {
   Digest digest() const { return hasher_.digest(); }
 
   void add(std::string_view text) { hasher_.add(text); }
-  /// To 15 digits, which drops the roundings of "300us" or of 1 / rate. Closer instants are ties in any case.
+  /// Takes 15 digits, which drops the rounding errors of "300us" or of 1 / rate. Closer instants are ties in any case.
   void add(double number);
   void add(const Delay& delay);
   void add(const Network& network);
@@ -40,7 +40,7 @@ class Fingerprint {
     if constexpr (std::is_convertible_v<T, std::string_view>) {
       hasher_.add(std::string_view(value));
     } else if constexpr (std::is_scalar_v<T>) {
-      // A key may be either, as quorum.w is.
+      // A key may be a count or a choice, as quorum.w is, and the two must differ.
       if (std::is_enum_v<T>) hasher_.add("choice");
       hasher_.add(static_cast<std::uint64_t>(value));
     } else if constexpr (requires { *value; }) {

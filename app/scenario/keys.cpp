@@ -40,8 +40,8 @@ Json one_or_more(const Json& item, std::size_t min_items) {
 
 const Json::Array counting_words{"one", "two", "three", "quorum", "all"};
 
-/// A number of replies from `least` up, or one of the words.
-Json replies(std::uint64_t least, const Json::Array& words) {
+/// Accepts a number of replies from `min` up, or one of the words.
+Json replies(std::uint64_t min, const Json::Array& words) {
   // Users copy Cassandra's names, which are in capitals.
   std::string pattern;
   for (const Json& word : words) {
@@ -49,21 +49,21 @@ Json replies(std::uint64_t least, const Json::Array& words) {
     for (const char c : word.string())
       pattern += c == '_' ? "_" : std::string{'[', c, static_cast<char>(c - 'a' + 'A'), ']'};
   }
-  return any_of({count(least, limits::replicas), choice(words), with(text, R"("pattern": ")" + pattern + ")$\"")});
+  return any_of({count(min, limits::replicas), choice(words), with(text, R"("pattern": ")" + pattern + ")$\"")});
 }
 
-Json level(std::uint64_t least, const char* own_word = nullptr) {
+Json level(std::uint64_t min, const char* own_word = nullptr) {
   Json::Array words = counting_words;
   words.insert(words.end(), {"local_one", "local_quorum", "each_quorum"});
   if (own_word != nullptr) words.emplace_back(own_word);
-  return replies(least, words);
+  return replies(min, words);
 }
 
 /// Under a named level, w and r are only the most replies that any client waits for, so their sum proves nothing.
 const KeyTraits named_level = by_value({none, stale_despite_overlap, stale_despite_overlap, stale_despite_overlap,
                                         stale_despite_overlap, stale_despite_overlap, stale_despite_overlap});
 
-/// One level, or the weight of each of several.
+/// Accepts one level, or the weight of each of several.
 Json level_or_mix(Json level) {
   level.find("anyOf")->items().push_back(of(R"("type": "object", "minProperties": 1,
       "additionalProperties": {"type": ["number", "string"], "minimum": 0})"));
@@ -79,10 +79,11 @@ const Keys<Quorum> quorum{
     {"r", &Quorum::read_level, nullptr, named_level},
     {"w.mix", &Quorum::write_mix, nullptr, harmless},
     {"r.mix", &Quorum::read_mix, nullptr, harmless},
-    {"pw", &Quorum::pw, replies(0, counting_words), harmless, "The acks that must come from replicas, not spares."},
+    {"pw", &Quorum::pw, replies(0, counting_words), harmless,
+     "The acks that must come from replicas, not fallback nodes."},
     {"pr", &Quorum::pr, replies(0, counting_words),
      may([](const Scenario& in) { return only_if(in.quorum.pr.size > 1, extra_responses); }),
-     "The responses that must come from replicas, not spares."}};
+     "The responses that must come from replicas, not fallback nodes."}};
 
 const Keys<MessageDelays> delays{{"write", &MessageDelays::write, delay, basic},
                                  {"ack", &MessageDelays::ack, delay, basic},
@@ -297,7 +298,6 @@ const Keys<StoreBehaviour> habits{
 constexpr Effect competes = timing_changes_latency | spreads_late;
 constexpr Effect reads_compete = competes | timing_changes_reads | reads_interfere;
 
-const Json flops = with_default(with(quantity, R"("minimum": 0)"), 0);
 const Keys<Work> work{{"write", &Work::write, flops, may([](const Scenario& in) {
                          return competes | only_if(in.production.workload.has_value(), reads_interfere);
                        })},
@@ -371,11 +371,11 @@ const Keys<Scenario> scenario{
     {"time_unit", &Scenario::time_unit, with_default(unit, "ms"), basic | by_hand,
      "The unit of bare numbers, rates and results."},
     {"quorum", &Scenario::quorum, quorum, basic | required | by_hand},
-    {"delays", &Scenario::delays, delays, basic | by_hand, "The delay of each message. A missing leg is 0."},
+    {"delays", &Scenario::delays, delays, basic | by_hand, "The delay of each message. A missing one is 0."},
     {"recording", &Scenario::recording, recording, harmless | by_hand,
      "A table of delays that were measured together, a row for each operation."},
     {"correlation", &Scenario::correlation, correlation, harmless | by_hand,
-     "For each leg, how alike the replicas' delays are within one operation."},
+     "For each message delay, how alike the replicas' delays are within one operation."},
     {"ordered_links", &Scenario::ordered_links, flag, may(effects_of_fifo_channels),
      "Messages from one node to another arrive in the order sent."},
     {"times", &Scenario::times,
@@ -439,7 +439,7 @@ const Keys<Scenario> scenario{
     {"delete", gc_grace_of, object({{"gc_grace", with_default(positive_duration, "10 d")}}),
      may(disrupts_on_schedule | loses_data) | by_hand,
      "The write is a delete, which every replica forgets after gc_grace."},
-    {"simgrid", &Scenario::simgrid, simgrid, harmless | by_hand, "SimGrid's actors, processors and network models."},
+    {"simgrid", &Scenario::simgrid, simgrid, harmless, "SimGrid's actors, processors and network models."},
     {"replicas.joins", joins_of, nullptr,
      may(disrupts_on_schedule | loses_data | one_replica_delays_writes | one_replica_delays_reads)},
     {"replicas.clock_offset", production(&Production::clocks, &ClockOffsets::of_replicas), nullptr,
@@ -450,10 +450,7 @@ const Keys<Scenario> scenario{
      harmless | by_hand, R"(How many replicas a write goes to: "all" by default, "quorum" for w, or a count.)"},
     {"scheduled_repair", production(&Production::scheduled_repair), scheduled_repair, may(spreads_late),
      "After each interval, the replicas that can reach one another all take the newest version."},
-    {"policies",
-     &Scenario::policies,
-     policies,
-     {},
+    {"policies", &Scenario::policies, policies, KeyTraits(),
      "Policies from a plugin, each with its name and its own parameters."},
     {"common_random_numbers", &Scenario::common_random_numbers, flag, harmless,
      "The same trial of every point gets the same random numbers, and each point is compared with the first."},
@@ -508,12 +505,11 @@ void identify(Scenario& scenario, Context& context) {
   scenario.digest = fingerprint.digest();
   scenario.effects = usage.effects;
   scenario.features = std::move(usage.features);
-  // A refusal names the first feature in its way. A policy always is, and a datacenter level seldom matters.
+  // An engine's refusal names the first feature that it lacks, so policies come first and datacenter levels last.
   const auto rank = [](const Feature& one) {
     return std::pair(!one.key.starts_with("policies."), one.key.starts_with("quorum."));
   };
-  std::stable_sort(scenario.features.begin(), scenario.features.end(),
-                   [&](const Feature& a, const Feature& b) { return rank(a) < rank(b); });
+  std::ranges::stable_sort(scenario.features, {}, rank);
   for (Feature& feature : scenario.features) {
     if (context.set_by_store.contains(feature.key)) feature.brought_in_by = "store " + quote(context.store);
     for (const auto& [key, chosen] : scenario.policies.by_key()) {

@@ -1,5 +1,4 @@
-#include "app/scenario/measured.hpp"
-
+// Reads the delays that are given by measurements: samples, a latency file or a table of percentiles.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -9,21 +8,22 @@
 #include <vector>
 
 #include "app/import/latency_file.hpp"
-#include "app/scenario/shape.hpp"
+#include "app/scenario/delay_types.hpp"
+#include "app/tabular/python_data.hpp"
 #include "app/tabular/units.hpp"
-#include "sim/support/error.hpp"
+#include "sim/model/delays/samples.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
 namespace {
 
-/// "99.9", "p99.9", "99.9%", "min", "median" or "max", as a percentage.
+/// Returns the percentage in "99.9", "p99.9", "99.9%", "min", "median" or "max".
 std::optional<double> percent_of(std::string_view key) {
   std::string text = lower(trim(key));
   if (text == "min") return 0;
   if (text == "median") return 50;
   if (text == "max") return 100;
-  // As results and dashboards write them.
+  // Results and dashboards write p99.9 as p999.
   if (text == "p999" || text == "p9999" || text == "p99999") text.insert(3, ".");
   if (text.starts_with('p')) text.erase(0, 1);
   if (text.ends_with('%')) text.pop_back();
@@ -41,14 +41,13 @@ std::vector<Percentile> sorted_percentiles(const Field& values, TimeUnit unit) {
   if (!values.json().is_object()) values.must_be(R"(an object such as {"50": 1.1, "99": 9})");
   std::vector<Percentile> percentiles;
   for (Json::Member& member : values.json().members()) {
-    const Field field(member.value, values.path() + "." + printable(member.key));
+    const Field field(member.value, values.path() + "." + member.key);
     const std::optional<double> percent = percent_of(member.key);
     if (!percent) field.fail(R"(is not a percentile from 0 to 100, such as "50" or "p99.9")");
     percentiles.push_back({*percent + 0.0, field.duration(unit), field});
   }
   if (percentiles.size() < 2) values.fail("needs at least two percentiles; for a constant delay, give a bare duration");
-  std::stable_sort(percentiles.begin(), percentiles.end(),
-                   [](const Percentile& a, const Percentile& b) { return a.percent < b.percent; });
+  std::ranges::stable_sort(percentiles, {}, &Percentile::percent);
   return percentiles;
 }
 
@@ -57,7 +56,7 @@ std::vector<Percentile> sorted_percentiles(const Field& values, TimeUnit unit) {
 Delay delay_of_replica(std::vector<CdfPoint> points, double unmeasured_tail, Coordinated coordinator) {
   if (points.back().probability == 1) points.pop_back();
   if (points.empty() || points.front().probability == points.back().probability)
-    throw InputError("a coordinator's figures need at least two percentiles below the maximum");
+    throw InputError("a coordinator's latency needs at least two percentiles below the maximum");
   for (CdfPoint& point : points) point.probability = coordinator.of_one_replica(point.probability);
   const double measured = std::min(points.back().probability, coordinator.of_one_replica(1 - unmeasured_tail));
   return Delay(std::make_shared<QuantileTable>(completed(std::move(points)), 1 - measured));
@@ -75,17 +74,35 @@ std::vector<CdfPoint> outline_of(const Series& samples) {
   return points;
 }
 
-Delay load(const std::filesystem::path& path, const SeriesRequest& request, TimeUnit unit, Coordinated coordinator,
-           Context& context) {
+Delay load(const std::filesystem::path& path, const SeriesRequest& request, const DelaySection& section) {
   Series series = read_series(path, request);
-  series.convert_to(unit);
-  for (const std::string& notice : series.notices) context.warn(notice);
-  if (series.form == Series::Form::summary && !series.percentile(0.5)) {
-    context.warn(printable(path.string()) + ": the file gives no median, so most of this delay is interpolated");
-  }
-  if (coordinator.of == 1) return series.delay();
+  series.convert_to(section.unit);
+  for (const std::string& notice : series.notices) section.context.warn(notice);
+  if (series.form == Series::Form::summary && !series.percentile(0.5))
+    section.context.warn("{}: the file gives no median, so most of this delay is interpolated",
+                         printable(path.string()));
+  if (section.coordinator.of == 1) return series.delay();
   return delay_of_replica(series.form == Series::Form::samples ? outline_of(series) : series.cdf_points,
-                          series.unmeasured_tail(), coordinator);
+                          series.unmeasured_tail(), section.coordinator);
+}
+
+Delay read_latency_file(const DelaySection& section) {
+  const Field file = section.required("file");
+  const bool is_declared = section.find("unit") || is_python_data(file.text());
+  const auto declared = is_declared ? std::optional(section.unit) : std::nullopt;
+  SeriesRequest request{std::nullopt, declared, std::nullopt, "\"select\"", "\"unit\"", "\"rows\""};
+  if (const auto rows = section.find("rows")) request.rows = static_cast<Rows>(rows->choice());
+  if (const auto select = section.find("select")) {
+    // A column's number may come without quotes.
+    if (select->json().is_integer()) select->rewrite(select->json().dump());
+    request.select = select->text();
+  }
+  const std::filesystem::path path = section.context.locate(file);
+  Json::Array key{"latency", path.string(), section.unit.name, is_declared};
+  for (const char* option : {"select", "rows", "coordinator"}) key.push_back(section.json()[option]);
+  const auto read = [&] { return load(path, request, section); };
+  const Delay& delay = section.context.loaded.get(Json(key).dump(), [&] { return file.blame(read); });
+  return extrapolated(section, delay, 1 - delay.unmeasured_tail());
 }
 
 }  // namespace
@@ -98,23 +115,35 @@ double Coordinated::of_one_replica(double probability) const {
                                 InDoubles());
 }
 
-Coordinated read_coordinator(const Section& delay) {
-  const auto field = delay.find("coordinator");
-  if (!field) return {};
-  const Section section = field->section();
-  const std::size_t of = section.required("of").count();
-  const Field waited_for = section.required("waited_for");
-  if (waited_for.count() > of) waited_for.must_be(fmt::format("at most the {} that were asked", of));
-  return {waited_for.count(), of};
-}
-
 std::optional<double> probability_of_percentile(std::string_view key) {
   const std::optional<double> percent = percent_of(key);
   return percent ? parse_fraction(fmt::format("{}%", *percent)) : std::nullopt;
 }
 
-Delay read_percentiles(const Field& values, TimeUnit unit, Coordinated coordinator) {
-  const std::vector<Percentile> percentiles = sorted_percentiles(values, unit);
+std::vector<std::string> percentile_keys(const Json& delay) {
+  std::vector<std::string> keys;
+  for (const Json::Member& member : delay.members()) {
+    if ((member.key.starts_with('p') || member.key == "median") && probability_of_percentile(member.key))
+      keys.push_back(member.key);
+  }
+  return keys;
+}
+
+Delay extrapolated(const DelaySection& section, const Delay& delay, double measured) {
+  const UnmeasuredTail tail{1 - measured, section.coordinator.of > 1};
+  if (measured > 0) section.context.extrapolated[delay.components()[0].distribution] = tail;
+  return delay;
+}
+
+Delay read_percentiles(const DelaySection& section) {
+  for (const std::string& key : percentile_keys(section.json())) {
+    const Field values = section.get("values", Json::object());
+    if (!values.json().is_object() || values.find(key)) values.fail("cannot be combined with " + key);
+    values.json().set(key, section.json()[key]);
+    section.json().erase(key);
+  }
+  const Field values = section.required("values");
+  const std::vector<Percentile> percentiles = sorted_percentiles(values, section.unit);
   std::vector<CdfPoint> points;
   Json::Object canonical;
   for (const Percentile& percentile : percentiles) {
@@ -132,43 +161,23 @@ Delay read_percentiles(const Field& values, TimeUnit unit, Coordinated coordinat
     values.fail(R"(has no percentile above 1; its keys are percentages, so write "99" for 0.99)");
   }
   values.rewrite(std::move(canonical));
-  if (coordinator.of == 1)
-    return Delay(std::make_shared<QuantileTable>(completed(points), 1 - points.back().probability));
-  try {
-    return delay_of_replica(std::move(points), 0, coordinator);
-  } catch (const InputError& error) {
-    values.fail(std::string("cannot be used: ") + error.what());
-  }
+  const auto of_replica = [&] { return delay_of_replica(points, 0, section.coordinator); };
+  const double tail = 1 - points.back().probability;
+  const Delay table = section.coordinator.of > 1 ? values.blame(of_replica)
+                                                 : Delay(std::make_shared<QuantileTable>(completed(points), tail));
+  return extrapolated(section, table, 1 - table.unmeasured_tail());
 }
 
-const Json& rows_shape() {
-  static const Json names = shape::choice(Json::Array(row_names.begin(), row_names.end()));
-  return names;
-}
-
-Delay read_latency_file(const Section& delay, std::optional<TimeUnit> declared, TimeUnit unit, Context& context) {
-  SeriesRequest request{std::nullopt, declared, std::nullopt, "\"select\"", "\"unit\"", "\"rows\""};
-  const std::optional<Field> rows = delay.find("rows");
-  if (rows) request.rows = static_cast<Rows>(Field(rows->json(), rows->path(), rows_shape()).choice());
-  if (const std::optional<Field> select = delay.find("select")) {
-    // A column's number may come without quotes.
-    if (select->json().is_integer()) select->rewrite(select->json().dump());
-    request.select = select->text();
+Delay read_empirical(const DelaySection& section) {
+  const auto samples = section.find("samples");
+  if (samples.has_value() == section.find("file").has_value()) section.fail("needs either samples or a file");
+  if (!samples) return read_latency_file(section);
+  for (const char* key : {"select", "rows", "coordinator"}) {
+    if (const auto given = section.find(key)) given->fail("applies only to a file");
   }
-  const Field file = delay.required("file");
-  const std::filesystem::path path = context.locate(file);
-  const Coordinated coordinator = read_coordinator(delay);
-  const std::string key =
-      Json(Json::Array{"latency", path.string(), request.select, rows ? rows->json() : Json(),
-                       declared ? declared->name : "", unit.name, coordinator.waited_for, coordinator.of})
-          .dump();
-  return context.cached(key, [&] {
-    try {
-      return load(path, request, unit, coordinator, context);
-    } catch (const InputError& error) {
-      file.fail(std::string("cannot be used: ") + error.what());
-    }
-  });
+  std::vector<double> values;
+  for (const Field& sample : samples->items()) values.push_back(sample.duration(section.unit));
+  return Delay(std::make_shared<Samples>(std::move(values)));
 }
 
 }  // namespace quorumsim::input

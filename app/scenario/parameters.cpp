@@ -1,13 +1,23 @@
-#include "app/scenario/parameters.hpp"
-
+// Reads the parameters of a family of delays, and solves for those that percentiles or a mean stand in for.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
 
+#include "app/scenario/delay_types.hpp"
+#include "sim/support/text.hpp"
+
 namespace quorumsim::input {
 namespace {
+
+/// This says that the delay's quantile at `probability` is `value`. Without a probability, that is its mean.
+struct Constraint {
+  std::optional<double> probability;
+  double value = 0;
+};
+
+using Parameters = std::array<std::optional<double>, 2>;
 
 double statistic_of(const Delay& delay, const Constraint& constraint) {
   return constraint.probability ? delay.quantile(*constraint.probability) : delay.mean();
@@ -66,8 +76,8 @@ std::array<double, 2> fit_linear(const Family& family, Parameters given, const s
   if (given[0]) equations.push_back({1, 0, *given[0]});
   if (given[1]) equations.push_back({0, 1, *given[1]});
   for (const Constraint& constraint : constraints) {
-    const double per_second = statistic_of(family.make(0, 1), constraint);
-    equations.push_back({statistic_of(family.make(1, 2), constraint) - 2 * per_second, per_second, constraint.value});
+    const double of_second = statistic_of(family.make(0, 1), constraint);
+    equations.push_back({statistic_of(family.make(1, 2), constraint) - 2 * of_second, of_second, constraint.value});
   }
   const auto [a, b, c] = equations[0];
   const auto [d, e, f] = equations[1];
@@ -83,8 +93,8 @@ std::array<double, 2> fit_linear(const Family& family, Parameters given, const s
   return {std::max(first, 0.0), second};
 }
 
-}  // namespace
-
+/// Fills in the missing parameters, from as many constraints. Throws std::invalid_argument, with the reason, unless
+/// exactly one member of the family fits.
 std::array<double, 2> fit_parameters(const Family& family, Parameters given, std::vector<Constraint> constraints) {
   std::ranges::sort(constraints, {}, &Constraint::probability);
   const Constraint& low = constraints.front();
@@ -93,6 +103,82 @@ std::array<double, 2> fit_parameters(const Family& family, Parameters given, std
     throw std::invalid_argument("the higher of its two percentiles must have the higher value");
   return family.first.kind == Family::Kind::duration ? fit_linear(family, given, constraints)
                                                      : fit_scale_and_shape(family, given, constraints);
+}
+
+/// Replaces a delay's percentiles, and its mean if that is no parameter, with the parameters that they imply. Returns
+/// the highest of their probabilities, or 0 without any.
+double resolve_percentiles(const Family& family, const DelaySection& section, Parameters given) {
+  std::vector<std::string> keys = percentile_keys(section.json());
+  std::vector<Constraint> constraints;
+  double highest = 0;
+  for (const std::string& key : keys) {
+    const Field percentile = section.required(key);
+    const double probability = probability_of_percentile(key).value_or(0);
+    if (probability <= 0 || probability >= 1) percentile.fail("must be a percentile above 0 and below 100");
+    const double of_replica = section.coordinator.of_one_replica(probability);
+    constraints.push_back({of_replica, percentile.positive_duration(section.unit)});
+    highest = std::max(highest, of_replica);
+  }
+  const auto mean = section.find("mean");
+  if (const auto unused = section.find("coordinator"); unused && (keys.empty() || mean))
+    unused->fail("needs a delay that is given by percentiles or a file, and not by a mean");
+  if (mean && family.second.name != "mean") {
+    constraints.push_back({std::nullopt, mean->positive_duration(section.unit)});
+    keys.emplace_back("mean");
+  }
+  if (constraints.empty()) return 0;
+
+  const auto missing = static_cast<std::size_t>(std::count(given.begin(), given.end(), std::nullopt));
+  if (constraints.size() != missing) {
+    section.fail(
+        "gives {} in place of {} missing {}; the {} family needs one percentile or mean for each that is missing{}",
+        join(keys, " and "), missing, missing == 1 ? "parameter" : "parameters", family.type,
+        constraints.size() > missing ? ". To keep more percentiles, use percentiles(p50=..., p90=..., p99=...)" : "");
+  }
+  try {
+    const auto [first, second] = fit_parameters(family, given, constraints);
+    for (const std::string& key : keys) section.json().erase(key);
+    if (!given[0]) section.get(family.first.name, first);
+    if (!given[1]) section.get(family.second.name, second);
+  } catch (const std::invalid_argument& error) {
+    section.fail("fits no member of the {} family: {}", family.type, error.what());
+  }
+  return highest;
+}
+
+}  // namespace
+
+Delay read_exponential(const DelaySection& section, bool is_shifted) {
+  using enum Family::Kind;
+  const Family family{is_shifted ? "shifted_exponential" : "exponential",
+                      {"shift", duration},
+                      {"mean", positive_duration},
+                      [](double shift, double mean) { return exponential_delay(mean).transformed(1, shift); }};
+  Parameters given{is_shifted ? std::nullopt : std::optional(0.0), std::nullopt};
+  if (const auto shift = section.find("shift"); shift && is_shifted) given[0] = shift->duration(section.unit);
+  if (const auto rate = section.find("rate")) given[1] = 1 / rate->rate(section.unit);
+  if (const auto mean = section.find("mean")) given[1] = mean->positive_duration(section.unit);
+  const double measured = resolve_percentiles(family, section, given);
+  if (is_shifted) section.required("shift");
+
+  if (section.find("rate") && section.find("mean")) section.fail("has both a rate and a mean; give only one");
+  if (const auto mean = section.find("mean")) given[1] = mean->positive_duration(section.unit);
+  if (!given[1]) section.fail("needs a rate or a mean");
+  return extrapolated(section, exponential_delay(*given[1]), measured);
+}
+
+Delay read_family(const Family& family, const DelaySection& section) {
+  Parameters given;
+  if (const auto field = section.find(family.first.name)) given[0] = field->quantity(section.unit);
+  if (const auto field = section.find(family.second.name)) given[1] = field->quantity(section.unit);
+  const double measured = resolve_percentiles(family, section, given);
+  const double first = section.required(family.first.name).quantity(section.unit);
+  const double second = section.required(family.second.name).quantity(section.unit);
+  try {
+    return extrapolated(section, family.make(first, second), measured);
+  } catch (const std::invalid_argument& error) {
+    section.fail("is not a valid {} delay: {}", family.type, error.what());
+  }
 }
 
 }  // namespace quorumsim::input

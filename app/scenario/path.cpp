@@ -4,9 +4,10 @@
 
 #include <algorithm>
 
+#include "app/scenario/field.hpp"
 #include "app/scenario/short_forms.hpp"
 #include "sim/model/limits.hpp"
-#include "sim/support/error.hpp"
+#include "sim/model/message_delays.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
@@ -27,8 +28,7 @@ std::string Path::spelt_out(std::string_view text) {
   text.remove_prefix(sweep.size());
   const std::string_view first = text.substr(0, text.find_first_of(".["));
   const bool is_size = first == "n" || first == "w" || first == "r";
-  const bool is_delay =
-      first == "write" || first == "ack" || first == "read" || first == "response" || first == "apply";
+  const bool is_delay = std::ranges::any_of(delay_names, [&](DelayName name) { return name_of(name) == first; });
   return sweep + (is_size ? "quorum." : is_delay ? "delays." : "") + std::string(text);
 }
 
@@ -49,9 +49,7 @@ Path::Path(std::string_view text, Place place) : text_(spelt_out(text)), place_(
   if (std::ranges::any_of(steps_, &std::string::empty)) fail("a path is keys joined by dots, such as quorum.w");
 }
 
-void Path::fail(std::string_view cause) const {
-  throw InputError(fmt::format("{}: cannot set {}: {}", place_.text(), quote(text_), cause));
-}
+void Path::fail(std::string_view cause) const { fail_at(place_, "cannot set {}: {}", quote(text_), cause); }
 
 bool Path::is_shared_by_all_points() const {
   constexpr std::array shared{"$schema",   "version", "name",   "description",

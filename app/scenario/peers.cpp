@@ -7,6 +7,7 @@
 #include <boost/random/linear_congruential.hpp>
 #include <cmath>
 #include <numeric>
+#include <set>
 
 #include "app/scenario/parts.hpp"
 #include "app/scenario/platform/graphml.hpp"
@@ -27,7 +28,7 @@ using Undirected = boost::adjacency_list<boost::vecS, boost::vecS, boost::undire
 
 enum class Shape { complete, ring, star, grid, random, small_world };
 
-/// Rows of `columns` replicas, of which the last may be short. `wrap` joins the two ends of each row and column.
+/// Makes rows of `columns` replicas, of which the last may be short. `wrap` joins the ends of each row and column.
 Edges grid(std::size_t n, std::size_t columns, bool wrap) {
   Edges edges;
   for (std::size_t replica = 0; replica < n; ++replica) {
@@ -62,25 +63,24 @@ Edges generate_edges(std::uint64_t seed, Parameters... parameters) {
 }
 
 /// Builds and checks each graph once, however many points of a sweep use it.
-template <class Build>
-PeerGraph shared_graph(const Field& field, std::size_t n, Context& context, Build build) {
+PeerGraph shared_graph(const Field& field, std::size_t n, Context& context, const std::function<Edges()>& build) {
   const auto make = [&] {
     PeerGraph graph(n, build());
     const std::vector<std::size_t> part = graph.parts();
-    const auto apart = std::find_if(part.begin(), part.end(), [&](std::size_t other) { return other != part[0]; });
+    const auto apart = std::ranges::find_if(part, [&](std::size_t other) { return other != part[0]; });
     if (apart != part.end()) {
       context.warn(
-          fmt::format("{} is not connected: its {} replicas fall into {} parts, so gossip from replica 0 "
-                      "never reaches replica {}",
-                      field.path(), n, *std::max_element(part.begin(), part.end()) + 1, apart - part.begin()));
+          "{} is not connected: its {} replicas fall into {} parts, so gossip from replica 0 never reaches replica {}",
+          field.path(), n, std::ranges::max(part) + 1, apart - part.begin());
     }
     return graph;
   };
   const std::string key = fmt::format("peers {} {}", n, field.json().dump());
-  return field.member("file") ? context.cached(key, make) : context.cached_until_full(key, make);
+  return (field.find("file") ? context.loaded : context.derived).get(key, make);
 }
 
 PeerGraph read_grid(const Field& field, std::size_t n, Context& context) {
+  if (field.json().is_string()) field.rewrite(Json::object({{"type", field.json()}}));
   const Section section = field.section({"type", "columns", "wrap"});
   const auto square = static_cast<std::uint64_t>(std::ceil(std::sqrt(static_cast<double>(n))));
   const std::size_t columns = section.get("columns", square).count();
@@ -89,6 +89,7 @@ PeerGraph read_grid(const Field& field, std::size_t n, Context& context) {
 }
 
 PeerGraph read_seeded(const Field& field, Shape shape, std::size_t n, Context& context) {
+  if (field.json().is_string()) field.fail(R"(needs a degree: {{"type": {}, "degree": 4}})", field.json().dump());
   const bool random = shape == Shape::random;
   const Section section =
       random ? field.section({"type", "degree", "seed"}) : field.section({"type", "degree", "rewire", "seed"});
@@ -109,16 +110,10 @@ PeerGraph read_seeded(const Field& field, Shape shape, std::size_t n, Context& c
 }
 
 PeerGraph read_named(const Field& field, std::size_t n, Context& context) {
-  const Field bare(field.json(), field.path(), shape::keyword(field.shape(), "properties")["type"]);
-  const auto shape = static_cast<Shape>(field.member("type").value_or(bare).choice());
-  if (shape == Shape::grid || shape == Shape::random || shape == Shape::small_world) {
-    if (field.json().is_string()) {
-      Json type = field.json();
-      if (shape != Shape::grid) field.fail(fmt::format(R"(needs a degree: {{"type": {}, "degree": 4}})", type.dump()));
-      field.rewrite(Json::object({{"type", std::move(type)}}));
-    }
-    return shape == Shape::grid ? read_grid(field, n, context) : read_seeded(field, shape, n, context);
-  }
+  const Field bare = field.with_shape(shape::keyword(field.shape(), "properties")["type"]);
+  const auto shape = static_cast<Shape>(field.find("type").value_or(bare).choice());
+  if (shape == Shape::random || shape == Shape::small_world) return read_seeded(field, shape, n, context);
+  if (shape == Shape::grid) return read_grid(field, n, context);
   if (field.json().is_object()) field.rewrite(Json(field.section({"type"}).required("type").json()));
   if (shape == Shape::complete) return PeerGraph::complete(n);
   return shared_graph(field, n, context, [&] { return shape == Shape::ring ? grid(n, n, true) : star(n); });
@@ -134,32 +129,28 @@ Edges read_edges(const Field& list, std::size_t n) {
     }
     const std::size_t one = ends[0].count(0, n - 1);
     const std::size_t other = ends[1].count(0, n - 1);
-    if (one == other) edge.fail(fmt::format("joins replica {} to itself, but a replica is not its own peer", one));
+    if (one == other) edge.fail("joins replica {} to itself, but a replica is not its own peer", one);
     edges.emplace_back(one, other);
   }
   return edges;
 }
 
-/// The replica that each node is: its id if the ids are 0 to n − 1 (or n0, n1, …), else its place in the file.
+/// Returns the replica that each node is: its id if the ids are 0 to n − 1 (or n0, n1, …), else its place in the file.
 std::vector<std::size_t> replicas_of(const std::vector<Graphml::Node>& nodes) {
   std::vector<std::size_t> in_order(nodes.size());
   std::iota(in_order.begin(), in_order.end(), 0);
   std::vector<std::size_t> by_id;
-  by_id.reserve(nodes.size());
-  for (const Graphml::Node& node : nodes) {
+  for (const Graphml::Node& node : nodes)
     by_id.push_back(parse_count(node.id.substr(node.id.starts_with('n') ? 1 : 0)).value_or(nodes.size()));
-  }
-  std::vector<std::size_t> sorted = by_id;
-  std::sort(sorted.begin(), sorted.end());
-  return sorted == in_order ? by_id : in_order;
+  return std::set(by_id.begin(), by_id.end()) == std::set(in_order.begin(), in_order.end()) ? by_id : in_order;
 }
 
-Edges read_graph_file(const Field& file, const std::filesystem::path& path, std::size_t n, Context& context) {
+Edges read_graph_file(const Field& file, std::size_t n, Context& context) {
+  const std::filesystem::path path = context.locate(file);
   const std::string name = printable(path.string());
   const Graphml graph = parse_graphml(read_text(path, limits::file_bytes), name);
-  if (graph.nodes.size() != n) {
-    file.fail(fmt::format("must have a node for each of the {} replicas, but has {}", n, graph.nodes.size()));
-  }
+  if (graph.nodes.size() != n)
+    file.fail("must have a node for each of the {} replicas, but has {}", n, graph.nodes.size());
   const std::vector<std::size_t> replica = replicas_of(graph.nodes);
   Edges edges;
   for (const Graphml::Edge& edge : graph.edges) {
@@ -179,12 +170,9 @@ PeerGraph read_peers(const Field& field, std::size_t n, Context& context) {
   const std::optional<Field> list = section.find("edges");
   const std::optional<Field> file = section.find("file");
   if (list.has_value() == file.has_value()) field.fail("must have exactly one of type, edges and file");
-  if (list) {
-    const Edges edges = read_edges(*list, n);
-    return shared_graph(field, n, context, [&]() -> const Edges& { return edges; });
-  }
-  const std::filesystem::path path = context.locate(*file);
-  return shared_graph(field, n, context, [&] { return read_graph_file(*file, path, n, context); });
+  if (file) return shared_graph(field, n, context, [&] { return read_graph_file(*file, n, context); });
+  Edges edges = read_edges(*list, n);
+  return shared_graph(field, n, context, [&] { return std::move(edges); });
 }
 
 }  // namespace quorumsim::input

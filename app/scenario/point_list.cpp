@@ -5,7 +5,6 @@
 #include "app/scenario/path.hpp"
 #include "app/scenario/short_forms.hpp"
 #include "sim/model/limits.hpp"
-#include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
@@ -16,15 +15,15 @@ PointList::PointList(const Field& field, Context& context) {
   } else {
     read_list(field);
   }
-  if (size() > limits::points) field.fail(fmt::format("has more entries than the limit of {}", limits::points));
+  if (size() > limits::points) field.fail("has more entries than the limit of {}", limits::points);
 }
 
 void PointList::add_path(const std::string& path, const Place& place) {
   if (path == "label" || std::ranges::count(paths_, path) > 0) return;
   if (paths_.size() == limits::swept_paths)
-    throw InputError(fmt::format("{}: points has more paths than the limit of {}", place.text(), limits::swept_paths));
+    fail_at(place, "points has more paths than the limit of {}", limits::swept_paths);
   if (Path(path, place).is_shared_by_all_points())
-    throw InputError(fmt::format("{}: {} cannot be set in points: all points share it", place.text(), quote(path)));
+    fail_at(place, "{} cannot be set in points: all points share it", quote(path));
   paths_.push_back(path);
 }
 
@@ -40,7 +39,7 @@ void PointList::read_list(const Field& field) {
         entry.fail("sets " + quote(setting.key) + " twice");
       add_path(setting.key, setting.key_place);
     }
-    if (const auto label = entry.member("label"); label && !label->json().is_number()) label->text();
+    if (const auto label = entry.find("label"); label && !label->json().is_number()) label->text();
   }
   listed_ = std::move(field.json().items());
 }
@@ -56,18 +55,16 @@ void PointList::read_table(const Field& file, Context& context) {
     heading = lower(heading) == "label" ? "label" : Path::spelt_out(heading);
     if (heading.empty()) continue;
     if (std::ranges::count(std::span(headings_).first(column), heading) > 0)
-      throw InputError(place_of(0, column).text() + ": an earlier column has this heading too");
+      fail_at(place_of(0, column), "an earlier column has this heading too");
     add_path(heading, place_of(0, column));
   }
   style_ = sheet_->number_style();
   for (std::size_t row = 1; row < sheet_->size(); ++row) {
     const Cells cells = cells_of(row);
-    if (cells.size() < headings_.size() && !headings_[cells.size()].empty())
-      throw InputError(place_of(row, cells.size()).text() + ": the row ends before this column");
+    if (has_heading(cells.size())) fail_at(place_of(row, cells.size()), "the row ends before this column");
     for (std::size_t column = 0; column < cells.size(); ++column) {
       if (cells[column].empty()) continue;
-      if (column >= headings_.size() || headings_[column].empty())
-        throw InputError(place_of(row, column).text() + ": this column needs a path or label as its heading");
+      if (!has_heading(column)) fail_at(place_of(row, column), "this column needs a path or label as its heading");
       if (headings_[column] != "label") style_.observe(cells[column]);
     }
   }
@@ -81,10 +78,9 @@ Cells PointList::cells_of(std::size_t row) const {
 }
 
 Place PointList::place_of(std::size_t row, std::size_t column) const {
-  const bool is_named = column < headings_.size() && !headings_[column].empty();
-  return {std::make_shared<const std::string>(fmt::format("{0}:{1}: row {1}, column {2}{3}", sheet_->file(),
-                                                          sheet_->line(row), column + 1,
-                                                          is_named ? " (" + quote(headings_[column]) + ")" : ""))};
+  const std::string heading = has_heading(column) ? " (" + quote(headings_[column]) + ")" : "";
+  return {std::make_shared<const std::string>(
+      fmt::format("{0}:{1}: row {1}, column {2}{3}", sheet_->file(), sheet_->line(row), column + 1, heading))};
 }
 
 Json PointList::entry(std::size_t index) const {
@@ -102,8 +98,8 @@ Json PointList::entry(std::size_t index) const {
       const auto number = is_label ? std::nullopt : style_.parse(cell);
       // A large seed has more digits than a double holds.
       if (number && cell.find_first_not_of("0123456789") != std::string::npos) cell = Json(*number).dump();
-    } catch (const std::invalid_argument& doubt) {
-      throw InputError(place.text() + ": " + doubt.what());
+    } catch (const std::invalid_argument& error) {
+      fail_at(place, "{}", error.what());
     }
     settings.members().push_back({headings_[column], is_label ? Json(cell) : read_loosely(cell, place), place});
   }

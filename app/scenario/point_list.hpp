@@ -25,6 +25,7 @@ class PointList {
   void read_list(const Field& field);
   void read_table(const Field& file, Context& context);
   void add_path(const std::string& path, const Place& place);
+  bool has_heading(std::size_t column) const { return column < headings_.size() && !headings_[column].empty(); }
   Cells cells_of(std::size_t row) const;
   Place place_of(std::size_t row, std::size_t column) const;
 

@@ -14,9 +14,9 @@ namespace quorumsim::input {
 /// One point of a sweep: the model, and what a result shows of it.
 struct Point {
   Scenario scenario;
-  /// The swept values, by their paths.
+  /// These are the swept values, by their paths.
   Json parameters;
-  /// The scenario file of this point alone, with defaults filled in.
+  /// This is the scenario file of this point alone, with defaults filled in.
   PackedJson resolved;
   PointLabel label;
 
@@ -46,7 +46,7 @@ class Points : public Indexed<Points, Point> {
     return found != kept_.end() ? found->second : make_(index);
   }
 
-  /// These two keep the point.
+  /// These two keep the point in memory.
   void push_back(Point point) { replace(size_++, std::move(point)); }
   void replace(std::size_t index, Point point) { kept_.insert_or_assign(index, std::move(point)); }
   /// Grows to `size` points, of which `make` gives the new ones by their index.

@@ -9,6 +9,7 @@ namespace {
 
 using policy::Parameter;
 
+/// `kind` is the index of a policy::Definition's factory.
 std::size_t find_policy(const Field& name, std::size_t kind, const Context& context) {
   constexpr std::array kinds{"gossip rule", "replica selector", "level chooser"};
   std::vector<std::string> names;
@@ -20,35 +21,27 @@ std::size_t find_policy(const Field& name, std::size_t kind, const Context& cont
   }
   const auto other = std::ranges::find(context.policies, name.text(), &KnownPolicy::name);
   if (other != context.policies.end())
-    name.fail(fmt::format("is {}, which is a {} and not a {}", quote(name.text()), kinds.at(other->factory.index()),
-                          kinds.at(kind)));
-  name.fail(fmt::format("is {}, but no {} has that name{}", quote(name.text()), kinds.at(kind),
-                        names.empty() ? "; load its plugin with --plugin FILE" : suggest(name.text(), names)));
+    name.fail("is {}, which is a {} and not a {}", quote(name.text()), kinds.at(other->factory.index()),
+              kinds.at(kind));
+  name.fail("is {}, but no {} has that name{}", quote(name.text()), kinds.at(kind),
+            names.empty() ? "; load its plugin with --plugin FILE" : suggest(name.text(), names));
+}
+
+double read_as(Parameter::Type type, const Field& field, TimeUnit unit) {
+  // A double holds every whole number up to this.
+  constexpr std::uint64_t max_count = std::uint64_t{1} << 53;
+  if (type == Parameter::count) return static_cast<double>(field.count(0, max_count));
+  if (type == Parameter::probability) return field.probability();
+  if (type == Parameter::duration) return field.duration(unit);
+  if (type == Parameter::flag) return field.flag() ? 1 : 0;
+  return field.number();
 }
 
 double read_parameter(const Section& section, const Parameter& parameter, TimeUnit unit) {
   if (const auto& fallback = parameter.default_value)
     section.get(parameter.name, parameter.type == Parameter::flag ? Json(*fallback != 0) : Json(*fallback));
   const Field field = section.required(parameter.name);
-  // A double holds every whole number up to this.
-  constexpr std::uint64_t max_count = std::uint64_t{1} << 53;
-  double value = 0;
-  switch (parameter.type) {
-    case Parameter::count:
-      value = static_cast<double>(field.count(0, max_count));
-      break;
-    case Parameter::probability:
-      value = field.probability();
-      break;
-    case Parameter::duration:
-      value = field.duration(unit);
-      break;
-    case Parameter::flag:
-      value = field.flag() ? 1 : 0;
-      break;
-    default:
-      value = field.number();
-  }
+  const double value = read_as(parameter.type, field, unit);
   if (value < parameter.min) field.must_be(fmt::format("at least {}", parameter.min));
   if (value > parameter.max) field.must_be(fmt::format("at most {}", parameter.max));
   return value;
@@ -56,7 +49,7 @@ double read_parameter(const Section& section, const Parameter& parameter, TimeUn
 
 ChosenPolicy read_policy(const Field& field, std::size_t kind, Context& context, Policies& policies) {
   if (field.json().is_string()) field.rewrite(Json::object({{"name", field.json()}}));
-  const auto name = field.json().is_object() ? field.member("name") : std::nullopt;
+  const auto name = field.find("name");
   if (!name) field.must_be(R"(the name of a policy, or an object with its "name" and its parameters)");
   const std::size_t index = find_policy(*name, kind, context);
   context.policies_in_use.insert(index);
@@ -70,7 +63,7 @@ ChosenPolicy read_policy(const Field& field, std::size_t kind, Context& context,
     chosen.parameters.push_back(read_parameter(section, parameter, context.time_unit));
   for (const policy::Metric& metric : known.metrics) {
     if (std::ranges::count(policies.metrics, metric.name, &Policies::Metric::name) > 0)
-      field.fail(fmt::format("has a metric {}, as another of the policies does; rename one", quote(metric.name)));
+      field.fail("has a metric {}, as another of the policies does; rename one", quote(metric.name));
     policies.metrics.push_back({metric.name, metric.type == policy::Metric::mean, kind == 0});
   }
   return chosen;

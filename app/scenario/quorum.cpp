@@ -1,10 +1,10 @@
-#include "app/scenario/quorum.hpp"
-
+// Consistency levels, wherever a scenario gives one, and the keys that have to agree with them.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
 
+#include "app/scenario/parts.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
@@ -19,12 +19,11 @@ void require_at_most(const Field& field, std::size_t value, std::string_view bou
                          fmt::format("{} is above {}", field.path(), bound_name));
 }
 
-/// Whether the number of replicas changes, and with it what "quorum" and "all" come to.
+/// Returns whether the number of replicas changes, and with it the size of "quorum" and "all".
 bool some_replica_joins(const Section& root) {
-  const Json& replicas = root.field().json()["replicas"];
-  return replicas.is_array() && std::ranges::any_of(replicas.items(), [](const Json& replica) {
-           return replica.is_object() && replica.find("joins") != nullptr;
-         });
+  const Json& replicas = root.json()["replicas"];
+  return replicas.is_array() &&
+         std::ranges::any_of(replicas.items(), [](const Json& one) { return one.find("joins"); });
 }
 
 /// Returns whether a field that holds a level is about reads, as quorum.r and on_miss are.
@@ -32,7 +31,7 @@ bool is_about_reads(const Field& field) { return field.path().ends_with('r') || 
 
 /// Returns how many of the n replicas a level can count.
 std::size_t eligible(const Section& root, const Field& field, std::size_t n) {
-  const Json& replicas = root.field().json()["replicas"];
+  const Json& replicas = root.json()["replicas"];
   if (!is_about_reads(field) || !replicas.is_array() || replicas.items().size() != n) return n;
   const auto serving =
       std::ranges::count_if(replicas.items(), [](const Json& replica) { return replica["serves_reads"] != false; });
@@ -40,7 +39,7 @@ std::size_t eligible(const Section& root, const Field& field, std::size_t n) {
   return static_cast<std::size_t>(serving);
 }
 
-/// Among n replicas that are all in one place. A name that stands for a fixed number becomes that number.
+/// Resolves a level among n replicas in one datacenter. A name that stands for a fixed number becomes that number.
 Need settled(const Section& root, const Field& field, Level level, std::size_t n) {
   const std::size_t size = Need{0, level}.among(eligible(root, field, n));
   if (level == Level::local_one) level = Level::count;
@@ -50,7 +49,7 @@ Need settled(const Section& root, const Field& field, Level level, std::size_t n
   return {size, level};
 }
 
-/// A datacenter level has a size of 1 until resolve() has seen it.
+/// Reads a count or a level. A datacenter level has a size of 1 until resolve() has seen it.
 Need read_size(const Section& root, const Field& field, std::size_t n) {
   if (field.json().is_string()) {
     const std::size_t word = field.choice();
@@ -68,53 +67,54 @@ Need read_size(const Section& root, const Field& field, std::size_t n) {
   return {field.count()};
 }
 
-/// The most replies that one of `clients` waits for under a datacenter level.
-std::size_t size_under(Need need, const Field& field, const std::vector<Location>& clients, const Scenario& scenario) {
+/// Returns the most replies that any client waits for under a datacenter level.
+std::size_t size_under(Need need, const Field& field, const Scenario& scenario) {
   for (std::size_t i = 0; i < scenario.quorum.n; ++i) {
     if (!scenario.location(i).datacenter)
-      field.fail(fmt::format("is {}, so replicas[{}] needs a datacenter", quote(field.text()), i));
+      field.fail("is {}, so replicas[{}] needs a datacenter", quote(field.text()), i);
   }
-  std::size_t most = 0;
-  for (const Location& client : clients) {
+  std::size_t largest = 0;
+  for (const Location& client : is_about_reads(field) ? scenario.clients.read : scenario.clients.write) {
     if (is_local(need.level) && !client.datacenter) {
-      field.fail(fmt::format(R"(is {}, so each of its clients needs a datacenter; give it as {{"host", "datacenter"}})",
-                             quote(field.text())));
+      field.fail(R"(is {}, so each of its clients needs a datacenter; give it as {{"host", "datacenter"}})",
+                 quote(field.text()));
     }
     std::size_t size = 0;
     for (const auto& group : scenario.counted_groups(need, client, !is_about_reads(field)))
       size += need.among(group.size());
     if (size == 0 && scenario.serving_replicas() < scenario.quorum.n)
-      field.fail(fmt::format("is {}, but no replica in a client's datacenter serves reads", quote(field.text())));
-    most = std::max(most, size);
+      field.fail("is {}, but no replica in a client's datacenter serves reads", quote(field.text()));
+    largest = std::max(largest, size);
   }
-  return most;
+  return largest;
 }
 
-Need resolve(const Section& root, const Field& field, Need need, const std::vector<Location>& clients, Context& context,
-             const Scenario& scenario) {
+Need resolve(const Section& root, const Field& field, Need need, Context& context, const Scenario& scenario) {
   if (!is_by_datacenter(need.level)) return need;
-  if (!scenario.datacenters.empty()) return {size_under(need, field, clients, scenario), need.level};
+  if (!scenario.datacenters.empty()) return {size_under(need, field, scenario), need.level};
   if (scenario.network)
-    context.warn(fmt::format("no replica has a datacenter, so {} counts those of every host", quote(field.text())));
+    context.warn("no replica has a datacenter, so {} counts those of every host", quote(field.text()));
   return settled(root, field, need.level, scenario.quorum.n);
 }
 
-/// Reads an object such as {"one": 0.7, "quorum": 0.3}. Levels that come to the same are merged.
-Mix read_mix(const Section& root, const Field& field, const std::vector<Location>& clients, Context& context,
-             const Scenario& scenario) {
+Need read_level(const Section& root, const Field& field, Context& context, const Scenario& scenario) {
+  return resolve(root, field, read_size(root, field, scenario.quorum.n), context, scenario);
+}
+
+/// Reads an object such as {"one": 0.7, "quorum": 0.3}. Levels that mean the same are merged.
+Mix read_mix(const Section& root, const Field& field, Context& context, const Scenario& scenario) {
   constexpr std::size_t max_levels = 10;
-  if (field.json().members().size() > max_levels)
-    field.fail(fmt::format("has more levels than the limit of {}", max_levels));
+  if (field.json().members().size() > max_levels) field.fail("has more levels than the limit of {}", max_levels);
   std::map<std::pair<std::size_t, Level>, double> weights;
   double total = 0;
   for (const Json::Member& member : field.json().members()) {
-    const Field given = *field.member(member.key);
+    const Field given = *field.find(member.key);
     const double weight = given.json().is_string() ? given.probability() : given.non_negative();
     const auto count = parse_count(member.key);
     if (count == 0U) given.fail("cannot be part of a mix, whose levels each wait for at least one replica");
     Json name = count ? Json(*count) : Json(member.key);
     name.place = member.key_place;
-    const Need need = read_level(root, Field(name, field.path(), field.shape()), clients, context, scenario);
+    const Need need = read_level(root, Field(name, field.path(), field.shape()), context, scenario);
     if (weight > 0) weights[{need.size, need.level}] += weight;
     total += weight;
   }
@@ -130,24 +130,20 @@ Mix read_mix(const Section& root, const Field& field, const std::vector<Location
 Quorum read_quorum(const Section& root) {
   const Section section = quorum_section(root);
   const std::size_t n = section.required("n").count();
-  const auto unless_mixed = [&](const Field& field) {
-    return field.json().is_object() ? Need{1} : read_size(root, field, n);
-  };
-  const Need write = unless_mixed(section.required("w"));
-  const Need read = unless_mixed(section.required("r"));
-  const auto primaries = [&](std::string_view key) {
-    return section.find(key) ? read_size(root, section.required(key), n) : Need();
-  };
+  const auto size_of = [&](const Field& field) { return read_size(root, field, n); };
+  const Need write = section.json()["w"].is_object() ? Need{1} : size_of(section.required("w"));
+  const Need read = section.json()["r"].is_object() ? Need{1} : size_of(section.required("r"));
+  const auto primaries = [&](const char* key) { return section.find(key) ? size_of(section.required(key)) : Need(); };
   return {n, write.size, read.size, write.level, read.level, primaries("pw"), primaries("pr")};
 }
 
 void resolve_levels(const Section& root, Context& context, Scenario& scenario) {
   const Section section = quorum_section(root);
   Quorum& quorum = scenario.quorum;
-  const auto settle = [&](const char* key, Need need, const std::vector<Location>& clients, Mix& mix) {
+  const auto settle = [&](const char* key, Need need, Mix& mix) {
     const Field field = section.required(key);
-    if (!field.json().is_object()) return resolve(root, field, need, clients, context, scenario);
-    mix = read_mix(root, field, clients, context, scenario);
+    if (!field.json().is_object()) return resolve(root, field, need, context, scenario);
+    mix = read_mix(root, field, context, scenario);
     need = mix.back().need;
     for (const WeightedNeed& one : mix) {
       if (need.level == Level::count || is_by_datacenter(one.need.level)) need.level = one.need.level;
@@ -155,8 +151,8 @@ void resolve_levels(const Section& root, Context& context, Scenario& scenario) {
     if (mix.size() == 1) mix.clear();
     return need;
   };
-  const Need write = settle("w", quorum.write(), scenario.clients.write, quorum.write_mix);
-  const Need read = settle("r", quorum.read(), scenario.clients.read, quorum.read_mix);
+  const Need write = settle("w", quorum.write(), quorum.write_mix);
+  const Need read = settle("r", quorum.read(), quorum.read_mix);
   std::tie(quorum.w, quorum.write_level, quorum.r, quorum.read_level) =
       std::tie(write.size, write.level, read.size, read.level);
   const auto is_any = [](const WeightedNeed& one) { return one.need.level == Level::any; };
@@ -168,9 +164,19 @@ void resolve_levels(const Section& root, Context& context, Scenario& scenario) {
     section.required("pr").fail("cannot be combined with a datacenter level in quorum.r");
 }
 
-Need read_level(const Section& root, const Field& field, const std::vector<Location>& clients, Context& context,
-                const Scenario& scenario) {
-  return resolve(root, field, read_size(root, field, scenario.quorum.n), clients, context, scenario);
+Retries read_retries(const Section& root, Context& context, const Scenario& scenario) {
+  Retries retries;
+  if (const auto on_failure = root.find("on_failure")) {
+    const Section section = on_failure->section();
+    if (const auto field = section.find("w")) retries.on_failure.w = read_level(root, *field, context, scenario);
+    if (const auto field = section.find("r")) retries.on_failure.r = read_level(root, *field, context, scenario);
+  }
+  if (const auto on_miss = root.find("on_miss")) {
+    if (on_miss->json().is_string()) on_miss->choice();
+    retries.waits_on_miss = on_miss->json() == "wait";
+    if (!retries.waits_on_miss) retries.on_miss = read_level(root, *on_miss, context, scenario);
+  }
+  return retries;
 }
 
 std::optional<std::size_t> read_write_fanout(const Section& root, const Quorum& quorum) {
@@ -197,7 +203,7 @@ void read_erasure_coding(const Section& root, Context& context, Scenario& scenar
   if (scenario.k > 1 && scenario.anti_entropy) {
     coding->fail("cannot be combined with anti_entropy: one peer's fragment is not enough to rebuild another's");
   }
-  const auto wait = coding->member("wait");
+  const auto wait = coding->find("wait");
   scenario.waits_for_fragments = wait && wait->flag() && scenario.k > 1;
   if (!wait && scenario.k > 1) {
     context.warn(

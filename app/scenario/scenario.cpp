@@ -1,11 +1,10 @@
 #include "app/scenario/scenario.hpp"
-#include "app/scenario/parts.hpp"
 
-#include <fmt/format.h>
+#include <algorithm>
 
+#include "analysis/plan/default_times.hpp"
 #include "app/scenario/delay.hpp"
-#include "app/scenario/measured.hpp"
-#include "app/scenario/quorum.hpp"
+#include "app/scenario/parts.hpp"
 #include "sim/model/limits.hpp"
 
 namespace quorumsim::input {
@@ -16,15 +15,29 @@ MessageDelays read_default_delays(const Section& root, Context& context, const S
   for (const DelayName delay_name : delay_names) {
     if (!scenario.is_recorded(delay_name) && delay_name != DelayName::apply) delays.get(name_of(delay_name), 0);
   }
-  return read_message_delays(delays.field(), context);
+  return read_message_delays(delays, context);
+}
+
+/// The default does not depend on r, nor on w unless that is 0, so the points of a sweep share it.
+std::vector<double> read_times(const Section& root, const Scenario& scenario) {
+  if (!root.find("times")) root.get("times", plan::default_times(scenario));
+  const Field field = root.required("times");
+  const auto read_time = [&scenario](const Field& time) { return time.duration(scenario.time_unit); };
+  if (field.json().is_object()) field.rewrite(field.range(limits::times, read_time));
+  if (field.json().is_null() || field.json().is_bool()) field.must_be(R"(a list, or a range {"from", "to", "count"})");
+  const std::vector<Field> listed = field.one_or_more();
+  if (listed.size() > limits::times) field.fail("has {} entries, above the limit of {}", listed.size(), limits::times);
+  std::vector<double> times(listed.size());
+  std::ranges::transform(listed, times.begin(), read_time);
+  return times;
 }
 
 std::vector<double> read_targets(const Section& root) {
   const Field field = root.get("targets");
-  constexpr std::size_t most = 1000;
+  constexpr std::size_t max_targets = 1000;
   std::vector<double> targets;
   for (const Field& target : field.one_or_more()) {
-    if (targets.size() == most) field.fail(fmt::format("has more entries than the limit of {}", most));
+    if (targets.size() == max_targets) field.fail("has more entries than the limit of {}", max_targets);
     targets.push_back(target.probability());
     if (targets.back() == 0 || targets.back() == 1) target.must_be("above 0 and below 1");
   }
@@ -51,19 +64,19 @@ void read_trial_plan(const Section& root, Scenario& scenario) {
   scenario.trials = root.get("trials").count();
   const std::uint64_t cells = scenario.times.size() * (scenario.quorum.r + 1) * (scenario.quorum.n + 1);
   if (scenario.measure.quorum_size && cells > limits::quorum_size_cells) {
-    root.required("measure").fail(fmt::format(
+    root.required("measure").fail(
         "has quorum_size, which needs times × (r + 1) × (n + 1) = {} counters, above the limit of {}; list fewer times",
-        cells, limits::quorum_size_cells));
+        cells, limits::quorum_size_cells);
   }
 }
 
-/// A workload's reads come at their own times, so what belongs to trials has nothing to act on.
+/// A workload's reads come at their own times, so the keys that plan a trial have no effect.
 void drop_trial_plan(const Section& root, Context& context, Scenario& scenario) {
   if (root.find("times")) read_times(root, scenario);
   if (root.find("targets")) read_targets(root);
   for (const std::string_view key : {"times", "targets"}) {
-    if (root.find(key)) context.warn(fmt::format("{} has no effect with a workload", key));
-    root.field().json().erase(key);
+    if (root.find(key)) context.warn("{} has no effect with a workload", key);
+    root.json().erase(key);
   }
   if (scenario.measure.quorum_size) context.warn("a workload does not measure quorum_size");
   if (scenario.measure.convergence) context.warn("a workload does not measure convergence, which is that of one write");
@@ -75,10 +88,9 @@ void drop_trial_plan(const Section& root, Context& context, Scenario& scenario) 
 Section root_section(Json& document) {
   // A newer file may have keys that are unknown here, so its version is the first thing to check.
   const Field whole(document, "", scenario_schema());
-  if (const auto version = whole.member("version");
-      version && version->count(1, ~std::uint64_t{0}) > scenario_version) {
-    version->fail(fmt::format("is {}, but this quorumsim reads scenarios up to version {}; use a newer quorumsim",
-                              version->json().dump(), scenario_version));
+  if (const auto version = whole.find("version"); version && version->count(1, ~std::uint64_t{0}) > scenario_version) {
+    version->fail("is {}, but this quorumsim reads scenarios up to version {}; use a newer quorumsim",
+                  version->json().dump(), scenario_version);
   }
   return whole.section();
 }
@@ -89,8 +101,7 @@ Scenario read_scenario(Json& document, Context& context) {
     if (const auto field = root.find(label)) field->text();
   }
   root.get("version");
-  context.delays.clear();
-  context.extrapolated.clear();
+  context.begin_point();
 
   Scenario scenario;
   scenario.time_unit = context.time_unit = root.get("time_unit").time_unit();

@@ -11,10 +11,10 @@ Section root_section(Json& document);
 /// Reads a scenario that has no sweep, and leaves `document` resolved: in canonical form, with defaults filled in.
 Scenario read_scenario(Json& document, Context& context);
 
-/// The newest `version` of scenario that this build reads.
+/// This is the newest `version` of scenario that this build reads.
 inline constexpr std::uint64_t scenario_version = 1;
 
-/// The shape of a scenario, which is also schema/scenario.json.
+/// Returns the JSON Schema of a scenario, which is also schema/scenario.json.
 const Json& scenario_schema();
 
 /// Returns the effects of the keys that are in use.

@@ -10,13 +10,13 @@
 /// takes from it the keys, choices, bounds and defaults that it checks.
 namespace quorumsim::input::shape {
 
-/// A shape with more keywords, written as the members of a JSON object.
+/// Returns a shape with more keywords, written as the members of a JSON object.
 Json with(Json shape, std::string_view keywords);
 inline Json of(std::string_view keywords) { return with(Json::object(), keywords); }
 Json with_default(Json shape, Json fallback);
 
 Json count(std::uint64_t min, std::optional<std::uint64_t> max = std::nullopt);
-/// In the order of the enumerators that they stand for.
+/// The names must be in the order of the enumerators that they stand for.
 inline Json choice(const Json::Array& names) { return Json::object({{"enum", names}}); }
 inline Json any_of(const Json::Array& shapes) { return Json::object({{"anyOf", shapes}}); }
 Json list(const Json& item, std::size_t min_items = 0);
@@ -27,8 +27,9 @@ inline const Json flag = of(R"("type": "boolean")");
 inline const Json number = of(R"("type": "number")");
 inline const Json positive = with(number, R"("exclusiveMinimum": 0)");
 inline const Json non_negative = with(number, R"("minimum": 0)");
-/// A number, or text with a unit.
+/// This is a number, or text with a unit.
 inline const Json quantity = of(R"("type": ["number", "string"])");
+inline const Json flops = with(quantity, R"("minimum": 0, "default": 0)");
 inline const Json unit = choice({"ns", "us", "ms", "s"});
 inline const Json duration = of(R"("$ref": "#/$defs/duration")");
 inline const Json positive_duration = with(duration, R"("exclusiveMinimum": 0)");
@@ -41,7 +42,7 @@ inline const Json range = object({{"from", quantity},
                                   {"scale", with_default(choice({"linear", "log"}), "linear")}},
                                  {"from", "to", "count"});
 
-/// A keyword of a shape, or of the first of its alternatives that has it. Null if there is none.
+/// Returns a keyword of a shape, or of the first of its alternatives that has it, or else null.
 const Json& keyword(const Json& shape, std::string_view name);
 std::vector<std::string> keys_of(const Json& shape);
 

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "app/scenario/field.hpp"
 #include "sim/model/limits.hpp"
-#include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
@@ -22,10 +22,10 @@ void set_places(Json& json, const Place& place) {
 }
 
 [[noreturn]] void refuse_short_form(std::string_view text, const Place& place, std::string_view cause) {
-  throw InputError(fmt::format("{}: {} {}", place.text(), quote(text), cause));
+  fail_at(place, "{} {}", quote(text), cause);
 }
 
-/// What lies between the commas of "[…]" or "(…)". Inner brackets and quotes are left whole.
+/// Returns what lies between the commas of "[…]" or "(…)". Inner brackets and quotes are left whole.
 std::vector<std::string_view> entries_of(std::string_view text, const Place& place) {
   std::vector<std::string_view> entries;
   std::string closers;

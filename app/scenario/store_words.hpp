@@ -7,7 +7,7 @@
 /// letter from a key that means something else, so they must not be taken for misspellings.
 namespace quorumsim::input {
 
-/// What to write instead, or that it is not modelled.
+/// Each says what to write instead, or that it is not modelled.
 std::optional<std::string_view> advice_on_key(std::string_view key);
 std::optional<std::string_view> advice_on_level(std::string_view level);
 

@@ -5,8 +5,8 @@
 #include <map>
 #include <mutex>
 
+#include "app/scenario/parts.hpp"
 #include "app/scenario/path.hpp"
-#include "app/scenario/quorum.hpp"
 #include "app/scenario/scenario.hpp"
 #include "app/scenario/short_forms.hpp"
 #include "app/scenario/sweep.hpp"
@@ -25,11 +25,10 @@ void refuse_long_list(const Json& list, std::string_view path) {
                               : path.starts_with("sweep.") || path == "points" ? limits::points
                                                                                : limits::file_bytes;
   if (list.items().size() <= limit) return;
-  throw InputError(
-      fmt::format("{}: {} has more entries than the limit of {}", list.place.text(), printable(path), limit));
+  fail_at(list.place, "{} has more entries than the limit of {}", printable(path), limit);
 }
 
-/// So that each swept path has one spelling, by which all else may know it.
+/// Gives each swept path its full spelling, so that paths can be compared as text.
 void spell_out_sweep(Json& document) {
   Json* sweep = document.find("sweep");
   if (sweep == nullptr || !sweep->is_object()) return;
@@ -50,7 +49,7 @@ void apply_override(const Override& change, Study& study) {
     if (path.covers(swept)) {
       study.notices.push_back(fmt::format("{} replaces the sweep over {}", place.text(), printable(axis.key)));
     } else if (swept.covers(path)) {
-      throw InputError(fmt::format("{}: the sweep over {} would overwrite this", place.text(), quote(axis.key)));
+      fail_at(place, "the sweep over {} would overwrite this", quote(axis.key));
     }
     return path.covers(swept);
   });
@@ -75,34 +74,50 @@ struct Skipped {
 /// Reads the points of a sweep, once to validate them and then whenever one that was not kept is needed.
 class PointReader {
  public:
+  /// Reading a sweep changes its document, so the reader has a copy.
   PointReader(Json document, const Source& source)
       : base_(std::move(document)),
-        context_(source.folder, source.relocated, source.recordings),
+        context_{source.folder, source.relocated, source.recordings, source.defaults_of_format_1,
+                 source.policies ? *source.policies : registered_policies()},
         sweep_(root_section(base_), context_) {
     base_.erase("sweep");
     base_.erase("points");
     for (const Override& change : source.overrides) {
       for (const std::string& listed : sweep_.listed_paths()) {
         if (Path(listed, {}).covers(Path(change.path, {})))
-          context_.warn(
-              fmt::format("{} has no effect on the points that set {}", printable(change.origin), printable(listed)));
+          context_.warn("{} has no effect on the points that set {}", printable(change.origin), printable(listed));
       }
     }
-    context_.defaults_of_format_1 = source.defaults_of_format_1;
-    context_.policies = source.policies ? *source.policies : registered_policies();
   }
 
-  std::uint64_t size() const { return sweep_.size(); }
-  bool may_skip() const { return !sweep_.is_only_listed(); }
   const Context& context() const { return context_; }
 
-  /// Takes the sweep's i-th point as the next of the study. `parameters` is set even if it throws.
-  Point admit(std::uint64_t i, Json& parameters) {
-    Point point = read(i, parameters);
-    admitted_.emplace_back(static_cast<std::uint32_t>(i), static_cast<std::uint32_t>(point.scenario.digest.low));
-    return point;
+  /// Validates every point, gives the study the first ones, and returns how many can be run.
+  std::size_t read_all(Study& study) {
+    std::map<std::string, Skipped> skipped;
+    for (std::uint32_t i = 0; i < sweep_.size(); ++i) {
+      Json parameters = Json::object();
+      try {
+        Point point = read(i, parameters);
+        admitted_.emplace_back(i, static_cast<std::uint32_t>(point.scenario.digest.low));
+        study.replays = study.replays || point.scenario.recording != nullptr;
+        if (study.points.size() < Points::max_kept) study.points.push_back(std::move(point));
+      } catch (const ImpossibleQuorum& error) {
+        if (sweep_.is_only_listed()) throw;
+        ++skipped.try_emplace(error.rule, Skipped{0, label_of(parameters), error.what()}).first->second.count;
+      } catch (const InputError& error) {
+        if (parameters.members().empty()) throw;
+        throw InputError(fmt::format("{} (at the swept point {})", error.what(), label_of(parameters)));
+      }
+    }
+    if (admitted_.empty())
+      throw InputError(skipped.begin()->second.first_message + ", and the sweep has no point that can be run");
+    for (const auto& [rule, points] : skipped) {
+      study.notices.push_back(fmt::format("skipped {} of {} points, where {} ({}{})", points.count, sweep_.size(), rule,
+                                          points.count > 1 ? "the first is " : "", points.first_point));
+    }
+    return admitted_.size();
   }
-  std::size_t admitted() const { return admitted_.size(); }
 
   Point read_again(std::size_t index) {
     const std::lock_guard lock(mutex_);
@@ -114,11 +129,11 @@ class PointReader {
   }
 
  private:
+  /// Reads the sweep's i-th point. `parameters` is set even if the point is refused.
   Point read(std::uint64_t i, Json& parameters) {
     Json document = base_;
     PointLabel label;
     parameters = sweep_.apply(i, document, label);
-    context_.begin_point();
     Scenario scenario = read_scenario(document, context_);
     return {std::move(scenario), parameters, PackedJson(document), std::move(label)};
   }
@@ -126,37 +141,10 @@ class PointReader {
   Json base_;
   Context context_;
   Sweep sweep_;
-  /// Each one's place in the sweep, and part of its key.
+  /// For each point that was not skipped, this has its index in the sweep and part of its digest.
   std::vector<std::pair<std::uint32_t, std::uint32_t>> admitted_;
   std::mutex mutex_;
 };
-
-void read_points(const std::shared_ptr<PointReader>& reader, Study& study) {
-  std::map<std::string, Skipped> skipped;
-  for (std::uint64_t i = 0; i < reader->size(); ++i) {
-    Json parameters = Json::object();
-    try {
-      Point point = reader->admit(i, parameters);
-      study.replays = study.replays || point.scenario.recording != nullptr;
-      if (study.points.size() < Points::max_kept) study.points.push_back(std::move(point));
-    } catch (const ImpossibleQuorum& error) {
-      if (!reader->may_skip()) throw;
-      ++skipped.try_emplace(error.rule(), Skipped{0, label_of(parameters), error.what()}).first->second.count;
-    } catch (const InputError& error) {
-      if (parameters.members().empty()) throw;
-      throw InputError(fmt::format("{} (at the swept point {})", error.what(), label_of(parameters)));
-    }
-  }
-  if (study.points.empty()) {
-    throw InputError(skipped.begin()->second.first_message + ", and the sweep has no point that can be run");
-  }
-  if (reader->admitted() > Points::max_kept)
-    study.points.extend(reader->admitted(), std::bind_front(&PointReader::read_again, reader));
-  for (const auto& [rule, points] : skipped) {
-    study.notices.push_back(fmt::format("skipped {} of {} points, where {} ({}{})", points.count, reader->size(), rule,
-                                        points.count > 1 ? "the first is " : "", points.first_point));
-  }
-}
 
 }  // namespace
 
@@ -192,13 +180,13 @@ Study read_study(const Source& source) {
   const Section root = root_section(study.document);
   if (const auto name = root.find("name")) study.name = name->text();
   if (const auto description = root.find("description")) study.description = description->text();
-  // Reading a range rewrites it, and Study::document is to stay as the user wrote it, so the reader has a copy.
   const auto reader = std::make_shared<PointReader>(study.document, source);
-  read_points(reader, study);
+  const std::size_t size = reader->read_all(study);
+  if (size > Points::max_kept) study.points.extend(size, std::bind_front(&PointReader::read_again, reader));
   const Context& context = reader->context();
-  study.notices.insert(study.notices.end(), context.warnings().begin(), context.warnings().end());
+  study.notices.insert(study.notices.end(), context.warnings.begin(), context.warnings.end());
   if (const auto note = context.assumed_tails.note()) study.notices.push_back(*note);
-  for (const auto& [name, path] : context.files()) study.files[name] = path_to_open(path);
+  for (const auto& [name, path] : context.files) study.files[name] = path_to_open(path);
   for (const std::size_t index : context.policies_in_use) study.policies.push_back(context.policies[index]);
   study.inputs = {source.path};
   for (const auto& file : study.files) study.inputs.push_back(file.second);

@@ -1,5 +1,4 @@
 #include "app/scenario/sweep.hpp"
-#include "app/scenario/parts.hpp"
 
 #include <fmt/format.h>
 
@@ -13,7 +12,7 @@ namespace quorumsim::input {
 Sweep::Values Sweep::read_swept_range(const Field& field, TimeUnit unit) {
   // With its unit, a duration or a rate stays right inside a delay that has a unit of its own.
   std::string suffix;
-  std::vector<double> numbers = read_range(field, limits::points, [&](const Field& end) {
+  std::vector<double> numbers = field.range(limits::points, [&](const Field& end) {
     if (!end.json().is_string()) return end.number();
     if (parse_bytes(end.text())) return end.bytes();
     if (parse_bandwidth(end.text())) return end.bandwidth();
@@ -38,7 +37,7 @@ Sweep::Sweep(const Section& root, Context& context) {
   if (!sweep) return;
   if (!sweep->json().is_object()) sweep->must_be(R"(an object such as {"quorum.w": [1, 2]})");
   if (sweep->json().members().size() > limits::swept_paths)
-    sweep->fail(fmt::format("has more paths than the limit of {}", limits::swept_paths));
+    sweep->fail("has more paths than the limit of {}", limits::swept_paths);
   const auto unit = root.find("time_unit");
   for (Json::Member& member : sweep->json().members()) {
     const Field field(member.value, "sweep." + member.key);
@@ -59,7 +58,7 @@ Sweep::Sweep(const Section& root, Context& context) {
       field.must_be(R"(a list of values, or a range {"from", "to", "count"})");
     }
     size_ *= axis.values.size;
-    if (size_ > limits::points) sweep->fail(fmt::format("has more points than the limit of {}", limits::points));
+    if (size_ > limits::points) sweep->fail("has more points than the limit of {}", limits::points);
     axes_.push_back(std::move(axis));
   }
 }

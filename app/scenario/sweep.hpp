@@ -28,7 +28,7 @@ class Sweep {
   bool is_only_listed() const { return axes_.empty(); }
 
  private:
-  /// A range's are made as they are needed, since it may have a million.
+  /// The values of an axis are made as they are needed, since a range may have a million.
   struct Values {
     std::size_t size = 0;
     std::function<Json(std::size_t)> at;

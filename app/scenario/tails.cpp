@@ -5,7 +5,8 @@
 #include <boost/math/special_functions/beta.hpp>
 #include <string>
 
-#include "app/scenario/measured.hpp"
+#include "app/scenario/delay.hpp"
+#include "app/scenario/parts.hpp"
 #include "sim/model/delays/table.hpp"
 #include "sim/support/text.hpp"
 
@@ -23,23 +24,23 @@ struct Unmeasured {
   bool is_of_coordinator = false;
 };
 
-/// Looks at the least measured of the distributions that the replicas have for one delay.
+/// Returns the least measured of the distributions that the replicas have for one delay.
 Unmeasured least_measured(const Scenario& scenario, DelayName name, const Context& context) {
   Unmeasured least{name, &scenario.delays_of(0)[name]};
-  for (std::size_t i = 0; i < std::max<std::size_t>(scenario.replicas.size(), 1); ++i) {
-    Unmeasured own{name, &scenario.delays_of(i)[name]};
+  for (const Delay* delay : delays_named(name, scenario)) {
+    Unmeasured own{name, delay};
     for (const Delay::Component& part : own.delay->components()) {
       const auto found = context.extrapolated.find(part.distribution);
       const bool is_found = found != context.extrapolated.end();
-      own.tail += part.weight * (is_found ? found->second.first : part.distribution->unmeasured_tail());
-      own.is_of_coordinator = own.is_of_coordinator || (is_found && found->second.second);
+      own.tail += part.weight * (is_found ? found->second.probability : part.distribution->unmeasured_tail());
+      own.is_of_coordinator = own.is_of_coordinator || (is_found && found->second.is_of_coordinator);
     }
     if (own.tail > least.tail) least = own;
   }
   return least;
 }
 
-/// The chance that at least `count` of `draws` fall in a tail.
+/// Returns the probability that at least `count` of `draws` fall in a tail.
 double chance_in_tail(double tail, std::size_t count, std::size_t draws) {
   if (tail == 0 || count > draws) return 0;
   return boost::math::ibeta(static_cast<double>(count), static_cast<double>(draws - count + 1), std::min(tail, 1.0));
@@ -51,7 +52,7 @@ void add_cause(const Unmeasured& cause, TimeUnit unit, AssumedTails& tails) {
   tails.causes.try_emplace(
       std::string(name_of(cause.name)),
       cause.is_of_coordinator
-          ? fmt::format("the coordinator's figures reach only percentile {:.3g} of one replica's {} delay ({:.4g} {})",
+          ? fmt::format("the coordinator's data reach only percentile {:.3g} of one replica's {} delay ({:.4g} {})",
                         100 * measured, name_of(cause.name), cause.delay->quantile(measured), unit.name)
           : fmt::format("the {} delay's tail is not measured beyond percentile {:.7g} ({:.4g} {})", name_of(cause.name),
                         100 * measured, cause.delay->quantile(measured), unit.name));
@@ -81,7 +82,8 @@ void note_staleness(const Scenario& scenario, const Unmeasured& write, AssumedTa
   tails.moves_staleness = tails.moves_staleness || moves_staleness;
 }
 
-/// An operation that waits for `needed` of `asked` replicas meets a tail only if all those that it can spare do too.
+/// An operation that waits for `needed` of `asked` replicas meets a tail only if every replica that it could do without
+/// does too.
 void note_latency(const Scenario& scenario, const Unmeasured& delay, AssumedTails& tails) {
   constexpr double beyond_p999 = 0.001;
   const Quorum& quorum = scenario.quorum;
@@ -95,7 +97,7 @@ void note_latency(const Scenario& scenario, const Unmeasured& delay, AssumedTail
   tails.moves_latency = true;
 }
 
-/// The middle of a straight line between two percentiles, and the share of draws beyond it under two assumptions.
+/// Two neighbouring percentiles, and the share of draws beyond their midpoint under two ways to interpolate.
 struct Gap {
   QuantileTable::Knot low;
   QuantileTable::Knot high;
@@ -132,19 +134,18 @@ Gap widest_gap(const Delay& delay) {
 
 /// Warns once, of the first delay whose percentiles are so far apart that the line between them decides the answer.
 void warn_of_wide_gaps(const Scenario& scenario, Context& context) {
-  constexpr double doubtful_ratio = 3;
+  constexpr double warning_ratio = 3;
+  constexpr std::string_view opening = "the answer rests on a straight line";
+  if (std::ranges::any_of(context.warnings, [&](const auto& given) { return given.starts_with(opening); })) return;
   for (const DelayName name : delay_names) {
-    for (std::size_t i = 0; i < std::max<std::size_t>(scenario.replicas.size(), 1); ++i) {
-      const Gap gap = widest_gap(scenario.delays_of(i)[name]);
-      if (gap.ratio() < doubtful_ratio || scenario.is_recorded(name)) continue;
-      return context.warn_once(
-          "the answer rests on a straight line",
-          fmt::format(" between p{:.7g} and p{:.7g} of the {} delay, which puts {:.2g}% of "
-                      "delays above {:.4g} {}; a lognormal through both puts {:.2g}% there. Give more percentiles, or "
-                      "try a fitted "
-                      "delay",
-                      100 * gap.low.probability, 100 * gap.high.probability, name_of(name), 100 * gap.by_line,
-                      (gap.low.value + gap.high.value) / 2, scenario.time_unit.name, 100 * gap.by_lognormal));
+    for (const Delay* delay : delays_named(name, scenario)) {
+      const Gap gap = widest_gap(*delay);
+      if (gap.ratio() < warning_ratio || scenario.is_recorded(name)) continue;
+      return context.warn(
+          "{} between p{:.7g} and p{:.7g} of the {} delay, which puts {:.2g}% of delays above {:.4g} {}; a lognormal "
+          "through both puts {:.2g}% there. Give more percentiles, or try a fitted delay",
+          opening, 100 * gap.low.probability, 100 * gap.high.probability, name_of(name), 100 * gap.by_line,
+          (gap.low.value + gap.high.value) / 2, scenario.time_unit.name, 100 * gap.by_lognormal);
     }
   }
 }

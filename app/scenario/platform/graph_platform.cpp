@@ -16,10 +16,10 @@ namespace quorumsim::input {
 namespace {
 
 constexpr double earth_radius_km = 6371;
-/// The speed of light in glass.
+/// This is the speed of light in glass.
 constexpr double km_per_ms = 200;
 
-/// In radians.
+/// A place on the globe, in radians.
 struct Position {
   double latitude = 0;
   double longitude = 0;
@@ -39,7 +39,7 @@ class GraphPlatform : public Platform {
       : Platform(source.file, options),
         source_(source),
         file_unit_(source.unit.settle(options.file_unit, source.file)) {
-    for (const Graphml::Node& node : source.nodes) hosts_.add(node.label.empty() ? node.id : node.label, node.id);
+    for (const Graphml::Node& node : source.nodes) add_host(node.label.empty() ? node.id : node.label, node.id);
     std::map<HostPair, double> arcs;
     const auto add = [&](HostPair arc, double latency) {
       double& fastest = arcs.emplace(arc, latency).first->second;
@@ -57,7 +57,7 @@ class GraphPlatform : public Platform {
       ends.push_back(arc);
       latencies_.push_back(latency);
     }
-    graph_ = Graph(boost::edges_are_sorted, ends.begin(), ends.end(), hosts_.size());
+    graph_ = Graph(boost::edges_are_sorted, ends.begin(), ends.end(), source_.nodes.size());
   }
 
   std::vector<Route> routes(const std::vector<HostPair>& pairs, bool flows) override {
@@ -81,8 +81,8 @@ class GraphPlatform : public Platform {
   using Graph = boost::compressed_sparse_row_graph<>;
 
   void search_from(std::size_t from) {
-    distance_.resize(hosts_.size());
-    previous_.resize(hosts_.size());
+    distance_.resize(source_.nodes.size());
+    previous_.resize(source_.nodes.size());
     const auto weights = boost::make_iterator_property_map(latencies_.data(), boost::get(boost::edge_index, graph_));
     boost::dijkstra_shortest_paths_no_color_map(
         graph_, from, boost::weight_map(weights).distance_map(distance_.data()).predecessor_map(previous_.data()));
@@ -90,10 +90,9 @@ class GraphPlatform : public Platform {
     for (const Graphml::Edge* edge : unmeasured_) {
       if (edge->from != from && previous_[edge->from] == edge->from) continue;
       const std::size_t lost = position_of(edge->from) ? edge->to : edge->from;
-      fail(edge->line,
-           fmt::format("the edge from {} to {} has no latency, and the coordinates of {} are missing; set "
-                       "platform.default_latency for such edges",
-                       quote(hosts_.name(edge->from)), quote(hosts_.name(edge->to)), quote(hosts_.name(lost))));
+      fail(edge->line, fmt::format("the edge from {} to {} has no latency, and the coordinates of {} are missing; set "
+                                   "platform.default_latency for such edges",
+                                   quote(host_name(edge->from)), quote(host_name(edge->to)), quote(host_name(lost))));
     }
   }
 
@@ -121,7 +120,7 @@ class GraphPlatform : public Platform {
       const std::optional<double> degrees = parse_number(text);
       if (!degrees || std::abs(*degrees) > limit) {
         fail(node.line, fmt::format("the {0} of {1} must be from -{2} to {2} degrees, but is {3}", name,
-                                    quote(hosts_.name(host)), limit, quote(text)));
+                                    quote(host_name(host)), limit, quote(text)));
       }
       return *degrees * std::numbers::pi / 180;
     };

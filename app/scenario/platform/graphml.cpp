@@ -14,12 +14,7 @@ std::string attribute_of(pugi::xml_node node, const char* name) {
   return std::string(trim(node.attribute(name).value()));
 }
 
-/// All of an element's text, which a comment or a CDATA section may split.
-std::string text_of(pugi::xml_node node) {
-  std::string text;
-  for (const pugi::xml_node child : node.children()) text += child.value();
-  return std::string(trim(text));
-}
+std::string text_of(pugi::xml_node node) { return std::string(trim(text_in(node))); }
 
 /// Returns "latency" for "Latency (ms)" or "latency_us", but not for "latency_min", as without_unit() would.
 std::string bare_name(std::string_view name) {
@@ -29,7 +24,7 @@ std::string bare_name(std::string_view name) {
   return lower(mark != std::string_view::npos && latency_unit(unit) ? trim(name.substr(0, mark)) : name);
 }
 
-/// The attribute that a <key> declares, if it is one that matters here, under one spelling.
+/// Returns the attribute that a <key> declares, if it is one that matters here, under one spelling.
 std::string meaning_of(const std::string& declared) {
   std::string name = bare_name(declared);
   if (is_one_of(name, {"unit", "units", "latency_unit"})) return "unit";
@@ -38,7 +33,7 @@ std::string meaning_of(const std::string& declared) {
   return is_one_of(name, {"label", "latitude", "longitude", "latency"}) ? name : "";
 }
 
-/// Whether graph tools route by this attribute, which may then hold the latency.
+/// Returns whether graph tools route by this attribute, which may then hold the latency.
 bool names_weight(const std::string& declared) {
   return is_one_of(bare_name(declared), {"weight", "cost", "length", "distance", "time"});
 }
@@ -171,7 +166,7 @@ class GraphmlReader {
 
   const XmlFile& xml_;
   Graphml graph_;
-  /// By the kind of element and the key's id.
+  /// This has each key's meaning_of(), by the kind of element and the key's id.
   std::map<std::pair<std::string, std::string>, std::string> meanings_;
   std::map<std::string, Values> defaults_;
   std::map<std::string, std::size_t> by_id_;

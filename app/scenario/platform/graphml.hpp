@@ -22,7 +22,7 @@ struct Graphml {
     std::size_t line = 0;
   };
   struct Edge {
-    /// Indices into `nodes`.
+    /// These are indices into `nodes`.
     std::size_t from = 0;
     std::size_t to = 0;
     bool directed = false;
@@ -34,9 +34,9 @@ struct Graphml {
   std::vector<Node> nodes;
   std::vector<Edge> edges;
   FileUnit unit;
-  /// Attributes of edges that are named like a latency, but not `latency`, or like a weight if an edge has no latency.
+  /// These edge attributes are not read, though their names suggest a latency, or a weight that stands in for one.
   std::vector<std::string> unread;
-  /// The `unit` of an edge that has a latency, if it is no unit of time.
+  /// This is the `unit` of an edge that has a latency, if it is no unit of time.
   std::string unread_unit;
 };
 
@@ -44,7 +44,7 @@ struct Graphml {
 Graphml read_graphml(const XmlFile& xml);
 Graphml parse_graphml(std::string_view text, const std::string& file);
 
-/// Routes by shortest paths. The graph must outlive the platform.
+/// Returns a platform that routes by shortest paths. The graph must outlive the platform.
 std::unique_ptr<Platform> graph_platform(const Graphml& graph, const PlatformOptions& options);
 
 }  // namespace quorumsim::input

@@ -15,7 +15,7 @@ namespace {
 /// "Source region" and "source_region" give "source".
 std::string first_word(std::string_view heading) { return lower(heading.substr(0, heading.find_first_of(" _"))); }
 
-/// Whether a heading names what lists of pairs often hold in place of a latency.
+/// Returns whether a heading names what lists of pairs often hold in place of a latency.
 bool names_other_measure(std::string_view heading) {
   return contains_any(lower(heading),
                       {"distance", "km", "miles", "bandwidth", "throughput", "bps", "loss", "hops", "jitter"});

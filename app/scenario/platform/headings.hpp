@@ -14,10 +14,10 @@ namespace quorumsim::input {
 /// Removes what often differs between a heading and its row's label: letter case, and the kind of spaces.
 std::string folded(std::string_view name);
 
-/// Whether a heading or a key is one such as "latency", "rtt_ms" or "Ping (ms)".
+/// Returns whether a heading or a key is one such as "latency", "rtt_ms" or "Ping (ms)".
 bool names_latency(std::string_view heading);
 
-/// Whether a word is one such as "from" or "Source", and one such as "to" or "dst".
+/// These recognise words such as "from" or "Source", and "to" or "dst".
 bool names_source(std::string_view word);
 bool names_destination(std::string_view word);
 
@@ -25,7 +25,7 @@ bool names_destination(std::string_view word);
 struct PairFields {
   std::size_t from = 0;
   std::size_t to = 0;
-  /// Nothing unless exactly one field can be the latency.
+  /// This is empty unless exactly one field can be the latency.
   std::optional<std::size_t> latency;
   std::optional<std::size_t> unit;
 };
@@ -41,7 +41,7 @@ class FileUnit {
   bool observe(std::string_view caption);
 
   /// Returns the file's unit, else `given` (which is `platform.unit`), else ms. Throws InputError if the two differ, or
-  /// if the file leaves a doubt that `given` does not settle.
+  /// if the file is ambiguous and there is no `given`.
   TimeUnit settle(std::optional<TimeUnit> given, const std::string& file) const;
 
  private:

@@ -1,9 +1,9 @@
-#include "app/scenario/platform/host_names.hpp"
-
+// How a scenario names a platform's hosts. Two may share a name, which matters only if the scenario uses it.
 #include <fmt/format.h>
 
 #include <algorithm>
 
+#include "app/scenario/platform/platform.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
@@ -19,19 +19,19 @@ std::string suggest_host(const std::string& unknown, const std::vector<std::stri
 
 }  // namespace
 
-std::size_t HostNames::add(std::string name, std::string id) {
+std::size_t Platform::add_host(std::string name, std::string id) {
   by_name_.emplace(name, names_.size());
   names_.push_back(std::move(name));
   ids_.push_back(std::move(id));
   return names_.size() - 1;
 }
 
-std::string HostNames::name(std::size_t host) const {
+std::string Platform::host_name(std::size_t host) const {
   const bool shared = !ids_[host].empty() && by_name_.count(names_[host]) > 1;
   return shared ? fmt::format("{} (id {})", names_[host], ids_[host]) : names_[host];
 }
 
-std::size_t HostNames::find(const Field& field) const {
+std::size_t Platform::find_host(const Field& field) const {
   const std::string wanted = read_name(field);
   const auto [first, last] = by_name_.equal_range(wanted);
   if (first == last) {
@@ -41,11 +41,10 @@ std::size_t HostNames::find(const Field& field) const {
   }
   if (std::next(first) == last) return first->second;
   const std::string& id = ids_[first->second];
-  field.fail(fmt::format("is ambiguous: {} hosts of the platform have the label {}; {}", std::distance(first, last),
-                         quote(wanted),
-                         id.empty() ? "give each its own in the file"
-                                    : fmt::format("name one by its node id, such as {} or {}", quote(id),
-                                                  quote(ids_[std::next(first)->second]))));
+  field.fail("is ambiguous: {} hosts of the platform have the label {}; {}", std::distance(first, last), quote(wanted),
+             id.empty() ? "give each its own in the file"
+                        : fmt::format("name one by its node id, such as {} or {}", quote(id),
+                                      quote(ids_[std::next(first)->second])));
 }
 
 std::string read_name(const Field& field) {

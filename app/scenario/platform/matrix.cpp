@@ -7,7 +7,6 @@
 
 #include "app/tabular/units.hpp"
 #include "app/tabular/words.hpp"
-#include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
@@ -24,15 +23,15 @@ class MatrixPlatform : public Platform {
       : Platform(matrix->file, options), matrix_(std::move(matrix)) {
     // A host's number is that of its row. Hosts that have only a column follow.
     std::multimap<std::string, std::size_t> rows;
-    for (const std::string& name : matrix_->row_names) rows.emplace(folded(name), hosts_.add(name));
-    column_of_.resize(hosts_.size());
+    for (const std::string& name : matrix_->row_names) rows.emplace(folded(name), add_host(name));
+    column_of_.resize(rows.size());
     for (std::size_t column = 0; column < matrix_->column_names.size(); ++column) {
       const std::string& name = matrix_->column_names[column];
       const std::optional<std::size_t> row = row_named(name, rows);
       if (row && !column_of_[*row]) {
         column_of_[*row] = column;
       } else {
-        hosts_.add(name);
+        add_host(name);
         column_of_.emplace_back(column);
       }
     }
@@ -68,8 +67,8 @@ class MatrixPlatform : public Platform {
       if (found != row.end() && found->first == *column_of_[to]) return found->second;
     }
     if (from == to) return 0;
-    if (!has_row) fail_route({from, to}, "the matrix has no row for " + quote(hosts_.name(from)));
-    if (!column_of_[to]) fail_route({from, to}, "the matrix has no column for " + quote(hosts_.name(to)));
+    if (!has_row) fail_route({from, to}, "the matrix has no row for " + quote(host_name(from)));
+    if (!column_of_[to]) fail_route({from, to}, "the matrix has no column for " + quote(host_name(to)));
     fail_route({from, to}, "that entry of the matrix is missing");
   }
 
@@ -106,8 +105,8 @@ void MatrixReader::add(std::size_t from, std::size_t to, const Json& cell, std::
   std::optional<double> latency;
   try {
     latency = cell.is_number() ? cell.number() : style_.parse(digits);
-  } catch (const std::invalid_argument& doubt) {
-    fail(std::string("is ambiguous: ") + doubt.what());
+  } catch (const std::invalid_argument& error) {
+    fail(std::string("is ambiguous: ") + error.what());
   }
   if (latency && digits.size() < text.size())
     latency = parse_duration(fmt::format("{} {}", *latency, text.substr(digits.size())), unit);

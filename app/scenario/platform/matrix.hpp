@@ -22,13 +22,13 @@ struct Matrix {
   TimeUnit unit;
   std::vector<std::string> row_names;
   std::vector<std::string> column_names;
-  /// Each row's entries, by ascending column.
+  /// Each row has its entries by ascending column.
   std::vector<std::vector<Entry>> rows;
   /// A title or a heading that says the entries are round trips, and one that says they are one way. Empty if none
   /// does.
   std::string round_trip_caption;
   std::string one_way_caption;
-  /// What the user should know of how the file was read.
+  /// These warn the user of how the file was read.
   std::vector<std::string> notices;
 };
 
@@ -45,7 +45,7 @@ class MatrixReader {
   /// Notes what a title or a heading says of round trips. observe_caption() also notes what it says of the unit.
   void observe_kind(std::string_view caption);
   void observe_caption(std::string_view caption);
-  /// Call it after the last caption, and before the first add().
+  /// This must be called after the last caption, and before the first add().
   void settle_unit() { matrix_.unit = unit_.settle(given_unit_, matrix_.file); }
 
   /// These return the index of the row or the column that has this name, which they add if there is none.
@@ -72,7 +72,7 @@ class MatrixReader {
 Matrix parse_csv_matrix(std::string_view text, const std::string& file, std::optional<TimeUnit> unit);
 Matrix parse_json_matrix(std::string_view text, const std::string& file, std::optional<TimeUnit> unit);
 
-/// Each host has a link of its own in each direction.
+/// Returns a platform on which each host has a link of its own in each direction.
 std::unique_ptr<Platform> matrix_platform(std::shared_ptr<const Matrix> matrix, const PlatformOptions& options);
 
 }  // namespace quorumsim::input

@@ -8,27 +8,26 @@
 #include "app/tabular/sheet.hpp"
 #include "app/tabular/units.hpp"
 #include "app/tabular/words.hpp"
-#include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
 namespace {
 
-/// How far down a sheet its header may be.
+/// A sheet's header must be among this many rows at its top.
 constexpr std::size_t header_rows = 50;
 
 /// Where a matrix is in a sheet, among titles, notes and other columns.
 struct Grid {
   std::size_t header = 0;
-  /// One for each cell of a row, even if the header leaves out the corner, as R does.
+  /// There is one for each cell of a row, even if the header leaves out the corner, as R does.
   Cells headings;
-  /// The column that names the rows. Without one, they are in the order of the columns.
+  /// This column names the rows. Without one, they are in the order of the columns.
   std::optional<std::size_t> labels;
-  /// For each heading, whether a row has its name, perhaps but for a unit.
+  /// For each heading, this says whether a row has the same name, apart from any unit.
   std::vector<bool> names_row;
 };
 
-/// Whether a cell looks like a number, in any style and with any unit.
+/// Returns whether a cell looks like a number, in any style and with any unit.
 bool is_number(const std::string& cell) {
   const std::string_view number = number_in(cell);
   return !number.empty() && number.find_first_of("+-.0123456789") == 0 &&
@@ -69,7 +68,7 @@ std::optional<Grid> find_labelled_grid(const Sheet& sheet, std::size_t labels) {
   return best;
 }
 
-/// A header of names over as many rows of bare numbers.
+/// Finds a header of names over as many rows of bare numbers.
 std::optional<Grid> find_bare_grid(const Sheet& sheet) {
   for (std::size_t row = 0; row + 2 < sheet.size() && row < header_rows; ++row) {
     const Cells cells = sheet.cells(row);
@@ -145,7 +144,8 @@ class CsvMatrixReader : MatrixReader {
   }
 
  private:
-  /// A corner names the rows before its backslash. People write "to/from" and the like with no such care.
+  /// A corner cell "to\from" says that the rows are the destinations. "to/from" is less certain, and gets only a
+  /// warning.
   void follow_corner(const std::string& corner) {
     const std::vector<CaptionWord> words = caption_words(corner);
     const auto to = std::ranges::find_if(words, [](const auto& word) { return names_destination(word.text); });

@@ -1,5 +1,3 @@
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <set>
 
@@ -7,7 +5,6 @@
 #include "app/tabular/units.hpp"
 #include "app/tabular/words.hpp"
 #include "sim/model/limits.hpp"
-#include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
@@ -26,14 +23,10 @@ struct Candidate {
 
   Shape shape;
   const Json* value;
-  /// The object that holds it.
+  /// This is the object that holds it.
   const Json* parent;
   std::string path;
 };
-
-[[noreturn]] void fail(const Json& value, const std::string& cause) {
-  throw InputError(value.place.text() + ": " + cause);
-}
 
 bool is_scalar(const Json& value) { return !value.is_object() && !value.is_array(); }
 
@@ -48,7 +41,7 @@ std::vector<std::string> keys_of(const Json& object) {
   return keys;
 }
 
-/// Whether an object's members are rows whose keys name one another.
+/// Returns whether an object's members are rows whose keys name one another.
 bool is_nested(const Json& object) {
   std::set<std::string> rows;
   for (const Json::Member& row : object.members()) {
@@ -68,9 +61,8 @@ std::optional<Candidate::Shape> shape_of(const Json& value, const Json* parent) 
   if (is_scalar(value) || (value.is_array() ? value.items().empty() : value.members().empty())) return std::nullopt;
   const Json& first = value.is_array() ? value.items()[0] : value.members()[0].value;
   if (value.is_array() && first.is_object() && find_pair_fields(keys_of(first))) return Candidate::Shape::pairs;
-  const bool has_names = parent != nullptr && std::ranges::any_of(parent->members(), [](const auto& one) {
-                           return is_list_of_names(one.value);
-                         });
+  const bool has_names =
+      parent != nullptr && std::ranges::any_of(parent->members(), is_list_of_names, &Json::Member::value);
   if (has_names && first.is_array()) return Candidate::Shape::rows;
   return std::nullopt;
 }
@@ -83,7 +75,7 @@ class JsonMatrixReader : MatrixReader {
   Matrix read(const Json& document) {
     search(document, nullptr, "");
     const Candidate& found = choose();
-    // Alone, this key may be the country as well as the unit, as it is in capitals anywhere.
+    // A lone key "us" may be the country or the unit, so it is given the ambiguous spelling.
     unit_.observe(found.path == "us" ? "US" : found.path);
     observe_kind(found.path);
     if (found.shape == Candidate::Shape::nested) read_nested(*found.value);
@@ -101,19 +93,19 @@ class JsonMatrixReader : MatrixReader {
       search(value.items()[0], nullptr, path);
     } else if (value.is_object()) {
       for (const Json::Member& member : value.members()) {
-        if (member.value.is_string()) observe(member);
+        observe(member);
         if (!is_scalar(member.value)) search(member.value, &value, path + (path.empty() ? "" : ".") + member.key);
       }
     }
   }
 
   void observe(const Json::Member& member) {
+    if (!member.value.is_string()) return;
     const std::string key = lower(trim(member.key));
     observe_kind(member.value.string());
     if (key == "unit" || key == "units") {
-      if (!unit_.observe(lower(member.value.string()))) {
-        fail(member.value, "the unit must be ns, us, ms or s, but is " + quote(member.value.string()));
-      }
+      if (!unit_.observe(lower(member.value.string())))
+        fail_at(member.value.place, "the unit must be ns, us, ms or s, but is {}", quote(member.value.string()));
     } else if (contains(key, "unit") || is_one_of(key, {"title", "description", "note", "comment", "metric"})) {
       unit_.observe(member.value.string());
     }
@@ -127,14 +119,12 @@ class JsonMatrixReader : MatrixReader {
     const auto is_latency = [](const Candidate& candidate) { return names_latency(candidate.path); };
     if (candidates_.size() == 1) return candidates_[0];
     if (std::ranges::count_if(candidates_, is_latency) == 1) return *std::ranges::find_if(candidates_, is_latency);
-    fail(*candidates_[1].value, fmt::format("the file is ambiguous: both {} and {} are matrices; keep one",
-                                            quote(candidates_[0].path), quote(candidates_[1].path)));
+    fail_at(candidates_[1].value->place, "the file is ambiguous: both {} and {} are matrices; keep one",
+            quote(candidates_[0].path), quote(candidates_[1].path));
   }
 
   void read_nested(const Json& object) {
-    for (const Json::Member& member : object.members()) {
-      if (member.value.is_string()) observe(member);
-    }
+    for (const Json::Member& member : object.members()) observe(member);
     settle_unit();
     for (const Json::Member& row : object.members()) {
       if (!row.value.is_object()) continue;
@@ -167,7 +157,7 @@ class JsonMatrixReader : MatrixReader {
     }
   }
 
-  /// The list of names under one of `keys`, or else the object's only one.
+  /// Returns the list of names under one of `keys`, or else the object's only one.
   static std::vector<std::string> names_in(const Json& object, const std::set<std::string>& keys) {
     std::vector<const Json::Member*> lists;
     for (const Json::Member& member : object.members()) {
@@ -175,8 +165,8 @@ class JsonMatrixReader : MatrixReader {
     }
     const auto keyed = std::ranges::find_if(lists, [&](auto* list) { return keys.contains(lower(list->key)); });
     if (keyed == lists.end() && lists.size() > 1) {
-      fail(lists[1]->value, fmt::format("it is ambiguous whether {} or {} names the hosts; keep one",
-                                        quote(lists[0]->key), quote(lists[1]->key)));
+      fail_at(lists[1]->value.place, "it is ambiguous whether {} or {} names the hosts; keep one", quote(lists[0]->key),
+              quote(lists[1]->key));
     }
     std::vector<std::string> names;
     for (const Json& name : (keyed == lists.end() ? lists[0] : *keyed)->value.items()) {
@@ -186,14 +176,14 @@ class JsonMatrixReader : MatrixReader {
   }
 
   static void check_size(const Json& list, std::size_t size, std::size_t names, const char* parts) {
-    if (size != names) fail(list, fmt::format("the matrix is ragged: it has {} names, but {} {}", names, size, parts));
+    if (size != names) fail_at(list.place, "the matrix is ragged: it has {} names, but {} {}", names, size, parts);
   }
 
   void read_pairs(const Json& list) {
     const std::vector<std::string> keys = keys_of(list.items()[0]);
     const std::optional<PairFields> fields = find_pair_fields(keys);
     if (!fields || !fields->latency)
-      fail(list.items()[0], "it is ambiguous which key holds the latency; call it \"latency\", and no other");
+      fail_at(list.items()[0].place, "it is ambiguous which key holds the latency; call it \"latency\", and no other");
     observe_caption(keys[*fields->latency]);
     const auto unit_of = [&](const Json& record) {
       return fields->unit && record[keys[*fields->unit]].is_string() ? record[keys[*fields->unit]].string() : "";
@@ -204,7 +194,7 @@ class JsonMatrixReader : MatrixReader {
       const auto name = [&](std::size_t field) {
         const Json& value = record[keys[field]];
         if (!value.is_string() && !value.is_integer())
-          fail(record, "this record needs a name under " + quote(keys[field]));
+          fail_at(record.place, "this record needs a name under {}", quote(keys[field]));
         return value.is_string() ? std::string(trim(value.string())) : value.dump();
       };
       add_cell(row_named(name(fields->from)), column_named(name(fields->to)), record[keys[*fields->latency]],
@@ -217,7 +207,7 @@ class JsonMatrixReader : MatrixReader {
     add(from, to, cell, own_unit);
   }
 
-  void refuse(const Json& cell, const std::string& cause) const override { fail(cell, cause); }
+  void refuse(const Json& cell, const std::string& cause) const override { fail_at(cell.place, "{}", cause); }
 
   std::vector<Candidate> candidates_;
 };

@@ -1,18 +1,16 @@
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <cmath>
 #include <map>
 #include <set>
 
 #include "app/scenario/platform/platform.hpp"
-#include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
 namespace {
 
-/// Enough for 1,500 hosts that all gossip with each other. A route takes about 150 bytes.
+/// This is enough for 1,500 hosts that all gossip with each other. A route takes about 150 bytes.
 constexpr std::size_t max_routes = 2'500'000;
 
 /// Numbers things from 0, in the order in which they are first met.
@@ -30,105 +28,81 @@ class Renumbering {
   std::vector<std::size_t> originals_;
 };
 
-/// The ordered pairs of hosts that can exchange a message, ascending.
-std::vector<HostPair> pairs_in_use(const Scenario& scenario, const Field& field) {
-  std::map<std::size_t, std::size_t> replicas_on;
-  for (const ReplicaSpec& replica : scenario.replicas) ++replicas_on[replica.location.host];
+/// Returns the ordered pairs of hosts that can exchange a message, ascending.
+std::vector<HostPair> pairs_in_use(const Scenario& scenario, std::size_t hosts, const Field& field) {
+  std::vector<std::vector<std::size_t>> replicas_on(hosts);
+  std::set<std::size_t> servers;
+  for (std::size_t replica = 0; replica < scenario.quorum.n; ++replica) {
+    replicas_on[scenario.location(replica).host].push_back(replica);
+    servers.insert(scenario.location(replica).host);
+  }
   std::set<std::size_t> clients;
+  if (scenario.production.coordinator == CoordinatedBy::replica) clients = servers;
   for (const Location& client : scenario.clients.write) clients.insert(client.host);
   for (const Location& client : scenario.clients.read) clients.insert(client.host);
-  if (scenario.production.coordinator == CoordinatedBy::replica) {
-    for (const auto& entry : replicas_on) clients.insert(entry.first);
-  }
   const PeerGraph* peers = scenario.anti_entropy ? &scenario.anti_entropy->peers : nullptr;
   const bool all_gossip = (peers != nullptr && peers->is_complete()) || scenario.production.scheduled_repair;
 
   std::vector<HostPair> pairs;
-  const auto add = [&](std::size_t from, std::size_t to) {
-    if (pairs.size() == max_routes) field.fail("passes the limit of 2,500,000 routes in use; use fewer hosts");
-    pairs.emplace_back(from, to);
-  };
-  // Each step below leaves out what an earlier one added.
-  const auto serves = [&](std::size_t one, std::size_t other) {
-    return (clients.contains(one) && replicas_on.contains(other)) ||
-           (clients.contains(other) && replicas_on.contains(one));
-  };
-  for (const auto& [host, count] : replicas_on) {
-    for (const std::size_t client : clients) {
-      add(client, host);
-      if (!clients.contains(host) || !replicas_on.contains(client)) add(host, client);
+  for (std::size_t from = 0; from < hosts; ++from) {
+    std::set<std::size_t> reached;
+    if (all_gossip && servers.contains(from)) reached = servers;
+    if (replicas_on[from].size() == 1) reached.erase(from);
+    for (const std::size_t replica : replicas_on[from]) {
+      for (std::size_t i = 0; peers != nullptr && !all_gossip && i < peers->degree(replica); ++i)
+        reached.insert(scenario.location(peers->peer(replica, i)).host);
     }
-    if (!all_gossip) continue;
-    for (const auto& other : replicas_on) {
-      if ((other.first != host || count > 1) && !serves(host, other.first)) add(host, other.first);
-    }
+    if (clients.contains(from)) reached.insert(servers.begin(), servers.end());
+    if (servers.contains(from)) reached.insert(clients.begin(), clients.end());
+    for (const std::size_t to : reached) pairs.emplace_back(from, to);
+    if (pairs.size() > max_routes) field.fail("passes the limit of 2,500,000 routes in use; use fewer hosts");
   }
-  std::set<HostPair> gossip;
-  for (std::size_t replica = 0; peers != nullptr && !all_gossip && replica < peers->size(); ++replica) {
-    for (std::size_t i = 0; i < peers->degree(replica); ++i) {
-      const HostPair pair{scenario.location(replica).host, scenario.location(peers->peer(replica, i)).host};
-      if (!serves(pair.first, pair.second) && gossip.insert(pair).second) add(pair.first, pair.second);
-    }
-  }
-  std::sort(pairs.begin(), pairs.end());
   return pairs;
 }
 
-/// `hosts` gives the platform's number for each of the network's hosts, which `pairs` refer to.
-Network cut_out(Platform& platform, const std::vector<std::size_t>& hosts, const std::vector<HostPair>& pairs,
-                const Scenario& scenario, bool actors_refused, Context& context) {
-  const bool flows = scenario.value_size > 0;
+/// `pairs` refer to the network's hosts. The part has no links yet.
+Network cut_out(Platform& platform, Platform::Part part, const std::vector<HostPair>& pairs, Context& context) {
   Network network;
-  for (const std::size_t host : hosts) network.hosts.push_back(platform.hosts().name(host));
+  for (const std::size_t host : part.hosts) network.hosts.push_back(platform.host_name(host));
   std::vector<HostPair> wanted;
-  wanted.reserve(pairs.size());
-  for (const auto& [from, to] : pairs) wanted.emplace_back(hosts[from], hosts[to]);
-  std::vector<Route> routes = platform.routes(wanted, flows);
+  for (const auto& [from, to] : pairs) wanted.emplace_back(part.hosts[from], part.hosts[to]);
+  std::vector<Route> routes = platform.routes(wanted, part.flows);
   Renumbering links;
-  for (Route& route : routes) {
-    for (std::size_t& link : route.links) link = links(link);
-  }
-  const Platform::Part part{hosts, links.originals(), flows, scenario.simgrid.work.any()};
-  const std::optional<std::string> profile = platform.profile_in(part);
-  if (profile && actors_refused) throw InputError(*profile + ", which needs actors, but simgrid.actors is false");
-  const bool in_detail = platform.describes_hosts() && (profile || scenario.simgrid.actors);
   for (std::size_t i = 0; i < pairs.size(); ++i) {
-    if (!flows && !in_detail) routes[i].links = {};
+    for (std::size_t& link : routes[i].links) link = links(link);
     network.routes.emplace_hint(network.routes.end(), pairs[i], std::move(routes[i]));
   }
-  for (std::size_t i = 0; i < part.links.size() && (flows || in_detail); ++i)
-    network.links.push_back(platform.link(part.links[i]));
-  if (in_detail) platform.describe(part, network, context);
+  part.links = links.originals();
+  platform.complete(part, network, context);
   return network;
 }
 
 void check_finite(const Network& network, const Field& field) {
   for (const auto& [pair, route] : network.routes) {
     if (std::isfinite(route.latency) && route.latency >= 0) continue;
-    field.fail(fmt::format("gives a latency of {} from {} to {}, but it must be finite and not negative", route.latency,
-                           quote(network.hosts[pair.first]), quote(network.hosts[pair.second])));
+    field.fail("gives a latency of {} from {} to {}, but it must be finite and not negative", route.latency,
+               quote(network.hosts[pair.first]), quote(network.hosts[pair.second]));
   }
 }
 
 }  // namespace
 
-void attach_network(Platform& platform, const Field& field, bool actors_refused, Context& context, Scenario& scenario) {
+void attach_network(Platform& platform, const Section& root, Context& context, Scenario& scenario) {
+  const Field field = root.required("platform");
   Renumbering hosts;
   for (ReplicaSpec& replica : scenario.replicas) replica.location.host = hosts(replica.location.host);
   for (Location& client : scenario.clients.write) client.host = hosts(client.host);
   for (Location& client : scenario.clients.read) client.host = hosts(client.host);
-  const std::vector<HostPair> pairs = pairs_in_use(scenario, field);
-  const bool flows = scenario.value_size > 0;
+  const Json& actors = root.json()["simgrid"]["actors"];
+  Platform::Part part{hosts.originals(), {}, scenario.value_size > 0, scenario.simgrid.work.any()};
+  if (actors.is_bool()) part.actors = actors.boolean();
+  const std::vector<HostPair> pairs = pairs_in_use(scenario, part.hosts.size(), field);
 
   Hasher use;
-  for (const std::size_t host : hosts.originals()) use.add(std::uint64_t{host});
-  use.add("pairs");
-  for (const auto& [from, to] : pairs) use.add(std::uint64_t{from * hosts.originals().size() + to});
-  const std::string key = fmt::format("network {} {} {} {} {} {}", fmt::ptr(&platform), flows, scenario.simgrid.actors,
-                                      actors_refused, scenario.simgrid.work.any(), use.digest().hex());
-  scenario.network = context.cached_until_full(key, [&] {
-    auto built =
-        std::make_shared<const Network>(cut_out(platform, hosts.originals(), pairs, scenario, actors_refused, context));
+  use.add(fmt::format("{} {} {} {}", part.flows, part.work, actors.dump(), Json(part.hosts).dump()));
+  for (const auto& [from, to] : pairs) use.add(std::uint64_t{from * part.hosts.size() + to});
+  scenario.network = context.derived.get(fmt::format("network {} {}", fmt::ptr(&platform), use.digest().hex()), [&] {
+    auto built = std::make_shared<const Network>(cut_out(platform, part, pairs, context));
     check_finite(*built, field);
     return built;
   });

@@ -1,5 +1,3 @@
-#include <fmt/format.h>
-
 #include <cmath>
 #include <map>
 #include <set>
@@ -20,10 +18,8 @@ class PlacementReader {
 
   void read_replicas(const Field& list) {
     const std::vector<Field> entries = list.items(0);
-    if (entries.size() != scenario_.quorum.n) {
-      list.fail(fmt::format("must have one entry for each of the n = {} replicas, but has {}", scenario_.quorum.n,
-                            entries.size()));
-    }
+    if (entries.size() != scenario_.quorum.n)
+      list.fail("must have one entry for each of the n = {} replicas, but has {}", scenario_.quorum.n, entries.size());
     for (const Field& entry : entries) read_replica(entry);
     const bool by_datacenter =
         is_by_datacenter(scenario_.quorum.write_level) || is_by_datacenter(scenario_.quorum.read_level);
@@ -36,10 +32,8 @@ class PlacementReader {
   std::vector<Location> read_clients(const std::optional<Section>& clients, const std::string& operation, Level level) {
     if (!clients || (platform_ == nullptr && !clients->find(operation))) return {Location{0, datacenter_on(0)}};
     if (!clients->find(operation)) {
-      context_.warn(
-          fmt::format("clients.{0} is not given, so each {0} comes from one of the replicas' hosts, chosen "
-                      "uniformly",
-                      operation));
+      context_.warn("clients.{0} is not given, so each {0} comes from one of the replicas' hosts, chosen uniformly",
+                    operation);
       clients->get(operation, beside_replicas_);
     }
     const Field list = clients->required(operation);
@@ -53,11 +47,7 @@ class PlacementReader {
   void read_replica(const Field& entry) {
     const Section section = entry.section();
     ReplicaSpec replica{{read_host(section), std::nullopt}, scenario_.delays};
-    if (const auto field = section.find("datacenter")) {
-      const auto [found, is_new] = datacenters_.emplace(read_name(*field), scenario_.datacenters.size());
-      if (is_new) add_datacenter(*field, found->first);
-      replica.location.datacenter = found->second;
-    }
+    if (const auto field = section.find("datacenter")) replica.location.datacenter = read_datacenter(*field);
     if (const auto field = section.find("delays"))
       replica.delays = read_message_delays(*field, context_, scenario_.delays);
     if (const auto field = section.find("serves_reads")) replica.serves_reads = field->flag();
@@ -67,26 +57,25 @@ class PlacementReader {
     scenario_.replicas.push_back(std::move(replica));
   }
 
-  void add_datacenter(const Field& field, const std::string& name) {
+  /// Returns the index of a replica's datacenter, which it adds if it is new.
+  std::size_t read_datacenter(const Field& field) {
+    const std::string name = read_name(field);
+    if (datacenters_.contains(name)) return datacenters_[name];
     const auto [spelling, is_new] = spellings_.emplace(lower(name), name);
     if (!is_new) {
-      context_.warn(fmt::format("{}: {} and {} count as two datacenters, though they differ only in letter case",
-                                field.path(), quote(spelling->second), quote(name)));
+      context_.warn("{}: {} and {} count as two datacenters, though they differ only in letter case", field.path(),
+                    quote(spelling->second), quote(name));
     }
     scenario_.datacenters.push_back(name);
+    return datacenters_[name] = scenario_.datacenters.size() - 1;
   }
 
   Location read_client(const Field& client, Level level) {
-    if (!client.json().is_object()) {
-      const std::size_t host = find_host(client);
-      return {host, datacenter_on(host)};
-    }
-    const Section section = client.section();
-    const std::size_t host = read_host(section);
-    const std::optional<Field> field = section.find("datacenter");
+    const std::size_t host = client.json().is_object() ? read_host(client.section()) : find_host(client);
+    const std::optional<Field> field = client.find("datacenter");
     if (!field) return {host, datacenter_on(host)};
     const std::string name = read_name(*field);
-    if (const auto found = datacenters_.find(name); found != datacenters_.end()) return {host, found->second};
+    if (datacenters_.contains(name)) return {host, datacenters_[name]};
     const std::string complaint = "is " + quote(name) + ", but no replica is in that datacenter" +
                                   (datacenters_.empty() ? "" : suggest(name, scenario_.datacenters));
     if (is_local(level)) field->fail(complaint);
@@ -97,15 +86,14 @@ class PlacementReader {
   std::size_t read_host(const Section& section) const {
     if (const auto field = section.find("host")) return find_host(*field);
     if (platform_ == nullptr) return 0;
-    section.field().fail(
-        fmt::format(R"(needs a host on the platform, such as "host": {})", quote(platform_->hosts().name(0))));
+    section.fail(R"(needs a host on the platform, such as "host": {})", quote(platform_->host_name(0)));
   }
 
   std::size_t find_host(const Field& field) const {
     if (platform_ == nullptr) {
       field.fail(R"(names a host, but there is no platform; add one, or give only {"datacenter": NAME})");
     }
-    return platform_->hosts().find(field);
+    return platform_->find_host(field);
   }
 
   /// Returns the datacenter of the replicas on a host, if there are any and they agree.
@@ -118,10 +106,10 @@ class PlacementReader {
   Context& context_;
   Scenario& scenario_;
   std::map<std::string, std::size_t> datacenters_;
-  /// The datacenters, by their names in lower case.
+  /// These are the datacenters, by their names in lower case.
   std::map<std::string, std::string> spellings_;
   std::map<std::size_t, std::set<std::optional<std::size_t>>> datacenters_on_;
-  /// The default clients: each host that has a replica, once.
+  /// These are the default clients: each host that has a replica, once.
   Json::Array beside_replicas_;
 };
 
@@ -134,39 +122,26 @@ double read_value_size(const Field& field, const Platform* platform) {
   return bytes;
 }
 
-/// Returns whether the user has turned actors off.
-bool read_simgrid(const Field& field, const Platform* platform, Context& context, Scenario& scenario) {
-  const Section section = field.section();
+void check_simgrid(const Section& section, const Platform* platform, Context& context, Scenario& scenario) {
   SimgridSettings& settings = scenario.simgrid;
-  const std::optional<Field> work = section.find("work");
-  const std::optional<Field> model = section.find("network_model");
-  if (work) {
-    const Section flops = work->section();
-    settings.work = {flops.get("write").flops(), flops.get("read").flops()};
-    if (settings.work.any() && (platform == nullptr || !platform->describes_hosts())) {
-      work->fail("needs hosts that have a speed, which only a platform in SimGrid XML gives");
-    }
-  }
-  if (model) settings.network_model = static_cast<NetworkModel>(model->choice());
+  if (settings.work.any() && (platform == nullptr || !platform->describes_hosts()))
+    section.required("work").fail("needs hosts that have a speed, which only a platform in SimGrid XML gives");
   if (settings.network_model != NetworkModel::cm02 && scenario.value_size == 0) {
     context.warn("simgrid.network_model is for flows, so it has no effect without value_size");
     settings.network_model = NetworkModel::cm02;
   }
-  if (work || model) section.get("actors", true);
-  const std::optional<Field> actors = section.find("actors");
-  settings.actors = actors && actors->flag();
-  if (!settings.actors && (settings.work.any() || settings.network_model != NetworkModel::cm02)) {
-    actors->fail(fmt::format("is false, but simgrid.{} needs actors", settings.work.any() ? "work" : "network_model"));
-  }
-  return actors && !settings.actors;
+  if (section.find("work") || section.find("network_model")) settings.actors = section.get("actors", true).flag();
+  if (!settings.actors && (settings.work.any() || settings.network_model != NetworkModel::cm02))
+    section.required("actors").fail("is false, but simgrid.{} needs actors",
+                                    settings.work.any() ? "work" : "network_model");
 }
 
 void require_speeds(const Field& work, const Scenario& scenario) {
   for (const ReplicaSpec& replica : scenario.replicas) {
     const double speed = scenario.network->processors[replica.location.host].flops_per_second;
     if (speed > 0 && std::isfinite(speed)) continue;
-    work.fail(fmt::format("needs a speed above 0, but that of {} is {}",
-                          quote(scenario.network->hosts[replica.location.host]), speed));
+    work.fail("needs a speed above 0, but that of {} is {}", quote(scenario.network->hosts[replica.location.host]),
+              speed);
   }
 }
 
@@ -176,26 +151,25 @@ void read_placement(const Section& root, Context& context, Scenario& scenario) {
   Platform* platform = root.find("platform") ? &read_platform(root.required("platform"), context) : nullptr;
   if (const auto field = root.find("value_size")) scenario.value_size = read_value_size(*field, platform);
   const std::optional<Field> simgrid = root.find("simgrid");
-  const bool actors_refused = simgrid && read_simgrid(*simgrid, platform, context, scenario);
+  if (simgrid) check_simgrid(simgrid->section(), platform, context, scenario);
 
   PlacementReader reader(platform, context, scenario);
-  if (const auto field = root.find("replicas")) {
-    reader.read_replicas(*field);
-  } else if (platform != nullptr) {
+  if (platform != nullptr && !root.find("replicas")) {
     root.required("platform")
-        .fail(fmt::format(R"(needs the replicas placed on it; add "replicas": [{{"host": {}}}, ...], with n entries)",
-                          quote(platform->hosts().name(0))));
+        .fail(R"(needs the replicas placed on it; add "replicas": [{{"host": {}}}, ...], with n entries)",
+              quote(platform->host_name(0)));
   }
+  if (const auto field = root.find("replicas")) reader.read_replicas(*field);
 
   std::optional<Section> clients;
   if (platform != nullptr || root.find("clients")) clients = root.get("clients", Json::object()).section();
   scenario.clients.write = reader.read_clients(clients, "write", scenario.quorum.write_level);
   scenario.clients.read = reader.read_clients(clients, "read", scenario.quorum.read_level);
-  if (platform != nullptr) attach_network(*platform, root.required("platform"), actors_refused, context, scenario);
-  if (scenario.simgrid.work.any()) require_speeds(*simgrid->member("work"), scenario);
+  if (platform != nullptr) attach_network(*platform, root, context, scenario);
+  if (scenario.simgrid.work.any()) require_speeds(*simgrid->find("work"), scenario);
   if (scenario.simgrid.actors) root.get("simgrid", Json::object()).section().get("actors", true);
 
-  // Each model has one form, whether its replicas are listed or not, and whichever of them give their own delays.
+  // Equal models must have equal fields, whether or not they list their replicas and their delays.
   scenario.delays = scenario.delays_of(0);
   if (platform == nullptr && scenario.datacenters.empty() && scenario.replicas_alike()) scenario.replicas.clear();
 }

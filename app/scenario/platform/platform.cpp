@@ -10,7 +10,6 @@
 #include "app/scenario/platform/xml.hpp"
 #include "app/tabular/text_file.hpp"
 #include "sim/model/limits.hpp"
-#include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
@@ -18,14 +17,10 @@ namespace {
 
 PlatformOptions read_options(const Section& section, const Context& context) {
   PlatformOptions options{context.time_unit};
+  if (const auto field = section.find("unit")) options.file_unit = field->time_unit();
   if (const auto field = section.find("values")) options.round_trip = field->choice() == 1;
   if (const auto field = section.find("bandwidth")) options.bandwidth = field->bandwidth();
   return options;
-}
-
-std::optional<TimeUnit> read_unit(const Section& section) {
-  const std::optional<Field> field = section.find("unit");
-  return field ? std::optional(field->time_unit()) : std::nullopt;
 }
 
 /// Refuses the keys that mean nothing for this kind of platform.
@@ -35,17 +30,17 @@ void refuse_keys(const Section& section, std::initializer_list<const char*> keys
   }
 }
 
-/// Call it once every key has been read, so that the field is in its canonical form.
-template <class Make>
-Platform& shared_platform(const Section& section, Context& context, Make make) {
-  const Digest digest = Hasher().add(section.field().json().dump()).add(context.time_unit.name).digest();
-  return *context.cached_until_full("platform " + digest.hex(), [&] { return std::shared_ptr<Platform>(make()); });
+/// Makes each platform once. Every key must have been read, so that the section is in its canonical form.
+Platform& shared_platform(const Section& section, Context& context, auto make) {
+  const Digest digest = Hasher().add(section.json().dump()).add(context.time_unit.name).digest();
+  return *context.derived.get("platform " + digest.hex(), [&] { return std::shared_ptr<Platform>(make()); });
 }
 
 Platform& read_sites(const Section& section, Context& context) {
   refuse_keys(section, {"default_latency"}, "inline sites");
+  const PlatformOptions options = read_options(section, context);
   const auto matrix = std::make_shared<Matrix>();
-  matrix->unit = read_unit(section).value_or(context.time_unit);
+  matrix->unit = options.file_unit.value_or(context.time_unit);
   std::set<std::string> names;
   for (const Field& site : section.required("sites").items()) {
     const std::string name = read_name(site);
@@ -56,24 +51,23 @@ Platform& read_sites(const Section& section, Context& context) {
   const auto one_a_site = [&](const Field& list, const char* part) {
     std::vector<Field> items = list.items(0);
     if (items.size() == names.size()) return items;
-    list.fail(fmt::format("must have {} for each of the {} sites, but has {}", part, names.size(), items.size()));
+    list.fail("must have {} for each of the {} sites, but has {}", part, names.size(), items.size());
   };
   for (const Field& row : one_a_site(section.required("latency"), "a row")) {
     std::vector<Matrix::Entry>& entries = matrix->rows.emplace_back();
     for (const Field& cell : one_a_site(row, "an entry"))
       entries.emplace_back(entries.size(), cell.duration(matrix->unit));
   }
-  const PlatformOptions options = read_options(section, context);
   return shared_platform(section, context, [&] { return matrix_platform(matrix, options); });
 }
 
-/// A platform file, known by its content first, since its name may end in anything.
+/// A platform file. Its content decides its format, since its name may end in anything.
 struct File {
   std::string name;
-  /// The text of a matrix.
+  /// This is empty if the file is XML.
   std::string text;
   bool is_json = false;
-  /// Null unless the file is GraphML or a SimGrid platform.
+  /// This is null unless the file is GraphML or a SimGrid platform.
   std::shared_ptr<const XmlFile> xml;
 };
 
@@ -92,46 +86,44 @@ File load(const std::filesystem::path& path) {
 
 Platform& read_matrix_file(const Section& section, const File& file, Context& context) {
   refuse_keys(section, {"default_latency"}, "a matrix, whose entries are used as given");
-  const std::optional<TimeUnit> unit = read_unit(section);
-  const auto matrix = context.cached(fmt::format("matrix {} {}", unit ? unit->name : "", file.name), [&] {
+  const PlatformOptions options = read_options(section, context);
+  const std::optional<TimeUnit> unit = options.file_unit;
+  const auto matrix = context.loaded.get(fmt::format("matrix {} {}", unit ? unit->name : "", file.name), [&] {
     const auto parse = file.is_json ? parse_json_matrix : parse_csv_matrix;
     return std::make_shared<const Matrix>(parse(file.text, file.name, unit));
   });
   if (!section.find("values")) {
-    section.field().fail(R"(must say what the matrix holds; add "values": "round_trip" (as ping reports; they are )"
-                         R"(halved) or "values": "one_way")");
+    section.fail(R"(must say what the matrix holds; add "values": "round_trip" (as ping reports; they are )"
+                 R"(halved) or "values": "one_way")");
   }
-  const PlatformOptions options = read_options(section, context);
   for (const std::string& notice : matrix->notices) context.warn(file.name + ": " + notice);
   if (const std::string& caption = options.round_trip ? matrix->one_way_caption : matrix->round_trip_caption;
       !caption.empty()) {
-    context.warn(fmt::format(
+    context.warn(
         "{}: the file says {}, but platform.values is {}", file.name, quote(caption),
-        options.round_trip ? "round_trip, so the entries are halved" : "one_way, so the entries are not halved"));
+        options.round_trip ? "round_trip, so the entries are halved" : "one_way, so the entries are not halved");
   }
   return shared_platform(section, context, [&] { return matrix_platform(matrix, options); });
 }
 
 Platform& read_graphml_file(const Section& section, const File& file, Context& context) {
   refuse_keys(section, {"values"}, "GraphML, whose latencies are one way");
-  const std::optional<TimeUnit> file_unit = read_unit(section);
   PlatformOptions options = read_options(section, context);
-  options.file_unit = file_unit;
   if (const auto field = section.find("default_latency")) {
     if (field->json().is_number() && options.file_unit.value_or(context.time_unit) != context.time_unit) {
-      context.warn(fmt::format("{} is in {}, the scenario's time_unit; platform.unit applies only to the file",
-                               field->path(), context.time_unit.name));
+      context.warn("{} is in {}, the scenario's time_unit; platform.unit applies only to the file", field->path(),
+                   context.time_unit.name);
     }
     options.default_latency = field->duration(context.time_unit);
   }
-  const Graphml& graph = context.cached("graphml " + file.name, [&] { return read_graphml(*file.xml); });
+  const Graphml& graph = context.loaded.get("graphml " + file.name, [&] { return read_graphml(*file.xml); });
   for (const std::string& attribute : graph.unread) {
-    context.warn(fmt::format(R"({}: the attribute {} is not read; an edge's latency must be called "latency")",
-                             file.name, quote(attribute)));
+    context.warn(R"({}: the attribute {} is not read; an edge's latency must be called "latency")", file.name,
+                 quote(attribute));
   }
   if (!graph.unread_unit.empty()) {
-    context.warn(fmt::format("{}: an edge's unit, {}, is not ns, us, ms or s, so it is not applied to the latency",
-                             file.name, quote(graph.unread_unit)));
+    context.warn("{}: an edge's unit, {}, is not ns, us, ms or s, so it is not applied to the latency", file.name,
+                 quote(graph.unread_unit));
   }
   return shared_platform(section, context, [&] { return graph_platform(graph, options); });
 }
@@ -139,7 +131,7 @@ Platform& read_graphml_file(const Section& section, const File& file, Context& c
 Platform& read_file(const Section& section, Context& context) {
   refuse_keys(section, {"sites", "latency"}, "a platform that has a file");
   const std::filesystem::path path = context.locate(section.required("file"));
-  const File& file = context.cached("platform file " + path.string(), [&] { return load(path); });
+  const File& file = context.loaded.get("platform file " + path.string(), [&] { return load(path); });
   if (!file.xml) return read_matrix_file(section, file, context);
   if (tag_of(file.xml->root()) == "graphml") return read_graphml_file(section, file, context);
   refuse_keys(section, {"values", "unit", "default_latency", "bandwidth"},
@@ -151,8 +143,8 @@ Platform& read_file(const Section& section, Context& context) {
 }  // namespace
 
 void Platform::fail_route(HostPair pair, const std::string& cause) const {
-  throw InputError(fmt::format("{}: no route from {} to {}: {}", file_, quote(hosts().name(pair.first)),
-                               quote(hosts().name(pair.second)), cause));
+  throw InputError(fmt::format("{}: no route from {} to {}: {}", file_, quote(host_name(pair.first)),
+                               quote(host_name(pair.second)), cause));
 }
 
 Platform& read_platform(const Field& field, Context& context) {

@@ -21,7 +21,7 @@ namespace quorumsim::input {
 namespace {
 
 constexpr std::size_t max_steps = 1'000'000;
-/// Each run draws its way through some fifty loops of these.
+/// Random steps have a lower limit, since each run draws about fifty loops of them.
 constexpr std::size_t max_random_steps = 1000;
 
 /// SimGrid aborts on the first draw below 0. Here such a draw is 0.
@@ -59,7 +59,7 @@ class ProfileReader {
   }
 
  private:
-  /// A number, or a law.
+  /// A number, or a probability distribution, which SimGrid calls a law.
   struct Term {
     double constant = 0;
     std::optional<Delay> law;
@@ -187,7 +187,7 @@ class ProfileReader {
       fail("the speed stays at 0 for ever; to stop the host, give it a state profile");
   }
 
-  /// A step to the state that it has already is none, and one state for ever is no loop.
+  /// Drops the steps that do not change the state. A loop that never changes it becomes one step.
   void keep_changes() {
     if (profile_.loop_after && std::ranges::count(profile_.values, profile_.values[0]) == std::ssize(profile_.values)) {
       profile_ = {.dates = {-longest_fault}, .values = {profile_.values[0]}};
@@ -204,7 +204,7 @@ class ProfileReader {
     profile_ = changes;
   }
 
-  /// How long a host that is always off has been so.
+  /// A host that is always off went off this long before the start.
   static constexpr double longest_fault = 1e100;
 
   const ProfileText& source_;
@@ -215,7 +215,7 @@ class ProfileReader {
   std::vector<std::string_view> parts_;
   std::size_t at_ = 0;
   bool is_stochastic_ = false;
-  /// In seconds.
+  /// These three are in seconds.
   double last_date_ = 0;
   std::optional<double> period_;
   std::optional<double> loop_after_;

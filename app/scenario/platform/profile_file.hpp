@@ -12,14 +12,14 @@ namespace quorumsim::input {
 struct ProfileText {
   std::string_view text;
   std::string file;
-  /// The number of the text's first line.
+  /// This is the number of the text's first line.
   std::size_t line = 1;
-  /// The seconds that a <trace> element gives. It counts if it is above 0.
+  /// This is a <trace> element's period in seconds, or 0 for none.
   double periodicity = 0;
 };
 
-/// Reads it as SimGrid would, for a thing of this kind, into `unit`. Of a state, only the changes are kept. Throws
-/// InputError, with the line and the cause, for all that would make SimGrid abort or that it would pass over.
+/// Reads a profile as SimGrid would, with its times in `unit`. Of a state, only the changes are kept. Throws
+/// InputError, with the line and the cause, for anything that SimGrid would abort on or ignore.
 Profile parse_profile(const ProfileText& source, Varying::What what, TimeUnit unit);
 
 }  // namespace quorumsim::input

@@ -3,12 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "app/scenario/platform/profiles.hpp"
 #include "app/scenario/platform/simgrid_xml.hpp"
-#include "app/scenario/platform/xml.hpp"
 #include "app/tabular/units.hpp"
 #include "sim/cluster/simgrid/xml_platform.hpp"
-#include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
@@ -16,43 +13,58 @@ namespace {
 
 class SimgridPlatform : public Platform {
  public:
-  SimgridPlatform(std::string file, SimgridXml xml, TimeUnit time_unit, std::string written)
-      : Platform(std::move(file), {time_unit}), written_(std::move(written)), xml_(std::move(xml)) {
-    hosts_ = std::move(xml_.hosts);
-  }
-
-  Link link(std::size_t number) const override { return links_[number].link; }
-
-  std::vector<Route> routes(const std::vector<HostPair>& pairs, bool flows) override {
-    std::vector<HostPair> unknown;
-    std::ranges::copy_if(pairs, std::back_inserter(unknown), [&](HostPair pair) { return !known_.contains(pair); });
-    if (!unknown.empty()) ask_simgrid(unknown);
-    std::vector<Route> found;
-    for (const HostPair& pair : pairs) {
-      found.push_back(known_.at(pair));
-      for (const std::size_t link : found.back().links) check(links_[link], flows);
-    }
-    return found;
-  }
-
-  std::optional<std::string> profile_in(const Part& part) const override {
-    for (const SimgridXml::Use& use : xml_.uses) {
-      if (use.what == Varying::What::host_speed || targets_of(use, part).empty()) continue;
-      return fmt::format("{}:{}: {} is in use and has a {}", file_, use.line, quote(use.element), printable(use.name));
-    }
-    return std::nullopt;
+  SimgridPlatform(SimgridXml xml, TimeUnit time_unit, std::string written)
+      : Platform(xml.source.name(), {time_unit}), written_(std::move(written)), xml_(std::move(xml)) {
+    for (const std::string& name : xml_.hosts) add_host(name);
   }
 
   bool describes_hosts() const override { return true; }
 
-  void describe(const Part& part, Network& network, Context& context) override {
+  std::vector<Route> routes(const std::vector<HostPair>& pairs, bool /*flows*/) override {
+    std::vector<HostPair> unknown;
+    std::ranges::copy_if(pairs, std::back_inserter(unknown), [&](HostPair pair) { return !known_.contains(pair); });
+    if (!unknown.empty()) ask_simgrid(unknown);
+    std::vector<Route> found;
+    for (const HostPair& pair : pairs) found.push_back(known_.at(pair));
+    return found;
+  }
+
+  void complete(const Part& part, Network& network, Context& context) override {
+    for (const std::size_t link : part.links) {
+      check(links_[link], part.flows);
+      network.links.push_back(links_[link].link);
+    }
+    if (needs_actors(part)) {
+      add_details(part, network, context);
+    } else if (!part.flows) {
+      network.links.clear();
+      for (auto& [ends, route] : network.routes) route.links = std::vector<std::size_t>();
+    }
+  }
+
+ private:
+  /// Returns whether the scenario asks for actors, or uses a host or a link that has a profile.
+  bool needs_actors(const Part& part) const {
+    if (part.actors.value_or(false)) return true;
+    for (const SimgridXml::Use& use : xml_.uses) {
+      if (targets_of(use, part).empty()) continue;
+      if (!part.actors) return true;
+      fail_in(file_, use.line,
+              fmt::format("{} is in use and has a {}, which needs actors, but simgrid.actors is false",
+                          quote(use.element), printable(use.name)));
+    }
+    return false;
+  }
+
+  /// Adds what only actors use: processors, the names and latencies of links, and profiles.
+  void add_details(const Part& part, Network& network, Context& context) {
     for (const std::size_t host : part.hosts) network.processors.push_back(processors_.at(host));
     for (std::size_t i = 0; i < part.links.size(); ++i) {
       network.links[i].name = links_[part.links[i]].name;
       network.links[i].latency = as_written(seconds.in(options_.time_unit, links_[part.links[i]].seconds)).value_or(0);
     }
     // SimGrid would read them all, so one that is broken is refused even if it is not in use.
-    if (profiles_.empty()) profiles_ = read_profiles(xml_, {file_, written_}, context);
+    if (profiles_.empty()) profiles_ = read_profiles(xml_, written_, context);
     for (std::size_t i = 0; i < xml_.uses.size(); ++i) {
       const std::vector<std::size_t> targets = targets_of(xml_.uses[i], part);
       const Profile& profile = *profiles_[i];
@@ -65,15 +77,14 @@ class SimgridPlatform : public Platform {
     }
   }
 
- private:
-  /// The hosts or the links of the part to whose results the profile matters.
+  /// Returns the hosts or the links of the part that the profile affects.
   std::vector<std::size_t> targets_of(const SimgridXml::Use& use, const Part& part) const {
     using enum Varying::What;
     std::vector<std::size_t> targets;
     if ((use.what == host_speed && !part.work) || (use.what == link_bandwidth && !part.flows)) return targets;
     const bool of_host = Varying{use.what}.is_of_host();
     for (std::size_t i = 0; i < (of_host ? part.hosts : part.links).size(); ++i) {
-      const std::string& name = of_host ? hosts().name(part.hosts[i]) : links_[part.links[i]].name;
+      const std::string& name = of_host ? xml_.hosts[part.hosts[i]] : links_[part.links[i]].name;
       // SimGrid makes two links of a split-duplex one.
       const bool is_half = !of_host && name.starts_with(use.element) && !xml_.links.contains(name) &&
                            (name == use.element + "_UP" || name == use.element + "_DOWN");
@@ -83,11 +94,9 @@ class SimgridPlatform : public Platform {
   }
 
   void ask_simgrid(const std::vector<HostPair>& pairs) {
-    std::vector<std::string> names;
-    for (std::size_t host = 0; host < hosts().size(); ++host) names.push_back(hosts().name(host));
     cluster::XmlRoutes answer;
     try {
-      answer = cluster::route_xml_platform(xml_.text, names, pairs);
+      answer = cluster::route_xml_platform(xml_.text, xml_.hosts, pairs);
     } catch (const cluster::XmlFault& fault) {
       const std::string cause = printable(fault.what());
       if (fault.pair) fail_route(pairs[*fault.pair], cause);
@@ -119,10 +128,10 @@ class SimgridPlatform : public Platform {
     }
   }
 
-  /// The file, as the scenario names it.
+  /// This is the file, as the scenario names it.
   std::string written_;
   SimgridXml xml_;
-  /// All that SimGrid has been asked so far. It loads the file again only for a point that needs other routes.
+  /// These keep SimGrid's answers, so it loads the file again only for a point that needs other routes.
   std::map<HostPair, Route> known_;
   std::vector<cluster::XmlLink> links_;
   std::map<std::string, std::size_t> link_numbers_;
@@ -136,19 +145,19 @@ class SimgridPlatform : public Platform {
 std::unique_ptr<Platform> simgrid_platform(const XmlFile& xml, const Field& file, Context& context) {
   SimgridXml prepared = prepare_simgrid_xml(xml);
   if (!prepared.ignored_settings.empty()) {
-    context.warn(fmt::format("{}: <config> sets {}, which quorumsim ignores: simgrid.network_model chooses the model",
-                             xml.name(), join(prepared.ignored_settings, " and ")));
+    context.warn("{}: <config> sets {}, which quorumsim ignores: simgrid.network_model chooses the model", xml.name(),
+                 join(prepared.ignored_settings, " and "));
   }
   for (const SimgridXml::Use& use : prepared.uses) {
     if (!use.dangles) continue;
-    context.warn(fmt::format("{}:{}: this profile has no effect, since {} is no {}", xml.name(), use.line,
-                             quote(use.element), Varying{use.what}.is_of_host() ? "host" : "link"));
+    context.warn("{}:{}: this profile has no effect, since {} is no {}", xml.name(), use.line, quote(use.element),
+                 Varying{use.what}.is_of_host() ? "host" : "link");
   }
   if (prepared.bare_latency_line > 0) {
-    context.warn(fmt::format("{}:{}: this latency has no unit, so SimGrid reads it in seconds", xml.name(),
-                             prepared.bare_latency_line));
+    context.warn("{}:{}: this latency has no unit, so SimGrid reads it in seconds", xml.name(),
+                 prepared.bare_latency_line);
   }
-  return std::make_unique<SimgridPlatform>(xml.name(), std::move(prepared), context.time_unit, file.text());
+  return std::make_unique<SimgridPlatform>(std::move(prepared), context.time_unit, file.text());
 }
 
 }  // namespace quorumsim::input

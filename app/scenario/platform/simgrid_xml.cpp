@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "app/scenario/platform/xml.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
@@ -20,9 +19,9 @@ std::string escaped(std::string_view value) {
   return text;
 }
 
-class Preparer {
+class XmlPreparer {
  public:
-  explicit Preparer(const XmlFile& xml) : xml_(xml) {}
+  explicit XmlPreparer(const XmlFile& xml) : xml_(xml), result_{xml} {}
 
   SimgridXml prepare() {
     if (tag_of(xml_.root()) != "platform") {
@@ -32,7 +31,7 @@ class Preparer {
     // SimGrid's parser has the DTD built in: it wants this line, and fetches nothing.
     result_.text = R"(<?xml version="1.0"?><!DOCTYPE platform SYSTEM "https://simgrid.org/simgrid.dtd">)";
     copy(xml_.root());
-    if (result_.hosts.size() == 0) xml_.fail(xml_.root(), "the platform has no hosts");
+    if (result_.hosts.empty()) xml_.fail(xml_.root(), "the platform has no hosts");
     for (SimgridXml::Use& use : result_.uses) use.dangles = !has_element(use);
     return std::move(result_);
   }
@@ -49,9 +48,9 @@ class Preparer {
     if (element.type() != pugi::node_element)
       xml_.fail(element, "broken XML: stray text " + quote(trim(element.value())));
     if (tag == "trace_connect") return note_connection(element);
-    if (tag == "trace") return note_trace(element);
-    // Actors are a program's, not the platform's.
-    if (tag == "actor" || tag == "process") return;
+    if (tag == "trace") result_.traces.emplace(element.attribute("id").value(), element);
+    // Actors and processes deploy a program, and say nothing of the platform.
+    if (tag == "trace" || tag == "actor" || tag == "process") return;
     if (tag == "prop" && tag_of(element.parent()) == "config" && !keep_setting(element)) return;
     check(element);
     if (tag == "host" || tag == "peer") add_host(element, element.attribute("id").value());
@@ -86,7 +85,7 @@ class Preparer {
     result_.text += element.first_child() ? ">" : "/>";
   }
 
-  /// Finds the slips for which SimGrid gives no line, a puzzling cause, or no message at all.
+  /// Refuses the mistakes for which SimGrid gives no line, a puzzling cause, or no message at all.
   void check(pugi::xml_node element) {
     static const std::vector<std::string> tags{
         "platform", "config",   "prop",      "zone",    "AS",          "cluster",         "cabinet",
@@ -142,17 +141,10 @@ class Preparer {
                             xml_.line(connection), kind + " trace", "", connection.attribute("trace").value()});
   }
 
-  void note_trace(pugi::xml_node trace) {
-    SimgridXml::Trace noted{xml_.line(trace), trace.attribute("file").value(), "",
-                            trace.attribute("periodicity").value()};
-    for (const pugi::xml_node part : trace.children()) noted.text += part.value();
-    result_.traces.emplace(trace.attribute("id").value(), std::move(noted));
-  }
-
   void add_host(pugi::xml_node element, std::string name) {
     if (result_.hosts.size() == max_hosts) xml_.fail(element, "the platform passes the limit of 200,000 hosts");
     if (!names_.insert(name).second) xml_.fail(element, "a second host has the name " + quote(name));
-    result_.hosts.add(std::move(name));
+    result_.hosts.push_back(std::move(name));
   }
 
   /// A radical such as "0-3,8" numbers the hosts between a prefix and a suffix.
@@ -183,6 +175,6 @@ class Preparer {
 
 }  // namespace
 
-SimgridXml prepare_simgrid_xml(const XmlFile& xml) { return Preparer(xml).prepare(); }
+SimgridXml prepare_simgrid_xml(const XmlFile& xml) { return XmlPreparer(xml).prepare(); }
 
 }  // namespace quorumsim::input

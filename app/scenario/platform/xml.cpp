@@ -50,4 +50,10 @@ std::string_view tag_of(pugi::xml_node node) {
   return name.substr(name.find(':') + 1);
 }
 
+std::string text_in(pugi::xml_node node) {
+  std::string text;
+  for (const pugi::xml_node child : node.children()) text += child.value();
+  return text;
+}
+
 }  // namespace quorumsim::input

@@ -34,7 +34,9 @@ class XmlFile {
   pugi::xml_document document_;
 };
 
-/// An element's name without its namespace prefix.
+/// Returns an element's name without its namespace prefix.
 std::string_view tag_of(pugi::xml_node node);
+/// Returns all of an element's text, which a comment or a CDATA section may split.
+std::string text_in(pugi::xml_node node);
 
 }  // namespace quorumsim::input

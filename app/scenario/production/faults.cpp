@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 #include <numeric>
 
 #include "app/scenario/delay.hpp"
@@ -14,20 +15,44 @@ namespace {
 
 constexpr std::size_t max_faults = 1000;
 
-void sort_and_dedupe(std::vector<std::size_t>& numbers) {
-  std::sort(numbers.begin(), numbers.end());
-  numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
+using Members = std::vector<std::size_t>;
+
+void sort_and_dedupe(Members& members) {
+  std::ranges::sort(members);
+  members.erase(std::unique(members.begin(), members.end()), members.end());
 }
 
-/// "all", one number or a list of them, each below `count`.
-std::vector<std::size_t> read_numbers(const Field& field, std::size_t count, std::string_view what) {
-  std::vector<std::size_t> numbers;
-  if (field.json().is_string()) {
-    field.choice();
-    numbers.resize(count);
-    std::iota(numbers.begin(), numbers.end(), std::size_t{0});
-    return numbers;
-  }
+Members all_below(std::size_t count) {
+  Members members(count);
+  std::iota(members.begin(), members.end(), std::size_t{0});
+  return members;
+}
+
+/// Returns the replicas whose Location has this host or this datacenter.
+Members replicas_at(const Scenario& scenario, auto Location::*part, std::size_t value) {
+  Members members = all_below(scenario.quorum.n);
+  std::erase_if(members, [&](std::size_t i) { return scenario.location(i).*part != value; });
+  return members;
+}
+
+/// Fault::clients numbers the writers first, and then the readers.
+std::vector<Location> all_clients(const Scenario& scenario) {
+  std::vector<Location> clients = scenario.clients.write;
+  clients.insert(clients.end(), scenario.clients.read.begin(), scenario.clients.read.end());
+  return clients;
+}
+
+Members clients_at(const Scenario& scenario, auto Location::*part, std::size_t value) {
+  const std::vector<Location> clients = all_clients(scenario);
+  Members members = all_below(clients.size());
+  std::erase_if(members, [&](std::size_t i) { return clients[i].*part != value; });
+  return members;
+}
+
+/// Reads "all", one number or a list of them, each below `count`.
+Members read_numbers(const Field& field, std::size_t count, std::string_view what) {
+  if (field.json().is_string() && field.choice() == 0) return all_below(count);
+  Members numbers;
   for (const Field& item : field.json().is_array() ? field.items(0) : std::vector{field}) {
     numbers.push_back(item.count(0, ~std::uint64_t{0}));
     if (numbers.back() >= count) item.must_be(fmt::format("below {}, as {} are numbered from 0", count, what));
@@ -35,61 +60,39 @@ std::vector<std::size_t> read_numbers(const Field& field, std::size_t count, std
   return numbers;
 }
 
-/// The places, writers first, of the clients that `chosen` accepts.
-template <class Predicate>
-std::vector<std::size_t> clients_where(const Scenario& scenario, Predicate chosen) {
-  std::vector<std::size_t> found;
-  std::size_t place = 0;
-  for (const bool writes : {true, false}) {
-    for (const Location& client : writes ? scenario.clients.write : scenario.clients.read) {
-      if (chosen(client, writes)) found.push_back(place);
-      ++place;
-    }
-  }
-  return found;
-}
-
+/// Each name is "write", "read" or a host that has a client.
 void add_clients(const Field& field, const Scenario& scenario, Fault& fault) {
+  const std::vector<Location> clients = all_clients(scenario);
   std::vector<std::string> known{"write", "read"};
-  const auto host_of = [&](const Location& client) {
-    return scenario.network ? scenario.network->hosts[client.host] : "";
-  };
-  for (const auto* clients : {&scenario.clients.write, &scenario.clients.read}) {
-    for (const Location& client : *clients) {
-      if (scenario.network && std::count(known.begin(), known.end(), host_of(client)) == 0)
-        known.push_back(host_of(client));
-    }
+  std::map<std::string, Members> by_name;
+  for (std::size_t i = 0; i < clients.size(); ++i) {
+    by_name[i < scenario.clients.write.size() ? "write" : "read"].push_back(i);
+    if (!scenario.network) continue;
+    const std::string& host = scenario.network->hosts[clients[i].host];
+    if (host == "write" || host == "read") continue;
+    if (!by_name.contains(host)) known.push_back(host);
+    by_name[host].push_back(i);
   }
   for (const Field& item : field.json().is_array() ? field.items(0) : std::vector{field}) {
-    const std::string& name = item.text();
-    if (std::count(known.begin(), known.end(), name) == 0) {
-      item.fail(fmt::format("names no client: {}{}", quote(name), suggest(name, known)));
-    }
-    const auto named = clients_where(scenario, [&](const Location& client, bool writes) {
-      return name == "write" ? writes : name == "read" ? !writes : host_of(client) == name;
-    });
-    fault.clients.insert(fault.clients.end(), named.begin(), named.end());
+    if (!by_name.contains(item.text()))
+      item.fail("names no client: {}{}", quote(item.text()), suggest(item.text(), known));
+    std::ranges::copy(by_name[item.text()], std::back_inserter(fault.clients));
   }
 }
 
 void add_datacenter(const Field& field, const Scenario& scenario, bool is_partition, Fault& fault) {
   const auto& names = scenario.datacenters;
   if (names.empty()) field.fail("needs replicas that have a datacenter");
-  const auto found = std::find(names.begin(), names.end(), field.text());
-  if (found == names.end()) {
-    field.fail(fmt::format("names no datacenter: {}{}", quote(field.text()), suggest(field.text(), names)));
-  }
+  const auto found = std::ranges::find(names, field.text());
+  if (found == names.end()) field.fail("names no datacenter: {}{}", quote(field.text()), suggest(field.text(), names));
   const auto datacenter = static_cast<std::size_t>(found - names.begin());
-  for (std::size_t replica = 0; replica < scenario.quorum.n; ++replica) {
-    if (scenario.location(replica).datacenter == datacenter) fault.replicas.push_back(replica);
-  }
+  std::ranges::copy(replicas_at(scenario, &Location::datacenter, datacenter), std::back_inserter(fault.replicas));
   if (!is_partition) return;
   if (scenario.production.sloppy_quorum.spares > 0) fault.datacenter = datacenter;
-  fault.clients =
-      clients_where(scenario, [&](const Location& client, bool) { return client.datacenter == datacenter; });
+  fault.clients = clients_at(scenario, &Location::datacenter, datacenter);
 }
 
-/// Which replicas those nodes hold differs from trial to trial, so any of them may be struck.
+/// Each trial places the key on different nodes, so a fault of some nodes may strike any replica.
 void add_ring_nodes(const Section& section, const Scenario& scenario, Fault& fault) {
   const auto nodes = section.find("nodes");
   const auto zone = section.find("zone");
@@ -97,13 +100,12 @@ void add_ring_nodes(const Section& section, const Scenario& scenario, Fault& fau
   const Field& named = nodes ? *nodes : *zone;
   const auto& ring = scenario.production.ring;
   if (!ring) named.fail(R"(needs a ring, such as "ring": {"nodes": 12, "zones": 3})");
-  if (section.find("replicas")) named.fail("cannot be combined with replicas; list an outage for each");
+  if (section.find("replicas")) named.fail("cannot be combined with replicas; list a fault for each");
   if (nodes) fault.nodes = read_numbers(*nodes, ring->nodes, "nodes");
-  for (const std::size_t first : zone ? read_numbers(*zone, ring->zones, "zones") : std::vector<std::size_t>()) {
+  for (const std::size_t first : zone ? read_numbers(*zone, ring->zones, "zones") : Members()) {
     for (std::size_t node = first; node < ring->nodes; node += ring->zones) fault.nodes.push_back(node);
   }
-  fault.replicas.resize(fault.nodes.empty() ? 0 : scenario.quorum.n);
-  std::iota(fault.replicas.begin(), fault.replicas.end(), std::size_t{0});
+  fault.replicas = all_below(fault.nodes.empty() ? 0 : scenario.quorum.n);
 }
 
 void read_members(const Section& section, const Scenario& scenario, bool is_partition, Fault& fault) {
@@ -111,7 +113,7 @@ void read_members(const Section& section, const Scenario& scenario, bool is_part
       std::ranges::any_of(std::array{"replicas", "datacenter", "nodes", "zone", "spares", "clients"},
                           [&](const char* key) { return section.find(key).has_value(); });
   if (!names_some && is_partition)
-    section.field().fail("must say who is cut off: replicas, datacenter, nodes, zone, spares or clients");
+    section.fail("must say who is cut off: replicas, datacenter, nodes, zone, spares or clients");
   if (!names_some) section.get("replicas", "all");
 
   if (const auto field = section.find("replicas")) fault.replicas = read_numbers(*field, scenario.quorum.n, "replicas");
@@ -130,7 +132,7 @@ void read_members(const Section& section, const Scenario& scenario, bool is_part
   fault.together = together ? together->flag() : is_partition || section.find("datacenter") || section.find("zone");
   if (is_partition && !fault.together)
     together->fail("cannot be false in a partition; list one for each replica instead");
-  // One replica is the same either way, and so must have one key.
+  // One replica is the same either way, and so must have one digest.
   if (!is_partition && fault.replicas.size() < 2) fault.together = false;
 }
 
@@ -138,26 +140,23 @@ void read_timing(const Section& section, Context& context, Fault& fault) {
   if (const auto duration = section.find("duration")) fault.duration = read_delay(*duration, context);
   const auto uptime = section.find("uptime");
   if (!uptime) {
-    if (!section.find("at")) section.field().fail(R"(needs "at", to happen once, or "uptime", to recur at random)");
+    if (!section.find("at")) section.fail(R"(needs "at", to happen once, or "uptime", to recur at random)");
     fault.at = section.required("at").signed_duration(context.time_unit);
     return;
   }
-  if (section.find("at")) uptime->fail(R"(cannot be given with "at": an outage happens once, or recurs at random)");
+  if (section.find("at")) uptime->fail(R"(cannot be given with "at": a fault happens once, or recurs at random)");
   fault.uptime = read_delay(*uptime, context);
   if (fault.uptime->mean() == 0) uptime->fail("must be above 0");
   const Field duration = section.required("duration");
-  if (fault.uptime->mean() == never || fault.duration->mean() == never) {
-    (fault.uptime->mean() == never ? *uptime : duration).fail("has an infinite mean, so there is no steady state");
-  }
+  if (fault.uptime->mean() == never) uptime->fail("has an infinite mean, so there is no steady state");
+  if (fault.duration->mean() == never) duration.fail("has an infinite mean, so there is no steady state");
 }
 
 std::vector<Fault> read_fault_list(const Section& lists, const std::string& key, Context& context,
                                    const Scenario& scenario) {
   std::vector<Fault> faults;
-  const auto list = lists.find(key);
-  if (!list) return faults;
-  const std::vector<Field> items = list->items(0);
-  if (items.size() > max_faults) list->fail(fmt::format("has more entries than the limit of {}", max_faults));
+  const std::vector<Field> items = lists.entries(key);
+  if (items.size() > max_faults) lists.required(key).fail("has more entries than the limit of {}", max_faults);
   for (const Field& item : items) {
     const Section section = item.section();
     Fault fault;
@@ -171,16 +170,67 @@ std::vector<Fault> read_fault_list(const Section& lists, const std::string& key,
   return faults;
 }
 
+/// Returns a fault whose times cover those of a state profile. Default times and warm-ups are planned from them.
+Fault outline_of(const Profile& profile) {
+  const auto gap_before = [&](std::size_t step, double p) {
+    const double loop = step == 0 ? profile.loop_after.value_or(0) : 0;
+    if (profile.dates.empty()) return loop + profile.gaps[step].quantile(p);
+    return loop + profile.dates[step] - (step > 0 ? profile.dates[step - 1] : 0);
+  };
+  constexpr double long_spell = 0.999;
+  Fault fault;
+  fault.together = true;
+  if (!profile.loop_after) {
+    const auto first_off = static_cast<std::size_t>(std::ranges::find(profile.values, 0) - profile.values.begin());
+    double rest = 0;
+    for (std::size_t step = 0; step < profile.steps(); ++step)
+      (step <= first_off ? fault.at : rest) += gap_before(step, step <= first_off ? 0.5 : long_spell);
+    fault.at = std::max(fault.at, 0.0);
+    if (profile.values.back() > 0) fault.duration = Delay::constant(rest);
+    return fault;
+  }
+  double longest = 0;
+  double spells = 0;
+  for (std::size_t step = 0; step < profile.steps(); ++step) {
+    if (profile.values[step] > 0) continue;
+    longest = std::max(longest, gap_before((step + 1) % profile.steps(), long_spell));
+    ++spells;
+  }
+  fault.duration = Delay::constant(longest);
+  fault.uptime = Delay::constant(std::max(profile.length() / spells - longest, profile.length() / spells / 2));
+  return fault;
+}
+
+void add_profile_faults(const Scenario& scenario, Faults& faults) {
+  for (const Varying& varying : scenario.network->varying) {
+    if (!varying.is_state()) continue;
+    Fault cut = outline_of(*scenario.network->profiles[varying.profile]);
+    cut.profile = varying.profile;
+    if (varying.is_of_host()) {
+      Fault crash = cut;
+      crash.replicas = replicas_at(scenario, &Location::host, varying.index);
+      if (!crash.replicas.empty()) faults.crashes.push_back(crash);
+      // A client keeps no data, so one whose host is off is merely cut off from all else.
+      cut.clients = clients_at(scenario, &Location::host, varying.index);
+    } else {
+      cut.link = varying.index;
+    }
+    if (cut.link || !cut.clients.empty()) faults.partitions.push_back(cut);
+  }
+}
+
 }  // namespace
 
-void read_faults(const Field& field, Context& context, Scenario& scenario) {
-  const Section section = field.section();
+void read_faults(const Section& root, Context& context, Scenario& scenario) {
   Faults& faults = scenario.production.faults;
   if (faults.loss.gossip > 0 && !scenario.anti_entropy)
     context.warn("faults.loss.gossip has no effect without anti_entropy");
-  faults.crashes = read_fault_list(section, "crashes", context, scenario);
-  faults.pauses = read_fault_list(section, "pauses", context, scenario);
-  faults.partitions = read_fault_list(section, "partitions", context, scenario);
+  if (const auto field = root.find("faults")) {
+    faults.crashes = read_fault_list(field->section(), "crashes", context, scenario);
+    faults.pauses = read_fault_list(field->section(), "pauses", context, scenario);
+    faults.partitions = read_fault_list(field->section(), "partitions", context, scenario);
+  }
+  if (scenario.network) add_profile_faults(scenario, faults);
 }
 
 }  // namespace quorumsim::input

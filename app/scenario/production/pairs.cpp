@@ -1,6 +1,4 @@
 // The keys of production stores that cannot be combined, each pair with its reason.
-#include <fmt/core.h>
-
 #include <utility>
 
 #include "app/scenario/parts.hpp"
@@ -18,23 +16,21 @@ void refuse_pairs(const Section& root, const Context& context, const Scenario& s
   const auto refuse = [&](bool both, std::string_view key, std::string_view other, std::string_view reason) {
     if (!both) return;
     if (is_from_store(key)) std::swap(key, other);
-    if (is_from_store(other)) {
-      root.required(key).fail(fmt::format(
-          R"(cannot be combined with store "{}" as it stands. A store sets keys too, and this one sets {}: {})",
-          context.store, other, reason));
-    }
-    root.required(key).fail(fmt::format("cannot be combined with {}: {}", other, reason));
+    const Field field = root.required(key);
+    if (!is_from_store(other)) field.fail("cannot be combined with {}: {}", other, reason);
+    field.fail(R"(cannot be combined with store "{}" as it stands. A store sets keys too, and this one sets {}: {})",
+               context.store, other, reason);
   };
 
   const bool is_coded = scenario.k > 1;
-  const bool minds_misses = retries.on_miss || retries.waits_on_miss;
+  const bool has_on_miss = retries.on_miss || retries.waits_on_miss;
   refuse(is_coded && production.read_repair != ReadRepair::none, "read_repair", "erasure_coding",
          "rebuilding a replica's fragment is not modelled");
   refuse(is_coded && production.sloppy_quorum.spares > 0, "sloppy_quorum", "erasure_coding",
          "one replica's fragment cannot stand in for another's");
   refuse(is_coded && production.habits.digest_reads, "erasure_coding", "habits.digest_reads",
          "every fragment has to be read in full");
-  refuse(is_coded && (minds_misses || retries.on_failure.r), minds_misses ? "on_miss" : "on_failure", "erasure_coding",
+  refuse(is_coded && (has_on_miss || retries.on_failure.r), has_on_miss ? "on_miss" : "on_failure", "erasure_coding",
          "a read needs k fragments at any level");
   refuse(is_coded && production.deletes(), "delete", "erasure_coding", "a delete has no fragments");
   refuse(is_coded && production.scheduled_repair, "scheduled_repair", "erasure_coding",
@@ -49,24 +45,25 @@ void refuse_pairs(const Section& root, const Context& context, const Scenario& s
          "measure", "a faults.loss.gossip of 1",
          "a rumor that gets no feedback never stops, so its traffic has no end");
 
-  const bool is_loaded = production.workload.has_value();
-  refuse(is_loaded && minds_misses, "on_miss", "workload", "only a key's first write can be missed outright");
-  refuse(is_loaded && production.deletes(), "delete", "workload", "the next write would replace the delete");
-  refuse(is_loaded && production.ring, "ring", "workload", "a workload has one key, and so one set of nodes");
+  const bool has_workload = production.workload.has_value();
+  refuse(has_workload && has_on_miss, "on_miss", "workload", "only a key's first write can be missed outright");
+  refuse(has_workload && production.deletes(), "delete", "workload", "the next write would replace the delete");
+  refuse(has_workload && production.ring, "ring", "workload", "a workload has one key, and so one set of nodes");
 
-  for (const auto& [is_used, other, reason] :
-       {std::tuple(is_loaded, "workload", "its versions_behind gives the same measure"),
-        {production.deletes(), "delete", "a delete is one write"},
-        {is_coded, "erasure_coding", "each write would overwrite fragments of the one before"},
-        {scenario.measure.spreading(), "the measures convergence and traffic", "they follow one write"}})
-    refuse(scenario.within_versions > 1 && is_used, "within_versions", other, reason);
-  refuse(is_loaded && production.workload->cancel_superseded && scenario.ordered_links, "ordered_links",
+  if (scenario.within_versions > 1) {
+    refuse(has_workload, "within_versions", "workload", "its versions_behind gives the same measure");
+    refuse(production.deletes(), "within_versions", "delete", "a delete is one write");
+    refuse(is_coded, "within_versions", "erasure_coding", "each write would overwrite fragments of the one before");
+    refuse(scenario.measure.spreading(), "within_versions", "the measures convergence and traffic",
+           "they follow one write");
+  }
+  refuse(has_workload && production.workload->cancel_superseded && scenario.ordered_links, "ordered_links",
          "workload.cancel_superseded", "a message cannot be taken out of a FIFO channel");
 
-  refuse(is_loaded && production.workload->has_queues() && scenario.simgrid.work.any(), "simgrid",
+  refuse(has_workload && production.workload->has_queues() && scenario.simgrid.work.any(), "simgrid",
          "workload.service_time", "its work is what serving a request takes; remove one of them");
 
-  refuse(minds_misses && production.deletes(), "on_miss", "delete",
+  refuse(has_on_miss && production.deletes(), "on_miss", "delete",
          R"(after a delete, "not found" is the right answer)");
   refuse(retries.waits_on_miss && scenario.read_fanout == ReadFanout::quorum, "on_miss", R"("read_fanout": "quorum")",
          R"(there is no other answer to wait for; give a level, or set read_fanout to "all")");
@@ -90,7 +87,7 @@ void refuse_pairs(const Section& root, const Context& context, const Scenario& s
          "anti_entropy.rumor or anti_entropy.fanout",
          "policies.gossip decides whom a replica contacts, and for how long");
 
-  for (const auto& [is_used, other] : {std::pair(minds_misses, "on_miss"),
+  for (const auto& [is_used, other] : {std::pair(has_on_miss, "on_miss"),
                                        {!scenario.quorum.read_mix.empty(), "a mix of levels in quorum.r"},
                                        {policies.level.definition != nullptr, "policies.level"},
                                        {retries.on_failure.r.has_value(), "on_failure.r"},

@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
-#include "app/scenario/delay.hpp"
+#include <algorithm>
+
 #include "app/scenario/parts.hpp"
-#include "app/scenario/platform/profiles.hpp"
 #include "app/scenario/scenario.hpp"
 #include "app/tabular/units.hpp"
 #include "sim/support/text.hpp"
@@ -17,17 +17,53 @@ std::optional<HintedHandoff> read_hinted_handoff(const Field& field, const Timeo
   HintedHandoff handoff;
   handoff.window = section.get("window").duration(unit);
   handoff.replay_interval = section.get("replay_interval").positive_duration(unit);
-  // Cassandra's write timeout, if the scenario has none.
+  // If the scenario has no write timeout, this is Cassandra's.
   handoff.ack_timeout = timeouts.write < never ? timeouts.write : seconds.in(unit, 2);
   return enabled ? std::optional(handoff) : std::nullopt;
 }
 
-SloppyQuorum read_sloppy_quorum(const Field& field, TimeUnit unit) {
-  const Section section = field.section();
+SloppyQuorum read_sloppy_quorum(const Section& section, TimeUnit unit) {
   return {section.required("spares").count(), section.get("handoff_interval").positive_duration(unit)};
 }
 
-/// The percentage in "99p", "p99", "99%" or "99percentile".
+std::vector<Join> read_joins(const std::vector<Field>& replicas, TimeUnit unit) {
+  std::vector<Join> joins;
+  for (std::size_t i = 0; i < replicas.size(); ++i) {
+    const auto at = replicas[i].find("joins");
+    if (!at) continue;
+    joins.push_back({i, at->duration(unit)});
+    if (joins.size() == replicas.size()) at->fail("leaves the key with no replica at first; remove one");
+  }
+  return joins;
+}
+
+/// Returns an empty list if every clock is right.
+std::vector<double> read_clock_offsets(const std::vector<Field>& entries, TimeUnit unit) {
+  std::vector<double> offsets;
+  for (const Field& entry : entries) {
+    const auto field = entry.find("clock_offset");
+    offsets.push_back(field ? field->signed_duration(unit) : 0);
+  }
+  if (std::ranges::all_of(offsets, [](double offset) { return offset == 0; })) offsets.clear();
+  return offsets;
+}
+
+void read_clocks(const Section& root, Context& context, Production& production) {
+  const auto clients = root.find("clients");
+  ClockOffsets& clocks = production.clocks;
+  if (clients) clocks.of_writers = read_clock_offsets(clients->section().entries("write"), context.time_unit);
+  clocks.of_replicas = read_clock_offsets(root.entries("replicas"), context.time_unit);
+  if (!clocks.of_replicas.empty() && production.coordinator != CoordinatedBy::replica) {
+    context.warn(R"(a replica's clock_offset has no effect unless coordinator is "replica")");
+    clocks.of_replicas.clear();
+  }
+  if (!clocks.of_replicas.empty() && !clocks.of_writers.empty())
+    clients->fail("cannot have a clock_offset as well as the replicas: a write is stamped by one clock or the other");
+  if (clocks.differ() && !root.find("workload") && !root.find("within_versions"))
+    context.warn("clock_offset decides only between two writes, and a trial has one; add a workload to see it work");
+}
+
+/// Returns the percentage in "99p", "p99", "99%" or "99percentile".
 std::optional<double> parse_percentile(std::string_view text) {
   if (text.starts_with('p')) return parse_number(text.substr(1));
   for (const std::string_view suffix : {"percentile", "p", "%"}) {
@@ -55,13 +91,13 @@ std::optional<SpeculativeRetry> read_speculative_retry(const Field& field, TimeU
   return SpeculativeRetry{field.duration(unit)};
 }
 
-void read_how_to_read(const Section& root, Context& context, Scenario& scenario) {
+void read_replica_choice(const Section& root, Context& context, Scenario& scenario) {
   Production& production = scenario.production;
   if (const auto field = root.find("speculative_retry")) {
     production.speculative_retry = read_speculative_retry(*field, context.time_unit);
   }
   if (scenario.read_fanout == ReadFanout::quorum) return;
-  // Not an error, so that read_fanout can be swept.
+  // This is only a warning, so that read_fanout can be swept.
   const auto warn = [&](bool is_set, const std::string& key) {
     if (is_set && !context.set_by_store.contains(key))
       context.warn(key + R"( has no effect unless read_fanout is "quorum")");
@@ -77,7 +113,7 @@ void check_ring(const Section& section, Ring ring, std::size_t n) {
   if (ring.zones > ring.nodes) section.required("zones").must_be(fmt::format("at most ring.nodes ({})", ring.nodes));
 }
 
-/// One response is never compared with another, and without repair a trial's events give t-visibility at any time.
+/// A read that takes one response has nothing to compare, so a store's read repair is dropped. That allows shortcuts.
 void drop_idle_repair(Scenario& scenario) {
   if (scenario.quorum.r > 1 || includes(effects_of(scenario), Effect::extra_responses)) return;
   Production& production = scenario.production;
@@ -97,24 +133,13 @@ void warn_of_durable_writes(Context& context, const Scenario& scenario) {
       "for a quorum of durable writes");
 }
 
-void warn_of_service_times(const Section& root, Context& context) {
-  for (const Field& replica : root.find("replicas") ? root.required("replicas").items() : std::vector<Field>()) {
-    const auto own = replica.member("service_time");
-    if (!own) continue;
-    read_delay(*own, context);
-    context.warn(
-        "a replica's service_time has no effect without a workload; in a trial, add it to delays.write and "
-        "delays.read");
-  }
-}
-
-/// Warns of keys that can change nothing. A store's defaults are not the user's wishes, so those pass in silence.
+/// Warns of keys that can change nothing. It leaves out a store's defaults, which the user did not write.
 void warn_of_idle_keys(Context& context, const Scenario& scenario) {
   const Production& production = scenario.production;
   const StoreBehaviour& habits = production.habits;
   const auto is_users = [&](const std::string& key) { return !context.set_by_store.contains(key); };
   const auto needs = [&](bool is_set, const std::string& key, bool has, std::string_view what) {
-    if (is_set && !has && is_users(key)) context.warn(fmt::format("{} has no effect without {}", key, what));
+    if (is_set && !has && is_users(key)) context.warn("{} has no effect without {}", key, what);
   };
   const bool has_spares = production.sloppy_quorum.spares > 0;
   needs(has_spares, "sloppy_quorum", !production.faults.crashes.empty() || !production.faults.partitions.empty(),
@@ -139,26 +164,18 @@ void read_production(const Section& root, Context& context, Scenario& scenario) 
   if (const auto field = root.find("hinted_handoff")) {
     production.hinted_handoff = read_hinted_handoff(*field, production.timeouts, unit);
   }
-  if (const auto field = root.find("sloppy_quorum")) production.sloppy_quorum = read_sloppy_quorum(*field, unit);
+  if (const auto field = root.find("sloppy_quorum"))
+    production.sloppy_quorum = read_sloppy_quorum(field->section(), unit);
   if (const auto field = root.find("ring")) check_ring(field->section(), *production.ring, scenario.quorum.n);
-  if (const auto field = root.find("faults")) read_faults(*field, context, scenario);
-  add_profile_faults(scenario);
+  read_faults(root, context, scenario);
   production.retries = read_retries(root, context, scenario);
-  read_changes_and_clocks(root, context, scenario);
-  read_how_to_read(root, context, scenario);
-  const bool has_store = root.find("store").has_value();
-  if (has_store) drop_idle_repair(scenario);
-
-  if (!production.workload) warn_of_service_times(root, context);
-  if (production.workload) {
-    read_workload(root, context, scenario);
-    if (const auto trials = root.find("trials")) {
-      trials->count();
-      context.warn("trials has no effect with a workload; lengthen workload.duration for narrower intervals");
-      root.field().json().erase("trials");
-    }
-  }
-  if (has_store && context.store == "riak") warn_of_durable_writes(context, scenario);
+  production.joins = read_joins(root.entries("replicas"), unit);
+  if (const auto field = root.find("delete")) production.gc_grace = field->section().get("gc_grace").quantity(unit);
+  read_clocks(root, context, production);
+  read_replica_choice(root, context, scenario);
+  if (!context.store.empty()) drop_idle_repair(scenario);
+  read_workload(root, context, scenario);
+  if (context.store == "riak") warn_of_durable_writes(context, scenario);
   warn_of_idle_keys(context, scenario);
   if (scenario.quorum.write_level == Level::any && !production.hinted_handoff)
     context.warn(R"(without hinted_handoff, "any" in quorum.w is the same as "one")");

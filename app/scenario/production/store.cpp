@@ -1,4 +1,4 @@
-// What one word, "cassandra" or "riak", stands for. docs/stores.md lists the values.
+// The store presets, "cassandra" and "riak", which supply defaults for other keys. docs/stores.md lists the values.
 #include <array>
 
 #include "app/scenario/parts.hpp"
@@ -28,7 +28,6 @@ void fill_in(const Section& section, const Json& defaults, Context& context) {
 }  // namespace
 
 void read_store(const Section& root, Context& context, const Scenario& scenario) {
-  context.set_by_store.clear();
   const auto store = root.find("store");
   if (!store) return;
   if (store->json().is_string() && lower(trim(store->text())).starts_with("scylla")) {
@@ -41,7 +40,8 @@ void read_store(const Section& root, Context& context, const Scenario& scenario)
   // Cassandra makes no speculative retry at this level.
   if (!is_riak && scenario.quorum.read_level == Level::each_quorum && root.find("replicas"))
     root.get("speculative_retry", "none");
-  fill_in(root, context.cached(context.store, [&] { return Json::parse(store_defaults.at(index), "store"); }), context);
+  fill_in(root, context.loaded.get(context.store, [&] { return Json::parse(store_defaults.at(index), "store"); }),
+          context);
   if (is_riak) root.required("sloppy_quorum").section().get("spares", scenario.quorum.n);
 }
 

@@ -10,17 +10,26 @@
 namespace quorumsim::input {
 namespace {
 
-void read_queues(const Section& root, Context& context, Workload& load) {
-  const Section section = root.required("workload").section();
-  const auto common = section.find("service_time");
-  if (common) load.service_time = read_delay(*common, context);
-  bool is_given = common.has_value();
-  for (const Field& replica : root.find("replicas") ? root.required("replicas").items() : std::vector<Field>()) {
-    const auto own = replica.member("service_time");
+void warn_of_service_times(const Section& root, Context& context) {
+  for (const Field& replica : root.entries("replicas")) {
+    const auto own = replica.find("service_time");
+    if (!own) continue;
+    read_delay(*own, context);
+    context.warn(
+        "a replica's service_time has no effect without a workload; in a trial, add it to delays.write and "
+        "delays.read");
+  }
+}
+
+void read_queues(const Section& root, const Section& section, Context& context, Workload& load) {
+  bool is_given = section.find("service_time").has_value();
+  if (is_given) load.service_time = read_delay(section.required("service_time"), context);
+  for (const Field& replica : root.entries("replicas")) {
+    const auto own = replica.find("service_time");
     load.service_times.push_back(own ? read_delay(*own, context) : load.service_time);
     is_given = is_given || own;
   }
-  // Each model has one form, however it is written.
+  // Equal models must have equal fields, however they are written.
   std::vector<Delay>& each = load.service_times;
   if (!each.empty()) load.service_time = each.front();
   if (std::ranges::all_of(each, [&](const Delay& own) { return own == load.service_time; })) each.clear();
@@ -51,9 +60,9 @@ void check_load(const Field& field, Context& context, const Scenario& scenario, 
   const double retried = context.defaults_of_format_1 ? 0 : plan::surely_retried(scenario, load);
   if (const double busy = plan::link_load(scenario, load, retried); busy >= 1) {
     field.fail(
-        fmt::format("needs {:.3g} times the bandwidth of a link{}, so transfers would pile up without end; lower the "
-                    "rates or value_size",
-                    busy, retried > 0 ? ", with its retries" : ""));
+        "needs {:.3g} times the bandwidth of a link{}, so transfers would pile up without end; lower the "
+        "rates or value_size",
+        busy, retried > 0 ? ", with its retries" : "");
   }
   const auto overloads = [&](double share) {
     return plan::link_load(scenario, load, share) >= 1 || plan::replica_load(scenario, load, share) >= 1;
@@ -72,30 +81,30 @@ void check_load(const Field& field, Context& context, const Scenario& scenario, 
 void check_length(const Section& section, const Scenario& scenario, const Workload& load, bool gives_warm_up) {
   // The squares of a run's counts have to add up within 64 bits.
   const double limit = plan::has_schedule(scenario) ? 1e9 : 1e12;
-  const double most = std::max(load.operations(), load.warm_up_operations());
-  if (most <= limit) return;
+  const double longest = std::max(load.operations(), load.warm_up_operations());
+  if (longest <= limit) return;
   if (load.operations() <= limit && !gives_warm_up) {
-    section.field().fail(fmt::format(
+    section.fail(
         "needs a warm-up of {:.3g} operations, above the limit of {:.0e}; lower its rates, or set a shorter warm_up",
-        most, limit));
+        longest, limit);
   }
-  section.required(load.operations() > limit ? "duration" : "warm_up")
-      .fail(fmt::format("makes {:.3g} operations, above the limit of {:.0e}", most, limit));
+  const Field too_long = section.required(load.operations() > limit ? "duration" : "warm_up");
+  too_long.fail("makes {:.3g} operations, above the limit of {:.0e}", longest, limit);
 }
 
 }  // namespace
 
 void read_workload(const Section& root, Context& context, Scenario& scenario) {
-  const Field field = root.required("workload");
-  const Section section = field.section();
+  if (!scenario.production.workload) return warn_of_service_times(root, context);
+  const Section section = root.required("workload").section();
   Workload& load = *scenario.production.workload;
-  read_queues(root, context, load);
+  read_queues(root, section, context, load);
   read_write_rate(section.required("write_rate"), context, scenario, load);
   if (load.read_rate < 1e-90) section.required("read_rate").must_be("at least 1e-90");
   // A writer that waits for each commit cannot overload anything.
   Workload open_loop = load;
   if (load.is_back_to_back) open_loop.write_rate = 0;
-  check_load(field, context, scenario, open_loop);
+  check_load(section, context, scenario, open_loop);
 
   scenario.effects = effects_of(scenario);
   const bool gives_warm_up = section.find("warm_up").has_value();
@@ -113,6 +122,11 @@ void read_workload(const Section& root, Context& context, Scenario& scenario) {
   });
   check_length(section, scenario, load, gives_warm_up);
   scenario.trials = plan::plan_replications(scenario, load);
+  if (const auto trials = root.find("trials")) {
+    trials->count();
+    context.warn("trials has no effect with a workload; lengthen workload.duration for narrower intervals");
+    root.json().erase("trials");
+  }
 }
 
 }  // namespace quorumsim::input

@@ -1,4 +1,3 @@
-#include <iostream>
 
 #include "app/cli/options.hpp"
 #include "sim/support/error.hpp"
@@ -12,8 +11,7 @@ ExitStatus compare_files(const Arguments& arguments) {
   const study::CompareRequest request{request_of(arguments), arguments.all("A").at(0), arguments.all("B").at(0),
                                       unit_of(arguments), arguments.text("--output")};
   const Comparison result = with_heartbeat([&] { return study::compare(request); });
-  for (const std::string& notice : result.notices) notify(notice);
-  report::write_result(std::cout, result, format);
+  print_result(result, format);
   return result.differs() ? ExitStatus::disagrees : ExitStatus::done;
 }
 
@@ -23,8 +21,9 @@ Command compare_command() {
   return {
       "compare",
       "Test a result against another, or against the staleness measured on a store",
-      {{"A", "", "The JSON that run or merge wrote, or an output folder", true},
-       {"B", "", "Another; or a table with t_ms and one of: p, low and high; stale and reads; stale as 0 or 1", true},
+      {{"A", "", "The JSON that run or merge wrote, or an output folder", Occurs::once},
+       {"B", "", "Another result; or a table with t_ms and one of: p, low and high; stale and reads; stale as 0 or 1",
+        Occurs::once},
        {"--output", "DIR", "Also write the comparison there, with its chart, as JSON, CSV, HTML and SVG"},
        {"--unit", "UNIT", "ns, us, ms or s, if the table does not name the unit of its times"},
        format_option},

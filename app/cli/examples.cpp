@@ -1,5 +1,3 @@
-
-
 #include <fmt/format.h>
 
 #include <filesystem>
@@ -25,11 +23,11 @@ void list(const std::map<std::string, fs::path>& examples) {
   for (const auto& [name, file] : examples) {
     table.rows.push_back({name, Json::parse(input::read_source(file).text, file)["name"].string()});
   }
-  table.write(std::cout, "");
+  report::write_table(std::cout, table, "");
   std::cout << "\n`quorumsim run NAME` runs one, and `quorumsim examples NAME` copies it here to edit.\n";
 }
 
-/// The scenario and the files that it names, by their names in one flat folder.
+/// Returns the contents of the scenario and of the files that it names, by their names in one flat folder.
 std::map<std::string, std::string> files_of(const fs::path& example) {
   const input::Source source = input::read_source(example);
   std::map<std::string, std::string> files;

@@ -16,13 +16,11 @@ ExitStatus fit_file(const Arguments& arguments) {
       throw InputError(
           "--list prints every series as JSON, so it goes with neither --select, --output nor another --format");
     }
-    std::cout << Json::object({{"series", with_heartbeat([&] { return study::list_series(request); })}}).pretty()
-              << '\n';
+    const std::vector<std::string> series = with_heartbeat([&] { return study::list_series(request); });
+    std::cout << Json::object({{"series", series}}).pretty() << '\n';
     return ExitStatus::done;
   }
-  const FitResult result = with_heartbeat([&] { return study::fit(request); });
-  for (const std::string& notice : result.notices) notify(notice);
-  report::write_result(std::cout, result, format);
+  print_result(with_heartbeat([&] { return study::fit(request); }), format);
   return ExitStatus::done;
 }
 
@@ -34,12 +32,12 @@ Command fit_command() {
           {{"FILE", "",
             "A list or a table; an HdrHistogram table or log; Prometheus metrics; or the output of cassandra-stress, "
             "nodetool, scylla-bench, latte, YCSB, riak-admin, wrk or ping. - is standard input",
-            true},
+            Occurs::once},
            {"--list", "", "Print the names that --select takes, as JSON"},
            {"--select", "SERIES", "The column, tag, operation or metric to read, if the file has several"},
            {"--unit", "UNIT", "ns, us, ms or s, if the file does not name its unit"},
            {"--rows", "KIND",
-            "What a table's rows are, if it leaves that in doubt: samples, counts, buckets, cumulative, percentiles or "
+            "What a table's rows are, if that is ambiguous: samples, counts, buckets, cumulative, percentiles or "
             "summaries"},
            result_files_option,
            format_option},

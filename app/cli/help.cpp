@@ -8,7 +8,7 @@
 namespace quorumsim::cli {
 namespace {
 
-/// A term and, from a fixed column, its text folded to the width of a narrow terminal.
+/// Formats a term and its text. The text starts at `column`, and is wrapped to the width of a narrow terminal.
 std::string entry(const std::string& term, const std::string& text, std::size_t column) {
   constexpr std::size_t width = 100;
   std::string done;
@@ -28,23 +28,18 @@ std::string entry(const std::string& term, const std::string& text, std::size_t 
 }  // namespace
 
 std::string term_of(const Option& option) {
-  if (option.is_positional()) return option.name + (option.repeatable ? "..." : "");
+  if (option.is_positional()) return option.name + (option.is_repeatable() ? "..." : "");
   return option.placeholder.empty() ? option.name : option.name + ' ' + option.placeholder;
 }
 
 std::string usage_of(const Command& command) {
   std::string usage = "quorumsim " + command.name;
-  bool more = false;
   for (const Option& option : command.options) {
-    if (option.required) {
-      usage += ' ' + term_of(option);
-    } else if (option.is_positional()) {
-      usage += " [" + term_of(option) + ']';
-    } else {
-      more = true;
-    }
+    if (option.is_required()) usage += ' ' + term_of(option);
+    if (!option.is_required() && option.is_positional()) usage += " [" + term_of(option) + ']';
   }
-  return more ? usage + " [options]" : usage;
+  // Every command has some option that may be left out.
+  return usage + " [options]";
 }
 
 std::string program_help(std::span<const Command> commands) {
@@ -53,9 +48,7 @@ std::string program_help(std::span<const Command> commands) {
       "Usage: quorumsim COMMAND [options]\n\nCommands:\n";
   for (const Command& command : commands) help += entry(command.name, command.summary, 14);
   help += "\nExamples:\n";
-  for (const Command& command : commands.first(3)) {
-    if (!command.examples.empty()) help += "  " + command.examples.front() + '\n';
-  }
+  for (const Command& command : commands.first(3)) help += "  " + command.examples.front() + '\n';
   return help + "\n`quorumsim COMMAND --help` has a command's options, and `quorumsim --version` the version.\n" +
          "`quorumsim --prefix` prints where it is installed, for building a plugin.\n" +
          "Exit status: 0 done; 1 a check disagrees or no quorum meets the target; 2 bad input; 3 a failure.\n";

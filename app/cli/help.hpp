@@ -5,18 +5,16 @@
 
 #include "app/cli/command.hpp"
 
-/// All that is made from the commands' own descriptions, so that none of it can fall behind.
+/// These functions work from the commands' own descriptions, so that the help cannot fall behind the parser.
 namespace quorumsim::cli {
 
-/// "--trials N"
+/// These return text such as "--trials N" and "quorumsim run SCENARIO [options]".
 std::string term_of(const Option& option);
-
-/// "quorumsim run SCENARIO [options]"
 std::string usage_of(const Command& command);
 
 std::string program_help(std::span<const Command> commands);
 std::string command_help(const Command& command);
-/// In roff.
+/// Returns the page as roff source.
 std::string manual_page(std::span<const Command> commands);
 std::string bash_completion(std::span<const Command> commands);
 

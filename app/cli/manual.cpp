@@ -16,7 +16,7 @@ std::string roff(std::string_view text) {
   return escaped + '\n';
 }
 
-/// The cases for one command: its options, and the words that an option such as --format takes.
+/// Returns the bash cases for one command: its options, and the words that an option such as --format takes.
 std::string completion_cases(const Command& command) {
   std::string cases;
   std::string options = "--help";

@@ -1,4 +1,4 @@
-// Makes a lack of memory end in a message and ExitStatus::failure, wherever it strikes.
+// This file makes a lack of memory end in a message and ExitStatus::failure, wherever it happens.
 
 #include <malloc.h>
 #include <pthread.h>
@@ -17,7 +17,7 @@
 namespace quorumsim::cli {
 namespace {
 
-/// Given back at the first failure, so that unwinding can save finished work and word its message.
+/// The reserve is released at the first failure, so that unwinding can save finished work and build its message.
 constexpr std::size_t reserve_bytes = std::size_t{4} << 20;
 std::atomic<void*> reserve{nullptr};
 std::atomic<bool> has_run_out{false};
@@ -43,7 +43,7 @@ void on_termination() {
   usual_termination();
 }
 
-/// Whether a cap on memory leaves no room for even a small mapping.
+/// Returns whether a cap on memory leaves no room for even a small mapping.
 bool is_memory_full() {
   constexpr std::size_t small = std::size_t{1} << 20;
   void* room = mmap(nullptr, small, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -59,7 +59,7 @@ void on_crash(int number) {
   std::raise(number);
 }
 
-/// Each thread's own heap would take 64 MiB of a cap, used or not, and its stack 8.
+/// By default each thread would take 64 MiB of the cap for its own heap, used or not, and 8 MiB for its stack.
 void make_threads_small() {
 #ifdef __GLIBC__
   mallopt(M_ARENA_MAX, 1);

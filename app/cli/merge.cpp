@@ -1,4 +1,3 @@
-#include <iostream>
 
 #include "app/cli/options.hpp"
 
@@ -18,9 +17,7 @@ ExitStatus merge(const Arguments& arguments) {
 
   Terminal terminal;
   const Result result = with_heartbeat([&] { return study::merge(request, terminal); });
-  for (const std::string& notice : result.notices) notify(notice);
-  if (result.partial) notify("this result is partial: some of the work is missing");
-  report::write_result(std::cout, result, format);
+  print_result(result, format, result.partial ? "this result is partial: some of the work is missing" : "");
   return status_of(result);
 }
 
@@ -30,9 +27,9 @@ Command merge_command() {
   return {
       "merge",
       "Join the work stored by shards into one result",
-      {{.name = "DIR", .help = "One or more folders that `run --output` filled", .required = true, .repeatable = true},
+      {{"DIR", "", "One or more folders that `run --output` filled", Occurs::at_least_once},
        {"--partial", "", "If work is missing, give what there is, marked as partial"},
-       {"--output", "DIR", "Copy all the work there, with the result files (default: a single DIR gets them)"},
+       {"--output", "DIR", "Copy all the work there, with the result files (default: into DIR, if there is only one)"},
        replace_option,
        format_option,
        detail_option,

@@ -31,7 +31,7 @@ input::Source bare_source(const Arguments& arguments) {
 std::optional<std::filesystem::path> scenario_file(const Arguments& arguments) {
   const std::optional<std::string> name = arguments.text("SCENARIO");
   if (!name || name == "-") return std::nullopt;
-  // A folder of this name is likely to hold the example's results.
+  // A folder with an example's name probably holds that example's results, so it does not hide the example.
   std::error_code ignored;
   const bool is_there = std::filesystem::exists(*name, ignored);
   if ((is_there && !std::filesystem::is_directory(*name, ignored)) || name->find_first_of("/.") != std::string::npos)
@@ -48,17 +48,12 @@ std::optional<std::filesystem::path> scenario_file(const Arguments& arguments) {
 
 std::vector<Option> with_scenario_options(const std::vector<Option>& others) {
   std::vector<Option> options{
-      {"SCENARIO", "", "A scenario file, an example's name, or - for standard input; --set alone can make one"},
-      {.name = "--set",
-       .placeholder = "PATH=VALUE",
-       .help = "Set a value, as in w=2 or 'write=exponential(mean=1ms)'; null removes it",
-       .repeatable = true},
-      {"--trials", "N", "Trials a point, such as 1e6"},
+      {"SCENARIO", "", "A file, an example's name, or - for standard input; optional if --set gives the values"},
+      {"--set", "PATH=VALUE", "Set a value, as in w=2 or 'write=exponential(mean=1ms)'; null removes it",
+       Occurs::any_number},
+      {"--trials", "N", "The number of trials for each point, such as 1e6"},
       {"--seed", "N", "The seed of the random numbers"},
-      {.name = "--plugin",
-       .placeholder = "FILE",
-       .help = "Load a shared library of policies, which the scenario may then name",
-       .repeatable = true},
+      {"--plugin", "FILE", "Load a shared library of policies, which the scenario may then name", Occurs::any_number},
   };
   options.insert(options.end(), others.begin(), others.end());
   return options;

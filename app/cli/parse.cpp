@@ -1,4 +1,4 @@
-// The only file that includes CLI11, which is slow to compile.
+// This is the only file that includes CLI11, which is slow to compile.
 #include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
@@ -31,15 +31,14 @@ Arguments parse_arguments(const Command& command, const std::vector<std::string>
   CLI::App app;
   app.set_help_flag();
   app.allow_extras();
-  std::vector<const CLI::Option*> parsed;
   for (const Option& option : command.options) {
     const bool is_flag = !option.is_positional() && option.placeholder.empty();
     CLI::Option* added = is_flag ? app.add_flag(option.name)->disable_flag_override() : app.add_option(option.name);
-    if (option.repeatable) added->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
-    if (option.repeatable && option.is_positional()) added->expected(1, -1)->allow_extra_args();
+    if (option.is_repeatable()) added->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
+    if (option.is_repeatable() && option.is_positional()) added->expected(1, -1)->allow_extra_args();
     // As is usual, the last of a repeated option counts, so a script can append to a command line.
-    if (!option.repeatable && !option.is_positional()) added->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
-    parsed.push_back(added);
+    if (!option.is_repeatable() && !option.is_positional())
+      added->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
   }
   try {
     app.parse(std::vector(command_line.rbegin(), command_line.rend() - 2));
@@ -53,10 +52,10 @@ Arguments parse_arguments(const Command& command, const std::vector<std::string>
   }
 
   Arguments arguments{command_line, {}};
-  for (std::size_t i = 0; i < parsed.size(); ++i) {
-    const Option& option = command.options[i];
-    if (parsed[i]->count() > 0) arguments.values[option.name] = parsed[i]->results();
-    if (option.required && !arguments.has(option.name)) refuse(command, option.name + " is missing");
+  for (const Option& option : command.options) {
+    const CLI::Option* parsed = app.get_option(option.name);
+    if (parsed->count() > 0) arguments.values[option.name] = parsed->results();
+    if (option.is_required() && !arguments.has(option.name)) refuse(command, option.name + " is missing");
   }
   return arguments;
 }

@@ -1,76 +1,76 @@
-#include "app/cli/recording_summary.hpp"
-
 #include <fmt/format.h>
 
 #include <cmath>
 #include <numbers>
 #include <ostream>
 
+#include "app/cli/summaries.hpp"
 #include "app/report/layout.hpp"
+#include "app/study/commands.hpp"
 
 namespace quorumsim::cli {
 namespace {
 
-constexpr std::size_t max_replicas_shown = 9;
+struct Correlations {
+  std::vector<std::string> names;
+  study::RankCorrelations matrix;
+  /// For each message delay that varies at two or more replicas, this has the mean correlation between those.
+  Json between_replicas = Json::object();
+};
 
-/// The `correlation` that gives this rank correlation.
+Correlations correlations_of(const Recording& recording) {
+  constexpr std::size_t max_replicas = 9;
+  Correlations found;
+  std::vector<std::size_t> columns;
+  std::vector<DelayName> delays;
+  for (const DelayName delay : delay_names) {
+    const auto [first, count] = recording.columns(delay);
+    for (std::size_t i = 0; i < std::min(count, max_replicas); ++i) {
+      columns.push_back(first + i);
+      delays.push_back(delay);
+      found.names.push_back(fmt::format("{}{}", name_of(delay), count > 1 ? fmt::format("_{}", i) : ""));
+    }
+  }
+  found.matrix = study::rank_correlations(recording, columns);
+  for (const DelayName delay : delay_names) {
+    double sum = 0;
+    double pairs = 0;
+    for (std::size_t i = 0; i < delays.size(); ++i) {
+      for (std::size_t j = 0; j < i; ++j) {
+        if (delays[i] != delay || delays[j] != delay || !found.matrix[i][j]) continue;
+        sum += *found.matrix[i][j];
+        ++pairs;
+      }
+    }
+    if (pairs > 0) found.between_replicas.set(name_of(delay), sum / pairs);
+  }
+  return found;
+}
+
+/// Returns the value of the scenario key `correlation` that gives this rank correlation.
 double copula_correlation(double spearman) { return 2 * std::sin(std::numbers::pi * spearman / 6); }
 
 }  // namespace
 
-RecordingSummary::RecordingSummary(const Recording& recording) : recording_(recording) {
-  std::vector<std::size_t> columns;
-  for (const DelayName delay_name : delay_names) {
-    const auto [first, count] = recording.columns(delay_name);
-    for (std::size_t i = 0; i < std::min(count, max_replicas_shown); ++i) {
-      columns.push_back(first + i);
-      delays_.push_back(delay_name);
-      names_.push_back(fmt::format("{}{}", name_of(delay_name), count > 1 ? fmt::format("_{}", i) : ""));
-    }
-  }
-  matrix_ = study::rank_correlations(recording, columns);
+Json recording_json(const Recording& recording) {
+  const auto [names, matrix, between] = correlations_of(recording);
+  return Json::object(
+      {{"rows", recording.rows()}, {"columns", names}, {"rank_correlations", matrix}, {"between_replicas", between}});
 }
 
-std::optional<double> RecordingSummary::within(DelayName delay_name) const {
-  double sum = 0;
-  double pairs = 0;
-  for (std::size_t i = 0; i < delays_.size(); ++i) {
-    for (std::size_t j = 0; j < i; ++j) {
-      if (delays_[i] != delay_name || delays_[j] != delay_name || !matrix_[i][j]) continue;
-      sum += *matrix_[i][j];
-      ++pairs;
-    }
+void write_recording(std::ostream& out, const Recording& recording) {
+  const auto [names, matrix, between] = correlations_of(recording);
+  report::TextTable table{.headings = {"<"},
+                          .title = report::format_count(recording.rows(), "row") + ". Rank correlations:"};
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    table.rows.push_back({names[i]});
+    for (std::size_t j = 0; j <= i; ++j) table.set(names[j], matrix[i][j] ? fmt::format("{:.2f}", *matrix[i][j]) : "-");
   }
-  return pairs > 0 ? std::optional(sum / pairs) : std::nullopt;
-}
-
-Json RecordingSummary::to_json() const {
-  Json between = Json::object();
-  for (const DelayName delay_name : delay_names) {
-    if (const auto mean = within(delay_name)) between.set(name_of(delay_name), *mean);
-  }
-  return Json::object({{"rows", recording_.rows()},
-                       {"columns", names_},
-                       {"rank_correlations", matrix_},
-                       {"between_replicas", between}});
-}
-
-void RecordingSummary::write(std::ostream& out) const {
-  out << fmt::format("{}. Rank correlations:\n", report::format_count(recording_.rows(), "row"));
-  report::TextTable table{{"<"}};
-  table.headings.insert(table.headings.end(), names_.begin(), names_.end());
-  for (std::size_t i = 0; i < names_.size(); ++i) {
-    std::vector<std::string> row{names_[i]};
-    for (std::size_t j = 0; j <= i; ++j) row.push_back(matrix_[i][j] ? fmt::format("{:.2f}", *matrix_[i][j]) : "-");
-    table.rows.push_back(std::move(row));
-  }
-  table.write(out);
-  for (const DelayName delay_name : delay_names) {
-    const auto mean = within(delay_name);
-    if (!mean) continue;
+  report::write_table(out, table);
+  for (const Json::Member& mean : between.members()) {
     out << fmt::format(
         "  Between the replicas' {} delays it is {:.2f}, which a \"correlation\" of {:.2f} comes nearest to.\n",
-        name_of(delay_name), *mean, std::max(0.0, copula_correlation(*mean)));
+        mean.key, mean.value.number(), std::max(0.0, copula_correlation(mean.value.number())));
   }
 }
 

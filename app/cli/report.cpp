@@ -44,16 +44,17 @@ ExitStatus render_report(const Arguments& arguments) {
 }  // namespace
 
 Command report_command() {
-  return {"report",
-          "Draw a JSON result as an HTML page or SVG charts, or print it in another form",
-          {{"RESULT", "", "The JSON that run, merge, tune, solve, fit or compare wrote, or an output folder", true},
-           {"--output", "FILE.html", "Write the page there, or with - to standard output"},
-           {"--charts", "DIR", "Write each chart there, as an SVG file"},
-           {"--format", "table|json|csv", "Print the result in this form; json adds the smooth exact curves"},
-           detail_option},
-          {"quorumsim run scenarios/paper.json --format json > paper-result.json",
-           "quorumsim report paper-result.json --output paper.html --charts figures"},
-          render_report};
+  return {
+      "report",
+      "Draw a JSON result as an HTML page or SVG charts, or print it in another form",
+      {{"RESULT", "", "The JSON that run, merge, tune, solve, fit or compare wrote, or an output folder", Occurs::once},
+       {"--output", "FILE.html", "Write the page there, or with - to standard output"},
+       {"--charts", "DIR", "Write each chart there, as an SVG file"},
+       {"--format", "table|json|csv", "Print the result in this form; json adds the smooth exact curves"},
+       detail_option},
+      {"quorumsim run scenarios/paper.json --format json > paper-result.json",
+       "quorumsim report paper-result.json --output paper.html --charts figures"},
+      render_report};
 }
 
 }  // namespace quorumsim::cli

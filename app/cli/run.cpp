@@ -60,7 +60,7 @@ ExitStatus run(const Arguments& arguments) {
     streams ? csv.finish(*result) : report::write_result(std::cout, *result, format);
     return status_of(*result);
   }
-  // A share alone says little, so a script that asks for a format gets all that the folder holds so far.
+  // One shard alone says little, so a script that asks for a format gets all that the folder holds so far.
   if (request.output && arguments.has("--format")) {
     study::MergeRequest so_far{request_of(arguments), {*request.output}, request.reference};
     so_far.allow_partial = so_far.metrics_only = true;
@@ -84,9 +84,10 @@ Command run_command() {
           jobs_option,
           {"--output", "DIR", "Keep finished work, result.json, result.csv and report.html there, and resume from it"},
           replace_option,
-          {"--shard", "I/N|auto", "Do share I (from 0) of N into --output; auto asks Slurm or the MPI launcher"},
-          {"--until-error", "FRACTION", "Run each point until its 95% intervals are within this of it, such as 1%"},
-          {"--max-trials", "N", "The cap of --until-error (default: 1e7; 1e9 with the sampler, 4e6 with rare)"},
+          {"--shard", "I/N|auto", "Run shard I (from 0) of N into --output; auto asks Slurm or the MPI launcher"},
+          {"--until-error", "FRACTION", "Run each point until its 95% intervals have this relative error, such as 1%"},
+          {"--max-trials", "N",
+           "The most trials for --until-error (default: 1e7; 1e9 with the sampler, 4e6 with rare)"},
           reference_option,
           no_check_option,
           {"--history", "FILE", "Write every operation of a workload as CSV"},

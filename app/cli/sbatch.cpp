@@ -15,21 +15,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// Slurm's default MaxArraySize.
+/// This is Slurm's default MaxArraySize.
 constexpr std::uint64_t max_array_tasks = 1001;
 constexpr std::uint64_t default_shards = 100;
-
-struct SlurmJob {
-  /// These are whole command lines. The script adds --shard to `run`.
-  std::vector<std::string> run;
-  std::vector<std::string> merge;
-  std::string log_folder;
-  std::uint64_t shards = 1;
-  unsigned cores = 1;
-  /// Both jobs get these, such as "--time=2:00:00". They must need no quotes, which Slurm does not read as a shell
-  /// does.
-  std::vector<std::string> options;
-};
 
 constexpr std::string_view script_template = R"bash(#!/bin/bash
 # Written by quorumsim sbatch.
@@ -71,20 +59,6 @@ fi
 exec "${{run[@]}}" --shard "$SLURM_ARRAY_TASK_ID/{shards}"
 )bash";
 
-/// Returns a bash script that submits a job array, and a merge job that waits for it.
-std::string slurm_script(const SlurmJob& job) {
-  std::string directives;
-  std::string options;
-  for (const std::string& option : job.options) {
-    directives += "#SBATCH " + option + "\n";
-    options += " " + option;
-  }
-  return fmt::format(script_template, fmt::arg("last", job.shards - 1), fmt::arg("shards", job.shards),
-                     fmt::arg("cores", job.cores), fmt::arg("directives", directives), fmt::arg("options", options),
-                     fmt::arg("run", report::shell_words(job.run)), fmt::arg("merge", report::shell_words(job.merge)),
-                     fmt::arg("logs", report::shell_word(job.log_folder)));
-}
-
 std::uint64_t shard_count(const Arguments& arguments, const input::Study& study) {
   std::uint64_t asked = arguments.count("--shards", 1, limits::shards).value_or(default_shards);
   if (asked > max_array_tasks) {
@@ -97,44 +71,46 @@ std::uint64_t shard_count(const Arguments& arguments, const input::Study& study)
   return shards;
 }
 
-std::vector<std::string> slurm_options(const Arguments& arguments) {
-  constexpr std::string_view plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-.,:@+/";
-  std::vector<std::string> options;
-  for (const std::string name : {"--time", "--partition", "--account", "--mem"}) {
-    const auto value = arguments.text(name);
-    if (!value) continue;
-    if (value->empty() || value->find_first_not_of(plain) != std::string::npos) {
-      throw InputError(fmt::format("{} may hold only letters, digits and _-.,:@+/, but is {}", name, quote(*value)));
-    }
-    options.push_back(name + "=" + *value);
-  }
-  return options;
-}
-
-SlurmJob job_of(const Arguments& arguments, std::uint64_t shards) {
+/// Returns the command line of a task, without its --shard.
+std::vector<std::string> task_command(const Arguments& arguments, const fs::path& output, unsigned cores) {
   const std::optional<fs::path> scenario = scenario_file(arguments);
   if (arguments.has("SCENARIO") && !fs::is_regular_file(scenario.value_or("")))
     throw InputError("every task reads the scenario, so it must be a plain file");
-  const std::string program = fs::read_symlink("/proc/self/exe");
-  const fs::path output = fs::absolute(arguments.all("--output").at(0));
-  const unsigned cores = std::max(1U, request_of(arguments).jobs);
-  SlurmJob job{{program, "run", "--output", output, "--jobs", std::to_string(cores)},
-               {program, "merge", output, "--jobs", std::to_string(cores)},
-               output / "slurm",
-               shards,
-               cores,
-               slurm_options(arguments)};
-  if (scenario) job.run.insert(job.run.begin() + 2, fs::absolute(*scenario));
-  for (const std::string name : {"--engine", "--trials", "--seed", "--reference", "--set"}) {
-    for (const std::string& value : arguments.all(name)) job.run.insert(job.run.end(), {name, value});
+  std::vector<std::string> words{fs::read_symlink("/proc/self/exe"), "run"};
+  if (scenario) words.push_back(fs::absolute(*scenario));
+  words.insert(words.end(), {"--output", output, "--jobs", std::to_string(cores)});
+  for (const std::string name : {"--engine", "--trials", "--seed", "--reference", "--set", "--plugin"}) {
+    for (const std::string& value : arguments.all(name))
+      words.insert(words.end(), {name, name == "--plugin" ? fs::absolute(value).string() : value});
   }
-  for (const std::string& plugin : arguments.all("--plugin"))
-    job.run.insert(job.run.end(), {"--plugin", fs::absolute(plugin)});
-  if (arguments.has("--replace")) job.run.emplace_back("--replace");
-  return job;
+  if (arguments.has("--replace")) words.emplace_back("--replace");
+  return words;
 }
 
-void show_plan(const input::Study& study, Engine engine, const SlurmJob& job) {
+/// Returns a bash script that submits a job array, and a merge job that waits for it.
+std::string slurm_script(const Arguments& arguments, std::uint64_t shards, unsigned cores) {
+  const fs::path output = fs::absolute(arguments.all("--output").at(0));
+  const std::vector<std::string> run = task_command(arguments, output, cores);
+  const std::vector<std::string> merge{run[0], "merge", output, "--jobs", std::to_string(cores)};
+  // Slurm does not read quotes as a shell does, so the values of its options must need none.
+  constexpr std::string_view plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-.,:@+/";
+  std::string directives;
+  std::string options;
+  for (const std::string name : {"--time", "--partition", "--account", "--mem"}) {
+    const auto value = arguments.text(name);
+    if (!value) continue;
+    if (value->empty() || value->find_first_not_of(plain) != std::string::npos)
+      throw InputError(fmt::format("{} may hold only letters, digits and _-.,:@+/, but is {}", name, quote(*value)));
+    directives += fmt::format("#SBATCH {}={}\n", name, *value);
+    options += fmt::format(" {}={}", name, *value);
+  }
+  return fmt::format(script_template, fmt::arg("last", shards - 1), fmt::arg("shards", shards),
+                     fmt::arg("cores", cores), fmt::arg("directives", directives), fmt::arg("options", options),
+                     fmt::arg("run", report::shell_words(run)), fmt::arg("merge", report::shell_words(merge)),
+                     fmt::arg("logs", report::shell_word((output / "slurm").string())));
+}
+
+void show_plan(const input::Study& study, Engine engine, std::uint64_t shards, unsigned cores) {
   constexpr std::size_t max_shown = 20;
   report::TextTable table{{"point", "<parameters", "trials"}};
   for (std::size_t i = 0; i < std::min(study.points.size(), max_shown); ++i) {
@@ -143,7 +119,7 @@ void show_plan(const input::Study& study, Engine engine, const SlurmJob& job) {
                           printable(report::or_else(point.label.text, input::label_of(point.parameters))),
                           report::format_count(point.scenario.trials)});
   }
-  table.write(std::cout);
+  report::write_table(std::cout, table);
   if (study.points.size() > max_shown) {
     std::cout << fmt::format("  ... and {} more\n", report::format_count(study.points.size() - max_shown));
   }
@@ -152,22 +128,25 @@ void show_plan(const input::Study& study, Engine engine, const SlurmJob& job) {
       "\nPoints:    {}, on --engine {}\nTasks:     {}, with --cpus-per-task={}\nEstimate:  {} core-hours, or about {} "
       "a task\n"
       "\nThe estimate is from a short sample of {} of the points on this machine, and counts stored work too.\n",
-      report::format_count(study.points.size()), name_of(engine), job.shards, job.cores,
+      report::format_count(study.points.size()), name_of(engine), shards, cores,
       report::format_significant(cost.core_seconds / 3600, 2),
-      format_rough_duration(cost.core_seconds / static_cast<double>(job.shards * job.cores)), cost.points_timed);
+      format_rough_duration(cost.core_seconds / static_cast<double>(shards * cores)), cost.points_timed);
 }
 
 ExitStatus sbatch(const Arguments& arguments) {
-  // Better to hear of a wrong value now than from every task, after the queue.
+  // Refuse a wrong value now, so that the tasks do not all fail after waiting in the queue.
   reference_of(arguments);
   const input::Study study = load_study(scenario_source(arguments));
   if (!arguments.has("SCENARIO") && !study.files.empty())
     throw InputError("tasks may start in another folder, so a scenario that names files must be in a file itself");
-  const SlurmJob job = job_of(arguments, shard_count(arguments, study));
+  const std::uint64_t shards = shard_count(arguments, study);
+  const unsigned cores = std::max(1U, request_of(arguments).jobs);
+  // A dry run makes the script too, so that it refuses the same arguments.
+  const std::string script = slurm_script(arguments, shards, cores);
   if (arguments.has("--dry-run")) {
-    show_plan(study, engine_of(arguments), job);
+    show_plan(study, engine_of(arguments), shards, cores);
   } else {
-    std::cout << slurm_script(job);
+    std::cout << script;
   }
   return ExitStatus::done;
 }
@@ -178,12 +157,9 @@ Command sbatch_command() {
   return {"sbatch",
           "Write a Slurm script that runs a scenario as a job array and then merges it",
           with_scenario_options({
-              {.name = "--output",
-               .placeholder = "DIR",
-               .help = "Where the tasks keep their work, on a file system that all nodes see",
-               .required = true},
+              {"--output", "DIR", "Where the tasks keep their work, on a file system that all nodes see", Occurs::once},
               {"--shards", "N", "Tasks in the array, at most 1001 (default: 100)"},
-              {"--jobs", "N", "Cores a task (default: 1)"},
+              {"--jobs", "N", "Cores for each task (default: 1)"},
               {"--dry-run", "", "Show the points and estimate the core-hours, instead of writing the script"},
               replace_option,
               engine_option,

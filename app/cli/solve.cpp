@@ -1,6 +1,4 @@
-#include <fmt/format.h>
 
-#include <iostream>
 
 #include "app/cli/options.hpp"
 #include "app/tabular/units.hpp"
@@ -47,26 +45,23 @@ ExitStatus solve(const Arguments& arguments) {
 
   Terminal terminal;
   const Result result = with_heartbeat([&] { return study::solve(source, request, terminal); });
-  for (const std::string& notice : result.notices) notify(notice);
-  report::write_result(std::cout, result, format);
+  print_result(result, format);
   return result.solution && result.solution->value.value ? status_of(result) : ExitStatus::disagrees;
 }
 
 }  // namespace
 
 Command solve_command() {
-  Option engine = engine_option;
-  engine.help = "Use only this engine (default: exact where it applies, or else the fastest simulator)";
   return {"solve",
           "Find the value of one number at which a target for freshness is just met",
           with_scenario_options({
-              {"--for", "PATH", "The number to vary, such as anti_entropy.interval.mean", true},
-              {"--between", "A,B", "The range to search, such as 1,20 or 1ms,1s", true},
+              {"--for", "PATH", "The number to vary, such as anti_entropy.interval.mean", Occurs::once},
+              {"--between", "A,B", "The range to search, such as 1,20 or 1ms,1s", Occurs::once},
               within_option,
               probability_option,
               {"--until-error", "FRACTION",
                "How closely to measure the staleness near the answer (default: 2%; 5% on SimGrid)"},
-              engine,
+              only_engine_option,
               result_files_option,
               format_option,
               detail_option,

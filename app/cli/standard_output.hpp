@@ -1,6 +1,6 @@
 #pragma once
 
-/// What the program does when its standard output or standard error cannot be written.
+/// These functions handle a standard output or standard error that cannot be written.
 namespace quorumsim::cli {
 
 /// Keeps a closed pipe from ending the program, so that a command can still write its files.

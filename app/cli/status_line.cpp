@@ -5,7 +5,9 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <condition_variable>
 #include <cstdlib>
+#include <future>
 #include <iterator>
 #include <mutex>
 #include <system_error>
@@ -46,7 +48,7 @@ class StatusLine {
 
   std::mutex mutex;
   study::Stopwatch age;
-  /// When the work itself last reported.
+  /// This is when the work itself last reported progress.
   double reported_at_seconds = 0;
 
  private:
@@ -67,6 +69,21 @@ class StatusLine {
 
 StatusLine status_line;
 
+void beat(const std::stop_token& stop, std::promise<void> begun) {
+  constexpr double max_silent_seconds = 1;
+  std::condition_variable_any timer;
+  begun.set_value();
+  std::unique_lock lock(status_line.mutex);
+  while (!timer.wait_for(lock, stop, std::chrono::milliseconds(250), [&] { return stop.stop_requested(); })) {
+    const double now = status_line.age.seconds();
+    if (now - status_line.reported_at_seconds < max_silent_seconds) continue;
+    fmt::memory_buffer text;
+    fmt::format_to(std::back_inserter(text), "working, {} s so far", static_cast<long>(now));
+    status_line.show({text.data(), text.size()}, std::nullopt);
+  }
+  status_line.erase();
+}
+
 }  // namespace
 
 void show_progress(std::string_view text, std::optional<double> fraction) {
@@ -86,40 +103,16 @@ void notify(std::string_view message) {
   write_all(STDERR_FILENO, fmt::format("note: {}\n", message));
 }
 
-Heartbeat::Heartbeat() {
-  try {
-    std::unique_lock lock(status_line.mutex);
-    thread_ = std::thread(&Heartbeat::beat, this);
-    // A thread allocates as it starts. Not every allocator survives a fork at that moment: AddressSanitizer's does not.
-    changed_.wait(lock, [this] { return has_begun_; });
-  } catch (const std::system_error&) {
-    // The work matters more than the sign of it.
-    has_ended_ = true;
-  }
-}
-
-Heartbeat::~Heartbeat() {
-  {
-    const std::lock_guard lock(status_line.mutex);
-    has_ended_ = true;
-    status_line.erase();
-  }
-  changed_.notify_one();
-  if (thread_.joinable()) thread_.join();
-}
-
-void Heartbeat::beat() {
-  constexpr double longest_silence_seconds = 1;
-  std::unique_lock lock(status_line.mutex);
-  has_begun_ = true;
-  changed_.notify_one();
-  while (!changed_.wait_for(lock, std::chrono::milliseconds(250), [this] { return has_ended_; })) {
-    const double now = status_line.age.seconds();
-    if (now - status_line.reported_at_seconds < longest_silence_seconds) continue;
-    fmt::memory_buffer text;
-    fmt::format_to(std::back_inserter(text), "working, {} s so far", static_cast<long>(now));
-    status_line.show({text.data(), text.size()}, std::nullopt);
-  }
+std::jthread start_heartbeat() try {
+  std::promise<void> begun;
+  const std::future<void> has_begun = begun.get_future();
+  std::jthread thread(beat, std::move(begun));
+  // A thread allocates as it starts. Not every allocator survives a fork at that moment: AddressSanitizer's does not.
+  has_begun.wait();
+  return thread;
+} catch (const std::system_error&) {
+  // If no thread can be started, the work goes on without a heartbeat.
+  return {};
 }
 
 }  // namespace quorumsim::cli

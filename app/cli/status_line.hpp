@@ -1,41 +1,26 @@
 #pragma once
 
-#include <condition_variable>
 #include <optional>
 #include <string_view>
 #include <thread>
 
-/// Standard error. Progress is one line that is rewritten on a terminal, and elsewhere an occasional plain line. With
-/// QUORUMSIM_PROGRESS=lines in the environment, every update is such a line, for a program that shows its own bar.
+/// These functions write to standard error. On a terminal, progress is one line that is rewritten. Elsewhere it is an
+/// occasional plain line; QUORUMSIM_PROGRESS=lines prints every update, for a program that shows its own bar.
 namespace quorumsim::cli {
 
-/// With a bar, if the fraction that is done is known.
+/// The line has a bar if the fraction that is done is known.
 void show_progress(std::string_view text, std::optional<double> fraction);
 void erase_progress();
 
 /// Prints "note: …".
 void notify(std::string_view message);
 
-/// While this lasts, work that reports no progress of its own is shown to be going on.
-class Heartbeat {
- public:
-  Heartbeat();
-  ~Heartbeat();
-  Heartbeat(const Heartbeat&) = delete;
-  Heartbeat& operator=(const Heartbeat&) = delete;
+/// Starts a thread that shows "working" whenever no progress has been reported for a second.
+std::jthread start_heartbeat();
 
- private:
-  void beat();
-
-  std::condition_variable changed_;
-  bool has_begun_ = false;
-  bool has_ended_ = false;
-  std::thread thread_;
-};
-
-/// Work that writes to standard output must first erase_progress().
+/// Runs `work` with a heartbeat. Work that writes to standard output must first call erase_progress().
 auto with_heartbeat(const auto& work) {
-  const Heartbeat heartbeat;
+  const std::jthread heartbeat = start_heartbeat();
   return work();
 }
 

@@ -13,7 +13,7 @@ namespace {
 
 /// A shorter run shows nothing, and an earlier estimate would mostly measure the start-up.
 constexpr double quiet_seconds = 0.5;
-/// A run of the first length gets advice, if there is any. A run of the second always gets its estimate.
+/// A long run gets any advice that there is. A very long run always gets an estimate of its length.
 constexpr double long_run_seconds = 10, very_long_run_seconds = 60;
 
 constexpr std::array stop_signals{std::pair(SIGINT, "SIGINT"), std::pair(SIGTERM, "SIGTERM"),
@@ -36,8 +36,7 @@ std::string format_rough_count(std::uint64_t count) {
   return fmt::format("{:.1f} trillion", value);
 }
 
-/// Until the first trial or replication ends, nothing else shows that a run of weeks moves, so below 1% it has two
-/// digits.
+/// Until the first trial ends, only the percentage shows that a long run is moving. So below 1% it has two digits.
 std::string percent_done(const study::Status& status) {
   const double percent = status.fraction.value_or(0) * 100;
   const bool is_fine = status.trials == 0 && percent > 0 && percent < 1;
@@ -91,8 +90,6 @@ void Terminal::on_end() {
     sigaction(stop_signals[i].first, &previous_actions_[i], nullptr);
   previous_actions_.clear();
 }
-
-void Terminal::on_note(const std::string& note) { notify(note); }
 
 std::optional<std::string> Terminal::stop_reason() {
   for (const auto& [number, name] : stop_signals) {

@@ -13,15 +13,15 @@ namespace quorumsim::cli {
 /// Shows the notes and the progress of a command on the status line.
 class Terminal final : public study::Observer {
  public:
-  /// Whether SIGINT, SIGTERM and SIGUSR1 cancel a stage in good order, rather than kill the process.
+  /// If this is set, SIGINT, SIGTERM and SIGUSR1 cancel a stage cleanly and do not kill the process.
   bool catches_signals = false;
-  /// Asked once, if a stage proves to be long, for a line to show. It may give none.
+  /// This is called once if a stage proves to be long. It returns advice to show, or empty text.
   std::function<std::string()> advise;
 
   void on_begin() override;
   void on_progress(const study::Status& status) override;
   void on_end() override;
-  void on_note(const std::string& note) override;
+  void on_note(const std::string& note) override { notify(note); }
   std::optional<std::string> stop_reason() override;
 
  private:
@@ -38,7 +38,7 @@ class Terminal final : public study::Observer {
   std::vector<struct sigaction> previous_actions_;
 };
 
-/// To the precision that an estimate deserves: "8 s", "12 min", "3.5 h", "40 days".
+/// Formats an estimate with few digits: "8 s", "12 min", "3.5 h" or "40 days".
 std::string format_rough_duration(double seconds);
 
 }  // namespace quorumsim::cli

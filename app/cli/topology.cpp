@@ -1,11 +1,11 @@
-#include "app/cli/topology.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 #include <ostream>
 #include <set>
 
+#include "app/cli/summaries.hpp"
 #include "app/report/layout.hpp"
 #include "sim/support/text.hpp"
 
@@ -19,6 +19,7 @@ using report::TextTable;
 constexpr std::size_t hosts_in_table = 10;
 constexpr std::size_t routes_in_json = 10'000;
 
+/// These are the replicas and the clients on one host.
 struct Residents {
   std::vector<std::size_t> replicas;
   std::set<std::string> datacenters;
@@ -46,7 +47,7 @@ std::pair<double, double> latency_bounds(const Network& network) {
   return {least, network.longest_latency()};
 }
 
-/// What one flow alone would get; infinite if no link limits it.
+/// Returns the bandwidth that one flow alone would get. It is infinite if no link limits it.
 double bandwidth_of(const Network& network, const Route& route) {
   double least = never;
   for (const std::size_t link : route.links) least = std::min(least, network.links[link].bytes_per_second);
@@ -65,61 +66,32 @@ std::vector<std::string> host_row(std::size_t number, const std::string& name, c
           join(clients, ", ")};
 }
 
-/// A table of `metric` for the routes between the first hosts. Their names are too wide for headings.
-template <class Metric>
-void write_routes(std::ostream& out, const Network& network, std::size_t shown, Metric metric) {
+/// Writes `metric` for the routes between the first hosts. Columns are numbered, since host names are too wide.
+void write_routes(std::ostream& out, const Network& network, std::size_t shown, const auto& metric) {
   TextTable table{{"", "<from"}};
-  for (std::size_t to = 0; to < shown; ++to) table.headings.push_back(fmt::format("to {}", to + 1));
   for (std::size_t from = 0; from < shown; ++from) {
-    std::vector<std::string> row{std::to_string(from + 1), printable(network.hosts[from])};
+    table.rows.push_back({std::to_string(from + 1), printable(network.hosts[from])});
     for (std::size_t to = 0; to < shown; ++to) {
       const auto found = network.routes.find({from, to});
-      row.push_back(found == network.routes.end() ? "-" : metric(found->second));
+      table.set(fmt::format("to {}", to + 1), found == network.routes.end() ? "-" : metric(found->second));
     }
-    table.rows.push_back(std::move(row));
   }
-  table.write(out);
-}
-
-PeerSummary summarise(const PeerGraph& peers) {
-  PeerSummary summary{.min_degree = peers.size()};
-  std::size_t ends = 0;
-  for (std::size_t replica = 0; replica < peers.size(); ++replica) {
-    ends += peers.degree(replica);
-    summary.min_degree = std::min(summary.min_degree, peers.degree(replica));
-    summary.max_degree = std::max(summary.max_degree, peers.degree(replica));
-  }
-  summary.edges = ends / 2;
-  summary.mean_degree = static_cast<double>(ends) / static_cast<double>(peers.size());
-  summary.diameter = peers.diameter();
-  if (!summary.diameter) summary.parts = std::ranges::max(peers.parts()) + 1;
-  return summary;
+  report::write_table(out, table);
 }
 
 }  // namespace
 
-std::string PeerSummary::degree_text() const {
-  if (min_degree == max_degree) return std::to_string(min_degree);
-  return fmt::format("{} to {} (mean {})", min_degree, max_degree, format_significant(mean_degree, 3));
-}
-
-std::string PeerSummary::diameter_text() const {
-  return diameter ? std::to_string(*diameter) : fmt::format("none ({} parts)", parts);
-}
-
-Json PeerSummary::to_json() const {
-  return Json::object({{"edges", edges},
-                       {"degree", Json::object({{"min", min_degree}, {"mean", mean_degree}, {"max", max_degree}})},
-                       {"parts", parts},
+Json peer_graph_json(const PeerGraph& peers) {
+  std::vector<std::size_t> degrees;
+  for (std::size_t replica = 0; replica < peers.size(); ++replica) degrees.push_back(peers.degree(replica));
+  const auto [min, max] = std::ranges::minmax(degrees);
+  const std::size_t sum = std::accumulate(degrees.begin(), degrees.end(), std::size_t{0});
+  const double mean = static_cast<double>(sum) / static_cast<double>(peers.size());
+  const std::optional<std::size_t> diameter = peers.diameter();
+  return Json::object({{"edges", sum / 2},
+                       {"degree", Json::object({{"min", min}, {"mean", mean}, {"max", max}})},
+                       {"parts", diameter ? 1 : std::ranges::max(peers.parts()) + 1},
                        {"diameter", diameter}});
-}
-
-const PeerSummary* PeerSummaries::of(const Scenario& scenario) {
-  if (!scenario.anti_entropy) return nullptr;
-  const PeerGraph& peers = scenario.anti_entropy->peers;
-  const auto [entry, is_new] = known_.try_emplace({peers.size(), peers.digest()});
-  if (is_new) entry->second = summarise(peers);
-  return &entry->second;
 }
 
 std::string latency_range(const Network& network) {
@@ -157,7 +129,7 @@ void write_network(std::ostream& out, const Scenario& scenario) {
   TextTable hosts{{"", "<host", "<datacenter", "<replicas", "<clients"}};
   for (std::size_t host = 0; host < shown; ++host)
     hosts.rows.push_back(host_row(host + 1, network.hosts[host], residents[host]));
-  hosts.write(out);
+  report::write_table(out, hosts);
   if (shown < network.hosts.size()) {
     out << fmt::format("  ... and {} more; --format json lists them all\n", format_count(network.hosts.size() - shown));
   }

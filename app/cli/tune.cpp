@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <iostream>
 
 #include "app/cli/options.hpp"
 #include "app/tabular/csv.hpp"
@@ -19,7 +18,7 @@ double read_max_failed(const std::string& text) {
   throw InputError(fmt::format("--max-failed must be from 0 to 1, or a percentage with its %, but is {}", quote(text)));
 }
 
-/// "3,5" or "1-9".
+/// Reads a list such as "3,5" or "1-9".
 std::vector<std::size_t> read_sizes(const std::string& text) {
   const auto refuse = [&text](std::string_view cause) {
     throw InputError(fmt::format("--n {} {}", quote(text), cause));
@@ -61,9 +60,7 @@ ExitStatus tune(const Arguments& arguments) {
 
   Terminal terminal;
   const TuneResult tuning = with_heartbeat([&] { return study::tune(source, study, request, terminal); });
-  for (const std::string& notice : tuning.notices) notify(notice);
-  if (!tuning.warning.empty()) notify(tuning.warning);
-  report::write_result(std::cout, tuning, format);
+  print_result(tuning, format, tuning.warning);
   const bool disagrees = std::ranges::any_of(tuning.candidates, &Candidate::disagrees);
   return tuning.best && !disagrees ? ExitStatus::done : ExitStatus::disagrees;
 }
@@ -71,8 +68,6 @@ ExitStatus tune(const Arguments& arguments) {
 }  // namespace
 
 Command tune_command() {
-  Option engine = engine_option;
-  engine.help = "Use only this engine (default: exact where it applies, or else the faster simulator)";
   return {"tune",
           "Find the quorums that meet a target for freshness with the lowest latency",
           with_scenario_options({
@@ -83,7 +78,7 @@ Command tune_command() {
               {"--max-failed", "P",
                "How often writes or reads may fail (default: 1 - probability, or as often as the majority's)"},
               {"--n", "LIST", "The numbers of replicas to try, such as 3,5 or 1-9 (default: the scenario's)"},
-              engine,
+              only_engine_option,
               result_files_option,
               format_option,
               jobs_option,

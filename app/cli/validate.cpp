@@ -5,9 +5,7 @@
 #include <map>
 
 #include "app/cli/options.hpp"
-#include "app/cli/recording_summary.hpp"
-#include "app/cli/terminal.hpp"
-#include "app/cli/topology.hpp"
+#include "app/cli/summaries.hpp"
 #include "app/report/json/json.hpp"
 #include "app/report/layout.hpp"
 #include "app/study/engines.hpp"
@@ -46,62 +44,76 @@ std::optional<double> core_seconds_if_long(const input::Study& study) {
   }
 }
 
-Json describe(const input::Point& point, PeerSummaries& summaries, std::map<const Recording*, Json>& recordings) {
+/// Each peer graph and each recording is summarised only once, however many points share it.
+const Json& summary_of(const PeerGraph& peers) {
+  static std::map<std::pair<std::size_t, Digest>, Json> known;
+  Json& summary = known[{peers.size(), peers.digest()}];
+  if (summary.is_null()) summary = peer_graph_json(peers);
+  return summary;
+}
+
+const Json& summary_of(const Recording& recording) {
+  static std::map<const Recording*, Json> known;
+  Json& summary = known[&recording];
+  if (summary.is_null()) summary = recording_json(recording);
+  return summary;
+}
+
+Json point_json(const input::Point& point) {
+  const Scenario& scenario = point.scenario;
   Json json = Json::object(
       {{"parameters", point.parameters}, {"scenario", point.resolved.unpack()}, {"engines", engine_names(point)}});
   if (!point.label.text.empty()) json.set("label", point.label.text);
-  if (point.scenario.production.workload) json.set("operations", std::round(operations_of(point.scenario)));
-  if (point.scenario.network) json.set("network", network_json(point.scenario));
-  if (const PeerSummary* peers = summaries.of(point.scenario)) json.set("peer_graph", peers->to_json());
-  if (const Recording* recording = point.scenario.recording.get()) {
-    Json& summary = recordings[recording];
-    if (summary.is_null()) summary = RecordingSummary(*recording).to_json();
-    json.set("recording", summary);
-  }
+  if (scenario.production.workload) json.set("operations", std::round(operations_of(scenario)));
+  if (scenario.network) json.set("network", network_json(scenario));
+  if (scenario.anti_entropy) json.set("peer_graph", summary_of(scenario.anti_entropy->peers));
+  if (scenario.recording) json.set("recording", summary_of(*scenario.recording));
   return json;
 }
 
 void write_json(const input::Study& study) {
-  PeerSummaries summaries;
-  std::map<const Recording*, Json> recordings;
   Json head = report::head_of(study::header_of(study), "validate");
   if (const auto seconds = core_seconds_if_long(study)) head.set("estimated_core_seconds", *seconds);
-  report::write_document(std::cout, head, study.points.size(),
-                         [&](std::size_t i) { return describe(study.points[i], summaries, recordings); });
+  const auto point = [&](std::size_t i) { return point_json(study.points[i]); };
+  report::write_document(std::cout, head, study.points.size(), point);
+}
+
+/// Returns "2", or "1 to 4 (mean 1.6)".
+std::string degree_text(const Json& degree) {
+  if (degree["min"] == degree["max"]) return degree["min"].dump();
+  return fmt::format("{} to {} (mean {})", degree["min"].integer(), degree["max"].integer(),
+                     report::format_significant(degree["mean"].number(), 3));
+}
+
+std::string diameter_text(const Json& peers) {
+  return peers["diameter"].is_null() ? "none (" + peers["parts"].dump() + " parts)" : peers["diameter"].dump();
 }
 
 void write_points(const input::Study& study) {
   constexpr std::size_t max_shown = 50;
-  std::vector<std::string> headings{"point", "<label"};
-  const input::Point first = study.points[0];
-  for (const Json::Member& parameter : first.parameters.members()) headings.push_back(printable(parameter.key));
-  headings.insert(headings.end(), {fmt::format("route latency ({})", study.points[0].scenario.time_unit.name),
-                                   "peer degree", "peer diameter", "operations", "<engines"});
-  PeerSummaries summaries;
-  report::TextTable table{headings};
+  const std::string latency_heading = report::in_unit("route latency", study.points[0].scenario.time_unit.name);
+  report::TextTable table{{"point", "<label"}};
   for (std::size_t i = 0; i < std::min(study.points.size(), max_shown); ++i) {
-    std::vector<std::string> row{std::to_string(i + 1)};
     const input::Point point = study.points[i];
-    row.push_back(point.label.covers ? printable(point.label.text) : "");
-    for (const Json::Member& parameter : point.parameters.members())
-      row.push_back(report::format_value(parameter.value));
     const Scenario& scenario = point.scenario;
-    const PeerSummary* peers = summaries.of(scenario);
-    row.push_back(scenario.network ? latency_range(*scenario.network) : "");
-    row.push_back(peers != nullptr ? peers->degree_text() : "");
-    row.push_back(peers != nullptr ? peers->diameter_text() : "");
-    row.push_back(scenario.production.workload ? report::format_significant(operations_of(scenario), 2) : "");
-    row.push_back(join(engine_names(point), ", "));
-    table.rows.push_back(std::move(row));
+    table.rows.push_back({std::to_string(i + 1), point.label.covers ? printable(point.label.text) : ""});
+    for (const Json::Member& parameter : point.parameters.members())
+      table.set(printable(parameter.key) + "\nparameter", report::format_value(parameter.value));
+    table.set(latency_heading, scenario.network ? latency_range(*scenario.network) : "");
+    const Json peers = scenario.anti_entropy ? summary_of(scenario.anti_entropy->peers) : Json();
+    table.set("peer degree", peers.is_null() ? "" : degree_text(peers["degree"]));
+    table.set("peer diameter", peers.is_null() ? "" : diameter_text(peers));
+    table.set("operations", scenario.production.workload ? report::format_significant(operations_of(scenario), 2) : "");
+    table.set("<engines", join(engine_names(point), ", "));
   }
-  table.write(std::cout);
+  report::write_table(std::cout, table);
   if (study.points.size() > max_shown) {
     std::cout << fmt::format("  ... and {} more; --format json lists them all\n",
                              report::format_count(study.points.size() - max_shown));
   }
 }
 
-void write_table(const input::Study& study, const std::string& file) {
+void write_overview(const input::Study& study, const std::string& file) {
   const std::size_t count = study.points.size();
   std::cout << fmt::format("{} is valid: {}.\n\n", file, report::format_count(count, "point"));
   write_points(study);
@@ -115,7 +127,7 @@ void write_table(const input::Study& study, const std::string& file) {
   }
   if (const auto recording = study.points[0].scenario.recording) {
     std::cout << (count == 1 ? "\nThe recording has " : "\nThe recording of point 1 has ");
-    RecordingSummary(*recording).write(std::cout);
+    write_recording(std::cout, *recording);
   }
   std::cout << fmt::format("\n{}, with defaults filled in:\n{}\n", count == 1 ? "The scenario" : "Point 1",
                            study.points[0].resolved.unpack().pretty());
@@ -128,7 +140,7 @@ ExitStatus validate(const Arguments& arguments) {
   if (as_json) {
     write_json(study);
   } else {
-    write_table(study, source.name);
+    write_overview(study, source.name);
   }
   return ExitStatus::done;
 }
@@ -137,7 +149,7 @@ ExitStatus validate(const Arguments& arguments) {
 
 Command validate_command() {
   return {"validate",
-          "Check a scenario and all that it names, and show its points with defaults filled in",
+          "Check a scenario and the files it names, and show its points with defaults filled in",
           with_scenario_options({{"--format", "table|json", "What goes to standard output (default: table)"}}),
           {"quorumsim validate scenarios/paper.json", "quorumsim validate scenarios/pbs-wan.json --format json"},
           validate};

@@ -1,5 +1,3 @@
-#include "app/report/comparison.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -13,16 +11,16 @@
 namespace quorumsim::report {
 namespace {
 
-/// Of more pairs than this, only the summary is shown.
+/// With more pairs than this, only the summary is shown.
 constexpr std::size_t max_pairs_detailed = 12;
 
 std::string row_name(const Comparison::Row& row, std::string_view unit) {
   if (row.t) return fmt::format("P(stale) at {} {}", format_significant(*row.t, 6), unit);
-  if (row.target) return fmt::format("{} fresh after ({})", format_percent(*row.target), unit);
+  if (row.target) return visibility_heading(*row.target, unit);
   std::string name = row.quantity;
   std::ranges::replace(name, '_', ' ');
   if (name.ends_with("p999")) name.insert(name.size() - 1, ".");
-  return name.find("latency") == std::string::npos ? name : fmt::format("{} ({})", name, unit);
+  return name.find("latency") == std::string::npos ? name : in_unit(name, unit);
 }
 
 std::string difference_text(const Estimate& difference) {
@@ -30,15 +28,15 @@ std::string difference_text(const Estimate& difference) {
   return (*difference.value > 0 ? "+" : "") + format_significant(*difference.value, 2);
 }
 
-/// A computed value has only a rounding around it, which is not worth showing.
+/// The interval of a computed value is only its rounding error, which is not worth showing.
 std::string range_text(const Estimate& estimate) {
   const bool is_point = estimate.low && estimate.high && *estimate.high - *estimate.low <= 1e-6 * *estimate.high;
   return is_point ? "" : interval_phrase(estimate).text();
 }
 
-ComparisonTable table_of_pair(const Comparison& result, std::size_t pair) {
+TextTable table_of_pair(const Comparison& result, std::size_t pair) {
   const auto [a, b] = side_names(result);
-  ComparisonTable table{{{"<", a, "95% interval", b, "95% interval", "difference", "<"}}, result.pairs[pair].label};
+  TextTable table{{"<", a, "95% interval", b, "95% interval", "difference", "<"}, {}, result.pairs[pair].label};
   for (const auto* rows : {&result.rows, &result.metrics}) {
     for (const Comparison::Row& row : *rows) {
       if (row.pair != pair) continue;
@@ -53,10 +51,9 @@ ComparisonTable table_of_pair(const Comparison& result, std::size_t pair) {
 
 void write_comparison_table(std::ostream& out, const Comparison& result) {
   const auto [a, b] = side_names(result);
-  out << fmt::format("{}\n{}\n\n", comparison_headline(result), comparison_detail(result));
-  for (const ComparisonTable& table : comparison_tables(result)) {
-    if (!table.title.empty()) out << printable(table.title) << '\n';
-    table.write(out);
+  out << fmt::format("{}\n{}\n\n", headline(result), comparison_detail(result));
+  for (const TextTable& table : comparison_tables(result)) {
+    write_table(out, table);
     out << '\n';
   }
   if (result.pairs.size() > max_pairs_detailed) out << "Every time is in --format csv and --format json.\n";
@@ -84,7 +81,7 @@ std::pair<std::string, std::string> side_names(const Comparison& result) {
   return result.a.measured ? std::pair("measured", "predicted") : std::pair("predicted", "measured");
 }
 
-std::string comparison_headline(const Comparison& result) {
+std::string headline(const Comparison& result) {
   const bool predicts = result.a.measured != result.b.measured;
   const bool by_pair = result.pairs.size() > 1;
   const auto differing =
@@ -93,15 +90,13 @@ std::string comparison_headline(const Comparison& result) {
   const std::string all =
       by_pair ? format_count(result.pairs.size(), "point") : format_count(result.rows.size(), "time");
   const bool is_lone = result.rows.size() == 1;
-  if (!result.differs()) {
-    return fmt::format("{}{}.",
-                       predicts ? "The prediction agrees with the measurements, to within chance"
-                                : "The staleness agrees, to within chance",
-                       is_lone ? "" : ", at all " + all);
+  if (result.differs()) {
+    const char* verdict = predicts ? "The prediction differs from the measurements" : "The staleness differs";
+    const std::string where = is_lone ? "" : fmt::format(", at {} of {}", differing, all);
+    return fmt::format("{} by more than chance{}.", verdict, where);
   }
-  return fmt::format("{} by more than chance{}.",
-                     predicts ? "The prediction differs from the measurements" : "The staleness differs",
-                     is_lone ? "" : fmt::format(", at {} of {}", differing, all));
+  const char* verdict = predicts ? "The prediction agrees with the measurements" : "The staleness agrees";
+  return fmt::format("{}, to within chance{}.", verdict, is_lone ? "" : ", at all " + all);
 }
 
 std::string comparison_detail(const Comparison& result) {
@@ -109,25 +104,25 @@ std::string comparison_detail(const Comparison& result) {
       fmt::format("The RMSE is {}, where chance alone would give {}.", format_rough_percent(result.whole.rmse),
                   format_rough_percent(result.whole.noise_floor));
   if (!result.differs() && std::ranges::any_of(result.metrics, &Comparison::Row::differs))
-    text += " But other figures are apart.";
+    text += " But the intervals of some other metrics do not overlap.";
   return text;
 }
 
-std::vector<ComparisonTable> comparison_tables(const Comparison& result) {
-  std::vector<ComparisonTable> tables{{{{"<", "<A", "<B"}}, "What changed"}, {{{"<point", "RMSE", "by chance", "<"}}}};
+std::vector<TextTable> comparison_tables(const Comparison& result) {
+  TextTable changes{.headings = {"<", "<A", "<B"}, .title = "What changed"};
   const auto shown = [](const Json& value) { return value.is_null() ? "none" : format_value(value); };
-  for (const Comparison::Change& change : result.changes) {
-    tables[0].rows.push_back({printable(change.path), shown(change.a), shown(change.b)});
+  for (const auto& [path, a, b] : result.changes) changes.rows.push_back({printable(path), shown(a), shown(b)});
+  TextTable summary{{"<point", "RMSE", "by chance", "<"}};
+  for (const Comparison::Pair& pair : result.pairs) {
+    summary.rows.push_back({pair.label, format_rough_percent(pair.rmse), format_rough_percent(pair.noise_floor),
+                            std::string(name_of(pair.verdict))});
   }
-  for (std::size_t i = 0; i < result.pairs.size(); ++i) {
-    const Comparison::Pair& pair = result.pairs[i];
-    if (result.pairs.size() > 1) {
-      tables[1].rows.push_back({pair.label, format_rough_percent(pair.rmse), format_rough_percent(pair.noise_floor),
-                                std::string(name_of(pair.verdict))});
-    }
-    if (result.pairs.size() <= max_pairs_detailed) tables.push_back(table_of_pair(result, i));
+  std::vector<TextTable> tables{changes};
+  if (result.pairs.size() > 1) tables.push_back(summary);
+  if (result.pairs.size() <= max_pairs_detailed) {
+    for (std::size_t i = 0; i < result.pairs.size(); ++i) tables.push_back(table_of_pair(result, i));
   }
-  std::erase_if(tables, [](const ComparisonTable& table) { return table.rows.empty(); });
+  std::erase_if(tables, [](const TextTable& table) { return table.rows.empty(); });
   return tables;
 }
 

@@ -20,16 +20,14 @@ struct Row {
   Json reads;
 };
 
-void add_pmf(std::vector<Row>& rows, const Row& common, const SizeDistribution& sizes) {
+void add_quorum_sizes(std::vector<Row>& rows, double t, const SizeDistribution& sizes) {
   for (std::size_t s = 0; s < sizes.pmf.size(); ++s) {
-    Row& row = rows.emplace_back(common);
-    row.s = s;
-    row.estimate.value = sizes.pmf[s];
-    if (s < sizes.exact.size()) row.estimate.exact = sizes.exact[s];
+    rows.push_back({.quantity = "quorum_size", .estimate = {sizes.pmf[s]}, .t = t, .j = sizes.j, .s = s});
+    if (s < sizes.exact.size()) rows.back().estimate.exact = sizes.exact[s];
   }
 }
 
-/// The declared metrics of one group. Rows have always come in groups, and a user's script may lean on their order.
+/// Adds one group of the declared metrics. Users' scripts may rely on the order of rows, so it must not change.
 void add_metrics(std::vector<Row>& rows, const PointResult& point, metrics::When when) {
   for (const metrics::Metric& metric : metrics::fractions) {
     if (metric.when != when || !point.fractions[metric]) continue;
@@ -39,12 +37,10 @@ void add_metrics(std::vector<Row>& rows, const PointResult& point, metrics::When
   if (when == metrics::When::with_workload && point.workload) {
     const WorkloadSummary& workload = *point.workload;
     for (std::size_t k = 0; k < workload.versions_behind.size(); ++k) {
-      Estimate& share =
-          rows.emplace_back(Row{.quantity = "versions_behind", .estimate = {workload.versions_behind[k]}, .s = k})
-              .estimate;
-      if (k >= std::min(workload.versions_behind_low.size(), workload.versions_behind_high.size())) continue;
-      share.low = workload.versions_behind_low[k];
-      share.high = workload.versions_behind_high[k];
+      Estimate share{workload.versions_behind[k]};
+      if (k < std::min(workload.versions_behind_low.size(), workload.versions_behind_high.size()))
+        share = {share.value, workload.versions_behind_low[k], workload.versions_behind_high[k]};
+      rows.push_back({.quantity = "versions_behind", .estimate = share, .s = k});
     }
   }
   for (const metrics::Metric& metric : metrics::durations) {
@@ -65,10 +61,8 @@ std::vector<Row> rows_of(const PointResult& point) {
   }
   add_metrics(rows, point, metrics::When::measuring_latency);
   for (const QuorumSize& at : point.quorum_size) {
-    add_pmf(rows, {.quantity = "quorum_size", .t = at.t, .j = 0}, at.at_start);
-    for (const SizeDistribution& sizes : at.at_response) {
-      add_pmf(rows, {.quantity = "quorum_size", .t = at.t, .j = sizes.j}, sizes);
-    }
+    add_quorum_sizes(rows, at.t, at.at_start);
+    for (const SizeDistribution& sizes : at.at_response) add_quorum_sizes(rows, at.t, sizes);
   }
   add_metrics(rows, point, metrics::When::with_workload);
   if (point.bound) rows.push_back({"bound", {point.bound}});
@@ -94,21 +88,19 @@ std::vector<Row> rows_of(const PointResult& point) {
   return rows;
 }
 
-/// The columns that are the same on every row of a point. Swept paths come first, and `trials` may be one of them.
+/// Returns the columns that are the same on every row of a point. Swept paths come first, and `trials` may be one.
 Json point_columns(const PointResult& point, std::size_t index, std::string_view time_unit, bool partial) {
   Json columns = Json::object({{"point", index}});
-  const Json own = Json::object({{"n", point.quorum.n},
-                                 {"w", point.quorum.w},
-                                 {"r", point.quorum.r},
-                                 {"engine", point.engine_name()},
-                                 {"trials", point.trials},
-                                 {"time_unit", time_unit},
-                                 {"verdict", name_of(point.check.verdict)},
-                                 {"partial", partial}});
-  for (const Json* some : {&point.parameters, &own}) {
-    for (const Json::Member& column : some->members()) columns.set(column.key, column.value);
-  }
-  // Programs parse the JSON in the columns of a plain sweep, so only listed points have short forms there.
+  for (const Json::Member& swept : point.parameters.members()) columns.set(swept.key, swept.value);
+  columns.set("n", point.quorum.n);
+  columns.set("w", point.quorum.w);
+  columns.set("r", point.quorum.r);
+  columns.set("engine", point.engine_name());
+  columns.set("trials", point.trials);
+  columns.set("time_unit", time_unit);
+  columns.set("verdict", name_of(point.check.verdict));
+  columns.set("partial", partial);
+  // Programs parse the JSON in the columns of a plain sweep, so only labelled points use short forms.
   for (Json::Member& column : columns.members()) {
     if (!point.label.text.empty() && column.value.is_object()) column.value = short_form(column.value, 17);
   }

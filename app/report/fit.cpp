@@ -23,10 +23,9 @@ void write_fits_table(std::ostream& out, const FitResult& result) {
     table.rows.push_back(std::move(row));
   };
   add_row({"measured", ""}, result.percentiles);
-  for (const FitResult::Fit& fit : result.fits) {
+  for (const FitResult::Fit& fit : result.fits)
     add_row({fit.name, fmt::format("{:.4f}", fit.distance.value_or(never))}, fit.percentiles);
-  }
-  table.write(out);
+  write_table(out, table);
   out << "\nThe distance is about the typical relative error of a percentile, tail included: 0.05 is 5%.\n";
   if (std::ranges::any_of(result.percentiles, [](const auto& entry) { return !entry.second; })) {
     out << "A dash is a percentile that the file does not give.\n";

@@ -10,7 +10,7 @@
 namespace quorumsim::report {
 namespace {
 
-/// "49.9% of reads are", "no read is" and the like.
+/// Returns the start of a clause, such as "49.9% of reads are" or "no read is".
 std::string share_of_reads(const Estimate& share, std::optional<std::uint64_t> reads) {
   const double p = share.value.value_or(0);
   if (p == 0 && share.data_high > 0.0)
@@ -32,9 +32,9 @@ std::string staleness_clause(const PointResult& point, std::string_view unit) {
                      format_duration(peak->t, unit));
 }
 
-std::string visibility_clause(const PointResult& point, std::string_view unit, bool follows) {
+std::string visibility_clause(const PointResult& point, std::string_view unit, bool follows_a_clause) {
   const std::vector<Visibility>& targets = point.t_visibility;
-  // The highest target that has an answer which its recording supports, or else the lowest, for its note.
+  // Choose the highest target whose time is known. If none is, choose the lowest, whose note says why.
   const auto is_known = [](const Visibility& at) { return at.t.value && (!at.t.from_recording || at.t.data_high); };
   const Visibility& best = *std::ranges::max_element(
       targets, {}, [&](const Visibility& at) { return is_known(at) ? 2 + at.target : -at.target; });
@@ -48,8 +48,8 @@ std::string visibility_clause(const PointResult& point, std::string_view unit, b
     return fmt::format("the time until {} of reads are fresh is not known ({})", format_percent(best.target),
                        reason.empty() ? "unresolved" : reason);
   }
-  const std::string share = format_percent(best.target) + (follows ? "" : " of reads");
-  if (best.t.value == 0.0) return follows ? "" : fmt::format("at least {} are fresh at once", share);
+  const std::string share = format_percent(best.target) + (follows_a_clause ? "" : " of reads");
+  if (best.t.value == 0.0) return follows_a_clause ? "" : fmt::format("at least {} are fresh at once", share);
   if (point.has_listed_visibility()) {
     const std::string by = format_duration(*best.t.value, unit);
     const double missed = best.t.widest().low.value_or(0);
@@ -61,8 +61,8 @@ std::string visibility_clause(const PointResult& point, std::string_view unit, b
   return fmt::format("{} are fresh after {}{}", share, time_phrase(best.t).with_unit(unit), range);
 }
 
-/// Failed writes that are read all the same, and operations that are made twice.
-std::vector<std::string> aftermath_clauses(const PointResult& point, std::string_view unit) {
+/// Returns clauses about reads that return a failed write, and about retried operations.
+std::vector<std::string> failed_write_and_retry_clauses(const PointResult& point, std::string_view unit) {
   std::vector<std::string> clauses;
   if (const Staleness* peak = point.failed_write_peak()) {
     const double seen = peak->failed_write_seen->value.value_or(0);
@@ -72,7 +72,7 @@ std::vector<std::string> aftermath_clauses(const PointResult& point, std::string
   }
   for (const Side& side : sides) {
     if (const double retried = point.fraction(side.retried).value.value_or(0); retried > 0)
-      clauses.push_back(fmt::format("{} of {}s are made again", format_rough_percent(retried), side.name));
+      clauses.push_back(fmt::format("{} of {}s are retried", format_rough_percent(retried), side.name));
   }
   return clauses;
 }
@@ -199,7 +199,7 @@ std::string headline(const PointResult& point, std::string_view time_unit) {
   if (const Estimate age = point.duration("age_of_information").mean; age.value && (!point.is_simulated() || age.exact))
     clauses.push_back("the mean age of information is " + estimate_phrase(age).with_unit(time_unit));
   const bool some_commit = point.failed(write_side) < 1;
-  // Where no read is stale, failures are the news.
+  // If no read is stale, the failures matter most, so they come first.
   const bool none_stale =
       !point.workload && std::ranges::none_of(point.staleness, [](const Staleness& at) { return at.p.value > 0.0; });
   const bool starts_late = !point.staleness.empty() && std::ranges::all_of(point.staleness, [](const Staleness& at) {
@@ -209,7 +209,7 @@ std::string headline(const PointResult& point, std::string_view time_unit) {
   if (some_commit && !point.staleness.empty())
     clauses.push_back(shows_no_wait && point.staleness.size() > 1 ? "no read was stale at any listed time"
                                                                   : staleness_clause(point, time_unit));
-  // Unless a fault may undo it, that says all that is known of t-visibility.
+  // If no read was stale, t-visibility adds nothing, unless a later fault could still make reads stale.
   const bool has_more_to_say = !shows_no_wait || std::ranges::none_of(point.t_visibility, [](const Visibility& at) {
     return at.t.high.has_value();
   });
@@ -229,7 +229,7 @@ std::string headline(const PointResult& point, std::string_view time_unit) {
   }
   std::ranges::move(failure_clauses(point, time_unit),
                     std::inserter(clauses, none_stale ? clauses.begin() : clauses.end()));
-  std::ranges::move(aftermath_clauses(point, time_unit), std::back_inserter(clauses));
+  std::ranges::move(failed_write_and_retry_clauses(point, time_unit), std::back_inserter(clauses));
   std::erase(clauses, "");
   return clauses.empty() ? "Staleness was not measured." : capitalised(join(clauses, ", and ")) + '.';
 }

@@ -17,7 +17,7 @@ double round_to_digits(double value, int digits) {
   return parse_number(fmt::format("{:.{}e}", value, digits - 1)).value_or(value);
 }
 
-/// To exactly `digits` significant digits, trailing zeros included.
+/// Formats exactly `digits` significant digits, including trailing zeros.
 std::string with_digits(double value, int digits) {
   if (value == 0) return "0";
   if (!std::isfinite(value)) return std::isnan(value) ? "-" : "inf";
@@ -28,16 +28,16 @@ std::string with_digits(double value, int digits) {
   return fmt::format("{:.{}f}", parse_number(scientific).value_or(value), std::max(0, digits - 1 - exponent));
 }
 
-/// The columns that UTF-8 text takes, counting one for each character.
+/// Returns the width of UTF-8 text, counting one column for each character.
 std::size_t width_of(std::string_view text) {
   return static_cast<std::size_t>(std::ranges::count_if(text, [](char byte) { return (byte & 0xc0) != 0x80; }));
 }
 
 constexpr std::array known_units{nanoseconds,           microseconds,          milliseconds,          seconds,
                                  TimeUnit{"min", 60e9}, TimeUnit{"h", 3600e9}, TimeUnit{"d", 86400e9}};
-constexpr double least_long_time = 10'000;
+constexpr double min_long_time = 10'000;
 
-/// In the longest unit in which it is round; or else in the longest that keeps it from being a fraction.
+/// Uses the longest unit in which the time is a round number, or else the longest in which it is at least 2.
 std::string format_long_time(Rounded shown, TimeUnit unit) {
   const double time = round_to_digits(shown.value, shown.digits);
   int digits = 3;
@@ -78,7 +78,7 @@ std::optional<TimeUnit> outgrown_unit(Rounded time, std::string_view unit) {
   const auto* const own = std::ranges::find(known_units, unit, &TimeUnit::name);
   if (own == known_units.end() || own->nanoseconds > seconds.nanoseconds || !std::isfinite(time.value))
     return std::nullopt;
-  return round_to_digits(time.value, time.digits) >= least_long_time ? std::optional(*own) : std::nullopt;
+  return round_to_digits(time.value, time.digits) >= min_long_time ? std::optional(*own) : std::nullopt;
 }
 
 std::string Phrase::text(std::string_view unit) const {
@@ -95,6 +95,8 @@ std::string Phrase::with_unit(std::string_view unit) const {
   const bool is_long = outgrown_unit(first_, unit) || outgrown_unit(second_, unit);
   return is_long || unit.empty() ? text(unit) : fmt::format("{} {}", text(), unit);
 }
+
+std::string in_unit(std::string_view quantity, std::string_view unit) { return fmt::format("{} ({})", quantity, unit); }
 
 std::string format_count(std::uint64_t count) {
   std::string text = std::to_string(count);
@@ -127,13 +129,10 @@ std::string format_value(const Json& value) {
   return printable(text.substr(0, length)) + (length < text.size() ? "..." : "");
 }
 
-void TextTable::write(std::ostream& out, std::string_view indent) const {
-  const auto row = [this](std::size_t index) {
-    std::vector<std::string> cells = rows[index];
-    cells.resize(headings.size());
-    return cells;
-  };
-  write_rows(out, headings, rows.size(), row, indent);
+void write_table(std::ostream& out, const TextTable& table, std::string_view indent) {
+  if (!table.title.empty()) out << printable(table.title) << '\n';
+  const auto row = [&](std::size_t index) { return table.rows[index]; };
+  write_rows(out, table.headings, table.rows.size(), row, indent);
 }
 
 void write_rows(std::ostream& out, const std::vector<std::string>& headings, std::size_t rows,
@@ -142,22 +141,21 @@ void write_rows(std::ostream& out, const std::vector<std::string>& headings, std
   for (std::size_t i = 0; i < rows; ++i) {
     const std::vector<std::string> cells = row(i);
     widths.resize(headings.size());
-    for (std::size_t column = 0; column < widths.size(); ++column)
+    for (std::size_t column = 0; column < std::min(cells.size(), widths.size()); ++column)
       widths[column] = std::max(widths[column], width_of(cells[column]));
   }
   std::vector<std::string> shown;
   for (std::size_t column = 0; column < widths.size(); ++column) {
-    const std::string heading = headings[column].substr(0, headings[column].find('\n'));
-    shown.push_back(heading.substr(heading.starts_with('<') ? 1 : 0));
+    shown.emplace_back(unmarked(headings[column].substr(0, headings[column].find('\n'))));
     if (widths[column] > 0) widths[column] = std::max(widths[column], width_of(shown.back()));
   }
-  const auto write_line = [&](const std::vector<std::string>& cells) {
+  const auto write_line = [&](std::vector<std::string> cells) {
+    cells.resize(widths.size());
     std::string line;
     for (std::size_t column = 0; column < widths.size(); ++column) {
       if (widths[column] == 0) continue;
-      const bool left = headings[column].starts_with('<');
       const std::string padding(widths[column] - width_of(cells[column]), ' ');
-      line.append(left ? cells[column] : padding).append(left ? padding : cells[column]).append("  ");
+      line += (headings[column].starts_with('<') ? cells[column] + padding : padding + cells[column]) + "  ";
     }
     out << indent << line.erase(line.find_last_not_of(' ') + 1) << '\n';
   };

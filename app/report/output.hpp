@@ -6,7 +6,7 @@
 
 namespace quorumsim::report {
 
-/// A sweep's table is its summary. The detailed one goes on with each point.
+/// For a sweep, `table` is only the summary, and `detailed_table` adds the tables of each point.
 enum class Format { table, json, csv, detailed_table };
 constexpr bool is_table(Format format) { return format == Format::table || format == Format::detailed_table; }
 
@@ -18,10 +18,10 @@ inline void write_result(std::ostream& out, const AnyResult& result, Format form
   std::visit([&](const auto& typed) { write_result(out, typed, format); }, result);
 }
 
-/// Writes the tables of one point, for a person.
+/// Writes the headline and the tables of one point.
 void write_point(std::ostream& out, const PointResult& point, std::string_view unit);
 
-/// One tidy table: a row for each observation, with the point's own columns repeated on it.
+/// Writes a run as one long-format table, with a row for each estimate. Every row repeats the columns of its point.
 class CsvWriter {
  public:
   /// `replays` is whether any point has a recording.
@@ -30,7 +30,7 @@ class CsvWriter {
 
   /// Adds the next point.
   void write(const PointResult& point);
-  /// Adds those of the result's points that are yet to come.
+  /// Adds those of the result's points that have not been written yet.
   void finish(const Result& result);
 
  private:
@@ -42,7 +42,7 @@ class CsvWriter {
   std::size_t written_ = 0;
 };
 
-/// Chrome trace events, which Perfetto opens.
+/// Writes the trials as Chrome trace events, which Perfetto can open.
 void write_chrome_trace(std::ostream& out, std::span<const TrialTrace> trials, TimeUnit unit);
 
 }  // namespace quorumsim::report

@@ -25,8 +25,8 @@ void transfer(ByteReader& in, T& value) {
   value = static_cast<T>(in.integer());
 }
 
-/// Takes the place of report::Fields, to pack a point if `Bytes` is a ByteWriter, and to unpack one if it is a
-/// ByteReader. Fields are known by their order alone, which is many times quicker than finding each by its name.
+/// Has the interface of report::Fields, but packs a point if `Bytes` is a ByteWriter, and unpacks one if it is a
+/// ByteReader. Fields are identified by their order alone, which is many times faster than finding each by name.
 template <class Bytes>
 struct Packing {
   static constexpr bool unpacks = std::is_same_v<Bytes, ByteReader>;
@@ -40,7 +40,7 @@ struct Packing {
   void unpublished(auto& value) { pass(value); }
   Packing inside(std::string_view /*path*/) const { return *this; }
   std::pair<Packing, std::string_view> around(std::string_view path) const { return {*this, path}; }
-  /// The steps that depend on this only check or complete a JSON document.
+  /// This is false even when unpacking, since the steps that it guards apply only to JSON documents.
   static bool reading() { return false; }
 
   bool has(std::string_view /*path*/, bool& flag) {

@@ -8,7 +8,7 @@
 
 namespace quorumsim {
 
-/// The results of a run's points, in flat memory however many they are. Copies share them.
+/// Holds the results of a run's points. Beyond a few megabytes they go to a temporary file. Copies share the results.
 class PointResults : public Indexed<PointResults, PointResult> {
  public:
   PointResults() : PointResults(0) {}
@@ -21,7 +21,7 @@ class PointResults : public Indexed<PointResults, PointResult> {
   /// Threads may set different points at once.
   void set(std::size_t index, const PointResult& point);
 
-  /// These two unpack no point.
+  /// These two are fast, because they unpack no point.
   bool any_disagrees() const;
   bool any_replays() const;
 

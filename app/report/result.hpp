@@ -8,7 +8,7 @@
 #include "sim/model/time.hpp"
 #include "sim/model/trace.hpp"
 
-/// What each command finds, as plain values. Every output is made from these, and from nothing else.
+/// These plain values are the results of the commands. Every output is made from them, and from nothing else.
 namespace quorumsim {
 
 struct Tool {
@@ -17,41 +17,41 @@ struct Tool {
   std::string simgrid;
 };
 
-/// All that may differ between equal runs.
+/// This is the only part of a result that may differ between two runs of the same input.
 struct RunRecord {
   std::vector<std::string> command;
-  /// UTC, in ISO 8601.
+  /// It is in UTC, in ISO 8601.
   std::string start;
   std::optional<double> seconds;
   std::optional<std::uint64_t> jobs;
 };
 
-/// What every kind of result begins with.
+/// Every kind of result begins with these fields.
 struct Header {
   Tool tool;
   std::string name;
   std::string description;
   std::string time_unit{milliseconds.name};
-  /// Warnings and skipped points.
+  /// These are warnings about the input, and notes on skipped points.
   std::vector<std::string> notices;
   std::optional<RunRecord> run;
 };
 
 struct StaleTrial : TrialTrace {
-  /// An index into Result::points.
+  /// This is an index into Result::points.
   std::uint64_t point = 0;
 };
 
-/// A point's exact staleness by time. Either curve may be empty.
+/// Each curve maps a time to a point's exact staleness. Either may be empty.
 struct ExactCurves {
   std::map<double, double> corrected;
-  /// Theorem 2 as printed, if the point was checked against that.
+  /// This is the paper's Theorem 2 as printed, if the point was checked against that.
   std::map<double, double> printed;
 
   /// This stands for a probability that was too small to compute, and so is not known to be 0.
   static constexpr double too_small = 1e-300;
 
-  /// What the point itself says, at its listed times.
+  /// Returns the exact values that the point itself holds, at its listed times.
   static ExactCurves listed_in(const PointResult& point) {
     ExactCurves curves;
     for (const Staleness& at : point.staleness) {
@@ -64,8 +64,8 @@ struct ExactCurves {
   }
 };
 
-/// What `solve` finds: the value at `path` with which reads are just fresh, with this probability, `within` after a
-/// write.
+/// This is the answer of `solve`: the value of the setting at `path` at which a read that starts `within` after a write
+/// is fresh with exactly this probability.
 struct Threshold {
   /// The target is met at values below the threshold or above it. Otherwise there is no threshold to give.
   enum class Meets { below, above, everywhere, nowhere, unknown };
@@ -82,7 +82,7 @@ constexpr std::array<std::string_view, 5> names_of(Threshold::Meets /*any*/) {
   return {"below", "above", "everywhere", "nowhere", "unknown"};
 }
 
-/// Of `run` and `merge`; and of `solve`, whose points are the values that it tried.
+/// This is the result of `run` and `merge`, and of `solve`, whose points are the values that it tried.
 struct Result : Header {
   exact::Reference reference = exact::Reference::corrected;
   /// Some of the work is missing, so points have fewer trials than they ask for.
@@ -93,27 +93,27 @@ struct Result : Header {
   std::optional<StaleTrial> stale_trial;
   /// `report --format json` adds these for Python's figures, by the index of the point. They are never read back.
   std::map<std::size_t, ExactCurves> curves;
-  /// It adds the name of each point in a legend too.
+  /// It also adds each point's name for a legend.
   std::vector<std::string> legends;
-  /// How many points were left out of a sweep that is too large for a page.
+  /// This counts the points that thinned_for_page() has left out.
   std::size_t points_left_out = 0;
 
   bool disagrees() const { return points.any_disagrees(); }
 };
 
-/// One quorum that `tune` tried. Its JSON has only some of the point's metrics.
+/// A candidate is one quorum that `tune` tried. Its JSON has only some of the point's metrics.
 struct Candidate : PointResult {
-  /// The probability of a stale read at TuneResult::within or, where it may rise again, the worst from there on.
+  /// This is the staleness at TuneResult::within or, if staleness may rise again, the highest from that time on.
   Estimate p;
-  /// The t-visibility for TuneResult::probability.
+  /// This is the t-visibility for TuneResult::probability.
   std::optional<double> wait;
-  /// The latency that is minimised; missing if that is infinite or beyond the trials.
+  /// This is the latency to minimise. It is missing if it is infinite, or if the trials are too few to estimate it.
   std::optional<double> cost;
   /// A candidate meets the target only if the whole of its interval does.
   bool meets = false;
-  /// How many replicas may be down, whichever they are, with its writes and reads still completing.
+  /// Writes and reads still complete with this many replicas down, whichever they are.
   std::optional<std::uint64_t> survives;
-  /// Why it misses the target, where that is not for its staleness.
+  /// If it misses the target because it is not available enough, this says how.
   std::string unavailable;
   /// No other candidate is as good in both cost and p, and better in one.
   bool pareto = false;
@@ -123,24 +123,25 @@ struct Candidate : PointResult {
   bool is(const std::optional<Candidate>& other) const { return other && other->quorum == quorum; }
 };
 
-/// Of `tune`, whose target is: with this probability, a read that starts `within` after a write is fresh.
+/// This is the result of `tune`. Its target is that a read which starts `within` after a write is fresh with
+/// `probability`.
 struct TuneResult : Header {
   std::optional<double> within;
   std::optional<double> probability;
-  /// "read", "write" or "sum", then a dot and the key of a Statistic.
+  /// It is "read", "write" or "sum", then a dot and the key of a Statistic.
   std::string minimize = "sum.p99";
-  /// What was asked of its availability, if anything.
+  /// These are the requirements on availability, if the user gave any.
   std::optional<std::uint64_t> survive;
   std::optional<double> max_failed;
-  /// What speaks against the best candidate, though nothing that was asked rules it out.
+  /// This describes a weakness in the best candidate's availability that no requirement rules out.
   std::string warning;
   std::vector<Candidate> candidates;
-  /// The cheapest that meets the target, the strict majority quorum of the same n, and the fraction of the second's
-  /// latency that the first saves.
+  /// `best` is the cheapest candidate that meets the target, and `majority` is the strict majority quorum of the same
+  /// n. `saving` is the fraction of the majority's latency that the best saves.
   std::optional<Candidate> best;
   std::optional<Candidate> majority;
   std::optional<double> saving;
-  /// In words, the fewest trials that could show the target to be met.
+  /// This gives, in words, the fewest trials that could show that the target is met.
   std::string trials_needed;
 
   std::string_view side() const { return std::string_view(minimize).substr(0, minimize.find('.')); }
@@ -150,7 +151,7 @@ struct TuneResult : Header {
   }
 };
 
-/// Values by their probabilities, each of which is among `percentile_keys`.
+/// Maps probabilities from `percentile_keys` to their quantiles.
 struct Percentiles : std::map<double, std::optional<double>> {
   std::optional<double> of(double probability) const { return contains(probability) ? at(probability) : std::nullopt; }
 };
@@ -165,7 +166,7 @@ inline constexpr std::array<std::pair<std::string_view, double>, 9> percentile_k
                                                                                      {"p9999", 0.9999},
                                                                                      {"p99999", 0.99999}}};
 
-/// Of `fit`.
+/// This is the result of `fit`.
 struct FitResult : Header {
   struct Measured {
     double probability = 0;
@@ -173,11 +174,11 @@ struct FitResult : Header {
   };
   struct Fit {
     std::string name;
-    /// As a scenario takes it.
+    /// It can be pasted into a scenario.
     Json delay;
     std::optional<double> distance;
     Percentiles percentiles;
-    /// Its value at each probability of `measured`.
+    /// These are its quantiles at each probability of `measured`.
     std::vector<std::optional<double>> curve;
   };
 
@@ -187,38 +188,38 @@ struct FitResult : Header {
   std::optional<std::uint64_t> count;
   Percentiles percentiles;
   std::vector<Measured> measured;
-  /// The best first.
+  /// The best fit comes first.
   std::vector<Fit> fits;
 };
 
-/// Of `compare`: two results, or a result and measured staleness.
+/// This is the result of `compare`, whose sides are two results, or a result and measured staleness.
 struct Comparison : Header {
   enum class Verdict { agrees, differs };
 
   struct Source {
     std::string file;
-    /// Whether it is of a real store, and not a result.
+    /// This is true for measurements of a real store, and false for a result.
     bool measured = false;
     std::uint64_t points = 1;
   };
-  /// A point of one side against a point of the other.
+  /// A pair compares a point of one side with a point of the other.
   struct Pair {
     std::string label;
     Verdict verdict = Verdict::agrees;
-    /// The root mean square of the differences in staleness, and what chance alone would make it.
+    /// These are the root mean square of the differences in staleness, and its expected size from chance alone.
     double rmse = 0;
     double noise_floor = 0;
   };
   struct Row {
-    /// An index into `pairs`.
+    /// This is an index into `pairs`.
     std::uint64_t pair = 0;
-    /// As in a result's CSV.
+    /// It has the same names as the `quantity` column of a result's CSV.
     std::string quantity;
     std::optional<double> t;
     std::optional<double> target;
     Estimate a;
     Estimate b;
-    /// b − a. In `rows` its interval holds for all the rows at once.
+    /// This is b − a. In `rows`, the intervals hold for all the rows simultaneously.
     Estimate difference;
     bool differs = false;
   };
@@ -230,16 +231,16 @@ struct Comparison : Header {
 
   Source a;
   Source b;
-  /// Over all the pairs. Its label is empty.
+  /// This sums up all the pairs. Its label is empty.
   Pair whole;
-  /// How often two sides that are truly equal would be said to differ, at most.
+  /// This bounds the probability that two equal sides are said to differ.
   double false_alarm = 0;
   std::vector<Pair> pairs;
-  /// The staleness, on which the verdict rests.
+  /// These compare the staleness, which alone decides the verdict.
   std::vector<Row> rows;
-  /// The other metrics of two results. One differs if its two intervals do not meet.
+  /// These compare the other metrics of two results. A metric differs if its two intervals do not overlap.
   std::vector<Row> metrics;
-  /// Between the scenarios of the first pair.
+  /// These are the settings that differ between the scenarios of the first pair.
   std::vector<Change> changes;
 
   bool differs() const { return whole.verdict == Verdict::differs; }

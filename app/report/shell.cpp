@@ -2,27 +2,16 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
 namespace quorumsim::report {
-namespace {
-
-bool is_plain(char letter) {
-  return (letter >= 'a' && letter <= 'z') || (letter >= 'A' && letter <= 'Z') || (letter >= '0' && letter <= '9') ||
-         std::string_view("_-./:,=+@%").find(letter) != std::string_view::npos;
-}
-
-bool is_control(char letter) { return static_cast<unsigned char>(letter) < ' ' || letter == '\x7f'; }
-
-}  // namespace
 
 std::string shell_word(std::string_view text) {
-  if (!text.empty() && std::all_of(text.begin(), text.end(), is_plain)) return std::string(text);
+  constexpr std::string_view plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-./:,=+@%";
+  if (!text.empty() && text.find_first_not_of(plain) == std::string_view::npos) return std::string(text);
   std::string word = "'";
   for (const char letter : text) {
     if (letter == '\'') {
       word += R"('\'')";
-    } else if (is_control(letter)) {
+    } else if (static_cast<unsigned char>(letter) < ' ' || letter == '\x7f') {
       word += fmt::format(R"('$'\{:03o}'')", static_cast<int>(letter));
     } else {
       word += letter;

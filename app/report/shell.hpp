@@ -6,7 +6,7 @@
 
 namespace quorumsim::report {
 
-/// A user's text as one word of a shell command: quoted unless it is plain, and on one line.
+/// Returns text as one word of a shell command. The word is quoted if it needs to be, and has no line break.
 std::string shell_word(std::string_view text);
 std::string shell_words(const std::vector<std::string>& words);
 

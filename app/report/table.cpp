@@ -15,10 +15,10 @@
 namespace quorumsim::report {
 namespace {
 
-/// Of more listed times than this, the summary shows only the first.
+/// With more listed times than this, the summary shows only the first.
 constexpr std::size_t max_times_shown = 3;
 
-/// What the table says of all the points together, gathered in one pass over them.
+/// These facts about all the points are gathered in one pass, since a sweep may not fit in memory.
 struct Overview {
   static constexpr std::size_t max_reasons = 10;
 
@@ -47,88 +47,69 @@ void for_each_workload_metric(const PointResult& point, auto visit) {
   }
 }
 
-/// One row of the summary, by heading. Points of one sweep may differ in their times and targets.
-std::vector<std::pair<std::string, std::string>> summary_row(const PointResult& point, std::string_view unit,
-                                                             const Overview& overview) {
-  std::vector<std::pair<std::string, std::string>> cells;
-  const auto add_difference = [&](const std::optional<Estimate>& difference, const std::string& when) {
-    cells.emplace_back("minus the first\n" + when, difference ? estimate_phrase(*difference).text() : "");
-    cells.emplace_back("95% interval\n" + when,
-                       difference && point.is_simulated() ? interval_phrase(*difference).text() : "");
+/// Fills the last row of the summary. Points of one sweep may differ in their times and targets, and so in columns.
+void fill_summary_row(TextTable& table, const PointResult& point, std::string_view unit, const Overview& overview) {
+  const auto set_difference = [&](const std::optional<Estimate>& difference, const std::string& when) {
+    table.set("minus the first\n" + when, difference ? estimate_phrase(*difference).text() : "");
+    table.set("95% interval\n" + when, difference && point.is_simulated() ? interval_phrase(*difference).text() : "");
   };
   const Json shown = point.shown_parameters();
   for (const Json::Member& parameter : shown.members()) {
-    cells.emplace_back((parameter.value.is_number() ? "" : "<") + printable(parameter.key),
-                       parameter.value.is_null() && !point.label.text.empty() ? "" : format_value(parameter.value));
+    table.set((parameter.value.is_number() ? "" : "<") + printable(parameter.key),
+              parameter.value.is_null() && !point.label.text.empty() ? "" : format_value(parameter.value));
   }
-  if (!point.staleness.empty()) {
-    const bool shows_all = point.staleness.size() <= max_times_shown;
-    for (const Staleness& at : shows_all ? std::span(point.staleness) : std::span(&point.first_staleness(), 1)) {
-      const std::string when = format_duration(at.t, unit);
-      cells.emplace_back("P(stale) at " + when, or_else(at.note, estimate_phrase(at.p).text()));
-      if (at.p.data_low) cells.emplace_back("given the rows\n" + when, interval_phrase(at.p.widest()).text());
-      if (point.is_simulated()) cells.emplace_back("exact\n" + when, exact_phrase(at.p.exact).text());
-      cells.emplace_back("PBS's bound\n" + when, exact_phrase(at.pbs_bound).text());
-      add_difference(at.difference, when);
-    }
-    if (overview.has_later_peak) {
-      const Staleness& worst = point.worst_staleness();
-      cells.emplace_back("worst P(stale)", estimate_phrase(worst.p).text());
-      cells.emplace_back(fmt::format("at ({})", unit), listed_time_phrase(worst.t).text(unit));
-    }
+  const bool shows_all = point.staleness.size() <= max_times_shown;
+  for (const Staleness& at : shows_all ? std::span(point.staleness) : std::span(&point.first_staleness(), 1)) {
+    const std::string when = format_duration(at.t, unit);
+    table.set("P(stale) at " + when, or_else(at.note, estimate_phrase(at.p).text()));
+    if (at.p.data_low) table.set("given the rows\n" + when, interval_phrase(at.p.widest()).text());
+    if (point.is_simulated()) table.set("exact\n" + when, exact_phrase(at.p.exact).text());
+    table.set("PBS's bound\n" + when, exact_phrase(at.pbs_bound).text());
+    set_difference(at.difference, when);
   }
-  if (overview.has_lost_writes)
-    cells.emplace_back("lost writes", estimate_phrase(point.fraction("lost_writes")).text());
+  if (overview.has_later_peak && !point.staleness.empty()) {
+    table.set("worst P(stale)", estimate_phrase(point.worst_staleness().p).text());
+    table.set(in_unit("at", unit), listed_time_phrase(point.worst_staleness().t).text(unit));
+  }
+  if (overview.has_lost_writes) table.set("lost writes", estimate_phrase(point.fraction("lost_writes")).text());
   if (point.workload && point.is_simulated()) {
-    cells.emplace_back("stale fraction", estimate_phrase(point.fraction("stale_fraction")).text());
-    add_difference(point.workload->difference, "");
+    table.set("stale fraction", estimate_phrase(point.fraction("stale_fraction")).text());
+    set_difference(point.workload->difference, "");
   }
   for_each_workload_metric(point, [&](const metrics::Metric& metric, const Estimate& value, bool is_time) {
     if (!overview.varying.contains(metric.name)) return;
-    cells.emplace_back(is_time ? fmt::format("{} ({})", metric.label, unit) : std::string(metric.label),
-                       estimate_phrase(value).text());
-    cells.emplace_back("exact\n" + std::string(metric.name),
-                       point.is_simulated() ? exact_phrase(value.exact).text() : "");
+    table.set(is_time ? in_unit(metric.label, unit) : std::string(metric.label), estimate_phrase(value).text());
+    table.set("exact\n" + std::string(metric.name), point.is_simulated() ? exact_phrase(value.exact).text() : "");
   });
   if (!point.t_visibility.empty()) {
     const Visibility& last = *std::ranges::max_element(point.t_visibility, {}, &Visibility::target);
-    cells.emplace_back(fmt::format("{} fresh after ({})", format_percent(last.target), unit),
-                       visibility_phrase(last, point).text(unit));
-    if (last.t.data_low) cells.emplace_back("given the rows", interval_phrase(last.t.widest(), true).text(unit));
-    if (point.is_simulated()) cells.emplace_back("exact", exact_phrase(last.t.exact).text(unit));
+    table.set(visibility_heading(last.target, unit), visibility_phrase(last, point).text(unit));
+    if (last.t.data_low) table.set("given the rows", interval_phrase(last.t.widest(), true).text(unit));
+    if (point.is_simulated()) table.set("exact", exact_phrase(last.t.exact).text(unit));
   }
   if (point.means["residue"]) {
-    cells.emplace_back("residue", estimate_phrase(point.mean("residue")).text());
-    cells.emplace_back(fmt::format("convergence ({})", unit),
-                       time_phrase(point.duration("convergence_time").mean).text(unit));
+    table.set("residue", estimate_phrase(point.mean("residue")).text());
+    table.set(in_unit("convergence", unit), time_phrase(point.duration("convergence_time").mean).text(unit));
   }
   if (point.means["traffic_total"]) {
     const std::string per = point.workload ? fmt::format(" per {}", unit) : "";
     const Estimate gossip = point.mean("traffic_gossip");
-    cells.emplace_back(
-        "gossip per replica" + per,
-        gossip.value > 0.0 ? estimate_phrase(gossip, 1 / static_cast<double>(point.quorum.n)).text() : "");
-    cells.emplace_back("all messages" + per, estimate_phrase(point.mean("traffic_total")).text());
+    const double per_replica = 1 / static_cast<double>(point.quorum.n);
+    table.set("gossip per replica" + per, gossip.value > 0.0 ? estimate_phrase(gossip, per_replica).text() : "");
+    table.set("all messages" + per, estimate_phrase(point.mean("traffic_total")).text());
   }
   for (const auto& [name, mean] : point.policy_metrics)
-    cells.emplace_back(printable(name) + "\npolicy", estimate_phrase(mean).text());
+    table.set(printable(name) + "\npolicy", estimate_phrase(mean).text());
   for (const Side& side : sides) {
-    if (const auto& latency = point.durations[side.latency]) {
-      cells.emplace_back(fmt::format("{} p99 ({})", side.name, unit),
-                         latency_phrase(*latency, &LatencySummary::p99).text(unit));
-    }
-    const double failed = point.failed(side);
-    cells.emplace_back(fmt::format("failed {}s", side.name), failed > 0 ? format_rough_percent(failed) : "");
-    const double retried = point.fraction(side.retried).value.value_or(0);
-    cells.emplace_back(fmt::format("retried {}s", side.name), retried > 0 ? format_rough_percent(retried) : "");
+    if (const auto& latency = point.durations[side.latency])
+      table.set(fmt::format("{} p99 ({})", side.name, unit), latency_phrase(*latency, &LatencySummary::p99).text(unit));
+    table.set(fmt::format("failed {}s", side.name), percent_if_any(point.failed(side)));
+    table.set(fmt::format("retried {}s", side.name), percent_if_any(point.fraction(side.retried).value.value_or(0)));
   }
   const Staleness* seen = point.failed_write_peak();
-  cells.emplace_back("failed write read", seen != nullptr ? format_rough_percent(*seen->failed_write_seen->value) : "");
-  cells.emplace_back("<intervals", point.warnings.empty() ? "" : "IN DOUBT");
-  cells.emplace_back("<check", point.check.verdict == Verdict::agrees ? "agrees"
-                               : point.disagrees()                    ? "DISAGREES"
-                                                                      : "");
-  return cells;
+  table.set("failed write read", seen != nullptr ? format_rough_percent(*seen->failed_write_seen->value) : "");
+  table.set("<intervals", point.warnings.empty() ? "" : "WARNING");
+  table.set("<check", point.check.verdict == Verdict::agrees ? "agrees" : point.disagrees() ? "DISAGREES" : "");
 }
 
 void collect_reasons(const PointResult& point, std::map<std::string, std::size_t>& reasons) {
@@ -172,20 +153,12 @@ Overview overview_of(const Result& result) {
 }
 
 void write_summary(std::ostream& out, const Result& result, const Overview& overview) {
-  std::vector<std::string> headings;
-  const auto row = [&](std::size_t i) {
-    std::vector<std::string> cells(headings.size());
-    for (auto& [heading, cell] : summary_row(result.points[i], result.time_unit, overview)) {
-      // Alignment is the first row's to choose.
-      const auto bare = [](std::string_view text) { return text.substr(text.starts_with('<') ? 1 : 0); };
-      const auto column = static_cast<std::size_t>(std::ranges::find(headings, bare(heading), bare) - headings.begin());
-      if (column == headings.size()) headings.push_back(heading);
-      cells.resize(headings.size());
-      cells[column] = std::move(cell);
-    }
-    return cells;
-  };
-  write_rows(out, headings, result.points.size(), row);
+  TextTable table;
+  write_rows(out, table.headings, result.points.size(), [&](std::size_t i) {
+    table.rows.assign(1, {});
+    fill_summary_row(table, result.points[i], result.time_unit, overview);
+    return table.rows[0];
+  });
 }
 
 void write_reasons(std::ostream& out, const Overview& overview) {
@@ -199,13 +172,12 @@ std::string closing_line(const Result& result, const Overview& all) {
   const PointResult first = result.points[0];
   std::string line = "Computed by the exact engine.";
   if (first.engine != Engine::exact) {
-    line =
-        fmt::format("{}{} {}{} on {}.", all.min_trials == all.max_trials ? "" : format_count(all.min_trials) + " to ",
-                    format_count(all.max_trials), first.workload ? "workload segments" : "trials",
-                    result.points.size() > 1 ? " a point" : "",
-                    first.engine == Engine::simgrid ? "SimGrid"
-                    : first.engine == Engine::rare  ? "the rare-event engine"
-                                                    : "the sampler");
+    const std::string from = all.min_trials == all.max_trials ? "" : format_count(all.min_trials) + " to ";
+    const char* engine = first.engine == Engine::simgrid ? "SimGrid"
+                         : first.engine == Engine::rare  ? "the rare-event engine"
+                                                         : "the sampler";
+    line = fmt::format("{}{} {}{} on {}.", from, format_count(all.max_trials),
+                       first.workload ? "replications" : "trials", result.points.size() > 1 ? " a point" : "", engine);
   }
   if (result.points.size() == 1 || all.checked == 0) return line;
   if (all.disagreeing > 0)
@@ -214,8 +186,8 @@ std::string closing_line(const Result& result, const Overview& all) {
                      agreement_caveat);
 }
 
-/// Puts the answer first, with units, and with no more digits than the trials support.
-void write_table(std::ostream& out, const Result& result, bool detailed) {
+/// Writes a summary if there are several points, and the tables of each point if there is one or if `detailed`.
+void write_run_tables(std::ostream& out, const Result& result, bool detailed) {
   const Overview overview = overview_of(result);
   if (result.partial)
     out << "PARTIAL RESULT: some of the work is missing, so points have fewer trials than asked for.\n\n";
@@ -238,7 +210,7 @@ void write_table(std::ostream& out, const Result& result, bool detailed) {
 }  // namespace
 
 void write_result(std::ostream& out, const Result& result, Format format) {
-  if (is_table(format)) return write_table(out, result, format == Format::detailed_table);
+  if (is_table(format)) return write_run_tables(out, result, format == Format::detailed_table);
   if (const auto& found = result.solution; found && format == Format::csv) {
     out << "for,value,low,high,meets,monotone,within,probability,time_unit,engine\n"
         << csv_line({found->path, found->value.value, found->value.low, found->value.high, name_of(found->meets),

@@ -12,7 +12,7 @@
 namespace quorumsim::report {
 namespace {
 
-/// An operation on its client's track, or a message in flight on its receiver's. Times are in microseconds.
+/// A slice is an operation on its client's track, or a message in flight on its receiver's. Times are in microseconds.
 struct Slice {
   std::string name;
   std::string_view category;
@@ -21,7 +21,7 @@ struct Slice {
   Json details;
 };
 
-/// The slices of each node: its operations, then its messages, each in order of time.
+/// Returns the slices of each node: its operations, then its messages, each in order of time.
 std::vector<std::vector<Slice>> slices_of(const TrialTrace& trial, TimeUnit unit) {
   std::vector<std::vector<Slice>> slices(trial.nodes.size());
   const auto add = [&](std::size_t node, std::string name, std::string_view category, double from, double to,
@@ -44,76 +44,60 @@ std::vector<std::vector<Slice>> slices_of(const TrialTrace& trial, TimeUnit unit
                       {"fresh", message.fresh},
                       {"lost", message.lost}}));
   }
-  for (auto& track : slices) {
-    std::stable_sort(track.begin(), track.end(), [](const Slice& a, const Slice& b) {
-      return a.category != b.category ? a.category == "operation" : a.start < b.start;
-    });
-  }
+  const auto order = [](const Slice& slice) { return std::pair(slice.category != "operation", slice.start); };
+  for (auto& track : slices) std::ranges::stable_sort(track, {}, order);
   return slices;
 }
 
-class EventWriter {
- public:
-  explicit EventWriter(std::ostream& out) : out_(out) {}
+std::string metadata_event(std::string_view name, std::size_t process, std::size_t thread, const Json& args) {
+  return Json::object({{"name", name}, {"ph", "M"}, {"ts", 0}, {"pid", process}, {"tid", thread}, {"args", args}})
+      .dump();
+}
 
-  /// A trial is a process, and a node is as many threads as it needs: slices on one thread may not overlap.
-  void write_trial(const TrialTrace& trial, TimeUnit unit) {
-    ++process_;
-    describe("process_name", 0, Json::object({{"name", fmt::format("trial {}", trial.trial)}}));
-    const auto slices = slices_of(trial, unit);
-    for (std::size_t node = 0; node < slices.size(); ++node) write_node(trial.nodes[node], slices[node]);
-  }
-
- private:
-  void write_node(const std::string& name, const std::vector<Slice>& slices) {
-    // Perfetto rounds to nanoseconds, which could make slices that touch overlap.
-    constexpr double gap_us = 0.002;
-    std::vector<double> busy_until;
-    for (const Slice& slice : slices) {
-      const auto free = std::find_if(busy_until.begin(), busy_until.end(), [&](double t) { return t < slice.start; });
-      const auto row = static_cast<std::size_t>(free - busy_until.begin());
-      const std::size_t thread = threads_ + row + 1;
-      if (row == busy_until.size()) {
-        busy_until.emplace_back();
-        describe("thread_name", thread, Json::object({{"name", name}}));
-        describe("thread_sort_index", thread, Json::object({{"sort_index", thread}}));
-      }
-      busy_until[row] = slice.start + slice.duration + gap_us;
-      write(Json::object({{"name", slice.name},
-                          {"cat", slice.category},
-                          {"ph", "X"},
-                          {"ts", slice.start},
-                          {"dur", slice.duration},
-                          {"pid", process_},
-                          {"tid", thread},
-                          {"args", slice.details}}));
+/// Slices on one thread may not overlap, so a node takes as many threads as it needs. Returns how many it took.
+std::size_t write_node(std::ostream& out, const std::string& name, const std::vector<Slice>& slices,
+                       std::size_t process, std::size_t first_thread) {
+  // Perfetto rounds to nanoseconds, which could make slices that touch overlap.
+  constexpr double gap_us = 0.002;
+  std::vector<double> busy_until;
+  for (const Slice& slice : slices) {
+    const auto free = std::ranges::find_if(busy_until, [&](double t) { return t < slice.start; });
+    const auto row = static_cast<std::size_t>(free - busy_until.begin());
+    const std::size_t thread = first_thread + row;
+    if (row == busy_until.size()) {
+      busy_until.emplace_back();
+      out << ",\n" << metadata_event("thread_name", process, thread, Json::object({{"name", name}}));
+      out << ",\n" << metadata_event("thread_sort_index", process, thread, Json::object({{"sort_index", thread}}));
     }
-    threads_ += busy_until.size();
+    busy_until[row] = slice.start + slice.duration + gap_us;
+    const Json event = Json::object({{"name", slice.name},
+                                     {"cat", slice.category},
+                                     {"ph", "X"},
+                                     {"ts", slice.start},
+                                     {"dur", slice.duration},
+                                     {"pid", process},
+                                     {"tid", thread},
+                                     {"args", slice.details}});
+    out << ",\n" << event.dump();
   }
-
-  void describe(std::string_view what, std::size_t thread, const Json& details) {
-    write(
-        Json::object({{"name", what}, {"ph", "M"}, {"ts", 0}, {"pid", process_}, {"tid", thread}, {"args", details}}));
-  }
-
-  void write(const Json& event) {
-    out_ << separator_ << event.dump();
-    separator_ = ",\n";
-  }
-
-  std::ostream& out_;
-  std::string_view separator_ = "\n";
-  std::size_t process_ = 0;
-  std::size_t threads_ = 0;
-};
+  return busy_until.size();
+}
 
 }  // namespace
 
 void write_chrome_trace(std::ostream& out, std::span<const TrialTrace> trials, TimeUnit unit) {
   out << R"({"displayTimeUnit": ")" << (unit.nanoseconds < milliseconds.nanoseconds ? "ns" : "ms")
       << R"(", "traceEvents": [)";
-  EventWriter writer(out);
-  for (const TrialTrace& trial : trials) writer.write_trial(trial, unit);
+  // Each trial is shown as a process.
+  std::size_t process = 0;
+  std::size_t next_thread = 1;
+  for (const TrialTrace& trial : trials) {
+    out << (++process == 1 ? "\n" : ",\n");
+    out << metadata_event("process_name", process, 0, Json::object({{"name", fmt::format("trial {}", trial.trial)}}));
+    const auto slices = slices_of(trial, unit);
+    for (std::size_t node = 0; node < slices.size(); ++node)
+      next_thread += write_node(out, trial.nodes[node], slices[node], process, next_thread);
+  }
   out << "\n]";
   if (!trials.empty() && !trials[0].left_out.empty())
     out << R"(, "otherData": )" << Json::object({{"left_out", trials[0].left_out}}).dump();

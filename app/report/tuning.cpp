@@ -62,13 +62,15 @@ void write_answer(std::ostream& out, const TuneResult& tuning) {
   } else if (tuning.majority && tuning.saving) {
     const Candidate& majority = *tuning.majority;
     const double saving = *tuning.saving;
-    out << (std::abs(saving) < 1e-9
-                ? fmt::format("The strict majority quorum, {}, is as fast{}.\n", quorum_label(majority.quorum),
-                              majority.cost == best.cost ? "" : ", within the error of these figures")
-                : fmt::format("That is {}% {} than the {} {} of the strict majority quorum, {}.\n",
-                              format_significant(100 * std::abs(saving), 2), saving < 0 ? "more" : "less",
-                              metric_phrase(majority, majority.cost).text(), tuning.time_unit,
-                              quorum_label(majority.quorum)));
+    if (std::abs(saving) < 1e-9) {
+      out << fmt::format("The strict majority quorum, {}, is as fast{}.\n", quorum_label(majority.quorum),
+                         majority.cost == best.cost ? "" : ", within the error of these estimates");
+    } else {
+      out << fmt::format("That is {}% {} than the {} {} of the strict majority quorum, {}.\n",
+                         format_significant(100 * std::abs(saving), 2), saving < 0 ? "more" : "less",
+                         metric_phrase(majority, majority.cost).text(), tuning.time_unit,
+                         quorum_label(majority.quorum));
+    }
   }
   std::vector<std::string> tied;
   for (const Candidate& one : tuning.candidates) {
@@ -78,22 +80,22 @@ void write_answer(std::ostream& out, const TuneResult& tuning) {
   if (tied.size() > max_named) tied = {format_count(tied.size(), "other quorum")};
   if (!tied.empty()) out << fmt::format("It ties with {}: any difference is within chance.\n", join(tied, " and "));
   const std::string failures = join(failure_clauses(best, tuning.time_unit), " and ");
-  if (!failures.empty()) out << fmt::format("But {}, and its figures leave them out.\n", failures);
+  if (!failures.empty()) out << fmt::format("But {}, and its metrics leave those out.\n", failures);
   if (best.survives == 0U) out << "It stops with one replica down.\n";
 }
 
 std::string remarks_on(const Candidate& candidate, const TuneResult& tuning) {
-  std::vector<std::string> remarks{candidate.is(tuning.best) ? "best"
-                                   : candidate.is_tied       ? "tied with the best"
-                                                             : "",
-                                   candidate.is(tuning.majority) ? "majority" : "",
-                                   candidate.disagrees() ? "DISAGREES with its exact value" : "",
-                                   join(failure_clauses(candidate, tuning.time_unit), " and "), candidate.unavailable};
+  std::vector<std::string> remarks;
+  if (candidate.is(tuning.best)) remarks.emplace_back("best");
+  if (candidate.is_tied && !candidate.is(tuning.best)) remarks.emplace_back("tied with the best");
+  if (candidate.is(tuning.majority)) remarks.emplace_back("majority");
+  if (candidate.disagrees()) remarks.emplace_back("DISAGREES with its exact value");
+  remarks.insert(remarks.end(), {join(failure_clauses(candidate, tuning.time_unit), " and "), candidate.unavailable});
   std::erase(remarks, "");
   return join(remarks, ", ");
 }
 
-/// Its interval holds the target, so more trials, or more rows of its recording, would settle it.
+/// Returns whether its interval contains the target, so that more trials or a longer recording would decide it.
 bool undecided(const Candidate& candidate, const TuneResult& tuning) {
   const double allowed = 1 - tuning.probability.value_or(0);
   const Estimate p = candidate.p.widest();
@@ -120,7 +122,7 @@ void write_candidates(std::ostream& out, const TuneResult& tuning) {
   const std::string& unit = tuning.time_unit;
   const Statistic& statistic = tuning.statistic();
   TextTable table{{"N", "W", "R", "P(stale) at " + format_duration(tuning.within.value_or(0), unit), "given the rows",
-                   fmt::format("{} fresh after ({})", format_percent(tuning.probability.value_or(0)), unit),
+                   visibility_heading(tuning.probability.value_or(0), unit),
                    fmt::format("write {} ({})", statistic.key, unit), fmt::format("read {} ({})", statistic.key, unit),
                    "survives", "<meets", "<Pareto", "<"}};
   for (const Candidate& one : shown) {
@@ -133,7 +135,7 @@ void write_candidates(std::ostream& out, const TuneResult& tuning) {
                           std::to_string(one.survives.value_or(0)), one.meets ? "yes" : missed, one.pareto ? "*" : "",
                           remarks_on(one, tuning)});
   }
-  table.write(out);
+  write_table(out, table);
   if (all) return;
   out << fmt::format("\nThis is the Pareto front of {} candidates; --format csv has them all.",
                      format_count(tuning.candidates.size()));
@@ -154,14 +156,14 @@ void write_tuning_table(std::ostream& out, const TuneResult& tuning) {
   }
   const auto simulated = std::ranges::count_if(tuning.candidates, &Candidate::is_simulated);
   if (simulated == 0) {
-    out << "\nEvery figure is computed by the exact engine.\n";
+    out << "\nEvery metric is computed by the exact engine.\n";
     return;
   }
   out << fmt::format(
       "\n{} of {} candidates were simulated. Those meet the target only if their whole 95% interval does.\n", simulated,
       tuning.candidates.size());
   if (unsure == 0) return;
-  out << fmt::format("More --trials could settle {} of them; this target takes {} at the least.\n", unsure,
+  out << fmt::format("More --trials could settle {} of them; this target needs at least {}.\n", unsure,
                      or_else(tuning.trials_needed, "many"));
 }
 

@@ -3,18 +3,17 @@
 #include <algorithm>
 #include <array>
 
-#include "app/report/html/chart/plot.hpp"
+#include "app/report/headline.hpp"
 #include "app/report/html/page.hpp"
 #include "app/report/html/reading.hpp"
 #include "app/report/layout.hpp"
 
 namespace quorumsim::report {
-namespace html {
 namespace {
 
 using Fit = FitResult::Fit;
 
-/// Those that the page shows.
+/// The page's table has these percentiles.
 constexpr std::array named_percentiles{0.5, 0.9, 0.95, 0.99, 0.999};
 
 std::string fit_name(const Fit& fit) {
@@ -33,7 +32,7 @@ std::string fit_answer(const FitResult& result) {
   return answer + ".";
 }
 
-/// Latency as x and its cumulative probability as y: of the data or, given one, of a fit.
+/// Returns the quantiles of the measurements, or of `fit`, with latency as x and cumulative probability as y.
 std::vector<Datum> quantiles_of(const FitResult& result, const Fit* fit = nullptr) {
   std::vector<Datum> data;
   const auto add = [&](std::optional<double> value, double probability) {
@@ -49,25 +48,22 @@ std::vector<Datum> quantiles_of(const FitResult& result, const Fit* fit = nullpt
   return data;
 }
 
-/// The measurements and the best three fits, as the fraction within each latency or, for the `tail`, beyond it.
+/// Plots the measurements and the best three fits: the fraction within each latency or, for the `tail`, beyond it.
 Plot distribution_plot(const FitResult& result, bool tail) {
   const std::string& unit = result.time_unit;
   Plot plot{tail ? "The tail: measured and fitted" : "The bulk: measured and fitted",
-            {fmt::format("Latency ({})", unit), Axis::Kind::automatic},
+            {.title = in_unit("Latency", unit), .may_zoom = true},
             {tail ? "Fraction slower" : "Cumulative probability", tail ? Axis::Kind::log : Axis::Kind::linear}};
-  plot.x.may_zoom = true;
   const auto add = [&](const std::string& name, Style style, std::vector<Datum> data) {
     std::erase_if(data, [&](const Datum& datum) {
       return tail ? datum.y < 0.5 || datum.y >= 1 : datum.y < 0.01 || datum.y > 0.99;
     });
-    if (data.empty()) return;
     for (Datum& datum : data) {
       datum.tip = fmt::format("{}\n{}% within {} {}", name, format_significant(100 * datum.y, 8),
                               format_significant(datum.x), unit);
       if (tail) datum.y = 1 - datum.y;
     }
-    plot.series.push_back({.style = style, .data = std::move(data), .max_marks = 45, .radius = 3});
-    plot.legend.push_back({name, style});
+    plot.add({.style = style, .data = std::move(data), .max_marks = 45, .radius = 3}, name);
   };
   add("measured", {ink, Shape::circle}, quantiles_of(result));
   const std::vector<Fit>& fits = result.fits;
@@ -80,28 +76,24 @@ Plot distribution_plot(const FitResult& result, bool tail) {
 
 Table fits_table(const FitResult& result) {
   Table table{{"<Delay", "Distance"}, {{markup("<b>measured</b>"), ""}}};
-  for (const Fit& fit : result.fits) table.rows.push_back({fit_name(fit), format_metric(fit.distance)});
-  for (const double p : named_percentiles) {
-    table.headings.push_back(fmt::format("p{} ({})", format_significant(100 * p), result.time_unit));
-    table.rows[0].push_back(markup("<b>{}</b>", format_metric(result.percentiles.of(p))));
-    for (std::size_t i = 0; i < result.fits.size(); ++i) {
-      const auto value = result.fits[i].percentiles.of(p);
-      table.rows[i + 1].emplace_back(value ? format_significant(*value) : "");
-    }
+  const auto heading = [&](double p) { return in_unit("p" + format_significant(100 * p), result.time_unit); };
+  for (const double p : named_percentiles)
+    table.set(heading(p), markup("<b>{}</b>", format_metric(result.percentiles.of(p))));
+  for (const Fit& fit : result.fits) {
+    table.rows.push_back({fit_name(fit), format_metric(fit.distance)});
+    for (const double p : named_percentiles) table.set(heading(p), exact_phrase(fit.percentiles.of(p)).text());
   }
   return table;
 }
 
 }  // namespace
-}  // namespace html
 
 Report render(const FitResult& result) {
-  using namespace html;
   Page page(result.file.empty() ? "Measured latencies" : "Latencies in " + result.file, fit_answer(result));
-  std::vector<Markup> facts;
-  if (!result.series.empty()) facts.push_back(badge("series: " + result.series, Tone::neutral));
-  if (!result.file_format.empty()) facts.push_back(badge("format: " + result.file_format, Tone::neutral));
-  if (result.count) facts.push_back(badge(format_count(*result.count, "sample"), Tone::neutral));
+  Markup facts;
+  if (!result.series.empty()) facts += badge("series: " + result.series);
+  if (!result.file_format.empty()) facts += badge("format: " + result.file_format);
+  if (result.count) facts += badge(format_count(*result.count, "sample"));
   page.badges(facts);
   page.notices(result);
 

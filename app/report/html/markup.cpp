@@ -7,10 +7,10 @@
 #include <bit>
 #include <cmath>
 
-namespace quorumsim::report::html {
+namespace quorumsim::report {
 namespace {
 
-/// The bytes in the character that `text` starts with, or 0 if it is not one that XML allows.
+/// Returns the length in bytes of the first character, or 0 if XML does not allow that character.
 std::size_t character_length(std::string_view text) {
   const auto lead = static_cast<unsigned char>(text[0]);
   if (lead < 0x80) return (lead >= ' ' && lead != 0x7f) || lead == '\n' || lead == '\t' ? 1 : 0;
@@ -58,9 +58,4 @@ Markup Markup::fill(std::string_view pattern, std::initializer_list<Markup> piec
   return filled;
 }
 
-Markup& Markup::operator+=(const Markup& more) {
-  source_ += more.source_;
-  return *this;
-}
-
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

@@ -4,9 +4,9 @@
 #include <string>
 #include <string_view>
 
-namespace quorumsim::report::html {
+namespace quorumsim::report {
 
-/// HTML or SVG. Text gets into it only by being escaped, so a user's text stays text.
+/// Holds HTML or SVG source. Text is escaped as it enters, so a user's text can never become markup.
 class Markup {
  public:
   Markup() = default;
@@ -14,13 +14,13 @@ class Markup {
   Markup(std::string_view text);
   Markup(const std::string& text) : Markup(std::string_view(text)) {}
   Markup(const char* text) : Markup(std::string_view(text)) {}
-  /// A coordinate, to a tenth of a pixel.
+  /// Formats a coordinate, to a tenth of a pixel.
   Markup(double pixels);
 
-  /// Puts the pieces in place of each "{}". The pattern must be the program's own.
+  /// Puts the pieces in place of each "{}". The pattern is not escaped, so it must never come from a user.
   static Markup fill(std::string_view pattern, std::initializer_list<Markup> pieces);
 
-  Markup& operator+=(const Markup& more);
+  void operator+=(const Markup& more) { source_ += more.source_; }
   bool empty() const { return source_.empty(); }
   const std::string& source() const { return source_; }
 
@@ -28,10 +28,10 @@ class Markup {
   std::string source_;
 };
 
-/// markup("<p>{}</p>", name)
+/// Fills a pattern, as in markup("<p>{}</p>", name).
 template <class... Pieces>
 Markup markup(const char* pattern, const Pieces&... pieces) {
   return Markup::fill(pattern, {Markup(pieces)...});
 }
 
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

@@ -3,13 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <utility>
 
-#include "app/report/layout.hpp"
 #include "app/report/shell.hpp"
 
-namespace quorumsim::report::html {
+namespace quorumsim::report {
 namespace {
 
 constexpr const char* page_style =
@@ -45,17 +43,12 @@ constexpr const char* page_policy =
     "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:; base-uri 'none'; "
     "form-action 'none'";
 
-const char* class_of(Tone tone) {
-  constexpr std::array names{"good", "neutral", "warning", "bad"};
-  return names[static_cast<std::size_t>(tone)];
-}
-
 Markup list_of(const std::vector<Markup>& items) {
-  constexpr std::size_t most = 8;
+  constexpr std::size_t max_shown = 8;
   Markup out;
-  for (std::size_t i = 0; i < std::min(items.size(), most); ++i) out += markup("<li>{}</li>", items[i]);
-  if (items.size() > most)
-    out += markup("<li>… and {} more, in the JSON result.</li>", format_count(items.size() - most));
+  for (std::size_t i = 0; i < std::min(items.size(), max_shown); ++i) out += markup("<li>{}</li>", items[i]);
+  if (items.size() > max_shown)
+    out += markup("<li>… and {} more, in the JSON result.</li>", format_count(items.size() - max_shown));
   return out.empty() ? out : markup("<ul>{}</ul>\n", out);
 }
 
@@ -66,7 +59,7 @@ Markup with_detail(const Markup& main, const Markup& detail) {
 }
 
 Markup badge(std::string_view text, Tone tone) {
-  return markup(R"(<span class="badge {}">{}</span>)", class_of(tone), text);
+  return markup(R"(<span class="badge {}">{}</span>)", name_of(tone), text);
 }
 
 Page::Page(std::string title, std::string_view answer)
@@ -74,47 +67,42 @@ Page::Page(std::string title, std::string_view answer)
 
 void Page::section(std::string_view heading) { heading_ = markup("</section>\n<section>\n<h2>{}</h2>\n", heading); }
 
-Markup& Page::body() { return body_ += std::exchange(heading_, {}); }
+void Page::add(const Markup& content) {
+  if (!content.empty()) body_ += markup("{}{}", std::exchange(heading_, {}), content);
+}
 
 void Page::paragraph(const Markup& text) {
-  if (!text.empty()) body() += markup("<p>{}</p>\n", text);
+  if (!text.empty()) add(markup("<p>{}</p>\n", text));
 }
 
-void Page::badges(const std::vector<Markup>& badges) {
-  Markup row;
-  for (const Markup& item : badges) row += item;
-  body() += markup("<div class=\"badges\">{}</div>\n", row);
-}
+void Page::badges(const Markup& badges) { add(markup("<div class=\"badges\">{}</div>\n", badges)); }
 
-void Page::list(const std::vector<Markup>& items) { body() += list_of(items); }
+void Page::list(const std::vector<Markup>& items) { add(list_of(items)); }
 
 void Page::alert(Tone tone, std::string_view heading, const std::vector<Markup>& items) {
-  body() += markup("<div class=\"alert {}\"><strong>{}</strong>{}</div>\n", class_of(tone), heading, list_of(items));
+  add(markup("<div class=\"alert {}\"><strong>{}</strong>{}</div>\n", name_of(tone), heading, list_of(items)));
 }
 
 void Page::table(const Table& table) {
   Markup head;
   std::vector<Markup> rows(table.rows.size());
   for (std::size_t column = 0; column < table.headings.size(); ++column) {
-    const auto is_blank = [&](const std::vector<Markup>& row) { return row.at(column).empty(); };
-    if (std::all_of(table.rows.begin(), table.rows.end(), is_blank)) continue;
-    const std::string_view heading = table.headings[column];
-    const bool is_text = heading.starts_with('<');
-    const Markup kind = markup(is_text ? R"( class="text")" : "");
-    head += markup("<th{}>{}</th>", kind, heading.substr(is_text ? 1 : 0));
-    for (std::size_t row = 0; row < rows.size(); ++row)
-      rows[row] += markup("<td{}>{}</td>", kind, table.rows[row][column]);
+    const auto cell_of = [&](const std::vector<Markup>& row) { return column < row.size() ? row[column] : Markup(); };
+    if (std::ranges::all_of(table.rows, &Markup::empty, cell_of)) continue;
+    const Markup kind = markup(table.headings[column].starts_with('<') ? R"( class="text")" : "");
+    head += markup("<th{}>{}</th>", kind, unmarked(table.headings[column]));
+    for (std::size_t i = 0; i < rows.size(); ++i) rows[i] += markup("<td{}>{}</td>", kind, cell_of(table.rows[i]));
   }
   if (head.empty()) return;
-  Markup lines;
-  for (const Markup& row : rows) lines += markup("<tr>{}</tr>\n", row);
-  body() +=
-      markup("<div class=\"table\"><table><thead><tr>{}</tr></thead><tbody>\n{}</tbody></table></div>\n", head, lines);
+  Markup body;
+  for (const Markup& row : rows) body += markup("<tr>{}</tr>\n", row);
+  if (!table.title.empty()) paragraph(markup("<b>{}</b>", table.title));
+  add(markup("<div class=\"table\"><table><thead><tr>{}</tr></thead><tbody>\n{}</tbody></table></div>\n", head, body));
 }
 
 void Page::code(std::string_view text, std::string_view summary) {
   const Markup block = markup("<pre><code>{}</code></pre>\n", text);
-  body() += summary.empty() ? block : markup("<details><summary>{}</summary>{}</details>\n", summary, block);
+  add(summary.empty() ? block : markup("<details><summary>{}</summary>{}</details>\n", summary, block));
 }
 
 void Page::figure(const std::string& name, const Plot& plot, std::string_view caption) {
@@ -123,10 +111,9 @@ void Page::figure(const std::string& name, const Plot& plot, std::string_view ca
 
 void Page::figure(const std::string& name, const Markup& svg, std::string_view caption) {
   charts_.push_back({name + ".svg", svg.source() + "\n"});
-  body() += markup(
-      "<figure id=\"{}\"><div class=\"chart\">{}</div>\n<figcaption><p>{}</p>"
-      "<button type=\"button\" hidden>Save SVG</button></figcaption></figure>\n",
-      name, svg, caption);
+  constexpr const char* button = R"(<button type="button" hidden>Save SVG</button>)";
+  add(markup("<figure id=\"{}\"><div class=\"chart\">{}</div>\n<figcaption><p>{}</p>{}</figcaption></figure>\n", name,
+             svg, caption, markup(button)));
 }
 
 void Page::notices(const Header& header) {
@@ -155,4 +142,4 @@ Report Page::finish() const {
           charts_};
 }
 
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

@@ -7,58 +7,54 @@
 #include "app/report/html/chart/plot.hpp"
 #include "app/report/html/html.hpp"
 #include "app/report/html/markup.hpp"
+#include "app/report/layout.hpp"
 
-namespace quorumsim::report::html {
+namespace quorumsim::report {
 
-struct Table {
-  /// As in a TextTable: a heading that starts with "<" is aligned left, and an empty column is left out.
-  std::vector<std::string> headings;
-  std::vector<std::vector<Markup>> rows;
-};
+using Table = BasicTable<Markup>;
 
-/// Returns the cell of a table, with a smaller remark under it.
+/// Returns a table cell that has `detail` in smaller type under `main`.
 Markup with_detail(const Markup& main, const Markup& detail);
 
+/// A tone is a colour, and its name is a class in report.css.
 enum class Tone { good, neutral, warning, bad };
+constexpr std::array<std::string_view, 4> names_of(Tone /*any*/) { return {"good", "neutral", "warning", "bad"}; }
 
-Markup badge(std::string_view text, Tone tone);
+Markup badge(std::string_view text, Tone tone = Tone::neutral);
 
-/// A report, built from the top down.
+/// Builds a report from the top down. Empty paragraphs, lists, tables and sections are left out.
 class Page {
  public:
-  /// Opens with the answer.
+  /// The page opens with its title and `answer`, the main finding.
   Page(std::string title, std::string_view answer);
 
   void section(std::string_view heading);
   void paragraph(const Markup& text);
-  /// Short facts in a row.
-  void badges(const std::vector<Markup>& badges);
-  /// The first few of `items`, and a count of the rest.
+  void badges(const Markup& badges);
+  /// Lists the first few of `items`, and counts the rest.
   void list(const std::vector<Markup>& items);
-  void alert(Tone tone, std::string_view heading, const std::vector<Markup>& items);
+  void alert(Tone tone, std::string_view heading, const std::vector<Markup>& items = {});
   void table(const Table& table);
-  /// Folded away under `summary`, if there is one.
+  /// The code is folded away under `summary`, if there is one.
   void code(std::string_view text, std::string_view summary = {});
-  /// `name` is that of the file which the chart is saved as, without ".svg".
+  /// The chart is saved as `name` with ".svg". A plot is left out unless it is_worth_showing().
   void figure(const std::string& name, const Markup& svg, std::string_view caption);
-  /// Leaves it out unless it is worth showing.
   void figure(const std::string& name, const Plot& plot, std::string_view caption);
 
-  /// The result's warnings, if it has any.
   void notices(const Header& header);
-  /// The command that made the result, and the versions that it ran with.
+  /// Adds the command that made the result, and the versions that it ran with.
   void provenance(const Header& header);
 
   Report finish() const;
 
  private:
-  Markup& body();
+  void add(const Markup& content);
 
   std::string title_;
   Markup body_;
-  /// It waits for content, so that an empty section is left out.
+  /// A section's heading waits here until the section gets content.
   Markup heading_;
   std::vector<Report::Chart> charts_;
 };
 
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

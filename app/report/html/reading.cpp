@@ -2,10 +2,10 @@
 
 #include "app/report/html/page.hpp"
 
-namespace quorumsim::report::html {
+namespace quorumsim::report {
 namespace {
 
-/// "6.01 to 6.41", or what there is of it.
+/// Gives "6.01 to 6.41", or a one-sided bound if the other end is missing.
 Phrase interval(const Reading& reading) {
   if (reading.is_upper_bound) return "none seen";
   if (!reading.low) return reading.high ? Phrase("at most {}", {*reading.high, 3}) : "";
@@ -55,10 +55,8 @@ Reading read_wait(const Estimate& wait, const PointResult& point, const std::str
 
 Reading read_probability(const Estimate& estimate, const PointResult& point) {
   if (!point.is_simulated() && !point.recording && point.has_underflowed(estimate)) return {{}, "too small to compute"};
-  Reading reading = read_estimate(estimate, point,
-                                  estimate.value  ? ""
-                                  : estimate.high ? "not reached"
-                                                  : "no read completed");
+  Reading reading = read_estimate(estimate, point);
+  if (!estimate.value) reading.note = estimate.high ? "not reached" : "no read completed";
   if (point.has_underflowed(estimate)) reading.exact.reset();
   reading.is_upper_bound = reading.value == 0.0 && reading.high > 0.0;
   return reading;
@@ -73,4 +71,4 @@ Reading read_duration(const PointResult& point, metrics::Id<metrics::durations> 
 
 std::string format_metric(std::optional<double> value) { return value ? format_significant(*value) : "unknown"; }
 
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

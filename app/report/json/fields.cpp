@@ -18,9 +18,9 @@ void Fields::require(bool met, const Json& json, std::string_view name, std::str
   if (!met) refuse(json, fmt::format("{} must be {}, but is {}", name, expected, json.describe()));
 }
 
-std::size_t Fields::index_among(const std::vector<std::string>& names, const Json& json, std::string_view name) {
+std::size_t Fields::index_among(std::span<const std::string_view> names, const Json& json, std::string_view name) {
   const auto found = json.is_string() ? std::ranges::find(names, json.string()) : names.end();
-  if (found == names.end()) require(false, json, name, join(names));
+  if (found == names.end()) require(false, json, name, join(std::vector<std::string>(names.begin(), names.end())));
   return static_cast<std::size_t>(found - names.begin());
 }
 
@@ -35,11 +35,12 @@ void Fields::read_plain(const Json& json, Plain target, std::string_view name, R
     require(json.is_string(), json, name, "text");
     **text = json.string();
   } else if (auto* const* number = std::get_if<double*>(&target)) {
-    const double value = ** number = json.is_number() ? json.number() : NAN;
-    // A computed probability may stray by a rounding.
+    const double value = json.is_number() ? json.number() : NAN;
+    // A computed probability may be outside its range by a rounding error.
     if (range == Range::probability) require(std::abs(value - 0.5) <= 0.5 + 1e-9, json, name, "a number from 0 to 1");
     if (range == Range::amount) require(value >= 0, json, name, "a number that is not negative");
     require(json.is_number(), json, name, "a number");
+    **number = value;
   } else if (auto* const* packed = std::get_if<PackedJson*>(&target)) {
     **packed = PackedJson(json);
   } else {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -9,12 +10,12 @@
 
 namespace quorumsim::report {
 
-/// What a number that is read must be.
+/// This restricts a number that is read. An `amount` must not be negative.
 enum class Range { amount, probability, any };
 
-/// Writes the members of one JSON object, or reads them. A type lists its members once, in a function
-/// `fields(Fields&, Type&)`, which then serves both ways. Reading leaves a missing or null member as it was, and passes
-/// over members that it does not know, so results of other releases can be read. It throws InputError with the place.
+/// Writes or reads the members of one JSON object. A type lists its members once, in a function `fields(Fields&,
+/// Type&)`, which serves both directions. Reading leaves a missing or null member unchanged and ignores unknown
+/// members, so that results of other releases can be read. It throws InputError with the place.
 class Fields {
  public:
   template <class T>
@@ -40,14 +41,13 @@ class Fields {
     }
   }
 
-  /// `name` is what a message calls the value.
+  /// Error messages refer to the value as `name`.
   template <class T>
   static void read(const Json& json, T& value, std::string_view name, Range range = Range::amount) {
     if constexpr (std::is_constructible_v<Plain, T*>) {
       read_plain(json, &value, name, range);
     } else if constexpr (std::is_enum_v<T>) {
-      const auto names = names_of(value);
-      value = static_cast<T>(index_among({names.begin(), names.end()}, json, name));
+      value = static_cast<T>(index_among(names_of(value), json, name));
     } else if constexpr (requires { value.has_value(); }) {
       if (!json.is_null()) read(json, value.emplace(), name, range);
     } else if constexpr (is_list<T>) {
@@ -114,11 +114,11 @@ class Fields {
   void unpublished(auto& /*value*/) const {}
 
   bool reading() const { return in_ != nullptr; }
-  /// The value being read at a path, even if it is null. Nothing if there is none, or when writing.
+  /// Returns the value being read at a path, even if that is null. Returns nullptr if there is none, or when writing.
   const Json* found(std::string_view path) const;
-  /// The object at a path. When writing, it is made if need be, and lasts until this one gains another member.
+  /// Returns the object at a path. When writing, it is created if needed, and is valid until this one gains a member.
   Fields inside(std::string_view path) const;
-  /// The object that holds a path's last key, and that key.
+  /// Returns the object that holds a path's last key, and that key.
   std::pair<Fields, std::string_view> around(std::string_view path) const;
 
   [[noreturn]] static void refuse(const Json& value, const std::string& cause);
@@ -138,7 +138,7 @@ class Fields {
   static bool is_empty(const auto& container) { return container.empty(); }
 
   static void require(bool met, const Json& json, std::string_view name, std::string_view expected);
-  static std::size_t index_among(const std::vector<std::string>& names, const Json& json, std::string_view name);
+  static std::size_t index_among(std::span<const std::string_view> names, const Json& json, std::string_view name);
   using Plain = std::variant<bool*, double*, std::uint64_t*, std::string*, Json*, PackedJson*>;
   static void read_plain(const Json& json, Plain target, std::string_view name, Range range);
 

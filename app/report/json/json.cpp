@@ -31,7 +31,7 @@ AnyResult empty_result_like(const Json& document) {
                     : R"(this is not a result of run, merge, tune or fit: it has no "points", "candidates" or "fits")");
 }
 
-/// Refuses an index that leads nowhere.
+/// Refuses a result without points, or whose stale trial refers to a point or a node that does not exist.
 void check_indices(const Result& result, const Json& document) {
   if (result.points.empty()) Fields::refuse(document["points"], "this result has no points");
   if (!result.stale_trial) return;

@@ -5,10 +5,10 @@
 
 #include "app/report/result.hpp"
 
-/// Results as JSON, and back.
+/// These functions convert results to JSON and back.
 namespace quorumsim::report {
 
-/// The `format` of JSON results.
+/// JSON results carry this version number as their `format`.
 inline constexpr std::uint64_t result_format = 1;
 
 Json to_json(const PointResult& point);
@@ -16,7 +16,7 @@ Json to_json(const TuneResult& result);
 Json to_json(const FitResult& result);
 Json to_json(const Comparison& result);
 
-/// All of a document but its points: that of a run, or of another `kind` that has only a header.
+/// Each returns a document without its points: that of a run, or of another `kind` that has only a header.
 Json head_of(const Result& result);
 Json head_of(const Header& header, std::string_view kind);
 

@@ -3,10 +3,10 @@
 #include "app/report/json/fields.hpp"
 #include "app/report/result.hpp"
 
-/// The fields of a result, each with its name in JSON. Those are promised to users: add to them, but never change one.
+/// These functions give each field of a result its name in JSON. Users rely on the names: add more, but change none.
 ///
-/// A point's fields take an `auto& f`, because they also describe the bytes in which PointResults keeps it. So a point
-/// that a run prints has just what one read back from JSON has.
+/// A point's functions take an `auto& f`, because they also describe the bytes in which PointResults keeps it. So a
+/// point that a run prints has exactly the fields of one that is read back from JSON.
 namespace quorumsim::report {
 
 void interval_fields(auto& f, std::string_view key, Estimate& estimate, Range range) {
@@ -51,8 +51,8 @@ void fields(auto& f, FailedReads& failed) {
   f("t", failed.t);
 }
 
-/// Returns the state that an entry of `t_visibility` has if it names none. Earlier releases named none, and told the
-/// states apart by these words, which therefore stay as they are here however the notes are later worded.
+/// Returns the state of a `t_visibility` entry that names none. Earlier releases named no states, and told them apart
+/// by these words. So the words must stay as they are here, even if the notes are reworded.
 inline Visibility::State implied_state(const Visibility& visibility) {
   using enum Visibility::State;
   if (visibility.t.value) return found;
@@ -81,7 +81,7 @@ void fields(auto& f, LatencySummary& latency) {
   f.unpublished(latency.mean_error);
 }
 
-/// This form is for a duration whose mean matters most, and so has the plain `low` and `high`.
+/// Describes a duration whose mean matters most, so that the plain `low` and `high` belong to the mean.
 void flat_fields(auto& f, LatencySummary& summary) {
   interval_fields(f, "mean", summary.mean, Range::amount);
   if (f.has("exact", summary.has_exact)) f("exact", summary.mean.exact);
@@ -154,7 +154,7 @@ void fields(auto& f, QuorumName& quorum) {
   f("r", quorum.r);
 }
 
-/// Those of sim/model/metrics.hpp.
+/// Describes the metrics that sim/model/metrics.hpp declares.
 void metric_fields(auto& f, PointResult& point) {
   for (const metrics::Metric& metric : metrics::durations) {
     std::optional<LatencySummary>& summary = point.durations[metric];
@@ -275,7 +275,7 @@ inline void fields(Fields& f, Result& result) {
   f("partial", result.partial);
   if (f.has("meets", result.solution)) fields(f, *result.solution);
   f.if_any("stale_trial", result.stale_trial);
-  // They are written one at a time, since a million as JSON would fill the memory.
+  // write_document() writes the points one at a time, since a million of them as JSON would fill the memory.
   if (!f.reading()) return;
   std::vector<PointResult> points;
   f.required("points", points);
@@ -304,7 +304,7 @@ inline void fields(Fields& f, Candidate& candidate) {
   f.if_any("recording", candidate.recording);
   f("check", candidate.check);
   if (!f.reading() || f.found("cost") != nullptr) return;
-  // Without a word on it, the cost is the default: the sum of the two p99 latencies.
+  // If the document gives no cost, it is the default: the sum of the two p99 latencies.
   const auto p99 = [&](const Side& side) { return candidate.duration(side.latency).p99.value; };
   if (p99(write_side) && p99(read_side)) candidate.cost = *p99(write_side) + *p99(read_side);
 }

@@ -17,9 +17,6 @@
 namespace quorumsim::report {
 namespace {
 
-using html::Axis;
-using html::Scale;
-
 Json parsed(const std::string& text) { return Json::parse(text, "result.json"); }
 
 Report render_report(const Json& document) {
@@ -149,11 +146,11 @@ TEST_CASE("a scale holds its values, and its ticks stand apart") {
 }
 
 TEST_CASE("only times that span decades get a log scale") {
-  CHECK(html::suits_log({0, 0.01, 0.1, 1, 10, 100}));
-  CHECK_FALSE(html::suits_log({0, 1, 5, 20}));
+  CHECK(suits_log({0, 0.01, 0.1, 1, 10, 100}));
+  CHECK_FALSE(suits_log({0, 1, 5, 20}));
   std::vector<double> even(1000);
   for (std::size_t i = 0; i < even.size(); ++i) even[i] = static_cast<double>(i);
-  CHECK_FALSE(html::suits_log(even));
+  CHECK_FALSE(suits_log(even));
 }
 
 TEST_CASE("a mark stands where the axes' labels say, and a count of 0 at its upper bound") {
@@ -235,9 +232,9 @@ TEST_CASE("tune and fit open with their answers") {
 }
 
 TEST_CASE("text is escaped, and bytes that XML forbids are replaced") {
-  CHECK(html::markup("<p>{}{}</p>", "<a href='x'>&\"{}", "µ€😀").source() ==
+  CHECK(markup("<p>{}{}</p>", "<a href='x'>&\"{}", "µ€😀").source() ==
         "<p>&lt;a href=&#39;x&#39;&gt;&amp;&quot;{}µ€😀</p>");
-  CHECK(html::Markup("a\x01-\xff-\xef\xbf\xbf-\xc3").source() == "a\uFFFD-\uFFFD-\uFFFD\uFFFD\uFFFD-\uFFFD");
+  CHECK(Markup("a\x01-\xff-\xef\xbf\xbf-\xc3").source() == "a\uFFFD-\uFFFD-\uFFFD\uFFFD\uFFFD-\uFFFD");
   CHECK(shell_word("quorum.w=2") == "quorum.w=2");
   CHECK(shell_word("") == "''");
   CHECK(shell_word("it's $(x)") == R"('it'\''s $(x)')");

@@ -8,14 +8,14 @@
 
 #include "app/report/layout.hpp"
 
-namespace quorumsim::report::html {
+namespace quorumsim::report {
 namespace {
 
 constexpr std::string_view unknown_colour = "#b8bec6";
 constexpr double bar_left = 60;
 constexpr double bar_right = chart_width - 60;
 
-/// From pale yellow through green to dark blue. Lightness falls all the way, so the order survives any colour vision.
+/// Runs from pale yellow through green to dark blue. Lightness falls throughout, so colour-blind readers see the order.
 std::string shade(double fraction) {
   constexpr std::array<std::array<double, 3>, 5> stops{
       {{253, 248, 200}, {160, 216, 170}, {60, 170, 190}, {36, 96, 168}, {18, 30, 88}}};
@@ -71,15 +71,11 @@ Markup render_cell(const HeatMap::Cell& cell, const Scale& x, const Scale& y, co
 
 void add_panels(Picture& picture, const HeatMap& map, const Scale& colour) {
   const std::size_t count = map.panels.size();
-  double widest = 0;
-  for (const std::string& name : map.y.categories) widest = std::max(widest, text_width(name));
-  const double left = 36 + widest;
-  double widest_title = 0;
-  for (const std::string& name : map.panels) widest_title = std::max(widest_title, text_width(name));
-  const std::size_t columns = count == 1 ? 1 : count <= 4 || widest_title > (chart_width - left) / 3 - 12 ? 2 : 3;
+  const double left = 36 + widest(map.y.categories);
+  const std::size_t columns = count == 1 ? 1 : count <= 4 || widest(map.panels) > (chart_width - left) / 3 - 12 ? 2 : 3;
   const double pitch = (chart_width - 6 - left) / static_cast<double>(columns);
-  const double most = count == 1 ? 270 : count <= 4 ? 150 : 96;
-  const double height = std::min(most, 80 * static_cast<double>(map.y.categories.size()));
+  const double max_height = count == 1 ? 270 : count <= 4 ? 150 : 96;
+  const double height = std::min(max_height, 80 * static_cast<double>(map.y.categories.size()));
   const double heading = map.panels[0].empty() ? 12 : 26;
 
   const double first_top = picture.reserve(0);
@@ -126,8 +122,7 @@ Markup render(const HeatMap& map) {
     legend.push_back({"A blank cell is a combination that was not run."});
   }
   legend.insert(legend.end(), map.legend.begin(), map.legend.end());
-  picture.add_legend(legend);
-  return picture.finish();
+  return picture.finish(legend);
 }
 
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

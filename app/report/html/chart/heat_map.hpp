@@ -7,26 +7,26 @@
 #include "app/report/html/chart/scale.hpp"
 #include "app/report/html/chart/svg.hpp"
 
-namespace quorumsim::report::html {
+namespace quorumsim::report {
 
-/// One or more grids that share their axes and their colour scale.
+/// A heat map is one or more grids, called panels, that share their axes and their colour scale.
 struct HeatMap {
   struct Cell {
     std::size_t panel = 0;
     std::size_t column = 0;
     std::size_t row = 0;
     std::optional<double> value;
-    /// Nothing was seen, and the truth lies below `value`.
+    /// The event was never seen, so `value` is only an upper bound.
     bool is_upper_bound = false;
     std::string tip;
   };
 
   std::string title;
-  /// Both are of categories.
+  /// Both axes must be of the kind `category`.
   Axis x;
   Axis y;
   Axis colour;
-  /// The title of each grid. A lone grid's may be empty.
+  /// These are the titles of the panels. A lone panel's may be empty.
   std::vector<std::string> panels;
   std::vector<Cell> cells;
   std::vector<LegendEntry> legend;
@@ -34,4 +34,4 @@ struct HeatMap {
 
 Markup render(const HeatMap& map);
 
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

@@ -4,9 +4,10 @@
 #include <cmath>
 #include <set>
 #include <utility>
+
 #include "app/report/layout.hpp"
 
-namespace quorumsim::report::html {
+namespace quorumsim::report {
 namespace {
 
 constexpr double plot_height = 270;
@@ -16,10 +17,9 @@ std::vector<double> x_values(const Plot& plot) {
   std::vector<double> values;
   for (const Series& series : plot.series) {
     for (const Datum& datum : series.data) {
-      // A guide's many values would outvote the data on the kind of scale.
-      if (!series.is_guide || &datum == &series.data.front() || &datum == &series.data.back()) {
-        values.push_back(datum.x);
-      }
+      // Only a guide's ends count, or its many values would decide between a linear and a log scale.
+      const bool is_end = &datum == &series.data.front() || &datum == &series.data.back();
+      if (!series.is_guide || is_end) values.push_back(datum.x);
     }
   }
   return values;
@@ -35,7 +35,7 @@ std::vector<double> all_y_values(const Plot& plot) {
       if (series.is_guide) continue;
       values.push_back(datum.y);
       if (datum.high) values.push_back(*datum.high);
-      // Room for an arrow to hang, and to lift a mark off the floor.
+      // Leave room for an upper bound's arrow, and keep marks off the bottom edge.
       if (datum.is_upper_bound || plot.y.kind == Axis::Kind::log)
         values.push_back(datum.y / (datum.is_upper_bound ? 2 : 1.2));
       if (series.style.shape == Shape::bar) values.push_back(0);
@@ -46,7 +46,7 @@ std::vector<double> all_y_values(const Plot& plot) {
   return values;
 }
 
-/// Values above 0 and below this are left off a log axis, where they would squeeze the rest into a corner.
+/// Positive values below the returned one are left off a log axis, where they would squeeze the rest together.
 double lowest_shown(const Plot& plot) {
   constexpr double max_decades = 15;
   const std::vector<double> values = all_y_values(plot);
@@ -56,69 +56,63 @@ double lowest_shown(const Plot& plot) {
 
 bool is_too_small(double value, double lowest) { return value > 0 && value < lowest; }
 
-std::vector<double> y_values(const Plot& plot) {
+std::vector<double> shown_y_values(const Plot& plot, double lowest) {
   std::vector<double> values = all_y_values(plot);
-  const double lowest = lowest_shown(plot);
-  std::ranges::replace_if(
-      values, [&](double value) { return is_too_small(value, lowest); }, lowest);
+  for (double& value : values) value = is_too_small(value, lowest) ? lowest : value;
   return values;
 }
 
 double left_edge(const Scale& y) {
-  double widest = 0;
-  for (const Tick& tick : y.ticks()) widest = std::max(widest, tick.label_width);
-  return 36 + widest;
+  return 36 + (y.ticks().empty() ? 0 : std::ranges::max(y.ticks(), {}, &Tick::label_width).label_width);
 }
 
+/// Draws the parts of a plot. It remembers the areas that marks and rules take, so that names can avoid them.
 class Painter {
  public:
-  Painter(const Plot& plot, double top)
-      : lowest_(lowest_shown(plot)),
-        top_(top),
-        bottom_(top + plot_height),
-        y_(plot.y, y_values(plot), bottom_, top_, 34),
-        left_(left_edge(y_)),
+  Painter(const Plot& plot, Picture& picture)
+      : picture_(picture),
+        lowest_(lowest_shown(plot)),
+        top_(picture.reserve(plot_height + 68) + 16),
+        y_(plot.y, shown_y_values(plot, lowest_), bottom_, top_, 34),
         x_(plot.x, x_values(plot), left_, plot_right, 56) {
     for (const Series& series : plot.series) slots_ = std::max(slots_, series.slot + 1);
   }
 
-  Markup axes() const {
-    Markup out;
+  void axes() {
     for (const Tick& tick : y_.ticks()) {
-      out += line({{left_, tick.pixel}, {plot_right, tick.pixel}}, faint);
-      out += label({left_ - 7, tick.pixel}, tick.label, Anchor::end);
+      picture_.add(line({{left_, tick.pixel}, {plot_right, tick.pixel}}, faint));
+      picture_.add(label({left_ - 7, tick.pixel}, tick.label, Anchor::end));
     }
     for (const Tick& tick : x_.ticks()) {
-      out += line({{tick.pixel, bottom_}, {tick.pixel, bottom_ + 5}}, grey);
+      picture_.add(line({{tick.pixel, bottom_}, {tick.pixel, bottom_ + 5}}, grey));
       const double centre = std::min(tick.pixel, chart_width - 2 - tick.label_width / 2);
-      out += label({centre, bottom_ + 16}, tick.label, Anchor::middle);
+      picture_.add(label({centre, bottom_ + 16}, tick.label, Anchor::middle));
     }
-    out += line({{left_, top_}, {left_, bottom_}, {plot_right, bottom_}}, grey);
-    if (y_.has_break()) out += axis_break({left_, y_.start_pixel() + 12});
-    if (x_.has_break()) out += axis_break({x_.start_pixel() - 18, bottom_});
-    out += label({(left_ + plot_right) / 2, bottom_ + 37}, shorten(x_.title(), plot_right - left_), Anchor::middle);
-    return out += upright_label({15, (top_ + bottom_) / 2}, shorten(y_.title(), plot_height + 20));
+    picture_.add(line({{left_, top_}, {left_, bottom_}, {plot_right, bottom_}}, grey));
+    if (y_.has_break()) axis_break({left_, y_.start_pixel() + 12});
+    if (x_.has_break()) axis_break({x_.start_pixel() - 18, bottom_});
+    picture_.add(
+        label({(left_ + plot_right) / 2, bottom_ + 37}, shorten(x_.title(), plot_right - left_), Anchor::middle));
+    picture_.add(upright_label({15, (top_ + bottom_) / 2}, shorten(y_.title(), plot_height + 20)));
   }
 
-  Markup band(const Band& band) const {
+  void band(const Band& band) {
     const auto edge = [&](double value) { return std::max(left_, x_(std::max(value, 0.0))); };
     const double from = band.from <= 0 ? left_ : edge(band.from);
-    if (from > plot_right) return {};
+    if (from > plot_right) return;
     const double width = std::max(2.0, std::min(edge(band.to), plot_right) - from);
-    return with_tip(box({from, top_}, width, plot_height, band_colour), band.tip);
+    picture_.add(with_tip(box({from, top_}, width, plot_height, band_colour), band.tip));
   }
 
-  Markup rule(const Rule& rule) {
-    if (is_too_small(rule.value, lowest_)) return {};
+  void rule(const Rule& rule) {
+    if (is_too_small(rule.value, lowest_)) return;
     const double y = y_(rule.value);
     taken_.push_back({{left_, y}, {plot_right, y}});
-    return with_tip(line({{left_, y}, {plot_right, y}}, rule.style.colour, rule.style.stroke), rule.tip);
+    picture_.add(with_tip(line({{left_, y}, {plot_right, y}}, rule.style.colour, rule.style.stroke), rule.tip));
   }
 
   /// The line stops at an upper bound, and where it leaves the bottom of the range.
-  Markup curve(const Series& series) const {
-    if (series.style.stroke == Stroke::none) return {};
-    Markup out;
+  void curve(const Series& series) {
     std::vector<Pixel> run;
     const double floor = y_.start_pixel() + 0.01;
     for (const Datum& datum : series.data) {
@@ -132,36 +126,33 @@ class Painter {
         const Pixel last = run.back();
         run.push_back({last.x + (at.x - last.x) * (floor - last.y) / (at.y - last.y), floor});
       }
-      out += line(run, series.style.colour, series.style.stroke);
+      picture_.add(line(run, series.style.colour, series.style.stroke));
       run.clear();
     }
-    return out += line(run, series.style.colour, series.style.stroke);
+    picture_.add(line(run, series.style.colour, series.style.stroke));
   }
 
-  Markup marks(const Series& series) {
-    if (series.style.shape == Shape::none) return {};
-    Markup out;
-    for (const Datum* datum : apart(series)) {
+  void marks(const Series& series) {
+    const Style& style = series.style;
+    if (style.shape == Shape::none) return;
+    for (const Datum* datum : thinned(series)) {
       const Pixel at = place(series, *datum);
-      Markup mark;
-      if (series.style.shape == Shape::bar) {
-        mark = box({at.x - bar_width() / 2, at.y}, bar_width() * 0.94, bottom_ - at.y, series.style.colour);
+      Markup mark = error_bar(*datum, at.x, style);
+      if (style.shape == Shape::bar) {
+        const Markup bar = box({at.x - bar_width() / 2, at.y}, bar_width() * 0.94, bottom_ - at.y, style.colour);
+        mark = markup("{}{}", bar, mark);
       } else if (datum->is_upper_bound) {
-        mark = marker(at, {series.style.colour, Shape::upper_bound});
+        mark += marker(at, {style.colour, Shape::upper_bound});
       } else {
-        mark = marker(at, series.style, series.style.shape == Shape::tick ? bar_width() / 3 : series.radius);
+        mark += marker(at, style, style.shape == Shape::tick ? bar_width() / 3 : series.radius);
       }
-      const Markup interval = error_bar(*datum, at.x, series.style);
-      const bool is_bar = series.style.shape == Shape::bar;
-      out += with_tip(markup("{}{}", is_bar ? mark : interval, is_bar ? interval : mark), datum->tip);
-      if (series.style.shape != Shape::tick) taken_.push_back({{at.x - 4, at.y - 1}, {at.x + 4, at.y + 4}});
+      picture_.add(with_tip(mark, datum->tip));
+      if (style.shape != Shape::tick) taken_.push_back({{at.x - 4, at.y - 1}, {at.x + 4, at.y + 4}});
     }
-    return out;
   }
 
   /// Each name goes in the first free place around its mark.
-  Markup names(const Series& series) {
-    Markup out;
+  void names(const Series& series) {
     for (const Datum& datum : series.data) {
       if (datum.name.empty() || is_too_small(datum.y, lowest_)) continue;
       const Pixel at = place(series, datum);
@@ -172,11 +163,10 @@ class Painter {
       for (const Pixel offset : offsets) {
         const Pixel centre{at.x + offset.x, at.y + offset.y};
         if (!claim({{centre.x - half, centre.y - 6}, {centre.x + half, centre.y + 6}})) continue;
-        out += label(centre, datum.name, Anchor::middle);
+        picture_.add(label(centre, datum.name, Anchor::middle));
         break;
       }
     }
-    return out;
   }
 
  private:
@@ -185,12 +175,10 @@ class Painter {
     Pixel to;
   };
 
-  static Markup axis_break(Pixel at) {
-    Markup out = box({at.x - 3, at.y - 3}, 6, 6, "#fff");
-    for (const double shift : {-2, 2}) {
-      out += line({{at.x - 4 + shift, at.y + 4 + shift}, {at.x + 4 + shift, at.y - 4 + shift}}, grey);
-    }
-    return out;
+  void axis_break(Pixel at) {
+    picture_.add(box({at.x - 3, at.y - 3}, 6, 6, "#fff"));
+    for (const double shift : {-2, 2})
+      picture_.add(line({{at.x - 4 + shift, at.y + 4 + shift}, {at.x + 4 + shift, at.y - 4 + shift}}, grey));
   }
 
   double bar_width() const { return std::min(48.0, 0.84 * (x_(1) - x_(0)) / static_cast<double>(slots_)); }
@@ -203,7 +191,7 @@ class Painter {
 
   Markup error_bar(const Datum& datum, double x, const Style& style) const {
     if (!datum.low || !datum.high || datum.is_upper_bound) return {};
-    // A bar that goes on below the range has no foot.
+    // An error bar that goes on below the range has no lower cap.
     const bool is_cut = y_(*datum.low) > y_.start_pixel() + 0.5;
     const double from = is_cut ? y_.start_pixel() : y_(*datum.low);
     const double to = y_(*datum.high);
@@ -212,9 +200,9 @@ class Painter {
                   style.shape == Shape::bar ? ink : style.colour);
   }
 
-  /// One datum from each cell of the finest grid that leaves few enough. Along a curve the cells are whole columns, or
-  /// its outliers would be the likeliest to stay.
-  std::vector<const Datum*> apart(const Series& series) const {
+  /// Keeps one datum from each cell of the finest grid that leaves at most `max_marks`. Along a curve the cells are
+  /// whole columns, because otherwise the outliers would be the likeliest to stay.
+  std::vector<const Datum*> thinned(const Series& series) const {
     std::vector<const Datum*> kept;
     for (const Datum& datum : series.data) {
       if (!is_too_small(datum.y, lowest_)) kept.push_back(&datum);
@@ -239,17 +227,33 @@ class Painter {
     return is_free;
   }
 
+  Picture& picture_;
   double lowest_;
   double top_;
-  double bottom_;
+  double bottom_ = top_ + plot_height;
   Scale y_;
-  double left_;
+  double left_ = left_edge(y_);
   Scale x_;
   std::size_t slots_ = 1;
   std::vector<Area> taken_;
 };
 
 }  // namespace
+
+void Plot::add(Series one, const std::string& name) {
+  if (one.data.empty()) return;
+  if (!name.empty()) legend.push_back({name, one.style});
+  series.push_back(std::move(one));
+}
+
+void Plot::add_note(const std::string& text) {
+  if (!text.empty()) legend.push_back({text});
+}
+
+bool Plot::has_upper_bounds() const {
+  return std::ranges::any_of(series,
+                             [](const Series& one) { return std::ranges::any_of(one.data, &Datum::is_upper_bound); });
+}
 
 bool Plot::is_worth_showing() const {
   const double lowest = lowest_shown(*this);
@@ -267,25 +271,25 @@ bool Plot::is_worth_showing() const {
 
 Markup render(const Plot& plot) {
   Picture picture(plot.title);
-  Painter painter(plot, picture.reserve(plot_height + 68) + 16);
-  for (const Band& band : plot.bands) picture.add(painter.band(band));
-  picture.add(painter.axes());
-  for (const Rule& rule : plot.rules) picture.add(painter.rule(rule));
+  Painter painter(plot, picture);
+  for (const Band& band : plot.bands) painter.band(band);
+  painter.axes();
+  for (const Rule& rule : plot.rules) painter.rule(rule);
+  for (const Series& series : plot.series) painter.curve(series);
+  for (const Series& series : plot.series) painter.marks(series);
+  // The series on top have the first choice of places for their names.
+  for (std::size_t i = plot.series.size(); i-- > 0;) painter.names(plot.series[i]);
+
   std::vector<LegendEntry> legend = plot.legend;
-  bool thinned = false;
-  for (const Series& series : plot.series) {
-    picture.add(painter.curve(series));
-    thinned = thinned || (series.style.shape != Shape::none && series.data.size() > series.max_marks);
-  }
-  for (const Series& series : plot.series) picture.add(painter.marks(series));
-  // The series on top have the first choice of places.
-  for (std::size_t i = plot.series.size(); i-- > 0;) picture.add(painter.names(plot.series[i]));
-  if (thinned) legend.push_back({"Where marks would crowd, one stands for its neighbours."});
+  const auto is_thinned = [](const Series& one) {
+    return one.style.shape != Shape::none && one.data.size() > one.max_marks;
+  };
+  if (std::ranges::any_of(plot.series, is_thinned))
+    legend.push_back({"Where marks would crowd, one stands for its neighbours."});
   const double lowest = lowest_shown(plot);
   if (std::ranges::any_of(all_y_values(plot), [&](double value) { return is_too_small(value, lowest); }))
     legend.push_back({"Values below " + format_significant(lowest, 1) + " lie off the chart."});
-  picture.add_legend(legend);
-  return picture.finish();
+  return picture.finish(legend);
 }
 
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

@@ -7,44 +7,43 @@
 #include "app/report/html/chart/scale.hpp"
 #include "app/report/html/chart/svg.hpp"
 
-namespace quorumsim::report::html {
+namespace quorumsim::report {
 
 struct Datum {
   double x = 0;
   double y = 0;
-  /// Shown on hover.
   std::string tip;
-  /// The ends of an error bar.
+  /// These are the ends of an error bar.
   std::optional<double> low;
   std::optional<double> high;
-  /// Nothing was seen, and the truth lies below `y`.
+  /// The event was never seen, so `y` is only an upper bound.
   bool is_upper_bound = false;
-  /// Written beside the mark, if there is room.
+  /// This is written beside the mark, if there is room.
   std::string name;
 };
 
 struct Series {
   Style style;
   std::vector<Datum> data;
-  /// A reference line, which may leave the plot at the bottom rather than stretch its range.
+  /// A guide is a reference line. It may leave the plot at the bottom, and does not stretch the range to stay in view.
   bool is_guide = false;
-  /// Of a longer series, only marks that stand apart are shown. Its line still passes through all the data.
+  /// If a series has more data than this, only marks that stand apart are drawn. Its line still joins all the data.
   std::size_t max_marks = 60;
-  /// Scattered over the plot, rather than one value for each x.
+  /// A cloud is scattered over the plot, and may have several values for one x.
   bool is_cloud = false;
   double radius = 4;
   /// Series in different slots stand side by side at each whole x.
   std::size_t slot = 0;
 };
 
-/// A level line across the whole plot.
+/// A rule is a horizontal line across the whole plot.
 struct Rule {
   Style style;
   double value = 0;
   std::string tip;
 };
 
-/// A shaded range of x. One with no width is a line.
+/// A band shades a range of x. One with no width is drawn as a line.
 struct Band {
   double from = 0;
   double to = 0;
@@ -52,7 +51,7 @@ struct Band {
 };
 inline constexpr std::string_view band_colour = "#f6e3c5";
 
-/// Lines, marks and bars on two axes. Later series lie on top.
+/// A plot has lines, marks and bars on two axes. Later series are drawn on top.
 struct Plot {
   std::string title;
   Axis x;
@@ -64,10 +63,15 @@ struct Plot {
   std::optional<double> y_reach;
   std::vector<Band> bands;
 
-  /// Whether it would show more than one dot, which a sentence says better.
+  /// Adds the series unless it is empty. It gets an entry in the legend if it has a name.
+  void add(Series one, const std::string& name);
+  /// Adds a line of text to the legend, unless the text is empty.
+  void add_note(const std::string& text);
+  bool has_upper_bounds() const;
+  /// Returns whether the plot would show more than one dot. A sentence says as much as one dot does.
   bool is_worth_showing() const;
 };
 
 Markup render(const Plot& plot);
 
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

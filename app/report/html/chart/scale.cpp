@@ -4,18 +4,18 @@
 
 #include <algorithm>
 #include <cmath>
-
 #include <utility>
+
 #include "app/report/html/chart/svg.hpp"
 #include "app/report/layout.hpp"
 
-namespace quorumsim::report::html {
+namespace quorumsim::report {
 namespace {
 
 /// Values are held within this, and its reciprocal on a log scale, so that no range overflows.
 constexpr double largest_value = 1e300;
 
-/// The smallest of 1, 2 or 5 times a power of ten that is at least `value`.
+/// Returns the smallest of 1, 2 or 5 times a power of ten that is at least `value`.
 double round_up(double value) {
   const double power = std::pow(10, std::floor(std::log10(value)));
   for (const double digit : {1, 2, 5}) {
@@ -55,21 +55,19 @@ Scale::Scale(const Axis& axis, const std::vector<double>& values, double first_p
   const double max_ticks = std::max(2.0, std::abs(last_pixel - first_pixel) / room);
   log_ = smallest >= -1e-9 * largest && largest > 0 &&
          (axis.kind == Axis::Kind::log || (axis.kind == Axis::Kind::automatic && suits_log(values)));
-  if (!log_) {
+  if (log_) {
+    if (smallest <= 0) {
+      const bool is_horizontal = last_pixel > first_pixel;
+      zero_pixel_ += is_horizontal ? 10 : -10;
+      first_pixel_ += is_horizontal ? 44 : -34;
+      add_tick(0, "0");
+    }
+    fit_log(smallest_positive, std::max(largest, smallest_positive), max_ticks);
+  } else {
     const bool is_whole = axis.kind == Axis::Kind::whole;
     const bool zooms = axis.may_zoom && smallest >= 0.75 * largest && largest - smallest > 1e-9 * largest;
     fit_linear(is_whole || zooms ? smallest : std::min(smallest, 0.0), largest, max_ticks, is_whole);
-    label_long_times(axis.time_unit, room);
-    return;
   }
-  has_break_ = smallest <= 0;
-  if (has_break_) {
-    const double direction = last_pixel > first_pixel ? 1 : -1;
-    zero_pixel_ += 10 * direction;
-    first_pixel_ += (direction > 0 ? 44 : 34) * direction;
-    add_tick(0, "0");
-  }
-  fit_log(smallest_positive, std::max(largest, smallest_positive), max_ticks);
   label_long_times(axis.time_unit, room);
 }
 
@@ -89,15 +87,14 @@ void Scale::label_long_times(std::string_view unit, double room) {
   for (const double value : values) {
     const double pixel = (*this)(value);
     const bool is_inside = (pixel - first_pixel_) * (last_pixel_ - pixel) >= -1 || value == 0;
-    if (!is_inside ||
-        (!ticks_.empty() && ticks_.back().value > 0 && std::abs(pixel - ticks_.back().pixel) < 0.7 * room))
-      continue;
-    add_tick(value, value == 0 ? "0" : format_duration(value, unit, 10));
+    const bool crowds =
+        !ticks_.empty() && ticks_.back().value > 0 && std::abs(pixel - ticks_.back().pixel) < 0.7 * room;
+    if (is_inside && !crowds) add_tick(value, value == 0 ? "0" : format_duration(value, unit, 10));
   }
 }
 
 double Scale::operator()(double value) const {
-  if (log_ && value <= 0 && has_break_) return zero_pixel_;
+  if (value <= 0 && has_break()) return zero_pixel_;
   const double place = log_ ? std::log10(std::max(value, 1 / largest_value)) : std::min(value, largest_value);
   return first_pixel_ + (last_pixel_ - first_pixel_) * std::clamp((place - low_) / (high_ - low_), -1e3, 1e3);
 }
@@ -143,12 +140,10 @@ void Scale::fit_log(double smallest, double largest, double max_ticks) {
 void Scale::fit_categories(const std::vector<std::string>& names) {
   low_ = -0.5;
   high_ = std::max(static_cast<double>(names.size()), 1.0) - 0.5;
-  // Many names are numbers, of which a few are enough.
+  // A long list of names is usually a range of numbers, of which a few labels are enough.
   const double gap = names.size() > 16 ? 16 : 5;
-  double room = font_size + gap;
-  if (last_pixel_ > first_pixel_) {
-    for (const std::string& name : names) room = std::max(room, text_width(name) + gap);
-  }
+  const bool is_horizontal = last_pixel_ > first_pixel_;
+  const double room = gap + std::max(font_size, is_horizontal ? widest(names) : 0);
   const auto stride = static_cast<std::size_t>(std::ceil(room * (high_ - low_) / std::abs(last_pixel_ - first_pixel_)));
   for (std::size_t i = 0; i < names.size(); i += stride) add_tick(static_cast<double>(i), names[i]);
 }
@@ -157,4 +152,4 @@ void Scale::add_tick(double value, const std::string& text) {
   ticks_.push_back({value, (*this)(value), text, text_width(text)});
 }
 
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

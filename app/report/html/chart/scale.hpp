@@ -5,24 +5,24 @@
 
 #include "app/report/html/markup.hpp"
 
-namespace quorumsim::report::html {
+namespace quorumsim::report {
 
 struct Axis {
   enum class Kind {
-    /// From 0, so that noise does not look like a difference.
+    /// It starts from 0, so that noise does not look like a difference.
     linear,
-    /// With a place of its own for 0, behind a break, if any value is 0.
+    /// If any value is 0, that gets a place of its own, behind a break in the axis.
     log,
-    /// Log if the values crowd toward 0 over several decades, and otherwise linear.
+    /// It is `log` if the values crowd toward 0 over several decades, and otherwise `linear`.
     automatic,
-    /// Linear, with ticks at whole numbers and half a step of room at each end.
+    /// It is linear, with ticks at whole numbers and half a step of room at each end.
     whole,
     /// The values are indices into `categories`.
     category
   };
 
   std::string title;
-  Kind kind = Kind::linear;
+  Kind kind = Kind::automatic;
   std::vector<std::string> categories;
   /// A linear axis may start near the smallest value, if starting from 0 would crowd them.
   bool may_zoom = false;
@@ -37,7 +37,7 @@ struct Tick {
   double label_width = 0;
 };
 
-/// Whether these values are better seen on a log scale.
+/// Returns whether these values are easier to see on a log scale.
 bool suits_log(std::vector<double> values);
 
 /// Maps values to pixels, over a round range that holds them all.
@@ -50,12 +50,12 @@ class Scale {
   double operator()(double value) const;
   const std::vector<Tick>& ticks() const { return ticks_; }
 
-  /// The axis's own, without its unit if each tick has one.
+  /// Returns the axis's title, without its unit if each tick shows one.
   const std::string& title() const { return title_; }
 
-  /// Whether 0 has a place of its own on a log scale.
-  bool has_break() const { return has_break_; }
-  /// Where the range starts: past the break, if there is one.
+  /// Returns whether 0 has a place of its own on a log scale.
+  bool has_break() const { return zero_pixel_ != first_pixel_; }
+  /// Returns where the range starts, which is past any break.
   double start_pixel() const { return first_pixel_; }
 
  private:
@@ -67,8 +67,7 @@ class Scale {
 
   std::string title_;
   bool log_ = false;
-  bool has_break_ = false;
-  /// Logarithms, on a log scale.
+  /// These are the ends of the range or, on a log scale, their logarithms.
   double low_ = 0;
   double high_ = 1;
   double zero_pixel_;
@@ -77,4 +76,4 @@ class Scale {
   std::vector<Tick> ticks_;
 };
 
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

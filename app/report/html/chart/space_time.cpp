@@ -12,11 +12,13 @@
 #include "app/report/layout.hpp"
 #include "sim/model/time.hpp"
 
-namespace quorumsim::report::html {
+namespace quorumsim::report {
 namespace {
 
 using Message = TrialTrace::Message;
+using Operation = TrialTrace::Operation;
 
+constexpr std::size_t max_replica_lanes = 10;
 constexpr double lane_right = chart_width - 22;
 constexpr double name_width = 110;
 constexpr std::ptrdiff_t max_background_messages = 20;
@@ -44,88 +46,120 @@ Markup arrow_head(Pixel from, Pixel to, std::string_view colour) {
   return markup(R"(<path d="M{} {}L{}L{}Z" fill="{}"/>)", to.x, to.y, barb(0.38), barb(-0.38), colour);
 }
 
-double lane_left(const SpaceTime& diagram) {
-  double widest = 0;
-  for (const std::size_t node : diagram.lanes) widest = std::max(widest, text_width(diagram.nodes[node]));
-  return 22 + std::min(widest, name_width);
+/// Returns the nodes to draw, from the top: the writer, the replicas and the reader.
+std::vector<std::size_t> lanes_of(const TrialTrace& trial, std::size_t writer, std::size_t reader) {
+  std::vector<Message> replies = trial.messages;
+  std::ranges::stable_sort(replies, {}, &Message::arrived);
+  // A replica's rank is its best place in the order of replies to either client.
+  std::vector<double> rank(trial.nodes.size(), never);
+  std::map<std::size_t, double> heard;
+  for (const Message& message : replies) {
+    if (!message.lost && (message.to == writer || message.to == reader))
+      rank[message.from] = std::min(rank[message.from], ++heard[message.to]);
+  }
+  std::vector<std::size_t> lanes;
+  for (std::size_t node = 0; node < trial.nodes.size(); ++node) {
+    if (node != writer && node != reader) lanes.push_back(node);
+  }
+  std::ranges::stable_sort(lanes, {}, [&](std::size_t node) { return rank[node]; });
+  lanes.resize(std::min(lanes.size(), max_replica_lanes));
+  std::ranges::sort(lanes);
+  lanes.insert(lanes.begin(), writer);
+  if (reader != writer) lanes.push_back(reader);
+  return lanes;
 }
 
-/// When each replica first has the new version.
-std::map<std::size_t, double> fresh_times(const SpaceTime& diagram) {
-  std::map<std::size_t, double> times;
-  for (const Message& message : diagram.messages) {
-    if (!message.fresh || message.lost) continue;
-    double& since = times.emplace(message.to, never).first->second;
-    since = std::min(since, message.arrived);
+/// Returns when each node first has the new version. For the clients, that is `never`.
+std::vector<double> fresh_times(const TrialTrace& trial, std::size_t writer, std::size_t reader) {
+  std::vector<double> times(trial.nodes.size(), never);
+  for (const Message& message : trial.messages) {
+    if (message.fresh && !message.lost) times[message.to] = std::min(times[message.to], message.arrived);
   }
-  times.erase(diagram.write.client);
-  times.erase(diagram.read.client);
+  times[writer] = times[reader] = never;
   return times;
 }
 
-/// Past the end of the read, far enough to show the other replicas become fresh, unless that takes long.
-double end_of_view(const std::map<std::size_t, double>& fresh_from, double read_end) {
+/// The view goes past the end of the read, far enough to show other replicas become fresh unless that takes long.
+double end_of_view(const std::vector<double>& fresh_from, double read_end) {
   double end = 1.1 * read_end;
-  for (const auto& entry : fresh_from) {
-    if (entry.second <= 2.5 * read_end) end = std::max(end, entry.second);
+  for (const double time : fresh_from) {
+    if (time <= 2.5 * read_end) end = std::max(end, time);
   }
   return 1.05 * end;
 }
 
-class LanePainter {
- public:
-  LanePainter(const SpaceTime& diagram, Picture& picture)
-      : diagram_(diagram),
-        picture_(picture),
-        fresh_from_(fresh_times(diagram)),
-        left_(lane_left(diagram)),
-        x_({}, {0, end_of_view(fresh_from_, diagram.read.finished)}, left_, lane_right, 44) {
-    const double pitch = diagram.lanes.size() <= 6 ? 52 : 34;
-    const double top = picture.reserve(pitch * static_cast<double>(diagram.lanes.size() - 1) + 112) + 36;
-    for (const std::size_t node : diagram.lanes) y_[node] = top + pitch * static_cast<double>(y_.size());
-  }
+double lane_left(const TrialTrace& trial, const std::vector<std::size_t>& lanes) {
+  double width = 0;
+  for (const std::size_t node : lanes) width = std::max(width, text_width(trial.nodes[node]));
+  return 22 + std::min(width, name_width);
+}
 
-  void lanes() {
-    for (const auto& [node, y] : y_) {
-      const auto rows = wrap(diagram_.nodes[node], name_width, 2);
+/// Draws the parts of a diagram. The members after `read` follow from those before it.
+struct LanePainter {
+  Picture& picture;
+  const std::string& unit;
+  const TrialTrace& trial;
+  const Operation& write;
+  const Operation& read;
+  const std::vector<std::size_t> lanes = lanes_of(trial, write.client, read.client);
+  const std::vector<double> fresh_from = fresh_times(trial, write.client, read.client);
+  const double left = lane_left(trial, lanes);
+  const Scale x{{.kind = Axis::Kind::linear}, {0, end_of_view(fresh_from, read.finished)}, left, lane_right, 44};
+  /// This maps each node in `lanes` to the y of its lane. draw_lanes() fills it.
+  std::map<std::size_t, double> lane_y;
+
+  std::string time(double t) const { return std::isfinite(t) ? format_significant(t) + " " + unit : "never"; }
+
+  void draw_lanes() {
+    const double pitch = lanes.size() <= 6 ? 52 : 34;
+    const double top = picture.reserve(pitch * static_cast<double>(lanes.size() - 1) + 112) + 36;
+    for (const std::size_t node : lanes) lane_y[node] = top + pitch * static_cast<double>(lane_y.size());
+    for (const auto& [node, y] : lane_y) {
+      const auto rows = wrap(trial.nodes[node], name_width, 2);
       Markup name;
       for (std::size_t i = 0; i < rows.size(); ++i) {
         const double offset = 14 * static_cast<double>(i) - 7 * static_cast<double>(rows.size() - 1);
-        name += label({left_ - 10, y + offset}, rows[i], Anchor::end);
+        name += label({left - 10, y + offset}, rows[i], Anchor::end);
       }
-      picture_.add(with_tip(name, diagram_.nodes[node]));
-      picture_.add(line({{left_, y}, {lane_right, y}}, background_colour));
-      const auto since = fresh_from_.find(node);
-      if (since == fresh_from_.end() || x_(since->second) >= lane_right) continue;
-      picture_.add(with_tip(box({x_(since->second), y - 4}, lane_right - x_(since->second), 8, fresh_tint),
-                            fmt::format("{} is fresh from {}", diagram_.nodes[node], time(since->second))));
+      picture.add(with_tip(name, trial.nodes[node]));
+      picture.add(line({{left, y}, {lane_right, y}}, background_colour));
+      const double since = x(fresh_from[node]);
+      if (since >= lane_right || fresh_from[node] == never) continue;
+      picture.add(with_tip(box({since, y - 4}, lane_right - since, 8, fresh_tint),
+                           fmt::format("{} is fresh from {}", trial.nodes[node], time(fresh_from[node]))));
     }
   }
 
-  void operation(const TrialTrace::Operation& operation, const char* name, std::string_view colour) {
-    const double y = y_.at(operation.client);
-    const double from = x_(operation.started);
-    const double to = x_(operation.finished);
-    picture_.add(with_tip(box({from - 1, y - 4}, to - from + 2, 8, colour),
-                          fmt::format("{} to {}", time(operation.started), time(operation.finished))));
-    const double half = text_width(name) / 2;
-    picture_.add(label({std::clamp(to, left_ + half, lane_right - half), y + (operation.is_write ? -16 : 17)}, name,
-                       Anchor::middle, colour));
+  void draw_axis() {
+    const double y = lane_y.at(lanes.back()) + 32;
+    picture.add(line({{left, y}, {lane_right, y}}, grey));
+    for (const Tick& tick : x.ticks()) {
+      picture.add(line({{tick.pixel, y}, {tick.pixel, y + 5}}, grey));
+      picture.add(label({tick.pixel, y + 15}, tick.label, Anchor::middle));
+    }
+    const std::string title = in_unit("Time from the start of the write", unit);
+    picture.add(label({(left + lane_right) / 2, y + 33}, title, Anchor::middle));
   }
 
-  bool brings_news(const Message& message) const {
-    const auto since = fresh_from_.find(message.to);
-    return message.fresh && !message.lost && since != fresh_from_.end() && since->second == message.arrived;
+  void draw_operation(const Operation& operation, const char* name, std::string_view colour) {
+    const double y = lane_y.at(operation.client);
+    const double from = x(operation.started);
+    const double to = x(operation.finished);
+    picture.add(with_tip(box({from - 1, y - 4}, to - from + 2, 8, colour),
+                         fmt::format("{} to {}", time(operation.started), time(operation.finished))));
+    const double half = text_width(name) / 2;
+    picture.add(label({std::clamp(to, left + half, lane_right - half), y + (operation.is_write ? -16 : 17)}, name,
+                      Anchor::middle, colour));
   }
 
   /// Returns false if the message is out of view.
-  bool message(const Message& message) {
-    if (!y_.contains(message.from) || !y_.contains(message.to)) return false;
-    const Pixel from{x_(message.sent), y_[message.from]};
-    const Pixel to{x_(message.arrived), y_[message.to]};
-    if (from.x > lane_right || to.x < left_) return false;
+  bool draw_message(const Message& message) {
+    if (!lane_y.contains(message.from) || !lane_y.contains(message.to)) return false;
+    const Pixel from{x(message.sent), lane_y[message.from]};
+    const Pixel to{x(message.arrived), lane_y[message.to]};
+    if (from.x > lane_right || to.x < left) return false;
     const auto along = [&](double part) { return Pixel{std::lerp(from.x, to.x, part), std::lerp(from.y, to.y, part)}; };
-    const double enters = from.x < left_ ? (left_ - from.x) / (to.x - from.x) : 0;
+    const double enters = from.x < left ? (left - from.x) / (to.x - from.x) : 0;
     const double leaves = to.x > lane_right ? (lane_right - from.x) / (to.x - from.x) : 1;
     // A loss is marked just short of its receiver. Anywhere earlier, it could sit on another node's lane.
     constexpr double short_by = 7;
@@ -134,68 +168,41 @@ class LanePainter {
         shows_loss ? std::max(enters, 1 - short_by / std::max(std::abs(to.y - from.y), short_by)) : leaves;
     const Style style = style_of(message);
     Markup arrow = line({along(enters), along(stops)}, style.colour, style.stroke);
-    if (shows_loss) {
-      arrow += marker(along(stops), {ink, Shape::cross});
-    } else if (leaves == 1) {
-      arrow += arrow_head(from, to, style.colour);
-    }
-    // A reply that comes after its operation has ended changes nothing.
-    const auto& operation = message.kind == "ack" ? diagram_.write : diagram_.read;
+    if (leaves == 1)
+      arrow += message.lost ? marker(along(stops), {ink, Shape::cross}) : arrow_head(from, to, style.colour);
+    // A reply that comes after its operation has ended changes nothing, so it is drawn pale.
+    const Operation& operation = message.kind == "ack" ? write : read;
     const bool is_late = message.to == operation.client && message.arrived > operation.finished * (1 + 1e-9);
-    picture_.add(
-        markup("<g{}><title>{}</title>{}</g>", markup(is_late ? R"( opacity=".3")" : ""), tip(message), arrow));
+    const std::string tip = fmt::format(
+        "{}{}: {} → {}\nsent at {}, {}", message.kind, message.fresh ? " (new version)" : "", trial.nodes[message.from],
+        trial.nodes[message.to], time(message.sent), message.lost ? "lost" : "arrives at " + time(message.arrived));
+    picture.add(markup("<g{}><title>{}</title>{}</g>", markup(is_late ? R"( opacity=".3")" : ""), tip, arrow));
     return true;
   }
-
-  void axis() {
-    const double y = y_.at(diagram_.lanes.back()) + 32;
-    picture_.add(line({{left_, y}, {lane_right, y}}, grey));
-    for (const Tick& tick : x_.ticks()) {
-      picture_.add(line({{tick.pixel, y}, {tick.pixel, y + 5}}, grey));
-      picture_.add(label({tick.pixel, y + 15}, tick.label, Anchor::middle));
-    }
-    const std::string title = fmt::format("Time from the start of the write ({})", diagram_.unit);
-    picture_.add(label({(left_ + lane_right) / 2, y + 33}, title, Anchor::middle));
-  }
-
- private:
-  std::string time(double t) const { return std::isfinite(t) ? format_significant(t) + " " + diagram_.unit : "never"; }
-
-  std::string tip(const Message& message) const {
-    return fmt::format("{}{}: {} → {}\nsent at {}, {}", message.kind, message.fresh ? " (new version)" : "",
-                       diagram_.nodes[message.from], diagram_.nodes[message.to], time(message.sent),
-                       message.lost ? "lost" : "arrives at " + time(message.arrived));
-  }
-
-  const SpaceTime& diagram_;
-  Picture& picture_;
-  std::map<std::size_t, double> fresh_from_;
-  double left_;
-  Scale x_;
-  std::map<std::size_t, double> y_;
 };
 
 }  // namespace
 
-Markup render(const SpaceTime& diagram) {
-  Picture picture(diagram.title);
-  LanePainter painter(diagram, picture);
-  painter.lanes();
-  painter.axis();
-  const auto others = std::ranges::count_if(diagram.messages, std::not_fn(is_client_traffic));
-  const bool is_busy = others > max_background_messages;
+Markup render_space_time(const std::string& title, const std::string& unit, const TrialTrace& trial,
+                         const Operation& write, const Operation& read) {
+  Picture picture(title);
+  LanePainter painter{picture, unit, trial, write, read};
+  painter.draw_lanes();
+  painter.draw_axis();
+  const bool is_busy = std::ranges::count_if(trial.messages, std::not_fn(is_client_traffic)) > max_background_messages;
   bool any_background = false;
   bool any_lost = false;
   for (const bool on_top : {false, true}) {
-    for (const Message& message : diagram.messages) {
-      if (is_client_traffic(message) != on_top || (!on_top && is_busy && !painter.brings_news(message))) continue;
-      if (!painter.message(message)) continue;
+    for (const Message& message : trial.messages) {
+      const bool makes_fresh = message.fresh && !message.lost && message.arrived == painter.fresh_from[message.to];
+      if (is_client_traffic(message) != on_top || (!on_top && is_busy && !makes_fresh)) continue;
+      if (!painter.draw_message(message)) continue;
       any_background |= !on_top && !message.fresh;
       any_lost |= message.lost;
     }
   }
-  painter.operation(diagram.write, "write commits", fresh_colour);
-  painter.operation(diagram.read, "read is stale", stale_colour);
+  painter.draw_operation(write, "write commits", fresh_colour);
+  painter.draw_operation(read, "read is stale", stale_colour);
 
   std::vector<LegendEntry> legend{{"new version", {fresh_colour, Shape::none, Stroke::solid}},
                                   {"old version", {stale_colour, Shape::none, Stroke::dashed}},
@@ -204,13 +211,12 @@ Markup render(const SpaceTime& diagram) {
   if (any_background) legend.push_back({"other traffic", {background_colour, Shape::none, Stroke::thin}});
   if (any_lost) legend.push_back({"lost", {ink, Shape::cross}});
   legend.push_back({"A pale reply came after its operation had ended."});
-  if (diagram.lanes.size() < diagram.nodes.size()) {
-    legend.push_back({fmt::format("Showing {} of the {} replicas: the first to reply.", diagram.lanes.size() - 2,
-                                  format_count(diagram.nodes.size() - 2))});
+  if (painter.lanes.size() < trial.nodes.size()) {
+    legend.push_back({fmt::format("Showing {} of the {} replicas: the first to reply.", painter.lanes.size() - 2,
+                                  format_count(trial.nodes.size() - 2))});
   }
-  if (is_busy) legend.push_back({"Of the messages between replicas, only those that make one fresh."});
-  picture.add_legend(legend);
-  return picture.finish();
+  if (is_busy) legend.push_back({"Messages between replicas are drawn only if they make one fresh."});
+  return picture.finish(legend);
 }
 
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

@@ -1,25 +1,15 @@
 #pragma once
 
 #include <string>
-#include <vector>
 
 #include "app/report/html/markup.hpp"
 #include "sim/model/trace.hpp"
 
-namespace quorumsim::report::html {
+namespace quorumsim::report {
 
-/// One write and one stale read: a lane for each node, and an arrow for each message.
-struct SpaceTime {
-  std::string title;
-  std::string unit;
-  std::vector<std::string> nodes;
-  /// The nodes to show, from the top.
-  std::vector<std::size_t> lanes;
-  TrialTrace::Operation write;
-  TrialTrace::Operation read;
-  std::vector<TrialTrace::Message> messages;
-};
+/// Draws one write and one stale read of a trial, with a lane for each node and an arrow for each message. Of many
+/// replicas, it draws those that the two clients heard from first.
+Markup render_space_time(const std::string& title, const std::string& unit, const TrialTrace& trial,
+                         const TrialTrace::Operation& write, const TrialTrace::Operation& read);
 
-Markup render(const SpaceTime& diagram);
-
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

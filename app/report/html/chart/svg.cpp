@@ -6,13 +6,13 @@
 #include <numbers>
 #include <utility>
 
-namespace quorumsim::report::html {
+namespace quorumsim::report {
 namespace {
 
 constexpr double side_margin = 10;
 constexpr double line_height = 19;
 
-/// A character's whole width goes to its first byte.
+/// Returns a width relative to the font size. A UTF-8 character's whole width is counted at its first byte.
 double byte_width(char byte) {
   const auto code = static_cast<unsigned char>(byte);
   if (code >= 0x80) return code >= 0xe3 ? 1.05 : code >= 0xc0 ? 0.7 : 0;
@@ -21,7 +21,7 @@ double byte_width(char byte) {
   return byte >= 'A' && byte <= 'Z' ? 0.72 : 0.57;
 }
 
-/// The bytes of `text` that fit in `width`: whole characters, and at least one.
+/// Returns how many bytes of `text` fit in `width`. They are whole characters, and at least one.
 std::size_t fitting(std::string_view text, double width) {
   for (std::size_t i = 0; i < text.size(); ++i) {
     const double next = byte_width(text[i]) * font_size;
@@ -37,7 +37,7 @@ Markup path_through(const std::vector<Pixel>& points) {
   return path;
 }
 
-/// Its corners are alternately `outer` and `inner` radii from its centre, the first `turn` turns from the top.
+/// The corners lie alternately `outer` and `inner` radii from the centre. The first is `turn` turns from the top.
 struct Polygon {
   Shape shape;
   int corners;
@@ -74,15 +74,18 @@ Style nth_style(std::size_t index, Stroke stroke) {
                                                        {"#56b4e9", Shape::hexagon},
                                                        {"#000000", Shape::plus},
                                                        {"#8c8c8c", Shape::star}}};
-  Style style = styles[index % styles.size()];
-  style.stroke = stroke;
-  return style;
+  const Style& style = styles[index % styles.size()];
+  return {style.colour, style.shape, stroke};
 }
 
 double text_width(std::string_view text) {
   double width = 0;
   for (const char byte : text) width += byte_width(byte);
   return width * font_size;
+}
+
+double widest(const std::vector<std::string>& texts) {
+  return texts.empty() ? 0 : text_width(std::ranges::max(texts, {}, text_width));
 }
 
 std::string shorten(std::string_view text, double width) {
@@ -156,10 +159,10 @@ Picture::Picture(std::string title) : title_(std::move(title)) {
 
 double Picture::reserve(double height) { return std::exchange(height_, height_ + height); }
 
-void Picture::add_legend(const std::vector<LegendEntry>& entries) {
+Markup Picture::finish(const std::vector<LegendEntry>& legend) {
   double x = chart_width;
   double y = 0;
-  for (const auto& [name, style] : entries) {
+  for (const auto& [name, style] : legend) {
     if (name.empty()) {
       x = chart_width;
       continue;
@@ -179,9 +182,7 @@ void Picture::add_legend(const std::vector<LegendEntry>& entries) {
     }
     x += is_note ? chart_width : sample + text_width(name) + 14;
   }
-}
 
-Markup Picture::finish() const {
   const double height = std::ceil(height_ + 6);
   return markup(R"(<svg xmlns="http://www.w3.org/2000/svg" width="{}" height="{}" viewBox="0 0 {} {}" role="img" )"
                 R"(aria-label="{}" font-family="Helvetica, Arial, sans-serif" font-size="{}" stroke-linejoin="round">)"
@@ -190,4 +191,4 @@ Markup Picture::finish() const {
                 content_);
 }
 
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

@@ -6,8 +6,8 @@
 
 #include "app/report/html/markup.hpp"
 
-/// What all charts are made of. They use attributes alone, no style sheet, so each looks the same when saved.
-namespace quorumsim::report::html {
+/// These are the parts of every chart. They use no style sheet, so a chart looks the same when it is saved as a file.
+namespace quorumsim::report {
 
 /// With 13-pixel type, this stays readable in one column of a paper and on a phone.
 inline constexpr double chart_width = 520;
@@ -27,7 +27,7 @@ struct Style {
   bool hollow = false;
 };
 
-/// Styles that differ in shape and in colour, from Okabe and Ito's palette for colour-blind readers.
+/// The styles differ in both shape and colour. The colours are Okabe and Ito's palette for colour-blind readers.
 inline constexpr std::size_t distinct_styles = 8;
 Style nth_style(std::size_t index, Stroke stroke = Stroke::none);
 
@@ -38,15 +38,16 @@ struct Pixel {
 
 enum class Anchor { start, middle, end };
 
-/// An estimate, since the reader's font is unknown.
+/// Widths are estimates, since the reader's font is unknown.
 double text_width(std::string_view text);
-/// Lines no wider than `width`. If there would be more than `max_lines`, the last ends in an ellipsis.
+double widest(const std::vector<std::string>& texts);
+/// Breaks text into lines no wider than `width`. If it needs more than `max_lines`, the last ends in an ellipsis.
 std::vector<std::string> wrap(std::string_view text, double width, std::size_t max_lines);
 std::string shorten(std::string_view text, double width);
 
-/// Centred vertically on `at`.
+/// The text is centred vertically on `at`.
 Markup label(Pixel at, const Markup& text, Anchor anchor = Anchor::start, std::string_view colour = ink);
-/// Reads upwards, centred on `at`.
+/// The text reads upwards, and is centred on `at`.
 Markup upright_label(Pixel at, const Markup& text);
 Markup line(const std::vector<Pixel>& through, std::string_view colour, Stroke stroke = Stroke::thin);
 Markup marker(Pixel at, const Style& style, double radius = 4);
@@ -59,7 +60,7 @@ struct LegendEntry {
   Style style;
 };
 
-/// One SVG picture, built from the top down: its title, its content, its legend.
+/// Builds one SVG picture from the top down: its title, its content and its legend.
 class Picture {
  public:
   explicit Picture(std::string title);
@@ -67,9 +68,9 @@ class Picture {
   /// Takes the next `height` pixels, and returns where they start.
   double reserve(double height);
   void add(const Markup& content) { content_ += content; }
-  /// Entries flow in rows. One with no shape and no stroke is a note, and one with no name ends the row.
-  void add_legend(const std::vector<LegendEntry>& entries);
-  Markup finish() const;
+  /// Adds the legend, whose entries flow in rows, and returns the SVG. An entry with no shape and no stroke is a note,
+  /// and one with no name ends the row.
+  Markup finish(const std::vector<LegendEntry>& legend);
 
  private:
   std::string title_;
@@ -77,4 +78,4 @@ class Picture {
   Markup content_;
 };
 
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

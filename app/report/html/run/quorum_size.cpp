@@ -7,24 +7,24 @@
 #include "app/report/html/run/run.hpp"
 #include "app/report/layout.hpp"
 
-namespace quorumsim::report::html {
+namespace quorumsim::report {
 namespace {
 
-/// The entries of a list that a chart shows, each with its name.
+/// These are the distributions that one chart shows, each with its name in the legend.
 using Distributions = std::vector<std::pair<std::string, const SizeDistribution*>>;
 
 constexpr std::size_t max_shown = 4;
 
-/// A few of the entries, sorted by `order`, with the means of their `sizes` as evenly spread as can be.
+/// Sorts the entries by `order`, and returns a few whose `sizes` have means that are as evenly spread as possible.
 template <class Entry, class Order, class Sizes>
-std::vector<Entry> a_few(std::vector<Entry> all, Order order, Sizes sizes) {
+std::vector<Entry> evenly_spread(std::vector<Entry> all, Order order, Sizes sizes) {
   std::ranges::stable_sort(all, {}, order);
   if (all.size() <= max_shown) return all;
   const auto mean = [&](const Entry& entry) { return mean_of(std::invoke(sizes, entry).pmf); };
   std::vector<Entry> few;
   auto last = all.end();
   for (std::size_t i = 0; i < max_shown; ++i) {
-    // Short of the last, where as a rule every replica is fresh.
+    // Stop short of the last entry, in which usually every replica is fresh.
     const double wanted =
         std::lerp(mean(all.front()), mean(all.back()), 0.9 * static_cast<double>(i) / (max_shown - 1));
     const auto nearest =
@@ -34,7 +34,7 @@ std::vector<Entry> a_few(std::vector<Entry> all, Order order, Sizes sizes) {
   return few;
 }
 
-/// Drops the ends that lie along 0, which would hide one another and squeeze the rest.
+/// Drops the nearly zero ends of a distribution, which would hide those of others and squeeze the rest.
 void trim_tails(std::vector<Datum>& data) {
   const auto shows = [](const Datum& datum) { return datum.y >= 1e-5; };
   const auto first = std::find_if(data.begin(), data.end(), shows);
@@ -42,9 +42,9 @@ void trim_tails(std::vector<Datum>& data) {
   data = {first, std::find_if(data.rbegin(), data.rend(), shows).base()};
 }
 
-/// Bars for a small cluster, and curves for a large one.
+/// Draws bars for a small cluster, and curves for a large one.
 Plot distributions_plot(const std::string& title, const Distributions& distributions, bool simulated) {
-  Plot plot{title, {"Fresh replicas", Axis::Kind::whole}, {"Probability"}};
+  Plot plot{title, {"Fresh replicas", Axis::Kind::whole}, {"Probability", Axis::Kind::linear}};
   bool as_bars = true;
   bool has_exact = false;
   for (std::size_t i = 0; i < distributions.size(); ++i) {
@@ -85,7 +85,7 @@ std::string time_name(const QuorumSize& entry, const Run& run) {
 
 void add_distributions(Page& page, const Run& run, const PointResult& point, const std::string& suffix) {
   const std::vector<QuorumSize>& all = point.quorum_size;
-  const std::vector<QuorumSize> times = a_few(all, &QuorumSize::t, &QuorumSize::at_start);
+  const std::vector<QuorumSize> times = evenly_spread(all, &QuorumSize::t, &QuorumSize::at_start);
   Distributions at_start;
   for (const QuorumSize& entry : times) at_start.emplace_back(time_name(entry, run), &entry.at_start);
   page.figure(
@@ -95,11 +95,11 @@ void add_distributions(Page& page, const Run& run, const PointResult& point, con
           (times.size() < all.size() ? fmt::format(" Showing {} of the {} times.", times.size(), all.size()) : ""));
 
   const QuorumSize& entry = times[times.size() > 1 && times[0].t == 0 ? 1 : 0];
-  const std::vector<SizeDistribution> responses = a_few(entry.at_response, &SizeDistribution::j, std::identity());
+  const std::vector<SizeDistribution> responses =
+      evenly_spread(entry.at_response, &SizeDistribution::j, std::identity());
   Distributions at_response;
   for (const SizeDistribution& sizes : responses)
     at_response.emplace_back(fmt::format("responder {}", sizes.j), &sizes);
-  if (at_response.empty()) return;
   page.figure("quorum-size-at-response" + suffix,
               distributions_plot(fmt::format("Fresh replicas as the read is answered, {}: {}", time_name(entry, run),
                                              point_label(point)),
@@ -114,15 +114,13 @@ void add_quorum_size(Page& page, const Run& run) {
   for (const PointResult* point : run.featured) {
     if (!point->quorum_size.empty() && !point->quorum_size[0].at_start.pmf.empty()) points.push_back(point);
   }
-  if (points.empty()) return;
   points.resize(std::min(points.size(), max_shown));
   page.section("Quorum size");
-  if (points.size() < run.points.size()) {
+  if (!points.empty() && points.size() < run.points.size())
     page.paragraph(fmt::format("Showing {} of the {}.", points.size(), format_count(run.points.size(), "point")));
-  }
   for (const PointResult* point : points) {
     add_distributions(page, run, *point, run.points.size() == 1 ? "" : fmt::format("-{}", run.index_of(*point) + 1));
   }
 }
 
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

@@ -9,86 +9,75 @@
 #include "app/report/headline.hpp"
 #include "app/report/layout.hpp"
 
-namespace quorumsim::report::html {
+namespace quorumsim::report {
 namespace {
 
-/// The entry of `list` with the smallest t, or an empty one.
+/// Returns "at t = 0 ms" or the like, for the earliest entry of each point's `list`. It is empty if all lists are.
 template <class Entry>
-const Entry& earliest(const std::vector<Entry>& list) {
-  static const Entry none;
-  return list.empty() ? none : *std::ranges::min_element(list, {}, &Entry::t);
-}
-
-/// "at t = 0 ms", for the earliest entry of each point's list; nothing if no point has any.
-template <class Entry>
-std::optional<std::string> earliest_time(const Run& run, std::vector<Entry> PointResult::*list) {
+std::string earliest_time(const Run& run, std::vector<Entry> PointResult::*list) {
   std::set<double> times;
   for (const PointResult& point : run.points) {
-    if (!(point.*list).empty()) times.insert(earliest(point.*list).t);
+    if (!(point.*list).empty()) times.insert(std::ranges::min_element(point.*list, {}, &Entry::t)->t);
   }
-  if (times.empty()) return {};
+  if (times.empty()) return "";
   return times.size() == 1 ? "at t = " + format_duration(*times.begin(), run.unit, 4) : "at the first time";
 }
 
-/// For the highest target that leaves few more points unknown than any other.
+Reading stale_fraction(const PointResult& point) { return read_probability(point.fraction("stale_fraction"), point); }
+Reading first_staleness(const PointResult& point) { return read_probability(point.first_staleness().p, point); }
+Reading worst_staleness(const PointResult& point) { return read_probability(point.worst_staleness().p, point); }
+Reading residue(const PointResult& point) { return read_probability(point.mean("residue"), point); }
+Reading total_traffic(const PointResult& point) { return read_estimate(point.mean("traffic_total"), point); }
+Reading mean_age(const PointResult& point) { return read_duration(point, "age_of_information", &LatencySummary::mean); }
+
+Reading mean_convergence_time(const PointResult& point) {
+  const LatencySummary time = point.duration("convergence_time");
+  return read_estimate(time.mean, point, time.note);
+}
+
+Reading mean_fresh_replicas(const PointResult& point) {
+  const auto first = std::ranges::min_element(point.quorum_size, {}, &QuorumSize::t);
+  if (first == point.quorum_size.end() || first->at_start.pmf.empty()) return {};
+  return {{mean_of(first->at_start.pmf)}};
+}
+
+/// Chooses the highest target whose t-visibility is known at nearly as many points as that of any other target.
 std::optional<Metric> visibility_metric(const Run& run) {
   std::map<double, std::size_t> known;
-  std::size_t most = 0;
+  std::size_t max_known = 0;
   for (const PointResult& point : run.points) {
-    for (const Visibility& at : point.t_visibility) most = std::max(most, known[at.target] += at.t.value ? 1 : 0);
+    for (const Visibility& at : point.t_visibility)
+      max_known = std::max(max_known, known[at.target] += at.t.value ? 1 : 0);
   }
-  if (most == 0) return {};
+  if (max_known == 0) return {};
   double target = 0;
   for (const auto& [candidate, count] : known) {
-    if (10 * count >= 9 * most) target = candidate;
+    if (10 * count >= 9 * max_known) target = candidate;
   }
-  return Metric{"t-visibility",
-                fmt::format("the wait until {} of reads are fresh", format_percent(target)),
-                {.title = fmt::format("t-visibility at {} ({})", format_percent(target), run.unit),
-                 .kind = Axis::Kind::automatic,
-                 .time_unit = run.unit},
-                run.unit,
-                [target](const PointResult& point) { return read_visibility(point, target); }};
+  const std::string percent = format_percent(target);
+  const Axis axis{.title = in_unit("t-visibility at " + percent, run.unit), .time_unit = run.unit};
+  const auto read = [target](const PointResult& point) { return read_visibility(point, target); };
+  return Metric{"t-visibility", "the wait until " + percent + " of reads are fresh", axis, read, run.unit};
 }
 
 std::optional<Metric> staleness_metric(const Run& run) {
   if (run.points[0].workload) {
     if (!run.points[0].is_simulated()) return {};
-    return Metric{"staleness",
-                  "the fraction of reads that are stale",
-                  {"Stale fraction", Axis::Kind::automatic},
-                  "",
-                  [](const PointResult& point) { return read_probability(point.fraction("stale_fraction"), point); }};
+    return Metric{"staleness", "the fraction of reads that are stale", {"Stale fraction"}, stale_fraction};
   }
   if (std::ranges::any_of(run.points, [](const PointResult& point) { return point.later_peak() != nullptr; })) {
-    return Metric{"staleness",
-                  "the worst probability of a stale read",
-                  {"P(stale read) at its worst", Axis::Kind::automatic},
-                  "",
-                  [](const PointResult& point) { return read_probability(point.worst_staleness().p, point); }};
+    const Axis axis{"P(stale read) at its worst"};
+    return Metric{"staleness", "the worst probability of a stale read", axis, worst_staleness};
   }
-  const auto when = earliest_time(run, &PointResult::staleness);
-  if (!when) return {};
-  return Metric{"staleness",
-                "the probability of a stale read " + *when,
-                {"P(stale read) " + *when, Axis::Kind::automatic},
-                "",
-                [](const PointResult& point) { return read_probability(point.first_staleness().p, point); }};
+  const std::string when = earliest_time(run, &PointResult::staleness);
+  if (when.empty()) return {};
+  return Metric{"staleness", "the probability of a stale read " + when, {"P(stale read) " + when}, first_staleness};
 }
 
 std::optional<Metric> traffic_metric(const Run& run) {
   if (!run.points[0].means["traffic_total"]) return {};
   const std::string per = run.points[0].workload ? run.unit : "write";
-  return Metric{"traffic",
-                "the number of messages per " + per,
-                {"Messages per " + per, Axis::Kind::automatic},
-                "",
-                [](const PointResult& point) { return read_estimate(point.mean("traffic_total"), point, ""); }};
-}
-
-Reading mean_fresh_replicas(const PointResult& point) {
-  const std::vector<double>& pmf = earliest(point.quorum_size).at_start.pmf;
-  return pmf.empty() ? Reading() : Reading{{mean_of(pmf)}};
+  return Metric{"traffic", "the number of messages per " + per, {"Messages per " + per}, total_traffic};
 }
 
 std::vector<Metric> metrics_of(const Run& run) {
@@ -96,48 +85,29 @@ std::vector<Metric> metrics_of(const Run& run) {
   if (run.visibility) metrics.push_back(*run.visibility);
   if (run.staleness) metrics.push_back(*run.staleness);
   if (run.points[0].durations["age_of_information"]) {
-    metrics.push_back(
-        {"age-of-information",
-         "the mean age of information",
-         {fmt::format("Mean age of information ({})", run.unit), Axis::Kind::automatic},
-         run.unit,
-         [](const PointResult& point) { return read_duration(point, "age_of_information", &LatencySummary::mean); }});
+    const Axis axis{in_unit("Mean age of information", run.unit)};
+    metrics.push_back({"age-of-information", "the mean age of information", axis, mean_age, run.unit});
   }
   if (!metrics.empty()) return metrics;
-  if (std::ranges::any_of(run.points, [](const PointResult& point) { return point.mean("residue").value > 0.0; })) {
-    metrics.push_back({"residue",
-                       "the share of replicas that never get the write",
-                       {"Residue", Axis::Kind::automatic},
-                       "",
-                       [](const PointResult& point) { return read_probability(point.mean("residue"), point); }});
-  }
+  if (std::ranges::any_of(run.points, [](const PointResult& point) { return point.mean("residue").value > 0.0; }))
+    metrics.push_back({"residue", "the share of replicas that never get the write", {"Residue"}, residue});
   if (run.points[0].durations["convergence_time"]) {
-    metrics.push_back({"convergence-time",
-                       "the mean time until the last replica has the write",
-                       {.title = fmt::format("Mean convergence time ({})", run.unit),
-                        .kind = Axis::Kind::automatic,
-                        .time_unit = run.unit},
-                       run.unit,
-                       [](const PointResult& point) {
-                         const LatencySummary time = point.duration("convergence_time");
-                         return read_estimate(time.mean, point, time.note);
-                       }});
+    const Axis axis{.title = in_unit("Mean convergence time", run.unit), .time_unit = run.unit};
+    const std::string phrase = "the mean time until the last replica has the write";
+    metrics.push_back({"convergence-time", phrase, axis, mean_convergence_time, run.unit});
   }
   if (run.traffic) metrics.push_back(*run.traffic);
   for (const Side& side : sides) {
     if (run.points[0].durations[side.latency]) metrics.push_back(latency_metric(run, side));
   }
-  if (const auto when = earliest_time(run, &PointResult::quorum_size)) {
-    metrics.push_back({"quorum-size",
-                       "the mean number of fresh replicas " + *when,
-                       {"Mean fresh replicas " + *when},
-                       "",
-                       mean_fresh_replicas});
+  if (const std::string when = earliest_time(run, &PointResult::quorum_size); !when.empty()) {
+    const Axis axis{"Mean fresh replicas " + when, Axis::Kind::linear};
+    metrics.push_back({"quorum-size", "the mean number of fresh replicas " + when, axis, mean_fresh_replicas});
   }
   return metrics;
 }
 
-/// The first point that disagrees, and others spread evenly over the distinct values of the first metric.
+/// Chooses points spread evenly over the distinct values of the first metric, and the first point that disagrees.
 std::vector<const PointResult*> featured_points(const Run& run) {
   constexpr std::size_t count = 5;
   std::set<const PointResult*> chosen;
@@ -176,10 +146,6 @@ std::string Run::selection() const {
                      format_count(points.size(), "point"));
 }
 
-std::string Run::label(const PointResult& point) const { return legend_label(point, !quorum.empty()); }
-
-std::string Run::titled(const std::string& title) const { return quorum.empty() ? title : title + ": " + quorum; }
-
 double mean_of(const std::vector<double>& pmf) {
   double mean = 0;
   double value = 0;
@@ -188,11 +154,10 @@ double mean_of(const std::vector<double>& pmf) {
 }
 
 Metric latency_metric(const Run& run, const Side& side) {
-  return {fmt::format("{}-latency", side.name),
-          fmt::format("the p99 latency of a {}", side.name),
-          {fmt::format("p99 {} latency ({})", side.name, run.unit), Axis::Kind::automatic},
-          run.unit,
-          [side](const PointResult& point) { return read_duration(point, side.latency); }};
+  const std::string name(side.name);
+  const auto read = [side](const PointResult& point) { return read_duration(point, side.latency); };
+  const Axis axis{in_unit("p99 " + name + " latency", run.unit)};
+  return {name + "-latency", "the p99 latency of a " + name, axis, read, run.unit};
 }
 
 Plot trade_off_plot(const Run& run, const std::string& title, const Metric& x, const Metric& y) {
@@ -210,19 +175,16 @@ Plot trade_off_plot(const Run& run, const std::string& title, const Metric& x, c
     const Datum datum =
         up.at(*across.value, fmt::format("{}\n{} {}, {} {}", name, x.id, across.brief().with_unit(x.unit), y.id,
                                          up.brief().with_unit(y.unit)));
-    const auto featured = std::find(run.featured.begin(), run.featured.end(), &point);
-    if (featured == run.featured.end()) {
+    const auto rank = static_cast<std::size_t>(std::ranges::find(run.featured, &point) - run.featured.begin());
+    if (rank < run.featured.size()) {
+      plot.add({.style = nth_style(rank), .data = {datum}, .radius = 5.5}, name);
+    } else {
       plot.series[0].data.push_back(datum);
-      continue;
     }
-    plot.series.push_back({.style = nth_style(static_cast<std::size_t>(featured - run.featured.begin())),
-                           .data = {datum},
-                           .radius = 5.5});
-    plot.legend.push_back({name, plot.series.back().style});
   }
   if (!plot.series[0].data.empty()) plot.legend.push_back({"the other points", plot.series[0].style});
   if (missing > 0)
-    plot.legend.push_back({fmt::format("Left out, since a metric has no value: {}.", format_count(missing, "point"))});
+    plot.add_note(fmt::format("Left out, since a metric has no value: {}.", format_count(missing, "point")));
   return plot;
 }
 
@@ -233,4 +195,4 @@ Reading read_visibility(const PointResult& point, double target) {
   return read_wait(found->t, point, found->note);
 }
 
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

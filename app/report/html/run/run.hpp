@@ -5,53 +5,57 @@
 #include <string>
 #include <vector>
 
+#include "app/report/headline.hpp"
 #include "app/report/html/page.hpp"
 #include "app/report/html/reading.hpp"
 
-/// The report on a result of `run` or `merge`.
-namespace quorumsim::report::html {
+/// These declarations are shared by the sections of the report on a result of `run`, `merge` or `solve`.
+namespace quorumsim::report {
 
-/// One number that sums up a point, by which points are compared.
+/// A metric is one number that sums up a point, so that points can be compared.
 struct Metric {
-  /// For the names of files: "t-visibility".
+  /// It names the files of charts, as in "t-visibility".
   std::string id;
-  /// As the subject of a sentence: "the wait until 99.9% of reads are fresh".
+  /// It can be the subject of a sentence, as in "the wait until 99.9% of reads are fresh".
   std::string phrase;
   Axis axis;
-  std::string unit;
   std::function<Reading(const PointResult& point)> read;
+  /// It is empty unless the metric is a time.
+  std::string unit;
 };
 
-/// What the sections of the report share.
+/// Holds a result's points in memory, with the metrics and the points that the report features.
 struct Run {
   explicit Run(const Result& found);
 
   const Result& result;
   const std::vector<PointResult> points;
   const std::string& unit;
-  /// "N=3 W=1 R=1", or empty if the points differ in that.
+  /// This is a label such as "N=3 W=1 R=1", or empty if the points have different quorums.
   std::string quorum;
 
-  /// Each is there if the run measured it.
+  /// Each is present if the run measured it.
   std::optional<Metric> visibility;
   std::optional<Metric> staleness;
   std::optional<Metric> traffic;
-  /// The first two, or failing both, whatever the run did measure.
+  /// These are the metrics that a sweep's charts show: t-visibility and staleness, or else whatever was measured.
   std::vector<Metric> metrics;
 
-  /// All the points or, of too many for one chart, a few that span them.
+  /// These are all the points or, if one chart cannot hold so many, a few that span the first metric.
   std::vector<const PointResult*> featured;
 
   std::size_t index_of(const PointResult& point) const { return static_cast<std::size_t>(&point - points.data()); }
-  /// A sentence for a caption that says which points are featured, unless all are.
+  /// Returns a sentence that says which points are featured, or nothing if all are.
   std::string selection() const;
-  /// A point's name, without what titled() says of all.
-  std::string label(const PointResult& point) const;
-  /// `title`, with the quorum if every point has the same.
-  std::string titled(const std::string& title) const;
+  /// Returns a point's name, without the quorum if titled() shows it.
+  std::string label(const PointResult& point) const { return legend_label(point, !quorum.empty()); }
+  /// Returns the same, or nothing if this is the only point.
+  std::string label_if_several(const PointResult& point) const { return points.size() == 1 ? "" : label(point); }
+  /// Adds the quorum to `title`, if every point has the same one.
+  std::string titled(const std::string& title) const { return quorum.empty() ? title : title + ": " + quorum; }
 };
 
-/// The mean of a list of the probabilities of 0, 1, 2 …
+/// Returns the mean of a distribution that is given as the probabilities of 0, 1, 2 and so on.
 double mean_of(const std::vector<double>& pmf);
 Reading read_visibility(const PointResult& point, double target);
 
@@ -73,4 +77,4 @@ void add_stale_trial(Page& page, const Run& run);
 void add_metrics(Page& page, const Run& run);
 void add_checks(Page& page, const Run& run);
 
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

@@ -1,32 +1,29 @@
-// How far and how fast a write spreads, what that costs in messages, and what policies measure for themselves.
+// These sections show how far and how fast a write spreads, its cost in messages, and the policies' own metrics.
 #include <fmt/format.h>
 
 #include <algorithm>
 
-#include "app/report/headline.hpp"
 #include "app/report/html/run/run.hpp"
 
-namespace quorumsim::report::html {
+namespace quorumsim::report {
 namespace {
 
 Plot reached_plot(const Run& run) {
-  Plot plot{run.titled("Replicas reached over time"),
-            {.title = fmt::format("Time since the write began ({})", run.unit), .time_unit = run.unit},
-            {"Fraction of replicas that have the write"}};
+  Plot plot{
+      run.titled("Replicas reached over time"),
+      {.title = in_unit("Time since the write began", run.unit), .kind = Axis::Kind::linear, .time_unit = run.unit},
+      {"Fraction of replicas that have the write", Axis::Kind::linear}};
   plot.y_reach = 1;
   for (std::size_t i = 0; i < run.featured.size(); ++i) {
-    const std::string name = run.label(*run.featured[i]);
+    const PointResult& point = *run.featured[i];
     Series series{.style = nth_style(i, Stroke::solid), .max_marks = 12, .radius = 3};
-    for (const auto& [t, fraction] : run.featured[i]->reached) {
-      series.data.push_back(
-          {t, fraction,
-           fmt::format("{}\n{} by {}", name, format_rough_percent(fraction), format_duration(t, run.unit, 4))});
+    for (const auto& [t, fraction] : point.reached) {
+      const std::string reached = format_rough_percent(fraction) + " by " + format_duration(t, run.unit, 4);
+      series.data.push_back({t, fraction, run.label(point) + "\n" + reached});
     }
-    if (series.data.empty()) continue;
-    if (run.points.size() > 1) plot.legend.push_back({name, series.style});
-    plot.series.push_back(std::move(series));
+    plot.add(series, run.label_if_several(point));
   }
-  if (!run.selection().empty()) plot.legend.push_back({run.selection()});
+  plot.add_note(run.selection());
   return plot;
 }
 
@@ -45,23 +42,20 @@ void add_pareto_front(Plot& plot) {
 }
 
 Table spreading_table(const Run& run) {
-  Table table{{"<Point", "Residue", fmt::format("Mean time ({})", run.unit), fmt::format("p99 time ({})", run.unit)}};
-  for (const metrics::Metric& metric : metrics::means) {
-    if (metric.of == "messages") table.headings.push_back(capitalised(std::string(metric.label)));
-  }
+  Table table{{"<Point", "Residue", in_unit("Mean time", run.unit), in_unit("p99 time", run.unit)}};
   for (const PointResult* point : run.featured) {
     if (!point->means["residue"] && !point->means["traffic_total"]) continue;
-    std::vector<Markup>& row = table.rows.emplace_back(4);
-    row[0] = run.points.size() == 1 ? "" : run.label(*point);
+    table.rows.push_back({run.label_if_several(*point)});
     if (point->means["residue"]) {
       const LatencySummary time = point->duration("convergence_time");
-      row[1] = read_probability(point->mean("residue"), *point).cell();
-      row[2] = read_estimate(time.mean, *point, time.note).cell(run.unit);
-      row[3] = read_estimate(time.p99, *point, time.note).cell(run.unit);
+      table.set("Residue", read_probability(point->mean("residue"), *point).cell());
+      table.set(in_unit("Mean time", run.unit), read_estimate(time.mean, *point, time.note).cell(run.unit));
+      table.set(in_unit("p99 time", run.unit), read_estimate(time.p99, *point, time.note).cell(run.unit));
     }
     for (const metrics::Metric& metric : metrics::means) {
-      const Estimate sent = point->mean(metric);
-      if (metric.of == "messages") row.push_back(sent.value > 0.0 ? read_estimate(sent, *point, "").cell() : Markup());
+      const Reading sent = read_estimate(point->mean(metric), *point);
+      if (metric.of == "messages")
+        table.set(capitalised(std::string(metric.label)), sent.value > 0.0 ? sent.cell() : "");
     }
   }
   return table;
@@ -73,8 +67,9 @@ void add_spreading(Page& page, const Run& run) {
   const Table table = spreading_table(run);
   if (table.rows.empty()) return;
   page.section(run.points[0].means["residue"] ? (run.traffic ? "Convergence and traffic" : "Convergence") : "Traffic");
-  page.figure("replicas-reached", reached_plot(run),
-              "The mean over all trials. What a curve still lacks at its end is the residue.");
+  page.figure(
+      "replicas-reached", reached_plot(run),
+      "The mean over all trials. The gap between a curve's end and 1 is the residue, which never gets the write.");
   if (run.traffic && run.metrics[0].id != run.traffic->id) {
     Plot plot = trade_off_plot(run, "What freshness costs in messages", *run.traffic, run.metrics[0]);
     add_pareto_front(plot);
@@ -93,13 +88,12 @@ void add_policy_metrics(Page& page, const Run& run) {
   Table table{{"<Point", "<Metric", "Mean"}};
   for (const PointResult* point : run.featured) {
     for (const auto& [name, mean] : point->policy_metrics) {
-      table.rows.push_back({run.points.size() == 1 ? "" : run.label(*point), name,
-                            read_estimate(mean, *point, "nothing was recorded").cell()});
+      const Reading reading = read_estimate(mean, *point, "nothing was recorded");
+      table.rows.push_back({run.label_if_several(*point), name, reading.cell()});
     }
   }
-  if (table.rows.empty()) return;
   page.section("Metrics of the policies");
   page.table(table);
 }
 
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <map>
 #include <set>
@@ -11,32 +10,28 @@
 #include "app/report/html/run/run.hpp"
 #include "app/report/layout.hpp"
 
-namespace quorumsim::report::html {
+namespace quorumsim::report {
 namespace {
 
 using Message = TrialTrace::Message;
 using Operation = TrialTrace::Operation;
-
-constexpr std::size_t max_nodes = 12;
 
 bool same_time(double a, double b) { return std::abs(a - b) <= 1e-9 * std::abs(b); }
 
 /// Drops the messages of the trial's other reads. A message names no operation, so they are told apart by their times.
 void keep_one_read(TrialTrace& trace, const Operation& read) {
   const auto is_retry = [&](double sent) {
-    return sent > read.started && sent <= read.finished &&
-           std::none_of(trace.operations.begin(), trace.operations.end(),
-                        [&](const Operation& other) { return same_time(sent, other.started); });
+    const auto starts_then = [&](const Operation& other) { return same_time(sent, other.started); };
+    return sent > read.started && sent <= read.finished && std::ranges::none_of(trace.operations, starts_then);
   };
-  std::vector<Message>& messages = trace.messages;
   std::vector<Message> kept;
   std::map<std::size_t, double> asked;
   std::set<std::size_t> answered;
-  for (const Message& message : messages) {
+  for (const Message& message : trace.messages) {
     if (message.kind != "read" || !(same_time(message.sent, read.started) || is_retry(message.sent))) continue;
     if (asked.emplace(message.to, message.arrived).second) kept.push_back(message);
   }
-  for (const Message& message : messages) {
+  for (const Message& message : trace.messages) {
     const bool is_readers = message.from == read.client || message.to == read.client;
     const bool is_during = not_after(read.started, message.sent) && not_after(message.arrived, read.finished);
     const bool is_hop = message.kind == "request" || message.kind == "answer";
@@ -48,34 +43,7 @@ void keep_one_read(TrialTrace& trace, const Operation& read) {
     }
     kept.push_back(message);
   }
-  messages = std::move(kept);
-}
-
-/// The writer, the replicas and the reader. Of many replicas, those that the two clients heard from first.
-std::vector<std::size_t> lanes_of(const TrialTrace& trace, const Operation& write, const Operation& read) {
-  std::vector<std::pair<double, std::size_t>> ranked;
-  std::map<std::size_t, double> rank;
-  std::array<double, 2> heard{};
-  std::vector<Message> replies = trace.messages;
-  std::stable_sort(replies.begin(), replies.end(), [](const auto& a, const auto& b) { return a.arrived < b.arrived; });
-  for (const Message& message : replies) {
-    if (!message.lost && (message.to == write.client || message.to == read.client)) {
-      const double place = ++heard[message.to == read.client ? 1 : 0];
-      double& best = rank.emplace(message.from, place).first->second;
-      best = std::min(best, place);
-    }
-  }
-  for (std::size_t node = 0; node < trace.nodes.size(); ++node) {
-    if (node != write.client && node != read.client)
-      ranked.emplace_back(rank.contains(node) ? rank[node] : never, node);
-  }
-  std::sort(ranked.begin(), ranked.end());
-  ranked.resize(std::min(ranked.size(), max_nodes - 2));
-  std::vector<std::size_t> lanes{write.client};
-  for (const auto& entry : ranked) lanes.push_back(entry.second);
-  std::sort(lanes.begin() + 1, lanes.end());
-  if (read.client != write.client) lanes.push_back(read.client);
-  return lanes;
+  trace.messages = std::move(kept);
 }
 
 }  // namespace
@@ -95,23 +63,17 @@ void add_stale_trial(Page& page, const Run& run) {
   if (write == nullptr || read == nullptr) return;
   keep_one_read(trace, *read);
 
-  SpaceTime diagram{"One stale read: " + point_label(run.points.at(trace.point)),
-                    run.unit,
-                    trace.nodes,
-                    lanes_of(trace, *write, *read),
-                    *write,
-                    *read,
-                    trace.messages};
+  const std::string title = "One stale read: " + point_label(run.points.at(trace.point));
   std::string omissions;
   if (std::ranges::count(trace.operations, false, &Operation::is_write) > 1)
     omissions += " The trial's reads at other times are not drawn.";
   for (const std::string& what : trace.left_out) omissions += " The trace leaves out " + what + ".";
   page.section("Why a read was stale");
-  page.figure("stale-trial", render(diagram),
+  page.figure("stale-trial", render_space_time(title, run.unit, trace, *write, *read),
               fmt::format("Trial {0}. The write committed at {1} {4}. The read started {2} {4} later and ended at {3} "
                           "{4}, before enough of the replicas that it heard from had the new version.{5}",
                           trace.trial, format_significant(write->finished, 3), format_significant(read->t, 3),
                           format_significant(read->finished, 3), run.unit, omissions));
 }
 
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

@@ -3,25 +3,23 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <set>
 
 #include "app/report/html/run/run.hpp"
 #include "app/report/layout.hpp"
 
 namespace quorumsim::report {
-namespace html {
 namespace {
 
 std::vector<double> listed_times(const Run& run) {
-  std::vector<double> times;
+  std::set<double> times;
   for (const PointResult* point : run.featured) {
-    for (const Staleness& at : point->staleness) times.push_back(at.t);
+    for (const Staleness& at : point->staleness) times.insert(at.t);
   }
-  std::sort(times.begin(), times.end());
-  times.erase(std::unique(times.begin(), times.end()), times.end());
-  return times;
+  return {times.begin(), times.end()};
 }
 
-/// Evenly spaced across the chart. A lone listed time spans nothing, so then the chart goes on beyond it.
+/// Returns times that are evenly spaced across the chart. If only one time is listed, the chart extends beyond it.
 std::vector<double> curve_times(const Run& run, const std::vector<double>& listed) {
   constexpr int steps = 60;
   const bool is_log = suits_log(listed);
@@ -62,7 +60,7 @@ Series measured_series(const PointResult& point, const Run& run, Style style) {
       tip += fmt::format("\n{} of {}", format_count(*at.count), format_count(*at.reads, "read"));
     series.data.push_back(reading.at(at.t, std::move(tip)));
   }
-  std::sort(series.data.begin(), series.data.end(), [](const Datum& a, const Datum& b) { return a.x < b.x; });
+  std::ranges::sort(series.data, {}, &Datum::x);
   return series;
 }
 
@@ -83,9 +81,9 @@ std::vector<Rule> static_bounds(const Run& run) {
   return rules;
 }
 
-/// Those that every point on the chart has. One of random length is marked only where it begins.
-std::vector<Band> scheduled_disruptions(const Run& run, double last_time) {
-  constexpr std::size_t most = 50;
+/// Returns the scheduled faults that all featured points share. One of random length is marked only where it begins.
+std::vector<Band> scheduled_faults(const Run& run, double last_time) {
+  constexpr std::size_t max_bands = 50;
   std::vector<Json> faults;
   for (const PointResult* point : run.featured) faults.push_back(point->scenario.unpack()["faults"]);
   std::vector<Band> bands;
@@ -95,83 +93,70 @@ std::vector<Band> scheduled_disruptions(const Run& run, double last_time) {
       const auto has_it = [&fault, name = key](const Json& other) {
         return other[name].is_array() && std::ranges::count(other[name].items(), fault) > 0;
       };
-      if (bands.size() == most || !fault["at"].is_number() || !std::ranges::all_of(faults, has_it)) continue;
+      if (bands.size() == max_bands || !fault["at"].is_number() || !std::ranges::all_of(faults, has_it)) continue;
       const double at = fault["at"].number();
       const Json& duration = fault["duration"];
       const double end = duration.is_null() ? never : at + (duration.is_number() ? duration.number() : 0);
       if (end <= 0 || at > last_time) continue;
       const auto text = [&](double time) { return format_duration(time, run.unit); };
-      const std::string until = end == never ? "for good" : end == at ? "for a random time" : "to " + text(end);
+      const std::string until = end == never ? "onward" : end == at ? "for a random time" : "to " + text(end);
       bands.push_back({at, end, fmt::format("{} from {} {}", kind, text(at), until)});
     }
   }
   return bands;
 }
 
-/// What the chart turned out to hold, which decides its legend and caption.
-struct Contents {
-  bool simulated = false;
-  bool replayed = false;
-  bool corrected = false;
-  bool printed = false;
-  bool upper_bounds = false;
-  bool always_fresh = false;
-  std::size_t unknown = 0;
-  std::string why_unknown;
-};
-
-void add_point(Plot& plot, Contents& contents, const Run& run, std::size_t index, const Curves& solved) {
+/// Adds a point's exact curves, corrected and as printed, and then its marks. Returns how many times have no mark.
+std::size_t add_point(Plot& plot, const Run& run, std::size_t index, const Curves& solved) {
   const PointResult& point = *run.featured[index];
   const auto smooth = solved.find(run.index_of(point));
   const ExactCurves curves = smooth != solved.end() ? smooth->second : ExactCurves::listed_in(point);
   const std::string_view colour = nth_style(index).colour;
   for (const auto& [curve, stroke] : {std::pair(curves.corrected, Stroke::solid), {curves.printed, Stroke::dashed}}) {
-    plot.series.push_back({{colour, Shape::none, stroke}, {}, true});
+    plot.series.push_back({.style = {colour, Shape::none, stroke}, .is_guide = true});
     for (const auto& [t, p] : curve) plot.series.back().data.push_back({t, p});
   }
-  const bool has_curve = curves.corrected.size() > 1 || curves.printed.size() > 1;
-  const Series measured = measured_series(point, run, nth_style(index, has_curve ? Stroke::none : Stroke::thin));
+  const bool is_on_curve = curves.corrected.size() > 1 || curves.printed.size() > 1;
+  const Series measured = measured_series(point, run, nth_style(index, is_on_curve ? Stroke::none : Stroke::thin));
   plot.series.push_back(measured);
-  const std::string lone_name = point.is_simulated() ? "simulated, with 95% interval" : "at the listed times";
-  const auto bounds = static_cast<std::size_t>(std::count_if(measured.data.begin(), measured.data.end(),
-                                                             [](const Datum& datum) { return datum.is_upper_bound; }));
-  Style sample = measured.style;
-  if (bounds == measured.data.size()) sample = {colour, Shape::upper_bound};
+  const bool has_marks = !std::ranges::all_of(measured.data, &Datum::is_upper_bound);
   if (run.points.size() > 1) {
-    plot.legend.push_back({run.label(point), sample});
-  } else if (bounds < measured.data.size()) {
-    plot.legend.push_back({lone_name, sample});
+    plot.legend.push_back({run.label(point), has_marks ? measured.style : Style{colour, Shape::upper_bound}});
+  } else if (has_marks) {
+    plot.legend.push_back(
+        {point.is_simulated() ? "simulated, with 95% interval" : "at the listed times", measured.style});
   }
-
-  contents.simulated |= point.is_simulated();
-  contents.why_unknown = point.engine == Engine::rare ? "the staleness was not reached"
-                         : point.is_simulated()       ? "no read completed"
-                                                      : "the staleness is too small to compute";
-  contents.replayed |= point.recording.has_value();
-  contents.corrected |= curves.corrected.size() > 1;
-  contents.printed |= curves.printed.size() > 1;
-  contents.upper_bounds |= bounds > 0;
-  contents.always_fresh |= !curves.corrected.empty() && curves.corrected.begin()->second == 0;
-  contents.unknown += point.staleness.size() - measured.data.size();
+  return point.staleness.size() - measured.data.size();
 }
 
-std::string caption_of(const Contents& contents, const Plot& plot) {
+/// Exact curves are solid, and those of the formula as printed are dashed.
+bool has_curve(const Plot& plot, Stroke stroke) {
+  return std::ranges::any_of(plot.series,
+                             [&](const Series& one) { return one.style.stroke == stroke && one.data.size() > 1; });
+}
+
+std::string caption_of(const Run& run, const Plot& plot, std::size_t unmarked_times) {
   std::string caption = "The probability that a read returns the old value, if it starts t after the write commits.";
-  if (contents.simulated)
+  if (std::ranges::any_of(run.featured, &PointResult::is_simulated))
     caption += " Marks are simulated; their 95% intervals show where they are wider than the mark.";
-  if (contents.replayed) caption += " The bars allow for how few rows the recording has.";
-  if (contents.printed && contents.corrected) {
+  if (std::ranges::any_of(run.featured, [](const PointResult* point) { return point->recording.has_value(); }))
+    caption += " The intervals include the sampling error of the recording.";
+  if (has_curve(plot, Stroke::solid) && has_curve(plot, Stroke::dashed))
     caption += " Where only a solid curve shows, the printed formula and the corrected one are the same.";
-  }
-  if (contents.upper_bounds) caption += " An arrow means that no read was stale: the probability lies below its top.";
-  if (contents.always_fresh) caption += " A line along 0 means that the probability is exactly 0.";
+  if (plot.has_upper_bounds()) caption += " An arrow means that no read was stale: the probability lies below its top.";
+  const auto is_zero = [](const Series& one) {
+    return one.style.stroke == Stroke::solid && !one.data.empty() && one.data[0].y == 0;
+  };
+  if (std::ranges::any_of(plot.series, is_zero)) caption += " A line along 0 means that the probability is exactly 0.";
   if (!plot.rules.empty()) caption += " The static bound is what the probability would be if the write never spread.";
-  if (!plot.bands.empty()) caption += " Outages are timed from the start of the write, just before its commit.";
-  if (contents.unknown > 0) {
-    caption += fmt::format(" There is no mark at {}, where {}.", format_count(contents.unknown, "listed time"),
-                           contents.why_unknown);
-  }
-  return caption;
+  if (!plot.bands.empty()) caption += " Faults are timed from the start of the write, just before its commit.";
+  if (unmarked_times == 0) return caption;
+  const PointResult& last = *run.featured.back();
+  const char* reason = last.engine == Engine::rare ? "the staleness was not reached"
+                       : last.is_simulated()       ? "no read completed"
+                                                   : "the staleness is too small to compute";
+  return caption +
+         fmt::format(" There is no mark at {}, where {}.", format_count(unmarked_times, "listed time"), reason);
 }
 
 }  // namespace
@@ -181,17 +166,16 @@ void add_staleness(Page& page, const Run& run, const CurveSolver& solve) {
   if (times.empty()) return;
   const bool published = run.result.reference == exact::Reference::published;
 
+  const Axis::Kind kind = suits_log(times) ? Axis::Kind::log : Axis::Kind::linear;
   Plot plot{
       run.titled("Stale reads after a write"),
-      {fmt::format("Time after the commit, t ({})", run.unit), suits_log(times) ? Axis::Kind::log : Axis::Kind::linear},
+      {.title = in_unit("Time after the commit, t", run.unit), .kind = kind, .may_zoom = true, .time_unit = run.unit},
       {"Probability of a stale read", Axis::Kind::log}};
   const Curves curves = curves_of(run, solve);
-  Contents contents;
-  for (std::size_t i = 0; i < run.featured.size(); ++i) add_point(plot, contents, run, i, curves);
+  std::size_t unmarked_times = 0;
+  for (std::size_t i = 0; i < run.featured.size(); ++i) unmarked_times += add_point(plot, run, i, curves);
   plot.rules = static_bounds(run);
-  plot.bands = scheduled_disruptions(run, times.back());
-  plot.x.may_zoom = true;
-  plot.x.time_unit = run.unit;
+  plot.bands = scheduled_faults(run, times.back());
   plot.y_reach = 1;
 
   const std::string_view legend_colour = run.points.size() == 1 ? nth_style(0).colour : grey;
@@ -199,27 +183,28 @@ void add_staleness(Page& page, const Run& run, const CurveSolver& solve) {
     plot.legend.push_back({name, {legend_colour, Shape::none, stroke}});
   };
   if (run.points.size() > 1) plot.legend.emplace_back();
-  if (contents.corrected) add_entry(published ? "exact, corrected" : "exact", Stroke::solid);
-  if (contents.printed) add_entry("Theorem 2 as printed", Stroke::dashed);
+  if (has_curve(plot, Stroke::solid)) add_entry(published ? "exact, corrected" : "exact", Stroke::solid);
+  if (has_curve(plot, Stroke::dashed)) add_entry("Theorem 2 as printed", Stroke::dashed);
   if (!plot.rules.empty()) add_entry("static bound", Stroke::dotted);
-  if (!plot.bands.empty()) plot.legend.push_back({"outage", {band_colour, Shape::bar}});
-  if (contents.upper_bounds) plot.legend.push_back({upper_bound_entry.name, {legend_colour, Shape::upper_bound}});
-  if (contents.simulated && run.points.size() > 1) plot.legend.push_back({"Marks are simulated, with 95% intervals."});
-  if (!run.selection().empty()) plot.legend.push_back({run.selection()});
+  if (!plot.bands.empty()) plot.legend.push_back({"fault", {band_colour, Shape::bar}});
+  if (plot.has_upper_bounds()) plot.legend.push_back({upper_bound_entry.name, {legend_colour, Shape::upper_bound}});
+  if (run.points.size() > 1 && std::ranges::any_of(run.featured, &PointResult::is_simulated))
+    plot.add_note("Marks are simulated, with 95% intervals.");
+  plot.add_note(run.selection());
 
   page.section("Staleness");
-  page.figure("staleness", plot, caption_of(contents, plot));
+  page.figure("staleness", plot, caption_of(run, plot, unmarked_times));
 }
 
 void add_differences(Page& page, const Run& run) {
-  Table table{{"<Point", fmt::format("t ({})", run.unit), "Difference", "PBS's bound", "P(stale read)"}};
+  Table table{{"<Point", in_unit("t", run.unit), "Difference", "PBS's bound", "P(stale read)"}};
   bool has_differences = false;
   for (const PointResult* point : run.featured) {
     const auto add_row = [&](const std::string& t, const std::optional<Estimate>& difference,
                              std::optional<double> bound, const Estimate& p) {
       if (!difference && !bound) return;
       has_differences |= difference.has_value();
-      table.rows.push_back({run.label(*point), t, difference ? read_estimate(*difference, *point, "").cell() : Markup(),
+      table.rows.push_back({run.label(*point), t, difference ? read_estimate(*difference, *point).cell() : Markup(),
                             bound ? format_significant(*bound) : "", read_probability(p, *point).cell()});
     };
     const std::size_t stride = 1 + point->staleness.size() / 16;
@@ -229,18 +214,13 @@ void add_differences(Page& page, const Run& run) {
     }
     if (point->workload) add_row("", point->workload->difference, std::nullopt, point->fraction("stale_fraction"));
   }
-  if (table.rows.empty()) return;
   page.section(has_differences ? "Differences from the first point" : "Beside PBS's bound");
+  const std::string first = run.label(run.points[0]);
   if (has_differences)
-    page.paragraph("Each is a point's staleness minus that of " + run.label(run.points[0]) +
-                   ", on the same random numbers.");
+    page.paragraph("Each is a point's staleness minus that of " + first + ", on the same random numbers.");
   page.table(table);
 }
 
-}  // namespace html
-
-html::Curves smooth_curves(const Result& result, const CurveSolver& solve) {
-  return html::curves_of(html::Run(result), solve);
-}
+Curves smooth_curves(const Result& result, const CurveSolver& solve) { return curves_of(Run(result), solve); }
 
 }  // namespace quorumsim::report

@@ -3,12 +3,13 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <set>
 
 #include "app/report/html/chart/heat_map.hpp"
 #include "app/report/html/run/run.hpp"
 #include "app/report/layout.hpp"
 
-namespace quorumsim::report::html {
+namespace quorumsim::report {
 namespace {
 
 // These keep the page small however large the sweep.
@@ -16,43 +17,48 @@ constexpr std::size_t max_lines = 6;
 constexpr std::size_t max_panels = 12;
 constexpr std::size_t max_cells = 1600;
 
-/// One swept path, or several taken together.
+/// A dimension is one swept path, or several taken together.
 struct Dimension {
   std::string name;
-  /// Its distinct values: numbers ascend, and others keep the order of the sweep.
+  /// These are its distinct values. Numbers ascend, and other values keep the order of the sweep.
   std::vector<std::string> labels;
-  /// Empty unless every value is a number.
+  /// This is empty unless every value is a number.
   std::vector<double> numbers;
-  /// For each point, an index into `labels`.
+  /// This holds an index into `labels` for each point.
   std::vector<std::size_t> of_point;
 
   std::size_t size() const { return labels.size(); }
 };
 
+/// Returns the distinct keys in ascending order, and appends the position of each key among those to `ranks`.
+template <class Key>
+std::vector<Key> distinct_keys(const std::vector<Key>& keys, std::vector<std::size_t>& ranks) {
+  const std::set<Key> set(keys.begin(), keys.end());
+  std::vector<Key> sorted(set.begin(), set.end());
+  for (const Key& key : keys)
+    ranks.push_back(static_cast<std::size_t>(std::ranges::lower_bound(sorted, key) - sorted.begin()));
+  return sorted;
+}
+
 Dimension dimension_of(const Run& run, const std::string& path) {
-  const bool is_numeric = std::all_of(run.points.begin(), run.points.end(),
-                                      [&](const PointResult& point) { return point.parameters[path].is_number(); });
   Dimension dimension{path};
-  if (is_numeric) {
-    std::vector<double>& numbers = dimension.numbers;
-    for (const PointResult& point : run.points) numbers.push_back(point.parameters[path].number());
-    std::sort(numbers.begin(), numbers.end());
-    numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
-    // The fewest digits that tell the values apart.
+  std::vector<double> numbers;
+  for (const PointResult& point : run.points) {
+    if (point.parameters[path].is_number()) numbers.push_back(point.parameters[path].number());
+  }
+  if (numbers.size() == run.points.size()) {
+    dimension.numbers = distinct_keys(numbers, dimension.of_point);
+    // Use the fewest digits that tell the values apart.
     for (int digits = 3; digits <= 17; ++digits) {
       dimension.labels.clear();
-      for (const double number : numbers) dimension.labels.push_back(format_significant(number, digits));
-      if (std::adjacent_find(dimension.labels.begin(), dimension.labels.end()) == dimension.labels.end()) break;
+      for (const double number : dimension.numbers) dimension.labels.push_back(format_significant(number, digits));
+      if (std::ranges::adjacent_find(dimension.labels) == dimension.labels.end()) break;
     }
+    return dimension;
   }
   std::map<std::string, std::size_t> seen;
   for (const PointResult& point : run.points) {
     const Json value = path == "point" ? Json(point.label.text) : point.parameters[path];
-    if (is_numeric) {
-      const auto found = std::lower_bound(dimension.numbers.begin(), dimension.numbers.end(), value.number());
-      dimension.of_point.push_back(static_cast<std::size_t>(found - dimension.numbers.begin()));
-      continue;
-    }
     const auto [entry, is_new] = seen.emplace(value.dump(), dimension.size());
     if (is_new) dimension.labels.push_back(format_value(value));
     dimension.of_point.push_back(entry->second);
@@ -60,7 +66,7 @@ Dimension dimension_of(const Run& run, const std::string& path) {
   return dimension;
 }
 
-/// Those that vary, with the most values first.
+/// Returns the dimensions that vary, starting with the one that has the most values.
 std::vector<Dimension> dimensions_of(const Run& run) {
   std::vector<Dimension> dimensions;
   const auto named =
@@ -70,30 +76,23 @@ std::vector<Dimension> dimensions_of(const Run& run) {
     Dimension dimension = dimension_of(run, member.key);
     if (dimension.size() > 1) dimensions.push_back(std::move(dimension));
   }
-  std::stable_sort(dimensions.begin(), dimensions.end(),
-                   [](const auto& a, const auto& b) { return a.size() > b.size(); });
+  std::ranges::stable_sort(dimensions, std::greater(), &Dimension::size);
   return dimensions;
 }
 
-/// The combinations that occur of all the dimensions from `first` on, labelled "quorum.w=1, quorum.r=2".
+/// Joins the dimensions from `first` on into one, whose values have labels such as "quorum.w=1, quorum.r=2".
 Dimension combined(const std::vector<Dimension>& dimensions, std::size_t first) {
+  const std::span parts = std::span(dimensions).subspan(first);
   std::vector<std::vector<std::size_t>> combinations(dimensions[0].of_point.size());
-  std::map<std::vector<std::size_t>, std::size_t> indices;
   for (std::size_t point = 0; point < combinations.size(); ++point) {
-    for (std::size_t d = first; d < dimensions.size(); ++d)
-      combinations[point].push_back(dimensions[d].of_point[point]);
-    indices.emplace(combinations[point], 0);
+    for (const Dimension& part : parts) combinations[point].push_back(part.of_point[point]);
   }
   Dimension rest;
-  for (auto& [combination, index] : indices) {
-    index = rest.size();
+  for (const std::vector<std::size_t>& combination : distinct_keys(combinations, rest.of_point)) {
     std::string& text = rest.labels.emplace_back();
-    for (std::size_t i = 0; i < combination.size(); ++i) {
-      text += fmt::format("{}{}={}", i == 0 ? "" : ", ", dimensions[first + i].name,
-                          dimensions[first + i].labels[combination[i]]);
-    }
+    for (std::size_t i = 0; i < parts.size(); ++i)
+      text += fmt::format("{}{}={}", i == 0 ? "" : ", ", parts[i].name, parts[i].labels[combination[i]]);
   }
-  for (const auto& combination : combinations) rest.of_point.push_back(indices[combination]);
   return rest;
 }
 
@@ -109,10 +108,6 @@ void abbreviate(std::vector<std::string>& labels, double width, char letter, std
   }
 }
 
-std::string tip_of(const Run& run, const PointResult& point, const Reading& reading, const Metric& metric) {
-  return run.label(point) + "\n" + reading.full(metric.unit);
-}
-
 std::string title_of(const Metric& metric) {
   const std::string title = metric.phrase.substr(std::string_view("the ").size());
   return title.starts_with("p99") ? title : capitalised(title);
@@ -124,59 +119,52 @@ Axis axis_along(const Dimension& along, std::vector<LegendEntry>& legend) {
     abbreviate(axis.categories, std::max(40.0, 430 / static_cast<double>(along.size()) - 8), 'A', legend);
     return axis;
   }
-  const bool is_whole =
-      std::all_of(along.numbers.begin(), along.numbers.end(), [](double x) { return x == std::floor(x); });
+  const bool is_whole = std::ranges::all_of(along.numbers, [](double x) { return x == std::floor(x); });
   return {along.name, is_whole && !suits_log(along.numbers) ? Axis::Kind::whole : Axis::Kind::automatic, {}, true};
 }
 
-/// Adds one line of the sweep: marks on the curve of their exact values or, without those, joined to one another.
-/// Returns whether it has that curve.
+/// Adds the marks of one line of the sweep. If all have exact values, it adds their curve and returns true. Otherwise
+/// it joins the marks themselves.
 bool add_line(Plot& plot, const Run& run, const Metric& metric, const Dimension& along, const Dimension& lines,
               std::size_t line) {
   const bool is_numeric = !along.numbers.empty();
   Series marks{.radius = along.size() > 20 ? 3.0 : 4.0, .slot = is_numeric ? 0 : line};
-  Series exact{{nth_style(line).colour, Shape::none, Stroke::solid}, {}, true};
+  Series exact{.style = {nth_style(line).colour, Shape::none, Stroke::solid}, .is_guide = true};
   for (std::size_t i = 0; i < run.points.size(); ++i) {
     if (lines.of_point[i] != line) continue;
     const Reading reading = metric.read(run.points[i]);
     if (!reading.value) continue;
     const double x = is_numeric ? along.numbers[along.of_point[i]] : static_cast<double>(along.of_point[i]);
-    marks.data.push_back(reading.at(x, tip_of(run, run.points[i], reading, metric)));
+    marks.data.push_back(reading.at(x, run.label(run.points[i]) + "\n" + reading.full(metric.unit)));
     if (reading.exact && !reading.is_as_printed) exact.data.push_back({x, *reading.exact});
   }
-  for (Series* series : {&marks, &exact}) {
-    std::sort(series->data.begin(), series->data.end(), [](const Datum& a, const Datum& b) { return a.x < b.x; });
-  }
-  const bool has_curve = is_numeric && exact.data.size() == marks.data.size();
-  marks.style = nth_style(line, is_numeric && !has_curve ? Stroke::thin : Stroke::none);
+  for (Series* series : {&marks, &exact}) std::ranges::sort(series->data, {}, &Datum::x);
+  const bool is_on_curve = is_numeric && exact.data.size() == marks.data.size();
+  marks.style = nth_style(line, is_numeric && !is_on_curve ? Stroke::thin : Stroke::none);
   if (lines.size() > 1) plot.legend.push_back({lines.labels[line], marks.style});
-  if (has_curve) plot.series.push_back(std::move(exact));
+  if (is_on_curve) plot.series.push_back(std::move(exact));
   plot.series.push_back(std::move(marks));
-  return has_curve;
+  return is_on_curve;
 }
 
 Plot lines_plot(const Run& run, const Metric& metric, const Dimension& along, const Dimension& lines) {
   Plot plot{.title = run.titled(title_of(metric)), .y = metric.axis};
-  bool has_curve = false;
-  for (std::size_t line = 0; line < lines.size(); ++line) has_curve |= add_line(plot, run, metric, along, lines, line);
-  if (has_curve) plot.legend.push_back({"exact, at the swept values", {grey, Shape::none, Stroke::solid}});
-  std::size_t unknown = 0;
-  bool bounded = false;
-  for (const PointResult& point : run.points) {
-    const Reading reading = metric.read(point);
-    unknown += reading.value ? 0 : 1;
-    bounded |= reading.is_upper_bound;
-  }
-  if (bounded) {
+  bool is_on_curve = false;
+  for (std::size_t line = 0; line < lines.size(); ++line)
+    is_on_curve |= add_line(plot, run, metric, along, lines, line);
+  if (is_on_curve) plot.legend.push_back({"exact, at the swept values", {grey, Shape::none, Stroke::solid}});
+  if (plot.has_upper_bounds()) {
     plot.y.kind = Axis::Kind::log;
     plot.legend.push_back(upper_bound_entry);
   }
   plot.x = axis_along(along, plot.legend);
-  if (unknown > 0) plot.legend.push_back({fmt::format("Unknown, and left out: {}.", format_count(unknown, "point"))});
+  const auto is_unknown = [&](const PointResult& point) { return !metric.read(point).value; };
+  const auto unknown = static_cast<std::size_t>(std::ranges::count_if(run.points, is_unknown));
+  if (unknown > 0) plot.add_note(fmt::format("Unknown, and left out: {}.", format_count(unknown, "point")));
   return plot;
 }
 
-/// At most `count` of a dimension's values, evenly spread. Fills `labels`, and maps old indices to new.
+/// Keeps at most `count` of a dimension's values, evenly spread. Appends their labels, and maps old indices to new.
 std::map<std::size_t, std::size_t> thinned(const Dimension& dimension, std::size_t count,
                                            std::vector<std::string>& labels) {
   count = std::min(count, dimension.size());
@@ -204,7 +192,7 @@ Markup render_heat_map(const Run& run, const Metric& metric, const Dimension& x,
     if (panel == panels.end() || column == columns.end() || row == rows.end()) continue;
     const Reading reading = metric.read(run.points[i]);
     map.cells.push_back({panel->second, column->second, row->second, reading.plotted(), reading.is_upper_bound,
-                         tip_of(run, run.points[i], reading, metric)});
+                         run.label(run.points[i]) + "\n" + reading.full(metric.unit)});
   }
   const double column_width = (panels.size() == 1 ? 420 : 130) / static_cast<double>(columns.size());
   if (x.numbers.empty()) abbreviate(map.x.categories, column_width - 8, 'A', map.legend);
@@ -231,8 +219,8 @@ void add_sweep(Page& page, const Run& run) {
     const Dimension one_line = combined(dimensions, dimensions.size());
     for (std::size_t i = 0; i < std::min(dimensions.size(), max_lines); ++i) {
       Plot plot = lines_plot(run, run.metrics[0], dimensions[i], one_line);
-      plot.series = {plot.series.back()};
-      plot.series[0] = {nth_style(0), plot.series[0].data, false, 500, true, 2.5};
+      plot.series = {
+          {.style = nth_style(0), .data = plot.series.back().data, .max_marks = 500, .is_cloud = true, .radius = 2.5}};
       std::erase_if(plot.legend, [](const LegendEntry& entry) { return entry.name.starts_with("exact"); });
       page.figure(fmt::format("sweep-{}-{}", run.metrics[0].id, i + 1), plot,
                   "Each mark is one point. Its other settings vary too.");
@@ -250,4 +238,4 @@ void add_sweep(Page& page, const Run& run) {
   }
 }
 
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

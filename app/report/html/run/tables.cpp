@@ -8,7 +8,7 @@
 #include "app/report/html/run/run.hpp"
 #include "app/report/layout.hpp"
 
-namespace quorumsim::report::html {
+namespace quorumsim::report {
 namespace {
 
 constexpr std::size_t max_rows = 40;
@@ -20,7 +20,7 @@ std::vector<const PointResult*> tabled_points(const Run& run) {
   return points;
 }
 
-/// Each distinct remark on a point in the table, with all the points that it concerns. The most widespread come first.
+/// Returns each distinct note on a point in the table, with the points that it concerns. The commonest come first.
 std::vector<Markup> notes_of(const Run& run, const std::vector<const PointResult*>& tabled) {
   std::map<std::string, std::vector<const PointResult*>> notes;
   for (const PointResult& point : run.points) {
@@ -35,11 +35,10 @@ std::vector<Markup> notes_of(const Run& run, const std::vector<const PointResult
     }
   }
   std::vector<std::pair<std::string, std::vector<const PointResult*>>> sorted(notes.begin(), notes.end());
-  std::stable_sort(sorted.begin(), sorted.end(),
-                   [](const auto& a, const auto& b) { return a.second.size() > b.second.size(); });
+  std::ranges::stable_sort(sorted, std::greater(), [](const auto& entry) { return entry.second.size(); });
   std::vector<Markup> items;
   for (const auto& [note, points] : sorted) {
-    if (std::find_first_of(points.begin(), points.end(), tabled.begin(), tabled.end()) == points.end()) continue;
+    if (std::ranges::find_first_of(points, tabled) == points.end()) continue;
     const std::string where = points.size() == 1 ? run.label(*points[0]) : format_count(points.size(), "point");
     items.push_back(run.points.size() == 1 ? Markup(note) : markup("<b>{}</b>: {}", where, note));
   }
@@ -48,24 +47,23 @@ std::vector<Markup> notes_of(const Run& run, const std::vector<const PointResult
 
 Markup verdict_badge(const PointResult& point) {
   if (point.check.verdict == Verdict::agrees) return badge("✓ agrees", Tone::good);
-  return point.disagrees() ? badge("✗ disagrees", Tone::bad) : badge("no reference", Tone::neutral);
+  return point.disagrees() ? badge("✗ disagrees", Tone::bad) : badge("no reference");
 }
 
 std::vector<Markup> check_row(const Run& run, const PointResult& point) {
   const Check& check = point.check;
   std::string method = check.method;
-  std::replace(method.begin(), method.end(), '_', ' ');
+  std::ranges::replace(method, '_', ' ');
   std::vector<Markup> row{run.label(point), verdict_badge(point), with_detail(method, check.reason)};
   if (check.comparisons > 0) {
     const std::string p_value = check.p_value == 0 ? "< 1e-300" : format_significant(check.p_value, 2);
     const std::string limit = check.threshold > 0 ? "limit " + format_significant(check.threshold, 2) : "";
     row.insert(row.end(), {format_count(check.comparisons), with_detail(p_value, limit), check.worst});
   }
-  row.resize(6);
   return row;
 }
 
-/// A column for each kind of failure or retry that some point has.
+/// Adds a column for each kind of failure or retry that some point has.
 void add_failures(Table& table, const std::vector<const PointResult*>& points) {
   const auto add_column = [&](const std::string& heading, auto share_of) {
     if (std::ranges::none_of(points, [&](const PointResult* point) { return share_of(*point) > 0.0; })) return;
@@ -76,10 +74,9 @@ void add_failures(Table& table, const std::vector<const PointResult*>& points) {
     }
   };
   for (const Side& side : sides) {
-    add_column(fmt::format("Failed {}s", side.name),
-               [&](const PointResult& one) { return std::optional(one.failed(side)); });
-    add_column(fmt::format("Retried {}s", side.name),
-               [&](const PointResult& one) { return one.fraction(side.retried).value; });
+    const std::string name(side.name);
+    add_column("Failed " + name + "s", [&](const PointResult& one) { return one.failed(side); });
+    add_column("Retried " + name + "s", [&](const PointResult& one) { return one.fraction(side.retried).value; });
   }
   add_column("Reads of a failed write, at most", [](const PointResult& one) {
     return one.failed_write_peak() != nullptr ? one.failed_write_peak()->failed_write_seen->value : std::nullopt;
@@ -96,45 +93,40 @@ void add_metrics(Page& page, const Run& run) {
   }
   while (targets.size() > 6) targets.erase(targets.begin());
 
-  Table table{{"<Point", run.staleness ? run.staleness->axis.title : ""}};
-  for (const double target : targets)
-    table.headings.push_back(fmt::format("{} fresh after ({})", format_percent(target), run.unit));
-  for (const char* side : {"Write", "Read"}) table.headings.push_back(fmt::format("{} p99 ({})", side, run.unit));
+  Table table{{"<Point"}};
   for (const PointResult* point : points) {
-    std::vector<Markup> row{run.label(*point), run.staleness ? run.staleness->read(*point).cell() : Markup()};
-    for (const double target : targets) row.push_back(read_visibility(*point, target).cell(run.unit));
+    table.rows.push_back({run.label(*point)});
+    if (run.staleness) table.set(run.staleness->axis.title, run.staleness->read(*point).cell());
+    for (const double target : targets)
+      table.set(visibility_heading(target, run.unit), read_visibility(*point, target).cell(run.unit));
     for (const Side& side : sides) {
-      row.push_back(point->durations[side.latency] ? read_duration(*point, side.latency).cell(run.unit) : Markup());
+      table.set(capitalised(fmt::format("{} p99 ({})", side.name, run.unit)),
+                point->durations[side.latency] ? read_duration(*point, side.latency).cell(run.unit) : "");
     }
-    table.rows.push_back(std::move(row));
   }
   add_failures(table, points);
 
-  const std::vector<Markup> notes = notes_of(run, points);
-  const bool has_metrics = run.staleness || !targets.empty() || run.points[0].durations["read_latency"];
-  if (!has_metrics && notes.empty()) return;
-  page.section("The figures");
-  if (has_metrics) {
+  page.section("Metrics");
+  if (run.staleness || !targets.empty() || run.points[0].durations["read_latency"]) {
     std::string text = points[0]->is_simulated() ? "Ranges are 95% intervals. " : "";
-    if (points[0]->recording) text = "Ranges are 95% intervals that allow for how few rows the recording has. ";
+    if (points[0]->recording) text = "Ranges are 95% intervals that include the sampling error of the recording. ";
     if (points.size() < run.points.size()) text += run.selection() + " The JSON and CSV results have them all.";
     page.paragraph(text);
     page.table(table);
   }
-  page.list(notes);
+  page.list(notes_of(run, points));
 }
 
 void add_checks(Page& page, const Run& run) {
   page.section("Checks");
-  if (std::none_of(run.points.begin(), run.points.end(),
-                   [](const PointResult& point) { return point.is_simulated() || point.disagrees(); })) {
+  if (std::ranges::none_of(run.points, [](const PointResult& one) { return one.is_simulated() || one.disagrees(); })) {
     std::set<std::string> sentences;
     for (const PointResult& point : run.points) sentences.insert(check_sentence(point));
-    page.paragraph("These figures were computed, not simulated.");
+    page.paragraph("These metrics were computed, not simulated.");
     page.list({sentences.begin(), sentences.end()});
     return;
   }
-  // Those that disagree, then the closest calls.
+  // If there are too many points, the table has those that disagree, and then those with the smallest p-values.
   std::vector<std::pair<double, const PointResult*>> ranked;
   std::size_t agreeing = 0;
   std::size_t disagreeing = 0;
@@ -144,12 +136,11 @@ void add_checks(Page& page, const Run& run) {
     ranked.emplace_back(point.disagrees() ? -1 : point.check.p_value, &point);
   }
   std::string text =
-      "Each simulated figure is tested against its exact value or, failing that, against the sampler, where either can "
-      "model it. A correct run "
-      "disagrees at most once in 10,000 runs. " +
+      "Each simulated metric is tested against its exact value or else against the sampler, if either can model it. "
+      "A correct simulation disagrees in at most 1 run in 10,000. " +
       std::string(agreement_caveat);
   if (run.points.size() > max_rows) {
-    std::sort(ranked.begin(), ranked.end());
+    std::ranges::sort(ranked);
     ranked.resize(std::clamp<std::size_t>(disagreeing, 5, max_rows));
     text += fmt::format(" Points that agree: {}; that disagree: {}; with no reference: {}. These {} fit least well.",
                         format_count(agreeing), format_count(disagreeing),
@@ -161,4 +152,4 @@ void add_checks(Page& page, const Run& run) {
   page.table(table);
 }
 
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

@@ -7,9 +7,9 @@
 namespace quorumsim::report {
 namespace {
 
-/// One swept path, of whose values every `stride`-th is kept.
+/// Every `stride`-th value of a swept path is kept.
 struct SweptPath {
-  /// The order in which each value first comes, by a hash of it.
+  /// This maps the hash of each value to the order in which the values first appear.
   std::unordered_map<std::size_t, std::size_t> ranks;
   std::size_t stride = 1;
 
@@ -34,7 +34,7 @@ Result thinned_for_page(const Result& result, std::size_t max_points) {
     const Json axes = axes_of(point);
     for (const Json::Member& swept : axes.members()) paths[swept.key].rank_of(swept.value);
   }
-  // Whole values go, so that what is left still fills the lines and the cells of the sweep's charts.
+  // Drop whole values of a path, so that the remaining points still fill the lines and cells of the sweep's charts.
   const auto kept_of = [](const auto& path) { return path.second.kept(); };
   for (auto left = static_cast<double>(result.points.size());
        left > static_cast<double>(max_points) && !paths.empty();) {

@@ -1,10 +1,9 @@
-#include <fmt/format.h>
 
 #include "app/report/headline.hpp"
 #include "app/report/html/run/run.hpp"
 #include "app/report/layout.hpp"
 
-namespace quorumsim::report::html {
+namespace quorumsim::report {
 namespace {
 
 Plot versions_plot(const Run& run) {
@@ -13,52 +12,43 @@ Plot versions_plot(const Run& run) {
             {"Fraction of reads", Axis::Kind::log}};
   bool is_long = false;
   for (std::size_t i = 0; i < run.featured.size(); ++i) {
-    const std::vector<double> pmf = run.featured[i]->workload.value_or(WorkloadSummary()).versions_behind;
-    if (pmf.empty()) continue;
-    const std::string name = run.label(*run.featured[i]);
+    const PointResult& point = *run.featured[i];
+    const std::vector<double> pmf = point.workload.value_or(WorkloadSummary()).versions_behind;
     Series series{nth_style(i, Stroke::thin)};
     for (std::size_t k = 0; k < pmf.size(); ++k) {
-      const std::string tip =
-          fmt::format("{}\n{} behind: {} of reads", name, format_count(k, "version"), format_significant(pmf[k]));
-      series.data.push_back({static_cast<double>(k), pmf[k], tip});
+      const std::string share = format_count(k, "version") + " behind: " + format_significant(pmf[k]) + " of reads";
+      series.data.push_back({static_cast<double>(k), pmf[k], run.label(point) + "\n" + share});
     }
+    plot.add(series, run.label_if_several(point));
     is_long = is_long || pmf.size() > 1000;
-    if (run.points.size() > 1) plot.legend.push_back({name, series.style});
-    plot.series.push_back(std::move(series));
   }
-  if (is_long) plot.legend.push_back({"The last value stands for that many versions or more."});
-  if (!run.selection().empty()) plot.legend.push_back({run.selection()});
+  if (is_long) plot.add_note("The last value stands for that many versions or more.");
+  plot.add_note(run.selection());
   return plot;
 }
 
-std::vector<Markup> workload_row(const PointResult& point, const WorkloadSummary& workload) {
-  std::vector<Markup> row{point_label(point)};
-  for (const auto count : {workload.writes, workload.reads}) row.emplace_back(count ? format_count(*count) : "");
+void add_workload_row(Table& table, const PointResult& point, std::string_view unit) {
+  const auto count = [](std::optional<std::uint64_t> value) { return value ? format_count(*value) : ""; };
+  table.rows.push_back({point_label(point), count(point.workload->writes), count(point.workload->reads)});
   for (const metrics::Metric& metric : metrics::fractions) {
-    const bool shown = !metric.of.empty() && point.fractions[metric];
-    row.push_back(shown ? read_probability(point.fraction(metric), point).cell() : Markup());
+    const Markup cell = point.fractions[metric] ? read_probability(point.fraction(metric), point).cell() : "";
+    if (!metric.of.empty()) table.set(capitalised(std::string(metric.label)), cell);
   }
-  for (const auto percentile : {&LatencySummary::p50, &LatencySummary::p99}) {
-    row.push_back(point.durations["age"] ? read_duration(point, "age", percentile).cell() : Markup());
-  }
-  const bool has_age = point.durations["age_of_information"].has_value();
-  row.push_back(has_age ? read_duration(point, "age_of_information", &LatencySummary::mean).cell() : Markup());
-  return row;
+  const auto set_duration = [&](const char* name, metrics::Id<metrics::durations> id, Estimate LatencySummary::*part) {
+    table.set(in_unit(name, unit), point.durations[id] ? read_duration(point, id, part).cell() : "");
+  };
+  set_duration("Age if stale, p50", "age", &LatencySummary::p50);
+  set_duration("Age if stale, p99", "age", &LatencySummary::p99);
+  set_duration("Mean age of information", "age_of_information", &LatencySummary::mean);
 }
 
 }  // namespace
 
 void add_workload(Page& page, const Run& run) {
   Table table{{"<Point", "Writes", "Reads"}};
-  for (const metrics::Metric& metric : metrics::fractions)
-    table.headings.push_back(capitalised(std::string(metric.label)));
-  for (const char* name : {"p50", "p99"})
-    table.headings.push_back(fmt::format("Age if stale, {} ({})", name, run.unit));
-  table.headings.push_back(fmt::format("Mean age of information ({})", run.unit));
   for (const PointResult* point : run.featured) {
-    if (point->workload) table.rows.push_back(workload_row(*point, *point->workload));
+    if (point->workload) add_workload_row(table, *point, run.unit);
   }
-  if (table.rows.empty()) return;
   page.section("Workload");
   page.figure("versions-behind", versions_plot(run),
               "A read is 0 versions behind if it returns the newest version that was committed before it began, or a "
@@ -66,4 +56,4 @@ void add_workload(Page& page, const Run& run) {
   page.table(table);
 }
 
-}  // namespace quorumsim::report::html
+}  // namespace quorumsim::report

@@ -8,15 +8,13 @@ namespace quorumsim::protocol {
 
 using policy::GossipRule;
 
-Gossiper::Gossiper(const Scenario& scenario, Outbox& outbox, Random& random)
-    : gossip_(*scenario.anti_entropy),
-      joins_(scenario.production.joins),
+Gossiper::Gossiper(const Component& store)
+    : Component(store),
+      gossip_(*scenario_.anti_entropy),
       round_length_(gossip_.synchronous ? gossip_.interval.mean() : 0),
-      outbox_(outbox),
-      random_(random),
-      answers_every_pull_(scenario.may(Effect::idle_replies_matter)),
-      rule_(scenario, gossip_rule_of(scenario), scenario.policies.gossip.parameters, &outbox),
-      is_picked_(scenario.quorum.n) {}
+      answers_every_pull_(scenario_.may(Effect::idle_replies_matter)),
+      rule_(scenario_, gossip_rule_of(scenario_), scenario_.policies.gossip.parameters, &outbox_),
+      is_picked_(scenario_.quorum.n) {}
 
 double Gossiper::instant_of(double at) const {
   return gossip_.synchronous ? std::floor(at / round_length_ * (1 + tie_tolerance)) * round_length_ : at;
@@ -47,7 +45,7 @@ Node Gossiper::peer(std::size_t index) const {
 
 std::span<const Node> Gossiper::pick_peers(std::size_t count) {
   std::size_t members = peer_count();
-  for (const Join& join : joins_) {
+  for (const Join& join : production_.joins) {
     if (gossip_.peers.are_peers(replica, join.replica) && !outbox_.is_member(static_cast<Node>(join.replica)))
       --members;
   }

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "sim/protocol/component.hpp"
 #include "sim/protocol/policy_host.hpp"
 #include "sim/protocol/replica.hpp"
 
@@ -9,10 +10,10 @@ namespace quorumsim::protocol {
 
 /// Anti-entropy: in rounds, replicas push their version to their peers, pull the peers' versions, or both. The
 /// GossipRule decides whom they contact, and the caller decides when the rounds are.
-class Gossiper final : policy::GossipRule::Round {
+class Gossiper final : Component, policy::GossipRule::Round {
  public:
   /// The scenario must have anti-entropy.
-  Gossiper(const Scenario& scenario, Outbox& outbox, Random& random);
+  explicit Gossiper(const Component& store);
 
   void reset() { rule_.reset(); }
   Promise promise() const { return rule_.promise(); }
@@ -42,11 +43,8 @@ class Gossiper final : policy::GossipRule::Round {
   }
 
   const AntiEntropy& gossip_;
-  const std::vector<Join>& joins_;
   /// It is 0 unless the rounds are synchronous.
   double round_length_;
-  Outbox& outbox_;
-  Random& random_;
   /// If this is false, a reply that has nothing newer than its request is left out.
   bool answers_every_pull_;
   PolicyHost<policy::GossipRule> rule_;

@@ -7,20 +7,14 @@ namespace quorumsim::protocol {
 
 using State = Operation::State;
 
-Coordinator::Coordinator(const Scenario& scenario, double speculation_delay, Hints& hints, Outbox& outbox,
-                         Random& random)
-    : scenario_(scenario),
-      production_(scenario.production),
-      roster_(scenario),
+Coordinator::Coordinator(const Component& store, double speculation_delay, Hints& hints)
+    : Component(store),
       speculation_delay_(speculation_delay),
-      has_joins_(!production_.joins.empty()),
       answers_(production_.coordinator == CoordinatedBy::replica || production_.retries.any() ||
-               level_chooser_of(scenario).promise != Promise::stateless),
-      hints_(hints),
-      outbox_(outbox),
-      random_(random) {
-  if (scenario.read_fanout == ReadFanout::all) return;
-  selector_.emplace(scenario, replica_selector_of(scenario), scenario.policies.selection.parameters, &outbox);
+               level_chooser_of(scenario_).promise != Promise::stateless),
+      hints_(hints) {
+  if (scenario_.read_fanout == ReadFanout::all) return;
+  selector_.emplace(scenario_, replica_selector_of(scenario_), scenario_.policies.selection.parameters, &outbox_);
   informs_selector_ = selector_->promise() != Promise::stateless;
 }
 

@@ -4,7 +4,6 @@
 #include <optional>
 #include <vector>
 
-#include "sim/model/scenario.hpp"
 #include "sim/protocol/hints.hpp"
 #include "sim/protocol/operation.hpp"
 #include "sim/protocol/policy_host.hpp"
@@ -12,10 +11,10 @@
 namespace quorumsim::protocol {
 
 /// What a node does when it coordinates a write or a read. One object holds the operations of all nodes.
-class Coordinator {
+class Coordinator : Component {
  public:
   /// A read that is not done after `speculation_delay` asks one more replica.
-  Coordinator(const Scenario& scenario, double speculation_delay, Hints& hints, Outbox& outbox, Random& random);
+  Coordinator(const Component& store, double speculation_delay, Hints& hints);
 
   void reset();
   /// The id that the next operation will get.
@@ -80,16 +79,11 @@ class Coordinator {
   void conclude(Operation& read);
   void repair_in_background(Operation& read);
 
-  const Scenario& scenario_;
-  const Production& production_;
-  Roster roster_;
   double speculation_delay_;
-  bool has_joins_;
+  bool has_joins_ = !production_.joins.empty();
   /// Whether an outcome goes to the client's Driver. If not, it is reported at once.
   bool answers_;
   Hints& hints_;
-  Outbox& outbox_;
-  Random& random_;
   /// It is empty if reads ask every replica.
   std::optional<PolicyHost<policy::ReplicaSelector>> selector_;
   /// A selector that keeps no state is told of no requests and replies.

@@ -6,14 +6,10 @@ namespace quorumsim::protocol {
 
 using policy::LevelChooser;
 
-Driver::Driver(const Scenario& scenario, Coordinator& coordinator, Outbox& outbox, Random& random)
-    : scenario_(scenario),
-      production_(scenario.production),
-      roster_(scenario),
+Driver::Driver(const Component& store, Coordinator& coordinator)
+    : Component(store),
       coordinator_(coordinator),
-      outbox_(outbox),
-      random_(random),
-      chooser_(scenario, level_chooser_of(scenario), scenario.policies.level.parameters, &outbox),
+      chooser_(scenario_, level_chooser_of(scenario_), scenario_.policies.level.parameters, &outbox_),
       rules_(roster_.size - roster_.first_writer) {}
 
 const QuorumRule& Driver::rule_for(const Request& request, Need level) {

@@ -10,9 +10,9 @@
 namespace quorumsim::protocol {
 
 /// What a client's own library does: it picks a coordinator, stamps writes, and follows its LevelChooser.
-class Driver {
+class Driver : Component {
  public:
-  Driver(const Scenario& scenario, Coordinator& coordinator, Outbox& outbox, Random& random);
+  Driver(const Component& store, Coordinator& coordinator);
 
   void reset() { chooser_.reset(); }
 
@@ -35,12 +35,7 @@ class Driver {
   std::optional<Node> pick_coordinator(const Request& request, Random& random);
   double clock_offset(const Request& request) const;
 
-  const Scenario& scenario_;
-  const Production& production_;
-  Roster roster_;
   Coordinator& coordinator_;
-  Outbox& outbox_;
-  Random& random_;
   PolicyHost<policy::LevelChooser> chooser_;
   /// The rules that each client has used so far, for first tries and for retries. Operations point to them.
   std::vector<std::array<std::list<QuorumRule>, 2>> rules_;

@@ -2,18 +2,15 @@
 
 #include <map>
 
-#include "sim/model/scenario.hpp"
-#include "sim/protocol/message.hpp"
-#include "sim/protocol/roster.hpp"
+#include "sim/protocol/component.hpp"
 
 namespace quorumsim::protocol {
 
 /// The writes that coordinators and fallback nodes hold for replicas that missed them. Each is sent until it is
 /// acknowledged.
-class Hints {
+class Hints : Component {
  public:
-  Hints(const Scenario& scenario, Outbox& outbox, Random& random)
-      : production_(scenario.production), roster_(scenario), outbox_(outbox), random_(random) {}
+  explicit Hints(const Component& store) : Component(store) {}
 
   void reset() { holders_.clear(); }
   void keep(Node holder, Node replica, Version version);
@@ -42,10 +39,6 @@ class Hints {
   void resume(Node node);
   void set_alarm(Node node, double fraction_of_interval);
 
-  const Production& production_;
-  Roster roster_;
-  Outbox& outbox_;
-  Random& random_;
   std::map<Node, Holder> holders_;
 };
 

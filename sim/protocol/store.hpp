@@ -9,7 +9,6 @@
 #include "sim/protocol/driver.hpp"
 #include "sim/protocol/hints.hpp"
 #include "sim/protocol/replica.hpp"
-#include "sim/protocol/roster.hpp"
 #include "sim/support/invariant.hpp"
 
 namespace quorumsim::protocol {
@@ -22,20 +21,17 @@ inline constexpr WriteId tombstone = 2;
 inline WriteId write_of_trial(const Scenario& scenario) { return scenario.production.deletes() ? tombstone : 1; }
 
 /// The state of every node, and which part of the protocol takes which message.
-class Store {
+class Store : Component {
  public:
   Store(const Scenario& scenario, double speculation_delay, Outbox& outbox, Random& random)
-      : production_(scenario.production),
-        roster_(scenario),
-        outbox_(outbox),
-        random_(random),
+      : Component{scenario, outbox, random},
         applies_late_(scenario.applies_late()),
         places_(places_of(scenario)),
         replicas_(roster_.first_writer + roster_.fallbacks() * (places_.empty() ? 0 : scenario.datacenters.size())),
-        hints_(scenario, outbox, random),
-        coordinator_(scenario, speculation_delay, hints_, outbox, random),
-        driver_(scenario, coordinator_, outbox, random) {
-    if (scenario.anti_entropy) gossiper_.emplace(scenario, outbox, random);
+        hints_(*this),
+        coordinator_(*this, speculation_delay, hints_),
+        driver_(*this, coordinator_) {
+    if (scenario.anti_entropy) gossiper_.emplace(static_cast<const Component&>(*this));
   }
 
   /// Back to the first version everywhere, with nothing under way.
@@ -187,10 +183,6 @@ class Store {
     if (roster_.is_fallback(request.to)) hints_.keep(request.to, request.replica, request.version);
   }
 
-  const Production& production_;
-  Roster roster_;
-  Outbox& outbox_;
-  Random& random_;
   bool applies_late_;
   bool tombstones_expired_ = false;
   /// Each replica's datacenter, from 1, if a fallback node keeps a copy for each. Otherwise it is empty.

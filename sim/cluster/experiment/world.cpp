@@ -10,18 +10,17 @@ World::World(Stage& stage, const Scenario& scenario, double speculation_delay)
       random_(scenario.digest, 0),
       timeline_(stage, scenario),
       store_(scenario, speculation_delay, *this, random_),
-      profiles_(scenario, stage, timeline_, random_),
-      faults_(scenario, profiles_, timeline_, random_),
-      transport_(scenario, store_, faults_, profiles_, timeline_, random_),
-      inboxes_(scenario, faults_, transport_, timeline_, random_),
+      profiles_(shared_, stage),
+      faults_(shared_, profiles_),
+      transport_(shared_, store_, faults_, profiles_),
+      inboxes_(shared_, faults_, transport_),
       recorded_(scenario.policies.metrics.size()),
       reports_queues_(scenario.policies.gossip.definition || scenario.policies.selection.definition) {
   if (scenario.applies_late()) erased_at_.resize(scenario.quorum.n);
   const bool rounds_matter = scenario.production.faults.loss.gossip < 1 || scenario.measure.traffic ||
                              scenario.may(Effect::idle_rounds_matter);
-  if (scenario.anti_entropy && rounds_matter)
-    gossip_.emplace(scenario, store_, faults_, transport_, timeline_, random_);
-  if (scenario.production.scheduled_repair) repairs_.emplace(scenario, store_, faults_, timeline_, random_);
+  if (scenario.anti_entropy && rounds_matter) gossip_.emplace(shared_, store_, faults_, transport_);
+  if (scenario.production.scheduled_repair) repairs_.emplace(shared_, store_, faults_);
 }
 
 void World::reset(Experiment& experiment, const Random& random, bool share_reads, Recorder* recorder) {

@@ -123,6 +123,7 @@ class World final : protocol::Outbox {
   Random random_;
   Timeline timeline_;
   protocol::Store store_;
+  Component shared_{scenario_, timeline_, random_};
   Profiles profiles_;
   FaultInjector faults_;
   Transport transport_;

@@ -4,14 +4,9 @@
 
 namespace quorumsim::cluster {
 
-FaultInjector::FaultInjector(const Scenario& scenario, const Profiles& profiles, Timeline& timeline, Random& random)
-    : scenario_(scenario),
-      roster_(scenario),
-      profiles_(profiles),
-      timeline_(timeline),
-      random_(random),
-      partitions_(scenario.production.faults.partitions.size()) {
-  const Faults& faults = scenario.production.faults;
+FaultInjector::FaultInjector(const Component& shared, const Profiles& profiles)
+    : Component(shared), profiles_(profiles) {
+  const Faults& faults = production_.faults;
   nodes_.resize(roster_.size);
   for (const Fault& partition : faults.partitions) {
     std::vector<bool> cut_off(roster_.size);
@@ -28,7 +23,7 @@ FaultInjector::FaultInjector(const Scenario& scenario, const Profiles& profiles,
       }
     }
   }
-  if (const auto& ring = scenario.production.ring) placer_.emplace(*ring, scenario.quorum.n);
+  if (const auto& ring = production_.ring) placer_.emplace(*ring, scenario_.quorum.n);
 }
 
 void FaultInjector::reset() {
@@ -71,7 +66,7 @@ std::vector<Node> FaultInjector::empty_at_first() const {
   std::vector<Node> empty;
   for (const Source& source : sources_) {
     const Fault& fault = *source.fault;
-    const bool has_begun = source.active || (!fault.uptime && scenario_.production.origin() + fault.at <= 0);
+    const bool has_begun = source.active || (!fault.uptime && production_.origin() + fault.at <= 0);
     if (!fault.lose_data || !has_begun) continue;
     for (const std::size_t replica : source.replicas) empty.push_back(static_cast<Node>(replica));
   }
@@ -93,10 +88,9 @@ const FaultInjector::Source& FaultInjector::on_event(const Event& event) {
 std::optional<double> FaultInjector::out_of_reach_for(Node from, Node to, Node replica) const {
   if (!any()) return std::nullopt;
   if (is_down(from) || nodes_[to].is_absent) return 0;
-  const Production& production = scenario_.production;
-  const double detection = production.habits.failure_detection;
+  const double detection = production_.habits.failure_detection;
   // A client that only picks coordinators sees at once that a connection is broken.
-  const bool is_driver = production.coordinator == CoordinatedBy::replica && roster_.is_client(from);
+  const bool is_driver = production_.coordinator == CoordinatedBy::replica && roster_.is_client(from);
   double since = std::min(separated_since(from, to, replica), is_down(to) ? nodes_[to].down_since : never);
   if (!is_driver) since += detection;
   if (detection > 0 && is_paused(to)) since = std::min(since, nodes_[to].paused_since + detection);
@@ -116,7 +110,7 @@ void FaultInjector::start_at_random(Source& source) {
 }
 
 void FaultInjector::start_on_schedule(Source& source) {
-  const double start = scenario_.production.origin() + source.fault->at;
+  const double start = production_.origin() + source.fault->at;
   if (start > 0) return schedule_change(source, start);
   const double duration = source.fault->duration ? source.fault->duration->draw(random_) : never;
   if (not_after(duration, -start)) return;
@@ -180,8 +174,7 @@ bool FaultInjector::crosses(std::size_t link, Node from, Node to, Node replica) 
 
 double FaultInjector::separated_since(Node a, Node b, Node replica, bool only_for_good) const {
   double since = never;
-  for (std::size_t index = 0; index < partitions_; ++index) {
-    const Source& partition = sources_[index];
+  for (const Source& partition : std::span(sources_).first(production_.faults.partitions.size())) {
     const auto is_cut_off = [&](Node node) {
       const std::optional<std::size_t>& datacenter = partition.fault->datacenter;
       return partition.cut_off[node] ||

@@ -6,14 +6,12 @@
 #include <vector>
 
 #include "sim/cluster/network/profiles.hpp"
-#include "sim/cluster/simgrid/timeline.hpp"
 #include "sim/protocol/ring.hpp"
-#include "sim/protocol/roster.hpp"
 
 namespace quorumsim::cluster {
 
 /// Which replicas are down or paused, and which nodes are cut off from each other, as a run goes on.
-class FaultInjector {
+class FaultInjector : Component {
  public:
   enum class Type { crash, pause, partition };
 
@@ -35,7 +33,7 @@ class FaultInjector {
     std::optional<ProfileCursor> cursor;
   };
 
-  FaultInjector(const Scenario& scenario, const Profiles& profiles, Timeline& timeline, Random& random);
+  FaultInjector(const Component& shared, const Profiles& profiles);
 
   /// Draws the state at time 0, and schedules the first changes.
   void reset();
@@ -94,15 +92,10 @@ class FaultInjector {
   bool crosses(std::size_t link, Node from, Node to, Node replica) const;
   double separated_since(Node a, Node b, Node replica, bool only_for_good = false) const;
 
-  const Scenario& scenario_;
-  protocol::Roster roster_;
   const Profiles& profiles_;
-  Timeline& timeline_;
-  Random& random_;
   std::optional<protocol::RingPlacer> placer_;
   /// The partitions come first.
   std::vector<Source> sources_;
-  std::size_t partitions_;
   std::vector<NodeState> nodes_;
   int active_ = 0;
   int active_pauses_ = 0;

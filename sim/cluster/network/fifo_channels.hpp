@@ -14,29 +14,29 @@ class FifoChannels {
  public:
   explicit FifoChannels(Timeline& timeline) : timeline_(timeline) {}
 
-  void reset() { links_.clear(); }
+  void reset() { channels_.clear(); }
   bool is_busy(Node from, Node to) const;
 
-  /// Gives the message the next place on its link.
-  void enter(Event& event) { event.place = ++link_of(event).entered; }
+  /// Gives the message the next place on its channel.
+  void enter(Event& event) { event.place = ++channel_of(event).entered; }
   /// Whether its turn has come. If not, it arrives again when it has.
   bool arrive(const Event& event);
   /// It will never arrive, so nothing waits for it.
   void abandon(const Event& event);
 
  private:
-  struct Link {
+  struct Channel {
     std::uint32_t entered = 0;
     std::uint32_t passed = 0;
     /// By place, those that are ahead of their turn. One that was abandoned is empty.
     std::map<std::uint32_t, std::optional<Event>> early;
   };
 
-  Link& link_of(const Event& event) { return links_[{event.message.from, event.message.to}]; }
-  void call_next(Link& link);
+  Channel& channel_of(const Event& event) { return channels_[{event.message.from, event.message.to}]; }
+  void call_next(Channel& channel);
 
   Timeline& timeline_;
-  std::map<std::pair<Node, Node>, Link> links_;
+  std::map<std::pair<Node, Node>, Channel> channels_;
 };
 
 }  // namespace quorumsim::cluster

@@ -13,53 +13,30 @@ constexpr std::size_t idle_rounds_before_sleep = 32;
 /// The messages of the rounds that a replica has slept through are counted from at most this many of them.
 constexpr double max_sampled_rounds = 64;
 
-/// While this lasts, a replica's own random numbers, if it has any, take the place of the run's.
-class OwnRandom {
- public:
-  OwnRandom(Random& shared, std::vector<Random>& each, Node replica)
-      : shared_(shared), own_(each.empty() ? nullptr : &each[replica]) {
-    swap();
-  }
-  ~OwnRandom() { swap(); }
-  OwnRandom(const OwnRandom&) = delete;
-  OwnRandom& operator=(const OwnRandom&) = delete;
-
- private:
-  void swap() const {
-    if (own_ != nullptr) std::swap(shared_, *own_);
-  }
-
-  Random& shared_;
-  Random* own_;
-};
-
 }  // namespace
 
-GossipRounds::GossipRounds(const Scenario& scenario, protocol::Store& store, const FaultInjector& faults,
-                           Transport& transport, Timeline& timeline, Random& random)
-    : scenario_(scenario),
-      anti_entropy_(*scenario.anti_entropy),
+GossipRounds::GossipRounds(const Component& shared, protocol::Store& store, const FaultInjector& faults,
+                           Transport& transport)
+    : Component(shared),
+      anti_entropy_(*scenario_.anti_entropy),
       store_(store),
       gossiper_(store.gossiper()),
       faults_(faults),
       transport_(transport),
-      timeline_(timeline),
-      random_(random),
       mean_interval_(anti_entropy_.interval.mean()),
-      ordered_(scenario.ordered_links),
-      replays_replies_(scenario.may(Effect::idle_replies_matter)),
-      plays_all_(scenario.may(Effect::idle_rounds_matter)),
+      replays_replies_(scenario_.may(Effect::idle_replies_matter)),
+      plays_all_(scenario_.may(Effect::idle_rounds_matter)),
       spreads_rumors_(gossiper_.promise() == policy::Promise::rumor),
-      stays_awake_(plays_all_ || (ordered_ && scenario.production.workload)),
-      schedules_(scenario.quorum.n) {
+      stays_awake_(plays_all_ || (scenario_.ordered_links && production_.workload)),
+      schedules_(scenario_.quorum.n) {
   const bool is_stateless = gossiper_.promise() == policy::Promise::stateless;
   const bool pulls = !is_stateless || anti_entropy_.mode != AntiEntropy::Mode::push;
-  if (spreads_rumors_ || (!pulls && !scenario.may(Effect::idle_pushes_matter))) return;
+  if (spreads_rumors_ || (!pulls && !scenario_.may(Effect::idle_pushes_matter))) return;
   const double longest = anti_entropy_.delay.quantile(1 - negligible);
-  const double route = scenario.network ? scenario.network->longest_latency() : 0;
-  const double affordable =
-      ordered_ ? never
-               : std::max(lookback_intervals * mean_interval_, lookback_medians * anti_entropy_.delay.quantile(0.5));
+  const double route = scenario_.network ? scenario_.network->longest_latency() : 0;
+  const double affordable = scenario_.ordered_links ? never
+                                                    : std::max(lookback_intervals * mean_interval_,
+                                                               lookback_medians * anti_entropy_.delay.quantile(0.5));
   lookback_ = (pulls && replays_replies_ ? 2 : 1) * (std::min(longest, affordable) + route);
   has_stragglers_ = is_stateless && pulls && longest > affordable;
 }
@@ -105,8 +82,7 @@ bool GossipRounds::has_rumor(Node replica) const {
 /// A replica that waits for feedback, and will never again reach a peer, would push for ever. A trial has to end, so
 /// there its rumor does.
 bool GossipRounds::is_stranded(Node replica) const {
-  if (!faults_.any() || !anti_entropy_.rumor || !anti_entropy_.rumor->feedback || scenario_.production.workload)
-    return false;
+  if (!faults_.any() || !anti_entropy_.rumor || !anti_entropy_.rumor->feedback || production_.workload) return false;
   for (std::size_t index = 0; index < anti_entropy_.peers.degree(replica); ++index) {
     if (!faults_.is_cut_off_for_good(replica, static_cast<Node>(anti_entropy_.peers.peer(replica, index))))
       return false;
@@ -126,11 +102,17 @@ void GossipRounds::on_round(Node replica) {
     if (!spreads_rumors_) sleepers_.push_back(replica);
     return;
   }
-  const OwnRandom own(random_, own_random_, replica);
+  swap_random(replica);
   if (can_gossip(replica)) {
     for (const Message& message : store_.round(replica, timeline_.now())) transport_.send(message);
   }
   schedule(Event::Type::round, replica, round_after(timeline_.now()));
+  swap_random(replica);
+}
+
+/// Between two calls, the replica's own random numbers, if it has any, take the place of the run's.
+void GossipRounds::swap_random(Node replica) {
+  if (!own_random_.empty()) std::swap(random_, own_random_[replica]);
 }
 
 /// Any one round is unlikely to leave a straggler, so they arrive as a Poisson process. Candidates come at the rate of
@@ -150,7 +132,7 @@ void GossipRounds::on_straggler(Node replica) {
 }
 
 void GossipRounds::wake(Node replica) {
-  const OwnRandom own(random_, own_random_, replica);
+  swap_random(replica);
   Schedule& state = schedules_[replica];
   state.asleep = false;
   const double start = timeline_.now() - lookback_;
@@ -166,9 +148,9 @@ void GossipRounds::wake(Node replica) {
   }
   schedule(Event::Type::round, replica, round);
 
-  if (!has_stragglers_) return;
-  if (state.missed < start) state.skipped.emplace_back(state.missed, start);
-  if (!state.straggler_due) schedule_straggler(replica);
+  if (has_stragglers_ && state.missed < start) state.skipped.emplace_back(state.missed, start);
+  if (has_stragglers_ && !state.straggler_due) schedule_straggler(replica);
+  swap_random(replica);
 }
 
 /// Nothing has changed while the replica slept, so a sample of its rounds stands for them all.
@@ -201,7 +183,7 @@ void GossipRounds::replay_in_order() {
     const std::optional<double> arrival = transport_.send_since(message, sent);
     if (!arrival || !faults_.can_reach(message.from, message.to)) continue;
     double& last = last_arrivals.try_emplace({message.from, message.to}, *arrival).first->second;
-    last = ordered_ ? std::max(last, *arrival) : *arrival;
+    last = scenario_.ordered_links ? std::max(last, *arrival) : *arrival;
     if (const auto reply = store_.reply_to_past_gossip(message, last)) backlog_.emplace(last, *reply);
   }
 }
@@ -239,7 +221,7 @@ bool GossipRounds::may_sleep(Node replica) {
 }
 
 bool GossipRounds::can_change_anything(Node replica) const {
-  if (faults_.is_down(replica) || scenario_.production.faults.loss.gossip == 1) return false;
+  if (faults_.is_down(replica) || production_.faults.loss.gossip == 1) return false;
   const protocol::Version own = store_.replica(replica).version();
   for (std::size_t index = 0; index < anti_entropy_.peers.degree(replica); ++index) {
     const auto peer = static_cast<Node>(anti_entropy_.peers.peer(replica, index));

@@ -7,7 +7,6 @@
 #include "sim/cluster/network/fault_injector.hpp"
 #include "sim/cluster/network/renewals.hpp"
 #include "sim/cluster/network/transport.hpp"
-#include "sim/cluster/simgrid/timeline.hpp"
 #include "sim/protocol/store.hpp"
 
 namespace quorumsim::cluster {
@@ -24,11 +23,10 @@ namespace quorumsim::cluster {
 ///
 /// With Effect::idle_replies_matter, waking also replays the replies to those messages. With
 /// Effect::idle_rounds_matter, all replicas wake as the run begins, and none sleeps again.
-class GossipRounds {
+class GossipRounds : Component {
  public:
   /// The scenario must have anti-entropy.
-  GossipRounds(const Scenario& scenario, protocol::Store& store, const FaultInjector& faults, Transport& transport,
-               Timeline& timeline, Random& random);
+  GossipRounds(const Component& shared, protocol::Store& store, const FaultInjector& faults, Transport& transport);
 
   void reset();
   /// A version is about to change at this replica or, without one, a fault is.
@@ -50,6 +48,7 @@ class GossipRounds {
     bool straggler_due = false;
   };
 
+  void swap_random(Node replica);
   void wake(Node replica);
   void replay(const Message& message, double sent);
   void replay_in_order();
@@ -63,18 +62,14 @@ class GossipRounds {
   void schedule(Event::Type type, Node replica, double at);
   void schedule_straggler(Node replica);
 
-  const Scenario& scenario_;
   const AntiEntropy& anti_entropy_;
   protocol::Store& store_;
   const protocol::Gossiper& gossiper_;
   const FaultInjector& faults_;
   Transport& transport_;
-  Timeline& timeline_;
-  Random& random_;
   /// With common random numbers, each replica draws its intervals and its peers from one of these.
   std::vector<Random> own_random_;
   double mean_interval_;
-  bool ordered_;
   bool replays_replies_;
   bool plays_all_;
   bool spreads_rumors_;

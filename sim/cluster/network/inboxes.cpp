@@ -4,15 +4,6 @@
 
 namespace quorumsim::cluster {
 
-Inboxes::Inboxes(const Scenario& scenario, const FaultInjector& faults, Transport& transport, Timeline& timeline,
-                 Random& random)
-    : faults_(faults), transport_(transport), timeline_(timeline), random_(random) {
-  const auto& workload = scenario.production.workload;
-  if (workload && workload->has_queues()) workload_ = &*workload;
-  if (scenario.simgrid.work.any()) work_ = &scenario.simgrid.work;
-  if (scenario.production.habits.drops_late_requests) timeouts_ = &scenario.production.timeouts;
-}
-
 void Inboxes::reset() {
   held_.clear();
   queues_.clear();
@@ -22,34 +13,24 @@ bool Inboxes::on_arrival(const Event& event) {
   const Message& message = event.message;
   // A message that a pause held has crossed the network already.
   const bool cut_off = event.type == Event::Type::arrival && faults_.cut_off(message);
-  if (cut_off || faults_.is_down(message.to)) {
-    transport_.lose(event);
-    return false;
-  }
-  if (faults_.is_paused(message.to)) {
-    hold(event);
-    return false;
-  }
-  if (is_late(event)) {
+  const bool is_unreachable = cut_off || faults_.is_down(message.to);
+  if (!is_unreachable && hold_if_paused(event)) return false;
+  if (is_unreachable || is_late(event)) {
     transport_.lose(event);
     return false;
   }
   transport_.note_arrival(event);
-  if (work_ != nullptr) return !start_work(event);
+  if (has_work_) return !start_work(event);
   // Only writes and reads take time to serve.
   const DelayKind delay_kind = traits(message.kind).delay_kind;
-  if (workload_ == nullptr || (delay_kind != DelayKind::write && delay_kind != DelayKind::read)) return true;
+  if (!has_queues_ || (delay_kind != DelayKind::write && delay_kind != DelayKind::read)) return true;
   enqueue(event);
   return false;
 }
 
 bool Inboxes::on_served(const Event& event) {
   Queue& queue = queues_[event.message.to];
-  if (event.number_of<Incarnation>() != queue.crashes) return false;
-  if (faults_.is_paused(event.message.to)) {
-    hold(event);
-    return false;
-  }
+  if (event.number_of<Incarnation>() != queue.crashes || hold_if_paused(event)) return false;
   queue.requests.pop_front();
   for (; !queue.requests.empty() && is_late(queue.requests.front()); queue.requests.pop_front())
     transport_.drop(queue.requests.front().message);
@@ -59,7 +40,8 @@ bool Inboxes::on_served(const Event& event) {
 
 bool Inboxes::start_work(Event event) {
   const DelayKind delay_kind = traits(event.message.kind).delay_kind;
-  const double flops = delay_kind == DelayKind::write ? work_->write : delay_kind == DelayKind::read ? work_->read : 0;
+  const Work& work = scenario_.simgrid.work;
+  const double flops = delay_kind == DelayKind::write ? work.write : delay_kind == DelayKind::read ? work.read : 0;
   if (flops == 0) return false;
   event.type = Event::Type::worked;
   event.rank = delay_kind == DelayKind::write ? Rank::update : Rank::read;
@@ -73,7 +55,7 @@ bool Inboxes::on_worked(const Event& event) {
     transport_.drop(event.message);
     return false;
   }
-  return on_alarm(event);
+  return !hold_if_paused(event);
 }
 
 void Inboxes::on_resume(Node node) {
@@ -93,7 +75,7 @@ void Inboxes::on_crash(Node node) {
     if (event.type == Event::Type::arrival || event.type == Event::Type::release) transport_.lose(event);
     if (event.type == Event::Type::worked) transport_.drop(event.message);
   }
-  if (workload_ == nullptr && work_ == nullptr) return;
+  if (!has_queues_ && !has_work_) return;
   Queue& queue = queues_[node];
   for (const Event& event : queue.requests) transport_.drop(event.message);
   queue.requests.clear();
@@ -101,30 +83,32 @@ void Inboxes::on_crash(Node node) {
 }
 
 bool Inboxes::is_late(const Event& event) const {
-  if (timeouts_ == nullptr) return false;
+  if (!production_.habits.drops_late_requests) return false;
   const DelayKind delay_kind = traits(event.message.kind).delay_kind;
-  const double timeout = delay_kind == DelayKind::write  ? timeouts_->write
-                         : delay_kind == DelayKind::read ? timeouts_->read
+  const double timeout = delay_kind == DelayKind::write  ? production_.timeouts.write
+                         : delay_kind == DelayKind::read ? production_.timeouts.read
                                                          : never;
   return !not_after(timeline_.now(), event.sent + timeout);
 }
 
-void Inboxes::hold(const Event& event) {
+bool Inboxes::hold_if_paused(const Event& event) {
+  if (!faults_.is_paused(event.message.to)) return false;
   std::vector<Event>& held = held_[event.message.to];
   timeline_.require_room(held.size(), event);
   held.push_back(event);
+  return true;
 }
 
 void Inboxes::enqueue(const Event& event) {
   Queue& queue = queues_[event.message.to];
-  if (queue.requests.size() >= workload_->queue_limit) return transport_.drop(event.message);
+  if (queue.requests.size() >= production_.workload->queue_limit) return transport_.drop(event.message);
   queue.requests.push_back(event);
   if (queue.requests.size() == 1) serve(queue);
 }
 
 void Inboxes::serve(const Queue& queue) {
   Event event = timeline_.postponed(queue.requests.front(), timeline_.now());
-  const double service_time = workload_->service_time_of(event.message.replica).draw(random_);
+  const double service_time = production_.workload->service_time_of(event.message.replica).draw(random_);
   event.type = Event::Type::served;
   event.subject = Incarnation{queue.crashes};
   event.at += service_time;

@@ -6,27 +6,22 @@
 
 #include "sim/cluster/network/fault_injector.hpp"
 #include "sim/cluster/network/transport.hpp"
-#include "sim/cluster/simgrid/timeline.hpp"
 
 namespace quorumsim::cluster {
 
 /// What stands between a message's arrival and its handling: a crash, a partition, a pause, a queue, work, or its age.
-class Inboxes {
+class Inboxes : Component {
  public:
-  Inboxes(const Scenario& scenario, const FaultInjector& faults, Transport& transport, Timeline& timeline,
-          Random& random);
+  Inboxes(const Component& shared, const FaultInjector& faults, Transport& transport)
+      : Component(shared), faults_(faults), transport_(transport) {}
 
   void reset();
 
-  /// Each returns whether the message is to be handled now.
+  /// Each returns whether the event's message is to be handled now.
   bool on_arrival(const Event& event);
   bool on_served(const Event& event);
   bool on_worked(const Event& event);
-  bool on_alarm(const Event& event) {
-    if (!faults_.is_paused(event.message.to)) return true;
-    hold(event);
-    return false;
-  }
+  bool on_alarm(const Event& event) { return !hold_if_paused(event); }
 
   /// Returns how many requests are waiting at the replica, or are being served.
   std::size_t queue_length(Node replica) const {
@@ -47,21 +42,15 @@ class Inboxes {
   };
 
   bool is_late(const Event& event) const;
-  void hold(const Event& event);
+  bool hold_if_paused(const Event& event);
   bool start_work(Event event);
   void enqueue(const Event& event);
   void serve(const Queue& queue);
 
   const FaultInjector& faults_;
   Transport& transport_;
-  Timeline& timeline_;
-  Random& random_;
-  /// Null unless late requests are dropped.
-  const Timeouts* timeouts_ = nullptr;
-  /// Null unless requests take time to serve.
-  const Workload* workload_ = nullptr;
-  /// Null unless they take work.
-  const Work* work_ = nullptr;
+  bool has_queues_ = production_.workload && production_.workload->has_queues();
+  bool has_work_ = scenario_.simgrid.work.any();
   std::map<Node, std::vector<Event>> held_;
   std::map<Node, Queue> queues_;
 };

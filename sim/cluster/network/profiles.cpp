@@ -44,10 +44,9 @@ void ProfileCursor::find_next(double last) {
   next_ = profile_->dates.empty() ? last + profile_->gaps[step_].draw(random_) : round_began_ + profile_->dates[step_];
 }
 
-Profiles::Profiles(const Scenario& scenario, Stage& stage, Timeline& timeline, Random& random)
-    : scenario_(scenario), stage_(stage), timeline_(timeline), random_(random) {
-  if (!scenario.has_profiles()) return;
-  const Network& network = *scenario.network;
+Profiles::Profiles(const Component& shared, Stage& stage) : Component(shared), stage_(stage) {
+  if (!scenario_.has_profiles()) return;
+  const Network& network = *scenario_.network;
   cursors_.resize(network.varying.size());
   for (const Varying& varying : network.varying) {
     const Profile& profile = *network.profiles[varying.profile];
@@ -71,7 +70,7 @@ void Profiles::reset() {
 ProfileCursor Profiles::cursor(std::size_t index) const {
   const Profile& profile = *scenario_.network->profiles[index];
   Random random(scenario_.random_key(), stream_, index);
-  const auto& workload = scenario_.production.workload;
+  const auto& workload = production_.workload;
   if (!profile.loop_after) return {profile, workload ? -workload->warm_up : 0, random};
   const double elapsed = profile.dates.empty() ? (1 + random.uniform()) * loops_to_forget * profile.length()
                                                : std::fmod(elapsed_, profile.length());

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "sim/cluster/simgrid/timeline.hpp"
+#include "sim/cluster/network/component.hpp"
 
 namespace quorumsim::cluster {
 
@@ -36,9 +36,9 @@ class ProfileCursor {
 /// Plays a platform's profiles. SimGrid could, but only once, from its own time 0, whereas each run starts at another
 /// point of them. Those of state are left to the FaultInjector, because SimGrid aborts if a host with messages is
 /// turned off.
-class Profiles {
+class Profiles : Component {
  public:
-  Profiles(const Scenario& scenario, Stage& stage, Timeline& timeline, Random& random);
+  Profiles(const Component& shared, Stage& stage);
 
   /// Draws where this run begins, sets all values as they then are, and schedules the first changes.
   void reset();
@@ -54,10 +54,7 @@ class Profiles {
   double varying_latency(const Route& route) const;
   void apply(std::size_t index);
 
-  const Scenario& scenario_;
   Stage& stage_;
-  Timeline& timeline_;
-  Random& random_;
   /// One clock for all profiles that loop, so that they keep in step with each other, as they do in SimGrid.
   double elapsed_ = 0;
   double longest_loop_ = 0;

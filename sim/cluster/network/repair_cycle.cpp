@@ -15,14 +15,13 @@ void RepairCycle::reset() {
 
 void RepairCycle::before_change() {
   if (std::exchange(is_scheduled_, true)) return;
-  const Renewal next =
-      first_renewal_from(timeline_.now(), missed_, scenario_.production.scheduled_repair->interval, random_);
+  const Renewal next = first_renewal_from(timeline_.now(), missed_, production_.scheduled_repair->interval, random_);
   timeline_.schedule({.type = Event::Type::scheduled_repair, .rank = Rank::update, .at = next.at});
 }
 
 std::vector<Message> RepairCycle::on_due() {
   is_scheduled_ = false;
-  missed_ = timeline_.now() + scenario_.production.scheduled_repair->interval.draw(random_);
+  missed_ = timeline_.now() + production_.scheduled_repair->interval.draw(random_);
 
   std::vector<Node> newest_first;
   for (Node replica = 0; replica < scenario_.quorum.n; ++replica) {

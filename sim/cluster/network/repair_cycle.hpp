@@ -9,12 +9,11 @@ namespace quorumsim::cluster {
 
 /// Times the scheduled repairs, and works out what each one changes. A repair leaves nothing for the next to do, so
 /// that one is not played unless a version or a fault has changed in the meantime.
-class RepairCycle {
+class RepairCycle : Component {
  public:
   /// The scenario must have a scheduled repair.
-  RepairCycle(const Scenario& scenario, const protocol::Store& store, const FaultInjector& faults, Timeline& timeline,
-              Random& random)
-      : scenario_(scenario), store_(store), faults_(faults), timeline_(timeline), random_(random) {}
+  RepairCycle(const Component& shared, const protocol::Store& store, const FaultInjector& faults)
+      : Component(shared), store_(store), faults_(faults) {}
 
   void reset();
   void before_change();
@@ -22,11 +21,8 @@ class RepairCycle {
   std::vector<Message> on_due();
 
  private:
-  const Scenario& scenario_;
   const protocol::Store& store_;
   const FaultInjector& faults_;
-  Timeline& timeline_;
-  Random& random_;
   bool is_scheduled_ = false;
   /// This is when the first repair that has not been played was due.
   double missed_ = -never;

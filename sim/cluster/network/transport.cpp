@@ -26,23 +26,20 @@ std::optional<metrics::Id<metrics::means>> traffic_metric(Kind kind) {
 
 }  // namespace
 
-Transport::Transport(const Scenario& scenario, const protocol::Store& store, const FaultInjector& faults,
-                     const Profiles& profiles, Timeline& timeline, Random& random)
-    : scenario_(scenario),
-      roster_(scenario),
+Transport::Transport(const Component& shared, const protocol::Store& store, const FaultInjector& faults,
+                     const Profiles& profiles)
+    : Component(shared),
       store_(store),
       faults_(faults),
       profiles_(profiles),
-      timeline_(timeline),
-      random_(random),
-      conditions_matter_(Conditions::matter_in(scenario)),
-      posts_(scenario.simgrid.actors && scenario.simgrid.network_model == NetworkModel::cm02),
-      links_(timeline) {}
+      conditions_matter_(Conditions::matter_in(scenario_)),
+      uses_mailboxes_(scenario_.simgrid.actors && scenario_.simgrid.network_model == NetworkModel::cm02),
+      channels_(timeline_) {}
 
 void Transport::reset(bool share_reads, Recorder* recorder) {
   recorder_ = recorder;
-  shared_.assign(share_reads ? 2 * scenario_.quorum.n : 0, Fate());
-  links_.reset();
+  read_fates_.assign(share_reads ? 2 * scenario_.quorum.n : 0, Fate());
+  channels_.reset();
   drawn_.assign(scenario_.common_random_numbers ? scenario_.quorum.n : 0, {});
   newest_write_ = 0;
   is_counting_ = false;
@@ -67,7 +64,7 @@ void Transport::note_instant(const Message& message) {
 
 bool Transport::count_unplayed(const Message& message, double copies) {
   count(message, copies);
-  return !random_.chance(scenario_.production.faults.loss.gossip) && faults_.can_reach(message.from, message.to);
+  return !random_.chance(production_.faults.loss.gossip) && faults_.can_reach(message.from, message.to);
 }
 
 void Transport::set_conditions(std::uint32_t operation, const Conditions& conditions) {
@@ -87,7 +84,7 @@ std::optional<double> Transport::send_since(const Message& message, double sent)
   const double arrival = sent + fate.delay + latency(message);
   if (arrival <= timeline_.now()) {
     if (fate.lost) return std::nullopt;
-    if (!links_.is_busy(message.from, message.to)) return arrival;
+    if (!channels_.is_busy(message.from, message.to)) return arrival;
     // It is waiting behind an earlier one.
     fate.delay += timeline_.now() - arrival;
   }
@@ -98,7 +95,7 @@ std::optional<double> Transport::send_since(const Message& message, double sent)
 void Transport::arrive_now(const Message& message, double sent) {
   Event event = arrival_of(message, sent);
   event.at = timeline_.now();
-  if (random_.chance(scenario_.production.faults.loss.gossip)) return lose(event);
+  if (random_.chance(production_.faults.loss.gossip)) return lose(event);
   timeline_.schedule(event);
 }
 
@@ -108,7 +105,7 @@ void Transport::on_departure(Event event) {
   // Anti-entropy compares digests, and moves the value only to a replica that lacks it.
   if (traits(message.kind).delay_kind == DelayKind::gossip &&
       !message.version.beats(store_.replica(message.to).version())) {
-    if (posts_) timeline_.post(event, event.at);
+    if (uses_mailboxes_) timeline_.post(event, event.at);
     event.at += latency(message);
     return timeline_.schedule(event);
   }
@@ -130,7 +127,7 @@ bool Transport::is_broken(const Message& message) const {
 
 void Transport::fail_flow(Event event) {
   event.at = timeline_.now();
-  if (event.place > 0) links_.abandon(event);
+  if (event.place > 0) channels_.abandon(event);
   lose(event);
 }
 
@@ -192,7 +189,7 @@ Transport::Fate Transport::draw_fate(const Message& message) {
   const DelayKind delay_kind = traits(message.kind).delay_kind;
   if (delay_kind == DelayKind::none) throw std::logic_error("an alarm was sent as a message");
   if (delay_kind == DelayKind::hop) return {0};
-  const Loss& loss = scenario_.production.faults.loss;
+  const Loss& loss = production_.faults.loss;
   const double chance_of_loss =
       delay_kind == DelayKind::gossip ? loss.gossip : loss.of(static_cast<DelayName>(delay_kind));
   Random& random = random_for(message);
@@ -204,9 +201,9 @@ Transport::Fate Transport::draw_fate(const Message& message) {
 }
 
 [[gnu::always_inline]] inline Transport::Fate Transport::fate_of(const Message& message) {
-  if (shared_.empty() || (message.kind != Kind::read && message.kind != Kind::response)) return draw_fate(message);
+  if (read_fates_.empty() || (message.kind != Kind::read && message.kind != Kind::response)) return draw_fate(message);
   if (store_.coordinator().operation(message.operation).is_retry()) return draw_fate(message);
-  Fate& fate = shared_[2 * message.replica + (message.kind == Kind::read ? 0 : 1)];
+  Fate& fate = read_fates_[2 * message.replica + (message.kind == Kind::read ? 0 : 1)];
   if (fate.delay < 0) fate = draw_fate(message);
   return fate;
 }
@@ -237,9 +234,9 @@ void Transport::launch(const Message& message, double sent, const Fate& fate) {
   if (lost) return lose(event);
   if (is_flow) event.type = Event::Type::departure;
   // Gossip that left before its sender woke is too late to be put in a mailbox.
-  if (posts_ && !is_flow && (route != nullptr || !scenario_.network) && sent + fate.delay >= timeline_.now())
+  if (uses_mailboxes_ && !is_flow && (route != nullptr || !scenario_.network) && sent + fate.delay >= timeline_.now())
     timeline_.post(event, sent + fate.delay);
-  if (scenario_.ordered_links) links_.enter(event);
+  if (scenario_.ordered_links) channels_.enter(event);
   timeline_.schedule(event);
 }
 

@@ -7,17 +7,16 @@
 #include "sim/cluster/network/fault_injector.hpp"
 #include "sim/cluster/network/fifo_channels.hpp"
 #include "sim/cluster/network/recorder.hpp"
-#include "sim/cluster/simgrid/timeline.hpp"
 #include "sim/model/tally.hpp"
 #include "sim/protocol/store.hpp"
 
 namespace quorumsim::cluster {
 
 /// Carries a message from its sender to its receiver: its drawn delay, its route, its flow, or its loss.
-class Transport {
+class Transport : Component {
  public:
-  Transport(const Scenario& scenario, const protocol::Store& store, const FaultInjector& faults,
-            const Profiles& profiles, Timeline& timeline, Random& random);
+  Transport(const Component& shared, const protocol::Store& store, const FaultInjector& faults,
+            const Profiles& profiles);
 
   /// With `share_reads`, every read of the run has the same delays and losses, at its first try. The recorder may be
   /// null.
@@ -50,7 +49,7 @@ class Transport {
   void apply_later(const Message& write);
 
   /// False if a FIFO channel holds the message back, to arrive again later.
-  bool has_turn(const Event& event) { return event.place == 0 || links_.arrive(event); }
+  bool has_turn(const Event& event) { return event.place == 0 || channels_.arrive(event); }
 
   /// Each message ends in note_arrival() or lose().
   void note_arrival(const Event& event) { note_end(event, /*is_lost=*/false); }
@@ -100,23 +99,19 @@ class Transport {
   /// Null if the message crosses no network.
   const Route* route_of(const Message& message) const;
 
-  const Scenario& scenario_;
-  protocol::Roster roster_;
   const protocol::Store& store_;
   const FaultInjector& faults_;
   const Profiles& profiles_;
-  Timeline& timeline_;
-  Random& random_;
   Recorder* recorder_ = nullptr;
   bool conditions_matter_;
   /// Whether a message without a size is a communication between actors. The models of TCP are only for flows, and
   /// would multiply its latency.
-  bool posts_;
+  bool uses_mailboxes_;
   /// By the operation's id.
   std::vector<Conditions> conditions_;
-  FifoChannels links_;
+  FifoChannels channels_;
   /// Each replica's read and response, drawn when first needed. Empty if reads do not share them.
-  std::vector<Fate> shared_;
+  std::vector<Fate> read_fates_;
 
   /// With common random numbers, these are how many messages of each kind each replica has had, and the last one's.
   std::vector<std::array<std::uint64_t, 6>> drawn_;

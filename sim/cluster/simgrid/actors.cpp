@@ -155,7 +155,7 @@ void Actors::release(std::uint32_t posting) {
 
 /// Nobody can tell when a flow or some work will end, so another actor on the same host waits for it.
 template <class Start>
-void Actors::beside(Node node, const char* what, const Event& event, double fastest, Start start) {
+void Actors::await_in_helper(Node node, const char* what, const Event& event, double fastest, Start start) {
   const auto entry = under_way_.insert(under_way_.end(), {nullptr, fastest, event});
   spawn(name_of(node) + what, hosts_.of(node), helper_stack_kib,
         [this, entry, start, began = s4u::Engine::get_clock()] {
@@ -176,12 +176,12 @@ void Actors::beside(Node node, const char* what, const Event& event, double fast
 void Actors::start_flow(const Event& event, std::size_t /*from*/, std::size_t /*to*/) {
   const std::uint32_t posting = keep_until(event.message, never);
   send(posting, static_cast<std::uint64_t>(std::ceil(scenario_.value_size / static_cast<double>(scenario_.k))));
-  beside(receiver_of(event.message), " receiving", event, hosts_.max_bytes_per_second(),
-         [this, posting](auto wait_for) {
-           Message* received = nullptr;
-           wait_for(pending_[posting].mailbox->get_async(&received));
-           release(posting);
-         });
+  await_in_helper(receiver_of(event.message), " receiving", event, hosts_.max_bytes_per_second(),
+                  [this, posting](auto wait_for) {
+                    Message* received = nullptr;
+                    wait_for(pending_[posting].mailbox->get_async(&received));
+                    release(posting);
+                  });
 }
 
 std::vector<Event> Actors::cancel_flows(const MessageTest& is_broken) {
@@ -200,8 +200,8 @@ std::vector<Event> Actors::cancel_flows(const MessageTest& is_broken) {
 
 void Actors::start_work(const Event& event, double flops) {
   const Node node = receiver_of(event.message);
-  beside(node, " working", event, hosts_.max_flops_per_second(node),
-         [flops](auto wait_for) { wait_for(s4u::this_actor::exec_async(flops)); });
+  await_in_helper(node, " working", event, hosts_.max_flops_per_second(node),
+                  [flops](auto wait_for) { wait_for(s4u::this_actor::exec_async(flops)); });
 }
 
 /// Lets time pass until the next step, and says whose it is. When the run is over, it is the experiment's.
@@ -222,11 +222,7 @@ Node Actors::whose_turn(Node self) {
 }
 
 void Actors::add(const Event& event) {
-  if (agenda_.size() >= Timeline::max_messages) {
-    Census census;
-    for (const Event& waiting : agenda_) census.add(waiting);
-    timeline_->refuse_backlog(census);
-  }
+  timeline_->require_room_among(agenda_, std::identity());
   agenda_.push_back(event);
   std::ranges::push_heap(agenda_, is_later);
 }

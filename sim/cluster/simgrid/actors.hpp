@@ -64,7 +64,7 @@ class Actors final : public Stage {
   Message receive(std::uint32_t posting);
   void release(std::uint32_t posting);
   template <class Start>
-  void beside(Node node, const char* what, const Event& event, double fastest, Start start);
+  void await_in_helper(Node node, const char* what, const Event& event, double fastest, Start start);
 
   Node whose_turn(Node self);
   double next_event_time() const;

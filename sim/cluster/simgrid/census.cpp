@@ -7,8 +7,8 @@
 namespace quorumsim::cluster {
 
 Census::Mechanism Census::mechanism_of(const Event& event) {
-  if (event.rank == Rank::disruption && event.type != Event::Type::profile) return faults;
   if (event.type == Event::Type::profile) return profiles;
+  if (event.rank == Rank::disruption) return faults;
   if (event.type == Event::Type::round || event.type == Event::Type::straggler) return anti_entropy;
   if (event.type == Event::Type::scheduled_repair) return repair;
   if (!event.has_message()) return operations;
@@ -16,8 +16,6 @@ Census::Mechanism Census::mechanism_of(const Event& event) {
   if (kind == Kind::hint || kind == Kind::hint_ack || kind == Kind::replay) return hints;
   return traits(kind).delay_kind == DelayKind::gossip ? anti_entropy : operations;
 }
-
-void Census::add(const Event& event) { ++counts_[mechanism_of(event)]; }
 
 std::string Census::blame(const Scenario& scenario) const {
   const Production& production = scenario.production;

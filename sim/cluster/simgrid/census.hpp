@@ -12,7 +12,7 @@ namespace quorumsim::cluster {
 /// Counts events by the mechanism that made them, so that a run that has too many can name the key to change.
 class Census {
  public:
-  void add(const Event& event);
+  void add(const Event& event) { ++counts_[mechanism_of(event)]; }
   /// Returns the end of an error message, such as "most of them hints. Lengthen hinted_handoff.replay_interval".
   std::string blame(const Scenario& scenario) const;
 

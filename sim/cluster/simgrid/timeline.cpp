@@ -6,7 +6,6 @@
 #include <cmath>
 
 #include "sim/cluster/simgrid/s4u.hpp"
-#include "sim/support/error.hpp"
 #include "sim/support/invariant.hpp"
 
 namespace quorumsim::cluster {
@@ -148,10 +147,6 @@ void Timeline::require_room(std::size_t messages, const Event& latest) const {
   census.add(latest);
   throw LimitError("more than 2,000,000 messages were waiting for a pause or an ordered link, " +
                    census.blame(scenario_));
-}
-
-void Timeline::refuse_backlog(const Census& census) const {
-  throw LimitError("more than 2,000,000 messages were on their way at once, " + census.blame(scenario_));
 }
 
 bool Timeline::needs_new_clock() const {

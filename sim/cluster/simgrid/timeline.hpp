@@ -7,6 +7,7 @@
 #include "sim/cluster/simgrid/census.hpp"
 #include "sim/cluster/simgrid/stage.hpp"
 #include "sim/model/scenario.hpp"
+#include "sim/support/error.hpp"
 
 namespace quorumsim::cluster {
 
@@ -19,9 +20,6 @@ namespace quorumsim::cluster {
 /// sorts them by the rules for ties.
 class Timeline {
  public:
-  /// A run is given up if it has this many messages waiting at once.
-  static constexpr std::size_t max_messages = 2'000'000;
-
   Timeline(Stage& stage, const Scenario& scenario);
 
   /// Starts a run at time 0.
@@ -78,10 +76,18 @@ class Timeline {
   double clock_time() const;
   /// Schedules an event whose flow or work began at the event's time, and has taken so long.
   void on_end(Event event, double seconds);
-  /// Throws LimitError for a stage that holds `max_messages` events, of which this is the census.
-  [[noreturn]] void refuse_backlog(const Census& census) const;
+  /// Throws LimitError if a stage that holds these items, each with an event, has no room for another.
+  void require_room_among(const auto& items, auto event_of) const {
+    if (items.size() < max_messages) return;
+    Census census;
+    for (const auto& item : items) census.add(std::invoke(event_of, item));
+    throw LimitError("more than 2,000,000 messages were on their way at once, " + census.blame(scenario_));
+  }
 
  private:
+  /// A run is given up if it has this many messages waiting at once.
+  static constexpr std::size_t max_messages = 2'000'000;
+
   void place(const Event& event);
   void count_shared(const Event& event, const char* overload);
   void wind_down(const Event& event);

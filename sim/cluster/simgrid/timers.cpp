@@ -90,11 +90,7 @@ void Timers::drop_events() {
     slots_[slot].event = event;
     return slot;
   }
-  if (slots_.size() >= Timeline::max_messages) {
-    Census census;
-    for (const Slot& slot : slots_) census.add(slot.event);
-    timeline_->refuse_backlog(census);
-  }
+  timeline_->require_room_among(slots_, &Slot::event);
   slots_.push_back({event});
   return static_cast<std::uint32_t>(slots_.size() - 1);
 }

@@ -8,16 +8,17 @@
 
 #include <algorithm>
 #include <array>
+#include <boost/algorithm/string/replace.hpp>
 #include <cerrno>
 #include <charconv>
 #include <csignal>
 #include <cstdlib>
 #include <cstring>
 #include <map>
-#include <memory>
 
 #include "sim/cluster/simgrid/s4u.hpp"
 #include "sim/support/bytes.hpp"
+#include "sim/support/gauge.hpp"
 #include "sim/support/process.hpp"
 
 namespace quorumsim::cluster {
@@ -52,13 +53,6 @@ class TemporaryFile {
  private:
   std::string path_;
 };
-
-/// How many routes the child has begun, in memory that the parent can still read when the child has aborted.
-std::shared_ptr<std::size_t> shared_counter() {
-  void* memory = mmap(nullptr, sizeof(std::size_t), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-  if (memory == MAP_FAILED) throw std::bad_alloc();
-  return {static_cast<std::size_t*>(memory), [](std::size_t* counter) { munmap(counter, sizeof *counter); }};
-}
 
 void die_after(int seconds) {
   const itimerval timer{{0, 0}, {seconds, 0}};
@@ -96,7 +90,7 @@ const s4u::Engine& load(const std::string& path) {
 }
 
 std::string route_in_child(const std::string& path, const std::vector<std::string>& hosts, const Pairs& pairs,
-                           std::size_t& begun) {
+                           const Gauge& routes_begun) {
   const s4u::Engine& engine = load(path);
   const auto host = [&](std::size_t index) {
     const s4u::Host* found = engine.host_by_name_or_null(hosts[index]);
@@ -106,7 +100,7 @@ std::string route_in_child(const std::string& path, const std::vector<std::strin
   ByteWriter reply;
   std::map<const s4u::Link*, std::size_t> numbers;
   for (const auto& [from, to] : pairs) {
-    ++begun;
+    routes_begun.set(routes_begun.get() + 1);
     die_after(seconds_to_route);
     std::vector<s4u::Link*> links;
     double latency = 0;
@@ -183,16 +177,11 @@ XmlFault fault_of(std::string message, const std::string& path) {
   take_line("Parse error at " + path + ":", ':');
   take_line(path + ":", ':');
   take_line("(XML input line ", ')');
-  const auto reword = [&](const std::string& theirs, std::string_view ours) {
-    for (std::size_t at = 0; (at = message.find(theirs, at)) != std::string::npos; at += ours.size()) {
-      message.replace(at, theirs.size(), ours);
-    }
-  };
-  reword("Invalid XML :", "broken XML:");
-  reword("does name a node", "names no host or router");
-  reword("There can't be route in an Empty zone", "the zone has routing None");
-  reword(path, "the file");
-  std::replace(message.begin(), message.end(), '\n', ' ');
+  boost::replace_all(message, "Invalid XML :", "broken XML:");
+  boost::replace_all(message, "does name a node", "names no host or router");
+  boost::replace_all(message, "There can't be route in an Empty zone", "the zone has routing None");
+  boost::replace_all(message, path, "the file");
+  boost::replace_all(message, "\n", " ");
   message.erase(std::unique(message.begin(), message.end(), [](char a, char b) { return a == ' ' && b == ' '; }),
                 message.end());
   message.erase(0, message.find_first_not_of(' '));
@@ -206,17 +195,19 @@ XmlFault fault_of(std::string message, const std::string& path) {
 
 XmlRoutes route_xml_platform(std::string_view xml, const std::vector<std::string>& hosts, const Pairs& pairs) {
   const TemporaryFile file(xml);
-  const std::shared_ptr<std::size_t> begun = shared_counter();
+  // This count can still be read after the child has aborted.
+  const Gauge routes_begun;
   // Under a tighter cap of the user's own, running out is no fault of the platform.
   const bool is_capped = memory_cap().value_or(max_bytes) < max_bytes;
   std::string cause;
   try {
     return decode(run_in_child([&] {
       try {
-        return route_in_child(file.path(), hosts, pairs, *begun);
+        return route_in_child(file.path(), hosts, pairs, routes_begun);
       } catch (const std::bad_alloc&) {
         if (is_capped) throw;
-        throw InputError(*begun > 0 ? "SimGrid searched without finding one" : "SimGrid ran out of memory loading it");
+        throw InputError(routes_begun.get() > 0 ? "SimGrid searched without finding one"
+                                                : "SimGrid ran out of memory loading it");
       } catch (const std::exception& error) {
         throw InputError(error.what());
       }
@@ -225,12 +216,12 @@ XmlRoutes route_xml_platform(std::string_view xml, const std::vector<std::string
     for (const char* sign : {"memory", "Memory", "bad_alloc"}) {
       if (is_capped && death.output().find(sign) != std::string::npos) throw std::bad_alloc();
     }
-    cause = cause_of(death, *begun > 0);
+    cause = cause_of(death, routes_begun.get() > 0);
   } catch (const InputError& refusal) {
     cause = refusal.what();
   }
   XmlFault fault = fault_of(cause, file.path());
-  if (*begun > 0) fault.pair = *begun - 1;
+  if (routes_begun.get() > 0) fault.pair = static_cast<std::size_t>(routes_begun.get()) - 1;
   throw XmlFault(fault);
 }
 

@@ -8,13 +8,8 @@
 #include <cstring>
 #include <fstream>
 #include <iterator>
-#include <memory>
 
-#include "sim/cluster/experiment/replication.hpp"
-#include "sim/cluster/experiment/spreading.hpp"
-#include "sim/cluster/experiment/trial.hpp"
-#include "sim/cluster/simgrid/actors.hpp"
-#include "sim/cluster/simgrid/timers.hpp"
+#include "sim/cluster/experiment/experiments.hpp"
 #include "sim/support/bytes.hpp"
 #include "sim/support/invariant.hpp"
 #include "sim/support/process.hpp"
@@ -77,14 +72,10 @@ bool has_stale_read(const Tally& tally) {
 /// Makes the job's runs until it is over, or needs a new process.
 void run_here(Stage& stage, const Scenario& scenario, Goal goal, Progress& progress) try {
   World world(stage, scenario, progress.job.speculation_delay);
-  std::unique_ptr<Experiment> experiment;
-  if (scenario.production.workload) {
-    experiment = std::make_unique<Replication>(scenario, world, progress.job);
-  } else {
-    experiment = std::make_unique<Trial>(scenario, world);
-  }
+  const auto experiment =
+      scenario.production.workload ? make_replication(scenario, world, progress.job) : make_trial(scenario, world);
   // The run that follows the spreading comes after those that read, and is never traced.
-  Spreading spreading(scenario, world);
+  const auto spreading = make_spreading(scenario, world);
   const std::size_t reading_parts = runs_per_trial(scenario);
   const std::size_t parts = reading_parts + (goal == Goal::tally && follows_spreading(scenario) ? 1 : 0);
   // SimGrid's clock rounds the end of each flow and of any work. So that the rounding does not depend on how the trials
@@ -98,8 +89,8 @@ void run_here(Stage& stage, const Scenario& scenario, Goal goal, Progress& progr
       experiment->run(progress.trial, progress.part, progress.tally, &recorder);
       progress.traces.push_back(recorder.trace());
     } else {
-      (progress.part < reading_parts ? *experiment : spreading)
-          .run(progress.trial, progress.part, progress.tally, nullptr);
+      Experiment& next = progress.part < reading_parts ? *experiment : *spreading;
+      next.run(progress.trial, progress.part, progress.tally, nullptr);
     }
     progress.stopped_early = goal == Goal::trace_one || (goal == Goal::stop_at_stale && has_stale_read(progress.tally));
     if (progress.stopped_early) return;
@@ -114,13 +105,6 @@ void run_here(Stage& stage, const Scenario& scenario, Goal goal, Progress& progr
                         std::to_string(scenario.seed) + ": " + broken.what());
 }
 
-/// Likewise, in a process that has no SimGrid yet. The actors end with these runs, so it can make no more.
-void run_with_actors(const Scenario& scenario, Goal goal, Progress& progress, const std::string& paje_path = "") {
-  // The engine points into it until the process ends.
-  auto& actors = *new Actors(scenario, paje_path);
-  actors.run_actors([&] { run_here(actors, scenario, goal, progress); });
-}
-
 /// Finishes a job, and those that `next` then gives, in as few child processes as will do. Returns the last.
 Progress drive(const ScenarioOf& scenario_of, Goal goal, Progress progress, const NextJob& next) {
   const auto scenario = [&]() -> const Scenario& { return scenario_of(progress.job.point); };
@@ -131,13 +115,15 @@ Progress drive(const ScenarioOf& scenario_of, Goal goal, Progress progress, cons
   };
   const auto in_child = [&] {
     if (scenario().simgrid.actors) {
-      run_with_actors(scenario(), goal, progress);
+      // The actors point into the scenario, so the next job is taken only after they have ended.
+      run_on_actors(scenario(), "", [&](Stage& actors) { run_here(actors, scenario(), goal, progress); });
       take_next_job();
     } else {
-      Timers timers(scenario());
-      do {
-        run_here(timers, scenario(), goal, progress);
-      } while (take_next_job() && timers.suits(scenario()) && !timers.is_coarse());
+      run_on_timers(scenario(), [&](Stage& timers) {
+        do {
+          run_here(timers, scenario(), goal, progress);
+        } while (take_next_job() && timers.suits(scenario()) && !timers.is_coarse());
+      });
     }
     ByteWriter writer;
     pass_progress(writer, progress);
@@ -228,7 +214,7 @@ PajeTrace paje_trace(Scenario scenario, std::uint64_t count) {
     const Descriptor file(memfd_create("paje", 0));
     if (file.get() < 0) throw RunError(std::string("cannot hold SimGrid's trace: ") + std::strerror(errno));
     const std::string path = "/proc/self/fd/" + std::to_string(file.get());
-    run_with_actors(scenario, Goal::trace_each, progress, path);
+    run_on_actors(scenario, path, [&](Stage& actors) { run_here(actors, scenario, Goal::trace_each, progress); });
     std::ifstream written(path, std::ios::binary);
     std::string text(std::istreambuf_iterator<char>(written), {});
     // A limit on file sizes applies in memory too. If one has cut the trace short, one more byte does not fit either.

@@ -1,9 +1,12 @@
-#include "sim/cluster/experiment/replication.hpp"
-
 #include <algorithm>
+#include <cstdint>
 #include <string>
 #include <utility>
+#include <vector>
 
+#include "sim/cluster/experiment/commit_log.hpp"
+#include "sim/cluster/experiment/experiments.hpp"
+#include "sim/cluster/experiment/history.hpp"
 #include "sim/support/invariant.hpp"
 
 namespace quorumsim::cluster {
@@ -15,281 +18,359 @@ enum WorkloadCue : std::uint32_t { write_cue, read_cue, opening_cue, closing_cue
 constexpr std::uint64_t traced_operations = 100;
 constexpr std::uint64_t operations_between_reports = 64;
 
-}  // namespace
+/// One replication of a workload: writes and Poisson reads, of which those that start after the warm-up are measured.
+class Replication final : public Experiment {
+ public:
+  Replication(const Scenario& scenario, World& world, const Job& job)
+      : scenario_(scenario),
+        workload_(*scenario.production.workload),
+        world_(world),
+        job_(job),
+        loses_data_(scenario.production.loses_data()) {}
 
-Replication::Replication(const Scenario& scenario, World& world, const Job& job)
-    : scenario_(scenario),
-      workload_(*scenario.production.workload),
-      world_(world),
-      position_(job.position),
-      history_folder_(job.history_folder),
-      loses_data_(scenario.production.loses_data()) {}
+  void run(std::uint64_t trial, std::size_t /*part*/, Tally& tally, Recorder* recorder) override {
+    tally_ = &tally;
+    trial_ = trial;
+    log_ = CommitLog();
+    highest_stamp_ = -never;
+    sessions_.assign((scenario_.network ? scenario_.network->hosts.size() : 1) * workload_.sessions, Session());
+    const auto before = tally.fractions;
+    started_ = unfinished_ = 0;
+    closed_ = false;
+    durations_ = {};
+    duration_sums_ = {};
+    versions_behind_.clear();
+    starts_.clear();
+    lone_writer_.reset();
+    if (job_.history_folder != nullptr) history_.emplace(job_.history_folder, trial);
+    open_windows();
 
-void Replication::run(std::uint64_t trial, std::size_t /*part*/, Tally& tally, Recorder* recorder) {
-  tally_ = &tally;
-  trial_ = trial;
-  log_ = CommitLog();
-  highest_stamp_ = -never;
-  sessions_.assign((scenario_.network ? scenario_.network->hosts.size() : 1) * workload_.sessions, Session());
-  const auto before = tally.fractions;
-  started_ = unfinished_ = 0;
-  closed_ = false;
-  durations_ = {};
-  duration_sums_ = {};
-  versions_behind_.clear();
-  starts_.clear();
-  lone_writer_.reset();
-  if (history_folder_ != nullptr) history_.emplace(history_folder_, trial);
-  open_windows();
+    if (recorder != nullptr) {
+      recorder->leave_out("all but the first " + std::to_string(traced_operations) +
+                          " operations of the workload, counted from the start of its warm-up" +
+                          (workload_.reads_from > 0 ? ", whose early part has no reads" : ""));
+    }
+    world_.reset(*this, Random(scenario_.random_key(), trial), false, recorder);
+    if (scenario_.recording) row_ = world_.random().below(scenario_.recording->rows());
+    arrivals_.clear();
+    for (const WorkloadCue cue : {write_cue, read_cue}) {
+      if (scenario_.common_random_numbers)
+        arrivals_.push_back(world_.random().branch(branch_name(Purpose::arrivals, cue)));
+    }
+    cue_next(write_cue, 0);
+    cue_next(read_cue, workload_.reads_from);
+    if (scenario_.measure.traffic || !tally.policy_metrics.empty()) world_.set_cue(opening_cue, workload_.warm_up);
+    world_.set_cue(closing_cue, workload_.warm_up + workload_.replication_duration);
+    world_.run();
 
-  if (recorder != nullptr) {
-    recorder->leave_out("all but the first " + std::to_string(traced_operations) +
-                        " operations of the workload, counted from the start of its warm-up" +
-                        (workload_.reads_from > 0 ? ", whose early part has no reads" : ""));
+    if (unfinished_ > 0 && recorder == nullptr) throw RunError("a workload ended before its operations did");
+    add_to_tally(before);
+    close_windows();
+    if (!history_) return;
+    for (const Start& start : starts_) {
+      if (start.unfinished) history_->add(*start.unfinished);
+    }
+    history_->close();
   }
-  world_.reset(*this, Random(scenario_.random_key(), trial), false, recorder);
-  if (scenario_.recording) row_ = world_.random().below(scenario_.recording->rows());
-  arrivals_.clear();
-  for (const WorkloadCue cue : {write_cue, read_cue}) {
-    if (scenario_.common_random_numbers)
-      arrivals_.push_back(world_.random().branch(branch_name(Purpose::arrivals, cue)));
-  }
-  cue_next(write_cue, 0);
-  cue_next(read_cue, workload_.reads_from);
-  if (scenario_.measure.traffic || !tally.policy_metrics.empty()) world_.set_cue(opening_cue, workload_.warm_up);
-  world_.set_cue(closing_cue, workload_.warm_up + workload_.replication_duration);
-  world_.run();
 
-  if (unfinished_ > 0 && recorder == nullptr) throw RunError("a workload ended before its operations did");
-  add_to_tally(before);
-  close_windows();
-  if (!history_) return;
-  for (const Start& start : starts_) {
-    if (start.unfinished) history_->add(*start.unfinished);
-  }
-  history_->close();
-}
-
-void Replication::add_to_tally(const metrics::Each<metrics::fractions, Fraction>& before) {
-  Tally& tally = *tally_;
-  ++tally.trials;
-  for (const metrics::Metric& metric : metrics::fractions) tally.fractions[metric].end_replication(before[metric]);
-  for (const metrics::Metric& metric : metrics::durations)
-    tally.add_replication(metric, trial_, durations_[metric], duration_sums_[metric]);
-
-  const std::uint64_t reads = tally.fractions["stale_fraction"].total - before["stale_fraction"].total;
-  tally.versions_behind.resize(std::max(tally.versions_behind.size(), versions_behind_.size()));
-  tally.versions_behind_spread.resize(tally.versions_behind.size());
-  for (std::size_t k = 0; k < versions_behind_.size(); ++k) {
-    Fraction& spread = tally.versions_behind_spread[k];
-    tally.versions_behind[k] += versions_behind_[k];
-    spread.hits += versions_behind_[k];
-    spread.hits_squared += versions_behind_[k] * versions_behind_[k];
-    spread.hits_times_total += versions_behind_[k] * reads;
-  }
-  if (!scenario_.common_random_numbers) return;
-  ReadCounts& paired = tally.paired_group(trial_)[0];
-  paired.completed += reads;
-  paired.stale += tally.fractions["stale_fraction"].hits - before["stale_fraction"].hits;
-}
-
-/// They are the halves of the measured time, or if that is short, the last two quarters of the whole run. After a
-/// scheduled fault the metrics are meant to change, so the windows end where the first begins.
-void Replication::open_windows() {
-  double end = workload_.warm_up + workload_.replication_duration;
-  scenario_.production.for_each_disruption([&](const Timing& timing, bool) {
-    if (!timing.uptime) end = std::min(end, workload_.warm_up + timing.at);
-  });
-  const double length = std::max((end - workload_.warm_up) / 2, end / 4);
-  early_ = {end - 2 * length, end - length};
-  late_ = {end - length, end};
-}
-
-void Replication::close_windows() {
-  const auto add = [](Trend& trend, Mean early, Mean late) {
-    if (early.count > 0 && late.count > 0) trend.add(early.sum / early.count, late.sum / late.count);
+ private:
+  /// One user of the store, whose reads should not go back on what it has written or read.
+  struct Session {
+    WriteId newest_written = 0;
+    WriteId newest_read = 0;
   };
-  for (const metrics::Metric& metric : metrics::fractions)
-    add(tally_->fraction_trends[metric], early_.fractions[metric], late_.fractions[metric]);
-  for (const metrics::Metric& metric : metrics::durations)
-    add(tally_->duration_trends[metric], early_.durations[metric], late_.durations[metric]);
-}
 
-void Replication::on_cue(std::uint32_t cue) {
-  if (cue == opening_cue) return world_.start_counting();
-  if (cue == closing_cue) {
-    if (scenario_.measure.traffic) tally_->add_traffic(world_.traffic_until_now(), workload_.replication_duration);
-    for (std::size_t i = 0; i < tally_->policy_metrics.size(); ++i)
-      world_.recorded()[i].add_to(tally_->policy_metrics[i], workload_.replication_duration);
-    closed_ = true;
-    if (unfinished_ == 0) world_.finish();
-    return;
-  }
-  // Writes that take no time would follow one another for ever, so they count toward the limit on events.
-  if (std::exchange(last_start_, world_.timeline().now()) != world_.timeline().now())
-    world_.timeline().restart_step_count();
-  start_operation(cue == write_cue);
-  if (cue == read_cue || !workload_.is_back_to_back) cue_next(cue, world_.timeline().now());
-  ++started_;
-  if (world_.recorder() != nullptr && started_ == traced_operations) world_.finish();
-  if (position_ != nullptr && started_ % operations_between_reports == 0) {
-    const double share = static_cast<double>(started_) / workload_.replication_operations();
-    position_->set(static_cast<double>(trial_) + std::min(share, 1.0));
-  }
-}
+  struct Mean {
+    double sum = 0;
+    double count = 0;
+  };
+  /// The metrics of the operations that begin in one stretch of time. Two of these show whether the run has settled.
+  struct Window {
+    double from = 0;
+    double until = 0;
+    metrics::Each<metrics::fractions, Mean> fractions;
+    metrics::Each<metrics::durations, Mean> durations;
+  };
 
-void Replication::cue_next(std::uint32_t cue, double after) {
-  Random& random = arrivals_.empty() ? world_.random() : arrivals_[cue];
-  const double rate = cue == write_cue ? workload_.write_rate : workload_.read_rate;
-  const double at = cue == write_cue && workload_.is_back_to_back ? after : after + random.exponential() / rate;
-  // The load goes on while the last measured operations finish. One may take almost for ever, so there is a limit.
-  if (at < 2 * (workload_.warm_up + workload_.replication_duration)) world_.set_cue(cue, at);
-}
+  /// What was so when an operation began.
+  struct Start {
+    bool measured = false;
+    /// Null if it is in neither.
+    Window* window = nullptr;
+    WriteId newest_committed = 0;
+    double highest_stamp = -never;
+    Session session;
+    /// Of the recording.
+    std::size_t row = 0;
+    /// This is its row of the history, for as long as it is under way.
+    std::optional<HistoryWriter::Row> unfinished;
+  };
 
-/// As in a trial, a row is one write and the reads that follow it. If no part of a write is recorded, it is one read.
-Conditions Replication::next_conditions(bool is_write) {
-  Conditions conditions = Conditions::draw(scenario_, world_.random());
-  if (!scenario_.recording) return conditions;
-  const bool rows_are_writes = scenario_.is_recorded(DelayName::write) || scenario_.is_recorded(DelayName::ack);
-  if (is_write == rows_are_writes) row_ = (row_ + 1) % scenario_.recording->rows();
-  conditions.row = row_;
-  return conditions;
-}
-
-void Replication::start_operation(bool is_write) {
-  Random& random = world_.random();
-  const protocol::Roster& roster = world_.roster();
-  Client client = is_write ? roster.pick_writer(random) : roster.pick_reader(random);
-  std::size_t session =
-      roster.location(scenario_, roster.node_of(client)).host * workload_.sessions + random.below(workload_.sessions);
-  if (is_write && workload_.is_back_to_back)
-    std::tie(client, session) = lone_writer_.emplace(lone_writer_.value_or(std::pair(client, session)));
-  if (log_.needs_trimming()) trim_log();
-
-  const Conditions conditions = next_conditions(is_write);
-  const double now = world_.timeline().now();
-  const std::optional<WriteId> version = is_write ? std::optional(log_.begin_write(now)) : std::nullopt;
-  if (version && workload_.cancel_superseded) world_.supersede_writes_before(*version);
-  const std::uint32_t id = version ? world_.start_write(client, *version, session, conditions)
-                                   : world_.start_read(client, session, conditions, random);
-  if (id >= starts_.size()) starts_.resize(id + 1);
-  Window* window = now < early_.from || now >= late_.until ? nullptr : now < early_.until ? &early_ : &late_;
-  starts_[id] = {
-      now >= workload_.warm_up && !closed_, window, log_.newest_committed(), highest_stamp_, sessions_[session], row_};
-  if (starts_[id].measured) ++unfinished_;
-  if (history_)
-    starts_[id].unfinished = {session, is_write, now, std::nullopt, version, "unfinished", starts_[id].measured};
-}
-
-void Replication::on_retry(std::uint32_t old_id, std::uint32_t new_id) {
-  if (new_id >= starts_.size()) starts_.resize(new_id + 1);
-  starts_[new_id] = starts_[old_id];
-  starts_[old_id].unfinished.reset();
-}
-
-void Replication::add_to_history(const Operation& operation, Start& start) {
-  HistoryWriter::Row row = *std::exchange(start.unfinished, std::nullopt);
-  const bool failed = operation.state == Operation::State::failed;
-  row.end = world_.timeline().now();
-  row.outcome = failed ? "failed" : "ok";
-  if (!operation.is_write && !failed && !operation.is_undecodable) row.version = operation.version.id;
-  history_->add(row);
-}
-
-void Replication::on_finish(const Operation& operation) {
-  Start& start = starts_[operation.id];
-  const double now = world_.timeline().now();
-  if (history_) add_to_history(operation, start);
-  // A write that is refused at once must not be made again at the same instant.
-  const double pause = operation.state == Operation::State::failed ? 1 / workload_.write_rate : 0;
-  if (operation.is_write && workload_.is_back_to_back) cue_next(write_cue, std::max(now, operation.began + pause));
-  if (operation.state == Operation::State::succeeded) {
-    Session& session = sessions_[operation.tag];
-    WriteId& newest = operation.is_write ? session.newest_written : session.newest_read;
-    newest = std::max(newest, operation.version.id);
-    if (operation.is_write) {
-      log_.commit(operation.version.id, now);
-      highest_stamp_ = std::max(highest_stamp_, operation.version.stamp);
+  void on_cue(std::uint32_t cue) override {
+    if (cue == opening_cue) return world_.start_counting();
+    if (cue == closing_cue) {
+      if (scenario_.measure.traffic) tally_->add_traffic(world_.traffic_until_now(), workload_.replication_duration);
+      for (std::size_t i = 0; i < tally_->policy_metrics.size(); ++i)
+        world_.recorded()[i].add_to(tally_->policy_metrics[i], workload_.replication_duration);
+      closed_ = true;
+      if (unfinished_ == 0) world_.finish();
+      return;
+    }
+    // Writes that take no time would follow one another for ever, so they count toward the limit on events.
+    if (std::exchange(last_start_, world_.timeline().now()) != world_.timeline().now())
+      world_.timeline().restart_step_count();
+    start_operation(cue == write_cue);
+    if (cue == read_cue || !workload_.is_back_to_back) cue_next(cue, world_.timeline().now());
+    ++started_;
+    if (world_.recorder() != nullptr && started_ == traced_operations) world_.finish();
+    if (job_.position != nullptr && started_ % operations_between_reports == 0) {
+      const double share = static_cast<double>(started_) / workload_.replication_operations();
+      job_.position->set(static_cast<double>(trial_) + std::min(share, 1.0));
     }
   }
-  const bool stale = operation.is_undecodable || operation.version.id < start.newest_committed;
-  if (world_.recorder() != nullptr) world_.recorder()->on_finish(operation, operation.began, now, 0, stale);
-  if (!start.measured && start.window == nullptr) return;
 
-  if (operation.is_write) {
-    count_write(operation, start);
-  } else {
-    count_read(operation, start);
+  void on_finish(const Operation& operation) override {
+    Start& start = starts_[operation.id];
+    const double now = world_.timeline().now();
+    if (history_) add_to_history(operation, start);
+    // A write that is refused at once must not be made again at the same instant.
+    const double pause = operation.state == Operation::State::failed ? 1 / workload_.write_rate : 0;
+    if (operation.is_write && workload_.is_back_to_back) cue_next(write_cue, std::max(now, operation.began + pause));
+    if (operation.state == Operation::State::succeeded) {
+      Session& session = sessions_[operation.tag];
+      WriteId& newest = operation.is_write ? session.newest_written : session.newest_read;
+      newest = std::max(newest, operation.version.id);
+      if (operation.is_write) {
+        log_.commit(operation.version.id, now);
+        highest_stamp_ = std::max(highest_stamp_, operation.version.stamp);
+      }
+    }
+    const bool stale = operation.is_undecodable || operation.version.id < start.newest_committed;
+    if (world_.recorder() != nullptr) world_.recorder()->on_finish(operation, operation.began, now, 0, stale);
+    if (!start.measured && start.window == nullptr) return;
+
+    if (operation.is_write) {
+      count_write(operation, start);
+    } else {
+      count_read(operation, start);
+    }
+    if (start.measured && --unfinished_ == 0 && closed_) world_.finish();
   }
-  if (start.measured && --unfinished_ == 0 && closed_) world_.finish();
-}
 
-void Replication::count(metrics::Id<metrics::fractions> metric, bool hit, const Start& start) {
-  if (start.measured) tally_->fractions[metric].add(hit);
-  if (start.window == nullptr) return;
-  start.window->fractions[metric].sum += hit ? 1 : 0;
-  ++start.window->fractions[metric].count;
-}
-
-void Replication::time(metrics::Id<metrics::durations> metric, double duration, const Start& start) {
-  if (start.measured) {
-    durations_[metric].add(duration);
-    duration_sums_[metric] += std::max(duration, 0.0);
+  void on_retry(std::uint32_t old_id, std::uint32_t new_id) override {
+    if (new_id >= starts_.size()) starts_.resize(new_id + 1);
+    starts_[new_id] = starts_[old_id];
+    starts_[old_id].unfinished.reset();
   }
-  if (start.window == nullptr) return;
-  start.window->durations[metric].sum += std::max(duration, 0.0);
-  ++start.window->durations[metric].count;
-}
 
-void Replication::count_write(const Operation& write, const Start& start) {
-  const bool failed = write.state == Operation::State::failed;
-  count("failed_writes", failed, start);
-  if (scenario_.production.retries.any()) count("retried_writes", write.is_retry(), start);
-  if (failed) return;
-  count("lost_writes", write.version.stamp < start.highest_stamp, start);
-  if (scenario_.measure.latency) time("write_latency", world_.latency_of(write), start);
-}
-
-void Replication::count_read(const Operation& read, const Start& start) {
-  count("failed_reads", read.state == Operation::State::failed, start);
-  if (scenario_.production.retries.any()) count("retried_reads", read.is_retry(), start);
-  if (read.state == Operation::State::failed) return;
-  if (scenario_.measure.latency) time("read_latency", world_.latency_of(read), start);
-  // An undecodable read returns nothing, so it cannot take a session back in time.
-  const auto is_older_than = [&](WriteId id) { return !read.is_undecodable && read.version.id < id; };
-  // Where reads begin late in the warm-up, this metric is meant to rise until it ends.
-  if (start.measured || workload_.reads_from == 0)
-    count("monotonic_read_violations", is_older_than(start.session.newest_read), start);
-  count("read_your_writes_violations", is_older_than(start.session.newest_written), start);
-
-  // A replica that has lost its data holds write 0 again. How far behind that is says only how long the run has been.
-  const bool is_empty = loses_data_ && !read.is_undecodable && read.version.id == 0 && start.newest_committed > 0;
-  const bool has_value = !is_empty && !read.is_undecodable;
-  const std::size_t behind =
-      has_value ? log_.versions_behind(read.version.id, start.newest_committed, read.began) : CommitLog::max_behind;
-  QUORUMSIM_INVARIANT(behind == 0 || !scenario_.quorums_overlap(), "a read is fresh if the quorums overlap");
-  count("stale_fraction", behind > 0, start);
-  if (loses_data_) count("empty_reads", is_empty, start);
-  if (scenario_.k > 1) count("undecodable_reads", read.is_undecodable, start);
-  if (behind > 0 && has_value) time("age", read.began - log_.superseded_at(read.version.id), start);
-  if (has_value) {
-    // A stamp is the true time of its write, unless clocks are wrong.
-    const bool by_stamp = read.version.id > 0 && !scenario_.production.clocks.differ();
-    time("age_of_information",
-         world_.timeline().now() - (by_stamp ? read.version.stamp : log_.began_at(read.version.id)), start);
+  /// As in a trial, a row is one write and the reads that follow it. If no part of a write is recorded, it is one read.
+  Conditions next_conditions(bool is_write) {
+    Conditions conditions = Conditions::draw(scenario_, world_.random());
+    if (!scenario_.recording) return conditions;
+    const bool rows_are_writes = scenario_.is_recorded(DelayName::write) || scenario_.is_recorded(DelayName::ack);
+    if (is_write == rows_are_writes) row_ = (row_ + 1) % scenario_.recording->rows();
+    conditions.row = row_;
+    return conditions;
   }
-  if (!start.measured) return;
 
-  if (behind >= versions_behind_.size()) versions_behind_.resize(behind + 1);
-  ++versions_behind_[behind];
-  if (scenario_.recording)
-    tally_->stretches[scenario_.recording->stretch_of(start.row)].reads[0].add_completed(behind > 0);
-}
+  void start_operation(bool is_write) {
+    Random& random = world_.random();
+    const protocol::Roster& roster = world_.roster();
+    Client client = is_write ? roster.pick_writer(random) : roster.pick_reader(random);
+    std::size_t session =
+        roster.location(scenario_, roster.node_of(client)).host * workload_.sessions + random.below(workload_.sessions);
+    if (is_write && workload_.is_back_to_back)
+      std::tie(client, session) = lone_writer_.emplace(lone_writer_.value_or(std::pair(client, session)));
+    if (log_.needs_trimming()) trim_log();
 
-void Replication::trim_log() {
-  std::vector<WriteId> held(world_.roster().first_writer);
-  for (Node node = 0; node < held.size(); ++node) held[node] = world_.store().replica(node).version().id;
-  log_.trim(std::move(held));
+    const Conditions conditions = next_conditions(is_write);
+    const double now = world_.timeline().now();
+    const std::optional<WriteId> version = is_write ? std::optional(log_.begin_write(now)) : std::nullopt;
+    if (version && workload_.cancel_superseded) world_.supersede_writes_before(*version);
+    const std::uint32_t id = version ? world_.start_write(client, *version, session, conditions)
+                                     : world_.start_read(client, session, conditions, random);
+    if (id >= starts_.size()) starts_.resize(id + 1);
+    Window* window = now < early_.from || now >= late_.until ? nullptr : now < early_.until ? &early_ : &late_;
+    starts_[id] = {now >= workload_.warm_up && !closed_,
+                   window,
+                   log_.newest_committed(),
+                   highest_stamp_,
+                   sessions_[session],
+                   row_};
+    if (starts_[id].measured) ++unfinished_;
+    if (history_)
+      starts_[id].unfinished = {session, is_write, now, std::nullopt, version, "unfinished", starts_[id].measured};
+  }
+
+  void cue_next(std::uint32_t cue, double after) {
+    Random& random = arrivals_.empty() ? world_.random() : arrivals_[cue];
+    const double rate = cue == write_cue ? workload_.write_rate : workload_.read_rate;
+    const double at = cue == write_cue && workload_.is_back_to_back ? after : after + random.exponential() / rate;
+    // The load goes on while the last measured operations finish. One may take almost for ever, so there is a limit.
+    if (at < 2 * (workload_.warm_up + workload_.replication_duration)) world_.set_cue(cue, at);
+  }
+
+  /// They are the halves of the measured time, or if that is short, the last two quarters of the whole run. After a
+  /// scheduled fault the metrics are meant to change, so the windows end where the first begins.
+  void open_windows() {
+    double end = workload_.warm_up + workload_.replication_duration;
+    scenario_.production.for_each_disruption([&](const Timing& timing, bool) {
+      if (!timing.uptime) end = std::min(end, workload_.warm_up + timing.at);
+    });
+    const double length = std::max((end - workload_.warm_up) / 2, end / 4);
+    early_ = {end - 2 * length, end - length};
+    late_ = {end - length, end};
+  }
+
+  void close_windows() {
+    const auto add = [](Trend& trend, Mean early, Mean late) {
+      if (early.count > 0 && late.count > 0) trend.add(early.sum / early.count, late.sum / late.count);
+    };
+    for (const metrics::Metric& metric : metrics::fractions)
+      add(tally_->fraction_trends[metric], early_.fractions[metric], late_.fractions[metric]);
+    for (const metrics::Metric& metric : metrics::durations)
+      add(tally_->duration_trends[metric], early_.durations[metric], late_.durations[metric]);
+  }
+
+  void count(metrics::Id<metrics::fractions> metric, bool hit, const Start& start) {
+    if (start.measured) tally_->fractions[metric].add(hit);
+    if (start.window == nullptr) return;
+    start.window->fractions[metric].sum += hit ? 1 : 0;
+    ++start.window->fractions[metric].count;
+  }
+
+  void time(metrics::Id<metrics::durations> metric, double duration, const Start& start) {
+    if (start.measured) {
+      durations_[metric].add(duration);
+      duration_sums_[metric] += std::max(duration, 0.0);
+    }
+    if (start.window == nullptr) return;
+    start.window->durations[metric].sum += std::max(duration, 0.0);
+    ++start.window->durations[metric].count;
+  }
+
+  void count_write(const Operation& write, const Start& start) {
+    const bool failed = write.state == Operation::State::failed;
+    count("failed_writes", failed, start);
+    if (scenario_.production.retries.any()) count("retried_writes", write.is_retry(), start);
+    if (failed) return;
+    count("lost_writes", write.version.stamp < start.highest_stamp, start);
+    if (scenario_.measure.latency) time("write_latency", world_.latency_of(write), start);
+  }
+
+  void count_read(const Operation& read, const Start& start) {
+    count("failed_reads", read.state == Operation::State::failed, start);
+    if (scenario_.production.retries.any()) count("retried_reads", read.is_retry(), start);
+    if (read.state == Operation::State::failed) return;
+    if (scenario_.measure.latency) time("read_latency", world_.latency_of(read), start);
+    // An undecodable read returns nothing, so it cannot take a session back in time.
+    const auto is_older_than = [&](WriteId id) { return !read.is_undecodable && read.version.id < id; };
+    // Where reads begin late in the warm-up, this metric is meant to rise until it ends.
+    if (start.measured || workload_.reads_from == 0)
+      count("monotonic_read_violations", is_older_than(start.session.newest_read), start);
+    count("read_your_writes_violations", is_older_than(start.session.newest_written), start);
+
+    // A replica that has lost its data holds write 0 again. How far behind that is says only how long the run has been.
+    const bool is_empty = loses_data_ && !read.is_undecodable && read.version.id == 0 && start.newest_committed > 0;
+    const bool has_value = !is_empty && !read.is_undecodable;
+    const std::size_t behind =
+        has_value ? log_.versions_behind(read.version.id, start.newest_committed, read.began) : CommitLog::max_behind;
+    QUORUMSIM_INVARIANT(behind == 0 || !scenario_.quorums_overlap(), "a read is fresh if the quorums overlap");
+    count("stale_fraction", behind > 0, start);
+    if (loses_data_) count("empty_reads", is_empty, start);
+    if (scenario_.k > 1) count("undecodable_reads", read.is_undecodable, start);
+    if (behind > 0 && has_value) time("age", read.began - log_.superseded_at(read.version.id), start);
+    if (has_value) {
+      // A stamp is the true time of its write, unless clocks are wrong.
+      const bool by_stamp = read.version.id > 0 && !scenario_.production.clocks.differ();
+      time("age_of_information",
+           world_.timeline().now() - (by_stamp ? read.version.stamp : log_.began_at(read.version.id)), start);
+    }
+    if (!start.measured) return;
+
+    if (behind >= versions_behind_.size()) versions_behind_.resize(behind + 1);
+    ++versions_behind_[behind];
+    if (scenario_.recording)
+      tally_->stretches[scenario_.recording->stretch_of(start.row)].reads[0].add_completed(behind > 0);
+  }
+
+  void trim_log() {
+    std::vector<WriteId> held(world_.roster().first_writer);
+    for (Node node = 0; node < held.size(); ++node) held[node] = world_.store().replica(node).version().id;
+    log_.trim(std::move(held));
+  }
+
+  void add_to_history(const Operation& operation, Start& start) {
+    HistoryWriter::Row row = *std::exchange(start.unfinished, std::nullopt);
+    const bool failed = operation.state == Operation::State::failed;
+    row.end = world_.timeline().now();
+    row.outcome = failed ? "failed" : "ok";
+    if (!operation.is_write && !failed && !operation.is_undecodable) row.version = operation.version.id;
+    history_->add(row);
+  }
+
+  void add_to_tally(const metrics::Each<metrics::fractions, Fraction>& before) {
+    Tally& tally = *tally_;
+    ++tally.trials;
+    for (const metrics::Metric& metric : metrics::fractions) tally.fractions[metric].end_replication(before[metric]);
+    for (const metrics::Metric& metric : metrics::durations)
+      tally.add_replication(metric, trial_, durations_[metric], duration_sums_[metric]);
+
+    const std::uint64_t reads = tally.fractions["stale_fraction"].total - before["stale_fraction"].total;
+    tally.versions_behind.resize(std::max(tally.versions_behind.size(), versions_behind_.size()));
+    tally.versions_behind_spread.resize(tally.versions_behind.size());
+    for (std::size_t k = 0; k < versions_behind_.size(); ++k) {
+      Fraction& spread = tally.versions_behind_spread[k];
+      tally.versions_behind[k] += versions_behind_[k];
+      spread.hits += versions_behind_[k];
+      spread.hits_squared += versions_behind_[k] * versions_behind_[k];
+      spread.hits_times_total += versions_behind_[k] * reads;
+    }
+    if (!scenario_.common_random_numbers) return;
+    ReadCounts& paired = tally.paired_group(trial_)[0];
+    paired.completed += reads;
+    paired.stale += tally.fractions["stale_fraction"].hits - before["stale_fraction"].hits;
+  }
+
+  const Scenario& scenario_;
+  const Workload& workload_;
+  World& world_;
+  const Job& job_;
+  std::optional<HistoryWriter> history_;
+  std::uint64_t trial_ = 0;
+  bool loses_data_;
+
+  Tally* tally_ = nullptr;
+  CommitLog log_;
+  /// Of the writes that have committed.
+  double highest_stamp_ = -never;
+  /// These are this replication's own measurements.
+  metrics::Each<metrics::durations, Histogram> durations_;
+  metrics::Each<metrics::durations, double> duration_sums_{};
+  std::vector<std::uint64_t> versions_behind_;
+  /// With common random numbers, the arrivals of writes and those of reads each have a sequence of their own.
+  std::vector<Random> arrivals_;
+  /// This is the client and the session of a writer that writes back to back.
+  std::optional<std::pair<Client, std::size_t>> lone_writer_;
+  Window early_;
+  Window late_;
+  /// By client host, and then by number.
+  std::vector<Session> sessions_;
+  /// By the operation's id.
+  std::vector<Start> starts_;
+  /// The row of the recording that is in use.
+  std::size_t row_ = 0;
+  std::uint64_t started_ = 0;
+  double last_start_ = 0;
+  std::uint64_t unfinished_ = 0;
+  /// Whether the measured period is over. `unfinished_` counts its operations that are still under way.
+  bool closed_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Experiment> make_replication(const Scenario& scenario, World& world, const Job& job) {
+  return std::make_unique<Replication>(scenario, world, job);
 }
 
 }  // namespace quorumsim::cluster

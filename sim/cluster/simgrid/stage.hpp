@@ -35,6 +35,8 @@ class Stage {
   virtual std::vector<Event> cancel_flows(const MessageTest& is_broken) = 0;
   virtual std::size_t flows_and_work() const = 0;
 
+  /// Returns whether the stage can go on to run another scenario.
+  virtual bool suits(const Scenario& /*scenario*/) const { return false; }
   /// Returns whether SimGrid's clock has been seen to be too coarse for the events.
   virtual bool is_coarse() const { return false; }
 
@@ -48,5 +50,11 @@ class Stage {
  private:
   [[noreturn]] static void refuse() { throw std::logic_error("this scenario needs actors"); }
 };
+
+/// Each starts SimGrid with one kind of stage, and calls `experiment` with it. A process can call only one of them,
+/// once, and must then leave by _exit(). With a path, SimGrid writes its Paje trace there.
+void run_on_timers(const Scenario& scenario, const std::function<void(Stage&)>& experiment);
+void run_on_actors(const Scenario& scenario, const std::string& paje_path,
+                   const std::function<void(Stage&)>& experiment);
 
 }  // namespace quorumsim::cluster

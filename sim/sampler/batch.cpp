@@ -26,19 +26,19 @@ std::optional<double> common_write_shift(const Scenario& scenario) {
 
 Batch::Batch(const Scenario& scenario, Target target, std::size_t trials, double max_cost)
     : scenario_(scenario),
-      columns_(columns_for(target)),
+      kernels_(kernels_for(target)),
       drawer_(target, Random(scenario.random_key(), 0)),
       trials_(trials),
       may_fail_(loses_messages(scenario)),
       origin_(common_write_shift(scenario).value_or(0)),
       write_factor_(common_write_shift(scenario) ? 1 : 1 - tie_tolerance),
-      write_(scenario, DelayName::write, target, drawer_, -origin_),
-      ack_(scenario, DelayName::ack, target, drawer_),
-      read_(scenario, DelayName::read, target, drawer_),
-      response_(scenario, DelayName::response, target, drawer_),
-      acks_(scenario, /*is_write=*/true, target, trials_),
-      responses_(scenario, /*is_write=*/false, target, trials_),
-      kth_(columns_, scenario.quorum.n, scenario.k),
+      write_(scenario, DelayName::write, drawer_, -origin_),
+      ack_(scenario, DelayName::ack, drawer_),
+      read_(scenario, DelayName::read, drawer_),
+      response_(scenario, DelayName::response, drawer_),
+      acks_(scenario, /*is_write=*/true, drawer_, trials_),
+      responses_(scenario, /*is_write=*/false, drawer_, trials_),
+      kth_(kernels_, scenario.quorum.n, scenario.k),
       written_(scenario.quorum.n, trials_),
       requested_(scenario.quorum.n, trials_),
       received_(scenario.quorum.n, trials_),
@@ -47,14 +47,14 @@ Batch::Batch(const Scenario& scenario, Target target, std::size_t trials, double
       rows_(row_count, trials_) {
   std::ranges::fill(rows_.row(ceiling_row), 4 * lost);
   if (scenario.applies_late()) {
-    apply_.emplace(scenario, DelayName::apply, target, drawer_);
+    apply_.emplace(scenario, DelayName::apply, drawer_);
     acknowledged_.emplace(scenario.quorum.n, trials_);
   }
-  if (scenario.write_fanout) last_written_.emplace(columns_, scenario.quorum.n, scenario.replicas_written());
+  if (scenario.write_fanout) last_written_.emplace(kernels_, scenario.quorum.n, scenario.replicas_written());
   if (needs_epidemic(scenario)) {
     epidemic_.emplace(scenario, drawer_, max_cost);
   } else if (gossips(scenario)) {
-    gossip_.emplace(scenario, target, drawer_, trials_, max_cost);
+    gossip_.emplace(scenario, drawer_, trials_, max_cost);
   }
 }
 
@@ -108,25 +108,25 @@ Row Batch::visibility() {
 
 // Anew, for the responses that lags_ shows to be taken.
 void Batch::find_lags(double write_factor, Matrix& lags) {
-  columns_.subtract(write_factor, written_.all(), requested_.all(), scratch_.all());
-  columns_.keep_first(lags_.all(), 1, rows_.row(ceiling_row), scratch_.all(), lags.all());
+  kernels_.subtract(write_factor, written_.all(), requested_.all(), scratch_.all());
+  kernels_.keep_first(lags_.all(), 1, rows_.row(ceiling_row), scratch_.all(), lags.all());
 }
 
 // The read is fresh once k of the responses that it takes are.
 void Batch::find_wait(const Matrix& lags, RowName wait) {
   kth_.apply(lags.all(), scratch_.all(), rows_.row(wait));
-  columns_.subtract(1, rows_.row(wait), rows_.row(commit_row), rows_.row(wait));
+  kernels_.subtract(1, rows_.row(wait), rows_.row(commit_row), rows_.row(wait));
 }
 
 void Batch::run_write() {
   const Choices choices = choose(scenario_.clients.write, Drawer::Purpose::writers);
-  write_.draw(drawer_, choices, written_);
+  write_.draw(choices, written_);
   if (last_written_) leave_out_unwritten();
   // With no ack to wait for, the commit stays at 0.
   if (scenario_.quorum.w == 0) return;
   // The acks may be sorted in place, unless a failure will need them.
   Matrix& acks = may_fail_ ? received_ : scratch_;
-  ack_.draw_after(written_.all(), drawer_, choices, acks);
+  ack_.draw_after(written_.all(), choices, acks);
   acks_.await(acks.all(), choices.clients, scratch_.all(), rows_.row(write_latency_row));
   std::ranges::copy(rows_.row(write_latency_row), rows_.row(commit_row).begin());
   if (may_fail_) time_failures(acks);
@@ -138,7 +138,7 @@ void Batch::leave_out_unwritten() {
   drawer_.turn_to(Drawer::Purpose::recipients);
   drawer_.uniform(marks);
   last_written_->apply(marks, scratch_.all(), rows_.row(scratch_row));
-  columns_.keep_first(marks, 1, rows_.row(scratch_row), written_.all(), scratch_.all());
+  kernels_.keep_first(marks, 1, rows_.row(scratch_row), written_.all(), scratch_.all());
   std::ranges::transform(scratch_.all(), written_.all().begin(), [](double at) { return std::min(at, lost); });
 }
 
@@ -159,17 +159,17 @@ void Batch::time_failures(const Matrix& acks) {
 // The acks have been sent, so from here on a replica has the write only once it has applied it.
 void Batch::apply_writes() {
   std::ranges::copy(written_.all(), acknowledged_->all().begin());
-  apply_->draw_after(written_.all(), drawer_, {{}, replayed_, rows_.row(scratch_row)}, scratch_);
+  apply_->draw_after(written_.all(), {{}, replayed_, rows_.row(scratch_row)}, scratch_);
   std::ranges::transform(scratch_.all(), written_.all().begin(), [](double at) { return std::min(at, lost); });
 }
 
 void Batch::run_read() {
   const Choices choices = choose(scenario_.clients.read, Drawer::Purpose::readers);
-  read_.draw(drawer_, choices, requested_);
-  response_.draw_after(requested_.all(), drawer_, choices, received_);
-  columns_.subtract(write_factor_, written_.all(), requested_.all(), scratch_.all());
+  read_.draw(choices, requested_);
+  response_.draw_after(requested_.all(), choices, received_);
+  kernels_.subtract(write_factor_, written_.all(), requested_.all(), scratch_.all());
   drawer_.turn_to(Drawer::Purpose::responders);
-  responses_.take(drawer_, received_.all(), choices.clients, scratch_.all(), lags_.all(), read_latency());
+  responses_.take(received_.all(), choices.clients, scratch_.all(), lags_.all(), read_latency());
 }
 
 Row Batch::write_latency() {

@@ -7,7 +7,6 @@
 #include "sim/sampler/drawer.hpp"
 #include "sim/sampler/gossip/epidemic.hpp"
 #include "sim/sampler/gossip/gossip.hpp"
-#include "sim/sampler/kernels/columns.hpp"
 #include "sim/sampler/message_delay.hpp"
 #include "sim/sampler/replies.hpp"
 #include "sim/sampler/row.hpp"
@@ -81,7 +80,7 @@ class Batch {
   void find_wait(const Matrix& lags, RowName wait);
 
   const Scenario& scenario_;
-  const Columns& columns_;
+  const Kernels& kernels_;
   Drawer drawer_;
   std::size_t trials_;
   bool may_fail_;

@@ -24,19 +24,11 @@ constexpr std::size_t max_blended = 48;
 enum Scratch : std::size_t { choices, shared_exponentials, component, candidates, scratch_rows };
 
 Kind kind_of(const Distribution& distribution) {
-  constexpr std::array<std::pair<std::string_view, Kind>, 7> families{{{"constant", Kind::constant},
-                                                                       {"uniform", Kind::uniform},
-                                                                       {"exponential", Kind::exponential},
-                                                                       {"pareto", Kind::pareto},
-                                                                       {"weibull", Kind::weibull},
-                                                                       {"lognormal", Kind::lognormal},
-                                                                       {"gamma", Kind::gamma}}};
-  for (const auto& [name, kind] : families) {
-    if (name == distribution.name()) return kind;
-  }
-  if (dynamic_cast<const Samples*>(&distribution) != nullptr) return Kind::samples;
-  if (dynamic_cast<const QuantileTable*>(&distribution) != nullptr) return Kind::table;
-  return Kind::unknown;
+  // These are in the order of Kind, and any other name gives the one that follows them, Kind::unknown.
+  constexpr auto names = std::to_array<std::string_view>(
+      {"constant", "uniform", "exponential", "pareto", "weibull", "lognormal", "gamma", "samples", "table"});
+  static_assert(static_cast<Kind>(names.size()) == Kind::unknown);
+  return static_cast<Kind>(std::ranges::find(names, distribution.name()) - names.begin());
 }
 
 bool comes_from_exponentials(Kind kind) {
@@ -103,7 +95,7 @@ bool is_continuous(const Delay& delay) {
 }
 
 Drawer::Drawer(Target target, const Random& random)
-    : variates_(variates_for(target)), random_(random), generator_(random_), scratch_(scratch_rows, piece) {}
+    : kernels_(kernels_for(target)), random_(random), generator_(random_), scratch_(scratch_rows, piece) {}
 
 void Drawer::restart(const Random& random) {
   random_ = random;
@@ -151,7 +143,7 @@ void Drawer::lose(double chance, Row delays) {
   for (std::size_t first = 0; chance > 0 && first < delays.size(); first += piece) {
     const Row uniforms = scratch_.row(choices).first(std::min(piece, delays.size() - first));
     uniform(uniforms);
-    variates_.fill_where_below(uniforms, chance, lost, delays.subspan(first, uniforms.size()));
+    kernels_.fill_where_below(uniforms, chance, lost, delays.subspan(first, uniforms.size()));
   }
 }
 
@@ -173,23 +165,23 @@ void Drawer::invert(const Delay& delay, const Plan& plan, bool are_scores, Row v
   const Kind kind = plan.size() == 1 ? part.kind : Kind::unknown;
   if (kind == Kind::constant) return draw_part(part, values);
   if (delay.is_measured()) {
-    if (!are_scores) variates_.normal_scores(values);
+    if (!are_scores) kernels_.normal_scores(values);
     for (double& value : values) value = delay.at_normal_score(value);
     return;
   }
   if (kind == Kind::lognormal) {
-    if (!are_scores) variates_.normal_scores(values);
-    variates_.exp(values, part.shape, values);
-    return variates_.transform(values, part.affine, values);
+    if (!are_scores) kernels_.normal_scores(values);
+    kernels_.exp(values, part.shape, values);
+    return kernels_.transform(values, part.affine, values);
   }
   if (are_scores) {
-    variates_.normal_hazards(values);
+    kernels_.normal_hazards(values);
   } else {
-    variates_.log(values, values);
-    variates_.transform(values, {0, -1}, values);
+    kernels_.log(values, values);
+    kernels_.transform(values, {0, -1}, values);
   }
   if (comes_from_exponentials(kind))
-    return variates_.transform(from_exponentials(part, values, values), part.affine, values);
+    return kernels_.transform(from_exponentials(part, values, values), part.affine, values);
 
   // One step against the true hazard removes nearly all of the table's error, except at a jump, which it has exactly.
   const HazardTable& table = hazards_.try_emplace(&delay, delay).first->second;
@@ -200,13 +192,10 @@ void Drawer::invert(const Delay& delay, const Plan& plan, bool are_scores, Row v
 }
 
 void Drawer::draw_part(const Part& part, Row out) {
-  if (part.kind == Kind::exponential) {
-    variates_.exponential(generator_, part.affine, out);
-    return;
-  }
+  if (part.kind == Kind::exponential) return kernels_.exponential(generator_, part.affine, out);
   if (part.kind == Kind::constant) return std::fill(out.begin(), out.end(), part.affine.shift);
   draw_standard(part, out);
-  variates_.transform(out, part.affine, out);
+  kernels_.transform(out, part.affine, out);
 }
 
 // Draws every component in every column, and keeps the chosen one. As only one is kept, they can share their variates.
@@ -216,7 +205,7 @@ void Drawer::draw_blended(const Plan& plan, Row out) {
   const Row values = scratch_.row(component).first(out.size());
   uniform(uniforms);
   if (std::any_of(plan.begin(), plan.end(), [](const Part& part) { return comes_from_exponentials(part.kind); })) {
-    variates_.exponential(generator_, {}, exponentials);
+    kernels_.exponential(generator_, {}, exponentials);
   }
   for (const Part& part : plan) {
     ConstRow standard = values;
@@ -225,7 +214,7 @@ void Drawer::draw_blended(const Plan& plan, Row out) {
     } else {
       draw_standard(part, values);
     }
-    variates_.transform_where(uniforms, part.threshold, standard, part.affine, out);
+    kernels_.transform_where(uniforms, part.threshold, standard, part.affine, out);
   }
 }
 
@@ -259,22 +248,22 @@ void Drawer::draw_standard(const Part& part, Row out) {
     case Kind::exponential:
     case Kind::pareto:
     case Kind::weibull:
-      variates_.exponential(generator_, {}, out);
+      kernels_.exponential(generator_, {}, out);
       from_exponentials(part, out, out);
       break;
     case Kind::lognormal:
-      variates_.normal(generator_, out);
-      variates_.exp(out, part.shape, out);
+      kernels_.normal(generator_, out);
+      kernels_.exp(out, part.shape, out);
       break;
     case Kind::gamma:
       draw_gamma(part.shape, out);
       break;
     case Kind::samples:
       uniform(out);
-      variates_.pick(out, static_cast<const Samples*>(part.distribution)->values(), out);
+      kernels_.pick(out, static_cast<const Samples*>(part.distribution)->values(), out);
       break;
     case Kind::table:
-      variates_.segments(generator_, *part.table, out);
+      kernels_.segments(generator_, *part.table, out);
       break;
     case Kind::unknown:
       for (double& value : out) value = part.distribution->draw(random_);
@@ -288,8 +277,8 @@ void Drawer::draw_standard(const Part& part, Row out) {
 // Returns the row that holds the result: one of the two given.
 ConstRow Drawer::from_exponentials(const Part& part, ConstRow exponentials, Row scratch) const {
   if (part.kind == Kind::exponential) return exponentials;
-  if (part.kind == Kind::weibull) variates_.log(exponentials, scratch);
-  variates_.exp(part.kind == Kind::weibull ? scratch : exponentials, 1 / part.shape, scratch);
+  if (part.kind == Kind::weibull) kernels_.log(exponentials, scratch);
+  kernels_.exp(part.kind == Kind::weibull ? scratch : exponentials, 1 / part.shape, scratch);
   return scratch;
 }
 
@@ -297,7 +286,7 @@ void Drawer::draw_gamma(double shape, Row out) {
   for (std::size_t filled = 0; filled < out.size();) {
     const std::size_t missing = out.size() - filled;
     const Row tried = scratch_.row(candidates).first(round_up_to_lanes(missing));
-    variates_.gamma(generator_, shape < 1 ? shape + 1 : shape, tried);
+    kernels_.gamma(generator_, shape < 1 ? shape + 1 : shape, tried);
     const std::size_t accepted = std::min(missing, copy_above(tried, 0, tried, tried).size());
     std::copy_n(tried.begin(), accepted, &out[filled]);
     filled += accepted;
@@ -305,9 +294,9 @@ void Drawer::draw_gamma(double shape, Row out) {
   if (shape >= 1) return;
   // Gamma(a) is Gamma(a + 1) × uniform^(1/a).
   const Row factors = scratch_.row(candidates).first(out.size());
-  variates_.exponential(generator_, {}, factors);
-  variates_.exp(factors, -1 / shape, factors);
-  variates_.multiply(factors, out);
+  kernels_.exponential(generator_, {}, factors);
+  kernels_.exp(factors, -1 / shape, factors);
+  kernels_.multiply(factors, out);
 }
 
 }  // namespace quorumsim::sampler

@@ -6,7 +6,7 @@
 
 #include "sim/model/hazard.hpp"
 #include "sim/model/random.hpp"
-#include "sim/sampler/kernels/variates.hpp"
+#include "sim/sampler/kernels/kernels.hpp"
 #include "sim/sampler/row.hpp"
 
 namespace quorumsim::sampler {
@@ -49,6 +49,7 @@ class Drawer {
 
   Drawer(Target target, const Random& random);
 
+  const Kernels& kernels() const { return kernels_; }
   /// What follows depends only on `random`, and on the plans and lengths asked for.
   void restart(const Random& random);
 
@@ -71,8 +72,8 @@ class Drawer {
   void invert(const Delay& delay, const Plan& plan, bool are_scores, Row values);
   /// Makes each of the delays `lost` with this probability.
   void lose(double chance, Row delays);
-  void uniform(Row out) { variates_.uniform(generator_, out); }
-  void normal(Row out) { variates_.normal(generator_, out); }
+  void uniform(Row out) { kernels_.uniform(generator_, out); }
+  void normal(Row out) { kernels_.normal(generator_, out); }
   /// For what is too rare to be drawn by the row.
   Random& one_by_one() { return random_; }
 
@@ -84,7 +85,7 @@ class Drawer {
   ConstRow from_exponentials(const Part& part, ConstRow exponentials, Row scratch) const;
   void draw_gamma(double shape, Row out);
 
-  const Variates& variates_;
+  const Kernels& kernels_;
   Random random_;
   Generator generator_;
   std::map<const Distribution*, SegmentTable> tables_;

@@ -11,13 +11,12 @@ bool loses_messages(const Scenario& scenario) {
                              [&](DelayName delay_name) { return scenario.production.faults.loss.of(delay_name) > 0; });
 }
 
-MessageDelay::MessageDelay(const Scenario& scenario, DelayName delay_name, Target target, Drawer& drawer, double offset)
+MessageDelay::MessageDelay(const Scenario& scenario, DelayName delay_name, Drawer& drawer, double offset)
     : scenario_(scenario),
       name_(delay_name),
       chance_of_loss_(scenario.production.faults.loss.of(delay_name)),
-      variates_(variates_for(target)),
-      columns_(columns_for(target)) {
-  group_replicas(drawer, offset);
+      drawer_(drawer) {
+  group_replicas(offset);
   if (scenario.network && delay_name != DelayName::apply) find_routes();
   const Drawer::Plan& plan = groups_.front().plan;
   is_constant_ = groups_.size() == 1 && plan.size() == 1 && plan.front().kind == Drawer::Kind::constant;
@@ -25,13 +24,13 @@ MessageDelay::MessageDelay(const Scenario& scenario, DelayName delay_name, Targe
                 latencies_.empty() && chance_of_loss_ == 0;
 }
 
-void MessageDelay::group_replicas(Drawer& drawer, double offset) {
+void MessageDelay::group_replicas(double offset) {
   for (std::size_t replica = 0; replica < scenario_.quorum.n; ++replica) {
     const Delay& delay = scenario_.delays_of(replica)[name_];
     if (replica > 0 && (scenario_.replicas.empty() || delay == scenario_.delays_of(replica - 1)[name_])) {
       ++groups_.back().count;
     } else {
-      groups_.push_back({replica, 1, drawer.prepare(delay, offset)});
+      groups_.push_back({replica, 1, drawer_.prepare(delay, offset)});
     }
   }
 }
@@ -63,36 +62,36 @@ void MessageDelay::replay(std::span<const double* const> rows, Matrix& out) cons
   }
 }
 
-void MessageDelay::draw_by_inversion(Drawer& drawer, Row shared_scores, Matrix& out) const {
+void MessageDelay::draw_by_inversion(Row shared_scores, Matrix& out) const {
   const double correlation = scenario_.correlation[name_];
   if (scenario_.common_random_numbers) {
     // The replicas' own numbers come first, so that they are the same whatever n and the correlation are.
-    drawer.uniform(out.all());
-    if (correlation > 0) variates_.normal_scores(out.all());
-    if (correlation > 0) drawer.normal(shared_scores);
+    drawer_.uniform(out.all());
+    if (correlation > 0) kernels_.normal_scores(out.all());
+    if (correlation > 0) drawer_.normal(shared_scores);
   } else {
-    drawer.normal(shared_scores);
-    drawer.normal(out.all());
+    drawer_.normal(shared_scores);
+    drawer_.normal(out.all());
   }
-  if (correlation > 0) variates_.transform(shared_scores, {0, -std::sqrt(correlation)}, shared_scores);
+  if (correlation > 0) kernels_.transform(shared_scores, {0, -std::sqrt(correlation)}, shared_scores);
   for (std::size_t replica = 0; correlation > 0 && replica < scenario_.quorum.n; ++replica)
-    columns_.subtract(std::sqrt(1 - correlation), out.row(replica), shared_scores, out.row(replica));
+    kernels_.subtract(std::sqrt(1 - correlation), out.row(replica), shared_scores, out.row(replica));
   for (const Group& group : groups_)
-    drawer.invert(scenario_.delays_of(group.first)[name_], group.plan, correlation > 0,
-                  out.rows(group.first, group.count));
+    drawer_.invert(scenario_.delays_of(group.first)[name_], group.plan, correlation > 0,
+                   out.rows(group.first, group.count));
 }
 
-void MessageDelay::draw(Drawer& drawer, const Choices& choices, Matrix& out) const {
-  if (!is_constant_ || chance_of_loss_ > 0) drawer.turn_to(static_cast<Drawer::Purpose>(name_));
+void MessageDelay::draw(const Choices& choices, Matrix& out) const {
+  if (!is_constant_ || chance_of_loss_ > 0) drawer_.turn_to(static_cast<Drawer::Purpose>(name_));
   if (scenario_.is_recorded(name_)) {
     replay(choices.rows, out);
   } else if (scenario_.correlation[name_] > 0 || (scenario_.common_random_numbers && !is_constant_)) {
-    draw_by_inversion(drawer, choices.scratch, out);
+    draw_by_inversion(choices.scratch, out);
   } else {
-    for (const Group& group : groups_) drawer.draw(group.plan, out.rows(group.first, group.count));
+    for (const Group& group : groups_) drawer_.draw(group.plan, out.rows(group.first, group.count));
   }
   if (!latencies_.empty()) add_routes(choices, out);
-  drawer.lose(chance_of_loss_, out.all());
+  drawer_.lose(chance_of_loss_, out.all());
 }
 
 void MessageDelay::add_routes(const Choices& choices, Matrix& out) const {
@@ -102,19 +101,19 @@ void MessageDelay::add_routes(const Choices& choices, Matrix& out) const {
     if (latencies.size() == 1) {
       std::ranges::fill(choices.scratch, latencies.front());
     } else {
-      variates_.pick(choices.clients, latencies, choices.scratch);
+      kernels_.pick(choices.clients, latencies, choices.scratch);
     }
-    columns_.add(row, choices.scratch, row);
+    kernels_.add(row, choices.scratch, row);
   }
 }
 
-void MessageDelay::draw_after(ConstRow sent, Drawer& drawer, const Choices& choices, Matrix& out) const {
+void MessageDelay::draw_after(ConstRow sent, const Choices& choices, Matrix& out) const {
   if (is_instant_) {
     std::copy(sent.begin(), sent.end(), out.all().begin());
     return;
   }
-  draw(drawer, choices, out);
-  columns_.add(sent, out.all(), out.all());
+  draw(choices, out);
+  kernels_.add(sent, out.all(), out.all());
 }
 
 }  // namespace quorumsim::sampler

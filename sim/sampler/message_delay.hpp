@@ -4,7 +4,6 @@
 
 #include "sim/model/scenario.hpp"
 #include "sim/sampler/drawer.hpp"
-#include "sim/sampler/kernels/columns.hpp"
 #include "sim/sampler/row.hpp"
 
 namespace quorumsim::sampler {
@@ -26,12 +25,12 @@ struct Choices {
 class MessageDelay {
  public:
   /// `offset` is added to every delay. It must be 0 if the delay is recorded or drawn by inversion.
-  MessageDelay(const Scenario& scenario, DelayName delay_name, Target target, Drawer& drawer, double offset = 0);
+  MessageDelay(const Scenario& scenario, DelayName delay_name, Drawer& drawer, double offset = 0);
 
   /// Fills a row for each replica.
-  void draw(Drawer& drawer, const Choices& choices, Matrix& out) const;
+  void draw(const Choices& choices, Matrix& out) const;
   /// The same, plus the instants at which the messages were `sent`.
-  void draw_after(ConstRow sent, Drawer& drawer, const Choices& choices, Matrix& out) const;
+  void draw_after(ConstRow sent, const Choices& choices, Matrix& out) const;
 
  private:
   /// Neighbouring replicas with the same delay, which are drawn together.
@@ -41,17 +40,17 @@ class MessageDelay {
     Drawer::Plan plan;
   };
 
-  void group_replicas(Drawer& drawer, double offset);
+  void group_replicas(double offset);
   void find_routes();
   void add_routes(const Choices& choices, Matrix& out) const;
   void replay(std::span<const double* const> rows, Matrix& out) const;
-  void draw_by_inversion(Drawer& drawer, Row shared_scores, Matrix& out) const;
+  void draw_by_inversion(Row shared_scores, Matrix& out) const;
 
   const Scenario& scenario_;
   DelayName name_;
   double chance_of_loss_;
-  const Variates& variates_;
-  const Columns& columns_;
+  Drawer& drawer_;
+  const Kernels& kernels_ = drawer_.kernels();
   std::vector<Group> groups_;
   /// By the replica's host, then by client. Empty without a platform.
   std::vector<std::vector<double>> latencies_;

@@ -13,7 +13,7 @@ constexpr std::size_t max_compared = 24;
 
 Recorder::Recorder(const Scenario& scenario, Target target, std::size_t trials_per_batch)
     : scenario_(scenario),
-      columns_(columns_for(target)),
+      kernels_(kernels_for(target)),
       tally_(scenario),
       timeline_(scenario.times),
       quorum_sizes_(scenario.quorum, timeline_, tally_.quorum_size),
@@ -74,7 +74,7 @@ void Recorder::add(std::span<const double> values, Histogram& histogram) const {
   const std::size_t whole = values.size() / max_lanes * max_lanes;
   double low = never;
   double high = 0;
-  columns_.include_extremes(values.first(whole), low, high);
+  kernels_.include_extremes(values.first(whole), low, high);
   histogram.include_extremes(low, high);
   for (const double value : values.first(whole)) histogram.add_to_bucket(Histogram::bucket_of(value), 1);
   for (const double value : values.subspan(whole)) histogram.add(value);
@@ -89,7 +89,7 @@ void Recorder::count_stale_reads(ConstRow stale_before, std::vector<std::uint64_
   }
   std::size_t stale_later = 0;
   for (std::size_t count = timeline_.size(); count > 0; --count) {
-    const std::size_t stale = columns_.count_above(stale_before, timeline_.at(count - 1));
+    const std::size_t stale = kernels_.count_above(stale_before, timeline_.at(count - 1));
     stale_until[count] += stale - stale_later;
     stale_later = stale;
   }

@@ -6,7 +6,7 @@
 
 #include "sim/model/tally.hpp"
 #include "sim/sampler/batch.hpp"
-#include "sim/sampler/kernels/columns.hpp"
+#include "sim/sampler/kernels/kernels.hpp"
 #include "sim/sampler/quorum_sizes.hpp"
 #include "sim/sampler/timeline.hpp"
 
@@ -43,7 +43,7 @@ class Recorder {
   Stretch summed(Reads& reads) const;
 
   const Scenario& scenario_;
-  const Columns& columns_;
+  const Kernels& kernels_;
   Tally tally_;
   Timeline timeline_;
   QuorumSizes quorum_sizes_;

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "sim/model/scenario.hpp"
-#include "sim/sampler/drawer.hpp"
+#include "sim/sampler/drawer_.hpp"
 #include "sim/sampler/selection.hpp"
 
 namespace quorumsim::sampler {
@@ -12,13 +12,13 @@ namespace quorumsim::sampler {
 /// counts. Every matrix here has a row for each replica, and `clients` is as Choices::clients.
 class Replies {
  public:
-  Replies(const Scenario& scenario, bool is_write, Target target, std::size_t trials);
+  Replies(const Scenario& scenario, bool is_write, Drawer& drawer, std::size_t trials);
 
   /// When the last of them arrives. `scratch` may be `arrivals`.
   void await(ConstRow arrivals, ConstRow clients, Row scratch, Row done);
   /// The same for a read, which may ask only some. It copies `values` to `taken` where it takes the response, and
   /// writes `never` elsewhere.
-  void take(Drawer& drawer, ConstRow arrivals, ConstRow clients, ConstRow values, Row taken, Row done);
+  void take(ConstRow arrivals, ConstRow clients, ConstRow values, Row taken, Row done);
 
  private:
   /// Replicas whose replies count together.
@@ -31,14 +31,13 @@ class Replies {
   };
   enum RowName : std::size_t { cutoff_row, done_row, local_row, row_count };
 
-  void take_from(const Group& group, Drawer& drawer, ConstRow arrivals, ConstRow values, Row taken, Row done);
-  void take_by_marks(const Group& group, Drawer& drawer, ConstRow arrivals, ConstRow tied_at, ConstRow values,
-                     Row taken);
+  void take_from(const Group& group, ConstRow arrivals, ConstRow values, Row taken, Row done);
+  void take_by_marks(const Group& group, ConstRow arrivals, ConstRow tied_at, ConstRow values, Row taken);
   ConstRow rows_of(const Group& group, ConstRow matrix, Matrix& copy) const;
   void wait_for(const Group& group, ConstRow clients, Row taken, Row done);
 
-  const Variates& variates_;
-  const Columns& columns_;
+  Drawer& drawer_;
+  const Kernels& kernels_ = drawer_.kernels();
   bool asks_all_;
   /// This is false if all the replicas count, as one group.
   bool by_group_;

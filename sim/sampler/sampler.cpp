@@ -9,7 +9,6 @@
 #include "sim/sampler/recorder.hpp"
 
 namespace quorumsim::sampler {
-
 namespace {
 
 /// Of so many trials, how many succeed. It halves them by a middle order statistic, as in Knuth's section 3.4.1.

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "sim/sampler/kernels/columns.hpp"
+#include "sim/sampler/kernels/kernels.hpp"
 #include "sim/sampler/row.hpp"
 
 namespace quorumsim::sampler {
@@ -12,7 +12,7 @@ namespace quorumsim::sampler {
 class Selection {
  public:
   /// Rank 1 is the smallest of the `rows`.
-  Selection(const Columns& columns, std::size_t rows, std::size_t rank);
+  Selection(const Kernels& kernels, std::size_t rows, std::size_t rank);
 
   /// `scratch` is as large as `matrix`, and may be the matrix itself. No value is −∞.
   void apply(ConstRow matrix, Row scratch, Row out) const;
@@ -20,7 +20,7 @@ class Selection {
  private:
   void bisect(ConstRow matrix, Row floors) const;
 
-  const Columns& columns_;
+  const Kernels& kernels_;
   std::size_t rank_;
   /// Empty for the smallest, and where bisection is used.
   std::vector<Comparator> network_;

@@ -25,7 +25,7 @@ bool needs_epidemic(const Scenario& scenario) {
 Epidemic::Epidemic(const Scenario& scenario, Drawer& drawer, double max_cost)
     : scenario_(scenario),
       chance_of_loss_(scenario.production.faults.loss.gossip),
-      max_steps_(GossipLimits::rounds_within(max_cost)),
+      max_cost_(max_cost),
       parts_(scenario.quorum.n),
       reached_at_(scenario.quorum.n),
       interest_(scenario.quorum.n),
@@ -105,7 +105,7 @@ void Epidemic::follow_trial() {
     // Unless there is a rumor, gossip has nothing to tell while each part of the peer graph agrees.
     const bool is_idle = !has_rumor_ && mixed_parts_ == 0;
     if (next_at == never || (is_idle && write_at == never && !not_after(next_at, spreading_at_))) return;
-    GossipLimits::require_within(static_cast<double>(++steps_) / max_steps_, messages_.size());
+    limit_gossip(++steps_, messages_.size(), max_cost_);
 
     // A synchronous round comes before the messages that tie with it, and any other round comes after them.
     const bool round_is_next = is_synchronous_

@@ -105,7 +105,7 @@ class Epidemic {
   bool is_instant_ = false;
   double chance_of_loss_;
   double mean_interval_ = 0;
-  double max_steps_;
+  double max_cost_;
   Stream uniforms_, delays_, intervals_, covering_intervals_;
   /// These give each replica's part of the peer graph, among which gossip can spread, and the size of each part.
   std::vector<std::size_t> parts_, part_sizes_;

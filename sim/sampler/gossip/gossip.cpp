@@ -19,29 +19,26 @@ bool gossips(const Scenario& scenario) {
   return scenario.anti_entropy && scenario.quorum.n > 1 && scenario.production.faults.loss.gossip < 1;
 }
 
-double GossipLimits::rounds_within(double max_cost) {
+void limit_gossip(std::uint64_t rounds, std::size_t messages, double max_cost) {
   constexpr double max_rounds = 1e9, cost_per_round = 25;
-  return std::min(max_rounds, max_cost / cost_per_round);
-}
-
-void GossipLimits::require_within(double share_of_rounds, std::size_t messages) {
   constexpr std::size_t max_messages = 20'000'000;
-  if (share_of_rounds <= 1 && messages <= max_messages) return;
+  if (static_cast<double>(rounds) <= std::min(max_rounds, max_cost / cost_per_round) && messages <= max_messages)
+    return;
   throw LimitError(
       "a trial takes too many rounds of anti_entropy; lengthen its interval, or leave t_visibility out of measure");
 }
 
-Gossip::Gossip(const Scenario& scenario, Target target, Drawer& drawer, std::size_t trials, double max_cost)
+Gossip::Gossip(const Scenario& scenario, Drawer& drawer, std::size_t trials, double max_cost)
     : scenario_(scenario),
-      columns_(columns_for(target)),
-      max_rounds_(GossipLimits::rounds_within(max_cost)),
+      kernels_(drawer.kernels()),
+      max_cost_(max_cost),
       mean_interval_(scenario.anti_entropy->interval.mean()),
       first_time_(scenario.measure.t_visibility ? 0 : std::ranges::min(scenario.times)),
       last_time_(std::ranges::max(scenario.times)),
       parts_(scenario.anti_entropy->peers.parts()),
       origins_(std::ranges::max(parts_) + 1, trials),
       freshness_(scenario.quorum.n, trials),
-      rounds_(scenario, target, drawer, freshness_),
+      rounds_(scenario, drawer, freshness_),
       waits_(trials) {}
 
 std::size_t Gossip::rounds_at_once(const Scenario& scenario) {
@@ -70,8 +67,7 @@ void Gossip::spread(const Reads& reads, Row written) {
     });
     rounds_.retire(now);
     if (window % windows_between_stall_checks == 0) skip_stalls(now, written);
-    GossipLimits::require_within(static_cast<double>(rounds_.played() + window) / max_rounds_,
-                                 freshness_.messages.size());
+    limit_gossip(rounds_.played() + window, freshness_.messages.size(), max_cost_);
   }
   record(written);
 }
@@ -79,7 +75,7 @@ void Gossip::spread(const Reads& reads, Row written) {
 void Gossip::find_origins(ConstRow written) {
   const std::size_t trials = waits_.size();
   if (origins_.all().size() == trials) {
-    columns_.smallest(written, origins_.all());
+    kernels_.smallest(written, origins_.all());
   } else {
     std::ranges::fill(origins_.all(), never);
     for (std::size_t replica = 0; replica < parts_.size(); ++replica) {
@@ -88,7 +84,7 @@ void Gossip::find_origins(ConstRow written) {
     }
   }
   for (std::size_t replica = 0; replica < parts_.size(); ++replica) {
-    columns_.subtract(1, written.subspan(replica * trials, trials), origins_of(replica),
+    kernels_.subtract(1, written.subspan(replica * trials, trials), origins_of(replica),
                       Row(freshness_.at).subspan(replica * trials, trials));
   }
 }
@@ -163,7 +159,7 @@ void Gossip::skip_stalls(double now, Row written) {
 void Gossip::record(Row written) {
   const std::size_t trials = waits_.size();
   for (std::size_t replica = 0; replica < parts_.size(); ++replica) {
-    columns_.bring_forward(origins_of(replica), ConstRow(freshness_.at).subspan(replica * trials, trials),
+    kernels_.bring_forward(origins_of(replica), ConstRow(freshness_.at).subspan(replica * trials, trials),
                            written.subspan(replica * trials, trials));
   }
 }

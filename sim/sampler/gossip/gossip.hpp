@@ -9,13 +9,9 @@ namespace quorumsim::sampler {
 /// Whether any gossip can arrive.
 bool gossips(const Scenario& scenario);
 
-/// What one batch may take: some tens of seconds, and about a gigabyte.
-struct GossipLimits {
-  /// Returns how many rounds may be played, given a cost in about nanoseconds.
-  static double rounds_within(double max_cost);
-  /// Throws LimitError if more than all of those rounds have been played, or too many messages are on their way.
-  static void require_within(double share_of_rounds, std::size_t messages);
-};
+/// Throws LimitError if a batch has played so many rounds that they cost more than `max_cost`, in about nanoseconds, or
+/// take some tens of seconds. It also throws if the messages on their way take more than about a gigabyte.
+void limit_gossip(std::uint64_t rounds, std::size_t messages, double max_cost);
 
 /// Anti-entropy without an event queue. A replica is fresh from the earliest chain of messages that leads to it from
 /// the write, so this is a search for shortest paths. It takes a window of time after another, draws the messages that
@@ -31,7 +27,7 @@ class Gossip {
     ConstRow lags;
   };
 
-  Gossip(const Scenario& scenario, Target target, Drawer& drawer, std::size_t trials, double max_cost);
+  Gossip(const Scenario& scenario, Drawer& drawer, std::size_t trials, double max_cost);
 
   /// About how many rounds of one trial are in memory together.
   static std::size_t rounds_at_once(const Scenario& scenario);
@@ -57,8 +53,8 @@ class Gossip {
   void record(Row written);
 
   const Scenario& scenario_;
-  const Columns& columns_;
-  double max_rounds_;
+  const Kernels& kernels_;
+  double max_cost_;
   double mean_interval_;
   /// A read that is fresh from the first of these is fresh whenever it is measured, and none is measured after the
   /// second.

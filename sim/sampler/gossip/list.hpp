@@ -15,8 +15,8 @@ class List {
   /// Adds items until it goes out of scope.
   class Appender {
    public:
-    Appender(List& list, std::size_t most) : list_(list) {
-      if (list.items_.size() < list.size_ + most) list.items_.resize(2 * (list.size_ + most));
+    Appender(List& list, std::size_t max_count) : list_(list) {
+      if (list.items_.size() < list.size_ + max_count) list.items_.resize(2 * (list.size_ + max_count));
       end_ = list.end();
     }
     ~Appender() { list_.size_ = static_cast<std::size_t>(end_ - list_.begin()); }
@@ -33,8 +33,8 @@ class List {
     Item* end_;
   };
 
-  /// `most` counts the items that will be offered, wanted or not.
-  Appender append(std::size_t most) { return {*this, most}; }
+  /// `max_count` counts the items that will be offered, wanted or not.
+  Appender append(std::size_t max_count) { return {*this, max_count}; }
 
   /// `wanted` may change the item.
   template <class Wanted>

@@ -3,16 +3,6 @@
 #include <algorithm>
 
 namespace quorumsim::sampler {
-namespace {
-
-std::vector<bool> hosts_with_replicas(const Scenario& scenario) {
-  std::vector<bool> has_replica(scenario.network->hosts.size());
-  for (std::size_t replica = 0; replica < scenario.quorum.n; ++replica)
-    has_replica[scenario.location(replica).host] = true;
-  return has_replica;
-}
-
-}  // namespace
 
 Peers::Peers(const Scenario& scenario) : others_(static_cast<double>(scenario.quorum.n - 1)) {
   const PeerGraph& graph = scenario.anti_entropy->peers;
@@ -40,7 +30,9 @@ Peers::Peers(const Scenario& scenario) : others_(static_cast<double>(scenario.qu
 
 double longest_gossip_route(const Scenario& scenario) {
   if (!scenario.network) return 0;
-  const std::vector<bool> has_replica = hosts_with_replicas(scenario);
+  std::vector<bool> has_replica(scenario.network->hosts.size());
+  for (std::size_t replica = 0; replica < scenario.quorum.n; ++replica)
+    has_replica[scenario.location(replica).host] = true;
   double longest = 0;
   for (const auto& [ends, route] : scenario.network->routes) {
     if (has_replica[ends.first] && has_replica[ends.second]) longest = std::max(longest, route.latency);

@@ -15,9 +15,9 @@ constexpr double round_tolerance = 100 * tie_tolerance;
 
 }  // namespace
 
-Rounds::Rounds(const Scenario& scenario, Target target, Drawer& drawer, Freshness& freshness)
+Rounds::Rounds(const Scenario& scenario, Drawer& drawer, Freshness& freshness)
     : anti_entropy_(*scenario.anti_entropy),
-      columns_(columns_for(target)),
+      kernels_(drawer.kernels()),
       drawer_(drawer),
       freshness_(freshness),
       peers_(scenario),
@@ -59,12 +59,12 @@ void Rounds::start() {
       trials.add_if(freshness_.horizon[trial] > 0, trial);
   }
   // An instant cuts the interval that covers it at a uniform place.
-  const std::size_t most = due_.size() * anti_entropy_.peers.size();
-  const ConstRow cuts = draw_uniforms(most);
-  draw(covering_interval_, most, delays_);
-  const Row lengths = delays_.row(most);
+  const std::size_t max_count = due_.size() * anti_entropy_.peers.size();
+  const ConstRow cuts = draw_uniforms(max_count);
+  draw(covering_interval_, max_count, delays_);
+  const Row lengths = delays_.row(max_count);
   {
-    auto clocks = clocks_.append(most);
+    auto clocks = clocks_.append(max_count);
     std::size_t i = 0;
     for (Cell replica = 0; replica < anti_entropy_.peers.size(); ++replica) {
       if (anti_entropy_.peers.degree(replica) == 0) continue;
@@ -89,7 +89,7 @@ void Rounds::send_old_requests(Row ages) {
   const double rate = -std::log1p(-look_back_.chance_of_slow);
   const auto hop = [&] { return std::floor(random.exponential() / rate); };
   const auto count = static_cast<double>(clocks_.size());
-  for (double slow = hop(); columns_.count_above(ages, look_back_.old) < ages.size(); slow -= count) {
+  for (double slow = hop(); kernels_.count_above(ages, look_back_.old) < ages.size(); slow -= count) {
     for (; slow < count; slow += 1 + hop()) {
       const auto i = static_cast<std::size_t>(slow);
       if (ages[i] > look_back_.old || random.chance(chance_of_loss_)) continue;
@@ -99,7 +99,7 @@ void Rounds::send_old_requests(Row ages) {
       requests_.append(1).add_if(
           arrival >= 0, {arrival, peer.back, cell, freshness_.cell_of(peer.replica, freshness_.trial_of(cell))});
     }
-    columns_.add(ages, draw(interval_, ages.size(), intervals_), ages);
+    kernels_.add(ages, draw(interval_, ages.size(), intervals_), ages);
   }
 }
 

@@ -4,7 +4,6 @@
 #include "sim/sampler/gossip/freshness.hpp"
 #include "sim/sampler/gossip/look_back.hpp"
 #include "sim/sampler/gossip/peers.hpp"
-#include "sim/sampler/kernels/columns.hpp"
 
 namespace quorumsim::sampler {
 
@@ -12,7 +11,7 @@ namespace quorumsim::sampler {
 /// round comes, whom it picks and how long its messages take owe nothing to who is fresh, so they are drawn in bulk.
 class Rounds {
  public:
-  Rounds(const Scenario& scenario, Target target, Drawer& drawer, Freshness& freshness);
+  Rounds(const Scenario& scenario, Drawer& drawer, Freshness& freshness);
 
   /// Sets going the replicas of each trial whose horizon is above 0, as if they had always been.
   void start();
@@ -57,7 +56,7 @@ class Rounds {
   bool is_useful(Cell cell, double now) const;
 
   const AntiEntropy& anti_entropy_;
-  const Columns& columns_;
+  const Kernels& kernels_;
   Drawer& drawer_;
   Freshness& freshness_;
   Peers peers_;

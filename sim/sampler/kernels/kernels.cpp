@@ -1,13 +1,12 @@
-// Variates and Columns, which Highway compiles once for each target by including this file again.
+// Highway compiles the kernels once for each target, by including this file again.
+#include "sim/sampler/kernels/kernels.hpp"
 
 #include <array>
 #include <cmath>
 #include <numbers>
 
 #include "sim/model/time.hpp"
-#include "sim/sampler/kernels/columns.hpp"
 #include "sim/sampler/kernels/highway.hpp"
-#include "sim/sampler/kernels/variates.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "sim/sampler/kernels/kernels.cpp"
@@ -72,10 +71,10 @@ HWY_INLINE Reals gather(std::span<const double> values, Indices indices) {
 }
 
 HWY_INLINE Reals transformed(Reals values, Affine affine) {
-  return hn::Min(all(affine.shift) + all(affine.scale) * values, all(Variates::longest));
+  return hn::Min(all(affine.shift) + all(affine.scale) * values, all(Kernels::longest));
 }
 
-class VectorVariates final : public Variates {
+class VectorKernels final : public Kernels {
  public:
   void uniform(Generator& generator, Row out) const override {
     generate(generator, out, [](Streams& streams, std::size_t) HWY_ATTR { return streams.uniform(); });
@@ -202,10 +201,7 @@ class VectorVariates final : public Variates {
       store(hn::IfThenElse(load(uniforms, i) < all(threshold), all(value), load(out, i)), out, i);
     }
   }
-};
 
-class VectorColumns final : public Columns {
- public:
   void add(ConstRow a, ConstRow b, Row out) const override {
     for (std::size_t i = 0; i < out.size(); i += lanes) store(load(a, i) + load(b, i), out, i);
   }
@@ -310,10 +306,9 @@ class VectorColumns final : public Columns {
   }
 };
 
-std::pair<const Variates&, const Columns&> kernels() {
-  static const VectorVariates variates;
-  static const VectorColumns columns;
-  return {variates, columns};
+const Kernels& kernels() {
+  static const VectorKernels instance;
+  return instance;
 }
 
 }  // namespace
@@ -328,8 +323,7 @@ namespace quorumsim::sampler {
 constexpr std::array<decltype(HWY_CHOOSE_FALLBACK(kernels)), 4> by_target{
     HWY_CHOOSE_AVX3(kernels), HWY_CHOOSE_AVX2(kernels), HWY_CHOOSE_NEON(kernels), HWY_CHOOSE_FALLBACK(kernels)};
 
-const Variates& variates_for(Target target) { return by_target.at(static_cast<std::size_t>(target))().first; }
-const Columns& columns_for(Target target) { return by_target.at(static_cast<std::size_t>(target))().second; }
+const Kernels& kernels_for(Target target) { return by_target.at(static_cast<std::size_t>(target))(); }
 
 }  // namespace quorumsim::sampler
 #endif

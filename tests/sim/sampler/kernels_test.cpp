@@ -13,8 +13,7 @@
 #include "sim/model/delays/samples.hpp"
 #include "sim/model/delays/table.hpp"
 #include "sim/sampler/drawer.hpp"
-#include "sim/sampler/kernels/columns.hpp"
-#include "sim/sampler/kernels/variates.hpp"
+#include "sim/sampler/kernels/kernels.hpp"
 #include "sim/sampler/selection.hpp"
 #include "sim/sampler/timeline.hpp"
 #include "sim/support/error.hpp"
@@ -128,7 +127,7 @@ TEST_CASE("The generator is xoshiro256+ in each of eight lanes, on every target"
     Generator reference = generator;
     for (const std::size_t count : {8U, 1000U, 24U}) {
       Values uniforms(count);
-      variates_for(target).uniform(generator, uniforms);
+      kernels_for(target).uniform(generator, uniforms);
       CHECK(uniforms == next_uniforms(reference, count));
     }
   }
@@ -142,10 +141,10 @@ TEST_CASE("normal scores and hazards agree with the C library in both tails") {
     CAPTURE(target);
     Values values(scores.size());
     std::ranges::transform(scores, values.begin(), upper_tail);
-    variates_for(target).normal_scores(values);
+    kernels_for(target).normal_scores(values);
     CHECK(worst_error(values, [&](std::size_t i) { return scores[i]; }) < 3e-9);
     values = scores;
-    variates_for(target).normal_hazards(values);
+    kernels_for(target).normal_hazards(values);
     CHECK(worst_error(values, [&](std::size_t i) {
             return scores[i] > 0 ? -std::log(upper_tail(scores[i])) : -std::log1p(-upper_tail(-scores[i]));
           }) < 1e-12);
@@ -164,9 +163,9 @@ TEST_CASE("log and exp agree with the C library over their whole range") {
   for (const Target target : available_targets()) {
     CAPTURE(target);
     Values out(positive.size());
-    variates_for(target).log(positive, out);
+    kernels_for(target).log(positive, out);
     CHECK(worst_error(out, [&](std::size_t i) { return std::log(positive[i]); }) < 2e-15);
-    variates_for(target).exp(any, 1, out);
+    kernels_for(target).exp(any, 1, out);
     CHECK(worst_error(out, [&](std::size_t i) { return std::exp(any[i]); }) < 1e-15);
   }
 }
@@ -183,13 +182,13 @@ TEST_CASE("Exponential and normal variates are their formulas to 14 digits") {
     Generator reference = generator;
     Values out(count);
 
-    variates_for(target).exponential(generator, {}, out);
+    kernels_for(target).exponential(generator, {}, out);
     const Values uniforms = next_uniforms(reference, count);
     CHECK_THAT(std::exp(-out[0]), WithinRel(0x1p-53, 1e-13));
     CHECK_THAT(out[1], WithinRel(0x1p-53, 1e-13));
     CHECK(worst_error(out, [&](std::size_t i) { return -std::log(uniforms[i]); }) < 2e-15);
 
-    variates_for(target).normal(generator, out);
+    kernels_for(target).normal(generator, out);
     const Values radii = next_uniforms(reference, count);
     const Values angles = next_uniforms(reference, count);
     CHECK(worst_error(out, [&](std::size_t i) {
@@ -206,11 +205,11 @@ TEST_CASE("Every kind of delay fits its distribution, with the same bits on ever
   for (const auto& [name, delay] : every_kind_of_delay()) {
     INFO(name);
     const Values draws = draws_of(delay, Target::portable, count);
-    const Columns& columns = columns_for(available_targets().front());
-    CHECK(columns.count_above(draws, std::nextafter(delay.quantile(0), -1)) == count);
+    const Kernels& kernels = kernels_for(available_targets().front());
+    CHECK(kernels.count_above(draws, std::nextafter(delay.quantile(0), -1)) == count);
     for (const double level : levels) {
       const double x = delay.quantile(level);
-      const std::size_t above = columns.count_above(draws, x);
+      const std::size_t above = kernels.count_above(draws, x);
       CAPTURE(level, x, above);
       CHECK(test::plausible(above, count, std::min(delay.survival(x), 1.0)));
     }
@@ -224,7 +223,7 @@ TEST_CASE("Every kind of delay fits its distribution, with the same bits on ever
 TEST_CASE("A tail too heavy for a double is cut off, not infinite") {
   for (const Delay& delay : {pareto_delay(1e12, 0.001), lognormal_delay(0, 500), weibull_delay(1, 0.001)}) {
     const Values draws = draws_of(delay, available_targets().front(), 1000);
-    CHECK(*std::max_element(draws.begin(), draws.end()) == Variates::longest);
+    CHECK(*std::max_element(draws.begin(), draws.end()) == Kernels::longest);
     CHECK(std::all_of(draws.begin(), draws.end(), [](double x) { return x >= 0; }));
   }
 }
@@ -256,7 +255,7 @@ TEST_CASE("A selection finds the value that sorting puts at its rank") {
         expected.push_back(sorted[rank - 1]);
       }
       Values selected(width);
-      Selection(columns_for(target), rows, rank).apply(matrix.all(), matrix.all(), selected);
+      Selection(kernels_for(target), rows, rank).apply(matrix.all(), matrix.all(), selected);
       CHECK(selected == expected);
     }
   }

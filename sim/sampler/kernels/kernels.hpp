@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "sim/model/random.hpp"
@@ -36,13 +37,20 @@ struct SegmentTable {
   std::vector<double> width;
 };
 
-/// Kernels that fill rows with random variates, and transform them. `in` and `out` may be the same row.
-class Variates {
+/// One step of a sorting network: in each column, the smaller of two rows' values goes to row `low`.
+struct Comparator {
+  std::uint32_t low;
+  std::uint32_t high;
+};
+
+/// The sampler's vector code, which is compiled once for each Target. `in` and `out` may be the same row. A `matrix` is
+/// rows end to end, each as long as the single rows that come with it.
+class Kernels {
  public:
   /// No delay is longer, so that sums of delays stay finite under the heaviest tails.
   static constexpr double longest = 1e300;
 
-  virtual ~Variates() = default;
+  virtual ~Kernels() = default;
 
   /// On (0, 1), in steps of 2^-52.
   virtual void uniform(Generator& generator, Row out) const = 0;
@@ -69,9 +77,32 @@ class Variates {
   /// The same, but only in the columns whose uniform variate is above `threshold`.
   virtual void transform_where(ConstRow uniforms, double threshold, ConstRow in, Affine affine, Row out) const = 0;
   virtual void fill_where_below(ConstRow uniforms, double threshold, double value, Row out) const = 0;
+
+  /// The rest work on each column, which is a trial, apart from the others.
+  virtual void add(ConstRow a, ConstRow b, Row out) const = 0;
+  /// factor × a − b.
+  virtual void subtract(double factor, ConstRow a, ConstRow b, Row out) const = 0;
+  /// Makes each instant origin + elapsed, where `elapsed` is not negative and is less than instant − origin.
+  virtual void bring_forward(ConstRow origins, ConstRow elapsed, Row instants) const = 0;
+  virtual void sort(std::span<const Comparator> network, std::size_t columns, Row matrix) const = 0;
+  virtual void smallest(ConstRow matrix, Row out) const = 0;
+  /// Replaces each column's floor with the smallest value above it.
+  virtual void smallest_above(ConstRow matrix, Row floors) const = 0;
+  virtual void count_at_most(ConstRow matrix, ConstRow cutoffs, Row counts) const = 0;
+
+  /// Where `order` is at most factor × its column's cutoff, copies `matrix` to `out`; elsewhere writes `never`.
+  /// Returns how many it copied.
+  virtual std::size_t keep_first(ConstRow order, double factor, ConstRow cutoffs, ConstRow matrix, Row out) const = 0;
+  /// Keeps the mark, between 0 and 1, of each instant that ties with its column's cutoff. The marks of earlier instants
+  /// become 0, and those of later ones 1.
+  virtual void mark_ties(ConstRow instants, ConstRow cutoffs, Row marks) const = 0;
+
+  virtual std::size_t count_above(ConstRow values, double threshold) const = 0;
+  /// Widens `low` … `high` to include the values.
+  virtual void include_extremes(ConstRow values, double& low, double& high) const = 0;
 };
 
 /// `target` is one of available_targets().
-const Variates& variates_for(Target target);
+const Kernels& kernels_for(Target target);
 
 }  // namespace quorumsim::sampler

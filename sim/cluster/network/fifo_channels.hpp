@@ -15,14 +15,34 @@ class FifoChannels {
   explicit FifoChannels(Timeline& timeline) : timeline_(timeline) {}
 
   void reset() { channels_.clear(); }
-  bool is_busy(Node from, Node to) const;
+
+  bool is_busy(Node from, Node to) const {
+    const auto channel = channels_.find({from, to});
+    return channel != channels_.end() && channel->second.passed != channel->second.entered;
+  }
 
   /// Gives the message the next place on its channel.
   void enter(Event& event) { event.place = ++channel_of(event).entered; }
+
   /// Whether its turn has come. If not, it arrives again when it has.
-  bool arrive(const Event& event);
+  bool arrive(const Event& event) {
+    Channel& channel = channel_of(event);
+    if (event.place != channel.passed + 1) {
+      timeline_.require_room(channel.early.size(), event);
+      channel.early[event.place] = event;
+      return false;
+    }
+    ++channel.passed;
+    call_next(channel);
+    return true;
+  }
+
   /// It will never arrive, so nothing waits for it.
-  void abandon(const Event& event);
+  void abandon(const Event& event) {
+    Channel& channel = channel_of(event);
+    channel.early[event.place] = std::nullopt;
+    call_next(channel);
+  }
 
  private:
   struct Channel {
@@ -33,7 +53,13 @@ class FifoChannels {
   };
 
   Channel& channel_of(const Event& event) { return channels_[{event.message.from, event.message.to}]; }
-  void call_next(Channel& channel);
+
+  void call_next(Channel& channel) {
+    while (const auto next = channel.early.extract(channel.passed + 1)) {
+      if (next.mapped()) return timeline_.schedule(timeline_.postponed(*next.mapped(), timeline_.now()));
+      ++channel.passed;
+    }
+  }
 
   Timeline& timeline_;
   std::map<std::pair<Node, Node>, Channel> channels_;

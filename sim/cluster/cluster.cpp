@@ -20,7 +20,7 @@ namespace {
 /// A job under way: all that one child process hands on to the next.
 struct Progress {
   Job job;
-  /// The run to make next. A trial may have several parts; see runs_per_trial().
+  /// This is the run to make next. A trial may have several parts; see runs_per_trial().
   std::uint64_t trial = job.trials.first;
   std::size_t part = 0;
   bool stopped_early = false;
@@ -69,7 +69,7 @@ bool has_stale_read(const Tally& tally) {
   return std::any_of(tally.reads.begin(), tally.reads.end(), [](const ReadCounts& reads) { return reads.stale > 0; });
 }
 
-/// Makes the job's runs until it is over, or needs a new process.
+/// Makes the job's runs on this stage until the job is over, or needs a new process.
 void run_here(Stage& stage, const Scenario& scenario, Goal goal, Progress& progress) try {
   World world(stage, scenario, progress.job.speculation_delay);
   const auto experiment =
@@ -147,7 +147,7 @@ Progress drive_one(const Scenario& scenario, Goal goal, Progress progress) try {
 
 Job job_of(const Scenario& scenario, TrialRange trials) { return {0, trials, speculation_delay(scenario)}; }
 
-/// What a Paje trace of these traced runs lacks. SimGrid traces only one process, and only its own communications.
+/// Returns what a Paje trace of these runs lacks. SimGrid traces only one process, and only its own communications.
 std::vector<std::string> paje_omissions(const Scenario& scenario, const Progress& progress) {
   std::vector<std::string> left_out = progress.traces.front().left_out;
   const auto has_loss = [](const TrialTrace& trace) {
@@ -164,7 +164,7 @@ std::vector<std::string> paje_omissions(const Scenario& scenario, const Progress
   return left_out;
 }
 
-/// About how many faults come and go, and steps of profiles come, before the last listed time.
+/// Returns about how many faults come and go, and steps of profiles come, before the last listed time.
 double recurring_faults(const Scenario& scenario) {
   double rate = 0;
   scenario.production.faults.for_each([&](const Fault& fault) {

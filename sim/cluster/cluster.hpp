@@ -12,15 +12,15 @@
 /// The protocol on SimGrid. SimGrid runs only in forked children, so any process may call these any number of times.
 namespace quorumsim::cluster {
 
-/// The trials in a block: the smallest unit of work. It does not depend on Scenario::trials.
+/// Returns the trials in a block: the smallest unit of work. It does not depend on Scenario::trials.
 std::uint64_t block_size(const Scenario& scenario);
 
 /// Runs trials that start at a multiple of block_size(). However a range is cut at such multiples, the merged tallies
 /// are identical. Throws RunError if the simulation dies or ends early.
 Tally simulate(const Scenario& scenario, TrialRange trials);
 
-/// How long a read waits before its speculative retry: `never` if it makes none. For a percentile this draws up to
-/// half a million reads, so work it out once for a point, and give it to each of the point's jobs.
+/// Returns how long a read waits before its speculative retry: `never` if it makes none. For a percentile this draws up
+/// to half a million reads, so work it out once for a point, and give it to each of the point's jobs.
 double speculation_delay(const Scenario& scenario);
 
 /// One or more trials of one of a list of points.
@@ -48,8 +48,8 @@ using NextJob = std::function<std::optional<Job>(const Tally&)>;
 /// memory is lost. If a job throws, this does.
 void simulate_each(const ScenarioOf& scenario_of, const Job& first, const NextJob& next);
 
-/// The messages of the first `count` trials that simulate() runs. Where each listed time gets its own write, each
-/// write has a trace of its own. A replication of a workload shows its first 100 operations.
+/// Returns the messages of the first `count` trials that simulate() runs. Where each listed time gets its own write,
+/// each write has a trace of its own. A replication of a workload shows its first 100 operations.
 std::vector<TrialTrace> trace(const Scenario& scenario, std::uint64_t count);
 
 struct PajeTrace {
@@ -58,11 +58,11 @@ struct PajeTrace {
   std::vector<std::string> left_out;
 };
 
-/// SimGrid's own trace of those trials, or of a workload's first replication, as its actors play them. Throws RunError
-/// if SimGrid could not write all of it.
+/// Returns SimGrid's own trace of those trials, or of a workload's first replication, as its actors play them. Throws
+/// RunError if SimGrid could not write all of it.
 PajeTrace paje_trace(Scenario scenario, std::uint64_t count);
 
-/// The first trial with a stale read, if there is one among the first `limit`.
+/// Returns the first trial with a stale read, if there is one among the first `limit`.
 std::optional<TrialTrace> trace_stale_trial(const Scenario& scenario, std::uint64_t limit);
 
 std::string simgrid_version();

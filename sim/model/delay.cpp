@@ -9,7 +9,7 @@
 namespace quorumsim {
 namespace {
 
-/// A constant delay is this, shifted.
+/// A constant delay is this distribution, shifted.
 class Zero final : public Distribution {
  public:
   std::string_view name() const override { return "constant"; }
@@ -31,7 +31,7 @@ double standard_of(const Component& component, double x) { return (x - component
 
 double mean_of(const Component& component) { return value_of(component, component.distribution->mean()); }
 
-/// The component in which a running sum of `share` passes `target`.
+/// Returns the component in which a running sum of `share` passes `target`.
 template <class Share>
 const Component& pick(std::span<const Component> components, double target, Share share) {
   for (const Component& component : components) {
@@ -48,7 +48,7 @@ double weighted_sum(std::span<const Component> components, Value value) {
   return sum;
 }
 
-/// The value with probability `below` under it and `above` over it. `standard_quantile` finds it for one distribution.
+/// Returns the quantile with probability `below` under it and `above` over it, given how to find that of a component.
 template <class Quantile>
 double quantile_of(const Delay& delay, double below, double above, Quantile standard_quantile) {
   // A mixture's quantile lies between those of its components.

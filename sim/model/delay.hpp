@@ -22,36 +22,36 @@ class Delay {
     std::shared_ptr<const Distribution> distribution;
   };
 
-  /// Always 0.
+  /// Makes a delay that is always 0.
   Delay();
   explicit Delay(std::shared_ptr<const Distribution> distribution, double scale = 1, double shift = 0);
   static Delay constant(double value);
-  /// Of (weight, delay) pairs. The weights are normalised, and those of 0 are dropped.
+  /// Mixes (weight, delay) pairs. The weights are normalised, and those of 0 are dropped.
   static Delay mixture(const std::vector<std::pair<double, Delay>>& parts);
 
-  /// shift + factor × this delay.
+  /// Returns shift + factor × this delay.
   Delay transformed(double factor, double shift) const;
 
   std::span<const Component> components() const { return *components_; }
-  /// The value, if it is always the same.
+  /// Returns the value, if it is always the same.
   std::optional<double> constant_value() const;
   /// Returns whether any component is a set of samples or a table of percentiles.
   bool is_measured() const;
   bool is_zero() const { return constant_value() == 0.0; }
 
   double draw(Random& random) const;
-  /// See Distribution, for this and the rest.
+  /// Distribution describes this function and those that follow.
   double draw_length_biased(Random& random) const;
   double cdf(double x) const;
   double survival(double x) const;
   double quantile(double p) const;
-  /// The quantile at which a standard normal is `score`. It keeps its digits far out in either tail.
+  /// Returns the quantile at which a standard normal is `score`. It keeps its digits far out in either tail.
   double at_normal_score(double score) const;
   double mean() const;
   double tail_index() const;
   double unmeasured_tail() const;
 
-  /// Whether both are built of the same components.
+  /// Returns whether both are built of the same components.
   bool operator==(const Delay& other) const;
 
  private:

@@ -25,7 +25,7 @@ enum class Effect : std::uint32_t {
 
   /// A push of anti-entropy that was sent while all replicas agreed may still change one when it arrives.
   idle_pushes_matter = 1 << 5,
-  /// So may the reply to a pull that had no news for the replica that asked.
+  /// The reply to a pull may change the replica that asked, although it had no news for it when it was sent.
   idle_replies_matter = 1 << 6,
   /// A round of anti-entropy may matter in some other way although it changes no replica, so all have to be played.
   idle_rounds_matter = 1 << 7,

@@ -72,7 +72,7 @@ std::uint64_t Histogram::count_below(double value) const {
   return below;
 }
 
-// The extremes, then (count, step from the previous bucket) pairs, ended by a count of 0.
+// The encoding has the extremes, then (count, step from the previous bucket) pairs, and then a count of 0.
 void Histogram::write(ByteWriter& writer) const {
   writer.number(min_);
   writer.number(max_);

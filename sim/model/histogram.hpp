@@ -32,7 +32,7 @@ class Histogram {
     include_extremes(value, value);
   }
 
-  /// For an engine that finds buckets itself. It must also report the extremes of the values behind them.
+  /// This is for an engine that finds buckets itself. It must also report the extremes of the values behind them.
   void add_to_bucket(Bucket bucket, std::uint64_t count) {
     const std::size_t page = bucket >> mantissa_bits;
     if (page >= page_starts_.size() || page_starts_[page] == no_page) add_page(page);
@@ -52,14 +52,14 @@ class Histogram {
   /// What is known of the value of one rank.
   struct Ranked {
     double low;
-    /// The shortest decimal in the bucket, so that a delay of exactly 0.3 reads 0.3.
+    /// This is the shortest decimal in the bucket, so that a delay of exactly 0.3 reads 0.3.
     double value;
     double high;
   };
   /// Rank 1 is the smallest value, and count() the largest.
   Ranked at_rank(std::uint64_t rank) const;
 
-  /// How many values are surely above, or surely below, `value`: its own bucket is in neither.
+  /// Returns how many values are surely above, or surely below, `value`: its own bucket is in neither.
   std::uint64_t count_above(double value) const;
   std::uint64_t count_below(double value) const;
 

@@ -9,16 +9,16 @@
 /// here.
 namespace quorumsim::metrics {
 
-/// When a result has a metric.
+/// Says when a result has a metric.
 enum class When { always, counted, measuring_latency, measuring_convergence, with_workload };
 
 struct Metric {
-  /// Its tag in checkpoints and its `quantity` in CSV, so it must never change.
+  /// This is its tag in checkpoints and its `quantity` in CSV, so it must never change.
   std::string_view name;
-  /// Where a point has it in JSON. A fraction's `low` and `high` go beside it.
+  /// This is where a point has it in JSON. A fraction's `low` and `high` go beside it.
   std::string_view path;
   When when = When::counted;
-  /// Its row in the table.
+  /// This is its row in the table.
   std::string_view label;
   /// A fraction is of "reads" or of "writes". Without either it is a bare number, with no interval. A mean is a share
   /// of "replicas", or a number of "messages". A duration that is of "reads" has the interval of its mean as

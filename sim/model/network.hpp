@@ -13,24 +13,24 @@ namespace quorumsim {
 
 struct Link {
   double bytes_per_second = 0;
-  /// False for SimGrid's FATPIPE, which gives every flow the whole bandwidth.
+  /// This is false for SimGrid's FATPIPE, which gives every flow the whole bandwidth.
   bool shared = true;
-  /// Known only for SimGrid XML under actors. The latency is its part of its routes'.
+  /// These two are known only for SimGrid XML under actors. Route::latency includes this latency.
   double latency = 0;
   std::string name;
 };
 
 struct Processor {
-  /// Of each core.
+  /// This is the speed of each core.
   double flops_per_second = 0;
   std::size_t cores = 1;
 };
 
 struct Route {
-  /// One way, in the scenario's time unit.
+  /// This is one way, and in the scenario's time unit.
   double latency = 0;
-  /// Indices into Network::links. The two directions of a full-duplex link are two links. Empty if no link matters
-  /// to the scenario.
+  /// These are indices into Network::links. The two directions of a full-duplex link are two links. Empty if no link
+  /// matters to the scenario.
   std::vector<std::size_t> links;
 };
 
@@ -39,17 +39,17 @@ struct Route {
 struct Network {
   std::vector<std::string> hosts;
   std::vector<Link> links;
-  /// By (source, destination) in `hosts`, for every pair that can exchange a message, a host and itself included.
+  /// This is keyed by (source, destination) in `hosts`. It has every pair that can exchange a message, even (a, a).
   std::map<std::pair<std::size_t, std::size_t>, Route> routes;
 
-  /// One for each host, for SimGrid XML under actors. Otherwise these three are empty.
+  /// These three are empty except for SimGrid XML under actors. There is then a processor for each host.
   std::vector<Processor> processors;
   std::vector<std::shared_ptr<const Profile>> profiles;
   std::vector<Varying> varying;
 
   const Route& route(std::size_t from, std::size_t to) const { return routes.at({from, to}); }
 
-  /// At any time.
+  /// Returns the longest latency that any route can have at any time.
   double longest_latency() const {
     std::vector<double> added(varying.empty() ? 0 : links.size());
     for (const Varying& one : varying) {

@@ -1,6 +1,5 @@
 #include "sim/model/peer_graph.hpp"
 
-#include <algorithm>
 #include <boost/graph/adjacency_list.hpp>
 #include <boost/graph/connected_components.hpp>
 #include <cstdint>
@@ -12,8 +11,8 @@ using Peers = std::vector<std::vector<std::size_t>>;
 
 constexpr std::size_t sources_at_once = 64;
 
-/// The most hops from any of 64 consecutive replicas. They are searched from together, one bit each, because a search
-/// from each of 10,000 well-connected replicas in turn takes minutes.
+/// Returns the most hops from any of 64 consecutive replicas. They are searched from together, one bit each, because a
+/// search from each of 10,000 well-connected replicas in turn takes minutes.
 std::size_t farthest_from(const Peers& peers, std::size_t first) {
   std::vector<std::uint64_t> seen(peers.size());
   std::vector<std::uint64_t> arrived(peers.size());

@@ -22,10 +22,9 @@ class PeerGraph {
   static PeerGraph complete(std::size_t size);
 
   std::size_t size() const { return size_; }
-  /// However it was built.
   bool is_complete() const { return !peers_; }
   std::size_t degree(std::size_t replica) const { return peers_ ? (*peers_)[replica].size() : size_ - 1; }
-  /// The peers of a replica in ascending order, for `index` below its degree.
+  /// Returns one of a replica's peers, which are in ascending order. `index` must be below its degree.
   std::size_t peer(std::size_t replica, std::size_t index) const {
     return peers_ ? (*peers_)[replica][index] : index + (index >= replica ? 1 : 0);
   }
@@ -38,9 +37,9 @@ class PeerGraph {
   Digest digest() const { return digest_; }
   bool operator==(const PeerGraph& other) const { return size_ == other.size_ && digest_ == other.digest_; }
 
-  /// For each replica, the number (from 0) of its connected part.
+  /// Returns for each replica the number, from 0, of its connected part.
   std::vector<std::size_t> parts() const;
-  /// The most hops between two replicas, or nothing if the graph is not connected.
+  /// Returns the most hops between two replicas, or nothing if the graph is not connected.
   std::optional<std::size_t> diameter() const;
 
  private:

@@ -25,29 +25,29 @@ struct Loss {
 struct Timing {
   /// The time counts from the start of the write, or from the end of a workload's warm-up. It may be negative.
   double at = 0;
-  /// The time from the end of one disruption to the start of the next. It replaces `at`.
+  /// This is the time from the end of one disruption to the start of the next. It replaces `at`.
   std::optional<Delay> uptime;
   /// It is empty if the disruption never ends.
   std::optional<Delay> duration;
-  /// An index into Network::profiles, if a state profile gives the real times. Those above are then only for planning.
+  /// If a state profile gives the real times, this is its index in Network::profiles, and those above are for planning.
   std::optional<std::size_t> profile;
 };
 
 /// A crash, a pause or a partition.
 struct Fault : Timing {
   std::vector<std::size_t> replicas;
-  /// Nodes of a ring, ascending. If there are any, it strikes only those of `replicas` that a trial places on them.
+  /// If this lists nodes of a ring, ascending, the fault affects only the `replicas` that a trial places on them.
   std::vector<std::size_t> nodes;
-  /// Whether they crash or pause as one, and not each on its own. A partition always has it.
+  /// This says whether they crash or pause as one, and not each on its own. A partition always has it.
   bool together = false;
-  /// The datacenter that a partition cuts off, along with any fallback node that stands in for a replica there.
+  /// This is the datacenter that a partition cuts off, along with any fallback node that stands in for a replica there.
   std::optional<std::size_t> datacenter;
-  /// Who else is on their side of a partition. Clients::write is numbered first, then Clients::read.
+  /// These fallback nodes and clients are on the side of `replicas` in a partition. Writers are numbered first.
   std::vector<std::size_t> spares;
   std::vector<std::size_t> clients;
-  /// Whether a crashed replica comes back empty.
+  /// This says whether a crashed replica comes back empty.
   bool lose_data = false;
-  /// An index into Network::links, for a partition that has no sides and cuts the routes over this link.
+  /// If this is set, the partition has no sides, and cuts the routes over this one of Network::links.
   std::optional<std::size_t> link;
 
   /// Returns how many series of crashes or pauses it makes, each with draws of its own.
@@ -83,11 +83,11 @@ struct HintedHandoff {
   /// No hint is kept for a replica that has been out of reach for longer.
   double window = 0;
   double replay_interval = 0;
-  /// How long a writer waits for an ack before it keeps a hint.
+  /// This is how long a writer waits for an ack before it keeps a hint.
   double ack_timeout = 0;
 };
 
-/// Riak's fallbacks: spare nodes stand in for replicas that are out of reach.
+/// Riak's sloppy quorum, in which fallback nodes (`spares`) stand in for replicas that are out of reach.
 struct SloppyQuorum {
   std::size_t spares = 0;
   double handoff_interval = 0;
@@ -111,7 +111,7 @@ constexpr std::array<std::string_view, 2> names_of(ReplicaSelection /*any*/) { r
 /// A slow read asks one more replica.
 struct SpeculativeRetry {
   double delay = 0;
-  /// A fraction. The delay is then this quantile of a read's latency.
+  /// If this fraction is set, the delay is that quantile of a read's latency.
   std::optional<double> quantile;
 
   bool operator==(const SpeculativeRetry&) const = default;
@@ -147,7 +147,7 @@ struct OnFailure {
 struct Retries {
   OnFailure on_failure;
   std::optional<Need> on_miss;
-  /// In place of `on_miss`: "not found" counts toward a read only when no other answer can come.
+  /// This replaces `on_miss`: a "not found" counts toward a read only when no other answer can come.
   bool waits_on_miss = false;
 
   bool any() const { return on_failure.w || on_failure.r || on_miss; }
@@ -155,7 +155,7 @@ struct Retries {
 
 /// Where a real store departs from the plain protocol.
 struct StoreBehaviour {
-  /// How long a replica is silent, crashed, cut off or paused, before it is taken to be down. With 0, crashes and
+  /// A replica is taken to be down once it has been crashed, cut off or paused for this long. With 0, crashes and
   /// partitions are known at once, and pauses never.
   double failure_detection = 0;
   /// Replicas that are taken to be down are not asked, and if the rest are too few, nobody is.
@@ -176,7 +176,7 @@ struct StoreBehaviour {
 
 /// Poisson writes and reads on one key. It runs as independent replications, and Scenario::trials counts those.
 struct Workload {
-  /// A session that expects this many operations has had none once in a thousand times.
+  /// A session that expects this many operations has had none with a probability of about 1 in 1,000.
   static constexpr double turns_to_settle = 7;
 
   double write_rate = 0;
@@ -193,7 +193,7 @@ struct Workload {
   /// If the replicas differ in it, this has the service time of each, in place of the above.
   std::vector<Delay> service_times;
   std::size_t queue_limit = 0;
-  /// On each client host.
+  /// Each client host has this many sessions.
   std::size_t sessions = 1;
   /// If it is set, there is one writer, whose next write begins as its last one commits. `write_rate` is then only an
   /// estimate, for planning the run.

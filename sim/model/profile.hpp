@@ -10,18 +10,18 @@ namespace quorumsim {
 
 /// A value that changes in steps, as one of SimGrid's profiles describes it. Times are in the scenario's unit.
 struct Profile {
-  /// When each step comes: at a set date, or else a random time after the one before. One of the two is empty.
+  /// Each step comes at a set date, or else a random time after the one before. One of these two lists is empty.
   std::vector<double> dates;
   std::vector<Delay> gaps;
-  /// Likewise, what each step sets.
+  /// Likewise, each step sets either a fixed value or a random one.
   std::vector<double> values;
   std::vector<Delay> random_values;
-  /// If it loops, the time from its last step to its next start.
+  /// If it loops, this is the time from its last step to its next start.
   std::optional<double> loop_after;
 
   std::size_t steps() const { return std::max(dates.size(), gaps.size()); }
 
-  /// On average, from its start to its end or to its next start.
+  /// Returns the mean time from its start to its end or, if it loops, to its next start.
   double length() const {
     double length = loop_after.value_or(0) + (dates.empty() ? 0 : dates.back());
     for (const Delay& gap : gaps) length += gap.mean();
@@ -36,15 +36,15 @@ struct Profile {
   }
 };
 
-/// Something of a platform that follows a profile.
+/// A property of a host or a link that follows a profile.
 struct Varying {
   /// A state is 1 for on and 0 for off, a speed is a share of the host's own, and a bandwidth is in bytes a second.
   enum class What { host_state, host_speed, link_state, link_latency, link_bandwidth };
 
   What what = What::host_state;
-  /// Into Network::hosts or Network::links.
+  /// This is an index into Network::hosts or Network::links.
   std::size_t index = 0;
-  /// Into Network::profiles. Those that share one change together.
+  /// This is an index into Network::profiles. Properties that share a profile change together.
   std::size_t profile = 0;
 
   bool is_state() const { return what == What::host_state || what == What::link_state; }

@@ -9,7 +9,7 @@
 
 namespace quorumsim {
 
-/// Which replies count toward a quorum. `quorum` and `all` are turned into counts, unless replicas join.
+/// A consistency level says which replies count. `quorum` and `all` are turned into counts, unless replicas join.
 enum class Level { count, local_one, local_quorum, each_quorum, quorum, all, any };
 constexpr std::array<std::string_view, 7> names_of(Level /*any*/) {
   return {"count", "local_one", "local_quorum", "each_quorum", "quorum", "all", "any"};
@@ -19,11 +19,11 @@ constexpr bool is_by_datacenter(Level level) { return is_local(level) || level =
 
 /// The replies that an operation waits for.
 struct Need {
-  /// Under a named level, the most that any client ever waits for.
+  /// Under a named level, this is the most replies that any client ever waits for.
   std::size_t size = 0;
   Level level = Level::count;
 
-  /// From a group that counts, the whole cluster or one datacenter, and has this many replicas.
+  /// Returns how many replies it needs from a group of so many replicas, which is the whole cluster or one datacenter.
   constexpr std::size_t among(std::size_t replicas) const {
     if (level == Level::count) return size;
     if (level == Level::all) return replicas;
@@ -56,7 +56,7 @@ struct Quorum {
   std::size_t r = 1;
   Level write_level = Level::count;
   Level read_level = Level::count;
-  /// Of the replies, those that must come from replicas and not from fallback nodes.
+  /// So many of the replies must come from primaries, which are replicas and not fallback nodes.
   Need pw;
   Need pr;
   /// If each operation draws its own level, these have two or more. `w` or `r` is then the largest size among them, and

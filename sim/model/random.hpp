@@ -27,10 +27,10 @@ class Random {
     return buffer_[used_++];
   }
 
-  /// Uniform on (0, 1), in steps of 2^-53.
+  /// Draws uniformly from (0, 1), in steps of 2^-53.
   double uniform() { return static_cast<double>((bits() >> 11) | 1) * 0x1p-53; }
 
-  /// Uniform on 0 … count − 1.
+  /// Draws uniformly from 0 … count − 1.
   std::size_t below(std::size_t count) {
     return static_cast<std::size_t>((static_cast<__uint128_t>(bits()) * count) >> 64);
   }
@@ -41,11 +41,11 @@ class Random {
   }
   bool chance(double probability) { return uniform() < probability; }
 
-  /// With mean 1. The tail is right down to a probability of 2^-63.
+  /// Draws with mean 1. The tail is right down to a probability of 2^-63.
   double exponential();
-  /// With mean 0 and variance 1.
+  /// Draws with mean 0 and variance 1.
   double normal();
-  /// With scale 1.
+  /// Draws with scale 1.
   double gamma(double shape);
 
  private:

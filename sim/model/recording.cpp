@@ -42,7 +42,7 @@ Delay outline_of(std::vector<double> values) {
   return Delay(std::make_shared<QuantileTable>(std::move(knots)));
 }
 
-/// How many times more the share of slow rows varies along the recording than it would among independent rows. A row is
+/// Returns how many times more the share of slow rows varies along the recording than among independent rows. A row is
 /// slow if its slowest cell is in the top fortieth.
 double clustering_of(const Recording& recording) {
   constexpr std::size_t parts = 50;

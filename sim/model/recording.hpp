@@ -36,18 +36,18 @@ class Recording {
   std::span<const double> row(std::size_t index) const { return {&cells_[index * stride_], width_}; }
   std::vector<double> column(std::size_t index) const;
 
-  /// Runs of consecutive rows, of equal length. How the answer varies between them shows the recording's own error.
+  /// A stretch is a run of consecutive rows. How the answer varies between stretches shows the recording's own error.
   std::size_t stretches() const { return std::min(rows_, max_stretches); }
-  /// For `stretch` up to stretches(), whose first row is the end.
+  /// Returns the first row of a stretch. For `stretch` equal to stretches(), it returns rows().
   std::size_t first_row_of(std::size_t stretch) const { return (stretch * rows_ + stretches() - 1) / stretches(); }
   std::size_t stretch_of(std::size_t row) const { return row * stretches() / rows_; }
-  /// As many independent rows as would show its slow spells equally well: fewer than rows() if those come in runs.
+  /// Returns the effective sample size, which is below rows() if slow rows come in runs.
   double independent_rows() const { return independent_rows_; }
 
   bool has_losses() const { return has_losses_; }
-  /// Whether some replica never got a write.
+  /// Returns whether some replica never got a write.
   bool has_dead_replica() const { return has_dead_replica_; }
-  /// A few percentiles of a column, for choosing times and the like. No message is timed by it.
+  /// Returns a few percentiles of a column, from which times and warm-ups are chosen. No message is timed by it.
   const Delay& outline(std::size_t column) const { return outlines_[column]; }
   Digest digest() const { return digest_; }
 

@@ -25,9 +25,9 @@ using MessageDelays = PerDelay<Delay>;
 
 /// Where a replica or a client is.
 struct Location {
-  /// An index into Network::hosts; 0 without a platform.
+  /// This is an index into Network::hosts, or 0 without a platform.
   std::size_t host = 0;
-  /// An index into Scenario::datacenters. A client may have none, unless it uses a local level.
+  /// This is an index into Scenario::datacenters. A client may have none, unless it uses a local level.
   std::optional<std::size_t> datacenter;
 
   bool operator==(const Location&) const = default;
@@ -87,7 +87,7 @@ enum class NetworkModel { cm02, lv08, smpi };
 constexpr std::array<std::string_view, 3> names_of(NetworkModel /*any*/) { return {"CM02", "LV08", "SMPI"}; }
 
 struct SimgridSettings {
-  /// The other two, and any profile, need this.
+  /// The other two settings, and any profile, need this.
   bool actors = false;
   Work work;
   NetworkModel network_model = NetworkModel::cm02;
@@ -141,11 +141,11 @@ struct Policies {
 
 /// A key in use that not every engine models.
 struct Feature {
-  /// The key's dotted path, such as "faults.loss.write".
+  /// This is the key's dotted path, such as "faults.loss.write".
   std::string key;
-  /// For a key that is a choice, the name of its value.
+  /// For a key that is a choice, this is the name of its value.
   std::string_view value;
-  /// The words by which a refusal names it, if the user wrote another key that brought this one in.
+  /// This is the words by which a refusal names it, if the user wrote another key that brought this one in.
   std::string brought_in_by;
 
   bool operator==(const Feature&) const = default;
@@ -157,19 +157,19 @@ struct Scenario {
   Quorum quorum;
   /// For a message delay that is recorded, this and `replicas` have only Recording::outline().
   MessageDelays delays;
-  /// Null without one.
+  /// This is null if no delay is recorded.
   std::shared_ptr<const Recording> recording;
-  /// Between the normal scores of the replicas' draws in one operation. It is 0 for a message delay that is recorded.
+  /// This is between the normal scores of the replicas' draws in one operation. It is 0 for a recorded message delay.
   PerDelay<double> correlation;
-  /// Whether messages from one node to another arrive in the order sent.
+  /// This says whether messages from one node to another arrive in the order sent.
   bool ordered_links = false;
-  /// n entries, or none if the replicas are identical and have no place. Prefer delays_of() and location().
+  /// This has n entries, or none if the replicas are identical and have no place. Prefer delays_of() and location().
   std::vector<ReplicaSpec> replicas;
   std::vector<std::string> datacenters;
   Clients clients;
-  /// Null without a platform.
+  /// This is null without a platform.
   std::shared_ptr<const Network> network;
-  /// In bytes. Above 0, messages that carry the value are flows.
+  /// This is in bytes. If it is above 0, messages that carry the value are flows, which share bandwidth.
   double value_size = 0;
   /// A read is fresh if this many of its responses are: the erasure code's k.
   std::size_t k = 1;
@@ -184,7 +184,7 @@ struct Scenario {
   SimgridSettings simgrid;
   Policies policies;
 
-  /// In the user's order, which need not ascend. Empty only with a workload.
+  /// These are in the user's order, which need not ascend. The list is empty only with a workload.
   std::vector<double> times;
   /// Each is above 0 and below 1.
   std::vector<double> targets;
@@ -202,7 +202,7 @@ struct Scenario {
   std::uint64_t level_case = 0;
   /// These are the keys in use that some engine may refuse.
   std::vector<Feature> features;
-  /// The effects of all the keys in use. With Effect::all, no shortcut is taken.
+  /// This is the effects of all the keys in use. With Effect::all, no shortcut is taken.
   Effect effects = Effect::all;
 
   Digest random_key() const { return common_random_numbers ? Hasher().add(seed).add(level_case).digest() : digest; }
@@ -220,11 +220,11 @@ struct Scenario {
     return network ? network->route(from.host, to.host).latency : 0;
   }
 
-  /// The latency of the routes to a replica and back, without any drawn delay.
+  /// Returns the latency of the routes to a replica and back, without any drawn delay.
   double round_trip(const Location& client, std::size_t replica) const {
     return latency(client, location(replica)) + latency(location(replica), client);
   }
-  /// What ReplicaSelection::nearest goes by.
+  /// Returns the distance that ReplicaSelection::nearest goes by.
   double read_distance(const Location& reader, std::size_t replica) const {
     return round_trip(reader, replica) + delays_of(replica).read.quantile(0.5) +
            delays_of(replica).response.quantile(0.5);
@@ -235,14 +235,14 @@ struct Scenario {
   bool is_recorded(DelayName delay_name) const { return recording && recording->has(delay_name); }
   bool has_flows() const { return network && value_size > 0; }
   bool has_profiles() const { return network && !network->varying.empty(); }
-  /// Whether some things take as long as SimGrid's sharing of links or processors decides.
+  /// Returns whether some things take as long as SimGrid's sharing of links or processors decides.
   bool shares_resources() const { return has_flows() || simgrid.work.any(); }
-  /// How long a replica's host takes over so many flops, at its full speed and with nothing else to do.
+  /// Returns how long a replica's host takes over so many flops, at its full speed and with nothing else to do.
   double time_to_execute(double flops, std::size_t replica) const {
     return flops > 0 ? seconds.in(time_unit, flops / network->processors[location(replica).host].flops_per_second) : 0;
   }
 
-  /// The replicas of each group whose replies `need` counts for this client: all as one group, or those of a
+  /// Returns the replicas of each group whose replies `need` counts for this client: all as one group, or those of a
   /// datacenter. A read counts only replicas that serve reads.
   std::vector<std::vector<std::size_t>> counted_groups(Need need, const Location& client, bool is_write) const;
 
@@ -250,7 +250,7 @@ struct Scenario {
   /// share of trials that draw it. Each has a digest of its own.
   std::vector<std::pair<double, Scenario>> by_levels() const;
 
-  /// Whether every replica serves reads, and has the same delays and the same route latencies to and from every client.
+  /// Returns whether all replicas serve reads, and have the same delays and route latencies to and from each client.
   bool replicas_alike() const;
 
   /// Returns whether every read meets k replicas that acknowledged the write and still hold it, so that none is stale.

@@ -10,7 +10,7 @@ namespace quorumsim {
 /// The reads at one listed time.
 struct ReadCounts {
   std::uint64_t completed = 0;
-  /// Of the completed.
+  /// This counts only completed reads.
   std::uint64_t stale = 0;
   std::uint64_t failed = 0;
 
@@ -23,9 +23,9 @@ struct ReadCounts {
 
 /// What became of the reads whose rows lay in one stretch of a recording; see Recording::stretches().
 struct Stretch {
-  /// For each listed time, or one for all the reads of a workload. Failed reads are not counted.
+  /// This has an entry for each listed time, or one for all the reads of a workload. Failed reads are not counted.
   std::vector<ReadCounts> reads;
-  /// As Tally::visibility.
+  /// This is the stretch's part of Tally::visibility.
   Histogram visibility;
 
   bool operator==(const Stretch&) const = default;

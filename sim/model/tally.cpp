@@ -2,13 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <numeric>
 
 namespace quorumsim {
 namespace {
 
-/// The members of each part that is only sums, in the order in which they are stored.
+/// Each returns the members of a part that holds only sums, in the order in which they are stored.
 constexpr auto sums_of(const Fraction& /*any*/) {
   return std::array{&Fraction::replications, &Fraction::hits,          &Fraction::total,
                     &Fraction::hits_squared, &Fraction::total_squared, &Fraction::hits_times_total};

@@ -82,11 +82,11 @@ using Traffic = metrics::Each<metrics::means, double>;
 /// reads of a trial share their delays, they add one latency, not one each. What `measure` omits may stay empty.
 struct Tally {
   Tally() = default;
-  /// All zeros, sized for the scenario.
+  /// Makes a tally of zeros that is sized for the scenario.
   explicit Tally(const Scenario& scenario);
 
   std::uint64_t trials = 0;
-  /// Of a workload, these leave out the warm-up.
+  /// Under a workload, these leave out the warm-up.
   metrics::Each<metrics::fractions, Fraction> fractions;
   metrics::Each<metrics::durations, Histogram> durations;
   metrics::Each<metrics::means, Ratio> means;
@@ -94,12 +94,11 @@ struct Tally {
   std::vector<Ratio> policy_metrics;
   metrics::Each<metrics::fractions, Trend> fraction_trends;
   metrics::Each<metrics::durations, Trend> duration_trends;
-  /// With faults: the committed writes that some replica lacked when the read at the last listed time began.
+  /// With faults, this counts the committed writes that some replica lacked when the last listed read began.
   Fraction unspread;
-  /// The same for each of Scenario::times, with faults or profiles. Work that was stored by an earlier release lacks
-  /// it.
+  /// This is the same for each of Scenario::times, with faults or profiles. Checkpoints of earlier releases lack it.
   std::vector<Fraction> unspread_at;
-  /// One for each of Scenario::times.
+  /// This has an entry for each of Scenario::times.
   std::vector<ReadCounts> reads;
   /// The rare-event engine has this in place of `reads` and `visibility`, for the listed times and for some others.
   std::map<double, Weighted> weighted;
@@ -110,24 +109,24 @@ struct Tally {
   /// With common random numbers, this has `reads` again for each of some groups of trials. A trial is in the same group
   /// at every point, so the groups give independent differences between points. A workload has one count a group.
   std::vector<std::vector<ReadCounts>> paired;
-  /// The failed writes that no read followed. Only work of format 1 has any.
+  /// This counts the failed writes that no read followed. Only checkpoints of format 1 have any.
   std::uint64_t unread_failures = 0;
 
-  /// For each trial whose write commits and whose read completes, the smallest t at which that read would have been
-  /// fresh: 0 if at once, `never` if never. Empty unless Scenario::visibility_from_events().
+  /// For each trial whose write commits and whose read completes, this has the smallest t at which that read would have
+  /// been fresh: 0 if at once, and `never` if never. It is empty unless Scenario::visibility_from_events().
   Histogram visibility;
-  /// With a recording, `reads` and `visibility` again for each of its stretches.
+  /// With a recording, this has `reads` and `visibility` again for each of its stretches.
   std::vector<Stretch> stretches;
 
-  /// For each replica of each trial, how long after the start of the write it first had it, if it ever did.
+  /// For each replica of each trial, this has the time from the start of the write until it first had it, if it did.
   Histogram reached;
 
-  /// How often s replicas were fresh; see quorum_size_index().
+  /// This counts how often s replicas were fresh; see quorum_size_index().
   std::vector<std::uint64_t> quorum_size;
   /// Entry k counts a workload's completed reads that were k committed versions behind. The last may stand for more.
   std::vector<std::uint64_t> versions_behind;
-  /// These give a workload's metrics their intervals. Work that was stored by an earlier release lacks them. The first
-  /// has only the sums that involve hits, since its totals are those of the stale fraction.
+  /// These give a workload's metrics their intervals. Checkpoints of earlier releases lack them. The first has only the
+  /// sums that involve hits, since its totals are those of the stale fraction.
   std::vector<Fraction> versions_behind_spread;
   metrics::Each<metrics::durations, Ratio> duration_means;
   /// For each of `coarse_groups` groups of replications, this counts the durations by the top of a wide bucket.
@@ -163,7 +162,7 @@ struct Tally {
   /// a new metric needs no new format.
   void write(ByteWriter& writer) const;
   static Tally read(ByteReader& reader);
-  /// The untagged encoding that folders of format 1 have.
+  /// Reads the untagged encoding that folders of format 1 have.
   static Tally read_format_1(ByteReader& reader);
   bool operator==(const Tally&) const = default;
 };

@@ -8,10 +8,10 @@ namespace quorumsim {
 /// Every duration in the model is a double in the scenario's unit.
 struct TimeUnit {
   std::string_view name = "ms";
-  /// A whole number, so that the ratio of two units is rounded once.
+  /// This is a whole number, so that the ratio of two units is rounded once.
   double nanoseconds = 1e6;
 
-  /// `value` of this unit, expressed in `other`.
+  /// Converts `value` from this unit to `other`.
   double in(TimeUnit other, double value) const {
     return nanoseconds >= other.nanoseconds ? value * (nanoseconds / other.nanoseconds)
                                             : value / (other.nanoseconds / nanoseconds);
@@ -29,7 +29,7 @@ inline constexpr double never = std::numeric_limits<double>::infinity();
 /// Two instants of a trial are a tie if they differ by at most this fraction of the later one: some 45 roundings.
 inline constexpr double tie_tolerance = 1e-14;
 
-/// Whether instant `a` comes before `b` or ties with it, as 0.1 + 0.7 does with 0.8. Neither may be negative.
+/// Returns whether instant `a` comes before `b` or ties with it, as 0.1 + 0.7 does with 0.8. Neither may be negative.
 inline bool not_after(double a, double b) { return a <= b + tie_tolerance * b; }
 
 inline bool tied(double a, double b) { return not_after(a, b) && not_after(b, a); }

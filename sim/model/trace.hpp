@@ -10,15 +10,15 @@ namespace quorumsim {
 /// The messages of one trial. Times are in the scenario's unit, from the start of the write.
 struct TrialTrace {
   struct Message {
-    /// "write", "ack", "read", "response", "push", "pull", "hint" and so on.
+    /// This is "write", "ack", "read", "response", "push", "pull", "hint" or the like.
     std::string kind;
-    /// Indices into `nodes`.
+    /// These are indices into `nodes`.
     std::size_t from = 0;
     std::size_t to = 0;
     double sent = 0;
-    /// For a lost message, when it would have arrived.
+    /// For a lost message, this is when it would have arrived.
     double arrived = 0;
-    /// Whether it carries the new version.
+    /// This says whether it carries the new version.
     bool fresh = false;
     bool lost = false;
   };
@@ -31,13 +31,13 @@ struct TrialTrace {
     std::size_t client = 0;
     double started = 0;
     double finished = 0;
-    /// For a read, its listed time.
+    /// For a read, this is its listed time.
     double t = 0;
     Outcome outcome = Outcome::failed;
   };
 
   std::uint64_t trial = 0;
-  /// "writer", "reader", then "replica 0" …, each followed by its host where there is a platform.
+  /// These are "writer", "reader", "replica 0" and so on, each followed by its host if there is a platform.
   std::vector<std::string> nodes;
   std::vector<Message> messages;
   std::vector<Operation> operations;

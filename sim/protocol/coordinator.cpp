@@ -65,7 +65,7 @@ std::optional<Node> Coordinator::answerer(const Operation& operation, Node repli
   return std::nullopt;
 }
 
-/// Whether it would succeed if all those answered that are taken to be in reach.
+/// Returns whether the operation would succeed if every node answered that is taken to be in reach.
 bool Coordinator::is_available(Operation& operation) const {
   QuorumRule::Missing missing = operation.missing;
   for (Node replica = 0; replica < roster_.replicas() && !missing.none(); ++replica) {

@@ -17,7 +17,7 @@ class Coordinator : Component {
   Coordinator(const Component& store, double speculation_delay, Hints& hints);
 
   void reset();
-  /// The id that the next operation will get.
+  /// Returns the id that the next operation will get.
   std::uint32_t next_id() const { return free_.empty() ? opened_ : free_.back(); }
   /// Returns whether no operation has a message or an alarm outstanding.
   bool is_idle() const { return free_.size() == opened_; }
@@ -53,7 +53,7 @@ class Coordinator : Component {
 
  private:
   bool is_member(Node replica) const { return !has_joins_ || outbox_.is_member(replica); }
-  /// The replica if it is in reach, or else the first fallback node that is free and in reach.
+  /// Returns the replica if it is in reach, or else the first fallback node that is free and in reach.
   std::optional<Node> answerer(const Operation& operation, Node replica) const;
   bool is_available(Operation& operation) const;
   /// Returns whether whoever was asked is in reach.
@@ -81,14 +81,14 @@ class Coordinator : Component {
 
   double speculation_delay_;
   bool has_joins_ = !production_.joins.empty();
-  /// Whether an outcome goes to the client's Driver. If not, it is reported at once.
+  /// This says whether an outcome goes to the client's Driver. If not, it is reported at once.
   bool answers_;
   Hints& hints_;
   /// It is empty if reads ask every replica.
   std::optional<PolicyHost<policy::ReplicaSelector>> selector_;
   /// A selector that keeps no state is told of no requests and replies.
   bool informs_selector_ = false;
-  /// Reused, so that a trial allocates nothing. Those from `opened_` on, and those in `free_`, are not in use.
+  /// These are reused, so that a trial allocates nothing. Those from `opened_` on, and those in `free_`, are unused.
   std::vector<Operation> operations_;
   std::uint32_t opened_ = 0;
   std::vector<std::uint32_t> free_;

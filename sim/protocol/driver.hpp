@@ -37,7 +37,7 @@ class Driver : Component {
 
   Coordinator& coordinator_;
   PolicyHost<policy::LevelChooser> chooser_;
-  /// The rules that each client has used so far, for first tries and for retries. Operations point to them.
+  /// These are the rules that each client has used so far, for first tries and for retries. Operations point to them.
   std::vector<std::array<std::list<QuorumRule>, 2>> rules_;
   std::vector<Node> candidates_;
 };

@@ -17,7 +17,7 @@ using WriteId = std::uint64_t;
 /// A value of the key. The protocol chooses between two with beats(); measurements judge the outcome by `id`.
 struct Version {
   WriteId id = 0;
-  /// What the writer's clock said, which need not be the truth.
+  /// This is what the writer's clock said, which need not be the truth.
   double stamp = -never;
 
   /// The id only makes all replicas settle equal stamps in the same way.
@@ -63,16 +63,16 @@ enum class Kind : std::uint8_t {
   replay,
 };
 
-/// Which of the scenario's delays and losses a message meets. The first five are numbered as DelayName is. A hop
+/// Says which of the scenario's delays and losses a message meets. The first five are numbered as DelayName is. A hop
 /// takes only its route's latency.
 enum class DelayKind : std::uint8_t { write, ack, read, response, apply, gossip, hop, none };
 
 struct KindTraits {
   std::string_view name;
   DelayKind delay_kind = DelayKind::none;
-  /// Whether its receiver keeps the version that it carries.
+  /// This says whether its receiver keeps the version that it carries.
   bool is_update = false;
-  /// Whether it is part of an operation, whose coordinator waits for it or for its reply.
+  /// This says whether it is part of an operation, whose coordinator waits for it or for its reply.
   bool is_awaited = false;
 };
 
@@ -111,7 +111,7 @@ struct Message {
   Kind kind = Kind::write;
   Node from = 0;
   Node to = 0;
-  /// The replica that the exchange is with, or that a fallback node stands in for.
+  /// This is the replica that the exchange is with, or that a fallback node stands in for.
   Node replica = 0;
   std::uint32_t operation = 0;
   /// In a reply, this is how many requests were queued at its sender.
@@ -140,10 +140,10 @@ class Outbox {
   virtual void report(const Operation& operation) = 0;
   /// The client is about to make an operation again, under a new id. Only the last try is reported.
   virtual void on_retry(std::uint32_t old_id, std::uint32_t new_id) = 0;
-  /// The failure detector: for how long `from` has taken `to` to be down or cut off, if it does. If either is a
-  /// fallback node, it stands in for `replica`.
+  /// Returns for how long the failure detector of `from` has taken `to` to be down or cut off, if it does. If either is
+  /// a fallback node, it stands in for `replica`.
   virtual std::optional<double> out_of_reach_for(Node from, Node to, Node replica) const = 0;
-  /// False until the replica has joined.
+  /// Returns false until the replica has joined.
   virtual bool is_member(Node replica) const = 0;
   /// Adds a value to one of Policies::metrics.
   virtual void record(std::size_t metric, double value) = 0;

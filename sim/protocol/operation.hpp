@@ -16,13 +16,13 @@ struct Request {
   bool follows_failure = false;
   bool follows_success = false;
   Client client{};
-  /// The node that asks the replicas, counts their replies and keeps the hints.
+  /// This is the node that asks the replicas, counts their replies and keeps the hints.
   Node coordinator = 0;
-  /// The caller's, who gets it back.
+  /// This number is the caller's own, and comes back with the outcome.
   std::size_t tag = 0;
-  /// The true time of the first try.
+  /// This is the true time of the first try.
   double began = 0;
-  /// What a write stores, or what a read returns.
+  /// This is what a write stores, or what a read returns.
   Version version;
   const QuorumRule* rule = nullptr;
   /// These are the level chooser's own numbers.
@@ -36,35 +36,35 @@ struct Operation : Request {
   enum class State { waiting, gathering_fragments, rereading, repairing, succeeded, failed };
 
   State state = State::waiting;
-  /// Whether its coordinator has begun it, and has not crashed since.
+  /// This says whether its coordinator has begun it, and has not crashed since.
   bool is_running = false;
-  /// Whether a read's responses held no k fragments of any one version. Its `version` is then write 0.
+  /// This says whether a read's responses held no k fragments of any one version. Its `version` is then write 0.
   bool is_undecodable = false;
-  /// Stays its own until the last of its messages has arrived or been lost.
+  /// The operation keeps this id until the last of its messages has arrived or been lost.
   std::uint32_t id = 0;
   /// While a read gathers fragments, this is the version that it needs k of.
   Version wanted;
-  /// The responses that made up a read's quorum, in the order taken.
+  /// These are the responses that made up a read's quorum, in the order taken.
   std::vector<Message> taken;
 
   QuorumRule::Missing missing;
-  /// The replies that a read's second round, or its blocking repair, still waits for.
+  /// These are the replies that a read's second round, or its blocking repair, still waits for.
   std::size_t awaited = 0;
-  /// Its messages that are on their way or may yet be answered, and its alarms.
+  /// This counts its alarms, and its messages that are on their way or may yet be answered.
   std::size_t outstanding = 0;
-  /// The first requests of a read that have been neither answered nor lost.
+  /// These are the first requests of a read that have been neither answered nor lost.
   std::size_t unanswered = 0;
-  /// Whether its coordinator has sent any replica a request.
+  /// This says whether its coordinator has sent any replica a request.
   bool has_asked = false;
-  /// Whether each fallback node stands in for a replica already.
+  /// This says whether each fallback node stands in for a replica already.
   std::vector<bool> fallback_taken;
-  /// The replicas that a read has not asked, the first choice first.
+  /// These are the replicas that a read has not asked, the first choice first.
   std::vector<Node> reserves;
-  /// The "not found" responses that do not count yet.
+  /// These are the "not found" responses that do not count yet.
   std::vector<Message> misses;
-  /// For background repair: every response, each with the best version that its sender has had or been sent.
+  /// For background repair, this has every response, with the best version that its sender has had or been sent.
   std::vector<Message> heard;
-  /// Whether each replica is to get a hint at the ack timeout: it has not acknowledged, and was within its window.
+  /// A replica is owed a hint at the ack timeout if it has not acknowledged, and was within its window.
   std::vector<bool> owed_hint;
 
   bool is_over() const { return state == State::succeeded || state == State::failed; }

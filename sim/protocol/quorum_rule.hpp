@@ -8,14 +8,14 @@
 
 namespace quorumsim::protocol {
 
-/// Which replies a write or a read waits for.
+/// Decides which replies a write or a read waits for.
 class QuorumRule {
  public:
   /// The replies still missing from each group of replicas: one group a datacenter, or one for all.
   struct Missing {
     std::vector<std::size_t> by_group;
     std::size_t total = 0;
-    /// Those that a fallback node cannot give.
+    /// So many must still come from primaries, since a fallback node cannot give them.
     std::size_t primaries = 0;
 
     bool none() const { return total == 0 && primaries == 0; }
@@ -35,7 +35,7 @@ class QuorumRule {
 
   Need need() const { return need_; }
   Level level() const { return need_.level; }
-  /// Once every replica has joined, and with the members as they are now.
+  /// They return the replies that are needed once every replica has joined, and with the members as they are now.
   const Missing& needed() const { return needed_; }
 
   Missing needed_now(const Outbox& outbox) const {
@@ -77,7 +77,7 @@ class QuorumRule {
   Need need_;
   Need primaries_;
   std::vector<std::vector<std::size_t>> groups_;
-  /// Empty if there is one group of all. Otherwise, the replicas that do not count are in a group past the last.
+  /// This is empty if there is one group of all. Otherwise, replicas that do not count are in a group past the last.
   std::vector<std::size_t> group_of_;
   Missing needed_;
 };

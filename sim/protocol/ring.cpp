@@ -9,7 +9,7 @@
 namespace quorumsim::protocol {
 namespace {
 
-/// The logarithm of the number of ways to choose k of n.
+/// Returns the logarithm of the number of ways to choose k of n.
 double log_choices(std::size_t n, std::size_t k) {
   const auto log_factorial = [](std::size_t count) { return std::lgamma(static_cast<double>(count) + 1); };
   return k > n ? -never : log_factorial(n) - log_factorial(k) - log_factorial(n - k);
@@ -34,9 +34,9 @@ RingPlacer::RingPlacer(Ring ring, std::size_t n)
     cumulative_.push_back(log_choices(large_zones_, j) + log_choices(ring.zones - large_zones_, extra_ - j) +
                           log_power(left + 1, j) + log_power(left, extra_ - j));
   }
-  const double most = std::ranges::max(cumulative_);
+  const double largest = std::ranges::max(cumulative_);
   double sum = 0;
-  for (double& weight : cumulative_) weight = sum += std::exp(weight - most);
+  for (double& weight : cumulative_) weight = sum += std::exp(weight - largest);
 }
 
 const std::vector<std::size_t>& RingPlacer::place(Random& random) {

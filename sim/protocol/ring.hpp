@@ -13,7 +13,7 @@ class RingPlacer {
  public:
   RingPlacer(Ring ring, std::size_t n);
 
-  /// The node of each replica, valid until the next call.
+  /// Returns the node of each replica, valid until the next call.
   const std::vector<std::size_t>& place(Random& random);
 
  private:
@@ -30,7 +30,7 @@ class RingPlacer {
   /// Entry j is proportional to the chance that at most j of the extra replicas are in large zones.
   std::vector<double> cumulative_;
 
-  /// 0, 1, 2 and so on, between draws.
+  /// Between draws, this holds 0, 1, 2 and so on.
   std::vector<std::size_t> deck_;
   std::vector<std::size_t> swaps_;
   std::vector<std::size_t> zones_;

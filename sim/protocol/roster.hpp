@@ -23,7 +23,7 @@ struct Roster {
   bool is_client(Node node) const { return node >= first_writer; }
 
   Node node_of(Client client) const { return first_writer + static_cast<Node>(client); }
-  /// Of a replica or a client.
+  /// Returns the location of a replica or a client.
   Location location(const Scenario& scenario, Node node) const {
     if (is_replica(node)) return scenario.location(node);
     return node < first_reader ? scenario.clients.write[node - first_writer]

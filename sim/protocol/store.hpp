@@ -20,7 +20,7 @@ inline constexpr WriteId tombstone = 2;
 
 inline WriteId write_of_trial(const Scenario& scenario) { return scenario.production.deletes() ? tombstone : 1; }
 
-/// The state of every node, and which part of the protocol takes which message.
+/// Holds the state of every node, and hands each message to the part of the protocol that takes it.
 class Store : Component {
  public:
   Store(const Scenario& scenario, double speculation_delay, Outbox& outbox, Random& random)
@@ -34,7 +34,7 @@ class Store : Component {
     if (scenario.anti_entropy) gossiper_.emplace(static_cast<const Component&>(*this));
   }
 
-  /// Back to the first version everywhere, with nothing under way.
+  /// Puts the first version on every replica, with nothing under way.
   void reset() {
     std::fill(replicas_.begin(), replicas_.end(), Replica());
     for (Node node = 0; production_.deletes() && node < roster_.replicas(); ++node) replicas_[node].keep({old_value});
@@ -119,13 +119,13 @@ class Store : Component {
   bool defers(const Message& message) const {
     return applies_late_ && traits(message.kind).delay_kind == DelayKind::write;
   }
-  /// Whether the message would change the replica that it is for.
+  /// Returns whether the message would change the replica that it is for.
   bool is_news(const Message& message) const {
     return traits(message.kind).is_update && !defers(message) && roster_.is_replica(message.to) &&
            as_kept(message.version).beats(replicas_[message.to].version());
   }
 
-  /// Of a replica or a fallback node.
+  /// Returns the copy that a replica or a fallback node holds.
   const Replica& replica(Node node) const { return replicas_[node]; }
   void erase(Node node) {
     replicas_[node] = Replica();
@@ -185,7 +185,7 @@ class Store : Component {
 
   bool applies_late_;
   bool tombstones_expired_ = false;
-  /// Each replica's datacenter, from 1, if a fallback node keeps a copy for each. Otherwise it is empty.
+  /// If a fallback node keeps a copy for each datacenter, this has each replica's, from 1. Otherwise it is empty.
   std::vector<std::size_t> places_;
   std::vector<Replica> replicas_;
   Hints hints_;

@@ -68,7 +68,7 @@ class Lifetime {
 struct ClientView {
   /// The operation waits for so many replies from each of these sets.
   std::vector<std::pair<Replicas, std::size_t>> needs;
-  /// For each replica, the latency of the route there, and that of the route back.
+  /// For each replica, this has the latency of the route there, and that of the route back.
   std::vector<std::array<double, 2>> routes;
 };
 

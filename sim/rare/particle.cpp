@@ -10,7 +10,7 @@ namespace {
 using Kind = Timer::Kind;
 
 /// A lighter particle could not change any result that is reported.
-constexpr double least_weight = 1e-80;
+constexpr double min_weight = 1e-80;
 
 }  // namespace
 
@@ -27,7 +27,7 @@ void Stepper::advance(Particle& particle, double end, Replicas guarded) {
   }
   particle.is_copy = false;
 
-  while (particle.weight > least_weight) {
+  while (particle.weight > min_weight) {
     Timer* next = nullptr;
     double earliest = end_;
     for (Timer& timer : timers) {
@@ -44,7 +44,7 @@ void Stepper::advance(Particle& particle, double end, Replicas guarded) {
     if (!is_useless(timer)) fire(timer);
   }
   particle.now = end_;
-  if (!(particle.weight > least_weight)) particle.weight = 0;
+  if (!(particle.weight > min_weight)) particle.weight = 0;
 }
 
 const Lifetime& Stepper::lifetime_of(const Timer& timer) const {

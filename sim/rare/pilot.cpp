@@ -18,7 +18,7 @@ constexpr double min_step = 0.004;
 constexpr std::uint64_t max_search_events = 5'000'000;
 
 /// The state of the pilot's population at one time. `stale` is only measured from t = 0 on.
-struct Look {
+struct Snapshot {
   double t = 0;
   double weight = 1;
   double stale = 1;
@@ -47,12 +47,12 @@ class Pilot {
   }
 
   Plan run() {
-    Look now = look_at(population_.first_time());
+    Snapshot now = advance_to(population_.first_time());
     Plan plan{{{now.t, false, now.t == 0}}};
     for (double step = scale_ / 8; now.weight >= extinct_weight && goes_on(now);) {
       const bool resamples = now.evenness < resampled_below;
       if (resamples) population_.resample();
-      const Look next = take_step(now, step);
+      const Snapshot next = take_step(now, step);
       plan.stops.push_back({next.t, resamples, listed_.contains(next.t) || (next.t > 0 && now.stale > lowest_)});
       now = next;
     }
@@ -62,26 +62,26 @@ class Pilot {
   }
 
  private:
-  Look look_at(double t) {
+  Snapshot advance_to(double t) {
     population_.advance(t);
     return {t, population_.mean_weight(), t < 0 ? 1 : population_.stale_weight() / population_size,
             population_.evenness()};
   }
 
-  bool goes_on(const Look& now) const {
+  bool goes_on(const Snapshot& now) const {
     return now.t < *listed_.rbegin() ||
            (!levels_.empty() && now.stale > lowest_ && population_.events() < max_search_events &&
             now.t < std::min(search_until_, 1e100));
   }
 
   /// Takes a step, which it halves until it is short enough, and sets `step` to the length to try next.
-  Look take_step(const Look& now, double& step) {
+  Snapshot take_step(const Snapshot& now, double& step) {
     const auto listed = listed_.upper_bound(now.t);
     const double shortest = min_step * std::max(std::abs(now.t), scale_ / 1000);
     saved_ = population_.particles;
     for (double growth = 1.5;; growth = 1) {
       step = std::max(step, shortest);
-      const Look next = look_at(std::min(now.t + step, listed == listed_.end() ? never : *listed));
+      const Snapshot next = advance_to(std::min(now.t + step, listed == listed_.end() ? never : *listed));
       if (std::min(step, next.t - now.t) <= shortest || is_short_enough(now, next)) {
         if (!listed_.contains(next.t)) step *= growth;
         return next;
@@ -91,7 +91,7 @@ class Pilot {
     }
   }
 
-  bool is_short_enough(const Look& now, const Look& next) const {
+  bool is_short_enough(const Snapshot& now, const Snapshot& next) const {
     const bool is_split = scenario_.anti_entropy || now.stale > lowest_;
     if (next.evenness < min_evenness || (is_split && next.weight < now.weight / max_fall)) return false;
     // t-visibility is interpolated between stops, so they lie close together where the curve may cross a target.

@@ -89,8 +89,8 @@ Replicas Starter::draw_asked(const ClientView& reader) {
   return asked;
 }
 
-const Lifetime& Starter::leg_of(std::size_t replica, bool is_write, std::size_t leg) const {
-  return model_.delays[replica][delay_names.at((is_write ? 0 : 2) + leg)];
+const Lifetime& Starter::delay_of(std::size_t replica, bool is_write, std::size_t direction) const {
+  return model_.delays[replica][delay_names.at((is_write ? 0 : 2) + direction)];
 }
 
 /// Returns when the operation has the replies that it needs, or `never`.
@@ -102,10 +102,11 @@ double Starter::race(const ClientView& client, Replicas asked, bool is_write, do
     const double rate = tilt.share == 1 || random_.chance(tilt.share) ? tilt.fast : tilt.slow;
     Exchange& exchange = exchanges_[replica];
     double now = 0;
-    for (std::size_t leg = 0; leg < 2; ++leg) {
-      const Lifetime& lifetime = leg_of(replica, is_write, leg);
-      exchange.hazard[leg] = lifetime.is_fixed() ? 0 : random_.exponential() / rate;
-      exchange.arrival[leg] = now += client.routes[replica][leg] + lifetime.age_at(exchange.hazard[leg], score);
+    for (std::size_t direction = 0; direction < 2; ++direction) {
+      const Lifetime& lifetime = delay_of(replica, is_write, direction);
+      exchange.hazard[direction] = lifetime.is_fixed() ? 0 : random_.exponential() / rate;
+      exchange.arrival[direction] = now +=
+          client.routes[replica][direction] + lifetime.age_at(exchange.hazard[direction], score);
     }
     // Responses that tie, but for rounding, are taken in random order.
     exchange.rank = is_write ? now : now + (1e-11 * now + 1e-290) * random_.uniform();
@@ -141,16 +142,16 @@ void Starter::weigh_race(const ClientView& client, Replicas asked, bool is_write
     Exchange& exchange = exchanges_[replica];
     double arrivals = 0;
     double hazard = 0;
-    for (std::size_t leg = 0; leg < 2; ++leg) {
-      const Lifetime& lifetime = leg_of(replica, is_write, leg);
-      if (exchange.arrival[leg] > end) {
-        const double sent = (leg == 0 ? 0 : exchange.arrival[0]) + client.routes[replica][leg];
-        exchange.arrival[leg] = never;
-        exchange.hazard[leg] = lifetime.is_fixed() || sent > end ? 0 : lifetime.hazard(end - sent, score);
+    for (std::size_t direction = 0; direction < 2; ++direction) {
+      const Lifetime& lifetime = delay_of(replica, is_write, direction);
+      if (exchange.arrival[direction] > end) {
+        const double sent = (direction == 0 ? 0 : exchange.arrival[0]) + client.routes[replica][direction];
+        exchange.arrival[direction] = never;
+        exchange.hazard[direction] = lifetime.is_fixed() || sent > end ? 0 : lifetime.hazard(end - sent, score);
       } else if (!lifetime.is_fixed()) {
         ++arrivals;
       }
-      hazard += exchange.hazard[leg];
+      hazard += exchange.hazard[direction];
     }
     all_arrivals += arrivals;
     all_hazard += hazard;

@@ -52,7 +52,8 @@ class Starter {
   double race(const ClientView& client, Replicas asked, bool is_write, double score, std::span<const Tilt> tilts);
   void weigh_race(const ClientView& client, Replicas asked, bool is_write, double score, std::span<const Tilt> tilts,
                   double end);
-  const Lifetime& leg_of(std::size_t replica, bool is_write, std::size_t leg) const;
+  /// Direction 0 is that of the request, and direction 1 that of the reply.
+  const Lifetime& delay_of(std::size_t replica, bool is_write, std::size_t direction) const;
   void start_timers(Origin& origin, Particle& particle, const ClientView& writer, double commit);
 
   const Model& model_;

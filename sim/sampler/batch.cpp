@@ -7,8 +7,8 @@
 namespace quorumsim::sampler {
 namespace {
 
-/// The shift that all write delays share. Taking it out keeps their digits, however large it is. It stays in if a
-/// write can tie with a read, because ties are judged against the size of whole instants.
+/// Returns the shift that all write delays share. Taking it out keeps their digits, however large it is. It stays in if
+/// a write can tie with a read, because ties are judged against the size of whole instants.
 std::optional<double> common_write_shift(const Scenario& scenario) {
   if (scenario.recording || scenario.correlation.write > 0 || scenario.quorum.w == 0 || needs_epidemic(scenario) ||
       scenario.common_random_numbers || scenario.applies_late())
@@ -106,7 +106,7 @@ Row Batch::visibility() {
   return rows_.row(visibility_row);
 }
 
-// Anew, for the responses that lags_ shows to be taken.
+// Computes the lags anew, for the responses that `lags_` shows to be taken.
 void Batch::find_lags(double write_factor, Matrix& lags) {
   kernels_.subtract(write_factor, written_.all(), requested_.all(), scratch_.all());
   kernels_.keep_first(lags_.all(), 1, rows_.row(ceiling_row), scratch_.all(), lags.all());
@@ -182,10 +182,10 @@ Row Batch::write_latency() {
 
 void Batch::describe(std::size_t column, Trial& trial) const {
   trial.commit = rows_.at(commit_row, column);
-  trial.written.clear();
+  trial.written_by_replica.clear();
   trial.responses.clear();
   for (std::size_t replica = 0; replica < scenario_.quorum.n; ++replica) {
-    trial.written.push_back(write_factor_ * written_.at(replica, column));
+    trial.written_by_replica.push_back(write_factor_ * written_.at(replica, column));
     if (lags_.at(replica, column) == never) continue;
     trial.responses.push_back({requested_.at(replica, column), received_.at(replica, column)});
   }

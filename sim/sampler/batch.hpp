@@ -30,12 +30,12 @@ class Batch {
 
   /// The read is stale at any t below this, which may be negative.
   Row stale_before() { return rows_.row(stale_before_row); }
-  /// The same without the allowance for ties, so that round delays give round values.
+  /// Returns the same without the allowance for ties, so that round delays give round values.
   Row visibility();
   Row write_latency();
   Row read_latency() { return rows_.row(read_latency_row); }
 
-  /// Only lost messages make these so. A read after a failed write counts its t from the failure.
+  /// An operation fails only through lost messages. A read after a failed write counts its t from the failure.
   bool write_failed(std::size_t column) const { return is_lost(rows_.at(write_latency_row, column)); }
   bool read_failed(std::size_t column) const { return is_lost(rows_.at(read_latency_row, column)); }
 
@@ -47,9 +47,8 @@ class Batch {
   /// One trial in full. A request finds a replica fresh if written − requested − commit ≤ t.
   struct Trial {
     double commit = 0;
-    /// By replica.
-    std::vector<double> written;
-    /// In no particular order.
+    std::vector<double> written_by_replica;
+    /// These are in no particular order.
     std::vector<Response> responses;
   };
   void describe(std::size_t column, Trial& trial) const;
@@ -59,12 +58,12 @@ class Batch {
     clients_row,
     scratch_row,
     write_latency_row,
-    /// Or when the write failed.
+    /// For a write that failed, this is when it did.
     commit_row,
     read_latency_row,
     stale_before_row,
     visibility_row,
-    /// Above any lag but `never`.
+    /// This is above any lag but `never`.
     ceiling_row,
     row_count
   };
@@ -100,13 +99,13 @@ class Batch {
   std::optional<Gossip> gossip_;
   std::optional<Epidemic> epidemic_;
 
-  /// When each replica got the write, from the client or a peer, got the read request, and had its response received.
+  /// These say when each replica got the write from anyone, got the read request, and had its response received.
   Matrix written_, requested_, received_;
-  /// How long after its read request each replica got the write, as if both were sent at once; `never` if its response
-  /// was not taken.
+  /// This is how long after its read request each replica got the write, as if both were sent at once; `never` if its
+  /// response was not taken.
   Matrix lags_;
   Matrix scratch_, rows_;
-  /// Each trial's row of the recording.
+  /// This points to each trial's row of the recording.
   std::vector<const double*> replayed_;
 };
 

@@ -35,7 +35,7 @@ bool comes_from_exponentials(Kind kind) {
   return kind == Kind::exponential || kind == Kind::pareto || kind == Kind::weibull;
 }
 
-/// The same distribution, in a form from which a draw costs the same however many knots there are.
+/// Returns the same distribution, in a form from which a draw costs the same however many knots there are.
 SegmentTable segment_table_of(const QuantileTable& quantiles) {
   SegmentTable table;
   const auto knots = quantiles.knots();

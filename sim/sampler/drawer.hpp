@@ -11,8 +11,8 @@
 
 namespace quorumsim::sampler {
 
-/// The delay of a message that is lost. It is finite, so that differences are numbers, and far above any sum of real
-/// delays.
+/// This is the delay of a message that is lost. It is finite, so that differences are numbers, and far above any sum of
+/// real delays.
 inline constexpr double lost = 1e305;
 inline bool is_lost(double instant) { return instant > lost / 2; }
 
@@ -37,11 +37,11 @@ class Drawer {
   struct Part {
     Kind kind = Kind::unknown;
     Affine affine;
-    /// The total weight of the parts before this one.
+    /// This is the total weight of the parts before this one.
     double threshold = 0;
     const Distribution* distribution = nullptr;
     const SegmentTable* table = nullptr;
-    /// Of the kind, which length-biasing can make other than the distribution's own.
+    /// This is the shape for `kind`. Length-biasing can make both differ from the distribution's own.
     double shape = 0;
   };
   /// A delay made ready to draw. The delay, and the drawer that prepared it, must outlive it.
@@ -61,9 +61,9 @@ class Drawer {
     if (common_) restart(common_->branch(1 + static_cast<std::uint64_t>(purpose)));
   }
 
-  /// For the delay plus `offset`, which must leave no component's shift negative.
+  /// Prepares the delay plus `offset`, which must leave no component's shift negative.
   Plan prepare(const Delay& delay, double offset = 0);
-  /// For the one of a run of such delays, end to end, that covers a given instant: a long one is likelier to.
+  /// Prepares the interval that covers a given instant in a run of such delays, which is likelier to be a long one.
   Plan prepare_length_biased(const Delay& delay);
 
   void draw(const Plan& plan, Row out);
@@ -74,7 +74,7 @@ class Drawer {
   void lose(double chance, Row delays);
   void uniform(Row out) { kernels_.uniform(generator_, out); }
   void normal(Row out) { kernels_.normal(generator_, out); }
-  /// For what is too rare to be drawn by the row.
+  /// Returns the generator for draws that are too rare to be made by the row.
   Random& one_by_one() { return random_; }
 
  private:
@@ -94,7 +94,7 @@ class Drawer {
   Matrix scratch_;
 };
 
-/// Whether the delay is known to give no value a probability of its own.
+/// Returns whether the delay is known to give no value a probability of its own.
 bool is_continuous(const Delay& delay);
 
 }  // namespace quorumsim::sampler

@@ -84,7 +84,7 @@ void MessageDelay::draw_by_inversion(Row shared_scores, Matrix& out) const {
 void MessageDelay::draw(const Choices& choices, Matrix& out) const {
   if (!is_constant_ || chance_of_loss_ > 0) drawer_.turn_to(static_cast<Drawer::Purpose>(name_));
   if (scenario_.is_recorded(name_)) {
-    replay(choices.rows, out);
+    replay(choices.recording_rows, out);
   } else if (scenario_.correlation[name_] > 0 || (scenario_.common_random_numbers && !is_constant_)) {
     draw_by_inversion(choices.scratch, out);
   } else {

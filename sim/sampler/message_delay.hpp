@@ -8,16 +8,15 @@
 
 namespace quorumsim::sampler {
 
-/// Whether a message to or from a client can be lost, by chance or in the recording, or is never sent.
+/// Returns whether a message to or from a client can be lost, by chance or in the recording, or is never sent.
 bool loses_messages(const Scenario& scenario);
 
 /// What each trial of a batch has drawn once, for all of its messages.
 struct Choices {
-  /// A uniform variate, which picks its client. It is not read if there is only one.
+  /// This is a uniform variate, which picks its client. It is not read if there is only one.
   ConstRow clients;
-  /// Its row of the recording.
-  std::span<const double* const> rows;
-  /// As long as `clients`.
+  std::span<const double* const> recording_rows;
+  /// This is as long as `clients`.
   Row scratch;
 };
 
@@ -29,7 +28,7 @@ class MessageDelay {
 
   /// Fills a row for each replica.
   void draw(const Choices& choices, Matrix& out) const;
-  /// The same, plus the instants at which the messages were `sent`.
+  /// Does the same, and adds the instants at which the messages were `sent`.
   void draw_after(ConstRow sent, const Choices& choices, Matrix& out) const;
 
  private:
@@ -52,7 +51,7 @@ class MessageDelay {
   Drawer& drawer_;
   const Kernels& kernels_ = drawer_.kernels();
   std::vector<Group> groups_;
-  /// By the replica's host, then by client. Empty without a platform.
+  /// This is indexed by the replica's host, and then by client. It is empty without a platform.
   std::vector<std::vector<double>> latencies_;
   bool is_constant_ = false;
   bool is_instant_ = false;

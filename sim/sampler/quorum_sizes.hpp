@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "sim/model/random.hpp"
-#include "sim/model/scenario.hpp"
 #include "sim/model/tally.hpp"
 #include "sim/model/time.hpp"
 #include "sim/sampler/batch.hpp"
@@ -28,7 +27,7 @@ class QuorumSizes {
     for (std::size_t column = 0; column < trials; ++column) {
       if (batch.write_failed(column) || batch.read_failed(column)) continue;
       batch.describe(column, trial_);
-      std::sort(trial_.written.begin(), trial_.written.end());
+      std::sort(trial_.written_by_replica.begin(), trial_.written_by_replica.end());
       order_responses(random);
       mark_changes(0, 0);
       for (std::size_t j = 1; j <= trial_.responses.size(); ++j) mark_changes(j, trial_.responses[j - 1].requested);
@@ -61,7 +60,7 @@ class QuorumSizes {
 
   void mark_changes(std::size_t j, double requested) {
     const auto fresh_from = [&](double written) { return written - requested - trial_.commit; };
-    const std::vector<double>& written = trial_.written;
+    const std::vector<double>& written = trial_.written_by_replica;
     auto first_stale = written.begin();
     for (std::size_t rank = 0; rank < timeline_.size();) {
       const double t = timeline_.at(rank);

@@ -33,7 +33,7 @@ class Recorder {
     Histogram visibility;
   };
 
-  /// Any number of values, none negative.
+  /// Takes any number of values, none of them negative.
   void add(std::span<const double> values, Histogram& histogram) const;
   void add_latencies(std::span<const double> values, Histogram& histogram);
   /// Returns how many trials have no completed read.

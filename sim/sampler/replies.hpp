@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "sim/model/scenario.hpp"
-#include "sim/sampler/drawer_.hpp"
+#include "sim/sampler/drawer.hpp"
 #include "sim/sampler/selection.hpp"
 
 namespace quorumsim::sampler {
@@ -14,10 +14,10 @@ class Replies {
  public:
   Replies(const Scenario& scenario, bool is_write, Drawer& drawer, std::size_t trials);
 
-  /// When the last of them arrives. `scratch` may be `arrivals`.
+  /// Writes to `done` when the last of the replies arrives. `scratch` may be `arrivals`.
   void await(ConstRow arrivals, ConstRow clients, Row scratch, Row done);
-  /// The same for a read, which may ask only some. It copies `values` to `taken` where it takes the response, and
-  /// writes `never` elsewhere.
+  /// Does the same for a read, which may ask only some replicas. It copies `values` to `taken` where it takes the
+  /// response, and writes `never` elsewhere.
   void take(ConstRow arrivals, ConstRow clients, ConstRow values, Row taken, Row done);
 
  private:
@@ -26,7 +26,7 @@ class Replies {
     std::vector<std::size_t> replicas;
     std::size_t needed;
     Selection last_needed;
-    /// Under a local level: for each client, 1 if it is in this datacenter, and otherwise 0.
+    /// Under a local level, this has 1 for each client that is in the group's datacenter, and 0 for the others.
     std::vector<double> is_local;
   };
   enum RowName : std::size_t { cutoff_row, done_row, local_row, row_count };

@@ -7,7 +7,7 @@
 
 namespace quorumsim::sampler {
 
-/// The most doubles in a vector, on any target. The length of every row is a multiple of it, and not 0.
+/// This is the most doubles in a vector, on any target. The length of every row is a multiple of it, and not 0.
 inline constexpr std::size_t max_lanes = 8;
 
 /// One quantity in each of many trials.

@@ -11,7 +11,7 @@
 namespace quorumsim::sampler {
 namespace {
 
-/// Of so many trials, how many succeed. It halves them by a middle order statistic, as in Knuth's section 3.4.1.
+/// Draws how many of so many trials succeed. It halves them by a middle order statistic, as in Knuth's section 3.4.1.
 std::uint64_t draw_binomial(std::uint64_t trials, double p, Random& random) {
   if (trials == 0) return 0;
   const std::uint64_t rank = trials / 2 + 1;

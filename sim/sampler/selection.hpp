@@ -22,7 +22,7 @@ class Selection {
 
   const Kernels& kernels_;
   std::size_t rank_;
-  /// Empty for the smallest, and where bisection is used.
+  /// This is empty for rank 1, and where bisection is used.
   std::vector<Comparator> network_;
   std::size_t result_row_;
 };

@@ -13,7 +13,7 @@ namespace quorumsim::sampler {
 /// A scenario's listed times in ascending order, searched in a few steps however many there are.
 class Timeline {
  public:
-  /// At least one time, none negative.
+  /// Takes at least one time, none negative.
   explicit Timeline(std::span<const double> times) : listed_(times.size()) {
     std::iota(listed_.begin(), listed_.end(), 0);
     if (!std::is_sorted(times.begin(), times.end())) {
@@ -32,10 +32,10 @@ class Timeline {
 
   std::size_t size() const { return listed_.size(); }
   double at(std::size_t rank) const { return ascending_[rank]; }
-  /// The place in the scenario's list of the time at this rank.
+  /// Returns the place in the scenario's list of the time at this rank.
   std::size_t listed(std::size_t rank) const { return listed_[rank]; }
 
-  /// How many of the times are below `value`.
+  /// Returns how many of the times are below `value`.
   std::size_t count_below(double value) const {
     std::size_t count = guide_.start_for(value);
     for (std::size_t step = first_step_; step > 0; step /= 2) {
@@ -46,10 +46,10 @@ class Timeline {
 
  private:
   std::vector<std::size_t> listed_;
-  /// Padded with `never`, so that a search cannot run off the end.
+  /// This is padded with `never`, so that a search cannot run off the end.
   std::vector<double> ascending_;
   GuideTable guide_;
-  /// Of a binary search that covers the fullest cell.
+  /// This is the first step of a binary search that covers the fullest cell.
   std::size_t first_step_ = 0;
 };
 

@@ -10,7 +10,7 @@ namespace quorumsim {
 /// Encodes values for a pipe or a file, in the same way on every machine.
 class ByteWriter {
  public:
-  /// LEB128, so that small counts take one byte.
+  /// Writes LEB128, so that small counts take one byte.
   ByteWriter& integer(std::uint64_t value);
   ByteWriter& number(double value);
   ByteWriter& text(std::string_view value);
@@ -26,7 +26,7 @@ class ByteReader {
   explicit ByteReader(std::string_view bytes) : rest_(bytes) {}
 
   std::uint64_t integer();
-  /// The length of a list whose items take at least a byte each, so a corrupt length cannot exhaust memory.
+  /// Reads the length of a list whose items take at least a byte each, so a corrupt length cannot exhaust memory.
   std::size_t length();
   double number();
   std::string_view text();

@@ -18,14 +18,14 @@ struct Digest {
   std::strong_ordering operator<=>(const Digest&) const = default;
 };
 
-/// 128-bit FNV-1a. Stored work is filed under these digests, so the function must never change.
+/// 128-bit FNV-1a. Checkpoints are filed under these digests, so the function must never change.
 class Hasher {
  public:
   /// Pieces are delimited, so "ab" then "c" differs from "a" then "bc".
   Hasher& add(std::string_view piece);
   Hasher& add(double number);
   Hasher& add(std::uint64_t number);
-  /// For millions of numbers: it takes a word a step, so it differs from adding each.
+  /// This is for millions of numbers. It takes a word a step, so its digest differs from that of adding each.
   Hasher& add(std::span<const double> numbers);
   Digest digest() const { return state_; }
 

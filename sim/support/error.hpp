@@ -19,7 +19,7 @@ class Unsupported : public InputError {
  public:
   Unsupported(std::string key, const std::string& message) : InputError(message), key_(std::move(key)) {}
 
-  /// The dotted path of the key at fault.
+  /// Returns the dotted path of the key at fault.
   const std::string& key() const { return key_; }
 
  private:
@@ -44,7 +44,7 @@ class PolicyError : public LimitError {
   using LimitError::LimitError;
 };
 
-/// The message for a std::bad_alloc.
+/// This is the message for a std::bad_alloc.
 inline constexpr std::string_view out_of_memory = "out of memory";
 
 }  // namespace quorumsim

@@ -24,9 +24,9 @@ class GuideTable {
     std::partial_sum(earlier_.begin(), earlier_.end(), earlier_.begin());
   }
 
-  /// How many of the values are in cells before the one of `value`, and so are surely below it.
+  /// Returns how many of the values are in cells before the one of `value`, and so are surely below it.
   std::size_t start_for(double value) const { return earlier_[cell_of(value)]; }
-  /// The most values that share a cell.
+  /// Returns the most values that share a cell.
   std::size_t fullest() const { return fullest_; }
 
  private:

@@ -19,7 +19,7 @@ struct Place {
   std::uint32_t line = 0;
   std::uint32_t column = 0;
 
-  /// "wan.json:7:15"
+  /// Returns text such as "wan.json:7:15".
   std::string text() const;
 };
 
@@ -57,7 +57,7 @@ class Json {
   Json& operator=(Json&& other) noexcept;
   ~Json();
 
-  /// Json::object({{"t", 1}, {"p", 0.5}})
+  /// Builds an object, as in Json::object({{"t", 1}, {"p", 0.5}}).
   static Json object(std::initializer_list<std::pair<std::string_view, Json>> members = {});
 
   /// Accepts comments and trailing commas. Throws InputError, with `source` and the place, for bad syntax, a repeated
@@ -69,7 +69,7 @@ class Json {
   bool is_null() const { return std::holds_alternative<std::monostate>(value_); }
   bool is_bool() const { return std::holds_alternative<bool>(value_); }
   bool is_number() const { return std::holds_alternative<double>(value_) || is_integer(); }
-  /// Written as a whole number that is not negative, and held exactly.
+  /// Returns whether it was written as a whole number that is not negative, and so is held exactly.
   bool is_integer() const { return std::holds_alternative<std::uint64_t>(value_); }
   bool is_string() const { return std::holds_alternative<std::string>(value_); }
   bool is_array() const { return std::holds_alternative<Array>(value_); }
@@ -85,20 +85,20 @@ class Json {
   const Object& members() const;
   Object& members();
 
-  /// Null if this is no object or lacks the key.
+  /// Returns null if this is no object or lacks the key.
   const Json* find(std::string_view key) const;
   Json* find(std::string_view key);
-  /// A null value if there is no such member, so that lookups chain.
+  /// Returns a null value if there is no such member, so that lookups chain.
   const Json& operator[](std::string_view key) const;
   /// Replaces or appends a member, and returns it.
   Json& set(std::string_view key, Json value);
   void erase(std::string_view key);
 
-  /// For a message: `-2`, `"abc"`, `a list`.
+  /// Returns a few words for a message, such as `-2`, `"abc"` or `a list`.
   std::string describe() const;
-  /// On one line, with numbers at full precision.
+  /// Writes it on one line, with numbers at full precision.
   std::string dump() const;
-  /// Indented from `depth`, with each short list or object on one line.
+  /// Writes it indented from `depth`, with each list or object of scalars on one line.
   std::string pretty(std::size_t depth = 0) const;
 
   /// Places, and the order of keys, do not count.

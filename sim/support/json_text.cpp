@@ -13,7 +13,7 @@ namespace {
 
 constexpr std::string_view spaces = " \t\r\n";
 
-/// The offset just past the string that opens at `start`.
+/// Returns the offset just past the string that opens at `start`.
 std::size_t end_of_string(std::string_view text, std::size_t start) {
   std::size_t at = start + 1;
   while (at < text.size() && text[at] != '"') at += text[at] == '\\' ? 2 : 1;
@@ -54,7 +54,7 @@ class Cursor {
   Cursor(std::string_view text, const std::string& source)
       : text_(text), place_{std::make_shared<const std::string>(source), 1, 1} {}
 
-  /// The place of the next key or value.
+  /// Returns the place of the next key or value.
   Place next_token() {
     const std::size_t start = std::min(text_.find_first_not_of(" \t\r\n,:]}", token_end_), text_.size() - 1);
     if (text_[start] == '"') {
@@ -161,7 +161,7 @@ class Builder {
     throw InputError(fmt::format("{}: nesting is deeper than the limit of {}", open_.back()->place.text(), max_depth_));
   }
 
-  /// The dotted path of the value last begun.
+  /// Returns the dotted path of the value last begun.
   std::string path() const {
     std::vector<std::string> steps;
     for (const Json* json : open_) {
@@ -187,7 +187,7 @@ void append_string(std::string& out, const std::string& text) {
   }
 }
 
-/// Whether a container holds only scalars.
+/// Returns whether a container holds only scalars.
 bool is_flat(const Json& json) {
   const auto scalar = [](const Json& value) { return !value.is_array() && !value.is_object(); };
   if (json.is_array()) return std::ranges::all_of(json.items(), scalar);

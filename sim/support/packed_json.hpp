@@ -15,7 +15,7 @@ class PackedJson {
 
   Json unpack() const;
 
-  /// For a file that this same program reads back.
+  /// These two are for a file that this same program reads back.
   std::string_view bytes() const { return bytes_ ? *bytes_ : std::string_view(); }
   static PackedJson of_bytes(std::string_view bytes);
 

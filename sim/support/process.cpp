@@ -16,7 +16,7 @@
 namespace quorumsim {
 namespace {
 
-/// The last byte of a reply. Coming last, it also shows that the rest is whole.
+/// This is the last byte of a reply. Coming last, it also shows that the rest is whole.
 enum Ending : char { answered = 'A', refused = 'I', limited = 'L', failed = 'F' };
 
 [[noreturn]] void fail_to(std::string_view action) {

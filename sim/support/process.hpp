@@ -25,7 +25,7 @@ class Descriptor {
   }
   ~Descriptor();
 
-  /// Negative if there is none.
+  /// Returns a negative number if there is no descriptor.
   int get() const { return value_; }
 
  private:
@@ -41,7 +41,7 @@ int await_exit(pid_t child);
 /// A process exits with this status if it runs out of memory where it cannot throw.
 inline constexpr int out_of_memory_status = 3;
 
-/// How a process ended, from its wait status: "was killed by signal 9 (Killed)".
+/// Returns how a process ended, from its wait status: "was killed by signal 9 (Killed)".
 std::string describe_exit(int wait_status);
 
 /// Repeats a call such as read() or send(), through short counts and signals, until `size` bytes have passed.
@@ -55,10 +55,10 @@ bool transfer_all(std::size_t size, const auto& transfer) {
   }
   return true;
 }
-/// The same for write().
+/// Does the same for write().
 bool write_all(int descriptor, std::string_view bytes);
 
-/// For a child to send: what `work` returns or throws. Opening it returns the one, or throws the other again.
+/// The first encodes what `work` returns or throws, for a child to send. The second returns or throws it again.
 std::string reply_of(const std::function<std::string()>& work);
 std::string open_reply(std::string reply);
 
@@ -67,7 +67,7 @@ class ChildDied : public RunError {
  public:
   ChildDied(const std::string& message, std::string output) : RunError(message), output_(std::move(output)) {}
 
-  /// The start of what it printed, which for SimGrid holds the cause of an abort.
+  /// Returns the start of what it printed, which for SimGrid holds the cause of an abort.
   const std::string& output() const { return output_; }
 
  private:
@@ -79,7 +79,7 @@ class ChildDied : public RunError {
 /// child prints reaches the user.
 std::string run_in_child(const std::function<std::string()>& work);
 
-/// The lower of this process's caps on its address space and its data, in bytes, if it has either.
+/// Returns the lower of this process's caps on its address space and its data, in bytes, if it has either.
 std::optional<std::uint64_t> memory_cap();
 
 /// Fills the places of standard input, output and error if they are closed. A pipe or a log that got such a place

@@ -19,11 +19,11 @@ class Spool {
 
   std::size_t size() const { return places_.size(); }
   void put(std::size_t index, std::string_view record);
-  /// Empty if it was never put.
+  /// Returns an empty record if none was put.
   std::string get(std::size_t index) const;
 
  private:
-  /// In `memory_` and the file, end to end.
+  /// Where a record is. Offsets run through `memory_`, and then through the file.
   struct Place {
     std::uint64_t offset = 0;
     std::uint64_t length = 0;

@@ -12,12 +12,12 @@
 namespace quorumsim {
 namespace {
 
-/// No-break spaces, the zero-width space and a stray byte-order mark.
+/// These are no-break spaces, the zero-width space and a stray byte-order mark.
 constexpr std::array<std::string_view, 4> wide_spaces{"\u00a0", "\u202f", "\u200b", "\ufeff"};
 
 bool is_space(char letter) { return letter == ' ' || (letter >= '\t' && letter <= '\r'); }
 
-/// Insertions, deletions, replacements and swaps of neighbours.
+/// Counts insertions, deletions, replacements and swaps of neighbours.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> before(b.size() + 1);
   std::vector<std::size_t> previous(b.size() + 1);

@@ -9,33 +9,33 @@
 /// Small operations on UTF-8 text. None depends on the locale.
 namespace quorumsim {
 
-/// Without leading and trailing spaces, tabs, line ends and no-break spaces.
+/// Removes leading and trailing spaces, tabs, line ends and no-break spaces.
 std::string_view trim(std::string_view text);
 
-/// ASCII letters only.
+/// Changes only ASCII letters.
 std::string lower(std::string_view text);
 
-/// The whole of `text`, trimmed, as a finite number with a decimal point.
+/// Parses the whole of `text`, trimmed, as a finite number with a decimal point.
 std::optional<double> parse_number(std::string_view text);
 
-/// A whole number that is not negative, also as "1e6".
+/// Parses a whole number that is not negative, which may also be written as "1e6".
 std::optional<std::uint64_t> parse_count(std::string_view text);
 
-/// A user's text for a message: in quotes, cut if long, and with control characters escaped.
+/// Prepares a user's text for a message: in quotes, cut if long, and with control characters escaped.
 std::string quote(std::string_view text);
 
-/// A user's text for a terminal: control characters escaped, and nothing else changed.
+/// Prepares a user's text for a terminal: control characters are escaped, and nothing else is changed.
 std::string printable(std::string_view text);
 
-/// "a", "a or b", "a, b or c".
+/// Returns "a", "a or b", or "a, b or c".
 std::string join(std::span<const std::string> items, std::string_view last_separator = " or ");
 
-/// The one of `known` that is close enough to have been meant, if any.
+/// Returns the one of `known` that is close enough to have been meant, if any.
 std::optional<std::string> misspelling_of(std::string_view unknown, std::span<const std::string> known);
 
 inline constexpr std::size_t max_choices_listed = 12;
-/// The end of a message about an unknown name: `; did you mean "x"?` if one of `known` is close, or else the choices,
-/// or a few of many.
+/// Returns the end of a message about an unknown name: `; did you mean "x"?` if one of `known` is close, or else the
+/// choices, or a few of many.
 std::string suggest(std::string_view unknown, std::span<const std::string> known);
 
 }  // namespace quorumsim

@@ -6,7 +6,7 @@ namespace quorumsim {
 
 std::string_view version();
 
-/// The commit that was built, or "unknown" outside a git checkout.
+/// Returns the commit that was built, or "unknown" outside a git checkout.
 std::string_view commit();
 
 }  // namespace quorumsim

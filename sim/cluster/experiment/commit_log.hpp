@@ -34,7 +34,7 @@ class CommitLog {
 
   WriteId newest_committed() const { return newest_committed_; }
 
-  /// How many of the writes after `id`, up to `newest`, had committed by the time `at`.
+  /// Returns how many of the writes after `id`, up to `newest`, had committed by the time `at`.
   std::size_t versions_behind(WriteId id, WriteId newest, double at) const {
     if (id >= newest) return 0;
     // `newest` itself had committed, even if it has been forgotten since.
@@ -47,7 +47,7 @@ class CommitLog {
     return behind;
   }
 
-  /// When a write newer than this one first committed.
+  /// Returns when a write newer than this one first committed.
   double superseded_at(WriteId id) const { return entries_[find(id)].superseded_at; }
 
   bool needs_trimming() const { return entries_.size() >= trim_at_; }
@@ -73,7 +73,7 @@ class CommitLog {
   /// So many writes before the newest committed one are always kept.
   static constexpr std::size_t recent_writes = 16 * max_behind;
 
-  /// The place of this write, or of the next one if it has been forgotten.
+  /// Returns the place of this write, or of the next one if it has been forgotten.
   std::size_t find(WriteId id) const {
     const auto found =
         std::partition_point(entries_.begin(), entries_.end(), [&](const Entry& entry) { return entry.id < id; });

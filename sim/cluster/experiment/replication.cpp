@@ -32,7 +32,7 @@ class Replication final : public Experiment {
     tally_ = &tally;
     trial_ = trial;
     log_ = CommitLog();
-    highest_stamp_ = -never;
+    highest_committed_stamp_ = -never;
     sessions_.assign((scenario_.network ? scenario_.network->hosts.size() : 1) * workload_.sessions, Session());
     const auto before = tally.fractions;
     started_ = unfinished_ = 0;
@@ -40,7 +40,7 @@ class Replication final : public Experiment {
     durations_ = {};
     duration_sums_ = {};
     versions_behind_.clear();
-    starts_.clear();
+    starts_by_id_.clear();
     lone_writer_.reset();
     if (job_.history_folder != nullptr) history_.emplace(job_.history_folder, trial);
     open_windows();
@@ -51,7 +51,7 @@ class Replication final : public Experiment {
                           (workload_.reads_from > 0 ? ", whose early part has no reads" : ""));
     }
     world_.reset(*this, Random(scenario_.random_key(), trial), false, recorder);
-    if (scenario_.recording) row_ = world_.random().below(scenario_.recording->rows());
+    if (scenario_.recording) recording_row_ = world_.random().below(scenario_.recording->rows());
     arrivals_.clear();
     for (const WorkloadCue cue : {write_cue, read_cue}) {
       if (scenario_.common_random_numbers)
@@ -67,7 +67,7 @@ class Replication final : public Experiment {
     add_to_tally(before);
     close_windows();
     if (!history_) return;
-    for (const Start& start : starts_) {
+    for (const Start& start : starts_by_id_) {
       if (start.unfinished) history_->add(*start.unfinished);
     }
     history_->close();
@@ -92,16 +92,15 @@ class Replication final : public Experiment {
     metrics::Each<metrics::durations, Mean> durations;
   };
 
-  /// What was so when an operation began.
+  /// The state of the run when an operation began.
   struct Start {
     bool measured = false;
-    /// Null if it is in neither.
+    /// This is null if the operation is in neither window.
     Window* window = nullptr;
     WriteId newest_committed = 0;
     double highest_stamp = -never;
     Session session;
-    /// Of the recording.
-    std::size_t row = 0;
+    std::size_t recording_row = 0;
     /// This is its row of the history, for as long as it is under way.
     std::optional<HistoryWriter::Row> unfinished;
   };
@@ -130,7 +129,7 @@ class Replication final : public Experiment {
   }
 
   void on_finish(const Operation& operation) override {
-    Start& start = starts_[operation.id];
+    Start& start = starts_by_id_[operation.id];
     const double now = world_.timeline().now();
     if (history_) add_to_history(operation, start);
     // A write that is refused at once must not be made again at the same instant.
@@ -142,7 +141,7 @@ class Replication final : public Experiment {
       newest = std::max(newest, operation.version.id);
       if (operation.is_write) {
         log_.commit(operation.version.id, now);
-        highest_stamp_ = std::max(highest_stamp_, operation.version.stamp);
+        highest_committed_stamp_ = std::max(highest_committed_stamp_, operation.version.stamp);
       }
     }
     const bool stale = operation.is_undecodable || operation.version.id < start.newest_committed;
@@ -158,9 +157,9 @@ class Replication final : public Experiment {
   }
 
   void on_retry(std::uint32_t old_id, std::uint32_t new_id) override {
-    if (new_id >= starts_.size()) starts_.resize(new_id + 1);
-    starts_[new_id] = starts_[old_id];
-    starts_[old_id].unfinished.reset();
+    if (new_id >= starts_by_id_.size()) starts_by_id_.resize(new_id + 1);
+    starts_by_id_[new_id] = starts_by_id_[old_id];
+    starts_by_id_[old_id].unfinished.reset();
   }
 
   /// As in a trial, a row is one write and the reads that follow it. If no part of a write is recorded, it is one read.
@@ -168,8 +167,8 @@ class Replication final : public Experiment {
     Conditions conditions = Conditions::draw(scenario_, world_.random());
     if (!scenario_.recording) return conditions;
     const bool rows_are_writes = scenario_.is_recorded(DelayName::write) || scenario_.is_recorded(DelayName::ack);
-    if (is_write == rows_are_writes) row_ = (row_ + 1) % scenario_.recording->rows();
-    conditions.row = row_;
+    if (is_write == rows_are_writes) recording_row_ = (recording_row_ + 1) % scenario_.recording->rows();
+    conditions.recording_row = recording_row_;
     return conditions;
   }
 
@@ -189,17 +188,18 @@ class Replication final : public Experiment {
     if (version && workload_.cancel_superseded) world_.supersede_writes_before(*version);
     const std::uint32_t id = version ? world_.start_write(client, *version, session, conditions)
                                      : world_.start_read(client, session, conditions, random);
-    if (id >= starts_.size()) starts_.resize(id + 1);
+    if (id >= starts_by_id_.size()) starts_by_id_.resize(id + 1);
     Window* window = now < early_.from || now >= late_.until ? nullptr : now < early_.until ? &early_ : &late_;
-    starts_[id] = {now >= workload_.warm_up && !closed_,
-                   window,
-                   log_.newest_committed(),
-                   highest_stamp_,
-                   sessions_[session],
-                   row_};
-    if (starts_[id].measured) ++unfinished_;
+    starts_by_id_[id] = {now >= workload_.warm_up && !closed_,
+                         window,
+                         log_.newest_committed(),
+                         highest_committed_stamp_,
+                         sessions_[session],
+                         recording_row_};
+    if (starts_by_id_[id].measured) ++unfinished_;
     if (history_)
-      starts_[id].unfinished = {session, is_write, now, std::nullopt, version, "unfinished", starts_[id].measured};
+      starts_by_id_[id].unfinished = {
+          session, is_write, now, std::nullopt, version, "unfinished", starts_by_id_[id].measured};
   }
 
   void cue_next(std::uint32_t cue, double after) {
@@ -210,8 +210,8 @@ class Replication final : public Experiment {
     if (at < 2 * (workload_.warm_up + workload_.replication_duration)) world_.set_cue(cue, at);
   }
 
-  /// They are the halves of the measured time, or if that is short, the last two quarters of the whole run. After a
-  /// scheduled fault the metrics are meant to change, so the windows end where the first begins.
+  /// The windows are the halves of the measured time or, if that is short, the last two quarters of the whole run.
+  /// After a scheduled fault the metrics are meant to change, so the windows end where the first begins.
   void open_windows() {
     double end = workload_.warm_up + workload_.replication_duration;
     scenario_.production.for_each_disruption([&](const Timing& timing, bool) {
@@ -291,7 +291,7 @@ class Replication final : public Experiment {
     if (behind >= versions_behind_.size()) versions_behind_.resize(behind + 1);
     ++versions_behind_[behind];
     if (scenario_.recording)
-      tally_->stretches[scenario_.recording->stretch_of(start.row)].reads[0].add_completed(behind > 0);
+      tally_->stretches[scenario_.recording->stretch_of(start.recording_row)].reads[0].add_completed(behind > 0);
   }
 
   void trim_log() {
@@ -342,28 +342,25 @@ class Replication final : public Experiment {
 
   Tally* tally_ = nullptr;
   CommitLog log_;
-  /// Of the writes that have committed.
-  double highest_stamp_ = -never;
+  double highest_committed_stamp_ = -never;
   /// These are this replication's own measurements.
   metrics::Each<metrics::durations, Histogram> durations_;
   metrics::Each<metrics::durations, double> duration_sums_{};
   std::vector<std::uint64_t> versions_behind_;
   /// With common random numbers, the arrivals of writes and those of reads each have a sequence of their own.
   std::vector<Random> arrivals_;
-  /// This is the client and the session of a writer that writes back to back.
+  /// This is the client and the session of the one writer, if it writes back to back.
   std::optional<std::pair<Client, std::size_t>> lone_writer_;
   Window early_;
   Window late_;
-  /// By client host, and then by number.
+  /// These are indexed by the client's host, and then by the session's number there.
   std::vector<Session> sessions_;
-  /// By the operation's id.
-  std::vector<Start> starts_;
-  /// The row of the recording that is in use.
-  std::size_t row_ = 0;
+  std::vector<Start> starts_by_id_;
+  std::size_t recording_row_ = 0;
   std::uint64_t started_ = 0;
   double last_start_ = 0;
   std::uint64_t unfinished_ = 0;
-  /// Whether the measured period is over. `unfinished_` counts its operations that are still under way.
+  /// This says whether the measured period is over. `unfinished_` counts its operations that are still under way.
   bool closed_ = false;
 };
 

@@ -12,7 +12,7 @@ namespace {
 /// A quantile is estimated from so many reads that `reads_in_tail` lie beyond it, within these bounds.
 constexpr double reads_in_tail = 500, min_reads = 20'000, max_reads = 500'000;
 
-/// The latency of a read that meets no fault and makes no retry. `never` if the recording lost a message.
+/// Returns the latency of a read that meets no fault and makes no retry. `never` if the recording lost a message.
 double draw_read_latency(const Scenario& scenario, protocol::Node reader, const protocol::QuorumRule& rule,
                          protocol::PolicyHost<policy::ReplicaSelector>& selector, Random& random) {
   protocol::Node coordinator = reader;

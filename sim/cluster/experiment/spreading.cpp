@@ -63,7 +63,7 @@ class Spreading final : public Experiment {
     return !can_go_on();
   }
 
-  /// Looks at what the last event has sent.
+  /// Notes whether the last event has sent a message that spreads the write.
   void note_messages() {
     const Traffic& sent = world_.transport().traffic();
     const double telling =

@@ -115,12 +115,12 @@ class Trial final : public Experiment {
   }
 
   void start_write() {
-    const std::size_t last_row = conditions_.row;
+    const std::size_t last_row = conditions_.recording_row;
     conditions_ = Conditions::draw(scenario_, world_.random());
     if (scenario_.recording) {
       // Writes in a row replay consecutive rows.
-      if (writes_begun_ > 0) conditions_.row = (last_row + 1) % scenario_.recording->rows();
-      stretch_ = &tally_->stretches[scenario_.recording->stretch_of(conditions_.row)];
+      if (writes_begun_ > 0) conditions_.recording_row = (last_row + 1) % scenario_.recording->rows();
+      stretch_ = &tally_->stretches[scenario_.recording->stretch_of(conditions_.recording_row)];
     }
     world_.start_write(world_.roster().pick_writer(world_.random()), the_write_ + writes_begun_++, 0, conditions_);
   }
@@ -194,7 +194,7 @@ class Trial final : public Experiment {
     }
   }
 
-  /// The smallest t at which read 0 would have found k of its responders fresh.
+  /// Returns the smallest t at which read 0 would have found k of its responders fresh.
   double visibility() {
     if (responders_.size() < scenario_.k) return never;
     waits_.clear();
@@ -214,7 +214,8 @@ class Trial final : public Experiment {
   /// After a delete, holding nothing is as good as holding the delete.
   bool is_fresh(WriteId id) const { return id >= the_write_ || (id == 0 && the_write_ == protocol::tombstone); }
   double time_of(std::size_t read) const { return scenario_.times[by_time_[read]]; }
-  /// Where `fresh_seen_` holds how many replicas were fresh when a read reached `replica`, or for n, when it began.
+  /// Returns the entry of `fresh_seen_` for when a read reached `replica`. For replica n, it is for when the read
+  /// began.
   std::size_t seen_index(std::size_t read, std::size_t replica) const {
     return read * (scenario_.quorum.n + 1) + replica;
   }
@@ -224,7 +225,7 @@ class Trial final : public Experiment {
   WriteId the_write_;
   std::size_t runs_per_trial_;
   bool measures_visibility_;
-  /// Indices into Scenario::times, the earliest first. A read's number is its place in this.
+  /// These are indices into Scenario::times, the earliest first. A read's number is its place in this.
   std::vector<std::size_t> by_time_;
 
   Tally* tally_ = nullptr;
@@ -244,7 +245,7 @@ class Trial final : public Experiment {
   /// With common random numbers, these are the counts of the trial's group.
   std::vector<ReadCounts>* paired_ = nullptr;
 
-  /// When each replica became fresh.
+  /// This is when each replica became fresh.
   std::vector<double> fresh_at_;
   std::uint32_t fresh_count_ = 0;
   std::vector<std::uint32_t> fresh_seen_;

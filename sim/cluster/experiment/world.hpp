@@ -67,8 +67,8 @@ class World final : protocol::Outbox {
     transport_.set_conditions(store_.coordinator().next_id(), conditions);
     return store_.driver().start_read(client, tag, random);
   }
-  /// Of the operation that is finishing. The age of the event has more digits, but if another node's crash is what
-  /// moved the operation on, it is the age of something else.
+  /// Returns the latency of the operation that is finishing. The age of the event has more digits, but if another
+  /// node's crash is what moved the operation on, it is the age of something else.
   double latency_of(const Operation& operation) const {
     const bool age_is_own = !operation.is_retry() && operation.misses.empty();
     return age_is_own ? timeline_.age() : timeline_.now() - operation.began;

@@ -17,29 +17,28 @@ constexpr std::uint64_t branch_name(Purpose purpose, std::uint64_t node, std::ui
 
 /// What the messages of one operation have in common, and so what makes its replicas slow or fast together.
 struct Conditions {
-  /// Of the recording.
-  std::size_t row = 0;
-  /// For each correlated message delay, the normal variate that its replicas share.
+  std::size_t recording_row = 0;
+  /// For each correlated message delay, this is the normal variate that its replicas share.
   PerDelay<double> shared_score;
 
-  /// Whether the scenario has any use for them. If not, draw() takes no random numbers.
+  /// Returns whether the scenario has any use for conditions. If not, draw() takes no random numbers.
   static bool matter_in(const Scenario& scenario) {
     return scenario.recording || scenario.correlation != PerDelay<double>() || scenario.common_random_numbers;
   }
 
   static Conditions draw(const Scenario& scenario, Random& random) {
     Conditions conditions;
-    if (scenario.recording) conditions.row = random.below(scenario.recording->rows());
+    if (scenario.recording) conditions.recording_row = random.below(scenario.recording->rows());
     for (const DelayName delay_name : delay_names) {
       if (scenario.correlation[delay_name] > 0) conditions.shared_score[delay_name] = random.normal();
     }
     return conditions;
   }
 
-  /// Of one message, without its route. `never` if the recording lost it.
+  /// Returns the delay of one message, without its route, or `never` if the recording lost it.
   double delay(const Scenario& scenario, DelayName delay_name, std::size_t replica, Random& random) const {
     if (scenario.is_recorded(delay_name))
-      return scenario.recording->row(row)[scenario.recording->columns(delay_name).of(replica)];
+      return scenario.recording->row(recording_row)[scenario.recording->columns(delay_name).of(replica)];
     const Delay& own = scenario.delays_of(replica)[delay_name];
     const double correlation = scenario.correlation[delay_name];
     if (correlation == 0 && !scenario.common_random_numbers) return own.draw(random);

@@ -18,8 +18,8 @@ FaultInjector::FaultInjector(const Component& shared, const Profiles& profiles)
   for (const auto& [type, list] : {std::pair(Type::crash, &faults.crashes), std::pair(Type::pause, &faults.pauses)}) {
     for (const Fault& fault : *list) {
       for (std::size_t i = 0; i < fault.sources(); ++i) {
-        const auto struck = std::span(fault.replicas).subspan(i, fault.together ? fault.replicas.size() : 1);
-        sources_.push_back({type, &fault, struck, {struck.begin(), struck.end()}});
+        const auto affected = std::span(fault.replicas).subspan(i, fault.together ? fault.replicas.size() : 1);
+        sources_.push_back({type, &fault, affected, {affected.begin(), affected.end()}});
       }
     }
   }
@@ -52,10 +52,10 @@ void FaultInjector::place_key() {
     if (source.fault->nodes.empty()) continue;
     source.replicas.clear();
     for (const std::size_t replica : source.candidates) {
-      const bool is_struck = std::ranges::binary_search(source.fault->nodes, placed[replica]);
+      const bool is_affected = std::ranges::binary_search(source.fault->nodes, placed[replica]);
       if (source.type == Type::partition) {
-        source.cut_off[replica] = is_struck;
-      } else if (is_struck) {
+        source.cut_off[replica] = is_affected;
+      } else if (is_affected) {
         source.replicas.push_back(replica);
       }
     }
@@ -76,11 +76,11 @@ std::vector<Node> FaultInjector::empty_at_first() const {
 const FaultInjector::Source& FaultInjector::on_event(const Event& event) {
   Source& source = sources_[event.number_of<FaultSource>()];
   toggle(source, event.at);
-  const std::optional<Delay>& spell = source.active ? source.fault->duration : source.fault->uptime;
+  const std::optional<Delay>& period = source.active ? source.fault->duration : source.fault->uptime;
   if (source.cursor)
     follow_profile(source);
-  else if (spell)
-    schedule_change(source, event.at + spell->draw(random_));
+  else if (period)
+    schedule_change(source, event.at + period->draw(random_));
   note_if_final(source);
   return source;
 }
@@ -98,15 +98,16 @@ std::optional<double> FaultInjector::out_of_reach_for(Node from, Node to, Node r
   return std::max(0.0, timeline_.now() - since);
 }
 
-/// These faults began long before the run, so time 0 falls anywhere in a spell, and likelier in a long one.
+/// These faults began long before the run, so time 0 falls anywhere in an up or down period, and likelier in a long
+/// one.
 void FaultInjector::start_at_random(Source& source) {
   const Delay& uptime = *source.fault->uptime;
   const Delay& duration = *source.fault->duration;
   const bool active = random_.chance(duration.mean() / (duration.mean() + uptime.mean()));
-  const double spell = (active ? duration : uptime).draw_length_biased(random_);
+  const double period = (active ? duration : uptime).draw_length_biased(random_);
   const double past = random_.uniform();
-  if (active) toggle(source, -past * spell);
-  schedule_change(source, (1 - past) * spell);
+  if (active) toggle(source, -past * period);
+  schedule_change(source, (1 - past) * period);
 }
 
 void FaultInjector::start_on_schedule(Source& source) {

@@ -10,24 +10,23 @@
 
 namespace quorumsim::cluster {
 
-/// Which replicas are down or paused, and which nodes are cut off from each other, as a run goes on.
+/// Tracks which replicas are down or paused, and which nodes are cut off from each other, as a run goes on.
 class FaultInjector : Component {
  public:
   enum class Type { crash, pause, partition };
 
-  /// Something that turns on and off: one partition, or one entry's crashes or pauses of one replica or of several as
-  /// one.
+  /// A fault that turns on and off. It is one partition, or the crashes or pauses of one replica or of a group.
   struct Source {
     Type type;
     const Fault* fault;
-    /// Those that it may strike, and those that it does in this run. They differ only on a ring.
+    /// These are the replicas that it may affect, and those that it does in this run. They differ only on a ring.
     std::span<const std::size_t> candidates;
     std::vector<std::size_t> replicas;
-    /// For a partition, which side each node is on.
+    /// For a partition, this says which side each node is on.
     std::vector<bool> cut_off;
     bool active = false;
     double since = 0;
-    /// Whether its next change is scheduled. If it is active and that is not so, it lasts for good.
+    /// This says whether its next change is scheduled. If it is active and that is not so, it lasts for good.
     bool will_change = false;
     /// If a profile times it: just past the next change.
     std::optional<ProfileCursor> cursor;
@@ -56,7 +55,7 @@ class FaultInjector : Component {
   bool cut_off(const Message& message) const {
     return any() && separated_since(message.from, message.to, message.replica) < never;
   }
-  /// What is so, and what `from` believes; see protocol::Outbox.
+  /// The first returns the truth, and the second what the failure detector of `from` says; see protocol::Outbox.
   bool can_reach(Node from, Node replica) const {
     return !any() || (!is_down(replica) && separated_since(from, replica, replica) == never);
   }

@@ -24,7 +24,7 @@ class FifoChannels {
   /// Gives the message the next place on its channel.
   void enter(Event& event) { event.place = ++channel_of(event).entered; }
 
-  /// Whether its turn has come. If not, it arrives again when it has.
+  /// Returns whether the message's turn has come. If not, it arrives again when it has.
   bool arrive(const Event& event) {
     Channel& channel = channel_of(event);
     if (event.place != channel.passed + 1) {
@@ -37,7 +37,7 @@ class FifoChannels {
     return true;
   }
 
-  /// It will never arrive, so nothing waits for it.
+  /// Gives up the place of a message that will never arrive, so that nothing waits for it.
   void abandon(const Event& event) {
     Channel& channel = channel_of(event);
     channel.early[event.place] = std::nullopt;
@@ -48,7 +48,7 @@ class FifoChannels {
   struct Channel {
     std::uint32_t entered = 0;
     std::uint32_t passed = 0;
-    /// By place, those that are ahead of their turn. One that was abandoned is empty.
+    /// These arrived ahead of their turn, and are keyed by their place. One that was abandoned is empty.
     std::map<std::uint32_t, std::optional<Event>> early;
   };
 

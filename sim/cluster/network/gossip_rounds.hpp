@@ -41,9 +41,9 @@ class GossipRounds : Component {
  private:
   struct Schedule {
     bool asleep = true;
-    /// The first round that it slept through.
+    /// This is the time of the first round that the replica slept through.
     double missed = -never;
-    /// The spans of time whose rounds were not played even on waking. Stragglers come from these.
+    /// These are the spans of time whose rounds were not played even on waking. Stragglers come from these.
     std::vector<std::pair<double, double>> skipped;
     bool straggler_due = false;
   };
@@ -76,14 +76,14 @@ class GossipRounds : Component {
   /// Waking knows nothing of the order between replayed messages and real ones, so under load nobody goes back to
   /// sleep.
   bool stays_awake_;
-  /// How far back waking replays rounds, and whether a message can take longer than that.
+  /// This is how far back waking replays rounds, and whether a message can take longer than that.
   double lookback_ = 0;
   bool has_stragglers_ = false;
 
   std::vector<Schedule> schedules_;
-  /// Under rumor mongering, it is not kept up.
+  /// This list is not maintained under rumor mongering, where each replica sleeps and wakes on its own.
   std::vector<Node> sleepers_;
-  /// With `replays_replies_`, the messages that waking has yet to replay, by when they were sent.
+  /// With `replays_replies_`, these are the messages that waking has yet to replay, keyed by when they were sent.
   std::multimap<double, Message> backlog_;
   std::size_t rounds_since_change_ = 0;
   double changed_at_ = 0;

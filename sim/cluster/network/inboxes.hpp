@@ -9,7 +9,7 @@
 
 namespace quorumsim::cluster {
 
-/// What stands between a message's arrival and its handling: a crash, a partition, a pause, a queue, work, or its age.
+/// Decides whether a message that has arrived is handled now, is dropped, or waits for a pause, a queue or work.
 class Inboxes : Component {
  public:
   Inboxes(const Component& shared, const FaultInjector& faults, Transport& transport)
@@ -36,7 +36,7 @@ class Inboxes : Component {
 
  private:
   struct Queue {
-    /// The first is being served.
+    /// The first of these is being served.
     std::deque<Event> requests;
     std::uint32_t crashes = 0;
   };

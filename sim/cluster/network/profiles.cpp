@@ -6,9 +6,9 @@
 namespace quorumsim::cluster {
 namespace {
 
-/// A time that is uniform over this many of the longest loop is as good as uniform over any shorter one.
+/// A time that is uniform over this many periods of the longest loop is as good as uniform over any shorter loop.
 constexpr double loops_to_start_in = 1 << 20;
-/// Random steps are played from this many loops back, up to twice as many, by when their start is forgotten.
+/// A random profile is played from this many loops back, or up to twice as many, so that its start is forgotten.
 constexpr double loops_to_forget = 32;
 
 }  // namespace

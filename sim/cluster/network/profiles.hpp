@@ -13,9 +13,9 @@ class ProfileCursor {
   /// `elapsed` is the profile's own time when the run begins. It may be negative.
   ProfileCursor(const Profile& profile, double elapsed, const Random& random);
 
-  /// Nothing before its first step.
+  /// Returns nothing before the profile's first step.
   std::optional<double> value() const { return value_; }
-  /// When the value last changed, and when the next step comes, if ever.
+  /// They return when the value last changed, and when the next step comes, if ever.
   double since() const { return since_; }
   double next() const { return next_; }
   void advance();
@@ -25,7 +25,7 @@ class ProfileCursor {
 
   const Profile* profile_;
   Random random_;
-  /// The next step, and when its round of the loop began.
+  /// These are the next step, and the time at which its round of the loop began.
   std::size_t step_ = 0;
   double round_began_;
   std::optional<double> value_;
@@ -44,10 +44,10 @@ class Profiles : Component {
   void reset();
   void on_event(const Event& event);
 
-  /// On one of Network::profiles, at the start of the run. All cursors on one profile take the same steps.
+  /// Returns a cursor on one of Network::profiles, at the start of the run. All cursors on it take the same steps.
   ProfileCursor cursor(std::size_t index) const;
 
-  /// As it is now.
+  /// Returns the route's latency as it is now.
   double latency(const Route& route) const { return added_.empty() ? route.latency : varying_latency(route); }
 
  private:
@@ -55,13 +55,13 @@ class Profiles : Component {
   void apply(std::size_t index);
 
   Stage& stage_;
-  /// One clock for all profiles that loop, so that they keep in step with each other, as they do in SimGrid.
+  /// All profiles that loop share this clock, so that they keep in step with each other, as they do in SimGrid.
   double elapsed_ = 0;
   double longest_loop_ = 0;
   std::uint64_t stream_ = 0;
-  /// By Network::varying.
+  /// This has an entry for each of Network::varying.
   std::vector<std::optional<ProfileCursor>> cursors_;
-  /// To each link's own latency. Empty if none varies.
+  /// This is what the profiles add to each link's own latency. It is empty if no latency varies.
   std::vector<double> added_;
 };
 

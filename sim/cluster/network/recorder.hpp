@@ -4,7 +4,7 @@
 
 #include "sim/cluster/simgrid/event.hpp"
 #include "sim/model/trace.hpp"
-#include "sim/protocol/coordinator.hpp"
+#include "sim/protocol/operation.hpp"
 
 namespace quorumsim::cluster {
 

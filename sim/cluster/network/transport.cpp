@@ -69,8 +69,8 @@ bool Transport::count_unplayed(const Message& message, double copies) {
 
 void Transport::set_conditions(std::uint32_t operation, const Conditions& conditions) {
   if (!conditions_matter_) return;
-  if (operation >= conditions_.size()) conditions_.resize(operation + 1);
-  conditions_[operation] = conditions;
+  if (operation >= conditions_by_id_.size()) conditions_by_id_.resize(operation + 1);
+  conditions_by_id_[operation] = conditions;
 }
 
 void Transport::send(const Message& message) {
@@ -162,7 +162,7 @@ double Transport::draw_delay(const Message& message, Random& random) {
   if (!conditions_matter_) return scenario_.delays_of(message.replica)[delay_kind].draw(random);
   // A hint or a repair is a new try at another time, so it does not share the fate of the write that went missing.
   const bool is_own = message.kind <= Kind::response;
-  const Conditions conditions = is_own ? conditions_[message.operation] : Conditions::draw(scenario_, random);
+  const Conditions conditions = is_own ? conditions_by_id_[message.operation] : Conditions::draw(scenario_, random);
   return conditions.delay(scenario_, delay_kind, message.replica, random);
 }
 
@@ -172,7 +172,7 @@ void Transport::apply_later(const Message& write) {
   apply.from = write.to;
   Random& random = random_for(apply);
   const bool is_own = conditions_matter_ && write.kind == Kind::write;
-  const Conditions conditions = is_own ? conditions_[write.operation] : Conditions::draw(scenario_, random);
+  const Conditions conditions = is_own ? conditions_by_id_[write.operation] : Conditions::draw(scenario_, random);
   const double delay = conditions.delay(scenario_, DelayName::apply, write.replica, random);
   if (delay == never) return;
   Event event = arrival_of(apply, timeline_.now());

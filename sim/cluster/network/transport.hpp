@@ -22,7 +22,7 @@ class Transport : Component {
   /// null.
   void reset(bool share_reads, Recorder* recorder);
 
-  /// For the requests of the operation that is about to get this id, and their replies.
+  /// Sets the conditions for the requests and replies of the operation that is about to get this id.
   void set_conditions(std::uint32_t operation, const Conditions& conditions);
 
   void send(const Message& message);
@@ -48,13 +48,13 @@ class Transport : Component {
   /// A replica has received this write, and will apply it after its `apply` delay.
   void apply_later(const Message& write);
 
-  /// False if a FIFO channel holds the message back, to arrive again later.
+  /// Returns false if a FIFO channel holds the message back, to arrive again later.
   bool has_turn(const Event& event) { return event.place == 0 || channels_.arrive(event); }
 
   /// Each message ends in note_arrival() or lose().
   void note_arrival(const Event& event) { note_end(event, /*is_lost=*/false); }
   void lose(const Event& event);
-  /// The message will never be handled. Tells its coordinator, if one is waiting.
+  /// Gives up a message that will never be handled, and tells its coordinator if one is waiting.
   void drop(const Message& message);
 
   double latency(const Message& message) const;
@@ -69,10 +69,10 @@ class Transport : Component {
  private:
   /// What chance decides about one message.
   struct Fate {
-    /// Negative until it is drawn.
+    /// This is negative until it is drawn.
     double delay = -1;
     bool lost = false;
-    /// See Event::order.
+    /// This becomes Event::order.
     std::uint64_t order = 0;
   };
 
@@ -96,7 +96,7 @@ class Transport : Component {
   std::size_t host_of(Node node, const Message& message) const {
     return roster_.host_of(scenario_, node, message.replica);
   }
-  /// Null if the message crosses no network.
+  /// Returns null if the message crosses no network.
   const Route* route_of(const Message& message) const;
 
   const protocol::Store& store_;
@@ -104,13 +104,12 @@ class Transport : Component {
   const Profiles& profiles_;
   Recorder* recorder_ = nullptr;
   bool conditions_matter_;
-  /// Whether a message without a size is a communication between actors. The models of TCP are only for flows, and
-  /// would multiply its latency.
+  /// This says whether a message without a size is a communication between actors. The models of TCP are only for
+  /// flows, and would multiply its latency.
   bool uses_mailboxes_;
-  /// By the operation's id.
-  std::vector<Conditions> conditions_;
+  std::vector<Conditions> conditions_by_id_;
   FifoChannels channels_;
-  /// Each replica's read and response, drawn when first needed. Empty if reads do not share them.
+  /// If the reads of a run share their fates, these are each replica's request and response, drawn when first needed.
   std::vector<Fate> read_fates_;
 
   /// With common random numbers, these are how many messages of each kind each replica has had, and the last one's.

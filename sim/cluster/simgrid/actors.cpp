@@ -78,7 +78,7 @@ class Actors final : public Stage {
 
     // What is left must take no bandwidth and no processor from the next run.
     hosts_.restore_speeds();
-    while (!under_way_.empty()) news_->acquire();
+    while (!under_way_.empty()) activity_ended_->acquire();
     departures_ = {};
     for (std::uint32_t posting = 1; posting < pending_.size(); ++posting) {
       if (pending_[posting].mailbox != nullptr) receive(posting);
@@ -134,7 +134,7 @@ class Actors final : public Stage {
  private:
   struct PendingMessage {
     Message message;
-    /// Null until it is sent, and again once it is received.
+    /// This is null until the message is sent, and again once it is received.
     s4u::Mailbox* mailbox = nullptr;
   };
   struct NodeActor {
@@ -144,12 +144,11 @@ class Actors final : public Stage {
   };
   struct UnderWay {
     s4u::ActivityPtr activity;
-    /// In bytes or flops a second.
-    double fastest;
+    double max_rate;
     Event event;
     bool is_cancelled = false;
   };
-  /// When a pending message leaves its sender, and its number.
+  /// This is when a pending message leaves its sender, and its number.
   using Departure = std::pair<double, std::uint32_t>;
 
   /// Holds a message until it is to be sent, and returns its number.
@@ -165,7 +164,7 @@ class Actors final : public Stage {
     return posting;
   }
 
-  /// The life of a replica or a client.
+  /// Runs the actor of a replica or a client.
   void act(Node self) {
     s4u::Actor::self()->daemonize();
     for (;;) {
@@ -236,8 +235,8 @@ class Actors final : public Stage {
 
   /// Nobody can tell when a flow or some work will end, so another actor on the same host waits for it.
   template <class Start>
-  void await_in_helper(Node node, const char* what, const Event& event, double fastest, Start start) {
-    const auto entry = under_way_.insert(under_way_.end(), {nullptr, fastest, event});
+  void await_in_helper(Node node, const char* what, const Event& event, double max_rate, Start start) {
+    const auto entry = under_way_.insert(under_way_.end(), {nullptr, max_rate, event});
     spawn(name_of(node) + what, hosts_.of(node), helper_stack_kib,
           [this, entry, start, began = s4u::Engine::get_clock()] {
             start([&](const auto& activity) {
@@ -250,7 +249,7 @@ class Actors final : public Stage {
             });
             if (!error_ && !entry->is_cancelled) timeline_->on_end(entry->event, s4u::Engine::get_clock() - began);
             under_way_.erase(entry);
-            news_->release();
+            activity_ended_->release();
           });
   }
 
@@ -286,11 +285,11 @@ class Actors final : public Stage {
 
   bool is_departure_next() const { return !departures_.empty() && departures_.top().first <= next_event_time(); }
 
-  /// False if a flow or some work ends first, or in a tie.
+  /// Returns false if a flow or some work ends before `at`, or ties with it.
   bool wait_until(double at) {
-    const auto is_quiet_for = [this](double seconds) { return news_->acquire_timeout(seconds); };
+    const auto is_quiet_for = [this](double seconds) { return activity_ended_->acquire_timeout(seconds); };
     if (at == never) {
-      news_->acquire();
+      activity_ended_->acquire();
       return false;
     }
     const double wait = timeline_->date_of(at) - s4u::Engine::get_clock();
@@ -301,7 +300,7 @@ class Actors final : public Stage {
     // Each look lets other actors run, and so may shorten the list.
     const std::vector<UnderWay> before(under_way_.begin(), under_way_.end());
     const auto may_tie = [&](const UnderWay& one) {
-      return one.activity && one.activity->get_remaining() <= tie * one.fastest;
+      return one.activity && one.activity->get_remaining() <= tie * one.max_rate;
     };
     const bool any = std::ranges::any_of(before, may_tie);
     return under_way_.size() == before.size() && (!any || is_quiet_for(tie));
@@ -321,22 +320,21 @@ class Actors final : public Stage {
   const Scenario& scenario_;
   protocol::Roster roster_;
   Hosts hosts_;
-  /// Whether to send so that a trace shows each end. SimGrid 4.0 would then write one that no viewer reads.
+  /// This has messages sent so that a trace shows both ends. SimGrid 4.0 would then write a trace that no viewer reads.
   bool is_traced_;
   Timeline* timeline_ = nullptr;
-  /// By node, and last, the experiment's.
+  /// This has the actor of each node, and last the experiment's.
   std::vector<NodeActor> actors_;
-  /// The events to come, as a heap.
+  /// These are the events to come, as a heap.
   std::vector<Event> agenda_;
-  /// They are numbered from 1, by Event::posting.
+  /// Event::posting is an index into this. Entry 0 is not used.
   std::deque<PendingMessage> pending_{1};
   std::vector<std::uint32_t> free_postings_;
   std::size_t mailboxes_ = 0;
   std::priority_queue<Departure, std::vector<Departure>, std::greater<>> departures_;
   std::list<UnderWay> under_way_;
-  /// Released when a flow or some work ends.
-  s4u::SemaphorePtr news_ = s4u::Semaphore::create(0);
-  /// The time in this run that SimGrid's clock has reached.
+  s4u::SemaphorePtr activity_ended_ = s4u::Semaphore::create(0);
+  /// This is the time in this run that SimGrid's clock has reached.
   double reached_ = 0;
   std::exception_ptr error_;
 };

@@ -17,15 +17,15 @@ using protocol::WriteId;
 
 /// Events that fall at the same time are handled in this order.
 enum class Rank : std::uint8_t {
-  /// Faults, joins, the expiry of tombstones, and steps of profiles.
+  /// This rank has faults, joins, the expiry of tombstones, and steps of profiles.
   disruption,
   /// A synchronous round acts on what its replica held, and had heard, before its instant.
   synchronous_round,
-  /// Before reads, so that a read sees a write that arrives with it.
+  /// Updates come before reads, so that a read sees a write that arrives with it.
   update,
   gossip,
   read,
-  /// Replies to coordinators, and then alarms: a reply that ties with its timeout is in time.
+  /// Replies to coordinators come before alarms, so that a reply that ties with its timeout is in time.
   reply,
 };
 
@@ -39,7 +39,7 @@ enum class ReplicaId : Node {};
 enum class FaultSource : std::uint32_t {};
 /// An index into Network::varying.
 enum class VaryingId : std::uint32_t {};
-/// Where the Recorder has a message that is on its way.
+/// An index into the Recorder's messages.
 enum class TraceEntry : std::uint32_t {};
 /// How often a replica had crashed when it began to serve a request. After another crash, the event is void.
 enum class Incarnation : std::uint32_t {};
@@ -75,16 +75,16 @@ struct Event {
 
   Type type = Type::cue;
   Rank rank = Rank::read;
-  /// On a FIFO channel, the message's number there, from 1.
+  /// On a FIFO channel, this is the message's number there, from 1.
   std::uint32_t place = 0;
   std::variant<Cue, ReplicaId, FaultSource, VaryingId, TraceEntry, Incarnation> subject;
-  /// In the scenario's unit, from the start of the run.
+  /// This is in the scenario's unit, from the start of the run.
   double at = 0;
-  /// Time since its write or read began. Latencies come from this, as subtracting two large `at`s would lose digits.
+  /// This is the time since its operation began. Latencies come from it, as a difference of large times loses digits.
   double age = 0;
-  /// When a message left its sender.
+  /// This is when a message left its sender.
   double sent = 0;
-  /// Breaks the ties that `rank` leaves, the lowest first. Left at 0, it becomes the order of scheduling.
+  /// This breaks the ties that `rank` leaves, the lowest first. If it is left at 0, it becomes the order of scheduling.
   std::uint64_t order = 0;
   Message message;
   /// If this is not 0, the message is to be received from an actor's mailbox, and this says which.

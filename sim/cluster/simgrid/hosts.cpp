@@ -5,14 +5,12 @@
 namespace quorumsim::cluster {
 namespace {
 
-/// Of a host that is given no work.
-constexpr double any_speed = 1e9;
-/// Of a link that limits nothing.
-constexpr double any_bandwidth = 1e25;
+constexpr double idle_host_speed = 1e9;
+constexpr double unlimited_bandwidth = 1e25;
 /// SimGrid takes no speed of 0, so a host that is stalled has this share of its speed.
 constexpr double stalled = 1e-15;
 /// A random speed is the nearest of this many, which are equally likely.
-constexpr int speeds_of_a_law = 1024;
+constexpr int random_speeds = 1024;
 
 s4u::Engine& start_engine_for_actors(const Scenario& scenario, const std::string& paje_path) {
   std::vector<std::string> settings = settings_for(scenario.simgrid.network_model);
@@ -42,7 +40,7 @@ Hosts::Hosts(const Scenario& scenario, const std::string& paje_path)
   const Network* network = scenario.network.get();
   for (std::size_t host = 0; host < (network != nullptr ? network->hosts.size() : roster_.size); ++host) {
     const std::string name = network != nullptr ? network->hosts[host] : "host " + std::to_string(host);
-    hosts_.push_back(add_host(zone_, unique(name), speeds_.emplace_back(speeds_of(host))));
+    hosts_.push_back(add_host(zone_, unique(name), pstates_.emplace_back(speeds_of(host))));
     if (network != nullptr && !network->processors.empty())
       hosts_.back()->set_core_count(static_cast<int>(network->processors[host].cores));
   }
@@ -70,26 +68,26 @@ std::string Hosts::unique(std::string name) {
 
 /// The public way to change a host's speed is to switch its pstate. The first is its own, and the rest ascend.
 std::vector<double> Hosts::speeds_of(std::size_t host) const {
-  if (!scenario_.simgrid.work.any()) return {any_speed};
+  if (!scenario_.simgrid.work.any()) return {idle_host_speed};
   const Network& network = *scenario_.network;
   std::set<double> shares;
   for (const Varying& varying : network.varying) {
     if (varying.what != Varying::What::host_speed || varying.index != host) continue;
     const Profile& profile = *network.profiles[varying.profile];
     shares.insert(profile.values.begin(), profile.values.end());
-    for (const Delay& law : profile.random_values) {
-      for (int i = 0; i < speeds_of_a_law; ++i) shares.insert(law.quantile((i + 0.5) / speeds_of_a_law));
+    for (const Delay& distribution : profile.random_values) {
+      for (int i = 0; i < random_speeds; ++i) shares.insert(distribution.quantile((i + 0.5) / random_speeds));
     }
   }
   const double own = network.processors[host].flops_per_second;
-  std::vector<double> speeds{own > 0 ? own : any_speed};
+  std::vector<double> speeds{own > 0 ? own : idle_host_speed};
   for (const double share : shares) speeds.push_back(std::max(share, stalled) * speeds[0]);
   return speeds;
 }
 
 s4u::Link* Hosts::add(const std::string& name, const Link& link) {
-  const bool limits = link.bytes_per_second > 0 && link.bytes_per_second < any_bandwidth;
-  s4u::Link* added = add_link(zone_, unique(name), limits ? link.bytes_per_second : any_bandwidth);
+  const bool limits = link.bytes_per_second > 0 && link.bytes_per_second < unlimited_bandwidth;
+  s4u::Link* added = add_link(zone_, unique(name), limits ? link.bytes_per_second : unlimited_bandwidth);
   added->set_latency(scenario_.time_unit.in(seconds, link.latency));
   if (!limits || !link.shared) added->set_sharing_policy(s4u::Link::SharingPolicy::FATPIPE);
   // The SMPI model gives some sizes a little more than the link has.
@@ -131,7 +129,7 @@ void Hosts::add_routes() {
 
 void Hosts::set(const Varying& varying, std::optional<double> value) {
   if (varying.what == Varying::What::host_speed) {
-    const std::vector<double>& speeds = speeds_[varying.index];
+    const std::vector<double>& speeds = pstates_[varying.index];
     auto nearest = speeds.begin();
     if (value) {
       const double wanted = *value * speeds[0];
@@ -152,7 +150,7 @@ void Hosts::set(const Varying& varying, std::optional<double> value) {
 
 void Hosts::restore_speeds() {
   for (std::size_t host = 0; host < hosts_.size(); ++host) {
-    if (speeds_[host].size() > 1) hosts_[host]->set_pstate(0);
+    if (pstates_[host].size() > 1) hosts_[host]->set_pstate(0);
   }
 }
 

@@ -19,12 +19,12 @@ class Hosts {
   Hosts(const Scenario& scenario, const std::string& paje_path);
 
   s4u::Engine& engine() const { return engine_; }
-  /// Of a replica or a client.
+  /// Returns the host of a replica or a client.
   s4u::Host* of(protocol::Node node) const;
-  /// No flow can be faster.
+  /// Returns a rate that no flow can exceed.
   double max_bytes_per_second() const { return max_bytes_per_second_; }
   double max_flops_per_second(protocol::Node node) const {
-    const std::vector<double>& speeds = speeds_[roster_.location(scenario_, node).host];
+    const std::vector<double>& speeds = pstates_[roster_.location(scenario_, node).host];
     return std::max(speeds.front(), speeds.back());
   }
 
@@ -47,8 +47,7 @@ class Hosts {
   s4u::NetZone& zone_;
   std::vector<s4u::Host*> hosts_;
   std::vector<s4u::Link*> links_;
-  /// Each host's pstates.
-  std::vector<std::vector<double>> speeds_;
+  std::vector<std::vector<double>> pstates_;
   double max_bytes_per_second_ = 0;
 };
 

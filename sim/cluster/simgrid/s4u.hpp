@@ -29,7 +29,7 @@ namespace quorumsim::cluster {
 namespace s4u = simgrid::s4u;
 
 #if SIMGRID_VERSION_MAJOR >= 4
-/// Whose signal tells that a communication has ended.
+/// The signal of this class tells that a communication has ended.
 using Completed = s4u::Comm;
 #else
 using Completed = s4u::Activity;
@@ -39,15 +39,15 @@ using Completed = s4u::Activity;
 /// as SimGrid's --cfg takes it.
 s4u::Engine& start_engine(std::vector<std::string> settings);
 
-/// Plain latency plus size over bandwidth, or one of the models of TCP with SimGrid's own defaults.
+/// Returns the settings for plain latency plus size over bandwidth, or for a model of TCP with SimGrid's own defaults.
 std::vector<std::string> settings_for(NetworkModel model);
 
 enum class Routing { none, star, full };
 s4u::NetZone* add_zone(const s4u::Engine& engine, const std::string& name, Routing routing);
-/// It starts at the first of its speeds.
+/// The host starts at the first of its speeds.
 s4u::Host* add_host(s4u::NetZone& zone, const std::string& name, const std::vector<double>& speeds);
 s4u::Link* add_link(s4u::NetZone& zone, const std::string& name, double bytes_per_second);
-/// In one direction. With no `to`, it is between `from` and the centre of a star, in both.
+/// Adds a route in one direction. With no `to`, it runs between `from` and the centre of a star, in both directions.
 void add_route(s4u::NetZone& zone, s4u::Host* from, s4u::Host* to, const std::vector<s4u::LinkInRoute>& links);
 
 /// CM02 shares a link in inverse proportion to latency, but treats a latency of 0 as a whole second, which would

@@ -15,12 +15,12 @@ namespace {
 constexpr double latest_time = 1e290;
 /// A double has 16 digits, so a clock this many times the finest time that matters still gives that time 7 of them.
 constexpr double clock_range = 1e9;
-/// Set in Event::order, it puts alarms after the replies that they tie with.
+/// This bit of Event::order puts alarms after the replies that they tie with.
 constexpr std::uint64_t alarm_bit = std::uint64_t{1} << 63;
 /// A run that passes these is given up. They grow by the four messages that each replica may have to handle.
 constexpr std::uint64_t max_steps = 20'000'000, max_flows = 2000;
 
-/// The order of the events of one instant.
+/// Orders the events of one instant.
 struct ComesLater {
   double age_slack;
 
@@ -32,7 +32,7 @@ struct ComesLater {
   }
 };
 
-/// The shortest time that matters, in seconds: the quickest transfer or work, or the narrowest spread of a delay.
+/// Returns the shortest time that matters, in seconds: the quickest transfer or work, or a delay's narrowest spread.
 double finest_time(const Scenario& scenario) {
   double finest = never;
   for (const Link& link : scenario.network->links) {

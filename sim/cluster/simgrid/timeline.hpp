@@ -29,7 +29,7 @@ class Timeline {
   /// Cancels every event.
   void stop();
 
-  /// Of the event being handled.
+  /// They return the time and the age of the event that is being handled.
   double now() const { return now_; }
   double age() const { return age_; }
 
@@ -46,7 +46,7 @@ class Timeline {
   void schedule_after_work(const Event& event, double flops);
   /// With actors, has the event's message put in a mailbox at time `departure`.
   void post(Event& event, double departure) const;
-  /// The same event, later.
+  /// Returns the event, moved to the later time `at`.
   Event postponed(Event event, double at);
 
   /// Guards against endless runs: throws LimitError after too many calls since reset() or restart_step_count().
@@ -57,7 +57,7 @@ class Timeline {
   /// Throws LimitError if so many messages, which are held back as `latest` is, would exhaust memory.
   void require_room(std::size_t messages, const Event& latest) const;
 
-  /// Whether SimGrid's clock has grown too coarse, so that the next run needs a new process.
+  /// Returns whether SimGrid's clock has grown too coarse, so that the next run needs a new process.
   bool needs_new_clock() const;
 
   double date_of(double at) const { return origin_ + at * seconds_per_unit_; }
@@ -101,21 +101,21 @@ class Timeline {
   std::size_t flow_limit_;
   std::function<void(const Event&)> handle_;
 
-  /// SimGrid's clock when this run began.
+  /// This is SimGrid's clock when this run began.
   double origin_ = 0;
   /// The end of a flow is read off SimGrid's clock, so with flows a tie must allow for that clock's rounding too.
   double clock_slack_ = 0;
-  /// How far the ages of tied events may differ, once an event has been postponed.
+  /// This is how far the ages of tied events may differ, once an event has been postponed.
   double age_slack_ = 0;
   double now_ = 0;
   double age_ = 0;
   bool stopped_ = false;
   std::uint64_t scheduled_ = 0;
   std::uint64_t steps_ = 0;
-  /// The events since `steps_` passed its limit.
+  /// These are the events since `steps_` passed its limit.
   Census excess_;
 
-  /// The events of this instant that are still to be handled, as a heap.
+  /// These are the events of this instant that are still to be handled, as a heap.
   std::vector<Event> instant_;
   double instant_end_ = 0;
 };

@@ -208,7 +208,7 @@ class Timers final : public Stage {
   std::vector<std::uint32_t> free_slots_;
   std::uint64_t early_timers_ = 0;
 
-  /// The events of the next instant that have come due. `instant_timer_` fires once any others have.
+  /// These are the events of the next instant that have come due. `instant_timer_` fires once any others have.
   std::vector<Event> due_;
   double earliest_due_ = never;
   Timer* instant_timer_ = nullptr;

@@ -26,7 +26,7 @@ namespace {
 
 using Pairs = std::vector<std::pair<std::size_t, std::size_t>>;
 
-/// In processor time. SimGrid's Dijkstra zones can search for ever when there is no route.
+/// These limits are on processor time. SimGrid's Dijkstra zones can search for ever when there is no route.
 constexpr int seconds_to_load = 60;
 constexpr int seconds_to_route = 1;
 constexpr rlim_t max_bytes = rlim_t{4} << 30;
@@ -146,7 +146,7 @@ XmlRoutes decode(std::string_view bytes) {
   return answer;
 }
 
-/// What SimGrid printed before it died, or else what the way that it died suggests.
+/// Returns what SimGrid printed before it died, or else what the way that it died suggests.
 std::string cause_of(const ChildDied& death, bool routing) {
   if (std::string_view(death.what()).find(fmt::format("signal {} ", SIGPROF)) != std::string_view::npos) {
     return routing ? "SimGrid searched without finding one"

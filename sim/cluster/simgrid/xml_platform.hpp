@@ -14,16 +14,16 @@ namespace quorumsim::cluster {
 struct XmlLink {
   std::string name;
   Link link;
-  /// Its latency.
+  /// This is its latency.
   double seconds = 0;
   bool wifi = false;
 };
 
 struct XmlRoutes {
-  /// For each pair, with its latency in seconds.
+  /// This has a route for each pair, with its latency in seconds.
   std::vector<Route> routes;
   std::vector<XmlLink> links;
-  /// For each pair, that of its first host.
+  /// This has the processor of each pair's first host.
   std::vector<Processor> processors;
 };
 
@@ -32,7 +32,7 @@ struct XmlFault : InputError {
   using InputError::InputError;
 
   std::optional<std::size_t> line;
-  /// An index into the pairs asked for.
+  /// This is an index into the pairs that were asked for.
   std::optional<std::size_t> pair;
 };
 

@@ -29,7 +29,7 @@ struct Family {
   Delay (*make)(double first, double second);
 };
 
-/// The registry that scenarios are read from.
+/// Returns the registry that scenarios are read from.
 std::span<const Family> families();
 
 }  // namespace quorumsim

@@ -34,7 +34,7 @@ class Gamma final : public Distribution {
   double mean() const override { return shape_; }
 
  private:
-  /// Where the CDF is 0 or 1 in a double, and Boost's series can overflow on the way there.
+  /// Returns the CDF where it is 0 or 1 in a double, because Boost's series can overflow there.
   std::optional<double> settled_cdf(double x) const {
     if (x <= 0 || (shape_ > 170 && x < 1)) return 0;
     if (x > 1000 + 10 * shape_) return 1;

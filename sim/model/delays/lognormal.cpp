@@ -10,7 +10,7 @@ namespace {
 
 using DoublePrecision = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
 
-/// The z that a standard normal exceeds with probability q.
+/// Returns the z that a standard normal exceeds with probability q.
 double normal_upper_quantile(double q) {
   if (q <= 0 || q >= 1) return q <= 0 ? never : -never;
   return std::numbers::sqrt2 * boost::math::erfc_inv(2 * q, DoublePrecision());

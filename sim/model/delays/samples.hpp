@@ -10,10 +10,10 @@ namespace quorumsim {
 /// A list of values, each equally likely.
 class Samples final : public Distribution {
  public:
-  /// At least one value, none negative, in any order.
+  /// Takes at least one value, none negative, in any order.
   explicit Samples(std::vector<double> values, double unmeasured_tail = 0);
 
-  /// In ascending order.
+  /// Returns the values in ascending order.
   std::span<const double> values() const { return values_; }
 
   std::string_view name() const override { return "samples"; }

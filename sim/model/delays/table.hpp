@@ -38,11 +38,11 @@ class QuantileTable final : public Distribution {
   double unmeasured_tail() const override { return unmeasured_tail_; }
 
  private:
-  /// The index of the first knot whose value is above x.
+  /// Returns the index of the first knot whose value is above x.
   std::size_t knot_above(double x) const;
 
   std::vector<Knot> knots_;
-  /// What the segments up to each knot add to the mean.
+  /// This is what the segments up to each knot add to the mean.
   std::vector<double> running_means_;
   double unmeasured_tail_;
 };

@@ -270,7 +270,7 @@ void Epidemic::take_round(Replica self, bool is_straggler) {
   if (!has_feedback_) --interest_[self];
 }
 
-/// Otherwise the message is lost, or is queued to arrive later.
+/// Returns false if the message is lost, or has been queued to arrive later.
 bool Epidemic::arrives_at_once(Message& message, double route) {
   if (is_instant_ && chance_of_loss_ == 0) return true;
   const double delay = delays_.next();

@@ -36,7 +36,7 @@ struct Freshness {
   Cell replica_of(Cell cell) const { return cell >> trial_bits_; }
   Cell cell_of(Cell replica, Cell trial) const { return replica << trial_bits_ | trial; }
 
-  /// Whether being fresh from this time would be news to the cell, and could still matter.
+  /// Returns whether being fresh from this time would be news to the cell, and could still matter.
   bool gains(Cell cell, double time) const { return time < std::min(at[cell], horizon[trial_of(cell)]); }
 
   /// Passes over the messages until none brings a time forward. Those that still may are kept.
@@ -55,9 +55,9 @@ struct Freshness {
     }
   }
 
-  /// By cell.
+  /// This is indexed by Cell.
   std::vector<double> at;
-  /// For each trial, the time after which nothing can change what is measured.
+  /// For each trial, this is the time after which nothing can change what is measured.
   std::vector<double> horizon;
   List<Message> messages;
 

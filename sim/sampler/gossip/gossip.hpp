@@ -6,7 +6,7 @@
 
 namespace quorumsim::sampler {
 
-/// Whether any gossip can arrive.
+/// Returns whether any gossip can arrive.
 bool gossips(const Scenario& scenario);
 
 /// Throws LimitError if a batch has played so many rounds that they cost more than `max_cost`, in about nanoseconds, or
@@ -29,7 +29,7 @@ class Gossip {
 
   Gossip(const Scenario& scenario, Drawer& drawer, std::size_t trials, double max_cost);
 
-  /// About how many rounds of one trial are in memory together.
+  /// Returns about how many rounds of one trial are in memory together.
   static std::size_t rounds_at_once(const Scenario& scenario);
 
   /// Brings forward the instants at which replicas are `written`, as far as anything measured depends on them.
@@ -38,9 +38,9 @@ class Gossip {
  private:
   /// A replica whose freshness is measured.
   struct Watch {
-    /// When a read that starts at the commit reaches it.
+    /// This is when a read that starts at the commit reaches it.
     double asked;
-    /// Any later freshness is as good as none.
+    /// If the replica becomes fresh after this, no measurement changes.
     double until;
     Cell cell;
   };
@@ -60,13 +60,14 @@ class Gossip {
   /// second.
   double first_time_;
   double last_time_;
-  /// Each replica's part of the peer graph, and in each trial the instant from which that part's times count.
+  /// These give each replica's part of the peer graph, and in each trial the instant from which that part's times
+  /// count.
   std::vector<std::size_t> parts_;
   Matrix origins_;
   Freshness freshness_;
   Rounds rounds_;
   List<Watch> watches_;
-  /// For each trial, the least t so far at which its read is fresh.
+  /// For each trial, this is the least t so far at which its read is fresh.
   std::vector<double> waits_;
 };
 

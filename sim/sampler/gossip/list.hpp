@@ -60,7 +60,7 @@ class List {
   std::size_t size_ = 0;
 };
 
-/// Whether all hold, with none of the branches of &&.
+/// Returns whether all the conditions hold, with none of the branches of &&.
 inline bool each_of(auto... conditions) { return (static_cast<unsigned>(conditions) & ...) != 0; }
 
 /// Room for a draw for each item of a list.

@@ -7,9 +7,9 @@
 namespace quorumsim::sampler {
 namespace {
 
-/// The share of delays that looking back may miss.
+/// This is the share of delays that looking back may miss.
 constexpr double negligible_tail = 1e-9;
-/// It goes no further than the longer of these.
+/// Looking back goes no further than the longer of these.
 constexpr double max_intervals = 64, max_medians = 4;
 /// A slow delay is drawn alone, at many times the price of a vector's lane. Each replica has about this many.
 constexpr double slow_delays_per_replica = 0.03;

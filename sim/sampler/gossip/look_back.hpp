@@ -15,10 +15,10 @@ struct LookBack {
   double old = 0;
   double slow = 0;
   double chance_of_slow = 0;
-  /// Whether still older ones can count. So few of their requests are left that those arrive as a Poisson process.
+  /// If this is true, still older ones can count. So few of their requests are left that they form a Poisson process.
   bool has_stragglers = false;
 
-  /// A delay, given that it is above `slow`.
+  /// Draws a delay, given that it is above `slow`.
   double draw_slow(const Delay& delay, Random& random) const;
 };
 

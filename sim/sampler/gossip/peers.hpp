@@ -12,14 +12,14 @@ class Peers {
  public:
   struct Peer {
     std::uint32_t replica = 0;
-    /// The latency of the route to it, and of the route back.
+    /// This is the latency of the route to it, and of the route back.
     double there = 0;
     double back = 0;
   };
 
   explicit Peers(const Scenario& scenario);
 
-  /// The one that a uniform variate picks. The replica must have some.
+  /// Returns the peer that a uniform variate picks. The replica must have a peer.
   Peer pick(std::uint32_t replica, double uniform) const {
     if (!first_edge_.empty()) {
       const std::uint32_t first = first_edge_[replica];
@@ -33,7 +33,7 @@ class Peers {
   }
 
  private:
-  /// Each replica's peers, end to end. The complete graph has too many to list, and goes by its hosts.
+  /// These list each replica's peers, end to end. The complete graph has too many to list, and goes by its hosts.
   std::vector<std::uint32_t> first_edge_;
   std::vector<Peer> edges_;
   double others_;
@@ -41,7 +41,7 @@ class Peers {
   std::vector<std::vector<double>> between_hosts_;
 };
 
-/// Between any two replicas that may gossip, or a bound on it.
+/// Returns the longest latency between two replicas that may gossip, or a bound on it.
 double longest_gossip_route(const Scenario& scenario);
 
 }  // namespace quorumsim::sampler

@@ -50,16 +50,16 @@ ConstRow Rounds::draw_uniforms(std::size_t count) {
 
 void Rounds::start() {
   played_ = 0;
-  due_.clear();
+  due_indices_.clear();
   clocks_.clear();
   straggler_clocks_.clear();
   {
-    auto trials = due_.append(freshness_.horizon.size());
+    auto trials = due_indices_.append(freshness_.horizon.size());
     for (Cell trial = 0; trial < freshness_.horizon.size(); ++trial)
       trials.add_if(freshness_.horizon[trial] > 0, trial);
   }
   // An instant cuts the interval that covers it at a uniform place.
-  const std::size_t max_count = due_.size() * anti_entropy_.peers.size();
+  const std::size_t max_count = due_indices_.size() * anti_entropy_.peers.size();
   const ConstRow cuts = draw_uniforms(max_count);
   draw(covering_interval_, max_count, delays_);
   const Row lengths = delays_.row(max_count);
@@ -68,7 +68,7 @@ void Rounds::start() {
     std::size_t i = 0;
     for (Cell replica = 0; replica < anti_entropy_.peers.size(); ++replica) {
       if (anti_entropy_.peers.degree(replica) == 0) continue;
-      for (const Cell trial : due_) {
+      for (const Cell trial : due_indices_) {
         clocks.add_if(true, {cuts[i] * lengths[i] - look_back_.recent, freshness_.cell_of(replica, trial)});
         lengths[i] = look_back_.recent + (1 - cuts[i]) * lengths[i];
         ++i;
@@ -115,23 +115,23 @@ void Rounds::advance(List<Round>& clocks, const Drawer::Plan& interval, double e
   const auto is_due = [&](const Round& round) {
     return round.at < std::min(end, freshness_.horizon[freshness_.trial_of(round.cell)]);
   };
-  due_.clear();
+  due_indices_.clear();
   {
-    auto due = due_.append(clocks.size());
+    auto due = due_indices_.append(clocks.size());
     for (std::uint32_t i = 0; i < clocks.size(); ++i) due.add_if(is_due(clocks[i]), i);
   }
-  while (!due_.empty()) {
-    played_ += due_.size();
+  while (!due_indices_.empty()) {
+    played_ += due_indices_.size();
     {
-      auto unsent = unsent_.append(due_.size());
-      const double* gap = draw(interval, due_.size(), intervals_).data();
-      due_.keep_if([&](std::uint32_t i) {
+      auto unsent = unsent_.append(due_indices_.size());
+      const double* gap = draw(interval, due_indices_.size(), intervals_).data();
+      due_indices_.keep_if([&](std::uint32_t i) {
         unsent.add_if(true, clocks[i]);
         clocks[i].at += *gap++;
         return is_due(clocks[i]);
       });
     }
-    if (unsent_.size() < rounds_per_lot && !due_.empty()) continue;
+    if (unsent_.size() < rounds_per_lot && !due_indices_.empty()) continue;
     send();
     unsent_.clear();
   }

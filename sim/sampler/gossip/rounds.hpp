@@ -28,7 +28,7 @@ class Rounds {
 
   const LookBack& look_back() const { return look_back_; }
   std::size_t running() const { return clocks_.size(); }
-  /// Since start().
+  /// Returns how many rounds have been played since start().
   std::uint64_t played() const { return played_; }
 
  private:
@@ -38,7 +38,7 @@ class Rounds {
   };
   struct Request {
     double arrival;
-    /// The latency of the reply's route.
+    /// This is the latency of the reply's route.
     double back;
     Cell from;
     Cell to;
@@ -63,15 +63,14 @@ class Rounds {
   LookBack look_back_;
   double chance_of_loss_;
   bool pushes_, pulls_;
-  /// How early a round may be and still tie with a reply to the same replica, as when a round trip is one interval.
+  /// A round may be this early and still tie with a reply to the same replica, as when a round trip is one interval.
   double tie_slack_;
   Delay straggler_gap_;
   Drawer::Plan interval_, covering_interval_, delay_, straggler_interval_;
 
   /// Each running replica's next round, and the next instant at which a straggler of its may arrive.
   List<Round> clocks_, straggler_clocks_;
-  /// Indices of clocks.
-  List<std::uint32_t> due_;
+  List<std::uint32_t> due_indices_;
   List<Round> unsent_;
   List<Request> requests_;
   Draws intervals_, delays_, uniforms_;

@@ -34,7 +34,7 @@ class Streams {
     hn::StoreU(d_, WordTag{}, &generator.state[3][first]);
   }
 
-  /// The middle of one of 2^52 equal steps. It drops the low bits, which are this generator's weak ones.
+  /// Returns the middle of one of 2^52 equal steps. It drops the low bits, which are this generator's weak ones.
   HWY_INLINE Reals uniform() {
     const Words bits = a_ + d_;
     const Words carried = hn::ShiftLeft<17>(b_);
@@ -318,8 +318,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace quorumsim::sampler {
 
-/// In the order of Target. Highway's own dispatch would need its shared library, and keeps its choice in global state
-/// that a host program may be using too.
+/// These are in the order of Target. Highway's own dispatch would need its shared library, and keeps its choice in
+/// global state that a host program may be using too.
 constexpr std::array<decltype(HWY_CHOOSE_FALLBACK(kernels)), 4> by_target{
     HWY_CHOOSE_AVX3(kernels), HWY_CHOOSE_AVX2(kernels), HWY_CHOOSE_NEON(kernels), HWY_CHOOSE_FALLBACK(kernels)};
 

@@ -23,7 +23,7 @@ struct Generator {
   std::array<std::array<std::uint64_t, max_lanes>, 4> state{};
 };
 
-/// shift + scale × a value.
+/// The map from x to shift + scale × x.
 struct Affine {
   double shift = 0;
   double scale = 1;
@@ -52,16 +52,16 @@ class Kernels {
 
   virtual ~Kernels() = default;
 
-  /// On (0, 1), in steps of 2^-52.
+  /// Draws from (0, 1), in steps of 2^-52.
   virtual void uniform(Generator& generator, Row out) const = 0;
-  /// Of an exponential with mean 1.
+  /// Draws exponentials with mean 1, and applies `affine` to them.
   virtual void exponential(Generator& generator, Affine affine, Row out) const = 0;
   virtual void normal(Generator& generator, Row out) const = 0;
-  /// For a shape of at least 1. A few tries are rejected: those are not above 0.
+  /// The shape must be at least 1. A few tries are rejected, and leave a value that is not above 0.
   virtual void gamma(Generator& generator, double shape, Row out) const = 0;
   virtual void segments(Generator& generator, const SegmentTable& table, Row out) const = 0;
 
-  /// The value that each uniform variate picks; all are equally likely.
+  /// Writes the value that each uniform variate picks. All values are equally likely.
   virtual void pick(ConstRow uniforms, std::span<const double> values, Row out) const = 0;
   /// Replaces each uniform variate u with the score that a standard normal exceeds with probability u, to 3e-9 of
   /// itself.
@@ -69,18 +69,18 @@ class Kernels {
   /// Replaces each score z, which is within ±13, with −log P(Z > z), to 1e-13 of itself.
   virtual void normal_hazards(Row values) const = 0;
   virtual void log(ConstRow in, Row out) const = 0;
-  /// e^(factor × in).
+  /// Writes e^(factor × in).
   virtual void exp(ConstRow in, double factor, Row out) const = 0;
   virtual void multiply(ConstRow in, Row out) const = 0;
-  /// At most `longest`.
+  /// Applies `affine`, and caps the result at `longest`.
   virtual void transform(ConstRow in, Affine affine, Row out) const = 0;
-  /// The same, but only in the columns whose uniform variate is above `threshold`.
+  /// Does the same, but only in the columns whose uniform variate is above `threshold`.
   virtual void transform_where(ConstRow uniforms, double threshold, ConstRow in, Affine affine, Row out) const = 0;
   virtual void fill_where_below(ConstRow uniforms, double threshold, double value, Row out) const = 0;
 
   /// The rest work on each column, which is a trial, apart from the others.
   virtual void add(ConstRow a, ConstRow b, Row out) const = 0;
-  /// factor × a − b.
+  /// Writes factor × a − b.
   virtual void subtract(double factor, ConstRow a, ConstRow b, Row out) const = 0;
   /// Makes each instant origin + elapsed, where `elapsed` is not negative and is less than instant − origin.
   virtual void bring_forward(ConstRow origins, ConstRow elapsed, Row instants) const = 0;

@@ -32,7 +32,7 @@ HWY_INLINE void store(Reals values, Row row, std::size_t at) { hn::StoreU(values
 HWY_INLINE Words bits_of(Reals values) { return hn::BitCast(WordTag{}, values); }
 HWY_INLINE Reals from_bits(Words bits) { return hn::BitCast(RealTag{}, bits); }
 
-/// c0 + c1·x + c2·x² + …
+/// Returns c0 + c1·x + c2·x² + …
 template <class... Rest>
 HWY_INLINE Reals polynomial(Reals x, double c0, Rest... rest) {
   if constexpr (sizeof...(rest) == 0) {
@@ -58,7 +58,7 @@ HWY_INLINE Reduced reduce(Reals x) {
   return {exponent, (m - all(1)) / (m + all(1))};
 }
 
-/// The natural logarithm, to 2e-15 of itself. For 0 it gives about −709.
+/// Returns the natural logarithm, with a relative error of 2e-15. For 0 it gives about −709.
 HWY_INLINE Reals log_of(Reduced x) {
   // log m = 2 atanh s. The coefficients interpolate its series at Chebyshev nodes; two short chains beat one long one.
   const Reals s2 = x.s * x.s;
@@ -69,7 +69,7 @@ HWY_INLINE Reals log_of(Reduced x) {
 
 HWY_INLINE Reals log_of(Reals x) { return log_of(reduce(x)); }
 
-/// e^x, to 1e-15 of itself. Beyond ±708, x counts as ±708, so the result is never 0 or infinite.
+/// Returns e^x, with a relative error of 1e-15. Beyond ±708, x counts as ±708, so the result is never 0 or infinite.
 HWY_INLINE Reals exp_of(Reals x) {
   x = hn::Min(hn::Max(x, all(-708)), all(708));
   // x = k log 2 + r. Adding `rounder` leaves k in the low bits; the short part of log 2 has an exact product with k.
@@ -85,7 +85,7 @@ HWY_INLINE Reals exp_of(Reals x) {
   return from_bits(bits_of((even + odd) / (even - odd)) + hn::ShiftLeft<52>(bits_of(rounded)));
 }
 
-/// For |x| ≤ π/2, to 1e-15 of itself: the Taylor series.
+/// Returns sin x for |x| ≤ π/2 by the Taylor series, with a relative error of 1e-15.
 HWY_INLINE Reals sin_of(Reals x) {
   return x * polynomial(x * x, 1, -1 / 6.0, 1 / 120.0, -1 / 5040.0, 1 / 362880.0, -1 / 39916800.0, 1 / 6227020800.0,
                         -1 / 1307674368000.0, 1 / 355687428096000.0, -1 / 121645100408832000.0);

@@ -10,9 +10,6 @@ using policy::GossipRule;
 
 Gossiper::Gossiper(const Component& store)
     : Component(store),
-      gossip_(*scenario_.anti_entropy),
-      round_length_(gossip_.synchronous ? gossip_.interval.mean() : 0),
-      answers_every_pull_(scenario_.may(Effect::idle_replies_matter)),
       rule_(scenario_, gossip_rule_of(scenario_), scenario_.policies.gossip.parameters, &outbox_),
       is_picked_(scenario_.quorum.n) {}
 

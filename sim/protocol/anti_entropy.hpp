@@ -42,11 +42,11 @@ class Gossiper final : Component, policy::GossipRule::Round {
     return gossip_.synchronous ? copy.version_before(instant_of(at)) : copy.version();
   }
 
-  const AntiEntropy& gossip_;
+  const AntiEntropy& gossip_ = *scenario_.anti_entropy;
   /// It is 0 unless the rounds are synchronous.
-  double round_length_;
+  double round_length_ = gossip_.synchronous ? gossip_.interval.mean() : 0;
   /// If this is false, a reply that has nothing newer than its request is left out.
-  bool answers_every_pull_;
+  bool answers_every_pull_ = scenario_.may(Effect::idle_replies_matter);
   PolicyHost<policy::GossipRule> rule_;
 
   /// All the contacts of the round under way are made from this message.

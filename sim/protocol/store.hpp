@@ -25,8 +25,6 @@ class Store : Component {
  public:
   Store(const Scenario& scenario, double speculation_delay, Outbox& outbox, Random& random)
       : Component{scenario, outbox, random},
-        applies_late_(scenario.applies_late()),
-        places_(places_of(scenario)),
         replicas_(roster_.first_writer + roster_.fallbacks() * (places_.empty() ? 0 : scenario.datacenters.size())),
         hints_(*this),
         coordinator_(*this, speculation_delay, hints_),
@@ -183,10 +181,10 @@ class Store : Component {
     if (roster_.is_fallback(request.to)) hints_.keep(request.to, request.replica, request.version);
   }
 
-  bool applies_late_;
+  bool applies_late_ = scenario_.applies_late();
   bool tombstones_expired_ = false;
   /// If a fallback node keeps a copy for each datacenter, this has each replica's, from 1. Otherwise it is empty.
-  std::vector<std::size_t> places_;
+  std::vector<std::size_t> places_ = places_of(scenario_);
   std::vector<Replica> replicas_;
   Hints hints_;
   Coordinator coordinator_;

@@ -29,7 +29,6 @@ Batch::Batch(const Scenario& scenario, Target target, std::size_t trials, double
       kernels_(kernels_for(target)),
       drawer_(target, Random(scenario.random_key(), 0)),
       trials_(trials),
-      may_fail_(loses_messages(scenario)),
       origin_(common_write_shift(scenario).value_or(0)),
       write_factor_(common_write_shift(scenario) ? 1 : 1 - tie_tolerance),
       write_(scenario, DelayName::write, drawer_, -origin_),

@@ -82,7 +82,7 @@ class Batch {
   const Kernels& kernels_;
   Drawer drawer_;
   std::size_t trials_;
-  bool may_fail_;
+  bool may_fail_ = loses_messages(scenario_);
 
   /// The write's instants count from here, not from its start.
   double origin_;

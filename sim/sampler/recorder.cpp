@@ -14,10 +14,6 @@ constexpr std::size_t max_compared = 24;
 Recorder::Recorder(const Scenario& scenario, Target target, std::size_t trials_per_batch)
     : scenario_(scenario),
       kernels_(kernels_for(target)),
-      tally_(scenario),
-      timeline_(scenario.times),
-      quorum_sizes_(scenario.quorum, timeline_, tally_.quorum_size),
-      has_losses_(loses_messages(scenario)),
       reads_(scenario.recording ? scenario.recording->stretches() : 1,
              {.stale_until = std::vector<std::uint64_t>(scenario.times.size() + 1)}),
       reads_after_failure_{.stale_until = std::vector<std::uint64_t>(scenario.times.size() + 1)},

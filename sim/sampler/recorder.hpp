@@ -44,10 +44,10 @@ class Recorder {
 
   const Scenario& scenario_;
   const Kernels& kernels_;
-  Tally tally_;
-  Timeline timeline_;
-  QuorumSizes quorum_sizes_;
-  bool has_losses_;
+  Tally tally_{scenario_};
+  Timeline timeline_{scenario_.times};
+  QuorumSizes quorum_sizes_{scenario_.quorum, timeline_, tally_.quorum_size};
+  bool has_losses_ = loses_messages(scenario_);
   std::vector<Reads> reads_;
   Reads reads_after_failure_;
   std::vector<std::uint64_t> in_batch_;

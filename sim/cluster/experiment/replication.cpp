@@ -21,12 +21,7 @@ constexpr std::uint64_t operations_between_reports = 64;
 /// One replication of a workload: writes and Poisson reads, of which those that start after the warm-up are measured.
 class Replication final : public Experiment {
  public:
-  Replication(const Scenario& scenario, World& world, const Job& job)
-      : scenario_(scenario),
-        workload_(*scenario.production.workload),
-        world_(world),
-        job_(job),
-        loses_data_(scenario.production.loses_data()) {}
+  Replication(const Scenario& scenario, World& world, const Job& job) : scenario_(scenario), world_(world), job_(job) {}
 
   void run(std::uint64_t trial, std::size_t /*part*/, Tally& tally, Recorder* recorder) override {
     tally_ = &tally;
@@ -333,12 +328,12 @@ class Replication final : public Experiment {
   }
 
   const Scenario& scenario_;
-  const Workload& workload_;
+  const Workload& workload_ = *scenario_.production.workload;
   World& world_;
   const Job& job_;
   std::optional<HistoryWriter> history_;
   std::uint64_t trial_ = 0;
-  bool loses_data_;
+  bool loses_data_ = scenario_.production.loses_data();
 
   Tally* tally_ = nullptr;
   CommitLog log_;

@@ -19,9 +19,6 @@ class Trial final : public Experiment {
   Trial(const Scenario& scenario, World& world)
       : scenario_(scenario),
         world_(world),
-        the_write_(protocol::write_of_trial(scenario)),
-        runs_per_trial_(runs_per_trial(scenario)),
-        measures_visibility_(scenario.measure.t_visibility && scenario.visibility_from_events()),
         by_time_(scenario.times.size()),
         read_choices_(scenario.random_key(), 0),
         fresh_seen_(scenario.measure.quorum_size ? seen_index(scenario.times.size(), 0) : 0),
@@ -222,9 +219,9 @@ class Trial final : public Experiment {
 
   const Scenario& scenario_;
   World& world_;
-  WriteId the_write_;
-  std::size_t runs_per_trial_;
-  bool measures_visibility_;
+  WriteId the_write_ = protocol::write_of_trial(scenario_);
+  std::size_t runs_per_trial_ = runs_per_trial(scenario_);
+  bool measures_visibility_ = scenario_.measure.t_visibility && scenario_.visibility_from_events();
   /// These are indices into Scenario::times, the earliest first. A read's number is its place in this.
   std::vector<std::size_t> by_time_;
 

@@ -6,7 +6,6 @@ namespace quorumsim::cluster {
 
 World::World(Stage& stage, const Scenario& scenario, double speculation_delay)
     : scenario_(scenario),
-      roster_(scenario),
       random_(scenario.digest, 0),
       timeline_(stage, scenario),
       store_(scenario, speculation_delay, *this, random_),
@@ -14,8 +13,7 @@ World::World(Stage& stage, const Scenario& scenario, double speculation_delay)
       faults_(shared_, profiles_),
       transport_(shared_, store_, faults_, profiles_),
       inboxes_(shared_, faults_, transport_),
-      recorded_(scenario.policies.metrics.size()),
-      reports_queues_(scenario.policies.gossip.definition || scenario.policies.selection.definition) {
+      recorded_(scenario.policies.metrics.size()) {
   if (scenario.applies_late()) erased_at_.resize(scenario.quorum.n);
   const bool rounds_matter = scenario.production.faults.loss.gossip < 1 || scenario.measure.traffic ||
                              scenario.may(Effect::idle_rounds_matter);

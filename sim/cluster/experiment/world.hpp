@@ -119,7 +119,7 @@ class World final : protocol::Outbox {
   void expire_tombstones();
 
   const Scenario& scenario_;
-  protocol::Roster roster_;
+  protocol::Roster roster_{scenario_};
   Random random_;
   Timeline timeline_;
   protocol::Store store_;
@@ -133,7 +133,7 @@ class World final : protocol::Outbox {
 
   std::vector<Recorded> recorded_;
   /// Only a policy that the scenario names can ask for the length of a queue.
-  bool reports_queues_;
+  bool reports_queues_ = scenario_.policies.gossip.definition || scenario_.policies.selection.definition;
 
   /// With an `apply` delay, this is when each replica last lost its data. Otherwise it is empty.
   std::vector<double> erased_at_;

@@ -17,18 +17,7 @@ constexpr double max_sampled_rounds = 64;
 
 GossipRounds::GossipRounds(const Component& shared, protocol::Store& store, const FaultInjector& faults,
                            Transport& transport)
-    : Component(shared),
-      anti_entropy_(*scenario_.anti_entropy),
-      store_(store),
-      gossiper_(store.gossiper()),
-      faults_(faults),
-      transport_(transport),
-      mean_interval_(anti_entropy_.interval.mean()),
-      replays_replies_(scenario_.may(Effect::idle_replies_matter)),
-      plays_all_(scenario_.may(Effect::idle_rounds_matter)),
-      spreads_rumors_(gossiper_.promise() == policy::Promise::rumor),
-      stays_awake_(plays_all_ || (scenario_.ordered_links && production_.workload)),
-      schedules_(scenario_.quorum.n) {
+    : Component(shared), store_(store), faults_(faults), transport_(transport), schedules_(scenario_.quorum.n) {
   const bool is_stateless = gossiper_.promise() == policy::Promise::stateless;
   const bool pulls = !is_stateless || anti_entropy_.mode != AntiEntropy::Mode::push;
   if (spreads_rumors_ || (!pulls && !scenario_.may(Effect::idle_pushes_matter))) return;

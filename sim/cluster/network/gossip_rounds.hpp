@@ -62,20 +62,20 @@ class GossipRounds : Component {
   void schedule(Event::Type type, Node replica, double at);
   void schedule_straggler(Node replica);
 
-  const AntiEntropy& anti_entropy_;
+  const AntiEntropy& anti_entropy_ = *scenario_.anti_entropy;
   protocol::Store& store_;
-  const protocol::Gossiper& gossiper_;
+  const protocol::Gossiper& gossiper_ = store_.gossiper();
   const FaultInjector& faults_;
   Transport& transport_;
   /// With common random numbers, each replica draws its intervals and its peers from one of these.
   std::vector<Random> own_random_;
-  double mean_interval_;
-  bool replays_replies_;
-  bool plays_all_;
-  bool spreads_rumors_;
+  double mean_interval_ = anti_entropy_.interval.mean();
+  bool replays_replies_ = scenario_.may(Effect::idle_replies_matter);
+  bool plays_all_ = scenario_.may(Effect::idle_rounds_matter);
+  bool spreads_rumors_ = gossiper_.promise() == policy::Promise::rumor;
   /// Waking knows nothing of the order between replayed messages and real ones, so under load nobody goes back to
   /// sleep.
-  bool stays_awake_;
+  bool stays_awake_ = plays_all_ || (scenario_.ordered_links && production_.workload);
   /// This is how far back waking replays rounds, and whether a message can take longer than that.
   double lookback_ = 0;
   bool has_stragglers_ = false;

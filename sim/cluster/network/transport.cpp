@@ -28,13 +28,7 @@ std::optional<metrics::Id<metrics::means>> traffic_metric(Kind kind) {
 
 Transport::Transport(const Component& shared, const protocol::Store& store, const FaultInjector& faults,
                      const Profiles& profiles)
-    : Component(shared),
-      store_(store),
-      faults_(faults),
-      profiles_(profiles),
-      conditions_matter_(Conditions::matter_in(scenario_)),
-      uses_mailboxes_(scenario_.simgrid.actors && scenario_.simgrid.network_model == NetworkModel::cm02),
-      channels_(timeline_) {}
+    : Component(shared), store_(store), faults_(faults), profiles_(profiles) {}
 
 void Transport::reset(bool share_reads, Recorder* recorder) {
   recorder_ = recorder;

@@ -103,12 +103,12 @@ class Transport : Component {
   const FaultInjector& faults_;
   const Profiles& profiles_;
   Recorder* recorder_ = nullptr;
-  bool conditions_matter_;
+  bool conditions_matter_ = Conditions::matter_in(scenario_);
   /// This says whether a message without a size is a communication between actors. The models of TCP are only for
   /// flows, and would multiply its latency.
-  bool uses_mailboxes_;
+  bool uses_mailboxes_ = scenario_.simgrid.actors && scenario_.simgrid.network_model == NetworkModel::cm02;
   std::vector<Conditions> conditions_by_id_;
-  FifoChannels channels_;
+  FifoChannels channels_{timeline_};
   /// If the reads of a run share their fates, these are each replica's request and response, drawn when first needed.
   std::vector<Fate> read_fates_;
 

@@ -43,7 +43,6 @@ class Actors final : public Stage {
  public:
   Actors(const Scenario& scenario, const std::string& paje_path)
       : scenario_(scenario),
-        roster_(scenario),
         hosts_(scenario, paje_path),
         is_traced_(!paje_path.empty() && SIMGRID_VERSION_MAJOR < 4),
         actors_(roster_.size + 1) {}
@@ -318,7 +317,7 @@ class Actors final : public Stage {
   }
 
   const Scenario& scenario_;
-  protocol::Roster roster_;
+  protocol::Roster roster_{scenario_};
   Hosts hosts_;
   /// This has messages sent so that a trace shows both ends. SimGrid 4.0 would then write a trace that no viewer reads.
   bool is_traced_;

@@ -33,7 +33,6 @@ s4u::Engine& start_engine_for_actors(const Scenario& scenario, const std::string
 
 Hosts::Hosts(const Scenario& scenario, const std::string& paje_path)
     : scenario_(scenario),
-      roster_(scenario),
       engine_(start_engine_for_actors(scenario, paje_path)),
       zone_(*add_zone(engine_, "quorumsim platform", scenario.network ? Routing::full : Routing::star)) {
   names_.insert(zone_.get_name());

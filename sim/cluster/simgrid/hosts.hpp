@@ -40,7 +40,7 @@ class Hosts {
   void add_routes();
 
   const Scenario& scenario_;
-  protocol::Roster roster_;
+  protocol::Roster roster_{scenario_};
   s4u::Engine& engine_;
   /// A trace needs each name to differ from all others, whatever it is the name of.
   std::set<std::string> names_{"__loopback__", "_world_"};

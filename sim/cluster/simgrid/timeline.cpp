@@ -59,7 +59,6 @@ double finest_time(const Scenario& scenario) {
 Timeline::Timeline(Stage& stage, const Scenario& scenario)
     : scenario_(scenario),
       stage_(stage),
-      seconds_per_unit_(scenario.time_unit.in(seconds, 1)),
       clock_limit_(scenario.shares_resources() ? clock_range * finest_time(scenario) : never),
       step_limit_(max_steps + 4 * scenario.quorum.n * scenario.times.size()),
       flow_limit_(max_flows + 4 * scenario.quorum.n) {}

@@ -94,7 +94,7 @@ class Timeline {
 
   const Scenario& scenario_;
   Stage& stage_;
-  double seconds_per_unit_;
+  double seconds_per_unit_ = scenario_.time_unit.in(seconds, 1);
   /// Past this, SimGrid's clock is too coarse to time a flow or some work. Without those it is infinite.
   double clock_limit_;
   std::uint64_t step_limit_;

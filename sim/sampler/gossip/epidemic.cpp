@@ -24,7 +24,6 @@ bool needs_epidemic(const Scenario& scenario) {
 
 Epidemic::Epidemic(const Scenario& scenario, Drawer& drawer, double max_cost)
     : scenario_(scenario),
-      chance_of_loss_(scenario.production.faults.loss.gossip),
       max_cost_(max_cost),
       parts_(scenario.quorum.n),
       reached_at_(scenario.quorum.n),

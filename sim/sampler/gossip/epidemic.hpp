@@ -103,7 +103,7 @@ class Epidemic {
   bool pushes_ = false, pulls_ = false, is_synchronous_ = false, has_rumor_ = false, has_feedback_ = false;
   /// This is true if gossip has neither a delay nor a route.
   bool is_instant_ = false;
-  double chance_of_loss_;
+  double chance_of_loss_ = scenario_.production.faults.loss.gossip;
   double mean_interval_ = 0;
   double max_cost_;
   Stream uniforms_, delays_, intervals_, covering_intervals_;

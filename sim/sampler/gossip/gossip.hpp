@@ -55,14 +55,14 @@ class Gossip {
   const Scenario& scenario_;
   const Kernels& kernels_;
   double max_cost_;
-  double mean_interval_;
+  double mean_interval_ = scenario_.anti_entropy->interval.mean();
   /// A read that is fresh from the first of these is fresh whenever it is measured, and none is measured after the
   /// second.
-  double first_time_;
-  double last_time_;
+  double first_time_ = scenario_.measure.t_visibility ? 0 : std::ranges::min(scenario_.times);
+  double last_time_ = std::ranges::max(scenario_.times);
   /// These give each replica's part of the peer graph, and in each trial the instant from which that part's times
   /// count.
-  std::vector<std::size_t> parts_;
+  std::vector<std::size_t> parts_ = scenario_.anti_entropy->peers.parts();
   Matrix origins_;
   Freshness freshness_;
   Rounds rounds_;

@@ -17,7 +17,6 @@ constexpr double round_tolerance = 100 * tie_tolerance;
 
 Rounds::Rounds(const Scenario& scenario, Drawer& drawer, Freshness& freshness)
     : anti_entropy_(*scenario.anti_entropy),
-      kernels_(drawer.kernels()),
       drawer_(drawer),
       freshness_(freshness),
       peers_(scenario),

@@ -56,8 +56,8 @@ class Rounds {
   bool is_useful(Cell cell, double now) const;
 
   const AntiEntropy& anti_entropy_;
-  const Kernels& kernels_;
   Drawer& drawer_;
+  const Kernels& kernels_ = drawer_.kernels();
   Freshness& freshness_;
   Peers peers_;
   LookBack look_back_;

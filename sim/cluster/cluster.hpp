@@ -28,8 +28,8 @@ struct Job {
   std::size_t point = 0;
   TrialRange trials;
   double speculation_delay = never;
-  /// If not null, it follows the number of the trial under way, plus the share of a workload's replication that is
-  /// done.
+  /// If this is not null, it is kept at the number of the trial under way. Under a workload, the share of that
+  /// replication that is done is added.
   const Gauge* position = nullptr;
   /// If this is not null, each replication of a workload writes its operations to a file in this folder, whose name is
   /// the replication's number. The rows have the columns of `history_columns`.

@@ -9,7 +9,7 @@
 namespace quorumsim {
 
 /// A table of a delay's cumulative hazard, H(x) = −log P(X > x), and so of its inverse too. A lookup takes a few
-/// nanoseconds for any distribution. Both P(X > x) and P(X ≤ x) are right to about 2e-5 of themselves.
+/// nanoseconds for any distribution. Both P(X > x) and P(X ≤ x) have a relative error of about 2e-5.
 class HazardTable {
  public:
   /// The table ends where the hazard reaches this, at a probability of about 1e-48.

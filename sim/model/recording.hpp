@@ -16,8 +16,7 @@ namespace quorumsim {
 /// `never` if its message was lost.
 class Recording {
  public:
-  /// Where a message delay is in a row. Its count is 0 if it is not recorded, 1 if one cell serves all replicas, and
-  /// otherwise n.
+  /// The cells of one message delay in a row: none if it is not recorded, 1 if a cell serves all replicas, or else n.
   struct Columns {
     std::size_t first = 0;
     std::size_t count = 0;
@@ -25,8 +24,7 @@ class Recording {
     std::size_t of(std::size_t replica) const { return first + (count == 1 ? 0 : replica); }
   };
 
-  /// `cells` has at least one row, and the rows lie end to end. Within a row, the message delays are in their usual
-  /// order.
+  /// `cells` has at least one row, and the rows lie end to end. A row has its message delays in the order of DelayName.
   Recording(const PerDelay<std::size_t>& counts, const std::vector<double>& cells);
 
   std::size_t rows() const { return rows_; }

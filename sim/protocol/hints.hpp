@@ -6,8 +6,8 @@
 
 namespace quorumsim::protocol {
 
-/// The writes that coordinators and fallback nodes hold for replicas that missed them. Each is sent until it is
-/// acknowledged.
+/// Hinted handoff: coordinators and fallback nodes hold the writes that a replica missed, and send each again and again
+/// until it is acknowledged.
 class Hints : Component {
  public:
   explicit Hints(const Component& store) : Component(store) {}

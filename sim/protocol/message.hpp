@@ -10,8 +10,7 @@
 /// What replicas and coordinators do. It does no I/O: a message comes in, and messages go out.
 namespace quorumsim::protocol {
 
-/// Writes are numbered from 1 in the order that they really begin. Write 0 is what a replica holds at first, or when it
-/// is empty.
+/// Writes are numbered from 1 in the order that they really begin. An empty replica holds write 0, as all do at first.
 using WriteId = std::uint64_t;
 
 /// A value of the key. The protocol chooses between two with beats(); measurements judge the outcome by `id`.

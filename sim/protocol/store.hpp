@@ -13,8 +13,8 @@
 
 namespace quorumsim::protocol {
 
-/// Where the write is a delete, every replica starts with the value that it is to remove. Holding nothing loses to
-/// that.
+/// If the write is a delete, every replica starts with the old value that it is to remove. That value beats write 0, so
+/// it can return to a replica whose tombstone has expired.
 inline constexpr WriteId old_value = 1;
 inline constexpr WriteId tombstone = 2;
 

@@ -41,8 +41,7 @@ double Starter::draw_score(bool is_biased) {
   return score;
 }
 
-/// Returns the replicas that are sent the write. Of those that are not held, it leaves out the ones whose write is
-/// lost.
+/// Returns the replicas that are sent the write, less those that are not held and whose write is lost.
 Replicas Starter::draw_written(Replicas held, bool is_biased) {
   const double loss = model_.scenario.production.faults.loss.write;
   std::size_t unsent = model_.n - model_.scenario.replicas_written();

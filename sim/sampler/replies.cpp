@@ -6,7 +6,6 @@ namespace quorumsim::sampler {
 
 Replies::Replies(const Scenario& scenario, bool is_write, Drawer& drawer, std::size_t trials)
     : drawer_(drawer),
-      drawer_(drawer),
       asks_all_(scenario.read_fanout == ReadFanout::all),
       by_group_(is_write
                     ? is_by_datacenter(scenario.quorum.write_level)

@@ -12,8 +12,8 @@ namespace {
 /// Every other cue is the number of a read.
 constexpr std::uint32_t next_write_cue = ~std::uint32_t{0};
 
-/// One write, or with `within_versions` several in a row, and a read at each listed time after the last commits or any
-/// fails.
+/// A trial makes one write, or several in a row with `within_versions`. It then makes a read at each listed time,
+/// counted from when the last write commits or any fails.
 class Trial final : public Experiment {
  public:
   Trial(const Scenario& scenario, World& world)
@@ -211,8 +211,7 @@ class Trial final : public Experiment {
   /// After a delete, holding nothing is as good as holding the delete.
   bool is_fresh(WriteId id) const { return id >= the_write_ || (id == 0 && the_write_ == protocol::tombstone); }
   double time_of(std::size_t read) const { return scenario_.times[by_time_[read]]; }
-  /// Returns the entry of `fresh_seen_` for when a read reached `replica`. For replica n, it is for when the read
-  /// began.
+  /// Returns the entry of `fresh_seen_` for when a read reached `replica` or, for replica n, for when it began.
   std::size_t seen_index(std::size_t read, std::size_t replica) const {
     return read * (scenario_.quorum.n + 1) + replica;
   }

@@ -98,8 +98,7 @@ std::optional<double> FaultInjector::out_of_reach_for(Node from, Node to, Node r
   return std::max(0.0, timeline_.now() - since);
 }
 
-/// These faults began long before the run, so time 0 falls anywhere in an up or down period, and likelier in a long
-/// one.
+/// These faults began long before the run, so time 0 falls anywhere in a period, and likelier in a long one.
 void FaultInjector::start_at_random(Source& source) {
   const Delay& uptime = *source.fault->uptime;
   const Delay& duration = *source.fault->duration;

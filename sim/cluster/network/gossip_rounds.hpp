@@ -73,8 +73,8 @@ class GossipRounds : Component {
   bool replays_replies_ = scenario_.may(Effect::idle_replies_matter);
   bool plays_all_ = scenario_.may(Effect::idle_rounds_matter);
   bool spreads_rumors_ = gossiper_.promise() == policy::Promise::rumor;
-  /// Waking knows nothing of the order between replayed messages and real ones, so under load nobody goes back to
-  /// sleep.
+  /// Under load, no replica goes back to sleep if channels are FIFO, because waking cannot order the messages that it
+  /// replays among the real ones.
   bool stays_awake_ = plays_all_ || (scenario_.ordered_links && production_.workload);
   /// This is how far back waking replays rounds, and whether a message can take longer than that.
   double lookback_ = 0;

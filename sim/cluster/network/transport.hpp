@@ -18,8 +18,7 @@ class Transport : Component {
   Transport(const Component& shared, const protocol::Store& store, const FaultInjector& faults,
             const Profiles& profiles);
 
-  /// With `share_reads`, every read of the run has the same delays and losses, at its first try. The recorder may be
-  /// null.
+  /// With `share_reads`, the first tries of all reads have the same delays and losses. `recorder` may be null.
   void reset(bool share_reads, Recorder* recorder);
 
   /// Sets the conditions for the requests and replies of the operation that is about to get this id.

@@ -56,12 +56,10 @@ class Gossip {
   const Kernels& kernels_;
   double max_cost_;
   double mean_interval_ = scenario_.anti_entropy->interval.mean();
-  /// A read that is fresh from the first of these is fresh whenever it is measured, and none is measured after the
-  /// second.
+  /// A read that is fresh from `first_time_` is fresh whenever it is measured. None is measured after `last_time_`.
   double first_time_ = scenario_.measure.t_visibility ? 0 : std::ranges::min(scenario_.times);
   double last_time_ = std::ranges::max(scenario_.times);
-  /// These give each replica's part of the peer graph, and in each trial the instant from which that part's times
-  /// count.
+  /// These give each replica's part of the peer graph, and for each part and trial the instant that times count from.
   std::vector<std::size_t> parts_ = scenario_.anti_entropy->peers.parts();
   Matrix origins_;
   Freshness freshness_;

@@ -1,7 +1,6 @@
 // Highway compiles the kernels once for each target, by including this file again.
 #include "sim/sampler/kernels/kernels.hpp"
 
-#include <array>
 #include <cmath>
 #include <numbers>
 

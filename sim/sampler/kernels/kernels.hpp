@@ -63,10 +63,10 @@ class Kernels {
 
   /// Writes the value that each uniform variate picks. All values are equally likely.
   virtual void pick(ConstRow uniforms, std::span<const double> values, Row out) const = 0;
-  /// Replaces each uniform variate u with the score that a standard normal exceeds with probability u, to 3e-9 of
-  /// itself.
+  /// Replaces each uniform variate u with the score that a standard normal exceeds with probability u. The relative
+  /// error is at most 3e-9.
   virtual void normal_scores(Row values) const = 0;
-  /// Replaces each score z, which is within ±13, with −log P(Z > z), to 1e-13 of itself.
+  /// Replaces each score z, which is within ±13, with −log P(Z > z). The relative error is at most 1e-13.
   virtual void normal_hazards(Row values) const = 0;
   virtual void log(ConstRow in, Row out) const = 0;
   /// Writes e^(factor × in).

@@ -1,5 +1,3 @@
-#include "app/study/availability.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -7,12 +5,13 @@
 
 #include "analysis/stats/binomial.hpp"
 #include "app/report/layout.hpp"
+#include "app/study/candidates.hpp"
 
 namespace quorumsim::study {
 namespace {
 
-/// How many replicas an operation can do without, in the datacenter where they would be missed most, and while the
-/// fewest have joined.
+/// Returns how many replicas an operation can do without in the worst case: in the datacenter that can spare the
+/// fewest, and before any late replica has joined.
 std::size_t can_lose(const Scenario& scenario, Need need, Need primaries, bool is_write) {
   const Production& production = scenario.production;
   const std::vector<Location>& clients = is_write ? scenario.clients.write : scenario.clients.read;
@@ -63,18 +62,18 @@ stats::Interval failure_interval(const Candidate& candidate, const Side& side) {
   return trials > 0 && p > 0 ? stats::proportion_interval(p * trials, trials) : stats::Interval{p, p};
 }
 
-/// `usual` is what the majority quorum's worse metric may be.
-std::string why_unavailable(const Candidate& candidate, const TuneResult& tuning, double usual) {
+/// `majority_failed` is the upper limit on the fraction of the majority quorum's writes or reads that fail.
+std::string why_unavailable(const Candidate& candidate, const TuneResult& tuning, double majority_failed) {
   if (!candidate.survives && tuning.survive > 0) return "not known to survive a replica's loss";
   if (candidate.survives && candidate.survives < tuning.survive)
     return fmt::format("stops with {} down", report::format_count(*candidate.survives + 1, "replica"));
   for (const Side& side : sides) {
     const stats::Interval failed = failure_interval(candidate, side);
-    // A limit that the user set must be shown to hold. The default must be shown not to, since the majority has noise
-    // too.
-    const bool too_often = tuning.max_failed
-                               ? failed.high > *tuning.max_failed
-                               : failed.low > std::max(1 - tuning.probability.value_or(0), usual) * (1 + 1e-10);
+    // The whole interval must be below a limit that the user set. The default limit comes from the majority quorum's
+    // own noisy estimate, so it rules out only an interval that is wholly above it.
+    const bool too_often =
+        tuning.max_failed ? failed.high > *tuning.max_failed
+                          : failed.low > std::max(1 - tuning.probability.value_or(0), majority_failed) * (1 + 1e-10);
     if (too_often) return fmt::format("too many failed {}s", side.name);
   }
   return "";
@@ -83,15 +82,16 @@ std::string why_unavailable(const Candidate& candidate, const TuneResult& tuning
 }  // namespace
 
 void judge_availability(TuneResult& tuning, const Points& points) {
-  std::map<std::uint64_t, double> usual;
+  std::map<std::uint64_t, double> majority_failed;
   for (const Candidate& one : tuning.candidates) {
     if (one.quorum != majority_of(one.quorum.n, points[0].scenario.k)) continue;
-    usual[one.quorum.n] = std::max(failure_interval(one, write_side).high, failure_interval(one, read_side).high);
+    majority_failed[one.quorum.n] =
+        std::max(failure_interval(one, write_side).high, failure_interval(one, read_side).high);
   }
   for (std::size_t i = 0; i < points.size(); ++i) {
     Candidate& one = tuning.candidates[i];
     one.survives = survives(points[i].scenario);
-    one.unavailable = why_unavailable(one, tuning, usual[one.quorum.n]);
+    one.unavailable = why_unavailable(one, tuning, majority_failed[one.quorum.n]);
     one.meets = one.meets && one.unavailable.empty();
   }
 }

@@ -1,3 +1,5 @@
+#include "app/study/candidates.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -5,7 +7,6 @@
 
 #include "analysis/plan/default_times.hpp"
 #include "app/report/layout.hpp"
-#include "app/study/points.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
@@ -35,20 +36,17 @@ void require_tunable(const input::Study& study) {
   }
 }
 
-std::vector<std::size_t> sizes_to_try(const input::Study& study, const TuneRequest& request) {
-  std::vector<std::size_t> sizes = request.sizes;
-  if (sizes.empty()) {
-    for (const Point& point : study.points) sizes.push_back(point.scenario.quorum.n);
-  }
-  std::ranges::sort(sizes);
-  sizes.erase(std::unique(sizes.begin(), sizes.end()), sizes.end());
+std::set<std::size_t> sizes_to_try(const input::Study& study, const TuneRequest& request) {
+  if (!request.sizes.empty()) return {request.sizes.begin(), request.sizes.end()};
+  std::set<std::size_t> sizes;
+  for (const Point& point : study.points) sizes.insert(point.scenario.quorum.n);
   return sizes;
 }
 
-/// `least` … n, and the levels that these clients can use.
-Json::Array choices(std::size_t least, std::size_t n, const Scenario& scenario, const std::vector<Location>& clients) {
+/// Returns the sizes from `min` to n, and the consistency levels that these clients can use.
+Json::Array choices(std::size_t min, std::size_t n, const Scenario& scenario, const std::vector<Location>& clients) {
   Json::Array values;
-  for (std::size_t size = least; size <= n; ++size) values.emplace_back(size);
+  for (std::size_t size = min; size <= n; ++size) values.emplace_back(size);
   const auto has_replica = [&](const Location& client) {
     return std::ranges::any_of(scenario.replicas, [&](const ReplicaSpec& replica) {
       return replica.location.datacenter == client.datacenter;
@@ -80,7 +78,7 @@ CandidatePoints candidate_points(const input::Source& source, const input::Study
   require_tunable(study);
   const Scenario scenario = study.points[0].scenario;
   const auto note = [&](const std::string& notice) {
-    // Each n has a note of its own on assumed tails, and the first says enough.
+    // Each n gives its own notice on assumed tails, and the first one is enough.
     const auto is_on_tails = [](const std::string& one) {
       return one.find(input::AssumedTails::mark) != std::string::npos;
     };
@@ -92,11 +90,11 @@ CandidatePoints candidate_points(const input::Source& source, const input::Study
   const bool asynchronous =
       std::ranges::any_of(study.points, [](const Point& one) { return one.scenario.quorum.w == 0; });
   CandidatePoints found;
-  const std::vector<std::size_t> sizes = sizes_to_try(study, request);
-  if (sizes.back() < scenario.k) {
+  const std::set<std::size_t> sizes = sizes_to_try(study, request);
+  if (*sizes.rbegin() < scenario.k) {
     throw InputError(fmt::format("--n must include a size of at least erasure_coding.k ({})", scenario.k));
   }
-  if (sizes.front() < scenario.k) notices.push_back(fmt::format("skipped n below erasure_coding.k ({})", scenario.k));
+  if (*sizes.begin() < scenario.k) notices.push_back(fmt::format("skipped n below erasure_coding.k ({})", scenario.k));
   for (const std::size_t n : sizes) {
     if (n < scenario.k) continue;
     observer.throw_if_stopped();

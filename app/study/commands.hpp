@@ -15,36 +15,35 @@
 /// InputError, with the place and the cause, or RunError.
 namespace quorumsim::study {
 
-/// What any command that runs points takes.
+/// The options of every command that runs points.
 struct Request {
-  /// Worker processes; 0 for as many as this process has cores.
+  /// This is the number of worker processes. With 0, there is one for each usable core.
   unsigned jobs = 0;
-  /// What the result records as its command line.
+  /// The result records this as its command line.
   std::vector<std::string> command;
 };
 
 struct RunRequest : Request {
   Engine engine = Engine::simgrid;
   exact::Reference reference = exact::Reference::corrected;
-  /// In place of each point's trials, run until its intervals are within this fraction of it, or to the cap. The
-  /// rare-event engine does so unasked, if the scenario gives no trials.
+  /// If this is set, each point runs until its intervals are within this fraction of its estimates, or to `max_trials`.
+  /// The rare-event engine does so by default if the scenario gives no trials.
   std::optional<double> until_error;
   std::optional<std::uint64_t> max_trials;
-  /// A folder to resume from, and to keep the work and the result files in.
+  /// The run resumes from this folder, and keeps its checkpoints and result files there.
   std::optional<std::filesystem::path> output;
-  /// Whether this may take the place of a larger request that `output` has. If not, that and its result files stay.
+  /// Unless this is true, a larger request that `output` holds stays as it is, with its result files.
   bool replace = false;
-  /// "I/N" or "auto": the share of the work to do into `output`.
+  /// This is "I/N" or "auto", and picks the share of the work to do into `output`.
   std::optional<std::string> shard;
-  /// A file for the messages of the first trials.
+  /// These files get the messages of the first trials, as a Chrome trace and as SimGrid's own Paje trace.
   std::optional<std::filesystem::path> trace;
-  /// For SimGrid's own trace of them.
   std::optional<std::filesystem::path> paje;
-  /// A file for every operation of a workload of one point, which is then simulated even if it is stored.
+  /// This file gets every operation of a one-point workload, which is then simulated even if it has a checkpoint.
   std::optional<std::filesystem::path> history;
-  /// Whether to look for a stale trial even without `output`, as for a result that may be rendered later.
+  /// This asks for a stale trial even without `output`, for a result that may be rendered later.
   bool with_stale_trial = false;
-  /// Whether simulated metrics are tested against exact values or the sampler.
+  /// If this is true, simulated metrics are tested against exact values or the sampler.
   bool check = true;
   /// If set, it gets the first points in order while the run goes on, as their verdicts become certain. Their checks'
   /// thresholds are not yet final. It is called on the thread that began the command.
@@ -55,39 +54,39 @@ struct RunRequest : Request {
 std::optional<Result> run(const input::Study& study, RunRequest request, Observer& observer);
 
 struct MergeRequest : Request {
-  /// They may differ only in labels, trials and swept values.
+  /// The folders' scenarios may differ only in labels, trials and swept values.
   std::vector<std::filesystem::path> folders;
-  /// Without one, that of the run.
+  /// The default is the reference that the folders were run with.
   std::optional<exact::Reference> reference;
   /// Without this, missing work is an InputError that says what to resubmit.
   bool allow_partial = false;
-  /// Gets all the work, and the result files. Without it, a single folder whose work is whole gets those.
+  /// This gets all the checkpoints, and the result files. Without it, a single complete folder gets the result files.
   std::optional<std::filesystem::path> output;
-  /// Whether it may take the place of a larger request that `output` has.
+  /// Unless this is true, an `output` that holds a larger request is refused.
   bool replace = false;
-  /// Only add up the metrics: write nothing, and look for no stale trial.
+  /// If this is true, the merge writes no files and looks for no stale trial.
   bool metrics_only = false;
   /// See RunRequest.
   bool check = true;
 };
 
-/// What one plain run would give, from checkpoints.
+/// Returns what one uninterrupted run would give, from checkpoints alone.
 Result merge(const MergeRequest& request, Observer& observer);
 
 /// See TuneResult.
 struct TuneRequest : Request {
-  /// In the scenario's time unit.
+  /// This is in the scenario's time unit.
   double within = 0;
   double probability = 0;
   std::string minimize = TuneResult().minimize;
-  /// How many replicas may be down with writes and reads still completing, and how often either may fail.
+  /// Writes and reads must complete with `survive` replicas down, and at most `max_failed` of either may fail.
   std::optional<std::uint64_t> survive;
   std::optional<double> max_failed;
-  /// The values of n to try; none for the scenario's own.
+  /// These are the values of n to try. The default is the scenario's own.
   std::vector<std::size_t> sizes;
   /// Without one, each candidate is solved if it can be, and otherwise simulated by the fastest engine that can.
   std::optional<Engine> engine;
-  /// A folder for the result files.
+  /// This folder gets the result files.
   std::optional<std::filesystem::path> output;
 };
 
@@ -108,7 +107,7 @@ struct SolveRequest : Request {
   std::optional<double> until_error;
   /// Without one, it is the exact engine if that can solve each value, and otherwise the fastest simulator.
   std::optional<Engine> engine;
-  /// A folder for the result files.
+  /// This folder gets the result files.
   std::optional<std::filesystem::path> output;
 };
 
@@ -116,32 +115,32 @@ struct SolveRequest : Request {
 Result solve(const input::Source& source, const SolveRequest& request, Observer& observer);
 
 struct FitRequest {
-  /// "-" is standard input.
+  /// The name "-" stands for standard input.
   std::string file;
   input::SeriesRequest series;
-  /// A folder for the result files.
+  /// This folder gets the result files.
   std::optional<std::filesystem::path> output;
 };
 
 /// Fits delays to measured latencies.
 FitResult fit(const FitRequest& request);
-/// The names of the series in the file that can be read.
+/// Returns the names of the series in the file that can be read.
 std::vector<std::string> list_series(const FitRequest& request);
 
 struct CompareRequest : Request {
   /// Each is a JSON result, an output folder, or a table of measured staleness.
   std::filesystem::path a;
   std::filesystem::path b;
-  /// Of the times in a table that names no unit.
+  /// This is the unit of the times in a table that names none.
   std::optional<TimeUnit> unit;
-  /// A folder for comparison.json, .csv, .html and .svg.
+  /// This folder gets comparison.json, .csv, .html and .svg.
   std::optional<std::filesystem::path> output;
 };
 
 /// Tests whether the staleness of the two differs by more than chance, at the times that both have.
 Comparison compare(const CompareRequest& request);
 
-/// Spearman's correlation between each two of a recording's columns. Nothing where a column is constant.
+/// Spearman's correlation between each two of a recording's columns. An entry is empty if a column is constant.
 using RankCorrelations = std::vector<std::vector<std::optional<double>>>;
 RankCorrelations rank_correlations(const Recording& recording, std::span<const std::size_t> columns);
 
@@ -160,7 +159,7 @@ std::uint64_t plan_shards(const input::Study& study, Engine engine, const std::f
                           std::uint64_t wanted, bool replace);
 
 struct CostEstimate {
-  /// To simulate every trial on one core like this one.
+  /// This is the time to simulate every trial on one core of this machine.
   double core_seconds = 0;
   std::size_t points_timed = 0;
 };
@@ -174,7 +173,7 @@ Header header_of(const input::Study& study);
 /// Writes a file whole or not at all. Throws RunError, with the cause.
 void write_text_file(const std::filesystem::path& path, const std::string& text);
 
-/// Settings of the whole process, which only a program of its own should ask for.
+/// Tunes the memory allocator for large tallies. That affects the whole process, so a library must not call it.
 void prepare_process();
 
 }  // namespace quorumsim::study

@@ -1,4 +1,4 @@
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -11,7 +11,6 @@
 #include "app/study/checkpoint/files.hpp"
 #include "app/study/compared.hpp"
 #include "app/study/points.hpp"
-#include "app/tabular/units.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::study {
@@ -23,7 +22,7 @@ constexpr double false_alarm_between_results = 0.01;
 
 using PointPair = std::pair<const PointResult*, const PointResult*>;
 
-/// A lone point meets every point of the other side. Two sweeps meet where their swept values are the same.
+/// A lone point is paired with every point of the other side. Two sweeps are paired by their swept values.
 std::vector<PointPair> pair_points(const Compared& a, const Compared& b, std::vector<std::string>& notices) {
   std::vector<PointPair> pairs;
   if (a.points.size() == 1 || b.points.size() == 1) {
@@ -60,19 +59,7 @@ std::string label_of(const PointResult& first, const PointResult& second) {
   return one == other ? one : one + " against " + other;
 }
 
-void add_changes(const Json& a, const Json& b, const std::string& path, std::vector<Comparison::Change>& changes) {
-  if (a == b) return;
-  if (!a.is_object() || !b.is_object()) return changes.push_back({path, a, b});
-  const auto descend = [&](const std::string& key) {
-    add_changes(a[key], b[key], path.empty() ? key : path + '.' + key, changes);
-  };
-  for (const Json::Member& member : a.members()) descend(member.key);
-  for (const Json::Member& member : b.members()) {
-    if (a.find(member.key) == nullptr) descend(member.key);
-  }
-}
-
-/// The scenario, less its labels, with what else could explain a difference.
+/// Returns all that could explain a difference: the scenario without its labels, the engine, trials and recording.
 Json circumstances(const PointResult& point) {
   Json json = point.scenario.unpack();
   for (const std::string_view key : {"$schema", "name", "description", "times", "targets"}) json.erase(key);
@@ -86,14 +73,9 @@ Json circumstances(const PointResult& point) {
 }
 
 std::string listed_times(const std::set<double>& times) {
-  constexpr std::size_t most = 30;
-  std::string text;
-  std::size_t count = 0;
-  for (const double t : times) {
-    if (count++ == most) return text + ",...";
-    text += fmt::format("{}{}", text.empty() ? "" : ",", t);
-  }
-  return text;
+  constexpr int max_listed = 30;
+  const auto end = std::ranges::next(times.begin(), max_listed, times.end());
+  return fmt::format("{}{}", fmt::join(times.begin(), end, ","), end == times.end() ? "" : ",...");
 }
 
 class Comparer {
@@ -130,12 +112,8 @@ class Comparer {
       if (!other) continue;
       const stats::Uncertain& q = other.mapped();
       estimates_.emplace_back(p, q);
-      result_.rows.push_back({result_.pairs.size(),
-                              t ? "staleness" : "stale_fraction",
-                              t,
-                              std::nullopt,
-                              {p.p, p.low, p.high},
-                              {q.p, q.low, q.high}});
+      const char* quantity = t ? "staleness" : "stale_fraction";
+      result_.rows.push_back({result_.pairs.size(), quantity, t, {}, {p.p, p.low, p.high}, {q.p, q.low, q.high}});
     }
     for (const auto& [t, p] : of_b) {
       if (t) only_b_.insert(*t);
@@ -146,7 +124,7 @@ class Comparer {
     }
     if (of_results()) add_metrics(first, second, shared);
     if (of_results() && result_.pairs.empty())
-      add_changes(circumstances(first), circumstances(second), "", result_.changes);
+      result_.changes = changes_between(circumstances(first), circumstances(second));
     result_.pairs.push_back({label_of(first, second)});
   }
 
@@ -241,7 +219,7 @@ class Comparer {
   const Compared& b_;
   TimeUnit unit_;
   Comparison result_;
-  /// For each of its rows.
+  /// This has the two sides of each row of the result.
   std::vector<std::pair<stats::Uncertain, stats::Uncertain>> estimates_;
   std::set<double> only_a_;
   std::set<double> only_b_;

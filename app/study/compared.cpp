@@ -52,7 +52,7 @@ void take_measurements(Compared& side, std::optional<TimeUnit> declared) {
   const auto has_blocks = [&](const input::MeasuredStaleness::At& at) {
     return at.parts.size() >= stats::block_count && !table.is_sorted_by_stale;
   };
-  // Where few reads were stale, they cannot show how alike they are. The other times can.
+  // A time with few stale reads cannot show how they cluster, so every time uses the worst clustering of any.
   double clustering = 1;
   double min_effective_reads = never;
   for (const auto& [t, at] : table.by_time) {
@@ -104,6 +104,18 @@ std::optional<stats::Uncertain> uncertain(const Estimate& whole, const PointResu
   return stats::Uncertain::of_interval(*estimate.value, *estimate.low, *estimate.high, groups - 1);
 }
 
+void add_changes(const Json& a, const Json& b, const std::string& path, std::vector<Comparison::Change>& changes) {
+  if (a == b) return;
+  if (!a.is_object() || !b.is_object()) return changes.push_back({path, a, b});
+  const auto descend = [&](const std::string& key) {
+    add_changes(a[key], b[key], path.empty() ? key : path + '.' + key, changes);
+  };
+  for (const Json::Member& member : a.members()) descend(member.key);
+  for (const Json::Member& member : b.members()) {
+    if (a.find(member.key) == nullptr) descend(member.key);
+  }
+}
+
 }  // namespace
 
 Compared Compared::read(const std::filesystem::path& given, std::optional<TimeUnit> declared) {
@@ -131,6 +143,12 @@ Compared::Curve Compared::curve(const PointResult& point, TimeUnit wanted, bool 
   }
   if (const auto p = uncertain(point.fraction("stale_fraction"), point, shares_recording)) curve[std::nullopt] = *p;
   return curve;
+}
+
+std::vector<Comparison::Change> changes_between(const Json& a, const Json& b) {
+  std::vector<Comparison::Change> changes;
+  add_changes(a, b, "", changes);
+  return changes;
 }
 
 }  // namespace quorumsim::study

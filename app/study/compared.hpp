@@ -9,11 +9,11 @@ namespace quorumsim::study {
 
 /// One side of a comparison, whether it was a result or measurements.
 struct Compared {
-  /// By time. A workload's stale fraction belongs to none.
+  /// The staleness by time. A workload's stale fraction has no time.
   using Curve = std::map<std::optional<double>, stats::Uncertain>;
 
   Comparison::Source source;
-  /// The file that was read, which for a folder is the result inside it.
+  /// This is the file that was read, which for a folder is the result inside it.
   std::filesystem::path path;
   TimeUnit unit;
   std::vector<std::string> notices;
@@ -24,8 +24,11 @@ struct Compared {
   /// Tells a result from a table by its content.
   static Compared read(const std::filesystem::path& given, std::optional<TimeUnit> declared);
 
-  /// With times in `wanted`. A recording's error counts unless the other side shares it.
+  /// Returns a point's curve, with times in `wanted`. A recording's error counts unless the other side shares it.
   Curve curve(const PointResult& point, TimeUnit wanted, bool shares_recording) const;
 };
+
+/// Returns each value that differs between two JSON objects, by its dotted path. A list is compared whole.
+std::vector<Comparison::Change> changes_between(const Json& a, const Json& b);
 
 }  // namespace quorumsim::study

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "analysis/exact/solver.hpp"
 #include "analysis/stats/weighted.hpp"
 #include "sim/cluster/cluster.hpp"
@@ -51,6 +53,22 @@ void require_engine(Engine engine, const input::Study& study, const Points& poin
   for (const Point& point : points) {
     if (const auto obstacle = row_of(engine).obstacle(point.scenario)) refuse(*obstacle, study, points);
   }
+}
+
+std::vector<Assignment> whole_assignments(const Points& points, Engine engine) {
+  std::vector<Assignment> wholes;
+  wholes.reserve(points.size());
+  for (const Point& point : points) {
+    const Scenario& scenario = point.scenario;
+    wholes.push_back({wholes.size(), scenario.digest, {0, scenario.trials}, row_of(engine).block_size(scenario)});
+  }
+  return wholes;
+}
+
+std::uint64_t blocks_up_to(std::uint64_t max, std::span<const Assignment> assignments) {
+  std::uint64_t blocks = 0;
+  for (const Assignment& one : assignments) blocks = std::min(max, blocks + blocks_in(one.trials.count, one.block));
+  return blocks;
 }
 
 }  // namespace quorumsim::study

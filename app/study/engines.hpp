@@ -14,33 +14,52 @@ using input::Points;
 
 /// A row of the table of engines.
 struct EngineRow {
-  /// Which key keeps it from modelling a scenario, and why. Quick: it runs nothing. Null if it models every one.
+  /// Says which key the engine cannot model, without running anything. It is null if the engine models every key.
   std::optional<Unsupported> (*obstacle)(const Scenario& scenario);
-  /// The trials in a block: the smallest unit of work.
+  /// Returns the trials in a block, which is the smallest unit of work.
   std::uint64_t (*block_size)(const Scenario& scenario);
-  /// Null for an engine that runs no trials.
+  /// This is null for an engine that runs no trials.
   Tally (*simulate)(const Scenario& scenario, TrialRange trials);
-  /// Where a run to a given error stops, unless the user says.
+  /// A run to a given error stops at this many trials, unless the user sets another cap.
   std::uint64_t default_max_trials;
-  /// Names the engine's way of drawing numbers, which two builds must share to add to one folder. A change to some
-  /// scenarios only belongs in app/scenario/corrections.cpp instead, so that the folders of all others stay open.
+  /// This identifies how the engine draws numbers, and two builds must share it to add to one folder. A change that
+  /// affects only some scenarios goes in app/scenario/corrections.cpp instead, so that all others can still resume.
   std::string_view draws;
-  /// A run to a given error does not stop before it has so many trials.
+  /// A run to a given error does not stop before it has this many trials.
   std::uint64_t min_trials = 10'000;
 };
 
 const EngineRow& row_of(Engine engine);
 
-/// Those that can model every one of the points.
+/// Returns the engines that can model every one of the points.
 std::vector<Engine> engines_for(const Points& points);
 
 /// Throws InputError with the place of the key, the cause, and the simulators that can model the points.
 [[noreturn]] void refuse(const Unsupported& obstacle, const input::Study& study, const Points& points);
 
-/// Refuses, unless the engine can model every one of the points, which are the study's or are made from it.
+/// Calls refuse() unless the engine can model every one of the points, which are the study's or are made from it.
 void require_engine(Engine engine, const input::Study& study, const Points& points);
 
-/// The blocks that `trials` take, the last of which may be partial.
+/// Returns the blocks that `trials` take, the last of which may be partial.
 inline std::uint64_t blocks_in(std::uint64_t trials, std::uint64_t block) { return (trials + block - 1) / block; }
+
+/// A range of the trials of one point.
+struct Assignment {
+  std::size_t point = 0;
+  Digest digest;
+  TrialRange trials;
+  std::uint64_t block = 1;
+
+  /// Returns the amount of work, in which a partial block counts as a fraction.
+  double blocks() const { return static_cast<double>(trials.count) / static_cast<double>(block); }
+  Assignment part(TrialRange range) const { return {point, digest, range, block}; }
+  bool operator==(const Assignment&) const = default;
+};
+
+/// Returns an assignment of all the trials for each point.
+std::vector<Assignment> whole_assignments(const Points& points, Engine engine);
+
+/// Returns the blocks of all the assignments, or `max` if that is fewer.
+std::uint64_t blocks_up_to(std::uint64_t max, std::span<const Assignment> assignments);
 
 }  // namespace quorumsim::study

@@ -1,8 +1,7 @@
-#include "app/study/launcher.hpp"
-
+// Finds which shard this process is, from --shard or from the variables of a batch system.
 #include <fmt/core.h>
-#include <unistd.h>
 
+#include "app/study/shards.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
@@ -14,28 +13,21 @@ namespace {
   throw InputError(fmt::format("--shard auto: {}; {}", cause, advice));
 }
 
-class Variables {
- public:
-  explicit Variables(const Environment& environment) : environment_(environment) {}
+/// The variables of a launcher, which are all counts. An empty one counts as unset.
+struct Variables {
+  const Environment& lookup;
 
-  bool has(std::string_view name) const {
-    const auto found = environment_.find(name);
-    return found != environment_.end() && !found->second.empty();
-  }
+  bool has(const char* name) const { return lookup(name) != nullptr && *lookup(name) != '\0'; }
 
-  std::uint64_t get(std::string_view name) const {
+  std::uint64_t get(const char* name) const {
     if (!has(name)) refuse(fmt::format("{} is not set", name));
-    const std::string& text = environment_.find(name)->second;
-    const auto value = parse_count(text);
-    constexpr std::uint64_t most = std::uint64_t{1} << 32;
-    if (!value || *value > most) refuse(fmt::format("{} is {}, which is not a count", name, quote(text)));
+    const auto value = parse_count(lookup(name));
+    constexpr std::uint64_t max = std::uint64_t{1} << 32;
+    if (!value || *value > max) refuse(fmt::format("{} is {}, which is not a count", name, quote(lookup(name))));
     return *value;
   }
 
-  std::uint64_t get_or(std::string_view name, std::uint64_t fallback) const { return has(name) ? get(name) : fallback; }
-
- private:
-  const Environment& environment_;
+  std::uint64_t get_or(const char* name, std::uint64_t fallback) const { return has(name) ? get(name) : fallback; }
 };
 
 /// A folder keeps the numbering of its array for as long as the count of shards stays.
@@ -43,18 +35,13 @@ Shard shard_of(std::uint64_t index, std::uint64_t count, const std::optional<Spl
   return {index, recorded && recorded->shards == count ? *recorded : Split{count}, ""};
 }
 
-struct Rank {
-  std::uint64_t index = 0;
-  std::uint64_t count = 1;
-};
-
-std::optional<Rank> rank_of(const Variables& variables) {
-  const auto read = [&](std::string_view index_name, std::string_view count_name) {
-    const Rank rank{variables.get(index_name), variables.get(count_name)};
-    if (rank.index >= rank.count) {
-      refuse(fmt::format("{} is {}, but {} is {}", index_name, rank.index, count_name, rank.count));
-    }
-    return rank;
+/// Returns this process's shard, if it is one of the ranks that mpirun or srun has started.
+std::optional<Shard> from_rank(const Variables& variables, const std::optional<Split>& recorded) {
+  const auto read = [&](const char* index_name, const char* count_name) {
+    const std::uint64_t index = variables.get(index_name);
+    const std::uint64_t count = variables.get(count_name);
+    if (index >= count) refuse(fmt::format("{} is {}, but {} is {}", index_name, index, count_name, count));
+    return shard_of(index, count, recorded);
   };
   // MPI comes first: inside a Slurm job, its ranks inherit the variables of the step that started its daemons.
   if (variables.has("OMPI_COMM_WORLD_RANK")) return read("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE");
@@ -106,7 +93,7 @@ Shard from_slurm_array(const Variables& variables, const std::optional<Split>& r
     if (index_in(*recorded, split.first_task) && index_in(*recorded, last)) return keep_split(*recorded, task);
     refuse(fmt::format("the folder's work is split into {}, and the array {}-{} is not a part of that",
                        describe(*recorded), split.first_task, last),
-           "to split it anew, give --shard I/N");
+           "to split it differently, give --shard I/N");
   }
   const auto index = index_in(split, task);
   if (!index || (!recorded && last != split.task_of(split.shards - 1))) {
@@ -117,11 +104,11 @@ Shard from_slurm_array(const Variables& variables, const std::optional<Split>& r
 }
 
 Shard from_launcher(const Variables& variables, const std::optional<Split>& recorded) {
-  const auto rank = rank_of(variables);
-  const std::string_view pbs_name = variables.has("PBS_ARRAYID") ? "PBS_ARRAYID" : "PBS_ARRAY_INDEX";
+  const auto rank = from_rank(variables, recorded);
+  const char* pbs_name = variables.has("PBS_ARRAYID") ? "PBS_ARRAYID" : "PBS_ARRAY_INDEX";
   const bool slurm_array = variables.has("SLURM_ARRAY_TASK_ID");
-  if ((slurm_array || variables.has(pbs_name)) && rank && rank->count > 1) {
-    refuse(fmt::format("this is both a task of a job array and one of {} ranks", rank->count));
+  if ((slurm_array || variables.has(pbs_name)) && rank && rank->split.shards > 1) {
+    refuse(fmt::format("this is both a task of a job array and one of {} ranks", rank->split.shards));
   }
   if (slurm_array) return from_slurm_array(variables, recorded);
   if (variables.has(pbs_name)) {
@@ -130,7 +117,7 @@ Shard from_launcher(const Variables& variables, const std::optional<Split>& reco
            fmt::format("number N tasks from 0 and give --shard \"${}/N\"", pbs_name));
   }
   if (!rank) refuse("this is not a task of a Slurm array, of srun or of an MPI launcher");
-  return shard_of(rank->index, rank->count, recorded);
+  return *rank;
 }
 
 Shard from_fraction(std::string_view text, const std::optional<Split>& recorded) {
@@ -145,19 +132,8 @@ Shard from_fraction(std::string_view text, const std::optional<Split>& recorded)
 
 }  // namespace
 
-Environment process_environment() {
-  Environment environment;
-  for (char** entry = environ; *entry != nullptr; ++entry) {
-    const std::string_view text(*entry);
-    const std::size_t equals = text.find('=');
-    if (equals != std::string_view::npos) environment.emplace(text.substr(0, equals), text.substr(equals + 1));
-  }
-  return environment;
-}
-
 Shard choose_shard(std::string_view text, const std::optional<Split>& recorded, const Environment& environment) {
-  Shard shard =
-      lower(trim(text)) == "auto" ? from_launcher(Variables(environment), recorded) : from_fraction(text, recorded);
+  Shard shard = lower(trim(text)) == "auto" ? from_launcher({environment}, recorded) : from_fraction(text, recorded);
   if (shard.split.shards > limits::shards) {
     throw InputError(
         fmt::format("--shard: {} shards are more than the limit of {}", shard.split.shards, limits::shards));

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <atomic>
 #include <map>
+#include <set>
 #include <string>
 #include <utility>
 
@@ -16,24 +17,23 @@
 namespace quorumsim::study {
 namespace {
 
-/// Points first, then trials.
+/// Returns a key that orders folders by their points, and then by their trials.
 std::pair<std::size_t, double> size_of(const Folder& folder) {
   double trials = 0;
   for (const Assignment& point : folder.manifest().points) trials += static_cast<double>(point.trials.count);
   return {folder.manifest().points.size(), trials};
 }
 
-std::vector<std::string> swept_paths(const input::Study& study) {
-  std::vector<std::string> paths;
+std::set<std::string> swept_paths(const input::Study& study) {
+  std::set<std::string> paths;
   const Point first = study.points[0];
-  for (const Json::Member& member : first.parameters.members()) paths.push_back(member.key);
-  std::sort(paths.begin(), paths.end());
+  for (const Json::Member& member : first.parameters.members()) paths.insert(member.key);
   return paths;
 }
 
-/// What makes the points of two folders one. Two swept values may give one model, and are still two points.
+/// Points of two folders are the same if they have this key in common. Two swept values that give one model differ.
 std::pair<Digest, std::string> identity(const Assignment& assignment, const Point& point,
-                                        std::span<const std::string> paths) {
+                                        const std::set<std::string>& paths) {
   const Json resolved = point.resolved.unpack();
   Json::Array values;
   for (const std::string& path : paths) values.push_back(input::Path(path, {}).value_in(resolved));
@@ -46,7 +46,7 @@ struct Gathered {
   bool complete = false;
 };
 
-/// Adds up a point's records, taking the same looks as the run did.
+/// Adds up a point's records, and applies the stopping rule at the same numbers of trials as the run did.
 Gathered gather(const Scenario& scenario, const Assignment& whole, const std::optional<StoppingRule>& until,
                 Checkpoint& checkpoint) {
   Tally tally(scenario);
@@ -62,7 +62,8 @@ Gathered gather(const Scenario& scenario, const Assignment& whole, const std::op
 
 [[noreturn]] void refuse_unfinished(const std::string& what, Checkpoint& checkpoint) {
   const auto damage = checkpoint.damage();
-  throw InputError(what + (damage ? "\n" + *damage + "." : "") + "\n`merge --partial` gives what there is.");
+  throw InputError(what + (damage ? "\n" + *damage + "." : "") +
+                   "\n`merge --partial` gives the result of the finished trials.");
 }
 
 std::string describe_missing(const Folder& folder, const std::vector<std::uint64_t>& shards) {
@@ -74,13 +75,12 @@ std::string describe_missing(const Folder& folder, const std::vector<std::uint64
                      split->shards, tasks == indices ? "" : fmt::format(" (--shard I/N with I in {})", indices), tasks);
 }
 
-/// The work stored in one output folder or several, as one study.
+/// The checkpoints of one output folder or several, as one study.
 class MergedCheckpoints {
  public:
   /// Throws InputError unless the folders differ only in labels, trials and swept values.
   explicit MergedCheckpoints(std::span<const std::filesystem::path> paths) : folders_(paths.begin(), paths.end()) {
-    const auto smaller = [](const Folder& a, const Folder& b) { return size_of(a) < size_of(b); };
-    const auto largest = std::max_element(folders_.begin(), folders_.end(), smaller);
+    const auto largest = std::ranges::max_element(folders_, {}, size_of);
     std::rotate(folders_.begin(), largest, largest + 1);
     study_ = folders_.front().study();
     wholes_ = manifest().points;
@@ -101,19 +101,13 @@ class MergedCheckpoints {
     }
   }
 
-  /// That of the folder that asks for the most, which gives the labels and the order of the points.
-  const Manifest& manifest() const { return folders_.front().manifest(); }
-  bool draws_like_this_build() const { return manifest().build.draws_like(Build::current(manifest().engine)); }
-  bool is_outdated() const { return is_outdated_; }
-  const Points& points() const { return study_.points; }
-
   /// The engine and the stopping rule are the folders' own.
-  Result result(RunOptions options, bool allow_partial, Observer& observer) const {
-    options.engine = manifest().engine;
+  Result result(const MergeRequest& request, unsigned jobs, Observer& observer) const {
+    RunOptions options{{manifest().engine, jobs}, request.reference.value_or(manifest().reference)};
     // A folder of the first format keeps the verdicts that it had.
     options.asks_sampler = !manifest().from_format_1;
-    // Today's exact values would be those of another model, or of another reading of its files.
-    if (is_outdated_) options.check = false;
+    // For an outdated folder, this release's exact values would be those of another model, or of other data.
+    options.check = request.check && !is_outdated_;
     if (const auto error = manifest().until_error) options.until = {*error, wholes_[0].trials.count, options.engine};
     Result result{header_of(study_), options.reference};
     if (options.engine == Engine::exact) {
@@ -122,13 +116,13 @@ class MergedCheckpoints {
     }
 
     Checkpoint checkpoint(logs(), manifest().origin());
-    if (!allow_partial && !options.until) require_all_shards(checkpoint);
+    if (!request.allow_partial && !options.until) require_all_shards(checkpoint);
     Assessor assessor(wholes_.size(), options);
     std::atomic<bool> partial = false;
     for_each_point(wholes_.size(), options.jobs, observer, [&](unsigned job, std::size_t i) {
       const Point point = study_.points[i];
       const Gathered gathered = gather(point.scenario, wholes_[i], options.until, checkpoint);
-      if (!gathered.complete && !allow_partial) {
+      if (!gathered.complete && !request.allow_partial) {
         refuse_unfinished(folders_.front().name() + " is unfinished; run the same command again", checkpoint);
       }
       PointResult found = assessor.assess(job, point.scenario, gathered.tally, wholes_[i].block);
@@ -145,11 +139,14 @@ class MergedCheckpoints {
     result.points = assessor.judge();
     result.partial = partial;
     if (const auto damage = checkpoint.damage(); damage && result.partial) observer.on_note(*damage);
-    if (!draws_like_this_build()) result.notices.push_back("the trials were run by " + manifest().build.describe());
+    const bool draws_alike = manifest().build.draws_like(Build::current(options.engine));
+    if (!draws_alike) result.notices.push_back("the trials were run by " + manifest().build.describe());
+    // Another build's first stale trial need not be among the trials that were counted.
+    if (!request.metrics_only && draws_alike && !is_outdated_) add_stale_trial(result, study_.points, observer);
     return result;
   }
 
-  /// Makes `destination` hold all of the work, under manifest().
+  /// Makes `destination` hold all of the work, under the manifest of the largest folder.
   void copy_to(Folder destination, bool replace, Observer& observer) const {
     destination.require_room_for(manifest(), study_);
     if (!replace) destination.refuse_smaller(manifest());
@@ -163,8 +160,11 @@ class MergedCheckpoints {
   }
 
  private:
+  /// Returns the manifest of the folder that asks for the most, which gives the labels and the order of the points.
+  const Manifest& manifest() const { return folders_.front().manifest(); }
+
   void add_points_of(const Folder& folder, const input::Study& study) {
-    std::vector<std::string> paths = swept_paths(study_);
+    std::set<std::string> paths = swept_paths(study_);
     const bool same_paths = swept_paths(study) == paths;
     // Across different sweeps only the model can be compared, and the trials, which are no part of it.
     if (!same_paths) std::erase_if(paths, [](const std::string& path) { return path != "trials"; });
@@ -218,9 +218,9 @@ class MergedCheckpoints {
   }
 
   std::vector<Folder> folders_;
-  /// With the points of all the folders.
+  /// This has the points of all the folders.
   input::Study study_;
-  /// One for each point.
+  /// This has all the trials of each point.
   std::vector<Assignment> wholes_;
   bool is_outdated_ = false;
 };
@@ -247,18 +247,13 @@ std::optional<Result> result_of_refused(const MergeRequest& request) {
 }  // namespace
 
 Result merge(const MergeRequest& request, Observer& observer) {
-  if (request.replace && !request.output) throw InputError("--replace is about the folder of --output");
+  if (request.replace && !request.output)
+    throw InputError("--replace needs --output, the folder whose request it replaces");
   refuse_idle_reference(request.check, request.reference);
   const RunClock clock(request);
   if (std::optional<Result> stored = result_of_refused(request)) return *std::move(stored);
   const MergedCheckpoints merged(request.folders);
-  const RunOptions options{.reference = request.reference.value_or(merged.manifest().reference),
-                           .jobs = clock.jobs(),
-                           .check = request.check};
-  Result result = merged.result(options, request.allow_partial, observer);
-  // Another build's first stale trial need not be among the trials that were counted.
-  if (!request.metrics_only && merged.draws_like_this_build() && !merged.is_outdated())
-    add_stale_trial(result, merged.points(), observer);
+  Result result = merged.result(request, clock.jobs(), observer);
   result.run = clock.record();
 
   if (request.output) {

@@ -19,15 +19,15 @@ class Stopwatch {
 
 /// How far a stage of work has come.
 struct Status {
-  /// Of the work that it has to do. Nothing if the run itself decides when to stop.
+  /// This is the share of the work that is done. It is empty if a stopping rule decides how much there is.
   std::optional<double> fraction;
   std::size_t points_done = 0;
   std::size_t points = 0;
-  /// Simulated by this run.
+  /// This counts only the trials that this run has simulated, and not those from a checkpoint.
   std::uint64_t trials = 0;
 };
 
-/// Follows a command, and may cancel it. It is called only on the thread that began the command. This one is silent.
+/// Follows a command, and may cancel it. It is called only on the thread that began the command. The base does nothing.
 class Observer {
  public:
   virtual ~Observer() = default;
@@ -36,9 +36,9 @@ class Observer {
   virtual void on_begin() {}
   virtual void on_progress(const Status& /*status*/) {}
   virtual void on_end() {}
-  /// Something that the user should know, and that is not in the result.
+  /// Receives something that the user should know, and that is not in the result.
   virtual void on_note(const std::string& /*note*/) {}
-  /// A reason cancels the command: finished work is saved, the workers end, and it throws RunError with the reason.
+  /// If this returns a reason, the command saves its work, ends its workers, and throws the reason as a RunError.
   virtual std::optional<std::string> stop_reason() { return std::nullopt; }
 
   void throw_if_stopped() {

@@ -1,7 +1,6 @@
 #include <sys/resource.h>
 
 #include <algorithm>
-#include <cstdint>
 #include <vector>
 
 #include "app/study/checkpoint/folder.hpp"
@@ -14,7 +13,7 @@ namespace {
 constexpr std::size_t max_points_timed = 16;
 constexpr double sample_seconds = 0.04;
 
-/// Of this process and its finished children. A clock would also count the other users of a login node.
+/// Counts this process and its finished children. A wall clock would also count the other users of a login node.
 double processor_seconds() {
   double total = 0;
   for (const auto who : {RUSAGE_SELF, RUSAGE_CHILDREN}) {
@@ -27,6 +26,12 @@ double processor_seconds() {
   return total;
 }
 
+double seconds_to_simulate(const Scenario& scenario, Engine engine, std::uint64_t trials) {
+  const double start = processor_seconds();
+  row_of(engine).simulate(scenario, {0, trials});
+  return processor_seconds() - start;
+}
+
 /// One replication of a workload can take weeks, so this times a replication with the same mix of operations, but
 /// fewer.
 double seconds_for_workload(Scenario scenario, Engine engine) {
@@ -35,23 +40,16 @@ double seconds_for_workload(Scenario scenario, Engine engine) {
   const double requests = load.replication_operations() * static_cast<double>(scenario.quorum.n);
   const double share = std::min(sampled_requests / requests, 1.0);
   for (double* span : {&load.warm_up, &load.replication_duration, &load.reads_from}) *span *= share;
-  const double start = processor_seconds();
-  row_of(engine).simulate(scenario, {0, 1});
-  return (processor_seconds() - start) / share * static_cast<double>(scenario.trials);
+  return seconds_to_simulate(scenario, engine, 1) / share * static_cast<double>(scenario.trials);
 }
 
 double seconds_for(const Scenario& scenario, Engine engine) {
   if (scenario.production.workload) return seconds_for_workload(scenario, engine);
-  const auto time = [&](std::uint64_t trials) {
-    const double start = processor_seconds();
-    row_of(engine).simulate(scenario, {0, trials});
-    return processor_seconds() - start;
-  };
   // One trial's time is mostly the engine's start-up, which a long run does not repeat.
-  const double first = time(1);
+  const double first = seconds_to_simulate(scenario, engine, 1);
   for (std::uint64_t trials = row_of(engine).block_size(scenario) + 1; scenario.trials > 1; trials *= 3) {
     trials = std::min(trials, scenario.trials);
-    const double rest = std::max(0.0, time(trials) - first);
+    const double rest = std::max(0.0, seconds_to_simulate(scenario, engine, trials) - first);
     if (rest >= sample_seconds || trials == scenario.trials) {
       return rest * static_cast<double>(scenario.trials) / static_cast<double>(trials - 1);
     }

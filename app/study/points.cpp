@@ -1,12 +1,12 @@
 #include "app/study/points.hpp"
 
+#include <fmt/chrono.h>
+
 #include <algorithm>
 #include <ctime>
 
 #include "analysis/stats/assess.hpp"
 #include "analysis/stats/binomial.hpp"
-#include "app/study/shards.hpp"
-#include "app/study/workers/cores.hpp"
 #include "app/study/workers/jobs.hpp"
 #include "sim/cluster/cluster.hpp"
 #include "sim/sampler/sampler.hpp"
@@ -15,28 +15,7 @@
 namespace quorumsim::study {
 namespace {
 
-void measure_points(const Points& points, const RunOptions& options, Assessor& assessor, Observer& observer) {
-  const auto& until = options.until;
-  Batch batch{.points = points,
-              .engine = options.engine,
-              .assignments = options.wholes.empty() ? whole_assignments(points, options.engine) : options.wholes,
-              .open_ended = until.has_value(),
-              .checkpoint = options.checkpoint,
-              .log = options.log,
-              .on_watch = [&] { assessor.hand_over_settled(); },
-              .history_folder = options.history_folder};
-  for (Assignment& whole : batch.assignments) {
-    if (until) whole.trials.count = until->next_look(0, whole.block);
-  }
-  batch.on_tally = [&](unsigned job, const Assignment& assignment, const Point& point, const Tally& tally) {
-    const auto next = until ? until->next(point.scenario, tally, assignment.block) : std::nullopt;
-    if (!next) assessor.keep(assignment.point, point, assessor.assess(job, point.scenario, tally, assignment.block));
-    return next;
-  };
-  measure(batch, options.jobs, observer);
-}
-
-/// For a run that measures something without exact values. The sampler is so much faster that it can run more trials
+/// Checks metrics that have no exact values against the sampler. That is so much faster that it can run more trials
 /// than the other engine did, which makes the test almost as sharp as one against the truth.
 Check check_by_sampler(Scenario scenario, const Tally& tally, Check unchecked) {
   if (sampler::obstacle(scenario)) return unchecked;
@@ -95,16 +74,13 @@ Header header_of(const input::Study& study) {
 }
 
 RunClock::RunClock(const Request& request)
-    : command_(request.command), jobs_(request.jobs > 0 ? request.jobs : usable_cores()) {
-  const std::time_t now = std::time(nullptr);
-  std::tm utc{};
-  std::array<char, 32> text{};
-  start_.assign(text.data(), std::strftime(text.data(), text.size(), "%Y-%m-%dT%H:%M:%SZ", gmtime_r(&now, &utc)));
-}
+    : command_(request.command),
+      start_(fmt::format("{:%Y-%m-%dT%H:%M:%SZ}", fmt::gmtime(std::time(nullptr)))),
+      jobs_(request.jobs > 0 ? request.jobs : usable_cores()) {}
 
 void refuse_idle_reference(bool check, std::optional<exact::Reference> reference) {
   if (!check && reference == exact::Reference::published)
-    throw InputError("--reference chooses a check, but --no-check makes none");
+    throw InputError("--reference cannot be combined with --no-check, which turns off the check that it chooses");
 }
 
 Assessor::Assessor(std::size_t points, const RunOptions& options)
@@ -131,7 +107,11 @@ PointResult Assessor::assess(unsigned job, const Scenario& scenario, const Tally
   return result;
 }
 
-PointResult Assessor::solve(unsigned job, const Scenario& scenario) { return stats::solve(scenario, solvers_[job]); }
+PointResult Assessor::solve(unsigned job, std::size_t index, const Point& point) {
+  PointResult result = stats::solve(point.scenario, solvers_[job]);
+  keep(index, point, result);
+  return result;
+}
 
 void Assessor::keep(std::size_t index, const Point& point, PointResult result) {
   result.parameters = point.parameters;
@@ -147,26 +127,20 @@ void Assessor::keep(std::size_t index, const Point& point, PointResult result) {
 void Assessor::hand_over_settled() {
   // A slow reader must not keep this thread from its other duties.
   constexpr double max_seconds = 0.5;
-  for (const Stopwatch spent; options_.on_point && spent.seconds() < max_seconds;) {
-    const std::optional<PointResult> point = next_settled();
-    if (!point) break;
-    options_.on_point(*point);
+  for (const Stopwatch spent; options_.on_point && spent.seconds() < max_seconds; ++settled_) {
+    std::unique_lock lock(mutex_);
+    if (settled_ == is_kept_.size() || !is_kept_[settled_]) return;
+    const PointResult result = finished(settled_);
+    lock.unlock();
+    // More tests only lower the threshold, so a point that agrees now always will.
+    if (result.disagrees()) return;
+    options_.on_point(result);
   }
-}
-
-std::optional<PointResult> Assessor::next_settled() {
-  const std::lock_guard lock(mutex_);
-  if (settled_ == is_kept_.size() || !is_kept_[settled_]) return std::nullopt;
-  // More tests only lower the threshold, so a point that agrees now always will.
-  PointResult result = finished(settled_);
-  if (result.disagrees()) return std::nullopt;
-  ++settled_;
-  return result;
 }
 
 PointResult Assessor::finished(std::size_t index) const {
   PointResult result = results_[index];
-  stats::judge(result.check, tests());
+  stats::judge(result.check, static_cast<double>(comparisons_) * static_cast<double>(looks_));
   if (is_paired_ && index > 0) stats::add_differences(results_[0], result);
   return result;
 }
@@ -179,14 +153,15 @@ PointResults Assessor::judge() {
 PointResults run_points(const input::Study& study, const Points& points, const RunOptions& options,
                         Observer& observer) try {
   Assessor assessor(points.size(), options);
-  const auto solve = [&](unsigned job, std::size_t i) {
-    const Point point = points[i];
-    assessor.keep(i, point, assessor.solve(job, point.scenario));
+  const auto solve = [&](unsigned job, std::size_t i) { assessor.solve(job, i, points[i]); };
+  const auto assess = [&](unsigned job, const Assignment& task, const Point& point, const Tally& tally) {
+    assessor.keep(task.point, point, assessor.assess(job, point.scenario, tally, task.block));
   };
+  const auto watch = [&] { assessor.hand_over_settled(); };
   if (options.engine == Engine::exact) {
-    for_each_point(points.size(), options.jobs, observer, solve, [&] { assessor.hand_over_settled(); });
+    for_each_point(points.size(), options.jobs, observer, solve, watch);
   } else {
-    measure_points(points, options, assessor, observer);
+    measure(points, options, observer, assess, watch);
   }
   return assessor.judge();
 } catch (const Unsupported& obstacle) {

@@ -12,7 +12,6 @@
 #include "app/report/headline.hpp"
 #include "app/report/json/json.hpp"
 #include "app/report/output.hpp"
-#include "app/study/checkpoint/files.hpp"
 #include "app/study/checkpoint/folder.hpp"
 #include "app/tabular/text_file.hpp"
 #include "sim/cluster/cluster.hpp"
@@ -59,7 +58,7 @@ Curve values_of(const SolvedCurve& solved) {
   return curve;
 }
 
-/// To within a pixel and its own error. A method's tables may depend on the times, so its last digits can differ.
+/// The tolerance is a pixel plus the curve's error, since a method's last digits can depend on the times.
 bool passes_through(const SolvedCurve& curve, const Curve& points) {
   return std::ranges::all_of(points, [&](const auto& point) {
     const auto [value, error] = curve.at(point.first);
@@ -130,11 +129,11 @@ AnyResult read_result(const fs::path& file) {
 }
 
 void add_stale_trial(Result& result, const input::Points& points, Observer& observer) {
-  // Few enough to take about a second at worst.
+  // These are few enough to take about a second at worst.
   const auto trials_to_search = [&](std::size_t i) {
     return std::min(result.points[i].trials.value_or(0), 4 * cluster::block_size(points[i].scenario));
   };
-  // The first point that is small enough to show and all but sure to show a stale trial, or else the likeliest.
+  // Among the points that are small enough to draw, choose the first that almost surely has one, or else the likeliest.
   constexpr std::size_t max_replicas = 16;
   constexpr double sure = 10;
   double max_expected = 0;
@@ -169,9 +168,9 @@ void prepare_result_files(const fs::path& folder, std::string_view kind, std::sp
   if (folder.empty()) throw InputError("the name of an output folder is empty");
   std::error_code ignored;
   bool is_taken = false;
-  for (const std::string_view name : {Folder::result_json, Folder::result_csv, Folder::report_html}) {
+  for (const std::string_view name : Folder::result_names) {
     refuse_to_overwrite(folder / name, inputs);
-    is_taken = is_taken || fs::exists(fs::symlink_status(folder / name, ignored));
+    is_taken = is_taken || is_present(folder / name);
   }
   if (fs::exists(folder / work_folder_name, ignored) ||
       (is_taken && !is_result_of(kind, folder / Folder::result_json))) {
@@ -210,10 +209,10 @@ report::Report write_report(const fs::path& result, const std::optional<fs::path
   if (page) files.emplace_back(*page, rendered.html);
   if (charts) {
     for (const auto& chart : rendered.charts) files.emplace_back(*charts / chart.file_name, chart.svg);
-    // First, since a new folder can change where a path such as new/../result.json leads.
+    // This precedes the checks, since a new folder can change where a path such as new/../result.json leads.
     make_writable_folder(*charts);
   }
-  // The page of an output folder may be rendered anew, but its other files are the run's.
+  // The page of an output folder may be overwritten, but its other result files may not.
   const std::array inputs{
       source, source.filename() == Folder::result_json ? source.parent_path() / Folder::result_csv : source};
   for (const auto& file : files) refuse_to_overwrite(file.first, inputs);

@@ -1,22 +1,22 @@
 #include <fmt/core.h>
+#include <sys/stat.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <ostream>
 
 #include "app/report/layout.hpp"
 #include "app/report/output.hpp"
-#include "app/study/checkpoint/files.hpp"
 #include "app/study/checkpoint/folder.hpp"
-#include "app/study/history.hpp"
-#include "app/study/launcher.hpp"
 #include "app/study/points.hpp"
 #include "app/study/result_files.hpp"
-#include "app/study/workers/worker.hpp"
 #include "sim/cluster/cluster.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::study {
 namespace {
+
+namespace fs = std::filesystem;
 
 constexpr std::uint64_t traced_trials = 10;
 
@@ -31,7 +31,7 @@ void refuse_idle_options(const RunRequest& request) {
   refuse_if(request.until_error && exact, "--until-error needs trials, but --engine exact runs none");
   refuse_if(request.max_trials && !request.until_error, "--max-trials is the cap of --until-error; use --trials");
   refuse_if(request.shard && !request.output, "--shard needs --output, the folder where the shards keep their work");
-  refuse_if(request.replace && !request.output, "--replace is about the folder of --output");
+  refuse_if(request.replace && !request.output, "--replace needs --output, the folder whose request it replaces");
   refuse_idle_reference(request.check, request.reference);
   refuse_if(request.shard && exact, "--shard splits trials, but --engine exact runs none");
 }
@@ -58,27 +58,42 @@ std::optional<StoppingRule> stopping_rule(const input::Study& study, const RunRe
   return rule;
 }
 
+/// Returns where to keep the parts of a history. They go on the file's own disk, since a temporary folder may be in
+/// memory. A pipe or a device has no disk.
+fs::path place_for_parts(const fs::path& history) {
+  std::error_code ignored;
+  const bool is_plain = !exists(history, ignored) || is_regular_file(symlink_status(history, ignored));
+  return is_plain ? history.parent_path() : fs::temp_directory_path();
+}
+
+/// Each replication writes a part of the history, in whichever job runs it. This joins the parts, and removes them.
+void join_history(const fs::path& file, const fs::path& parts, std::uint64_t replications) {
+  write_file(file, [&](std::ostream& out) {
+    out << cluster::history_columns << '\n';
+    for (std::uint64_t i = 0; i < replications && out; ++i) {
+      copy_content(parts / std::to_string(i), out);
+      remove(parts / std::to_string(i));
+    }
+  });
+}
+
 /// One `run`, from its study to its result.
 class Run {
  public:
   Run(const input::Study& study, const RunRequest& request, Observer& observer)
-      : study_(study),
-        request_(request),
-        observer_(observer),
-        clock_(request),
-        options_{request.engine, request.reference, clock_.jobs(), stopping_rule(study, request, observer)} {
-    options_.check = request.check;
-    options_.on_point = request.on_point;
-  }
+      : study_(study), request_(request), observer_(observer) {}
 
   Result whole() {
     write_traces();
     Result result{header_of(study_), options_.reference};
-    std::optional<History> history;
-    if (request_.history) options_.history_folder = history.emplace(*request_.history).folder();
+    std::optional<Scratch> parts;
+    if (request_.history) {
+      options_.history_folder = parts.emplace(place_for_parts(*request_.history)).path.c_str();
+      if (mkdir(options_.history_folder, S_IRWXU) != 0) fail_to_write(*request_.history);
+    }
     try {
       result.points = run_points(study_, study_.points, options_, observer_);
-      if (history) history->join(study_.points[0].scenario.trials);
+      if (parts) join_history(*request_.history, parts->path, study_.points[0].scenario.trials);
     } catch (const LimitError&) {
       throw;
     } catch (const RunError& error) {
@@ -94,11 +109,11 @@ class Run {
 
   std::optional<Result> into(Folder folder) {
     std::optional<Shard> shard;
-    if (request_.shard) shard = choose_shard(*request_.shard, folder.split(), process_environment());
+    if (request_.shard) shard = choose_shard(*request_.shard, folder.split(), getenv);
     if (shard && !shard->note.empty()) observer_.on_note(shard->note);
     const bool repairing = folder.manifest_is_damaged();
     admit(folder, manifest_for(shard ? shard->split : folder.split()));
-    if (repairing) observer_.on_note("the manifest of " + folder.name() + " was torn or corrupt, and is written anew");
+    if (repairing) observer_.on_note("the manifest of " + folder.name() + " was torn or corrupt, and is now repaired");
     if (options_.engine == Engine::exact) return whole();
     try {
       Checkpoint checkpoint(folder.logs(), folder.manifest().origin());
@@ -106,10 +121,10 @@ class Run {
       if (!request_.history) options_.checkpoint = &checkpoint;
       options_.log = &log;
       if (!shard || shard->split.shards == 1) return whole();
-      const auto share = share_of(folder.manifest().points, shard->index, shard->split.shards, checkpoint);
-      measure({study_.points, options_.engine, share, {}, false, &checkpoint, &log}, options_.jobs, observer_);
+      options_.assignments = share_of(folder.manifest().points, shard->index, shard->split.shards, checkpoint);
+      measure(study_.points, options_, observer_);
     } catch (const LimitError& error) {
-      throw LimitError(fmt::format("{}\nFinished work is kept in {}, but this point would fail again as it stands.",
+      throw LimitError(fmt::format("{}\nFinished work is kept in {}, but this point will fail again unless changed.",
                                    error.what(), folder.name()));
     } catch (const RunError& error) {
       throw RunError(fmt::format("{}\nFinished work is kept in {}; run the same command again to resume.", error.what(),
@@ -123,8 +138,8 @@ class Run {
  private:
   void admit(Folder& folder, const Manifest& wanted) {
     folder.require_room_for(wanted, study_);
-    options_.wholes = wanted.points;
-    // A shard has no result of its own to show, so all that it could do is spoil the merge.
+    options_.assignments = wanted.points;  // This saves reading a large sweep once more.
+    // A shard prints no result of its own, so one with a smaller request could only spoil the merge.
     if (request_.shard && !request_.replace) folder.refuse_smaller(wanted);
     is_side_run_ = !request_.replace && folder.asks_for_more_than(wanted);
     if (is_side_run_) {
@@ -135,7 +150,7 @@ class Run {
     }
     if (folder.has_manifest() && wanted.lacks_some_of(folder.manifest())) {
       observer_.on_note(fmt::format(
-          "this replaces what {} was asked for ({}); the stored work stays, for a run that asks for it again",
+          "this replaces what {} was asked for ({}); its checkpoints stay, for a run that asks for it again",
           folder.name(), folder.manifest().describe_size()));
     }
     folder.admit(wanted, study_);
@@ -154,7 +169,7 @@ class Run {
 
   void write_traces() const {
     const Point first = study_.points[0];
-    const auto note_omissions = [&](const std::filesystem::path& path, const std::vector<std::string>& left_out) {
+    const auto note_omissions = [&](const fs::path& path, const std::vector<std::string>& left_out) {
       for (const std::string& what : left_out)
         observer_.on_note(fmt::format("the trace {} leaves out {}", printable(path.string()), what));
     };
@@ -184,14 +199,17 @@ class Run {
   const input::Study& study_;
   const RunRequest& request_;
   Observer& observer_;
-  RunClock clock_;
-  RunOptions options_;
-  /// Whether it only shares the work of a folder that was asked for more.
+  RunClock clock_{request_};
+  RunOptions options_{{request_.engine, clock_.jobs(), stopping_rule(study_, request_, observer_)},
+                      request_.reference,
+                      request_.check,
+                      request_.on_point};
+  /// If the folder holds a larger request, this run shares its checkpoints but writes no result files.
   bool is_side_run_ = false;
 };
 
-void check_trace(std::string_view option, const std::filesystem::path& path, const input::Study& study,
-                 const RunRequest& request) {
+/// Refuses a file of --trace, --paje or --history that this run cannot fill, or that would overwrite another file.
+void check_trace(std::string_view option, const fs::path& path, const input::Study& study, const RunRequest& request) {
   if (request.engine != Engine::simgrid)
     throw InputError(fmt::format("{} needs --engine simgrid, the one that sends messages", option));
   if (request.shard)
@@ -200,7 +218,7 @@ void check_trace(std::string_view option, const std::filesystem::path& path, con
   if (option == "--history" && path == "-")
     throw InputError("--history needs a file, since the result goes to standard output");
   refuse_to_overwrite(path, study.inputs);
-  const auto is_at = [&](const std::filesystem::path& other) {
+  const auto is_at = [&](const fs::path& other) {
     std::error_code ignored;
     return weakly_canonical(absolute(path, ignored), ignored) == weakly_canonical(absolute(other, ignored), ignored);
   };
@@ -208,7 +226,7 @@ void check_trace(std::string_view option, const std::filesystem::path& path, con
     throw InputError(fmt::format("{} and --trace name the same file", option));
   if (option == "--history" && request.paje && is_at(*request.paje))
     throw InputError("--history and --paje name the same file");
-  for (const std::string_view name : {Folder::result_json, Folder::result_csv, Folder::report_html}) {
+  for (const std::string_view name : Folder::result_names) {
     if (request.output && is_at(*request.output / name))
       throw InputError(fmt::format("{} names the {} of --output; give it another name", option, name));
   }
@@ -231,7 +249,5 @@ std::optional<Result> run(const input::Study& study, RunRequest request, Observe
   Run one(study, request, observer);
   return request.output ? one.into(Folder(*request.output)) : one.whole();
 }
-
-void prepare_process() { keep_freed_memory(); }
 
 }  // namespace quorumsim::study

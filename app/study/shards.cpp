@@ -14,14 +14,13 @@ namespace {
 /// More pieces even out the shards, but each costs a stored tally.
 constexpr double pieces_per_shard = 16;
 
-/// The `index`-th of `count` runs of blocks whose lengths differ by at most one.
-Assignment piece_of(Assignment whole, std::uint64_t index, std::uint64_t count) {
+/// Cuts a point into `count` pieces, whose lengths differ by at most one block, and returns the one at `index`.
+Assignment piece_of(const Assignment& whole, std::uint64_t index, std::uint64_t count) {
   const std::uint64_t blocks = blocks_in(whole.trials.count, whole.block);
   const auto start = [&](std::uint64_t i) {
     return std::min(whole.trials.count, (blocks / count * i + std::min(i, blocks % count)) * whole.block);
   };
-  whole.trials = {start(index), start(index + 1) - start(index)};
-  return whole;
+  return whole.part({start(index), start(index + 1) - start(index)});
 }
 
 }  // namespace
@@ -36,23 +35,14 @@ std::string Split::task_list(std::span<const std::uint64_t> chosen) const {
   return list;
 }
 
-std::vector<Assignment> whole_assignments(const Points& points, Engine engine) {
-  std::vector<Assignment> wholes;
-  wholes.reserve(points.size());
-  for (const Point& point : points) {
-    const Scenario& scenario = point.scenario;
-    wholes.push_back({wholes.size(), scenario.digest, {0, scenario.trials}, row_of(engine).block_size(scenario)});
-  }
-  return wholes;
-}
-
 void deal(std::span<const Assignment> wholes, std::uint64_t shards,
           const std::function<void(std::uint64_t, const Assignment&)>& give) {
   double total = 0;
   for (const Assignment& whole : wholes) total += whole.blocks();
   const double blocks_per_piece = total / (pieces_per_shard * static_cast<double>(shards));
 
-  // Blocks so far, a tie-break, and the shard. Taking turns instead could give one shard every costly point of a sweep.
+  // Each piece goes to the least loaded shard, since taking turns could give one shard every costly point of a sweep.
+  // A load is the blocks so far, a random tie-break, and the shard.
   using Load = std::tuple<double, std::uint64_t, std::uint64_t>;
   std::priority_queue<Load, std::vector<Load>, std::greater<>> lightest;
   for (std::uint64_t shard = 0; shard < shards; ++shard) lightest.emplace(0, shard, shard);
@@ -76,23 +66,20 @@ void deal(std::span<const Assignment> wholes, std::uint64_t shards,
 
 std::vector<Assignment> share_of(std::span<const Assignment> wholes, std::uint64_t shard, std::uint64_t shards,
                                  Checkpoint& checkpoint) {
-  const auto held = [&](const Assignment& part) { return checkpoint.holds(part.digest, part.trials, part.block); };
   std::vector<Assignment> share;
   deal(wholes, shards, [&](std::uint64_t owner, const Assignment& piece) {
-    if (owner == shard && !held(piece) && !held(wholes[piece.point])) share.push_back(piece);
+    if (owner == shard && !checkpoint.holds(piece) && !checkpoint.holds(wholes[piece.point])) share.push_back(piece);
   });
   return share;
 }
 
 std::vector<std::uint64_t> missing_shards(std::span<const Assignment> wholes, std::uint64_t shards,
                                           Checkpoint& checkpoint) {
-  const auto held = [&](const Assignment& part) { return checkpoint.holds(part.digest, part.trials, part.block); };
   std::vector<bool> complete;
-  complete.reserve(wholes.size());
-  for (const Assignment& whole : wholes) complete.push_back(held(whole));
+  for (const Assignment& whole : wholes) complete.push_back(checkpoint.holds(whole));
   std::set<std::uint64_t> missing;
   deal(wholes, shards, [&](std::uint64_t owner, const Assignment& piece) {
-    if (!complete[piece.point] && !held(piece)) missing.insert(owner);
+    if (!complete[piece.point] && !checkpoint.holds(piece)) missing.insert(owner);
   });
   return {missing.begin(), missing.end()};
 }

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <map>
 
-#include "app/report/layout.hpp"
 #include "app/scenario/path.hpp"
 #include "app/study/points.hpp"
 #include "app/study/result_files.hpp"
@@ -13,7 +12,7 @@
 namespace quorumsim::study {
 namespace {
 
-/// The range is first tried at so many values, each to this relative error of the staleness.
+/// The search first scans the range at this many values, each to this relative error of the staleness.
 constexpr int scanned_values = 9;
 constexpr double scan_error = 0.2;
 
@@ -23,7 +22,8 @@ class Variants {
   Variants(input::Source source, const SolveRequest& request) : source_(std::move(source)), request_(request) {
     const input::Path path(request.path, {std::make_shared<const std::string>("--for")});
     for (const std::string_view own : {"times", "targets", "measure", "trials", "seed"}) {
-      if (path.first() == own) throw InputError(fmt::format("--for cannot be {}, which is no part of the system", own));
+      if (path.first() == own)
+        throw InputError(fmt::format("--for cannot be {}, which is not a parameter of the system", own));
     }
     path_ = path.text();
     const input::Study study = study_at(request.from);
@@ -69,6 +69,7 @@ class Variants {
     return is_whole ? std::round(x) : parse_number(fmt::format("{:.10g}", x)).value_or(x);
   }
 
+  /// This is true if the scenario accepts only whole numbers at the path.
   bool is_whole = false;
   std::optional<std::uint64_t> max_trials;
 
@@ -82,7 +83,7 @@ class Variants {
 
 struct Probe {
   PointResult result;
-  /// This is the worst staleness from the target's time on. Its interval is wide enough to be relied on many times.
+  /// This is the worst staleness from the target's time on. Its interval is widened, since a search makes many tests.
   double p = 0;
   double low = 0;
   double high = 1;
@@ -102,7 +103,32 @@ class Search {
                                                                          : 0.02)) {}
 
   /// Throws Unsupported if the exact engine cannot solve a value, or cannot do so accurately enough.
-  Threshold run() {
+  Result result() {
+    const Threshold found = find_threshold();
+    Result result{header_of(variants_.study_at(found.value.value.value_or(request_.from)))};
+    result.solution = found;
+    std::vector<PointResult> points;
+    for (const auto& [x, one] : probes_) {
+      points.push_back(one.result);
+      if (x != found.value.low && x != found.value.high) continue;
+      for (const std::string& warning : one.result.warnings)
+        result.notices.push_back(fmt::format("at {:g}: {}", x, warning));
+    }
+    result.points = points;
+    if (!found.is_monotone) {
+      result.notices.push_back(
+          fmt::format("the staleness does not change in one direction over this range of {}: it both rises and falls, "
+                      "so there may be other thresholds than the lowest, which is the one given",
+                      printable(found.path)));
+    }
+    if (found.meets == Threshold::Meets::unknown)
+      result.notices.emplace_back(
+          "at some values the staleness cannot be told from the target; widen --between, or allow more --trials");
+    return result;
+  }
+
+ private:
+  Threshold find_threshold() {
     for (int i = 0; i < scanned_values; ++i) {
       const double x = i + 1 < scanned_values
                            ? variants_.between(request_.from, request_.to, i / (scanned_values - 1.0))
@@ -124,9 +150,6 @@ class Search {
     return found;
   }
 
-  const std::map<double, Probe>& probes() const { return probes_; }
-
- private:
   /// Returns 1 if the target is surely missed, −1 if it is surely met, and otherwise 0.
   int side_of(const Probe& one) const {
     return one.low > level_ * (1 + 1e-10) ? 1 : one.high <= level_ * (1 + 1e-10) ? -1 : 0;
@@ -201,7 +224,8 @@ class Search {
     const input::Study study = variants_.study_at(x);
     Point point = study.points[0];
     point.parameters = Json::object({{variants_.path(), x}});
-    RunOptions options{.engine = engine_, .jobs = jobs_, .check = error <= finest_ || probes_.empty()};
+    RunOptions options{{engine_, jobs_}};
+    options.check = error <= finest_ || probes_.empty();
     const std::uint64_t cap = variants_.max_trials.value_or(row_of(engine_).default_max_trials);
     const std::uint64_t least = row_of(engine_).min_trials;
     if (engine_ == Engine::rare) options.until = {error, error < scan_error ? cap : std::min(cap, 4 * least), engine_};
@@ -213,7 +237,7 @@ class Search {
     Probe one{.high = 0};
     if (engine_ == Engine::exact) {
       Assessor assessor(1, options);
-      assessor.keep(0, point, assessor.solve(0, point.scenario));
+      assessor.solve(0, 0, point);
       one.result = assessor.judge()[0];
     } else {
       require_engine(engine_, study, study.points);
@@ -246,33 +270,6 @@ class Search {
   std::map<double, Probe> probes_;
 };
 
-Result search_with(Engine engine, const Variants& variants, const SolveRequest& request, unsigned jobs,
-                   Observer& observer) {
-  Search search(variants, request, engine, jobs, observer);
-  const Threshold found = search.run();
-  Result result{header_of(variants.study_at(found.value.value.value_or(request.from)))};
-  result.solution = found;
-  std::vector<PointResult> points;
-  for (const auto& [x, probe] : search.probes()) {
-    points.push_back(probe.result);
-    if (x != found.value.low && x != found.value.high) continue;
-    for (const std::string& warning : probe.result.warnings)
-      result.notices.push_back(fmt::format("at {:g}: {}", x, warning));
-  }
-  result.points = points;
-  if (!found.is_monotone) {
-    result.notices.push_back(
-        fmt::format("the staleness does not change in one direction over this range of {}: it both rises and falls, so "
-                    "there may be "
-                    "other thresholds than the lowest, which is the one given",
-                    printable(found.path)));
-  }
-  if (found.meets == Threshold::Meets::unknown)
-    result.notices.emplace_back(
-        "at some values the staleness cannot be told from the target; widen --between, or allow more --trials");
-  return result;
-}
-
 /// Returns the simulator that would reach the target soonest, at both ends of the range.
 Engine simulator_for(const Points& ends, double probability) {
   const std::vector<Engine> able = engines_for(ends);
@@ -291,10 +288,10 @@ Result solve(const input::Source& source, const SolveRequest& request, Observer&
   if (request.output) prepare_result_files(*request.output, "solve", first.inputs);
   Result result;
   try {
-    result = search_with(request.engine.value_or(Engine::exact), variants, request, clock.jobs(), observer);
+    result = Search(variants, request, request.engine.value_or(Engine::exact), clock.jobs(), observer).result();
   } catch (const Unsupported& obstacle) {
     if (request.engine) refuse(obstacle, first, ends);
-    result = search_with(simulator_for(ends, request.probability), variants, request, clock.jobs(), observer);
+    result = Search(variants, request, simulator_for(ends, request.probability), clock.jobs(), observer).result();
   }
   result.run = clock.record();
   if (request.output) write_result_files(*request.output, result, observer);

@@ -6,7 +6,7 @@
 #include "analysis/stats/binomial.hpp"
 #include "analysis/stats/estimate.hpp"
 #include "app/report/headline.hpp"
-#include "app/study/availability.hpp"
+#include "app/study/candidates.hpp"
 #include "app/study/points.hpp"
 #include "app/study/result_files.hpp"
 #include "app/study/workers/jobs.hpp"
@@ -16,7 +16,7 @@ namespace quorumsim::study {
 namespace {
 
 RunOptions options_for(Engine engine, const input::Study& study, unsigned jobs, bool is_chosen) {
-  RunOptions options{.engine = engine, .jobs = jobs};
+  RunOptions options{{engine, jobs}};
   if (engine == Engine::rare && !(is_chosen && study.gives_trials()))
     options.until = {default_rare_error, row_of(engine).default_max_trials, engine};
   return options;
@@ -34,15 +34,14 @@ Engine fastest_simulator(const Scenario& scenario) {
 /// Solves each point for which that gives both the staleness and the latency, and simulates the rest.
 std::vector<PointResult> on_fastest_engines(const input::Study& study, const Points& points, unsigned jobs,
                                             Observer& observer) {
-  const RunOptions solving{.engine = Engine::exact, .jobs = jobs};
+  const RunOptions solving{{Engine::exact, jobs}};
   Assessor assessor(points.size(), solving);
   std::vector<Engine> engines(points.size());
   for_each_point(points.size(), jobs, observer, [&](unsigned job, std::size_t i) {
     const Point point = points[i];
     engines[i] = fastest_simulator(point.scenario);
     try {
-      const PointResult solved = assessor.solve(job, point.scenario);
-      assessor.keep(i, point, solved);
+      const PointResult solved = assessor.solve(job, i, point);
       const Estimate p = solved.first_staleness().p;
       const bool is_too_rough =
           engines[i] == Engine::rare && p.high > 1 - point.scenario.targets[0] && p.low < 0.5 * *p.high;
@@ -99,7 +98,7 @@ Candidate candidate_of(PointResult result, const TuneRequest& request, const Tun
     Estimate p = at.p;
     p.exact.reset();
     if (known) candidate.wait = p.value = p.low = p.high = 0;
-    // The allowance is for a closed form that lands on the target but for its rounding.
+    // The tolerance is for a closed form that misses the target only by rounding.
     const double allowed = (1 - request.probability) * (1 + 1e-10);
     candidate.meets = candidate.meets && p.high && std::max(p.high, p.data_high) <= allowed;
     if (at.t == request.within || p.value > candidate.p.value) candidate.p = p;
@@ -140,7 +139,7 @@ double cost_variance(const Candidate& candidate, const TuneResult& tuning) {
   return variance;
 }
 
-/// The lowest of several noisy costs is lower than it should be, so this asks for more than the usual two errors.
+/// The lowest of several noisy costs is biased low, so a real difference needs more than the usual two standard errors.
 bool differ_by_chance(const Candidate& a, const Candidate& b, const TuneResult& tuning) {
   constexpr double standard_errors = 3;
   const double variance = cost_variance(a, tuning) + cost_variance(b, tuning);
@@ -172,7 +171,7 @@ Candidate* choose_best(TuneResult& tuning, const Points& points) {
   return best;
 }
 
-/// Picks the best, and the majority of its n.
+/// Picks the best candidate, and compares it with the majority quorum of the same n.
 void choose(TuneResult& tuning, const Points& points) {
   if (const Candidate* best = choose_best(tuning, points)) tuning.best = *best;
   const std::uint64_t n = tuning.best.value_or(tuning.candidates[0]).quorum.n;
@@ -214,7 +213,7 @@ TuneResult tune(const input::Source& source, const input::Study& study, const Tu
   const RunClock clock(request);
   TuneResult tuning{header_of(study), request.within,    request.probability, objective_of(request.minimize),
                     request.survive,  request.max_failed};
-  // Those of the scenario as written may be about a quorum or a sweep that the search replaces.
+  // The notices of the scenario as written may be about a quorum or a sweep that the search replaces.
   tuning.notices.clear();
   const CandidatePoints candidates = candidate_points(source, study, request, tuning.notices, observer);
   const Points& points = candidates.points;

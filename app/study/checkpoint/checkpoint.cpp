@@ -3,13 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cerrno>
-#include <cstring>
 #include <fstream>
 #include <utility>
 
-#include "app/study/checkpoint/cover.hpp"
-#include "app/study/checkpoint/record.hpp"
+#include "app/study/checkpoint/files.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
@@ -21,13 +18,13 @@ class LogReader {
   explicit LogReader(const std::filesystem::path& path) {
     file_.rdbuf()->pubsetbuf(nullptr, 0);
     file_.open(path, std::ios::binary | std::ios::ate);
-    if (!file_) throw RunError(fmt::format("cannot read {}: {}", printable(path.string()), std::strerror(errno)));
+    if (!file_) fail_to_read(path);
     size_ = static_cast<std::uint64_t>(file_.tellg());
   }
 
   std::uint64_t size() const { return size_; }
 
-  /// Fewer than `count` bytes at the end of the file.
+  /// Returns fewer than `count` bytes if the file ends first.
   std::string read(std::uint64_t offset, std::uint64_t count) {
     std::string bytes(count, '\0');
     file_.clear();
@@ -36,7 +33,7 @@ class LogReader {
     return bytes;
   }
 
-  /// Where a record may next start, so that damage costs only the records that it touches.
+  /// Returns where a record may next start, so that damage costs only the records that it touches.
   std::uint64_t find_magic(std::uint64_t offset) {
     constexpr std::size_t stride = 1 << 16;
     for (; offset < size_; offset += stride) {
@@ -60,12 +57,45 @@ std::vector<TrialRange> ranges_of(const std::vector<Checkpoint::Record*>& record
 
 }  // namespace
 
+// Weighted interval scheduling. A greedy choice could miss an exact tiling, and call finished work unfinished.
+std::vector<std::size_t> best_cover(std::span<const TrialRange> ranges) {
+  const auto count_before = [&](const TrialRange& range) {
+    const auto ends_in_time = [&](const TrialRange& other) { return other.end() <= range.first; };
+    return static_cast<std::size_t>(std::ranges::partition_point(ranges, ends_in_time) - ranges.begin());
+  };
+  // Entry i is the most trials that the first i ranges can give.
+  std::vector<std::uint64_t> most(ranges.size() + 1, 0);
+  for (std::size_t i = 0; i < ranges.size(); ++i) {
+    most[i + 1] = std::max(most[i], most[count_before(ranges[i])] + ranges[i].count);
+  }
+  std::vector<std::size_t> chosen;
+  for (std::size_t i = ranges.size(); i > 0;) {
+    if (most[i] == most[i - 1]) {
+      --i;
+    } else {
+      chosen.push_back(i - 1);
+      i = count_before(ranges[i - 1]);
+    }
+  }
+  std::reverse(chosen.begin(), chosen.end());
+  return chosen;
+}
+
+std::vector<TrialRange> gaps(TrialRange whole, std::span<const TrialRange> parts) {
+  std::vector<TrialRange> found;
+  std::uint64_t next = whole.first;
+  for (const TrialRange& part : parts) {
+    if (part.first > next) found.push_back({next, part.first - next});
+    next = part.end();
+  }
+  if (next < whole.end()) found.push_back({next, whole.end() - next});
+  return found;
+}
+
 Checkpoint::Checkpoint(std::vector<std::filesystem::path> logs, std::uint64_t origin) : logs_(std::move(logs)) {
   for (std::size_t log = 0; log < logs_.size(); ++log) index(log, origin);
-  for (auto& [digest, records] : records_) {
-    std::sort(records.begin(), records.end(),
-              [](const Record& a, const Record& b) { return a.trials.end() < b.trials.end(); });
-  }
+  for (auto& [digest, records] : records_)
+    std::ranges::sort(records, {}, [](const Record& record) { return record.trials.end(); });
 }
 
 void Checkpoint::index(std::size_t log, std::uint64_t origin) {
@@ -79,10 +109,7 @@ void Checkpoint::index(std::size_t log, std::uint64_t origin) {
       continue;
     }
     empty_ = false;
-    if (header->origin == origin) {
-      records_[header->digest].push_back(
-          {header->trials, log, body, header->tally_size, header->tally_checksum, header->tagged});
-    }
+    if (header->origin == origin) records_[header->digest].push_back({*header, log, body});
     offset = body + header->tally_size;
   }
 }
@@ -92,8 +119,7 @@ std::vector<Checkpoint::Record*> Checkpoint::choose(Digest digest, TrialRange tr
   if (found == records_.end()) return {};
   std::vector<Record>& all = found->second;
   std::vector<Record*> usable;
-  auto record = std::partition_point(all.begin(), all.end(),
-                                     [&](const Record& other) { return other.trials.end() <= trials.first; });
+  auto record = std::ranges::partition_point(all, [&](const Record& one) { return one.trials.end() <= trials.first; });
   for (; record != all.end() && record->trials.end() <= trials.end(); ++record) {
     // An engine cannot start inside a block, so a partial one serves only at the very end.
     const bool can_go_on = record->trials.end() % block == 0 || record->trials.end() == trials.end();
@@ -123,17 +149,16 @@ Checkpoint::Cover Checkpoint::cover(Digest digest, TrialRange trials, std::uint6
   }
 }
 
-bool Checkpoint::holds(Digest digest, TrialRange trials, std::uint64_t block) {
-  {
-    const std::lock_guard lock(mutex_);
-    if (!gaps(trials, ranges_of(choose(digest, trials, block))).empty()) return false;
-  }
-  return cover(digest, trials, block).missing.empty();
+bool Checkpoint::holds(const Assignment& work) {
+  std::unique_lock lock(mutex_);
+  const bool has_gap = !gaps(work.trials, ranges_of(choose(work.digest, work.trials, work.block))).empty();
+  lock.unlock();
+  return !has_gap && cover(work.digest, work.trials, work.block).missing.empty();
 }
 
 std::optional<std::string> Checkpoint::read_intact(const Record& record) const {
-  std::string bytes = LogReader(logs_[record.log]).read(record.offset, record.size);
-  if (bytes.size() != record.size || checksum(bytes) != record.checksum) return std::nullopt;
+  std::string bytes = LogReader(logs_[record.log]).read(record.offset, record.tally_size);
+  if (bytes.size() != record.tally_size || checksum(bytes) != record.tally_checksum) return std::nullopt;
   return bytes;
 }
 

@@ -1,18 +1,17 @@
 #include <fmt/core.h>
 
-#include <functional>
-#include <string_view>
 #include <utility>
 
 #include "app/scenario/path.hpp"
 #include "app/study/checkpoint/manifest.hpp"
+#include "app/study/compared.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::study {
 namespace {
 
-/// The stored scenario, with the values of the study's first point at every path that either of them sweeps.
+/// Returns the stored scenario, with the values of the study's first point at every path that either of them sweeps.
 Json at_first_point_of(const input::Study& study, Json stored) {
   Json parameters = study.points[0].parameters;
   // A listed point has null for a path that neither it nor the scenario gives.
@@ -37,25 +36,8 @@ Json at_first_point_of(const input::Study& study, Json stored) {
 
 std::string show(const Json& value) { return value.is_null() ? "absent" : printable(value.describe()); }
 
-/// `is_wanted` is asked about the dotted path of each key, and the keys that it turns down are passed over.
-std::optional<std::string> first_difference(const Json& there, const Json& here, const std::string& path,
-                                            const std::function<bool(const std::string&)>& is_wanted) {
-  if (there == here) return std::nullopt;
-  if (there.is_array() && here.is_array()) return path + " differs";
-  if (!there.is_object() || !here.is_object())
-    return fmt::format("{} is {} there, but {} here", path, show(there), show(here));
-  for (const Json* side : {&there, &here}) {
-    for (const Json::Member& member : side->members()) {
-      const std::string inner = (path.empty() ? "" : path + ".") + printable(member.key);
-      if (member.key == "file" || !is_wanted(inner)) continue;
-      if (auto found = first_difference(there[member.key], here[member.key], inner, is_wanted)) return found;
-    }
-  }
-  return std::nullopt;
-}
-
-/// Whether a scenario, as the user wrote it, gives this key. A short form such as "exponential(mean=1)" gives all the
-/// keys that it stands for.
+/// Returns whether a scenario, as the user wrote it, gives this key. A short form such as "exponential(mean=1)" gives
+/// all the keys that it stands for.
 bool gives(const Json& document, const std::string& path) {
   const input::Path key(path, {});
   return !key.value_in(document).is_null() || !key.nearest(document).is_object();
@@ -90,10 +72,14 @@ std::optional<std::string> difference(const Manifest& manifest, input::NamedFile
   }
   const input::Point here = study.points[0];
   if (there.scenario.digest == here.scenario.digest) return std::nullopt;
-  // A key that neither side wrote, such as a store's timeouts or the default times, only follows from the others.
-  const auto is_written = [&](const std::string& path) { return gives(stored, path) || gives(study.document, path); };
-  return first_difference(comparable(there), comparable(here), "", is_written)
-      .value_or("a file that it names has other content");
+  for (const auto& [key, a, b] : changes_between(comparable(there), comparable(here))) {
+    const std::string path = printable(key);
+    // A key that neither side wrote, such as a store's timeouts or the default times, only follows from the others.
+    if (path.ends_with(".file") || (!gives(stored, path) && !gives(study.document, path))) continue;
+    if (a.is_array() && b.is_array()) return path + " differs";
+    return fmt::format("{} is {} there, but {} here", path, show(a), show(b));
+  }
+  return "a file that it names has other content";
 }
 
 }  // namespace quorumsim::study

@@ -10,7 +10,6 @@
 #include <cstring>
 #include <fstream>
 #include <random>
-#include <system_error>
 
 #include "sim/support/process.hpp"
 #include "sim/support/text.hpp"
@@ -20,33 +19,13 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// A hidden file beside its destination, which is removed unless it has been renamed.
-class Draft {
- public:
-  explicit Draft(const fs::path& destination)
-      : destination_(destination), path_(destination.parent_path() / ("." + unique_name() + ".tmp")) {}
-  ~Draft() { unlink(path_.c_str()); }
-  Draft(const Draft&) = delete;
-  Draft& operator=(const Draft&) = delete;
-
-  void fill(const WriteContent& write) const {
-    std::ofstream out(path_, std::ios::binary);
-    if (out) write(out);
-    if (out) out.close();
-    if (!out) fail_to_write(destination_);
-    sync_path(path_);
-  }
-
-  void rename() const {
-    if (std::rename(path_.c_str(), destination_.c_str()) != 0) fail_to_write(destination_);
-  }
-
-  const fs::path& path() const { return path_; }
-
- private:
-  fs::path destination_;
-  fs::path path_;
-};
+/// Writes to `path`, but names `destination` in any error.
+void write_stream(const fs::path& path, const fs::path& destination, const WriteContent& write) {
+  std::ofstream out(path, std::ios::binary);
+  if (out) write(out);
+  if (out) out.close();
+  if (!out) fail_to_write(destination);
+}
 
 }  // namespace
 
@@ -55,10 +34,32 @@ void fail_to_write(const fs::path& path) {
   throw RunError(fmt::format("cannot write {}: {}", printable(path.string()), cause));
 }
 
+void fail_to_read(const fs::path& path) {
+  const std::string cause = std::strerror(errno);
+  throw RunError(fmt::format("cannot read {}: {}", printable(path.string()), cause));
+}
+
+bool is_present(const fs::path& path) {
+  std::error_code ignored;
+  return fs::exists(fs::symlink_status(path, ignored));
+}
+
 std::string unique_name() {
   // Some processors' own generators have been found to return a constant.
   std::random_device source("/dev/urandom");
   return fmt::format("{:08x}{:08x}", source(), source());
+}
+
+Scratch::~Scratch() {
+  std::error_code ignored;
+  fs::remove_all(path, ignored);
+}
+
+void copy_content(const fs::path& from, std::ostream& out) {
+  std::string chunk(std::size_t{1} << 18, '\0');
+  std::ifstream file(from, std::ios::binary);
+  while (out && file.read(chunk.data(), std::ssize(chunk)).gcount() > 0) out.write(chunk.data(), file.gcount());
+  if (out && !file.eof()) fail_to_read(from);
 }
 
 void make_writable_folder(const fs::path& folder) {
@@ -66,8 +67,7 @@ void make_writable_folder(const fs::path& folder) {
   fs::create_directories(folder, error);
   errno = error.value();
   if (error) fail_to_write(folder);
-  const Draft probe(folder / "");
-  if (!(std::ofstream(probe.path()) << '\n' << std::flush)) fail_to_write(folder);
+  write_stream(Scratch(folder).path, folder, [](std::ostream& out) { out << '\n'; });
 }
 
 void refuse_to_overwrite(const fs::path& output, std::span<const fs::path> inputs) {
@@ -93,18 +93,21 @@ void sync_path(const fs::path& path) {
 }
 
 void replace_file(const fs::path& path, const WriteContent& write) {
-  const Draft draft(path);
-  draft.fill(write);
-  draft.rename();
+  const Scratch draft(path.parent_path());
+  write_stream(draft.path, path, write);
+  sync_path(draft.path);
+  if (std::rename(draft.path.c_str(), path.c_str()) != 0) fail_to_write(path);
 }
 
 bool create_file(const fs::path& path, const WriteContent& write) {
-  const Draft draft(path);
-  draft.fill(write);
+  const Scratch draft(path.parent_path());
+  write_stream(draft.path, path, write);
+  sync_path(draft.path);
   // Of several writers, exactly one succeeds in link(), on NFS too.
-  if (link(draft.path().c_str(), path.c_str()) == 0) return true;
+  if (link(draft.path.c_str(), path.c_str()) == 0) return true;
   if (errno == EEXIST) return false;
-  draft.rename();  // This file system has no hard links.
+  // This file system has no hard links.
+  if (std::rename(draft.path.c_str(), path.c_str()) != 0) fail_to_write(path);
   return true;
 }
 
@@ -112,10 +115,7 @@ void write_file(const fs::path& path, const WriteContent& write) {
   std::error_code ignored;
   const fs::file_status status = fs::symlink_status(path, ignored);
   if (!fs::exists(status) || fs::is_regular_file(status)) return replace_file(path, write);
-  std::ofstream out(path, std::ios::binary);
-  if (out) write(out);
-  if (out) out.close();
-  if (!out) fail_to_write(path);
+  write_stream(path, path, write);
 }
 
 }  // namespace quorumsim::study

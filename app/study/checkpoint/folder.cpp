@@ -1,19 +1,15 @@
 #include "app/study/checkpoint/folder.hpp"
-#include "app/scenario/scenario.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cerrno>
-#include <cstring>
 #include <fstream>
 #include <iterator>
 #include <set>
-#include <system_error>
 #include <utility>
 
+#include "app/scenario/scenario.hpp"
 #include "app/study/checkpoint/checkpoint.hpp"
-#include "app/study/checkpoint/files.hpp"
 #include "sim/support/error.hpp"
 #include "sim/support/text.hpp"
 
@@ -25,33 +21,14 @@ namespace fs = std::filesystem;
 constexpr std::string_view manifest_name = "manifest.json";
 constexpr std::string_view how_to_repair = "run the scenario into that folder again to repair it";
 
-bool is_present(const fs::path& path) {
-  std::error_code error;
-  return fs::exists(fs::symlink_status(path, error));
-}
-
-std::ifstream open_to_read(const fs::path& path) {
-  std::ifstream file(path, std::ios::binary);
-  if (!file) throw RunError(fmt::format("cannot read {}: {}", printable(path.string()), std::strerror(errno)));
-  return file;
-}
-
 void copy_whole(const fs::path& from, const fs::path& to) {
-  std::ifstream file = open_to_read(from);
-  replace_file(to, [&](std::ostream& out) {
-    std::string chunk(std::size_t{1} << 16, '\0');
-    while (out && file.read(chunk.data(), static_cast<std::streamsize>(chunk.size())).gcount() > 0) {
-      out.write(chunk.data(), file.gcount());
-    }
-    if (file.bad()) throw RunError("cannot read " + printable(from.string()));
-  });
+  replace_file(to, [&](std::ostream& out) { copy_content(from, out); });
 }
 
 bool share_a_point(const Manifest& a, const Manifest& b) {
   std::set<Digest> digests;
   for (const Assignment& point : a.points) digests.insert(point.digest);
-  return std::any_of(b.points.begin(), b.points.end(),
-                     [&](const Assignment& point) { return digests.contains(point.digest); });
+  return std::ranges::any_of(b.points, [&](const Assignment& point) { return digests.contains(point.digest); });
 }
 
 }  // namespace
@@ -66,18 +43,17 @@ std::string Folder::name() const { return printable(path_.string()); }
 void Folder::read_manifest() {
   const fs::path path = work_ / manifest_name;
   if (!is_present(path)) return;
-  std::ifstream file = open_to_read(path);
+  std::ifstream file(path, std::ios::binary);
+  if (!file) fail_to_read(path);
   manifest_text_.emplace(std::istreambuf_iterator<char>(file), std::istreambuf_iterator<char>());
   manifest_ = Manifest::decode(*manifest_text_, printable(path.string()));
 }
 
 void Folder::require_room_for(const Manifest& wanted, const input::Study& study) const {
-  for (const std::string_view result : {result_json, result_csv, report_html})
-    refuse_to_overwrite(path_ / result, study.inputs);
-  // The exact engine stores nothing but its result, so one that failed has no claim on the folder.
-  if (manifest_ && manifest_->engine == Engine::exact && !is_present(path_ / result_json)) return;
-  if (manifest_) return require_same_study(*manifest_, wanted, study);
-  for (const std::string_view result : {result_json, result_csv, report_html}) {
+  for (const std::string_view result : result_names) refuse_to_overwrite(path_ / result, study.inputs);
+  if (manifest_ && is_abandoned()) return;
+  if (manifest_) return require_same_study(wanted, study);
+  for (const std::string_view result : result_names) {
     if (is_present(path_ / result) && !is_present(work_)) {
       throw InputError(fmt::format("{} is not an output folder, and its {} would be overwritten; choose another folder",
                                    name(), result));
@@ -86,14 +62,15 @@ void Folder::require_room_for(const Manifest& wanted, const input::Study& study)
   // Without a manifest, only the logs can say whose folder this is.
   const Checkpoint stored(logs(), wanted.origin());
   const auto is_stored = [&](const Assignment& point) { return stored.has_any(point.digest); };
-  if (stored.empty() || std::any_of(wanted.points.begin(), wanted.points.end(), is_stored)) return;
+  if (stored.empty() || std::ranges::any_of(wanted.points, is_stored)) return;
   // Another shard may have begun in the meantime.
   const Folder now(path_);
-  if (now.manifest_) return now.require_same_study(*now.manifest_, wanted, study);
+  if (now.manifest_) return now.require_same_study(wanted, study);
   throw InputError(name() + " holds the work of another scenario, engine or build; choose another folder");
 }
 
-void Folder::require_same_study(const Manifest& stored, const Manifest& wanted, const input::Study& study) const {
+void Folder::require_same_study(const Manifest& wanted, const input::Study& study) const {
+  const Manifest& stored = manifest();
   if (stored.engine != wanted.engine) {
     throw InputError(fmt::format("{} holds the work of --engine {}, not {}; each engine needs a folder of its own",
                                  name(), name_of(stored.engine), name_of(wanted.engine)));
@@ -115,7 +92,7 @@ bool Folder::is_outdated() const {
   const input::Source stored = source();
   try {
     const input::Points points = input::read_study(stored).points;
-    // The keys of a build that draws other numbers say nothing, since they may all differ.
+    // A build that draws other numbers may give every point another digest, so its digests prove nothing.
     const bool has_like_digests = recorded.build.draws == current.draws;
     for (std::size_t i = 0; i < std::min(points.size(), recorded.points.size()); ++i) {
       const Scenario scenario = points[i].scenario;
@@ -142,7 +119,7 @@ void Folder::refuse_to_mix_with(const Build& other) const {
 }
 
 void Folder::require_same_scenario(const input::Study& study) const {
-  const auto found = difference(manifest(), intact_copies(manifest()), study);
+  const auto found = difference(manifest(), intact_copies(), study);
   if (!found) return;
   throw InputError(
       fmt::format("{} holds the work of another scenario: {}; work in one folder may differ only in labels, trials "
@@ -151,8 +128,7 @@ void Folder::require_same_scenario(const input::Study& study) const {
 }
 
 bool Folder::asks_for_more_than(const Manifest& wanted) const {
-  if (!manifest_ || (manifest_->engine == Engine::exact && !is_present(path_ / result_json))) return false;
-  return wanted.is_smaller_than(*manifest_);
+  return manifest_ && !is_abandoned() && wanted.is_smaller_than(*manifest_);
 }
 
 void Folder::refuse_smaller(const Manifest& wanted) const {
@@ -182,9 +158,9 @@ void Folder::admit(const Manifest& wanted, const input::Study& study) {
   manifest_ = wanted;
 }
 
-input::NamedFiles Folder::intact_copies(const Manifest& stored) const {
+input::NamedFiles Folder::intact_copies() const {
   input::NamedFiles copies;
-  for (const auto& [file, copy] : stored.files) {
+  for (const auto& [file, copy] : manifest().files) {
     copies[file] = work_ / "files" / copy;
     if (content_name(copies[file]) != copy) {
       throw InputError(fmt::format("{}: its copy of {} is lost or corrupt; {}", name(), quote(file), how_to_repair));
@@ -206,7 +182,7 @@ input::Source Folder::source() const {
   return {.name = printable((work_ / manifest_name).string()),
           .text = recorded.scenario.dump(),
           .folder = work_,
-          .relocated = intact_copies(recorded),
+          .relocated = intact_copies(),
           .defaults_of_format_1 = recorded.from_format_1,
           .policies = recorded.policies};
 }
@@ -218,13 +194,11 @@ input::Study Folder::study() const {
   study.notices = recorded.notices;
   const Build current = Build::current(recorded.engine);
   const bool same_build = recorded.build.draws_like(current) && recorded.build.commit == current.commit;
-  const auto refuse = [&] {
-    throw InputError(stored.name + ": its scenario no longer gives the points that were run");
-  };
-  if (study.points.size() != recorded.points.size()) refuse();
+  const std::string mismatch = stored.name + ": its scenario no longer gives the points that were run";
+  if (study.points.size() != recorded.points.size()) throw InputError(mismatch);
   for (std::size_t i = 0; i < study.points.size(); ++i) {
     Point point = study.points[i];
-    if (same_build && point.scenario.digest != recorded.points[i].digest) refuse();
+    if (same_build && point.scenario.digest != recorded.points[i].digest) throw InputError(mismatch);
     // Each point gets the times that it was run with, should this version's defaults differ.
     if (point.scenario.times == recorded.times[i]) continue;
     point.scenario.times = recorded.times[i];
@@ -240,7 +214,7 @@ std::vector<fs::path> Folder::logs() const {
   for (const fs::directory_entry& entry : fs::directory_iterator(work_ / "logs")) {
     if (entry.path().extension() == ".qslog" && entry.is_regular_file()) found.push_back(entry.path());
   }
-  std::sort(found.begin(), found.end());
+  std::ranges::sort(found);
   return found;
 }
 

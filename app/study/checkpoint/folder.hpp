@@ -1,11 +1,13 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "app/study/checkpoint/files.hpp"
 #include "app/study/checkpoint/manifest.hpp"
 
 namespace quorumsim::study {
@@ -17,16 +19,17 @@ class Folder {
   static constexpr std::string_view result_json = "result.json";
   static constexpr std::string_view result_csv = "result.csv";
   static constexpr std::string_view report_html = "report.html";
+  static constexpr std::array result_names{result_json, result_csv, report_html};
 
   /// Reads the manifest and changes nothing. Throws InputError for a newer format.
   explicit Folder(std::filesystem::path path);
 
   const std::filesystem::path& path() const { return path_; }
-  /// For messages.
+  /// Returns the path as messages show it.
   std::string name() const;
   /// Throws InputError if the folder has none, or a damaged one.
   const Manifest& manifest() const;
-  /// The split that the folder was last run with, if it ever was.
+  /// Returns the split into shards that the folder was last run with, if it ever had one.
   std::optional<Split> split() const { return manifest_ ? manifest_->split : std::nullopt; }
   bool manifest_is_damaged() const { return !manifest_ && manifest_text_; }
 
@@ -34,17 +37,17 @@ class Folder {
   void require_room_for(const Manifest& wanted, const input::Study& study) const;
   /// Throws InputError unless this folder's scenario, with the swept values of the study's first point, is that point.
   void require_same_scenario(const input::Study& study) const;
-  /// Whether admitting `wanted` would put a smaller request, and its results, in the place of a larger one.
+  /// Returns whether admitting `wanted` would replace a larger request, and its results, with a smaller one.
   bool asks_for_more_than(const Manifest& wanted) const;
-  /// Throws InputError if so.
+  /// Throws InputError if asks_for_more_than(wanted).
   void refuse_smaller(const Manifest& wanted) const;
   bool has_manifest() const { return manifest_.has_value(); }
 
   /// Makes `wanted` the folder's manifest, and copies the files that the study names. A refusal changes nothing.
   void admit(const Manifest& wanted, const input::Study& study);
 
-  /// The manifest's study, read from the folder alone. Throws InputError if a part of it is lost or damaged. Its keys
-  /// are this build's; those that the work is filed under are in the manifest.
+  /// Reads the manifest's study from the folder alone. Throws InputError if a part of it is lost or damaged. Its points
+  /// have this build's digests; those that the checkpoints are filed under are in the manifest.
   input::Study study() const;
   /// Returns whether this release has corrected what the folder's scenario means or gives: its default times, the
   /// reading of a file, or the simulation itself. The stored trials then stay apart from new ones.
@@ -59,12 +62,14 @@ class Folder {
 
  private:
   void read_manifest();
+  /// The exact engine stores nothing but its result, so a run of it that failed has no claim on the folder.
+  bool is_abandoned() const { return manifest_->engine == Engine::exact && !is_present(path_ / result_json); }
   input::Source source() const;
-  void require_same_study(const Manifest& stored, const Manifest& wanted, const input::Study& study) const;
-  input::NamedFiles intact_copies(const Manifest& stored) const;
+  void require_same_study(const Manifest& wanted, const input::Study& study) const;
+  input::NamedFiles intact_copies() const;
 
   std::filesystem::path path_;
-  /// Where all but the results are.
+  /// This subfolder holds everything but the result files.
   std::filesystem::path work_;
   std::optional<std::string> manifest_text_;
   std::optional<Manifest> manifest_;

@@ -14,7 +14,9 @@
 
 namespace quorumsim::study {
 
-void LogWriter::add(std::size_t point, Digest digest, TrialRange trials, const Tally& tally) {
+void LogWriter::add(const Assignment& done, const Tally& tally) {
+  // A run with more trials must redo a partial block, and should not have to redo its neighbours with it.
+  if (done.trials.count % done.block != 0) return write(done, tally);
   const std::lock_guard lock(waiting_mutex_);
   const auto join_with_next = [&](auto entry) {
     const auto next = std::next(entry);
@@ -23,13 +25,13 @@ void LogWriter::add(std::size_t point, Digest digest, TrialRange trials, const T
     entry->second.tally.merge(next->second.tally);
     waiting_.erase(next);
   };
-  const auto added = waiting_.emplace(Start{point, trials.first}, Waiting{digest, trials, tally}).first;
+  const auto added = waiting_.emplace(Start{done.point, done.trials.first}, Waiting{done, tally}).first;
   join_with_next(added);
   if (added != waiting_.begin()) join_with_next(std::prev(added));
 }
 
-void LogWriter::write(Digest digest, TrialRange trials, const Tally& tally) {
-  const std::string record = encode_record(origin_, digest, trials, tally);
+void LogWriter::write(const Assignment& done, const Tally& tally) {
+  const std::string record = encode_record(origin_, done.digest, done.trials, tally);
   const std::lock_guard lock(file_mutex_);
   if (file_.get() < 0) {
     file_ = Descriptor(open(path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
@@ -43,14 +45,13 @@ void LogWriter::flush(std::size_t point) { flush({point, 0}, {point + 1, 0}); }
 
 void LogWriter::flush(Start from, Start to) {
   std::vector<Waiting> due;
-  {
-    const std::lock_guard lock(waiting_mutex_);
-    for (auto entry = waiting_.lower_bound(from); entry != waiting_.end() && entry->first < to;) {
-      due.push_back(std::move(entry->second));
-      entry = waiting_.erase(entry);
-    }
+  std::unique_lock lock(waiting_mutex_);
+  for (auto entry = waiting_.lower_bound(from); entry != waiting_.end() && entry->first < to;) {
+    due.push_back(std::move(entry->second));
+    entry = waiting_.erase(entry);
   }
-  for (const Waiting& one : due) write(one.digest, one.trials, one.tally);
+  lock.unlock();
+  for (const Waiting& one : due) write(one, one.tally);
 }
 
 void LogWriter::save() {

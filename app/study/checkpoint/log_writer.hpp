@@ -6,8 +6,8 @@
 #include <mutex>
 #include <utility>
 
+#include "app/study/engines.hpp"
 #include "app/study/observer.hpp"
-#include "sim/model/tally.hpp"
 #include "sim/support/process.hpp"
 
 namespace quorumsim::study {
@@ -19,28 +19,25 @@ class LogWriter {
   /// The file is created with the first record.
   LogWriter(std::filesystem::path path, std::uint64_t origin) : path_(std::move(path)), origin_(origin) {}
 
-  /// Holds whole blocks of one point back, to be joined with their neighbours.
-  void add(std::size_t point, Digest digest, TrialRange trials, const Tally& tally);
-  /// Writes a record of its own at once.
-  void write(Digest digest, TrialRange trials, const Tally& tally);
-  /// Writes what one point has waiting.
+  /// Holds whole blocks back, to be joined with their neighbours. Writes any other range at once.
+  void add(const Assignment& done, const Tally& tally);
+  /// Writes the ranges that are waiting for one point.
   void flush(std::size_t point);
 
-  /// Writes all that waits, and flushes it to the disk.
+  /// Writes every waiting range, and flushes the log to the disk.
   void save();
-  /// Saves as often as keeps the loss from a crash under 5% of the run so far, and under a minute.
+  /// Saves often enough that a crash loses less than 5% of the run so far, and less than a minute.
   void save_if_due();
 
  private:
-  struct Waiting {
-    Digest digest;
-    TrialRange trials;
-    Tally tally;
-  };
   /// A point and a first trial.
   using Start = std::pair<std::size_t, std::uint64_t>;
+  struct Waiting : Assignment {
+    Tally tally;
+  };
 
   void flush(Start from, Start to);
+  void write(const Assignment& done, const Tally& tally);
 
   std::filesystem::path path_;
   std::uint64_t origin_;

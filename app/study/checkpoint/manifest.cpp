@@ -61,7 +61,7 @@ void fields(report::Fields& f, Split& split) {
   f.required("task_step", split.task_step);
 }
 
-/// All but the files, the points and their times.
+/// This covers every member but the files, the points and their times.
 void fields(report::Fields& f, Manifest& manifest) {
   f("build.version", manifest.build.version);
   f("build.commit", manifest.build.commit);
@@ -88,8 +88,8 @@ void require(bool condition) {
   if (!condition) throw InputError("malformed manifest");
 }
 
-std::uint64_t count_of(const Json& json, std::uint64_t min, std::uint64_t max) {
-  require(json.integer() >= min && json.integer() <= max);
+std::uint64_t trials_of(const Json& json) {
+  require(json.integer() >= 1 && json.integer() <= limits::trials);
   return json.integer();
 }
 
@@ -102,17 +102,14 @@ Digest digest_of(const std::string& hex) {
 }
 
 void read_points(const Json& json, Manifest& manifest) {
+  std::vector<std::vector<double>> lists;
+  report::Fields::read(json["times"], lists, "times", report::Range::any);
   for (const Json& point : json["points"].items()) {
-    const Json::Array& fields = point.items();
-    require(fields.size() == 4);
-    manifest.points.push_back({manifest.points.size(),
-                               digest_of(fields[0].string()),
-                               {0, count_of(fields[1], 1, limits::trials)},
-                               count_of(fields[2], 1, limits::trials)});
-    const Json::Array& lists = json["times"].items();
-    require(fields[3].integer() < lists.size());
-    std::vector<double>& times = manifest.times.emplace_back();
-    for (const Json& time : lists[fields[3].integer()].items()) times.push_back(time.number());
+    const Json::Array& cells = point.items();
+    require(cells.size() == 4 && cells[3].integer() < lists.size());
+    manifest.points.push_back(
+        {manifest.points.size(), digest_of(cells[0].string()), {0, trials_of(cells[1])}, trials_of(cells[2])});
+    manifest.times.push_back(lists[cells[3].integer()]);
   }
   require(!manifest.points.empty());
 }
@@ -135,7 +132,7 @@ Manifest read_manifest(const Json& json) {
   return manifest;
 }
 
-/// The members "points" and "times". Points mostly share their times, so each list is written once.
+/// Returns the members "times" and "points". Points mostly share their times, so each list is written once.
 std::string encode_points(const Manifest& manifest) {
   std::map<std::vector<double>, std::size_t> indices;
   std::string lists;
@@ -185,7 +182,7 @@ Manifest Manifest::of(const input::Study& study, Engine engine) {
 }
 
 bool Manifest::lacks_some_of(const Manifest& other) const {
-  if (until_error && other.until_error && *until_error > *other.until_error) return true;
+  if (other.until_error && until_error > other.until_error) return true;
   std::map<Digest, std::uint64_t> asked;
   for (const Assignment& point : points) asked[point.digest] = std::max(asked[point.digest], point.trials.count);
   return std::ranges::any_of(other.points, [&](const Assignment& point) {
@@ -194,7 +191,7 @@ bool Manifest::lacks_some_of(const Manifest& other) const {
 }
 
 bool Manifest::is_smaller_than(const Manifest& other) const {
-  const bool looser = until_error && other.until_error && *until_error > *other.until_error;
+  const bool looser = other.until_error && until_error > other.until_error;
   return looser || (lacks_some_of(other) && work_of(*this) < work_of(other));
 }
 

@@ -2,23 +2,19 @@
 
 #include <zlib.h>
 
+#include <boost/endian/conversion.hpp>
+
 #include "sim/model/limits.hpp"
 
 namespace quorumsim::study {
 namespace {
 
+/// A header is nine little-endian words: the magic and the format, seven fields, and the checksum of those eight.
 constexpr std::size_t word_size = 8;
 
 void append_word(std::string& bytes, std::uint64_t word) {
-  for (std::size_t i = 0; i < word_size; ++i) bytes += static_cast<char>(word >> (8 * i));
-}
-
-std::uint64_t word_at(std::string_view bytes, std::size_t index) {
-  std::uint64_t word = 0;
-  for (std::size_t i = 0; i < word_size; ++i) {
-    word |= std::uint64_t{static_cast<unsigned char>(bytes[index * word_size + i])} << (8 * i);
-  }
-  return word;
+  boost::endian::native_to_little_inplace(word);
+  bytes.append(reinterpret_cast<const char*>(&word), word_size);
 }
 
 }  // namespace
@@ -27,7 +23,9 @@ std::optional<RecordHeader> RecordHeader::decode(std::string_view bytes) {
   if (bytes.size() != size || !bytes.starts_with(magic)) return std::nullopt;
   const char format = bytes[magic.size()];
   if (format != '1' && format != '2') return std::nullopt;
-  const auto word = [&](std::size_t index) { return word_at(bytes, index); };
+  const auto word = [&](std::size_t index) {
+    return boost::endian::load_little_u64(reinterpret_cast<const unsigned char*>(&bytes[index * word_size]));
+  };
   if (word(8) != checksum(bytes.substr(0, size - word_size))) return std::nullopt;
   if (word(4) > limits::trials || word(5) > limits::trials || word(5) == 0) return std::nullopt;
   return RecordHeader{word(1), {word(2), word(3)}, {word(4), word(5)}, word(6), word(7), format == '2'};

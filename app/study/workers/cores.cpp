@@ -1,5 +1,3 @@
-#include "app/study/workers/cores.hpp"
-
 #include <sched.h>
 
 #include <algorithm>
@@ -9,6 +7,8 @@
 #include <fstream>
 #include <string>
 #include <thread>
+
+#include "app/study/workers/jobs.hpp"
 
 namespace quorumsim::study {
 namespace {
@@ -22,7 +22,7 @@ unsigned cores_in_affinity_mask() {
   return static_cast<unsigned>(CPU_COUNT_S(sizeof mask, mask.data()));
 }
 
-/// No quota reads "max" in cgroup v2, and -1 in v1.
+/// A group without a quota has "max" in cgroup v2, and -1 in v1.
 std::optional<double> quota_of(const fs::path& group) {
   std::int64_t quota = 0;
   std::int64_t period = 0;

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <atomic>
-#include <condition_variable>
 #include <exception>
+#include <future>
 #include <mutex>
 #include <string>
 #include <system_error>
@@ -13,63 +13,42 @@
 namespace quorumsim::study {
 namespace {
 
-/// Where the jobs report how they ended.
-class Outcomes {
- public:
-  explicit Outcomes(unsigned jobs) : running_(jobs) {}
-
-  void report(const std::exception_ptr& error) {
-    const std::lock_guard lock(mutex_);
-    if (!error_) error_ = error;
-    --running_;
-    changed_.notify_one();
-  }
-
-  /// Waits a moment for all the jobs to end, and throws the first one's error.
-  bool all_ended() {
-    std::unique_lock lock(mutex_);
-    changed_.wait_for(lock, std::chrono::milliseconds(100), [&] { return running_ == 0 || error_; });
-    if (error_) std::rethrow_exception(error_);
-    return running_ == 0;
-  }
-
- private:
-  std::mutex mutex_;
-  std::condition_variable changed_;
-  unsigned running_;
-  std::exception_ptr error_;
-};
-
-std::thread start_job(const std::function<void(unsigned)>& job, unsigned index, Outcomes& outcomes) {
-  try {
-    return std::thread([&job, index, &outcomes] {
-      try {
-        job(index);
-        outcomes.report(nullptr);
-      } catch (...) {
-        outcomes.report(std::current_exception());
-      }
-    });
-  } catch (const std::system_error& error) {
-    throw RunError(std::string("cannot start a job, being out of memory or threads: ") + error.what() +
-                   "; try fewer --jobs");
-  }
+std::thread start_thread(const auto& work, unsigned index) try {
+  return std::thread(work, index);
+} catch (const std::system_error& error) {
+  throw RunError(std::string("cannot start a job, for lack of memory or threads: ") + error.what() +
+                 "; try fewer --jobs");
 }
 
 }  // namespace
 
 void run_jobs(unsigned count, Observer& observer, const std::function<void(unsigned)>& job,
               const std::function<void()>& watch, const std::function<void()>& stop) {
-  Outcomes outcomes(count);
+  // The outcome is settled once: by the first job to fail, or else by the last one to finish.
+  std::promise<void> outcome;
+  std::future<void> ended = outcome.get_future();
+  std::once_flag has_failed;
+  std::atomic<unsigned> unfinished = count;
+  const auto work = [&](unsigned index) {
+    try {
+      job(index);
+      if (--unfinished == 0) outcome.set_value();
+    } catch (...) {
+      std::call_once(has_failed, [&] { outcome.set_exception(std::current_exception()); });
+    }
+  };
+  if (count == 0) outcome.set_value();
+
   std::vector<std::thread> threads;
   threads.reserve(count);
   std::exception_ptr error;
   try {
-    for (unsigned index = 0; index < count; ++index) threads.push_back(start_job(job, index, outcomes));
-    while (!outcomes.all_ended()) {
+    for (unsigned index = 0; index < count; ++index) threads.push_back(start_thread(work, index));
+    while (ended.wait_for(std::chrono::milliseconds(100)) == std::future_status::timeout) {
       observer.throw_if_stopped();
       watch();
     }
+    ended.get();
   } catch (...) {
     error = std::current_exception();
     stop();

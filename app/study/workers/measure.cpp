@@ -4,11 +4,11 @@
 
 #include <cmath>
 #include <deque>
-#include <map>
 #include <mutex>
 #include <utility>
 
 #include "app/study/workers/jobs.hpp"
+#include "app/study/workers/schedule.hpp"
 #include "app/study/workers/worker.hpp"
 #include "sim/protocol/policy_host.hpp"
 #include "sim/support/error.hpp"
@@ -16,80 +16,48 @@
 namespace quorumsim::study {
 namespace {
 
-/// Each open point's cluster::speculation_delay(), worked out by the first thread that needs it.
-class SpeculationDelays {
- public:
-  double of(std::size_t point, const Scenario& scenario) {
-    std::unique_lock lock(mutex_);
-    std::pair<std::once_flag, double>& entry = entries_[point];
-    lock.unlock();
-    std::call_once(entry.first, [&] { entry.second = cluster::speculation_delay(scenario); });
-    return entry.second;
-  }
-  void forget(std::size_t point) {
-    const std::lock_guard lock(mutex_);
-    entries_.erase(point);
-  }
-
- private:
-  std::mutex mutex_;
-  std::map<std::size_t, std::pair<std::once_flag, double>> entries_;
-};
-
-void keep(LogWriter& log, const Schedule::Task& task, const Tally& tally) {
-  const Assignment& assignment = *task.assignment;
-  // A run with more trials must redo a partial block, and should not have to redo its neighbours with it.
-  if (task.trials.count % assignment.block != 0) {
-    log.write(assignment.digest, task.trials, tally);
-  } else {
-    log.add(assignment.point, assignment.digest, task.trials, tally);
-  }
+Tally simulate_task(Worker& worker, const Schedule::Task& task, const Point& point, const char* history_folder) try {
+  return worker.simulate({task.point, task.trials, task.speculation_delay->value, nullptr, history_folder});
+} catch (const LimitError& error) {
+  if (point.parameters.members().empty()) throw;
+  throw LimitError(fmt::format("{} (at the swept point {})", error.what(), input::label_of(point.parameters)));
+} catch (const RunError& error) {
+  throw RunError(error.what() + protocol::mention_of_policies(point.scenario));
 }
 
-Tally simulate_point(Worker& worker, const cluster::Job& job, const Point& point) {
-  try {
-    return worker.simulate(job);
-  } catch (const LimitError& error) {
-    if (point.parameters.members().empty()) throw;
-    throw LimitError(fmt::format("{} (at the swept point {})", error.what(), input::label_of(point.parameters)));
-  } catch (const RunError& error) {
-    throw RunError(error.what() + protocol::mention_of_policies(point.scenario));
-  }
-}
-
-void do_tasks(const Batch& batch, Schedule& schedule, SpeculationDelays& delays, unsigned job, Worker& worker) {
+void do_tasks(const Points& points, const Simulation& simulation, Schedule& schedule, unsigned job, Worker& worker,
+              const OnTally& on_tally) {
   std::optional<std::size_t> held;
   Point point;
-  while (const auto task = schedule.take(&worker.position())) {
-    const Assignment& assignment = *task->assignment;
-    if (std::exchange(held, assignment.point) != assignment.point) point = batch.points[assignment.point];
-    const cluster::Job request{assignment.point, task->trials,
-                               task->stored ? never : delays.of(assignment.point, point.scenario), nullptr,
-                               batch.history_folder};
+  while (const auto task = schedule.take(worker.position())) {
+    if (std::exchange(held, task->point) != task->point) point = points[task->point];
+    if (Schedule::SpeculationDelay* delay = task->speculation_delay)
+      std::call_once(delay->is_known, [&] { delay->value = cluster::speculation_delay(point.scenario); });
     const Stopwatch stopwatch;
-    Tally tally = task->stored ? batch.checkpoint->load(*task->stored) : simulate_point(worker, request, point);
+    Tally tally = task->stored ? simulation.checkpoint->load(*task->stored)
+                               : simulate_task(worker, *task, point, simulation.history_folder);
     const double seconds = stopwatch.seconds();
-    if (batch.log != nullptr && !task->stored) keep(*batch.log, *task, tally);
+    if (simulation.log != nullptr && !task->stored) simulation.log->add(*task, tally);
 
-    const Tally* whole = schedule.finish(*task, std::move(tally), seconds);
+    const Tally* whole = schedule.finish(worker.position(), std::move(tally), seconds);
     if (whole == nullptr) continue;
-    if (batch.log != nullptr) batch.log->flush(assignment.point);
-    if (const auto end = batch.on_tally ? batch.on_tally(job, assignment, point, *whole) : std::nullopt) {
-      schedule.extend(assignment, *end);
+    if (simulation.log != nullptr) simulation.log->flush(task->point);
+    if (const auto end =
+            simulation.until ? simulation.until->next(point.scenario, *whole, task->block) : std::nullopt) {
+      schedule.extend(task->point, *end);
     } else {
-      delays.forget(assignment.point);
-      schedule.close(assignment);
+      if (on_tally) on_tally(job, *task, point, *whole);
+      schedule.close(task->point);
     }
   }
 }
 
-void tell_what_is_reused(const Batch& batch, double fraction, Observer& observer) {
-  if (batch.checkpoint == nullptr) return;
-  const auto damage = batch.checkpoint->damage();
-  if (damage && (fraction < 1 || batch.open_ended)) observer.on_note(*damage + "; any work lost there is redone");
+void tell_what_is_reused(Checkpoint& checkpoint, double fraction, bool is_open_ended, Observer& observer) {
+  const auto damage = checkpoint.damage();
+  if (damage && (fraction < 1 || is_open_ended)) observer.on_note(*damage + "; any work lost there is redone");
   if (fraction == 0) return;
-  if (batch.open_ended) {
-    observer.on_note("resuming from stored work");
+  if (is_open_ended) {
+    observer.on_note("resuming from a checkpoint");
   } else if (fraction < 1) {
     observer.on_note(fmt::format("resuming: {:g}% of the trials are already stored", std::floor(fraction * 1000) / 10));
   } else {
@@ -99,37 +67,43 @@ void tell_what_is_reused(const Batch& batch, double fraction, Observer& observer
 
 }  // namespace
 
-void measure(const Batch& batch, unsigned jobs, Observer& observer) {
+void measure(const Points& points, const Simulation& simulation, Observer& observer, const OnTally& on_tally,
+             const std::function<void()>& on_watch) {
+  const std::optional<StoppingRule>& until = simulation.until;
+  std::vector<Assignment> assignments =
+      simulation.assignments ? *simulation.assignments : whole_assignments(points, simulation.engine);
+  for (Assignment& assignment : assignments) {
+    if (until) assignment.trials.count = until->next_look(0, assignment.block);
+  }
   const Stage stage(observer);
-  if (!batch.open_ended) jobs = static_cast<unsigned>(blocks_up_to(jobs, batch.assignments));
+  const unsigned jobs = until ? simulation.jobs : static_cast<unsigned>(blocks_up_to(simulation.jobs, assignments));
   Checkpoint nothing;
-  Schedule schedule(batch.assignments, batch.checkpoint != nullptr ? *batch.checkpoint : nothing, jobs,
-                    batch.log != nullptr);
-  tell_what_is_reused(batch, schedule.stored_fraction(), observer);
+  Checkpoint& checkpoint = simulation.checkpoint != nullptr ? *simulation.checkpoint : nothing;
+  Schedule schedule(assignments, checkpoint, jobs, simulation.log != nullptr);
+  tell_what_is_reused(checkpoint, schedule.stored_fraction(), until.has_value(), observer);
 
-  SpeculationDelays delays;
   std::deque<Worker> workers;
-  for (unsigned job = 0; job < jobs; ++job) workers.emplace_back(batch.points, batch.engine);
+  for (unsigned job = 0; job < jobs; ++job) workers.emplace_back(points, simulation.engine);
 
+  const auto work = [&](unsigned job) { do_tasks(points, simulation, schedule, job, workers[job], on_tally); };
   const auto watch = [&] {
-    batch.on_watch();
+    if (on_watch) on_watch();
     Status status = schedule.status();
-    if (batch.open_ended) status.fraction.reset();
+    if (until) status.fraction.reset();
     observer.on_progress(status);
-    if (batch.log != nullptr) batch.log->save_if_due();
+    if (simulation.log != nullptr) simulation.log->save_if_due();
   };
   const auto stop = [&] {
     schedule.stop();
     for (Worker& worker : workers) worker.stop();
     try {
-      if (batch.log != nullptr) batch.log->save();
+      if (simulation.log != nullptr) simulation.log->save();
     } catch (const RunError& error) {
       observer.on_note(std::string("the latest work could not be saved: ") + error.what());
     }
   };
-  run_jobs(
-      jobs, observer, [&](unsigned job) { do_tasks(batch, schedule, delays, job, workers[job]); }, watch, stop);
-  if (batch.log != nullptr) batch.log->save();
+  run_jobs(jobs, observer, work, watch, stop);
+  if (simulation.log != nullptr) simulation.log->save();
 }
 
 }  // namespace quorumsim::study

@@ -4,31 +4,33 @@
 #include <optional>
 #include <vector>
 
+#include "app/study/checkpoint/checkpoint.hpp"
 #include "app/study/checkpoint/log_writer.hpp"
-#include "app/study/workers/schedule.hpp"
+#include "app/study/stopping.hpp"
 
 namespace quorumsim::study {
 
-/// What to simulate, and where it goes.
-struct Batch {
-  const Points& points;
+/// Says which trials to simulate, and where to keep them.
+struct Simulation {
   Engine engine = Engine::simgrid;
-  /// None is empty, and no two are of one point.
-  std::vector<Assignment> assignments;
-  /// If set, called on a job's thread when an assignment's trials are all in. To go on, it returns a new total.
-  std::function<std::optional<std::uint64_t>(unsigned job, const Assignment&, const Point&, const Tally&)> on_tally;
-  /// Whether on_tally may ask for more.
-  bool open_ended = false;
-  /// Earlier work to reuse, and where to keep new work. Either may be null.
+  unsigned jobs = 1;
+  /// If this is set, it decides each point's number of trials.
+  std::optional<StoppingRule> until;
+  /// These have earlier work to reuse, and keep the new work. Either may be null.
   Checkpoint* checkpoint = nullptr;
   LogWriter* log = nullptr;
-  /// This is called ten times a second, on the thread that began the batch.
-  std::function<void()> on_watch = [] {};
+  /// They must be of ascending points, and none may be empty. The default is every trial of every point.
+  std::optional<std::vector<Assignment>> assignments;
   /// See cluster::Job.
   const char* history_folder = nullptr;
 };
 
-/// Does the work on at most `jobs` worker processes. However it ends, finished trials are saved and the workers gone.
-void measure(const Batch& batch, unsigned jobs, Observer& observer);
+/// This is called on a job's thread, with the tally of a point whose trials are all done.
+using OnTally = std::function<void(unsigned job, const Assignment& last_task, const Point&, const Tally&)>;
+
+/// Runs the trials on worker processes, while this thread calls `on_watch` ten times a second. However it ends, the
+/// finished trials are saved and no worker is left. Either callback may be empty.
+void measure(const Points& points, const Simulation& simulation, Observer& observer, const OnTally& on_tally = {},
+             const std::function<void()>& on_watch = {});
 
 }  // namespace quorumsim::study

@@ -14,18 +14,19 @@
 #include <utility>
 
 #include "app/study/checkpoint/record.hpp"
+#include "app/study/commands.hpp"
 
 namespace quorumsim::study {
 namespace {
 
-/// Followed by `size` bytes, which open_reply() makes a tally or an error of.
+/// This header is followed by `size` bytes, which open_reply() turns into a tally or an error.
 struct Reply {
   std::uint64_t size = 0;
   /// A SimGrid process may die in mid-reply, and the report of its death must not pass for the rest.
   std::uint64_t checksum = 0;
 };
 
-/// `transfer` is send or recv. False if the other end has gone.
+/// `transfer` is send or recv. Returns false if the other end has gone.
 bool transfer_on(auto transfer, int socket, void* data, std::size_t size) {
   return transfer_all(size, [&](std::size_t done) {
     return transfer(socket, static_cast<char*>(data) + done, size - done, MSG_NOSIGNAL);
@@ -64,7 +65,7 @@ void answer_requests(int socket, const Points& points, Engine engine) {
 [[noreturn]] void serve(int socket, const Points& points, Engine engine) {
   // The parent may catch these to save its work. A worker has none, and should simply die.
   for (const int signal : {SIGINT, SIGTERM, SIGUSR1}) std::signal(signal, SIG_DFL);
-  keep_freed_memory();
+  prepare_process();
   send_reply(socket, reply_of([&]() -> std::string {
                answer_requests(socket, points, engine);
                _exit(0);
@@ -74,7 +75,9 @@ void answer_requests(int socket, const Points& points, Engine engine) {
 
 }  // namespace
 
-void keep_freed_memory() {
+void prepare_process() {
+  // Tallies of a megabyte come and go with every task. Without these settings, their memory would go back to the kernel
+  // each time, only to be faulted in again.
 #ifdef M_TRIM_THRESHOLD
   mallopt(M_MMAP_THRESHOLD, 4 << 20);
   mallopt(M_TRIM_THRESHOLD, 16 << 20);
@@ -102,7 +105,7 @@ Worker::~Worker() {
 
 Tally Worker::simulate(cluster::Job job) {
   job.position = &position_;
-  // If this fails, the worker has gone, but it may have left word of why.
+  // If this fails, the worker has ended, but its last reply may still say why.
   transfer_on(send, socket_.get(), &job, sizeof job);
   Reply reply;
   constexpr std::uint64_t max_reply_size = std::uint64_t{1} << 32;

@@ -10,10 +10,6 @@
 
 namespace quorumsim::study {
 
-/// Tallies of a megabyte come and go with every task. This stops the process from returning their memory to the kernel
-/// each time, only to fault it in again. Workers call it themselves.
-void keep_freed_memory();
-
 /// A process that simulates trials on request. It is forked once, before results accumulate, so the forks that SimGrid
 /// needs stay cheap however long the run is. Start every worker before any thread.
 class Worker {
@@ -35,7 +31,7 @@ class Worker {
   Gauge position_;
   Descriptor socket_;
   std::mutex mutex_;
-  /// 0 once it has been waited for.
+  /// This is 0 once the process has been waited for.
   pid_t process_ = 0;
   int wait_status_ = 0;
 };

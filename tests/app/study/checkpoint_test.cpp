@@ -82,14 +82,14 @@ TEST_CASE("any damaged byte costs its own record, and no other") {
 
 TEST_CASE("another engine's or build's records are never used") {
   const test::TempDir folder;
-  CHECK_FALSE(Checkpoint({folder.write("log", log_of({{0, 10}}))}, origin + 1).holds(digest, {0, 10}, 10));
+  CHECK_FALSE(Checkpoint({folder.write("log", log_of({{0, 10}}))}, origin + 1).holds({0, digest, {0, 10}, 10}));
 }
 
 TEST_CASE("a log joins the adjacent ranges of a point") {
   const test::TempDir folder;
   LogWriter log(folder.path() / "log", origin);
-  for (const std::uint64_t first : {20U, 0U, 40U, 10U}) log.add(0, digest, {first, 10}, tally_of(10));
-  log.add(1, {3, 4}, {50, 10}, tally_of(10));
+  for (const std::uint64_t first : {20U, 0U, 40U, 10U}) log.add({0, digest, {first, 10}, 10}, tally_of(10));
+  log.add({1, {3, 4}, {50, 10}, 10}, tally_of(10));
   log.save();
   Checkpoint stored({folder.path() / "log"}, origin);
   const Checkpoint::Cover cover = stored.cover(digest, {0, 60}, 10);
@@ -113,16 +113,14 @@ TEST_CASE("whatever was stored before, a run gives the tally of one plain run") 
       const std::filesystem::path path = folder.path() / std::to_string(run);
       LogWriter log(path, origin);
       Tally tally;
-      const auto keep = [&](unsigned, const Assignment&, const Point&, const Tally& whole) {
-        tally = whole;
-        return std::optional<std::uint64_t>();
-      };
+      const auto keep = [&](unsigned, const Assignment&, const Point&, const Tally& whole) { tally = whole; };
       Observer silent;
-      measure({study.points, Engine::sampler, {{0, point.digest, trials, block}}, keep, false, &stored, &log},
-              static_cast<unsigned>(1 + random.below(3)), silent);
+      const Assignment work{0, point.digest, trials, block};
+      const auto jobs = static_cast<unsigned>(1 + random.below(3));
+      measure(study.points, {Engine::sampler, jobs, std::nullopt, &stored, &log, std::vector{work}}, silent, keep);
       REQUIRE(tally == row_of(Engine::sampler).simulate(point, trials));
       if (std::filesystem::exists(path)) logs.push_back(path);
-      REQUIRE(Checkpoint(logs, origin).holds(point.digest, trials, block));
+      REQUIRE(Checkpoint(logs, origin).holds(work));
     }
   }
 }

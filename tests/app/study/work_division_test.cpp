@@ -5,10 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "app/study/checkpoint/cover.hpp"
-#include "app/study/launcher.hpp"
+#include "app/study/checkpoint/checkpoint.hpp"
 #include "app/study/shards.hpp"
-#include "app/study/workers/cores.hpp"
+#include "app/study/workers/jobs.hpp"
 #include "sim/model/random.hpp"
 #include "sim/support/error.hpp"
 #include "tests/support/catch.hpp"
@@ -51,7 +50,13 @@ double imbalance(const std::vector<Assignment>& wholes, std::uint64_t shards, do
   return *std::max_element(costs.begin(), costs.end()) / (total / static_cast<double>(shards));
 }
 
-Environment slurm_array(int task, int count, int min, int max, int step = 1) {
+using Exported = std::map<std::string, std::string>;
+
+Environment environment_of(const Exported& variables) {
+  return [variables](const char* name) { return variables.contains(name) ? variables.at(name).c_str() : nullptr; };
+}
+
+Exported slurm_array(int task, int count, int min, int max, int step = 1) {
   return {{"SLURM_ARRAY_TASK_ID", std::to_string(task)},
           {"SLURM_ARRAY_TASK_COUNT", std::to_string(count)},
           {"SLURM_ARRAY_TASK_MIN", std::to_string(min)},
@@ -62,10 +67,10 @@ Environment slurm_array(int task, int count, int min, int max, int step = 1) {
           {"SLURM_NTASKS", "1"}};
 }
 
-std::string chosen(const Environment& environment, const std::optional<Split>& recorded = {},
+std::string chosen(const Exported& variables, const std::optional<Split>& recorded = {},
                    const std::string& text = "auto") {
   try {
-    const Shard shard = choose_shard(text, recorded, environment);
+    const Shard shard = choose_shard(text, recorded, environment_of(variables));
     return std::to_string(shard.index) + "/" + std::to_string(shard.split.shards);
   } catch (const InputError&) {
     return "refused";
@@ -154,8 +159,9 @@ TEST_CASE("a resubmitted part of an array keeps the folder's split") {
   CHECK(chosen(slurm_array(7, 1, 7, 7), recorded) == "6/10");
   CHECK(chosen(slurm_array(4, 2, 3, 4), recorded) == "3/10");
   CHECK(chosen(slurm_array(9, 3, 2, 9), recorded) == "8/10");
-  CHECK_THAT(choose_shard("auto", recorded, slurm_array(7, 1, 7, 7)).note, ContainsSubstring("10 shards"));
-  CHECK(choose_shard("auto", recorded, slurm_array(7, 10, 1, 10)).note.empty());
+  CHECK_THAT(choose_shard("auto", recorded, environment_of(slurm_array(7, 1, 7, 7))).note,
+             ContainsSubstring("10 shards"));
+  CHECK(choose_shard("auto", recorded, environment_of(slurm_array(7, 10, 1, 10))).note.empty());
   CHECK(chosen(slurm_array(3, 20, 1, 20), recorded) == "refused");
   CHECK(chosen(slurm_array(3, 10, 0, 9), recorded) == "refused");
 }
@@ -174,7 +180,7 @@ TEST_CASE("--shard auto reads ranks, and refuses rather than guess") {
   CHECK(chosen({{"PBS_ARRAYID", "2"}}) == "refused");
   // A batch script without srun.
   CHECK(chosen({{"SLURM_JOB_ID", "77"}, {"SLURM_PROCID", "0"}, {"SLURM_NTASKS", "4"}}) == "refused");
-  Environment both = slurm_array(0, 4, 0, 3);
+  Exported both = slurm_array(0, 4, 0, 3);
   both["SLURM_STEP_NUM_TASKS"] = "2";
   CHECK(chosen(both) == "refused");
 }

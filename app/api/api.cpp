@@ -1,8 +1,8 @@
+#include <algorithm>
 #include <cmath>
 #include <quorumsim/quorumsim.hpp>
 #include <sstream>
 
-#include <algorithm>
 #include "app/report/layout.hpp"
 #include "app/report/output.hpp"
 #include "app/study/commands.hpp"
@@ -35,7 +35,7 @@ struct Document::Data {
 
 namespace {
 
-/// A caller cannot name the private exception types.
+/// Makes the call, and turns the internal exceptions, which a user cannot name, into those of the public header.
 template <class Call>
 auto with_public_errors(Call call) {
   reserve_standard_descriptors();
@@ -48,11 +48,12 @@ auto with_public_errors(Call call) {
   }
 }
 
+/// Passes a command's progress and notes on to the user's Monitor.
 class Relay final : public study::Observer {
  public:
   explicit Relay(const Monitor& monitor) : monitor_(monitor) {}
 
-  /// Does the work with this as its observer.
+  /// Makes a call that has this as its observer, and throws Cancelled if the monitor stopped it.
   template <class Call>
   auto follow(Call call) try {
     return with_public_errors(call);
@@ -83,10 +84,15 @@ std::optional<TimeUnit> unit_named(const std::optional<std::string>& name) {
   return unit;
 }
 
+void require(bool holds, const char* rule) {
+  if (!holds) throw InputError(rule);
+}
+
+void check_until_error(std::optional<double> error) {
+  require(!error || (error > 0 && error < 1), "until_error must be above 0 and below 1");
+}
+
 void check(const Target& target) {
-  const auto require = [](bool holds, const char* rule) {
-    if (!holds) throw InputError(rule);
-  };
   require(target.within >= 0 && target.within <= limits::duration, "within must be a duration of 0 or more");
   require(target.probability > 0 && target.probability < 1, "probability must be above 0 and below 1");
   require(!target.max_failed || (target.max_failed >= 0 && target.max_failed <= 1), "max_failed must be from 0 to 1");
@@ -113,16 +119,21 @@ Point point_of(const PointResult& result) {
               .failed_reads = result.fraction("failed_reads").value.value_or(NAN),
               .stale_fraction = estimate_of(result.fraction("stale_fraction")),
               .verdict = static_cast<Verdict>(result.check.verdict)};
-  for (const auto& at : result.staleness) point.staleness.push_back({at.t, estimate_of(at.p)});
-  for (const auto& at : result.t_visibility) point.t_visibility.push_back({at.target, estimate_of(at.t)});
+  for (const auto& at : result.staleness) {
+    point.staleness.push_back({at.t, estimate_of(at.p)});
+    if (result.recording) point.staleness_given_rows.push_back({at.t, estimate_of(at.p.widest())});
+    if (at.failed_write_seen) point.failed_write_seen.push_back({at.t, estimate_of(*at.failed_write_seen)});
+    if (at.unavailable) point.unavailable.push_back({at.t, estimate_of({at.unavailable})});
+    if (at.difference) point.difference.push_back({at.t, estimate_of(*at.difference)});
+  }
+  for (const auto& at : result.t_visibility) {
+    point.t_visibility.push_back({at.target, estimate_of(at.t)});
+    if (result.recording) point.t_visibility_given_rows.push_back({at.target, estimate_of(at.t.widest())});
+  }
   point.doubts = result.warnings;
   point.lost_writes = estimate_of(result.fraction("lost_writes"));
   point.retried_writes = result.fraction("retried_writes").value.value_or(0);
   point.retried_reads = result.fraction("retried_reads").value.value_or(0);
-  for (const auto& at : result.staleness) {
-    if (at.failed_write_seen) point.failed_write_seen.push_back({at.t, estimate_of(*at.failed_write_seen)});
-    if (at.unavailable) point.unavailable.push_back({at.t, estimate_of({at.unavailable})});
-  }
   point.undecodable_reads = estimate_of(result.fraction("undecodable_reads"));
   point.t_visibility_is_listed = result.has_listed_visibility();
   point.residue = estimate_of(result.mean("residue"));
@@ -133,14 +144,7 @@ Point point_of(const PointResult& result) {
                    mean("traffic_hint"),     mean("traffic_repair"), mean("traffic_total")};
   for (const auto& [name, own] : result.policy_metrics) point.policy_metrics[name] = estimate_of(own);
   point.label = result.label.text;
-  for (const auto& at : result.staleness) {
-    if (at.difference) point.difference.push_back({at.t, estimate_of(*at.difference)});
-  }
   point.age_of_information = latency_of(result.duration("age_of_information"));
-  if (!result.recording) return point;
-  for (const auto& at : result.staleness) point.staleness_given_rows.push_back({at.t, estimate_of(at.p.widest())});
-  for (const auto& at : result.t_visibility)
-    point.t_visibility_given_rows.push_back({at.target, estimate_of(at.t.widest())});
   return point;
 }
 
@@ -158,7 +162,7 @@ Candidate candidate_of(const quorumsim::Candidate& one) {
 
 }  // namespace
 
-/// The way in to the private parts of the public classes.
+/// This friend of the public classes gives the functions below access to their private members.
 struct Internals {
   static const Scenario::Data& of(const Scenario& scenario) { return *scenario.data_; }
 
@@ -222,10 +226,8 @@ Result run(const Scenario& scenario, const Options& options, const Monitor& moni
   request.until_error = options.until_error;
   request.max_trials = options.max_trials;
   request.history = options.history;
-  if (options.until_error && !(options.until_error > 0 && options.until_error < 1))
-    throw InputError("until_error must be above 0 and below 1");
-  if (options.max_trials == 0U || options.max_trials > limits::trials)
-    throw InputError("max_trials must be from 1 to 1e15");
+  check_until_error(options.until_error);
+  require(options.max_trials != 0U && options.max_trials <= limits::trials, "max_trials must be from 1 to 1e15");
   Relay relay(monitor);
   return Internals::result(relay.follow([&] {
     if (auto whole = study::run(Internals::of(scenario).study, request, relay)) return std::move(*whole);
@@ -237,7 +239,7 @@ Result run(const Scenario& scenario, const Options& options, const Monitor& moni
 }
 
 Result merge(const std::vector<std::filesystem::path>& folders, bool allow_partial, const Monitor& monitor) {
-  if (folders.empty()) throw InputError("merge needs a folder");
+  require(!folders.empty(), "merge needs a folder");
   study::MergeRequest request{{}, folders};
   request.allow_partial = allow_partial;
   Relay relay(monitor);
@@ -262,18 +264,11 @@ Tuning tune(const Scenario& scenario, const Target& target, const Monitor& monit
 
 Solution solve(const Scenario& scenario, const Search& search, const Monitor& monitor) {
   check({search.within, search.probability});
-  if (search.until_error && !(search.until_error > 0 && search.until_error < 1))
-    throw InputError("until_error must be above 0 and below 1");
-  study::SolveRequest request{{search.jobs},
-                              search.path,
-                              std::min(search.from, search.to),
-                              std::max(search.from, search.to),
-                              "",
-                              search.within,
-                              search.probability,
-                              search.until_error,
-                              std::nullopt,
-                              search.output};
+  check_until_error(search.until_error);
+  const auto [from, to] = std::minmax(search.from, search.to);
+  study::SolveRequest request{{search.jobs}, search.path, from, to, "", search.within, search.probability};
+  request.until_error = search.until_error;
+  request.output = search.output;
   if (search.engine) request.engine = static_cast<quorumsim::Engine>(*search.engine);
   Relay relay(monitor);
   const quorumsim::Result full =

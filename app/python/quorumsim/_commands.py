@@ -138,7 +138,7 @@ def flags_of(options: Mapping[str, Any], inputs: Inputs) -> Iterator[str]:
     for name, value in options.items():
         flag = "--" + name.replace("_", "-")
         if name in ("format", "detail", "help"):
-            raise InputError(f"{name} is no option here; a Result has every form")
+            raise InputError(f"there is no option {name} in Python; use the to_... methods of the Result")
         if name == "set" and isinstance(value, Mapping):
             yield from (f"--set={path}={json.dumps(inputs.plain(item, str(path)))}" for path, item in value.items())
         elif name == "set" and isinstance(value, list | tuple):
@@ -150,7 +150,7 @@ def flags_of(options: Mapping[str, Any], inputs: Inputs) -> Iterator[str]:
         elif value is True:
             yield flag
         elif value is not None and (value is not False or name not in SWITCHES):
-            # As two words, since the program takes an empty --name= for a flag without its value.
+            # These are two words, since the program would read an empty --name= as a flag without its value.
             yield from (flag, str(scalar(value, name)))
 
 

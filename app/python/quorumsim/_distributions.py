@@ -8,9 +8,9 @@ from quorumsim._program import InputError
 
 # Percentiles have 15 digits, so this is about as far as a table can go.
 TAIL = 1e-13
-TAIL_KNOTS_A_DECADE = 60
+TAIL_KNOTS_PER_DECADE = 60
 BODY_KNOTS = 500
-MOST_DISCRETE_VALUES = 2000
+MAX_DISCRETE_VALUES = 2000
 
 
 def is_random_variable(value: object) -> bool:
@@ -46,7 +46,7 @@ def parameters_of(frozen: Any) -> dict[str, float]:
 
 
 def own_family(frozen: Any) -> dict[str, Any] | None:
-    """The same distribution, if quorumsim has its family."""
+    """Returns the same distribution as a delay, if quorumsim has its family."""
     import scipy.stats
 
     name = frozen.dist.name
@@ -74,10 +74,10 @@ def own_family(frozen: Any) -> dict[str, Any] | None:
 
 
 def table_of(frozen: Any, place: str) -> tuple[dict[str, Any], float, float]:
-    """The delay, the value at which it ends, and the share of draws that would pass that."""
+    """Returns a table of percentiles, the value at which it ends, and the share of draws that lie beyond that."""
     import numpy as np
 
-    tail = np.geomspace(0.1, TAIL, round(-math.log10(TAIL * 10) * TAIL_KNOTS_A_DECADE) + 1)
+    tail = np.geomspace(0.1, TAIL, round(-math.log10(TAIL * 10) * TAIL_KNOTS_PER_DECADE) + 1)
     low = np.unique(np.round([0, *np.geomspace(1e-9, 0.01, 8 * 15), *np.linspace(0, 0.5, BODY_KNOTS // 2 + 1)], 15))
     high = np.unique(np.round([*tail, *np.linspace(0.1, 0.5, BODY_KNOTS * 2 // 5, endpoint=False)], 15))[::-1]
     with np.errstate(all="ignore"):
@@ -94,16 +94,16 @@ def table_of(frozen: Any, place: str) -> tuple[dict[str, Any], float, float]:
 
 
 def mixture_of(frozen: Any, place: str) -> tuple[dict[str, Any], float, float]:
-    """Likewise for a discrete distribution."""
+    """Does what table_of() does for a discrete distribution, with a mixture of constants."""
     first, last = float(frozen.ppf(TAIL)), float(frozen.isf(TAIL))
     if hasattr(frozen.dist, "xk"):
         values = [float(value) + first - float(frozen.dist.ppf(TAIL)) for value in frozen.dist.xk]
         weights = list(frozen.dist.pk)
-    elif last - first < MOST_DISCRETE_VALUES:
+    elif last - first < MAX_DISCRETE_VALUES:
         values = [first + step for step in range(round(last - first) + 1)]
         weights = list(frozen.pmf(values))
     else:
-        raise InputError(f"{place}: this {frozen.dist.name} has over {MOST_DISCRETE_VALUES} values; give samples of it")
+        raise InputError(f"{place}: this {frozen.dist.name} has over {MAX_DISCRETE_VALUES} values; give samples of it")
     parts = [
         {"type": "constant", "value": x, "weight": float(p)} for x, p in zip(values, weights, strict=True) if p > 0
     ]
@@ -111,7 +111,7 @@ def mixture_of(frozen: Any, place: str) -> tuple[dict[str, Any], float, float]:
 
 
 def delay_of(frozen: Any, place: str, notices: list[str]) -> dict[str, Any]:
-    """Adds to `notices` where the delay ends, if the distribution does not."""
+    """Returns the delay, and adds a notice if it cuts off the tail of the distribution."""
     if is_random_variable(frozen) and hasattr(frozen, "components"):
         weighted = zip(frozen.components, frozen.weights, strict=True)
         parts = [delay_of(part, place, notices) | {"weight": float(weight)} for part, weight in weighted if weight > 0]

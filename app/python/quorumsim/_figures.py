@@ -11,7 +11,7 @@ from quorumsim._program import InputError
 Fields = dict[str, Any]
 
 MARKERS = "os^Dv<>PX*"
-MOST_POINTS = 12
+MAX_POINTS = 12
 LOWEST_PROBABILITY = 1e-15
 STALE = "Probability of a stale read"
 
@@ -25,27 +25,21 @@ def draw(result: Fields, ax: Axes | None, points: Sequence[int] | None, figure: 
         is_of_all = figure in ("traffic", "age") and not points
         chosen = chosen_points(result, range(len(result["points"])) if is_of_all else points)
     elif points is not None or figure is not None:
-        raise InputError(f"points and figures are a run's, but this is a result of {result['kind']}")
+        raise InputError(f"points and figure apply only to a result of run, but this is one of {result['kind']}")
     ax = ax or pyplot.subplots(layout="constrained")[1]
-    if result["kind"] != "run":
-        {"tune": draw_tuning, "solve": draw_solution, "fit": draw_fits, "compare": draw_comparison}[result["kind"]](
-            result, ax
-        )
-    elif figure != "staleness":
-        {"reached": draw_reached, "traffic": draw_traffic, "age": draw_age}[str(figure)](
-            chosen, result["time_unit"], ax
-        )
-    elif any(point.get("workload") for point in chosen.values()):
-        draw_workloads(chosen, ax)
+    of_runs = {"staleness": draw_staleness, "reached": draw_reached, "traffic": draw_traffic, "age": draw_age}
+    of_others = {"tune": draw_tuning, "solve": draw_solution, "fit": draw_fits, "compare": draw_comparison}
+    if figure:
+        of_runs[figure](result, chosen, ax)
     else:
-        draw_staleness(result, chosen, ax)
+        of_others[result["kind"]](result, ax)
     if ax.get_legend_handles_labels()[0]:
         ax.legend(frameon=False)
     return ax
 
 
 def chosen_figure(result: Fields, wanted: str | None) -> str:
-    """Without a wish, this is the first of the figures that the run has measured enough for."""
+    """Returns the wanted figure or, by default, the first one that the run has measured enough for."""
     points = result["points"]
     available = {
         "traffic": len(points) > 1 and any(point.get("traffic") and point["t_visibility"] for point in points),
@@ -70,7 +64,7 @@ def chosen_figure(result: Fields, wanted: str | None) -> str:
 
 def chosen_points(result: Fields, indices: Sequence[int] | None) -> dict[int, Fields]:
     count = len(result["points"])
-    if indices is None and count > MOST_POINTS:
+    if indices is None and count > MAX_POINTS:
         indices = [round(i * (count - 1) / 7) for i in range(8)]
     if indices is not None and not all(0 <= index < count for index in indices):
         raise InputError(f"points must be from 0 to {count - 1}")
@@ -93,12 +87,8 @@ def level_label(level: Any) -> str:
     return " + ".join(f"{weight / total:.0%} {name}" for name, weight in level.items())
 
 
-def point_labels(points: dict[int, Fields]) -> list[str]:
-    return [point["legend"] for point in points.values()]
-
-
 def interval_of(estimate: Fields, key: str) -> tuple[float, float, float]:
-    """The value and the ends of its interval: with a recording, those given its rows."""
+    """Returns the value and the ends of its interval. With a recording, the interval allows for its few rows."""
     value, prefix = estimate[key], "data_" if estimate.get("data_low") is not None else ""
     low, high = estimate.get(prefix + "low"), estimate.get(prefix + "high")
     return value, value if low is None else min(low, value), value if high is None else max(high, value)
@@ -144,8 +134,9 @@ def use_time_axis(ax: Axes, times: list[float], unit: str) -> None:
 
 
 def draw_staleness(result: Fields, points: dict[int, Fields], ax: Axes) -> None:
+    if any(point.get("workload") for point in points.values()):
+        return draw_workloads(points, ax)
     curves = {curve["point"]: list(zip(curve["t"], curve["exact"], strict=True)) for curve in result.get("curves", ())}
-    labels = point_labels(points)
     lowest = 1.0
     for series, (index, point) in enumerate(points.items()):
         listed = sorted((at for at in point["staleness"] if at["p"] is not None), key=lambda at: at["t"])
@@ -153,7 +144,7 @@ def draw_staleness(result: Fields, points: dict[int, Fields], ax: Axes) -> None:
         # Where the probability is known to be 0, an upper bound says nothing.
         is_never_stale = point["check"]["method"] == "quorum_overlap"
         rows = [(at["t"], *((0, 0, 0) if is_never_stale else interval_of(at, "p"))) for at in listed]
-        colour = draw_estimates(ax, rows, labels[series], series, joined=len(curve) < 2)
+        colour = draw_estimates(ax, rows, point["legend"], series, joined=len(curve) < 2)
         if len(curve := [(t, p) for t, p in curve if p > 0]) > 1:
             ax.plot(*zip(*curve, strict=True), color=colour, linewidth=1, label="_exact")
         lowest = min([lowest, *(row[1] or row[3] for row in rows if row[3] > 0)])
@@ -165,17 +156,16 @@ def draw_staleness(result: Fields, points: dict[int, Fields], ax: Axes) -> None:
 
 
 def draw_workloads(points: dict[int, Fields], ax: Axes) -> None:
-    labels = point_labels(points)
     for series, (index, point) in enumerate(points.items()):
         workload = point.get("workload") or {}
         known = workload.get("stale_fraction") is not None
         rows = [(index, *interval_of(workload, "stale_fraction"))] if known else []
-        draw_estimates(ax, rows, labels[series], series, joined=False)
+        draw_estimates(ax, rows, point["legend"], series, joined=False)
     ax.set(xlabel="Point", xticks=list(points), ylabel="Fraction of reads that are stale")
     ax.set_ylim(bottom=0)
 
 
-def draw_age(points: dict[int, Fields], unit: str, ax: Axes) -> None:
+def draw_age(result: Fields, points: dict[int, Fields], ax: Axes) -> None:
     """Draws the mean age against the swept number that has the most values, with a line for each other setting."""
     swept = [point["parameters"] for point in points.values()]
     numeric = [path for path in swept[0] if all(isinstance(one[path], int | float) for one in swept)]
@@ -189,7 +179,7 @@ def draw_age(points: dict[int, Fields], unit: str, ax: Axes) -> None:
             lines.setdefault(label, []).append((point["parameters"].get(along, len(lines)), *interval_of(age, "mean")))
     for series, (label, rows) in enumerate(lines.items()):
         draw_estimates(ax, sorted(rows), label, series, joined=True)
-    ax.set(xlabel=as_text(along or "Point"), ylabel=f"Mean age of information ({unit})")
+    ax.set(xlabel=as_text(along or "Point"), ylabel=f"Mean age of information ({result['time_unit']})")
     if ax.dataLim.ymax > 10 * ax.dataLim.ymin > 0:
         ax.set_yscale("log")
 
@@ -204,22 +194,22 @@ def draw_solution(result: Fields, ax: Axes) -> None:
     use_probability_axis(ax)
 
 
-def draw_reached(points: dict[int, Fields], unit: str, ax: Axes) -> None:
-    for label, point in zip(point_labels(points), points.values(), strict=True):
+def draw_reached(result: Fields, points: dict[int, Fields], ax: Axes) -> None:
+    for point in points.values():
         curve = point.get("convergence", {}).get("reached", ())
-        ax.plot([at["t"] for at in curve], [at["fraction"] for at in curve], label=label)
+        ax.plot([at["t"] for at in curve], [at["fraction"] for at in curve], label=point["legend"])
+    unit = result["time_unit"]
     ax.set(xlabel=f"Time since the write began ({unit})", ylabel="Fraction of replicas reached", ylim=(0, 1.02))
 
 
-def draw_traffic(points: dict[int, Fields], unit: str, ax: Axes) -> None:
+def draw_traffic(result: Fields, points: dict[int, Fields], ax: Axes) -> None:
     """Draws t-visibility against messages, for the highest target that the most points have met."""
     marks: dict[float, list[tuple[float, float, float, float, str]]] = {}
-    for label, point in zip(point_labels(points), points.values(), strict=True):
+    for point in points.values():
         for at in point["t_visibility"] if point.get("traffic") else ():
             if at["t"] is not None:
-                marks.setdefault(at["target"], []).append(
-                    (point["traffic"]["total"]["mean"], *interval_of(at, "t"), label)
-                )
+                messages = point["traffic"]["total"]["mean"]
+                marks.setdefault(at["target"], []).append((messages, *interval_of(at, "t"), point["legend"]))
     if not marks:
         raise InputError("no point has a t-visibility to plot; to_table() says why")
     target = max(marks, key=lambda one: (len(marks[one]), one))
@@ -228,11 +218,12 @@ def draw_traffic(points: dict[int, Fields], unit: str, ax: Axes) -> None:
         if not front or t < front[-1][1]:
             front.append((messages, t))
     ax.plot(*zip(*front, strict=True), color="grey", linestyle="--", label="Pareto front")
-    is_few = len(points) <= MOST_POINTS
+    is_few = len(points) <= MAX_POINTS
     for series, (messages, t, low, high, label) in enumerate(marks[target]):
         style: Fields = {"marker": MARKERS[series % len(MARKERS)], "label": label} if is_few else {"fmt": ".C0"}
         ax.errorbar(messages, t, [[t - low], [high - t]], linestyle="none", capsize=2, **style)
-    ax.set(xlabel="Messages per write", ylabel=f"Wait until {100 * target:.12g}% of reads are fresh ({unit})")
+    ax.set_xlabel("Messages per write")
+    ax.set_ylabel(f"Wait until {100 * target:.12g}% of reads are fresh ({result['time_unit']})")
 
 
 def draw_tuning(result: Fields, ax: Axes) -> None:
@@ -262,7 +253,7 @@ def draw_fits(result: Fields, ax: Axes) -> None:
 
 
 def draw_comparison(result: Fields, ax: Axes) -> None:
-    for pair, described in enumerate(result["pairs"][: MOST_POINTS // 2]):
+    for pair, described in enumerate(result["pairs"][: MAX_POINTS // 2]):
         for series, side in enumerate("ab", 2 * pair):
             own = [row for row in result["rows"] if row["pair"] == pair and row[side]["value"] is not None]
             label = "measured" if result[side]["measured"] else f"{side.upper()}: {described['label']}"

@@ -15,14 +15,14 @@ from typing import Any
 from quorumsim._distributions import delay_of, is_distribution
 from quorumsim._program import InputError
 
-# Paths at which a list of numbers is samples of a delay, and not a list.
+# At these paths, a list of numbers is read as samples of a delay.
 DELAY = re.compile(
     r"((.*\.)?delays\.)?(write|ack|read|response|apply)|anti_entropy\.(interval|delay)|faults\..*\.(uptime|duration)"
     r"|(workload|replicas\.\d+)\.service_time|scheduled_repair\.interval"
 )
-# More go in a file, since a scenario has a limit on its size, and every point of a result repeats it.
-MOST_SAMPLES_INLINE = 1_000_000
-DEEPEST = 64
+# More samples go in a file, since a scenario has a limit on its size, and every point of a result repeats it.
+MAX_SAMPLES_INLINE = 1_000_000
+MAX_DEPTH = 64
 UNIT_SPELLINGS = {
     "ns": "ns|nsecs?|nanos|nanoseconds?",
     "us": "[uµμ]s|[uµμ]secs?|micros|microseconds?",
@@ -76,7 +76,7 @@ class Inputs:
         self.notices: list[str] = []
 
     def file(self, name: str, text: str) -> str:
-        """Returns a name that depends only on the content. The program looks for such names in `folder`."""
+        """Writes a file in `folder`, where the program looks. Returns its name, which depends only on the content."""
         stem, _, suffix = name.partition(".")
         name = f"python:{stem}-{hashlib.sha256(text.encode()).hexdigest()[:12]}.{suffix}"
         (self.folder / name).write_text(text, encoding="utf-8")
@@ -125,9 +125,9 @@ class Inputs:
         return self.file("points.csv", text.getvalue())
 
     def plain(self, value: Any, path: str = "", depth: int = 0) -> Any:
-        """The value at this dotted path of a scenario, as JSON can hold it."""
-        if depth > DEEPEST:
-            raise InputError(f"the scenario nests deeper than the limit of {DEEPEST}")
+        """Converts the value at this dotted path of a scenario to what JSON can hold."""
+        if depth > MAX_DEPTH:
+            raise InputError(f"the scenario nests deeper than the limit of {MAX_DEPTH}")
         if path == "recording" and is_frame(value):
             value = {"file": value}
         if path == "recording" and isinstance(value, Mapping) and is_frame(value.get("file")):
@@ -158,7 +158,7 @@ class Inputs:
     def empirical(self, values: Any, path: str) -> dict[str, Any]:
         samples, unit = samples_of(values, path)
         unit = unit or self.named_unit(values, path)
-        data = {"file": self.samples_file(samples)} if len(samples) > MOST_SAMPLES_INLINE else {"samples": samples}
+        data = {"file": self.samples_file(samples)} if len(samples) > MAX_SAMPLES_INLINE else {"samples": samples}
         return {"type": "empirical", **data} | ({"unit": unit} if unit else {})
 
 

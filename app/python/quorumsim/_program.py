@@ -23,12 +23,12 @@ class RunError(RuntimeError):
 
 
 def program_path() -> Path:
-    """The program that came with this package, unless QUORUMSIM_PROGRAM names another."""
+    """Returns the program that came with this package, unless QUORUMSIM_PROGRAM names another."""
     return Path(os.environ.get("QUORUMSIM_PROGRAM") or Path(__file__).parent / "native/bin/quorumsim")
 
 
 class StatusLine:
-    """The program's notes and progress, on sys.stderr, where both terminals and notebooks show them."""
+    """Writes the program's notes and progress to sys.stderr, where both terminals and notebooks show them."""
 
     BAR_WIDTH = 20
 
@@ -65,7 +65,7 @@ class StatusLine:
 
 
 def stop(process: subprocess.Popen[str]) -> None:
-    """Its workers end with it."""
+    """Ends the program, and so its workers, after giving it time to save its work."""
     try:
         process.terminate()
         process.communicate(timeout=GRACE_SECONDS)

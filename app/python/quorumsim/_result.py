@@ -50,11 +50,11 @@ class Result:
         return field in self._fields
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--format json` prints."""
+        """Returns what `--format json` prints."""
         return copy.deepcopy(self._fields)
 
     def to_pandas(self) -> DataFrame:
-        """The table that `--format csv` prints, with one observation a row."""
+        """Returns the table that `--format csv` prints, with one observation a row."""
         # Only an empty cell is missing, and a swept name stays text even if it is "NA" or "007".
         swept = [point["parameters"] for point in self._fields.get("points", ())]
         texts = {path: str for path in (swept[0] if swept else ()) if all(isinstance(one[path], str) for one in swept)}
@@ -64,11 +64,11 @@ class Result:
         return frame
 
     def to_table(self, detail: bool = False) -> str:
-        """The text that the program prints. With `detail`, a sweep's summary is followed by each point."""
+        """Returns the text that the program prints. With `detail`, a sweep's summary is followed by each point."""
         return self._as("--detail" if detail else "--format=table")
 
     def to_html(self) -> str:
-        """The report, as one page that needs no network."""
+        """Returns the report, as one page that needs no network."""
         return self._as("--output=-")
 
     def plot(self, ax: Axes | None = None, points: Sequence[int] | None = None, figure: str | None = None) -> Axes:
@@ -81,7 +81,7 @@ class Result:
         import_extra("matplotlib")
         from quorumsim._figures import draw
 
-        # That form of a run has the smooth exact curves too, and the names of its points.
+        # `report --format=json` adds a run's smooth exact curves, and the legend of each point.
         fields = json.loads(self._as("--format=json")) if "points" in self._fields else self._fields
         return draw(fields, ax, points, figure)
 

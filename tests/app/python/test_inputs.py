@@ -28,7 +28,7 @@ def test_arrays_are_samples_where_a_delay_goes_and_lists_elsewhere(scenario):
 
 
 def test_a_large_array_keeps_its_unit_and_resumes(scenario, monkeypatch):
-    monkeypatch.setattr("quorumsim._inputs.MOST_SAMPLES_INLINE", 100)
+    monkeypatch.setattr("quorumsim._inputs.MAX_SAMPLES_INLINE", 100)
     samples = np.random.default_rng(1).exponential(2, 500)
     large = scenario | {"time_unit": "s", "delays": {"write": samples}, "quorum": {"n": 1, "w": 1, "r": 1}}
     quorumsim.run(large, engine="sampler", output="out")
@@ -124,7 +124,7 @@ def test_scipys_newer_classes_are_delays_too():
 
 
 def test_bare_numbers_follow_the_time_unit_however_it_is_set(tmp_path, monkeypatch):
-    monkeypatch.setattr("quorumsim._inputs.MOST_SAMPLES_INLINE", 100)
+    monkeypatch.setattr("quorumsim._inputs.MAX_SAMPLES_INLINE", 100)
     quorum = {"quorum": {"n": 1, "w": 1, "r": 1}}
     (tmp_path / "seconds.json").write_text(json.dumps(quorum | {"time_unit": "s"}))
     frame, samples = pd.DataFrame({"write": [2.0] * 200}), np.full(200, 2.0)

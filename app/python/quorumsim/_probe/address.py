@@ -20,7 +20,7 @@ class Address:
         return f"{self.role} ({self.place})"
 
     def explain(self, error: BaseException) -> str:
-        """A driver's message, on one line and without the password."""
+        """Returns a driver's message, on one line and without the password."""
         text = str(error).replace(self.url, "the URL")
         for secret in self.secrets:
             text = text.replace(secret, "***")

@@ -15,7 +15,7 @@ Gap = tuple[float, float]
 # Bins are narrowest around the commit, and far from it each is a quarter wider than the last.
 FINEST_SECONDS = 2e-4
 BINS_PER_E_FOLD = 4
-MOST_GAPS = 5000
+MAX_GAPS = 5000
 ROUNDS = 60
 
 
@@ -33,7 +33,7 @@ class Arrivals:
         last = math.ceil(place_of(max(seen for _, seen in gaps))) + 1
         self.edges = [seconds_at(place) for place in range(first, last + 1)]
         self.set_masses([high - low for low, high in itertools.pairwise(self.edges)])
-        sample = gaps[:: 1 + len(gaps) // MOST_GAPS]
+        sample = gaps[:: 1 + len(gaps) // MAX_GAPS]
         located = [(self.locate(missed), self.locate(seen)) for missed, seen in sample if missed < seen]
         for _ in range(ROUNDS if located else 0):
             self.share_out(located)
@@ -45,7 +45,7 @@ class Arrivals:
         self.below = [0.0, *itertools.accumulate(self.masses)]
 
     def locate(self, seconds: float) -> tuple[int, float]:
-        """Its bin, and how far through that it is."""
+        """Returns the bin of a time, and how far through that bin it is."""
         i = bisect.bisect_right(self.edges, seconds) - 1
         return i, (seconds - self.edges[i]) / (self.edges[i + 1] - self.edges[i])
 
@@ -65,7 +65,7 @@ class Arrivals:
         self.set_masses([mass * max(whole + end, 0) for mass, whole, end in covered])
 
     def within(self, gap: Gap, share: float) -> float:
-        """The time that has this share of the gap's arrivals before it."""
+        """Returns the time that has this share of the gap's arrivals before it."""
         low, high = (self.mass_below(*self.locate(end)) for end in gap)
         mass = low + share * (high - low)
         i = min(bisect.bisect_right(self.below, mass), len(self.masses)) - 1

@@ -22,7 +22,7 @@ def percentile_ms(seconds: list[float], share: float) -> float:
 
 
 def is_explained(sightings: list[Sighting | None], commit: float, w: int) -> bool:
-    """Whether w of the replicas that were polled could have had the write when it committed."""
+    """Returns whether w of the replicas that were polled could have had the write when it committed."""
     return sum(1 for sighting in sightings if sighting and sighting.missed <= commit) >= w
 
 
@@ -51,7 +51,7 @@ def is_stale(read: Read, gaps: list[Gap | None]) -> bool | None:
 
 
 def row_of(arrivals: list[float], latency: float, w: int) -> list[float]:
-    """From times after the commit: the write legs and, unless w is 0, the ack that makes the model commit then too."""
+    """Returns the write delays and, unless w is 0, the ack delay with which the model commits when the store did."""
     if w == 0:
         return [max(arrival, 0) for arrival in arrivals]
     return [*(max(latency + arrival, 0) for arrival in arrivals), abs(sorted(arrivals)[w - 1])]

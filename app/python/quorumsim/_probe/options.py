@@ -12,8 +12,8 @@ from quorumsim._probe.files import NAMES
 from quorumsim._probe.watch import Plan
 from quorumsim._program import InputError
 
-MOST_REPLICAS = 32
-MOST_TIMES = 20
+MAX_REPLICAS = 32
+MAX_TIMES = 20
 MS_IN = {"us": 1e-3, "ms": 1.0, "s": 1e3, "min": 6e4}
 
 DESCRIPTION = """Records how long a Redis or PostgreSQL primary's writes take to show on each replica, and measures
@@ -50,8 +50,8 @@ def quantity(units: dict[str, float], least: float, most: float, expected: str) 
 def list_of_times(text: str) -> list[float]:
     time = quantity(MS_IN | {"": 1}, 0, 6e5, "times from 0 to 10 min, such as 0,500us,2ms,1s")
     times = sorted({time(item) for item in text.strip("[]").split(",")})
-    if len(times) > MOST_TIMES:
-        raise argparse.ArgumentTypeError(f"must have at most {MOST_TIMES} times")
+    if len(times) > MAX_TIMES:
+        raise argparse.ArgumentTypeError(f"must have at most {MAX_TIMES} times")
     return times
 
 
@@ -62,8 +62,8 @@ def make_parser() -> Parser:
     add("--replica", metavar="URL", action="append", required=True, help="a replica; give each of them")
     add("--output", metavar="DIR", required=True, help="gets " + ", ".join(NAMES))
     add("--replace", action="store_true", help="replace those files if DIR has them")
-    add("--w", type=whole(0, MOST_REPLICAS), help="replicas that must show a write (default: as the server is set)")
-    add("--r", type=whole(1, MOST_REPLICAS), default=1, help="replicas that a read asks (default: 1)")
+    add("--w", type=whole(0, MAX_REPLICAS), help="replicas that must show a write (default: as the server is set)")
+    add("--r", type=whole(1, MAX_REPLICAS), default=1, help="replicas that a read asks (default: 1)")
     add("--writes", metavar="N", type=whole(1, 200_000), default=5000, help="how many (default: 5000)")
     rate = quantity({"": 1, "/s": 1}, 0.01, 1000, "from 0.01 to 1000 writes a second")
     add("--rate", metavar="N", type=rate, default="50", help="the most writes in a second (default: %(default)s)")
@@ -77,7 +77,7 @@ def make_parser() -> Parser:
 
 
 def prepare_folder(name: str, replace: bool) -> Path:
-    """Finds out now, and not after the measurement, that the files cannot be written."""
+    """Makes the folder, and checks before the measurement that the files can be written."""
     if "://" in name or not name:
         raise InputError("--output must be a folder")
     folder = Path(name)
@@ -97,7 +97,7 @@ def read_options(arguments: Sequence[str] | None) -> tuple[Plan, Path]:
     given, extra = parser.parse_known_args(arguments)
     if extra:
         option = next(filter(None, (re.match(r"--[a-z-]+", word) for word in extra)), None)
-        parser.error(f"there is no option {option[0]}" if option else "there is an argument too many")
+        parser.error(f"there is no option {option[0]}" if option else "there are too many arguments")
 
     primary = parse_address(given.primary, "the primary")
     replicas = [parse_address(url, f"replica {i}") for i, url in enumerate(given.replica)]
@@ -106,8 +106,8 @@ def read_options(arguments: Sequence[str] | None) -> tuple[Plan, Path]:
             raise InputError(f"{replica} is {replica.store}, but the primary is {primary.store}")
         if twin := next((other for other in (primary, *replicas[:i]) if other.url == replica.url), None):
             raise InputError(f"{replica} is the same server as {twin.role}")
-    if len(replicas) > MOST_REPLICAS:
-        raise InputError(f"there are {len(replicas)} replicas, and the limit is {MOST_REPLICAS}")
+    if len(replicas) > MAX_REPLICAS:
+        raise InputError(f"there are {len(replicas)} replicas, and the limit is {MAX_REPLICAS}")
     for name, count in (("--w", given.w or 0), ("--r", given.r)):
         if count > len(replicas):
             raise InputError(f"{name} is {count}, which is more than the {len(replicas)} given with --replica")

@@ -102,14 +102,6 @@ class PostgreSQL:
         self.warnings: list[str] = []
         self.logged = self.flushed = "NULL::int8"
 
-    @property
-    def what(self) -> str:
-        return f"the table {self.table}"
-
-    @property
-    def remedy(self) -> str:
-        return f"run DROP TABLE IF EXISTS {self.table}"
-
     async def connect(self, url: str) -> Session:
         # Nothing is prepared or set for the session, which a pooler may share with others.
         options = {"autocommit": True, "prepare_threshold": None, "fallback_application_name": "quorumsim-probe"}
@@ -121,7 +113,7 @@ class PostgreSQL:
             f"EXISTS (SELECT FROM pg_subscription WHERE subdbid = {THIS_DATABASE})"
         )
         history = None
-        # Some hosted services withhold this function. A stranger is then found out when the table does not reach it.
+        # Some hosted services withhold this function. A foreign replica is then caught when the table never reaches it.
         with contextlib.suppress(self.psycopg.ProgrammingError, self.psycopg.NotSupportedError):
             [(history,)] = await session.rows("SELECT system_identifier::text FROM pg_control_system()")
         obstacle = (
@@ -141,6 +133,8 @@ class PostgreSQL:
         if not schemas:
             raise Refusal("has no ordinary schema first in this user's search_path, and the probe's table needs one")
         [(schema, self.table, literal, version, _, own_level, names)] = schemas
+        self.what = f"the table {self.table}"
+        self.remedy = f"run DROP TABLE IF EXISTS {self.table}"
         self.table_oid = f"to_regclass({literal})"
         in_schema = f" OR oid IN (SELECT pnpubid FROM pg_publication_namespace WHERE pnnspid = {schema})"
         # A slot that uses pgoutput gets only what is published. Other output plugins get every table.

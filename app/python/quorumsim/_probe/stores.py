@@ -49,14 +49,9 @@ class Store(Protocol):
     """One run's key or table. Each method takes a connection that `connect` has returned."""
 
     warnings: list[str]
-
-    @property
-    def what(self) -> str:
-        """Names the key or table. It is final once `prepare` has returned."""
-
-    @property
-    def remedy(self) -> str:
-        """Says how to remove the key or table by hand."""
+    #: These name the key or table, and say how to remove it by hand. They are set once `prepare` has returned.
+    what: str
+    remedy: str
 
     async def connect(self, url: str) -> Connection: ...
 

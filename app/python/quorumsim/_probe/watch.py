@@ -20,7 +20,7 @@ from quorumsim._probe.links import Link, Links
 from quorumsim._probe.stores import CommitRule
 from quorumsim._program import InputError, RunError
 
-# A read that finds them all busy is not made.
+# A read is not made if all of a replica's reading connections are busy.
 READERS_PER_REPLICA = 3
 # A replica that is far behind is polled less often, at this share of its lag.
 POLL_SHARE_OF_LAG = 0.01
@@ -134,7 +134,7 @@ class Replica:
 
 
 class Watch:
-    """`writes` holds all that has been measured, whenever and however `ended` is settled."""
+    """Runs the measurement. However and whenever it ends, `writes` holds all that has been measured."""
 
     def __init__(self, plan: Plan, links: Links, say: Callable[[str, str], None]) -> None:
         self.plan = plan

@@ -172,7 +172,7 @@ def draw_age(result: Fields, points: dict[int, Fields], ax: Axes) -> None:
     along = max(numeric, key=lambda path: len({one[path] for one in swept}), default=None)
     lines: dict[str, list[tuple[Any, float, float, float]]] = {}
     for point in points.values():
-        age = point["workload"].get("age_of_information") or {}
+        age = point.get("workload", {}).get("age_of_information") or {}
         others = [f"{path}={point['parameters'][path]:g}" for path in numeric if path != along]
         label = as_text(", ".join(others)) if len(numeric) == len(swept[0]) and along else point["legend"]
         if age.get("mean") is not None:

@@ -52,3 +52,14 @@ def test_spreading_has_a_curve_and_a_sweep_has_its_pareto_front():
     assert reached[-1] == pytest.approx(1 - result["points"][-1]["convergence"]["residue"]["mean"])
     with pytest.raises(quorumsim.InputError, match="needs the measure convergence"):
         quorumsim.run("paper", engine="exact").plot(figure="reached")
+
+
+@pytest.mark.parametrize("figure", ["age", "staleness", "reached", "traffic"])
+def test_a_figure_passes_over_the_points_that_lack_its_metric(scenario, figure):
+    points = [
+        {"workload": {"write_rate": 0.1, "read_rate": 0.1, "duration": 1e4}},
+        {"trials": 2000, "targets": [0.9], "measure": ["t_visibility", "convergence", "traffic"]},
+        {"trials": 100, "measure": ["latency"]},
+    ]
+    plain = {key: scenario[key] for key in ("quorum", "delays")}
+    assert quorumsim.run(plain | {"points": points}).plot(figure=figure).lines

@@ -1,10 +1,8 @@
-#include "analysis/exact/age.hpp"
-
 #include <boost/math/quadrature/gauss.hpp>
 #include <cmath>
 
 #include "analysis/exact/counting.hpp"
-#include "analysis/exact/placement.hpp"
+#include "analysis/exact/methods.hpp"
 
 namespace quorumsim::exact {
 namespace {
@@ -63,8 +61,9 @@ double chance_of_missing_readers(const Delay& write, const Quorum& quorum) {
 Value age_of_back_to_back(const Delay& write, const Quorum& quorum) {
   const double tail_index = write.tail_index() * static_cast<double>(quorum.n - quorum.w + 1);
   if (tail_index <= 2) refuse("delays.write", "a write delay so heavy-tailed that the age of information has no mean");
-  // Measured delays are constant over most panels, so the last value is remembered.
-  const auto of_fewer = [&](std::size_t among) {
+  // Gives the chance that fewer than w of so many replicas have the write by time x. Measured delays are constant over
+  // most panels, so the last value is remembered.
+  const auto uncommitted_among = [&](std::size_t among) {
     return [&, among, known = std::pair(-1.0, 0.0)](double x) mutable {
       const double late = std::min(write.survival(x), 1.0);
       if (late != known.first)
@@ -72,8 +71,8 @@ Value age_of_back_to_back(const Delay& write, const Quorum& quorum) {
       return known.second;
     };
   };
-  auto uncommitted = of_fewer(quorum.n);
-  auto uncommitted_by_others = of_fewer(quorum.n - quorum.r);
+  auto uncommitted = uncommitted_among(quorum.n);
+  auto uncommitted_by_others = uncommitted_among(quorum.n - quorum.r);
   Value mean;
   Value half_square;
   Value until_either;

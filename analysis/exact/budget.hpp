@@ -23,7 +23,7 @@ class Budget {
     spent_ += units;
     expect(0);
   }
-  /// Throws now if so much more would.
+  /// Throws now if adding so many units would pass the limit.
   void expect(double units) const {
     if (spent_ + units > limit_) give_up();
   }

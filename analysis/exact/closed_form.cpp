@@ -1,11 +1,9 @@
-#include "analysis/exact/closed_form.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <utility>
 
-#include "analysis/exact/counting.hpp"
+#include "analysis/exact/methods.hpp"
 #include "sim/model/tally.hpp"
 
 namespace quorumsim::exact {
@@ -15,19 +13,19 @@ constexpr double max_erasure_states = 4e8;
 /// The exp() of anything below minus this is 0.
 constexpr double largest_exponent = 750;
 
-/// The probabilities that 0 … n − w replicas are still stale, `elapsed` after the write's w-th arrival.
+/// Returns the probabilities that 0 … n − w replicas are still stale, `elapsed` after the w-th arrival of the write.
 std::vector<double> still_stale(const PaperModel& model, double elapsed) {
   const double exponent = -model.write_rate * elapsed;
   return binomial_pmf(model.quorum.n - model.quorum.w, std::exp(exponent), -std::expm1(exponent));
 }
 
-/// The chance that the next request arrives before any of `stale` replicas turns fresh, and its complement.
+/// Returns the chance that the next request arrives before any of `stale` replicas turns fresh, and its complement.
 std::pair<double, double> race(const PaperModel& model, std::size_t arrived, std::size_t stale) {
   const double odds = static_cast<double>(stale) * model.write_rate / model.request_rate(arrived);
   return {1 / (1 + odds), 1 / (1 + 1 / odds)};
 }
 
-/// For each number of replicas that are stale when the requests begin to arrive, the chance of a stale read.
+/// Returns the chance of a stale read, for each number of replicas that are stale when the requests begin to arrive.
 std::vector<double> erasure_outcomes(const PaperModel& model) {
   const std::size_t max_stale = model.quorum.n - model.quorum.w;
   // Indexed by the fresh responses so far, then by the stale replicas yet to answer. Row k stays 0.
@@ -49,7 +47,7 @@ std::vector<double> erasure_outcomes(const PaperModel& model) {
   return outcome.front();
 }
 
-/// Of the `rank`-th smallest of n exponentials, plus a shift.
+/// Returns the distribution of the `rank`-th smallest of n exponentials, plus a shift.
 Latency order_statistic(std::size_t rank, std::size_t n, double rate, double shift) {
   if (rate == never) return {{shift, 0}, {shift, 0}, {shift, 0}, {shift, 0}};
   double mean = 0;
@@ -138,12 +136,10 @@ std::vector<double> closed_form_quorum_size(const PaperModel& model, std::span<c
   return pmfs;
 }
 
-Latency closed_form_write_latency(const PaperModel& model) {
-  return order_statistic(model.quorum.w, model.written, model.write_rate, model.shift.write + model.shift.ack);
-}
-
-Latency closed_form_read_latency(const PaperModel& model) {
-  return order_statistic(model.quorum.r, model.asked, model.read_rate, model.shift.read + model.shift.response);
+Latency closed_form_latency(const PaperModel& model, Operation operation) {
+  const double shift = model.shift.round_trip(operation);
+  return operation == Operation::write ? order_statistic(model.quorum.w, model.written, model.write_rate, shift)
+                                       : order_statistic(model.quorum.r, model.asked, model.read_rate, shift);
 }
 
 }  // namespace quorumsim::exact

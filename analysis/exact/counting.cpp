@@ -46,23 +46,18 @@ Chance moved_at_least(std::size_t k, const Counts& counts, std::span<const Chanc
   return enough < too_few ? Chance{enough, 1 - enough} : Chance{1 - too_few, too_few};
 }
 
-/// Completes `start` in every way with `size` more replicas, of the `available` in the groups that it has not reached.
-void complete_picks(const Counts& counts, std::size_t size, std::size_t available, const Pick& start,
+/// Completes `start` in every way with `size` more replicas, of the `available` in `group` and the later groups.
+void complete_picks(const Pick& start, std::size_t group, std::size_t size, std::size_t available,
                     std::vector<Pick>& all) {
-  const std::size_t group = start.others.size();
-  if (size == 0) {
-    all.push_back(start);
-    all.back().others.insert(all.back().others.end(), counts.begin() + static_cast<std::ptrdiff_t>(group),
-                             counts.end());
-    return;
-  }
-  const std::size_t later = available - counts[group];
-  for (std::size_t taken = size > later ? size - later : 0; taken <= std::min(size, counts[group]); ++taken) {
+  if (size == 0) return all.push_back(start);
+  const std::size_t count = start.others[group];
+  const std::size_t later = available - count;
+  for (std::size_t taken = size > later ? size - later : 0; taken <= std::min(size, count); ++taken) {
     Pick longer = start;
     if (taken > 0) longer.members.emplace_back(group, taken);
-    longer.others.push_back(counts[group] - taken);
-    longer.log_ways += log_choose(counts[group], taken);
-    complete_picks(counts, size - taken, later, longer, all);
+    longer.others[group] -= taken;
+    longer.log_ways += log_choose(count, taken);
+    complete_picks(longer, group + 1, size - taken, later, all);
   }
 }
 
@@ -70,7 +65,7 @@ void complete_picks(const Counts& counts, std::size_t size, std::size_t availabl
 
 std::vector<Pick> picks(const Counts& counts, std::size_t size) {
   std::vector<Pick> all;
-  complete_picks(counts, size, total_of(counts), {}, all);
+  complete_picks({.others = counts}, 0, size, total_of(counts), all);
   return all;
 }
 

@@ -18,12 +18,13 @@ struct Chance {
 /// The relative error to allow for a few roundings in each of `steps` steps, or for the exp() of a value that large.
 inline double rounding(double steps) { return 1e-15 * (steps + 10); }
 
-/// A number for each group of like replicas.
+/// A number for each group of like replicas, which are those with the same delays and routes.
 using Counts = std::vector<std::size_t>;
 
 inline std::size_t total_of(const Counts& counts) { return std::accumulate(counts.begin(), counts.end(), 0UL); }
 
-/// One way to take some replicas from groups, where those of one group are not told apart.
+/// One way to take some replicas from the groups, such as the r that answer a read. Those of one group are not told
+/// apart, so a pick stands for many sets of replicas.
 struct Pick {
   /// (group, how many of it), for the groups that give any.
   std::vector<std::pair<std::size_t, std::size_t>> members;
@@ -33,14 +34,14 @@ struct Pick {
   double log_ways = 0;
 };
 
-/// All the ways to take `size` replicas.
+/// Lists all the ways to take `size` replicas.
 std::vector<Pick> picks(const Counts& counts, std::size_t size);
-/// How many those are, or 1e9 if more.
+/// Returns the length of that list, or 1e9 if it is longer.
 double count_picks(const Counts& counts, std::size_t size);
 
-/// That k or more succeed, where k is above 0 and each of a group does so independently with the group's chance.
+/// Returns the chance that k > 0 or more replicas succeed, if each does so independently with its group's chance.
 Chance at_least(std::size_t k, const Counts& counts, std::span<const Chance> chances);
-/// Its price, in units of a Budget.
+/// Returns the price of one such call, in units of a Budget.
 double at_least_cost(std::size_t k, const Counts& counts);
 
 /// The logarithm of C(n, k), for k ≤ n.

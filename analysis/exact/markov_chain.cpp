@@ -5,7 +5,6 @@
 #include <numeric>
 #include <utility>
 
-#include "analysis/exact/curve.hpp"
 #include "sim/model/time.hpp"
 
 namespace quorumsim::exact {
@@ -15,10 +14,10 @@ using Vector = MarkovChain::Vector;
 
 /// Anything smaller is dropped, as arithmetic near underflow is slow.
 constexpr double vanishing = 1e-290;
-/// Of states and moves.
+/// A chain may visit its states and moves this many times in all.
 constexpr double max_visits = 4e9;
 constexpr double visit_cost = 1.5;
-/// One weight of a Poisson distribution, and its use.
+/// The price of computing one weight of a Poisson distribution, and using it.
 constexpr double weight_cost = 15;
 /// A leap keeps a square matrix for each power of two, so only small chains can afford it.
 constexpr std::size_t max_states_to_leap = 520;
@@ -51,6 +50,11 @@ Vector times_matrix(const Vector& vector, const std::vector<Vector>& rows) {
     for (std::size_t to = from; to < vector.size(); ++to) result[to] += vector[from] * rows[from][to];
   }
   return result;
+}
+
+Value with_error_of_steps(double probability, double steps) {
+  const Value result = with_relative_error(std::min(probability, 1.0), 1e-11 + 4e-16 * steps);
+  return {result.value, result.error + 1e10 * vanishing};
 }
 
 [[noreturn]] void refuse_as_stiff() { refuse("anti_entropy", "anti_entropy and writes at rates so far apart"); }
@@ -149,44 +153,33 @@ Vector MarkovChain::after_exponential(Vector distribution, double rate) const {
   return distribution;
 }
 
-MarkovChain::Expectation::Expectation(MarkovChain& chain, Vector start, Vector values)
-    : chain_(chain),
-      start_(std::move(start)),
-      values_(std::move(values)),
-      limit_(dot(chain.after_exponential(start_, 0), values_)),
-      current_(start_) {}
-
-void MarkovChain::Expectation::take_step() {
-  double moving = 0;
-  for (std::size_t state = 0; state < current_.size(); ++state) {
-    if (chain_.leaving_rate_[state] > 0) moving += current_[state] * values_[state];
+Curve MarkovChain::expectation(const Vector& start, const Vector& values) {
+  const double limit = dot(after_exponential(start, 0), values);
+  Vector moving_values = values;
+  for (std::size_t state = 0; state < values.size(); ++state) {
+    if (leaving_rate_[state] == 0) moving_values[state] = 0;
   }
-  settled_ = moving <= 1e-16 * limit_ + vanishing;
-  by_step_.push_back(dot(current_, values_));
-  chain_.step(current_);
-}
+  // The curve keeps the distribution after the steps taken so far, and the expected value before each of them.
+  return [=, this, current = start, by_step = Vector(), settled = false](double time) mutable {
+    if (has_settled_by(time)) return with_error_of_steps(limit, 0);
+    if (should_leap(time)) return with_error_of_steps(dot(after(start, time), values), 0);
 
-Value MarkovChain::Expectation::operator()(double time) {
-  const auto with_error = [](double value, double steps) {
-    const Value result = with_relative_error(std::min(value, 1.0), 1e-11 + 4e-16 * steps);
-    return Value{result.value, result.error + 1e10 * vanishing};
+    const double mean = fastest_ * time;
+    // The number of steps is Poisson, and all but never further than this from its mean.
+    const double spread = 40 * std::sqrt(mean) + 300;
+    while (!settled && static_cast<double>(by_step.size()) < mean + spread) {
+      settled = dot(current, moving_values) <= 1e-16 * limit + vanishing;
+      by_step.push_back(dot(current, values));
+      step(current);
+    }
+    if (static_cast<double>(by_step.size()) < mean - spread) return with_error_of_steps(limit, 0);
+    const Poisson steps(mean);
+    budget_.add(weight_cost * static_cast<double>(steps.weights.size()));
+    double sum = 0;
+    for (std::size_t i = 0; i < steps.weights.size(); ++i)
+      sum += steps.weights[i] * (steps.first + i < by_step.size() ? by_step[steps.first + i] : limit);
+    return with_error_of_steps(sum, mean);
   };
-  if (chain_.has_settled_by(time)) return with_error(limit_, 0);
-  if (chain_.should_leap(time)) return with_error(dot(chain_.after(start_, time), values_), 0);
-
-  const double mean = chain_.fastest_ * time;
-  // The number of steps is Poisson, and all but never further than this from its mean.
-  const double spread = 40 * std::sqrt(mean) + 300;
-  while (!settled_ && static_cast<double>(by_step_.size()) < mean + spread) take_step();
-  const auto taken = static_cast<double>(by_step_.size());
-  if (taken < mean - spread) return with_error(limit_, 0);
-  const Poisson steps(mean);
-  chain_.budget_.add(weight_cost * static_cast<double>(steps.weights.size()));
-  double sum = 0;
-  for (std::size_t i = 0; i < steps.weights.size(); ++i) {
-    sum += steps.weights[i] * (steps.first + i < by_step_.size() ? by_step_[steps.first + i] : limit_);
-  }
-  return with_error(sum, mean);
 }
 
 }  // namespace quorumsim::exact

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "analysis/exact/budget.hpp"
+#include "analysis/exact/curve.hpp"
 
 namespace quorumsim::exact {
 
@@ -18,40 +19,23 @@ class MarkovChain {
   /// A number for each state.
   using Vector = std::vector<double>;
 
-  /// The moves out of each state.
+  /// `moves` lists the moves out of each state.
   MarkovChain(std::vector<std::vector<Move>> moves, Budget& budget);
 
-  /// The distribution a time later. Throws Unsupported if that takes too many steps.
+  /// Returns the distribution a time later. Throws Unsupported if that takes too many steps.
   Vector after(Vector distribution, double time);
-  /// The distribution after an exponential time with this rate, which may be 0 or infinite.
+  /// Returns the distribution after an exponential time with this rate, which may be 0 or infinite.
   Vector after_exponential(Vector distribution, double rate) const;
-
-  /// The expected value of a state, as time passes. No move may raise the value.
-  class Expectation {
-   public:
-    Expectation(MarkovChain& chain, Vector start, Vector values);
-    Value operator()(double time);
-
-   private:
-    void take_step();
-
-    MarkovChain& chain_;
-    Vector start_;
-    Vector values_;
-    double limit_;
-    /// The distribution after the steps taken so far, and the expected value before each of them.
-    Vector current_;
-    std::vector<double> by_step_;
-    bool settled_ = false;
-  };
+  /// Returns the expected value of the state over time. No move may raise the value. The chain must outlive the curve.
+  Curve expectation(const Vector& start, const Vector& values);
 
  private:
-  /// Throws Unsupported if they have been too many.
+  /// Charges for visits to states and moves, and throws Unsupported once they have been too many.
   void count_visits(double visits) const;
   /// Uniformisation: steps come at the fastest rate of any state, and most may go nowhere.
   void step(Vector& distribution) const;
   Vector after_steps(Vector distribution, double mean_steps) const;
-  /// Row by row, where 2^level mean steps lead from each state.
+  /// Returns the matrix of the transitions over the mean time of 2^level steps.
   const std::vector<Vector>& leap(std::size_t level);
   bool should_leap(double time) const;
   /// Whether the chance that any move is still to come has underflowed.

@@ -18,9 +18,9 @@ struct PaperModel {
   /// How many replicas a read goes to, and how many a write does.
   std::size_t asked = 1;
   std::size_t written = 1;
-  /// λ.
+  /// The paper's λ.
   double write_rate = 1;
-  /// ξ, which is infinite if the read's delay is constant.
+  /// The paper's ξ, which is infinite if the read's delay is constant.
   double read_rate = 1;
   /// The constant part of each message delay, its route included.
   Routes shift;
@@ -39,10 +39,10 @@ struct Misfit {
   std::string what;
 };
 
-/// It looks only at the delays and their placement.
+/// Looks only at the delays and their placement, and so not at gossip or loss.
 std::variant<PaperModel, Misfit> as_paper_model(const Scenario& scenario, std::span<const Placement> placements);
 
-/// The mean, if the delay is a constant plus an exponential.
+/// Returns the mean of the exponential part, if the delay is a constant plus an exponential.
 std::optional<double> exponential_mean(const Delay& delay);
 
 }  // namespace quorumsim::exact

@@ -14,7 +14,7 @@ namespace {
 constexpr std::size_t max_kinds = 128;
 constexpr std::size_t max_routes = 2'000'000;
 
-/// How many replicas have each (kind of delays, host). It adds each new kind to `kinds`.
+/// Counts the replicas of each (kind of delays, host), and adds each new kind to `kinds`.
 std::map<std::pair<std::size_t, std::size_t>, std::size_t> census(const Scenario& scenario,
                                                                   std::vector<const MessageDelays*>& kinds) {
   std::map<std::pair<std::size_t, std::size_t>, std::size_t> counts;
@@ -38,12 +38,13 @@ std::map<std::size_t, double> share_by_host(std::span<const Location> clients) {
 
 }  // namespace
 
-std::vector<Placement> placements(const Scenario& scenario, std::span<const Location> writers,
-                                  std::span<const Location> readers) {
+std::vector<Placement> placements(const Scenario& scenario, std::optional<Operation> only) {
   std::vector<const MessageDelays*> kinds;
   const auto counts = census(scenario, kinds);
-  const auto writer_shares = share_by_host(writers);
-  const auto reader_shares = share_by_host(readers);
+  const std::span<const Location> writers = scenario.clients.write;
+  const std::span<const Location> readers = scenario.clients.read;
+  const auto writer_shares = share_by_host(only == Operation::read ? writers.first(1) : writers);
+  const auto reader_shares = share_by_host(only == Operation::write ? readers.first(1) : readers);
   if (writer_shares.size() * reader_shares.size() * counts.size() > max_routes) {
     refuse("clients", "clients on so many hosts");
   }

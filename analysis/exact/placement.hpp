@@ -2,13 +2,15 @@
 
 #include <compare>
 #include <cstddef>
-#include <span>
+#include <optional>
 #include <vector>
 
 #include "analysis/exact/counting.hpp"
 #include "sim/model/scenario.hpp"
 
 namespace quorumsim::exact {
+
+enum class Operation { write, read };
 
 /// The route latency that each of a replica's four messages takes beside its drawn delay.
 struct Routes {
@@ -17,6 +19,7 @@ struct Routes {
   double read = 0;
   double response = 0;
 
+  double round_trip(Operation operation) const { return operation == Operation::write ? write + ack : read + response; }
   auto operator<=>(const Routes&) const = default;
 };
 
@@ -28,6 +31,13 @@ struct Group {
   std::size_t count = 0;
   /// Whether the write is sent to them.
   bool is_written = true;
+
+  const Delay& request(Operation operation) const {
+    return operation == Operation::write ? delays->write : delays->read;
+  }
+  const Delay& reply(Operation operation) const {
+    return operation == Operation::write ? delays->ack : delays->response;
+  }
 };
 
 /// The cluster as one writer and one reader see it.
@@ -43,16 +53,12 @@ struct Placement {
   }
 };
 
-/// The distinct placements among all pairs of these clients. Throws Unsupported if there are too many to list.
-std::vector<Placement> placements(const Scenario& scenario, std::span<const Location> writers,
-                                  std::span<const Location> readers);
+/// Lists the distinct placements among all pairs of clients. Given an operation, it tells apart only the clients of
+/// that one. Throws Unsupported if there are too many to list.
+std::vector<Placement> placements(const Scenario& scenario, std::optional<Operation> only = std::nullopt);
 
 /// Splits each placement into one for each way to choose the replicas that a write goes to, if it does not go to all.
 /// Throws Unsupported if those are too many.
 std::vector<Placement> split_by_write_fanout(const Scenario& scenario, std::vector<Placement> whole);
-
-inline std::vector<Placement> placements(const Scenario& scenario) {
-  return placements(scenario, scenario.clients.write, scenario.clients.read);
-}
 
 }  // namespace quorumsim::exact

@@ -1,5 +1,3 @@
-#include "analysis/exact/replay.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -7,15 +5,13 @@
 #include <map>
 #include <numeric>
 
-#include "analysis/exact/counting.hpp"
-#include "analysis/exact/curve.hpp"
-#include "analysis/exact/weighted_values.hpp"
+#include "analysis/exact/methods.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::exact {
 namespace {
 
-/// Cases times replicas. Each may take 48 bytes.
+/// A case is one row with one writer and one reader. This limits cases × replicas, each of which may take 48 bytes.
 constexpr double max_replayed_messages = 3e7;
 /// A Stretch holds whole counts, so there a case counts as this many reads.
 constexpr double reads_per_case = 1 << 30;
@@ -31,7 +27,57 @@ double replay_cases(const Scenario& scenario) {
          static_cast<double>(clients.write.size() * clients.read.size());
 }
 
-/// One replica, in one case.
+/// Durations with weights, as a distribution. It never sorts them, since a recording gives millions.
+class WeightedValues {
+ public:
+  /// `value` may be `never`.
+  void add(double value, double weight) {
+    total_ += weight;
+    if (value <= 0) return;
+    above_zero_ += weight;
+    values_.push_back({value, weight});
+  }
+
+  bool empty() const { return total_ == 0; }
+
+  /// Returns the smallest value with at least this share of the weight at or below it. It reorders the values.
+  double quantile(double probability) {
+    // 5 rows in 5,000 meet a target of 0.999, however the two sides are rounded.
+    const long double allowed = total_ * ((1 - probability) * (1 + 1e-12) + 1e-16);
+    if (above_zero_ <= allowed) return 0;
+    // The answer is always in first … last, and `above` is the weight of all that lies beyond those.
+    auto first = values_.begin();
+    auto last = values_.end();
+    long double above = 0;
+    while (last - first > 1) {
+      const auto middle = first + (last - first) / 2;
+      std::ranges::nth_element(first, middle, last, {}, &Atom::value);
+      long double from_middle = above;
+      for (auto atom = middle; atom != last; ++atom) from_middle += atom->probability;
+      if (from_middle <= allowed) {
+        above = from_middle;
+        last = middle;
+      } else {
+        first = middle;
+      }
+    }
+    return first->value;
+  }
+
+  double mean() const {
+    long double sum = 0;
+    for (const Atom& atom : values_) sum += static_cast<long double>(atom.value) * atom.probability;
+    return static_cast<double>(sum / total_);
+  }
+
+ private:
+  /// Only the values above 0 are kept.
+  std::vector<Atom> values_;
+  long double total_ = 0;
+  long double above_zero_ = 0;
+};
+
+/// The messages of one replica in one case.
 struct Exchange {
   /// When it gets the write, from the start of the write.
   double written = 0;
@@ -92,7 +138,7 @@ class Replay {
   }
 
  private:
-  /// The weight of the reads that complete, and of those that are stale at just the i earliest times.
+  /// For one stretch of rows, the weight of the reads that complete, and of those stale at just the i earliest times.
   struct Sums {
     long double completed = 0;
     std::vector<long double> stale_until;
@@ -149,7 +195,7 @@ class Replay {
     return std::accumulate(chances.begin(), chances.end(), 0.0);
   }
 
-  /// Each leaves in `exchanges_` those that may be taken, and adds the read's latency.
+  /// This and the next leave in `exchanges_` the responses that the read may take, and add its latency.
   void take_first_responses() {
     const double last = exchanges_[quorum_.r - 1].received;
     while (!not_after(exchanges_.back().received, last)) exchanges_.pop_back();
@@ -179,7 +225,7 @@ class Replay {
     }
   }
 
-  /// chance_of_fewer(), remembered.
+  /// Caches chance_of_fewer().
   double chance_of_lacking(const std::array<std::size_t, 4>& counts) {
     if (counts[2] == 0) return 1;
     const auto [known, is_new] = chances_.try_emplace(counts);
@@ -220,7 +266,7 @@ class Replay {
     }
   }
 
-  /// To twelve digits, so that 35.34 − 18.78 reads 16.56. A difference has the rounding of its larger term.
+  /// Rounds to twelve digits, so that 35.34 − 18.78 reads 16.56. A difference has the rounding of its larger term.
   Value as_time(double value) const {
     if (value == 0 || value == never) return {value, 0};
     return {parse_number(fmt::format("{:.12g}", value)).value_or(value),

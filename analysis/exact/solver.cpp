@@ -2,16 +2,11 @@
 
 #include <cmath>
 #include <deque>
-#include <tuple>
 #include <utility>
 #include <variant>
 
-#include "analysis/exact/age.hpp"
-#include "analysis/exact/closed_form.hpp"
-#include "analysis/exact/counting.hpp"
-#include "analysis/exact/grid/grid.hpp"
-#include "analysis/exact/quadrature/quadrature.hpp"
-#include "analysis/exact/replay.hpp"
+#include "analysis/exact/methods.hpp"
+#include "analysis/exact/quadrature/cache.hpp"
 #include "analysis/exact/write_chain.hpp"
 
 namespace quorumsim::exact {
@@ -22,15 +17,7 @@ constexpr double max_relative_error = 1e-2;
 constexpr double max_relative_error_of_check = 3e-2;
 constexpr double max_absolute_error = 1e-4;
 
-enum class Method { quorum_overlap, closed_form, erasure_chain, gossip_chain, loss_chain, general };
-
-struct Plan {
-  Method method = Method::general;
-  /// None if they are too many, which only quorum_overlap allows.
-  std::vector<Placement> placements;
-  /// If the delays fit it.
-  std::optional<PaperModel> paper;
-};
+enum class Method { quorum_overlap, closed_form, erasure_chain, chain, general };
 
 const Loss& loss_of(const Scenario& scenario) { return scenario.production.faults.loss; }
 
@@ -49,9 +36,8 @@ std::optional<std::string> unmodelled_key(const Scenario& scenario) {
                                "common_random_numbers", "within_versions"});
 }
 
-/// For what a solution can do without. Returns what was in the way.
-template <class Compute>
-std::optional<Unsupported> if_possible(Compute compute) {
+/// Runs `compute`, and returns its refusal instead of throwing it.
+std::optional<Unsupported> if_possible(const auto& compute) {
   try {
     compute();
     return std::nullopt;
@@ -60,15 +46,13 @@ std::optional<Unsupported> if_possible(Compute compute) {
   }
 }
 
-bool chain_fits(const Scenario& scenario) { return WriteChain::is_small_enough(scenario, Spread(scenario)); }
-
 Method choose_method(const Scenario& scenario, const Misfit* misfit) {
   if (scenario.within_versions > 1 && (misfit || scenario.anti_entropy || may_miss(scenario)))
     refuse("within_versions", "within_versions with " + (misfit ? misfit->what : "anti_entropy, loss or write_fanout"));
   if (scenario.anti_entropy) {
-    const bool fits = chain_fits(scenario);
+    const bool fits = WriteChain::is_small_enough(scenario);
     if (misfit) refuse("anti_entropy", "anti_entropy with " + misfit->what);
-    if (fits) return Method::gossip_chain;
+    if (fits) return Method::chain;
     if (scenario.write_fanout && loss_of(scenario).write == 0)
       refuse("anti_entropy", "anti_entropy and write_fanout with n above 9, or at so large an n on the complete graph");
     refuse("anti_entropy", loss_of(scenario).write > 0
@@ -76,60 +60,63 @@ Method choose_method(const Scenario& scenario, const Misfit* misfit) {
                                : "anti_entropy with n above 12, or above 200 on the complete graph");
   }
   if (!misfit && !may_miss(scenario)) return scenario.k > 1 ? Method::erasure_chain : Method::closed_form;
-  if (!misfit && chain_fits(scenario)) return Method::loss_chain;
+  if (!misfit && WriteChain::is_small_enough(scenario)) return Method::chain;
   if (scenario.k > 1)
     refuse("erasure_coding",
            "erasure_coding with " + (misfit ? misfit->what : "loss or write_fanout at so large an n"));
   return Method::general;
 }
 
-Plan make_plan(const Scenario& scenario, bool by_general_method) {
-  if (const auto key = unmodelled_key(scenario)) refuse(*key, *key);
-  if (scenario.within_versions > 1 && (has_loss(scenario) || !scenario.quorum.write_mix.empty()))
-    refuse("within_versions", "within_versions with loss, or with a mix of levels for writes");
-  if (commits(scenario).yes < 1e-100) refuse("faults.loss", "faults.loss so high that no write commits");
-  Plan plan;
-  const bool overlap = scenario.quorums_overlap();
-  if (overlap) {
-    plan.method = Method::quorum_overlap;
-    if_possible([&] { plan.placements = placements(scenario); });
-    if (plan.placements.empty()) return plan;
-  } else {
-    plan.placements = placements(scenario);
+/// Throws Unsupported if the replicas and clients differ in too many ways for a general method. Each Pick of r replicas
+/// is a column of its tables.
+void require_few_picks(std::span<const Placement> placements, std::size_t r) {
+  constexpr double max_picks = 5'000;
+  constexpr double max_picks_in_all = 150'000;
+  constexpr double max_groups_in_all = 2'000;
+  double all_picks = 0;
+  double all_groups = 0;
+  for (const Placement& placement : placements) {
+    const double count = count_picks(placement.counts(), r);
+    if (count > max_picks) refuse("replicas", "so many replicas that differ in delays or routes");
+    all_picks += count;
+    all_groups += static_cast<double>(placement.groups.size());
+    if (all_picks > max_picks_in_all || all_groups > max_groups_in_all) {
+      refuse("clients", "so many clients and replicas that differ in their routes");
+    }
   }
-  const auto fit = by_general_method ? Misfit{"delays", "a general method"} : as_paper_model(scenario, plan.placements);
-  if (const auto* paper = std::get_if<PaperModel>(&fit)) plan.paper = *paper;
-  if (!overlap) plan.method = choose_method(scenario, std::get_if<Misfit>(&fit));
-  if (plan.method != Method::general) return plan;
-  plan.placements = split_by_write_fanout(scenario, std::move(plan.placements));
-  Quadrature::require_small_enough(scenario, plan.placements);
-  return plan;
 }
 
-/// On finely stepped delays, quadrature takes seconds for like replicas, and seldom succeeds for unlike ones.
-bool prefers_grid(const Plan& plan, double max_cost) {
-  if (plan.placements.empty()) return false;
-  const std::vector<Group>& groups = plan.placements.front().groups;
-  constexpr double like_replicas_cost = 5e9;
-  const bool are_alike = plan.placements.size() == 1 && groups.size() == 1;
-  if (are_alike && max_cost >= like_replicas_cost) return false;
-  return std::ranges::any_of(groups, [&](const Group& group) {
-    const auto is_fine = [&](DelayName delay_name) { return is_finely_stepped((*group.delays)[delay_name]); };
-    return std::ranges::count_if(delay_names, is_fine) >= 2;
-  });
-}
-
-/// A scenario with one level for writes and one for reads, which is all or part of the scenario to be solved.
+/// A scenario with one consistency level for writes and one for reads, and the method that will solve it.
 struct Case {
-  Case(double share, Scenario own, bool by_general_method)
-      : weight(share), scenario(std::move(own)), plan(make_plan(scenario, by_general_method)) {}
+  Case(double share, Scenario own, bool by_general_method) : weight(share), scenario(std::move(own)) {
+    if (const auto key = unmodelled_key(scenario)) refuse(*key, *key);
+    if (scenario.within_versions > 1 && (has_loss(scenario) || !scenario.quorum.write_mix.empty()))
+      refuse("within_versions", "within_versions with loss, or with a mix of levels for writes");
+    if (commits(scenario).yes < 1e-100) refuse("faults.loss", "faults.loss so high that no write commits");
+    const bool overlap = scenario.quorums_overlap();
+    if (const auto refusal = if_possible([&] { placements = exact::placements(scenario); })) {
+      if (overlap) return;
+      throw Unsupported(*refusal);
+    }
+    const auto fit = by_general_method ? Misfit{"delays", "a general method"} : as_paper_model(scenario, placements);
+    if (const auto* model = std::get_if<PaperModel>(&fit)) paper = *model;
+    if (!overlap) method = choose_method(scenario, std::get_if<Misfit>(&fit));
+    if (method != Method::general) return;
+    placements = split_by_write_fanout(scenario, std::move(placements));
+    require_few_picks(placements, scenario.quorum.r);
+  }
+  /// The placements point into the scenario.
   Case(const Case&) = delete;
   Case& operator=(const Case&) = delete;
 
-  /// This is the share of all trials that have its levels.
+  /// The share of all trials that have these levels.
   double weight;
   Scenario scenario;
-  Plan plan;
+  Method method = Method::quorum_overlap;
+  /// This is empty if they are too many, which only quorum_overlap allows.
+  std::vector<Placement> placements;
+  /// This is empty unless the delays fit the paper's model.
+  std::optional<PaperModel> paper;
 };
 
 std::deque<Case> cases_of(const Scenario& scenario, bool by_general_method) {
@@ -138,75 +125,32 @@ std::deque<Case> cases_of(const Scenario& scenario, bool by_general_method) {
   return cases;
 }
 
-/// Solves one case, building only the parts that it needs.
-class Problem {
- public:
-  Problem(const Case& own, General general, Cache& cache, Budget& budget)
-      : scenario_(own.scenario), plan_(own.plan), general_kind_(general), cache_(cache), budget_(budget) {}
+/// Returns whether the delay has so many atoms, at such odd places, that its sums with another have too many to follow.
+bool is_finely_stepped(const Delay& delay) {
+  constexpr std::size_t min_atoms = 16;
+  // Data in whole units has no more sums than fit in its range, which quadrature can follow exactly.
+  constexpr double max_units_in_range = 400;
+  return std::ranges::any_of(delay.components(), [](const Delay::Component& part) {
+    const std::vector<Atom> atoms = part.distribution->atoms();
+    if (atoms.size() < min_atoms) return false;
+    double unit = never;
+    for (std::size_t i = 1; i < atoms.size(); ++i) unit = std::min(unit, atoms[i].value - atoms[i - 1].value);
+    return atoms.back().value - atoms.front().value > max_units_in_range * unit;
+  });
+}
 
-  GeneralMethod& general() {
-    if (!general_ && general_kind_ == General::grid)
-      general_ = std::make_unique<Grid>(scenario_, plan_.placements, budget_);
-    if (!general_) general_ = std::make_unique<Quadrature>(scenario_, plan_.placements, cache_, budget_);
-    return *general_;
-  }
-
-  /// Returns the method's name, and its curve.
-  std::pair<const char*, Curve> staleness(Reference reference) {
-    switch (plan_.method) {
-      case Method::quorum_overlap:
-        return {"quorum_overlap", [](double) { return Value{}; }};
-      case Method::closed_form:
-        if (const auto printed = published_staleness(*plan_.paper);
-            printed && reference == Reference::published && scenario_.within_versions == 1) {
-          return {"published", *printed};
-        }
-        return {"closed_form", closed_form_staleness(*plan_.paper, scenario_.within_versions)};
-      case Method::erasure_chain:
-        return {"erasure_chain", erasure_staleness(*plan_.paper)};
-      case Method::gossip_chain:
-        return {"gossip_chain", chain().staleness()};
-      case Method::loss_chain:
-        return {"loss_chain", chain().staleness()};
-      case Method::general:
-        break;
-    }
-    return {general().name(), general().staleness()};
-  }
-
-  void add_latency(Solution& solution) {
-    solution.read_latency = plan_.paper ? closed_form_read_latency(*plan_.paper) : general_latency(Operation::read);
-    solution.write_latency = scenario_.quorum.w == 0               ? Latency()
-                             : plan_.paper && !has_loss(scenario_) ? closed_form_write_latency(*plan_.paper)
-                                                                   : general_latency(Operation::write);
-  }
-
-  std::vector<double> quorum_size() {
-    if (!plan_.paper || scenario_.within_versions > 1) return {};
-    if (!scenario_.anti_entropy && !may_miss(scenario_)) return closed_form_quorum_size(*plan_.paper, scenario_.times);
-    if (!chain_fits(scenario_)) return {};
-    return chain().quorum_size(scenario_.times);
-  }
-
- private:
-  WriteChain& chain() {
-    if (!chain_) chain_.emplace(*plan_.paper, Spread(scenario_), loss_of(scenario_), budget_);
-    return *chain_;
-  }
-
-  std::optional<Latency> general_latency(Operation operation) {
-    const auto waits = waits_of(scenario_, operation);
-    return waits ? std::optional(general().latency(operation, *waits)) : std::nullopt;
-  }
-
-  const Scenario& scenario_;
-  const Plan& plan_;
-  General general_kind_;
-  Cache& cache_;
-  Budget& budget_;
-  std::unique_ptr<GeneralMethod> general_;
-  std::optional<WriteChain> chain_;
-};
+/// On finely stepped delays, quadrature takes seconds for like replicas, and seldom succeeds for unlike ones.
+bool prefers_grid(const Case& one, double max_cost) {
+  if (one.placements.empty()) return false;
+  const std::vector<Group>& groups = one.placements.front().groups;
+  constexpr double like_replicas_cost = 5e9;
+  const bool are_alike = one.placements.size() == 1 && groups.size() == 1;
+  if (are_alike && max_cost >= like_replicas_cost) return false;
+  return std::ranges::any_of(groups, [&](const Group& group) {
+    const auto is_fine = [&](DelayName delay_name) { return is_finely_stepped((*group.delays)[delay_name]); };
+    return std::ranges::count_if(delay_names, is_fine) >= 2;
+  });
+}
 
 std::vector<Value> t_visibility(const Scenario& scenario, const Curve& curve) {
   const Delay& write = scenario.delays_of(0).write;
@@ -218,75 +162,122 @@ std::vector<Value> t_visibility(const Scenario& scenario, const Curve& curve) {
   return times;
 }
 
-/// Returns the latency of an operation that draws its level. `committed` is the share of writes that commit.
-std::optional<Latency> mixed_latency(const std::deque<Case>& cases, double committed, Operation operation,
-                                     GeneralMethod& general) {
-  if (operation == Operation::write && cases.front().scenario.quorum.w == 0) return Latency();
-  std::vector<Wait> waits;
-  for (const Case& one : cases) {
-    const auto own = waits_of(one.scenario, operation);
-    if (!own) return std::nullopt;
-    for (Wait wait : *own) {
-      for (Wait::Case& part : wait.cases) part.weight *= one.weight * commits(one.scenario).yes / committed;
-      waits.push_back(std::move(wait));
-    }
-  }
-  return general.latency(operation, waits);
-}
+/// One try at solving a scenario, with one of the general methods for whatever has no formula or chain.
+class Attempt {
+ public:
+  Attempt(const Scenario& scenario, const std::deque<Case>& cases, General general, Cache& cache, Budget& budget)
+      : scenario_(scenario), cases_(cases), by_grid_(general == General::grid), cache_(cache), budget_(budget) {}
 
-Solution solve_cases(const Scenario& scenario, const std::deque<Case>& cases, General general, Reference reference,
-                     Purpose purpose, Cache& cache, Budget& budget) {
-  cache.begin_scenario();
-  Solution solution;
-  std::deque<Problem> problems;
-  std::vector<std::pair<double, Curve>> curves;
-  double committed = 0;
-  for (const Case& one : cases) {
-    const auto [method, curve] = problems.emplace_back(one, general, cache, budget)
-                                     .staleness(cases.size() > 1 ? Reference::corrected : reference);
-    // The first case has the smallest quorums, and so is the last whose quorums would overlap.
-    if (solution.method.empty()) solution.method = method;
-    const Chance commit = commits(one.scenario);
-    committed += curves.emplace_back(one.weight * commit.yes, curve).first;
-    if (has_loss(scenario)) solution.failed_writes += one.weight * with_relative_error(commit.no, 1e-11);
-  }
-  const Curve curve = [&](double t) {
-    Value p;
-    for (const auto& [weight, own] : curves) p += weight / committed * own(t);
-    return p;
-  };
-
-  const double allowed = purpose == Purpose::check ? max_relative_error_of_check : max_relative_error;
-  for (const double t : scenario.times) {
-    const Value p = solution.staleness.emplace_back(curve(t));
-    if (!(p.error <= allowed * p.value + max_absolute_error))
-      refuse("delays", "these delays accurately in reasonable time");
-  }
-  for (std::size_t i = 0; scenario.within_versions > 1 && i < scenario.times.size(); ++i) {
-    double of_one_write = 0;
-    for (const Case& one : cases) {
-      if (one.plan.method == Method::closed_form)
-        of_one_write += one.weight * closed_form_staleness(*one.plan.paper)(scenario.times[i]).value;
+  Solution solve(Reference reference, Purpose purpose) {
+    cache_.begin_scenario();
+    Solution solution;
+    std::vector<std::pair<double, Curve>> curves;
+    for (const Case& one : cases_) {
+      const auto [method, curve] = staleness(one, cases_.size() > 1 ? Reference::corrected : reference);
+      // The first case has the smallest quorums, and so is the last whose quorums would overlap.
+      if (solution.method.empty()) solution.method = method;
+      const Chance commit = commits(one.scenario);
+      committed_ += curves.emplace_back(one.weight * commit.yes, curve).first;
+      if (has_loss(scenario_)) solution.failed_writes += one.weight * with_relative_error(commit.no, 1e-11);
     }
-    solution.pbs_bound.push_back(std::pow(of_one_write, scenario.within_versions));
+    const Curve curve = [&](double t) {
+      Value p;
+      for (const auto& [weight, own] : curves) p += weight / committed_ * own(t);
+      return p;
+    };
+
+    const double allowed = purpose == Purpose::check ? max_relative_error_of_check : max_relative_error;
+    for (const double t : scenario_.times) {
+      const Value p = solution.staleness.emplace_back(curve(t));
+      if (!(p.error <= allowed * p.value + max_absolute_error))
+        refuse("delays", "these delays accurately in reasonable time");
+    }
+    for (std::size_t i = 0; scenario_.within_versions > 1 && i < scenario_.times.size(); ++i) {
+      double of_one_write = 0;
+      for (const Case& one : cases_) {
+        if (one.method == Method::closed_form)
+          of_one_write += one.weight * closed_form_staleness(*one.paper)(scenario_.times[i]).value;
+      }
+      solution.pbs_bound.push_back(std::pow(of_one_write, scenario_.within_versions));
+    }
+    if (scenario_.measure.t_visibility) {
+      // A check that has no budget left for this can still test the staleness.
+      const auto refusal = if_possible([&] { solution.t_visibility = t_visibility(scenario_, curve); });
+      if (refusal && purpose == Purpose::answer) throw Unsupported(*refusal);
+    }
+    if (scenario_.measure.latency && !cases_.front().placements.empty()) {
+      if_possible([&] {
+        solution.read_latency = latency(Operation::read);
+        solution.write_latency = latency(Operation::write);
+      });
+    }
+    if (scenario_.measure.quorum_size) if_possible([&] { solution.quorum_size = quorum_size(); });
+    return solution;
   }
-  if (scenario.measure.t_visibility) {
-    // A check that has no budget left for this can still test the staleness.
-    const auto refusal = if_possible([&] { solution.t_visibility = t_visibility(scenario, curve); });
-    if (refusal && purpose == Purpose::answer) throw Unsupported(*refusal);
+
+ private:
+  /// Returns the method's name, and its curve.
+  std::pair<const char*, Curve> staleness(const Case& one, Reference reference) {
+    switch (one.method) {
+      case Method::quorum_overlap:
+        return {"quorum_overlap", [](double) { return Value{}; }};
+      case Method::closed_form:
+        if (const auto printed = published_staleness(*one.paper);
+            printed && reference == Reference::published && scenario_.within_versions == 1) {
+          return {"published", *printed};
+        }
+        return {"closed_form", closed_form_staleness(*one.paper, scenario_.within_versions)};
+      case Method::erasure_chain:
+        return {"erasure_chain", erasure_staleness(*one.paper)};
+      case Method::chain:
+        return {scenario_.anti_entropy ? "gossip_chain" : "loss_chain", add_chain(one).staleness()};
+      case Method::general:
+        break;
+    }
+    if (by_grid_) return {"grid", grid_staleness(problem_of(one))};
+    return {"quadrature", quadrature_staleness(problem_of(one))};
   }
-  Problem& first = problems.front();
-  if (scenario.measure.latency && !cases.front().plan.placements.empty()) {
-    if_possible([&] {
-      if (cases.size() == 1) return first.add_latency(solution);
-      solution.read_latency = mixed_latency(cases, committed, Operation::read, first.general());
-      solution.write_latency = mixed_latency(cases, committed, Operation::write, first.general());
-    });
+
+  std::optional<Latency> latency(Operation operation) {
+    const Case& first = cases_.front();
+    const bool write = operation == Operation::write;
+    if (write && first.scenario.quorum.w == 0) return Latency();
+    if (cases_.size() == 1 && first.paper && !(write && has_loss(scenario_)))
+      return closed_form_latency(*first.paper, operation);
+    std::vector<Wait> waits;
+    for (const Case& one : cases_) {
+      const auto own = waits_of(one.scenario, operation);
+      if (!own) return std::nullopt;
+      const double share = one.weight * commits(one.scenario).yes / committed_;
+      for (const Wait& wait : *own) {
+        for (Wait::Case& part : waits.emplace_back(wait).cases) part.weight *= share;
+      }
+    }
+    return (by_grid_ ? grid_latency : quadrature_latency)(problem_of(first), operation, waits);
   }
-  if (scenario.measure.quorum_size && cases.size() == 1)
-    if_possible([&] { solution.quorum_size = first.quorum_size(); });
-  return solution;
-}
+
+  std::vector<double> quorum_size() {
+    const Case& one = cases_.front();
+    if (cases_.size() > 1 || !one.paper || scenario_.within_versions > 1) return {};
+    if (!scenario_.anti_entropy && !may_miss(one.scenario)) return closed_form_quorum_size(*one.paper, scenario_.times);
+    if (!WriteChain::is_small_enough(one.scenario)) return {};
+    return (chains_.empty() ? add_chain(one) : chains_.front()).quorum_size(scenario_.times);
+  }
+
+  WriteChain& add_chain(const Case& one) {
+    return chains_.emplace_back(*one.paper, Spread(scenario_), loss_of(scenario_), budget_);
+  }
+  Problem problem_of(const Case& one) { return {one.scenario, one.placements, cache_, budget_}; }
+
+  const Scenario& scenario_;
+  const std::deque<Case>& cases_;
+  bool by_grid_;
+  Cache& cache_;
+  Budget& budget_;
+  /// The share of all writes that commit.
+  double committed_ = 0;
+  std::deque<WriteChain> chains_;
+};
 
 }  // namespace
 
@@ -299,16 +290,15 @@ Solution Solver::solve(const Scenario& scenario, Purpose purpose, double max_cos
   if (scenario.recording) return replay(scenario, max_cost);
   const std::deque<Case> cases = cases_of(scenario, false);
   const auto solve_with = [&](General general, Budget& budget) {
-    return solve_cases(scenario, cases, general, reference_, purpose, *cache_, budget);
+    return Attempt(scenario, cases, general, *cache_, budget).solve(reference_, purpose);
   };
-  const Plan& plan = cases.front().plan;
-  const bool grid_first = prefers_grid(plan, max_cost);
+  const bool grid_first = prefers_grid(cases.front(), max_cost);
   Budget first(max_cost, purpose);
   try {
     return solve_with(grid_first ? General::grid : General::quadrature, first);
   } catch (const Unsupported&) {
     // Where the grid is out of reach of a check, quadrature is much further.
-    if (plan.method != Method::general || (grid_first && purpose == Purpose::check)) throw;
+    if (cases.front().method != Method::general || (grid_first && purpose == Purpose::check)) throw;
   }
   Budget second(max_cost - first.spent(), purpose);
   return solve_with(grid_first ? General::quadrature : General::grid, second);
@@ -316,17 +306,17 @@ Solution Solver::solve(const Scenario& scenario, Purpose purpose, double max_cos
 
 Solution Solver::solve_by(General general, const Scenario& scenario) {
   Budget budget(never);
-  return solve_cases(scenario, cases_of(scenario, true), general, reference_, Purpose::answer, *cache_, budget);
+  return Attempt(scenario, cases_of(scenario, true), general, *cache_, budget).solve(reference_, Purpose::answer);
 }
 
 std::optional<Unsupported> obstacle(const Scenario& scenario) {
-  if (scenario.measure.spreading()) {
-    return if_possible(
-        [&] { refuse("measure", scenario.measure.convergence ? "the measure convergence" : "the measure traffic"); });
-  }
-  if (scenario.production.workload) return if_possible([&] { require_age_formula(scenario); });
-  if (scenario.recording) return if_possible([&] { require_replayable(scenario); });
-  return if_possible([&] { cases_of(scenario, false); });
+  return if_possible([&] {
+    if (scenario.measure.spreading())
+      refuse("measure", scenario.measure.convergence ? "the measure convergence" : "the measure traffic");
+    if (scenario.production.workload) return require_age_formula(scenario);
+    if (scenario.recording) return require_replayable(scenario);
+    cases_of(scenario, false);
+  });
 }
 
 std::optional<double> static_bound(const Scenario& scenario) {

@@ -22,7 +22,7 @@ class Solver {
   /// Throws Unsupported, with the key in the way, if no method applies, or none reaches its stated accuracy within
   /// `max_cost`, which is counted in about nanoseconds.
   Solution solve(const Scenario& scenario, Purpose purpose = Purpose::answer, double max_cost = never);
-  /// Even where there is a closed form, so that each method can be tested against the others.
+  /// Uses a general method even where there is a closed form, so that the methods can be tested against each other.
   Solution solve_by(General general, const Scenario& scenario);
 
  private:
@@ -30,11 +30,11 @@ class Solver {
   std::unique_ptr<Cache> cache_;
 };
 
-/// Why no method applies, if none does. Quick: it solves nothing.
+/// Returns why no method applies, if none does. It is quick, since it solves nothing.
 std::optional<Unsupported> obstacle(const Scenario& scenario);
 
-/// C(n−w, r) / C(n, r), or with erasure coding the chance that fewer than k of r are among w; nothing where it does not
-/// bound the staleness, as with unlike replicas.
+/// Returns C(n−w, r) / C(n, r), or with erasure coding the chance that fewer than k of r are among w. Returns nothing
+/// where that does not bound the staleness, as with unlike replicas.
 std::optional<double> static_bound(const Scenario& scenario);
 
 }  // namespace quorumsim::exact

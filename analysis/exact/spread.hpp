@@ -36,8 +36,7 @@ class Spread {
   std::size_t size(Set set) const { return by_number() ? set : static_cast<std::size_t>(std::popcount(set)); }
 
   /// Calls visit(member, how many members are just like it).
-  template <class Visit>
-  void for_each(Set set, Visit visit) const {
+  void for_each(Set set, const auto& visit) const {
     if (by_number() && set > 0) visit(Set{1}, static_cast<double>(set));
     for (; !by_number() && set > 0; set &= set - 1) visit(Set{1} << std::countr_zero(set), 1.0);
   }
@@ -49,7 +48,7 @@ class Spread {
   std::size_t n_;
   double push_rate_ = 0;
   double pull_rate_ = 0;
-  /// Unless the graph is complete.
+  /// This is empty if the graph is complete.
   std::optional<PeerGraph> peers_;
 };
 

@@ -16,7 +16,7 @@ double delivery(const Scenario& scenario) {
   return (1 - loss.write) * (1 - loss.ack);
 }
 
-/// The ways in which at least w writes and their acks get through, given that they do. Nothing if they are too many.
+/// Lists the ways in which at least w writes and their acks get through, given that they do, unless those are too many.
 std::optional<std::vector<Wait::Case>> delivered_cases(const Scenario& scenario, const Counts& counts, double weight) {
   if (delivery(scenario) == 1) return std::vector<Wait::Case>{{weight, counts}};
   std::vector<Wait::Case> cases{{weight / commits(scenario).yes, {}}};
@@ -37,7 +37,7 @@ std::optional<std::vector<Wait::Case>> delivered_cases(const Scenario& scenario,
   return cases;
 }
 
-/// The sets of replicas that a read may ask.
+/// Lists the sets of replicas that a read may ask, unless those are too many.
 std::optional<std::vector<Wait::Case>> asked_cases(const Scenario& scenario, const Counts& counts, double weight) {
   if (scenario.read_fanout == ReadFanout::all) return std::vector<Wait::Case>{{weight, counts}};
   if (count_picks(counts, scenario.quorum.r) > max_asked_cases) return std::nullopt;
@@ -54,10 +54,8 @@ std::optional<std::vector<Wait::Case>> asked_cases(const Scenario& scenario, con
 double tail_index_of(const Wait& wait, Operation operation) {
   std::vector<std::pair<double, std::size_t>> heaviest_first;
   for (const Group& group : wait.placement.groups) {
-    const auto& [write, ack, read, response, apply] = *group.delays;
-    heaviest_first.emplace_back(operation == Operation::write ? std::min(write.tail_index(), ack.tail_index())
-                                                              : std::min(read.tail_index(), response.tail_index()),
-                                heaviest_first.size());
+    const double index = std::min(group.request(operation).tail_index(), group.reply(operation).tail_index());
+    heaviest_first.emplace_back(index, heaviest_first.size());
   }
   std::ranges::sort(heaviest_first);
   double least = never;
@@ -87,13 +85,10 @@ Value Wait::goes_on(std::span<const Chance> replied, Budget& budget) const {
 }
 
 std::optional<std::vector<Wait>> waits_of(const Scenario& scenario, Operation operation) {
-  // Where the clients of the other operation are does not matter, so the first stands for them all.
   const bool write = operation == Operation::write;
-  const std::span<const Location> writers = scenario.clients.write;
-  const std::span<const Location> readers = scenario.clients.read;
+  std::vector<Placement> all = placements(scenario, operation);
   std::vector<Wait> waits;
-  for (Placement& placement : write ? split_by_write_fanout(scenario, placements(scenario, writers, readers.first(1)))
-                                    : placements(scenario, writers.first(1), readers)) {
+  for (Placement& placement : write ? split_by_write_fanout(scenario, all) : all) {
     std::erase_if(placement.groups, [](const Group& group) { return !group.is_written; });
     auto cases = (write ? delivered_cases : asked_cases)(scenario, placement.counts(), placement.weight);
     if (!cases) return std::nullopt;

@@ -5,16 +5,13 @@
 #include <vector>
 
 #include "analysis/exact/budget.hpp"
-#include "analysis/exact/counting.hpp"
 #include "analysis/exact/placement.hpp"
 
 namespace quorumsim::exact {
 
-enum class Operation { write, read };
-
 /// One client's wait for the `rank`-th reply. Loss, or a read that asks only some replicas, gives it several cases.
 struct Wait {
-  /// With probability `weight`, this many replicas of each group reply at all. They are enough.
+  /// With probability `weight`, this many replicas of each group ever reply. Together they are at least `rank`.
   struct Case {
     double weight = 1;
     Counts repliers;
@@ -23,25 +20,30 @@ struct Wait {
   Placement placement;
   std::vector<Case> cases;
   std::size_t rank = 1;
-  /// The power of time with which its chance of going on falls in the end. Its mean is finite only if that is above 1.
+  /// The chance of waiting past t falls as t^−tail_index, so the mean is finite only if this is above 1.
   double tail_index = never;
 
-  /// That it is still going on, times its weight, given each group's chance of having replied.
+  /// Returns the chance of still waiting, times the weight of the cases, given each group's chance of having replied.
   Value goes_on(std::span<const Chance> replied, Budget& budget) const;
   bool has_mean() const { return tail_index > 1 + 1e-12; }
 };
 
-/// Those of an operation that completes, whose weights add up to 1. Nothing if there are too many cases.
+/// Returns whether a read takes the fastest r responses of more than r.
+inline bool responses_race(const Scenario& scenario) {
+  return scenario.read_fanout == ReadFanout::all && scenario.quorum.r < scenario.quorum.n;
+}
+
+/// Lists the waits of an operation that completes, whose weights add up to 1, unless they have too many cases.
 std::optional<std::vector<Wait>> waits_of(const Scenario& scenario, Operation operation);
 
-/// For each pick, the probability that the other replicas have given w acks, if each group's round trip is `back` with
-/// that chance and gets through with its chance in `delivered`.
+/// Returns, for each pick, the probability that the replicas outside it have given w acks. `back` has the chance that a
+/// group's round trip is over, and `delivered` the chance that it is not lost.
 std::vector<Value> chance_of_commit(std::size_t w, std::span<const double> delivered, std::span<const Pick> picks,
                                     std::vector<Chance> back);
 
 /// Returns, for each group, the probability that a replica is sent the write, and neither that nor its ack is lost.
 std::vector<double> deliveries(const Scenario& scenario, const Placement& placement);
-/// Whether a write gets its w acks, in spite of loss.
+/// Returns the chance that a write gets its w acks, in spite of loss.
 Chance commits(const Scenario& scenario);
 
 }  // namespace quorumsim::exact

@@ -13,24 +13,22 @@
 namespace quorumsim::exact {
 namespace {
 
-/// A read's requests, racing the write and the gossip. For up to 255 replicas, or 12 that are told apart.
+/// The chain in which a read's requests race the write and the gossip. A state's code has room for 255 replicas, or for
+/// 12 that are told apart.
 class ReadChain {
  public:
   ReadChain(const PaperModel& model, const Spread& spread, double write_loss, Budget& budget)
       : model_(model), spread_(spread), write_loss_(write_loss), budget_(budget) {}
 
-  /// That the read is stale, given the replicas that are stale as its requests begin to arrive.
-  double chance_of_stale(Spread::Stale stale) { return chance_from({{stale, {}}}); }
-
- private:
   using Stale = Spread::Stale;
   struct State {
-    /// Those yet to answer, then those that have: they still gossip once they turn fresh.
+    /// The stale replicas that have yet to answer, then those that have, which still gossip once they turn fresh.
     std::array<Stale, 2> stale;
     std::size_t answers = 0;
     std::size_t fresh_answers = 0;
   };
 
+  /// Returns the chance that the read ends up stale.
   double chance_from(const State& state) {
     const Quorum& quorum = model_.quorum;
     const std::size_t may_answer_stale = spread_.size(state.stale[0].all());
@@ -55,7 +53,8 @@ class ReadChain {
     return known_[code] = chance;
   }
 
-  /// Given that the next event is a request's arrival.
+ private:
+  /// Returns that chance given that the next event is the arrival of a request.
   double after_request(const State& state) {
     const std::size_t unanswered = model_.quorum.n - state.answers;
     const bool answered_matter = spread_.has_gossip() && !model_.reads_are_instant();
@@ -75,7 +74,7 @@ class ReadChain {
     return sum / static_cast<double>(unanswered);
   }
 
-  /// The sum over all other events of rate × chance. It adds their rates to `total_rate`.
+  /// Returns the sum of rate × chance over all other events, and adds their rates to `total_rate`.
   double after_spreading(const State& state, double& total_rate) {
     const Spread::Set all = state.stale[0].all() + state.stale[1].all();
     double sum = 0;
@@ -109,11 +108,11 @@ class ReadChain {
 
 }  // namespace
 
-bool WriteChain::is_small_enough(const Scenario& scenario, const Spread& spread) {
+bool WriteChain::is_small_enough(const Scenario& scenario) {
   const std::size_t n = scenario.quorum.n;
   const std::size_t written = scenario.replicas_written();
   const bool lossy = scenario.production.faults.loss.write > 0;
-  if (!spread.by_number()) return n <= (lossy || written < n ? 9 : 12);
+  if (!Spread(scenario).by_number()) return n <= (lossy || written < n ? 9 : 12);
   // This is the number of states that loss makes at n = 50.
   constexpr std::size_t max_states = 1326;
   return lossy ? n <= 50 : n <= 200 && (written + 1) * (n - written + 1) <= max_states;
@@ -122,8 +121,7 @@ bool WriteChain::is_small_enough(const Scenario& scenario, const Spread& spread)
 WriteChain::WriteChain(const PaperModel& model, const Spread& spread, const Loss& loss, Budget& budget)
     : model_(model), spread_(spread), loss_(loss), budget_(budget), chain_(make_chain()), at_commit_(at_commit()) {}
 
-template <class Visit>
-void WriteChain::for_each_move(const Stale& stale, Visit visit) const {
+void WriteChain::for_each_move(const Stale& stale, const auto& visit) const {
   const auto move = [&](const Stale& next, double rate, Cause cause) {
     if (rate > 0) visit(index_.at(next), rate, cause);
   };
@@ -208,9 +206,9 @@ Curve WriteChain::staleness() {
   MarkovChain::Vector stale_read;
   for (const Stale& stale : states_) {
     const bool possible = spread_.size(stale.all()) + model_.quorum.w <= model_.quorum.n;
-    stale_read.push_back(possible ? read.chance_of_stale(stale) : 0);
+    stale_read.push_back(possible ? read.chance_from({{stale, {}}}) : 0);
   }
-  return [this, expected = MarkovChain::Expectation(chain_, at_commit_, stale_read)](double t) mutable {
+  return [this, expected = chain_.expectation(at_commit_, stale_read)](double t) {
     return expected(model_.head_start(t));
   };
 }

@@ -4,7 +4,6 @@
 #include <span>
 #include <vector>
 
-#include "analysis/exact/curve.hpp"
 #include "analysis/exact/markov_chain.hpp"
 #include "analysis/exact/paper_model.hpp"
 #include "analysis/exact/spread.hpp"
@@ -17,11 +16,11 @@ class WriteChain {
  public:
   WriteChain(const PaperModel& model, const Spread& spread, const Loss& loss, Budget& budget);
 
-  static bool is_small_enough(const Scenario& scenario, const Spread& spread);
+  static bool is_small_enough(const Scenario& scenario);
 
-  /// Given that the write commits. The curve lasts as long as this object.
+  /// Returns the staleness given that the write commits. The curve lasts as long as this object.
   Curve staleness();
-  /// Laid out as Tally::quorum_size is.
+  /// Returns probabilities laid out as Tally::quorum_size is.
   std::vector<double> quorum_size(std::span<const double> times);
 
  private:
@@ -29,8 +28,7 @@ class WriteChain {
   enum class Cause { delivery, loss, gossip_before_write, gossip_after_loss };
 
   /// Calls visit(the next state's index, rate, cause).
-  template <class Visit>
-  void for_each_move(const Stale& stale, Visit visit) const;
+  void for_each_move(const Stale& stale, const auto& visit) const;
   MarkovChain make_chain();
   /// The distribution of the state when the w-th ack is sent, given that it is.
   MarkovChain::Vector at_commit() const;
@@ -39,7 +37,7 @@ class WriteChain {
   Spread spread_;
   Loss loss_;
   Budget& budget_;
-  /// Every move is to a later one.
+  /// The states are ordered so that every move is to a later one.
   std::vector<Stale> states_;
   std::map<Stale, std::size_t> index_;
   MarkovChain chain_;

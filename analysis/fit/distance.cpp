@@ -13,7 +13,7 @@ constexpr double highest_judged = 0.9999;
 constexpr std::size_t max_judged = 80;
 /// A percentile with this many measurements beyond it gets half its weight.
 constexpr double half_trusted = 100;
-/// What is assumed of percentiles that come without their sampling error.
+/// The noise that is assumed of percentiles that come without their sampling error.
 constexpr double summary_noise = 0.02;
 
 double log_odds(double p) { return std::log(p / (1 - p)); }
@@ -21,7 +21,7 @@ double log_odds(double p) { return std::log(p / (1 - p)); }
 /// Where the smallest of n measurements is expected; the largest is as far from 1.
 double extreme_of(const Series& series) { return 0.5 / std::max(static_cast<double>(*series.count), 1.0); }
 
-/// Between neighbours, with the i-th of n samples at probability (i − ½) / n.
+/// Interpolates between neighbours, with the i-th of n samples at probability (i − ½) / n.
 double sample_quantile(const std::vector<double>& samples, double p) {
   const auto last = static_cast<double>(samples.size() - 1);
   const double rank = std::clamp(p * (last + 1) - 0.5, 0.0, last);
@@ -61,9 +61,9 @@ std::vector<CdfPoint> stated_points(const Series& series, double lowest, double 
   return points;
 }
 
-std::vector<CdfPoint> points_between(const Series& series, double lowest, double highest, std::size_t most) {
+std::vector<CdfPoint> points_between(const Series& series, double lowest, double highest, std::size_t max_points) {
   std::vector<CdfPoint> points;
-  if (series.form == Series::Form::samples && series.samples.size() <= most) {
+  if (series.form == Series::Form::samples && series.samples.size() <= max_points) {
     const auto count = static_cast<double>(series.samples.size());
     for (const double sample : series.samples)
       points.push_back({(static_cast<double>(points.size()) + 0.5) / count, sample});
@@ -73,19 +73,17 @@ std::vector<CdfPoint> points_between(const Series& series, double lowest, double
     points = stated_points(series, lowest, highest);
     // A histogram with nearly all in one bucket says too little by its edges alone.
     const bool bare = series.form == Series::Form::curve ? points.size() < 3 : points.empty();
-    if (!bare && points.size() <= most) return points;
+    if (!bare && points.size() <= max_points) return points;
   }
   const double extreme = series.count ? std::min(extreme_of(series), 0.25) : 0;
-  return spread_points(series, std::max(lowest, extreme), std::min(highest, 1 - extreme), most);
+  return spread_points(series, std::max(lowest, extreme), std::min(highest, 1 - extreme), max_points);
 }
 
 double weight_of(const Series& series, const std::vector<CdfPoint>& points, std::size_t i) {
   const double p = points[i].probability;
   if (series.form == Series::Form::summary) {
     // The minimum and the maximum are single measurements, and the maximum is often a stray one.
-    const auto at_or_above = std::partition_point(series.cdf_points.begin(), series.cdf_points.end(),
-                                                  [&](const CdfPoint& cdf_point) { return cdf_point.probability < p; });
-    const bool stated = at_or_above != series.cdf_points.end() && at_or_above->probability == p;
+    const bool stated = std::ranges::binary_search(series.cdf_points, p, {}, &CdfPoint::probability);
     return stated ? 1 : p < 0.5 ? 0.05 : 0.002;
   }
   const double span = log_odds(points[std::min(i + 1, points.size() - 1)].probability) -
@@ -97,8 +95,8 @@ double weight_of(const Series& series, const std::vector<CdfPoint>& points, std:
 
 }  // namespace
 
-std::vector<CdfPoint> measured_points(const Series& series, std::size_t most) {
-  return points_between(series, 1e-9, 1 - 1e-9, most);
+std::vector<CdfPoint> measured_points(const Series& series, std::size_t max_points) {
+  return points_between(series, 1e-9, 1 - 1e-9, max_points);
 }
 
 Distance::Distance(const Series& series) {
@@ -135,7 +133,6 @@ double Distance::sampling_noise(const Series& series) const {
 
 std::vector<double> Distance::residuals(const Quantile& quantile) const {
   std::vector<double> errors;
-  errors.reserve(targets_.size());
   for (const Target& target : targets_) {
     errors.push_back(std::sqrt(target.weight) * (scaled(quantile(target.probability)) - scaled(target.value)));
   }

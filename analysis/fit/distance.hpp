@@ -11,8 +11,8 @@ using Quantile = std::function<double(double)>;
 /// Errors of a quantile function, whose sum of squares a fit makes least.
 using Residuals = std::function<std::vector<double>(const Quantile&)>;
 
-/// At most `most` points of a series' CDF, none at probability 0 or 1, and dense in the tails.
-std::vector<CdfPoint> measured_points(const Series& series, std::size_t most);
+/// Returns up to `max_points` points of a series' CDF, none at probability 0 or 1, and dense in the tails.
+std::vector<CdfPoint> measured_points(const Series& series, std::size_t max_points);
 
 /// How far a distribution is from measured data: about the root mean square of the relative errors of its percentiles.
 /// They are spread evenly in log odds, so 99% to 99.9% counts as much as 50% to 90%, where the data reaches that far.

@@ -48,14 +48,12 @@ class Search {
   Parameters best(const Residuals& residuals, const std::vector<Parameters>& starts) const {
     constexpr std::size_t finalists = 5;
     const LeastSquares problem = problem_of(residuals);
-    const auto lower = [](const Minimum& a, const Minimum& b) { return a.sum_of_squares < b.sum_of_squares; };
     std::vector<Minimum> minima;
-    minima.reserve(starts.size());
     for (const Parameters& start : starts) minima.push_back(minimise(problem, each(coordinate_of, start), 20));
-    std::stable_sort(minima.begin(), minima.end(), lower);
+    std::ranges::stable_sort(minima, {}, &Minimum::sum_of_squares);
     minima.resize(std::min(minima.size(), finalists));
     for (Minimum& minimum : minima) minimum = minimise(problem, minimum.x, 100);
-    Parameters found = each(parameter_at, std::min_element(minima.begin(), minima.end(), lower)->x);
+    Parameters found = each(parameter_at, std::ranges::min(minima, {}, &Minimum::sum_of_squares).x);
     for (double& parameter : found) parameter = rounded(parameter);
     return found;
   }
@@ -119,8 +117,9 @@ void add_warnings(Fitting& fitting, const Distance& distance) {
     return;
   }
   if (series.form == Series::Form::summary) {
-    fitting.notices.push_back(fmt::format(
-        "the file gives only {} figures, so the fits are guesses between and beyond them", series.cdf_points.size()));
+    fitting.notices.push_back(
+        fmt::format("the file gives only {} percentiles, so the fits are guesses between and beyond them",
+                    series.cdf_points.size()));
   }
   if (distance.all_equal()) {
     fitting.notices.emplace_back("all the percentiles that a fit compares are equal; was the clock too coarse?");
@@ -147,8 +146,7 @@ Fitting fit_delays(Series series) {
       fitting.fits.push_back(fit_model(model, distance, data, sampled));
     }
   }
-  std::stable_sort(fitting.fits.begin(), fitting.fits.end(),
-                   [](const Fit& a, const Fit& b) { return a.distance < b.distance; });
+  std::ranges::stable_sort(fitting.fits, {}, &Fit::distance);
   add_warnings(fitting, distance);
   return fitting;
 }

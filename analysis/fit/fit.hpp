@@ -11,20 +11,20 @@ namespace quorumsim::fit {
 
 struct Fit {
   std::string name;
-  /// As a scenario takes it, with its unit.
+  /// The delay as a scenario takes it, with its unit.
   Json delay;
   /// The least Distance that the family reaches, with a charge for each parameter after the first.
   double distance = 0;
-  /// In milliseconds, for a probability above 0 and below 1.
+  /// Gives a quantile in milliseconds, for a probability above 0 and below 1.
   std::function<double(double)> quantile;
 };
 
 struct Fitting {
-  /// In milliseconds.
+  /// The data, in milliseconds.
   Series series;
-  /// At least one, the best first.
+  /// There is at least one fit, and the best comes first.
   std::vector<Fit> fits;
-  /// The series' own, and any doubts about the fits.
+  /// The notices of the series, and any warnings about the fits.
   std::vector<std::string> notices;
 };
 

@@ -29,8 +29,9 @@ Starts narrow_and_wide(const Delay& /*data*/, double typical) { return {{typical
 
 Starts from_the_minimum(const Delay& data, double typical) { return {{data.quantile(0), typical}}; }
 
-/// Of the Pareto's weight, scale and shape, and the exponential's mean. A fit asks for so many that it pays to use the
-/// closed form below the Pareto's minimum and Newton's method above, where Delay::quantile would bisect.
+/// The parameters are the Pareto's weight, scale and shape, and the exponential's mean. A fit asks for so many
+/// quantiles that it pays to use the closed form below the Pareto's minimum and Newton's method above, rather than
+/// bisect.
 double mixture_quantile(const Parameters& x, double p) {
   const double share = x[0];
   const double minimum = x[1];
@@ -105,7 +106,7 @@ std::span<const Model> models() {
        [](const Parameters& x, double p) { return pareto_delay(x[0], x[1]).quantile(p); },
        narrow_and_wide,
        [](const Parameters& x) { return scale_and_shape("pareto", x[0], x[1]); }},
-      // By its median and 1 / sigma, which have the ranges of the others' scale and shape.
+      // This is fitted by its median and 1 / sigma, which have the ranges of the others' scale and shape.
       {"lognormal",
        {duration, shape},
        [](const Parameters& x, double p) { return lognormal_delay(std::log(x[0]), 1 / x[1]).quantile(p); },
@@ -118,7 +119,7 @@ std::span<const Model> models() {
        [](const Parameters& x, double p) { return weibull_delay(x[0], x[1]).quantile(p); },
        narrow_and_wide,
        [](const Parameters& x) { return scale_and_shape("weibull", x[0], x[1]); }},
-      // By its mean, because its scale and shape pull against each other.
+      // This is fitted by its mean and shape, because its scale and shape pull against each other.
       {"gamma",
        {duration, shape},
        [](const Parameters& x, double p) { return gamma_delay(x[0] / x[1], x[1]).quantile(p); },

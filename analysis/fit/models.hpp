@@ -18,16 +18,16 @@ struct Model {
   std::string_view name;
   std::vector<Kind> kinds;
   double (*quantile)(const Parameters& parameters, double p);
-  /// Where to search from, given the data and a typical value of it that is above 0.
+  /// Lists the parameters to search from, given the data and a typical value of it that is above 0.
   std::vector<Parameters> (*starts)(const Delay& data, double typical);
-  /// As a scenario has it, but for its unit.
+  /// Writes the delay as a scenario has it, without its unit.
   Json (*delay)(const Parameters& parameters);
 };
 
-/// The simpler come first.
+/// Lists the families, the simpler first.
 std::span<const Model> models();
 
-/// To the six digits that a fitted delay shows.
+/// Rounds to the six digits that a fitted delay shows.
 double rounded(double value);
 
 }  // namespace quorumsim::fit

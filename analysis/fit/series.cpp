@@ -46,18 +46,14 @@ std::vector<CdfPoint> thinned(const std::vector<CdfPoint>& knots) {
 
 void add_lower_end(std::vector<CdfPoint>& cdf_points) {
   const CdfPoint first = cdf_points.front();
-  const CdfPoint next = *std::find_if(cdf_points.begin(), cdf_points.end(), [&](const CdfPoint& cdf_point) {
-    return cdf_point.probability > first.probability;
-  });
+  const CdfPoint next = *std::ranges::upper_bound(cdf_points, first.probability, {}, &CdfPoint::probability);
   const double slope = (next.value - first.value) / (next.probability - first.probability);
   cdf_points.insert(cdf_points.begin(), {0, std::max(0.0, first.value - slope * first.probability)});
 }
 
 void add_tail(std::vector<CdfPoint>& cdf_points) {
   const CdfPoint last = cdf_points.back();
-  const CdfPoint before = *std::find_if(cdf_points.rbegin(), cdf_points.rend(), [&](const CdfPoint& cdf_point) {
-    return cdf_point.probability < last.probability;
-  });
+  const CdfPoint before = *(std::ranges::lower_bound(cdf_points, last.probability, {}, &CdfPoint::probability) - 1);
   const double beyond = 1 - last.probability;
   const double fall = std::log1p((last.probability - before.probability) / beyond);
   const double mean_excess = (last.value - before.value) / fall;
@@ -88,9 +84,7 @@ std::optional<double> Series::percentile(double p) const {
     const auto below = static_cast<std::size_t>(rank);
     return std::lerp(samples[below], samples[std::min(below + 1, samples.size() - 1)], rank - std::floor(rank));
   }
-  const auto at = std::partition_point(cdf_points.begin(), cdf_points.end(), [&](const CdfPoint& cdf_point) {
-    return cdf_point.probability < p - same_probability;
-  });
+  const auto at = std::ranges::lower_bound(cdf_points, p - same_probability, {}, &CdfPoint::probability);
   if (at == cdf_points.end()) return std::nullopt;
   // For buckets this is the top of the one that holds the rank, which is what HdrHistogram and Cassandra report.
   if (form == Form::buckets || at->probability <= p + same_probability) return at->value;

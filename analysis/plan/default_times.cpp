@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "analysis/plan/time_scales.hpp"
 #include "analysis/plan/windows.hpp"
@@ -70,6 +71,22 @@ double recurring_span(const Faults& faults) {
   return span;
 }
 
+/// Adds a time for each window of the scenario that has none, up to a limit on the number of times.
+void sample_windows(const Scenario& scenario, std::set<double>& times) {
+  const std::vector<Window> windows = windows_of(scenario);
+  if (windows.empty()) return;
+  // A result asks for only half of the best share, which leaves room for error in the expected commit times.
+  constexpr double share = 0.7;
+  const CommitTimes commits = CommitTimes::expected_in(scenario);
+  std::vector<double> listed(times.begin(), times.end());
+  for (const Window window : windows) {
+    if (times.size() >= max_times) return;
+    if (commits.is_sampled(window, listed, share)) continue;
+    times.insert(commits.time_for(window));
+    listed.assign(times.begin(), times.end());
+  }
+}
+
 }  // namespace
 
 std::vector<double> default_times(const Scenario& scenario) {
@@ -102,21 +119,6 @@ std::vector<double> default_times(const Scenario& scenario) {
   }
   sample_windows(scenario, times);
   return {times.begin(), times.end()};
-}
-
-void sample_windows(const Scenario& scenario, std::set<double>& times) {
-  const std::vector<Window> windows = windows_of(scenario);
-  if (windows.empty()) return;
-  // A result asks for only half of the best share, which leaves room for error in the expected commit times.
-  constexpr double share = 0.7;
-  const CommitTimes commits = CommitTimes::expected_in(scenario);
-  std::vector<double> listed(times.begin(), times.end());
-  for (const Window window : windows) {
-    if (times.size() >= max_times) return;
-    if (commits.is_sampled(window, listed, share)) continue;
-    times.insert(commits.time_for(window));
-    listed.assign(times.begin(), times.end());
-  }
 }
 
 }  // namespace quorumsim::plan

@@ -153,7 +153,10 @@ std::vector<Window> windows_of(const Scenario& scenario) {
   return windows;
 }
 
-CommitTimes::CommitTimes(std::vector<double> quantiles) : quantiles_(std::move(quantiles)) {
+CommitTimes::CommitTimes(std::size_t size, const std::function<double(std::size_t)>& in_order) {
+  constexpr std::size_t count = 20;
+  for (std::size_t i = 0; i < count; ++i)
+    quantiles_.push_back(size == 0 ? 0 : in_order((2 * i + 1) * size / (2 * count)));
   for (std::size_t i = count / 3; i < count; ++i) blur_ = std::min(blur_, quantiles_[i] - quantiles_[i - count / 3]);
 }
 
@@ -164,14 +167,11 @@ CommitTimes CommitTimes::expected_in(const Scenario& scenario) {
   // The draws are the same for every seed, so that all runs of a scenario list the same times.
   Random random(Digest{}, 0);
   const double transfer = transfer_time(scenario);
-  std::vector<double> commits(10 * count);
+  std::vector<double> commits(200);
   for (double& commit : commits) commit = draw_commit(scenario, faults, arrival, transfer, random);
   std::erase(commits, never);
   std::ranges::sort(commits);
-  std::vector<double> quantiles(count);
-  for (std::size_t i = 0; i < count && !commits.empty(); ++i)
-    quantiles[i] = commits[(2 * i + 1) * commits.size() / (2 * count)];
-  return CommitTimes(std::move(quantiles));
+  return {commits.size(), [&](std::size_t i) { return commits[i]; }};
 }
 
 Window CommitTimes::widened(Window window) const { return {window.from, std::max(window.until, window.from + blur_)}; }

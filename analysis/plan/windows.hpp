@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -21,11 +22,8 @@ std::vector<Window> windows_of(const Scenario& scenario);
 /// Decides which listed times put their reads in a window, given when writes commit.
 class CommitTimes {
  public:
-  /// This many equally likely commit times stand for the whole distribution.
-  static constexpr std::size_t count = 20;
-
-  /// Takes the quantiles at (i + 0.5) / count.
-  explicit CommitTimes(std::vector<double> quantiles);
+  /// Summarises a sample of `size` commit times, of which in_order(i) gives the i-th smallest, counting from 0.
+  CommitTimes(std::size_t size, const std::function<double(std::size_t)>& in_order);
   /// Estimates them from the scenario's delays and from the faults that the write meets.
   static CommitTimes expected_in(const Scenario& scenario);
 
@@ -42,6 +40,7 @@ class CommitTimes {
   std::size_t hits(Window window, double t) const;
   double best_time(Window window) const;
 
+  /// These equally likely commit times stand for the whole distribution.
   std::vector<double> quantiles_;
   /// The shortest span that holds a third of the commits. The spread of commits blurs any window to this width.
   double blur_ = never;

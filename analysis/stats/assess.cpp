@@ -82,17 +82,17 @@ void add_rarity_note(const Scenario& scenario, PointResult& result) {
                                      first->t, scenario.time_unit.name, format_about(10 / *first->p.exact)));
 }
 
-Estimate bounded(exact::Value metric, double most) {
+Estimate bounded(exact::Value metric, double ceiling = never) {
   if (metric.value == never) return {};
   return {metric.value, std::max(0.0, metric.value - metric.error),
-          finite(std::min(most, metric.value + metric.error))};
+          finite(std::min(ceiling, metric.value + metric.error))};
 }
 
 LatencySummary summary_of(const std::optional<exact::Latency>& latency) {
   if (!latency) return {.note = "the exact engine does not give it for this scenario"};
   LatencySummary summary{.note = latency->mean.value == never ? "the tail is too heavy for a mean" : ""};
   for (const Statistic& statistic : statistics) {
-    summary.*statistic.metric = bounded((*latency).*statistic.exact_metric, never);
+    summary.*statistic.metric = bounded((*latency).*statistic.exact_metric);
   }
   return summary;
 }
@@ -101,7 +101,7 @@ Visibility visibility_of(double target, const exact::Solution& solution, std::si
   using enum Visibility::State;
   if (solution.t_visibility.empty())
     return {target, unknown, {}, "the exact engine does not give it for this scenario"};
-  const Estimate t = bounded(solution.t_visibility[index], never);
+  const Estimate t = bounded(solution.t_visibility[index]);
   if (!t.value) return {target, unreachable, {}, "unreachable: too many reads are never fresh"};
   return {target, found, t};
 }
@@ -110,16 +110,15 @@ PointResult result_of(const Scenario& scenario, const exact::Solution& solution)
   PointResult result = empty_result(scenario, Engine::exact);
   if (solution.age_of_information) {
     result.workload.emplace();
-    result.durations["age_of_information"] = LatencySummary{.mean = bounded(*solution.age_of_information, never)};
+    result.durations["age_of_information"] = LatencySummary{.mean = bounded(*solution.age_of_information)};
     result.notes.emplace_back("of a workload, the exact engine gives only the mean age of information");
     return result;
   }
   for (std::size_t i = 0; scenario.measure.staleness && i < scenario.times.size(); ++i) {
     result.staleness.push_back(
         {.t = scenario.times[i], .p = bounded(solution.staleness[i], 1), .unavailable = solution.unavailable});
+    if (i < solution.pbs_bound.size()) result.staleness[i].pbs_bound = solution.pbs_bound[i];
   }
-  for (std::size_t i = 0; i < std::min(result.staleness.size(), solution.pbs_bound.size()); ++i)
-    result.staleness[i].pbs_bound = solution.pbs_bound[i];
   if (solution.unavailable > 0) result.worst_failed_reads = {solution.unavailable, std::nullopt};
   for (std::size_t i = 0; scenario.measure.t_visibility && i < scenario.targets.size(); ++i) {
     result.t_visibility.push_back(visibility_of(scenario.targets[i], solution, i));
@@ -190,7 +189,7 @@ void check_exactly(const Scenario& scenario, Engine engine, const Tally& tally, 
 
 double affordable_cost(const Scenario& scenario, Engine engine, const Tally& tally) {
   constexpr double always_affordable = 7e8;
-  // A request and its reply. The sampler's reads are the same at every time.
+  // These are the prices of a request and its reply. The sampler's reads are the same at every time.
   constexpr double exchange_on_simgrid = 400, exchange_on_sampler = 2;
   const double per_replica = engine == Engine::simgrid
                                  ? exchange_on_simgrid * static_cast<double>(1 + scenario.times.size())
@@ -200,8 +199,7 @@ double affordable_cost(const Scenario& scenario, Engine engine, const Tally& tal
 }
 
 PointResult assess(const Scenario& scenario, Engine engine, const Tally& tally, exact::Solver* solver) {
-  PointResult result = empty_result(scenario, engine);
-  estimate(scenario, tally, result);
+  PointResult result = estimate(scenario, tally, empty_result(scenario, engine));
   result.paired = tally.paired;
   add_data_error(scenario, tally.stretches, result);
   add_workload_warnings(scenario, tally, result);

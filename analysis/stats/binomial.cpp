@@ -1,6 +1,7 @@
 #include "analysis/stats/binomial.hpp"
 
 #include <algorithm>
+#include <boost/iterator/counting_iterator.hpp>
 #include <boost/math/distributions/students_t.hpp>
 #include <boost/math/special_functions/beta.hpp>
 #include <cmath>
@@ -10,6 +11,7 @@ namespace quorumsim::stats {
 namespace {
 
 using Policy = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+using Student = boost::math::students_t_distribution<double, Policy>;
 
 /// The incomplete beta function takes about √variance steps. From here on, the normal limit has the same first three
 /// digits out to a tail of 1e-12.
@@ -24,20 +26,6 @@ double tail(double count, double total, double p, bool upper) {
   }
   return upper ? boost::math::ibeta(count, total - count + 1, p, Policy())
                : boost::math::ibetac(count, total - count + 1, p, Policy());
-}
-
-/// The smallest integer in first … last at which `holds` does, given that it holds from there on.
-template <class Holds>
-std::uint64_t first_where(std::uint64_t first, std::uint64_t last, Holds holds) {
-  while (first < last) {
-    const std::uint64_t middle = first + (last - first) / 2;
-    if (holds(middle)) {
-      last = middle;
-    } else {
-      first = middle + 1;
-    }
-  }
-  return first;
 }
 
 }  // namespace
@@ -95,10 +83,10 @@ Interval proportion_interval(double count, double total) {
           boost::math::ibetac_inv(count + 1, total - count, interval_tail, Policy())};
 }
 
-Interval effective_interval(double p, double effective, std::uint64_t groups, double most) {
+Interval effective_interval(double p, double effective, std::uint64_t groups, double max_worth) {
   const double widening =
-      student_multiplier(groups) / student_multiplier(std::max(static_cast<std::uint64_t>(most), groups));
-  const double total = std::min(effective / (widening * widening), most);
+      student_multiplier(groups) / student_multiplier(std::max(static_cast<std::uint64_t>(max_worth), groups));
+  const double total = std::min(effective / (widening * widening), max_worth);
   return proportion_interval(p * total, total);
 }
 
@@ -106,28 +94,20 @@ Ranks quantile_ranks(double probability, std::uint64_t total) {
   // The number of values below the quantile is binomial, and both ranks lie well within this reach of its mean.
   const double mean = static_cast<double>(total) * probability;
   const double reach = 3 * std::sqrt(mean * (1 - probability)) + 5;
-  const auto first = static_cast<std::uint64_t>(std::max(0.0, mean - reach));
-  const std::uint64_t last = std::min(total + 1, static_cast<std::uint64_t>(mean + reach));
-  return {first_where(first, last,
-                      [&](std::uint64_t rank) { return chance_of_at_most(rank, total, probability) > interval_tail; }),
-          first_where(first, last, [&](std::uint64_t rank) {
-            return chance_of_at_least(rank, total, probability) <= interval_tail;
-          })};
+  using Rank = boost::counting_iterator<std::uint64_t, std::random_access_iterator_tag, std::int64_t>;
+  const Rank first(static_cast<std::uint64_t>(std::max(0.0, mean - reach)));
+  const Rank last(std::min(total + 1, static_cast<std::uint64_t>(mean + reach)));
+  const auto below_low = [&](auto rank) { return chance_of_at_most(rank, total, probability) <= interval_tail; };
+  const auto below_high = [&](auto rank) { return chance_of_at_least(rank, total, probability) > interval_tail; };
+  return {*std::partition_point(first, last, below_low), *std::partition_point(first, last, below_high)};
 }
 
 double sample_needed(double probability) { return std::ceil(std::log(interval_tail) / std::log(probability)); }
 
-double student_multiplier(std::uint64_t values) {
-  const boost::math::students_t_distribution<double, Policy> student(static_cast<double>(values - 1));
-  return boost::math::quantile(student, 1 - interval_tail);
-}
+double student_multiplier(std::uint64_t values) { return quantile(Student(real(values - 1)), 1 - interval_tail); }
 
-double student_tail(double t, double degrees_of_freedom) {
-  return boost::math::cdf(boost::math::students_t_distribution<double, Policy>(degrees_of_freedom), -t);
-}
+double student_tail(double t, double degrees_of_freedom) { return cdf(Student(degrees_of_freedom), -t); }
 
-double student_quantile(double tail, double degrees_of_freedom) {
-  return -boost::math::quantile(boost::math::students_t_distribution<double, Policy>(degrees_of_freedom), tail);
-}
+double student_quantile(double tail, double degrees_of_freedom) { return -quantile(Student(degrees_of_freedom), tail); }
 
 }  // namespace quorumsim::stats

@@ -5,17 +5,20 @@
 /// Exact inference on counts.
 namespace quorumsim::stats {
 
+inline double real(std::uint64_t count) { return static_cast<double>(count); }
+
+/// Returns part / whole, or 0 if the whole is 0.
+inline double fraction(std::uint64_t part, std::uint64_t whole) { return whole == 0 ? 0 : real(part) / real(whole); }
+
 /// The chance, on each side, that a 95% interval misses.
 inline constexpr double interval_tail = 0.025;
 
-/// P(X ≥ count), for X ~ Binomial(total, p).
+/// Return P(X ≥ count) and P(X ≤ count), for X ~ Binomial(total, p).
 double chance_of_at_least(std::uint64_t count, std::uint64_t total, double p);
-
-/// P(X ≤ count).
 double chance_of_at_most(std::uint64_t count, std::uint64_t total, double p);
 
-/// Fisher's exact test. If `marked` of the items of two samples were dealt at random, the chance that the first would
-/// get at least `count` of them.
+/// Fisher's exact test: returns the chance that the first of two samples would get at least `count` of the `marked`
+/// items, if those were dealt at random.
 double chance_of_share(std::uint64_t count, std::uint64_t marked, std::uint64_t first_size, std::uint64_t second_size);
 
 struct Interval {
@@ -26,9 +29,9 @@ struct Interval {
 /// Clopper and Pearson's 95% interval, which holds at a count of 0. The counts may be effective ones, not whole.
 Interval proportion_interval(double count, double total);
 
-/// Korn and Graubard's: the same for a fraction `p` that is worth `effective` independent values, as judged by the
-/// spread between a few `groups`, at least 2. `most` caps what it is worth.
-Interval effective_interval(double p, double effective, std::uint64_t groups, double most = 1e15);
+/// Korn and Graubard's interval is the same for a fraction `p` that is worth `effective` independent values, as judged
+/// by the spread between two or more `groups`. It is taken to be worth no more than `max_worth`.
+Interval effective_interval(double p, double effective, std::uint64_t groups, double max_worth = 1e15);
 
 /// The ranks, from 1, between which a quantile lies with 95% confidence, whatever the distribution. `low` is 0, or
 /// `high` is total + 1, if the sample is too small to bound that side.
@@ -38,7 +41,7 @@ struct Ranks {
 };
 Ranks quantile_ranks(double probability, std::uint64_t total);
 
-/// The smallest sample that bounds this quantile from above.
+/// Returns the size of the smallest sample that bounds this quantile from above.
 double sample_needed(double probability);
 
 /// The multiple of a standard error that gives a 95% interval from this many independent values, at least 2.

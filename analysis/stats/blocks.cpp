@@ -7,11 +7,9 @@
 namespace quorumsim::stats {
 namespace {
 
-double stale_share(const ReadCounts& counts) {
-  return counts.completed == 0 ? 0 : static_cast<double>(counts.stale) / static_cast<double>(counts.completed);
-}
+double stale_share(const ReadCounts& counts) { return fraction(counts.stale, counts.completed); }
 
-/// Of the stale fraction of all the parts together, if they are independent.
+/// Returns the variance of the stale fraction of all the parts together, if they are independent.
 double jackknife_variance(std::span<const ReadCounts> parts) {
   const ReadCounts all = pooled(parts);
   const auto count = static_cast<double>(parts.size());
@@ -48,8 +46,8 @@ double effective_reads(std::span<const ReadCounts> parts) {
   const double p = stale_share(pooled(parts));
   const double variance = jackknife_variance(blocks_of(parts));
   // Beyond this the blocks differ only by rounding.
-  constexpr double most = 1e15;
-  return variance * most > p * (1 - p) && p > 0 && p < 1 ? p * (1 - p) / variance : never;
+  constexpr double max_reads = 1e15;
+  return variance * max_reads > p * (1 - p) && p > 0 && p < 1 ? p * (1 - p) / variance : never;
 }
 
 Interval block_interval(std::span<const ReadCounts> parts, double independent) {

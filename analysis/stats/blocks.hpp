@@ -5,26 +5,27 @@
 #include "analysis/stats/binomial.hpp"
 #include "sim/model/stretch.hpp"
 
-/// Inference on reads that are alike in time, so that a binomial interval would be too narrow. `parts` are the counts
-/// of consecutive runs of them, of about equal length.
+/// Inference on reads that are correlated in time, for which a binomial interval would be too narrow. `parts` are the
+/// counts of consecutive runs of them, of about equal length.
 namespace quorumsim::stats {
 
-/// The parts are pooled into this many blocks, and only those are taken to be independent. Each is five times as long
-/// as a spell that lasts a fiftieth of the whole.
+/// The parts are pooled into ten blocks, which are taken to be independent. That is valid for correlation times up to
+/// 2% of the whole.
 inline constexpr std::size_t block_count = 10;
 
-/// How many independent reads would leave the stale fraction as uncertain: a jackknife that leaves out one block at a
-/// time. `never` if the blocks do not differ.
+/// Returns how many independent reads would leave the stale fraction as uncertain, by a jackknife over the blocks. It
+/// is `never` if the blocks do not differ.
 double effective_reads(std::span<const ReadCounts> parts);
 
 /// A 95% interval for the stale fraction. It also allows for a kind of read too rare to have been seen among
 /// `independent` of them. At least one read must have completed.
 Interval block_interval(std::span<const ReadCounts> parts, double independent);
 
+/// The stale fractions of the first half of the parts and of the second.
 struct Halves {
   double first = 0;
   double second = 0;
-  /// Of so large a difference by chance, given how the parts differ within each half.
+  /// The chance of so large a difference, given how the parts differ within each half.
   double p_value = 1;
 };
 Halves compare_halves(std::span<const ReadCounts> parts);

@@ -17,124 +17,96 @@ struct Share {
   std::uint64_t total;
 };
 
-/// Keeps the number of two-sided exact tests, and the least likely outcome among them.
-class Tests {
- public:
-  explicit Tests(Check& check) : check_(check) {}
+/// The p-value of a two-sided test. It is empty if the data does not allow the test.
+using PValue = std::optional<double>;
 
-  template <class Describe>
-  void of_count(std::uint64_t count, std::uint64_t total, exact::Value p, Describe describe) {
-    if (total == 0) return;
-    // Most of a large quorum's sizes never come up, and are expected not to.
-    if (count == 0 && p.value * static_cast<double>(total) < 0.5) return record(1, 1, describe);
-    record(chance_of_at_least(count, total, p.value + p.error), chance_of_at_most(count, total, p.value - p.error),
-           describe);
-  }
+double two_sided(double one_side, double other_side = 1) { return std::min(1.0, 2 * std::min(one_side, other_side)); }
 
-  /// At most 1 − probability of the values lie above a true quantile, and at most `probability` below it. That holds
-  /// with ties too.
-  template <class Describe>
-  void of_quantile(const Histogram& values, double probability, exact::Value quantile, Describe describe) {
-    if (values.count() == 0) return;
-    // Rounding must not put a value that equals the quantile into the next bucket.
-    const double error = quantile.value == never ? 0 : quantile.error + 1e-9 * quantile.value;
-    record(chance_of_at_least(values.count_above(quantile.value + error), values.count(), 1 - probability),
-           chance_of_at_least(values.count_below(quantile.value - error), values.count(), probability), describe);
-  }
+/// Counts a test, and keeps its description if its outcome is the least likely so far.
+template <class... Args>
+void record(Check& check, PValue p_value, fmt::format_string<Args...> description, Args&&... args) {
+  if (!p_value || (check.comparisons++ > 0 && *p_value >= check.p_value)) return;
+  check.p_value = *p_value;
+  check.worst = fmt::format(description, std::forward<Args>(args)...);
+}
 
-  template <class Describe>
-  void of_two_counts(Share own, Share other, Describe describe) {
-    if (own.total > 0 && other.total > 0) record(chance_of_excess(own, other), chance_of_excess(other, own), describe);
-  }
+PValue test_count(Share share, exact::Value p) {
+  const auto [count, total] = share;
+  if (total == 0) return std::nullopt;
+  // Most of a large quorum's sizes never come up, and are expected not to.
+  if (count == 0 && p.value * static_cast<double>(total) < 0.5) return 1;
+  return two_sided(chance_of_at_least(count, total, p.value + p.error),
+                   chance_of_at_most(count, total, p.value - p.error));
+}
 
-  /// Counts the values above their joint quantile, which owes nothing to which sample each is from. A value may round
-  /// into the next bucket in one simulator alone, so whichever has more is counted from one bucket further up.
-  template <class Describe>
-  void of_two_quantiles(const Histogram& own, const Histogram& other, double probability, Describe describe) {
-    if (own.count() == 0 || other.count() == 0) return;
-    Histogram both = own;
-    both.merge(other);
-    const auto rank = static_cast<std::uint64_t>(std::ceil(probability * static_cast<double>(both.count())));
-    const Histogram::Bucket bucket = Histogram::bucket_of(both.at_rank(rank).value);
-    const auto above = [](const Histogram& values, Histogram::Bucket floor) {
-      return Share{values.count_above(Histogram::centre_of(floor)), values.count()};
-    };
-    const Histogram::Bucket next = std::min(bucket + 1, Histogram::bucket_of(never));
-    record(chance_of_excess(above(own, next), above(other, next - 1)),
-           chance_of_excess(above(other, next), above(own, next - 1)), describe);
-  }
+/// At most 1 − probability of the values lie above a true quantile, and at most `probability` below it. That holds with
+/// ties too.
+PValue test_quantile(const Histogram& values, double probability, exact::Value quantile) {
+  if (values.count() == 0) return std::nullopt;
+  // Rounding must not put a value that equals the quantile into the next bucket.
+  const double error = quantile.value == never ? 0 : quantile.error + 1e-9 * quantile.value;
+  return two_sided(chance_of_at_least(values.count_above(quantile.value + error), values.count(), 1 - probability),
+                   chance_of_at_least(values.count_below(quantile.value - error), values.count(), probability));
+}
 
-  /// Compares two means by Student's t. A rare large value can make either the pooled variance or Welch's too small,
-  /// depending on which sample it falls in, so this takes the larger.
-  template <class Describe>
-  void of_two_means(const Ratio& own, const Ratio& other, Describe describe) {
-    constexpr std::uint64_t min_runs = 20;
-    if (std::min(own.runs, other.runs) < min_runs || own.mean() + other.mean() == 0) return;
-    const auto size = static_cast<double>(own.runs);
-    const auto other_size = static_cast<double>(other.runs);
-    const double welch = own.variance() + other.variance();
-    const double pooled = own.variance() * size / other_size + other.variance() * other_size / size;
-    const double rounding = 1e-9 * (own.mean() + other.mean());
-    const double t = std::abs(own.mean() - other.mean()) / (std::sqrt(std::max(welch, pooled)) + rounding);
-    record(student_tail(t, std::min(size, other_size) - 1), 1, describe);
-  }
+double chance_of_excess(Share a, Share b) { return chance_of_share(a.count, a.count + b.count, a.total, b.total); }
 
-  /// Compares an estimate from so many independent runs with a reference, which may have a relative standard error of
-  /// its own. Both are above 0, and are compared on a log scale.
-  template <class Describe>
-  void of_estimate(const Estimate& estimate, std::uint64_t runs, exact::Value reference, double noise,
-                   Describe describe) {
-    if (!(estimate.low > 0.0) || !estimate.value || !estimate.high || !(reference.value > 10 * reference.error) ||
-        reference.value == never)
-      return;
-    const double nearest =
-        std::clamp(*estimate.value, reference.value - reference.error, reference.value + reference.error);
-    const double half_width = std::log(std::max(*estimate.high / *estimate.value, *estimate.value / *estimate.low));
-    const double error = std::hypot(half_width / student_multiplier(runs), noise) + 1e-9;
-    record(student_tail(std::abs(std::log(*estimate.value / nearest)) / error, static_cast<double>(runs - 1)), 1,
-           describe);
-  }
+PValue test_two_counts(Share own, Share other) {
+  if (own.total == 0 || other.total == 0) return std::nullopt;
+  return two_sided(chance_of_excess(own, other), chance_of_excess(other, own));
+}
 
- private:
-  static double chance_of_excess(Share a, Share b) {
-    return chance_of_share(a.count, a.count + b.count, a.total, b.total);
-  }
+/// Counts the values above their joint quantile, which owes nothing to which sample each is from. A value may round
+/// into the next bucket in one simulator alone, so whichever has more is counted from one bucket further up.
+PValue test_two_quantiles(const Histogram& own, const Histogram& other, double probability) {
+  if (own.count() == 0 || other.count() == 0) return std::nullopt;
+  Histogram both = own;
+  both.merge(other);
+  const auto rank = static_cast<std::uint64_t>(std::ceil(probability * static_cast<double>(both.count())));
+  const Histogram::Bucket bucket = Histogram::bucket_of(both.at_rank(rank).value);
+  const auto above = [](const Histogram& values, Histogram::Bucket floor) {
+    return Share{values.count_above(Histogram::centre_of(floor)), values.count()};
+  };
+  const Histogram::Bucket next = std::min(bucket + 1, Histogram::bucket_of(never));
+  return two_sided(chance_of_excess(above(own, next), above(other, next - 1)),
+                   chance_of_excess(above(other, next), above(own, next - 1)));
+}
 
-  template <class Describe>
-  void record(double one_side, double other_side, Describe describe) {
-    const double p_value = std::min(1.0, 2 * std::min(one_side, other_side));
-    if (check_.comparisons++ > 0 && p_value >= check_.p_value) return;
-    check_.p_value = p_value;
-    check_.worst = describe();
-  }
+/// Compares two means by Student's t. A rare large value can make either the pooled variance or Welch's too small,
+/// depending on which sample it falls in, so this takes the larger.
+PValue test_two_means(const Ratio& own, const Ratio& other) {
+  constexpr std::uint64_t min_runs = 20;
+  if (std::min(own.runs, other.runs) < min_runs || own.mean() + other.mean() == 0) return std::nullopt;
+  const auto size = static_cast<double>(own.runs);
+  const auto other_size = static_cast<double>(other.runs);
+  const double welch = own.variance() + other.variance();
+  const double pooled = own.variance() * size / other_size + other.variance() * other_size / size;
+  const double rounding = 1e-9 * (own.mean() + other.mean());
+  const double t = std::abs(own.mean() - other.mean()) / (std::sqrt(std::max(welch, pooled)) + rounding);
+  return two_sided(student_tail(t, std::min(size, other_size) - 1));
+}
 
-  Check& check_;
-};
-
-void test_latency(Tests& tests, std::string_view operation, const Histogram& values,
-                  const std::optional<exact::Latency>& exact) {
-  if (!exact) return;
-  for (const Statistic& percentile : latency_percentiles) {
-    tests.of_quantile(values, percentile.probability, (*exact).*percentile.exact_metric,
-                      [&] { return fmt::format("{} latency {}", operation, percentile.name); });
-  }
+/// Compares an estimate from so many independent runs with a reference, which may have a relative standard error of its
+/// own, `noise`. Both must be above 0, since they are compared on a log scale.
+PValue test_estimate(const Estimate& estimate, std::uint64_t runs, exact::Value reference, double noise = 0) {
+  if (!(estimate.low > 0.0) || !estimate.value || !estimate.high) return std::nullopt;
+  if (!(reference.value > 10 * reference.error) || reference.value == never) return std::nullopt;
+  const double nearest =
+      std::clamp(*estimate.value, reference.value - reference.error, reference.value + reference.error);
+  const double half_width = std::log(std::max(*estimate.high / *estimate.value, *estimate.value / *estimate.low));
+  const double error = std::hypot(half_width / student_multiplier(runs), noise) + 1e-9;
+  return two_sided(student_tail(std::abs(std::log(*estimate.value / nearest)) / error, static_cast<double>(runs - 1)));
 }
 
 std::string at_time(const Scenario& scenario, std::size_t index) {
   return fmt::format("at t = {} {}", scenario.times[index], scenario.time_unit.name);
 }
 
-/// Calls test(time index, j, describe) for each distribution of the quorum's size. describe(s) names one of its
-/// entries.
-template <class Test>
-void for_each_quorum_size(const Scenario& scenario, Test test) {
+/// Calls test(time index, j, name) for each distribution of the quorum's size.
+void for_each_quorum_size(const Scenario& scenario, const auto& test) {
   for (std::size_t i = 0; i < scenario.times.size(); ++i) {
-    for (std::size_t j = 0; j <= scenario.quorum.r; ++j) {
-      test(i, j, [&](std::size_t s) {
-        return fmt::format("quorum size {} {}{}", s, at_time(scenario, i),
-                           j == 0 ? "" : fmt::format(", response {}", j));
-      });
-    }
+    for (std::size_t j = 0; j <= scenario.quorum.r; ++j)
+      test(i, j, at_time(scenario, i) + (j == 0 ? "" : fmt::format(", response {}", j)));
   }
 }
 
@@ -142,32 +114,43 @@ std::uint64_t sum_of(std::span<const std::uint64_t> counts) {
   return std::accumulate(counts.begin(), counts.end(), std::uint64_t{0});
 }
 
-void test_weighted(Tests& tests, const Scenario& scenario, const Tally& tally, const exact::Solution& solution) {
-  PointResult found;
-  estimate(scenario, tally, found);
+Check compare_workload(const Scenario& scenario, const Tally& tally, const exact::Solution& solution) {
+  // Student's test needs a finite variance.
+  if (age_of_information_tail(scenario) <= 2) return {.reason = "the age of information has too heavy a tail to test"};
+  const Estimate mean = estimate(scenario, tally).duration("age_of_information").mean;
+  const std::uint64_t runs = tally.duration_means["age_of_information"].runs;
+  Check check{.method = solution.method};
+  record(check, test_estimate(mean, runs, solution.age_of_information.value_or(exact::Value())),
+         "the mean age of information");
+  check.reason = check.comparisons > 0 ? "only the mean age of information has an exact value"
+                                       : "the age of information was not measured";
+  return check;
+}
+
+void test_weighted(Check& check, const Scenario& scenario, const Tally& tally, const exact::Solution& solution) {
+  const PointResult found = estimate(scenario, tally);
   const std::uint64_t runs = tally.weighted.begin()->second.ratio.runs;
   for (std::size_t i = 0; i < found.staleness.size(); ++i)
-    tests.of_estimate(found.staleness[i].p, runs, solution.staleness[i], 0,
-                      [&] { return "staleness " + at_time(scenario, i); });
+    record(check, test_estimate(found.staleness[i].p, runs, solution.staleness[i]), "staleness {}",
+           at_time(scenario, i));
   for (std::size_t i = 0; i < std::min(found.t_visibility.size(), solution.t_visibility.size()); ++i) {
-    tests.of_estimate(found.t_visibility[i].t, runs, solution.t_visibility[i], 0,
-                      [&] { return fmt::format("t-visibility for {}", scenario.targets[i]); });
+    record(check, test_estimate(found.t_visibility[i].t, runs, solution.t_visibility[i]), "t-visibility for {}",
+           scenario.targets[i]);
   }
 }
 
 /// Tests the rare-event engine at those of the scenario's times at which staleness is common enough to count.
-void test_weighted(Tests& tests, const Scenario& scenario, const Tally& tally, const Tally& sampled) {
+void test_weighted(Check& check, const Scenario& scenario, const Tally& tally, const Tally& sampled) {
   constexpr double min_count = 100;
   for (std::size_t i = 0; i < scenario.times.size(); ++i) {
     const Weighted& weighted = tally.weighted.at(scenario.times[i]);
     const Estimate p = weighted_estimate(weighted);
     const auto reads = static_cast<double>(sampled.reads[i].completed);
     const double stale = std::max(static_cast<double>(sampled.reads[i].stale), 1.0);
-    if (std::max(stale, p.value.value_or(0) * reads) < min_count) continue;
+    if (std::max(stale, p.value.value_or(0) * reads) < min_count || weighted.ratio.runs < 2) continue;
     const Estimate tested = p.value ? p : Estimate{1e-20, 1e-20, 1e-20};
-    if (weighted.ratio.runs > 1)
-      tests.of_estimate(tested, weighted.ratio.runs, {stale / reads}, 1 / std::sqrt(stale),
-                        [&] { return "staleness " + at_time(scenario, i); });
+    record(check, test_estimate(tested, weighted.ratio.runs, {stale / reads}, 1 / std::sqrt(stale)), "staleness {}",
+           at_time(scenario, i));
   }
 }
 
@@ -177,104 +160,90 @@ Share failed_of(const ReadCounts& reads) { return {reads.failed, reads.failed + 
 }  // namespace
 
 Check compare(const Scenario& scenario, const Tally& tally, const exact::Solution& solution) {
+  if (scenario.production.workload) return compare_workload(scenario, tally, solution);
   Check check{.method = solution.method};
-  Tests tests(check);
-  if (scenario.production.workload) {
-    PointResult found;
-    estimate(scenario, tally, found);
-    // Student's test needs a finite variance.
-    if (age_of_information_tail(scenario) <= 2)
-      return {.reason = "the age of information has too heavy a tail to test"};
-    const std::uint64_t runs = tally.duration_means["age_of_information"].runs;
-    tests.of_estimate(found.duration("age_of_information").mean, runs,
-                      solution.age_of_information.value_or(exact::Value()), 0,
-                      [] { return "the mean age of information"; });
-    check.reason = check.comparisons > 0 ? "only the mean age of information has an exact value"
-                                         : "the age of information was not measured";
-    return check;
-  }
   if (!tally.weighted.empty() && !scenario.quorums_overlap()) {
-    test_weighted(tests, scenario, tally, solution);
+    test_weighted(check, scenario, tally, solution);
     if (check.comparisons == 0) return {.reason = "the exact engine cannot solve these times accurately enough"};
   }
-  for (std::size_t i = 0; scenario.measure.staleness && i < tally.reads.size(); ++i) {
-    tests.of_count(tally.reads[i].stale, tally.reads[i].completed, solution.staleness[i],
-                   [&] { return "staleness " + at_time(scenario, i); });
-  }
+  for (std::size_t i = 0; scenario.measure.staleness && i < tally.reads.size(); ++i)
+    record(check, test_count(stale_of(tally.reads[i]), solution.staleness[i]), "staleness {}", at_time(scenario, i));
   for (std::size_t i = 0; scenario.measure.t_visibility && i < solution.t_visibility.size(); ++i) {
-    tests.of_quantile(tally.visibility, scenario.targets[i], solution.t_visibility[i],
-                      [&] { return fmt::format("t-visibility for {}", scenario.targets[i]); });
+    const double target = scenario.targets[i];
+    record(check, test_quantile(tally.visibility, target, solution.t_visibility[i]), "t-visibility for {}", target);
   }
-  if (scenario.measure.latency) {
-    test_latency(tests, "write", tally.durations["write_latency"], solution.write_latency);
-    test_latency(tests, "read", tally.durations["read_latency"], solution.read_latency);
-  }
+  const auto test_latency = [&](const Side& side, const std::optional<exact::Latency>& exact) {
+    if (!scenario.measure.latency || !exact) return;
+    for (const Statistic& percentile : latency_percentiles) {
+      record(check,
+             test_quantile(tally.durations[side.latency], percentile.probability, (*exact).*percentile.exact_metric),
+             "{} latency {}", side.name, percentile.name);
+    }
+  };
+  test_latency(write_side, solution.write_latency);
+  test_latency(read_side, solution.read_latency);
   if (scenario.measure.quorum_size && !solution.quorum_size.empty() && !tally.quorum_size.empty()) {
-    for_each_quorum_size(scenario, [&](std::size_t i, std::size_t j, const auto& describe) {
+    for_each_quorum_size(scenario, [&](std::size_t i, std::size_t j, const std::string& name) {
       const auto counts = quorum_size_row(tally.quorum_size, scenario.quorum, i, j);
       const auto exact = quorum_size_row(solution.quorum_size, scenario.quorum, i, j);
       const std::uint64_t total = sum_of(counts);
       for (std::size_t s = 0; s < counts.size(); ++s)
-        tests.of_count(counts[s], total, {exact[s], 1e-9 * exact[s]}, [&] { return describe(s); });
+        record(check, test_count({counts[s], total}, {exact[s], 1e-9 * exact[s]}), "quorum size {} {}", s, name);
     });
   }
-  if (const Fraction& failed = tally.fractions["failed_writes"]; failed.hits > 0 || solution.failed_writes.value > 0) {
-    tests.of_count(failed.hits, failed.total, solution.failed_writes, [] { return "failed writes"; });
-  }
-  if (solution.failed_reads.value > 0) {
-    const auto [failed, total] = failed_of(tally.reads.front());
-    tests.of_count(failed, total, solution.failed_reads, [] { return "failed reads"; });
-  }
+  if (const Fraction& failed = tally.fractions["failed_writes"]; failed.hits > 0 || solution.failed_writes.value > 0)
+    record(check, test_count({failed.hits, failed.total}, solution.failed_writes), "failed writes");
+  if (solution.failed_reads.value > 0)
+    record(check, test_count(failed_of(tally.reads.front()), solution.failed_reads), "failed reads");
   if (check.comparisons == 0) check.reason = "nothing that was measured has an exact value";
   return check;
 }
 
 Check compare(const Scenario& scenario, const Tally& tally, const Tally& sampled) {
   Check check{.method = std::string(name_of(Engine::sampler)), .reference_trials = sampled.trials};
-  Tests tests(check);
   if (!tally.weighted.empty()) {
-    test_weighted(tests, scenario, tally, sampled);
+    test_weighted(check, scenario, tally, sampled);
     return check;
   }
   for (std::size_t i = 0; scenario.measure.staleness && i < tally.reads.size(); ++i) {
-    tests.of_two_counts(stale_of(tally.reads[i]), stale_of(sampled.reads[i]),
-                        [&] { return "staleness " + at_time(scenario, i); });
+    const std::string when = at_time(scenario, i);
+    record(check, test_two_counts(stale_of(tally.reads[i]), stale_of(sampled.reads[i])), "staleness {}", when);
     if (tally.reads_after_failure.empty() || sampled.reads_after_failure.empty()) continue;
-    tests.of_two_counts(stale_of(tally.reads_after_failure[i]), stale_of(sampled.reads_after_failure[i]),
-                        [&] { return "reads of a failed write " + at_time(scenario, i); });
+    record(check, test_two_counts(stale_of(tally.reads_after_failure[i]), stale_of(sampled.reads_after_failure[i])),
+           "reads of a failed write {}", when);
   }
   for (std::size_t i = 0; scenario.measure.t_visibility && i < scenario.targets.size(); ++i) {
-    tests.of_two_quantiles(tally.visibility, sampled.visibility, scenario.targets[i],
-                           [&] { return fmt::format("t-visibility for {}", scenario.targets[i]); });
+    const double target = scenario.targets[i];
+    record(check, test_two_quantiles(tally.visibility, sampled.visibility, target), "t-visibility for {}", target);
   }
-  for (const Side& side : sides) {
-    for (const Statistic& percentile : scenario.measure.latency ? latency_percentiles : std::span<const Statistic>()) {
-      tests.of_two_quantiles(tally.durations[side.latency], sampled.durations[side.latency], percentile.probability,
-                             [&] { return fmt::format("{} latency {}", side.name, percentile.name); });
+  const auto test_percentiles = [&](metrics::Id<metrics::durations> metric, const std::string& name) {
+    for (const Statistic& percentile : latency_percentiles) {
+      record(check, test_two_quantiles(tally.durations[metric], sampled.durations[metric], percentile.probability),
+             "{} {}", name, percentile.name);
     }
+  };
+  for (const Side& side : sides) {
+    if (scenario.measure.latency) test_percentiles(side.latency, fmt::format("{} latency", side.name));
   }
   if (scenario.measure.quorum_size) {
-    for_each_quorum_size(scenario, [&](std::size_t i, std::size_t j, const auto& describe) {
+    for_each_quorum_size(scenario, [&](std::size_t i, std::size_t j, const std::string& name) {
       const auto own = quorum_size_row(tally.quorum_size, scenario.quorum, i, j);
       const auto other = quorum_size_row(sampled.quorum_size, scenario.quorum, i, j);
       const std::array totals{sum_of(own), sum_of(other)};
       for (std::size_t s = 0; s < own.size(); ++s)
-        tests.of_two_counts({own[s], totals[0]}, {other[s], totals[1]}, [&] { return describe(s); });
+        record(check, test_two_counts({own[s], totals[0]}, {other[s], totals[1]}), "quorum size {} {}", s, name);
     });
   }
   for (const metrics::Metric& metric : metrics::means)
-    tests.of_two_means(tally.means[metric], sampled.means[metric], [&] { return std::string(metric.path); });
-  for (const Statistic& percentile : latency_percentiles) {
-    tests.of_two_quantiles(tally.durations["convergence_time"], sampled.durations["convergence_time"],
-                           percentile.probability, [&] { return fmt::format("convergence.time {}", percentile.name); });
-  }
-  const auto test_failures = [&](Share own, Share other, const char* what) {
-    if (own.count + other.count > 0) tests.of_two_counts(own, other, [&] { return what; });
+    record(check, test_two_means(tally.means[metric], sampled.means[metric]), "{}", metric.path);
+  test_percentiles("convergence_time", "convergence.time");
+  const auto test_failures = [&](Share own, Share other, const Side& side) {
+    if (own.count + other.count > 0) record(check, test_two_counts(own, other), "failed {}s", side.name);
   };
   test_failures({tally.fractions["failed_writes"].hits, tally.trials},
-                {sampled.fractions["failed_writes"].hits, sampled.trials}, "failed writes");
+                {sampled.fractions["failed_writes"].hits, sampled.trials}, write_side);
   // The reads of a trial share their fate, so one stands for all.
-  test_failures(failed_of(tally.reads.front()), failed_of(sampled.reads.front()), "failed reads");
+  test_failures(failed_of(tally.reads.front()), failed_of(sampled.reads.front()), read_side);
   return check;
 }
 

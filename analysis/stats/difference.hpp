@@ -10,7 +10,7 @@ namespace quorumsim::stats {
 
 /// A probability with its 95% interval.
 struct Uncertain {
-  /// Of an interval that does not rest on the spread among a few blocks.
+  /// The degrees of freedom of an interval that does not rest on the spread among a few blocks.
   static constexpr double many = 1e6;
 
   double p = 0;
@@ -20,13 +20,13 @@ struct Uncertain {
   double degrees_of_freedom = many;
 
   static Uncertain of_interval(double p, double low, double high, double degrees_of_freedom = many);
-  /// Of independent reads.
+  /// The reads must be independent.
   static Uncertain of_counts(const ReadCounts& counts);
-  /// Of consecutive runs of reads that may be alike in time; see block_interval().
+  /// The reads may be correlated in time; see block_interval().
   static Uncertain of_parts(std::span<const ReadCounts> parts, double independent);
 };
 
-/// b − a, with an interval that misses the true difference with the chance `false_alarm`.
+/// Returns b − a, with an interval that misses the true difference with the chance `false_alarm`.
 Estimate difference(const Uncertain& a, const Uncertain& b, double false_alarm);
 
 }  // namespace quorumsim::stats

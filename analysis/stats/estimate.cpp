@@ -7,17 +7,11 @@
 #include <numeric>
 
 #include "analysis/stats/binomial.hpp"
-#include "analysis/stats/listed_times.hpp"
-#include "analysis/stats/replications.hpp"
 #include "analysis/stats/tail_index.hpp"
 #include "analysis/stats/weighted.hpp"
 
 namespace quorumsim::stats {
 namespace {
-
-double real(std::uint64_t count) { return static_cast<double>(count); }
-
-double fraction(std::uint64_t part, std::uint64_t whole) { return whole == 0 ? 0 : real(part) / real(whole); }
 
 Estimate proportion(std::uint64_t count, std::uint64_t total) {
   if (total == 0) return {};
@@ -25,7 +19,7 @@ Estimate proportion(std::uint64_t count, std::uint64_t total) {
   return {fraction(count, total), interval.low, interval.high};
 }
 
-/// Empty if the sample is too small to bound the quantile. Any of the three may be `never`.
+/// The result is empty if the sample is too small to bound the quantile. Its value and its ends may be `never`.
 Estimate quantile(const Histogram& histogram, double probability) {
   const std::uint64_t total = histogram.count();
   const Ranks ranks = quantile_ranks(probability, total);
@@ -51,7 +45,7 @@ Visibility visibility_from_events(const Tally& tally, double target) {
 }
 
 /// `trials` is 0 for a workload, whose values are correlated and so get no intervals here.
-LatencySummary summarise(const Histogram& histogram, std::uint64_t trials, bool mean_is_doubtful) {
+LatencySummary summarise(const Histogram& histogram, std::uint64_t trials, bool lacks_mean) {
   LatencySummary summary;
   if (histogram.count() == 0) return {.note = "none was observed"};
   for (const Statistic& percentile : latency_percentiles) {
@@ -62,7 +56,7 @@ LatencySummary summarise(const Histogram& histogram, std::uint64_t trials, bool 
         "{} {}", percentile.name,
         trials > 0 ? needs_trials(percentile.probability, histogram.count(), trials) : "needs a longer workload");
   }
-  if (mean_is_doubtful) {
+  if (lacks_mean) {
     summary.note += summary.note.empty() ? "" : "; ";
     summary.note += "the tail is too heavy for a mean";
   } else {
@@ -128,18 +122,63 @@ void estimate_metrics(const Scenario& scenario, const Tally& tally, PointResult&
                                : in_replications ? correlated_proportion(counts, tally.fractions["failed_writes"].total)
                                                  : proportion(counts.hits, counts.total);
   }
-  metrics::Each<metrics::durations, bool> mean_is_doubtful{};
-  mean_is_doubtful["write_latency"] = write_latency_tail(scenario) <= 1 + tie_tolerance;
-  mean_is_doubtful["read_latency"] = read_latency_tail(scenario) <= 1 + tie_tolerance;
-  mean_is_doubtful["age"] = age_tail(scenario) <= 1 + tie_tolerance;
-  mean_is_doubtful["age_of_information"] = in_replications && age_of_information_tail(scenario) <= 1 + tie_tolerance;
-  mean_is_doubtful["convergence_time"] =
-      scenario.measure.convergence && convergence_tail(scenario) <= 1 + tie_tolerance;
+  metrics::Each<metrics::durations, bool> lacks_mean{};
+  lacks_mean["write_latency"] = write_latency_tail(scenario) <= 1 + tie_tolerance;
+  lacks_mean["read_latency"] = read_latency_tail(scenario) <= 1 + tie_tolerance;
+  lacks_mean["age"] = age_tail(scenario) <= 1 + tie_tolerance;
+  lacks_mean["age_of_information"] = in_replications && age_of_information_tail(scenario) <= 1 + tie_tolerance;
+  lacks_mean["convergence_time"] = scenario.measure.convergence && convergence_tail(scenario) <= 1 + tie_tolerance;
   for (const metrics::Metric& metric : metrics::durations) {
     if (!applies(metric, scenario, tally.durations[metric].count())) continue;
     result.durations[metric] =
-        summarise(tally.durations[metric], in_replications ? 0 : tally.trials, mean_is_doubtful[metric]);
+        summarise(tally.durations[metric], in_replications ? 0 : tally.trials, lacks_mean[metric]);
     if (in_replications) add_intervals(tally, metric, *result.durations[metric]);
+  }
+}
+
+void estimate_from_counts(const Scenario& scenario, const Tally& tally, PointResult& result) {
+  std::vector<Staleness> curve;
+  for (std::size_t i = 0; i < scenario.times.size(); ++i) {
+    const ReadCounts reads = i < tally.reads.size() ? tally.reads[i] : ReadCounts{};
+    Staleness at{scenario.times[i], proportion(reads.stale, reads.completed), reads.stale, reads.completed,
+                 reads.failed};
+    if (i < tally.reads_of_last.size() && reads.completed > 0)
+      at.pbs_bound = std::pow(fraction(tally.reads_of_last[i].stale, reads.completed), scenario.within_versions);
+    const bool has_reads_after_failure = i < tally.reads_after_failure.size();
+    const ReadCounts after = has_reads_after_failure ? tally.reads_after_failure[i] : ReadCounts{};
+    if (has_reads_after_failure) at.failed_write_seen = proportion(after.completed - after.stale, after.completed);
+    // Each trial makes one read at each time, so those that did not complete have failed.
+    const bool all_were_read =
+        tally.unread_failures == 0 && (has_reads_after_failure || tally.fractions["failed_writes"].hits == 0);
+    if (all_were_read && tally.trials > 0)
+      at.unavailable = fraction(tally.trials - reads.completed - after.completed, tally.trials);
+    curve.push_back(at);
+  }
+  const auto exceeds_bound = [](const Staleness& at) { return at.pbs_bound && at.p.low > 1.2 * *at.pbs_bound; };
+  if (std::ranges::any_of(curve, exceeds_bound)) {
+    result.notes.emplace_back(
+        "PBS's bound does not hold here: it assumes that a read misses each write independently of the others");
+  }
+  result.worst_failed_reads = worst_failed_reads(curve, tally.trials);
+  if (!scenario.visibility_from_events() && !curve.empty()) {
+    judge_listed_times(scenario, tally, curve, result);
+  } else if (scenario.measure.t_visibility) {
+    for (const double target : scenario.targets) result.t_visibility.push_back(visibility_from_events(tally, target));
+  }
+  if (scenario.measure.staleness) result.staleness = std::move(curve);
+  if (scenario.measure.quorum_size) result.quorum_size = quorum_sizes(scenario, tally);
+}
+
+void estimate_workload(const Scenario& scenario, const Tally& tally, PointResult& result) {
+  result.workload = {tally.fractions["stale_fraction"].total, tally.fractions["failed_writes"].total,
+                     normalised(tally.versions_behind)};
+  add_intervals(tally, *result.workload);
+  const auto also_reads = [&](const Location& writer) {
+    return std::ranges::count(scenario.clients.read, writer.host, &Location::host) > 0;
+  };
+  if (std::ranges::none_of(scenario.clients.write, also_reads)) {
+    result.fractions["read_your_writes_violations"] = Estimate();
+    result.notes.emplace_back("read-your-writes is not measured, since no host both writes and reads");
   }
 }
 
@@ -167,54 +206,13 @@ std::string format_about(double trials) {
   return rounded < 1e7 ? fmt::format("about {:.0f}", rounded) : fmt::format("about {:.2g}", rounded);
 }
 
-void estimate(const Scenario& scenario, const Tally& tally, PointResult& result) {
+PointResult estimate(const Scenario& scenario, const Tally& tally, PointResult result) {
   result.trials = tally.trials;
   estimate_metrics(scenario, tally, result);
   estimate_means(scenario, tally, result);
-  if (!tally.weighted.empty()) return estimate_from_weights(scenario, tally, result);
-
-  std::vector<Staleness> curve;
-  for (std::size_t i = 0; i < scenario.times.size(); ++i) {
-    const ReadCounts reads = i < tally.reads.size() ? tally.reads[i] : ReadCounts{};
-    curve.push_back(
-        {scenario.times[i], proportion(reads.stale, reads.completed), reads.stale, reads.completed, reads.failed});
-    if (i < tally.reads_of_last.size() && reads.completed > 0)
-      curve.back().pbs_bound =
-          std::pow(fraction(tally.reads_of_last[i].stale, reads.completed), scenario.within_versions);
-    const bool has_reads_after_failure = i < tally.reads_after_failure.size();
-    const ReadCounts after = has_reads_after_failure ? tally.reads_after_failure[i] : ReadCounts{};
-    if (has_reads_after_failure)
-      curve.back().failed_write_seen = proportion(after.completed - after.stale, after.completed);
-    // Each trial makes one read at each time, so those that did not complete have failed.
-    const bool all_were_read =
-        tally.unread_failures == 0 && (has_reads_after_failure || tally.fractions["failed_writes"].hits == 0);
-    if (all_were_read && tally.trials > 0)
-      curve.back().unavailable = fraction(tally.trials - reads.completed - after.completed, tally.trials);
-  }
-  const auto exceeds_bound = [](const Staleness& at) { return at.pbs_bound && at.p.low > 1.2 * *at.pbs_bound; };
-  if (std::ranges::any_of(curve, exceeds_bound)) {
-    result.notes.emplace_back(
-        "PBS's bound does not hold here: it assumes that a read misses each write independently of the others");
-  }
-  result.worst_failed_reads = worst_failed_reads(curve, tally.trials);
-  if (!scenario.visibility_from_events() && !curve.empty()) {
-    judge_listed_times(scenario, tally, curve, result);
-  } else if (scenario.measure.t_visibility) {
-    for (const double target : scenario.targets) result.t_visibility.push_back(visibility_from_events(tally, target));
-  }
-  if (scenario.measure.staleness) result.staleness = std::move(curve);
-  if (scenario.measure.quorum_size) result.quorum_size = quorum_sizes(scenario, tally);
-  if (!scenario.production.workload) return;
-  result.workload = {tally.fractions["stale_fraction"].total, tally.fractions["failed_writes"].total,
-                     normalised(tally.versions_behind)};
-  add_intervals(tally, *result.workload);
-  const auto also_reads = [&](const Location& writer) {
-    return std::ranges::count(scenario.clients.read, writer.host, &Location::host) > 0;
-  };
-  if (std::ranges::none_of(scenario.clients.write, also_reads)) {
-    result.fractions["read_your_writes_violations"] = Estimate();
-    result.notes.emplace_back("read-your-writes is not measured, since no host both writes and reads");
-  }
+  (tally.weighted.empty() ? estimate_from_counts : estimate_from_weights)(scenario, tally, result);
+  if (scenario.production.workload) estimate_workload(scenario, tally, result);
+  return result;
 }
 
 }  // namespace quorumsim::stats

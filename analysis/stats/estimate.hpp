@@ -8,11 +8,33 @@
 /// From counts to estimates with intervals. Nothing here knows an exact value.
 namespace quorumsim::stats {
 
-/// Fills in all that a tally measures, as far as the scenario's `measure` asks.
-void estimate(const Scenario& scenario, const Tally& tally, PointResult& result);
+/// Returns all that a tally measures, as far as the scenario's `measure` asks. `result` has the fields that are known.
+PointResult estimate(const Scenario& scenario, const Tally& tally, PointResult result = {});
 
-/// Does that for the residue, the traffic and the policies' metrics, and completes the convergence time.
+/// Fills in the residue, the traffic and the metrics of policies, and completes the convergence time.
 void estimate_means(const Scenario& scenario, const Tally& tally, PointResult& result);
+
+/// The listed times on either side of the moment from which the staleness stays within a target.
+struct Crossing {
+  std::optional<double> last_missed;
+  std::optional<double> first_met;
+};
+
+/// `metric` chooses the value of the staleness, or one end of its interval.
+Crossing crossing(const std::vector<Staleness>& curve, std::optional<double> Estimate::*metric, double target);
+
+/// Fills in t-visibility for each target, if it is measured, and notes any moment that the listed times skip.
+void judge_listed_times(const Scenario& scenario, const Tally& tally, const std::vector<Staleness>& curve,
+                        PointResult& result);
+
+/// Returns a fraction of a workload's operations. Those are correlated, so this uses Korn and Graubard's interval:
+/// Clopper and Pearson's, on as many independent reads as the spread between replications is worth. Without a spread,
+/// reads count as independent only as far as they follow different writes.
+Estimate correlated_proportion(const Fraction& sums, std::uint64_t writes);
+
+/// Gives intervals, from the spread between replications, to the values that a summary has.
+void add_intervals(const Tally& tally, metrics::Id<metrics::durations> metric, LatencySummary& summary);
+void add_intervals(const Tally& tally, WorkloadSummary& summary);
 
 /// Adds what follows from a recording having only so many rows: `data_low` and `data_high`, and notes on targets that
 /// lie beyond the rows and on halves that disagree.
@@ -37,7 +59,7 @@ std::string needs_trials(double probability, std::uint64_t observed, std::uint64
 /// Writes a time as a scenario would take it, in a longer unit where that is exact and shorter: "3.5 ms", "30 d".
 std::string format_time(double time, TimeUnit unit);
 
-/// "about 40000": a number of trials for advice, rounded up to two digits.
+/// Writes a number of trials for advice, rounded up to two digits: "about 40000".
 std::string format_about(double trials);
 
 }  // namespace quorumsim::stats

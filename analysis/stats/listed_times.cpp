@@ -1,5 +1,4 @@
-#include "analysis/stats/listed_times.hpp"
-
+// What the staleness at the listed times shows of the whole curve, and what it leaves unknown.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -11,8 +10,8 @@
 namespace quorumsim::stats {
 namespace {
 
-/// Until when, after the write begins, faults may change what reads find. `wipes` asks only about those that erase
-/// data.
+/// Returns until when, after the write begins, faults may change what reads find. With `wipes`, only the faults that
+/// erase data count.
 double last_fault_change(const Production& production, double probability, bool wipes) {
   double last = 0;
   production.for_each_disruption([&](const Timing& timing, bool loses_data) {
@@ -40,12 +39,8 @@ bool has_stopped_spreading(const Scenario& scenario, double t, double target) {
 plan::CommitTimes commit_times(const Scenario& scenario, const Tally& tally) {
   const Histogram& latency = tally.durations["write_latency"];
   if (latency.count() == 0) return plan::CommitTimes::expected_in(scenario);
-  constexpr std::uint64_t count = plan::CommitTimes::count;
-  std::vector<double> quantiles;
-  for (std::uint64_t i = 0; i < count; ++i)
-    quantiles.push_back(latency.at_rank(1 + (2 * i + 1) * latency.count() / (2 * count)).value *
-                        static_cast<double>(scenario.within_versions));
-  return plan::CommitTimes(std::move(quantiles));
+  return plan::CommitTimes(
+      latency.count(), [&](std::uint64_t i) { return latency.at_rank(1 + i).value * real(scenario.within_versions); });
 }
 
 /// Finds the moments at which a fault could make reads stale, and at which no read was made.
@@ -132,7 +127,6 @@ Visibility visibility_from_times(const Scenario& scenario, const Tally& tally, c
   const auto stop_short = [&](const std::string& reason) {
     visibility = {target, cut_short, {.low = t.low}, "not known: " + reason, true};
   };
-  const std::string_view unit = scenario.time_unit.name;
   if (!earliest.first_met && has_stopped_spreading(scenario, last.t, target)) {
     visibility.state = unreachable;
     visibility.note =
@@ -142,7 +136,7 @@ Visibility visibility_from_times(const Scenario& scenario, const Tally& tally, c
   } else if (const auto change = blind_spots.late_change(last.t, target)) {
     stop_short(fmt::format(
         "the listed times end before an outage does, and reads may turn stale again; list times up to {:.6g} {}",
-        *change, unit));
+        *change, scenario.time_unit.name));
   } else if (const auto skipped = blind_spots.first_after(*visibility.t.value, target)) {
     stop_short(skipped_text(*skipped, scenario.time_unit));
   } else if (!likeliest.last_missed && visibility.t.value > 0.0) {

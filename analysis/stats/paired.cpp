@@ -2,43 +2,38 @@
 #include <cmath>
 
 #include "analysis/stats/assess.hpp"
-#include "analysis/stats/binomial.hpp"
+#include "analysis/stats/blocks.hpp"
 
 namespace quorumsim::stats {
 namespace {
 
 /// One point's staleness at one time, with its counts in each group of trials.
 struct Paired {
-  const PointResult& point;
-  std::size_t index;
-  Estimate p;
+  Paired(const PointResult& point, std::size_t time_index, const Estimate& staleness) : p(staleness) {
+    for (const std::vector<ReadCounts>& by_time : point.paired)
+      groups.push_back(time_index < by_time.size() ? by_time[time_index] : ReadCounts());
+  }
 
-  ReadCounts in_group(std::size_t group) const {
-    return group < point.paired.size() && index < point.paired[group].size() ? point.paired[group][index]
-                                                                             : ReadCounts();
-  }
-  double reads() const {
-    double total = 0;
-    for (std::size_t group = 0; group < point.paired.size(); ++group)
-      total += static_cast<double>(in_group(group).completed);
-    return total;
-  }
   /// Returns how many more stale reads the group has than its share.
   double excess(std::size_t group) const {
-    return static_cast<double>(in_group(group).stale) -
-           p.value.value_or(0) * static_cast<double>(in_group(group).completed);
+    return real(groups[group].stale) - *p.value * real(groups[group].completed);
   }
+
+  Estimate p;
+  std::vector<ReadCounts> groups;
 };
 
-std::optional<Estimate> difference_of(const Paired& own, const Paired& first) {
+std::optional<Estimate> difference_of(Paired own, Paired first) {
   if (!own.p.value || !first.p.value) return std::nullopt;
   const double value = *own.p.value - *first.p.value;
-  const double own_reads = own.reads();
-  const double first_reads = first.reads();
+  const double own_reads = real(pooled(own.groups).completed);
+  const double first_reads = real(pooled(first.groups).completed);
+  own.groups.resize(std::max(own.groups.size(), first.groups.size()));
+  first.groups.resize(own.groups.size());
   std::uint64_t groups = 0;
   double squares = 0;
-  for (std::size_t group = 0; group < std::max(own.point.paired.size(), first.point.paired.size()); ++group) {
-    if (own.in_group(group).completed + first.in_group(group).completed == 0) continue;
+  for (std::size_t group = 0; group < own.groups.size(); ++group) {
+    if (own.groups[group].completed + first.groups[group].completed == 0) continue;
     ++groups;
     squares += std::pow(own.excess(group) / own_reads - first.excess(group) / first_reads, 2);
   }

@@ -48,8 +48,7 @@ double visibility_error(const Estimate& t, const Tally& tally) {
 }  // namespace
 
 double relative_error(const Scenario& scenario, const Tally& tally) {
-  PointResult result;
-  estimate(scenario, tally, result);
+  const PointResult result = estimate(scenario, tally);
   if (result.workload) return relative_half_width(result.fraction("stale_fraction"));
   double error = 0;
   const bool has_zeros = std::ranges::any_of(result.staleness, [](const Staleness& at) { return at.count == 0U; });

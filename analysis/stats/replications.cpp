@@ -1,13 +1,11 @@
-#include "analysis/stats/replications.hpp"
-
+// Intervals for a workload. Its operations are correlated, so these come from the spread between its replications.
 #include <cmath>
 
 #include "analysis/stats/binomial.hpp"
+#include "analysis/stats/estimate.hpp"
 
 namespace quorumsim::stats {
 namespace {
-
-double as_real(std::uint64_t count) { return static_cast<double>(count); }
 
 /// Returns how many times more the share of values up to `top` varies between groups than it would if the values were
 /// independent. It returns nothing if too few values lie on either side to tell.
@@ -18,8 +16,8 @@ std::optional<double> design_effect(const std::vector<std::map<double, std::uint
     double below = 0;
     double total = 0;
     for (const auto& [bucket_top, count] : counts) {
-      total += as_real(count);
-      below += bucket_top <= top ? as_real(count) : 0;
+      total += real(count);
+      below += bucket_top <= top ? real(count) : 0;
     }
     if (total > 0) share.add(below, total);
   }
@@ -33,14 +31,14 @@ std::optional<double> design_effect(const std::vector<std::map<double, std::uint
 
 Estimate correlated_proportion(const Fraction& sums, std::uint64_t writes) {
   if (sums.total == 0) return {};
-  const double p = as_real(sums.hits) / as_real(sums.total);
+  const double p = real(sums.hits) / real(sums.total);
   if (sums.replications < 2) return {.value = p};
   const double residuals =
-      as_real(sums.hits_squared) - 2 * p * as_real(sums.hits_times_total) + p * p * as_real(sums.total_squared);
-  const double variance = residuals / as_real(sums.total) / as_real(sums.total) / (1 - 1 / as_real(sums.replications));
+      real(sums.hits_squared) - 2 * p * real(sums.hits_times_total) + p * p * real(sums.total_squared);
+  const double variance = residuals / real(sums.total) / real(sums.total) / (1 - 1 / real(sums.replications));
   const double worth =
-      variance > 0 && sums.hits < sums.total ? p * (1 - p) / variance : as_real(std::max<std::uint64_t>(writes, 1));
-  const Interval interval = effective_interval(p, worth, sums.replications, as_real(sums.total));
+      variance > 0 && sums.hits < sums.total ? p * (1 - p) / variance : real(std::max<std::uint64_t>(writes, 1));
+  const Interval interval = effective_interval(p, worth, sums.replications, real(sums.total));
   return {p, interval.low, interval.high};
 }
 
@@ -58,7 +56,7 @@ void add_intervals(const Tally& tally, metrics::Id<metrics::durations> metric, L
   }
 
   // This is Woodruff's method: an interval for the share of values below the percentile gives one for its rank.
-  const double count = as_real(values.count());
+  const double count = real(values.count());
   const double of_mean = summary.mean_error > 0 ? mean.variance() / (summary.mean_error * summary.mean_error) : 1;
   for (const Statistic& percentile : latency_percentiles) {
     Estimate& estimate = summary.*percentile.metric;

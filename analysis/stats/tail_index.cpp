@@ -31,7 +31,11 @@ class Wait {
   }
 
   /// Returns the tail index of the slowest single reply.
-  double of_any_one() const { return tail_index_of_k_slow(all_replicas(), 1); }
+  double of_any_one() const {
+    std::vector<std::size_t> all(scenario_.quorum.n);
+    std::iota(all.begin(), all.end(), std::size_t{0});
+    return tail_index_of_k_slow(all, 1);
+  }
 
   double of_quorum() const {
     if (scenario_.may(writes_ ? Effect::one_replica_delays_writes : Effect::one_replica_delays_reads))
@@ -59,12 +63,6 @@ class Wait {
       }
     }
     return index;
-  }
-
-  std::vector<std::size_t> all_replicas() const {
-    std::vector<std::size_t> all(scenario_.quorum.n);
-    std::iota(all.begin(), all.end(), std::size_t{0});
-    return all;
   }
 
   bool any_may_be_missing() const {
@@ -142,6 +140,7 @@ class Wait {
     return index;
   }
 
+  /// Returns the least joint tail index of `slow` members, where those that are `excused` are held up at no cost.
   double of_cheapest(const std::vector<std::size_t>& members, std::size_t slow,
                      const std::vector<bool>& excused) const {
     std::vector<double> indices;
@@ -163,10 +162,10 @@ class Wait {
   bool writes_;
   DelayName out_;
   DelayName back_;
-  /// By replica.
+  /// For each replica, whether its reply may never come, and the tail index of that reply.
   std::vector<bool> may_be_missing_;
   std::vector<double> own_;
-  /// Each one's index, and whether it stops each replica.
+  /// For each pause that stops its replicas together, its tail index, and whether it stops each replica.
   std::vector<std::pair<double, std::vector<bool>>> joint_pauses_;
 };
 

@@ -2,14 +2,14 @@
 
 #include "sim/model/scenario.hpp"
 
-/// The α for which the chance that a duration passes x falls as x^−α; infinite for a lighter tail. At 1 or below there
-/// is no finite mean, and that of a sample would be a plausible wrong number.
+/// A tail index is the α for which the chance that a duration passes x falls as x^−α. It is infinite for a lighter
+/// tail. At 1 or below there is no finite mean, and that of a sample would be a plausible wrong number.
 namespace quorumsim::stats {
 
-/// Of the operations that complete.
+/// These count only the operations that complete.
 double write_latency_tail(const Scenario& scenario);
 double read_latency_tail(const Scenario& scenario);
-/// Of a workload's stale reads.
+/// These apply to the reads of a workload.
 double age_tail(const Scenario& scenario);
 double age_of_information_tail(const Scenario& scenario);
 /// This one may be lower than the true index, but is never higher.

@@ -85,15 +85,15 @@ class WeightedCurve {
             true};
   }
 
-  /// These are the times that an answer rests on, and at which the populations are lopsided.
-  const std::set<double>& doubtful_times() const { return doubtful_; }
+  /// Returns the times that an answer rests on, and at which the populations are lopsided.
+  const std::set<double>& lopsided_times() const { return lopsided_; }
 
  private:
   bool succeeds() const { return tally_.weighted.begin()->second.ratio.has_mean(); }
 
   void note_use(double t) {
     const auto found = tally_.weighted.find(t);
-    if (found != tally_.weighted.end() && is_lopsided(found->second)) doubtful_.insert(t);
+    if (found != tally_.weighted.end() && is_lopsided(found->second)) lopsided_.insert(t);
   }
 
   /// Returns where one of the three curves falls to the level for good, between two stops. The curve may bend between
@@ -115,7 +115,7 @@ class WeightedCurve {
   const Scenario& scenario_;
   const Tally& tally_;
   std::map<double, Estimate> curve_;
-  std::set<double> doubtful_;
+  std::set<double> lopsided_;
 };
 
 }  // namespace
@@ -150,11 +150,11 @@ void estimate_from_weights(const Scenario& scenario, const Tally& tally, PointRe
     result.warn(fmt::format("the intervals need at least {} populations of 1024 trials, and this run has {}",
                             min_populations, populations));
   }
-  if (curve.doubtful_times().empty()) return;
+  if (curve.lopsided_times().empty()) return;
   result.warn(fmt::format(
       "at t = {:.6g} {}, a few populations carry most of the weight, so the estimate may be too low and its interval "
       "too narrow",
-      *curve.doubtful_times().begin(), scenario.time_unit.name));
+      *curve.lopsided_times().begin(), scenario.time_unit.name));
 }
 
 }  // namespace quorumsim::stats

@@ -3,7 +3,8 @@
 #include "analysis/stats/point_result.hpp"
 #include "sim/model/tally.hpp"
 
-/// Estimates from the populations of the rare-event engine, each of which is one independent estimate of the curve.
+/// Estimates from the populations of the rare-event engine, each of which is one independent estimate of the curve. The
+/// engine gives the curve at its *stops*, which are the listed times and some others.
 namespace quorumsim::stats {
 
 /// With fewer populations than this, their spread says too little about the error.

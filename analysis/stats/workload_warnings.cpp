@@ -9,7 +9,7 @@
 namespace quorumsim::stats {
 namespace {
 
-/// Of a settled workload being said not to have settled.
+/// The chance that a settled workload is said not to have settled.
 constexpr double drift_false_alarm = 0.01;
 /// A long run can show a change too small to matter.
 constexpr double least_drift = 0.01;
@@ -23,7 +23,7 @@ std::string in_words(std::string_view name) {
 
 struct Drift {
   std::string_view metric;
-  /// From the early window to the late one, as a fraction of their mean.
+  /// The change from early in the replications to late in them, as a fraction of the mean.
   double change = 0;
   double p_value = 1;
 };
@@ -49,8 +49,8 @@ void warn_of_settling(const Scenario& scenario, const Tally& tally, PointResult&
   const Drift surest = std::ranges::min(drifts, {}, &Drift::p_value);
   if (surest.p_value * static_cast<double>(drifts.size()) >= drift_false_alarm) return;
   result.warn(fmt::format(
-      "the workload has not settled: late in the run, the figure for {} still {} by about {:.2g}%, so "
-      "these figures depend on its length; set workload.warm_up well above {:g} {}",
+      "the workload has not settled: late in the run, the {} metric still {} by about {:.2g}%, so "
+      "these metrics depend on its length; set workload.warm_up well above {:g} {}",
       in_words(surest.metric), surest.change > 0 ? "rose" : "fell", std::min(99.0, 100 * std::abs(surest.change)),
       scenario.production.workload->warm_up, scenario.time_unit.name));
 }
@@ -68,7 +68,7 @@ void warn_of_new_sessions(const Scenario& scenario, PointResult& result) {
     return;
   result.warn(
       fmt::format("the sessions have not settled: {:.2g}% have yet to write or to read when the warm-up ends, so the "
-                  "figures for violations may be too low; set workload.warm_up to {:.3g} {} or more",
+                  "rates of violations may be too low; set workload.warm_up to {:.3g} {} or more",
                   100 * new_at_first, Workload::turns_to_settle * turn, scenario.time_unit.name));
 }
 
@@ -89,13 +89,13 @@ void warn_of_few_faults(const Scenario& scenario, const Tally& tally, PointResul
   if (fewest == never) return;
   if (fewest < enough_faults) {
     return result.warn(
-        fmt::format("these figures rest on few outages: a run this long meets about {:.2g}, so the intervals may be "
+        fmt::format("these metrics rest on few outages: a run this long meets about {:.2g}, so the intervals may be "
                     "far too narrow; a workload.duration of {:.3g} {} would meet {}",
                     fewest, duration_needed, scenario.time_unit.name, enough_faults));
   }
   if (is_heavy) {
     return result.warn(
-        "these figures rest on a few long outages, whose durations have no finite variance, so the intervals may be "
+        "these metrics rest on a few long outages, whose durations have no finite variance, so the intervals may be "
         "too narrow");
   }
   // A metric may need several faults at once. Its hits then come in bursts, within a few replications.
@@ -107,7 +107,7 @@ void warn_of_few_faults(const Scenario& scenario, const Tally& tally, PointResul
     if (replications < 2 * min_bursts || squares <= smallest_burst * hits || hits * hits >= min_bursts * squares)
       continue;
     return result.warn(
-        fmt::format("the figure for {} rests on few outages: most of it comes from about {:.0f} of the {} segments, so "
+        fmt::format("the {} metric rests on few outages: most of it comes from about {:.0f} of the {} replications, so "
                     "it may be far off; lengthen workload.duration",
                     in_words(metric.name), hits * hits / squares, tally.trials));
   }

@@ -8,7 +8,7 @@
 namespace quorumsim::exact {
 namespace {
 
-/// About `count` quantiles of the times, closer in the tails. One that many times share is cut within itself.
+/// Returns about `count` quantiles of the times, closer in the tails. A value that many times share gets several cuts.
 std::vector<Instant> cuts_of(std::vector<double> times, std::size_t count) {
   std::ranges::sort(times);
   std::vector<double> chosen;
@@ -37,6 +37,40 @@ std::vector<Instant> cuts_of(std::vector<double> times, std::size_t count) {
 
 }  // namespace
 
+Fineness::Fineness(const Scenario& scenario, double factor) : table_tolerance(0.003 / factor) {
+  const auto scaled = [factor](double count) { return static_cast<std::size_t>(count * factor); };
+  // The more replicas race, the more often two responses are too close to call.
+  const double crowding =
+      responses_race(scenario) ? std::pow(std::min(static_cast<double>(scenario.quorum.n), 12.0), 0.5) : 1;
+  write_steps = scaled(5000);
+  read_steps = scaled(6000 * crowding);
+  commits = scaled(4000);
+  responses = responses_race(scenario) ? scaled(580 * crowding) : 1;
+  requests = scaled(500);
+  operations_drawn = scaled(std::clamp(1e6 / static_cast<double>(scenario.quorum.n), 5e3, 5e4));
+}
+
+double Fineness::price(const Scenario& scenario, std::span<const Placement> placements) const {
+  const auto real = [](std::size_t count) { return static_cast<double>(count); };
+  const std::size_t asked = scenario.times.size() + (scenario.measure.t_visibility ? scenario.targets.size() : 0);
+  // Each time has its own span of the table, until they overlap.
+  const double rows = std::min(real(asked), 10.0) * 1.3 / table_tolerance;
+  double total = 0;
+  for (const Placement& placement : placements) {
+    const double picks = count_picks(placement.counts(), scenario.quorum.r);
+    // Each is for both roundings. About half of a trip's steps, and of a table's cells, are in play.
+    const double per_group = prices::trip_step * real(commits * write_steps + responses * read_steps) +
+                             rows * real(requests) * (2 * prices::band + prices::product * real(responses));
+    const double per_pick =
+        2 * real(responses) * (prices::kept_weight + rows * prices::factor * real(scenario.quorum.r + 1)) +
+        2 * real(commits) * at_least_cost(scenario.quorum.w, placement.counts());
+    total += prices::drawn_replica * real(operations_drawn * scenario.quorum.n) +
+             real(placement.groups.size()) * per_group + picks * per_pick +
+             real(asked + 200) * 3 * real(commits) * (prices::commit + prices::pick * picks);
+  }
+  return total;
+}
+
 GridNodes::GridNodes(const Scenario& scenario, const Placement& placement, const Fineness& fineness, Budget& budget) {
   const auto [n, w, r] = std::array{scenario.quorum.n, scenario.quorum.w, scenario.quorum.r};
   const std::size_t operations = fineness.operations_drawn;
@@ -62,7 +96,7 @@ GridNodes::GridNodes(const Scenario& scenario, const Placement& placement, const
     }
     std::ranges::sort(acks);
     std::ranges::sort(reads);
-    // Half are the commit itself.
+    // Every other draw is the commit itself, and the rest are of a later rank.
     if (w > 0) commit_times.push_back(acks[w - 1 + (operation % 2) * random.below(later_ranks + 1)]);
     response_times.push_back(reads[r - 1].first);
     request_times.push_back(reads[random.below(responses_race(scenario) ? r : n)].second);

@@ -40,8 +40,7 @@ ReadBounds::ReadBounds(const Scenario& scenario, const Placement& placement, con
 
 ReadBounds::Requests ReadBounds::requests_of(const Group& group, const GridNodes& nodes, Rounder& rounder,
                                              Rounding way) {
-  const Trip trip{rounder(group.delays->read, way), rounder(group.delays->response, way),
-                  group.routes.read + group.routes.response};
+  const Trip trip = rounder.trip(group, Operation::read, way);
   Requests requests;
   std::vector<std::size_t> band_of;
   auto node = nodes.requests.begin();

@@ -14,14 +14,14 @@ namespace quorumsim::exact {
 /// and before the other responses, and with the others' rounded up. It is lowest the other way round.
 class ReadBounds {
  public:
-  /// For each pick. The upper bounds are at `down`, and the lower at `up`.
+  /// A row has a bound for each pick. The upper bounds are at `down`, and the lower at `up`.
   using Row = std::array<std::vector<double>, 2>;
 
   /// It keeps references to the first three, and to `budget`.
   ReadBounds(const Scenario& scenario, const Placement& placement, const std::vector<Pick>& picks,
              const GridNodes& nodes, Rounder& rounder, Budget& budget);
 
-  /// For reads that start at these times after the write did, or `never`. Many at once cost less each.
+  /// Returns a row for each time from the start of the write, which may be `never`. Many at once cost less each.
   std::vector<Row> at(std::span<const double> starts) const;
 
  private:
@@ -31,7 +31,7 @@ class ReadBounds {
     std::vector<double> arrivals;
     /// The chance that the request is in a band, and its response is back by a node.
     BandTable answered;
-    /// That it is not back by each node.
+    /// The chance that the response is not back by each node.
     std::vector<double> pending;
   };
 

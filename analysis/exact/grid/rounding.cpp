@@ -17,7 +17,7 @@ std::vector<double> quantiles_of(const Delay& delay, std::size_t count) {
     };
     const auto each_half = static_cast<std::size_t>(std::ceil(std::sqrt(part.weight) * static_cast<double>(count) / 2));
     double tail = 0.5;
-    // Even steps in the arcsine of its root make a tail's steps as the root of what is left of it.
+    // The steps are even in arcsin √tail, so each step is proportional to the square root of the tail that is left.
     for (std::size_t i = each_half; i > 0; --i) {
       tail = std::pow(std::sin(std::numbers::pi / 4 * static_cast<double>(i) / static_cast<double>(each_half)), 2);
       add(part.distribution->quantile(tail));
@@ -74,19 +74,6 @@ const Steps& Rounder::operator()(const Delay& delay, Rounding way) {
     passed = just_after;
   }
   return known_.emplace(&delay, std::array{Steps(values, masses[down]), Steps(values, masses[up])}).first->second[way];
-}
-
-bool is_finely_stepped(const Delay& delay) {
-  constexpr std::size_t min_atoms = 16;
-  // Data in whole units has no more sums than fit in its range, which quadrature can follow exactly.
-  constexpr double max_units_in_range = 400;
-  return std::ranges::any_of(delay.components(), [](const Delay::Component& part) {
-    const std::vector<Atom> atoms = part.distribution->atoms();
-    if (atoms.size() < min_atoms) return false;
-    double unit = never;
-    for (std::size_t i = 1; i < atoms.size(); ++i) unit = std::min(unit, atoms[i].value - atoms[i - 1].value);
-    return atoms.back().value - atoms.front().value > max_units_in_range * unit;
-  });
 }
 
 }  // namespace quorumsim::exact

@@ -6,11 +6,26 @@
 #include <vector>
 
 #include "analysis/exact/budget.hpp"
-#include "analysis/exact/grid/fineness.hpp"
-#include "sim/model/delay.hpp"
+#include "analysis/exact/placement.hpp"
 #include "sim/support/guide_table.hpp"
 
 namespace quorumsim::exact {
+
+/// The price of each step of a grid, in units of a Budget.
+namespace prices {
+/// One quantile of a delay's component, or its CDF on both sides of a value.
+inline constexpr double rounded_value = 200;
+/// Drawing one replica's four delays for GridNodes.
+inline constexpr double drawn_replica = 200;
+/// One value of a request in a Trip.
+inline constexpr double trip_step = 5;
+/// For a read's start: one band's chance of being stale, one product in a BandTable, one factor of a pick at a node.
+inline constexpr double band = 30, product = 0.12, factor = 0.3;
+/// One commit in a staleness, and each pick there.
+inline constexpr double commit = 30, pick = 2;
+/// Far above the time that it takes, so that the budget also bounds the memory.
+inline constexpr double kept_weight = 100;
+}  // namespace prices
 
 /// Which way every value of a delay is rounded.
 enum Rounding : std::size_t { down, up };
@@ -22,7 +37,7 @@ struct Steps {
   /// Stands for the unbounded end of a tail.
   static constexpr double longest = 1e300;
 
-  /// They ascend.
+  /// The values ascend.
   std::span<const double> values;
   std::vector<double> masses;
   /// The total mass before each value, and from it on. Each has one more entry, for the end.
@@ -47,27 +62,12 @@ struct Steps {
   std::vector<double> padded_;
 };
 
-/// Rounds each delay to about so many of its quantiles, which lie closer in the tails. A value that is among them stays
-/// where it is, so a delay with few values is not changed at all.
-class Rounder {
- public:
-  Rounder(std::size_t count, Budget& budget) : count_(count), budget_(budget) {}
-
-  /// The delay must outlive this.
-  const Steps& operator()(const Delay& delay, Rounding way);
-
- private:
-  std::size_t count_;
-  Budget& budget_;
-  std::map<const Delay*, std::array<Steps, 2>> known_;
-};
-
-/// A time, and how far through the events that tie at it, which come in random order: from 0 to 1.
+/// A time, and a share from 0 to 1 of the events that tie at it, which come in random order.
 struct Instant {
   double time = 0;
   double share = 1;
 };
-/// After any sum of steps.
+/// This is later than any sum of steps.
 inline constexpr Instant end_of_time{10 * Steps::longest};
 
 /// A request, its reply and their routes, one after another.
@@ -76,10 +76,9 @@ struct Trip {
   const Steps& reply;
   double routes = 0;
 
-  /// Whether it is over by the instant. On the way it calls visit(i, chance) with the chance of that and of the
-  /// request's i-th value, perhaps in two parts.
-  template <class Visit>
-  Chance over_by(Instant instant, Budget& budget, Visit visit) const {
+  /// Returns the chance that the trip is over by the instant. It also calls visit(i, chance) with the part of that
+  /// chance in which the request takes its i-th value, perhaps in two pieces.
+  Chance over_by(Instant instant, Budget& budget, const auto& visit) const {
     Chance over{0, 0};
     for (const double side : {-1.0, 1.0}) {
       const double weight = side < 0 ? 1 - instant.share : instant.share;
@@ -104,7 +103,23 @@ struct Trip {
   }
 };
 
-/// Whether the delay has so many atoms, at such odd places, that its sums with another have too many to follow.
-bool is_finely_stepped(const Delay& delay);
+/// Rounds each delay to about so many of its quantiles, which lie closer in the tails. A value that is among them stays
+/// where it is, so a delay with few values is not changed at all.
+class Rounder {
+ public:
+  Rounder(std::size_t count, Budget& budget) : count_(count), budget_(budget) {}
+
+  /// The delay must outlive this.
+  const Steps& operator()(const Delay& delay, Rounding way);
+  Trip trip(const Group& group, Operation operation, Rounding way) {
+    return {(*this)(group.request(operation), way), (*this)(group.reply(operation), way),
+            group.routes.round_trip(operation)};
+  }
+
+ private:
+  std::size_t count_;
+  Budget& budget_;
+  std::map<const Delay*, std::array<Steps, 2>> known_;
+};
 
 }  // namespace quorumsim::exact

@@ -23,29 +23,29 @@ Break jump_at(double time, double instant) {
 /// An atom matters by its probability, and the end of a component's range always does.
 double importance(const Mark& mark) { return mark.edge ? 1 : mark.atom; }
 
-/// The breaks of the pairs of marks that matter at least so much. It stops once it has more than `most`, which shows
-/// only on joining them: measured values are mostly rounded, so that their sums coincide and make few breaks.
+/// Lists the breaks of the pairs of marks whose importance is at least `least`. It stops once it has more than
+/// `max_breaks` after joining them: measured values are mostly rounded, so their sums coincide and make few breaks.
 std::vector<Break> breaks_from(double least, const MessageDelay& first, const MessageDelay& second,
-                               const BreakOf& break_of, std::size_t most) {
+                               const BreakOf& break_of, std::size_t max_breaks) {
   std::vector<Break> breaks;
   for (const Mark& a : first.marks()) {
     if (importance(a) < least) continue;
     for (const Mark& b : second.marks()) {
       if (importance(a) * importance(b) >= least) breaks.push_back(break_of(a, b));
     }
-    if (breaks.size() <= 4 * most) continue;
+    if (breaks.size() <= 4 * max_breaks) continue;
     join(breaks);
-    if (breaks.size() > most) return breaks;
+    if (breaks.size() > max_breaks) return breaks;
   }
   join(breaks);
   return breaks;
 }
 
 std::vector<Break> list_breaks(const MessageDelay& first, const MessageDelay& second, const BreakOf& break_of,
-                               std::size_t most) {
+                               std::size_t max_breaks) {
   if (first.marks().size() * second.marks().size() <= max_pairs) {
-    std::vector<Break> all = breaks_from(0, first, second, break_of, most);
-    if (all.size() <= most) return all;
+    std::vector<Break> all = breaks_from(0, first, second, break_of, max_breaks);
+    if (all.size() <= max_breaks) return all;
   }
   return breaks_from(0.01, first, second, break_of, max_pairs);
 }
@@ -72,24 +72,24 @@ void join(std::vector<Break>& breaks) {
   breaks.resize(kept);
 }
 
-std::vector<Break> breaks_of_sum(const MessageDelay& first, const MessageDelay& second, std::size_t most) {
+std::vector<Break> breaks_of_sum(const MessageDelay& first, const MessageDelay& second, std::size_t max_breaks) {
   const auto break_of = [origin = first.origin() + second.origin()](const Mark& a, const Mark& b) {
     const double time = a.value + b.value;
     return a.atom > 0 && b.atom > 0 ? jump_at(time, origin + time) : Break{time, time};
   };
-  return list_breaks(first, second, break_of, most);
+  return list_breaks(first, second, break_of, max_breaks);
 }
 
 std::vector<Break> breaks_of_difference(const MessageDelay& first, const MessageDelay& second, double lead,
-                                        double route, std::size_t most) {
+                                        double route, std::size_t max_breaks) {
   const auto break_of = [lead, origin = route + first.origin()](const Mark& a, const Mark& b) {
     const double time = a.value - b.value - lead;
     // A density that is infinite at its start rises so steeply that, against an atom, it needs a tie's width too.
     const Break found = a.atom > 0 ? jump_at(time, origin + a.value) : Break{time, time};
-    // All those before 0 become one, so that they do not count against `most`.
+    // All those before 0 become one, so that they do not count against `max_breaks`.
     return found.high < 0 ? Break{-1, -1} : found;
   };
-  return list_breaks(first, second, break_of, most);
+  return list_breaks(first, second, break_of, max_breaks);
 }
 
 std::vector<Span> gaps_between(std::span<const Break> breaks, Span whole) {

@@ -21,14 +21,14 @@ struct Break {
 /// Sorts the breaks, and joins those that overlap.
 void join(std::vector<Break>& breaks);
 
-/// The breaks in the distribution of first + second. They are all listed if there are no more than `most`, and
-/// otherwise only the largest, which leaves the others to show as roughness.
-std::vector<Break> breaks_of_sum(const MessageDelay& first, const MessageDelay& second, std::size_t most);
+/// Lists the breaks in the distribution of first + second. If there are more than `max_breaks`, it lists only the
+/// largest, which leaves the others to show as roughness.
+std::vector<Break> breaks_of_sum(const MessageDelay& first, const MessageDelay& second, std::size_t max_breaks);
 
-/// The same for first − second − lead, where only times from 0 matter. `route` is the latency that is added to the
+/// Does the same for first − second − lead, where only times from 0 matter. `route` is the latency that is added to the
 /// first delay: it makes the instants later, and so the ties wider.
 std::vector<Break> breaks_of_difference(const MessageDelay& first, const MessageDelay& second, double lead,
-                                        double route, std::size_t most);
+                                        double route, std::size_t max_breaks);
 
 /// About how often a table evaluates a function of two delays in each gap. If both have only atoms, it is constant
 /// there.

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "analysis/exact/quadrature/stale_reads.hpp"
+#include "analysis/exact/quadrature/quadrature.hpp"
 
 namespace quorumsim::exact {
 
@@ -21,7 +21,7 @@ class Cache {
   /// Equal delays get the same MessageDelay, so its address can stand for the delay in the other look-ups.
   const MessageDelay& message_delay(const Delay& delay, MessageDelay::Cells cells = MessageDelay::Cells::coarse);
   const RoundTrip& round_trip(const MessageDelay& request, const MessageDelay& reply, Effort effort, Budget& budget);
-  /// These are so many that any call may drop them all, hence the shared pointer. Every call is charged.
+  /// Expansions are so many that any call may drop them all, hence the shared pointer. Every call is charged.
   std::shared_ptr<const Expansion> expansion(const Event& event, const MessageDelay& given, double tolerance,
                                              Budget& budget);
   /// See tabulate_stale_reads().

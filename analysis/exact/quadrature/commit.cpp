@@ -1,11 +1,9 @@
-#include "analysis/exact/quadrature/commit.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <memory>
 #include <utility>
 
-#include "analysis/exact/wait.hpp"
+#include "analysis/exact/quadrature/quadrature.hpp"
 
 namespace quorumsim::exact {
 namespace {
@@ -19,9 +17,9 @@ struct Price {
 
   double of(const std::vector<Pick>& picks) const { return static_cast<double>(fixed + per_pick * picks.size()); }
 };
-/// Far above the time that it takes, so that the budget also bounds the memory.
+/// Keeping a jump is priced far above the time that it takes, so that the budget also bounds the memory.
 constexpr Price keep_jump_cost{0, 1000};
-/// Reading the table of stale reads at a jump, at a panel's two ends, and at all its nodes.
+/// The prices of reading the table of stale reads at a jump, at the two ends of a panel, and at all its nodes.
 constexpr Price jump_cost{60, 15};
 constexpr Price ends_cost{100, 30};
 constexpr Price nodes_cost{400, 150};
@@ -113,12 +111,11 @@ class Commit {
     Estimate estimate;
   };
 
-  /// For each pick, the probability that U is no later.
+  /// Returns, for each pick, the probability that U is at most `time`.
   std::vector<Value> committed_by(double time) const {
     const auto& [acks, w, delivered, picks, tolerance] = write_;
-    std::vector<Chance> back;
-    back.reserve(acks.size());
-    for (std::size_t group = 0; group < acks.size(); ++group) back.push_back(acks.within(group, time));
+    std::vector<Chance> back(acks.size());
+    for (std::size_t group = 0; group < acks.size(); ++group) back[group] = acks.within(group, time);
     budget_.add(static_cast<double>(picks.size()) * at_least_cost(w, picks.front().others));
     return chance_of_commit(w, delivered, picks, std::move(back));
   }

@@ -13,7 +13,7 @@ struct Prices {
 };
 constexpr Prices probability_cost{15, 80};
 constexpr Prices expansion_cost{30, 200};
-/// Evaluating the Legendre polynomials at the nodes of one part.
+/// The price of evaluating the Legendre polynomials at the nodes of one part.
 constexpr double polynomials_cost = 80;
 /// A straight line needs no more polynomials than these.
 constexpr std::size_t straight_terms = 2;
@@ -29,7 +29,7 @@ struct End {
 /// Part of a slice of the given delay, on which the event's chance is smooth.
 struct Piece {
   const MessageDelay::Slice* slice;
-  /// For MessageDelay::cdf() of the event's delay. It is the same throughout, since pieces end at that delay's marks.
+  /// The marks that the event's delay has passed; see MessageDelay::cdf(). Pieces end at marks, so it is constant.
   std::size_t passed;
   End first;
   End last;
@@ -51,7 +51,7 @@ class Moments {
     result_.uncertainties.resize(cells_.size());
   }
 
-  /// For a piece whose chance is a straight line. The first two moments have a formula. The higher ones are 0 if the
+  /// Adds a piece whose chance is a straight line. The first two moments have a formula. The higher ones are 0 if the
   /// piece fills its cell, and otherwise need the nodes.
   void add_straight(const MessageDelay::Slice& slice, const End& first, const End& last, double mass, double error) {
     const MessageDelay::Cell& cell = cells_[slice.cell];
@@ -320,7 +320,7 @@ class Integral {
   std::size_t passed_ = 0;
   double chance_ = 0;
 
-  /// The first has no slice. It sums the exact parts, which count because the tolerance is a share of the whole.
+  /// The first piece has no slice. It sums the exact parts, which count because the tolerance is a share of the whole.
   std::vector<Piece> pieces_{Piece{}};
   double tolerance_ = 0;
   /// The event's mean chance as a share of its largest, which is at z = 0. It stays 0 unless this is an expansion.

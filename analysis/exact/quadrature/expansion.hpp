@@ -54,13 +54,13 @@ struct Expansion {
   }
 };
 
-/// Only for an event that grows less likely with z, which `sum_beyond` does not.
+/// The event must grow less likely with z, which `sum_beyond` does not.
 Expansion expand(const Event& event, const MessageDelay& given, double tolerance, Budget& budget);
 
 /// The probability of both events, where they are independent given z. Both must have the same given delay.
 Value joint_probability(const Expansion& first, const Expansion& second);
 
-/// The first with probability 1 − share, and otherwise the second.
+/// Returns the expansion of an event that is the first with probability 1 − share, and otherwise the second.
 Expansion blend(const Expansion& first, const Expansion& second, double share);
 
 }  // namespace quorumsim::exact

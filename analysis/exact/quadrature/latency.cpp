@@ -1,9 +1,7 @@
-#include "analysis/exact/quadrature/latency.hpp"
-
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/exact/curve.hpp"
+#include "analysis/exact/quadrature/quadrature.hpp"
 
 namespace quorumsim::exact {
 namespace {
@@ -60,7 +58,6 @@ Value mean_of(const Wait& wait, const RoundTrips& trips, double tolerance, Budge
   const Curve curve = [&](double time) { return still_waiting(wait, trips, time, budget); };
   const std::vector<Span> gaps = gaps_between(trips.breaks(), trips.extent());
   std::vector<Area> pieces;
-  pieces.reserve(gaps.size());
   for (const Span& gap : gaps) pieces.push_back(area_under(curve, gap));
   refine(pieces, tolerance / 2, pieces.size() + max_added_areas, [&](Area& piece, std::vector<Area>& added) {
     if (!piece.times.divisible()) return;

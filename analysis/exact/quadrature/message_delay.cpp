@@ -24,7 +24,7 @@ constexpr double curved_cdf_cost = 30;
 constexpr double curved_quantile_cost = 40;
 constexpr double gamma_cdf_cost = 200;
 constexpr double gamma_quantile_cost = 1500;
-/// Beyond every time that a table covers, and still finite.
+/// This is beyond every time that a table covers, and still finite.
 constexpr double farthest = 1e305;
 
 bool is_straight(const Component& component) {

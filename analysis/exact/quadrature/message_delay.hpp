@@ -40,7 +40,7 @@ class MessageDelay {
 
   /// An atom, an even spread, or part of a curved component, within one cell.
   struct Slice {
-    /// Null for an atom or a spread.
+    /// The component that the slice is part of, or null for an atom or a spread.
     const Delay::Component* curved = nullptr;
     /// The probabilities at its ends. A curved slice has its component's CDF there, or past the median its survival
     /// function, which keeps the tail's digits. Any other runs from 0 to its mass.
@@ -92,8 +92,8 @@ class MessageDelay {
   /// Whether it has as many marks as measured data does.
   bool is_measured() const { return marks_.size() > 64; }
 
-  /// P(X ≤ time) and P(X > time), given how many marks are at or before the time. At a mark itself, the caller so
-  /// chooses the side of the jump, whatever the rounding.
+  /// Return P(X ≤ time) and P(X > time). `passed` is the number of marks at or before the time, by which the caller
+  /// chooses the side of a jump, whatever the rounding.
   double cdf(double time, std::size_t passed) const;
   double survival(double time, std::size_t passed) const;
   /// The price, in units of a Budget, of one of those, and of one Slice::time_at().

@@ -1,26 +1,12 @@
 #include "analysis/exact/quadrature/panel.hpp"
 
-#include <boost/math/special_functions/legendre.hpp>
-#include <boost/math/tools/roots.hpp>
-
 namespace quorumsim::exact {
 namespace {
 
 constexpr std::size_t degree = node_count - 1;
 
-/// The inner nodes are the turning points of a Legendre polynomial, one between each two of its zeros.
-Nodes lobatto_positions() {
-  const std::vector<double> zeros = boost::math::legendre_p_zeros<double>(degree);
-  const auto slope = [](double y) { return boost::math::legendre_p_prime(degree, y); };
-  Nodes position{};
-  for (std::size_t i = 1; i <= degree / 2; ++i) {
-    const auto exact = [](double a, double b) { return std::nextafter(a, b) == b; };
-    const double y = i == degree / 2 ? 1 : boost::math::tools::bisect(slope, zeros[i - 1], zeros[i], exact).first;
-    position[degree / 2 + i] = y;
-    position[degree / 2 - i] = -y;
-  }
-  return position;
-}
+/// The inner nodes are 0 and, on each side of it, these turning points of the Legendre polynomial of that degree.
+constexpr std::array turning{0.36311746382617816, 0.6771862795107377, 0.8997579954114601};
 
 /// Row k has the coefficients of the k-th Legendre polynomial, from the constant up, by Bonnet's recurrence.
 std::array<Nodes, node_count> legendre_powers() {
@@ -35,7 +21,7 @@ std::array<Nodes, node_count> legendre_powers() {
 }
 
 Lobatto make_lobatto() {
-  Lobatto rule{.position = lobatto_positions()};
+  Lobatto rule{.position = {-1, -turning[2], -turning[1], -turning[0], 0, turning[0], turning[1], turning[2], 1}};
   const auto powers = legendre_powers();
   for (std::size_t i = 0; i < node_count; ++i) {
     const Nodes p = legendre(rule.position[i]);

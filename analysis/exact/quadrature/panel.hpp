@@ -9,7 +9,7 @@
 
 #include "analysis/exact/solution.hpp"
 
-/// The numerical core of the general method. A range is divided into panels, and a function is known on each by its
+/// The numerical core of quadrature. A range is divided into panels, and a function is known on each by its
 /// values at nine Gauss–Lobatto nodes. Those include both ends, and every function here is monotone, so no feature can
 /// hide between the nodes, and the two ends alone always bound the error.
 namespace quorumsim::exact {
@@ -24,8 +24,7 @@ struct Sampled {
 };
 
 /// `at` takes a node's number to the Value there.
-template <class At>
-Sampled sample_nodes(At at) {
+Sampled sample_nodes(const auto& at) {
   Sampled f;
   for (std::size_t i = 0; i < node_count; ++i) {
     const Value found = at(i);
@@ -36,9 +35,9 @@ Sampled sample_nodes(At at) {
 }
 
 struct Lobatto {
-  /// Of the nodes, on −1 … 1.
+  /// The nodes lie on −1 … 1.
   Nodes position;
-  /// They add up to 1, so they give a function's mean over the panel.
+  /// The weights add up to 1, so they give a function's mean over the panel.
   Nodes weight;
   /// Row k takes the values to the coefficient of the k-th Legendre polynomial, or of the k-th power.
   std::array<Nodes, node_count> to_legendre;
@@ -108,8 +107,8 @@ struct Estimate {
   }
 };
 
-/// From a rule's `own` error and the error `inherited` from the values that it was given. Noise in those looks like
-/// roughness, so some of the rule's own error is put down to it, and does not count as reducible.
+/// Combines a rule's `own` error with the error `inherited` from the values that it was given. Noise in those looks
+/// like roughness, so some of the rule's own error is put down to it, and does not count as reducible.
 inline Estimate from_noisy_values(double value, double own, double inherited) {
   return {value, own + inherited, std::max(0.0, own - inherited / 4)};
 }

@@ -1,38 +1,79 @@
 #pragma once
 
 #include <span>
+#include <vector>
 
-#include "analysis/exact/general_method.hpp"
-#include "analysis/exact/quadrature/cache.hpp"
+#include "analysis/exact/curve.hpp"
+#include "analysis/exact/quadrature/expansion.hpp"
+#include "analysis/exact/quadrature/round_trip.hpp"
+#include "analysis/exact/wait.hpp"
 
+/// The steps of quadrature. Each delay becomes a MessageDelay, and each request with its reply a RoundTrip, from which
+/// come the latencies. For staleness, tabulate_stale_reads() gives the chance that a read is stale by the time that it
+/// starts, and stale_after_commit() averages that over the time of the commit.
 namespace quorumsim::exact {
 
-/// Adaptive integration, which gives many digits unless the delays have very many steps.
-///
-/// Each delay becomes a MessageDelay, and each request with its reply a RoundTrip, from which come the latencies. For
-/// staleness, tabulate_stale_reads() gives the chance that a read is stale by the time that it starts, and
-/// stale_after_commit() averages that over the time of the commit. docs/mathematics.md derives the formula.
-class Quadrature final : public GeneralMethod {
- public:
-  /// It keeps references to all four.
-  Quadrature(const Scenario& scenario, std::span<const Placement> placements, Cache& cache, Budget& budget);
+class Cache;
 
-  /// Throws Unsupported if the replicas and clients differ in too many ways.
-  static void require_small_enough(const Scenario& scenario, std::span<const Placement> placements);
+/// All that decides whether a read is stale, once its start is known. Neither w nor the time since the commit is part
+/// of it, so one table serves them all. A start is on the clock of the write's round trips (see RoundTrips), or
+/// with w = 0 counts from the start of the write.
+struct ReadModel {
+  struct Replicas {
+    const MessageDelay* write = nullptr;
+    double write_route = 0;
+    /// One of them is stale for a read that starts at x if write > x + lead + read, each delay from its origin.
+    double lead = 0;
+    /// The probability that the write is lost, or is not sent to one of them.
+    double loss = 0;
 
-  const char* name() const override { return "quadrature"; }
-  Curve staleness() override;
-  Latency latency(Operation operation, std::span<const Wait> waits) override;
+    bool operator==(const Replicas&) const = default;
+  };
 
- private:
-  RoundTrips round_trips(const Placement& placement, Operation operation);
-  ReadModel read_model(const Placement& placement, const RoundTrips& acks);
+  /// These three have an entry for each group of like replicas.
+  std::vector<Replicas> groups;
+  Counts counts;
+  RoundTrips responses;
 
-  const Scenario& scenario_;
-  std::span<const Placement> placements_;
-  Cache& cache_;
-  Budget& budget_;
-  double tolerance_;
+  std::size_t r = 1;
+  /// See responses_race(). Without a race, a read waits for r replicas chosen uniformly.
+  bool races = true;
+  /// No read starts before this.
+  double earliest = 0;
+  double tolerance = 0;
+  /// The cost after which the table settles for a larger error.
+  double budget = 0;
+
+  /// Returns the event that the write reaches a replica after the read's request, whose delay is the given one.
+  Event write_is_late(std::size_t group, double start) const {
+    return {Event::Kind::outlasts, groups[group].write, start + groups[group].lead};
+  }
+  bool operator==(const ReadModel&) const = default;
 };
+
+/// Returns a table with a column for each of picks(counts, r). It holds the probability that a read which starts at a
+/// given time takes its responses from that pick, and finds them all stale.
+Table tabulate_stale_reads(const ReadModel& model, Cache& cache, Budget& budget);
+
+/// Computes the rows of that table for a read that takes the first r responses. What all the rows share is charged to
+/// `panel_budget`, so that the first row does not seem to cost more than the rest.
+Table::Function with_race(const ReadModel& model, Cache& cache, Budget& budget, Budget& panel_budget);
+
+/// All that decides when a write commits, and the columns of the table that it is combined with.
+struct WriteModel {
+  RoundTrips acks;
+  std::size_t w = 1;
+  /// See deliveries().
+  std::vector<double> delivered;
+  std::vector<Pick> picks;
+  double tolerance = 0;
+};
+
+/// Returns the probability that the write commits and a read t later is stale, which is `stale_reads` averaged over the
+/// time of the commit. The table and `budget` must outlive the curve.
+Curve stale_after_commit(WriteModel write, const Table& stale_reads, Budget& budget);
+
+/// `trips` has the round trips of each wait.
+Latency latency_of(std::span<const Wait> waits, std::span<const RoundTrips> trips, double tolerance, Budget& budget);
 
 }  // namespace quorumsim::exact

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <boost/iterator/counting_iterator.hpp>
 #include <cmath>
 #include <cstdint>
 
@@ -26,18 +27,12 @@ Value ResponseOrder::rank_of(double time) const {
 
 double ResponseOrder::time_of(double rank, double side) const {
   // Doubles that are not negative are ordered as their bits are, so bisecting the bits takes 64 steps at any scale.
-  std::uint64_t first = 0;
-  auto last = std::bit_cast<std::uint64_t>(never);
-  while (first < last) {
-    const std::uint64_t middle = first + (last - first) / 2;
-    const Value found = rank_of(std::bit_cast<double>(middle));
-    if (found.value + side * found.error >= rank) {
-      last = middle;
-    } else {
-      first = middle + 1;
-    }
-  }
-  return std::bit_cast<double>(first);
+  const auto is_short = [&](std::uint64_t bits) {
+    const Value found = rank_of(std::bit_cast<double>(bits));
+    return !(found.value + side * found.error >= rank);
+  };
+  using Bits = boost::counting_iterator<std::uint64_t, std::random_access_iterator_tag, std::int64_t>;
+  return std::bit_cast<double>(*std::partition_point(Bits(0), Bits(std::bit_cast<std::uint64_t>(never)), is_short));
 }
 
 Break ResponseOrder::tie_around(double time) const {

@@ -12,7 +12,7 @@ namespace quorumsim::exact {
 /// whatever atoms, gaps and tails the delays have, so they are what is integrated over.
 class ResponseOrder {
  public:
-  /// For one group of like replicas: that a replica's response comes before some rank.
+  /// The chance that the response of one replica of a group comes before some rank.
   struct Before {
     Chance chance;
     /// The same as a function of the request's delay. Null where it is impossible or as good as certain.
@@ -21,7 +21,7 @@ class ResponseOrder {
 
   ResponseOrder(const ReadModel& model, Cache& cache, Budget& budget);
 
-  /// One for each group.
+  /// Returns an entry for each group.
   std::vector<Before> before(double rank) const;
   /// The ranks at which before() bends, and so at which panels should end, ascending from 0 to 1. If there are many,
   /// only those at either end of the larger atoms.

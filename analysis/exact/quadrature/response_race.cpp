@@ -1,5 +1,3 @@
-#include "analysis/exact/quadrature/response_race.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -24,7 +22,7 @@ constexpr double share_nodes_cost = 120;
 /// A dot product of expansions reads this many bytes for one unit of cost.
 constexpr double bytes_per_cost = 16;
 
-/// By squaring, which for small exponents is quicker than std::pow.
+/// Works by squaring, which for small exponents is quicker than std::pow.
 double power(double base, std::size_t exponent) {
   double result = exponent % 2 == 1 ? base : 1;
   while ((exponent /= 2) > 0) {
@@ -77,7 +75,7 @@ class ResponseRace {
     max_pieces_ = roots_.size() + (marks > 20'000 ? 16 : marks > 1'000 ? 64 : 160 + 7 * roots_.size());
   }
 
-  /// A value for each pick, for a read that starts at this time.
+  /// Returns, for each pick, the chance that a read which starts at this time takes it and finds it all stale.
   Table::Row all_stale(double start) {
     start_ = start;
     late_.assign(model_.groups.size(), nullptr);
@@ -109,7 +107,8 @@ class ResponseRace {
   /// One rank.
   struct Node {
     std::vector<ResponseOrder::Before> before;
-    /// For each group, that a replica is stale and responds before this rank, as of all_stale()'s call number `call`.
+    /// For each group, the chance that a replica is stale and responds before this rank. It is valid only during the
+    /// call of all_stale() whose number is `call`.
     std::vector<Value> stale;
     std::size_t call = 0;
   };
@@ -126,7 +125,7 @@ class ResponseRace {
   struct Panel {
     Span ranks;
     std::array<Node*, node_count> nodes{};
-    /// Of the picks that are not negligible here.
+    /// Only the picks that are not negligible here have a share.
     std::vector<Share> shares;
     /// Whether a scale is too large to work with.
     bool too_wide = false;
@@ -210,7 +209,7 @@ class ResponseRace {
     }
   }
 
-  /// That a replica's write arrives after the read's request, and that it responds before some rank.
+  /// Returns the chance that a replica's write arrives after the read's request, and that it responds before some rank.
   Value late_and_before(std::size_t group, const ResponseOrder::Before& before) {
     const Chance& chance = before.chance;
     if (chance.yes + chance.error == 0) return {};
@@ -311,7 +310,7 @@ class ResponseRace {
   std::size_t bytes_ = 0;
 
   double start_ = 0;
-  /// For each group, that the write arrives after the read's request. Null until this call needs it.
+  /// For each group, the event that the write arrives after the read's request. It is null until this call needs it.
   std::vector<std::shared_ptr<const Expansion>> late_;
   std::size_t call_ = 0;
 };

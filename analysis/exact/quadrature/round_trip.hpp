@@ -23,7 +23,7 @@ class RoundTrip {
   double end() const { return late_.end(); }
   std::size_t bytes() const { return early_.bytes() + late_.bytes(); }
 
-  /// Whether the reply is back by this time.
+  /// Returns the chance that the reply is back by this time.
   Chance within(double time) const;
 
  private:

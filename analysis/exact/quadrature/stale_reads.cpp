@@ -1,9 +1,7 @@
-#include "analysis/exact/quadrature/stale_reads.hpp"
-
 #include <algorithm>
 #include <cmath>
 
-#include "analysis/exact/quadrature/response_race.hpp"
+#include "analysis/exact/quadrature/quadrature.hpp"
 
 namespace quorumsim::exact {
 namespace {
@@ -11,7 +9,7 @@ namespace {
 /// The table ends when a write is this unlikely to be still on its way, just below the least error that it aims at.
 constexpr double write_tail_covered = 1e-32;
 constexpr double smallest_resolved = 1e-30;
-/// Multiplying in one group's chance of being stale, for one pick.
+/// The price of multiplying in one group's chance of being stale, for one pick.
 constexpr double member_cost = 50;
 /// What a row costs the table, besides computing it.
 constexpr double row_keeping_cost = 500;
@@ -47,8 +45,8 @@ Table::Function without_race(const ReadModel& model, Budget& budget) {
 
 Table tabulate_stale_reads(const ReadModel& model, Cache& cache, Budget& budget) {
   Budget panel_budget = budget.part();
-  const bool races = model.asks_all && model.r < total_of(model.counts);
-  const Table::Function function = races ? with_race(model, cache, budget, panel_budget) : without_race(model, budget);
+  const Table::Function function =
+      model.races ? with_race(model, cache, budget, panel_budget) : without_race(model, budget);
   // The price of one row, found by trying, says how many breaks the table can afford to follow.
   const double before = budget.spent();
   function(model.earliest);

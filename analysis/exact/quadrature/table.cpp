@@ -11,7 +11,7 @@ namespace {
 
 /// How much interpolation can magnify the errors of the values at the nodes.
 constexpr double lebesgue_constant = 2.1;
-/// Fitting one column on one panel, once its values are known. The panel itself costs as much again.
+/// The price of fitting one column on one panel, once its values are known. The panel itself costs as much again.
 constexpr double fit_cost = 500;
 
 }  // namespace
@@ -62,14 +62,14 @@ class Table::Builder {
     return found->second;
   }
 
-  /// A constant, halfway between the two ends.
+  /// Fits a constant, halfway between the two ends.
   static Candidate from_ends(Value first, Value last) {
     const double half = std::abs(last.value - first.value) / 2;
     return {{{(first.value + last.value) / 2}, half + std::max(first.error, last.error)},
             std::max(0.0, half - std::min(first.error, last.error))};
   }
 
-  /// A polynomial. `grain` is the rounding of a time, as a share of the panel's width.
+  /// Fits a polynomial. `grain` is the rounding of a time, as a share of the panel's width.
   static Candidate through(const Sampled& f, double grain, bool logarithmic) {
     const auto [least, most] = std::ranges::minmax(f.errors);
     const double change = std::abs(f.values.back() - f.values.front());
@@ -79,7 +79,7 @@ class Table::Builder {
             std::max(0.0, error - unavoidable)};
   }
 
-  /// A constant, a polynomial, or a polynomial in the logarithm, which follows a tail over many decades.
+  /// Chooses a constant, a polynomial, or a polynomial in the logarithm, which follows a tail over many decades.
   Candidate best_fit(Sampled f, double grain) const {
     constexpr double worst_logarithmic_error = 0.05;
     const Candidate flat = from_ends({f.values.front(), f.errors.front()}, {f.values.back(), f.errors.back()});

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <utility>
 
 #include "analysis/exact/solution.hpp"
 
@@ -36,11 +35,7 @@ class Budget {
   double spent() const { return spent_; }
   double left() const { return limit_ - spent_; }
   /// Returns a budget that counts one part by itself, within what is left of this one.
-  Budget part() const {
-    Budget own = *this;
-    own.limit_ -= std::exchange(own.spent_, 0);
-    return own;
-  }
+  Budget part() const { return Budget(left(), purpose_); }
 
  private:
   double limit_;

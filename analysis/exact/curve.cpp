@@ -19,7 +19,7 @@ double to_twelve_digits(double t) {
   return unit >= 1 && unit <= 1e22 ? std::round(t * unit) / unit : t;
 }
 
-/// Where `excess`, which is positive at 0 and never rises, stops being positive.
+/// Returns where `excess`, which is positive at 0 and never rises, stops being positive.
 double crossing(const std::function<double(double)>& excess, double scale) {
   double low = scale;
   double high = scale;

@@ -13,8 +13,8 @@ std::optional<double> exponential_mean(const Delay& delay) {
 }
 
 std::variant<PaperModel, Misfit> as_paper_model(const Scenario& scenario, std::span<const Placement> placements) {
-  if (placements.front().groups.size() > 1) return Misfit{"replicas", "replicas that differ in delays or routes"};
-  if (placements.size() > 1) return Misfit{"clients", "clients that differ in their routes"};
+  if (placements.front().groups.size() > 1) return "replicas that differ in delays or routes";
+  if (placements.size() > 1) return "clients that differ in their routes";
   const Group& group = placements.front().groups.front();
   const MessageDelays& delays = *group.delays;
 
@@ -24,15 +24,14 @@ std::variant<PaperModel, Misfit> as_paper_model(const Scenario& scenario, std::s
   const auto ack = awaits_acks ? delays.ack.constant_value() : 0;
   const auto read = delays.read.constant_value();
   const auto response = delays.response.constant_value();
-  if (!write_mean) return Misfit{"delays.write", "a write delay that is not exponential"};
-  if (!read_mean && !read) return Misfit{"delays.read", "a read delay that is neither exponential nor constant"};
-  if (!ack) return Misfit{"delays.ack", "an ack delay that is not constant"};
-  if (!response) return Misfit{"delays.response", "a response delay that is not constant"};
+  if (!write_mean) return "a write delay that is not exponential";
+  if (!read_mean && !read) return "a read delay that is neither exponential nor constant";
+  if (!ack) return "an ack delay that is not constant";
+  if (!response) return "a response delay that is not constant";
 
   // The formulas count from the w-th arrival. With no such arrival, the exponential must begin as the write does.
-  if (!awaits_acks && group.routes.write + delays.write.quantile(0) > 0) {
-    return Misfit{"delays.write", "w = 0 and a write that has a shift or a route"};
-  }
+  if (!awaits_acks && group.routes.write + delays.write.quantile(0) > 0)
+    return "w = 0 and a write that has a shift or a route";
 
   return PaperModel{
       .quorum = scenario.quorum,

@@ -6,7 +6,6 @@
 #include <variant>
 
 #include "analysis/exact/placement.hpp"
-#include "sim/model/scenario.hpp"
 
 namespace quorumsim::exact {
 
@@ -32,12 +31,8 @@ struct PaperModel {
   double head_start(double t) const { return t + shift.ack + shift.read; }
 };
 
-/// What keeps a scenario from being of the paper's model.
-struct Misfit {
-  std::string key;
-  /// Such as "a write delay that is not exponential".
-  std::string what;
-};
+/// What keeps a scenario from being of the paper's model, such as "a write delay that is not exponential".
+using Misfit = std::string;
 
 /// Looks only at the delays and their placement, and so not at gossip or loss.
 std::variant<PaperModel, Misfit> as_paper_model(const Scenario& scenario, std::span<const Placement> placements);

@@ -29,7 +29,7 @@ struct Group {
   const MessageDelays* delays = nullptr;
   Routes routes;
   std::size_t count = 0;
-  /// Whether the write is sent to them.
+  /// This is false for the replicas that `write_fanout` leaves out.
   bool is_written = true;
 
   const Delay& request(Operation operation) const {

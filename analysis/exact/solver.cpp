@@ -48,10 +48,10 @@ std::optional<Unsupported> if_possible(const auto& compute) {
 
 Method choose_method(const Scenario& scenario, const Misfit* misfit) {
   if (scenario.within_versions > 1 && (misfit || scenario.anti_entropy || may_miss(scenario)))
-    refuse("within_versions", "within_versions with " + (misfit ? misfit->what : "anti_entropy, loss or write_fanout"));
+    refuse("within_versions", "within_versions with " + (misfit ? *misfit : "anti_entropy, loss or write_fanout"));
   if (scenario.anti_entropy) {
     const bool fits = WriteChain::is_small_enough(scenario);
-    if (misfit) refuse("anti_entropy", "anti_entropy with " + misfit->what);
+    if (misfit) refuse("anti_entropy", "anti_entropy with " + *misfit);
     if (fits) return Method::chain;
     if (scenario.write_fanout && loss_of(scenario).write == 0)
       refuse("anti_entropy", "anti_entropy and write_fanout with n above 9, or at so large an n on the complete graph");
@@ -62,8 +62,7 @@ Method choose_method(const Scenario& scenario, const Misfit* misfit) {
   if (!misfit && !may_miss(scenario)) return scenario.k > 1 ? Method::erasure_chain : Method::closed_form;
   if (!misfit && WriteChain::is_small_enough(scenario)) return Method::chain;
   if (scenario.k > 1)
-    refuse("erasure_coding",
-           "erasure_coding with " + (misfit ? misfit->what : "loss or write_fanout at so large an n"));
+    refuse("erasure_coding", "erasure_coding with " + (misfit ? *misfit : "loss or write_fanout at so large an n"));
   return Method::general;
 }
 
@@ -98,7 +97,7 @@ struct Case {
       if (overlap) return;
       throw Unsupported(*refusal);
     }
-    const auto fit = by_general_method ? Misfit{"delays", "a general method"} : as_paper_model(scenario, placements);
+    const auto fit = by_general_method ? Misfit("a general method") : as_paper_model(scenario, placements);
     if (const auto* model = std::get_if<PaperModel>(&fit)) paper = *model;
     if (!overlap) method = choose_method(scenario, std::get_if<Misfit>(&fit));
     if (method != Method::general) return;
@@ -157,12 +156,11 @@ std::vector<Value> t_visibility(const Scenario& scenario, const Curve& curve) {
   const double spread = write.quantile(0.9) - write.quantile(0);
   const double scale = spread > 0 && spread < 1e290 ? spread : 1;
   std::vector<Value> times;
-  times.reserve(scenario.targets.size());
   for (const double target : scenario.targets) times.push_back(first_time_at_most(curve, 1 - target, scale));
   return times;
 }
 
-/// One try at solving a scenario, with one of the general methods for whatever has no formula or chain.
+/// One attempt to solve a scenario. It uses the given general method for whatever has no formula or chain.
 class Attempt {
  public:
   Attempt(const Scenario& scenario, const std::deque<Case>& cases, General general, Cache& cache, Budget& budget)

@@ -19,7 +19,7 @@ class Spread {
   /// The stale replicas. A write that will be lost counts as on its way until it would have arrived, which changes
   /// nothing observable.
   struct Stale {
-    /// Those whose write is on its way, and those whose write was lost.
+    /// The write of a waiting replica is on its way, and that of a lost one will never come.
     Set waiting = 0;
     Set lost = 0;
 

@@ -98,26 +98,19 @@ std::optional<std::vector<Wait>> waits_of(const Scenario& scenario, Operation op
   return waits;
 }
 
-std::vector<Value> chance_of_commit(std::size_t w, std::span<const double> delivered, std::span<const Pick> picks,
+std::vector<Value> chance_of_commit(const Scenario& scenario, const Placement& placement, std::span<const Pick> picks,
                                     std::vector<Chance> back) {
   for (std::size_t group = 0; group < back.size(); ++group) {
-    const double share = delivered[group];
+    const double share = placement.groups[group].is_written ? delivery(scenario) : 0;
     back[group] = {share * back[group].yes, (1 - share) + share * back[group].no, share * back[group].error};
   }
   std::vector<Value> committed;
   committed.reserve(picks.size());
   for (const Pick& pick : picks) {
-    const Chance enough = at_least(w, pick.others, back);
+    const Chance enough = at_least(scenario.quorum.w, pick.others, back);
     committed.push_back({enough.yes, enough.error});
   }
   return committed;
-}
-
-std::vector<double> deliveries(const Scenario& scenario, const Placement& placement) {
-  std::vector<double> chances;
-  chances.reserve(placement.groups.size());
-  for (const Group& group : placement.groups) chances.push_back(group.is_written ? delivery(scenario) : 0);
-  return chances;
 }
 
 Chance commits(const Scenario& scenario) {

@@ -36,13 +36,11 @@ inline bool responses_race(const Scenario& scenario) {
 /// Lists the waits of an operation that completes, whose weights add up to 1, unless they have too many cases.
 std::optional<std::vector<Wait>> waits_of(const Scenario& scenario, Operation operation);
 
-/// Returns, for each pick, the probability that the replicas outside it have given w acks. `back` has the chance that a
-/// group's round trip is over, and `delivered` the chance that it is not lost.
-std::vector<Value> chance_of_commit(std::size_t w, std::span<const double> delivered, std::span<const Pick> picks,
+/// Returns, for each pick, the probability that the replicas outside it have given w acks. `back` has the chance that
+/// each group's round trip is over, if the write is sent to it and nothing is lost.
+std::vector<Value> chance_of_commit(const Scenario& scenario, const Placement& placement, std::span<const Pick> picks,
                                     std::vector<Chance> back);
 
-/// Returns, for each group, the probability that a replica is sent the write, and neither that nor its ack is lost.
-std::vector<double> deliveries(const Scenario& scenario, const Placement& placement);
 /// Returns the chance that a write gets its w acks, in spite of loss.
 Chance commits(const Scenario& scenario);
 

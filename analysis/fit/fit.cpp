@@ -39,47 +39,35 @@ std::pair<double, double> range_of(Kind kind, double typical) {
   return kind == Kind::duration ? std::pair(1e-9 * typical, 1e12 * typical) : std::pair(0.1, 1e5);
 }
 
-/// Finds the parameters of one model that make some residuals least.
-class Search {
- public:
-  Search(const Model& model, double typical) : model_(model), typical_(typical) {}
+Quantile quantile_of(const Model& model, const Parameters& parameters) {
+  return std::bind_front(model.quantile, parameters);
+}
 
-  /// Tries every start for a few steps, and follows the most promising to the end.
-  Parameters best(const Residuals& residuals, const std::vector<Parameters>& starts) const {
-    constexpr std::size_t finalists = 5;
-    const LeastSquares problem = problem_of(residuals);
-    std::vector<Minimum> minima;
-    for (const Parameters& start : starts) minima.push_back(minimise(problem, each(coordinate_of, start), 20));
-    std::ranges::stable_sort(minima, {}, &Minimum::sum_of_squares);
-    minima.resize(std::min(minima.size(), finalists));
-    for (Minimum& minimum : minima) minimum = minimise(problem, minimum.x, 100);
-    Parameters found = each(parameter_at, std::ranges::min(minima, {}, &Minimum::sum_of_squares).x);
-    for (double& parameter : found) parameter = rounded(parameter);
-    return found;
-  }
-
-  Quantile quantile_with(const Parameters& parameters) const {
-    return [parameters, quantile = model_.quantile](double p) { return quantile(parameters, p); };
-  }
-
- private:
-  std::vector<double> each(double (*convert)(Kind, double, double), std::vector<double> values) const {
-    for (std::size_t i = 0; i < values.size(); ++i) values[i] = convert(model_.kinds[i], values[i], typical_);
+/// Finds the parameters that make the residuals least. It tries every start for a few steps, and follows the most
+/// promising to the end.
+Parameters search(const Model& model, double typical, const Residuals& residuals,
+                  const std::vector<Parameters>& starts) {
+  const auto each = [&](auto convert, std::vector<double> values) {
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] = convert(model.kinds[i], values[i], typical);
     return values;
+  };
+  LeastSquares problem{
+      [&](const std::vector<double>& x) { return residuals(quantile_of(model, each(parameter_at, x))); }};
+  for (const Kind kind : model.kinds) {
+    problem.lowest.push_back(coordinate_of(kind, range_of(kind, typical).first, typical));
+    problem.highest.push_back(coordinate_of(kind, range_of(kind, typical).second, typical));
   }
 
-  LeastSquares problem_of(const Residuals& residuals) const {
-    LeastSquares problem{[&](const std::vector<double>& x) { return residuals(quantile_with(each(parameter_at, x))); }};
-    for (const Kind kind : model_.kinds) {
-      problem.lowest.push_back(coordinate_of(kind, range_of(kind, typical_).first, typical_));
-      problem.highest.push_back(coordinate_of(kind, range_of(kind, typical_).second, typical_));
-    }
-    return problem;
-  }
-
-  const Model& model_;
-  double typical_;
-};
+  constexpr std::size_t finalists = 5;
+  std::vector<Minimum> minima;
+  for (const Parameters& start : starts) minima.push_back(minimise(problem, each(coordinate_of, start), 20));
+  std::ranges::stable_sort(minima, {}, &Minimum::sum_of_squares);
+  minima.resize(std::min(minima.size(), finalists));
+  for (Minimum& minimum : minima) minimum = minimise(problem, minimum.x, 100);
+  Parameters found = each(parameter_at, std::ranges::min(minima, {}, &Minimum::sum_of_squares).x);
+  for (double& parameter : found) parameter = rounded(parameter);
+  return found;
+}
 
 Json with_unit(Json delay) {
   delay.set("unit", milliseconds.name);
@@ -87,20 +75,20 @@ Json with_unit(Json delay) {
 }
 
 Fit fit_model(const Model& model, const Distance& distance, const Delay& data, bool sampled) {
-  const Search search(model, distance.typical());
-  Parameters best = search.best([&](const Quantile& quantile) { return distance.residuals(quantile); },
-                                model.starts(data, distance.typical()));
-  const double least = distance.of(search.quantile_with(best));
+  const double typical = distance.typical();
+  Parameters best =
+      search(model, typical, std::bind_front(&Distance::residuals, &distance), model.starts(data, typical));
+  const double least = distance.of(quantile_of(model, best));
   if (sampled && least <= 2 * distance.noise()) {
     // The distance leans on the noisy tail, so where the data cannot tell them apart, sharper estimates are better.
-    const Parameters sharper = search.best(distance.decorrelated(search.quantile_with(best)), {best});
-    if (distance.of(search.quantile_with(sharper)) <= std::hypot(least, 2 * distance.noise())) best = sharper;
+    const Parameters sharper = search(model, typical, distance.decorrelated(quantile_of(model, best)), {best});
+    if (distance.of(quantile_of(model, sharper)) <= std::hypot(least, 2 * distance.noise())) best = sharper;
   }
   // Each further parameter is charged more than it could gain by following the noise. A steep Pareto is all but a
   // shifted exponential, so it must earn its heavy tail in the same way.
   const bool mimics = model.name == "pareto" && best[1] > steep_pareto_shape;
   const double charge = distance.noise() * std::sqrt(static_cast<double>(best.size() - (mimics ? 0 : 1)));
-  return {std::string(model.name), with_unit(model.delay(best)), std::hypot(least, charge), search.quantile_with(best)};
+  return {std::string(model.name), with_unit(model.delay(best)), std::hypot(least, charge), quantile_of(model, best)};
 }
 
 Fit constant_fit(double value) {

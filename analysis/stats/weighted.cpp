@@ -72,17 +72,11 @@ class WeightedCurve {
     if (!last.low && last.value) return {target, t.value ? found : unknown, {t.value}, "needs more trials"};
     if (t.value) return {target, found, t, t.high ? "" : "its interval has no upper end"};
     if (!t.low && !scenario_.anti_entropy && chance_under_way(scenario_, last_t) < 0.01 * level) {
-      return {target,
-              unreachable,
-              {},
-              fmt::format("unreachable: {:.3g}% of reads would never be fresh", 100 * last.value.value_or(0)),
-              true};
+      const double stuck = 100 * last.value.value_or(0);
+      return {target, unreachable, {}, fmt::format("unreachable: {:.3g}% of reads would never be fresh", stuck), true};
     }
-    return {target,
-            unknown,
-            {.low = t.low.value_or(last_t)},
-            "not reached by " + format_time(last_t, scenario_.time_unit),
-            true};
+    const std::string note = "not reached by " + format_time(last_t, scenario_.time_unit);
+    return {target, unknown, {.low = t.low.value_or(last_t)}, note, true};
   }
 
   /// Returns the times that an answer rests on, and at which the populations are lopsided.

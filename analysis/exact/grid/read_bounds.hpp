@@ -17,7 +17,7 @@ class ReadBounds {
   /// A row has a bound for each pick. The upper bounds are at `down`, and the lower at `up`.
   using Row = std::array<std::vector<double>, 2>;
 
-  /// It keeps references to the first three, and to `budget`.
+  /// It keeps references to the scenario, the placement, the picks and the budget.
   ReadBounds(const Scenario& scenario, const Placement& placement, const std::vector<Pick>& picks,
              const GridNodes& nodes, Rounder& rounder, Budget& budget);
 
@@ -27,7 +27,7 @@ class ReadBounds {
  private:
   /// A group's requests, in bands by when they arrive.
   struct Requests {
-    /// When all those of a band count as arriving.
+    /// For each band, the time at which all its requests count as arriving.
     std::vector<double> arrivals;
     /// The chance that the request is in a band, and its response is back by a node.
     BandTable answered;

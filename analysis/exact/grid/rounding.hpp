@@ -23,7 +23,7 @@ inline constexpr double trip_step = 5;
 inline constexpr double band = 30, product = 0.12, factor = 0.3;
 /// One commit in a staleness, and each pick there.
 inline constexpr double commit = 30, pick = 2;
-/// Far above the time that it takes, so that the budget also bounds the memory.
+/// Keeping one weight, which is priced far above its time so that the budget also bounds the memory.
 inline constexpr double kept_weight = 100;
 }  // namespace prices
 
@@ -48,7 +48,7 @@ struct Steps {
   Steps(const std::vector<double>& all_values, const std::vector<double>& all_masses);
   Steps(Steps&&) = default;
 
-  /// How many of the values are at most `limit`, in a step or two.
+  /// Returns how many of the values are at most `limit`, in about constant time.
   std::size_t count_up_to(double limit) const {
     std::size_t count = guide_.start_for(limit);
     count += static_cast<std::size_t>(padded_[count] <= limit);

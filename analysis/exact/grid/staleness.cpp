@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <cmath>
-#include <deque>
 #include <functional>
 #include <map>
+#include <memory>
 #include <numeric>
 #include <utility>
 
@@ -29,7 +29,7 @@ constexpr std::size_t rows_at_once = 32;
 /// staler read, so the upper bound has writes and acks rounded down there.
 class StaleBounds {
  public:
-  /// It keeps references to the first two, and to `budget`.
+  /// It keeps references to the scenario, the placement and the budget.
   StaleBounds(const Scenario& scenario, const Placement& placement, const GridNodes& nodes, Rounder& of_writes,
               Rounder& of_reads, Budget& budget)
       : budget_(budget),
@@ -74,9 +74,9 @@ class StaleBounds {
 
   void find_commits(const Scenario& scenario, const Placement& placement, std::span<const Instant> nodes,
                     Rounder& rounder) {
-    const std::size_t w = scenario.quorum.w;
     const auto count = static_cast<double>(nodes.size());
-    budget_.add(2 * count * static_cast<double>(picks_.size()) * at_least_cost(w, picks_.front().others));
+    budget_.add(2 * count * static_cast<double>(picks_.size()) *
+                at_least_cost(scenario.quorum.w, picks_.front().others));
     for (const Instant node : nodes) commits_.push_back(node.time);
     commits_.back() = never;
     for (const Rounding way : roundings) {
@@ -87,8 +87,7 @@ class StaleBounds {
       for (std::size_t k = 1; k < commits_.size(); ++k) {
         std::vector<Chance> back;
         for (const Trip& trip : trips) back.push_back(trip.over_by(nodes[k], budget_));
-        const std::vector<Value> committed =
-            chance_of_commit(w, deliveries(scenario, placement), picks_, std::move(back));
+        const std::vector<Value> committed = chance_of_commit(scenario, placement, picks_, std::move(back));
         for (std::size_t i = 0; i < picks_.size(); ++i)
           masses_[way][way == down ? k - 1 : k][i] = committed[i].value - std::exchange(so_far[i], committed[i].value);
       }
@@ -145,46 +144,40 @@ class StaleBounds {
   std::vector<double> commits_;
   std::array<std::vector<std::vector<double>>, 2> masses_;
   std::map<double, ReadBounds::Row> table_;
+  /// The price of one pass over the commits.
   double pass_cost_ = 0;
 };
 
-/// The bounds of all the placements, on a grid of one fineness.
-class Grid {
- public:
-  Grid(const Problem& problem, const Fineness& fineness) : problem_(problem), tolerance_(fineness.table_tolerance) {
-    const auto& [scenario, placements, cache, budget] = problem;
-    Rounder of_writes(fineness.write_steps, budget);
-    Rounder of_reads(fineness.read_steps, budget);
-    for (const Placement& placement : placements)
-      bounds_.emplace_back(scenario, placement, GridNodes(scenario, placement, fineness, budget), of_writes, of_reads,
-                           budget);
+/// Returns the staleness over all the placements, on a grid with this factor of Fineness.
+Curve staleness_on_grid(const Problem& problem, double factor) {
+  const Scenario& scenario = problem.scenario;
+  const Fineness fineness(scenario, factor);
+  Rounder of_writes(fineness.write_steps, problem.budget);
+  Rounder of_reads(fineness.read_steps, problem.budget);
+  std::vector<std::pair<double, std::shared_ptr<StaleBounds>>> terms;
+  for (const Placement& placement : problem.placements) {
+    const GridNodes nodes(scenario, placement, fineness, problem.budget);
+    terms.emplace_back(placement.weight / commits(scenario).yes,
+                       std::make_shared<StaleBounds>(scenario, placement, nodes, of_writes, of_reads, problem.budget));
   }
+  const auto sum = [terms](double t, double tolerance) {
+    Value p;
+    for (const auto& [weight, bounds] : terms) p += weight * bounds->after(t, tolerance);
+    return Value{std::min(p.value, 1.0), p.error};
+  };
 
-  /// Any time that is not listed is a step in the search for a target, which needs only to know on which side it is.
-  Value stale_after(double t) {
-    if (std::ranges::count(problem_.scenario.times, t) > 0) return weighted_sum(t, tolerance_);
+  return [&scenario, sum, tolerance = fineness.table_tolerance](double t) {
+    if (std::ranges::count(scenario.times, t) > 0) return sum(t, tolerance);
+    // Any other time is a step in the search for a target, which needs only to know on which side it is.
     Value p;
     const auto is_undecided = [&](double target) { return std::abs(p.value - (1 - target)) <= p.error; };
     for (const double looser : {100.0, 10.0, 2.5}) {
-      p = weighted_sum(t, looser * tolerance_);
-      if (std::ranges::none_of(problem_.scenario.targets, is_undecided)) break;
+      p = sum(t, looser * tolerance);
+      if (std::ranges::none_of(scenario.targets, is_undecided)) break;
     }
     return p;
-  }
-
- private:
-  Value weighted_sum(double t, double tolerance) {
-    Value p;
-    const double committed = commits(problem_.scenario).yes;
-    for (std::size_t i = 0; i < bounds_.size(); ++i)
-      p += problem_.placements[i].weight / committed * bounds_[i].after(t, tolerance);
-    return {std::min(p.value, 1.0), p.error};
-  }
-
-  Problem problem_;
-  double tolerance_;
-  std::deque<StaleBounds> bounds_;
-};
+  };
+}
 
 /// Returns this factor of Fineness, or the nearest below it whose price is in reach.
 double affordable(const Problem& problem, double factor) {
@@ -199,16 +192,14 @@ double affordable(const Problem& problem, double factor) {
 Curve grid_staleness(const Problem& problem) {
   const double factor = affordable(problem, 1);
   if (factor < coarsest) problem.budget.give_up();
-  auto grid = std::make_shared<Grid>(problem, Fineness(problem.scenario, factor));
+  Curve curve = staleness_on_grid(problem, factor);
   std::vector<Value> listed;
-  for (const double t : problem.scenario.times) listed.push_back(grid->stale_after(t));
+  for (const double t : problem.scenario.times) listed.push_back(curve(t));
   const double worst = worst_relative_error(listed);
   const double finer = affordable(problem, std::min(factor * worst / aimed_error, finest));
-  if (worst > loosest && finer > 1.2 * factor) {
-    grid.reset();  // The two grids need not be in memory at once.
-    grid = std::make_shared<Grid>(problem, Fineness(problem.scenario, finer));
-  }
-  return std::bind_front(&Grid::stale_after, grid);
+  if (!(worst > loosest && finer > 1.2 * factor)) return curve;
+  curve = nullptr;  // The two grids need not be in memory at once.
+  return staleness_on_grid(problem, finer);
 }
 
 }  // namespace quorumsim::exact

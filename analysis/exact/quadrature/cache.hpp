@@ -24,7 +24,7 @@ class Cache {
   /// Expansions are so many that any call may drop them all, hence the shared pointer. Every call is charged.
   std::shared_ptr<const Expansion> expansion(const Event& event, const MessageDelay& given, double tolerance,
                                              Budget& budget);
-  /// See tabulate_stale_reads().
+  /// Caches tabulate_stale_reads().
   const Table& stale_reads(const ReadModel& model, Budget& budget);
 
  private:

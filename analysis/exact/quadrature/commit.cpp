@@ -113,11 +113,11 @@ class Commit {
 
   /// Returns, for each pick, the probability that U is at most `time`.
   std::vector<Value> committed_by(double time) const {
-    const auto& [acks, w, delivered, picks, tolerance] = write_;
+    const auto& [scenario, placement, acks, picks, tolerance] = write_;
     std::vector<Chance> back(acks.size());
     for (std::size_t group = 0; group < acks.size(); ++group) back[group] = acks.within(group, time);
-    budget_.add(static_cast<double>(picks.size()) * at_least_cost(w, picks.front().others));
-    return chance_of_commit(w, delivered, picks, std::move(back));
+    budget_.add(static_cast<double>(picks.size()) * at_least_cost(scenario.quorum.w, picks.front().others));
+    return chance_of_commit(scenario, placement, picks, std::move(back));
   }
 
   Panel make_panel(Span times) {
@@ -188,7 +188,7 @@ class Commit {
 }  // namespace
 
 Curve stale_after_commit(WriteModel write, const Table& stale_reads, Budget& budget) {
-  if (write.w == 0) {
+  if (write.scenario.quorum.w == 0) {
     // The write commits as it starts, so there is nothing to average over.
     return [&stale_reads, columns = write.picks.size()](double t) {
       std::vector<Value> row(columns);

@@ -32,7 +32,7 @@ bool is_straight(const Component& component) {
   return name == "constant" || name == "samples" || name == "uniform" || name == "table";
 }
 
-/// From a value of the component's standard distribution to a time, and back.
+/// These convert a value of the component's standard distribution to a time, and back.
 double time_of(const Component& component, double standard) {
   return std::min(component.shift + component.scale * standard, farthest);
 }

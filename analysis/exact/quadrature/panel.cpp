@@ -106,8 +106,8 @@ std::pair<Span, Span> Span::halves() const {
 }
 
 StieltjesRule::StieltjesRule(const Nodes& g, double g_error) : mass_(g.back() - g.front()), g_error_(g_error) {
-  Nodes rise{};
-  for (std::size_t i = 0; i < node_count; ++i) rise[i] = g[i] - g.front();
+  Nodes rise = g;
+  for (double& value : rise) value -= g.front();
   for (std::size_t i = 0; i < node_count; ++i) weight_[i] = dot(lobatto().to_stieltjes[i], rise);
   roughness_ = mean_error(rise);
 }

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <numeric>
 #include <utility>
 #include <vector>
 
@@ -51,11 +52,7 @@ struct Lobatto {
 
 const Lobatto& lobatto();
 
-inline double dot(const Nodes& a, const Nodes& b) {
-  double sum = 0;
-  for (std::size_t i = 0; i < node_count; ++i) sum += a[i] * b[i];
-  return sum;
-}
+inline double dot(const Nodes& a, const Nodes& b) { return std::inner_product(a.begin(), a.end(), b.begin(), 0.0); }
 
 /// The Legendre polynomials at y, from degree 0.
 Nodes legendre(double y);
@@ -87,7 +84,7 @@ struct Span {
   Nodes nodes() const;
   /// Where x is among the nodes, on −1 … 1.
   double position(double x) const;
-  /// False once doubles are too coarse to place the nodes of its halves.
+  /// Returns false once doubles are too coarse to place the nodes of its halves.
   bool divisible() const { return high - low > 1e-14 * high && high > 1e-290; }
   /// A span from 0 is cut ever closer to 0 as `depth` grows, to reach any scale in a few cuts.
   std::pair<Span, Span> halves() const;
@@ -135,11 +132,11 @@ class StieltjesRule {
 /// How many pieces an integral may usually gain by refining. Rough data would take any number.
 inline constexpr std::size_t max_added_pieces = 600;
 
-/// Improves the worst pieces of an integral until its reducible error is within `tolerance` of it, or there are `most`,
-/// and returns their sum. A Piece has an `estimate`. `improve(piece, added)` gives the piece a better one, or makes it
-/// one of its halves and adds the other. A piece that it leaves as it is will not be tried again.
-template <class Piece, class Improve>
-Estimate refine(std::vector<Piece>& pieces, double tolerance, std::size_t most, Improve improve) {
+/// Improves the worst pieces of an integral until its reducible error is within `tolerance` of it, or there are
+/// `max_pieces`, and returns their sum. A Piece has an `estimate`. `improve(piece, added)` gives the piece a better
+/// one, or makes it one of its halves and adds the other. A piece that it leaves as it is will not be tried again.
+template <class Piece>
+Estimate refine(std::vector<Piece>& pieces, double tolerance, std::size_t max_pieces, const auto& improve) {
   constexpr double negligible = 1e-60;
   constexpr int max_rounds = 1000;
   for (int round = 0;; ++round) {
@@ -150,7 +147,7 @@ Estimate refine(std::vector<Piece>& pieces, double tolerance, std::size_t most, 
       worst = std::max(worst, piece.estimate.reducible);
     }
     const double allowed = tolerance * std::abs(total.value) + negligible;
-    if (!(total.reducible > allowed) || pieces.size() >= most || round == max_rounds) return total;
+    if (!(total.reducible > allowed) || pieces.size() >= max_pieces || round == max_rounds) return total;
     // A round takes all the pieces that are nearly as bad as the worst and use more than their share of the allowance.
     const double bar = std::max(worst / 8, allowed / static_cast<double>(pieces.size()));
     std::vector<Piece> added;

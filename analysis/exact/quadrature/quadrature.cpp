@@ -5,7 +5,6 @@
 #include <set>
 #include <utility>
 
-#include "analysis/exact/methods.hpp"
 #include "analysis/exact/quadrature/cache.hpp"
 
 namespace quorumsim::exact {
@@ -119,8 +118,7 @@ Curve quadrature_staleness(const Problem& problem) {
   for (const Placement& placement : placements) {
     RoundTrips trips = round_trips(problem, placement, Operation::write, tolerance);
     const Table& stale_reads = cache.stale_reads(read_model(problem, placement, trips, tolerance), budget);
-    WriteModel write{std::move(trips), scenario.quorum.w, deliveries(scenario, placement),
-                     picks(placement.counts(), scenario.quorum.r), tolerance};
+    WriteModel write{scenario, placement, std::move(trips), picks(placement.counts(), scenario.quorum.r), tolerance};
     terms.emplace_back(placement.weight / commits(scenario).yes,
                        stale_after_commit(std::move(write), stale_reads, budget));
     // If the other placements will cost as much as these did, better to give up now than at the limit.

@@ -3,17 +3,14 @@
 #include <span>
 #include <vector>
 
-#include "analysis/exact/curve.hpp"
+#include "analysis/exact/methods.hpp"
 #include "analysis/exact/quadrature/expansion.hpp"
 #include "analysis/exact/quadrature/round_trip.hpp"
-#include "analysis/exact/wait.hpp"
 
 /// The steps of quadrature. Each delay becomes a MessageDelay, and each request with its reply a RoundTrip, from which
 /// come the latencies. For staleness, tabulate_stale_reads() gives the chance that a read is stale by the time that it
 /// starts, and stale_after_commit() averages that over the time of the commit.
 namespace quorumsim::exact {
-
-class Cache;
 
 /// All that decides whether a read is stale, once its start is known. Neither w nor the time since the commit is part
 /// of it, so one table serves them all. A start is on the clock of the write's round trips (see RoundTrips), or
@@ -61,10 +58,9 @@ Table::Function with_race(const ReadModel& model, Cache& cache, Budget& budget, 
 
 /// All that decides when a write commits, and the columns of the table that it is combined with.
 struct WriteModel {
+  const Scenario& scenario;
+  const Placement& placement;
   RoundTrips acks;
-  std::size_t w = 1;
-  /// See deliveries().
-  std::vector<double> delivered;
   std::vector<Pick> picks;
   double tolerance = 0;
 };

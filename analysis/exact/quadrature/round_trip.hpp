@@ -52,7 +52,7 @@ class RoundTrips {
 
   /// Every jump that is known, and the bends if they are few.
   std::span<const Break> breaks() const { return breaks_; }
-  /// From the first possible reply to far out in the tail.
+  /// Returns the span from the first possible reply to far out in the tail.
   Span extent() const { return extent_; }
 
   bool operator==(const RoundTrips& other) const {

@@ -67,11 +67,11 @@ struct Solution {
   std::vector<double> pbs_bound;
   /// A workload has this mean, and nothing else.
   std::optional<Value> age_of_information;
-  /// With a recording, as Tally::stretches. Only the ratios of their counts have a meaning.
+  /// With a recording, these are laid out as Tally::stretches. Only the ratios of their counts have a meaning.
   std::vector<Stretch> stretches;
 };
 
-/// `what` names the key, and says what about it is in the way.
+/// Throws Unsupported. `what` names the key, and says what about it is in the way.
 [[noreturn]] inline void refuse(const std::string& key, const std::string& what) {
   throw Unsupported(key, "the exact engine cannot solve " + what);
 }

@@ -21,7 +21,7 @@ struct Series {
     samples,
     /// Narrow buckets, each as two percentiles: its lowest value and its highest.
     buckets,
-    /// Enough percentiles that the percentiles between them are interpolated.
+    /// There are enough percentiles to interpolate between them.
     curve,
     /// A few percentiles, and the file says nothing of the others.
     summary,
@@ -31,19 +31,19 @@ struct Series {
   std::string name;
   std::string file_format;
   Form form = Form::samples;
-  /// Of `samples` and `cdf_points`.
+  /// The unit of `samples` and `cdf_points`.
   TimeUnit unit;
   std::optional<std::uint64_t> count;
-  /// In ascending order.
+  /// The samples are in ascending order.
   std::vector<double> samples;
-  /// Neither column falls. The probabilities need not start at 0 or reach 1.
+  /// Neither the probabilities nor the values fall. The probabilities need not start at 0 or reach 1.
   std::vector<CdfPoint> cdf_points;
   /// What the user should know of how the file was read.
   std::vector<std::string> notices;
 
   void convert_to(TimeUnit other);
 
-  /// The data's own percentile, for p from 0 to 1. Nothing where the file does not give it.
+  /// Returns the data's own percentile, for p from 0 to 1, or nothing where the file does not give it.
   std::optional<double> percentile(double p) const;
 
   /// The probability beyond what was measured.

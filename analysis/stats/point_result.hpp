@@ -21,7 +21,7 @@ namespace quorumsim {
 enum class Engine { simgrid, sampler, exact, rare };
 enum class Verdict { agrees, disagrees, no_reference };
 
-/// As users write and read them, in the order of the enumerators.
+/// These are the names that users write and read, in the order of the enumerators.
 constexpr std::array<std::string_view, 4> names_of(Engine /*any*/) { return {"simgrid", "sampler", "exact", "rare"}; }
 constexpr std::array<std::string_view, 3> names_of(Verdict /*any*/) { return {"agrees", "disagrees", "no_reference"}; }
 
@@ -30,14 +30,14 @@ struct Estimate {
   /// Its 95% interval or, from the exact engine, the bounds of its numerical error.
   std::optional<double> low;
   std::optional<double> high;
-  /// What it is checked against.
+  /// The exact value that it is checked against.
   std::optional<double> exact;
   /// With a recording, a 95% interval that also allows for how few its rows are. A time may have no upper end.
   bool from_recording = false;
   std::optional<double> data_low;
   std::optional<double> data_high;
 
-  /// With the wider interval, where there are two, as `low` and `high`.
+  /// Returns the estimate with the wider interval, where there are two, as its `low` and `high`.
   Estimate widest() const { return data_low ? Estimate{value, data_low, data_high, exact} : *this; }
 };
 
@@ -48,7 +48,7 @@ struct Staleness {
   std::optional<std::uint64_t> count;
   std::optional<std::uint64_t> reads;
   std::optional<std::uint64_t> failed;
-  /// Of the reads that completed after a write had failed, those that returned it. Missing if none was tried.
+  /// The fraction of the reads after a failed write that returned it. It is empty if there was no such read.
   std::optional<Estimate> failed_write_seen;
   /// The fraction of all reads at this time that fail, whether or not their write committed.
   std::optional<double> unavailable;
@@ -110,7 +110,7 @@ struct LatencySummary {
   Estimate p99;
   Estimate p999;
   bool has_exact = false;
-  /// Why metrics are missing.
+  /// This says why metrics are missing.
   std::string note;
   /// The standard error of a simulated mean. A heavy tail makes it too rough to publish, but it can show a tie.
   double mean_error = 0;
@@ -118,7 +118,7 @@ struct LatencySummary {
 
 /// The mean or a percentile.
 struct Statistic {
-  /// In JSON and CSV, and for a person.
+  /// `key` names it in JSON and CSV, and `name` for a person.
   std::string_view key;
   std::string_view name;
   double probability;
@@ -134,7 +134,7 @@ inline constexpr std::span latency_percentiles = std::span(statistics).subspan<1
 
 /// The probability that 0 … n replicas are fresh. Either list may be empty.
 struct SizeDistribution {
-  /// As Tally numbers them: 0 when the read starts, and otherwise when it reaches its j-th responder.
+  /// This is 0 for the start of the read, and otherwise j for the moment when it reaches its j-th responder.
   std::uint64_t j = 0;
   std::vector<double> pmf;
   std::vector<double> exact;
@@ -179,10 +179,10 @@ struct PolicyMetric {
 
 struct Check {
   Verdict verdict = Verdict::no_reference;
-  /// How the exact values were computed, or "sampler"; and why there are none.
+  /// `method` is how the exact values were computed, or "sampler". `reason` says why there are none.
   std::string method;
   std::string reason;
-  /// Those of the sampler.
+  /// The trials of the sampler, if that was the reference.
   std::optional<std::uint64_t> reference_trials;
   /// The exact tests made at this point, the smallest p-value among them, and what that test compared.
   std::uint64_t comparisons = 0;
@@ -204,7 +204,7 @@ struct QuorumName {
 /// The recording that a point replayed.
 struct Replayed {
   std::uint64_t rows = 0;
-  /// Of its cells.
+  /// The digest of its cells.
   std::string digest;
 };
 
@@ -230,7 +230,7 @@ struct PointResult {
   QuorumName quorum;
   /// Only a result that another program wrote can lack it.
   std::optional<Engine> engine;
-  /// Those that were run, which may differ from those asked for. The exact engine has none.
+  /// The trials that were run, which may differ from those asked for. The exact engine has none.
   std::optional<std::uint64_t> trials;
   std::optional<double> bound;
   std::optional<Replayed> recording;

@@ -137,7 +137,7 @@ TEST_CASE("three percentiles are enough for two parameters, and not for four") {
   check_usable(fitting);
   check_close(fitting.fits[0].delay, Json::object({{"type", "pareto"}, {"scale", 2}, {"shape", 1}}), 1e-4);
   CHECK(fitting.fits.size() == 7);
-  CHECK_THAT(fitting.notices.at(0), ContainsSubstring("only 3 figures"));
+  CHECK_THAT(fitting.notices.at(0), ContainsSubstring("only 3 percentiles"));
 }
 
 TEST_CASE("least squares follows a curved valley, and stops at its box") {

@@ -41,6 +41,9 @@ foreach(folder
   add_test(NAME ${name} COMMAND test_${name})
 endforeach()
 
+# The slowest start first, so that no core is left idle at the end.
+set_tests_properties(cli cluster PROPERTIES COST 100)
+
 # The tests of other people's files. Passing takes the summary line, as Catch2 2 exits with 0 if no test has the tag.
 add_test(NAME corpus_latency COMMAND test_import [corpus_latency])
 add_test(NAME corpus_platforms COMMAND test_scenario [corpus_platforms])

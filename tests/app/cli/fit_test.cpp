@@ -53,7 +53,7 @@ TEST_CASE("fit gives null for what a file does not say") {
   CHECK(result["percentiles"].find("p95") != nullptr);
   CHECK(result["percentiles"]["p95"].is_null());
   CHECK(result["percentiles"]["p99"].number() == 9);
-  CHECK_THAT(outcome.err, ContainsSubstring("only 3 figures"));
+  CHECK_THAT(outcome.err, ContainsSubstring("only 3 percentiles"));
 }
 
 TEST_CASE("a series' name stays text") {

@@ -11,8 +11,8 @@ TEST_CASE("each example's table opens with the answer to its question") {
   // An answer that is certain, or whose pattern allows a wide range, needs fewer trials than the default.
   const auto [example, answer] = GENERATE(table<std::string, std::string>({
       {"clock-skew", R"(: 1[56]\.\d+% of committed writes are lost)"},
-      {"retry-on-miss", R"(: None of .* was stale.*, and 3[34]% of reads are made again)"},
-      {"fall-back --trials 1e4", R"(: \d+\.\d+% of reads are stale.*100% of writes are made again)"},
+      {"retry-on-miss", R"(: None of .* was stale.*, and 3[34]% of reads are retried)"},
+      {"fall-back --trials 1e4", R"(: \d+\.\d+% of reads are stale.*100% of writes are retried)"},
       {"two-nodes-down", R"(: 0\.0\d+% of writes fail)"},
       {"more-replicas", R"(but (39|40)\.\d+% of reads are stale after 2 min)"},
       {"primary-quorums", R"(: 2\.\d% of writes fail.* none of .* was stale)"},

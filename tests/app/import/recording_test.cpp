@@ -88,7 +88,7 @@ TEST_CASE("the keys around a recording are checked") {
   const auto [keys, more, message] = GENERATE(table<std::string, std::string, std::string>({
       {"", R"(, "delays": {"write": 1})", "delays.write is in the recording too"},
       {"", R"(, "replicas": [{}, {"delays": {"write": 1}}])", "replicas[1].delays.write is in the recording too"},
-      {"", R"(, "correlation": {"write": 0.5})", "correlation.write is for a leg that is recorded"},
+      {"", R"(, "correlation": {"write": 0.5})", "correlation.write is for a message delay that is recorded"},
       {"", R"(, "correlation": {"read": 1.5})", "correlation.read must be from 0 to 1"},
       {R"(, "write": ["write_0_ms"])", "", "must name a column for each of the n = 2 replicas, but has 1"},
       {R"(, "ack": "x")", "", "recording.ack names \"x\", but no column has that name"},

@@ -32,7 +32,7 @@ class RunError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// Monitor::should_stop asked for it. Work that was finished is kept, if there is an output folder.
+/// Monitor::should_stop has cancelled the command. Finished work is kept, if there is an output folder.
 class Cancelled : public RunError {
  public:
   using RunError::RunError;
@@ -50,7 +50,7 @@ struct Options {
   std::optional<std::string> shard{};
   /// Whether this may take the place of a larger request that `output` has.
   bool replace = false;
-  /// Whether simulated figures are tested against exact values or the sampler.
+  /// Whether simulated metrics are tested against exact values or the sampler.
   bool check = true;
   /// Each point runs until its 95% intervals are within this fraction of its estimates, or to `max_trials`.
   std::optional<double> until_error{};
@@ -61,7 +61,7 @@ struct Options {
 
 /// How far a stage of work has come. A command may have several.
 struct Progress {
-  /// Nothing if it is not known.
+  /// This is empty if the amount of work is not known.
   std::optional<double> fraction;
   std::size_t points_done = 0;
   std::size_t points = 0;
@@ -70,15 +70,15 @@ struct Progress {
 
 /// Follows a command. Each member may be empty, and is called only on the thread that began the command.
 struct Monitor {
-  /// Ten times a second.
+  /// This is called ten times a second.
   std::function<void(const Progress&)> on_progress{};
-  /// As often. If it returns true, the workers end and the command throws Cancelled.
+  /// This is called as often. If it returns true, the workers end and the command throws Cancelled.
   std::function<bool()> should_stop{};
   /// What the program would print as a note, apart from the result's own notices.
   std::function<void(const std::string&)> on_note{};
 };
 
-/// A figure, its 95% interval (or the bounds of its numerical error), and its exact value. Each may be unknown.
+/// A metric, its 95% interval (or the bounds of its numerical error), and its exact value. Each may be unknown.
 struct Estimate {
   std::optional<double> value;
   std::optional<double> low;
@@ -119,7 +119,7 @@ struct Traffic {
 
 enum class Verdict { agrees, disagrees, no_reference };
 
-/// The main figures of one point of a sweep. Result::json() has them all.
+/// The main metrics of one point of a sweep. Result::json() has them all.
 struct Point {
   /// The swept values, as a JSON object.
   std::string parameters;
@@ -128,20 +128,20 @@ struct Point {
   std::vector<Visibility> t_visibility;
   Latency write_latency;
   Latency read_latency;
-  /// As fractions of those started, or NaN if none was. The other figures leave them out.
+  /// As fractions of those started, or NaN if none was. The other metrics leave them out.
   double failed_writes = 0;
   double failed_reads = 0;
-  /// With a workload.
+  /// Only a workload has this.
   Estimate stale_fraction;
   Verdict verdict = Verdict::no_reference;
-  /// With a recording: the same figures, with intervals that allow for how few rows it has.
+  /// With a recording: the same metrics, with intervals that allow for how few rows it has.
   std::vector<Staleness> staleness_given_rows{};
   std::vector<Visibility> t_visibility_given_rows{};
-  /// Why the intervals may not hold the truth.
+  /// These warnings say why the intervals may not hold the true values.
   std::vector<std::string> doubts{};
   /// With a workload: committed writes that were stamped below an earlier one.
   Estimate lost_writes{};
-  /// The fractions that `on_failure` and `on_miss` made again.
+  /// These are the fractions of operations that `on_failure` and `on_miss` retried.
   double retried_writes = 0;
   double retried_reads = 0;
   /// If any write failed: for each time, `p` is the probability that a read so long after the failure returns it.
@@ -171,12 +171,12 @@ struct Point {
 /// What the result of every command has.
 class Document {
  public:
-  /// Of every time and latency: "ns", "us", "ms" or "s".
+  /// Returns the unit of every time and latency: "ns", "us", "ms" or "s".
   std::string time_unit() const;
   /// Warnings and skipped points.
   const std::vector<std::string>& notices() const;
 
-  /// As the program's `--format` prints them.
+  /// These return what the program prints with `--format`.
   std::string json() const;
   std::string csv() const;
   std::string table() const;
@@ -255,7 +255,7 @@ struct Candidate {
   /// A number or the name of a level, as Scenario::with takes it.
   std::string w;
   std::string r;
-  /// Of a stale read at the target time. With a recording, its interval is that given the rows.
+  /// This is the probability of a stale read at the target time. With a recording, its interval allows for few rows.
   Estimate p;
   std::optional<double> t_visibility;
   /// The latency that is minimised.
@@ -266,7 +266,7 @@ struct Candidate {
 };
 
 struct Tuning : Document {
-  /// Nothing if no quorum meets the target.
+  /// This is empty if no quorum meets the target.
   std::optional<Candidate> best;
   std::vector<Candidate> candidates;
 };
@@ -300,7 +300,7 @@ Solution solve(const Scenario& scenario, const Search& search, const Monitor& mo
 struct FitOptions {
   /// The series to read, if the file has several.
   std::optional<std::string> select{};
-  /// If the file does not name its own.
+  /// This is the unit of the latencies, if the file does not name one.
   std::optional<std::string> unit{};
   std::optional<std::filesystem::path> output{};
   /// What a table's rows are, if it leaves that in doubt: "samples", "counts", "buckets", "cumulative", "percentiles"
@@ -316,7 +316,7 @@ struct Fit {
 };
 
 struct Fitting : Document {
-  /// The best first.
+  /// The best fit comes first.
   std::vector<Fit> fits;
 };
 
@@ -324,15 +324,15 @@ struct Fitting : Document {
 Fitting fit(const std::filesystem::path& file, const FitOptions& options = {});
 
 struct CompareOptions {
-  /// Of the times in a table that does not name it.
+  /// This is the unit of the times in a table that does not name one.
   std::optional<std::string> unit{};
   std::optional<std::filesystem::path> output{};
 };
 
 struct Comparison : Document {
-  /// By more than chance.
+  /// This is true if the two sides differ in staleness by more than chance.
   bool differs = false;
-  /// Of the differences in staleness, and what chance alone would make it.
+  /// These are the root mean square of the differences in staleness, and what chance alone would make it.
   double rmse = 0;
   double noise_floor = 0;
 };

@@ -19,33 +19,16 @@ void ExactSum::add(double term) {
   constexpr std::uint64_t leading_one = std::uint64_t{1} << 52;
   const auto bits = std::bit_cast<std::uint64_t>(std::abs(term));
   const std::uint64_t exponent = bits / leading_one;
-  const __int128_t size = static_cast<__int128_t>(bits % leading_one + leading_one) << (exponent % exponents_per_limb);
-  limbs_[exponent / exponents_per_limb] += term < 0 ? -size : size;
-}
-
-void ExactSum::merge(const ExactSum& other) {
-  for (const auto& [place, limb] : other.limbs_) limbs_[place] += limb;
+  const Limb size = static_cast<Limb>(bits % leading_one + leading_one) << (exponent % exponents_per_limb);
+  limbs[exponent / exponents_per_limb] += term < 0 ? -size : size;
 }
 
 long double ExactSum::value() const {
   long double sum = 0;
-  for (const auto& [place, limb] : limbs_)
-    sum += std::ldexp(static_cast<long double>(limb), static_cast<int>(place * exponents_per_limb) - exponent_bias);
-  return sum;
-}
-
-void ExactSum::write(ByteWriter& writer) const {
-  writer.integer(limbs_.size());
-  for (const auto& [place, limb] : limbs_)
-    writer.integer(place).integer(static_cast<std::uint64_t>(limb >> 64)).integer(static_cast<std::uint64_t>(limb));
-}
-
-ExactSum ExactSum::read(ByteReader& reader) {
-  ExactSum sum;
-  for (std::size_t left = reader.length(); left > 0; --left) {
-    const std::uint64_t place = std::min(reader.integer(), 2047 / exponents_per_limb);
-    const __uint128_t high = reader.integer();
-    sum.limbs_[place] = static_cast<__int128_t>(high << 64 | reader.integer());
+  for (const auto& [place, limb] : limbs) {
+    // A corrupt checkpoint may hold a place that no double has.
+    const std::uint64_t exponent = std::min(place, 2047 / exponents_per_limb) * exponents_per_limb;
+    sum += std::ldexp(static_cast<long double>(limb), static_cast<int>(exponent) - exponent_bias);
   }
   return sum;
 }

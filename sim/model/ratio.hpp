@@ -4,24 +4,18 @@
 #include <cstdint>
 #include <map>
 
-#include "sim/support/bytes.hpp"
-
 namespace quorumsim {
 
 /// A sum of finite doubles that is never rounded, and so does not depend on the order of its terms.
-class ExactSum {
- public:
+struct ExactSum {
+  using Limb = __int128_t;
+
+  /// Terms of about the same exponent are added up as integers in one limb, which has room for 2^58 of them.
+  std::map<std::uint64_t, Limb> limbs;
+
   void add(double term);
-  void merge(const ExactSum& other);
   long double value() const;
-
-  void write(ByteWriter& writer) const;
-  static ExactSum read(ByteReader& reader);
   bool operator==(const ExactSum&) const = default;
-
- private:
-  /// Terms of about the same exponent are added up as integers, with room for 2^58 of them.
-  std::map<std::uint64_t, __int128_t> limbs_;
 };
 
 /// Estimates a mean as Σx / Σy, where each independent run gives one x and one y. For example, x may be a count of

@@ -3,24 +3,40 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <tuple>
 
 namespace quorumsim {
 namespace {
 
-/// Each returns the members of a part that holds only sums, in the order in which they are stored.
-constexpr auto sums_of(const Fraction& /*any*/) {
-  return std::array{&Fraction::replications, &Fraction::hits,          &Fraction::total,
+// A part of a tally is a number, a histogram, a record of parts, or a map or list of parts. A record needs only a
+// members_of(), which lists its members in the order in which checkpoints store them.
+constexpr auto members_of(const Fraction& /*any*/) {
+  return std::tuple{&Fraction::replications, &Fraction::hits,          &Fraction::total,
                     &Fraction::hits_squared, &Fraction::total_squared, &Fraction::hits_times_total};
 }
-constexpr auto sums_of(const ReadCounts& /*any*/) {
-  return std::array{&ReadCounts::completed, &ReadCounts::stale, &ReadCounts::failed};
+constexpr auto members_of(const ReadCounts& /*any*/) {
+  return std::tuple{&ReadCounts::completed, &ReadCounts::stale, &ReadCounts::failed};
 }
-constexpr auto sums_of(const Trend& /*any*/) {
-  return std::array{&Trend::replications, &Trend::rise, &Trend::fall, &Trend::squares};
+constexpr auto members_of(const Trend& /*any*/) {
+  return std::tuple{&Trend::replications, &Trend::rise, &Trend::fall, &Trend::squares};
 }
+constexpr auto members_of(const ExactSum& /*any*/) { return std::tuple{&ExactSum::limbs}; }
+constexpr auto members_of(const Ratio& /*any*/) { return std::tuple{&Ratio::runs, &Ratio::sums}; }
+constexpr auto members_of(const Weighted& /*any*/) { return std::tuple{&Weighted::largest, &Weighted::ratio}; }
+constexpr auto members_of(const Stretch& /*any*/) { return std::tuple{&Stretch::reads, &Stretch::visibility}; }
+
 template <class Part>
-concept Sums = requires(Part part) {
-  sums_of(part);
+constexpr bool is_record = requires(Part part) {
+  members_of(part);
+};
+template <class Part>
+constexpr bool is_map = requires {
+  typename Part::mapped_type;
+};
+/// A vector's length is stored, and an array's is not.
+template <class Part>
+constexpr bool is_resizable = requires(Part part) {
+  part.resize(0);
 };
 
 /// Calls visit(tag, part...) with each part of one tally, or with the like parts of several.
@@ -56,88 +72,65 @@ void for_each_part(Visit visit, Tallies&... tally) {
 }
 
 void add_part(std::uint64_t& sum, std::uint64_t count) { sum += count; }
+void add_part(ExactSum::Limb& sum, ExactSum::Limb limb) { sum += limb; }
+/// A sum of doubles would depend on the order of its terms, so a tally holds a double only as a maximum.
+void add_part(double& largest, double other) { largest = std::max(largest, other); }
 void add_part(Histogram& sum, const Histogram& other) { sum.merge(other); }
-void add_part(Ratio& sum, const Ratio& other) {
-  sum.runs += other.runs;
-  for (std::size_t i = 0; i < sum.sums.size(); ++i) sum.sums[i].merge(other.sums[i]);
-}
-void add_part(Weighted& sum, const Weighted& other) {
-  add_part(sum.ratio, other.ratio);
-  sum.largest = std::max(sum.largest, other.largest);
-}
-template <class Item>
-void add_part(std::map<double, Item>& sum, const std::map<double, Item>& other) {
-  for (const auto& [key, item] : other) add_part(sum[key], item);
-}
-template <Sums Part>
+template <class Part>
 void add_part(Part& sum, const Part& other) {
-  for (const auto member : sums_of(sum)) sum.*member += other.*member;
-}
-void add_part(Stretch& sum, const Stretch& other);
-template <class Item>
-void add_part(std::vector<Item>& sum, const std::vector<Item>& other) {
-  if (sum.size() < other.size()) sum.resize(other.size());
-  for (std::size_t i = 0; i < other.size(); ++i) add_part(sum[i], other[i]);
-}
-void add_part(Stretch& sum, const Stretch& other) {
-  add_part(sum.reads, other.reads);
-  add_part(sum.visibility, other.visibility);
+  if constexpr (is_record<Part>) {
+    std::apply([&](auto... member) { (add_part(sum.*member, other.*member), ...); }, members_of(sum));
+  } else if constexpr (is_map<Part>) {
+    for (const auto& [key, item] : other) add_part(sum[key], item);
+  } else {
+    if constexpr (is_resizable<Part>) sum.resize(std::max(sum.size(), other.size()));
+    for (std::size_t i = 0; i < other.size(); ++i) add_part(sum[i], other[i]);
+  }
 }
 
 void write_part(ByteWriter& writer, std::uint64_t count) { writer.integer(count); }
+void write_part(ByteWriter& writer, ExactSum::Limb limb) {
+  writer.integer(static_cast<std::uint64_t>(limb >> 64)).integer(static_cast<std::uint64_t>(limb));
+}
+void write_part(ByteWriter& writer, double number) { writer.number(number); }
 void write_part(ByteWriter& writer, const Histogram& histogram) { histogram.write(writer); }
-void write_part(ByteWriter& writer, const Ratio& ratio) {
-  writer.integer(ratio.runs);
-  for (const ExactSum& sum : ratio.sums) sum.write(writer);
-}
-void write_part(ByteWriter& writer, const Weighted& weighted) {
-  write_part(writer.number(weighted.largest), weighted.ratio);
-}
-template <class Item>
-void write_part(ByteWriter& writer, const std::map<double, Item>& items) {
-  writer.integer(items.size());
-  for (const auto& [key, item] : items) write_part(writer.number(key), item);
-}
-void write_part(ByteWriter& writer, const Sums auto& part) {
-  for (const auto member : sums_of(part)) writer.integer(part.*member);
-}
-void write_part(ByteWriter& writer, const Stretch& stretch);
-template <class Item>
-void write_part(ByteWriter& writer, const std::vector<Item>& items) {
-  writer.integer(items.size());
-  for (const Item& item : items) write_part(writer, item);
-}
-void write_part(ByteWriter& writer, const Stretch& stretch) {
-  write_part(writer, stretch.reads);
-  write_part(writer, stretch.visibility);
+template <class Part>
+void write_part(ByteWriter& writer, const Part& part) {
+  if constexpr (is_record<Part>) {
+    std::apply([&](auto... member) { (write_part(writer, part.*member), ...); }, members_of(part));
+  } else if constexpr (is_map<Part>) {
+    writer.integer(part.size());
+    for (const auto& [key, item] : part) {
+      write_part(writer, key);
+      write_part(writer, item);
+    }
+  } else {
+    if constexpr (is_resizable<Part>) writer.integer(part.size());
+    for (const auto& item : part) write_part(writer, item);
+  }
 }
 
 void read_part(ByteReader& reader, std::uint64_t& count) { count = reader.integer(); }
+void read_part(ByteReader& reader, ExactSum::Limb& limb) {
+  const __uint128_t high = reader.integer();
+  limb = static_cast<ExactSum::Limb>(high << 64 | reader.integer());
+}
+void read_part(ByteReader& reader, double& number) { number = reader.number(); }
 void read_part(ByteReader& reader, Histogram& histogram) { histogram = Histogram::read(reader); }
-void read_part(ByteReader& reader, Ratio& ratio) {
-  ratio.runs = reader.integer();
-  for (ExactSum& sum : ratio.sums) sum = ExactSum::read(reader);
-}
-void read_part(ByteReader& reader, Weighted& weighted) {
-  weighted.largest = reader.number();
-  read_part(reader, weighted.ratio);
-}
-template <class Item>
-void read_part(ByteReader& reader, std::map<double, Item>& items) {
-  for (std::size_t left = reader.length(); left > 0; --left) read_part(reader, items[reader.number()]);
-}
-void read_part(ByteReader& reader, Sums auto& part) {
-  for (const auto member : sums_of(part)) part.*member = reader.integer();
-}
-void read_part(ByteReader& reader, Stretch& stretch);
-template <class Item>
-void read_part(ByteReader& reader, std::vector<Item>& items) {
-  items.resize(reader.length());
-  for (Item& item : items) read_part(reader, item);
-}
-void read_part(ByteReader& reader, Stretch& stretch) {
-  read_part(reader, stretch.reads);
-  read_part(reader, stretch.visibility);
+template <class Part>
+void read_part(ByteReader& reader, Part& part) {
+  if constexpr (is_record<Part>) {
+    std::apply([&](auto... member) { (read_part(reader, part.*member), ...); }, members_of(part));
+  } else if constexpr (is_map<Part>) {
+    for (std::size_t left = reader.length(); left > 0; --left) {
+      typename Part::key_type key{};
+      read_part(reader, key);
+      read_part(reader, part[key]);
+    }
+  } else {
+    if constexpr (is_resizable<Part>) part.resize(reader.length());
+    for (auto& item : part) read_part(reader, item);
+  }
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <functional>
 
@@ -15,6 +16,13 @@
 
 namespace quorumsim::input {
 namespace {
+
+constexpr std::array families{
+    Family{"uniform", {"min", shape::duration}, {"max", shape::duration}, uniform_delay},
+    Family{"pareto", {"scale", shape::positive_duration}, {"shape", shape::positive}, pareto_delay},
+    Family{"lognormal", {"mu", shape::number}, {"sigma", shape::positive}, lognormal_delay},
+    Family{"weibull", {"scale", shape::positive_duration}, {"shape", shape::positive}, weibull_delay},
+    Family{"gamma", {"scale", shape::positive_duration}, {"shape", shape::positive}, gamma_delay}};
 
 struct DelayType {
   std::string name;
@@ -97,16 +105,13 @@ std::vector<DelayType> list_types() {
       {"percentiles", with_percentiles(object({{"values", values}}), "", R"("required": ["values"])"),
        read_percentiles},
   };
-  const auto declared = [](const Family::Parameter& parameter) {
-    const std::array by_kind{duration, positive_duration, positive, number};
-    return std::pair(parameter.name, by_kind.at(static_cast<std::size_t>(parameter.kind)));
-  };
-  for (const Family& family : families()) {
+  for (const Family& family : families) {
+    const auto& [type, first, second, make] = family;
+    const Json own = object({{first.name, first.shape}, {second.name, second.shape}, {"mean", positive_duration}});
     types.push_back(
-        {std::string(family.type),
-         with_percentiles(object({declared(family.first), declared(family.second), {"mean", positive_duration}}),
-                          "|mean", fmt::format(R"("required": ["{}", "{}"])", family.first.name, family.second.name)),
-         [&family](const DelaySection& section) { return read_family(family, section); }});
+        {std::string(type),
+         with_percentiles(own, "|mean", fmt::format(R"("required": ["{}", "{}"])", first.name, second.name)),
+         std::bind_front(read_family, family)});
   }
   return types;
 }

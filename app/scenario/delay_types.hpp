@@ -6,6 +6,19 @@
 /// The readers of the types of delay that may be given by percentiles. delay.cpp lists all types.
 namespace quorumsim::input {
 
+/// A type of delay that two parameters define.
+struct Family {
+  struct Parameter {
+    std::string_view name;
+    const Json& shape;
+  };
+
+  std::string_view type;
+  Parameter first;
+  Parameter second;
+  Delay (*make)(double first, double second);
+};
+
 /// Says that a delay was measured at a coordinator, which waited for some of its independent replicas.
 struct Coordinated {
   std::size_t waited_for = 1;

@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "app/scenario/delay_types.hpp"
+#include "app/scenario/shape.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
@@ -54,7 +55,7 @@ double shape_where(const Family& family, const auto& excess) {
 /// The first parameter is a scale, or its logarithm, and the second is a shape.
 std::array<double, 2> fit_scale_and_shape(const Family& family, Parameters given,
                                           const std::vector<Constraint>& constraints) {
-  const bool is_log = family.first.kind == Family::Kind::any;
+  const bool is_log = family.first.shape == shape::number;
   // Returns the logarithm of the scale that would meet the constraint.
   const auto log_scale = [&](const Constraint& constraint, double shape) {
     return std::log(constraint.value / statistic_of(family.make(is_log ? 0 : 1, shape), constraint));
@@ -101,8 +102,8 @@ std::array<double, 2> fit_parameters(const Family& family, Parameters given, std
   const Constraint& high = constraints.back();
   if (constraints.size() > 1 && low.probability && (low.probability == high.probability || high.value <= low.value))
     throw std::invalid_argument("the higher of its two percentiles must have the higher value");
-  return family.first.kind == Family::Kind::duration ? fit_linear(family, given, constraints)
-                                                     : fit_scale_and_shape(family, given, constraints);
+  return family.first.shape == shape::duration ? fit_linear(family, given, constraints)
+                                               : fit_scale_and_shape(family, given, constraints);
 }
 
 /// Replaces a delay's percentiles, and its mean if that is no parameter, with the parameters that they imply. Returns
@@ -149,10 +150,9 @@ double resolve_percentiles(const Family& family, const DelaySection& section, Pa
 }  // namespace
 
 Delay read_exponential(const DelaySection& section, bool is_shifted) {
-  using enum Family::Kind;
   const Family family{is_shifted ? "shifted_exponential" : "exponential",
-                      {"shift", duration},
-                      {"mean", positive_duration},
+                      {"shift", shape::duration},
+                      {"mean", shape::positive_duration},
                       [](double shift, double mean) { return exponential_delay(mean).transformed(1, shift); }};
   Parameters given{is_shifted ? std::nullopt : std::optional(0.0), std::nullopt};
   if (const auto shift = section.find("shift"); shift && is_shifted) given[0] = shift->duration(section.unit);

@@ -92,8 +92,8 @@ void sample_windows(const Scenario& scenario, std::set<double>& times) {
 std::vector<double> default_times(const Scenario& scenario) {
   std::set<double> times{0};
   const auto add = [&](double start, const std::vector<double>& offsets) {
-    // Fifteen digits drop the rounding of a sum, and still tie with it.
-    for (const double offset : offsets) times.insert(parse_number(fmt::format("{:.15g}", start + offset)).value_or(0));
+    // Fifteen digits drop the rounding error of the sum, and stay within the tie tolerance of it.
+    for (const double offset : offsets) times.insert(round_to_digits(start + offset, 15));
   };
   add(0, times_of_spread(scenario));
 

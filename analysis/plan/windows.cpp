@@ -1,7 +1,5 @@
 #include "analysis/plan/windows.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -205,9 +203,7 @@ double CommitTimes::time_for(Window window) const {
   const double width = window.until - window.from;
   const double aim = width < never ? best + width / 10 : best;
   if (best == 0 || !(aim < longest_span)) return std::min(best, longest_span);
-  const auto round_up = [](double t, double step) {
-    return parse_number(fmt::format("{:.15g}", std::ceil(t / step) * step)).value_or(t);
-  };
+  const auto round_up = [](double t, double step) { return round_to_digits(std::ceil(t / step) * step, 15); };
   const std::size_t wanted = hits(window, best);
   for (int digits = 1;; ++digits) {
     const double step = std::pow(10, std::floor(std::log10(aim)) + 1 - digits);

@@ -225,7 +225,7 @@ std::vector<double> Field::range(std::uint64_t max_count, const std::function<do
     const double value =
         logarithmic ? std::exp(std::lerp(std::log(from), std::log(to), share)) : std::lerp(from, to, share);
     // Rounding makes a step land on 0.3 or 8, and not beside it.
-    values.push_back(parse_number(fmt::format("{:.14g}", value)).value_or(value));
+    values.push_back(round_to_digits(value, 14));
   }
   if (size > 1) values.push_back(to);
   return values;

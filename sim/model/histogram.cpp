@@ -1,11 +1,9 @@
 #include "sim/model/histogram.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
-#include <charconv>
 
 #include "sim/support/error.hpp"
+#include "sim/support/text.hpp"
 
 namespace quorumsim {
 namespace {
@@ -13,9 +11,7 @@ namespace {
 double shortest_decimal_in(Histogram::Bucket bucket) {
   const double centre = Histogram::centre_of(bucket);
   for (int digits = 1; digits <= 5; ++digits) {
-    const std::string text = fmt::format("{:.{}g}", centre, digits);
-    double rounded = centre;
-    std::from_chars(text.data(), text.data() + text.size(), rounded);
+    const double rounded = round_to_digits(centre, digits);
     if (Histogram::bucket_of(rounded) == bucket) return rounded;
   }
   return centre;

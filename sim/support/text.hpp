@@ -21,6 +21,9 @@ std::optional<double> parse_number(std::string_view text);
 /// Parses a whole number that is not negative, which may also be written as "1e6".
 std::optional<std::uint64_t> parse_count(std::string_view text);
 
+/// Returns the double nearest to `value` when that is written with so many significant digits.
+double round_to_digits(double value, int digits);
+
 /// Prepares a user's text for a message: in quotes, cut if long, and with control characters escaped.
 std::string quote(std::string_view text);
 

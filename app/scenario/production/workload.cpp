@@ -1,5 +1,3 @@
-#include <fmt/format.h>
-
 #include "analysis/plan/load.hpp"
 #include "analysis/plan/warm_up.hpp"
 #include "app/scenario/delay.hpp"
@@ -53,7 +51,7 @@ void read_write_rate(const Field& field, const Context& context, const Scenario&
   if (scenario.quorum.w == 0 || commit_time < 1e-90)
     field.fail("is back_to_back, but a write commits in no time, so there would be no end of writes");
   // Three digits do not depend on how a library rounds.
-  load.write_rate = parse_number(fmt::format("{:.2e}", 1 / std::min(commit_time, 1e90))).value_or(1);
+  load.write_rate = round_to_digits(1 / std::min(commit_time, 1e90), 3);
 }
 
 void check_load(const Field& field, Context& context, const Scenario& scenario, const Workload& load) {
@@ -113,7 +111,7 @@ void read_workload(const Section& root, Context& context, Scenario& scenario) {
     if (warm_up.is_cut_short)
       context.warn("the warm-up is cut to a million operations, and may be too short; set workload.warm_up for more");
     // Three digits read well, and do not depend on how a library rounds.
-    load.warm_up = Json::parse(fmt::format("{:.2e}", warm_up.length), "workload.warm_up").number();
+    load.warm_up = round_to_digits(warm_up.length, 3);
     section.get("warm_up", load.warm_up).duration(context.time_unit);
   }
   load.reads_from = plan::start_of_reads(scenario, load);

@@ -10,8 +10,7 @@ std::string Digest::hex() const { return fmt::format("{:016x}{:016x}", high, low
 
 void Hasher::add_byte(unsigned char byte) {
   constexpr __uint128_t prime = (__uint128_t{1} << 88) + 0x13b;
-  const __uint128_t state = ((__uint128_t{state_.high} << 64) | (state_.low ^ byte)) * prime;
-  state_ = {static_cast<std::uint64_t>(state >> 64), static_cast<std::uint64_t>(state)};
+  state_ = (state_ ^ byte) * prime;
 }
 
 Hasher& Hasher::add(std::uint64_t number) {
@@ -25,9 +24,7 @@ Hasher& Hasher::add(std::span<const double> numbers) {
   constexpr __uint128_t odd = (__uint128_t{0x2360ed051fc65da4} << 64) | 0x4385df649fccf645;
   for (const double number : numbers) {
     // A product carries only upward, so the halves change places at each step.
-    const __uint128_t state =
-        ((__uint128_t{state_.low} << 64) | (state_.high ^ std::bit_cast<std::uint64_t>(number))) * odd;
-    state_ = {static_cast<std::uint64_t>(state >> 64), static_cast<std::uint64_t>(state)};
+    state_ = (((state_ << 64) | (state_ >> 64)) ^ std::bit_cast<std::uint64_t>(number)) * odd;
   }
   return add(std::uint64_t{numbers.size()});
 }

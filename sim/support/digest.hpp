@@ -27,12 +27,12 @@ class Hasher {
   Hasher& add(std::uint64_t number);
   /// This is for millions of numbers. It takes a word a step, so its digest differs from that of adding each.
   Hasher& add(std::span<const double> numbers);
-  Digest digest() const { return state_; }
+  Digest digest() const { return {static_cast<std::uint64_t>(state_ >> 64), static_cast<std::uint64_t>(state_)}; }
 
  private:
   void add_byte(unsigned char byte);
 
-  Digest state_{0x6c62272e07bb0142, 0x62b821756295c58d};
+  __uint128_t state_ = (__uint128_t{0x6c62272e07bb0142} << 64) | 0x62b821756295c58d;
 };
 
 }  // namespace quorumsim

@@ -69,6 +69,13 @@ ChosenPolicy read_policy(const Field& field, std::size_t kind, Context& context,
   return chosen;
 }
 
+/// A policy that promises nothing may depend on earlier operations, but it sees those only under a workload.
+void warn_of_no_history(const Section& root, const Field& field, const ChosenPolicy& chosen, Context& context) {
+  if (chosen.definition->promise != policy::Promise::none || root.find("workload")) return;
+  context.warn("{} {} starts afresh for each write, so it cannot learn from earlier operations; a workload lets it",
+               field.path(), quote(chosen.definition->name));
+}
+
 }  // namespace
 
 Policies read_policies(const Section& root, Context& context) {
@@ -81,9 +88,13 @@ Policies read_policies(const Section& root, Context& context) {
   }
   if (const auto field = section.find("selection")) {
     policies.selection = read_policy(*field, 1, context, policies);
+    warn_of_no_history(root, *field, policies.selection, context);
     root.get("read_fanout", "quorum");
   }
-  if (const auto field = section.find("level")) policies.level = read_policy(*field, 2, context, policies);
+  if (const auto field = section.find("level")) {
+    policies.level = read_policy(*field, 2, context, policies);
+    warn_of_no_history(root, *field, policies.level, context);
+  }
   return policies;
 }
 

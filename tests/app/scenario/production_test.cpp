@@ -120,5 +120,25 @@ TEST_CASE("bad production keys are refused with their place and cause") {
   CHECK_THAT(refusal_of(production_scenario(keys)), ContainsSubstring("test.json:1:") && ContainsSubstring(cause));
 }
 
+TEST_CASE("a selector or chooser that promises nothing gets a note that it can learn only under a workload") {
+  const auto notices = [](policy::Promise promise, const std::string& keys) {
+    input::Source source{"test.json", production_scenario(keys)};
+    source.policies = std::vector<input::KnownPolicy>{
+        {{.name = "mine", .factory = policy::Factory<policy::GossipRule>(), .promise = promise}, "test"},
+        {{.name = "mine", .factory = policy::Factory<policy::ReplicaSelector>(), .promise = promise}, "test"},
+        {{.name = "mine", .factory = policy::Factory<policy::LevelChooser>(), .promise = promise}, "test"}};
+    return input::read_study(source).notices;
+  };
+  const std::string kind = GENERATE("selection", "level");
+  const std::string named = R"("policies": {")" + kind + R"(": "mine"})";
+  const std::string note = "policies." + kind +
+                           R"( "mine" starts afresh for each write, so it cannot learn from earlier operations; )"
+                           "a workload lets it";
+  CHECK(notices(policy::Promise::none, named) == std::vector{note});
+  CHECK(notices(policy::Promise::stateless, named).empty());
+  CHECK(notices(policy::Promise::none, named + ", " + workload_rates + R"("duration": 1000})").empty());
+  CHECK(notices(policy::Promise::none, R"("policies": {"gossip": "mine"}, "anti_entropy": {"interval": 1})").empty());
+}
+
 }  // namespace
 }  // namespace quorumsim::test

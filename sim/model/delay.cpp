@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <boost/iterator/counting_iterator.hpp>
 #include <cmath>
 #include <numbers>
 #include <tuple>
@@ -60,19 +61,13 @@ double quantile_of(const Delay& delay, double below, double above, Quantile stan
     high = std::max(high, value);
   }
   if (below <= 0 || above <= 0) return below <= 0 ? low : high;
-  // Doubles that are not negative are ordered as their bits are, so bisecting the bits finds the very double.
-  auto first = std::bit_cast<std::uint64_t>(low + 0.0);
-  auto last = std::bit_cast<std::uint64_t>(high);
-  while (first < last) {
-    const std::uint64_t middle = first + (last - first) / 2;
-    const auto x = std::bit_cast<double>(middle);
-    if (below > 0.5 ? delay.survival(x) <= above : delay.cdf(x) >= below) {
-      last = middle;
-    } else {
-      first = middle + 1;
-    }
-  }
-  return std::bit_cast<double>(first);
+  // Doubles that are not negative are ordered as their bits are, so bisecting the bits finds the exact double.
+  const auto is_too_low = [&](std::int64_t bits) {
+    const auto x = std::bit_cast<double>(bits);
+    return below > 0.5 ? delay.survival(x) > above : delay.cdf(x) < below;
+  };
+  const auto bits_of = [](double x) { return boost::make_counting_iterator(std::bit_cast<std::int64_t>(x + 0.0)); };
+  return std::bit_cast<double>(*std::partition_point(bits_of(low), bits_of(high), is_too_low));
 }
 
 }  // namespace

@@ -16,7 +16,7 @@ namespace {
 /// Each time costs a read in every trial. If faults need more, the result says which moments went unobserved.
 constexpr std::size_t max_changes = 500, max_times = 1000;
 
-/// The values digit × 10^i, from `first` up to the first one that reaches `last`.
+/// Returns the values digit × 10^i, from `first` up to the first one that reaches `last`.
 std::vector<double> round_series(double first, double last, const std::vector<int>& digits) {
   std::vector<double> series;
   for (auto exponent = static_cast<int>(std::floor(std::log10(first)));; ++exponent) {
@@ -28,7 +28,7 @@ std::vector<double> round_series(double first, double last, const std::vector<in
   }
 }
 
-/// The times over which a write spreads by its own messages and by anti-entropy.
+/// Returns the times over which a write spreads by its own messages and by anti-entropy.
 std::vector<double> times_of_spread(const Scenario& scenario) {
   double first = (write_spread(scenario, 0.5) + transfer_time(scenario)) / 10;
   double last = write_spread(scenario, 0.999) + transfer_time(scenario);
@@ -42,7 +42,7 @@ std::vector<double> times_of_spread(const Scenario& scenario) {
   return round_series(first, last, last / first > 1e5 ? std::vector{1} : std::vector{1, 2, 5});
 }
 
-/// The moments after the write begins at which a scheduled fault begins, or has probably or almost surely ended.
+/// Returns when each scheduled fault begins, and the median and 99.9th percentile of its end, from the write's start.
 std::set<double> fault_changes(const Scenario& scenario) {
   std::set<double> changes;
   const auto add = [&](double start, const std::optional<Delay>& duration) {
@@ -52,7 +52,7 @@ std::set<double> fault_changes(const Scenario& scenario) {
     }
   };
   for (const ScheduledDisruption& fault : scheduled_disruptions(scenario)) add(fault.at, fault.duration);
-  // The outline of a profile reaches as far as its random steps are likely to.
+  // For a state profile, these times span as long as its random steps are likely to take.
   scenario.production.faults.for_each([&](const Fault& fault) {
     if (fault.profile && !fault.uptime) add(fault.at, fault.duration);
   });
@@ -61,7 +61,7 @@ std::set<double> fault_changes(const Scenario& scenario) {
   return changes;
 }
 
-/// How long a recurring fault takes to show: to end if the write met it, or to come and erase a replica.
+/// Returns how long a recurring fault takes to affect reads: until it ends, or until it next erases a replica.
 double recurring_span(const Faults& faults) {
   double span = 0;
   faults.for_each([&](const Fault& fault) {

@@ -8,7 +8,7 @@
 namespace quorumsim::plan {
 namespace {
 
-/// The share of reads that reach one replica, if they are spread evenly and this share of them is retried.
+/// Returns the share of reads that reach one replica, if they are spread evenly and `retried` of them are retried.
 double read_share(const Scenario& scenario, double retried) {
   const Quorum& quorum = scenario.quorum;
   if (scenario.read_fanout == ReadFanout::all) return 1;
@@ -18,7 +18,7 @@ double read_share(const Scenario& scenario, double retried) {
   return std::min(1.0, (asked + retried) / static_cast<double>(scenario.serving_replicas()));
 }
 
-/// The writes that reach one replica in a unit of time.
+/// Returns how many writes reach one replica in a unit of time.
 double writes_received(const Scenario& scenario, const Workload& load) {
   const double share = static_cast<double>(scenario.replicas_written()) / static_cast<double>(scenario.quorum.n);
   return load.write_rate * (1 - scenario.production.faults.loss.write) * share;
@@ -30,12 +30,12 @@ bool reads_favour_some(const Scenario& scenario) {
           is_by_datacenter(scenario.quorum.read_level));
 }
 
-/// The time that one value takes on a link, in the scenario's unit.
+/// Returns the time that one value takes on a link, in the scenario's unit.
 double time_on_link(const Scenario& scenario, const Link& link) {
   return seconds.in(scenario.time_unit, scenario.value_size / static_cast<double>(scenario.k) / link.bytes_per_second);
 }
 
-/// How long the requests that share a host take to reach their usual number. An overloaded host ends the run.
+/// Returns how long the number of requests that share a host's processor takes to reach its steady state.
 double time_for_processors(const Scenario& scenario, const Workload& load) {
   const Work& work = scenario.simgrid.work;
   std::map<std::size_t, double> loads;

@@ -11,7 +11,7 @@ namespace {
 
 constexpr double max_warm_up_operations = 1e6;
 
-/// Long enough for ten slow writes and reads, one after another.
+/// Returns enough time for ten slow writes and reads, one after another.
 double time_for_messages(const Scenario& scenario) {
   double delays_time = 0;
   for (std::size_t replica = 0; replica < scenario.quorum.n; ++replica) {
@@ -24,8 +24,8 @@ double time_for_messages(const Scenario& scenario) {
   return 10 * (delays_time + 4 * latency);
 }
 
-/// Long enough for twenty writes to each replica, for the queues to form, and for the faults that were under way at the
-/// start.
+/// Returns enough time for twenty writes to reach each replica, for the queues to form, and for the faults that were
+/// under way at the start to have their effect.
 double time_to_settle(const Scenario& scenario, const Workload& load) {
   const Faults& faults = scenario.production.faults;
   double downtime = 0;
@@ -45,21 +45,21 @@ double time_to_settle(const Scenario& scenario, const Workload& load) {
   return twenty_writes + time_for_messages(scenario) + time_for_queues(scenario, load, 0) + downtime;
 }
 
-/// Long enough for all but a thousandth of the sessions to have written and read, and for the queues that retries make.
+/// Returns enough time for 99.9% of the sessions to have written and read, and for the queues of retries to form.
 double time_for_sessions_and_retries(const Scenario& scenario, const Workload& load) {
-  // What may not be needed at all is given no more operations than this.
-  constexpr double max_in_case = 50'000;
-  const double in_case = max_in_case / (load.write_rate + load.read_rate);
+  // A part of the warm-up that is only a precaution is limited to this many operations.
+  constexpr double max_precautionary_operations = 50'000;
+  const double precaution = max_precautionary_operations / (load.write_rate + load.read_rate);
   const auto until_all_have = [&](const std::vector<Location>& clients, double rate) {
     return Workload::turns_to_settle * static_cast<double>(load.sessions * clients.size()) / rate;
   };
   const double sessions =
       std::max(until_all_have(scenario.clients.write, load.write_rate),
-               std::min(until_all_have(scenario.clients.read, load.read_rate), load.sessions > 1 ? never : in_case));
+               std::min(until_all_have(scenario.clients.read, load.read_rate), load.sessions > 1 ? never : precaution));
   if (!scenario.production.speculative_retry) return sessions;
   // A retry adds load, which slows reads, which are then retried.
   return std::max({sessions, time_for_queues(scenario, load, surely_retried(scenario, load)),
-                   std::min(time_for_queues(scenario, load, 1), in_case)});
+                   std::min(time_for_queues(scenario, load, 1), precaution)});
 }
 
 }  // namespace
@@ -74,7 +74,7 @@ WarmUp default_warm_up(const Scenario& scenario, const Workload& load, bool as_i
 
 double start_of_reads(const Scenario& scenario, const Workload& load) {
   if (scenario.may(Effect::reads_interfere)) return 0;
-  // Each session needs only some earlier reads, to go back in time from.
+  // Each session needs only a few earlier reads, against which its monotonic reads are judged.
   const double sessions = static_cast<double>(load.sessions * scenario.clients.read.size());
   const double reads = 100 + Workload::turns_to_settle * (sessions - 1);
   return std::max(0.0, load.warm_up - time_for_messages(scenario) - reads / load.read_rate);
@@ -88,7 +88,7 @@ bool has_schedule(const Scenario& scenario) {
 }
 
 std::uint64_t plan_replications(const Scenario& scenario, Workload& load) {
-  // The interval comes from the spread between replications, which takes this many. Whole replays cost more.
+  // An interval needs this many replications. There are fewer if each has to replay the whole duration.
   constexpr double min_replications = 32, operations_per_replication = 50'000;
   constexpr std::uint64_t replays = 10;
   if (has_schedule(scenario)) {

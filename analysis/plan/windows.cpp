@@ -61,7 +61,7 @@ std::vector<Window> scheduled_changes(const Scenario& scenario) {
   return changes;
 }
 
-/// What a change does to reads lasts until the next one, or until a repair or the write's own message undoes it.
+/// Extends each change until the next one, or until a repair or the write's own message undoes its effect on reads.
 std::vector<Window> windows_after(std::vector<Window> changes, const Scenario& scenario) {
   std::vector<double> fixed_times;
   for (const Window change : changes) {

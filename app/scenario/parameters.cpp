@@ -52,7 +52,7 @@ double shape_where(const Family& family, const auto& excess) {
   return shapes[0];
 }
 
-/// The first parameter is a scale, or its logarithm, and the second is a shape.
+/// Fits a family whose first parameter is a scale, or its logarithm, and whose second is a shape.
 std::array<double, 2> fit_scale_and_shape(const Family& family, Parameters given,
                                           const std::vector<Constraint>& constraints) {
   const bool is_log = family.first.shape == shape::number;
@@ -71,7 +71,7 @@ std::array<double, 2> fit_scale_and_shape(const Family& family, Parameters given
   return {given[0].value_or(is_log ? found : std::exp(found)), shape};
 }
 
-/// Every percentile, and the mean, is a linear function of the two parameters.
+/// Fits a family in which every percentile, and the mean, is a linear function of the two parameters.
 std::array<double, 2> fit_linear(const Family& family, Parameters given, const std::vector<Constraint>& constraints) {
   std::vector<std::array<double, 3>> equations;
   if (given[0]) equations.push_back({1, 0, *given[0]});

@@ -1,4 +1,4 @@
-// Consistency levels, wherever a scenario gives one, and the keys that have to agree with them.
+// Reads consistency levels, wherever a scenario gives one, and the keys that have to agree with them.
 #include <fmt/format.h>
 
 #include <algorithm>

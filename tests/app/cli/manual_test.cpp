@@ -126,7 +126,7 @@ TEST_CASE("the example in the reference on policies builds, and reports its metr
 }
 
 TEST_CASE("every link in the manual leads to a file") {
-  const std::regex link(R"(\]\(([^):#]+)(#[^)]*)?\))");
+  const std::regex link(R"(\]\(([^):# ]+)(#[^)]*)?\))");
   for (const auto& page : manual_pages()) {
     const std::string text = read_file(page);
     for (std::sregex_iterator found(text.begin(), text.end(), link); found != std::sregex_iterator(); ++found) {

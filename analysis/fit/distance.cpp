@@ -18,7 +18,7 @@ constexpr double summary_noise = 0.02;
 
 double log_odds(double p) { return std::log(p / (1 - p)); }
 
-/// Where the smallest of n measurements is expected; the largest is as far from 1.
+/// Returns the probability at which the smallest measurement is expected. That of the largest is as far from 1.
 double extreme_of(const Series& series) { return 0.5 / std::max(static_cast<double>(*series.count), 1.0); }
 
 /// Interpolates between neighbours, with the i-th of n samples at probability (i − ½) / n.
@@ -42,7 +42,7 @@ std::vector<CdfPoint> spread_points(const Series& series, double lowest, double 
   return points;
 }
 
-/// The file's own percentiles. A summary's minimum and maximum have a probability only if its count is known.
+/// Returns the file's own percentiles. A summary's minimum and maximum have a probability only if its count is known.
 std::vector<CdfPoint> stated_points(const Series& series, double lowest, double highest) {
   std::vector<CdfPoint> points;
   for (const CdfPoint& cdf_point : series.cdf_points) {
@@ -144,7 +144,7 @@ double Distance::of(const Quantile& quantile) const {
   return std::sqrt(std::inner_product(errors.begin(), errors.end(), errors.begin(), 0.0));
 }
 
-/// Times the density, the errors of sample quantiles form a Brownian bridge, whose steps are what is independent.
+/// The errors of sample quantiles, multiplied by the density, form a Brownian bridge. The residuals are its increments.
 Residuals Distance::decorrelated(const Quantile& near) const {
   std::vector<double> densities;
   for (const Target& target : targets_) {

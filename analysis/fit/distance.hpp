@@ -8,7 +8,7 @@
 namespace quorumsim::fit {
 
 using Quantile = std::function<double(double)>;
-/// Errors of a quantile function, whose sum of squares a fit makes least.
+/// Returns the errors of a quantile function. A fit minimises the sum of their squares.
 using Residuals = std::function<std::vector<double>(const Quantile&)>;
 
 /// Returns up to `max_points` points of a series' CDF, none at probability 0 or 1, and dense in the tails.
@@ -20,19 +20,19 @@ class Distance {
  public:
   explicit Distance(const Series& series);
 
-  /// How many different percentiles it compares, and whether they all have one value.
+  /// These return how many percentiles it compares, and whether those all have one value.
   std::size_t cdf_points() const { return targets_.size(); }
   bool all_equal() const { return targets_.front().value == targets_.back().value; }
-  /// The median, or what stands in for it where that is 0.
+  /// Returns the median or, if that is 0, the lowest percentile that is not.
   double typical() const { return typical_; }
 
-  /// How far chance alone puts data like this from its true distribution.
+  /// Returns the distance that sampling noise alone would put between this data and its true distribution.
   double noise() const { return noise_; }
 
   std::vector<double> residuals(const Quantile& quantile) const;
   double of(const Quantile& quantile) const;
 
-  /// Residuals that are independent and equally precise if the data comes from a distribution close to `near`.
+  /// Returns residuals that are independent and equally precise if the data comes from a distribution close to `near`.
   Residuals decorrelated(const Quantile& near) const;
 
  private:
@@ -43,7 +43,7 @@ class Distance {
     double weight;
   };
 
-  /// A logarithm that turns straight well below the typical value, where relative errors no longer matter.
+  /// Applies a logarithm that becomes linear well below the typical value, where relative errors no longer matter.
   double scaled(double value) const;
   double sampling_noise(const Series& series) const;
 

@@ -19,7 +19,7 @@ using Parameters = Model::Parameters;
 constexpr std::uint64_t few_samples = 100;
 constexpr double steep_pareto_shape = 20;
 
-/// A parameter on the scale on which it is searched.
+/// Converts a parameter to the scale on which it is searched. parameter_at() converts it back.
 double coordinate_of(Kind kind, double value, double typical) {
   if (kind == Kind::offset) return value / typical;
   if (kind == Kind::weight) return std::log(value / (1 - value));
@@ -32,7 +32,7 @@ double parameter_at(Kind kind, double coordinate, double typical) {
   return std::exp(coordinate) * (kind == Kind::duration ? typical : 1);
 }
 
-/// A Pareto with a much smaller shape would overflow, and no scenario would take it.
+/// Returns a parameter's limits. A Pareto with a much smaller shape would overflow, and no scenario would take it.
 std::pair<double, double> range_of(Kind kind, double typical) {
   if (kind == Kind::offset) return {0, 1e3 * typical};
   if (kind == Kind::weight) return {1e-5, 1 - 1e-5};
@@ -43,17 +43,17 @@ Quantile quantile_of(const Model& model, const Parameters& parameters) {
   return std::bind_front(model.quantile, parameters);
 }
 
-/// Finds the parameters that make the residuals least. It tries every start for a few steps, and follows the most
+/// Finds the parameters that minimise the residuals. It tries every start for a few steps, and follows the most
 /// promising to the end.
 Parameters search(const Model& model, double typical, const Residuals& residuals,
                   const std::vector<Parameters>& starts) {
   const auto each = [&](auto convert, std::vector<double> values) {
-    for (std::size_t i = 0; i < values.size(); ++i) values[i] = convert(model.kinds[i], values[i], typical);
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] = convert(model.space.kinds[i], values[i], typical);
     return values;
   };
   LeastSquares problem{
       [&](const std::vector<double>& x) { return residuals(quantile_of(model, each(parameter_at, x))); }};
-  for (const Kind kind : model.kinds) {
+  for (const Kind kind : model.space.kinds) {
     problem.lowest.push_back(coordinate_of(kind, range_of(kind, typical).first, typical));
     problem.highest.push_back(coordinate_of(kind, range_of(kind, typical).second, typical));
   }
@@ -77,18 +77,19 @@ Json with_unit(Json delay) {
 Fit fit_model(const Model& model, const Distance& distance, const Delay& data, bool sampled) {
   const double typical = distance.typical();
   Parameters best =
-      search(model, typical, std::bind_front(&Distance::residuals, &distance), model.starts(data, typical));
+      search(model, typical, std::bind_front(&Distance::residuals, &distance), model.space.starts(data, typical));
   const double least = distance.of(quantile_of(model, best));
   if (sampled && least <= 2 * distance.noise()) {
-    // The distance leans on the noisy tail, so where the data cannot tell them apart, sharper estimates are better.
+    // The distance gives much weight to the noisy tail. Decorrelated residuals estimate the parameters more precisely,
+    // so their fit is taken if it is as close to the data as sampling noise allows.
     const Parameters sharper = search(model, typical, distance.decorrelated(quantile_of(model, best)), {best});
     if (distance.of(quantile_of(model, sharper)) <= std::hypot(least, 2 * distance.noise())) best = sharper;
   }
-  // Each further parameter is charged more than it could gain by following the noise. A steep Pareto is all but a
-  // shifted exponential, so it must earn its heavy tail in the same way.
+  // Each parameter after the first adds a penalty that is more than it could gain by overfitting. A steep Pareto is
+  // nearly a shifted exponential, so its heavy tail is penalised as one more parameter.
   const bool mimics = model.name == "pareto" && best[1] > steep_pareto_shape;
-  const double charge = distance.noise() * std::sqrt(static_cast<double>(best.size() - (mimics ? 0 : 1)));
-  return {std::string(model.name), with_unit(model.delay(best)), std::hypot(least, charge), quantile_of(model, best)};
+  const double penalty = distance.noise() * std::sqrt(static_cast<double>(best.size() - (mimics ? 0 : 1)));
+  return {std::string(model.name), with_unit(model.delay(best)), std::hypot(least, penalty), quantile_of(model, best)};
 }
 
 Fit constant_fit(double value) {
@@ -130,7 +131,7 @@ Fitting fit_delays(Series series) {
   } else {
     for (const Model& model : models()) {
       // With no percentile to spare, a model would pass through them all whatever the data.
-      if (model.kinds.size() > 2 && model.kinds.size() >= distance.cdf_points()) continue;
+      if (model.space.kinds.size() > 2 && model.space.kinds.size() >= distance.cdf_points()) continue;
       fitting.fits.push_back(fit_model(model, distance, data, sampled));
     }
   }

@@ -13,7 +13,7 @@ struct Fit {
   std::string name;
   /// The delay as a scenario takes it, with its unit.
   Json delay;
-  /// The least Distance that the family reaches, with a charge for each parameter after the first.
+  /// The least Distance that the family reaches, with a penalty for each parameter after the first.
   double distance = 0;
   /// Gives a quantile in milliseconds, for a probability above 0 and below 1.
   std::function<double(double)> quantile;

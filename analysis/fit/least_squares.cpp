@@ -13,7 +13,7 @@ using Matrix = std::vector<Vector>;
 
 double dot(const Vector& a, const Vector& b) { return std::inner_product(a.begin(), a.end(), b.begin(), 0.0); }
 
-/// Gauss–Jordan elimination, which needs no pivoting for a positive definite matrix.
+/// Solves a x = b by Gauss–Jordan elimination, which needs no pivoting for a positive definite matrix.
 Vector solve(Matrix a, Vector b) {
   for (std::size_t pivot = 0; pivot < b.size(); ++pivot) {
     for (std::size_t row = 0; row < b.size(); ++row) {
@@ -27,7 +27,7 @@ Vector solve(Matrix a, Vector b) {
   return b;
 }
 
-/// The residuals' derivatives by each coordinate. One that presses against the box gets zeros, and so stays put.
+/// Returns the residuals' derivatives by each coordinate. A coordinate that is held at a bound gets zeros.
 Matrix slopes_at(const LeastSquares& problem, const Vector& x, const Vector& residuals) {
   Matrix slopes;
   for (std::size_t i = 0; i < x.size(); ++i) {

@@ -5,7 +5,7 @@
 
 namespace quorumsim::fit {
 
-/// The x within a box that makes the sum of the squares of residuals(x) least.
+/// The problem of minimising the sum of the squares of residuals(x), with bounds on each coordinate of x.
 struct LeastSquares {
   std::function<std::vector<double>(const std::vector<double>& x)> residuals;
   std::vector<double> lowest;

@@ -25,6 +25,8 @@ Json scale_and_shape(std::string_view type, double scale, double shape_value) {
   return Json::object({{"type", type}, {"scale", scale}, {"shape", shape_value}});
 }
 
+Starts at_typical(const Delay& /*data*/, double typical) { return {{typical}}; }
+
 Starts narrow_and_wide(const Delay& /*data*/, double typical) { return {{typical, 1}, {typical, 8}}; }
 
 Starts from_the_minimum(const Delay& data, double typical) { return {{data.quantile(0), typical}}; }
@@ -81,51 +83,35 @@ Json mixture_json(const Parameters& x) {
 double rounded(double value) { return to_digits(value, 6); }
 
 std::span<const Model> models() {
+  static const Model::SearchSpace scaled{{duration}, at_typical};
+  static const Model::SearchSpace shifted{{offset, duration}, from_the_minimum};
+  static const Model::SearchSpace shaped{{duration, shape}, narrow_and_wide};
   static const std::vector<Model> all{
-      {"exponential",
-       {duration},
-       [](const Parameters& x, double p) { return exponential_delay(x[0]).quantile(p); },
-       [](const Delay& /*data*/, double typical) { return Starts{{typical}}; },
+      {"exponential", scaled, [](const Parameters& x, double p) { return exponential_delay(x[0]).quantile(p); },
        [](const Parameters& x) { return exponential_json(x[0]); }},
-      {"shifted_exponential",
-       {offset, duration},
+      {"shifted_exponential", shifted,
        [](const Parameters& x, double p) { return x[0] + exponential_delay(x[1]).quantile(p); },
-       from_the_minimum,
        [](const Parameters& x) {
          return Json::object({{"type", "shifted_exponential"}, {"shift", x[0]}, {"rate", rounded(1 / x[1])}});
        }},
-      {"uniform",
-       {offset, duration},
-       [](const Parameters& x, double p) { return x[0] + x[1] * p; },
-       from_the_minimum,
+      {"uniform", shifted, [](const Parameters& x, double p) { return x[0] + x[1] * p; },
        [](const Parameters& x) {
          return Json::object({{"type", "uniform"}, {"min", x[0]}, {"max", to_digits(x[0] + x[1], 14)}});
        }},
-      {"pareto",
-       {duration, shape},
-       [](const Parameters& x, double p) { return pareto_delay(x[0], x[1]).quantile(p); },
-       narrow_and_wide,
+      {"pareto", shaped, [](const Parameters& x, double p) { return pareto_delay(x[0], x[1]).quantile(p); },
        [](const Parameters& x) { return scale_and_shape("pareto", x[0], x[1]); }},
       // This is fitted by its median and 1 / sigma, which have the ranges of the others' scale and shape.
-      {"lognormal",
-       {duration, shape},
+      {"lognormal", shaped,
        [](const Parameters& x, double p) { return lognormal_delay(std::log(x[0]), 1 / x[1]).quantile(p); },
-       narrow_and_wide,
        [](const Parameters& x) {
          return Json::object({{"type", "lognormal"}, {"mu", rounded(std::log(x[0]))}, {"sigma", rounded(1 / x[1])}});
        }},
-      {"weibull",
-       {duration, shape},
-       [](const Parameters& x, double p) { return weibull_delay(x[0], x[1]).quantile(p); },
-       narrow_and_wide,
+      {"weibull", shaped, [](const Parameters& x, double p) { return weibull_delay(x[0], x[1]).quantile(p); },
        [](const Parameters& x) { return scale_and_shape("weibull", x[0], x[1]); }},
       // This is fitted by its mean and shape, because its scale and shape pull against each other.
-      {"gamma",
-       {duration, shape},
-       [](const Parameters& x, double p) { return gamma_delay(x[0] / x[1], x[1]).quantile(p); },
-       narrow_and_wide,
+      {"gamma", shaped, [](const Parameters& x, double p) { return gamma_delay(x[0] / x[1], x[1]).quantile(p); },
        [](const Parameters& x) { return scale_and_shape("gamma", rounded(x[0] / x[1]), x[1]); }},
-      {"pareto+exponential", {weight, duration, shape, duration}, mixture_quantile, mixture_starts, mixture_json},
+      {"pareto+exponential", {{weight, duration, shape, duration}, mixture_starts}, mixture_quantile, mixture_json},
   };
   return all;
 }

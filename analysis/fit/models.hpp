@@ -11,15 +11,18 @@ namespace quorumsim::fit {
 
 /// A family of delays that can be fitted. Its durations are in milliseconds.
 struct Model {
-  /// Decides the range of a parameter, and the scale on which it is searched.
+  /// A parameter's kind decides its range, and the scale on which it is searched.
   enum class Kind { offset, duration, shape, weight };
   using Parameters = std::vector<double>;
+  struct SearchSpace {
+    std::vector<Kind> kinds;
+    /// Lists the parameters to search from, given the data and a typical value of it that is above 0.
+    std::vector<Parameters> (*starts)(const Delay& data, double typical);
+  };
 
   std::string_view name;
-  std::vector<Kind> kinds;
+  SearchSpace space;
   double (*quantile)(const Parameters& parameters, double p);
-  /// Lists the parameters to search from, given the data and a typical value of it that is above 0.
-  std::vector<Parameters> (*starts)(const Delay& data, double typical);
   /// Writes the delay as a scenario has it, without its unit.
   Json (*delay)(const Parameters& parameters);
 };

@@ -9,13 +9,13 @@
 namespace quorumsim {
 namespace {
 
-/// Forgives the rounding in 99.9 / 100.
+/// Probabilities this close count as equal, which allows for the rounding in 99.9 / 100.
 constexpr double same_probability = 1e-12;
 
-/// How far thinning may move the CDF: by 0.0005, and by 2% of what is left in either tail.
+/// Returns how far thinning may move the CDF: by 0.0005, and by 2% of what is left in either tail.
 double tolerance_at(double p) { return std::min(5e-4, 0.02 * std::min(p, 1 - p)); }
 
-/// The furthest knot that a straight line from knots[from] reaches while it stays near all those between.
+/// Returns the furthest knot that a straight line from knots[from] reaches while it stays near all those between.
 std::size_t furthest_in_line(const std::vector<CdfPoint>& knots, std::size_t from) {
   double least_slope = 0;
   double greatest_slope = never;
@@ -94,7 +94,7 @@ std::optional<double> Series::percentile(double p) const {
 }
 
 double Series::unmeasured_tail() const {
-  // The chance that one more measurement would be the largest yet.
+  // This is the chance that one more measurement would be the largest yet.
   double tail = count ? 1 / (static_cast<double>(*count) + 1) : 0;
   if (form == Form::samples) return tail;
   tail = std::max(tail, 1 - cdf_points.back().probability);

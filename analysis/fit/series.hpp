@@ -19,11 +19,11 @@ struct Series {
   enum class Form {
     /// Every measurement is in `samples`.
     samples,
-    /// Narrow buckets, each as two percentiles: its lowest value and its highest.
+    /// The measurements are in narrow buckets, each of which is two points: its lowest value and its highest.
     buckets,
     /// There are enough percentiles to interpolate between them.
     curve,
-    /// A few percentiles, and the file says nothing of the others.
+    /// The file gives a few percentiles, and says nothing of the others.
     summary,
   };
 
@@ -46,10 +46,10 @@ struct Series {
   /// Returns the data's own percentile, for p from 0 to 1, or nothing where the file does not give it.
   std::optional<double> percentile(double p) const;
 
-  /// The probability beyond what was measured.
+  /// Returns the probability of a value beyond those that were measured.
   double unmeasured_tail() const;
 
-  /// The distribution that the engines draw from.
+  /// Returns the distribution that the engines draw from.
   Delay delay() const;
 };
 

@@ -56,7 +56,7 @@ Series read_as(const LatencyFormat& format, Reading& reading) {
 /// Sorts series into the readable and the unreadable, by reading the file again for each while `budget` lasts. A series
 /// that turns out to mix several is replaced by its parts.
 void try_series(const LatencyFormat& format, const Reading& first, const std::vector<std::string>& names,
-                std::uint64_t& budget, Offers& sorted, int splits_left = 4) {
+                std::uint64_t& budget, Undecided& sorted, int splits_left = 4) {
   SeriesRequest request = first.request();
   request.unit = request.unit.value_or(milliseconds);
   for (const std::string& name : names) {
@@ -70,8 +70,8 @@ void try_series(const LatencyFormat& format, const Reading& first, const std::ve
       sorted.names.push_back(name);
     } catch (const InputError& error) {
       const auto* mixed = dynamic_cast<const Undecided*>(&error);
-      if (mixed && mixed->offers.is_split && splits_left > 0) {
-        try_series(format, first, mixed->offers.names, budget, sorted, splits_left - 1);
+      if (mixed && mixed->is_split && splits_left > 0) {
+        try_series(format, first, mixed->names, budget, sorted, splits_left - 1);
       } else {
         sorted.unreadable.push_back({name, error.what()});
       }
@@ -79,14 +79,13 @@ void try_series(const LatencyFormat& format, const Reading& first, const std::ve
   }
 }
 
-/// Returns the offers once they are tried. Throws the cause if no series can be read.
-Offers readable_offers(const LatencyFormat& format, const Reading& reading, Offers offers, std::uint64_t budget) {
+/// Tries the series on offer, unless that is done. Throws the cause if none can be read.
+void try_offers(const LatencyFormat& format, const Reading& reading, Undecided& offers, std::uint64_t budget) {
   if (!offers.tried) try_series(format, reading, std::exchange(offers.names, {}), budget, offers);
   if (offers.names.empty() && !offers.unreadable.empty()) throw InputError(offers.unreadable.front().cause);
-  return offers;
 }
 
-std::string listed(const Offers& offers) {
+std::string listed(const Undecided& offers) {
   constexpr std::size_t max_listed = 60;
   const std::vector<std::string>& names = offers.names;
   std::string text;
@@ -94,7 +93,7 @@ std::string listed(const Offers& offers) {
   if (names.size() > max_listed)
     text += fmt::format("\n  and {} more: fit --list shows all", names.size() - max_listed);
   if (offers.unreadable.empty()) return text;
-  const Offers::Unreadable& first = offers.unreadable.front();
+  const Undecided::Unreadable& first = offers.unreadable.front();
   return text + fmt::format("\n{} more cannot be read, such as {}: {}", offers.unreadable.size(), quote(first.name),
                             first.cause);
 }
@@ -116,9 +115,9 @@ Series read_series(const std::filesystem::path& path, const SeriesRequest& reque
   const LatencyFormat& format = format_of(reading);
   try {
     return read_as(format, reading);
-  } catch (const Undecided& undecided) {
-    throw InputError(undecided.what() +
-                     listed(readable_offers(format, reading, undecided.offers, bytes_for_a_message)));
+  } catch (Undecided& offers) {
+    try_offers(format, reading, offers, bytes_for_a_message);
+    throw InputError(offers.what() + listed(offers));
   }
 }
 
@@ -133,8 +132,9 @@ std::vector<std::string> list_series(const std::filesystem::path& path, const Se
   try {
     const std::string name = read_as(format, reading).name;
     return {name.empty() ? std::string(unnamed_series) : name};
-  } catch (const Undecided& undecided) {
-    return readable_offers(format, reading, undecided.offers, bytes_for_a_list).names;
+  } catch (Undecided& offers) {
+    try_offers(format, reading, offers, bytes_for_a_list);
+    return offers.names;
   }
 }
 

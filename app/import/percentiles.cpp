@@ -79,15 +79,12 @@ Summary pooled(std::span<const Summary> intervals) {
   if (intervals.size() == 1) return all;
   std::vector<std::vector<CdfPoint>> outlines;
   double total = 0;
-  all.failed = all.attempts = 0;
   for (const Summary& interval : intervals) {
     std::vector<CdfPoint> points;
     for (const auto& [p, value] : interval.values)
       points.push_back({p, std::max(value, points.empty() ? 0 : points.back().value)});
     outlines.push_back(completed(points));
     total += interval.count.value_or(1);
-    all.failed += interval.failed;
-    all.attempts += interval.attempts;
   }
   if (all.count) all.count = total;
   for (auto& [probability, value] : all.values) {

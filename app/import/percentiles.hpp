@@ -36,7 +36,8 @@ struct Summary {
 void widen_extremes(std::vector<CdfPoint>& points);
 
 /// Returns the percentiles of all the intervals' operations together, at the probabilities of the first. Each interval
-/// counts as often as its `count`. Percentiles cannot be averaged, so this mixes the distributions that they outline.
+/// is weighted by its `count`. Percentiles cannot be averaged, so this mixes the distributions that they describe. The
+/// caller must add up the failures.
 Summary pooled(std::span<const Summary> intervals);
 
 /// Makes a series of the counts at or below each bound. The first bucket begins at `start`, and the last may not end.

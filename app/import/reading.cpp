@@ -113,7 +113,7 @@ std::string Reading::chosen() const {
 
 Undecided Reading::undecided(std::string_view problem, std::vector<std::string> names, bool is_split) const {
   std::ranges::replace(names, std::string(), std::string(unnamed_series));
-  return {fmt::format("{}: {}:", name(), problem), {.names = std::move(names), .is_split = is_split}};
+  return {fmt::format("{}: {}:", name(), problem), std::move(names), is_split};
 }
 
 std::size_t Reading::choose(std::vector<Candidate>& candidates) {
@@ -132,11 +132,11 @@ std::size_t Reading::choose(std::vector<Candidate>& candidates) {
 
 Series Reading::pick(std::vector<Candidate> candidates) try {
   return candidates[choose(candidates)].read();
-} catch (Undecided& choice) {
+} catch (Undecided& offers) {
   // All are in memory, so each can be tried without reading the file again.
-  Offers& offers = choice.offers;
   const std::set<std::string> asked(offers.names.begin(), offers.names.end());
-  offers = {.tried = true};
+  offers.names.clear();
+  offers.tried = true;
   request_.unit = request_.unit.value_or(milliseconds);
   for (const Candidate& candidate : candidates) {
     const std::string name(candidate.name.empty() ? unnamed_series : candidate.name);

@@ -18,24 +18,23 @@ namespace quorumsim::input {
 /// What `select` calls a series that its file does not name.
 inline constexpr std::string_view unnamed_series = "unnamed";
 
-/// The series that a user could choose.
-struct Offers {
+/// The request does not single out a series. The message ends where the list of choices would begin.
+struct Undecided : InputError {
+  Undecided(const std::string& message, std::vector<std::string> offered, bool split)
+      : InputError(message), names(std::move(offered)), is_split(split) {}
+
   struct Unreadable {
     std::string name;
     std::string cause;
   };
-  std::vector<std::string> names;
-  std::vector<Unreadable> unreadable;
-  /// Whether each of `names` is known to be readable.
-  bool tried = false;
-  /// Whether they are the parts of the series that was asked for.
-  bool is_split = false;
-};
 
-/// The request does not single out a series. The message ends where the list of choices would begin.
-struct Undecided : InputError {
-  Undecided(const std::string& message, Offers offered) : InputError(message), offers(std::move(offered)) {}
-  Offers offers;
+  /// The series that the user could choose.
+  std::vector<std::string> names;
+  /// Whether they are the parts of the series that was asked for.
+  bool is_split;
+  /// Whether each has been read on trial. Those that failed have then moved from `names` to `unreadable`.
+  bool tried = false;
+  std::vector<Unreadable> unreadable;
 };
 
 /// One pass over a file of measurements. It also chooses a series and a unit, as the user's request says.

@@ -59,7 +59,7 @@ bool may_be_country(const std::string& name, const std::vector<CaptionWord>& par
 
 struct TitleUnit {
   TimeUnit unit;
-  /// Whether it is surely a unit, and that of the latencies.
+  /// Whether the word is certain to be the unit of the latencies.
   bool clear;
   std::string_view title;
 };
@@ -73,7 +73,7 @@ void add_title_units(std::string_view title, std::vector<TitleUnit>& found) {
     const std::string text = lower(word.text);
     if (word.evidence != Evidence::none) {
       const bool alone = bare && caption_words(word.after).empty();
-      // As in "MS SQL" and "ops/sec".
+      // The word has another sense in "MS SQL" and "ops/sec".
       const bool other_sense = (word.text == "MS" && word.after.starts_with(' ')) || word.before.ends_with('/');
       const bool clear = word.evidence == Evidence::clear && (of_latency || alone) && !of_other && !other_sense;
       found.push_back({*word.unit, clear, title});

@@ -4,6 +4,7 @@
 
 #include "app/scenario/path.hpp"
 #include "app/scenario/short_forms.hpp"
+#include "app/tabular/words.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/text.hpp"
 
@@ -80,7 +81,7 @@ Cells PointList::cells_of(std::size_t row) const {
 Place PointList::place_of(std::size_t row, std::size_t column) const {
   const std::string heading = has_heading(column) ? " (" + quote(headings_[column]) + ")" : "";
   return {std::make_shared<const std::string>(
-      fmt::format("{0}:{1}: row {1}, column {2}{3}", sheet_->file(), sheet_->line(row), column + 1, heading))};
+      fmt::format("{}: row {}, column {}{}", sheet_->place(row).text(), sheet_->line(row), column + 1, heading))};
 }
 
 Json PointList::entry(std::size_t index) const {
@@ -91,17 +92,17 @@ Json PointList::entry(std::size_t index) const {
     std::string cell = cells[column];
     if (cell.empty()) continue;
     const Place place = place_of(index + 1, column);
-    const bool is_label = headings_[column] == "label";
-    // Spreadsheets write flags in capitals, and numbers in the style of their locale.
-    if (!is_label && (lower(cell) == "true" || lower(cell) == "false")) cell = lower(cell);
-    try {
-      const auto number = is_label ? std::nullopt : style_.parse(cell);
-      // A large seed has more digits than a double holds.
-      if (number && cell.find_first_not_of("0123456789") != std::string::npos) cell = Json(*number).dump();
-    } catch (const std::invalid_argument& error) {
-      fail_at(place, "{}", error.what());
+    if (headings_[column] == "label") {
+      settings.members().push_back({"label", cell, place});
+      continue;
     }
-    settings.members().push_back({headings_[column], is_label ? Json(cell) : read_loosely(cell, place), place});
+    // Spreadsheets write flags in capitals, and numbers in the style of their locale.
+    if (is_one_of(cell, {"true", "false"})) cell = lower(cell);
+    const auto [number, ambiguity] = style_.parse(cell);
+    if (!ambiguity.empty()) fail_at(place, "{}", ambiguity);
+    // A large seed has more digits than a double holds.
+    if (number && !is_all_digits(cell)) cell = Json(*number).dump();
+    settings.members().push_back({headings_[column], read_loosely(cell, place), place});
   }
   return settings;
 }

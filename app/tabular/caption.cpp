@@ -54,15 +54,15 @@ Evidence evidence_of(const CaptionWord& word, const std::string& previous_word) 
   if (text == "us") {
     // "Latency (US)", "aws_us" and "in us regions" may be about the United States.
     const bool ends_a_name = word.before.ends_with('_') && !previous_word.empty() && !leads_to_unit(previous_word);
-    if (stands) return word.text == "US" || ends_a_name ? Evidence::doubtful : Evidence::clear;
+    if (stands) return word.text == "US" || ends_a_name ? Evidence::ambiguous : Evidence::clear;
     const bool follows_in = word.text == "us" && previous_word == "in" && word.after.starts_with(' ');
-    return follows_in ? Evidence::doubtful : Evidence::none;
+    return follows_in ? Evidence::ambiguous : Evidence::none;
   }
   if (stands) return Evidence::clear;
   if (text == "s" || text == "second" || word.text == "NS" || word.text == "SEC") return Evidence::none;
   // Prose speaks of seconds for other reasons: "updated a few seconds ago", "probes/sec".
   const bool introduced = leads_to_unit(previous_word) || word.before.ends_with('(');
-  return word.unit == seconds && !introduced ? Evidence::doubtful : Evidence::clear;
+  return word.unit == seconds && !introduced ? Evidence::ambiguous : Evidence::clear;
 }
 
 }  // namespace

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <map>
-#include <stdexcept>
 #include <utility>
 
 #include "app/tabular/words.hpp"
@@ -140,31 +139,29 @@ bool NumberStyle::may_group_with_point(std::string_view cell) const {
   return suspect && is_grouped(trim(cell), '.');
 }
 
-std::optional<double> NumberStyle::parse(std::string_view cell) const {
-  if (!saw_decimal_comma_) {
-    const auto plain = parse_number(cell);
-    if (plain && may_group_with_point(cell)) {
-      throw std::invalid_argument(
-          fmt::format("{} could be {} or {}, beside whole numbers such as {}; remove the thousands separators, or give "
-                      "a whole number decimals, as in {}.0",
-                      quote(cell), *plain, read_with(cell, ',').value_or(0), largest_whole_, largest_whole_));
-    }
-    if (plain) return plain;
+ParsedNumber NumberStyle::parse(std::string_view cell) const {
+  const auto ambiguous = [&](const std::string& cause) {
+    return ParsedNumber{std::nullopt, quote(cell) + " " + cause};
+  };
+  if (const auto plain = saw_decimal_comma_ ? std::nullopt : parse_number(cell)) {
+    if (!may_group_with_point(cell)) return {plain};
+    return ambiguous(
+        fmt::format("could be {0} or {1}, beside whole numbers such as {2}; remove the thousands separators, or give a "
+                    "whole number decimals, as in {2}.0",
+                    *plain, read_with(cell, ',').value_or(0), largest_whole_));
   }
   const auto with_point = read_with(cell, '.');
   const auto with_comma = read_with(cell, ',');
-  if (with_point == with_comma) return with_point;
+  if (with_point == with_comma) return {with_point};
   if (saw_decimal_point_ != saw_decimal_comma_) {
-    if (const auto value = saw_decimal_point_ ? with_point : with_comma) return value;
+    if (const auto value = saw_decimal_point_ ? with_point : with_comma) return {value};
   } else if (!saw_decimal_point_) {
-    if (!with_point || delimiter_ == ';') return with_comma ? with_comma : with_point;
-    if (!with_comma) return with_point;
-    throw std::invalid_argument(
-        fmt::format("{} could be {} or {}; write numbers with a decimal point and without thousands separators",
-                    quote(cell), *with_comma, *with_point));
+    if (!with_point || !with_comma || delimiter_ == ';') return {with_comma ? with_comma : with_point};
+    return ambiguous(
+        fmt::format("could be {} or {}; write numbers with a decimal point and without thousands separators",
+                    *with_comma, *with_point));
   }
-  throw std::invalid_argument(
-      fmt::format("{} is in a file that mixes decimal points and decimal commas; use one of them", quote(cell)));
+  return ambiguous("is in a file that mixes decimal points and decimal commas; use one of them");
 }
 
 }  // namespace quorumsim::input

@@ -43,6 +43,13 @@ std::optional<char> detect_delimiter(std::span<const std::string> lines);
 /// Whether a cell is a number with either decimal mark, grouped in thousands or not.
 bool is_number_in_any_style(std::string_view cell);
 
+struct ParsedNumber {
+  /// There is no value if the cell is not a number, or is ambiguous.
+  std::optional<double> value;
+  /// If the cell is ambiguous or contradicts the file's style, this gives the cause and the fix, but not the place.
+  std::string ambiguity;
+};
+
 /// Reads the numbers of one file, whose decimal mark may be a point or a comma, and which may group thousands.
 /// "1,234" could be either, so the file's unambiguous cells decide. If it has none, the number is refused.
 class NumberStyle {
@@ -60,9 +67,7 @@ class NumberStyle {
 
   bool has_only_decimal_commas() const { return saw_decimal_comma_ && !saw_decimal_point_; }
 
-  /// Returns nothing if the cell is not a number. Throws std::invalid_argument, with the cause and the fix, if it is
-  /// ambiguous or contradicts the file's style; the caller adds the place.
-  std::optional<double> parse(std::string_view cell) const;
+  ParsedNumber parse(std::string_view cell) const;
 
  private:
   bool may_group_with_point(std::string_view cell) const;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdlib>
 #include <filesystem>
 
 /// The Python package hands over arrays and DataFrames as files in a temporary folder, which the environment variable
@@ -8,9 +9,14 @@
 namespace quorumsim::input {
 
 /// Whether this is such a name. The bare numbers of that data are in the unit of the scenario around it.
-bool is_python_data(const std::filesystem::path& name);
+inline bool is_python_data(const std::filesystem::path& name) {
+  return name.native().starts_with("python:") && !name.has_parent_path();
+}
 
 /// Returns the path at which a file can be opened. For a file that is not the package's, that is `name` itself.
-std::filesystem::path path_to_open(const std::filesystem::path& name);
+inline std::filesystem::path path_to_open(const std::filesystem::path& name) {
+  const char* folder = std::getenv("QUORUMSIM_PYTHON_DATA");
+  return folder != nullptr && is_python_data(name) ? folder / name : name;
+}
 
 }  // namespace quorumsim::input

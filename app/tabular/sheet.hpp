@@ -1,11 +1,13 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "app/tabular/csv.hpp"
 #include "app/tabular/text_file.hpp"
+#include "sim/support/json.hpp"
 
 namespace quorumsim::input {
 
@@ -16,10 +18,11 @@ class Sheet {
   /// `text` must outlive the sheet. Throws InputError for a quote that is never closed.
   Sheet(std::string_view text, std::string file);
 
-  const std::string& file() const { return file_; }
   std::size_t size() const { return rows_.size(); }
   std::string_view text(std::size_t row) const { return rows_[row].text; }
   std::size_t line(std::size_t row) const { return rows_[row].line; }
+  /// Returns "FILE:LINE", as messages give it.
+  Place place(std::size_t row) const { return {std::make_shared<std::string>(fmt::format("{}:{}", file_, line(row)))}; }
   /// Returns at least one cell.
   Cells cells(std::size_t row) const;
   /// Returns a style that has seen no cell yet.

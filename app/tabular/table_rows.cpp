@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <stdexcept>
 
 #include "app/tabular/column_layout.hpp"
 #include "app/tabular/words.hpp"
@@ -128,10 +127,10 @@ void note_ignored_columns(TextFile& file, const ColumnLayout& layout, std::span<
   if (ignored.size() > 1) file.notice("the columns {} are ignored", some_of(ignored));
 }
 
-std::optional<double> number_in(const TextFile& file, const NumberStyle& style, std::string_view text) try {
-  return style.parse(text);
-} catch (const std::invalid_argument& error) {
-  file.fail("{}", error.what());
+std::optional<double> number_in(const TextFile& file, const NumberStyle& style, std::string_view text) {
+  const ParsedNumber number = style.parse(text);
+  if (!number.ambiguity.empty()) file.fail("{}", number.ambiguity);
+  return number.value;
 }
 
 }  // namespace quorumsim::input

@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
-#include <array>
 #include <charconv>
 #include <cmath>
 #include <string>
+#include <utility>
 
 #include "app/tabular/words.hpp"
 #include "sim/support/text.hpp"
@@ -46,25 +46,21 @@ std::optional<double> in_bytes(double number, std::string_view unit, bool b_is_b
 std::optional<double> as_written(double converted) { return parse_number(fmt::format("{:.15g}", converted)); }
 
 std::optional<TimeUnit> parse_time_unit(std::string_view name) {
-  struct Spellings {
-    TimeUnit unit;
-    std::string_view names;
-  };
-  static constexpr std::array known{
-      Spellings{nanoseconds, " ns nsec nsecs nanos nanosec nanosecs nanosecond nanoseconds "},
-      Spellings{microseconds,
-                " us \u00b5s \u03bcs \u039cs usec usecs \u00b5sec \u03bcsec \u00b5secs \u03bcsecs "
-                " useconds micros microsec microsecs microsecond microseconds "},
-      Spellings{milliseconds, " ms msec msecs mseconds millis millisec millisecs millisecond milliseconds "},
-      Spellings{seconds, " s sec secs second seconds "},
-      Spellings{{"min", 60e9}, " min mins minute minutes "},
-      Spellings{{"h", 3600e9}, " h hr hrs hour hours "},
-      Spellings{{"d", 86400e9}, " d day days "},
+  static constexpr std::pair<TimeUnit, std::string_view> known[]{
+      {nanoseconds, " ns nsec nsecs nanos nanosec nanosecs nanosecond nanoseconds "},
+      {microseconds,
+       " us \u00b5s \u03bcs \u039cs usec usecs \u00b5sec \u03bcsec \u00b5secs \u03bcsecs "
+       " useconds micros microsec microsecs microsecond microseconds "},
+      {milliseconds, " ms msec msecs mseconds millis millisec millisecs millisecond milliseconds "},
+      {seconds, " s sec secs second seconds "},
+      {{"min", 60e9}, " min mins minute minutes "},
+      {{"h", 3600e9}, " h hr hrs hour hours "},
+      {{"d", 86400e9}, " d day days "},
   };
   const std::string word = lower(trim(name));
   if (word.empty() || word.find(' ') != std::string::npos) return std::nullopt;
-  for (const Spellings& spellings : known) {
-    if (spellings.names.find(' ' + word + ' ') != std::string_view::npos) return spellings.unit;
+  for (const auto& [unit, spellings] : known) {
+    if (contains(spellings, ' ' + word + ' ')) return unit;
   }
   return std::nullopt;
 }

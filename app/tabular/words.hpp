@@ -56,7 +56,7 @@ std::optional<TimeUnit> unit_in_name(std::string_view name);
 std::string without_unit(const std::string& name);
 
 /// How certain it is that a word is meant as a unit. "us" and "second" have other meanings.
-enum class Evidence { none, doubtful, clear };
+enum class Evidence { none, ambiguous, clear };
 
 /// A word of a caption, which is a heading or a title.
 struct CaptionWord {

@@ -19,8 +19,8 @@ struct LatencyFormat {
   bool times_whole_operations = false;
 };
 
-/// Serves as `read` for a class that is constructed from the Reading, gets each line in take(), and then returns the
-/// series from chosen().
+/// Reads a tool's output with the class `Output`, which is constructed from the Reading, is given each line in take(),
+/// and then returns the series from chosen().
 template <class Output>
 Series read_printed(Reading& reading) {
   Output output(reading);

@@ -5,7 +5,6 @@
 #include <functional>
 #include <numeric>
 #include <set>
-#include <stdexcept>
 
 #include "app/tabular/units.hpp"
 #include "app/tabular/words.hpp"
@@ -94,13 +93,9 @@ std::vector<double> numbers_in(const Cells& cells, const NumberStyle& style) {
   for (std::string_view cell : cells) {
     if (cell.ends_with('%')) cell.remove_suffix(1);
     const Quantity quantity = split_unit(cell);
-    std::optional<double> number;
-    try {
-      number = is_infinite(cell) ? never : style.parse(quantity.number);
-    } catch (const std::invalid_argument&) {
-      // The column's reader will refuse an ambiguous number. For its shape, either reading will do.
-      number = parse_printed(quantity.number);
-    }
+    auto [number, ambiguity] = is_infinite(cell) ? ParsedNumber{never} : style.parse(quantity.number);
+    // The column's reader will refuse an ambiguous number. For its shape, either reading will do.
+    if (!ambiguity.empty()) number = parse_printed(quantity.number);
     if (number) numbers.push_back(quantity.unit ? quantity.unit->in(milliseconds, *number) : *number);
   }
   return numbers;

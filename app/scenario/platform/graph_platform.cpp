@@ -10,6 +10,7 @@
 #include "app/scenario/platform/graphml.hpp"
 #include "app/tabular/text_file.hpp"
 #include "app/tabular/units.hpp"
+#include "app/tabular/words.hpp"
 #include "sim/support/text.hpp"
 
 namespace quorumsim::input {
@@ -112,9 +113,7 @@ class GraphPlatform : public Platform {
 
   std::optional<Position> position_of(std::size_t host) const {
     const Graphml::Node& node = source_.nodes[host];
-    const auto absent = [](const std::string& text) {
-      return text.empty() || lower(text) == "nan" || lower(text) == "none";
-    };
+    const auto absent = [](const std::string& text) { return is_one_of(text, {"", "nan", "none"}); };
     if (absent(node.latitude) || absent(node.longitude)) return std::nullopt;
     const auto radians = [&](const char* name, const std::string& text, int limit) {
       const std::optional<double> degrees = parse_number(text);

@@ -81,7 +81,7 @@ bool FileUnit::observe(std::string_view caption) {
       note(milliseconds, caption);
     } else if (word.evidence != Evidence::none) {
       note(*word.unit, caption);
-      if (word.evidence == Evidence::doubtful) note(milliseconds, caption);
+      if (word.evidence == Evidence::ambiguous) note(milliseconds, caption);
       names_one = true;
     }
   }

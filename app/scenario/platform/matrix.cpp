@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <stdexcept>
 
 #include "app/tabular/units.hpp"
 #include "app/tabular/words.hpp"
@@ -15,6 +14,11 @@ namespace {
 bool is_gap(std::string_view cell) {
   return cell.size() <= 4 &&
          is_one_of(cell, {"", "-", "--", "–", "—", "n/a", "na", "#n/a", "nan", "null", "none", "inf", "x", "?"});
+}
+
+std::string entry_name(const Matrix& matrix, HostPair ends) {
+  return fmt::format("the latency from {} to {}", quote(matrix.row_names[ends.first]),
+                     quote(matrix.column_names[ends.second]));
 }
 
 class MatrixPlatform : public Platform {
@@ -60,11 +64,11 @@ class MatrixPlatform : public Platform {
   }
 
   double entry(std::size_t from, std::size_t to) const {
-    const bool has_row = from < matrix_->rows.size();
-    if (has_row && column_of_[to]) {
-      const std::vector<Matrix::Entry>& row = matrix_->rows[from];
-      const auto found = std::lower_bound(row.begin(), row.end(), Matrix::Entry{*column_of_[to], 0});
-      if (found != row.end() && found->first == *column_of_[to]) return found->second;
+    const bool has_row = from < matrix_->row_names.size();
+    if (column_of_[to]) {
+      const HostPair ends{from, *column_of_[to]};
+      const auto found = std::ranges::lower_bound(matrix_->entries, ends, {}, &Matrix::Entry::first);
+      if (found != matrix_->entries.end() && found->first == ends) return found->second;
     }
     if (from == to) return 0;
     if (!has_row) fail_route({from, to}, "the matrix has no row for " + quote(host_name(from)));
@@ -80,55 +84,29 @@ class MatrixPlatform : public Platform {
 
 std::string_view number_in(std::string_view cell) { return trim(cell.substr(0, cell.find_last_of("0123456789") + 1)); }
 
-std::size_t MatrixReader::row_named(const std::string& name) {
-  const auto [found, is_new] = rows_by_name_.emplace(name, matrix_.row_names.size());
-  if (is_new) matrix_.row_names.push_back(name);
-  matrix_.rows.resize(matrix_.row_names.size());
-  return found->second;
-}
-
-std::size_t MatrixReader::column_named(const std::string& name) {
-  const auto [found, is_new] = columns_by_name_.emplace(name, matrix_.column_names.size());
-  if (is_new) matrix_.column_names.push_back(name);
-  return found->second;
-}
-
-void MatrixReader::add(std::size_t from, std::size_t to, const Json& cell, std::optional<TimeUnit> own_unit) {
-  const auto fail = [&](const std::string& flaw) {
-    refuse(cell, fmt::format("the latency from {} to {} {}", quote(matrix_.row_names[from]),
-                             quote(matrix_.column_names[to]), flaw));
-  };
+void MatrixReader::add(HostPair ends, const Json& cell, const Place& place, std::optional<TimeUnit> own_unit) {
+  const auto fail = [&](const std::string& flaw) { fail_at(place, "{} {}", entry_name(matrix_, ends), flaw); };
   const std::string_view text = cell.is_string() ? trim(cell.string()) : "";
   if (cell.is_null() || (cell.is_string() && is_gap(text))) return;
   const TimeUnit unit = own_unit.value_or(matrix_.unit);
   const std::string_view digits = number_in(text);
-  std::optional<double> latency;
-  try {
-    latency = cell.is_number() ? cell.number() : style_.parse(digits);
-  } catch (const std::invalid_argument& error) {
-    fail(std::string("is ambiguous: ") + error.what());
-  }
+  auto [latency, ambiguity] = cell.is_number() ? ParsedNumber{cell.number()} : style_.parse(digits);
+  if (!ambiguity.empty()) fail("is ambiguous: " + ambiguity);
   if (latency && digits.size() < text.size())
     latency = parse_duration(fmt::format("{} {}", *latency, text.substr(digits.size())), unit);
   if (!(latency >= 0))
     fail((latency ? "is negative: " : "must be a number, but is ") +
          (cell.is_string() ? quote(text) : cell.describe()));
-  matrix_.rows[from].emplace_back(to, unit.in(matrix_.unit, latency.value_or(0)));
+  matrix_.entries.emplace_back(ends, unit.in(matrix_.unit, latency.value_or(0)));
 }
 
 Matrix MatrixReader::finish() {
-  for (std::size_t from = 0; from < matrix_.rows.size(); ++from) {
-    std::vector<Matrix::Entry>& entries = matrix_.rows[from];
-    std::ranges::sort(entries);
-    const auto twice = std::ranges::adjacent_find(entries, [](const auto& one, const auto& next) {
-      return one.first == next.first && one.second != next.second;
-    });
-    if (twice == entries.end()) continue;
-    throw InputError(fmt::format("{}: the latency from {} to {} is given twice, as {} and as {}; keep one",
-                                 matrix_.file, quote(matrix_.row_names[from]),
-                                 quote(matrix_.column_names[twice->first]), twice->second, std::next(twice)->second));
-  }
-  return std::move(matrix_);
+  std::ranges::sort(matrix_.entries);
+  const auto conflict = [](const auto& one, const auto& next) { return one.first == next.first && one != next; };
+  const auto twice = std::ranges::adjacent_find(matrix_.entries, conflict);
+  if (twice == matrix_.entries.end()) return std::move(matrix_);
+  throw InputError(fmt::format("{}: {} is given twice, as {} and as {}; keep one", matrix_.file,
+                               entry_name(matrix_, twice->first), twice->second, std::next(twice)->second));
 }
 
 void MatrixReader::observe_caption(std::string_view caption) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <map>
+#include <deque>
 #include <memory>
 #include <optional>
 #include <string>
@@ -15,17 +15,16 @@ namespace quorumsim::input {
 
 /// Latencies from the hosts that name its rows to those that name its columns. It may have gaps.
 struct Matrix {
-  /// A column, and the latency there.
-  using Entry = std::pair<std::size_t, double>;
+  /// A row and a column, and the latency there.
+  using Entry = std::pair<HostPair, double>;
 
   std::string file;
   TimeUnit unit;
   std::vector<std::string> row_names;
   std::vector<std::string> column_names;
-  /// Each row has its entries by ascending column.
-  std::vector<std::vector<Entry>> rows;
-  /// A title or a heading that says the entries are round trips, and one that says they are one way. Empty if none
-  /// does.
+  /// The entries are in ascending order.
+  std::deque<Entry> entries;
+  /// These hold any title or heading that says the entries are round trips, and any that says they are one way.
   std::string round_trip_caption;
   std::string one_way_caption;
   /// These warn the user of how the file was read.
@@ -40,7 +39,6 @@ class MatrixReader {
  protected:
   MatrixReader(const std::string& file, std::optional<TimeUnit> given_unit, NumberStyle style)
       : matrix_{file}, style_(style), given_unit_(given_unit) {}
-  virtual ~MatrixReader() = default;
 
   /// Notes what a title or a heading says of round trips. observe_caption() also notes what it says of the unit.
   void observe_kind(std::string_view caption);
@@ -48,24 +46,19 @@ class MatrixReader {
   /// This must be called after the last caption, and before the first add().
   void settle_unit() { matrix_.unit = unit_.settle(given_unit_, matrix_.file); }
 
-  /// These return the index of the row or the column that has this name, which they add if there is none.
-  std::size_t row_named(const std::string& name);
-  std::size_t column_named(const std::string& name);
-  /// Enters a cell, unless it is a gap such as null, "" or "n/a". Refuses all else but a latency.
-  void add(std::size_t from, std::size_t to, const Json& cell, std::optional<TimeUnit> own_unit = std::nullopt);
-  /// Throws InputError, with the place of the cell that is being added.
-  [[noreturn]] virtual void refuse(const Json& cell, const std::string& cause) const = 0;
+  /// Enters a cell, unless it is a gap such as null, "" or "n/a". Refuses all else but a latency, naming `place`.
+  void add(HostPair ends, const Json& cell, const Place& place, std::optional<TimeUnit> own_unit = std::nullopt);
   /// Sorts the entries and returns the matrix. Throws InputError if a pair has two latencies.
   Matrix finish();
 
   Matrix matrix_;
   FileUnit unit_;
   NumberStyle style_;
+  Numbering<std::string> row_named_{matrix_.row_names};
+  Numbering<std::string> column_named_{matrix_.column_names};
 
  private:
   std::optional<TimeUnit> given_unit_;
-  std::map<std::string, std::size_t> rows_by_name_;
-  std::map<std::string, std::size_t> columns_by_name_;
 };
 
 /// `file` is for messages, and `unit` is `platform.unit`. Both throw InputError.

@@ -92,8 +92,8 @@ std::optional<Grid> find_grid(const Sheet& sheet) {
 
 class CsvMatrixReader : MatrixReader {
  public:
-  CsvMatrixReader(const Sheet& sheet, std::optional<TimeUnit> given_unit)
-      : MatrixReader(sheet.file(), given_unit, sheet.number_style()), sheet_(sheet) {}
+  CsvMatrixReader(const Sheet& sheet, const std::string& file, std::optional<TimeUnit> given_unit)
+      : MatrixReader(file, given_unit, sheet.number_style()), sheet_(sheet) {}
 
   Matrix read_pairs(std::size_t header, const PairFields& fields) {
     const Cells headings = sheet_.cells(header);
@@ -115,8 +115,8 @@ class CsvMatrixReader : MatrixReader {
     }
     settle_unit();
     for (const std::size_t row : rows) {
-      const Cells cells = sheet_.cells(row_ = row);
-      add(row_named(cells[fields.from]), column_named(cells[fields.to]), cells[*fields.latency],
+      const Cells cells = sheet_.cells(row);
+      add({row_named_(cells[fields.from]), column_named_(cells[fields.to])}, cells[*fields.latency], sheet_.place(row),
           fields.unit ? parse_time_unit(cells[*fields.unit]) : std::nullopt);
     }
     if (rows.empty()) sheet_.fail(header, "no latencies follow this header");
@@ -129,18 +129,18 @@ class CsvMatrixReader : MatrixReader {
     const std::vector<std::size_t> rows = survey_rows(grid, columns);
     settle_unit();
     for (const std::size_t row : rows) {
-      const Cells cells = sheet_.cells(row_ = row);
-      const std::size_t from = matrix_.rows.size();
+      const Cells cells = sheet_.cells(row);
+      const Place place = sheet_.place(row);
+      const std::size_t from = matrix_.row_names.size();
       matrix_.row_names.push_back(grid.labels ? cells[*grid.labels] : matrix_.column_names[from]);
       if (matrix_.row_names.back().empty()) sheet_.fail(row, "this row has no name");
-      matrix_.rows.emplace_back();
       for (std::size_t to = 0; to < columns.size(); ++to) {
         // A column without a row may hold remarks, and no answer could come back from it anyway.
-        if (grid.names_row[columns[to]] || is_number(cells[columns[to]])) add(from, to, cells[columns[to]]);
+        if (grid.names_row[columns[to]] || is_number(cells[columns[to]])) add({from, to}, cells[columns[to]], place);
       }
     }
     if (grid.labels) follow_corner(grid.headings[*grid.labels]);
-    return std::move(matrix_);
+    return finish();
   }
 
  private:
@@ -152,7 +152,8 @@ class CsvMatrixReader : MatrixReader {
     const auto from = std::ranges::find_if(words, [](const auto& word) { return names_source(word.text); });
     if (from <= to || (from == words.end() && words.size() > 2)) return;
     if (from != words.end() && from->before.find('\\', to->before.size()) != std::string_view::npos) {
-      transpose();
+      for (auto& [ends, latency] : matrix_.entries) std::swap(ends.first, ends.second);
+      matrix_.row_names.swap(matrix_.column_names);
       matrix_.notices.push_back(
           fmt::format("the corner says {}, so the columns are read as the sources", quote(corner)));
     } else {
@@ -160,15 +161,6 @@ class CsvMatrixReader : MatrixReader {
           R"(the corner says {}, but the rows are read as the sources; if they are the destinations, write to\from there)",
           quote(corner)));
     }
-  }
-
-  void transpose() {
-    std::vector<std::vector<Matrix::Entry>> columns(matrix_.column_names.size());
-    for (std::size_t from = 0; from < matrix_.rows.size(); ++from) {
-      for (const auto& [to, latency] : matrix_.rows[from]) columns[to].emplace_back(from, latency);
-    }
-    matrix_.rows = std::move(columns);
-    matrix_.row_names.swap(matrix_.column_names);
   }
 
   void observe_title(std::size_t header) {
@@ -243,18 +235,14 @@ class CsvMatrixReader : MatrixReader {
     sheet_.fail(row, fmt::format("the matrix is ragged: the header has {} columns, but this row has {}", width, size));
   }
 
-  void refuse(const Json& /*cell*/, const std::string& cause) const override { sheet_.fail(row_, cause); }
-
   const Sheet& sheet_;
-  /// The row whose cells are being added.
-  std::size_t row_ = 0;
 };
 
 }  // namespace
 
 Matrix parse_csv_matrix(std::string_view text, const std::string& file, std::optional<TimeUnit> unit) {
   const Sheet sheet(text, file);
-  CsvMatrixReader reader(sheet, unit);
+  CsvMatrixReader reader(sheet, file, unit);
   const std::optional<Grid> grid = find_grid(sheet);
   for (std::size_t row = 0; row + 1 < std::min(sheet.size(), header_rows); ++row) {
     const std::optional<PairFields> fields = find_pair_fields(sheet.cells(row));

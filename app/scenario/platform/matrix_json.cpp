@@ -128,9 +128,9 @@ class JsonMatrixReader : MatrixReader {
     settle_unit();
     for (const Json::Member& row : object.members()) {
       if (!row.value.is_object()) continue;
-      const std::size_t from = row_named(std::string(trim(row.key)));
+      const std::size_t from = row_named_(std::string(trim(row.key)));
       for (const Json::Member& cell : row.value.members()) {
-        add_cell(from, column_named(std::string(trim(cell.key))), cell.value);
+        add_cell({from, column_named_(std::string(trim(cell.key)))}, cell.value);
       }
     }
   }
@@ -149,11 +149,10 @@ class JsonMatrixReader : MatrixReader {
       for (const Json& row : rows.items()) lists.push_back(&row);
     }
     check_size(rows, lists.size(), matrix_.row_names.size(), "rows");
-    matrix_.rows.resize(lists.size());
     for (std::size_t from = 0; from < lists.size(); ++from) {
       const Json::Array& cells = lists[from]->items();
       check_size(*lists[from], cells.size(), matrix_.column_names.size(), "entries in this row");
-      for (std::size_t to = 0; to < cells.size(); ++to) add_cell(from, to, cells[to]);
+      for (std::size_t to = 0; to < cells.size(); ++to) add_cell({from, to}, cells[to]);
     }
   }
 
@@ -197,17 +196,15 @@ class JsonMatrixReader : MatrixReader {
           fail_at(record.place, "this record needs a name under {}", quote(keys[field]));
         return value.is_string() ? std::string(trim(value.string())) : value.dump();
       };
-      add_cell(row_named(name(fields->from)), column_named(name(fields->to)), record[keys[*fields->latency]],
+      add_cell({row_named_(name(fields->from)), column_named_(name(fields->to))}, record[keys[*fields->latency]],
                parse_time_unit(unit_of(record)));
     }
   }
 
-  void add_cell(std::size_t from, std::size_t to, const Json& cell, std::optional<TimeUnit> own_unit = std::nullopt) {
+  void add_cell(HostPair ends, const Json& cell, std::optional<TimeUnit> own_unit = std::nullopt) {
     if (cell.is_string()) style_.observe(number_in(cell.string()));
-    add(from, to, cell, own_unit);
+    add(ends, cell, cell.place, own_unit);
   }
-
-  void refuse(const Json& cell, const std::string& cause) const override { fail_at(cell.place, "{}", cause); }
 
   std::vector<Candidate> candidates_;
 };

@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <map>
 #include <set>
 
 #include "app/scenario/platform/platform.hpp"
@@ -12,21 +11,6 @@ namespace {
 
 /// This is enough for 1,500 hosts that all gossip with each other. A route takes about 150 bytes.
 constexpr std::size_t max_routes = 2'500'000;
-
-/// Numbers things from 0, in the order in which they are first met.
-class Renumbering {
- public:
-  std::size_t operator()(std::size_t original) {
-    const auto [entry, is_new] = numbers_.emplace(original, originals_.size());
-    if (is_new) originals_.push_back(original);
-    return entry->second;
-  }
-  const std::vector<std::size_t>& originals() const { return originals_; }
-
- private:
-  std::map<std::size_t, std::size_t> numbers_;
-  std::vector<std::size_t> originals_;
-};
 
 /// Returns the ordered pairs of hosts that can exchange a message, ascending.
 std::vector<HostPair> pairs_in_use(const Scenario& scenario, std::size_t hosts, const Field& field) {
@@ -60,51 +44,46 @@ std::vector<HostPair> pairs_in_use(const Scenario& scenario, std::size_t hosts, 
   return pairs;
 }
 
-/// `pairs` refer to the network's hosts. The part has no links yet.
-Network cut_out(Platform& platform, Platform::Part part, const std::vector<HostPair>& pairs, Context& context) {
+/// Builds the network of a part whose links are not yet listed. `pairs` use the network's numbers for the hosts.
+Network cut_out(Platform& platform, Platform::Part part, const std::vector<HostPair>& pairs, const Field& field,
+                Context& context) {
   Network network;
   for (const std::size_t host : part.hosts) network.hosts.push_back(platform.host_name(host));
   std::vector<HostPair> wanted;
   for (const auto& [from, to] : pairs) wanted.emplace_back(part.hosts[from], part.hosts[to]);
   std::vector<Route> routes = platform.routes(wanted, part.flows);
-  Renumbering links;
+  Numbering<std::size_t> renumber(part.links);
   for (std::size_t i = 0; i < pairs.size(); ++i) {
-    for (std::size_t& link : routes[i].links) link = links(link);
+    for (std::size_t& link : routes[i].links) link = renumber(link);
     network.routes.emplace_hint(network.routes.end(), pairs[i], std::move(routes[i]));
   }
-  part.links = links.originals();
   platform.complete(part, network, context);
-  return network;
-}
-
-void check_finite(const Network& network, const Field& field) {
   for (const auto& [pair, route] : network.routes) {
     if (std::isfinite(route.latency) && route.latency >= 0) continue;
     field.fail("gives a latency of {} from {} to {}, but it must be finite and not negative", route.latency,
                quote(network.hosts[pair.first]), quote(network.hosts[pair.second]));
   }
+  return network;
 }
 
 }  // namespace
 
 void attach_network(Platform& platform, const Section& root, Context& context, Scenario& scenario) {
   const Field field = root.required("platform");
-  Renumbering hosts;
-  for (ReplicaSpec& replica : scenario.replicas) replica.location.host = hosts(replica.location.host);
-  for (Location& client : scenario.clients.write) client.host = hosts(client.host);
-  for (Location& client : scenario.clients.read) client.host = hosts(client.host);
   const Json& actors = root.json()["simgrid"]["actors"];
-  Platform::Part part{hosts.originals(), {}, scenario.value_size > 0, scenario.simgrid.work.any()};
+  Platform::Part part{.flows = scenario.value_size > 0, .work = scenario.simgrid.work.any()};
   if (actors.is_bool()) part.actors = actors.boolean();
+  Numbering<std::size_t> renumber(part.hosts);
+  for (ReplicaSpec& replica : scenario.replicas) replica.location.host = renumber(replica.location.host);
+  for (Location& client : scenario.clients.write) client.host = renumber(client.host);
+  for (Location& client : scenario.clients.read) client.host = renumber(client.host);
   const std::vector<HostPair> pairs = pairs_in_use(scenario, part.hosts.size(), field);
 
   Hasher use;
   use.add(fmt::format("{} {} {} {}", part.flows, part.work, actors.dump(), Json(part.hosts).dump()));
   for (const auto& [from, to] : pairs) use.add(std::uint64_t{from * part.hosts.size() + to});
   scenario.network = context.derived.get(fmt::format("network {} {}", fmt::ptr(&platform), use.digest().hex()), [&] {
-    auto built = std::make_shared<const Network>(cut_out(platform, part, pairs, context));
-    check_finite(*built, field);
-    return built;
+    return std::make_shared<const Network>(cut_out(platform, part, pairs, field, context));
   });
   scenario.simgrid.actors |= !scenario.network->processors.empty();
 }

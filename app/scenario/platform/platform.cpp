@@ -53,10 +53,11 @@ Platform& read_sites(const Section& section, Context& context) {
     if (items.size() == names.size()) return items;
     list.fail("must have {} for each of the {} sites, but has {}", part, names.size(), items.size());
   };
-  for (const Field& row : one_a_site(section.required("latency"), "a row")) {
-    std::vector<Matrix::Entry>& entries = matrix->rows.emplace_back();
-    for (const Field& cell : one_a_site(row, "an entry"))
-      entries.emplace_back(entries.size(), cell.duration(matrix->unit));
+  const std::vector<Field> rows = one_a_site(section.required("latency"), "a row");
+  for (std::size_t from = 0; from < rows.size(); ++from) {
+    const std::vector<Field> cells = one_a_site(rows[from], "an entry");
+    for (std::size_t to = 0; to < cells.size(); ++to)
+      matrix->entries.emplace_back(HostPair{from, to}, cells[to].duration(matrix->unit));
   }
   return shared_platform(section, context, [&] { return matrix_platform(matrix, options); });
 }

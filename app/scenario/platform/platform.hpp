@@ -13,6 +13,23 @@ namespace quorumsim::input {
 /// A source and a destination.
 using HostPair = std::pair<std::size_t, std::size_t>;
 
+/// Numbers keys from 0, in the order in which they are first met, and lists them in that order in `keys`.
+template <class Key>
+class Numbering {
+ public:
+  explicit Numbering(std::vector<Key>& keys) : keys_(keys) {}
+
+  std::size_t operator()(const Key& key) {
+    const auto [entry, is_new] = numbers_.emplace(key, keys_.size());
+    if (is_new) keys_.push_back(key);
+    return entry->second;
+  }
+
+ private:
+  std::vector<Key>& keys_;
+  std::map<Key, std::size_t> numbers_;
+};
+
 /// The scenario's options for a matrix or a graph.
 struct PlatformOptions {
   /// This is the scenario's unit, which `default_latency` is in.

@@ -45,12 +45,12 @@ class ProfileReader {
   }
 
   Profile read() {
-    for (std::string_view text = source_.text; !text.empty(); ++line_) {
+    std::string_view text = source_.text;
+    for (std::size_t line_number = source_.line; !text.empty(); ++line_number) {
       const std::string_view line = take_line(text);
       parts_ = words(line.substr(0, line.find('#')));
-      if (!parts_.empty() && !parts_[0].starts_with('%')) read_line();
+      if (!parts_.empty() && !parts_[0].starts_with('%')) read_line(line_number);
     }
-    line_ = last_line_ > 0 ? last_line_ : source_.line;
     if (profile_.steps() == 0)
       fail("the profile has no steps; each is a line such as \"30 0\", a date in seconds and a value");
     settle_loop();
@@ -102,9 +102,9 @@ class ProfileReader {
     return {0, is_normal ? normal_law(first, second) : uniform_delay(first, second)};
   }
 
-  void read_line() {
+  void read_line(std::size_t line_number) {
     at_ = 1;
-    last_line_ = line_;
+    line_ = line_number;
     if (parts_[0] == "PERIODICITY") {
       period_ = number("a period in seconds");
     } else if (parts_[0] == "LOOPAFTER") {
@@ -210,8 +210,8 @@ class ProfileReader {
   const ProfileText& source_;
   Varying::What what_;
   TimeUnit unit_;
+  /// Messages name this line, which is the last one that was read.
   std::size_t line_;
-  std::size_t last_line_ = 0;
   std::vector<std::string_view> parts_;
   std::size_t at_ = 0;
   bool is_stochastic_ = false;

@@ -65,15 +65,13 @@ class SimgridPlatform : public Platform {
     }
     // SimGrid would read them all, so one that is broken is refused even if it is not in use.
     if (profiles_.empty()) profiles_ = read_profiles(xml_, written_, context);
+    Numbering<std::shared_ptr<const Profile>> number_of(network.profiles);
     for (std::size_t i = 0; i < xml_.uses.size(); ++i) {
-      const std::vector<std::size_t> targets = targets_of(xml_.uses[i], part);
-      const Profile& profile = *profiles_[i];
-      const bool always_on = Varying{xml_.uses[i].what}.is_state() && std::ranges::count(profile.values, 0) == 0;
-      if (targets.empty() || always_on) continue;
-      const auto number =
-          static_cast<std::size_t>(std::ranges::find(network.profiles, profiles_[i]) - network.profiles.begin());
-      if (number == network.profiles.size()) network.profiles.push_back(profiles_[i]);
-      for (const std::size_t target : targets) network.varying.push_back({xml_.uses[i].what, target, number});
+      const SimgridXml::Use& use = xml_.uses[i];
+      const bool always_on = Varying{use.what}.is_state() && std::ranges::count(profiles_[i]->values, 0) == 0;
+      if (always_on) continue;
+      for (const std::size_t target : targets_of(use, part))
+        network.varying.push_back({use.what, target, number_of(profiles_[i])});
     }
   }
 

@@ -6,10 +6,8 @@
 #include "app/report/layout.hpp"
 #include "app/report/output.hpp"
 #include "app/study/commands.hpp"
-#include "app/tabular/units.hpp"
 #include "sim/model/limits.hpp"
 #include "sim/support/process.hpp"
-#include "sim/support/text.hpp"
 
 namespace quorumsim::api {
 
@@ -77,12 +75,6 @@ class Relay final : public study::Observer {
   const Monitor& monitor_;
   bool has_stopped_ = false;
 };
-
-std::optional<TimeUnit> unit_named(const std::optional<std::string>& name) {
-  const std::optional<TimeUnit> unit = name ? input::parse_time_unit(*name) : std::nullopt;
-  if (name && !unit) throw InputError("unit must be ns, us, ms or s, but is " + quote(*name));
-  return unit;
-}
 
 void require(bool holds, const char* rule) {
   if (!holds) throw InputError(rule);
@@ -218,8 +210,8 @@ std::string Document::html() const {
 }
 
 Result run(const Scenario& scenario, const Options& options, const Monitor& monitor) {
-  study::RunRequest request{{options.jobs}, static_cast<quorumsim::Engine>(options.engine)};
-  request.output = options.output;
+  study::RunRequest request{{.jobs = options.jobs, .output = options.output},
+                            static_cast<quorumsim::Engine>(options.engine)};
   request.shard = options.shard;
   request.replace = options.replace;
   request.check = options.check;
@@ -248,10 +240,10 @@ Result merge(const std::vector<std::filesystem::path>& folders, bool allow_parti
 
 Tuning tune(const Scenario& scenario, const Target& target, const Monitor& monitor) {
   check(target);
-  study::TuneRequest request{{target.jobs},     target.within, target.probability, target.minimize, target.survive,
-                             target.max_failed, target.n};
+  const study::Request common{.jobs = target.jobs, .output = target.output};
+  study::TuneRequest request{
+      common, target.within, target.probability, target.minimize, target.survive, target.max_failed, target.n};
   if (target.engine) request.engine = static_cast<quorumsim::Engine>(*target.engine);
-  request.output = target.output;
   Relay relay(monitor);
   const auto& data = Internals::of(scenario);
   const TuneResult full = relay.follow([&] { return study::tune(data.source, data.study, request, relay); });
@@ -266,9 +258,9 @@ Solution solve(const Scenario& scenario, const Search& search, const Monitor& mo
   check({search.within, search.probability});
   check_until_error(search.until_error);
   const auto [from, to] = std::minmax(search.from, search.to);
-  study::SolveRequest request{{search.jobs}, search.path, from, to, "", search.within, search.probability};
+  const study::Request common{.jobs = search.jobs, .output = search.output};
+  study::SolveRequest request{common, search.path, from, to, "", search.within, search.probability};
   request.until_error = search.until_error;
-  request.output = search.output;
   if (search.engine) request.engine = static_cast<quorumsim::Engine>(*search.engine);
   Relay relay(monitor);
   const quorumsim::Result full =
@@ -280,8 +272,8 @@ Solution solve(const Scenario& scenario, const Search& search, const Monitor& mo
 Fitting fit(const std::filesystem::path& file, const FitOptions& options) {
   const FitResult full = with_public_errors([&] {
     const auto rows = options.rows ? std::optional(input::rows_named(*options.rows, "rows")) : std::nullopt;
-    return study::fit(
-        {file, {options.select, unit_named(options.unit), rows, "select", "unit", "rows"}, options.output});
+    const std::optional<TimeUnit> unit = study::unit_named(options.unit, "unit");
+    return study::fit({file, {options.select, unit, rows, "select", "unit", "rows"}, options.output});
   });
   Fitting fitting{Internals::document(full)};
   for (const FitResult::Fit& one : full.fits) fitting.fits.push_back({one.name, one.delay.dump(), one.distance});
@@ -289,8 +281,9 @@ Fitting fit(const std::filesystem::path& file, const FitOptions& options) {
 }
 
 Comparison compare(const std::filesystem::path& a, const std::filesystem::path& b, const CompareOptions& options) {
-  const study::CompareRequest request{{}, a, b, unit_named(options.unit), options.output};
-  const quorumsim::Comparison full = with_public_errors([&] { return study::compare(request); });
+  const quorumsim::Comparison full = with_public_errors([&] {
+    return study::compare({{.output = options.output}, a, b, study::unit_named(options.unit, "unit")});
+  });
   return {Internals::document(full), full.differs(), full.whole.rmse, full.whole.noise_floor};
 }
 

@@ -32,7 +32,9 @@ struct Arguments {
 
   bool has(const std::string& name) const { return values.contains(name); }
   std::vector<std::string> all(const std::string& name) const;
+  /// These return the last value, if the option was given more than once.
   std::optional<std::string> text(const std::string& name) const;
+  std::string required(const std::string& name) const { return values.at(name).back(); }
   std::optional<std::uint64_t> count(const std::string& name, std::uint64_t min, std::uint64_t max) const;
   /// Reads a number above 0 and below 1, written as "0.01" or "1%".
   std::optional<double> fraction(const std::string& name) const;
@@ -50,6 +52,9 @@ struct Command {
   /// Throws InputError or RunError, which main() turns into a message and an exit status.
   ExitStatus (*run)(const Arguments& arguments);
 };
+
+/// Parses a whole command line, whose second word is the command's name. Throws InputError.
+Arguments parse_arguments(const Command& command, const std::vector<std::string>& command_line);
 
 Command run_command();
 Command validate_command();

@@ -1,4 +1,3 @@
-
 #include "app/cli/options.hpp"
 #include "sim/support/error.hpp"
 
@@ -8,8 +7,8 @@ namespace {
 ExitStatus compare_files(const Arguments& arguments) {
   const report::Format format = format_of(arguments);
   if (arguments.text("--output") == "") throw InputError("--output is empty");
-  const study::CompareRequest request{request_of(arguments), arguments.all("A").at(0), arguments.all("B").at(0),
-                                      unit_of(arguments), arguments.text("--output")};
+  const study::CompareRequest request{request_of(arguments), arguments.required("A"), arguments.required("B"),
+                                      study::unit_named(arguments.text("--unit"), "--unit")};
   const Comparison result = with_heartbeat([&] { return study::compare(request); });
   print_result(result, format);
   return result.differs() ? ExitStatus::disagrees : ExitStatus::done;

@@ -8,15 +8,15 @@ namespace {
 
 ExitStatus fit_file(const Arguments& arguments) {
   const report::Format format = format_of(arguments);
-  study::FitRequest request{
-      arguments.all("FILE").at(0), {arguments.text("--select"), unit_of(arguments)}, arguments.text("--output")};
+  const std::optional<TimeUnit> unit = study::unit_named(arguments.text("--unit"), "--unit");
+  study::FitRequest request{arguments.required("FILE"), {arguments.text("--select"), unit}, arguments.text("--output")};
   if (const auto rows = arguments.text("--rows")) request.series.rows = input::rows_named(*rows, "--rows");
   if (arguments.has("--list")) {
     if (request.output || request.series.select || (arguments.has("--format") && format != report::Format::json)) {
       throw InputError(
           "--list prints every series as JSON, so it goes with neither --select, --output nor another --format");
     }
-    const std::vector<std::string> series = with_heartbeat([&] { return study::list_series(request); });
+    const auto series = with_heartbeat([&] { return input::list_series(request.path(), request.series); });
     std::cout << Json::object({{"series", series}}).pretty() << '\n';
     return ExitStatus::done;
   }

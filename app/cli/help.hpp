@@ -18,7 +18,4 @@ std::string command_help(const Command& command);
 std::string manual_page(std::span<const Command> commands);
 std::string bash_completion(std::span<const Command> commands);
 
-/// Parses a whole command line, whose second word is the command's name. Throws InputError.
-Arguments parse_arguments(const Command& command, const std::vector<std::string>& command_line);
-
 }  // namespace quorumsim::cli

@@ -75,6 +75,7 @@ ExitStatus report_failure(std::string_view message, ExitStatus status) {
 
 ExitStatus run_program(const std::vector<std::string>& words) {
   reserve_standard_descriptors();
+  study::prepare_process();
   // Past a limit on file sizes, a write should fail as on a full disk, and not kill the program.
   std::signal(SIGXFSZ, SIG_IGN);
   try {

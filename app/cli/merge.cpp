@@ -1,17 +1,14 @@
-
 #include "app/cli/options.hpp"
 
 namespace quorumsim::cli {
 namespace {
 
 ExitStatus merge(const Arguments& arguments) {
-  study::prepare_process();
   const report::Format format = format_of(arguments);
   const std::vector<std::string> folders = arguments.all("DIR");
   study::MergeRequest request{request_of(arguments), {folders.begin(), folders.end()}};
   if (arguments.has("--reference")) request.reference = reference_of(arguments);
   request.allow_partial = arguments.has("--partial");
-  request.output = arguments.text("--output");
   request.replace = arguments.has("--replace");
   request.check = !arguments.has("--no-check");
 
@@ -26,7 +23,7 @@ ExitStatus merge(const Arguments& arguments) {
 Command merge_command() {
   return {
       "merge",
-      "Join the work stored by shards into one result",
+      "Join the checkpoints of shards into one result",
       {{"DIR", "", "One or more folders that `run --output` filled", Occurs::at_least_once},
        {"--partial", "", "If work is missing, give what there is, marked as partial"},
        {"--output", "DIR", "Copy all the work there, with the result files (default: into DIR, if there is only one)"},

@@ -95,21 +95,15 @@ Engine engine_of(const Arguments& arguments) { return chosen<Engine>(arguments, 
 exact::Reference reference_of(const Arguments& arguments) { return chosen<exact::Reference>(arguments, "--reference"); }
 
 double within_of(const Arguments& arguments, TimeUnit unit) {
-  const std::string text = arguments.all("--within").back();
+  const std::string text = arguments.required("--within");
   const auto within = input::parse_duration(text, unit);
   if (within && *within >= 0 && *within <= limits::duration) return *within;
   throw InputError(fmt::format("--within must be a duration of 0 or more, such as 10ms, but is {}", quote(text)));
 }
 
-std::optional<TimeUnit> unit_of(const Arguments& arguments) {
-  const std::optional<std::string> name = arguments.text("--unit");
-  const std::optional<TimeUnit> unit = name ? input::parse_time_unit(*name) : std::nullopt;
-  if (name && !unit) throw InputError("--unit must be ns, us, ms or s, but is " + quote(*name));
-  return unit;
-}
-
 study::Request request_of(const Arguments& arguments) {
-  return {static_cast<unsigned>(arguments.count("--jobs", 1, 4096).value_or(0)), arguments.command_line};
+  const auto jobs = static_cast<unsigned>(arguments.count("--jobs", 1, 4096).value_or(0));
+  return {jobs, arguments.command_line, arguments.text("--output")};
 }
 
 }  // namespace quorumsim::cli

@@ -46,13 +46,10 @@ inline const Option probability_option{
     "--probability", "P", "The share of reads that must be fresh by then, such as 0.999 or 99.9%", Occurs::once};
 double within_of(const Arguments& arguments, TimeUnit unit);
 
-/// Reads --unit.
-std::optional<TimeUnit> unit_of(const Arguments& arguments);
-
 inline const Option replace_option{"--replace", "", "Overwrite the results of a larger run in the --output folder"};
 
 inline const Option jobs_option{"--jobs", "N", "Worker processes (default: the cores that this process may use)"};
-/// Reads --jobs, and records the command line.
+/// Reads --jobs and --output, and records the command line.
 study::Request request_of(const Arguments& arguments);
 
 /// Shows the result's notices and any `warning` on standard error, and then the result on standard output.

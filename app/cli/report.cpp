@@ -22,16 +22,19 @@ ExitStatus render_report(const Arguments& arguments) {
 
   Terminal terminal;
   const std::optional<std::string> page = output == "-" ? std::nullopt : output;
-  const std::string file = arguments.all("RESULT").at(0);
+  const std::string file = arguments.required("RESULT");
+  const AnyResult result = with_heartbeat([&] { return study::read_result(file); });
   if (prints) {
-    const AnyResult result =
-        with_heartbeat([&] { return study::recall(file, format == report::Format::json, terminal); });
-    report::write_result(std::cout, result, format);
+    AnyResult shown = result;
+    if (Result* of_run = std::get_if<Result>(&shown); of_run != nullptr && format == report::Format::json)
+      with_heartbeat([&] { study::add_curves(*of_run, terminal); });
+    report::write_result(std::cout, shown, format);
     std::cout.flush();
     watch_standard_output();
   }
   if (!output && !charts) return ExitStatus::done;
-  const report::Report rendered = with_heartbeat([&] { return study::write_report(file, page, charts, terminal); });
+  const report::Report rendered = with_heartbeat([&] { return study::render(result, terminal); });
+  study::write_report(rendered, file, page, charts);
   if (output == "-") std::cout << rendered.html << std::flush;
   watch_standard_output();
   if (page) std::cerr << "wrote " << printable(*page) << '\n';

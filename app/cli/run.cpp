@@ -1,32 +1,23 @@
-#include <fmt/core.h>
-
 #include <iostream>
 
 #include "app/cli/options.hpp"
 #include "app/cli/standard_output.hpp"
 #include "app/study/engines.hpp"
 #include "sim/model/limits.hpp"
-#include "sim/support/text.hpp"
 
 namespace quorumsim::cli {
 namespace {
 
 std::string faster_engines(const input::Study& study) {
-  std::vector<std::string> engines;
-  for (const Engine engine : study::engines_for(study.points)) {
-    if (engine == Engine::sampler || engine == Engine::exact)
-      engines.push_back(fmt::format("--engine {}", name_of(engine)));
-  }
-  return engines.empty() ? "" : join(engines) + " can answer it far sooner";
+  const std::vector<Engine> engines = study::engines_for(study.points, {Engine::sampler, Engine::exact});
+  return engines.empty() ? "" : study::engine_options(engines) + " can answer it far sooner";
 }
 
 ExitStatus run(const Arguments& arguments) {
-  study::prepare_process();
   const report::Format format = format_of(arguments);
   study::RunRequest request{request_of(arguments), engine_of(arguments), reference_of(arguments)};
   request.until_error = arguments.fraction("--until-error");
   request.max_trials = arguments.count("--max-trials", 1, limits::trials);
-  request.output = arguments.text("--output");
   request.replace = arguments.has("--replace");
   request.check = !arguments.has("--no-check");
   request.shard = arguments.text("--shard");
@@ -62,7 +53,7 @@ ExitStatus run(const Arguments& arguments) {
   }
   // One shard alone says little, so a script that asks for a format gets all that the folder holds so far.
   if (request.output && arguments.has("--format")) {
-    study::MergeRequest so_far{request_of(arguments), {*request.output}, request.reference};
+    study::MergeRequest so_far{{request.jobs, request.command}, {*request.output}, request.reference};
     so_far.allow_partial = so_far.metrics_only = true;
     so_far.check = request.check;
     terminal = Terminal();

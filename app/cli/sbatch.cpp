@@ -65,7 +65,7 @@ std::uint64_t shard_count(const Arguments& arguments, const input::Study& study)
     notify(fmt::format("the array has {} tasks, Slurm's default limit; --jobs gives each more cores", max_array_tasks));
     asked = max_array_tasks;
   }
-  const std::uint64_t shards = study::plan_shards(study, engine_of(arguments), arguments.all("--output").at(0), asked,
+  const std::uint64_t shards = study::plan_shards(study, engine_of(arguments), arguments.required("--output"), asked,
                                                   arguments.has("--replace"));
   if (shards < asked && arguments.has("--shards")) notify(fmt::format("there is work for only {} tasks", shards));
   return shards;
@@ -89,7 +89,7 @@ std::vector<std::string> task_command(const Arguments& arguments, const fs::path
 
 /// Returns a bash script that submits a job array, and a merge job that waits for it.
 std::string slurm_script(const Arguments& arguments, std::uint64_t shards, unsigned cores) {
-  const fs::path output = fs::absolute(arguments.all("--output").at(0));
+  const fs::path output = fs::absolute(arguments.required("--output"));
   const std::vector<std::string> run = task_command(arguments, output, cores);
   const std::vector<std::string> merge{run[0], "merge", output, "--jobs", std::to_string(cores)};
   // Slurm does not read quotes as a shell does, so the values of its options must need none.
@@ -127,7 +127,7 @@ void show_plan(const input::Study& study, Engine engine, std::uint64_t shards, u
   std::cout << fmt::format(
       "\nPoints:    {}, on --engine {}\nTasks:     {}, with --cpus-per-task={}\nEstimate:  {} core-hours, or about {} "
       "a task\n"
-      "\nThe estimate is from a short sample of {} of the points on this machine, and counts stored work too.\n",
+      "\nThe estimate is from a short sample of {} of the points on this machine, and ignores any checkpoints.\n",
       report::format_count(study.points.size()), name_of(engine), shards, cores,
       report::format_significant(cost.core_seconds / 3600, 2),
       format_rough_duration(cost.core_seconds / static_cast<double>(shards * cores)), cost.points_timed);

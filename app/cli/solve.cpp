@@ -1,5 +1,3 @@
-
-
 #include "app/cli/options.hpp"
 #include "app/tabular/units.hpp"
 #include "sim/support/error.hpp"
@@ -31,17 +29,15 @@ void read_between(const std::string& text, TimeUnit unit, study::SolveRequest& r
 }
 
 ExitStatus solve(const Arguments& arguments) {
-  study::prepare_process();
   const report::Format format = format_of(arguments);
   const input::Source source = scenario_source(arguments);
   const TimeUnit unit = input::time_unit_of(source);
-  study::SolveRequest request{request_of(arguments), arguments.all("--for").back()};
-  read_between(arguments.all("--between").back(), unit, request);
+  study::SolveRequest request{request_of(arguments), arguments.required("--for")};
+  read_between(arguments.required("--between"), unit, request);
   request.within = within_of(arguments, unit);
   request.probability = *arguments.fraction("--probability");
   request.until_error = arguments.fraction("--until-error");
   if (arguments.has("--engine")) request.engine = engine_of(arguments);
-  request.output = arguments.text("--output");
 
   Terminal terminal;
   const Result result = with_heartbeat([&] { return study::solve(source, request, terminal); });

@@ -19,8 +19,8 @@ void write_network(std::ostream& out, const Scenario& scenario);
 /// This is slow for a large graph, because it finds the diameter.
 Json peer_graph_json(const PeerGraph& peers);
 
-/// Both give the rank correlations between the recording's columns, for its first few replicas.
+/// The summary has the rank correlations between the recording's columns, for its first few replicas.
 Json recording_json(const Recording& recording);
-void write_recording(std::ostream& out, const Recording& recording);
+void write_recording(std::ostream& out, const Json& summary);
 
 }  // namespace quorumsim::cli

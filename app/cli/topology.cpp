@@ -42,16 +42,16 @@ std::vector<Residents> residents_by_host(const Scenario& scenario) {
 }
 
 std::pair<double, double> latency_bounds(const Network& network) {
-  double least = never;
-  for (const auto& [pair, route] : network.routes) least = std::min(least, route.latency);
-  return {least, network.longest_latency()};
+  double min = never;
+  for (const auto& [pair, route] : network.routes) min = std::min(min, route.latency);
+  return {min, network.longest_latency()};
 }
 
 /// Returns the bandwidth that one flow alone would get. It is infinite if no link limits it.
 double bandwidth_of(const Network& network, const Route& route) {
-  double least = never;
-  for (const std::size_t link : route.links) least = std::min(least, network.links[link].bytes_per_second);
-  return least;
+  double min = never;
+  for (const std::size_t link : route.links) min = std::min(min, network.links[link].bytes_per_second);
+  return min;
 }
 
 std::vector<std::string> host_row(std::size_t number, const std::string& name, const Residents& residents) {
@@ -95,8 +95,8 @@ Json peer_graph_json(const PeerGraph& peers) {
 }
 
 std::string latency_range(const Network& network) {
-  const auto [least, most] = latency_bounds(network);
-  return least == most ? format_significant(least) : format_significant(least) + " to " + format_significant(most);
+  const auto [min, max] = latency_bounds(network);
+  return min == max ? format_significant(min) : format_significant(min) + " to " + format_significant(max);
 }
 
 Json network_json(const Scenario& scenario) {
@@ -115,9 +115,9 @@ Json network_json(const Scenario& scenario) {
         {{"from", network.hosts[pair.first]}, {"to", network.hosts[pair.second]}, {"latency", route.latency}}));
     if (scenario.value_size > 0) routes.back().set("bandwidth", bandwidth_of(network, route));
   }
-  const auto [least, most] = latency_bounds(network);
+  const auto [min, max] = latency_bounds(network);
   return Json::object({{"hosts", std::move(hosts)},
-                       {"latency", Json::object({{"min", least}, {"max", most}})},
+                       {"latency", Json::object({{"min", min}, {"max", max}})},
                        {"route_count", network.routes.size()},
                        {"routes", std::move(routes)}});
 }

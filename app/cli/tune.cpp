@@ -44,7 +44,6 @@ std::vector<std::size_t> read_sizes(const std::string& text) {
 }
 
 ExitStatus tune(const Arguments& arguments) {
-  study::prepare_process();
   const report::Format format = format_of(arguments);
   const input::Source source = scenario_source(arguments);
   const input::Study study = with_heartbeat([&] { return input::read_study(source); });
@@ -56,7 +55,6 @@ ExitStatus tune(const Arguments& arguments) {
   if (const auto text = arguments.text("--max-failed")) request.max_failed = read_max_failed(*text);
   if (const auto sizes = arguments.text("--n")) request.sizes = read_sizes(*sizes);
   if (arguments.has("--engine")) request.engine = engine_of(arguments);
-  request.output = arguments.text("--output");
 
   Terminal terminal;
   const TuneResult tuning = with_heartbeat([&] { return study::tune(source, study, request, terminal); });

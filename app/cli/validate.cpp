@@ -127,7 +127,7 @@ void write_overview(const input::Study& study, const std::string& file) {
   }
   if (const auto recording = study.points[0].scenario.recording) {
     std::cout << (count == 1 ? "\nThe recording has " : "\nThe recording of point 1 has ");
-    write_recording(std::cout, *recording);
+    write_recording(std::cout, summary_of(*recording));
   }
   std::cout << fmt::format("\n{}, with defaults filled in:\n{}\n", count == 1 ? "The scenario" : "Point 1",
                            study.points[0].resolved.unpack().pretty());

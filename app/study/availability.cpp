@@ -18,7 +18,7 @@ std::size_t can_lose(const Scenario& scenario, Need need, Need primaries, bool i
   const std::size_t max_asked =
       is_write ? std::max(scenario.write_fanout.value_or(scenario.quorum.n), need.size) : scenario.quorum.n;
   const auto beyond = [](std::size_t members, std::size_t needed) { return members - std::min(members, needed); };
-  std::size_t fewest = scenario.quorum.n;
+  std::size_t may_lose = scenario.quorum.n;
   for (const Location& client : clients) {
     for (const std::vector<std::size_t>& group : scenario.counted_groups(need, client, is_write)) {
       const auto is_in_group = [&](const Join& join) { return std::ranges::binary_search(group, join.replica); };
@@ -28,11 +28,11 @@ std::size_t can_lose(const Scenario& scenario, Need need, Need primaries, bool i
       const std::size_t coordinators = production.coordinator == CoordinatedBy::replica ? 1 : 0;
       const std::size_t needed = hint_will_do ? coordinators : std::max(need.among(members), coordinators);
       const std::size_t asked = std::min(members, max_asked);
-      fewest = std::min(fewest, beyond(asked + production.sloppy_quorum.spares, needed));
-      if (primaries.size > 0) fewest = std::min(fewest, beyond(asked, primaries.among(members)));
+      may_lose = std::min(may_lose, beyond(asked + production.sloppy_quorum.spares, needed));
+      if (primaries.size > 0) may_lose = std::min(may_lose, beyond(asked, primaries.among(members)));
     }
   }
-  return fewest;
+  return may_lose;
 }
 
 /// Returns how many replicas may be down while operations still succeed, if the scenario's keys let that be worked out.
@@ -44,15 +44,15 @@ std::optional<std::size_t> survives(const Scenario& scenario) {
   };
   const Quorum& quorum = scenario.quorum;
   const Retries& retries = scenario.production.retries;
-  std::size_t fewest =
+  std::size_t may_lose =
       retries.on_miss ? with_retry(*retries.on_miss, {}, retries.on_failure.r, /*is_write=*/false) : quorum.n;
   for (const bool is_write : {true, false}) {
     for (const WeightedNeed& level : quorum.levels(is_write)) {
-      fewest = std::min(fewest, with_retry(level.need, is_write ? quorum.pw : quorum.pr,
-                                           is_write ? retries.on_failure.w : retries.on_failure.r, is_write));
+      may_lose = std::min(may_lose, with_retry(level.need, is_write ? quorum.pw : quorum.pr,
+                                               is_write ? retries.on_failure.w : retries.on_failure.r, is_write));
     }
   }
-  return fewest;
+  return may_lose;
 }
 
 /// The reads of one trial mostly fail together, so they count as one.

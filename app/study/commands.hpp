@@ -11,16 +11,18 @@
 #include "app/scenario/study.hpp"
 #include "app/study/observer.hpp"
 
-/// All that quorumsim does, a function for each command. The program and the library only call these. Each throws
+/// This has a function for each of quorumsim's commands, which both the program and the library call. Each throws
 /// InputError, with the place and the cause, or RunError.
 namespace quorumsim::study {
 
-/// The options of every command that runs points.
+/// The options that the commands share.
 struct Request {
   /// This is the number of worker processes. With 0, there is one for each usable core.
   unsigned jobs = 0;
   /// The result records this as its command line.
   std::vector<std::string> command;
+  /// This folder gets the result files, and the checkpoints of a run or a merge. A run also resumes from it.
+  std::optional<std::filesystem::path> output;
 };
 
 struct RunRequest : Request {
@@ -30,8 +32,6 @@ struct RunRequest : Request {
   /// The rare-event engine does so by default if the scenario gives no trials.
   std::optional<double> until_error;
   std::optional<std::uint64_t> max_trials;
-  /// The run resumes from this folder, and keeps its checkpoints and result files there.
-  std::optional<std::filesystem::path> output;
   /// Unless this is true, a larger request that `output` holds stays as it is, with its result files.
   bool replace = false;
   /// This is "I/N" or "auto", and picks the share of the work to do into `output`.
@@ -60,8 +60,6 @@ struct MergeRequest : Request {
   std::optional<exact::Reference> reference;
   /// Without this, missing work is an InputError that says what to resubmit.
   bool allow_partial = false;
-  /// This gets all the checkpoints, and the result files. Without it, a single complete folder gets the result files.
-  std::optional<std::filesystem::path> output;
   /// Unless this is true, an `output` that holds a larger request is refused.
   bool replace = false;
   /// If this is true, the merge writes no files and looks for no stale trial.
@@ -70,7 +68,8 @@ struct MergeRequest : Request {
   bool check = true;
 };
 
-/// Returns what one uninterrupted run would give, from checkpoints alone.
+/// Returns what one uninterrupted run would give, from checkpoints alone. Without an `output`, a single complete
+/// folder gets the result files.
 Result merge(const MergeRequest& request, Observer& observer);
 
 /// See TuneResult.
@@ -86,8 +85,6 @@ struct TuneRequest : Request {
   std::vector<std::size_t> sizes;
   /// Without one, each candidate is solved if it can be, and otherwise simulated by the fastest engine that can.
   std::optional<Engine> engine;
-  /// This folder gets the result files.
-  std::optional<std::filesystem::path> output;
 };
 
 /// Tries every w and r, and the datacenter levels if replicas have datacenters. `study` is `source`, as read.
@@ -107,8 +104,6 @@ struct SolveRequest : Request {
   std::optional<double> until_error;
   /// Without one, it is the exact engine if that can solve each value, and otherwise the fastest simulator.
   std::optional<Engine> engine;
-  /// This folder gets the result files.
-  std::optional<std::filesystem::path> output;
 };
 
 /// Returns the values that it tried as points, with Result::solution. Any trials that the scenario gives are a cap.
@@ -120,12 +115,12 @@ struct FitRequest {
   input::SeriesRequest series;
   /// This folder gets the result files.
   std::optional<std::filesystem::path> output;
+
+  std::filesystem::path path() const { return file == "-" ? "/dev/stdin" : file; }
 };
 
 /// Fits delays to measured latencies.
 FitResult fit(const FitRequest& request);
-/// Returns the names of the series in the file that can be read.
-std::vector<std::string> list_series(const FitRequest& request);
 
 struct CompareRequest : Request {
   /// Each is a JSON result, an output folder, or a table of measured staleness.
@@ -133,8 +128,6 @@ struct CompareRequest : Request {
   std::filesystem::path b;
   /// This is the unit of the times in a table that names none.
   std::optional<TimeUnit> unit;
-  /// This folder gets comparison.json, .csv, .html and .svg.
-  std::optional<std::filesystem::path> output;
 };
 
 /// Tests whether the staleness of the two differs by more than chance, at the times that both have.
@@ -144,15 +137,19 @@ Comparison compare(const CompareRequest& request);
 using RankCorrelations = std::vector<std::vector<std::optional<double>>>;
 RankCorrelations rank_correlations(const Recording& recording, std::span<const std::size_t> columns);
 
-/// Reads a JSON result, or that of an output folder. The smooth exact curves of a run are solved if they are wanted.
-AnyResult recall(const std::filesystem::path& result, bool with_curves, Observer& observer);
+/// Reads a JSON result, or that of an output folder.
+AnyResult read_result(const std::filesystem::path& given);
+
+/// Solves the points that a report shows again, at more times, to give smooth curves. A point gets a curve only if
+/// that passes through the exact values in its result.
+void add_curves(Result& result, Observer& observer);
 
 /// Returns the page and its charts, with the smooth exact curves.
 report::Report render(const AnyResult& result, Observer& observer);
 
-/// Renders a JSON result, or that of an output folder, and writes the page and the charts to any places that are given.
-report::Report write_report(const std::filesystem::path& result, const std::optional<std::filesystem::path>& page,
-                            const std::optional<std::filesystem::path>& charts, Observer& observer);
+/// Writes the page and the charts to any places that are given, but never over `source`, the result that they show.
+void write_report(const report::Report& rendered, const std::filesystem::path& source,
+                  const std::optional<std::filesystem::path>& page, const std::optional<std::filesystem::path>& charts);
 
 /// Refuses, before any shard starts, what run() would refuse in each. Returns `wanted`, or as many as would have work.
 std::uint64_t plan_shards(const input::Study& study, Engine engine, const std::filesystem::path& output,
@@ -166,6 +163,9 @@ struct CostEstimate {
 
 /// Times a few trials of a few points, for a second or two.
 CostEstimate estimate_cost(const input::Study& study, Engine engine);
+
+/// Returns the unit with this name, if a name is given. Throws InputError, which names `option`, for an unknown one.
+std::optional<TimeUnit> unit_named(const std::optional<std::string>& name, std::string_view option);
 
 Tool this_tool();
 Header header_of(const input::Study& study);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <iterator>
 
 #include "analysis/stats/blocks.hpp"
 #include "app/import/staleness_file.hpp"
@@ -28,10 +29,7 @@ void take_result(Compared& side) {
   Result* result = std::get_if<Result>(&read);
   const std::string name = printable(side.source.file);
   if (result == nullptr) throw InputError(name + " is not a result of run or merge, and only those can be compared");
-  const std::optional<TimeUnit> unit = input::parse_time_unit(result->time_unit);
-  if (!unit)
-    throw InputError(fmt::format("{}: time_unit must be ns, us, ms or s, but is {}", name, quote(result->time_unit)));
-  side.unit = *unit;
+  side.unit = unit_named(result->time_unit, name + ": time_unit").value_or(side.unit);
   if (result->partial) side.notices.push_back(name + " is a partial result");
   side.points = result->points.load();
   side.source.points = side.points.size();
@@ -104,19 +102,13 @@ std::optional<stats::Uncertain> uncertain(const Estimate& whole, const PointResu
   return stats::Uncertain::of_interval(*estimate.value, *estimate.low, *estimate.high, groups - 1);
 }
 
-void add_changes(const Json& a, const Json& b, const std::string& path, std::vector<Comparison::Change>& changes) {
-  if (a == b) return;
-  if (!a.is_object() || !b.is_object()) return changes.push_back({path, a, b});
-  const auto descend = [&](const std::string& key) {
-    add_changes(a[key], b[key], path.empty() ? key : path + '.' + key, changes);
-  };
-  for (const Json::Member& member : a.members()) descend(member.key);
-  for (const Json::Member& member : b.members()) {
-    if (a.find(member.key) == nullptr) descend(member.key);
-  }
-}
-
 }  // namespace
+
+std::optional<TimeUnit> unit_named(const std::optional<std::string>& name, std::string_view option) {
+  if (!name) return std::nullopt;
+  if (const auto unit = input::parse_time_unit(*name)) return unit;
+  throw InputError(fmt::format("{} must be ns, us, ms or s, but is {}", option, quote(*name)));
+}
 
 Compared Compared::read(const std::filesystem::path& given, std::optional<TimeUnit> declared) {
   Compared side{{given.string()}, result_file(given)};
@@ -145,9 +137,18 @@ Compared::Curve Compared::curve(const PointResult& point, TimeUnit wanted, bool 
   return curve;
 }
 
-std::vector<Comparison::Change> changes_between(const Json& a, const Json& b) {
+std::vector<Comparison::Change> changes_between(const Json& a, const Json& b, const std::string& path) {
+  if (a == b) return {};
+  if (!a.is_object() || !b.is_object()) return {Comparison::Change{path, a, b}};
   std::vector<Comparison::Change> changes;
-  add_changes(a, b, "", changes);
+  const auto descend = [&](const std::string& key) {
+    std::ranges::move(changes_between(a[key], b[key], path.empty() ? key : path + '.' + key),
+                      std::back_inserter(changes));
+  };
+  for (const Json::Member& member : a.members()) descend(member.key);
+  for (const Json::Member& member : b.members()) {
+    if (a.find(member.key) == nullptr) descend(member.key);
+  }
   return changes;
 }
 

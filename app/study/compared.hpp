@@ -28,7 +28,7 @@ struct Compared {
   Curve curve(const PointResult& point, TimeUnit wanted, bool shares_recording) const;
 };
 
-/// Returns each value that differs between two JSON objects, by its dotted path. A list is compared whole.
-std::vector<Comparison::Change> changes_between(const Json& a, const Json& b);
+/// Returns each value that differs between two JSON objects, by its dotted path below `path`. A list is compared whole.
+std::vector<Comparison::Change> changes_between(const Json& a, const Json& b, const std::string& path = "");
 
 }  // namespace quorumsim::study

@@ -26,8 +26,7 @@ const EngineRow& row_of(Engine engine) {
   return table[static_cast<std::size_t>(engine)];
 }
 
-std::vector<Engine> engines_for(const Points& points) {
-  std::vector<Engine> engines{Engine::simgrid, Engine::sampler, Engine::exact, Engine::rare};
+std::vector<Engine> engines_for(const Points& points, std::vector<Engine> engines) {
   for (const Point& point : points) {
     std::erase_if(engines, [&](Engine engine) {
       const auto obstacle = row_of(engine).obstacle;
@@ -37,15 +36,17 @@ std::vector<Engine> engines_for(const Points& points) {
   return engines;
 }
 
+std::string engine_options(const std::vector<Engine>& engines) {
+  std::vector<std::string> options;
+  for (const Engine engine : engines) options.push_back(fmt::format("--engine {}", name_of(engine)));
+  return join(options);
+}
+
 void refuse(const Unsupported& obstacle, const input::Study& study, const Points& points) {
-  std::vector<std::string> others;
-  for (const Engine engine : engines_for(points)) {
-    if (engine == Engine::simgrid || engine == Engine::sampler)
-      others.push_back(fmt::format("--engine {}", name_of(engine)));
-  }
+  const std::string others = engine_options(engines_for(points, {Engine::simgrid, Engine::sampler}));
   // Words may follow the key, as in: store "riak".
   const std::string key = obstacle.key().substr(0, obstacle.key().find(' '));
-  throw InputError(fmt::format("{}: {}; use {}", study.place_of(key), obstacle.what(), join(others)));
+  throw InputError(fmt::format("{}: {}; use {}", study.place_of(key), obstacle.what(), others));
 }
 
 void require_engine(Engine engine, const input::Study& study, const Points& points) {

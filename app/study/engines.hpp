@@ -31,8 +31,12 @@ struct EngineRow {
 
 const EngineRow& row_of(Engine engine);
 
-/// Returns the engines that can model every one of the points.
-std::vector<Engine> engines_for(const Points& points);
+/// Returns those of the engines that can model every one of the points.
+std::vector<Engine> engines_for(const Points& points, std::vector<Engine> engines = {Engine::simgrid, Engine::sampler,
+                                                                                     Engine::exact, Engine::rare});
+
+/// Returns text such as "--engine sampler or --engine exact".
+std::string engine_options(const std::vector<Engine>& engines);
 
 /// Throws InputError with the place of the key, the cause, and the simulators that can model the points.
 [[noreturn]] void refuse(const Unsupported& obstacle, const input::Study& study, const Points& points);

@@ -9,21 +9,10 @@
 #include "app/study/result_files.hpp"
 
 namespace quorumsim::study {
-namespace {
-
-std::filesystem::path file_to_fit(const FitRequest& request) {
-  return request.file == "-" ? "/dev/stdin" : request.file;
-}
-
-}  // namespace
-
-std::vector<std::string> list_series(const FitRequest& request) {
-  return input::list_series(file_to_fit(request), request.series);
-}
 
 FitResult fit(const FitRequest& request) {
   constexpr std::size_t max_points = 200;
-  const std::filesystem::path file = file_to_fit(request);
+  const std::filesystem::path file = request.path();
   if (request.output) prepare_result_files(*request.output, "fit", {&file, 1});
   const fit::Fitting fitting = fit::fit_delays(input::read_series(file, request.series));
   const Series& series = fitting.series;

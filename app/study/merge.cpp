@@ -41,23 +41,18 @@ std::pair<Digest, std::string> identity(const Assignment& assignment, const Poin
   return {assignment.digest, Json(values).dump()};
 }
 
-struct Gathered {
-  Tally tally;
-  bool complete = false;
-};
-
-/// Adds up a point's records, and applies the stopping rule at the same numbers of trials as the run did.
-Gathered gather(const Scenario& scenario, const Assignment& whole, const std::optional<StoppingRule>& until,
-                Checkpoint& checkpoint) {
-  Tally tally(scenario);
+/// Adds a point's records to an empty tally, and applies the stopping rule at the same numbers of trials as the run
+/// did. Returns false if any trials are missing.
+bool gather(Tally& tally, const Scenario& scenario, const Assignment& whole, const std::optional<StoppingRule>& until,
+            Checkpoint& checkpoint) {
   std::optional<std::uint64_t> end = until ? until->next_look(0, whole.block) : whole.trials.count;
   while (end) {
     const auto cover = checkpoint.cover(whole.digest, {tally.trials, *end - tally.trials}, whole.block);
     for (const Checkpoint::Record& record : cover.records) tally.merge(checkpoint.load(record));
-    if (!cover.missing.empty()) return {std::move(tally), false};
+    if (!cover.missing.empty()) return false;
     end = until ? until->next(scenario, tally, whole.block) : std::nullopt;
   }
-  return {std::move(tally), true};
+  return true;
 }
 
 [[noreturn]] void refuse_unfinished(const std::string& what, Checkpoint& checkpoint) {
@@ -96,8 +91,7 @@ class MergedCheckpoints {
         throw InputError(fmt::format("{} and {} were run with different --until-error or --max-trials",
                                      folders_.front().name(), folder.name()));
       }
-      if (other.points != manifest().points || other.scenario != manifest().scenario)
-        add_points_of(folder, folder.study());
+      if (other.points != manifest().points || other.scenario != manifest().scenario) add_points_of(folder);
     }
   }
 
@@ -121,16 +115,17 @@ class MergedCheckpoints {
     std::atomic<bool> partial = false;
     for_each_point(wholes_.size(), options.jobs, observer, [&](unsigned job, std::size_t i) {
       const Point point = study_.points[i];
-      const Gathered gathered = gather(point.scenario, wholes_[i], options.until, checkpoint);
-      if (!gathered.complete && !request.allow_partial) {
+      Tally tally(point.scenario);
+      const bool is_complete = gather(tally, point.scenario, wholes_[i], options.until, checkpoint);
+      if (!is_complete && !request.allow_partial) {
         refuse_unfinished(folders_.front().name() + " is unfinished; run the same command again", checkpoint);
       }
-      PointResult found = assessor.assess(job, point.scenario, gathered.tally, wholes_[i].block);
+      PointResult found = assessor.assess(job, point.scenario, tally, wholes_[i].block);
       if (is_outdated_) {
         found.check.reason = "the trials are from before a correction";
         found.warn("these trials are from a release that has since been corrected for this scenario; run it again");
       }
-      if (!gathered.complete) {
+      if (!is_complete) {
         partial = true;
         found.notes.emplace_back("partial: some of this point's trials are missing");
       }
@@ -163,7 +158,8 @@ class MergedCheckpoints {
   /// Returns the manifest of the folder that asks for the most, which gives the labels and the order of the points.
   const Manifest& manifest() const { return folders_.front().manifest(); }
 
-  void add_points_of(const Folder& folder, const input::Study& study) {
+  void add_points_of(const Folder& folder) {
+    const input::Study study = folder.study();
     std::set<std::string> paths = swept_paths(study_);
     const bool same_paths = swept_paths(study) == paths;
     // Across different sweeps only the model can be compared, and the trials, which are no part of it.

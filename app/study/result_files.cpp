@@ -99,12 +99,6 @@ struct Resolver {
   }
 };
 
-report::Report page_of(const Result& result, Observer& observer) {
-  Resolver resolver{observer};
-  return report::render(report::thinned_for_page(result), std::ref(resolver));
-}
-report::Report page_of(const auto& result, Observer& /*observer*/) { return report::render(result); }
-
 bool is_result_of(std::string_view kind, const fs::path& file) try {
   if (std::error_code ignored; !fs::is_regular_file(file, ignored)) return false;
   const Json result = Json::parse(input::read_text(file, max_result_bytes), "", max_result_depth);
@@ -123,7 +117,8 @@ fs::path result_file(const fs::path& given) {
                                printable(given.string())));
 }
 
-AnyResult read_result(const fs::path& file) {
+AnyResult read_result(const fs::path& given) {
+  const fs::path file = result_file(given);
   return report::from_json(
       Json::parse(input::read_text(file, max_result_bytes), printable(file.string()), max_result_depth));
 }
@@ -190,21 +185,16 @@ void write_result_files(const fs::path& folder, const AnyResult& result, Observe
   sync_path(folder);
 }
 
-AnyResult recall(const fs::path& result, bool with_curves, Observer& observer) {
-  AnyResult read = read_result(result_file(result));
-  if (Result* of_run = std::get_if<Result>(&read); of_run != nullptr && with_curves) add_curves(*of_run, observer);
-  return read;
-}
-
 report::Report render(const AnyResult& result, Observer& observer) {
-  return std::visit([&](const auto& typed) { return page_of(typed, observer); }, result);
+  Resolver resolver{observer};
+  if (const Result* of_run = std::get_if<Result>(&result))
+    return report::render(report::thinned_for_page(*of_run), std::ref(resolver));
+  return std::visit([](const auto& typed) { return report::render(typed); }, result);
 }
 
-report::Report write_report(const fs::path& result, const std::optional<fs::path>& page,
-                            const std::optional<fs::path>& charts, Observer& observer) {
-  const fs::path source = result_file(result);
-  report::Report rendered = render(read_result(source), observer);
-
+void write_report(const report::Report& rendered, const fs::path& source, const std::optional<fs::path>& page,
+                  const std::optional<fs::path>& charts) {
+  const fs::path file = result_file(source);
   std::vector<std::pair<fs::path, std::string>> files;
   if (page) files.emplace_back(*page, rendered.html);
   if (charts) {
@@ -213,11 +203,10 @@ report::Report write_report(const fs::path& result, const std::optional<fs::path
     make_writable_folder(*charts);
   }
   // The page of an output folder may be overwritten, but its other result files may not.
-  const std::array inputs{
-      source, source.filename() == Folder::result_json ? source.parent_path() / Folder::result_csv : source};
-  for (const auto& file : files) refuse_to_overwrite(file.first, inputs);
+  const std::array inputs{file,
+                          file.filename() == Folder::result_json ? file.parent_path() / Folder::result_csv : file};
+  for (const auto& [path, content] : files) refuse_to_overwrite(path, inputs);
   for (const auto& [path, content] : files) write_text_file(path, content);
-  return rendered;
 }
 
 void write_text_file(const fs::path& path, const std::string& text) {

@@ -3,19 +3,14 @@
 #include "app/study/commands.hpp"
 #include "app/study/engines.hpp"
 
-/// What a report shows beyond the metrics is found here, before it is rendered.
+/// These functions find what a report shows beyond the metrics, and write the result files.
 namespace quorumsim::study {
 
 /// Returns the result.json inside `given` if that is a folder, and otherwise `given` itself.
 std::filesystem::path result_file(const std::filesystem::path& given);
-AnyResult read_result(const std::filesystem::path& file);
 
 /// Finds a stale trial, if the result is SimGrid's and one can be found quickly. `points` are those that gave it.
 void add_stale_trial(Result& result, const Points& points, Observer& observer);
-
-/// Solves the points that a report shows again, at more times, to give smooth curves. A point gets a curve only if
-/// that passes through the exact values in its result.
-void add_curves(Result& result, Observer& observer);
 
 /// Writes result.json, result.csv and report.html.
 void write_result_files(const std::filesystem::path& folder, const AnyResult& result, Observer& observer);

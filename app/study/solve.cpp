@@ -81,6 +81,7 @@ class Variants {
   std::string path_;
 };
 
+/// The staleness that was found at one value of the number.
 struct Probe {
   PointResult result;
   /// This is the worst staleness from the target's time on. Its interval is widened, since a search makes many tests.
@@ -157,10 +158,10 @@ class Search {
 
   /// Returns whether the staleness surely rises somewhere as the value does, or with −1, surely falls.
   bool changes(int direction) const {
-    double least = never;
+    double lowest = never;
     for (const auto& [x, one] : probes_) {
-      if ((direction > 0 ? one.low : -one.high) > least) return true;
-      least = std::min(least, direction > 0 ? one.high : -one.low);
+      if ((direction > 0 ? one.low : -one.high) > lowest) return true;
+      lowest = std::min(lowest, direction > 0 ? one.high : -one.low);
     }
     return false;
   }
@@ -227,8 +228,8 @@ class Search {
     RunOptions options{{engine_, jobs_}};
     options.check = error <= finest_ || probes_.empty();
     const std::uint64_t cap = variants_.max_trials.value_or(row_of(engine_).default_max_trials);
-    const std::uint64_t least = row_of(engine_).min_trials;
-    if (engine_ == Engine::rare) options.until = {error, error < scan_error ? cap : std::min(cap, 4 * least), engine_};
+    const std::uint64_t scan_cap = std::min(cap, 4 * row_of(engine_).min_trials);
+    if (engine_ == Engine::rare) options.until = {error, error < scan_error ? cap : scan_cap, engine_};
     if (engine_ == Engine::simgrid || engine_ == Engine::sampler) {
       point.scenario.trials =
           static_cast<std::uint64_t>(std::min(std::max(4 / (error * error * level_), 1e4), static_cast<double>(cap)));
@@ -272,9 +273,8 @@ class Search {
 
 /// Returns the simulator that would reach the target soonest, at both ends of the range.
 Engine simulator_for(const Points& ends, double probability) {
-  const std::vector<Engine> able = engines_for(ends);
-  if (1 - probability < 5e-4 && std::ranges::count(able, Engine::rare) > 0) return Engine::rare;
-  return std::ranges::count(able, Engine::sampler) > 0 ? Engine::sampler : Engine::simgrid;
+  if (1 - probability < 5e-4 && !engines_for(ends, {Engine::rare}).empty()) return Engine::rare;
+  return engines_for(ends, {Engine::sampler, Engine::simgrid}).front();
 }
 
 }  // namespace

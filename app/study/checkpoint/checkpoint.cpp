@@ -64,13 +64,13 @@ std::vector<std::size_t> best_cover(std::span<const TrialRange> ranges) {
     return static_cast<std::size_t>(std::ranges::partition_point(ranges, ends_in_time) - ranges.begin());
   };
   // Entry i is the most trials that the first i ranges can give.
-  std::vector<std::uint64_t> most(ranges.size() + 1, 0);
+  std::vector<std::uint64_t> max_trials(ranges.size() + 1, 0);
   for (std::size_t i = 0; i < ranges.size(); ++i) {
-    most[i + 1] = std::max(most[i], most[count_before(ranges[i])] + ranges[i].count);
+    max_trials[i + 1] = std::max(max_trials[i], max_trials[count_before(ranges[i])] + ranges[i].count);
   }
   std::vector<std::size_t> chosen;
   for (std::size_t i = ranges.size(); i > 0;) {
-    if (most[i] == most[i - 1]) {
+    if (max_trials[i] == max_trials[i - 1]) {
       --i;
     } else {
       chosen.push_back(i - 1);

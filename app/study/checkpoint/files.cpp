@@ -82,7 +82,7 @@ void refuse_to_overwrite(const fs::path& output, std::span<const fs::path> input
     throw InputError(printable(output.string()) + " is an input of this command, and would be overwritten");
   }
   if (std::ranges::count(target, work_folder_name) > 0) {
-    throw InputError(printable(output.string()) + " is among the stored work of an output folder; write it elsewhere");
+    throw InputError(printable(output.string()) + " is among the checkpoints of an output folder; write it elsewhere");
   }
 }
 

@@ -174,7 +174,7 @@ const Manifest& Folder::manifest() const {
   if (manifest_text_)
     throw InputError(fmt::format("{}: its {} is torn or corrupt; {}", name(), manifest_name, how_to_repair));
   if (!logs().empty()) throw InputError(fmt::format("{}: its {} is lost; {}", name(), manifest_name, how_to_repair));
-  throw InputError(name() + (is_present(path_) ? " holds no work stored by `run --output`" : " does not exist"));
+  throw InputError(name() + (is_present(path_) ? " holds no checkpoints from `run --output`" : " does not exist"));
 }
 
 input::Source Folder::source() const {

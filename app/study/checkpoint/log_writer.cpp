@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <iterator>
-#include <limits>
 #include <string>
 #include <vector>
 
@@ -41,12 +40,11 @@ void LogWriter::write(const Assignment& done, const Tally& tally) {
   if (!write_all(file_.get(), record)) fail_to_write(path_);
 }
 
-void LogWriter::flush(std::size_t point) { flush({point, 0}, {point + 1, 0}); }
-
-void LogWriter::flush(Start from, Start to) {
+void LogWriter::flush(std::optional<std::size_t> point) {
   std::vector<Waiting> due;
   std::unique_lock lock(waiting_mutex_);
-  for (auto entry = waiting_.lower_bound(from); entry != waiting_.end() && entry->first < to;) {
+  auto entry = waiting_.lower_bound({point.value_or(0), 0});
+  while (entry != waiting_.end() && (!point || entry->second.point == point)) {
     due.push_back(std::move(entry->second));
     entry = waiting_.erase(entry);
   }
@@ -55,7 +53,7 @@ void LogWriter::flush(Start from, Start to) {
 }
 
 void LogWriter::save() {
-  flush({0, 0}, {std::numeric_limits<std::size_t>::max(), 0});
+  flush();
   std::unique_lock lock(file_mutex_);
   const int descriptor = file_.get();
   lock.unlock();  // The jobs go on while the disk catches up.

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <map>
 #include <mutex>
+#include <optional>
 #include <utility>
 
 #include "app/study/engines.hpp"
@@ -21,8 +22,8 @@ class LogWriter {
 
   /// Holds whole blocks back, to be joined with their neighbours. Writes any other range at once.
   void add(const Assignment& done, const Tally& tally);
-  /// Writes the ranges that are waiting for one point.
-  void flush(std::size_t point);
+  /// Writes the ranges that are waiting, for one point or for all.
+  void flush(std::optional<std::size_t> point = std::nullopt);
 
   /// Writes every waiting range, and flushes the log to the disk.
   void save();
@@ -36,7 +37,6 @@ class LogWriter {
     Tally tally;
   };
 
-  void flush(Start from, Start to);
   void write(const Assignment& done, const Tally& tally);
 
   std::filesystem::path path_;

@@ -16,10 +16,10 @@ struct Simulation {
   unsigned jobs = 1;
   /// If this is set, it decides each point's number of trials.
   std::optional<StoppingRule> until;
-  /// These have earlier work to reuse, and keep the new work. Either may be null.
+  /// Trials that `checkpoint` already has are reused, and new ones are saved to `log`. Either may be null.
   Checkpoint* checkpoint = nullptr;
   LogWriter* log = nullptr;
-  /// They must be of ascending points, and none may be empty. The default is every trial of every point.
+  /// These must be in the order of their points, and not empty. The default is every trial of every point.
   std::optional<std::vector<Assignment>> assignments;
   /// See cluster::Job.
   const char* history_folder = nullptr;

@@ -121,7 +121,7 @@ TEST_CASE("no output overwrites an input, by any name") {
     CHECK_THAT(desk.refusal(command), ContainsSubstring("is an input of this command"));
   }
   CHECK_THAT(desk.refusal("quorumsim run s.json --trace out/quorumsim-work/manifest.json"),
-             ContainsSubstring("stored work"));
+             ContainsSubstring("among the checkpoints"));
   CHECK_THAT(desk.refusal("quorumsim run s.json --output new --trace new/result.json"),
              ContainsSubstring("give it another name"));
   CHECK(desk.contents("") == before);
@@ -205,7 +205,7 @@ TEST_CASE("another scenario's folder is refused and left as it was") {
 
   CHECK_THAT(desk.refusal("mkdir mine; echo 1 >mine/result.csv; run --output mine"), ContainsSubstring("result.csv"));
   CHECK(desk.contents("mine").size() == 1);
-  CHECK_THAT(desk.refusal("quorumsim merge mine"), ContainsSubstring("holds no work"));
+  CHECK_THAT(desk.refusal("quorumsim merge mine"), ContainsSubstring("holds no checkpoints"));
   CHECK_THAT(desk.refusal("quorumsim merge nowhere"), ContainsSubstring("does not exist"));
 }
 
@@ -384,6 +384,18 @@ TEST_CASE("the reference, the exact engine and the trace reach the result") {
   const Json traced = desk.shell("quorumsim run s.json --trials 1000 --trace t.json --format json").json();
   CHECK(traced["stale_trial"].is_object());
   CHECK(Json::parse(read_file(desk.path("t.json")), "trace")["traceEvents"].items().size() > 12);
+}
+
+TEST_CASE("the Slurm script uses the last --output that is given") {
+  const Outcome outcome = Desk().shell("quorumsim sbatch s.json --output earlier --output later");
+  CHECK_THAT(outcome.out, ContainsSubstring("/later") && !ContainsSubstring("/earlier"));
+}
+
+TEST_CASE("a result from a pipe can be both printed and drawn") {
+  const Outcome outcome =
+      Desk().shell("run --format json | quorumsim report /dev/stdin --format csv --output page.html && cat page.html");
+  CHECK(outcome.status == 0);
+  CHECK_THAT(outcome.out, ContainsSubstring(",staleness,") && ContainsSubstring("<svg"));
 }
 
 TEST_CASE("the Slurm script keeps odd text as text, and merges after its array") {

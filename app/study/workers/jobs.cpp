@@ -16,8 +16,7 @@ namespace {
 std::thread start_thread(const auto& work, unsigned index) try {
   return std::thread(work, index);
 } catch (const std::system_error& error) {
-  throw RunError(std::string("cannot start a job, for lack of memory or threads: ") + error.what() +
-                 "; try fewer --jobs");
+  throw RunError(std::string("out of memory or threads while starting a job: ") + error.what() + "; try fewer --jobs");
 }
 
 }  // namespace

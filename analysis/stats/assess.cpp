@@ -44,8 +44,7 @@ void add_exact_values(const Scenario& scenario, const exact::Solution& solution,
     age->has_exact = true;
     age->mean.exact = solution.age_of_information->value;
   }
-  add_exact_latency(result.durations["write_latency"], solution.write_latency);
-  add_exact_latency(result.durations["read_latency"], solution.read_latency);
+  for (const Side& side : sides) add_exact_latency(result.durations[side.latency], solution.*side.exact_latency);
   for (std::size_t i = 0; i < result.quorum_size.size() && !solution.quorum_size.empty(); ++i) {
     for (std::size_t j = 0; j <= scenario.quorum.r; ++j) {
       const auto row = quorum_size_row(solution.quorum_size, scenario.quorum, i, j);
@@ -124,8 +123,7 @@ PointResult result_of(const Scenario& scenario, const exact::Solution& solution)
     result.t_visibility.push_back(visibility_of(scenario.targets[i], solution, i));
   }
   if (scenario.measure.latency) {
-    result.durations["write_latency"] = summary_of(solution.write_latency);
-    result.durations["read_latency"] = summary_of(solution.read_latency);
+    for (const Side& side : sides) result.durations[side.latency] = summary_of(solution.*side.exact_latency);
   }
   if (scenario.measure.quorum_size && solution.quorum_size.empty()) {
     throw Unsupported("measure", "the exact engine cannot solve quorum_size for this scenario");
@@ -156,11 +154,11 @@ Check compare_curves(const Scenario& scenario, const exact::Solution& computed, 
   return check;
 }
 
-/// Beside a simulated metric, an exact one is shown without its error.
+/// An exact value is shown without its error beside a simulated one, so a large error needs a note.
 void add_roughness_note(const exact::Solution& solution, PointResult& result) {
-  constexpr double least_told = 0.002;
+  constexpr double min_noted_error = 0.002;
   const double worst = exact::worst_relative_error(solution.staleness);
-  if (worst < least_told) return;
+  if (worst < min_noted_error) return;
   result.notes.push_back(
       fmt::format("each exact staleness is the middle of bounds that lie up to {:g}% either side of it",
                   std::ceil(worst * 200) / 2));

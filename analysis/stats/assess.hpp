@@ -25,7 +25,7 @@ void add_differences(const PointResult& first, PointResult& point);
 /// Gives a check its verdict, at `false_alarm_rate`. `tests` is the number of comparisons in the whole run. A run that
 /// chose when to stop multiplies it by the number of times that it could have looked at a point.
 void judge(Check& check, double tests);
-/// The same for all the points of a run.
+/// Gives a verdict to the check of each point of a run.
 void judge(std::span<PointResult> points);
 
 /// Returns the largest half-width of a 95% interval, as a fraction of its estimate, among the staleness and
@@ -39,7 +39,7 @@ inline constexpr double false_alarm_rate = 1e-4;
 /// Tests every count that the scenario measures against its exact value, giving that value the benefit of its
 /// numerical error. The verdict waits for judge(), which knows how many tests the whole run made.
 Check compare(const Scenario& scenario, const Tally& tally, const exact::Solution& solution);
-/// The same against the sampler's tally of the scenario, by exact tests of two samples. For the rare-event engine, the
+/// Tests a tally against the sampler's for the same scenario, by two-sample tests. For the rare-event engine, the
 /// scenario's times must be among those of Tally::weighted.
 Check compare(const Scenario& scenario, const Tally& tally, const Tally& sampled);
 

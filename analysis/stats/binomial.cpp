@@ -17,7 +17,7 @@ using Student = boost::math::students_t_distribution<double, Policy>;
 /// digits out to a tail of 1e-12.
 constexpr double normal_from_variance = 1e9;
 
-/// P(X ≥ count) if `upper`, or else P(X < count), for 1 ≤ count ≤ total and 0 < p < 1.
+/// Returns P(X ≥ count) if `upper`, or else P(X < count), for 1 ≤ count ≤ total and 0 < p < 1.
 double tail(double count, double total, double p, bool upper) {
   const double variance = total * p * (1 - p);
   if (variance > normal_from_variance) {
@@ -83,10 +83,10 @@ Interval proportion_interval(double count, double total) {
           boost::math::ibetac_inv(count + 1, total - count, interval_tail, Policy())};
 }
 
-Interval effective_interval(double p, double effective, std::uint64_t groups, double max_worth) {
+Interval effective_interval(double p, double effective, std::uint64_t groups, double max_size) {
   const double widening =
-      student_multiplier(groups) / student_multiplier(std::max(static_cast<std::uint64_t>(max_worth), groups));
-  const double total = std::min(effective / (widening * widening), max_worth);
+      student_multiplier(groups) / student_multiplier(std::max(static_cast<std::uint64_t>(max_size), groups));
+  const double total = std::min(effective / (widening * widening), max_size);
   return proportion_interval(p * total, total);
 }
 

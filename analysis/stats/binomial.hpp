@@ -26,12 +26,13 @@ struct Interval {
   double high;
 };
 
-/// Clopper and Pearson's 95% interval, which holds at a count of 0. The counts may be effective ones, not whole.
+/// Returns Clopper and Pearson's 95% interval, which holds at a count of 0. The counts may be effective ones, not
+/// whole.
 Interval proportion_interval(double count, double total);
 
-/// Korn and Graubard's interval is the same for a fraction `p` that is worth `effective` independent values, as judged
-/// by the spread between two or more `groups`. It is taken to be worth no more than `max_worth`.
-Interval effective_interval(double p, double effective, std::uint64_t groups, double max_worth = 1e15);
+/// Returns Korn and Graubard's interval for a fraction `p` of correlated values. `effective` is the effective sample
+/// size that the spread between two or more `groups` gives, and `max_size` caps it.
+Interval effective_interval(double p, double effective, std::uint64_t groups, double max_size = 1e15);
 
 /// The ranks, from 1, between which a quantile lies with 95% confidence, whatever the distribution. `low` is 0, or
 /// `high` is total + 1, if the sample is too small to bound that side.
@@ -44,9 +45,9 @@ Ranks quantile_ranks(double probability, std::uint64_t total);
 /// Returns the size of the smallest sample that bounds this quantile from above.
 double sample_needed(double probability);
 
-/// The multiple of a standard error that gives a 95% interval from this many independent values, at least 2.
+/// Returns the multiple of a standard error that gives a 95% interval from this many independent values, at least 2.
 double student_multiplier(std::uint64_t values);
-/// The chance that Student's t is above `t`, and the t that it is above with the chance `tail`.
+/// These are the survival function of Student's t distribution, and its inverse.
 double student_tail(double t, double degrees_of_freedom);
 double student_quantile(double tail, double degrees_of_freedom);
 

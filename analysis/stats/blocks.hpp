@@ -17,7 +17,7 @@ inline constexpr std::size_t block_count = 10;
 /// is `never` if the blocks do not differ.
 double effective_reads(std::span<const ReadCounts> parts);
 
-/// A 95% interval for the stale fraction. It also allows for a kind of read too rare to have been seen among
+/// Returns a 95% interval for the stale fraction. It also allows for a kind of read too rare to have been seen among
 /// `independent` of them. At least one read must have completed.
 Interval block_interval(std::span<const ReadCounts> parts, double independent);
 

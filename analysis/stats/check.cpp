@@ -6,18 +6,12 @@
 #include "analysis/stats/assess.hpp"
 #include "analysis/stats/binomial.hpp"
 #include "analysis/stats/estimate.hpp"
-#include "analysis/stats/tail_index.hpp"
 #include "analysis/stats/weighted.hpp"
 
 namespace quorumsim::stats {
 namespace {
 
-struct Share {
-  std::uint64_t count;
-  std::uint64_t total;
-};
-
-/// The p-value of a two-sided test. It is empty if the data does not allow the test.
+/// This is the p-value of a two-sided test. It is empty if the data does not allow the test.
 using PValue = std::optional<double>;
 
 double two_sided(double one_side, double other_side = 1) { return std::min(1.0, 2 * std::min(one_side, other_side)); }
@@ -30,13 +24,12 @@ void record(Check& check, PValue p_value, fmt::format_string<Args...> descriptio
   check.worst = fmt::format(description, std::forward<Args>(args)...);
 }
 
-PValue test_count(Share share, exact::Value p) {
-  const auto [count, total] = share;
-  if (total == 0) return std::nullopt;
+PValue test_count(Fraction seen, exact::Value p) {
+  if (seen.total == 0) return std::nullopt;
   // Most of a large quorum's sizes never come up, and are expected not to.
-  if (count == 0 && p.value * static_cast<double>(total) < 0.5) return 1;
-  return two_sided(chance_of_at_least(count, total, p.value + p.error),
-                   chance_of_at_most(count, total, p.value - p.error));
+  if (seen.hits == 0 && p.value * real(seen.total) < 0.5) return 1;
+  return two_sided(chance_of_at_least(seen.hits, seen.total, p.value + p.error),
+                   chance_of_at_most(seen.hits, seen.total, p.value - p.error));
 }
 
 /// At most 1 − probability of the values lie above a true quantile, and at most `probability` below it. That holds with
@@ -49,9 +42,9 @@ PValue test_quantile(const Histogram& values, double probability, exact::Value q
                    chance_of_at_least(values.count_below(quantile.value - error), values.count(), probability));
 }
 
-double chance_of_excess(Share a, Share b) { return chance_of_share(a.count, a.count + b.count, a.total, b.total); }
+double chance_of_excess(Fraction a, Fraction b) { return chance_of_share(a.hits, a.hits + b.hits, a.total, b.total); }
 
-PValue test_two_counts(Share own, Share other) {
+PValue test_two_counts(Fraction own, Fraction other) {
   if (own.total == 0 || other.total == 0) return std::nullopt;
   return two_sided(chance_of_excess(own, other), chance_of_excess(other, own));
 }
@@ -65,7 +58,7 @@ PValue test_two_quantiles(const Histogram& own, const Histogram& other, double p
   const auto rank = static_cast<std::uint64_t>(std::ceil(probability * static_cast<double>(both.count())));
   const Histogram::Bucket bucket = Histogram::bucket_of(both.at_rank(rank).value);
   const auto above = [](const Histogram& values, Histogram::Bucket floor) {
-    return Share{values.count_above(Histogram::centre_of(floor)), values.count()};
+    return Fraction{values.count_above(Histogram::centre_of(floor)), values.count()};
   };
   const Histogram::Bucket next = std::min(bucket + 1, Histogram::bucket_of(never));
   return two_sided(chance_of_excess(above(own, next), above(other, next - 1)),
@@ -116,7 +109,8 @@ std::uint64_t sum_of(std::span<const std::uint64_t> counts) {
 
 Check compare_workload(const Scenario& scenario, const Tally& tally, const exact::Solution& solution) {
   // Student's test needs a finite variance.
-  if (age_of_information_tail(scenario) <= 2) return {.reason = "the age of information has too heavy a tail to test"};
+  if (tail_index(scenario, "age_of_information") <= 2)
+    return {.reason = "the age of information has too heavy a tail to test"};
   const Estimate mean = estimate(scenario, tally).duration("age_of_information").mean;
   const std::uint64_t runs = tally.duration_means["age_of_information"].runs;
   Check check{.method = solution.method};
@@ -154,8 +148,8 @@ void test_weighted(Check& check, const Scenario& scenario, const Tally& tally, c
   }
 }
 
-Share stale_of(const ReadCounts& reads) { return {reads.stale, reads.completed}; }
-Share failed_of(const ReadCounts& reads) { return {reads.failed, reads.failed + reads.completed}; }
+Fraction stale_of(const ReadCounts& reads) { return {reads.stale, reads.completed}; }
+Fraction failed_of(const ReadCounts& reads) { return {reads.failed, reads.failed + reads.completed}; }
 
 }  // namespace
 
@@ -172,16 +166,15 @@ Check compare(const Scenario& scenario, const Tally& tally, const exact::Solutio
     const double target = scenario.targets[i];
     record(check, test_quantile(tally.visibility, target, solution.t_visibility[i]), "t-visibility for {}", target);
   }
-  const auto test_latency = [&](const Side& side, const std::optional<exact::Latency>& exact) {
-    if (!scenario.measure.latency || !exact) return;
+  for (const Side& side : sides) {
+    const std::optional<exact::Latency>& exact = solution.*side.exact_latency;
+    if (!scenario.measure.latency || !exact) continue;
     for (const Statistic& percentile : latency_percentiles) {
       record(check,
              test_quantile(tally.durations[side.latency], percentile.probability, (*exact).*percentile.exact_metric),
              "{} latency {}", side.name, percentile.name);
     }
-  };
-  test_latency(write_side, solution.write_latency);
-  test_latency(read_side, solution.read_latency);
+  }
   if (scenario.measure.quorum_size && !solution.quorum_size.empty() && !tally.quorum_size.empty()) {
     for_each_quorum_size(scenario, [&](std::size_t i, std::size_t j, const std::string& name) {
       const auto counts = quorum_size_row(tally.quorum_size, scenario.quorum, i, j);
@@ -192,7 +185,7 @@ Check compare(const Scenario& scenario, const Tally& tally, const exact::Solutio
     });
   }
   if (const Fraction& failed = tally.fractions["failed_writes"]; failed.hits > 0 || solution.failed_writes.value > 0)
-    record(check, test_count({failed.hits, failed.total}, solution.failed_writes), "failed writes");
+    record(check, test_count(failed, solution.failed_writes), "failed writes");
   if (solution.failed_reads.value > 0)
     record(check, test_count(failed_of(tally.reads.front()), solution.failed_reads), "failed reads");
   if (check.comparisons == 0) check.reason = "nothing that was measured has an exact value";
@@ -237,8 +230,8 @@ Check compare(const Scenario& scenario, const Tally& tally, const Tally& sampled
   for (const metrics::Metric& metric : metrics::means)
     record(check, test_two_means(tally.means[metric], sampled.means[metric]), "{}", metric.path);
   test_percentiles("convergence_time", "convergence.time");
-  const auto test_failures = [&](Share own, Share other, const Side& side) {
-    if (own.count + other.count > 0) record(check, test_two_counts(own, other), "failed {}s", side.name);
+  const auto test_failures = [&](Fraction own, Fraction other, const Side& side) {
+    if (own.hits + other.hits > 0) record(check, test_two_counts(own, other), "failed {}s", side.name);
   };
   test_failures({tally.fractions["failed_writes"].hits, tally.trials},
                 {sampled.fractions["failed_writes"].hits, sampled.trials}, write_side);

@@ -9,7 +9,7 @@
 namespace quorumsim::stats {
 namespace {
 
-/// How far from p the truth may lie, toward one `end` of its 95% interval, at `multiplier` standard errors. The
+/// Returns how far from p the truth may lie, toward one `end` of its 95% interval, at `multiplier` standard errors. The
 /// interval is stretched on the arcsine scale, where a count's error is the same whether the count is large or small.
 double reach(const Uncertain& estimate, double end, double multiplier) {
   const auto angle = [](double p) { return std::asin(std::sqrt(std::clamp(p, 0.0, 1.0))); };
@@ -41,7 +41,7 @@ Uncertain Uncertain::of_parts(std::span<const ReadCounts> parts, double independ
 }
 
 Estimate difference(const Uncertain& a, const Uncertain& b, double false_alarm) {
-  // Welch's degrees of freedom, and Zou and Donner's way to join two lopsided intervals.
+  // This uses Welch's degrees of freedom, and Zou and Donner's way to join two lopsided intervals.
   const double share = a.variance > 0 ? a.variance / (a.variance + b.variance) : 0;
   const double degrees = 1 / (share * share / a.degrees_of_freedom + (1 - share) * (1 - share) / b.degrees_of_freedom);
   const double multiplier = student_quantile(false_alarm / 2, degrees);

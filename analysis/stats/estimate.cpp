@@ -7,7 +7,6 @@
 #include <numeric>
 
 #include "analysis/stats/binomial.hpp"
-#include "analysis/stats/tail_index.hpp"
 #include "analysis/stats/weighted.hpp"
 
 namespace quorumsim::stats {
@@ -122,16 +121,10 @@ void estimate_metrics(const Scenario& scenario, const Tally& tally, PointResult&
                                : in_replications ? correlated_proportion(counts, tally.fractions["failed_writes"].total)
                                                  : proportion(counts.hits, counts.total);
   }
-  metrics::Each<metrics::durations, bool> lacks_mean{};
-  lacks_mean["write_latency"] = write_latency_tail(scenario) <= 1 + tie_tolerance;
-  lacks_mean["read_latency"] = read_latency_tail(scenario) <= 1 + tie_tolerance;
-  lacks_mean["age"] = age_tail(scenario) <= 1 + tie_tolerance;
-  lacks_mean["age_of_information"] = in_replications && age_of_information_tail(scenario) <= 1 + tie_tolerance;
-  lacks_mean["convergence_time"] = scenario.measure.convergence && convergence_tail(scenario) <= 1 + tie_tolerance;
   for (const metrics::Metric& metric : metrics::durations) {
     if (!applies(metric, scenario, tally.durations[metric].count())) continue;
-    result.durations[metric] =
-        summarise(tally.durations[metric], in_replications ? 0 : tally.trials, lacks_mean[metric]);
+    const bool lacks_mean = tail_index(scenario, metric) <= 1 + tie_tolerance;
+    result.durations[metric] = summarise(tally.durations[metric], in_replications ? 0 : tally.trials, lacks_mean);
     if (in_replications) add_intervals(tally, metric, *result.durations[metric]);
   }
 }

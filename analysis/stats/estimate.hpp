@@ -5,7 +5,7 @@
 #include "analysis/stats/point_result.hpp"
 #include "sim/model/tally.hpp"
 
-/// From counts to estimates with intervals. Nothing here knows an exact value.
+/// These functions turn counts into estimates with intervals. None of them knows an exact value.
 namespace quorumsim::stats {
 
 /// Returns all that a tally measures, as far as the scenario's `measure` asks. `result` has the fields that are known.
@@ -14,7 +14,11 @@ PointResult estimate(const Scenario& scenario, const Tally& tally, PointResult r
 /// Fills in the residue, the traffic and the metrics of policies, and completes the convergence time.
 void estimate_means(const Scenario& scenario, const Tally& tally, PointResult& result);
 
-/// The listed times on either side of the moment from which the staleness stays within a target.
+/// Returns the α for which the chance that this duration passes x falls as x^−α. It is infinite for a lighter tail. At
+/// 1 or below there is no finite mean, and at 2 or below no finite variance.
+double tail_index(const Scenario& scenario, metrics::Id<metrics::durations> metric);
+
+/// These are the listed times on either side of the moment from which the staleness stays within a target.
 struct Crossing {
   std::optional<double> last_missed;
   std::optional<double> first_met;
@@ -46,7 +50,7 @@ std::optional<std::string> note_beyond_recording(const Scenario& scenario, doubl
 /// Says why a workload's intervals may not hold the truth: it has not settled, or it met too few faults.
 void add_workload_warnings(const Scenario& scenario, const Tally& tally, PointResult& result);
 
-/// The entries s = 0 … n of a list that is laid out as Tally::quorum_size is.
+/// Returns the entries s = 0 … n of a list that is laid out as Tally::quorum_size is.
 template <class Cell>
 std::span<const Cell> quorum_size_row(const std::vector<Cell>& cells, const Quorum& quorum, std::size_t time_index,
                                       std::size_t j) {

@@ -22,7 +22,7 @@ double last_fault_change(const Production& production, double probability, bool 
   return last;
 }
 
-/// Whether a replica that lacks the write at `t` will lack it for good, since nothing more is on its way to it.
+/// Returns whether a replica that lacks the write at `t` will lack it for good, since nothing more is on its way to it.
 bool has_stopped_spreading(const Scenario& scenario, double t, double target) {
   const Production& production = scenario.production;
   if (scenario.may(Effect::spreads_late) || !not_after(last_fault_change(production, 1, false), t)) return false;

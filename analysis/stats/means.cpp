@@ -4,7 +4,6 @@
 
 #include "analysis/stats/binomial.hpp"
 #include "analysis/stats/estimate.hpp"
-#include "analysis/stats/tail_index.hpp"
 
 namespace quorumsim::stats {
 namespace {
@@ -70,7 +69,7 @@ void estimate_means(const Scenario& scenario, const Tally& tally, PointResult& r
     time->mean = with_student_interval(*time->mean.value, std::hypot(time->mean_error, rounding), times.count(), 0);
   }
   const bool rests_on_time = scenario.measure.convergence || (scenario.anti_entropy && !scenario.anti_entropy->rumor);
-  if (rests_on_time && convergence_tail(scenario) <= 2) {
+  if (rests_on_time && tail_index(scenario, "convergence_time") <= 2) {
     result.warn(
         "the time that spreading takes may have so heavy a tail that its mean, and the mean traffic of anti-entropy, "
         "are higher than their intervals show");

@@ -58,8 +58,6 @@ struct Staleness {
   std::optional<Estimate> difference;
   /// With `within_versions` k, this is PBS's bound: the k-th power of the chance that a read misses the last write.
   std::optional<double> pbs_bound;
-
-  std::string why_missing() const { return note.empty() ? "no read completed" : note; }
 };
 
 /// The highest Staleness::unavailable.
@@ -116,7 +114,7 @@ struct LatencySummary {
   double mean_error = 0;
 };
 
-/// The mean or a percentile.
+/// A statistic is the mean or a percentile of a duration.
 struct Statistic {
   /// `key` names it in JSON and CSV, and `name` for a person.
   std::string_view key;
@@ -208,16 +206,19 @@ struct Replayed {
   std::string digest;
 };
 
-/// Writes or reads, with the metrics that each has.
+/// A side is either the writes or the reads, with the metrics that it has.
 struct Side {
   std::string_view name;
   metrics::Id<metrics::durations> latency;
   metrics::Id<metrics::fractions> failed;
   metrics::Id<metrics::fractions> retried;
+  std::optional<exact::Latency> exact::Solution::*exact_latency;
 };
 
-inline constexpr Side write_side{"write", "write_latency", "failed_writes", "retried_writes"};
-inline constexpr Side read_side{"read", "read_latency", "failed_reads", "retried_reads"};
+inline constexpr Side write_side{"write", "write_latency", "failed_writes", "retried_writes",
+                                 &exact::Solution::write_latency};
+inline constexpr Side read_side{"read", "read_latency", "failed_reads", "retried_reads",
+                                &exact::Solution::read_latency};
 inline constexpr std::array sides{write_side, read_side};
 
 /// This opens the note that advises on a staleness too rare to have been seen.
@@ -249,9 +250,9 @@ struct PointResult {
   std::vector<PolicyMetric> policy_metrics;
   std::optional<WorkloadSummary> workload;
   Check check;
-  /// What a reader must know about this point's metrics.
+  /// These say what a reader must know about this point's metrics.
   std::vector<std::string> notes;
-  /// Those of the notes that say why the intervals may not hold the truth.
+  /// These repeat the notes that say why the intervals may not hold the truth.
   std::vector<std::string> warnings;
   /// It is empty if no read failed, and under a workload.
   std::optional<FailedReads> worst_failed_reads;
@@ -269,14 +270,14 @@ struct PointResult {
   /// Returns the later peak if there is one, and otherwise the first.
   const Staleness& worst_staleness() const { return later_peak() != nullptr ? *later_peak() : first_staleness(); }
 
-  /// The listed time at which reads are likeliest to be stale, if they surely are so more often than at the first.
+  /// Returns the highest staleness if its interval lies wholly above that at the first listed time, or else null.
   const Staleness* later_peak() const {
     if (staleness.empty()) return nullptr;
     const Staleness& peak = *std::ranges::max_element(staleness, {}, [](const Staleness& at) { return at.p.value; });
     return peak.p.widest().low > first_staleness().p.widest().high ? &peak : nullptr;
   }
 
-  /// The listed time at which a failed write is likeliest to be read, if any read followed one.
+  /// Returns the listed time at which a failed write is likeliest to be read, or null if no read followed one.
   const Staleness* failed_write_peak() const {
     const auto seen = [](const Staleness& at) { return at.failed_write_seen.value_or(Estimate()).value; };
     const auto peak = std::ranges::max_element(staleness, {}, seen);
@@ -300,7 +301,7 @@ struct PointResult {
     return is_simulated() ? p.exact == 0.0 && p.high > 0.0 && !checked_by_overlap() : p.value == 0.0 && p.high > 0.0;
   }
   bool disagrees() const { return check.verdict == Verdict::disagrees; }
-  /// Whether `exact` values are the paper's Theorem 2 as printed.
+  /// Returns whether `exact` values are the paper's Theorem 2 as printed.
   bool checked_as_printed() const { return check.method == "published"; }
   bool checked_by_overlap() const { return check.method == "quorum_overlap"; }
   bool checked_by_sampler() const { return check.method == name_of(Engine::sampler); }

@@ -10,7 +10,7 @@
 namespace quorumsim::stats {
 namespace {
 
-/// For each listed time, whether a stale read is impossible, or so rare that no run could see one.
+/// Returns, for each listed time, whether a stale read is impossible, or so rare that no run could see one.
 std::vector<bool> never_stale(const Scenario& scenario) {
   std::vector<bool> impossible(scenario.times.size());
   try {

@@ -1,4 +1,5 @@
 // Intervals for a workload. Its operations are correlated, so these come from the spread between its replications.
+#include <algorithm>
 #include <cmath>
 
 #include "analysis/stats/binomial.hpp"
@@ -72,17 +73,13 @@ void add_intervals(const Tally& tally, metrics::Id<metrics::durations> metric, L
 }
 
 void add_intervals(const Tally& tally, WorkloadSummary& summary) {
-  if (tally.versions_behind_spread.size() != summary.versions_behind.size()) return;
-  std::vector<Estimate> shares;
-  for (std::size_t k = 0; k < summary.versions_behind.size(); ++k) {
-    const Fraction& own = tally.versions_behind_spread[k];
-    Fraction sums = tally.fractions["stale_fraction"];
-    if (own.hits != tally.versions_behind[k] || sums.replications < 2) return;
+  Fraction sums = tally.fractions["stale_fraction"];
+  const bool has_spread = std::ranges::equal(tally.versions_behind_spread, tally.versions_behind, {}, &Fraction::hits);
+  if (!has_spread || sums.replications < 2 || summary.versions_behind.empty()) return;
+  for (const Fraction& own : tally.versions_behind_spread) {
     std::tie(sums.hits, sums.hits_squared, sums.hits_times_total) =
         std::tie(own.hits, own.hits_squared, own.hits_times_total);
-    shares.push_back(correlated_proportion(sums, tally.fractions["failed_writes"].total));
-  }
-  for (const Estimate& share : shares) {
+    const Estimate share = correlated_proportion(sums, tally.fractions["failed_writes"].total);
     summary.versions_behind_low.push_back(share.low.value_or(0));
     summary.versions_behind_high.push_back(share.high.value_or(1));
   }

@@ -1,8 +1,9 @@
-#include "analysis/stats/tail_index.hpp"
-
+// This works out how heavy the tail of each duration is, since a sample cannot show that a mean is infinite.
 #include <algorithm>
 #include <map>
 #include <numeric>
+
+#include "analysis/stats/estimate.hpp"
 
 namespace quorumsim::stats {
 namespace {
@@ -92,7 +93,7 @@ class Wait {
     return !fault.uptime && fault.duration && fault.at + fault.duration->quantile(1) <= 0;
   }
 
-  /// Whether a trial's operation can arrive during a scheduled pause.
+  /// Returns whether a trial's operation can arrive during a scheduled pause.
   bool can_meet(const Fault& pause, std::size_t replica) const {
     if (pause.uptime || production_.workload) return true;
     const double route = scenario_.network ? scenario_.network->longest_latency() : 0;
@@ -114,7 +115,7 @@ class Wait {
     if (pause.together) joint_pauses_.emplace_back(index, std::move(stopped));
   }
 
-  /// Those of `members` that a read may ask.
+  /// Returns those of `members` that a read may ask.
   std::vector<std::size_t> askable(std::vector<std::size_t> members, std::size_t asked, const Location& client) const {
     const bool are_in_reach = production_.faults.crashes.empty() && production_.faults.partitions.empty();
     if (production_.replica_selection != ReplicaSelection::nearest || !are_in_reach) return members;
@@ -162,10 +163,10 @@ class Wait {
   bool writes_;
   DelayName out_;
   DelayName back_;
-  /// For each replica, whether its reply may never come, and the tail index of that reply.
+  /// For each replica, these say whether its reply may never come, and give the tail index of that reply.
   std::vector<bool> may_be_missing_;
   std::vector<double> own_;
-  /// For each pause that stops its replicas together, its tail index, and whether it stops each replica.
+  /// For each pause that stops its replicas together, this has its tail index and whether it stops each replica.
   std::vector<std::pair<double, std::vector<bool>>> joint_pauses_;
 };
 
@@ -181,8 +182,7 @@ double coordinator_tail(const Production& production) {
   return index;
 }
 
-}  // namespace
-
+/// Only the operations that complete count toward a latency.
 double write_latency_tail(const Scenario& scenario) {
   const Production& production = scenario.production;
   return std::min(coordinator_tail(production),
@@ -196,6 +196,7 @@ double read_latency_tail(const Scenario& scenario) {
                    scenario.may(Effect::reads_wait_for_writes) ? Wait(scenario, true).of_any_one() : never});
 }
 
+/// This may be lower than the true index, but is never higher.
 double convergence_tail(const Scenario& scenario) {
   double index = never;
   for (std::size_t i = 0; i < scenario.quorum.n; ++i)
@@ -218,12 +219,6 @@ double convergence_tail(const Scenario& scenario) {
   return index;
 }
 
-double age_of_information_tail(const Scenario& scenario) {
-  // A read is likelier to fall in a long wait for a commit than in a short one.
-  const double of_writes = scenario.production.workload->is_back_to_back ? write_latency_tail(scenario) - 1 : never;
-  return std::min({of_writes, read_latency_tail(scenario), age_tail(scenario)});
-}
-
 double age_tail(const Scenario& scenario) {
   double index = never;
   // Reads grow older for as long as a replica can answer them and gets no writes.
@@ -234,6 +229,22 @@ double age_tail(const Scenario& scenario) {
     index = std::min(index, scenario.delays_of(i).write.tail_index() - 1);
   }
   return index;
+}
+
+double age_of_information_tail(const Scenario& scenario) {
+  // A read is likelier to fall in a long wait for a commit than in a short one.
+  const double of_writes = scenario.production.workload->is_back_to_back ? write_latency_tail(scenario) - 1 : never;
+  return std::min({of_writes, read_latency_tail(scenario), age_tail(scenario)});
+}
+
+}  // namespace
+
+double tail_index(const Scenario& scenario, metrics::Id<metrics::durations> metric) {
+  if (metric == write_side.latency) return write_latency_tail(scenario);
+  if (metric == read_side.latency) return read_latency_tail(scenario);
+  if (metric == "convergence_time") return convergence_tail(scenario);
+  if (metric == "age") return age_tail(scenario);
+  return metric == "age_of_information" && scenario.production.workload ? age_of_information_tail(scenario) : never;
 }
 
 }  // namespace quorumsim::stats

@@ -13,7 +13,7 @@ namespace quorumsim::stats {
 namespace {
 
 /// Populations are cut off at 1e-26, which would begin to bias estimates below this.
-constexpr double least_reported = 1e-20;
+constexpr double min_reported = 1e-20;
 /// The estimates of populations are skewed, so Student's interval covers too seldom unless it is widened.
 constexpr double widening = 1.5;
 /// This allows for the tables from which the engine takes its probabilities.
@@ -116,7 +116,7 @@ class WeightedCurve {
 
 Estimate weighted_estimate(const Weighted& weighted) {
   const Ratio& ratio = weighted.ratio;
-  if (!ratio.has_mean() || ratio.mean() < least_reported) return {};
+  if (!ratio.has_mean() || ratio.mean() < min_reported) return {};
   const double p = std::min(ratio.mean(), 1.0);
   if (ratio.runs < 2) return {p};
   // The interval is symmetric on a log scale, which moves it toward the side that a skewed mean misses.
@@ -138,7 +138,7 @@ void estimate_from_weights(const Scenario& scenario, const Tally& tally, PointRe
 
   if (std::ranges::any_of(result.staleness, [](const Staleness& at) { return !at.note.empty(); })) {
     result.notes.push_back(fmt::format(
-        "a staleness that was not reached is 0, below {:g}, or of a kind that no trial came upon", least_reported));
+        "a staleness that was not reached is 0, below {:g}, or of a kind that no trial came upon", min_reported));
   }
   if (const std::uint64_t populations = tally.weighted.begin()->second.ratio.runs; populations < min_populations) {
     result.warn(fmt::format("the intervals need at least {} populations of 1024 trials, and this run has {}",

@@ -12,7 +12,7 @@ namespace {
 /// The chance that a settled workload is said not to have settled.
 constexpr double drift_false_alarm = 0.01;
 /// A long run can show a change too small to matter.
-constexpr double least_drift = 0.01;
+constexpr double min_drift = 0.01;
 constexpr double enough_faults = 30;
 
 std::string in_words(std::string_view name) {
@@ -36,7 +36,7 @@ Drift drift_of(std::string_view metric, const Trend& trend) {
   // The changes are whole steps, so their spread is known to no better than half of one.
   const double variance = std::max(0.25, (static_cast<double>(trend.squares) - count * mean * mean) / (count - 1));
   const double change = 2 * mean / Trend::steps;
-  if (std::abs(change) < least_drift) return {};
+  if (std::abs(change) < min_drift) return {};
   return {metric, change, 2 * student_tail(std::abs(mean) / std::sqrt(variance / count), count - 1)};
 }
 

@@ -49,7 +49,7 @@ TextTable staleness_table(const PointResult& point, std::string_view unit) {
     const auto failed = static_cast<double>(at.failed.value_or(0));
     const double started = std::max(failed + static_cast<double>(at.reads.value_or(0)), 1.0);
     table.set("failed reads", percent_if_any(at.unavailable.value_or(failed / started)));
-    table.set("<", at.p.value ? "" : at.why_missing());
+    table.set("<", at.p.value ? "" : or_else(at.note, "no read completed"));
   }
   return table;
 }

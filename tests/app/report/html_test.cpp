@@ -179,7 +179,23 @@ TEST_CASE("an exact curve joins the listed times, unless a smooth one is solved"
   CHECK(chart_of(render(result, solve), "staleness").size() > listed.size() + 4 * curves.at(0).corrected.size());
 }
 
-TEST_CASE("doubts come before the first chart, and unknown values are explained") {
+TEST_CASE("the staleness chart's caption gives each reason why a mark is missing") {
+  const auto point_with = [](const char* engine, const char* last_time) {
+    Json point = paper_point();
+    point.set("engine", engine);
+    point.find("staleness")->items().back() = parsed(last_time);
+    return point;
+  };
+  const Json unread = point_with("rare", R"({"t": 20, "p": null, "high": 1})");
+  const Json unreached = point_with("rare", R"({"t": 20, "p": null, "high": 1e-9, "note": "not reached"})");
+  const Json tiny = point_with("exact", R"({"t": 20, "p": 0, "high": 1e-300})");
+  const std::string page = render_html(result_of({unread, unreached, unread, tiny, paper_point()}));
+  CHECK_THAT(page, ContainsSubstring("no mark at 2 listed times, where no read completed."));
+  CHECK_THAT(page, ContainsSubstring("no mark at 1 listed time, where the staleness was not reached."));
+  CHECK_THAT(page, ContainsSubstring("no mark at 1 listed time, where the staleness is too small to compute."));
+}
+
+TEST_CASE("warnings come before the first chart, and unknown values are explained") {
   const auto opening = [](const Json& result) {
     const std::string page = render_html(result);
     return page.substr(0, page.find("<figure"));

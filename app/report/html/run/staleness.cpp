@@ -106,8 +106,8 @@ std::vector<Band> scheduled_faults(const Run& run, double last_time) {
   return bands;
 }
 
-/// Adds a point's exact curves, corrected and as printed, and then its marks. Returns how many times have no mark.
-std::size_t add_point(Plot& plot, const Run& run, std::size_t index, const Curves& solved) {
+/// Adds a point's exact curves, corrected and as printed, and then its marks.
+void add_point(Plot& plot, const Run& run, std::size_t index, const Curves& solved) {
   const PointResult& point = *run.featured[index];
   const auto smooth = solved.find(run.index_of(point));
   const ExactCurves curves = smooth != solved.end() ? smooth->second : ExactCurves::listed_in(point);
@@ -126,7 +126,6 @@ std::size_t add_point(Plot& plot, const Run& run, std::size_t index, const Curve
     plot.legend.push_back(
         {point.is_simulated() ? "simulated, with 95% interval" : "at the listed times", measured.style});
   }
-  return point.staleness.size() - measured.data.size();
 }
 
 /// Exact curves are solid, and those of the formula as printed are dashed.
@@ -135,7 +134,25 @@ bool has_curve(const Plot& plot, Stroke stroke) {
                              [&](const Series& one) { return one.style.stroke == stroke && one.data.size() > 1; });
 }
 
-std::string caption_of(const Run& run, const Plot& plot, std::size_t unmarked_times) {
+/// Returns a sentence for each reason why listed times have no mark.
+std::string missing_marks(const Run& run) {
+  std::map<std::string_view, std::size_t> counts;
+  for (const PointResult* point : run.featured) {
+    for (const Staleness& at : point->staleness) {
+      if (read_probability(at.p, *point).value) continue;
+      const char* reason = at.p.value        ? "the staleness is too small to compute"
+                           : at.note.empty() ? "no read completed"
+                                             : "the staleness was not reached";
+      ++counts[reason];
+    }
+  }
+  std::string text;
+  for (const auto& [reason, count] : counts)
+    text += fmt::format(" There is no mark at {}, where {}.", format_count(count, "listed time"), reason);
+  return text;
+}
+
+std::string caption_of(const Run& run, const Plot& plot) {
   std::string caption = "The probability that a read returns the old value, if it starts t after the write commits.";
   if (std::ranges::any_of(run.featured, &PointResult::is_simulated))
     caption += " Marks are simulated; their 95% intervals show where they are wider than the mark.";
@@ -150,13 +167,7 @@ std::string caption_of(const Run& run, const Plot& plot, std::size_t unmarked_ti
   if (std::ranges::any_of(plot.series, is_zero)) caption += " A line along 0 means that the probability is exactly 0.";
   if (!plot.rules.empty()) caption += " The static bound is what the probability would be if the write never spread.";
   if (!plot.bands.empty()) caption += " Faults are timed from the start of the write, just before its commit.";
-  if (unmarked_times == 0) return caption;
-  const PointResult& last = *run.featured.back();
-  const char* reason = last.engine == Engine::rare ? "the staleness was not reached"
-                       : last.is_simulated()       ? "no read completed"
-                                                   : "the staleness is too small to compute";
-  return caption +
-         fmt::format(" There is no mark at {}, where {}.", format_count(unmarked_times, "listed time"), reason);
+  return caption + missing_marks(run);
 }
 
 }  // namespace
@@ -172,8 +183,7 @@ void add_staleness(Page& page, const Run& run, const CurveSolver& solve) {
       {.title = in_unit("Time after the commit, t", run.unit), .kind = kind, .may_zoom = true, .time_unit = run.unit},
       {"Probability of a stale read", Axis::Kind::log}};
   const Curves curves = curves_of(run, solve);
-  std::size_t unmarked_times = 0;
-  for (std::size_t i = 0; i < run.featured.size(); ++i) unmarked_times += add_point(plot, run, i, curves);
+  for (std::size_t i = 0; i < run.featured.size(); ++i) add_point(plot, run, i, curves);
   plot.rules = static_bounds(run);
   plot.bands = scheduled_faults(run, times.back());
   plot.y_reach = 1;
@@ -193,7 +203,7 @@ void add_staleness(Page& page, const Run& run, const CurveSolver& solve) {
   plot.add_note(run.selection());
 
   page.section("Staleness");
-  page.figure("staleness", plot, caption_of(run, plot, unmarked_times));
+  page.figure("staleness", plot, caption_of(run, plot));
 }
 
 void add_differences(Page& page, const Run& run) {

@@ -190,7 +190,7 @@ std::vector<std::string> failure_clauses(const PointResult& point, std::string_v
 std::string headline(const PointResult& point, std::string_view time_unit) {
   std::vector<std::string> clauses;
   if (const Estimate lost = point.fraction("lost_writes"); lost.value > 0.0)
-    clauses.push_back(estimate_phrase(lost, 100).text() + "% of committed writes are lost to a higher stamp");
+    clauses.push_back(estimate_phrase(lost, 100).text() + "% of committed writes are lost to clock skew");
   if (point.workload && point.is_simulated()) {
     const Estimate stale = point.fraction("stale_fraction");
     clauses.push_back(stale.value ? share_of_reads(stale, point.workload->reads) + " stale under this load"

@@ -1,11 +1,9 @@
 #include "app/report/point_results.hpp"
 
-#include <algorithm>
 #include <type_traits>
 
 #include "app/report/json/names.hpp"
 #include "sim/support/bytes.hpp"
-#include "sim/support/spool.hpp"
 
 namespace quorumsim {
 namespace {
@@ -74,29 +72,12 @@ struct Packing {
 
 }  // namespace
 
-struct PointResults::Shared {
-  struct Flags {
-    bool disagrees = false;
-    bool replays = false;
-  };
-  explicit Shared(std::size_t count) : spool(count), flags(count) {}
-
-  Spool spool;
-  std::vector<Flags> flags;
-};
-
-PointResults::PointResults(std::size_t count) : shared_(std::make_shared<Shared>(count)) {}
-
 PointResults::PointResults(const std::vector<PointResult>& points) : PointResults(points.size()) {
   for (std::size_t i = 0; i < points.size(); ++i) set(i, points[i]);
 }
 
-std::size_t PointResults::size() const { return shared_->spool.size(); }
-bool PointResults::any_disagrees() const { return std::ranges::any_of(shared_->flags, &Shared::Flags::disagrees); }
-bool PointResults::any_replays() const { return std::ranges::any_of(shared_->flags, &Shared::Flags::replays); }
-
 const PointResult PointResults::operator[](std::size_t index) const {
-  const std::string record = shared_->spool.get(index);
+  const std::string record = spool_->get(index);
   ByteReader reader(record);
   PointResult point;
   if (!record.empty()) Packing<ByteReader>{reader}.pass(point);
@@ -106,15 +87,8 @@ const PointResult PointResults::operator[](std::size_t index) const {
 void PointResults::set(std::size_t index, const PointResult& point) {
   ByteWriter writer;
   Packing<ByteWriter>{writer}.pass(const_cast<PointResult&>(point));  // Packing changes nothing.
-  shared_->spool.put(index, writer.take());
-  shared_->flags[index] = {point.disagrees(), point.recording.has_value()};
-}
-
-std::vector<PointResult> PointResults::load() const {
-  std::vector<PointResult> points;
-  points.reserve(size());
-  for (PointResult&& point : *this) points.push_back(std::move(point));
-  return points;
+  spool_->put(index, writer.take());
+  (*flags_)[index] = {point.disagrees(), point.recording.has_value()};
 }
 
 }  // namespace quorumsim

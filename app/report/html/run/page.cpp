@@ -58,12 +58,10 @@ Markup facts_of(const Run& run) {
   std::set<std::string> engines;
   std::set<std::uint64_t> trials;
   std::set<std::uint64_t> rows;
-  std::size_t agreeing = 0;
   for (const PointResult& point : run.points) {
     if (point.engine) engines.emplace(point.engine_name());
     if (point.trials && !point.workload) trials.insert(*point.trials);
     if (point.recording) rows.insert(point.recording->rows);
-    agreeing += point.check.verdict == Verdict::agrees ? 1 : 0;
   }
   Markup facts;
   if (!run.quorum.empty()) facts += badge(run.quorum);
@@ -73,6 +71,7 @@ Markup facts_of(const Run& run) {
     facts += badge(from + format_count(*trials.rbegin(), "trial") + (run.points.size() > 1 ? " each" : ""));
   }
   for (const std::uint64_t count : rows) facts += badge("recording of " + format_count(count, "row"));
+  const std::size_t agreeing = run.count(Verdict::agrees);
   const auto sampled = static_cast<std::size_t>(std::ranges::count_if(run.points, &PointResult::checked_by_sampler));
   const std::string reference = sampled == 0         ? "the model's exact values"
                                 : sampled < agreeing ? "exact values or the sampler"

@@ -110,11 +110,8 @@ std::vector<Metric> metrics_of(const Run& run) {
 /// Chooses points spread evenly over the distinct values of the first metric, and the first point that disagrees.
 std::vector<const PointResult*> featured_points(const Run& run) {
   constexpr std::size_t count = 5;
+  if (run.points.size() <= distinct_styles) return run.all;
   std::set<const PointResult*> chosen;
-  if (run.points.size() <= distinct_styles) {
-    for (const PointResult& point : run.points) chosen.insert(&point);
-    return {chosen.begin(), chosen.end()};
-  }
   std::map<double, const PointResult*> by_value;
   for (const PointResult& point : run.points) {
     by_value.emplace(run.metrics.empty() ? 0 : run.metrics[0].read(point).value.value_or(-1), &point);
@@ -137,7 +134,13 @@ Run::Run(const Result& found) : result(found), points(found.points.load()), unit
   staleness = staleness_metric(*this);
   traffic = traffic_metric(*this);
   metrics = metrics_of(*this);
+  for (const PointResult& point : points) all.push_back(&point);
   featured = featured_points(*this);
+}
+
+std::size_t Run::count(Verdict verdict) const {
+  const auto verdict_of = [](const PointResult& point) { return point.check.verdict; };
+  return static_cast<std::size_t>(std::ranges::count(points, verdict, verdict_of));
 }
 
 std::string Run::selection() const {

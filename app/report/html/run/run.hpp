@@ -41,10 +41,12 @@ struct Run {
   /// These are the metrics that a sweep's charts show: t-visibility and staleness, or else whatever was measured.
   std::vector<Metric> metrics;
 
+  std::vector<const PointResult*> all;
   /// These are all the points or, if one chart cannot hold so many, a few that span the first metric.
   std::vector<const PointResult*> featured;
 
   std::size_t index_of(const PointResult& point) const { return static_cast<std::size_t>(&point - points.data()); }
+  std::size_t count(Verdict verdict) const;
   /// Returns a sentence that says which points are featured, or nothing if all are.
   std::string selection() const;
   /// Returns a point's name, without the quorum if titled() shows it.

@@ -13,13 +13,6 @@ namespace {
 
 constexpr std::size_t max_rows = 40;
 
-std::vector<const PointResult*> tabled_points(const Run& run) {
-  if (run.points.size() > max_rows) return run.featured;
-  std::vector<const PointResult*> points;
-  for (const PointResult& point : run.points) points.push_back(&point);
-  return points;
-}
-
 /// Returns each distinct note on a point in the table, with the points that it concerns. The commonest come first.
 std::vector<Markup> notes_of(const Run& run, const std::vector<const PointResult*>& tabled) {
   std::map<std::string, std::vector<const PointResult*>> notes;
@@ -86,7 +79,7 @@ void add_failures(Table& table, const std::vector<const PointResult*>& points) {
 }  // namespace
 
 void add_metrics(Page& page, const Run& run) {
-  const std::vector<const PointResult*> points = tabled_points(run);
+  const std::vector<const PointResult*>& points = run.points.size() > max_rows ? run.featured : run.all;
   std::set<double> targets;
   for (const PointResult* point : points) {
     for (const Visibility& at : point->t_visibility) targets.insert(at.target);
@@ -126,29 +119,23 @@ void add_checks(Page& page, const Run& run) {
     page.list({sentences.begin(), sentences.end()});
     return;
   }
-  // If there are too many points, the table has those that disagree, and then those with the smallest p-values.
-  std::vector<std::pair<double, const PointResult*>> ranked;
-  std::size_t agreeing = 0;
-  std::size_t disagreeing = 0;
-  for (const PointResult& point : run.points) {
-    agreeing += point.check.verdict == Verdict::agrees ? 1 : 0;
-    disagreeing += point.disagrees() ? 1 : 0;
-    ranked.emplace_back(point.disagrees() ? -1 : point.check.p_value, &point);
-  }
+  std::vector<const PointResult*> points = run.all;
   std::string text =
       "Each simulated metric is tested against its exact value or else against the sampler, if either can model it. "
       "A correct simulation disagrees in at most 1 run in 10,000. " +
       std::string(agreement_caveat);
   if (run.points.size() > max_rows) {
-    std::ranges::sort(ranked);
-    ranked.resize(std::clamp<std::size_t>(disagreeing, 5, max_rows));
+    // The table then has the points that disagree, followed by those with the smallest p-values.
+    const auto rank = [](const PointResult* one) { return one->disagrees() ? -1 : one->check.p_value; };
+    std::ranges::stable_sort(points, {}, rank);
+    points.resize(std::clamp<std::size_t>(run.count(Verdict::disagrees), 5, max_rows));
     text += fmt::format(" Points that agree: {}; that disagree: {}; with no reference: {}. These {} fit least well.",
-                        format_count(agreeing), format_count(disagreeing),
-                        format_count(run.points.size() - agreeing - disagreeing), ranked.size());
+                        format_count(run.count(Verdict::agrees)), format_count(run.count(Verdict::disagrees)),
+                        format_count(run.count(Verdict::no_reference)), points.size());
   }
   page.paragraph(text);
   Table table{{"<Point", "<Verdict", "<Reference", "Tests", "Smallest p-value", "<Found at"}};
-  for (const auto& entry : ranked) table.rows.push_back(check_row(run, *entry.second));
+  for (const PointResult* point : points) table.rows.push_back(check_row(run, *point));
   page.table(table);
 }
 

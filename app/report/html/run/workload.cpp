@@ -1,4 +1,3 @@
-
 #include "app/report/headline.hpp"
 #include "app/report/html/run/run.hpp"
 #include "app/report/layout.hpp"

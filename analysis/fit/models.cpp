@@ -1,7 +1,5 @@
 #include "analysis/fit/models.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <boost/math/tools/roots.hpp>
 #include <cmath>
@@ -16,8 +14,6 @@ namespace {
 using Parameters = Model::Parameters;
 using Starts = std::vector<Parameters>;
 using enum Model::Kind;
-
-double to_digits(double value, int digits) { return parse_number(fmt::format("{:.{}g}", value, digits)).value(); }
 
 Json exponential_json(double mean) { return Json::object({{"type", "exponential"}, {"rate", rounded(1 / mean)}}); }
 
@@ -74,13 +70,13 @@ Json mixture_json(const Parameters& x) {
   Json pareto = scale_and_shape("pareto", x[1], x[2]);
   Json exponential = exponential_json(x[3]);
   pareto.set("weight", x[0]);
-  exponential.set("weight", to_digits(1 - x[0], 12));
+  exponential.set("weight", round_to_digits(1 - x[0], 12));
   return Json::object({{"type", "mixture"}, {"components", Json::Array{pareto, exponential}}});
 }
 
 }  // namespace
 
-double rounded(double value) { return to_digits(value, 6); }
+double rounded(double value) { return round_to_digits(value, 6); }
 
 std::span<const Model> models() {
   static const Model::SearchSpace scaled{{duration}, at_typical};
@@ -96,7 +92,7 @@ std::span<const Model> models() {
        }},
       {"uniform", shifted, [](const Parameters& x, double p) { return x[0] + x[1] * p; },
        [](const Parameters& x) {
-         return Json::object({{"type", "uniform"}, {"min", x[0]}, {"max", to_digits(x[0] + x[1], 14)}});
+         return Json::object({{"type", "uniform"}, {"min", x[0]}, {"max", round_to_digits(x[0] + x[1], 14)}});
        }},
       {"pareto", shaped, [](const Parameters& x, double p) { return pareto_delay(x[0], x[1]).quantile(p); },
        [](const Parameters& x) { return scale_and_shape("pareto", x[0], x[1]); }},

@@ -12,11 +12,6 @@
 namespace quorumsim::report {
 namespace {
 
-/// Rounds in decimal, which arithmetic on doubles cannot do exactly.
-double round_to_digits(double value, int digits) {
-  return parse_number(fmt::format("{:.{}e}", value, digits - 1)).value_or(value);
-}
-
 /// Formats exactly `digits` significant digits, including trailing zeros.
 std::string with_digits(double value, int digits) {
   if (value == 0) return "0";

@@ -66,7 +66,7 @@ class Variants {
   /// Returns the value that lies this share of the way from `a` to `b`, on a log scale if the range suits one.
   double between(double a, double b, double share) const {
     const double x = request_.from > 0 ? a * std::pow(b / a, share) : std::lerp(a, b, share);
-    return is_whole ? std::round(x) : parse_number(fmt::format("{:.10g}", x)).value_or(x);
+    return is_whole ? std::round(x) : round_to_digits(x, 10);
   }
 
   /// This is true if the scenario accepts only whole numbers at the path.

@@ -39,7 +39,7 @@ inline constexpr std::array fractions{
     // With erasure coding, these hold no k fragments of one version. They count as the empty ones do.
     Metric{"undecodable_reads", "workload.undecodable_reads.fraction", When::counted, "undecodable", "reads"},
     // Committed, but stamped below a write that had committed before they began.
-    Metric{"lost_writes", "workload.lost_writes.fraction", When::counted, "lost to a higher stamp", "writes"},
+    Metric{"lost_writes", "workload.lost_writes.fraction", When::counted, "lost to clock skew", "writes"},
     Metric{"retried_writes", "retried.write"},
     Metric{"retried_reads", "retried.read"},
 };

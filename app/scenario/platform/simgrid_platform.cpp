@@ -105,7 +105,7 @@ class SimgridPlatform : public Platform {
       Route& route = answer.routes[i];
       // SimGrid adds the same links in another order on the way back, and the last digit must not tell the two apart.
       const double latency = seconds.in(options_.time_unit, route.latency);
-      route.latency = parse_number(fmt::format("{:.14g}", latency)).value_or(latency);
+      route.latency = round_to_digits(latency, 14);
       for (std::size_t& link : route.links) {
         const auto [numbered, is_new] = link_numbers_.emplace(answer.links[link].name, links_.size());
         if (is_new) links_.push_back(answer.links[link]);

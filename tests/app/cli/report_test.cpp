@@ -128,6 +128,23 @@ TEST_CASE("a sweep prints its summary, and each point on request") {
   CHECK(run_shell(sweep + " --format json | quorumsim report /dev/stdin --detail").out == detail);
 }
 
+TEST_CASE("the diagram of a stale read says when a replica has lost the new version again") {
+  const TempDir folder;
+  REQUIRE(run_program({"run", "scheduled-repair", "--trials", "500", "--output", "out"}, folder.path()).status == 0);
+  const std::string page = read_file(folder.path() / "out/report.html");
+  CHECK_THAT(page, ContainsSubstring("A replica received the new version, yet answered"));
+  CHECK_THAT(page, ContainsSubstring("The read started 60 d later"));
+}
+
+TEST_CASE("the report of a sweep of workloads draws their latencies") {
+  const TempDir folder;
+  REQUIRE(run_shell("quorumsim run read-repair --set workload.duration=2s --output out && "
+                    "quorumsim report out --charts charts",
+                    folder.path())
+              .status == 0);
+  CHECK(fs::exists(folder.path() / "charts/sweep-read-latency.svg"));
+}
+
 TEST_CASE("the report marks outages, bounds its log axis, and draws no lone dot") {
   const auto page = [](const std::string& arguments) {
     return run_shell("quorumsim run " + arguments + " --format json | quorumsim report /dev/stdin --output -").out;

@@ -145,6 +145,24 @@ TEST_CASE("a scale holds its values, and its ticks stand apart") {
     CHECK(scale.ticks()[i].pixel > scale.ticks()[i - 1].pixel + 30);
 }
 
+TEST_CASE("the ticks of a long linear time are round in the unit of their labels") {
+  const double day = 86'400'000;
+  const Scale scale({.kind = Axis::Kind::linear, .time_unit = "ms"}, {0, 60 * day}, 50, 500, 56);
+  REQUIRE(scale.ticks().size() == 7);
+  for (std::size_t i = 0; i < 7; ++i) CHECK(scale.ticks()[i].value == 10 * day * static_cast<double>(i));
+}
+
+TEST_CASE("a sweep in which no read was stale opens with a bound that holds at every point") {
+  const auto point_below = [](double bound) {
+    Json point = paper_point();
+    point.erase("t_visibility");
+    point.set("staleness", Json::Array{Json::object({{"t", 1}, {"p", 0}, {"low", 0}, {"high", bound}})});
+    return point;
+  };
+  CHECK_THAT(render_html(result_of({point_below(0.001), point_below(0.004), point_below(0.002)})),
+             ContainsSubstring("is below 0.004."));
+}
+
 TEST_CASE("only times that span decades get a log scale") {
   CHECK(suits_log({0, 0.01, 0.1, 1, 10, 100}));
   CHECK_FALSE(suits_log({0, 1, 5, 20}));
@@ -234,7 +252,8 @@ TEST_CASE("the space-time diagram has the messages of the stale read and of no o
   CHECK(occurrences(svg, "sent at") == 6);
   CHECK_THAT(svg, ContainsSubstring("response: replica 1 → reader\nsent at 2.5 ms, arrives at 2.75 ms"));
   CHECK_THAT(svg, ContainsSubstring("sent at 2 ms, lost"));
-  CHECK_THAT(svg, ContainsSubstring("replica 1 is fresh from 4 ms"));
+  CHECK_THAT(svg, ContainsSubstring("replica 1 gets the new version at 4 ms"));
+  CHECK_THAT(svg, !ContainsSubstring("answered without it"));
 }
 
 TEST_CASE("tune and fit open with their answers") {

@@ -27,6 +27,18 @@ double round_up(double value) {
 /// The reciprocals of 1, 2 and 5 are 1, 5 and 2, times a power of ten.
 double round_down(double value) { return 1 / round_up(1 / value); }
 
+/// Rounds up the step between ticks. If they are times that reach `largest`, the step is round in minutes, hours or
+/// days once it is about that long.
+double round_step(double step, double largest, std::string_view time_unit) {
+  double base = 1;
+  if (const std::optional<TimeUnit> own = outgrown_unit({largest}, time_unit)) {
+    for (const double count : {60.0, 3600.0, 86400.0}) {
+      if (step > seconds.in(*own, count) / 2) base = seconds.in(*own, count);
+    }
+  }
+  return base * round_up(step / base);
+}
+
 }  // namespace
 
 bool suits_log(std::vector<double> values) {
@@ -64,9 +76,8 @@ Scale::Scale(const Axis& axis, const std::vector<double>& values, double first_p
     }
     fit_log(smallest_positive, std::max(largest, smallest_positive), max_ticks);
   } else {
-    const bool is_whole = axis.kind == Axis::Kind::whole;
     const bool zooms = axis.may_zoom && smallest >= 0.75 * largest && largest - smallest > 1e-9 * largest;
-    fit_linear(is_whole || zooms ? smallest : std::min(smallest, 0.0), largest, max_ticks, is_whole);
+    fit_linear(axis.kind == Axis::Kind::whole || zooms ? smallest : std::min(smallest, 0.0), largest, max_ticks, axis);
   }
   label_long_times(axis.time_unit, room);
 }
@@ -99,9 +110,11 @@ double Scale::operator()(double value) const {
   return first_pixel_ + (last_pixel_ - first_pixel_) * std::clamp((place - low_) / (high_ - low_), -1e3, 1e3);
 }
 
-void Scale::fit_linear(double smallest, double largest, double max_ticks, bool whole) {
+void Scale::fit_linear(double smallest, double largest, double max_ticks, const Axis& axis) {
+  const bool whole = axis.kind == Axis::Kind::whole;
   if (largest - smallest < 1 / largest_value && !whole) largest = smallest + std::max(1.0, std::abs(smallest));
-  const double step = round_up(std::max({(largest - smallest) / max_ticks, whole ? 1 : 0.0, 1e-9 * largest}));
+  const double min_step = std::max({(largest - smallest) / max_ticks, whole ? 1 : 0.0, 1e-9 * largest});
+  const double step = round_step(min_step, largest, axis.time_unit);
   const double fallback = std::max(0.5, (largest - smallest) / 50);
   low_ = whole ? smallest - fallback : step * std::floor(smallest / step + 1e-9);
   high_ = whole ? largest + fallback : step * std::ceil(largest / step - 1e-9);

@@ -59,7 +59,7 @@ class Scale {
   double start_pixel() const { return first_pixel_; }
 
  private:
-  void fit_linear(double smallest, double largest, double max_ticks, bool whole);
+  void fit_linear(double smallest, double largest, double max_ticks, const Axis& axis);
   void fit_log(double smallest, double largest, double max_ticks);
   void label_long_times(std::string_view unit, double room);
   void fit_categories(const std::vector<std::string>& names);

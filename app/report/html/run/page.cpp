@@ -26,7 +26,9 @@ Answer answer_of_sweep(const Run& run) {
   for (const PointResult& point : run.points) readings.push_back(metric.read(point));
   const auto least =
       std::ranges::min_element(readings, {}, [](const Reading& one) { return one.value.value_or(never); });
-  const auto greatest = std::ranges::max_element(readings, {}, &Reading::value);
+  // Among points at which nothing was seen, the loosest upper bound is the one that holds for all.
+  const auto greatest =
+      std::ranges::max_element(readings, {}, [](const Reading& one) { return std::pair(one.value, one.high); });
   if (!greatest->value) return {fmt::format("At all {}, {} is unknown.", all, metric.phrase)};
   const auto stated = [&](const Reading& one) {
     return one.is_upper_bound ? "below " + format_significant(*one.high, 2) : one.brief().with_unit(metric.unit);

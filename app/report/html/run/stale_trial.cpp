@@ -133,11 +133,12 @@ struct LanePainter {
   const std::vector<std::size_t> lanes = lanes_of(trial, write.client, read.client);
   const std::vector<double> fresh_from = fresh_times(trial, write.client, read.client);
   const double left = lane_left(trial, lanes);
-  const Scale x{{.kind = Axis::Kind::linear}, {0, end_of_view(fresh_from, read.finished)}, left, lane_right, 44};
+  const Axis axis{in_unit("Time from the start of the write", unit), Axis::Kind::linear, {}, false, unit};
+  const Scale x{axis, {0, end_of_view(fresh_from, read.finished)}, left, lane_right, 44};
   /// This maps each node in `lanes` to the y of its lane. draw_lanes() fills it.
   std::map<std::size_t, double> lane_y;
 
-  std::string time(double t) const { return std::isfinite(t) ? format_significant(t) + " " + unit : "never"; }
+  std::string time(double t) const { return std::isfinite(t) ? format_duration(t, unit, 4) : "never"; }
 
   void draw_lanes() {
     const double pitch = lanes.size() <= 6 ? 52 : 34;
@@ -155,7 +156,7 @@ struct LanePainter {
       const double since = x(fresh_from[node]);
       if (since >= lane_right || fresh_from[node] == never) continue;
       picture.add(with_tip(box({since, y - 4}, lane_right - since, 8, fresh_tint),
-                           fmt::format("{} is fresh from {}", trial.nodes[node], time(fresh_from[node]))));
+                           fmt::format("{} gets the new version at {}", trial.nodes[node], time(fresh_from[node]))));
     }
   }
 
@@ -166,8 +167,7 @@ struct LanePainter {
       picture.add(line({{tick.pixel, y}, {tick.pixel, y + 5}}, grey));
       picture.add(label({tick.pixel, y + 15}, tick.label, Anchor::middle));
     }
-    const std::string title = in_unit("Time from the start of the write", unit);
-    picture.add(label({(left + lane_right) / 2, y + 33}, title, Anchor::middle));
+    picture.add(label({(left + lane_right) / 2, y + 33}, x.title(), Anchor::middle));
   }
 
   void draw_operation(const Operation& operation, const char* name, std::string_view colour) {
@@ -236,10 +236,17 @@ Markup render_space_time(const std::string& title, const std::string& unit, cons
   std::vector<LegendEntry> legend{{"new version", {fresh_colour, Shape::none, Stroke::solid}},
                                   {"old version", {stale_colour, Shape::none, Stroke::dashed}},
                                   {"request or ack", {grey, Shape::none, Stroke::thin}},
-                                  {"replica is fresh", {fresh_tint, Shape::bar}}};
+                                  {"replica has received the new version", {fresh_tint, Shape::bar}}};
   if (any_background) legend.push_back({"other traffic", {background_colour, Shape::none, Stroke::thin}});
   if (any_lost) legend.push_back({"lost", {ink, Shape::cross}});
   legend.push_back({"A pale reply came after its operation had ended."});
+  const auto shows_relapse = [&](const Message& message) {
+    return message.kind == "response" && !message.fresh && message.sent > painter.fresh_from[message.from];
+  };
+  if (std::ranges::any_of(trial.messages, shows_relapse))
+    legend.push_back(
+        {"A replica received the new version, yet answered without it. The version was not yet applied, or was "
+         "lost to a crash or to a tombstone's expiry."});
   if (painter.lanes.size() < trial.nodes.size()) {
     legend.push_back({fmt::format("Showing {} of the {} replicas: the first to reply.", painter.lanes.size() - 2,
                                   format_count(trial.nodes.size() - 2))});
@@ -271,11 +278,12 @@ void add_stale_trial(Page& page, const Run& run) {
     omissions += " The trial's reads at other times are not drawn.";
   for (const std::string& what : trace.left_out) omissions += " The trace leaves out " + what + ".";
   page.section("Why a read was stale");
-  page.figure("stale-trial", render_space_time(title, run.unit, trace, *write, *read),
-              fmt::format("Trial {0}. The write committed at {1} {4}. The read started {2} {4} later and ended at {3} "
-                          "{4}, before enough of the replicas that it heard from had the new version.{5}",
-                          trace.trial, format_significant(write->finished, 3), format_significant(read->t, 3),
-                          format_significant(read->finished, 3), run.unit, omissions));
+  page.figure(
+      "stale-trial", render_space_time(title, run.unit, trace, *write, *read),
+      fmt::format("Trial {}. The write committed at {}. The read started {} later and ended at {}, and too few of the "
+                  "replicas that it heard from had the new version.{}",
+                  trace.trial, format_duration(write->finished, run.unit, 3), format_duration(read->t, run.unit, 3),
+                  format_duration(read->finished, run.unit, 3), omissions));
 }
 
 }  // namespace quorumsim::report

@@ -1,5 +1,6 @@
 #include <boost/math/quadrature/gauss.hpp>
 #include <cmath>
+#include <set>
 
 #include "analysis/exact/counting.hpp"
 #include "analysis/exact/methods.hpp"
@@ -15,10 +16,10 @@ Value integral_of(const auto& function, double from, double to) {
 
 /// Returns ascending times from 0, between which the delay's distribution is smooth and changes little.
 std::vector<double> panel_ends(const Delay& delay, double finest_step) {
-  std::vector<double> ends{0};
+  std::set<double> ends{0};
   for (const Delay::Component& part : delay.components()) {
     const Distribution& standard = *part.distribution;
-    const auto add = [&](double x) { ends.push_back(std::min(part.shift + part.scale * x, 1e140)); };
+    const auto add = [&](double x) { ends.insert(std::min(part.shift + part.scale * x, 1e140)); };
     add(standard.quantile(0));
     for (double log_odds = -30; log_odds < 100;) {
       const double odds = std::exp(log_odds);
@@ -28,21 +29,17 @@ std::vector<double> panel_ends(const Delay& delay, double finest_step) {
     for (const Atom& atom : standard.atoms()) add(atom.value);
     for (const double kink : standard.kinks()) add(kink);
   }
-  std::ranges::sort(ends);
-  ends.erase(std::unique(ends.begin(), ends.end()), ends.end());
-  return ends;
+  return {ends.begin(), ends.end()};
 }
 
 /// Returns the chance that the write commits before it reaches any of the r replicas that a read asks.
 double chance_of_missing_readers(const Delay& write, const Quorum& quorum) {
   if (quorum.w + quorum.r > quorum.n) return 0;
   const double without_ties = chance_of_fewer(1, quorum.r, quorum.w, quorum.n);
-  std::vector<double> jumps;
+  std::set<double> jumps;
   for (const Delay::Component& part : write.components()) {
-    for (const Atom& atom : part.distribution->atoms()) jumps.push_back(part.shift + part.scale * atom.value);
+    for (const Atom& atom : part.distribution->atoms()) jumps.insert(part.shift + part.scale * atom.value);
   }
-  std::ranges::sort(jumps);
-  jumps.erase(std::unique(jumps.begin(), jumps.end()), jumps.end());
   // A request that ties with the commit is in time, so at a jump of the CDF the readers have to be beyond all of it.
   double chance = without_ties;
   for (const double x : jumps) {

@@ -14,7 +14,7 @@ class Budget {
   /// The most that one method may take.
   static constexpr double max = 2e10;
 
-  /// The purpose chooses the message with which it gives up.
+  /// `purpose` decides only the wording of the refusal.
   explicit Budget(double limit, Purpose purpose = Purpose::answer) : limit_(std::min(limit, max)), purpose_(purpose) {}
 
   /// Throws Unsupported once the total passes the limit.

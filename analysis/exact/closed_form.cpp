@@ -47,20 +47,6 @@ std::vector<double> erasure_outcomes(const PaperModel& model) {
   return outcome.front();
 }
 
-/// Returns the distribution of the `rank`-th smallest of n exponentials, plus a shift.
-Latency order_statistic(std::size_t rank, std::size_t n, double rate, double shift) {
-  if (rate == never) return {{shift, 0}, {shift, 0}, {shift, 0}, {shift, 0}};
-  double mean = 0;
-  for (std::size_t i = 0; i < rank; ++i) mean += 1 / (static_cast<double>(n - i) * rate);
-  const Curve later_than = [&](double x) {
-    return with_relative_error(binomial_at_least(n - rank + 1, n, std::exp(-rate * x)),
-                               rounding(static_cast<double>(n)));
-  };
-  const auto shifted = [&](Value x) { return Value{x.value + shift, x.error + rounding(0) * shift}; };
-  const auto quantile = [&](double tail) { return shifted(first_time_at_most(later_than, tail, mean)); };
-  return {shifted({mean, mean * rounding(static_cast<double>(rank))}), quantile(0.5), quantile(0.01), quantile(0.001)};
-}
-
 }  // namespace
 
 Curve closed_form_staleness(const PaperModel& model, std::size_t versions) {
@@ -137,9 +123,22 @@ std::vector<double> closed_form_quorum_size(const PaperModel& model, std::span<c
 }
 
 Latency closed_form_latency(const PaperModel& model, Operation operation) {
+  // The latency is the rank-th smallest of n exponentials, plus a shift.
+  const bool write = operation == Operation::write;
+  const std::size_t rank = write ? model.quorum.w : model.quorum.r;
+  const std::size_t n = write ? model.written : model.asked;
+  const double rate = write ? model.write_rate : model.read_rate;
   const double shift = model.shift.round_trip(operation);
-  return operation == Operation::write ? order_statistic(model.quorum.w, model.written, model.write_rate, shift)
-                                       : order_statistic(model.quorum.r, model.asked, model.read_rate, shift);
+  if (rate == never) return {{shift, 0}, {shift, 0}, {shift, 0}, {shift, 0}};
+  double mean = 0;
+  for (std::size_t i = 0; i < rank; ++i) mean += 1 / (static_cast<double>(n - i) * rate);
+  const Curve later_than = [&](double x) {
+    return with_relative_error(binomial_at_least(n - rank + 1, n, std::exp(-rate * x)),
+                               rounding(static_cast<double>(n)));
+  };
+  const auto shifted = [&](Value x) { return Value{x.value + shift, x.error + rounding(0) * shift}; };
+  const auto quantile = [&](double tail) { return shifted(first_time_at_most(later_than, tail, mean)); };
+  return {shifted({mean, mean * rounding(static_cast<double>(rank))}), quantile(0.5), quantile(0.01), quantile(0.001)};
 }
 
 }  // namespace quorumsim::exact

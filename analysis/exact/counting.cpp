@@ -8,7 +8,7 @@
 namespace quorumsim::exact {
 namespace {
 
-/// The terms are far larger than their difference, hence the wider type.
+/// This uses the wider type because the terms are far larger than their difference.
 long double wide_log_choose(std::size_t n, std::size_t k) {
   const auto log_factorial = [](std::size_t m) { return boost::math::lgamma(static_cast<long double>(m + 1)); };
   return log_factorial(n) - log_factorial(k) - log_factorial(n - k);
@@ -17,7 +17,7 @@ long double wide_log_choose(std::size_t n, std::size_t k) {
 /// Up to this many trials, adding them one by one is quicker than the incomplete beta function.
 constexpr std::size_t few_trials = 16;
 
-/// As at_least(), with each chance moved by `side` times its error.
+/// Returns at_least() with each chance moved by `side` times its error.
 Chance moved_at_least(std::size_t k, const Counts& counts, std::span<const Chance> chances, double side) {
   const auto moved = [side](const Chance& chance) {
     return Chance{std::clamp(chance.yes + side * chance.error, 0.0, 1.0),
@@ -66,6 +66,8 @@ void complete_picks(const Pick& start, std::size_t group, std::size_t size, std:
 std::vector<Pick> picks(const Counts& counts, std::size_t size) {
   std::vector<Pick> all;
   complete_picks({.others = counts}, 0, size, total_of(counts), all);
+  const double log_all_ways = log_choose(total_of(counts), size);
+  for (Pick& pick : all) pick.share = std::exp(pick.log_ways - log_all_ways);
   return all;
 }
 

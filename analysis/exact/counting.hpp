@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <numeric>
 #include <span>
@@ -15,8 +16,21 @@ struct Chance {
   double error = 0;
 };
 
-/// The relative error to allow for a few roundings in each of `steps` steps, or for the exp() of a value that large.
+/// Returns the relative error of a few roundings in each of `steps` steps, or of the exp() of a value that large.
 inline double rounding(double steps) { return 1e-15 * (steps + 10); }
+
+/// Multiplies each entry of `product` by a power of the same entry of `factors`.
+template <class Numbers>
+void multiply_by_power(Numbers& product, const Numbers& factors, std::size_t power) {
+  constexpr std::size_t max_repeated = 32;
+  if (power > max_repeated) {
+    for (std::size_t k = 0; k < product.size(); ++k) product[k] *= std::pow(factors[k], power);
+    return;
+  }
+  for (; power > 0; --power) {
+    for (std::size_t k = 0; k < product.size(); ++k) product[k] *= factors[k];
+  }
+}
 
 /// A number for each group of like replicas, which are those with the same delays and routes.
 using Counts = std::vector<std::size_t>;
@@ -32,6 +46,8 @@ struct Pick {
   Counts others;
   /// The logarithm of the number of sets that it stands for.
   double log_ways = 0;
+  /// The probability that a uniformly chosen set of its size is one of those.
+  double share = 0;
 };
 
 /// Lists all the ways to take `size` replicas.
@@ -44,16 +60,16 @@ Chance at_least(std::size_t k, const Counts& counts, std::span<const Chance> cha
 /// Returns the price of one such call, in units of a Budget.
 double at_least_cost(std::size_t k, const Counts& counts);
 
-/// The logarithm of C(n, k), for k ≤ n.
+/// Returns the logarithm of C(n, k), for k ≤ n.
 double log_choose(std::size_t n, std::size_t k);
 
-/// The probabilities of 0 … n successes. The chance of a failure is passed too, so that a tiny one keeps its digits.
+/// Returns the probabilities of 0 … n successes. `failure` is passed too, so that a tiny one keeps its digits.
 std::vector<double> binomial_pmf(std::size_t n, double success, double failure);
 
-/// The probability of k or more successes in n.
+/// Returns the probability of k or more successes in n.
 double binomial_at_least(std::size_t k, std::size_t n, double success);
 
-/// The probability that `drawn` of n, chosen uniformly, include fewer than k of the `marked`.
+/// Returns the probability that `drawn` of n, chosen uniformly, include fewer than k of the `marked`.
 double chance_of_fewer(std::size_t k, std::size_t drawn, std::size_t marked, std::size_t n);
 
 }  // namespace quorumsim::exact

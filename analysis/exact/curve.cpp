@@ -45,8 +45,8 @@ double crossing(const std::function<double(double)>& excess, double scale) {
   return boost::math::tools::toms748_solve(excess, low, high, at_low, at_high, close, steps).second;
 }
 
-/// Roughly the least distance from a crossing, between `first` and `most`, at which the curve is clear of the level by
-/// more than its error. `ended` says whether it is so at a distance.
+/// Returns roughly the least distance from a crossing, between `first` and `most`, at which the curve is clear of the
+/// level by more than its error. `ended` says whether it is so at a distance.
 double reach_of_error(const std::function<bool(double)>& ended, double first, double most) {
   double inside = 0;
   double outside = first;

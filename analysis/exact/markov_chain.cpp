@@ -74,12 +74,12 @@ MarkovChain::MarkovChain(std::vector<std::vector<Move>> moves, Budget& budget)
   if (fastest_ > 1e18 * slowest_) refuse_as_stiff();
 }
 
-void MarkovChain::count_visits(double visits) const {
+void MarkovChain::count_visits(double visits) {
   if ((visits_ += visits) > max_visits) refuse_as_stiff();
   budget_.add(visit_cost * visits);
 }
 
-void MarkovChain::step(Vector& distribution) const {
+void MarkovChain::step(Vector& distribution) {
   std::size_t visits = 2 * distribution.size() + 100;
   // From the last state back, so that nothing moves twice.
   const double step_time = 1 / fastest_;
@@ -93,7 +93,7 @@ void MarkovChain::step(Vector& distribution) const {
   count_visits(static_cast<double>(visits));
 }
 
-Vector MarkovChain::after_steps(Vector distribution, double mean_steps) const {
+Vector MarkovChain::after_steps(Vector distribution, double mean_steps) {
   if (mean_steps * visits_per_step_ > max_visits) refuse_as_stiff();
   const Poisson steps(mean_steps);
   for (std::size_t i = 0; i < steps.first; ++i) step(distribution);
@@ -142,7 +142,7 @@ Vector MarkovChain::after(Vector distribution, double time) {
   return after_steps(std::move(distribution), steps);
 }
 
-Vector MarkovChain::after_exponential(Vector distribution, double rate) const {
+Vector MarkovChain::after_exponential(Vector distribution, double rate) {
   for (std::size_t state = 0; state < distribution.size() && rate != never; ++state) {
     if (leaving_rate_[state] == 0) continue;
     const double per_rate = distribution[state] / (rate + leaving_rate_[state]);
@@ -160,7 +160,7 @@ Curve MarkovChain::expectation(const Vector& start, const Vector& values) {
     if (leaving_rate_[state] == 0) moving_values[state] = 0;
   }
   // The curve keeps the distribution after the steps taken so far, and the expected value before each of them.
-  return [=, this, current = start, by_step = Vector(), settled = false](double time) mutable {
+  return [=, *this, current = start, by_step = Vector(), settled = false](double time) mutable {
     if (has_settled_by(time)) return with_error_of_steps(limit, 0);
     if (should_leap(time)) return with_error_of_steps(dot(after(start, time), values), 0);
 

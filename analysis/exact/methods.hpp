@@ -8,7 +8,7 @@
 #include "analysis/exact/paper_model.hpp"
 #include "analysis/exact/wait.hpp"
 
-/// The methods among which the solver chooses, besides WriteChain. docs/mathematics.md derives them. Each throws
+/// The methods among which the solver chooses. docs/mathematics.md derives them. Each throws
 /// Unsupported, with the key in the way, for a scenario that is too large for it or that passes its budget.
 namespace quorumsim::exact {
 
@@ -24,6 +24,14 @@ std::optional<Curve> published_staleness(const PaperModel& model);
 std::vector<double> closed_form_quorum_size(const PaperModel& model, std::span<const double> times);
 /// The latency holds with gossip as well.
 Latency closed_form_latency(const PaperModel& model, Operation operation);
+
+// The chains are for a PaperModel with gossip, loss, or a write that goes to only some replicas. Their results are
+// given that the write commits.
+
+/// Throws Unsupported if the scenario's gossip is of a kind that no chain describes.
+bool chain_is_small_enough(const Scenario& scenario);
+Curve chain_staleness(const PaperModel& model, const Scenario& scenario, Budget& budget);
+std::vector<double> chain_quorum_size(const PaperModel& model, const Scenario& scenario, Budget& budget);
 
 // The two general methods take any four delays, replicas that differ, and lost writes and acks. They ignore gossip and
 // erasure codes, which leave the latency as it is. Their staleness needs w + r ≤ n, and is given that the write

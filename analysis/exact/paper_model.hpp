@@ -24,10 +24,10 @@ struct PaperModel {
   /// The constant part of each message delay, its route included.
   Routes shift;
 
-  /// The rate at which the next read request arrives, once `arrived` have.
+  /// Returns the rate at which the next read request arrives, once `arrived` have.
   double request_rate(std::size_t arrived) const { return static_cast<double>(asked - arrived) * read_rate; }
   bool reads_are_instant() const { return read_rate == never; }
-  /// The time from the write's w-th arrival to the earliest arrival of a read that starts t after the commit.
+  /// Returns the time from the write's w-th arrival to the earliest arrival of a read that starts t after the commit.
   double head_start(double t) const { return t + shift.ack + shift.read; }
 };
 

@@ -1,7 +1,6 @@
 #include "analysis/exact/placement.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <map>
 #include <string>
 #include <utility>
@@ -81,7 +80,7 @@ std::vector<Placement> split_by_write_fanout(const Scenario& scenario, std::vect
     if (static_cast<double>(split.size()) + count_picks(placement.counts(), written) > max_placements)
       refuse("write_fanout", "write_fanout with so many replicas that differ in delays or routes");
     for (const Pick& pick : picks(placement.counts(), written)) {
-      split.push_back({placement.weight * std::exp(pick.log_ways - log_choose(scenario.quorum.n, written)), {}});
+      split.push_back({placement.weight * pick.share, {}});
       for (std::size_t i = 0; i < placement.groups.size(); ++i) {
         const Group& group = placement.groups[i];
         split.back().groups.push_back({group.delays, group.routes, group.count - pick.others[i], true});

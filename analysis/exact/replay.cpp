@@ -195,7 +195,7 @@ class Replay {
     return std::accumulate(chances.begin(), chances.end(), 0.0);
   }
 
-  /// This and the next leave in `exchanges_` the responses that the read may take, and add its latency.
+  /// Leaves in `exchanges_` the responses that may be among the first r, and records the read's latency.
   void take_first_responses() {
     const double last = exchanges_[quorum_.r - 1].received;
     while (!not_after(exchanges_.back().received, last)) exchanges_.pop_back();

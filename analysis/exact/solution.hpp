@@ -30,7 +30,7 @@ struct Value {
 inline void operator+=(Value& sum, Value term) { sum = {sum.value + term.value, sum.error + term.error}; }
 inline Value operator*(double weight, Value term) { return {weight * term.value, weight * term.error}; }
 
-/// The largest error among probabilities, as a share of its value. A tiny one is judged as if it were 0.0001.
+/// Returns the largest error among probabilities, as a share of its value. A tiny one is judged as if it were 0.0001.
 inline double worst_relative_error(std::span<const Value> probabilities) {
   double worst = 0;
   for (const Value& p : probabilities) worst = std::max(worst, p.error / std::max(p.value, 1e-4));
@@ -44,8 +44,8 @@ struct Latency {
   Value p999;
 };
 
-/// What the mathematics says of a scenario. Staleness is always there; the rest only where `measure` asks for it and
-/// the method gives it.
+/// The computed metrics of a scenario. Staleness is always present. Any other metric is present only if `measure` asks
+/// for it and the method can compute it.
 struct Solution {
   /// "closed_form", "quadrature", "grid", "gossip_chain", "loss_chain", "erasure_chain", "sum_over_rows",
   /// "quorum_overlap", "age_formula" or "published".
@@ -65,13 +65,13 @@ struct Solution {
   double unavailable = 0;
   /// With `within_versions`, this has PBS's bound for each listed time.
   std::vector<double> pbs_bound;
-  /// A workload has this mean, and nothing else.
+  /// For a workload, this mean is the only metric that is solved.
   std::optional<Value> age_of_information;
   /// With a recording, these are laid out as Tally::stretches. Only the ratios of their counts have a meaning.
   std::vector<Stretch> stretches;
 };
 
-/// Throws Unsupported. `what` names the key, and says what about it is in the way.
+/// Throws Unsupported for this key. `what` completes the message by describing what cannot be solved.
 [[noreturn]] inline void refuse(const std::string& key, const std::string& what) {
   throw Unsupported(key, "the exact engine cannot solve " + what);
 }

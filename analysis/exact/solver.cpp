@@ -7,7 +7,6 @@
 
 #include "analysis/exact/methods.hpp"
 #include "analysis/exact/quadrature/cache.hpp"
-#include "analysis/exact/write_chain.hpp"
 
 namespace quorumsim::exact {
 namespace {
@@ -28,7 +27,8 @@ bool may_miss(const Scenario& scenario) {
   return has_loss(scenario) || scenario.replicas_written() < scenario.quorum.n;
 }
 
-/// A solution leaves out convergence and traffic, but can check all else that such a run measures.
+/// Returns the first key in use that no method models. Convergence and traffic are not solved, but they are allowed so
+/// that the other metrics of a run can be checked.
 std::optional<std::string> unmodelled_key(const Scenario& scenario) {
   return scenario.key_outside({"anti_entropy", "anti_entropy.mode=push", "anti_entropy.mode=pull", "erasure_coding",
                                "read_fanout=quorum", "write_fanout", "quorum.w.mix", "quorum.r.mix",
@@ -50,7 +50,7 @@ Method choose_method(const Scenario& scenario, const Misfit* misfit) {
   if (scenario.within_versions > 1 && (misfit || scenario.anti_entropy || may_miss(scenario)))
     refuse("within_versions", "within_versions with " + (misfit ? *misfit : "anti_entropy, loss or write_fanout"));
   if (scenario.anti_entropy) {
-    const bool fits = WriteChain::is_small_enough(scenario);
+    const bool fits = chain_is_small_enough(scenario);
     if (misfit) refuse("anti_entropy", "anti_entropy with " + *misfit);
     if (fits) return Method::chain;
     if (scenario.write_fanout && loss_of(scenario).write == 0)
@@ -60,7 +60,7 @@ Method choose_method(const Scenario& scenario, const Misfit* misfit) {
                                : "anti_entropy with n above 12, or above 200 on the complete graph");
   }
   if (!misfit && !may_miss(scenario)) return scenario.k > 1 ? Method::erasure_chain : Method::closed_form;
-  if (!misfit && WriteChain::is_small_enough(scenario)) return Method::chain;
+  if (!misfit && chain_is_small_enough(scenario)) return Method::chain;
   if (scenario.k > 1)
     refuse("erasure_coding", "erasure_coding with " + (misfit ? *misfit : "loss or write_fanout at so large an n"));
   return Method::general;
@@ -228,7 +228,8 @@ class Attempt {
       case Method::erasure_chain:
         return {"erasure_chain", erasure_staleness(*one.paper)};
       case Method::chain:
-        return {scenario_.anti_entropy ? "gossip_chain" : "loss_chain", add_chain(one).staleness()};
+        return {scenario_.anti_entropy ? "gossip_chain" : "loss_chain",
+                chain_staleness(*one.paper, one.scenario, budget_)};
       case Method::general:
         break;
     }
@@ -258,13 +259,10 @@ class Attempt {
     const Case& one = cases_.front();
     if (cases_.size() > 1 || !one.paper || scenario_.within_versions > 1) return {};
     if (!scenario_.anti_entropy && !may_miss(one.scenario)) return closed_form_quorum_size(*one.paper, scenario_.times);
-    if (!WriteChain::is_small_enough(one.scenario)) return {};
-    return (chains_.empty() ? add_chain(one) : chains_.front()).quorum_size(scenario_.times);
+    if (!chain_is_small_enough(one.scenario)) return {};
+    return chain_quorum_size(*one.paper, one.scenario, budget_);
   }
 
-  WriteChain& add_chain(const Case& one) {
-    return chains_.emplace_back(*one.paper, Spread(scenario_), loss_of(scenario_), budget_);
-  }
   Problem problem_of(const Case& one) { return {one.scenario, one.placements, cache_, budget_}; }
 
   const Scenario& scenario_;
@@ -274,7 +272,6 @@ class Attempt {
   Budget& budget_;
   /// The share of all writes that commit.
   double committed_ = 0;
-  std::deque<WriteChain> chains_;
 };
 
 }  // namespace

@@ -41,7 +41,7 @@ class Spread {
     for (; !by_number() && set > 0; set &= set - 1) visit(Set{1} << std::countr_zero(set), 1.0);
   }
 
-  /// The rate at which gossip makes one of the stale replicas fresh.
+  /// Returns the rate at which gossip makes one of the stale replicas fresh.
   double rate(Set member, Set stale) const;
 
  private:

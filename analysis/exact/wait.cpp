@@ -1,7 +1,6 @@
 #include "analysis/exact/wait.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 namespace quorumsim::exact {
@@ -10,7 +9,7 @@ namespace {
 constexpr double max_asked_cases = 5'000;
 constexpr double max_delivered_cases = 15'000;
 
-/// The probability that neither a write nor its ack is lost.
+/// Returns the probability that neither a write nor its ack is lost.
 double delivery(const Scenario& scenario) {
   const Loss& loss = scenario.production.faults.loss;
   return (1 - loss.write) * (1 - loss.ack);
@@ -43,8 +42,7 @@ std::optional<std::vector<Wait::Case>> asked_cases(const Scenario& scenario, con
   if (count_picks(counts, scenario.quorum.r) > max_asked_cases) return std::nullopt;
   std::vector<Wait::Case> cases;
   for (const Pick& pick : picks(counts, scenario.quorum.r)) {
-    cases.push_back(
-        {weight * std::exp(pick.log_ways - log_choose(scenario.quorum.n, scenario.quorum.r)), Counts(counts.size())});
+    cases.push_back({weight * pick.share, Counts(counts.size())});
     for (const auto& [group, count] : pick.members) cases.back().repliers[group] = count;
   }
   return cases;

@@ -1,8 +1,6 @@
 #include "analysis/exact/grid/read_bounds.hpp"
 
-#include <algorithm>
 #include <cmath>
-#include <functional>
 #include <numeric>
 
 namespace quorumsim::exact {
@@ -10,15 +8,6 @@ namespace {
 
 /// Beyond this many sets, a pick's chance would underflow.
 constexpr double max_log_ways = 400;
-
-void multiply_by_power(std::vector<double>& product, const std::vector<double>& factors, std::size_t power) {
-  constexpr std::size_t max_repeated = 32;
-  if (power > max_repeated) {
-    for (std::size_t k = 0; k < product.size(); ++k) product[k] *= std::pow(factors[k], power);
-    return;
-  }
-  for (; power > 0; --power) std::ranges::transform(product, factors, product.begin(), std::multiplies());
-}
 
 }  // namespace
 
@@ -76,7 +65,7 @@ void ReadBounds::weigh_picks(Rounding way) {
   const bool races = responses_race(scenario_);
   for (const Pick& pick : picks_) {
     if (pick.log_ways > max_log_ways) refuse("quorum", "these delays with so large a quorum");
-    const double sets = std::exp(pick.log_ways - (races ? 0 : log_choose(scenario_.quorum.n, scenario_.quorum.r)));
+    const double sets = races ? std::exp(pick.log_ways) : pick.share;
     std::vector<double> others(node_count_, 1);
     for (std::size_t group = 0; races && group < pick.others.size(); ++group)
       multiply_by_power(others, requests_[opposite(way)][group].pending, pick.others[group]);

@@ -28,9 +28,9 @@ double importance(const Mark& mark) { return mark.edge ? 1 : mark.atom; }
 std::vector<Break> breaks_from(double least, const MessageDelay& first, const MessageDelay& second,
                                const BreakOf& break_of, std::size_t max_breaks) {
   std::vector<Break> breaks;
-  for (const Mark& a : first.marks()) {
+  for (const Mark& a : first.marks) {
     if (importance(a) < least) continue;
-    for (const Mark& b : second.marks()) {
+    for (const Mark& b : second.marks) {
       if (importance(a) * importance(b) >= least) breaks.push_back(break_of(a, b));
     }
     if (breaks.size() <= 4 * max_breaks) continue;
@@ -43,14 +43,14 @@ std::vector<Break> breaks_from(double least, const MessageDelay& first, const Me
 
 std::vector<Break> list_breaks(const MessageDelay& first, const MessageDelay& second, const BreakOf& break_of,
                                std::size_t max_breaks) {
-  if (first.marks().size() * second.marks().size() <= max_pairs) {
+  if (first.marks.size() * second.marks.size() <= max_pairs) {
     std::vector<Break> all = breaks_from(0, first, second, break_of, max_breaks);
     if (all.size() <= max_breaks) return all;
   }
   return breaks_from(0.01, first, second, break_of, max_pairs);
 }
 
-/// Whether a wide tie, between two long delays, would swallow a jump that is distinct on its own far smaller scale.
+/// Returns whether a wide tie, between two long delays, would swallow a jump that is distinct on a far smaller scale.
 bool swallows(const Break& a, const Break& b) {
   const double narrower = std::min(a.high - a.low, b.high - b.low);
   return narrower > 1e-299 && std::abs((a.low + a.high) - (b.low + b.high)) > 1e7 * narrower;
@@ -73,7 +73,7 @@ void join(std::vector<Break>& breaks) {
 }
 
 std::vector<Break> breaks_of_sum(const MessageDelay& first, const MessageDelay& second, std::size_t max_breaks) {
-  const auto break_of = [origin = first.origin() + second.origin()](const Mark& a, const Mark& b) {
+  const auto break_of = [origin = first.origin + second.origin](const Mark& a, const Mark& b) {
     const double time = a.value + b.value;
     return a.atom > 0 && b.atom > 0 ? jump_at(time, origin + time) : Break{time, time};
   };
@@ -82,7 +82,7 @@ std::vector<Break> breaks_of_sum(const MessageDelay& first, const MessageDelay& 
 
 std::vector<Break> breaks_of_difference(const MessageDelay& first, const MessageDelay& second, double lead,
                                         double route, std::size_t max_breaks) {
-  const auto break_of = [lead, origin = route + first.origin()](const Mark& a, const Mark& b) {
+  const auto break_of = [lead, origin = route + first.origin](const Mark& a, const Mark& b) {
     const double time = a.value - b.value - lead;
     // A density that is infinite at its start rises so steeply that, against an atom, it needs a tie's width too.
     const Break found = a.atom > 0 ? jump_at(time, origin + a.value) : Break{time, time};

@@ -30,13 +30,12 @@ std::vector<Break> breaks_of_sum(const MessageDelay& first, const MessageDelay& 
 std::vector<Break> breaks_of_difference(const MessageDelay& first, const MessageDelay& second, double lead,
                                         double route, std::size_t max_breaks);
 
-/// About how often a table evaluates a function of two delays in each gap. If both have only atoms, it is constant
-/// there.
+/// Estimates how often a table evaluates a function of two delays in each gap. It is constant if both are discrete.
 inline double rows_per_gap(const MessageDelay& a, const MessageDelay& b) {
-  return a.is_discrete() && b.is_discrete() ? 1 : 16;
+  return a.is_discrete && b.is_discrete ? 1 : 16;
 }
 
-/// The smooth stretches that joined breaks leave of `whole`. The last gap reaches past the last break.
+/// Returns the smooth stretches that joined breaks leave of `whole`. The last gap reaches past the last break.
 std::vector<Span> gaps_between(std::span<const Break> breaks, Span whole);
 
 }  // namespace quorumsim::exact

@@ -17,11 +17,12 @@ void Cache::begin_scenario() {
 }
 
 const MessageDelay& Cache::message_delay(const Delay& delay, MessageDelay::Cells cells) {
-  for (const auto& known : delays_) {
-    if (known->cell_size() == cells && known->delay() == delay) return *known;
+  for (const auto& [known, size, laid_out] : delays_) {
+    if (size == cells && known == delay) return *laid_out;
   }
-  const MessageDelay& added = *delays_.emplace_back(std::make_unique<const MessageDelay>(delay, cells));
-  bytes_ += added.marks().size_bytes() + added.slices().size_bytes();
+  const MessageDelay& added =
+      *std::get<2>(delays_.emplace_back(delay, cells, std::make_unique<const MessageDelay>(delay, cells)));
+  bytes_ += std::span(added.marks).size_bytes() + std::span(added.slices).size_bytes();
   return added;
 }
 
@@ -58,7 +59,7 @@ const Table& Cache::stale_reads(const ReadModel& model, Budget& budget) {
   if (found == reads_.end()) {
     Budget own = budget.part();
     auto table = std::make_shared<const Table>(tabulate_stale_reads(model, *this, own));
-    bytes_ += table->bytes() + model.responses.breaks().size_bytes();
+    bytes_ += table->bytes() + std::span(model.responses.breaks).size_bytes();
     found = reads_.insert(reads_.end(), {model, {std::move(table), own.spent()}});
   }
   if (std::exchange(found->second.scenario, scenario_) != scenario_) budget.add(found->second.cost);

@@ -36,7 +36,7 @@ class Cache {
     std::size_t scenario = 0;
   };
 
-  std::vector<std::unique_ptr<const MessageDelay>> delays_;
+  std::vector<std::tuple<Delay, MessageDelay::Cells, std::unique_ptr<const MessageDelay>>> delays_;
   std::map<std::tuple<const MessageDelay*, const MessageDelay*, Effort>, Entry<RoundTrip>> round_trips_;
   std::map<std::tuple<Event, const MessageDelay*, double>, Entry<Expansion>> expansions_;
   std::vector<std::pair<ReadModel, Entry<Table>>> reads_;

@@ -35,6 +35,11 @@ class Commit {
  public:
   Commit(WriteModel write, const Table& stale_reads, Budget& budget)
       : write_(std::move(write)), stale_reads_(stale_reads), budget_(budget), rows_(node_count * write_.picks.size()) {
+    if (write_.scenario.quorum.w == 0) {
+      // The write commits as it starts, so U is always 0.
+      jumps_.push_back({{0, 0}, std::vector<double>(write_.picks.size(), 1)});
+      return;
+    }
     // Walks along the CDF of U. What it gains between two gaps is a jump, and what it gains within one needs a panel.
     std::vector<Value> so_far(write_.picks.size());
     const auto jump_to = [&](Span times) {
@@ -47,7 +52,7 @@ class Commit {
       }
       so_far = std::move(after);
     };
-    const std::vector<Span> gaps = gaps_between(write_.acks.breaks(), write_.acks.extent());
+    const std::vector<Span> gaps = gaps_between(write_.acks.breaks, write_.acks.extent);
     double reached = -never;
     for (const Span& gap : gaps) {
       if (gap.low != reached) jump_to({gap.low, gap.low});
@@ -134,21 +139,16 @@ class Commit {
 
   Estimate over_jumps(double t) {
     Estimate total;
-    const std::span<Value> stale = row(0);
-    const std::span<Value> limit = row(1);
-    stale_reads_.look_up(never, limit);
+    stale_reads_.look_up(never, row(1));
     for (const Jump& jump : jumps_) {
-      stale_reads_.look_up(jump.times.low + t, stale);
-      for (std::size_t pick = 0; pick < write_.picks.size(); ++pick) {
-        const double mass = jump.masses[pick];
-        // Beyond the tables, the chance of a stale read is known only to lie between its last value and its limit.
-        const double fall = jump.times.high == never ? std::abs(stale[pick].value - limit[pick].value) : 0;
-        total.value += mass * (stale[pick].value - fall / 2);
-        total.error += std::abs(mass) * (stale[pick].error + fall / 2);
-      }
+      stale_reads_.look_up(jump.times.low + t, row(0));
+      // Beyond the tables, the chance of a stale read is known only to lie between its last value and its limit.
+      const std::span<const Value> last = row(jump.times.high == never ? 1 : 0);
+      for (std::size_t pick = 0; pick < last.size(); ++pick)
+        total += trapezoid(jump.masses[pick], row(0)[pick], last[pick]);
     }
     budget_.add(static_cast<double>(jumps_.size()) * jump_cost.of(write_.picks));
-    return total;
+    return {total.value, total.error, 0};
   }
 
   Piece from_ends(Panel& panel, double t) {
@@ -188,16 +188,6 @@ class Commit {
 }  // namespace
 
 Curve stale_after_commit(WriteModel write, const Table& stale_reads, Budget& budget) {
-  if (write.scenario.quorum.w == 0) {
-    // The write commits as it starts, so there is nothing to average over.
-    return [&stale_reads, columns = write.picks.size()](double t) {
-      std::vector<Value> row(columns);
-      stale_reads.look_up(t, row);
-      Value sum;
-      for (const Value& pick : row) sum += pick;
-      return Value{sum.value, sum.error + 1e-13 * sum.value};
-    };
-  }
   return std::bind_front(&Commit::stale_after, std::make_shared<Commit>(std::move(write), stale_reads, budget));
 }
 

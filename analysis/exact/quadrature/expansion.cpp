@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace quorumsim::exact {
 namespace {
@@ -46,7 +47,7 @@ struct Piece {
 /// Builds an Expansion: adds up ∫ chance × each Legendre polynomial over the pieces, cell by cell.
 class Moments {
  public:
-  explicit Moments(const MessageDelay& given) : cells_(given.cells()) {
+  explicit Moments(const MessageDelay& given) : cells_(given.cells) {
     result_.terms.resize(cells_.back().first_term + cells_.back().terms);
     result_.uncertainties.resize(cells_.size());
   }
@@ -105,7 +106,7 @@ class Moments {
   }
 
  private:
-  /// Where in its cell a piece begins, on −1 … 1.
+  /// Returns where in its cell a piece begins, on −1 … 1.
   double start(const MessageDelay::Slice& slice, const End& first) const {
     return 2 * (slice.before + slice.weight() * std::abs(first.probability - slice.from)) / cells_[slice.cell].mass - 1;
   }
@@ -129,14 +130,14 @@ class Integral {
   Integral(const Event& event, const MessageDelay& given, Moments* moments)
       : event_(event),
         given_(given),
-        marks_(event.delay->marks()),
+        marks_(event.delay->marks),
         direction_(event.kind == Event::Kind::outlasts ? 1 : -1),
         moments_(moments),
         prices_(moments ? expansion_cost : probability_cost) {}
 
   Value run(double tolerance, Budget& budget) {
     tolerance_ = tolerance;
-    for (const MessageDelay::Slice& slice : given_.slices()) cut(slice);
+    for (const MessageDelay::Slice& slice : given_.slices) cut(slice);
     if (moments_) stress_early_cells();
     const Estimate total = refine(
         pieces_, tolerance, 2 * pieces_.size() + max_added_pieces,
@@ -154,16 +155,16 @@ class Integral {
   }
 
  private:
-  /// Where the CDF of the event's delay is read, when z is `time`.
+  /// Returns where the CDF of the event's delay is read, when z is `time`.
   double argument(double time) const { return event_.time + direction_ * time; }
 
   double chance(double argument, std::size_t passed) {
-    cost_ += event_.delay->cdf_cost();
+    cost_ += event_.delay->cdf_cost;
     return event_.kind == Event::Kind::sum_within ? event_.delay->cdf(argument, passed)
                                                   : event_.delay->survival(argument, passed);
   }
 
-  /// The number of marks up to `argument`, which is usually close to `guess`.
+  /// Returns the number of marks up to `argument`, which is usually close to `guess`.
   std::size_t marks_passed(double argument, std::size_t guess) const {
     for (int step = 0; step < 8; ++step) {
       if (guess > 0 && marks_[guess - 1].value > argument) {
@@ -200,7 +201,7 @@ class Integral {
       add(slice, passed, first, {probability, time, chance(mark, passed)});
       passed = direction_ > 0 ? passed + 1 : passed - 1;
       first = {probability, time, chance(mark, passed)};
-      cost_ += given_.cdf_cost();
+      cost_ += given_.cdf_cost;
     }
     add(slice, passed, first, {slice.to, slice.high, chance_});
   }
@@ -209,7 +210,7 @@ class Integral {
     const double mass = slice.weight() * std::abs(last.probability - first.probability);
     cost_ += prices_.cut;
     if (mass == 0 || (first.chance == 0 && last.chance == 0)) return;
-    if (first.chance != last.chance && (slice.curved || event_.delay->is_curved())) {
+    if (first.chance != last.chance && (slice.curved || !event_.delay->curved.empty())) {
       pieces_.push_back(from_ends(slice, passed, first, last, 0));
       return;
     }
@@ -217,7 +218,7 @@ class Integral {
     pieces_.front().estimate.value += mass * (first.chance + last.chance) / 2;
     if (!moments_) return;
     moments_->add_straight(slice, first, last, mass, 0);
-    if (given_.cells()[slice.cell].terms > straight_terms) cost_ += polynomials_cost;
+    if (given_.cells[slice.cell].terms > straight_terms) cost_ += polynomials_cost;
   }
 
   Piece from_ends(const MessageDelay::Slice& slice, std::size_t passed, const End& first, const End& last,
@@ -245,7 +246,7 @@ class Integral {
     return slice.curved && slice.in_lower_half() ? std::max(1.0, typical_share_ / std::max(slice.to, 1e-2)) : 1;
   }
 
-  /// A point inside a piece. Rounding must not take its chance outside those of the ends.
+  /// Returns a point inside a piece. Rounding must not take its chance outside those of the ends.
   End end_at(const Piece& piece, double probability, double time) {
     const double value = chance(argument(time), piece.passed);
     const auto [least, most] = std::minmax(piece.first.chance, piece.last.chance);
@@ -255,11 +256,11 @@ class Integral {
   End end_at(const Piece& piece, double probability) {
     const MessageDelay::Slice& slice = *piece.slice;
     // Measured data cuts a slice into very many pieces, and is solved to few digits, so interpolated quantiles will do.
-    if (slice.curved && event_.delay->is_measured() && given_.quantiles(slice).error < 1e-5) {
+    if (slice.curved && event_.delay->is_measured() && given_.quantiles[slice.cell].error < 1e-5) {
       const double y = 2 * (probability - slice.from) / (slice.to - slice.from) - 1;
-      return end_at(piece, probability, evaluate(given_.quantiles(slice).powers, y));
+      return end_at(piece, probability, evaluate(given_.quantiles[slice.cell].powers, y));
     }
-    cost_ += given_.quantile_cost();
+    cost_ += given_.quantile_cost;
     return end_at(piece, probability, piece.slice->time_at(probability));
   }
 
@@ -286,7 +287,7 @@ class Integral {
       const double at =
           piece.first.probability + lobatto().fraction(i) * (piece.last.probability - piece.first.probability);
       piece.chances[i] =
-          (known_times ? end_at(piece, at, given_.quantiles(*piece.slice).at_nodes[i]) : end_at(piece, at)).chance;
+          (known_times ? end_at(piece, at, given_.quantiles[piece.slice->cell].at_nodes[i]) : end_at(piece, at)).chance;
     }
     const double change = std::abs(piece.last.chance - piece.first.chance);
     const double error = piece.mass() * std::min(mean_error(piece.chances), change);
@@ -341,16 +342,9 @@ Expansion expand(const Event& event, const MessageDelay& given, double tolerance
 }
 
 Value joint_probability(const Expansion& first, const Expansion& second) {
-  // Four sums, so that no addition waits for the one before.
-  std::array<double, 4> sums{};
-  const std::size_t size = first.terms.size();
-  std::size_t i = 0;
-  for (; i + sums.size() <= size; i += sums.size()) {
-#pragma GCC unroll 4
-    for (std::size_t lane = 0; lane < sums.size(); ++lane) sums[lane] += first.terms[i + lane] * second.terms[i + lane];
-  }
-  for (; i < size; ++i) sums[0] += first.terms[i] * second.terms[i];
-  const double value = std::max(0.0, sums[0] + sums[1] + sums[2] + sums[3]);
+  // Unlike inner_product, this adds in any order, so that no addition waits for the one before.
+  const double value =
+      std::max(0.0, std::transform_reduce(first.terms.begin(), first.terms.end(), second.terms.begin(), 0.0));
 
   // By Cauchy–Schwarz, the parts left out can add no more than the product of their norms.
   double error = 1e-14 * value;

@@ -27,7 +27,7 @@ struct Event {
   auto operator<=>(const Event&) const = default;
 };
 
-/// The event's probability when z is drawn from `given`, aiming at a relative error of `tolerance`.
+/// Returns the event's probability when z is drawn from `given`, aiming at a relative error of `tolerance`.
 Value probability(const Event& event, const MessageDelay& given, double tolerance, Budget& budget);
 
 /// An event's probability, expanded in orthonormal polynomials on the cells of `given`. The joint probability of two
@@ -57,7 +57,7 @@ struct Expansion {
 /// The event must grow less likely with z, which `sum_beyond` does not.
 Expansion expand(const Event& event, const MessageDelay& given, double tolerance, Budget& budget);
 
-/// The probability of both events, where they are independent given z. Both must have the same given delay.
+/// Returns the probability of both events, where they are independent given z. Both must have the same given delay.
 Value joint_probability(const Expansion& first, const Expansion& second);
 
 /// Returns the expansion of an event that is the first with probability 1 − share, and otherwise the second.

@@ -8,7 +8,7 @@ namespace {
 
 constexpr std::size_t max_added_areas = 1000;
 
-/// The probability that the wait goes on past a time on its own clock, times its weight.
+/// Returns the probability that the wait goes on past a time on its own clock, times its weight.
 Value still_waiting(const Wait& wait, const RoundTrips& trips, double time, Budget& budget) {
   std::vector<Chance> back;
   for (std::size_t group = 0; group < trips.size(); ++group) back.push_back(trips.within(group, time));
@@ -22,13 +22,9 @@ struct Area {
 };
 
 Area area_under(const Curve& curve, Span times) {
-  const Value first = curve(times.low);
-  const Value last = curve(times.high);
   const double width = times.high - times.low;
-  const double unknown = std::abs(first.value - last.value) * width / 2;
-  const Estimate from_ends{(first.value + last.value) / 2 * width, unknown + std::max(first.error, last.error) * width,
-                           unknown};
-  if (unknown == 0) return {times, from_ends};
+  const Estimate from_ends = trapezoid(width, curve(times.low), curve(times.high));
+  if (from_ends.reducible == 0) return {times, from_ends};
 
   const Nodes nodes = times.nodes();
   const Sampled f = sample_nodes([&](std::size_t i) {
@@ -37,11 +33,11 @@ Area area_under(const Curve& curve, Span times) {
   });
   // Multiplied by t, the curve is not monotone, and over many decades its peak could hide between the nodes.
   const double error = mean_error(f.values);
-  if (error > unknown || (times.low > 0 && times.high > 100 * times.low)) return {times, from_ends};
+  if (error > from_ends.reducible || (times.low > 0 && times.high > 100 * times.low)) return {times, from_ends};
   return {times, from_noisy_values(dot(lobatto().weight, f.values), error, dot(lobatto().weight, f.errors))};
 }
 
-/// The area past the end of the tables, if the tail falls as t^−index. The error is what it would change to use
+/// Returns the area past the end of the tables, if the tail falls as t^−index. The error is what it would change to use
 /// instead the power with which the tail falls at that end.
 Value area_beyond(const Curve& curve, double end, double index) {
   const Value last = curve(end);
@@ -56,7 +52,7 @@ Value area_beyond(const Curve& curve, double end, double index) {
 Value mean_of(const Wait& wait, const RoundTrips& trips, double tolerance, Budget& budget) {
   if (!wait.has_mean()) return {never, 0};
   const Curve curve = [&](double time) { return still_waiting(wait, trips, time, budget); };
-  const std::vector<Span> gaps = gaps_between(trips.breaks(), trips.extent());
+  const std::vector<Span> gaps = gaps_between(trips.breaks, trips.extent);
   std::vector<Area> pieces;
   for (const Span& gap : gaps) pieces.push_back(area_under(curve, gap));
   refine(pieces, tolerance / 2, pieces.size() + max_added_areas, [&](Area& piece, std::vector<Area>& added) {
@@ -68,7 +64,7 @@ Value mean_of(const Wait& wait, const RoundTrips& trips, double tolerance, Budge
 
   Value mean = area_beyond(curve, gaps.back().high, wait.tail_index);
   // Before the first gap no reply can be back, so the curve is flat at the wait's whole weight.
-  mean.value += curve(-never).value * (trips.origin() + gaps.front().low);
+  mean.value += curve(-never).value * (trips.origin + gaps.front().low);
   for (const Area& piece : pieces) mean += {piece.estimate.value, piece.estimate.error};
   // The slivers between the gaps, each a few ties wide, were left out.
   mean.error += 8 * tie_tolerance * static_cast<double>(gaps.size()) * mean.value;
@@ -82,7 +78,7 @@ Latency latency_of(std::span<const Wait> waits, std::span<const RoundTrips> trip
   double origin = never;
   for (std::size_t i = 0; i < waits.size(); ++i) {
     mean += mean_of(waits[i], trips[i], tolerance, budget);
-    origin = std::min(origin, trips[i].origin());
+    origin = std::min(origin, trips[i].origin);
   }
   if (mean.value == never) mean.error = 0;
   // An atom at 0 is integrated as if it had a tiny width.
@@ -92,12 +88,12 @@ Latency latency_of(std::span<const Wait> waits, std::span<const RoundTrips> trip
   double scale = 1e-290;
   for (const RoundTrips& own : trips) {
     const RoundTrip& trip = own.trip(0);
-    scale = std::max(scale, own.origin() - origin + own.offset(0) + trip.request().median() + trip.reply().median());
+    scale = std::max(scale, own.origin - origin + own.offsets[0] + trip.request.median + trip.reply.median);
   }
   const Curve curve = [&](double time) {
     Value total;
     for (std::size_t i = 0; i < waits.size(); ++i)
-      total += still_waiting(waits[i], trips[i], time - (trips[i].origin() - origin), budget);
+      total += still_waiting(waits[i], trips[i], time - (trips[i].origin - origin), budget);
     return total;
   };
   const auto quantile = [&](double tail) {

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <string_view>
-#include <utility>
 
 namespace quorumsim::exact {
 namespace {
@@ -41,8 +40,8 @@ double standard_of(const Component& component, double time) {
   return std::min((time - component.shift) / component.scale, farthest);
 }
 
-/// The far edge of a cell that begins this much probability from the end of a tail, where the outermost holds `first`.
-/// Cells shrink geometrically toward the tail, since quantiles are singular there.
+/// Returns the far edge of a cell that begins this much probability from the end of a tail, where the outermost holds
+/// `first`. Cells shrink geometrically toward the tail, since quantiles are singular there.
 double next_edge(double probability, double first, MessageDelay::Cells cells) {
   if (probability < first) return first;
   if (cells == MessageDelay::Cells::fine && probability >= 0x1p-12)
@@ -64,19 +63,16 @@ double MessageDelay::Slice::probability_at(double time) const {
   return in_lower_half() ? curved->distribution->cdf(standard) : curved->distribution->survival(standard);
 }
 
-MessageDelay::MessageDelay(const Delay& delay, Cells cells) : delay_(delay), cell_size_(cells) {
-  for (const Component& component : delay.components()) origin_ = std::min(origin_, component.shift);
+MessageDelay::MessageDelay(const Delay& delay, Cells size) {
+  for (const Component& component : delay.components()) origin = std::min(origin, component.shift);
+  const Delay from_origin = delay.transformed(1, -origin);
+  median = std::min(from_origin.quantile(0.5), 1e299);
   std::vector<Component> straight;
-  std::vector<std::pair<double, Delay>> from_origin;
-  for (Component component : delay.components()) {
-    component.shift -= origin_;
-    from_origin.emplace_back(component.weight, Delay(component.distribution, component.scale, component.shift));
-    (is_straight(component) ? straight : curved_).push_back(std::move(component));
-  }
-  median_ = std::min(Delay::mixture(from_origin).quantile(0.5), 1e299);
+  for (const Component& component : from_origin.components())
+    (is_straight(component) ? straight : curved).push_back(component);
   place_marks(straight);
-  for (const Component& component : curved_) slice_curved(component);
-  slice_straight();
+  for (const Component& component : curved) slice_curved(component, size);
+  slice_straight(size);
 }
 
 void MessageDelay::place_marks(std::span<const Component> straight) {
@@ -90,49 +86,49 @@ void MessageDelay::place_marks(std::span<const Component> straight) {
     for (const double kink : shape.kinks()) all.push_back({time_of(c, kink)});
     for (const double end : {0.0, 1.0}) all.push_back({.value = time_of(c, shape.quantile(end)), .edge = true});
   }
-  for (const Component& c : curved_) all.push_back({.value = time_of(c, c.distribution->quantile(0)), .edge = true});
-  if (spreading.size() + curved_.size() > max_continuous_components) refuse("delays", "a mixture of so many delays");
-  discrete_ = spreading.empty() && curved_.empty();
+  for (const Component& c : curved) all.push_back({.value = time_of(c, c.distribution->quantile(0)), .edge = true});
+  if (spreading.size() + curved.size() > max_continuous_components) refuse("delays", "a mixture of so many delays");
+  is_discrete = spreading.empty() && curved.empty();
 
   // One mark for each distinct time.
   std::ranges::stable_sort(all, {}, &Mark::value);
   for (const Mark& mark : all) {
-    if (marks_.empty() || marks_.back().value != mark.value) marks_.push_back({mark.value});
-    marks_.back().atom += mark.atom;
-    marks_.back().edge |= mark.edge;
+    if (marks.empty() || marks.back().value != mark.value) marks.push_back({mark.value});
+    marks.back().atom += mark.atom;
+    marks.back().edge |= mark.edge;
   }
-  marks_.front().edge = marks_.back().edge = true;
+  marks.front().edge = marks.back().edge = true;
 
   // Each tail is summed from its own end, so that neither is 1 − something.
-  for (std::size_t i = 1; i < marks_.size(); ++i) {
-    Mark& left = marks_[i - 1];
-    const double width = marks_[i].value - left.value;
+  for (std::size_t i = 1; i < marks.size(); ++i) {
+    Mark& left = marks[i - 1];
+    const double width = marks[i].value - left.value;
     for (const Component* c : spreading) {
       left.spread += c->weight * c->distribution->density(standard_of(*c, left.value + width / 2)) * width / c->scale;
     }
-    marks_[i].below = left.below + left.atom + left.spread;
+    marks[i].below = left.below + left.atom + left.spread;
   }
-  for (std::size_t i = marks_.size() - 1; i > 0; --i) {
-    marks_[i - 1].above = marks_[i].above + marks_[i].atom + marks_[i - 1].spread;
+  for (std::size_t i = marks.size() - 1; i > 0; --i) {
+    marks[i - 1].above = marks[i].above + marks[i].atom + marks[i - 1].spread;
   }
 }
 
 void MessageDelay::add_cell(double mass, std::size_t terms) {
-  cells_.push_back({mass, terms, cells_.empty() ? 0 : cells_.back().first_term + cells_.back().terms});
+  cells.push_back({mass, terms, cells.empty() ? 0 : cells.back().first_term + cells.back().terms});
 }
 
-void MessageDelay::slice_curved(const Component& component) {
+void MessageDelay::slice_curved(const Component& component, Cells size) {
   const bool gamma = component.distribution->name() == "gamma";
-  cdf_cost_ += gamma ? gamma_cdf_cost : curved_cdf_cost;
-  quantile_cost_ = std::max(quantile_cost_, gamma ? gamma_quantile_cost : curved_quantile_cost);
+  cdf_cost += gamma ? gamma_cdf_cost : curved_cdf_cost;
+  quantile_cost = std::max(quantile_cost, gamma ? gamma_quantile_cost : curved_quantile_cost);
 
-  const auto edges_from = [this](double first) {
+  const auto edges_from = [size](double first) {
     std::vector<double> edges{0};
-    while (edges.back() < 0.5) edges.push_back(std::min(0.5, next_edge(edges.back(), first, cell_size_)));
+    while (edges.back() < 0.5) edges.push_back(std::min(0.5, next_edge(edges.back(), first, size)));
     return edges;
   };
   const auto add_slice = [&](double from, double to) {
-    Slice slice{.curved = &component, .from = from, .to = to, .cell = cells_.size()};
+    Slice slice{.curved = &component, .from = from, .to = to, .cell = cells.size()};
     Nodes times{};
     for (std::size_t i = 0; i < node_count; ++i) {
       const double probability = std::lerp(from, to, lobatto().fraction(i));
@@ -140,9 +136,9 @@ void MessageDelay::slice_curved(const Component& component) {
     }
     slice.low = times.front();
     slice.high = std::max(times.front(), times.back());
-    slices_.push_back(slice);
-    quantiles_.push_back({times, powers_through(times),
-                          slice.high > slice.low ? interpolation_error(times) / (slice.high - slice.low) : 1});
+    slices.push_back(slice);
+    quantiles.push_back({times, powers_through(times),
+                         slice.high > slice.low ? interpolation_error(times) / (slice.high - slice.low) : 1});
     add_cell(component.weight * std::abs(to - from), smooth_terms);
   };
   const std::vector<double> lower = edges_from(lower_tail_cell);
@@ -151,7 +147,7 @@ void MessageDelay::slice_curved(const Component& component) {
   for (std::size_t i = upper.size() - 1; i > 0; --i) add_slice(upper[i], upper[i - 1]);
 }
 
-void MessageDelay::slice_straight() {
+void MessageDelay::slice_straight(Cells size) {
   // Measured data has too many marks for a cell each, so light slices share one, up to this mass.
   const double shared_mass = is_measured() ? 1.0 / 96 : 0;
   bool last_is_shared = false;
@@ -161,32 +157,31 @@ void MessageDelay::slice_straight() {
     // Shared cells too shrink toward the lower tail.
     const double room = std::min(shared_mass, below / 2);
     if (mass < room) {
-      if (!last_is_shared || cells_.back().mass + mass > room) add_cell(0, shared_terms);
-      slices_.push_back({nullptr, 0, mass, low, high, cells_.size() - 1, cells_.back().mass});
-      cells_.back().mass += mass;
+      if (!last_is_shared || cells.back().mass + mass > room) add_cell(0, shared_terms);
+      slices.push_back({nullptr, 0, mass, low, high, cells.size() - 1, cells.back().mass});
+      cells.back().mass += mass;
     }
     last_is_shared = mass < room;
     // A heavy atom gets one cell, and a heavy spread as many as a curved component would.
     for (double from = 0; !last_is_shared && from < mass;) {
-      const double to =
-          low == high ? mass : std::min(mass, next_edge(below + from, lower_tail_cell, cell_size_) - below);
+      const double to = low == high ? mass : std::min(mass, next_edge(below + from, lower_tail_cell, size) - below);
       const double end = to > from ? to : mass;
-      slices_.push_back(
-          {nullptr, 0, end - from, std::lerp(low, high, from / mass), std::lerp(low, high, end / mass), cells_.size()});
+      slices.push_back(
+          {nullptr, 0, end - from, std::lerp(low, high, from / mass), std::lerp(low, high, end / mass), cells.size()});
       add_cell(end - from, low == high ? atom_terms : smooth_terms);
       from = end;
     }
   };
-  for (std::size_t i = 0; i < marks_.size(); ++i) {
-    const Mark& mark = marks_[i];
+  for (std::size_t i = 0; i < marks.size(); ++i) {
+    const Mark& mark = marks[i];
     add(mark.atom, mark.value, mark.value, mark.below);
-    if (i + 1 < marks_.size()) add(mark.spread, mark.value, marks_[i + 1].value, mark.below + mark.atom);
+    if (i + 1 < marks.size()) add(mark.spread, mark.value, marks[i + 1].value, mark.below + mark.atom);
   }
 }
 
 double MessageDelay::reach(double tail) const {
-  double time = marks_.back().value;
-  for (const Component& c : curved_) {
+  double time = marks.back().value;
+  for (const Component& c : curved) {
     time = std::max(time, time_of(c, c.distribution->upper_quantile(std::min(0.5, tail / c.weight))));
   }
   return std::min(time, 1e299);
@@ -194,11 +189,11 @@ double MessageDelay::reach(double tail) const {
 
 double MessageDelay::cdf(double time, std::size_t passed) const {
   if (passed == 0) return 0;
-  const Mark& left = marks_[passed - 1];
+  const Mark& left = marks[passed - 1];
   double sum = left.below + left.atom;
   if (left.spread > 0)
-    sum += left.spread * std::clamp((time - left.value) / (marks_[passed].value - left.value), 0., 1.);
-  for (const Component& c : curved_) sum += c.weight * (time == never ? 1 : c.distribution->cdf(standard_of(c, time)));
+    sum += left.spread * std::clamp((time - left.value) / (marks[passed].value - left.value), 0., 1.);
+  for (const Component& c : curved) sum += c.weight * (time == never ? 1 : c.distribution->cdf(standard_of(c, time)));
   return sum;
 }
 
@@ -206,13 +201,13 @@ double MessageDelay::survival(double time, std::size_t passed) const {
   if (passed == 0) return 1;
   if (time == never) return 0;
   double sum = 0;
-  if (passed < marks_.size()) {
-    const Mark& left = marks_[passed - 1];
-    const Mark& right = marks_[passed];
+  if (passed < marks.size()) {
+    const Mark& left = marks[passed - 1];
+    const Mark& right = marks[passed];
     sum = right.above + right.atom;
     if (left.spread > 0) sum += left.spread * std::clamp((right.value - time) / (right.value - left.value), 0.0, 1.0);
   }
-  for (const Component& c : curved_) sum += c.weight * c.distribution->survival(standard_of(c, time));
+  for (const Component& c : curved) sum += c.weight * c.distribution->survival(standard_of(c, time));
   return sum;
 }
 

@@ -14,8 +14,7 @@ namespace quorumsim::exact {
 ///
 /// A component of the delay is *straight* if its CDF is made of jumps and straight lines, as for samples and tables,
 /// and otherwise *curved*. Marks serve to evaluate the CDF; cells and slices, to integrate over the delay's values.
-class MessageDelay {
- public:
+struct MessageDelay {
   /// A time at which the CDF jumps or bends. Its probabilities are of the straight components alone.
   struct Mark {
     double value = 0;
@@ -70,55 +69,40 @@ class MessageDelay {
   /// Fine cells cost several times as much. They are for two functions that may both jump within one coarse cell.
   enum class Cells { coarse, fine };
 
-  MessageDelay(const Delay& delay, Cells cells);
+  MessageDelay(const Delay& delay, Cells size);
+  /// The slices point into `curved`, so it cannot be copied.
   MessageDelay(const MessageDelay&) = delete;
   MessageDelay& operator=(const MessageDelay&) = delete;
 
-  const Delay& delay() const { return delay_; }
-  Cells cell_size() const { return cell_size_; }
-  double origin() const { return origin_; }
-  double median() const { return median_; }
-  /// A time that the delay exceeds with no more than about this probability.
+  /// Returns a time that the delay exceeds with no more than about this probability.
   double reach(double tail) const;
-
-  std::span<const Mark> marks() const { return marks_; }
-  std::span<const Cell> cells() const { return cells_; }
-  /// Together they hold all the probability. The curved ones come first, each with a cell of its own.
-  std::span<const Slice> slices() const { return slices_; }
-  const Quantiles& quantiles(const Slice& curved) const { return quantiles_[curved.cell]; }
-  bool is_curved() const { return !curved_.empty(); }
-  /// Whether it has only atoms.
-  bool is_discrete() const { return discrete_; }
-  /// Whether it has as many marks as measured data does.
-  bool is_measured() const { return marks_.size() > 64; }
-
-  /// Return P(X ≤ time) and P(X > time). `passed` is the number of marks at or before the time, by which the caller
-  /// chooses the side of a jump, whatever the rounding.
+  /// Returns whether it has as many marks as measured data does.
+  bool is_measured() const { return marks.size() > 64; }
+  /// These return P(X ≤ time) and P(X > time). `passed` is the number of marks at or before the time, by which the
+  /// caller chooses the side of a jump, whatever the rounding.
   double cdf(double time, std::size_t passed) const;
   double survival(double time, std::size_t passed) const;
-  /// The price, in units of a Budget, of one of those, and of one Slice::time_at().
-  double cdf_cost() const { return cdf_cost_; }
-  double quantile_cost() const { return quantile_cost_; }
+
+  double origin = never;
+  double median = 0;
+  /// This is true if it has only atoms.
+  bool is_discrete = true;
+  /// The price, in units of a Budget, of one cdf() or survival(), and of one Slice::time_at().
+  double cdf_cost = 5;
+  double quantile_cost = 5;
+  std::vector<Delay::Component> curved;
+  std::vector<Mark> marks;
+  std::vector<Cell> cells;
+  /// Together they hold all the probability. The curved ones come first, each with a cell of its own.
+  std::vector<Slice> slices;
+  /// There is one for the cell of each curved slice.
+  std::vector<Quantiles> quantiles;
 
  private:
   void place_marks(std::span<const Delay::Component> straight);
-  void slice_curved(const Delay::Component& component);
-  void slice_straight();
+  void slice_curved(const Delay::Component& component, Cells size);
+  void slice_straight(Cells size);
   void add_cell(double mass, std::size_t terms);
-
-  Delay delay_;
-  Cells cell_size_;
-  double origin_ = never;
-  double median_ = 0;
-  bool discrete_ = true;
-  static constexpr double straight_cost = 5;
-  double cdf_cost_ = straight_cost;
-  double quantile_cost_ = straight_cost;
-  std::vector<Delay::Component> curved_;
-  std::vector<Mark> marks_;
-  std::vector<Cell> cells_;
-  std::vector<Slice> slices_;
-  std::vector<Quantiles> quantiles_;
 };
 
 }  // namespace quorumsim::exact

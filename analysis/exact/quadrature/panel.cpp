@@ -8,28 +8,14 @@ constexpr std::size_t degree = node_count - 1;
 /// The inner nodes are 0 and, on each side of it, these turning points of the Legendre polynomial of that degree.
 constexpr std::array turning{0.36311746382617816, 0.6771862795107377, 0.8997579954114601};
 
-/// Row k has the coefficients of the k-th Legendre polynomial, from the constant up, by Bonnet's recurrence.
-std::array<Nodes, node_count> legendre_powers() {
-  std::array<Nodes, node_count> powers{Nodes{1}, Nodes{0, 1}};
-  for (std::size_t k = 2; k < node_count; ++k) {
-    const auto n = static_cast<double>(k);
-    for (std::size_t j = 0; j <= k; ++j) {
-      powers[k][j] = ((j > 0 ? (2 * n - 1) * powers[k - 1][j - 1] : 0) - (n - 1) * powers[k - 2][j]) / n;
-    }
-  }
-  return powers;
-}
-
 Lobatto make_lobatto() {
   Lobatto rule{.position = {-1, -turning[2], -turning[1], -turning[0], 0, turning[0], turning[1], turning[2], 1}};
-  const auto powers = legendre_powers();
   for (std::size_t i = 0; i < node_count; ++i) {
     const Nodes p = legendre(rule.position[i]);
     rule.weight[i] = 1 / (degree * node_count * p[degree] * p[degree]);
     for (std::size_t k = 0; k < node_count; ++k) {
       // The rule is not exact for the square of the highest polynomial, which so gets a norm of its own.
       rule.to_legendre[k][i] = rule.weight[i] * p[k] * static_cast<double>(k == degree ? degree : 2 * k + 1);
-      for (std::size_t j = 0; j <= k; ++j) rule.to_powers[j][i] += powers[k][j] * rule.to_legendre[k][i];
     }
     // ∫ f dg = ∫ f g′. The slope of g at node i is a sum over its values, whose factors add up to 0.
     for (std::size_t j = 0; j < node_count; ++j) {
@@ -60,13 +46,16 @@ Nodes legendre(double y) {
 }
 
 Nodes powers_through(const Nodes& values) {
-  // Measuring from the middle value keeps the rounding as small as the function's change.
-  const double middle = values[node_count / 2];
-  Nodes centred = values;
-  for (double& value : centred) value -= middle;
-  Nodes powers{};
-  for (std::size_t k = 0; k < node_count; ++k) powers[k] = dot(lobatto().to_powers[k], centred);
-  powers[0] += middle;
+  // Björck and Pereyra's method takes Newton's divided differences, and then multiplies out his form. Starting from
+  // differences keeps the rounding as small as the function's change.
+  const Nodes& y = lobatto().position;
+  Nodes powers = values;
+  for (std::size_t k = 1; k <= degree; ++k) {
+    for (std::size_t i = degree; i >= k; --i) powers[i] = (powers[i] - powers[i - 1]) / (y[i] - y[i - k]);
+  }
+  for (std::size_t k = degree; k-- > 0;) {
+    for (std::size_t i = k; i < degree; ++i) powers[i] -= y[k] * powers[i + 1];
+  }
   return powers;
 }
 
@@ -113,10 +102,9 @@ StieltjesRule::StieltjesRule(const Nodes& g, double g_error) : mass_(g.back() - 
 }
 
 Estimate StieltjesRule::from_ends(Value first, Value last) const {
-  const double change = std::abs(last.value - first.value);
-  const double unknown = std::abs(mass_) * change / 2;
-  return {mass_ * (first.value + last.value) / 2,
-          unknown + std::abs(mass_) * std::max(first.error, last.error) + g_error_ * change, unknown};
+  Estimate estimate = trapezoid(mass_, first, last);
+  estimate.error += g_error_ * std::abs(last.value - first.value);
+  return estimate;
 }
 
 Estimate StieltjesRule::from_nodes(const Sampled& f) const {

@@ -24,7 +24,7 @@ struct Sampled {
   Nodes errors{};
 };
 
-/// `at` takes a node's number to the Value there.
+/// Collects at(i), the Value at the i-th node, for every node.
 Sampled sample_nodes(const auto& at) {
   Sampled f;
   for (std::size_t i = 0; i < node_count; ++i) {
@@ -40,13 +40,12 @@ struct Lobatto {
   Nodes position;
   /// The weights add up to 1, so they give a function's mean over the panel.
   Nodes weight;
-  /// Row k takes the values to the coefficient of the k-th Legendre polynomial, or of the k-th power.
+  /// Row k takes the values to the coefficient of the k-th Legendre polynomial.
   std::array<Nodes, node_count> to_legendre;
-  std::array<Nodes, node_count> to_powers;
   /// Row i takes the values of g to the weight of node i in ∫ f dg.
   std::array<Nodes, node_count> to_stieltjes;
 
-  /// A node's position on 0 … 1.
+  /// Returns a node's position on 0 … 1.
   double fraction(std::size_t node) const { return (position[node] + 1) / 2; }
 };
 
@@ -54,10 +53,10 @@ const Lobatto& lobatto();
 
 inline double dot(const Nodes& a, const Nodes& b) { return std::inner_product(a.begin(), a.end(), b.begin(), 0.0); }
 
-/// The Legendre polynomials at y, from degree 0.
+/// Returns the Legendre polynomials at y, from degree 0.
 Nodes legendre(double y);
 
-/// The coefficients of the polynomial through the values, from the constant up.
+/// Returns the coefficients of the polynomial through the values, from the constant up.
 Nodes powers_through(const Nodes& values);
 
 inline double evaluate(const Nodes& powers, double y) {
@@ -67,10 +66,10 @@ inline double evaluate(const Nodes& powers, double y) {
   return value;
 }
 
-/// How far the polynomial through the values may be from the function, judged by its four highest terms.
+/// Returns how far the polynomial through the values may be from the function, judged by its four highest terms.
 double interpolation_error(const Nodes& values);
 
-/// The same for its mean over the panel, in which errors of opposite signs largely cancel.
+/// Estimates the error of its mean over the panel, in which errors of opposite signs largely cancel.
 inline double mean_error(const Nodes& values) { return interpolation_error(values) / 8; }
 
 /// The range of a panel. One that covers more than a factor of two has its nodes on a logarithmic scale.
@@ -82,7 +81,7 @@ struct Span {
 
   bool logarithmic() const { return low > 0 && high > 2 * low; }
   Nodes nodes() const;
-  /// Where x is among the nodes, on −1 … 1.
+  /// Returns where x is among the nodes, on −1 … 1.
   double position(double x) const;
   /// Returns false once doubles are too coarse to place the nodes of its halves.
   bool divisible() const { return high - low > 1e-14 * high && high > 1e-290; }
@@ -104,6 +103,12 @@ struct Estimate {
   }
 };
 
+/// Estimates a monotone function's integral over `mass` from its two ends alone, which makes the error a true bound.
+inline Estimate trapezoid(double mass, Value first, Value last) {
+  const double unknown = std::abs(mass) * std::abs(last.value - first.value) / 2;
+  return {mass * (first.value + last.value) / 2, unknown + std::abs(mass) * std::max(first.error, last.error), unknown};
+}
+
 /// Combines a rule's `own` error with the error `inherited` from the values that it was given. Noise in those looks
 /// like roughness, so some of the rule's own error is put down to it, and does not count as reducible.
 inline Estimate from_noisy_values(double value, double own, double inherited) {
@@ -115,9 +120,8 @@ class StieltjesRule {
  public:
   StieltjesRule(const Nodes& g, double g_error);
 
-  /// How much g rises.
+  /// Returns how much g rises.
   double mass() const { return mass_; }
-  /// Cheap and safe: all that it assumes is that f stays between its values at the two ends.
   Estimate from_ends(Value first, Value last) const;
   Estimate from_nodes(const Sampled& f) const;
 

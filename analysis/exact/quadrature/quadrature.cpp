@@ -19,7 +19,7 @@ constexpr double least_reads_cost = 5e8;
 /// The price of moving one break of a round trip onto the client's clock.
 constexpr double break_cost = 100;
 
-/// The relative error that each table aims at. The simpler the delays, the more digits are cheap: most with few
+/// Returns the relative error that each table aims at. The simpler the delays, the more digits are cheap: most with few
 /// continuous components, and fewest with the many steps of measured data.
 double tolerance_for(const Problem& problem) {
   const auto& [scenario, placements, cache, budget] = problem;
@@ -33,11 +33,11 @@ double tolerance_for(const Problem& problem) {
     for (const Delay* delay :
          {&group.delays->write, &group.delays->ack, &group.delays->read, &group.delays->response}) {
       const MessageDelay& laid_out = cache.message_delay(*delay);
-      continuous += laid_out.is_discrete() ? 0 : delay->components().size();
+      continuous += laid_out.is_discrete ? 0 : delay->components().size();
       measured |= laid_out.is_measured();
-      marks *= static_cast<double>(laid_out.marks().size());
+      marks *= static_cast<double>(laid_out.marks.size());
     }
-    simple &= continuous <= (cache.message_delay(group.delays->write).is_discrete() ? 0U : 2U);
+    simple &= continuous <= (cache.message_delay(group.delays->write).is_discrete ? 0U : 2U);
     measured |= marks > 1e4;
   }
   if (measured || groups > 8) return 3e-5;
@@ -49,7 +49,7 @@ double tolerance_for(const Problem& problem) {
 /// Whether the write is late, and whether the response is early, are both expanded on the cells of the read's delay.
 /// The error of their product is small if either is smooth, so fine cells are needed only if both have sharp steps.
 MessageDelay::Cells read_cells(const MessageDelays& delays, Cache& cache) {
-  if (cache.message_delay(delays.read).is_discrete()) return MessageDelay::Cells::coarse;
+  if (cache.message_delay(delays.read).is_discrete) return MessageDelay::Cells::coarse;
   const auto spread = [](const Delay::Component& c) {
     return c.scale * (c.distribution->quantile(0.9) - c.distribution->quantile(0.1));
   };
@@ -57,7 +57,7 @@ MessageDelay::Cells read_cells(const MessageDelays& delays, Cache& cache) {
   for (const Delay::Component& component : delays.read.components())
     read_spread += component.weight * spread(component);
   const auto has_step = [&](const Delay& delay) {
-    return std::ranges::any_of(cache.message_delay(delay).marks(),
+    return std::ranges::any_of(cache.message_delay(delay).marks,
                                [](const MessageDelay::Mark& mark) { return mark.atom > 0.005; }) ||
            std::ranges::any_of(delay.components(), [&](const auto& c) { return spread(c) < read_spread / 4; });
   };
@@ -78,7 +78,7 @@ RoundTrips round_trips(const Problem& problem, const Placement& placement, Opera
     const MessageDelay& request = cache.message_delay(group.request(operation), cells);
     trips.push_back(&cache.round_trip(request, cache.message_delay(group.reply(operation)), effort, budget));
     latencies.push_back(group.routes.round_trip(operation));
-    budget.add(break_cost * static_cast<double>(trips.back()->breaks().size()));
+    budget.add(break_cost * static_cast<double>(trips.back()->breaks.size()));
   }
   return {std::move(trips), latencies};
 }
@@ -92,19 +92,18 @@ ReadModel read_model(const Problem& problem, const Placement& placement, const R
                   .responses = round_trips(problem, placement, Operation::read, tolerance),
                   .r = scenario.quorum.r,
                   .races = responses_race(scenario),
-                  .earliest = awaits_acks ? acks.extent().low : 0,
-                  .tolerance = tolerance,
-                  .budget = std::min(own_cost, shared_cost)};
+                  .earliest = awaits_acks ? acks.extent.low : 0,
+                  .effort = {tolerance, std::min(own_cost, shared_cost)}};
   for (std::size_t group = 0; group < acks.size(); ++group) {
     const Routes& routes = placement.groups[group].routes;
     // The constant part of the write's delay and route postpones its arrival and its ack alike. It is left out of both,
     // since adding and subtracting a large one would cost digits.
-    const MessageDelay& read = model.responses.trip(group).request();
+    const MessageDelay& read = model.responses.trip(group).request;
     const double lead =
-        awaits_acks ? acks.trip(group).reply().origin() + routes.ack + read.origin() + routes.read - acks.offset(group)
-                    : read.origin() + routes.read - (acks.trip(group).request().origin() + routes.write);
+        awaits_acks ? acks.trip(group).reply.origin + routes.ack + read.origin + routes.read - acks.offsets[group]
+                    : read.origin + routes.read - (acks.trip(group).request.origin + routes.write);
     const double loss = placement.groups[group].is_written ? scenario.production.faults.loss.write : 1;
-    model.groups.push_back({&acks.trip(group).request(), routes.write, lead, loss});
+    model.groups.push_back({&acks.trip(group).request, routes.write, lead, loss});
   }
   return model;
 }

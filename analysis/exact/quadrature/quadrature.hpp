@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <span>
 #include <vector>
 
@@ -37,9 +38,7 @@ struct ReadModel {
   bool races = true;
   /// No read starts before this.
   double earliest = 0;
-  double tolerance = 0;
-  /// The cost after which the table settles for a larger error.
-  double budget = 0;
+  Effort effort;
 
   /// Returns the event that the write reaches a replica after the read's request, whose delay is the given one.
   Event write_is_late(std::size_t group, double start) const {
@@ -47,6 +46,17 @@ struct ReadModel {
   }
   bool operator==(const ReadModel&) const = default;
 };
+
+/// Returns the product, over the members of a pick, of of_group(the member's group).
+Value product_over(const Pick& pick, const auto& of_group) {
+  // The second product has every factor at the top of its error.
+  std::array product{1.0, 1.0};
+  for (const auto& [group, count] : pick.members) {
+    const Value factor = of_group(group);
+    multiply_by_power(product, {factor.value, factor.value + factor.error}, count);
+  }
+  return {product[0], product[1] - product[0]};
+}
 
 /// Returns a table with a column for each of picks(counts, r). It holds the probability that a read which starts at a
 /// given time takes its responses from that pick, and finds them all stale.

@@ -36,15 +36,15 @@ double ResponseOrder::time_of(double rank, double side) const {
 }
 
 Break ResponseOrder::tie_around(double time) const {
-  const std::span<const Break> breaks = model_.responses.breaks();
+  const std::span<const Break> breaks = model_.responses.breaks;
   const auto found = std::ranges::lower_bound(breaks, time, {}, &Break::high);
   return found != breaks.end() && found->low <= time ? *found : Break{time, time};
 }
 
 std::shared_ptr<const Expansion> ResponseOrder::expansion(std::size_t group, double time) const {
   const RoundTrip& trip = model_.responses.trip(group);
-  const Event back{Event::Kind::sum_within, &trip.reply(), time - model_.responses.offset(group)};
-  return cache_.expansion(back, trip.request(), model_.tolerance / 16, budget_);
+  const Event back{Event::Kind::sum_within, &trip.reply, time - model_.responses.offsets[group]};
+  return cache_.expansion(back, trip.request, model_.effort.tolerance / 16, budget_);
 }
 
 ResponseOrder::Moment ResponseOrder::by_time(double time) const {
@@ -85,7 +85,7 @@ std::vector<ResponseOrder::Before> ResponseOrder::between(const Moment& low, con
 
 std::vector<ResponseOrder::Before> ResponseOrder::before(double rank) const {
   if (rank <= 0 || rank >= 1) {
-    const Moment end = by_time(rank <= 0 ? -1 - model_.responses.origin() : never);
+    const Moment end = by_time(rank <= 0 ? -1 - model_.responses.origin : never);
     return between(end, end, rank);
   }
   const Break tie = tie_around(time_of(rank, 0));
@@ -108,11 +108,11 @@ std::vector<double> ResponseOrder::edges() const {
   constexpr std::size_t few_marks = 40;
   constexpr std::size_t few_pairs = few_marks * few_marks;
   constexpr double large_atom = 0.025;
-  const MessageDelay& request = model_.responses.trip(0).request();
+  const MessageDelay& request = model_.responses.trip(0).request;
   const bool small =
-      model_.groups.size() == 1 && model_.groups[0].write->marks().size() * request.marks().size() <= few_pairs;
-  const std::size_t few = small && request.is_discrete() ? few_pairs : few_marks;
-  const std::span<const Break> breaks = model_.responses.breaks();
+      model_.groups.size() == 1 && model_.groups[0].write->marks.size() * request.marks.size() <= few_pairs;
+  const std::size_t few = small && request.is_discrete ? few_pairs : few_marks;
+  const std::span<const Break> breaks = model_.responses.breaks;
   std::vector<double> edges{0};
   for (const Break& next : breaks) {
     const double low = rank_of(next.low).value;

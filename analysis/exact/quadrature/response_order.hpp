@@ -23,8 +23,8 @@ class ResponseOrder {
 
   /// Returns an entry for each group.
   std::vector<Before> before(double rank) const;
-  /// The ranks at which before() bends, and so at which panels should end, ascending from 0 to 1. If there are many,
-  /// only those at either end of the larger atoms.
+  /// Returns the ranks at which before() bends, and so at which panels should end, ascending from 0 to 1. If there are
+  /// many, it returns only those at either end of the larger atoms.
   std::vector<double> edges() const;
 
  private:
@@ -35,15 +35,15 @@ class ResponseOrder {
     std::vector<Before> groups;
   };
 
-  /// Whether a response by then is impossible or as good as certain, so that it says nothing about the request.
+  /// Returns whether a response by then is impossible or as good as certain, so that it says nothing about the request.
   bool is_settled(const Chance& chance) const {
-    return chance.yes + chance.error == 0 || chance.no + chance.error < model_.tolerance / 16;
+    return chance.yes + chance.error == 0 || chance.no + chance.error < model_.effort.tolerance / 16;
   }
-  /// The chance that a random replica has responded by this time, from the tables of round trips.
+  /// Returns the chance that a random replica has responded by this time, from the tables of round trips.
   Value rank_of(double time) const;
-  /// The first time at which rank_of(), plus `side` times its error, reaches this rank.
+  /// Returns the first time at which rank_of(), plus `side` times its error, reaches this rank.
   double time_of(double rank, double side) const;
-  /// The tie that a time is in, or else the time alone.
+  /// Returns the tie that a time is in, or else the time alone.
   Break tie_around(double time) const;
   std::shared_ptr<const Expansion> expansion(std::size_t group, double time) const;
   Moment by_time(double time) const;

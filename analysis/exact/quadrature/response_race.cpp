@@ -22,16 +22,6 @@ constexpr double share_nodes_cost = 120;
 /// A dot product of expansions reads this many bytes for one unit of cost.
 constexpr double bytes_per_cost = 16;
 
-/// Works by squaring, which for small exponents is quicker than std::pow.
-double power(double base, std::size_t exponent) {
-  double result = exponent % 2 == 1 ? base : 1;
-  while ((exponent /= 2) > 0) {
-    base *= base;
-    if (exponent % 2 == 1) result *= base;
-  }
-  return result;
-}
-
 constexpr Nodes ones{1, 1, 1, 1, 1, 1, 1, 1, 1};
 
 /// A product of probabilities at the nodes, beside the same with each factor raised by its error.
@@ -40,20 +30,14 @@ struct Product {
   Nodes most = ones;
 
   void multiply(const Product& factor, std::size_t times) {
-    for (std::size_t i = 0; i < node_count; ++i) {
-      value[i] *= times == 1 ? factor.value[i] : power(factor.value[i], times);
-      most[i] *= times == 1 ? factor.most[i] : power(factor.most[i], times);
-    }
+    multiply_by_power(value, factor.value, times);
+    multiply_by_power(most, factor.most, times);
   }
 
   Sampled sampled() const {
     return sample_nodes([this](std::size_t i) { return Value{value[i], most[i] - value[i]}; });
   }
 };
-
-Estimate scaled(Estimate estimate, double scale) {
-  return {estimate.value * scale, estimate.error * scale, estimate.reducible * scale};
-}
 
 /// A pick is a way to take r replicas. Let V be the rank (see ResponseOrder) of the first response from the others. The
 /// read takes the pick and is stale if each member is stale and responds before V. Given V the members are independent,
@@ -71,7 +55,7 @@ class ResponseRace {
     for (std::size_t i = 1; i < edges.size(); ++i) tree_.push_back(make_panel({edges[i - 1], edges[i]}));
     for (Panel& panel : tree_) add_roots(panel);
     // Measured data is rough at every scale, and the more there is of it, the more a panel costs and the less it gains.
-    const std::size_t marks = model.responses.trip(0).request().marks().size();
+    const std::size_t marks = model.responses.trip(0).request.marks.size();
     max_pieces_ = roots_.size() + (marks > 20'000 ? 16 : marks > 1'000 ? 64 : 160 + 7 * roots_.size());
   }
 
@@ -83,7 +67,7 @@ class ResponseRace {
     std::vector<Piece> pieces;
     pieces.reserve(roots_.size());
     for (Panel* root : roots_) pieces.push_back(from_ends(*root));
-    refine(pieces, model_.tolerance / 4, max_pieces_, [this](Piece& piece, std::vector<Piece>& added) {
+    refine(pieces, model_.effort.tolerance / 4, max_pieces_, [this](Piece& piece, std::vector<Piece>& added) {
       if (!piece.sampled) {
         sample(piece);
       } else if (piece.panel->ranks.divisible()) {
@@ -114,10 +98,9 @@ class ResponseRace {
   };
 
   /// One pick on one panel. With many replicas, the count of ways overflows and the powers of chances underflow. So
-  /// each chance is divided by a bound on it over the panel, and `scale` is the count times all those bounds.
+  /// each chance is divided by a bound on it over the panel, and the rule is scaled by the count times those bounds.
   struct Share {
     std::size_t pick = 0;
-    double scale = 0;
     StieltjesRule rule;
   };
 
@@ -183,10 +166,11 @@ class ResponseRace {
     }
     if (log_scale < -largest_log_scale) return;
     panel.too_wide |= log_scale > largest_log_scale;
-    const double error = std::min(1.0, std::ranges::max(none_yet.sampled().errors));
-    // Negated, it is the CDF of V but for a constant, which the rule does not need.
-    for (double& value : none_yet.value) value = -value;
-    panel.shares.push_back({pick, std::exp(std::min(log_scale, largest_log_scale)), {none_yet.value, error}});
+    const double scale = std::exp(std::min(log_scale, largest_log_scale));
+    const double error = scale * std::min(1.0, std::ranges::max(none_yet.sampled().errors));
+    // Its complement is the CDF of V, of which the rule needs only the rise.
+    for (double& value : none_yet.value) value = scale * (1 - value);
+    panel.shares.push_back({pick, {none_yet.value, error}});
   }
 
   std::vector<Panel>& halves(Panel& panel) {
@@ -200,7 +184,7 @@ class ResponseRace {
 
   void add_roots(Panel& panel) {
     double bound = 0;
-    for (const Share& share : panel.shares) bound += share.scale * share.rule.mass();
+    for (const Share& share : panel.shares) bound += share.rule.mass();
     // The whole integral is at most 1, so a panel that might hold far more would only be divided every time.
     if ((panel.too_wide || bound > 4) && panel.ranks.divisible()) {
       for (Panel& half : halves(panel)) add_roots(half);
@@ -214,15 +198,15 @@ class ResponseRace {
     const Chance& chance = before.chance;
     if (chance.yes + chance.error == 0) return {};
     if (!late_[group]) {
-      const MessageDelay& read = model_.responses.trip(group).request();
-      late_[group] = cache_.expansion(model_.write_is_late(group, start_), read, model_.tolerance / 16, budget_);
+      const MessageDelay& read = model_.responses.trip(group).request;
+      late_[group] = cache_.expansion(model_.write_is_late(group, start_), read, model_.effort.tolerance / 16, budget_);
     }
     // Both events grow less likely with the request's delay, so the chance of both lies between their product and the
     // lesser of them. If those are close, the dot product can be spared.
     const Value late = late_[group]->total;
     const double product = late.value * chance.yes;
     const double uncertainty = std::max(0.0, std::min(late.value, chance.yes) - product);
-    if (!before.expansion || uncertainty <= model_.tolerance / 16 * product) {
+    if (!before.expansion || uncertainty <= model_.effort.tolerance / 16 * product) {
       return {product, uncertainty + late.error * (chance.yes + chance.error) + chance.error * late.value};
     }
     budget_.add(static_cast<double>(before.expansion->bytes()) / bytes_per_cost);
@@ -248,21 +232,15 @@ class ResponseRace {
   Piece from_ends(Panel& panel) {
     const auto all_stale_at = [&](Node& node, const Pick& pick) {
       const std::vector<Value>& stale = stale_at(node);
-      double value = 1;
-      double most = 1;
-      for (const auto& [group, count] : pick.members) {
-        const double unit = 1 / panel.nodes.back()->before[group].chance.yes;
-        value *= power(stale[group].value * unit, count);
-        most *= power((stale[group].value + stale[group].error) * unit, count);
-      }
-      return Value{value, most - value};
+      const std::vector<ResponseOrder::Before>& bounds = panel.nodes.back()->before;
+      return product_over(pick, [&](std::size_t group) { return 1 / bounds[group].chance.yes * stale[group]; });
     };
     Piece piece{&panel};
     piece.by_share.reserve(panel.shares.size());
-    for (const auto& [pick, scale, rule] : panel.shares) {
+    for (const auto& [pick, rule] : panel.shares) {
       const Value first = all_stale_at(*panel.nodes.front(), picks_[pick]);
       const Value last = all_stale_at(*panel.nodes.back(), picks_[pick]);
-      piece.estimate += piece.by_share.emplace_back(scaled(rule.from_ends(first, last), scale));
+      piece.estimate += piece.by_share.emplace_back(rule.from_ends(first, last));
     }
     budget_.add(piece_cost + share_ends_cost * static_cast<double>(panel.shares.size()));
     return piece;
@@ -281,15 +259,16 @@ class ResponseRace {
       }
     }
     // A share whose ends already bound it well enough keeps that estimate.
-    const double negligible = model_.tolerance / 32 * piece.estimate.value / static_cast<double>(panel.shares.size());
+    const double negligible =
+        model_.effort.tolerance / 32 * piece.estimate.value / static_cast<double>(panel.shares.size());
     piece.sampled = true;
     piece.estimate = {};
     for (std::size_t i = 0; i < panel.shares.size(); ++i) {
       if (piece.by_share[i].reducible > negligible) {
-        const auto& [pick, scale, rule] = panel.shares[i];
+        const auto& [pick, rule] = panel.shares[i];
         Product all;
         for (const auto& [group, count] : picks_[pick].members) all.multiply(factors[group], count);
-        piece.by_share[i] = scaled(rule.from_nodes(all.sampled()), scale);
+        piece.by_share[i] = rule.from_nodes(all.sampled());
         budget_.add(share_nodes_cost);
       }
       piece.estimate += piece.by_share[i];

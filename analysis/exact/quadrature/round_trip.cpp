@@ -21,13 +21,13 @@ constexpr std::size_t max_bends = 256;
 /// P(sum ≤ time) is the integral, over the values of one delay (the given one), of the other's CDF. That is cheapest if
 /// the given delay has no quantiles to compute, and few slices.
 auto cost_as_given(const MessageDelay& delay) {
-  return std::tuple(delay.quantile_cost(), !delay.is_discrete(), delay.slices().size());
+  return std::tuple(delay.quantile_cost, !delay.is_discrete, delay.slices.size());
 }
 
 }  // namespace
 
-RoundTrip::RoundTrip(const MessageDelay& request, const MessageDelay& reply, Effort effort, Budget& budget)
-    : request_(request), reply_(reply) {
+RoundTrip::RoundTrip(const MessageDelay& there, const MessageDelay& back, Effort effort, Budget& budget)
+    : request(there), reply(back) {
   const bool given_request = cost_as_given(request) <= cost_as_given(reply);
   const MessageDelay& given = given_request ? request : reply;
   const MessageDelay& other = given_request ? reply : request;
@@ -38,53 +38,54 @@ RoundTrip::RoundTrip(const MessageDelay& request, const MessageDelay& reply, Eff
   };
 
   // The price of one row, found by trying, says how many breaks the tables can afford to follow.
-  const double middle = request.median() + reply.median();
+  const double middle = request.median + reply.median;
   const double before = budget.spent();
   function(Event::Kind::sum_within)(middle);
   const double per_gap = (budget.spent() - before) * rows_per_gap(request, reply) + gap_cost;
-  breaks_ = breaks_of_sum(request, reply, static_cast<std::size_t>(effort.budget / per_gap));
+  breaks = breaks_of_sum(request, reply, static_cast<std::size_t>(effort.budget / per_gap));
 
-  std::vector<Break> cuts = breaks_;
+  std::vector<Break> cuts = breaks;
   cuts.push_back({middle, middle});
   join(cuts);
-  const Span whole{std::max(0.0, breaks_.front().low), 2 * (request.reach(tail_covered) + reply.reach(tail_covered))};
+  const Span whole{std::max(0.0, breaks.front().low), 2 * (request.reach(tail_covered) + reply.reach(tail_covered))};
   const std::vector<Span> gaps = gaps_between(cuts, whole);
-  const auto late = std::ranges::upper_bound(gaps, middle, {}, &Span::high);
+  const auto first_late = std::ranges::upper_bound(gaps, middle, {}, &Span::high);
   const Effort half{effort.tolerance, effort.budget / 2};
-  if (late != gaps.begin()) {
-    early_ = Table(function(Event::Kind::sum_within), {gaps.begin(), late}, half, early_floor, budget);
+  if (first_late != gaps.begin()) {
+    early = Table(function(Event::Kind::sum_within), {gaps.begin(), first_late}, half, early_floor, budget);
   }
-  late_ = Table(function(Event::Kind::sum_beyond), {late, gaps.end()}, half, late_floor, budget);
+  late = Table(function(Event::Kind::sum_beyond), {first_late, gaps.end()}, half, late_floor, budget);
 }
 
 Chance RoundTrip::within(double time) const {
-  if (time <= breaks_.front().low) return {0, 1, 0};
-  const bool early = time <= early_.end();
+  if (time <= breaks.front().low) return {0, 1, 0};
+  const bool is_early = time <= early.end();
   Value found;
-  (early ? early_ : late_).look_up(time, {&found, 1});
+  (is_early ? early : late).look_up(time, {&found, 1});
   const double tail = std::min(found.value, 1.0);
-  return early ? Chance{tail, 1 - tail, found.error} : Chance{1 - tail, tail, found.error};
+  return is_early ? Chance{tail, 1 - tail, found.error} : Chance{1 - tail, tail, found.error};
 }
 
-RoundTrips::RoundTrips(std::vector<const RoundTrip*> trips, std::span<const double> routes) : trips_(std::move(trips)) {
+RoundTrips::RoundTrips(std::vector<const RoundTrip*> by_group, std::span<const double> routes)
+    : trips(std::move(by_group)) {
   for (std::size_t group = 0; group < size(); ++group) {
-    offsets_.push_back(trip(group).request().origin() + trip(group).reply().origin() + routes[group]);
-    origin_ = std::min(origin_, offsets_.back());
+    offsets.push_back(trip(group).request.origin + trip(group).reply.origin + routes[group]);
+    origin = std::min(origin, offsets.back());
   }
   std::vector<Break> bends;
   for (std::size_t group = 0; group < size(); ++group) {
-    const double offset = offsets_[group] -= origin_;
-    for (const Break& own : trip(group).breaks()) {
+    const double offset = offsets[group] -= origin;
+    for (const Break& own : trip(group).breaks) {
       // A jump widens by more than adding the offset can round, and by a tie's share of the route, which it left out.
       const double margin = own.is_jump() ? tie_tolerance * (routes[group] + own.high / 8 + offset / 8) : 0;
-      (own.is_jump() ? breaks_ : bends).push_back({own.low + offset - margin, own.high + offset + margin});
+      (own.is_jump() ? breaks : bends).push_back({own.low + offset - margin, own.high + offset + margin});
     }
-    extent_.low = std::min(extent_.low, std::max(0.0, offset + trip(group).breaks().front().low));
-    extent_.high = std::max(extent_.high, offset + trip(group).end());
+    extent.low = std::min(extent.low, std::max(0.0, offset + trip(group).breaks.front().low));
+    extent.high = std::max(extent.high, offset + trip(group).late.end());
   }
   join(bends);
-  if (bends.size() <= max_bends) breaks_.insert(breaks_.end(), bends.begin(), bends.end());
-  join(breaks_);
+  if (bends.size() <= max_bends) breaks.insert(breaks.end(), bends.begin(), bends.end());
+  join(breaks);
 }
 
 }  // namespace quorumsim::exact

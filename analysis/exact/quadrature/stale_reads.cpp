@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <cmath>
 
 #include "analysis/exact/quadrature/quadrature.hpp"
 
@@ -20,21 +19,15 @@ Table::Function without_race(const ReadModel& model, Budget& budget) {
   return [&model, &budget, log_choices, all = picks(model.counts, model.r)](double start) {
     std::vector<Value> stale;
     for (std::size_t group = 0; group < model.groups.size(); ++group) {
-      const MessageDelay& read = model.responses.trip(group).request();
-      const Value late = probability(model.write_is_late(group, start), read, model.tolerance / 16, budget);
+      const MessageDelay& read = model.responses.trip(group).request;
+      const Value late = probability(model.write_is_late(group, start), read, model.effort.tolerance / 16, budget);
       const double loss = model.groups[group].loss;
       stale.push_back({loss + (1 - loss) * late.value, late.error});
     }
     Table::Row row;
     for (const Pick& pick : all) {
-      double value = std::exp(pick.log_ways - log_choices);
-      // The product is taken again with every factor at the top of its error.
-      double most = value * (1 + rounding(log_choices));
-      for (const auto& [group, count] : pick.members) {
-        value *= std::pow(stale[group].value, count);
-        most *= std::pow(stale[group].value + stale[group].error, count);
-      }
-      row.push_back({value, most - value});
+      const Value p = pick.share * product_over(pick, [&](std::size_t group) { return stale[group]; });
+      row.push_back({p.value, p.error + rounding(log_choices) * (p.value + p.error)});
     }
     budget.add(member_cost * static_cast<double>(all.size() * all.front().members.size()));
     return row;
@@ -56,16 +49,15 @@ Table tabulate_stale_reads(const ReadModel& model, Cache& cache, Budget& budget)
   double end = 0;
   for (std::size_t group = 0; group < model.groups.size(); ++group) {
     const auto& [write, route, lead, loss] = model.groups[group];
-    const MessageDelay& read = model.responses.trip(group).request();
+    const MessageDelay& read = model.responses.trip(group).request;
     const double most =
-        model.budget / (row_cost * rows_per_gap(*write, read) * static_cast<double>(model.groups.size()));
+        model.effort.budget / (row_cost * rows_per_gap(*write, read) * static_cast<double>(model.groups.size()));
     const std::vector<Break> own = breaks_of_difference(*write, read, lead, route, static_cast<std::size_t>(most));
     breaks.insert(breaks.end(), own.begin(), own.end());
     end = std::max(end, write->reach(write_tail_covered) - lead);
   }
   join(breaks);
-  Table table(function, gaps_between(breaks, {model.earliest, end}), {model.tolerance, model.budget}, smallest_resolved,
-              budget);
+  Table table(function, gaps_between(breaks, {model.earliest, end}), model.effort, smallest_resolved, budget);
   budget.add(panel_budget.spent());
   return table;
 }

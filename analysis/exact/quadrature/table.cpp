@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <queue>
 #include <utility>
 
 namespace quorumsim::exact {
@@ -19,28 +18,21 @@ constexpr double fit_cost = 500;
 /// Starts with a panel for each gap, and halves the one that needs it most until none does or the budget runs out.
 class Table::Builder {
  public:
-  struct Panel {
-    Span span;
-    std::vector<Fit> fits;
-    /// How much it needs dividing; 0 if not at all.
-    double need = 0;
-  };
-
   Builder(const Function& function, Effort effort, double floor, Budget& budget)
       : function_(function), effort_(effort), floor_(floor), budget_(budget) {}
 
   std::vector<Panel> build(std::span<const Span> gaps) {
     const double stop = budget_.spent() + effort_.budget;
-    for (const Span& gap : gaps) place(panels_.size(), fit(gap));
-    while (!queue_.empty() && budget_.spent() < stop) {
-      const std::size_t index = queue_.top().second;
-      queue_.pop();
-      const auto [left, right] = panels_[index].span.halves();
-      place(index, fit(left));
-      place(panels_.size(), fit(right));
+    for (const Span& gap : gaps) add_panel(gap);
+    while (by_need_.rbegin()->first > 0 && budget_.spent() < stop) {
+      const auto [left, right] = by_need_.extract(std::prev(by_need_.end())).mapped().span.halves();
+      add_panel(left);
+      add_panel(right);
     }
-    std::ranges::sort(panels_, {}, [](const Panel& panel) { return panel.span.low; });
-    return std::move(panels_);
+    std::vector<Panel> panels;
+    for (auto& [need, panel] : by_need_) panels.push_back(std::move(panel));
+    std::ranges::sort(panels, {}, [](const Panel& panel) { return panel.span.low; });
+    return panels;
   }
 
  private:
@@ -49,12 +41,6 @@ class Table::Builder {
     Fit fit;
     double reducible = 0;
   };
-
-  void place(std::size_t index, Panel panel) {
-    if (panel.need > 0 && panel.span.divisible()) queue_.emplace(panel.need, index);
-    if (index == panels_.size()) panels_.emplace_back();
-    panels_[index] = std::move(panel);
-  }
 
   const Row& shared_row(double time) {
     auto found = rows_.find(time);
@@ -95,7 +81,7 @@ class Table::Builder {
     return logs.fit.error < std::min(worst_logarithmic_error, best.fit.error / smallest) ? logs : best;
   }
 
-  /// How much a panel needs dividing, judged against the `row` at one of its ends.
+  /// Returns how much a panel needs dividing, judged against the `row` at one of its ends.
   double need(const std::vector<Candidate>& candidates, const Row& row, int depth) const {
     double total = 0;
     double reducible = 0;
@@ -108,7 +94,7 @@ class Table::Builder {
     return reducible / std::sqrt(total + reducible) * std::pow(0.7, depth);
   }
 
-  Panel fit(Span span) {
+  void add_panel(Span span) {
     const Row& first = shared_row(span.low);
     const Row& last = shared_row(span.high);
     std::vector<Candidate> candidates;
@@ -132,9 +118,9 @@ class Table::Builder {
       }
     }
     budget_.add(fit_cost * static_cast<double>(first.size() + 1));
-    Panel panel{span, {}, worse_end()};
+    Panel panel{span};
     for (const Candidate& candidate : candidates) panel.fits.push_back(candidate.fit);
-    return panel;
+    by_need_.emplace(span.divisible() && worse_end() > 0 ? worse_end() : 0, std::move(panel));
   }
 
   const Function& function_;
@@ -143,17 +129,14 @@ class Table::Builder {
   Budget& budget_;
   /// The function at the ends and middles of panels, which their neighbours and halves need again.
   std::map<double, Row> rows_;
-  std::vector<Panel> panels_;
-  /// The need and the index of each panel that is still to be divided.
-  std::priority_queue<std::pair<double, std::size_t>> queue_;
+  /// The panels so far, by how much each needs dividing, which is 0 if not at all.
+  std::multimap<double, Panel> by_need_;
 };
 
 Table::Table(const Function& function, std::span<const Span> gaps, Effort effort, double floor, Budget& budget)
-    : at_never_(function(never)), after_last_(function(gaps.back().high)) {
-  for (const Builder::Panel& panel : Builder(function, effort, floor, budget).build(gaps)) {
-    spans_.push_back(panel.span);
-    fits_.insert(fits_.end(), panel.fits.begin(), panel.fits.end());
-  }
+    : at_never_(function(never)),
+      after_last_(function(gaps.back().high)),
+      panels_(Builder(function, effort, floor, budget).build(gaps)) {
   for (std::size_t column = 0; column < at_never_.size(); ++column) {
     Value& last = after_last_[column];
     last = {at_never_[column].value,
@@ -166,11 +149,10 @@ void Table::look_up(double time, std::span<Value> row) const {
     std::ranges::copy(time == never ? at_never_ : after_last_, row.begin());
     return;
   }
-  const auto span = std::ranges::lower_bound(spans_, time, {}, &Span::high);
-  const double position = span->position(time);
-  const Fit* fits = &fits_[static_cast<std::size_t>(span - spans_.begin()) * row.size()];
+  const Panel& panel = *std::ranges::lower_bound(panels_, time, {}, [](const Panel& one) { return one.span.high; });
+  const double position = panel.span.position(time);
   for (std::size_t column = 0; column < row.size(); ++column) {
-    const Fit& fit = fits[column];
+    const Fit& fit = panel.fits[column];
     const double found = evaluate(fit.powers, position);
     row[column] = fit.logarithmic ? std::exp(found) * Value{1, fit.error} : Value{std::max(found, 0.0), fit.error};
   }

@@ -35,8 +35,8 @@ class Table {
   /// far off that may be.
   void look_up(double time, std::span<Value> row) const;
 
-  double end() const { return spans_.empty() ? -never : spans_.back().high; }
-  std::size_t bytes() const { return fits_.size() * sizeof(Fit); }
+  double end() const { return panels_.empty() ? -never : panels_.back().span.high; }
+  std::size_t bytes() const { return panels_.size() * at_never_.size() * sizeof(Fit); }
 
  private:
   /// One column on one panel.
@@ -46,13 +46,15 @@ class Table {
     /// Whether the polynomial gives the logarithm, and the error is relative. Tails then keep their digits.
     bool logarithmic = false;
   };
+  struct Panel {
+    Span span;
+    std::vector<Fit> fits;
+  };
   class Builder;
 
-  std::vector<Span> spans_;
-  /// A whole row for each span in turn.
-  std::vector<Fit> fits_;
   Row at_never_;
   Row after_last_;
+  std::vector<Panel> panels_;
 };
 
 }  // namespace quorumsim::exact

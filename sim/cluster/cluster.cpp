@@ -9,7 +9,7 @@
 #include <fstream>
 #include <iterator>
 
-#include "sim/cluster/experiment/experiments.hpp"
+#include "sim/cluster/experiment/experiment.hpp"
 #include "sim/support/bytes.hpp"
 #include "sim/support/invariant.hpp"
 #include "sim/support/process.hpp"
@@ -26,6 +26,7 @@ struct Progress {
   bool stopped_early = false;
   Tally tally;
   std::vector<TrialTrace> traces;
+  std::string paje_text;
 
   bool is_over() const { return stopped_early || trial == job.trials.end(); }
 };
@@ -50,7 +51,8 @@ auto& pass_size(auto& pipe, auto& list) {
 }
 
 void pass_progress(auto& pipe, Progress& progress) {
-  pass_each(pipe, progress.job, progress.trial, progress.part, progress.stopped_early, progress.tally);
+  pass_each(pipe, progress.job, progress.trial, progress.part, progress.stopped_early, progress.tally,
+            progress.paje_text);
   for (TrialTrace& trace : pass_size(pipe, progress.traces)) {
     pass(pipe, trace.trial);
     for (std::string& node : pass_size(pipe, trace.nodes)) pass(pipe, node);
@@ -62,6 +64,18 @@ void pass_progress(auto& pipe, Progress& progress) {
   }
 }
 
+/// Does the work in a child process, and brings back what it changes in `progress`.
+void advance_in_child(Progress& progress, const std::function<void()>& work) {
+  const std::string bytes = run_in_child([&] {
+    work();
+    ByteWriter writer;
+    pass_progress(writer, progress);
+    return writer.take();
+  });
+  ByteReader reader(bytes);
+  pass_progress(reader, progress);
+}
+
 /// What to do with each run, besides adding it to the tally.
 enum class Goal { tally, trace_each, trace_one, stop_at_stale };
 
@@ -69,15 +83,15 @@ bool has_stale_read(const Tally& tally) {
   return std::any_of(tally.reads.begin(), tally.reads.end(), [](const ReadCounts& reads) { return reads.stale > 0; });
 }
 
-/// Makes the job's runs on this stage until the job is over, or needs a new process.
-void run_here(Stage& stage, const Scenario& scenario, Goal goal, Progress& progress) try {
-  World world(stage, scenario, progress.job.speculation_delay);
-  const auto experiment =
-      scenario.production.workload ? make_replication(scenario, world, progress.job) : make_trial(scenario, world);
+/// Makes the job's runs on this timeline until the job is over, or needs a new process.
+void run_here(Timeline& timeline, const Scenario& scenario, Goal goal, Progress& progress) try {
+  const auto make_experiment = scenario.production.workload ? make_replication : make_trial;
+  const auto experiment = make_experiment(timeline, scenario, progress.job);
   // The run that follows the spreading comes after those that read, and is never traced.
-  const auto spreading = make_spreading(scenario, world);
+  const bool spreads = goal == Goal::tally && follows_spreading(scenario);
+  const auto spreading = spreads ? make_spreading(timeline, scenario, progress.job) : nullptr;
   const std::size_t reading_parts = runs_per_trial(scenario);
-  const std::size_t parts = reading_parts + (goal == Goal::tally && follows_spreading(scenario) ? 1 : 0);
+  const std::size_t parts = reading_parts + (spreads ? 1 : 0);
   // SimGrid's clock rounds the end of each flow and of any work. So that the rounding does not depend on how the trials
   // were divided into jobs, each block starts in a new process, with the clock at 0.
   const std::uint64_t block = block_size(scenario);
@@ -99,7 +113,7 @@ void run_here(Stage& stage, const Scenario& scenario, Goal goal, Progress& progr
       ++progress.trial;
       if (progress.job.position != nullptr) progress.job.position->set(static_cast<double>(progress.trial));
     }
-  } while (progress.trial < end && !world.timeline().needs_new_clock());
+  } while (progress.trial < end && !timeline.needs_new_clock());
 } catch (const BrokenInvariant& broken) {
   throw BrokenInvariant("internal error in trial " + std::to_string(progress.trial) + " of seed " +
                         std::to_string(scenario.seed) + ": " + broken.what());
@@ -116,25 +130,18 @@ Progress drive(const ScenarioOf& scenario_of, Goal goal, Progress progress, cons
   const auto in_child = [&] {
     if (scenario().simgrid.actors) {
       // The actors point into the scenario, so the next job is taken only after they have ended.
-      run_on_actors(scenario(), "", [&](Stage& actors) { run_here(actors, scenario(), goal, progress); });
+      run_on_actors(scenario(), "", [&](Timeline& actors) { run_here(actors, scenario(), goal, progress); });
       take_next_job();
     } else {
-      run_on_timers(scenario(), [&](Stage& timers) {
+      run_on_timers(scenario(), [&](Timeline& timers) {
         do {
           run_here(timers, scenario(), goal, progress);
-        } while (take_next_job() && timers.suits(scenario()) && !timers.is_coarse());
+        } while (take_next_job() && timers.switch_to(scenario()));
       });
     }
-    ByteWriter writer;
-    pass_progress(writer, progress);
-    return writer.take();
   };
   progress.tally = Tally(scenario());
-  while (!progress.is_over()) {
-    const std::string bytes = run_in_child(in_child);
-    ByteReader reader(bytes);
-    pass_progress(reader, progress);
-  }
+  while (!progress.is_over()) advance_in_child(progress, in_child);
   return progress;
 }
 
@@ -209,27 +216,18 @@ PajeTrace paje_trace(Scenario scenario, std::uint64_t count) {
   scenario.simgrid.actors = true;
   Progress progress{.job = job_of(scenario, {0, std::min(count, scenario.trials)}), .tally = Tally(scenario)};
   if (scenario.production.workload) progress.job.trials.count = 1;
-  const std::string bytes = run_in_child([&] {
+  advance_in_child(progress, [&] {
     // SimGrid does not report a failed write, so it writes to memory, where no disk can fill up.
     const Descriptor file(memfd_create("paje", 0));
     if (file.get() < 0) throw RunError(std::string("cannot hold SimGrid's trace: ") + std::strerror(errno));
     const std::string path = "/proc/self/fd/" + std::to_string(file.get());
-    run_on_actors(scenario, path, [&](Stage& actors) { run_here(actors, scenario, Goal::trace_each, progress); });
+    run_on_actors(scenario, path, [&](Timeline& actors) { run_here(actors, scenario, Goal::trace_each, progress); });
     std::ifstream written(path, std::ios::binary);
-    std::string text(std::istreambuf_iterator<char>(written), {});
+    const std::string& text = progress.paje_text.assign(std::istreambuf_iterator<char>(written), {});
     // A limit on file sizes applies in memory too. If one has cut the trace short, one more byte does not fit either.
     if (pwrite(file.get(), "\n", 1, static_cast<off_t>(text.size())) != 1) throw RunError(std::strerror(errno));
-    ByteWriter writer;
-    pass(writer, text);
-    pass_progress(writer, progress);
-    return writer.take();
   });
-  PajeTrace trace;
-  ByteReader reader(bytes);
-  pass(reader, trace.text);
-  pass_progress(reader, progress);
-  trace.left_out = paje_omissions(scenario, progress);
-  return trace;
+  return {std::move(progress.paje_text), paje_omissions(scenario, progress)};
 }
 
 std::optional<TrialTrace> trace_stale_trial(const Scenario& scenario, std::uint64_t limit) {

@@ -17,13 +17,6 @@ double Gossiper::instant_of(double at) const {
   return gossip_.synchronous ? std::floor(at / round_length_ * (1 + tie_tolerance)) * round_length_ : at;
 }
 
-bool Gossiper::has_joined_peer(Node self) const {
-  for (std::size_t index = 0; index < gossip_.peers.degree(self); ++index) {
-    if (outbox_.is_member(static_cast<Node>(gossip_.peers.peer(self, index)))) return true;
-  }
-  return false;
-}
-
 const std::vector<Message>& Gossiper::round(Node self, Replica& copy, double at) {
   draft_ = {.from = self, .version = offered(copy, at), .asked_at = at};
   replica = self;

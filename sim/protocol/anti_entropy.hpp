@@ -20,7 +20,13 @@ class Gossiper final : Component, policy::GossipRule::Round {
   /// Returns the instant that a time belongs to. With synchronous rounds that is the latest round, so that a version
   /// moves one hop a round whatever the delays. Otherwise it is the time itself.
   double instant_of(double at) const;
-  bool has_joined_peer(Node self) const;
+  /// Returns whether `test` is true of any of the replica's peers.
+  bool any_peer(Node self, auto test) const {
+    for (std::size_t index = 0; index < gossip_.peers.degree(self); ++index) {
+      if (test(static_cast<Node>(gossip_.peers.peer(self, index)))) return true;
+    }
+    return false;
+  }
   /// Under Promise::rumor, returns whether the replica may make a contact in its next round.
   bool is_spreading(Node self, const Replica& copy) const {
     return copy.is_news(copy.version()) || rule_.ask(&policy::GossipRule::is_spreading, self);

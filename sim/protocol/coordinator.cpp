@@ -45,11 +45,8 @@ Operation& Coordinator::open(const Request& request) {
 
 void Coordinator::begin(Operation& operation, Random& random) {
   operation.is_running = true;
-  if (has_joins_) {
-    operation.missing = operation.rule->needed_now(outbox_);
-  } else {
-    operation.missing = operation.rule->needed();
-  }
+  operation.missing = operation.rule->needed();
+  if (has_joins_) operation.missing = operation.rule->needed_now(outbox_);
   if (!production_.habits.refuses_unavailable || is_available(operation))
     operation.is_write ? begin_write(operation) : begin_read(operation, random);
   // Nobody was asked, so its time is up at once.
@@ -84,27 +81,23 @@ bool Coordinator::ask(Operation& operation, Node replica) {
   const Node asked = in_reach.value_or(replica);
   if (asked != replica) operation.fallback_taken[asked - roster_.first_fallback] = true;
   operation.has_asked = true;
-  Message request{.kind = operation.is_write ? Kind::write : Kind::read,
-                  .from = operation.coordinator,
-                  .to = asked,
-                  .replica = replica,
-                  .operation = operation.id,
-                  .version = operation.version};
+  const Kind kind = operation.is_write ? Kind::write : Kind::read;
+  Message request{
+      .kind = kind, .from = operation.coordinator, .to = asked, .replica = replica, .version = operation.version};
   if (!operation.is_write) ++operation.unanswered;
   if (!operation.is_write && informs_selector_) {
     request.asked_at = outbox_.now();
     request.payload =
         selector_->call(request.asked_at, random_, &policy::ReplicaSelector::on_request, replica, request.from);
   }
-  ++operation.outstanding;
-  outbox_.send(request);
+  send(operation, request);
   return in_reach.has_value();
 }
 
-void Coordinator::send(Operation& operation, Kind kind, Node from, Node to, Node replica, Version version) {
+void Coordinator::send(Operation& operation, Message message) {
+  message.operation = operation.id;
   ++operation.outstanding;
-  outbox_.send(
-      {.kind = kind, .from = from, .to = to, .replica = replica, .operation = operation.id, .version = version});
+  outbox_.send(message);
 }
 
 void Coordinator::set_alarm(Operation& operation, Kind kind, double delay) {
@@ -114,13 +107,25 @@ void Coordinator::set_alarm(Operation& operation, Kind kind, double delay) {
   outbox_.set_alarm({.kind = kind, .from = node, .to = node, .operation = operation.id}, delay);
 }
 
-void Coordinator::on_timeout(const Message& alarm) {
-  Operation& operation = operations_[alarm.operation];
-  if (!operation.is_over()) {
-    if (operation.rule->level() == Level::any && operation.has_asked) keep_owed_hints(operation);
-    finish(operation, operation.is_write && operation.missing.none() ? State::succeeded : State::failed);
-  }
+void Coordinator::deliver(const Message& message) {
+  Operation& operation = operations_[message.operation];
+  const Kind kind = message.kind;
+  if (kind == Kind::request) begin(operation, random_);
+  if (kind == Kind::ack) on_ack(operation, message);
+  if (kind == Kind::response) on_response(operation, message);
+  if (kind == Kind::reread_response) on_reread_response(operation, message);
+  if (kind == Kind::repair_ack) on_repair_ack(operation);
+  if (kind == Kind::timeout) on_timeout(operation);
+  if (kind == Kind::speculate) on_speculate(operation);
+  if (kind == Kind::speculate_repair) on_speculate_repair(operation);
+  if (kind == Kind::ack_timeout) on_ack_timeout(operation);
   settle(operation);
+}
+
+void Coordinator::on_timeout(Operation& operation) {
+  if (operation.is_over()) return;
+  if (operation.rule->level() == Level::any && operation.has_asked) keep_owed_hints(operation);
+  finish(operation, operation.is_write && operation.missing.none() ? State::succeeded : State::failed);
 }
 
 void Coordinator::on_lost(const Message& message) {
@@ -148,9 +153,10 @@ void Coordinator::finish(Operation& operation, State state) {
   operation.state = state;
   if (!answers_) return outbox_.report(operation);
   const Node client = roster_.node_of(operation.client);
+  const Node own = operation.coordinator;
   // A client needs no message to learn of its own work, or of a broken connection.
-  if (operation.coordinator == client || !operation.is_running) return set_alarm(operation, Kind::answer, 0);
-  send(operation, Kind::answer, operation.coordinator, client, operation.coordinator, operation.version);
+  if (own == client || !operation.is_running) return set_alarm(operation, Kind::answer, 0);
+  send(operation, {.kind = Kind::answer, .from = own, .to = client, .replica = own, .version = operation.version});
 }
 
 void Coordinator::settle(Operation& operation) {

@@ -30,26 +30,16 @@ class Coordinator : Component {
   void begin(Operation& operation, Random& random);
   void finish(Operation& operation, Operation::State state);
   /// Sends one of an operation's messages, which is outstanding until settle().
-  void send(Operation& operation, Kind kind, Node from, Node to, Node replica, Version version);
+  void send(Operation& operation, Message message);
   /// One of its outstanding messages or alarms is over. After the last, it has failed unless it has succeeded.
   void settle(Operation& operation);
 
-  void on_timeout(const Message& alarm);
+  /// Handles a client's request, a replica's reply or an alarm, on behalf of the operation that it belongs to.
+  void deliver(const Message& message);
   /// A real coordinator would wait for ever for a lost message. Knowing of it lets that operation be counted as failed.
   void on_lost(const Message& message);
   /// What the node was coordinating fails, and it forgets the hints that it had yet to store.
   void on_crash(Node node);
-
-  // In coordinator_writes.cpp.
-  void on_ack(const Message& ack);
-  void on_ack_timeout(const Message& alarm);
-
-  // In coordinator_reads.cpp.
-  void on_response(const Message& response);
-  void on_reread_response(const Message& response);
-  void on_repair_ack(const Message& ack);
-  void on_speculate(const Message& alarm);
-  void on_speculate_repair(const Message& alarm);
 
  private:
   bool is_member(Node replica) const { return !has_joins_ || outbox_.is_member(replica); }
@@ -59,15 +49,25 @@ class Coordinator : Component {
   /// Returns whether whoever was asked is in reach.
   bool ask(Operation& operation, Node replica);
   void set_alarm(Operation& operation, Kind kind, double delay);
+  void on_timeout(Operation& operation);
 
+  // These are in coordinator_writes.cpp.
   void begin_write(Operation& write);
+  void on_ack(Operation& write, const Message& ack);
+  void on_ack_timeout(Operation& write);
   bool writes_first(const Operation& write) const;
   void spread(Operation& write);
   bool is_within_window(const Operation& write, Node replica) const;
   void keep_hint(Operation& write, Node replica);
   void keep_owed_hints(Operation& write);
 
+  // These are in coordinator_reads.cpp.
   void begin_read(Operation& read, Random& random);
+  void on_response(Operation& read, const Message& response);
+  void on_reread_response(Operation& read, const Message& response);
+  void on_repair_ack(Operation& read);
+  void on_speculate(Operation& read);
+  void on_speculate_repair(Operation& read);
   void ask_a_quorum(Operation& read, Random& random);
   void note_reply(Operation& read, const Message& message, bool is_lost);
   void take(Operation& read, const Message& response);

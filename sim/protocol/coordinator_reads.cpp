@@ -35,8 +35,7 @@ void Coordinator::ask_a_quorum(Operation& read, Random& random) {
   }
 }
 
-void Coordinator::on_speculate(const Message& alarm) {
-  Operation& read = operations_[alarm.operation];
+void Coordinator::on_speculate(Operation& read) {
   const auto first_reserve = [&](auto can_answer) {
     return std::ranges::find_if(
         read.reserves, [&](Node replica) { return read.rule->wants(read.missing, replica) && can_answer(replica); });
@@ -49,11 +48,9 @@ void Coordinator::on_speculate(const Message& alarm) {
     ask(read, *reserve);
     read.reserves.erase(reserve);
   }
-  settle(read);
 }
 
-void Coordinator::on_response(const Message& response) {
-  Operation& read = operations_[response.operation];
+void Coordinator::on_response(Operation& read, const Message& response) {
   note_reply(read, response, /*is_lost=*/false);
   if (read.state == Operation::State::gathering_fragments) {
     read.taken.push_back(response);
@@ -68,7 +65,6 @@ void Coordinator::on_response(const Message& response) {
     read.heard.push_back(response);
     if (read.is_over()) repair_in_background(read);
   }
-  settle(read);
 }
 
 void Coordinator::note_reply(Operation& read, const Message& message, bool is_lost) {
@@ -122,17 +118,14 @@ bool Coordinator::rereads(Operation& read) {
     return false;
   read.state = Operation::State::rereading;
   read.awaited = read.taken.size();
-  for (const Message& response : read.taken) send(read, Kind::reread, response.to, response.from, response.replica, {});
+  for (const Message& response : read.taken) send(read, response.reply(Kind::reread, {}));
   return true;
 }
 
-void Coordinator::on_reread_response(const Message& response) {
-  Operation& read = operations_[response.operation];
-  if (read.state == Operation::State::rereading) {
-    std::ranges::find(read.taken, response.replica, &Message::replica)->version = response.version;
-    if (--read.awaited == 0) conclude(read);
-  }
-  settle(read);
+void Coordinator::on_reread_response(Operation& read, const Message& response) {
+  if (read.state != Operation::State::rereading) return;
+  std::ranges::find(read.taken, response.replica, &Message::replica)->version = response.version;
+  if (--read.awaited == 0) conclude(read);
 }
 
 /// Returns the newest version of which the read holds k fragments. Fragments of different versions do not combine.
@@ -155,7 +148,7 @@ void Coordinator::conclude(Operation& read) {
   if (production_.read_repair == ReadRepair::blocking) {
     for (const Message& response : read.taken) {
       if (response.version == read.version) continue;
-      send(read, Kind::repair, response.to, response.from, response.replica, read.version);
+      send(read, response.reply(Kind::repair, read.version));
       ++read.awaited;
     }
   }
@@ -165,27 +158,24 @@ void Coordinator::conclude(Operation& read) {
 }
 
 /// Any replica's ack will do in place of the slow one's, since the value is then on a quorum all the same.
-void Coordinator::on_speculate_repair(const Message& alarm) {
-  Operation& read = operations_[alarm.operation];
+void Coordinator::on_speculate_repair(Operation& read) {
+  if (read.state != Operation::State::repairing) return;
+  const Node from = read.coordinator;
   for (const Node replica : read.reserves) {
-    if (read.state == Operation::State::repairing && read.rule->counts(replica) &&
-        outbox_.can_reach(read.coordinator, replica))
-      send(read, Kind::repair, read.coordinator, replica, replica, read.version);
+    if (!read.rule->counts(replica) || !outbox_.can_reach(from, replica)) continue;
+    send(read, {.kind = Kind::repair, .from = from, .to = replica, .replica = replica, .version = read.version});
   }
-  settle(read);
 }
 
-void Coordinator::on_repair_ack(const Message& ack) {
-  Operation& read = operations_[ack.operation];
+void Coordinator::on_repair_ack(Operation& read) {
   if (read.state == Operation::State::repairing && --read.awaited == 0) finish(read, Operation::State::succeeded);
-  settle(read);
 }
 
 void Coordinator::repair_in_background(Operation& read) {
   Version best;
   for (const Message& response : read.heard) best = winner(best, response.version);
   for (Message& response : read.heard) {
-    if (best.beats(response.version)) send(read, Kind::repair, response.to, response.from, response.replica, best);
+    if (best.beats(response.version)) send(read, response.reply(Kind::repair, best));
     response.version = best;
   }
 }

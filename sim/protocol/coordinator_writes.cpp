@@ -41,21 +41,17 @@ void Coordinator::spread(Operation& write) {
   }
 }
 
-void Coordinator::on_ack(const Message& ack) {
-  Operation& write = operations_[ack.operation];
+void Coordinator::on_ack(Operation& write, const Message& ack) {
   if (production_.hinted_handoff) write.owed_hint[ack.replica] = false;
   const bool goes_on = write.is_running && write.state != Operation::State::failed;
   if (ack.from == write.coordinator && writes_first(write) && goes_on) spread(write);
   const bool counts = !write.is_over() && write.rule->take(write.missing, ack.replica, ack.from == ack.replica);
   if (counts && write.missing.none()) finish(write, Operation::State::succeeded);
-  settle(write);
 }
 
-void Coordinator::on_ack_timeout(const Message& alarm) {
-  Operation& write = operations_[alarm.operation];
+void Coordinator::on_ack_timeout(Operation& write) {
   keep_owed_hints(write);
   if (!write.is_over() && write.missing.none()) finish(write, Operation::State::succeeded);
-  settle(write);
 }
 
 void Coordinator::keep_owed_hints(Operation& write) {

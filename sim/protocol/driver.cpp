@@ -46,7 +46,8 @@ void Driver::require_possible(const Request& request, Need level, const Location
 }
 
 std::uint32_t Driver::start(Request request, Random& random) {
-  if (request.rule == nullptr) {
+  if (!request.is_retry()) {
+    request.began = outbox_.now();
     LevelChooser::Operation operation{roster_.node_of(request.client), request.is_write, {}};
     request.rule = &rule_for(request, need_of(chooser_.call(request.began, random, &LevelChooser::choose, operation)));
     request.payload = operation.payload;
@@ -63,7 +64,9 @@ std::uint32_t Driver::start(Request request, Random& random) {
   } else if (*coordinator == own) {
     coordinator_.begin(operation, random);
   } else {
-    coordinator_.send(operation, Kind::request, own, *coordinator, *coordinator, request.version);
+    coordinator_.send(
+        operation,
+        {.kind = Kind::request, .from = own, .to = *coordinator, .replica = *coordinator, .version = request.version});
   }
   return operation.id;
 }

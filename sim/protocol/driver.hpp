@@ -16,20 +16,13 @@ class Driver : Component {
 
   void reset() { chooser_.reset(); }
 
-  /// Each returns the id of the first try. A read makes its choices with `random`.
-  std::uint32_t start_write(Client client, WriteId id, std::size_t tag) {
-    return start({.is_write = true, .client = client, .tag = tag, .began = outbox_.now(), .version = {id}}, random_);
-  }
-  std::uint32_t start_read(Client client, std::size_t tag, Random& random) {
-    return start({.client = client, .tag = tag, .began = outbox_.now()}, random);
-  }
-
+  /// Starts a try at an operation, and returns its id. For a first try, the request need only say who asks for what. A
+  /// read makes its choices with `random`.
+  std::uint32_t start(Request request, Random& random);
   /// If the answer is lost, the operation has failed for the client, whatever its coordinator made of it.
   void on_answer(const Message& answer, bool is_lost);
 
  private:
-  /// Starts a first try, at the level that the chooser picks, or a retry, whose rule is set.
-  std::uint32_t start(Request request, Random& random);
   const QuorumRule& rule_for(const Request& request, Need level);
   void require_possible(const Request& request, Need level, const Location& client) const;
   std::optional<Node> pick_coordinator(const Request& request, Random& random);

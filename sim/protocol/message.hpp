@@ -66,6 +66,7 @@ enum class Kind : std::uint8_t {
 /// takes only its route's latency.
 enum class DelayKind : std::uint8_t { write, ack, read, response, apply, gossip, hop, none };
 
+/// What the network needs to know about a kind of message.
 struct KindTraits {
   std::string_view name;
   DelayKind delay_kind = DelayKind::none;
@@ -75,60 +76,36 @@ struct KindTraits {
   bool is_awaited = false;
 };
 
-/// Returns what the network needs to know of a kind. It is called several times a message, so it must be inlined.
-[[gnu::always_inline]] constexpr KindTraits traits(Kind kind) {
-  switch (kind) {
-    case Kind::write:
-      return {.name = "write", .delay_kind = DelayKind::write, .is_update = true, .is_awaited = true};
-    case Kind::ack:
-      return {.name = "ack", .delay_kind = DelayKind::ack, .is_awaited = true};
-    case Kind::read:
-      return {.name = "read", .delay_kind = DelayKind::read, .is_awaited = true};
-    case Kind::response:
-      return {.name = "response", .delay_kind = DelayKind::response, .is_awaited = true};
-    case Kind::repair:
-      return {.name = "repair", .delay_kind = DelayKind::write, .is_update = true, .is_awaited = true};
-    case Kind::repair_ack:
-      return {.name = "repair_ack", .delay_kind = DelayKind::ack, .is_awaited = true};
-    case Kind::hint:
-      return {.name = "hint", .delay_kind = DelayKind::write, .is_update = true};
-    case Kind::hint_ack:
-      return {.name = "hint_ack", .delay_kind = DelayKind::ack};
-    case Kind::reread:
-      return {.name = "reread", .delay_kind = DelayKind::read, .is_awaited = true};
-    case Kind::reread_response:
-      return {.name = "reread_response", .delay_kind = DelayKind::response, .is_awaited = true};
-    case Kind::request:
-      return {.name = "request", .delay_kind = DelayKind::hop, .is_awaited = true};
-    case Kind::answer:
-      return {.name = "answer", .delay_kind = DelayKind::hop, .is_awaited = true};
-    case Kind::push:
-      return {.name = "push", .delay_kind = DelayKind::gossip, .is_update = true};
-    case Kind::pull:
-      return {.name = "pull", .delay_kind = DelayKind::gossip};
-    case Kind::push_pull:
-      return {.name = "push_pull", .delay_kind = DelayKind::gossip, .is_update = true};
-    case Kind::pull_reply:
-      return {.name = "pull_reply", .delay_kind = DelayKind::gossip, .is_update = true};
-    case Kind::feedback:
-      return {.name = "feedback", .delay_kind = DelayKind::gossip};
-    case Kind::stream:
-      return {.name = "stream", .is_update = true};
-    case Kind::apply:
-      return {.name = "apply", .delay_kind = DelayKind::apply, .is_update = true};
-    case Kind::timeout:
-      return {.name = "timeout"};
-    case Kind::speculate:
-      return {.name = "speculate"};
-    case Kind::speculate_repair:
-      return {.name = "speculate_repair"};
-    case Kind::ack_timeout:
-      return {.name = "ack_timeout"};
-    case Kind::replay:
-      return {.name = "replay"};
-  }
-  return {};
-}
+/// This has an entry for each Kind, in the same order.
+inline constexpr auto kind_traits = std::to_array<KindTraits>({
+    {.name = "write", .delay_kind = DelayKind::write, .is_update = true, .is_awaited = true},
+    {.name = "ack", .delay_kind = DelayKind::ack, .is_awaited = true},
+    {.name = "read", .delay_kind = DelayKind::read, .is_awaited = true},
+    {.name = "response", .delay_kind = DelayKind::response, .is_awaited = true},
+    {.name = "repair", .delay_kind = DelayKind::write, .is_update = true, .is_awaited = true},
+    {.name = "repair_ack", .delay_kind = DelayKind::ack, .is_awaited = true},
+    {.name = "hint", .delay_kind = DelayKind::write, .is_update = true},
+    {.name = "hint_ack", .delay_kind = DelayKind::ack},
+    {.name = "reread", .delay_kind = DelayKind::read, .is_awaited = true},
+    {.name = "reread_response", .delay_kind = DelayKind::response, .is_awaited = true},
+    {.name = "request", .delay_kind = DelayKind::hop, .is_awaited = true},
+    {.name = "answer", .delay_kind = DelayKind::hop, .is_awaited = true},
+    {.name = "push", .delay_kind = DelayKind::gossip, .is_update = true},
+    {.name = "pull", .delay_kind = DelayKind::gossip},
+    {.name = "push_pull", .delay_kind = DelayKind::gossip, .is_update = true},
+    {.name = "pull_reply", .delay_kind = DelayKind::gossip, .is_update = true},
+    {.name = "feedback", .delay_kind = DelayKind::gossip},
+    {.name = "stream", .is_update = true},
+    {.name = "apply", .delay_kind = DelayKind::apply, .is_update = true},
+    {.name = "timeout"},
+    {.name = "speculate"},
+    {.name = "speculate_repair"},
+    {.name = "ack_timeout"},
+    {.name = "replay"},
+});
+static_assert(kind_traits.size() == static_cast<std::size_t>(Kind::replay) + 1);
+
+constexpr const KindTraits& traits(Kind kind) { return kind_traits[static_cast<std::size_t>(kind)]; }
 
 struct Message {
   Kind kind = Kind::write;

@@ -35,7 +35,7 @@ class QuorumRule {
 
   Need need() const { return need_; }
   Level level() const { return need_.level; }
-  /// They return the replies that are needed once every replica has joined, and with the members as they are now.
+  /// These return the replies that are needed once every replica has joined, and with the members as they are now.
   const Missing& needed() const { return needed_; }
 
   Missing needed_now(const Outbox& outbox) const {

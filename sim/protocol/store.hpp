@@ -68,26 +68,18 @@ class Store : Component {
         QUORUMSIM_INVARIANT(applies_late_ || production_.loses_data() || production_.deletes() ||
                                 !roster_.is_replica(message.from) || replicas_[message.from].has(message.version),
                             "a replica keeps a write that it has acknowledged");
-        return coordinator_.on_ack(message);
-      case Kind::response:
-        return coordinator_.on_response(message);
-      case Kind::reread_response:
-        return coordinator_.on_reread_response(message);
+        [[fallthrough]];
       case Kind::request:
-        coordinator_.begin(coordinator_.operation(message.operation), random_);
-        return coordinator_.settle(coordinator_.operation(message.operation));
+      case Kind::response:
+      case Kind::reread_response:
+      case Kind::repair_ack:
+      case Kind::timeout:
+      case Kind::speculate:
+      case Kind::speculate_repair:
+      case Kind::ack_timeout:
+        return coordinator_.deliver(message);
       case Kind::answer:
         return driver_.on_answer(message, /*is_lost=*/false);
-      case Kind::speculate_repair:
-        return coordinator_.on_speculate_repair(message);
-      case Kind::repair_ack:
-        return coordinator_.on_repair_ack(message);
-      case Kind::timeout:
-        return coordinator_.on_timeout(message);
-      case Kind::speculate:
-        return coordinator_.on_speculate(message);
-      case Kind::ack_timeout:
-        return coordinator_.on_ack_timeout(message);
       case Kind::hint_ack:
         if (hints_.on_ack(message) && production_.habits.idle_handoff && roster_.is_fallback(message.to))
           copy_for(message) = Replica();

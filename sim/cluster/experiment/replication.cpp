@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "sim/cluster/experiment/commit_log.hpp"
-#include "sim/cluster/experiment/experiments.hpp"
+#include "sim/cluster/experiment/experiment.hpp"
 #include "sim/cluster/experiment/history.hpp"
 #include "sim/support/invariant.hpp"
 
@@ -21,7 +21,7 @@ constexpr std::uint64_t operations_between_reports = 64;
 /// One replication of a workload: writes and Poisson reads, of which those that start after the warm-up are measured.
 class Replication final : public Experiment {
  public:
-  Replication(const Scenario& scenario, World& world, const Job& job) : scenario_(scenario), world_(world), job_(job) {}
+  using Experiment::Experiment;
 
   void run(std::uint64_t trial, std::size_t /*part*/, Tally& tally, Recorder* recorder) override {
     tally_ = &tally;
@@ -45,18 +45,17 @@ class Replication final : public Experiment {
                           " operations of the workload, counted from the start of its warm-up" +
                           (workload_.reads_from > 0 ? ", whose early part has no reads" : ""));
     }
-    world_.reset(*this, Random(scenario_.random_key(), trial), false, recorder);
-    if (scenario_.recording) recording_row_ = world_.random().below(scenario_.recording->rows());
+    reset(Random(scenario_.random_key(), trial), false, recorder);
+    if (scenario_.recording) recording_row_ = random_.below(scenario_.recording->rows());
     arrivals_.clear();
     for (const WorkloadCue cue : {write_cue, read_cue}) {
-      if (scenario_.common_random_numbers)
-        arrivals_.push_back(world_.random().branch(branch_name(Purpose::arrivals, cue)));
+      if (scenario_.common_random_numbers) arrivals_.push_back(random_.branch(branch_name(Purpose::arrivals, cue)));
     }
     cue_next(write_cue, 0);
     cue_next(read_cue, workload_.reads_from);
-    if (scenario_.measure.traffic || !tally.policy_metrics.empty()) world_.set_cue(opening_cue, workload_.warm_up);
-    world_.set_cue(closing_cue, workload_.warm_up + workload_.replication_duration);
-    world_.run();
+    if (scenario_.measure.traffic || !tally.policy_metrics.empty()) set_cue(opening_cue, workload_.warm_up);
+    set_cue(closing_cue, workload_.warm_up + workload_.replication_duration);
+    play();
 
     if (unfinished_ > 0 && recorder == nullptr) throw RunError("a workload ended before its operations did");
     add_to_tally(before);
@@ -75,16 +74,12 @@ class Replication final : public Experiment {
     WriteId newest_read = 0;
   };
 
-  struct Mean {
-    double sum = 0;
-    double count = 0;
-  };
   /// The metrics of the operations that begin in one stretch of time. Two of these show whether the run has settled.
   struct Window {
     double from = 0;
     double until = 0;
-    metrics::Each<metrics::fractions, Mean> fractions;
-    metrics::Each<metrics::durations, Mean> durations;
+    metrics::Each<metrics::fractions, Sum> fractions;
+    metrics::Each<metrics::durations, Sum> durations;
   };
 
   /// The state of the run when an operation began.
@@ -101,46 +96,45 @@ class Replication final : public Experiment {
   };
 
   void on_cue(std::uint32_t cue) override {
-    if (cue == opening_cue) return world_.start_counting();
+    if (cue == opening_cue) return start_counting();
     if (cue == closing_cue) {
-      if (scenario_.measure.traffic) tally_->add_traffic(world_.traffic_until_now(), workload_.replication_duration);
+      if (scenario_.measure.traffic && gossip_) gossip_->count_idle_rounds();
+      if (scenario_.measure.traffic) tally_->add_traffic(transport_.traffic(), workload_.replication_duration);
       for (std::size_t i = 0; i < tally_->policy_metrics.size(); ++i)
-        world_.recorded()[i].add_to(tally_->policy_metrics[i], workload_.replication_duration);
+        add_metric(i, recorded_[i], *tally_, workload_.replication_duration);
       closed_ = true;
-      if (unfinished_ == 0) world_.finish();
+      if (unfinished_ == 0) finish();
       return;
     }
     // Writes that take no time would follow one another for ever, so they count toward the limit on events.
-    if (std::exchange(last_start_, world_.timeline().now()) != world_.timeline().now())
-      world_.timeline().restart_step_count();
+    if (std::exchange(last_start_, now()) != now()) timeline_.restart_step_count();
     start_operation(cue == write_cue);
-    if (cue == read_cue || !workload_.is_back_to_back) cue_next(cue, world_.timeline().now());
+    if (cue == read_cue || !workload_.is_back_to_back) cue_next(cue, now());
     ++started_;
-    if (world_.recorder() != nullptr && started_ == traced_operations) world_.finish();
+    if (recorder_ != nullptr && started_ == traced_operations) finish();
     if (job_.position != nullptr && started_ % operations_between_reports == 0) {
       const double share = static_cast<double>(started_) / workload_.replication_operations();
       job_.position->set(static_cast<double>(trial_) + std::min(share, 1.0));
     }
   }
 
-  void on_finish(const Operation& operation) override {
+  void report(const Operation& operation) override {
     Start& start = starts_by_id_[operation.id];
-    const double now = world_.timeline().now();
     if (history_) add_to_history(operation, start);
     // A write that is refused at once must not be made again at the same instant.
     const double pause = operation.state == Operation::State::failed ? 1 / workload_.write_rate : 0;
-    if (operation.is_write && workload_.is_back_to_back) cue_next(write_cue, std::max(now, operation.began + pause));
+    if (operation.is_write && workload_.is_back_to_back) cue_next(write_cue, std::max(now(), operation.began + pause));
     if (operation.state == Operation::State::succeeded) {
       Session& session = sessions_[operation.tag];
       WriteId& newest = operation.is_write ? session.newest_written : session.newest_read;
       newest = std::max(newest, operation.version.id);
       if (operation.is_write) {
-        log_.commit(operation.version.id, now);
+        log_.commit(operation.version.id, now());
         highest_committed_stamp_ = std::max(highest_committed_stamp_, operation.version.stamp);
       }
     }
     const bool stale = operation.is_undecodable || operation.version.id < start.newest_committed;
-    if (world_.recorder() != nullptr) world_.recorder()->on_finish(operation, operation.began, now, 0, stale);
+    if (recorder_ != nullptr) recorder_->on_finish(operation, operation.began, now(), 0, stale);
     if (!start.measured && start.window == nullptr) return;
 
     if (operation.is_write) {
@@ -148,10 +142,11 @@ class Replication final : public Experiment {
     } else {
       count_read(operation, start);
     }
-    if (start.measured && --unfinished_ == 0 && closed_) world_.finish();
+    if (start.measured && --unfinished_ == 0 && closed_) finish();
   }
 
   void on_retry(std::uint32_t old_id, std::uint32_t new_id) override {
+    Experiment::on_retry(old_id, new_id);
     if (new_id >= starts_by_id_.size()) starts_by_id_.resize(new_id + 1);
     starts_by_id_[new_id] = starts_by_id_[old_id];
     starts_by_id_[old_id].unfinished.reset();
@@ -159,7 +154,7 @@ class Replication final : public Experiment {
 
   /// As in a trial, a row is one write and the reads that follow it. If no part of a write is recorded, it is one read.
   Conditions next_conditions(bool is_write) {
-    Conditions conditions = Conditions::draw(scenario_, world_.random());
+    Conditions conditions = Conditions::draw(scenario_, random_);
     if (!scenario_.recording) return conditions;
     const bool rows_are_writes = scenario_.is_recorded(DelayName::write) || scenario_.is_recorded(DelayName::ack);
     if (is_write == rows_are_writes) recording_row_ = (recording_row_ + 1) % scenario_.recording->rows();
@@ -168,24 +163,22 @@ class Replication final : public Experiment {
   }
 
   void start_operation(bool is_write) {
-    Random& random = world_.random();
-    const protocol::Roster& roster = world_.roster();
-    Client client = is_write ? roster.pick_writer(random) : roster.pick_reader(random);
-    std::size_t session =
-        roster.location(scenario_, roster.node_of(client)).host * workload_.sessions + random.below(workload_.sessions);
+    Client client = is_write ? roster_.pick_writer(random_) : roster_.pick_reader(random_);
+    std::size_t session = roster_.location(scenario_, roster_.node_of(client)).host * workload_.sessions +
+                          random_.below(workload_.sessions);
     if (is_write && workload_.is_back_to_back)
       std::tie(client, session) = lone_writer_.emplace(lone_writer_.value_or(std::pair(client, session)));
     if (log_.needs_trimming()) trim_log();
 
     const Conditions conditions = next_conditions(is_write);
-    const double now = world_.timeline().now();
-    const std::optional<WriteId> version = is_write ? std::optional(log_.begin_write(now)) : std::nullopt;
-    if (version && workload_.cancel_superseded) world_.supersede_writes_before(*version);
-    const std::uint32_t id = version ? world_.start_write(client, *version, session, conditions)
-                                     : world_.start_read(client, session, conditions, random);
+    const std::optional<WriteId> version = is_write ? std::optional(log_.begin_write(now())) : std::nullopt;
+    if (version && workload_.cancel_superseded) transport_.supersede_writes_before(*version);
+    const std::uint32_t id =
+        issue({.is_write = is_write, .client = client, .tag = session, .version = {version.value_or(0)}}, conditions,
+              random_);
     if (id >= starts_by_id_.size()) starts_by_id_.resize(id + 1);
-    Window* window = now < early_.from || now >= late_.until ? nullptr : now < early_.until ? &early_ : &late_;
-    starts_by_id_[id] = {now >= workload_.warm_up && !closed_,
+    Window* window = now() < early_.from || now() >= late_.until ? nullptr : now() < early_.until ? &early_ : &late_;
+    starts_by_id_[id] = {now() >= workload_.warm_up && !closed_,
                          window,
                          log_.newest_committed(),
                          highest_committed_stamp_,
@@ -194,22 +187,22 @@ class Replication final : public Experiment {
     if (starts_by_id_[id].measured) ++unfinished_;
     if (history_)
       starts_by_id_[id].unfinished = {
-          session, is_write, now, std::nullopt, version, "unfinished", starts_by_id_[id].measured};
+          session, is_write, now(), std::nullopt, version, "unfinished", starts_by_id_[id].measured};
   }
 
   void cue_next(std::uint32_t cue, double after) {
-    Random& random = arrivals_.empty() ? world_.random() : arrivals_[cue];
+    Random& random = arrivals_.empty() ? random_ : arrivals_[cue];
     const double rate = cue == write_cue ? workload_.write_rate : workload_.read_rate;
     const double at = cue == write_cue && workload_.is_back_to_back ? after : after + random.exponential() / rate;
     // The load goes on while the last measured operations finish. One may take almost for ever, so there is a limit.
-    if (at < 2 * (workload_.warm_up + workload_.replication_duration)) world_.set_cue(cue, at);
+    if (at < 2 * (workload_.warm_up + workload_.replication_duration)) set_cue(cue, at);
   }
 
   /// The windows are the halves of the measured time or, if that is short, the last two quarters of the whole run.
   /// After a scheduled fault the metrics are meant to change, so the windows end where the first begins.
   void open_windows() {
     double end = workload_.warm_up + workload_.replication_duration;
-    scenario_.production.for_each_disruption([&](const Timing& timing, bool) {
+    production_.for_each_disruption([&](const Timing& timing, bool) {
       if (!timing.uptime) end = std::min(end, workload_.warm_up + timing.at);
     });
     const double length = std::max((end - workload_.warm_up) / 2, end / 4);
@@ -218,8 +211,8 @@ class Replication final : public Experiment {
   }
 
   void close_windows() {
-    const auto add = [](Trend& trend, Mean early, Mean late) {
-      if (early.count > 0 && late.count > 0) trend.add(early.sum / early.count, late.sum / late.count);
+    const auto add = [](Trend& trend, Sum early, Sum late) {
+      if (early.count > 0 && late.count > 0) trend.add(early.total / early.count, late.total / late.count);
     };
     for (const metrics::Metric& metric : metrics::fractions)
       add(tally_->fraction_trends[metric], early_.fractions[metric], late_.fractions[metric]);
@@ -229,9 +222,7 @@ class Replication final : public Experiment {
 
   void count(metrics::Id<metrics::fractions> metric, bool hit, const Start& start) {
     if (start.measured) tally_->fractions[metric].add(hit);
-    if (start.window == nullptr) return;
-    start.window->fractions[metric].sum += hit ? 1 : 0;
-    ++start.window->fractions[metric].count;
+    if (start.window != nullptr) start.window->fractions[metric].add(hit ? 1 : 0);
   }
 
   void time(metrics::Id<metrics::durations> metric, double duration, const Start& start) {
@@ -239,25 +230,23 @@ class Replication final : public Experiment {
       durations_[metric].add(duration);
       duration_sums_[metric] += std::max(duration, 0.0);
     }
-    if (start.window == nullptr) return;
-    start.window->durations[metric].sum += std::max(duration, 0.0);
-    ++start.window->durations[metric].count;
+    if (start.window != nullptr) start.window->durations[metric].add(std::max(duration, 0.0));
   }
 
   void count_write(const Operation& write, const Start& start) {
     const bool failed = write.state == Operation::State::failed;
     count("failed_writes", failed, start);
-    if (scenario_.production.retries.any()) count("retried_writes", write.is_retry(), start);
+    if (production_.retries.any()) count("retried_writes", write.is_retry(), start);
     if (failed) return;
     count("lost_writes", write.version.stamp < start.highest_stamp, start);
-    if (scenario_.measure.latency) time("write_latency", world_.latency_of(write), start);
+    if (scenario_.measure.latency) time("write_latency", latency_of(write), start);
   }
 
   void count_read(const Operation& read, const Start& start) {
     count("failed_reads", read.state == Operation::State::failed, start);
-    if (scenario_.production.retries.any()) count("retried_reads", read.is_retry(), start);
+    if (production_.retries.any()) count("retried_reads", read.is_retry(), start);
     if (read.state == Operation::State::failed) return;
-    if (scenario_.measure.latency) time("read_latency", world_.latency_of(read), start);
+    if (scenario_.measure.latency) time("read_latency", latency_of(read), start);
     // An undecodable read returns nothing, so it cannot take a session back in time.
     const auto is_older_than = [&](WriteId id) { return !read.is_undecodable && read.version.id < id; };
     // Where reads begin late in the warm-up, this metric is meant to rise until it ends.
@@ -277,9 +266,8 @@ class Replication final : public Experiment {
     if (behind > 0 && has_value) time("age", read.began - log_.superseded_at(read.version.id), start);
     if (has_value) {
       // A stamp is the true time of its write, unless clocks are wrong.
-      const bool by_stamp = read.version.id > 0 && !scenario_.production.clocks.differ();
-      time("age_of_information",
-           world_.timeline().now() - (by_stamp ? read.version.stamp : log_.began_at(read.version.id)), start);
+      const bool by_stamp = read.version.id > 0 && !production_.clocks.differ();
+      time("age_of_information", now() - (by_stamp ? read.version.stamp : log_.began_at(read.version.id)), start);
     }
     if (!start.measured) return;
 
@@ -290,15 +278,15 @@ class Replication final : public Experiment {
   }
 
   void trim_log() {
-    std::vector<WriteId> held(world_.roster().first_writer);
-    for (Node node = 0; node < held.size(); ++node) held[node] = world_.store().replica(node).version().id;
+    std::vector<WriteId> held(roster_.first_writer);
+    for (Node node = 0; node < held.size(); ++node) held[node] = store_.replica(node).version().id;
     log_.trim(std::move(held));
   }
 
   void add_to_history(const Operation& operation, Start& start) {
     HistoryWriter::Row row = *std::exchange(start.unfinished, std::nullopt);
     const bool failed = operation.state == Operation::State::failed;
-    row.end = world_.timeline().now();
+    row.end = now();
     row.outcome = failed ? "failed" : "ok";
     if (!operation.is_write && !failed && !operation.is_undecodable) row.version = operation.version.id;
     history_->add(row);
@@ -327,13 +315,10 @@ class Replication final : public Experiment {
     paired.stale += tally.fractions["stale_fraction"].hits - before["stale_fraction"].hits;
   }
 
-  const Scenario& scenario_;
-  const Workload& workload_ = *scenario_.production.workload;
-  World& world_;
-  const Job& job_;
+  const Workload& workload_ = *production_.workload;
   std::optional<HistoryWriter> history_;
   std::uint64_t trial_ = 0;
-  bool loses_data_ = scenario_.production.loses_data();
+  bool loses_data_ = production_.loses_data();
 
   Tally* tally_ = nullptr;
   CommitLog log_;
@@ -361,8 +346,8 @@ class Replication final : public Experiment {
 
 }  // namespace
 
-std::unique_ptr<Experiment> make_replication(const Scenario& scenario, World& world, const Job& job) {
-  return std::make_unique<Replication>(scenario, world, job);
+std::unique_ptr<Experiment> make_replication(Timeline& timeline, const Scenario& scenario, const Job& job) {
+  return std::make_unique<Replication>(timeline, scenario, job);
 }
 
 }  // namespace quorumsim::cluster

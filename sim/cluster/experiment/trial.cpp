@@ -3,7 +3,7 @@
 #include <numeric>
 #include <vector>
 
-#include "sim/cluster/experiment/experiments.hpp"
+#include "sim/cluster/experiment/experiment.hpp"
 #include "sim/support/invariant.hpp"
 
 namespace quorumsim::cluster {
@@ -16,9 +16,8 @@ constexpr std::uint32_t next_write_cue = ~std::uint32_t{0};
 /// counted from when the last write commits or any fails.
 class Trial final : public Experiment {
  public:
-  Trial(const Scenario& scenario, World& world)
-      : scenario_(scenario),
-        world_(world),
+  Trial(Timeline& timeline, const Scenario& scenario, const Job& job)
+      : Experiment(timeline, scenario, job),
         by_time_(scenario.times.size()),
         read_choices_(scenario.random_key(), 0),
         fresh_seen_(scenario.measure.quorum_size ? seen_index(scenario.times.size(), 0) : 0),
@@ -46,11 +45,11 @@ class Trial final : public Experiment {
     awaited_count_ = 0;
     write_failed_ = false;
 
-    world_.reset(*this, Random(scenario_.random_key(), trial, 2 * part), reads_left_ > 1, recorder);
+    reset(Random(scenario_.random_key(), trial, 2 * part), reads_left_ > 1, recorder);
     writes_begun_ = 0;
     if (scenario_.common_random_numbers) paired_ = &tally.paired_group(trial);
     start_write();
-    world_.run();
+    play();
 
     if (reads_left_ > 0) throw RunError("a trial ended before its reads did");
     if (!responders_.empty()) {
@@ -59,7 +58,7 @@ class Trial final : public Experiment {
       if (stretch_ != nullptr) stretch_->visibility.add(wait);
     }
     for (std::size_t i = 0; i < tally.policy_metrics.size(); ++i) {
-      if (!scenario_.policies.metrics[i].is_of_gossip) world_.recorded()[i].add_to(tally.policy_metrics[i]);
+      if (!scenario_.policies.metrics[i].is_of_gossip) add_metric(i, recorded_[i], tally);
     }
     if (part + 1 == runs_per_trial_) ++tally.trials;
   }
@@ -68,7 +67,7 @@ class Trial final : public Experiment {
   void on_cue(std::uint32_t cue) override {
     if (cue == next_write_cue) return start_write();
     if (scenario_.measure.quorum_size) fresh_seen_[seen_index(cue, scenario_.quorum.n)] = fresh_count_;
-    const bool is_disrupted = scenario_.production.has_disruptions();
+    const bool is_disrupted = production_.has_disruptions();
     if (!write_failed_ && (is_disrupted || scenario_.has_profiles())) {
       const bool is_unspread = fresh_count_ < scenario_.quorum.n;
       tally_->unspread_at.resize(by_time_.size());
@@ -76,12 +75,12 @@ class Trial final : public Experiment {
       if (is_disrupted && cue + 1 == by_time_.size()) tally_->unspread.add(is_unspread);
     }
     Random choices = read_choices_;
-    const Client reader = world_.roster().pick_reader(choices);
-    world_.start_read(reader, cue, conditions_, choices);
-    if (cue + 1 < end_read_) world_.set_cue(cue + 1, write_finished_at_ + time_of(cue + 1));
+    const Client reader = roster_.pick_reader(choices);
+    issue({.client = reader, .tag = cue}, conditions_, choices);
+    if (cue + 1 < end_read_) set_cue(cue + 1, write_finished_at_ + time_of(cue + 1));
   }
 
-  void on_finish(const Operation& operation) override {
+  void report(const Operation& operation) override {
     if (operation.is_write) {
       on_write_finish(operation);
     } else {
@@ -97,7 +96,7 @@ class Trial final : public Experiment {
       return;
     }
     if (fresh_at_[replica] < never) return;
-    fresh_at_[replica] = world_.timeline().now();
+    fresh_at_[replica] = now();
     ++fresh_count_;
     if (awaited_[replica]) {
       --awaited_count_;
@@ -106,49 +105,47 @@ class Trial final : public Experiment {
   }
 
   void on_read(const Message& request) override {
-    const std::size_t read = world_.store().coordinator().operation(request.operation).tag;
-    if (read == 0) request_age_[request.replica] = world_.timeline().age();
+    const std::size_t read = store_.coordinator().operation(request.operation).tag;
+    if (read == 0) request_age_[request.replica] = timeline_.age();
     if (scenario_.measure.quorum_size) fresh_seen_[seen_index(read, request.replica)] = fresh_count_;
   }
 
   void start_write() {
     const std::size_t last_row = conditions_.recording_row;
-    conditions_ = Conditions::draw(scenario_, world_.random());
+    conditions_ = Conditions::draw(scenario_, random_);
     if (scenario_.recording) {
       // Writes in a row replay consecutive rows.
       if (writes_begun_ > 0) conditions_.recording_row = (last_row + 1) % scenario_.recording->rows();
       stretch_ = &tally_->stretches[scenario_.recording->stretch_of(conditions_.recording_row)];
     }
-    world_.start_write(world_.roster().pick_writer(world_.random()), the_write_ + writes_begun_++, 0, conditions_);
+    const WriteId id = the_write_ + writes_begun_++;
+    issue({.is_write = true, .client = roster_.pick_writer(random_), .version = {id}}, conditions_, random_);
   }
 
   void on_write_finish(const Operation& write) {
-    write_finished_at_ = world_.timeline().now();
-    if (world_.recorder() != nullptr) world_.recorder()->on_finish(write, 0, write_finished_at_, 0, false);
+    write_finished_at_ = now();
+    if (recorder_ != nullptr) recorder_->on_finish(write, 0, write_finished_at_, 0, false);
     write_failed_ = write.state == Operation::State::failed;
     // The latencies in a histogram have to be independent, so only a trial's first write adds its own.
-    if (writes_begun_ == 1 && scenario_.production.retries.any())
-      tally_->fractions["retried_writes"].add(write.is_retry());
+    if (writes_begun_ == 1 && production_.retries.any()) tally_->fractions["retried_writes"].add(write.is_retry());
     if (writes_begun_ == 1 && scenario_.measure.latency && !write_failed_)
-      tally_->durations["write_latency"].add(world_.latency_of(write));
-    if (writes_begun_ < scenario_.within_versions && !write_failed_)
-      return world_.set_cue(next_write_cue, write_finished_at_);
+      tally_->durations["write_latency"].add(latency_of(write));
+    if (writes_begun_ < scenario_.within_versions && !write_failed_) return set_cue(next_write_cue, write_finished_at_);
     tally_->fractions["failed_writes"].add(write_failed_);
-    world_.set_cue(static_cast<std::uint32_t>(first_read_), write_finished_at_ + time_of(first_read_));
+    set_cue(static_cast<std::uint32_t>(first_read_), write_finished_at_ + time_of(first_read_));
   }
 
   void on_read_finish(const Operation& read) {
     --reads_left_;
     const bool stale = !is_fresh(read.version.id);
     const double t = time_of(read.tag);
-    if (world_.recorder() != nullptr)
-      world_.recorder()->on_finish(read, write_finished_at_ + t, world_.timeline().now(), t, stale);
+    if (recorder_ != nullptr) recorder_->on_finish(read, write_finished_at_ + t, now(), t, stale);
     if (write_failed_) {
       tally_->reads_after_failure.resize(by_time_.size());
       if (read.state != Operation::State::failed) tally_->reads_after_failure[by_time_[read.tag]].add_completed(stale);
       return;
     }
-    if (scenario_.production.retries.any()) tally_->fractions["retried_reads"].add(read.is_retry());
+    if (production_.retries.any()) tally_->fractions["retried_reads"].add(read.is_retry());
     ReadCounts& counts = tally_->reads[by_time_[read.tag]];
     tally_->fractions["failed_reads"].add(read.state == Operation::State::failed);
     if (read.state == Operation::State::failed) {
@@ -164,8 +161,7 @@ class Trial final : public Experiment {
     }
     if (stretch_ != nullptr) stretch_->reads[by_time_[read.tag]].add_completed(stale);
 
-    if (scenario_.measure.latency && read.tag == timed_read_)
-      tally_->durations["read_latency"].add(world_.latency_of(read));
+    if (scenario_.measure.latency && read.tag == timed_read_) tally_->durations["read_latency"].add(latency_of(read));
     if (scenario_.measure.quorum_size) count_quorum_sizes(read);
     if (measures_visibility_ && read.tag == 0) watch_responders(read);
   }
@@ -183,7 +179,7 @@ class Trial final : public Experiment {
     // A fresh read needs no waiting: enough of its responders are fresh already.
     if (is_fresh(read.version.id)) return;
     // The question is when a later read would have been fresh in place of this one, so this one must repair nothing.
-    world_.suppress_repairs();
+    repairs_suppressed_ = true;
     for (const Node replica : responders_) {
       if (fresh_at_[replica] < never) continue;
       awaited_[replica] = true;
@@ -205,7 +201,7 @@ class Trial final : public Experiment {
   }
 
   void finish_if_measured() {
-    if (reads_left_ == 0 && awaited_count_ == 0) world_.finish();
+    if (reads_left_ == 0 && awaited_count_ == 0) finish();
   }
 
   /// After a delete, holding nothing is as good as holding the delete.
@@ -216,8 +212,6 @@ class Trial final : public Experiment {
     return read * (scenario_.quorum.n + 1) + replica;
   }
 
-  const Scenario& scenario_;
-  World& world_;
   WriteId the_write_ = protocol::write_of_trial(scenario_);
   std::size_t runs_per_trial_ = runs_per_trial(scenario_);
   bool measures_visibility_ = scenario_.measure.t_visibility && scenario_.visibility_from_events();
@@ -261,8 +255,8 @@ std::size_t runs_per_trial(const Scenario& scenario) {
   return scenario.may(Effect::reads_interfere) && !scenario.production.workload ? scenario.times.size() : 1;
 }
 
-std::unique_ptr<Experiment> make_trial(const Scenario& scenario, World& world) {
-  return std::make_unique<Trial>(scenario, world);
+std::unique_ptr<Experiment> make_trial(Timeline& timeline, const Scenario& scenario, const Job& job) {
+  return std::make_unique<Trial>(timeline, scenario, job);
 }
 
 }  // namespace quorumsim::cluster

@@ -4,7 +4,7 @@
 
 namespace quorumsim::cluster {
 
-/// The base of each part of the simulated network. It holds what they all work with, and the World supplies it.
+/// The base of each part of the simulated network. It holds what they all work with, and the Experiment supplies it.
 struct Component {
   const Scenario& scenario_;
   Timeline& timeline_;

@@ -91,9 +91,9 @@ std::optional<double> FaultInjector::out_of_reach_for(Node from, Node to, Node r
   const double detection = production_.habits.failure_detection;
   // A client that only picks coordinators sees at once that a connection is broken.
   const bool is_driver = production_.coordinator == CoordinatedBy::replica && roster_.is_client(from);
-  double since = std::min(separated_since(from, to, replica), is_down(to) ? nodes_[to].down_since : never);
+  double since = std::min(separated_since(from, to, replica), is_down(to) ? nodes_[to].crashes.since : never);
   if (!is_driver) since += detection;
-  if (detection > 0 && is_paused(to)) since = std::min(since, nodes_[to].paused_since + detection);
+  if (detection > 0 && is_paused(to)) since = std::min(since, nodes_[to].pauses.since + detection);
   if (since == never || (detection > 0 && since > timeline_.now())) return std::nullopt;
   return std::max(0.0, timeline_.now() - since);
 }
@@ -140,15 +140,10 @@ void FaultInjector::toggle(Source& source, double at) {
   const int change = source.active ? 1 : -1;
   active_ += change;
   for (const std::size_t replica : source.replicas) {
-    NodeState& node = nodes_[replica];
-    if (source.type == Type::crash) {
-      if (source.active) node.down_since = node.crashes == 0 ? at : std::min(node.down_since, at);
-      node.crashes += change;
-    } else {
-      if (source.active) node.paused_since = node.pauses == 0 ? at : std::min(node.paused_since, at);
-      node.pauses += change;
-      active_pauses_ += change;
-    }
+    InForce& faults = source.type == Type::crash ? nodes_[replica].crashes : nodes_[replica].pauses;
+    if (source.active) faults.since = faults.count == 0 ? at : std::min(faults.since, at);
+    faults.count += change;
+    if (source.type == Type::pause) active_pauses_ += change;
   }
 }
 

@@ -28,7 +28,7 @@ class FaultInjector : Component {
     double since = 0;
     /// This says whether its next change is scheduled. If it is active and that is not so, it lasts for good.
     bool will_change = false;
-    /// If a profile times it: just past the next change.
+    /// If a profile times the fault, this has just passed its next change.
     std::optional<ProfileCursor> cursor;
   };
 
@@ -49,9 +49,9 @@ class FaultInjector : Component {
 
   bool any() const { return active_ > 0; }
   bool any_paused() const { return active_pauses_ > 0; }
-  bool is_down(Node node) const { return any() && (nodes_[node].crashes > 0 || nodes_[node].is_absent); }
+  bool is_down(Node node) const { return any() && (nodes_[node].crashes.count > 0 || nodes_[node].is_absent); }
   bool is_member(Node node) const { return !any() || !nodes_[node].is_absent; }
-  bool is_paused(Node node) const { return any() && nodes_[node].pauses > 0; }
+  bool is_paused(Node node) const { return any() && nodes_[node].pauses.count > 0; }
   bool cut_off(const Message& message) const {
     return any() && separated_since(message.from, message.to, message.replica) < never;
   }
@@ -68,12 +68,14 @@ class FaultInjector : Component {
   }
 
  private:
-  /// Faults may overlap, so those in force are counted.
+  /// The crashes, or the pauses, that are in force at one node. They may overlap.
+  struct InForce {
+    int count = 0;
+    double since = 0;
+  };
   struct NodeState {
-    int crashes = 0;
-    int pauses = 0;
-    double down_since = 0;
-    double paused_since = 0;
+    InForce crashes;
+    InForce pauses;
     /// It has yet to join.
     bool is_absent = false;
     bool is_down_for_good = false;

@@ -72,16 +72,13 @@ bool GossipRounds::has_rumor(Node replica) const {
 /// there its rumor does.
 bool GossipRounds::is_stranded(Node replica) const {
   if (!faults_.any() || !anti_entropy_.rumor || !anti_entropy_.rumor->feedback || production_.workload) return false;
-  for (std::size_t index = 0; index < anti_entropy_.peers.degree(replica); ++index) {
-    if (!faults_.is_cut_off_for_good(replica, static_cast<Node>(anti_entropy_.peers.peer(replica, index))))
-      return false;
-  }
-  return true;
+  return !gossiper_.any_peer(replica, [&](Node peer) { return !faults_.is_cut_off_for_good(replica, peer); });
 }
 
 bool GossipRounds::can_gossip(Node replica) const {
-  return !faults_.any() || (!faults_.is_down(replica) && !faults_.is_paused(replica) &&
-                            gossiper_.has_joined_peer(replica) && !is_stranded(replica));
+  if (!faults_.any()) return true;
+  if (faults_.is_down(replica) || faults_.is_paused(replica) || is_stranded(replica)) return false;
+  return gossiper_.any_peer(replica, [&](Node peer) { return faults_.is_member(peer); });
 }
 
 void GossipRounds::on_round(Node replica) {
@@ -129,10 +126,7 @@ void GossipRounds::wake(Node replica) {
   if (is_counting_ && !spreads_rumors_) count_skipped(replica, skipped);
   // A synchronous round that ties with the change is still to come.
   while (round < timeline_.now() && !(anti_entropy_.synchronous && tied(round, timeline_.now()))) {
-    timeline_.count_step({.type = Event::Type::round});
-    if (can_gossip(replica)) {
-      for (const Message& message : store_.round(replica, round)) replay(message, round);
-    }
+    replay_round(replica, round);
     round = round_after(round);
   }
   schedule(Event::Type::round, replica, round);
@@ -156,11 +150,15 @@ void GossipRounds::count_skipped(Node replica, double rounds) {
   }
 }
 
-void GossipRounds::replay(const Message& message, double sent) {
-  if (replays_replies_) {
-    backlog_.emplace(sent, message);
-  } else {
-    transport_.send_since(message, sent);
+void GossipRounds::replay_round(Node replica, double at) {
+  timeline_.count_step({.type = Event::Type::round});
+  if (!can_gossip(replica)) return;
+  for (const Message& message : store_.round(replica, at)) {
+    if (replays_replies_) {
+      backlog_.emplace(at, message);
+    } else {
+      transport_.send_since(message, at);
+    }
   }
 }
 
@@ -212,13 +210,11 @@ bool GossipRounds::may_sleep(Node replica) {
 bool GossipRounds::can_change_anything(Node replica) const {
   if (faults_.is_down(replica) || production_.faults.loss.gossip == 1) return false;
   const protocol::Version own = store_.replica(replica).version();
-  for (std::size_t index = 0; index < anti_entropy_.peers.degree(replica); ++index) {
-    const auto peer = static_cast<Node>(anti_entropy_.peers.peer(replica, index));
+  return gossiper_.any_peer(replica, [&](Node peer) {
     const protocol::Version theirs = store_.replica(peer).version();
     const auto useless_mode = theirs.beats(own) ? AntiEntropy::Mode::push : AntiEntropy::Mode::pull;
-    if (theirs != own && anti_entropy_.mode != useless_mode && faults_.can_reach(replica, peer)) return true;
-  }
-  return false;
+    return theirs != own && anti_entropy_.mode != useless_mode && faults_.can_reach(replica, peer);
+  });
 }
 
 void GossipRounds::schedule(Event::Type type, Node replica, double at) {

@@ -50,7 +50,7 @@ class GossipRounds : Component {
 
   void swap_random(Node replica);
   void wake(Node replica);
-  void replay(const Message& message, double sent);
+  void replay_round(Node replica, double at);
   void replay_in_order();
   void count_skipped(Node replica, double rounds);
   Renewal first_round_from(double time, double missed);

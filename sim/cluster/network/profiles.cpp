@@ -44,7 +44,7 @@ void ProfileCursor::find_next(double last) {
   next_ = profile_->dates.empty() ? last + profile_->gaps[step_].draw(random_) : round_began_ + profile_->dates[step_];
 }
 
-Profiles::Profiles(const Component& shared, Stage& stage) : Component(shared), stage_(stage) {
+Profiles::Profiles(const Component& shared) : Component(shared) {
   if (!scenario_.has_profiles()) return;
   const Network& network = *scenario_.network;
   cursors_.resize(network.varying.size());
@@ -85,7 +85,7 @@ void Profiles::on_event(const Event& event) {
 void Profiles::apply(std::size_t index) {
   const Varying& varying = scenario_.network->varying[index];
   const ProfileCursor& cursor = *cursors_[index];
-  stage_.set(varying, cursor.value());
+  timeline_.set(varying, cursor.value());
   if (varying.what == Varying::What::link_latency) {
     const double own = scenario_.network->links[varying.index].latency;
     added_[varying.index] = cursor.value().value_or(own) - own;

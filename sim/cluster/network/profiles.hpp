@@ -15,7 +15,7 @@ class ProfileCursor {
 
   /// Returns nothing before the profile's first step.
   std::optional<double> value() const { return value_; }
-  /// They return when the value last changed, and when the next step comes, if ever.
+  /// These return when the value last changed, and when the next step comes, if ever.
   double since() const { return since_; }
   double next() const { return next_; }
   void advance();
@@ -38,7 +38,7 @@ class ProfileCursor {
 /// turned off.
 class Profiles : Component {
  public:
-  Profiles(const Component& shared, Stage& stage);
+  explicit Profiles(const Component& shared);
 
   /// Draws where this run begins, sets all values as they then are, and schedules the first changes.
   void reset();
@@ -54,7 +54,6 @@ class Profiles : Component {
   double varying_latency(const Route& route) const;
   void apply(std::size_t index);
 
-  Stage& stage_;
   /// All profiles that loop share this clock, so that they keep in step with each other, as they do in SimGrid.
   double elapsed_ = 0;
   double longest_loop_ = 0;

@@ -1,5 +1,6 @@
 #include "sim/cluster/network/transport.hpp"
 
+#include <algorithm>
 #include <stdexcept>
 
 namespace quorumsim::cluster {
@@ -51,9 +52,7 @@ void Transport::count(const Message& message, double copies) {
 
 void Transport::note_instant(const Message& message) {
   count(message);
-  Event event = arrival_of(message, timeline_.now());
-  event.at = timeline_.now();
-  note_arrival(event);
+  note_arrival(arrival_of(message, timeline_.now(), timeline_.now()));
 }
 
 bool Transport::count_unplayed(const Message& message, double copies) {
@@ -87,8 +86,7 @@ std::optional<double> Transport::send_since(const Message& message, double sent)
 }
 
 void Transport::arrive_now(const Message& message, double sent) {
-  Event event = arrival_of(message, sent);
-  event.at = timeline_.now();
+  const Event event = arrival_of(message, sent, timeline_.now());
   if (random_.chance(production_.faults.loss.gossip)) return lose(event);
   timeline_.schedule(event);
 }
@@ -110,8 +108,9 @@ void Transport::on_departure(Event event) {
 
 void Transport::on_fault() {
   if (!scenario_.has_flows()) return;
-  for (const Event& event : timeline_.cancel_flows([&](const Message& message) { return is_broken(message); }))
-    fail_flow(event);
+  std::vector<Event> cancelled = timeline_.cancel_flows([&](const Message& message) { return is_broken(message); });
+  std::ranges::sort(cancelled, {}, [](const Event& event) { return std::pair(event.at, event.order); });
+  for (const Event& event : cancelled) fail_flow(event);
 }
 
 bool Transport::is_broken(const Message& message) const {
@@ -147,15 +146,14 @@ Random& Transport::random_for(const Message& message) {
   return own_random_ = random_.branch(branch_name(static_cast<Purpose>(delay_kind), replica, count));
 }
 
-double Transport::draw_delay(const Message& message, Random& random) {
+/// A hint or a repair is a new try at another time, so only an operation's own messages share its conditions.
+double Transport::draw_delay(const Message& message, bool is_own, Random& random) {
   if (traits(message.kind).delay_kind == DelayKind::gossip) {
     const Delay& delay = scenario_.anti_entropy->delay;
     return drawn_.empty() ? delay.draw(random) : delay.at_normal_score(random.normal());
   }
   const auto delay_kind = static_cast<DelayName>(traits(message.kind).delay_kind);
   if (!conditions_matter_) return scenario_.delays_of(message.replica)[delay_kind].draw(random);
-  // A hint or a repair is a new try at another time, so it does not share the fate of the write that went missing.
-  const bool is_own = message.kind <= Kind::response;
   const Conditions conditions = is_own ? conditions_by_id_[message.operation] : Conditions::draw(scenario_, random);
   return conditions.delay(scenario_, delay_kind, message.replica, random);
 }
@@ -164,14 +162,8 @@ void Transport::apply_later(const Message& write) {
   Message apply = write;
   apply.kind = Kind::apply;
   apply.from = write.to;
-  Random& random = random_for(apply);
-  const bool is_own = conditions_matter_ && write.kind == Kind::write;
-  const Conditions conditions = is_own ? conditions_by_id_[write.operation] : Conditions::draw(scenario_, random);
-  const double delay = conditions.delay(scenario_, DelayName::apply, write.replica, random);
-  if (delay == never) return;
-  Event event = arrival_of(apply, timeline_.now());
-  event.at = timeline_.now() + delay;
-  timeline_.schedule(event);
+  const double delay = draw_delay(apply, write.kind == Kind::write, random_for(apply));
+  if (delay != never) timeline_.schedule(arrival_of(apply, timeline_.now(), timeline_.now() + delay));
 }
 
 void Transport::supersede_writes_before(WriteId newest) {
@@ -187,7 +179,8 @@ Transport::Fate Transport::draw_fate(const Message& message) {
   const double chance_of_loss =
       delay_kind == DelayKind::gossip ? loss.gossip : loss.of(static_cast<DelayName>(delay_kind));
   Random& random = random_for(message);
-  Fate fate{draw_delay(message, random), chance_of_loss > 0 && random.chance(chance_of_loss)};
+  Fate fate{draw_delay(message, message.kind <= Kind::response, random),
+            chance_of_loss > 0 && random.chance(chance_of_loss)};
   if (fate.delay == never && conditions_matter_) fate = {0, true};
   // Tied responses are taken in random order. It is never 0, and stays below the order of any alarm.
   if (delay_kind == DelayKind::response) fate.order = random.bits() >> 2 | 1;
@@ -202,11 +195,12 @@ Transport::Fate Transport::draw_fate(const Message& message) {
   return fate;
 }
 
-[[gnu::always_inline]] inline Event Transport::arrival_of(const Message& message, double sent) {
+[[gnu::always_inline]] inline Event Transport::arrival_of(const Message& message, double sent, double at) {
   track(message, 1);
   return {.type = Event::Type::arrival,
           .rank = rank_of(message.kind),
           .subject = TraceEntry{recorder_ != nullptr ? recorder_->on_send(message, sent) : 0},
+          .at = at,
           .sent = sent,
           .message = message};
 }
@@ -221,8 +215,7 @@ void Transport::launch(const Message& message, double sent, const Fate& fate) {
   // SimGrid adds the route's latency to a flow.
   const double delay = fate.delay + (route != nullptr && !is_flow ? profiles_.latency(*route) : 0);
 
-  Event event = arrival_of(message, sent);
-  event.at = sent + delay;
+  Event event = arrival_of(message, sent, sent + delay);
   event.age = timeline_.age() + delay;
   event.order = fate.order;
   if (lost) return lose(event);

@@ -85,10 +85,10 @@ class Transport : Component {
     track(event.message, -1);
   }
   Random& random_for(const Message& message);
-  double draw_delay(const Message& message, Random& random);
+  double draw_delay(const Message& message, bool is_own, Random& random);
   Fate draw_fate(const Message& message);
   Fate fate_of(const Message& message);
-  Event arrival_of(const Message& message, double sent);
+  Event arrival_of(const Message& message, double sent, double at);
   void launch(const Message& message, double sent, const Fate& fate);
   bool is_broken(const Message& message) const;
   void fail_flow(Event event);

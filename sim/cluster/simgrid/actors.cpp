@@ -39,10 +39,11 @@ bool is_later(const Event& a, const Event& b) { return a.at > b.at; }
 /// - A mailbox delivers in order, so a slow message would hold back a fast one. Each message has a mailbox to itself.
 /// - SimGrid wakes the actors of one date in no set order, but a read must see the write that ties with it. So actors
 ///   take turns, in the order of the Timeline.
-class Actors final : public Stage {
+class Actors final : public Timeline {
  public:
   Actors(const Scenario& scenario, const std::string& paje_path)
-      : scenario_(scenario),
+      : Timeline(scenario),
+        roster_(scenario),
         hosts_(scenario, paje_path),
         is_traced_(!paje_path.empty() && SIMGRID_VERSION_MAJOR < 4),
         actors_(roster_.size + 1) {}
@@ -53,6 +54,7 @@ class Actors final : public Stage {
       if (!roster_.is_fallback(node))
         actors_[node].actor = spawn(name_of(node), hosts_.of(node), node_stack_kib, [this, node] { act(node); });
     }
+    bool has_ended = false;
     spawn("experiment", hosts_.of(roster_.first_writer), experiment_stack_kib, [&] {
       // An exception that left an actor would abort the process.
       try {
@@ -60,16 +62,14 @@ class Actors final : public Stage {
       } catch (const std::exception&) {
         error_ = std::current_exception();
       }
-      timeline_ = nullptr;
+      has_ended = true;
     });
     hosts_.engine().run();
     if (error_) std::rethrow_exception(error_);
-    if (timeline_ != nullptr) throw RunError("SimGrid stopped while messages were still on their way");
+    if (!has_ended) throw RunError("SimGrid stopped while messages were still on their way");
   }
 
-  void begin_run(Timeline& timeline) override { timeline_ = &timeline; }
-
-  void run() override {
+  void play_all() override {
     reached_ = 0;
     actors_[roster_.first_writer].turn->release();
     actors_.back().turn->acquire();
@@ -87,7 +87,7 @@ class Actors final : public Stage {
   }
 
   void add(const Event& event) override {
-    timeline_->require_room_among(agenda_, std::identity());
+    require_room_among(agenda_, std::identity());
     agenda_.push_back(event);
     std::ranges::push_heap(agenda_, is_later);
   }
@@ -96,7 +96,7 @@ class Actors final : public Stage {
 
   void start_flow(const Event& event, std::size_t /*from*/, std::size_t /*to*/) override {
     const std::uint32_t posting = keep_until(event.message, never);
-    send(posting, static_cast<std::uint64_t>(std::ceil(scenario_.value_size / static_cast<double>(scenario_.k))));
+    send(posting, static_cast<std::uint64_t>(std::ceil(scenario_->value_size / static_cast<double>(scenario_->k))));
     await_in_helper(receiver_of(event.message), " receiving", event, hosts_.max_bytes_per_second(),
                     [this, posting](auto wait_for) {
                       Message* received = nullptr;
@@ -120,7 +120,9 @@ class Actors final : public Stage {
   }
 
   std::size_t flows_and_work() const override { return under_way_.size(); }
-  void post(Event& event, double departure) override { event.posting = keep_until(event.message, departure); }
+  void post(Event& event, double departure) override {
+    event.posting = keep_until(event.message, std::min(departure, latest_time));
+  }
 
   void start_work(const Event& event, double flops) override {
     const Node node = receiver_of(event.message);
@@ -168,14 +170,14 @@ class Actors final : public Stage {
     s4u::Actor::self()->daemonize();
     for (;;) {
       actors_[self].turn->acquire();
-      Node next = self;
+      Node successor = self;
       try {
-        while ((next = whose_turn(self)) == self) take_step();
+        while ((successor = whose_turn(self)) == self) take_step();
       } catch (const std::exception&) {
         error_ = std::current_exception();
-        next = roster_.size;
+        successor = roster_.size;
       }
-      actors_[next].turn->release();
+      actors_[successor].turn->release();
     }
   }
 
@@ -185,9 +187,9 @@ class Actors final : public Stage {
       departures_.pop();
       return send(posting, 0);
     }
-    Event event = timeline_->take_next();
+    Event event = take_next();
     if (event.posting != 0) event.message = receive(std::exchange(event.posting, 0));
-    timeline_->play(event);
+    play(event);
   }
 
   void send(std::uint32_t posting, std::uint64_t bytes) {
@@ -246,7 +248,7 @@ class Actors final : public Stage {
               entry->activity = activity;
               unless_cancelled([&] { activity->wait(); });
             });
-            if (!error_ && !entry->is_cancelled) timeline_->on_end(entry->event, s4u::Engine::get_clock() - began);
+            if (!error_ && !entry->is_cancelled) on_end(entry->event, s4u::Engine::get_clock() - began);
             under_way_.erase(entry);
             activity_ended_->release();
           });
@@ -257,27 +259,27 @@ class Actors final : public Stage {
     for (;;) {
       const bool departs = is_departure_next();
       const double at = departs ? departures_.top().first : next_event_time();
-      if (timeline_->is_stopped() || (at == never && under_way_.empty())) return roster_.size;
-      if (!timeline_->is_amid_instant() && !wait_until(at)) continue;
+      if (is_stopped() || (at == never && under_way_.empty())) return roster_.size;
+      if (!is_amid_instant() && !wait_until(at)) continue;
       if (departs) return sender_of(pending_[departures_.top().second].message);
-      if (timeline_->is_amid_instant()) break;
+      if (is_amid_instant()) break;
       open_next_instant();
     }
-    const Event& event = timeline_->next();
+    const Event& event = next();
     if (event.type == Event::Type::departure) return sender_of(event.message);
     if (event.type == Event::Type::round) return event.number_of<ReplicaId>();
     return event.has_message() ? receiver_of(event.message) : self;
   }
 
   double next_event_time() const {
-    return timeline_->is_amid_instant() ? timeline_->instant_end() : agenda_.empty() ? never : agenda_.front().at;
+    return is_amid_instant() ? instant_end() : agenda_.empty() ? never : agenda_.front().at;
   }
 
   void open_next_instant() {
-    timeline_->open_instant(agenda_.front().at);
-    while (!agenda_.empty() && agenda_.front().at <= timeline_->instant_end()) {
+    open_instant(agenda_.front().at);
+    while (!agenda_.empty() && agenda_.front().at <= instant_end()) {
       std::ranges::pop_heap(agenda_, is_later);
-      timeline_->add_to_instant(agenda_.back());
+      add_to_instant(agenda_.back());
       agenda_.pop_back();
     }
   }
@@ -291,11 +293,11 @@ class Actors final : public Stage {
       activity_ended_->acquire();
       return false;
     }
-    const double wait = timeline_->date_of(at) - s4u::Engine::get_clock();
+    const double wait = date_of(at) - s4u::Engine::get_clock();
     if (at > reached_ && wait > 0 && !is_quiet_for(wait)) return false;
     reached_ = std::max(reached_, at);
     if (under_way_.empty()) return true;
-    const double tie = std::max(timeline_->date_of(timeline_->end_of_instant(at)) - s4u::Engine::get_clock(), 1e-24);
+    const double tie = std::max(date_of(end_of_instant(at)) - s4u::Engine::get_clock(), 1e-24);
     // Each look lets other actors run, and so may shorten the list.
     const std::vector<UnderWay> before(under_way_.begin(), under_way_.end());
     const auto may_tie = [&](const UnderWay& one) {
@@ -316,12 +318,10 @@ class Actors final : public Stage {
                                        : "reader " + std::to_string(node - roster_.first_reader);
   }
 
-  const Scenario& scenario_;
-  protocol::Roster roster_{scenario_};
+  protocol::Roster roster_;
   Hosts hosts_;
   /// This has messages sent so that a trace shows both ends. SimGrid 4.0 would then write a trace that no viewer reads.
   bool is_traced_;
-  Timeline* timeline_ = nullptr;
   /// This has the actor of each node, and last the experiment's.
   std::vector<NodeActor> actors_;
   /// These are the events to come, as a heap.
@@ -341,7 +341,7 @@ class Actors final : public Stage {
 }  // namespace
 
 void run_on_actors(const Scenario& scenario, const std::string& paje_path,
-                   const std::function<void(Stage&)>& experiment) {
+                   const std::function<void(Timeline&)>& experiment) {
   // The engine points into it until the process ends.
   auto& actors = *new Actors(scenario, paje_path);
   actors.run_actors([&] { experiment(actors); });

@@ -28,7 +28,7 @@ class Hosts {
     return std::max(speeds.front(), speeds.back());
   }
 
-  /// See Stage::set().
+  /// See Timeline::set().
   void set(const Varying& varying, std::optional<double> value);
   /// Lets work that a profile has stalled come to an end.
   void restore_speeds();

@@ -11,8 +11,6 @@
 namespace quorumsim::cluster {
 namespace {
 
-/// A draw can overflow, and SimGrid needs finite dates.
-constexpr double latest_time = 1e290;
 /// A double has 16 digits, so a clock this many times the finest time that matters still gives that time 7 of them.
 constexpr double clock_range = 1e9;
 /// This bit of Event::order puts alarms after the replies that they tie with.
@@ -56,12 +54,14 @@ double finest_time(const Scenario& scenario) {
 
 }  // namespace
 
-Timeline::Timeline(Stage& stage, const Scenario& scenario)
-    : scenario_(scenario),
-      stage_(stage),
-      clock_limit_(scenario.shares_resources() ? clock_range * finest_time(scenario) : never),
-      step_limit_(max_steps + 4 * scenario.quorum.n * scenario.times.size()),
-      flow_limit_(max_flows + 4 * scenario.quorum.n) {}
+void Timeline::set_scenario(const Scenario& scenario) {
+  scenario_ = &scenario;
+  seconds_per_unit_ = scenario.time_unit.in(seconds, 1);
+  clock_limit_ = scenario.shares_resources() ? clock_range * finest_time(scenario) : never;
+  step_limit_ = max_steps + 4 * scenario.quorum.n * scenario.times.size();
+  flow_limit_ = max_flows + 4 * scenario.quorum.n;
+  excess_ = {};
+}
 
 void Timeline::reset() {
   origin_ = s4u::Engine::get_clock();
@@ -70,18 +70,17 @@ void Timeline::reset() {
   instant_end_ = end_of_instant(0);
   stopped_ = false;
   scheduled_ = steps_ = 0;
-  stage_.begin_run(*this);
 }
 
 void Timeline::run(std::function<void(const Event&)> handle) {
   handle_ = std::move(handle);
-  stage_.run();
+  play_all();
 }
 
 void Timeline::stop() {
   stopped_ = true;
   instant_.clear();
-  stage_.drop_events();
+  drop_events();
 }
 
 void Timeline::schedule(Event event) {
@@ -94,38 +93,30 @@ void Timeline::schedule(Event event) {
   place(event);
 }
 
-void Timeline::place(const Event& event) { event.at <= instant_end_ ? add_to_instant(event) : stage_.add(event); }
+void Timeline::place(const Event& event) { event.at <= instant_end_ ? add_to_instant(event) : add(event); }
 
 void Timeline::schedule_after_flow(const Event& event, std::size_t from, std::size_t to) {
   count_shared(event,
                "the links are overloaded: {} values were in transit at once. Lower value_size or the rate of messages, "
                "or add bandwidth");
-  stage_.start_flow(event, from, to);
-}
-
-std::vector<Event> Timeline::cancel_flows(const Stage::MessageTest& is_broken) {
-  std::vector<Event> cancelled = stage_.cancel_flows(is_broken);
-  std::ranges::sort(cancelled, {}, [](const Event& event) { return std::pair(event.at, event.order); });
-  return cancelled;
+  start_flow(event, from, to);
 }
 
 void Timeline::schedule_after_work(const Event& event, double flops) {
   count_shared(event,
                "the hosts are overloaded: {} requests were under way at once. Lower simgrid.work or the rate of "
                "requests, or use faster hosts");
-  stage_.start_work(postponed(event, now_), flops);
+  start_work(postponed(event, now_), flops);
 }
 
 void Timeline::count_shared(const Event& event, const char* overload) {
-  const std::size_t under_way = stage_.flows_and_work();
+  const std::size_t under_way = flows_and_work();
   if (under_way >= flow_limit_) throw LimitError(fmt::format(fmt::runtime(overload), flow_limit_));
   // SimGrid updates every flow at every event, and this many updates cost about as much as a step.
   constexpr std::size_t flows_per_step = 64;
   steps_ += under_way / flows_per_step;
   count_step(event);
 }
-
-void Timeline::post(Event& event, double departure) const { stage_.post(event, std::min(departure, latest_time)); }
 
 Event Timeline::postponed(Event event, double at) {
   if (at > event.at) {
@@ -145,14 +136,12 @@ void Timeline::require_room(std::size_t messages, const Event& latest) const {
   Census census;
   census.add(latest);
   throw LimitError("more than 2,000,000 messages were waiting for a pause or an ordered link, " +
-                   census.blame(scenario_));
+                   census.blame(*scenario_));
 }
 
 bool Timeline::needs_new_clock() const {
-  return stage_.is_coarse() || s4u::Engine::get_clock() > std::min(clock_limit_, latest_time);
+  return is_coarse() || s4u::Engine::get_clock() > std::min(clock_limit_, latest_time);
 }
-
-double Timeline::clock_time() const { return (s4u::Engine::get_clock() - origin_) / seconds_per_unit_; }
 
 void Timeline::add_to_instant(const Event& event) {
   instant_.push_back(event);
@@ -185,7 +174,7 @@ void Timeline::wind_down(const Event& event) {
   excess_.add(event);
   if (steps_ < step_limit_ + sampled_steps) return;
   throw LimitError(fmt::format("one write took more than {} million events to follow, {}", step_limit_ / 1'000'000,
-                               excess_.blame(scenario_)));
+                               excess_.blame(*scenario_)));
 }
 
 }  // namespace quorumsim::cluster

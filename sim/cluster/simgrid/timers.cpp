@@ -20,12 +20,13 @@ std::size_t hosts_of(const Scenario& scenario) {
   return scenario.network ? scenario.network->hosts.size() : scenario.quorum.n + 1;
 }
 
-/// The fast stage: each event is a timer of SimGrid's kernel, or a flow, and there are no actors.
+/// The fast timeline: each event is a timer of SimGrid's kernel, or a flow, and there are no actors.
 ///
 /// SimGrid fires the timers of one instant in no set order, so their events are collected until no such timer is left.
-class Timers final : public Stage {
+class Timers final : public Timeline {
  public:
-  explicit Timers(const Scenario& scenario) : engine_(start_engine(settings_for(NetworkModel::cm02))) {
+  explicit Timers(const Scenario& scenario)
+      : Timeline(scenario), engine_(start_engine(settings_for(NetworkModel::cm02))) {
     s4u::NetZone& zone = *add_zone(engine_, "cluster", scenario.has_flows() ? Routing::full : Routing::none);
     for (std::size_t host = 0; host < hosts_of(scenario); ++host)
       hosts_.push_back(add_host(zone, "host " + std::to_string(host), {1.0}));
@@ -39,24 +40,23 @@ class Timers final : public Stage {
   }
 
   /// Flows need a platform of their own, and a clock at 0.
-  bool suits(const Scenario& scenario) const override {
-    return !scenario.simgrid.actors && scenario.value_size == 0 && hosts_of(scenario) <= hosts_.size();
+  bool switch_to(const Scenario& scenario) override {
+    if (is_coarse() || scenario.simgrid.actors || scenario.value_size != 0 || hosts_of(scenario) > hosts_.size())
+      return false;
+    set_scenario(scenario);
+    return true;
   }
 
-  void begin_run(Timeline& timeline) override {
-    timeline_ = &timeline;
+  void play_all() override {
+    while (is_amid_instant()) play(take_next());
+    engine_.run();
+    if (!flows_.empty() || (!is_stopped() && free_slots_.size() < slots_.size()))
+      throw RunError("SimGrid stopped while messages were still on their way");
     slots_.clear();
     free_slots_.clear();
   }
 
-  void run() override {
-    while (timeline_->is_amid_instant()) timeline_->play(timeline_->take_next());
-    engine_.run();
-    if (!flows_.empty() || (!timeline_->is_stopped() && free_slots_.size() < slots_.size()))
-      throw RunError("SimGrid stopped while messages were still on their way");
-  }
-
-  void add(const Event& event) override { set_timer(fill_slot(event), timeline_->date_of(event.at)); }
+  void add(const Event& event) override { set_timer(fill_slot(event), date_of(event.at)); }
 
   void drop_events() override {
     for (Slot& slot : slots_) {
@@ -107,7 +107,7 @@ class Timers final : public Stage {
     const Network& network = *scenario.network;
     const double scale = static_cast<double>(flow_size * scenario.k) / scenario.value_size;
     std::vector<s4u::Link*> links;
-    const auto add = [&](double rate, bool shared, double latency) {
+    const auto append = [&](double rate, bool shared, double latency) {
       s4u::Link* link = add_link(zone, "link " + std::to_string(links.size()), rate);
       link->set_latency(scenario.time_unit.in(seconds, latency));
       if (!shared) link->set_sharing_policy(s4u::Link::SharingPolicy::FATPIPE);
@@ -115,7 +115,7 @@ class Timers final : public Stage {
       return link;
     };
     for (const Link& link : network.links) {
-      add(link.bytes_per_second * scale, link.shared, 0);
+      append(link.bytes_per_second * scale, link.shared, 0);
       fastest_rate_ = std::max(fastest_rate_, link.bytes_per_second * scale);
     }
 
@@ -123,7 +123,7 @@ class Timers final : public Stage {
     for (const auto& [ends, route] : network.routes) {
       if (route.links.empty()) continue;
       // One more link, which limits nothing, holds the whole route's latency.
-      std::vector path{s4u::LinkInRoute(add(2 * fastest_rate_, false, std::max(route.latency, least)))};
+      std::vector path{s4u::LinkInRoute(append(2 * fastest_rate_, false, std::max(route.latency, least)))};
       for (const std::size_t link : route.links) path.emplace_back(links[link]);
       add_route(zone, hosts_[ends.first], hosts_[ends.second], path);
     }
@@ -136,7 +136,7 @@ class Timers final : public Stage {
       slots_[slot].event = event;
       return slot;
     }
-    timeline_->require_room_among(slots_, &Slot::event);
+    require_room_among(slots_, &Slot::event);
     slots_.push_back({event});
     return static_cast<std::uint32_t>(slots_.size() - 1);
   }
@@ -150,21 +150,21 @@ class Timers final : public Stage {
     free_slots_.push_back(slot);
     due_.push_back(slots_[slot].event);
     earliest_due_ = std::min(earliest_due_, due_.back().at);
-    const double last_tie = timeline_->date_of(timeline_->end_of_instant(earliest_due_));
-    if (is_quiet_until(last_tie)) return open_instant();
+    const double last_tie = date_of(end_of_instant(earliest_due_));
+    if (is_quiet_until(last_tie)) return play_instant();
     if (instant_timer_ != nullptr) return;
     instant_timer_ = Timer::set(std::nextafter(last_tie, never), [this] {
       instant_timer_ = nullptr;
-      open_instant();
+      play_instant();
     });
   }
 
   /// No flow may be started from within SimGrid's signal, so the event comes due through a timer.
   void on_flow_end(std::uint32_t slot) {
     retire_flow(slots_[slot]);
-    if (timeline_->is_stopped()) return;
+    if (is_stopped()) return;
     Event& event = slots_[slot].event;
-    event = timeline_->postponed(event, std::max(event.at, timeline_->clock_time()));
+    event = postponed(event, std::max(event.at, time_of(s4u::Engine::get_clock())));
     set_timer(slot, s4u::Engine::get_clock());
   }
 
@@ -183,12 +183,12 @@ class Timers final : public Stage {
     return std::ranges::all_of(flows_, [&](const auto& flow) { return flow.second.comm->get_remaining() > movable; });
   }
 
-  void open_instant() {
+  void play_instant() {
     if (instant_timer_ != nullptr) std::exchange(instant_timer_, nullptr)->remove();
-    timeline_->open_instant(std::exchange(earliest_due_, never));
+    open_instant(std::exchange(earliest_due_, never));
     for (const Event& event : due_) {
-      if (event.at <= timeline_->instant_end()) {
-        timeline_->add_to_instant(event);
+      if (event.at <= instant_end()) {
+        add_to_instant(event);
       } else {
         // It is a later event, which SimGrid's clock rounded to the same date.
         ++early_timers_;
@@ -196,13 +196,12 @@ class Timers final : public Stage {
       }
     }
     due_.clear();
-    while (timeline_->is_amid_instant()) timeline_->play(timeline_->take_next());
+    while (is_amid_instant()) play(take_next());
   }
 
   s4u::Engine& engine_;
   std::vector<s4u::Host*> hosts_;
   double fastest_rate_ = 0;
-  Timeline* timeline_ = nullptr;
 
   std::vector<Slot> slots_;
   std::vector<std::uint32_t> free_slots_;
@@ -221,7 +220,7 @@ class Timers final : public Stage {
 
 }  // namespace
 
-void run_on_timers(const Scenario& scenario, const std::function<void(Stage&)>& experiment) {
+void run_on_timers(const Scenario& scenario, const std::function<void(Timeline&)>& experiment) {
   Timers timers(scenario);
   experiment(timers);
 }

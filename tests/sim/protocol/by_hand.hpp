@@ -32,11 +32,11 @@ class ByHand : Outbox {
   Lines write(WriteId id) { return write(id, static_cast<double>(id)); }
   Lines write(WriteId id, double now) {
     now_ = now;
-    store_.driver().start_write(roster_.pick_writer(random_), id, 0);
+    store_.driver().start({.is_write = true, .client = roster_.pick_writer(random_), .version = {id}}, random_);
     return std::exchange(said_, {});
   }
   Lines read() {
-    store_.driver().start_read(roster_.pick_reader(random_), 0, random_);
+    store_.driver().start({.client = roster_.pick_reader(random_)}, random_);
     return std::exchange(said_, {});
   }
   Lines deliver(const Lines& messages) {

@@ -26,34 +26,32 @@ std::optional<double> common_write_shift(const Scenario& scenario) {
 
 Batch::Batch(const Scenario& scenario, Target target, std::size_t trials, double max_cost)
     : scenario_(scenario),
-      kernels_(kernels_for(target)),
       drawer_(target, Random(scenario.random_key(), 0)),
-      trials_(trials),
       origin_(common_write_shift(scenario).value_or(0)),
       write_factor_(common_write_shift(scenario) ? 1 : 1 - tie_tolerance),
       write_(scenario, DelayName::write, drawer_, -origin_),
       ack_(scenario, DelayName::ack, drawer_),
       read_(scenario, DelayName::read, drawer_),
       response_(scenario, DelayName::response, drawer_),
-      acks_(scenario, /*is_write=*/true, drawer_, trials_),
-      responses_(scenario, /*is_write=*/false, drawer_, trials_),
+      acks_(scenario, /*is_write=*/true, drawer_, trials),
+      responses_(scenario, /*is_write=*/false, drawer_, trials),
       kth_(kernels_, scenario.quorum.n, scenario.k),
-      written_(scenario.quorum.n, trials_),
-      requested_(scenario.quorum.n, trials_),
-      received_(scenario.quorum.n, trials_),
-      lags_(scenario.quorum.n, trials_),
-      scratch_(scenario.quorum.n, trials_),
-      rows_(row_count, trials_) {
+      written_(scenario.quorum.n, trials),
+      requested_(scenario.quorum.n, trials),
+      received_(scenario.quorum.n, trials),
+      lags_(scenario.quorum.n, trials),
+      scratch_(scenario.quorum.n, trials),
+      rows_(row_count, trials) {
   std::ranges::fill(rows_.row(ceiling_row), 4 * lost);
   if (scenario.applies_late()) {
     apply_.emplace(scenario, DelayName::apply, drawer_);
-    acknowledged_.emplace(scenario.quorum.n, trials_);
+    acknowledged_.emplace(scenario.quorum.n, trials);
   }
   if (scenario.write_fanout) last_written_.emplace(kernels_, scenario.quorum.n, scenario.replicas_written());
   if (needs_epidemic(scenario)) {
     epidemic_.emplace(scenario, drawer_, max_cost);
   } else if (gossips(scenario)) {
-    gossip_.emplace(scenario, drawer_, trials_, max_cost);
+    gossip_.emplace(scenario, drawer_, trials, max_cost);
   }
 }
 

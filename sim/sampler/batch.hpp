@@ -79,9 +79,8 @@ class Batch {
   void find_wait(const Matrix& lags, RowName wait);
 
   const Scenario& scenario_;
-  const Kernels& kernels_;
   Drawer drawer_;
-  std::size_t trials_;
+  const Kernels& kernels_ = drawer_.kernels();
   bool may_fail_ = loses_messages(scenario_);
 
   /// The write's instants count from here, not from its start.

@@ -240,37 +240,30 @@ void Drawer::draw_grouped(const Plan& plan, Row out) {
 void Drawer::draw_standard(const Part& part, Row out) {
   switch (part.kind) {
     case Kind::constant:
-      std::fill(out.begin(), out.end(), 0.0);
-      break;
+      return std::fill(out.begin(), out.end(), 0.0);
     case Kind::uniform:
-      uniform(out);
-      break;
+      return uniform(out);
     case Kind::exponential:
     case Kind::pareto:
     case Kind::weibull:
       kernels_.exponential(generator_, {}, out);
       from_exponentials(part, out, out);
-      break;
+      return;
     case Kind::lognormal:
       kernels_.normal(generator_, out);
-      kernels_.exp(out, part.shape, out);
-      break;
+      return kernels_.exp(out, part.shape, out);
     case Kind::gamma:
-      draw_gamma(part.shape, out);
-      break;
+      return draw_gamma(part.shape, out);
     case Kind::samples:
       uniform(out);
-      kernels_.pick(out, static_cast<const Samples*>(part.distribution)->values(), out);
-      break;
+      return kernels_.pick(out, static_cast<const Samples*>(part.distribution)->values(), out);
     case Kind::table:
-      kernels_.segments(generator_, *part.table, out);
-      break;
+      return kernels_.segments(generator_, *part.table, out);
     case Kind::unknown:
       for (double& value : out) value = part.distribution->draw(random_);
-      break;
+      return;
     case Kind::unknown_biased:
       for (double& value : out) value = part.distribution->draw_length_biased(random_);
-      break;
   }
 }
 

@@ -1,6 +1,7 @@
 #include "sim/sampler/recorder.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <utility>
 
 namespace quorumsim::sampler {
@@ -14,9 +15,7 @@ constexpr std::size_t max_compared = 24;
 Recorder::Recorder(const Scenario& scenario, Target target, std::size_t trials_per_batch)
     : scenario_(scenario),
       kernels_(kernels_for(target)),
-      reads_(scenario.recording ? scenario.recording->stretches() : 1,
-             {.stale_until = std::vector<std::uint64_t>(scenario.times.size() + 1)}),
-      reads_after_failure_{.stale_until = std::vector<std::uint64_t>(scenario.times.size() + 1)},
+      reads_(scenario.recording ? scenario.recording->stretches() : 1, in_batch_),
       scratch_(1, trials_per_batch) {}
 
 void Recorder::record(Batch& batch, std::size_t trials, std::size_t stretch, std::uint64_t group, Random& random) {
@@ -28,7 +27,11 @@ void Recorder::record(Batch& batch, std::size_t trials, std::size_t stretch, std
   const std::size_t completed = trials - (has_losses_ ? set_failures_aside(batch, trials) : 0);
   reads.count += completed;
   if (scenario_.common_random_numbers) {
-    pair_reads(batch.stale_before(), completed, group, reads);
+    in_batch_.count = completed;
+    std::ranges::fill(in_batch_.stale_until, 0);
+    count_stale_reads(batch.stale_before(), in_batch_.stale_until);
+    add_counts(in_batch_, tally_.paired_group(group));
+    std::ranges::transform(reads.stale_until, in_batch_.stale_until, reads.stale_until.begin(), std::plus());
   } else {
     count_stale_reads(batch.stale_before(), reads.stale_until);
   }
@@ -91,45 +94,31 @@ void Recorder::count_stale_reads(ConstRow stale_before, std::vector<std::uint64_
   }
 }
 
-void Recorder::pair_reads(ConstRow stale_before, std::uint64_t completed, std::uint64_t group, Reads& reads) {
-  in_batch_.assign(timeline_.size() + 1, 0);
-  count_stale_reads(stale_before, in_batch_);
-  std::vector<ReadCounts>& paired = tally_.paired_group(group);
-  std::uint64_t stale = 0;
-  for (std::size_t count = timeline_.size(); count > 0; --count) {
-    reads.stale_until[count] += in_batch_[count];
-    stale += in_batch_[count];
-    paired[timeline_.listed(count - 1)].completed += completed;
-    paired[timeline_.listed(count - 1)].stale += stale;
-  }
-}
-
-Stretch Recorder::summed(Reads& reads) const {
-  Stretch sums{std::vector<ReadCounts>(timeline_.size()), std::move(reads.visibility)};
+void Recorder::add_counts(const Reads& reads, std::vector<ReadCounts>& by_time) const {
+  by_time.resize(timeline_.size());
   std::uint64_t stale = 0;
   for (std::size_t count = timeline_.size(); count > 0; --count) {
     stale += reads.stale_until[count];
-    sums.reads[timeline_.listed(count - 1)] = {.completed = reads.count, .stale = stale};
+    by_time[timeline_.listed(count - 1)].completed += reads.count;
+    by_time[timeline_.listed(count - 1)].stale += stale;
   }
-  if (scenario_.measure.t_visibility && sums.visibility.count() < reads.count) {
-    sums.visibility.add_to_bucket(Histogram::bucket_of(0), reads.count - sums.visibility.count());
-    sums.visibility.include_extremes(0, 0);
-  }
-  return sums;
 }
 
 Tally Recorder::finish() {
-  for (std::size_t index = 0; index < reads_.size(); ++index) {
-    Stretch sums = summed(reads_[index]);
-    tally_.visibility.merge(sums.visibility);
-    for (std::size_t i = 0; i < timeline_.size(); ++i) {
-      tally_.reads[i].completed += sums.reads[i].completed;
-      tally_.reads[i].stale += sums.reads[i].stale;
+  for (std::size_t stretch = 0; stretch < reads_.size(); ++stretch) {
+    Reads& reads = reads_[stretch];
+    if (scenario_.measure.t_visibility && reads.visibility.count() < reads.count) {
+      reads.visibility.add_to_bucket(Histogram::bucket_of(0), reads.count - reads.visibility.count());
+      reads.visibility.include_extremes(0, 0);
     }
-    if (scenario_.recording) tally_.stretches[index] = std::move(sums);
+    tally_.visibility.merge(reads.visibility);
+    add_counts(reads, tally_.reads);
+    if (!scenario_.recording) continue;
+    tally_.stretches[stretch].visibility = std::move(reads.visibility);
+    add_counts(reads, tally_.stretches[stretch].reads);
   }
   tally_.fractions["failed_writes"].total = tally_.trials;
-  if (tally_.fractions["failed_writes"].hits > 0) tally_.reads_after_failure = summed(reads_after_failure_).reads;
+  if (tally_.fractions["failed_writes"].hits > 0) add_counts(reads_after_failure_, tally_.reads_after_failure);
   const std::uint64_t committed = tally_.trials - tally_.fractions["failed_writes"].hits;
   for (ReadCounts& counts : tally_.reads) {
     counts.failed = committed - counts.completed;

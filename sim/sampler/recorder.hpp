@@ -24,7 +24,7 @@ class Recorder {
   Tally finish();
 
  private:
-  /// The completed reads of one stretch of the recording or, without one, of all the trials.
+  /// Some completed reads: those of one batch, of one stretch of the recording, or of all the trials.
   struct Reads {
     std::uint64_t count = 0;
     /// Entry i counts those that were stale at just the i earliest times. Entry 0 is not kept up.
@@ -39,8 +39,8 @@ class Recorder {
   /// Returns how many trials have no completed read.
   std::size_t set_failures_aside(Batch& batch, std::size_t trials);
   void count_stale_reads(ConstRow stale_before, std::vector<std::uint64_t>& stale_until);
-  void pair_reads(ConstRow stale_before, std::uint64_t completed, std::uint64_t group, Reads& reads);
-  Stretch summed(Reads& reads) const;
+  /// Adds the reads to the counts of each listed time.
+  void add_counts(const Reads& reads, std::vector<ReadCounts>& by_time) const;
 
   const Scenario& scenario_;
   const Kernels& kernels_;
@@ -48,9 +48,10 @@ class Recorder {
   Timeline timeline_{scenario_.times};
   QuorumSizes quorum_sizes_{scenario_.quorum, timeline_, tally_.quorum_size};
   bool has_losses_ = loses_messages(scenario_);
+  /// The others start as copies of this, while it is all zeros.
+  Reads in_batch_{.stale_until = std::vector<std::uint64_t>(timeline_.size() + 1)};
+  Reads reads_after_failure_ = in_batch_;
   std::vector<Reads> reads_;
-  Reads reads_after_failure_;
-  std::vector<std::uint64_t> in_batch_;
   Matrix scratch_;
 };
 

@@ -31,15 +31,15 @@ Rounds::Rounds(const Scenario& scenario, Drawer& drawer, Freshness& freshness)
       delay_(drawer.prepare(anti_entropy_.delay)),
       straggler_interval_(drawer.prepare(straggler_gap_)) {}
 
-ConstRow Rounds::draw(const Drawer::Plan& plan, std::size_t count, Draws& room) {
+Row Rounds::draw(const Drawer::Plan& plan, std::size_t count, Draws& room) {
   drawer_.draw(plan, room.row(count));
   return room.row(count);
 }
 
 ConstRow Rounds::draw_delays(std::size_t count) {
-  draw(delay_, count, delays_);
-  drawer_.lose(chance_of_loss_, delays_.row(count));
-  return delays_.row(count);
+  const Row delays = draw(delay_, count, delays_);
+  drawer_.lose(chance_of_loss_, delays);
+  return delays;
 }
 
 ConstRow Rounds::draw_uniforms(std::size_t count) {
@@ -60,8 +60,7 @@ void Rounds::start() {
   // An instant cuts the interval that covers it at a uniform place.
   const std::size_t max_count = due_indices_.size() * anti_entropy_.peers.size();
   const ConstRow cuts = draw_uniforms(max_count);
-  draw(covering_interval_, max_count, delays_);
-  const Row lengths = delays_.row(max_count);
+  const Row lengths = draw(covering_interval_, max_count, delays_);
   {
     auto clocks = clocks_.append(max_count);
     std::size_t i = 0;

@@ -44,7 +44,7 @@ class Rounds {
     Cell to;
   };
 
-  ConstRow draw(const Drawer::Plan& plan, std::size_t count, Draws& room);
+  Row draw(const Drawer::Plan& plan, std::size_t count, Draws& room);
   ConstRow draw_delays(std::size_t count);
   ConstRow draw_uniforms(std::size_t count);
   void send_old_requests(Row ages);

@@ -69,14 +69,15 @@ const HazardTable& Model::table_of(const Delay& delay) {
 
 ClientView Model::view_of(const Location& client, bool is_write) const {
   const Need need = is_write ? scenario.quorum.write() : scenario.quorum.read();
-  ClientView view;
+  ClientView view{is_write};
   for (const std::vector<std::size_t>& group : scenario.counted_groups(need, client, is_write)) {
     view.needs.emplace_back(0, need.among(group.size()));
     for (const std::size_t replica : group) view.needs.back().first |= only(replica);
   }
   for (std::size_t i = 0; i < n; ++i) {
     const Location replica = scenario.location(i);
-    view.routes.push_back({scenario.latency(client, replica), scenario.latency(replica, client)});
+    view.paths.push_back({Path{scenario.latency(client, replica), is_write ? delays[i].write : delays[i].read},
+                          Path{scenario.latency(replica, client), is_write ? delays[i].ack : delays[i].response}});
   }
   return view;
 }

@@ -64,12 +64,19 @@ class Lifetime {
   bool is_fixed_ = false;
 };
 
+/// What a message between a client and a replica takes: the latency of its route, and then its own delay.
+struct Path {
+  double route = 0;
+  Lifetime delay;
+};
+
 /// A client, as one operation sees it.
 struct ClientView {
+  bool is_write = false;
   /// The operation waits for so many replies from each of these sets.
   std::vector<std::pair<Replicas, std::size_t>> needs;
-  /// For each replica, this has the latency of the route there, and that of the route back.
-  std::vector<std::array<double, 2>> routes;
+  /// For each replica, this has the path of the request, and then that of the reply.
+  std::vector<std::array<Path, 2>> paths;
 };
 
 struct Gossip {

@@ -88,13 +88,8 @@ Replicas Starter::draw_asked(const ClientView& reader) {
   return asked;
 }
 
-const Lifetime& Starter::delay_of(std::size_t replica, bool is_write, std::size_t direction) const {
-  return model_.delays[replica][delay_names.at((is_write ? 0 : 2) + direction)];
-}
-
 /// Returns when the operation has the replies that it needs, or `never`.
-double Starter::race(const ClientView& client, Replicas asked, bool is_write, double score,
-                     std::span<const Tilt> tilts) {
+double Starter::race(const ClientView& client, Replicas asked, double score, std::span<const Tilt> tilts) {
   const Tilt tilt = tilts[choose_proposal(tilts.size())];
   for (Replicas left = asked; left != 0; left &= left - 1) {
     const std::size_t replica = first_of(left);
@@ -102,13 +97,12 @@ double Starter::race(const ClientView& client, Replicas asked, bool is_write, do
     Exchange& exchange = exchanges_[replica];
     double now = 0;
     for (std::size_t direction = 0; direction < 2; ++direction) {
-      const Lifetime& lifetime = delay_of(replica, is_write, direction);
+      const auto& [route, lifetime] = client.paths[replica][direction];
       exchange.hazard[direction] = lifetime.is_fixed() ? 0 : random_.exponential() / rate;
-      exchange.arrival[direction] = now +=
-          client.routes[replica][direction] + lifetime.age_at(exchange.hazard[direction], score);
+      exchange.arrival[direction] = now += route + lifetime.age_at(exchange.hazard[direction], score);
     }
     // Responses that tie, but for rounding, are taken in random order.
-    exchange.rank = is_write ? now : now + (1e-11 * now + 1e-290) * random_.uniform();
+    exchange.rank = client.is_write ? now : now + (1e-11 * now + 1e-290) * random_.uniform();
   }
 
   double end = 0;
@@ -124,13 +118,13 @@ double Starter::race(const ClientView& client, Replicas asked, bool is_write, do
       end = std::max(end, exchanges_[replica].arrival[1]);
     }
   }
-  if (tilts.size() > 1 && end < never) weigh_race(client, asked, is_write, score, tilts, end + 2e-11 * end);
+  if (tilts.size() > 1 && end < never) weigh_race(client, asked, score, tilts, end + 2e-11 * end);
   return end;
 }
 
 /// Of a message that is still under way at the `end`, only that fact is kept, and so only its chance counts.
-void Starter::weigh_race(const ClientView& client, Replicas asked, bool is_write, double score,
-                         std::span<const Tilt> tilts, double end) {
+void Starter::weigh_race(const ClientView& client, Replicas asked, double score, std::span<const Tilt> tilts,
+                         double end) {
   const auto ratio = [](double rate, double arrivals, double hazard) {
     return rate == 1 ? 1 : std::exp(arrivals * std::log(rate) - (rate - 1) * hazard);
   };
@@ -142,9 +136,9 @@ void Starter::weigh_race(const ClientView& client, Replicas asked, bool is_write
     double arrivals = 0;
     double hazard = 0;
     for (std::size_t direction = 0; direction < 2; ++direction) {
-      const Lifetime& lifetime = delay_of(replica, is_write, direction);
+      const auto& [route, lifetime] = client.paths[replica][direction];
       if (exchange.arrival[direction] > end) {
-        const double sent = (direction == 0 ? 0 : exchange.arrival[0]) + client.routes[replica][direction];
+        const double sent = (direction == 0 ? 0 : exchange.arrival[0]) + route;
         exchange.arrival[direction] = never;
         exchange.hazard[direction] = lifetime.is_fixed() || sent > end ? 0 : lifetime.hazard(end - sent, score);
       } else if (!lifetime.is_fixed()) {
@@ -169,15 +163,15 @@ std::pair<double, double> Starter::draw_latencies() {
   const ClientView& writer = model_.writers[random_.below(model_.writers.size())];
   const ClientView& reader = model_.readers[random_.below(model_.readers.size())];
   const double score = draw_score(/*is_biased=*/false);
-  const double write = race(writer, draw_written(0, /*is_biased=*/false), /*is_write=*/true, score, true_rates);
-  return {write, race(reader, draw_asked(reader), /*is_write=*/false, 0, true_rates)};
+  const double write = race(writer, draw_written(0, /*is_biased=*/false), score, true_rates);
+  return {write, race(reader, draw_asked(reader), 0, true_rates)};
 }
 
 void Starter::begin(Origin& origin, Particle& particle, double horizon) {
   weight_ = 1;
   particle = {.origin = &origin, .weight = 0};
   const ClientView& reader = model_.readers[random_.below(model_.readers.size())];
-  if (race(reader, draw_asked(reader), /*is_write=*/false, 0, read_tilts_) == never) return;
+  if (race(reader, draw_asked(reader), 0, read_tilts_) == never) return;
 
   // The read is stale if all but k − 1 of its responders are. One such set is held, and stands for all of them.
   origin.held_set = taken_;
@@ -195,13 +189,13 @@ void Starter::begin(Origin& origin, Particle& particle, double horizon) {
   const ClientView& writer = model_.writers[random_.below(model_.writers.size())];
   origin.score = draw_score(/*is_biased=*/true);
   const Replicas written = origin.written = draw_written(origin.held_set, /*is_biased=*/true);
-  const double commit = race(writer, written & ~origin.held_set, /*is_write=*/true, origin.score, write_tilts_);
+  const double commit = race(writer, written & ~origin.held_set, origin.score, write_tilts_);
   if (commit == never || !(weight_ > 0)) return;
   particle.weight = weight_;
   start_timers(origin, particle, writer, commit);
   for (Origin::Responder& one : origin.held) {
     one.asked += commit;
-    const double age = one.asked + horizon - writer.routes[one.replica][0];
+    const double age = one.asked + horizon - writer.paths[one.replica][0].route;
     if (has(written, one.replica))
       particle.outlook *= std::exp(-model_.lossy_writes[one.replica].hazard(age, origin.score));
   }
@@ -214,7 +208,7 @@ void Starter::start_timers(Origin& origin, Particle& particle, const ClientView&
     one.asked += commit;
     one.written = has(written, one.replica) ? write.arrival[0] : never;
     if (!has(written, one.replica) || one.written < never) continue;
-    one.written = writer.routes[one.replica][0] +
+    one.written = writer.paths[one.replica][0].route +
                   model_.delays[one.replica].write.age_at(write.hazard[0] + random_.exponential(), origin.score);
   }
 
@@ -224,7 +218,7 @@ void Starter::start_timers(Origin& origin, Particle& particle, const ClientView&
   for (Replicas left = written & (model_.gossip ? model_.all : origin.held_set); left != 0; left &= left - 1) {
     const auto replica = static_cast<std::uint8_t>(first_of(left));
     const Exchange& write = exchanges_[replica];
-    Timer timer{Timer::Kind::held_write, replica, replica, writer.routes[replica][0]};
+    Timer timer{Timer::Kind::held_write, replica, replica, writer.paths[replica][0].route};
     if (!has(origin.held_set, replica)) {
       timer.kind = write.arrival[0] < never ? Timer::Kind::known_write : Timer::Kind::write;
       timer.spent = write.hazard[0];

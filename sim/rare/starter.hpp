@@ -49,11 +49,8 @@ class Starter {
   double draw_score(bool is_biased);
   Replicas draw_written(Replicas held, bool is_biased);
   Replicas draw_asked(const ClientView& reader);
-  double race(const ClientView& client, Replicas asked, bool is_write, double score, std::span<const Tilt> tilts);
-  void weigh_race(const ClientView& client, Replicas asked, bool is_write, double score, std::span<const Tilt> tilts,
-                  double end);
-  /// Direction 0 is that of the request, and direction 1 that of the reply.
-  const Lifetime& delay_of(std::size_t replica, bool is_write, std::size_t direction) const;
+  double race(const ClientView& client, Replicas asked, double score, std::span<const Tilt> tilts);
+  void weigh_race(const ClientView& client, Replicas asked, double score, std::span<const Tilt> tilts, double end);
   void start_timers(Origin& origin, Particle& particle, const ClientView& writer, double commit);
 
   const Model& model_;

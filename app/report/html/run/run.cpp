@@ -82,12 +82,19 @@ std::optional<Metric> traffic_metric(const Run& run) {
 
 std::vector<Metric> metrics_of(const Run& run) {
   std::vector<Metric> metrics;
+  const auto add_latencies = [&] {
+    for (const Side& side : sides) {
+      if (run.points[0].durations[side.latency]) metrics.push_back(latency_metric(run, side));
+    }
+  };
   if (run.visibility) metrics.push_back(*run.visibility);
   if (run.staleness) metrics.push_back(*run.staleness);
   if (run.points[0].durations["age_of_information"]) {
     const Axis axis{in_unit("Mean age of information", run.unit)};
     metrics.push_back({"age-of-information", "the mean age of information", axis, mean_age, run.unit});
   }
+  // A workload has no t-visibility to draw its latencies against, so they get charts of their own.
+  if (run.points[0].workload) add_latencies();
   if (!metrics.empty()) return metrics;
   if (std::ranges::any_of(run.points, [](const PointResult& point) { return point.mean("residue").value > 0.0; }))
     metrics.push_back({"residue", "the share of replicas that never get the write", {"Residue"}, residue});
@@ -97,9 +104,7 @@ std::vector<Metric> metrics_of(const Run& run) {
     metrics.push_back({"convergence-time", phrase, axis, mean_convergence_time, run.unit});
   }
   if (run.traffic) metrics.push_back(*run.traffic);
-  for (const Side& side : sides) {
-    if (run.points[0].durations[side.latency]) metrics.push_back(latency_metric(run, side));
-  }
+  add_latencies();
   if (const std::string when = earliest_time(run, &PointResult::quorum_size); !when.empty()) {
     const Axis axis{"Mean fresh replicas " + when, Axis::Kind::linear};
     metrics.push_back({"quorum-size", "the mean number of fresh replicas " + when, axis, mean_fresh_replicas});

@@ -227,12 +227,7 @@ void add_sweep(Page& page, const Run& run) {
     }
     return;
   }
-  std::vector<Metric> metrics = run.metrics;
-  // A workload has no t-visibility to draw its latencies against, so they are drawn here.
-  if (run.points[0].workload && run.points[0].is_simulated()) {
-    for (const Side& side : sides) metrics.push_back(latency_metric(run, side));
-  }
-  for (const Metric& metric : metrics) {
+  for (const Metric& metric : run.metrics) {
     if (as_lines) {
       page.figure("sweep-" + metric.id, lines_plot(run, metric, dimensions[0], lines), "Each mark is one point.");
     } else {

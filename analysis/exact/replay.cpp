@@ -269,8 +269,7 @@ class Replay {
   /// Rounds to twelve digits, so that 35.34 − 18.78 reads 16.56. A difference has the rounding of its larger term.
   Value as_time(double value) const {
     if (value == 0 || value == never) return {value, 0};
-    return {parse_number(fmt::format("{:.12g}", value)).value_or(value),
-            summing_error * value + tie_tolerance * latest_write_};
+    return {round_to_digits(value, 12), summing_error * value + tie_tolerance * latest_write_};
   }
 
   Latency latency_of(WeightedValues& values) const {

@@ -184,7 +184,7 @@ std::string needs_trials(double probability, std::uint64_t observed, std::uint64
 }
 
 std::string format_time(double time, TimeUnit unit) {
-  constexpr std::array longer_units{TimeUnit{"d", 864e11}, TimeUnit{"h", 36e11}, TimeUnit{"min", 6e10}, seconds};
+  constexpr std::array longer_units{days, hours, minutes, seconds};
   for (const TimeUnit longer : longer_units) {
     const double value = unit.in(longer, time);
     if (value >= 1 && longer.nanoseconds > unit.nanoseconds && (value == std::floor(value) || longer == seconds))

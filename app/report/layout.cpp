@@ -28,8 +28,7 @@ std::size_t width_of(std::string_view text) {
   return static_cast<std::size_t>(std::ranges::count_if(text, [](char byte) { return (byte & 0xc0) != 0x80; }));
 }
 
-constexpr std::array known_units{nanoseconds,           microseconds,          milliseconds,          seconds,
-                                 TimeUnit{"min", 60e9}, TimeUnit{"h", 3600e9}, TimeUnit{"d", 86400e9}};
+constexpr std::array known_units{nanoseconds, microseconds, milliseconds, seconds, minutes, hours, days};
 constexpr double min_long_time = 10'000;
 
 /// Uses the longest unit in which the time is a round number, or else the longest in which it is at least 2.

@@ -53,9 +53,9 @@ std::optional<TimeUnit> parse_time_unit(std::string_view name) {
        " useconds micros microsec microsecs microsecond microseconds "},
       {milliseconds, " ms msec msecs mseconds millis millisec millisecs millisecond milliseconds "},
       {seconds, " s sec secs second seconds "},
-      {{"min", 60e9}, " min mins minute minutes "},
-      {{"h", 3600e9}, " h hr hrs hour hours "},
-      {{"d", 86400e9}, " d day days "},
+      {minutes, " min mins minute minutes "},
+      {hours, " h hr hrs hour hours "},
+      {days, " d day days "},
   };
   const std::string word = lower(trim(name));
   if (word.empty() || word.find(' ') != std::string::npos) return std::nullopt;

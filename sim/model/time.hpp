@@ -23,6 +23,9 @@ inline constexpr TimeUnit nanoseconds{"ns", 1};
 inline constexpr TimeUnit microseconds{"us", 1e3};
 inline constexpr TimeUnit milliseconds{"ms", 1e6};
 inline constexpr TimeUnit seconds{"s", 1e9};
+inline constexpr TimeUnit minutes{"min", 60e9};
+inline constexpr TimeUnit hours{"h", 3600e9};
+inline constexpr TimeUnit days{"d", 86400e9};
 
 inline constexpr double never = std::numeric_limits<double>::infinity();
 

@@ -156,8 +156,8 @@ bool is_scylla_bench_line(std::string_view line) {
 std::string without_minutes(const Reading& reading, std::string_view time) {
   const std::size_t m = time.find('m');
   if (m == std::string_view::npos || m + 2 >= time.size() || !is_digit(time[m + 1])) return std::string(time);
-  const double minutes = reading.number(time.substr(0, m));
-  return std::to_string(60 * minutes + reading.number(time.substr(m + 1, time.size() - m - 2))) + "s";
+  const double whole_minutes = reading.number(time.substr(0, m));
+  return std::to_string(60 * whole_minutes + reading.number(time.substr(m + 1, time.size() - m - 2))) + "s";
 }
 
 void take_scylla_bench(Report& report, std::string_view line) {

@@ -32,8 +32,8 @@ double round_down(double value) { return 1 / round_up(1 / value); }
 double round_step(double step, double largest, std::string_view time_unit) {
   double base = 1;
   if (const std::optional<TimeUnit> own = outgrown_unit({largest}, time_unit)) {
-    for (const double count : {60.0, 3600.0, 86400.0}) {
-      if (step > seconds.in(*own, count) / 2) base = seconds.in(*own, count);
+    for (const TimeUnit longer : {minutes, hours, days}) {
+      if (step > longer.in(*own, 1) / 2) base = longer.in(*own, 1);
     }
   }
   return base * round_up(step / base);

@@ -45,16 +45,16 @@ double crossing(const std::function<double(double)>& excess, double scale) {
   return boost::math::tools::toms748_solve(excess, low, high, at_low, at_high, close, steps).second;
 }
 
-/// Returns roughly the least distance from a crossing, between `first` and `most`, at which the curve is clear of the
-/// level by more than its error. `ended` says whether it is so at a distance.
-double reach_of_error(const std::function<bool(double)>& ended, double first, double most) {
+/// Returns roughly the least distance from a crossing, between `first` and `max_distance`, at which the curve is clear
+/// of the level by more than its error. `ended` says whether it is so at a distance.
+double reach_of_error(const std::function<bool(double)>& ended, double first, double max_distance) {
   double inside = 0;
   double outside = first;
-  for (double factor = 16; outside < most && !ended(outside); factor *= 2) {
+  for (double factor = 16; outside < max_distance && !ended(outside); factor *= 2) {
     inside = outside;
     outside *= factor;
   }
-  outside = std::min(outside, most);
+  outside = std::min(outside, max_distance);
   while (inside > 0 && outside > 1.5 * inside) {
     const double middle = std::sqrt(inside) * std::sqrt(outside);
     (ended(middle) ? outside : inside) = middle;

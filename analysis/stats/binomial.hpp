@@ -13,7 +13,7 @@ inline double fraction(std::uint64_t part, std::uint64_t whole) { return whole =
 /// The chance, on each side, that a 95% interval misses.
 inline constexpr double interval_tail = 0.025;
 
-/// Return P(X ≥ count) and P(X ≤ count), for X ~ Binomial(total, p).
+/// These return P(X ≥ count) and P(X ≤ count), for X ~ Binomial(total, p).
 double chance_of_at_least(std::uint64_t count, std::uint64_t total, double p);
 double chance_of_at_most(std::uint64_t count, std::uint64_t total, double p);
 

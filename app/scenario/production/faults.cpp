@@ -177,27 +177,28 @@ Fault outline_of(const Profile& profile) {
     if (profile.dates.empty()) return loop + profile.gaps[step].quantile(p);
     return loop + profile.dates[step] - (step > 0 ? profile.dates[step - 1] : 0);
   };
-  constexpr double long_spell = 0.999;
+  constexpr double long_gap_quantile = 0.999;
   Fault fault;
   fault.together = true;
   if (!profile.loop_after) {
     const auto first_off = static_cast<std::size_t>(std::ranges::find(profile.values, 0) - profile.values.begin());
     double rest = 0;
     for (std::size_t step = 0; step < profile.steps(); ++step)
-      (step <= first_off ? fault.at : rest) += gap_before(step, step <= first_off ? 0.5 : long_spell);
+      (step <= first_off ? fault.at : rest) += gap_before(step, step <= first_off ? 0.5 : long_gap_quantile);
     fault.at = std::max(fault.at, 0.0);
     if (profile.values.back() > 0) fault.duration = Delay::constant(rest);
     return fault;
   }
   double longest = 0;
-  double spells = 0;
+  double down_periods = 0;
   for (std::size_t step = 0; step < profile.steps(); ++step) {
     if (profile.values[step] > 0) continue;
-    longest = std::max(longest, gap_before((step + 1) % profile.steps(), long_spell));
-    ++spells;
+    longest = std::max(longest, gap_before((step + 1) % profile.steps(), long_gap_quantile));
+    ++down_periods;
   }
   fault.duration = Delay::constant(longest);
-  fault.uptime = Delay::constant(std::max(profile.length() / spells - longest, profile.length() / spells / 2));
+  fault.uptime =
+      Delay::constant(std::max(profile.length() / down_periods - longest, profile.length() / down_periods / 2));
   return fault;
 }
 

@@ -17,7 +17,7 @@ class Spreading final : public Experiment {
   void run(std::uint64_t trial, std::size_t part, Tally& tally, Recorder* /*recorder*/) override {
     reached_at_.assign(scenario_.quorum.n, never);
     unreached_ = scenario_.quorum.n;
-    telling_messages_ = 0;
+    spreading_messages_ = 0;
     events_until_check_ = 0;
     spreading_at_ = last_event_at_ = 0;
 
@@ -61,9 +61,9 @@ class Spreading final : public Experiment {
   /// Notes whether the last event has sent a message that spreads the write.
   void note_messages() {
     const Traffic& sent = transport_.traffic();
-    const double telling =
+    const double spreading =
         sent["traffic_write"] + (spreads_rumors_ ? sent["traffic_gossip"] + sent["traffic_gossip_reply"] : 0);
-    if (std::exchange(telling_messages_, telling) != telling) spreading_at_ = last_event_at_;
+    if (std::exchange(spreading_messages_, spreading) != spreading) spreading_at_ = last_event_at_;
   }
 
   void note_counts() {
@@ -108,7 +108,7 @@ class Spreading final : public Experiment {
   Traffic traffic_{};
   std::vector<Sum> metrics_;
   /// This counts the messages that show the write to be spreading, whether or not they arrive.
-  double telling_messages_ = 0;
+  double spreading_messages_ = 0;
   double last_event_at_ = 0;
   std::size_t events_until_check_ = 0;
 };

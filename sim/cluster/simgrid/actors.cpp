@@ -79,11 +79,11 @@ class Actors final : public Timeline {
     hosts_.restore_speeds();
     while (!under_way_.empty()) activity_ended_->acquire();
     departures_ = {};
-    for (std::uint32_t posting = 1; posting < pending_.size(); ++posting) {
-      if (pending_[posting].mailbox != nullptr) receive(posting);
+    for (std::uint32_t pending_id = 1; pending_id < pending_.size(); ++pending_id) {
+      if (pending_[pending_id].mailbox != nullptr) receive(pending_id);
     }
     pending_.resize(1);
-    free_postings_.clear();
+    free_pending_ids_.clear();
   }
 
   void add(const Event& event) override {
@@ -95,13 +95,13 @@ class Actors final : public Timeline {
   void drop_events() override { agenda_.clear(); }
 
   void start_flow(const Event& event, std::size_t /*from*/, std::size_t /*to*/) override {
-    const std::uint32_t posting = keep_until(event.message, never);
-    send(posting, static_cast<std::uint64_t>(std::ceil(scenario_->value_size / static_cast<double>(scenario_->k))));
+    const std::uint32_t pending_id = keep_until(event.message, never);
+    send(pending_id, static_cast<std::uint64_t>(std::ceil(scenario_->value_size / static_cast<double>(scenario_->k))));
     await_in_helper(receiver_of(event.message), " receiving", event, hosts_.max_bytes_per_second(),
-                    [this, posting](auto wait_for) {
+                    [this, pending_id](auto wait_for) {
                       Message* received = nullptr;
-                      wait_for(pending_[posting].mailbox->get_async(&received));
-                      release(posting);
+                      wait_for(pending_[pending_id].mailbox->get_async(&received));
+                      release(pending_id);
                     });
   }
 
@@ -121,7 +121,7 @@ class Actors final : public Timeline {
 
   std::size_t flows_and_work() const override { return under_way_.size(); }
   void post(Event& event, double departure) override {
-    event.posting = keep_until(event.message, std::min(departure, latest_time));
+    event.pending_id = keep_until(event.message, std::min(departure, latest_time));
   }
 
   void start_work(const Event& event, double flops) override {
@@ -154,15 +154,15 @@ class Actors final : public Timeline {
 
   /// Holds a message until it is to be sent, and returns its number.
   std::uint32_t keep_until(const Message& message, double at) {
-    if (free_postings_.empty()) {
-      free_postings_.push_back(static_cast<std::uint32_t>(pending_.size()));
+    if (free_pending_ids_.empty()) {
+      free_pending_ids_.push_back(static_cast<std::uint32_t>(pending_.size()));
       pending_.emplace_back();
     }
-    const std::uint32_t posting = free_postings_.back();
-    free_postings_.pop_back();
-    pending_[posting].message = message;
-    if (at < never) departures_.emplace(at, posting);
-    return posting;
+    const std::uint32_t pending_id = free_pending_ids_.back();
+    free_pending_ids_.pop_back();
+    pending_[pending_id].message = message;
+    if (at < never) departures_.emplace(at, pending_id);
+    return pending_id;
   }
 
   /// Runs the actor of a replica or a client.
@@ -183,17 +183,17 @@ class Actors final : public Timeline {
 
   void take_step() {
     if (is_departure_next()) {
-      const std::uint32_t posting = departures_.top().second;
+      const std::uint32_t pending_id = departures_.top().second;
       departures_.pop();
-      return send(posting, 0);
+      return send(pending_id, 0);
     }
     Event event = take_next();
-    if (event.posting != 0) event.message = receive(std::exchange(event.posting, 0));
+    if (event.pending_id != 0) event.message = receive(std::exchange(event.pending_id, 0));
     play(event);
   }
 
-  void send(std::uint32_t posting, std::uint64_t bytes) {
-    PendingMessage& sent = pending_[posting];
+  void send(std::uint32_t pending_id, std::uint64_t bytes) {
+    PendingMessage& sent = pending_[pending_id];
     NodeActor& receiver = actors_[receiver_of(sent.message)];
     if (receiver.free_mailboxes.empty()) {
       receiver.free_mailboxes.push_back(s4u::Mailbox::by_name(std::to_string(++mailboxes_)));
@@ -214,8 +214,8 @@ class Actors final : public Timeline {
           });
   }
 
-  Message receive(std::uint32_t posting) {
-    s4u::Mailbox& mailbox = *pending_[posting].mailbox;
+  Message receive(std::uint32_t pending_id) {
+    s4u::Mailbox& mailbox = *pending_[pending_id].mailbox;
     void* received = nullptr;
     // The second is get() in one call to SimGrid's kernel instead of two, but a trace would not show its end.
     if (is_traced_) {
@@ -224,14 +224,14 @@ class Actors final : public Timeline {
       mailbox.get_init()->set_dst_data(&received, sizeof received)->wait();
     }
     const Message message = *static_cast<Message*>(received);
-    release(posting);
+    release(pending_id);
     return message;
   }
 
-  void release(std::uint32_t posting) {
-    actors_[receiver_of(pending_[posting].message)].free_mailboxes.push_back(
-        std::exchange(pending_[posting].mailbox, nullptr));
-    free_postings_.push_back(posting);
+  void release(std::uint32_t pending_id) {
+    actors_[receiver_of(pending_[pending_id].message)].free_mailboxes.push_back(
+        std::exchange(pending_[pending_id].mailbox, nullptr));
+    free_pending_ids_.push_back(pending_id);
   }
 
   /// Nobody can tell when a flow or some work will end, so another actor on the same host waits for it.
@@ -326,9 +326,9 @@ class Actors final : public Timeline {
   std::vector<NodeActor> actors_;
   /// These are the events to come, as a heap.
   std::vector<Event> agenda_;
-  /// Event::posting is an index into this. Entry 0 is not used.
+  /// Event::pending_id is an index into this. Entry 0 is not used.
   std::deque<PendingMessage> pending_{1};
-  std::vector<std::uint32_t> free_postings_;
+  std::vector<std::uint32_t> free_pending_ids_;
   std::size_t mailboxes_ = 0;
   std::priority_queue<Departure, std::vector<Departure>, std::greater<>> departures_;
   std::list<UnderWay> under_way_;

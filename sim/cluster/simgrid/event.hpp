@@ -88,7 +88,7 @@ struct Event {
   std::uint64_t order = 0;
   Message message;
   /// If this is not 0, the message is to be received from an actor's mailbox, and this says which.
-  std::uint32_t posting = 0;
+  std::uint32_t pending_id = 0;
 
   bool has_message() const { return type <= Type::alarm; }
   /// Returns the number of its subject, which must be of this type.

@@ -133,7 +133,8 @@ struct LanePainter {
   const std::vector<std::size_t> lanes = lanes_of(trial, write.client, read.client);
   const std::vector<double> fresh_from = fresh_times(trial, write.client, read.client);
   const double left = lane_left(trial, lanes);
-  const Axis axis{in_unit("Time from the start of the write", unit), Axis::Kind::linear, {}, false, unit};
+  const Axis axis{
+      .title = in_unit("Time from the start of the write", unit), .kind = Axis::Kind::linear, .time_unit = unit};
   const Scale x{axis, {0, end_of_view(fresh_from, read.finished)}, left, lane_right, 44};
   /// This maps each node in `lanes` to the y of its lane. draw_lanes() fills it.
   std::map<std::size_t, double> lane_y;
@@ -240,10 +241,10 @@ Markup render_space_time(const std::string& title, const std::string& unit, cons
   if (any_background) legend.push_back({"other traffic", {background_colour, Shape::none, Stroke::thin}});
   if (any_lost) legend.push_back({"lost", {ink, Shape::cross}});
   legend.push_back({"A pale reply came after its operation had ended."});
-  const auto shows_relapse = [&](const Message& message) {
+  const auto is_stale_after_receipt = [&](const Message& message) {
     return message.kind == "response" && !message.fresh && message.sent > painter.fresh_from[message.from];
   };
-  if (std::ranges::any_of(trial.messages, shows_relapse))
+  if (std::ranges::any_of(trial.messages, is_stale_after_receipt))
     legend.push_back(
         {"A replica received the new version, yet answered without it. The version was not yet applied, or was "
          "lost to a crash or to a tombstone's expiry."});

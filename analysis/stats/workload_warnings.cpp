@@ -5,6 +5,7 @@
 
 #include "analysis/stats/binomial.hpp"
 #include "analysis/stats/estimate.hpp"
+#include "sim/support/text.hpp"
 
 namespace quorumsim::stats {
 namespace {
@@ -14,12 +15,6 @@ constexpr double drift_false_alarm = 0.01;
 /// A long run can show a change too small to matter.
 constexpr double min_drift = 0.01;
 constexpr double enough_faults = 30;
-
-std::string in_words(std::string_view name) {
-  std::string words(name);
-  std::ranges::replace(words, '_', ' ');
-  return words;
-}
 
 struct Drift {
   std::string_view metric;

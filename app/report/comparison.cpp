@@ -17,8 +17,7 @@ constexpr std::size_t max_pairs_detailed = 12;
 std::string row_name(const Comparison::Row& row, std::string_view unit) {
   if (row.t) return fmt::format("P(stale) at {} {}", format_significant(*row.t, 6), unit);
   if (row.target) return visibility_heading(*row.target, unit);
-  std::string name = row.quantity;
-  std::ranges::replace(name, '_', ' ');
+  std::string name = in_words(row.quantity);
   if (name.ends_with("p999")) name.insert(name.size() - 1, ".");
   return name.find("latency") == std::string::npos ? name : in_unit(name, unit);
 }

@@ -16,16 +16,8 @@ void write_fits_table(std::ostream& out, const FitResult& result) {
   if (result.count) out << ": " << format_count(*result.count, "measurement");
   out << "\n\n";
 
-  TextTable table{{"<" + result.time_unit, "distance"}};
-  for (const auto& entry : result.percentiles) table.headings.push_back("p" + format_significant(100 * entry.first, 6));
-  const auto add_row = [&](std::vector<std::string> row, const Percentiles& percentiles) {
-    for (const auto& [probability, value] : percentiles) row.push_back(value ? format_significant(*value) : "-");
-    table.rows.push_back(std::move(row));
-  };
-  add_row({"measured", ""}, result.percentiles);
-  for (const FitResult::Fit& fit : result.fits)
-    add_row({fit.name, fmt::format("{:.4f}", fit.distance.value_or(never))}, fit.percentiles);
-  write_table(out, table);
+  write_table(out, fits_table(result));
+
   out << "\nThe distance is about the typical relative error of a percentile, tail included: 0.05 is 5%.\n";
   if (std::ranges::any_of(result.percentiles, [](const auto& entry) { return !entry.second; })) {
     out << "A dash is a percentile that the file does not give.\n";
@@ -47,6 +39,19 @@ void write_fits_csv(std::ostream& out, const FitResult& result) {
 }
 
 }  // namespace
+
+TextTable fits_table(const FitResult& result) {
+  TextTable table{{"<" + result.time_unit, "distance"}};
+  const auto add_row = [&](const std::string& name, const std::string& distance, const Percentiles& percentiles) {
+    table.rows.push_back({name, distance});
+    for (const auto& [probability, value] : percentiles)
+      table.set("p" + format_significant(100 * probability, 6), value ? format_significant(*value) : "-");
+  };
+  add_row("measured", "", result.percentiles);
+  for (const FitResult::Fit& fit : result.fits)
+    add_row(fit.name, fit.distance ? fmt::format("{:.4f}", *fit.distance) : "-", fit.percentiles);
+  return table;
+}
 
 void write_result(std::ostream& out, const FitResult& result, Format format) {
   if (format == Format::json) out << to_json(result).pretty() << '\n';

@@ -82,9 +82,7 @@ std::string method_text(const Check& check) {
   if (check.method == "quadrature") return "numerical integration";
   if (check.method == "grid") return "the bounds from a grid";
   if (check.reference_trials) return fmt::format("{} on the sampler", format_count(*check.reference_trials, "trial"));
-  std::string words = or_else(check.method, "exact values");
-  std::ranges::replace(words, '_', ' ');
-  return "the " + words;
+  return "the " + in_words(or_else(check.method, "exact values"));
 }
 
 }  // namespace
@@ -185,6 +183,19 @@ std::vector<std::string> failure_clauses(const PointResult& point, std::string_v
   if (const auto& worst = point.worst_failed_reads; worst && worst->t)
     clauses.back() += fmt::format(" at the worst time ({})", format_duration(*worst->t, time_unit));
   return clauses;
+}
+
+std::vector<std::pair<std::string, std::string>> failure_cells(const PointResult& point) {
+  std::vector<std::pair<std::string, std::string>> cells;
+  for (const Side& side : sides) {
+    cells.emplace_back(fmt::format("failed {}s", side.name), percent_if_any(point.failed(side)));
+    cells.emplace_back(fmt::format("retried {}s", side.name),
+                       percent_if_any(point.fraction(side.retried).value.value_or(0)));
+  }
+  const Staleness* seen = point.failed_write_peak();
+  cells.emplace_back("peak reads of a failed write",
+                     seen != nullptr ? format_rough_percent(*seen->failed_write_seen->value) : "");
+  return cells;
 }
 
 std::string headline(const PointResult& point, std::string_view time_unit) {

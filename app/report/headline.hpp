@@ -20,6 +20,12 @@ std::string legend_label(const PointResult& point, bool is_one_quorum);
 std::string headline(const PointResult& point, std::string_view time_unit);
 std::string headline(const Threshold& found, std::string_view time_unit);
 std::string headline(const Comparison& result);
+std::string headline(const TuneResult& tuning);
+
+/// Returns text such as "99.9% of reads fresh within 10 ms".
+std::string target_phrase(const TuneResult& tuning);
+/// Returns the sentences that follow the headline of `tune`: what the best quorum saves, and its ties and weaknesses.
+std::vector<std::string> tuning_details(const TuneResult& tuning);
 
 /// Returns the sentence that follows a comparison's headline, about the size of the difference.
 std::string comparison_detail(const Comparison& result);
@@ -28,8 +34,13 @@ std::pair<std::string, std::string> side_names(const Comparison& result);
 /// Leaves out any table that would be empty.
 std::vector<TextTable> comparison_tables(const Comparison& result);
 
+/// Lists the percentiles of the measurements, and then those of each fit.
+TextTable fits_table(const FitResult& result);
+
 /// Returns clauses such as "2% of writes fail", for writes and for reads, if any fail.
 std::vector<std::string> failure_clauses(const PointResult& point, std::string_view time_unit);
+/// Returns the heading and the cell of each column on failures and retries, in a table that has a row for each point.
+std::vector<std::pair<std::string, std::string>> failure_cells(const PointResult& point);
 
 /// This sentence follows every statement that a check agrees.
 inline constexpr std::string_view agreement_caveat = "That tests the model's mathematics, not your store.";

@@ -103,11 +103,8 @@ void fill_summary_row(TextTable& table, const PointResult& point, std::string_vi
   for (const Side& side : sides) {
     if (const auto& latency = point.durations[side.latency])
       table.set(fmt::format("{} p99 ({})", side.name, unit), latency_phrase(*latency, &LatencySummary::p99).text(unit));
-    table.set(fmt::format("failed {}s", side.name), percent_if_any(point.failed(side)));
-    table.set(fmt::format("retried {}s", side.name), percent_if_any(point.fraction(side.retried).value.value_or(0)));
   }
-  const Staleness* seen = point.failed_write_peak();
-  table.set("failed write read", seen != nullptr ? format_rough_percent(*seen->failed_write_seen->value) : "");
+  for (const auto& [heading, share] : failure_cells(point)) table.set(heading, share);
   table.set("<intervals", point.warnings.empty() ? "" : "WARNING");
   table.set("<check", point.check.verdict == Verdict::agrees ? "agrees" : point.disagrees() ? "DISAGREES" : "");
 }

@@ -39,49 +39,18 @@ Phrase metric_phrase(const Candidate& candidate, std::optional<double> metric) {
   return metric ? Rounded{*metric, candidate.is_simulated() ? 3 : 4} : Phrase("-");
 }
 
-void write_answer(std::ostream& out, const TuneResult& tuning) {
-  const std::string target = fmt::format("{} of reads fresh within {}", format_percent(tuning.probability.value_or(0)),
-                                         format_duration(tuning.within.value_or(0), tuning.time_unit));
-  if (!tuning.best) {
-    const bool for_failures =
-        std::ranges::any_of(tuning.candidates, [](const Candidate& one) { return !one.unavailable.empty(); });
-    out << fmt::format("No quorum is shown to have {}{}.\n", target,
-                       for_failures ? ", and to be available enough" : "");
-    return;
+/// Returns a sentence on how much faster the best candidate is than the majority quorum, or nothing if that is unknown.
+std::string saving_sentence(const TuneResult& tuning) {
+  if (tuning.best->is(tuning.majority)) return "That is the strict majority quorum itself.";
+  if (!tuning.majority || !tuning.saving) return "";
+  const Candidate& majority = *tuning.majority;
+  if (std::abs(*tuning.saving) < 1e-9) {
+    return fmt::format("The strict majority quorum, {}, is as fast{}.", quorum_label(majority.quorum),
+                       majority.cost == tuning.best->cost ? "" : ", within the error of these estimates");
   }
-  const Candidate& best = *tuning.best;
-  if (best.cost) {
-    out << fmt::format("{} is the fastest quorum with {}: its {} latency is {} {}.\n", quorum_label(best.quorum),
-                       target, tuning.minimize, metric_phrase(best, best.cost).text(), tuning.time_unit);
-  } else {
-    out << fmt::format("{} is the smallest quorum with {}. Its {} latency is infinite or beyond the trials.\n",
-                       quorum_label(best.quorum), target, tuning.minimize);
-  }
-  if (best.is(tuning.majority)) {
-    out << "That is the strict majority quorum itself.\n";
-  } else if (tuning.majority && tuning.saving) {
-    const Candidate& majority = *tuning.majority;
-    const double saving = *tuning.saving;
-    if (std::abs(saving) < 1e-9) {
-      out << fmt::format("The strict majority quorum, {}, is as fast{}.\n", quorum_label(majority.quorum),
-                         majority.cost == best.cost ? "" : ", within the error of these estimates");
-    } else {
-      out << fmt::format("That is {}% {} than the {} {} of the strict majority quorum, {}.\n",
-                         format_significant(100 * std::abs(saving), 2), saving < 0 ? "more" : "less",
-                         metric_phrase(majority, majority.cost).text(), tuning.time_unit,
-                         quorum_label(majority.quorum));
-    }
-  }
-  std::vector<std::string> tied;
-  for (const Candidate& one : tuning.candidates) {
-    if (one.is_tied && !one.is(tuning.majority)) tied.push_back(quorum_label(one.quorum));
-  }
-  constexpr std::size_t max_named = 3;
-  if (tied.size() > max_named) tied = {format_count(tied.size(), "other quorum")};
-  if (!tied.empty()) out << fmt::format("It ties with {}: any difference is within chance.\n", join(tied, " and "));
-  const std::string failures = join(failure_clauses(best, tuning.time_unit), " and ");
-  if (!failures.empty()) out << fmt::format("But {}, and its metrics leave those out.\n", failures);
-  if (best.survives == 0U) out << "It stops with one replica down.\n";
+  return fmt::format("That is {}% {} than the {} {} of the strict majority quorum, {}.",
+                     format_significant(100 * std::abs(*tuning.saving), 2), *tuning.saving < 0 ? "more" : "less",
+                     metric_phrase(majority, majority.cost).text(), tuning.time_unit, quorum_label(majority.quorum));
 }
 
 std::string remarks_on(const Candidate& candidate, const TuneResult& tuning) {
@@ -143,7 +112,8 @@ void write_candidates(std::ostream& out, const TuneResult& tuning) {
 
 void write_tuning_table(std::ostream& out, const TuneResult& tuning) {
   if (!tuning.name.empty()) out << printable(tuning.name) << "\n\n";
-  write_answer(out, tuning);
+  out << headline(tuning) << '\n';
+  for (const std::string& sentence : tuning_details(tuning)) out << sentence << '\n';
   out << '\n';
   write_candidates(out, tuning);
   const auto unsure = std::ranges::count_if(tuning.candidates, [&](const auto& one) { return undecided(one, tuning); });
@@ -168,6 +138,45 @@ void write_tuning_table(std::ostream& out, const TuneResult& tuning) {
 }
 
 }  // namespace
+
+std::string target_phrase(const TuneResult& tuning) {
+  if (!tuning.within || !tuning.probability) return "enough fresh reads";
+  return fmt::format("{} of reads fresh within {}", format_percent(*tuning.probability),
+                     format_duration(*tuning.within, tuning.time_unit));
+}
+
+std::string headline(const TuneResult& tuning) {
+  const std::string target = target_phrase(tuning);
+  if (!tuning.best) {
+    const bool for_failures =
+        std::ranges::any_of(tuning.candidates, [](const Candidate& one) { return !one.unavailable.empty(); });
+    return fmt::format("No quorum is shown to have {}{}.", target, for_failures ? ", and to be available enough" : "");
+  }
+  const Candidate& best = *tuning.best;
+  if (!best.cost) {
+    return fmt::format("{} is the smallest quorum with {}. Its {} latency is infinite or beyond the trials.",
+                       quorum_label(best.quorum), target, tuning.minimize);
+  }
+  return fmt::format("{} is the fastest quorum with {}: its {} latency is {} {}.", quorum_label(best.quorum), target,
+                     tuning.minimize, metric_phrase(best, best.cost).text(), tuning.time_unit);
+}
+
+std::vector<std::string> tuning_details(const TuneResult& tuning) {
+  if (!tuning.best) return {};
+  std::vector<std::string> sentences{saving_sentence(tuning)};
+  std::vector<std::string> tied;
+  for (const Candidate& one : tuning.candidates) {
+    if (one.is_tied && !one.is(tuning.majority)) tied.push_back(quorum_label(one.quorum));
+  }
+  constexpr std::size_t max_named = 3;
+  if (tied.size() > max_named) tied = {format_count(tied.size(), "other quorum")};
+  if (!tied.empty()) sentences.push_back("It ties with " + join(tied, " and ") + ": any difference is within chance.");
+  const std::string failures = join(failure_clauses(*tuning.best, tuning.time_unit), " and ");
+  if (!failures.empty()) sentences.push_back("But " + failures + ", and its metrics leave those out.");
+  if (tuning.best->survives == 0U) sentences.emplace_back("It stops with one replica down.");
+  std::erase(sentences, "");
+  return sentences;
+}
 
 void write_result(std::ostream& out, const TuneResult& result, Format format) {
   if (format == Format::json) out << to_json(result).pretty() << '\n';

@@ -15,6 +15,9 @@ std::string_view trim(std::string_view text);
 /// Changes only ASCII letters.
 std::string lower(std::string_view text);
 
+/// Writes a name such as "stale_fraction" with spaces.
+std::string in_words(std::string_view name);
+
 /// Parses the whole of `text`, trimmed, as a finite number with a decimal point.
 std::optional<double> parse_number(std::string_view text);
 

@@ -57,11 +57,7 @@ Report render(const Comparison& result) {
   page.section("Staleness");
   page.figure("comparison", comparison_plot(result),
               "Bars are 95% intervals. An arrow means that no read was stale: the probability lies below its top.");
-  for (const TextTable& text : comparison_tables(result)) {
-    Table table{.headings = text.headings, .title = text.title};
-    for (const std::vector<std::string>& row : text.rows) table.rows.emplace_back(row.begin(), row.end());
-    page.table(table);
-  }
+  for (const TextTable& table : comparison_tables(result)) page.table(table);
   page.provenance(result);
   return page.finish();
 }

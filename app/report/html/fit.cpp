@@ -13,9 +13,6 @@ namespace {
 
 using Fit = FitResult::Fit;
 
-/// The page's table has these percentiles.
-constexpr std::array named_percentiles{0.5, 0.9, 0.95, 0.99, 0.999};
-
 std::string fit_name(const Fit& fit) {
   return or_else(fit.name, fit.delay["type"].is_string() ? fit.delay["type"].string() : "constant");
 }
@@ -39,7 +36,7 @@ std::vector<Datum> quantiles_of(const FitResult& result, const Fit* fit = nullpt
     if (value) data.push_back({*value, probability});
   };
   if (result.measured.empty() || (fit != nullptr && fit->curve.size() != result.measured.size())) {
-    for (const double p : named_percentiles) add((fit != nullptr ? fit->percentiles : result.percentiles).of(p), p);
+    for (const auto& [p, value] : fit != nullptr ? fit->percentiles : result.percentiles) add(value, p);
     return data;
   }
   for (std::size_t i = 0; i < result.measured.size(); ++i) {
@@ -72,18 +69,6 @@ Plot distribution_plot(const FitResult& result, bool tail) {
     add(fit_name(fits[i]), {nth_style(i).colour, Shape::none, strokes[i]}, quantiles_of(result, &fits[i]));
   }
   return plot;
-}
-
-Table fits_table(const FitResult& result) {
-  Table table{{"<Delay", "Distance"}, {{markup("<b>measured</b>"), ""}}};
-  const auto heading = [&](double p) { return in_unit("p" + format_significant(100 * p), result.time_unit); };
-  for (const double p : named_percentiles)
-    table.set(heading(p), markup("<b>{}</b>", format_metric(result.percentiles.of(p))));
-  for (const Fit& fit : result.fits) {
-    table.rows.push_back({fit_name(fit), format_metric(fit.distance)});
-    for (const double p : named_percentiles) table.set(heading(p), exact_phrase(fit.percentiles.of(p)).text());
-  }
-  return table;
 }
 
 }  // namespace

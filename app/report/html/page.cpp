@@ -83,11 +83,14 @@ void Page::alert(Tone tone, std::string_view heading, const std::vector<Markup>&
   add(markup("<div class=\"alert {}\"><strong>{}</strong>{}</div>\n", name_of(tone), heading, list_of(items)));
 }
 
-void Page::table(const Table& table) {
+template <class Cell>
+void Page::table(const BasicTable<Cell>& table) {
   Markup head;
   std::vector<Markup> rows(table.rows.size());
   for (std::size_t column = 0; column < table.headings.size(); ++column) {
-    const auto cell_of = [&](const std::vector<Markup>& row) { return column < row.size() ? row[column] : Markup(); };
+    const auto cell_of = [&](const std::vector<Cell>& row) {
+      return Markup(column < row.size() ? row[column] : Cell());
+    };
     if (std::ranges::all_of(table.rows, &Markup::empty, cell_of)) continue;
     const Markup kind = markup(table.headings[column].starts_with('<') ? R"( class="text")" : "");
     head += markup("<th{}>{}</th>", kind, unmarked(table.headings[column]));
@@ -99,6 +102,9 @@ void Page::table(const Table& table) {
   if (!table.title.empty()) paragraph(markup("<b>{}</b>", table.title));
   add(markup("<div class=\"table\"><table><thead><tr>{}</tr></thead><tbody>\n{}</tbody></table></div>\n", head, body));
 }
+
+template void Page::table(const Table&);
+template void Page::table(const TextTable&);
 
 void Page::code(std::string_view text, std::string_view summary) {
   const Markup block = markup("<pre><code>{}</code></pre>\n", text);

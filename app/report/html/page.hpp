@@ -34,7 +34,8 @@ class Page {
   /// Lists the first few of `items`, and counts the rest.
   void list(const std::vector<Markup>& items);
   void alert(Tone tone, std::string_view heading, const std::vector<Markup>& items = {});
-  void table(const Table& table);
+  template <class Cell>
+  void table(const BasicTable<Cell>& table);
   /// The code is folded away under `summary`, if there is one.
   void code(std::string_view text, std::string_view summary = {});
   /// The chart is saved as `name` with ".svg". A plot is left out unless it is_worth_showing().

@@ -5,14 +5,10 @@
 namespace quorumsim::report {
 namespace {
 
-/// Gives "6.01 to 6.41", or a one-sided bound if the other end is missing.
+/// Gives "6.01 to 6.41", or nothing if the interval would add nothing to the value.
 Phrase interval(const Reading& reading) {
   if (reading.is_upper_bound) return "none seen";
-  if (!reading.low) return reading.high ? Phrase("at most {}", {*reading.high, 3}) : "";
-  if (!reading.high) return *reading.low > 0 ? Phrase("at least {}", {*reading.low, 3}) : "";
-  if (*reading.low == *reading.high) return {};
-  const double half_width = (*reading.high - *reading.low) / 2;
-  return {"{} to {}", Rounded::within(*reading.low, half_width), Rounded::within(*reading.high, half_width)};
+  return reading.low == reading.high || (reading.low == 0.0 && !reading.high) ? "" : interval_phrase(reading);
 }
 
 /// Gives "exact 6.215", or nothing.
@@ -54,11 +50,18 @@ Reading read_wait(const Estimate& wait, const PointResult& point, const std::str
 }
 
 Reading read_probability(const Estimate& estimate, const PointResult& point) {
-  if (!point.is_simulated() && !point.recording && point.has_underflowed(estimate)) return {{}, "too small to compute"};
+  if (!point.is_simulated() && !point.recording && point.has_underflowed(estimate))
+    return {{}, "the staleness is too small to compute"};
   Reading reading = read_estimate(estimate, point);
-  if (!estimate.value) reading.note = estimate.high ? "not reached" : "no read completed";
+  if (!estimate.value) reading.note = "no read completed";
   if (point.has_underflowed(estimate)) reading.exact.reset();
   reading.is_upper_bound = reading.value == 0.0 && reading.high > 0.0;
+  return reading;
+}
+
+Reading read_staleness(const Staleness& at, const PointResult& point) {
+  Reading reading = read_probability(at.p, point);
+  if (!at.note.empty()) reading.note = "the staleness was " + at.note;
   return reading;
 }
 
@@ -68,7 +71,5 @@ Reading read_duration(const PointResult& point, metrics::Id<metrics::durations> 
   if (point.workload) return read_estimate(estimate, point, summary.note);
   return {{estimate.value, {}, {}, estimate.exact != estimate.value ? estimate.exact : std::nullopt}, summary.note};
 }
-
-std::string format_metric(std::optional<double> value) { return value ? format_significant(*value) : "unknown"; }
 
 }  // namespace quorumsim::report

@@ -40,11 +40,9 @@ struct Reading : Estimate {
 Reading read_estimate(const Estimate& estimate, const PointResult& point, const std::string& note = "");
 Reading read_wait(const Estimate& wait, const PointResult& point, const std::string& note);
 Reading read_probability(const Estimate& estimate, const PointResult& point);
+Reading read_staleness(const Staleness& at, const PointResult& point);
 Reading read_duration(const PointResult& point, metrics::Id<metrics::durations> id,
                       Estimate LatencySummary::*metric = &LatencySummary::p99);
-
-/// Formats the value to four digits, or returns "unknown".
-std::string format_metric(std::optional<double> value);
 
 inline const LegendEntry upper_bound_entry{"none seen: 95% upper bound", {grey, Shape::upper_bound}};
 

@@ -18,27 +18,8 @@ std::string cost_name(const TuneResult& search) {
   return fmt::format("{} {} latency", search.statistic().name, search.side() == "sum" ? "write + read" : search.side());
 }
 
-std::string target_of(const TuneResult& search) {
-  if (!search.within || !search.probability) return "the target";
-  return fmt::format("the target of {} fresh reads within {} {}", format_percent(*search.probability),
-                     format_significant(*search.within), search.time_unit);
-}
-
 std::string label_of(const std::optional<Candidate>& candidate) {
   return candidate ? quorum_label(candidate->quorum) : "";
-}
-
-std::string tune_answer(const TuneResult& search) {
-  if (!search.best) return fmt::format("No quorum that was tried meets {}.", target_of(search));
-  std::string answer =
-      fmt::format("{} meets {} with the lowest {}", label_of(search.best), target_of(search), cost_name(search));
-  if (const auto cost = search.best->cost)
-    answer += fmt::format(": {} {}", format_significant(*cost, 3), search.time_unit);
-  if (const double saving = search.saving.value_or(0); saving > 0 && search.majority) {
-    answer += fmt::format(", {}% less than majority quorums ({})", format_significant(100 * saving, 2),
-                          label_of(search.majority));
-  }
-  return answer + ".";
 }
 
 /// Plots a metric of every candidate against its cost, with a line at the `limit` that the target sets.
@@ -74,7 +55,7 @@ void add_chart(Page& page, const TuneResult& search, const std::string& id, Plot
   plot.add(majority, "majority: " + label_of(search.majority));
   plot.add(best, "best: " + label_of(search.best));
   if (limit) {
-    plot.rules.push_back({{grey, Shape::none, Stroke::dashed}, *limit, target_of(search)});
+    plot.rules.push_back({{grey, Shape::none, Stroke::dashed}, *limit, target_phrase(search)});
     plot.legend.push_back({"target", plot.rules[0].style});
   }
   if (plot.has_upper_bounds()) plot.legend.push_back(upper_bound_entry);
@@ -82,7 +63,11 @@ void add_chart(Page& page, const TuneResult& search, const std::string& id, Plot
   page.figure(id, plot, "Each mark is a quorum. The best is the leftmost that meets the target.");
 }
 
-Reading staleness_of(const Candidate& candidate) { return read_probability(candidate.p, candidate); }
+/// A candidate keeps no note on its staleness. Only the rare-event engine gives a bound without a value.
+Reading staleness_of(const Candidate& candidate) {
+  const bool is_beyond_reach = !candidate.p.value && candidate.p.high.value_or(1) < 1;
+  return read_staleness({.p = candidate.p, .note = is_beyond_reach ? "not reached" : ""}, candidate);
+}
 
 Reading visibility_of(const Candidate& candidate) {
   return read_wait({candidate.wait}, candidate, "unreachable, or beyond what the trials resolve");
@@ -108,7 +93,7 @@ void add_candidates(Page& page, const TuneResult& search, const std::string& sta
       table.set(capitalised(fmt::format("{} {} ({})", side.name, statistic.name, unit)),
                 read_duration(one, side.latency, statistic.metric).brief().text());
     }
-    table.set(in_unit("Minimised", unit), format_metric(one.cost));
+    table.set(in_unit("Minimised", unit), one.cost ? format_significant(*one.cost) : "unknown");
     table.set("Survives", one.survives ? format_count(*one.survives, "replica") + " down" : "");
     table.set("Failed", join(failure_clauses(one, unit), " and "));
     table.set("Pareto", one.pareto ? "yes" : "");
@@ -125,7 +110,8 @@ void add_candidates(Page& page, const TuneResult& search, const std::string& sta
 }  // namespace
 
 Report render(const TuneResult& search) {
-  Page page(or_else(search.name, "Choosing a quorum"), tune_answer(search));
+  Page page(or_else(search.name, "Choosing a quorum"), headline(search));
+  for (const std::string& sentence : tuning_details(search)) page.paragraph(sentence);
   page.paragraph(search.description);
   const auto meeting = std::ranges::count_if(search.candidates, &Candidate::meets);
   page.badges(markup("{}{}", badge(format_count(search.candidates.size(), "quorum") + " tried"),

@@ -213,6 +213,25 @@ TEST_CASE("the staleness chart's caption gives each reason why a mark is missing
   CHECK_THAT(page, ContainsSubstring("no mark at 1 listed time, where the staleness is too small to compute."));
 }
 
+TEST_CASE("a table says that no read completed, and not that the rare-event engine fell short") {
+  Json point = paper_point();
+  point.set("engine", "rare");
+  point.set("staleness", parsed(R"([{"t": 0, "p": null, "high": 1}])"));
+  const std::string page = render_html(result_of({point}));
+  CHECK_THAT(page, ContainsSubstring(R"(<em title="no read completed">)"));
+  CHECK_THAT(page, !ContainsSubstring("not reached"));
+}
+
+TEST_CASE("a sweep has a chart of each metric of a policy, whose name stays out of the file's name") {
+  Json sweep = sweep_of({4});
+  double mean = -1;
+  for (Json& point : sweep.find("points")->items())
+    point.set("policy_metrics", Json::Array{Json::object({{"name", "../gain"}, {"mean", mean++}})});
+  const std::string svg = chart_of(render_report(sweep), "sweep-policy-1");
+  CHECK_THAT(svg, ContainsSubstring("../gain"));
+  for (const char* tip : {"\n-1</title>", "\n2</title>"}) CHECK_THAT(svg, ContainsSubstring(tip));
+}
+
 TEST_CASE("warnings come before the first chart, and unknown values are explained") {
   const auto opening = [](const Json& result) {
     const std::string page = render_html(result);
@@ -225,7 +244,7 @@ TEST_CASE("warnings come before the first chart, and unknown values are explaine
   point.set("t_visibility", parsed(R"([{"target": 0.9999, "t": null, "note": "needs more trials"}])"));
   Json result = result_of({point});
   result.set("partial", true);
-  for (const char* part : {"disagrees with the exact values", "staleness at t = 4", "partial", "12.5% of writes"}) {
+  for (const char* part : {"disagrees with the exact values", "staleness at t = 4", "partial", "12% of writes fail"}) {
     CHECK_THAT(opening(result), ContainsSubstring(part));
   }
   CHECK_THAT(render_html(result), ContainsSubstring("t-visibility at 99.99%: needs more trials"));
@@ -258,11 +277,11 @@ TEST_CASE("the space-time diagram has the messages of the stale read and of no o
 
 TEST_CASE("tune and fit open with their answers") {
   Json tune = tune_result();
-  CHECK_THAT(render_html(tune),
-             ContainsSubstring("N=3 W=all R=1 meets the target of 99.9% fresh reads within 2 ms with "
-                               "the lowest p99 read latency: 1.5 ms, 25% less than majority"));
+  CHECK_THAT(render_html(tune), ContainsSubstring("N=3 W=all R=1 is the fastest quorum with 99.9% of reads fresh "
+                                                  "within 2 ms: its read.p99 latency is 1.5 ms."));
+  CHECK_THAT(render_html(tune), ContainsSubstring("That is 25% less than"));
   tune.set("best", nullptr);
-  CHECK_THAT(render_html(tune), ContainsSubstring("No quorum that was tried meets"));
+  CHECK_THAT(render_html(tune), ContainsSubstring("No quorum is shown to have"));
   CHECK_THAT(render_html(fit_result()), ContainsSubstring("exponential: its p99 is 4.6 ms, against 4.5 ms measured"));
 }
 

@@ -97,13 +97,8 @@ void add_alerts(Page& page, const Run& run) {
     if (point.disagrees()) wrong.push_back(item(or_else(point.check.worst, "disagrees")));
     if (point.disagrees() && !point.checked_by_sampler()) all_by_sampler = false;
     for (const std::string& warning : point.warnings) warnings.push_back(item(warning));
-    std::vector<std::string> shares;
-    for (const Side& side : sides) {
-      if (point.failed(side) != 0)
-        shares.push_back(fmt::format("{}% of {}s", format_significant(100 * point.failed(side), 3), side.name));
-    }
-    const char* when = point.worst_failed_reads && point.worst_failed_reads->t ? " at the worst listed time" : "";
-    if (!shares.empty()) failing.push_back(item(join(shares, " and ") + " failed" + when));
+    const std::string failures = join(failure_clauses(point, run.unit), " and ");
+    if (!failures.empty()) failing.push_back(item(failures));
   }
   if (!wrong.empty()) {
     const bool published = run.result.reference == exact::Reference::published;

@@ -24,8 +24,8 @@ std::string earliest_time(const Run& run, std::vector<Entry> PointResult::*list)
 }
 
 Reading stale_fraction(const PointResult& point) { return read_probability(point.fraction("stale_fraction"), point); }
-Reading first_staleness(const PointResult& point) { return read_probability(point.first_staleness().p, point); }
-Reading worst_staleness(const PointResult& point) { return read_probability(point.worst_staleness().p, point); }
+Reading first_staleness(const PointResult& point) { return read_staleness(point.first_staleness(), point); }
+Reading worst_staleness(const PointResult& point) { return read_staleness(point.worst_staleness(), point); }
 Reading residue(const PointResult& point) { return read_probability(point.mean("residue"), point); }
 Reading total_traffic(const PointResult& point) { return read_estimate(point.mean("traffic_total"), point); }
 Reading mean_age(const PointResult& point) { return read_duration(point, "age_of_information", &LatencySummary::mean); }
@@ -112,6 +112,18 @@ std::vector<Metric> metrics_of(const Run& run) {
   return metrics;
 }
 
+void add_metrics_of_policies(Run& run) {
+  for (const PolicyMetric& declared : run.points[0].policy_metrics) {
+    const auto read = [name = declared.name](const PointResult& point) {
+      const auto found = std::ranges::find(point.policy_metrics, name, &PolicyMetric::name);
+      return found == point.policy_metrics.end() ? Reading() : read_estimate(found->mean, point);
+    };
+    // The name is the user's text, so it stays out of the chart's file name.
+    const std::string id = fmt::format("policy-{}", &declared - run.points[0].policy_metrics.data() + 1);
+    run.metrics.push_back({id, "the policy's metric " + declared.name, {declared.name, Axis::Kind::linear}, read});
+  }
+}
+
 /// Chooses points spread evenly over the distinct values of the first metric, and the first point that disagrees.
 std::vector<const PointResult*> featured_points(const Run& run) {
   constexpr std::size_t count = 5;
@@ -139,6 +151,7 @@ Run::Run(const Result& found) : result(found), points(found.points.load()), unit
   staleness = staleness_metric(*this);
   traffic = traffic_metric(*this);
   metrics = metrics_of(*this);
+  add_metrics_of_policies(*this);
   for (const PointResult& point : points) all.push_back(&point);
   featured = featured_points(*this);
 }

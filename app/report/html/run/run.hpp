@@ -38,7 +38,8 @@ struct Run {
   std::optional<Metric> visibility;
   std::optional<Metric> staleness;
   std::optional<Metric> traffic;
-  /// These are the metrics that a sweep's charts show: t-visibility and staleness, or else whatever was measured.
+  /// These are the metrics that a sweep's charts show: t-visibility and staleness, or else whatever was measured, and
+  /// then those of the policies.
   std::vector<Metric> metrics;
 
   std::vector<const PointResult*> all;

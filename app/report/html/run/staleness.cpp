@@ -136,14 +136,10 @@ bool has_curve(const Plot& plot, Stroke stroke) {
 
 /// Returns a sentence for each reason why listed times have no mark.
 std::string missing_marks(const Run& run) {
-  std::map<std::string_view, std::size_t> counts;
+  std::map<std::string, std::size_t> counts;
   for (const PointResult* point : run.featured) {
     for (const Staleness& at : point->staleness) {
-      if (read_probability(at.p, *point).value) continue;
-      const char* reason = at.p.value        ? "the staleness is too small to compute"
-                           : at.note.empty() ? "no read completed"
-                                             : "the staleness was not reached";
-      ++counts[reason];
+      if (const Reading reading = read_staleness(at, *point); !reading.value) ++counts[reading.note];
     }
   }
   std::string text;
@@ -211,18 +207,20 @@ void add_differences(Page& page, const Run& run) {
   bool has_differences = false;
   for (const PointResult* point : run.featured) {
     const auto add_row = [&](const std::string& t, const std::optional<Estimate>& difference,
-                             std::optional<double> bound, const Estimate& p) {
+                             std::optional<double> bound, const Reading& p) {
       if (!difference && !bound) return;
       has_differences |= difference.has_value();
       table.rows.push_back({run.label(*point), t, difference ? read_estimate(*difference, *point).cell() : Markup(),
-                            bound ? format_significant(*bound) : "", read_probability(p, *point).cell()});
+                            bound ? format_significant(*bound) : "", p.cell()});
     };
     const std::size_t stride = 1 + point->staleness.size() / 16;
     for (std::size_t i = 0; i < point->staleness.size(); i += stride) {
       const Staleness& at = point->staleness[i];
-      add_row(format_significant(at.t, 6), at.difference, at.pbs_bound, at.p);
+      add_row(format_significant(at.t, 6), at.difference, at.pbs_bound, read_staleness(at, *point));
     }
-    if (point->workload) add_row("", point->workload->difference, std::nullopt, point->fraction("stale_fraction"));
+    if (point->workload)
+      add_row("", point->workload->difference, std::nullopt,
+              read_probability(point->fraction("stale_fraction"), *point));
   }
   page.section(has_differences ? "Differences from the first point" : "Beside PBS's bound");
   const std::string first = run.label(run.points[0]);

@@ -7,6 +7,7 @@
 #include "app/report/headline.hpp"
 #include "app/report/html/run/run.hpp"
 #include "app/report/layout.hpp"
+#include "sim/support/text.hpp"
 
 namespace quorumsim::report {
 namespace {
@@ -45,35 +46,14 @@ Markup verdict_badge(const PointResult& point) {
 
 std::vector<Markup> check_row(const Run& run, const PointResult& point) {
   const Check& check = point.check;
-  std::string method = check.method;
-  std::ranges::replace(method, '_', ' ');
-  std::vector<Markup> row{run.label(point), verdict_badge(point), with_detail(method, check.reason)};
+
+  std::vector<Markup> row{run.label(point), verdict_badge(point), with_detail(in_words(check.method), check.reason)};
   if (check.comparisons > 0) {
     const std::string p_value = check.p_value == 0 ? "< 1e-300" : format_significant(check.p_value, 2);
     const std::string limit = check.threshold > 0 ? "limit " + format_significant(check.threshold, 2) : "";
     row.insert(row.end(), {format_count(check.comparisons), with_detail(p_value, limit), check.worst});
   }
   return row;
-}
-
-/// Adds a column for each kind of failure or retry that some point has.
-void add_failures(Table& table, const std::vector<const PointResult*>& points) {
-  const auto add_column = [&](const std::string& heading, auto share_of) {
-    if (std::ranges::none_of(points, [&](const PointResult* point) { return share_of(*point) > 0.0; })) return;
-    table.headings.push_back(heading);
-    for (std::size_t i = 0; i < points.size(); ++i) {
-      const std::optional<double> share = share_of(*points[i]);
-      table.rows[i].emplace_back(share ? format_rough_percent(*share) : "");
-    }
-  };
-  for (const Side& side : sides) {
-    const std::string name(side.name);
-    add_column("Failed " + name + "s", [&](const PointResult& one) { return one.failed(side); });
-    add_column("Retried " + name + "s", [&](const PointResult& one) { return one.fraction(side.retried).value; });
-  }
-  add_column("Reads of a failed write, at most", [](const PointResult& one) {
-    return one.failed_write_peak() != nullptr ? one.failed_write_peak()->failed_write_seen->value : std::nullopt;
-  });
 }
 
 }  // namespace
@@ -96,8 +76,8 @@ void add_metrics(Page& page, const Run& run) {
       table.set(capitalised(fmt::format("{} p99 ({})", side.name, run.unit)),
                 point->durations[side.latency] ? read_duration(*point, side.latency).cell(run.unit) : "");
     }
+    for (const auto& [heading, share] : failure_cells(*point)) table.set(capitalised(heading), share);
   }
-  add_failures(table, points);
 
   page.section("Metrics");
   if (run.staleness || !targets.empty() || run.points[0].durations["read_latency"]) {

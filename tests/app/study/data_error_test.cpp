@@ -88,7 +88,7 @@ bool differs(const test::TempDir& folder, const Result& result, const std::strin
 
 }  // namespace
 
-TEST_CASE("on 400 wandering recordings the intervals hold the truth, and compare seldom cries wolf") {
+TEST_CASE("on 400 wandering recordings the intervals hold the truth, and compare seldom cries wolf", "[.long]") {
   constexpr std::size_t rows = 1500;
   constexpr std::uint64_t recordings = 400;
   // All of them wander as slowly as is promised: over a fiftieth of their length.

@@ -35,7 +35,7 @@ const std::string wiped_sessions = R"("quorum": {"n": 3, "w": 2, "r": 1}, )" + q
     "faults": {"crashes": [{"uptime": {"type": "exponential", "mean": 200}, "duration": 10, "lose_data": true}]},
     "workload": {"write_rate": 0.05, "read_rate": 0.2, "duration": "100 s", "sessions": 100)";
 
-TEST_CASE("the intervals of a workload with many sessions hold the truth") {
+TEST_CASE("the intervals of a workload with many sessions hold the truth", "[.long]") {
   const std::vector<PointResult> points = points_with(wiped_sessions + "}" + hundred_seeds);
   // That of an independent simulator.
   CHECK(holding(points, "read_your_writes_violations", 0.0902) >= 90);

@@ -98,7 +98,7 @@ TEST_CASE("A staleness of 2e-8 comes out right") {
   CHECK(tally.reads[2].stale > 0);
 }
 
-TEST_CASE("Counts pass 2^32") {
+TEST_CASE("Counts pass 2^32", "[.long]") {
   const Scenario scenario = scenario_of(R"({"quorum": {"n": 2, "w": 1, "r": 1}, "times": [0], "measure": ["staleness"],
     "delays": {}, "replicas": [{"delays": {"read": 1}}, {"delays": {"write": 1}}]})");
   constexpr std::uint64_t trials = (std::uint64_t{1} << 32) + 5;

@@ -72,7 +72,7 @@ ChosenPolicy read_policy(const Field& field, std::size_t kind, Context& context,
 /// A policy that promises nothing may depend on earlier operations, but it sees those only under a workload.
 void warn_of_no_history(const Section& root, const Field& field, const ChosenPolicy& chosen, Context& context) {
   if (chosen.definition->promise != policy::Promise::none || root.find("workload")) return;
-  context.warn("{} {} starts afresh for each write, so it cannot learn from earlier operations; a workload lets it",
+  context.warn("{} {} starts afresh for each write; add a workload if it has to learn from earlier operations",
                field.path(), quote(chosen.definition->name));
 }
 

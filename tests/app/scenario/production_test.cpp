@@ -131,9 +131,9 @@ TEST_CASE("a selector or chooser that promises nothing gets a note that it can l
   };
   const std::string kind = GENERATE("selection", "level");
   const std::string named = R"("policies": {")" + kind + R"(": "mine"})";
-  const std::string note = "policies." + kind +
-                           R"( "mine" starts afresh for each write, so it cannot learn from earlier operations; )"
-                           "a workload lets it";
+  const std::string note =
+      "policies." + kind +
+      R"( "mine" starts afresh for each write; add a workload if it has to learn from earlier operations)";
   CHECK(notices(policy::Promise::none, named) == std::vector{note});
   CHECK(notices(policy::Promise::stateless, named).empty());
   CHECK(notices(policy::Promise::none, named + ", " + workload_rates + R"("duration": 1000})").empty());

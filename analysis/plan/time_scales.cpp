@@ -46,7 +46,7 @@ double arrival_time(const Scenario& scenario) {
   for (std::size_t i = 0; i < std::max<std::size_t>(scenario.replicas.size(), 1); ++i)
     latest =
         std::max(latest, scenario.delays_of(i).write.quantile(0.999) + scenario.delays_of(i).apply.quantile(0.999));
-  latest += (scenario.network ? 2 * scenario.network->longest_latency() : 0) + transfer_time(scenario);
+  latest += 2 * scenario.longest_latency() + transfer_time(scenario);
   return latest * static_cast<double>(scenario.within_versions);
 }
 

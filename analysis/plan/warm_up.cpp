@@ -20,8 +20,7 @@ double time_for_messages(const Scenario& scenario) {
     delays_time = std::max(delays_time, delays.write.quantile(0.9) + delays.ack.quantile(0.9) +
                                             delays.read.quantile(0.9) + delays.response.quantile(0.9));
   }
-  const double latency = scenario.network ? scenario.network->longest_latency() : 0;
-  return 10 * (delays_time + 4 * latency);
+  return 10 * (delays_time + 4 * scenario.longest_latency());
 }
 
 /// Returns enough time for twenty writes to reach each replica, for the queues to form, and for the faults that were

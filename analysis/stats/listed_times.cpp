@@ -26,7 +26,7 @@ double last_fault_change(const Production& production, double probability, bool 
 bool has_stopped_spreading(const Scenario& scenario, double t, double target) {
   const Production& production = scenario.production;
   if (scenario.may(Effect::spreads_late) || !not_after(last_fault_change(production, 1, false), t)) return false;
-  const double route = scenario.network ? scenario.network->longest_latency() : 0;
+  const double route = scenario.longest_latency();
   constexpr double negligible = 0.01;
   for (std::size_t i = 0; i < scenario.quorum.n; ++i) {
     if (scenario.delays_of(i).write.survival(t - route) > negligible * (1 - target)) return false;

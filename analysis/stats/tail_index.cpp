@@ -96,7 +96,7 @@ class Wait {
   /// Returns whether a trial's operation can arrive during a scheduled pause.
   bool can_meet(const Fault& pause, std::size_t replica) const {
     if (pause.uptime || production_.workload) return true;
-    const double route = scenario_.network ? scenario_.network->longest_latency() : 0;
+    const double route = scenario_.longest_latency();
     if (writes_)
       return scenario_.shares_resources() || pause.at <= scenario_.delays_of(replica).write.quantile(1) + route;
     // A write that every replica has acknowledged has outlasted a pause that began before it.

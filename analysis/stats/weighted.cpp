@@ -29,7 +29,7 @@ bool is_lopsided(const Weighted& weighted) {
 
 /// Returns the largest chance that a write which is not lost has yet to arrive, `t` after the commit.
 double chance_under_way(const Scenario& scenario, double t) {
-  const double route = scenario.network ? scenario.network->longest_latency() : 0;
+  const double route = scenario.longest_latency();
   double chance = 0;
   for (std::size_t i = 0; i < scenario.quorum.n; ++i) {
     const Delay& write = scenario.delays_of(i).write;

@@ -43,15 +43,6 @@ void on_termination() {
   usual_termination();
 }
 
-/// Returns whether a cap on memory leaves no room for even a small mapping.
-bool is_memory_full() {
-  constexpr std::size_t small = std::size_t{1} << 20;
-  void* room = mmap(nullptr, small, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (room == MAP_FAILED) return true;
-  munmap(room, small);
-  return false;
-}
-
 /// A stack that cannot grow, or C code whose malloc() failed, ends in a signal. Any other crash goes its usual way.
 void on_crash(int number) {
   if (has_run_out || is_memory_full()) exit_for_memory();

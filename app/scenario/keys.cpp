@@ -231,7 +231,7 @@ Effect effects_of_hints(const Scenario& in) {
       (production.faults.loss.write == 1 && (in.quorum.w == 0 || in.quorum.write_level == Level::any)) ||
       (in.recording && in.recording->has_dead_replica());
   for (std::size_t i = 0; production.habits.drops_late_requests && i < in.quorum.n; ++i) {
-    const double route = in.network ? in.network->longest_latency() : 0;
+    const double route = in.longest_latency();
     never_arrive = never_arrive || in.delays_of(i).write.quantile(0.01) + route > production.timeouts.write;
   }
   return spreads_late | only_if(never_arrive, timing_changes_reads);

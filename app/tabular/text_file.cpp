@@ -3,7 +3,6 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <iconv.h>
-#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -47,10 +46,7 @@ class Decoder {
   explicit Decoder(const char* encoding) : handle_(iconv_open("UTF-8", encoding)) {
     if (reinterpret_cast<std::intptr_t>(handle_) != -1) return;
     // iconv gives the same error for a module that it has no room to load as for one that is missing.
-    constexpr std::size_t room = 1 << 20;
-    void* probe = mmap(nullptr, room, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (probe == MAP_FAILED) throw std::bad_alloc();
-    munmap(probe, room);
+    if (is_memory_full()) throw std::bad_alloc();
     throw RunError(fmt::format("iconv cannot read {}", encoding));
   }
   Decoder(const Decoder&) = delete;

@@ -219,6 +219,7 @@ struct Scenario {
   double latency(const Location& from, const Location& to) const {
     return network ? network->route(from.host, to.host).latency : 0;
   }
+  double longest_latency() const { return network ? network->longest_latency() : 0; }
 
   /// Returns the latency of the routes to a replica and back, without any drawn delay.
   double round_trip(const Location& client, std::size_t replica) const {

@@ -95,6 +95,13 @@ std::optional<std::uint64_t> memory_cap() {
   return cap == RLIM_INFINITY ? std::nullopt : std::optional<std::uint64_t>(cap);
 }
 
+bool is_memory_full() {
+  constexpr std::size_t small = std::size_t{1} << 20;
+  void* room = mmap(nullptr, small, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (room != MAP_FAILED) munmap(room, small);
+  return room == MAP_FAILED;
+}
+
 std::string reply_of(const std::function<std::string()>& work) {
   try {
     return work() + static_cast<char>(answered);

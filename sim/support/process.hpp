@@ -81,6 +81,8 @@ std::string run_in_child(const std::function<std::string()>& work);
 
 /// Returns the lower of this process's caps on its address space and its data, in bytes, if it has either.
 std::optional<std::uint64_t> memory_cap();
+/// Returns whether such a cap leaves no room for even a small mapping. A signal handler may call this.
+bool is_memory_full();
 
 /// Fills the places of standard input, output and error if they are closed. A pipe or a log that got such a place
 /// would be taken for that stream.

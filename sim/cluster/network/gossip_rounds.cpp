@@ -22,7 +22,7 @@ GossipRounds::GossipRounds(const Component& shared, protocol::Store& store, cons
   const bool pulls = !is_stateless || anti_entropy_.mode != AntiEntropy::Mode::push;
   if (spreads_rumors_ || (!pulls && !scenario_.may(Effect::idle_pushes_matter))) return;
   const double longest = anti_entropy_.delay.quantile(1 - negligible);
-  const double route = scenario_.network ? scenario_.network->longest_latency() : 0;
+  const double route = scenario_.longest_latency();
   const double affordable = scenario_.ordered_links ? never
                                                     : std::max(lookback_intervals * mean_interval_,
                                                                lookback_medians * anti_entropy_.delay.quantile(0.5));

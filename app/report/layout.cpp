@@ -68,11 +68,15 @@ std::string Rounded::text() const {
   return text.erase(kept, end - kept);
 }
 
+std::optional<TimeUnit> time_unit_named(std::string_view name) {
+  const auto* const found = std::ranges::find(known_units, name, &TimeUnit::name);
+  return found == known_units.end() ? std::nullopt : std::optional(*found);
+}
+
 std::optional<TimeUnit> outgrown_unit(Rounded time, std::string_view unit) {
-  const auto* const own = std::ranges::find(known_units, unit, &TimeUnit::name);
-  if (own == known_units.end() || own->nanoseconds > seconds.nanoseconds || !std::isfinite(time.value))
-    return std::nullopt;
-  return round_to_digits(time.value, time.digits) >= min_long_time ? std::optional(*own) : std::nullopt;
+  const std::optional<TimeUnit> own = time_unit_named(unit);
+  if (!own || own->nanoseconds > seconds.nanoseconds || !std::isfinite(time.value)) return std::nullopt;
+  return round_to_digits(time.value, time.digits) >= min_long_time ? own : std::nullopt;
 }
 
 std::string Phrase::text(std::string_view unit) const {

@@ -53,6 +53,8 @@ inline std::string format_duration(double time, std::string_view unit, int digit
   return Phrase(Rounded{time, digits}).with_unit(unit);
 }
 
+/// Returns the unit with this short name, such as "ms".
+std::optional<TimeUnit> time_unit_named(std::string_view name);
 /// Returns the unit named `unit` if `time` is so large that it is easier to read in a longer unit.
 std::optional<TimeUnit> outgrown_unit(Rounded time, std::string_view unit);
 

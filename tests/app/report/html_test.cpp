@@ -6,6 +6,7 @@
 #include <map>
 #include <pugixml.hpp>
 #include <random>
+#include <regex>
 #include <sstream>
 
 #include "app/report/html/chart/scale.hpp"
@@ -264,6 +265,24 @@ TEST_CASE("a sweep is lines or heat maps, and its page stays small") {
     CHECK(report.html.size() < 1'000'000);
     CHECK_THAT(report.html, ContainsSubstring("runs from 1"));
   }
+}
+
+TEST_CASE("swept values with units lie where the same bare numbers do") {
+  const auto chart_along = [](const char* values) {
+    Json sweep = sweep_of({4});
+    for (std::size_t i = 0; i < 4; ++i)
+      sweep.find("points")->items()[i].find("parameters")->set("a", parsed(values).items()[i]);
+    return chart_of(render_report(sweep), "sweep-t-visibility");
+  };
+  // Only the text between the tags may differ.
+  const auto geometry = [&](const char* values) {
+    return std::regex_replace(chart_along(values), std::regex(">[^<]*<"), "><");
+  };
+  const std::string bare = geometry("[0, 2, 10, 40]");
+  CHECK(geometry(R"([0, "2000us", 10, "0.04 s"])") == bare);
+  CHECK(geometry(R"([0, "2/s", "10/s", "40/s"])") == bare);
+  CHECK(geometry(R"([0, "2/s", "10/min", "40/s"])") != bare);
+  CHECK_THAT(chart_along(R"([0, "2000us", 10, "0.04 s"])"), ContainsSubstring("a (ms)"));
 }
 
 TEST_CASE("the space-time diagram has the messages of the stale read and of no other") {

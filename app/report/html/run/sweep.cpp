@@ -8,6 +8,7 @@
 #include "app/report/html/chart/heat_map.hpp"
 #include "app/report/html/run/run.hpp"
 #include "app/report/layout.hpp"
+#include "sim/support/text.hpp"
 
 namespace quorumsim::report {
 namespace {
@@ -22,8 +23,9 @@ struct Dimension {
   std::string name;
   /// These are its distinct values. Numbers ascend, and other values keep the order of the sweep.
   std::vector<std::string> labels;
-  /// This is empty unless every value is a number.
+  /// This is empty unless every value is a number, and all are in one `unit` or have none.
   std::vector<double> numbers;
+  std::string unit;
   /// This holds an index into `labels` for each point.
   std::vector<std::size_t> of_point;
 
@@ -40,18 +42,40 @@ std::vector<Key> distinct_keys(const std::vector<Key>& keys, std::vector<std::si
   return sorted;
 }
 
+/// Returns a path's value at each point, and sets their `unit`, if they are numbers such as 2, "5%" or "100/s" that fit
+/// on one axis. Durations are converted to the run's time unit.
+std::vector<double> numbers_of(const Run& run, const std::string& path, std::string& unit) {
+  std::vector<double> numbers;
+  std::set<std::string> units;
+  for (const PointResult& point : run.points) {
+    const Json& value = point.parameters[path];
+    const std::string text = value.is_string() ? value.string() : value.dump();
+    const std::size_t end = text.find_last_of("0123456789") + 1;
+    const std::optional<double> number = parse_number(text.substr(0, end));
+    if (!number || (value.is_string() && std::abs(*number) > 1e100)) return {};
+    const std::string_view written = trim(std::string_view(text).substr(end));
+    const auto from = time_unit_named(written);
+    const auto to = time_unit_named(run.unit);
+    numbers.push_back(from && to ? from->in(*to, *number) : *number);
+    // A 0 needs no unit.
+    if (*number != 0) units.emplace(from && to ? run.unit : written);
+  }
+  // Beside durations, a bare number is in the run's time unit.
+  if (units.contains(run.unit)) units.erase("");
+  if (units.size() > 1) return {};
+  if (!units.empty()) unit = printable(*units.begin());
+  return numbers;
+}
+
 Dimension dimension_of(const Run& run, const std::string& path) {
   Dimension dimension{path};
-  std::vector<double> numbers;
-  for (const PointResult& point : run.points) {
-    if (point.parameters[path].is_number()) numbers.push_back(point.parameters[path].number());
-  }
-  if (numbers.size() == run.points.size()) {
+  if (const std::vector<double> numbers = numbers_of(run, path, dimension.unit); !numbers.empty()) {
     dimension.numbers = distinct_keys(numbers, dimension.of_point);
     // Use the fewest digits that tell the values apart.
     for (int digits = 3; digits <= 17; ++digits) {
       dimension.labels.clear();
-      for (const double number : dimension.numbers) dimension.labels.push_back(format_significant(number, digits));
+      for (const double number : dimension.numbers)
+        dimension.labels.push_back(format_duration(number, dimension.unit, digits));
       if (std::ranges::adjacent_find(dimension.labels) == dimension.labels.end()) break;
     }
     return dimension;
@@ -120,7 +144,10 @@ Axis axis_along(const Dimension& along, std::vector<LegendEntry>& legend) {
     return axis;
   }
   const bool is_whole = std::ranges::all_of(along.numbers, [](double x) { return x == std::floor(x); });
-  return {along.name, is_whole && !suits_log(along.numbers) ? Axis::Kind::whole : Axis::Kind::automatic, {}, true};
+  return {.title = along.unit.empty() ? along.name : in_unit(along.name, along.unit),
+          .kind = is_whole && !suits_log(along.numbers) ? Axis::Kind::whole : Axis::Kind::automatic,
+          .may_zoom = true,
+          .time_unit = along.unit};
 }
 
 /// Adds the marks of one line of the sweep. If all have exact values, it adds their curve and returns true. Otherwise

@@ -39,6 +39,21 @@ double chance_under_way(const Scenario& scenario, double t) {
   return chance;
 }
 
+/// Failures are counted in ordinary trials, which can miss ones that are far commoner than the stale reads.
+void note_unseen_failures(const Scenario& scenario, const Tally& tally, PointResult& result) {
+  const Loss& loss = scenario.production.faults.loss;
+  const bool writes_can_fail = scenario.quorum.w > 0 && loss.write + loss.ack > 0;
+  for (const auto& [side, can_fail] :
+       {std::pair(write_side, writes_can_fail), {read_side, loss.read + loss.response > 0}}) {
+    const Fraction& failed = tally.fractions[side.failed];
+    if (!can_fail || failed.hits > 0 || failed.total == 0) continue;
+    result.notes.push_back(
+        fmt::format("loss can make {}s fail, and the staleness leaves those out; none failed here, which shows only "
+                    "that the probability of a failure is below {:.2g}",
+                    side.name, proportion_interval(0, real(failed.total)).high));
+  }
+}
+
 class WeightedCurve {
  public:
   WeightedCurve(const Scenario& scenario, const Tally& tally) : scenario_(scenario), tally_(tally) {
@@ -140,6 +155,7 @@ void estimate_from_weights(const Scenario& scenario, const Tally& tally, PointRe
     result.notes.push_back(fmt::format(
         "a staleness that was not reached is 0, below {:g}, or of a kind that no trial came upon", min_reported));
   }
+  note_unseen_failures(scenario, tally, result);
   if (const std::uint64_t populations = tally.weighted.begin()->second.ratio.runs; populations < min_populations) {
     result.warn(fmt::format("the intervals need at least {} populations of 1024 trials, and this run has {}",
                             min_populations, populations));

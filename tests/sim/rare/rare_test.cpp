@@ -6,6 +6,7 @@
 #include "analysis/stats/assess.hpp"
 #include "analysis/stats/weighted.hpp"
 #include "sim/model/hazard.hpp"
+#include "sim/support/text.hpp"
 #include "tests/sim/cluster/observe.hpp"
 #include "tests/support/places.hpp"
 
@@ -187,6 +188,20 @@ TEST_CASE("a staleness that is out of reach is not reported as 0, and an impossi
   const PointResult over =
       estimate_rare(scenario_with(keys + R"json("delays": {"write": "uniform(min=0, max=2)"})json"));
   CHECK(over.staleness[1].p.value == 0.0);
+}
+
+TEST_CASE("failures that are too rare for the ordinary trials get a note") {
+  const auto notes_with = [](const std::string& loss) {
+    return join(
+        estimate_rare(scenario_with(R"json("quorum": {"n": 5, "w": 2, "r": 1}, "measure": ["staleness"], "times": [1],
+        "delays": {"write": "exponential(mean=1)"}, "faults": {"loss": )json" +
+                                    loss + "}"))
+            .notes);
+  };
+  // Four of the five messages must be lost, which happens to 5e-8 of writes at the first loss and to 19% at the second.
+  CHECK(notes_with(R"({"write": 0.01})").find("loss can make writes fail") != std::string::npos);
+  CHECK(notes_with(R"({"write": 0.5})").find("loss can make") == std::string::npos);
+  CHECK(notes_with("{}").find("loss can make") == std::string::npos);
 }
 
 TEST_CASE("a table of hazards matches its delay in both tails, and inverts itself") {

@@ -53,7 +53,8 @@ void PointList::read_table(const Field& file, Context& context) {
   headings_ = sheet_->cells(0);
   for (std::size_t column = 0; column < headings_.size(); ++column) {
     std::string& heading = headings_[column];
-    heading = lower(heading) == "label" ? "label" : Path::spelt_out(heading);
+    // Every key is in lower case, except that a policy names its own parameters.
+    heading = Path::spelt_out(heading.starts_with("policies.") ? heading : lower(heading));
     if (heading.empty()) continue;
     if (std::ranges::count(std::span(headings_).first(column), heading) > 0)
       fail_at(place_of(0, column), "an earlier column has this heading too");

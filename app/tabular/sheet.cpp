@@ -58,7 +58,8 @@ Sheet::Sheet(std::string_view text, std::string file) : file_(std::move(file)), 
     if (!next_line(first) || !split_row(first, delimiter_, cells, next_line)) fail(size() - 1, unclosed_quote);
     const bool is_rule = delimiter_ == '|' && is_markdown_rule(row.text);
     is_markdown_ = is_markdown_ || is_rule;
-    if (is_blank(cells) || is_rule) rows_.pop_back();
+    const bool names_delimiter = row.line == 1 && lower(row.text) == fmt::format("sep={}", delimiter_);
+    if (is_blank(cells) || is_rule || names_delimiter) rows_.pop_back();
   }
 }
 

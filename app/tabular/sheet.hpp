@@ -11,8 +11,8 @@
 
 namespace quorumsim::input {
 
-/// A table whose rows can be read in any order, as a matrix needs. It leaves out blank rows and Markdown's marks. A row
-/// is split when it is asked for, as cells take many times the memory of their text.
+/// A table whose rows can be read in any order, as a matrix needs. It leaves out blank rows, Excel's "sep=" line and
+/// Markdown's marks. A row is split when it is asked for, as cells take many times the memory of their text.
 class Sheet {
  public:
   /// `text` must outlive the sheet. Throws InputError for a quote that is never closed.

@@ -25,7 +25,8 @@ TEST_CASE("a grid has the same numbers as a sweep, as a list, and as a spreadshe
   CHECK(curves_of(json_of(small_run +
                           R"(--set 'points=[{"w": 1}, {"w": 2}]' --set 'sweep={"write.mean": [1.5, 3]}')")) == swept);
   for (const char* table :
-       {"\xEF\xBB\xBFw,write.mean\r\n1,1.5\r\n1,3\r\n2,1.5\r\n2,3\r\n", "w;write.mean\n1;1,5\n1;3\n2;1,5\n2;3\n"}) {
+       {"\xEF\xBB\xBFw,write.mean\r\n1,1.5\r\n1,3\r\n2,1.5\r\n2,3\r\n", "w;write.mean\n1;1,5\n1;3\n2;1,5\n2;3\n",
+        "sep=;\nW;Write.Mean\n1;1,5\n1;3\n2;1,5\n2;3\n"}) {
     folder.write("design.csv", table);
     CHECK(curves_of(json_of(small_run + "--set points.file=design.csv", folder.path())) == swept);
   }

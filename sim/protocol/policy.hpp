@@ -172,7 +172,8 @@ struct Parameter {
 /// A number that the policy measures with Context::record(), and that results give with an interval.
 struct Metric {
   enum Type {
-    /// The sum of the values that are recorded in a trial or, under a workload, in a unit of time.
+    /// The sum of the values that are recorded for one write and its read or, under a workload, in a unit of time. A
+    /// gossip rule's values count until the write has stopped spreading.
     total,
     /// The mean of the values that are recorded.
     mean

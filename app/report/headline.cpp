@@ -66,9 +66,10 @@ std::vector<std::string> failed_write_and_retry_clauses(const PointResult& point
   std::vector<std::string> clauses;
   if (const Staleness* peak = point.failed_write_peak()) {
     const double seen = peak->failed_write_seen->value.value_or(0);
-    clauses.push_back(seen == 0 ? "no read returned a failed write"
-                                : fmt::format("{} of reads return a failed write {}", format_rough_percent(seen),
-                                              peak->t == 0 ? "at once" : format_duration(peak->t, unit) + " later"));
+    const std::string when = peak->t == 0 ? "right" : format_duration(peak->t, unit);
+    clauses.push_back(
+        seen == 0 ? "no read returned a failed write"
+                  : fmt::format("{} of the reads {} after a failed write return it", format_rough_percent(seen), when));
   }
   for (const Side& side : sides) {
     if (const double retried = point.fraction(side.retried).value.value_or(0); retried > 0)

@@ -23,7 +23,8 @@ AnyResult empty_result_like(const Json& document) {
   if (kind.is_null() ? document.find("fits") != nullptr : kind == "fit") return FitResult();
   if (kind == "compare") return Comparison();
   if (!kind.is_null()) {
-    Fields::refuse(kind, "the report draws results of run, merge, tune, fit and compare, not " + kind.describe());
+    Fields::refuse(kind,
+                   "the report draws results of run, merge, tune, solve, fit and compare, not " + kind.describe());
   }
   Fields::refuse(
       document, document.find("quorum") != nullptr

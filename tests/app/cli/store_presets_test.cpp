@@ -18,7 +18,8 @@ TEST_CASE("each example's table opens with the answer to its question") {
       {"primary-quorums", R"(: 2\.\d% of writes fail.* none of .* was stale)"},
       {"write-at-any --trials 1e4", R"(: 100% of reads are stale)"},
       {"deleted-rows --trials 1e4", R"(but 6\d\.\d+% of reads are stale after 11 d)"},
-      {"rejected-write --trials 1e4", R"(: 100% of writes fail, and 100% of reads return a failed write)"},
+      {"rejected-write --trials 1e4",
+       R"(: 100% of writes fail, and 100% of the reads [^,]* after a failed write return it)"},
       {"lost-hints --trials 1e4", R"(: 100% of reads are stale)"},
   }));
   const Outcome outcome = run_shell("quorumsim run " + example);

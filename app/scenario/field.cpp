@@ -232,8 +232,9 @@ std::vector<double> Field::range(std::uint64_t max_count, const std::function<do
 }
 
 Section Field::section(const std::vector<std::string>& only) const {
-  if (!value_->is_object()) must_be("an object");
   const std::vector<std::string> keys = only.empty() ? shape::keys_of(*shape_) : only;
+  const bool has_few_keys = !keys.empty() && keys.size() <= max_choices_listed;
+  if (!value_->is_object()) must_be(has_few_keys ? "an object with keys from " + join(keys, " and ") : "an object");
   for (const Json::Member& member : value_->members()) {
     if (std::ranges::find(keys, member.key) != keys.end()) continue;
     fail_at(member.key_place, "unknown key {}{}{}", quote(member.key), path_.empty() ? "" : " in " + printable(path_),

@@ -31,6 +31,7 @@ TEST_CASE("a bad scenario is refused with its file, line, key and cause") {
   const auto [text, message] = GENERATE(table<std::string, std::string>({
       {"[]", "test.json:1:1: the scenario must be an object, but is an empty list"},
       {"{}", "test.json:1:1: quorum is missing"},
+      {with(R"("faults": {"loss": 0.1})"), "faults.loss must be an object with keys from "},
       {R"({"quorom": {}})", R"(test.json:1:2: unknown key "quorom"; did you mean "quorum"?)"},
       {with(R"("version": 2, "novelty": 1)"),
        "test.json:2:12: version is 2, but this quorumsim reads scenarios up to version 1"},

@@ -1,5 +1,6 @@
 """A result's main figure, in matplotlib. Colours, fonts and sizes are left to the user's style."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,6 +14,7 @@ Fields = dict[str, Any]
 MARKERS = "os^Dv<>PX*"
 MAX_POINTS = 12
 LOWEST_PROBABILITY = 1e-15
+QUANTITY = re.compile(r"(-?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?) *([^0-9]*)")
 STALE = "Probability of a stale read"
 
 
@@ -165,21 +167,33 @@ def draw_workloads(points: dict[int, Fields], ax: Axes) -> None:
     ax.set_ylim(bottom=0)
 
 
+def numbers_of(values: list[Any]) -> tuple[list[float], str] | None:
+    """Returns the numbers and their unit, if the values are such as 2 or "100/s", and all have one unit or none."""
+    found = [match for value in values if (match := QUANTITY.fullmatch(str(value)))]
+    units = {match[2] for match in found}
+    return (
+        ([float(match[1]) for match in found], units.pop()) if len(found) == len(values) and len(units) == 1 else None
+    )
+
+
 def draw_age(result: Fields, points: dict[int, Fields], ax: Axes) -> None:
     """Draws the mean age against the swept number that has the most values, with a line for each other setting."""
     swept = [point["parameters"] for point in points.values()]
-    numeric = [path for path in swept[0] if all(isinstance(one[path], int | float) for one in swept)]
-    along = max(numeric, key=lambda path: len({one[path] for one in swept}), default=None)
+    numeric = {path: numbers for path in swept[0] if (numbers := numbers_of([one.get(path) for one in swept]))}
+    along = max(numeric, key=lambda path: len(set(numeric[path][0])), default=None)
+    xs, unit = numeric[along] if along else (list(points), "")
     lines: dict[str, list[tuple[Any, float, float, float]]] = {}
-    for point in points.values():
+    for x, point in zip(xs, points.values(), strict=True):
         age = point.get("workload", {}).get("age_of_information") or {}
-        others = [f"{path}={point['parameters'][path]:g}" for path in numeric if path != along]
-        label = as_text(", ".join(others)) if len(numeric) == len(swept[0]) and along else point["legend"]
+        others = {path: value for path, value in point["parameters"].items() if path != along}
+        is_plain = along and not any(isinstance(value, dict | list) for value in others.values())
+        label = as_text(", ".join(f"{path}={value}" for path, value in others.items())) if is_plain else point["legend"]
         if age.get("mean") is not None:
-            lines.setdefault(label, []).append((point["parameters"].get(along, len(lines)), *interval_of(age, "mean")))
+            lines.setdefault(label, []).append((x, *interval_of(age, "mean")))
     for series, (label, rows) in enumerate(lines.items()):
         draw_estimates(ax, sorted(rows), label, series, joined=True)
-    ax.set(xlabel=as_text(along or "Point"), ylabel=f"Mean age of information ({result['time_unit']})")
+    ax.set_xlabel(as_text(f"{along} ({unit})" if unit else along or "Point"))
+    ax.set_ylabel(f"Mean age of information ({result['time_unit']})")
     if ax.dataLim.ymax > 10 * ax.dataLim.ymin > 0:
         ax.set_yscale("log")
 

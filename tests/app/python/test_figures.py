@@ -54,6 +54,22 @@ def test_spreading_has_a_curve_and_a_sweep_has_its_pareto_front():
         quorumsim.run("paper", engine="exact").plot(figure="reached")
 
 
+def test_the_age_is_drawn_against_swept_values_that_have_a_unit(scenario):
+    plain = {key: scenario[key] for key in ("quorum", "delays")}
+    plain["workload"] = {"write_rate": 0.1, "read_rate": 0.1, "duration": 1e4}
+    sweep = {"workload.write_rate": ["100/s", "10/s", "20/s"], "r": ["one", "all"]}
+    result = quorumsim.run(plain | {"sweep": sweep})
+    ax = result.plot(figure="age")
+    assert ax.get_xlabel() == "workload.write_rate (/s)"
+    assert [line.get_label() for line in ax.containers] == ["quorum.r=one", "quorum.r=all"]
+    ages = [point["workload"]["age_of_information"]["mean"] for point in result["points"][::2]]
+    assert ax.containers[0].lines[0].get_xydata().tolist() == [[10, ages[1]], [20, ages[2]], [100, ages[0]]]
+    # Numbers in different units cannot share an axis.
+    mixed = quorumsim.run(plain | {"sweep": {"workload.write_rate": ["100/s", "600/min"]}}).plot(figure="age")
+    assert mixed.get_xlabel() == "Point"
+    assert [line.lines[0].get_xdata()[0] for line in mixed.containers] == [0, 1]
+
+
 @pytest.mark.parametrize("figure", ["age", "staleness", "reached", "traffic"])
 def test_a_figure_passes_over_the_points_that_lack_its_metric(scenario, figure):
     points = [

@@ -2,6 +2,7 @@
 
 #include <ostream>
 
+#include "app/report/headline.hpp"
 #include "app/report/json/json.hpp"
 #include "app/report/layout.hpp"
 #include "app/report/output.hpp"

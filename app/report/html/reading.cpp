@@ -1,5 +1,6 @@
 #include "app/report/html/reading.hpp"
 
+#include "app/report/headline.hpp"
 #include "app/report/html/page.hpp"
 
 namespace quorumsim::report {

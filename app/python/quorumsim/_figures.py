@@ -168,12 +168,12 @@ def draw_workloads(points: dict[int, Fields], ax: Axes) -> None:
 
 
 def numbers_of(values: list[Any]) -> tuple[list[float], str] | None:
-    """Returns the numbers and their unit, if the values are such as 2 or "100/s", and all have one unit or none."""
+    """Splits values such as 2 or "100/s" into numbers and a unit. Returns None unless all are numbers in one unit."""
     found = [match for value in values if (match := QUANTITY.fullmatch(str(value)))]
     units = {match[2] for match in found}
-    return (
-        ([float(match[1]) for match in found], units.pop()) if len(found) == len(values) and len(units) == 1 else None
-    )
+    if len(found) < len(values) or len(units) != 1:
+        return None
+    return [float(match[1]) for match in found], units.pop()
 
 
 def draw_age(result: Fields, points: dict[int, Fields], ax: Axes) -> None:
@@ -186,8 +186,10 @@ def draw_age(result: Fields, points: dict[int, Fields], ax: Axes) -> None:
     for x, point in zip(xs, points.values(), strict=True):
         age = point.get("workload", {}).get("age_of_information") or {}
         others = {path: value for path, value in point["parameters"].items() if path != along}
-        is_plain = along and not any(isinstance(value, dict | list) for value in others.values())
-        label = as_text(", ".join(f"{path}={value}" for path, value in others.items())) if is_plain else point["legend"]
+        if along and not any(isinstance(value, dict | list) for value in others.values()):
+            label = as_text(", ".join(f"{path}={value}" for path, value in others.items()))
+        else:
+            label = point["legend"]
         if age.get("mean") is not None:
             lines.setdefault(label, []).append((x, *interval_of(age, "mean")))
     for series, (label, rows) in enumerate(lines.items()):
